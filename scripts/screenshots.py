@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from sepstudio.gui.app import start
 from sepstudio.gui.jobs import Lane
-from sepstudio.gui.views.model_panel import PHASE
+from sepstudio.gui.views.panels.model import PHASE
 from sepstudio.gui.window import Window
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"

@@ -73,3 +73,14 @@ def peak(samples: Samples) -> float:
 def spans(start: int, stop: int, size: int) -> list[tuple[int, int]]:
     """`start`..`stop` cut into consecutive spans of at most `size` samples."""
     return [(first, min(first + size, stop)) for first in range(start, stop, size)]
+
+
+class Placed:
+    """A stretch of sound at its place in the recording, with silence before it."""
+
+    def __init__(self, samples: Samples, start: int) -> None:
+        self.shape = (*samples.shape[:-1], start + samples.shape[-1])
+        self._samples, self._start = samples, start
+
+    def __getitem__(self, key: tuple[object, slice], /) -> Samples:
+        return excerpt(self._samples, key[-1].start - self._start, key[-1].stop - self._start)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import tempfile
-import threading
-import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sepstudio.audio.clip import Clip, Samples, excerpt, spans
+from sepstudio.audio.disk_array import DiskArray
 from sepstudio.errors import SepStudioError, reason
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
@@ -88,7 +87,7 @@ def store(
 ) -> Tracks:
     """Tracks on disk, from blocks that each come with their first sample's index."""
     try:
-        kept = _Store(len(keys), channels, length)
+        kept = DiskArray(len(keys), channels, length)
         for start, block in blocks:
             kept.write(start, block)
     except OSError as error:
@@ -115,29 +114,3 @@ def mix(samples: Samples, keys: Sequence[int], gains: Mapping[int, float]) -> Sa
     """The sum of (tracks, channels, length). A track with no gain given has gain 1."""
     weights = np.array([gains.get(key, 1.0) for key in keys], np.float32)
     return np.einsum("k,kcn->cn", weights, samples)
-
-
-class _Store:
-    """A float32 array on disk. Unlike a memory map, it takes none of the process's memory."""
-
-    def __init__(self, tracks: int, channels: int, length: int) -> None:
-        self._rows = (tracks, channels)
-        self._length = length
-        self._lock = threading.Lock()
-        self._file = tempfile.TemporaryFile(prefix="sepstudio-")  # noqa: SIM115
-        weakref.finalize(self, self._file.raw.close)
-
-    def write(self, start: int, block: Samples) -> None:
-        with self._lock:
-            for index, row in enumerate(np.ndindex(self._rows)):
-                self._file.seek(4 * (index * self._length + start))
-                self._file.write(np.ascontiguousarray(block[row], np.float32).data)
-            self._file.flush()
-
-    def read(self, start: int, stop: int) -> Samples:
-        block = np.empty((*self._rows, stop - start), np.float32)
-        with self._lock:
-            for index, row in enumerate(np.ndindex(self._rows)):
-                self._file.seek(4 * (index * self._length + start))
-                self._file.readinto(block[row].data)
-        return block

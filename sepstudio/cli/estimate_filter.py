@@ -11,7 +11,7 @@ from sepstudio.audio.writing import FORMATS
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_tracks
-from sepstudio.separation.known.filters import estimate, read_pair
+from sepstudio.separation.known.estimation import estimate, read_pair
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:

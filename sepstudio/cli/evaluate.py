@@ -16,7 +16,7 @@ import numpy as np
 from sepstudio.audio.reading import read_clip
 from sepstudio.cli.terminal import progress_line
 from sepstudio.errors import SepStudioError, about, reason
-from sepstudio.lab.recording import read_like
+from sepstudio.lab.references import read_like
 from sepstudio.lab.scoring import DRY_FIGURES, IMAGE_FIGURES, Scores, score_dry, score_images
 from sepstudio.locate.source import MOST_SOURCES
 

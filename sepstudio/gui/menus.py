@@ -11,7 +11,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from sepstudio.gui.theme import set_icon
-from sepstudio.gui.views.labels import literal
+from sepstudio.gui.views.controls.labels import literal
 
 
 @dataclass(frozen=True)

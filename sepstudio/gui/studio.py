@@ -14,7 +14,7 @@ from sepstudio.gui.models.document import Document
 from sepstudio.gui.models.sources import DEFAULT_WIDTH, SourcesModel
 from sepstudio.gui.notices import Notice, Notices
 from sepstudio.lab.recording import Recording
-from sepstudio.locate.diagnosis import why_not_stereo
+from sepstudio.locate.channels import why_not_stereo
 from sepstudio.locate.duet import HistogramSettings
 from sepstudio.locate.maps import Maps, draw_maps
 from sepstudio.locate.source import inherit

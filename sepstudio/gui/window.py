@@ -16,25 +16,25 @@ from PySide6.QtWidgets import (
 
 from sepstudio.audio.playback import Player
 from sepstudio.gui.audition import Audition
-from sepstudio.gui.commands import commands
+from sepstudio.gui.commands.exports import Exports
+from sepstudio.gui.commands.keeper import Keeper
+from sepstudio.gui.commands.opener import Opener
+from sepstudio.gui.commands.table import commands
+from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.asking import confirm, show
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.dialogs.comparison import Comparison
 from sepstudio.gui.dialogs.export import ExportDialog
 from sepstudio.gui.dialogs.mix_lab import MixLab
-from sepstudio.gui.exports import Exports
 from sepstudio.gui.jobs import Lane
-from sepstudio.gui.keeper import Keeper
 from sepstudio.gui.menus import Menus
-from sepstudio.gui.opener import Opener
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.teacher import Teacher
 from sepstudio.gui.theme import apply_theme
-from sepstudio.gui.views.banner import Banner
-from sepstudio.gui.views.plot import Plot
+from sepstudio.gui.views.controls.banner import Banner
+from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.toolbar import Toolbar
 from sepstudio.gui.views.welcome import Welcome
 from sepstudio.gui.views.workspace import Workspace

@@ -14,7 +14,7 @@ from sepstudio.audio.reading import AUDIO_SUFFIXES, Pair, read_clip
 from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
-from sepstudio.project.export import write_folder
+from sepstudio.project.results import write_folder
 from sepstudio.separation.known.filters import from_files
 from sepstudio.separation.pipeline import Request, plan_clip
 from sepstudio.separation.settings import Settings

@@ -12,7 +12,7 @@ from sepstudio.audio.clip import Samples
 from sepstudio.audio.tracks import RESIDUAL, Stack, Tracks
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.bounds import BOUNDS, bound_tracks
-from sepstudio.lab.recipe import Truth
+from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
 from sepstudio.lab.scoring import Scores, score_dry, score_images
 from sepstudio.locate.source import Position, Source, inherit

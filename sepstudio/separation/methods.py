@@ -1,8 +1,9 @@
 """The list of methods."""
 
 from sepstudio.separation.duet import DUET
+from sepstudio.separation.gaussian.baselines import BINARY_MASKING, L0
 from sepstudio.separation.gaussian.local import LOCAL_GAUSSIAN
-from sepstudio.separation.gaussian.paper import BINARY_MASKING, FULL_RANK, L0, RANK_ONE
+from sepstudio.separation.gaussian.paper import FULL_RANK, RANK_ONE
 from sepstudio.separation.gaussian.room import ROOM
 from sepstudio.separation.known.baselines import BASELINES
 from sepstudio.separation.known.lasso import CTF_LASSO

@@ -10,7 +10,7 @@ import numpy as np
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.tracks import RESIDUAL, Tracks
 from sepstudio.errors import SepStudioError
-from sepstudio.locate.diagnosis import why_not_stereo
+from sepstudio.locate.channels import why_not_stereo
 from sepstudio.locate.source import Source, inherit, numbered
 from sepstudio.locate.tracking import Contour
 from sepstudio.progress import Progress

@@ -8,7 +8,8 @@ from weakref import WeakKeyDictionary
 
 from sepstudio.audio.clip import Clip
 from sepstudio.errors import SepStudioError, about
-from sepstudio.locate.diagnosis import Scene, diagnose, downmix, explained, why_not_stereo
+from sepstudio.locate.channels import downmix, why_not_stereo
+from sepstudio.locate.diagnosis import Scene, diagnose, explained
 from sepstudio.locate.directions import direction_peaks, flanks
 from sepstudio.locate.duet import HistogramSettings, duet_peaks
 from sepstudio.locate.evidence import Evidence, EvidenceSettings, Span, gather

@@ -5,11 +5,11 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from sepstudio.audio import recording
+from sepstudio.gui.commands.keeper import Keeper
+from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.dialogs import record
 from sepstudio.gui.faults import Faults
-from sepstudio.gui.keeper import Keeper
 from sepstudio.gui.models.sources import Column
-from sepstudio.gui.preset_menu import PresetMenu
 from sepstudio.locate.source import Position
 from tests.scenes import DELAYED, PANNED, RATE, noise, save, scene
 

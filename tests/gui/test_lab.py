@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage
 from sepstudio.audio.reading import read_clip
 from sepstudio.cli.main import main
 from sepstudio.gui.models.sources import Column
-from sepstudio.gui.views.marker import Ghost
+from sepstudio.gui.views.plots.marker import Ghost
 from sepstudio.project import run as runs
 from tests.scenes import PANNED, save, scene
 

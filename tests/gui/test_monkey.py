@@ -8,8 +8,8 @@ import sys
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from sepstudio.gui import keeper
-from sepstudio.gui.views.plot import Plot
+from sepstudio.gui.commands import keeper
+from sepstudio.gui.views.plots.plot import Plot
 from tests.scenes import DELAYED, PANNED, noise, save, scene, voices
 
 COMMANDS = [

@@ -1,6 +1,6 @@
 import pytest
 
-from sepstudio.gui.views.model_panel import CTF, PHASE, RESPONSES
+from sepstudio.gui.views.panels.model import CTF, PHASE, RESPONSES
 from sepstudio.locate.source import Position
 
 

@@ -9,8 +9,8 @@ from sepstudio.audio.tracks import Tracks
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
-from sepstudio.lab.mixing import convolve, position_filters
-from sepstudio.lab.recipe import Output, Part, Recipe, mix
+from sepstudio.lab.mixing import convolve, mix, position_filters
+from sepstudio.lab.recipe import Output, Part, Recipe
 from sepstudio.lab.room import Room
 from sepstudio.locate.direct_path import direct_position
 from sepstudio.locate.source import Position, Source

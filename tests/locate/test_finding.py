@@ -3,7 +3,7 @@ import pytest
 
 from sepstudio.audio.clip import Clip
 from sepstudio.errors import SepStudioError
-from sepstudio.locate.diagnosis import why_not_stereo
+from sepstudio.locate.channels import why_not_stereo
 from sepstudio.locate.duet import HistogramSettings
 from sepstudio.locate.maps import draw_maps
 from sepstudio.locate.source import Source, inherit

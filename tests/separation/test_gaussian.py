@@ -7,13 +7,14 @@ import scipy
 
 from sepstudio import Source, separate
 from sepstudio.lab.examples import EXAMPLES
-from sepstudio.lab.recipe import Output, mix
+from sepstudio.lab.mixing import mix
+from sepstudio.lab.recipe import Output
 from sepstudio.lab.room import Room
 from sepstudio.progress import Progress
 from sepstudio.separation.gaussian import kernels, mixture, paper
 from sepstudio.separation.gaussian.alignment import align
+from sepstudio.separation.gaussian.consistency import steadied
 from sepstudio.separation.gaussian.matrices import filtered, full, log_likelihood, observed, outer
-from sepstudio.separation.gaussian.model import steadied
 from sepstudio.separation.pipeline import Request, plan_clip
 from sepstudio.separation.settings import Settings
 from sepstudio.transforms.catalogue import REPRESENTATIONS

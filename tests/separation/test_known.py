@@ -11,12 +11,12 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.cli.main import main
 from sepstudio.lab.examples import EXAMPLES
-from sepstudio.lab.mixing import convolve
-from sepstudio.lab.recipe import Output, mix
+from sepstudio.lab.mixing import convolve, mix
+from sepstudio.lab.recipe import Output
 from sepstudio.progress import Progress
 from sepstudio.separation.known import model
 from sepstudio.separation.known.ctf import Mixing, transfer_functions
-from sepstudio.separation.known.filters import estimate
+from sepstudio.separation.known.estimation import estimate
 from sepstudio.separation.known.fista import solve
 from sepstudio.transforms.stft import Stft, StftSettings
 from tests.scenes import RATE, noise, save, sdr, voices

@@ -5,16 +5,13 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFileDialog,
     QFormLayout,
-    QHBoxLayout,
-    QLineEdit,
     QMessageBox,
-    QPushButton,
     QSpinBox,
     QWidget,
 )
@@ -23,7 +20,7 @@ from sepstudio.audio.reading import AUDIO_SUFFIXES
 from sepstudio.files import safe_name
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
-from sepstudio.gui.views.labels import faint
+from sepstudio.gui.views.controls.labels import faint
 from sepstudio.project.file import SUFFIX
 
 _PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in AUDIO_SUFFIXES)
@@ -120,29 +117,3 @@ def choose(parent: QWidget, question: str, *answers: str) -> str | None:
 
 def confirm(parent: QWidget, question: str, verb: str) -> bool:
     return choose(parent, question, verb) is not None
-
-
-class FolderField(QWidget):
-    changed = Signal()
-
-    def __init__(self, folder: Path) -> None:
-        super().__init__()
-        self.line = QLineEdit(str(folder))
-        self.line.setAccessibleName("Folder")
-        self.line.textChanged.connect(self.changed)
-        browse = QPushButton("Browse…", autoDefault=False)
-        browse.clicked.connect(self._browse)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.line, 1)
-        row.addWidget(browse)
-        self.setFocusProxy(self.line)
-
-    @property
-    def path(self) -> Path | None:
-        text = self.line.text().strip()
-        return Path(os.path.expanduser(text)).absolute() if text else None  # noqa: PTH111
-
-    def _browse(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "Choose a folder", self.line.text()):
-            self.line.setText(folder)

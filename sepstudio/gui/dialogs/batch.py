@@ -17,13 +17,14 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.audio.writing import FORMATS
-from sepstudio.gui.dialogs.asking import FolderField, confirm
+from sepstudio.gui.dialogs.asking import confirm
 from sepstudio.gui.jobs import Lane
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
-from sepstudio.gui.views.labels import faint
+from sepstudio.gui.views.controls.fields import FolderField
+from sepstudio.gui.views.controls.labels import faint
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
-from sepstudio.project.export import REPORT
+from sepstudio.project.results import REPORT
 from sepstudio.separation.settings import Settings
 
 

@@ -4,68 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGraphicsItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
-from sepstudio.gui.models.runs import FIRST_SCORE, HEADINGS, SORT_ROLE
+from sepstudio.gui.models.runs import FIRST_SCORE
 from sepstudio.gui.properties import having
 from sepstudio.gui.runner import Runner
-from sepstudio.gui.theme import colours
-from sepstudio.gui.views.labels import faint
-from sepstudio.gui.views.plot import Plot
-from sepstudio.gui.views.runs_panel import RunsTable
+from sepstudio.gui.views.controls.labels import faint
+from sepstudio.gui.views.controls.runs_table import RunsTable
+from sepstudio.gui.views.plots.bars import Bars
 
-_TIME = FIRST_SCORE - 1
 _SCORED = "Select a run to hear it. Grey bars know the answer, or do nothing; they are no methods."
 _UNSCORED = "Select a run to hear it. For scores, attach reference stems or use the Mix Lab."
-
-
-class Bars(Plot):
-    """The column that the table is sorted by, if it holds figures."""
-
-    def __init__(self, table: RunsTable) -> None:
-        super().__init__("Comparison of runs")
-        self._table = table
-        self._drawn: list[QGraphicsItem] = []
-        self.box.invertY()
-        model = table.sorted
-        for changed in (
-            model.layoutChanged,
-            model.dataChanged,
-            model.rowsInserted,
-            model.rowsRemoved,
-        ):
-            changed.connect(self.restyle)
-        model.modelReset.connect(self.restyle)
-        self.restyle()
-
-    def restyle(self) -> None:
-        model, runs = self._table.sorted, self._table.runs()
-        column = model.sortColumn()
-        if not any(run.scores for run in runs):
-            column = _TIME
-        elif column < _TIME:
-            column = FIRST_SCORE
-        self.discard(self._drawn)
-        values = [model.index(row, column).data(SORT_ROLE) for row in range(len(runs))]
-        known = [0.0, *(value for value in values if value > -1e9)]
-        for row, (run, value) in enumerate(zip(runs, values, strict=True)):
-            if value in known:
-                colour = colours().accent if run.state else colours().line
-                bar = pg.BarGraphItem(
-                    x0=[0], x1=[value], y=[row], height=0.7, brush=colour, pen=colour
-                )
-                self.box.addItem(bar, ignoreBounds=True)
-                figure = model.index(row, column).data()
-                self._drawn += [bar, self.text(figure, max(value, 0), row, (0, 0.5))]
-        names = [(row, f"{run.number}. {run.title}") for row, run in enumerate(runs)]
-        self.plotItem.getAxis("left").setTicks([names])
-        self.plotItem.getAxis("left").setWidth(160)
-        self.box.setRange(
-            xRange=(min(known), 1.12 * max(known) or 1), yRange=(-0.7, len(runs) - 0.3)
-        )
-        self.label_axes(bottom=HEADINGS[column] + (" (dB)" if column > _TIME else ""))
 
 
 class Comparison(QDialog):

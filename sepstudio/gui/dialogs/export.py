@@ -18,10 +18,11 @@ from PySide6.QtWidgets import (
 from sepstudio.audio.tracks import RESIDUAL, Tracks
 from sepstudio.audio.writing import FORMATS
 from sepstudio.files import safe_name
-from sepstudio.gui.dialogs.asking import FolderField, may_overwrite
-from sepstudio.gui.exports import Exports
+from sepstudio.gui.commands.exports import Exports
+from sepstudio.gui.dialogs.asking import may_overwrite
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import outline_indicators
+from sepstudio.gui.views.controls.fields import FolderField
 from sepstudio.project.export import stem_name
 
 _KINDS = {

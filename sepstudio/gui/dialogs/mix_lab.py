@@ -25,11 +25,11 @@ from sepstudio.gui.notices import Notice, Notices
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.banner import Banner
-from sepstudio.gui.views.floor_plan import FloorPlan
-from sepstudio.gui.views.labels import literal
-from sepstudio.gui.views.option_field import OptionField
-from sepstudio.gui.views.parts_table import PartsTable
+from sepstudio.gui.views.controls.banner import Banner
+from sepstudio.gui.views.controls.labels import literal
+from sepstudio.gui.views.controls.option_field import OptionField
+from sepstudio.gui.views.controls.parts_table import PartsTable
+from sepstudio.gui.views.plots.floor_plan import FloorPlan
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recipe import BUNDLED, MODES, Output, Recipe
 from sepstudio.lab.recording import Origin

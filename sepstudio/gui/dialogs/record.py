@@ -21,9 +21,9 @@ from PySide6.QtWidgets import (
 from sepstudio.audio.device import device_names
 from sepstudio.audio.recording import Recorder
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.dialogs.asking import FolderField
 from sepstudio.gui.properties import having
-from sepstudio.gui.views.labels import plain
+from sepstudio.gui.views.controls.fields import FolderField
+from sepstudio.gui.views.controls.labels import plain
 from sepstudio.gui.views.transport import clock
 
 

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import LIGHT, set_icon
-from sepstudio.gui.views.labels import faint
+from sepstudio.gui.views.controls.labels import faint
 from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.separation.methods import AUTO, METHODS
 

@@ -18,7 +18,7 @@ from sepstudio.gui.properties import having
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE, set_icon
-from sepstudio.gui.views.labels import faint, plain
+from sepstudio.gui.views.controls.labels import faint, plain
 
 
 def clock(seconds: float) -> str:

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton, QVBoxLayout, QWidget
 
 from sepstudio.gui.properties import having
-from sepstudio.gui.views.labels import faint, heading, literal
+from sepstudio.gui.views.controls.labels import faint, heading, literal
 from sepstudio.lab.examples import EXAMPLES
 
 _RECENT_SHOWN = 3

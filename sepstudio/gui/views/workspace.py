@@ -10,20 +10,20 @@ from sepstudio.gui.menus import Menus
 from sepstudio.gui.properties import having
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.band_plot import BandPlot
-from sepstudio.gui.views.duet_map import DuetMap
-from sepstudio.gui.views.frame_inspector import FrameInspector
-from sepstudio.gui.views.head_plot import HeadphonesPanel
-from sepstudio.gui.views.labels import heading
-from sepstudio.gui.views.learn_panel import LearnPanel
-from sepstudio.gui.views.model_panel import ModelPanel
-from sepstudio.gui.views.pitch_panel import PitchPanel
-from sepstudio.gui.views.plot import Plot
-from sepstudio.gui.views.runs_panel import RunsPanel
-from sepstudio.gui.views.scatter_map import ScatterMap
-from sepstudio.gui.views.settings_form import SettingsForm
-from sepstudio.gui.views.sources_panel import SourcesPanel
-from sepstudio.gui.views.time_panel import TimePanel
+from sepstudio.gui.views.controls.labels import heading
+from sepstudio.gui.views.panels.frame import FrameInspector
+from sepstudio.gui.views.panels.headphones import HeadphonesPanel
+from sepstudio.gui.views.panels.learn import LearnPanel
+from sepstudio.gui.views.panels.model import ModelPanel
+from sepstudio.gui.views.panels.pitch import PitchPanel
+from sepstudio.gui.views.panels.runs import RunsPanel
+from sepstudio.gui.views.panels.settings import SettingsForm
+from sepstudio.gui.views.panels.sources import SourcesPanel
+from sepstudio.gui.views.panels.time import TimePanel
+from sepstudio.gui.views.plots.band_plot import BandPlot
+from sepstudio.gui.views.plots.duet_map import DuetMap
+from sepstudio.gui.views.plots.plot import Plot
+from sepstudio.gui.views.plots.scatter_map import ScatterMap
 from sepstudio.gui.views.transport import Transport
 
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical

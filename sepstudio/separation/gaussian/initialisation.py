@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import scipy
 
+from sepstudio.audio.clip import Placed
 from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
 from sepstudio.separation.gaussian.alignment import best_orders
+from sepstudio.separation.gaussian.em import FLOOR
+from sepstudio.separation.gaussian.frames import Frames
 from sepstudio.separation.gaussian.matrices import directions, outer, principal
-from sepstudio.transforms.base import Bins
+from sepstudio.separation.gaussian.model import Observer
+from sepstudio.separation.method import Problem
+from sepstudio.transforms.base import Bins, Coefficients, radians_per_sample, round_size
+from sepstudio.transforms.stft import Stft, StftSettings
 
+_FRAME_SECONDS = 0.064
 _CLUSTERS = 30
 # Linking costs the square of the frames. Others join the cluster of their nearest linked frame.
 _MOST_LINKED = 320
@@ -48,3 +56,47 @@ def covariances(values: Bins, members: np.ndarray) -> np.ndarray:
     """Equation 12, shape (F, J, 4)."""
     sums = members.astype(np.float32) @ outer(np.moveaxis(values, 0, -1))
     return sums.astype(np.float64) / np.maximum(members.sum(axis=-1, keepdims=True), 1)
+
+
+class Start:
+    """The observations to fit on, and the initial covariances (sections 3.1 and 3.2)."""
+
+    def __init__(
+        self, problem: Problem, local: bool, progress: Progress, only_stft: bool = False
+    ) -> None:
+        transform = problem.transform_for(stretch=1.0, only_stft=only_stft)
+        size = round_size(_FRAME_SECONDS * problem.clip.rate)
+        self.observer = Observer(problem, transform)
+        self.frames = partial(Frames, hop=size // 2, local=local)
+        self.margin = size
+        stft = (
+            transform
+            if isinstance(transform, Stft)
+            else Stft(problem.clip.rate, StftSettings(size, "sine", 50))
+        )
+        spans = self.observer.spans_to_fit()
+        pieces = [Observer(problem, stft).analyse(*span) for span in spans]
+        values = np.concatenate([piece.tiers[0].values for piece in pieces], axis=-1)
+        members = memberships(values, problem.sources, radians_per_sample(stft), progress)
+        if stft is transform:
+            spatial = covariances(values, members)
+        else:
+            ends = np.cumsum([piece.tiers[0].values.shape[-1] for piece in pieces])[:-1]
+            masks = np.split(members.swapaxes(0, 1)[:, None], ends, axis=-1)
+            spatial = np.mean(
+                [self._in_the_bank(stft, *each) for each in zip(pieces, masks, strict=True)], 0
+            )
+        observed = [self.frames(self.observer.analyse(*span)).covariance for span in spans]
+        self.covariance = np.concatenate(observed, axis=-1)
+        self.power = self.covariance[:, 0].mean(axis=-1, dtype=np.float64) + FLOOR
+        spatial[..., 0] = np.maximum(spatial[..., 0] * 1.0001, 1e-9 * self.power[:, None])
+        self.spatial = spatial
+
+    def _in_the_bank(self, stft: Stft, piece: Coefficients, masks: np.ndarray) -> np.ndarray:
+        """Equation 13's images, made into sound and observed by the filter bank."""
+        transform, span = self.observer.transform, (piece.start, piece.stop)
+        images = stft.synthesise(piece.map(lambda tier: masks * tier.values))
+        observed = (
+            self.frames(transform.analyse(Placed(image, span[0]), *span)) for image in images
+        )
+        return np.stack([each.covariance.mean(axis=-1, dtype=np.float64) for each in observed], 1)

@@ -9,14 +9,10 @@ import numpy as np
 from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.gaussian import kernels
+from sepstudio.separation.gaussian.consistency import consistent, steadied
+from sepstudio.separation.gaussian.em import floors
 from sepstudio.separation.gaussian.matrices import directions, filtered, observed, with_unit_trace
-from sepstudio.separation.gaussian.model import (
-    GaussianModel,
-    Observer,
-    consistent,
-    floors,
-    steadied,
-)
+from sepstudio.separation.gaussian.model import GaussianModel, Observer
 from sepstudio.separation.method import Method, Problem
 from sepstudio.transforms.base import Bins, Coefficients, Tier, radians_per_sample
 

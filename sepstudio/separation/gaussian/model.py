@@ -1,4 +1,4 @@
-"""What the Gaussian methods share: a sample to fit on, EM with a trace, and rendering."""
+"""What the Gaussian methods share: a sample to fit on, and rendering."""
 
 from __future__ import annotations
 
@@ -7,23 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from sepstudio.audio.clip import Samples, excerpt
-from sepstudio.kernels import across_bands
+from sepstudio.audio.clip import Samples
 from sepstudio.locate.evidence import sampled_spans
 from sepstudio.locate.source import Source, fold_angle
-from sepstudio.progress import Progress
 from sepstudio.separation.binwise import Steering
-from sepstudio.separation.gaussian import kernels
-from sepstudio.separation.gaussian.matrices import filtered, log_likelihood, principal
-from sepstudio.separation.method import Problem, Trace
+from sepstudio.separation.gaussian.matrices import principal
+from sepstudio.separation.method import Problem
 from sepstudio.transforms.base import Bins, Coefficients, Transform, block_length
-
-FLOOR = 1e-16
-"""The model's white noise, under the square of the recording's peak sample."""
 
 _SECONDS_FITTED = 30
 _MOST_VALUES = 12_000_000
-_BANDS_TRACED = 24
 
 
 class Observer:
@@ -110,76 +103,3 @@ class GaussianModel:
             angle = float(np.degrees(np.median(np.arccos(np.abs(principal(learned)[:, 0])))))
             delay = round(source.delay + float(shifts[fit.argmax()]), 2)
             yield replace(source, angle=source.angle if inverted else round(angle, 2), delay=delay)
-
-
-def floors(bands: int) -> np.ndarray:
-    return np.full(bands, FLOOR)
-
-
-def learn(
-    covariance: np.ndarray,
-    variances: np.ndarray,
-    spatial: np.ndarray,
-    iterations: int,
-    progress: Progress,
-) -> None:
-    """The full-rank EM, in place, showing the likelihood as it goes."""
-    floor = floors(len(spatial))
-    for _ in traced(covariance, variances, spatial, floor, iterations, progress):
-        across_bands(kernels.iterate, covariance, variances, spatial, floor, 1, False, True)
-
-
-def traced(
-    covariance: np.ndarray,
-    variances: np.ndarray,
-    spatial: np.ndarray,
-    floor: np.ndarray,
-    iterations: int,
-    progress: Progress,
-) -> Iterator[int]:
-    """Count the iterations, and after each show the likelihood of a few evenly spread bands."""
-    some = slice(1, None, max(1, len(spatial) // _BANDS_TRACED))
-    values: list[float] = []
-    for iteration in progress.over(range(iterations + 1)):
-        values.append(log_likelihood(covariance[some], variances[some], spatial[some], floor[some]))
-        progress.show(Trace("Log-likelihood per bin", tuple(values)))
-        if iteration < iterations:
-            yield iteration
-
-
-def consistent(
-    mixture: Coefficients, images: Coefficients, spatial: np.ndarray, transform: Transform
-) -> Coefficients:
-    """Filter again, with the variances of the sound that the first images really make.
-
-    Overlapping frames disagree; turning them into sound and back lets each correct the others.
-    """
-    sound = Placed(transform.synthesise(images), mixture.start)
-    tiers = []
-    for tier, again in zip(
-        mixture.tiers, transform.analyse(sound, mixture.start, mixture.stop).tiers, strict=True
-    ):
-        own = np.ascontiguousarray(spatial[tier.bands])
-        power = np.empty((own.shape[0], own.shape[1], tier.values.shape[-1]), np.float32)
-        kernels.powers(again.values, own, power)
-        tiers.append(
-            replace(tier, values=filtered(tier.values, steadied(power), own, floors(len(own))))
-        )
-    return replace(mixture, tiers=tuple(tiers))
-
-
-def steadied(variances: np.ndarray) -> np.ndarray:
-    result = np.empty_like(variances)
-    kernels.steady(variances, result)
-    return result
-
-
-class Placed:
-    """A stretch of sound at its place in the recording, with silence before it."""
-
-    def __init__(self, samples: Samples, start: int) -> None:
-        self.shape = (*samples.shape[:-1], start + samples.shape[-1])
-        self._samples, self._start = samples, start
-
-    def __getitem__(self, key: tuple[object, slice], /) -> Samples:
-        return excerpt(self._samples, key[-1].start - self._start, key[-1].stop - self._start)

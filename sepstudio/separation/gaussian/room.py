@@ -16,9 +16,11 @@ from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.gaussian import kernels
 from sepstudio.separation.gaussian.alignment import align
+from sepstudio.separation.gaussian.consistency import consistent
+from sepstudio.separation.gaussian.em import floors, learn
 from sepstudio.separation.gaussian.matrices import directions, filtered, observed, with_unit_trace
 from sepstudio.separation.gaussian.mixture import cluster, share_activity
-from sepstudio.separation.gaussian.model import GaussianModel, Observer, consistent, floors, learn
+from sepstudio.separation.gaussian.model import GaussianModel, Observer
 from sepstudio.separation.method import Method, Problem
 from sepstudio.transforms.base import Bins, Coefficients, Tier, radians_per_sample
 

@@ -12,9 +12,10 @@ from sepstudio.audio.tracks import Tracks
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 from sepstudio.separation.gaussian import kernels
+from sepstudio.separation.gaussian.baselines import nearest_only, sparsest_pair
+from sepstudio.separation.gaussian.em import floors
 from sepstudio.separation.gaussian.matrices import filtered, observed, outer
-from sepstudio.separation.gaussian.model import GaussianModel, Observer, floors
-from sepstudio.separation.gaussian.paper import nearest_only, sparsest_pair
+from sepstudio.separation.gaussian.model import GaussianModel, Observer
 from sepstudio.separation.known.ctf import transfer_functions
 from sepstudio.separation.method import Method, NoSettings, Problem
 from sepstudio.transforms.base import Bins, round_size

@@ -11,7 +11,7 @@ from sepstudio.audio.clip import Samples, spans
 from sepstudio.kernels import in_parallel
 from sepstudio.options import option
 from sepstudio.progress import Progress
-from sepstudio.separation.gaussian.model import steadied
+from sepstudio.separation.gaussian.consistency import steadied
 from sepstudio.separation.known.convolution import Convolution
 from sepstudio.separation.known.ctf import Mixing, transfer_functions
 from sepstudio.separation.known.fista import solve

@@ -12,7 +12,7 @@ import scipy
 
 from sepstudio.audio.clip import Clip, Samples, excerpt
 from sepstudio.errors import SepStudioError
-from sepstudio.locate.diagnosis import downmix
+from sepstudio.locate.channels import downmix
 from sepstudio.locate.salience import pitch_hop
 from sepstudio.options import option
 from sepstudio.progress import Progress

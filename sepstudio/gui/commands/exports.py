@@ -1,0 +1,135 @@
+"""The commands that write files other than projects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QWidget
+
+from sepstudio.audio.tracks import Tracks
+from sepstudio.audio.writing import FORMATS, Format
+from sepstudio.errors import SepStudioError
+from sepstudio.gui.audition import Audition
+from sepstudio.gui.dialogs.asking import ask_folder, ask_target, may_overwrite
+from sepstudio.gui.notices import Notice
+from sepstudio.gui.preferences import Preferences
+from sepstudio.gui.runner import Runner
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.plots.plot import Plot
+from sepstudio.gui.views.plots.saving import save_plot
+from sepstudio.lab.recording import Origin
+from sepstudio.progress import Progress
+from sepstudio.project.export import export_mixture, export_tracks, mixture_paths
+from sepstudio.project.state import State
+from sepstudio.project.tables import Cell, run_rows, source_rows, write_csv
+from sepstudio.separation.settings import Settings
+
+_PICTURES = {".png": "PNG image", ".svg": "SVG drawing"}
+
+
+class Exports:
+    def __init__(
+        self,
+        window: QWidget,
+        studio: Studio,
+        runner: Runner,
+        audition: Audition,
+        preferences: Preferences,
+    ) -> None:
+        self.lane = studio.new_lane()
+        self.studio, self.runner, self.audition, self.preferences = (
+            studio,
+            runner,
+            audition,
+            preferences,
+        )
+        self._window = window
+
+    def audio(self, tracks: Callable[[], list[Tracks]], paths: list[Path], form: Format) -> None:
+        """Write the tracks, which are asked for once there is a run."""
+
+        def write() -> None:
+            assert self.studio.recording is not None
+            inputs = self.studio.recording.origin.files
+            self._submit(paths, partial(export_tracks, tracks(), paths, form, inputs))
+
+        self.runner.with_run(write)
+
+    def stem_to_split(self, open_origin: Callable[[Origin, State], object]) -> None:
+        """Write the selected source's stem, and open that file with the pitch method."""
+        source, recording = self.studio.model.selected, self.studio.recording
+        assert source is not None and recording is not None
+        title = "Save the stem that is to be split"
+        if path := ask_target(self._window, self.preferences, title, source.label, {".wav": "WAV"}):
+
+            def write() -> None:
+                assert self.runner.stems is not None
+                stem = self.runner.stems.only([source.number])
+                work = partial(
+                    export_tracks, [stem], [path], FORMATS["wav"], recording.origin.files
+                )
+                opened = (Origin((path,)), State(Settings("pitch", count=2)))
+                self._submit([path], work, lambda _: open_origin(*opened))
+
+            self.runner.with_run(write)
+
+    def mixture(self) -> None:
+        recording = self.studio.recording
+        if recording is None or not (
+            folder := ask_folder(self._window, self.preferences, "Export the mixture")
+        ):
+            return
+        paths = mixture_paths(recording, folder)
+        if may_overwrite(self._window, paths):
+            self._submit(paths, partial(export_mixture, recording, folder))
+
+    def peaks(self) -> None:
+        assert self.studio.recording is not None
+        self._table(
+            "peaks", source_rows(self.studio.state.sources, self.studio.recording.clip.rate)
+        )
+
+    def runs(self) -> None:
+        self._table("runs", run_rows(self.runner.model.runs))
+
+    def plot(self, plot: Plot) -> None:
+        name = plot.accessibleName().lower()
+        if path := ask_target(plot, self.preferences, "Save picture", name, _PICTURES):
+            plot.sharpen(partial(self._now, path, partial(save_plot, plot, path)))
+
+    def _table(self, name: str, rows: Sequence[Sequence[Cell]]) -> None:
+        if path := ask_target(
+            self._window, self.preferences, "Export table", name, {".csv": "CSV"}
+        ):
+            self._now(path, partial(write_csv, path, rows))
+
+    def _now(self, path: Path, write: Callable[[], None]) -> None:
+        try:
+            write()
+        except SepStudioError as error:
+            self.studio.notices.fail(f"Exporting failed: {error}.")
+        else:
+            self._tell([path], [])
+
+    def _submit(
+        self,
+        paths: list[Path],
+        work: Callable[[Progress], list[str]],
+        then: Callable[[list[str]], Any] | None = None,
+    ) -> None:
+        if self.lane.busy:
+            self.studio.notices.fail("Another export is under way. Wait for it, or cancel it.")
+        else:
+            self.lane.submit("Exporting", work, then or partial(self._tell, paths))
+
+    def _tell(self, paths: list[Path], notes: list[str]) -> None:
+        folder = paths[0].parent
+        what = paths[0].name if len(paths) == 1 else f"{len(paths)} files"
+        show = ("Show folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(folder)))
+        text = " ".join([f"Wrote {what} to {folder}.", *notes])
+        self.studio.notices.post("outcome", Notice(text, "warning" if notes else "done", show))

@@ -1,0 +1,151 @@
+"""The commands that read files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths
+from PySide6.QtWidgets import QWidget
+
+from sepstudio.gui.commands.keeper import Keeper
+from sepstudio.gui.dialogs.asking import (
+    AUDIO_FILTER,
+    OPEN_FILTER,
+    SOFA_FILTER,
+    ask_files,
+    ask_numbers,
+    choose,
+    show,
+)
+from sepstudio.gui.dialogs.batch import BatchDialog
+from sepstudio.gui.dialogs.record import RecordDialog
+from sepstudio.gui.preferences import Preferences
+from sepstudio.gui.studio import Studio
+from sepstudio.lab.examples import EXAMPLES
+from sepstudio.lab.headphones import measured_head
+from sepstudio.lab.mixing import Truth
+from sepstudio.lab.recording import Origin, load
+from sepstudio.lab.references import read_references
+from sepstudio.project.batch import audio_files
+from sepstudio.project.file import SUFFIX
+from sepstudio.project.state import State
+
+
+class Opener:
+    def __init__(
+        self, window: QWidget, studio: Studio, keeper: Keeper, preferences: Preferences
+    ) -> None:
+        self._window, self._studio, self._keeper, self._preferences = (
+            window,
+            studio,
+            keeper,
+            preferences,
+        )
+
+    def browse(self) -> None:
+        if paths := ask_files(self._window, self._preferences, "Open", OPEN_FILTER, several=True):
+            self.open(paths)
+
+    def open(self, paths: list[Path]) -> None:
+        """A project or a recording; several recordings or a folder make a batch."""
+        files = [path.absolute() for path in audio_files(paths)]
+        if len(files) == 1 and files[0].suffix.lower() == SUFFIX:
+            if self._keeper.may_discard():
+                self._keeper.open(files[0])
+        elif len(files) == 1:
+            self.open_origin(Origin((files[0],)))
+        elif len(paths) != 2 or len(files) != 2:
+            self.batch(files)
+        else:
+            question = f"Open {files[0].name} and {files[1].name} how?"
+            answer = choose(self._window, question, "As a batch", "As left and right")
+            if answer == "As a batch":
+                self.batch(files)
+            elif answer is not None:
+                self.open_origin(Origin(tuple(files)))
+
+    def left_and_right(self) -> None:
+        left = ask_files(self._window, self._preferences, "Choose the left channel", AUDIO_FILTER)
+        right = left and ask_files(
+            self._window, self._preferences, "Choose the right channel", AUDIO_FILTER
+        )
+        if right:
+            self.open_origin(Origin((*left, *right)))
+
+    def choose_channels(self) -> None:
+        recording = self._studio.recording
+        assert recording is not None
+        count, (left, right) = recording.clip.file_channels, recording.origin.pair
+        fields = {"Left": left + 1.0, "Right": right + 1.0}
+        note = f"The file has {count} channels."
+        if pair := ask_numbers(self._window, "Choose channels", note, fields, (1, count)):
+            self.open_origin(replace(recording.origin, pair=(pair[0] - 1, pair[1] - 1)))
+
+    def batch(self, files: list[Path] | None = None) -> None:
+        files = files or ask_files(
+            self._window, self._preferences, "Choose a batch", AUDIO_FILTER, several=True
+        )
+        if files:
+            show(
+                BatchDialog(self._window, files, self._studio.state.settings, self._preferences),
+                modal=False,
+            )
+
+    def record(self) -> None:
+        music = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.MusicLocation)
+        show(RecordDialog(self._window, Path(music), lambda path: self.open([path])))
+
+    def example(self, key: str) -> None:
+        self.open_origin(Origin(recipe=EXAMPLES[key].recipe))
+
+    def open_origin(
+        self, origin: Origin, state: State | None = None, then: Callable[[], None] | None = None
+    ) -> bool:
+        """False if the user would rather keep what is open."""
+        if not self._keeper.may_discard():
+            return False
+        self._studio.open(origin.name, partial(load, origin), state, then or self._offer_channels)
+        return True
+
+    def _offer_channels(self) -> None:
+        notices, recording = self._studio.notices, self._studio.recording
+        if recording is not None and recording.clip.file_channels > 2:
+            notices.post(
+                "file", replace(notices.current["file"], action=("Choose…", self.choose_channels))
+            )
+
+    def attach_references(self) -> None:
+        studio, recording = self._studio, self._studio.recording
+        title = "Choose the true stems, as they sound in the recording"
+        paths = ask_files(self._window, self._preferences, title, AUDIO_FILTER, several=True)
+        if recording is None or not paths:
+            return
+
+        def done(outcome: tuple[Truth, list[str]]) -> None:
+            origin = replace(recording.origin, references=tuple(paths))
+            studio.set_truth(replace(recording, origin=origin, truth=outcome[0]))
+            studio.notices.warn("outcome", outcome[1])
+
+        work = partial(read_references, recording.clip, paths)
+        studio.opening.submit("Attaching references", work, done)
+
+    def choose_head(self) -> None:
+        for path in ask_files(self._window, self._preferences, "Load head responses", SOFA_FILTER):
+            self.use_head(path)
+
+    def use_head(self, path: Path | None) -> None:
+        """The document takes a file only once it is known to load."""
+        studio = self._studio
+        assert studio.recording is not None
+        rate = studio.recording.clip.rate
+
+        def adopt(_: object = None) -> None:
+            studio.document.edit("Set head", replace(studio.state, head=path))
+
+        if path is None:
+            adopt()
+        else:
+            studio.opening.submit("Loading the head", lambda _: measured_head(path, rate), adopt)

@@ -1,0 +1,93 @@
+"""The Mix Lab's sources, with the fields that the way of mixing needs."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+)
+
+from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files
+from sepstudio.gui.preferences import Preferences
+from sepstudio.gui.views.controls.labels import literal
+from sepstudio.gui.views.controls.option_field import NumberBox
+from sepstudio.lab.recipe import Recipe
+from sepstudio.options import Option
+
+_NUMBERS = {
+    "gain": Option(0.0, "Gain", "Relative to equal power.", "dB", (-40, 20)),
+    "angle": Option(45.0, "Pan", "0 is left, 45 the centre and 90 right.", "°", (-45, 135), 5),
+    "delay": Option(0.0, "Delay", "Samples by which right lags left.", "", (-1000, 1000), 0.5),
+    "x": Option(0.0, "x", "From the left wall.", "m", (0, 50), 0.1),
+    "y": Option(0.0, "y", "From the wall behind the microphones.", "m", (0, 50), 0.1),
+    "azimuth": Option(0.0, "Azimuth", "0 is ahead, and negative is left.", "°", (-180, 180), 5),
+}
+_COLUMNS = ("sound", *_NUMBERS, "response")
+_NEEDED = {
+    "pan": ("angle",),
+    "delay": ("angle", "delay"),
+    "room": ("x", "y"),
+    "sofa": ("azimuth",),
+    "files": ("response",),
+    "mono": (),
+}
+
+
+class PartsTable(QTableWidget):
+    edited = Signal(object)
+
+    def __init__(self, recipe: Recipe, preferences: Preferences) -> None:
+        super().__init__(0, len(_COLUMNS))
+        self.setAccessibleName("Sources of the mixture")
+        self.setHorizontalHeaderLabels(["Sound", *(o.label for o in _NUMBERS.values()), "Response"])
+        self.horizontalHeader().setDefaultSectionSize(84)
+        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.setColumnWidth(len(_COLUMNS) - 1, 150)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setTabKeyNavigation(False)
+        self._recipe, self._preferences = recipe, preferences
+
+    def show_recipe(self, recipe: Recipe) -> None:
+        self._recipe, built = recipe, self.rowCount()
+        self.setRowCount(len(recipe.parts))
+        for row in range(built, len(recipe.parts)):
+            self._build_row(row)
+        for column, name in enumerate(_COLUMNS[2:], 2):
+            self.setColumnHidden(column, name not in _NEEDED[recipe.mode])
+        for row, part in enumerate(recipe.parts):
+            self.setItem(row, 0, QTableWidgetItem(part.name))
+            for column, name in enumerate(_COLUMNS):
+                widget = self.cellWidget(row, column)
+                if isinstance(widget, NumberBox):
+                    widget.show_value(getattr(part, name))
+                elif isinstance(widget, QPushButton):
+                    widget.setText(literal(Path(part.response).name) or "Choose…")
+
+    def _build_row(self, row: int) -> None:
+        for column, (name, option) in enumerate(_NUMBERS.items(), 1):
+            box = NumberBox(option)
+            box.setToolTip(option.help)
+            box.setAccessibleName(f"{option.label} of source {row + 1}")
+            box.valueChanged.connect(partial(self._set, row, name))
+            self.setCellWidget(row, column, box)
+        button = QPushButton(autoDefault=False)
+        button.clicked.connect(lambda: self._choose_response(row))
+        self.setCellWidget(row, len(_COLUMNS) - 1, button)
+
+    def _set(self, row: int, name: str, value: object) -> None:
+        self.edited.emit(self._recipe.with_part(row, **{name: value}))
+
+    def _choose_response(self, row: int) -> None:
+        for path in ask_files(
+            self, self._preferences, "Choose a stereo impulse response", AUDIO_FILTER
+        ):
+            self._set(row, "response", str(path))

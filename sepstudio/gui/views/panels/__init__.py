@@ -1,0 +1,1 @@
+"""The parts of the workspace, each made of plots and controls."""

@@ -1,0 +1,65 @@
+"""The frame at the playhead, as the pitch method models it."""
+
+from __future__ import annotations
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from sepstudio.gui.audition import Audition
+from sepstudio.gui.jobs import Lane
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.controls.labels import faint
+from sepstudio.gui.views.plots.curves import Curve, Curves
+from sepstudio.locate.salience import pitch_hop
+from sepstudio.separation.pitch.inspection import Inspection, inspect
+from sepstudio.separation.pitch.method import PitchModel
+
+_SHOWN_HZ = 2500
+
+
+class FrameInspector(QWidget):
+    def __init__(self, studio: Studio, audition: Audition) -> None:
+        super().__init__()
+        self._studio, self._audition = studio, audition
+        self._lane = Lane(self)
+        self.plot, self.figures = Curves("Frame at the playhead"), faint(wrap=True)
+        self.plot.setToolTip(
+            "Grey: the periodogram. Coloured: each source's comb, and its envelope."
+        )
+        self.figures.setToolTip(
+            "Each fitted pitch, with the Cramér-Rao bound on its standard deviation."
+        )
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 4, 4, 4)
+        column.addWidget(self.plot, 1)
+        column.addWidget(self.figures)
+        for changed in (studio.previewed, audition.moved, audition.changed):
+            changed.connect(self._inspect)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._inspect()
+
+    def _inspect(self) -> None:
+        preview = self._studio.preview
+        if not self.isVisible() or self._audition.playing:
+            return
+        if preview is None or not isinstance(model := preview.model, PitchModel):
+            self._lane.cancel()
+            self.plot.show_curves([], "", "")
+            self.figures.setText("There is no pitch track to show.")
+            return
+        frame = round(self._audition.player.position / pitch_hop(preview.problem.clip.rate))
+        self._lane.submit(
+            "Inspecting", lambda _: inspect(model, frame), self._show, interrupt=False
+        )
+
+    def _show(self, found: Inspection) -> None:
+        shown = found.hertz < _SHOWN_HZ
+        across, top = found.hertz[shown], float(found.periodogram.max())
+        curves = [Curve(across, found.periodogram[shown], 0)]
+        for voice in found.voices:
+            curves.append(Curve(across, voice.comb[shown], voice.number))
+            curves.append(Curve(across[::3], voice.envelope[shown][::3], voice.number, dots=True))
+        self.plot.show_curves(curves, "Frequency (Hz)", "Level (dB)", (top - 65, top + 5))
+        pitches = [f"{v.number}: {v.pitch:.1f} ± {v.bound:.2f} Hz" for v in found.voices]
+        self.figures.setText("    ".join(pitches) or "No source is voiced at the playhead.")

@@ -1,0 +1,39 @@
+"""The stems around a head, and the choice of head."""
+
+from __future__ import annotations
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from sepstudio.gui.audition import Audition
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.controls.labels import faint
+from sepstudio.gui.views.plots.head_plot import HeadPlot
+
+
+class HeadphonesPanel(QWidget):
+    def __init__(self, studio: Studio, audition: Audition, actions: dict[str, QAction]) -> None:
+        super().__init__()
+        self.plot = HeadPlot(studio, audition)
+        self._studio = studio
+        self._head = faint()
+        self._head.setMinimumWidth(40)
+        row = QHBoxLayout()
+        row.addWidget(self._head, 1)
+        self._buttons = {}
+        for name, text in (("sphere", "Built-in"), ("head", "SOFA…"), ("binaural", "Export…")):
+            self._buttons[name] = button = QPushButton(text)
+            button.setToolTip(actions[name].iconText())
+            button.clicked.connect(actions[name].trigger)
+            row.addWidget(button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 4, 4, 4)
+        column.addWidget(self.plot, 1)
+        column.addLayout(row)
+        studio.document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        head = self._studio.state.head
+        self._head.setText(head.name if head else "Spherical head")
+        self._buttons["sphere"].setVisible(head is not None)

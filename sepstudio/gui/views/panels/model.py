@@ -1,0 +1,128 @@
+"""What a method has learned or was given, and how its fit went."""
+
+from __future__ import annotations
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
+
+from sepstudio.gui.runner import Runner
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.theme import colours
+from sepstudio.gui.views.controls.labels import faint
+from sepstudio.gui.views.plots.curves import Curve, Curves
+from sepstudio.gui.views.plots.plot import Plot, colour_table, show_image
+from sepstudio.locate.source import pair_up
+from sepstudio.separation.gaussian.model import GaussianModel
+from sepstudio.separation.known.ctf import ctf_picture
+from sepstudio.separation.method import Trace
+
+FIT, LEVEL, PHASE = "Progress of the fit", "Learned level difference", "Learned phase difference"
+RESPONSES, CTF = "Impulse responses", "CTF of the selected source"
+_LEARNING = "Separate with a method that learns, such as Room, to see this."
+_KNOWING = "Give the sources' filters under Separate to see this."
+_DEPTH = 60
+
+
+class ModelPanel(QWidget):
+    def __init__(self, studio: Studio, runner: Runner) -> None:
+        super().__init__()
+        self._studio, self._runner = studio, runner
+        self.choice = QComboBox()
+        self.choice.setAccessibleName("What to show of the model")
+        self.choice.addItems([FIT, LEVEL, PHASE, RESPONSES, CTF])
+        self.plot, self.picture = Curves("Model"), Plot(CTF)
+        self.picture.add_colour_bar("dB")
+        self.picture.label_axes(left="Frequency (kHz)", bottom="Lag (s)")
+        self.picture.plotItem.layout.setContentsMargins(1, 8, 1, 1)
+        self.image = self.picture.image()
+        self._empty = faint(wrap=True)
+        self._shown: object = None
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 4, 4, 4)
+        column.addWidget(self.choice)
+        for widget in (self.plot, self.picture, self._empty):
+            column.addWidget(widget, 1)
+        for changed in (
+            self.choice.currentIndexChanged,
+            runner.changed,
+            studio.model.selected_changed,
+        ):
+            changed.connect(self._refresh)
+        runner.traced.connect(self._show_trace)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        run, choice, filters = (
+            self._runner.run,
+            self.choice.currentText(),
+            self._studio.state.filters,
+        )
+        selected = self._studio.model.selected
+        wanted = (run, choice, filters, selected and selected.number)
+        if wanted == self._shown:
+            return
+        self._shown = wanted
+        plan = run.plan if run else None
+        self.plot.setAccessibleName(choice)
+        self._reveal(self._empty)
+        self._empty.setText(_KNOWING if choice in (RESPONSES, CTF) else _LEARNING)
+        if choice in (RESPONSES, CTF):
+            self._show_filters(choice)
+        elif choice == FIT and plan and plan.trace:
+            self._show_trace(plan.trace)
+        elif choice != FIT and plan and isinstance(plan.model, GaussianModel):
+            self._show_differences(plan.model, choice)
+
+    def _reveal(self, shown: QWidget) -> None:
+        for widget in (self.plot, self.picture, self._empty):
+            widget.setVisible(widget is shown)
+
+    def _show_trace(self, trace: Trace) -> None:
+        if self.choice.currentText() == FIT:
+            values = np.array(trace.values)
+            self.plot.show_curves([Curve(np.arange(len(values)), values)], "Iteration", trace.label)
+            self._reveal(self.plot)
+
+    def _show_differences(self, model: GaussianModel, choice: str) -> None:
+        if model.spatial is None:
+            return
+        hertz, level, phase = model.differences()
+        rows = zip(self._runner.sources, level if choice == LEVEL else phase, strict=True)
+        curves = [Curve(hertz / 1000, values, source.number, dots=True) for source, values in rows]
+        label, reach = (
+            ("Right over left (dB)", 20) if choice == LEVEL else ("Right − left (°)", 180)
+        )
+        self.plot.show_curves(curves, "Frequency (kHz)", label, (-reach, reach))
+        self._reveal(self.plot)
+
+    def _show_filters(self, choice: str) -> None:
+        filters, sources = self._studio.state.filters, self._studio.state.sources
+        if filters is None or not sources:
+            return
+        pairs = pair_up(sources, filters.positions)
+        responses = {sources[index].number: filters.responses[f] for index, f in pairs.items()}
+        if choice == RESPONSES:
+            times, top = (
+                np.arange(filters.responses.shape[-1]) / filters.rate,
+                np.abs(filters.responses).max(),
+            )
+            curves = [
+                Curve(times, channel / (2.5 * top) + number + 0.2 * side, number)
+                for number, response in responses.items()
+                for side, channel in zip((-1, 1), response, strict=False)
+            ]
+            self.plot.show_curves(curves, "Time (s)", "Source (left, right)")
+            self._reveal(self.plot)
+            return
+        selected = self._studio.model.selected
+        response = responses.get(selected.number if selected else 0, next(iter(responses.values())))
+        levels, (first, last) = ctf_picture(response, filters.rate)
+        area, table = (
+            QRectF(first, 0, last - first, filters.rate / 2000),
+            colour_table(colours().ramp),
+        )
+        show_image(self.image, 1 + levels / _DEPTH, table, area)
+        self.picture.set_colour_bar(table, -_DEPTH, 0)
+        self.picture.box.setRange(area)
+        self._reveal(self.picture)

@@ -1,0 +1,126 @@
+"""The pitch view and its tools. It takes the place of the two stereo maps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
+
+from sepstudio.gui.audition import Audition
+from sepstudio.gui.dialogs.asking import ask_numbers
+from sepstudio.gui.menus import list_choices
+from sepstudio.gui.properties import having
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.theme import SWITCH_STYLE
+from sepstudio.gui.views.controls.labels import heading
+from sepstudio.gui.views.plots.pitch_plot import PitchPlot
+from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.locate.contour_edits import UNVOICED, phrase_at, scaled, swapped
+from sepstudio.locate.tracking import ANY_PITCH, Contour, track
+
+_TOOLS = {
+    "move": "Drag a phrase of a track up or down",
+    "draw": "Draw the selected source's track",
+    "erase": "Erase the selected source's track",
+}
+
+
+class PitchPanel(QWidget):
+    def __init__(self, studio: Studio, viewpoint: Viewpoint, audition: Audition) -> None:
+        super().__init__()
+        self._studio, self._audition = studio, audition
+        self.plot = PitchPlot(studio, viewpoint, audition)
+        self._row, group = QHBoxLayout(), QButtonGroup(self)
+        self._row.addWidget(heading("Pitch tracks"), 1)
+        for tool, tip in _TOOLS.items():
+            button = self._button(tool.capitalize(), tip, partial(setattr, self.plot, "tool", tool))
+            group.addButton(having(button, checkable=True, checked=tool == self.plot.tool))
+        self._row.addSpacing(12)
+        where = "the selected source, in the region or else in the phrase at the playhead"
+        self._needing_a_source = [
+            self._button("Octave up", f"Raise {where}", partial(self._transpose, 2)),
+            self._button("Octave down", f"Lower {where}", partial(self._transpose, 0.5)),
+            self._button(
+                "Range…", "Limit the selected source's pitch, and track again", self._set_range
+            ),
+            swap := self._button(
+                "Swap with ", "Exchange two sources from the playhead on", lambda: None
+            ),
+        ]
+        self.swaps = QMenu(swap)
+        self.swaps.aboutToShow.connect(self._list_others)
+        swap.setMenu(self.swaps)
+        swap.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addLayout(self._row)
+        column.addWidget(self.plot, 1)
+        studio.model.selected_changed.connect(self._refresh)
+        self._refresh()
+
+    def _button(self, text: str, tip: str, act: Callable[[], None]) -> QToolButton:
+        button = having(QToolButton(), text=text, toolTip=tip, styleSheet=SWITCH_STYLE)
+        button.clicked.connect(lambda: act())
+        self._row.addWidget(button)
+        return button
+
+    def _refresh(self) -> None:
+        for button in self._needing_a_source:
+            button.setEnabled(self._studio.model.selected is not None)
+
+    def _selected(self) -> tuple[int, Contour]:
+        source = self._studio.model.selected
+        assert source is not None
+        return source.number, self._studio.state.contours.get(source.number, UNVOICED)
+
+    def _edit(self, text: str, contours: dict[int, Contour]) -> None:
+        self._studio.document.edit(text, self._studio.state.with_contours(contours))
+
+    def _transpose(self, factor: float) -> None:
+        (number, contour), region = self._selected(), self._audition.region
+        stretch = phrase_at(contour, self.plot.frame_at(self._audition.seconds))
+        if region is not None:
+            stretch = slice(*map(self.plot.frame_at, region))
+        self._edit("Move an octave", {number: scaled(contour, stretch, factor)})
+
+    def _list_others(self) -> None:
+        self.swaps.clear()
+        others = (s for s in self._studio.state.sources if s.number != self._selected()[0])
+        list_choices(self.swaps, {str(s.number): s.label for s in others}, self._swap)
+
+    def _swap(self, key: str) -> None:
+        (number, contour), other = (
+            self._selected(),
+            self._studio.state.contours.get(int(key), UNVOICED),
+        )
+        pair = swapped(contour, other, self.plot.frame_at(self._audition.seconds))
+        self._edit("Swap sources", dict(zip((number, int(key)), pair, strict=True)))
+
+    def _set_range(self) -> None:
+        studio, (number, contour) = self._studio, self._selected()
+        note = "All the tracks are found again, which Undo takes back."
+        fields = dict(zip(("Lowest (Hz)", "Highest (Hz)"), contour.limits, strict=True))
+        given = ask_numbers(self, "Range of pitch", note, fields, ANY_PITCH)
+        found = studio.survey.candidates if studio.survey else None
+        if given is None or found is None:
+            return
+        contours = {
+            s.number: studio.state.contours.get(s.number, UNVOICED) for s in studio.state.sources
+        }
+        contours[number] = replace(contour, limits=(min(given), max(given)))
+        rising = sorted(contours, key=lambda key: _middle(contours[key]))
+        work = partial(track, found, [contours[key].limits for key in rising])
+
+        def done(tracked: tuple[Contour, ...]) -> None:
+            self._edit("Set range of pitch", dict(zip(rising, tracked, strict=True)))
+
+        studio.opening.submit("Tracking", work, done)
+
+
+def _middle(contour: Contour) -> float:
+    voiced = contour.hertz[contour.hertz > 0]
+    return float(np.clip(np.median(voiced) if len(voiced) else 200, *contour.limits))

@@ -1,0 +1,50 @@
+"""The list of runs and its buttons."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from sepstudio.gui.models.runs import FIRST_SCORE, HEADINGS
+from sepstudio.gui.runner import Runner
+from sepstudio.gui.views.controls.runs_table import RunsTable
+from sepstudio.project.run import Run
+
+
+class RunsPanel(QWidget):
+    def __init__(self, runner: Runner, compare: QAction) -> None:
+        super().__init__()
+        self._runner = runner
+        self.table = RunsTable(runner)
+        for column in range(FIRST_SCORE + 1, len(HEADINGS)):
+            self.table.hideColumn(column)
+        row = QHBoxLayout()
+        row.addWidget(button := QPushButton("Compare methods"))
+        button.clicked.connect(compare.trigger)
+        row.addStretch()
+        self._restore = self._button(row, "Restore", runner.restore)
+        self._restore.setToolTip("Go back to this run's settings and sources")
+        self._delete = self._button(row, "Delete", runner.delete)
+        column_layout = QVBoxLayout(self)
+        column_layout.setContentsMargins(4, 4, 4, 4)
+        column_layout.addWidget(self.table)
+        column_layout.addLayout(row)
+        runner.changed.connect(self._refresh)
+        self._refresh()
+
+    def _button(self, row: QHBoxLayout, text: str, act: Callable[[Run], None]) -> QPushButton:
+        row.addWidget(button := QPushButton(text))
+        button.clicked.connect(lambda: act(self._runner.run) if self._runner.run else None)
+        return button
+
+    def _refresh(self) -> None:
+        run = self._runner.run
+        self._restore.setEnabled(run is not None and run.state is not None)
+        self._delete.setEnabled(run is not None)

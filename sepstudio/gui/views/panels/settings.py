@@ -1,0 +1,60 @@
+"""The settings that matter for the chosen method and representation."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFormLayout, QFrame, QScrollArea, QToolButton, QVBoxLayout, QWidget
+
+from sepstudio.gui.properties import having
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.controls.option_field import OptionField
+from sepstudio.options import Value
+from sepstudio.separation.settings import OPTIONS
+
+
+class SettingsForm(QScrollArea):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self._studio = studio
+        self.fields = {key: OptionField(option) for key, option in OPTIONS.items()}
+        self.advanced = having(QToolButton(), text="Advanced", checkable=True, autoRaise=True)
+        self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.advanced.toggled.connect(self._refresh)
+        self._form = QFormLayout()
+        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for advanced in (False, True):
+            if advanced:
+                self._form.addRow(self.advanced)
+            for key, field in self.fields.items():
+                if OPTIONS[key].advanced == advanced:
+                    self._form.addRow(OPTIONS[key].label, field)
+                    self._form.labelForField(field).setToolTip(field.toolTip())
+                    field.edited.connect(partial(self._edit, key))
+        self.column = QVBoxLayout(content := QWidget())
+        self.column.addLayout(self._form)
+        self.column.addStretch()
+        self.setWidget(content)
+        self._shown: object = None
+        studio.document.changed.connect(self._refresh)
+        studio.previewed.connect(self._refresh)
+        self._refresh()
+
+    def _edit(self, key: str, value: Value) -> None:
+        settings = self._studio.state.settings.with_value(key, value)
+        self._studio.change_settings(f"Set {OPTIONS[key].label.lower()}", settings)
+
+    def _refresh(self) -> None:
+        settings, unfolded = self._studio.state.settings, self.advanced.isChecked()
+        relevant = settings.in_effect(self._studio.method_name)
+        if (relevant, unfolded) == self._shown:
+            return
+        self._shown = (relevant, unfolded)
+        self.advanced.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
+        for key, field in self.fields.items():
+            self._form.setRowVisible(
+                field, key in relevant and (unfolded or not OPTIONS[key].advanced)
+            )
+            field.show_value(settings.value(key))

@@ -1,0 +1,160 @@
+"""The pitch tracks over the salience, to drag, draw and erase."""
+
+from __future__ import annotations
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QGraphicsItem
+
+from sepstudio.gui.audition import Audition
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.theme import colours, source_colour
+from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
+from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
+from sepstudio.gui.views.plots.time_plot import TimePlot
+from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.locate.contour_edits import UNVOICED, drawn, phrase_at, scaled
+from sepstudio.locate.salience import PITCHES, pitch_hop
+from sepstudio.locate.tracking import ANY_PITCH, Contour
+from sepstudio.transforms.scales import Scale
+
+_MOST_COLUMNS = 2000
+_GRAB_OCTAVES = 0.15
+
+
+class PitchPlot(TimePlot):
+    """Heights are octaves: the binary logarithm of Hz."""
+
+    def __init__(self, studio: Studio, viewpoint: Viewpoint, audition: Audition) -> None:
+        axis = FrequencyAxis()
+        axis.warp = Scale(lambda hertz: np.log2(np.maximum(hertz, 1e-3)), np.exp2)
+        super().__init__("Pitch tracks", viewpoint, audition, left=axis)
+        self.label_axes(left="Pitch (Hz)", bottom="Time (s)")
+        self.add_colour_bar("Salience", relative=True)
+        self.box.setYRange(*np.log2(ANY_PITCH))
+        self.tool = "move"
+        self._studio = studio
+        self._image = self.image()
+        self._drawn: list[QGraphicsItem] = []
+        self._gesture: object = None
+        self._before, self._last = UNVOICED, QPointF()
+        studio.surveyed.connect(self.follow_viewpoint)
+        studio.document.changed.connect(self._draw_tracks)
+        studio.model.selected_changed.connect(self._draw_tracks)
+        self.restyle()
+
+    def frame_at(self, seconds: float) -> int:
+        return max(0, round(min(seconds, self.viewpoint.duration) / self._step))
+
+    def restyle(self) -> None:
+        super().restyle()
+        self.set_colour_bar(_greys(), 0, 1)
+        self.follow_viewpoint()
+
+    def follow_viewpoint(self) -> None:
+        super().follow_viewpoint()
+        found = self._studio.survey.candidates if self._studio.survey else None
+        self._image.setVisible(found is not None)
+        if found is not None:
+            seen = self._seen()
+            picture, low, high = (
+                found.picture[:, seen] / np.float32(255),
+                *np.log2(PITCHES[[0, -1]]),
+            )
+            width = picture.shape[1] * seen.step * self._step
+            area = QRectF((seen.start - 0.5) * self._step, low, width, high - low)
+            show_image(self._image, picture, _greys(), area)
+        self._draw_tracks()
+
+    def describe(self, point: QPointF) -> str:
+        return f"{point.x():.3f} s   {2 ** point.y():.1f} Hz"
+
+    def press(self, point: QPointF, event: QMouseEvent) -> None:
+        super().press(point, event)
+        model, contours = self._studio.model, self._studio.state.contours
+        frame = self.frame_at(point.x())
+        near = {
+            number: np.abs(np.log2(around + 1e-3) - point.y()).min(initial=9)
+            for number, contour in contours.items()
+            if len(around := contour.hertz[max(frame - 1, 0) : frame + 2])
+        }
+        grabbed = (
+            min(near, key=lambda n: near[n])
+            if near and min(near.values()) < _GRAB_OCTAVES
+            else None
+        )
+        if grabbed is not None and (self.tool != "draw" or model.selected is None):
+            model.select(grabbed)
+        if model.selected is None and self.tool != "move":
+            model.refused.emit("Select a source in the table first.")
+        editing = model.selected is not None and (self.tool != "move" or grabbed is not None)
+        self._gesture, self._last = object() if editing else None, point
+        self._before = contours.get(model.selected.number, UNVOICED) if model.selected else UNVOICED
+
+    def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
+        source = self._studio.model.selected
+        if self._gesture is None or source is None:
+            super().drag(start, point, event)
+            return
+        self._studio.model.hold(source.number)
+        if self.tool == "move":
+            phrase = phrase_at(self._before, self.frame_at(start.x()))
+            contour = scaled(self._before, phrase, 2 ** (point.y() - start.y()))
+        else:
+            a, b = (
+                (self.frame_at(p.x()), 2 ** min(p.y(), 20) * (self.tool == "draw"))
+                for p in (self._last, point)
+            )
+            contour = drawn(self._studio.state.contours.get(source.number, UNVOICED), a, b)
+        self._last = point
+        state = self._studio.state.with_contours({source.number: contour})
+        self._studio.document.edit(f"{self.tool.capitalize()} pitch", state, self._gesture)
+
+    def release(self, point: QPointF, dragged: bool) -> None:
+        self._studio.model.hold(None)
+        super().release(point, dragged)
+
+    @property
+    def _step(self) -> float:
+        rate = self._studio.recording.clip.rate if self._studio.recording else 16000
+        return pitch_hop(rate) / rate
+
+    def _seen(self) -> slice:
+        first, last = (self.frame_at(seconds) for seconds in self.viewpoint.time)
+        first = max(first - 1, 0)
+        return slice(first, last + 2, 1 + (last - first) // _MOST_COLUMNS)
+
+    def _draw_tracks(self) -> None:
+        self.discard(self._drawn)
+        selected = self._studio.model.selected
+        for number, contour in self._studio.state.contours.items():
+            self._draw_track(number, contour, selected is not None and selected.number == number)
+
+    def _draw_track(self, number: int, contour: Contour, selected: bool) -> None:
+        seen, colour = self._seen(), source_colour(number)
+        hertz = contour.hertz[seen]
+        octaves, times = (
+            np.log2(hertz + 1e-3),
+            (seen.start + seen.step * np.arange(len(hertz))) * self._step,
+        )
+        joined = (hertz > 0) & (np.abs(np.diff(octaves, append=0)) < 0.3)
+        items = [
+            pg.PlotCurveItem(
+                times, octaves, connect=joined, pen=pen(colour, 4 if selected else 2.5)
+            )
+        ]
+        if contour.limits != ANY_PITCH:
+            items += [
+                pg.InfiniteLine(np.log2(edge), 0, pen(colour, dashed=True))
+                for edge in contour.limits
+            ]
+        for item in items:
+            self.box.addItem(item, ignoreBounds=True)
+        self._drawn += items
+
+
+def _greys() -> np.ndarray:
+    """Neutral, so that the sources' colours stand out."""
+    return colour_table([colours().base, colours().line, colours().faint])

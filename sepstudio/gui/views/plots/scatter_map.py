@@ -1,0 +1,114 @@
+"""The scatter plot of directions, with the angle histogram around its rim."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QPainterPath
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
+
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.theme import colours, translucent
+from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
+from sepstudio.gui.views.plots.source_map import SourceMap
+from sepstudio.locate.directions import ANGLES
+from sepstudio.locate.maps import on_disc
+from sepstudio.locate.source import Position, Source, wrap_angle
+
+_HISTOGRAM_HEIGHT = 0.25
+_MARKER_RADIUS = 1.36
+_CROWDED = 7
+_HALF_TURN = np.linspace(-45, 135, 91)
+
+
+class ScatterMap(SourceMap):
+    """The left and right channels are the two diagonals, and the radius is the level in dB."""
+
+    shows_delay = False
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__("Scatter plot of directions", studio)
+        self.make_plan()
+        self.add_colour_bar("Density", relative=True)
+        self.plotItem.layout.setContentsMargins(2, 9, 3, 9)
+        self._image = self.image()
+        self._scenery: list[QGraphicsItem] = []
+        self.box.sigResized.connect(self._frame)
+        self.restyle()
+
+    def show_survey(self) -> None:
+        shades, maps = colours(), self.studio.maps
+        table = colour_table(shades.ramp)
+        self.discard(self._scenery)
+        self._image.setVisible(maps is not None)
+        self._trace(_HALF_TURN, 1.0, shades.line)
+        for angle in (-45, 0, 45, 90, 135):
+            self._trace(np.array([angle, angle]), np.array([0, 1]), shades.line)
+        self._caption("Left 0°", _point(0, 1.08), (1, 1))
+        self._caption("Right 90°", _point(90, 1.08), (0, 1))
+        self._caption("anti-phase", QPointF(-1.02, 0), (0, 0))
+        if maps is not None:
+            show_image(self._image, maps.scatter, table, QRectF(-1, 0, 2, 1))
+            inner = 1 - maps.threshold / maps.floor
+            self._trace(_HALF_TURN, inner, shades.faint).setPen(pen(shades.faint, dashed=True))
+            self._caption(f"{maps.threshold:g} dB", QPointF(inner, 0), (0.5, 0))
+            self._caption("0 dB", QPointF(1, 0), (0.5, 0))
+            heights = 1 + _HISTOGRAM_HEIGHT * np.sqrt(maps.angles)
+            there_and_back = np.r_[ANGLES, ANGLES[::-1]], np.r_[heights, np.ones_like(heights)]
+            self._trace(*there_and_back, shades.ramp[2]).setBrush(translucent(shades.ramp[2], 0.6))
+        self.draw_sources()
+
+    def place(self, position: Position) -> QPointF:
+        """A marker moves in along its ray for each close neighbour to its left."""
+        crowd = sum(0.5 < position.angle - other.angle < _CROWDED for other in self.model.sources)
+        return _point(position.angle, _MARKER_RADIUS - 0.16 * crowd)
+
+    def position_at(self, point: QPointF, near: Position) -> Position:
+        angle = 45 + math.degrees(math.atan2(point.x(), max(point.y(), 1e-4)))
+        return Position(wrap_angle(angle), near.delay)
+
+    def ray(self, angle: float) -> QLineF:
+        return QLineF(QPointF(), _point(wrap_angle(angle), _MARKER_RADIUS))
+
+    def reach(self, source: Source, width: float) -> QPainterPath:
+        path = QPainterPath()
+        for turn in (-180, 0, 180):  # A width that passes one end comes back in at the other.
+            first, last = (
+                max(source.angle + turn - width, -45),
+                min(source.angle + turn + width, 135),
+            )
+            if first < last:
+                path.moveTo(0, 0)
+                for angle in np.linspace(first, last, 24):
+                    path.lineTo(_point(angle, 1 + _HISTOGRAM_HEIGHT))
+                path.closeSubpath()
+        return path
+
+    def describe(self, point: QPointF) -> str:
+        words = f"pan {self.position_at(point, Position(45)).angle:.1f}°"
+        radius = math.hypot(point.x(), point.y())
+        if self.studio.maps is not None and radius <= 1:
+            words += f"   {self.studio.maps.floor * (1 - radius):.0f} dB"
+        return words
+
+    def _frame(self) -> None:
+        self.box.setRange(xRange=(-1.45, 1.45), yRange=(-0.14, 1.62))
+
+    def _caption(self, words: str, place: QPointF, anchor: tuple[float, float]) -> None:
+        self._scenery.append(self.text(words, place.x(), place.y(), anchor))
+
+    def _trace(
+        self, angles: np.ndarray, radii: np.ndarray | float, colour: str
+    ) -> QGraphicsPathItem:
+        item = self.shape(pg.arrayToQPath(*on_disc(angles, radii)), pen(colour))
+        item.setZValue(-5)
+        self._scenery.append(item)
+        return item
+
+
+def _point(angle: float, radius: float) -> QPointF:
+    x, y = on_disc(angle, radius)
+    return QPointF(float(x), float(y))

@@ -1,0 +1,281 @@
+"""The spectrogram, drawn for the view on a worker and tinted by the sources."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QMouseEvent, QShowEvent, QWheelEvent
+
+from sepstudio.audio.clip import Sliceable
+from sepstudio.audio.tracks import MIXTURE, Stack, Tracks
+from sepstudio.gui.audition import Audition
+from sepstudio.gui.jobs import Lane
+from sepstudio.gui.runner import Runner
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.theme import translucent
+from sepstudio.gui.views.controls.display import LEFT, RIGHT, Display
+from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
+from sepstudio.gui.views.plots.plot import pen
+from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
+from sepstudio.gui.views.plots.tint import BY_SOURCE, Palette, Tinted, tint
+from sepstudio.gui.views.plots.viewpoint import Viewpoint, scaled, within
+from sepstudio.gui.views.plots.window_curve import WindowCurve
+from sepstudio.transforms.base import Transform
+from sepstudio.transforms.picture import Picture, Viewport, draw
+from sepstudio.transforms.scales import LINEAR, LOGARITHMIC, Scale
+
+_MOST_PIXELS = (2048, 640)
+_SETTLE_MS = 40
+_QUICK_SECONDS = 20
+
+
+class Spectrogram(TimePlot):
+    """A picture of the whole recording stays behind the view's, to show while that catches up."""
+
+    tinted = Signal()
+
+    def __init__(
+        self,
+        studio: Studio,
+        runner: Runner,
+        viewpoint: Viewpoint,
+        audition: Audition,
+        display: Display,
+    ) -> None:
+        self._axis = FrequencyAxis()
+        super().__init__("Spectrogram", viewpoint, audition, left=self._axis)
+        self.setToolTip(
+            "Click to seek, drag to scroll, and turn the wheel to zoom.\n"
+            "With Ctrl the wheel zooms frequency. Double-click to see everything."
+        )
+        self.label_axes(left="Frequency (Hz)", bottom="Time (s)")
+        self.add_colour_bar("Level (dB)")
+        self.drawing, self._tinting = Lane(self), Lane(self, urgent=True)
+        self.drawing.failed.connect(studio.notices.fail)
+        self.transform_shown: Transform | None = None
+        self._natural_scale: Scale = LINEAR
+        self._studio, self._runner, self._display = studio, runner, display
+        self._subject: object = None
+        self._owned_by: Tracks | None = None
+        """The stems that pictures are drawn with. A drag leaves them, to spare a new analysis."""
+        self._slow = False
+        self._when_sharp: Callable[[], None] | None = None
+        self._bar_shows: object = None
+        self._pictures: list[Picture] = []
+        self.layers: list[Tinted] = []
+        self._images = [self.image(-11), self.image(-10)]
+        self._windows = WindowCurve(self)
+        self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self._settling.timeout.connect(self._draw)
+        self.box.sigResized.connect(self._draw_soon)
+        studio.opened.connect(self._clear)
+        self._runner.changed.connect(self._refresh)
+        studio.model.selected_changed.connect(self._tint)
+        display.changed.connect(self._refresh)
+        self.restyle()
+        self.follow_viewpoint()
+
+    def restyle(self) -> None:
+        super().restyle()
+        self.playhead.setPen(pen("#ffffff"))
+        self.region.setBrush(translucent("#ffffff", 0.0))
+
+    def trim(self, *, bar: bool, time_axis: bool, roomy: bool) -> None:
+        """Among others, leave out what a neighbour shows."""
+        assert self.bar is not None
+        self.bar.setVisible(bar)
+        self.bar.setMaximumWidth(RIGHT_MARGIN if bar else 0)
+        self.plotItem.layout.setColumnFixedWidth(4, RIGHT_MARGIN - 4 if bar else 0)
+        self.hidden_axes = () if time_axis else ("bottom",)
+        self.label_axes(left="Frequency (Hz)" if roomy else "Hz")
+
+    def sharpen(self, then: Callable[[], None]) -> None:
+        if self.transform_shown is None or self._signal() is None:
+            then()
+            return
+        self._when_sharp = then
+        self._draw()
+
+    def show_transform(self, transform: Transform | None, scale: Scale) -> None:
+        self.transform_shown, self._natural_scale = transform, scale
+        self._refresh()
+
+    def follow_viewpoint(self) -> None:
+        super().follow_viewpoint()
+        self.box.setYRange(*(float(self._axis.warp.from_hz(f)) for f in self.viewpoint.hertz))
+        self._draw_soon()
+
+    def describe(self, point: QPointF) -> str:
+        words = [f"{point.x():.3f} s", f"{self._axis.warp.to_hz(point.y()):.0f} Hz"]
+        for layer in reversed(self.layers):
+            area, view = _area(layer.picture), layer.picture.viewport
+            row = math.floor((point.y() - area.y()) / area.height() * view.rows)
+            column = math.floor((point.x() - area.x()) / area.width() * view.columns)
+            if 0 <= row < view.rows and 0 <= column < view.columns:
+                words.append(f"{layer.picture.levels[row, column]:.0f} dB")
+                if layer.keys is not None:
+                    words.append(self._studio.state.label(int(layer.keys[row, column])))
+                break
+        return "   ".join(words)
+
+    def slide(self, by: QPointF) -> None:
+        super().slide(by)
+        low, high = self.box.viewRange()[1]
+        self._look_at_units((low + by.y(), high + by.y()))
+
+    def zoom(self, point: QPointF, factor: float, event: QWheelEvent) -> None:
+        over_axis = point.x() < self.viewpoint.time[0]
+        if over_axis or event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._look_at_units(scaled(self.box.viewRange()[1], point.y(), factor))
+        else:
+            super().zoom(point, factor, event)
+
+    def double_click(self, point: QPointF, event: QMouseEvent) -> None:
+        self.viewpoint.show_all()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._draw_soon()
+
+    def _look_at_units(self, span: tuple[float, float]) -> None:
+        scale = self._axis.warp
+        low, high = within(span, (scale.from_hz(0.0), scale.from_hz(self.viewpoint.nyquist)))
+        self.viewpoint.look(hertz=(scale.to_hz(low), scale.to_hz(high)))
+
+    def _clear(self) -> None:
+        self.drawing.cancel()
+        self._tinting.cancel()
+        self._pictures, self.layers, self._owned_by = [], [], None
+        for image in self._images:
+            image.clear()
+        self._windows.show_picture(None)
+
+    def _refresh(self) -> None:
+        """Draw anew if what is shown has changed; a tint is enough if only the sources have."""
+        scale = self._natural_scale
+        if scale is LINEAR and self._display.logarithmic.isChecked():
+            scale = LOGARITHMIC
+        stems = self._runner.stems if self._display.key >= 0 else None
+        if (learned := self._learned_stems()) is not None:
+            self._owned_by = learned
+        subject = (
+            self._studio.envelope,
+            self.transform_shown,
+            scale,
+            self._display.key,
+            stems,
+            self._owned_by,
+        )
+        if subject == self._subject:
+            self._tint()
+            return
+        self._subject = subject
+        if scale is not self._axis.warp or self.transform_shown is None:
+            self._clear()
+            self._axis.warp, self._axis.picture = scale, None
+        if stems is None:
+            self.drawing.cancel()
+        self._pictures = []
+        self.follow_viewpoint()
+
+    def _learned_stems(self) -> Tracks | None:
+        """The stems in use, if the markers alone do not tell which source owns a bin."""
+        run = self._runner.run
+        learned = run is not None and (
+            self._studio.by_pitch or not (run.plan and run.plan.method.live)
+        )
+        return self._runner.stems if learned and self._display.key == MIXTURE else None
+
+    def _draw_soon(self) -> None:
+        if not self._settling.isActive():
+            self._settling.start()
+
+    def _signal(self) -> Sliceable | None:
+        recording, stems, key = self._studio.recording, self._runner.stems, self._display.key
+        if recording is None:
+            return None
+        samples = recording.clip.samples
+        if key >= 0:
+            return Stack(stems, key) if stems is not None and key in stems.keys else None
+        return {MIXTURE: samples, LEFT: samples[:1], RIGHT: samples[-1:]}[key]
+
+    def _draw(self) -> None:
+        signal, transform, subject = self._signal(), self.transform_shown, self._subject
+        if signal is None or transform is None or not self.isVisible():
+            return
+        start, stop = (round(seconds * transform.rate) for seconds in self.viewpoint.time)
+        low, high = self.box.viewRange()[1]
+        columns, rows = (
+            max(16, min(round(size * (3 if self._when_sharp else self.devicePixelRatioF())), most))
+            for size, most in zip((self.box.width(), self.box.height()), _MOST_PIXELS, strict=True)
+        )
+        view = Viewport(start, stop, low, high, self._axis.warp, columns, rows)
+        whole = self.viewpoint.time == (0, self.viewpoint.duration)
+        whole &= self.viewpoint.hertz == (0, self.viewpoint.nyquist)
+
+        stems = self._learned_stems()
+
+        def show(picture: Picture) -> None:
+            self._pictures = (
+                [picture] if whole or not self._pictures else [self._pictures[0], picture]
+            )
+            self._tint()
+            if subject != self._subject:
+                self._pictures = []
+
+        # While scrolling close up, let pictures finish, or none would ever arrive.
+        slow, self._slow = self._slow, stop - start > _QUICK_SECONDS * transform.rate
+        work = partial(draw, signal, transform, view, Stack(stems) if stems else None)
+        self.drawing.submit("Drawing", work, show, draft=show, interrupt=slow)
+
+    def _tint(self) -> None:
+        envelope, display, pictures = self._studio.envelope, self._display, list(self._pictures)
+        if envelope is None or not pictures or not self.isVisible():
+            return
+        high = round(20 * math.log10(envelope.peak)) + display.ceiling.value()
+        selected = self._studio.model.selected
+        palette = Palette(
+            display.colour_map.currentData(),
+            high - display.span.value(),
+            high,
+            selected.number if selected and display.key == MIXTURE else None,
+        )
+        by_source = display.key == MIXTURE and palette.colour_map == BY_SOURCE
+        sources = self._runner.sources if by_source else ()
+        by_stems = self._learned_stems() is not None
+        if self._studio.by_pitch and (
+            self._learned_stems() is None or any(p.owners is None for p in pictures)
+        ):
+            sources = ()  # Positions say nothing here; the tint waits for the stems.
+        only = max(display.key, 0)
+        self._tinting.submit(
+            "Tinting",
+            lambda _: [tint(picture, palette, sources, only, by_stems) for picture in pictures],
+            partial(self._show, palette, palette.selected or only),
+            interrupt=False,
+        )
+
+    def _show(self, palette: Palette, key: int, layers: list[Tinted]) -> None:
+        self.layers = layers
+        self._images[1].setVisible(len(layers) > 1)
+        for image, layer in zip(self._images, layers, strict=False):
+            image.setImage(layer.pixels, levels=None, autoLevels=False)
+            image.setRect(_area(layer.picture))
+        if (palette, key) != self._bar_shows:
+            self._bar_shows = (palette, key)
+            self.set_colour_bar(palette.table(key), palette.low, palette.high)
+        self._windows.show_picture(layers[-1].picture)
+        self.tinted.emit()
+        if self._when_sharp is not None and not (self.drawing.busy or self._tinting.busy):
+            then, self._when_sharp = self._when_sharp, None
+            then()
+
+
+def _area(picture: Picture) -> QRectF:
+    view, rate = picture.viewport, picture.transform.rate
+    return QRectF(
+        view.start / rate, view.low, (view.stop - view.start) / rate, view.high - view.low
+    )

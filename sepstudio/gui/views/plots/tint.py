@@ -1,0 +1,87 @@
+"""Colouring a picture's pixels by level and by the source that owns them."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QColor
+
+from sepstudio.gui.theme import source_colour
+from sepstudio.gui.views.plots.plot import colour_table
+from sepstudio.locate.source import Source
+from sepstudio.separation.binwise import Steering
+from sepstudio.transforms.picture import Picture
+
+BY_SOURCE = "sources"
+COLOUR_MAPS = {BY_SOURCE: "By source", "magma": "Magma", "viridis": "Viridis", "grey": "Grey"}
+_BACKGROUND = "#0b0c0f"
+
+
+@dataclass(frozen=True, eq=False)
+class Tinted:
+    picture: Picture
+    pixels: np.ndarray
+    """RGBA bytes, shape (rows, columns, 4)."""
+    keys: np.ndarray | None
+    """For each pixel its source's number, or 0."""
+
+
+@dataclass(frozen=True)
+class Palette:
+    colour_map: str
+    low: float
+    high: float
+    selected: int | None
+
+    def table(self, key: int) -> np.ndarray:
+        """The colours from `low` to `high` dB of one source; key 0 is no source."""
+        if self.colour_map != BY_SOURCE:
+            return _named_table(self.colour_map)
+        return _source_table(key, faded=self.selected not in (None, key))
+
+
+def tint(
+    picture: Picture, palette: Palette, sources: tuple[Source, ...], only: int, by_stems: bool
+) -> Tinted:
+    """Give each pixel to its loudest stem or nearest source; with none, all to the key `only`."""
+    shade = (picture.levels - np.float32(palette.low)) * np.float32(
+        255 / (palette.high - palette.low)
+    )
+    index = np.clip(shade, 0, 255, out=shade).astype(np.uint16)
+    keys = [*(source.number for source in sources), only]
+    owners = None
+    if sources:
+        owners = picture.owners if by_stems else None
+        if owners is None:
+            owners = Steering.of(sources, picture.transform).owners(picture.values, picture.bands)
+        index += owners.astype(np.uint16) << 8
+    table = np.concatenate([palette.table(key) for key in keys]).view(np.uint32).ravel()
+    pixels = table.take(index).view(np.uint8).reshape(*index.shape, 4)
+    return Tinted(picture, pixels, None if owners is None else np.array(keys, np.uint8)[owners])
+
+
+@functools.cache
+def _named_table(name: str) -> np.ndarray:
+    if name == "grey":
+        return colour_table(["white", "black"])
+    return pg.colormap.get(name).getLookupTable(nPts=256, alpha=True)
+
+
+@functools.cache
+def _source_table(key: int, faded: bool) -> np.ndarray:
+    colour, dark = source_colour(key), QColor(_BACKGROUND)
+    if faded:
+        colour = _blend(dark, _blend(colour, source_colour(0), 0.6), 0.36)
+    top = colour if faded else _blend(colour, QColor("white"), 0.55)
+    return colour_table([dark, _blend(dark, colour, 0.2), _blend(dark, colour, 0.65), colour, top])
+
+
+def _blend(first: QColor, second: QColor, share: float) -> QColor:
+    return QColor.fromRgbF(
+        first.redF() + share * (second.redF() - first.redF()),
+        first.greenF() + share * (second.greenF() - first.greenF()),
+        first.blueF() + share * (second.blueF() - first.blueF()),
+    )

@@ -1,0 +1,69 @@
+"""Whether a recording has two channels that differ, so that there are positions at all."""
+
+from __future__ import annotations
+
+import math
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from sepstudio.audio.clip import Clip, spans
+from sepstudio.errors import SepStudioError
+
+_SHORTEST_SECONDS = 0.1
+# What is left of a mono signal's copy after 16-bit rounding or lossy coding lies below this.
+_LEAST_DIFFERENCE = 1e-6
+_COVARIANCES: WeakKeyDictionary[Clip, np.ndarray] = WeakKeyDictionary()
+
+
+def why_not_stereo(clip: Clip) -> str | None:
+    """Why there are no positions to separate by. Raises `SepStudioError` if there is no sound."""
+    if clip.length == 0:
+        raise SepStudioError("it holds no audio")
+    top = clip.peak
+    if top < 1e-20:
+        raise SepStudioError("it is silent")
+    if clip.duration < _SHORTEST_SECONDS:
+        raise SepStudioError(
+            f"it lasts {1000 * clip.duration:.1f} ms, and at least "
+            f"{1000 * _SHORTEST_SECONDS:.0f} ms are needed"
+        )
+    covariance = _covariance(clip)
+    weak, strong = np.linalg.eigvalsh(covariance)[[0, -1]]
+    if strong <= 1e-14 * top**2 * clip.length:
+        raise SepStudioError("it is silent but for a constant offset")
+    if clip.channels == 1:
+        return "it is mono"
+    if weak > _LEAST_DIFFERENCE * strong:
+        return None
+    left, right = np.diag(covariance)
+    if min(left, right) <= _LEAST_DIFFERENCE * strong:
+        return f"its {'left' if left < right else 'right'} channel is silent"
+    same = math.isclose(left, right, rel_tol=0.01) and covariance[0, 1] > 0
+    return f"its two channels are identical{'' if same else ' but for their gain'}"
+
+
+def downmix(clip: Clip) -> np.ndarray:
+    """The weights of the channels' strongest combination."""
+    return np.linalg.eigh(_covariance(clip))[1][:, -1].astype(np.float32)
+
+
+def _covariance(clip: Clip) -> np.ndarray:
+    """Of the first two channels. Reading a long clip takes a while, so it is remembered."""
+    if clip not in _COVARIANCES:
+        blocks = spans(0, clip.length, 2**15)
+        total = np.zeros((min(clip.channels, 2),) * 2)
+        # A spread sample settles most clips. Only one that seems to have one channel is read whole.
+        for chosen in (blocks[:: 1 + len(blocks) // 64], blocks):
+            for start, stop in chosen:
+                block = clip.samples[:2, start:stop].astype(np.float64)
+                block -= block.mean(axis=1, keepdims=True)
+                total += np.einsum("in,jn->ij", block, block)
+            weak, strong = np.linalg.eigvalsh(total)[[0, -1]]
+            if (
+                weak > 1e3 * _LEAST_DIFFERENCE * strong
+                and weak > 1e-14 * clip.peak**2 * clip.length
+            ):
+                break
+        _COVARIANCES[clip] = total
+    return _COVARIANCES[clip]

@@ -1,0 +1,40 @@
+"""A second Wiener filter, from the sound that the first one makes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from sepstudio.audio.clip import Placed
+from sepstudio.separation.gaussian import kernels
+from sepstudio.separation.gaussian.em import floors
+from sepstudio.separation.gaussian.matrices import filtered
+from sepstudio.transforms.base import Coefficients, Transform
+
+
+def consistent(
+    mixture: Coefficients, images: Coefficients, spatial: np.ndarray, transform: Transform
+) -> Coefficients:
+    """Filter again, with the variances of the sound that the first images really make.
+
+    Overlapping frames disagree; turning them into sound and back lets each correct the others.
+    """
+    sound = Placed(transform.synthesise(images), mixture.start)
+    tiers = []
+    for tier, again in zip(
+        mixture.tiers, transform.analyse(sound, mixture.start, mixture.stop).tiers, strict=True
+    ):
+        own = np.ascontiguousarray(spatial[tier.bands])
+        power = np.empty((own.shape[0], own.shape[1], tier.values.shape[-1]), np.float32)
+        kernels.powers(again.values, own, power)
+        tiers.append(
+            replace(tier, values=filtered(tier.values, steadied(power), own, floors(len(own))))
+        )
+    return replace(mixture, tiers=tuple(tiers))
+
+
+def steadied(variances: np.ndarray) -> np.ndarray:
+    result = np.empty_like(variances)
+    kernels.steady(variances, result)
+    return result
