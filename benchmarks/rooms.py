@@ -82,10 +82,8 @@ def fresh(data: Path) -> None:
 
 def song(data: Path) -> None:
     """The produced song: each stem's SDR against the nearest of Auto's"""
-    clip, names = (
-        read_clip(data / "song" / "mix.wav"),
-        ("bass", "drums", "guitar", "synth", "vocals"),
-    )
+    clip = read_clip(data / "song" / "mix.wav")
+    names = ("bass", "drums", "guitar", "synth", "vocals")
     images = np.array([read_clip(data / "song" / f"{name}.wav").samples for name in names])
     for count in (None, 5):
         plan = common.run(clip, "auto", count)
@@ -114,10 +112,8 @@ def _duong_trial(data: Path, seed: int) -> list[list[float]]:
     images = convolve(
         dry, room_filters(Room(4.45, 3.55, 2.5, 0.25, 0.05), (2.2, 1.7), places, RATE)
     )
-    clip, stft = (
-        Clip(images.sum(axis=0), RATE),
-        {"window_length": 1024, "window": "sine", "overlap": 50},
-    )
+    clip = Clip(images.sum(axis=0), RATE)
+    stft = {"window_length": 1024, "window": "sine", "overlap": 50}
     plans = [common.run(clip, method, 3, **stft, **more) for method, more in _DUONG.values()]
     scores = (
         score_images(images, p.tracks.whole()[:-1]) for p in (*plans, common.run(clip, "room", 3))
@@ -149,10 +145,8 @@ def speed(data: Path) -> None:
     )
     covariance = matrices.observed(values, 0.25, 0.25)
     variances = np.ones((513, 3, values.shape[-1]), np.float32)
-    spatial, floor = (
-        matrices.with_unit_trace(np.tile(np.eye(3) / 2, (513, 1, 1))),
-        np.full(513, 1e-20),
-    )
+    spatial = matrices.with_unit_trace(np.tile(np.eye(3) / 2, (513, 1, 1)))
+    floor = np.full(513, 1e-20)
     arguments = (
         matrices.full(covariance.swapaxes(1, 2).astype(float)),
         variances,

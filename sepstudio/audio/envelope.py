@@ -22,7 +22,6 @@ class Envelope:
             [np.minimum, np.maximum],
             Progress(),
         )
-        self.peak = float(max(self._high.max(), -self._low.min()))
 
     def outline(self, start: int, stop: int, columns: int) -> tuple[np.ndarray, Samples]:
         """Sample positions, and for each channel a line that zigzags between the extremes."""

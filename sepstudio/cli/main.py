@@ -30,9 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             name = arguments[0]
             signal.signal(signal.SIGTERM, signal.default_int_handler)
             parser = argparse.ArgumentParser(f"sepstudio {name}", description=_COMMANDS[name])
-            return importlib.import_module(f"sepstudio.cli.{name.replace('-', '_')}").run(
-                parser, arguments[1:]
-            )
+            command = importlib.import_module(f"sepstudio.cli.{name.replace('-', '_')}")
+            return command.run(parser, arguments[1:])
         return _open_window(arguments)
     except KeyboardInterrupt:
         print("sepstudio: interrupted", file=sys.stderr)

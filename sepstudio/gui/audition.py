@@ -74,7 +74,10 @@ class Audition(QObject):
             self.player.pause(wait=False)
             playing = False
         self.playing = playing
-        self._timer.start() if playing else self._timer.stop()
+        if playing:
+            self._timer.start()
+        else:
+            self._timer.stop()
         self.changed.emit()
 
     def seek(self, seconds: float) -> None:

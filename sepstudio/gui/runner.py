@@ -9,14 +9,12 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from sepstudio.audio.tracks import Tracks
-from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.runs import RunsModel
 from sepstudio.gui.studio import Studio
 from sepstudio.lab.scoring import Scores
 from sepstudio.locate.source import Source
-from sepstudio.progress import Progress
 from sepstudio.project.file import SavedRun
-from sepstudio.project.run import Run, again, bounds, score, separate
+from sepstudio.project.run import Run, again, bounds, make_each, score, separate
 from sepstudio.project.state import State
 from sepstudio.separation.methods import METHODS
 
@@ -69,7 +67,10 @@ class Runner(QObject):
         self._studio.when_surveyed(partial(self._separate, then))
 
     def with_run(self, then: Callable[[], None]) -> None:
-        then() if self.run is not None else self.separate(then)
+        if self.run is not None:
+            then()
+        else:
+            self.separate(then)
 
     def compare(self) -> None:
         """Run every method that applies, from the present sources, and add the bounds."""
@@ -106,16 +107,10 @@ class Runner(QObject):
         recording, self._unrestored = self._studio.recording, list(saved)
         assert recording is not None
         self.model.made = max((run.number for run in saved), default=0)
-
-        def work(progress: Progress) -> list[str]:
-            failures = []
-            for index, each in enumerate(reversed(saved)):
-                part = progress.part(index / len(saved), (index + 1) / len(saved))
-                try:
-                    progress.show(again(recording, each, part))
-                except SepStudioError as error:
-                    failures.append(f"Run {each.number} could not be made again: {error}.")
-            return failures
+        jobs = {
+            f"Run {each.number} could not be made again": partial(again, recording, each)
+            for each in reversed(saved)
+        }
 
         def arrived(draft: object) -> None:
             if isinstance(draft, Run):
@@ -124,7 +119,7 @@ class Runner(QObject):
 
         if saved:
             warn = partial(self._studio.notices.warn, "runs")
-            self._restoring.submit("Restoring runs", work, warn, draft=arrived)
+            self._restoring.submit("Restoring runs", partial(make_each, jobs), warn, draft=arrived)
 
     def _ready(self) -> bool:
         if not self._studio.state.sources:
@@ -160,28 +155,20 @@ class Runner(QObject):
         for bound in bounds(recording, found):
             if bound.title not in titles:
                 self.add(bound)
-        states = [
-            replace(state, settings=replace(state.settings, method=name))
-            for name in METHODS
-            if studio.obstacle(name) is None and METHODS[name].by_pitch == studio.by_pitch
-        ]
-        states = [each for each in states if not any(run.answers(each) for run in self.model.runs)]
-
-        def work(progress: Progress) -> list[str]:
-            failures = []
-            for index, each in enumerate(states):
-                part = progress.part(index / len(states), (index + 1) / len(states))
-                try:
-                    progress.show(separate(recording, found, each, part))
-                except SepStudioError as error:
-                    failures.append(f"{METHODS[each.settings.method].label} was left out: {error}.")
-            return failures
-
-        warn = partial(studio.notices.warn, "method")
+        jobs = {}
+        for name, method in METHODS.items():
+            asked = replace(state, settings=replace(state.settings, method=name))
+            applies = studio.obstacle(name) is None and method.by_pitch == studio.by_pitch
+            if applies and not any(run.answers(asked) for run in self.model.runs):
+                jobs[f"{method.label} was left out"] = partial(separate, recording, found, asked)
+        work, warn = partial(make_each, jobs), partial(studio.notices.warn, "method")
         self._separating.submit("Comparing methods", work, warn, draft=self._arrived)
 
     def _arrived(self, draft: object) -> None:
-        self.add(draft) if isinstance(draft, Run) else self.traced.emit(draft)
+        if isinstance(draft, Run):
+            self.add(draft)
+        else:
+            self.traced.emit(draft)
 
     def _adopt_positions(self, run: Run) -> None:
         """Markers that the user has not placed move to where the method found the sources."""
@@ -214,7 +201,10 @@ class Runner(QObject):
         self._scoring.cancel()
         for run in list(self.model.runs):
             run.scores = run.dry_scores = None
-            self.model.touch(run) if run.state else self.delete(run)
+            if run.state:
+                self.model.touch(run)
+            else:
+                self.delete(run)
         self._score_next()
 
     def _start_over(self) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -17,7 +18,7 @@ from sepstudio.lab.recording import Recording
 from sepstudio.locate.channels import why_not_stereo
 from sepstudio.locate.duet import HistogramSettings
 from sepstudio.locate.maps import Maps, draw_maps
-from sepstudio.locate.source import inherit
+from sepstudio.locate.source import Position, inherit, pair_up
 from sepstudio.progress import Progress
 from sepstudio.project.state import State
 from sepstudio.separation.methods import AUTO, METHODS
@@ -65,7 +66,11 @@ class Studio(QObject):
 
     @property
     def by_pitch(self) -> bool:
-        return self.state.settings.method == PITCH.name or self.obstacle("duet") is not None
+        return self.state.settings.method == PITCH.name or self._one_channel
+
+    @property
+    def _one_channel(self) -> bool:
+        return self.recording is not None and why_not_stereo(self.recording.clip) is not None
 
     def new_lane(self) -> Lane:
         """A lane whose progress and failures the window shows."""
@@ -120,9 +125,8 @@ class Studio(QObject):
         same_view = settings.transform == before.transform
         remapped = same_view and settings.survey_key() != before.survey_key()
         propose = settings.count != before.count or (remapped and not self.state.by_hand)
-        propose |= (settings.method == PITCH.name) != (
-            before.method == PITCH.name
-        ) and not self.obstacle("duet")
+        to_or_from_pitch = PITCH.name in {settings.method} ^ {before.method}
+        propose |= to_or_from_pitch and not self._one_channel
         waiting = self._proposal is not None
         self.document.edit(text, replace(self.state, settings=settings), gesture)
         if propose or waiting:
@@ -215,15 +219,15 @@ class Studio(QObject):
             self.document.reset(state)
         else:
             self.document.edit("Find sources", state, gesture)
-        lone = not found.contours and any(w.startswith("Only one position") for w in found.warnings)
-        isolate = ("Isolate it instead", self._isolate) if lone else None
+        isolate = ("Isolate it instead", partial(self._isolate, found.lone)) if found.lone else None
         doubts = " ".join(found.warnings)
         self.notices.post("survey", Notice(doubts, action=isolate) if doubts else None)
 
-    def _isolate(self) -> None:
-        """Keep only the middle source, with a width."""
-        if self.state.sources:
-            source = replace(self.state.sources[len(self.state.sources) // 2], width=DEFAULT_WIDTH)
+    def _isolate(self, position: Position) -> None:
+        """Keep only the source there, with a width."""
+        sources = self.state.sources
+        for index in pair_up([position], sources).values():
+            source = replace(sources[index], width=DEFAULT_WIDTH)
             self.document.edit("Isolate", self.state.with_sources([source], by_hand=True))
             self.model.select(source.number)
 

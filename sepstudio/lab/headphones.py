@@ -14,7 +14,7 @@ import scipy
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.responses import Ring, read_sofa
 from sepstudio.audio.tracks import Tracks
-from sepstudio.locate.source import Source, fold_angle, mixing_vectors
+from sepstudio.locate.source import Source, fold_angle, mixing_vectors, share_a_position
 
 _HEAD_SECONDS = 0.0875 / 343
 """The time that sound takes over the head's radius."""
@@ -50,16 +50,11 @@ def measured_head(path: Path, rate: int) -> Ring:
 
 def estimated_azimuths(sources: Sequence[Source]) -> dict[int, float]:
     """Where level and delay suggest that each source stands, by its number."""
+    if share_a_position(sources):
+        fanned = np.linspace(-45, 45, len(sources)).tolist()
+        return {source.number: azimuth for source, azimuth in zip(sources, fanned, strict=True)}
     longest = max((abs(source.delay) for source in sources), default=0)
     azimuths = {}
-    if len({source.position for source in sources}) == 1 < len(sources):  # Told apart by pitch.
-        return dict(
-            zip(
-                (s.number for s in sources),
-                np.linspace(-45, 45, len(sources)).tolist(),
-                strict=True,
-            )
-        )
     for source in sources:
         side = (fold_angle(source.angle) - 45) / 45
         if longest > 0.3:

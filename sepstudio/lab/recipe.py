@@ -55,13 +55,22 @@ class Part:
 @dataclass(frozen=True)
 class Output:
     rate: int = option(
-        0, "Sample rate", "Auto is the highest of the sources'.",
-        unit="Hz", limits=(8000, 192000), step=8000, automatic=True,
-    )  # fmt: skip
+        0,
+        "Sample rate",
+        "Auto is the highest of the sources'.",
+        unit="Hz",
+        limits=(8000, 192000),
+        step=8000,
+        automatic=True,
+    )
     seconds: float = option(
-        0.0, "Length", "Auto is the longest source's. Shorter ones end in silence.",
-        unit="s", limits=(0.2, 3600), automatic=True,
-    )  # fmt: skip
+        0.0,
+        "Length",
+        "Auto is the longest source's. Shorter ones end in silence.",
+        unit="s",
+        limits=(0.2, 3600),
+        automatic=True,
+    )
     noise: str = option(
         "none",
         "Noise",

@@ -28,9 +28,13 @@ class Room:
         2.6, "Height", "Everything stands at 1.4 m.", unit="m", limits=(2, 20), step=0.2
     )
     t60: float = option(
-        0.2, "T60", "How long the reverberation takes to fall by 60 dB. 0 is anechoic.",
-        unit="s", limits=(0, 3), step=0.05,
-    )  # fmt: skip
+        0.2,
+        "T60",
+        "How long the reverberation takes to fall by 60 dB. 0 is anechoic.",
+        unit="s",
+        limits=(0, 3),
+        step=0.05,
+    )
     spacing: float = option(
         0.2, "Spacing", "Between the two microphones.", unit="m", limits=(0.01, 3), step=0.05
     )

@@ -88,6 +88,11 @@ def numbered(positions: Iterable[Position]) -> tuple[Source, ...]:
     return tuple(Source(*position, number=n) for n, position in enumerate(ordered, 1))
 
 
+def share_a_position(sources: Sequence[Source]) -> bool:
+    """True of several sources that were told apart by pitch."""
+    return len({source.position for source in sources}) == 1 < len(sources)
+
+
 def pair_up(
     first: Sequence[Position | Source], second: Sequence[Position | Source]
 ) -> dict[int, int]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from sepstudio.lab.bounds import BOUNDS, bound_tracks
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
 from sepstudio.lab.scoring import Scores, score_dry, score_images
-from sepstudio.locate.source import Position, Source, inherit
+from sepstudio.locate.source import Position, Source, inherit, share_a_position
 from sepstudio.progress import Progress
 from sepstudio.project.file import SavedRun
 from sepstudio.project.state import State
@@ -62,8 +62,8 @@ class Run:
 
     def keys_among(self, sources: Sequence[Source]) -> tuple[int, ...]:
         """For each track, the number of the source among `sources` that it stands for."""
-        if len({source.position for source in self.sources}) == 1 < len(self.sources):
-            return self.tracks.keys  # They were told apart by pitch.
+        if share_a_position(self.sources):
+            return self.tracks.keys
         return (*(source.number for source in inherit(sources, self.sources)), RESIDUAL)
 
 
@@ -85,6 +85,17 @@ def again(recording: Recording, saved: SavedRun, progress: Progress) -> Run:
     else:
         runs = [separate(recording, found, state, progress.part(0.2, 1))]
     return replace(runs[0], number=saved.number)
+
+
+def make_each(jobs: Mapping[str, Callable[[Progress], Run]], progress: Progress) -> list[str]:
+    """Show `progress` each run as it is made. A job's key begins the sentence on its failure."""
+    failures = []
+    for index, (excuse, job) in enumerate(jobs.items()):
+        try:
+            progress.show(job(progress.part(index / len(jobs), (index + 1) / len(jobs))))
+        except SepStudioError as error:
+            failures.append(f"{excuse}: {error}.")
+    return failures
 
 
 def bounds(recording: Recording, found: Survey) -> list[Run]:

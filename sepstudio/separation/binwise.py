@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sepstudio.audio.clip import Samples
 from sepstudio.kernels import kernel
 from sepstudio.locate.source import WIDEST, Source, mixing_vectors
-from sepstudio.separation.method import Problem
+from sepstudio.separation.method import Model, Problem
 from sepstudio.transforms.base import Bins, Tier, Transform, block_length, radians_per_sample
 
 
@@ -59,7 +59,7 @@ class Steering:
         return owners.reshape(bands.shape)
 
 
-class BinwiseModel:
+class BinwiseModel(Model):
     """Analyses a span, lets `split` turn each tier (2, B, T) into images (N, 2, B, T), inverts."""
 
     def __init__(self, problem: Problem, split: Callable[[Tier, Steering], Bins]) -> None:

@@ -107,4 +107,5 @@ DUET = Method(
     DuetSettings,
     fit,
     live=True,
+    own_peaks=True,
 )

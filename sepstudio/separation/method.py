@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any
 
 import scipy
 
 from sepstudio.audio.clip import Clip, Samples
+from sepstudio.audio.tracks import Tracks
 from sepstudio.locate.diagnosis import Scene
 from sepstudio.locate.source import Source
 from sepstudio.locate.tracking import Contour
@@ -34,10 +36,10 @@ class Problem:
     """The samples to fit on, if not all."""
     filters: Filters | None = None
     """For a method that needs them, one for each source and in their order."""
-    filter_order: tuple[int, ...] = ()
-    """For each source, which of the filters as they were given is its own."""
     contours: tuple[Contour, ...] = ()
     """For a method that goes by pitch, one for each source."""
+    filter_order: tuple[int, ...] = ()
+    """For each source, which of the filters as they were given is its own."""
 
     def transform_for(
         self, stretch: float, shortest: float = 0.0, only_stft: bool = False
@@ -54,14 +56,19 @@ class Problem:
         return Stft(self.clip.rate, replace(settings, window_length=size))
 
 
-class Model(Protocol):
+class Model(ABC):
     """A small fitted description of the sources, from which any stretch can be rendered."""
 
     sources: tuple[Source, ...]
     """The sources as the method understood them, in the order given."""
     block: int
     """The length of the spans that it renders most efficiently."""
+    dry: Tracks | None = None
+    """The sources without the room, if the method recovers them."""
+    cautions: tuple[str, ...] = ()
+    """What the user should know about the fit."""
 
+    @abstractmethod
     def render(self, start: int, stop: int) -> Samples:
         """The sources' images, shape (sources, channels, stop - start)."""
 
@@ -91,6 +98,8 @@ class Method:
     """Whether it is quick enough to follow a drag. If not, DUET stands in as the preview."""
     uses_delays: bool = True
     """Whether its sources come from the attenuation-delay histogram or from the directions."""
+    own_peaks: bool = False
+    """Whether they come from that map even where the other one suits the recording better."""
     only_stft: bool = False
     needs_filters: bool = False
     by_pitch: bool = False

@@ -1,4 +1,4 @@
-"""The list of methods."""
+"""The list of methods, in the order of the menu and of a comparison: the slowest comes last."""
 
 from sepstudio.separation.duet import DUET
 from sepstudio.separation.gaussian.baselines import BINARY_MASKING, L0
@@ -19,13 +19,13 @@ METHODS = {
         SHORTEST_PATH,
         LOCAL_GAUSSIAN,
         ROOM,
+        PITCH,
         FULL_RANK,
         RANK_ONE,
         BINARY_MASKING,
         L0,
         CTF_LASSO,
-        WIDEBAND_LASSO,
-        PITCH,
         *BASELINES,
+        WIDEBAND_LASSO,
     )
 }

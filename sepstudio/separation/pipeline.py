@@ -49,7 +49,7 @@ class Plan:
     @property
     def dry(self) -> Tracks | None:
         """The dry sources, from a method that recovers them."""
-        return getattr(self.model, "dry", None)
+        return self.model.dry
 
     @cached_property
     def tracks(self) -> Tracks:
@@ -93,9 +93,14 @@ def plan(clip: Clip, found: Survey, request: Request, progress: Progress | None)
     """
     settings = request.settings
     problem = Problem(
-        clip, found.transform, request.sources, found.scene, request.region, request.filters
+        clip,
+        found.transform,
+        request.sources,
+        found.scene,
+        request.region,
+        request.filters,
+        request.contours,
     )
-    problem = replace(problem, contours=request.contours)
     if settings.method == AUTO:
         method, explanation = auto.choose(problem)
     else:
@@ -111,7 +116,7 @@ def plan(clip: Clip, found: Survey, request: Request, progress: Progress | None)
             "no pitched source found" if method.by_pitch else "no source was found or placed"
         )
     doubts = found.warnings if problem.sources == found.sources and not method.needs_filters else ()
-    cautions = []
+    cautions: list[str] = []
     if not method.uses_delays and found.scene.kind in ("delayed", "reverberant"):
         cautions.append(f"The channels differ in delay, which {method.label} ignores. Try Auto.")
     if method.only_stft and settings.transform != "stft":
@@ -128,7 +133,7 @@ def plan(clip: Clip, found: Survey, request: Request, progress: Progress | None)
 
         watched = progress.child(progress.report, note)
         model = method.fit(problem, settings.group(method.settings), watched)
-        cautions += getattr(model, "cautions", ())
+        cautions += model.cautions
     trace = traces[-1] if traces else None
     return Plan(problem, settings, method, explanation, model, doubts, tuple(cautions), trace)
 
@@ -136,16 +141,10 @@ def plan(clip: Clip, found: Survey, request: Request, progress: Progress | None)
 def plan_clip(clip: Clip, request: Request, progress: Progress) -> Plan:
     """Check, survey and fit in one step. Without sources, the survey's proposal is used."""
     pair = replace(clip, samples=clip.samples[:2]) if clip.channels > 2 else clip
-    if request.settings.method != AUTO and (
-        why := obstacle(METHODS[request.settings.method], pair, request.filters)
-    ):
-        raise SepStudioError(why)
-    if (
-        clip.channels > 2
-        and request.settings.method != AUTO
-        and not METHODS[request.settings.method].needs_filters
-    ):
-        clip = pair
+    if method := METHODS.get(request.settings.method):
+        if why := obstacle(method, pair, request.filters):
+            raise SepStudioError(why)
+        clip = clip if method.needs_filters else pair
     found = survey(pair, request.settings, progress.part(0, 0.3), request.region)
     if not request.sources and request.filters is None:
         request = replace(request, sources=found.sources, contours=found.contours)

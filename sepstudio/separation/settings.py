@@ -75,7 +75,8 @@ class Settings:
 
     def survey_key(self) -> object:
         """Equal for settings that give the same maps and the same proposal."""
-        own_peaks = self.method if self.method in ("duet", "shortest-path", "pitch") else None
+        method = METHODS.get(self.method)
+        own_peaks = self.method if method and (method.own_peaks or method.by_pitch) else None
         groups: list[object] = [self.group(group) for group in self.survey_groups()]
         return own_peaks, self.transform, self.count, groups
 

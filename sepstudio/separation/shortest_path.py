@@ -82,4 +82,5 @@ SHORTEST_PATH = Method(
     fit,
     live=True,
     uses_delays=False,
+    own_peaks=True,
 )

@@ -16,10 +16,10 @@ from sepstudio.locate.evidence import Evidence, EvidenceSettings, Span, gather
 from sepstudio.locate.onsets import find_onsets
 from sepstudio.locate.peaks import Peaks
 from sepstudio.locate.salience import Candidates, find_candidates
-from sepstudio.locate.source import Source, numbered
+from sepstudio.locate.source import Position, Source, numbered
 from sepstudio.locate.tracking import ANY_PITCH, MOST_VOICES, Contour, estimate_count, track
 from sepstudio.progress import Progress
-from sepstudio.separation.methods import AUTO, METHODS
+from sepstudio.separation.methods import METHODS
 from sepstudio.separation.pitch.method import PITCH
 from sepstudio.separation.settings import Settings
 from sepstudio.transforms.base import Transform
@@ -47,6 +47,8 @@ class Survey:
     """Doubts about the proposal."""
     candidates: Candidates | None = None
     contours: tuple[Contour, ...] = ()
+    lone: Position | None = None
+    """The one position that stands out, if there is only one."""
 
 
 def build_transform(clip: Clip, settings: Settings, name: str | None = None) -> Transform:
@@ -86,18 +88,15 @@ def survey(
                 raise SepStudioError(why)
     scene, peaks = _locate(clip, evidence, settings, progress.part(0.4, 1))
     positions, warnings = peaks.positions, _doubts(scene, peaks, settings.count)
-    lone = len(positions) == 1 and settings.count is None and not scene.diffuse
-    if (
-        lone
-        and 10 < positions[0].angle < 80
-        and explained(evidence.votes, positions, clip.rate) < 0.8
-    ):
-        positions += flanks(evidence.votes, positions[0])
+    alone = len(positions) == 1 and settings.count is None and not scene.diffuse
+    lone = positions[0] if alone else None
+    if lone and 10 < lone.angle < 80 and explained(evidence.votes, positions, clip.rate) < 0.8:
+        positions += flanks(evidence.votes, lone)
         warnings = [
             "Only one position stands out, so the stems are what lies there and what lies to "
             "either side. Instruments that share a position stay together."
         ]
-    return Survey(transform, evidence, scene, numbered(positions), tuple(warnings))
+    return Survey(transform, evidence, scene, numbered(positions), tuple(warnings), lone=lone)
 
 
 def _by_pitch(clip: Clip, transform: Transform, count: int | None, progress: Progress) -> Survey:
@@ -130,7 +129,8 @@ def _locate(
         evidence, replace(histogram, histogram="wrap-proof"), None, progress.part(0, 0.5)
     )
     scene = diagnose(evidence.votes, natural.positions, clip.rate)
-    ignores_delays = settings.method != AUTO and not METHODS[settings.method].uses_delays
+    method = METHODS.get(settings.method)
+    ignores_delays = method is not None and not method.uses_delays
     if scene.kind == "reverberant":
         onsets = find_onsets(clip, histogram.longest_delay, progress.part(0.5, 0.8))
         clear = onsets.peaks(None).positions
@@ -138,7 +138,8 @@ def _locate(
             scene = replace(scene, kind="wide")
         elif histogram.histogram != "classic" and not ignores_delays:
             return replace(scene, diffuse=False), onsets.peaks(count)
-    if ignores_delays or (settings.method != "duet" and scene.kind in ("panned", "wide")):
+    free = method is None or not method.own_peaks
+    if ignores_delays or (free and scene.kind in ("panned", "wide")):
         return scene, direction_peaks(evidence, histogram, count, progress.part(0.8, 1))
     if histogram.histogram != "classic" and count in (None, len(natural.positions)):
         return scene, natural

@@ -35,17 +35,29 @@ class AdaptiveSettings:
         choices={"kurtosis": "Kurtosis", "gini": "Gini index", "entropy": "Entropy"},
     )
     shortest_window: float = option(
-        20.0, "Shortest window", "Measured where the Gaussian falls to 1 %.",
-        unit="ms", limits=(4, 500), step=4,
-    )  # fmt: skip
+        20.0,
+        "Shortest window",
+        "Measured where the Gaussian falls to 1 %.",
+        unit="ms",
+        limits=(4, 500),
+        step=4,
+    )
     longest_window: float = option(
-        64.0, "Longest window", "The paper's 64 ms suits speech; music likes 200 ms or more.",
-        unit="ms", limits=(4, 500), step=4,
-    )  # fmt: skip
+        64.0,
+        "Longest window",
+        "The paper's 64 ms suits speech; music likes 200 ms or more.",
+        unit="ms",
+        limits=(4, 500),
+        step=4,
+    )
     window_step: float = option(
-        4.0, "Window step", "The difference between the lengths that are tried.",
-        unit="ms", limits=(1, 250), advanced=True,
-    )  # fmt: skip
+        4.0,
+        "Window step",
+        "The difference between the lengths that are tried.",
+        unit="ms",
+        limits=(1, 250),
+        advanced=True,
+    )
 
 
 class Adaptive:

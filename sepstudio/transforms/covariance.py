@@ -3,6 +3,8 @@
 A 2x2 covariance R is four real numbers: its power `R11 + R22` and the vector
 `(R11 - R22, 2 Re R21, 2 Im R21)`. The vector's length equals the power exactly when R has rank
 one, that is, when one source sounds alone; its direction then tells that source's position.
+The Gaussian methods have a kernel for this. It is not used here, so that the first maps need not
+wait for a compiler.
 """
 
 from __future__ import annotations

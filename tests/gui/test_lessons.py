@@ -25,7 +25,10 @@ def test_every_step_has_the_effect_that_it_claims(newcomer, index):
     learn, scores = newcomer.space.learn, []
     learn.choice.setCurrentIndex(index)
     for number, step in enumerate(learn.lessons[index].steps):
-        learn.buttons[number].click() if number else newcomer.press_button("Lessons")
+        if number:
+            learn.buttons[number].click()
+        else:
+            newcomer.press_button("Lessons")
         newcomer.settle()
         claims = dict(step.claims)
         assert claims and newcomer.runner.run.answers(newcomer.studio.state)

@@ -48,11 +48,9 @@ def test_the_adjoint_identity_and_the_lipschitz_constant():
     [(True, "hann", 75, 3, 20), (False, "hamming", 50, 1, 7)],
 )
 def test_the_ctf_is_close_to_the_true_convolution(flat, window, overlap, early, least):
-    stft, dry, filters = (
-        Stft(RATE, StftSettings(512, window, overlap)),
-        np.pad(noise(1, 8000), [(0, 0), (0, 2000)]),
-        noise(1, 2, 1500),
-    )
+    stft = Stft(RATE, StftSettings(512, window, overlap))
+    dry = np.pad(noise(1, 8000), [(0, 0), (0, 2000)])
+    filters = noise(1, 2, 1500)
     source, image = (
         stft.analyse(x, 0, 10000).tiers[0].values.swapaxes(0, 1)
         for x in (dry, convolve(dry, filters)[0])
@@ -68,10 +66,8 @@ def test_the_ctf_is_close_to_the_true_convolution(flat, window, overlap, early, 
 
 def test_the_solution_meets_the_optimality_conditions():
     mixing = Mixing(3 * complex_noise(3, 2, 3, 4), 0, 40)
-    x, start = (
-        complex_noise(3, 2, mixing.length, seed=2),
-        complex_noise(3, 3, mixing.length, seed=4),
-    )
+    x = complex_noise(3, 2, mixing.length, seed=2)
+    start = complex_noise(3, 3, mixing.length, seed=4)
     s, history = solve(
         mixing, x, start, np.array(0.05), mixing.lipschitz(start), 0, 2000, Progress()
     )

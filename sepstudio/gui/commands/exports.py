@@ -42,12 +42,10 @@ class Exports:
         preferences: Preferences,
     ) -> None:
         self.lane = studio.new_lane()
-        self.studio, self.runner, self.audition, self.preferences = (
-            studio,
-            runner,
-            audition,
-            preferences,
-        )
+        self.studio = studio
+        self.runner = runner
+        self.audition = audition
+        self.preferences = preferences
         self._window = window
 
     def audio(self, tracks: Callable[[], list[Tracks]], paths: list[Path], form: Format) -> None:

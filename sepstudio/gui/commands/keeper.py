@@ -34,12 +34,10 @@ class Keeper(QObject):
     ) -> None:
         super().__init__(window)
         self.path: Path | None = None
-        self._window, self._studio, self._runner, self._preferences = (
-            window,
-            studio,
-            runner,
-            preferences,
-        )
+        self._window = window
+        self._studio = studio
+        self._runner = runner
+        self._preferences = preferences
         self._saved: object = None
         self._autosaved: Project | None = None
         self._hashes: dict[Path, str] = {}

@@ -38,12 +38,10 @@ class Opener:
     def __init__(
         self, window: QWidget, studio: Studio, keeper: Keeper, preferences: Preferences
     ) -> None:
-        self._window, self._studio, self._keeper, self._preferences = (
-            window,
-            studio,
-            keeper,
-            preferences,
-        )
+        self._window = window
+        self._studio = studio
+        self._keeper = keeper
+        self._preferences = preferences
 
     def browse(self) -> None:
         if paths := ask_files(self._window, self._preferences, "Open", OPEN_FILTER, several=True):

@@ -31,7 +31,10 @@ SOFA_FILTER = "SOFA files (*.sofa);;All files (*)"
 
 def show(dialog: QDialog, *, modal: bool = True) -> None:
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.open() if modal else dialog.show()
+    if modal:
+        dialog.open()
+    else:
+        dialog.show()
 
 
 def ask_files(

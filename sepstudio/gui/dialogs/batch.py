@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import (
-    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
@@ -21,7 +20,7 @@ from sepstudio.gui.dialogs.asking import confirm
 from sepstudio.gui.jobs import Lane
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
-from sepstudio.gui.views.controls.fields import FolderField
+from sepstudio.gui.views.controls.fields import FolderField, format_box
 from sepstudio.gui.views.controls.labels import faint
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
 from sepstudio.project.results import REPORT
@@ -42,9 +41,7 @@ class BatchDialog(QDialog):
         self.rows = [QTreeWidgetItem(self.queue, [path.name, "Waiting"]) for path in paths]
         self._finished: set[int] = set()
         self.folder = FolderField(preferences.folder("export", paths[0]) / "stems")
-        self.format = QComboBox()
-        for name, form in FORMATS.items():
-            self.format.addItem(form.label, name)
+        self.format = format_box(preferences)
         self.progress = QProgressBar()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self.start = buttons.addButton("Start", QDialogButtonBox.ButtonRole.ActionRole)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
-    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
@@ -22,7 +21,7 @@ from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.dialogs.asking import may_overwrite
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import outline_indicators
-from sepstudio.gui.views.controls.fields import FolderField
+from sepstudio.gui.views.controls.fields import FolderField, format_box
 from sepstudio.project.export import stem_name
 
 _KINDS = {
@@ -56,10 +55,7 @@ class ExportDialog(QDialog):
         )
         if exports.runner.dry is None:
             self.with_dry.hide()
-        self.format = QComboBox()
-        for name, form in FORMATS.items():
-            self.format.addItem(form.label, name)
-        self.format.setCurrentIndex(max(0, self.format.findData(preferences.text("export format"))))
+        self.format = format_box(preferences)
         origin = studio.recording.path
         name = safe_name(origin.stem if origin else studio.recording.clip.name)
         self.folder = FolderField(preferences.folder("export", origin) / f"{name} stems")
@@ -109,7 +105,6 @@ class ExportDialog(QDialog):
         dry_paths = [folder / stem_name(key, state.sources, form, "dry") for key in dry_keys]
         if not may_overwrite(self, paths + dry_paths):
             return
-        exports.preferences.set("export format", self.format.currentData())
         exports.preferences.set("export", folder.parent)
         self.accept()
 

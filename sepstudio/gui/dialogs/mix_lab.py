@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import (
-    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
@@ -26,6 +25,7 @@ from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.banner import Banner
+from sepstudio.gui.views.controls.fields import choice_box
 from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.controls.option_field import OptionField
 from sepstudio.gui.views.controls.parts_table import PartsTable
@@ -56,9 +56,7 @@ class MixLab(QDialog):
         self.parts, self.plan = PartsTable(self.recipe, preferences), FloorPlan(self.recipe)
         self.plan.setMinimumSize(360, 260)
         self.parts.setMinimumHeight(160)
-        self.mode = QComboBox()
-        for name, label in MODES.items():
-            self.mode.addItem(label, name)
+        self.mode = choice_box(MODES)
         self.sofa = QPushButton(autoDefault=False)
         self._form = QFormLayout()
         self._form.setHorizontalSpacing(8)
@@ -121,9 +119,10 @@ class MixLab(QDialog):
             ("Clear", partial(self._change, parts=())),
         ):
             row.addWidget(button := QPushButton(text, autoDefault=False))
-            button.setMenu(sounds) if act is None else button.clicked.connect(
-                lambda _=False, a=act: a()
-            )
+            if act is None:
+                button.setMenu(sounds)
+            else:
+                button.clicked.connect(lambda _=False, a=act: a())
         row.addStretch()
         return row
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,16 +11,17 @@ from sepstudio.audio.clip import Placed
 from sepstudio.separation.gaussian import kernels
 from sepstudio.separation.gaussian.em import floors
 from sepstudio.separation.gaussian.matrices import filtered
-from sepstudio.transforms.base import Coefficients, Transform
+from sepstudio.transforms.base import Bins, Coefficients, Tier, Transform
 
 
-def consistent(
-    mixture: Coefficients, images: Coefficients, spatial: np.ndarray, transform: Transform
+def filter_twice(
+    first: Callable[[Tier], Bins], spatial: np.ndarray, transform: Transform, mixture: Coefficients
 ) -> Coefficients:
-    """Filter again, with the variances of the sound that the first images really make.
+    """Filter by `first`, then again with the variances of the sound that its images really make.
 
     Overlapping frames disagree; turning them into sound and back lets each correct the others.
     """
+    images = mixture.map(first)
     sound = Placed(transform.synthesise(images), mixture.start)
     tiers = []
     for tier, again in zip(

@@ -101,12 +101,10 @@ def iterate(
                     ratio = np.float64(np.float32(1) / np.float32(growth))
                     kept += ratio
                     ratio *= old
-                    g0, g1, g2, g3 = (
-                        g0 + ratio * d0,
-                        g1 + ratio * d1,
-                        g2 + ratio * d2,
-                        g3 + ratio * d3,
-                    )
+                    g0 = g0 + ratio * d0
+                    g1 = g1 + ratio * d1
+                    g2 = g2 + ratio * d2
+                    g3 = g3 + ratio * d3
                 if learn:
                     gain = (2 * (r0 * g0 + r1 * g1 + r2 * g2 + r3 * g3) + kept) / frames
                     det = (r0 * r0 - r1 * r1 - r2 * r2 - r3 * r3) / frames

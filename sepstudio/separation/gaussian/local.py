@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.gaussian import kernels
-from sepstudio.separation.gaussian.consistency import consistent, steadied
+from sepstudio.separation.gaussian.consistency import filter_twice, steadied
 from sepstudio.separation.gaussian.em import floors
 from sepstudio.separation.gaussian.matrices import directions, filtered, observed, with_unit_trace
 from sepstudio.separation.gaussian.model import GaussianModel, Observer
 from sepstudio.separation.method import Method, Problem
-from sepstudio.transforms.base import Bins, Coefficients, Tier, radians_per_sample
+from sepstudio.transforms.base import Bins, Tier, radians_per_sample
 
 _NEIGHBOURS = (0.3, 0.5)
 
@@ -22,9 +23,12 @@ _NEIGHBOURS = (0.3, 0.5)
 @dataclass(frozen=True)
 class LocalSettings:
     variance_steps: int = option(
-        5, "Steps", "How often each bin's variances are improved. Many more make them too sure.",
-        limits=(1, 50), advanced=True,
-    )  # fmt: skip
+        5,
+        "Steps",
+        "How often each bin's variances are improved. Many more make them too sure.",
+        limits=(1, 50),
+        advanced=True,
+    )
 
 
 def fit(problem: Problem, settings: LocalSettings, progress: Progress) -> GaussianModel:
@@ -42,9 +46,7 @@ def fit(problem: Problem, settings: LocalSettings, progress: Progress) -> Gaussi
         kernels.iterate(covariance, variances, own, floor, settings.variance_steps, True, False)
         return filtered(tier.values, steadied(variances), own, floor)
 
-    def separate(mixture: Coefficients) -> Coefficients:
-        return consistent(mixture, mixture.map(split), spatial, transform)
-
+    separate = partial(filter_twice, split, spatial, transform)
     return GaussianModel(Observer(problem, transform), separate, 2 * transform.longest_window)
 
 

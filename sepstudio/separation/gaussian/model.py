@@ -12,7 +12,7 @@ from sepstudio.locate.evidence import sampled_spans
 from sepstudio.locate.source import Source, fold_angle
 from sepstudio.separation.binwise import Steering
 from sepstudio.separation.gaussian.matrices import principal
-from sepstudio.separation.method import Problem
+from sepstudio.separation.method import Model, Problem
 from sepstudio.transforms.base import Bins, Coefficients, Transform, block_length
 
 _SECONDS_FITTED = 30
@@ -43,7 +43,7 @@ class Observer:
         return np.concatenate([t.values[..., t.frames_in(*span)] for t, span in pieces], axis=-1)
 
 
-class GaussianModel:
+class GaussianModel(Model):
     """Renders a span by `separate`, which turns coefficients (2, ...) into images (J, 2, ...)."""
 
     def __init__(

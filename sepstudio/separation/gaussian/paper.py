@@ -40,12 +40,10 @@ def _ones(covariance: np.ndarray, spatial: np.ndarray) -> np.ndarray:
 
 def fit_full_rank(problem: Problem, settings: PaperSettings, progress: Progress) -> GaussianModel:
     start = Start(problem, settings.covariance == "local", progress.part(0, 0.7))
-    observer, frames_of, spatial, floor = (
-        start.observer,
-        start.frames,
-        start.spatial,
-        floors(len(start.spatial)),
-    )
+    observer = start.observer
+    frames_of = start.frames
+    spatial = start.spatial
+    floor = floors(len(start.spatial))
     learn(
         start.covariance,
         _ones(start.covariance, spatial),
@@ -70,11 +68,9 @@ def fit_rank_one(problem: Problem, settings: PaperSettings, progress: Progress) 
     observer, frames_of = start.observer, start.frames
     mixing = principal(start.spatial) * np.sqrt(2 * start.spatial[..., :1])
     schedule = np.geomspace(*_ANNEALING, settings.iterations + 1)[:, None] * start.power
-    spatial, variances, noise = (
-        outer(mixing),
-        _ones(start.covariance, start.spatial),
-        schedule[0].copy(),
-    )
+    spatial = outer(mixing)
+    variances = _ones(start.covariance, start.spatial)
+    noise = schedule[0].copy()
     for step in traced(
         start.covariance, variances, spatial, noise, settings.iterations, progress.part(0.7, 1)
     ):

@@ -8,6 +8,7 @@ full-rank EM then refines the spatial covariances, and a Wiener filter makes the
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,13 +17,13 @@ from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.gaussian import kernels
 from sepstudio.separation.gaussian.alignment import align
-from sepstudio.separation.gaussian.consistency import consistent
+from sepstudio.separation.gaussian.consistency import filter_twice
 from sepstudio.separation.gaussian.em import floors, learn
 from sepstudio.separation.gaussian.matrices import directions, filtered, observed, with_unit_trace
 from sepstudio.separation.gaussian.mixture import cluster, share_activity
 from sepstudio.separation.gaussian.model import GaussianModel, Observer
 from sepstudio.separation.method import Method, Problem
-from sepstudio.transforms.base import Bins, Coefficients, Tier, radians_per_sample
+from sepstudio.transforms.base import Bins, Tier, radians_per_sample
 
 _NEIGHBOURS = (0.1, 0.1)
 # The share of a source that comes straight from its marker, before anything is learned.
@@ -34,9 +35,12 @@ _RENDERING_STEPS = 3
 @dataclass(frozen=True)
 class RoomSettings:
     room_iterations: int = option(
-        4, "EM iterations", "How often the full-rank model is improved after the clustering.",
-        limits=(0, 200), advanced=True,
-    )  # fmt: skip
+        4,
+        "EM iterations",
+        "How often the full-rank model is improved after the clustering.",
+        limits=(0, 200),
+        advanced=True,
+    )
 
 
 def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> GaussianModel:
@@ -70,9 +74,7 @@ def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> Gaussia
         kernels.iterate(local, variances, spatial, floor, 3, False, False)
         return filtered(tier.values, variances, spatial, floor)
 
-    def separate(mixture: Coefficients) -> Coefficients:
-        return consistent(mixture, mixture.map(split), spatial, transform)
-
+    separate = partial(filter_twice, split, spatial, transform)
     return GaussianModel(observer, separate, 3 * transform.longest_window, spatial)
 
 

@@ -35,10 +35,8 @@ class NarrowbandModel(GaussianModel):
         self, rule: Rule, problem: Problem, settings: NoSettings, progress: Progress
     ) -> None:
         assert problem.filters is not None
-        filters, size = (
-            problem.filters.responses,
-            max(32, round_size(_WINDOW_SECONDS * problem.clip.rate)),
-        )
+        filters = problem.filters.responses
+        size = max(32, round_size(_WINDOW_SECONDS * problem.clip.rate))
         if problem.clip.channels > 2 and rule is not _masks:
             raise SepStudioError("this method is for two microphones; CTF-Lasso takes any number")
         stft = Stft(problem.clip.rate, StftSettings(size, "hamming", 50))
@@ -48,10 +46,8 @@ class NarrowbandModel(GaussianModel):
         ]
         mixing = np.fft.rfft(heads, size).transpose(2, 0, 1)
         power = (np.abs(mixing) ** 2).sum(axis=-1, keepdims=True)
-        unit, ctf = (
-            mixing / np.sqrt(power + 1e-300),
-            transfer_functions(filters, stft, flat=False)[0],
-        )
+        unit = mixing / np.sqrt(power + 1e-300)
+        ctf = transfer_functions(filters, stft, flat=False)[0]
         self._inverse = (mixing.conj() / (power + 1e-3 * power.mean(axis=0))).astype(np.complex64)
         self._stft = stft
         super().__init__(

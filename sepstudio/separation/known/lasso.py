@@ -40,13 +40,22 @@ class LassoSettings:
         choices={"best": "Best", "paper": "As in the paper"},
     )
     exact_steps: int = option(
-        40, "Exact steps", "With Best: steps through the true convolution. 0 keeps to the CTF.",
-        limits=(0, 500), step=10, advanced=True,
-    )  # fmt: skip
+        40,
+        "Exact steps",
+        "With Best: steps through the true convolution. 0 keeps to the CTF.",
+        limits=(0, 500),
+        step=10,
+        advanced=True,
+    )
     filter_noise: float = option(
-        -33.0, "Trust filters to", "With Best: raise this for a noisy recording or rough filters.",
-        unit="dB", limits=(-80, 0), step=5, advanced=True,
-    )  # fmt: skip
+        -33.0,
+        "Trust filters to",
+        "With Best: raise this for a noisy recording or rough filters.",
+        unit="dB",
+        limits=(-80, 0),
+        step=5,
+        advanced=True,
+    )
 
 
 def fit(problem: Problem, settings: LassoSettings, progress: Progress) -> DryModel:

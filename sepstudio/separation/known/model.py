@@ -9,10 +9,10 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Samples
-from sepstudio.audio.tracks import store
+from sepstudio.audio.tracks import Tracks, store
 from sepstudio.locate.evidence import sampled_spans
 from sepstudio.progress import Progress
-from sepstudio.separation.method import Problem
+from sepstudio.separation.method import Model, Problem
 
 Solver = Callable[[Samples, Samples, Progress], Samples]
 """From a mixture (I, length) and filters (J, I, taps), both of unit power, to (J, length)."""
@@ -26,8 +26,10 @@ _MOST_LEFT_OVER = 0.35
 _LEAST_AGREEMENT = 0.12
 
 
-class DryModel:
+class DryModel(Model):
     """The images are the dry sources through the filters."""
+
+    dry: Tracks
 
     def __init__(self, problem: Problem, solve: Solver, progress: Progress) -> None:
         assert problem.filters is not None
@@ -47,10 +49,8 @@ class DryModel:
     def _check(self, problem: Problem) -> tuple[str, ...]:
         whole = parts = missed = 1e-300
         for start, stop in sampled_spans(problem.clip, self.block, 20):
-            images, mixture = (
-                self.render(start, stop).astype(float),
-                problem.clip.samples[:, start:stop],
-            )
+            images = self.render(start, stop).astype(float)
+            mixture = problem.clip.samples[:, start:stop]
             whole += float(np.square(mixture, dtype=float).sum())
             parts += (images**2).sum()
             missed += ((mixture - images.sum(axis=0)) ** 2).sum()

@@ -21,15 +21,19 @@ from sepstudio.transforms.stft import Stft, StftSettings
 _WINDOW_SECONDS = 0.032
 # Lambda falls tenfold at each stage, from this share of the value that silences everything.
 _STAGES = 10.0 ** -np.arange(1, 6)
-_TOLERANCE = 1e-6
+# A millionth at each of ten steps, in the logarithm of the objective.
+_SETTLED = 10 * 1e-6 / math.log(10)
 
 
 @dataclass(frozen=True)
 class WidebandSettings:
     most_iterations: int = option(
-        1500, "Most iterations", "It stops sooner if it converges, which takes several thousand.",
-        limits=(5, 100_000), step=500,
-    )  # fmt: skip
+        1500,
+        "Most iterations",
+        "It stops sooner if it converges, which takes several thousand.",
+        limits=(5, 100_000),
+        step=500,
+    )
 
 
 def _solve(
@@ -47,9 +51,8 @@ def _solve(
     for stage, share in enumerate(_STAGES):
         ahead, heard_ahead, pace = values, heard, 1.0
         thresholds = np.full(values.shape, share * silencing * step, np.float32)
-        for iteration in progress.part(stage / len(_STAGES), (stage + 1) / len(_STAGES)).over(
-            range(each)
-        ):
+        part = progress.part(stage / len(_STAGES), (stage + 1) / len(_STAGES))
+        for iteration in part.over(range(each)):
             slope = stft.analyse(mixing.adjoint(heard_ahead - mixture), 0, length).tiers[0].values
             new, penalty = ahead - step * slope, np.empty(len(values))
             shrink(new, thresholds, penalty)
@@ -59,16 +62,12 @@ def _solve(
             objective.append(math.log10(misfit + penalty.sum() / (step * scale) + 1e-30))
             following = (1 + math.sqrt(1 + 4 * pace**2)) / 2
             pace, momentum = following, np.float32((pace - 1) / following)
-            ahead, heard_ahead = (
-                new + momentum * (new - values),
-                heard_new + momentum * (heard_new - heard),
-            )
+            ahead = new + momentum * (new - values)
+            heard_ahead = heard_new + momentum * (heard_new - heard)
             values, heard = new, heard_new
             if len(objective) % 25 == 0:
                 progress.show(Trace("Objective (log10)", tuple(objective)))
-            if iteration > 10 and abs(objective[-1] - objective[-11]) < 10 * _TOLERANCE / math.log(
-                10
-            ):
+            if iteration > 10 and abs(objective[-1] - objective[-11]) < _SETTLED:
                 break
     progress.show(Trace("Objective (log10)", tuple(objective)))
     return sources

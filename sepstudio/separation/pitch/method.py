@@ -16,7 +16,7 @@ from sepstudio.locate.channels import downmix
 from sepstudio.locate.salience import pitch_hop
 from sepstudio.options import option
 from sepstudio.progress import Progress
-from sepstudio.separation.method import Method, Problem
+from sepstudio.separation.method import Method, Model, Problem
 from sepstudio.separation.pitch.fitting import Frames, Recipe
 from sepstudio.transforms.base import Bins, Coefficients, Tier
 from sepstudio.transforms.frames import cut_frames, frames_over
@@ -64,7 +64,7 @@ _REMEMBERED: WeakKeyDictionary[Clip, OrderedDict[object, Bins]] = WeakKeyDiction
 _remembering = threading.Lock()
 
 
-class PitchModel:
+class PitchModel(Model):
     def __init__(self, problem: Problem, settings: PitchSettings, progress: Progress) -> None:
         if len(problem.contours) != len(problem.sources) or not problem.contours:
             raise SepStudioError("the sources have no pitch tracks")

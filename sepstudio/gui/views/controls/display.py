@@ -19,6 +19,7 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import set_icon
+from sepstudio.gui.views.controls.fields import choice_box
 from sepstudio.gui.views.plots.tint import COLOUR_MAPS
 
 LEFT, RIGHT = -2, -3
@@ -36,9 +37,7 @@ class Display(QWidget):
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.signal.setMinimumContentsLength(10)
-        self.colour_map = QComboBox()
-        for name, label in COLOUR_MAPS.items():
-            self.colour_map.addItem(label, name)
+        self.colour_map = choice_box(COLOUR_MAPS)
         self.span = QSpinBox(minimum=20, maximum=140, value=70, singleStep=5, suffix=" dB")
         self.ceiling = QSpinBox(minimum=-60, maximum=20, value=-10, singleStep=5, suffix=" dB")
         self.ceiling.setToolTip("The brightest level, relative to the recording's peak sample")

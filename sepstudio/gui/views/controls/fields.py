@@ -3,16 +3,38 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
+    QComboBox,
     QFileDialog,
     QHBoxLayout,
     QLineEdit,
     QPushButton,
     QWidget,
 )
+
+from sepstudio.audio.writing import FORMATS
+from sepstudio.gui.preferences import Preferences
+
+
+def choice_box(labels: Mapping[str, str], current: str = "") -> QComboBox:
+    """Each entry's data is its key."""
+    box = QComboBox()
+    for key, label in labels.items():
+        box.addItem(label, key)
+    box.setCurrentIndex(max(0, box.findData(current)))
+    return box
+
+
+def format_box(preferences: Preferences) -> QComboBox:
+    """The audio formats. The choice is remembered."""
+    labels = {name: form.label for name, form in FORMATS.items()}
+    box = choice_box(labels, preferences.text("export format"))
+    box.activated.connect(lambda: preferences.set("export format", box.currentData()))
+    return box
 
 
 class FolderField(QWidget):

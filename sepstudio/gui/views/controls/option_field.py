@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QToolButto
 
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import set_icon
+from sepstudio.gui.views.controls.fields import choice_box
 from sepstudio.options import Option, Value
 
 
@@ -22,9 +23,7 @@ class OptionField(QWidget):
         self._option = option
         self.control: QComboBox | NumberBox
         if option.choices is not None:
-            self.control = combo = QComboBox()
-            for value, label in option.choices.items():
-                combo.addItem(label, value)
+            self.control = combo = choice_box(option.choices)
             combo.activated.connect(lambda: self.edited.emit(combo.currentData()))
         else:
             self.control = NumberBox(option)

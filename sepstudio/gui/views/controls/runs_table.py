@@ -58,5 +58,8 @@ class RunsTable(QTableView):
 
     def _follow(self) -> None:
         self._following, run = True, self._runner.run
-        self.selectRow(self.runs().index(run)) if run else self.clearSelection()
+        if run:
+            self.selectRow(self.runs().index(run))
+        else:
+            self.clearSelection()
         self._following = False

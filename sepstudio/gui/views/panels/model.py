@@ -53,11 +53,9 @@ class ModelPanel(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        run, choice, filters = (
-            self._runner.run,
-            self.choice.currentText(),
-            self._studio.state.filters,
-        )
+        run = self._runner.run
+        choice = self.choice.currentText()
+        filters = self._studio.state.filters
         selected = self._studio.model.selected
         wanted = (run, choice, filters, selected and selected.number)
         if wanted == self._shown:
@@ -103,10 +101,8 @@ class ModelPanel(QWidget):
         pairs = pair_up(sources, filters.positions)
         responses = {sources[index].number: filters.responses[f] for index, f in pairs.items()}
         if choice == RESPONSES:
-            times, top = (
-                np.arange(filters.responses.shape[-1]) / filters.rate,
-                np.abs(filters.responses).max(),
-            )
+            times = np.arange(filters.responses.shape[-1]) / filters.rate
+            top = np.abs(filters.responses).max()
             curves = [
                 Curve(times, channel / (2.5 * top) + number + 0.2 * side, number)
                 for number, response in responses.items()
@@ -118,10 +114,8 @@ class ModelPanel(QWidget):
         selected = self._studio.model.selected
         response = responses.get(selected.number if selected else 0, next(iter(responses.values())))
         levels, (first, last) = ctf_picture(response, filters.rate)
-        area, table = (
-            QRectF(first, 0, last - first, filters.rate / 2000),
-            colour_table(colours().ramp),
-        )
+        area = QRectF(first, 0, last - first, filters.rate / 2000)
+        table = colour_table(colours().ramp)
         show_image(self.image, 1 + levels / _DEPTH, table, area)
         self.picture.set_colour_bar(table, -_DEPTH, 0)
         self.picture.box.setRange(area)

@@ -93,10 +93,8 @@ class PitchPanel(QWidget):
         list_choices(self.swaps, {str(s.number): s.label for s in others}, self._swap)
 
     def _swap(self, key: str) -> None:
-        (number, contour), other = (
-            self._selected(),
-            self._studio.state.contours.get(int(key), UNVOICED),
-        )
+        (number, contour) = self._selected()
+        other = self._studio.state.contours.get(int(key), UNVOICED)
         pair = swapped(contour, other, self.plot.frame_at(self._audition.seconds))
         self._edit("Swap sources", dict(zip((number, int(key)), pair, strict=True)))
 

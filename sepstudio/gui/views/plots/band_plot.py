@@ -45,11 +45,9 @@ class BandPlot(Plot):
 
     def _draw(self) -> None:
         self.discard(self._drawn)
-        survey, recording, settings = (
-            self._studio.survey,
-            self._studio.recording,
-            self._studio.state.settings,
-        )
+        survey = self._studio.survey
+        recording = self._studio.recording
+        settings = self._studio.state.settings
         if survey is None or recording is None:
             return
         own = survey.transform.frequencies / 1000

@@ -54,7 +54,10 @@ class HeadPlot(Plot):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         turn = {Qt.Key.Key_Left: -5, Qt.Key.Key_Right: 5}.get(Qt.Key(event.key()))
-        event.ignore() if turn is None else self._move(lambda azimuth: azimuth + turn)
+        if turn is None:
+            event.ignore()
+        else:
+            self._move(lambda azimuth: azimuth + turn)
 
     def _move(self, change: Callable[[float], float]) -> None:
         source, state = self._studio.model.selected, self._studio.state

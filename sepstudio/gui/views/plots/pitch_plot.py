@@ -135,10 +135,8 @@ class PitchPlot(TimePlot):
     def _draw_track(self, number: int, contour: Contour, selected: bool) -> None:
         seen, colour = self._seen(), source_colour(number)
         hertz = contour.hertz[seen]
-        octaves, times = (
-            np.log2(hertz + 1e-3),
-            (seen.start + seen.step * np.arange(len(hertz))) * self._step,
-        )
+        octaves = np.log2(hertz + 1e-3)
+        times = (seen.start + seen.step * np.arange(len(hertz))) * self._step
         joined = (hertz > 0) & (np.abs(np.diff(octaves, append=0)) < 0.3)
         items = [
             pg.PlotCurveItem(

@@ -151,7 +151,10 @@ class Plot(pg.PlotWidget):
             if side in self._labels:
                 axis.label.setFont(self.small_font)
                 axis.setLabel(self._labels[side], color=shades.faint)
-                axis.hide() if side in self.hidden_axes else axis.show()
+                if side in self.hidden_axes:
+                    axis.hide()
+                else:
+                    axis.show()
 
     def describe(self, point: QPointF) -> str:
         """The readout for a point."""

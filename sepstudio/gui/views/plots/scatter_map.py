@@ -76,10 +76,8 @@ class ScatterMap(SourceMap):
     def reach(self, source: Source, width: float) -> QPainterPath:
         path = QPainterPath()
         for turn in (-180, 0, 180):  # A width that passes one end comes back in at the other.
-            first, last = (
-                max(source.angle + turn - width, -45),
-                min(source.angle + turn + width, 135),
-            )
+            first = max(source.angle + turn - width, -45)
+            last = min(source.angle + turn + width, 135)
             if first < last:
                 path.moveTo(0, 0)
                 for angle in np.linspace(first, last, 24):

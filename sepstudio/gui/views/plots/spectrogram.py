@@ -232,10 +232,10 @@ class Spectrogram(TimePlot):
         self.drawing.submit("Drawing", work, show, draft=show, interrupt=slow)
 
     def _tint(self) -> None:
-        envelope, display, pictures = self._studio.envelope, self._display, list(self._pictures)
-        if envelope is None or not pictures or not self.isVisible():
+        recording, display, pictures = self._studio.recording, self._display, list(self._pictures)
+        if recording is None or not pictures or not self.isVisible():
             return
-        high = round(20 * math.log10(envelope.peak)) + display.ceiling.value()
+        high = round(20 * math.log10(recording.clip.peak)) + display.ceiling.value()
         selected = self._studio.model.selected
         palette = Palette(
             display.colour_map.currentData(),
@@ -246,9 +246,7 @@ class Spectrogram(TimePlot):
         by_source = display.key == MIXTURE and palette.colour_map == BY_SOURCE
         sources = self._runner.sources if by_source else ()
         by_stems = self._learned_stems() is not None
-        if self._studio.by_pitch and (
-            self._learned_stems() is None or any(p.owners is None for p in pictures)
-        ):
+        if self._studio.by_pitch and (not by_stems or any(p.owners is None for p in pictures)):
             sources = ()  # Positions say nothing here; the tint waits for the stems.
         only = max(display.key, 0)
         self._tinting.submit(

@@ -49,7 +49,9 @@ class Waveform(TimePlot):
         self.plotItem.getAxis("left").setTicks([[(y, name) for name, y in lanes.items()]])
         self._curves[1].setVisible(len(lines) > 1)
         for curve, line, y in zip(self._curves, lines, lanes.values(), strict=False):
-            curve.setData(places / rate, y + line.astype(np.float64) / (envelope.peak * len(lanes)))
+            curve.setData(
+                places / rate, y + line.astype(np.float64) / (recording.clip.peak * len(lanes))
+            )
 
     def describe(self, point: QPointF) -> str:
         return f"{point.x():.3f} s"
