@@ -41,7 +41,8 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         if outcome.error:
             say(f"sepstudio: {path}: {outcome.error}", sys.stderr)
         elif not given.json:
-            say(f"{path}: {outcome.summary}", sys.stdout)
+            method, folder = outcome.report["method"], outcome.report["folder"]
+            say(f"{path}: {outcome.sources} by {method} in {folder}", sys.stdout)
             for warning in outcome.warnings:
                 say(f"sepstudio: {path}: warning: {warning}", sys.stderr)
 

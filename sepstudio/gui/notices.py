@@ -40,6 +40,6 @@ class Notices(QObject):
     def fail(self, text: str) -> None:
         self.post("outcome", Notice(text, "error"))
 
-    def clear(self) -> None:
-        self.current.clear()
+    def clear(self, *, but: str) -> None:
+        self.current = {topic: notice for topic, notice in self.current.items() if topic == but}
         self.changed.emit()

@@ -165,7 +165,7 @@ class Studio(QObject):
             state = replace(state, region=None)
         self.document.reset(state or State(self._carried_over(recording)))
         self.recording, self.envelope = recording, envelope
-        self.notices.clear()
+        self.notices.clear(but="recovery")
         self.notices.warn("file", recording.clip.warnings)
         self.opened.emit()
         self.surveyed.emit()

@@ -109,11 +109,9 @@ class Window(QMainWindow):
         show(MixLab(self, self.studio, self.preferences, self.opener.open_origin))
 
     def compare_methods(self) -> None:
-        assert self.studio.recording is not None
         for earlier in self.findChildren(Comparison):
             earlier.close()
-        scored = self.studio.recording.truth is not None
-        show(Comparison(self, self.runner, scored, self.exports.runs), modal=False)
+        show(Comparison(self, self.studio, self.runner, self.exports.runs), modal=False)
         self.runner.compare()
 
     def start_lessons(self) -> None:

@@ -77,10 +77,10 @@ class Outcome:
         return self.report.get("warnings", [])
 
     @property
-    def summary(self) -> str:
+    def sources(self) -> str:
+        """Their number, in words."""
         count = len(self.report["positions"])
-        sources = f"{count} source{'s' * (count != 1)}"
-        return f"{sources} by {self.report['method']} in {self.report['folder']}"
+        return f"{count} source{'s' * (count != 1)}"
 
 
 def audio_files(paths: Sequence[Path]) -> list[Path]:

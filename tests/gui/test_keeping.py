@@ -144,7 +144,7 @@ def test_a_batch_goes_on_past_a_bad_file(user):
     batch = user.dialog()
     user.click(batch.start)
     user.settle()
-    assert [row.text(1)[:6] for row in batch.rows] == ["Failed", "3 sour", "3 sour"]
+    assert [result.text()[:6] for result in batch.results] == ["Failed", "3 sour", "3 sour"]
     assert sorted(path.name for path in (user.folder / "stems").iterdir()) == ["mix", "mix-2"]
 
 

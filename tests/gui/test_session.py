@@ -130,7 +130,7 @@ def test_opening_cancelling_and_closing_mid_run_are_safe(user):
     long = save(user.folder / "long.wav", noise(2, 60 * RATE))
     user.open(long)
     user.click(user.window.toolbar.separate)
-    user.click(user.window.toolbar.cancel)
+    user.click(user.window.toolbar.activity.cancel)
     user.settle()
     assert user.runner.run is None
     user.click(user.window.toolbar.separate)

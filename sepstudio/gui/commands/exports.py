@@ -7,15 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.audition import Audition
-from sepstudio.gui.dialogs.asking import ask_folder, ask_target, may_overwrite
+from sepstudio.gui.dialogs.asking import ask_folder, ask_target, may_overwrite, reveal
 from sepstudio.gui.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.runner import Runner
@@ -78,9 +76,8 @@ class Exports:
 
     def mixture(self) -> None:
         recording = self.studio.recording
-        if recording is None or not (
-            folder := ask_folder(self._window, self.preferences, "Export the mixture")
-        ):
+        folder = ask_folder(self._window, self.preferences, "Export the mixture", "export")
+        if recording is None or folder is None:
             return
         paths = mixture_paths(recording, folder)
         if may_overwrite(self._window, paths):
@@ -128,6 +125,6 @@ class Exports:
     def _tell(self, paths: list[Path], notes: list[str]) -> None:
         folder = paths[0].parent
         what = paths[0].name if len(paths) == 1 else f"{len(paths)} files"
-        show = ("Show folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(folder)))
+        show = ("Show folder", partial(reveal, folder))
         text = " ".join([f"Wrote {what} to {folder}.", *notes])
         self.studio.notices.post("outcome", Notice(text, "warning" if notes else "done", show))

@@ -83,6 +83,7 @@ class Keeper(QObject):
 
     def offer_recovery(self) -> None:
         """Work that was autosaved by a SepStudio that is no longer running."""
+        self._studio.notices.post("recovery", None)
         for path in sorted(self._recovery.parent.glob(f"*{SUFFIX}")):
             if path != self._recovery and (lock := _lock_of(path)).tryLock(0):
                 lock.unlock()
@@ -177,6 +178,7 @@ class Keeper(QObject):
                 with contextlib.suppress(OSError):
                     path.replace(self._recovery)
                 self._lock.tryLock(0)
+                self.offer_recovery()
             names = ", ".join(file.name for file in changed)
             warning = f"{names} changed after the project was saved, so the stems may differ."
             self._studio.notices.warn("project", [warning] if changed else [])
@@ -194,7 +196,6 @@ class Keeper(QObject):
         answer = choose(self._window, "Open the work that was not saved?", "Open it", "Delete it")
         if answer == "Delete it":
             path.unlink(missing_ok=True)
-            self._studio.notices.post("recovery", None)
             self.offer_recovery()
         elif answer is not None and self.may_discard():
             self.open(path)

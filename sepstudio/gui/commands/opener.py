@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -82,15 +82,9 @@ class Opener:
         if pair := ask_numbers(self._window, "Choose channels", note, fields, (1, count)):
             self.open_origin(replace(recording.origin, pair=(pair[0] - 1, pair[1] - 1)))
 
-    def batch(self, files: list[Path] | None = None) -> None:
-        files = files or ask_files(
-            self._window, self._preferences, "Choose a batch", AUDIO_FILTER, several=True
-        )
-        if files:
-            show(
-                BatchDialog(self._window, files, self._studio.state.settings, self._preferences),
-                modal=False,
-            )
+    def batch(self, files: Sequence[Path] = ()) -> None:
+        settings = self._studio.state.settings
+        show(BatchDialog(self._window, list(files), settings, self._preferences), modal=False)
 
     def record(self) -> None:
         music = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.MusicLocation)

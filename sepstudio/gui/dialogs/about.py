@@ -6,30 +6,37 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 
 from sepstudio import __version__
 from sepstudio.gui.properties import having
+from sepstudio.gui.views.controls.buttons import DialogButtons
 
 RESOURCES = Path(__file__).parents[2] / "resources"
 
 _GESTURES = {
-    "Double-click a map": "Add a source",
-    "Shift and drag": "Snap to the nearest peak",
-    "1 to 9, on a map": "Select a source",
-    "Arrows, on a map": "Nudge it; further with Shift",
-    "W, on a map": "Give or remove a width",
-    "Delete": "Remove it",
-    "S or M, in the table": "Solo or mute",
-    "Drag on the waveform": "Choose a region to loop",
-    "Wheel": "Zoom time; with Ctrl, frequency",
-    "Left or Right, on a time plot": "Move the playhead",
+    "On a map": {
+        "Double-click": "Add a source",
+        "Shift and drag": "Snap to the nearest peak",
+        "1 to 9": "Select a source",
+        "Arrows": "Nudge it; further with Shift",
+        "W": "Give or remove a width",
+        "Delete": "Remove it",
+    },
+    "In the table": {"S, M": "Solo, mute", "Drag a gain": "Change it", "Double-click": "Type"},
+    "On the waveform and the spectrogram": {
+        "Click, Left, Right": "Move the playhead",
+        "Drag the waveform": "Choose a region to loop",
+        "Wheel": "Zoom time; with Ctrl, frequency",
+    },
+    "On any plot": {"Right-click": "Save it as a picture"},
 }
 
 
 def about(parent: QWidget) -> QDialog:
-    credits = (RESOURCES / "credits.md").read_text("utf-8")
-    return _page(parent, "About SepStudio", f"# SepStudio {__version__}\n\n{credits}")
+    text, credits = QTextBrowser(), (RESOURCES / "credits.md").read_text("utf-8")
+    text.setMarkdown(f"# SepStudio {__version__}\n\n{credits}")
+    return _page(parent, "About SepStudio", text, 560)
 
 
 def shortcuts(parent: QWidget, actions: Iterable[QAction]) -> QDialog:
@@ -37,18 +44,25 @@ def shortcuts(parent: QWidget, actions: Iterable[QAction]) -> QDialog:
     keys = {
         a.shortcut().toString(native): a.iconText() for a in actions if not a.shortcut().isEmpty()
     }
-    rows = [f"| {key} | {meaning} |" for key, meaning in (keys | _GESTURES).items()]
-    return _page(parent, "Shortcuts", "\n".join(["| Do this | To |", "| --- | --- |", *rows]))
+    left, right = _listed({"Anywhere": keys}), _listed(_GESTURES)
+    text = QTextBrowser()
+    text.setHtml(f"<table width=100%><tr><td>{left}</td><td>{right}</td></tr></table>")
+    return _page(parent, "Shortcuts", text, 800)
 
 
-def _page(parent: QWidget, title: str, markdown: str) -> QDialog:
-    dialog, text = having(QDialog(parent), windowTitle=title), QTextBrowser()
-    text.setMarkdown(markdown)
+def _listed(groups: dict[str, dict[str, str]]) -> str:
+    rows = []
+    for title, meanings in groups.items():
+        rows.append(f"<tr><td colspan=2 style='padding-top: 8px'><b>{title}</b></td></tr>")
+        rows += [f"<tr><td>{key}&emsp;</td><td>{does}</td></tr>" for key, does in meanings.items()]
+    return f"<table>{''.join(rows)}</table>"
+
+
+def _page(parent: QWidget, title: str, text: QTextBrowser, width: int) -> QDialog:
+    dialog = having(QDialog(parent), windowTitle=title)
     text.document().setDocumentMargin(12)
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-    buttons.rejected.connect(dialog.reject)
     column = QVBoxLayout(dialog)
     column.addWidget(text)
-    column.addWidget(buttons)
-    dialog.resize(560, 600)
+    column.addWidget(DialogButtons(dialog, "Close"))
+    dialog.resize(width, 620)
     return dialog

@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QFileDialog,
     QFormLayout,
     QMessageBox,
@@ -20,6 +20,7 @@ from sepstudio.audio.reading import AUDIO_SUFFIXES
 from sepstudio.files import safe_name
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
+from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
 from sepstudio.project.file import SUFFIX
 
@@ -50,8 +51,13 @@ def ask_files(
     return paths
 
 
-def ask_folder(parent: QWidget, preferences: Preferences, title: str) -> Path | None:
-    dialog = QFileDialog(parent, title, str(preferences.folder("export")))
+def reveal(folder: Path) -> None:
+    """Show a folder in the system's file manager."""
+    QDesktopServices.openUrl(QUrl.fromLocalFile(folder))
+
+
+def ask_folder(parent: QWidget, preferences: Preferences, title: str, purpose: str) -> Path | None:
+    dialog = QFileDialog(parent, title, str(preferences.folder(purpose)))
     dialog.setFileMode(QFileDialog.FileMode.Directory)
     return next(iter(_chosen(dialog)), None)
 
@@ -89,11 +95,8 @@ def ask_numbers(
             QSpinBox(minimum=round(limits[0]), maximum=round(limits[1]), value=round(value))
         )
         form.addRow(label, boxes[-1])
-    buttons = QDialogButtonBox(
-        QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-    )
-    buttons.accepted.connect(dialog.accept)
-    buttons.rejected.connect(dialog.reject)
+    buttons = DialogButtons(dialog)
+    buttons.add("OK", dialog.accept, default=True)
     form.addRow(faint(note))
     form.addRow(buttons)
     numbers = [box.value() for box in boxes] if dialog.exec() else None
@@ -112,7 +115,7 @@ def choose(parent: QWidget, question: str, *answers: str) -> str | None:
     box = QMessageBox(QMessageBox.Icon.Question, "SepStudio", question, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     buttons = {box.addButton(a, QMessageBox.ButtonRole.AcceptRole): a for a in answers}
-    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole)
     box.exec()
     box.deleteLater()
     return next((a for button, a in buttons.items() if button is box.clickedButton()), None)

@@ -2,29 +2,37 @@
 
 from __future__ import annotations
 
+import os
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import (
+    QAbstractItemView,
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
+    QHBoxLayout,
+    QHeaderView,
     QProgressBar,
-    QTreeWidget,
-    QTreeWidgetItem,
+    QTableWidget,
+    QTableWidgetItem,
     QWidget,
 )
 
 from sepstudio.audio.writing import FORMATS
-from sepstudio.gui.dialogs.asking import confirm
+from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
 from sepstudio.gui.jobs import Lane
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
+from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.fields import FolderField, format_box
 from sepstudio.gui.views.controls.labels import faint
-from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
+from sepstudio.project.batch import Order, Outcome, audio_files, result_folders, separate_files
 from sepstudio.project.results import REPORT
+from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import Settings
+
+_WAITING = "Waiting"
+_NOTE = "Each file gets a folder with its stems, the residual and a report. The method is {}."
 
 
 class BatchDialog(QDialog):
@@ -33,33 +41,40 @@ class BatchDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         having(self, windowTitle="Batch")
-        self._paths, self._settings = paths, settings
+        self._settings, self._preferences = settings, preferences
+        self._paths: list[Path] = []
+        self.results: list[QTableWidgetItem] = []
         self._lane = Lane(self)
-        self.queue = having(QTreeWidget(), rootIsDecorated=False, accessibleName="Queue")
-        self.queue.setHeaderLabels(["File", "Result"])
-        self.queue.setColumnWidth(0, 220)
-        self.rows = [QTreeWidgetItem(self.queue, [path.name, "Waiting"]) for path in paths]
-        self._finished: set[int] = set()
-        self.folder = FolderField(preferences.folder("export", paths[0]) / "stems")
+        self.queue = _table()
+        self.folder = FolderField(preferences.folder("export", next(iter(paths), None)) / "stems")
         self.format = format_box(preferences)
         self.progress = QProgressBar()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self.start = buttons.addButton("Start", QDialogButtonBox.ButtonRole.ActionRole)
-        self.cancel = buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.ActionRole)
+        self._editing = [
+            push_button("Add files…", self._add_files),
+            push_button("Add a folder…", self._add_folder),
+            push_button("Remove", self._remove),
+        ]
+        row = QHBoxLayout()
+        for button in self._editing:
+            row.addWidget(button)
+        row.addWidget(self.progress, 1)
+        row.addStretch()
+        buttons = DialogButtons(self, "Close")
+        self._reveal = buttons.add("Show folder", lambda: reveal(self._output))
+        self.start = buttons.add("Start", self._start)
+        self.cancel = buttons.add("Stop", self._cancel)
+        method = METHODS[settings.method].label if settings.method in METHODS else "Auto"
         layout = QFormLayout(self)
         layout.addRow(self.queue)
-        layout.addRow(faint("Every file is separated with the method and settings of the window."))
+        layout.addRow(row)
         layout.addRow("&Format", self.format)
         layout.addRow("F&older", self.folder)
-        layout.addRow(self.progress)
+        layout.addRow(faint(_NOTE.format(f"{method}, as set in the window"), wrap=True))
         layout.addRow(buttons)
-        self.resize(720, 440)
-        self.start.clicked.connect(self._start)
-        self.cancel.clicked.connect(self._cancel)
-        buttons.rejected.connect(self.reject)
+        self.resize(720, 460)
         self._lane.changed.connect(self._refresh)
         self.folder.changed.connect(self._refresh)
-        self._refresh()
+        self._add(paths)
 
     @property
     def busy(self) -> bool:
@@ -70,40 +85,81 @@ class BatchDialog(QDialog):
             self._lane.close()
             super().done(result)
 
+    @property
+    def _output(self) -> Path:
+        assert self.folder.path is not None
+        return self.folder.path
+
+    def _add_files(self) -> None:
+        self._add(ask_files(self, self._preferences, "Add files", AUDIO_FILTER, several=True))
+
+    def _add_folder(self) -> None:
+        if folder := ask_folder(self, self._preferences, "Add a folder", "open"):
+            self._add(audio_files([folder]))
+
+    def _add(self, paths: list[Path]) -> None:
+        for path in paths:
+            if path not in self._paths:
+                self.queue.insertRow(row := len(self._paths))
+                self._paths.append(path)
+                self.results.append(QTableWidgetItem(_WAITING))
+                self.queue.setItem(row, 0, QTableWidgetItem(path.name))
+                self.queue.setItem(row, 1, self.results[row])
+        self._refresh()
+
+    def _remove(self) -> None:
+        selected = (index.row() for index in self.queue.selectionModel().selectedRows())
+        for row in sorted(selected, reverse=True):
+            del self._paths[row], self.results[row]
+            self.queue.removeRow(row)
+        self._refresh()
+
     def _start(self) -> None:
-        output = self.folder.path
-        assert output is not None
-        earlier = [f.name for f in result_folders(self._paths, output) if (f / REPORT).exists()]
-        if earlier and not confirm(
-            self, f"{output} has earlier results for {len(earlier)} of these.", "Replace"
-        ):
+        earlier = sum((f / REPORT).exists() for f in result_folders(self._paths, self._output))
+        question = f"{self._output} has earlier results for {earlier} of these."
+        if earlier and not confirm(self, question, "Replace"):
             return
-        self._finished = set()
-        for row in self.rows:
-            row.setText(1, "Waiting")
+        for result in self.results:
+            result.setText(_WAITING)
         order = Order(self._settings, FORMATS[self.format.currentData()])
-        work = partial(separate_files, self._paths, output, order)
-        self._lane.submit("Batch", work, lambda _: self.progress.setValue(100), draft=self._show)
+        work = partial(separate_files, list(self._paths), self._output, order)
+        self._lane.submit("Batch", work, lambda _: None, draft=self._show)
 
     def _cancel(self) -> None:
         self._lane.cancel()
-        for index, row in enumerate(self.rows):
-            if index not in self._finished:
-                row.setText(1, "Cancelled")
+        for result in self.results:
+            if result.text() == _WAITING:
+                result.setText("Cancelled")
 
     def _show(self, outcome: object) -> None:
-        if isinstance(outcome, Outcome):
-            self._finished.add(outcome.index)
-            text = (
-                f"Failed: {outcome.error}"
-                if outcome.error
-                else " ".join([f"{outcome.summary}.", *outcome.warnings])
-            )
-            self.rows[outcome.index].setText(1, text)
-            self.queue.resizeColumnToContents(1)
+        if not isinstance(outcome, Outcome):
+            return
+        text = f"Failed: {outcome.error}."
+        if not outcome.error:
+            made = f"{outcome.sources} by {METHODS[outcome.report['method']].label}."
+            text = " ".join([made, *outcome.warnings])
+        self.results[outcome.index].setText(text)
+        self.queue.resizeRowToContents(outcome.index)
 
     def _refresh(self) -> None:
-        self.start.setEnabled(not self.busy and self.folder.path is not None)
-        self.cancel.setEnabled(self.busy)
-        if self.busy:
-            self.progress.setValue(round(100 * self._lane.fraction))
+        idle, folder = not self.busy, self.folder.path
+        for widget in (*self._editing, self.folder, self.format):
+            widget.setEnabled(idle)
+        self.start.setEnabled(idle and folder is not None and bool(self._paths))
+        self.cancel.setVisible(self.busy)
+        self._reveal.setEnabled(folder is not None and os.path.isdir(folder))  # noqa: PTH112
+        self.progress.setVisible(self.busy)
+        self.progress.setValue(round(100 * self._lane.fraction))
+
+
+def _table() -> QTableWidget:
+    table = having(QTableWidget(0, 2), accessibleName="Queue", showGrid=False)
+    table.setHorizontalHeaderLabels(["File", "Result"])
+    table.setColumnWidth(0, 220)
+    table.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
+    table.horizontalHeader().setHighlightSections(False)
+    table.verticalHeader().hide()
+    table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.setTabKeyNavigation(False)
+    return table

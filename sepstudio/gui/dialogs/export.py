@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QListWidget,
     QListWidgetItem,
@@ -21,7 +20,9 @@ from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.dialogs.asking import may_overwrite
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import outline_indicators
+from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.fields import FolderField, format_box
+from sepstudio.gui.views.plots.marker import badge_icon
 from sepstudio.project.export import stem_name
 
 _KINDS = {
@@ -44,10 +45,12 @@ class ExportDialog(QDialog):
         self.stems = QListWidget()
         self.stems.setAccessibleName("Stems to export")
         self.stems.setFixedHeight(130)
+        self.stems.setIconSize(QSize(20, 20))
         leftovers = any(source.width for source in studio.state.sources)
         for key in self._keys_offered:
             item = QListWidgetItem(studio.state.label(key), self.stems)
             item.setData(_KEY, key)
+            item.setIcon(badge_icon(key))
             wanted = key != RESIDUAL or leftovers
             item.setCheckState(Qt.CheckState.Checked if wanted else Qt.CheckState.Unchecked)
         self.with_dry = having(
@@ -59,8 +62,8 @@ class ExportDialog(QDialog):
         origin = studio.recording.path
         name = safe_name(origin.stem if origin else studio.recording.clip.name)
         self.folder = FolderField(preferences.folder("export", origin) / f"{name} stems")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.confirm = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons = DialogButtons(self)
+        self.confirm = buttons.add("Export", self._export, default=True)
 
         layout = QFormLayout(self)
         for widget in (
@@ -76,8 +79,6 @@ class ExportDialog(QDialog):
         layout.addRow(buttons)
         outline_indicators(self)
         self.setMinimumWidth(520)
-        buttons.accepted.connect(self._export)
-        buttons.rejected.connect(self.reject)
         for changed in (self.kinds["stems"].toggled, self.stems.itemChanged, self.folder.changed):
             changed.connect(self._refresh)
         self.kinds[what].setChecked(True)

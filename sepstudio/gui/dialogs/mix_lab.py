@@ -10,7 +10,6 @@ from typing import Any
 
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QGridLayout,
     QHBoxLayout,
@@ -25,8 +24,9 @@ from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.banner import Banner
+from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.fields import choice_box
-from sepstudio.gui.views.controls.labels import literal
+from sepstudio.gui.views.controls.labels import faint, literal
 from sepstudio.gui.views.controls.option_field import OptionField
 from sepstudio.gui.views.controls.parts_table import PartsTable
 from sepstudio.gui.views.plots.floor_plan import FloorPlan
@@ -35,6 +35,15 @@ from sepstudio.lab.recipe import BUNDLED, MODES, Output, Recipe
 from sepstudio.lab.recording import Origin
 from sepstudio.lab.room import Room
 from sepstudio.options import Value, options_of
+
+_ABOUT = {
+    "pan": "As on a mixing desk: 0° is left, 45° the centre and 90° right.",
+    "delay": "As at two microphones with no echoes: each source also reaches one of them later.",
+    "room": "Drag the sources and the microphones on the plan.",
+    "sofa": "Each source is heard from the measured direction nearest to its azimuth.",
+    "files": "Choose a stereo impulse response for each source.",
+    "mono": "With no positions left, the sources are told apart by pitch.",
+}
 
 
 class MixLab(QDialog):
@@ -49,7 +58,7 @@ class MixLab(QDialog):
     ) -> None:
         super().__init__(parent)
         having(self, windowTitle="Mix Lab")
-        self._preferences, self._open = preferences, open_origin
+        self._studio, self._preferences, self._open = studio, preferences, open_origin
         known = studio.recording.origin.recipe if studio.recording else None
         self.recipe = replace(known or EXAMPLES["voices"].recipe, title=Recipe.title)
         self.notices = Notices(self)
@@ -57,7 +66,7 @@ class MixLab(QDialog):
         self.plan.setMinimumSize(360, 260)
         self.parts.setMinimumHeight(160)
         self.mode = choice_box(MODES)
-        self.sofa = QPushButton(autoDefault=False)
+        self.sofa = push_button("", self._choose_sofa)
         self._form = QFormLayout()
         self._form.setHorizontalSpacing(8)
         self._form.addRow("&Mix by", self.mode)
@@ -68,9 +77,10 @@ class MixLab(QDialog):
                 self.fields[group, key] = field = OptionField(option)
                 field.edited.connect(partial(self._set, group, key))
                 self._form.addRow(option.label, field)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.mix = buttons.addButton("Mix and open", QDialogButtonBox.ButtonRole.ActionRole)
-        self.mix.setDefault(True)
+        self.about_mode = faint(wrap=True)
+        self._form.addRow(self.about_mode)
+        buttons = DialogButtons(self)
+        self.mix = buttons.add("Mix and open", self._mix)
 
         grid = QGridLayout(self)
         grid.addWidget(self.parts, 0, 0)
@@ -80,16 +90,14 @@ class MixLab(QDialog):
         grid.addWidget(Banner(self.notices), 3, 0, 1, 2)
         grid.addWidget(buttons, 4, 0, 1, 2)
         grid.setColumnStretch(0, 1)
+        grid.setColumnMinimumWidth(1, 270)
         grid.setHorizontalSpacing(14)
         self.resize(840, 380)
 
         self.parts.edited.connect(self.show_recipe)
         self.plan.edited.connect(self.show_recipe)
         self.mode.activated.connect(lambda: self._change(mode=self.mode.currentData()))
-        self.sofa.clicked.connect(self._choose_sofa)
-        self.mix.clicked.connect(self._mix)
-        buttons.rejected.connect(studio.opening.cancel)
-        buttons.rejected.connect(self.reject)
+        self.rejected.connect(studio.opening.cancel)
         studio.opened.connect(self.accept)
         studio.opening.failed.connect(self._explain)
         self.show_recipe(self.recipe)
@@ -99,6 +107,7 @@ class MixLab(QDialog):
         self.mode.setCurrentIndex(self.mode.findData(recipe.mode))
         self.parts.show_recipe(recipe)
         self.plan.show_recipe(recipe)
+        self.about_mode.setText(_ABOUT[recipe.mode])
         self.plan.setVisible(recipe.mode == "room")
         self.sofa.setText(literal(Path(recipe.sofa).name) or "Choose…")
         self._form.setRowVisible(self.sofa, recipe.mode == "sofa")
@@ -111,18 +120,14 @@ class MixLab(QDialog):
         sounds = QMenu(self)
         for key, name in BUNDLED.items():
             sounds.addAction(name, partial(self._add, [key]))
+        bundled = QPushButton("Add a bundled sound", autoDefault=False)
+        bundled.setMenu(sounds)
         row = QHBoxLayout()
-        for text, act in (
-            ("Add files…", self._add_files),
-            ("Add a bundled sound", None),
-            ("Remove", self._remove),
-            ("Clear", partial(self._change, parts=())),
-        ):
-            row.addWidget(button := QPushButton(text, autoDefault=False))
-            if act is None:
-                button.setMenu(sounds)
-            else:
-                button.clicked.connect(lambda _=False, a=act: a())
+        row.setSpacing(6)
+        row.addWidget(push_button("Add files…", self._add_files))
+        row.addWidget(bundled)
+        row.addWidget(push_button("Remove", self._remove))
+        row.addWidget(push_button("Clear", partial(self._change, parts=())))
         row.addStretch()
         return row
 
@@ -156,4 +161,5 @@ class MixLab(QDialog):
             self.notices.post("outcome", Notice("Mixing…", "done"))
 
     def _explain(self, failure: str) -> None:
+        self._studio.notices.post("outcome", None)
         self.notices.fail(failure)

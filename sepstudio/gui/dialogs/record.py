@@ -12,7 +12,6 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QProgressBar,
     QWidget,
@@ -22,9 +21,14 @@ from sepstudio.audio.device import device_names
 from sepstudio.audio.recording import Recorder
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.properties import having
+from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.fields import FolderField
 from sepstudio.gui.views.controls.labels import plain
 from sepstudio.gui.views.transport import clock
+
+# Even a quiet room is louder than this.
+_SILENCE = 1e-5
+_SILENT_SECONDS = 1
 
 
 class RecordDialog(QDialog):
@@ -36,6 +40,7 @@ class RecordDialog(QDialog):
         self._open = open_file
         self._recorder: Recorder | None = None
         self._path: Path | None = None
+        self._heard, self._problem = 0.0, ""
         self.device, self.channels = QComboBox(), QComboBox()
         self.device.addItem("The system's default", None)
         with contextlib.suppress(SepStudioError):  # Listening tells the cause.
@@ -46,24 +51,22 @@ class RecordDialog(QDialog):
         self.meters = [
             having(QProgressBar(), minimum=-60, maximum=0, format="%v dB") for _ in range(2)
         ]
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self.button = buttons.addButton("Record", QDialogButtonBox.ButtonRole.ActionRole)
-        self._form = QFormLayout(self)
+        buttons = DialogButtons(self, "Close")
+        self.button = buttons.add("Record", self._press)
+        self._form, self._first_meter = QFormLayout(self), plain("Left")
         for label, widget in (
             ("&Input", self.device),
             ("&Channels", self.channels),
             ("F&older", self.folder),
-            ("Level", self.meters[0]),
-            ("Right", self.meters[1]),
         ):
             self._form.addRow(label, widget)
+        self._form.addRow(self._first_meter, self.meters[0])
+        self._form.addRow("Right", self.meters[1])
         self._form.addRow(self.status)
         self._form.addRow(buttons)
         self.setMinimumWidth(500)
         self.device.activated.connect(self._listen)
         self.channels.activated.connect(self._listen)
-        self.button.clicked.connect(self._press)
-        buttons.rejected.connect(self.reject)
         timer = QTimer(self, interval=40)
         timer.timeout.connect(self._poll)
         timer.start()
@@ -82,7 +85,8 @@ class RecordDialog(QDialog):
         self._stop()
         try:
             self._recorder = Recorder(self.device.currentData(), 2 - self.channels.currentIndex())
-            self.status.setText("Listening. Keep the level under 0 dB.")
+            self._heard, self._problem = time.monotonic(), ""
+            self._first_meter.setText("Left" if self._recorder.channels > 1 else "Level")
             self._form.setRowVisible(self.meters[1], self._recorder.channels > 1)
         except SepStudioError as error:
             self.status.setText(f"Cannot record: {error}.")
@@ -97,9 +101,9 @@ class RecordDialog(QDialog):
             try:
                 self._recorder.keep(path)
             except SepStudioError as error:
-                self.status.setText(f"Cannot record: {error}.")
+                self._problem = f"Cannot record: {error}."
                 return
-            self._path = path
+            self._path, self._problem = path, ""
             self.button.setText("Stop and open")
             for widget in (self.device, self.channels, self.folder):
                 widget.setEnabled(False)
@@ -110,9 +114,20 @@ class RecordDialog(QDialog):
             return
         for meter, level in zip(self.meters, recorder.levels, strict=False):
             meter.setValue(max(-60, min(0, round(20 * math.log10(level + 1e-9)))))
-        if recorder.failure is not None:
+        if recorder.levels.max() > _SILENCE:
+            self._heard = time.monotonic()
+        if recorder.failure is None:
+            self.status.setText(self._problem or self._describe(recorder))
+        else:
             self.status.setText(f"Recording stopped: {recorder.failure}.")
             self._stop()
-        elif self._path is not None:
-            gaps = " The computer fell behind, so there are gaps." * recorder.overflowed
-            self.status.setText(f"Recording {clock(recorder.frames / recorder.rate)}.{gaps}")
+
+    def _describe(self, recorder: Recorder) -> str:
+        doing = (
+            f"Recording {clock(recorder.frames / recorder.rate)}." if self._path else "Listening."
+        )
+        if time.monotonic() - self._heard > _SILENT_SECONDS:
+            return f"{doing} There is no signal: check the input, and that it is not muted."
+        if recorder.overflowed:
+            return f"{doing} The computer fell behind, so there are gaps."
+        return f"{doing} Keep the level under 0 dB."

@@ -11,16 +11,15 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QMenu,
-    QProgressBar,
     QPushButton,
-    QToolButton,
     QWidget,
 )
 
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import LIGHT, set_icon
-from sepstudio.gui.views.controls.labels import faint
+from sepstudio.gui.views.controls.activity import Activity
+from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.separation.methods import AUTO, METHODS
 
@@ -52,41 +51,30 @@ class Toolbar(QWidget):
         self.separate = having(QPushButton("Separate"), styleSheet=_PROMINENT)
         self.separate.clicked.connect(actions["separate"].trigger)
         actions["separate"].enabledChanged.connect(self.separate.setEnabled)
-        self.activity = faint()
-        self.activity.setMaximumWidth(220)
-        self.progress = QProgressBar(textVisible=False)
-        self.progress.setAccessibleName("Progress")
-        self.progress.setFixedSize(110, 10)
-        self.cancel = _button(actions["cancel"], Qt.ToolButtonStyle.ToolButtonIconOnly)
-        gallery = having(QToolButton(), text="Examples ", autoRaise=True)
-        gallery.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        gallery.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        gallery.setMenu(examples)
+        self.activity = Activity(studio)
+        gallery = menu_button("Examples", examples)
         set_icon(gallery, "music-box-multiple-outline")
 
         row = QHBoxLayout(self)
         row.setContentsMargins(6, 4, 6, 4)
-        row.addWidget(_button(actions["open"]))
+        row.addWidget(action_button(actions["open"], text=True))
         row.addWidget(gallery)
-        row.addWidget(_button(actions["mix"]))
+        row.addWidget(action_button(actions["mix"], text=True))
         for name, box in (("Method", self.method), ("Sources", self.count)):
             box.setAccessibleName(name)
             row.addSpacing(10)
             row.addWidget(QLabel(name))
             row.addWidget(box)
         row.addSpacing(10)
-        for widget in (self.separate, self.activity, self.progress, self.cancel):
-            row.addWidget(widget)
-        row.addStretch()
-        row.addWidget(_button(actions["export"]))
+        row.addWidget(self.separate)
+        row.addWidget(self.activity, 1)
+        row.addWidget(action_button(actions["export"], text=True))
 
         self.method.activated.connect(self._choose)
         self.count.activated.connect(self._choose)
         studio.document.changed.connect(self._show_settings)
         studio.opened.connect(self._show_settings)
         self._show_settings()
-        studio.activity_changed.connect(self._show_activity)
-        self._show_activity()
 
     def _choose(self) -> None:
         before = self._studio.state.settings
@@ -105,20 +93,3 @@ class Toolbar(QWidget):
             for row, (method, why) in enumerate(zip(METHODS.values(), obstacles, strict=True), 1):
                 model.item(row).setEnabled(why is None)
                 model.item(row).setToolTip(f"{why}." if why else method.summary)
-
-    def _show_activity(self) -> None:
-        lane = next((lane for lane in self._studio.lanes if lane.busy), None)
-        for widget in (self.activity, self.progress, self.cancel):
-            if widget.isHidden() == (lane is not None):
-                widget.setVisible(lane is not None)
-        if lane is not None:
-            self.activity.setText(lane.label)
-            self.progress.setValue(round(100 * lane.fraction))
-
-
-def _button(
-    action: QAction, style: Qt.ToolButtonStyle = Qt.ToolButtonStyle.ToolButtonTextBesideIcon
-) -> QToolButton:
-    button = QToolButton(autoRaise=True, toolButtonStyle=style)
-    button.setDefaultAction(action)
-    return button

@@ -18,6 +18,7 @@ from sepstudio.gui.properties import having
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE, set_icon
+from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import faint, plain
 
 
@@ -37,8 +38,7 @@ class Transport(QWidget):
         row.setSpacing(3)
         self._play = actions["play"]
         for action in (actions["rewind"], self._play, actions["loop"]):
-            row.addWidget(button := QToolButton(autoRaise=True))
-            button.setDefaultAction(action)
+            row.addWidget(action_button(action))
         self.clock = plain()
         self.clock.setMinimumWidth(self.fontMetrics().horizontalAdvance("00:00.0 / 00:00.0"))
         row.addSpacing(8)

@@ -10,6 +10,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton, QVBoxLayout, QWidget
 
 from sepstudio.gui.properties import having
+from sepstudio.gui.views.controls.buttons import push_button
 from sepstudio.gui.views.controls.labels import faint, heading, literal
 from sepstudio.lab.examples import EXAMPLES
 
@@ -77,8 +78,7 @@ class Welcome(QWidget):
         def shorten(text: str, pixels: int) -> str:
             return self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, pixels)
 
-        button = QPushButton(literal(shorten(title, 200)))
-        button.clicked.connect(lambda: act())
+        button = push_button(literal(shorten(title, 200)), act)
         label = faint(shorten(detail, 560))
         self._grid.addWidget(button, row, 0)
         self._grid.addWidget(label, row, 1)

@@ -70,7 +70,7 @@ BINARY_MASKING = Method(
 )
 L0 = Method(
     "l0",
-    "l0 minimisation",
+    "L0 minimisation",
     "Duong et al.'s baseline: each bin is split between two clusters.",
     NoSettings,
     partial(_fit_baseline, sparsest_pair),

@@ -102,7 +102,7 @@ BASELINES = tuple(
     )
     for name, label, summary, rule in (
         ("known-duet", "DUET, known filters", "one source in each bin.", _masks),
-        ("known-l1", "l1, known filters", "two sources in each bin.", _least_l1),
+        ("known-l1", "L1, known filters", "two sources in each bin.", _least_l1),
         (
             "known-full-rank",
             "Full-rank, known filters",

@@ -9,15 +9,13 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
-    QPushButton,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 from sepstudio.gui.notices import Notice, Notices
 from sepstudio.gui.properties import having
-from sepstudio.gui.theme import set_icon
+from sepstudio.gui.views.controls.buttons import icon_button, push_button
 from sepstudio.gui.views.controls.labels import plain
 
 _COLOURS = {"error": "224, 64, 52", "warning": "230, 159, 0", "done": "0, 158, 115"}
@@ -60,12 +58,6 @@ class Banner(QWidget):
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         line.addWidget(label, 1)
         if notice.action is not None:
-            title, act = notice.action
-            line.addWidget(button := QPushButton(title))
-            button.clicked.connect(lambda: act())
-        close = having(QToolButton(), autoRaise=True, toolTip="Dismiss")
-        close.setAccessibleName("Dismiss")
-        close.clicked.connect(partial(self._notices.post, topic, None))
-        set_icon(close, "close")
-        line.addWidget(close)
+            line.addWidget(push_button(*notice.action))
+        line.addWidget(icon_button("close", "Dismiss", partial(self._notices.post, topic, None)))
         return row

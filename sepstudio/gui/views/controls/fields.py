@@ -12,12 +12,12 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QHBoxLayout,
     QLineEdit,
-    QPushButton,
     QWidget,
 )
 
 from sepstudio.audio.writing import FORMATS
 from sepstudio.gui.preferences import Preferences
+from sepstudio.gui.views.controls.buttons import push_button
 
 
 def choice_box(labels: Mapping[str, str], current: str = "") -> QComboBox:
@@ -45,12 +45,10 @@ class FolderField(QWidget):
         self.line = QLineEdit(str(folder))
         self.line.setAccessibleName("Folder")
         self.line.textChanged.connect(self.changed)
-        browse = QPushButton("Browse…", autoDefault=False)
-        browse.clicked.connect(self._browse)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(self.line, 1)
-        row.addWidget(browse)
+        row.addWidget(push_button("Browse…", self._browse))
         self.setFocusProxy(self.line)
 
     @property

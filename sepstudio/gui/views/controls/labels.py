@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont, QPalette
-from PySide6.QtWidgets import QLabel
+from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QLabel, QSizePolicy
 
 
 def plain(text: str = "", *, wrap: bool = False) -> QLabel:
@@ -26,6 +26,22 @@ def faint(text: str = "", *, wrap: bool = False) -> QLabel:
     label = plain(text, wrap=wrap)
     label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     return label
+
+
+class Elided(QLabel):
+    """One faint line that takes what room there is, and ends in dots if that is too little."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text, textFormat=Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        shown = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideRight, self.width()
+        )
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().placeholderText().color())
+            painter.drawText(self.rect(), self.alignment(), shown)
 
 
 def literal(text: str) -> str:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QWidget
 
 from sepstudio.gui.properties import having
-from sepstudio.gui.theme import set_icon
+from sepstudio.gui.views.controls.buttons import icon_button
 from sepstudio.gui.views.controls.fields import choice_box
 from sepstudio.options import Option, Value
 
@@ -29,10 +31,8 @@ class OptionField(QWidget):
             self.control = NumberBox(option)
             self.control.valueChanged.connect(lambda value: self.edited.emit(value))
         self.control.setAccessibleName(option.label)
-        self.reset = having(QToolButton(), autoRaise=True, toolTip="Reset")
-        self.reset.setAccessibleName(f"Reset {option.label}")
-        self.reset.clicked.connect(lambda: self.edited.emit(option.default))
-        set_icon(self.reset, "restore")
+        reset = partial(self.edited.emit, option.default)
+        self.reset = icon_button("restore", f"Reset {option.label.lower()}", reset)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(2)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSize, Signal
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -16,15 +16,19 @@ from PySide6.QtWidgets import (
 
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files
 from sepstudio.gui.preferences import Preferences
+from sepstudio.gui.views.controls.buttons import push_button
 from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.controls.option_field import NumberBox
+from sepstudio.gui.views.plots.marker import badge_icon
 from sepstudio.lab.recipe import Recipe
 from sepstudio.options import Option
 
 _NUMBERS = {
     "gain": Option(0.0, "Gain", "Relative to equal power.", "dB", (-40, 20)),
     "angle": Option(45.0, "Pan", "0 is left, 45 the centre and 90 right.", "°", (-45, 135), 5),
-    "delay": Option(0.0, "Delay", "Samples by which right lags left.", "", (-1000, 1000), 0.5),
+    "delay": Option(
+        0.0, "Delay (samples)", "Samples by which right lags left.", "", (-1000, 1000), 0.5
+    ),
     "x": Option(0.0, "x", "From the left wall.", "m", (0, 50), 0.1),
     "y": Option(0.0, "y", "From the wall behind the microphones.", "m", (0, 50), 0.1),
     "azimuth": Option(0.0, "Azimuth", "0 is ahead, and negative is left.", "°", (-180, 180), 5),
@@ -49,6 +53,9 @@ class PartsTable(QTableWidget):
         self.setHorizontalHeaderLabels(["Sound", *(o.label for o in _NUMBERS.values()), "Response"])
         self.horizontalHeader().setDefaultSectionSize(84)
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.setColumnWidth(_COLUMNS.index("delay"), 116)
+        self.verticalHeader().hide()
+        self.setIconSize(QSize(20, 20))
         self.setColumnWidth(len(_COLUMNS) - 1, 150)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -64,7 +71,7 @@ class PartsTable(QTableWidget):
         for column, name in enumerate(_COLUMNS[2:], 2):
             self.setColumnHidden(column, name not in _NEEDED[recipe.mode])
         for row, part in enumerate(recipe.parts):
-            self.setItem(row, 0, QTableWidgetItem(part.name))
+            self.setItem(row, 0, QTableWidgetItem(badge_icon(row + 1), part.name))
             for column, name in enumerate(_COLUMNS):
                 widget = self.cellWidget(row, column)
                 if isinstance(widget, NumberBox):
@@ -79,8 +86,7 @@ class PartsTable(QTableWidget):
             box.setAccessibleName(f"{option.label} of source {row + 1}")
             box.valueChanged.connect(partial(self._set, row, name))
             self.setCellWidget(row, column, box)
-        button = QPushButton(autoDefault=False)
-        button.clicked.connect(lambda: self._choose_response(row))
+        button = push_button("", partial(self._choose_response, row))
         self.setCellWidget(row, len(_COLUMNS) - 1, button)
 
     def _set(self, row: int, name: str, value: object) -> None:

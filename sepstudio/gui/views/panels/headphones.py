@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from sepstudio.gui.audition import Audition
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.controls.labels import faint
+from sepstudio.gui.views.controls.labels import Elided
 from sepstudio.gui.views.plots.head_plot import HeadPlot
 
 
@@ -16,8 +16,7 @@ class HeadphonesPanel(QWidget):
         super().__init__()
         self.plot = HeadPlot(studio, audition)
         self._studio = studio
-        self._head = faint()
-        self._head.setMinimumWidth(40)
+        self._head = Elided()
         row = QHBoxLayout()
         row.addWidget(self._head, 1)
         self._buttons = {}

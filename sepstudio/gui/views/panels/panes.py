@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.jobs import Lane
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.controls.labels import faint, heading
+from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.lab.concentration import Concentration, concentration
 from sepstudio.separation.survey import build_transform
@@ -28,9 +28,8 @@ class Pane(QWidget):
     def __init__(self, studio: Studio, spectrogram: Spectrogram) -> None:
         super().__init__()
         self.spectrogram = spectrogram
-        self.title, self.figures = heading(""), faint()
+        self.title, self.figures = heading(""), Elided()
         self.figures.setToolTip(_EXPLANATION)
-        self.figures.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._studio = studio
         self._measuring = Lane(self)
         self._shown: object = None

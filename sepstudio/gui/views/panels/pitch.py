@@ -15,6 +15,7 @@ from sepstudio.gui.menus import list_choices
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE
+from sepstudio.gui.views.controls.buttons import menu_button
 from sepstudio.gui.views.controls.labels import heading
 from sepstudio.gui.views.plots.pitch_plot import PitchPlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
@@ -40,20 +41,19 @@ class PitchPanel(QWidget):
             group.addButton(having(button, checkable=True, checked=tool == self.plot.tool))
         self._row.addSpacing(12)
         where = "the selected source, in the region or else in the phrase at the playhead"
+        self.swaps = QMenu(self)
+        self.swaps.aboutToShow.connect(self._list_others)
+        swap = menu_button("Swap with", self.swaps, style=SWITCH_STYLE)
+        swap.setToolTip("Exchange two sources from the playhead on")
         self._needing_a_source = [
             self._button("Octave up", f"Raise {where}", partial(self._transpose, 2)),
             self._button("Octave down", f"Lower {where}", partial(self._transpose, 0.5)),
             self._button(
                 "Range…", "Limit the selected source's pitch, and track again", self._set_range
             ),
-            swap := self._button(
-                "Swap with ", "Exchange two sources from the playhead on", lambda: None
-            ),
+            swap,
         ]
-        self.swaps = QMenu(swap)
-        self.swaps.aboutToShow.connect(self._list_others)
-        swap.setMenu(self.swaps)
-        swap.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._row.addWidget(swap)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from sepstudio.gui.models.sources import SCORES, Column
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import faint, heading
 from sepstudio.gui.views.controls.sources_table import SourcesTable
 
@@ -34,8 +35,7 @@ class SourcesPanel(QWidget):
         self.columns.currentIndexChanged.connect(self._refresh)
         header.addWidget(self.columns)
         for action in buttons:
-            header.addWidget(button := QToolButton(autoRaise=True))
-            button.setDefaultAction(action)
+            header.addWidget(action_button(action))
         column = QVBoxLayout(self)
         column.setContentsMargins(2, 0, 0, 4)
         column.setSpacing(3)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QTabBar, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QTabBar, QVBoxLayout, QWidget
 
 from sepstudio.gui.audition import Audition
 from sepstudio.gui.menus import Menus, list_choices
-from sepstudio.gui.properties import having
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.controls.buttons import menu_button
 from sepstudio.gui.views.controls.display import Display
 from sepstudio.gui.views.panels.panes import Panes
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
@@ -34,9 +34,7 @@ class TimePanel(QWidget):
         self.waveform = Waveform(studio, self.viewpoint, audition)
         self.panes = Panes(studio, self._new_spectrogram)
         self.spectrogram = self.panes.panes[0].spectrogram
-        self.compare = having(QToolButton(), text="Compare ", autoRaise=True)
-        self.compare.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.compare.setMenu(menus.submenus["panes"])
+        self.compare = menu_button("Compare views", menus.submenus["panes"])
         self.tabs = QTabBar(drawBase=False, expanding=False)
         self.tabs.setAccessibleName("Representation")
         for index, representation in enumerate(REPRESENTATIONS.values()):

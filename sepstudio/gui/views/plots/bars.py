@@ -16,9 +16,9 @@ _TIME = FIRST_SCORE - 1
 class Bars(Plot):
     """The column that the table is sorted by, if it holds figures."""
 
-    def __init__(self, table: RunsTable) -> None:
+    def __init__(self, table: RunsTable, scored: bool) -> None:
         super().__init__("Comparison of runs")
-        self._table = table
+        self._table, self._scored = table, scored
         self._drawn: list[QGraphicsItem] = []
         self.box.invertY()
         model = table.sorted
@@ -35,7 +35,7 @@ class Bars(Plot):
     def restyle(self) -> None:
         model, runs = self._table.sorted, self._table.runs()
         column = model.sortColumn()
-        if not any(run.scores for run in runs):
+        if not self._scored:
             column = _TIME
         elif column < _TIME:
             column = FIRST_SCORE

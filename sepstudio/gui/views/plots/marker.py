@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPen
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
 from sepstudio.gui.theme import colours, source_colour
@@ -26,6 +26,15 @@ def paint_badge(painter: QPainter, centre: QPointF, number: int, selected: bool 
     square = QRectF(centre.x() - RADIUS, centre.y() - RADIUS, 2 * RADIUS, 2 * RADIUS)
     painter.drawText(square, Qt.AlignmentFlag.AlignCenter, str(number) if number > 0 else "R")
     painter.restore()
+
+
+def badge_icon(number: int) -> QIcon:
+    picture = QPixmap(80, 80)
+    picture.setDevicePixelRatio(4)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        paint_badge(painter, QPointF(10, 10), number)
+    return QIcon(picture)
 
 
 class Marker(QGraphicsItem):

@@ -1,0 +1,35 @@
+"""What is being worked on, how far it is, and a button to stop it."""
+
+from __future__ import annotations
+
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
+
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.controls.buttons import icon_button
+from sepstudio.gui.views.controls.labels import Elided
+
+
+class Activity(QWidget):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio = studio
+        self.label = Elided()
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setAccessibleName("Progress")
+        self.progress.setFixedSize(110, 10)
+        self.cancel = icon_button("close-circle-outline", "Cancel", studio.cancel)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(6, 0, 0, 0)
+        row.addWidget(self.progress)
+        row.addWidget(self.cancel)
+        row.addWidget(self.label, 1)
+        studio.activity_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        lane = next((lane for lane in self._studio.lanes if lane.busy), None)
+        for widget in (self.progress, self.cancel):
+            if widget.isHidden() == (lane is not None):
+                widget.setVisible(lane is not None)
+        self.label.setText(lane.label if lane else "")
+        self.progress.setValue(round(100 * lane.fraction) if lane else 0)
