@@ -24,6 +24,7 @@ R = TypeVar("R")
 
 _MOST_THREADS = 8
 _loading = threading.Lock()
+_compilations: list[object] = []
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
@@ -36,6 +37,7 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     def compiled() -> Any:
         import numba
 
+        _watch_the_compiler()
         if getattr(sys, "frozen", False):
             _cache_for_a_bundle()
         flags: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
@@ -51,6 +53,25 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         return dispatcher(*args, **kwargs)
 
     return call
+
+
+def compiling() -> bool:
+    """Whether a kernel is being compiled, which takes seconds, rather than read from the cache."""
+    return bool(_compilations)
+
+
+@functools.cache
+def _watch_the_compiler() -> None:
+    from numba.core import event
+
+    class Watcher(event.Listener):
+        def on_start(self, started: object) -> None:
+            _compilations.append(started)
+
+        def on_end(self, ended: object) -> None:
+            _compilations.pop()
+
+    event.register("numba:compile", Watcher())
 
 
 @functools.cache

@@ -65,6 +65,9 @@ class Tracks:
         rows = [self.keys.index(key) for key in keys]
         return replace(self, keys=tuple(keys), render=lambda a, b: self.render(a, b)[rows])
 
+    def first_channels(self, count: int) -> Tracks:
+        return replace(self, channels=count, render=lambda a, b: self.render(a, b)[:, :count])
+
     def mixed(self, gains: Mapping[int, float]) -> Tracks:
         """One track: the sum with these linear gains by key."""
         return replace(

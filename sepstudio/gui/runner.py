@@ -158,6 +158,7 @@ class Runner(QObject):
         jobs = {}
         for name, method in METHODS.items():
             asked = replace(state, settings=replace(state.settings, method=name))
+            asked = state if name == studio.method_name else asked  # It may be Auto's choice.
             applies = studio.obstacle(name) is None and method.by_pitch == studio.by_pitch
             if applies and not any(run.answers(asked) for run in self.model.runs):
                 jobs[f"{method.label} was left out"] = partial(separate, recording, found, asked)

@@ -18,14 +18,15 @@ from sepstudio.lab.recording import Recording
 from sepstudio.locate.channels import why_not_stereo
 from sepstudio.locate.duet import HistogramSettings
 from sepstudio.locate.maps import Maps, draw_maps
-from sepstudio.locate.source import Position, inherit, pair_up
+from sepstudio.locate.source import MOST_SOURCES, Position, inherit, pair_up
 from sepstudio.progress import Progress
+from sepstudio.project.names import named, suggested_names
 from sepstudio.project.state import State
 from sepstudio.separation.methods import AUTO, METHODS
 from sepstudio.separation.pipeline import Plan, obstacle, plan
 from sepstudio.separation.pitch.method import PITCH
 from sepstudio.separation.settings import Settings
-from sepstudio.separation.survey import Survey, survey
+from sepstudio.separation.survey import Survey, survey, unclaimed
 
 
 class Studio(QObject):
@@ -47,13 +48,13 @@ class Studio(QObject):
         self.preview: Plan | None = None
         """What is heard while no run answers the document's state."""
         self.lanes: list[Lane] = []
-        self.opening, self.surveying = self.new_lane(), self.new_lane()
+        self.opening, self.surveying, self._adding = (self.new_lane() for _ in range(3))
         self._surveyed_with: object = None
         self._proposal: object = None
         """While the next survey is to place the sources: the gesture that asked for it."""
         self._after_survey: Callable[[], None] | None = None
         self.document.changed.connect(self._follow)
-        self.model.refused.connect(self.notices.fail)
+        self.model.refused.connect(lambda why: self.notices.post("refusal", Notice(why, "error")))
 
     @property
     def state(self) -> State:
@@ -62,7 +63,9 @@ class Studio(QObject):
     @property
     def method_name(self) -> str:
         """The chosen method, or the one that Auto stands for at present."""
-        return self.preview.method.name if self.preview else self.state.settings.method
+        if self.preview is not None:
+            return self.preview.method.name
+        return PITCH.name if self.by_pitch else self.state.settings.method
 
     @property
     def by_pitch(self) -> bool:
@@ -135,6 +138,20 @@ class Studio(QObject):
     def find_sources(self) -> None:
         self._survey(object())
 
+    def add_source(self) -> None:
+        """At the strongest peak that has none yet; or with an empty pitch track, to be drawn."""
+        if self.recording is None or self.by_pitch or len(self.state.sources) >= MOST_SOURCES:
+            self.model.add(Position(45))
+            return
+        state = self.state
+        work = partial(unclaimed, self.recording.clip, state.settings, state.sources, state.region)
+        self._adding.submit("Finding a source", work, self.model.add)
+
+    def given_names(self) -> dict[int, str]:
+        """Those that are the user's own, by number."""
+        suggested = suggested_names(self.recording) if self.recording else set()
+        return {s.number: s.name for s in self.state.sources if s.name and s.name not in suggested}
+
     def set_truth(self, recording: Recording) -> None:
         """The open recording again, with other true sources."""
         self.recording = recording
@@ -158,12 +175,14 @@ class Studio(QObject):
         self._after_survey = then
 
     def _adopt(self, recording: Recording, envelope: Envelope, state: State | None) -> None:
+        state = state or State(self._carried_over(recording))
         self.surveying.cancel()
+        self._adding.cancel()
         self.recording = self.survey = self.maps = self.preview = None
         self._surveyed_with = self._after_survey = None
-        if state is not None and state.region and state.region[1] > recording.clip.length:
+        if state.region and state.region[1] > recording.clip.length:
             state = replace(state, region=None)
-        self.document.reset(state or State(self._carried_over(recording)))
+        self.document.reset(state)
         self.recording, self.envelope = recording, envelope
         self.notices.clear(but="recovery")
         self.notices.warn("file", recording.clip.warnings)
@@ -174,6 +193,8 @@ class Studio(QObject):
 
     def _carried_over(self, recording: Recording) -> Settings:
         """The settings for a new recording, with Auto for a method that does not suit it."""
+        if self.recording is not None and self.recording.origin.bundled:
+            return Settings()  # A lesson may have left poor ones on purpose.
         settings = replace(self.state.settings, count=None)
         method = METHODS.get(settings.method)
         usable = method is None or not (method.by_pitch or obstacle(method, recording.clip, None))
@@ -209,10 +230,14 @@ class Studio(QObject):
         self.surveying.submit("Finding sources", work, done)
 
     def _propose(self, found: Survey, gesture: object, first: bool) -> None:
-        old = self.state.sources
+        assert self.recording is not None
+        given = self.given_names()
+        old = [replace(source, name=given.get(source.number, "")) for source in self.state.sources]
         # Untouched sources are simply numbered from left to right again.
-        keep = self.state.by_hand or self.state.strips or any(source.name for source in old)
+        keep = self.state.by_hand or self.state.strips or given
         sources = inherit(old, found.sources) if keep else found.sources
+        if not found.contours:
+            sources = named(sources, self.recording, found.flanked)
         contours = {s.number: c for s, c in zip(sources, found.contours, strict=False)}
         state = replace(self.state.with_sources(sources, by_hand=False), contours=contours)
         if first and not self.document.history.count():
@@ -232,6 +257,7 @@ class Studio(QObject):
             self.model.select(source.number)
 
     def _follow(self, before: State) -> None:
+        self.notices.post("refusal", None)
         if (self.state.sources, self.state.contours) != (before.sources, before.contours):
             self._proposal = None
             self.notices.post("survey", None)

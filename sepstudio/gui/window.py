@@ -73,6 +73,7 @@ class Window(QMainWindow):
             self.studio, self.runner, self.opener, self.workspace.time.compare_with
         )
         self.workspace.learn.chosen.connect(self.teacher.show)
+        self.teacher.scored.connect(self.workspace.learn.show_result)
         self.welcome.learn.connect(self.start_lessons)
         self.welcome.browse.connect(self.opener.browse)
         self.welcome.example_chosen.connect(self.opener.example)
@@ -115,10 +116,10 @@ class Window(QMainWindow):
         self.runner.compare()
 
     def start_lessons(self) -> None:
-        learn = self.workspace.learn
-        self.workspace.tabs.setCurrentWidget(learn)
         if self.studio.recording is None:
-            self.teacher.show(learn.lessons[learn.choice.currentIndex()].steps[0])
+            self.workspace.learn.begin()
+        self.workspace.side.show()
+        self.workspace.tabs.setCurrentWidget(self.workspace.learn)
 
     def use_theme(self, name: str) -> None:
         self.preferences.set("theme", name)

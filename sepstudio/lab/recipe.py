@@ -17,9 +17,9 @@ from sepstudio.options import option
 
 SOUNDS = Path(__file__).parents[1] / "resources" / "sounds"
 BUNDLED = {
-    "ljspeech": "Synthetic woman, US",
-    "john": "Synthetic man",
-    "cori": "Synthetic woman, UK",
+    "ljspeech": "LJ (synthetic)",
+    "john": "John (synthetic)",
+    "cori": "Cori (synthetic)",
     **{name: name.capitalize() for name in ("bass", "guitar", "flute", "piano", "drums")},
 }
 MODES = {

@@ -11,6 +11,7 @@ import numpy as np
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import Pair, read_clip
 from sepstudio.errors import SepStudioError, about
+from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.mixing import Truth, mix
 from sepstudio.lab.recipe import BUNDLED, Recipe
 from sepstudio.lab.references import read_like, read_references
@@ -29,6 +30,11 @@ class Origin:
     @property
     def name(self) -> str:
         return self.recipe.title if self.recipe else " + ".join(path.name for path in self.paths)
+
+    @property
+    def bundled(self) -> bool:
+        """Whether it is one of the examples."""
+        return any(self.recipe == example.recipe for example in EXAMPLES.values())
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -65,6 +71,21 @@ class Recording:
     @property
     def path(self) -> Path | None:
         return self.origin.paths[0] if self.origin.paths else None
+
+    @property
+    def channel_order(self) -> list[int]:
+        """Its file's channels, with the pair in use first."""
+        pair = self.origin.pair
+        return [*pair, *(n for n in range(self.clip.file_channels) if n not in pair)]
+
+    def every_channel(self, progress: Progress) -> Clip:
+        """All of a file with more than two channels, in `channel_order`."""
+        assert self.path is not None
+        with about(self.path.name):
+            clip = read_clip(self.path, progress, pair=None)
+            if clip.samples.shape != (self.clip.file_channels, self.clip.length):
+                raise SepStudioError("it has changed since it was opened")
+        return replace(clip, samples=clip.samples[self.channel_order])
 
 
 def load(origin: Origin, progress: Progress) -> Recording:

@@ -46,3 +46,8 @@ def swapped(first: Contour, second: Contour, frame: int) -> tuple[Contour, Conto
         replace(first, hertz=np.concatenate([a[:frame], b[frame:]])),
         replace(second, hertz=np.concatenate([b[:frame], a[frame:]])),
     )
+
+
+def typical_pitch(contour: Contour) -> float:
+    voiced = contour.hertz[contour.hertz > 0]
+    return float(np.clip(np.median(voiced) if len(voiced) else 200, *contour.limits))

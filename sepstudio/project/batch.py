@@ -55,7 +55,7 @@ def separate_file(
 ) -> dict[str, Any]:
     """Write one file's result and return its report. None of `spared` is overwritten."""
     clip = read_clip(path, progress.part(0, 0.1), order.pair or (None if order.filters else (0, 1)))
-    filters = from_files(order.filters, clip) if order.filters else None
+    filters = from_files(order.filters, clip.rate, clip.channels) if order.filters else None
     plan = plan_clip(clip, Request(order.settings, filters=filters), progress.part(0.1, 0.5))
     return write_folder(
         plan, folder, order.form, (path, *order.filters, *spared), progress.part(0.5, 1)

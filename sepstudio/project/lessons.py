@@ -12,6 +12,7 @@ from sepstudio.locate.contour_edits import swapped
 from sepstudio.locate.salience import pitch_hop
 from sepstudio.locate.source import Source
 from sepstudio.options import Value
+from sepstudio.project.names import named
 from sepstudio.project.state import State
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.settings import Settings
@@ -55,7 +56,7 @@ class Step:
                 Source(s[0], s[1], next(iter(s[2:]), None), n)
                 for n, s in enumerate(self.sources, 1)
             )
-            state = state.with_sources(list(placed), by_hand=False)
+            state = state.with_sources(named(list(placed), recording, False), by_hand=False)
         if self.swap_at is not None:
             pair = swapped(
                 state.contours[1], state.contours[2], round(self.swap_at * rate / pitch_hop(rate))

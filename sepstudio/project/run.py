@@ -19,6 +19,7 @@ from sepstudio.locate.source import Position, Source, inherit, share_a_position
 from sepstudio.progress import Progress
 from sepstudio.project.file import SavedRun
 from sepstudio.project.state import State
+from sepstudio.separation.methods import METHODS
 from sepstudio.separation.pipeline import Plan, plan
 from sepstudio.separation.survey import Survey, survey
 from sepstudio.transforms.catalogue import REPRESENTATIONS
@@ -69,10 +70,15 @@ class Run:
 
 def separate(recording: Recording, found: Survey, state: State, progress: Progress) -> Run:
     began = time.perf_counter()
-    made = plan(recording.clip, found, state.request(), progress.part(0, 0.4))
-    stored = made.tracks.stored(progress.part(0.4, 1))
+    clip, method = recording.clip, METHODS.get(state.settings.method)
+    uses_filters = method is None or method.needs_filters
+    if uses_filters and state.filters and state.filters.channels > clip.channels:
+        clip = recording.every_channel(progress.part(0, 0))
+    made = plan(clip, found, state.request(), progress.part(0, 0.4))
+    tracks = made.tracks.first_channels(recording.clip.channels)
+    stored = tracks.stored(progress.part(0.4, 1))
     seconds = time.perf_counter() - began
-    return Run(made.method.label, made.sources, made.tracks, stored, seconds, state, made)
+    return Run(made.method.label, made.sources, tracks, stored, seconds, state, made)
 
 
 def again(recording: Recording, saved: SavedRun, progress: Progress) -> Run:

@@ -10,10 +10,13 @@ from sepstudio.separation.method import Method, Problem
 from sepstudio.separation.pitch.method import PITCH
 
 
-def choose(problem: Problem) -> tuple[Method, str]:
-    """The method for these sources, and what was found and why in one sentence."""
+def choose(problem: Problem, flanked: bool) -> tuple[Method, str]:
+    """The method for these sources, and what was found and why in one sentence.
+
+    If `flanked`, they are a lone position and its two sides.
+    """
     count = len(problem.sources)
-    sources = f"{count} source{'s' * (count != 1)}"
+    sources = "One position and its sides," if flanked else f"{count} source{'s' * (count != 1)}"
     if problem.scene.kind == "mono":
         return PITCH, f"There are no positions to go by, so Pitch follows {sources} by pitch."
     if problem.filters is not None:
@@ -23,7 +26,7 @@ def choose(problem: Problem) -> tuple[Method, str]:
     if problem.scene.kind == "reverberant":
         return ROOM, f"{sources} with echoes, as in a room, so Room learns how each one arrives."
     if problem.scene.kind == "wide":
-        return DUET, f"{sources} in a wide mix with no sharp positions, so DUET's soft masks apply."
+        return DUET, f"{sources} in a wide mix, so DUET's soft masks suit best."
     delayed = any(abs(source.delay) > 0.02 for source in problem.sources)
     how = "differing in level and delay" if delayed else "panned by level alone"
     return LOCAL_GAUSSIAN, f"{sources} {how}, with no echoes, so Local Gaussian fits best."

@@ -101,8 +101,9 @@ def plan(clip: Clip, found: Survey, request: Request, progress: Progress | None)
         request.filters,
         request.contours,
     )
+    proposed = [s.position for s in request.sources] == [s.position for s in found.sources]
     if settings.method == AUTO:
-        method, explanation = auto.choose(problem)
+        method, explanation = auto.choose(problem, found.flanked and proposed)
     else:
         method = METHODS[settings.method]
         explanation = method.summary
@@ -115,7 +116,7 @@ def plan(clip: Clip, found: Survey, request: Request, progress: Progress | None)
         raise SepStudioError(
             "no pitched source found" if method.by_pitch else "no source was found or placed"
         )
-    doubts = found.warnings if problem.sources == found.sources and not method.needs_filters else ()
+    doubts = found.warnings if proposed and not method.needs_filters else ()
     cautions: list[str] = []
     if not method.uses_delays and found.scene.kind in ("delayed", "reverberant"):
         cautions.append(f"The channels differ in delay, which {method.label} ignores. Try Auto.")

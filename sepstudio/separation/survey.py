@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
@@ -16,7 +17,7 @@ from sepstudio.locate.evidence import Evidence, EvidenceSettings, Span, gather
 from sepstudio.locate.onsets import find_onsets
 from sepstudio.locate.peaks import Peaks
 from sepstudio.locate.salience import Candidates, find_candidates
-from sepstudio.locate.source import Position, Source, numbered
+from sepstudio.locate.source import Position, Source, numbered, pair_up
 from sepstudio.locate.tracking import ANY_PITCH, MOST_VOICES, Contour, estimate_count, track
 from sepstudio.progress import Progress
 from sepstudio.separation.methods import METHODS
@@ -49,6 +50,11 @@ class Survey:
     contours: tuple[Contour, ...] = ()
     lone: Position | None = None
     """The one position that stands out, if there is only one."""
+
+    @property
+    def flanked(self) -> bool:
+        """Whether the proposal is that position, and one to either side for the rest."""
+        return self.lone is not None and len(self.sources) > 1
 
 
 def build_transform(clip: Clip, settings: Settings, name: str | None = None) -> Transform:
@@ -97,6 +103,19 @@ def survey(
             "either side. Instruments that share a position stay together."
         ]
     return Survey(transform, evidence, scene, numbered(positions), tuple(warnings), lone=lone)
+
+
+def unclaimed(
+    clip: Clip,
+    settings: Settings,
+    sources: Sequence[Source],
+    region: Span | None,
+    progress: Progress,
+) -> Position:
+    """Where one more source most likely is. With no peak left, the centre."""
+    found = survey(clip, replace(settings, count=len(sources) + 1), progress, region).sources
+    claimed = pair_up(sources, found).values()
+    return next((s.position for index, s in enumerate(found) if index not in claimed), Position(45))
 
 
 def _by_pitch(clip: Clip, transform: Transform, count: int | None, progress: Progress) -> Survey:

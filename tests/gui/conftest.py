@@ -3,12 +3,13 @@ import threading
 
 import pytest
 from PySide6.QtCore import QEvent, QThread
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from sepstudio.audio.playback import Player
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.window import Window
-from tests.gui.user import User
+from tests.gui.user import LEFT, User
 from tests.scenes import PANNED, save, scene
 from tests.speaker import Speaker
 
@@ -24,6 +25,7 @@ def newcomer(qtbot, tmp_path):
     with qtbot.waitActive(window):
         window.show()
     yield User(qtbot, window, speaker, tmp_path)
+    QTest.mouseRelease(window, LEFT)  # Qt would take it to be held in the next test too.
     window.shut_down()
     assert not any(thread.isRunning() for thread in window.findChildren(QThread))
     assert [t for t in set(threading.enumerate()) - threads if "sepstudio" in t.name] == []

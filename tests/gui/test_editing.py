@@ -1,9 +1,12 @@
+import itertools
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from sepstudio.gui.models.sources import Column
 from sepstudio.locate.source import Position
+from tests.scenes import noise, save, scene
 
 
 def angles(user):
@@ -108,3 +111,38 @@ def test_other_settings_keep_sources_placed_by_hand(user):
     user.settle()
     assert user.sources == placed
     assert user.studio.maps is not maps
+
+
+def test_a_source_comes_back_on_its_peak_by_the_button_and_by_a_near_double_click(user):
+    true = user.sources[2]
+    user.studio.model.remove(true)
+    user.command("add")
+    assert user.sources[2].position == pytest.approx(true.position, abs=0.2)
+    user.studio.model.remove(user.sources[2])
+    user.double_click_at(user.space.duet_map, Position(true.angle + 1.5, 0.15))
+    assert user.sources[2].position == (pytest.approx(true.angle, abs=0.2), 0)
+
+
+def test_markers_in_one_direction_do_not_hide_one_another(user):
+    plot = user.space.scatter_map
+    for position in (Position(45, 2), Position(45.2, -2)):
+        user.studio.model.add(position)
+    pixels = [user.pixel(plot, source.position) for source in user.sources]
+    assert min((a - b).manhattanLength() for a, b in itertools.combinations(pixels, 2)) > 15
+
+
+def test_a_refusal_goes_with_the_next_edit(user):
+    user.type_in_cell(0, Column.ANGLE, "left")
+    assert "not a number" in user.told
+    user.type_in_cell(0, Column.ANGLE, "10")
+    assert not user.told
+
+
+def test_a_lone_position_and_its_sides_are_named_and_are_no_unsaved_work(newcomer):
+    centre = scene([(45, 0)])[0].samples
+    newcomer.open(save(newcomer.folder / "song.wav", centre + 0.05 * noise(*centre.shape)))
+    assert [source.name for source in newcomer.sources] == ["Left side", "Middle", "Right side"]
+    assert newcomer.space.sources.explanation.text().startswith("One position and its sides")
+    assert not newcomer.window.keeper.modified
+    newcomer.press_button("Isolate it instead")
+    assert [(round(source.angle), source.width) for source in newcomer.sources] == [(45, 10)]

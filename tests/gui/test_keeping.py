@@ -77,11 +77,12 @@ def test_autosaved_work_is_recovered_once_its_process_is_gone(user):
     dying._recovery = user.folder / "elsewhere"
     user.keys("Ctrl+Z")
     next_start.offer_recovery()
+    user.example("trio")
     next_start._saved = next_start._work()
     user.will_answer("Open it")
     user.press_button("Recover…")
     user.settle()
-    assert user.sources == sources and next_start.modified
+    assert user.sources == sources and next_start.modified and not user.told
 
 
 def test_a_preset_is_saved_and_applied(user):
@@ -148,13 +149,28 @@ def test_a_batch_goes_on_past_a_bad_file(user):
     assert sorted(path.name for path in (user.folder / "stems").iterdir()) == ["mix", "mix-2"]
 
 
+def test_a_batch_is_put_together_in_its_dialog(user):
+    save(user.folder / "other.wav", scene(DELAYED)[0].samples)
+    user.command("batch")
+    batch = user.dialog()
+    assert not batch.start.isEnabled()
+    user.will_choose(user.folder / "mix.wav", user.folder / "other.wav")
+    user.press_button("Add files…", batch)
+    user.click_row(batch.queue, 0)
+    user.press_button("Remove", batch)
+    batch.folder.line.setText(str(user.folder / "out"))
+    user.click(batch.start)
+    user.settle()
+    assert [path.name for path in (user.folder / "out").iterdir()] == ["other"]
+
+
 def test_a_recording_goes_straight_into_the_studio(newcomer, monkeypatch):
     class Microphone:
-        samplerate, channels = RATE, 2
+        samplerate, channels, gain = RATE, 2, 0
 
         def read(self, frames):
             time.sleep(0.005)
-            return noise(frames, 2) * [1, 0.1], False
+            return noise(frames, 2) * [1, 0.1] * self.gain, False
 
         def close(self, ignore_errors):
             pass
@@ -164,6 +180,8 @@ def test_a_recording_goes_straight_into_the_studio(newcomer, monkeypatch):
     )
     newcomer.command("record")
     dialog = newcomer.dialog()
+    newcomer.until(lambda: "no signal" in dialog.status.text())
+    Microphone.gain = 1
     newcomer.until(lambda: dialog.meters[1].value() > -60)
     assert dialog.meters[0].value() - dialog.meters[1].value() == pytest.approx(20, abs=3)
     dialog.folder.line.setText(str(newcomer.folder))

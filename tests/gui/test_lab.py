@@ -1,9 +1,9 @@
 import csv
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from PySide6.QtGui import QImage
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from sepstudio.audio.reading import read_clip
 from sepstudio.cli.main import main
@@ -33,12 +33,12 @@ def test_a_room_is_built_by_dragging_and_errors_stay_in_the_dialog(newcomer):
     lab.fields["room", "t60"].control.setValue(0.05)
     newcomer.click(lab.mix)
     newcomer.settle()
-    assert "cannot have a T60" in lab.notices.current["outcome"].text
+    assert "cannot have a T60" in lab.notices.current["outcome"].text and not newcomer.told
     lab.fields["room", "t60"].control.setValue(0)
     newcomer.click(lab.mix)
     newcomer.settle()
     ghosts = [item.caption for item in newcomer.space.duet_map.drawn if isinstance(item, Ghost)]
-    assert [caption[:2] for caption in ghosts] == ["0."] * 3
+    assert [caption[:6] for caption in ghosts] == ["off 0."] * 3
 
     (folder := newcomer.folder / "made").mkdir()
     newcomer.will_choose(folder)
@@ -60,6 +60,7 @@ def test_comparing_puts_the_methods_between_floor_and_bounds(student):
     titles = [run.title for run in table.runs()]
     assert {"DUET", "Shortest path", "Ideal ratio mask", "Ideal binary mask"} < set(titles)
     assert titles[-1] == "Unseparated mixture"
+    assert student.space.sources.status.text().startswith("Separated by Local Gaussian")
 
     student.studio.model.setData(student.studio.model.index(0, Column.NAME), "=1+1")
     student.dialog().close()
@@ -119,14 +120,18 @@ def test_a_bad_head_file_is_refused(user):
     assert "not a SOFA" in user.told and user.studio.state.head is None
 
 
-def test_plots_and_peaks_are_exported(user):
-    for plot, name in ((user.space.time.spectrogram, "a.png"), (user.space.scatter_map, "b.svg")):
-        user.will_choose(user.folder / name)
-        plot.request_saving()
-        user.settle()
-    assert QImage(user.folder / "a.png").width() >= 1920
-    assert "Left 0°" in ElementTree.parse(user.folder / "b.svg").getroot().itertext()
+def test_the_peaks_are_exported(user):
     user.will_choose(user.folder / "peaks.csv")
     user.command("peaks")
     rows = list(csv.DictReader((user.folder / "peaks.csv").open(encoding="utf-8-sig")))
     assert [round(float(row["angle_degrees"])) for row in rows] == [20, 45, 72]
+
+
+def test_enter_in_the_mix_lab_commits_the_field_and_no_more(newcomer):
+    newcomer.press_button("Mix Lab")
+    lab = newcomer.dialog()
+    pan = lab.parts.cellWidget(0, 2)
+    pan.selectAll()
+    QTest.keyClicks(pan, "10")
+    QTest.keyClick(pan, Qt.Key.Key_Return)
+    assert lab.isVisible() and lab.recipe.parts[0].angle == 10

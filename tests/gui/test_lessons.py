@@ -3,6 +3,8 @@ import pytest
 from PySide6.QtWidgets import QTextBrowser
 
 from sepstudio.project.lessons import lessons
+from sepstudio.separation.settings import Settings
+from tests.scenes import PANNED, save, scene
 
 
 def clutter(user):
@@ -47,3 +49,19 @@ def test_every_step_has_the_effect_that_it_claims(newcomer, index):
 def test_the_help_pages(newcomer, command, word):
     newcomer.command(command)
     assert word in newcomer.dialog().findChild(QTextBrowser).toPlainText()
+
+
+def test_steps_show_their_scores_and_leave_nothing_behind(newcomer):
+    learn = newcomer.space.learn
+    newcomer.press_button("Lessons")
+    newcomer.settle()
+    learn.buttons[1].click()
+    newcomer.settle()
+    assert f"SDR {MEASURES['sdr'](newcomer):.1f} dB" in learn.buttons[1].text()
+    newcomer.studio.model.set_strip(1, solo=True)
+    assert not newcomer.window.keeper.modified
+    newcomer.open(save(newcomer.folder / "mine.wav", scene(PANNED)[0].samples))
+    assert newcomer.studio.state.settings == Settings()
+    newcomer.press_button("Next lesson")
+    newcomer.settle()
+    assert learn.choice.currentIndex() == 1 and "SDR" in learn.buttons[0].text()

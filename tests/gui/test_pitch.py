@@ -81,3 +81,15 @@ def test_a_stem_is_split_by_pitch(user):
     user.settle()
     assert (user.studio.recording.clip.name, len(user.studio.state.contours)) == ("stem.wav", 2)
     user.separate()
+
+
+def test_the_tint_follows_the_tracks_and_a_stroke_picks_its_own_source(listener):
+    def share(number):
+        listener.settle()
+        return (listener.space.time.spectrogram.layers[-1].keys == number).mean()
+
+    assert min(share(1), share(2)) > 0.1
+    listener.press_button("Erase")
+    listener.drag(listener.space.pitch.plot, (0.01, 10), (3.99, 10))
+    assert listener.studio.model.selected.number == 2
+    assert share(2) < 0.01 < share(1)

@@ -1,7 +1,11 @@
+import numpy as np
 import pytest
 
 from sepstudio.gui.views.panels.model import CTF, PHASE, RESPONSES
+from sepstudio.lab.mixing import convolve
+from sepstudio.lab.recording import Origin
 from sepstudio.locate.source import Position
+from tests.scenes import noise, save, sdr, voices
 
 
 def test_a_quick_preview_gives_way_to_the_full_result(newcomer):
@@ -50,4 +54,19 @@ def test_known_filters_enable_the_method_and_give_dry_sources(newcomer):
     newcomer.dialog().folder.line.setText(str(newcomer.folder / "out"))
     newcomer.press_button("Export", newcomer.dialog())
     newcomer.settle()
-    assert len(list((newcomer.folder / "out").glob("dry_?.wav"))) == 3
+    assert len(list((newcomer.folder / "out").glob("dry_?_*.wav"))) == 3
+
+
+def test_every_microphone_serves_known_filters_and_the_chosen_pair_is_heard(newcomer):
+    filters = noise(3, 4, 40) * np.exp(-np.arange(40, dtype=np.float32) / 8)
+    images = convolve(voices(2), filters)
+    path = save(newcomer.folder / "four.wav", images.sum(axis=0))
+    newcomer.window.opener.open_origin(Origin((path,), pair=(3, 1)))
+    newcomer.settle()
+    newcomer.will_choose(*(save(newcomer.folder / f"{n}.wav", f) for n, f in enumerate(filters)))
+    newcomer.command("filter files")
+    newcomer.separate()
+    run = newcomer.runner.run
+    wanted = images[list(run.plan.problem.filter_order)][:, [3, 1]]
+    assert run.plan.problem.clip.channels == 4
+    assert sdr(wanted, run.tracks.whole()[:-1]) > 20

@@ -64,7 +64,7 @@ def test_rates_lengths_gains_and_noise(tmp_path):
 @pytest.mark.parametrize(
     ("recipe", "cause"),
     [
-        (replace(VOICES, mode="room").with_part(1, x=7), r"source 2 \(Synthetic man\).*outside"),
+        (replace(VOICES, mode="room").with_part(1, x=7), r"source 2 \(John.*outside"),
         (replace(VOICES, mode="room", microphones=(0.01, 1)), "microphone is outside"),
         (replace(VOICES, mode="room", room=Room(t60=0.05)), "cannot have a T60 of 0.05 s"),
         (replace(VOICES, mode="room", room=Room(t60=3)), "too long to simulate"),

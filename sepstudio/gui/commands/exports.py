@@ -13,13 +13,14 @@ from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.audition import Audition
-from sepstudio.gui.dialogs.asking import ask_folder, ask_target, may_overwrite, reveal
+from sepstudio.gui.dialogs.asking import ask_folder, ask_target, may_overwrite, reveal, show
+from sepstudio.gui.dialogs.picture import PictureDialog
 from sepstudio.gui.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.plots.figure import Figure
 from sepstudio.gui.views.plots.plot import Plot
-from sepstudio.gui.views.plots.saving import save_plot
 from sepstudio.lab.recording import Origin
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_mixture, export_tracks, mixture_paths
@@ -93,9 +94,13 @@ class Exports:
         self._table("runs", run_rows(self.runner.model.runs))
 
     def plot(self, plot: Plot) -> None:
-        name = plot.accessibleName().lower()
-        if path := ask_target(plot, self.preferences, "Save picture", name, _PICTURES):
-            plot.sharpen(partial(self._now, path, partial(save_plot, plot, path)))
+        plot.sharpen(lambda: show(PictureDialog(plot, self.studio.state, self._picture)))
+
+    def _picture(self, figure: Figure) -> bool:
+        name, parent = figure.title or "Figure", figure.plot.window()
+        if path := ask_target(parent, self.preferences, "Save picture", name, _PICTURES):
+            self._now(path, partial(figure.save, path))
+        return path is not None
 
     def _table(self, name: str, rows: Sequence[Sequence[Cell]]) -> None:
         if path := ask_target(

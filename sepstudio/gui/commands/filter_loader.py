@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 from collections.abc import Callable
@@ -10,15 +11,19 @@ from functools import partial
 
 from PySide6.QtWidgets import QInputDialog, QWidget
 
-from sepstudio.audio.clip import Clip
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, SOFA_FILTER, ask_files
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
+from sepstudio.lab.recording import Recording
 from sepstudio.locate.source import inherit, numbered
-from sepstudio.separation.known.estimation import estimate, read_pair
+from sepstudio.progress import Progress
+from sepstudio.separation.known.estimation import from_a_pair
 from sepstudio.separation.known.filters import Filters, from_files, from_sofa
 from sepstudio.separation.methods import AUTO, METHODS
+
+Make = Callable[[int, int], Filters]
+"""Takes the sample rate and the number of channels."""
 
 
 class FilterLoader:
@@ -39,34 +44,19 @@ class FilterLoader:
                 self._window, paths[0].name, question, text="-45, 0, 45"
             )
             if accepted:
-                self._load(lambda clip: from_sofa(paths[0], _numbers(text), clip))
+                self._load(lambda *shape: from_sofa(paths[0], _numbers(text), *shape))
 
     def from_a_pair(self) -> None:
         """Add one filter to those there are."""
         played = self._ask("Choose what was played: a sweep, or one source", AUDIO_FILTER)
         recorded = played and self._ask("Choose the recording of it", AUDIO_FILTER)
-        before = self._studio.state.filters
-
-        def add(clip: Clip) -> Filters:
-            sound, heard = read_pair(played[0], recorded[0])
-            if heard.channels != clip.channels:
-                raise SepStudioError(
-                    f"{heard.name} has {heard.channels} channels, and the mixture {clip.channels}"
-                )
-            response = estimate(sound, heard, clip.rate)
-            return (
-                before.plus(heard.name, response)
-                if before
-                else Filters((heard.name,), response[None], clip.rate)
-            )
-
         if recorded:
-            self._load(add)
+            self._load(partial(from_a_pair, played[0], recorded[0]), self._studio.state.filters)
 
     def from_the_lab(self) -> None:
         truth = self._studio.recording.truth if self._studio.recording else None
         if truth is not None and (responses := truth.filters) is not None:
-            self._load(lambda clip: Filters(truth.names, responses, clip.rate))
+            self._load(lambda rate, _: Filters(truth.names, responses, rate))
 
     def forget(self) -> None:
         state = self._studio.state
@@ -80,17 +70,30 @@ class FilterLoader:
             "Forget the filters", replace(state, filters=None, settings=settings)
         )
 
-    def _load(self, make: Callable[[Clip], Filters]) -> None:
-        studio = self._studio
-        assert studio.recording is not None
-        clip = studio.recording.clip
+    def _load(self, make: Make, before: Filters | None = None) -> None:
+        studio, recording = self._studio, self._studio.recording
+        assert recording is not None
+
+        def work(_: Progress) -> Filters:
+            filters = _for_all_channels_or_the_pair(make, recording)
+            return before.plus(filters) if before else filters
 
         def adopt(filters: Filters) -> None:
             sources = inherit(studio.state.sources, numbered(filters.positions))
             state = replace(studio.state.with_sources(sources, by_hand=True), filters=filters)
             studio.document.edit("Set the filters", state)
 
-        studio.opening.submit("Loading filters", lambda _: make(clip), adopt)
+        studio.opening.submit("Loading filters", work, adopt)
+
+
+def _for_all_channels_or_the_pair(make: Make, recording: Recording) -> Filters:
+    clip = recording.clip
+    if clip.file_channels <= 2:
+        return make(clip.rate, clip.channels)
+    with contextlib.suppress(SepStudioError):
+        return make(clip.rate, clip.channels)
+    filters = make(clip.rate, clip.file_channels)
+    return replace(filters, responses=filters.responses[:, recording.channel_order])
 
 
 def _numbers(text: str) -> list[float]:

@@ -21,6 +21,7 @@ from sepstudio.gui.studio import Studio
 from sepstudio.lab.recording import Recording, load
 from sepstudio.progress import Progress
 from sepstudio.project.file import SUFFIX, Project, file_hash, load_project, save_project
+from sepstudio.project.state import State
 
 _AUTOSAVE_MS = 15_000
 
@@ -115,8 +116,9 @@ class Keeper(QObject):
         state, origin = self._studio.state, self._studio.recording.origin
         if self.path is not None:
             return origin, state, [run.number for run in self._runner.saved_runs()]
-        named = tuple(source.name for source in state.sources if source.name)
-        return origin, named, state if state.by_hand else replace(state, sources=(), contours={})
+        if not state.by_hand:
+            state = State() if origin.bundled else replace(state, sources=(), contours={})
+        return origin, self._studio.given_names(), state
 
     def _project(self) -> Project:
         assert self._studio.recording is not None

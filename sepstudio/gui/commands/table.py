@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from sepstudio.audio.device import device_names
 from sepstudio.errors import SepStudioError
@@ -20,7 +20,7 @@ from sepstudio.gui.menus import Command, Entry, Submenu, list_choices
 from sepstudio.gui.theme import THEMES
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.lab.examples import EXAMPLES
-from sepstudio.locate.source import Position, Source
+from sepstudio.locate.source import Source
 
 if TYPE_CHECKING:
     from sepstudio.gui.window import Window
@@ -93,21 +93,28 @@ def _file(window: Window) -> list[Entry]:
 def _edit(window: Window) -> list[Entry]:
     model, history = window.studio.model, window.studio.document.history
 
-    def to_selected(name: str, text: str, act: Callable[[Source], None], icon: str) -> Command:
-        def apply() -> None:
-            if model.selected is not None:
-                act(model.selected)
-
-        return Command(name, text, apply, icon=icon, enabled=lambda: model.selected)
+    def to_selected(act: Callable[[Source], None]) -> None:
+        if model.selected is not None:
+            act(model.selected)
 
     return [
         Command("undo", "&Undo", history.undo, Key.Undo, enabled=history.canUndo),
         Command("redo", "&Redo", history.redo, Key.Redo, enabled=history.canRedo),
         None,
-        Command("add", "&Add a source", partial(model.add, Position(45)), "Ins", "plus"),
-        to_selected("delete", "&Delete the source", model.remove, "minus"),
-        to_selected(
-            "width", "Give or remove a &width", model.toggle_width, "arrow-expand-horizontal"
+        Command("add", "&Add a source", window.studio.add_source, "Ins", "plus"),
+        Command(
+            "delete",
+            "&Delete the source",
+            partial(to_selected, model.remove),
+            icon="minus",
+            enabled=lambda: model.selected,
+        ),
+        Command(
+            "width",
+            "Give or remove a &width",
+            partial(to_selected, model.toggle_width),
+            icon="arrow-expand-horizontal",
+            enabled=lambda: model.selected and not window.studio.by_pitch,
         ),
         Command(
             "find", "&Find the sources again", window.studio.find_sources, "Ctrl+F", "auto-fix"
@@ -118,6 +125,12 @@ def _edit(window: Window) -> list[Entry]:
 def _view(window: Window) -> list[Entry]:
     def themes(menu: QMenu) -> None:
         list_choices(menu, THEMES, window.use_theme, window.preferences.text("theme", "system"))
+
+    def toggled(name: str, text: str, keys: str, part: Callable[[], QWidget]) -> Command:
+        def shown() -> bool:
+            return not part().isHidden()
+
+        return Command(name, text, lambda: part().setHidden(shown()), keys, checked=shown)
 
     return [
         Command("in", "Zoom &in", lambda: window.workspace.time.zoom(0.5), Key.ZoomIn),
@@ -131,6 +144,9 @@ def _view(window: Window) -> list[Entry]:
             "&Compare representations",
             lambda menu: window.workspace.time.list_comparisons(menu),
         ),
+        toggled("editors", "&Maps or pitch tracks", "F8", lambda: window.workspace.editors),
+        toggled("side", "&Side panel", "F9", lambda: window.workspace.side),
+        None,
         Submenu("theme", "&Theme", themes),
     ]
 

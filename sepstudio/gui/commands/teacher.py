@@ -6,19 +6,28 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtCore import QObject, Signal
+
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recording import Origin
 from sepstudio.project.lessons import Step
+from sepstudio.project.run import Run
 
 
-class Teacher:
+class Teacher(QObject):
+    scored = Signal(object, float)
+    """With a step, and the mean SDR of its run."""
+
     def __init__(
         self, studio: Studio, runner: Runner, opener: Opener, compare: Callable[[str], None]
     ) -> None:
+        super().__init__(studio)
         self._studio, self._runner, self._opener, self._compare = studio, runner, opener, compare
+        self._unscored: tuple[Step, Run] | None = None
+        runner.changed.connect(self._tell_score)
 
     def show(self, step: Step) -> None:
         origin, recording = Origin(recipe=EXAMPLES[step.example].recipe), self._studio.recording
@@ -37,8 +46,16 @@ class Teacher:
         self._compare(step.compare)
 
     def _separate(self, step: Step) -> None:
-        assert self._studio.recording is not None
-        self._studio.document.edit(
-            "Lesson", step.applied(self._studio.state, self._studio.recording)
-        )
-        self._runner.separate()
+        studio = self._studio
+        assert studio.recording is not None
+        studio.document.edit("Lesson", step.applied(studio.state, studio.recording))
+        self._runner.separate(partial(self._await_score, step))
+
+    def _await_score(self, step: Step) -> None:
+        assert self._runner.run is not None
+        self._unscored = (step, self._runner.run)
+
+    def _tell_score(self) -> None:
+        if self._unscored is not None and (scores := self._unscored[1].scores) is not None:
+            step, self._unscored = self._unscored[0], None
+            self.scored.emit(step, scores.mean["sdr"])

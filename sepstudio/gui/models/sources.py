@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import math
 import re
 from dataclasses import replace
@@ -20,7 +21,7 @@ from PySide6.QtCore import (
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.errors import SettingError
 from sepstudio.gui.models.document import Document
-from sepstudio.locate.source import MOST_SOURCES, Position, Source, checked, fold_angle
+from sepstudio.locate.source import MOST_SOURCES, Position, Source, checked
 from sepstudio.locate.tracking import MOST_VOICES
 from sepstudio.project.state import GAIN_LIMITS
 
@@ -63,11 +64,6 @@ _HEADINGS = {
 SCORES = (Column.SDR, Column.ISR, Column.SIR, Column.SAR)
 _SWITCHES = {Column.SOLO: "solo", Column.MUTE: "mute"}
 _PLACEMENT = {Column.ANGLE: "angle", Column.DELAY: "delay", Column.WIDTH: "width"}
-
-
-def side(angle: float) -> str:
-    folded = fold_angle(angle)
-    return "C" if abs(folded - 45) < 0.5 else "L" if folded < 45 else "R"
 
 
 class SourcesModel(QAbstractTableModel):
@@ -182,6 +178,8 @@ class SourcesModel(QAbstractTableModel):
             return Qt.AlignmentFlag.AlignCenter
         if role == Role.ToolTipRole:
             leftover = key == RESIDUAL and column < Column.SOLO
+            if column == Column.NAME and not leftover:
+                return f"<p>{html.escape(self._state.label(key))}</p><p>{_HEADINGS[column][1]}</p>"
             return "What no source takes." if leftover else _HEADINGS[column][1]
         return None
 
@@ -224,8 +222,8 @@ class SourcesModel(QAbstractTableModel):
         if editing:
             return f"{value:g}"
         if column == Column.ANGLE:
-            return f"{value:.1f}° {side(value)}"
-        return f"{value:.3g}°" if column == Column.WIDTH else f"{round(value, 1) + 0.0:.1f}"
+            return f"{value:.1f}°"
+        return f"{value:.3g}°" if column == Column.WIDTH else f"{round(value, 1) + 0.0:.1f} smp"
 
     def _type(self, key: int, column: Column, text: str) -> None:
         if column == Column.GAIN:
@@ -275,7 +273,7 @@ class SourcesModel(QAbstractTableModel):
 
 def _number(text: str) -> float:
     """A typed number, with a decimal comma or a unit after it if the user likes."""
-    bare = re.sub(r"\s*(°\s*[LCR]?|dB|samples)$", "", text, flags=re.IGNORECASE)
+    bare = re.sub(r"\s*(°|dB|smp|samples)$", "", text, flags=re.IGNORECASE)
     try:
         number = float(bare.replace(",", ".").replace("−", "-"))
     except ValueError:

@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QSplitter,
+    QStackedWidget,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from sepstudio.gui.audition import Audition
 from sepstudio.gui.menus import Menus
 from sepstudio.gui.properties import having
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.controls.labels import heading
+from sepstudio.gui.views.controls.buttons import picture_button
+from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.panels.frame import FrameInspector
 from sepstudio.gui.views.panels.headphones import HeadphonesPanel
 from sepstudio.gui.views.panels.learn import LearnPanel
@@ -20,10 +29,10 @@ from sepstudio.gui.views.panels.runs import RunsPanel
 from sepstudio.gui.views.panels.settings import SettingsForm
 from sepstudio.gui.views.panels.sources import SourcesPanel
 from sepstudio.gui.views.panels.time import TimePanel
-from sepstudio.gui.views.plots.band_plot import BandPlot
 from sepstudio.gui.views.plots.duet_map import DuetMap
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.plots.scatter_map import ScatterMap
+from sepstudio.gui.views.plots.source_map import HINT
 from sepstudio.gui.views.transport import Transport
 
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -40,7 +49,6 @@ class Workspace(QWidget):
             studio, runner, [actions[n] for n in ("add", "delete", "width", "find")]
         )
         self.settings = SettingsForm(studio)
-        self.settings.column.insertWidget(1, BandPlot(studio))
         self.runs = RunsPanel(runner, actions["methods"])
         self.headphones = HeadphonesPanel(studio, audition, actions)
         self.model = ModelPanel(studio, runner)
@@ -56,15 +64,15 @@ class Workspace(QWidget):
         self.tabs.addTab(self.learn, "Learn")
         self.transport = Transport(studio, runner, audition, actions)
 
-        self.maps = _split(
-            "maps", _ACROSS, {_titled(self.duet_map): 1, _titled(self.scatter_map): 1}
-        )
-        self._lower = QStackedWidget()
-        self._lower.addWidget(self.maps)
-        self._lower.addWidget(self.pitch)
-        plots = _split("plots", _DOWN, {self.time: 6, self._lower: 5})
-        side = _split("side", _DOWN, {self.sources: 4, self.tabs: 5})
-        whole = _split("whole", _ACROSS, {plots: 69, side: 31})
+        histogram = _titled(self.duet_map, "Double-click a peak to add it")
+        scatter = _titled(self.scatter_map, "Drag a marker to move it")
+        self.maps = _split("maps", _ACROSS, {histogram: 1, scatter: 1})
+        self.editors = QStackedWidget()
+        self.editors.addWidget(self.maps)
+        self.editors.addWidget(self.pitch)
+        plots = _split("plots", _DOWN, {self.time: 6, self.editors: 5})
+        self.side = _split("side", _DOWN, {self.sources: 4, self.tabs: 5})
+        whole = _split("whole", _ACROSS, {plots: 69, self.side: 31})
         whole.setStretchFactor(1, 0)
         whole.setContentsMargins(6, 0, 6, 0)
         column = QVBoxLayout(self)
@@ -72,14 +80,31 @@ class Workspace(QWidget):
         column.setSpacing(0)
         column.addWidget(whole, 1)
         column.addWidget(self.transport)
-        self.time.needs_room.connect(self._lower.setHidden)
+        self.time.needs_room.connect(self.editors.setHidden)
+        self._sizes_before_learning: list[int] = []
+        self.tabs.currentChanged.connect(self._make_room_to_learn)
         studio.previewed.connect(lambda: self._go_by_pitch(studio.by_pitch))
         self._go_by_pitch(False)
         for plot in self.findChildren(Plot):
             plot.hovered.connect(self.transport.readout.setText)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        QTimer.singleShot(0, self, self._make_room_to_learn)
+
+    def _make_room_to_learn(self) -> None:
+        """The lessons take all the height that the sources can spare."""
+        sizes = self.side.sizes()
+        if self.learn.isVisible():
+            needed = self.sources.height_for(4)
+            if sizes[0] > needed:
+                self._sizes_before_learning = sizes
+                self.side.setSizes([needed, sum(sizes) - needed])
+        elif self._sizes_before_learning:
+            self.side.setSizes(self._sizes_before_learning)
+            self._sizes_before_learning = []
+
     def _go_by_pitch(self, pitch: bool) -> None:
-        self._lower.setCurrentWidget(self.pitch if pitch else self.maps)
+        self.editors.setCurrentWidget(self.pitch if pitch else self.maps)
         for panel, shown in ((self.frame, pitch), (self.model, not pitch)):
             if self.tabs.isTabVisible(self.tabs.indexOf(panel)) != shown:
                 self.tabs.setTabVisible(self.tabs.indexOf(panel), shown)
@@ -96,10 +121,16 @@ def _split(name: str, direction: Qt.Orientation, shares: dict[QWidget, int]) -> 
     return splitter
 
 
-def _titled(plot: Plot) -> QWidget:
+def _titled(plot: Plot, hint: str) -> QWidget:
+    header, label = QHBoxLayout(), Elided(hint)
+    label.setToolTip(HINT)
+    header.addWidget(heading(plot.accessibleName()))
+    header.addSpacing(8)
+    header.addWidget(label, 1)
+    header.addWidget(picture_button(plot))
     column = QVBoxLayout(panel := QWidget())
     column.setContentsMargins(0, 0, 0, 0)
-    column.setSpacing(2)
-    column.addWidget(heading(plot.accessibleName()))
+    column.setSpacing(0)
+    column.addLayout(header)
     column.addWidget(plot, 1)
     return panel

@@ -11,6 +11,7 @@ from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.resampling import resampled
 from sepstudio.errors import SepStudioError, about
+from sepstudio.separation.known.filters import Filters
 
 _LEAD_SECONDS = 0.005
 _LEAST_EXPLAINED = 0.5
@@ -21,6 +22,15 @@ def read_pair(played: Path, recorded: Path) -> tuple[Clip, Clip]:
         sound = read_clip(played)
     with about(recorded.name):
         return sound, read_clip(recorded, pair=None)
+
+
+def from_a_pair(played: Path, recorded: Path, rate: int, channels: int) -> Filters:
+    sound, heard = read_pair(played, recorded)
+    if heard.channels != channels:
+        raise SepStudioError(
+            f"{heard.name} has {heard.channels} channels, and the mixture {channels}"
+        )
+    return Filters((heard.name,), estimate(sound, heard, rate)[None], rate)
 
 
 def estimate(played: Clip, recorded: Clip, rate: int, seconds: float = 1.0) -> Samples:

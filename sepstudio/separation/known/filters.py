@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sepstudio.audio.clip import Clip, Samples
+from sepstudio.audio.clip import Samples
 from sepstudio.audio.resampling import resampled_filters
 from sepstudio.audio.responses import read_filter, read_sofa, stacked
 from sepstudio.errors import SepStudioError
@@ -27,7 +27,7 @@ class Filters:
     def __post_init__(self) -> None:
         if not 1 <= len(self.names) <= MOST_SOURCES:
             raise SepStudioError(f"there must be 1 to {MOST_SOURCES} filters")
-        if self.responses.shape[1] < 2:
+        if self.channels < 2:
             raise SepStudioError("known filters need a recording from two or more microphones")
         for name, response in zip(self.names, self.responses, strict=True):
             if not (np.isfinite(response).all() and response.any()):
@@ -37,22 +37,31 @@ class Filters:
     def positions(self) -> tuple[Position, ...]:
         return tuple(direct_position(response, self.rate) for response in self.responses)
 
-    def plus(self, name: str, response: Samples) -> Filters:
-        return Filters((*self.names, name), stacked([*self.responses, response]), self.rate)
+    @property
+    def channels(self) -> int:
+        return self.responses.shape[1]
+
+    def plus(self, more: Filters) -> Filters:
+        if more.channels != self.channels:
+            raise SepStudioError(
+                f"{more.names[0]} has {more.channels} channels, and the others {self.channels}"
+            )
+        responses = stacked([*self.responses, *more.responses])
+        return Filters((*self.names, *more.names), responses, self.rate)
 
 
-def from_files(paths: Sequence[Path], clip: Clip) -> Filters:
-    responses = stacked([read_filter(path, clip.rate, clip.channels) for path in paths])
-    return Filters(tuple(path.name for path in paths), responses, clip.rate)
+def from_files(paths: Sequence[Path], rate: int, channels: int) -> Filters:
+    responses = stacked([read_filter(path, rate, channels) for path in paths])
+    return Filters(tuple(path.name for path in paths), responses, rate)
 
 
-def from_sofa(path: Path, azimuths: Sequence[float], clip: Clip) -> Filters:
+def from_sofa(path: Path, azimuths: Sequence[float], rate: int, channels: int) -> Filters:
     ring = read_sofa(path)
-    if ring.filters.shape[1] != clip.channels:
+    if ring.filters.shape[1] != channels:
         raise SepStudioError(
             f"the SOFA file {path.name} has {ring.filters.shape[1]} receivers, and the mixture "
-            f"{clip.channels} channels"
+            f"{channels} channels"
         )
     chosen = np.array([ring.nearest(azimuth) for azimuth in azimuths])
     names = tuple(f"{path.stem} at {azimuth:g}°" for azimuth in azimuths)
-    return Filters(names, resampled_filters(chosen, ring.rate, clip.rate), clip.rate)
+    return Filters(names, resampled_filters(chosen, ring.rate, rate), rate)

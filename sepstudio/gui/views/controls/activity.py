@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
 
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.buttons import icon_button
 from sepstudio.gui.views.controls.labels import Elided
+from sepstudio.kernels import compiling
 
 
 class Activity(QWidget):
@@ -23,6 +25,8 @@ class Activity(QWidget):
         row.addWidget(self.progress)
         row.addWidget(self.cancel)
         row.addWidget(self.label, 1)
+        self._again = QTimer(self, singleShot=True, interval=400)  # The compiler reports nothing.
+        self._again.timeout.connect(self._refresh)
         studio.activity_changed.connect(self._refresh)
         self._refresh()
 
@@ -31,5 +35,9 @@ class Activity(QWidget):
         for widget in (self.progress, self.cancel):
             if widget.isHidden() == (lane is not None):
                 widget.setVisible(lane is not None)
-        self.label.setText(lane.label if lane else "")
-        self.progress.setValue(round(100 * lane.fraction) if lane else 0)
+        if lane is None:
+            self.label.clear()
+            return
+        self.label.setText(lane.label + ": compiling, for this first time only" * compiling())
+        self.progress.setValue(round(100 * lane.fraction))
+        self._again.start()

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMenu, QPushButton, QTo
 
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import set_icon
+from sepstudio.gui.views.plots.plot import Plot
 
 _Role = QDialogButtonBox.ButtonRole
 
@@ -26,6 +27,10 @@ def icon_button(icon: str, name: str, act: Callable[[], object]) -> QToolButton:
     button.clicked.connect(lambda: act())
     set_icon(button, icon)
     return button
+
+
+def picture_button(plot: Plot) -> QToolButton:
+    return icon_button("camera-outline", "Save picture", plot.request_saving)
 
 
 def action_button(action: QAction, *, text: bool = False) -> QToolButton:

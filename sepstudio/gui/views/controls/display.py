@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QMenu,
     QSpinBox,
-    QToolButton,
     QWidget,
     QWidgetAction,
 )
@@ -19,6 +18,7 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import set_icon
+from sepstudio.gui.views.controls.buttons import menu_button
 from sepstudio.gui.views.controls.fields import choice_box
 from sepstudio.gui.views.plots.tint import COLOUR_MAPS
 
@@ -53,10 +53,8 @@ class Display(QWidget):
         holder = QWidgetAction(menu)
         holder.setDefaultWidget(panel)
         menu.addAction(holder)
-        button = having(QToolButton(), toolTip="Colours, range and axis", autoRaise=True)
+        button = having(menu_button("", menu), toolTip="Colours, range and axis")
         button.setAccessibleName("Spectrogram appearance")
-        button.setMenu(menu)
-        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         set_icon(button, "palette-outline")
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)

@@ -28,6 +28,14 @@ def faint(text: str = "", *, wrap: bool = False) -> QLabel:
     return label
 
 
+def placeholder(text: str = "") -> QLabel:
+    """For a panel with nothing in it yet."""
+    label = faint(text, wrap=True)
+    label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    label.setMargin(16)
+    return label
+
+
 class Elided(QLabel):
     """One faint line that takes what room there is, and ends in dots if that is too little."""
 

@@ -16,12 +16,13 @@ from PySide6.QtWidgets import (
 from sepstudio.gui.models.sources import KEY_ROLE, SCORES, Column, Index, SourcesModel
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import paint_badge
+from sepstudio.locate.source import fold_angle
 from sepstudio.project.state import GAIN_LIMITS
 
 _WIDEST_TEXTS = {
     Column.NUMBER: "00",
-    Column.ANGLE: "00.0° R",
-    Column.DELAY: "-00.0",
+    Column.ANGLE: "-00.0°",
+    Column.DELAY: "-00.0 smp",
     Column.WIDTH: "Width",
     **dict.fromkeys(SCORES, "-0.0"),
     Column.SOLO: "M",
@@ -133,13 +134,8 @@ class _Cells(QStyledItemDelegate):
             painter.setPen(QColor("#101216" if on else shades.faint))
             painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, _LETTERS[Column(column)])
         else:
-            if column == Column.GAIN:
-                low, high = GAIN_LIMITS
-                track = cell.adjusted(3, cell.height() - 5, -3, -2)
-                painter.fillRect(track, translucent(shades.line, 0.6))
-                gain = float(index.data(Qt.ItemDataRole.EditRole))
-                track.setWidth(track.width() * (gain - low) / (high - low))
-                painter.fillRect(track, source_colour(key))
+            if column in (Column.ANGLE, Column.GAIN) and index.data():
+                _paint_track(painter, cell, index)
             text, inner = index.data() or "", cell.adjusted(4, 0, -2, 0)
             align = Qt.AlignmentFlag.AlignCenter
             if column == Column.NAME:
@@ -154,3 +150,17 @@ class _Cells(QStyledItemDelegate):
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRoundedRect(cell.adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
         painter.restore()
+
+
+def _paint_track(painter: QPainter, cell: QRectF, index: Index) -> None:
+    """Under a gain, a fader's bar. Under a pan angle, a dot between left and right."""
+    value, colour = float(index.data(Qt.ItemDataRole.EditRole)), source_colour(index.data(KEY_ROLE))
+    track = cell.adjusted(3, cell.height() - 5, -3, -2)
+    painter.fillRect(track, translucent(colours().line, 0.6))
+    if index.column() == Column.GAIN:
+        low, high = GAIN_LIMITS
+        track.setWidth(track.width() * (value - low) / (high - low))
+    else:
+        track.setLeft(track.left() + (track.width() - 6) * fold_angle(value) / 90)
+        track.setWidth(6)
+    painter.fillRect(track, colour)

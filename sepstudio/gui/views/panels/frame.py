@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from sepstudio.gui.audition import Audition
 from sepstudio.gui.jobs import Lane
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.controls.labels import faint
+from sepstudio.gui.views.controls.labels import faint, placeholder
 from sepstudio.gui.views.plots.curves import Curve, Curves
 from sepstudio.locate.salience import pitch_hop
 from sepstudio.separation.pitch.inspection import Inspection, inspect
 from sepstudio.separation.pitch.method import PitchModel
 
 _SHOWN_HZ = 2500
+_UNVOICED = "No source is voiced at the playhead. Click on a pitch track to see its fit there."
 
 
 class FrameInspector(QWidget):
@@ -29,10 +30,12 @@ class FrameInspector(QWidget):
         self.figures.setToolTip(
             "Each fitted pitch, with the Cramér-Rao bound on its standard deviation."
         )
+        self._empty = placeholder()
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 4, 4, 4)
         column.addWidget(self.plot, 1)
         column.addWidget(self.figures)
+        column.addWidget(self._empty, 1)
         for changed in (studio.previewed, audition.moved, audition.changed):
             changed.connect(self._inspect)
 
@@ -45,15 +48,21 @@ class FrameInspector(QWidget):
             return
         if preview is None or not isinstance(model := preview.model, PitchModel):
             self._lane.cancel()
-            self.plot.show_curves([], "", "")
-            self.figures.setText("There is no pitch track to show.")
+            self._show_instead("There is no pitch track to show.")
             return
         frame = round(self._audition.player.position / pitch_hop(preview.problem.clip.rate))
         self._lane.submit(
             "Inspecting", lambda _: inspect(model, frame), self._show, interrupt=False
         )
 
+    def _show_instead(self, text: str) -> None:
+        self._empty.setText(text)
+        self._empty.setVisible(bool(text))
+        self.plot.setHidden(bool(text))
+        self.figures.setHidden(bool(text))
+
     def _show(self, found: Inspection) -> None:
+        self._show_instead("" if found.voices else _UNVOICED)
         shown = found.hertz < _SHOWN_HZ
         across, top = found.hertz[shown], float(found.periodogram.max())
         curves = [Curve(across, found.periodogram[shown], 0)]
@@ -62,4 +71,4 @@ class FrameInspector(QWidget):
             curves.append(Curve(across[::3], voice.envelope[shown][::3], voice.number, dots=True))
         self.plot.show_curves(curves, "Frequency (Hz)", "Level (dB)", (top - 65, top + 5))
         pitches = [f"{v.number}: {v.pitch:.1f} ± {v.bound:.2f} Hz" for v in found.voices]
-        self.figures.setText("    ".join(pitches) or "No source is voiced at the playhead.")
+        self.figures.setText("    ".join(pitches))

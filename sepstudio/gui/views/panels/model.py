@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
-from sepstudio.gui.views.controls.labels import faint
+from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.plots.curves import Curve, Curves
 from sepstudio.gui.views.plots.plot import Plot, colour_table, show_image
 from sepstudio.locate.source import pair_up
@@ -36,7 +36,7 @@ class ModelPanel(QWidget):
         self.picture.label_axes(left="Frequency (kHz)", bottom="Lag (s)")
         self.picture.plotItem.layout.setContentsMargins(1, 8, 1, 1)
         self.image = self.picture.image()
-        self._empty = faint(wrap=True)
+        self._empty = placeholder()
         self._shown: object = None
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 4, 4, 4)
@@ -49,7 +49,7 @@ class ModelPanel(QWidget):
             studio.model.selected_changed,
         ):
             changed.connect(self._refresh)
-        runner.traced.connect(self._show_trace)
+        runner.traced.connect(self._follow_fit)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -75,6 +75,10 @@ class ModelPanel(QWidget):
     def _reveal(self, shown: QWidget) -> None:
         for widget in (self.plot, self.picture, self._empty):
             widget.setVisible(widget is shown)
+
+    def _follow_fit(self, trace: Trace) -> None:
+        self._shown = None
+        self._show_trace(trace)
 
     def _show_trace(self, trace: Trace) -> None:
         if self.choice.currentText() == FIT:

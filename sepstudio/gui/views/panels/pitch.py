@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from sepstudio.gui.audition import Audition
@@ -15,11 +14,11 @@ from sepstudio.gui.menus import list_choices
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE
-from sepstudio.gui.views.controls.buttons import menu_button
+from sepstudio.gui.views.controls.buttons import menu_button, picture_button
 from sepstudio.gui.views.controls.labels import heading
 from sepstudio.gui.views.plots.pitch_plot import PitchPlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.locate.contour_edits import UNVOICED, phrase_at, scaled, swapped
+from sepstudio.locate.contour_edits import UNVOICED, scaled, swapped, typical_pitch
 from sepstudio.locate.tracking import ANY_PITCH, Contour, track
 
 _TOOLS = {
@@ -40,7 +39,7 @@ class PitchPanel(QWidget):
             button = self._button(tool.capitalize(), tip, partial(setattr, self.plot, "tool", tool))
             group.addButton(having(button, checkable=True, checked=tool == self.plot.tool))
         self._row.addSpacing(12)
-        where = "the selected source, in the region or else in the phrase at the playhead"
+        where = "the lit part of the selected track: the region, or else the phrase at the playhead"
         self.swaps = QMenu(self)
         self.swaps.aboutToShow.connect(self._list_others)
         swap = menu_button("Swap with", self.swaps, style=SWITCH_STYLE)
@@ -54,6 +53,7 @@ class PitchPanel(QWidget):
             swap,
         ]
         self._row.addWidget(swap)
+        self._row.addWidget(picture_button(self.plot))
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
@@ -81,11 +81,8 @@ class PitchPanel(QWidget):
         self._studio.document.edit(text, self._studio.state.with_contours(contours))
 
     def _transpose(self, factor: float) -> None:
-        (number, contour), region = self._selected(), self._audition.region
-        stretch = phrase_at(contour, self.plot.frame_at(self._audition.seconds))
-        if region is not None:
-            stretch = slice(*map(self.plot.frame_at, region))
-        self._edit("Move an octave", {number: scaled(contour, stretch, factor)})
+        number, contour = self._selected()
+        self._edit("Move an octave", {number: scaled(contour, self.plot.target(contour), factor)})
 
     def _list_others(self) -> None:
         self.swaps.clear()
@@ -110,15 +107,10 @@ class PitchPanel(QWidget):
             s.number: studio.state.contours.get(s.number, UNVOICED) for s in studio.state.sources
         }
         contours[number] = replace(contour, limits=(min(given), max(given)))
-        rising = sorted(contours, key=lambda key: _middle(contours[key]))
+        rising = sorted(contours, key=lambda key: typical_pitch(contours[key]))
         work = partial(track, found, [contours[key].limits for key in rising])
 
         def done(tracked: tuple[Contour, ...]) -> None:
             self._edit("Set range of pitch", dict(zip(rising, tracked, strict=True)))
 
         studio.opening.submit("Tracking", work, done)
-
-
-def _middle(contour: Contour) -> float:
-    voiced = contour.hertz[contour.hertz > 0]
-    return float(np.clip(np.median(voiced) if len(voiced) else 200, *contour.limits))

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 
 from sepstudio.gui.models.runs import FIRST_SCORE, HEADINGS
 from sepstudio.gui.runner import Runner
+from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.controls.runs_table import RunsTable
 from sepstudio.project.run import Run
 
@@ -25,6 +26,7 @@ class RunsPanel(QWidget):
         self.table = RunsTable(runner)
         for column in range(FIRST_SCORE + 1, len(HEADINGS)):
             self.table.hideColumn(column)
+        self._empty = placeholder("Every separation is kept here, to hear again and to compare.")
         row = QHBoxLayout()
         row.addWidget(button := QPushButton("Compare methods"))
         button.clicked.connect(compare.trigger)
@@ -34,7 +36,8 @@ class RunsPanel(QWidget):
         self._delete = self._button(row, "Delete", runner.delete)
         column_layout = QVBoxLayout(self)
         column_layout.setContentsMargins(4, 4, 4, 4)
-        column_layout.addWidget(self.table)
+        column_layout.addWidget(self.table, 1)
+        column_layout.addWidget(self._empty, 1)
         column_layout.addLayout(row)
         runner.changed.connect(self._refresh)
         self._refresh()
@@ -45,6 +48,8 @@ class RunsPanel(QWidget):
         return button
 
     def _refresh(self) -> None:
-        run = self._runner.run
+        run, some = self._runner.run, bool(self._runner.model.runs)
+        self.table.setVisible(some)
+        self._empty.setVisible(not some)
         self._restore.setEnabled(run is not None and run.state is not None)
         self._delete.setEnabled(run is not None)

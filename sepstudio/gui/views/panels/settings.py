@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFormLayout, QFrame, QScrollArea, QToolButton, QVB
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.option_field import OptionField
+from sepstudio.gui.views.plots.band_plot import BandPlot
 from sepstudio.options import Value
 from sepstudio.separation.settings import OPTIONS
 
@@ -33,9 +34,11 @@ class SettingsForm(QScrollArea):
                     self._form.addRow(OPTIONS[key].label, field)
                     self._form.labelForField(field).setToolTip(field.toolTip())
                     field.edited.connect(partial(self._edit, key))
-        self.column = QVBoxLayout(content := QWidget())
-        self.column.addLayout(self._form)
-        self.column.addStretch()
+        self.bands = BandPlot(studio)
+        column = QVBoxLayout(content := QWidget())
+        column.addLayout(self._form)
+        column.addWidget(self.bands)
+        column.addStretch()
         self.setWidget(content)
         self._shown: object = None
         studio.document.changed.connect(self._refresh)
@@ -52,6 +55,7 @@ class SettingsForm(QScrollArea):
         if (relevant, unfolded) == self._shown:
             return
         self._shown = (relevant, unfolded)
+        self.bands.setVisible(unfolded or "bands" in relevant)
         self.advanced.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
         for key, field in self.fields.items():
             self._form.setRowVisible(

@@ -47,6 +47,12 @@ class SourcesPanel(QWidget):
         studio.truth_changed.connect(self._refresh)
         self._refresh()
 
+    def height_for(self, rows: int) -> int:
+        """The least at which so many rows show."""
+        table = self.table
+        spare = table.viewport().height() - rows * table.verticalHeader().defaultSectionSize()
+        return self.height() - spare
+
     def _show_scores(self) -> None:
         recording, run = self._studio.recording, self._runner.run
         known = recording is not None and recording.truth is not None
@@ -54,7 +60,8 @@ class SourcesPanel(QWidget):
         shown = _COLUMNS[self.columns.currentText()] if known else _PLACE
         for column in (*_PLACE, *SCORES):
             placeless = self._studio.by_pitch and column in _PLACE
-            self.table.setColumnHidden(column, column not in shown or placeless)
+            unused = column == Column.WIDTH and not any(s.width for s in self._studio.state.sources)
+            self.table.setColumnHidden(column, column not in shown or placeless or unused)
         dry = self.columns.currentText() == "Dry scores"
         scores = None if run is None else run.dry_scores if dry else run.scores
         numbered = enumerate(self._runner.sources)
@@ -80,7 +87,10 @@ class SourcesPanel(QWidget):
             )
             explanation = studio.preview.explanation + " Press Separate to hear it." * quick
         elif studio.survey is not None:
-            status, explanation = "No sources", "Add one with the + button, and place or draw it."
+            status, explanation = (
+                "No sources",
+                "Add one with the + button, and then place or draw it.",
+            )
         else:
             status = explanation = ""
         self.status.setText(status)

@@ -11,7 +11,7 @@ from sepstudio.gui.audition import Audition
 from sepstudio.gui.menus import Menus, list_choices
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.controls.buttons import menu_button
+from sepstudio.gui.views.controls.buttons import menu_button, picture_button
 from sepstudio.gui.views.controls.display import Display
 from sepstudio.gui.views.panels.panes import Panes
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
@@ -41,15 +41,16 @@ class TimePanel(QWidget):
             self.tabs.addTab(representation.label)
             self.tabs.setTabToolTip(index, representation.summary)
 
-        self.header = QHBoxLayout()
-        self.header.addWidget(self.tabs)
-        self.header.addWidget(self.compare)
-        self.header.addStretch()
-        self.header.addWidget(self.display)
+        header = QHBoxLayout()
+        header.addWidget(self.tabs)
+        header.addWidget(self.compare)
+        header.addStretch()
+        header.addWidget(self.display)
+        header.addWidget(picture_button(self.spectrogram))
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addLayout(self.header)
+        column.addLayout(header)
         column.addWidget(self.waveform)
         column.addWidget(self.panes, 1)
 

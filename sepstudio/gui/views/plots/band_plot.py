@@ -56,7 +56,9 @@ class BandPlot(Plot):
                 centres = build_transform(recording.clip, settings, name).frequencies / 1000
                 self._curve(np.linspace(0, len(own) - 1, len(centres)), centres, colours().line, 1)
         self._curve(np.arange(len(own)), own, colours().accent, 2)
-        label = f"{REPRESENTATIONS[settings.transform].label}, {len(own)} bands"
+        label = (
+            f"{REPRESENTATIONS[settings.transform].label}, {len(own)} bands\nGrey: the other scales"
+        )
         self._drawn.append(self.text(label, 0, own[-1], (0, 0)))
         self.box.setRange(xRange=(0, len(own) - 1), yRange=(0, own[-1]))
 

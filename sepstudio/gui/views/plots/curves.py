@@ -50,6 +50,9 @@ class Curves(Plot):
         super().restyle()
         self._draw()
 
+    def sources_shown(self) -> Sequence[int]:
+        return sorted({curve.source for curve in self.curves if curve.source})
+
     def describe(self, point: QPointF) -> str:
         return f"{point.x():.4g}   {point.y():.4g}"
 

@@ -10,8 +10,9 @@ from PySide6.QtGui import QMouseEvent, QPainterPath, QWheelEvent
 
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
+from sepstudio.gui.views.plots.marker import BESIDE, Ghost, Marker
 from sepstudio.gui.views.plots.plot import colour_table, show_image
-from sepstudio.gui.views.plots.source_map import HINT, SourceMap
+from sepstudio.gui.views.plots.source_map import SourceMap, angle_error
 from sepstudio.gui.views.plots.viewpoint import Span, scaled, within
 from sepstudio.locate.source import Position, Source, fold_angle, level_difference, wrap_angle
 
@@ -23,9 +24,10 @@ _FAR = 1e5
 class DuetMap(SourceMap):
     """Level difference runs across, evenly in pan angle so that hard-panned sources fit."""
 
+    shows_delay = True
+
     def __init__(self, studio: Studio) -> None:
         super().__init__("Attenuation-delay histogram", studio)
-        self.setToolTip(f"{HINT}\nThe wheel zooms, and dragging the background scrolls.")
         self.label_axes(
             bottom="Level of right over left (dB)", left="Right lags by (samples)", right="ms"
         )
@@ -46,6 +48,16 @@ class DuetMap(SourceMap):
             if not all(self.box.viewRect().contains(self.place(p)) for p in positions):
                 self._frame_sources()
         super().draw_sources()
+
+    def draw_source(self, source: Source, selected: bool) -> None:
+        self.keep(Marker(source.number, self.place(source.position), selected, ringed=True))
+
+    def draw_ghost(self, true: Position, found: Source | None) -> None:
+        error = found and f"{angle_error(true, found)}, {abs(found.delay - true.delay):.1f}"
+        self.keep(Ghost(self.place(true), error or "missed", below=True))
+
+    def touches(self, position: Position, pixel: QPointF) -> bool:
+        return self.on_marker(position, pixel) or self.on_marker(position, pixel, BESIDE)
 
     def place(self, position: Position) -> QPointF:
         return QPointF(fold_angle(position.angle), position.delay)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainterPath
@@ -39,6 +39,9 @@ class HeadPlot(Plot):
     def describe(self, point: QPointF) -> str:
         azimuth = _azimuth(point)
         return f"{abs(azimuth):.0f}° to the {'left' if azimuth < 0 else 'right'}"
+
+    def sources_shown(self) -> Sequence[int]:
+        return self._studio.state.keys[:-1]
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         near = [

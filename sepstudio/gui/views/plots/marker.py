@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
-from sepstudio.gui.theme import colours, source_colour
+from sepstudio.gui.theme import colours, source_colour, translucent
 
 RADIUS = 9.0
 BESIDE = QPointF(11, -14)
@@ -64,6 +64,13 @@ class Marker(QGraphicsItem):
         paint_badge(painter, BESIDE if self._ringed else QPointF(), self.number, self._selected)
 
 
+def paint_ghost(painter: QPainter, centre: QPointF, reach: float = RADIUS + 3) -> None:
+    painter.save()
+    painter.setPen(QPen(QColor(colours().faint), 1, Qt.PenStyle.DashLine))
+    painter.drawRect(QRectF(centre.x() - reach, centre.y() - reach, 2 * reach, 2 * reach))
+    painter.restore()
+
+
 class Ghost(QGraphicsItem):
     """A true position, with a caption above or below."""
 
@@ -73,17 +80,19 @@ class Ghost(QGraphicsItem):
         self.setZValue(25)
         self.setPos(place)
         self.caption = caption
-        self._line = QRectF(-40, RADIUS + 4 if below else -RADIUS - 18, 80, 14)
+        self._line = QRectF(-50, RADIUS + 4 if below else -RADIUS - 18, 100, 14)
 
     def boundingRect(self) -> QRectF:
-        return QRectF(-40, -RADIUS - 18, 80, 2 * RADIUS + 36)
+        return QRectF(-50, -RADIUS - 18, 100, 2 * RADIUS + 36)
 
     def paint(
         self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
     ) -> None:
-        reach, font = RADIUS + 3, QFont(painter.font())
+        paint_ghost(painter, QPointF())
+        font, centred = QFont(painter.font()), Qt.AlignmentFlag.AlignCenter
         font.setPixelSize(10)
         painter.setFont(font)
-        painter.setPen(QPen(QColor(colours().faint), 1, Qt.PenStyle.DashLine))
-        painter.drawRect(QRectF(-reach, -reach, 2 * reach, 2 * reach))
-        painter.drawText(self._line, Qt.AlignmentFlag.AlignCenter, self.caption)
+        words = painter.boundingRect(self._line, centred, self.caption)
+        painter.fillRect(words.adjusted(-2, 0, 2, 0), translucent(colours().base, 0.75))
+        painter.setPen(QColor(colours().faint))
+        painter.drawText(self._line, centred, self.caption)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
@@ -10,12 +12,12 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from sepstudio.gui.audition import Audition
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.theme import colours, source_colour
+from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.locate.contour_edits import UNVOICED, drawn, phrase_at, scaled
+from sepstudio.locate.contour_edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
 from sepstudio.locate.salience import PITCHES, pitch_hop
 from sepstudio.locate.tracking import ANY_PITCH, Contour
 from sepstudio.transforms.scales import Scale
@@ -31,7 +33,7 @@ class PitchPlot(TimePlot):
         axis = FrequencyAxis()
         axis.warp = Scale(lambda hertz: np.log2(np.maximum(hertz, 1e-3)), np.exp2)
         super().__init__("Pitch tracks", viewpoint, audition, left=axis)
-        self.label_axes(left="Pitch (Hz)", bottom="Time (s)")
+        self.label_axes(left="Pitch (Hz)")
         self.add_colour_bar("Salience", relative=True)
         self.box.setYRange(*np.log2(ANY_PITCH))
         self.tool = "move"
@@ -43,10 +45,18 @@ class PitchPlot(TimePlot):
         studio.surveyed.connect(self.follow_viewpoint)
         studio.document.changed.connect(self._draw_tracks)
         studio.model.selected_changed.connect(self._draw_tracks)
+        audition.changed.connect(self._draw_tracks)
+        audition.moved.connect(lambda: None if audition.playing else self._draw_tracks())
         self.restyle()
 
     def frame_at(self, seconds: float) -> int:
         return max(0, round(min(seconds, self.viewpoint.duration) / self._step))
+
+    def target(self, contour: Contour) -> slice:
+        """What an octave's move acts on: the region, or else the phrase at the playhead."""
+        if self.audition.region is not None:
+            return slice(*map(self.frame_at, self.audition.region))
+        return phrase_at(contour, self.frame_at(self.audition.seconds))
 
     def restyle(self) -> None:
         super().restyle()
@@ -71,6 +81,9 @@ class PitchPlot(TimePlot):
     def describe(self, point: QPointF) -> str:
         return f"{point.x():.3f} s   {2 ** point.y():.1f} Hz"
 
+    def sources_shown(self) -> Sequence[int]:
+        return self._studio.state.keys[:-1]
+
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         super().press(point, event)
         model, contours = self._studio.model, self._studio.state.contours
@@ -88,7 +101,7 @@ class PitchPlot(TimePlot):
         if grabbed is not None and (self.tool != "draw" or model.selected is None):
             model.select(grabbed)
         if model.selected is None and self.tool != "move":
-            model.refused.emit("Select a source in the table first.")
+            self._select_by_range(2 ** min(point.y(), 20))
         editing = model.selected is not None and (self.tool != "move" or grabbed is not None)
         self._gesture, self._last = object() if editing else None, point
         self._before = contours.get(model.selected.number, UNVOICED) if model.selected else UNVOICED
@@ -115,6 +128,14 @@ class PitchPlot(TimePlot):
     def release(self, point: QPointF, dragged: bool) -> None:
         self._studio.model.hold(None)
         super().release(point, dragged)
+
+    def _select_by_range(self, hertz: float) -> None:
+        state, model = self._studio.state, self._studio.model
+        middles = {n: typical_pitch(state.contours.get(n, UNVOICED)) for n in state.keys[:-1]}
+        if middles:
+            model.select(min(middles, key=lambda number: abs(np.log(middles[number] / hertz))))
+        else:
+            model.refused.emit("There is no source. Add one with the + button first.")
 
     @property
     def _step(self) -> float:
@@ -143,6 +164,11 @@ class PitchPlot(TimePlot):
                 times, octaves, connect=joined, pen=pen(colour, 4 if selected else 2.5)
             )
         ]
+        if selected and not self.audition.playing:
+            target, frames = self.target(contour), seen.start + seen.step * np.arange(len(hertz))
+            lit = joined & (frames >= target.start) & (frames < target.stop - 1)
+            halo = pen(translucent(colour, 0.3), 12)
+            items.append(pg.PlotCurveItem(times, octaves, connect=lit, pen=halo))
         if contour.limits != ANY_PITCH:
             items += [
                 pg.InfiniteLine(np.log2(edge), 0, pen(colour, dashed=True))

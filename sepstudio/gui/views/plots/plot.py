@@ -120,6 +120,10 @@ class Plot(pg.PlotWidget):
         """Without what only matters on the screen."""
         yield
 
+    def sources_shown(self) -> Sequence[int]:
+        """The numbers of those that have their colour in it, for a legend."""
+        return ()
+
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
         """The context menu."""
         menu.addAction("Save picture…", self.request_saving)

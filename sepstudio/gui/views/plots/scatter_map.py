@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import numpy as np
@@ -11,16 +12,17 @@ from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.theme import colours, translucent
+from sepstudio.gui.theme import colours, source_colour, translucent
+from sepstudio.gui.views.plots.marker import Ghost, Marker
 from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
-from sepstudio.gui.views.plots.source_map import SourceMap
+from sepstudio.gui.views.plots.source_map import SourceMap, angle_error
 from sepstudio.locate.directions import ANGLES
 from sepstudio.locate.maps import on_disc
 from sepstudio.locate.source import Position, Source, wrap_angle
 
 _HISTOGRAM_HEIGHT = 0.25
 _MARKER_RADIUS = 1.36
-_CROWDED = 7
+_CROWDED = 6
 _HALF_TURN = np.linspace(-45, 135, 91)
 
 
@@ -61,10 +63,36 @@ class ScatterMap(SourceMap):
             self._trace(*there_and_back, shades.ramp[2]).setBrush(translucent(shades.ramp[2], 0.6))
         self.draw_sources()
 
+    def draw_source(self, source: Source, selected: bool) -> None:
+        ray = self.ray(source.angle)
+        path = QPainterPath(ray.p1())
+        path.lineTo(self.place(source.position))
+        line = pen(source_colour(source.number), 2.5 if selected else 1.2)
+        self.drawn.append(self.shape(path, line))
+        self.keep(Marker(source.number, self.place(source.position), selected))
+
+    def draw_ghost(self, true: Position, found: Source | None) -> None:
+        """Unless the ghosts would lie on top of one another; the other map still shows them."""
+        truth = self.studio.recording.truth if self.studio.recording else None
+        angles = sorted(position.angle for position in (truth and truth.positions) or ())
+        if all(b - a > 2 * _CROWDED for a, b in itertools.pairwise(angles)):
+            error = angle_error(true, found) if found else "missed"
+            self.keep(Ghost(_point(true.angle, _MARKER_RADIUS), error, below=False))
+
+    def touches(self, position: Position, pixel: QPointF) -> bool:
+        return self.on_ray(position.angle, pixel)
+
     def place(self, position: Position) -> QPointF:
-        """A marker moves in along its ray for each close neighbour to its left."""
-        crowd = sum(0.5 < position.angle - other.angle < _CROWDED for other in self.model.sources)
-        return _point(position.angle, _MARKER_RADIUS - 0.16 * crowd)
+        """From left to right, each marker takes the outermost ring on which there is room."""
+        last_on_ring: dict[int, float] = {}
+        for other in sorted({position, *(source.position for source in self.model.sources)}):
+            ring = next(
+                n for n in itertools.count() if other.angle - last_on_ring.get(n, -999) >= _CROWDED
+            )
+            last_on_ring[ring] = other.angle
+            if other == position:
+                break
+        return _point(position.angle, max(_MARKER_RADIUS - 0.16 * ring, 0.2))
 
     def position_at(self, point: QPointF, near: Position) -> Position:
         angle = 45 + math.degrees(math.atan2(point.x(), max(point.y(), 1e-4)))

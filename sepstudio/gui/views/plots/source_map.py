@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QLineF, QPointF, Qt
@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
-from sepstudio.gui.views.plots.marker import BESIDE, RADIUS, Ghost, Marker
+from sepstudio.gui.views.plots.marker import RADIUS
 from sepstudio.gui.views.plots.plot import Plot, colour_table, pen
 from sepstudio.locate.peaks import climb
 from sepstudio.locate.source import WIDEST, Position, Source, fold_angle, pair_up
@@ -20,7 +20,7 @@ from sepstudio.locate.source import WIDEST, Position, Source, fold_angle, pair_u
 HINT = (
     "Double-click to add a source, and drag to move it; hold Shift to snap to a peak.\n"
     "Arrow keys nudge, Delete removes, W gives a width, and its edges can be dragged.\n"
-    "Dashed squares mark true positions, with the error in degrees and in samples."
+    "Dashed squares mark true positions, and say by how many degrees and samples a marker is off."
 )
 _NUDGES = {
     Qt.Key.Key_Left: (-1, 0),
@@ -34,11 +34,10 @@ _GRAB_PIXELS = 5
 class SourceMap(Plot):
     """A subclass says where a position lies, and draws its own background."""
 
-    shows_delay = True
+    shows_delay: bool
 
     def __init__(self, name: str, studio: Studio) -> None:
         super().__init__(name)
-        self.setToolTip(HINT)
         self.studio = studio
         self.model = studio.model
         self.drawn: list[QGraphicsItem] = []
@@ -77,52 +76,48 @@ class SourceMap(Plot):
         """The area within a width."""
         raise NotImplementedError
 
+    def draw_source(self, source: Source, selected: bool) -> None:
+        """Its marker, through `keep`."""
+        raise NotImplementedError
+
+    def touches(self, position: Position, pixel: QPointF) -> bool:
+        """Whether a source there would be grabbed at this pixel."""
+        raise NotImplementedError
+
+    def draw_ghost(self, true: Position, found: Source | None) -> None:
+        """A true position, with the error of the source that stands for it."""
+        raise NotImplementedError
+
     def draw_sources(self) -> None:
         self.discard(self.drawn)
-        self._draw_truth()
-        selected = self.model.selected
+        truth = self.studio.recording.truth if self.studio.recording else None
+        if truth is not None and truth.positions is not None:
+            nearest = pair_up(truth.positions, self.model.sources)
+            for index, position in enumerate(truth.positions):
+                found = self.model.sources[nearest[index]] if index in nearest else None
+                self.draw_ghost(position, found)
         for source in self.model.sources:
-            colour, chosen = source_colour(source.number), source == selected
+            colour, selected = source_colour(source.number), source == self.model.selected
             if source.width is not None:
-                fill = translucent(colour, 0.25 if chosen else 0.14)
-                self.drawn.append(
-                    self.shape(self.reach(source, source.width), pen(colour, 1, dashed=True), fill)
-                )
-            if not self.shows_delay:
-                line = self.ray(source.angle)
-                path = QPainterPath(line.p1())
-                path.lineTo(line.p2())
-                self.drawn.append(self.shape(path, pen(colour, 2.5 if chosen else 1.2)))
-            self.keep(Marker(source.number, self.place(source.position), chosen, self.shows_delay))
+                fill = translucent(colour, 0.25 if selected else 0.14)
+                area = self.reach(source, source.width)
+                self.drawn.append(self.shape(area, pen(colour, dashed=True), fill))
+            self.draw_source(source, selected)
 
     def keep(self, item: QGraphicsItem) -> None:
         """Show an item until the sources are next drawn."""
         self.box.addItem(item, ignoreBounds=True)
         self.drawn.append(item)
 
-    def _draw_truth(self) -> None:
-        """A ghost at each true position, with the error of the source that stands for it."""
-        truth = self.studio.recording.truth if self.studio.recording else None
-        if truth is None or truth.positions is None:
-            return
-        angles = sorted(position.angle for position in truth.positions)
-        if not self.shows_delay and any(b - a < 9 for a, b in itertools.pairwise(angles)):
-            return  # They would lie on top of one another; the other map shows them.
-        nearest = pair_up(truth.positions, self.model.sources)
-        for index, position in enumerate(truth.positions):
-            error = "missed"
-            if index in nearest:
-                source = self.model.sources[nearest[index]]
-                error = f"{abs(fold_angle(source.angle) - fold_angle(position.angle)):.1f}°"
-                error += f", {abs(source.delay - position.delay):.1f}" if self.shows_delay else ""
-            self.keep(Ghost(self.place(position), error, below=self.shows_delay))
+    def sources_shown(self) -> Sequence[int]:
+        return self.studio.state.keys[:-1]
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         source, self._resizing = self._under(event.position())
         self.model.select(source.number if source else None)
         self._gesture = object() if source else None
-        on_marker = source is not None and self.shows_delay and not self._resizing
-        self._offset = self.place(source.position) - point if source and on_marker else QPointF()
+        moving = source is not None and self.shows_delay and not self._resizing
+        self._offset = self.place(source.position) - point if source and moving else QPointF()
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
         source = self.model.selected
@@ -143,12 +138,18 @@ class SourceMap(Plot):
         self.model.hold(None)
 
     def double_click(self, point: QPointF, event: QMouseEvent) -> None:
-        on_marker = any(self._on_marker(s, event.position()) for s in self.model.sources)
+        on_marker = any(self.on_marker(s.position, event.position()) for s in self.model.sources)
         if on_marker or not self.box.viewRect().contains(point):
             self.press(point, event)
             return
         self._gesture, self._resizing, self._offset = object(), False, QPointF()
-        self.model.add(self._snapped(self.position_at(point, Position(45)), event), self._gesture)
+        position = self.position_at(point, Position(45))
+        peak = self._nearest_peak(position)
+        free = not any(
+            self.touches(source.position, event.position()) for source in self.model.sources
+        )
+        near = free and self.touches(peak, event.position())
+        self.model.add(peak if near else self._snapped(position, event), self._gesture)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
@@ -202,14 +203,15 @@ class SourceMap(Plot):
         survey = self.studio.survey
         if survey is None or survey.evidence is None:
             return position
+        if survey.scene.kind == "panned":
+            return climb(survey.evidence.votes, Position(position.angle), delays=False)
         return climb(survey.evidence.votes, position, delays=self.shows_delay)
 
-    def _on_marker(self, source: Source, pixel: QPointF) -> bool:
-        centre = self.to_pixel(self.place(source.position))
-        spots = (centre, centre + BESIDE) if self.shows_delay else (centre,)
-        return any(QLineF(spot, pixel).length() <= RADIUS + 2 for spot in spots)
+    def on_marker(self, position: Position, pixel: QPointF, beside: QPointF | None = None) -> bool:
+        centre = self.to_pixel(self.place(position)) + (beside or QPointF())
+        return QLineF(centre, pixel).length() <= RADIUS + 2
 
-    def _on_ray(self, angle: float, pixel: QPointF) -> bool:
+    def on_ray(self, angle: float, pixel: QPointF) -> bool:
         ray = self.ray(angle)
         start = self.to_pixel(ray.p1())
         along, away = self.to_pixel(ray.p2()) - start, pixel - start
@@ -220,13 +222,16 @@ class SourceMap(Plot):
     def _under(self, pixel: QPointF) -> tuple[Source | None, bool]:
         """The source at a pixel, and whether it is the edge of its width that is there."""
         sources = sorted(self.model.sources, key=lambda source: source != self.model.selected)
+        for grabs in (self.on_marker, self.touches):
+            for source in sources:
+                if grabs(source.position, pixel):
+                    return source, False
         for source in sources:
-            if self._on_marker(source, pixel):
-                return source, False
-        for source in sources:
-            if not self.shows_delay and self._on_ray(source.angle, pixel):
-                return source, False
             edges = (-source.width, source.width) if source.width else ()
-            if any(self._on_ray(source.angle + edge, pixel) for edge in edges):
+            if any(self.on_ray(source.angle + edge, pixel) for edge in edges):
                 return source, True
         return None, False
+
+
+def angle_error(true: Position, found: Source) -> str:
+    return f"off {abs(fold_angle(found.angle) - fold_angle(true.angle)):.1f}°"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
@@ -20,7 +20,7 @@ from sepstudio.gui.views.controls.display import LEFT, RIGHT, Display
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
-from sepstudio.gui.views.plots.tint import BY_SOURCE, Palette, Tinted, tint
+from sepstudio.gui.views.plots.tint import BY_SOURCE, Owning, Palette, Tinted, tint
 from sepstudio.gui.views.plots.viewpoint import Viewpoint, scaled, within
 from sepstudio.gui.views.plots.window_curve import WindowCurve
 from sepstudio.transforms.base import Transform
@@ -28,6 +28,7 @@ from sepstudio.transforms.picture import Picture, Viewport, draw
 from sepstudio.transforms.scales import LINEAR, LOGARITHMIC, Scale
 
 _MOST_PIXELS = (2048, 640)
+_FIGURE_PIXELS = (1600, 800)
 _SETTLE_MS = 40
 _QUICK_SECONDS = 20
 
@@ -51,7 +52,7 @@ class Spectrogram(TimePlot):
             "Click to seek, drag to scroll, and turn the wheel to zoom.\n"
             "With Ctrl the wheel zooms frequency. Double-click to see everything."
         )
-        self.label_axes(left="Frequency (Hz)", bottom="Time (s)")
+        self.label_axes(left="Frequency (Hz)")
         self.add_colour_bar("Level (dB)")
         self.drawing, self._tinting = Lane(self), Lane(self, urgent=True)
         self.drawing.failed.connect(studio.notices.fail)
@@ -62,6 +63,7 @@ class Spectrogram(TimePlot):
         self._owned_by: Tracks | None = None
         """The stems that pictures are drawn with. A drag leaves them, to spare a new analysis."""
         self._slow = False
+        self._size = self.size()
         self._when_sharp: Callable[[], None] | None = None
         self._bar_shows: object = None
         self._pictures: list[Picture] = []
@@ -70,7 +72,7 @@ class Spectrogram(TimePlot):
         self._windows = WindowCurve(self)
         self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settling.timeout.connect(self._draw)
-        self.box.sigResized.connect(self._draw_soon)
+        self.box.sigResized.connect(self._follow_size)
         studio.opened.connect(self._clear)
         self._runner.changed.connect(self._refresh)
         studio.model.selected_changed.connect(self._tint)
@@ -90,6 +92,7 @@ class Spectrogram(TimePlot):
         self.bar.setMaximumWidth(RIGHT_MARGIN if bar else 0)
         self.plotItem.layout.setColumnFixedWidth(4, RIGHT_MARGIN - 4 if bar else 0)
         self.hidden_axes = () if time_axis else ("bottom",)
+        self.plotItem.showAxis("bottom", time_axis)
         self.label_axes(left="Frequency (Hz)" if roomy else "Hz")
 
     def sharpen(self, then: Callable[[], None]) -> None:
@@ -120,6 +123,11 @@ class Spectrogram(TimePlot):
                     words.append(self._studio.state.label(int(layer.keys[row, column])))
                 break
         return "   ".join(words)
+
+    def sources_shown(self) -> Sequence[int]:
+        display = self._display
+        tinted = display.key == MIXTURE and display.colour_map.currentData() == BY_SOURCE
+        return [source.number for source in self._runner.sources] if tinted else ()
 
     def slide(self, by: QPointF) -> None:
         super().slide(by)
@@ -189,6 +197,11 @@ class Spectrogram(TimePlot):
         )
         return self._runner.stems if learned and self._display.key == MIXTURE else None
 
+    def _follow_size(self) -> None:
+        if self.size() != self._size:  # Posing resizes only the box.
+            self._size = self.size()
+            self._draw_soon()
+
     def _draw_soon(self) -> None:
         if not self._settling.isActive():
             self._settling.start()
@@ -202,16 +215,17 @@ class Spectrogram(TimePlot):
             return Stack(stems, key) if stems is not None and key in stems.keys else None
         return {MIXTURE: samples, LEFT: samples[:1], RIGHT: samples[-1:]}[key]
 
+    def _pixels(self) -> tuple[int, ...]:
+        sizes = zip((self.box.width(), self.box.height()), _MOST_PIXELS, strict=True)
+        return tuple(max(16, min(round(n * self.devicePixelRatioF()), most)) for n, most in sizes)
+
     def _draw(self) -> None:
         signal, transform, subject = self._signal(), self.transform_shown, self._subject
         if signal is None or transform is None or not self.isVisible():
             return
         start, stop = (round(seconds * transform.rate) for seconds in self.viewpoint.time)
         low, high = self.box.viewRange()[1]
-        columns, rows = (
-            max(16, min(round(size * (3 if self._when_sharp else self.devicePixelRatioF())), most))
-            for size, most in zip((self.box.width(), self.box.height()), _MOST_PIXELS, strict=True)
-        )
+        columns, rows = _FIGURE_PIXELS if self._when_sharp else self._pixels()
         view = Viewport(start, stop, low, high, self._axis.warp, columns, rows)
         whole = self.viewpoint.time == (0, self.viewpoint.duration)
         whole &= self.viewpoint.hertz == (0, self.viewpoint.nyquist)
@@ -243,15 +257,13 @@ class Spectrogram(TimePlot):
             high,
             selected.number if selected and display.key == MIXTURE else None,
         )
-        by_source = display.key == MIXTURE and palette.colour_map == BY_SOURCE
-        sources = self._runner.sources if by_source else ()
-        by_stems = self._learned_stems() is not None
-        if self._studio.by_pitch and (not by_stems or any(p.owners is None for p in pictures)):
-            sources = ()  # Positions say nothing here; the tint waits for the stems.
+        sources = self._runner.sources if self.sources_shown() else ()
+        contours = self._studio.state.request().contours if self._studio.by_pitch else ()
         only = max(display.key, 0)
+        owning = Owning(sources, contours, self._learned_stems() is not None, only)
         self._tinting.submit(
             "Tinting",
-            lambda _: [tint(picture, palette, sources, only, by_stems) for picture in pictures],
+            lambda _: [tint(picture, palette, owning) for picture in pictures],
             partial(self._show, palette, palette.selected or only),
             interrupt=False,
         )

@@ -12,6 +12,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from sepstudio.gui.audition import Audition
 from sepstudio.gui.theme import colours, translucent
 from sepstudio.gui.views.plots.plot import Plot, pen
+from sepstudio.gui.views.plots.time_axis import TimeAxis
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 LEFT_MARGIN = 52
@@ -24,7 +25,7 @@ class TimePlot(Plot):
     def __init__(
         self, name: str, viewpoint: Viewpoint, audition: Audition, **axes: pg.AxisItem
     ) -> None:
-        super().__init__(name, **axes)
+        super().__init__(name, bottom=TimeAxis(), **axes)
         self.viewpoint = viewpoint
         self.audition = audition
         self.plotItem.getAxis("left").setWidth(LEFT_MARGIN)
@@ -51,10 +52,15 @@ class TimePlot(Plot):
     @contextlib.contextmanager
     def posing(self) -> Iterator[None]:
         self.playhead.hide()
+        self.plotItem.showAxis("bottom")
+        (axis := self.plotItem.getAxis("bottom")).setLabel("Time")
+        axis.label.setFont(self.small_font)
         try:
             yield
         finally:
             self.playhead.show()
+            axis.showLabel(False)
+            self.plotItem.showAxis("bottom", "bottom" not in self.hidden_axes)
 
     def follow_viewpoint(self) -> None:
         self.box.setXRange(*self.viewpoint.time)

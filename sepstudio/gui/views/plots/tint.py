@@ -11,7 +11,10 @@ from PySide6.QtGui import QColor
 
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.plot import colour_table
+from sepstudio.locate.harmonics import nearest_harmonics
+from sepstudio.locate.salience import pitch_hop
 from sepstudio.locate.source import Source
+from sepstudio.locate.tracking import Contour
 from sepstudio.separation.binwise import Steering
 from sepstudio.transforms.picture import Picture
 
@@ -43,20 +46,46 @@ class Palette:
         return _source_table(key, faded=self.selected not in (None, key))
 
 
-def tint(
-    picture: Picture, palette: Palette, sources: tuple[Source, ...], only: int, by_stems: bool
-) -> Tinted:
-    """Give each pixel to its loudest stem or nearest source; with none, all to the key `only`."""
+@dataclass(frozen=True)
+class Owning:
+    """How pixels are given to sources."""
+
+    sources: tuple[Source, ...]
+    contours: tuple[Contour, ...]
+    """One for each source, if they go by pitch."""
+    by_stems: bool
+    """Whether the loudest stem decides, in a picture that was drawn with stems."""
+    rest: int
+    """The key whose colour the other pixels take."""
+
+    def owners(self, picture: Picture) -> np.ndarray | None:
+        """For each pixel an index of `sources`, or their count."""
+        if not self.sources:
+            return None
+        if self.by_stems and picture.owners is not None:
+            return picture.owners
+        view, transform = picture.viewport, picture.transform
+        if not self.contours:
+            return Steering.of(self.sources, transform).owners(picture.values, picture.bands)
+        places = (
+            view.start + (np.arange(view.columns) + 0.5) * (view.stop - view.start) / view.columns
+        )
+        frames = np.rint(places / pitch_hop(transform.rate)).astype(np.intp)
+        hertz = transform.frequencies.astype(np.float32)[picture.bands]
+        return nearest_harmonics(self.contours, frames, hertz)
+
+
+def tint(picture: Picture, palette: Palette, owning: Owning) -> Tinted:
     shade = (picture.levels - np.float32(palette.low)) * np.float32(
         255 / (palette.high - palette.low)
     )
     index = np.clip(shade, 0, 255, out=shade).astype(np.uint16)
-    keys = [*(source.number for source in sources), only]
-    owners = None
-    if sources:
-        owners = picture.owners if by_stems else None
-        if owners is None:
-            owners = Steering.of(sources, picture.transform).owners(picture.values, picture.bands)
+    keys, owners = (
+        [*(source.number for source in owning.sources), owning.rest],
+        owning.owners(picture),
+    )
+    if owners is not None:
+        owners = np.minimum(owners, len(keys) - 1)
         index += owners.astype(np.uint16) << 8
     table = np.concatenate([palette.table(key) for key in keys]).view(np.uint32).ravel()
     pixels = table.take(index).view(np.uint8).reshape(*index.shape, 4)

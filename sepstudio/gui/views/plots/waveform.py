@@ -20,6 +20,7 @@ class Waveform(TimePlot):
         super().__init__("Waveform", viewpoint, audition)
         self.setToolTip("Click to seek. Drag to choose a region to loop.")
         self.setFixedHeight(62)
+        self.hidden_axes = ("bottom",)
         self.plotItem.hideAxis("bottom")
         self.box.setYRange(-1, 1)
         self._studio = studio

@@ -155,3 +155,12 @@ def test_the_theme_reaches_the_plots(user):
         user.window.use_theme(name)
         user.settle()
         assert (user.space.duet_map.grab().toImage().pixelColor(3, 3).lightness() < 128) == dark
+
+
+def test_hiding_panels_gives_the_spectrogram_their_room(user):
+    before = user.space.time.spectrogram.size()
+    user.keys("F8")
+    user.keys("F9")
+    user.settle()
+    after = user.space.time.spectrogram.size()
+    assert after.height() > 1.5 * before.height() and after.width() > 1.3 * before.width()
