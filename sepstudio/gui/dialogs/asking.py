@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QMessageBox,
     QSpinBox,
+    QToolButton,
     QWidget,
 )
 
@@ -20,6 +21,7 @@ from sepstudio.audio.reading import AUDIO_SUFFIXES
 from sepstudio.files import safe_name
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
+from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
 from sepstudio.project.file import SUFFIX
@@ -28,6 +30,11 @@ _PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in AUDIO_SUFFIXES
 AUDIO_FILTER = f"Audio and video ({_PATTERNS});;All files (*)"
 OPEN_FILTER = f"Recordings and projects ({_PATTERNS} *{SUFFIX});;All files (*)"
 SOFA_FILTER = "SOFA files (*.sofa);;All files (*)"
+_NAVIGATION = {
+    "backButton": "arrow-left",
+    "forwardButton": "arrow-right",
+    "toParentButton": "arrow-up",
+}
 
 
 def show(dialog: QDialog, *, modal: bool = True) -> None:
@@ -79,6 +86,9 @@ def ask_target(
 
 
 def _chosen(dialog: QFileDialog) -> list[Path]:
+    for name, icon in _NAVIGATION.items():  # In Qt's own dialog they are black in the dark too.
+        if button := dialog.findChild(QToolButton, name):
+            set_icon(button, icon)
     names = dialog.selectedFiles() if dialog.exec() else []
     dialog.deleteLater()
     return [Path(name) for name in names]

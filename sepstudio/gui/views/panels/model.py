@@ -92,6 +92,8 @@ class ModelPanel(QWidget):
         hertz, level, phase = model.differences()
         rows = zip(self._runner.sources, level if choice == LEVEL else phase, strict=True)
         curves = [Curve(hertz / 1000, values, source.number, dots=True) for source, values in rows]
+        if selected := self._studio.model.selected:
+            curves = [curve for curve in curves if curve.source == selected.number]
         label, reach = (
             ("Right over left (dB)", 20) if choice == LEVEL else ("Right − left (°)", 180)
         )

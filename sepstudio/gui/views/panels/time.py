@@ -11,6 +11,7 @@ from sepstudio.gui.audition import Audition
 from sepstudio.gui.menus import Menus, list_choices
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
+from sepstudio.gui.theme import TAB_STYLE
 from sepstudio.gui.views.controls.buttons import menu_button, picture_button
 from sepstudio.gui.views.controls.display import Display
 from sepstudio.gui.views.panels.panes import Panes
@@ -36,6 +37,7 @@ class TimePanel(QWidget):
         self.spectrogram = self.panes.panes[0].spectrogram
         self.compare = menu_button("Compare views", menus.submenus["panes"])
         self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs.setStyleSheet(TAB_STYLE)
         self.tabs.setAccessibleName("Representation")
         for index, representation in enumerate(REPRESENTATIONS.values()):
             self.tabs.addTab(representation.label)

@@ -27,7 +27,7 @@ class Curves(Plot):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.plotItem.layout.setContentsMargins(1, 8, 10, 1)
-        self.plotItem.getAxis("left").setWidth(50)
+        self.plotItem.getAxis("left").setWidth(60)
         self.curves: Sequence[Curve] = ()
         self._drawn: list[QGraphicsItem] = []
 

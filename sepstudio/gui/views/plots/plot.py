@@ -60,7 +60,7 @@ class Plot(pg.PlotWidget):
         """A `relative` bar runs from 0 to 1, and needs less room."""
         self.bar = pg.ColorBarItem((0, 1), width=9, interactive=False, colorMapMenu=False)
         self.bar.getAxis("left").hide()
-        self.bar.axis.setWidth(26 if relative else 46)
+        self.bar.axis.setWidth(26 if relative else 52)
         if relative:
             self.bar.axis.setTicks([[(0, "0"), (1, "1")]])
             self.plotItem.layout.setContentsMargins(1, 9, 3, 1)

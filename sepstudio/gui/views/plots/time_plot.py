@@ -16,7 +16,7 @@ from sepstudio.gui.views.plots.time_axis import TimeAxis
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 LEFT_MARGIN = 52
-RIGHT_MARGIN = 62
+RIGHT_MARGIN = 68
 
 
 class TimePlot(Plot):
