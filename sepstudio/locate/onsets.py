@@ -1,7 +1,8 @@
 """Finding sources in a room by their onsets, when only the direct sound has arrived.
 
 Each short frame cross-correlates the channels over the bins that have just grown louder, and
-votes for the one delay that fits them best. Echoes come too late to take part.
+votes for the one delay that fits them best. Echoes come too late to take part. The
+microphones' spacing tells which delays are possible, and which are too alike to be two sources.
 """
 
 from __future__ import annotations
@@ -17,19 +18,27 @@ from sepstudio.kernels import in_parallel, kernel
 from sepstudio.locate.evidence import sampled_spans
 from sepstudio.locate.peaks import Peaks, vertex
 from sepstudio.locate.source import MOST_SOURCES, Position
+from sepstudio.locate.spacing import decay_sums, travel_time
 from sepstudio.progress import Progress
 from sepstudio.transforms.base import Bins, round_size
 from sepstudio.transforms.stft import Stft, StftSettings
 
 # Window lengths in seconds, each with the growth in power that makes an onset.
 _WINDOWS = ((0.016, 3.0), (0.032, 2.0), (0.064, 1.5))
+_SPACING_WINDOW = 0.032
 _SECONDS_SAMPLED = 40
 _HIGHEST_HZ = 7200
 _CELLS_A_SECOND = 64_000
 # Early reflections make peaks of up to 8 % of the highest, in measured and simulated rooms.
-_LEAST_PROMINENCE = 0.1
+_LEAST_PROMINENCE = 0.08
 # Off-axis sources have less treble, and frames vote for the brightest source in them.
-_LEAST_IF_ALONE = 0.015
+_LEAST_IF_ALONE = 0.007
+_LEAST_DELAYED = 0.015
+_ARRIVAL = 0.1
+# As a share of the longest delay possible: a peak this near a higher one is mostly its skirt.
+_SKIRT = 0.25
+# A delay at least this many cells away is a rival, as the periods of a steady note make them.
+_RIVAL_CELLS = 16
 
 
 @dataclass(frozen=True)
@@ -38,21 +47,25 @@ class Onsets:
     """Most prominent first."""
     prominences: tuple[float, ...]
     """Relative to the first."""
+    arrivals: int
+    """How many peaks stand out before the spacing has ruled any out."""
 
     def any_delayed(self, rate: int) -> bool:
         """Whether any source, even a faint one, reaches the channels at different times."""
         found = zip(self.positions, self.prominences, strict=True)
         return any(
-            abs(p.delay) > rate / 100_000 and height >= _LEAST_IF_ALONE for p, height in found
+            abs(p.delay) > rate / 100_000 and height >= _LEAST_DELAYED for p, height in found
         )
 
     def peaks(self, count: int | None) -> Peaks:
         """`count` of them, or those that stand out."""
-        heights = np.array([*self.prominences, 0])
+        heights = np.array([*self.prominences, 0, 0, 0])
         clear = int((heights >= _LEAST_PROMINENCE).sum())
-        # A weak peak also counts if the rest are weaker by far, for then there are no reflections.
-        if heights[clear] >= max(_LEAST_IF_ALONE, 4 * heights[min(clear + 1, len(heights) - 1)]):
-            clear += 1
+        # Weak peaks also count if the rest are weaker by far, for then there are no reflections.
+        alone = heights[clear : clear + 2] >= np.maximum(
+            _LEAST_IF_ALONE, 4 * heights[clear + 1 : clear + 3]
+        )
+        clear += 2 if alone[1] else int(alone[0])
         kept = self.positions[: min(clear, MOST_SOURCES) if count is None else count]
         return Peaks(kept, max(0, len(kept) - clear))
 
@@ -63,30 +76,48 @@ def find_onsets(clip: Clip, longest_delay: float, progress: Progress) -> Onsets:
     gain = np.float32(1 / clip.peak)
     chosen = sampled_spans(clip, round_size(5 * clip.rate), _SECONDS_SAMPLED)
 
-    def vote(job: tuple[tuple[int, int], tuple[float, float]]) -> np.ndarray:
-        span, (seconds, growth) = job
-        size = 2 * round(seconds * clip.rate / 2)
-        stft = Stft(clip.rate, StftSettings(size))
-        (tier,) = stft.analyse(clip.samples, span[0] - 2 * size, span[1]).tiers
-        bands = int(min(_HIGHEST_HZ / clip.rate, 0.45) * size)
-        values = np.ascontiguousarray(tier.values[:, :bands]) * gain
-        return seconds * _votes(values, tier.frames_in(*span), growth, size / clip.rate, reach)
+    def look(span: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+        votes = np.zeros((2, 2 * reach + 1))
+        for seconds, growth in _WINDOWS:
+            size = 2 * round(seconds * clip.rate / 2)
+            stft = Stft(clip.rate, StftSettings(size))
+            (tier,) = stft.analyse(clip.samples, span[0] - 2 * size, span[1]).tiers
+            bands = int(min(_HIGHEST_HZ / clip.rate, 0.45) * size)
+            values = np.ascontiguousarray(tier.values[:, :bands]) * gain
+            votes += seconds * _votes(
+                values, tier.frames_in(*span), growth, size / clip.rate, reach
+            )
+            if seconds == _SPACING_WINDOW:
+                decays = decay_sums(values)
+        return votes, decays
 
-    jobs = [(span, window) for span in chosen for window in _WINDOWS]
-    total = np.sum(list(in_parallel(vote, jobs, progress)), axis=0)
-    heights, angles = scipy.ndimage.gaussian_filter1d(total, 0.5)
+    votes, decays = (
+        np.sum(part, axis=0) for part in zip(*in_parallel(look, chosen, progress), strict=True)
+    )
+    travel = travel_time(decays, 1 / _SPACING_WINDOW) * _CELLS_A_SECOND
+    heights, angles = scipy.ndimage.gaussian_filter1d(votes, 0.5)
     tops, found = scipy.signal.find_peaks(heights, prominence=1e-9)
-    order = np.argsort(-found["prominences"])[: MOST_SOURCES + 2]
-    cells = [top + vertex(*heights[top - 1 : top + 2]) - reach for top in tops[order]]
+    arrivals = int(np.sum(found["prominences"] >= _ARRIVAL * found["prominences"].max(initial=0)))
+    prominences = _plausible(tops - reach, found["prominences"], travel)
+    order = np.argsort(-prominences)[: MOST_SOURCES + 2]
+    tops, prominences = tops[order], prominences[order] / prominences.max(initial=1e-30)
+    cells = [top + vertex(*heights[top - 1 : top + 2]) - reach for top in tops]
     positions = (
         Position(
             round(math.degrees(angles[top] / heights[top]), 2),
             round(float(-cell * clip.rate / _CELLS_A_SECOND), 3) + 0.0,
         )
-        for top, cell in zip(tops[order], cells, strict=True)
+        for top, cell in zip(tops, cells, strict=True)
     )
-    prominences = found["prominences"][order] / found["prominences"].max(initial=1e-9)
-    return Onsets(tuple(positions), tuple(prominences.tolist()))
+    return Onsets(tuple(positions), tuple(prominences.tolist()), arrivals)
+
+
+def _plausible(cells: np.ndarray, prominences: np.ndarray, travel: float) -> np.ndarray:
+    """The peaks' prominences, lowered where a pair `travel` cells apart makes them unlikely."""
+    prominences = prominences / np.maximum(np.abs(cells) / (1.1 * travel + 2), 1) ** 3
+    nearness = np.minimum(np.abs(cells[:, None] - cells) / (_SKIRT * travel), 1)
+    higher = prominences > prominences[:, None]
+    return prominences * nearness.min(axis=1, where=higher, initial=1) ** 2
 
 
 def _votes(values: Bins, frames: slice, growth: float, seconds: float, reach: int) -> np.ndarray:
@@ -107,6 +138,8 @@ def _votes(values: Bins, frames: slice, growth: float, seconds: float, reach: in
     coherence = correlation.max(axis=1) / total[voting]
     # Noise alone reaches a squared coherence of about 6 over the number of bins.
     sureness = np.sqrt(np.clip(coherence**2 * effective[voting] - 6, 0, 9)) * coherence**2
+    rival = correlation.max(axis=1, where=np.abs(lags - best[:, None]) > _RIVAL_CELLS, initial=0)
+    sureness *= np.maximum(1 - rival / (coherence * total[voting] + 1e-12), 0)
     turns = np.exp(-2j * np.pi / size * np.arange(size)).astype(np.complex64)
     agreeing = weights * (
         (phases * turns[np.outer(best, np.arange(bands)) % size]).real > 0.8 * weights
