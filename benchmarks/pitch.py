@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-import itertools
+from collections.abc import Sequence
+from itertools import combinations, pairwise, product
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks import common
-from sepstudio.audio.clip import Clip
+from sepstudio.audio.clip import Clip, Samples
+from sepstudio.locate.pitch.salience import find_candidates
+from sepstudio.locate.pitch.tracking import MOST_VOICES, estimate_count
 from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
 from sepstudio.separation.pipeline import Request, plan_clip
@@ -19,10 +22,32 @@ RATE = 16000
 _PLAYERS = ("cello-phrase", "sax-phrase", "singing-female", "solo-trumpet-06")
 
 
-def _trial(folder: Path, names: tuple[str, str]) -> list[float]:
-    sounds = [common.dry_sounds(folder, RATE)[name] for name in names]
+def _readers(data: Path, sex: str) -> list[Samples]:
+    return [s for name, s in common.dry_sounds(data / "speech", RATE).items() if name[0] == sex]
+
+
+def _players(data: Path) -> list[Samples]:
+    return [common.dry_sounds(data / "instruments", RATE)[name] for name in _PLAYERS]
+
+
+def _held_out(data: Path) -> list[list[Samples]]:
+    """Dry women and men, then women and men in rooms. No weight may be tuned on these."""
+    names = (
+        "dev1_female3_inst",
+        "dev2_male4_inst",
+        "dev1_female4_liverec_130ms_1m",
+        "dev1_male3_liverec_250ms_1m",
+    )
+    return [[max(image, key=np.std) for image in common.sisec(data, name)[1]] for name in names]
+
+
+def _images(sounds: Sequence[Samples]) -> Samples:
     length = min(10 * RATE, *map(len, sounds))
-    true = np.array([0.05 * sound[None, :length] / sound[:length].std() for sound in sounds])
+    return np.array([0.05 * sound[None, :length] / sound[:length].std() for sound in sounds])
+
+
+def _trial(*sounds: Samples) -> list[float]:
+    true = _images(sounds)
     clip = Clip(true.sum(axis=0), RATE)
     alone = tuple(common.run(Clip(each, RATE), "pitch", 1).problem.contours[0] for each in true)
     given = Request(sources=(Source(45, number=1), Source(45, number=2)), contours=alone)
@@ -35,23 +60,54 @@ def _trial(folder: Path, names: tuple[str, str]) -> list[float]:
 
 def pairs(data: Path) -> None:
     """Two sources at equal level, up to 10 s: mean SDR in dB; half the mixture scores 3"""
-    readers = list(common.dry_sounds(data / "speech", RATE))
-    women, men = ([name for name in readers if name[0] == sex] for sex in "FM")
+    women, men = _readers(data, "F"), _readers(data, "M")
+    dry_women, dry_men, room_women, room_men = _held_out(data)
     groups = {
-        "A man and a woman": ("speech", list(itertools.product(men, women))),
-        "Two women": ("speech", list(itertools.pairwise(women))),
-        "Two men": ("speech", list(itertools.pairwise(men))),
-        "Instrument duets": ("instruments", list(itertools.combinations(_PLAYERS, 2))),
+        "A man and a woman": list(product(men, women)),
+        "Two women": list(pairwise(women)),
+        "Two men": list(pairwise(men)),
+        "Instrument duets": list(combinations(_players(data), 2)),
+        "Held out: a man and a woman": list(product(dry_men, dry_women)),
+        "Held out: two women": list(combinations(dry_women, 2)),
+        "Held out: two men": list(combinations(dry_men, 2)),
+        "Held out, in rooms: a man and a woman": list(product(room_men, room_women)),
+        "Held out, in one room: two women": list(combinations(room_women, 2)),
+        "Held out, in one room: two men": list(combinations(room_men, 2)),
     }
     common.table(
         ["Pairs", "Mixtures", "Blind", "Tracks from the isolated sources", "Count right (%)"],
         (
-            [
-                title,
-                len(cases),
-                *np.mean(common.on_all_cores(_trial, [(data / kind, c) for c in cases]), 0),
-            ]
-            for title, (kind, cases) in groups.items()
+            [title, len(cases), *np.mean(common.on_all_cores(_trial, cases), 0)]
+            for title, cases in groups.items()
+        ),
+    )
+
+
+def _count(*sounds: Samples) -> int:
+    clip = Clip(_images(sounds).sum(axis=0), RATE)
+    return estimate_count(find_candidates(clip, np.ones(1, np.float32), Progress()))
+
+
+def counts(data: Path) -> None:
+    """One source, or three at equal level: how many recordings get each estimated count"""
+    readers, players = _readers(data, "F") + _readers(data, "M"), _players(data)
+    dry_women, dry_men, room_women, room_men = _held_out(data)
+    dry, in_rooms = dry_women + dry_men, room_women + room_men
+    groups = {
+        "One voice": list(combinations(readers, 1)),
+        "One instrument": list(combinations(players, 1)),
+        "Three voices": list(combinations(readers, 3))[::11],
+        "Three instruments": list(combinations(players, 3)),
+        "Held out: one voice": list(combinations(dry, 1)),
+        "Held out: three voices": list(combinations(dry, 3))[::2],
+        "Held out, in a room: one voice": list(combinations(in_rooms, 1)),
+        "Held out, in rooms: three voices": list(combinations(in_rooms, 3))[::2],
+    }
+    common.table(
+        ["Sources", *range(MOST_VOICES + 1)],
+        (
+            [title, *np.bincount(common.on_all_cores(_count, cases), minlength=MOST_VOICES + 1)]
+            for title, cases in groups.items()
         ),
     )
 
@@ -124,4 +180,4 @@ def speed(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(pairs, bound, speed)
+    common.main(pairs, counts, bound, speed)

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from sepstudio.lab.recording import Recording
-from sepstudio.locate.contour_edits import swapped
-from sepstudio.locate.salience import pitch_hop
+from sepstudio.locate.pitch.edits import swapped
+from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.locate.source import Source
 from sepstudio.options import Value
 from sepstudio.project.names import named

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.lab.headphones import estimated_azimuths
-from sepstudio.locate.contour_edits import UNVOICED
+from sepstudio.locate.pitch.edits import UNVOICED
+from sepstudio.locate.pitch.tracking import Contour
 from sepstudio.locate.source import Source
-from sepstudio.locate.tracking import Contour
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.pipeline import Request
 from sepstudio.separation.settings import Settings

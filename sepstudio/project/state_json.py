@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from sepstudio.locate.pitch.tracking import Contour
 from sepstudio.locate.source import MOST_SOURCES, Source, checked
-from sepstudio.locate.tracking import Contour
 from sepstudio.project.presets import settings_from_json, settings_to_json
 from sepstudio.project.state import State, Strip
 from sepstudio.separation.known.filters import Filters

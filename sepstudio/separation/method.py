@@ -12,8 +12,8 @@ import scipy
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.tracks import Tracks
 from sepstudio.locate.diagnosis import Scene
+from sepstudio.locate.pitch.tracking import Contour
 from sepstudio.locate.source import Source
-from sepstudio.locate.tracking import Contour
 from sepstudio.progress import Progress
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.window_choice import sparsest_window

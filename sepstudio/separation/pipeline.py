@@ -11,8 +11,8 @@ from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.tracks import RESIDUAL, Tracks
 from sepstudio.errors import SepStudioError
 from sepstudio.locate.channels import why_not_stereo
+from sepstudio.locate.pitch.tracking import Contour
 from sepstudio.locate.source import Source, inherit, numbered
-from sepstudio.locate.tracking import Contour
 from sepstudio.progress import Progress
 from sepstudio.separation import auto
 from sepstudio.separation.duet import DUET

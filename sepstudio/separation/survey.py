@@ -16,9 +16,9 @@ from sepstudio.locate.duet import HistogramSettings, duet_peaks
 from sepstudio.locate.evidence import Evidence, EvidenceSettings, Span, gather
 from sepstudio.locate.onsets import find_onsets
 from sepstudio.locate.peaks import Peaks
-from sepstudio.locate.salience import Candidates, find_candidates
+from sepstudio.locate.pitch.salience import Candidates, find_candidates
+from sepstudio.locate.pitch.tracking import ANY_PITCH, MOST_VOICES, Contour, estimate_count, track
 from sepstudio.locate.source import Position, Source, numbered, pair_up
-from sepstudio.locate.tracking import ANY_PITCH, MOST_VOICES, Contour, estimate_count, track
 from sepstudio.progress import Progress
 from sepstudio.separation.methods import METHODS
 from sepstudio.separation.pitch.method import PITCH

@@ -44,7 +44,7 @@ def warm_up(progress: Progress) -> None:
     find_onsets(clip, 1, progress)
     mel(_RATE, BankSettings(33)).analyse(clip.samples, 0, clip.length)
     sawtooth = (np.arange(1024, dtype=np.float32) % 25)[None] - 12
-    plan_clip(Clip(sawtooth, _RATE), Request(), progress).model.render(0, 64)
+    plan_clip(Clip(sawtooth, _RATE), Request(Settings(count=2)), progress).model.render(0, 64)
     filters = Filters(("1", "2"), np.eye(2, dtype=np.float32)[..., None], _RATE)
     run("ctf-lasso", replace(problem, filters=filters))
     run("rank-1")

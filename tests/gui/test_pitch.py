@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QSpinBox
 
-from sepstudio.locate.contour_edits import phrase_at
+from sepstudio.locate.pitch.edits import phrase_at
 from tests.scenes import RATE, noise, save, voices
 
 

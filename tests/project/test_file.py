@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recording import Origin, load
+from sepstudio.locate.pitch.tracking import Contour
 from sepstudio.locate.source import Source
-from sepstudio.locate.tracking import Contour
 from sepstudio.progress import Progress
 from sepstudio.project.file import Project, SavedRun, load_project, save_project
 from sepstudio.project.presets import load_preset, save_preset

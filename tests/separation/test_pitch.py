@@ -9,7 +9,7 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.lab.recipe import SOUNDS
 from sepstudio.lab.scoring import matched_sdr
-from sepstudio.locate.contour_edits import drawn
+from sepstudio.locate.pitch.edits import drawn
 from sepstudio.progress import Progress
 from sepstudio.separation.pipeline import Request, plan_clip
 from sepstudio.separation.pitch import criteria

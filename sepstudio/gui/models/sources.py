@@ -21,8 +21,8 @@ from PySide6.QtCore import (
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.errors import SettingError
 from sepstudio.gui.models.document import Document
+from sepstudio.locate.pitch.tracking import MOST_VOICES
 from sepstudio.locate.source import MOST_SOURCES, Position, Source, checked
-from sepstudio.locate.tracking import MOST_VOICES
 from sepstudio.project.state import GAIN_LIMITS
 
 Index = QModelIndex | QPersistentModelIndex

@@ -13,7 +13,7 @@ import scipy
 from sepstudio.audio.clip import Clip, Samples, excerpt
 from sepstudio.errors import SepStudioError
 from sepstudio.locate.channels import downmix
-from sepstudio.locate.salience import pitch_hop
+from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.method import Method, Model, Problem

@@ -10,7 +10,7 @@ from sepstudio.gui.jobs import Lane
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.labels import faint, placeholder
 from sepstudio.gui.views.plots.curves import Curve, Curves
-from sepstudio.locate.salience import pitch_hop
+from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.separation.pitch.inspection import Inspection, inspect
 from sepstudio.separation.pitch.method import PitchModel
 

@@ -18,8 +18,8 @@ from sepstudio.gui.views.controls.buttons import menu_button, picture_button
 from sepstudio.gui.views.controls.labels import heading
 from sepstudio.gui.views.plots.pitch_plot import PitchPlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.locate.contour_edits import UNVOICED, scaled, swapped, typical_pitch
-from sepstudio.locate.tracking import ANY_PITCH, Contour, track
+from sepstudio.locate.pitch.edits import UNVOICED, scaled, swapped, typical_pitch
+from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour, track
 
 _TOOLS = {
     "move": "Drag a phrase of a track up or down",

@@ -17,9 +17,9 @@ from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.locate.contour_edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
-from sepstudio.locate.salience import PITCHES, pitch_hop
-from sepstudio.locate.tracking import ANY_PITCH, Contour
+from sepstudio.locate.pitch.edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
+from sepstudio.locate.pitch.salience import PITCHES, pitch_hop
+from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour
 from sepstudio.transforms.scales import Scale
 
 _MOST_COLUMNS = 2000

@@ -11,10 +11,10 @@ from PySide6.QtGui import QColor
 
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.plot import colour_table
-from sepstudio.locate.harmonics import nearest_harmonics
-from sepstudio.locate.salience import pitch_hop
+from sepstudio.locate.pitch.nearest import nearest_harmonics
+from sepstudio.locate.pitch.salience import pitch_hop
+from sepstudio.locate.pitch.tracking import Contour
 from sepstudio.locate.source import Source
-from sepstudio.locate.tracking import Contour
 from sepstudio.separation.binwise import Steering
 from sepstudio.transforms.picture import Picture
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sepstudio.audio.clip import excerpt
-from sepstudio.locate.tracking import ANY_PITCH, Contour
+from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour
 
 UNVOICED = Contour(np.zeros(0, np.float32))
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sepstudio.locate.tracking import Contour
+from sepstudio.locate.pitch.tracking import Contour
 
 
 def nearest_harmonics(

@@ -29,7 +29,6 @@ _WINDOW_HOPS = 3.5
 # The shares by which a pitch may change in one hop.
 _GLIDES = (0, -0.03, 0.03, -0.065, 0.065)
 _CLOSEST = 3
-_TIMBRE_HZ = (0, 0, 500, 750, 1050, 1400, 1850, 2350, 2900, 3500)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +40,13 @@ class Candidates:
     alone: np.ndarray
     shared: np.ndarray
     """Shape (T, C, C): what two explain apart, less what they explain together."""
-    timbres: np.ndarray
-    """Shape (T, C, 10): the log amplitudes of some harmonics, less their mean."""
     loudness: np.ndarray
     """Shape (T,), in dB under the loud frames."""
     picture: np.ndarray
     """The score of every one of `PITCHES` as bytes, shape (pitches, T)."""
+    clip: Clip
+    weights: np.ndarray
+    """They were found in the sum of the clip's channels with these."""
 
 
 def pitch_hop(rate: int) -> int:
@@ -76,10 +76,9 @@ def find_candidates(clip: Clip, weights: np.ndarray, progress: Progress) -> Cand
         return _score(magnitudes.swapaxes(0, 1), combs, grams, bin_hertz)
 
     parts = in_parallel(look, spans(0, clip.length // hop + 1, 256), progress)
-    *scored, power, picture = (np.concatenate(part) for part in zip(*parts, strict=True))
+    pitches, alone, shared, power, picture = map(np.concatenate, zip(*parts, strict=True))
     loudness = 10 * np.log10(power / (np.quantile(power, 0.95) + 1e-30) + 1e-12)
-    pitches, alone, shared, timbres = scored
-    return Candidates(pitches, alone, shared, timbres, loudness, picture.T)
+    return Candidates(pitches, alone, shared, loudness, picture.T, clip, weights)
 
 
 @functools.lru_cache(4)
@@ -126,17 +125,9 @@ def _score(
     both = np.where((a > overlap * b) & (b > overlap * a), both, np.maximum(a, b) ** 2)
     shared = (a**2 + b**2 - both).sum(axis=0)
     shared[np.abs(chosen[..., None] - chosen[:, None]) <= _CLOSEST] = 2
-    hertz = PITCHES[chosen][..., None]
-    harmonics = np.maximum(np.rint(np.array(_TIMBRE_HZ) / hertz), 2)
-    harmonics[..., 0] = 1
-    places = np.minimum(
-        np.rint(harmonics * hertz / bin_hertz).astype(int), magnitudes.shape[-1] - 1
-    )
-    timbres = np.log(magnitudes[glide[rows, chosen][..., None], rows[..., None], places] + 1e-6)
-    timbres -= timbres.mean(axis=-1, keepdims=True)
     picture = (255 * np.minimum(np.maximum(alone, 1.5 * added) / 0.6, 1)).astype(np.uint8)
     power = (magnitudes[0] ** 2).sum(axis=1)
-    return PITCHES[chosen].astype(np.float32), alone[rows, chosen], shared, timbres, power, picture
+    return PITCHES[chosen].astype(np.float32), alone[rows, chosen], shared, power, picture
 
 
 def _peaks(scores: np.ndarray, count: int, avoiding: np.ndarray | None = None) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Finding sources by pitch: candidates, a search through them, then grouping by timbre."""
