@@ -26,12 +26,6 @@ QToolButton { border: 1px solid rgba(128, 135, 145, 0.5); border-radius: 4px; pa
 QToolButton:checked { border-color: #3574e0; background: rgba(53, 116, 224, 0.28) }
 QToolButton:focus { border-style: dashed }
 """
-TAB_STYLE = """
-QTabBar::tab { padding: 5px 10px; border: 0; border-bottom: 2px solid rgba(128, 135, 145, 0.25) }
-QTabBar::tab:hover { background: rgba(128, 135, 145, 0.15) }
-QTabBar::tab:selected { border-bottom-color: #3574e0 }
-QTabBar::tab:selected:focus { background: rgba(53, 116, 224, 0.2) }
-"""
 _ICON = "sepstudio-icon"
 
 

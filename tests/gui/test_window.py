@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from sepstudio import separate
 from sepstudio.audio.reading import read_clip
@@ -150,11 +150,14 @@ def test_a_late_result_is_dropped(newcomer):
     assert results == ["new"]
 
 
-def test_the_theme_reaches_the_plots(user):
+def test_a_change_of_theme_reaches_every_widget(user):
     for name, dark in (("dark", True), ("light", False)):
         user.window.use_theme(name)
         user.settle()
-        assert (user.space.duet_map.grab().toImage().pixelColor(3, 3).lightness() < 128) == dark
+        for plot in (user.space.duet_map, user.space.time.spectrogram):
+            assert (plot.grab().toImage().pixelColor(3, 3).lightness() < 128) == dark
+        plain = [widget for widget in user.window.findChildren(QWidget) if not widget.styleSheet()]
+        assert {widget.palette().base().color().lightness() < 128 for widget in plain} == {dark}
 
 
 def test_hiding_panels_gives_the_spectrogram_their_room(user):

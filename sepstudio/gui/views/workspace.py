@@ -18,9 +18,9 @@ from sepstudio.gui.menus import Menus
 from sepstudio.gui.properties import having
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.theme import TAB_STYLE
 from sepstudio.gui.views.controls.buttons import picture_button
 from sepstudio.gui.views.controls.labels import Elided, heading
+from sepstudio.gui.views.controls.tabs import Tabs
 from sepstudio.gui.views.panels.frame import FrameInspector
 from sepstudio.gui.views.panels.headphones import HeadphonesPanel
 from sepstudio.gui.views.panels.learn import LearnPanel
@@ -56,9 +56,9 @@ class Workspace(QWidget):
         self.pitch = PitchPanel(studio, self.time.viewpoint, audition)
         self.frame = FrameInspector(studio, audition)
         self.learn = LearnPanel()
-        self.tabs = QTabWidget(documentMode=True)
-        self.tabs.tabBar().setStyleSheet(TAB_STYLE)
-        self.tabs.tabBar().setDrawBase(False)
+        self.tabs = QTabWidget()
+        self.tabs.setTabBar(Tabs())
+        self.tabs.setDocumentMode(True)
         self.tabs.addTab(self.settings, "Settings")
         self.tabs.addTab(self.runs, "Runs")
         self.tabs.addTab(self.model, "Model")

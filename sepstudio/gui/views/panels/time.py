@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from sepstudio.gui.audition import Audition
 from sepstudio.gui.menus import Menus, list_choices
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.theme import TAB_STYLE
 from sepstudio.gui.views.controls.buttons import menu_button, picture_button
 from sepstudio.gui.views.controls.display import Display
+from sepstudio.gui.views.controls.tabs import Tabs
 from sepstudio.gui.views.panels.panes import Panes
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
@@ -36,8 +36,7 @@ class TimePanel(QWidget):
         self.panes = Panes(studio, self._new_spectrogram)
         self.spectrogram = self.panes.panes[0].spectrogram
         self.compare = menu_button("Compare views", menus.submenus["panes"])
-        self.tabs = QTabBar(drawBase=False, expanding=False)
-        self.tabs.setStyleSheet(TAB_STYLE)
+        self.tabs = Tabs()
         self.tabs.setAccessibleName("Representation")
         for index, representation in enumerate(REPRESENTATIONS.values()):
             self.tabs.addTab(representation.label)
