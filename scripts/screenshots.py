@@ -29,6 +29,16 @@ def shoot(window: Window, name: str, widget: QWidget | None = None) -> None:
     (widget or window).grab().save(str(IMAGES / f"{name}.png"))
 
 
+def newest_dialog(window: Window) -> QDialog:
+    return [dialog for dialog in window.findChildren(QDialog) if dialog.isVisible()][-1]
+
+
+def shoot_dialog(window: Window, name: str) -> None:
+    settle(window)
+    shoot(window, name, dialog := newest_dialog(window))
+    dialog.reject()
+
+
 def show(window: Window, example: str, theme: str) -> None:
     window.use_theme(theme)
     window.opener.example(example)
@@ -46,17 +56,21 @@ def main() -> None:
         space = window.workspace
         show(window, "voices", "dark")
         shoot(window, "studio")
+        window.use_theme("light")
+        settle(window)
+        space.duet_map.request_saving()
+        shoot_dialog(window, "figure")
         show(window, "room", "light")
         space.tabs.setCurrentWidget(space.model)
         space.model.choice.setCurrentText(PHASE)
+        window.studio.model.select(1)
         shoot(window, "room")
         window.mix_lab()
-        shoot(window, "mix-lab", dialog := window.findChild(QDialog))
-        dialog.close()
+        shoot_dialog(window, "mix-lab")
         show(window, "mono", "light")
         space.tabs.setCurrentWidget(space.frame)
         space.time.viewpoint.look(time=(2.5, 7.5))
-        window.audition.seek(3.6)
+        window.audition.seek(3.3)
         shoot(window, "pitch")
         window.shut_down()
 

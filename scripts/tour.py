@@ -17,9 +17,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication, QDialog, QMenu, QWidget
+from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
-from scripts.screenshots import settle
+from scripts.screenshots import newest_dialog, settle
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
 from sepstudio.lab.examples import EXAMPLES
@@ -40,7 +40,7 @@ class Tour:
         """Also one that does not return until it is closed."""
 
         def shoot_and_close() -> None:
-            self.shoot(f"dialog {name}", dialog := self._newest_dialog())
+            self.shoot(f"dialog {name}", dialog := newest_dialog(self.window))
             dialog.reject()
 
         QTimer.singleShot(0, shoot_and_close)
@@ -113,7 +113,7 @@ class Tour:
         window.studio.model.remove(window.studio.state.sources[0])
         self.dialog("unsaved", window.keeper.may_discard)
         window.mix_lab()
-        lab = self._newest_dialog()
+        lab = newest_dialog(self.window)
         for mode in MODES:
             lab.show_recipe(replace(lab.recipe, mode=mode))
             self.shoot(f"dialog mix {mode}", lab)
@@ -127,9 +127,6 @@ class Tour:
         soundfile.write(scratch / "noise.wav", noise, 16000)
         self.window.open(scratch / "noise.wav")
         self.shoot("window no sources")
-
-    def _newest_dialog(self) -> QDialog:
-        return [dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible()][-1]
 
 
 def main(folder: str, theme: str = "light") -> None:

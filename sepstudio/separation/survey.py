@@ -152,9 +152,8 @@ def _locate(
     ignores_delays = method is not None and not method.uses_delays
     if scene.kind == "reverberant":
         onsets = find_onsets(clip, histogram.longest_delay, progress.part(0.5, 0.8))
-        if not onsets.any_delayed(clip.rate) or onsets.arrivals > max(
-            _MOST_ARRIVALS, 2 * (count or 0)
-        ):
+        crowded = onsets.arrivals > max(_MOST_ARRIVALS, 2 * (count or 0))
+        if crowded or not onsets.any_delayed(clip.rate):
             scene = replace(scene, kind="wide")
         elif histogram.histogram != "classic" and not ignores_delays:
             return replace(scene, diffuse=False), onsets.peaks(count)
