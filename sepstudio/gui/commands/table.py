@@ -141,7 +141,7 @@ def _view(window: Window) -> list[Entry]:
         None,
         Submenu(
             "panes",
-            "&Compare representations",
+            "&Compare views",
             lambda menu: window.workspace.time.list_comparisons(menu),
         ),
         toggled("editors", "&Maps or pitch tracks", "F8", lambda: window.workspace.editors),

@@ -86,21 +86,24 @@ class Workspace(QWidget):
         self.time.needs_room.connect(self.editors.setHidden)
         self._sizes_before_learning: list[int] = []
         self.tabs.currentChanged.connect(self._make_room_to_learn)
+        self._laid_out = QTimer(self, singleShot=True, interval=0)
+        self._laid_out.timeout.connect(self._make_room_to_learn)
+        runner.changed.connect(self._laid_out.start)
         studio.previewed.connect(lambda: self._go_by_pitch(studio.by_pitch))
         self._go_by_pitch(False)
         for plot in self.findChildren(Plot):
             plot.hovered.connect(self.transport.readout.setText)
 
     def showEvent(self, event: QShowEvent) -> None:
-        QTimer.singleShot(0, self, self._make_room_to_learn)
+        self._laid_out.start()
 
     def _make_room_to_learn(self) -> None:
         """The lessons take all the height that the sources can spare."""
         sizes = self.side.sizes()
         if self.learn.isVisible():
             needed = self.sources.height_for(4)
-            if sizes[0] > needed:
-                self._sizes_before_learning = sizes
+            if sizes[0] < needed or not self._sizes_before_learning:
+                self._sizes_before_learning = self._sizes_before_learning or sizes
                 self.side.setSizes([needed, sum(sizes) - needed])
         elif self._sizes_before_learning:
             self.side.setSizes(self._sizes_before_learning)

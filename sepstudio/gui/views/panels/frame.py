@@ -70,5 +70,5 @@ class FrameInspector(QWidget):
             curves.append(Curve(across, voice.comb[shown], voice.number))
             curves.append(Curve(across[::3], voice.envelope[shown][::3], voice.number, dots=True))
         self.plot.show_curves(curves, "Frequency (Hz)", "Level (dB)", (top - 65, top + 5))
-        pitches = [f"{v.number}: {v.pitch:.1f} ± {v.bound:.2f} Hz" for v in found.voices]
+        pitches = [f"Pitch {v.number}: {v.pitch:.1f} ± {v.bound:.2f} Hz" for v in found.voices]
         self.figures.setText("    ".join(pitches))

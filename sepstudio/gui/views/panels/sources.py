@@ -14,7 +14,7 @@ from sepstudio.gui.views.controls.sources_table import SourcesTable
 
 _PLACE = (Column.ANGLE, Column.DELAY, Column.WIDTH)
 _COLUMNS = {
-    "Positions": (*_PLACE, Column.SDR),
+    "Overview": (*_PLACE, Column.SDR),
     "Image scores": SCORES,
     "Dry scores": (Column.SDR, Column.SIR, Column.SAR),
 }

@@ -6,7 +6,7 @@ import math
 
 import pyqtgraph as pg
 
-_LEAST_PIXELS = 70
+_LEAST_PIXELS = 60
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 
