@@ -7,6 +7,11 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 HERE = Path(SPECPATH)
 # SciPy's parts and the subcommands are imported by name, on first use.
 SCIPY = ["cluster.hierarchy", "fft", "linalg", "ndimage", "optimize", "signal", "sparse.linalg", "special"]
+# The libraries use these if they happen to be installed. SepStudio needs none of them.
+OPTIONAL = [
+    "IPython", "PIL", "charset_normalizer", "matplotlib", "mpl_toolkits", "pandas", "pkg_resources",
+    "pygments", "pyparsing", "pytest", "readline", "sklearn", "threadpoolctl", "tkinter", "torch", "yaml",
+]
 
 analysis = Analysis(
     [str(HERE / "launcher.py")],
@@ -16,8 +21,9 @@ analysis = Analysis(
         *collect_data_files("pyroomacoustics", includes=["**/*.json"]),
     ],
     hiddenimports=[*collect_submodules("sepstudio.cli"), *(f"scipy.{part}" for part in SCIPY)],
-    excludes=["IPython", "matplotlib", "pandas", "pytest", "sklearn", "tkinter", "torch"],
+    excludes=OPTIONAL,
 )
+analysis.datas = [entry for entry in analysis.datas if "translations" not in Path(entry[0]).parts]
 program = EXE(
     PYZ(analysis.pure),
     analysis.scripts,
