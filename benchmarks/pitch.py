@@ -30,8 +30,8 @@ def _players(data: Path) -> list[Samples]:
     return [common.dry_sounds(data / "instruments", RATE)[name] for name in _PLAYERS]
 
 
-def _held_out(data: Path) -> list[list[Samples]]:
-    """Dry women and men, then women and men in rooms. No weight may be tuned on these."""
+def _sisec_speakers(data: Path) -> list[list[Samples]]:
+    """Dry women and men, then women and men in rooms."""
     names = (
         "dev1_female3_inst",
         "dev2_male4_inst",
@@ -61,18 +61,18 @@ def _trial(*sounds: Samples) -> list[float]:
 def pairs(data: Path) -> None:
     """Two sources at equal level, up to 10 s: mean SDR in dB; half the mixture scores 3"""
     women, men = _readers(data, "F"), _readers(data, "M")
-    dry_women, dry_men, room_women, room_men = _held_out(data)
+    dry_women, dry_men, room_women, room_men = _sisec_speakers(data)
     groups = {
         "A man and a woman": list(product(men, women)),
         "Two women": list(pairwise(women)),
         "Two men": list(pairwise(men)),
         "Instrument duets": list(combinations(_players(data), 2)),
-        "Held out: a man and a woman": list(product(dry_men, dry_women)),
-        "Held out: two women": list(combinations(dry_women, 2)),
-        "Held out: two men": list(combinations(dry_men, 2)),
-        "Held out, in rooms: a man and a woman": list(product(room_men, room_women)),
-        "Held out, in one room: two women": list(combinations(room_women, 2)),
-        "Held out, in one room: two men": list(combinations(room_men, 2)),
+        "SiSEC: a man and a woman": list(product(dry_men, dry_women)),
+        "SiSEC: two women": list(combinations(dry_women, 2)),
+        "SiSEC: two men": list(combinations(dry_men, 2)),
+        "SiSEC, in rooms: a man and a woman": list(product(room_men, room_women)),
+        "SiSEC, in one room: two women": list(combinations(room_women, 2)),
+        "SiSEC, in one room: two men": list(combinations(room_men, 2)),
     }
     common.table(
         ["Pairs", "Mixtures", "Blind", "Tracks from the isolated sources", "Count right (%)"],
@@ -91,17 +91,17 @@ def _count(*sounds: Samples) -> int:
 def counts(data: Path) -> None:
     """One source, or three at equal level: how many recordings get each estimated count"""
     readers, players = _readers(data, "F") + _readers(data, "M"), _players(data)
-    dry_women, dry_men, room_women, room_men = _held_out(data)
+    dry_women, dry_men, room_women, room_men = _sisec_speakers(data)
     dry, in_rooms = dry_women + dry_men, room_women + room_men
     groups = {
         "One voice": list(combinations(readers, 1)),
         "One instrument": list(combinations(players, 1)),
         "Three voices": list(combinations(readers, 3))[::11],
         "Three instruments": list(combinations(players, 3)),
-        "Held out: one voice": list(combinations(dry, 1)),
-        "Held out: three voices": list(combinations(dry, 3))[::2],
-        "Held out, in a room: one voice": list(combinations(in_rooms, 1)),
-        "Held out, in rooms: three voices": list(combinations(in_rooms, 3))[::2],
+        "SiSEC: one voice": list(combinations(dry, 1)),
+        "SiSEC: three voices": list(combinations(dry, 3))[::2],
+        "SiSEC, in a room: one voice": list(combinations(in_rooms, 1)),
+        "SiSEC, in rooms: three voices": list(combinations(in_rooms, 3))[::2],
     }
     common.table(
         ["Sources", *range(MOST_VOICES + 1)],
