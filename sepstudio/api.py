@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sepstudio.audio.clip import Clip
-from sepstudio.audio.reading import MOST_CHANNELS, RATES
+from sepstudio.audio.decoding.sink import MOST_CHANNELS, RATES
 from sepstudio.audio.responses import stacked
 from sepstudio.errors import SepStudioError, SettingError, about
 from sepstudio.locate.source import MOST_SOURCES, Source, checked

@@ -14,6 +14,8 @@ from sepstudio.progress import Progress
 
 Samples = NDArray[np.float32]
 """Sound with time on the last axis and, before it, channels."""
+Pair = tuple[int, int]
+"""The channels that are left and right, counted from 0."""
 
 
 class Sliceable(Protocol):
@@ -25,6 +27,21 @@ class Sliceable(Protocol):
     def __getitem__(self, key: Any, /) -> Any: ...
 
 
+@dataclass(frozen=True)
+class FileInfo:
+    """What a clip's file has to choose from, and what was chosen."""
+
+    channels: tuple[str, ...] = ()
+    """The name of each, such as "front left", or "" where the file gives none."""
+    pair: Pair = (0, 1)
+    with_centre: bool = False
+    """Whether the centre channel is mixed into the pair."""
+    tracks: tuple[str, ...] = ()
+    """A description of each sound track, if there are several."""
+    track: int | None = None
+    """The one in use. None if there is no other, or if mono tracks are used as channels."""
+
+
 @dataclass(frozen=True, eq=False)
 class Clip:
     """Samples of shape (channels, length), with full scale at 1."""
@@ -33,8 +50,12 @@ class Clip:
     rate: int
     name: str = "the recording"
     warnings: tuple[str, ...] = ()
-    file_channels: int = 0
-    """How many channels its file has, if it came from one."""
+    file: FileInfo = FileInfo()
+
+    @property
+    def file_channels(self) -> int:
+        """How many channels its file has, if it came from one."""
+        return len(self.file.channels)
 
     @property
     def channels(self) -> int:

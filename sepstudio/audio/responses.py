@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from sepstudio.audio.clip import Samples, excerpt
-from sepstudio.audio.reading import RATES, read_clip
+from sepstudio.audio.decoding.sink import RATES
+from sepstudio.audio.reading import read_clip
 from sepstudio.audio.resampling import resampled_filters
 from sepstudio.errors import SepStudioError, about, reason
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from sepstudio.audio.clip import Clip
-from sepstudio.audio.reading import Pair, read_clip
+from sepstudio.audio.clip import Clip, Pair
+from sepstudio.audio.reading import read_clip
 from sepstudio.errors import SepStudioError, about
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.mixing import Truth, mix

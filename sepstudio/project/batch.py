@@ -10,7 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sepstudio.audio.reading import AUDIO_SUFFIXES, Pair, read_clip
+from sepstudio.audio.clip import Pair
+from sepstudio.audio.reading import AUDIO_SUFFIXES, read_clip
 from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
