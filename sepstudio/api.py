@@ -55,13 +55,12 @@ def separate(
     """
     placed = []
     count = sources
-    if isinstance(sources, Sequence):
+    if isinstance(sources, Sequence) and not isinstance(sources, str):
         if not 1 <= len(sources) <= MOST_SOURCES or not all(isinstance(s, Source) for s in sources):
             raise SettingError(f"sources must be a number, or 1 to {MOST_SOURCES} Source objects")
         placed = [replace(checked(source), number=n) for n, source in enumerate(sources, 1)]
         count = len(placed)
-    assert not isinstance(count, Sequence)
-    chosen = Settings(method, transform, count, settings)
+    chosen = Settings.typed(method, transform, count, {}).mentioning(settings)
     with about("cannot separate the mixture"):
         clip = _clip(mixture, rate, many_channels=filters is not None)
         known = None if filters is None else _filters(filters, clip)
@@ -91,4 +90,11 @@ def _clip(mixture: ArrayLike, rate: int, many_channels: bool) -> Clip:
         raise SepStudioError(f"its rate must be a whole number from {RATES[0]} to {RATES[1]} Hz")
     if not np.isfinite(samples).all():
         raise SepStudioError("it holds NaN or infinite samples")
-    return Clip(np.ascontiguousarray(samples.T, np.float32), int(rate), "the mixture")
+    notes = []
+    if samples.dtype.kind == "i":
+        notes.append(
+            f"The mixture holds integers ({samples.dtype}), and the stems keep their scale. Audio "
+            f"files of floats end at 1: divide by {np.iinfo(samples.dtype).max + 1}, or convert "
+            f"the stems to {samples.dtype}, before writing them, or they will clip."
+        )
+    return Clip(np.ascontiguousarray(samples.T, np.float32), int(rate), "the mixture", (*notes,))

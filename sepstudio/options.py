@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from sepstudio import typed
 from sepstudio.errors import SettingError
 
 G = TypeVar("G")
@@ -32,24 +33,32 @@ class Option:
     automatic: bool = False
     """Whether 0, also spelled "auto", leaves the choice to the program."""
     advanced: bool = False
+    only_with: tuple[str, str] | None = None
+    """Another setting's key and value, without which this one does nothing."""
 
-    def parse(self, key: str, given: object) -> Value:
+    def parse(self, key: str, given: object, rate: int | None = None) -> Value:
         """The value that `given`, which may be text, stands for. Raises `SettingError`."""
-        text = str(given).strip().lower()
         if self.choices is not None:
-            if text not in self.choices:
-                raise SettingError(f"{key} must be one of {', '.join(self.choices)}, not {given!r}")
-            return text
+            if (name := typed.match(given, self.choices)) is None:
+                raise SettingError(f"{key} must be one of {self.accepts}, not {typed.shown(given)}")
+            return name
         kind = type(self.default)
-        try:
-            number = 0.0 if self.automatic and text == "auto" else float(text)
-        except ValueError:
-            number = float("nan")
-        low, high = self.limits
-        allowed = low <= number <= high or (self.automatic and number == 0)
-        if not allowed or (kind is int and not number.is_integer()):
-            raise SettingError(f"{key} must be {self.accepts}, not {given!r}")
-        return kind(number)
+        if isinstance(given, float | int) and not isinstance(given, bool) and self._allows(given):
+            return kind(given)
+        if self.automatic and typed.match(given, ["auto"]):
+            return kind(0)
+        numbers = list(filter(self._allows, typed.readings(given, self.unit, rate)))
+        if not numbers:
+            raise SettingError(f"{key} must be {self.accepts}, not {typed.shown(given)}")
+        if numbers[1:] and "," in str(given):
+            raise SettingError(
+                f"{key}: {given} can mean {numbers[0]:g} or {numbers[1]:g}; write one of those"
+            )
+        return kind(numbers[0])
+
+    def _allows(self, number: float) -> bool:
+        within = self.limits[0] <= number <= self.limits[1] or (self.automatic and number == 0)
+        return within and (isinstance(self.default, float) or number == int(number))
 
     @property
     def accepts(self) -> str:
@@ -74,4 +83,6 @@ def options_of(group: type) -> dict[str, Option]:
 
 def parsed(group: type[G], values: Mapping[str, object]) -> G:
     """A settings dataclass from values that are yet to be checked."""
-    return group(**{key: options_of(group)[key].parse(key, given) for key, given in values.items()})
+    options = options_of(group)
+    given = {typed.choice("setting", key, list(options)): value for key, value in values.items()}
+    return group(**{key: options[key].parse(key, value) for key, value in given.items()})

@@ -41,6 +41,10 @@ class FileInfo:
     track: int | None = None
     """The one in use. None if there is no other, or if mono tracks are used as channels."""
 
+    @property
+    def has_choices(self) -> bool:
+        return len(self.channels) > 2 or bool(self.tracks)
+
 
 @dataclass(frozen=True, eq=False)
 class Clip:

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import argparse
 import sys
-from pathlib import Path
 
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_tracks
+from sepstudio.project.inputs import at_home
 from sepstudio.separation.known.estimation import estimate, read_pair
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
-    parser.add_argument("played", type=Path, help="the sweep, or the source's dry sound")
-    parser.add_argument("recorded", type=Path, help="what the microphones heard of it, alone")
-    parser.add_argument("-o", "--output", required=True, type=Path, metavar="FILE.wav")
+    parser.add_argument("played", type=at_home, help="the sweep, or the source's dry sound")
+    parser.add_argument("recorded", type=at_home, help="what the microphones heard of it, alone")
+    parser.add_argument("-o", "--output", required=True, type=at_home, metavar="FILE.wav")
     given = parser.parse_args(arguments)
     try:
         played, recorded = read_pair(given.played, given.recorded)

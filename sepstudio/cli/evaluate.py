@@ -19,14 +19,15 @@ from sepstudio.errors import SepStudioError, about, reason
 from sepstudio.lab.references import read_like
 from sepstudio.lab.scoring import DRY_FIGURES, IMAGE_FIGURES, Scores, score_dry, score_images
 from sepstudio.locate.source import MOST_SOURCES
+from sepstudio.project.inputs import at_home
 
 _NOT_AUDIO = (".json", ".txt", ".csv", ".png", ".asd", ".pkf", ".reapeaks")
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     add = parser.add_argument
-    add("--references", required=True, type=Path, metavar="DIR", help="the true source_N files")
-    add("--estimates", required=True, type=Path, metavar="DIR", help="the separated ones")
+    add("--references", required=True, type=at_home, metavar="DIR", help="the true source_N files")
+    add("--estimates", required=True, type=at_home, metavar="DIR", help="the separated ones")
     add("--dry", action="store_true", help="score the source_N files as dry sources")
     add("--json", action="store_true")
     given = parser.parse_args(arguments)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import argparse
 import importlib
 import io
+import os
 import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from sepstudio import __version__
+from sepstudio import __version__, typed
+from sepstudio.cli.terminal import reader_is_gone, silence
 
 _COMMANDS = {
     "separate": "write the stems of one or more recordings",
@@ -26,16 +28,30 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # A file's name may be in any script.
             stream.reconfigure(errors="backslashreplace")
     try:
-        if arguments and arguments[0] in _COMMANDS:
-            name = arguments[0]
-            signal.signal(signal.SIGTERM, signal.default_int_handler)
-            parser = argparse.ArgumentParser(f"sepstudio {name}", description=_COMMANDS[name])
-            command = importlib.import_module(f"sepstudio.cli.{name.replace('-', '_')}")
-            return command.run(parser, arguments[1:])
-        return _open_window(arguments)
+        try:
+            return _run(arguments)
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
     except KeyboardInterrupt:
         print("sepstudio: interrupted", file=sys.stderr)
         return 130
+    except OSError as error:
+        if not reader_is_gone(error):
+            raise
+        silence(sys.stdout)
+        return 0
+
+
+def _run(arguments: list[str]) -> int:
+    first = arguments[0] if arguments else ""
+    name = first if os.path.lexists(first) else typed.match(first, list(_COMMANDS))
+    if name not in _COMMANDS:
+        return _open_window(arguments)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    parser = argparse.ArgumentParser(f"sepstudio {name}", description=_COMMANDS[name])
+    command = importlib.import_module(f"sepstudio.cli.{name.replace('-', '_')}")
+    return command.run(parser, arguments[1:])
 
 
 def _open_window(arguments: list[str]) -> int:

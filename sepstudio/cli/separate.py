@@ -6,12 +6,15 @@ import argparse
 import json
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+from sepstudio import typed
 from sepstudio.audio.writing import FORMATS
 from sepstudio.cli.terminal import progress_line, say
 from sepstudio.errors import SepStudioError
-from sepstudio.project.batch import Order, Outcome, audio_files, separate_files
+from sepstudio.project.batch import Order, Outcome, separate_files
+from sepstudio.project.inputs import at_home, expanded, gather
 from sepstudio.project.presets import load_preset
 from sepstudio.separation.methods import AUTO, METHODS
 from sepstudio.separation.settings import Settings
@@ -23,18 +26,24 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     try:
         base = load_preset(given.preset) if given.preset else Settings()
         count = base.count if given.sources is None else given.sources
-        values = {**base.values, **dict(given.set)}
-        settings = Settings(
-            given.method or base.method, given.transform or base.transform, count, values
+        chosen = Settings.typed(
+            given.method or base.method, given.transform or base.transform, count, {}
         )
+        settings = replace(chosen, values=base.values, awaiting_rate=base.awaiting_rate)
+        settings = settings.mentioning(dict(given.set))
+        form = FORMATS[typed.choice("format", given.format, list(FORMATS))]
     except SepStudioError as error:
         parser.error(str(error))
     if settings.method != AUTO and METHODS[settings.method].needs_filters and not given.filters:
         parser.error(f"--method {settings.method} needs --filters")
-    if given.filters and given.sources not in (None, len(given.filters)):
-        parser.error(f"--sources is {given.sources}, but there are {len(given.filters)} filters")
-    order = Order(settings, FORMATS[given.format], given.channels, tuple(given.filters))
-    paths = audio_files(given.inputs)
+    filters = tuple(expanded(given.filters))
+    if filters and given.sources and settings.count not in (None, len(filters)):
+        parser.error(f"--sources is {settings.count}, but there are {len(filters)} filters")
+    order = Order(settings, form, given.channels, filters, given.track)
+    inputs = gather(expanded(given.inputs))
+    paths = inputs.files
+    for note in inputs.notes:
+        say(f"sepstudio: warning: {note}", sys.stderr)
 
     def tell(outcome: Outcome) -> None:
         path = paths[outcome.index]
@@ -49,17 +58,21 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     with progress_line("Separating", tell) as progress:
         outcomes = separate_files(paths, given.output, order, progress)
     if given.json:
-        print(json.dumps([outcome.report for outcome in outcomes], indent=2))
+        say(json.dumps([outcome.report for outcome in outcomes], indent=2), sys.stdout)
     return int(any(outcome.error for outcome in outcomes))
 
 
 def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
     add = parser.add_argument
     add("inputs", nargs="+", type=Path, metavar="INPUT", help="audio files, or folders of them")
-    add("-o", "--output", required=True, type=Path, metavar="DIR", help="gets a folder per input")
-    add("--method", choices=[AUTO, *METHODS], help="default: auto")
-    add("--sources", type=int, metavar="N", help="how many there are (default: estimated)")
-    add("--transform", choices=list(REPRESENTATIONS), help="default: stft")
+    add(
+        "-o", "--output", required=True, type=at_home, metavar="DIR", help="gets a folder per input"
+    )
+    add("--method", metavar="NAME", help=f"auto (default), {', '.join(METHODS)}")
+    add("--sources", metavar="N", help="how many there are (default: auto)")
+    add("--transform", metavar="NAME", help=f"{', '.join(REPRESENTATIONS)} (default: stft)")
+    # These stood for --transform before there was a --track, and scripts may use them.
+    add("--t", "--tr", "--tra", dest="transform", help=argparse.SUPPRESS)
     add(
         "--set",
         type=_assignment,
@@ -76,9 +89,15 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
         metavar="FILE",
         help="each source's impulse responses",
     )
-    add("--channels", type=_pair, metavar="L,R", help="the two to use, from 1 (default: 1,2)")
-    add("--preset", type=Path, metavar="FILE", help="settings saved by the window; flags override")
-    add("--format", choices=list(FORMATS), default="wav", help="default: wav, 32-bit float")
+    add("--channels", type=_pair, metavar="L,R", help="the two to use, from 1 (default: front)")
+    add("--track", type=_track, metavar="N", help="the sound track, from 1 (default: the file's)")
+    add(
+        "--preset",
+        type=at_home,
+        metavar="FILE",
+        help="settings saved by the window; flags override",
+    )
+    add("--format", default="wav", metavar="NAME", help=f"{', '.join(FORMATS)} (default: wav)")
     add("--json", action="store_true", help="print a list with each input's report")
     return parser.parse_intermixed_args(arguments)
 
@@ -87,11 +106,19 @@ def _assignment(text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"expected KEY=VALUE, not {text!r}")
-    return key.strip().replace("-", "_"), value
+    return key, value
 
 
 def _pair(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"\s*([1-9]\d*)\s*,\s*([1-9]\d*)\s*", text)
+    match = re.fullmatch(r"[\s(\[]*([1-9]\d*)[\s,;+&/:-]+([1-9]\d*)[\s)\]]*", text)
     if match is None:
         raise argparse.ArgumentTypeError(f"expected two channel numbers such as 1,2, not {text!r}")
     return int(match[1]) - 1, int(match[2]) - 1
+
+
+def _track(text: str) -> int | None:
+    if typed.match(text, ["auto", "default"]):
+        return None
+    if not re.fullmatch(r"\s*0*[1-9]\d*\s*", text):
+        raise argparse.ArgumentTypeError(f"expected a track's number, from 1, not {text!r}")
+    return int(text) - 1

@@ -91,6 +91,8 @@ class Recipe:
     room: Room = field(default_factory=Room)
     microphones: Point = (2.4, 1.5)
     sofa: str = ""
+    by_sabine: bool = False
+    """Whether the room's walls follow Sabine's formula uncorrected, as in older projects."""
 
     def with_part(self, index: int, **changes: Any) -> Recipe:
         parts = list(self.parts)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -23,9 +24,13 @@ class Origin:
     """Enough to load a recording again: a recipe, a file, or two mono files as left and right."""
 
     paths: tuple[Path, ...] = ()
-    pair: Pair = (0, 1)
+    pair: Pair | Literal["front"] = "front"
     recipe: Recipe | None = None
     references: tuple[Path, ...] = ()
+    track: int | None = None
+    """From 0. None is the file's default."""
+    repair: bool = True
+    """False only for old projects, whose samples must stay where they were: see `read_clip`."""
 
     @property
     def name(self) -> str:
@@ -59,7 +64,7 @@ class Origin:
             )
             recipe = replace(recipe, parts=tuple(parts), sofa=text(recipe.sofa))
         paths, references = (tuple(map(move, each)) for each in (self.paths, self.references))
-        return Origin(paths, self.pair, recipe, references)
+        return replace(self, paths=paths, recipe=recipe, references=references)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,14 +80,14 @@ class Recording:
     @property
     def channel_order(self) -> list[int]:
         """Its file's channels, with the pair in use first."""
-        pair = self.origin.pair
+        pair = self.clip.file.pair
         return [*pair, *(n for n in range(self.clip.file_channels) if n not in pair)]
 
     def every_channel(self, progress: Progress) -> Clip:
         """All of a file with more than two channels, in `channel_order`."""
         assert self.path is not None
         with about(self.path.name):
-            clip = read_clip(self.path, progress, pair=None)
+            clip = read_clip(self.path, progress, None, self.origin.track, self.origin.repair)
             if clip.samples.shape != (self.clip.file_channels, self.clip.length):
                 raise SepStudioError("it has changed since it was opened")
         return replace(clip, samples=clip.samples[self.channel_order])
@@ -93,17 +98,18 @@ def load(origin: Origin, progress: Progress) -> Recording:
     if origin.recipe is not None:
         clip, truth = mix(origin.recipe, progress)
     elif len(origin.paths) == 2:
-        clip = replace(_left_and_right(origin.paths, progress), name=origin.name)
+        clip = replace(_left_and_right(origin, progress), name=origin.name)
     else:
-        clip = read_clip(origin.paths[0], progress, origin.pair)
+        clip = read_clip(origin.paths[0], progress, origin.pair, origin.track, origin.repair)
     if origin.references:
         truth, _ = read_references(clip, origin.references, progress)
     return Recording(clip, origin, truth)
 
 
-def _left_and_right(paths: Sequence[Path], progress: Progress) -> Clip:
+def _left_and_right(origin: Origin, progress: Progress) -> Clip:
+    paths = origin.paths
     with about(paths[0].name):
-        left = read_clip(paths[0], progress)
+        left = read_clip(paths[0], progress, track=origin.track, repair=origin.repair)
         if left.channels != 1:
             raise SepStudioError("it is not mono, so it cannot be one channel of a pair")
     right, notes = read_like(paths[1], left)

@@ -45,7 +45,7 @@ def read_references(
 def read_like(path: Path, model: Clip) -> tuple[np.ndarray, list[str]]:
     """A file's samples at the model's rate and length, and a note for each that differed."""
     with about(path.name):
-        clip = read_clip(path, pair=None if model.channels > 2 else (0, 1))
+        clip = read_clip(path, pair=None if model.channels > 2 else "front")
         if clip.channels != model.channels:
             raise SepStudioError(
                 f"it has {clip.channels} channel{'s' * (clip.channels > 1)} where {model.name} "

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from sepstudio.audio.clip import Pair
-from sepstudio.audio.reading import AUDIO_SUFFIXES, read_clip
+from sepstudio.audio.decoding.sink import Channels
+from sepstudio.audio.reading import read_clip
 from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
@@ -31,8 +32,9 @@ class Order:
     settings: Settings
     form: Format = FORMATS["wav"]
     pair: Pair | None = None
-    """The channels to use. By default the first two, or with filters all."""
+    """The channels to use. By default left and right, or with filters all."""
     filters: tuple[Path, ...] = ()
+    track: int | None = None
 
 
 def result_folders(inputs: Sequence[Path], output: Path) -> list[Path]:
@@ -55,7 +57,8 @@ def separate_file(
     path: Path, folder: Path, order: Order, spared: Sequence[Path], progress: Progress
 ) -> dict[str, Any]:
     """Write one file's result and return its report. None of `spared` is overwritten."""
-    clip = read_clip(path, progress.part(0, 0.1), order.pair or (None if order.filters else (0, 1)))
+    channels: Channels = order.pair or (None if order.filters else "front")
+    clip = read_clip(path, progress.part(0, 0.1), channels, order.track)
     filters = from_files(order.filters, clip.rate, clip.channels) if order.filters else None
     plan = plan_clip(clip, Request(order.settings, filters=filters), progress.part(0.1, 0.5))
     return write_folder(
@@ -82,20 +85,6 @@ class Outcome:
         """Their number, in words."""
         count = len(self.report["positions"])
         return f"{count} source{'s' * (count != 1)}"
-
-
-def audio_files(paths: Sequence[Path]) -> list[Path]:
-    """The paths, with each folder replaced by the audio files directly in it, if it has any."""
-    files = []
-    for path in paths:
-        inside = sorted(path.glob("*")) if path.is_dir() else []
-        inside = [
-            p
-            for p in inside
-            if p.suffix.lower() in AUDIO_SUFFIXES and p.is_file() and p.name[0] != "."
-        ]
-        files += inside or [path]
-    return files
 
 
 def separate_files(

@@ -2,34 +2,31 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
-import io
-import json
 import os
-import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from sepstudio import __version__
-from sepstudio.errors import SepStudioError, reason
-from sepstudio.files import replacing
+from sepstudio.audio.decoding.sink import MOST_CHANNELS
+from sepstudio.errors import SepStudioError
 from sepstudio.lab.recipe import MODES, Output, Part, Recipe
 from sepstudio.lab.recording import Origin
 from sepstudio.lab.room import Room
+from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.options import parsed
-from sepstudio.project.presets import check_format
+from sepstudio.project.archive import ArchiveWriter, open_archive
+from sepstudio.project.fields import Field, check_format, damaged
 from sepstudio.project.state import State
 from sepstudio.project.state_json import StateReader, state_to_json
 
 SUFFIX = ".sepstudio"
-VERSION = 1
-_LARGEST_MEMBER = 2**30
+VERSION = 2
+MOST_RUNS = 2000
 
 
 @dataclass(frozen=True)
@@ -80,13 +77,9 @@ def _hash(path: Path, size: int, changed: int) -> str:
 
 
 def save_project(path: Path, project: Project) -> None:
-    arrays: dict[str, bytes] = {}
-
-    def keep(array: np.ndarray) -> str:
-        np.save(buffer := io.BytesIO(), np.ascontiguousarray(array, "<f4"), allow_pickle=False)
-        name = f"arrays/{hashlib.sha256(buffer.getvalue()).hexdigest()[:16]}.npy"
-        arrays[name] = buffer.getvalue()
-        return name
+    if len(project.runs) > MOST_RUNS:
+        raise SepStudioError(f"a project holds at most {MOST_RUNS} runs; remove some")
+    archive = ArchiveWriter()
 
     def relative(other: Path) -> Path:
         try:
@@ -95,7 +88,7 @@ def save_project(path: Path, project: Project) -> None:
             return other
 
     def state(each: State | None) -> dict[str, Any] | None:
-        return None if each is None else state_to_json(each, keep, relative)
+        return None if each is None else state_to_json(each, archive.keep, relative)
 
     data = {
         "format": "sepstudio-project",
@@ -108,72 +101,93 @@ def save_project(path: Path, project: Project) -> None:
             {"number": r.number, "title": r.title, "state": state(r.state)} for r in project.runs
         ],
     }
-    with replacing(path) as (draft,), zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("project.json", json.dumps(data, indent=1, default=Path.as_posix))
-        for name, content in arrays.items():
-            archive.writestr(name, content)
+    archive.write(path, data)
+
+
+def is_project(path: Path) -> bool:
+    """By its suffix, or by its first bytes: 0.1.0 gave no suffix to a name with a dot."""
+    if path.suffix.lower() == SUFFIX:
+        return True
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        head = file.read(42)
+        return head.startswith(b"PK\x03\x04") and head.endswith(b"project.json")
+    return False
 
 
 def load_project(path: Path) -> Project:
     """Raises `SepStudioError` with the cause but not the name. It never writes."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if any(member.file_size > _LARGEST_MEMBER for member in archive.infolist()):
-                raise ValueError("a part is too large")
-            return _project_in(archive, path.absolute().parent)
-    except SepStudioError:
-        raise
-    except OSError as error:
-        raise SepStudioError(f"it cannot be read: {reason(error)}") from error
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        RuntimeError,
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-    ) as error:
-        raise SepStudioError(f"it is damaged, or not a SepStudio project ({error})") from error
-
-
-def _project_in(archive: zipfile.ZipFile, folder: Path) -> Project:
-    data = json.loads(archive.read("project.json"))
-    check_format(data, "project", VERSION)
 
     def absolute(other: Path) -> Path:
-        return Path(os.path.normpath(folder / other))
+        return Path(os.path.normpath(path.absolute().parent / other))
 
-    reader = StateReader(archive, absolute)
-    origin = data["origin"]
-    left, right = map(int, origin["pair"])
-    paths, references = (tuple(map(Path, origin[key])) for key in ("paths", "references"))
-    recipe = origin["recipe"] and _recipe(origin["recipe"])
-    if not (recipe or paths):
-        raise ValueError("it names no input")
-    runs = (
-        SavedRun(int(r["number"]), str(r["title"]), r["state"] and reader.state(r["state"]))
-        for r in data["runs"]
-    )
-    return Project(
-        Origin(paths, (left, right), recipe, references).moved(absolute),
-        reader.state(data["state"]),
-        tuple(runs),
-        {absolute(Path(name)): str(digest) for name, digest in data["sha256"].items()},
-    )
-
-
-def _recipe(data: dict[str, Any]) -> Recipe:
-    if data["mode"] not in MODES:
-        raise ValueError(f"no way of mixing is called {data['mode']!r}")
-    numbers = ("gain", "angle", "delay", "x", "y", "azimuth")
-    parts = tuple(
-        Part(
-            str(p["sound"]), response=str(p["response"]), **{key: float(p[key]) for key in numbers}
+    with open_archive(path) as archive:
+        data, reader = archive.data(), StateReader(archive, absolute)
+        version = check_format(data, "project", VERSION)
+        runs = tuple(
+            SavedRun(
+                run["number"].whole(0, 2**31),
+                run["title"].text(),
+                reader.state(run["state"]) if run["state"] else None,
+            )
+            for run in data["runs"].each(MOST_RUNS)
         )
-        for p in data["parts"]
+        files = data["sha256"].entries(8 * MOST_SOURCES)
+        hashes = {absolute(name.path()): digest.text() for name, digest in files}
+        origin = _origin(data["origin"]).moved(absolute)
+        project = Project(origin, reader.state(data["state"]), runs, hashes)
+    return _from_version_1(project) if version == 1 else project
+
+
+def _from_version_1(project: Project) -> Project:
+    """Its regions, pitch tracks and positions belong to the samples that 0.1.0 had."""
+    states = [project.state, *(run.state for run in project.runs if run.state)]
+    timed = any(state.region or state.contours for state in states)
+    origin = replace(project.origin, track=0, repair=not timed)
+    if (recipe := project.origin.recipe) is not None:
+        recipe = replace(recipe, by_sabine=recipe.mode == "room")
+        origin = replace(project.origin, pair="front", recipe=recipe)
+    return replace(project, origin=origin)
+
+
+def _origin(data: Field) -> Origin:
+    paths = tuple(path.path() for path in data["paths"].each(2))
+    references = tuple(path.path() for path in data["references"].each(MOST_SOURCES))
+    recipe, track = _recipe(data["recipe"]) if data["recipe"] else None, data.get("track")
+    if not (recipe or paths):
+        raise damaged("it names no input")
+    origin = Origin(paths, "front", recipe, references, repair=data.get("repair", True).flag())
+    if data["pair"].value != "front":
+        left, right = (each.whole(0, MOST_CHANNELS - 1) for each in data["pair"].each(2, 2))
+        origin = replace(origin, pair=(left, right))
+    return replace(origin, track=track.whole(0, 9999)) if track else origin
+
+
+def _recipe(data: Field) -> Recipe:
+    if data["mode"].text() not in MODES:
+        data["mode"].refuse(f"one of {', '.join(MODES)}")
+    x, y = (each.number() for each in data["microphones"].each(2, 2))
+    output, room = (
+        {key.text(): each.value for key, each in data[name].entries(99)}
+        for name in ("output", "room")
     )
-    x, y = map(float, data["microphones"])
-    output, room = parsed(Output, data["output"]), parsed(Room, data["room"])
-    return Recipe(parts, data["mode"], str(data["title"]), output, room, (x, y), str(data["sofa"]))
+    return Recipe(
+        tuple(map(_part, data["parts"].each(MOST_SOURCES, 1))),
+        data["mode"].text(),
+        data["title"].text(),
+        parsed(Output, output),
+        parsed(Room, room),
+        (x, y),
+        _file_name(data["sofa"]),
+        data.get("by_sabine", False).flag(),
+    )
+
+
+def _part(data: Field) -> Part:
+    largest = {"gain": 200, "angle": 360, "delay": 10_000, "x": 1000, "y": 1000, "azimuth": 360}
+    numbers = {key: data[key].number(-limit, limit) for key, limit in largest.items()}
+    return Part(_file_name(data["sound"]), response=_file_name(data["response"]), **numbers)
+
+
+def _file_name(data: Field) -> str:
+    data.path()
+    return data.text()

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import tomllib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
 
+from sepstudio import typed
+from sepstudio.errors import SepStudioError, about
+from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recording import Recording
 from sepstudio.locate.pitch.edits import swapped
 from sepstudio.locate.pitch.salience import pitch_hop
-from sepstudio.locate.source import Source
+from sepstudio.locate.source import MOST_SOURCES, Source
 from sepstudio.options import Value
+from sepstudio.project.fields import Field, check_depth, read_text
 from sepstudio.project.names import named
 from sepstudio.project.state import State
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.settings import Settings
 
 _FOLDER = Path(__file__).parents[1] / "resources" / "lessons"
+_LARGEST_LESSON = 16 * 2**10
+_MOST_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -74,12 +79,51 @@ class Lesson:
 
 
 def lessons() -> list[Lesson]:
-    loaded = []
-    for path in sorted(_FOLDER.glob("*.toml")):
-        data, steps = tomllib.loads(path.read_text("utf-8")), []
-        carried: dict[str, Any] = {}
-        for step in data["steps"]:
-            carried |= {key: step[key] for key in ("example", "method") if key in step}
-            steps.append(Step(**{**carried, **step, "text": " ".join(step["text"].split())}))
-        loaded.append(Lesson(data["title"], tuple(steps), data["try"], data["paper"]))
-    return loaded
+    return [read_lesson(path) for path in sorted(_FOLDER.glob("*.toml"))]
+
+
+def read_lesson(path: Path) -> Lesson:
+    with about(f"the lesson {path.name}"):
+        text = read_text(path, _LARGEST_LESSON)
+        check_depth(text)
+        try:
+            data = Field(tomllib.loads(text))
+        except (ValueError, RecursionError) as error:
+            raise SepStudioError(f"it is not valid TOML: {error}") from error
+        steps: list[Step] = []
+        for step in data["steps"].each(_MOST_STEPS, 1):
+            steps.append(_step(step, steps[-1] if steps else None))
+        return Lesson(data["title"].text(), tuple(steps), data["try"].text(), data["paper"].text())
+
+
+def _step(data: Field, before: Step | None) -> Step:
+    keys = [each.name for each in fields(Step)]
+    for key, _ in data.entries(len(keys)):
+        if key.value not in keys:
+            key.refuse(f"one of {', '.join(keys)}")
+    example = data.get("example", before and before.example).text()
+    settings = {key.text(): each.value for key, each in data.get("settings", {}).entries(99)}
+    chosen = Settings(
+        data.get("method", before and before.method).text(),
+        data.get("transform", Step.transform).text(),
+        values=settings,
+    )
+    places = data.get("sources", []).each(MOST_SOURCES)
+    return Step(
+        " ".join(data["text"].text().split()),
+        data["button"].text(),
+        typed.choice("example", example, list(EXAMPLES)),
+        chosen.method,
+        chosen.transform,
+        dict(chosen.values),
+        [[number.number() for number in place.each(3, 2)] for place in places],
+        data.get("filters", False).flag(),
+        data["swap_at"].number(0, 3600) if data.get("swap_at") else None,
+        data.get("compare", "").text(),
+        {key.text(): _claim(each) for key, each in data.get("claims", {}).entries(99)},
+    )
+
+
+def _claim(data: Field) -> float:
+    """Whole numbers stay whole, since some are the numbers of steps."""
+    return int(number) if (number := data.number()).is_integer() else number

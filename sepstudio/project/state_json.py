@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import functools
-import io
-import zipfile
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
@@ -12,11 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from sepstudio.audio.decoding.sink import MOST_CHANNELS, MOST_SAMPLES, RATES
 from sepstudio.locate.pitch.tracking import Contour
 from sepstudio.locate.source import MOST_SOURCES, Source, checked
+from sepstudio.project.archive import ArchiveReader
+from sepstudio.project.fields import Field, damaged
 from sepstudio.project.presets import settings_from_json, settings_to_json
-from sepstudio.project.state import State, Strip
+from sepstudio.project.state import GAIN_LIMITS, State, Strip
 from sepstudio.separation.known.filters import Filters
+
+_HIGHEST_NUMBER = 999
 
 
 def state_to_json(
@@ -42,59 +45,64 @@ def state_to_json(
 class StateReader:
     """Equal filters and tracks become one object, so that runs still answer the saved state."""
 
-    def __init__(self, archive: zipfile.ZipFile, absolute: Callable[[Path], Path]) -> None:
+    def __init__(self, archive: ArchiveReader, absolute: Callable[[Path], Path]) -> None:
         self._archive, self._absolute = archive, absolute
-        self._filters = functools.cache(
-            lambda name, names, rate: Filters(names, self._array(name, 3), rate)
-        )
-        self._contour = functools.cache(
-            lambda name, low, high: Contour(self._array(name, 1), (low, high))
-        )
+        self._filters = functools.cache(self._read_filters)
+        self._contour = functools.cache(self._read_contour)
 
-    def state(self, data: dict[str, Any]) -> State:
-        sources = tuple(
-            checked(
-                Source(
-                    float(s["angle"]),
-                    float(s["delay"]),
-                    s["width"],
-                    int(s["number"]),
-                    str(s["name"]),
-                )
-            )
-            for s in data["sources"]
-        )
+    def state(self, data: Field) -> State:
+        sources = tuple(map(_source, data["sources"].each(MOST_SOURCES)))
         numbers = [source.number for source in sources]
-        if (
-            numbers != sorted(set(numbers))
-            or len(numbers) > MOST_SOURCES
-            or min(numbers, default=1) < 1
-        ):
-            raise ValueError("its sources are misnumbered")
-        filters, region = data["filters"], data["region"]
+        if numbers != sorted(set(numbers)):
+            data["sources"].refuse("in the order of their numbers")
+        settings = settings_from_json(data["settings"])
+        for key in settings.awaiting_rate:
+            data["settings"]["values"].get(key).refuse("a plain number")
+        head, filters, region = data["head"], data["filters"], data["region"]
         return State(
-            settings_from_json(data["settings"]),
+            settings,
             sources,
-            bool(data["by_hand"]),
-            {
-                int(k): Strip(float(s["gain"]), bool(s["solo"]), bool(s["mute"]))
-                for k, s in data["mixer"].items()
-            },
-            {int(number): float(azimuth) for number, azimuth in data["azimuths"].items()},
-            data["head"] and self._absolute(Path(data["head"])),
-            filters
-            and self._filters(
-                filters["responses"], tuple(map(str, filters["names"])), int(filters["rate"])
-            ),
-            region and (int(region[0]), int(region[1])),
-            {
-                int(n): self._contour(t["hertz"], *map(float, t["limits"]))
-                for n, t in data["pitch_tracks"].items()
-            },
+            data["by_hand"].flag(),
+            {key: _strip(strip) for key, strip in _by_source(data["mixer"])},
+            {key: azimuth.number(-360, 360) for key, azimuth in _by_source(data["azimuths"])},
+            self._absolute(head.path()) if head else None,
+            self._shared_filters(filters) if filters else None,
+            _region(region) if region else None,
+            {key: self._shared_contour(track) for key, track in _by_source(data["pitch_tracks"])},
         )
 
-    def _array(self, name: str, dimensions: int) -> np.ndarray:
-        array = np.load(io.BytesIO(self._archive.read(name)), allow_pickle=False)
-        if array.ndim != dimensions or not np.isfinite(array).all():
-            raise ValueError(f"{name} has the wrong shape or values")
-        return array.astype(np.float32)
+    def _shared_filters(self, data: Field) -> Filters:
+        names = tuple(name.text() for name in data["names"].each(MOST_SOURCES, 1))
+        return self._filters(data["responses"].text(), names, data["rate"].whole(*RATES))
+
+    def _read_filters(self, array: str, names: tuple[str, ...], rate: int) -> Filters:
+        responses = self._archive.array(array, 3)
+        if len(responses) != len(names) or responses.shape[1] > MOST_CHANNELS:
+            raise damaged(f"{array} does not hold one filter for each name")
+        return Filters(names, responses, rate)
+
+    def _shared_contour(self, data: Field) -> Contour:
+        low, high = (limit.number(1, RATES[1]) for limit in data["limits"].each(2, 2))
+        return self._contour(data["hertz"].text(), low, high)
+
+    def _read_contour(self, array: str, low: float, high: float) -> Contour:
+        return Contour(self._archive.array(array, 1), (low, high))
+
+
+def _source(data: Field) -> Source:
+    width, number = data["width"], data["number"].whole(1, _HIGHEST_NUMBER)
+    place = data["angle"].number(), data["delay"].number(), width.number() if width else None
+    return checked(Source(*place, number, data["name"].text()))
+
+
+def _by_source(data: Field) -> list[tuple[int, Field]]:
+    return [(key.whole(0, _HIGHEST_NUMBER), each) for key, each in data.entries(4 * MOST_SOURCES)]
+
+
+def _strip(data: Field) -> Strip:
+    return Strip(data["gain"].number(*GAIN_LIMITS), data["solo"].flag(), data["mute"].flag())
+
+
+def _region(data: Field) -> tuple[int, int]:
+    first, last = data.each(2, 2)
+    return (start := first.whole(0, MOST_SAMPLES)), last.whole(start, MOST_SAMPLES)

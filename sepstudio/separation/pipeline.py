@@ -141,6 +141,7 @@ def plan(clip: Clip, found: Survey, request: Request, progress: Progress | None)
 
 def plan_clip(clip: Clip, request: Request, progress: Progress) -> Plan:
     """Check, survey and fit in one step. Without sources, the survey's proposal is used."""
+    request = replace(request, settings=request.settings.at_rate(clip.rate))
     pair = replace(clip, samples=clip.samples[:2]) if clip.channels > 2 else clip
     if method := METHODS.get(request.settings.method):
         if why := obstacle(method, pair, request.filters):
@@ -153,7 +154,8 @@ def plan_clip(clip: Clip, request: Request, progress: Progress) -> Plan:
         request = replace(request, contours=found.contours)
     elif not request.sources and request.filters is not None:
         request = replace(request, sources=numbered(request.filters.positions))
-    return plan(clip, found, request, progress.part(0.3, 1))
+    made = plan(clip, found, request, progress.part(0.3, 1))
+    return replace(made, cautions=(*made.cautions, *request.settings.ignored(made.method.name)))
 
 
 def _one_source_per_filter(problem: Problem) -> Problem:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from sepstudio.errors import SettingError
+from sepstudio import typed
+from sepstudio.errors import SettingError, about
 from sepstudio.locate.duet import HistogramSettings
 from sepstudio.locate.evidence import EvidenceSettings
 from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.options import Option, Value, options_of
 from sepstudio.separation.methods import AUTO, METHODS
+from sepstudio.text import listed
 from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 G = TypeVar("G")
@@ -29,6 +33,17 @@ OPTIONS: dict[str, Option] = {
 }
 """Every setting by key. Groups that use the same key share the setting."""
 
+_METHODS = {AUTO: "Auto"} | {name: method.label for name, method in METHODS.items()}
+_TRANSFORMS = {name: representation.label for name, representation in REPRESENTATIONS.items()}
+_LABELS = Counter(described.label for described in OPTIONS.values())
+_KEYS = {k: o.label if _LABELS[o.label] == 1 else k for k, o in sorted(OPTIONS.items())}
+_COUNTS = ("auto", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+
+
+def setting_key(given: str) -> str:
+    """The key that is meant, or whose label this is. Raises `SettingError`."""
+    return typed.choice("setting", given, _KEYS)
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -40,24 +55,54 @@ class Settings:
     """How many sources to look for. None estimates it."""
     values: Mapping[str, Value] = field(default_factory=dict)
     """The options that differ from their defaults."""
+    awaiting_rate: Mapping[str, Value] = field(default_factory=dict)
+    """Such as a window of "64 ms", until `at_rate` turns it into samples."""
+    mentioned: frozenset[str] = field(default=frozenset(), compare=False)
+    """Keys that the user named, even if only to give them their defaults."""
 
     def __post_init__(self) -> None:
-        for what, name, known in (
-            ("method", self.method, [AUTO, *METHODS]),
-            ("transform", self.transform, list(REPRESENTATIONS)),
-            *(("setting", key, sorted(OPTIONS)) for key in self.values),
-        ):
-            if name not in known:
-                raise SettingError(f"unknown {what} {name!r}; choose from {', '.join(known)}")
         if self.count is not None and not (
             isinstance(self.count, Integral) and 1 <= self.count <= MOST_SOURCES
         ):
             raise SettingError(
-                f"the number of sources must be from 1 to {MOST_SOURCES}, not {self.count!r}"
+                f"the number of sources must be auto or from 1 to {MOST_SOURCES}, not "
+                f"{typed.shown(self.count)}"
             )
-        parsed = {key: OPTIONS[key].parse(key, given) for key, given in self.values.items()}
-        changed = {key: value for key, value in parsed.items() if value != OPTIONS[key].default}
-        object.__setattr__(self, "values", changed)
+        changed, awaiting = {}, dict(self.awaiting_rate)
+        for key, given in {setting_key(k): v for k, v in self.values.items()}.items():
+            awaiting.pop(key, None)
+            try:
+                if (value := OPTIONS[key].parse(key, given)) != OPTIONS[key].default:
+                    changed[key] = value
+            except typed.NeedsRate:
+                awaiting[key] = given
+        settle = partial(object.__setattr__, self)
+        settle("method", typed.choice("method", self.method, _METHODS))
+        settle("transform", typed.choice("transform", self.transform, _TRANSFORMS))
+        settle("values", changed)
+        settle("awaiting_rate", awaiting)
+
+    @classmethod
+    def typed(
+        cls, method: str, transform: str, count: Any, values: Mapping[str, Value]
+    ) -> Settings:
+        """With a count that may be "auto", "3", 3.0 or "three"."""
+        if isinstance(count, str | float):
+            if word := typed.match(count, _COUNTS):
+                count = _COUNTS.index(word) or None
+            elif (numbers := typed.readings(count)) and numbers[0].is_integer():
+                count = int(numbers[0])
+        return cls(method, transform, count, values)
+
+    def mentioning(self, values: Mapping[str, Value]) -> Settings:
+        """With values that the user has just given."""
+        given = {setting_key(key): value for key, value in values.items()}
+        return replace(self, values={**self.values, **given}, mentioned=frozenset(given))
+
+    def at_rate(self, rate: int) -> Settings:
+        with about(f"at {rate} Hz"):
+            known = {k: OPTIONS[k].parse(k, v, rate) for k, v in self.awaiting_rate.items()}
+        return replace(self, values={**self.values, **known})
 
     def value(self, key: str) -> Value:
         return self.values.get(key, OPTIONS[key].default)
@@ -87,3 +132,20 @@ class Settings:
         if method in METHODS and METHODS[method].by_pitch:
             groups = tuple(group for group in groups if group not in MAP_GROUPS)
         return {key: self.value(key) for group in groups for key in options_of(group)}
+
+    def ignored(self, method: str) -> list[str]:
+        """A warning for what was set and does nothing when `method` runs."""
+        chosen, notes = METHODS[method], []
+        used = options_of(chosen.settings) if chosen.by_pitch else self.in_effect(method)
+        given = sorted({*self.values, *self.mentioned})
+        idle = [key for key in given if key not in used]
+        if chosen.by_pitch and self.transform != Settings.transform:
+            idle.insert(0, "the transform")
+        if idle:
+            on = "" if chosen.by_pitch else f" on the transform {self.transform}"
+            notes.append(f"The method {method}{on} ignores {listed(idle)}.")
+        for key in given:
+            need = OPTIONS[key].only_with
+            if key in used and need and self.value(need[0]) != need[1]:
+                notes.append(f"The setting {key} is ignored unless {need[0]} is {need[1]}.")
+        return notes

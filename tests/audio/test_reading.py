@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from sepstudio.audio import reading
+from sepstudio.audio.decoding import sink
 from sepstudio.audio.reading import read_clip
 from sepstudio.errors import SepStudioError
 from tests.scenes import PANNED, noise, save, scene
@@ -76,8 +76,8 @@ def test_unreadable_files_name_the_cause(tmp_path, content, cause):
 
 
 def test_limits_are_checked_before_decoding(tmp_path, monkeypatch):
-    monkeypatch.setattr(reading, "MOST_SAMPLES", 999)
-    monkeypatch.setattr(reading._Decoded, "add", None)
+    monkeypatch.setattr(sink, "MOST_SAMPLES", 999)
+    monkeypatch.setattr(sink.Sink, "_append", None)
     with pytest.raises(SepStudioError, match="limit at its sample rate"):
         read_clip(save(tmp_path / "a.wav", noise(2, 1000)))
     with pytest.raises(SepStudioError, match="65 channels"):

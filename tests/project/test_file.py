@@ -119,7 +119,7 @@ def rewritten(path, **changes):
             lambda path: path.write_bytes((FIXTURES / "version-1.sepstudio").read_bytes()[:300]),
             "damaged",
         ),
-        (lambda path: rewritten(path, version=2), "newer SepStudio"),
+        (lambda path: rewritten(path, version=3), "newer SepStudio"),
         (lambda path: rewritten(path, state=[]), "damaged"),
         (rewritten, "damaged"),
     ],

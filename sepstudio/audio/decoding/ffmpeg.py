@@ -126,7 +126,9 @@ class _Reader:
             return
         stop = _seconds(stream, (stream.start_time or 0) + (stream.duration or 0)) or 0
         if trim and block.time is not None and stop > block.time:
-            block = replace(block, samples=block.samples[:, : round((stop - block.time) * block.rate)])
+            block = replace(
+                block, samples=block.samples[:, : round((stop - block.time) * block.rate)]
+            )
         yield block
 
     def _frames(self, stream: Any) -> Iterator[Any]:

@@ -138,7 +138,7 @@ class Timeline:
         assert self._zero is not None
         container, now = self._container, self._offset + self._elapsed
         middle = int(self._zero + self._elapsed + shift / 2)
-        if 0 < shift and (shift <= container.longest_gap or middle in container.pictured):
+        if shift > 0 and (shift <= container.longest_gap or middle in container.pictured):
             self._gaps.append((now, shift))
             return shift, 0.0
         if -_LONGEST_OVERLAP < shift < 0 and container.pictured:

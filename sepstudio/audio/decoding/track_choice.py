@@ -68,7 +68,13 @@ def note(tracks: Sequence[str], chosen: Sequence[int]) -> str:
 
 def _kind(stream: Any) -> object:
     coder = stream.codec_context
-    return coder.name, coder.sample_rate, coder.channels, _language(stream), has(stream, _ALTERNATIVE)
+    return (
+        coder.name,
+        coder.sample_rate,
+        coder.channels,
+        _language(stream),
+        has(stream, _ALTERNATIVE),
+    )
 
 
 def _language(stream: Any) -> str:

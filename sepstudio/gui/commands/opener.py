@@ -16,12 +16,13 @@ from sepstudio.gui.dialogs.asking import (
     OPEN_FILTER,
     SOFA_FILTER,
     ask_files,
-    ask_numbers,
     choose,
     show,
 )
 from sepstudio.gui.dialogs.batch import BatchDialog
+from sepstudio.gui.dialogs.channels import ChannelsDialog
 from sepstudio.gui.dialogs.record import RecordDialog
+from sepstudio.gui.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.lab.examples import EXAMPLES
@@ -29,8 +30,8 @@ from sepstudio.lab.headphones import measured_head
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Origin, load
 from sepstudio.lab.references import read_references
-from sepstudio.project.batch import audio_files
-from sepstudio.project.file import SUFFIX
+from sepstudio.project.file import is_project
+from sepstudio.project.inputs import gather
 from sepstudio.project.state import State
 
 
@@ -49,21 +50,23 @@ class Opener:
 
     def open(self, paths: list[Path]) -> None:
         """A project or a recording; several recordings or a folder make a batch."""
-        files = [path.absolute() for path in audio_files(paths)]
-        if len(files) == 1 and files[0].suffix.lower() == SUFFIX:
+        paths = [path.absolute() for path in paths]
+        inputs = gather(paths)
+        files = inputs.files
+        if len(files) == 1 and is_project(files[0]):
             if self._keeper.may_discard():
                 self._keeper.open(files[0])
         elif len(files) == 1:
-            self.open_origin(Origin((files[0],)))
-        elif len(paths) != 2 or len(files) != 2:
-            self.batch(files)
+            self.open_origin(Origin(files), then=partial(self._offer_choices, inputs.notes))
+        elif len(paths) != 2 or list(files) != paths:
+            self.batch(paths)
         else:
             question = f"Open {files[0].name} and {files[1].name} how?"
             answer = choose(self._window, question, "As a batch", "As left and right")
             if answer == "As a batch":
                 self.batch(files)
             elif answer is not None:
-                self.open_origin(Origin(tuple(files)))
+                self.open_origin(Origin(files))
 
     def left_and_right(self) -> None:
         left = ask_files(self._window, self._preferences, "Choose the left channel", AUDIO_FILTER)
@@ -76,15 +79,13 @@ class Opener:
     def choose_channels(self) -> None:
         recording = self._studio.recording
         assert recording is not None
-        count, (left, right) = recording.clip.file_channels, recording.origin.pair
-        fields = {"Left": left + 1.0, "Right": right + 1.0}
-        note = f"The file has {count} channels."
-        if pair := ask_numbers(self._window, "Choose channels", note, fields, (1, count)):
-            self.open_origin(replace(recording.origin, pair=(pair[0] - 1, pair[1] - 1)))
+        dialog = ChannelsDialog(self._window, recording)
+        dialog.accepted.connect(lambda: self.open_origin(dialog.origin))
+        show(dialog)
 
-    def batch(self, files: Sequence[Path] = ()) -> None:
+    def batch(self, paths: Sequence[Path] = ()) -> None:
         settings = self._studio.state.settings
-        show(BatchDialog(self._window, list(files), settings, self._preferences), modal=False)
+        show(BatchDialog(self._window, list(paths), settings, self._preferences), modal=False)
 
     def record(self) -> None:
         music = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.MusicLocation)
@@ -99,15 +100,15 @@ class Opener:
         """False if the user would rather keep what is open."""
         if not self._keeper.may_discard():
             return False
-        self._studio.open(origin.name, partial(load, origin), state, then or self._offer_channels)
+        self._studio.open(origin.name, partial(load, origin), state, then or self._offer_choices)
         return True
 
-    def _offer_channels(self) -> None:
-        notices, recording = self._studio.notices, self._studio.recording
-        if recording is not None and recording.clip.file_channels > 2:
-            notices.post(
-                "file", replace(notices.current["file"], action=("Choose…", self.choose_channels))
-            )
+    def _offer_choices(self, notes: Sequence[str] = ()) -> None:
+        assert self._studio.recording is not None
+        clip = self._studio.recording.clip
+        if text := " ".join([*clip.warnings, *notes]):
+            choose = ("Choose…", self.choose_channels) if clip.file.has_choices else None
+            self._studio.notices.post("file", Notice(text, action=choose))
 
     def attach_references(self) -> None:
         studio, recording = self._studio, self._studio.recording

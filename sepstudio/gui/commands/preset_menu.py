@@ -7,12 +7,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
-from sepstudio.errors import SepStudioError, reason
+from sepstudio.errors import SepStudioError, about, reason
 from sepstudio.files import safe_name
 from sepstudio.gui.dialogs.asking import confirm, may_overwrite
 from sepstudio.gui.menus import list_choices
 from sepstudio.gui.studio import Studio
 from sepstudio.project.presets import load_preset, save_preset
+from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import Settings
 
 
@@ -21,7 +22,7 @@ class PresetMenu:
         self._window, self._studio, self._folder = window, studio, folder
 
     def fill(self, menu: QMenu) -> None:
-        saved = {path.name: path.stem for path in sorted(self._folder.glob("*.json"))}
+        saved = {path.name: path.stem for path in sorted(self._folder.glob("*.[jJ][sS][oO][nN]"))}
         menu.addAction(
             "The defaults", partial(self._studio.change_settings, "Reset settings", Settings())
         )
@@ -33,10 +34,18 @@ class PresetMenu:
             list_choices(menu.addMenu("Delete"), saved, self._delete)
 
     def apply(self, file: str) -> None:
+        studio = self._studio
+        assert studio.recording is not None
         try:
-            self._studio.change_settings("Apply preset", load_preset(self._folder / file))
+            settings = load_preset(self._folder / file)
+            with about(f"the preset {file}"):
+                settings = settings.at_rate(studio.recording.clip.rate)
         except SepStudioError as error:
-            self._studio.notices.fail(f"Cannot use {error}.")
+            studio.notices.fail(f"Cannot use {error}.")
+            return
+        studio.change_settings("Apply preset", settings)
+        if settings.method in METHODS:
+            studio.notices.warn("outcome", settings.ignored(settings.method))
 
     def save(self, name: str) -> None:
         path = self._folder / f"{safe_name(name) or 'Preset'}.json"

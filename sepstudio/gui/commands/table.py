@@ -72,9 +72,9 @@ def _file(window: Window) -> list[Entry]:
         ),
         Command(
             "channels",
-            "Choose &channels…",
+            "Choose the track and &channels…",
             opener.choose_channels,
-            enabled=lambda: studio.recording and studio.recording.clip.file_channels > 2,
+            enabled=lambda: studio.recording and studio.recording.clip.file.has_choices,
         ),
         Command("record", "Recor&d…", opener.record, "Ctrl+R", "microphone-outline", _always),
         Command("batch", "&Batch…", opener.batch, enabled=_always),

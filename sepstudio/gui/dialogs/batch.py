@@ -26,7 +26,8 @@ from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.fields import FolderField, format_box
 from sepstudio.gui.views.controls.labels import faint
-from sepstudio.project.batch import Order, Outcome, audio_files, result_folders, separate_files
+from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
+from sepstudio.project.inputs import gather
 from sepstudio.project.results import REPORT
 from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import Settings
@@ -46,6 +47,7 @@ class BatchDialog(QDialog):
         self.results: list[QTableWidgetItem] = []
         self._lane = Lane(self)
         self.queue = _table()
+        self.skipped = faint("", wrap=True)
         self.folder = FolderField(preferences.folder("export", next(iter(paths), None)) / "stems")
         self.format = format_box(preferences)
         self.progress = QProgressBar()
@@ -66,6 +68,7 @@ class BatchDialog(QDialog):
         method = METHODS[settings.method].label if settings.method in METHODS else "Auto"
         layout = QFormLayout(self)
         layout.addRow(self.queue)
+        layout.addRow(self.skipped)
         layout.addRow(row)
         layout.addRow("&Format", self.format)
         layout.addRow("F&older", self.folder)
@@ -95,10 +98,12 @@ class BatchDialog(QDialog):
 
     def _add_folder(self) -> None:
         if folder := ask_folder(self, self._preferences, "Add a folder", "open"):
-            self._add(audio_files([folder]))
+            self._add([folder])
 
     def _add(self, paths: list[Path]) -> None:
-        for path in paths:
+        inputs = gather(paths)
+        having(self.skipped, text=" ".join(inputs.notes), visible=bool(inputs.notes))
+        for path in inputs.files:
             if path not in self._paths:
                 self.queue.insertRow(row := len(self._paths))
                 self._paths.append(path)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import html
-import math
-import re
 from dataclasses import replace
 from enum import IntEnum
 from typing import Any
@@ -18,6 +16,7 @@ from PySide6.QtCore import (
     Signal,
 )
 
+from sepstudio import typed
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.errors import SettingError
 from sepstudio.gui.models.document import Document
@@ -227,7 +226,7 @@ class SourcesModel(QAbstractTableModel):
 
     def _type(self, key: int, column: Column, text: str) -> None:
         if column == Column.GAIN:
-            gain = _number(text)
+            gain = typed.number(text, "dB")
             if not GAIN_LIMITS[0] <= gain <= GAIN_LIMITS[1]:
                 raise SettingError("a gain must be from {:g} to {:+g} dB".format(*GAIN_LIMITS))
             self.set_strip(key, gain=gain)
@@ -237,14 +236,14 @@ class SourcesModel(QAbstractTableModel):
         if column == Column.NAME:
             self.change(replace(source, name=" ".join(text.split())[:80]), "Rename")
         elif column == Column.WIDTH:
-            width = None if text in ("", "-", "–") else _number(text) or None
+            width = None if text in ("", "-", "–") else typed.number(text, "degrees") or None
             self.change(replace(source, width=width), "Set width of")
         elif column == Column.ANGLE:
-            if not -45 <= _number(text) <= 135:
+            if not -45 <= (angle := typed.number(text, "degrees")) <= 135:
                 raise SettingError("a pan angle must be from 0 to 90, or -45 to 135 in anti-phase")
-            self.change(replace(source, angle=_number(text)))
+            self.change(replace(source, angle=angle))
         else:
-            self.change(replace(source, delay=_number(text)))
+            self.change(replace(source, delay=typed.number(text, "samples")))
 
     def _note_selection(self) -> None:
         cells = self.selection.selectedIndexes()
@@ -269,15 +268,3 @@ class SourcesModel(QAbstractTableModel):
         for row, key in enumerate(target.keys):
             if (before.source(key), before.strip(key)) != (target.source(key), target.strip(key)):
                 self.dataChanged.emit(self.index(row, 0), self.index(row, len(Column) - 1))
-
-
-def _number(text: str) -> float:
-    """A typed number, with a decimal comma or a unit after it if the user likes."""
-    bare = re.sub(r"\s*(°|dB|smp|samples)$", "", text, flags=re.IGNORECASE)
-    try:
-        number = float(bare.replace(",", ".").replace("−", "-"))
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise SettingError(f"{text!r} is not a number")
-    return number

@@ -1,0 +1,64 @@
+"""Choosing a file's sound track, and which of its channels are left and right."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QWidget
+
+from sepstudio.gui.properties import having
+from sepstudio.gui.views.controls.buttons import DialogButtons
+from sepstudio.gui.views.controls.labels import faint
+from sepstudio.lab.recording import Origin, Recording
+
+
+class ChannelsDialog(QDialog):
+    def __init__(self, parent: QWidget, recording: Recording) -> None:
+        super().__init__(parent)
+        having(self, windowTitle="Track and channels", minimumWidth=420)
+        self._origin, self._file = recording.origin, recording.clip.file
+        file, form = self._file, QFormLayout(self)
+        self.track, self.left, self.right = QComboBox(self), QComboBox(self), QComboBox(self)
+        if self._origin.track is not None or file.track is None:
+            self.track.addItem("As the file suggests", None)
+        for index, description in enumerate(file.tracks):
+            self.track.addItem(f"{index + 1}: {description}", index)
+        self.track.setCurrentIndex(max(self.track.findData(file.track), 0))
+        form.addRow("&Track", self.track)
+        form.setRowVisible(self.track, bool(file.tracks))
+
+        names = [f"{n}: {name}".rstrip(": ") for n, name in enumerate(file.channels, 1)]
+        sides = (("&Left", self.left), ("&Right", self.right))
+        for (label, box), channel in zip(sides, file.pair, strict=True):
+            for index, name in enumerate(names):
+                box.addItem(name, index)
+            box.setCurrentIndex(channel)
+            if file.with_centre:
+                box.insertItem(0, f"{names[channel]}, with the centre", None)
+                box.setCurrentIndex(0)
+            form.addRow(label, box)
+            form.setRowVisible(box, len(names) > 2)
+        self.track.currentIndexChanged.connect(self._refresh)
+        buttons = DialogButtons(self)
+        self.confirm = buttons.add("Open", self.accept, default=True)
+        form.addRow(faint("The file is opened again, and its sources are found anew.", wrap=True))
+        form.addRow(buttons)
+
+    @property
+    def origin(self) -> Origin:
+        """The recording's, with what is chosen."""
+        origin = replace(self._origin, pair="front", repair=True)
+        if self.track.currentData() != self._file.track:
+            return replace(origin, track=self.track.currentData())
+        left, right = self.left.currentData(), self.right.currentData()
+        if len(self._file.channels) <= 2 or left is right is None:
+            return origin
+        usual = self._file.pair
+        return replace(
+            origin, pair=(usual[0] if left is None else left, usual[1] if right is None else right)
+        )
+
+    def _refresh(self) -> None:
+        """The channels of another track are not known until it is open."""
+        for box in (self.left, self.right):
+            box.setEnabled(self.track.currentData() == self._file.track)

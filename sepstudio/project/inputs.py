@@ -1,0 +1,57 @@
+"""From the paths that a user gives to the recordings that they mean."""
+
+from __future__ import annotations
+
+import glob
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from sepstudio.audio.reading import holds_audio
+from sepstudio.text import listed
+
+_MOST_NAMED = 20
+
+
+@dataclass(frozen=True)
+class Inputs:
+    files: tuple[Path, ...]
+    skipped: tuple[Path, ...]
+    """What else the folders hold, apart from hidden files."""
+
+    @property
+    def notes(self) -> list[str]:
+        names = [path.name + "/" * os.path.isdir(path) for path in self.skipped]  # noqa: PTH112
+        if names[_MOST_NAMED:]:
+            names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
+        return [f"Skipped, as not being recordings: {listed(names)}."] if names else []
+
+
+def gather(paths: Sequence[Path]) -> Inputs:
+    """The paths, with each folder replaced by the recordings directly in it, if it has any."""
+    files: list[Path] = []
+    skipped: list[Path] = []
+    for path in paths:
+        inside = sorted(path.glob("*")) if os.path.isdir(path) else []  # noqa: PTH112
+        inside = [each for each in inside if not each.name.startswith(".")]
+        sounds = [each for each in inside if os.path.isfile(each) and holds_audio(each)]  # noqa: PTH113
+        files += sounds or [path]
+        skipped += sorted({*inside} - {*sounds})
+    return Inputs(tuple(files), tuple(skipped))
+
+
+def expanded(paths: Sequence[Path]) -> list[Path]:
+    """With `*.wav` and `~` worked out, which the shells of Windows leave to the program."""
+    found = []
+    for path in map(at_home, paths):
+        wild = not os.path.lexists(path) and {"*", "?"} & {*str(path)}
+        # Brackets are common in names, and mean nothing to those shells.
+        matches = glob.glob(str(path).replace("[", "[[]")) if wild else []  # noqa: PTH207
+        found += sorted(map(Path, matches)) or [path]
+    return found
+
+
+def at_home(path: str | Path) -> Path:
+    """With a leading `~` as the user's folder, unless a file really has that name."""
+    return Path(path if os.path.lexists(path) else os.path.expanduser(path))  # noqa: PTH111
