@@ -63,6 +63,8 @@ def prepare(extras: str) -> None:
     if not (PYTHON.exists() and any(PYTHON.parent.glob("pip*"))):
         venv.create(HOME, with_pip=True, clear=True)
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    # The newest release of a library may have no wheel for an older system, and would be compiled.
+    pip.append("--prefer-binary")
     subprocess.run([*pip, "--editable", f".{extras}"], cwd=ROOT, check=True, stdout=sys.stderr)
     stamp.write_text(wanted)
 

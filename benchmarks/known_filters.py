@@ -10,7 +10,8 @@ import scipy
 
 from benchmarks import common
 from sepstudio.audio.clip import Clip, Samples
-from sepstudio.audio.responses import Ring, read_sofa
+from sepstudio.audio.responses import Ring
+from sepstudio.audio.sofa import read_sofa
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.scoring import matched_sdr, score_dry
 from sepstudio.separation.known.filters import Filters

@@ -31,4 +31,30 @@ program = EXE(
     name="sepstudio",
     hide_console="hide-early" if sys.platform == "win32" else None,
 )
-COLLECT(program, analysis.binaries, analysis.datas, name="sepstudio")
+folder = COLLECT(program, analysis.binaries, analysis.datas, name="sepstudio")
+if sys.platform == "darwin":
+    BUNDLE(
+        folder,
+        name="SepStudio.app",
+        bundle_identifier="org.sepstudio.SepStudio",
+        info_plist={
+            # Without this, macOS denies the microphone and does not ask.
+            "NSMicrophoneUsageDescription": "SepStudio records the sound that you want to separate.",
+            "NSHighResolutionCapable": True,
+            "LSBackgroundOnly": False,  # PyInstaller sets it for a program that has a console.
+            "CFBundleDocumentTypes": [
+                {
+                    "CFBundleTypeName": "SepStudio project",
+                    "CFBundleTypeRole": "Editor",
+                    "CFBundleTypeExtensions": ["sepstudio"],
+                    "LSHandlerRank": "Owner",
+                },
+                {
+                    "CFBundleTypeName": "Recording",
+                    "CFBundleTypeRole": "Viewer",
+                    "LSItemContentTypes": ["public.audio", "public.movie", "public.folder"],
+                    "LSHandlerRank": "Alternate",
+                },
+            ],
+        },
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import sys
 from typing import Any
 
@@ -9,6 +10,8 @@ from sepstudio.errors import SepStudioError
 
 # Enough to ride out a repaint that holds the interpreter, and short enough to follow a drag.
 _LATENCY = 0.04
+
+_streams: list[Any] = []
 
 
 def portaudio() -> Any:
@@ -27,24 +30,54 @@ def portaudio() -> Any:
 
 
 def device_names(kind: str = "output") -> dict[str, int]:
-    """The index of each "output" or "input" device by its name."""
-    library = portaudio()
-    hosts = library.query_hostapis()
-    return {
-        f"{device['name']} ({hosts[device['hostapi']]['name']})": device["index"]
-        for device in library.query_devices()
-        if device[f"max_{kind}_channels"]
-    }
+    """The index of each "output" or "input" device by its name, as connected now."""
+    _look_again()
+    return _known(kind)
 
 
 def open_stream(kind: str, name: str | None, rate: int, channels: int) -> Any:
     """A started blocking stream, at `rate` or else the device's own. None names the default."""
+    try:
+        return _open(kind, name, rate, channels)
+    except SepStudioError:
+        _look_again()
+        return _open(kind, name, rate, channels)
+
+
+def _look_again() -> None:
+    """PortAudio lists the devices only as it starts, and restarting it ends every stream."""
     library = portaudio()
-    known = device_names(kind)
+    _streams[:] = [stream for stream in _streams if not stream.closed]
+    if not _streams:
+        with contextlib.suppress(library.PortAudioError):
+            library._terminate()
+        try:
+            library._initialize()
+        except library.PortAudioError as error:
+            raise SepStudioError(f"the sound system does not answer: {error.args[0]}") from error
+
+
+def _known(kind: str) -> dict[str, int]:
+    library = portaudio()
+    try:
+        hosts, devices = library.query_hostapis(), library.query_devices()
+    except library.PortAudioError:
+        return {}
+    return {
+        f"{device['name']} ({host})": device["index"]
+        for device in devices
+        # That way into Windows has no blocking reads and writes.
+        if device[f"max_{kind}_channels"]
+        and "WDM-KS" not in (host := hosts[device["hostapi"]]["name"])
+    }
+
+
+def _open(kind: str, name: str | None, rate: int, channels: int) -> Any:
+    library, known = portaudio(), _known(kind)
     if not known:
         raise SepStudioError(
             f"there is no sound {kind} device. Connect one, or on Linux install libasound2-plugins "
-            "for PulseAudio and PipeWire, and start SepStudio again"
+            "for PulseAudio and PipeWire"
         )
     if name is not None and name not in known:
         raise SepStudioError(f"the sound device {name} is not connected")
@@ -61,9 +94,14 @@ def open_stream(kind: str, name: str | None, rate: int, channels: int) -> Any:
             stream = make(samplerate=rate, **common)
         except library.PortAudioError:
             stream = make(samplerate=device["default_samplerate"], **common)
-        stream.start()
+        try:
+            stream.start()
+        except library.PortAudioError:
+            stream.close(ignore_errors=True)
+            raise
     except library.PortAudioError as error:
         raise SepStudioError(
             f"the sound device {name or 'chosen by the system'} cannot be opened: {error.args[0]}"
         ) from error
+    _streams.append(stream)
     return stream

@@ -12,6 +12,7 @@ import soxr
 
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.device import open_stream
+from sepstudio.audio.guarded import GuardedStream
 from sepstudio.audio.pages import Pages, page_size
 from sepstudio.audio.tracks import Tracks, mix
 from sepstudio.errors import SepStudioError
@@ -103,7 +104,9 @@ class Player:
         self._stopping.clear()
         fade = max(2, round(_FADE_SECONDS * tracks.rate))
         self._thread = threading.Thread(
-            target=self._run, args=(stream, tracks, fade), name="sepstudio-playback"
+            target=self._run,
+            args=(GuardedStream(stream, self._stopping), tracks, fade),
+            name="sepstudio-playback",
         )
         self._thread.daemon = True
         self._thread.start()
@@ -114,21 +117,21 @@ class Player:
         if wait and self._thread is not None:
             self._thread.join()
 
-    def _run(self, stream: Any, tracks: Tracks, fade: int) -> None:
+    def _run(self, stream: GuardedStream, tracks: Tracks, fade: int) -> None:
         try:
             self._feed(stream, tracks, fade)
-            stream.stop(ignore_errors=True)
-        except Exception as error:  # PortAudio's own, when a device is unplugged.
+            stream.drain()
+        except Exception as error:  # When a device is unplugged.
             self.failure = error
         finally:
-            stream.close(ignore_errors=True)
+            stream.close()
             if self._pages is not None:
                 self._pages.close()
                 self._pages = None
             with self._lock:
                 self._in_flight.clear()
 
-    def _feed(self, stream: Any, tracks: Tracks, fade: int) -> None:
+    def _feed(self, stream: GuardedStream, tracks: Tracks, fade: int) -> None:
         resampler = None
         if stream.samplerate != tracks.rate:
             resampler = soxr.ResampleStream(tracks.rate, stream.samplerate, 2)

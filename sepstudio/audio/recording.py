@@ -11,9 +11,11 @@ import numpy as np
 import soundfile
 
 from sepstudio.audio.device import open_stream
+from sepstudio.audio.guarded import GuardedStream
 from sepstudio.errors import SepStudioError, reason
 
 _RATE = 48000
+_UPDATE_HEADER_AUTO = 0x1061  # A command of libsndfile's, for which soundfile has no method.
 
 
 class Recorder:
@@ -25,7 +27,8 @@ class Recorder:
         channels: int,
         connect: Callable[[str, str | None, int, int], Any] = open_stream,
     ) -> None:
-        self._stream = connect("input", device, _RATE, channels)
+        self._closing = threading.Event()
+        self._stream = GuardedStream(connect("input", device, _RATE, channels), self._closing)
         self.rate, self.channels = round(self._stream.samplerate), self._stream.channels
         self.levels = np.zeros(self.channels)
         """The recent peak of each channel."""
@@ -33,7 +36,6 @@ class Recorder:
         self.overflowed = False
         self.failure: Exception | None = None
         self._file: soundfile.SoundFile | None = None
-        self._closing = threading.Event()
         self._thread = threading.Thread(target=self._listen, name="sepstudio-recorder", daemon=True)
         self._thread.start()
 
@@ -41,16 +43,17 @@ class Recorder:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch(exist_ok=False)
-            self._file = soundfile.SoundFile(
-                path, "w", self.rate, self.channels, "PCM_24", format="RF64"
-            )
+            file = soundfile.SoundFile(path, "w", self.rate, self.channels, "PCM_24", format="RF64")
         except OSError as error:
             raise SepStudioError(f"cannot write {path}: {reason(error)}") from error
+        # Otherwise the sizes are written on closing, and a crash leaves a file that seems empty.
+        soundfile._snd.sf_command(file._file, _UPDATE_HEADER_AUTO, soundfile._ffi.NULL, 1)
+        self._file = file
 
     def close(self) -> None:
         self._closing.set()
         self._thread.join()
-        self._stream.close(ignore_errors=True)
+        self._stream.close()
         if self._file is not None:
             self._file.close()
 

@@ -65,6 +65,11 @@ class Tracks:
         rows = [self.keys.index(key) for key in keys]
         return replace(self, keys=tuple(keys), render=lambda a, b: self.render(a, b)[rows])
 
+    def between(self, start: int, stop: int) -> Tracks:
+        return replace(
+            self, length=stop - start, render=lambda a, b: self.read(start + a, start + b)
+        )
+
     def first_channels(self, count: int) -> Tracks:
         return replace(self, channels=count, render=lambda a, b: self.render(a, b)[:, :count])
 

@@ -15,12 +15,15 @@ import soundfile
 import soxr
 
 from sepstudio.audio.clip import Samples, peak, spans
+from sepstudio.audio.tags.reading import Tags
+from sepstudio.audio.tags.writing import Tagger
 from sepstudio.audio.tracks import Tracks
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 
 _MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
 _LONGEST_WRITE = 2**15  # One long write of Ogg overflows libsndfile's stack.
+_ROOM_FOR_TAGS = 2**26
 
 
 @dataclass(frozen=True)
@@ -44,13 +47,18 @@ FORMATS = {
 
 
 def write_tracks(
-    tracks: Tracks, paths: Sequence[Path], form: Format, progress: Progress
+    tracks: Tracks,
+    paths: Sequence[Path],
+    form: Format,
+    progress: Progress,
+    tags: Sequence[Tags] = (),
 ) -> list[str]:
     """Write one file for each track, and return what the user should know about them.
 
-    The paths are written directly: pass the drafts of `files.replacing`.
+    The paths are written directly: pass the drafts of `files.replacing`. `tags`, if any, has an
+    entry for each.
     """
-    notes = []
+    notes = list(dict.fromkeys(note for each in tags for note in each.notes))
     gain = 1.0
     if form.ceiling < math.inf:
         top = max(peak(block) for _, block in tracks.blocks(progress.part(0, 0.3)))
@@ -66,25 +74,29 @@ def write_tracks(
         notes.append(f"{form.label} was written at {rate} Hz instead of {tracks.rate} Hz.")
     with contextlib.ExitStack() as stack:
         writers = [
-            stack.enter_context(contextlib.closing(_Writer(path, tracks, rate, form)))
-            for path in paths
+            stack.enter_context(contextlib.closing(_Writer(path, tracks, rate, form, own)))
+            for path, own in zip(paths, tags or [Tags()] * len(paths), strict=True)
         ]
         for start, block in tracks.blocks(progress):
             last = start + block.shape[-1] == tracks.length
             for writer, samples in zip(writers, block, strict=True):
                 writer.write(samples if gain == 1 else samples * np.float32(gain), last)
+    for writer, path in zip(writers, paths, strict=True):
+        writer.tagger.finish(path)
     return notes
 
 
 class _Writer:
-    def __init__(self, path: Path, tracks: Tracks, rate: int, form: Format) -> None:
+    def __init__(self, path: Path, tracks: Tracks, rate: int, form: Format, tags: Tags) -> None:
         self._resampler = None
         if rate != tracks.rate:
             self._resampler = soxr.ResampleStream(tracks.rate, rate, tracks.channels)
-        too_big_for_wav = 4 * tracks.channels * tracks.length > 2**32 - 2**16
+        too_big_for_wav = 4 * tracks.channels * tracks.length > 2**32 - _ROOM_FOR_TAGS
         container = "RF64" if form.container == "WAV" and too_big_for_wav else form.container
         quality = {"compression_level": 0.2} if container in ("OGG", "MP3") else {}
+        self.tagger = Tagger(tags, container, rate)
         self._file = _WatchedFile(path, "w+")
+        self._file.begin_at(self.tagger.room)
         try:
             self._sound = soundfile.SoundFile(
                 self._file, "w", rate, tracks.channels, form.encoding, format=container, **quality
@@ -113,6 +125,18 @@ class _WatchedFile(io.FileIO):
     """Keeps a failed write's error, which libsndfile would lose or report as "System error"."""
 
     _error: OSError | None = None
+    _origin = 0
+
+    def begin_at(self, origin: int) -> None:
+        """Hide the bytes before `origin`."""
+        self.truncate(origin)
+        self._origin = super().seek(origin)
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return super().seek(offset + self._origin * (whence == io.SEEK_SET), whence) - self._origin
+
+    def tell(self) -> int:
+        return super().tell() - self._origin
 
     def write(self, data: Any) -> int:
         rest = memoryview(data).cast("B")

@@ -8,8 +8,8 @@ import sys
 import threading
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, QTimer
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, QObject, QStandardPaths, QTimer
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from sepstudio import __version__
@@ -43,6 +43,8 @@ def start(application: QApplication, home: Path | None = None) -> Window:
     usual = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation)
     window = Window(Preferences(home or Path(usual)), Player())
     window.show()
+    if sys.platform == "darwin":  # The filter sees every event, which costs time.
+        application.installEventFilter(FinderFiles(window))
     # Threads hand the interpreter over sooner, so that sound and drags do not wait for workers.
     sys.setswitchinterval(0.0002)
     _collect_garbage_here(window)
@@ -52,6 +54,27 @@ def start(application: QApplication, home: Path | None = None) -> Window:
         QTimer.singleShot(100 * step, part, part.grab)
     Lane(window).submit("Warming up", warm_up, lambda _: gc.freeze())
     return window
+
+
+class FinderFiles(QObject):
+    """macOS hands over files as events, one for each, and not as arguments."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self._window = window
+        self._paths: list[Path] = []
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QFileOpenEvent) or not event.file():
+            return False
+        self._paths.append(Path(event.file()))
+        QTimer.singleShot(50, self, self._open)
+        return True
+
+    def _open(self) -> None:
+        paths, self._paths = self._paths, []
+        if paths:
+            self._window.opener.open(paths)
 
 
 def _collect_garbage_here(window: Window) -> None:

@@ -61,6 +61,15 @@ class Audition(QObject):
     def seconds(self) -> float:
         return self.player.position / self._rate
 
+    @property
+    def span(self) -> tuple[int, int] | None:
+        """The samples of the region, or all of them."""
+        if self._mixture is None:
+            return None
+        length = self._mixture.length
+        start, stop = (round(t * self._rate) for t in self.region) if self.region else (0, length)
+        return max(0, min(start, length - 1)), min(stop, length)
+
     def set_playing(self, playing: bool) -> None:
         if playing and self._mixture is not None:
             if not self.playing:
@@ -96,13 +105,7 @@ class Audition(QObject):
 
     def set_looping(self, looping: bool) -> None:
         self.looping = looping
-        self.player.loop = None
-        if looping and self._mixture is not None:
-            length = self._mixture.length
-            start, stop = (
-                (round(t * self._rate) for t in self.region) if self.region else (0, length)
-            )
-            self.player.loop = (max(0, min(start, length - 1)), min(stop, length))
+        self.player.loop = self.span if looping else None
         self.changed.emit()
 
     def hear(self, hearing: str) -> None:

@@ -19,6 +19,8 @@ from sepstudio.progress import Cancelled, Progress
 T = TypeVar("T")
 
 _REPORT_SECONDS = 0.04
+# macOS gives a QThread 512 KB, which Numba's compiler and the linear algebra overflow.
+_STACK = 16 * 2**20
 
 
 @dataclass(eq=False)
@@ -140,6 +142,7 @@ class _Worker(QThread):
         self._waiting: _Job | None = None
         self._finishing = False
         self._offered = threading.Condition()
+        self.setStackSize(_STACK)
         self.start(QThread.Priority.NormalPriority if urgent else QThread.Priority.LowPriority)
 
     def offer(self, job: _Job) -> _Job | None:

@@ -175,7 +175,13 @@ class Studio(QObject):
         self._after_survey = then
 
     def _adopt(self, recording: Recording, envelope: Envelope, state: State | None) -> None:
-        state = state or State(self._carried_over(recording))
+        state, refused = state or State(self._carried_over(recording)), []
+        try:
+            settings = state.settings.at_rate(recording.clip.rate)
+        except SepStudioError as error:
+            settings = replace(state.settings, awaiting_rate={})
+            refused.append(f"A setting of the preset was not used {error}.")
+        state = replace(state, settings=settings)
         self.surveying.cancel()
         self._adding.cancel()
         self.recording = self.survey = self.maps = self.preview = None
@@ -186,6 +192,7 @@ class Studio(QObject):
         self.recording, self.envelope = recording, envelope
         self.notices.clear(but="recovery")
         self.notices.warn("file", recording.clip.warnings)
+        self.notices.warn("outcome", refused)
         self.opened.emit()
         self.surveyed.emit()
         self.previewed.emit()

@@ -12,7 +12,8 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Samples
-from sepstudio.audio.responses import Ring, read_sofa
+from sepstudio.audio.responses import Ring
+from sepstudio.audio.sofa import read_sofa
 from sepstudio.audio.tracks import Tracks
 from sepstudio.locate.source import Source, fold_angle, mixing_vectors, share_a_position
 

@@ -13,7 +13,8 @@ import scipy
 from sepstudio.audio.clip import Clip, Samples, excerpt, peak
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.resampling import resampled, resampled_filters
-from sepstudio.audio.responses import read_filter, read_sofa, stacked
+from sepstudio.audio.responses import read_filter, stacked
+from sepstudio.audio.sofa import read_sofa
 from sepstudio.errors import SepStudioError, about
 from sepstudio.lab.recipe import BUNDLED, SOUNDS, Recipe
 from sepstudio.lab.room import room_filters
@@ -116,7 +117,9 @@ def _filters(recipe: Recipe, rate: int) -> tuple[Samples, tuple[Position, ...] |
         return position_filters(positions), positions
     if recipe.mode == "room":
         places = {f"source {n} ({part.name})": (part.x, part.y) for n, part in enumerate(parts, 1)}
-        filters = room_filters(recipe.room, recipe.microphones, places, rate)
+        filters = room_filters(
+            recipe.room, recipe.microphones, places, rate, by_sabine=recipe.by_sabine
+        )
     elif recipe.mode == "sofa":
         if not recipe.sofa:
             raise SepStudioError("no SOFA file is chosen")

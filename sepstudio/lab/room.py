@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,10 +15,15 @@ from sepstudio.errors import SepStudioError
 from sepstudio.options import option
 
 Point = tuple[float, float]
+Size = tuple[float, float, float]
 
 _SPEED_OF_SOUND = 343.0
 _MOST_REFLECTIONS = 160
 _NEAREST = 0.05
+_HEIGHT = 1.4
+_T60_TOLERANCE = 0.03
+_MOST_TRIALS = 5
+_TRIAL_RATE = 16000
 
 
 @dataclass(frozen=True)
@@ -47,9 +53,12 @@ class Room:
 
 
 def room_filters(
-    room: Room, centre: Point, sources: Mapping[str, Point], rate: int, *, height: float = 1.4
+    room: Room, centre: Point, sources: Mapping[str, Point], rate: int, *, by_sabine: bool = False
 ) -> Samples:
-    """Responses of shape (sources, 2, taps) from each named source to the pair at `centre`."""
+    """Responses of shape (sources, 2, taps) from each named source to the pair at `centre`.
+
+    With `by_sabine` the walls are not corrected to give the room's T60.
+    """
     microphones = room.microphones(centre)
     floor = f"{room.width:g} by {room.depth:g} m room"
     if not all(map(room.holds, microphones)):
@@ -61,37 +70,72 @@ def room_filters(
             )
         if min(math.dist(point, microphone) for microphone in microphones) < _NEAREST:
             raise SepStudioError(f"{name} is within {100 * _NEAREST:g} cm of a microphone")
-    return impulse_responses(room, microphones, list(sources.values()), rate, height)
+    size = (room.width, room.depth, room.height)
+    absorption, order = _sabine(size, room.t60) if room.t60 else (1.0, 0)
+    if room.t60 and not by_sabine:
+        absorption = _measured_absorption(size, room.t60)
+    # One source at a time: their mirror images take much memory.
+    return stacked(
+        [_simulate(size, absorption, order, microphones, p, rate) for p in sources.values()]
+    )
 
 
-def impulse_responses(
-    room: Room, microphones: Sequence[Point], sources: Sequence[Point], rate: int, height: float
+def _sabine(size: Size, t60: float) -> tuple[float, int]:
+    """The walls' absorption by Sabine's formula, and how many reflections fill that time."""
+    import pyroomacoustics
+
+    surface = 2 * (size[0] * size[1] + size[1] * size[2] + size[0] * size[2])
+    shortest = 24 * math.log(10) * math.prod(size) / (_SPEED_OF_SOUND * surface)
+    if t60 <= shortest:
+        raise SepStudioError(
+            f"a room of this size cannot have a T60 of {t60:g} s: by Sabine's formula "
+            f"its shortest is {math.ceil(100 * shortest) / 100:g} s (0 makes it anechoic)"
+        )
+    absorption, order = pyroomacoustics.inverse_sabine(t60, list(size))
+    if order > _MOST_REFLECTIONS:
+        raise SepStudioError(
+            f"a T60 of {t60:g} s is too long to simulate in a room this small; the "
+            f"longest is about {t60 * _MOST_REFLECTIONS / order:.1f} s"
+        )
+    return absorption, order
+
+
+@functools.lru_cache(16)
+def _measured_absorption(size: Size, t60: float) -> float:
+    """Sabine's formula is for a diffuse field. In a wide, low room the sound lasts far longer.
+
+    The trials are at fixed places, so that moving a source does not change the walls.
+    """
+    from pyroomacoustics.experimental import measure_rt60
+
+    absorption, order = _sabine(size, t60)
+    microphones = [(x * size[0], y * size[1]) for x, y in ((0.46, 0.37), (0.55, 0.42))]
+    source, errors = (0.37 * size[0], 0.66 * size[1]), {}
+    for _ in range(_MOST_TRIALS):
+        responses = _simulate(size, absorption, order, microphones, source, _TRIAL_RATE)
+        ratio = float(np.mean([measure_rt60(h, _TRIAL_RATE, 30) for h in responses])) / t60
+        errors[absorption] = abs(ratio - 1)
+        if errors[absorption] < _T60_TOLERANCE:
+            break
+        # The decay is as fast as the loss in dB at each reflection is large.
+        absorption = 1 - (1 - absorption) ** min(max(ratio, 0.3), 3)
+    return min(errors, key=errors.__getitem__)
+
+
+def _simulate(
+    size: Size,
+    absorption: float,
+    order: int,
+    microphones: Sequence[Point],
+    source: Point,
+    rate: int,
 ) -> Samples:
     import pyroomacoustics
 
-    size = [room.width, room.depth, room.height]
-    absorption, order = 1.0, 0
-    if room.t60:
-        surface = 2 * (size[0] * size[1] + size[1] * size[2] + size[0] * size[2])
-        shortest = 24 * math.log(10) * math.prod(size) / (_SPEED_OF_SOUND * surface)
-        if room.t60 <= shortest:
-            raise SepStudioError(
-                f"a room of this size cannot have a T60 of {room.t60:g} s: by Sabine's formula "
-                f"its shortest is {math.ceil(100 * shortest) / 100:g} s (0 makes it anechoic)"
-            )
-        absorption, order = pyroomacoustics.inverse_sabine(room.t60, size)
-        if order > _MOST_REFLECTIONS:
-            raise SepStudioError(
-                f"a T60 of {room.t60:g} s is too long to simulate in a room this small; the "
-                f"longest is about {room.t60 * _MOST_REFLECTIONS / order:.1f} s"
-            )
-    responses = []
-    for source in sources:  # One at a time: their mirror images take much memory.
-        box = pyroomacoustics.ShoeBox(
-            size, fs=rate, materials=pyroomacoustics.Material(absorption), max_order=order
-        )
-        box.add_microphone_array(np.array([(*point, height) for point in microphones]).T)
-        box.add_source([*source, height])
-        box.compute_rir()
-        responses.append(stacked([np.asarray(each[0], np.float32) for each in box.rir]))
-    return stacked(responses)
+    box = pyroomacoustics.ShoeBox(
+        list(size), fs=rate, materials=pyroomacoustics.Material(absorption), max_order=order
+    )
+    box.add_microphone_array(np.array([(*point, _HEIGHT) for point in microphones]).T)
+    box.add_source([*source, _HEIGHT])
+    box.compute_rir()
+    return stacked([np.asarray(each[0], np.float32) for each in box.rir])

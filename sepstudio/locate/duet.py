@@ -44,6 +44,7 @@ class HistogramSettings:
         limits=(1, 100),
         step=5,
         advanced=True,
+        only_with=("histogram", "classic"),
     )
     longest_delay: float = option(
         4.0,

@@ -70,7 +70,10 @@ class ArchiveReader:
             header = _ARRAY_HEADER.fullmatch(member.read(int.from_bytes(start[8:], "little")))
             if header is None or start[:8] != b"\x93NUMPY\x01\x00":
                 raise damaged(f"{name} is not an array of numbers")
-            kind, shape = np.dtype(header[1]), tuple(map(int, re.findall(rb"\d+", header[2])))
+            kind, shape = (
+                np.dtype(header[1].decode()),
+                tuple(map(int, re.findall(rb"\d+", header[2]))),
+            )
             size = self._archive.getinfo(name).file_size - member.tell()
             false = math.prod(shape) * kind.itemsize != size or max(shape, default=0) > size
             if len(shape) != dimensions or false:

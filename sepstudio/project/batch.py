@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import unicodedata
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from sepstudio.audio.decoding.sink import Channels
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.errors import SepStudioError
+from sepstudio.files import portable_name
 from sepstudio.progress import Progress
 from sepstudio.project.results import write_folder
 from sepstudio.separation.known.filters import from_files
@@ -39,18 +41,23 @@ class Order:
 
 def result_folders(inputs: Sequence[Path], output: Path) -> list[Path]:
     """A folder for each input, named after it; later ones of the same name get "-2", "-3"..."""
-    stems = [path.stem if path.stem.strip(".") else "input" for path in inputs]
-    reserved = {stem.casefold() for stem in stems}
+    stems = [portable_name(path.stem, "input") for path in inputs]
+    reserved = set(map(_folded, stems))
     taken: set[str] = set()
     folders = []
     for stem in stems:
         name, copy = stem, 1
-        while name.casefold() in taken or (copy > 1 and name.casefold() in reserved):
+        while _folded(name) in taken or (copy > 1 and _folded(name) in reserved):
             copy += 1
             name = f"{stem}-{copy}"
-        taken.add(name.casefold())
+        taken.add(_folded(name))
         folders.append(output / name)
     return folders
+
+
+def _folded(name: str) -> str:
+    """Equal for names that Windows or macOS takes for the same."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def separate_file(

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from sepstudio.audio.clip import Samples
+from sepstudio.audio.tags.reading import Tags, read_tags
 from sepstudio.audio.tracks import RESIDUAL, Tracks
 from sepstudio.audio.writing import FORMATS, Format, write_tracks
 from sepstudio.errors import SepStudioError
@@ -27,17 +28,30 @@ def stem_name(key: int, sources: Sequence[Source], form: Format, kind: str = "so
     return f"{kind}_{key}{'_' if name else ''}{name}{form.extension}"
 
 
+def stem_tags(
+    origin: Path | None, rate: int, names: Sequence[str], first_sample: int = 0
+) -> list[Tags]:
+    """The tags of the file at `origin`, for each of the stems with these names."""
+    try:
+        tags = Tags() if origin is None else read_tags(origin, rate)
+    except SepStudioError as error:
+        tags = Tags(notes=(f"The recording's tags were not carried over, because {error}.",))
+    tags = tags.from_sample(first_sample, rate)
+    return [tags.of_stem(name, origin.stem if origin else "Mixture") for name in names]
+
+
 def export_tracks(
     groups: Sequence[Tracks],
     paths: Sequence[Path],
     form: Format,
     inputs: Sequence[Path],
     progress: Progress,
+    tags: Sequence[Tags] = (),
 ) -> list[str]:
     """Write all of the files or none, and return notes for the user."""
     spare(inputs, paths)
     with replacing(*paths) as drafts:
-        return write_groups(groups, drafts, form, progress)
+        return write_groups(groups, drafts, form, progress, tags)
 
 
 def mixture_paths(recording: Recording, folder: Path) -> list[Path]:
@@ -72,14 +86,17 @@ def _mixture_files(recording: Recording) -> dict[str, Samples]:
 
 
 def write_groups(
-    groups: Sequence[Tracks], paths: Sequence[Path], form: Format, progress: Progress
+    groups: Sequence[Tracks],
+    paths: Sequence[Path],
+    form: Format,
+    progress: Progress,
+    tags: Sequence[Tags],
 ) -> list[str]:
     notes, done = [], 0
     for tracks in groups:
         first, done = done, done + len(tracks.keys)
-        notes += write_tracks(
-            tracks, paths[first:done], form, progress.part(first / len(paths), done / len(paths))
-        )
+        stage = progress.part(first / len(paths), done / len(paths))
+        notes += write_tracks(tracks, paths[first:done], form, stage, tags[first:done])
     return list(dict.fromkeys(notes))
 
 

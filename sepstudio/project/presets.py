@@ -74,7 +74,7 @@ def load_preset(path: Path) -> Settings:
 
 
 def _strict(text: str) -> str:
-    """JSON for text with comments, other quotes or none, and last commas. Lines keep their places."""
+    """JSON for text with comments, other quotes or none, and last commas, line for line."""
 
     def mend(token: re.Match[str]) -> str:
         if token["strict"]:

@@ -10,13 +10,14 @@ from typing import Any
 
 from sepstudio import __version__
 from sepstudio.audio.writing import Format
-from sepstudio.errors import SepStudioError, reason
+from sepstudio.errors import SepStudioError
 from sepstudio.files import replacing
 from sepstudio.progress import Progress
 from sepstudio.project.export import (
     position_json,
     spare,
     stem_name,
+    stem_tags,
     write_groups,
 )
 from sepstudio.separation.pipeline import Plan
@@ -28,11 +29,13 @@ _OUR_NAME = re.compile(r"(source_\d+|dry_\d+|residual)\.\w+")
 def report(plan: Plan, origin: Path | None = None) -> dict[str, Any]:
     """What was done, fit for JSON."""
     clip = plan.problem.clip
+    track = None if clip.file.track is None else clip.file.track + 1
     return {
         "sepstudio": __version__,
         "input": str(origin or clip.name),
         "sample_rate": clip.rate,
         "length": clip.length,
+        **({"tracks": list(clip.file.tracks), "track": track} if clip.file.tracks else {}),
         "method": plan.method.name,
         "explanation": plan.explanation,
         "transform": plan.settings.transform,
@@ -60,15 +63,13 @@ def write_folder(
             )
     described = report(plan, inputs[0])
     described["files"] = [path.name for path in paths]
-    with replacing(*paths, folder / REPORT) as drafts:
+    names = [*(source.label for source in plan.sources), "Residual"]
+    names += [f"Dry {index + 1}" for index in plan.problem.filter_order]
+    tags = stem_tags(inputs[0], tracks.rate, names)
+    with replacing(*paths, folder / REPORT, removing=earlier - {*paths, folder / REPORT}) as drafts:
         groups = [tracks] if plan.dry is None else [tracks, plan.dry]
-        described["warnings"] += write_groups(groups, drafts[:-1], form, progress)
+        described["warnings"] += write_groups(groups, drafts[:-1], form, progress, tags)
         drafts[-1].write_text(json.dumps(described, indent=2) + "\n", "utf-8")
-    for stale in earlier - {*paths, folder / REPORT}:
-        try:
-            stale.unlink(missing_ok=True)
-        except OSError as error:
-            raise SepStudioError(f"cannot remove the old {stale}: {reason(error)}") from error
     return described
 
 

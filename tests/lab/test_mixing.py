@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 import pytest
 
-from sepstudio.audio.responses import read_sofa
+from sepstudio.audio.sofa import read_sofa
 from sepstudio.audio.tracks import Tracks
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.examples import EXAMPLES

@@ -39,7 +39,7 @@ def open_media(file: View) -> Any:
     # With no name and no protocols, a playlist in disguise can fetch nothing.
     options: dict[str, Any] = {"container_options": {"protocol_whitelist": "none"}}
     if int(av.__version__.partition(".")[0]) < 19:  # Later ones forgive bad tags by themselves.
-        options["metadata_errors"] = "ignore"
+        options["metadata_errors"] = "surrogateescape"
     try:
         return av.open(file, "r", **options)
     except av.FFmpegError as error:

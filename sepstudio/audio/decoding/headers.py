@@ -80,7 +80,18 @@ class _Header:
 def declared_end(file: View) -> int | None:
     """Where the file ends according to its header, if it is of a kind that says."""
     header = _header(file)
-    return header and (header.whole or header.sound).end(file)
+    return (header.whole or header.sound).end(file) if header else None
+
+
+def chunks_in(file: View) -> dict[bytes, int]:
+    """Where the content of each chunk of a WAV file begins. Empty for any other file."""
+    header = _header(file)
+    if header is None or header.chunks is not _WAV:
+        return {}
+    found = list(_WAV.walk(file, _WAV.first))
+    if header.sound.width == 8 and (end := header.sound.end(file)):  # RF64 has its size elsewhere.
+        found += _WAV.walk(file, end + end % 2)
+    return {name: size.origin for name, size in found}
 
 
 def promises_more(file: View) -> bool:

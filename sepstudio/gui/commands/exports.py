@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ from sepstudio.gui.views.plots.figure import Figure
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.lab.recording import Origin
 from sepstudio.progress import Progress
-from sepstudio.project.export import export_mixture, export_tracks, mixture_paths
+from sepstudio.project.export import export_mixture, export_tracks, mixture_paths, stem_tags
 from sepstudio.project.state import State
 from sepstudio.project.tables import Cell, run_rows, source_rows, write_csv
 from sepstudio.separation.settings import Settings
@@ -47,13 +47,27 @@ class Exports:
         self.preferences = preferences
         self._window = window
 
-    def audio(self, tracks: Callable[[], list[Tracks]], paths: list[Path], form: Format) -> None:
-        """Write the tracks, which are asked for once there is a run."""
+    def audio(
+        self,
+        tracks: Callable[[], list[Tracks]],
+        files: Mapping[Path, str],
+        form: Format,
+        span: tuple[int, int] | None = None,
+        then: Callable[[list[str]], Any] | None = None,
+    ) -> None:
+        """Write the tracks, which are asked for once there is a run. `files` has their names."""
 
         def write() -> None:
-            assert self.studio.recording is not None
-            inputs = self.studio.recording.origin.files
-            self._submit(paths, partial(export_tracks, tracks(), paths, form, inputs))
+            recording, paths = self.studio.recording, list(files)
+            assert recording is not None
+            groups = [each.between(*span) if span else each for each in tracks()]
+
+            def work(progress: Progress) -> list[str]:
+                names, first = list(files.values()), span[0] if span else 0
+                tags = stem_tags(recording.path, recording.clip.rate, names, first)
+                return export_tracks(groups, paths, form, recording.origin.files, progress, tags)
+
+            self._submit(paths, work, then)
 
         self.runner.with_run(write)
 
@@ -64,16 +78,14 @@ class Exports:
         title = "Save the stem that is to be split"
         if path := ask_target(self._window, self.preferences, title, source.label, {".wav": "WAV"}):
 
-            def write() -> None:
+            def stem() -> list[Tracks]:
                 assert self.runner.stems is not None
-                stem = self.runner.stems.only([source.number])
-                work = partial(
-                    export_tracks, [stem], [path], FORMATS["wav"], recording.origin.files
-                )
-                opened = (Origin((path,)), State(Settings("pitch", count=2)))
-                self._submit([path], work, lambda _: open_origin(*opened))
+                return [self.runner.stems.only([source.number])]
 
-            self.runner.with_run(write)
+            opened = (Origin((path,)), State(Settings("pitch", count=2)))
+            self.audio(
+                stem, {path: source.label}, FORMATS["wav"], then=lambda _: open_origin(*opened)
+            )
 
     def mixture(self) -> None:
         recording = self.studio.recording

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
 from sepstudio.errors import SepStudioError, about, reason
-from sepstudio.files import safe_name
+from sepstudio.files import portable_name, safe_name
 from sepstudio.gui.dialogs.asking import confirm, may_overwrite
 from sepstudio.gui.menus import list_choices
 from sepstudio.gui.studio import Studio
@@ -35,11 +35,11 @@ class PresetMenu:
 
     def apply(self, file: str) -> None:
         studio = self._studio
-        assert studio.recording is not None
         try:
             settings = load_preset(self._folder / file)
-            with about(f"the preset {file}"):
-                settings = settings.at_rate(studio.recording.clip.rate)
+            if studio.recording is not None:
+                with about(f"the preset {file}"):
+                    settings = settings.at_rate(studio.recording.clip.rate)
         except SepStudioError as error:
             studio.notices.fail(f"Cannot use {error}.")
             return
@@ -48,7 +48,7 @@ class PresetMenu:
             studio.notices.warn("outcome", settings.ignored(settings.method))
 
     def save(self, name: str) -> None:
-        path = self._folder / f"{safe_name(name) or 'Preset'}.json"
+        path = self._folder / f"{portable_name(safe_name(name), 'Preset')}.json"
         try:
             if may_overwrite(self._window, [path]):
                 save_preset(path, self._studio.state.settings)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -92,6 +93,7 @@ def _file(window: Window) -> list[Entry]:
 
 def _edit(window: Window) -> list[Entry]:
     model, history = window.studio.model, window.studio.document.history
+    add_keys = "Ctrl+Shift+N" if sys.platform == "darwin" else "Ins"  # A Mac has no Ins key.
 
     def to_selected(act: Callable[[Source], None]) -> None:
         if model.selected is not None:
@@ -101,7 +103,7 @@ def _edit(window: Window) -> list[Entry]:
         Command("undo", "&Undo", history.undo, Key.Undo, enabled=history.canUndo),
         Command("redo", "&Redo", history.redo, Key.Redo, enabled=history.canRedo),
         None,
-        Command("add", "&Add a source", window.studio.add_source, "Ins", "plus"),
+        Command("add", "&Add a source", window.studio.add_source, add_keys, "plus"),
         Command(
             "delete",
             "&Delete the source",
@@ -263,8 +265,9 @@ def _separate(window: Window) -> list[Entry]:
 
 def _lab(window: Window) -> list[Entry]:
     studio, exports, opener = window.studio, window.exports, window.opener
+    mix_keys = "Ctrl+Shift+M" if sys.platform == "darwin" else "Ctrl+M"  # Cmd+M minimises.
     return [
-        Command("mix", "&Mix Lab…", window.mix_lab, "Ctrl+M", "flask-outline", _always),
+        Command("mix", "&Mix Lab…", window.mix_lab, mix_keys, "flask-outline", _always),
         Command("references", "&Attach reference stems…", opener.attach_references),
         Command(
             "mixture",

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.audio.reading import AUDIO_SUFFIXES
-from sepstudio.files import safe_name
+from sepstudio.files import portable_name, safe_name
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import set_icon
@@ -78,11 +78,16 @@ def ask_target(
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(next(iter(kinds)))
     dialog.filterSelected.connect(lambda label: dialog.setDefaultSuffix(suffixes[label]))
-    dialog.selectFile(safe_name(name))
+    dialog.selectFile(portable_name(safe_name(name), "Untitled"))
     path = next(iter(_chosen(dialog)), None)
-    if path is not None:
-        preferences.set("export", path.parent)
-    return path
+    if path is None:
+        return None
+    preferences.set("export", path.parent)
+    if path.suffix.lower() in kinds:
+        return path
+    # Qt adds the suffix only to a name without a dot, and so did not ask about this file.
+    path = path.with_name(f"{path.name.rstrip('.')}.{dialog.defaultSuffix()}")
+    return path if may_overwrite(parent, [path]) else None
 
 
 def _chosen(dialog: QFileDialog) -> list[Path]:

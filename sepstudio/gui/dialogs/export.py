@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 
 from sepstudio.audio.tracks import RESIDUAL, Tracks
 from sepstudio.audio.writing import FORMATS
-from sepstudio.files import safe_name
+from sepstudio.files import portable_name, safe_name
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.dialogs.asking import may_overwrite
 from sepstudio.gui.properties import having
@@ -24,6 +24,7 @@ from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.fields import FolderField, format_box
 from sepstudio.gui.views.plots.marker import badge_icon
 from sepstudio.project.export import stem_name
+from sepstudio.text import clock
 
 _KINDS = {
     "stems": "&Stems, a file for each",
@@ -58,10 +59,17 @@ class ExportDialog(QDialog):
         )
         if exports.runner.dry is None:
             self.with_dry.hide()
+        self.only_region = QCheckBox(self)
+        region = exports.audition.region
+        self.only_region.setVisible(region is not None)
+        if region is not None:
+            self.only_region.setText(f"Only the &loop region, {' to '.join(map(clock, region))}")
         self.format = format_box(preferences)
         origin = studio.recording.path
         name = safe_name(origin.stem if origin else studio.recording.clip.name)
-        self.folder = FolderField(preferences.folder("export", origin) / f"{name} stems")
+        self.folder = FolderField(
+            preferences.folder("export", origin) / portable_name(f"{name} stems", "stems")
+        )
         buttons = DialogButtons(self)
         self.confirm = buttons.add("Export", self._export, default=True)
 
@@ -72,6 +80,7 @@ class ExportDialog(QDialog):
             self.with_dry,
             self.kinds["remix"],
             self.kinds["binaural"],
+            self.only_region,
         ):
             layout.addRow(widget)
         layout.addRow("&Format", self.format)
@@ -98,14 +107,17 @@ class ExportDialog(QDialog):
         assert folder is not None
         form, keys = FORMATS[self.format.currentData()], self._keys()
         kind = next(name for name, button in self.kinds.items() if button.isChecked())
-        names = [stem_name(key, state.sources, form) for key in keys]
-        paths = [folder / name for name in (names if kind == "stems" else [kind + form.extension])]
+        files = {folder / stem_name(key, state.sources, form): state.label(key) for key in keys}
+        if kind != "stems":
+            files = {folder / (kind + form.extension): kind.capitalize()}
         dry_keys = [
             key for key in keys if key != RESIDUAL and kind == "stems" and self.with_dry.isChecked()
         ]
-        dry_paths = [folder / stem_name(key, state.sources, form, "dry") for key in dry_keys]
-        if not may_overwrite(self, paths + dry_paths):
+        for key in dry_keys:
+            files[folder / stem_name(key, state.sources, form, "dry")] = f"{state.label(key)}, dry"
+        if not may_overwrite(self, list(files)):
             return
+        span = exports.audition.span if self.only_region.isChecked() else None
         exports.preferences.set("export", folder.parent)
         self.accept()
 
@@ -117,4 +129,4 @@ class ExportDialog(QDialog):
             heard = exports.audition.around_the_head(stems) if kind == "binaural" else stems
             return [heard.mixed(state.gains(stems.keys))]
 
-        exports.audio(tracks, paths + dry_paths, form)
+        exports.audio(tracks, files, form, span)

@@ -60,7 +60,9 @@ class MixLab(QDialog):
         having(self, windowTitle="Mix Lab")
         self._studio, self._preferences, self._open = studio, preferences, open_origin
         known = studio.recording.origin.recipe if studio.recording else None
-        self.recipe = replace(known or EXAMPLES["voices"].recipe, title=Recipe.title)
+        self.recipe = replace(
+            known or EXAMPLES["voices"].recipe, title=Recipe.title, by_sabine=False
+        )
         self.notices = Notices(self)
         self.parts, self.plan = PartsTable(self.recipe, preferences), FloorPlan(self.recipe)
         self.plan.setMinimumSize(360, 260)

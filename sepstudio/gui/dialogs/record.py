@@ -24,7 +24,7 @@ from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.fields import FolderField
 from sepstudio.gui.views.controls.labels import plain
-from sepstudio.gui.views.transport import clock
+from sepstudio.text import clock
 
 # Even a quiet room is louder than this.
 _SILENCE = 1e-5

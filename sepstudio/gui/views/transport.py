@@ -20,11 +20,7 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE, set_icon
 from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import faint, plain
-
-
-def clock(seconds: float) -> str:
-    minutes, tenths = divmod(round(10 * seconds), 600)
-    return f"{minutes}:{tenths / 10:04.1f}"
+from sepstudio.text import clock
 
 
 class Transport(QWidget):

@@ -11,7 +11,8 @@ import numpy as np
 
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.resampling import resampled_filters
-from sepstudio.audio.responses import read_filter, read_sofa, stacked
+from sepstudio.audio.responses import read_filter, stacked
+from sepstudio.audio.sofa import read_sofa
 from sepstudio.errors import SepStudioError
 from sepstudio.locate.direct_path import direct_position
 from sepstudio.locate.source import MOST_SOURCES, Position

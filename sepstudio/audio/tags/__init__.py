@@ -1,0 +1,1 @@
+"""What a file says about itself, and carrying that over to its stems."""
