@@ -6,23 +6,15 @@ import soundfile
 from sepstudio.audio.decoding import sink
 from sepstudio.audio.reading import read_clip
 from sepstudio.errors import SepStudioError
+from tests.media import encode
 from tests.scenes import PANNED, noise, save, scene
-
-
-def encode(path, samples, codec, rate=16000, **options):
-    with av.open(str(path), "w") as media:
-        stream = media.add_stream(codec, rate=rate, options=options)
-        frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples), "fltp", "stereo")
-        frame.sample_rate = rate
-        media.mux([*stream.encode(frame), *stream.encode(None)])
-    return path
 
 
 def test_lossless_forms_give_the_same_samples_whatever_the_name(tmp_path):
     samples = (np.round(noise(2, 5000) * 2**15) / 2**15).astype(np.float32)
     files = [save(tmp_path / name, samples, subtype="PCM_16") for name in ("a.wav", "a.flac")]
     files.append(save(tmp_path / "b.flac", samples, subtype="PCM_24").rename(tmp_path / "歌 é.MP3"))
-    files.append(encode(tmp_path / "a.m4a", samples, "alac"))
+    files.append(encode(tmp_path / "a.m4a", samples, "alac", 16000))
     for path in files:
         clip = read_clip(path)
         np.testing.assert_array_equal(clip.samples, samples)

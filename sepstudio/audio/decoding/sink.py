@@ -24,6 +24,8 @@ Channels = Pair | Literal["front"] | None
 
 _FULL_SCALE = 0.99
 _SPARE = 2**16
+# A decoder may take up a new rate one frame later than new channels.
+_ONE_CHANGE = 0.2
 # Float files may exceed full scale, even by the 2^31 of unscaled integers, but not by this much.
 _LARGEST_SAMPLE = 1e12
 
@@ -63,7 +65,7 @@ class Sink:
         self._samples: Samples = np.empty((0, 0), np.float32)
         self._expected = 0.0
         self._format = (0, 0)
-        self._changes: list[str] = []
+        self._changes: list[tuple[float, str]] = []
         self._resampler: soxr.ResampleStream | None = None
         self._mended = self._clipped = 0
 
@@ -100,9 +102,10 @@ class Sink:
             raise SepStudioError("it holds no audio")
         notes = list(dict.fromkeys(self.notes))
         if changes := self._changes:
-            more = f", and {len(changes) - 1} more times" if changes[1:] else ""
+            first = f"{changes[0][1]} at {clock(changes[0][0])}"
+            more = f", and changes {len(changes)} times in all" if changes[1:] else ""
             whole = _format_in_words(self.rate, len(self.layout))
-            notes.append(f"The sound changes to {changes[0]}{more}; all of it is used as {whole}.")
+            notes.append(f"The sound changes to {first}{more}; all of it is used as {whole}.")
         if self._mended:
             notes.append(f"{self._mended} samples were NaN or infinite and are now silence.")
         if (share := self._clipped / self.length / len(self._kept)) > 0.001:
@@ -132,9 +135,9 @@ class Sink:
             self._samples = self._allocate(round(self._expected * self.rate))
         elif any(self._format):
             self._drain()
-            self._changes.append(
-                f"{_format_in_words(block.rate, channels)} at {clock(self.seconds)}"
-            )
+            if self._changes and self.seconds - self._changes[-1][0] < _ONE_CHANGE:
+                self._changes.pop()
+            self._changes.append((self.seconds, _format_in_words(block.rate, channels)))
         self._format = (block.rate, channels)
         if block.rate != self.rate:
             self._resampler = soxr.ResampleStream(block.rate, self.rate, len(self._kept))
