@@ -89,7 +89,7 @@ def _decode_all(
     failure = None
     for part in parts:
         stage = progress.part(done / total, (done := done + part.size) / total)
-        before = sink.length
+        before = sink.mark()
         try:
             whole &= _decode(part, sink, track, repair, stage)
             used += 1
@@ -111,17 +111,17 @@ def _decode_all(
 def _decode(part: View, sink: Sink, track: int | None, repair: bool, progress: Progress) -> bool:
     """Add one file to the sink. False if some of it is missing."""
     file = part.part(0, part.size, headers.true_sizes(part) if repair else None)
-    before = sink.length
+    before = sink.mark()
     try:
         verdict = sndfile.decode(file, sink, progress)
         if verdict is not None and track is not None:
             track_choice.check_number(track, 1)
         if verdict is None or (repair and verdict in ("doubtful", "understated")):
-            stated = sink.length
+            stated = sink.mark()
             sink.rewind(before)
             whole = ffmpeg.decode(file, sink, track, repair, progress)
-            stale = verdict == "understated" and sink.length > stated
-            whole &= verdict != "doubtful" or sink.length >= stated
+            stale = verdict == "understated" and sink.mark() > stated
+            whole &= verdict != "doubtful" or sink.mark() >= stated
             whole &= not headers.promises_more(file)
         else:
             whole, stale = verdict in ("whole", "understated"), False

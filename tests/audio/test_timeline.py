@@ -174,3 +174,11 @@ def test_a_tag_after_the_sound_is_not_taken_for_more_sound(tmp_path):
     path.write_bytes(path.read_bytes() + b"LIST" + (2000).to_bytes(4, "little") + b"x" * 2000)
     clip = read_clip(path)
     assert (clip.duration, clip.warnings) == (4, ())
+
+
+@pytest.mark.parametrize("codec", ["libopus", "vorbis", "flac"])
+def test_a_stream_that_paused_while_it_was_saved_as_ogg_keeps_its_time(tmp_path, codec):
+    lost = Track(SOUND, codec, gap=(1.5, 2.5))
+    clip = read_clip(write(tmp_path / "a.ogg", lost, page_duration="20000"))
+    assert found_at(clip, LATE) == pytest.approx(3, abs=0.025)
+    assert "of sound is missing" in said(clip)

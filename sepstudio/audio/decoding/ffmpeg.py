@@ -19,7 +19,7 @@ from sepstudio.progress import Progress
 # These have no clock: FFmpeg makes their stamps up, and from tags and junk too.
 _UNSTAMPED = {"mp3", "aac", "ac3", "eac3", "dts", "truehd", "mlp", "loas", "amr", "wav", "wv"}
 # These state their length. For the others FFmpeg guesses it from the bit rate or the last stamp.
-_MEASURED = {"mov", "matroska", "flac", "wv", "ape", "tta", "aiff", "caf", "w64", "asf", "avi"}
+_MEASURED = {"mov", "matroska", "flac", "wv", "ape", "tta", "aiff", "caf", "w64", "avi"}
 # Broadcasts and discs restart their clocks, so a long jump there is no pause.
 _RESTARTING = {"mpegts", "mpeg", "ogg"}
 _LONGEST_PAUSE = 10.0
@@ -85,6 +85,7 @@ def decode(file: View, sink: Sink, track: int | None, timed: bool, progress: Pro
         raise Undecodable("most of it cannot be decoded: it is damaged, or copy-protected")
     reached = sink.seconds - before if own else max(reader.latest, sink.seconds - before)
     short = measured and reached < stated - _SHORT_BY
+    short |= kind == "ogg" and not joins.ogg_is_finished(file)
     return not (short or reader.broken or reader.bad > 1)  # One bad packet is usually a tag.
 
 

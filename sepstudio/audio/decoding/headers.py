@@ -14,6 +14,8 @@ _MOST_CHUNKS = 1000
 # Less than this after the sound is padding, or the remains of a tag.
 _LEAST_SOUND = 512
 _TAGS = (b"ID3", b"TAG", b"APETAGEX")
+WINDOWS_MEDIA = bytes.fromhex("3026b2758e66cf11a6d900aa0062ce6c")
+_FILE_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,9 @@ def chunks_in(file: View) -> dict[bytes, int]:
 
 
 def promises_more(file: View) -> bool:
+    if file.at(0, 16) == WINDOWS_MEDIA:
+        found = file.at(0, 2**20).find(_FILE_PROPERTIES)
+        return found > 0 and (_Size(found + 40, 8, "little", 0).end(file) or 0) > file.size
     header = _header(file)
     return header is not None and (header.sound.end(file) or 0) > file.size + 8
 

@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from sepstudio.audio.decoding.headers import declared_end
+from sepstudio.audio.decoding.headers import WINDOWS_MEDIA, declared_end
 from sepstudio.audio.decoding.view import View
 from sepstudio.progress import Progress
 
@@ -14,7 +14,12 @@ from sepstudio.progress import Progress
 _SIGNATURES = (
     rb"fLaC[\x00\x80]\x00\x00\x22",
     rb"\x1a\x45\xdf\xa3.{1,48}\x42\x82.{1,8}(?:matroska|webm)",
-    re.escape(bytes.fromhex("3026b2758e66cf11a6d900aa0062ce6c")),  # Windows Media
+    re.escape(WINDOWS_MEDIA),
+    rb"FLV\x01[\x01\x04\x05]\x00\x00\x00\x09\x00{4}",
+    rb"TTA1\x01\x00.\x00[\x08\x10\x18]\x00",
+    # WavPack's block for sample 0, with the flag of the first channels.
+    rb"wvpk.{4}[\x02-\x10]\x04\x00.{5}\x00{4}(?!\x00{4}).{5}[%s]"
+    % re.escape(bytes(flags for flags in range(256) if flags & 8)),
 )
 _OGG_START = rb"OggS\x00\x02\x00{8}"
 _ID3 = rb"ID3[\x02-\x04]\x00.[\x00-\x7f]{4}"
@@ -56,6 +61,13 @@ def boxes(file: View) -> Iterator[tuple[int, bytes]]:
 def ogg_page_end(file: View, offset: int) -> int:
     segments = int.from_bytes(file.at(offset + 26, 1))
     return offset + 27 + segments + sum(file.at(offset + 27, segments))
+
+
+def ogg_is_finished(file: View) -> bool:
+    """Whether the last page is whole, and is marked as the end of its stream."""
+    start = max(0, file.size - 2**17)  # Two pages at their largest.
+    last = start + file.at(start, 2**17).rfind(b"OggS\0")
+    return bool(int.from_bytes(file.at(last + 5, 1)) & 4) and ogg_page_end(file, last) <= file.size
 
 
 def _joints(file: View, progress: Progress) -> Iterator[int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -65,7 +66,8 @@ class Sink:
         self._samples: Samples = np.empty((0, 0), np.float32)
         self._expected = 0.0
         self._format = (0, 0)
-        self._changes: list[tuple[float, str]] = []
+        self._formats: list[tuple[int, str]] = []
+        """The sample at which each began."""
         self._resampler: soxr.ResampleStream | None = None
         self._mended = self._clipped = 0
 
@@ -77,9 +79,16 @@ class Sink:
         """Say how much more is to come, so that room is made once, or it is refused at once."""
         self._expected = self.seconds + seconds
 
+    def mark(self) -> int:
+        """Finish what has been added, and give the place to which `rewind` can return."""
+        self._drain()
+        self._format = (0, 0)
+        return self.length
+
     def rewind(self, length: int) -> None:
-        """Forget what came after `length`, so that another decoder can try."""
+        """Forget what came after a mark, so that another decoder can try."""
         self.length, self._resampler, self._format = length, None, (0, 0)
+        self._formats = [began for began in self._formats if began[0] < length]
         if not length:
             self._mended = self._clipped = 0
 
@@ -101,8 +110,8 @@ class Sink:
         if not self.length:
             raise SepStudioError("it holds no audio")
         notes = list(dict.fromkeys(self.notes))
-        if changes := self._changes:
-            first = f"{changes[0][1]} at {clock(changes[0][0])}"
+        if changes := self._changes():
+            first = f"{changes[0][1]} at {clock(changes[0][0] / self.rate)}"
             more = f", and changes {len(changes)} times in all" if changes[1:] else ""
             whole = _format_in_words(self.rate, len(self.layout))
             notes.append(f"The sound changes to {first}{more}; all of it is used as {whole}.")
@@ -119,6 +128,15 @@ class Sink:
         info = FileInfo(names, pair, folded, self.tracks, self.track)
         return Clip(samples, self.rate, name, tuple(notes), info)
 
+    def _changes(self) -> list[tuple[int, str]]:
+        """Where the format becomes another that lasts."""
+        ends = [*(start for start, _ in self._formats[1:]), math.inf]
+        lasting = self._formats[:1]
+        for (start, words), end in zip(self._formats, ends, strict=True):
+            if end - start > _ONE_CHANGE * self.rate and words != lasting[-1][1]:
+                lasting.append((start, words))
+        return lasting[1:]
+
     def _change_to(self, block: Block) -> None:
         channels = len(block.layout)
         if channels > MOST_CHANNELS:
@@ -133,11 +151,8 @@ class Sink:
         if not self.rate:
             self.rate, self._kept = block.rate, self._channels_to_keep()
             self._samples = self._allocate(round(self._expected * self.rate))
-        elif any(self._format):
-            self._drain()
-            if self._changes and self.seconds - self._changes[-1][0] < _ONE_CHANGE:
-                self._changes.pop()
-            self._changes.append((self.seconds, _format_in_words(block.rate, channels)))
+        self._drain()
+        self._formats.append((self.length, _format_in_words(block.rate, channels)))
         self._format = (block.rate, channels)
         if block.rate != self.rate:
             self._resampler = soxr.ResampleStream(block.rate, self.rate, len(self._kept))

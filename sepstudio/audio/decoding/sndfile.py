@@ -32,7 +32,7 @@ def decode(
         return None
     if (file.at(0, 3) == b"ID3" and head != b"fLaC") or _multiplexed(file):
         return None
-    before = sink.length
+    before = sink.mark()
     try:
         names = _layout(file)
         file.seek(0)
