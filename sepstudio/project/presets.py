@@ -95,7 +95,7 @@ def _tidied(data: Field) -> Field:
     given = data.value if isinstance(data.value, dict) else {}
     known = {name: given[key] for key in given if (name := typed.match(key, _KEYS))}
     known |= {key: given[key] for key in _KEYS if key in given}
-    strays = {name: given[key] for key in given if (name := typed.match(key, OPTIONS))}
+    strays = {name: given[key] for key in given if (name := typed.match(key, [*OPTIONS]))}
     if not (known or strays):
         return data
     for key in given:

@@ -3,6 +3,7 @@ from dataclasses import replace
 import h5py
 import numpy as np
 import pytest
+from pyroomacoustics.experimental import measure_rt60
 
 from sepstudio.audio.sofa import read_sofa
 from sepstudio.audio.tracks import Tracks
@@ -11,7 +12,7 @@ from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
 from sepstudio.lab.mixing import convolve, mix, position_filters
 from sepstudio.lab.recipe import Output, Part, Recipe
-from sepstudio.lab.room import Room
+from sepstudio.lab.room import Room, room_filters
 from sepstudio.locate.direct_path import direct_position
 from sepstudio.locate.source import Position, Source
 from sepstudio.progress import Progress
@@ -119,3 +120,28 @@ def test_binaural_blocks_join_and_start_from_the_estimate():
     )
     assert azimuths[1] == -azimuths[2] < -30
     np.testing.assert_allclose(tracks.read(3000, 4000), tracks.whole()[..., 3000:4000], atol=1e-5)
+
+
+def test_sofa_directions_are_the_listeners_wherever_they_stand(tmp_path):
+    plain = read_sofa(write_sofa(tmp_path / "a.sofa"))
+    turn = np.radians(-spherical_head(RATE).azimuths)
+    places = np.c_[3 + np.cos(turn), 2 + np.sin(turn), np.full(360, 1.6)]
+    moved = write_sofa(tmp_path / "b.sofa", SourcePosition=places, ListenerPosition=[[3, 2, 1.6]])
+    with h5py.File(moved, "a") as file:
+        file["SourcePosition"].attrs["Type"] = "cartesian"
+    np.testing.assert_allclose(read_sofa(moved).azimuths, plain.azimuths, atol=1e-3)
+
+
+@pytest.mark.parametrize("axis", [2, 3])
+def test_a_sofa_file_may_have_an_axis_of_emitters(tmp_path, axis):
+    plain = read_sofa(write_sofa(tmp_path / "a.sofa"))
+    responses = np.expand_dims(spherical_head(RATE).filters, axis)
+    ring = read_sofa(write_sofa(tmp_path / "b.sofa", **{"Data.IR": responses}))
+    np.testing.assert_array_equal(ring.filters, plain.filters)
+
+
+def test_a_wide_low_room_has_the_t60_that_was_asked():
+    scene = Room(12, 10, 2.5, 0.5), (6, 3), {"a": (7, 5)}, RATE
+    ours, sabines = (room_filters(*scene, by_sabine=flag)[0, 0] for flag in (False, True))
+    assert measure_rt60(ours, RATE, 30) == pytest.approx(0.5, rel=0.15)
+    assert measure_rt60(sabines, RATE, 30) > 0.7

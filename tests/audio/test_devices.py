@@ -1,0 +1,107 @@
+"""Sound devices that appear, vanish or hang, played by stand-ins."""
+
+import shutil
+import threading
+import time
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import soundfile
+
+from sepstudio.audio import device, guarded
+from sepstudio.audio.playback import Player
+from sepstudio.audio.recording import Recorder
+from sepstudio.audio.tracks import Tracks
+from tests.scenes import RATE, noise
+from tests.speaker import Speaker
+
+
+@pytest.fixture
+def gone():
+    """What a call to an unplugged device waits for: the end of the test."""
+    yield (event := threading.Event())
+    event.set()
+
+
+class Microphone:
+    """Gives ten blocks once `started`, and then hangs."""
+
+    samplerate, channels = RATE, 2
+
+    def __init__(self, gone):
+        self.started, self.hung, self._gone = threading.Event(), threading.Event(), gone
+        self._left = 10
+
+    def read(self, frames):
+        self.started.wait()
+        if not self._left:
+            self.hung.set()
+            self._gone.wait()
+        self._left -= 1
+        return np.full((frames, 2), 0.25, np.float32), False
+
+    def close(self, ignore_errors=False):
+        pass
+
+
+def test_a_recording_opens_if_it_is_never_closed_and_a_hung_device_lets_go(tmp_path, gone):
+    microphone = Microphone(gone)
+    recorder = Recorder(None, 2, lambda *_: microphone)
+    recorder.keep(tmp_path / "take.wav")
+    microphone.started.set()
+    assert microphone.hung.wait(60)
+    after_a_kill = shutil.copy(tmp_path / "take.wav", tmp_path / "killed.wav")
+    recorder.close()
+    for path in (after_a_kill, tmp_path / "take.wav"):
+        np.testing.assert_allclose(soundfile.read(path)[0], np.full((6400, 2), 0.25), atol=1e-6)
+
+
+def test_playing_ends_with_a_word_when_the_device_hangs(monkeypatch, gone):
+    monkeypatch.setattr(guarded, "PATIENCE", 0.1)
+    speaker = Speaker()
+    speaker.hook = lambda frames: gone.wait()
+    player = Player(speaker)
+    player.load(Tracks.holding(noise(1, 2, RATE), RATE, [1]))
+    player.play()
+    deadline = time.monotonic() + 60
+    while player.playing and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert not player.playing
+    assert "no longer answers" in str(player.failure)
+
+
+class PortAudio:
+    """Like the real one, it sees what is plugged in only as it starts."""
+
+    PortAudioError = OSError
+
+    def __init__(self):
+        self.plugged, self.seen = [("Speakers", 0), ("Speakers", 1)], []
+
+    def _terminate(self):
+        self.seen = []
+
+    def _initialize(self):
+        self.seen = list(self.plugged)
+
+    def query_hostapis(self):
+        return [{"name": "MME"}, {"name": "Windows WDM-KS"}]
+
+    def query_devices(self):
+        return [
+            {"name": name, "index": index, "hostapi": host, "max_output_channels": 2}
+            for index, (name, host) in enumerate(self.seen)
+        ]
+
+
+def test_a_new_device_is_listed_but_a_running_stream_is_not_cut_for_it(monkeypatch):
+    library, stream = PortAudio(), SimpleNamespace(closed=False)
+    monkeypatch.setattr(device, "portaudio", lambda: library)
+    monkeypatch.setattr(device, "_streams", [])
+    assert list(device.device_names()) == ["Speakers (MME)"]
+    library.plugged.append(("Headset", 0))
+    device._streams.append(stream)
+    assert list(device.device_names()) == ["Speakers (MME)"]
+    stream.closed = True
+    assert list(device.device_names()) == ["Speakers (MME)", "Headset (MME)"]
