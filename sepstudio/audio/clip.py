@@ -40,6 +40,8 @@ class FileInfo:
     """A description of each sound track, if there are several."""
     track: int | None = None
     """The one in use. None if there is no other, or if mono tracks are used as channels."""
+    lossy_bit_rate: float = 0.0
+    """Bits per second and channel, if the codec is lossy."""
 
     @property
     def has_choices(self) -> bool:

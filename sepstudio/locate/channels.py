@@ -6,14 +6,23 @@ import math
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import scipy
 
 from sepstudio.audio.clip import Clip, spans
 from sepstudio.errors import SepStudioError
 
 _SHORTEST_SECONDS = 0.1
-# What is left of a mono signal's copy after 16-bit rounding or lossy coding lies below this.
+# What is left of a mono signal's copy after 16-bit rounding lies below this.
 _LEAST_DIFFERENCE = 1e-6
+# A codec may fill high bands with noise of its own in each channel, but below 2 kHz a copy stays
+# within -49 dB. The narrowest real stereo that we have differs by -23 dB there.
+_FAITHFUL_HERTZ = 2000
+_CODING_NOISE = 10**-4.5
+# That noise leans to neither side, whereas a high source of its own turns its band's direction.
+_LARGEST_TURN = math.radians(3)
+_BLOCK = 2**15
 _COVARIANCES: WeakKeyDictionary[Clip, np.ndarray] = WeakKeyDictionary()
+_COPIES: WeakKeyDictionary[Clip, bool] = WeakKeyDictionary()
 
 
 def why_not_stereo(clip: Clip) -> str | None:
@@ -35,7 +44,9 @@ def why_not_stereo(clip: Clip) -> str | None:
     if clip.channels == 1:
         return "it is mono"
     if weak > _LEAST_DIFFERENCE * strong:
-        return None
+        if clip not in _COPIES:
+            _COPIES[clip] = _only_coding_noise(clip)
+        return "its two channels differ only by coding noise" if _COPIES[clip] else None
     left, right = np.diag(covariance)
     if min(left, right) <= _LEAST_DIFFERENCE * strong:
         return f"its {'left' if left < right else 'right'} channel is silent"
@@ -48,10 +59,30 @@ def downmix(clip: Clip) -> np.ndarray:
     return np.linalg.eigh(_covariance(clip))[1][:, -1].astype(np.float32)
 
 
+def _only_coding_noise(clip: Clip) -> bool:
+    blocks = spans(0, clip.length, _BLOCK)
+    edges = np.arange(0, _BLOCK // 2, round(_BLOCK * _FAITHFUL_HERTZ / clip.rate))
+    axes = np.linalg.eigh(_covariance(clip))[1].T.astype(np.float32)
+    for chosen in (blocks[:: 1 + len(blocks) // 32], blocks):
+        weak, strong, shared = sums = np.zeros((3, len(edges)))
+        for start, stop in chosen:
+            block = axes @ (clip.samples[:2, start:stop] / np.float32(clip.peak))
+            block -= block.mean(axis=1, keepdims=True)
+            side, middle = scipy.fft.rfft(block, _BLOCK)
+            products = [abs(side) ** 2, abs(middle) ** 2, (side * middle.conj()).real]
+            sums += np.add.reduceat(products, edges, axis=1)
+        if weak[0] > _CODING_NOISE * strong[0]:
+            return False
+    power = weak + strong
+    heard = power > _CODING_NOISE * power.sum()
+    turned = np.abs(shared) > _LARGEST_TURN * power
+    return not (heard & (turned | (weak > 2 * strong))).any()
+
+
 def _covariance(clip: Clip) -> np.ndarray:
     """Of the first two channels. Reading a long clip takes a while, so it is remembered."""
     if clip not in _COVARIANCES:
-        blocks = spans(0, clip.length, 2**15)
+        blocks = spans(0, clip.length, _BLOCK)
         total = np.zeros((min(clip.channels, 2),) * 2)
         # A spread sample settles most clips. Only one that seems to have one channel is read whole.
         for chosen in (blocks[:: 1 + len(blocks) // 64], blocks):

@@ -47,7 +47,7 @@ def direction_peaks(
     def highest(votes: Votes) -> Position:
         return climb(votes, Position(float(ANGLES[_of_votes(votes).argmax()])), delays=False)
 
-    return pick_peaks(evidence.votes, highest, count, progress, _LEAST_SCORE)
+    return pick_peaks(evidence, highest, count, progress, _LEAST_SCORE)
 
 
 def _of_votes(votes: Votes) -> Floats:

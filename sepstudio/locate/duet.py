@@ -87,7 +87,7 @@ def duet_peaks(
         inverted, angle, column = np.unravel_index(heights.argmax(), heights.shape)
         return climb(votes, Position(float(-angle if inverted else angle), float(delays[column])))
 
-    return pick_peaks(evidence.votes, highest, count, progress)
+    return pick_peaks(evidence, highest, count, progress)
 
 
 def _delay_grid(rate: int, settings: HistogramSettings) -> np.ndarray:

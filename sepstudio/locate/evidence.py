@@ -27,6 +27,8 @@ _HALF_VOTE_IMPURITY = 0.02
 _ENERGY_EXPONENT = 0.25
 # Just under half the sample rate lie the aliases of resampling, whose phase is not the source's.
 _HIGHEST_OMEGA = 0.9 * np.pi
+# For each channel. From about 150 kbit/s in stereo, codecs keep every band's direction.
+_AMPLE_BIT_RATE = 75_000
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,8 @@ class Evidence:
     threshold: float
     """In dB below the loudest bin."""
     rate: int
+    coarse: bool = False
+    """Whether a codec may have moved the bins' directions."""
 
 
 def sampled_spans(
@@ -151,6 +155,7 @@ def gather(
         Points(points[:2] / np.sqrt(loudest), points[2].real.copy(), points[3].real.copy()),
         settings.magnitude_threshold,
         clip.rate,
+        0 < clip.file.lossy_bit_rate < _AMPLE_BIT_RATE,
     )
 
 

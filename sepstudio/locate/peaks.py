@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sepstudio.locate.evidence import Votes
+from sepstudio.locate.evidence import Evidence, Votes
 from sepstudio.locate.source import MOST_SOURCES, Position, fold_angle, wrap_angle
 from sepstudio.progress import Progress
 
@@ -21,6 +21,14 @@ _MISSES_ALLOWED = 2
 # Beside a peak this broad, others cannot be told from its own skirts. Onsets do better there.
 _BROAD = 10
 _FEWEST_VOTES = 10
+# A codec that is short of bits gives whole bands one direction, most often the centre, and that
+# makes sharp peaks where no source is. It does so least in the low bands, so these decide. The
+# figures are tuned in benchmarks/lossy.py.
+_CODED_WELL_HERTZ = 1000
+_LEAST_LOW_SHARE = 0.02
+_LEAST_LOW_SCORE = 0.012
+_LEAST_HIGH_SCORE = 0.1
+_SAME_DEGREES = 4
 
 
 @dataclass(frozen=True)
@@ -63,13 +71,35 @@ def mass(votes: Votes, position: Position, radius: float) -> float:
 
 
 def pick_peaks(
-    votes: Votes,
+    evidence: Evidence,
     highest: Callable[[Votes], Position],
     count: int | None,
     progress: Progress,
     least_score: float = _LEAST_SCORE,
 ) -> Peaks:
-    """Find `count` sources, or as many as stand out; `highest` gives the top peak of some votes.
+    """Find `count` sources, or as many as stand out; `highest` gives the top peak of some votes."""
+    votes = evidence.votes
+    low = votes.omega < 2 * np.pi * _CODED_WELL_HERTZ / evidence.rate
+    if evidence.coarse and votes.weight[low].sum() > _LEAST_LOW_SHARE * votes.weight.sum():
+        scores = _scores(votes.where(low), highest, count, progress.part(0, 0.5), _LEAST_LOW_SCORE)
+        high = _scores(votes, highest, count, progress.part(0.5, 1), _LEAST_HIGH_SCORE)
+        scores = _with_high_sources(scores, high)
+    else:
+        scores = _scores(votes, highest, count, progress, least_score)
+    ranked = sorted(scores, key=lambda position: -scores[position])[:MOST_SOURCES]
+    clear = sum(score >= 1 for score in scores.values())
+    kept = ranked[: clear if count is None else count]
+    return Peaks(tuple(kept), max(0, len(kept) - clear))
+
+
+def _scores(
+    votes: Votes,
+    highest: Callable[[Votes], Position],
+    count: int | None,
+    progress: Progress,
+    least_score: float,
+) -> dict[Position, float]:
+    """Candidates, each with a score that is at least 1 if it stands out.
 
     A candidate's score is the unexplained weight near it times its sharpness squared, relative
     to the first peak's. Overlaps of true sources leave weight behind, but not a sharp peak.
@@ -93,10 +123,21 @@ def pick_peaks(
             break
         reach = 2 + 1.3 * spread + 0.7 * remaining.uncertainty
         remaining = remaining.where(remaining.distance(position) > reach)
-    ranked = sorted(scores, key=lambda position: -scores[position])
-    clear = sum(score >= bar for score in scores.values())
-    kept = ranked[: clear if count is None else count]
-    return Peaks(tuple(kept), max(0, len(kept) - clear))
+    return {position: score / bar if bar else 1.0 for position, score in scores.items()}
+
+
+def _with_high_sources(
+    low: dict[Position, float], whole: dict[Position, float]
+) -> dict[Position, float]:
+    """Add what shows only in the whole band. In the centre that may be the codec's doing."""
+    scores = dict(low)
+    for position, score in whole.items():
+        same = [each for each in scores if abs(each.angle - position.angle) < _SAME_DEGREES]
+        if all(scores[each] < 1 for each in same):
+            central = abs(position.angle - 45) < 1 and abs(position.delay) < 0.5
+            best = max([min(score, 0.99) if central else score, *map(scores.pop, same)])
+            scores[position] = best
+    return scores
 
 
 def peaks_above(heights: np.ndarray, threshold: float, count: int | None) -> tuple[np.ndarray, int]:

@@ -78,6 +78,7 @@ def decode(file: View, sink: Sink, track: int | None, timed: bool, progress: Pro
         before = sink.seconds
         for block in tracks[0] if len(tracks) == 1 else _side_by_side(tracks, streams):
             sink.add(block)
+        sink.lossy_bytes += reader.coded_bytes * (not streams[0].codec_context.codec.lossless)
         sink.notes += [note for line in timelines for note in line.notes]
     if not reader.good:
         raise Undecodable("it holds no audio that can be decoded")
@@ -95,7 +96,7 @@ class _Reader:
     def __init__(
         self, media: Any, streams: Sequence[Any], kind: str, size: int, progress: Progress
     ) -> None:
-        self.good = self.bad = 0
+        self.good = self.bad = self.coded_bytes = 0
         self.broken = False
         self.latest = 0.0
         """The end of the last packet of any stream."""
@@ -168,6 +169,7 @@ class _Reader:
                 self.container.pictured.add(int(time))
         if index in self._waiting:
             self._waiting[index].append(packet)
+            self.coded_bytes += packet.size
         self._progress.report(min(1.0, max(packet.pos or 0, 0) / self._size))
         return True
 

@@ -61,6 +61,8 @@ class Sink:
         self.notes: list[str] = []
         self.tracks: tuple[str, ...] = ()
         self.track: int | None = None
+        self.lossy_bytes = 0
+        """How much the sound took in its file, if the codec is lossy."""
         self._wanted = channels
         self._kept: list[int] = []
         self._samples: Samples = np.empty((0, 0), np.float32)
@@ -90,7 +92,7 @@ class Sink:
         self.length, self._resampler, self._format = length, None, (0, 0)
         self._formats = [began for began in self._formats if began[0] < length]
         if not length:
-            self._mended = self._clipped = 0
+            self._mended = self._clipped = self.lossy_bytes = 0
 
     def add(self, block: Block) -> None:
         if (block.rate, len(block.layout)) != self._format:
@@ -125,7 +127,8 @@ class Sink:
             samples, folded, note = self._left_and_right(samples)
             notes.append(note)
         names = tuple(map(layouts.in_words, self.layout))
-        info = FileInfo(names, pair, folded, self.tracks, self.track)
+        bit_rate = 8 * self.lossy_bytes / self.seconds / len(self.layout)
+        info = FileInfo(names, pair, folded, self.tracks, self.track, bit_rate)
         return Clip(samples, self.rate, name, tuple(notes), info)
 
     def _changes(self) -> list[tuple[int, str]]:
