@@ -27,8 +27,9 @@ _FEWEST_VOTES = 10
 _CODED_WELL_HERTZ = 1000
 _LEAST_LOW_SHARE = 0.02
 _LEAST_LOW_SCORE = 0.012
-_LEAST_HIGH_SCORE = 0.1
+_LEAST_HIGH_SCORE = 0.2
 _SAME_DEGREES = 4
+_NO_DELAY = 0.5
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ def pick_peaks(
     if evidence.coarse and votes.weight[low].sum() > _LEAST_LOW_SHARE * votes.weight.sum():
         scores = _scores(votes.where(low), highest, count, progress.part(0, 0.5), _LEAST_LOW_SCORE)
         high = _scores(votes, highest, count, progress.part(0.5, 1), _LEAST_HIGH_SCORE)
-        scores = _with_high_sources(scores, high)
+        scores = _with_high_bands(scores, high, votes)
     else:
         scores = _scores(votes, highest, count, progress, least_score)
     ranked = sorted(scores, key=lambda position: -scores[position])[:MOST_SOURCES]
@@ -126,18 +127,22 @@ def _scores(
     return {position: score / bar if bar else 1.0 for position, score in scores.items()}
 
 
-def _with_high_sources(
-    low: dict[Position, float], whole: dict[Position, float]
+def _with_high_bands(
+    low: dict[Position, float], whole: dict[Position, float], votes: Votes
 ) -> dict[Position, float]:
-    """Add what shows only in the whole band. In the centre that may be the codec's doing."""
+    """Add what all bands show. In the centre that may be the codec's doing, and is never clear."""
     scores = dict(low)
     for position, score in whole.items():
-        same = [each for each in scores if abs(each.angle - position.angle) < _SAME_DEGREES]
-        if all(scores[each] < 1 for each in same):
-            central = abs(position.angle - 45) < 1 and abs(position.delay) < 0.5
-            best = max([min(score, 0.99) if central else score, *map(scores.pop, same)])
-            scores[position] = best
-    return scores
+        same = [each for each in low if abs(each.angle - position.angle) < _SAME_DEGREES]
+        if abs(position.angle - 45) < 1 and abs(position.delay) < _NO_DELAY:
+            scores |= {} if same else {position: min(score, 0.99)}
+        elif same:
+            scores[max(same, key=low.__getitem__)] += score
+        else:
+            scores[position] = score
+    # Low bands tell a delay only roughly.
+    sides = votes.where(votes.distance(Position(45)) > 1)
+    return {p if abs(p.delay) < _NO_DELAY else climb(sides, p): s for p, s in scores.items()}
 
 
 def peaks_above(heights: np.ndarray, threshold: float, count: int | None) -> tuple[np.ndarray, int]:

@@ -147,7 +147,9 @@ def _locate(
     natural = duet_peaks(
         evidence, replace(histogram, histogram="wrap-proof"), None, progress.part(0, 0.5)
     )
-    scene = diagnose(evidence.votes, natural.positions, clip.rate)
+    # What a codec has moved to the centre is no sign of a room.
+    centre = (Position(45),) if evidence.coarse and natural.positions else ()
+    scene = diagnose(evidence.votes, natural.positions + centre, clip.rate)
     method = METHODS.get(settings.method)
     ignores_delays = method is not None and not method.uses_delays
     if scene.kind == "reverberant":
