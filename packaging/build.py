@@ -24,6 +24,12 @@ def main() -> None:
     if sys.platform == "linux":
         shutil.copytree(HERE / "linux", BUNDLE, dirs_exist_ok=True)
         shutil.copy(ROOT / "sepstudio" / "resources" / "icon.svg", BUNDLE / "sepstudio.svg")
+    if sys.platform == "darwin":
+        application = BUNDLE.with_name("SepStudio.app")
+        for name in ("THIRD-PARTY-NOTICES.txt", "LICENSE"):
+            shutil.copy(BUNDLE / name, application / "Contents" / "Resources")
+        # Adding files breaks the signature that PyInstaller gave it.
+        subprocess.run(["codesign", "--force", "--deep", "--sign", "-", application], check=True)
     print(f"Built {BUNDLE}")
 
 

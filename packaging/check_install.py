@@ -1,26 +1,92 @@
-"""Open the installed window, and go through a lesson. Run it outside the checkout."""
+"""Separate an MP3 and an M4A with the installed command and window, and start a lesson.
 
+Run it outside the checkout. Any recordings given as arguments are used instead of its own.
+"""
+
+import json
+import platform
+import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+import av
+import numpy as np
+import soundfile
+from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 import sepstudio
 from sepstudio.gui.app import start
+from sepstudio.gui.window import Window
+
+ANGLES = (20, 45, 72)
+
+
+def recordings(folder: Path) -> list[Path]:
+    sounds = Path(sepstudio.__file__).parent / "resources" / "sounds"
+    voices = [soundfile.read(sounds / f"{n}.flac", 64000)[0] for n in ("ljspeech", "john", "cori")]
+    turn = np.radians(ANGLES)
+    mixture = (0.4 * np.array([np.cos(turn), np.sin(turn)]) @ voices).astype(np.float32)
+    codecs = {folder / "a.mp3": "libmp3lame", folder / "b.m4a": "aac"}
+    for path, codec in codecs.items():
+        frame = av.AudioFrame.from_ndarray(mixture, "fltp", "stereo")
+        frame.sample_rate = 16000
+        with av.open(str(path), "w") as media:
+            media.metadata["title"] = "Three voices"
+            stream = media.add_stream(codec, 44100)
+            stream.bit_rate = 160_000
+            media.mux([*stream.encode(frame), *stream.encode(None)])
+    return list(codecs)
+
+
+def from_the_command_line(path: Path, folder: Path) -> list[float]:
+    command = [Path(sys.executable).with_name("sepstudio"), "separate", path, "-o", folder]
+    done = subprocess.run([*command, "--format=ogg", "--json"], stdout=subprocess.PIPE, check=True)
+    (report,) = json.loads(done.stdout)
+    assert soundfile.read(folder / path.stem / "source_1.ogg")[0].any(), "a stem is silent"
+    return [position["angle_degrees"] for position in report["positions"]]
+
+
+def wait_for(window: Window, condition: Callable[[], object]) -> None:
+    deadline, loop = time.monotonic() + 120, QEventLoop()
+    while not condition():
+        if time.monotonic() > deadline:
+            sys.exit(f"The window did not get there: {window.studio.notices.current}")
+        QTimer.singleShot(50, loop.quit)
+        loop.exec()
+
+
+def from_the_window(window: Window, path: Path) -> list[float]:
+    studio = window.studio
+    window.open(path)
+    wait_for(window, lambda: studio.recording and studio.recording.path == path)
+    wait_for(window, lambda: studio.state.sources and window.toolbar.separate.isEnabled())
+    window.toolbar.separate.click()
+    wait_for(window, lambda: window.runner.run and window.runner.run.answers(studio.state))
+    assert window.runner.stems.whole()[0].any(), "a stem is silent"
+    return [source.angle for source in studio.state.sources]
+
 
 assert "site-packages" in sepstudio.__file__, "this is the checkout, not an installation"
 application = QApplication([])
-with tempfile.TemporaryDirectory() as home:
-    window = start(application, Path(home))
-    window.runner.changed.connect(lambda: window.runner.run and application.exit())
-    QTimer.singleShot(120_000, application.exit)
-    window.start_lessons()
-    application.exec()
-    window.shut_down()
+with tempfile.TemporaryDirectory() as name:
+    home, given = Path(name), [Path(argument).resolve() for argument in sys.argv[1:]]
+    window = start(application, home)
+    try:
+        for path in given or recordings(home):
+            angles = from_the_command_line(path, home)
+            np.testing.assert_allclose(angles, angles if given else ANGLES, atol=2)
+            np.testing.assert_allclose(from_the_window(window, path), angles, atol=0.01)
+        before = window.runner.run
+        window.start_lessons()
+        wait_for(window, lambda: window.runner.run not in (None, before))
+    finally:
+        window.shut_down()
 for icon in (application.windowIcon(), window.menus.actions["open"].icon()):
     assert not icon.pixmap(32).isNull(), "an icon is missing"
-if window.runner.run is None:
-    sys.exit(f"The lesson did not run: {window.studio.notices.current}")
-print(f"Installed and working: {len(window.workspace.learn.lessons)} lessons")
+libraries = ", ".join(f"{n} {version(n)}" for n in ("av", "numpy", "numba", "PySide6-Essentials"))
+print(f"Installed and working: Python {platform.python_version()}, {libraries}")
