@@ -74,7 +74,11 @@ def _add(media, track):
     stream = media.add_stream(track.codec, track.rate, layout=layout, options={"strict": "-2"})
     stream.bit_rate = track.bit_rate or 96_000 * len(track.samples)
     stream.metadata.update(track.tags)
-    stream.disposition = int(track.default)
+    if track.default:
+        try:
+            stream.disposition = 1
+        except AttributeError:
+            pytest.skip("this PyAV cannot mark a track as the default")
     return stream
 
 

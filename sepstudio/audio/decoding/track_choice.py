@@ -16,7 +16,7 @@ ATTACHED_PICTURE = 0x400
 
 
 def has(stream: Any, flags: int) -> bool:
-    return bool(int(stream.disposition) & flags)
+    return bool(stream.disposition.value & flags)
 
 
 def choose(streams: Sequence[Any], track: int | None) -> list[int]:
