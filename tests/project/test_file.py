@@ -1,4 +1,5 @@
 import json
+import shutil
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +22,7 @@ from sepstudio.project.state import State, Strip
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import OPTIONS, Settings
+from tests import media
 from tests.scenes import noise
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -104,6 +106,25 @@ def test_the_version_1_files_open_for_good():
     run = again(load(project.origin, Progress()), project.runs[0], Progress())
     assert (run.title, run.tracks.whole().shape) == ("DUET", (3, 2, 16000))
     assert load_preset(FIXTURES / "version-1-preset.json") == state.settings
+
+
+def test_a_version_1_room_keeps_its_sound_also_when_saved_again(tmp_path):
+    save_project(tmp_path / "p", load_project(FIXTURES / "version-1-room.sepstudio"))
+    samples = load(load_project(tmp_path / "p").origin, Progress()).clip.samples
+    from_the_release = [[-0.006654, -0.048008, -0.038758], [-0.090708, -0.100768, -0.086125]]
+    np.testing.assert_allclose(samples[:, 8000:8003], from_the_release, atol=1e-4)
+
+
+def test_a_version_1_region_stays_on_the_track_and_samples_that_it_was_set_on(tmp_path):
+    first, second = noise(2, 2, 16000)
+    tracks = (
+        media.Track(first, "flac", 16000, start=0.5),
+        media.Track(second, "flac", 16000, default=True),
+    )
+    media.write(tmp_path / "film.mkv", *tracks, picture=2)
+    project = load_project(Path(shutil.copy(FIXTURES / "version-1-film.sepstudio", tmp_path)))
+    assert project.state.region == (100, 9000)
+    np.testing.assert_allclose(load(project.origin, Progress()).clip.samples, first, atol=1e-4)
 
 
 def rewritten(path, **changes):
