@@ -48,7 +48,8 @@ class BatchDialog(QDialog):
         self._lane = Lane(self)
         self.queue = _table()
         self.skipped = faint("", wrap=True)
-        self.folder = FolderField(preferences.folder("export", next(iter(paths), None)) / "stems")
+        first = next(iter(gather(paths[:1]).files), None)
+        self.folder = FolderField(preferences.folder("export", first) / "stems")
         self.format = format_box(preferences)
         self.progress = QProgressBar()
         self._editing = [
