@@ -1,4 +1,4 @@
-"""Separate an MP3 and an M4A with the installed command and window, and start a lesson.
+"""Separate an MP3 and an M4A with the installed command and window, after a lesson.
 
 Run it outside the checkout. Any recordings given as arguments are used instead of its own.
 """
@@ -77,13 +77,12 @@ with tempfile.TemporaryDirectory() as name:
     home, given = Path(name), [Path(argument).resolve() for argument in sys.argv[1:]]
     window = start(application, home)
     try:
+        window.start_lessons()
+        wait_for(window, lambda: window.runner.run)
         for path in given or recordings(home):
             angles = from_the_command_line(path, home)
             np.testing.assert_allclose(angles, angles if given else ANGLES, atol=2)
             np.testing.assert_allclose(from_the_window(window, path), angles, atol=0.01)
-        before = window.runner.run
-        window.start_lessons()
-        wait_for(window, lambda: window.runner.run not in (None, before))
     finally:
         window.shut_down()
 for icon in (application.windowIcon(), window.menus.actions["open"].icon()):
