@@ -38,7 +38,7 @@ def recordings(folder: Path) -> list[Path]:
         with av.open(str(path), "w") as media:
             media.metadata["title"] = "Three voices"
             stream = media.add_stream(codec, 44100)
-            stream.bit_rate = 160_000
+            stream.codec_context.bit_rate = 160_000
             media.mux([*stream.encode(frame), *stream.encode(None)])
     return list(codecs)
 

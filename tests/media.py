@@ -72,7 +72,7 @@ def _add(media, track):
         pytest.skip(f"this FFmpeg cannot write {track.codec}")
     layout = track.layout or ("mono", "stereo")[len(track.samples) - 1]
     stream = media.add_stream(track.codec, track.rate, layout=layout, options={"strict": "-2"})
-    stream.bit_rate = track.bit_rate or 96_000 * len(track.samples)
+    stream.codec_context.bit_rate = track.bit_rate or 96_000 * len(track.samples)
     stream.metadata.update(track.tags)
     if track.default:
         try:
