@@ -14,6 +14,8 @@ class SettingError(SepStudioError, ValueError):
 
 def reason(error: OSError) -> str:
     """The operating system's words for a failure, ready to follow a colon."""
+    if isinstance(error, FileNotFoundError):  # Windows has several wordings of its own.
+        return "no such file or directory"
     return (error.strerror or str(error)).lower()
 
 

@@ -28,7 +28,7 @@ def test_a_name_is_valid_everywhere(given, name):
 
 
 def contents(folder):
-    return {path.name: path.read_text() for path in folder.iterdir()}
+    return {path.name: path.read_text("utf-8") for path in folder.iterdir()}
 
 
 def hold_open(monkeypatch, name, times):

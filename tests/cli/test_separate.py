@@ -36,7 +36,7 @@ def test_the_folder_holds_what_the_api_returns(tmp_path, mix, capsys):
     np.testing.assert_array_equal(
         stems, separate(soundfile.read(mix)[0], RATE, method="duet").stems
     )
-    report = json.loads((folder / "report.json").read_text())
+    report = json.loads((folder / "report.json").read_text("utf-8"))
     assert [round(p["angle_degrees"]) for p in report["positions"]] == [20, 45, 72]
     out, err = capsys.readouterr()
     assert (json.loads(out), err) == ([{**report, "folder": str(folder)}], "")

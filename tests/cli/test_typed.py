@@ -24,7 +24,7 @@ def mix(tmp_path):
 
 def report(path, *flags):
     assert run("separate", path, "-o", path.parent / "out", *flags) == 0
-    return json.loads((path.parent / "out" / path.stem / "report.json").read_text())
+    return json.loads((path.parent / "out" / path.stem / "report.json").read_text("utf-8"))
 
 
 def test_flags_in_any_case(mix):

@@ -99,7 +99,7 @@ def test_an_unexpected_exception_is_logged_and_can_be_copied(user):
     faults.catch(KeyError, KeyError("oops"), None)
     user.settle()
     user.press_button("Copy the report")
-    assert "oops" in QGuiApplication.clipboard().text() and "oops" in faults.log.read_text()
+    assert "oops" in QGuiApplication.clipboard().text() and "oops" in faults.log.read_text("utf-8")
     assert len(user.sources) == 3
 
 

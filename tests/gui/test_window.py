@@ -65,7 +65,7 @@ def test_exported_stems_are_the_apis_and_overwriting_is_asked(user):
     user.will_answer("Cancel")
     user.press_button("Export", user.dialog())
     user.settle()
-    assert paths[0].read_text() == "mine"
+    assert paths[0].read_text("utf-8") == "mine"
 
 
 def test_the_remix_has_the_mixers_gains(user):

@@ -58,7 +58,9 @@ def test_cancelling_leaves_the_old_file_and_no_other(tmp_path):
     progress = Progress(lambda fraction: fraction > 0.3 and progress.cancel())
     with pytest.raises(Cancelled):
         export(tmp_path, noise(2, 2, 400_000), progress=progress)
-    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("0.wav", "old")]
+    assert [(path.name, path.read_text("utf-8")) for path in tmp_path.iterdir()] == [
+        ("0.wav", "old")
+    ]
 
 
 @pytest.mark.parametrize("name", FORMATS)

@@ -65,7 +65,7 @@ def test_a_project_comes_back_whole(tmp_path_factory, state, other, recipe):
     folder = tmp_path_factory.mktemp("project")
     origin = Origin((folder / "a" / "歌.wav",), (2, 1), references=(folder.parent / "b.wav",))
     if recipe:
-        origin = Origin(recipe=EXAMPLES["room"].recipe.with_sounds([str(folder / "c.wav")]))
+        origin = Origin(recipe=EXAMPLES["room"].recipe.with_sounds([(folder / "c.wav").as_posix()]))
     state = replace(state, azimuths={1: -30.0}, head=folder / "h.sofa")
     project = Project(
         origin,
@@ -157,4 +157,4 @@ def test_a_damaged_or_newer_file_is_refused_and_left_alone(tmp_path, damage, cau
 def test_a_preset_holds_every_setting(tmp_path_factory, settings):
     save_preset(path := tmp_path_factory.mktemp("preset") / "p.json", settings)
     assert load_preset(path) == settings
-    assert set(json.loads(path.read_text())["values"]) == set(OPTIONS)
+    assert set(json.loads(path.read_text("utf-8"))["values"]) == set(OPTIONS)

@@ -174,4 +174,4 @@ def test_what_could_not_be_opened_again_is_not_saved(path, monkeypatch):
     monkeypatch.setattr(archive, "LARGEST_ARRAY", 100)
     with pytest.raises(SepStudioError, match="too large"):
         save_project(path, project)
-    assert path.read_text() == "the earlier one"
+    assert path.read_text("utf-8") == "the earlier one"

@@ -75,7 +75,7 @@ def test_a_file_without_tags_gives_stems_without(tmp_path):
 def test_the_command_line_carries_the_time_reference(tmp_path):
     path = broadcast_wave(tmp_path / "take.wav", scene(PANNED)[0].samples, 57_600_000)
     assert main(["separate", str(path), "-o", str(tmp_path), "--method", "duet"]) == 0
-    for name in json.loads((tmp_path / "take" / "report.json").read_text())["files"]:
+    for name in json.loads((tmp_path / "take" / "report.json").read_text("utf-8"))["files"]:
         with av.open(str(tmp_path / "take" / name)) as stem:
             assert stem.metadata["time_reference"] == "57600000"
             assert stem.metadata["title"].startswith("take (")
