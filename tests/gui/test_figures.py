@@ -31,7 +31,8 @@ def test_a_map_has_a_title_a_legend_and_the_truth_if_wanted(newcomer):
     newcomer.space.scatter_map.request_saving()
     newcomer.dialog().title.setText("<Directions>")
     text = words(save_picture(newcomer, "a.svg"))
-    assert all(word in text for word in ("<Directions>", "Left 0°", "Guitar", "off 0."))
+    for word in ("<Directions>", "Left 0°", "Guitar", "off 0."):
+        assert word in text
     newcomer.space.scatter_map.request_saving()
     newcomer.click(newcomer.dialog().truth)
     newcomer.click(newcomer.dialog().legend)
