@@ -16,7 +16,7 @@ from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
 from sepstudio.separation.pipeline import Request, plan_clip
 from sepstudio.separation.pitch.criteria import fisher_information, pitch_bounds
-from sepstudio.separation.pitch.fitting import Frames, Recipe
+from sepstudio.separation.pitch.fitting import FitOptions, FrameModel
 
 RATE = 16000
 _PLAYERS = ("cello-phrase", "sax-phrase", "singing-female", "solo-trumpet-06")
@@ -131,8 +131,8 @@ def against_the_bound(size: int, banded: bool, count: int = 300) -> tuple[float,
     """The pitch's RMS error in Hz and its bound, from starts 0.3 % off at random."""
     true = 183 / RATE * size
     starts = true * (1 + 0.003 * np.random.default_rng(1).standard_normal((count, 1)))
-    recipe = Recipe(order=2, banded=banded, white=True, iterations=30, loosening=0)
-    frames = Frames(drawn_frames(size, count, 183 / RATE), starts, 0 * starts, recipe)
+    options = FitOptions(order=2, banded=banded, white=True, iterations=30, loosening=0)
+    frames = FrameModel(drawn_frames(size, count, 183 / RATE), starts, 0 * starts, options)
     frames.fit()
     bound = np.sqrt(np.mean([pitch_bounds(frames, frame)[0] ** 2 for frame in range(20)]))
     return float(np.sqrt(np.mean((frames.pitches - true) ** 2)) * RATE / size), bound * RATE / size

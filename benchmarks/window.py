@@ -19,8 +19,8 @@ from PySide6.QtWidgets import QApplication
 from benchmarks import common
 from sepstudio.audio.device import open_stream
 from sepstudio.gui.app import start
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.window import Window
+from sepstudio.gui.workers import Worker
 from sepstudio.separation.settings import Settings
 
 _START = """
@@ -58,7 +58,7 @@ def until(condition: Callable[[], object]) -> None:
 
 def settle(window: Window) -> None:
     wait(0.1)
-    until(lambda: not any(lane.busy for lane in window.findChildren(Lane)))
+    until(lambda: not any(worker.busy for worker in window.findChildren(Worker)))
 
 
 class Watch(QObject):

@@ -18,12 +18,12 @@ def main() -> None:
     places = ["--distpath", BUNDLE.parent, "--workpath", ROOT / "build"]
     command = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", *places]
     subprocess.run([*command, HERE / "sepstudio.spec"], check=True)
-    credits = ROOT / "sepstudio" / "resources" / "credits.md"
+    credits = ROOT / "resources" / "credits.md"
     (BUNDLE / "THIRD-PARTY-NOTICES.txt").write_text(notices(credits, BUNDLE), "utf-8")
     shutil.copy(ROOT / "LICENSE", BUNDLE)
     if sys.platform == "linux":
         shutil.copytree(HERE / "linux", BUNDLE, dirs_exist_ok=True)
-        shutil.copy(ROOT / "sepstudio" / "resources" / "icon.svg", BUNDLE / "sepstudio.svg")
+        shutil.copy(ROOT / "resources" / "icon.svg", BUNDLE / "sepstudio.svg")
     if sys.platform == "darwin":
         application = BUNDLE.with_name("SepStudio.app")
         for name in ("THIRD-PARTY-NOTICES.txt", "LICENSE"):

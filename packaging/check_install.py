@@ -22,12 +22,13 @@ from PySide6.QtWidgets import QApplication
 import sepstudio
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
+from sepstudio.resources import RESOURCES
 
 ANGLES = (20, 45, 72)
 
 
 def recordings(folder: Path) -> list[Path]:
-    sounds = Path(sepstudio.__file__).parent / "resources" / "sounds"
+    sounds = RESOURCES / "sounds"
     voices = [soundfile.read(sounds / f"{n}.flac", 64000)[0] for n in ("ljspeech", "john", "cori")]
     turn = np.radians(ANGLES)
     mixture = (0.4 * np.array([np.cos(turn), np.sin(turn)]) @ voices).astype(np.float32)

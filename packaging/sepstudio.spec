@@ -17,7 +17,7 @@ analysis = Analysis(
     [str(HERE / "launcher.py")],
     pathex=[str(HERE.parent)],
     datas=[
-        (str(HERE.parent / "sepstudio" / "resources"), "sepstudio/resources"),
+        (str(HERE.parent / "resources"), "sepstudio/data"),
         *collect_data_files("pyroomacoustics", includes=["**/*.json"]),
     ],
     hiddenimports=[*collect_submodules("sepstudio.cli"), *(f"scipy.{part}" for part in SCIPY)],

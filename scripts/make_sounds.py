@@ -20,7 +20,7 @@ from scipy.signal import resample_poly
 
 Signal = NDArray[np.float64]
 
-OUTPUT = Path(__file__).resolve().parents[1] / "sepstudio" / "resources" / "sounds"
+OUTPUT = Path(__file__).resolve().parents[1] / "resources" / "sounds"
 SOUND_FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 MUSIC_RATE = 44_100
 MIX_PEAK_DB = -3.5

@@ -9,9 +9,9 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from sepstudio.gui.app import start
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.views.panels.model import PHASE
 from sepstudio.gui.window import Window
+from sepstudio.gui.workers import Worker
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -21,7 +21,7 @@ def settle(window: Window) -> None:
     while quiet < 4:
         QTimer.singleShot(80, (loop := QEventLoop()).quit)
         loop.exec()
-        quiet = 0 if any(lane.busy for lane in window.findChildren(Lane)) else quiet + 1
+        quiet = 0 if any(worker.busy for worker in window.findChildren(Worker)) else quiet + 1
 
 
 def shoot(window: Window, name: str, widget: QWidget | None = None) -> None:

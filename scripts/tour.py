@@ -111,7 +111,7 @@ class Tour:
             self.dialog("picture", lambda: None)
         self.dialog("batch", lambda: window.opener.batch(sorted(SOUNDS.glob("*.flac"))))
         window.studio.model.remove(window.studio.state.sources[0])
-        self.dialog("unsaved", window.keeper.may_discard)
+        self.dialog("unsaved", window.project_files.may_discard)
         window.mix_lab()
         lab = newest_dialog(self.window)
         for mode in MODES:

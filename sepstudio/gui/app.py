@@ -14,11 +14,11 @@ from PySide6.QtWidgets import QApplication
 
 from sepstudio import __version__
 from sepstudio.audio.playback import Player
-from sepstudio.gui.dialogs.about import RESOURCES
 from sepstudio.gui.faults import Faults
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.window import Window
+from sepstudio.gui.workers import Worker
+from sepstudio.resources import RESOURCES
 from sepstudio.separation.warm_up import warm_up
 
 
@@ -52,7 +52,7 @@ def start(application: QApplication, home: Path | None = None) -> Window:
     space = window.workspace
     for step, part in enumerate((space.time, space.maps, space.sources, space), 2):
         QTimer.singleShot(100 * step, part, part.grab)
-    Lane(window).submit("Warming up", warm_up, lambda _: gc.freeze())
+    Worker(window).submit("Warming up", warm_up, lambda _: gc.freeze())
     return window
 
 

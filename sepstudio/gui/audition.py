@@ -10,9 +10,9 @@ from sepstudio.audio.playback import Player
 from sepstudio.audio.responses import Ring
 from sepstudio.audio.tracks import Tracks
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
+from sepstudio.gui.workers import Worker
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
 from sepstudio.project.state import State
 
@@ -44,7 +44,7 @@ class Audition(QObject):
         """All the stems together sound like the mixture, so a drag would otherwise be unheard."""
         self._studio, self._runner = studio, runner
         self._head: tuple[Path, Ring] | None = None
-        self._loading_head = Lane(self)
+        self._loading_head = Worker(self)
         self._loading_head.failed.connect(studio.notices.fail)
         self._binaural: tuple[object, Tracks] | None = None
         self._rate = 1

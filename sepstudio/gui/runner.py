@@ -35,7 +35,7 @@ class Runner(QObject):
         self._studio = studio
         self._picked: Run | None = None
         self._unrestored: list[SavedRun] = []
-        self._separating, self._scoring, self._restoring = (studio.new_lane() for _ in range(3))
+        self._separating, self._scoring, self._restoring = (studio.new_worker() for _ in range(3))
         studio.opened.connect(self._start_over)
         studio.previewed.connect(self._refresh)
         studio.truth_changed.connect(self._score_anew)

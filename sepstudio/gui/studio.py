@@ -10,10 +10,10 @@ from PySide6.QtCore import QObject, Signal
 
 from sepstudio.audio.envelope import Envelope
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.models.document import Document
 from sepstudio.gui.models.sources import DEFAULT_WIDTH, SourcesModel
 from sepstudio.gui.notices import Notice, Notices
+from sepstudio.gui.workers import Worker
 from sepstudio.lab.recording import Recording
 from sepstudio.locate.channels import why_not_stereo
 from sepstudio.locate.duet import HistogramSettings
@@ -47,8 +47,8 @@ class Studio(QObject):
         self.maps: Maps | None = None
         self.preview: Plan | None = None
         """What is heard while no run answers the document's state."""
-        self.lanes: list[Lane] = []
-        self.opening, self.surveying, self._adding = (self.new_lane() for _ in range(3))
+        self.workers: list[Worker] = []
+        self.opening, self.surveying, self._adding = (self.new_worker() for _ in range(3))
         self._surveyed_with: object = None
         self._proposal: object = None
         """While the next survey is to place the sources: the gesture that asked for it."""
@@ -75,18 +75,18 @@ class Studio(QObject):
     def _one_channel(self) -> bool:
         return self.recording is not None and why_not_stereo(self.recording.clip) is not None
 
-    def new_lane(self) -> Lane:
-        """A lane whose progress and failures the window shows."""
-        lane = Lane(self)
-        lane.failed.connect(self.notices.fail)
-        lane.changed.connect(self.activity_changed)
-        self.lanes.append(lane)
-        return lane
+    def new_worker(self) -> Worker:
+        """A worker whose progress and failures the window shows."""
+        worker = Worker(self)
+        worker.failed.connect(self.notices.fail)
+        worker.changed.connect(self.activity_changed)
+        self.workers.append(worker)
+        return worker
 
     def cancel(self) -> None:
         self._after_survey = None
-        for lane in self.lanes:
-            lane.cancel()
+        for worker in self.workers:
+            worker.cancel()
 
     def open(
         self,

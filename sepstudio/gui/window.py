@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 from sepstudio.audio.playback import Player
 from sepstudio.gui.audition import Audition
 from sepstudio.gui.commands.exports import Exports
-from sepstudio.gui.commands.keeper import Keeper
 from sepstudio.gui.commands.opener import Opener
+from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.table import commands
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.asking import confirm, show
@@ -26,7 +26,6 @@ from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.dialogs.comparison import Comparison
 from sepstudio.gui.dialogs.export import ExportDialog
 from sepstudio.gui.dialogs.mix_lab import MixLab
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.menus import Menus
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
@@ -38,6 +37,7 @@ from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.toolbar import Toolbar
 from sepstudio.gui.views.welcome import Welcome
 from sepstudio.gui.views.workspace import Workspace
+from sepstudio.gui.workers import Worker
 
 _FRAME = QSize(4, 28)
 
@@ -51,8 +51,8 @@ class Window(QMainWindow):
         self.studio = Studio(self)
         self.runner = Runner(self.studio)
         self.audition = Audition(self.studio, self.runner, player)
-        self.keeper = Keeper(self, self.studio, self.runner, preferences)
-        self.opener = Opener(self, self.studio, self.keeper, preferences)
+        self.project_files = ProjectFiles(self, self.studio, self.runner, preferences)
+        self.opener = Opener(self, self.studio, self.project_files, preferences)
         self.exports = Exports(self, self.studio, self.runner, self.audition, preferences)
         self.menus = Menus(self, commands(self), lambda: self.studio.recording is not None)
         self.toolbar = Toolbar(self.studio, self.menus.actions, self.menus.submenus["examples"])
@@ -90,8 +90,8 @@ class Window(QMainWindow):
         ):
             changed.connect(self.menus.refresh)
         self.studio.document.history.indexChanged.connect(self._name_undo_steps)
-        self.keeper.changed.connect(self._show_title)
-        self.keeper.offer_recovery()
+        self.project_files.changed.connect(self._show_title)
+        self.project_files.offer_recovery()
         self.menus.refresh()
         player.prefer_device(preferences.text("output") or None)
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1440, 900)))
@@ -139,29 +139,29 @@ class Window(QMainWindow):
             QTimer.singleShot(0, self, partial(self.opener.open, paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        writing = self.exports.lane.busy or any(
+        writing = self.exports.worker.busy or any(
             batch.busy for batch in self.findChildren(BatchDialog)
         )
         if (
             writing and not confirm(self, "Files are being written.", "Quit anyway")
-        ) or not self.keeper.may_discard():
+        ) or not self.project_files.may_discard():
             event.ignore()
             return
         self.preferences.save_layout(self)
-        self.keeper.forget()
+        self.project_files.forget()
         self.shut_down()
 
     def shut_down(self) -> None:
         """Stop every thread."""
-        self.keeper.timer.stop()
+        self.project_files.timer.stop()
         self.audition.set_playing(False)
         self.audition.player.pause()
         self.studio.document.history.blockSignals(True)  # It signals even as it is destroyed.
-        lanes = self.findChildren(Lane)
-        for lane in lanes:
-            lane.cancel()
-        for lane in lanes:
-            lane.close()
+        workers = self.findChildren(Worker)
+        for worker in workers:
+            worker.cancel()
+        for worker in workers:
+            worker.close()
 
     def _name_undo_steps(self) -> None:
         history = self.studio.document.history
@@ -174,14 +174,18 @@ class Window(QMainWindow):
 
     def _show_title(self) -> None:
         if self.studio.recording is not None:
-            name = self.keeper.path.name if self.keeper.path else self.studio.recording.clip.name
+            name = (
+                self.project_files.path.name
+                if self.project_files.path
+                else self.studio.recording.clip.name
+            )
             self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – SepStudio")
-            self.setWindowModified(self.keeper.modified)
+            self.setWindowModified(self.project_files.modified)
 
     def _show_recording(self) -> None:
         recording = self.studio.recording
         assert recording is not None
         self._pages.setCurrentWidget(self.workspace)
         (self.workspace.pitch.plot if self.studio.by_pitch else self.workspace.duet_map).setFocus()
-        if self.keeper.path is None and len(recording.origin.paths) == 1 and recording.path:
+        if self.project_files.path is None and len(recording.origin.paths) == 1 and recording.path:
             self.preferences.add_recent(recording.path)

@@ -14,8 +14,9 @@ import numpy as np
 from sepstudio.lab.room import Point, Room
 from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.options import option
+from sepstudio.resources import RESOURCES
 
-SOUNDS = Path(__file__).parents[1] / "resources" / "sounds"
+SOUNDS = RESOURCES / "sounds"
 BUNDLED = {
     "ljspeech": "LJ (synthetic)",
     "john": "John (synthetic)",

@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 
 from sepstudio.errors import SepStudioError, reason
+from sepstudio.fields import Field, check_size, damaged, parse_json
 from sepstudio.files import replacing
-from sepstudio.project.fields import Field, check_size, damaged, parse_json
 
 LARGEST_JSON = 8 * 2**20
 LARGEST_ARRAY = 256 * 2**20

@@ -14,13 +14,13 @@ from typing import Any
 from sepstudio import __version__
 from sepstudio.audio.decoding.sink import MOST_CHANNELS
 from sepstudio.errors import SepStudioError
+from sepstudio.fields import Field, check_format, damaged
 from sepstudio.lab.recipe import MODES, Output, Part, Recipe
 from sepstudio.lab.recording import Origin
 from sepstudio.lab.room import Room
 from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.options import parsed
 from sepstudio.project.archive import ArchiveWriter, open_archive
-from sepstudio.project.fields import Field, check_format, damaged
 from sepstudio.project.state import State
 from sepstudio.project.state_json import StateReader, state_to_json
 

@@ -8,19 +8,20 @@ from pathlib import Path
 
 from sepstudio import typed
 from sepstudio.errors import SepStudioError, about
+from sepstudio.fields import Field, check_depth, read_text
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recording import Recording
 from sepstudio.locate.pitch.edits import swapped
 from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.locate.source import MOST_SOURCES, Source
 from sepstudio.options import Value
-from sepstudio.project.fields import Field, check_depth, read_text
 from sepstudio.project.names import named
 from sepstudio.project.state import State
+from sepstudio.resources import RESOURCES
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.settings import Settings
 
-_FOLDER = Path(__file__).parents[1] / "resources" / "lessons"
+_FOLDER = RESOURCES / "lessons"
 _LARGEST_LESSON = 16 * 2**10
 _MOST_STEPS = 20
 

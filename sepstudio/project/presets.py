@@ -9,8 +9,8 @@ from typing import Any
 
 from sepstudio import typed
 from sepstudio.errors import SepStudioError, about
+from sepstudio.fields import Field, check_format, parse_json, read_text
 from sepstudio.files import replacing
-from sepstudio.project.fields import Field, check_format, parse_json, read_text
 from sepstudio.separation.settings import OPTIONS, Settings
 
 VERSION = 1

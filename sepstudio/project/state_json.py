@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, MOST_SAMPLES, RATES
+from sepstudio.fields import Field, damaged
 from sepstudio.locate.pitch.tracking import Contour
 from sepstudio.locate.source import MOST_SOURCES, Source, checked
 from sepstudio.project.archive import ArchiveReader
-from sepstudio.project.fields import Field, damaged
 from sepstudio.project.presets import settings_from_json, settings_to_json
 from sepstudio.project.state import GAIN_LIMITS, State, Strip
 from sepstudio.separation.known.filters import Filters

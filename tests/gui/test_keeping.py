@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from sepstudio.audio import recording
-from sepstudio.gui.commands.keeper import Keeper
 from sepstudio.gui.commands.preset_menu import PresetMenu
+from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs import record
 from sepstudio.gui.faults import Faults
 from sepstudio.gui.models.sources import Column
@@ -58,7 +58,7 @@ def test_a_damaged_project_is_refused_by_name(user):
 
 def test_closing_asks_about_unsaved_work_only(user):
     user.separate()
-    assert not user.window.keeper.modified
+    assert not user.window.project_files.modified
     edit(user)
     user.will_answer("Cancel")
     assert not user.window.close()
@@ -68,9 +68,9 @@ def test_closing_asks_about_unsaved_work_only(user):
 
 def test_autosaved_work_is_recovered_once_its_process_is_gone(user):
     edit(user)
-    sources, dying = user.sources, user.window.keeper
+    sources, dying = user.sources, user.window.project_files
     dying.autosave()
-    next_start = Keeper(user.window, user.studio, user.runner, user.window.preferences)
+    next_start = ProjectFiles(user.window, user.studio, user.runner, user.window.preferences)
     next_start.offer_recovery()
     assert user.told == ""
     dying._lock.unlock()

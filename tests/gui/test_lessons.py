@@ -60,7 +60,7 @@ def test_steps_show_their_scores_and_leave_nothing_behind(newcomer):
     assert f"SDR {MEASURES['sdr'](newcomer):.1f} dB" in learn.buttons[1].text()
     assert newcomer.space.sources.table.verticalScrollBar().maximum() == 0
     newcomer.studio.model.set_strip(1, solo=True)
-    assert not newcomer.window.keeper.modified
+    assert not newcomer.window.project_files.modified
     newcomer.open(save(newcomer.folder / "mine.wav", scene(PANNED)[0].samples))
     assert newcomer.studio.state.settings == Settings()
     newcomer.press_button("Next lesson")

@@ -8,7 +8,7 @@ import sys
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from sepstudio.gui.commands import keeper
+from sepstudio.gui.commands import project_files
 from sepstudio.gui.views.plots.plot import Plot
 from tests.scenes import DELAYED, PANNED, noise, save, scene, voices
 
@@ -39,8 +39,8 @@ COMMANDS = [
 
 def test_random_actions(newcomer, monkeypatch):
     user, window, dice = newcomer, newcomer.window, random.Random(8)
-    monkeypatch.setattr(keeper, "choose", lambda *_: dice.choice(["Save", "Discard"]))
-    monkeypatch.setattr(keeper, "ask_target", lambda *_: user.folder / "p.sepstudio")
+    monkeypatch.setattr(project_files, "choose", lambda *_: dice.choice(["Save", "Discard"]))
+    monkeypatch.setattr(project_files, "ask_target", lambda *_: user.folder / "p.sepstudio")
     sounds = [
         scene(PANNED, 1)[0].samples,
         scene(DELAYED, 1.5)[0].samples,

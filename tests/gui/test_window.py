@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 from sepstudio import separate
 from sepstudio.audio.reading import read_clip
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.models.sources import Column
+from sepstudio.gui.workers import Worker
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.locate.source import Position
 from tests.scenes import DELAYED, RATE, noise, save, scene
@@ -142,10 +142,10 @@ def test_opening_cancelling_and_closing_mid_run_are_safe(user):
 
 
 def test_a_late_result_is_dropped(newcomer):
-    lane, results = Lane(newcomer.window), []
-    lane.submit("Old", lambda _: time.sleep(0.1) or "old", results.append)
+    worker, results = Worker(newcomer.window), []
+    worker.submit("Old", lambda _: time.sleep(0.1) or "old", results.append)
     newcomer.qtbot.wait(20)
-    lane.submit("New", lambda _: "new", results.append)
+    worker.submit("New", lambda _: "new", results.append)
     newcomer.settle()
     assert results == ["new"]
 

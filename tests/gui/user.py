@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QMessageBox,
 )
 
-from sepstudio.gui.jobs import Lane
+from sepstudio.gui.workers import Worker
 from sepstudio.locate.source import Position
 
 LEFT = Qt.MouseButton.LeftButton
@@ -39,10 +39,10 @@ class User:
     def settle(self):
         for _ in range(2):
             self.qtbot.wait(50)
-            self.until(lambda: not any(lane.busy for lane in self.window.findChildren(Lane)))
+            self.until(lambda: not any(worker.busy for worker in self.window.findChildren(Worker)))
 
     def open(self, path):
-        if self.window.keeper.modified:
+        if self.window.project_files.modified:
             self.will_answer("Discard")
         self.window.open(path)
         self.settle()

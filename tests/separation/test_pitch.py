@@ -2,26 +2,26 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sepstudio.lab.options import SOUNDS
 
 from benchmarks.pitch import against_the_bound, drawn_frames, exact_bound
 from sepstudio import SepStudioError, separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
-from sepstudio.lab.recipe import SOUNDS
 from sepstudio.lab.scoring import matched_sdr
 from sepstudio.locate.pitch.edits import drawn
 from sepstudio.progress import Progress
 from sepstudio.separation.pipeline import Request, plan_clip
 from sepstudio.separation.pitch import criteria
-from sepstudio.separation.pitch.fitting import Frames, Recipe
+from sepstudio.separation.pitch.fitting import FitOptions, FrameModel
 from sepstudio.separation.pitch.method import PitchModel
 from tests.scenes import RATE, noise, sdr, voices
 
 
 def two_combs(banded=True):
     spectra = drawn_frames(256, 1, 0.021) + drawn_frames(256, 1, 0.034, seed=1)
-    frames = Frames(
-        spectra, np.array([[5.375, 8.75]]), np.array([[0.0, 0.0]]), Recipe(banded=banded)
+    frames = FrameModel(
+        spectra, np.array([[5.375, 8.75]]), np.array([[0.0, 0.0]]), FitOptions(banded=banded)
     )
     return frames, frames.extract(spectra)[0]
 

@@ -40,7 +40,7 @@ class Exports:
         audition: Audition,
         preferences: Preferences,
     ) -> None:
-        self.lane = studio.new_lane()
+        self.worker = studio.new_worker()
         self.studio = studio
         self.runner = runner
         self.audition = audition
@@ -134,10 +134,10 @@ class Exports:
         work: Callable[[Progress], list[str]],
         then: Callable[[list[str]], Any] | None = None,
     ) -> None:
-        if self.lane.busy:
+        if self.worker.busy:
             self.studio.notices.fail("Another export is under way. Wait for it, or cancel it.")
         else:
-            self.lane.submit("Exporting", work, then or partial(self._tell, paths))
+            self.worker.submit("Exporting", work, then or partial(self._tell, paths))
 
     def _tell(self, paths: list[Path], notes: list[str]) -> None:
         folder = paths[0].parent

@@ -10,7 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.gui.commands.keeper import Keeper
+from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs.asking import (
     AUDIO_FILTER,
     OPEN_FILTER,
@@ -37,11 +37,11 @@ from sepstudio.project.state import State
 
 class Opener:
     def __init__(
-        self, window: QWidget, studio: Studio, keeper: Keeper, preferences: Preferences
+        self, window: QWidget, studio: Studio, project_files: ProjectFiles, preferences: Preferences
     ) -> None:
         self._window = window
         self._studio = studio
-        self._keeper = keeper
+        self._project_files = project_files
         self._preferences = preferences
 
     def browse(self) -> None:
@@ -54,8 +54,8 @@ class Opener:
         inputs = gather(paths)
         files = inputs.files
         if len(files) == 1 and is_project(files[0]):
-            if self._keeper.may_discard():
-                self._keeper.open(files[0])
+            if self._project_files.may_discard():
+                self._project_files.open(files[0])
         elif len(files) == 1:
             self.open_origin(Origin(files), then=partial(self._offer_choices, inputs.notes))
         elif len(paths) != 2 or list(files) != paths:
@@ -98,7 +98,7 @@ class Opener:
         self, origin: Origin, state: State | None = None, then: Callable[[], None] | None = None
     ) -> bool:
         """False if the user would rather keep what is open."""
-        if not self._keeper.may_discard():
+        if not self._project_files.may_discard():
             return False
         self._studio.open(origin.name, partial(load, origin), state, then or self._offer_choices)
         return True

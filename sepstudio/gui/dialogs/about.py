@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
@@ -11,8 +10,7 @@ from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 from sepstudio import __version__
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
-
-RESOURCES = Path(__file__).parents[2] / "resources"
+from sepstudio.resources import RESOURCES
 
 _GESTURES = {
     "On a map": {

@@ -20,12 +20,12 @@ from PySide6.QtWidgets import (
 
 from sepstudio.audio.writing import FORMATS
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.fields import FolderField, format_box
 from sepstudio.gui.views.controls.labels import faint
+from sepstudio.gui.workers import Worker
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
 from sepstudio.project.inputs import gather
 from sepstudio.project.results import REPORT
@@ -45,7 +45,7 @@ class BatchDialog(QDialog):
         self._settings, self._preferences = settings, preferences
         self._paths: list[Path] = []
         self.results: list[QTableWidgetItem] = []
-        self._lane = Lane(self)
+        self._worker = Worker(self)
         self.queue = _table()
         self.skipped = faint("", wrap=True)
         first = next(iter(gather(paths[:1]).files), None)
@@ -76,17 +76,17 @@ class BatchDialog(QDialog):
         layout.addRow(faint(_NOTE.format(f"{method}, as set in the window"), wrap=True))
         layout.addRow(buttons)
         self.resize(720, 460)
-        self._lane.changed.connect(self._refresh)
+        self._worker.changed.connect(self._refresh)
         self.folder.changed.connect(self._refresh)
         self._add(paths)
 
     @property
     def busy(self) -> bool:
-        return self._lane.busy
+        return self._worker.busy
 
     def done(self, result: int) -> None:
         if not self.busy or confirm(self, "The batch is still running.", "Stop it"):
-            self._lane.close()
+            self._worker.close()
             super().done(result)
 
     @property
@@ -129,10 +129,10 @@ class BatchDialog(QDialog):
             result.setText(_WAITING)
         order = Order(self._settings, FORMATS[self.format.currentData()])
         work = partial(separate_files, list(self._paths), self._output, order)
-        self._lane.submit("Batch", work, lambda _: None, draft=self._show)
+        self._worker.submit("Batch", work, lambda _: None, draft=self._show)
 
     def _cancel(self) -> None:
-        self._lane.cancel()
+        self._worker.cancel()
         for result in self.results:
             if result.text() == _WAITING:
                 result.setText("Cancelled")
@@ -155,7 +155,7 @@ class BatchDialog(QDialog):
         self.cancel.setVisible(self.busy)
         self._reveal.setEnabled(folder is not None and os.path.isdir(folder))  # noqa: PTH112
         self.progress.setVisible(self.busy)
-        self.progress.setValue(round(100 * self._lane.fraction))
+        self.progress.setValue(round(100 * self._worker.fraction))
 
 
 def _table() -> QTableWidget:

@@ -11,7 +11,7 @@ from sepstudio.separation.gaussian.matrices import LOCAL, filtered, observed
 from sepstudio.transforms.base import Coefficients, Tier
 
 
-class Frames:
+class LocalCovariances:
     """An STFT keeps its own frames. A bank's bands are pooled under sine windows, `hop` apart."""
 
     def __init__(self, mixture: Coefficients, hop: int, local: bool) -> None:

@@ -13,7 +13,7 @@ from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
 from sepstudio.separation.gaussian.alignment import best_orders
 from sepstudio.separation.gaussian.em import FLOOR
-from sepstudio.separation.gaussian.frames import Frames
+from sepstudio.separation.gaussian.frames import LocalCovariances
 from sepstudio.separation.gaussian.matrices import directions, outer, principal
 from sepstudio.separation.gaussian.model import Observer
 from sepstudio.separation.method import Problem
@@ -67,7 +67,7 @@ class Start:
         transform = problem.transform_for(stretch=1.0, only_stft=only_stft)
         size = round_size(_FRAME_SECONDS * problem.clip.rate)
         self.observer = Observer(problem, transform)
-        self.frames = partial(Frames, hop=size // 2, local=local)
+        self.frames = partial(LocalCovariances, hop=size // 2, local=local)
         self.margin = size
         stft = (
             transform

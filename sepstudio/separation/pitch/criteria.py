@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sepstudio.separation.pitch.covariance import LOADING, MOST_LINES, lobe
-from sepstudio.separation.pitch.fitting import Frames
+from sepstudio.separation.pitch.fitting import FrameModel
 
 
 def likelihood(covariance: np.ndarray, observed: np.ndarray) -> float:
@@ -47,7 +47,9 @@ def spectrum_covariance(
     return (matrix if banded else diagonal) + LOADING * diagonal
 
 
-def source_covariance(frames: Frames, frame: int, source: int, shift: float = 0.0) -> np.ndarray:
+def source_covariance(
+    frames: FrameModel, frame: int, source: int, shift: float = 0.0
+) -> np.ndarray:
     """One source's term of equation 19, with its pitch `shift` bins higher."""
     pitch, places, powers = frames.pitches[frame, source], [], []
     for number, power in enumerate(frames.powers[frame, source] if pitch else (), 1):
@@ -58,17 +60,17 @@ def source_covariance(frames: Frames, frame: int, source: int, shift: float = 0.
                 places.append(place + number * shift)
                 powers.append(power * (side + 1 - abs(step)) / (side + 1) ** 2)
     return spectrum_covariance(
-        np.array(places), np.array(powers), frames.bins, frames.recipe.banded
+        np.array(places), np.array(powers), frames.bins, frames.options.banded
     )
 
 
-def noise_covariance(frames: Frames, frame: int) -> np.ndarray:
+def noise_covariance(frames: FrameModel, frame: int) -> np.ndarray:
     return spectrum_covariance(
-        np.arange(frames.bins), frames.noise[frame], frames.bins, frames.recipe.banded
+        np.arange(frames.bins), frames.noise[frame], frames.bins, frames.options.banded
     )
 
 
-def pitch_bounds(frames: Frames, frame: int) -> dict[int, float]:
+def pitch_bounds(frames: FrameModel, frame: int) -> dict[int, float]:
     """The least standard deviation in bins of each voiced source's pitch, by its index.
 
     The sources' powers and the noise's count as unknown too.

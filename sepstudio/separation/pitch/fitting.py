@@ -15,7 +15,7 @@ _LARGEST_PITCH_STEP = 0.005
 
 
 @dataclass(frozen=True)
-class Recipe:
+class FitOptions:
     order: int = 4
     """Of each source's autoregressive envelope."""
     banded: bool = True
@@ -26,7 +26,7 @@ class Recipe:
     """Last steps in which each harmonic may leave its envelope."""
 
 
-class Frames:
+class FrameModel:
     """The model of `spectra` (T, bins), with `pitches` and `spreads` (T, K) in bins."""
 
     powers: np.ndarray
@@ -34,14 +34,14 @@ class Frames:
     coefficients: np.ndarray
 
     def __init__(
-        self, spectra: np.ndarray, pitches: np.ndarray, spreads: np.ndarray, recipe: Recipe
+        self, spectra: np.ndarray, pitches: np.ndarray, spreads: np.ndarray, options: FitOptions
     ) -> None:
         frames, self.bins = spectra.shape
         self.spectra = np.ascontiguousarray(spectra, complex)
-        self.pitches, self.spreads, self.recipe = (
+        self.pitches, self.spreads, self.options = (
             pitches.astype(float),
             spreads.astype(float),
-            recipe,
+            options,
         )
         lowest = pitches[pitches > 0].min(initial=self.bins)
         self._harmonics = np.arange(1, min(int(self.bins / lowest) + 1, _MOST_HARMONICS) + 1)
@@ -50,7 +50,7 @@ class Frames:
         self._start_envelopes(periodogram + self._least)
         nodes = np.linspace(0, 1, _NOISE_BANDS) ** 2 * self.bins
         shapes = [np.interp(np.arange(self.bins), nodes, row) for row in np.eye(_NOISE_BANDS)]
-        self._noise_shapes = np.ones((1, self.bins)) if recipe.white else np.array(shapes) + 1e-12
+        self._noise_shapes = np.ones((1, self.bins)) if options.white else np.array(shapes) + 1e-12
         typical = (
             np.log(periodogram + self._least)
             @ self._noise_shapes.T
@@ -72,7 +72,7 @@ class Frames:
         return np.exp(self.gains)[..., None] / np.abs(self._filters(places)[0]) ** 2
 
     def fit(self) -> None:
-        for _ in range(self.recipe.iterations):
+        for _ in range(self.options.iterations):
             self.extract(self.spectra)
             self._step_noise()
             self._step_envelopes()
@@ -80,7 +80,7 @@ class Frames:
             limit = _LARGEST_PITCH_STEP * self.pitches
             self.pitches -= np.clip(slope / (information + 1e-9), -limit, limit)
             self.powers = self.envelopes(self._places())
-        for _ in range(self.recipe.loosening):
+        for _ in range(self.options.loosening):
             self.extract(self.spectra)
             self._step_noise()
             self.powers *= np.sqrt((self._lines[..., 1] + 1e-300) / (self._lines[..., 0] + 1e-300))
@@ -88,7 +88,7 @@ class Frames:
     def extract(self, spectra: np.ndarray) -> np.ndarray:
         """The sources' Wiener estimates (T, K, bins) in one channel. Gradients are left behind."""
         parts = np.empty((*self.pitches.shape, self.bins), complex)
-        model = (self.pitches, self.spreads, self.powers, self.noise, self.recipe.banded, LOBES)
+        model = (self.pitches, self.spreads, self.powers, self.noise, self.options.banded, LOBES)
         evaluate(
             np.ascontiguousarray(spectra, complex),
             *model,
@@ -110,12 +110,12 @@ class Frames:
     def _filters(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Equation 18's `A`, and its terms."""
         turn = np.exp(1j * np.pi / self.bins * places)[..., None]
-        terms = np.cumprod(np.broadcast_to(turn, (*places.shape, self.recipe.order)), axis=-1)
+        terms = np.cumprod(np.broadcast_to(turn, (*places.shape, self.options.order)), axis=-1)
         return 1 + 1e-9 + (terms @ self.coefficients[..., None])[..., 0], terms
 
     def _start_envelopes(self, periodogram: np.ndarray) -> None:
         """Linear prediction from the periodogram at each source's harmonics."""
-        places, lags = self._places(), np.arange(self.recipe.order + 1)
+        places, lags = self._places(), np.arange(self.options.order + 1)
         nearest = np.minimum(np.rint(places).astype(int), self.bins - 1)
         inside = places < self.bins - 1
         lines = (

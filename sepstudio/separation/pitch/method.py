@@ -17,7 +17,7 @@ from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.method import Method, Model, Problem
-from sepstudio.separation.pitch.fitting import Frames, Recipe
+from sepstudio.separation.pitch.fitting import FitOptions, FrameModel
 from sepstudio.transforms.base import Bins, Coefficients, Tier
 from sepstudio.transforms.frames import cut_frames, frames_over
 from sepstudio.transforms.stft import Stft, StftSettings
@@ -77,7 +77,7 @@ class PitchModel(Model):
         self._bins = min(int(_MODELLED_HZ / self.bin_hertz), len(self._stft.frequencies) - 1)
         self._centring = (-1) ** np.arange(len(self._stft.frequencies), dtype=np.float32)
         banded, white = settings.bin_covariance == "banded", settings.noise_model == "white"
-        self._recipe = Recipe(settings.envelope_order, banded, white)
+        self._options = FitOptions(settings.envelope_order, banded, white)
 
     def render(self, start: int, stop: int) -> Samples:
         stft = self._stft
@@ -89,7 +89,7 @@ class PitchModel(Model):
             Coefficients((Tier(values, 0, frames.start, stft.hop),), start, stop)
         )
 
-    def fitted(self, frames: range) -> tuple[Frames, Bins]:
+    def fitted(self, frames: range) -> tuple[FrameModel, Bins]:
         """The model of some frames, and their centred spectra (channels, T, bins)."""
         stft = self._stft
         pieces = cut_frames(self._clip.samples, frames, stft.longest_window, stft.hop)
@@ -100,7 +100,9 @@ class PitchModel(Model):
         smooth = steps < 0.08 * pitches
         slope = (steps * smooth).sum(axis=0) / np.maximum(smooth.sum(axis=0), 1)
         heard = np.tensordot(self._weights, spectra[..., : self._bins], 1)
-        model = Frames(heard, pitches, np.hypot(_SLOPE * slope, _JITTER * pitches), self._recipe)
+        model = FrameModel(
+            heard, pitches, np.hypot(_SLOPE * slope, _JITTER * pitches), self._options
+        )
         model.fit()
         return model, spectra
 

@@ -31,13 +31,13 @@ class Activity(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        lane = next((lane for lane in self._studio.lanes if lane.busy), None)
+        worker = next((worker for worker in self._studio.workers if worker.busy), None)
         for widget in (self.progress, self.cancel):
-            if widget.isHidden() == (lane is not None):
-                widget.setVisible(lane is not None)
-        if lane is None:
+            if widget.isHidden() == (worker is not None):
+                widget.setVisible(worker is not None)
+        if worker is None:
             self.label.clear()
             return
-        self.label.setText(lane.label + ": compiling, for this first time only" * compiling())
-        self.progress.setValue(round(100 * lane.fraction))
+        self.label.setText(worker.label + ": compiling, for this first time only" * compiling())
+        self.progress.setValue(round(100 * worker.fraction))
         self._again.start()

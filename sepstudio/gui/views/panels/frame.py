@@ -6,10 +6,10 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from sepstudio.gui.audition import Audition
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.labels import faint, placeholder
 from sepstudio.gui.views.plots.curves import Curve, Curves
+from sepstudio.gui.workers import Worker
 from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.separation.pitch.inspection import Inspection, inspect
 from sepstudio.separation.pitch.method import PitchModel
@@ -22,7 +22,7 @@ class FrameInspector(QWidget):
     def __init__(self, studio: Studio, audition: Audition) -> None:
         super().__init__()
         self._studio, self._audition = studio, audition
-        self._lane = Lane(self)
+        self._worker = Worker(self)
         self.plot, self.figures = Curves("Frame at the playhead"), faint(wrap=True)
         self.plot.setToolTip(
             "Grey: the periodogram. Coloured: each source's comb, and its envelope."
@@ -47,11 +47,11 @@ class FrameInspector(QWidget):
         if not self.isVisible() or self._audition.playing:
             return
         if preview is None or not isinstance(model := preview.model, PitchModel):
-            self._lane.cancel()
+            self._worker.cancel()
             self._show_instead("There is no pitch track to show.")
             return
         frame = round(self._audition.player.position / pitch_hop(preview.problem.clip.rate))
-        self._lane.submit(
+        self._worker.submit(
             "Inspecting", lambda _: inspect(model, frame), self._show, interrupt=False
         )
 

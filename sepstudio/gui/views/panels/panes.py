@@ -8,10 +8,10 @@ from functools import partial
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
+from sepstudio.gui.workers import Worker
 from sepstudio.lab.concentration import Concentration, concentration
 from sepstudio.separation.survey import build_transform
 from sepstudio.transforms.catalogue import REPRESENTATIONS
@@ -31,7 +31,7 @@ class Pane(QWidget):
         self.title, self.figures = heading(""), Elided()
         self.figures.setToolTip(_EXPLANATION)
         self._studio = studio
-        self._measuring = Lane(self)
+        self._measuring = Worker(self)
         self._shown: object = None
         header = QHBoxLayout()
         header.setContentsMargins(4, 2, 0, 2)

@@ -12,7 +12,6 @@ from PySide6.QtGui import QMouseEvent, QShowEvent, QWheelEvent
 from sepstudio.audio.clip import Sliceable
 from sepstudio.audio.tracks import MIXTURE, Stack, Tracks
 from sepstudio.gui.audition import Audition
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import translucent
@@ -23,6 +22,7 @@ from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
 from sepstudio.gui.views.plots.tint import BY_SOURCE, Owning, Palette, Tinted, tint
 from sepstudio.gui.views.plots.viewpoint import Viewpoint, scaled, within
 from sepstudio.gui.views.plots.window_curve import WindowCurve
+from sepstudio.gui.workers import Worker
 from sepstudio.transforms.base import Transform
 from sepstudio.transforms.picture import Picture, Viewport, draw
 from sepstudio.transforms.scales import LINEAR, LOGARITHMIC, Scale
@@ -54,7 +54,7 @@ class Spectrogram(TimePlot):
         )
         self.label_axes(left="Frequency (Hz)")
         self.add_colour_bar("Level (dB)")
-        self.drawing, self._tinting = Lane(self), Lane(self, urgent=True)
+        self.drawing, self._tinting = Worker(self), Worker(self, urgent=True)
         self.drawing.failed.connect(studio.notices.fail)
         self.transform_shown: Transform | None = None
         self._natural_scale: Scale = LINEAR

@@ -13,11 +13,11 @@ from PySide6.QtWidgets import QWidget
 
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_target, choose
-from sepstudio.gui.jobs import Lane
 from sepstudio.gui.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
+from sepstudio.gui.workers import Worker
 from sepstudio.lab.recording import Recording, load
 from sepstudio.progress import Progress
 from sepstudio.project.file import SUFFIX, Project, file_hash, load_project, save_project
@@ -26,7 +26,7 @@ from sepstudio.project.state import State
 _AUTOSAVE_MS = 15_000
 
 
-class Keeper(QObject):
+class ProjectFiles(QObject):
     changed = Signal()
     """`path` or `modified` may have changed."""
 
@@ -42,7 +42,7 @@ class Keeper(QObject):
         self._saved: object = None
         self._autosaved: Project | None = None
         self._hashes: dict[Path, str] = {}
-        self._hashing = Lane(self)
+        self._hashing = Worker(self)
         self._recovery = preferences.home / "recovery" / f"{secrets.token_hex(6)}{SUFFIX}"
         self._lock = _lock_of(self._recovery)
         self.timer = QTimer(self, interval=_AUTOSAVE_MS)

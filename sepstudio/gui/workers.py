@@ -32,7 +32,7 @@ class _Job:
     reported: float = 0.0
 
 
-class Lane(QObject):
+class Worker(QObject):
     """A QThread that does one job at a time. A newer job replaces an older one.
 
     Callbacks run on the window's thread, and never for a job that was cancelled or replaced.
@@ -49,7 +49,7 @@ class Lane(QObject):
         super().__init__(parent)
         self.fraction = 0.0
         self._jobs: list[_Job] = []
-        self._worker = _Worker(self, self._perform, urgent)
+        self._thread = _Thread(self, self._perform, urgent)
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -73,7 +73,7 @@ class Lane(QObject):
         job = _Job(label, work, done)
         viewer = None if draft is None else lambda value: self._post(job, partial(draft, value))
         job.progress = Progress(partial(self._report, job), viewer)
-        overtaken = self._worker.offer(job)
+        overtaken = self._thread.offer(job)
         for older in self._jobs:
             if interrupt or older is overtaken:
                 older.progress.cancel()
@@ -89,7 +89,7 @@ class Lane(QObject):
     def close(self) -> None:
         """Cancel, and wait for the thread: Qt aborts if one outlives its owner."""
         self.cancel()
-        self._worker.finish()
+        self._thread.finish()
 
     def _perform(self, job: _Job) -> None:
         try:
@@ -134,7 +134,7 @@ def _raise(error: Exception) -> None:
     raise error
 
 
-class _Worker(QThread):
+class _Thread(QThread):
     def __init__(self, parent: QObject, perform: Callable[[_Job], None], urgent: bool) -> None:
         super().__init__(parent)
         self._urgent = urgent
