@@ -17,7 +17,8 @@ def save_picture(user, name):
 
 
 def words(path):
-    return "|".join(ElementTree.parse(path).getroot().itertext())
+    """Without spaces, since some font engines write each word apart."""
+    return "".join("".join(ElementTree.parse(path).getroot().itertext()).split())
 
 
 def test_a_spectrogram_becomes_a_slide(user):
@@ -31,13 +32,13 @@ def test_a_map_has_a_title_a_legend_and_the_truth_if_wanted(newcomer):
     newcomer.space.scatter_map.request_saving()
     newcomer.dialog().title.setText("<Directions>")
     text = words(save_picture(newcomer, "a.svg"))
-    for word in ("<Directions>", "Left 0°", "Guitar", "off 0."):
+    for word in ("<Directions>", "Left0°", "Guitar", "off0."):
         assert word in text
     newcomer.space.scatter_map.request_saving()
     newcomer.click(newcomer.dialog().truth)
     newcomer.click(newcomer.dialog().legend)
     text = words(save_picture(newcomer, "b.svg"))
-    assert "Left 0°" in text and "Guitar" not in text and "off 0." not in text
+    assert "Left0°" in text and "Guitar" not in text and "off0." not in text
 
 
 def test_making_figures_leaves_the_plots_as_they_were(user):

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from sepstudio.lab.options import SOUNDS
+from sepstudio.lab.recipe import SOUNDS
 
 from benchmarks.pitch import against_the_bound, drawn_frames, exact_bound
 from sepstudio import SepStudioError, separate
