@@ -19,8 +19,11 @@ from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
 from sepstudio.lab.scoring import matched_sdr
 from sepstudio.progress import Progress
-from sepstudio.separation.pipeline import Plan, Request, plan_clip
+from sepstudio.separation.cues.filter import with_filters
+from sepstudio.separation.fit import Fit
+from sepstudio.separation.pipeline import fit_clip
 from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split
 
 T = TypeVar("T")
 OUTPUT = Path(__file__).parent / "output"
@@ -104,13 +107,16 @@ def spread(random: np.random.Generator, count: int, low: float, high: float, gap
     return low + np.sort(random.uniform(0, slack, count)) + gap * np.arange(count)
 
 
-def run(clip: Clip, method: str = "auto", count: int | None = None, **values: Any) -> Plan:
-    filters = values.pop("filters", None)
-    transform = values.pop("transform", "stft")
-    return plan_clip(
-        clip, Request(Settings(method, transform, count, values), filters=filters), Progress()
-    )
+def run(clip: Clip, method: str = "auto", count: int | None = None, **values: Any) -> Fit:
+    filters, transform = values.pop("filters", None), values.pop("transform", "stft")
+    given = with_filters((), filters) if filters else ()
+    return fit_clip(clip, Split(Settings(method, transform, count, values), given), Progress())
 
 
-def mean_sdr(images: Samples, plan: Plan) -> float:
-    return float(matched_sdr(images, plan.tracks.whole()[: len(plan.sources)]).mean())
+def stems(fit: Fit) -> Samples:
+    """As a user gets them, without the residual."""
+    return fit.checked(fit.tracks.whole)[:-1]
+
+
+def mean_sdr(images: Samples, fit: Fit) -> float:
+    return float(matched_sdr(images, stems(fit)).mean())

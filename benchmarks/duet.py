@@ -27,8 +27,11 @@ def speakers(data: Path, seed: int, count: int) -> tuple[Clip, Samples, list[Pos
 
 def _trial(data: Path, seed: int, count: int) -> list[float]:
     clip, images, _ = speakers(data, seed, count)
-    plans = [common.run(clip, "duet", mask=mask) for mask in ("spatial", "soft", "binary")]
-    return [100.0 * (len(plans[0].sources) == count), *(common.mean_sdr(images, p) for p in plans)]
+    fits = [common.run(clip, "duet", mask=mask) for mask in ("spatial", "soft", "binary")]
+    return [
+        100.0 * (len(fits[0].split.stems) == count),
+        *(common.mean_sdr(images, p) for p in fits),
+    ]
 
 
 def counts(data: Path) -> None:
@@ -47,9 +50,9 @@ def panned(data: Path) -> None:
     rows = []
     for folder in sorted((data / "sisec").glob("*_inst")):
         clip, images = common.sisec(data, folder.name)
-        plans = [common.run(clip, method) for method in ("shortest-path", "duet")]
-        found = f"{len(plans[0].sources)} of {len(images)}"
-        rows.append([folder.name, found, *(common.mean_sdr(images, plan) for plan in plans)])
+        fits = [common.run(clip, method) for method in ("shortest-path", "duet")]
+        found = f"{len(fits[0].split.stems)} of {len(images)}"
+        rows.append([folder.name, found, *(common.mean_sdr(images, fit) for fit in fits)])
     common.table(["Mixture", "Found", "Shortest path (dB SDR)", "DUET"], rows)
 
 

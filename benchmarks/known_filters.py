@@ -14,6 +14,7 @@ from sepstudio.audio.responses import Ring
 from sepstudio.audio.sofa import read_sofa
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.scoring import matched_sdr, score_dry
+from sepstudio.separation.cues.filter import dry_numbers
 from sepstudio.separation.known.filters import Filters
 
 RATE = 16000
@@ -74,7 +75,8 @@ def _case(
 
 
 def _dry(clip: Clip, filters: Filters, method: str, settings: dict[str, object]) -> Samples:
-    return common.run(clip, method, filters=filters, **settings).dry.whole()
+    model = common.run(clip, method, filters=filters, **settings).model
+    return model.dry.whole()[np.argsort(list(dry_numbers(model.stems).values()))]
 
 
 def _measured_trial(data: Path, seed: int) -> list[list[float]]:

@@ -14,8 +14,8 @@ from sepstudio.audio.reading import read_clip
 from sepstudio.lab.mixing import place
 from sepstudio.locate.source import Position
 from sepstudio.progress import Progress
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.survey import survey
+from sepstudio.separation.analysis import analyse
+from sepstudio.separation.tree import Split
 from tests.media import encode
 
 RATE = 48000
@@ -53,7 +53,7 @@ def coded(samples: Samples) -> Iterator[Clip]:
 
 def miscounts(data: Path, seed: int) -> list[int]:
     samples, angles = mixture(data, seed)
-    return [len(survey(c, Settings(), Progress()).sources) - len(angles) for c in coded(samples)]
+    return [len(analyse(c, Split(), Progress()).stems) - len(angles) for c in coded(samples)]
 
 
 def counts(data: Path) -> None:

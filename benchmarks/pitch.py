@@ -12,11 +12,12 @@ from benchmarks import common
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.locate.pitch.salience import find_candidates
 from sepstudio.locate.pitch.tracking import MOST_VOICES, estimate_count
-from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
-from sepstudio.separation.pipeline import Request, plan_clip
+from sepstudio.separation.cues.base import Stem
+from sepstudio.separation.pipeline import fit_clip
 from sepstudio.separation.pitch.criteria import fisher_information, pitch_bounds
 from sepstudio.separation.pitch.fitting import FitOptions, FrameModel
+from sepstudio.separation.tree import Split
 
 RATE = 16000
 _PLAYERS = ("cello-phrase", "sax-phrase", "singing-female", "solo-trumpet-06")
@@ -49,12 +50,12 @@ def _images(sounds: Sequence[Samples]) -> Samples:
 def _trial(*sounds: Samples) -> list[float]:
     true = _images(sounds)
     clip = Clip(true.sum(axis=0), RATE)
-    alone = tuple(common.run(Clip(each, RATE), "pitch", 1).problem.contours[0] for each in true)
-    given = Request(sources=(Source(45, number=1), Source(45, number=2)), contours=alone)
-    plans = (common.run(clip, "auto", 2), plan_clip(clip, given, Progress()))
+    alone = (common.run(Clip(each, RATE), "pitch", 1).split.stems[0] for each in true)
+    given = Split(stems=tuple(Stem(n, cues=stem.cues) for n, stem in enumerate(alone, 1)))
+    fits = (common.run(clip, "auto", 2), fit_clip(clip, given, Progress()))
     return [
-        *(common.mean_sdr(true, plan) for plan in plans),
-        100.0 * (len(common.run(clip).sources) == 2),
+        *(common.mean_sdr(true, fit) for fit in fits),
+        100.0 * (len(common.run(clip).split.stems) == 2),
     ]
 
 
@@ -175,7 +176,7 @@ def speed(data: Path) -> None:
     mixture = (sounds["F_1116"][: 10 * RATE] + sounds["M_196"][: 10 * RATE])[None]
     for repeats in (1, 4):
         samples = np.tile(mixture, repeats)
-        seconds = common.best_time(lambda s=samples: common.run(Clip(s, RATE)).tracks.whole(), 1)
+        seconds = common.best_time(lambda s=samples: common.stems(common.run(Clip(s, RATE))), 1)
         print(f"{10 * repeats} s: {10 * repeats / seconds:.1f} times real time")
 
 

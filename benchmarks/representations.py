@@ -18,8 +18,9 @@ from sepstudio.locate.duet import HistogramSettings, duet_peaks
 from sepstudio.locate.evidence import EvidenceSettings, gather
 from sepstudio.locate.source import Position
 from sepstudio.progress import Progress
+from sepstudio.separation.analysis import build_transform
+from sepstudio.separation.cues.position import sources_of
 from sepstudio.separation.settings import Settings
-from sepstudio.separation.survey import build_transform
 from sepstudio.transforms.base import Transform, block_length
 
 BANKS = ("cqt", "erb", "bark", "mel")
@@ -41,17 +42,17 @@ def _instruments(data: Path, count: int, seed: int) -> np.ndarray:
     for row, name in enumerate(("stft", *BANKS)):
         for column, bands in enumerate(BAND_COUNTS):
             values = {"transform": name, "bands": bands, "window_length": 2 * (bands - 1)}
-            plan = common.run(clip, "shortest-path", **values)
-            results[row, column, 0] = 100 * (len(plan.sources) == count)
-            if len(plan.sources) == count:
+            fit = common.run(clip, "shortest-path", **values)
+            results[row, column, 0] = 100 * (len(fit.split.stems) == count)
+            if len(fit.split.stems) == count:
                 # The paper's pan angle runs over 180 degrees where ours runs over 90.
                 results[row, column, 1] = (
-                    2 * np.abs([s.angle for s in plan.sources] - angles).mean()
+                    2 * np.abs([s.angle for s in sources_of(fit.split.stems)] - angles).mean()
                 )
             else:
-                plan = common.run(clip, "shortest-path", count, **values)
-            if len(plan.sources) == count:
-                scores = score_images(images, plan.tracks.whole()[:-1], taps=1)
+                fit = common.run(clip, "shortest-path", count, **values)
+            if len(fit.split.stems) == count:
+                scores = score_images(images, common.stems(fit), taps=1)
                 results[row, column, 2:] = scores.mean["sdr"], scores.mean["sar"]
     return results
 

@@ -32,7 +32,7 @@ def around(centre: Point, distance: float, azimuths: np.ndarray) -> dict[str, Po
 def _scores(clip: Clip, images: Samples) -> list[object]:
     own = {name: common.mean_sdr(images, common.run(clip, name, len(images))) for name in OWN}
     auto, best = common.run(clip, "auto", len(images)), max(own, key=lambda name: own[name])
-    counted = f"{len(common.run(clip).sources)} of {len(images)}"
+    counted = f"{len(common.run(clip).split.stems)} of {len(images)}"
     return [counted, auto.method.name, common.mean_sdr(images, auto), f"{own[best]:.1f} ({best})"]
 
 
@@ -86,9 +86,9 @@ def song(data: Path) -> None:
     names = ("bass", "drums", "guitar", "synth", "vocals")
     images = np.array([read_clip(data / "song" / f"{name}.wav").samples for name in names])
     for count in (None, 5):
-        plan = common.run(clip, "auto", count)
-        scores = matched_sdr(images, plan.tracks.whole()[:-1]).round(1).tolist()
-        print(f"Count {count}: {plan.explanation} {' '.join(plan.warnings)}")
+        fit = common.run(clip, "auto", count)
+        scores = matched_sdr(images, common.stems(fit)).round(1).tolist()
+        print(f"Count {count}: {fit.record.explanation} {' '.join(fit.warnings)}")
         print(dict(zip(names, scores, strict=True)))
 
 
@@ -114,10 +114,8 @@ def _duong_trial(data: Path, seed: int) -> list[list[float]]:
     )
     clip = Clip(images.sum(axis=0), RATE)
     stft = {"window_length": 1024, "window": "sine", "overlap": 50}
-    plans = [common.run(clip, method, 3, **stft, **more) for method, more in _DUONG.values()]
-    scores = (
-        score_images(images, p.tracks.whole()[:-1]) for p in (*plans, common.run(clip, "room", 3))
-    )
+    fits = [common.run(clip, method, 3, **stft, **more) for method, more in _DUONG.values()]
+    scores = (score_images(images, common.stems(p)) for p in (*fits, common.run(clip, "room", 3)))
     return [list(each.mean.values()) for each in scores]
 
 
@@ -131,7 +129,7 @@ def duong(data: Path) -> None:
 def speed(data: Path) -> None:
     """Warm, on two cores"""
     clip, images = common.sisec(data, "dev1_female3_liverec_130ms_1m")
-    ours = common.best_time(lambda: common.run(clip, "room", 3).tracks.whole(), 5)
+    ours = common.best_time(lambda: common.stems(common.run(clip, "room", 3)), 5)
     theirs = common.best_time(lambda: peers.fastmnmf2(clip, 3), 1)
     print(
         f"Room, finding the sources too: {ours:.2f} s, {theirs / ours:.1f} times FastMNMF2's speed"

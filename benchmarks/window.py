@@ -21,6 +21,7 @@ from sepstudio.audio.device import open_stream
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
+from sepstudio.separation.cues.position import Place, sources_of
 from sepstudio.separation.settings import Settings
 
 _START = """
@@ -128,13 +129,13 @@ def drag(data: Path) -> None:
         window = open_window(Path(folder))
         song = long_song(data, 3, Path(folder))
         watch = Watch(window)
-        window.audition.player._connect = tap = Tap()
+        window.studio.audition.player._connect = tap = Tap()
         window.open(song)
         settle(window)
-        window.studio.change_settings("", Settings("shortest-path", count=3))
+        window.studio.finder.change_settings("", Settings("shortest-path", count=3))
         settle(window)
         rows = [_drag_once(window, watch, tap)]
-        window.runner.separate()
+        window.studio.runner.separate()
         settle(window)
         window.shut_down()
     common.table(["Tinted frames a second", "Heard after (ms), median", "Worst", "Dropouts"], rows)
@@ -144,12 +145,15 @@ def drag(data: Path) -> None:
 
 
 def _drag_once(window: Window, watch: Watch, tap: Tap) -> list[object]:
-    plot, source = window.workspace.scatter_map, window.studio.state.sources[0]
+    plot, source = (
+        window.workspace.editors[Place].scatter_map,
+        sources_of(window.studio.document.split.stems)[0],
+    )
 
     def pixel(angle: float) -> QPoint:
         return plot.to_pixel(plot.place(source.position._replace(angle=angle))).toPoint()
 
-    window.audition.set_playing(True)
+    window.studio.audition.set_playing(True)
     wait(2.5)
     QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixel(source.angle))
     watch.frames, tap.underruns, began = 0, 0, time.perf_counter()
@@ -169,7 +173,7 @@ def _drag_once(window: Window, watch: Watch, tap: Tap) -> list[object]:
         wrong = [when for when, balance in tap.blocks if when > moved and balance * side < 0]
         delays.append(1000 * (max(wrong, default=moved) - moved))
     QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton)
-    window.audition.set_playing(False)
+    window.studio.audition.set_playing(False)
     return [round(rate), round(np.median(delays[1:])), round(max(delays[1:])), tap.underruns]
 
 

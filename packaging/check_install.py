@@ -23,6 +23,7 @@ import sepstudio
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
 from sepstudio.resources import RESOURCES
+from sepstudio.separation.cues.position import sources_of
 
 ANGLES = (20, 45, 72)
 
@@ -64,12 +65,15 @@ def wait_for(window: Window, condition: Callable[[], object]) -> None:
 def from_the_window(window: Window, path: Path) -> list[float]:
     studio = window.studio
     window.open(path)
-    wait_for(window, lambda: studio.recording and studio.recording.path == path)
-    wait_for(window, lambda: studio.state.sources and window.toolbar.separate.isEnabled())
+    wait_for(window, lambda: studio.document.recording and studio.document.recording.path == path)
+    wait_for(window, lambda: studio.document.split.stems and window.toolbar.separate.isEnabled())
     window.toolbar.separate.click()
-    wait_for(window, lambda: window.runner.run and window.runner.run.answers(studio.state))
-    assert window.runner.stems.whole()[0].any(), "a stem is silent"
-    return [source.angle for source in studio.state.sources]
+    wait_for(
+        window,
+        lambda: window.studio.results.run and studio.results.run.answers(studio.document.tree),
+    )
+    assert studio.results.leaves.tracks.whole()[0].any(), "a stem is silent"
+    return [source.angle for source in sources_of(studio.document.split.stems)]
 
 
 assert "site-packages" in sepstudio.__file__, "this is the checkout, not an installation"
@@ -79,7 +83,7 @@ with tempfile.TemporaryDirectory() as name:
     window = start(application, home)
     try:
         window.start_lessons()
-        wait_for(window, lambda: window.runner.run)
+        wait_for(window, lambda: window.studio.results.run)
         for path in given or recordings(home):
             angles = from_the_command_line(path, home)
             np.testing.assert_allclose(angles, angles if given else ANGLES, atol=2)

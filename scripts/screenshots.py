@@ -12,6 +12,8 @@ from sepstudio.gui.app import start
 from sepstudio.gui.views.panels.model import PHASE
 from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
+from sepstudio.separation.cues.pitch import PitchTrack
+from sepstudio.separation.cues.position import Place
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -43,7 +45,7 @@ def show(window: Window, example: str, theme: str) -> None:
     window.use_theme(theme)
     window.opener.example(example)
     settle(window)
-    window.runner.separate()
+    window.studio.runner.separate()
     settle(window)
 
 
@@ -58,19 +60,19 @@ def main() -> None:
         shoot(window, "studio")
         window.use_theme("light")
         settle(window)
-        space.duet_map.request_saving()
+        space.editors[Place].duet_map.request_saving()
         shoot_dialog(window, "figure")
         show(window, "room", "light")
-        space.tabs.setCurrentWidget(space.model)
-        space.model.choice.setCurrentText(PHASE)
-        window.studio.model.select(1)
+        space.tabs.setCurrentWidget(space.editors[Place].model)
+        space.editors[Place].model.choice.setCurrentText(PHASE)
+        window.studio.stems.select(1)
         shoot(window, "room")
-        window.mix_lab()
+        window.menus.actions["mix"].trigger()
         shoot_dialog(window, "mix-lab")
         show(window, "mono", "light")
-        space.tabs.setCurrentWidget(space.frame)
+        space.tabs.setCurrentWidget(space.editors[PitchTrack].inspector)
         space.time.viewpoint.look(time=(2.5, 7.5))
-        window.audition.seek(3.3)
+        window.studio.audition.seek(3.3)
         shoot(window, "pitch")
         window.shut_down()
 

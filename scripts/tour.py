@@ -24,6 +24,7 @@ from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recipe import MODES, SOUNDS
+from sepstudio.separation.cues.position import Place
 
 
 class Tour:
@@ -61,11 +62,11 @@ class Tour:
             if key == "trio":
                 self.shoot("window before separating")
                 self.tabs("empty")
-            self.window.runner.separate()
+            self.window.studio.runner.separate()
             self.shoot(f"window {key}")
-        self.window.runner.delete(self.window.runner.run)
-        self.window.studio.model.select(1)
-        self.window.audition.seek(3.6)
+        self.window.studio.runs.remove(self.window.studio.results.run)
+        self.window.studio.stems.select(1)
+        self.window.studio.audition.seek(3.6)
         self.shoot("window pitch selected")
         self.tabs("by pitch")
 
@@ -77,17 +78,17 @@ class Tour:
         self.space.tabs.setCurrentIndex(0)
 
     def room_with_filters(self) -> None:
-        window, model = self.window, self.space.model
+        window, model = self.window, self.space.editors[Place].model
         window.opener.example("room")
         settle(window)
-        self.dialog("compare", window.compare_methods)
+        self.dialog("compare", window.menus.actions["methods"].trigger)
         self.tabs("compared")
         self.space.tabs.setCurrentWidget(model)
         for index in range(model.choice.count()):
             if index == 3:
                 window.menus.actions["filter lab"].trigger()
                 settle(window)
-                window.runner.separate()
+                window.studio.runner.separate()
             model.choice.setCurrentIndex(index)
             self.shoot(f"tab {model.choice.currentText()}", self.space.tabs)
         self.space.tabs.setCurrentWidget(self.space.settings)
@@ -105,14 +106,19 @@ class Tour:
                 self.shoot(f"menu {menu.title()}", menu)
         for name in ("export", "record", "about", "shortcuts", "open"):
             self.dialog(name, window.menus.actions[name].trigger)
-        for plot in (self.space.time.spectrogram, self.space.duet_map, self.space.scatter_map):
+        for plot in (
+            self.space.time.spectrogram,
+            self.space.editors[Place].duet_map,
+            self.space.editors[Place].scatter_map,
+        ):
             plot.request_saving()
             settle(window)
             self.dialog("picture", lambda: None)
         self.dialog("batch", lambda: window.opener.batch(sorted(SOUNDS.glob("*.flac"))))
-        window.studio.model.remove(window.studio.state.sources[0])
+        window.studio.stems.select(1)
+        window.studio.stems.remove_selected()
         self.dialog("unsaved", window.project_files.may_discard)
-        window.mix_lab()
+        window.menus.actions["mix"].trigger()
         lab = newest_dialog(self.window)
         for mode in MODES:
             lab.show_recipe(replace(lab.recipe, mode=mode))

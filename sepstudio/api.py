@@ -9,16 +9,19 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sepstudio.audio.clip import Clip
+from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, RATES
 from sepstudio.audio.responses import stacked
 from sepstudio.errors import SepStudioError, SettingError, about
 from sepstudio.locate.source import MOST_SOURCES, Source, checked
 from sepstudio.options import Value
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.filter import dry_numbers, with_filters
+from sepstudio.separation.cues.position import sources_of, stems_of
 from sepstudio.separation.known.filters import Filters
-from sepstudio.separation.pipeline import Request, plan_clip
+from sepstudio.separation.pipeline import fit_clip
 from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,13 +65,16 @@ def separate(
         count = len(placed)
     chosen = Settings.typed(method, transform, count, {}).mentioning(settings)
     with about("cannot separate the mixture"):
-        clip = _clip(mixture, rate, many_channels=filters is not None)
-        known = None if filters is None else _filters(filters, clip)
-        plan = plan_clip(clip, Request(chosen, tuple(placed), known), Progress())
-    tracks = plan.tracks.whole().swapaxes(1, 2)
-    dry = None if plan.dry is None else plan.dry.whole()[np.argsort(plan.problem.filter_order), 0]
-    about_it = (plan.method.name, plan.explanation, plan.warnings)
-    return Separation(tracks[:-1], tracks[-1], plan.sources, *about_it, dry)
+        clip = _clip(mixture, rate, MOST_STEM_CHANNELS if filters is None else MOST_CHANNELS)
+        stems = stems_of(placed)
+        if filters is not None:
+            stems = with_filters(stems, _filters(filters, clip))
+        fit = fit_clip(clip, Split(chosen, stems), Progress())
+    tracks, dry = fit.checked(fit.tracks.whole).swapaxes(1, 2), None
+    if fit.model.dry is not None:
+        dry = fit.model.dry.whole()[np.argsort(list(dry_numbers(fit.model.stems).values())), 0]
+    about_it = (fit.method.name, fit.record.explanation, fit.warnings)
+    return Separation(tracks[:-1], tracks[-1], sources_of(fit.understood.stems), *about_it, dry)
 
 
 def _filters(given: Sequence[ArrayLike], clip: Clip) -> Filters:
@@ -78,14 +84,17 @@ def _filters(given: Sequence[ArrayLike], clip: Clip) -> Filters:
     return Filters(tuple(map(str, range(1, len(responses) + 1))), stacked(responses), clip.rate)
 
 
-def _clip(mixture: ArrayLike, rate: int, many_channels: bool) -> Clip:
+def _clip(mixture: ArrayLike, rate: int, most_channels: int) -> Clip:
     samples = np.asarray(mixture)
     if samples.dtype.kind not in "fi":
         raise SepStudioError(f"it must hold floats or signed integers, not {samples.dtype}")
     if samples.ndim == 1:
         samples = samples[:, None]
-    if samples.ndim != 2 or not 1 <= samples.shape[1] <= (MOST_CHANNELS if many_channels else 2):
-        raise SepStudioError(f"its shape must be (samples, 2), not {samples.shape}")
+    if samples.ndim != 2 or not 1 <= samples.shape[1] <= most_channels:
+        raise SepStudioError(
+            f"its shape must be (samples, channels), with 1 to {most_channels} channels, not "
+            f"{samples.shape}"
+        )
     if not (isinstance(rate, Real) and RATES[0] <= rate <= RATES[1] and rate == int(rate)):
         raise SepStudioError(f"its rate must be a whole number from {RATES[0]} to {RATES[1]} Hz")
     if not np.isfinite(samples).all():

@@ -25,4 +25,4 @@ def about(subject: str) -> Iterator[None]:
     try:
         yield
     except SepStudioError as error:
-        raise type(error)(f"{subject}: {error}") from error.__cause__
+        raise type(error)(f"{subject}: {error}" if subject else str(error)) from error.__cause__

@@ -16,7 +16,7 @@ from sepstudio.errors import SepStudioError, reason
 from sepstudio.typed import readings, shown
 
 DEEPEST = 32
-"""Levels of nesting. Our own files have seven."""
+"""Levels of nesting. Our own files have ten."""
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
 _LONGEST_TEXT = 2**15

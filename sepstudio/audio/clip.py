@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sepstudio.errors import SepStudioError
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
@@ -16,6 +17,9 @@ Samples = NDArray[np.float32]
 """Sound with time on the last axis and, before it, channels."""
 Pair = tuple[int, int]
 """The channels that are left and right, counted from 0."""
+MOST_STEM_CHANNELS = 16
+CENTRE_GAIN = 0.5**0.5
+"""The centre keeps its power when left and right share it, as in ITU-R BS.775."""
 
 
 class Sliceable(Protocol):
@@ -78,6 +82,38 @@ class Clip:
     @property
     def duration(self) -> float:
         return self.length / self.rate
+
+    def between(self, span: tuple[int, int] | None) -> Clip:
+        return self if span is None else replace(self, samples=self.samples[:, slice(*span)])
+
+    def folding(self, pair: Pair | None = None) -> Samples:
+        """The matrix that makes `stereo(pair)` of the channels."""
+        if self.channels <= 2:
+            return np.eye(self.channels, dtype=np.float32)
+        if max(chosen := pair or self.file.pair) >= self.channels:
+            raise SepStudioError(f"it has no channel {max(chosen) + 1}, only {self.channels}")
+        matrix = np.eye(self.channels, dtype=np.float32)[list(chosen)]
+        if pair is None and self.file.with_centre:
+            matrix[:, self.file.channels.index("centre")] = CENTRE_GAIN
+        return matrix
+
+    def stereo(self, pair: Pair | None = None) -> Clip:
+        """Itself or, of more than two channels, a pair: by default the one that is heard."""
+        if self.channels <= 2:
+            return self
+        if (clip := self._pairs.get(pair)) is None:
+            names = self.file.channels or ("",) * self.channels
+            file = replace(self.file, channels=names, pair=pair or self.file.pair)
+            clip = replace(self, samples=self.folding(pair) @ self.samples, file=file)
+            for other in set(self._pairs) - {None} if pair else ():
+                self._pairs.pop(other, None)
+            self._pairs[pair] = clip
+        return clip
+
+    @cached_property
+    def _pairs(self) -> dict[Pair | None, Clip]:
+        """The default one and the latest other."""
+        return {}
 
 
 def excerpt(samples: Sliceable, start: int, stop: int) -> Samples:

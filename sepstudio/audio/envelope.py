@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import time
+from dataclasses import dataclass
+
 import numpy as np
 
-from sepstudio.audio.clip import Clip, Samples
+from sepstudio.audio.clip import Clip, Samples, spans
+from sepstudio.audio.tracks import Tracks
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
 _CELL = 512
+_MOST_CELLS = 2**17
+INAUDIBLE = 1e-3
+"""A stem whose peak is under this share of the whole's counts as silent."""
 
 
 class Envelope:
@@ -38,3 +45,44 @@ class Envelope:
             low, high, starts = self._low[:, :cells], self._high[:, :cells], places // _CELL
         extremes = np.minimum.reduceat(low, starts, 1), np.maximum.reduceat(high, starts, 1)
         return np.repeat(places, 2), np.stack(extremes, axis=-1).reshape(len(low), -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """Of each of some tracks, the greatest magnitude in every cell."""
+
+    keys: tuple[int, ...]
+    peaks: Samples
+    """Shape (tracks, cells), where the loudest of all is 1."""
+    cell_seconds: float
+
+    def silent(self, key: int) -> bool:
+        return key in self.keys and bool(self.peaks[self.keys.index(key)].max() < INAUDIBLE)
+
+    def columns(self, key: int, seconds: tuple[float, float], count: int) -> np.ndarray:
+        if key not in self.keys:
+            return np.zeros(count)
+        peaks = self.peaks[self.keys.index(key)]
+        edges = (np.linspace(*seconds, count + 1) / self.cell_seconds).astype(np.intp)
+        edges = edges.clip(0, len(peaks) - 1)
+        return np.maximum.reduceat(peaks[: edges[-1] + 1], edges[:-1])
+
+
+def outline_of(tracks: Tracks, progress: Progress) -> Outline:
+    """On one core, so as to leave the others to the sound. A long wait shows drafts."""
+    cell = 2 ** max(4, (tracks.length // _MOST_CELLS).bit_length())
+    peaks = np.zeros((len(tracks.keys), -(-tracks.length // cell)), np.float32)
+    shown = time.monotonic()
+
+    def so_far() -> Outline:
+        scaled = np.divide(peaks, peaks.max() or 1, dtype=np.float32)
+        return Outline(tracks.keys, scaled, cell / tracks.rate)
+
+    for start, stop in progress.over(spans(0, tracks.length, max(tracks.block, cell))):
+        magnitudes = np.abs(tracks.render(start, stop)).max(axis=1)
+        cells = np.maximum.reduceat(magnitudes, np.arange(0, stop - start, cell), axis=1)
+        peaks[:, start // cell :][:, : cells.shape[1]] = cells
+        if time.monotonic() - shown > 1:
+            progress.show(so_far())
+            shown = time.monotonic()
+    return so_far()

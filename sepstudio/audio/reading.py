@@ -6,14 +6,16 @@ import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import soundfile
 
-from sepstudio.audio.clip import Clip
+from sepstudio.audio.clip import Clip, excerpt
 from sepstudio.audio.decoding import ffmpeg, headers, joins, sndfile, track_choice
 from sepstudio.audio.decoding.layout import Layout
 from sepstudio.audio.decoding.sink import Channels, Sink, Wider
 from sepstudio.audio.decoding.view import View
-from sepstudio.errors import SepStudioError, reason
+from sepstudio.audio.resampling import resampled
+from sepstudio.errors import SepStudioError, about, reason
 from sepstudio.progress import Progress
 from sepstudio.text import clock
 
@@ -51,6 +53,28 @@ def read_clip(
                 return sink.clip(path.name)
             except Wider as wider:
                 layout = wider.layout
+
+
+def read_like(path: Path, model: Clip, *, spread: bool = False) -> tuple[np.ndarray, list[str]]:
+    """A file's samples at the model's rate and length, and a note for each that differed.
+
+    With `spread`, a mono file sounds in every channel.
+    """
+    with about(path.name):
+        clip = read_clip(path, pair=None if model.channels > 2 else "front")
+        if clip.channels != model.channels and not (spread and clip.channels == 1):
+            raise SepStudioError(
+                f"it has {clip.channels} channel{'s' * (clip.channels > 1)} where {model.name} "
+                f"has {model.channels}"
+            )
+    notes = [f"{path.name}: {warning}" for warning in clip.warnings]
+    samples = resampled(clip.samples, clip.rate, model.rate)
+    if clip.rate != model.rate:
+        notes.append(f"{path.name} was resampled from {clip.rate} to {model.rate} Hz.")
+    if abs(samples.shape[1] - model.length) > 1:
+        done = "cut" if samples.shape[1] > model.length else "padded"
+        notes.append(f"{path.name} was {done} from {clip.duration:.3f} to {model.duration:.3f} s.")
+    return np.broadcast_to(excerpt(samples, 0, model.length), model.samples.shape), notes
 
 
 def holds_audio(path: Path) -> bool:

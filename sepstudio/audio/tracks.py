@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sepstudio.audio.clip import Clip, Samples, excerpt, spans
-from sepstudio.audio.disk_array import DiskArray
+from sepstudio.audio.disk_array import DiskArray, paged_array
 from sepstudio.errors import SepStudioError, reason
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
@@ -42,6 +43,14 @@ class Tracks:
     def of(cls, clip: Clip) -> Tracks:
         return cls.holding(clip.samples[None], clip.rate, [MIXTURE])
 
+    @classmethod
+    def joined(cls, groups: Sequence[Tracks]) -> Tracks:
+        def render(start: int, stop: int) -> Samples:
+            return np.concatenate([group.render(start, stop) for group in groups])
+
+        keys = tuple(key for group in groups for key in group.keys)
+        return replace(groups[0], keys=keys, render=render) if groups[1:] else groups[0]
+
     def read(self, start: int, stop: int) -> Samples:
         """`render`, with silence outside the recording."""
         first, last = max(start, 0), min(stop, self.length)
@@ -54,9 +63,11 @@ class Tracks:
         even = spans(0, self.length, -(-self.length // -(-self.length // self.block)))
         return in_parallel(lambda span: (span[0], self.render(*span)), even, progress)
 
-    def whole(self, progress: Progress | None = None) -> Samples:
-        """Everything in one array."""
-        samples = np.empty((len(self.keys), self.channels, self.length), np.float32)
+    def whole(self, progress: Progress | None = None, *, paged: bool = False) -> Samples:
+        """Everything in one array. A `paged` one lies in a nameless file until it is read."""
+        shape = (len(self.keys), self.channels, self.length)
+        with _keeping():
+            samples = paged_array(shape) if paged else np.empty(shape, np.float32)
         for start, block in self.blocks(progress or Progress()):
             samples[..., start : start + block.shape[-1]] = block
         return samples
@@ -70,8 +81,23 @@ class Tracks:
             self, length=stop - start, render=lambda a, b: self.read(start + a, start + b)
         )
 
-    def first_channels(self, count: int) -> Tracks:
-        return replace(self, channels=count, render=lambda a, b: self.render(a, b)[:, :count])
+    def summed(self, groups: Mapping[int, Sequence[int]]) -> Tracks:
+        """A track for each key of `groups`: the sum of the tracks that it lists."""
+        if [(key, *keys) for key, keys in groups.items()] == [(key, key) for key in self.keys]:
+            return self
+        rows = [[self.keys.index(key) for key in keys] for keys in groups.values()]
+
+        def render(start: int, stop: int) -> Samples:
+            samples = self.render(start, stop)
+            return np.stack([samples[each].sum(axis=0) for each in rows])
+
+        return replace(self, keys=tuple(groups), render=render)
+
+    def folded(self, matrix: Samples) -> Tracks:
+        """With a channel for each row of the matrix, unless there are that many already."""
+        if len(matrix) == self.channels:
+            return self
+        return replace(self, channels=len(matrix), render=lambda a, b: matrix @ self.render(a, b))
 
     def mixed(self, gains: Mapping[int, float]) -> Tracks:
         """One track: the sum with these linear gains by key."""
@@ -94,15 +120,21 @@ def store(
     blocks: Iterable[tuple[int, Samples]],
 ) -> Tracks:
     """Tracks on disk, from blocks that each come with their first sample's index."""
-    try:
+    with _keeping():
         kept = DiskArray(len(keys), channels, length)
         for start, block in blocks:
             kept.write(start, block)
+    return Tracks(keys, rate, channels, length, kept.read)
+
+
+@contextlib.contextmanager
+def _keeping() -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise SepStudioError(
             f"cannot keep the stems in {tempfile.gettempdir()}: {reason(error)}"
         ) from error
-    return Tracks(keys, rate, channels, length, kept.read)
 
 
 class Stack:

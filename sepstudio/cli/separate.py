@@ -8,6 +8,7 @@ import re
 import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 from sepstudio import typed
 from sepstudio.audio.writing import FORMATS
@@ -16,7 +17,8 @@ from sepstudio.errors import SepStudioError
 from sepstudio.project.batch import Order, Outcome, separate_files
 from sepstudio.project.inputs import at_home, expanded, gather
 from sepstudio.project.presets import load_preset
-from sepstudio.separation.methods import AUTO, METHODS
+from sepstudio.separation.cues.filter import Filter
+from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import Settings
 from sepstudio.transforms.catalogue import REPRESENTATIONS
 
@@ -34,7 +36,7 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         form = FORMATS[typed.choice("format", given.format, list(FORMATS))]
     except SepStudioError as error:
         parser.error(str(error))
-    if settings.method != AUTO and METHODS[settings.method].needs_filters and not given.filters:
+    if settings.chosen and settings.chosen.needs is Filter and not given.filters:
         parser.error(f"--method {settings.method} needs --filters")
     filters = tuple(expanded(given.filters))
     if filters and given.sources and settings.count not in (None, len(filters)):
@@ -64,7 +66,13 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
 
 def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
     add = parser.add_argument
-    add("inputs", nargs="+", type=Path, metavar="INPUT", help="audio files, or folders of them")
+    add(
+        "inputs",
+        nargs="+",
+        type=Path,
+        metavar="INPUT",
+        help="recordings, folders of them, or projects",
+    )
     add(
         "-o", "--output", required=True, type=at_home, metavar="DIR", help="gets a folder per input"
     )
@@ -89,7 +97,7 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
         metavar="FILE",
         help="each source's impulse responses",
     )
-    add("--channels", type=_pair, metavar="L,R", help="the two to use, from 1 (default: front)")
+    add("--channels", type=_pair, metavar="L,R|all", help="two, from 1, or all (default: front)")
     add("--track", type=_track, metavar="N", help="the sound track, from 1 (default: the file's)")
     add(
         "--preset",
@@ -109,10 +117,14 @@ def _assignment(text: str) -> tuple[str, str]:
     return key, value
 
 
-def _pair(text: str) -> tuple[int, int]:
+def _pair(text: str) -> tuple[int, int] | Literal["all"]:
+    if typed.match(text, ["all"]):
+        return "all"
     match = re.fullmatch(r"[\s(\[]*([1-9]\d*)[\s,;+&/:-]+([1-9]\d*)[\s)\]]*", text)
     if match is None:
-        raise argparse.ArgumentTypeError(f"expected two channel numbers such as 1,2, not {text!r}")
+        raise argparse.ArgumentTypeError(
+            f"expected two channel numbers such as 1,2, or all, not {text!r}"
+        )
     return int(match[1]) - 1, int(match[2]) - 1
 
 

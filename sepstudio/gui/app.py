@@ -50,7 +50,7 @@ def start(application: QApplication, home: Path | None = None) -> Window:
     _collect_garbage_here(window)
     # Lay out and paint the hidden workspace piece by piece now, so that opening need not.
     space = window.workspace
-    for step, part in enumerate((space.time, space.maps, space.sources, space), 2):
+    for step, part in enumerate((space.time, space.editing, space.stems, space), 2):
         QTimer.singleShot(100 * step, part, part.grab)
     Worker(window).submit("Warming up", warm_up, lambda _: gc.freeze())
     return window

@@ -13,7 +13,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 
 from sepstudio import __version__
-from sepstudio.gui.notices import Notice, Notices
+from sepstudio.gui.models.notices import Notice, Notices
 
 _LARGEST_LOG = 2**20
 

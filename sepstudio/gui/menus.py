@@ -40,24 +40,27 @@ Entry = Command | Submenu | None
 
 class Menus(QObject):
     def __init__(
-        self, window: QMainWindow, menus: Mapping[str, Sequence[Entry]], usable: Callable[[], bool]
+        self, window: QMainWindow, titles: Sequence[str], usable: Callable[[], bool]
     ) -> None:
         super().__init__(window)
         self.actions: dict[str, QAction] = {}
         self.submenus: dict[str, QMenu] = {}
         self.commands: list[Command] = []
         self._usable = usable
-        for title, entries in menus.items():
-            menu = window.menuBar().addMenu(title)
+        self._menus = {title: window.menuBar().addMenu(title) for title in titles}
+        for menu in self._menus.values():
             menu.aboutToShow.connect(self.refresh)
-            for entry in entries:
-                if isinstance(entry, Command):
-                    self._add_command(menu, entry)
-                elif isinstance(entry, Submenu):
-                    self.submenus[entry.name] = submenu = menu.addMenu(entry.text)
-                    submenu.aboutToShow.connect(partial(_refill, submenu, entry.fill))
-                else:
-                    menu.addSeparator()
+
+    def add(self, title: str, entries: Sequence[Entry]) -> None:
+        menu = self._menus[title]
+        for entry in entries:
+            if isinstance(entry, Command):
+                self._add_command(menu, entry)
+            elif isinstance(entry, Submenu):
+                self.submenus[entry.name] = submenu = menu.addMenu(entry.text)
+                submenu.aboutToShow.connect(partial(refill, submenu, entry.fill))
+            else:
+                menu.addSeparator()
 
     def refresh(self) -> None:
         for command in self.commands:
@@ -100,6 +103,6 @@ def list_choices(
         menu.addAction("None").setEnabled(False)
 
 
-def _refill(menu: QMenu, fill: Callable[[QMenu], None]) -> None:
+def refill(menu: QMenu, fill: Callable[[QMenu], None]) -> None:
     menu.clear()
     fill(menu)

@@ -13,6 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.separation.tree import is_rest
+
 THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
 
 # Okabe and Ito's colour-blind-safe set, then some of Paul Tol's. Markers also carry numbers.
@@ -68,8 +70,10 @@ def outline_indicators(dialog: QWidget) -> None:
 
 
 def source_colour(number: int) -> QColor:
-    """The one colour of a source; grey for the residual."""
-    return QColor(_SOURCE_COLOURS[(number - 1) % 16] if number > 0 else _NO_SOURCE)
+    """The one colour of a source; grey for a rest."""
+    return QColor(
+        _SOURCE_COLOURS[(number - 1) % 16] if number > 0 and not is_rest(number) else _NO_SOURCE
+    )
 
 
 def translucent(colour: QColor | str, alpha: float) -> QColor:

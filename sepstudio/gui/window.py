@@ -6,32 +6,29 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import (
     QMainWindow,
+    QMenu,
     QStackedWidget,
     QVBoxLayout,
     QWidget,
 )
 
 from sepstudio.audio.playback import Player
-from sepstudio.gui.audition import Audition
 from sepstudio.gui.commands.exports import Exports
+from sepstudio.gui.commands.menu_bar import TITLES, Tools, commands
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.project_files import ProjectFiles
-from sepstudio.gui.commands.table import commands
 from sepstudio.gui.commands.teacher import Teacher
+from sepstudio.gui.dialogs.about import about, shortcuts
 from sepstudio.gui.dialogs.asking import confirm, show
 from sepstudio.gui.dialogs.batch import BatchDialog
-from sepstudio.gui.dialogs.comparison import Comparison
-from sepstudio.gui.dialogs.export import ExportDialog
-from sepstudio.gui.dialogs.mix_lab import MixLab
-from sepstudio.gui.menus import Menus
+from sepstudio.gui.menus import Command, Entry, Menus, Submenu, list_choices
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
-from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.theme import apply_theme
+from sepstudio.gui.theme import THEMES, apply_theme
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.toolbar import Toolbar
@@ -48,16 +45,25 @@ class Window(QMainWindow):
         having(self, windowTitle="SepStudio[*]", acceptDrops=True)
         self.preferences = preferences
         self._follow_theme()
-        self.studio = Studio(self)
-        self.runner = Runner(self.studio)
-        self.audition = Audition(self.studio, self.runner, player)
-        self.project_files = ProjectFiles(self, self.studio, self.runner, preferences)
-        self.opener = Opener(self, self.studio, self.project_files, preferences)
-        self.exports = Exports(self, self.studio, self.runner, self.audition, preferences)
-        self.menus = Menus(self, commands(self), lambda: self.studio.recording is not None)
-        self.toolbar = Toolbar(self.studio, self.menus.actions, self.menus.submenus["examples"])
+        self.studio = studio = Studio(self, player)
+        self.document = document = studio.document
+        self.project_files = files = ProjectFiles(self, studio, preferences)
+        self.opener = Opener(self, studio, files, preferences)
+        self.exports = Exports(self, studio, preferences)
+        self.menus = menus = Menus(self, TITLES, lambda: document.recording is not None)
+        tools = Tools(self, studio, preferences, self.opener, files, self.exports)
+        for title, entries in commands(tools).items():
+            menus.add(title, entries)
+        self.toolbar = Toolbar(
+            studio.finder, studio.workers, menus.actions, menus.submenus["examples"]
+        )
         self.welcome = Welcome()
-        self.workspace = Workspace(self.studio, self.runner, self.audition, self.menus)
+        self.workspace = Workspace(studio, menus)
+        menus.add(
+            "&View",
+            [*self.workspace.view_commands(), None, Submenu("theme", "&Theme", self._list_themes)],
+        )
+        menus.add("&Help", self._help())
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
@@ -69,24 +75,23 @@ class Window(QMainWindow):
         column.addWidget(self._pages, 1)
         self.setCentralWidget(centre)
 
-        self.teacher = Teacher(
-            self.studio, self.runner, self.opener, self.workspace.time.compare_with
-        )
+        self.teacher = Teacher(studio, self.opener, self.workspace.time.compare_with)
         self.workspace.learn.chosen.connect(self.teacher.show)
         self.teacher.scored.connect(self.workspace.learn.show_result)
         self.welcome.learn.connect(self.start_lessons)
         self.welcome.browse.connect(self.opener.browse)
+        self.welcome.stems.connect(self.opener.browse_stems)
         self.welcome.example_chosen.connect(self.opener.example)
         self.welcome.file_chosen.connect(self.open)
         self.welcome.show_recent(preferences.recent())
         # Showing the workspace is work enough for a turn of the event loop of its own.
-        self.studio.opened.connect(lambda: QTimer.singleShot(15, self, self._show_recording))
+        self.document.opened.connect(lambda: QTimer.singleShot(15, self, self._show_recording))
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_theme)
         for changed in (
-            self.runner.changed,
-            self.audition.changed,
-            self.studio.activity_changed,
-            self.studio.model.selected_changed,
+            studio.results.changed,
+            self.studio.audition.changed,
+            self.studio.workers.changed,
+            self.studio.stems.selected_changed,
         ):
             changed.connect(self.menus.refresh)
         self.studio.document.history.indexChanged.connect(self._name_undo_steps)
@@ -100,23 +105,11 @@ class Window(QMainWindow):
     def open(self, path: Path) -> None:
         self.opener.open([path])
 
-    def export(self, what: str = "stems") -> None:
-        show(ExportDialog(self, self.exports, what))
-
     def save_plot(self, plot: Plot) -> None:
         self.exports.plot(plot)
 
-    def mix_lab(self) -> None:
-        show(MixLab(self, self.studio, self.preferences, self.opener.open_origin))
-
-    def compare_methods(self) -> None:
-        for earlier in self.findChildren(Comparison):
-            earlier.close()
-        show(Comparison(self, self.studio, self.runner, self.exports.runs), modal=False)
-        self.runner.compare()
-
     def start_lessons(self) -> None:
-        if self.studio.recording is None:
+        if self.document.recording is None:
             self.workspace.learn.begin()
         self.workspace.side.show()
         self.workspace.tabs.setCurrentWidget(self.workspace.learn)
@@ -124,10 +117,6 @@ class Window(QMainWindow):
     def use_theme(self, name: str) -> None:
         self.preferences.set("theme", name)
         self._follow_theme()
-
-    def use_device(self, name: str) -> None:
-        self.audition.use_device(name or None)
-        self.preferences.set("output", self.audition.player.device or "")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -154,14 +143,28 @@ class Window(QMainWindow):
     def shut_down(self) -> None:
         """Stop every thread."""
         self.project_files.timer.stop()
-        self.audition.set_playing(False)
-        self.audition.player.pause()
+        self.studio.audition.set_playing(False)
+        self.studio.audition.player.pause()
         self.studio.document.history.blockSignals(True)  # It signals even as it is destroyed.
         workers = self.findChildren(Worker)
         for worker in workers:
             worker.cancel()
         for worker in workers:
             worker.close()
+
+    def _help(self) -> list[Entry]:
+        def list_shortcuts() -> None:
+            show(shortcuts(self, self.menus.actions.values()), modal=False)
+
+        always, key = partial(bool, True), QKeySequence.StandardKey.HelpContents
+        return [
+            Command("lessons", "&Lessons", self.start_lessons, key, enabled=always),
+            Command("shortcuts", "&Shortcuts", list_shortcuts, "Ctrl+/", enabled=always),
+            Command("about", "&About SepStudio", lambda: show(about(self)), enabled=always),
+        ]
+
+    def _list_themes(self, menu: QMenu) -> None:
+        list_choices(menu, THEMES, self.use_theme, self.preferences.text("theme", "system"))
 
     def _name_undo_steps(self) -> None:
         history = self.studio.document.history
@@ -173,19 +176,21 @@ class Window(QMainWindow):
         apply_theme(self.preferences.text("theme", "system"))
 
     def _show_title(self) -> None:
-        if self.studio.recording is not None:
+        if self.document.recording is not None:
             name = (
                 self.project_files.path.name
                 if self.project_files.path
-                else self.studio.recording.clip.name
+                else self.document.recording.clip.name
             )
             self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – SepStudio")
             self.setWindowModified(self.project_files.modified)
 
     def _show_recording(self) -> None:
-        recording = self.studio.recording
+        recording = self.document.recording
         assert recording is not None
         self._pages.setCurrentWidget(self.workspace)
-        (self.workspace.pitch.plot if self.studio.by_pitch else self.workspace.duet_map).setFocus()
+        (
+            self.workspace.editor.plot if self.workspace.editor else self.workspace.stems.table
+        ).setFocus()
         if self.project_files.path is None and len(recording.origin.paths) == 1 and recording.path:
             self.preferences.add_recent(recording.path)

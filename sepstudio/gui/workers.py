@@ -130,6 +130,36 @@ class Worker(QObject):
         self.changed.emit()
 
 
+class Workers(QObject):
+    """Those whose progress and failures the window shows, and that the user can cancel."""
+
+    changed = Signal()
+    cancelled = Signal()
+
+    def __init__(self, parent: QObject, fail: Callable[[str], None]) -> None:
+        super().__init__(parent)
+        self._all: list[Worker] = []
+        self._fail = fail
+        self.loading = self.new()
+        """For reading files, and whatever else a newly opened recording would make pointless."""
+
+    @property
+    def first_busy(self) -> Worker | None:
+        return next((worker for worker in self._all if worker.busy), None)
+
+    def new(self) -> Worker:
+        worker = Worker(self)
+        worker.failed.connect(self._fail)
+        worker.changed.connect(self.changed)
+        self._all.append(worker)
+        return worker
+
+    def cancel(self) -> None:
+        self.cancelled.emit()
+        for worker in self._all:
+            worker.cancel()
+
+
 def _raise(error: Exception) -> None:
     raise error
 

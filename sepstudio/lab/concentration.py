@@ -26,7 +26,7 @@ class Concentration:
 
 def concentration(recording: Recording, transform: Transform, progress: Progress) -> Concentration:
     """Measured on the same well-spread part of the recording for every representation."""
-    clip, truth = recording.clip, recording.truth
+    clip, truth = recording.heard, recording.truth
     magnitudes, kept, whole = [], 0.0, 0.0
     for span in progress.over(sampled_spans(clip, 2**16, _SAMPLES / clip.rate)):
         mixture = _atoms(clip.samples, transform, span)

@@ -15,7 +15,9 @@ from sepstudio.audio.clip import Samples
 from sepstudio.audio.responses import Ring
 from sepstudio.audio.sofa import read_sofa
 from sepstudio.audio.tracks import Tracks
-from sepstudio.locate.source import Source, fold_angle, mixing_vectors, share_a_position
+from sepstudio.locate.source import fold_angle, mixing_vectors
+from sepstudio.separation.cues.base import Stem
+from sepstudio.separation.cues.position import sources_of
 
 _HEAD_SECONDS = 0.0875 / 343
 """The time that sound takes over the head's radius."""
@@ -49,9 +51,10 @@ def measured_head(path: Path, rate: int) -> Ring:
     return replace(ring, filters=ring.filters / np.float32(math.sqrt(2 * middle) or 1))
 
 
-def estimated_azimuths(sources: Sequence[Source]) -> dict[int, float]:
+def estimated_azimuths(stems: Sequence[Stem]) -> dict[int, float]:
     """Where level and delay suggest that each source stands, by its number."""
-    if share_a_position(sources):
+    sources = sources_of(stems)
+    if len({source.position for source in sources}) == 1 < len(sources):
         fanned = np.linspace(-45, 45, len(sources)).tolist()
         return {source.number: azimuth for source, azimuth in zip(sources, fanned, strict=True)}
     longest = max((abs(source.delay) for source in sources), default=0)
@@ -65,10 +68,10 @@ def estimated_azimuths(sources: Sequence[Source]) -> dict[int, float]:
 
 
 def binaural(
-    tracks: Tracks, sources: Sequence[Source], azimuths: Mapping[int, float], head: Ring
+    tracks: Tracks, stems: Sequence[Stem], azimuths: Mapping[int, float], head: Ring
 ) -> Tracks:
     """Each source's track, brought down to one channel and heard from its azimuth."""
-    placed = [source for source in sources if source.number in tracks.keys]
+    placed = [source for source in sources_of(stems) if source.number in tracks.keys]
     rows = [tracks.keys.index(source.number) for source in placed]
     filters = np.array([head.nearest(azimuths[source.number]) for source in placed])
     margin = min(math.ceil(max((abs(s.delay) for s in placed), default=0)), _MOST_DELAY) + 256
@@ -82,12 +85,12 @@ def binaural(
 
     def render(start: int, stop: int) -> Samples:
         before = head.filters.shape[-1] + margin
-        stems = tracks.read(start - before, stop + margin)
+        sound = tracks.read(start - before, stop + margin)
         span = slice(before, before + stop - start)
-        heard = stems[:, [0, -1], span]
+        heard = sound[:, [0, -1], span]
         if placed:
-            size = scipy.fft.next_fast_len(stems.shape[-1], real=True)
-            ears = (spectra(size) * scipy.fft.rfft(stems[rows], size)[:, None]).sum(axis=2)
+            size = scipy.fft.next_fast_len(sound.shape[-1], real=True)
+            ears = (spectra(size) * scipy.fft.rfft(sound[rows], size)[:, None]).sum(axis=2)
             heard[rows] = scipy.fft.irfft(ears, size)[..., span]
         return heard
 

@@ -9,19 +9,22 @@ from typing import Literal
 
 import numpy as np
 
-from sepstudio.audio.clip import Clip, Pair
-from sepstudio.audio.reading import read_clip
+from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip, Pair
+from sepstudio.audio.reading import read_clip, read_like
 from sepstudio.errors import SepStudioError, about
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.mixing import Truth, mix
 from sepstudio.lab.recipe import BUNDLED, Recipe
-from sepstudio.lab.references import read_like, read_references
+from sepstudio.lab.references import read_references
 from sepstudio.progress import Progress
+
+# Of all channels together: 1 GiB. A longer film opens as its front pair, which is far smaller.
+_MOST_SAMPLES = 2**28
 
 
 @dataclass(frozen=True)
 class Origin:
-    """Enough to load a recording again: a recipe, a file, or two mono files as left and right."""
+    """Enough to load a recording again: a recipe, a file, two mono files as a pair, or stems."""
 
     paths: tuple[Path, ...] = ()
     pair: Pair | Literal["front"] = "front"
@@ -31,9 +34,15 @@ class Origin:
     """From 0. None is the file's default."""
     repair: bool = True
     """False only for old projects, whose samples must stay where they were: see `read_clip`."""
+    every_channel: bool | None = None
+    """Whether channels beyond the pair are kept. With None they are, if they are not too much."""
+    summed: bool = False
+    """Whether the files are stems, whose sum is the recording."""
 
     @property
     def name(self) -> str:
+        if self.summed:
+            return self.paths[0].parent.name
         return self.recipe.title if self.recipe else " + ".join(path.name for path in self.paths)
 
     @property
@@ -75,35 +84,63 @@ class Recording:
 
     @property
     def path(self) -> Path | None:
-        return self.origin.paths[0] if self.origin.paths else None
+        return self.origin.paths[0] if self.origin.paths and not self.origin.summed else None
 
     @property
-    def channel_order(self) -> list[int]:
-        """Its file's channels, with the pair in use first."""
-        pair = self.clip.file.pair
-        return [*pair, *(n for n in range(self.clip.file_channels) if n not in pair)]
-
-    def every_channel(self, progress: Progress) -> Clip:
-        """All of a file with more than two channels, in `channel_order`."""
-        assert self.path is not None
-        with about(self.path.name):
-            clip = read_clip(self.path, progress, None, self.origin.track, self.origin.repair)
-            if clip.samples.shape != (self.clip.file_channels, self.clip.length):
-                raise SepStudioError("it has changed since it was opened")
-        return replace(clip, samples=clip.samples[self.channel_order])
+    def heard(self) -> Clip:
+        """In the one or two channels that are played and drawn, and that the truth has."""
+        return self.clip.stereo()
 
 
 def load(origin: Origin, progress: Progress) -> Recording:
     truth = None
     if origin.recipe is not None:
         clip, truth = mix(origin.recipe, progress)
+    elif origin.summed:
+        clip = _sum(origin, progress)
     elif len(origin.paths) == 2:
         clip = replace(_left_and_right(origin, progress), name=origin.name)
     else:
-        clip = read_clip(origin.paths[0], progress, origin.pair, origin.track, origin.repair)
+        clip = _one_file(origin, progress)
+        if clip.file_channels > 2:
+            origin = replace(origin, every_channel=clip.channels > 2)
     if origin.references:
-        truth, _ = read_references(clip, origin.references, progress)
+        truth, _ = read_references(clip.stereo(), origin.references, progress)
     return Recording(clip, origin, truth)
+
+
+def check_channels(clip: Clip) -> Clip:
+    if clip.channels > MOST_STEM_CHANNELS:
+        raise SepStudioError(
+            f"it has {clip.channels} channels, and stems can have {MOST_STEM_CHANNELS}; choose two"
+        )
+    return clip
+
+
+def _one_file(origin: Origin, progress: Progress) -> Clip:
+    if not origin.every_channel:
+        clip = read_clip(origin.paths[0], progress, origin.pair, origin.track, origin.repair)
+        fits = 2 < clip.file_channels <= min(MOST_STEM_CHANNELS, _MOST_SAMPLES // clip.length)
+        if origin.every_channel is False or not fits:
+            return clip
+    clip = read_clip(origin.paths[0], progress, None, origin.track, origin.repair)
+    if origin.pair == "front":
+        return clip
+    return replace(clip, file=replace(clip.file, pair=origin.pair, with_centre=False))
+
+
+def _sum(origin: Origin, progress: Progress) -> Clip:
+    """As long, as wide and at as high a rate as any of the stems."""
+    shapes = []
+    for path in progress.part(0, 0.5).over(origin.paths):
+        with about(path.name):
+            stem = check_channels(read_clip(path, progress.silent(), None))
+            shapes.append((stem.channels, stem.rate, stem.duration))
+    channels, rate, seconds = map(max, zip(*shapes, strict=True))
+    total = Clip(np.zeros((channels, round(seconds * rate)), np.float32), rate, origin.name)
+    for path in progress.part(0.5, 1).over(origin.paths):
+        total.samples[:] += read_like(path, total, spread=True)[0]
+    return total
 
 
 def _left_and_right(origin: Origin, progress: Progress) -> Clip:

@@ -8,16 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
-from sepstudio.audio.clip import Clip, excerpt
-from sepstudio.audio.reading import read_clip
-from sepstudio.audio.resampling import resampled
-from sepstudio.errors import SepStudioError, about
+from sepstudio.audio.clip import Clip
+from sepstudio.audio.reading import read_like
+from sepstudio.errors import SepStudioError
 from sepstudio.lab.mixing import Truth
 from sepstudio.locate.channels import downmix, why_not_stereo
 from sepstudio.locate.source import MOST_SOURCES, Position, wrap_angle
 from sepstudio.progress import Progress
+from sepstudio.separation.analysis import analyse
+from sepstudio.separation.cues.position import sources_of
 from sepstudio.separation.settings import Settings
-from sepstudio.separation.survey import survey
+from sepstudio.separation.tree import Split
 
 
 def read_references(
@@ -42,30 +43,11 @@ def read_references(
     return Truth(tuple(path.stem for path in paths), images, positions), notes
 
 
-def read_like(path: Path, model: Clip) -> tuple[np.ndarray, list[str]]:
-    """A file's samples at the model's rate and length, and a note for each that differed."""
-    with about(path.name):
-        clip = read_clip(path, pair=None if model.channels > 2 else "front")
-        if clip.channels != model.channels:
-            raise SepStudioError(
-                f"it has {clip.channels} channel{'s' * (clip.channels > 1)} where {model.name} "
-                f"has {model.channels}"
-            )
-    notes = [f"{path.name}: {warning}" for warning in clip.warnings]
-    samples = resampled(clip.samples, clip.rate, model.rate)
-    if clip.rate != model.rate:
-        notes.append(f"{path.name} was resampled from {clip.rate} to {model.rate} Hz.")
-    if abs(samples.shape[1] - model.length) > 1:
-        done = "cut" if samples.shape[1] > model.length else "padded"
-        notes.append(f"{path.name} was {done} from {clip.duration:.3f} to {model.duration:.3f} s.")
-    return excerpt(samples, 0, model.length), notes
-
-
 def _position(image: np.ndarray, rate: int, progress: Progress) -> Position:
     if not image.any():
         return Position(45)
     if why_not_stereo(Clip(image, rate)):  # One panned source has nothing else in it.
         left, right = downmix(Clip(image, rate))
         return Position(round(wrap_angle(math.degrees(math.atan2(right, left))), 2))
-    found = survey(Clip(image, rate), Settings("duet", count=1), progress).sources
+    found = sources_of(analyse(Clip(image, rate), Split(Settings("duet", count=1)), progress).stems)
     return found[0].position if found else Position(45)

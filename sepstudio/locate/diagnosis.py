@@ -30,6 +30,9 @@ class Scene:
     """Whether even the strongest peak is hardly more than noise would give."""
 
 
+NO_POSITIONS = Scene("mono", 1, False)
+
+
 def explained(votes: Votes, positions: tuple[Position, ...], rate: int) -> float:
     """The share of the votes that lies at the strongest peaks. Low bins count less."""
     if not positions:

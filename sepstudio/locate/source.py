@@ -88,11 +88,6 @@ def numbered(positions: Iterable[Position]) -> tuple[Source, ...]:
     return tuple(Source(*position, number=n) for n, position in enumerate(ordered, 1))
 
 
-def share_a_position(sources: Sequence[Source]) -> bool:
-    """True of several sources that were told apart by pitch."""
-    return len({source.position for source in sources}) == 1 < len(sources)
-
-
 def pair_up(
     first: Sequence[Position | Source], second: Sequence[Position | Source]
 ) -> dict[int, int]:
@@ -104,19 +99,6 @@ def pair_up(
     apart = np.sqrt(np.maximum(1 - (np.abs(match) ** 2).mean(axis=0), 0))
     rows, columns = scipy.optimize.linear_sum_assignment(apart)
     return dict(zip(rows.tolist(), columns.tolist(), strict=True))
-
-
-def inherit(old: Sequence[Source], new: Sequence[Source]) -> tuple[Source, ...]:
-    """The new sources, each with the number, name and width of the old one that it replaces."""
-    heirs = pair_up(new, old)
-    taken = {old[index].number for index in heirs.values()}
-    free = (number for number in range(1, len(new) + 1 + len(old)) if number not in taken)
-    return tuple(
-        replace(old[heirs[index]], angle=source.angle, delay=source.delay)
-        if index in heirs
-        else replace(source, number=next(free))
-        for index, source in enumerate(new)
-    )
 
 
 def mixing_vectors(

@@ -11,7 +11,7 @@ import re
 import struct
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -39,10 +39,18 @@ class ArchiveWriter:
 
     def keep(self, array: np.ndarray) -> str:
         """The name under which the array will be found."""
-        np.save(buffer := io.BytesIO(), np.ascontiguousarray(array, "<f4"), allow_pickle=False)
+        kind = "<f8" if array.dtype == np.float64 else "<f4"
+        np.save(buffer := io.BytesIO(), np.ascontiguousarray(array, kind), allow_pickle=False)
         name = f"arrays/{hashlib.sha256(buffer.getvalue()).hexdigest()[:16]}.npy"
         self._arrays[name] = buffer.getvalue()
         return name
+
+    def keep_if_possible(self, arrays: Mapping[str, np.ndarray]) -> dict[str, str]:
+        """All or none. They get half of the room, since other arrays cannot be done without."""
+        size = sum(map(len, self._arrays.values())) + sum(a.nbytes for a in arrays.values())
+        if size > ALL_ARRAYS // 2 or not all(np.isfinite(a).all() for a in arrays.values()):
+            return {}
+        return {key: self.keep(array) for key, array in arrays.items()}
 
     def write(self, path: Path, data: object) -> None:
         """Refuses what could not be opened again."""
@@ -50,7 +58,7 @@ class ArchiveWriter:
         _check_sizes({name: len(content) for name, content in parts.items()})
         with replacing(path) as (draft,), zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as file:
             for name, content in parts.items():
-                file.writestr(name, content)
+                file.writestr(name, content, compresslevel=1)
 
 
 class ArchiveReader:
@@ -63,7 +71,7 @@ class ArchiveReader:
             content = b"".join(iter(lambda: member.read(_CHUNK), b""))
         return parse_json(content.decode("utf-8-sig", "replace"))
 
-    def array(self, name: str, dimensions: int) -> np.ndarray:
+    def array(self, name: str, dimensions: int | None) -> np.ndarray:
         """Its header is believed only if the archive holds as many bytes as it claims."""
         with self._open(name) as member:
             start = member.read(10)
@@ -76,11 +84,11 @@ class ArchiveReader:
             )
             size = self._archive.getinfo(name).file_size - member.tell()
             false = math.prod(shape) * kind.itemsize != size or max(shape, default=0) > size
-            if len(shape) != dimensions or false:
+            if dimensions not in (None, len(shape)) or false:
                 raise damaged(f"{name} does not have the shape that it should")
             self._used += size
             check_size("its arrays are", self._used, ALL_ARRAYS)
-            array, step = np.empty(math.prod(shape), np.float32), _CHUNK // kind.itemsize
+            array, step = np.empty(math.prod(shape), kind.type), _CHUNK // kind.itemsize
             for first in range(0, len(array), step):
                 values = np.frombuffer(member.read(_CHUNK), kind)
                 if not (np.abs(values) <= np.finfo(np.float32).max).all():

@@ -2,26 +2,35 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import unicodedata
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from sepstudio.audio.clip import Pair
 from sepstudio.audio.decoding.sink import Channels
 from sepstudio.audio.reading import read_clip
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.errors import SepStudioError
 from sepstudio.files import portable_name
+from sepstudio.lab.recording import check_channels, load
 from sepstudio.progress import Progress
-from sepstudio.project.results import write_folder
+from sepstudio.project.file import is_project, load_project
+from sepstudio.project.result_folder import write_folder
+from sepstudio.project.run import again, likeliest_first
+from sepstudio.separation.cues.filter import with_filters
+from sepstudio.separation.fit import Fit
 from sepstudio.separation.known.filters import from_files
-from sepstudio.separation.pipeline import Request, plan_clip
+from sepstudio.separation.leaves import fit_tree, matching, outdated, store_all
+from sepstudio.separation.pipeline import fit_clip
 from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split, Tree
 
 # Each file is in memory while it is separated, and is spread over the cores in any case.
 _MOST_AT_ONCE = 4
@@ -33,8 +42,8 @@ class Order:
 
     settings: Settings
     form: Format = FORMATS["wav"]
-    pair: Pair | None = None
-    """The channels to use. By default left and right, or with filters all."""
+    channels: Pair | Literal["all"] | None = None
+    """By default left and right, or with filters all."""
     filters: tuple[Path, ...] = ()
     track: int | None = None
 
@@ -64,13 +73,47 @@ def separate_file(
     path: Path, folder: Path, order: Order, spared: Sequence[Path], progress: Progress
 ) -> dict[str, Any]:
     """Write one file's result and return its report. None of `spared` is overwritten."""
-    channels: Channels = order.pair or (None if order.filters else "front")
-    clip = read_clip(path, progress.part(0, 0.1), channels, order.track)
-    filters = from_files(order.filters, clip.rate, clip.channels) if order.filters else None
-    plan = plan_clip(clip, Request(order.settings, filters=filters), progress.part(0.1, 0.5))
+    if is_project(path):
+        return _render_project(path, folder, order, spared, progress)
+    every = order.channels == "all" or (order.channels is None and bool(order.filters))
+    pair: Channels = order.channels if isinstance(order.channels, tuple) else "front"
+    clip = read_clip(path, progress.part(0, 0.1), None if every else pair, order.track)
+    split = Split(order.settings)
+    if order.filters:
+        filters = from_files(order.filters, clip.rate, clip.channels)
+        split = split.with_stems(with_filters((), filters))
+    else:
+        check_channels(clip)
+    fit = fit_clip(clip, split, progress.part(0.1, 0.5))
+    tree, inputs = Tree({MIXTURE: fit.split}), (path, *order.filters, *spared)
     return write_folder(
-        plan, folder, order.form, (path, *order.filters, *spared), progress.part(0.5, 1)
+        tree, {MIXTURE: fit}, folder, order.form, inputs, progress.part(0.5, 1), path
     )
+
+
+def _render_project(
+    path: Path, folder: Path, order: Order, spared: Sequence[Path], progress: Progress
+) -> dict[str, Any]:
+    """With the saved models, where they answer the saved tree."""
+    project = load_project(path)
+    if missing := [file for file in project.files if not file.is_file()]:
+        raise SepStudioError(f"its input {missing[0]} is not there; locate it in the window")
+    project, notes = project.checked()
+    if replace(order, form=Order.form) != Order(Settings()):
+        notes.append("A project is rendered as it was saved, so the other options are ignored.")
+    recording, tree = load(project.origin, progress.part(0, 0.1)), project.state.tree
+    known: list[Fit] = []
+    for saved in likeliest_first(project.runs, tree):
+        same = saved.state and saved.state.tree.root.settings.values == tree.root.settings.values
+        if same and outdated(tree, matching(tree, known)):
+            with contextlib.suppress(SepStudioError):
+                known += again(recording, saved, known, progress.part(0.1, 0.1)).fits.values()
+    if not tree.root.stems:
+        raise SepStudioError("it has no stems yet")
+    fits = fit_tree(recording.clip, tree, progress.part(0.1, 0.5), known)
+    store_all(fits, progress.part(0.5, 0.8))
+    inputs, stage = (path, *project.files, *spared), progress.part(0.8, 1)
+    return write_folder(tree, fits, folder, order.form, inputs, stage, recording.path, notes)
 
 
 @dataclass(frozen=True)
@@ -90,7 +133,7 @@ class Outcome:
     @property
     def sources(self) -> str:
         """Their number, in words."""
-        count = len(self.report["positions"])
+        count = len(self.report["stems"])
         return f"{count} source{'s' * (count != 1)}"
 
 

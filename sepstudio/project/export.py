@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import itertools
 import json
-import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.tags.reading import Tags, read_tags
@@ -16,15 +14,17 @@ from sepstudio.audio.writing import FORMATS, Format, write_tracks
 from sepstudio.errors import SepStudioError
 from sepstudio.files import replacing, safe_name
 from sepstudio.lab.recording import Recording
-from sepstudio.locate.source import Source, level_difference
 from sepstudio.progress import Progress
+from sepstudio.project.names import true_stems
+from sepstudio.separation.cues.position import position_entry
+from sepstudio.separation.tree import Tree
 
 
-def stem_name(key: int, sources: Sequence[Source], form: Format, kind: str = "source") -> str:
-    """`source_2.wav`, or `source_2_Voice.wav` once the source has a name."""
+def stem_name(key: int, tree: Tree, form: Format, kind: str = "source") -> str:
+    """`source_2.wav`, or `source_2_Voice.wav` once the stem has a name."""
     if key == RESIDUAL:
         return f"residual{form.extension}"
-    name = safe_name(next((source.name for source in sources if source.number == key), ""))
+    name = safe_name(stem.name if (stem := tree.stem(key)) else "")
     return f"{kind}_{key}{'_' if name else ''}{name}{form.extension}"
 
 
@@ -64,9 +64,7 @@ def export_mixture(recording: Recording, folder: Path, progress: Progress) -> li
     assert truth is not None
     spare(recording.origin.files, paths)
     signals = list(_mixture_files(recording).values())
-    places = [
-        position_json(Source(*p, number=n), rate) for n, p in enumerate(truth.positions or (), 1)
-    ]
+    places = [position_entry(s.number, s, rate) for s in true_stems(truth) if truth.positions]
     with replacing(*paths) as drafts:
         for draft, samples in zip(drafts, progress.over(signals), strict=False):
             write_tracks(
@@ -77,7 +75,7 @@ def export_mixture(recording: Recording, folder: Path, progress: Progress) -> li
 
 
 def _mixture_files(recording: Recording) -> dict[str, Samples]:
-    truth, files = recording.truth, {"mix.wav": recording.clip.samples}
+    truth, files = recording.truth, {"mix.wav": recording.heard.samples}
     assert truth is not None
     for kind, signals in (("source", truth.images), ("dry", truth.dry), ("filter", truth.filters)):
         if signals is not None:
@@ -98,18 +96,6 @@ def write_groups(
         stage = progress.part(first / len(paths), done / len(paths))
         notes += write_tracks(tracks, paths[first:done], form, stage, tags[first:done])
     return list(dict.fromkeys(notes))
-
-
-def position_json(source: Source, rate: int) -> dict[str, Any]:
-    level = level_difference(source.angle)
-    return {
-        "source": source.number,
-        "angle_degrees": round(source.angle, 3),
-        "right_minus_left_db": round(level, 3) if math.isfinite(level) else None,
-        "delay_samples": round(source.delay, 3),
-        "delay_ms": round(1000 * source.delay / rate, 4),
-        "width_degrees": source.width,
-    }
 
 
 def spare(inputs: Sequence[Path], paths: Sequence[Path]) -> None:

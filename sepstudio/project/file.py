@@ -22,7 +22,9 @@ from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.options import parsed
 from sepstudio.project.archive import ArchiveWriter, open_archive
 from sepstudio.project.state import State
-from sepstudio.project.state_json import StateReader, state_to_json
+from sepstudio.project.state_json import StateReader, record_to_json, state_to_json
+from sepstudio.project.version_1 import Version1Reader, as_it_sounded
+from sepstudio.separation.fit import FitRecord
 
 SUFFIX = ".sepstudio"
 VERSION = 2
@@ -31,12 +33,14 @@ MOST_RUNS = 2000
 
 @dataclass(frozen=True)
 class SavedRun:
-    """Stems are not stored: the state gives them again."""
+    """Stems are not stored: the state and the records give them again."""
 
     number: int
     title: str
     state: State | None
     """None for a bound."""
+    records: Mapping[int, FitRecord] = field(default_factory=dict)
+    """By the key of what was split."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,12 @@ class Project:
     state: State
     runs: tuple[SavedRun, ...] = ()
     hashes: Mapping[Path, str] = field(default_factory=dict)
-    """The SHA-256 of each of `origin.files` when it was saved."""
+    """The SHA-256 of each of `files` when it was saved."""
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Those that it cannot be opened without."""
+        return tuple(dict.fromkeys([*self.origin.files, *self.state.files]))
 
     def relinked(self, old: Path, new: Path) -> Project:
         """With a file that has moved, and any others that moved along with it."""
@@ -55,10 +64,16 @@ class Project:
             return new if path == old else beside if not path.exists() and beside.exists() else path
 
         hashes = {move(path): digest for path, digest in self.hashes.items()}
-        return replace(self, origin=self.origin.moved(move), hashes=hashes)
+        runs = tuple(replace(run, state=run.state and run.state.moved(move)) for run in self.runs)
+        return Project(self.origin.moved(move), self.state.moved(move), runs, hashes)
 
-    def changed_files(self) -> list[Path]:
-        return [path for path, digest in self.hashes.items() if file_hash(path) not in (digest, "")]
+    def checked(self) -> tuple[Project, list[str]]:
+        """If any of its files has changed: without its models, and with a warning."""
+        changed = [p.name for p, digest in self.hashes.items() if file_hash(p) not in (digest, "")]
+        if not changed:
+            return self, []
+        note = f"{', '.join(changed)} changed after the project was saved, so the stems may differ."
+        return replace(self, runs=tuple(replace(run, records={}) for run in self.runs)), [note]
 
 
 def file_hash(path: Path) -> str:
@@ -88,9 +103,9 @@ def save_project(path: Path, project: Project) -> None:
             return other
 
     def state(each: State | None) -> dict[str, Any] | None:
-        return None if each is None else state_to_json(each, archive.keep, relative)
+        return None if each is None else state_to_json(each.moved(relative), archive)
 
-    data = {
+    data: dict[str, Any] = {
         "format": "sepstudio-project",
         "version": VERSION,
         "saved_by": __version__,
@@ -101,6 +116,9 @@ def save_project(path: Path, project: Project) -> None:
             {"number": r.number, "title": r.title, "state": state(r.state)} for r in project.runs
         ],
     }
+    newest_first = reversed(list(zip(data["runs"], project.runs, strict=True)))
+    for entry, run in newest_first:
+        entry["fits"] = {of: record_to_json(each, archive) for of, each in run.records.items()}
     archive.write(path, data)
 
 
@@ -121,41 +139,37 @@ def load_project(path: Path) -> Project:
         return Path(os.path.normpath(path.absolute().parent / other))
 
     with open_archive(path) as archive:
-        data, reader = archive.data(), StateReader(archive, absolute)
-        version = check_format(data, "project", VERSION)
+        data = archive.data()
+        old, origin = check_format(data, "project", VERSION) == 1, _origin(data["origin"])
+        reader = (
+            Version1Reader(archive, absolute, origin) if old else StateReader(archive, absolute)
+        )
         runs = tuple(
             SavedRun(
                 run["number"].whole(0, 2**31),
                 run["title"].text(),
                 reader.state(run["state"]) if run["state"] else None,
+                reader.records(run),
             )
             for run in data["runs"].each(MOST_RUNS)
         )
         files = data["sha256"].entries(8 * MOST_SOURCES)
         hashes = {absolute(name.path()): digest.text() for name, digest in files}
-        origin = _origin(data["origin"]).moved(absolute)
-        project = Project(origin, reader.state(data["state"]), runs, hashes)
-    return _from_version_1(project) if version == 1 else project
-
-
-def _from_version_1(project: Project) -> Project:
-    """Its regions, pitch tracks and positions belong to the samples that 0.1.0 had."""
-    states = [project.state, *(run.state for run in project.runs if run.state)]
-    timed = any(state.region or state.contours for state in states)
-    origin = replace(project.origin, track=0, repair=not timed)
-    if (recipe := project.origin.recipe) is not None:
-        recipe = replace(recipe, by_sabine=recipe.mode == "room")
-        origin = replace(project.origin, pair="front", recipe=recipe)
-    return replace(project, origin=origin)
+        state = reader.state(data["state"])
+    if old:
+        origin = as_it_sounded(origin, [state, *(run.state for run in runs if run.state)])
+    return Project(origin.moved(absolute), state, runs, hashes)
 
 
 def _origin(data: Field) -> Origin:
-    paths = tuple(path.path() for path in data["paths"].each(2))
+    paths = tuple(path.path() for path in data["paths"].each(MOST_SOURCES))
     references = tuple(path.path() for path in data["references"].each(MOST_SOURCES))
     recipe, track = _recipe(data["recipe"]) if data["recipe"] else None, data.get("track")
     if not (recipe or paths):
         raise damaged("it names no input")
     origin = Origin(paths, "front", recipe, references, repair=data.get("repair", True).flag())
+    every = data.get("every_channel").flag() if data.get("every_channel") else None
+    origin = replace(origin, every_channel=every, summed=data.get("summed", False).flag())
     if data["pair"].value != "front":
         left, right = (each.whole(0, MOST_CHANNELS - 1) for each in data["pair"].each(2, 2))
         origin = replace(origin, pair=(left, right))

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import tomllib
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 
 from sepstudio import typed
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.errors import SepStudioError, about
 from sepstudio.fields import Field, check_depth, read_text
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recording import Recording
 from sepstudio.locate.pitch.edits import swapped
 from sepstudio.locate.pitch.salience import pitch_hop
-from sepstudio.locate.source import MOST_SOURCES, Source
+from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.options import Value
 from sepstudio.project.names import named
 from sepstudio.project.state import State
 from sepstudio.resources import RESOURCES
+from sepstudio.separation.cues.base import Stem
+from sepstudio.separation.cues.filter import with_filters
+from sepstudio.separation.cues.pitch import PitchTrack, contours_of
+from sepstudio.separation.cues.position import Place
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.settings import Settings
 
@@ -48,27 +53,22 @@ class Step:
     def chosen(self) -> Settings:
         return Settings(self.method, self.transform, None, self.settings)
 
-    def filters_of(self, recording: Recording) -> Filters | None:
-        truth = recording.truth
-        if not self.filters or truth is None or truth.filters is None:
-            return None
-        return Filters(truth.names, truth.filters, recording.clip.rate)
-
     def applied(self, found: State, recording: Recording) -> State:
-        """The state in which the sources were found, with this step's changes."""
-        state, rate = found, recording.clip.rate
+        """The state in which the stems were found, with this step's changes."""
+        split, truth, rate = found.tree.root, recording.truth, recording.clip.rate
+        stems = split.stems
         if self.sources:
-            placed = (
-                Source(s[0], s[1], next(iter(s[2:]), None), n)
-                for n, s in enumerate(self.sources, 1)
-            )
-            state = state.with_sources(named(list(placed), recording, False), by_hand=False)
+            stems = tuple(Stem(n, cues=(Place(*at),)) for n, at in enumerate(self.sources, 1))
+        if self.filters and truth is not None and truth.filters is not None:
+            stems = with_filters(stems, Filters(truth.names, truth.filters, rate))
         if self.swap_at is not None:
-            pair = swapped(
-                state.contours[1], state.contours[2], round(self.swap_at * rate / pitch_hop(rate))
+            first, second, *_ = contours_of(stems).values()
+            pair = swapped(first, second, round(self.swap_at * rate / pitch_hop(rate)))
+            stems = (
+                *(s.having(PitchTrack(c)) for s, c in zip(stems, pair, strict=False)),
+                *stems[2:],
             )
-            state = replace(state, contours=dict(enumerate(pair, 1)))
-        return state
+        return named(found.with_split(MIXTURE, split.with_stems(stems)), recording)
 
 
 @dataclass(frozen=True)

@@ -1,26 +1,38 @@
-"""Names that sources have until the user gives them others. No method ever reads a name."""
+"""Names that stems have until the user gives them others. No method ever reads a name."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
+from sepstudio.audio.tracks import MIXTURE
+from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
-from sepstudio.locate.source import Source, pair_up
-
-_SIDES = ("Left side", "Middle", "Right side")
-
-
-def suggested_names(recording: Recording) -> set[str]:
-    return {*_SIDES, *(recording.truth.names if recording.truth else ())}
+from sepstudio.project.state import State
+from sepstudio.separation.cues.base import Stem
+from sepstudio.separation.cues.position import SIDES, Place
 
 
-def named(sources: Sequence[Source], recording: Recording, flanked: bool) -> tuple[Source, ...]:
-    """Those with no name get the nearest true source's, or if `flanked` that of their side."""
-    truth, names = recording.truth, {}
-    if truth is not None and truth.positions is not None:
-        names = {own: truth.names[true] for own, true in pair_up(sources, truth.positions).items()}
-    if flanked:
-        rising = sorted(range(len(sources)), key=lambda index: sources[index].angle)
-        names = dict(zip(rising, _SIDES, strict=True))
-    return tuple(replace(s, name=s.name or names.get(i, "")) for i, s in enumerate(sources))
+def true_stems(truth: Truth) -> tuple[Stem, ...]:
+    stems = [Stem(number, name) for number, name in enumerate(truth.names, 1)]
+    placed = (s.having(Place(*at)) for s, at in zip(stems, truth.positions or (), strict=False))
+    return tuple(placed if truth.positions else stems)
+
+
+def unnamed(state: State, recording: Recording, of: int) -> State:
+    """With only the user's own names in that split."""
+    suggested = {*SIDES, *(recording.truth.names if recording.truth else ())}
+    split = state.tree.splits[of]
+    stems = (replace(stem, name="") if stem.name in suggested else stem for stem in split.stems)
+    return state.with_split(of, split.with_stems(stems))
+
+
+def named(state: State, recording: Recording) -> State:
+    """The first split's stems that have no name get that of the nearest true source."""
+    split, truth = state.tree.root, recording.truth
+    if truth is None or truth.positions is None or not all(s.cue(Place) for s in split.stems):
+        return state
+    names = {
+        own: truth.names[true] for own, true in Place.match(split.stems, true_stems(truth)).items()
+    }
+    stems = (replace(s, name=s.name or names.get(i, "")) for i, s in enumerate(split.stems))
+    return state.with_split(MIXTURE, split.with_stems(stems))

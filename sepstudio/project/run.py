@@ -2,95 +2,118 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from sepstudio.audio.clip import Samples
-from sepstudio.audio.tracks import RESIDUAL, Stack, Tracks
+from sepstudio.audio.tracks import MIXTURE, Stack
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.bounds import BOUNDS, bound_tracks
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
 from sepstudio.lab.scoring import Scores, score_dry, score_images
-from sepstudio.locate.source import Position, Source, inherit, share_a_position
 from sepstudio.progress import Progress
 from sepstudio.project.file import SavedRun
+from sepstudio.project.names import true_stems
 from sepstudio.project.state import State
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.pipeline import Plan, plan
-from sepstudio.separation.survey import Survey, survey
+from sepstudio.separation.analysis import build_transform
+from sepstudio.separation.cues.base import Analysis
+from sepstudio.separation.cues.position import sources_of
+from sepstudio.separation.fit import Fit, FitRecord
+from sepstudio.separation.leaves import Fits, Leaves, fit_tree, leaves, matching, outdated
+from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Tree
 from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 MOST_STORED_BYTES = 4 * 2**30
-MOST_STORED_RUNS = 24
+MOST_STORED_FITS = 24
 
 
 @dataclass(eq=False)
 class Run:
     title: str
-    sources: tuple[Source, ...]
-    recipe: Tracks
-    """Renders the stems from the model."""
-    tracks: Tracks
-    """The same stems, stored while there is room."""
-    seconds: float
+    leaves: Leaves
     state: State | None = None
     """None for a bound, which no settings give."""
-    plan: Plan | None = None
+    fits: Fits = field(default_factory=dict)
     number: int = 0
     scores: Scores | None = None
     dry_scores: Scores | None = None
 
     @property
+    def seconds(self) -> float:
+        return sum(fit.record.seconds for fit in self.fits.values())
+
+    @property
     def details(self) -> str:
-        """The settings that are not the defaults."""
-        if self.plan is None:
-            return ""
-        settings = self.plan.settings
-        used = settings.in_effect(self.plan.method.name)
-        changed = [f"{key}={value}" for key, value in settings.values.items() if key in used]
-        return ", ".join([REPRESENTATIONS[settings.transform].label, *changed])
+        """Each split's settings that are not the defaults."""
+        described = []
+        for fit in self.fits.values():
+            settings = fit.split.settings
+            used = settings.in_effect(fit.method)
+            changed = [f"{key}={value}" for key, value in settings.values.items() if key in used]
+            shown = [REPRESENTATIONS[settings.transform].label] * (fit.method.transforms != "own")
+            described.append(", ".join([*shown, *changed]))
+        return "; ".join(filter(None, described))
 
-    def answers(self, state: State) -> bool:
-        """Whether separating in `state` would give these stems again."""
-        if self.state is None:
-            return False
-        learned = replace(self.state, sources=self.sources)
-        return state.question() in (self.state.question(), learned.question())
+    def answers(self, tree: Tree) -> bool:
+        """Whether separating that tree would give these fits again."""
+        return (
+            bool(self.fits)
+            and matching(tree, self.fits.values()) == self.fits
+            and not outdated(tree, self.fits)
+        )
 
-    def keys_among(self, sources: Sequence[Source]) -> tuple[int, ...]:
-        """For each track, the number of the source among `sources` that it stands for."""
-        if share_a_position(self.sources):
-            return self.tracks.keys
-        return (*(source.number for source in inherit(sources, self.sources)), RESIDUAL)
-
-
-def separate(recording: Recording, found: Survey, state: State, progress: Progress) -> Run:
-    began = time.perf_counter()
-    clip, method = recording.clip, METHODS.get(state.settings.method)
-    uses_filters = method is None or method.needs_filters
-    if uses_filters and state.filters and state.filters.channels > clip.channels:
-        clip = recording.every_channel(progress.part(0, 0))
-    made = plan(clip, found, state.request(), progress.part(0, 0.4))
-    tracks = made.tracks.first_channels(recording.clip.channels)
-    stored = tracks.stored(progress.part(0.4, 1))
-    seconds = time.perf_counter() - began
-    return Run(made.method.label, made.sources, tracks, stored, seconds, state, made)
+    def saved(self, *, models: bool) -> SavedRun:
+        records = {
+            key: replace(fit.record, learned=fit.model.learned() if models else {})
+            for key, fit in self.fits.items()
+        }
+        return SavedRun(self.number, self.title, self.state, records)
 
 
-def again(recording: Recording, saved: SavedRun, progress: Progress) -> Run:
-    state = saved.state or State()
-    found = survey(recording.clip, state.settings, progress.part(0, 0.2), state.region)
-    if saved.state is None:
-        runs = [run for run in bounds(recording, found) if run.title == saved.title]
-        if not runs:
-            raise SepStudioError("the true sources are not known")
-    else:
-        runs = [separate(recording, found, state, progress.part(0.2, 1))]
-    return replace(runs[0], number=saved.number)
+def separate(
+    recording: Recording,
+    state: State,
+    progress: Progress,
+    known: Sequence[Fit] = (),
+    analyses: Mapping[int, Analysis] | None = None,
+    records: Mapping[int, FitRecord] | None = None,
+) -> Run:
+    """See `fit_tree`."""
+    tree = state.tree
+    fits = fit_tree(recording.clip, tree, progress, known, analyses, records)
+    for key, fit in fits.items():  # It is from these cues that the run could be made again.
+        tree = tree.with_split(key, tree.splits[key].with_cues_of(fit.split.stems))
+    title = " + ".join(dict.fromkeys(fit.method.label for fit in fits.values()))
+    return Run(title, leaves(tree, fits), state.with_tree(tree), fits)
+
+
+def again(recording: Recording, saved: SavedRun, known: Sequence[Fit], progress: Progress) -> Run:
+    if saved.state is not None:
+        run = separate(recording, saved.state, progress, known, records=saved.records)
+        return replace(run, number=saved.number)
+    for run in bounds(recording, Settings()):
+        if run.title == saved.title:
+            return replace(run, number=saved.number)
+    raise SepStudioError("the true sources are not known")
+
+
+def likeliest_first(runs: Sequence[SavedRun], tree: Tree) -> list[SavedRun]:
+    """Those that may answer the tree come first, and otherwise the newest."""
+
+    def likeness(run: SavedRun) -> tuple[object, ...]:
+        own = run.state.tree if run.state else Tree({})
+        same = [
+            key
+            for key, split in own.splits.items()
+            if key in tree.splits and split.settings == tree.splits[key].settings
+        ]
+        return MIXTURE in same, len(same) == len(own.splits) == len(tree.splits), run.number
+
+    return sorted(runs, key=likeness, reverse=True)
 
 
 def make_each(jobs: Mapping[str, Callable[[Progress], Run]], progress: Progress) -> list[str]:
@@ -104,40 +127,37 @@ def make_each(jobs: Mapping[str, Callable[[Progress], Run]], progress: Progress)
     return failures
 
 
-def bounds(recording: Recording, found: Survey) -> list[Run]:
-    truth = recording.truth
-    if truth is None:
+def bounds(recording: Recording, settings: Settings) -> list[Run]:
+    if (truth := recording.truth) is None:
         return []
-    positions = truth.positions or [Position(45)] * len(truth.names)
-    sources = tuple(
-        Source(*position, number=number, name=name)
-        for number, (position, name) in enumerate(zip(positions, truth.names, strict=True), 1)
-    )
-    made = {
-        t: bound_tracks(k, recording.clip, truth.images, found.transform) for k, t in BOUNDS.items()
-    }
-    return [Run(title, sources, tracks, tracks, 0.0) for title, tracks in made.items()]
+    transform = build_transform(recording.heard, settings)
+    made = {t: bound_tracks(k, recording.heard, truth.images, transform) for k, t in BOUNDS.items()}
+    return [Run(title, Leaves(true_stems(truth), each, each)) for title, each in made.items()]
 
 
-def score(run: Run, truth: Truth, progress: Progress) -> tuple[Scores, Scores | None]:
+def score(made: Leaves, truth: Truth, progress: Progress) -> tuple[Scores, Scores | None]:
     """The scores as images and, where the dry sources are known, as those."""
-    stems = run.tracks.only(run.tracks.keys[:-1])
+    stems = made.heard.only([stem.number for stem in made.stems])
     images = score_images(truth.images, Stack(stems), progress.part(0, 0.8))
     if truth.dry is None:
         return images, None
-    louder = [int(45 < source.angle < 135) % stems.channels for source in run.sources]
+    louder = [int(45 < source.angle < 135) % stems.channels for source in sources_of(made.stems)]
 
     def one_channel(start: int, stop: int) -> Samples:
         return stems.render(start, stop)[np.arange(len(louder)), louder][:, None]
 
-    dry = (run.plan and run.plan.dry) or replace(stems, channels=1, render=one_channel)
+    dry = made.dry if made.dry and made.dry.keys == stems.keys else None
+    dry = dry or replace(stems, channels=1, render=one_channel)
     return images, score_dry(truth.dry, Stack(dry), progress.part(0.8, 1))
 
 
 def make_room(runs: Sequence[Run]) -> None:
-    """Let the oldest runs give up their stored stems. They are then rendered as they play."""
+    """Let the oldest fits give up their stored stems. They are then rendered as they play."""
     used = 0
-    for age, run in enumerate(reversed(runs)):
-        used += 4 * len(run.tracks.keys) * run.tracks.channels * run.tracks.length
-        if age and (used > MOST_STORED_BYTES or age >= MOST_STORED_RUNS):
-            run.tracks = run.recipe
+    for age, fit in enumerate(
+        dict.fromkeys(f for run in reversed(runs) for f in run.fits.values())
+    ):
+        used += 4 * len(fit.tracks.keys) * fit.tracks.channels * fit.tracks.length
+        crowded = used > MOST_STORED_BYTES or age >= MOST_STORED_FITS
+        if crowded and fit not in runs[-1].fits.values():
+            fit.release()

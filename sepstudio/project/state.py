@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.lab.headphones import estimated_azimuths
-from sepstudio.locate.pitch.edits import UNVOICED
-from sepstudio.locate.pitch.tracking import Contour
-from sepstudio.locate.source import Source
-from sepstudio.separation.known.filters import Filters
-from sepstudio.separation.pipeline import Request
-from sepstudio.separation.settings import Settings
+from sepstudio.separation.cues.base import Analysis, Stem, inherit
+from sepstudio.separation.tree import Split, Tree
 
 GAIN_LIMITS = (-40.0, 12.0)
 
@@ -30,104 +26,85 @@ class Strip:
 
 @dataclass(frozen=True)
 class State:
-    settings: Settings = field(default_factory=Settings)
-    sources: tuple[Source, ...] = ()
-    """In order of number."""
-    by_hand: bool = False
-    """Whether the user has placed any of the sources, so that a new proposal would lose work."""
+    tree: Tree = field(default_factory=Tree)
     strips: Mapping[int, Strip] = field(default_factory=dict)
-    """By source number, or `RESIDUAL`."""
+    """By key."""
     azimuths: Mapping[int, float] = field(default_factory=dict)
-    """Where the user has put sources around the listener, by number."""
+    """Where the user has put stems around the listener, by number."""
     head: Path | None = None
     """A SOFA file of head responses, or None for the spherical head."""
-    filters: Filters | None = None
-    region: tuple[int, int] | None = None
-    """The samples to fit on, if not all."""
-    contours: Mapping[int, Contour] = field(default_factory=dict)
-    """The pitch tracks by source number, while the sources go by pitch."""
 
     @property
-    def keys(self) -> tuple[int, ...]:
-        return (*(source.number for source in self.sources), RESIDUAL)
+    def files(self) -> list[Path]:
+        """Those that its cues read."""
+        found: dict[Path, Path] = {}
+        self.tree.moved(lambda path: found.setdefault(path, path))
+        return list(found)
 
-    def request(self) -> Request:
-        contours = tuple(self.contours.get(source.number, UNVOICED) for source in self.sources)
-        return Request(self.settings, self.sources, self.filters, self.region, contours)
+    def moved(self, move: Callable[[Path], Path]) -> State:
+        return replace(self, tree=self.tree.moved(move), head=self.head and move(self.head))
 
-    def question(self) -> Request:
-        """Equal for states that differ only in what leaves the stems as they are."""
-        nameless = tuple(replace(source, name="") for source in self.sources)
+    def with_tree(self, tree: Tree) -> State:
+        """The mixer forgets the stems that are gone or merged."""
+        kept = {key for key in tree.keys if tree.host(key) == key}
         return replace(
-            self.request(), settings=replace(self.settings, count=None), sources=nameless
+            self,
+            tree=tree,
+            strips={key: strip for key, strip in self.strips.items() if key in kept},
+            azimuths={key: azimuth for key, azimuth in self.azimuths.items() if key in kept},
         )
 
-    def asking(self, other: State) -> State:
-        """This state with the other's question, and its own names."""
-        names = {source.number: source.name for source in self.sources}
-        sources = [replace(s, name=names.get(s.number) or s.name) for s in other.sources]
-        return replace(
-            self.with_sources(sources, by_hand=other.by_hand),
-            settings=other.settings,
-            filters=other.filters,
-            region=other.region,
-            contours=other.contours,
+    def with_split(self, of: int, split: Split | None) -> State:
+        return self.with_tree(self.tree.with_split(of, split))
+
+    def with_proposal(self, of: int, found: Analysis, stems: Sequence[Stem] = ()) -> State:
+        """With the analysis's stems, or these, in that split."""
+        tree, split = self.tree, self.tree.splits[of]
+        touched = split.by_hand or any(
+            stem.name or stem.merged_into is not None or any(cue.lasting for cue in stem.cues)
+            for stem in split.stems
         )
+        touched |= bool({*tree.parts(of)} & {*self.strips, *tree.splits})
+        # Untouched stems are simply numbered in order again.
+        old = split.stems if touched else ()
+        made = inherit(old, stems or found.stems, found.kind, tree.reserved(of))
+        return self.with_split(of, split.with_stems(made, by_hand=bool(stems)))
 
-    def source(self, number: int | None) -> Source | None:
-        return next((source for source in self.sources if source.number == number), None)
-
-    def label(self, key: int) -> str:
-        source = self.source(key)
-        return source.label if source else "Residual" if key == RESIDUAL else f"Source {key}"
+    def asking(self, other: Tree) -> State:
+        """With the other tree, but the names that its stems have here."""
+        for stem in filter(None, map(other.stem, other.keys)):
+            if (own := self.tree.stem(stem.number)) and own.name:
+                other = other.with_stem(replace(stem, name=own.name))
+        return self.with_tree(other)
 
     def strip(self, key: int) -> Strip:
         return self.strips.get(key, Strip())
-
-    def free_number(self) -> int:
-        return min(set(range(1, len(self.sources) + 2)) - set(self.keys))
-
-    def with_sources(self, sources: Sequence[Source], *, by_hand: bool) -> State:
-        """The mixer forgets the sources that are gone."""
-        kept = {RESIDUAL, *(source.number for source in sources)}
-        return replace(
-            self,
-            sources=tuple(sorted(sources, key=lambda source: source.number)),
-            by_hand=by_hand,
-            strips={key: strip for key, strip in self.strips.items() if key in kept},
-            azimuths={key: azimuth for key, azimuth in self.azimuths.items() if key in kept},
-            contours={key: contour for key, contour in self.contours.items() if key in kept},
-        )
-
-    def with_source(self, source: Source) -> State:
-        """Add the source, or replace the one with its number."""
-        others = [other for other in self.sources if other.number != source.number]
-        before = self.source(source.number)
-        renamed = before is not None and replace(before, name=source.name) == source
-        return self.with_sources([*others, source], by_hand=self.by_hand or not renamed)
-
-    def without_source(self, number: int) -> State:
-        return self.with_sources([s for s in self.sources if s.number != number], by_hand=True)
 
     def with_strip(self, key: int, strip: Strip) -> State:
         strips = {**self.strips, key: strip}
         return replace(self, strips={k: s for k, s in strips.items() if s != Strip()})
 
-    def with_contours(self, contours: Mapping[int, Contour]) -> State:
-        known = {key: contour for key, contour in contours.items() if self.source(key)}
-        return replace(self, contours={**self.contours, **known}, by_hand=True)
-
     def with_azimuth(self, number: int, azimuth: float) -> State:
         return replace(self, azimuths={**self.azimuths, number: azimuth})
 
     def placements(self) -> dict[int, float]:
-        return estimated_azimuths(self.sources) | dict(self.azimuths)
+        """Where each leaf stands around the listener."""
+        tree = self.tree
+        stems = [tree.described(stem) for key in tree.leaves if (stem := tree.stem(key))]
+        return {n: self.azimuths.get(n, usual) for n, usual in estimated_azimuths(stems).items()}
 
-    def gains(self, keys: Sequence[int] = ()) -> dict[int, float]:
-        """Each track's linear gain. While any is soloed, only soloed tracks sound."""
-        strips = {key: self.strip(key) for key in (*self.keys, *keys)}
-        soloing = any(strip.solo for strip in strips.values())
-        return {
-            key: 10 ** (strip.gain / 20) * (strip.solo if soloing else not strip.mute)
-            for key, strip in strips.items()
-        }
+    def gains(self, keys: Sequence[int] = (), solo: int | None = None) -> dict[int, float]:
+        """The linear gain of each of the tree's keys and of `keys`, or with `solo` soloed.
+
+        A stem's strip acts on its parts too. While any is soloed, only soloed stems sound.
+        """
+        tree, gains = self.tree, {}
+        soloed = {key for key, strip in self.strips.items() if strip.solo}
+        soloed = soloed if solo is None else {tree.host(solo)}
+        above_solos = {key for each in soloed for key in tree.path(each)}
+        for key in (*tree.keys, *keys, RESIDUAL):
+            path = tree.path(tree.host(key)) or [key]
+            sounds = not soloed or path[0] in above_solos or bool(soloed & {*path})
+            sounds &= not any(self.strip(each).mute for each in {*path} - above_solos)
+            gains[key] = 10 ** (sum(self.strip(each).gain for each in path) / 20) * sounds
+        return gains

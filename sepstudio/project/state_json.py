@@ -1,108 +1,161 @@
-"""The state as it stands in a project file."""
+"""States and fits as they stand in a project file."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from sepstudio.audio.decoding.sink import MOST_CHANNELS, MOST_SAMPLES, RATES
-from sepstudio.fields import Field, damaged
-from sepstudio.locate.pitch.tracking import Contour
-from sepstudio.locate.source import MOST_SOURCES, Source, checked
-from sepstudio.project.archive import ArchiveReader
+from sepstudio.audio.decoding.sink import MOST_CHANNELS, MOST_SAMPLES
+from sepstudio.audio.tracks import MIXTURE
+from sepstudio.fields import Field
+from sepstudio.locate.diagnosis import Kind, Scene
+from sepstudio.locate.source import MOST_SOURCES
+from sepstudio.project.archive import ArchiveReader, ArchiveWriter
 from sepstudio.project.presets import settings_from_json, settings_to_json
 from sepstudio.project.state import GAIN_LIMITS, State, Strip
-from sepstudio.separation.known.filters import Filters
+from sepstudio.separation.cues.base import Cue, Stem
+from sepstudio.separation.cues.kinds import KINDS
+from sepstudio.separation.fit import FitRecord
+from sepstudio.separation.method import Trace
+from sepstudio.separation.methods import METHODS
+from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import HIGHEST_NUMBER, MOST_STEMS, Split, Tree, is_rest, rest_of
 
-_HIGHEST_NUMBER = 999
+_KINDS = {kind.key: kind for kind in KINDS}
+_HIGHEST_KEY = (HIGHEST_NUMBER + 1) * (MOST_STEMS + 1)
 
 
-def state_to_json(
-    state: State, keep: Callable[[np.ndarray], str], relative: Callable[[Path], Path]
-) -> dict[str, Any]:
-    filters = state.filters
+def state_to_json(state: State, archive: ArchiveWriter) -> dict[str, Any]:
+    def stem(own: Stem) -> dict[str, Any]:
+        return vars(own) | {"cues": {cue.key: cue.saved(archive.keep) for cue in own.cues}}
+
     return {
-        "settings": settings_to_json(state.settings),
-        "sources": [asdict(source) for source in state.sources],
-        "by_hand": state.by_hand,
+        "splits": {
+            of: {
+                "settings": settings_to_json(split.settings),
+                "stems": list(map(stem, split.stems)),
+                "region": split.region,
+                "pair": split.pair,
+                "by_hand": split.by_hand,
+            }
+            for of, split in state.tree.top_down()
+        },
         "mixer": {key: asdict(strip) for key, strip in state.strips.items()},
         "azimuths": dict(state.azimuths),
-        "head": state.head and relative(state.head),
-        "region": state.region,
-        "filters": filters
-        and {"names": filters.names, "rate": filters.rate, "responses": keep(filters.responses)},
-        "pitch_tracks": {
-            n: {"hertz": keep(c.hertz), "limits": c.limits} for n, c in state.contours.items()
-        },
+        "head": state.head,
+    }
+
+
+def record_to_json(record: FitRecord, archive: ArchiveWriter) -> dict[str, Any]:
+    """What there is no room for is left out, and is learned again when it is needed."""
+    trace = record.trace and archive.keep_if_possible({"values": np.array(record.trace.values)})
+    return vars(record) | {
+        "method": record.method.name,
+        "scene": {**vars(record.scene), "diffuse": bool(record.scene.diffuse)},
+        "trace": {"label": record.trace.label, **trace} if record.trace and trace else None,
+        "learned": archive.keep_if_possible(record.learned),
     }
 
 
 class StateReader:
-    """Equal filters and tracks become one object, so that runs still answer the saved state."""
+    """Equal cues become one object, so that runs still answer the saved state."""
 
     def __init__(self, archive: ArchiveReader, absolute: Callable[[Path], Path]) -> None:
-        self._archive, self._absolute = archive, absolute
-        self._filters = functools.cache(self._read_filters)
-        self._contour = functools.cache(self._read_contour)
+        self.array, self._absolute = functools.cache(archive.array), absolute
+        self._cues: dict[str, Cue] = {}
 
     def state(self, data: Field) -> State:
-        sources = tuple(map(_source, data["sources"].each(MOST_SOURCES)))
-        numbers = [source.number for source in sources]
-        if numbers != sorted(set(numbers)):
-            data["sources"].refuse("in the order of their numbers")
-        settings = settings_from_json(data["settings"])
-        for key in settings.awaiting_rate:
-            data["settings"]["values"].get(key).refuse("a plain number")
-        head, filters, region = data["head"], data["filters"], data["region"]
-        return State(
-            settings,
-            sources,
-            data["by_hand"].flag(),
-            {key: _strip(strip) for key, strip in _by_source(data["mixer"])},
-            {key: azimuth.number(-360, 360) for key, azimuth in _by_source(data["azimuths"])},
-            self._absolute(head.path()) if head else None,
-            self._shared_filters(filters) if filters else None,
-            _region(region) if region else None,
-            {key: self._shared_contour(track) for key, track in _by_source(data["pitch_tracks"])},
+        head = data["head"]
+        state = State(
+            self.tree(data),
+            {key: _strip(strip) for key, strip in by_key(data["mixer"])},
+            {key: azimuth.number(-360, 360) for key, azimuth in by_key(data["azimuths"])},
+            head.path() if head else None,
+        )
+        return state.moved(self._absolute)
+
+    def tree(self, data: Field) -> Tree:
+        splits = {of: self._split(of, each) for of, each in by_key(data["splits"], MOST_STEMS)}
+        numbers = [stem.number for split in splits.values() for stem in split.stems]
+        if MIXTURE not in splits or len(set(numbers)) != len(numbers) or numbers[MOST_STEMS:]:
+            data["splits"].refuse(f"a tree of up to {MOST_STEMS} stems with numbers of their own")
+        tree = Tree(splits)
+        if tree.with_split(MIXTURE, tree.root) != tree:
+            data["splits"].refuse("splits of the recording and of its stems")
+        return tree
+
+    def records(self, data: Field) -> Mapping[int, FitRecord]:
+        return {of: self._record(each) for of, each in by_key(data["fits"], MOST_STEMS)}
+
+    def cue(self, kind: type[Cue], data: Field) -> Cue:
+        text = json.dumps([kind.key, data.value])
+        if text not in self._cues:
+            self._cues[text] = kind.loaded(data, self.array)
+        return self._cues[text]
+
+    def _split(self, of: int, data: Field) -> Split:
+        stems = [self._stem(of, each) for each in data["stems"].each(2 * MOST_SOURCES)]
+        pair = (
+            [n.whole(0, MOST_CHANNELS - 1) for n in data["pair"].each(2, 2)] if data["pair"] else ()
+        )
+        chosen = (pair[0], pair[1]) if pair else None
+        split = Split(settings_in(data), (), region_in(data), chosen, data["by_hand"].flag())
+        return split.with_stems(stems)
+
+    def _stem(self, of: int, data: Field) -> Stem:
+        cues, host = [], data["merged_into"]
+        for key, each in data["cues"].entries(len(_KINDS)):
+            if key.value not in _KINDS:
+                key.refuse(f"one of {', '.join(_KINDS)}")
+            cues.append(self.cue(_KINDS[key.value], each))
+        into = host.whole(0, _HIGHEST_KEY) if host else None
+        if into is not None and is_rest(into) and into != rest_of(of):
+            host.refuse("a stem of the same split")
+        number = data["number"].whole(1, HIGHEST_NUMBER)
+        return Stem(number, data["name"].text(), (), into).having(*cues)
+
+    def _record(self, data: Field) -> FitRecord:
+        scene, trace = data["scene"], data["trace"]
+        for field, known in ((data["method"], METHODS), (scene["kind"], get_args(Kind))):
+            if field.text() not in known:
+                field.refuse(f"one of {', '.join(known)}")
+        values = tuple(self.array(trace["values"].text(), 1).tolist()) if trace else ()
+        return FitRecord(
+            METHODS[data["method"].value],
+            data["explanation"].text(),
+            Scene(scene["kind"].value, scene["spread"].number(0.1, 90), scene["diffuse"].flag()),
+            tuple(each.text() for each in data["doubts"].each(99)),
+            tuple(each.text() for each in data["cautions"].each(999)),
+            Trace(trace["label"].text(), values) if trace else None,
+            data["seconds"].number(0, 1e9),
+            data["restrained"].flag() if data["restrained"] else None,
+            {k.text(): self.array(name.text(), None) for k, name in data["learned"].entries(99)},
         )
 
-    def _shared_filters(self, data: Field) -> Filters:
-        names = tuple(name.text() for name in data["names"].each(MOST_SOURCES, 1))
-        return self._filters(data["responses"].text(), names, data["rate"].whole(*RATES))
 
-    def _read_filters(self, array: str, names: tuple[str, ...], rate: int) -> Filters:
-        responses = self._archive.array(array, 3)
-        if len(responses) != len(names) or responses.shape[1] > MOST_CHANNELS:
-            raise damaged(f"{array} does not hold one filter for each name")
-        return Filters(names, responses, rate)
-
-    def _shared_contour(self, data: Field) -> Contour:
-        low, high = (limit.number(1, RATES[1]) for limit in data["limits"].each(2, 2))
-        return self._contour(data["hertz"].text(), low, high)
-
-    def _read_contour(self, array: str, low: float, high: float) -> Contour:
-        return Contour(self._archive.array(array, 1), (low, high))
+def by_key(data: Field, most: int = 4 * MOST_STEMS) -> list[tuple[int, Field]]:
+    return [(key.whole(MIXTURE, _HIGHEST_KEY), each) for key, each in data.entries(most)]
 
 
-def _source(data: Field) -> Source:
-    width, number = data["width"], data["number"].whole(1, _HIGHEST_NUMBER)
-    place = data["angle"].number(), data["delay"].number(), width.number() if width else None
-    return checked(Source(*place, number, data["name"].text()))
+def settings_in(data: Field) -> Settings:
+    settings = settings_from_json(data["settings"])
+    for key in settings.awaiting_rate:
+        data["settings"]["values"].get(key).refuse("a plain number")
+    return settings
 
 
-def _by_source(data: Field) -> list[tuple[int, Field]]:
-    return [(key.whole(0, _HIGHEST_NUMBER), each) for key, each in data.entries(4 * MOST_SOURCES)]
+def region_in(data: Field) -> tuple[int, int] | None:
+    if not data["region"]:
+        return None
+    first, last = data["region"].each(2, 2)
+    return (start := first.whole(0, MOST_SAMPLES)), last.whole(start, MOST_SAMPLES)
 
 
 def _strip(data: Field) -> Strip:
     return Strip(data["gain"].number(*GAIN_LIMITS), data["solo"].flag(), data["mute"].flag())
-
-
-def _region(data: Field) -> tuple[int, int]:
-    first, last = data.each(2, 2)
-    return (start := first.whole(0, MOST_SAMPLES)), last.whole(start, MOST_SAMPLES)

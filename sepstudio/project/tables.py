@@ -9,8 +9,8 @@ from pathlib import Path
 
 from sepstudio.files import replacing
 from sepstudio.lab.scoring import IMAGE_FIGURES
-from sepstudio.locate.source import Source, level_difference
 from sepstudio.project.run import Run
+from sepstudio.separation.tree import Tree
 
 Cell = str | float | None
 
@@ -21,21 +21,13 @@ def write_csv(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
         csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_inert, row) for row in rows)
 
 
-def source_rows(sources: Sequence[Source], rate: int) -> list[list[Cell]]:
-    header: list[Cell] = ["source", "name", "angle_degrees", "right_minus_left_db"]
-    header += ["delay_samples", "delay_ms", "width_degrees"]
-    return [header] + [
-        [
-            s.number,
-            s.label,
-            s.angle,
-            level_difference(s.angle),
-            s.delay,
-            1000 * s.delay / rate,
-            s.width,
-        ]
-        for s in sources
-    ]
+def stem_rows(tree: Tree, rate: int) -> list[list[Cell]]:
+    """A row for each stem, with what its cues report."""
+    stems = list(filter(None, map(tree.stem, tree.keys)))
+    reports = [{k: v for cue in s.cues for k, v in cue.report(rate).items()} for s in stems]
+    columns = list(dict.fromkeys(key for report in reports for key in report))
+    rows = ([s.number, s.label, *map(r.get, columns)] for s, r in zip(stems, reports, strict=True))
+    return [["source", "name", *columns], *rows]
 
 
 def run_rows(runs: Iterable[Run]) -> list[list[Cell]]:
@@ -44,7 +36,7 @@ def run_rows(runs: Iterable[Run]) -> list[list[Cell]]:
     for run in runs:
         scored = [("mean", run.scores.mean if run.scores else {})]
         if run.scores is not None:
-            scored += [(s.label, run.scores.of_estimate(i)) for i, s in enumerate(run.sources)]
+            scored += [(s.label, run.scores.of_estimate(i)) for i, s in enumerate(run.leaves.stems)]
         for name, figures in scored:
             described: list[Cell] = [run.number, run.title, run.details, run.seconds, name]
             rows.append(described + [figures.get(figure) for figure in IMAGE_FIGURES])

@@ -2,31 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from sepstudio.separation.cues.base import Analysis, Stem
+from sepstudio.separation.cues.filter import filters_of
+from sepstudio.separation.cues.position import sources_of
 from sepstudio.separation.duet import DUET
 from sepstudio.separation.gaussian.local import LOCAL_GAUSSIAN
 from sepstudio.separation.gaussian.room import ROOM
 from sepstudio.separation.known.lasso import CTF_LASSO
-from sepstudio.separation.method import Method, Problem
+from sepstudio.separation.method import Method
 from sepstudio.separation.pitch.method import PITCH
 
+SECOND_CHOICE = PITCH
+"""For a stem that is to be split, when Auto finds only one thing in it."""
 
-def choose(problem: Problem, flanked: bool) -> tuple[Method, str]:
-    """The method for these sources, and what was found and why in one sentence.
 
-    If `flanked`, they are a lone position and its two sides.
-    """
-    count = len(problem.sources)
-    sources = "One position and its sides," if flanked else f"{count} source{'s' * (count != 1)}"
-    if problem.scene.kind == "mono":
+def choose(found: Analysis, stems: Sequence[Stem]) -> tuple[Method, str]:
+    """The method for these stems, and what was found and why in one sentence."""
+    sources = f"{len(stems)} source{'s' * (len(stems) != 1)}"
+    sources = (found.is_proposal(stems) and found.wording) or sources
+    if found.kind is PITCH.finds:
         return PITCH, f"There are no positions to go by, so Pitch follows {sources} by pitch."
-    if problem.filters is not None:
+    if filters_of(stems):
         return CTF_LASSO, "The filters are known, so CTF-Lasso can recover the dry sources."
-    if any(source.width for source in problem.sources):
+    if any(source.width for source in sources_of(stems)):
         return DUET, "A source has a width, which DUET's masks keep to most closely."
-    if problem.scene.kind == "reverberant":
+    if found.scene.kind == "reverberant":
         return ROOM, f"{sources} with echoes, as in a room, so Room learns how each one arrives."
-    if problem.scene.kind == "wide":
+    if found.scene.kind == "wide":
         return DUET, f"{sources} in a wide mix, so DUET's soft masks suit best."
-    delayed = any(abs(source.delay) > 0.02 for source in problem.sources)
+    delayed = any(abs(source.delay) > 0.02 for source in sources_of(stems))
     how = "differing in level and delay" if delayed else "panned by level alone"
     return LOCAL_GAUSSIAN, f"{sources} {how}, with no echoes, so Local Gaussian fits best."

@@ -7,14 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from sepstudio.kernels import kernel
+from sepstudio.locate.steering import Steering
 from sepstudio.options import option
 from sepstudio.progress import Progress
-from sepstudio.separation.binwise import BinwiseModel, Steering
+from sepstudio.separation.binwise import BinwiseModel
+from sepstudio.separation.cues.position import Place
 from sepstudio.separation.method import Method, Problem
 from sepstudio.transforms.base import Bins, Tier
 
 # Soft shares fade to nothing over the outer part of a width: the distance ratio at 3/4 of it.
 _FADE_FROM = 0.75**2
+# How much of a source misses its mixing vector, where the peaks are one degree wide. Cancelling
+# sharply pays in a panned mix and amplifies the reverberation in a room, so it grows with them.
+_LEAK = 2e-4
 
 
 @dataclass(frozen=True)
@@ -29,17 +34,15 @@ class DuetSettings:
 
 
 def fit(problem: Problem, settings: DuetSettings, progress: Progress) -> BinwiseModel:
-    # How much of a source misses its mixing vector. Cancelling sharply pays in a panned mix and
-    # amplifies the reverberation in a room, so this follows the width of the peaks.
-    leak = 2e-4 * problem.scene.spread**3
+    leak = _LEAK * problem.scene.spread**3
 
     def split(tier: Tier, steering: Steering) -> Bins:
         if settings.mask == "binary":
             bands = np.arange(tier.bands.start, tier.bands.stop, dtype=np.int32)
             owners = steering.owners(tier.values, np.repeat(bands, tier.values.shape[-1]))
-            masks = owners == np.arange(len(problem.sources))[:, None]
+            masks = owners == np.arange(len(problem.stems))[:, None]
             return masks.reshape(-1, 1, *tier.values.shape[1:]) * tier.values
-        images = np.empty((len(problem.sources), *tier.values.shape), np.complex64)
+        images = np.empty((len(problem.stems), *tier.values.shape), np.complex64)
         spatial = settings.mask == "spatial"
         share_bins(tier.values, *steering.for_tier(tier), leak, spatial, images)
         return images
@@ -106,6 +109,7 @@ DUET = Method(
     "Masks from the level difference and the delay between the channels.",
     DuetSettings,
     fit,
+    Place,
     live=True,
-    own_peaks=True,
+    own_proposal=True,
 )

@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Clip, Samples
+from sepstudio.audio.decoding.sink import MOST_CHANNELS
 from sepstudio.audio.tracks import Tracks
 from sepstudio.locate.diagnosis import Scene
-from sepstudio.locate.pitch.tracking import Contour
-from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
-from sepstudio.separation.known.filters import Filters
+from sepstudio.separation.cues.base import Cue, FoundCue, Stem
 from sepstudio.separation.window_choice import sparsest_window
 from sepstudio.transforms.base import Transform
 from sepstudio.transforms.stft import Stft, StftSettings
 
+if TYPE_CHECKING:
+    from sepstudio.separation.tree import Split
+
+Arrays = Mapping[str, np.ndarray]
+
+# Seconds. Beyond this even steady music smears its notes into one another.
 _LONGEST_WINDOW = 0.384
+# A short clip still needs this many windows for its statistics.
 _FEWEST_WINDOWS = 16
 
 
@@ -29,17 +36,22 @@ class Problem:
     """All that a method may look at."""
 
     clip: Clip
+    """With no more channels than the method takes."""
+    split: Split
+    """Each of its stems has the cues that the method needs."""
     transform: Transform
-    sources: tuple[Source, ...]
     scene: Scene
-    region: tuple[int, int] | None = None
-    """The samples to fit on, if not all."""
-    filters: Filters | None = None
-    """For a method that needs them, one for each source and in their order."""
-    contours: tuple[Contour, ...] = ()
-    """For a method that goes by pitch, one for each source."""
-    filter_order: tuple[int, ...] = ()
-    """For each source, which of the filters as they were given is its own."""
+    learned: Arrays = field(default_factory=dict)
+    """What the model gave to be saved, if this problem was solved before."""
+
+    @property
+    def stems(self) -> tuple[Stem, ...]:
+        return self.split.stems
+
+    def recall(self, learn: Callable[[], Arrays], **shapes: tuple[int, ...]) -> Arrays:
+        """What was learned before, if it has these shapes, or else what `learn` gives."""
+        fits = {name: array.shape for name, array in self.learned.items()} == shapes
+        return self.learned if fits else learn()
 
     def transform_for(
         self, stretch: float, shortest: float = 0.0, only_stft: bool = False
@@ -59,8 +71,8 @@ class Problem:
 class Model(ABC):
     """A small fitted description of the sources, from which any stretch can be rendered."""
 
-    sources: tuple[Source, ...]
-    """The sources as the method understood them, in the order given."""
+    stems: tuple[Stem, ...]
+    """With their cues as the method understood them, in the order given."""
     block: int
     """The length of the spans that it renders most efficiently."""
     dry: Tracks | None = None
@@ -71,6 +83,10 @@ class Model(ABC):
     @abstractmethod
     def render(self, start: int, stop: int) -> Samples:
         """The sources' images, shape (sources, channels, stop - start)."""
+
+    def learned(self) -> Arrays:
+        """What took time to find, for a project to keep. `Problem.recall` gives it back."""
+        return {}
 
 
 @dataclass(frozen=True)
@@ -86,6 +102,14 @@ class NoSettings:
     pass
 
 
+def two_channels(stems: Sequence[Stem]) -> int:
+    return 2
+
+
+def every_channel(stems: Sequence[Stem]) -> int:
+    return MOST_CHANNELS
+
+
 @dataclass(frozen=True)
 class Method:
     name: str
@@ -94,12 +118,16 @@ class Method:
     settings: type
     """A frozen dataclass of options."""
     fit: Callable[[Problem, Any, Progress], Model]
+    finds: type[FoundCue]
+    """The kind of cue by which its stems are proposed and edited."""
+    needs: type[Cue] | None = None
+    """A kind that must be given."""
+    channels: Callable[[Sequence[Stem]], int] = two_channels
+    """How many it takes. Of a signal with more it gets a pair, and the others follow that."""
     live: bool = False
-    """Whether it is quick enough to follow a drag. If not, DUET stands in as the preview."""
+    """Whether it can follow a drag. If not, the first of its kind that can is the preview."""
+    own_proposal: bool = False
+    """Whether its stems are found in a way of its own, even where Auto would take another."""
     uses_delays: bool = True
-    """Whether its sources come from the attenuation-delay histogram or from the directions."""
-    own_peaks: bool = False
-    """Whether they come from that map even where the other one suits the recording better."""
-    only_stft: bool = False
-    needs_filters: bool = False
-    by_pitch: bool = False
+    transforms: Literal["any", "stft", "own"] = "any"
+    """Whether it works on the chosen representation, only on the STFT, or on none of them."""

@@ -1,6 +1,7 @@
-"""The list of methods, in the order of the menu and of a comparison: the slowest comes last."""
+"""The list of methods, in the order of the menu and of a comparison: the slow ones come last."""
 
 from sepstudio.separation.duet import DUET
+from sepstudio.separation.from_files import FROM_FILES
 from sepstudio.separation.gaussian.baselines import BINARY_MASKING, L0
 from sepstudio.separation.gaussian.local import LOCAL_GAUSSIAN
 from sepstudio.separation.gaussian.paper import FULL_RANK, RANK_ONE
@@ -27,5 +28,6 @@ METHODS = {
         CTF_LASSO,
         *BASELINES,
         WIDEBAND_LASSO,
+        FROM_FILES,
     )
 }

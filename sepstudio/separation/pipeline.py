@@ -1,175 +1,132 @@
-"""From a recording and its sources to stems. The window, the command line and the API share it."""
+"""From a signal and a split to a fit. The window, the command line and the API share it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+import time
+from dataclasses import replace
 
-import numpy as np
-
-from sepstudio.audio.clip import Clip, Samples
-from sepstudio.audio.tracks import RESIDUAL, Tracks
+from sepstudio.audio.clip import Clip
 from sepstudio.errors import SepStudioError
-from sepstudio.locate.channels import why_not_stereo
-from sepstudio.locate.pitch.tracking import Contour
-from sepstudio.locate.source import Source, inherit, numbered
 from sepstudio.progress import Progress
 from sepstudio.separation import auto
-from sepstudio.separation.duet import DUET
-from sepstudio.separation.known.filters import Filters
-from sepstudio.separation.method import Method, Model, Problem, Trace
-from sepstudio.separation.methods import AUTO, METHODS
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.survey import Survey, survey
+from sepstudio.separation.analysis import analyse, build_transform
+from sepstudio.separation.cues.base import Analysis, FoundCue, Stem
+from sepstudio.separation.fit import Fit, FitRecord, Part
+from sepstudio.separation.method import Method, Problem, Trace
+from sepstudio.separation.methods import METHODS
+from sepstudio.separation.tree import Split
+from sepstudio.text import listed
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """A method chosen for a problem, ready to render."""
-
-    problem: Problem
-    settings: Settings
-    method: Method
-    explanation: str
-    model: Model
-    doubts: tuple[str, ...]
-    """About the sources, if they are the survey's."""
-    cautions: tuple[str, ...]
-    """About the method."""
-    trace: Trace | None
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (*self.problem.clip.warnings, *self.doubts, *self.cautions)
-
-    @property
-    def sources(self) -> tuple[Source, ...]:
-        return self.model.sources
-
-    @property
-    def dry(self) -> Tracks | None:
-        """The dry sources, from a method that recovers them."""
-        return self.model.dry
-
-    @cached_property
-    def tracks(self) -> Tracks:
-        """The stems and, last, the residual, rendered as they are read."""
-        clip, model = self.problem.clip, self.model
-
-        def render(start: int, stop: int) -> Samples:
-            images = model.render(start, stop)
-            residual = clip.samples[:, start:stop] - images.sum(axis=0)
-            return np.concatenate([images, residual[None]])
-
-        keys = (*(source.number for source in self.sources), RESIDUAL)
-        return Tracks(keys, clip.rate, clip.channels, clip.length, render, model.block)
-
-
-@dataclass(frozen=True)
-class Request:
-    """Everything but the recording that decides the stems."""
-
-    settings: Settings = field(default_factory=Settings)
-    sources: tuple[Source, ...] = ()
-    filters: Filters | None = None
-    region: tuple[int, int] | None = None
-    """The samples to fit on, if not all."""
-    contours: tuple[Contour, ...] = ()
-
-
-def obstacle(method: Method, clip: Clip, filters: Filters | None) -> str | None:
+def obstacle(method: Method, clip: Clip, split: Split) -> str | None:
     """Why a method cannot run, if it cannot."""
-    if not method.by_pitch and (why := why_not_stereo(clip)):
-        return f"{why}, and {method.label} separates by position; use the method pitch"
-    if method.needs_filters and filters is None:
-        return f"{method.label} needs the sources' filters, and none are given"
+    if why := method.finds.obstacle(clip.stereo(split.pair), split, method.label):
+        return why
+    if method.needs and not any(stem.cue(method.needs) for stem in split.stems):
+        return f"{method.label} needs the sources' {method.needs.key}s, and none are given"
     return None
 
 
-def plan(clip: Clip, found: Survey, request: Request, progress: Progress | None) -> Plan:
-    """Fit the chosen method to the request's sources: the survey's own, or the user's.
+def live_method(kind: type[FoundCue]) -> Method | None:
+    return next((m for m in METHODS.values() if m.live and m.finds is kind), None)
 
-    Without `progress` it returns at once, with DUET standing in for a method that is not live.
-    """
-    settings = request.settings
-    problem = Problem(
-        clip,
-        found.transform,
-        request.sources,
-        found.scene,
-        request.region,
-        request.filters,
-        request.contours,
-    )
-    proposed = [s.position for s in request.sources] == [s.position for s in found.sources]
-    if settings.method == AUTO:
-        method, explanation = auto.choose(problem, found.flanked and proposed)
-    else:
-        method = METHODS[settings.method]
-        explanation = method.summary
-    if why := obstacle(method, clip, request.filters):
+
+def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
+    """Choose the method for the split's stems: the analysis's own, or the user's."""
+    settings, method = split.settings, split.settings.chosen
+    method, explanation = (method, method.summary) if method else auto.choose(found, split.stems)
+    if why := obstacle(method, clip, split):
         raise SepStudioError(why)
-    problem = (
-        _one_source_per_filter(problem) if method.needs_filters else replace(problem, filters=None)
-    )
-    if not problem.sources:
-        raise SepStudioError(
-            "no pitched source found" if method.by_pitch else "no source was found or placed"
-        )
-    doubts = found.warnings if proposed and not method.needs_filters else ()
-    cautions: list[str] = []
+    if not split.stems:
+        raise SepStudioError(method.finds.nothing_found)
+    cautions = []
     if not method.uses_delays and found.scene.kind in ("delayed", "reverberant"):
         cautions.append(f"The channels differ in delay, which {method.label} ignores. Try Auto.")
-    if method.only_stft and settings.transform != "stft":
+    if method.transforms == "stft" and settings.transform != "stft":
         cautions.append(f"{method.label} works on the STFT only, and used that.")
-    traces: list[Trace] = []
-    if progress is None:
-        quick = method if method.live else DUET
-        model = quick.fit(problem, settings.group(quick.settings), Progress())
-    else:
-
-        def note(trace: Trace) -> None:
-            traces.append(trace)
-            progress.show(trace)
-
-        watched = progress.child(progress.report, note)
-        model = method.fit(problem, settings.group(method.settings), watched)
-        cautions += model.cautions
-    trace = traces[-1] if traces else None
-    return Plan(problem, settings, method, explanation, model, doubts, tuple(cautions), trace)
+    if clip.channels > method.channels(split.stems):
+        left, right = (channel + 1 for channel in split.pair or clip.file.pair)
+        centre = ", with the centre," * (split.pair is None and clip.file.with_centre)
+        cautions.append(
+            f"{method.label} needs two channels, and used {left} and {right}{centre} of the "
+            f"{clip.channels}. The others are shared out as those are."
+        )
+    usable = {stem.number for stem in _usable(method, split)}
+    if idle := [stem.label for stem in split.stems if stem.number not in usable]:
+        needed = (method.needs or method.finds).key
+        cautions.append(f"Silent, for want of a {needed}: {listed(idle)}.")
+    doubts = found.doubts if found.is_proposal(split.stems) and not method.needs else ()
+    return FitRecord(method, explanation, found.scene, doubts, tuple(cautions))
 
 
-def plan_clip(clip: Clip, request: Request, progress: Progress) -> Plan:
-    """Check, survey and fit in one step. Without sources, the survey's proposal is used."""
-    request = replace(request, settings=request.settings.at_rate(clip.rate))
-    pair = replace(clip, samples=clip.samples[:2]) if clip.channels > 2 else clip
-    if method := METHODS.get(request.settings.method):
-        if why := obstacle(method, pair, request.filters):
-            raise SepStudioError(why)
-        clip = clip if method.needs_filters else pair
-    found = survey(pair, request.settings, progress.part(0, 0.3), request.region)
-    if not request.sources and request.filters is None:
-        request = replace(request, sources=found.sources, contours=found.contours)
-    elif found.contours and not request.contours:
-        request = replace(request, contours=found.contours)
-    elif not request.sources and request.filters is not None:
-        request = replace(request, sources=numbered(request.filters.positions))
-    made = plan(clip, found, request, progress.part(0.3, 1))
-    return replace(made, cautions=(*made.cautions, *request.settings.ignored(made.method.name)))
+def fit(
+    clip: Clip, split: Split, record: FitRecord, progress: Progress, parent: Part | None = None
+) -> Fit:
+    """Carry out what was decided. With a record from a project, nothing is learned again."""
+    began, traces = time.perf_counter(), [record.trace]
 
+    def note(trace: Trace) -> None:
+        traces.append(trace)
+        progress.show(trace)
 
-def _one_source_per_filter(problem: Problem) -> Problem:
-    """The filters decide where the sources are. The markers lend them their numbers and names."""
-    filters = problem.filters
-    assert filters is not None
-    sources = inherit(problem.sources, [Source(*position) for position in filters.positions])
-    order = sorted(range(len(sources)), key=lambda index: sources[index].number)
-    ordered = Filters(
-        tuple(filters.names[i] for i in order), filters.responses[order], filters.rate
+    made = _fit(record.method, clip, split, record, progress.child(progress.report, note), parent)
+    made.record = replace(
+        record,
+        cautions=tuple(dict.fromkeys((*record.cautions, *made.model.cautions))),
+        trace=traces[-1],
+        seconds=record.seconds or time.perf_counter() - began,
+        learned={},
     )
-    return replace(
-        problem,
-        sources=tuple(sources[i] for i in order),
-        filters=ordered,
-        filter_order=tuple(order),
-    )
+    return made
+
+
+def preview(clip: Clip, split: Split, found: Analysis, parent: Part | None = None) -> Fit | None:
+    """At once: a live method stands in for one that is not. None if its kind has none."""
+    record = decide(clip, split, found)
+    quick = record.method if record.method.live else live_method(record.method.finds)
+    if quick is None:
+        return None
+    made = _fit(quick, clip, split, record, Progress(), parent)
+    made.preview = True
+    return made
+
+
+def fit_clip(clip: Clip, split: Split, progress: Progress) -> Fit:
+    """Analyse and fit in one step. A split without stems gets those that are proposed."""
+    split = replace(split, settings=split.settings.at_rate(clip.rate))
+    if (method := split.settings.chosen) and (why := obstacle(method, clip, split)):
+        raise SepStudioError(why)
+    found = analyse(clip, split, progress.part(0, 0.3))
+    if not split.stems:
+        split = split.with_stems(found.stems)
+    elif not any(stem.cue(found.kind) for stem in split.stems):
+        pairs = zip(split.stems, found.stems, strict=False)
+        split = split.with_stems(given.having(*proposed.cues) for given, proposed in pairs)
+    record = decide(clip, split, found)
+    record = replace(record, cautions=(*record.cautions, *split.settings.ignored(record.method)))
+    return fit(clip, split, record, progress.part(0.3, 1))
+
+
+def _usable(method: Method, split: Split) -> list[Stem]:
+    """The stems that have, or can be given, the cues that the method goes by."""
+    blank = method.finds.blank()
+    stems = [stem.having(blank, *stem.cues) if blank else stem for stem in split.stems]
+    return [s for s in stems if s.cue(method.finds) and (not method.needs or s.cue(method.needs))]
+
+
+def _fit(
+    method: Method,
+    clip: Clip,
+    split: Split,
+    record: FitRecord,
+    progress: Progress,
+    parent: Part | None,
+) -> Fit:
+    pair, stems = clip.stereo(split.pair), _usable(method, split)
+    if not stems:
+        raise SepStudioError(method.finds.nothing_found)
+    used = pair if clip.channels > method.channels(split.stems) else clip
+    transform = build_transform(pair, split.settings)
+    problem = Problem(used, split.with_stems(stems), transform, record.scene, record.learned)
+    model = method.fit(problem, split.settings.group(method.settings), progress)
+    return Fit(clip, split, record, model, used, parent)

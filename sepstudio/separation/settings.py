@@ -11,17 +11,17 @@ from typing import Any, TypeVar
 
 from sepstudio import typed
 from sepstudio.errors import SettingError, about
-from sepstudio.locate.duet import HistogramSettings
-from sepstudio.locate.evidence import EvidenceSettings
 from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.options import Option, Value, options_of
+from sepstudio.separation.cues.kinds import FOUND_KINDS
+from sepstudio.separation.method import Method
 from sepstudio.separation.methods import AUTO, METHODS
 from sepstudio.text import listed
 from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 G = TypeVar("G")
 
-MAP_GROUPS = (HistogramSettings, EvidenceSettings)
+MAP_GROUPS = tuple(group for kind in FOUND_KINDS for group in kind.groups)
 OPTIONS: dict[str, Option] = {
     key: described
     for group in (
@@ -114,36 +114,34 @@ class Settings:
         """One settings dataclass, filled in."""
         return group(**{key: self.value(key) for key in options_of(group)})
 
-    def survey_groups(self) -> tuple[type, ...]:
-        """The groups that shape the maps."""
-        return (REPRESENTATIONS[self.transform].settings, *MAP_GROUPS)
+    @property
+    def chosen(self) -> Method | None:
+        """None for Auto."""
+        return METHODS.get(self.method)
 
-    def survey_key(self) -> object:
+    def analysis_key(self) -> object:
         """Equal for settings that give the same maps and the same proposal."""
-        method = METHODS.get(self.method)
-        own_peaks = self.method if method and (method.own_peaks or method.by_pitch) else None
-        groups: list[object] = [self.group(group) for group in self.survey_groups()]
-        return own_peaks, self.transform, self.count, groups
+        own = self.method if self.chosen and self.chosen.own_proposal else None
+        groups = (REPRESENTATIONS[self.transform].settings, *MAP_GROUPS)
+        return own, self.transform, self.count, [self.group(group) for group in groups]
 
-    def in_effect(self, method: str) -> dict[str, Value]:
-        """Every option that matters when `method` runs."""
-        own = [METHODS[method].settings] if method in METHODS else []
-        groups = (*own, *self.survey_groups())
-        if method in METHODS and METHODS[method].by_pitch:
-            groups = tuple(group for group in groups if group not in MAP_GROUPS)
+    def in_effect(self, method: Method, *, drawing: bool = False) -> dict[str, Value]:
+        """Every option that matters when `method` runs; with `drawing`, to the pictures too."""
+        shown = drawing or method.transforms != "own"
+        transform = [REPRESENTATIONS[self.transform].settings] * shown
+        groups = (method.settings, *transform, *method.finds.groups)
         return {key: self.value(key) for group in groups for key in options_of(group)}
 
-    def ignored(self, method: str) -> list[str]:
+    def ignored(self, method: Method) -> list[str]:
         """A warning for what was set and does nothing when `method` runs."""
-        chosen, notes = METHODS[method], []
-        used = options_of(chosen.settings) if chosen.by_pitch else self.in_effect(method)
+        used, own, notes = self.in_effect(method), method.transforms == "own", []
         given = sorted({*self.values, *self.mentioned})
         idle = [key for key in given if key not in used]
-        if chosen.by_pitch and self.transform != Settings.transform:
+        if own and self.transform != Settings.transform:
             idle.insert(0, "the transform")
         if idle:
-            on = "" if chosen.by_pitch else f" on the transform {self.transform}"
-            notes.append(f"The method {method}{on} ignores {listed(idle)}.")
+            on = "" if own else f" on the transform {self.transform}"
+            notes.append(f"The method {method.name}{on} ignores {listed(idle)}.")
         for key in given:
             need = OPTIONS[key].only_with
             if key in used and need and self.value(need[0]) != need[1]:

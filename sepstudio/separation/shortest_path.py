@@ -8,8 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from sepstudio.kernels import kernel
+from sepstudio.locate.steering import Steering
 from sepstudio.progress import Progress
-from sepstudio.separation.binwise import BinwiseModel, Steering
+from sepstudio.separation.binwise import BinwiseModel
+from sepstudio.separation.cues.position import Place, sources_of
 from sepstudio.separation.method import Method, NoSettings, Problem
 from sepstudio.transforms.base import Bins, Tier
 
@@ -19,13 +21,14 @@ _LEAST_SINE = math.sin(math.radians(0.5))
 
 def fit(problem: Problem, settings: NoSettings, progress: Progress) -> BinwiseModel:
     def split(tier: Tier, steering: Steering) -> Bins:
-        images = np.zeros((len(problem.sources), *tier.values.shape), np.complex64)
+        images = np.zeros((len(problem.stems), *tier.values.shape), np.complex64)
         right = np.ascontiguousarray(steering.right[0].real)
         decompose(tier.values, steering.left, right, steering.limit, images)
         return images
 
-    undelayed = tuple(replace(source, delay=0.0) for source in problem.sources)
-    return BinwiseModel(replace(problem, sources=undelayed), split)
+    places = zip(problem.stems, sources_of(problem.stems), strict=True)
+    undelayed = (stem.having(Place(at.angle, 0.0, at.width)) for stem, at in places)
+    return BinwiseModel(replace(problem, split=problem.split.with_stems(undelayed)), split)
 
 
 @kernel
@@ -80,7 +83,8 @@ SHORTEST_PATH = Method(
     "Splits each point of the scatter plot between the two directions around it. Ignores delays.",
     NoSettings,
     fit,
+    Place,
     live=True,
     uses_delays=False,
-    own_peaks=True,
+    own_proposal=True,
 )

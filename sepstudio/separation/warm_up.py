@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,11 +11,14 @@ from sepstudio.locate.diagnosis import Scene
 from sepstudio.locate.onsets import find_onsets
 from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.filter import with_filters
+from sepstudio.separation.cues.position import stems_of
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.method import Problem
 from sepstudio.separation.methods import METHODS
-from sepstudio.separation.pipeline import Request, plan_clip
+from sepstudio.separation.pipeline import fit_clip
 from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split
 from sepstudio.transforms.stft import Stft, StftSettings
 from sepstudio.transforms.warped import BankSettings, mel
 
@@ -30,11 +32,11 @@ def warm_up(progress: Progress) -> None:
     for part in ("fft", "ndimage", "optimize"):
         importlib.import_module(f"scipy.{part}")
     clip = Clip(np.random.default_rng(0).standard_normal((2, 1024), np.float32), _RATE)
-    sources = (Source(30, number=1), Source(60, number=2))
-    problem = Problem(clip, Stft(_RATE, StftSettings(64)), sources, Scene("panned", 1, False))
+    split = Split(stems=stems_of([Source(30, number=1), Source(60, number=2)]))
+    stft, scene = Stft(_RATE, StftSettings(64)), Scene("panned", 1, False)
 
-    def run(name: str, problem: Problem = problem, settings: Settings = _QUICK) -> None:
-        method = METHODS[name]
+    def run(name: str, split: Split = split, settings: Settings = _QUICK) -> None:
+        method, problem = METHODS[name], Problem(clip, split, stft, scene)
         method.fit(problem, settings.group(method.settings), progress).render(0, clip.length)
         progress.report(0.0)
 
@@ -44,7 +46,7 @@ def warm_up(progress: Progress) -> None:
     find_onsets(clip, 1, progress)
     mel(_RATE, BankSettings(33)).analyse(clip.samples, 0, clip.length)
     sawtooth = (np.arange(1024, dtype=np.float32) % 25)[None] - 12
-    plan_clip(Clip(sawtooth, _RATE), Request(Settings(count=2)), progress).model.render(0, 64)
+    fit_clip(Clip(sawtooth, _RATE), Split(Settings(count=2)), progress).model.render(0, 64)
     filters = Filters(("1", "2"), np.eye(2, dtype=np.float32)[..., None], _RATE)
-    run("ctf-lasso", replace(problem, filters=filters))
+    run("ctf-lasso", Split(stems=with_filters((), filters)))
     run("rank-1")

@@ -29,12 +29,12 @@ def test_a_spectrogram_becomes_a_slide(user):
 
 def test_a_map_has_a_title_a_legend_and_the_truth_if_wanted(newcomer):
     newcomer.example("trio")
-    newcomer.space.scatter_map.request_saving()
+    newcomer.maps.scatter_map.request_saving()
     newcomer.dialog().title.setText("<Directions>")
     text = words(save_picture(newcomer, "a.svg"))
     for word in ("<Directions>", "Left0°", "Guitar", "off0."):
         assert word in text
-    newcomer.space.scatter_map.request_saving()
+    newcomer.maps.scatter_map.request_saving()
     newcomer.click(newcomer.dialog().truth)
     newcomer.click(newcomer.dialog().legend)
     text = words(save_picture(newcomer, "b.svg"))

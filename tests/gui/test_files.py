@@ -27,14 +27,14 @@ def test_the_banner_offers_the_other_track_and_a_project_keeps_the_choice(newcom
     user.command("save")
     user.open(save(user.folder / "other.wav", three))
     user.open(user.folder / "take 1.5.sepstudio")
-    np.testing.assert_allclose(user.studio.recording.clip.samples, two, atol=1e-4)
+    np.testing.assert_allclose(user.studio.document.recording.clip.samples, two, atol=1e-4)
 
 
 def test_an_exported_region_keeps_its_place_on_the_recorders_clock(newcomer):
     user = newcomer
     user.open(broadcast_wave(user.folder / "take.wav", scene(PANNED)[0].samples, 57_600_000))
     user.separate()
-    user.window.audition.set_region((1.0, 2.5))
+    user.window.studio.audition.set_region((1.0, 2.5))
     user.press_button("Export")
     user.click(user.dialog().only_region)
     user.press_button("Export", user.dialog())
@@ -42,7 +42,7 @@ def test_an_exported_region_keeps_its_place_on_the_recorders_clock(newcomer):
     path = min((user.folder / "take stems").iterdir())
     with av.open(str(path)) as stem:
         assert stem.metadata["time_reference"] == str(57_600_000 + RATE)
-    wanted = user.runner.stems.whole()[0, :, RATE : 5 * RATE // 2]
+    wanted = user.stems.whole()[0, :, RATE : 5 * RATE // 2]
     np.testing.assert_allclose(read_clip(path).samples, wanted, atol=1e-6)
 
 
@@ -51,4 +51,4 @@ def test_a_file_from_the_finder_opens(newcomer):
     window.installEventFilter(FinderFiles(window))
     QApplication.sendEvent(window, QFileOpenEvent(str(path)))
     newcomer.until(lambda: newcomer.sources)
-    assert newcomer.studio.recording.path == path
+    assert newcomer.studio.document.recording.path == path

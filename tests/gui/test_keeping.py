@@ -9,13 +9,13 @@ from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs import record
 from sepstudio.gui.faults import Faults
-from sepstudio.gui.models.sources import Column
+from sepstudio.gui.models.stems import Column
 from sepstudio.locate.source import Position
 from tests.scenes import DELAYED, PANNED, RATE, noise, save, scene
 
 
 def edit(user):
-    user.drag(user.space.scatter_map, Position(45), Position(50))
+    user.drag(user.maps.scatter_map, Position(45), Position(50))
 
 
 def saved(user):
@@ -29,11 +29,11 @@ def saved(user):
 
 
 def test_reopening_gives_the_same_state_runs_and_stems(user):
-    path, state, stems = saved(user), user.studio.state, user.runner.stems.whole()
+    path, state, stems = saved(user), user.studio.document.state, user.stems.whole()
     user.example("voices")
     user.open(path)
-    assert (user.studio.state, user.runner.run.number) == (state, 1)
-    np.testing.assert_array_equal(user.runner.stems.whole(), stems)
+    assert (user.studio.document.state, user.studio.results.run.number) == (state, 1)
+    np.testing.assert_array_equal(user.stems.whole(), stems)
     assert not user.window.isWindowModified()
     assert user.window.preferences.recent()[0] == path
 
@@ -70,7 +70,7 @@ def test_autosaved_work_is_recovered_once_its_process_is_gone(user):
     edit(user)
     sources, dying = user.sources, user.window.project_files
     dying.autosave()
-    next_start = ProjectFiles(user.window, user.studio, user.runner, user.window.preferences)
+    next_start = ProjectFiles(user.window, user.studio, user.window.preferences)
     next_start.offer_recovery()
     assert user.told == ""
     dying._lock.unlock()
@@ -91,7 +91,7 @@ def test_a_preset_is_saved_and_applied(user):
     presets.save("a/b")
     user.pick(user.window.toolbar.method, "Room")
     presets.apply("a_b.json")
-    assert user.studio.state.settings.method == "duet"
+    assert user.studio.document.split.settings.method == "duet"
 
 
 def test_an_unexpected_exception_is_logged_and_can_be_copied(user):
@@ -107,7 +107,7 @@ def test_an_unplugged_device_is_told(user):
     user.speaker.hook = lambda frames: 1 / (frames < 1000)
     user.keys("Space")
     user.until(lambda: "Playback stopped" in user.told)
-    assert not user.window.audition.playing
+    assert not user.window.studio.audition.playing
 
 
 def test_names_stay_text(user):
@@ -135,7 +135,7 @@ def test_fitting_on_a_region_applies_to_the_whole(newcomer):
     newcomer.drag(newcomer.space.time.waveform, (0.1, 0), (2.7, 0))
     newcomer.command("fit")
     newcomer.separate()
-    assert (len(newcomer.sources), newcomer.runner.stems.length) == (2, 6 * RATE)
+    assert (len(newcomer.sources), newcomer.stems.length) == (2, 6 * RATE)
 
 
 def test_a_batch_goes_on_past_a_bad_file(user):
@@ -189,4 +189,4 @@ def test_a_recording_goes_straight_into_the_studio(newcomer, monkeypatch):
     newcomer.until(lambda: dialog._recorder.frames > RATE)
     newcomer.click(dialog.button)
     newcomer.settle()
-    assert newcomer.studio.recording.clip.duration > 1
+    assert newcomer.studio.document.recording.clip.duration > 1

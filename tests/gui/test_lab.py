@@ -6,8 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from sepstudio.audio.reading import read_clip
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.cli.main import main
-from sepstudio.gui.models.sources import Column
+from sepstudio.gui.models.stems import Column
 from sepstudio.gui.views.plots.marker import Ghost
 from sepstudio.project import run as runs
 from tests.scenes import PANNED, save, scene
@@ -37,7 +38,7 @@ def test_a_room_is_built_by_dragging_and_errors_stay_in_the_dialog(newcomer):
     lab.fields["room", "t60"].control.setValue(0)
     newcomer.click(lab.mix)
     newcomer.settle()
-    ghosts = [item.caption for item in newcomer.space.duet_map.drawn if isinstance(item, Ghost)]
+    ghosts = [item.caption for item in newcomer.maps.duet_map.drawn if isinstance(item, Ghost)]
     assert [caption[:6] for caption in ghosts] == ["off 0."] * 3
 
     (folder := newcomer.folder / "made").mkdir()
@@ -49,9 +50,9 @@ def test_a_room_is_built_by_dragging_and_errors_stay_in_the_dialog(newcomer):
 
 def test_scores_appear_in_the_table(student):
     student.separate()
-    model = student.studio.model
+    model = student.studio.stems
     assert all(float(model.index(row, Column.SDR).data()) > 8 for row in range(3))
-    assert student.runner.run.scores.matches == (2, 0, 1)
+    assert student.studio.results.run.scores.matches == (2, 0, 1)
 
 
 def test_comparing_puts_the_methods_between_floor_and_bounds(student):
@@ -60,9 +61,9 @@ def test_comparing_puts_the_methods_between_floor_and_bounds(student):
     titles = [run.title for run in table.runs()]
     assert {"DUET", "Shortest path", "Ideal ratio mask", "Ideal binary mask"} < set(titles)
     assert titles[-1] == "Unseparated mixture"
-    assert student.space.sources.status.text().startswith("Separated by Local Gaussian")
+    assert student.space.stems.status.text().startswith("Separated by Local Gaussian")
 
-    student.studio.model.setData(student.studio.model.index(0, Column.NAME), "=1+1")
+    student.studio.stems.setData(student.studio.stems.index(0, Column.NAME), "=1+1")
     student.dialog().close()
     student.separate()
     student.will_choose(student.folder / "runs.csv")
@@ -73,14 +74,14 @@ def test_comparing_puts_the_methods_between_floor_and_bounds(student):
 
 def test_runs_are_switched_while_playing_restored_and_deleted(user):
     user.separate()
-    user.studio.model.remove(user.sources[0])
+    user.remove(user.sources[0])
     user.separate()
     user.show_tab(user.space.runs)
     user.keys("Space")
-    user.until(lambda: user.window.audition.seconds > 0.3)
+    user.until(lambda: user.window.studio.audition.seconds > 0.3)
     user.click_row(user.space.runs.table, 1)
-    assert user.window.audition.playing and user.window.audition.seconds > 0.3
-    assert (user.runner.run.number, user.runner.stems.keys, len(user.sources)) == (
+    assert user.window.studio.audition.playing and user.window.studio.audition.seconds > 0.3
+    assert (user.studio.results.run.number, user.stems.keys, len(user.sources)) == (
         1,
         (1, 2, 3, 0),
         2,
@@ -88,24 +89,25 @@ def test_runs_are_switched_while_playing_restored_and_deleted(user):
     user.press_button("Restore")
     assert len(user.sources) == 3
     user.press_button("Delete")
-    assert [run.number for run in user.runner.model.runs] == [2]
+    assert [run.number for run in user.studio.runs.runs] == [2]
 
 
 def test_old_runs_give_up_their_storage_and_still_play(user, monkeypatch):
-    monkeypatch.setattr(runs, "MOST_STORED_RUNS", 1)
+    monkeypatch.setattr(runs, "MOST_STORED_FITS", 1)
     user.separate()
-    first, stems = user.runner.run, user.runner.stems.whole()
+    first, stems = user.studio.results.run, user.stems.whole()
+    user.remove(user.sources[0])
     user.separate()
-    assert first.tracks is first.recipe
-    np.testing.assert_array_equal(first.tracks.whole(), stems)
+    assert first.fits[MIXTURE]._stored is None
+    np.testing.assert_array_equal(first.leaves.tracks.whole(), stems)
 
 
 def test_a_stem_dragged_left_is_exported_left(user):
     user.show_tab(user.space.headphones)
     user.settle()
-    start = np.radians(user.studio.state.placements()[3])
+    start = np.radians(user.studio.document.state.placements()[3])
     user.drag(user.space.headphones.plot, (np.sin(start), np.cos(start)), (-1, 0))
-    assert user.window.audition.hearing == "headphones"
+    assert user.window.studio.audition.hearing == "headphones"
     user.click_cell(2, Column.SOLO)
     user.press_button("Export…")
     user.press_button("Export", user.dialog())
@@ -117,7 +119,7 @@ def test_a_stem_dragged_left_is_exported_left(user):
 def test_a_bad_head_file_is_refused(user):
     user.will_choose(user.folder / "mix.wav")
     user.command("head")
-    assert "not a SOFA" in user.told and user.studio.state.head is None
+    assert "not a SOFA" in user.told and user.studio.document.state.head is None
 
 
 def test_the_peaks_are_exported(user):

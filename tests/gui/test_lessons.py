@@ -9,15 +9,15 @@ from tests.scenes import PANNED, save, scene
 
 def clutter(user):
     """The share of the attenuation-delay histogram that lies at no true delay."""
-    duet, truth = user.studio.maps.duet, user.studio.recording.truth
+    duet, truth = user.studio.finder.analysis.maps.duet, user.studio.document.recording.truth
     near = np.any([abs(duet.delays - position.delay) < 1 for position in truth.positions], axis=0)
     return float((duet.heights[:, ~near] ** 4).sum() / (duet.heights**4).sum())
 
 
 MEASURES = {
-    "sdr": lambda user: user.runner.run.scores.mean["sdr"],
-    "best_sdr": lambda user: max(row["sdr"] for row in user.runner.run.scores.figures),
-    "dry_sdr": lambda user: user.runner.run.dry_scores.mean["sdr"],
+    "sdr": lambda user: user.studio.results.run.scores.mean["sdr"],
+    "best_sdr": lambda user: max(row["sdr"] for row in user.studio.results.run.scores.figures),
+    "dry_sdr": lambda user: user.studio.results.run.dry_scores.mean["sdr"],
     "clutter": clutter,
 }
 
@@ -33,7 +33,7 @@ def test_every_step_has_the_effect_that_it_claims(newcomer, index):
             newcomer.press_button("Lessons")
         newcomer.settle()
         claims = dict(step.claims)
-        assert claims and newcomer.runner.run.answers(newcomer.studio.state)
+        assert claims and newcomer.studio.results.run.answers(newcomer.studio.document.tree)
         scores.append(MEASURES["sdr"](newcomer))
         assert len(newcomer.sources) == claims.pop("sources", len(newcomer.sources))
         for name, sign in (("better_than", 1), ("worse_than", -1)):
@@ -58,11 +58,11 @@ def test_steps_show_their_scores_and_leave_nothing_behind(newcomer):
     learn.buttons[1].click()
     newcomer.settle()
     assert f"SDR {MEASURES['sdr'](newcomer):.1f} dB" in learn.buttons[1].text()
-    assert newcomer.space.sources.table.verticalScrollBar().maximum() == 0
-    newcomer.studio.model.set_strip(1, solo=True)
+    assert newcomer.space.stems.table.verticalScrollBar().maximum() == 0
+    newcomer.studio.stems.set_strip(1, solo=True)
     assert not newcomer.window.project_files.modified
     newcomer.open(save(newcomer.folder / "mine.wav", scene(PANNED)[0].samples))
-    assert newcomer.studio.state.settings == Settings()
+    assert newcomer.studio.document.split.settings == Settings()
     newcomer.press_button("Next lesson")
     newcomer.settle()
     assert learn.choice.currentIndex() == 1 and "SDR" in learn.buttons[0].text()

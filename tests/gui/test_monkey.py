@@ -7,6 +7,7 @@ import sys
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QMenu
 
 from sepstudio.gui.commands import project_files
 from sepstudio.gui.views.plots.plot import Plot
@@ -70,24 +71,33 @@ def test_random_actions(newcomer, monkeypatch):
             combo.activated.emit(index)
 
     def with_a_run(act):
-        if user.runner.model.runs:
-            act(dice.choice(user.runner.model.runs))
+        if user.studio.runs.runs:
+            act(dice.choice(user.studio.runs.runs))
+
+    def from_the_stems_menu():
+        user.studio.stems.fill_menu(menu := QMenu(window), dice.choice(user.tree.keys))
+        if lists := [action.menu() for action in menu.actions() if action.menu()]:
+            dice.choice(dice.choice(lists).actions()[:7]).trigger()
+        menu.deleteLater()
 
     actions = {
+        from_the_stems_menu: 8,
         lambda: window.menus.actions[dice.choice(COMMANDS)].trigger(): 40,
         lambda: drag(plot()): 12,
         lambda: double_click(plot()): 8,
-        lambda: drag(user.space.sources.table.viewport()): 6,
-        lambda: user.studio.model.select(dice.randrange(5)): 6,
+        lambda: drag(user.space.stems.table.viewport()): 6,
+        lambda: user.studio.stems.select(dice.choice(user.tree.keys)): 6,
         lambda: window.open(dice.choice([*files, user.folder / "p.sepstudio"])): 3,
         lambda: choose(window.toolbar.method): 3,
         lambda: choose(window.toolbar.count, 6): 2,
         lambda: choose(user.space.time.display.signal): 2,
         lambda: user.space.time.tabs.setCurrentIndex(dice.randrange(6)): 3,
         lambda: user.space.tabs.setCurrentIndex(dice.randrange(user.space.tabs.count())): 2,
-        lambda: window.audition.hear(dice.choice(["mixture", "stems", "headphones"])): 2,
+        lambda: window.studio.audition.hear(dice.choice(["mixture", "stems", "headphones"])): 2,
         lambda: with_a_run(
-            dice.choice([user.runner.pick, user.runner.restore, user.runner.delete])
+            dice.choice(
+                [user.studio.results.pick, user.studio.results.restore, user.studio.runs.remove]
+            )
         ): 5,
         lambda: user.qtbot.wait(150): 6,
     }
@@ -95,7 +105,7 @@ def test_random_actions(newcomer, monkeypatch):
         action()
         user.qtbot.wait(1)
     user.settle()
-    assert window.audition.player.failure is None
+    assert window.studio.audition.player.failure is None
 
 
 def test_random_actions_under_numbas_workqueue():

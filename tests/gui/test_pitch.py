@@ -4,6 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QSpinBox
 
 from sepstudio.locate.pitch.edits import phrase_at
+from sepstudio.separation.cues.pitch import contours_of
 from tests.scenes import RATE, noise, save, voices
 
 
@@ -14,12 +15,12 @@ def listener(newcomer):
 
 
 def hertz(user, number):
-    return user.studio.state.contours[number].hertz
+    return contours_of(user.tree.root.stems)[number].hertz
 
 
 def test_the_maps_give_way_and_tracks_are_drawn_dragged_and_erased(listener):
-    plot, before = listener.space.pitch.plot, hertz(listener, 2)
-    assert plot.isVisible() and not listener.space.duet_map.isVisible()
+    plot, before = listener.pitch.plot, hertz(listener, 2)
+    assert plot.isVisible() and not listener.maps.duet_map.isVisible()
     listener.click_cell(1, 1)
     listener.press_button("Draw")
     listener.drag(plot, (1.0, np.log2(600)), (1.6, np.log2(600)))
@@ -33,7 +34,7 @@ def test_the_maps_give_way_and_tracks_are_drawn_dragged_and_erased(listener):
     listener.press_button("Erase")
     listener.drag(plot, (1.0, 10), (1.6, 10))
     assert not hertz(listener, 2)[70:95].any()
-    assert listener.studio.preview.problem.contours[1].hertz is hertz(listener, 2)
+    assert contours_of(listener.studio.results.fit.model.stems)[2].hertz is hertz(listener, 2)
     for _ in range(4):
         listener.keys("Ctrl+Z")
     assert hertz(listener, 2) is before
@@ -42,9 +43,9 @@ def test_the_maps_give_way_and_tracks_are_drawn_dragged_and_erased(listener):
 def test_swapping_and_setting_a_range(listener):
     first, second = hertz(listener, 1), hertz(listener, 2)
     listener.click_cell(0, 1)
-    listener.window.audition.seek(1.6)
-    listener.space.pitch.swaps.aboutToShow.emit()
-    listener.space.pitch.swaps.actions()[0].trigger()
+    listener.window.studio.audition.seek(1.6)
+    listener.pitch.swaps.aboutToShow.emit()
+    listener.pitch.swaps.actions()[0].trigger()
     np.testing.assert_array_equal(hertz(listener, 1), np.r_[first[:100], second[100:]])
 
     def answer():
@@ -59,28 +60,20 @@ def test_swapping_and_setting_a_range(listener):
 
 
 def test_the_inspector_shows_the_frame_at_the_playhead(listener):
-    phrase = phrase_at(listener.studio.state.contours[2], 100)
-    listener.window.audition.seek((phrase.start + phrase.stop) // 2 * 0.016)
-    listener.show_tab(listener.space.frame)
+    phrase = phrase_at(contours_of(listener.tree.root.stems)[2], 100)
+    listener.window.studio.audition.seek((phrase.start + phrase.stop) // 2 * 0.016)
+    listener.show_tab(listener.pitch.inspector)
     listener.settle()
     assert (
-        "2: " in listener.space.frame.figures.text() and "±" in listener.space.frame.figures.text()
+        "2: " in listener.pitch.inspector.figures.text()
+        and "±" in listener.pitch.inspector.figures.text()
     )
-    assert [curve.source for curve in listener.space.frame.plot.curves].count(2) == 2
+    assert [curve.source for curve in listener.pitch.inspector.plot.curves].count(2) == 2
 
 
 def test_noise_gets_no_tracks(newcomer):
     newcomer.open(save(newcomer.folder / "noise.wav", noise(1, 2 * RATE)))
     assert "No pitched source found" in newcomer.told and not newcomer.sources
-
-
-def test_a_stem_is_split_by_pitch(user):
-    user.click_cell(1, 1)
-    user.will_choose(user.folder / "stem.wav")
-    user.command("split")
-    user.settle()
-    assert (user.studio.recording.clip.name, len(user.studio.state.contours)) == ("stem.wav", 2)
-    user.separate()
 
 
 def test_the_tint_follows_the_tracks_and_a_stroke_picks_its_own_source(listener):
@@ -90,6 +83,6 @@ def test_the_tint_follows_the_tracks_and_a_stroke_picks_its_own_source(listener)
 
     assert min(share(1), share(2)) > 0.1
     listener.press_button("Erase")
-    listener.drag(listener.space.pitch.plot, (0.01, 10), (3.99, 10))
-    assert listener.studio.model.selected.number == 2
+    listener.drag(listener.pitch.plot, (0.01, 10), (3.99, 10))
+    assert listener.studio.stems.selected.number == 2
     assert share(2) < 0.01 < share(1)

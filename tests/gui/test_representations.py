@@ -19,13 +19,13 @@ def test_switching_keeps_the_view_the_playhead_and_the_sources(user):
     panel = user.space.time
     user.wheel(panel.waveform, (1, 0), 3)
     user.click_at(panel.waveform, (1.2, 0))
-    before = (panel.viewpoint.time, user.window.audition.seconds, user.sources)
+    before = (panel.viewpoint.time, user.window.studio.audition.seconds, user.sources)
     for name in list(REPRESENTATIONS)[1:]:
         click_tab(user, name)
-        assert (panel.viewpoint.time, user.window.audition.seconds, user.sources) == before
+        assert (panel.viewpoint.time, user.window.studio.audition.seconds, user.sources) == before
         transform = panel.spectrogram.layers[-1].picture.transform
-        assert transform is user.studio.preview.problem.transform
-    assert user.studio.state.settings.transform == "adaptive"
+        assert transform is user.studio.finder.analysis.transform
+    assert user.studio.document.split.settings.transform == "adaptive"
 
 
 def test_a_tone_is_brightest_where_each_axis_reads_its_frequency(newcomer):
@@ -63,7 +63,7 @@ def test_a_stems_spectrogram_follows_its_marker(user):
     user.pick(user.space.time.display.signal, "Source 1")
     user.settle()
     stem = plot.layers[-1].picture.levels.mean()
-    user.drag(user.space.scatter_map, Position(20), Position(-30))
+    user.drag(user.maps.scatter_map, Position(20), Position(-30))
     user.settle()
     assert plot.layers[-1].picture.levels.mean() < stem - 3 < mixture - 6
 

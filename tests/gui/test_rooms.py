@@ -5,12 +5,14 @@ from sepstudio.gui.views.panels.model import CTF, PHASE, RESPONSES
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.recording import Origin
 from sepstudio.locate.source import Position
+from sepstudio.separation.cues.filter import dry_numbers
+from sepstudio.separation.cues.position import sources_of
 from tests.scenes import noise, save, sdr, voices
 
 
 def test_a_quick_preview_gives_way_to_the_full_result(newcomer):
     newcomer.example("room")
-    status, model = newcomer.space.sources.status, newcomer.space.model
+    status, model = newcomer.space.stems.status, newcomer.maps.model
     assert status.text() == "Quick preview"
     newcomer.show_tab(model)
     traces = []
@@ -19,13 +21,13 @@ def test_a_quick_preview_gives_way_to_the_full_result(newcomer):
     assert status.text().startswith("Separated by Room")
     assert [len(trace.values) for trace in traces] == [1, 2, 3, 4, 5]
     assert list(model.plot.curves[0].y) == list(traces[-1].values)
-    assert newcomer.sources == newcomer.runner.run.sources
+    assert newcomer.sources == sources_of(newcomer.studio.results.run.leaves.stems)
     assert newcomer.space.time.spectrogram.layers[-1].picture.owners is not None
 
     newcomer.pick(model.choice, PHASE)
     assert [curve.source for curve in model.plot.curves] == [1, 2, 3]
 
-    newcomer.drag(newcomer.space.duet_map, newcomer.sources[0].position, Position(40, 5))
+    newcomer.drag(newcomer.maps.duet_map, newcomer.sources[0].position, Position(40, 5))
     assert status.text().startswith("Quick preview")
     placed = newcomer.sources
     newcomer.separate()
@@ -35,7 +37,7 @@ def test_a_quick_preview_gives_way_to_the_full_result(newcomer):
 
 def test_known_filters_enable_the_method_and_give_dry_sources(newcomer):
     newcomer.example("room")
-    methods, model = newcomer.window.toolbar.method, newcomer.space.model
+    methods, model = newcomer.window.toolbar.method, newcomer.maps.model
     item = methods.model().item(methods.findData("ctf-lasso"))
     assert not item.isEnabled() and "needs the sources' filters" in item.toolTip()
     newcomer.command("filter lab")
@@ -43,13 +45,13 @@ def test_known_filters_enable_the_method_and_give_dry_sources(newcomer):
     newcomer.show_tab(model)
     newcomer.separate()
     assert model.plot.curves[0].y[-1] < model.plot.curves[0].y[0]
-    assert newcomer.runner.run.dry_scores.mean["sdr"] > 12
+    assert newcomer.studio.results.run.dry_scores.mean["sdr"] > 12
     newcomer.pick(model.choice, RESPONSES)
     assert len(model.plot.curves) == 6
     newcomer.pick(model.choice, CTF)
     assert model.picture.isVisible() and model.image.image.shape[0] == 257
     newcomer.press_button("Dry")
-    assert newcomer.window.audition.player._tracks.channels == 1
+    assert newcomer.window.studio.audition.player._tracks.channels == 1
     newcomer.press_button("Export")
     newcomer.dialog().folder.line.setText(str(newcomer.folder / "out"))
     newcomer.press_button("Export", newcomer.dialog())
@@ -66,7 +68,7 @@ def test_every_microphone_serves_known_filters_and_the_chosen_pair_is_heard(newc
     newcomer.will_choose(*(save(newcomer.folder / f"{n}.wav", f) for n, f in enumerate(filters)))
     newcomer.command("filter files")
     newcomer.separate()
-    run = newcomer.runner.run
-    wanted = images[list(run.plan.problem.filter_order)][:, [3, 1]]
-    assert run.plan.problem.clip.channels == 4
-    assert sdr(wanted, run.tracks.whole()[:-1]) > 20
+    fit = newcomer.studio.results.fit
+    wanted = images[[number - 1 for number in dry_numbers(fit.split.stems).values()]]
+    assert fit.used.channels == 4 and sdr(wanted, newcomer.stems.whole()[:-1]) > 20
+    assert sdr(wanted[:, [3, 1]], newcomer.studio.results.leaves.heard.whole()[:-1]) > 20

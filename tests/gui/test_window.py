@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from sepstudio import separate
 from sepstudio.audio.reading import read_clip
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.models.sources import Column
+from sepstudio.gui.models.stems import Column
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.locate.source import Position
@@ -20,7 +20,7 @@ from tests.scenes import DELAYED, RATE, noise, save, scene
 def test_each_example_opens_with_one_click_and_finds_its_sources(newcomer, key):
     newcomer.click(newcomer.window.welcome.examples[key])
     newcomer.settle()
-    assert len(newcomer.sources) == len(newcomer.studio.recording.truth.images)
+    assert len(newcomer.sources) == len(newcomer.studio.document.recording.truth.images)
 
 
 def test_a_dropped_file_opens(user):
@@ -45,18 +45,18 @@ def test_a_bad_file_is_explained_and_the_open_one_stays(user, samples, cause):
     path, sources = user.folder / "bad.wav", user.sources
     user.open(path if samples is None else save(path, samples))
     assert "bad.wav" in user.told and cause in user.told
-    assert (user.studio.recording.clip.name, user.sources) == ("mix.wav", sources)
+    assert (user.studio.document.recording.clip.name, user.sources) == ("mix.wav", sources)
 
 
 def test_exported_stems_are_the_apis_and_overwriting_is_asked(user):
     user.pick(user.window.toolbar.method, "DUET")
     user.settle()
-    user.drag(user.space.duet_map, user.sources[0].position, Position(25))
+    user.drag(user.maps.duet_map, user.sources[0].position, Position(25))
     user.press_button("Export")
     user.press_button("Export", user.dialog())
     user.settle()
     paths = sorted((user.folder / "mix stems").iterdir())
-    mixture = user.studio.recording.clip.samples.T
+    mixture = user.studio.document.recording.clip.samples.T
     expected = separate(mixture, RATE, method="duet", sources=user.sources).stems
     np.testing.assert_array_equal([read_clip(path).samples.T for path in paths], expected)
 
@@ -75,7 +75,7 @@ def test_the_remix_has_the_mixers_gains(user):
     user.click(user.dialog().kinds["remix"])
     user.press_button("Export", user.dialog())
     user.settle()
-    without = user.studio.recording.clip.samples - user.runner.stems.whole()[1]
+    without = user.studio.document.recording.clip.samples - user.stems.whole()[1]
     np.testing.assert_allclose(
         read_clip(user.folder / "mix stems" / "remix.wav").samples, without, atol=1e-6
     )
@@ -83,10 +83,10 @@ def test_the_remix_has_the_mixers_gains(user):
 
 def test_a_result_is_out_of_date_until_the_edit_is_undone(user):
     user.separate()
-    user.drag(user.space.scatter_map, Position(45), Position(50))
-    assert "out of date" in user.space.sources.status.text()
+    user.drag(user.maps.scatter_map, Position(45), Position(50))
+    assert "out of date" in user.space.stems.status.text()
     user.keys("Ctrl+Z")
-    assert user.space.sources.status.text().startswith("Separated")
+    assert user.space.stems.status.text().startswith("Separated")
 
 
 def test_a_drag_is_heard_and_the_mixture_is_one_click_away(user):
@@ -95,16 +95,16 @@ def test_a_drag_is_heard_and_the_mixture_is_one_click_away(user):
         return np.degrees(np.arctan(np.sqrt(right / left)))
 
     user.keys("Space")
-    user.drag(user.space.scatter_map, Position(72), Position(85), let_go=False)
+    user.drag(user.maps.scatter_map, Position(72), Position(85), let_go=False)
     user.until(lambda: abs(balance() - 85) < 3)
     user.press_button("Mixture")
     user.until(lambda: balance() < 60)
     user.keys("Space")
-    user.until(lambda: not user.window.audition.player.playing)
+    user.until(lambda: not user.window.studio.audition.player.playing)
 
 
 def test_seeking_looping_and_zooming(user):
-    panel, audition = user.space.time, user.window.audition
+    panel, audition = user.space.time, user.window.studio.audition
     user.click_at(panel.spectrogram, (2, 1))
     assert audition.seconds == pytest.approx(2, abs=0.01)
     user.drag(panel.waveform, (0.5, 0), (1, 0))
@@ -120,9 +120,9 @@ def test_without_sound_the_window_says_why(user):
     def refuse(*_):
         raise SepStudioError("the PortAudio library is missing")
 
-    user.window.audition.player._connect = refuse
+    user.window.studio.audition.player._connect = refuse
     user.keys("Space")
-    assert "PortAudio" in user.told and not user.window.audition.playing
+    assert "PortAudio" in user.told and not user.window.studio.audition.playing
     user.separate()
 
 
@@ -132,10 +132,10 @@ def test_opening_cancelling_and_closing_mid_run_are_safe(user):
     user.click(user.window.toolbar.separate)
     user.click(user.window.toolbar.activity.cancel)
     user.settle()
-    assert user.runner.run is None
+    assert user.studio.results.run is None
     user.click(user.window.toolbar.separate)
     user.open(user.folder / "mix.wav")
-    assert (user.runner.run, len(user.sources)) == (None, 3)
+    assert (user.studio.results.run, len(user.sources)) == (None, 3)
     user.window.open(long)
     user.keys("Space")
     user.window.close()
@@ -154,7 +154,7 @@ def test_a_change_of_theme_reaches_every_widget(user):
     for name, dark in (("dark", True), ("light", False)):
         user.window.use_theme(name)
         user.settle()
-        for plot in (user.space.duet_map, user.space.time.spectrogram):
+        for plot in (user.maps.duet_map, user.space.time.spectrogram):
             assert (plot.grab().toImage().pixelColor(3, 3).lightness() < 128) == dark
         plain = [widget for widget in user.window.findChildren(QWidget) if not widget.styleSheet()]
         assert {widget.palette().base().color().lightness() < 128 for widget in plain} == {dark}

@@ -1,7 +1,7 @@
 """Drives the window with mouse and key events."""
 
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
-from PySide6.QtGui import QKeySequence, QWheelEvent
+from PySide6.QtGui import QContextMenuEvent, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -12,22 +12,42 @@ from PySide6.QtWidgets import (
     QMessageBox,
 )
 
+from sepstudio.gui.models.stems import CUE_COLUMNS
 from sepstudio.gui.workers import Worker
 from sepstudio.locate.source import Position
+from sepstudio.separation.cues.pitch import PitchTrack
+from sepstudio.separation.cues.position import Place, sources_of
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
+
+
+def column(heading):
+    return next(n for n, (_, cell) in CUE_COLUMNS.items() if cell.heading == heading)
 
 
 class User:
     def __init__(self, qtbot, window, speaker, folder):
         self.qtbot, self.window, self.speaker, self.folder = qtbot, window, speaker, folder
         self.studio, self.space = window.studio, window.workspace
-        self.runner = window.runner
+        self.runner = window.studio.runner
+        self.maps, self.pitch = self.space.editors[Place], self.space.editors[PitchTrack]
 
     @property
     def sources(self):
-        return self.studio.state.sources
+        return sources_of(self.studio.document.split.stems)
+
+    @property
+    def tree(self):
+        return self.studio.document.tree
+
+    @property
+    def stems(self):
+        return self.studio.results.leaves.tracks
+
+    def remove(self, source):
+        self.studio.stems.select(source.number)
+        self.studio.stems.remove_selected()
 
     @property
     def told(self):
@@ -161,14 +181,14 @@ class User:
         QApplication.sendEvent(plot.viewport(), event)
 
     def cell(self, row, column):
-        table = self.space.sources.table
+        table = self.space.stems.table
         return table.visualRect(table.model().index(row, column)).center()
 
     def click_cell(self, row, column):
-        QTest.mouseClick(self.space.sources.table.viewport(), LEFT, pos=self.cell(row, column))
+        QTest.mouseClick(self.space.stems.table.viewport(), LEFT, pos=self.cell(row, column))
 
     def type_in_cell(self, row, column, text):
-        viewport = self.space.sources.table.viewport()
+        viewport = self.space.stems.table.viewport()
         self.click_cell(row, column)
         QTest.mouseDClick(viewport, LEFT, pos=self.cell(row, column))
         editor = viewport.focusWidget()
@@ -177,7 +197,24 @@ class User:
         QTest.keyClick(editor, Qt.Key.Key_Return)
         self.qtbot.wait(10)
 
+    def right_click(self, widget, where, *entries):
+        """Choose these entries, one inside the other, from the context menu."""
+        event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, where, widget.mapToGlobal(where))
+        QApplication.sendEvent(widget, event)
+        menu = QApplication.activePopupWidget()
+        for text in entries:
+            action = next(each for each in menu.actions() if each.text() == text)
+            assert action.isEnabled()
+            menu.setActiveAction(action)
+            QTest.keyClick(menu, Qt.Key.Key_Return)
+            menu = action.menu()
+        self.settle()
+
+    def stem_menu(self, key, *entries):
+        where = self.cell(self.tree.keys.index(key), 1)
+        self.right_click(self.space.stems.table.viewport(), where, *entries)
+
     def separate(self):
         self.click(self.window.toolbar.separate)
         self.settle()
-        assert self.runner.run.answers(self.studio.state), self.told
+        assert self.studio.results.run.answers(self.studio.document.tree), self.told

@@ -16,6 +16,7 @@ from sepstudio.lab.room import Room, room_filters
 from sepstudio.locate.direct_path import direct_position
 from sepstudio.locate.source import Position, Source
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.position import stems_of
 from tests.scenes import RATE, noise, save, sdr
 
 VOICES = replace(EXAMPLES["voices"].recipe, output=Output(seconds=1))
@@ -105,7 +106,7 @@ def test_the_nearer_ear_hears_a_source_earlier_and_louder(request, tmp_path, hea
     click = np.zeros((1, 2, 4000), np.float32)
     click[0, 1, 100] = 1
     ears = binaural(
-        Tracks.holding(click, RATE, [1]), [Source(90, number=1)], {1: azimuth}, ring
+        Tracks.holding(click, RATE, [1]), stems_of([Source(90, number=1)]), {1: azimuth}, ring
     ).whole()[0]
     near, far = np.abs(ears if azimuth < 0 else ears[::-1])
     assert (near**2).sum() > 2 * (far**2).sum()
@@ -113,7 +114,7 @@ def test_the_nearer_ear_hears_a_source_earlier_and_louder(request, tmp_path, hea
 
 
 def test_binaural_blocks_join_and_start_from_the_estimate():
-    sources = [Source(20, 4, number=1), Source(70, -4, number=2)]
+    sources = stems_of([Source(20, 4, number=1), Source(70, -4, number=2)])
     azimuths = estimated_azimuths(sources)
     tracks = binaural(
         Tracks.holding(noise(2, 2, 9000), RATE, [1, 2]), sources, azimuths, spherical_head(RATE)

@@ -11,8 +11,10 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.locate.channels import why_not_stereo
 from sepstudio.progress import Progress
+from sepstudio.separation.analysis import analyse
+from sepstudio.separation.cues.position import sources_of
 from sepstudio.separation.settings import Settings
-from sepstudio.separation.survey import survey
+from sepstudio.separation.tree import Split
 from tests import media
 from tests.scenes import PANNED, RATE, noise, scene, voices
 
@@ -25,7 +27,10 @@ def coded(folder, samples, suffix, codec, kilobits):
 
 
 def angles(clip, method="auto"):
-    return [source.angle for source in survey(clip, Settings(method), Progress()).sources]
+    return [
+        source.angle
+        for source in sources_of(analyse(clip, Split(Settings(method)), Progress()).stems)
+    ]
 
 
 @pytest.mark.parametrize("codec", [*CODECS, ("m4a", "aac", 48), ("ac3", "ac3", 128)], ids=str)

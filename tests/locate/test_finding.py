@@ -6,15 +6,18 @@ from sepstudio.errors import SepStudioError
 from sepstudio.locate.channels import why_not_stereo
 from sepstudio.locate.duet import HistogramSettings
 from sepstudio.locate.maps import draw_maps
-from sepstudio.locate.source import Source, inherit
+from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
+from sepstudio.separation.analysis import analyse
+from sepstudio.separation.cues.base import inherit
+from sepstudio.separation.cues.position import Place, sources_of, stems_of
 from sepstudio.separation.settings import Settings
-from sepstudio.separation.survey import survey
+from sepstudio.separation.tree import Split
 from tests.scenes import DELAYED, PANNED, RATE, noise, scene
 
 
 def look(positions, **settings):
-    return survey(scene(positions)[0], Settings(**settings), Progress())
+    return analyse(scene(positions)[0], Split(Settings(**settings)), Progress())
 
 
 @pytest.mark.parametrize(
@@ -23,28 +26,30 @@ def look(positions, **settings):
     ids=["panned", "wrapped phase", "hard-panned", "long delays", "anti-phase"],
 )
 def test_count_and_positions_are_found(positions):
-    found = [source.position for source in look(positions).sources]
+    found = [source.position for source in sources_of(look(positions).stems)]
     np.testing.assert_allclose(found, positions, atol=0.4)
 
 
 @pytest.mark.parametrize("method", ["duet", "shortest-path"])
 def test_the_classic_histograms_refine_between_bins(method):
     positions = [(30.3, 0), (61.7, 0)]
-    found = look(positions, method=method, values={"histogram": "classic"}).sources
+    found = sources_of(look(positions, method=method, values={"histogram": "classic"}).stems)
     np.testing.assert_allclose([source.position for source in found], positions, atol=0.25)
 
 
 def test_the_classic_delay_has_the_right_sign():
-    found = look([(30, 0.8), (60, -0.6)], method="duet", values={"histogram": "classic"}).sources
+    found = sources_of(
+        look([(30, 0.8), (60, -0.6)], method="duet", values={"histogram": "classic"}).stems
+    )
     np.testing.assert_allclose([source.delay for source in found], [0.8, -0.6], atol=0.15)
 
 
 def test_peaks_made_up_to_a_count_are_owned_up_to():
-    assert "5 sources were asked for" in look(PANNED, count=5).warnings[0]
+    assert "5 sources were asked for" in look(PANNED, count=5).doubts[0]
 
 
 def test_noise_is_called_diffuse():
-    assert survey(Clip(noise(2, RATE), RATE), Settings(), Progress()).scene.diffuse
+    assert analyse(Clip(noise(2, RATE), RATE), Split(Settings()), Progress()).scene.diffuse
 
 
 def test_the_map_shows_a_peak_at_each_source_and_no_aliases():
@@ -69,7 +74,9 @@ def test_hopeless_input_is_named(samples, cause):
 
 def test_new_proposals_inherit_identities():
     old = [Source(20, number=2, name="Bass"), Source(70, number=1, width=5)]
-    assert inherit(old, [Source(21), Source(45), Source(69)]) == (
+    assert sources_of(
+        inherit(stems_of(old), stems_of([Source(21), Source(45), Source(69)]), Place)
+    ) == (
         Source(21, number=2, name="Bass"),
         Source(45, number=3),
         Source(69, number=1, width=5),

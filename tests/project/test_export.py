@@ -8,12 +8,13 @@ import soundfile
 
 from sepstudio.audio import writing
 from sepstudio.audio.reading import read_clip
-from sepstudio.audio.tracks import Tracks
+from sepstudio.audio.tracks import MIXTURE, Tracks
 from sepstudio.audio.writing import FORMATS
 from sepstudio.errors import SepStudioError
-from sepstudio.locate.source import Source
 from sepstudio.progress import Cancelled, Progress
 from sepstudio.project.export import export_tracks, stem_name
+from sepstudio.separation.cues.base import Stem
+from sepstudio.separation.tree import Split, Tree
 from tests.scenes import PANNED, RATE, noise, save, scene, sdr
 
 
@@ -84,7 +85,7 @@ def test_the_input_is_never_overwritten(tmp_path):
 
 
 def test_a_name_cannot_leave_the_folder():
-    name = stem_name(2, [Source(0, number=2, name="../a\\b: c?")], FORMATS["flac"])
+    name = stem_name(2, Tree({MIXTURE: Split(stems=(Stem(2, "../a\\b: c?"),))}), FORMATS["flac"])
     assert name == "source_2__a_b_ c_.flac"
 
 

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recording import Origin, load
@@ -19,9 +20,14 @@ from sepstudio.project.file import Project, SavedRun, load_project, save_project
 from sepstudio.project.presets import load_preset, save_preset
 from sepstudio.project.run import again
 from sepstudio.project.state import State, Strip
+from sepstudio.separation.cues.base import Stem
+from sepstudio.separation.cues.filter import filters_of, with_filters
+from sepstudio.separation.cues.pitch import PitchTrack, contours_of
+from sepstudio.separation.cues.position import sources_of, stems_of
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import OPTIONS, Settings
+from sepstudio.separation.tree import Split, Tree
 from tests import media
 from tests.scenes import noise
 
@@ -55,9 +61,15 @@ SOURCES = st.lists(
 STRIPS = st.dictionaries(
     st.integers(0, 16), st.builds(Strip, st.floats(-40, 12), st.booleans(), st.booleans())
 )
-STATES = st.builds(
-    State, SETTINGS, SOURCES, st.booleans(), STRIPS, region=st.none() | st.just((5, 900))
+SPLITS = st.builds(
+    Split,
+    SETTINGS,
+    SOURCES.map(stems_of),
+    st.none() | st.just((5, 900)),
+    st.none() | st.just((3, 1)),
+    st.booleans(),
 )
+STATES = st.builds(State, SPLITS.map(lambda split: Tree({MIXTURE: split})), STRIPS)
 
 
 @given(state=STATES, other=STATES, recipe=st.booleans())
@@ -79,33 +91,44 @@ def test_a_project_comes_back_whole(tmp_path_factory, state, other, recipe):
 
 def test_filters_and_tracks_come_back_and_runs_still_answer(tmp_path):
     filters, contour = Filters(("a", "b"), noise(2, 2, 50), 8000), Contour(abs(noise(9)), (80, 300))
-    state = State(sources=(Source(45, number=1),), filters=filters, contours={1: contour})
+    below = Split(stems=(Stem(3, cues=(PitchTrack(contour),), merged_into=1001),))
+    state = State(Tree({MIXTURE: Split(stems=with_filters((), filters)), 1: below}))
     save_project(
         tmp_path / "p", Project(Origin((tmp_path / "a",)), state, (SavedRun(1, "x", state),))
     )
     back = load_project(tmp_path / "p")
-    np.testing.assert_array_equal(back.state.filters.responses, filters.responses)
-    np.testing.assert_array_equal(back.state.contours[1].hertz, contour.hertz)
-    assert back.runs[0].state.question() == back.state.question()
+    tree = back.state.tree
+    np.testing.assert_array_equal(
+        filters_of(tree.root.stems, as_given=True).responses, filters.responses
+    )
+    np.testing.assert_array_equal(tree.stem(3).cue(PitchTrack).contour.hertz, contour.hertz)
+    assert back.runs[0].state == back.state and tree.leaves == (1001, 2, 0)
 
 
 def test_the_version_1_files_open_for_good():
     project = load_project(FIXTURES / "version-1.sepstudio")
-    state = project.state
-    assert [(s.name, s.angle, s.width) for s in state.sources] == [("Anna", 25, 12), ("", 48, None)]
-    assert (state.settings.value("mask"), state.strip(2), state.azimuths) == (
+    state, split = project.state, project.state.tree.root
+    assert [(s.name, s.angle, s.width) for s in sources_of(split.stems)] == [
+        ("Anna", 25, 12),
+        ("", 48, None),
+    ]
+    assert (split.settings.value("mask"), state.strip(2), state.azimuths) == (
         "soft",
         Strip(-6, False, True),
         {1: -70},
     )
-    assert (state.filters.responses.shape, state.contours[2].limits, state.region) == (
+    assert (
+        filters_of(split.stems).responses.shape,
+        contours_of(split.stems)[2].limits,
+        split.region,
+    ) == (
         (2, 2, 3),
         (80, 200),
         (0, 8000),
     )
-    run = again(load(project.origin, Progress()), project.runs[0], Progress())
-    assert (run.title, run.tracks.whole().shape) == ("DUET", (3, 2, 16000))
-    assert load_preset(FIXTURES / "version-1-preset.json") == state.settings
+    run = again(load(project.origin, Progress()), project.runs[0], [], Progress())
+    assert (run.title, run.leaves.tracks.whole().shape) == ("DUET", (3, 2, 16000))
+    assert load_preset(FIXTURES / "version-1-preset.json") == split.settings
 
 
 def test_a_version_1_room_keeps_its_sound_also_when_saved_again(tmp_path):
@@ -123,7 +146,7 @@ def test_a_version_1_region_stays_on_the_track_and_samples_that_it_was_set_on(tm
     )
     media.write(tmp_path / "film.mkv", *tracks, picture=2)
     project = load_project(Path(shutil.copy(FIXTURES / "version-1-film.sepstudio", tmp_path)))
-    assert project.state.region == (100, 9000)
+    assert project.state.tree.root.region == (100, 9000)
     np.testing.assert_allclose(load(project.origin, Progress()).clip.samples, first, atol=1e-4)
 
 

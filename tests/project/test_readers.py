@@ -15,10 +15,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sepstudio.errors import SepStudioError
+from sepstudio.progress import Progress
 from sepstudio.project import archive, lessons
-from sepstudio.project.file import load_project, save_project
+from sepstudio.project.file import Project, load_project, save_project
 from sepstudio.project.lessons import read_lesson
 from sepstudio.project.presets import load_preset
+from sepstudio.project.run import separate
+from tests.project.test_tree import two_levels
 
 FIXTURES = Path(__file__).parent / "fixtures"
 PROJECT, PRESET = FIXTURES / "version-1.sepstudio", FIXTURES / "version-1-preset.json"
@@ -106,7 +109,26 @@ def opened(read, path, content):
 def test_a_changed_project(path, content):
     if project := opened(load_project, path, content):
         save_project(path, project)
-        assert load_project(path).state.sources == project.state.sources
+        assert load_project(path).state.tree.keys == project.state.tree.keys
+
+
+@pytest.fixture(scope="module")
+def tree_parts(path):
+    """Those of a project with two levels and a fitted model."""
+    recording, state = two_levels(path.parent, "room")
+    run = separate(recording, state, Progress())
+    save_project(path, Project(recording.origin, state, (run.saved(models=True),)))
+    with zipfile.ZipFile(path) as file:
+        return {name: file.read(name) for name in file.namelist()}
+
+
+@MANY
+@given(st.data())
+def test_a_changed_tree(path, tree_parts, drawn):
+    text = drawn.draw(edited(tree_parts["project.json"]))
+    if project := opened(load_project, path, packed(tree_parts | {"project.json": text})):
+        save_project(path, project)
+        assert load_project(path).state.tree.leaves == project.state.tree.leaves
 
 
 @MANY

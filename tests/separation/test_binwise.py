@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from sepstudio.locate.source import Source, mixing_vectors
-from sepstudio.separation.binwise import Steering
+from sepstudio.locate.steering import Steering
 from sepstudio.separation.duet import share_bins
 from sepstudio.separation.shortest_path import decompose
 from sepstudio.transforms.base import radians_per_sample

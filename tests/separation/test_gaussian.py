@@ -15,8 +15,9 @@ from sepstudio.separation.gaussian import kernels, mixture, paper
 from sepstudio.separation.gaussian.alignment import align
 from sepstudio.separation.gaussian.consistency import steadied
 from sepstudio.separation.gaussian.matrices import filtered, full, log_likelihood, observed, outer
-from sepstudio.separation.pipeline import Request, plan_clip
+from sepstudio.separation.pipeline import fit_clip
 from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split
 from sepstudio.transforms.catalogue import REPRESENTATIONS
 from tests.scenes import DELAYED, PANNED, RATE, noise, scene, sdr
 from tests.separation import twins
@@ -123,10 +124,10 @@ def room(spacing=0.2):
 @pytest.mark.parametrize("spacing", [0.05, 0.2, 1.0])
 def test_auto_counts_and_separates_voices_in_a_room(spacing):
     clip, truth = room(spacing)
-    plan = plan_clip(clip, Request(Settings()), Progress())
-    assert (plan.method.name, len(plan.sources)) == ("room", 3)
-    assert sdr(truth.images, plan.tracks.whole()[:-1]) > 6
-    assert plan.trace.values[-1] > plan.trace.values[0]
+    fit = fit_clip(clip, Split(Settings()), Progress())
+    assert (fit.method.name, len(fit.split.stems)) == ("room", 3)
+    assert sdr(truth.images, fit.tracks.whole()[:-1]) > 6
+    assert fit.record.trace.values[-1] > fit.record.trace.values[0]
 
 
 def test_markers_fix_the_order_of_the_stems():
@@ -170,7 +171,7 @@ def test_local_gaussian_beats_shortest_path_on_every_representation(transform):
 
 @pytest.mark.parametrize("method", ["local-gaussian", "room", "full-rank"])
 def test_blocks_join_without_seams(method):
-    tracks = plan_clip(room()[0], Request(Settings(method)), Progress()).tracks
+    tracks = fit_clip(room()[0], Split(Settings(method)), Progress()).tracks
     pieces = np.concatenate([tracks.read(start, start + 20000) for start in (20000, 40000)], -1)
     assert sdr(tracks.read(0, 80000)[:-1, :, 20000:60000], pieces[:-1]) > 40
 

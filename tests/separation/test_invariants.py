@@ -2,17 +2,36 @@
 
 import numpy as np
 import pytest
+import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sepstudio import separate
+from sepstudio import Source, separate
 from sepstudio.audio.resampling import resampled
 from sepstudio.lab.mixing import position_filters
+from sepstudio.locate.source import Position
+from sepstudio.separation.fit import RESTRAINED
 from sepstudio.separation.methods import METHODS
-from tests.scenes import DELAYED, PANNED, RATE, scene, sdr
+from tests.scenes import DELAYED, PANNED, RATE, noise, scene, sdr, voices
+
+BLIND = [name for name, method in METHODS.items() if method.finds.blank()]
+"""All but the one that reads its stems from files."""
+NEAR = ((45, 0), (50, 0))
 
 
-@pytest.mark.parametrize("method", ["auto", *METHODS])
+def by(method, mixture, rate, positions, **more):
+    """Two stems, with the positions' filters if the method needs them."""
+    if method != "auto" and METHODS[method].needs:
+        more["filters"] = position_filters([Position(*at) for at in positions]).swapaxes(1, 2)
+    return separate(mixture, rate, method=method, most_iterations=25, **{"sources": 2} | more)
+
+
+def over(parts, mixture):
+    """Each one's energy in dB over the mixture's."""
+    return 10 * np.log10(np.square(parts).sum(axis=(1, 2)) / np.square(mixture).sum() + 1e-30)
+
+
+@pytest.mark.parametrize("method", ["auto", *BLIND])
 @settings(max_examples=3)
 @given(
     seconds=st.floats(0.6, 1.0),
@@ -21,13 +40,12 @@ from tests.scenes import DELAYED, PANNED, RATE, scene, sdr
 )
 def test_stems_are_finite_whole_and_independent_of_level(method, seconds, rate, level):
     mixture = resampled(scene(DELAYED[:2], 1)[0].samples, RATE, rate)[:, : int(seconds * rate)].T
-    arguments = {"method": method, "sources": 2, "most_iterations": 25}
-    if method != "auto" and METHODS[method].needs_filters:
-        arguments["filters"] = position_filters(DELAYED[:2]).swapaxes(1, 2)
-    result, scaled = (separate(mixture * gain, rate, **arguments) for gain in (1, level))
+    result, scaled = (by(method, mixture * gain, rate, DELAYED[:2]) for gain in (1, level))
     assert result.stems.shape == (2, *mixture.shape)
     assert np.isfinite(result.stems).all()
-    np.testing.assert_allclose(result.stems.sum(0) + result.residual, mixture, atol=1e-5)
+    # A method with known filters fits a model to the mixture. The others share all of it out.
+    left_over = over([result.stems.sum(axis=0) - mixture], mixture)[0]
+    assert left_over < (-10 if result.dry is not None else -30)
     assert sdr(result.stems, scaled.stems / level) > 50
 
 
@@ -37,3 +55,30 @@ def test_an_offset_and_extreme_rates_do_no_harm(rate):
     mixture = resampled(clip.samples, RATE, rate) + np.float32([[0.2], [-0.1]])
     stems = separate(mixture.T, rate).stems.swapaxes(1, 2)
     assert sdr(resampled(images, RATE, rate), stems - stems.mean(axis=-1, keepdims=True)) > 6
+
+
+@pytest.mark.parametrize("method", BLIND)
+def test_no_stem_is_louder_than_noise_between_two_near_positions(method):
+    mixture = noise(RATE, 2) + (voices(1)[0] + voices(1)[1])[:, None] * (method == "pitch")
+    result = by(method, mixture, RATE, NEAR, sources=[Source(*at) for at in NEAR])
+    assert over([*result.stems, result.residual], mixture).max() < 1
+    if method == "shortest-path":
+        assert RESTRAINED in result.warnings
+
+
+@pytest.mark.parametrize("method", ["auto", *BLIND])
+@pytest.mark.parametrize("song", ["Alexander_Ross_Goodbye_Bolero", "Grants_PunchDrunk"])
+def test_no_stem_is_louder_than_its_song(data, song, method):
+    mixture, rate = soundfile.read(data / "instrumentals" / song / "mix.flac", 66150)
+    if method == "pitch":  # It refuses a passage with no clear pitch, so someone speaks over it.
+        speech = resampled(voices(1.5)[0], RATE, rate)[:, None]
+        mixture = mixture + 2 * mixture.std() / speech.std() * speech
+    placed = {} if method == "pitch" else {"sources": [Source(*at) for at in NEAR]}
+    result = by(method, mixture, rate, NEAR, **placed)
+    assert over([*result.stems, result.residual], mixture).max() < 1
+
+
+def test_true_sources_at_near_positions_are_left_as_they_are():
+    clip, images = scene(NEAR)
+    result = separate(clip.samples.T, RATE, sources=[Source(*at) for at in NEAR])
+    assert not result.warnings and sdr(images, result.stems.swapaxes(1, 2)) > 20

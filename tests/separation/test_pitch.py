@@ -1,20 +1,20 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
-from sepstudio.lab.recipe import SOUNDS
 
 from benchmarks.pitch import against_the_bound, drawn_frames, exact_bound
 from sepstudio import SepStudioError, separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
+from sepstudio.lab.recipe import SOUNDS
 from sepstudio.lab.scoring import matched_sdr
 from sepstudio.locate.pitch.edits import drawn
 from sepstudio.progress import Progress
-from sepstudio.separation.pipeline import Request, plan_clip
+from sepstudio.separation.cues.pitch import PitchTrack, contours_of
+from sepstudio.separation.pipeline import fit_clip
 from sepstudio.separation.pitch import criteria
 from sepstudio.separation.pitch.fitting import FitOptions, FrameModel
 from sepstudio.separation.pitch.method import PitchModel
+from sepstudio.separation.tree import Split
 from tests.scenes import RATE, noise, sdr, voices
 
 
@@ -118,16 +118,15 @@ def test_a_stereo_method_explains_itself_on_mono():
 
 def test_an_edit_recomputes_only_its_stretch(monkeypatch):
     clip, _ = duet()
-    plan = plan_clip(clip, Request(), Progress())
-    before, (first, second), fitted = plan.tracks.whole(), plan.problem.contours, []
+    fit = fit_clip(clip, Split(), Progress())
+    before, (first, _), fitted = fit.tracks.whole(), contours_of(fit.split.stems).values(), []
     original = PitchModel.fitted
     monkeypatch.setattr(
         PitchModel, "fitted", lambda self, frames: fitted.append(frames) or original(self, frames)
     )
-    request = replace(
-        Request(), sources=plan.sources, contours=(drawn(first, (100, 90), (120, 95)), second)
-    )
-    after = plan_clip(clip, request, Progress()).tracks.whole()
+    edited = fit.split.stems[0].having(PitchTrack(drawn(first, (100, 90), (120, 95))))
+    request = fit.split.with_stem(edited)
+    after = fit_clip(clip, request, Progress()).tracks.whole()
     assert (min(f.start for f in fitted), max(f.stop for f in fitted)) == (80, 144)
     assert not np.allclose(after, before)
     np.testing.assert_array_equal(after[..., :15000], before[..., :15000])

@@ -8,8 +8,9 @@ from sepstudio.audio.clip import Clip
 from sepstudio.lab.concentration import concentration
 from sepstudio.lab.recording import Recording, Truth
 from sepstudio.progress import Progress
-from sepstudio.separation.pipeline import Request, plan_clip
+from sepstudio.separation.pipeline import fit_clip
 from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split
 from sepstudio.transforms.catalogue import REPRESENTATIONS
 from sepstudio.transforms.sparsity import gini, kurtosis, negentropy
 from tests.scenes import DELAYED, PANNED, RATE, noise, scene, sdr
@@ -106,7 +107,7 @@ def test_windows_are_long_on_a_tone_and_short_on_a_siren(measure):
 @pytest.mark.parametrize(("method", "positions"), [("duet", DELAYED), ("shortest-path", PANNED)])
 def test_both_methods_work_on_it_without_seams(name, method, positions):
     clip, images = scene(positions)
-    tracks = plan_clip(clip, Request(Settings(method, name)), Progress()).tracks
+    tracks = fit_clip(clip, Split(Settings(method, name)), Progress()).tracks
     whole = tracks.whole()[:-1]
     assert sdr(images, whole) > 8
     pieces = [tracks.read(start, start + 8000)[:-1] for start in range(0, clip.length, 8000)]

@@ -10,8 +10,6 @@ from sepstudio.audio.clip import Pair, Samples, spans
 
 Layout = tuple[str, ...]
 
-CENTRE_GAIN = 0.5**0.5
-"""The centre keeps its power when left and right share it, as in ITU-R BS.775."""
 
 _WORDS = {
     "FL": "front left",

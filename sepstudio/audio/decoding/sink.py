@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import soxr
 
-from sepstudio.audio.clip import Clip, FileInfo, Pair, Samples, peak, spans
+from sepstudio.audio.clip import CENTRE_GAIN, Clip, FileInfo, Pair, Samples, peak, spans
 from sepstudio.audio.decoding import layout as layouts
 from sepstudio.audio.decoding.layout import Layout
 from sepstudio.errors import SepStudioError
@@ -126,6 +126,13 @@ class Sink:
         if self._wanted is not None and len(self.layout) > 2:
             samples, folded, note = self._left_and_right(samples)
             notes.append(note)
+        elif len(self.layout) > 2:
+            pair, row = (
+                layouts.front_pair(self.layout),
+                dict(zip(self.layout, samples, strict=True)),
+            )
+            array = "LFE" in row and layouts.is_a_microphone(row["LFE"], samples[pair[0]])
+            folded = "FC" in row and not array
         names = tuple(map(layouts.in_words, self.layout))
         bit_rate = 8 * self.lossy_bytes / self.seconds / len(self.layout)
         info = FileInfo(names, pair, folded, self.tracks, self.track, bit_rate)
@@ -182,7 +189,7 @@ class Sink:
         if len(samples) == 4 and layouts.is_a_microphone(samples[3], samples[0]):
             return pair, False, f"{used} as left and right."
         for start, stop in spans(0, self.length, _SPARE):
-            pair[:, start:stop] += np.float32(layouts.CENTRE_GAIN) * samples[2, start:stop]
+            pair[:, start:stop] += np.float32(CENTRE_GAIN) * samples[2, start:stop]
         rest = [layouts.in_words(name) for name in self.layout if name not in ("FL", "FR", "FC")]
         left_out = f" Left out: {listed(rest)}." if rest else ""
         front = f"Of the file's {len(self.layout)} channels, front left and right are used"

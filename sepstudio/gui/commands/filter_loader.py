@@ -1,4 +1,4 @@
-"""The commands that give the studio its known filters."""
+"""The commands that give the split in focus its known filters."""
 
 from __future__ import annotations
 
@@ -11,16 +11,16 @@ from functools import partial
 
 from PySide6.QtWidgets import QInputDialog, QWidget
 
+from sepstudio.audio.clip import Clip
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, SOFA_FILTER, ask_files
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
-from sepstudio.lab.recording import Recording
-from sepstudio.locate.source import inherit, numbered
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.filter import Filter, filters_of, with_filters
 from sepstudio.separation.known.estimation import from_a_pair
 from sepstudio.separation.known.filters import Filters, from_files, from_sofa
-from sepstudio.separation.methods import AUTO, METHODS
+from sepstudio.separation.methods import AUTO
 
 Make = Callable[[int, int], Filters]
 """Takes the sample rate and the number of channels."""
@@ -51,49 +51,45 @@ class FilterLoader:
         played = self._ask("Choose what was played: a sweep, or one source", AUDIO_FILTER)
         recorded = played and self._ask("Choose the recording of it", AUDIO_FILTER)
         if recorded:
-            self._load(partial(from_a_pair, played[0], recorded[0]), self._studio.state.filters)
+            before = filters_of(self._studio.document.split.stems, as_given=True)
+            self._load(partial(from_a_pair, played[0], recorded[0]), before)
 
     def from_the_lab(self) -> None:
-        truth = self._studio.recording.truth if self._studio.recording else None
+        truth = self._studio.document.recording.truth if self._studio.document.recording else None
         if truth is not None and (responses := truth.filters) is not None:
             self._load(lambda rate, _: Filters(truth.names, responses, rate))
 
     def forget(self) -> None:
-        state = self._studio.state
-        method = METHODS.get(state.settings.method)
-        settings = (
-            replace(state.settings, method=AUTO)
-            if method and method.needs_filters
-            else state.settings
-        )
-        self._studio.document.edit(
-            "Forget the filters", replace(state, filters=None, settings=settings)
+        document, split = self._studio.document, self._studio.document.split
+        if (method := split.settings.chosen) and method.needs is Filter:
+            split = replace(split, settings=replace(split.settings, method=AUTO))
+        document.edit_split(
+            "Forget the filters", split.with_stems(s.without(Filter) for s in split.stems)
         )
 
     def _load(self, make: Make, before: Filters | None = None) -> None:
-        studio, recording = self._studio, self._studio.recording
+        document, recording = self._studio.document, self._studio.document.recording
         assert recording is not None
 
         def work(_: Progress) -> Filters:
-            filters = _for_all_channels_or_the_pair(make, recording)
+            filters = _for_the_pair_or_all_channels(make, recording.heard)
             return before.plus(filters) if before else filters
 
         def adopt(filters: Filters) -> None:
-            sources = inherit(studio.state.sources, numbered(filters.positions))
-            state = replace(studio.state.with_sources(sources, by_hand=True), filters=filters)
-            studio.document.edit("Set the filters", state)
+            stems = with_filters(
+                document.split.stems, filters, document.tree.reserved(document.focus)
+            )
+            document.edit_split("Set the filters", document.split.with_stems(stems, by_hand=True))
 
-        studio.opening.submit("Loading filters", work, adopt)
+        self._studio.workers.loading.submit("Loading filters", work, adopt)
 
 
-def _for_all_channels_or_the_pair(make: Make, recording: Recording) -> Filters:
-    clip = recording.clip
-    if clip.file_channels <= 2:
-        return make(clip.rate, clip.channels)
+def _for_the_pair_or_all_channels(make: Make, pair: Clip) -> Filters:
+    if pair.file_channels <= 2:
+        return make(pair.rate, pair.channels)
     with contextlib.suppress(SepStudioError):
-        return make(clip.rate, clip.channels)
-    filters = make(clip.rate, clip.file_channels)
-    return replace(filters, responses=filters.responses[:, recording.channel_order])
+        return make(pair.rate, pair.channels)
+    return make(pair.rate, pair.file_channels)
 
 
 def _numbers(text: str) -> list[float]:

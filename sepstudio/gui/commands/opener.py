@@ -10,19 +10,21 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths
 from PySide6.QtWidgets import QWidget
 
+from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs.asking import (
     AUDIO_FILTER,
     OPEN_FILTER,
     SOFA_FILTER,
     ask_files,
+    ask_folder,
     choose,
     show,
 )
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.dialogs.channels import ChannelsDialog
 from sepstudio.gui.dialogs.record import RecordDialog
-from sepstudio.gui.notices import Notice
+from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.lab.examples import EXAMPLES
@@ -33,6 +35,7 @@ from sepstudio.lab.references import read_references
 from sepstudio.project.file import is_project
 from sepstudio.project.inputs import gather
 from sepstudio.project.state import State
+from sepstudio.project.stem_folder import from_stems
 
 
 class Opener:
@@ -76,15 +79,34 @@ class Opener:
         if right:
             self.open_origin(Origin((*left, *right)))
 
+    def browse_stems(self) -> None:
+        if folder := ask_folder(
+            self._window, self._preferences, "Choose a folder of stems", "open"
+        ):
+            self.start_from_stems(folder)
+
+    def start_from_stems(self, folder: Path) -> None:
+        try:
+            origin, state, notes = from_stems(folder.absolute())
+        except SepStudioError as error:
+            self._studio.notices.fail(f"Opening {folder.name} failed: {error}.")
+            return
+
+        def then() -> None:
+            self._offer_choices(notes)
+            self._studio.runner.separate()
+
+        self.open_origin(origin, state, then)
+
     def choose_channels(self) -> None:
-        recording = self._studio.recording
+        recording = self._studio.document.recording
         assert recording is not None
         dialog = ChannelsDialog(self._window, recording)
         dialog.accepted.connect(lambda: self.open_origin(dialog.origin))
         show(dialog)
 
     def batch(self, paths: Sequence[Path] = ()) -> None:
-        settings = self._studio.state.settings
+        settings = self._studio.document.tree.root.settings
         show(BatchDialog(self._window, list(paths), settings, self._preferences), modal=False)
 
     def record(self) -> None:
@@ -104,14 +126,22 @@ class Opener:
         return True
 
     def _offer_choices(self, notes: Sequence[str] = ()) -> None:
-        assert self._studio.recording is not None
-        clip = self._studio.recording.clip
+        assert self._studio.document.recording is not None
+        clip = self._studio.document.recording.clip
+        if clip.channels > 2:
+            left, right = (channel + 1 for channel in clip.file.pair)
+            centre = ", with the centre" * clip.file.with_centre
+            notes = [
+                *notes,
+                f"The stems have all {clip.channels} channels.",
+                f"You hear {left} and {right}{centre}.",
+            ]
         if text := " ".join([*clip.warnings, *notes]):
             choose = ("Choose…", self.choose_channels) if clip.file.has_choices else None
             self._studio.notices.post("file", Notice(text, action=choose))
 
     def attach_references(self) -> None:
-        studio, recording = self._studio, self._studio.recording
+        studio, recording = self._studio, self._studio.document.recording
         title = "Choose the true stems, as they sound in the recording"
         paths = ask_files(self._window, self._preferences, title, AUDIO_FILTER, several=True)
         if recording is None or not paths:
@@ -119,11 +149,11 @@ class Opener:
 
         def done(outcome: tuple[Truth, list[str]]) -> None:
             origin = replace(recording.origin, references=tuple(paths))
-            studio.set_truth(replace(recording, origin=origin, truth=outcome[0]))
+            studio.document.set_truth(replace(recording, origin=origin, truth=outcome[0]))
             studio.notices.warn("outcome", outcome[1])
 
-        work = partial(read_references, recording.clip, paths)
-        studio.opening.submit("Attaching references", work, done)
+        work = partial(read_references, recording.heard, paths)
+        studio.workers.loading.submit("Attaching references", work, done)
 
     def choose_head(self) -> None:
         for path in ask_files(self._window, self._preferences, "Load head responses", SOFA_FILTER):
@@ -132,13 +162,15 @@ class Opener:
     def use_head(self, path: Path | None) -> None:
         """The document takes a file only once it is known to load."""
         studio = self._studio
-        assert studio.recording is not None
-        rate = studio.recording.clip.rate
+        assert studio.document.recording is not None
+        rate = studio.document.recording.clip.rate
 
         def adopt(_: object = None) -> None:
-            studio.document.edit("Set head", replace(studio.state, head=path))
+            studio.document.edit("Set head", replace(studio.document.state, head=path))
 
         if path is None:
             adopt()
         else:
-            studio.opening.submit("Loading the head", lambda _: measured_head(path, rate), adopt)
+            studio.workers.loading.submit(
+                "Loading the head", lambda _: measured_head(path, rate), adopt
+            )

@@ -13,7 +13,6 @@ from sepstudio.gui.dialogs.asking import confirm, may_overwrite
 from sepstudio.gui.menus import list_choices
 from sepstudio.gui.studio import Studio
 from sepstudio.project.presets import load_preset, save_preset
-from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import Settings
 
 
@@ -24,7 +23,8 @@ class PresetMenu:
     def fill(self, menu: QMenu) -> None:
         saved = {path.name: path.stem for path in sorted(self._folder.glob("*.[jJ][sS][oO][nN]"))}
         menu.addAction(
-            "The defaults", partial(self._studio.change_settings, "Reset settings", Settings())
+            "The defaults",
+            partial(self._studio.finder.change_settings, "Reset settings", Settings()),
         )
         if saved:
             list_choices(menu, saved, self.apply)
@@ -37,21 +37,21 @@ class PresetMenu:
         studio = self._studio
         try:
             settings = load_preset(self._folder / file)
-            if studio.recording is not None:
+            if studio.document.recording is not None:
                 with about(f"the preset {file}"):
-                    settings = settings.at_rate(studio.recording.clip.rate)
+                    settings = settings.at_rate(studio.document.recording.clip.rate)
         except SepStudioError as error:
             studio.notices.fail(f"Cannot use {error}.")
             return
-        studio.change_settings("Apply preset", settings)
-        if settings.method in METHODS:
-            studio.notices.warn("outcome", settings.ignored(settings.method))
+        studio.finder.change_settings("Apply preset", settings)
+        if settings.chosen:
+            studio.notices.warn("outcome", settings.ignored(settings.chosen))
 
     def save(self, name: str) -> None:
         path = self._folder / f"{portable_name(safe_name(name), 'Preset')}.json"
         try:
             if may_overwrite(self._window, [path]):
-                save_preset(path, self._studio.state.settings)
+                save_preset(path, self._studio.document.split.settings)
         except SepStudioError as error:
             self._studio.notices.fail(f"Saving the preset failed: {error}.")
 

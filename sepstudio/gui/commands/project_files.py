@@ -11,17 +11,19 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_target, choose
-from sepstudio.gui.notices import Notice
+from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.preferences import Preferences
-from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.recording import Recording, load
 from sepstudio.progress import Progress
 from sepstudio.project.file import SUFFIX, Project, file_hash, load_project, save_project
+from sepstudio.project.names import unnamed
 from sepstudio.project.state import State
+from sepstudio.separation.tree import Tree
 
 _AUTOSAVE_MS = 15_000
 
@@ -30,14 +32,12 @@ class ProjectFiles(QObject):
     changed = Signal()
     """`path` or `modified` may have changed."""
 
-    def __init__(
-        self, window: QWidget, studio: Studio, runner: Runner, preferences: Preferences
-    ) -> None:
+    def __init__(self, window: QWidget, studio: Studio, preferences: Preferences) -> None:
         super().__init__(window)
         self.path: Path | None = None
         self._window = window
         self._studio = studio
-        self._runner = runner
+        self._document = document = studio.document
         self._preferences = preferences
         self._saved: object = None
         self._autosaved: Project | None = None
@@ -48,13 +48,13 @@ class ProjectFiles(QObject):
         self.timer = QTimer(self, interval=_AUTOSAVE_MS)
         self.timer.timeout.connect(self.autosave)
         self.timer.start()
-        studio.opened.connect(self._start_over)
-        for changed in (studio.document.changed, studio.truth_changed, runner.changed):
+        document.opened.connect(self._start_over)
+        for changed in (studio.document.changed, document.truth_changed, studio.runs.changed):
             changed.connect(self.changed)
 
     @property
     def modified(self) -> bool:
-        return self._studio.recording is not None and self._work() != self._saved
+        return self._document.recording is not None and self._work() != self._saved
 
     def may_discard(self) -> bool:
         """Ask about unsaved work. False if the user wants to stay, or saving failed."""
@@ -69,8 +69,8 @@ class ProjectFiles(QObject):
         return self._save(self.path) if self.path else self.save_as()
 
     def save_as(self) -> bool:
-        assert self._studio.recording is not None
-        name = Path(self._studio.recording.clip.name).stem
+        assert self._document.recording is not None
+        name = Path(self._document.recording.clip.name).stem
         path = ask_target(
             self._window, self._preferences, "Save project", name, {SUFFIX: "SepStudio project"}
         )
@@ -93,9 +93,10 @@ class ProjectFiles(QObject):
                 self._studio.notices.post("recovery", notice)
 
     def autosave(self) -> None:
+        """Without the models, which would make it slow. Recovering learns them again."""
         if not self.modified:
             self.forget()
-        elif not self._hashing.busy and (project := self._project()) != self._autosaved:
+        elif not self._hashing.busy and (project := self._project(models=False)) != self._autosaved:
             try:
                 save_project(self._recovery, project)
             except SepStudioError as error:
@@ -112,25 +113,36 @@ class ProjectFiles(QObject):
 
     def _work(self) -> object:
         """What would be lost. Until there is a file, that is only what the user did by hand."""
-        assert self._studio.recording is not None
-        state, origin = self._studio.state, self._studio.recording.origin
+        assert self._document.recording is not None
+        recording, state = self._document.recording, self._document.state
         if self.path is not None:
-            return origin, state, [run.number for run in self._runner.saved_runs()]
-        if not state.by_hand:
-            state = State() if origin.bundled else replace(state, sources=(), contours={})
-        return origin, self._studio.given_names(), state
+            return recording.origin, state, self._studio.runs.numbers()
+        state = unnamed(state, recording, MIXTURE)
+        root = state.tree.root
+        given = [
+            (s.number, s.name, s.merged_into)
+            for s in root.stems
+            if s.name or s.merged_into is not None
+        ]
+        if not root.by_hand and len(state.tree.splits) == 1:
+            bare = replace(state, tree=Tree({MIXTURE: root.with_stems(())}))
+            state = State() if recording.origin.bundled else bare
+        return recording.origin, given, state
 
-    def _project(self) -> Project:
-        assert self._studio.recording is not None
-        origin = self._studio.recording.origin
-        hashes = {path: self._hashes.get(path) or file_hash(path) for path in origin.files}
-        return Project(origin, self._studio.state, self._runner.saved_runs(), hashes)
+    def _project(self, *, models: bool) -> Project:
+        assert self._document.recording is not None
+        runs = self._studio.runs.saved(models=models)
+        project = Project(self._document.recording.origin, self._document.state, runs)
+        return replace(
+            project,
+            hashes={path: self._hashes.get(path) or file_hash(path) for path in project.files},
+        )
 
     def _save(self, path: Path) -> bool:
-        project = self._project()
+        project = self._project(models=True)
         try:
             if path.exists() and any(
-                file.exists() and path.samefile(file) for file in project.origin.files
+                file.exists() and path.samefile(file) for file in project.files
             ):
                 raise SepStudioError("that would overwrite the input")
             save_project(path, project)
@@ -149,8 +161,11 @@ class ProjectFiles(QObject):
         self.changed.emit()
 
     def _start_over(self) -> None:
-        assert self._studio.recording is not None
-        files, self._hashes = self._studio.recording.origin.files, {}
+        assert self._document.recording is not None
+        files, self._hashes = (
+            (*self._document.recording.origin.files, *self._document.state.files),
+            {},
+        )
         self._hashing.submit(
             "Hashing", lambda _: {path: file_hash(path) for path in files}, self._hashes.update
         )
@@ -158,19 +173,19 @@ class ProjectFiles(QObject):
         self.forget()
 
     def _open(self, project: Project, path: Path, *, relinked: bool = False) -> None:
-        if missing := [file for file in project.origin.files if not file.is_file()]:
+        if missing := [file for file in project.files if not file.is_file()]:
             locate = ("Locate…", partial(self._relink, project, path, missing[0]))
             text = f"Opening {path.name} failed: its input {missing[0]} is not there."
             self._studio.notices.post("outcome", Notice(text, "error", locate))
             return
-        changed: list[Path] = []
+        checked = [(project, list[str]())]
 
         def read(progress: Progress) -> Recording:
-            changed.extend(project.changed_files())
+            checked.append(project.checked())
             return load(project.origin, progress)
 
         def then() -> None:
-            self._runner.restore_runs(project.runs)
+            self._studio.runner.restore_runs(checked[-1][0].runs)
             recovered = path.parent == self._recovery.parent
             self._settle(None if recovered else path)
             if recovered or relinked:
@@ -181,9 +196,7 @@ class ProjectFiles(QObject):
                     path.replace(self._recovery)
                 self._lock.tryLock(0)
                 self.offer_recovery()
-            names = ", ".join(file.name for file in changed)
-            warning = f"{names} changed after the project was saved, so the stems may differ."
-            self._studio.notices.warn("project", [warning] if changed else [])
+            self._studio.notices.warn("project", checked[-1][1])
 
         self._studio.open(path.name, read, project.state, then)
 

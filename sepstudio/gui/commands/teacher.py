@@ -3,57 +3,61 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.gui.commands.opener import Opener
-from sepstudio.gui.runner import Runner
 from sepstudio.gui.studio import Studio
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recording import Origin
 from sepstudio.project.lessons import Step
 from sepstudio.project.run import Run
+from sepstudio.project.state import State
+from sepstudio.separation.tree import Split, Tree
 
 
 class Teacher(QObject):
     scored = Signal(object, float)
     """With a step, and the mean SDR of its run."""
 
-    def __init__(
-        self, studio: Studio, runner: Runner, opener: Opener, compare: Callable[[str], None]
-    ) -> None:
+    def __init__(self, studio: Studio, opener: Opener, compare: Callable[[str], None]) -> None:
         super().__init__(studio)
-        self._studio, self._runner, self._opener, self._compare = studio, runner, opener, compare
+        self._studio, self._opener, self._compare = studio, opener, compare
         self._unscored: tuple[Step, Run] | None = None
-        runner.changed.connect(self._tell_score)
+        studio.runs.changed.connect(self._tell_score)
 
     def show(self, step: Step) -> None:
-        origin, recording = Origin(recipe=EXAMPLES[step.example].recipe), self._studio.recording
+        origin, recording = (
+            Origin(recipe=EXAMPLES[step.example].recipe),
+            self._studio.document.recording,
+        )
         if recording is not None and recording.origin == origin:
             self._set_up(step)
         else:
             self._opener.open_origin(origin, then=partial(self._set_up, step))
 
     def _set_up(self, step: Step) -> None:
-        studio, recording = self._studio, self._studio.recording
-        assert recording is not None
-        state = replace(studio.state, settings=step.chosen(), filters=step.filters_of(recording))
-        studio.document.edit("Lesson", state)
-        studio.find_sources()
-        studio.when_surveyed(partial(self._separate, step))
+        studio = self._studio
+        studio.document.set_focus(MIXTURE)
+        fresh = State(Tree({MIXTURE: Split(step.chosen())}), head=studio.document.state.head)
+        studio.document.edit("Lesson", fresh, step)
+        studio.finder.propose(step)
+        studio.finder.when_current(partial(self._separate, step))
         self._compare(step.compare)
 
     def _separate(self, step: Step) -> None:
         studio = self._studio
-        assert studio.recording is not None
-        studio.document.edit("Lesson", step.applied(studio.state, studio.recording))
-        self._runner.separate(partial(self._await_score, step))
+        assert studio.document.recording is not None
+        studio.document.edit(
+            "Lesson", step.applied(studio.document.state, studio.document.recording)
+        )
+        studio.runner.separate(partial(self._await_score, step))
 
     def _await_score(self, step: Step) -> None:
-        assert self._runner.run is not None
-        self._unscored = (step, self._runner.run)
+        assert self._studio.results.run is not None
+        self._unscored = (step, self._studio.results.run)
 
     def _tell_score(self) -> None:
         if self._unscored is not None and (scores := self._unscored[1].scores) is not None:

@@ -28,7 +28,7 @@ from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.workers import Worker
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
 from sepstudio.project.inputs import gather
-from sepstudio.project.results import REPORT
+from sepstudio.project.result_folder import REPORT
 from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import Settings
 

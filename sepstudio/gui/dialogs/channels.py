@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QWidget
 
+from sepstudio.audio.clip import MOST_STEM_CHANNELS
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
@@ -38,6 +39,10 @@ class ChannelsDialog(QDialog):
                 box.setCurrentIndex(0)
             form.addRow(label, box)
             form.setRowVisible(box, len(names) > 2)
+        self.every = QCheckBox(f"&Keep all {len(names)} channels in the stems", self)
+        self.every.setChecked(recording.clip.channels > 2)
+        form.addRow(self.every)
+        form.setRowVisible(self.every, 2 < len(names) <= MOST_STEM_CHANNELS)
         self.track.currentIndexChanged.connect(self._refresh)
         buttons = DialogButtons(self)
         self.confirm = buttons.add("Open", self.accept, default=True)
@@ -49,7 +54,8 @@ class ChannelsDialog(QDialog):
         """The recording's, with what is chosen."""
         origin = replace(self._origin, pair="front", repair=True)
         if self.track.currentData() != self._file.track:
-            return replace(origin, track=self.track.currentData())
+            return replace(origin, track=self.track.currentData(), every_channel=None)
+        origin = replace(origin, every_channel=self.every.isChecked())
         left, right = self.left.currentData(), self.right.currentData()
         if len(self._file.channels) <= 2 or left is right is None:
             return origin
@@ -60,5 +66,5 @@ class ChannelsDialog(QDialog):
 
     def _refresh(self) -> None:
         """The channels of another track are not known until it is open."""
-        for box in (self.left, self.right):
+        for box in (self.left, self.right, self.every):
             box.setEnabled(self.track.currentData() == self._file.track)

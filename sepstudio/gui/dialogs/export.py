@@ -24,6 +24,8 @@ from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.fields import FolderField, format_box
 from sepstudio.gui.views.plots.marker import badge_icon
 from sepstudio.project.export import stem_name
+from sepstudio.separation.leaves import Leaves
+from sepstudio.separation.tree import is_rest
 from sepstudio.text import clock
 
 _KINDS = {
@@ -39,34 +41,44 @@ class ExportDialog(QDialog):
         super().__init__(parent)
         having(self, windowTitle="Export")
         studio, preferences = exports.studio, exports.preferences
-        assert studio.recording is not None
+        recording, tree, leaves = (
+            studio.document.recording,
+            studio.document.tree,
+            studio.results.leaves,
+        )
+        assert recording is not None
         self._exports = exports
-        self._keys_offered = (exports.runner.stems or studio.state).keys
+        offered = (
+            [s.number for s in leaves.stems] if leaves and studio.results.foreign else tree.leaves
+        )
         self.kinds = {name: QRadioButton(label) for name, label in _KINDS.items()}
         self.stems = QListWidget()
         self.stems.setAccessibleName("Stems to export")
         self.stems.setFixedHeight(130)
         self.stems.setIconSize(QSize(20, 20))
-        leftovers = any(source.width for source in studio.state.sources)
-        for key in self._keys_offered:
-            item = QListWidgetItem(studio.state.label(key), self.stems)
+        rests = filter(is_rest, leaves.tracks.keys if leaves else [RESIDUAL])
+        leftovers = not all(map(studio.outlines.silent, rests))
+        for key in (*(key for key in offered if not is_rest(key)), RESIDUAL):
+            item = QListWidgetItem(tree.label(key), self.stems)
             item.setData(_KEY, key)
             item.setIcon(badge_icon(key))
             wanted = key != RESIDUAL or leftovers
             item.setCheckState(Qt.CheckState.Checked if wanted else Qt.CheckState.Unchecked)
-        self.with_dry = having(
-            QCheckBox("and the &dry sources"), checked=exports.runner.dry is not None
+        self._dry_keys = leaves.dry.keys if leaves and leaves.dry else ()
+        self.with_dry = having(QCheckBox("and the &dry sources", self), checked=True)
+        self.with_dry.setVisible(bool(self._dry_keys))
+        self.every_channel = having(
+            QCheckBox(f"All {recording.clip.channels} &channels", self), checked=True
         )
-        if exports.runner.dry is None:
-            self.with_dry.hide()
+        self.every_channel.setVisible(recording.clip.channels > 2)
         self.only_region = QCheckBox(self)
-        region = exports.audition.region
+        region = studio.audition.region
         self.only_region.setVisible(region is not None)
         if region is not None:
             self.only_region.setText(f"Only the &loop region, {' to '.join(map(clock, region))}")
         self.format = format_box(preferences)
-        origin = studio.recording.path
-        name = safe_name(origin.stem if origin else studio.recording.clip.name)
+        origin = recording.path
+        name = safe_name(origin.stem if origin else recording.clip.name)
         self.folder = FolderField(
             preferences.folder("export", origin) / portable_name(f"{name} stems", "stems")
         )
@@ -80,6 +92,7 @@ class ExportDialog(QDialog):
             self.with_dry,
             self.kinds["remix"],
             self.kinds["binaural"],
+            self.every_channel,
             self.only_region,
         ):
             layout.addRow(widget)
@@ -103,30 +116,36 @@ class ExportDialog(QDialog):
         self.confirm.setEnabled(something and self.folder.path is not None)
 
     def _export(self) -> None:
-        exports, state, folder = self._exports, self._exports.studio.state, self.folder.path
+        exports, state, folder = self._exports, self._exports.document.state, self.folder.path
         assert folder is not None
         form, keys = FORMATS[self.format.currentData()], self._keys()
         kind = next(name for name, button in self.kinds.items() if button.isChecked())
-        files = {folder / stem_name(key, state.sources, form): state.label(key) for key in keys}
+        files = {folder / stem_name(key, state.tree, form): state.tree.label(key) for key in keys}
         if kind != "stems":
             files = {folder / (kind + form.extension): kind.capitalize()}
         dry_keys = [
-            key for key in keys if key != RESIDUAL and kind == "stems" and self.with_dry.isChecked()
+            key
+            for key in keys
+            if key in self._dry_keys and kind == "stems" and self.with_dry.isChecked()
         ]
         for key in dry_keys:
-            files[folder / stem_name(key, state.sources, form, "dry")] = f"{state.label(key)}, dry"
+            files[folder / stem_name(key, state.tree, form, "dry")] = (
+                f"{state.tree.label(key)}, dry"
+            )
         if not may_overwrite(self, list(files)):
             return
-        span = exports.audition.span if self.only_region.isChecked() else None
+        span = exports.studio.audition.span if self.only_region.isChecked() else None
         exports.preferences.set("export", folder.parent)
         self.accept()
 
-        def tracks() -> list[Tracks]:
-            stems, dry = exports.runner.stems, exports.runner.dry
-            assert stems is not None
+        every = self.every_channel.isChecked()
+
+        def tracks(leaves: Leaves) -> list[Tracks]:
             if kind == "stems":
-                return [stems.only(keys), *([dry.only(dry_keys)] if dry and dry_keys else [])]
-            heard = exports.audition.around_the_head(stems) if kind == "binaural" else stems
-            return [heard.mixed(state.gains(stems.keys))]
+                dry = [leaves.dry.only(dry_keys)] if leaves.dry and dry_keys else []
+                return [leaves.as_files(every_channel=every).only(keys), *dry]
+            heard = leaves.tracks if every else leaves.heard
+            heard = exports.studio.audition.around_the_head(leaves) if kind == "binaural" else heard
+            return [heard.mixed(state.gains(heard.keys))]
 
         exports.audio(tracks, files, form, span)

@@ -19,10 +19,10 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, SOFA_FILTER, ask_files
-from sepstudio.gui.notices import Notice, Notices
+from sepstudio.gui.models.document import Document
+from sepstudio.gui.models.notices import Notice, Notices
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.fields import choice_box
@@ -30,6 +30,7 @@ from sepstudio.gui.views.controls.labels import faint, literal
 from sepstudio.gui.views.controls.option_field import OptionField
 from sepstudio.gui.views.controls.parts_table import PartsTable
 from sepstudio.gui.views.plots.floor_plan import FloorPlan
+from sepstudio.gui.workers import Worker
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recipe import BUNDLED, MODES, Output, Recipe
 from sepstudio.lab.recording import Origin
@@ -52,14 +53,16 @@ class MixLab(QDialog):
     def __init__(
         self,
         parent: QWidget,
-        studio: Studio,
+        document: Document,
+        loading: Worker,
+        notices: Notices,
         preferences: Preferences,
         open_origin: Callable[[Origin], bool],
     ) -> None:
         super().__init__(parent)
         having(self, windowTitle="Mix Lab")
-        self._studio, self._preferences, self._open = studio, preferences, open_origin
-        known = studio.recording.origin.recipe if studio.recording else None
+        self._notices, self._preferences, self._open = notices, preferences, open_origin
+        known = document.recording.origin.recipe if document.recording else None
         self.recipe = replace(
             known or EXAMPLES["voices"].recipe, title=Recipe.title, by_sabine=False
         )
@@ -99,9 +102,9 @@ class MixLab(QDialog):
         self.parts.edited.connect(self.show_recipe)
         self.plan.edited.connect(self.show_recipe)
         self.mode.activated.connect(lambda: self._change(mode=self.mode.currentData()))
-        self.rejected.connect(studio.opening.cancel)
-        studio.opened.connect(self.accept)
-        studio.opening.failed.connect(self._explain)
+        self.rejected.connect(loading.cancel)
+        document.opened.connect(self.accept)
+        loading.failed.connect(self._explain)
         self.show_recipe(self.recipe)
 
     def show_recipe(self, recipe: Recipe) -> None:
@@ -163,5 +166,5 @@ class MixLab(QDialog):
             self.notices.post("outcome", Notice("Mixing…", "done"))
 
     def _explain(self, failure: str) -> None:
-        self._studio.notices.post("outcome", None)
+        self._notices.post("outcome", None)
         self.notices.fail(failure)

@@ -25,7 +25,7 @@ class PictureDialog(QDialog):
         super().__init__(plot.window())
         having(self, windowTitle="Save picture")
         self._plot = plot
-        self._names = {number: state.label(number) for number in plot.sources_shown()}
+        self._names = {number: state.tree.label(number) for number in plot.sources_shown()}
         self.preview = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
         self.preview.setFixedSize(*_PREVIEW)
         self.title = having(QLineEdit(plot.accessibleName()), placeholderText="No title")

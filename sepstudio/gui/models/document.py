@@ -1,36 +1,81 @@
-"""The state that the user edits, and its history."""
+"""What is open: the recording, the state that the user edits, and its history."""
 
 from __future__ import annotations
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from sepstudio.audio.envelope import Envelope
+from sepstudio.audio.tracks import MIXTURE
+from sepstudio.lab.recording import Recording
 from sepstudio.project.state import State
+from sepstudio.separation.tree import MOST_STEMS, Split, Tree
 
 
 class Document(QObject):
     changed = Signal(object)
     """With the state before the change."""
+    opened = Signal()
+    truth_changed = Signal()
+    focus_changed = Signal()
+    refused = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        self.recording: Recording | None = None
+        self.envelope: Envelope | None = None
         self.state = State()
+        self.focus = MIXTURE
+        """The key whose split the toolbar, the settings and the editor work on."""
         self.history = QUndoStack(self)
 
-    def edit(self, text: str, state: State, gesture: object = None) -> None:
-        """Change the state undoably. Consecutive edits with an equal `gesture` are one step."""
-        if state != self.state:
-            self.history.push(_Change(self, text, state, gesture))
+    @property
+    def tree(self) -> Tree:
+        return self.state.tree
 
-    def reset(self, state: State) -> None:
+    @property
+    def split(self) -> Split:
+        """The one in focus."""
+        return self.tree.splits[self.focus]
+
+    def open(self, recording: Recording, envelope: Envelope, state: State) -> None:
         """Start a new history."""
         self.history.clear()
-        self.adopt(state)
+        self.state, self.focus = state, MIXTURE
+        self.recording, self.envelope = recording, envelope
+        self.opened.emit()
+        self.changed.emit(state)
 
-    def adopt(self, state: State) -> None:
-        """Change the state behind the history's back: for its own commands."""
-        before, self.state = self.state, state
+    def set_truth(self, recording: Recording) -> None:
+        """The open recording again, with other true sources."""
+        self.recording = recording
+        self.truth_changed.emit()
+
+    def set_focus(self, key: int) -> None:
+        if key != self.focus and key in self.tree.splits:
+            self.focus = key
+            self.focus_changed.emit()
+
+    def edit(self, text: str, state: State, gesture: object = None) -> bool:
+        """Change the state undoably. Consecutive edits with an equal `gesture` are one step."""
+        if sum(len(split.stems) for split in state.tree.splits.values()) > MOST_STEMS:
+            self.refused.emit(f"A project can have at most {MOST_STEMS} stems.")
+            return False
+        if state != self.state:
+            self.history.push(_Change(self, text, state, gesture))
+        return True
+
+    def edit_split(self, text: str, split: Split, gesture: object = None) -> None:
+        self.edit(text, self.state.with_split(self.focus, split), gesture)
+
+    def adopt(self, state: State, focus: int | None = None) -> None:
+        """Change the state behind the history's back. A focus that is gone moves up the tree."""
+        before, self.state, was = self.state, state, self.focus
+        wanted = (focus, was, *before.tree.path(was), MIXTURE)
+        self.focus = next(key for key in wanted if key is not None and key in state.tree.splits)
         self.changed.emit(before)
+        if self.focus != was:
+            self.focus_changed.emit()
 
 
 class _Change(QUndoCommand):
@@ -38,7 +83,7 @@ class _Change(QUndoCommand):
         super().__init__(text.replace("&", "&&"))
         self._document = document
         self._before, self._after = document.state, after
-        self._gesture = gesture
+        self._gesture, self._focus = gesture, document.focus
 
     def id(self) -> int:
         return -1 if self._gesture is None else 1
@@ -51,7 +96,7 @@ class _Change(QUndoCommand):
         return True
 
     def redo(self) -> None:
-        self._document.adopt(self._after)
+        self._document.adopt(self._after, self._focus)
 
     def undo(self) -> None:
-        self._document.adopt(self._before)
+        self._document.adopt(self._before, self._focus)

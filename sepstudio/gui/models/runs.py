@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QObject, Qt
+from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 
-from sepstudio.gui.models.sources import ROOT, Index, Role
+from sepstudio.gui.models.document import Document
+from sepstudio.gui.models.stems import ROOT, Index, Role
 from sepstudio.lab.scoring import IMAGE_FIGURES
+from sepstudio.project.file import SavedRun
 from sepstudio.project.run import Run, make_room
+from sepstudio.separation.fit import Fit
 
 HEADINGS = ("#", "Method", "Settings", "Time (s)", *(name.upper() for name in IMAGE_FIGURES))
 FIRST_SCORE = 4
@@ -17,34 +21,59 @@ SORT_ROLE = Role.UserRole
 
 
 class RunsModel(QAbstractTableModel):
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
+    changed = Signal()
+    """A run has come, gone or been scored."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
         self.runs: list[Run] = []
-        self.made = 0
+        self._expected: dict[int, SavedRun] = {}
+        self._made = 0
+        document.opened.connect(self._clear)
+
+    def fits(self) -> list[Fit]:
+        """Newest first."""
+        return [fit for run in reversed(self.runs) for fit in run.fits.values()]
+
+    def expect(self, saved: Sequence[SavedRun]) -> None:
+        self._expected = {run.number: run for run in saved}
+        self._made = max(self._expected, default=0)
+
+    def numbers(self) -> list[int]:
+        return sorted([*self._expected, *(run.number for run in self.runs)])
+
+    def saved(self, *, models: bool) -> tuple[SavedRun, ...]:
+        runs = [*(run.saved(models=models) for run in self.runs), *self._expected.values()]
+        return tuple(sorted(runs, key=lambda run: run.number))
 
     def add(self, run: Run) -> None:
-        run.number = run.number or self.made + 1
-        self.made = max(self.made, run.number)
-        self.beginInsertRows(ROOT, len(self.runs), len(self.runs))
-        self.runs.append(run)
+        run.number = run.number or self._made + 1
+        self._made = max(self._made, run.number)
+        self._expected.pop(run.number, None)
+        row = sum(other.number < run.number for other in self.runs)
+        self.beginInsertRows(ROOT, row, row)
+        self.runs.insert(row, run)
         self.endInsertRows()
         make_room(self.runs)
+        self.changed.emit()
 
     def remove(self, run: Run) -> None:
         row = self.runs.index(run)
         self.beginRemoveRows(ROOT, row, row)
         del self.runs[row]
         self.endRemoveRows()
-
-    def clear(self) -> None:
-        self.beginResetModel()
-        self.runs, self.made = [], 0
-        self.endResetModel()
+        self.changed.emit()
 
     def touch(self, run: Run) -> None:
         """Tell the views that a run's scores have changed."""
         row = self.runs.index(run)
         self.dataChanged.emit(self.index(row, 0), self.index(row, len(HEADINGS) - 1))
+        self.changed.emit()
+
+    def _clear(self) -> None:
+        self.beginResetModel()
+        self.runs, self._expected, self._made = [], {}, 0
+        self.endResetModel()
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.runs)

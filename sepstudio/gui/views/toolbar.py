@@ -15,11 +15,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import LIGHT, set_icon
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
+from sepstudio.gui.workers import Workers
 from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.separation.methods import AUTO, METHODS
 
@@ -34,9 +35,11 @@ QPushButton:disabled {{ background: rgba(128, 135, 145, 0.25); color: #8d939c }}
 
 
 class Toolbar(QWidget):
-    def __init__(self, studio: Studio, actions: dict[str, QAction], examples: QMenu) -> None:
+    def __init__(
+        self, finder: Finder, workers: Workers, actions: dict[str, QAction], examples: QMenu
+    ) -> None:
         super().__init__()
-        self._studio = studio
+        self._finder = finder
         self.method = QComboBox()
         self.method.addItem("Auto", AUTO)
         self.method.setItemData(
@@ -51,7 +54,7 @@ class Toolbar(QWidget):
         self.separate = having(QPushButton("Separate"), styleSheet=_PROMINENT)
         self.separate.clicked.connect(actions["separate"].trigger)
         actions["separate"].enabledChanged.connect(self.separate.setEnabled)
-        self.activity = Activity(studio)
+        self.activity = Activity(workers)
         gallery = menu_button("Examples", examples)
         set_icon(gallery, "music-box-multiple-outline")
 
@@ -72,21 +75,21 @@ class Toolbar(QWidget):
 
         self.method.activated.connect(self._choose)
         self.count.activated.connect(self._choose)
-        studio.document.changed.connect(self._show_settings)
-        studio.opened.connect(self._show_settings)
+        for changed in (finder.document.changed, finder.document.focus_changed, finder.changed):
+            changed.connect(self._show_settings)
         self._show_settings()
 
     def _choose(self) -> None:
-        before = self._studio.state.settings
+        before = self._finder.document.split.settings
         method, count = self.method.currentData(), self.count.currentIndex() or None
         text = "Set method" if method != before.method else "Set number of sources"
-        self._studio.change_settings(text, replace(before, method=method, count=count))
+        self._finder.change_settings(text, replace(before, method=method, count=count))
 
     def _show_settings(self) -> None:
-        settings = self._studio.state.settings
+        settings = self._finder.document.split.settings
         self.method.setCurrentIndex(self.method.findData(settings.method))
         self.count.setCurrentIndex(settings.count or 0)
-        obstacles = [self._studio.obstacle(name) for name in METHODS]
+        obstacles = [self._finder.obstacle(method) for method in METHODS.values()]
         model = self.method.model()
         if obstacles != self._obstacles and isinstance(model, QStandardItemModel):
             self._obstacles = obstacles

@@ -13,10 +13,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.gui.audition import HEARINGS, Audition
+from sepstudio.gui.models.audition import HEARINGS, Audition
+from sepstudio.gui.models.results import Results
 from sepstudio.gui.properties import having
-from sepstudio.gui.runner import Runner
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE, set_icon
 from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import faint, plain
@@ -24,11 +23,9 @@ from sepstudio.text import clock
 
 
 class Transport(QWidget):
-    def __init__(
-        self, studio: Studio, runner: Runner, audition: Audition, actions: dict[str, QAction]
-    ) -> None:
+    def __init__(self, results: Results, audition: Audition, actions: dict[str, QAction]) -> None:
         super().__init__()
-        self._studio, self._audition = studio, audition
+        self._document, self._audition = results.document, audition
         self.row = row = QHBoxLayout(self)
         row.setContentsMargins(8, 3, 10, 4)
         row.setSpacing(3)
@@ -61,7 +58,9 @@ class Transport(QWidget):
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         row.addWidget(self.readout, 1)
         self.hearings["dry"].hide()
-        runner.changed.connect(lambda: self._offer_dry(runner.dry is not None))
+        results.changed.connect(
+            lambda: self._offer_dry(bool(results.leaves and results.leaves.dry))
+        )
         audition.moved.connect(self._show_time)
         audition.changed.connect(self._refresh)
         self._refresh()
@@ -75,8 +74,10 @@ class Transport(QWidget):
         self._audition.player.volume = (percent / 100) ** 2
 
     def _show_time(self, seconds: float) -> None:
-        if self._studio.recording is not None:
-            self.clock.setText(f"{clock(seconds)} / {clock(self._studio.recording.clip.duration)}")
+        if self._document.recording is not None:
+            self.clock.setText(
+                f"{clock(seconds)} / {clock(self._document.recording.clip.duration)}"
+            )
 
     def _refresh(self) -> None:
         self.hearings[self._audition.hearing].setChecked(True)

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import push_button
@@ -20,6 +20,7 @@ _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 class Welcome(QWidget):
     browse = Signal()
+    stems = Signal()
     learn = Signal()
     example_chosen = Signal(str)
     file_chosen = Signal(object)
@@ -35,8 +36,10 @@ class Welcome(QWidget):
             faint("SepStudio finds its sources and lets you pull them apart."), 0, _CENTRE
         )
         inside.addSpacing(8)
-        inside.addWidget(button := QPushButton("Open a file…"), 0, _CENTRE)
-        button.clicked.connect(self.browse)
+        inside.addLayout(row_of_buttons := QHBoxLayout())
+        row_of_buttons.setAlignment(_CENTRE)
+        row_of_buttons.addWidget(push_button("Open a file…", self.browse.emit))
+        row_of_buttons.addWidget(push_button("Start from stems…", self.stems.emit))
 
         self._grid = QGridLayout()
         self._grid.setColumnStretch(1, 1)

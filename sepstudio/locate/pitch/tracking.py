@@ -45,11 +45,21 @@ def estimate_count(found: Candidates) -> int:
     return count_pitches(found, MOST_VOICES) if is_pitched(found) else 0
 
 
-def track(found: Candidates, limits: Sequence[Range], progress: Progress) -> tuple[Contour, ...]:
-    """A contour within each of the ranges. Where those are equal, the lowest voice comes first."""
+def track(
+    found: Candidates,
+    limits: Sequence[Range],
+    progress: Progress,
+    typical: Candidates | None = None,
+) -> tuple[Contour, ...]:
+    """A contour within each of the ranges. Where those are equal, the lowest voice comes first.
+
+    Where the voices usually lie is learned from `typical`, a part of the recording, if given.
+    """
     octaves, barred = np.log2(found.pitches)[..., None], _BARRED * ~_within(found.pitches, limits)
     prices = _TRACKING if len(limits) > 1 else _ALONE
-    centres, spreads = _ranges(search(found, barred, prices), limits)
+    typical = typical or found
+    first = search(typical, _BARRED * ~_within(typical.pitches, limits), prices)
+    centres, spreads = _ranges(first, limits)
     progress.report(0.1)
     straying = np.minimum(_RANGE * ((octaves - centres) / spreads) ** 2, _FURTHEST)
     hertz = search(found, straying + barred, prices)

@@ -9,9 +9,8 @@ from itertools import combinations
 import numpy as np
 
 from sepstudio.progress import Progress
-from sepstudio.separation.gaussian.initialisation import (
-    Start,
-)
+from sepstudio.separation.cues.position import Place
+from sepstudio.separation.gaussian.initialisation import Start
 from sepstudio.separation.gaussian.matrices import outer, principal
 from sepstudio.separation.gaussian.model import GaussianModel
 from sepstudio.separation.method import Method, NoSettings, Problem
@@ -51,13 +50,18 @@ def sparsest_pair(values: Bins, mixing: np.ndarray, power: float = 0.0) -> Bins:
 def _fit_baseline(
     rule: Callable[[Bins, np.ndarray], Bins], problem: Problem, _: NoSettings, progress: Progress
 ) -> GaussianModel:
-    start = Start(problem, False, progress, only_stft=True)
-    mixing = principal(start.spatial)
+    start = Start(problem, False, only_stft=True)
+    learned = problem.recall(
+        lambda: {"spatial": start.prepare(progress).spatial}, spatial=start.shape
+    )
+    mixing = principal(learned["spatial"])
 
     def split(tier: Tier) -> Bins:
         return rule(tier.values, mixing)
 
-    return GaussianModel(start.observer, lambda mixture: mixture.map(split), 0, outer(mixing))
+    return GaussianModel(
+        start.observer, lambda mixture: mixture.map(split), 0, outer(mixing), learned
+    )
 
 
 BINARY_MASKING = Method(
@@ -66,7 +70,8 @@ BINARY_MASKING = Method(
     "Duong et al.'s baseline: each bin goes to its nearest cluster.",
     NoSettings,
     partial(_fit_baseline, nearest_only),
-    only_stft=True,
+    Place,
+    transforms="stft",
 )
 L0 = Method(
     "l0",
@@ -74,5 +79,6 @@ L0 = Method(
     "Duong et al.'s baseline: each bin is split between two clusters.",
     NoSettings,
     partial(_fit_baseline, sparsest_pair),
-    only_stft=True,
+    Place,
+    transforms="stft",
 )

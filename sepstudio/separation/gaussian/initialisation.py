@@ -11,6 +11,7 @@ import scipy
 from sepstudio.audio.clip import Placed
 from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.position import sources_of
 from sepstudio.separation.gaussian.alignment import best_orders
 from sepstudio.separation.gaussian.em import FLOOR
 from sepstudio.separation.gaussian.frames import LocalCovariances
@@ -20,8 +21,8 @@ from sepstudio.separation.method import Problem
 from sepstudio.transforms.base import Bins, Coefficients, radians_per_sample, round_size
 from sepstudio.transforms.stft import Stft, StftSettings
 
-_FRAME_SECONDS = 0.064
-_CLUSTERS = 30
+# The paper's frame, and its number of clusters in each band.
+_FRAME_SECONDS, _CLUSTERS = 0.064, 30
 # Linking costs the square of the frames. Others join the cluster of their nearest linked frame.
 _MOST_LINKED = 320
 
@@ -59,16 +60,18 @@ def covariances(values: Bins, members: np.ndarray) -> np.ndarray:
 
 
 class Start:
-    """The observations to fit on, and the initial covariances (sections 3.1 and 3.2)."""
+    """The frames to observe in and, once prepared, the initial covariances (sections 3.1, 3.2)."""
 
-    def __init__(
-        self, problem: Problem, local: bool, progress: Progress, only_stft: bool = False
-    ) -> None:
+    def __init__(self, problem: Problem, local: bool, only_stft: bool = False) -> None:
         transform = problem.transform_for(stretch=1.0, only_stft=only_stft)
-        size = round_size(_FRAME_SECONDS * problem.clip.rate)
+        self.margin = round_size(_FRAME_SECONDS * problem.clip.rate)
         self.observer = Observer(problem, transform)
-        self.frames = partial(LocalCovariances, hop=size // 2, local=local)
-        self.margin = size
+        self.frames = partial(LocalCovariances, hop=self.margin // 2, local=local)
+        self.shape = (len(transform.frequencies), len(problem.stems), 4)
+        """That of the spatial covariances."""
+
+    def prepare(self, progress: Progress) -> Start:
+        problem, transform, size = self.observer.problem, self.observer.transform, self.margin
         stft = (
             transform
             if isinstance(transform, Stft)
@@ -77,7 +80,7 @@ class Start:
         spans = self.observer.spans_to_fit()
         pieces = [Observer(problem, stft).analyse(*span) for span in spans]
         values = np.concatenate([piece.tiers[0].values for piece in pieces], axis=-1)
-        members = memberships(values, problem.sources, radians_per_sample(stft), progress)
+        members = memberships(values, sources_of(problem.stems), radians_per_sample(stft), progress)
         if stft is transform:
             spatial = covariances(values, members)
         else:
@@ -91,6 +94,7 @@ class Start:
         self.power = self.covariance[:, 0].mean(axis=-1, dtype=np.float64) + FLOOR
         spatial[..., 0] = np.maximum(spatial[..., 0] * 1.0001, 1e-9 * self.power[:, None])
         self.spatial = spatial
+        return self
 
     def _in_the_bank(self, stft: Stft, piece: Coefficients, masks: np.ndarray) -> np.ndarray:
         """Equation 13's images, made into sound and observed by the filter bank."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from sepstudio.options import option
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.position import Place, sources_of
 from sepstudio.separation.gaussian import kernels
 from sepstudio.separation.gaussian.consistency import filter_twice, steadied
 from sepstudio.separation.gaussian.em import floors
@@ -17,7 +18,13 @@ from sepstudio.separation.gaussian.model import GaussianModel, Observer
 from sepstudio.separation.method import Method, Problem
 from sepstudio.transforms.base import Bins, Tier, radians_per_sample
 
+# The weights of a bin's neighbours in frequency and time. One bin cannot tell three sources apart.
 _NEIGHBOURS = (0.3, 0.5)
+# The Wiener filter gains from a window a little longer than the sparsest.
+_STRETCH = 1.15
+# As for DUET, how far a source strays from its direction follows the width of the peaks, up to
+# a share at which the direction would no longer count.
+_LEAK, _MOST_LEAK = 1e-4, 0.3
 
 
 @dataclass(frozen=True)
@@ -32,16 +39,15 @@ class LocalSettings:
 
 
 def fit(problem: Problem, settings: LocalSettings, progress: Progress) -> GaussianModel:
-    transform = problem.transform_for(stretch=1.15)
-    # As for DUET, how far a source strays from its direction follows the width of the peaks.
-    leak = min(1e-4 * problem.scene.spread**3, 0.3)
+    transform = problem.transform_for(stretch=_STRETCH)
+    leak = min(_LEAK * problem.scene.spread**3, _MOST_LEAK)
     spatial = with_unit_trace(
-        directions(problem.sources, radians_per_sample(transform)) / (1 + leak)
+        directions(sources_of(problem.stems), radians_per_sample(transform)) / (1 + leak)
     )
 
     def split(tier: Tier) -> Bins:
         covariance, own = observed(tier.values, *_NEIGHBOURS), spatial[tier.bands]
-        variances = np.repeat(covariance[:, :1] / len(problem.sources), len(problem.sources), 1)
+        variances = np.repeat(covariance[:, :1] / len(problem.stems), len(problem.stems), 1)
         floor = floors(len(own))
         kernels.iterate(covariance, variances, own, floor, settings.variance_steps, True, False)
         return filtered(tier.values, steadied(variances), own, floor)
@@ -56,4 +62,5 @@ LOCAL_GAUSSIAN = Method(
     "Wiener filters from each bin's neighbourhood. The best for panned and delayed sources.",
     LocalSettings,
     fit,
+    Place,
 )

@@ -10,13 +10,14 @@ import numpy as np
 from sepstudio.audio.clip import Samples
 from sepstudio.locate.evidence import sampled_spans
 from sepstudio.locate.source import Source, fold_angle
-from sepstudio.separation.binwise import Steering
+from sepstudio.locate.steering import Steering
+from sepstudio.separation.cues.position import Place, sources_of
 from sepstudio.separation.gaussian.matrices import principal
-from sepstudio.separation.method import Model, Problem
+from sepstudio.separation.method import Arrays, Model, Problem
 from sepstudio.transforms.base import Bins, Coefficients, Transform, block_length
 
-_SECONDS_FITTED = 30
-_MOST_VALUES = 12_000_000
+# Fitting on this much at most keeps its time and memory the same for a file of any length.
+_SECONDS_FITTED, _MOST_VALUES = 30, 12_000_000
 
 
 class Observer:
@@ -32,10 +33,10 @@ class Observer:
 
     def spans_to_fit(self) -> list[tuple[int, int]]:
         """A bounded, well-spread part of the stretch to be fitted."""
-        clip, count = self.problem.clip, len(self.problem.sources)
+        clip, count = self.problem.clip, len(self.problem.stems)
         seconds = min(_SECONDS_FITTED, _MOST_VALUES / (2 * clip.rate * max(count, 3)))
         size = max(3 * clip.rate, 24 * self.transform.longest_window)
-        return sampled_spans(clip, size, seconds, self.problem.region, joined=True)
+        return sampled_spans(clip, size, seconds, self.problem.split.region, joined=True)
 
     def sample(self) -> Bins:
         """The frames to fit on, shape (2, F, T), for a transform with one tier."""
@@ -52,19 +53,25 @@ class GaussianModel(Model):
         separate: Callable[[Coefficients], Coefficients],
         margin: int,
         spatial: np.ndarray | None = None,
+        learned: Arrays | None = None,
     ) -> None:
         """`margin` is how many samples around a span have a say in it."""
-        self.sources = observer.problem.sources
+        self.stems, self._learned = observer.problem.stems, learned or {}
+        sources = sources_of(self.stems)
         self.block = max(block_length(observer.transform), 2 ** (8 * margin).bit_length())
         self.frequencies = observer.transform.frequencies
         self.spatial = spatial
         """The learned spatial covariances, shape (F, J, 4)."""
         self._observer, self._separate, self._margin = observer, separate, margin
         self._steering = None
-        if any(source.width for source in self.sources):
-            self._steering = Steering.of(self.sources, observer.transform)
+        if any(source.width for source in sources):
+            self._steering = Steering.of(sources, observer.transform)
         if spatial is not None:
-            self.sources = tuple(self._relocated(spatial))
+            moved = zip(self.stems, self._relocated(spatial), strict=True)
+            self.stems = tuple(stem.having(Place.of(source)) for stem, source in moved)
+
+    def learned(self) -> Arrays:
+        return self._learned
 
     def render(self, start: int, stop: int) -> Samples:
         observer = self._observer
@@ -94,7 +101,9 @@ class GaussianModel(Model):
         omega = 2 * np.pi / rate * self.frequencies[heard]
         shifts = np.linspace(-1, 1, 41) * rate / 32000
         turns = np.exp(1j * np.outer(shifts, omega))
-        for source, learned in zip(self.sources, spatial[heard].swapaxes(0, 1), strict=True):
+        for source, learned in zip(
+            sources_of(self.stems), spatial[heard].swapaxes(0, 1), strict=True
+        ):
             corner = (learned[:, 2] + 1j * learned[:, 3]) / learned[:, 0]
             inverted = source.angle != fold_angle(source.angle)
             fit = (turns @ (corner * np.exp(1j * omega * source.delay))).real * (

@@ -9,14 +9,13 @@ import numpy as np
 from sepstudio.kernels import across_bands
 from sepstudio.options import option
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.position import Place
 from sepstudio.separation.gaussian import kernels
 from sepstudio.separation.gaussian.em import floors, learn, traced
-from sepstudio.separation.gaussian.initialisation import (
-    Start,
-)
+from sepstudio.separation.gaussian.initialisation import Start
 from sepstudio.separation.gaussian.matrices import full, outer, principal
 from sepstudio.separation.gaussian.model import GaussianModel
-from sepstudio.separation.method import Method, Problem
+from sepstudio.separation.method import Arrays, Method, Problem
 from sepstudio.transforms.base import Coefficients
 
 # The rank-1 model's noise falls between these shares of each band's power.
@@ -39,18 +38,16 @@ def _ones(covariance: np.ndarray, spatial: np.ndarray) -> np.ndarray:
 
 
 def fit_full_rank(problem: Problem, settings: PaperSettings, progress: Progress) -> GaussianModel:
-    start = Start(problem, settings.covariance == "local", progress.part(0, 0.7))
-    observer = start.observer
-    frames_of = start.frames
-    spatial = start.spatial
-    floor = floors(len(start.spatial))
-    learn(
-        start.covariance,
-        _ones(start.covariance, spatial),
-        spatial,
-        settings.iterations,
-        progress.part(0.7, 1),
-    )
+    start = Start(problem, settings.covariance == "local")
+
+    def em() -> Arrays:
+        spatial = start.prepare(progress.part(0, 0.7)).spatial
+        variances = _ones(start.covariance, spatial)
+        learn(start.covariance, variances, spatial, settings.iterations, progress.part(0.7, 1))
+        return {"spatial": spatial}
+
+    learned, frames_of = problem.recall(em, spatial=start.shape), start.frames
+    spatial, floor = learned["spatial"], floors(start.shape[0])
 
     def separate(mixture: Coefficients) -> Coefficients:
         frames = frames_of(mixture)
@@ -60,22 +57,25 @@ def fit_full_rank(problem: Problem, settings: PaperSettings, progress: Progress)
         )
         return frames.images(variances, spatial, floor)
 
-    return GaussianModel(observer, separate, start.margin, spatial)
+    return GaussianModel(start.observer, separate, start.margin, spatial, learned)
 
 
 def fit_rank_one(problem: Problem, settings: PaperSettings, progress: Progress) -> GaussianModel:
-    start = Start(problem, settings.covariance == "local", progress.part(0, 0.7))
-    observer, frames_of = start.observer, start.frames
-    mixing = principal(start.spatial) * np.sqrt(2 * start.spatial[..., :1])
-    schedule = np.geomspace(*_ANNEALING, settings.iterations + 1)[:, None] * start.power
-    spatial = outer(mixing)
-    variances = _ones(start.covariance, start.spatial)
-    noise = schedule[0].copy()
-    for step in traced(
-        start.covariance, variances, spatial, noise, settings.iterations, progress.part(0.7, 1)
-    ):
-        mixing = rank_one_step(start.covariance, variances, mixing, noise)
-        spatial[:], noise[:] = outer(mixing), schedule[step + 1]
+    start = Start(problem, settings.covariance == "local")
+    annealing = np.geomspace(*_ANNEALING, settings.iterations + 1)[:, None]
+
+    def em() -> Arrays:
+        start.prepare(progress.part(0, 0.7))
+        mixing = principal(start.spatial) * np.sqrt(2 * start.spatial[..., :1])
+        spatial, variances = outer(mixing), _ones(start.covariance, start.spatial)
+        noise, stage = annealing[0] * start.power, progress.part(0.7, 1)
+        for step in traced(start.covariance, variances, spatial, noise, settings.iterations, stage):
+            mixing = rank_one_step(start.covariance, variances, mixing, noise)
+            spatial[:], noise[:] = outer(mixing), annealing[step + 1] * start.power
+        return {"spatial": spatial, "power": start.power}
+
+    learned = problem.recall(em, spatial=start.shape, power=start.shape[:1])
+    spatial, schedule, frames_of = learned["spatial"], annealing * learned["power"], start.frames
     sums_shape = (*spatial.shape[:2], spatial.shape[1] + 1, 4)
 
     def separate(mixture: Coefficients) -> Coefficients:
@@ -83,9 +83,9 @@ def fit_rank_one(problem: Problem, settings: PaperSettings, progress: Progress) 
         shares = _ones(frames.covariance, spatial)
         for level in schedule[:-1]:
             kernels.rank_one_sums(frames.covariance, shares, spatial, level, np.empty(sums_shape))
-        return frames.images(shares, spatial, noise)
+        return frames.images(shares, spatial, schedule[-1])
 
-    return GaussianModel(observer, separate, start.margin, spatial)
+    return GaussianModel(start.observer, separate, start.margin, spatial, learned)
 
 
 def rank_one_step(
@@ -112,6 +112,7 @@ FULL_RANK = Method(
     "Duong et al.'s model of reverberant sources, fitted by EM.",
     PaperSettings,
     fit_full_rank,
+    Place,
 )
 RANK_ONE = Method(
     "rank-1",
@@ -119,4 +120,5 @@ RANK_ONE = Method(
     "Duong et al.'s EM with one mixing vector for each source and band.",
     PaperSettings,
     fit_rank_one,
+    Place,
 )

@@ -15,6 +15,7 @@ import numpy as np
 from sepstudio.kernels import across_bands
 from sepstudio.options import option
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.position import Place, sources_of
 from sepstudio.separation.gaussian import kernels
 from sepstudio.separation.gaussian.alignment import align
 from sepstudio.separation.gaussian.consistency import filter_twice
@@ -22,14 +23,22 @@ from sepstudio.separation.gaussian.em import floors, learn
 from sepstudio.separation.gaussian.matrices import directions, filtered, observed, with_unit_trace
 from sepstudio.separation.gaussian.mixture import cluster, share_activity
 from sepstudio.separation.gaussian.model import GaussianModel, Observer
-from sepstudio.separation.method import Method, Problem
+from sepstudio.separation.method import Arrays, Method, Problem
 from sepstudio.transforms.base import Bins, Tier, radians_per_sample
 
+# A window must hold most of a room's response, so it is longer than the sparsest. In seconds.
+_STRETCH, _SHORTEST_WINDOW = 1.8, 0.16
+# The weights of a bin's neighbours. They are small, since the clusters already pool the bins.
 _NEIGHBOURS = (0.1, 0.1)
 # The share of a source that comes straight from its marker, before anything is learned.
 _DIRECT = 0.55
-_SHARED_STEPS = 5
-_RENDERING_STEPS = 3
+# A marker draws its cluster as so many bins would: firmly until the bands are aligned, then less.
+_FIRST_PULL, _LATER_PULL = 10.0, 3.0
+# Steady music calls for long windows, and its activity says less than its direction does. So the
+# markers count in the alignment as this many hertz over the width of a band.
+_TRUST_HERTZ = 1.9
+# Rounds of sharing activity between bands. Rendering needs fewer, as its clusters stand still.
+_SHARED_STEPS, _RENDERING_STEPS = 5, 3
 
 
 @dataclass(frozen=True)
@@ -44,22 +53,15 @@ class RoomSettings:
 
 
 def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> GaussianModel:
-    transform = problem.transform_for(stretch=1.8, shortest=0.16, only_stft=True)
-    observer = Observer(problem, transform)
-    values = observer.sample()
-    markers = directions(problem.sources, radians_per_sample(transform))
-    shapes, levels, posteriors = _clusters(
-        values, markers, transform.frequencies[1], progress.part(0, 0.7)
+    transform = problem.transform_for(_STRETCH, _SHORTEST_WINDOW, only_stft=True)
+    observer, size = Observer(problem, transform), (len(transform.frequencies), len(problem.stems))
+    learned = problem.recall(
+        partial(_learn, observer, settings, progress),
+        shapes=(*size, 3),
+        levels=size,
+        spatial=(*size, 4),
     )
-    spatial, covariance = with_unit_trace(shapes), observed(values, *_NEIGHBOURS)
-    learn(
-        covariance,
-        _variances(posteriors, covariance),
-        spatial,
-        settings.room_iterations,
-        progress.part(0.7, 1),
-    )
-    spatial /= spatial[..., :1]
+    shapes, levels, spatial = learned["shapes"], learned["levels"], learned["spatial"]
 
     def split(tier: Tier) -> Bins:
         points = _points(tier.values)
@@ -75,7 +77,19 @@ def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> Gaussia
         return filtered(tier.values, variances, spatial, floor)
 
     separate = partial(filter_twice, split, spatial, transform)
-    return GaussianModel(observer, separate, 3 * transform.longest_window, spatial)
+    return GaussianModel(observer, separate, 3 * transform.longest_window, spatial, learned)
+
+
+def _learn(observer: Observer, settings: RoomSettings, progress: Progress) -> Arrays:
+    values, transform = observer.sample(), observer.transform
+    markers = directions(sources_of(observer.problem.stems), radians_per_sample(transform))
+    shapes, levels, posteriors = _clusters(
+        values, markers, transform.frequencies[1], progress.part(0, 0.7)
+    )
+    spatial, covariance = with_unit_trace(shapes), observed(values, *_NEIGHBOURS)
+    variances = _variances(posteriors, covariance)
+    learn(covariance, variances, spatial, settings.room_iterations, progress.part(0.7, 1))
+    return {"shapes": shapes, "levels": levels, "spatial": spatial / spatial[..., :1]}
 
 
 def _clusters(
@@ -89,16 +103,15 @@ def _clusters(
     shapes, levels = anchors.copy(), np.ones(anchors.shape[:2], np.float32)
     priors = np.ones((*levels.shape, points.shape[-1]), np.float32)
     posteriors = np.empty_like(priors)
-    across_bands(cluster, points, shapes, priors, anchors, 10.0, 4, posteriors)
-    # Steady music calls for long windows, and its activity says less than its direction does.
-    trust = 1.9 / band_hertz
+    across_bands(cluster, points, shapes, priors, anchors, _FIRST_PULL, 4, posteriors)
+    trust = _TRUST_HERTZ / band_hertz
     whitened_anchors = _whitened(anchors, diffuse).swapaxes(1, 2)
     bias = trust * _whitened(shapes, diffuse) @ whitened_anchors
     order = np.arange(len(shapes))[:, None], align(posteriors, bias, band_hertz)
     shapes, posteriors = shapes[order], posteriors[order]
     for _ in progress.over(range(_SHARED_STEPS)):
         share_activity(posteriors, levels, True, priors)
-        across_bands(cluster, points, shapes, priors, anchors, 3.0, 2, posteriors)
+        across_bands(cluster, points, shapes, priors, anchors, _LATER_PULL, 2, posteriors)
     return shapes, levels, posteriors
 
 
@@ -126,5 +139,6 @@ ROOM = Method(
     "Learns how each source reaches the microphones, echoes and all. The best for real rooms.",
     RoomSettings,
     fit,
-    only_stft=True,
+    Place,
+    transforms="stft",
 )

@@ -9,15 +9,16 @@ import numpy as np
 
 from sepstudio.audio.clip import Samples, excerpt
 from sepstudio.audio.tracks import Tracks
-from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.filter import Filter, at_their_filters, filter_channels, filters_for
+from sepstudio.separation.cues.position import Place
 from sepstudio.separation.gaussian import kernels
 from sepstudio.separation.gaussian.baselines import nearest_only, sparsest_pair
 from sepstudio.separation.gaussian.em import floors
 from sepstudio.separation.gaussian.matrices import filtered, observed, outer
 from sepstudio.separation.gaussian.model import GaussianModel, Observer
 from sepstudio.separation.known.ctf import transfer_functions
-from sepstudio.separation.method import Method, NoSettings, Problem
+from sepstudio.separation.method import Method, NoSettings, Problem, two_channels
 from sepstudio.transforms.base import Bins, round_size
 from sepstudio.transforms.stft import Stft, StftSettings
 
@@ -34,11 +35,9 @@ class NarrowbandModel(GaussianModel):
     def __init__(
         self, rule: Rule, problem: Problem, settings: NoSettings, progress: Progress
     ) -> None:
-        assert problem.filters is not None
-        filters = problem.filters.responses
+        known = filters_for(problem.clip, problem.stems)
+        filters = known.responses
         size = max(32, round_size(_WINDOW_SECONDS * problem.clip.rate))
-        if problem.clip.channels > 2 and rule is not _masks:
-            raise SepStudioError("this method is for two microphones; CTF-Lasso takes any number")
         stft = Stft(problem.clip.rate, StftSettings(size, "hamming", 50))
         self._leads = np.maximum(np.abs(filters).max(axis=1).argmax(axis=1) - size // 8, 0).tolist()
         heads = [
@@ -55,7 +54,8 @@ class NarrowbandModel(GaussianModel):
             lambda mixture: mixture.map(lambda t: rule(t.values, unit, ctf)),
             size,
         )
-        keys = tuple(source.number for source in problem.sources)
+        self.stems = at_their_filters(problem.stems, known)
+        keys = tuple(stem.number for stem in problem.stems)
         self.dry = Tracks(
             keys, problem.clip.rate, 1, problem.clip.length, self._render_dry, self.block
         )
@@ -97,8 +97,10 @@ BASELINES = tuple(
         f"With known filters: {summary}",
         NoSettings,
         partial(NarrowbandModel, rule),
-        only_stft=True,
-        needs_filters=True,
+        Place,
+        transforms="stft",
+        needs=Filter,
+        channels=filter_channels if rule is _masks else two_channels,
     )
     for name, label, summary, rule in (
         ("known-duet", "DUET, known filters", "one source in each bin.", _masks),

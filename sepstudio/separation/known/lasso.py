@@ -11,6 +11,8 @@ from sepstudio.audio.clip import Samples, spans
 from sepstudio.kernels import in_parallel
 from sepstudio.options import option
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.filter import Filter, filter_channels
+from sepstudio.separation.cues.position import Place
 from sepstudio.separation.gaussian.consistency import steadied
 from sepstudio.separation.known.convolution import Convolution
 from sepstudio.separation.known.ctf import Mixing, transfer_functions
@@ -133,6 +135,8 @@ CTF_LASSO = Method(
     "With known filters: recovers the dry sources, without the room.",
     LassoSettings,
     fit,
-    only_stft=True,
-    needs_filters=True,
+    Place,
+    transforms="stft",
+    needs=Filter,
+    channels=filter_channels,
 )

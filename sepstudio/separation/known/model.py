@@ -8,17 +8,20 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Samples
+from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.tracks import Tracks, store
 from sepstudio.locate.evidence import sampled_spans
 from sepstudio.progress import Progress
-from sepstudio.separation.method import Model, Problem
+from sepstudio.separation.cues.filter import at_their_filters, filters_for
+from sepstudio.separation.method import Arrays, Model, Problem
 
 Solver = Callable[[Samples, Samples, Progress], Samples]
 """From a mixture (I, length) and filters (J, I, taps), both of unit power, to (J, length)."""
 
-_BLOCK_SECONDS = 16
-_FADE_SECONDS = 0.05
+# Blocks bound the memory, and are long beside a room's response. The fade hides their joints.
+_BLOCK_SECONDS, _FADE_SECONDS = 16, 0.05
+# The dry sources are this model. More samples than this would swell a project, and are solved anew.
+_MOST_SAVED = 2**24
 # With more sources than microphones, wrong filters fit too. They show in images that cancel one
 # another, and in phases: the best right filter agrees to 0.25 or more, wrong ones to under 0.08.
 _MOST_ENERGY = 1.25
@@ -32,13 +35,17 @@ class DryModel(Model):
     dry: Tracks
 
     def __init__(self, problem: Problem, solve: Solver, progress: Progress) -> None:
-        assert problem.filters is not None
-        clip, self.sources = problem.clip, problem.sources
-        self._filters = problem.filters.responses
+        clip, filters = problem.clip, filters_for(problem.clip, problem.stems)
+        self.stems, self._filters = at_their_filters(problem.stems, filters), filters.responses
         self.block = max(2**16, 2 ** (4 * self._filters.shape[-1]).bit_length())
-        keys = tuple(source.number for source in self.sources)
-        self.dry = store(keys, clip.rate, 1, clip.length, _solved(problem, solve, progress))
-        self.cautions = self._check(problem)
+        keys = tuple(stem.number for stem in self.stems)
+        kept = problem.recall(dict, dry=(len(keys), 1, clip.length))
+        blocks = [(0, kept["dry"])] if kept else _solved(clip, self._filters, solve, progress)
+        self.dry = store(keys, clip.rate, 1, clip.length, blocks)
+        self.cautions = () if kept else self._check(problem)
+
+    def learned(self) -> Arrays:
+        return {"dry": self.dry.whole()} if len(self.stems) * self.dry.length < _MOST_SAVED else {}
 
     def render(self, start: int, stop: int) -> Samples:
         dry = self.dry.read(start - self._filters.shape[-1] + 1, stop)
@@ -54,7 +61,7 @@ class DryModel(Model):
             whole += float(np.square(mixture, dtype=float).sum())
             parts += (images**2).sum()
             missed += ((mixture - images.sum(axis=0)) ** 2).sum()
-        if _agreement(problem) < _LEAST_AGREEMENT:
+        if _agreement(problem.clip, self._filters[:, :2]) < _LEAST_AGREEMENT:
             sign = "the phases between its channels match none of them"
         elif parts > _MOST_ENERGY * whole:
             sign = f"their images cancel, with {100 * parts / whole:.0f} % of its energy"
@@ -68,10 +75,8 @@ class DryModel(Model):
         )
 
 
-def _agreement(problem: Problem) -> float:
+def _agreement(clip: Clip, filters: Samples) -> float:
     """How well the best filter foretells the phase between two channels, from -1 to 1."""
-    assert problem.filters is not None
-    clip, filters = problem.clip, problem.filters.responses[:, :2]
     span = sampled_spans(clip, 10 * clip.rate, 10, joined=True)[0]
     size = scipy.fft.next_fast_len(span[1] - span[0] + filters.shape[-1], real=True)
     band = slice(200 * size // clip.rate, min(7000 * size // clip.rate, size * 4 // 10))
@@ -85,10 +90,10 @@ def _agreement(problem: Problem) -> float:
     return float(np.cos(heard - foretold).mean(axis=-1).max())
 
 
-def _solved(problem: Problem, solve: Solver, progress: Progress) -> Iterator[tuple[int, Samples]]:
+def _solved(
+    clip: Clip, responses: Samples, solve: Solver, progress: Progress
+) -> Iterator[tuple[int, Samples]]:
     """Blocks overlap by more than the filters' length, and crossfade in the middle of that."""
-    assert problem.filters is not None
-    clip, responses = problem.clip, problem.filters.responses
     gains = np.sqrt((responses.astype(float) ** 2).sum(axis=(1, 2), keepdims=True) / clip.channels)
     filters = (responses / gains).astype(np.float32)
     margin, fade = filters.shape[-1] + clip.rate // 4, round(_FADE_SECONDS * clip.rate)

@@ -11,6 +11,8 @@ import numpy as np
 from sepstudio.audio.clip import Samples
 from sepstudio.options import option
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.filter import Filter, filter_channels
+from sepstudio.separation.cues.position import Place
 from sepstudio.separation.known.convolution import Convolution
 from sepstudio.separation.known.fista import shrink
 from sepstudio.separation.known.model import DryModel
@@ -83,6 +85,8 @@ WIDEBAND_LASSO = Method(
     "With known filters: sparse sources through the exact convolution. Very slow.",
     WidebandSettings,
     fit,
-    only_stft=True,
-    needs_filters=True,
+    Place,
+    transforms="stft",
+    needs=Filter,
+    channels=filter_channels,
 )

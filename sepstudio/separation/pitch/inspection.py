@@ -36,7 +36,7 @@ def inspect(model: PitchModel, frame: int) -> Inspection:
     envelopes = frames.envelopes(np.tile(bins, (*frames.pitches.shape, 1)))[0]
     voices = tuple(
         Voice(
-            model.sources[index].number,
+            model.stems[index].number,
             float(frames.pitches[0, index] * model.bin_hertz),
             bound * model.bin_hertz,
             _decibels(np.diag(source_covariance(frames, 0, index))),

@@ -11,18 +11,20 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Clip, Samples, excerpt
-from sepstudio.errors import SepStudioError
 from sepstudio.locate.channels import downmix
 from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.options import option
 from sepstudio.progress import Progress
-from sepstudio.separation.method import Method, Model, Problem
+from sepstudio.separation.cues.pitch import PitchTrack, contours_of
+from sepstudio.separation.method import Method, Model, Problem, every_channel
 from sepstudio.separation.pitch.fitting import FitOptions, FrameModel
 from sepstudio.transforms.base import Bins, Coefficients, Tier
 from sepstudio.transforms.frames import cut_frames, frames_over
 from sepstudio.transforms.stft import Stft, StftSettings
 
+# Above this, harmonics smear into one another, and the sound is shared out instead.
 _MODELLED_HZ = 4800
+# Frames that are fitted together: few, so that an edit is heard soon.
 _CHUNK = 16
 # Unvoiced sound belongs to a source that is voiced within about this many frames of it.
 _CONTEXT = 8
@@ -30,6 +32,7 @@ _REMEMBERED_BYTES = 2**27
 # Pitch moves within a frame: by the track's own slope, and by this share that no track shows.
 _JITTER = 0.004
 _SLOPE = 1.3
+# Shares of what the combs leave. A source between its voiced frames is likeliest to be a consonant.
 _VOICED_CLAIM, _UNVOICED_CLAIM = 0.03, 0.1
 
 
@@ -66,11 +69,11 @@ _remembering = threading.Lock()
 
 class PitchModel(Model):
     def __init__(self, problem: Problem, settings: PitchSettings, progress: Progress) -> None:
-        if len(problem.contours) != len(problem.sources) or not problem.contours:
-            raise SepStudioError("the sources have no pitch tracks")
-        self.sources, self.block = problem.sources, 2**16
-        self._clip, self._settings, self._weights = problem.clip, settings, downmix(problem.clip)
-        self._contours = [contour.hertz for contour in problem.contours]
+        self.stems, self.block = problem.stems, 2**16
+        clip, pair = problem.clip, problem.split.pair
+        self._clip, self._settings = clip, settings
+        self._weights = downmix(clip.stereo(pair)) @ clip.folding(pair)
+        self._contours = [contour.hertz for contour in contours_of(problem.stems).values()]
         # Hann windows a quarter apart add up to a constant: equation 1.
         self._stft = Stft(problem.clip.rate, StftSettings(4 * pitch_hop(problem.clip.rate)))
         self.bin_hertz = float(self._stft.frequencies[1])
@@ -163,6 +166,9 @@ PITCH = Method(
     "For one microphone: follows each source's pitch, and filters by its harmonics and envelope.",
     PitchSettings,
     PitchModel,
+    PitchTrack,
+    channels=every_channel,
     live=True,
-    by_pitch=True,
+    own_proposal=True,
+    transforms="own",
 )

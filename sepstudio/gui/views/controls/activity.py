@@ -5,21 +5,21 @@ from __future__ import annotations
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
 
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.buttons import icon_button
 from sepstudio.gui.views.controls.labels import Elided
+from sepstudio.gui.workers import Workers
 from sepstudio.kernels import compiling
 
 
 class Activity(QWidget):
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, workers: Workers) -> None:
         super().__init__()
-        self._studio = studio
+        self._workers = workers
         self.label = Elided()
         self.progress = QProgressBar(textVisible=False)
         self.progress.setAccessibleName("Progress")
         self.progress.setFixedSize(110, 10)
-        self.cancel = icon_button("close-circle-outline", "Cancel", studio.cancel)
+        self.cancel = icon_button("close-circle-outline", "Cancel", workers.cancel)
         row = QHBoxLayout(self)
         row.setContentsMargins(6, 0, 0, 0)
         row.addWidget(self.progress)
@@ -27,11 +27,11 @@ class Activity(QWidget):
         row.addWidget(self.label, 1)
         self._again = QTimer(self, singleShot=True, interval=400)  # The compiler reports nothing.
         self._again.timeout.connect(self._refresh)
-        studio.activity_changed.connect(self._refresh)
+        workers.changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        worker = next((worker for worker in self._studio.workers if worker.busy), None)
+        worker = self._workers.first_busy
         for widget in (self.progress, self.cancel):
             if widget.isHidden() == (worker is not None):
                 widget.setVisible(worker is not None)

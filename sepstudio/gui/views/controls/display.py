@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.gui.models.document import Document
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.buttons import menu_button
 from sepstudio.gui.views.controls.fields import choice_box
@@ -28,9 +28,9 @@ LEFT, RIGHT = -2, -3
 class Display(QWidget):
     changed = Signal()
 
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, document: Document) -> None:
         super().__init__()
-        self._studio = studio
+        self._document = document
         self.signal = having(QComboBox(), toolTip="What the spectrogram shows")
         self.signal.setAccessibleName("Signal shown")
         self.signal.setSizeAdjustPolicy(
@@ -62,7 +62,7 @@ class Display(QWidget):
         row.addWidget(button)
 
         self._list_signals()
-        studio.document.changed.connect(self._list_signals)
+        document.changed.connect(self._list_signals)
         for changed in (
             self.signal.currentIndexChanged,
             self.colour_map.currentIndexChanged,
@@ -78,9 +78,9 @@ class Display(QWidget):
         return self.signal.currentData()
 
     def _list_signals(self) -> None:
-        state = self._studio.state
+        tree = self._document.tree
         entries = {MIXTURE: "Mixture", LEFT: "Left channel", RIGHT: "Right channel"}
-        entries |= {key: state.label(key) for key in state.keys if state.sources}
+        entries |= {key: tree.label(key) for key in tree.leaves if tree.root.stems}
         listed = [
             (self.signal.itemData(i), self.signal.itemText(i)) for i in range(self.signal.count())
         ]

@@ -9,21 +9,21 @@ from PySide6.QtWidgets import (
     QTableView,
 )
 
+from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.runs import SORT_ROLE
-from sepstudio.gui.runner import Runner
 from sepstudio.project.run import Run
 
 
 class RunsTable(QTableView):
     """Selecting a run plays it."""
 
-    def __init__(self, runner: Runner) -> None:
+    def __init__(self, results: Results) -> None:
         super().__init__()
         self.setAccessibleName("Runs")
-        self._runner = runner
+        self._results = results
         self._following = False
         self.sorted = QSortFilterProxyModel(self)
-        self.sorted.setSourceModel(runner.model)
+        self.sorted.setSourceModel(results.runs)
         self.sorted.setSortRole(SORT_ROLE)
         self.setModel(self.sorted)
         self.setSortingEnabled(True)
@@ -41,7 +41,7 @@ class RunsTable(QTableView):
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self.selectionModel().selectionChanged.connect(self._pick)
-        runner.changed.connect(self._follow)
+        results.changed.connect(self._follow)
         self._follow()
 
     def runs(self) -> list[Run]:
@@ -49,15 +49,15 @@ class RunsTable(QTableView):
         rows = (
             self.sorted.mapToSource(self.sorted.index(r, 0)) for r in range(self.sorted.rowCount())
         )
-        return [self._runner.model.runs[index.row()] for index in rows]
+        return [self._results.runs.runs[index.row()] for index in rows]
 
     def _pick(self) -> None:
         rows = self.selectionModel().selectedRows()
         if rows and not self._following and self.hasFocus():
-            self._runner.pick(self.runs()[rows[0].row()])
+            self._results.pick(self.runs()[rows[0].row()])
 
     def _follow(self) -> None:
-        self._following, run = True, self._runner.run
+        self._following, run = True, self._results.run
         if run:
             self.selectRow(self.runs().index(run))
         else:

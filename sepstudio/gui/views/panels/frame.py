@@ -5,8 +5,8 @@ from __future__ import annotations
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from sepstudio.gui.audition import Audition
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.models.results import Results
 from sepstudio.gui.views.controls.labels import faint, placeholder
 from sepstudio.gui.views.plots.curves import Curve, Curves
 from sepstudio.gui.workers import Worker
@@ -19,9 +19,10 @@ _UNVOICED = "No source is voiced at the playhead. Click on a pitch track to see 
 
 
 class FrameInspector(QWidget):
-    def __init__(self, studio: Studio, audition: Audition) -> None:
+    def __init__(self, results: Results, audition: Audition) -> None:
         super().__init__()
-        self._studio, self._audition = studio, audition
+        self.setAccessibleName("Frame")
+        self._results, self._audition = results, audition
         self._worker = Worker(self)
         self.plot, self.figures = Curves("Frame at the playhead"), faint(wrap=True)
         self.plot.setToolTip(
@@ -36,21 +37,21 @@ class FrameInspector(QWidget):
         column.addWidget(self.plot, 1)
         column.addWidget(self.figures)
         column.addWidget(self._empty, 1)
-        for changed in (studio.previewed, audition.moved, audition.changed):
+        for changed in (results.changed, audition.moved, audition.changed):
             changed.connect(self._inspect)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._inspect()
 
     def _inspect(self) -> None:
-        preview = self._studio.preview
+        fit = self._results.fit
         if not self.isVisible() or self._audition.playing:
             return
-        if preview is None or not isinstance(model := preview.model, PitchModel):
+        if fit is None or not isinstance(model := fit.model, PitchModel):
             self._worker.cancel()
             self._show_instead("There is no pitch track to show.")
             return
-        frame = round(self._audition.player.position / pitch_hop(preview.problem.clip.rate))
+        frame = round(self._audition.player.position / pitch_hop(fit.clip.rate))
         self._worker.submit(
             "Inspecting", lambda _: inspect(model, frame), self._show, interrupt=False
         )

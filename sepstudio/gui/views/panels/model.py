@@ -6,13 +6,13 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
-from sepstudio.gui.runner import Runner
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.results import Results
+from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.plots.curves import Curve, Curves
 from sepstudio.gui.views.plots.plot import Plot, colour_table, show_image
-from sepstudio.locate.source import pair_up
+from sepstudio.separation.cues.filter import Filter, filters_of
 from sepstudio.separation.gaussian.model import GaussianModel
 from sepstudio.separation.known.ctf import ctf_picture
 from sepstudio.separation.method import Trace
@@ -25,9 +25,10 @@ _DEPTH = 60
 
 
 class ModelPanel(QWidget):
-    def __init__(self, studio: Studio, runner: Runner) -> None:
+    def __init__(self, results: Results, stems: StemsModel) -> None:
         super().__init__()
-        self._studio, self._runner = studio, runner
+        self.setAccessibleName("Model")
+        self._results, self._stems = results, stems
         self.choice = QComboBox()
         self.choice.setAccessibleName("What to show of the model")
         self.choice.addItems([FIT, LEVEL, PHASE, RESPONSES, CTF])
@@ -45,38 +46,37 @@ class ModelPanel(QWidget):
             column.addWidget(widget, 1)
         for changed in (
             self.choice.currentIndexChanged,
-            runner.changed,
-            studio.model.selected_changed,
+            results.changed,
+            stems.selected_changed,
         ):
             changed.connect(self._refresh)
-        runner.traced.connect(self._follow_fit)
         self._refresh()
 
     def _refresh(self) -> None:
-        run = self._runner.run
+        fit = self._results.fit
+        fit = None if fit is None or fit.preview else fit
         choice = self.choice.currentText()
-        filters = self._studio.state.filters
-        selected = self._studio.model.selected
-        wanted = (run, choice, filters, selected and selected.number)
+        filters = [stem.cue(Filter) for stem in self._stems.document.split.stems]
+        selected = self._stems.selected
+        wanted = (fit, choice, filters, selected and selected.number)
         if wanted == self._shown:
             return
         self._shown = wanted
-        plan = run.plan if run else None
         self.plot.setAccessibleName(choice)
         self._reveal(self._empty)
         self._empty.setText(_KNOWING if choice in (RESPONSES, CTF) else _LEARNING)
         if choice in (RESPONSES, CTF):
             self._show_filters(choice)
-        elif choice == FIT and plan and plan.trace:
-            self._show_trace(plan.trace)
-        elif choice != FIT and plan and isinstance(plan.model, GaussianModel):
-            self._show_differences(plan.model, choice)
+        elif choice == FIT and fit and fit.record.trace:
+            self._show_trace(fit.record.trace)
+        elif choice != FIT and fit and isinstance(fit.model, GaussianModel):
+            self._show_differences(fit.model, choice)
 
     def _reveal(self, shown: QWidget) -> None:
         for widget in (self.plot, self.picture, self._empty):
             widget.setVisible(widget is shown)
 
-    def _follow_fit(self, trace: Trace) -> None:
+    def follow_fit(self, trace: Trace) -> None:
         self._shown = None
         self._show_trace(trace)
 
@@ -90,9 +90,9 @@ class ModelPanel(QWidget):
         if model.spatial is None:
             return
         hertz, level, phase = model.differences()
-        rows = zip(self._runner.sources, level if choice == LEVEL else phase, strict=True)
+        rows = zip(model.stems, level if choice == LEVEL else phase, strict=True)
         curves = [Curve(hertz / 1000, values, source.number, dots=True) for source, values in rows]
-        if selected := self._studio.model.selected:
+        if selected := self._stems.selected:
             curves = [curve for curve in curves if curve.source == selected.number]
         label, reach = (
             ("Right over left (dB)", 20) if choice == LEVEL else ("Right − left (°)", 180)
@@ -101,11 +101,10 @@ class ModelPanel(QWidget):
         self._reveal(self.plot)
 
     def _show_filters(self, choice: str) -> None:
-        filters, sources = self._studio.state.filters, self._studio.state.sources
-        if filters is None or not sources:
+        stems = [stem for stem in self._stems.document.split.stems if stem.cue(Filter)]
+        if (filters := filters_of(stems)) is None:
             return
-        pairs = pair_up(sources, filters.positions)
-        responses = {sources[index].number: filters.responses[f] for index, f in pairs.items()}
+        responses = {s.number: each for s, each in zip(stems, filters.responses, strict=True)}
         if choice == RESPONSES:
             times = np.arange(filters.responses.shape[-1]) / filters.rate
             top = np.abs(filters.responses).max()
@@ -117,7 +116,7 @@ class ModelPanel(QWidget):
             self.plot.show_curves(curves, "Time (s)", "Source (left, right)")
             self._reveal(self.plot)
             return
-        selected = self._studio.model.selected
+        selected = self._stems.selected
         response = responses.get(selected.number if selected else 0, next(iter(responses.values())))
         levels, (first, last) = ctf_picture(response, filters.rate)
         area = QRectF(first, 0, last - first, filters.rate / 2000)

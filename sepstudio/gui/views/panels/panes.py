@@ -8,12 +8,12 @@ from functools import partial
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.document import Document
 from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.concentration import Concentration, concentration
-from sepstudio.separation.survey import build_transform
+from sepstudio.separation.analysis import build_transform
 from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 _EXPLANATION = (
@@ -25,12 +25,12 @@ _EXPLANATION = (
 class Pane(QWidget):
     """One representation of the open recording, kept in step with the settings."""
 
-    def __init__(self, studio: Studio, spectrogram: Spectrogram) -> None:
+    def __init__(self, document: Document, spectrogram: Spectrogram) -> None:
         super().__init__()
         self.spectrogram = spectrogram
         self.title, self.figures = heading(""), Elided()
         self.figures.setToolTip(_EXPLANATION)
-        self._studio = studio
+        self._document = document
         self._measuring = Worker(self)
         self._shown: object = None
         header = QHBoxLayout()
@@ -45,7 +45,7 @@ class Pane(QWidget):
         column.addWidget(spectrogram, 1)
 
     def show_representation(self, name: str, compared: bool) -> None:
-        recording, settings = self._studio.recording, self._studio.state.settings
+        recording, settings = self._document.recording, self._document.split.settings
         representation = REPRESENTATIONS[name]
         wanted: object = (recording, name, settings.group(representation.settings), compared)
         if recording is None or wanted == self._shown:
@@ -57,8 +57,8 @@ class Pane(QWidget):
             label.setText(text)
             label.setVisible(compared)
         try:
-            transform = build_transform(recording.clip, settings, name)
-        except SepStudioError as error:  # For the one in use, the survey tells the user.
+            transform = build_transform(recording.heard, settings, name)
+        except SepStudioError as error:  # For the one in use, the analysis tells the user.
             self.figures.setText(str(error))
             self.spectrogram.show_transform(None, representation.scale)
             return
@@ -75,9 +75,9 @@ class Pane(QWidget):
 class Panes(QWidget):
     """One pane, two, or all six."""
 
-    def __init__(self, studio: Studio, new_spectrogram: Callable[[], Spectrogram]) -> None:
+    def __init__(self, document: Document, new_spectrogram: Callable[[], Spectrogram]) -> None:
         super().__init__()
-        self._new_pane = lambda: Pane(studio, new_spectrogram())
+        self._new_pane = lambda: Pane(document, new_spectrogram())
         self.panes = [self._new_pane()]
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)

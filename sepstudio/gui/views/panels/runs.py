@@ -12,18 +12,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.runs import FIRST_SCORE, HEADINGS
-from sepstudio.gui.runner import Runner
 from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.controls.runs_table import RunsTable
 from sepstudio.project.run import Run
 
 
 class RunsPanel(QWidget):
-    def __init__(self, runner: Runner, compare: QAction) -> None:
+    def __init__(self, results: Results, compare: QAction) -> None:
         super().__init__()
-        self._runner = runner
-        self.table = RunsTable(runner)
+        self._results = results
+        self.table = RunsTable(results)
         for column in range(FIRST_SCORE + 1, len(HEADINGS)):
             self.table.hideColumn(column)
         self._empty = placeholder("Every separation is kept here, to hear again and to compare.")
@@ -31,24 +31,24 @@ class RunsPanel(QWidget):
         row.addWidget(button := QPushButton("Compare methods"))
         button.clicked.connect(compare.trigger)
         row.addStretch()
-        self._restore = self._button(row, "Restore", runner.restore)
+        self._restore = self._button(row, "Restore", results.restore)
         self._restore.setToolTip("Go back to this run's settings and sources")
-        self._delete = self._button(row, "Delete", runner.delete)
+        self._delete = self._button(row, "Delete", results.runs.remove)
         column_layout = QVBoxLayout(self)
         column_layout.setContentsMargins(4, 4, 4, 4)
         column_layout.addWidget(self.table, 1)
         column_layout.addWidget(self._empty, 1)
         column_layout.addLayout(row)
-        runner.changed.connect(self._refresh)
+        results.changed.connect(self._refresh)
         self._refresh()
 
     def _button(self, row: QHBoxLayout, text: str, act: Callable[[Run], None]) -> QPushButton:
         row.addWidget(button := QPushButton(text))
-        button.clicked.connect(lambda: act(self._runner.run) if self._runner.run else None)
+        button.clicked.connect(lambda: act(self._results.run) if self._results.run else None)
         return button
 
     def _refresh(self) -> None:
-        run, some = self._runner.run, bool(self._runner.model.runs)
+        run, some = self._results.run, bool(self._results.runs.runs)
         self.table.setVisible(some)
         self._empty.setVisible(not some)
         self._restore.setEnabled(run is not None and run.state is not None)

@@ -7,8 +7,9 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QFrame, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
+from sepstudio.gui.models.finder import Finder
+from sepstudio.gui.models.results import Results
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.option_field import OptionField
 from sepstudio.gui.views.plots.band_plot import BandPlot
 from sepstudio.options import Value
@@ -16,10 +17,10 @@ from sepstudio.separation.settings import OPTIONS
 
 
 class SettingsForm(QScrollArea):
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, finder: Finder, results: Results) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self._studio = studio
+        self._finder, self._results = finder, results
         self.fields = {key: OptionField(option) for key, option in OPTIONS.items()}
         self.advanced = having(QToolButton(), text="Advanced", checkable=True, autoRaise=True)
         self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -34,24 +35,24 @@ class SettingsForm(QScrollArea):
                     self._form.addRow(OPTIONS[key].label, field)
                     self._form.labelForField(field).setToolTip(field.toolTip())
                     field.edited.connect(partial(self._edit, key))
-        self.bands = BandPlot(studio)
+        self.bands = BandPlot(finder)
         column = QVBoxLayout(content := QWidget())
         column.addLayout(self._form)
         column.addWidget(self.bands)
         column.addStretch()
         self.setWidget(content)
         self._shown: object = None
-        studio.document.changed.connect(self._refresh)
-        studio.previewed.connect(self._refresh)
+        finder.document.changed.connect(self._refresh)
+        results.changed.connect(self._refresh)
         self._refresh()
 
     def _edit(self, key: str, value: Value) -> None:
-        settings = self._studio.state.settings.with_value(key, value)
-        self._studio.change_settings(f"Set {OPTIONS[key].label.lower()}", settings)
+        settings = self._finder.document.split.settings.with_value(key, value)
+        self._finder.change_settings(f"Set {OPTIONS[key].label.lower()}", settings)
 
     def _refresh(self) -> None:
-        settings, unfolded = self._studio.state.settings, self.advanced.isChecked()
-        relevant = settings.in_effect(self._studio.method_name)
+        settings, unfolded = self._finder.document.split.settings, self.advanced.isChecked()
+        relevant = settings.in_effect(self._results.method, drawing=True)
         if (relevant, unfolded) == self._shown:
             return
         self._shown = (relevant, unfolded)

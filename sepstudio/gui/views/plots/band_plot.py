@@ -10,10 +10,10 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QGraphicsItem
 
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.plot import Plot, pen
-from sepstudio.separation.survey import build_transform
+from sepstudio.separation.analysis import build_transform
 from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 _OTHERS = ("stft", "mel", "bark", "erb", "cqt")
@@ -22,14 +22,14 @@ _OTHERS = ("stft", "mel", "bark", "erb", "cqt")
 class BandPlot(Plot):
     """The representation in use, and faintly the other scales with as many bands."""
 
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, finder: Finder) -> None:
         super().__init__("Centre frequency of each band")
         self.setFixedHeight(150)
         self.label_axes(left="Centre (kHz)", bottom="Band number")
         self.plotItem.layout.setContentsMargins(1, 8, 14, 1)
-        self._studio = studio
+        self._finder = finder
         self._drawn: list[QGraphicsItem] = []
-        studio.surveyed.connect(self._draw)
+        finder.changed.connect(self._draw)
         self.restyle()
 
     def restyle(self) -> None:
@@ -37,23 +37,22 @@ class BandPlot(Plot):
         self._draw()
 
     def describe(self, point: QPointF) -> str:
-        if self._studio.survey is None:
+        if self._finder.analysis is None:
             return ""
-        centres = self._studio.survey.transform.frequencies
+        centres = self._finder.analysis.transform.frequencies
         band = min(max(round(point.x()), 0), len(centres) - 1)
         return f"band {band}   {centres[band]:.1f} Hz"
 
     def _draw(self) -> None:
         self.discard(self._drawn)
-        survey = self._studio.survey
-        recording = self._studio.recording
-        settings = self._studio.state.settings
-        if survey is None or recording is None:
+        found = self._finder.analysis
+        settings = self._finder.document.split.settings
+        if found is None:
             return
-        own = survey.transform.frequencies / 1000
+        own = found.transform.frequencies / 1000
         for name in _OTHERS:
             with contextlib.suppress(SepStudioError):
-                centres = build_transform(recording.clip, settings, name).frequencies / 1000
+                centres = build_transform(found.clip, settings, name).frequencies / 1000
                 self._curve(np.linspace(0, len(own) - 1, len(centres)), centres, colours().line, 1)
         self._curve(np.arange(len(own)), own, colours().accent, 2)
         label = (

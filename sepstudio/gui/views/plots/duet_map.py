@@ -8,7 +8,7 @@ import scipy
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QMouseEvent, QPainterPath, QWheelEvent
 
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.markers import Markers
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.marker import BESIDE, Ghost, Marker
 from sepstudio.gui.views.plots.plot import colour_table, show_image
@@ -26,8 +26,8 @@ class DuetMap(SourceMap):
 
     shows_delay = True
 
-    def __init__(self, studio: Studio) -> None:
-        super().__init__("Attenuation-delay histogram", studio)
+    def __init__(self, markers: Markers) -> None:
+        super().__init__("Attenuation-delay histogram", markers)
         self.label_axes(
             bottom="Level of right over left (dB)", left="Right lags by (samples)", right="ms"
         )
@@ -37,13 +37,13 @@ class DuetMap(SourceMap):
         self._framed: object = None
         self.restyle()
 
-    def show_survey(self) -> None:
+    def show_analysis(self) -> None:
         self._frame_sources()
         self.draw_sources()
 
     def draw_sources(self) -> None:
-        positions = [source.position for source in self.model.sources]
-        if positions != self._framed and self.model.held is None:
+        positions = [source.position for source in self.markers.sources]
+        if positions != self._framed and self.stems.held is None:
             self._framed = positions
             if not all(self.box.viewRect().contains(self.place(p)) for p in positions):
                 self._frame_sources()
@@ -80,10 +80,8 @@ class DuetMap(SourceMap):
         return path
 
     def describe(self, point: QPointF) -> str:
-        if self.studio.recording is None:
-            return ""
         angle, delay = self.position_at(point, Position(45))
-        milliseconds = 1000 * delay / self.studio.recording.clip.rate
+        milliseconds = 1000 * delay / self.markers.rate
         return (
             f"pan {angle:.1f}°   {level_difference(angle):+.1f} dB   "
             f"{delay:+.2f} samples   {milliseconds:+.3f} ms"
@@ -94,7 +92,7 @@ class DuetMap(SourceMap):
         self._grabbed = point
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
-        if self.model.selected is not None:
+        if self.markers.selected is not None:
             super().drag(start, point, event)
             return
         moved = self.box.viewRect().translated(self._grabbed - point)
@@ -108,16 +106,16 @@ class DuetMap(SourceMap):
 
     def _frame_sources(self) -> None:
         """Show every angle, unless the sources would then lie on top of one another."""
-        angles = [fold_angle(source.angle) for source in self.model.sources]
+        angles = [fold_angle(source.angle) for source in self.markers.sources]
         crowded = len(angles) > 3 and max(angles) - min(angles) < 25
-        furthest = max((abs(source.delay) for source in self.model.sources), default=0)
-        rate = self.studio.recording.clip.rate if self.studio.recording else 0
+        furthest = max((abs(source.delay) for source in self.markers.sources), default=0)
+        rate = self.markers.rate
         reach = max(_LEAST_DELAY, rate / 5000, 1.5 * furthest)
         self._look((min(angles) - 9, max(angles) + 9) if crowded else _ANGLES, (-reach, reach))
 
     def _look(self, angles: Span, delays: Span) -> None:
-        searched = self.studio.maps.duet.delays[-1] if self.studio.maps else _FAR
-        limit = max(searched, _LEAST_DELAY, *(1.5 * abs(s.delay) for s in self.model.sources))
+        searched = self.markers.maps.duet.delays[-1] if self.markers.maps else _FAR
+        limit = max(searched, _LEAST_DELAY, *(1.5 * abs(s.delay) for s in self.markers.sources))
         left, right = within(angles, _ANGLES, 8)
         self.box.setRange(xRange=(left, right), yRange=within(delays, (-limit, limit), 1))
         step = 6 if right - left > 60 else 2 if right - left > 20 else 1
@@ -129,9 +127,9 @@ class DuetMap(SourceMap):
         self._show_heights()
 
     def _show_heights(self) -> None:
-        maps, recording = self.studio.maps, self.studio.recording
+        maps = self.markers.maps
         self._image.setVisible(maps is not None)
-        if maps is None or recording is None:
+        if maps is None:
             return
         delays, (low, high) = maps.duet.delays, self.box.viewRange()[1]
         step = delays[1] - delays[0]
@@ -144,4 +142,4 @@ class DuetMap(SourceMap):
         delays = delays[seen]
         area = QRectF(-0.5, delays[0] - step / 2, 91, len(delays) * step)
         show_image(self._image, heights, colour_table(colours().ramp), area)
-        self.plotItem.getAxis("right").setScale(1000 / recording.clip.rate)
+        self.plotItem.getAxis("right").setScale(1000 / self.markers.rate)

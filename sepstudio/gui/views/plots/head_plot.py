@@ -9,24 +9,24 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainterPath
 from PySide6.QtWidgets import QGraphicsItem
 
-from sepstudio.gui.audition import Audition
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import Plot, pen
 
 
 class HeadPlot(Plot):
-    def __init__(self, studio: Studio, audition: Audition) -> None:
+    def __init__(self, stems: StemsModel, audition: Audition) -> None:
         super().__init__("Stems around the listener")
         self.setToolTip("Drag a stem around the head, or select it and use the arrow keys.")
         self.make_plan()
-        self._studio, self._audition = studio, audition
+        self._stems, self._document, self._audition = stems, stems.document, audition
         self._drawn: list[QGraphicsItem] = []
         self._gesture: object = None
         self.box.sigResized.connect(lambda: self.box.setRange(QRectF(-1.3, -1.2, 2.6, 2.4)))
-        studio.document.changed.connect(self._draw)
-        studio.model.selected_changed.connect(self._draw)
+        stems.document.changed.connect(self._draw)
+        stems.selected_changed.connect(self._draw)
         self.restyle()
 
     def restyle(self) -> None:
@@ -41,15 +41,15 @@ class HeadPlot(Plot):
         return f"{abs(azimuth):.0f}° to the {'left' if azimuth < 0 else 'right'}"
 
     def sources_shown(self) -> Sequence[int]:
-        return self._studio.state.keys[:-1]
+        return list(self._document.state.placements())
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         near = [
             number
-            for number, azimuth in self._studio.state.placements().items()
+            for number, azimuth in self._document.state.placements().items()
             if QLineF(self.to_pixel(_place(azimuth)), event.position()).length() < RADIUS + 4
         ]
-        self._studio.model.select(near[-1] if near else None)
+        self._stems.select(near[-1] if near else None)
         self._gesture = object()
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
@@ -63,11 +63,11 @@ class HeadPlot(Plot):
             self._move(lambda azimuth: azimuth + turn)
 
     def _move(self, change: Callable[[float], float]) -> None:
-        source, state = self._studio.model.selected, self._studio.state
-        if source is not None:
+        source, state = self._stems.selected, self._document.state
+        if source is not None and source.number in state.placements():
             azimuth = (change(state.placements()[source.number]) + 180) % 360 - 180
             moved = state.with_azimuth(source.number, azimuth)
-            self._studio.document.edit(f"Place {source.label}", moved, self._gesture)
+            self._document.edit(f"Place {source.label}", moved, self._gesture)
             self._audition.hear("headphones")
 
     def _draw(self) -> None:
@@ -90,8 +90,8 @@ class HeadPlot(Plot):
         ]
         for words, x, y in (("front", 0, 0.6), ("left", -0.62, 0), ("right", 0.62, 0)):
             self._drawn.append(self.text(words, x, y, (0.5, 0.5)))
-        selected = self._studio.model.selected
-        for number, azimuth in self._studio.state.placements().items():
+        selected = self._stems.selected
+        for number, azimuth in self._document.state.placements().items():
             marker = Marker(
                 number, _place(azimuth), selected is not None and selected.number == number
             )

@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
 from sepstudio.gui.theme import colours, source_colour, translucent
+from sepstudio.separation.tree import is_rest
 
 RADIUS = 9.0
 BESIDE = QPointF(11, -14)
@@ -24,7 +25,7 @@ def paint_badge(painter: QPainter, centre: QPointF, number: int, selected: bool 
     painter.setFont(font)
     painter.setPen(QColor("#101216"))
     square = QRectF(centre.x() - RADIUS, centre.y() - RADIUS, 2 * RADIUS, 2 * RADIUS)
-    painter.drawText(square, Qt.AlignmentFlag.AlignCenter, str(number) if number > 0 else "R")
+    painter.drawText(square, Qt.AlignmentFlag.AlignCenter, "R" if is_rest(number) else str(number))
     painter.restore()
 
 

@@ -10,16 +10,18 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem
 
-from sepstudio.gui.audition import Audition
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.models.finder import Finder
+from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.locate.pitch.edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
-from sepstudio.locate.pitch.salience import PITCHES, pitch_hop
+from sepstudio.locate.pitch.salience import PITCHES, Candidates, pitch_hop
 from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour
+from sepstudio.separation.cues.pitch import PitchAnalysis, PitchTrack, contours_of
 from sepstudio.transforms.scales import Scale
 
 _MOST_COLUMNS = 2000
@@ -29,7 +31,9 @@ _GRAB_OCTAVES = 0.15
 class PitchPlot(TimePlot):
     """Heights are octaves: the binary logarithm of Hz."""
 
-    def __init__(self, studio: Studio, viewpoint: Viewpoint, audition: Audition) -> None:
+    def __init__(
+        self, stems: StemsModel, finder: Finder, viewpoint: Viewpoint, audition: Audition
+    ) -> None:
         axis = FrequencyAxis()
         axis.warp = Scale(lambda hertz: np.log2(np.maximum(hertz, 1e-3)), np.exp2)
         super().__init__("Pitch tracks", viewpoint, audition, left=axis)
@@ -37,17 +41,27 @@ class PitchPlot(TimePlot):
         self.add_colour_bar("Salience", relative=True)
         self.box.setYRange(*np.log2(ANY_PITCH))
         self.tool = "move"
-        self._studio = studio
+        self._stems, self._finder, self._document = stems, finder, stems.document
         self._image = self.image()
         self._drawn: list[QGraphicsItem] = []
         self._gesture: object = None
         self._before, self._last = UNVOICED, QPointF()
-        studio.surveyed.connect(self.follow_viewpoint)
-        studio.document.changed.connect(self._draw_tracks)
-        studio.model.selected_changed.connect(self._draw_tracks)
+        finder.changed.connect(self.follow_viewpoint)
+        stems.document.focus_changed.connect(self._draw_tracks)
+        stems.document.changed.connect(self._draw_tracks)
+        stems.selected_changed.connect(self._draw_tracks)
         audition.changed.connect(self._draw_tracks)
         audition.moved.connect(lambda: None if audition.playing else self._draw_tracks())
         self.restyle()
+
+    @property
+    def contours(self) -> dict[int, Contour]:
+        return contours_of(self._document.split.stems) if self._finder.kind is PitchTrack else {}
+
+    @property
+    def candidates(self) -> Candidates | None:
+        found = self._finder.analysis
+        return found.candidates if isinstance(found, PitchAnalysis) else None
 
     def frame_at(self, seconds: float) -> int:
         return max(0, round(min(seconds, self.viewpoint.duration) / self._step))
@@ -65,7 +79,7 @@ class PitchPlot(TimePlot):
 
     def follow_viewpoint(self) -> None:
         super().follow_viewpoint()
-        found = self._studio.survey.candidates if self._studio.survey else None
+        found = self.candidates
         self._image.setVisible(found is not None)
         if found is not None:
             seen = self._seen()
@@ -82,11 +96,11 @@ class PitchPlot(TimePlot):
         return f"{point.x():.3f} s   {2 ** point.y():.1f} Hz"
 
     def sources_shown(self) -> Sequence[int]:
-        return self._studio.state.keys[:-1]
+        return list(self.contours)
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         super().press(point, event)
-        model, contours = self._studio.model, self._studio.state.contours
+        model, contours = self._stems, self.contours
         frame = self.frame_at(point.x())
         near = {
             number: np.abs(np.log2(around + 1e-3) - point.y()).min(initial=9)
@@ -107,11 +121,11 @@ class PitchPlot(TimePlot):
         self._before = contours.get(model.selected.number, UNVOICED) if model.selected else UNVOICED
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
-        source = self._studio.model.selected
+        source = self._stems.selected
         if self._gesture is None or source is None:
             super().drag(start, point, event)
             return
-        self._studio.model.hold(source.number)
+        self._stems.hold(source.number)
         if self.tool == "move":
             phrase = phrase_at(self._before, self.frame_at(start.x()))
             contour = scaled(self._before, phrase, 2 ** (point.y() - start.y()))
@@ -120,26 +134,26 @@ class PitchPlot(TimePlot):
                 (self.frame_at(p.x()), 2 ** min(p.y(), 20) * (self.tool == "draw"))
                 for p in (self._last, point)
             )
-            contour = drawn(self._studio.state.contours.get(source.number, UNVOICED), a, b)
+            contour = drawn(self.contours.get(source.number, UNVOICED), a, b)
         self._last = point
-        state = self._studio.state.with_contours({source.number: contour})
-        self._studio.document.edit(f"{self.tool.capitalize()} pitch", state, self._gesture)
+        text = f"{self.tool.capitalize()} pitch"
+        self._stems.set_cues({source.number: PitchTrack(contour)}, text, self._gesture)
 
     def release(self, point: QPointF, dragged: bool) -> None:
-        self._studio.model.hold(None)
+        self._stems.hold(None)
         super().release(point, dragged)
 
     def _select_by_range(self, hertz: float) -> None:
-        state, model = self._studio.state, self._studio.model
-        middles = {n: typical_pitch(state.contours.get(n, UNVOICED)) for n in state.keys[:-1]}
+        model = self._stems
+        middles = {number: typical_pitch(contour) for number, contour in self.contours.items()}
         if middles:
             model.select(min(middles, key=lambda number: abs(np.log(middles[number] / hertz))))
         else:
-            model.refused.emit("There is no source. Add one with the + button first.")
+            self._document.refused.emit("There is no source. Add one with the + button first.")
 
     @property
     def _step(self) -> float:
-        rate = self._studio.recording.clip.rate if self._studio.recording else 16000
+        rate = self._document.recording.clip.rate if self._document.recording else 16000
         return pitch_hop(rate) / rate
 
     def _seen(self) -> slice:
@@ -149,8 +163,8 @@ class PitchPlot(TimePlot):
 
     def _draw_tracks(self) -> None:
         self.discard(self._drawn)
-        selected = self._studio.model.selected
-        for number, contour in self._studio.state.contours.items():
+        selected = self._stems.selected
+        for number, contour in self.contours.items():
             self._draw_track(number, contour, selected is not None and selected.number == number)
 
     def _draw_track(self, number: int, contour: Contour, selected: bool) -> None:

@@ -11,7 +11,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.markers import Markers
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import Ghost, Marker
 from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
@@ -31,8 +31,8 @@ class ScatterMap(SourceMap):
 
     shows_delay = False
 
-    def __init__(self, studio: Studio) -> None:
-        super().__init__("Scatter plot of directions", studio)
+    def __init__(self, markers: Markers) -> None:
+        super().__init__("Scatter plot of directions", markers)
         self.make_plan()
         self.add_colour_bar("Density", relative=True)
         self.plotItem.layout.setContentsMargins(2, 9, 3, 9)
@@ -41,8 +41,8 @@ class ScatterMap(SourceMap):
         self.box.sigResized.connect(self._frame)
         self.restyle()
 
-    def show_survey(self) -> None:
-        shades, maps = colours(), self.studio.maps
+    def show_analysis(self) -> None:
+        shades, maps = colours(), self.markers.maps
         table = colour_table(shades.ramp)
         self.discard(self._scenery)
         self._image.setVisible(maps is not None)
@@ -73,8 +73,7 @@ class ScatterMap(SourceMap):
 
     def draw_ghost(self, true: Position, found: Source | None) -> None:
         """Unless the ghosts would lie on top of one another; the other map still shows them."""
-        truth = self.studio.recording.truth if self.studio.recording else None
-        angles = sorted(position.angle for position in (truth and truth.positions) or ())
+        angles = sorted(position.angle for position in self.markers.true_positions)
         if all(b - a > 2 * _CROWDED for a, b in itertools.pairwise(angles)):
             error = angle_error(true, found) if found else "missed"
             self.keep(Ghost(_point(true.angle, _MARKER_RADIUS), error, below=False))
@@ -85,7 +84,7 @@ class ScatterMap(SourceMap):
     def place(self, position: Position) -> QPointF:
         """From left to right, each marker takes the outermost ring on which there is room."""
         last_on_ring: dict[int, float] = {}
-        for other in sorted({position, *(source.position for source in self.model.sources)}):
+        for other in sorted({position, *(source.position for source in self.markers.sources)}):
             ring = next(
                 n for n in itertools.count() if other.angle - last_on_ring.get(n, -999) >= _CROWDED
             )
@@ -116,8 +115,8 @@ class ScatterMap(SourceMap):
     def describe(self, point: QPointF) -> str:
         words = f"pan {self.position_at(point, Position(45)).angle:.1f}°"
         radius = math.hypot(point.x(), point.y())
-        if self.studio.maps is not None and radius <= 1:
-            words += f"   {self.studio.maps.floor * (1 - radius):.0f} dB"
+        if self.markers.maps is not None and radius <= 1:
+            words += f"   {self.markers.maps.floor * (1 - radius):.0f} dB"
         return words
 
     def _frame(self) -> None:

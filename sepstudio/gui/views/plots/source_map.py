@@ -10,11 +10,10 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainterPath
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.markers import Markers
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import RADIUS
 from sepstudio.gui.views.plots.plot import Plot, colour_table, pen
-from sepstudio.locate.peaks import climb
 from sepstudio.locate.source import WIDEST, Position, Source, fold_angle, pair_up
 
 HINT = (
@@ -36,29 +35,32 @@ class SourceMap(Plot):
 
     shows_delay: bool
 
-    def __init__(self, name: str, studio: Studio) -> None:
+    def __init__(self, name: str, markers: Markers) -> None:
         super().__init__(name)
-        self.studio = studio
-        self.model = studio.model
+        self.markers, self.stems = markers, markers.stems
         self.drawn: list[QGraphicsItem] = []
         self._gesture: object = None
         self._resizing = False
         self._offset = QPointF()
         self._nudging = object()
-        for changed in (self.model.dataChanged, self.model.rowsInserted, self.model.rowsRemoved):
+        document = markers.document
+        for changed in (
+            document.changed,
+            document.focus_changed,
+            document.truth_changed,
+            self.stems.selected_changed,
+        ):
             changed.connect(self.draw_sources)
-        self.model.selected_changed.connect(self.draw_sources)
-        studio.truth_changed.connect(self.draw_sources)
-        studio.surveyed.connect(self.show_survey)
+        markers.finder.changed.connect(self.show_analysis)
 
-    def show_survey(self) -> None:
+    def show_analysis(self) -> None:
         """Draw the background, and the sources over it."""
         raise NotImplementedError
 
     def restyle(self) -> None:
         super().restyle()
         self.set_colour_bar(colour_table(colours().ramp), 0, 1)
-        self.show_survey()
+        self.show_analysis()
 
     def place(self, position: Position) -> QPointF:
         """Where a marker goes."""
@@ -90,14 +92,12 @@ class SourceMap(Plot):
 
     def draw_sources(self) -> None:
         self.discard(self.drawn)
-        truth = self.studio.recording.truth if self.studio.recording else None
-        if truth is not None and truth.positions is not None:
-            nearest = pair_up(truth.positions, self.model.sources)
-            for index, position in enumerate(truth.positions):
-                found = self.model.sources[nearest[index]] if index in nearest else None
-                self.draw_ghost(position, found)
-        for source in self.model.sources:
-            colour, selected = source_colour(source.number), source == self.model.selected
+        sources, truth = self.markers.sources, self.markers.true_positions
+        nearest = pair_up(truth, sources) if truth else {}
+        for index, position in enumerate(truth):
+            self.draw_ghost(position, sources[nearest[index]] if index in nearest else None)
+        for source in sources:
+            colour, selected = source_colour(source.number), source == self.markers.selected
             if source.width is not None:
                 fill = translucent(colour, 0.25 if selected else 0.14)
                 area = self.reach(source, source.width)
@@ -110,35 +110,35 @@ class SourceMap(Plot):
         self.drawn.append(item)
 
     def sources_shown(self) -> Sequence[int]:
-        return self.studio.state.keys[:-1]
+        return [source.number for source in self.markers.sources]
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         source, self._resizing = self._under(event.position())
-        self.model.select(source.number if source else None)
+        self.stems.select(source.number if source else None)
         self._gesture = object() if source else None
         moving = source is not None and self.shows_delay and not self._resizing
         self._offset = self.place(source.position) - point if source and moving else QPointF()
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
-        source = self.model.selected
+        source = self.markers.selected
         if source is None or self._gesture is None:
             return
-        self.model.hold(source.number)
+        self.stems.hold(source.number)
         position = self.position_at(point + self._offset, source.position)
         if self._resizing:
             apart = abs((position.angle - source.angle + 90) % 180 - 90)
             width = min(max(round(apart, 1), 0.5), WIDEST)
-            self.model.change(replace(source, width=width), "Set width of", self._gesture)
+            self.markers.change(replace(source, width=width), "Set width of", self._gesture)
         else:
             angle, delay = self._snapped(position, event)
-            self.model.change(replace(source, angle=angle, delay=delay), "Move", self._gesture)
+            self.markers.change(replace(source, angle=angle, delay=delay), "Move", self._gesture)
 
     def release(self, point: QPointF, dragged: bool) -> None:
         self._gesture = None
-        self.model.hold(None)
+        self.stems.hold(None)
 
     def double_click(self, point: QPointF, event: QMouseEvent) -> None:
-        on_marker = any(self.on_marker(s.position, event.position()) for s in self.model.sources)
+        on_marker = any(self.on_marker(s.position, event.position()) for s in self.markers.sources)
         if on_marker or not self.box.viewRect().contains(point):
             self.press(point, event)
             return
@@ -146,10 +146,10 @@ class SourceMap(Plot):
         position = self.position_at(point, Position(45))
         peak = self._nearest_peak(position)
         free = not any(
-            self.touches(source.position, event.position()) for source in self.model.sources
+            self.touches(source.position, event.position()) for source in self.markers.sources
         )
         near = free and self.touches(peak, event.position())
-        self.model.add(peak if near else self._snapped(position, event), self._gesture)
+        self.markers.add(peak if near else self._snapped(position, event), self._gesture)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
@@ -160,21 +160,21 @@ class SourceMap(Plot):
             self.viewport().setCursor(grip if source else shapes.CrossCursor)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        source, key = self.model.selected, event.key()
+        source, key = self.markers.selected, event.key()
         if Qt.Key.Key_1 <= key <= Qt.Key.Key_9:
-            self.model.select(key - Qt.Key.Key_0)
+            self.stems.select(key - Qt.Key.Key_0)
         elif source is not None and key in _NUDGES:
             far = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
             across, up = _NUDGES[Qt.Key(key)]
             angle = round(source.angle + 0.2 * far * across, 3)
             moved = replace(source, angle=angle, delay=round(source.delay + 0.1 * far * up, 3))
-            self.model.change(moved, "Nudge", (self._nudging, source.number))
+            self.markers.change(moved, "Nudge", (self._nudging, source.number))
         elif source is not None and key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
-            self.model.remove(source)
+            self.stems.remove_selected()
         elif source is not None and key == Qt.Key.Key_W:
-            self.model.toggle_width(source)
+            self.markers.toggle_width()
         elif key == Qt.Key.Key_Escape:
-            self.model.select(None)
+            self.stems.select(None)
         else:
             event.ignore()
 
@@ -182,15 +182,16 @@ class SourceMap(Plot):
         source, _ = self._under(pixel)
         if source is None:
             position = self.position_at(self.to_data(pixel), Position(45))
-            menu.addAction("Add a source here", lambda: self.model.add(position))
+            menu.addAction("Add a source here", lambda: self.markers.add(position))
         else:
-            self.model.select(source.number)
+            self.stems.select(source.number)
             angle, delay = self._nearest_peak(source.position)
             snapped = replace(source, angle=angle, delay=delay)
-            menu.addAction("Snap to the nearest peak", lambda: self.model.change(snapped))
+            menu.addAction("Snap to the nearest peak", lambda: self.markers.change(snapped))
             width = "Remove the width" if source.width else "Give it a width"
-            menu.addAction(width, lambda: self.model.toggle_width(source))
-            menu.addAction("Delete", lambda: self.model.remove(source))
+            menu.addAction(width, self.markers.toggle_width)
+            menu.addSeparator()
+            self.stems.fill_menu(menu, source.number)
         menu.addSeparator()
         super().fill_menu(menu, pixel)
 
@@ -200,12 +201,7 @@ class SourceMap(Plot):
         return Position(round(position.angle, 2), round(position.delay, 2))
 
     def _nearest_peak(self, position: Position) -> Position:
-        survey = self.studio.survey
-        if survey is None or survey.evidence is None:
-            return position
-        if survey.scene.kind == "panned":
-            return climb(survey.evidence.votes, Position(position.angle), delays=False)
-        return climb(survey.evidence.votes, position, delays=self.shows_delay)
+        return self.markers.nearest_peak(position, delays=self.shows_delay)
 
     def on_marker(self, position: Position, pixel: QPointF, beside: QPointF | None = None) -> bool:
         centre = self.to_pixel(self.place(position)) + (beside or QPointF())
@@ -221,7 +217,7 @@ class SourceMap(Plot):
 
     def _under(self, pixel: QPointF) -> tuple[Source | None, bool]:
         """The source at a pixel, and whether it is the edge of its width that is there."""
-        sources = sorted(self.model.sources, key=lambda source: source != self.model.selected)
+        sources = sorted(self.markers.sources, key=lambda source: source != self.markers.selected)
         for grabs in (self.on_marker, self.touches):
             for source in sources:
                 if grabs(source.position, pixel):

@@ -11,9 +11,9 @@ from PySide6.QtGui import QMouseEvent, QShowEvent, QWheelEvent
 
 from sepstudio.audio.clip import Sliceable
 from sepstudio.audio.tracks import MIXTURE, Stack, Tracks
-from sepstudio.gui.audition import Audition
-from sepstudio.gui.runner import Runner
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.models.results import Results
+from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.theme import translucent
 from sepstudio.gui.views.controls.display import LEFT, RIGHT, Display
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
@@ -23,6 +23,7 @@ from sepstudio.gui.views.plots.tint import BY_SOURCE, Owning, Palette, Tinted, t
 from sepstudio.gui.views.plots.viewpoint import Viewpoint, scaled, within
 from sepstudio.gui.views.plots.window_curve import WindowCurve
 from sepstudio.gui.workers import Worker
+from sepstudio.project.state import State
 from sepstudio.transforms.base import Transform
 from sepstudio.transforms.picture import Picture, Viewport, draw
 from sepstudio.transforms.scales import LINEAR, LOGARITHMIC, Scale
@@ -40,8 +41,8 @@ class Spectrogram(TimePlot):
 
     def __init__(
         self,
-        studio: Studio,
-        runner: Runner,
+        results: Results,
+        stems: StemsModel,
         viewpoint: Viewpoint,
         audition: Audition,
         display: Display,
@@ -55,10 +56,10 @@ class Spectrogram(TimePlot):
         self.label_axes(left="Frequency (Hz)")
         self.add_colour_bar("Level (dB)")
         self.drawing, self._tinting = Worker(self), Worker(self, urgent=True)
-        self.drawing.failed.connect(studio.notices.fail)
         self.transform_shown: Transform | None = None
         self._natural_scale: Scale = LINEAR
-        self._studio, self._runner, self._display = studio, runner, display
+        self._results, self._stems, self._display = results, stems, display
+        self._document = results.document
         self._subject: object = None
         self._owned_by: Tracks | None = None
         """The stems that pictures are drawn with. A drag leaves them, to spare a new analysis."""
@@ -73,9 +74,11 @@ class Spectrogram(TimePlot):
         self._settling = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settling.timeout.connect(self._draw)
         self.box.sigResized.connect(self._follow_size)
-        studio.opened.connect(self._clear)
-        self._runner.changed.connect(self._refresh)
-        studio.model.selected_changed.connect(self._tint)
+        self._document.opened.connect(self._clear)
+        results.changed.connect(self._refresh)
+        for changed in (stems.selected_changed, audition.changed):
+            changed.connect(self._tint)
+        self._document.changed.connect(self._follow_mixer)
         display.changed.connect(self._refresh)
         self.restyle()
         self.follow_viewpoint()
@@ -120,14 +123,15 @@ class Spectrogram(TimePlot):
             if 0 <= row < view.rows and 0 <= column < view.columns:
                 words.append(f"{layer.picture.levels[row, column]:.0f} dB")
                 if layer.keys is not None:
-                    words.append(self._studio.state.label(int(layer.keys[row, column])))
+                    words.append(self._document.tree.label(int(layer.keys[row, column])))
                 break
         return "   ".join(words)
 
     def sources_shown(self) -> Sequence[int]:
         display = self._display
         tinted = display.key == MIXTURE and display.colour_map.currentData() == BY_SOURCE
-        return [source.number for source in self._runner.sources] if tinted else ()
+        leaves = self._results.leaves
+        return [stem.number for stem in leaves.stems] if tinted and leaves else ()
 
     def slide(self, by: QPointF) -> None:
         super().slide(by)
@@ -166,11 +170,11 @@ class Spectrogram(TimePlot):
         scale = self._natural_scale
         if scale is LINEAR and self._display.logarithmic.isChecked():
             scale = LOGARITHMIC
-        stems = self._runner.stems if self._display.key >= 0 else None
+        stems = self._heard if self._display.key >= 0 else None
         if (learned := self._learned_stems()) is not None:
             self._owned_by = learned
         subject = (
-            self._studio.envelope,
+            self._document.envelope,
             self.transform_shown,
             scale,
             self._display.key,
@@ -184,18 +188,25 @@ class Spectrogram(TimePlot):
         if scale is not self._axis.warp or self.transform_shown is None:
             self._clear()
             self._axis.warp, self._axis.picture = scale, None
-        if stems is None:
+        if stems is None and self._stems.held is None:
             self.drawing.cancel()
         self._pictures = []
         self.follow_viewpoint()
 
     def _learned_stems(self) -> Tracks | None:
         """The stems in use, if the markers alone do not tell which source owns a bin."""
-        run = self._runner.run
-        learned = run is not None and (
-            self._studio.by_pitch or not (run.plan and run.plan.method.live)
-        )
-        return self._runner.stems if learned and self._display.key == MIXTURE else None
+        fits = self._results.fits
+        root = fits.get(MIXTURE)
+        by_cues = root is not None and root.preview and len(fits) == 1 and root.split.pair is None
+        return self._heard if not by_cues and self._display.key == MIXTURE else None
+
+    @property
+    def _heard(self) -> Tracks | None:
+        return self._results.leaves.heard if self._results.leaves else None
+
+    def _follow_mixer(self, before: State) -> None:
+        if before.strips != self._document.state.strips:
+            self._tint()
 
     def _follow_size(self) -> None:
         if self.size() != self._size:  # Posing resizes only the box.
@@ -207,10 +218,10 @@ class Spectrogram(TimePlot):
             self._settling.start()
 
     def _signal(self) -> Sliceable | None:
-        recording, stems, key = self._studio.recording, self._runner.stems, self._display.key
+        recording, stems, key = self._document.recording, self._heard, self._display.key
         if recording is None:
             return None
-        samples = recording.clip.samples
+        samples = recording.heard.samples
         if key >= 0:
             return Stack(stems, key) if stems is not None and key in stems.keys else None
         return {MIXTURE: samples, LEFT: samples[:1], RIGHT: samples[-1:]}[key]
@@ -246,27 +257,36 @@ class Spectrogram(TimePlot):
         self.drawing.submit("Drawing", work, show, draft=show, interrupt=slow)
 
     def _tint(self) -> None:
-        recording, display, pictures = self._studio.recording, self._display, list(self._pictures)
+        recording, display, pictures = self._document.recording, self._display, list(self._pictures)
         if recording is None or not pictures or not self.isVisible():
             return
-        high = round(20 * math.log10(recording.clip.peak)) + display.ceiling.value()
-        selected = self._studio.model.selected
-        palette = Palette(
-            display.colour_map.currentData(),
-            high - display.span.value(),
-            high,
-            selected.number if selected and display.key == MIXTURE else None,
+        high = round(20 * math.log10(recording.heard.peak)) + display.ceiling.value()
+        tree, mixture = self._document.tree, display.key == MIXTURE
+        selected = self._stems.selected_key if mixture else None
+        lit = frozenset(
+            k for k in tree.keys if selected is not None and tree.host(selected) in tree.path(k)
         )
-        sources = self._runner.sources if self.sources_shown() else ()
-        contours = self._studio.state.request().contours if self._studio.by_pitch else ()
-        only = max(display.key, 0)
-        owning = Owning(sources, contours, self._learned_stems() is not None, only)
+        palette = Palette(display.colour_map.currentData(), high - display.span.value(), high, lit)
+        only, owning = max(display.key, 0), self._owning() if mixture else None
+        owning = owning or Owning((max(display.key, 0),))
         self._tinting.submit(
             "Tinting",
             lambda _: [tint(picture, palette, owning) for picture in pictures],
-            partial(self._show, palette, palette.selected or only),
+            partial(self._show, palette, only if selected is None else tree.host(selected)),
             interrupt=False,
         )
+
+    def _owning(self) -> Owning | None:
+        heard, state = self._heard, self._document.state
+        if heard is None:
+            return None
+        keys, root = heard.keys, self._results.fits.get(MIXTURE)
+        by_cues = None
+        if root is not None and self._learned_stems() is None:
+            keys = tuple(map(state.tree.host, root.tracks.keys))
+            by_cues = partial(root.method.finds.owners, root.split.stems)
+        gains = state.gains(keys) if self.audition.hearing != "mixture" else {}
+        return Owning(keys, by_cues, tuple(gains.get(key, 1.0) for key in keys))
 
     def _show(self, palette: Palette, key: int, layers: list[Tinted]) -> None:
         self.layers = layers

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +12,6 @@ from PySide6.QtGui import QColor
 
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.plot import colour_table
-from sepstudio.locate.pitch.nearest import nearest_harmonics
-from sepstudio.locate.pitch.salience import pitch_hop
-from sepstudio.locate.pitch.tracking import Contour
-from sepstudio.locate.source import Source
-from sepstudio.separation.binwise import Steering
 from sepstudio.transforms.picture import Picture
 
 BY_SOURCE = "sources"
@@ -37,59 +33,42 @@ class Palette:
     colour_map: str
     low: float
     high: float
-    selected: int | None
+    lit: frozenset[int]
+    """If there are any, the other keys are faded."""
 
     def table(self, key: int) -> np.ndarray:
         """The colours from `low` to `high` dB of one source; key 0 is no source."""
         if self.colour_map != BY_SOURCE:
             return _named_table(self.colour_map)
-        return _source_table(key, faded=self.selected not in (None, key))
+        return _source_table(key, faded=bool(self.lit) and key not in self.lit)
 
 
 @dataclass(frozen=True)
 class Owning:
-    """How pixels are given to sources."""
+    """How pixels are given to stems."""
 
-    sources: tuple[Source, ...]
-    contours: tuple[Contour, ...]
-    """One for each source, if they go by pitch."""
-    by_stems: bool
-    """Whether the loudest stem decides, in a picture that was drawn with stems."""
-    rest: int
-    """The key whose colour the other pixels take."""
-
-    def owners(self, picture: Picture) -> np.ndarray | None:
-        """For each pixel an index of `sources`, or their count."""
-        if not self.sources:
-            return None
-        if self.by_stems and picture.owners is not None:
-            return picture.owners
-        view, transform = picture.viewport, picture.transform
-        if not self.contours:
-            return Steering.of(self.sources, transform).owners(picture.values, picture.bands)
-        places = (
-            view.start + (np.arange(view.columns) + 0.5) * (view.stop - view.start) / view.columns
-        )
-        frames = np.rint(places / pitch_hop(transform.rate)).astype(np.intp)
-        hertz = transform.frequencies.astype(np.float32)[picture.bands]
-        return nearest_harmonics(self.contours, frames, hertz)
+    keys: tuple[int, ...]
+    """The last takes the pixels that have no owner."""
+    by_cues: Callable[[Picture], np.ndarray | None] | None = None
+    """Gives each pixel's index among the keys. Without it, the loudest stem decides."""
+    gains: tuple[float, ...] = ()
+    """A pixel is drawn as loud as its owner is heard."""
 
 
 def tint(picture: Picture, palette: Palette, owning: Owning) -> Tinted:
-    shade = (picture.levels - np.float32(palette.low)) * np.float32(
-        255 / (palette.high - palette.low)
-    )
+    owners = owning.by_cues(picture) if owning.by_cues else picture.owners
+    levels, keys = picture.levels, owning.keys
+    owners = None if owners is None or len(keys) == 1 else np.minimum(owners, len(keys) - 1)
+    if owners is not None and any(gain != 1 for gain in owning.gains):
+        levels = levels + (20 * np.log10(np.array(owning.gains, np.float32) + 1e-15)).take(owners)
+    shade = (levels - np.float32(palette.low)) * np.float32(255 / (palette.high - palette.low))
     index = np.clip(shade, 0, 255, out=shade).astype(np.uint16)
-    keys, owners = (
-        [*(source.number for source in owning.sources), owning.rest],
-        owning.owners(picture),
-    )
     if owners is not None:
-        owners = np.minimum(owners, len(keys) - 1)
         index += owners.astype(np.uint16) << 8
-    table = np.concatenate([palette.table(key) for key in keys]).view(np.uint32).ravel()
-    pixels = table.take(index).view(np.uint8).reshape(*index.shape, 4)
-    return Tinted(picture, pixels, None if owners is None else np.array(keys, np.uint8)[owners])
+    tables = [palette.table(key) for key in (keys[-1:] if owners is None else keys)]
+    pixels = np.concatenate(tables).view(np.uint32).ravel().take(index)
+    owned = None if owners is None else np.array(keys, np.int32)[owners]
+    return Tinted(picture, pixels.view(np.uint8).reshape(*index.shape, 4), owned)
 
 
 @functools.cache

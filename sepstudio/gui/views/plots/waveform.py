@@ -8,22 +8,23 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem
 
-from sepstudio.gui.audition import Audition
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.models.document import Document
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 
 class Waveform(TimePlot):
-    def __init__(self, studio: Studio, viewpoint: Viewpoint, audition: Audition) -> None:
+    def __init__(self, document: Document, viewpoint: Viewpoint, audition: Audition) -> None:
         super().__init__("Waveform", viewpoint, audition)
         self.setToolTip("Click to seek. Drag to choose a region to loop.")
-        self.setFixedHeight(62)
+        self.setMinimumHeight(0)
+        self.setFixedHeight(46)
         self.hidden_axes = ("bottom",)
         self.plotItem.hideAxis("bottom")
         self.box.setYRange(-1, 1)
-        self._studio = studio
+        self._document = document
         self._anchor: float | None = None
         self._curves = [pg.PlotCurveItem(antialias=False) for _ in range(2)]
         for curve in self._curves:
@@ -39,10 +40,10 @@ class Waveform(TimePlot):
 
     def follow_viewpoint(self) -> None:
         super().follow_viewpoint()
-        recording, envelope = self._studio.recording, self._studio.envelope
+        recording, envelope = self._document.recording, self._document.envelope
         if recording is None or envelope is None:
             return
-        rate = recording.clip.rate
+        rate = recording.heard.rate
         start, stop = (round(seconds * rate) for seconds in self.viewpoint.time)
         columns = max(16, round(self.box.width() * self.devicePixelRatioF()))
         places, lines = envelope.outline(start, stop, columns)
@@ -51,7 +52,7 @@ class Waveform(TimePlot):
         self._curves[1].setVisible(len(lines) > 1)
         for curve, line, y in zip(self._curves, lines, lanes.values(), strict=False):
             curve.setData(
-                places / rate, y + line.astype(np.float64) / (recording.clip.peak * len(lanes))
+                places / rate, y + line.astype(np.float64) / (recording.heard.peak * len(lanes))
             )
 
     def describe(self, point: QPointF) -> str:

@@ -6,20 +6,22 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QMenu, QToolButton, QVBoxLayout
 
-from sepstudio.gui.audition import Audition
 from sepstudio.gui.dialogs.asking import ask_numbers
+from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.menus import list_choices
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import menu_button, picture_button
 from sepstudio.gui.views.controls.labels import heading
+from sepstudio.gui.views.panels.frame import FrameInspector
 from sepstudio.gui.views.plots.pitch_plot import PitchPlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.locate.pitch.edits import UNVOICED, scaled, swapped, typical_pitch
 from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour, track
+from sepstudio.separation.cues.pitch import PitchTrack
 
 _TOOLS = {
     "move": "Drag a phrase of a track up or down",
@@ -28,11 +30,14 @@ _TOOLS = {
 }
 
 
-class PitchPanel(QWidget):
-    def __init__(self, studio: Studio, viewpoint: Viewpoint, audition: Audition) -> None:
+class PitchEditor(Editor):
+    plot: PitchPlot
+
+    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
         super().__init__()
-        self._studio, self._audition = studio, audition
-        self.plot = PitchPlot(studio, viewpoint, audition)
+        self._stems, self._audition, self._workers = studio.stems, studio.audition, studio.workers
+        self.plot = PitchPlot(studio.stems, studio.finder, viewpoint, studio.audition)
+        self.inspector = FrameInspector(studio.results, studio.audition)
         self._row, group = QHBoxLayout(), QButtonGroup(self)
         self._row.addWidget(heading("Pitch tracks"), 1)
         for tool, tip in _TOOLS.items():
@@ -59,7 +64,7 @@ class PitchPanel(QWidget):
         column.setSpacing(2)
         column.addLayout(self._row)
         column.addWidget(self.plot, 1)
-        studio.model.selected_changed.connect(self._refresh)
+        studio.stems.selected_changed.connect(self._refresh)
         self._refresh()
 
     def _button(self, text: str, tip: str, act: Callable[[], None]) -> QToolButton:
@@ -70,15 +75,15 @@ class PitchPanel(QWidget):
 
     def _refresh(self) -> None:
         for button in self._needing_a_source:
-            button.setEnabled(self._studio.model.selected is not None)
+            button.setEnabled(self._stems.selected is not None)
 
     def _selected(self) -> tuple[int, Contour]:
-        source = self._studio.model.selected
+        source = self._stems.selected
         assert source is not None
-        return source.number, self._studio.state.contours.get(source.number, UNVOICED)
+        return source.number, self.plot.contours.get(source.number, UNVOICED)
 
     def _edit(self, text: str, contours: dict[int, Contour]) -> None:
-        self._studio.document.edit(text, self._studio.state.with_contours(contours))
+        self._stems.set_cues({n: PitchTrack(each) for n, each in contours.items()}, text)
 
     def _transpose(self, factor: float) -> None:
         number, contour = self._selected()
@@ -86,26 +91,24 @@ class PitchPanel(QWidget):
 
     def _list_others(self) -> None:
         self.swaps.clear()
-        others = (s for s in self._studio.state.sources if s.number != self._selected()[0])
+        others = (s for s in self._stems.document.split.stems if s.number != self._selected()[0])
         list_choices(self.swaps, {str(s.number): s.label for s in others}, self._swap)
 
     def _swap(self, key: str) -> None:
         (number, contour) = self._selected()
-        other = self._studio.state.contours.get(int(key), UNVOICED)
+        other = self.plot.contours.get(int(key), UNVOICED)
         pair = swapped(contour, other, self.plot.frame_at(self._audition.seconds))
         self._edit("Swap sources", dict(zip((number, int(key)), pair, strict=True)))
 
     def _set_range(self) -> None:
-        studio, (number, contour) = self._studio, self._selected()
+        number, contour = self._selected()
         note = "All the tracks are found again, which Undo takes back."
         fields = dict(zip(("Lowest (Hz)", "Highest (Hz)"), contour.limits, strict=True))
         given = ask_numbers(self, "Range of pitch", note, fields, ANY_PITCH)
-        found = studio.survey.candidates if studio.survey else None
+        found = self.plot.candidates
         if given is None or found is None:
             return
-        contours = {
-            s.number: studio.state.contours.get(s.number, UNVOICED) for s in studio.state.sources
-        }
+        contours = self.plot.contours
         contours[number] = replace(contour, limits=(min(given), max(given)))
         rising = sorted(contours, key=lambda key: typical_pitch(contours[key]))
         work = partial(track, found, [contours[key].limits for key in rising])
@@ -113,4 +116,4 @@ class PitchPanel(QWidget):
         def done(tracked: tuple[Contour, ...]) -> None:
             self._edit("Set range of pitch", dict(zip(rising, tracked, strict=True)))
 
-        studio.opening.submit("Tracking", work, done)
+        self._workers.loading.submit("Tracking", work, done)

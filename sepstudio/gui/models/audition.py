@@ -1,4 +1,4 @@
-"""Keeps the player in step with the studio, so that edits are heard as they happen."""
+"""Keeps the player in step with the stems, so that edits are heard as they happen."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ from sepstudio.audio.playback import Player
 from sepstudio.audio.responses import Ring
 from sepstudio.audio.tracks import Tracks
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.runner import Runner
-from sepstudio.gui.studio import Studio
+from sepstudio.gui.models.notices import Notices
+from sepstudio.gui.models.results import Results
+from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
 from sepstudio.project.state import State
+from sepstudio.separation.leaves import Leaves
 
 HEARINGS = {
     "mixture": "The recording as it is",
@@ -31,8 +33,10 @@ class Audition(QObject):
     moved = Signal(float)
     """With the playhead, in seconds."""
 
-    def __init__(self, studio: Studio, runner: Runner, player: Player) -> None:
-        super().__init__(studio)
+    def __init__(
+        self, results: Results, stems: StemsModel, notices: Notices, player: Player
+    ) -> None:
+        super().__init__(results)
         self.player = player
         self.playing = False
         self.looping = True
@@ -42,20 +46,21 @@ class Audition(QObject):
         """A key of `HEARINGS`."""
         self.solos_dragged = True
         """All the stems together sound like the mixture, so a drag would otherwise be unheard."""
-        self._studio, self._runner = studio, runner
+        self._results, self._stems, self._notices = results, stems, notices
+        self._document = document = results.document
         self._head: tuple[Path, Ring] | None = None
         self._loading_head = Worker(self)
-        self._loading_head.failed.connect(studio.notices.fail)
+        self._loading_head.failed.connect(notices.fail)
         self._binaural: tuple[object, Tracks] | None = None
         self._rate = 1
         self._mixture: Tracks | None = None
         self._timer = QTimer(self, interval=30)
         self._timer.timeout.connect(self._poll)
-        studio.opened.connect(self._start_over)
-        runner.changed.connect(self.refresh)
-        studio.document.changed.connect(self.refresh)
-        studio.document.changed.connect(self._follow_head)
-        studio.model.held_changed.connect(self.refresh)
+        document.opened.connect(self._start_over)
+        results.changed.connect(self.refresh)
+        document.changed.connect(self.refresh)
+        document.changed.connect(self._follow_head)
+        stems.held_changed.connect(self.refresh)
 
     @property
     def seconds(self) -> float:
@@ -77,7 +82,7 @@ class Audition(QObject):
             try:
                 self.player.play()
             except SepStudioError as error:
-                self._studio.notices.fail(f"Cannot play: {error}. Everything else works.")
+                self._notices.fail(f"Cannot play: {error}. Everything else works.")
                 playing = False
         else:
             self.player.pause(wait=False)
@@ -120,8 +125,9 @@ class Audition(QObject):
     def toggle_drag_solo(self) -> None:
         self.solos_dragged = not self.solos_dragged
 
-    def around_the_head(self, stems: Tracks) -> Tracks:
-        state, sources = self._studio.state, self._runner.sources
+    def around_the_head(self, leaves: Leaves) -> Tracks:
+        stems = leaves.heard
+        state, sources = self._document.state, leaves.stems
         azimuths = estimated_azimuths(sources) | state.placements()
         loaded = self._head is not None and self._head[0] == state.head
         head = self._head[1] if self._head and loaded else spherical_head(stems.rate)
@@ -133,24 +139,26 @@ class Audition(QObject):
         try:
             self.player.use_device(name)
         except SepStudioError as error:
-            self._studio.notices.fail(f"The output was not changed: {error}.")
+            self._notices.fail(f"The output was not changed: {error}.")
 
     def refresh(self) -> None:
         if self._mixture is None:
             return
-        stems = None if self.hearing == "mixture" else self._runner.stems
-        if self.hearing == "dry":
-            stems = self._runner.dry or stems
-        if stems is not None and self.hearing == "headphones":
-            stems = self.around_the_head(stems)
-        gains, held = self._studio.state.gains(stems.keys if stems else ()), self._studio.model.held
-        if self.solos_dragged and held in gains and all(gains.values()):
-            gains = {key: gain * (key == held) for key, gain in gains.items()}
+        leaves, state = self._results.leaves, self._document.state
+        tracks = self._mixture
+        if leaves is not None and self.hearing == "headphones":
+            tracks = self.around_the_head(leaves)
+        elif leaves is not None and self.hearing != "mixture":
+            tracks = (leaves.dry if self.hearing == "dry" else None) or leaves.heard
+        keys = () if tracks is self._mixture else tracks.keys
+        gains, held = state.gains(keys), self._stems.held
+        if self.solos_dragged and held is not None and all(gains.values()):
+            gains = state.gains(keys, solo=held)
         self.player.gains = gains
-        self.player.load(stems or self._mixture)
+        self.player.load(tracks)
 
     def _follow_head(self, before: State | None = None) -> None:
-        path, rate = self._studio.state.head, self._rate
+        path, rate = self._document.state.head, self._rate
         if path is None or (before is not None and before.head == path):
             return
 
@@ -161,10 +169,10 @@ class Audition(QObject):
         self._loading_head.submit("Loading the head", lambda _: measured_head(path, rate), done)
 
     def _start_over(self) -> None:
-        assert self._studio.recording is not None
+        assert self._document.recording is not None
         self.set_playing(False)
         self.player.pause()
-        self._mixture = Tracks.of(self._studio.recording.clip)
+        self._mixture = Tracks.of(self._document.recording.heard)
         self._rate, self._head, self._binaural = self._mixture.rate, None, None
         self._follow_head()
         self.refresh()
@@ -177,7 +185,7 @@ class Audition(QObject):
             self.set_playing(False)
             if self.player.failure is not None:
                 cause = str(self.player.failure).split(" [")[0]
-                self._studio.notices.fail(
+                self._notices.fail(
                     f"Playback stopped: {cause}. If the device was unplugged, choose another "
                     "under Play > Output."
                 )

@@ -1,0 +1,303 @@
+"""The commands of the menu bar, menu by menu."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QMenu, QWidget
+
+from sepstudio.audio.device import device_names
+from sepstudio.errors import SepStudioError
+from sepstudio.gui.commands.exports import Exports
+from sepstudio.gui.commands.filter_loader import FilterLoader
+from sepstudio.gui.commands.opener import Opener
+from sepstudio.gui.commands.preset_menu import PresetMenu
+from sepstudio.gui.commands.project_files import ProjectFiles
+from sepstudio.gui.commands.stem_menu import StemMenu
+from sepstudio.gui.dialogs.asking import show
+from sepstudio.gui.dialogs.comparison import Comparison
+from sepstudio.gui.dialogs.export import ExportDialog
+from sepstudio.gui.dialogs.mix_lab import MixLab
+from sepstudio.gui.menus import Command, Entry, Submenu, list_choices
+from sepstudio.gui.models.markers import Markers
+from sepstudio.gui.preferences import Preferences
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.plots.plot import Plot
+from sepstudio.lab.examples import EXAMPLES
+from sepstudio.separation.cues.filter import filters_of
+
+Key = QKeySequence.StandardKey
+TITLES = ("&File", "&Edit", "&View", "&Play", "&Separate", "&Lab", "&Help")
+
+
+@dataclass(frozen=True)
+class Tools:
+    """What the commands act through."""
+
+    window: QWidget
+    studio: Studio
+    preferences: Preferences
+    opener: Opener
+    project_files: ProjectFiles
+    exports: Exports
+
+
+def commands(tools: Tools) -> dict[str, list[Entry]]:
+    """Those of the menus that need no view."""
+    return {
+        "&File": _file(tools),
+        "&Edit": _edit(tools),
+        "&Play": _play(tools),
+        "&Separate": _separate(tools),
+        "&Lab": _lab(tools),
+    }
+
+
+def _always() -> bool:
+    return True
+
+
+def _export(tools: Tools, what: str) -> None:
+    show(ExportDialog(tools.window, tools.exports, what))
+
+
+def _file(tools: Tools) -> list[Entry]:
+    document, exports, opener = tools.studio.document, tools.exports, tools.opener
+
+    def has_sources() -> bool:
+        return bool(document.tree.root.stems)
+
+    def recent(menu: QMenu) -> None:
+        paths = {str(path): str(path) for path in tools.preferences.recent()}
+        list_choices(menu, paths, lambda path: opener.open([Path(path)]))
+
+    def examples(menu: QMenu) -> None:
+        list_choices(menu, {key: e.recipe.title for key, e in EXAMPLES.items()}, opener.example)
+
+    def plots(menu: QMenu) -> None:
+        shown = {p.accessibleName(): p for p in tools.window.findChildren(Plot) if p.isVisible()}
+        list_choices(
+            menu, {name: f"{name}…" for name in shown}, lambda name: exports.plot(shown[name])
+        )
+
+    return [
+        Command("open", "&Open…", opener.browse, Key.Open, "folder-open-outline", _always),
+        Submenu("recent", "Open &recent", recent),
+        Submenu("examples", "E&xamples", examples),
+        Command("stems", "Start from s&tems…", opener.browse_stems, enabled=_always),
+        Command(
+            "pair", "Open two files as le&ft and right…", opener.left_and_right, enabled=_always
+        ),
+        Command(
+            "channels",
+            "Choose the track and &channels…",
+            opener.choose_channels,
+            enabled=lambda: document.recording and document.recording.clip.file.has_choices,
+        ),
+        Command("record", "Recor&d…", opener.record, "Ctrl+R", "microphone-outline", _always),
+        Command("batch", "&Batch…", opener.batch, enabled=_always),
+        None,
+        Command("save", "&Save project", tools.project_files.save, Key.Save),
+        Command("save as", "Save project &as…", tools.project_files.save_as, "Ctrl+Shift+S"),
+        None,
+        Command(
+            "export",
+            "&Export…",
+            partial(_export, tools, "stems"),
+            "Ctrl+E",
+            "export-variant",
+            has_sources,
+        ),
+        Submenu("plots", "Export a p&lot", plots),
+        Command("peaks", "Export the pea&ks as CSV…", exports.peaks, enabled=has_sources),
+        None,
+        Command("quit", "&Quit", tools.window.close, "Ctrl+Q", enabled=_always),
+    ]
+
+
+def _edit(tools: Tools) -> list[Entry]:
+    stems, finder, history = tools.studio.stems, tools.studio.finder, tools.studio.document.history
+    markers, menu = Markers(stems, finder), StemMenu(stems, tools.studio.runner)
+    stems.menu_wanted.connect(lambda wanted: menu.fill(wanted))
+    add_keys = "Ctrl+Shift+N" if sys.platform == "darwin" else "Ins"  # A Mac has no Ins key.
+    return [
+        Command("undo", "&Undo", history.undo, Key.Undo, enabled=history.canUndo),
+        Command("redo", "&Redo", history.redo, Key.Redo, enabled=history.canRedo),
+        None,
+        Submenu("split", "&Split the stem", menu.list_splits),
+        Submenu("merge", "&Merge the stem", menu.list_merges),
+        None,
+        Command("add", "&Add a source", partial(finder.find_one_more, stems.add), add_keys, "plus"),
+        Command(
+            "delete",
+            "&Delete the source",
+            stems.remove_selected,
+            "",
+            "minus",
+            lambda: stems.selected,
+        ),
+        Command(
+            "width",
+            "Give or remove a &width",
+            markers.toggle_width,
+            icon="arrow-expand-horizontal",
+            enabled=lambda: markers.selected,
+        ),
+        Command("find", "&Find the sources again", finder.propose, "Ctrl+F", "auto-fix"),
+    ]
+
+
+def _play(tools: Tools) -> list[Entry]:
+    audition = tools.studio.audition
+
+    def use_device(name: str) -> None:
+        audition.use_device(name or None)
+        tools.preferences.set("output", audition.player.device or "")
+
+    def outputs(menu: QMenu) -> None:
+        devices = {}
+        try:
+            devices = {"": "The system's default"} | {name: name for name in device_names()}
+        except SepStudioError as error:
+            tools.studio.notices.fail(f"There is no sound: {error}. Everything else works.")
+        list_choices(menu, devices, use_device, audition.player.device or "")
+
+    return [
+        Command(
+            "play",
+            "&Play or pause",
+            lambda: audition.set_playing(not audition.playing),
+            "Space",
+            "play",
+        ),
+        Command("rewind", "Back to the &start", audition.rewind, "Home", "skip-previous"),
+        Command(
+            "loop",
+            "&Loop",
+            lambda: audition.set_looping(not audition.looping),
+            "L",
+            "repeat",
+            checked=lambda: audition.looping,
+        ),
+        Command(
+            "region",
+            "&Clear the region",
+            partial(audition.set_region, None),
+            enabled=lambda: audition.region,
+        ),
+        None,
+        Command("compare", "Switch between &mixture and stems", audition.toggle_mixture, "B"),
+        Command(
+            "solo",
+            "Solo a source while it is &dragged",
+            audition.toggle_drag_solo,
+            checked=lambda: audition.solos_dragged,
+        ),
+        None,
+        Submenu("outputs", "&Output", outputs),
+    ]
+
+
+def _separate(tools: Tools) -> list[Entry]:
+    studio, loader = tools.studio, FilterLoader(tools.window, tools.studio, tools.preferences)
+
+    document = studio.document
+    presets = PresetMenu(tools.window, studio, tools.preferences.home / "presets")
+
+    def fit_on_region() -> None:
+        span = None if document.split.region else studio.audition.span
+        studio.finder.change("Set what to fit on", replace(document.split, region=span))
+
+    def lab_has_filters() -> bool:
+        truth = document.recording.truth if document.recording else None
+        return truth is not None and truth.filters is not None and truth.filters.shape[1] > 1
+
+    return [
+        Command("separate", "&Separate", tools.studio.runner.separate, "Ctrl+Return"),
+        Command(
+            "cancel",
+            "&Cancel",
+            studio.workers.cancel,
+            "Ctrl+.",
+            "close-circle-outline",
+            lambda: studio.workers.first_busy,
+        ),
+        None,
+        Submenu("presets", "&Presets", presets.fill),
+        Command(
+            "fit",
+            "Fit on the loop &region only",
+            fit_on_region,
+            enabled=lambda: tools.studio.audition.region or document.split.region,
+            checked=lambda: document.split.region is not None,
+        ),
+        None,
+        Command("filter files", "Known filters from &audio files…", loader.files),
+        Command("filter sofa", "Known filters from a S&OFA file…", loader.sofa),
+        Command(
+            "filter lab",
+            "Known filters from the &Mix Lab",
+            loader.from_the_lab,
+            enabled=lab_has_filters,
+        ),
+        Command("filter pair", "&Estimate a filter from a recording…", loader.from_a_pair),
+        Command(
+            "filter none",
+            "&Forget the filters",
+            loader.forget,
+            enabled=lambda: filters_of(document.split.stems),
+        ),
+    ]
+
+
+def _lab(tools: Tools) -> list[Entry]:
+    document, exports, opener = tools.studio.document, tools.exports, tools.opener
+    mix_keys = "Ctrl+Shift+M" if sys.platform == "darwin" else "Ctrl+M"  # Cmd+M minimises.
+    studio = tools.studio
+
+    def mix_lab() -> None:
+        models = document, studio.workers.loading, studio.notices
+        show(MixLab(tools.window, *models, tools.preferences, opener.open_origin))
+
+    def compare_methods() -> None:
+        for earlier in tools.window.findChildren(Comparison):
+            earlier.close()
+        show(Comparison(tools.window, studio.results, studio.workers, exports.runs), modal=False)
+        studio.runner.compare()
+
+    return [
+        Command("mix", "&Mix Lab…", mix_lab, mix_keys, "flask-outline", _always),
+        Command("references", "&Attach reference stems…", opener.attach_references),
+        Command(
+            "mixture",
+            "&Export the mixture and its true sources…",
+            exports.mixture,
+            enabled=lambda: document.recording and document.recording.truth,
+        ),
+        None,
+        Command("methods", "&Compare methods…", compare_methods),
+        Command(
+            "runs",
+            "Export the &runs as CSV…",
+            exports.runs,
+            enabled=lambda: tools.studio.runs.runs,
+        ),
+        None,
+        Command("head", "&Load head responses (SOFA)…", opener.choose_head),
+        Command(
+            "sphere",
+            "Use the &spherical head",
+            partial(opener.use_head, None),
+            enabled=lambda: document.state.head,
+        ),
+        Command(
+            "binaural",
+            "Export the &binaural mix…",
+            partial(_export, tools, "binaural"),
+            enabled=lambda: document.tree.root.stems,
+        ),
+    ]

@@ -1,0 +1,71 @@
+"""What can be done to one stem: the same in the menu bar, and wherever it is right-clicked."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
+
+from sepstudio.gui.menus import list_choices
+from sepstudio.gui.models.runner import Runner
+from sepstudio.gui.models.stems import StemsModel
+from sepstudio.separation.methods import AUTO, METHODS
+from sepstudio.separation.pipeline import obstacle
+from sepstudio.separation.tree import Split
+
+
+class StemMenu:
+    def __init__(self, stems: StemsModel, runner: Runner) -> None:
+        self._stems, self._runner, self._document = stems, runner, stems.document
+
+    def fill(self, menu: QMenu) -> None:
+        """For the selected stem."""
+        key, tree = self._stems.selected_key, self._document.tree
+        if key is None:
+            return
+        self.list_splits(menu.addMenu("Split"))
+        self.list_merges(menu.addMenu("Merge"))
+        if tree.stem(key):
+            menu.addAction("Rename", self._stems.rename_wanted.emit)
+            menu.addAction("Delete", self._stems.remove_selected)
+
+    def list_splits(self, menu: QMenu) -> None:
+        key, recording = self._stems.selected_key, self._document.recording
+        if key is None or recording is None:
+            menu.addAction("Select a stem first").setEnabled(False)
+            return
+        split = partial(self._runner.split, self._document.tree.host(key))
+        menu.setToolTipsVisible(True)
+        auto = menu.addAction("Auto", partial(split, AUTO))
+        auto.setToolTip("By position if the stem holds several, and otherwise by pitch.")
+        menu.addSeparator()
+        for method in METHODS.values():
+            if method.needs is None and method.finds.blank():
+                why = obstacle(method, recording.clip, Split())
+                action = menu.addAction(method.label, partial(split, method.name))
+                action.setEnabled(why is None)
+                action.setToolTip(f"{why}." if why else method.summary)
+
+    def list_merges(self, menu: QMenu) -> None:
+        key, document, tree = self._stems.selected_key, self._document, self._document.tree
+        if key is None:
+            menu.addAction("Select a stem first").setEnabled(False)
+            return
+        label = tree.label(key)
+        changes = {}
+        if key in tree.splits:
+            changes["Its parts together again"] = (f"Merge {label}", tree.with_split(key, None))
+        for other in tree.members(tree.host(key)):
+            if other != tree.host(other):
+                text = f"Take {tree.label(other)} out again"
+                changes[text] = (text, tree.merged(other, None))
+        for other in tree.parts(tree.parents[key]) if tree.stem(key) else ():
+            if tree.host(other) == other != tree.host(key) and tree.stem(tree.host(key)):
+                text = f"Into {tree.label(other)}"
+                text += f" ({other})" * (text in changes)
+                changes[text] = (f"Merge {label}", tree.merged(key, other))
+
+        def choose(text: str) -> None:
+            document.edit(changes[text][0], document.state.with_tree(changes[text][1]))
+
+        list_choices(menu, {text: text for text in changes}, choose)

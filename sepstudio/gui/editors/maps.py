@@ -1,0 +1,42 @@
+"""The two maps, on which positions are edited."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from sepstudio.gui.editors.base import Editor
+from sepstudio.gui.models.markers import Markers
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.controls.buttons import picture_button
+from sepstudio.gui.views.controls.labels import Elided, heading
+from sepstudio.gui.views.controls.layouts import splitter, stack
+from sepstudio.gui.views.panels.model import ModelPanel
+from sepstudio.gui.views.plots.duet_map import DuetMap
+from sepstudio.gui.views.plots.plot import Plot
+from sepstudio.gui.views.plots.scatter_map import ScatterMap
+from sepstudio.gui.views.plots.source_map import HINT
+from sepstudio.gui.views.plots.viewpoint import Viewpoint
+
+
+class MapsEditor(Editor):
+    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
+        super().__init__()
+        markers = Markers(studio.stems, studio.finder)
+        self.plot = self.duet_map = DuetMap(markers)
+        self.scatter_map = ScatterMap(markers)
+        self.inspector = self.model = ModelPanel(studio.results, studio.stems)
+        studio.runner.traced.connect(self.model.follow_fit)
+        histogram = _titled(self.duet_map, "Double-click a peak to add it")
+        scatter = _titled(self.scatter_map, "Drag a marker to move it")
+        stack(self, splitter("maps", Qt.Orientation.Horizontal, {histogram: 1, scatter: 1}))
+
+
+def _titled(plot: Plot, hint: str) -> QWidget:
+    header, label = QHBoxLayout(), Elided(hint)
+    label.setToolTip(HINT)
+    header.addWidget(heading(plot.accessibleName()))
+    header.addSpacing(8)
+    header.addWidget(label, 1)
+    header.addWidget(picture_button(plot))
+    return stack(QWidget(), header, plot)

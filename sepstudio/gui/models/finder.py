@@ -1,0 +1,212 @@
+"""Analyses the split in focus, and proposes its stems.
+
+After every change, `_catch_up` finds the finder in one of four states:
+
+| State | Because | It |
+| --- | --- | --- |
+| Blocked | A split above the focus is out of date, so there is no signal | waits for a run |
+| Behind | The signal, settings, region or pair are not those analysed | starts an analysis |
+| Working | That analysis is under way, or has failed | waits |
+| Current | The analysis fits | makes the wished-for proposal, and calls whoever waits |
+
+Editing cues drops the wish. Editing settings, or cancelling, drops whoever waits.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from sepstudio.audio.clip import Clip
+from sepstudio.audio.tracks import MIXTURE
+from sepstudio.gui.models.document import Document
+from sepstudio.gui.models.notices import Notice, Notices
+from sepstudio.gui.models.runs import RunsModel
+from sepstudio.gui.workers import Workers
+from sepstudio.progress import Progress
+from sepstudio.project.names import named, unnamed
+from sepstudio.project.state import State
+from sepstudio.separation.analysis import analyse, kind_for
+from sepstudio.separation.cues.base import Analysis, FoundCue, Stem
+from sepstudio.separation.cues.kinds import FOUND_KINDS
+from sepstudio.separation.fit import Part
+from sepstudio.separation.leaves import matching, part_of, within_reach
+from sepstudio.separation.method import Method
+from sepstudio.separation.pipeline import obstacle
+from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split
+
+
+@dataclass(frozen=True, eq=False)
+class Analysed:
+    part: Part | None
+    split: Split
+    signal: Clip
+    analysis: Analysis
+
+
+class Finder(QObject):
+    changed = Signal()
+    """`analysis`, `kind` or `blocked` has changed."""
+
+    def __init__(
+        self, document: Document, runs: RunsModel, notices: Notices, workers: Workers
+    ) -> None:
+        super().__init__(document)
+        self.document, self._runs, self._notices = document, runs, notices
+        self.latest: dict[int, Analysed] = {}
+        """By the key of what is split. Its settings may have changed since."""
+        self.analysis: Analysis | None = None
+        self.signal: Clip | None = None
+        """What the focus splits, once that is known."""
+        self.kind: type[FoundCue] = FOUND_KINDS[0]
+        self.blocked = False
+        self.worker, self._adding = workers.new(), workers.new()
+        self._asked: object = None
+        self._wish: object = None
+        """While stems are to be proposed: the gesture that asked for it."""
+        self._waiting: Callable[[], None] | None = None
+        document.opened.connect(self._start_over)
+        document.changed.connect(self._follow)
+        document.focus_changed.connect(self._refocus)
+        runs.changed.connect(self._catch_up)
+        workers.cancelled.connect(lambda: setattr(self, "_waiting", None))
+
+    def change(self, text: str, split: Split) -> None:
+        """A new count or kind proposes stems anew, and so do new maps unless some were placed."""
+        before, gesture, signal = self.document.split, object(), self.signal
+        same_view = split.settings.transform == before.settings.transform
+        remapped = same_view and split.analysis_key != before.analysis_key
+        propose = split.settings.count != before.settings.count or split.pair != before.pair
+        propose |= (remapped and not before.by_hand) or self._wish is not None
+        propose |= signal is not None and kind_for(signal, split) is not self.kind
+        if split != before:
+            self.document.edit_split(text, split, gesture)
+            if propose:
+                self.propose(gesture)
+
+    def change_settings(self, text: str, settings: Settings) -> None:
+        self.change(text, replace(self.document.split, settings=settings))
+
+    def propose(self, gesture: object = None) -> None:
+        self._wish = gesture or object()
+        self._catch_up(retry=True)
+
+    def when_current(self, then: Callable[[], None]) -> None:
+        """Call `then` once the analysis has caught up, or now if it cannot."""
+        self._waiting = then
+        self._catch_up(retry=True)
+
+    def find_one_more(self, add: Callable[[FoundCue | None], None]) -> None:
+        if self.analysis is not None:
+            work = partial(self.analysis.kind.one_more, self.analysis, self.document.split)
+            self._adding.submit("Finding a source", work, add)
+
+    def obstacle(self, method: Method) -> str | None:
+        """Why a method cannot run on the split in focus."""
+        return obstacle(method, self.signal, self.document.split) if self.signal else None
+
+    def current(self) -> dict[int, Analysis]:
+        """The analyses that fit their splits' settings."""
+        splits = self.document.tree.splits
+        fitting = (
+            k
+            for k, each in self.latest.items()
+            if k in splits and each.split.analysis_key == splits[k].analysis_key
+        )
+        return {key: self.latest[key].analysis for key in fitting}
+
+    def tell_doubts(self, found: Analysis) -> None:
+        doubts, other = " ".join(found.doubts), found.alternative
+        action = other and (other[0], partial(self._take, other[0], found, other[1]))
+        self._notices.post("doubts", Notice(doubts, action=action) if doubts else None)
+
+    def _start_over(self) -> None:
+        self.latest, self._waiting = {}, None
+        self._adding.cancel()
+        self._wish = None if self.document.split.stems else object()
+        self._catch_up(retry=True)
+
+    def _refocus(self) -> None:
+        self._wish = None
+        self._adding.cancel()
+        self._notices.post("doubts", None)
+        self._catch_up()
+
+    def _follow(self, before: State) -> None:
+        old, new = before.tree.splits.get(self.document.focus, Split()), self.document.split
+        if [stem.cues for stem in old.stems] != [stem.cues for stem in new.stems]:
+            self._wish = None
+            self._notices.post("doubts", None)
+        if (old.settings, old.region, old.pair) != (new.settings, new.region, new.pair):
+            self._notices.post("outcome", None)
+            self._waiting = None
+        self._catch_up()
+
+    def _catch_up(self, retry: bool = False) -> None:
+        document, recording = self.document, self.document.recording
+        if recording is None:
+            return
+        focus, split, fits = (
+            document.focus,
+            document.split,
+            matching(document.tree, self._runs.fits()),
+        )
+        blocked = not within_reach(document.tree, fits, focus)
+        part = None if blocked else part_of(document.tree, fits, focus)
+        latest = self.latest.get(focus)
+        latest = latest if latest and not blocked and latest.part == part else None
+        current = latest is not None and latest.split.analysis_key == split.analysis_key
+        wanted: object = None if blocked or current else (recording.clip, part, split.analysis_key)
+        if wanted != self._asked or (wanted and retry and not self.worker.busy):
+            self._asked = wanted
+            self.worker.cancel()
+            if wanted:
+                self._start(recording.clip, focus, part, split)
+        signal = recording.clip if focus == MIXTURE else latest.signal if latest else None
+        kind = kind_for(signal, split) if signal else self.kind
+        shown = (latest.analysis if latest else None, signal, kind, blocked)
+        changed = shown != (self.analysis, self.signal, self.kind, self.blocked)
+        self.analysis, self.signal, self.kind, self.blocked = shown
+        if current and self._wish is not None and self.analysis is not None:
+            gesture, self._wish = self._wish, None
+            waiting, self._waiting = self._waiting, None
+            self._apply(self.analysis, gesture)
+            self._waiting = waiting
+        if changed:
+            self.changed.emit()
+        if wanted is None and self._waiting is not None:
+            waiting, self._waiting = self._waiting, None
+            waiting()
+
+    def _start(self, clip: Clip, key: int, part: Part | None, split: Split) -> None:
+        def work(progress: Progress) -> Analysed:
+            signal = part.clip(progress.part(0, 0.1)) if part else clip
+            found = analyse(signal, split, progress.part(0.1, 0.9))
+            found.prepare_pictures()
+            return Analysed(part, split, signal, found)
+
+        def done(analysed: Analysed) -> None:
+            self.latest[key] = analysed
+            self._catch_up()
+
+        self.worker.submit("Finding sources", work, done)
+
+    def _apply(self, found: Analysis, gesture: object) -> None:
+        document, recording = self.document, self.document.recording
+        assert recording is not None
+        state = unnamed(document.state, recording, document.focus)
+        state = named(state.with_proposal(document.focus, found), recording)
+        if document.history.count() or document.split.stems:
+            document.edit("Find sources", state, gesture)
+        else:
+            document.adopt(state)  # What is found on opening is no step to undo.
+        self.tell_doubts(found)
+
+    def _take(self, text: str, found: Analysis, stems: tuple[Stem, ...]) -> None:
+        self.document.edit(
+            text, self.document.state.with_proposal(self.document.focus, found, stems)
+        )

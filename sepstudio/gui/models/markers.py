@@ -1,0 +1,60 @@
+"""The stems of the split in focus as markers, for the two maps to show and to edit."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sepstudio.audio.tracks import MIXTURE
+from sepstudio.gui.models.finder import Finder
+from sepstudio.gui.models.stems import StemsModel
+from sepstudio.locate.maps import Maps
+from sepstudio.locate.peaks import climb
+from sepstudio.locate.source import Position, Source
+from sepstudio.separation.cues.position import DEFAULT_WIDTH, Place, PositionAnalysis, sources_of
+
+
+class Markers:
+    def __init__(self, stems: StemsModel, finder: Finder) -> None:
+        self.stems, self.finder, self.document = stems, finder, stems.document
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return sources_of(stem for stem in self.document.split.stems if stem.cue(Place))
+
+    @property
+    def selected(self) -> Source | None:
+        return next((s for s in self.sources if s.number == self.stems.selected_key), None)
+
+    @property
+    def maps(self) -> Maps | None:
+        found = self.finder.analysis
+        return found.maps if isinstance(found, PositionAnalysis) else None
+
+    @property
+    def rate(self) -> int:
+        return self.document.recording.clip.rate if self.document.recording else 1
+
+    @property
+    def true_positions(self) -> tuple[Position, ...]:
+        recording, whole = self.document.recording, self.document.focus == MIXTURE
+        return (recording.truth.positions or ()) if recording and recording.truth and whole else ()
+
+    def add(self, position: Position, gesture: object = None) -> None:
+        self.stems.add(Place.of(Source(*position)), gesture)
+
+    def change(self, source: Source, verb: str = "Move", gesture: object = None) -> None:
+        self.stems.set_cues({source.number: Place.of(source)}, f"{verb} {source.label}", gesture)
+
+    def toggle_width(self) -> None:
+        if source := self.selected:
+            self.change(
+                replace(source, width=None if source.width else DEFAULT_WIDTH), "Set width of"
+            )
+
+    def nearest_peak(self, position: Position, *, delays: bool) -> Position:
+        found = self.finder.analysis
+        if not isinstance(found, PositionAnalysis):
+            return position
+        if found.scene.kind == "panned":
+            return climb(found.evidence.votes, Position(position.angle), delays=False)
+        return climb(found.evidence.votes, position, delays=delays)

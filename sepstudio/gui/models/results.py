@@ -1,0 +1,136 @@
+"""The stems that are heard and drawn: a run's, with a preview for each split that was edited."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QObject, Signal
+
+from sepstudio.audio.tracks import MIXTURE
+from sepstudio.errors import SepStudioError
+from sepstudio.gui.models.document import Document
+from sepstudio.gui.models.finder import Finder
+from sepstudio.gui.models.notices import Notices
+from sepstudio.gui.models.runs import RunsModel
+from sepstudio.project.run import Run
+from sepstudio.project.state import State
+from sepstudio.separation.cues.base import inherit
+from sepstudio.separation.fit import Fit, Part
+from sepstudio.separation.leaves import Fits, Leaves, leaves, matching, part_of, within_reach
+from sepstudio.separation.method import Method
+from sepstudio.separation.methods import METHODS
+from sepstudio.separation.pipeline import preview
+from sepstudio.separation.tree import Split
+
+
+class Results(QObject):
+    changed = Signal()
+
+    def __init__(
+        self, document: Document, runs: RunsModel, finder: Finder, notices: Notices
+    ) -> None:
+        super().__init__(document)
+        self.document, self.runs, self._finder, self._notices = document, runs, finder, notices
+        self.run: Run | None = None
+        """The one picked from the list, or else the latest that answers the document."""
+        self.fits: Fits = {}
+        self.leaves: Leaves | None = None
+        """Under the document's numbers. It stays the same object while its sound does."""
+        self._picked: Run | None = None
+        self._previews: dict[int, tuple[object, Fit | None]] = {}
+        self._joined: object = None
+        document.opened.connect(self._start_over)
+        document.changed.connect(self._follow)
+        for changed in (finder.changed, runs.changed, document.focus_changed):
+            changed.connect(self._refresh)
+
+    @property
+    def foreign(self) -> bool:
+        """Whether a picked run is heard that the document would not give."""
+        return self.run is not None and not self.run.answers(self.document.tree)
+
+    @property
+    def analysed(self) -> bool:
+        return self._finder.analysis is not None
+
+    @property
+    def fit(self) -> Fit | None:
+        """That of the split in focus."""
+        return self.fits.get(self.document.focus)
+
+    @property
+    def method(self) -> Method:
+        """The method of the split in focus, or the one that Auto stands for at present."""
+        if chosen := self.document.split.settings.chosen:
+            return chosen
+        if self.fit is not None and not self.foreign:
+            return self.fit.method
+        return next(method for method in METHODS.values() if method.finds is self._finder.kind)
+
+    def pick(self, run: Run | None) -> None:
+        """Listen to a run, until the next edit, without touching the document."""
+        self._picked = run
+        self._refresh()
+
+    def restore(self, run: Run) -> None:
+        """Go back to its tree."""
+        if run.state is not None:
+            self.document.edit(
+                f"Restore run {run.number}", self.document.state.asking(run.state.tree)
+            )
+            self.pick(run)
+
+    def _start_over(self) -> None:
+        self._previews = {}
+        self.pick(None)
+
+    def _follow(self, before: State) -> None:
+        trees = (before.tree, self.document.tree)
+        old, new = ({key: split.question for key, split in tree.splits.items()} for tree in trees)
+        if old != new:
+            self._picked = None
+            self._notices.post("method", None)
+        if trees[0] != trees[1]:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        tree, runs = self.document.tree, self.runs.runs
+        answering = (run for run in reversed(runs) if run.answers(tree))
+        run = self.run = self._picked if self._picked in runs else next(answering, None)
+        self.fits = run.fits if run else self._with_previews(matching(tree, self.runs.fits()))
+        numbers = self._numbers_here(run) if run and self.foreign else None
+        joined = (dict(self.fits), numbers and (run, numbers), list(map(tree.host, tree.keys)))
+        if joined != self._joined:
+            self._joined, self.leaves = joined, None
+            if run and numbers is not None:
+                self.leaves = run.leaves.renumbered(numbers)
+            elif self.fits:
+                self.leaves = leaves(tree, self.fits)
+        self.changed.emit()
+
+    def _numbers_here(self, run: Run) -> dict[int, int]:
+        """For each stem of another run, the number of the document's stem that it stands for."""
+        stems, kind = run.leaves.stems, self._finder.kind
+        flat = len(run.fits) <= 1 and self.document.focus == MIXTURE
+        alike = flat and all(stem.cue(kind) for stem in stems)
+        heirs = inherit(self.document.split.stems, stems, kind) if alike else stems
+        return {stem.number: heir.number for stem, heir in zip(stems, heirs, strict=False)}
+
+    def _with_previews(self, fits: dict[int, Fit]) -> dict[int, Fit]:
+        tree = self.document.tree
+        for key, split in tree.top_down():
+            wanted = key not in fits and split.stems and within_reach(tree, fits, key)
+            if wanted and (made := self._preview(key, split, part_of(tree, fits, key))):
+                fits[key] = made
+        return fits
+
+    def _preview(self, key: int, split: Split, part: Part | None) -> Fit | None:
+        latest = self._finder.latest.get(key)
+        if latest is None or latest.part != part or latest.split.pair != split.pair:
+            return None
+        asked, made = (latest, split.question), None
+        if self._previews.get(key, (None,))[0] != asked:
+            try:
+                made = preview(latest.signal, split, latest.analysis, part)
+            except SepStudioError as error:
+                self._notices.fail(f"The preview failed: {error}.")
+            self._previews[key] = (asked, made)
+        return self._previews[key][1]

@@ -1,0 +1,173 @@
+"""Makes runs in the background."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from sepstudio.audio.envelope import INAUDIBLE
+from sepstudio.errors import SepStudioError
+from sepstudio.gui.models.finder import Analysed, Finder
+from sepstudio.gui.models.notices import Notices
+from sepstudio.gui.models.results import Results
+from sepstudio.gui.workers import Workers
+from sepstudio.progress import Progress
+from sepstudio.project.file import SavedRun
+from sepstudio.project.run import Run, again, bounds, likeliest_first, make_each, separate
+from sepstudio.project.state import State
+from sepstudio.separation.fit import Fit, Part
+from sepstudio.separation.leaves import first_split, matching, part_of, within_reach
+from sepstudio.separation.methods import METHODS
+from sepstudio.separation.settings import Settings
+
+
+class Runner(QObject):
+    traced = Signal(object)
+    """With a `Trace`, while a method is fitting."""
+
+    def __init__(
+        self, results: Results, finder: Finder, notices: Notices, workers: Workers
+    ) -> None:
+        super().__init__(results)
+        self._results, self._finder, self._notices = results, finder, notices
+        self._document, self._runs = results.document, results.runs
+        self.separating, self.restoring = workers.new(), workers.new()
+        self._document.opened.connect(self.separating.cancel)
+        self._document.opened.connect(self.restoring.cancel)
+
+    def separate(self, then: Callable[[], None] | None = None) -> None:
+        """Make a run for the present tree, and call `then` once it is there."""
+        self._finder.when_current(partial(self._separate, then))
+
+    def with_run(self, then: Callable[[], None]) -> None:
+        if self._results.run is not None:
+            then()
+        else:
+            self.separate(then)
+
+    def split(self, key: int, method: str) -> None:
+        """Find parts in a stem or a rest, put them under it, and separate them."""
+        if self._part(key) is None:
+            self.separate(partial(self._split, key, method))
+        else:
+            self._split(key, method)
+
+    def compare(self) -> None:
+        """Run every method that applies to the split in focus, and add the bounds."""
+        self._finder.when_current(self._compare)
+
+    def restore_runs(self, saved: Sequence[SavedRun]) -> None:
+        """From a project's models. Runs that are not made yet are still saved."""
+        recording, known = self._document.recording, list[Fit]()
+        assert recording is not None
+        self._runs.expect(saved)
+
+        def make(each: SavedRun, progress: Progress) -> Run:
+            run = again(recording, each, known, progress)
+            known.extend(run.fits.values())
+            return run
+
+        jobs = {
+            f"Run {each.number} could not be made again": partial(make, each)
+            for each in likeliest_first(saved, self._document.tree)
+        }
+        if saved:
+            work, warn = partial(make_each, jobs), partial(self._notices.warn, "runs")
+            self.restoring.submit("Restoring runs", work, warn, draft=self._arrived)
+
+    def _job(self, state: State) -> Callable[[Progress], Run]:
+        assert self._document.recording is not None
+        known, analyses = self._runs.fits(), self._finder.current()
+        return partial(separate, self._document.recording, state, known=known, analyses=analyses)
+
+    def _ready(self) -> bool:
+        if not self._document.tree.root.stems:
+            self._notices.fail("There is no source to separate. Add one first.")
+        return bool(self._document.tree.root.stems)
+
+    def _separate(self, then: Callable[[], None] | None, gesture: object = None) -> None:
+        def done(run: Run) -> None:
+            self._results.pick(None)
+            self._runs.add(run)
+            self._adopt_cues(run, gesture)
+            cautions = (caution for fit in run.fits.values() for caution in fit.cautions)
+            self._notices.warn("method", list(dict.fromkeys(cautions)))
+            if then is not None:
+                self._results.pick(run)
+                then()
+
+        if self._ready():
+            self._notices.post("outcome", None)
+            work = self._job(self._document.state)
+            self.separating.submit("Separating", work, done, draft=self._arrived)
+
+    def _part(self, key: int) -> Part | None:
+        tree = self._document.tree
+        fits = matching(tree, self._runs.fits())
+        return part_of(tree, fits, key) if within_reach(tree, fits, key) else None
+
+    def _split(self, key: int, method: str) -> None:
+        document, part, label = self._document, self._part(key), self._document.tree.label(key)
+        if part is None:
+            self._notices.fail(f"{label} has changed meanwhile, and was not split.")
+            return
+
+        def work(progress: Progress) -> Analysed:
+            signal = part.clip(progress.part(0, 0.2))
+            if signal.peak < INAUDIBLE * part.fit.clip.peak:
+                raise SepStudioError("it is silent")
+            split, found = first_split(signal, Settings(method), progress.part(0.2, 1))
+            found.prepare_pictures()
+            return Analysed(part, split, signal, found)
+
+        def done(new: Analysed) -> None:
+            if self._part(key) != part:
+                self._split(key, method)
+                return
+            self._finder.latest[key], gesture = new, object()
+            state = document.state.with_split(key, new.split).with_proposal(key, new.analysis)
+            if document.edit(f"Split {label}", state, gesture):
+                document.set_focus(key)
+                self._finder.tell_doubts(new.analysis)
+                self._separate(None, gesture)
+
+        self._notices.post("outcome", None)
+        self.separating.submit(f"Splitting {label}", work, done)
+
+    def _compare(self) -> None:
+        document, state, split = self._document, self._document.state, self._document.split
+        if document.recording is None or not self._ready():
+            return
+        titles = {run.title for run in self._runs.runs}
+        for bound in bounds(document.recording, state.tree.root.settings):
+            if bound.title not in titles:
+                self._runs.add(bound)
+        jobs = {}
+        for name, method in METHODS.items():
+            asked = state  # If it is the method in use, which may be Auto's choice.
+            if method is not self._results.method:
+                settings = replace(split.settings, method=name)
+                asked = state.with_split(document.focus, replace(split, settings=settings))
+            applies = method.finds is self._finder.kind and not self._finder.obstacle(method)
+            if applies and not any(run.answers(asked.tree) for run in self._runs.runs):
+                jobs[f"{method.label} was left out"] = self._job(asked)
+        work, warn = partial(make_each, jobs), partial(self._notices.warn, "method")
+        self.separating.submit("Comparing methods", work, warn, draft=self._arrived)
+
+    def _arrived(self, draft: object) -> None:
+        if isinstance(draft, Run):
+            self._runs.add(draft)
+        else:
+            self.traced.emit(draft)
+
+    def _adopt_cues(self, run: Run, gesture: object) -> None:
+        """Markers that the user has not placed move to where the method found the sources."""
+        state = self._document.state
+        for key, fit in matching(state.tree, run.fits.values()).items():
+            split = state.tree.splits[key]
+            if not (split.by_hand or fit.method.live or fit.method.needs):
+                state = state.with_split(key, split.with_cues_of(fit.understood.stems))
+        self._document.edit("Move the markers to the result", state, gesture)

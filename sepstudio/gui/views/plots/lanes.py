@@ -1,0 +1,235 @@
+"""A lane for each stem, with its waveform, name, solo, mute and gain."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter
+from PySide6.QtWidgets import QFrame, QGraphicsItem, QMenu, QScrollArea, QWidget
+
+from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.models.outlines import Outlines
+from sepstudio.gui.models.stems import StemsModel, gain_share, gain_text
+from sepstudio.gui.theme import colours, source_colour, translucent
+from sepstudio.gui.views.controls.strip import Fader, paint_bar, paint_switch
+from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
+from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
+from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.separation.tree import is_rest
+
+_LOWEST, _HIGHEST = 24, 72
+_SWITCHES = {"solo": 6, "mute": 28}
+
+
+class Lanes(TimePlot):
+    listed = Signal()
+    """The number of lanes has changed."""
+
+    def __init__(
+        self, outlines: Outlines, stems: StemsModel, viewpoint: Viewpoint, audition: Audition
+    ) -> None:
+        super().__init__("Lanes of the stems", viewpoint, audition)
+        self.setToolTip("Click a lane to select its stem. Right-click to split or merge it.")
+        self.setMinimumHeight(_LOWEST)
+        self.hidden_axes = ("bottom",)
+        self.plotItem.hideAxis("bottom")
+        self.plotItem.getAxis("left").setTicks([[]])
+        self.box.invertY()
+        self.keys: list[int] = []
+        self._outlines, self._stems, self._document = outlines, stems, stems.document
+        self._image, self._controls = self.image(), _Controls(self)
+        self._fader: Fader | None = None
+        self._on_control = False
+        self._drawn: tuple[object, ...] = (None,)
+        self.scene().addItem(self._controls)
+        for changed in (
+            outlines.changed,
+            stems.document.changed,
+            stems.selected_changed,
+            self.box.sigResized,
+        ):
+            changed.connect(self.follow_viewpoint)
+        self.restyle()
+
+    def restyle(self) -> None:
+        super().restyle()
+        self.follow_viewpoint()
+
+    def follow_viewpoint(self) -> None:
+        leaves, outline = self._outlines.results.leaves, self._outlines.outline
+        measured = outline.keys if outline else ()
+        keys = [
+            key
+            for key in (leaves.heard.keys if leaves else ())
+            if not is_rest(key) or (key in measured and not self._outlines.silent(key))
+        ]
+        if self._stems.held is None or not self.keys:  # The plots must not move under a drag.
+            before, self.keys = len(self.keys), keys
+            if len(keys) != before:
+                self.box.setYRange(0, max(len(keys), 1))
+                self.listed.emit()
+        state, tree = self._document.state, self._document.tree
+        gains, fresh = state.gains(self.keys), self._outlines.fresh
+        drawn = (outline, self.keys, gains, fresh, self.viewpoint.time, self.box.size(), colours())
+        if drawn != self._drawn[0]:
+            super().follow_viewpoint()
+            self._draw_waveforms(gains)
+        shown = (drawn, state.strips, list(map(tree.label, self.keys)), self._stems.selected_key)
+        if shown != self._drawn:
+            self._drawn = shown
+            self._controls.refresh()
+
+    def area(self, key: int, control: str = "") -> QRectF:
+        """In pixels: a lane's waveform, or its "solo", "mute" or "gain"."""
+        box = self.box.sceneBoundingRect()
+        height = box.height() / len(self.keys)
+        lane = QRectF(box.x(), box.y() + height * self.keys.index(key), box.width(), height)
+        if control == "gain":
+            return QRectF(
+                lane.right() + 2, lane.center().y() - 12, self.width() - lane.right() - 4, 24
+            )
+        return QRectF(_SWITCHES[control], lane.center().y() - 9, 19, 18) if control else lane
+
+    def sources_shown(self) -> Sequence[int]:
+        return self.keys
+
+    def describe(self, point: QPointF) -> str:
+        key = self._key_at(point)
+        return "" if key is None else f"{point.x():.3f} s   {self._document.tree.label(key)}"
+
+    def press(self, point: QPointF, event: QMouseEvent) -> None:
+        super().press(point, event)
+        key, control = self._under(point, event)
+        self._on_control = bool(control)
+        if key is not None and control == "gain":
+            self._fader = Fader(self._stems, key, event.position().x())
+        elif key is not None and control:
+            self._stems.toggle(key, control)
+
+    def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
+        if self._fader is not None:
+            self._fader.move(event.position().x())
+        elif not self._on_control:
+            super().drag(start, point, event)
+
+    def release(self, point: QPointF, dragged: bool) -> None:
+        self._fader = None
+        if not (self._on_control or dragged):
+            self._stems.select(self._key_at(point))
+            super().release(point, dragged)
+
+    def double_click(self, point: QPointF, event: QMouseEvent) -> None:
+        key, control = self._under(point, event)
+        if key is not None and control == "gain":
+            self._stems.set_strip(key, gain=0.0)
+        self.press(point, event)
+
+    def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
+        self._stems.fill_menu(menu, self._key_at(self.to_data(pixel)))
+        super().fill_menu(menu, pixel)
+
+    def paint_controls(self, painter: QPainter) -> None:
+        shades, state = colours(), self._document.state
+        painter.setFont(self.small_font)
+        for key in self.keys:
+            lane, strip, fader = self.area(key), state.strip(key), self.area(key, "gain")
+            if self._stems.selected_key in state.tree.path(key):
+                painter.fillRect(lane, translucent(source_colour(key), 0.14))
+            painter.fillRect(QRectF(0, lane.y(), self.width(), 1), translucent(shades.line, 0.7))
+            for switch in _SWITCHES:
+                paint_switch(painter, self.area(key, switch), switch, getattr(strip, switch))
+            paint_bar(painter, fader, key, gain_share(strip.gain), dot=False)
+            path = " › ".join(state.tree.label(each) for each in state.tree.path(key)[::-1][-2:])
+            name = state.tree.label(key) if is_rest(key) or not path else path
+            metrics = painter.fontMetrics()
+            name = metrics.elidedText(name, Qt.TextElideMode.ElideLeft, int(lane.width() / 3))
+            label = QRectF(
+                lane.x() + RADIUS + 3,
+                lane.y() + 3,
+                metrics.horizontalAdvance(name) + RADIUS + 8,
+                2 * RADIUS,
+            )
+            painter.fillRect(label, translucent(shades.base, 0.8))
+            paint_badge(painter, QPointF(label.x(), label.center().y()), key)
+            painter.setPen(QColor(shades.text))
+            painter.drawText(label.adjusted(RADIUS, 0, 0, 0), Qt.AlignmentFlag.AlignCenter, name)
+            painter.drawText(
+                fader.adjusted(0, 0, 0, -4), Qt.AlignmentFlag.AlignCenter, gain_text(strip.gain)
+            )
+
+    def _key_at(self, point: QPointF) -> int | None:
+        return self.keys[int(point.y())] if 0 <= point.y() < len(self.keys) else None
+
+    def _under(self, point: QPointF, event: QMouseEvent) -> tuple[int | None, str]:
+        key = self._key_at(point)
+        controls = () if key is None else (*_SWITCHES, "gain")
+        hit = (c for c in controls if self.area(key or 0, c).contains(event.position()))
+        return key, next(hit, "")
+
+    def _draw_waveforms(self, gains: dict[int, float]) -> None:
+        """All to one scale, at their gains. Those that are not heard are grey."""
+        outline, density = self._outlines.outline, self.devicePixelRatioF()
+        self._image.setVisible(outline is not None and bool(self.keys))
+        if outline is None or not self.keys:
+            return
+        columns = max(16, round(self.box.width() * density))
+        rows = max(8, round(self.box.height() * density / len(self.keys)))
+        heights = np.abs(np.linspace(-1.08, 1.08, rows))[:, None]
+        pixels = np.zeros((len(self.keys), rows, columns, 4), np.uint8)
+        for lane, key in zip(pixels, self.keys, strict=True):
+            peaks = outline.columns(key, self.viewpoint.time, columns) * (gains[key] or 1)
+            colour = source_colour(key) if gains[key] else QColor(colours().line)
+            alpha = 255 if self._outlines.fresh else 110
+            lane[heights <= np.maximum(peaks, 1.2 / rows)] = (
+                colour.red(),
+                colour.green(),
+                colour.blue(),
+                alpha,
+            )
+        self._image.setImage(pixels.reshape(-1, columns, 4), levels=None, autoLevels=False)
+        first, last = self.viewpoint.time
+        self._image.setRect(QRectF(first, 0, last - first, len(self.keys)))
+
+
+class _Controls(QGraphicsItem):
+    def __init__(self, lanes: Lanes) -> None:
+        super().__init__()
+        self._lanes, self._bounds = lanes, QRectF()
+        self.setZValue(10)
+        self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+
+    def refresh(self) -> None:
+        self.prepareGeometryChange()
+        self._bounds = self._lanes.plotItem.geometry()
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self._bounds
+
+    def paint(self, painter: QPainter, option: object, widget: QWidget | None = None) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self._lanes.paint_controls(painter)
+
+
+class LanesArea(QScrollArea):
+    """As high as its lanes, within the room that it is given. Too many for that scroll."""
+
+    def __init__(self, lanes: Lanes) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setWidget(lanes)
+        self._lanes, self._room = lanes, 0
+        lanes.listed.connect(lambda: self.fit_into(self._room))
+        self.fit_into(0)
+
+    def fit_into(self, room: int) -> None:
+        self._room, count = room, len(self._lanes.keys)
+        needed = count * min(max(room // max(count, 1), _LOWEST), _HIGHEST)
+        height = min(needed, max(room, 6 * _LOWEST))
+        self._lanes.setFixedHeight(max(needed, _LOWEST))
+        self.setFixedHeight(height)
+        bar = self.verticalScrollBar().sizeHint().width() * (height < needed)
+        self._lanes.plotItem.layout.setColumnFixedWidth(4, RIGHT_MARGIN - 4 - bar)

@@ -1,0 +1,65 @@
+"""What was done, fit for JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from sepstudio import __version__
+from sepstudio.audio.tracks import MIXTURE
+from sepstudio.separation.cues.base import Stem
+from sepstudio.separation.cues.position import position_entry
+from sepstudio.separation.fit import Fit
+from sepstudio.separation.leaves import Fits
+from sepstudio.separation.tree import Tree
+
+
+def report(
+    tree: Tree, fits: Fits, stems: Sequence[Stem], files: Sequence[str], source: str
+) -> dict[str, Any]:
+    """The first split is described at the top, and any others under `splits`."""
+    clip = fits[MIXTURE].clip
+    track = None if clip.file.track is None else clip.file.track + 1
+    below = {key: fit for key, fit in fits.items() if key != MIXTURE}
+    entries = []
+    for stem, file in zip(stems, files, strict=False):
+        entry: dict[str, Any] = {
+            "file": file,
+            "name": stem.label,
+            "role": None,
+            "number": stem.number,
+        }
+        entry["part_of"] = [tree.label(key) for key in reversed(tree.path(stem.number)[1:])]
+        entries.append(
+            entry | {k: v for cue in stem.cues for k, v in cue.report(clip.rate).items()}
+        )
+    return {
+        "sepstudio": __version__,
+        "input": source,
+        "sample_rate": clip.rate,
+        "length": clip.length,
+        **({"tracks": list(clip.file.tracks), "track": track} if clip.file.tracks else {}),
+        **_split(fits[MIXTURE]),
+        "splits": [{"of": tree.label(key), **_split(fit)} for key, fit in below.items()],
+        "stems": entries,
+        "positions": [position_entry(n, stem, clip.rate) for n, stem in enumerate(stems, 1)],
+        "warnings": [
+            *fits[MIXTURE].warnings,
+            *(f"{tree.label(key)}: {w}" for key, fit in below.items() for w in fit.warnings),
+        ],
+        "files": list(files),
+    }
+
+
+def _split(fit: Fit) -> dict[str, Any]:
+    method, split, used = fit.method, fit.split, fit.used
+    channels = used.file.pair if used.channels == 2 else range(used.channels)
+    transforms = {"any": split.settings.transform, "stft": "stft", "own": None}
+    return {
+        "method": method.name,
+        "explanation": fit.record.explanation,
+        "transform": transforms[method.transforms],
+        "settings": split.settings.in_effect(method),
+        "channels_used": [channel + 1 for channel in channels],
+        "region_seconds": split.region and [round(edge / used.rate, 3) for edge in split.region],
+    }

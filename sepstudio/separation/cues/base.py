@@ -1,0 +1,190 @@
+"""Stems, their cues, and what an analysis finds of them."""
+
+from __future__ import annotations
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
+
+import numpy as np
+
+from sepstudio.audio.clip import Clip
+from sepstudio.fields import Field
+from sepstudio.locate.diagnosis import Scene
+from sepstudio.progress import Progress
+from sepstudio.transforms.base import Transform
+from sepstudio.transforms.picture import Picture
+
+if TYPE_CHECKING:
+    from sepstudio.separation.tree import Split
+
+C = TypeVar("C", bound="Cue")
+KeepArray = Callable[[np.ndarray], str]
+"""Puts an array into a project, and gives its name."""
+ReadArray = Callable[[str, int], np.ndarray]
+"""Takes that name and the number of dimensions."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A column that a kind of cue has in the table of stems."""
+
+    heading: str
+    tip: str
+    widest: str
+    text: Callable[[Any], str | None]
+    """A column in which every text is None is hidden."""
+    value: Callable[[Any], float | None] | None = None
+    typed: Callable[[Any, str], Any] | None = None
+    """The cue with a typed value. Raises `SettingError`."""
+    dot: Callable[[Any], float] | None = None
+    """Where a dot goes under the text, from 0 to 1."""
+
+
+class Cue(ABC):
+    """One thing that is known about a stem. It is immutable."""
+
+    key: ClassVar[str]
+    """Its name in a project."""
+    lasting: ClassVar[bool] = False
+    """Whether it was given, so that it stays when the stems are found anew."""
+
+    @abstractmethod
+    def saved(self, keep: KeepArray) -> Any:
+        """Fit for JSON."""
+
+    @classmethod
+    @abstractmethod
+    def loaded(cls, data: Field, array: ReadArray) -> Self:
+        """The inverse of `saved`."""
+
+    @abstractmethod
+    def report(self, rate: int) -> dict[str, Any]:
+        """What it adds to its stem's entry in a report."""
+
+    def moved(self, move: Callable[[Path], Path]) -> Self:
+        """With the path of each file that it reads changed."""
+        return self
+
+
+class FoundCue(Cue):
+    """A kind by which an analysis finds stems and a method tells them apart."""
+
+    most: ClassVar[int]
+    groups: ClassVar[tuple[type, ...]] = ()
+    """The settings that shape the analysis."""
+    cells: ClassVar[tuple[Cell, ...]] = ()
+    nothing_found: ClassVar[str] = "no source was found or placed"
+
+    @classmethod
+    @abstractmethod
+    def find(cls, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
+        """Propose stems for a clip of one or two channels."""
+
+    @classmethod
+    def obstacle(cls, clip: Clip, split: Split, method: str) -> str | None:
+        """Why the method of that label cannot go by this kind here."""
+        return None
+
+    @classmethod
+    def blank(cls) -> Self | None:
+        """What a stem has until it is given one. With None, such a stem is silent."""
+        return None
+
+    @classmethod
+    def one_more(cls, found: Analysis, split: Split, progress: Progress) -> FoundCue | None:
+        """For a stem that the user adds."""
+        return cls.blank()
+
+    @classmethod
+    def match(cls, new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:
+        """For as many of the new as can be, the index of the old one that it stands for."""
+        return {index: index for index in range(min(len(new), len(old)))}
+
+    def after(self, old: Self) -> Self:
+        """With what the user chose for the cue that it replaces."""
+        return self
+
+    @classmethod
+    def owners(cls, stems: Sequence[Stem], picture: Picture) -> np.ndarray | None:
+        """From the cues alone, each pixel's index among `stems`, or their count for none."""
+        return None
+
+
+@dataclass(frozen=True)
+class Stem:
+    number: int
+    """Its identity in the whole tree, from 1: it fixes the colour and the exported file's name."""
+    name: str = ""
+    cues: tuple[Cue, ...] = ()
+    """At most one of each kind, in the order of their keys."""
+    merged_into: int | None = None
+    """The key of the sibling that takes its sound."""
+
+    @property
+    def label(self) -> str:
+        return self.name or f"Source {self.number}"
+
+    def cue(self, kind: type[C]) -> C | None:
+        return next((cue for cue in self.cues if isinstance(cue, kind)), None)
+
+    def having(self, *cues: Cue) -> Stem:
+        """With these in place of any of the same kinds. Later ones win."""
+        by_key = {cue.key: cue for cue in (*self.cues, *cues)}
+        return replace(self, cues=tuple(by_key[key] for key in sorted(by_key)))
+
+    def without(self, kind: type[Cue]) -> Stem:
+        return replace(self, cues=tuple(cue for cue in self.cues if not isinstance(cue, kind)))
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """What a first look at a signal found. A kind's subclass adds what its editor draws."""
+
+    kind: type[FoundCue]
+    clip: Clip
+    transform: Transform
+    scene: Scene
+    stems: tuple[Stem, ...]
+    """The proposal, numbered from 1."""
+    doubts: tuple[str, ...] = ()
+    wording: str = ""
+    """What the proposal is, if its count would not say it."""
+    alternative: tuple[str, tuple[Stem, ...]] | None = None
+    """Another reading to offer: a button's label, and its stems."""
+
+    def prepare_pictures(self) -> None:
+        """Work out what its editor will draw, while that can still be done on a worker."""
+
+    def is_proposal(self, stems: Sequence[Stem]) -> bool:
+        found = [stem.cue(self.kind) for stem in self.stems]
+        return len(stems) == len(found) and all(stem.cue(self.kind) in found for stem in stems)
+
+
+def inherit(
+    old: Sequence[Stem], new: Sequence[Stem], kind: type[FoundCue], taken: Collection[int] = ()
+) -> tuple[Stem, ...]:
+    """The new stems, each with the identity and lasting cues of the old one that it replaces.
+
+    The others get numbers that are not `taken`. An old stem with lasting cues is never dropped.
+    """
+    old = [s for s in old if s.cue(kind) or any(cue.lasting for cue in s.cues)]
+    heirs = kind.match(new, old)
+    orphans = [s for index, s in enumerate(old) if index not in heirs.values() and s.cue(kind)]
+    kept = [stem for stem in orphans if any(cue.lasting for cue in stem.cues)]
+    used = {*taken, *(stem.number for stem in kept), *(old[i].number for i in heirs.values())}
+    free = (number for number in itertools.count(1) if number not in used)
+    stems = []
+    for index, stem in enumerate(new):
+        if index not in heirs:
+            stems.append(replace(stem, number=next(free)))
+            continue
+        heir = old[heirs[index]]
+        lasting = tuple(cue for cue in heir.cues if cue.lasting)
+        own, before = stem.cue(kind), heir.cue(kind)
+        cues = (*stem.cues, own.after(before)) if own and before else stem.cues
+        stems.append(replace(heir, name=heir.name or stem.name, cues=lasting).having(*cues))
+    return (*stems, *kept)

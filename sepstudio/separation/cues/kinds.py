@@ -1,0 +1,18 @@
+"""The kinds of cue."""
+
+from sepstudio.separation.cues.base import Cue, FoundCue
+from sepstudio.separation.cues.filter import Filter
+from sepstudio.separation.cues.pitch import PitchTrack
+from sepstudio.separation.cues.position import Place
+from sepstudio.separation.cues.role import Role
+from sepstudio.separation.cues.stem_file import StemFile
+
+KINDS: tuple[type[Cue], ...] = (
+    Place,
+    PitchTrack,
+    Filter,
+    StemFile,
+    Role,
+)
+FOUND_KINDS = tuple(kind for kind in KINDS if issubclass(kind, FoundCue))
+"""Auto goes by the first of these that meets no obstacle."""

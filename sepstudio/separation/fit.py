@@ -1,0 +1,170 @@
+"""A split that has been fitted, and from which its stems are rendered."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from sepstudio.audio.clip import Clip, Samples
+from sepstudio.audio.tracks import MIXTURE, RESIDUAL, Tracks
+from sepstudio.locate.diagnosis import Scene
+from sepstudio.progress import Progress
+from sepstudio.separation import stages
+from sepstudio.separation.method import Arrays, Method, Model, Trace
+from sepstudio.separation.tree import Split
+
+T = TypeVar("T")
+
+RESTRAINED = (
+    "Much of the sound fits none of the sources, so the stems came out louder than the whole and "
+    "cancelled each other. That sound is now shared between them, and they are doubtful."
+)
+# A preview has no time to be heard through. It is judged on this many spans of this many samples.
+_GLIMPSES, _GLIMPSE = 4, 512
+
+
+@dataclass(frozen=True)
+class FitRecord:
+    """What was decided in a fit. With its split, that gives the same stems again."""
+
+    method: Method
+    explanation: str
+    scene: Scene
+    doubts: tuple[str, ...] = ()
+    """About the stems, if they are the analysis's."""
+    cautions: tuple[str, ...] = ()
+    """About the method."""
+    trace: Trace | None = None
+    seconds: float = 0.0
+    restrained: bool | None = None
+    """Whether the stems need `stages.restrained`. None until they have been rendered."""
+    learned: Arrays = field(default_factory=dict, compare=False)
+    """Filled in only on its way to or from a project."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """Tracks of a fit, as the signal that another split takes."""
+
+    fit: Fit
+    keys: tuple[int, ...]
+
+    def clip(self, progress: Progress) -> Clip:
+        fit = self.fit
+        if self.keys not in fit.parts:
+            fit.store(progress.part(0, 0.8))
+            track = fit.tracks.summed({MIXTURE: self.keys})
+            samples = track.whole(progress.part(0.8, 1), paged=True)[0]
+            made = replace(fit.clip, samples=samples, name="the stem", warnings=())
+            fit.parts.setdefault(self.keys, made)
+        return fit.parts[self.keys]
+
+
+@dataclass(eq=False)
+class Fit:
+    """Its tracks are the split's stems and, last and under `RESIDUAL`, what those leave over."""
+
+    clip: Clip
+    split: Split
+    record: FitRecord
+    model: Model
+    used: Clip
+    """What the model saw: the clip, or a pair of its channels."""
+    parent: Part | None = None
+    """None for the recording's own split."""
+    preview: bool = False
+
+    def __post_init__(self) -> None:
+        self.parts: dict[tuple[int, ...], Clip] = {}
+        self.understood = self.split.with_cues_of(self.model.stems)
+        """The split with the cues that the method arrived at."""
+        self._stored: Tracks | None = None
+        self._measured: list[np.ndarray] | None = None
+
+    @property
+    def method(self) -> Method:
+        return self.record.method
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        return (*self.record.cautions, *[RESTRAINED] * bool(self.record.restrained))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.clip.warnings, *self.record.doubts, *self.cautions)
+
+    @cached_property
+    def tracks(self) -> Tracks:
+        """With all of the clip's channels."""
+        return self._as_tracks(self.clip, lambda a, b: (self._stored or self._live).render(a, b))
+
+    @cached_property
+    def heard(self) -> Tracks:
+        """With the channels of `clip.stereo()`."""
+        if self.preview and self.used is self.clip.stereo() is not self.clip:
+            return self._as_tracks(self.used, self._render)
+        return self.tracks.folded(self.clip.folding())
+
+    def answers(self, parent: Part | None, split: Split) -> bool:
+        """Whether fitting that split of that signal would give these stems again."""
+        questions = (self.split.question, self.understood.question)
+        return parent == self.parent and split.question in questions
+
+    def checked(self, use: Callable[[], T]) -> T:
+        """Call `use`, which reads all of the tracks; and again if they had to be restrained."""
+        if self.record.restrained is not None:
+            return use()
+        self._measured = []
+        result = use()
+        loud = stages.cancelling(np.sum(self._measured, axis=0))
+        self._measured, self.record = None, replace(self.record, restrained=bool(loud))
+        return use() if loud else result
+
+    def store(self, progress: Progress) -> None:
+        """Render the tracks once, to disk."""
+        if self._stored is None:
+            self._stored = self.checked(lambda: self._live.stored(progress))
+
+    def release(self) -> None:
+        """Give up the stored tracks. They are then rendered as they are read."""
+        self._stored = None
+
+    @cached_property
+    def _live(self) -> Tracks:
+        if self.used is self.clip:
+            return self._as_tracks(self.clip, self._render)
+        return self._as_tracks(self.clip, stages.widened(self._render, self.clip, self.split.pair))
+
+    @cached_property
+    def _glimpsed_cancelling(self) -> bool:
+        starts = (self.used.length - _GLIMPSE) * (2 * np.arange(_GLIMPSES) + 1) // (2 * _GLIMPSES)
+        spans = [(a, min(a + _GLIMPSE, self.used.length)) for a in starts.clip(0).tolist()]
+        measured = sum(self._energies(self._images(a, b), a, b) for a, b in spans)
+        return stages.cancelling(np.asarray(measured), glimpse=True)
+
+    def _as_tracks(self, clip: Clip, render: stages.Render) -> Tracks:
+        keys = (*(stem.number for stem in self.split.stems), RESIDUAL)
+        return Tracks(keys, clip.rate, clip.channels, clip.length, render, self.model.block)
+
+    def _render(self, start: int, stop: int) -> Samples:
+        if self.record.restrained or (self.preview and self._glimpsed_cancelling):
+            return stages.restrained(self._images, self.used)(start, stop)
+        parts = self._images(start, stop)
+        if (measured := self._measured) is not None:
+            measured.append(self._energies(parts, start, stop))
+        return parts
+
+    def _energies(self, parts: Samples, start: int, stop: int) -> np.ndarray:
+        return stages.energies(parts, self.used.samples[:, start:stop], self.used.peak)
+
+    def _images(self, start: int, stop: int) -> Samples:
+        """A stem that the model lacks is silent."""
+        images, keys = self.model.render(start, stop), self.tracks.keys
+        parts = np.zeros((len(keys), *images.shape[1:]), np.float32)
+        parts[[keys.index(stem.number) for stem in self.model.stems]] = images
+        parts[-1] = self.used.samples[:, start:stop] - images.sum(axis=0)
+        return parts

@@ -1,0 +1,147 @@
+"""Fitting a whole tree, and joining its fits into the stems that add up to the recording."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from sepstudio.audio.clip import Clip
+from sepstudio.audio.tracks import MIXTURE, RESIDUAL, Tracks
+from sepstudio.errors import SepStudioError, about
+from sepstudio.progress import Progress
+from sepstudio.separation import auto
+from sepstudio.separation.analysis import analyse
+from sepstudio.separation.cues.base import Analysis, Stem
+from sepstudio.separation.fit import Fit, FitRecord, Part
+from sepstudio.separation.pipeline import decide, fit
+from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split, Tree, is_rest
+
+Fits = Mapping[int, Fit]
+"""By the key of what they split, from the top down."""
+
+
+@dataclass(frozen=True, eq=False)
+class Leaves:
+    stems: tuple[Stem, ...]
+    """Those that are no rest, in the tree's order, with all that is known of them."""
+    tracks: Tracks
+    """Theirs and the rests', which add up to the recording."""
+    heard: Tracks
+    """The same in one or two channels."""
+    dry: Tracks | None = None
+    """Sources without the room, if the first split's method recovers them."""
+
+    def as_files(self, *, every_channel: bool = True) -> Tracks:
+        """The stems, and then all the rests as one residual."""
+        tracks = self.tracks if every_channel else self.heard
+        groups: dict[int, Sequence[int]] = {stem.number: [stem.number] for stem in self.stems}
+        return tracks.summed(groups | {RESIDUAL: list(filter(is_rest, tracks.keys))})
+
+    def renumbered(self, numbers: Mapping[int, int]) -> Leaves:
+        def under(tracks: Tracks) -> Tracks:
+            return replace(tracks, keys=tuple(numbers.get(key, key) for key in tracks.keys))
+
+        stems = tuple(replace(stem, number=numbers[stem.number]) for stem in self.stems)
+        return Leaves(stems, under(self.tracks), under(self.heard), self.dry and under(self.dry))
+
+
+def part_of(tree: Tree, fits: Fits, key: int) -> Part | None:
+    """The signal under a key whose split is among the fits. None is the recording."""
+    if key == MIXTURE:
+        return None
+    return Part(
+        fits[tree.parents[key]], tuple(RESIDUAL if is_rest(k) else k for k in tree.members(key))
+    )
+
+
+def within_reach(tree: Tree, fits: Fits, key: int) -> bool:
+    """Whether the signal under the key is known, and is no mere preview."""
+    above = fits.get(tree.parents.get(key, key))
+    return key == MIXTURE or (above is not None and not above.preview)
+
+
+def matching(tree: Tree, known: Iterable[Fit]) -> dict[int, Fit]:
+    """The first of the known fits for each split. Below a split that has none, none has."""
+    known, fits = list(known), dict[int, Fit]()
+    for key, split in tree.top_down():
+        if within_reach(tree, fits, key):
+            part = part_of(tree, fits, key)
+            if found := next((each for each in known if each.answers(part, split)), None):
+                fits[key] = found
+    return fits
+
+
+def outdated(tree: Tree, fits: Fits) -> list[int]:
+    """The keys of the splits that have stems, and no fit or only a preview."""
+    waiting = (key for key, split in tree.top_down() if split.stems or key == MIXTURE)
+    return [key for key in waiting if key not in fits or fits[key].preview]
+
+
+def fit_tree(
+    clip: Clip,
+    tree: Tree,
+    progress: Progress,
+    known: Sequence[Fit] = (),
+    analyses: Mapping[int, Analysis] | None = None,
+    records: Mapping[int, FitRecord] | None = None,
+) -> dict[int, Fit]:
+    """Fit the splits for which none is known, from `records` or else from `analyses` if it can."""
+    fits, count = matching(tree, known), len(tree.splits)
+    for done, (key, split) in enumerate(tree.top_down()):
+        if key not in outdated(tree, fits) or not within_reach(tree, fits, key):
+            continue
+        stage, part = progress.part(done / count, (done + 1) / count), part_of(tree, fits, key)
+        with about(tree.label(key) if part else ""):
+            signal = part.clip(stage.part(0, 0.1)) if part else clip
+            if not (record := (records or {}).get(key)):
+                found = (analyses or {}).get(key)
+                if found is None or found.clip is not signal.stereo(split.pair):
+                    found = analyse(signal, split, stage.part(0.1, 0.2))
+                record = decide(signal, split, found)
+            began = time.perf_counter()
+            made = fits[key] = fit(signal, split, record, stage.part(0.2, 0.5), part)
+            if record.restrained is None:
+                made.store(stage.part(0.5, 1))
+                made.record = replace(made.record, seconds=time.perf_counter() - began)
+    return {key: fits[key] for key, _ in tree.top_down() if key in fits}
+
+
+def store_all(fits: Fits, progress: Progress) -> None:
+    """Each in its own blocks, so that the samples do not depend on how they are then read."""
+    for index, each in enumerate(fits.values()):
+        each.store(progress.part(index / len(fits), (index + 1) / len(fits)))
+
+
+def leaves(tree: Tree, fits: Fits) -> Leaves:
+    """A stem whose own split has no fit is a leaf."""
+    keys = [k for k in tree.keys if tree.parents[k] in fits and k not in fits and tree.host(k) == k]
+    stems = []
+    for key in keys:
+        if own := tree.stem(key):
+            understood = fits[tree.parents[key]].understood.stem(key) or own
+            stems.append(tree.described(replace(own, cues=understood.cues)))
+    parts = {key: part for key in keys if (part := part_of(tree, fits, key))}
+
+    def joined(heard: bool) -> Tracks:
+        groups = []
+        for each in fits.values():
+            if own := {key: part.keys for key, part in parts.items() if part.fit is each}:
+                groups.append((each.heard if heard else each.tracks).summed(own))
+        return Tracks.joined(groups).summed({key: [key] for key in keys})
+
+    dry = fits[MIXTURE].model.dry
+    return Leaves(tuple(stems), joined(False), joined(True), dry)
+
+
+def first_split(clip: Clip, settings: Settings, progress: Progress) -> tuple[Split, Analysis]:
+    """For a stem that the user wants split: it is taken to hold two things at least."""
+    second = auto.SECOND_CHOICE.name if settings.chosen is None else settings.method
+    tries = (settings, replace(settings, method=second), replace(settings, method=second, count=2))
+    for index, each in enumerate(tries):
+        if each not in tries[:index]:
+            found = analyse(clip, Split(each), progress.part(index / 3, (index + 1) / 3))
+            if len(found.stems) > 1:
+                return Split(each), found
+    raise SepStudioError(" ".join(found.doubts).rstrip(".") or found.kind.nothing_found)
