@@ -23,7 +23,7 @@ _NO_STEM = re.compile(r"(dry|filter)_\d+.*|remix|binaural")
 """What SepStudio itself writes beside stems."""
 
 
-def from_stems(folder: Path) -> tuple[Origin, State, list[str]]:
+def from_stems(folder: Path) -> tuple[Origin, State]:
     """The recording is the folder's mixture, if it has one, and otherwise the stems' sum."""
     inputs = gather([folder])
     paths = [path for path in inputs.files if path != folder and not _NO_STEM.fullmatch(path.stem)]
@@ -41,9 +41,7 @@ def from_stems(folder: Path) -> tuple[Origin, State, list[str]]:
         for number, path in enumerate(paths, 1)
     )
     state = State(Tree({MIXTURE: Split(Settings(FROM_FILES.name), stems, by_hand=True)}))
-    if mixtures:
-        return Origin((mixtures[0],)), state, [f"{mixtures[0].name} is taken as the recording."]
-    return Origin(tuple(paths), summed=True), state, []
+    return Origin((mixtures[0],)) if mixtures else Origin(tuple(paths), summed=True), state
 
 
 def _in_order(path: Path) -> str:

@@ -178,7 +178,7 @@ def test_a_folder_of_stems_is_named_summed_split_and_moved(tmp_path):
     images, folder = scene(((45, 0), (15, 0), (75, 0)))[1], tmp_path / "a" / "song"
     save(folder / "1_song_(Vocals).wav", images[0, :1, : 2 * RATE])
     save(folder / "1_song_(No Vocals).flac", images[1:].sum(axis=0), subtype="PCM_24")
-    origin, state, _ = from_stems(folder)
+    origin, state = from_stems(folder)
     assert [(s.name, s.cue(Role)) for s in state.tree.root.stems] == [
         ("No Vocals", None),
         ("Vocals", Role("vocals")),
@@ -194,7 +194,7 @@ def test_a_mixture_beside_the_stems_is_the_recording(tmp_path):
     drums, bass = noise(2, 2, RATE)
     for name, samples in {"drums": drums, "mixture": drums + bass}.items():
         save(tmp_path / f"{name}.wav", samples)
-    origin, state, _ = from_stems(tmp_path)
+    origin, state = from_stems(tmp_path)
     made = separate(load(origin, Progress()), state, Progress()).leaves
     np.testing.assert_allclose(made.tracks.whole(), [drums, bass], atol=1e-6)
     (tmp_path / "mixture.wav").unlink()

@@ -87,13 +87,13 @@ class Opener:
 
     def start_from_stems(self, folder: Path) -> None:
         try:
-            origin, state, notes = from_stems(folder.absolute())
+            origin, state = from_stems(folder.absolute())
         except SepStudioError as error:
             self._studio.notices.fail(f"Opening {folder.name} failed: {error}.")
             return
 
         def then() -> None:
-            self._offer_choices(notes)
+            self._offer_choices()
             self._studio.runner.separate()
 
         self.open_origin(origin, state, then)

@@ -73,6 +73,7 @@ class Workspace(QWidget):
         self._laid_out = QTimer(self, singleShot=True, interval=0)
         self._laid_out.timeout.connect(self._make_room_to_learn)
         results.changed.connect(self._laid_out.start)
+        stems.rowsInserted.connect(self._make_room_for_stems)
         self._idle = False
         for changed in (finder.changed, studio.document.changed):
             changed.connect(self._show_editor)
@@ -82,6 +83,13 @@ class Workspace(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._laid_out.start()
+
+    def _make_room_for_stems(self) -> None:
+        """A growing tree takes height from the tabs, up to two thirds of it."""
+        sizes, rows = self.side.sizes(), self.stems.table.model().rowCount()
+        needed = min(self.stems.height_for(rows), sum(sizes) * 2 // 3)
+        if needed > sizes[0] and self.isVisible() and not self.learn.isVisible():
+            self.side.setSizes([needed, sum(sizes) - needed])
 
     def _make_room_to_learn(self) -> None:
         """The lessons take all the height that the stems can spare."""

@@ -19,8 +19,8 @@ from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.separation.tree import is_rest
 
-_LOWEST, _HIGHEST = 24, 72
-_SWITCHES = {"solo": 6, "mute": 28}
+_LOWEST, _HIGHEST = 20, 72
+_SWITCHES = {"solo": 20, "mute": 36}
 
 
 class Lanes(TimePlot):
@@ -88,9 +88,9 @@ class Lanes(TimePlot):
         lane = QRectF(box.x(), box.y() + height * self.keys.index(key), box.width(), height)
         if control == "gain":
             return QRectF(
-                lane.right() + 2, lane.center().y() - 12, self.width() - lane.right() - 4, 24
+                lane.right() + 2, lane.center().y() - 10, self.width() - lane.right() - 4, 20
             )
-        return QRectF(_SWITCHES[control], lane.center().y() - 9, 19, 18) if control else lane
+        return QRectF(_SWITCHES[control], lane.center().y() - 9, 15, 18) if control else lane
 
     def sources_shown(self) -> Sequence[int]:
         return self.keys
@@ -146,15 +146,15 @@ class Lanes(TimePlot):
             metrics = painter.fontMetrics()
             name = metrics.elidedText(name, Qt.TextElideMode.ElideLeft, int(lane.width() / 3))
             label = QRectF(
-                lane.x() + RADIUS + 3,
-                lane.y() + 3,
-                metrics.horizontalAdvance(name) + RADIUS + 8,
-                2 * RADIUS,
+                lane.x() + 2,
+                lane.y() + 1,
+                metrics.horizontalAdvance(name) + 4,
+                metrics.height() - 1,
             )
-            painter.fillRect(label, translucent(shades.base, 0.8))
-            paint_badge(painter, QPointF(label.x(), label.center().y()), key)
+            painter.fillRect(label, translucent(shades.base, 0.6))
+            paint_badge(painter, QPointF(RADIUS + 1, lane.center().y()), key)
             painter.setPen(QColor(shades.text))
-            painter.drawText(label.adjusted(RADIUS, 0, 0, 0), Qt.AlignmentFlag.AlignCenter, name)
+            painter.drawText(label, Qt.AlignmentFlag.AlignCenter, name)
             painter.drawText(
                 fader.adjusted(0, 0, 0, -4), Qt.AlignmentFlag.AlignCenter, gain_text(strip.gain)
             )
