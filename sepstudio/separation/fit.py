@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -23,8 +25,9 @@ RESTRAINED = (
     "Much of the sound fits none of the sources, so the stems came out louder than the whole and "
     "cancelled each other. That sound is now shared between them, and they are doubtful."
 )
-# A preview has no time to be heard through. It is judged on this many spans of this many samples.
-_GLIMPSES, _GLIMPSE = 4, 512
+# Restraining triples the cost of a page of playback. The first pages of a preview follow a drag,
+# and cannot wait for that.
+_HURRIED_PAGES = 3
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,8 @@ class Fit:
         self.understood = self.split.with_cues_of(self.model.stems)
         """The split with the cues that the method arrived at."""
         self._stored: Tracks | None = None
-        self._measured: list[np.ndarray] | None = None
+        self._energies = np.zeros(len(self.split.stems) + 2)
+        self._measuring, self._lock, self._pages = False, threading.Lock(), itertools.count()
 
     @property
     def method(self) -> Method:
@@ -118,10 +122,10 @@ class Fit:
         """Call `use`, which reads all of the tracks; and again if they had to be restrained."""
         if self.record.restrained is not None:
             return use()
-        self._measured = []
+        self._measuring = True
         result = use()
-        loud = stages.cancelling(np.sum(self._measured, axis=0))
-        self._measured, self.record = None, replace(self.record, restrained=bool(loud))
+        loud = stages.cancelling(self._energies)
+        self._measuring, self.record = False, replace(self.record, restrained=bool(loud))
         return use() if loud else result
 
     def store(self, progress: Progress) -> None:
@@ -139,27 +143,23 @@ class Fit:
             return self._as_tracks(self.clip, self._render)
         return self._as_tracks(self.clip, stages.widened(self._render, self.clip, self.split.pair))
 
-    @cached_property
-    def _glimpsed_cancelling(self) -> bool:
-        starts = (self.used.length - _GLIMPSE) * (2 * np.arange(_GLIMPSES) + 1) // (2 * _GLIMPSES)
-        spans = [(a, min(a + _GLIMPSE, self.used.length)) for a in starts.clip(0).tolist()]
-        measured = sum(self._energies(self._images(a, b), a, b) for a, b in spans)
-        return stages.cancelling(np.asarray(measured), glimpse=True)
-
     def _as_tracks(self, clip: Clip, render: stages.Render) -> Tracks:
         keys = (*(stem.number for stem in self.split.stems), RESIDUAL)
         return Tracks(keys, clip.rate, clip.channels, clip.length, render, self.model.block)
 
     def _render(self, start: int, stop: int) -> Samples:
-        if self.record.restrained or (self.preview and self._glimpsed_cancelling):
-            return stages.restrained(self._images, self.used)(start, stop)
-        parts = self._images(start, stop)
-        if (measured := self._measured) is not None:
-            measured.append(self._energies(parts, start, stop))
-        return parts
-
-    def _energies(self, parts: Samples, start: int, stop: int) -> np.ndarray:
-        return stages.energies(parts, self.used.samples[:, start:stop], self.used.peak)
+        """A preview is never rendered whole, and is judged on what has been heard of it."""
+        if not self.record.restrained:
+            parts = self._images(start, stop)
+            if self.preview or self._measuring:
+                measured = stages.energies(parts, self.used.samples[:, start:stop], self.used.peak)
+                with self._lock:
+                    self._energies = self._energies + measured
+            if not (self.preview and stages.cancelling(self._energies, glimpse=True)):
+                return parts
+            if 4 * (stop - start) < self.model.block and next(self._pages) < _HURRIED_PAGES:
+                return stages.turned_down(parts, self._energies)
+        return stages.restrained(self._images, self.used)(start, stop)
 
     def _images(self, start: int, stop: int) -> Samples:
         """A stem that the model lacks is silent."""

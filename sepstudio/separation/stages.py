@@ -40,6 +40,14 @@ def restrained(render: Render, clip: Clip) -> Render:
     return _reworked(render, clip, _restrain)
 
 
+def turned_down(parts: Samples, measured: np.ndarray) -> Samples:
+    """A quick stand-in for `restrained`: the stems lose level, which their rest gains."""
+    gain = np.float32(min(1, np.sqrt(measured[-1] / (measured[:-1].max() + 1e-30))))
+    parts[-1] += (1 - gain) * parts[:-1].sum(axis=0)
+    parts[:-1] *= gain
+    return parts
+
+
 def widened(render: Render, clip: Clip, pair: Pair | None) -> Render:
     """From stems of `clip.stereo(pair)` to all channels, each shared out as that pair is."""
     return _reworked(render, clip, partial(_widen, clip.folding(pair), pair or clip.file.pair))

@@ -7,11 +7,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sepstudio import Source, separate
+from sepstudio.audio.clip import Clip
 from sepstudio.audio.resampling import resampled
 from sepstudio.lab.mixing import position_filters
-from sepstudio.locate.source import Position
+from sepstudio.locate.source import Position, numbered
+from sepstudio.progress import Progress
+from sepstudio.separation.analysis import analyse
+from sepstudio.separation.cues.position import stems_of
 from sepstudio.separation.fit import RESTRAINED
 from sepstudio.separation.methods import METHODS
+from sepstudio.separation.pipeline import preview
+from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split
 from tests.scenes import DELAYED, PANNED, RATE, noise, scene, sdr, voices
 
 BLIND = [name for name, method in METHODS.items() if method.finds.blank()]
@@ -82,3 +89,13 @@ def test_true_sources_at_near_positions_are_left_as_they_are():
     clip, images = scene(NEAR)
     result = separate(clip.samples.T, RATE, sources=[Source(*at) for at in NEAR])
     assert not result.warnings and sdr(images, result.stems.swapaxes(1, 2)) > 20
+
+
+def test_a_preview_is_restrained_too():
+    clip = Clip(noise(2, RATE), RATE)
+    split = Split(Settings("shortest-path"), stems_of(numbered(Position(*at) for at in NEAR)))
+    tracks = preview(clip, split, analyse(clip, split, Progress())).tracks
+    for start in range(0, 12000, 2000):
+        page, mixture = tracks.read(start, start + 2000), clip.samples[:, start : start + 2000]
+        assert over(page, mixture).max() < 1
+    assert over(page, mixture)[-1] < -40

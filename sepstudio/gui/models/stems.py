@@ -23,7 +23,7 @@ from sepstudio import typed
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.errors import SettingError
 from sepstudio.gui.models.document import Document
-from sepstudio.project.state import GAIN_LIMITS
+from sepstudio.project.state import GAIN_LIMITS, State
 from sepstudio.separation.cues.base import Cue, FoundCue, Stem
 from sepstudio.separation.cues.kinds import FOUND_KINDS
 from sepstudio.separation.tree import is_rest
@@ -266,7 +266,7 @@ class StemsModel(QAbstractTableModel):
         if self.selected_key not in self.document.tree.parts(self.document.focus):
             self.select(None)
 
-    def _follow(self) -> None:
+    def _follow(self, before: State) -> None:
         """Rows come and go one stretch at a time, so that the others keep their selection."""
         target = self.document.tree.keys
         if self.selected_key is not None:
@@ -280,4 +280,8 @@ class StemsModel(QAbstractTableModel):
                 self.beginInsertRows(ROOT, a, a + d - c - 1)
                 self.keys[a:a] = target[c:d]
                 self.endInsertRows()
-        self._touch()
+        state = self.document.state
+        for row, key in enumerate(self.keys):
+            old, new = ((s.tree.stem(key), s.strip(key), s.tree.keys) for s in (before, state))
+            if old != new or self.held is None:  # A drag repaints only its own row.
+                self.dataChanged.emit(self.index(row, 0), self.index(row, len(_HEADINGS) - 1))

@@ -48,7 +48,7 @@ class Toolbar(QWidget):
         for method in METHODS.values():
             self.method.addItem(method.label, method.name)
         self.method.setMaxVisibleItems(self.method.count())
-        self._obstacles: object = None
+        self._situation: object = None
         self.count = having(QComboBox(), toolTip="How many sources to look for", maxVisibleItems=17)
         self.count.addItems(["Auto", *map(str, range(1, MOST_SOURCES + 1))])
         self.separate = having(QPushButton("Separate"), styleSheet=_PROMINENT)
@@ -89,10 +89,13 @@ class Toolbar(QWidget):
         settings = self._finder.document.split.settings
         self.method.setCurrentIndex(self.method.findData(settings.method))
         self.count.setCurrentIndex(settings.count or 0)
-        obstacles = [self._finder.obstacle(method) for method in METHODS.values()]
+        split = self._finder.document.split
+        kinds = {cue.key for stem in split.stems for cue in stem.cues}
+        situation = (self._finder.signal, split.pair, kinds)
         model = self.method.model()
-        if obstacles != self._obstacles and isinstance(model, QStandardItemModel):
-            self._obstacles = obstacles
-            for row, (method, why) in enumerate(zip(METHODS.values(), obstacles, strict=True), 1):
+        if situation != self._situation and isinstance(model, QStandardItemModel):
+            self._situation = situation
+            for row, method in enumerate(METHODS.values(), 1):
+                why = self._finder.obstacle(method)
                 model.item(row).setEnabled(why is None)
                 model.item(row).setToolTip(f"{why}." if why else method.summary)
