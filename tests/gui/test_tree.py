@@ -139,3 +139,13 @@ def test_the_maps_show_the_chosen_pair_and_the_stems_have_all_channels(newcomer)
     files = export(newcomer)
     assert sdr(images, np.array([files["source_1"], files["source_2"]])) > 12
     assert "used 3 and 4" in newcomer.told
+
+
+def test_a_silent_pair_is_refused_in_words(newcomer):
+    samples = np.r_[scene(PANNED)[0].samples, np.zeros((2, 3 * RATE))]
+    newcomer.open(save(newcomer.folder / "four.wav", samples))
+    bar = newcomer.space.split_bar
+    newcomer.pick(bar.left, bar.left.itemText(2))
+    newcomer.pick(bar.right, bar.right.itemText(3))
+    newcomer.settle()
+    assert "it is silent" in newcomer.told

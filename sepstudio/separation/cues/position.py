@@ -12,7 +12,7 @@ import numpy as np
 
 from sepstudio import typed
 from sepstudio.audio.clip import Clip
-from sepstudio.errors import SettingError
+from sepstudio.errors import SepStudioError, SettingError
 from sepstudio.fields import Field
 from sepstudio.locate.channels import why_not_stereo
 from sepstudio.locate.duet import HistogramSettings
@@ -162,7 +162,10 @@ class Place(FoundCue):
 
     @classmethod
     def obstacle(cls, clip: Clip, split: Split, method: str) -> str | None:
-        why = why_not_stereo(clip)
+        try:
+            why = why_not_stereo(clip)
+        except SepStudioError as error:
+            return str(error)
         return why and f"{why}, and {method} separates by position; use the method pitch"
 
     @classmethod

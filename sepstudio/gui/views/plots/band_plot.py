@@ -36,6 +36,9 @@ class BandPlot(Plot):
         super().restyle()
         self._draw()
 
+    def showEvent(self, event: object) -> None:
+        self._draw()
+
     def describe(self, point: QPointF) -> str:
         if self._finder.analysis is None:
             return ""
@@ -47,7 +50,7 @@ class BandPlot(Plot):
         self.discard(self._drawn)
         found = self._finder.analysis
         settings = self._finder.document.split.settings
-        if found is None:
+        if found is None or not self.isVisible():
             return
         own = found.transform.frequencies / 1000
         for name in _OTHERS:
