@@ -54,15 +54,16 @@ def measured_head(path: Path, rate: int) -> Ring:
 def estimated_azimuths(stems: Sequence[Stem]) -> dict[int, float]:
     """Where level and delay suggest that each source stands, by its number."""
     sources = sources_of(stems)
-    if len({source.position for source in sources}) == 1 < len(sources):
-        fanned = np.linspace(-45, 45, len(sources)).tolist()
-        return {source.number: azimuth for source, azimuth in zip(sources, fanned, strict=True)}
     longest = max((abs(source.delay) for source in sources), default=0)
     azimuths = {}
     for source in sources:
         side = (fold_angle(source.angle) - 45) / 45
         if longest > 0.3:
             side = side / 2 - 0.7 * source.delay / longest
+        sharing = [other.number for other in sources if other.position == source.position]
+        if sharing[1:]:  # Parts of one stem, or voices on one microphone, are fanned out.
+            reach = 0.5 if len(sharing) == len(sources) else 0.15
+            side += reach * (2 * sharing.index(source.number) / (len(sharing) - 1) - 1)
         azimuths[source.number] = float(round(90 * min(max(side, -1), 1)))
     return azimuths
 

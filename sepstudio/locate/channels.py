@@ -11,6 +11,7 @@ import scipy
 from sepstudio.audio.clip import Clip, spans
 from sepstudio.errors import SepStudioError
 
+# About one window of the default STFT. Less gives nothing to compare.
 _SHORTEST_SECONDS = 0.1
 # What is left of a mono signal's copy after 16-bit rounding lies below this.
 _LEAST_DIFFERENCE = 1e-6

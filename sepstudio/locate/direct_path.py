@@ -9,6 +9,7 @@ import numpy as np
 from sepstudio.audio.clip import Samples, excerpt
 from sepstudio.locate.source import Position
 
+# Kept around a response's peak: enough for the way round a head, and before most echoes.
 _DIRECT_SECONDS = 0.001
 _FINENESS = 32
 

@@ -24,6 +24,7 @@ _HARMONICS = 4
 _CONCENTRATION = np.minimum(4, 200 * np.sin(np.radians(2 * np.arange(_ANGLES))) ** 2)
 # Ties, which a steady note produces at every multiple of its period, go to the plainest answer.
 _NO_DELAY_BONUS = 0.05
+# Half a turn of phase also fits a delay, and anti-phase is the rarer of the two.
 _ANTI_PHASE_PENALTY = 0.1
 
 

@@ -18,6 +18,7 @@ from sepstudio.transforms.covariance import local_stokes
 Span = tuple[int, int]
 Floats = NDArray[np.float32]
 
+# These bound the time and memory of an analysis, whatever the length of the file.
 _SECONDS_SAMPLED = 60
 _VOTES = 60_000
 _POINTS = 200_000

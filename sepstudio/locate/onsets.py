@@ -27,13 +27,16 @@ from sepstudio.transforms.stft import Stft, StftSettings
 _WINDOWS = ((0.016, 3.0), (0.032, 2.0), (0.064, 1.5))
 _SPACING_WINDOW = 0.032
 _SECONDS_SAMPLED = 40
+# Higher bins hold little speech, and their phases wrap too often to tell a delay.
 _HIGHEST_HZ = 7200
 _CELLS_A_SECOND = 64_000
 # Early reflections make peaks of up to 8 % of the highest, in measured and simulated rooms.
 _LEAST_PROMINENCE = 0.08
 # Off-axis sources have less treble, and frames vote for the brightest source in them.
 _LEAST_IF_ALONE = 0.007
+# A lower peak at a delay may be chance, and is no sign of spaced microphones.
 _LEAST_DELAYED = 0.015
+# Peaks under this share of the highest are ripple, and are not counted as arrivals.
 _ARRIVAL = 0.1
 # As a share of the longest delay possible: a peak this near a higher one is mostly its skirt.
 _SKIRT = 0.25

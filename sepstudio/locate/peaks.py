@@ -12,11 +12,13 @@ from sepstudio.locate.evidence import Evidence, Votes
 from sepstudio.locate.source import MOST_SOURCES, Position, fold_angle, wrap_angle
 from sepstudio.progress import Progress
 
+# In degrees: wide at first to reach a peak, then narrow to stand on its top.
 _CLIMB_RADII = (6, 6, 4, 4, 3, 3, 2, 2, 1.5, 1.5, 1, 1, 1)
 _SPREADS = 2 ** np.arange(0, 4.1, 0.5)
 # Leftovers of overlapping sources score under 0.003 and quiet true sources over 0.01, on
 # anechoic speech and panned instruments. Reverberation leaves more behind, so the bar rises.
 _LEAST_SCORE = 0.007
+# Some rounds find an earlier peak's shoulder, so a given count gets more tries.
 _MISSES_ALLOWED = 2
 # Beside a peak this broad, others cannot be told from its own skirts. Onsets do better there.
 _BROAD = 10

@@ -10,6 +10,7 @@ from sepstudio.locate.peaks import vertex
 from sepstudio.transforms.base import round_size
 from sepstudio.transforms.stft import Stft, StftSettings
 
+# The windows tried: from one that suits fast speech to one that suits held notes.
 _SECONDS = 0.032 * 2.0 ** np.arange(5)
 _SECONDS_SAMPLED = 10
 

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from sepstudio.audio.envelope import INAUDIBLE
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.finder import Analysed, Finder
-from sepstudio.gui.models.notices import Notices
+from sepstudio.gui.models.notices import Notice, Notices
 from sepstudio.gui.models.results import Results
 from sepstudio.gui.workers import Workers
 from sepstudio.progress import Progress
@@ -93,8 +93,9 @@ class Runner(QObject):
             self._results.pick(None)
             self._runs.add(run)
             self._adopt_cues(run, gesture)
-            cautions = (caution for fit in run.fits.values() for caution in fit.cautions)
-            self._notices.warn("method", list(dict.fromkeys(cautions)))
+            shown = self._notices.current.get("doubts", Notice("")).text
+            notes = (n for fit in run.fits.values() for n in (*fit.record.doubts, *fit.cautions))
+            self._notices.warn("method", [n for n in dict.fromkeys(notes) if n not in shown])
             if then is not None:
                 self._results.pick(run)
                 then()

@@ -67,7 +67,8 @@ class Workspace(QWidget):
         whole.setStretchFactor(1, 0)
         whole.setContentsMargins(6, 0, 6, 0)
         stack(self, whole, self.transport, stretching=0)
-        self.time.needs_room.connect(self.editing.setHidden)
+        for part in (self.editing, self.time.lanes_area):
+            self.time.needs_room.connect(part.setHidden)
         self._sizes_before_learning: list[int] = []
         self.tabs.currentChanged.connect(self._make_room_to_learn)
         self._laid_out = QTimer(self, singleShot=True, interval=0)
@@ -130,8 +131,11 @@ class Workspace(QWidget):
         if self._idle != (idle := editor is None and not finder.blocked):
             self._idle = idle
             self.editing.setHidden(idle)
+        inspecting = any(e.inspector is self.tabs.currentWidget() for e in self.editors.values())
         for each in self.editors.values():
             if self.tabs.isTabVisible(index := self.tabs.indexOf(each.inspector)) != (
                 each is editor
             ):
                 self.tabs.setTabVisible(index, each is editor)
+        if inspecting:
+            self.tabs.setCurrentWidget(editor.inspector if editor else self.settings)

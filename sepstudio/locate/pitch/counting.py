@@ -13,10 +13,13 @@ from sepstudio.locate.pitch.search import QUIET, Prices, search
 
 # Speech and instruments hold a clear pitch for three frames on end; noise and drums do not.
 _CLEAR = 0.3
+# Noise has clear frames by chance, but not this share of them.
 _LEAST_CLEAR = 0.04
+# Stricter about octaves and ghosts than tracking is, since each would add a source.
 _COUNTING = Prices(voicing=0.05, switch=0.15, related=0.05, ghost=0.2)
 # A long recording is judged by a few stretches of this many frames, spread over it.
 _STRETCH, _MOST_STRETCHES = 500, 8
+# Quieter frames are mostly pauses and echoes, which say little about clarity.
 _LOUD_DB = -15
 # A pitch counts if its harmonics that no other covers hold this share of the frame's power. An
 # echo of another pitch, or a comb on some of its harmonics, holds less.

@@ -26,6 +26,7 @@ _SHRINKAGE = 0.6
 _EVIDENCE = 0.7
 # A block is judged by means that leave it and its neighbours out, or it would confirm itself.
 _BLOCK = 8
+# Draws a source's mean timbre towards the common one, so that a few frames cannot define it.
 _PRIOR_FRAMES = 10.0
 _AXES, _ROUNDS = 5, 5
 # A start is only a hint beside the links.

@@ -17,17 +17,21 @@ PER_OCTAVE = 72
 PITCHES = 55 * 2 ** (np.arange(round(4.4 * PER_OCTAVE)) / PER_OCTAVE)
 """In Hz, from 55 to about 1150."""
 
+# A voice's pitch moves little in this time. Saved tracks are counted in it.
 _HOP_SECONDS = 0.016
 _HIGHEST_HZ = 3800
 # Each band has its own gain for each comb, which stands for a smooth envelope.
 _BAND_CENTRES = (0, 450, 900, 1500, 2400, 3800)
 _CANDIDATES = (5, 4)
+# Compressing and whitening let weak harmonics count beside a formant's strong ones.
 _COMPRESSION = 0.6
 _WHITENING = 0.45
+# The share by which a pitch wavers within a frame, which widens its high harmonics.
 _JITTER = 0.006
 _WINDOW_HOPS = 3.5
 # The shares by which a pitch may change in one hop.
 _GLIDES = (0, -0.03, 0.03, -0.065, 0.065)
+# Candidates within so many steps of PITCHES are one pitch, and cannot both sound.
 _CLOSEST = 3
 
 

@@ -18,15 +18,18 @@ from sepstudio.locate.pitch.search import Prices, search
 from sepstudio.locate.pitch.timbre import describe
 from sepstudio.progress import Progress
 
+# The search tries every combination of candidates, which grows too fast for more.
 MOST_VOICES = 4
 Range = tuple[float, float]
 ANY_PITCH: Range = (float(PITCHES[0]), float(round(PITCHES[-1])))
 
+# Tuned on pairs of LibriSpeech readers. `Prices` says what each one discourages.
 _TRACKING = Prices(voicing=0.06, switch=0.16, related=0.03, ghost=0.14)
 # With one source, what is left out is noise, and no other voice takes the faint candidates.
 _ALONE = replace(_TRACKING, voicing=0.09)
 # The price of a pitch one spread from its source's centre, and the most that straying costs.
 _RANGE, _FURTHEST = 0.007, 0.15
+# In octaves. A voice that happened to be monotonous must still be free to move.
 _LEAST_SPREAD = 0.22
 _BARRED = 1e3
 

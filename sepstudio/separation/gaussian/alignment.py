@@ -7,7 +7,9 @@ import itertools
 import numpy as np
 import scipy
 
+# For more sources than this there are too many orders to try them all.
 _MOST_TRIED = 5
+# About one harmonic to either side: bands so near are active together.
 _NEIGHBOUR_HZ = 240
 
 

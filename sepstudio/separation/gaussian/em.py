@@ -14,6 +14,7 @@ from sepstudio.separation.method import Trace
 
 FLOOR = 1e-16
 """The model's white noise, under the square of the recording's peak sample."""
+# The likelihood is only drawn, and costs more than a step, so a few bands stand for all.
 _BANDS_TRACED = 24
 
 

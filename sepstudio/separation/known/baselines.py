@@ -22,6 +22,7 @@ from sepstudio.separation.method import Method, NoSettings, Problem, two_channel
 from sepstudio.transforms.base import Bins, round_size
 from sepstudio.transforms.stft import Stft, StftSettings
 
+# The window of the paper's comparisons.
 _WINDOW_SECONDS = 0.032
 _EM_ITERATIONS = 10
 

@@ -14,6 +14,7 @@ from sepstudio.errors import SepStudioError, about
 from sepstudio.separation.known.filters import Filters
 
 _LEAD_SECONDS = 0.005
+# Below this share, the recording is probably not of what was played.
 _LEAST_EXPLAINED = 0.5
 
 

@@ -29,6 +29,7 @@ _BANDS_AT_ONCE = 16
 _PAPER_LAMBDA = 1e-2
 _PAPER_TOLERANCE = 1e-6
 _PAPER_MOST_ITERATIONS = 3000
+# Falling strengths: each solution starts the next, and gives it its weights.
 _LAMBDAS = (0.3, 0.1, 0.03)
 
 

@@ -20,6 +20,7 @@ from sepstudio.transforms.stft import Stft
 
 # Thresholds, relative to the mixture's typical coefficient.
 _FIRST, _LAST = 5.0, 0.5
+# Over-relaxation speeds up the splitting method, which converges for any value under 2.
 _RELAXATION = np.float32(1.5)
 
 

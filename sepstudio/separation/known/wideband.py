@@ -20,6 +20,7 @@ from sepstudio.separation.method import Method, Problem, Trace
 from sepstudio.transforms.base import round_size
 from sepstudio.transforms.stft import Stft, StftSettings
 
+# The window of the paper's comparisons.
 _WINDOW_SECONDS = 0.032
 # Lambda falls tenfold at each stage, from this share of the value that silences everything.
 _STAGES = 10.0 ** -np.arange(1, 6)

@@ -9,8 +9,10 @@ import numpy as np
 from sepstudio.separation.pitch.covariance import LOBES, evaluate
 
 _MOST_HARMONICS = 64
+# Few, so that the noise's spectrum is smooth and cannot take over harmonics.
 _NOISE_BANDS = 9
 _DAMPING = 0.3
+# A share of the pitch. A longer step could carry a high harmonic to its neighbour's peak.
 _LARGEST_PITCH_STEP = 0.005
 
 

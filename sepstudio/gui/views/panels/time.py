@@ -93,8 +93,9 @@ class TimePanel(QWidget):
 
     def compare_with(self, choice: str) -> None:
         """Show one more representation beside the chosen one, or "all", or none."""
-        self.compared = choice
-        self.needs_room.emit(choice == _ALL)
+        before, self.compared = self.compared, choice
+        if _ALL in (before, choice):
+            self.needs_room.emit(choice == _ALL)
         self._follow_settings()
 
     def _choose(self, index: int) -> None:

@@ -151,7 +151,7 @@ class Lanes(TimePlot):
                 metrics.horizontalAdvance(name) + 4,
                 metrics.height() - 1,
             )
-            painter.fillRect(label, translucent(shades.base, 0.6))
+            painter.fillRect(label, translucent(shades.base, 0.78))
             paint_badge(painter, QPointF(RADIUS + 1, lane.center().y()), key)
             painter.setPen(QColor(shades.text))
             painter.drawText(label, Qt.AlignmentFlag.AlignCenter, name)
