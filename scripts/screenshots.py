@@ -69,6 +69,13 @@ def main() -> None:
         shoot(window, "room")
         window.menus.actions["mix"].trigger()
         shoot_dialog(window, "mix-lab")
+        space.tabs.setCurrentIndex(0)
+        show(window, "voices", "light")
+        window.document.edit("", window.document.state.with_tree(window.document.tree.merged(2, 1)))
+        window.studio.runner.split(1, "pitch")
+        shoot(window, "tree")
+        window.document.history.setIndex(0)
+
         show(window, "mono", "light")
         space.tabs.setCurrentWidget(space.editors[PitchTrack].inspector)
         space.time.viewpoint.look(time=(2.5, 7.5))
