@@ -76,7 +76,7 @@ def test_random_actions(newcomer, monkeypatch):
 
     def from_the_stems_menu():
         user.studio.stems.fill_menu(menu := QMenu(window), dice.choice(user.tree.keys))
-        if lists := [action.menu() for action in menu.actions() if action.menu()]:
+        if lists := menu.findChildren(QMenu):
             dice.choice(dice.choice(lists).actions()[:7]).trigger()
         menu.deleteLater()
 

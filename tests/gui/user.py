@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QFileDialog,
     QLineEdit,
+    QMenu,
     QMessageBox,
 )
 
@@ -207,7 +208,8 @@ class User:
             assert action.isEnabled()
             menu.setActiveAction(action)
             QTest.keyClick(menu, Qt.Key.Key_Return)
-            menu = action.menu()
+            # With PySide 6.8, `action.menu()` would delete the menu along with its wrapper.
+            menu = next((m for m in menu.findChildren(QMenu) if m.title() == text), None)
         self.settle()
 
     def stem_menu(self, key, *entries):
