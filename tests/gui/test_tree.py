@@ -149,3 +149,15 @@ def test_a_silent_pair_is_refused_in_words(newcomer):
     newcomer.pick(bar.right, bar.right.itemText(3))
     newcomer.settle()
     assert "it is silent" in newcomer.told
+
+
+def test_a_doubtful_result_is_still_doubtful_when_reopened(user):
+    user.pick(user.window.toolbar.method, "Shortest path")
+    user.settle()
+    user.drag(user.maps.scatter_map, Position(20), Position(43))
+    user.remove(user.sources[2])
+    user.separate()
+    user.will_choose(path := user.folder / "work.sepstudio")
+    user.command("save")
+    user.open(path)
+    assert "cancelled each other" in user.told

@@ -93,9 +93,7 @@ class Runner(QObject):
             self._results.pick(None)
             self._runs.add(run)
             self._adopt_cues(run, gesture)
-            shown = self._notices.current.get("doubts", Notice("")).text
-            notes = (n for fit in run.fits.values() for n in (*fit.record.doubts, *fit.cautions))
-            self._notices.warn("method", [n for n in dict.fromkeys(notes) if n not in shown])
+            self._warn_of(run)
             if then is not None:
                 self._results.pick(run)
                 then()
@@ -161,8 +159,15 @@ class Runner(QObject):
     def _arrived(self, draft: object) -> None:
         if isinstance(draft, Run):
             self._runs.add(draft)
+            if draft is self._results.run:
+                self._warn_of(draft)
         else:
             self.traced.emit(draft)
+
+    def _warn_of(self, run: Run) -> None:
+        shown = self._notices.current.get("doubts", Notice("")).text
+        notes = (n for fit in run.fits.values() for n in (*fit.record.doubts, *fit.cautions))
+        self._notices.warn("method", [note for note in dict.fromkeys(notes) if note not in shown])
 
     def _adopt_cues(self, run: Run, gesture: object) -> None:
         """Markers that the user has not placed move to where the method found the sources."""
