@@ -42,7 +42,7 @@ class Lanes(TimePlot):
         self._image, self._controls = self.image(), _Controls(self)
         self._fader: Fader | None = None
         self._on_control = False
-        self._drawn: tuple[object, ...] = (None,)
+        self._drawn: tuple[object, object] = (None, None)
         self.scene().addItem(self._controls)
         for changed in (
             outlines.changed,
@@ -70,16 +70,21 @@ class Lanes(TimePlot):
             if len(keys) != before:
                 self.box.setYRange(0, max(len(keys), 1))
                 self.listed.emit()
-        state, tree = self._document.state, self._document.tree
-        gains, fresh = state.gains(self.keys), self._outlines.fresh
-        drawn = (outline, self.keys, gains, fresh, self.viewpoint.time, self.box.size(), colours())
-        if drawn != self._drawn[0]:
+        state, look = self._document.state, (self.keys, self.box.size(), colours())
+        gains = state.gains(self.keys)
+        waveforms = (look, outline, gains, self._outlines.fresh, self.viewpoint.time)
+        controls = (
+            look,
+            state.strips,
+            [*map(state.tree.label, state.tree.keys)],
+            self._stems.selected_key,
+        )
+        if waveforms != self._drawn[0]:
             super().follow_viewpoint()
             self._draw_waveforms(gains)
-        shown = (drawn, state.strips, list(map(tree.label, self.keys)), self._stems.selected_key)
-        if shown != self._drawn:
-            self._drawn = shown
+        if controls != self._drawn[1]:
             self._controls.refresh()
+        self._drawn = (waveforms, controls)
 
     def area(self, key: int, control: str = "") -> QRectF:
         """In pixels: a lane's waveform, or its "solo", "mute" or "gain"."""
@@ -176,19 +181,21 @@ class Lanes(TimePlot):
             return
         columns = max(16, round(self.box.width() * density))
         rows = max(8, round(self.box.height() * density / len(self.keys)))
-        heights = np.abs(np.linspace(-1.08, 1.08, rows))[:, None]
-        pixels = np.zeros((len(self.keys), rows, columns, 4), np.uint8)
+        heights = np.abs(np.linspace(-1.08, 1.08, rows, dtype=np.float32))[:, None]
+        pixels = np.empty((len(self.keys), rows, columns), np.uint32)
         for lane, key in zip(pixels, self.keys, strict=True):
             peaks = outline.columns(key, self.viewpoint.time, columns) * (gains[key] or 1)
             colour = source_colour(key) if gains[key] else QColor(colours().line)
-            alpha = 255 if self._outlines.fresh else 110
-            lane[heights <= np.maximum(peaks, 1.2 / rows)] = (
+            ink = [
                 colour.red(),
                 colour.green(),
                 colour.blue(),
-                alpha,
-            )
-        self._image.setImage(pixels.reshape(-1, columns, 4), levels=None, autoLevels=False)
+                255 if self._outlines.fresh else 110,
+            ]
+            inked = heights <= np.maximum(peaks, 1.2 / rows)
+            np.multiply(inked, np.array(ink, np.uint8).view(np.uint32), out=lane)
+        shown = pixels.view(np.uint8).reshape(-1, columns, 4)
+        self._image.setImage(shown, levels=None, autoLevels=False)
         first, last = self.viewpoint.time
         self._image.setRect(QRectF(first, 0, last - first, len(self.keys)))
 
