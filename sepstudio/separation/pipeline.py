@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 
 from sepstudio.audio.clip import Clip
@@ -63,7 +62,7 @@ def fit(
     clip: Clip, split: Split, record: FitRecord, progress: Progress, parent: Part | None = None
 ) -> Fit:
     """Carry out what was decided. With a record from a project, nothing is learned again."""
-    began, traces = time.perf_counter(), [record.trace]
+    traces = [record.trace]
 
     def note(trace: Trace) -> None:
         traces.append(trace)
@@ -74,7 +73,6 @@ def fit(
         record,
         cautions=tuple(dict.fromkeys((*record.cautions, *made.model.cautions))),
         trace=traces[-1],
-        seconds=record.seconds or time.perf_counter() - began,
         learned={},
     )
     return made

@@ -162,10 +162,8 @@ class ProjectFiles(QObject):
 
     def _start_over(self) -> None:
         assert self._document.recording is not None
-        files, self._hashes = (
-            (*self._document.recording.origin.files, *self._document.state.files),
-            {},
-        )
+        files = (*self._document.recording.origin.files, *self._document.state.files)
+        self._hashes = {}
         self._hashing.submit(
             "Hashing", lambda _: {path: file_hash(path) for path in files}, self._hashes.update
         )

@@ -150,11 +150,8 @@ class Finder(QObject):
         document, recording = self.document, self.document.recording
         if recording is None:
             return
-        focus, split, fits = (
-            document.focus,
-            document.split,
-            matching(document.tree, self._runs.fits()),
-        )
+        focus, split = document.focus, document.split
+        fits = matching(document.tree, self._runs.fits())
         blocked = not within_reach(document.tree, fits, focus)
         part = None if blocked else part_of(document.tree, fits, focus)
         latest = self.latest.get(focus)

@@ -268,7 +268,7 @@ class Spectrogram(TimePlot):
         )
         palette = Palette(display.colour_map.currentData(), high - display.span.value(), high, lit)
         only, owning = max(display.key, 0), self._owning() if mixture else None
-        owning = owning or Owning((max(display.key, 0),))
+        owning = owning or Owning((only,))
         self._tinting.submit(
             "Tinting",
             lambda _: [tint(picture, palette, owning) for picture in pictures],
