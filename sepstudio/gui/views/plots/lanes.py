@@ -174,7 +174,7 @@ class Lanes(TimePlot):
         return key, next(hit, "")
 
     def _draw_waveforms(self, gains: dict[int, float]) -> None:
-        """All to one scale, at their gains. Those that are not heard are grey."""
+        """All to one scale, whose square root keeps quiet stems in sight. Muted ones are grey."""
         outline, density = self._outlines.outline, self.devicePixelRatioF()
         self._image.setVisible(outline is not None and bool(self.keys))
         if outline is None or not self.keys:
@@ -192,7 +192,7 @@ class Lanes(TimePlot):
                 colour.blue(),
                 255 if self._outlines.fresh else 110,
             ]
-            inked = heights <= np.maximum(peaks, 1.2 / rows)
+            inked = heights <= np.maximum(np.sqrt(peaks), 1.2 / rows)
             np.multiply(inked, np.array(ink, np.uint8).view(np.uint32), out=lane)
         shown = pixels.view(np.uint8).reshape(-1, columns, 4)
         self._image.setImage(shown, levels=None, autoLevels=False)
