@@ -43,3 +43,8 @@ def sdr(references, estimates):
     axes = tuple(range(1, references.ndim))
     error = ((references - estimates) ** 2).sum(axes) + 1e-30
     return float(np.mean(10 * np.log10((references**2).sum(axes) / error)))
+
+
+def assert_same_sound(first, second):
+    """To 80 dB under the peak. Two renderings need not round alike, even on one machine."""
+    np.testing.assert_allclose(first, second, rtol=0, atol=1e-4 * np.abs(second).max())

@@ -12,7 +12,7 @@ from sepstudio import separate
 from sepstudio.cli.main import main
 from sepstudio.project.presets import save_preset
 from sepstudio.separation.settings import Settings
-from tests.scenes import DELAYED, PANNED, RATE, save, scene
+from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, save, scene
 
 
 def run(*arguments):
@@ -33,9 +33,7 @@ def test_the_folder_holds_what_the_api_returns(tmp_path, mix, capsys):
     folder = tmp_path / "out" / "mix"
     assert names(folder) == ["report.json", "residual.wav", *(f"source_{n}.wav" for n in "123")]
     stems = [soundfile.read(folder / f"source_{n}.wav", dtype="float32")[0] for n in "123"]
-    np.testing.assert_array_equal(
-        stems, separate(soundfile.read(mix)[0], RATE, method="duet").stems
-    )
+    assert_same_sound(stems, separate(soundfile.read(mix)[0], RATE, method="duet").stems)
     report = json.loads((folder / "report.json").read_text("utf-8"))
     assert [round(p["angle_degrees"]) for p in report["positions"]] == [20, 45, 72]
     out, err = capsys.readouterr()

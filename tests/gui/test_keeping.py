@@ -11,7 +11,7 @@ from sepstudio.gui.dialogs import record
 from sepstudio.gui.faults import Faults
 from sepstudio.gui.models.stems import Column
 from sepstudio.locate.source import Position
-from tests.scenes import DELAYED, PANNED, RATE, noise, save, scene
+from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, noise, save, scene
 
 
 def edit(user):
@@ -33,7 +33,7 @@ def test_reopening_gives_the_same_state_runs_and_stems(user):
     user.example("voices")
     user.open(path)
     assert (user.studio.document.state, user.studio.results.run.number) == (state, 1)
-    np.testing.assert_array_equal(user.stems.whole(), stems)
+    assert_same_sound(user.stems.whole(), stems)
     assert not user.window.isWindowModified()
     assert user.window.preferences.recent()[0] == path
 

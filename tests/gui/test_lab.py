@@ -11,7 +11,7 @@ from sepstudio.cli.main import main
 from sepstudio.gui.models.stems import Column
 from sepstudio.gui.views.plots.marker import Ghost
 from sepstudio.project import run as runs
-from tests.scenes import PANNED, save, scene
+from tests.scenes import PANNED, assert_same_sound, save, scene
 
 
 @pytest.fixture
@@ -99,7 +99,7 @@ def test_old_runs_give_up_their_storage_and_still_play(user, monkeypatch):
     user.remove(user.sources[0])
     user.separate()
     assert first.fits[MIXTURE]._stored is None
-    np.testing.assert_array_equal(first.leaves.tracks.whole(), stems)
+    assert_same_sound(first.leaves.tracks.whole(), stems)
 
 
 def test_a_stem_dragged_left_is_exported_left(user):

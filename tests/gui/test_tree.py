@@ -10,7 +10,7 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.locate.source import Position
 from tests.gui.user import LEFT
 from tests.project.test_tree import SHARING, rendered
-from tests.scenes import PANNED, RATE, save, scene, sdr, voices
+from tests.scenes import PANNED, RATE, assert_same_sound, save, scene, sdr, voices
 
 
 @pytest.fixture
@@ -75,7 +75,7 @@ def test_a_saved_tree_reopens_up_to_date_and_renders_as_it_exports(editor):
     assert not editor.window.isWindowModified()
     files = export(editor)
     assert sorted(files) == ["source_2", "source_3", "source_4"]
-    np.testing.assert_array_equal(rendered(path)[1][:3], [files[f"source_{n}"] for n in (3, 4, 2)])
+    assert_same_sound(rendered(path)[1][:3], [files[f"source_{n}"] for n in (3, 4, 2)])
 
 
 def test_a_lane_shows_who_sounds_when(newcomer):

@@ -13,7 +13,7 @@ from sepstudio.gui.models.stems import Column
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.locate.source import Position
-from tests.scenes import DELAYED, RATE, noise, save, scene
+from tests.scenes import DELAYED, RATE, assert_same_sound, noise, save, scene
 
 
 @pytest.mark.parametrize("key", EXAMPLES)
@@ -58,7 +58,7 @@ def test_exported_stems_are_the_apis_and_overwriting_is_asked(user):
     paths = sorted((user.folder / "mix stems").iterdir())
     mixture = user.studio.document.recording.clip.samples.T
     expected = separate(mixture, RATE, method="duet", sources=user.sources).stems
-    np.testing.assert_array_equal([read_clip(path).samples.T for path in paths], expected)
+    assert_same_sound([read_clip(path).samples.T for path in paths], expected)
 
     paths[0].write_text("mine")
     user.press_button("Export")

@@ -30,7 +30,7 @@ from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.leaves import first_split, leaves, matching, part_of
 from sepstudio.separation.settings import Settings
 from sepstudio.separation.tree import Split, rest_of
-from tests.scenes import DELAYED, RATE, noise, save, scene, sdr, voices
+from tests.scenes import DELAYED, RATE, assert_same_sound, noise, save, scene, sdr, voices
 
 SHARING = ((20, 0), (20, 0), (70, 0))
 
@@ -115,7 +115,7 @@ def test_a_saved_tree_is_rendered_and_reported(tmp_path):
         tmp_path / "p.sepstudio", Project(recording.origin, state, (run.saved(models=True),))
     )
     told, files = rendered(tmp_path / "p.sepstudio", "--method", "duet")
-    np.testing.assert_array_equal(files, run.leaves.as_files().whole())
+    assert_same_sound(files, run.leaves.as_files().whole())
     assert [(s["file"], s["name"], s["role"], s["part_of"]) for s in told["stems"]] == [
         ("source_1.wav", "Source 3", None, ["Source 1"]),
         ("source_2.wav", "Source 4", None, ["Source 1"]),
@@ -138,7 +138,7 @@ def test_a_reopened_run_learns_nothing_again(tmp_path, monkeypatch, method):
     project = load_project(tmp_path / "p")
     back = again(load(project.origin, Progress()), project.runs[0], [], Progress())
     assert back.answers(project.state.tree) and back.seconds == run.seconds
-    np.testing.assert_array_equal(back.leaves.tracks.whole(), run.leaves.tracks.whole())
+    assert_same_sound(back.leaves.tracks.whole(), run.leaves.tracks.whole())
 
 
 def test_a_pitch_run_is_reported_as_one_and_keeps_to_its_region(tmp_path):
