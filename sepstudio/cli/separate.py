@@ -16,6 +16,7 @@ from sepstudio.cli.terminal import progress_line, say
 from sepstudio.errors import SepStudioError
 from sepstudio.project.batch import Order, Outcome, separate_files
 from sepstudio.project.inputs import at_home, expanded, gather
+from sepstudio.project.labels import read_labels
 from sepstudio.project.presets import load_preset
 from sepstudio.separation.cues.filter import Filter
 from sepstudio.separation.methods import METHODS
@@ -41,8 +42,16 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     filters = tuple(expanded(given.filters))
     if filters and given.sources and settings.count not in (None, len(filters)):
         parser.error(f"--sources is {settings.count}, but there are {len(filters)} filters")
-    order = Order(settings, form, given.channels, filters, given.track)
-    inputs = gather(expanded(given.inputs))
+    if settings.chosen and settings.chosen.finds.advisory and not given.marks:
+        parser.error(f"--method {settings.method} needs --marks")
+    try:
+        labels = read_labels(given.marks) if given.marks else ()
+    except SepStudioError as error:
+        say(f"sepstudio: {error}", sys.stderr)
+        return 1
+    order = Order(settings, form, given.channels, filters, given.track, labels)
+    order = replace(order, skip_existing=given.skip_existing, tidy=given.named)
+    inputs = gather(expanded(given.inputs), deep=given.recursive)
     paths = inputs.files
     for note in inputs.notes:
         say(f"sepstudio: warning: {note}", sys.stderr)
@@ -51,6 +60,8 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         path = paths[outcome.index]
         if outcome.error:
             say(f"sepstudio: {path}: {outcome.error}", sys.stderr)
+        elif outcome.skipped and not given.json:
+            say(f"{path}: skipped, since {outcome.report['folder']} has a result", sys.stdout)
         elif not given.json:
             method, folder = outcome.report["method"], outcome.report["folder"]
             say(f"{path}: {outcome.sources} by {method} in {folder}", sys.stdout)
@@ -79,7 +90,8 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
     add("--method", metavar="NAME", help=f"auto (default), {', '.join(METHODS)}")
     add("--sources", metavar="N", help="how many there are (default: auto)")
     add("--transform", metavar="NAME", help=f"{', '.join(REPRESENTATIONS)} (default: stft)")
-    # These stood for --transform before there was a --track, and scripts may use them.
+    # These were not ambiguous before there were --track and --marks, and scripts may use them.
+    add("--m", dest="method", help=argparse.SUPPRESS)
     add("--t", "--tr", "--tra", dest="transform", help=argparse.SUPPRESS)
     add(
         "--set",
@@ -97,6 +109,7 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
         metavar="FILE",
         help="each source's impulse responses",
     )
+    add("--marks", type=at_home, metavar="FILE", help="an Audacity label track, or RTTM")
     add("--channels", type=_pair, metavar="L,R|all", help="two, from 1, or all (default: front)")
     add("--track", type=_track, metavar="N", help="the sound track, from 1 (default: the file's)")
     add(
@@ -106,6 +119,9 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
         help="settings saved by the window; flags override",
     )
     add("--format", default="wav", metavar="NAME", help=f"{', '.join(FORMATS)} (default: wav)")
+    add("--recursive", action="store_true", help="take the recordings in subfolders too")
+    add("--skip-existing", action="store_true", help="leave out inputs that have a result")
+    add("--named", action="store_true", help="stems' names in file names, and no silent residual")
     add("--json", action="store_true", help="print a list with each input's report")
     return parser.parse_intermixed_args(arguments)
 

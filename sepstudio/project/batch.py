@@ -17,12 +17,14 @@ from sepstudio.audio.decoding.sink import Channels
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.audio.writing import FORMATS, Format
-from sepstudio.errors import SepStudioError
+from sepstudio.errors import SepStudioError, about
 from sepstudio.files import portable_name
 from sepstudio.lab.recording import check_channels, load
 from sepstudio.progress import Progress
 from sepstudio.project.file import is_project, load_project
-from sepstudio.project.result_folder import write_folder
+from sepstudio.project.labels import Label
+from sepstudio.project.marking import with_labels
+from sepstudio.project.result_folder import earlier_result, write_folder
 from sepstudio.project.run import again, likeliest_first
 from sepstudio.separation.cues.filter import with_filters
 from sepstudio.separation.fit import Fit
@@ -46,6 +48,10 @@ class Order:
     """By default left and right, or with filters all."""
     filters: tuple[Path, ...] = ()
     track: int | None = None
+    labels: tuple[Label, ...] = ()
+    skip_existing: bool = False
+    tidy: bool = False
+    """See `write_folder`."""
 
 
 def result_folders(inputs: Sequence[Path], output: Path) -> list[Path]:
@@ -73,6 +79,12 @@ def separate_file(
     path: Path, folder: Path, order: Order, spared: Sequence[Path], progress: Progress
 ) -> dict[str, Any]:
     """Write one file's result and return its report. None of `spared` is overwritten."""
+    if (
+        order.skip_existing
+        and (earlier := earlier_result(folder))
+        and all(map(Path.exists, earlier))
+    ):
+        return {"input": str(path), "skipped": True}
     if is_project(path):
         return _render_project(path, folder, order, spared, progress)
     every = order.channels == "all" or (order.channels is None and bool(order.filters))
@@ -84,11 +96,22 @@ def separate_file(
         split = split.with_stems(with_filters((), filters))
     else:
         check_channels(clip)
-    fit = fit_clip(clip, split, progress.part(0.1, 0.5))
-    tree, inputs = Tree({MIXTURE: fit.split}), (path, *order.filters, *spared)
-    return write_folder(
-        tree, {MIXTURE: fit}, folder, order.form, inputs, progress.part(0.5, 1), path
-    )
+    notes: list[str] = []
+
+    def mark(split: Split) -> Split:
+        """Where marks make the stems, there are only those that they name, or the count."""
+        creating = bool(split.settings.chosen and split.settings.chosen.finds.advisory)
+        bare = creating and order.labels and not split.settings.count
+        tree = Tree({MIXTURE: split.with_stems(()) if bare else split})
+        with about("the marks"):
+            tree, told = with_labels(tree, MIXTURE, order.labels, clip.duration, creating=creating)
+        notes.extend(told)
+        return tree.root
+
+    fits = {MIXTURE: fit_clip(clip, split, progress.part(0.1, 0.5), mark)}
+    tree, inputs = Tree({MIXTURE: fits[MIXTURE].split}), (path, *order.filters, *spared)
+    stage = progress.part(0.5, 1)
+    return write_folder(tree, fits, folder, order.form, inputs, stage, path, notes, tidy=order.tidy)
 
 
 def _render_project(
@@ -99,7 +122,7 @@ def _render_project(
     if missing := [file for file in project.files if not file.is_file()]:
         raise SepStudioError(f"its input {missing[0]} is not there; locate it in the window")
     project, notes = project.checked()
-    if replace(order, form=Order.form) != Order(Settings()):
+    if replace(order, form=Order.form, skip_existing=False, tidy=False) != Order(Settings()):
         notes.append("A project is rendered as it was saved, so the other options are ignored.")
     recording, tree = load(project.origin, progress.part(0, 0.1)), project.state.tree
     known: list[Fit] = []
@@ -113,7 +136,9 @@ def _render_project(
     fits = fit_tree(recording.clip, tree, progress.part(0.1, 0.5), known)
     store_all(fits, progress.part(0.5, 0.8))
     inputs, stage = (path, *project.files, *spared), progress.part(0.8, 1)
-    return write_folder(tree, fits, folder, order.form, inputs, stage, recording.path, notes)
+    return write_folder(
+        tree, fits, folder, order.form, inputs, stage, recording.path, notes, tidy=order.tidy
+    )
 
 
 @dataclass(frozen=True)
@@ -125,6 +150,10 @@ class Outcome:
     @property
     def error(self) -> str:
         return self.report.get("error", "")
+
+    @property
+    def skipped(self) -> bool:
+        return "skipped" in self.report
 
     @property
     def warnings(self) -> list[str]:

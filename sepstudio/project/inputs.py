@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sepstudio.audio.reading import holds_audio
+from sepstudio.project.result_folder import earlier_result
 from sepstudio.text import listed
 
 _MOST_NAMED = 20
@@ -28,17 +29,26 @@ class Inputs:
         return [f"Skipped, as not being recordings: {listed(names)}."] if names else []
 
 
-def gather(paths: Sequence[Path]) -> Inputs:
-    """The paths, with each folder replaced by the recordings directly in it, if it has any."""
+def gather(paths: Sequence[Path], *, deep: bool = False) -> Inputs:
+    """The paths, with each folder replaced by its recordings, if any. `deep` enters subfolders."""
     files: list[Path] = []
     skipped: list[Path] = []
     for path in paths:
-        inside = sorted(path.glob("*")) if os.path.isdir(path) else []  # noqa: PTH112
-        inside = [each for each in inside if not each.name.startswith(".")]
+        inside = _inside(path, deep) if os.path.isdir(path) else []  # noqa: PTH112
         sounds = [each for each in inside if os.path.isfile(each) and holds_audio(each)]  # noqa: PTH113
         files += sounds or [path]
         skipped += sorted({*inside} - {*sounds})
     return Inputs(tuple(files), tuple(skipped))
+
+
+def _inside(folder: Path, deep: bool) -> list[Path]:
+    """Links to folders are not followed, and earlier results are not taken for recordings."""
+    found = []
+    for each in sorted(folder.glob("*")):
+        if not each.name.startswith("."):
+            enter = deep and os.path.isdir(each) and not each.is_symlink()  # noqa: PTH112
+            found += _inside(each, deep) if enter and not earlier_result(each) else [each]
+    return found
 
 
 def expanded(paths: Sequence[Path]) -> list[Path]:

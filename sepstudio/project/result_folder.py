@@ -8,19 +8,21 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from sepstudio.audio.tracks import MIXTURE
+from sepstudio.audio.clip import peak
+from sepstudio.audio.envelope import INAUDIBLE
+from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.audio.writing import Format
 from sepstudio.errors import SepStudioError
-from sepstudio.files import replacing
+from sepstudio.files import replacing, safe_name
 from sepstudio.progress import Progress
 from sepstudio.project.export import spare, stem_tags, write_groups
 from sepstudio.project.report import report
 from sepstudio.separation.cues.filter import dry_numbers
-from sepstudio.separation.leaves import Fits, leaves
+from sepstudio.separation.leaves import Fits, leaves, store_all
 from sepstudio.separation.tree import Tree
 
 REPORT = "report.json"
-_OUR_NAME = re.compile(r"(source_\d+|dry_\d+|residual)\.\w+")
+_OUR_NAME = re.compile(r"(source_\d+(_[^/\\:]+)?|dry_\d+|residual)\.\w+")
 
 
 def write_folder(
@@ -32,18 +34,30 @@ def write_folder(
     progress: Progress,
     tagged: Path | None,
     notes: Sequence[str] = (),
+    *,
+    tidy: bool = False,
 ) -> dict[str, Any]:
     """Write stems, residual and report in place of an earlier result, and return the report.
 
     The report names the first of the `inputs`. The stems get the tags of the file `tagged`.
+    With `tidy`, the files bear the stems' names, and a silent residual is left out.
     """
     made, root = leaves(tree, fits), fits[MIXTURE]
-    names = {f"source_{n}": stem.label for n, stem in enumerate(made.stems, 1)}
-    names["residual"] = "Residual"
+    names, tracks = {}, made.as_files()
+    for number, stem in enumerate(made.stems, 1):
+        name = safe_name(stem.name) * tidy
+        names[f"source_{number}{'_' * bool(name)}{name}"] = stem.label
+    if tidy:
+        store_all(fits, progress.part(0, 0.7))
+        progress, rest = progress.part(0.7, 1), tracks.only([RESIDUAL]).blocks(progress.silent())
+        if all(peak(block) < INAUDIBLE * root.clip.peak for _, block in rest):
+            tracks = tracks.only(tracks.keys[:-1])
+    if RESIDUAL in tracks.keys:
+        names["residual"] = "Residual"
     dry = dry_numbers(root.model.stems) if made.dry else {}
     names |= {f"dry_{number}": f"Dry {number}" for number in dry.values()}
     paths = [folder / (name + form.extension) for name in names]
-    earlier = _earlier_result(folder)
+    earlier = earlier_result(folder)
     spare(inputs, [*paths, *earlier])
     for path in (*paths, folder / REPORT):
         if path.is_file() and path not in earlier:
@@ -53,7 +67,7 @@ def write_folder(
             )
     tags = stem_tags(tagged, root.clip.rate, list(names.values()))
     with replacing(*paths, folder / REPORT, removing=earlier - {*paths, folder / REPORT}) as drafts:
-        groups = [made.as_files(), *filter(None, [made.dry])]
+        groups = [tracks, *filter(None, [made.dry])]
         written = root.checked(lambda: write_groups(groups, drafts[:-1], form, progress, tags))
         described = report(tree, fits, made.stems, [path.name for path in paths], str(inputs[0]))
         described["warnings"] += [*notes, *written]
@@ -63,7 +77,7 @@ def write_folder(
     return described
 
 
-def _earlier_result(folder: Path) -> set[Path]:
+def earlier_result(folder: Path) -> set[Path]:
     """The files that a report of ours in `folder` claims."""
     try:
         earlier = json.loads((folder / REPORT).read_text("utf-8"))

@@ -80,6 +80,10 @@ class Fit:
     parent: Part | None = None
     """None for the recording's own split."""
     preview: bool = False
+    taught: Split | None = None
+    """The split with the cues that its marks spoke for."""
+    carry_over: Callable[[stages.Render], stages.Render] | None = None
+    """Takes what the marks say to the places that are like theirs."""
 
     def __post_init__(self) -> None:
         self.parts: dict[tuple[int, ...], Clip] = {}
@@ -115,8 +119,13 @@ class Fit:
 
     def answers(self, parent: Part | None, split: Split) -> bool:
         """Whether fitting that split of that signal would give these stems again."""
-        questions = (self.split.question, self.understood.question)
-        return parent == self.parent and split.question in questions
+        return self.serves(parent, split) and split.advice == self.split.advice
+
+    def serves(self, parent: Part | None, split: Split) -> bool:
+        """Whether it would but for marks, which can be obeyed without a new fit."""
+        questions = [each.question for each in (self.split, self.taught, self.understood) if each]
+        spare = any(split.stem(stem.number) is None for stem in self.split.stems)
+        return parent == self.parent and split.question in questions and not spare
 
     def checked(self, use: Callable[[], T]) -> T:
         """Call `use`, which reads all of the tracks; and again if they had to be restrained."""
@@ -162,9 +171,12 @@ class Fit:
         return stages.restrained(self._images, self.used)(start, stop)
 
     def _images(self, start: int, stop: int) -> Samples:
+        return (self.carry_over(self.modelled) if self.carry_over else self.modelled)(start, stop)
+
+    def modelled(self, start: int, stop: int) -> Samples:
         """A stem that the model lacks is silent."""
         images, keys = self.model.render(start, stop), self.tracks.keys
         parts = np.zeros((len(keys), *images.shape[1:]), np.float32)
-        parts[[keys.index(stem.number) for stem in self.model.stems]] = images
+        parts[np.array([keys.index(stem.number) for stem in self.model.stems], int)] = images
         parts[-1] = self.used.samples[:, start:stop] - images.sum(axis=0)
         return parts

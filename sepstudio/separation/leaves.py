@@ -13,7 +13,10 @@ from sepstudio.progress import Progress
 from sepstudio.separation import auto
 from sepstudio.separation.analysis import analyse
 from sepstudio.separation.cues.base import Analysis, Stem
+from sepstudio.separation.cues.marks import marks_of
 from sepstudio.separation.fit import Fit, FitRecord, Part
+from sepstudio.separation.marks.obeying import obeying
+from sepstudio.separation.marks.verdicts import Verdicts
 from sepstudio.separation.pipeline import decide, fit
 from sepstudio.separation.settings import Settings
 from sepstudio.separation.tree import Split, Tree, is_rest
@@ -51,9 +54,11 @@ def part_of(tree: Tree, fits: Fits, key: int) -> Part | None:
     """The signal under a key whose split is among the fits. None is the recording."""
     if key == MIXTURE:
         return None
-    return Part(
-        fits[tree.parents[key]], tuple(RESIDUAL if is_rest(k) else k for k in tree.members(key))
+    above, keys = (
+        fits[tree.parents[key]],
+        (RESIDUAL if is_rest(k) else k for k in tree.members(key)),
     )
+    return Part(above, tuple(k for k in keys if k in above.tracks.keys))
 
 
 def within_reach(tree: Tree, fits: Fits, key: int) -> bool:
@@ -62,14 +67,19 @@ def within_reach(tree: Tree, fits: Fits, key: int) -> bool:
     return key == MIXTURE or (above is not None and not above.preview)
 
 
-def matching(tree: Tree, known: Iterable[Fit]) -> dict[int, Fit]:
-    """The first of the known fits for each split. Below a split that has none, none has."""
+def matching(tree: Tree, known: Iterable[Fit], *, marks_aside: bool = False) -> dict[int, Fit]:
+    """The first of the known fits for each split. Below a split that has none, none has.
+
+    With `marks_aside`, one that learned from other marks will do if there is no better.
+    """
     known, fits = list(known), dict[int, Fit]()
     for key, split in tree.top_down():
         if within_reach(tree, fits, key):
             part = part_of(tree, fits, key)
-            if found := next((each for each in known if each.answers(part, split)), None):
-                fits[key] = found
+            found = [each for each in known if each.answers(part, split)]
+            found += [each for each in known if marks_aside and each.serves(part, split)]
+            if found:
+                fits[key] = found[0]
     return fits
 
 
@@ -115,24 +125,34 @@ def store_all(fits: Fits, progress: Progress) -> None:
 
 
 def leaves(tree: Tree, fits: Fits) -> Leaves:
-    """A stem whose own split has no fit is a leaf."""
+    """A stem whose own split has no fit is a leaf. The tree's marks are obeyed."""
     keys = [k for k in tree.keys if tree.parents[k] in fits and k not in fits and tree.host(k) == k]
     stems = []
     for key in keys:
         if own := tree.stem(key):
             understood = fits[tree.parents[key]].understood.stem(key) or own
-            stems.append(tree.described(replace(own, cues=understood.cues)))
+            stems.append(tree.described(replace(own, cues=understood.cues).having(*own.advice)))
     parts = {key: part for key in keys if (part := part_of(tree, fits, key))}
+    marks, rests = _verdicts(tree, keys), list(filter(is_rest, keys))
 
     def joined(heard: bool) -> Tracks:
         groups = []
         for each in fits.values():
             if own := {key: part.keys for key, part in parts.items() if part.fit is each}:
                 groups.append((each.heard if heard else each.tracks).summed(own))
-        return Tracks.joined(groups).summed({key: [key] for key in keys})
+        return obeying(Tracks.joined(groups).summed({key: [key] for key in keys}), marks, rests)
 
     dry = fits[MIXTURE].model.dry
     return Leaves(tuple(stems), joined(False), joined(True), dry)
+
+
+def _verdicts(tree: Tree, keys: Sequence[int]) -> Verdicts:
+    """A mark is about all the leaves that its stem's sound is in."""
+    marks = []
+    for stem in filter(None, map(tree.stem, tree.keys)):
+        rows = [row for row, key in enumerate(keys) if tree.host(stem.number) in tree.path(key)]
+        marks += [(rows, mark) for mark in marks_of(stem) if rows]
+    return Verdicts(len(keys), marks)
 
 
 def first_split(clip: Clip, settings: Settings, progress: Progress) -> tuple[Split, Analysis]:

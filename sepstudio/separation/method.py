@@ -16,6 +16,8 @@ from sepstudio.audio.tracks import Tracks
 from sepstudio.locate.diagnosis import Scene
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.base import Cue, FoundCue, Stem
+from sepstudio.separation.cues.marks import verdicts_on
+from sepstudio.separation.marks.verdicts import Verdicts
 from sepstudio.separation.window_choice import sparsest_window
 from sepstudio.transforms.base import Transform
 from sepstudio.transforms.stft import Stft, StftSettings
@@ -47,6 +49,11 @@ class Problem:
     @property
     def stems(self) -> tuple[Stem, ...]:
         return self.split.stems
+
+    @property
+    def marks(self) -> Verdicts:
+        """With a row for each stem."""
+        return verdicts_on(self.stems)
 
     def recall(self, learn: Callable[[], Arrays], **shapes: tuple[int, ...]) -> Arrays:
         """What was learned before, if it has these shapes, or else what `learn` gives."""
@@ -87,6 +94,16 @@ class Model(ABC):
     def learned(self) -> Arrays:
         """What took time to find, for a project to keep. `Problem.recall` gives it back."""
         return {}
+
+
+class Silence(Model):
+    """Leaves everything to the rest."""
+
+    def __init__(self, channels: int) -> None:
+        self.stems, self.block, self._channels = (), 2**16, channels
+
+    def render(self, start: int, stop: int) -> Samples:
+        return np.zeros((0, self._channels, stop - start), np.float32)
 
 
 @dataclass(frozen=True)

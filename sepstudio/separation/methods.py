@@ -6,6 +6,7 @@ from sepstudio.separation.gaussian.baselines import BINARY_MASKING, L0
 from sepstudio.separation.gaussian.local import LOCAL_GAUSSIAN
 from sepstudio.separation.gaussian.paper import FULL_RANK, RANK_ONE
 from sepstudio.separation.gaussian.room import ROOM
+from sepstudio.separation.guided.method import GUIDED
 from sepstudio.separation.known.baselines import BASELINES
 from sepstudio.separation.known.lasso import CTF_LASSO
 from sepstudio.separation.known.wideband import WIDEBAND_LASSO
@@ -21,6 +22,7 @@ METHODS = {
         LOCAL_GAUSSIAN,
         ROOM,
         PITCH,
+        GUIDED,
         FULL_RANK,
         RANK_ONE,
         BINARY_MASKING,

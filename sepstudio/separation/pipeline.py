@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from sepstudio.audio.clip import Clip
@@ -10,8 +11,10 @@ from sepstudio.progress import Progress
 from sepstudio.separation import auto
 from sepstudio.separation.analysis import analyse, build_transform
 from sepstudio.separation.cues.base import Analysis, FoundCue, Stem
+from sepstudio.separation.cues.marks import marks_of, verdicts_on
 from sepstudio.separation.fit import Fit, FitRecord, Part
-from sepstudio.separation.method import Method, Problem, Trace
+from sepstudio.separation.marks.examples import Examples
+from sepstudio.separation.method import Method, Model, Problem, Silence, Trace
 from sepstudio.separation.methods import METHODS
 from sepstudio.separation.tree import Split
 from sepstudio.text import listed
@@ -33,7 +36,8 @@ def live_method(kind: type[FoundCue]) -> Method | None:
 def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
     """Choose the method for the split's stems: the analysis's own, or the user's."""
     settings, method = split.settings, split.settings.chosen
-    method, explanation = (method, method.summary) if method else auto.choose(found, split.stems)
+    plain = split.unadvised.stems
+    method, explanation = (method, method.summary) if method else auto.choose(found, plain)
     if why := obstacle(method, clip, split):
         raise SepStudioError(why)
     if not split.stems:
@@ -51,10 +55,12 @@ def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
             f"{clip.channels}. The others are shared out as those are."
         )
     usable = {stem.number for stem in _usable(method, split)}
-    if idle := [stem.label for stem in split.stems if stem.number not in usable]:
+    if idle := [
+        stem.label for stem in split.stems if stem.number not in usable and not stem.advice
+    ]:
         needed = (method.needs or method.finds).key
         cautions.append(f"Silent, for want of a {needed}: {listed(idle)}.")
-    doubts = found.doubts if found.is_proposal(split.stems) and not method.needs else ()
+    doubts = found.doubts if found.is_proposal(plain) and not method.needs else ()
     return FitRecord(method, explanation, found.scene, doubts, tuple(cautions))
 
 
@@ -68,7 +74,14 @@ def fit(
         traces.append(trace)
         progress.show(trace)
 
-    made = _fit(record.method, clip, split, record, progress.child(progress.report, note), parent)
+    method, marks, taught = record.method, verdicts_on(split.stems), split
+    if marks:
+        taught = method.finds.taught(clip.stereo(split.pair), split, marks, progress.part(0, 0.2))
+    stage = progress.part(0.2, 0.9) if marks else progress
+    used, model = _model(method, clip, taught, record, stage.child(stage.report, note))
+    made = Fit(clip, split, record, model, used, parent, taught=taught)
+    if marks and not method.finds.advisory:
+        made.carry_over = Examples(made.modelled, used, split.stems, progress.part(0.9, 1)).applied
     made.record = replace(
         record,
         cautions=tuple(dict.fromkeys((*record.cautions, *made.model.cautions))),
@@ -79,18 +92,25 @@ def fit(
 
 
 def preview(clip: Clip, split: Split, found: Analysis, parent: Part | None = None) -> Fit | None:
-    """At once: a live method stands in for one that is not. None if its kind has none."""
+    """At once: a live method stands in for one that is not. None if its kind has none.
+
+    It learns nothing from marks.
+    """
     record = decide(clip, split, found)
     quick = record.method if record.method.live else live_method(record.method.finds)
+    split = split.unadvised
+    if not split.stems:
+        return Fit(clip, split, record, Silence(clip.channels), clip, parent, preview=True)
     if quick is None:
         return None
-    made = _fit(quick, clip, split, record, Progress(), parent)
-    made.preview = True
-    return made
+    used, model = _model(quick, clip, split, record, Progress())
+    return Fit(clip, split, record, model, used, parent, preview=True)
 
 
-def fit_clip(clip: Clip, split: Split, progress: Progress) -> Fit:
-    """Analyse and fit in one step. A split without stems gets those that are proposed."""
+def fit_clip(
+    clip: Clip, split: Split, progress: Progress, edit: Callable[[Split], Split] | None = None
+) -> Fit:
+    """Analyse and fit in one step. A split without stems gets those proposed, and then `edit`."""
     split = replace(split, settings=split.settings.at_rate(clip.rate))
     if (method := split.settings.chosen) and (why := obstacle(method, clip, split)):
         raise SepStudioError(why)
@@ -100,6 +120,7 @@ def fit_clip(clip: Clip, split: Split, progress: Progress) -> Fit:
     elif not any(stem.cue(found.kind) for stem in split.stems):
         pairs = zip(split.stems, found.stems, strict=False)
         split = split.with_stems(given.having(*proposed.cues) for given, proposed in pairs)
+    split = edit(split) if edit else split
     record = decide(clip, split, found)
     record = replace(record, cautions=(*record.cautions, *split.settings.ignored(record.method)))
     return fit(clip, split, record, progress.part(0.3, 1))
@@ -108,23 +129,20 @@ def fit_clip(clip: Clip, split: Split, progress: Progress) -> Fit:
 def _usable(method: Method, split: Split) -> list[Stem]:
     """The stems that have, or can be given, the cues that the method goes by."""
     blank = method.finds.blank()
-    stems = [stem.having(blank, *stem.cues) if blank else stem for stem in split.stems]
+    stems = [s.having(blank, *s.cues) if blank and not s.only_advised else s for s in split.stems]
     return [s for s in stems if s.cue(method.finds) and (not method.needs or s.cue(method.needs))]
 
 
-def _fit(
-    method: Method,
-    clip: Clip,
-    split: Split,
-    record: FitRecord,
-    progress: Progress,
-    parent: Part | None,
-) -> Fit:
+def _model(
+    method: Method, clip: Clip, split: Split, record: FitRecord, progress: Progress
+) -> tuple[Clip, Model]:
+    """The channels that the method sees, and its model of them."""
     pair, stems = clip.stereo(split.pair), _usable(method, split)
+    if not stems and any(map(marks_of, split.stems)):
+        return clip, Silence(clip.channels)
     if not stems:
         raise SepStudioError(method.finds.nothing_found)
     used = pair if clip.channels > method.channels(split.stems) else clip
     transform = build_transform(pair, split.settings)
     problem = Problem(used, split.with_stems(stems), transform, record.scene, record.learned)
-    model = method.fit(problem, split.settings.group(method.settings), progress)
-    return Fit(clip, split, record, model, used, parent)
+    return used, method.fit(problem, split.settings.group(method.settings), progress)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sepstudio.audio.clip import Pair
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
-from sepstudio.separation.cues.base import Stem
+from sepstudio.separation.cues.base import Cue, Stem
 from sepstudio.separation.settings import Settings
 
 MOST_STEMS = 64
@@ -41,9 +41,23 @@ class Split:
 
     @cached_property
     def question(self) -> object:
-        """Equal for splits that differ only in what leaves the fit as it is."""
-        cues = [(stem.number, stem.cues) for stem in self.stems]
+        """Equal for splits that differ only in advice, or in what leaves the fit as it is."""
+        cues = [(stem.number, stem.cues) for stem in self.unadvised.stems]
         return replace(self.settings, count=None), cues, self.region, self.pair
+
+    @cached_property
+    def advice(self) -> list[tuple[int, tuple[Cue, ...]]]:
+        return [(stem.number, stem.advice) for stem in self.stems if stem.advice]
+
+    @property
+    def unadvised(self) -> Split:
+        """Without advisory cues, and without the stems that have no others."""
+        stems = (
+            replace(stem, cues=tuple(cue for cue in stem.cues if not cue.advisory))
+            for stem in self.stems
+            if not stem.only_advised
+        )
+        return replace(self, stems=tuple(stems)) if self.advice else self
 
     @cached_property
     def analysis_key(self) -> object:
@@ -68,10 +82,8 @@ class Split:
 
     def with_stem(self, stem: Stem) -> Split:
         """Add the stem, or replace the one with its number."""
-        before = self.stem(stem.number)
-        others = [other for other in self.stems if other is not before]
-        edited = before is None or before.cues != stem.cues
-        return self.with_stems([*others, stem], by_hand=self.by_hand or edited)
+        made = self.with_stems([*(s for s in self.stems if s.number != stem.number), stem])
+        return replace(made, by_hand=self.by_hand or made.question != self.question)
 
     def with_cues_of(self, stems: Iterable[Stem]) -> Split:
         cues = {stem.number: stem.cues for stem in stems}
@@ -129,7 +141,7 @@ class Tree:
     def described(self, stem: Stem) -> Stem:
         """With what is known of the stems that it is a part of, which holds for it too."""
         above = filter(None, map(self.stem, reversed(self.path(stem.number)[1:])))
-        return stem.having(*(cue for each in (*above, stem) for cue in each.cues))
+        return stem.having(*(c for each in above for c in each.cues if not c.advisory), *stem.cues)
 
     def host(self, key: int, of: int | None = None) -> int:
         """The key under which its sound is heard: its own, unless it is merged."""

@@ -36,11 +36,16 @@ _BARRED = 100.0
 
 
 def group(
-    pitches: np.ndarray, timbres: Timbres, allowed: np.ndarray, progress: Progress
+    pitches: np.ndarray,
+    timbres: Timbres,
+    allowed: np.ndarray,
+    progress: Progress,
+    against: np.ndarray | None = None,
 ) -> np.ndarray:
     """`pitches` (T, K), in Hz or 0, reordered in each frame so that a column is one source.
 
-    `allowed` (T, pitches, sources) says who may have which.
+    `allowed` (T, pitches, sources) says who may have which. `against`, of the same shape, is what
+    else speaks against each owner, in log odds. With it, the columns as given are the only start.
     """
     voiced, count = pitches > 0, pitches.shape[1]
     if not voiced.any():
@@ -51,22 +56,26 @@ def group(
     features = _features(octaves, timbres, weights)
     deals = np.array(list(itertools.permutations(range(count))))
     links = np.exp(_links(octaves, voiced, timbres.steps), dtype=float)
-    barred = _BARRED * (voiced[..., None] & ~allowed)
+    barred = _BARRED * (voiced[..., None] & ~allowed) + (0 if against is None else against)
 
     def infer(scores: np.ndarray) -> tuple[np.ndarray, float]:
         owners = np.zeros(barred.shape)
         return owners, _forward_backward(scores - barred, links, deals, owners)
 
-    def learn(axis: np.ndarray) -> tuple[np.ndarray, float]:
+    def along(axis: np.ndarray) -> np.ndarray:
         axis = axis / (axis[voiced].std() + 1e-6)
         centres = np.quantile(axis[voiced], (np.arange(count) + 0.5) / count)
-        owners, likelihood = infer(-_HINT * weights[..., None] * (axis[..., None] - centres) ** 2)
+        return -((axis[..., None] - centres) ** 2)
+
+    def learn(hint: np.ndarray) -> tuple[np.ndarray, float]:
+        owners, likelihood = infer(_HINT * weights[..., None] * hint)
         for _ in progress.silent().over(range(_ROUNDS)):
             owners, likelihood = infer(_EVIDENCE * _likeness(features, weights, owners))
         return owners, likelihood
 
     axes = [octaves, *(features[..., -1 - index] for index in range(_AXES))]
-    owners, _ = max(map(learn, progress.over(axes)), key=lambda result: result[1])
+    hints = list(map(along, axes)) if against is None else [np.eye(count)]
+    owners, _ = max(map(learn, progress.over(hints)), key=lambda result: result[1])
     best = (owners - barred)[:, np.arange(count), deals].sum(axis=-1).argmax(axis=1)
     return np.take_along_axis(pitches, np.argsort(deals[best], axis=1), axis=1)
 

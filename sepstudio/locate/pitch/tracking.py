@@ -58,24 +58,24 @@ def track(
 
     Where the voices usually lie is learned from `typical`, a part of the recording, if given.
     """
-    octaves, barred = np.log2(found.pitches)[..., None], _BARRED * ~_within(found.pitches, limits)
+    octaves, barred = np.log2(found.pitches)[..., None], _BARRED * ~within(found.pitches, limits)
     prices = _TRACKING if len(limits) > 1 else _ALONE
     typical = typical or found
-    first = search(typical, _BARRED * ~_within(typical.pitches, limits), prices)
+    first = search(typical, _BARRED * ~within(typical.pitches, limits), prices)
     centres, spreads = _ranges(first, limits)
     progress.report(0.1)
     straying = np.minimum(_RANGE * ((octaves - centres) / spreads) ** 2, _FURTHEST)
     hertz = search(found, straying + barred, prices)
     if len(limits) > 1:
         timbres = describe(found.clip, found.weights, hertz, progress.part(0.2, 0.7))
-        hertz = group(hertz, timbres, _within(hertz, limits), progress.part(0.7, 1))
+        hertz = group(hertz, timbres, within(hertz, limits), progress.part(0.7, 1))
     return tuple(
         Contour(row.copy(), limit)
         for row, limit in zip(_rising(hertz, limits), limits, strict=True)
     )
 
 
-def _within(hertz: np.ndarray, limits: Sequence[Range]) -> np.ndarray:
+def within(hertz: np.ndarray, limits: Sequence[Range]) -> np.ndarray:
     """Whether each pitch is in each range, which is a new last axis."""
     low, high = np.transpose(limits)
     return (hertz[..., None] > 0.999 * low) & (hertz[..., None] < 1.001 * high)

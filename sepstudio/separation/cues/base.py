@@ -15,6 +15,7 @@ from sepstudio.audio.clip import Clip
 from sepstudio.fields import Field
 from sepstudio.locate.diagnosis import Scene
 from sepstudio.progress import Progress
+from sepstudio.separation.marks.verdicts import Verdicts
 from sepstudio.transforms.base import Transform
 from sepstudio.transforms.picture import Picture
 
@@ -49,8 +50,15 @@ class Cue(ABC):
 
     key: ClassVar[str]
     """Its name in a project."""
-    lasting: ClassVar[bool] = False
-    """Whether it was given, so that it stays when the stems are found anew."""
+    advisory: ClassVar[bool] = False
+    """Whether a fit that has not learned from it can still be heard."""
+    descriptive: ClassVar[bool] = False
+    """Whether it says what the stem is, but not how to find it."""
+
+    @property
+    def lasting(self) -> bool:
+        """Whether it was given, so that it stays when the stems are found anew."""
+        return False
 
     @abstractmethod
     def saved(self, keep: KeepArray) -> Any:
@@ -104,6 +112,11 @@ class FoundCue(Cue):
         """For as many of the new as can be, the index of the old one that it stands for."""
         return {index: index for index in range(min(len(new), len(old)))}
 
+    @classmethod
+    def taught(cls, clip: Clip, split: Split, marks: Verdicts, progress: Progress) -> Split:
+        """With the cues that the marks speak for. They have a row for each stem."""
+        return split
+
     def after(self, old: Self) -> Self:
         """With what the user chose for the cue that it replaces."""
         return self
@@ -127,6 +140,15 @@ class Stem:
     @property
     def label(self) -> str:
         return self.name or f"Source {self.number}"
+
+    @property
+    def advice(self) -> tuple[Cue, ...]:
+        return tuple(cue for cue in self.cues if cue.advisory)
+
+    @property
+    def only_advised(self) -> bool:
+        """Whether nothing but advisory cues tell how to find it."""
+        return bool(self.advice) and all(cue.advisory or cue.descriptive for cue in self.cues)
 
     def cue(self, kind: type[C]) -> C | None:
         return next((cue for cue in self.cues if isinstance(cue, kind)), None)
@@ -172,9 +194,12 @@ def inherit(
     The others get numbers that are not `taken`. An old stem with lasting cues is never dropped.
     """
     old = [s for s in old if s.cue(kind) or any(cue.lasting for cue in s.cues)]
-    heirs = kind.match(new, old)
-    orphans = [s for index, s in enumerate(old) if index not in heirs.values() and s.cue(kind)]
-    kept = [stem for stem in orphans if any(cue.lasting for cue in stem.cues)]
+    # Beside stems that were found, one that was made by marking stays what it is.
+    apart = [s for s in old if s.only_advised and not s.cue(kind) and any(o.cue(kind) for o in old)]
+    old = [*(s for s in old if s not in apart), *apart]
+    heirs = kind.match(new, old[: len(old) - len(apart)])
+    orphans = [s for index, s in enumerate(old) if index not in heirs.values()]
+    kept = [s for s in orphans if any(c.lasting for c in (s.cues if s.cue(kind) else s.advice))]
     used = {*taken, *(stem.number for stem in kept), *(old[i].number for i in heirs.values())}
     free = (number for number in itertools.count(1) if number not in used)
     stems = []

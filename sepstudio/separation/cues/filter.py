@@ -26,7 +26,11 @@ class Filter(Cue):
     order: int
     """Its place among the filters as they were given, from 1. Its dry file has that number."""
 
-    key, lasting = "filter", True
+    key = "filter"
+
+    @property
+    def lasting(self) -> bool:
+        return True
 
     def saved(self, keep: KeepArray) -> Any:
         return vars(self) | {"response": keep(self.response)}

@@ -2,6 +2,7 @@
 
 from sepstudio.separation.cues.base import Cue, FoundCue
 from sepstudio.separation.cues.filter import Filter
+from sepstudio.separation.cues.marks import Marks
 from sepstudio.separation.cues.pitch import PitchTrack
 from sepstudio.separation.cues.position import Place
 from sepstudio.separation.cues.role import Role
@@ -13,6 +14,7 @@ KINDS: tuple[type[Cue], ...] = (
     Filter,
     StemFile,
     Role,
+    Marks,
 )
 FOUND_KINDS = tuple(kind for kind in KINDS if issubclass(kind, FoundCue))
 """Auto goes by the first of these that meets no obstacle."""

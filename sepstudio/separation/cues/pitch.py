@@ -16,10 +16,12 @@ from sepstudio.locate.channels import downmix
 from sepstudio.locate.diagnosis import NO_POSITIONS
 from sepstudio.locate.pitch.edits import UNVOICED, typical_pitch
 from sepstudio.locate.pitch.nearest import nearest_harmonics
+from sepstudio.locate.pitch.regrouping import regrouped
 from sepstudio.locate.pitch.salience import Candidates, find_candidates, pitch_hop
 from sepstudio.locate.pitch.tracking import ANY_PITCH, MOST_VOICES, Contour, estimate_count, track
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.base import Analysis, Cell, FoundCue, KeepArray, ReadArray, Stem
+from sepstudio.separation.marks.verdicts import Verdicts
 from sepstudio.transforms.base import Transform
 from sepstudio.transforms.picture import Picture
 
@@ -92,6 +94,21 @@ class PitchTrack(FoundCue):
         return cls(UNVOICED)
 
     @classmethod
+    def taught(cls, clip: Clip, split: Split, marks: Verdicts, progress: Progress) -> Split:
+        rows = [row for row, stem in enumerate(split.stems) if stem.cue(cls)]
+        stems = [split.stems[row] for row in rows]
+        if not 1 < len(stems) <= cls.most:
+            return split
+        contours = regrouped(
+            clip,
+            list(contours_of(stems).values()),
+            lambda seconds, hertz: marks.allowed(seconds, hertz)[rows],
+            split.by_hand,
+            progress,
+        )
+        return split.with_cues_of(s.having(cls(c)) for s, c in zip(stems, contours, strict=True))
+
+    @classmethod
     def owners(cls, stems: Sequence[Stem], picture: Picture) -> np.ndarray | None:
         view, transform = picture.viewport, picture.transform
         columns = (np.arange(view.columns) + 0.5) * (view.stop - view.start) / view.columns
@@ -102,4 +119,5 @@ class PitchTrack(FoundCue):
 
 def contours_of(stems: Iterable[Stem]) -> dict[int, Contour]:
     """By the stems' numbers."""
-    return {stem.number: (stem.cue(PitchTrack) or PitchTrack.blank()).contour for stem in stems}
+    tracked = (stem for stem in stems if not stem.only_advised)
+    return {stem.number: (stem.cue(PitchTrack) or PitchTrack.blank()).contour for stem in tracked}

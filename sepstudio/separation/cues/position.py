@@ -18,9 +18,11 @@ from sepstudio.locate.channels import why_not_stereo
 from sepstudio.locate.duet import HistogramSettings
 from sepstudio.locate.evidence import Evidence, EvidenceSettings, gather
 from sepstudio.locate.maps import Maps, draw_maps
+from sepstudio.locate.marked import pointed_at
 from sepstudio.locate.positions import find_positions
 from sepstudio.locate.source import (
     MOST_SOURCES,
+    Position,
     Source,
     checked,
     fold_angle,
@@ -31,6 +33,8 @@ from sepstudio.locate.source import (
 from sepstudio.locate.steering import Steering
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.base import Analysis, Cell, FoundCue, KeepArray, ReadArray, Stem
+from sepstudio.separation.cues.marks import marks_of
+from sepstudio.separation.marks.verdicts import Verdicts
 from sepstudio.transforms.base import Transform
 from sepstudio.transforms.picture import Picture
 
@@ -183,6 +187,24 @@ class Place(FoundCue):
     @classmethod
     def match(cls, new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:
         return pair_up(sources_of(new), sources_of(old))
+
+    @classmethod
+    def taught(cls, clip: Clip, split: Split, marks: Verdicts, progress: Progress) -> Split:
+        """A stem goes where its marks point, if no stem is there and it leaves nothing behind."""
+        for stem in progress.over(split.stems):
+            if stem.cue(cls) and split.by_hand:
+                continue
+            claims = Verdicts(1, [([0], mark) for mark in marks_of(stem) if not mark.negated])
+            others = (s.cue(cls) for s in split.stems if s.number != stem.number)
+            taken = [Position(each.angle, each.delay) for each in others if each]
+            own = stem.cue(cls)
+            spans, now = (
+                claims.spans(clip.rate, clip.length, 10),
+                Position(own.angle, own.delay) if own else None,
+            )
+            if found := spans and pointed_at(clip, spans, claims.marked, now, taken):
+                split = split.with_cues_of([stem.having(cls(*found, own.width if own else None))])
+        return split
 
     def after(self, old: Place) -> Place:
         return replace(self, width=self.width or old.width)

@@ -22,7 +22,7 @@ _WORDS = {
 class Role(Cue):
     role: str
 
-    key = "role"
+    key, descriptive = "role", True
 
     @classmethod
     def in_name(cls, name: str) -> tuple[Role, ...]:

@@ -55,3 +55,12 @@ def _standardised(series: np.ndarray) -> np.ndarray:
     centred = series - series.mean(axis=-1, keepdims=True)
     centred /= np.sqrt(np.einsum("...t,...t->...", centred, centred))[..., None] + np.float32(1e-9)
     return centred
+
+
+def marked_share(members: np.ndarray, power: np.ndarray, denied: np.ndarray) -> np.ndarray:
+    """The share of each band's `power` (F, T) that a cluster has where marks deny a source.
+
+    `members` and `denied` are (F, J, T). The shape is (F, clusters, sources).
+    """
+    shares = power / (power.sum(axis=1, keepdims=True) + np.float32(1e-30))
+    return (members * shares[:, None]) @ denied.swapaxes(1, 2).astype(np.float32)

@@ -12,7 +12,7 @@ from sepstudio.audio.clip import Placed
 from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.position import sources_of
-from sepstudio.separation.gaussian.alignment import best_orders
+from sepstudio.separation.gaussian.alignment import best_orders, marked_share
 from sepstudio.separation.gaussian.em import FLOOR
 from sepstudio.separation.gaussian.frames import LocalCovariances
 from sepstudio.separation.gaussian.matrices import directions, outer, principal
@@ -28,12 +28,17 @@ _MOST_LINKED = 320
 
 
 def memberships(
-    values: Bins, sources: Sequence[Source], omega: np.ndarray, progress: Progress
+    values: Bins,
+    sources: Sequence[Source],
+    omega: np.ndarray,
+    progress: Progress,
+    denied: np.ndarray | None = None,
 ) -> np.ndarray:
     """For the bins of (2, F, T), whether each is in each source's cluster: shape (F, J, T).
 
     The markers stand for the sources' directions of arrival. Comparing mixing vectors with
-    them, rather than unwrapping a phase, holds at any microphone spacing.
+    them, rather than unwrapping a phase, holds at any microphone spacing. Where marks have
+    `denied` (F, J, T) a source, that counts in the comparison too.
     """
     count, frames = len(sources), values.shape[-1]
     norm = np.sqrt((np.abs(values) ** 2).sum(axis=0)) + 1e-30
@@ -49,8 +54,10 @@ def memberships(
         largest = np.argsort(-np.bincount(labels, minlength=count), kind="stable")[:count]
         members[band] = labels == largest[:, None]
     found = outer(principal(covariances(values, members)))[..., 1:]
-    orders = best_orders(found @ directions(sources, omega).swapaxes(1, 2))
-    return members[np.arange(len(omega))[:, None], orders]
+    scores = found @ directions(sources, omega).swapaxes(1, 2)
+    if denied is not None:
+        scores -= marked_share(members, norm**2, denied)
+    return members[np.arange(len(omega))[:, None], best_orders(scores)]
 
 
 def covariances(values: Bins, members: np.ndarray) -> np.ndarray:
@@ -80,7 +87,9 @@ class Start:
         spans = self.observer.spans_to_fit()
         pieces = [Observer(problem, stft).analyse(*span) for span in spans]
         values = np.concatenate([piece.tiers[0].values for piece in pieces], axis=-1)
-        members = memberships(values, sources_of(problem.stems), radians_per_sample(stft), progress)
+        seconds = np.concatenate([piece.tiers[0].times for piece in pieces]) / stft.rate
+        sources, denied = sources_of(problem.stems), Observer(problem, stft).denied(seconds)
+        members = memberships(values, sources, radians_per_sample(stft), progress, denied)
         if stft is transform:
             spatial = covariances(values, members)
         else:

@@ -13,6 +13,7 @@ from sepstudio.locate.source import Source, fold_angle
 from sepstudio.locate.steering import Steering
 from sepstudio.separation.cues.position import Place, sources_of
 from sepstudio.separation.gaussian.matrices import principal
+from sepstudio.separation.marks.verdicts import joined
 from sepstudio.separation.method import Arrays, Model, Problem
 from sepstudio.transforms.base import Bins, Coefficients, Transform, block_length
 
@@ -32,16 +33,27 @@ class Observer:
         return mixture.map(lambda tier: tier.values / self.level)
 
     def spans_to_fit(self) -> list[tuple[int, int]]:
-        """A bounded, well-spread part of the stretch to be fitted."""
+        """A bounded, well-spread part of the stretch to be fitted, and of what is marked."""
         clip, count = self.problem.clip, len(self.problem.stems)
         seconds = min(_SECONDS_FITTED, _MOST_VALUES / (2 * clip.rate * max(count, 3)))
         size = max(3 * clip.rate, 24 * self.transform.longest_window)
-        return sampled_spans(clip, size, seconds, self.problem.split.region, joined=True)
+        spread = sampled_spans(clip, size, seconds, self.problem.split.region, joined=True)
+        marked = self.problem.marks.spans(clip.rate, clip.length, seconds / 2)
+        return joined([*spread, *marked]) if marked else spread
 
-    def sample(self) -> Bins:
-        """The frames to fit on, shape (2, F, T), for a transform with one tier."""
-        pieces = ((self.analyse(*span).tiers[0], span) for span in self.spans_to_fit())
-        return np.concatenate([t.values[..., t.frames_in(*span)] for t, span in pieces], axis=-1)
+    def sample(self) -> tuple[Bins, np.ndarray]:
+        """The frames to fit on, shape (2, F, T), and their seconds, for a transform of one tier."""
+        values, times = [], []
+        for span in self.spans_to_fit():
+            tier = self.analyse(*span).tiers[0]
+            values.append(tier.values[..., tier.frames_in(*span)])
+            times.append(tier.times[tier.frames_in(*span)])
+        return np.concatenate(values, axis=-1), np.concatenate(times) / self.transform.rate
+
+    def denied(self, seconds: np.ndarray) -> np.ndarray | None:
+        """Where the marks, if there are any, deny each source: shape (F, J, T)."""
+        marks = self.problem.marks
+        return ~marks.allowed(seconds, self.transform.frequencies).swapaxes(0, 1) if marks else None
 
 
 class GaussianModel(Model):

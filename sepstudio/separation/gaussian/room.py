@@ -11,13 +11,14 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import scipy
 
 from sepstudio.kernels import across_bands
 from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.position import Place, sources_of
 from sepstudio.separation.gaussian import kernels
-from sepstudio.separation.gaussian.alignment import align
+from sepstudio.separation.gaussian.alignment import align, marked_share
 from sepstudio.separation.gaussian.consistency import filter_twice
 from sepstudio.separation.gaussian.em import floors, learn
 from sepstudio.separation.gaussian.matrices import directions, filtered, observed, with_unit_trace
@@ -39,6 +40,9 @@ _FIRST_PULL, _LATER_PULL = 10.0, 3.0
 _TRUST_HERTZ = 1.9
 # Rounds of sharing activity between bands. Rendering needs fewer, as its clusters stand still.
 _SHARED_STEPS, _RENDERING_STEPS = 5, 3
+# What marks count in the alignment, and the odds left to a source at a peak where they deny it.
+# Firmer odds spoil the clusters, since a marked box holds other sources too.
+_MARKS_BIAS, _DENIED_ODDS, _PEAK_HERTZ = 3.0, 0.09, 60
 
 
 @dataclass(frozen=True)
@@ -81,10 +85,10 @@ def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> Gaussia
 
 
 def _learn(observer: Observer, settings: RoomSettings, progress: Progress) -> Arrays:
-    values, transform = observer.sample(), observer.transform
+    (values, seconds), transform = observer.sample(), observer.transform
     markers = directions(sources_of(observer.problem.stems), radians_per_sample(transform))
     shapes, levels, posteriors = _clusters(
-        values, markers, transform.frequencies[1], progress.part(0, 0.7)
+        values, markers, transform.frequencies[1], observer.denied(seconds), progress.part(0, 0.7)
     )
     spatial, covariance = with_unit_trace(shapes), observed(values, *_NEIGHBOURS)
     variances = _variances(posteriors, covariance)
@@ -93,7 +97,11 @@ def _learn(observer: Observer, settings: RoomSettings, progress: Progress) -> Ar
 
 
 def _clusters(
-    values: Bins, markers: np.ndarray, band_hertz: float, progress: Progress
+    values: Bins,
+    markers: np.ndarray,
+    band_hertz: float,
+    denied: np.ndarray | None,
+    progress: Progress,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each source's shape (F, J, 3), level (F, J) and posterior (F, J, T)."""
     points = _points(values)
@@ -107,12 +115,26 @@ def _clusters(
     trust = _TRUST_HERTZ / band_hertz
     whitened_anchors = _whitened(anchors, diffuse).swapaxes(1, 2)
     bias = trust * _whitened(shapes, diffuse) @ whitened_anchors
+    doubt = None
+    if denied is not None:
+        power = (np.abs(values) ** 2).sum(axis=0)
+        bias -= _MARKS_BIAS * marked_share(posteriors, power, denied)
+        doubt = _doubt(power, denied, band_hertz)
     order = np.arange(len(shapes))[:, None], align(posteriors, bias, band_hertz)
     shapes, posteriors = shapes[order], posteriors[order]
     for _ in progress.over(range(_SHARED_STEPS)):
         share_activity(posteriors, levels, True, priors)
+        if doubt is not None:
+            priors *= doubt
         across_bands(cluster, points, shapes, priors, anchors, _LATER_PULL, 2, posteriors)
     return shapes, levels, posteriors
+
+
+def _doubt(power: np.ndarray, denied: np.ndarray, band_hertz: float) -> np.ndarray:
+    """Factors (F, J, T) for the priors. A mark is about its peaks, not the faint bins between."""
+    around = scipy.ndimage.uniform_filter(power, (int(_PEAK_HERTZ / band_hertz) | 1, 9))
+    prominence = power / (power + np.abs(around) + np.float32(1e-20))
+    return _DENIED_ODDS ** (denied * prominence[:, None])
 
 
 def _points(values: Bins) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Separation by nothing but marks."""

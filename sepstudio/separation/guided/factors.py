@@ -1,0 +1,91 @@
+"""Non-negative factors of a spectrogram: `magnitudes ~ templates @ activations`.
+
+The updates are Lee and Seung's for the Kullback-Leibler divergence, which are also those of PLCA.
+A template is a spectrum that sums to 1.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy
+
+# Above this, bins are pooled into bands of this relative width. That saves time and loses little.
+_POOLED_FROM, _BAND_WIDTH = 4000, 0.008
+# Of a template's broad shape, this share stays in place when its pitch moves, as formants do.
+_ENVELOPE_KEPT, _ENVELOPE_HERTZ = 0.7, 200
+# At each step, activations are raised to 1 plus this, which favours few templates in a frame.
+_SPARSITY = 0.03
+_ROUNDS = 20
+_TINY = np.float32(1e-9)
+
+
+class Bands:
+    """The frequency axis of the factors."""
+
+    def __init__(self, frequencies: np.ndarray) -> None:
+        starts = [0]
+        while (first := starts[-1]) < len(frequencies):
+            pooled = frequencies[first] >= _POOLED_FROM
+            starts.append(first + max(1, round(first * _BAND_WIDTH) * pooled))
+        self._starts = np.array(starts[:-1])
+        self.widths = np.diff([*self._starts, len(frequencies)])
+        self.hertz = self.pool(frequencies[:, None])[:, 0] / self.widths
+
+    def pool(self, values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values, self._starts, axis=-2)
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        return np.repeat(values, self.widths, axis=-2)
+
+    def transposed(self, templates: np.ndarray, semitones: np.ndarray) -> np.ndarray:
+        """The templates (F, K) at each of the pitches: shape (F, pitches * K)."""
+        density = templates / self.widths[:, None]
+        smooth = scipy.ndimage.gaussian_filter1d(density, _ENVELOPE_HERTZ / self.hertz[1], axis=0)
+        envelopes = smooth**_ENVELOPE_KEPT + _TINY
+        moved = [
+            np.interp(self.hertz / 2 ** (step / 12), self.hertz, fine) * envelope * self.widths
+            for step in semitones
+            for fine, envelope in zip((density / envelopes).T, envelopes.T, strict=True)
+        ]
+        return _normalised(np.array(moved, np.float32).T)
+
+
+def learn(magnitudes: np.ndarray, count: int, fixed: np.ndarray | None = None) -> np.ndarray:
+    """Templates (F, count) for the frames of `magnitudes`, or for what the `fixed` ones leave."""
+    seeds = np.linspace(0, magnitudes.shape[1] - 1, count + 2)[1:-1].astype(int)
+    own = _normalised(magnitudes[:, seeds] + 0.1 * magnitudes.mean(axis=1, keepdims=True))
+    templates = own if fixed is None else np.hstack([own, fixed])
+    activations = np.ones((templates.shape[1], 1), np.float32) * magnitudes.sum(axis=0)
+    for _ in range(_ROUNDS):
+        activations *= templates.T @ (magnitudes / (templates @ activations + _TINY))
+        ratios = magnitudes / (templates @ activations + _TINY)
+        templates[:, :count] = _normalised(templates[:, :count] * (ratios @ activations[:count].T))
+    return templates[:, :count]
+
+
+def activate(
+    magnitudes: np.ndarray,
+    templates: np.ndarray,
+    start: np.ndarray,
+    favour: np.ndarray,
+    steps: int,
+    fame: float = 0.0,
+) -> np.ndarray:
+    """Activations (K, T) from the proportions `start`, with each template's `favour` as a prior.
+
+    With `fame`, templates that other frames use gain. Without, each frame stands alone.
+    """
+    totals = magnitudes.sum(axis=0) + _TINY
+    shapes, shares = magnitudes / totals, _normalised(start * np.ones_like(totals))
+    for _ in range(steps):
+        shares *= templates.T @ (shapes / (templates @ shares + _TINY)) * favour[:, None]
+        shares **= 1 + _SPARSITY
+        if fame:
+            shares *= ((shares @ totals)[:, None] + _TINY) ** fame
+        shares = _normalised(shares)
+    return shares * totals
+
+
+def _normalised(columns: np.ndarray) -> np.ndarray:
+    """The floor keeps clear of subnormal numbers, which are slow."""
+    return np.maximum(columns / (columns.sum(axis=0) + np.float32(1e-30)), np.float32(1e-15))

@@ -1,0 +1,86 @@
+"""A part of the time-frequency plane, in seconds and hertz, whatever the representation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+TOP = 1e6
+"""In Hz, above any sound."""
+MOST_BOXES, MOST_HARMONICS = 4000, 100
+# The share of its frequency by which a harmonic may miss a multiple of the fundamental.
+_STRAY = 0.006
+
+
+class Box(NamedTuple):
+    start: float
+    stop: float
+    low: float = 0.0
+    high: float = TOP
+
+
+@dataclass(frozen=True)
+class Area:
+    """A span or a box is one box, a brush stroke is many, and a note repeats them upwards."""
+
+    boxes: tuple[Box, ...]
+    harmonics: int = 1
+
+    @classmethod
+    def box(cls, start: float, stop: float, low: float = 0.0, high: float = TOP) -> Area:
+        return cls((Box(start, stop, low, high),))
+
+    @cached_property
+    def patches(self) -> np.ndarray:
+        """Every box that it covers, harmonics too, as rows."""
+        boxes = np.array(self.boxes, float)
+        steps = np.arange(self.harmonics)[:, None, None] * boxes[:, 2:].mean(axis=1, keepdims=True)
+        patches = boxes + steps * np.array([0, 0, 1 - _STRAY, 1 + _STRAY])
+        return patches.reshape(-1, 4)
+
+    @cached_property
+    def bounds(self) -> Box:
+        least, most = self.patches.min(axis=0).tolist(), self.patches.max(axis=0).tolist()
+        return Box(least[0], most[1], least[2], most[3])
+
+    @property
+    def is_span(self) -> bool:
+        """Whether it takes in every frequency."""
+        return all(box.low <= 0 and box.high >= TOP for box in self.boxes)
+
+    def contains(self, seconds: float, hertz: float) -> bool:
+        return bool(cover(self.patches, np.array([seconds]), np.array([hertz]))[0, 0])
+
+    def moved(self, seconds: float, retune: Callable[[float], float] = float) -> Area:
+        """Later by `seconds`. `retune` moves a frequency, and leaves a span as it is."""
+        retune = float if self.is_span else retune
+        boxes = (
+            Box(start + seconds, stop + seconds, retune(low), retune(high))
+            for start, stop, low, high in self.boxes
+        )
+        return replace(self, boxes=tuple(boxes))
+
+
+def cover(
+    patches: np.ndarray,
+    seconds: np.ndarray,
+    hertz: np.ndarray,
+    margin: tuple[float, float] = (0, 0),
+) -> np.ndarray:
+    """Which points of a grid lie in a patch, or within a margin (s, Hz) of one: shape (F, T)."""
+    if (np.diff(seconds) < 0).any():
+        rising, order = np.unique(seconds, return_inverse=True)
+        return cover(patches, rising, hertz, margin)[:, order]
+    inside = np.zeros((len(hertz), len(seconds)), bool)
+    first = np.searchsorted(seconds, patches[:, 0] - margin[0])
+    last = np.searchsorted(seconds, patches[:, 1] + margin[0], "right")
+    near = first < last
+    low = np.searchsorted(hertz, patches[near, 2] - margin[1])
+    high = np.searchsorted(hertz, patches[near, 3] + margin[1], "right")
+    for a, b, c, d in zip(low, high, first[near], last[near], strict=True):
+        inside[a:b, c:d] = True
+    return inside
