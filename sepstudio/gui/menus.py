@@ -6,12 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu
+from PySide6.QtWidgets import QAbstractItemView, QMainWindow, QMenu
 
 from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.labels import literal
+
+Keys = str | QKeySequence.StandardKey
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Command:
     name: str
     text: str
     act: Callable[[], object]
-    keys: str | QKeySequence.StandardKey = ""
+    keys: Keys | tuple[Keys, ...] = ""
     icon: str = ""
     enabled: Callable[[], object] | None = None
     """By default, while a recording is open."""
@@ -75,15 +77,38 @@ class Menus(QObject):
         action.setCheckable(command.checked is not None)
         action.triggered.connect(lambda: command.act())
         action.triggered.connect(self.refresh)
-        if isinstance(command.keys, str):
-            action.setShortcut(QKeySequence(command.keys))
-        else:
-            action.setShortcuts(command.keys)
+        action.setShortcuts(_sequences(command.keys))
         action.setIconText(command.text.replace("&", "").rstrip("…"))
         shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         action.setToolTip(f"{action.iconText()} ({shortcut})" if shortcut else "")
         if command.icon:
             set_icon(action, command.icon)
+
+
+def _sequences(keys: Keys | tuple[Keys, ...]) -> list[QKeySequence]:
+    """Each only once, or Qt would take it for ambiguous."""
+    found: list[QKeySequence] = []
+    for each in keys if isinstance(keys, tuple) else (keys,):
+        given = [QKeySequence(each)] if isinstance(each, str) else QKeySequence.keyBindings(each)
+        found += [one for one in given if one not in found and not one.isEmpty()]
+    return found
+
+
+def on_right_click(table: QAbstractItemView, fill: Callable[[QMenu], object]) -> None:
+    """Give each row a menu. The row is selected first."""
+
+    def show(place: QPoint) -> None:
+        if (index := table.indexAt(place)).isValid():
+            table.setFocus()
+            if not table.selectionModel().isSelected(index):
+                table.setCurrentIndex(index)
+            menu = QMenu(table)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            fill(menu)
+            menu.popup(table.viewport().mapToGlobal(place))
+
+    table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+    table.customContextMenuRequested.connect(show)
 
 
 def list_choices(

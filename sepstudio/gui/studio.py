@@ -14,6 +14,7 @@ from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.document import Document
 from sepstudio.gui.models.finder import Finder
+from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.models.notices import Notice, Notices
 from sepstudio.gui.models.outlines import Outlines
 from sepstudio.gui.models.results import Results
@@ -47,6 +48,7 @@ class Studio(QObject):
         self.runner = Runner(self.results, self.finder, notices, workers)
         self.scorer = Scorer(document, self.runs, workers)
         self.audition = Audition(self.results, self.stems, notices, player)
+        self.marking = Marking(self.stems, self.audition)
         self.outlines = Outlines(self.results, self.stems)
         document.refused.connect(lambda why: notices.post("refusal", Notice(why, "error")))
         document.changed.connect(lambda: notices.post("refusal", None))

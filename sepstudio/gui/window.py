@@ -71,7 +71,7 @@ class Window(QMainWindow):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
         column.addWidget(self.toolbar)
-        column.addWidget(Banner(self.studio.notices))
+        column.addWidget(Banner(self.studio.notices, instead_of=self.workspace.banner))
         column.addWidget(self._pages, 1)
         self.setCentralWidget(centre)
 
@@ -91,6 +91,7 @@ class Window(QMainWindow):
             studio.results.changed,
             self.studio.audition.changed,
             self.studio.workers.changed,
+            self.studio.marking.changed,
             self.studio.stems.selected_changed,
         ):
             changed.connect(self.menus.refresh)
@@ -119,7 +120,7 @@ class Window(QMainWindow):
         self._follow_theme()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if event.source() is None and any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:

@@ -33,9 +33,9 @@ class HistogramSettings:
     histogram: str = option(
         "wrap-proof",
         "Histograms",
-        "Wrap-proof maps trust the bins that hold one source, and let each vote for every delay "
-        "that fits its phase. Classic maps are the papers' own.",
-        choices={"wrap-proof": "Wrap-proof", "classic": "Classic (papers)"},
+        "The papers' own maps go wrong when the microphones are far apart, since the phase wraps "
+        "around. Ours (wrap-proof) let each bin vote for every delay that fits its phase.",
+        choices={"wrap-proof": "For any spacing", "classic": "Classic (papers)"},
     )
     peak_threshold: float = option(
         20.0,

@@ -69,6 +69,13 @@ def fold_angle(angle: float) -> float:
     return 90 - abs(angle % 180 - 90)
 
 
+def pan_text(angle: float) -> str:
+    """As on a mixing desk: from "L100" through "Centre" to "R100". Anti-phase adds a ø."""
+    percent = round((fold_angle(angle) - 45) / 0.45)
+    side = f"{'LR'[percent > 0]}{abs(percent)}" if percent else "Centre"
+    return side + " ø" * (not 0 <= angle <= 90)
+
+
 def level_difference(angle: float) -> float:
     """Right minus left in dB; infinite for a hard-panned source."""
     folded = fold_angle(angle)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.tags.reading import Tags, read_tags
-from sepstudio.audio.tracks import RESIDUAL, Tracks
+from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS, Format, write_tracks
 from sepstudio.errors import SepStudioError
 from sepstudio.files import replacing, safe_name
@@ -17,15 +17,14 @@ from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
 from sepstudio.project.names import true_stems
 from sepstudio.separation.cues.position import position_entry
-from sepstudio.separation.tree import Tree
+from sepstudio.separation.tree import Tree, is_rest
 
 
-def stem_name(key: int, tree: Tree, form: Format, kind: str = "source") -> str:
-    """`source_2.wav`, or `source_2_Voice.wav` once the stem has a name."""
-    if key == RESIDUAL:
-        return f"residual{form.extension}"
+def stem_name(recording: str, key: int, tree: Tree, form: Format, kind: str = "source") -> str:
+    """`talk_source_2.wav`, or `talk_source_2_Voice.wav` once the stem has a name."""
     name = safe_name(stem.name if (stem := tree.stem(key)) else "")
-    return f"{kind}_{key}{'_' if name else ''}{name}{form.extension}"
+    own = "residual" if is_rest(key) else f"{kind}_{key}{'_' if name else ''}{name}"
+    return f"{recording}_{own}{form.extension}"
 
 
 def stem_tags(

@@ -21,10 +21,13 @@ from sepstudio.project.state import State
 from sepstudio.resources import RESOURCES
 from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.filter import with_filters
+from sepstudio.separation.cues.marks import with_marks
 from sepstudio.separation.cues.pitch import PitchTrack, contours_of
 from sepstudio.separation.cues.position import Place
 from sepstudio.separation.known.filters import Filters
+from sepstudio.separation.marks.verdicts import Mark
 from sepstudio.separation.settings import Settings
+from sepstudio.transforms.area import TOP, Area
 
 _FOLDER = RESOURCES / "lessons"
 _LARGEST_LESSON = 16 * 2**10
@@ -46,6 +49,8 @@ class Step:
     filters: bool = False
     swap_at: float | None = None
     """Seconds from which the first two pitch tracks are exchanged."""
+    marks: list[list[float]] = field(default_factory=list)
+    """A stem's number, the start and stop in seconds, and perhaps the lowest and highest hertz."""
     compare: str = ""
     claims: dict[str, float] = field(default_factory=dict)
     """What the text says will happen, for the tests to check."""
@@ -63,10 +68,15 @@ class Step:
             stems = with_filters(stems, Filters(truth.names, truth.filters, rate))
         if self.swap_at is not None:
             first, second, *_ = contours_of(stems).values()
-            pair = swapped(first, second, round(self.swap_at * rate / pitch_hop(rate)))
+            pair = swapped(first, second, slice(round(self.swap_at * rate / pitch_hop(rate)), None))
             stems = (
                 *(s.having(PitchTrack(c)) for s, c in zip(stems, pair, strict=False)),
                 *stems[2:],
+            )
+        if self.marks:
+            stems = tuple(
+                with_marks(s, [Mark(Area.box(*box)) for n, *box in self.marks if n == s.number])
+                for s in stems
             )
         return named(found.with_split(MIXTURE, split.with_stems(stems)), recording)
 
@@ -120,6 +130,7 @@ def _step(data: Field, before: Step | None) -> Step:
         [[number.number() for number in place.each(3, 2)] for place in places],
         data.get("filters", False).flag(),
         data["swap_at"].number(0, 3600) if data.get("swap_at") else None,
+        [[n.number(0, TOP) for n in mark.each(5, 3)] for mark in data.get("marks", []).each(99)],
         data.get("compare", "").text(),
         {key.text(): _claim(each) for key, each in data.get("claims", {}).entries(99)},
     )

@@ -27,12 +27,25 @@ def unnamed(state: State, recording: Recording, of: int) -> State:
 
 
 def named(state: State, recording: Recording) -> State:
-    """The first split's stems that have no name get that of the nearest true source."""
+    """The first split's stems that have no name get that of the nearest true source.
+
+    While nothing else goes by their numbers they get its number too, and so its colour.
+    """
     split, truth = state.tree.root, recording.truth
-    if truth is None or truth.positions is None or not all(s.cue(Place) for s in split.stems):
+    placed = split.unadvised.stems
+    if truth is None or truth.positions is None or not all(s.cue(Place) for s in placed):
         return state
-    names = {
-        own: truth.names[true] for own, true in Place.match(split.stems, true_stems(truth)).items()
+    nearest = {
+        placed[own].number: true for own, true in Place.match(placed, true_stems(truth)).items()
     }
-    stems = (replace(s, name=s.name or names.get(i, "")) for i, s in enumerate(split.stems))
+    touched = bool(split.by_hand or split.advice or state.strips or state.azimuths)
+    touched = touched or any(stem.name or stem.merged_into is not None for stem in split.stems)
+    free = not touched and len(state.tree.splits) == 1 and len(nearest) == len(split.stems)
+    free = free and len(nearest) == len(truth.names)
+    stems = (
+        replace(s, name=s.name or truth.names[true], number=true + 1 if free else s.number)
+        if (true := nearest.get(s.number)) is not None
+        else s
+        for s in split.stems
+    )
     return state.with_split(MIXTURE, split.with_stems(stems))

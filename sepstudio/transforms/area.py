@@ -52,8 +52,11 @@ class Area:
         """Whether it takes in every frequency."""
         return all(box.low <= 0 and box.high >= TOP for box in self.boxes)
 
-    def contains(self, seconds: float, hertz: float) -> bool:
-        return bool(cover(self.patches, np.array([seconds]), np.array([hertz]))[0, 0])
+    def contains(self, seconds: float, hertz: float | None) -> bool:
+        """With None, at any frequency."""
+        start, stop, low, high = self.patches.T
+        within = True if hertz is None else (low <= hertz) & (hertz <= high)
+        return bool(((start <= seconds) & (seconds <= stop) & within).any())
 
     def moved(self, seconds: float, retune: Callable[[float], float] = float) -> Area:
         """Later by `seconds`. `retune` moves a frequency, and leaves a span as it is."""

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import Format
 from sepstudio.errors import SepStudioError
+from sepstudio.files import portable_name, safe_name
 from sepstudio.gui.dialogs.asking import ask_folder, ask_target, may_overwrite, reveal, show
 from sepstudio.gui.dialogs.picture import PictureDialog
 from sepstudio.gui.models.notices import Notice
@@ -23,7 +24,7 @@ from sepstudio.project.export import export_mixture, export_tracks, mixture_path
 from sepstudio.project.tables import Cell, run_rows, stem_rows, write_csv
 from sepstudio.separation.leaves import Leaves, store_all
 
-_PICTURES = {".png": "PNG image", ".svg": "SVG drawing"}
+_PICTURES = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document"}
 
 
 class Exports:
@@ -31,6 +32,14 @@ class Exports:
         self.worker = studio.workers.new()
         self.studio, self.document, self.preferences = studio, studio.document, preferences
         self._window = window
+
+    @property
+    def recording_name(self) -> str:
+        """Fit to begin a file's name."""
+        recording = self.document.recording
+        assert recording is not None
+        name = safe_name(recording.path.stem if recording.path else recording.clip.name)
+        return portable_name(name, "recording")
 
     def audio(
         self,
@@ -80,22 +89,23 @@ class Exports:
     def _picture(self, figure: Figure) -> bool:
         name, parent = figure.title or "Figure", figure.plot.window()
         if path := ask_target(parent, self.preferences, "Save picture", name, _PICTURES):
-            self._now(path, partial(figure.save, path))
+            self.now(path, partial(figure.save, path))
         return path is not None
 
-    def _table(self, name: str, rows: Sequence[Sequence[Cell]]) -> None:
+    def _table(self, what: str, rows: Sequence[Sequence[Cell]]) -> None:
+        name = f"{self.recording_name} {what}"
         if path := ask_target(
             self._window, self.preferences, "Export table", name, {".csv": "CSV"}
         ):
-            self._now(path, partial(write_csv, path, rows))
+            self.now(path, partial(write_csv, path, rows))
 
-    def _now(self, path: Path, write: Callable[[], None]) -> None:
+    def now(self, path: Path, write: Callable[[], None], notes: Sequence[str] = ()) -> None:
         try:
             write()
         except SepStudioError as error:
             self.studio.notices.fail(f"Exporting failed: {error}.")
         else:
-            self._tell([path], [])
+            self._tell([path], list(notes))
 
     def _submit(
         self,

@@ -12,8 +12,10 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from sepstudio.audio.device import device_names
 from sepstudio.errors import SepStudioError
+from sepstudio.gui.commands.drag_out import DragOut
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.filter_loader import FilterLoader
+from sepstudio.gui.commands.mark_menu import export_marks, import_marks, mark_commands
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.commands.project_files import ProjectFiles
@@ -31,7 +33,7 @@ from sepstudio.lab.examples import EXAMPLES
 from sepstudio.separation.cues.filter import filters_of
 
 Key = QKeySequence.StandardKey
-TITLES = ("&File", "&Edit", "&View", "&Play", "&Separate", "&Lab", "&Help")
+TITLES = ("&File", "&Edit", "&Mark", "&View", "&Play", "&Separate", "&Lab", "&Help")
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ def commands(tools: Tools) -> dict[str, list[Entry]]:
     return {
         "&File": _file(tools),
         "&Edit": _edit(tools),
+        "&Mark": mark_commands(tools.studio),
         "&Play": _play(tools),
         "&Separate": _separate(tools),
         "&Lab": _lab(tools),
@@ -61,12 +64,13 @@ def _always() -> bool:
     return True
 
 
-def _export(tools: Tools, what: str) -> None:
-    show(ExportDialog(tools.window, tools.exports, what))
+def _export(tools: Tools, what: str, key: int | None = None) -> None:
+    show(ExportDialog(tools.window, tools.exports, what, key))
 
 
 def _file(tools: Tools) -> list[Entry]:
     document, exports, opener = tools.studio.document, tools.exports, tools.opener
+    marking = tools.studio.marking
 
     def has_sources() -> bool:
         return bool(document.tree.root.stems)
@@ -112,8 +116,23 @@ def _file(tools: Tools) -> list[Entry]:
             "export-variant",
             has_sources,
         ),
+        Command(
+            "export selection",
+            "Export the selectio&n…",
+            partial(_export, tools, "selection"),
+            "Ctrl+Shift+E",
+            enabled=lambda: has_sources() and (marking.selection or tools.studio.audition.region),
+        ),
         Submenu("plots", "Export a p&lot", plots),
         Command("peaks", "Export the pea&ks as CSV…", exports.peaks, enabled=has_sources),
+        None,
+        Command("import marks", "&Import marks…", partial(import_marks, tools.window, exports)),
+        Command(
+            "export marks",
+            "Export the &marks…",
+            partial(export_marks, tools.window, exports),
+            enabled=lambda: marking.marks,
+        ),
         None,
         Command("quit", "&Quit", tools.window.close, "Ctrl+Q", enabled=_always),
     ]
@@ -121,12 +140,20 @@ def _file(tools: Tools) -> list[Entry]:
 
 def _edit(tools: Tools) -> list[Entry]:
     stems, finder, history = tools.studio.stems, tools.studio.finder, tools.studio.document.history
-    markers, menu = Markers(stems, finder), StemMenu(stems, tools.studio.runner)
+    markers, drag_out = Markers(stems, finder), DragOut(tools.window, tools.exports)
+    menu = StemMenu(tools.studio.marking, tools.studio.runner, partial(_export, tools, "stems"))
+    stems.drag_wanted.connect(lambda key: drag_out.start(key))
     stems.menu_wanted.connect(lambda wanted: menu.fill(wanted))
     add_keys = "Ctrl+Shift+N" if sys.platform == "darwin" else "Ins"  # A Mac has no Ins key.
     return [
         Command("undo", "&Undo", history.undo, Key.Undo, enabled=history.canUndo),
-        Command("redo", "&Redo", history.redo, Key.Redo, enabled=history.canRedo),
+        Command(
+            "redo",
+            "&Redo",
+            history.redo,
+            (Key.Redo, "Ctrl+Y", "Ctrl+Shift+Z"),
+            enabled=history.canRedo,
+        ),
         None,
         Submenu("split", "&Split the stem", menu.list_splits),
         Submenu("merge", "&Merge the stem", menu.list_merges),

@@ -54,7 +54,7 @@ class Opener:
     def open(self, paths: list[Path]) -> None:
         """A project or a recording; several recordings or a folder make a batch."""
         paths = [path.absolute() for path in paths]
-        inputs = gather(paths)
+        inputs = gather(paths, deep=True)
         files = inputs.files
         if len(files) == 1 and is_project(files[0]):
             if self._project_files.may_discard():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import secrets
+import time
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -23,6 +24,7 @@ from sepstudio.progress import Progress
 from sepstudio.project.file import SUFFIX, Project, file_hash, load_project, save_project
 from sepstudio.project.names import unnamed
 from sepstudio.project.state import State
+from sepstudio.separation.cues.marks import marks_of
 from sepstudio.separation.tree import Tree
 
 _AUTOSAVE_MS = 15_000
@@ -88,7 +90,7 @@ class ProjectFiles(QObject):
         for path in sorted(self._recovery.parent.glob(f"*{SUFFIX}")):
             if path != self._recovery and (lock := _lock_of(path)).tryLock(0):
                 lock.unlock()
-                text = "SepStudio was not closed properly, and some work was not saved."
+                text = f"SepStudio was not closed properly. It kept {_described(path)}."
                 notice = Notice(text, action=("Recover…", partial(self._recover, path)))
                 self._studio.notices.post("recovery", notice)
 
@@ -124,7 +126,7 @@ class ProjectFiles(QObject):
             for s in root.stems
             if s.name or s.merged_into is not None
         ]
-        if not root.by_hand and len(state.tree.splits) == 1:
+        if not (root.by_hand or any(map(marks_of, root.stems))) and len(state.tree.splits) == 1:
             bare = replace(state, tree=Tree({MIXTURE: root.with_stems(())}))
             state = State() if recording.origin.bundled else bare
         return recording.origin, given, state
@@ -163,6 +165,8 @@ class ProjectFiles(QObject):
     def _start_over(self) -> None:
         assert self._document.recording is not None
         files = (*self._document.recording.origin.files, *self._document.state.files)
+        if path := self._document.recording.path:  # What is made of it belongs beside it.
+            self._preferences.set("export", path.parent)
         self._hashes = {}
         self._hashing.submit(
             "Hashing", lambda _: {path: file_hash(path) for path in files}, self._hashes.update
@@ -206,12 +210,20 @@ class ProjectFiles(QObject):
                 self._open(project.relinked(missing, found), path, relinked=True)
 
     def _recover(self, path: Path) -> None:
-        answer = choose(self._window, "Open the work that was not saved?", "Open it", "Delete it")
+        answer = choose(self._window, f"Open {_described(path)}?", "Open it", "Delete it")
         if answer == "Delete it":
             path.unlink(missing_ok=True)
             self.offer_recovery()
         elif answer is not None and self.may_discard():
             self.open(path)
+
+
+def _described(autosave: Path) -> str:
+    try:
+        when = time.strftime("%d %B at %H:%M", time.localtime(autosave.stat().st_mtime))
+        return f"your unsaved work on {load_project(autosave).origin.name}, from {when.lstrip('0')}"
+    except (SepStudioError, OSError):
+        return "some unsaved work"
 
 
 def _lock_of(path: Path) -> QLockFile:

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
 from sepstudio.gui.menus import list_choices
+from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.models.runner import Runner
-from sepstudio.gui.models.stems import StemsModel
+from sepstudio.gui.models.stems import SWITCHES
+from sepstudio.separation.cues.marks import marks_of
 from sepstudio.separation.methods import AUTO, METHODS
 from sepstudio.separation.pipeline import obstacle
 from sepstudio.separation.tree import Split
 
 
 class StemMenu:
-    def __init__(self, stems: StemsModel, runner: Runner) -> None:
-        self._stems, self._runner, self._document = stems, runner, stems.document
+    def __init__(self, marking: Marking, runner: Runner, export: Callable[[int], None]) -> None:
+        self._stems, self._runner, self._document = marking.stems, runner, marking.document
+        self._marking, self._export = marking, export
 
     def fill(self, menu: QMenu) -> None:
         """For the selected stem."""
@@ -25,8 +29,15 @@ class StemMenu:
             return
         self.list_splits(menu.addMenu("Split"))
         self.list_merges(menu.addMenu("Merge"))
-        if tree.stem(key):
+        for switch in SWITCHES.values():
+            action = menu.addAction(switch.capitalize(), partial(self._stems.toggle, key, switch))
+            action.setCheckable(True)
+            action.setChecked(getattr(self._document.state.strip(tree.host(key)), switch))
+        menu.addAction("Export…", partial(self._export, tree.host(key)))
+        if stem := tree.stem(key):
             menu.addAction("Rename", self._stems.rename_wanted.emit)
+            if marks_of(stem):
+                menu.addAction("Delete its marks", partial(self._marking.delete_all, key))
             menu.addAction("Delete", self._stems.remove_selected)
 
     def list_splits(self, menu: QMenu) -> None:

@@ -21,11 +21,23 @@ _GESTURES = {
         "W": "Give or remove a width",
         "Delete": "Remove it",
     },
-    "In the table": {"S, M": "Solo, mute", "Drag a gain": "Change it", "Double-click": "Type"},
+    "In the table": {
+        "S, M": "Solo, mute",
+        "Drag a gain": "Change it",
+        "Drag a name": "Take the stem to another program",
+        "Double-click": "Type",
+    },
     "On the waveform and the spectrogram": {
         "Click, Left, Right": "Move the playhead",
         "Drag the waveform": "Choose a region to loop",
         "Wheel": "Zoom time; with Ctrl, frequency",
+        "Shift and drag": "Scroll",
+    },
+    "On the spectrogram and in the lanes": {
+        "Drag": "Select, or move a selected mark",
+        "1 to 9": "The selection is that stem",
+        "Ctrl+1 to 9": "It is not that stem",
+        "Delete": "Remove the selected mark",
     },
     "On any plot": {"Right-click": "Save it as a picture"},
 }

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QCheckBox,
     QDialog,
     QFormLayout,
     QHBoxLayout,
     QHeaderView,
+    QMenu,
     QProgressBar,
     QTableWidget,
     QTableWidgetItem,
@@ -20,8 +23,10 @@ from PySide6.QtWidgets import (
 
 from sepstudio.audio.writing import FORMATS
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
+from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
+from sepstudio.gui.theme import outline_indicators
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.fields import FolderField, format_box
 from sepstudio.gui.views.controls.labels import faint
@@ -33,7 +38,7 @@ from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import Settings
 
 _WAITING = "Waiting"
-_NOTE = "Each file gets a folder with its stems, the residual and a report. The method is {}."
+_NOTE = "Each file gets a folder with its stems and a report. The method is {}."
 
 
 class BatchDialog(QDialog):
@@ -49,7 +54,16 @@ class BatchDialog(QDialog):
         self.queue = _table()
         self.skipped = faint("", wrap=True)
         first = next(iter(gather(paths[:1]).files), None)
-        self.folder = FolderField(preferences.folder("export", first) / "stems")
+        self.folder = FolderField(
+            (first.parent if first else preferences.folder("export")) / "stems"
+        )
+        self.deep = having(QCheckBox("Look in s&ubfolders too"), checked=True)
+        self.skip = QCheckBox("S&kip files that have a result already")
+        self.tidy = having(
+            QCheckBox("Put stems' &names in the file names, and leave out a silent residual"),
+            checked=True,
+        )
+        self._folders: list[Path] = []
         self.format = format_box(preferences)
         self.progress = QProgressBar()
         self._editing = [
@@ -71,11 +85,16 @@ class BatchDialog(QDialog):
         layout.addRow(self.queue)
         layout.addRow(self.skipped)
         layout.addRow(row)
+        for box in (self.deep, self.skip, self.tidy):
+            layout.addRow(box)
         layout.addRow("&Format", self.format)
         layout.addRow("F&older", self.folder)
         layout.addRow(faint(_NOTE.format(f"{method}, as set in the window"), wrap=True))
         layout.addRow(buttons)
-        self.resize(720, 460)
+        self.resize(720, 520)
+        outline_indicators(self)
+        on_right_click(self.queue, self._fill_menu)
+        self.deep.toggled.connect(self._look_again)
         self._worker.changed.connect(self._refresh)
         self.folder.changed.connect(self._refresh)
         self._add(paths)
@@ -102,7 +121,8 @@ class BatchDialog(QDialog):
             self._add([folder])
 
     def _add(self, paths: list[Path]) -> None:
-        inputs = gather(paths)
+        inputs = gather(paths, deep=self.deep.isChecked())
+        self._folders += [path for path in paths if path.is_dir() and path not in self._folders]
         having(self.skipped, text=" ".join(inputs.notes), visible=bool(inputs.notes))
         for path in inputs.files:
             if path not in self._paths:
@@ -113,9 +133,22 @@ class BatchDialog(QDialog):
                 self.queue.setItem(row, 1, self.results[row])
         self._refresh()
 
+    def _look_again(self) -> None:
+        found = {*gather(self._folders, deep=not self.deep.isChecked()).files}
+        self._drop([row for row, path in enumerate(self._paths) if path in found])
+        self._add(list(self._folders))
+
+    def _fill_menu(self, menu: QMenu) -> None:
+        menu.addAction("Remove", self._remove).setEnabled(not self.busy)
+        if self.folder.path is not None:
+            folder = result_folders(self._paths, self._output)[self.queue.currentRow()]
+            menu.addAction("Show its stems", partial(reveal, folder)).setEnabled(folder.is_dir())
+
     def _remove(self) -> None:
-        selected = (index.row() for index in self.queue.selectionModel().selectedRows())
-        for row in sorted(selected, reverse=True):
+        self._drop([index.row() for index in self.queue.selectionModel().selectedRows()])
+
+    def _drop(self, rows: list[int]) -> None:
+        for row in sorted(rows, reverse=True):
             del self._paths[row], self.results[row]
             self.queue.removeRow(row)
         self._refresh()
@@ -123,11 +156,12 @@ class BatchDialog(QDialog):
     def _start(self) -> None:
         earlier = sum((f / REPORT).exists() for f in result_folders(self._paths, self._output))
         question = f"{self._output} has earlier results for {earlier} of these."
-        if earlier and not confirm(self, question, "Replace"):
+        if earlier and not self.skip.isChecked() and not confirm(self, question, "Replace"):
             return
         for result in self.results:
             result.setText(_WAITING)
         order = Order(self._settings, FORMATS[self.format.currentData()])
+        order = replace(order, skip_existing=self.skip.isChecked(), tidy=self.tidy.isChecked())
         work = partial(separate_files, list(self._paths), self._output, order)
         self._worker.submit("Batch", work, lambda _: None, draft=self._show)
 
@@ -140,8 +174,8 @@ class BatchDialog(QDialog):
     def _show(self, outcome: object) -> None:
         if not isinstance(outcome, Outcome):
             return
-        text = f"Failed: {outcome.error}."
-        if not outcome.error:
+        text = "Skipped: it has a result." if outcome.skipped else f"Failed: {outcome.error}."
+        if not (outcome.error or outcome.skipped):
             made = f"{outcome.sources} by {METHODS[outcome.report['method']].label}."
             text = " ".join([made, *outcome.warnings])
         self.results[outcome.index].setText(text)
@@ -149,7 +183,7 @@ class BatchDialog(QDialog):
 
     def _refresh(self) -> None:
         idle, folder = not self.busy, self.folder.path
-        for widget in (*self._editing, self.folder, self.format):
+        for widget in (*self._editing, self.folder, self.format, self.deep, self.skip, self.tidy):
             widget.setEnabled(idle)
         self.start.setEnabled(idle and folder is not None and bool(self._paths))
         self.cancel.setVisible(self.busy)

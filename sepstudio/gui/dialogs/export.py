@@ -15,7 +15,6 @@ from PySide6.QtWidgets import (
 
 from sepstudio.audio.tracks import RESIDUAL, Tracks
 from sepstudio.audio.writing import FORMATS
-from sepstudio.files import portable_name, safe_name
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.dialogs.asking import may_overwrite
 from sepstudio.gui.properties import having
@@ -25,8 +24,10 @@ from sepstudio.gui.views.controls.fields import FolderField, format_box
 from sepstudio.gui.views.plots.marker import badge_icon
 from sepstudio.project.export import stem_name
 from sepstudio.separation.leaves import Leaves
+from sepstudio.separation.marks.obeying import only_within
 from sepstudio.separation.tree import is_rest
 from sepstudio.text import clock
+from sepstudio.transforms.area import Area
 
 _KINDS = {
     "stems": "&Stems, a file for each",
@@ -37,7 +38,10 @@ _KEY = Qt.ItemDataRole.UserRole
 
 
 class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, exports: Exports, what: str) -> None:
+    def __init__(
+        self, parent: QWidget, exports: Exports, what: str, only: int | None = None
+    ) -> None:
+        """`what` is one of `_KINDS`, or "selection". `only` is the one stem to offer checked."""
         super().__init__(parent)
         having(self, windowTitle="Export")
         studio, preferences = exports.studio, exports.preferences
@@ -63,6 +67,8 @@ class ExportDialog(QDialog):
             item.setData(_KEY, key)
             item.setIcon(badge_icon(key))
             wanted = key != RESIDUAL or leftovers
+            if only is not None:
+                wanted = only in tree.path(key) or (key == RESIDUAL and is_rest(only))
             item.setCheckState(Qt.CheckState.Checked if wanted else Qt.CheckState.Unchecked)
         self._dry_keys = leaves.dry.keys if leaves and leaves.dry else ()
         self.with_dry = having(QCheckBox("and the &dry sources", self), checked=True)
@@ -72,16 +78,16 @@ class ExportDialog(QDialog):
         )
         self.every_channel.setVisible(recording.clip.channels > 2)
         self.only_region = QCheckBox(self)
-        region = studio.audition.region
-        self.only_region.setVisible(region is not None)
-        if region is not None:
-            self.only_region.setText(f"Only the &loop region, {' to '.join(map(clock, region))}")
+        region, selection = studio.audition.region, studio.marking.selection
+        self._area = selection or (Area.box(*region) if region else None)
+        self.only_region.setVisible(self._area is not None)
+        if self._area is not None:
+            part, times = "se&lection" if selection else "&loop region", self._area.bounds[:2]
+            self.only_region.setText(f"Only the {part}, {' to '.join(map(clock, times))}")
+            self.only_region.setChecked(what == "selection")
         self.format = format_box(preferences)
-        origin = recording.path
-        name = safe_name(origin.stem if origin else recording.clip.name)
-        self.folder = FolderField(
-            preferences.folder("export", origin) / portable_name(f"{name} stems", "stems")
-        )
+        beside = preferences.folder("export", recording.path)
+        self.folder = FolderField(beside / f"{exports.recording_name} stems")
         buttons = DialogButtons(self)
         self.confirm = buttons.add("Export", self._export, default=True)
 
@@ -103,7 +109,7 @@ class ExportDialog(QDialog):
         self.setMinimumWidth(520)
         for changed in (self.kinds["stems"].toggled, self.stems.itemChanged, self.folder.changed):
             changed.connect(self._refresh)
-        self.kinds[what].setChecked(True)
+        self.kinds.get(what, self.kinds["stems"]).setChecked(True)
         self._refresh()
 
     def _keys(self) -> list[int]:
@@ -120,21 +126,21 @@ class ExportDialog(QDialog):
         assert folder is not None
         form, keys = FORMATS[self.format.currentData()], self._keys()
         kind = next(name for name, button in self.kinds.items() if button.isChecked())
-        files = {folder / stem_name(key, state.tree, form): state.tree.label(key) for key in keys}
+        area, tree = self._area if self.only_region.isChecked() else None, state.tree
+        name = exports.recording_name + ("_{:.1f}-{:.1f}s".format(*area.bounds) if area else "")
+        files = {folder / stem_name(name, key, tree, form): tree.label(key) for key in keys}
         if kind != "stems":
-            files = {folder / (kind + form.extension): kind.capitalize()}
+            files = {folder / f"{name}_{kind}{form.extension}": kind.capitalize()}
         dry_keys = [
             key
             for key in keys
             if key in self._dry_keys and kind == "stems" and self.with_dry.isChecked()
         ]
         for key in dry_keys:
-            files[folder / stem_name(key, state.tree, form, "dry")] = (
-                f"{state.tree.label(key)}, dry"
-            )
+            files[folder / stem_name(name, key, tree, form, "dry")] = f"{tree.label(key)}, dry"
         if not may_overwrite(self, list(files)):
             return
-        span = exports.studio.audition.span if self.only_region.isChecked() else None
+        span = exports.studio.audition.samples(area.bounds[:2]) if area else None
         exports.preferences.set("export", folder.parent)
         self.accept()
 
@@ -148,4 +154,7 @@ class ExportDialog(QDialog):
             heard = exports.studio.audition.around_the_head(leaves) if kind == "binaural" else heard
             return [heard.mixed(state.gains(heard.keys))]
 
-        exports.audio(tracks, files, form, span)
+        def selected(leaves: Leaves) -> list[Tracks]:
+            return [only_within(each, area) if area else each for each in tracks(leaves)]
+
+        exports.audio(selected, files, form, span)

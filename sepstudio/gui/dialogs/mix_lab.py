@@ -18,7 +18,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.gui.dialogs.asking import AUDIO_FILTER, SOFA_FILTER, ask_files
+from sepstudio.gui.dialogs.asking import AUDIO_FILTER, SOFA_FILTER, ask_files, confirm
+from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.models.document import Document
 from sepstudio.gui.models.notices import Notice, Notices
 from sepstudio.gui.preferences import Preferences
@@ -66,7 +67,7 @@ class MixLab(QDialog):
         self.recipe = replace(
             known or EXAMPLES["voices"].recipe, title=Recipe.title, by_sabine=False
         )
-        self.notices = Notices(self)
+        self._opened_with, self.notices = self.recipe, Notices(self)
         self.parts, self.plan = PartsTable(self.recipe, preferences), FloorPlan(self.recipe)
         self.plan.setMinimumSize(360, 260)
         self.parts.setMinimumHeight(160)
@@ -105,7 +106,13 @@ class MixLab(QDialog):
         self.rejected.connect(loading.cancel)
         document.opened.connect(self.accept)
         loading.failed.connect(self._explain)
+        on_right_click(self.parts, lambda menu: menu.addAction("Remove", self._remove))
         self.show_recipe(self.recipe)
+
+    def reject(self) -> None:
+        unchanged = self.recipe == self._opened_with
+        if unchanged or confirm(self, "This mixture has not been made yet.", "Discard it"):
+            super().reject()
 
     def show_recipe(self, recipe: Recipe) -> None:
         self.recipe = recipe

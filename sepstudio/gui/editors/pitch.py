@@ -6,20 +6,22 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QMenu, QToolButton, QVBoxLayout
 
 from sepstudio.gui.dialogs.asking import ask_numbers
 from sepstudio.gui.editors.base import Editor
-from sepstudio.gui.menus import list_choices
+from sepstudio.gui.menus import refill
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import menu_button, picture_button
-from sepstudio.gui.views.controls.labels import heading
+from sepstudio.gui.views.controls.labels import heading, literal
 from sepstudio.gui.views.panels.frame import FrameInspector
 from sepstudio.gui.views.plots.pitch_plot import PitchPlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.locate.pitch.edits import UNVOICED, scaled, swapped, typical_pitch
+from sepstudio.locate.pitch.edits import UNVOICED, erased, given, scaled, swapped, typical_pitch
 from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour, track
 from sepstudio.separation.cues.pitch import PitchTrack
 
@@ -45,10 +47,11 @@ class PitchEditor(Editor):
             group.addButton(having(button, checkable=True, checked=tool == self.plot.tool))
         self._row.addSpacing(12)
         where = "the lit part of the selected track: the region, or else the phrase at the playhead"
-        self.swaps = QMenu(self)
-        self.swaps.aboutToShow.connect(self._list_others)
-        swap = menu_button("Swap with", self.swaps, style=SWITCH_STYLE)
-        swap.setToolTip("Exchange two sources from the playhead on")
+        self.phrase = QMenu(self)
+        self.phrase.aboutToShow.connect(partial(refill, self.phrase, self._list_edits))
+        self.plot.menu_wanted.connect(self._list_edits)
+        swap = menu_button("Phrase", self.phrase, style=SWITCH_STYLE)
+        swap.setToolTip(f"Give away, swap or delete {where}")
         self._needing_a_source = [
             self._button("Octave up", f"Raise {where}", partial(self._transpose, 2)),
             self._button("Octave down", f"Lower {where}", partial(self._transpose, 0.5)),
@@ -89,27 +92,47 @@ class PitchEditor(Editor):
         number, contour = self._selected()
         self._edit("Move an octave", {number: scaled(contour, self.plot.target(contour), factor)})
 
-    def _list_others(self) -> None:
-        self.swaps.clear()
-        others = (s for s in self._stems.document.split.stems if s.number != self._selected()[0])
-        list_choices(self.swaps, {str(s.number): s.label for s in others}, self._swap)
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self._stems.selected and event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self._erase()
+        else:
+            event.ignore()
 
-    def _swap(self, key: str) -> None:
-        (number, contour) = self._selected()
-        other = self.plot.contours.get(int(key), UNVOICED)
-        pair = swapped(contour, other, self.plot.frame_at(self._audition.seconds))
-        self._edit("Swap sources", dict(zip((number, int(key)), pair, strict=True)))
+    def _list_edits(self, menu: QMenu) -> None:
+        if self._stems.selected is None:
+            return
+        number, contour = self._selected()
+        lit, later = (
+            self.plot.target(contour),
+            slice(self.plot.frame_at(self._audition.seconds), None),
+        )
+        for text, edit, stretch in (
+            ("Give it to {}", given, lit),
+            ("Swap it with {}", swapped, lit),
+            ("Swap with {} from the playhead on", swapped, later),
+        ):
+            for other, theirs in self.plot.contours.items():
+                if other != number:
+                    label = text.format(self._stems.document.tree.label(other))
+                    pair = dict(zip((number, other), edit(contour, theirs, stretch), strict=True))
+                    menu.addAction(literal(label), partial(self._edit, label, pair))
+        menu.addAction("Delete it", self._erase)
+        menu.addSeparator()
+
+    def _erase(self) -> None:
+        number, contour = self._selected()
+        self._edit("Delete a phrase", {number: erased(contour, self.plot.target(contour))})
 
     def _set_range(self) -> None:
         number, contour = self._selected()
         note = "All the tracks are found again, which Undo takes back."
         fields = dict(zip(("Lowest (Hz)", "Highest (Hz)"), contour.limits, strict=True))
-        given = ask_numbers(self, "Range of pitch", note, fields, ANY_PITCH)
+        limits = ask_numbers(self, "Range of pitch", note, fields, ANY_PITCH)
         found = self.plot.candidates
-        if given is None or found is None:
+        if limits is None or found is None:
             return
         contours = self.plot.contours
-        contours[number] = replace(contour, limits=(min(given), max(given)))
+        contours[number] = replace(contour, limits=(min(limits), max(limits)))
         rising = sorted(contours, key=lambda key: typical_pitch(contours[key]))
         work = partial(track, found, [contours[key].limits for key in rising])
 

@@ -17,6 +17,8 @@ from sepstudio.gui.workers import Worker
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
 from sepstudio.project.state import State
 from sepstudio.separation.leaves import Leaves
+from sepstudio.separation.marks.obeying import only_within
+from sepstudio.transforms.area import Area
 
 HEARINGS = {
     "mixture": "The recording as it is",
@@ -42,6 +44,8 @@ class Audition(QObject):
         self.looping = True
         self.region: tuple[float, float] | None = None
         """In seconds."""
+        self.only: Area | None = None
+        """While a selection is played by itself, that."""
         self.hearing = "stems"
         """A key of `HEARINGS`."""
         self.solos_dragged = True
@@ -52,6 +56,7 @@ class Audition(QObject):
         self._loading_head = Worker(self)
         self._loading_head.failed.connect(notices.fail)
         self._binaural: tuple[object, Tracks] | None = None
+        self._within: tuple[object, Tracks] | None = None
         self._rate = 1
         self._mixture: Tracks | None = None
         self._timer = QTimer(self, interval=30)
@@ -69,11 +74,24 @@ class Audition(QObject):
     @property
     def span(self) -> tuple[int, int] | None:
         """The samples of the region, or all of them."""
+        return self.samples(self.region)
+
+    def samples(self, seconds: tuple[float, float] | None) -> tuple[int, int] | None:
         if self._mixture is None:
             return None
         length = self._mixture.length
-        start, stop = (round(t * self._rate) for t in self.region) if self.region else (0, length)
-        return max(0, min(start, length - 1)), min(stop, length)
+        start, stop = (round(t * self._rate) for t in seconds) if seconds else (0, length)
+        start = max(0, min(start, length - 1))
+        return start, max(min(stop, length), start + 1)
+
+    def play_only(self, area: Area | None) -> None:
+        """Loop just that part of the spectrogram. None stops."""
+        self.only = area or self.only
+        if area is not None:
+            self.refresh()
+            self.set_looping(self.looping)
+            self.player.seek(round(area.bounds.start * self._rate))
+        self.set_playing(area is not None)
 
     def set_playing(self, playing: bool) -> None:
         if playing and self._mixture is not None:
@@ -92,6 +110,11 @@ class Audition(QObject):
             self._timer.start()
         else:
             self._timer.stop()
+        if self.only is not None and not playing:
+            self.player.pause()  # The rest of the sound must not be heard in the last moment.
+            self.only = None
+            self.refresh()
+            self.set_looping(self.looping)
         self.changed.emit()
 
     def seek(self, seconds: float) -> None:
@@ -111,6 +134,9 @@ class Audition(QObject):
     def set_looping(self, looping: bool) -> None:
         self.looping = looping
         self.player.loop = self.span if looping else None
+        if self.only is not None:
+            start, stop, *_ = self.only.bounds
+            self.player.loop = self.samples((start, max(stop, start + _SHORTEST_LOOP)))
         self.changed.emit()
 
     def hear(self, hearing: str) -> None:
@@ -154,6 +180,10 @@ class Audition(QObject):
         gains, held = state.gains(keys), self._stems.held
         if self.solos_dragged and held is not None and all(gains.values()):
             gains = state.gains(keys, solo=held)
+        if self.only is not None:
+            if self._within is None or self._within[0] != (tracks, self.only):
+                self._within = ((tracks, self.only), only_within(tracks, self.only))
+            tracks = self._within[1]
         self.player.gains = gains
         self.player.load(tracks)
 

@@ -151,7 +151,7 @@ class Finder(QObject):
         if recording is None:
             return
         focus, split = document.focus, document.split
-        fits = matching(document.tree, self._runs.fits())
+        fits = matching(document.tree, self._runs.fits(), marks_aside=True)
         blocked = not within_reach(document.tree, fits, focus)
         part = None if blocked else part_of(document.tree, fits, focus)
         latest = self.latest.get(focus)

@@ -57,6 +57,14 @@ class Results(QObject):
         return self.fits.get(self.document.focus)
 
     @property
+    def unlearned(self) -> bool:
+        """Whether marks are obeyed that a fit has not yet learned from."""
+        splits = self.document.tree.splits
+        return not self.run and any(
+            f.split.advice != splits[k].advice for k, f in self.fits.items()
+        )
+
+    @property
     def method(self) -> Method:
         """The method of the split in focus, or the one that Auto stands for at present."""
         if chosen := self.document.split.settings.chosen:
@@ -84,7 +92,7 @@ class Results(QObject):
 
     def _follow(self, before: State) -> None:
         trees = (before.tree, self.document.tree)
-        old, new = ({key: split.question for key, split in tree.splits.items()} for tree in trees)
+        old, new = ({k: (s.question, s.advice) for k, s in tree.splits.items()} for tree in trees)
         if old != new:
             self._picked = None
             self._notices.post("method", None)
@@ -95,9 +103,13 @@ class Results(QObject):
         tree, runs = self.document.tree, self.runs.runs
         answering = (run for run in reversed(runs) if run.answers(tree))
         run = self.run = self._picked if self._picked in runs else next(answering, None)
-        self.fits = run.fits if run else self._with_previews(matching(tree, self.runs.fits()))
+        known = self.runs.fits()
+        self.fits = (
+            run.fits if run else self._with_previews(matching(tree, known, marks_aside=True))
+        )
         numbers = self._numbers_here(run) if run and self.foreign else None
-        joined = (dict(self.fits), numbers and (run, numbers), list(map(tree.host, tree.keys)))
+        hosts, advice = list(map(tree.host, tree.keys)), [s.advice for _, s in tree.top_down()]
+        joined = (dict(self.fits), numbers and (run, numbers), hosts, advice)
         if joined != self._joined:
             self._joined, self.leaves = joined, None
             if run and numbers is not None:

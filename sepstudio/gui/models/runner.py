@@ -131,7 +131,8 @@ class Runner(QObject):
             if document.edit(f"Split {label}", state, gesture):
                 document.set_focus(key)
                 self._finder.tell_doubts(new.analysis)
-                self._separate(None, gesture)
+                if not all(stem.only_advised for stem in new.analysis.stems):
+                    self._separate(None, gesture)
 
         self._notices.post("outcome", None)
         self.separating.submit(f"Splitting {label}", work, done)
@@ -170,10 +171,12 @@ class Runner(QObject):
         self._notices.warn("method", [note for note in dict.fromkeys(notes) if note not in shown])
 
     def _adopt_cues(self, run: Run, gesture: object) -> None:
-        """Markers that the user has not placed move to where the method found the sources."""
+        """Cues follow what marks taught, and markers not placed by hand what the method found."""
         state = self._document.state
         for key, fit in matching(state.tree, run.fits.values()).items():
             split = state.tree.splits[key]
             if not (split.by_hand or fit.method.live or fit.method.needs):
                 state = state.with_split(key, split.with_cues_of(fit.understood.stems))
+            elif fit.taught and fit.taught is not fit.split:
+                state = state.with_split(key, split.with_cues_of(fit.taught.stems))
         self._document.edit("Move the markers to the result", state, gesture)

@@ -43,7 +43,10 @@ CUE_COLUMNS = dict(enumerate(((k, cell) for k in FOUND_KINDS for cell in k.cells
 _HEADINGS: dict[int, tuple[str, str]] = {
     **{column: (cell.heading, cell.tip) for column, (_, cell) in CUE_COLUMNS.items()},
     Column.NUMBER: ("#", "The stem's number and colour, the same everywhere."),
-    Column.NAME: ("Name", "Double-click to rename. Right-click to split or merge."),
+    Column.NAME: (
+        "Name",
+        "Double-click to rename, or drag to another program. Right-click for more.",
+    ),
     Column.SDR: ("SDR", "Signal to distortion in dB: all errors together. Higher is better."),
     Column.ISR: ("ISR", "Image to spatial distortion in dB: is it in the right place?"),
     Column.SIR: ("SIR", "Signal to interference in dB: how little of the others is left."),
@@ -70,6 +73,8 @@ class StemsModel(QAbstractTableModel):
     selected_changed = Signal()
     held_changed = Signal()
     rename_wanted = Signal()
+    drag_wanted = Signal(int)
+    """With the key of a stem that is being dragged out of the window."""
     menu_wanted = Signal(object)
     """With a menu, to be filled for the selected stem."""
 
@@ -234,7 +239,7 @@ class StemsModel(QAbstractTableModel):
         if column == Column.GAIN and tree.host(key) == key:
             return f"{self.document.state.strip(key).gain:g}"
         if cue and (value_of := CUE_COLUMNS[column][1].value):
-            return "" if value_of(cue) is None else f"{value_of(cue):g}"
+            return value_of(cue)
         return None
 
     def _type(self, key: int, column: int, text: str) -> None:
@@ -249,7 +254,7 @@ class StemsModel(QAbstractTableModel):
             tree = state.tree.with_stem(replace(stem, name=" ".join(text.split())[:80]))
             self.document.edit(f"Rename {tree.label(key)}", state.with_tree(tree))
         elif stem and (parse := CUE_COLUMNS[column][1].typed):
-            step = f"Set {_HEADINGS[column][0].lower()} of {stem.label}"
+            step = f"Set {_HEADINGS[column][0].split()[0].lower()} of {stem.label}"
             self.set_cues({key: parse(self.cue_at(key, column), text)}, step)
 
     def _touch(self) -> None:

@@ -54,7 +54,7 @@ class Welcome(QWidget):
         self._offer(
             len(EXAMPLES) + 1,
             "Lessons",
-            "Seven short lessons on how and why it works.",
+            "Eight short lessons on how and why it works.",
             self.learn.emit,
         )
         self._recent: list[QWidget] = []

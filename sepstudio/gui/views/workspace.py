@@ -14,8 +14,10 @@ from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.editors.kinds import EDITORS
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu
 from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.controls.layouts import splitter, stack
+from sepstudio.gui.views.controls.selection_bar import TOOLS
 from sepstudio.gui.views.controls.tabs import Tabs
 from sepstudio.gui.views.panels.headphones import HeadphonesPanel
 from sepstudio.gui.views.panels.learn import LearnPanel
@@ -36,7 +38,8 @@ class Workspace(QWidget):
         super().__init__()
         actions, stems, finder, results = menus.actions, studio.stems, studio.finder, studio.results
         self._finder = finder
-        self.time = TimePanel(finder, studio.outlines, stems, studio.audition, studio.notices)
+        models = finder, studio.outlines, studio.marking, studio.audition, studio.notices
+        self.time = TimePanel(*models, [actions[tool] for tool in TOOLS])
         buttons = [actions[name] for name in ("add", "delete", "width", "find")]
         self.stems = StemsPanel(stems, results, buttons, menus.submenus["split"])
         self.settings = SettingsForm(finder, results)
@@ -62,7 +65,12 @@ class Workspace(QWidget):
         self.split_bar = SplitBar(finder)
         self.editing = stack(QWidget(), self.split_bar, self._pages)
         plots = splitter("plots", _DOWN, {self.time: 59, self.editing: 41})
-        self.side = splitter("side", _DOWN, {self.stems: 1, self.tabs: 1})
+        self.banner = Banner(studio.notices, narrow=True)  # Here it never moves a plot.
+        self.side = splitter(
+            "side",
+            _DOWN,
+            {self.stems: 1, stack(QWidget(), self.tabs, self.banner, stretching=0): 1},
+        )
         whole = splitter("whole", _ACROSS, {plots: 69, self.side: 31})
         whole.setStretchFactor(1, 0)
         whole.setContentsMargins(6, 0, 6, 0)
@@ -113,7 +121,7 @@ class Workspace(QWidget):
 
         keys = QKeySequence.StandardKey
         return [
-            Command("in", "Zoom &in", lambda: self.time.zoom(0.5), keys.ZoomIn),
+            Command("in", "Zoom &in", lambda: self.time.zoom(0.5), (keys.ZoomIn, "Ctrl+=")),
             Command("out", "Zoom &out", lambda: self.time.zoom(2), keys.ZoomOut),
             Command("all", "Show &everything", self.time.viewpoint.show_all, "Ctrl+0"),
             None,

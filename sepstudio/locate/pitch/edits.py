@@ -38,14 +38,29 @@ def drawn(contour: Contour, start: tuple[int, float], stop: tuple[int, float]) -
     return replace(contour, hertz=hertz)
 
 
-def swapped(first: Contour, second: Contour, frame: int) -> tuple[Contour, Contour]:
-    """The two, exchanged from a frame on."""
-    length = max(len(first.hertz), len(second.hertz))
-    a, b = (excerpt(contour.hertz, 0, length) for contour in (first, second))
-    return (
-        replace(first, hertz=np.concatenate([a[:frame], b[frame:]])),
-        replace(second, hertz=np.concatenate([b[:frame], a[frame:]])),
-    )
+def swapped(first: Contour, second: Contour, stretch: slice) -> tuple[Contour, Contour]:
+    a, b = _alike(first, second)
+    a[stretch], b[stretch] = b[stretch].copy(), a[stretch].copy()
+    return replace(first, hertz=a), replace(second, hertz=b)
+
+
+def given(giver: Contour, taker: Contour, stretch: slice) -> tuple[Contour, Contour]:
+    """The taker keeps its own pitch only where the giver has none."""
+    a, b = _alike(giver, taker)
+    b[stretch] = np.where(a[stretch] > 0, a[stretch], b[stretch])
+    return erased(giver, stretch), replace(taker, hertz=b)
+
+
+def erased(contour: Contour, stretch: slice) -> Contour:
+    hertz = contour.hertz.copy()
+    hertz[stretch] = 0
+    return replace(contour, hertz=hertz)
+
+
+def _alike(*contours: Contour) -> list[np.ndarray]:
+    """Copies of their pitches, of one length."""
+    length = max(len(contour.hertz) for contour in contours)
+    return [excerpt(contour.hertz, 0, length).copy() for contour in contours]
 
 
 def typical_pitch(contour: Contour) -> float:

@@ -38,7 +38,8 @@ class Cell:
     widest: str
     text: Callable[[Any], str | None]
     """A column in which every text is None is hidden."""
-    value: Callable[[Any], float | None] | None = None
+    value: Callable[[Any], str] | None = None
+    """The text to edit."""
     typed: Callable[[Any, str], Any] | None = None
     """The cue with a typed value. Raises `SettingError`."""
     dot: Callable[[Any], float] | None = None

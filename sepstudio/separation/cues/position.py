@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -29,6 +30,8 @@ from sepstudio.locate.source import (
     level_difference,
     numbered,
     pair_up,
+    pan_text,
+    wrap_angle,
 )
 from sepstudio.locate.steering import Steering
 from sepstudio.progress import Progress
@@ -47,8 +50,12 @@ SIDES = ("Left side", "Middle", "Right side")
 
 
 def _typed_angle(place: Place, text: str) -> Place:
-    if not -45 <= (angle := typed.number(text, "degrees")) <= 135:
-        raise SettingError("a pan angle must be from 0 to 90, or -45 to 135 in anti-phase")
+    if side := re.fullmatch(r"(?:([lr])[a-z]*\s*([\d.,]*)\s*%?|c[a-z]*|0)\s*(ø?)", text.lower()):
+        percent = min(typed.number(side[2] or 100), 100) if side[1] else 0
+        angle = 45 + (0.45 if side[1] == "r" else -0.45) * percent
+        angle = wrap_angle(-angle) if side[3] else angle
+    elif not re.search("°|deg", text) or not -45 <= (angle := typed.number(text, "degrees")) <= 135:
+        raise SettingError("type a pan such as L30, C or R100, or an angle from -45° to 135°")
     return Place.of(Source(angle, place.delay, place.width))
 
 
@@ -82,19 +89,20 @@ class Place(FoundCue):
     cells = (
         Cell(
             "Pan",
-            "Degrees: 0 is left, 45 the centre, 90 right; beyond is anti-phase.",
-            "-00.0°",
-            lambda place: f"{place.angle:.1f}°",
-            lambda place: place.angle,
+            "From L100, all left, to R100; ø is anti-phase. You may also type the papers' angle, "
+            "from 0° (left) to 90° (right).",
+            "Centre",
+            lambda place: pan_text(place.angle),
+            lambda place: pan_text(place.angle),
             _typed_angle,
             lambda place: fold_angle(place.angle) / 90,
         ),
         Cell(
-            "Delay",
+            "Delay\n(samples)",
             "Samples by which the right channel lags the left.",
-            "-00.0 smp",
-            lambda place: f"{round(place.delay, 1) + 0.0:.1f} smp",
-            lambda place: place.delay,
+            "samples",
+            lambda place: f"{round(place.delay, 1) + 0.0:.1f}",
+            lambda place: f"{place.delay:g}",
             lambda place, text: replace(place, delay=typed.number(text, "samples")),
         ),
         Cell(
@@ -102,7 +110,7 @@ class Place(FoundCue):
             "Take only sound within this many degrees. Empty sets no limit.",
             "Width",
             lambda place: place.width and f"{place.width:.3g}°",
-            lambda place: place.width,
+            lambda place: f"{place.width:g}" if place.width else "",
             _typed_width,
         ),
     )

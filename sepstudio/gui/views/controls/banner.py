@@ -1,14 +1,15 @@
-"""The strip under the toolbar where problems are told."""
+"""The strip where problems are told."""
 
 from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QGuiApplication, QHideEvent, QShowEvent
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
+    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
@@ -22,42 +23,69 @@ _COLOURS = {"error": "224, 64, 52", "warning": "230, 159, 0", "done": "0, 158, 1
 
 
 class Banner(QWidget):
-    def __init__(self, notices: Notices) -> None:
+    """One notice at a time: the newest, with a button for the others."""
+
+    shown_or_hidden = Signal()
+
+    def __init__(
+        self, notices: Notices, *, instead_of: Banner | None = None, narrow: bool = False
+    ) -> None:
+        """With `instead_of`, it shows only while that one cannot be seen."""
         super().__init__()
-        self._notices = notices
-        self._rows: list[QWidget] = []
+        self._notices, self._first_choice, self._narrow = notices, instead_of, narrow
+        self._row: QWidget | None = None
+        self._back = 0
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(1)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self._later = QTimer(self, singleShot=True, interval=100)
         self._later.timeout.connect(self._refresh)
-        notices.changed.connect(self._refresh)
-        self.hide()
+        notices.changed.connect(partial(self._turn, 0))
+        if instead_of is not None:
+            instead_of.shown_or_hidden.connect(self._refresh, Qt.ConnectionType.QueuedConnection)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.shown_or_hidden.emit()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.shown_or_hidden.emit()
+
+    def _turn(self, back: int) -> None:
+        self._back = back
+        self._refresh()
 
     def _refresh(self) -> None:
-        if QGuiApplication.mouseButtons() != Qt.MouseButton.NoButton:
+        if not self._narrow and QGuiApplication.mouseButtons() != Qt.MouseButton.NoButton:
             self._later.start()  # The plots must not move under a drag.
             return
-        for row in self._rows:
-            row.hide()
-            row.deleteLater()
-        self._rows = [self._row(*entry) for entry in self._notices.current.items()]
-        for row in self._rows:
-            self._column.addWidget(row)
-        self.setVisible(bool(self._rows))
+        if self._row is not None:
+            self._row.hide()
+            self._row.deleteLater()
+        entries, self._row = list(self._notices.current.items()), None
+        if entries and not (self._first_choice and self._first_choice.isVisible()):
+            self._row = self._made(*entries[-1 - self._back % len(entries)], len(entries))
+            self._column.addWidget(self._row)
 
-    def _row(self, topic: str, notice: Notice) -> QWidget:
+    def _made(self, topic: str, notice: Notice, count: int) -> QWidget:
         row = having(QFrame(), objectName="notice")
         colour = _COLOURS[notice.kind]
         row.setStyleSheet(
             f"#notice {{ background: rgba({colour}, 0.18); border-left: 4px solid rgb({colour}) }}"
         )
-        line = QHBoxLayout(row)
-        line.setContentsMargins(12, 3, 4, 3)
-        label = plain(notice.text, wrap=True)
+        label, buttons = plain(notice.text, wrap=True), QHBoxLayout()
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        line.addWidget(label, 1)
+        label.setMinimumWidth(1)  # A long path must not widen the panel.
+        if count > 1:
+            text = f"{self._back % count + 1} of {count} ›"
+            buttons.addWidget(push_button(text, partial(self._turn, self._back + 1)))
+        buttons.addStretch()
         if notice.action is not None:
-            line.addWidget(push_button(*notice.action))
-        line.addWidget(icon_button("close", "Dismiss", partial(self._notices.post, topic, None)))
+            buttons.addWidget(push_button(*notice.action))
+        buttons.addWidget(icon_button("close", "Dismiss", partial(self._notices.post, topic, None)))
+        stacked = self._narrow and (count > 1 or notice.action is not None)
+        layout = QVBoxLayout(row) if stacked else QHBoxLayout(row)
+        layout.setContentsMargins(12, 3, 4, 3)
+        layout.setSpacing(3)
+        layout.addWidget(label, 1)
+        layout.addLayout(buttons)
         return row

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Signal
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -25,7 +26,14 @@ from sepstudio.options import Option
 
 _NUMBERS = {
     "gain": Option(0.0, "Gain", "Relative to equal power.", "dB", (-40, 20)),
-    "angle": Option(45.0, "Pan", "0 is left, 45 the centre and 90 right.", "°", (-45, 135), 5),
+    "angle": Option(
+        45.0,
+        "Pan angle",
+        "The papers' angle: 0 is left, 45 the centre, 90 right.",
+        "°",
+        (-45, 135),
+        5,
+    ),
     "delay": Option(
         0.0, "Delay (samples)", "Samples by which right lags left.", "", (-1000, 1000), 0.5
     ),
@@ -71,7 +79,9 @@ class PartsTable(QTableWidget):
         for column, name in enumerate(_COLUMNS[2:], 2):
             self.setColumnHidden(column, name not in _NEEDED[recipe.mode])
         for row, part in enumerate(recipe.parts):
-            self.setItem(row, 0, QTableWidgetItem(badge_icon(row + 1), part.name))
+            # Stems found by pitch are numbered from low to high, so no colour can be promised.
+            icon = QIcon() if recipe.mode == "mono" else badge_icon(row + 1)
+            self.setItem(row, 0, QTableWidgetItem(icon, part.name))
             for column, name in enumerate(_COLUMNS):
                 widget = self.cellWidget(row, column)
                 if isinstance(widget, NumberBox):

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QApplication,
     QHeaderView,
     QMenu,
     QStyle,
@@ -65,6 +66,7 @@ class StemsTable(QTableView):
             header.moveSection(header.visualIndex(column), place)
         self.stems = model
         self._fader: Fader | None = None
+        self._grabbed: tuple[int, QPointF] | None = None
         model.rename_wanted.connect(
             lambda: self.edit(self.currentIndex().siblingAtColumn(Column.NAME))
         )
@@ -80,16 +82,21 @@ class StemsTable(QTableView):
         else:
             if index.column() == Column.GAIN and index.data():
                 self._fader = Fader(self.stems, index.data(KEY_ROLE), event.position().x())
+            elif index.column() in (Column.NUMBER, Column.NAME):
+                self._grabbed = (index.data(KEY_ROLE), event.position())
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._fader is None:
-            super().mouseMoveEvent(event)
-        else:
+        if self._fader is not None:
             self._fader.move(event.position().x())
+        elif self._grabbed is not None:
+            key, start = self._grabbed
+            if (event.position() - start).manhattanLength() > 2 * QApplication.startDragDistance():
+                self._grabbed = None
+                self.stems.drag_wanted.emit(key)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._fader = None
+        self._fader = self._grabbed = None
         if self.indexAt(event.position().toPoint()).column() not in SWITCHES:
             super().mouseReleaseEvent(event)
 

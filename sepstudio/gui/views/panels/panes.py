@@ -17,8 +17,9 @@ from sepstudio.separation.analysis import build_transform
 from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 _EXPLANATION = (
-    "<p>Higher is better for all three. Kurtosis and the Gini index tell how few bins hold the "
-    "mixture. WDO, W-disjoint orthogonality, tells how little the true sources overlap.</p>"
+    "<p>Peakiness (kurtosis) and sparsity (the Gini index) are high when few bins hold the "
+    "mixture, which is good. Overlap is how much the true sources share bins: 100 % less their "
+    "W-disjoint orthogonality, or WDO.</p>"
 )
 
 
@@ -68,8 +69,8 @@ class Pane(QWidget):
             self._measuring.submit("Measuring", measure, self._show_figures)
 
     def _show_figures(self, found: Concentration) -> None:
-        overlap = "" if found.disjointness is None else f"  WDO {found.disjointness:.2f}"
-        self.figures.setText(f"kurt. {found.kurtosis:.0f}  Gini {found.gini:.3f}{overlap}")
+        overlap = "" if found.disjointness is None else f"  overlap {1 - found.disjointness:.0%}"
+        self.figures.setText(f"peakiness {found.kurtosis:.0f}  sparsity {found.gini:.3f}{overlap}")
 
 
 class Panes(QWidget):

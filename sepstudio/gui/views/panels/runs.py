@@ -7,11 +7,13 @@ from collections.abc import Callable
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QHBoxLayout,
+    QMenu,
     QPushButton,
     QVBoxLayout,
     QWidget,
 )
 
+from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.runs import FIRST_SCORE, HEADINGS
 from sepstudio.gui.views.controls.labels import placeholder
@@ -34,6 +36,7 @@ class RunsPanel(QWidget):
         self._restore = self._button(row, "Restore", results.restore)
         self._restore.setToolTip("Go back to this run's settings and sources")
         self._delete = self._button(row, "Delete", results.runs.remove)
+        on_right_click(self.table, self._fill_menu)
         column_layout = QVBoxLayout(self)
         column_layout.setContentsMargins(4, 4, 4, 4)
         column_layout.addWidget(self.table, 1)
@@ -46,6 +49,10 @@ class RunsPanel(QWidget):
         row.addWidget(button := QPushButton(text))
         button.clicked.connect(lambda: act(self._results.run) if self._results.run else None)
         return button
+
+    def _fill_menu(self, menu: QMenu) -> None:
+        for button in (self._restore, self._delete):
+            menu.addAction(button.text(), button.click).setEnabled(button.isEnabled())
 
     def _refresh(self) -> None:
         run, some = self._results.run, bool(self._results.runs.runs)

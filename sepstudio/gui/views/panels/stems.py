@@ -10,6 +10,8 @@ from sepstudio.gui.models.stems import CUE_COLUMNS, SCORES, Column, StemsModel
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.views.controls.labels import faint, heading
 from sepstudio.gui.views.controls.stems_table import StemsTable
+from sepstudio.project.marking import stems_in
+from sepstudio.separation.cues.marks import UNMARKED, Marks, marks_of
 from sepstudio.separation.leaves import outdated
 from sepstudio.text import listed
 
@@ -93,9 +95,16 @@ class StemsPanel(QWidget):
         below = f" Press Separate to split {listed(whole)} again." if whole and results.fits else ""
         if fit is None:
             return ("Out of date", below.strip()) if below else ("", "")
+        if results.unlearned and any(map(marks_of, stems_in(tree))):
+            return "Your marks are obeyed", "Press Separate, and the rest learns from them too."
+        if results.method.finds is Marks and fit.preview:
+            return "Nothing is marked yet", UNMARKED
+        if results.unlearned and not fit.preview:
+            return "Marks were deleted", "Press Separate to forget what they taught."
         if not fit.preview:
             status = f"Separated by {fit.method.label} in {fit.record.seconds:.2f} s"
-            return status, fit.record.explanation + below
+            hint = " Wrong somewhere? Drag over it on the spectrogram." * (not fit.split.advice)
+            return status, fit.record.explanation + (below or hint)
         status = "Live preview" if fit.method.live else "Quick preview"
         status += ": the last result is out of date" * bool(results.runs.runs)
         return status, fit.record.explanation + (

@@ -5,23 +5,34 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Signal
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 
 from sepstudio.gui.menus import list_choices, refill
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.finder import Finder
+from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.models.notices import Notices
 from sepstudio.gui.models.outlines import Outlines
-from sepstudio.gui.models.stems import StemsModel
-from sepstudio.gui.views.controls.buttons import menu_button, picture_button
+from sepstudio.gui.views.controls.buttons import (
+    action_button,
+    menu_button,
+    picture_button,
+    push_button,
+)
 from sepstudio.gui.views.controls.display import Display
+from sepstudio.gui.views.controls.floating import Floating
+from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.views.controls.layouts import stack
+from sepstudio.gui.views.controls.selection_bar import SelectionBar
 from sepstudio.gui.views.controls.tabs import Tabs
+from sepstudio.gui.views.controls.time_scrollbar import TimeScrollbar
 from sepstudio.gui.views.panels.panes import Panes
 from sepstudio.gui.views.plots.lanes import Lanes, LanesArea
+from sepstudio.gui.views.plots.marked_spectrogram import MarkedSpectrogram
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
+from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, RIGHT_MARGIN
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.gui.views.plots.waveform import Waveform
 from sepstudio.transforms.catalogue import REPRESENTATIONS
@@ -37,14 +48,15 @@ class TimePanel(QWidget):
         self,
         finder: Finder,
         outlines: Outlines,
-        stems: StemsModel,
+        marking: Marking,
         audition: Audition,
         notices: Notices,
+        tools: list[QAction],
     ) -> None:
         super().__init__()
-        self._finder, self._results, self._stems = finder, outlines.results, stems
+        self._finder, self._results, self._marking = finder, outlines.results, marking
         self._audition, self._notices = audition, notices
-        self._document = document = stems.document
+        self._document = document = marking.document
         self.compared = ""
         self.viewpoint = Viewpoint(self)
         self.display = Display(document)
@@ -53,7 +65,7 @@ class TimePanel(QWidget):
         self.spectrogram = self.panes.panes[0].spectrogram
         self.compare = menu_button("Compare views", menu := QMenu(self))
         menu.aboutToShow.connect(partial(refill, menu, self.list_comparisons))
-        self.lanes = Lanes(outlines, stems, self.viewpoint, audition)
+        self.lanes = Lanes(outlines, marking, self.viewpoint, audition)
         self.lanes_area = LanesArea(self.lanes)
         self.tabs = Tabs()
         self.tabs.setAccessibleName("Representation")
@@ -65,11 +77,23 @@ class TimePanel(QWidget):
         header.addWidget(self.tabs)
         header.addWidget(self.compare)
         header.addStretch()
+        for action in tools:
+            header.addWidget(action_button(action))
+        header.addSpacing(6)
         header.addWidget(self.display)
         header.addWidget(picture_button(self.spectrogram))
-        stack(self, header, self.waveform, self.panes, self.lanes_area, stretching=2)
+        self.scrollbar = TimeScrollbar(self.viewpoint)
+        under = QHBoxLayout()
+        under.setContentsMargins(LEFT_MARGIN, 0, RIGHT_MARGIN, 0)
+        under.addWidget(self.scrollbar)
+        stack(self, header, self.waveform, self.panes, self.lanes_area, under, stretching=2)
+        self.selection_bar = SelectionBar(self.waveform, marking, audition)
+        self._looking, self._in_use = Floating(self.panes, 1), ""
+        self._note = faint()
+        self._looking.row.addWidget(self._note)
+        self._looking.row.addWidget(push_button("Use this one", self._use))
 
-        self.tabs.currentChanged.connect(self._choose)
+        self.tabs.currentChanged.connect(self._show_panes)
         document.opened.connect(self._start_over)
         document.changed.connect(self._follow_settings)
         document.focus_changed.connect(self._follow_settings)
@@ -78,6 +102,17 @@ class TimePanel(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.lanes_area.fit_into(round(_LANES_SHARE * self.height()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Keys that mean something else on the maps and in the table."""
+        key, marking = event.key(), self._marking
+        if marking.selection is not None and Qt.Key.Key_1 <= key <= Qt.Key.Key_9:
+            negated = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+            marking.say(key - Qt.Key.Key_0, negated=negated)
+        elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            marking.delete()
+        else:
+            event.ignore()
 
     def zoom(self, factor: float) -> None:
         """Around the playhead if it is in view."""
@@ -98,8 +133,12 @@ class TimePanel(QWidget):
             self.needs_room.emit(choice == _ALL)
         self._follow_settings()
 
-    def _choose(self, index: int) -> None:
-        settings = replace(self._document.split.settings, transform=list(REPRESENTATIONS)[index])
+    @property
+    def _shown(self) -> str:
+        return list(REPRESENTATIONS)[self.tabs.currentIndex()]
+
+    def _use(self) -> None:
+        settings = replace(self._document.split.settings, transform=self._shown)
         self._finder.change_settings("Set representation", settings)
 
     def _start_over(self) -> None:
@@ -109,16 +148,24 @@ class TimePanel(QWidget):
         self._follow_settings()
 
     def _follow_settings(self) -> None:
-        name = self._document.split.settings.transform
-        self.tabs.setCurrentIndex(list(REPRESENTATIONS).index(name))
+        """A tab is only for looking, but the view follows when another representation is used."""
+        if (name := self._document.split.settings.transform) != self._in_use:
+            self._in_use = name
+            self.tabs.setCurrentIndex(list(REPRESENTATIONS).index(name))
+        self._show_panes()
+
+    def _show_panes(self) -> None:
+        name, used = self._shown, self._document.split.settings.transform
+        self._note.setText(f"Separating on {REPRESENTATIONS[used].label}")
+        self._looking.setVisible(name != used and not self.compared)
         beside = [self.compared] if self.compared else []
         self.panes.show_representations(
             list(REPRESENTATIONS) if beside == [_ALL] else [name, *beside]
         )
 
     def _new_spectrogram(self) -> Spectrogram:
-        spectrogram = Spectrogram(
-            self._results, self._stems, self.viewpoint, self._audition, self.display
+        spectrogram = MarkedSpectrogram(
+            self._results, self._marking, self.viewpoint, self._audition, self.display
         )
         spectrogram.drawing.failed.connect(self._notices.fail)
         spectrogram.hovered.connect(self.waveform.hovered)

@@ -14,7 +14,14 @@ from sepstudio.gui.views.plots.marker import BESIDE, Ghost, Marker
 from sepstudio.gui.views.plots.plot import colour_table, show_image
 from sepstudio.gui.views.plots.source_map import SourceMap, angle_error
 from sepstudio.gui.views.plots.viewpoint import Span, scaled, within
-from sepstudio.locate.source import Position, Source, fold_angle, level_difference, wrap_angle
+from sepstudio.locate.source import (
+    Position,
+    Source,
+    fold_angle,
+    level_difference,
+    pan_text,
+    wrap_angle,
+)
 
 _ANGLES = (-4.0, 94.0)
 _LEAST_DELAY = 3.0
@@ -53,7 +60,7 @@ class DuetMap(SourceMap):
         self.keep(Marker(source.number, self.place(source.position), selected, ringed=True))
 
     def draw_ghost(self, true: Position, found: Source | None) -> None:
-        error = found and f"{angle_error(true, found)}, {abs(found.delay - true.delay):.1f}"
+        error = found and f"{angle_error(true, found)}\n{abs(found.delay - true.delay):.1f} samples"
         self.keep(Ghost(self.place(true), error or "missed", below=True))
 
     def touches(self, position: Position, pixel: QPointF) -> bool:
@@ -83,7 +90,7 @@ class DuetMap(SourceMap):
         angle, delay = self.position_at(point, Position(45))
         milliseconds = 1000 * delay / self.markers.rate
         return (
-            f"pan {angle:.1f}°   {level_difference(angle):+.1f} dB   "
+            f"pan {pan_text(angle)} ({angle:.1f}°)   {level_difference(angle):+.1f} dB   "
             f"{delay:+.2f} samples   {milliseconds:+.3f} ms"
         )
 

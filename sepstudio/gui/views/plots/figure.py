@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QPointF, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen
+from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QImage, QPageSize, QPainter, QPdfWriter, QPen
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsPathItem
 
@@ -48,7 +48,7 @@ class Figure:
         return image
 
     def save(self, path: Path) -> None:
-        """As SVG, or else as PNG."""
+        """As SVG or PDF, or else as PNG."""
         buffer = QBuffer()
         buffer.open(QBuffer.OpenModeFlag.WriteOnly)
         if path.suffix.lower() == ".svg":
@@ -59,12 +59,19 @@ class Figure:
             drawing.setResolution(self.plot.logicalDpiX())
             drawing.setTitle(self.title)
             self._paint(drawing, 1)
+        elif path.suffix.lower() == ".pdf":
+            page, dots = QPdfWriter(buffer), self.plot.logicalDpiX()
+            page.setResolution(dots)
+            page.setPageSize(QPageSize(_SIZES[self.shape].toSizeF() / dots, QPageSize.Unit.Inch))
+            page.setPageMargins(QMarginsF())
+            page.setTitle(self.title)
+            self._paint(page, 1)
         else:
             self.image().save(buffer, "PNG")  # type: ignore[call-overload]
         with replacing(path) as (draft,):
             draft.write_bytes(buffer.data().data())
 
-    def _paint(self, canvas: QImage | QSvgGenerator, scale: float) -> None:
+    def _paint(self, canvas: QImage | QSvgGenerator | QPdfWriter, scale: float) -> None:
         whole = QRectF(QPointF(), _SIZES[self.shape].toSizeF())
         area = whole.adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
         with QPainter(canvas) as painter:

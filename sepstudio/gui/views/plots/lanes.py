@@ -10,14 +10,18 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from PySide6.QtWidgets import QFrame, QGraphicsItem, QMenu, QScrollArea, QWidget
 
 from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.models.outlines import Outlines
-from sepstudio.gui.models.stems import StemsModel, gain_share, gain_text
+from sepstudio.gui.models.stems import gain_share, gain_text
 from sepstudio.gui.theme import colours, source_colour, translucent
+from sepstudio.gui.views.controls.selection_bar import list_verdicts
 from sepstudio.gui.views.controls.strip import Fader, paint_bar, paint_switch
 from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
+from sepstudio.gui.views.plots.marks_layer import MarksLayer
 from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.separation.tree import is_rest
+from sepstudio.transforms.area import Area
 
 _LOWEST, _HIGHEST = 20, 72
 _SWITCHES = {"solo": 20, "mute": 36}
@@ -28,17 +32,24 @@ class Lanes(TimePlot):
     """The number of lanes has changed."""
 
     def __init__(
-        self, outlines: Outlines, stems: StemsModel, viewpoint: Viewpoint, audition: Audition
+        self, outlines: Outlines, marking: Marking, viewpoint: Viewpoint, audition: Audition
     ) -> None:
         super().__init__("Lanes of the stems", viewpoint, audition)
-        self.setToolTip("Click a lane to select its stem. Right-click to split or merge it.")
+        self.setToolTip(
+            "Drag along a lane to select a time, and its number to take the stem to another "
+            "program.\nRight-click to split or merge it."
+        )
         self.setMinimumHeight(_LOWEST)
         self.hidden_axes = ("bottom",)
         self.plotItem.hideAxis("bottom")
         self.plotItem.getAxis("left").setTicks([[]])
         self.box.invertY()
         self.keys: list[int] = []
+        stems, self._marking = marking.stems, marking
         self._outlines, self._stems, self._document = outlines, stems, stems.document
+        self._marks = MarksLayer(self, marking, self._placed, badges=False)
+        self._moved: Area | None = None
+        self._gesture = object()
         self._image, self._controls = self.image(), _Controls(self)
         self._fader: Fader | None = None
         self._on_control = False
@@ -48,6 +59,7 @@ class Lanes(TimePlot):
             outlines.changed,
             stems.document.changed,
             stems.selected_changed,
+            marking.changed,
             self.box.sigResized,
         ):
             changed.connect(self.follow_viewpoint)
@@ -85,6 +97,7 @@ class Lanes(TimePlot):
         if controls != self._drawn[1]:
             self._controls.refresh()
         self._drawn = (waveforms, controls)
+        self._marks.refresh((self.keys, state.tree.keys), colours().text)
 
     def area(self, key: int, control: str = "") -> QRectF:
         """In pixels: a lane's waveform, or its "solo", "mute" or "gain"."""
@@ -107,7 +120,9 @@ class Lanes(TimePlot):
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         super().press(point, event)
         key, control = self._under(point, event)
-        self._on_control = bool(control)
+        self._on_control, self._gesture, marking = bool(control), object(), self._marking
+        on_mark = key and marking.mark_at(point.x(), None, key) == marking.selection
+        self._moved = marking.selection if on_mark else None
         if key is not None and control == "gain":
             self._fader = Fader(self._stems, key, event.position().x())
         elif key is not None and control:
@@ -116,13 +131,29 @@ class Lanes(TimePlot):
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
         if self._fader is not None:
             self._fader.move(event.position().x())
-        elif not self._on_control:
+        elif self._on_control:
+            return
+        elif start.x() < self.viewpoint.time[0]:
+            if (key := self._key_at(start)) is not None:
+                self._on_control = True
+                self._stems.drag_wanted.emit(key)
+        elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             super().drag(start, point, event)
+        elif self._moved is not None:
+            first, last, *_ = self._moved.bounds
+            later = max(min(point.x() - start.x(), self.viewpoint.duration - last), -first)
+            self._marking.move(self._moved.moved(later), self._gesture)
+        else:
+            first, last = sorted(
+                min(max(p.x(), 0), self.viewpoint.duration) for p in (start, point)
+            )
+            self._marking.select(Area.box(first, last) if first < last else None)
 
     def release(self, point: QPointF, dragged: bool) -> None:
         self._fader = None
         if not (self._on_control or dragged):
-            self._stems.select(self._key_at(point))
+            self._stems.select(key := self._key_at(point))
+            self._marking.select(self._marking.mark_at(point.x(), None, key) if key else None)
             super().release(point, dragged)
 
     def double_click(self, point: QPointF, event: QMouseEvent) -> None:
@@ -132,6 +163,7 @@ class Lanes(TimePlot):
         self.press(point, event)
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
+        list_verdicts(menu, self._marking)
         self._stems.fill_menu(menu, self._key_at(self.to_data(pixel)))
         super().fill_menu(menu, pixel)
 
@@ -163,6 +195,14 @@ class Lanes(TimePlot):
             painter.drawText(
                 fader.adjusted(0, 0, 0, -4), Qt.AlignmentFlag.AlignCenter, gain_text(strip.gain)
             )
+
+    def _placed(self, area: Area, number: int | None) -> np.ndarray:
+        """A mark lies in the lanes of its stem and of its parts."""
+        tree, times = self._document.tree, area.bounds[:2]
+        if number is None:
+            return np.array([[*times, 0, len(self.keys)]])
+        rows = [row for row, key in enumerate(self.keys) if tree.host(number) in tree.path(key)]
+        return np.array([[*times, row + 0.08, row + 0.92] for row in rows]).reshape(-1, 4)
 
     def _key_at(self, point: QPointF) -> int | None:
         return self.keys[int(point.y())] if 0 <= point.y() < len(self.keys) else None

@@ -42,14 +42,19 @@ class Marker(QGraphicsItem):
     """Keeps its size at any zoom. A `ringed` one leaves its place in view, with the disc beside."""
 
     def __init__(
-        self, number: int, place: QPointF, selected: bool = False, ringed: bool = False
+        self,
+        number: int,
+        place: QPointF,
+        selected: bool = False,
+        ringed: bool = False,
+        struck: bool = False,
     ) -> None:
         super().__init__()
         self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemIgnoresTransformations)
         self.setZValue(30 + selected)
         self.setPos(place)
         self.number = number
-        self._selected, self._ringed = selected, ringed
+        self._selected, self._ringed, self._struck = selected, ringed, struck
 
     def boundingRect(self) -> QRectF:
         reach = RADIUS + 3
@@ -63,6 +68,11 @@ class Marker(QGraphicsItem):
             painter.setPen(QPen(source_colour(self.number), 2 + self._selected))
             painter.drawEllipse(QPointF(), RADIUS, RADIUS)
         paint_badge(painter, BESIDE if self._ringed else QPointF(), self.number, self._selected)
+        if self._struck:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(QColor("#c81e14"), 2))
+            painter.drawEllipse(QPointF(), RADIUS, RADIUS)
+            painter.drawLine(QPointF(-6, 6), QPointF(6, -6))
 
 
 def paint_ghost(painter: QPainter, centre: QPointF, reach: float = RADIUS + 3) -> None:
@@ -82,9 +92,10 @@ class Ghost(QGraphicsItem):
         self.setPos(place)
         self.caption = caption
         self._line = QRectF(-50, RADIUS + 4 if below else -RADIUS - 18, 100, 14)
+        self._line.setHeight(14 + 12 * caption.count("\n"))
 
     def boundingRect(self) -> QRectF:
-        return QRectF(-50, -RADIUS - 18, 100, 2 * RADIUS + 36)
+        return QRectF(-50, -RADIUS - 18, 100, 2 * RADIUS + 48)
 
     def paint(
         self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QGraphicsItem
+from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.finder import Finder
@@ -30,6 +30,9 @@ _GRAB_OCTAVES = 0.15
 
 class PitchPlot(TimePlot):
     """Heights are octaves: the binary logarithm of Hz."""
+
+    menu_wanted = Signal(object)
+    """With a menu, to be filled for the lit phrase."""
 
     def __init__(
         self, stems: StemsModel, finder: Finder, viewpoint: Viewpoint, audition: Audition
@@ -67,7 +70,7 @@ class PitchPlot(TimePlot):
         return max(0, round(min(seconds, self.viewpoint.duration) / self._step))
 
     def target(self, contour: Contour) -> slice:
-        """What an octave's move acts on: the region, or else the phrase at the playhead."""
+        """What an edit acts on: the region, or else the phrase at the playhead."""
         if self.audition.region is not None:
             return slice(*map(self.frame_at, self.audition.region))
         return phrase_at(contour, self.frame_at(self.audition.seconds))
@@ -101,17 +104,7 @@ class PitchPlot(TimePlot):
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         super().press(point, event)
         model, contours = self._stems, self.contours
-        frame = self.frame_at(point.x())
-        near = {
-            number: np.abs(np.log2(around + 1e-3) - point.y()).min(initial=9)
-            for number, contour in contours.items()
-            if len(around := contour.hertz[max(frame - 1, 0) : frame + 2])
-        }
-        grabbed = (
-            min(near, key=lambda n: near[n])
-            if near and min(near.values()) < _GRAB_OCTAVES
-            else None
-        )
+        grabbed = self._track_at(point)
         if grabbed is not None and (self.tool != "draw" or model.selected is None):
             model.select(grabbed)
         if model.selected is None and self.tool != "move":
@@ -142,6 +135,23 @@ class PitchPlot(TimePlot):
     def release(self, point: QPointF, dragged: bool) -> None:
         self._stems.hold(None)
         super().release(point, dragged)
+
+    def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
+        if (number := self._track_at(point := self.to_data(pixel))) is not None:
+            self._stems.select(number)
+            self.audition.seek(point.x())
+            self.menu_wanted.emit(menu)
+        super().fill_menu(menu, pixel)
+
+    def _track_at(self, point: QPointF) -> int | None:
+        frame = self.frame_at(point.x())
+        near = {
+            number: np.abs(np.log2(around + 1e-3) - point.y()).min(initial=9)
+            for number, contour in self.contours.items()
+            if len(around := contour.hertz[max(frame - 1, 0) : frame + 2])
+        }
+        nearest = min(near, key=lambda number: near[number], default=None)
+        return nearest if nearest is not None and near[nearest] < _GRAB_OCTAVES else None
 
     def _select_by_range(self, hertz: float) -> None:
         model = self._stems

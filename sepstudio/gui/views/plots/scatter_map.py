@@ -18,7 +18,7 @@ from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
 from sepstudio.gui.views.plots.source_map import SourceMap, angle_error
 from sepstudio.locate.directions import ANGLES
 from sepstudio.locate.maps import on_disc
-from sepstudio.locate.source import Position, Source, wrap_angle
+from sepstudio.locate.source import Position, Source, pan_text, wrap_angle
 
 _HISTOGRAM_HEIGHT = 0.25
 _MARKER_RADIUS = 1.36
@@ -113,7 +113,8 @@ class ScatterMap(SourceMap):
         return path
 
     def describe(self, point: QPointF) -> str:
-        words = f"pan {self.position_at(point, Position(45)).angle:.1f}°"
+        angle = self.position_at(point, Position(45)).angle
+        words = f"pan {pan_text(angle)} ({angle:.1f}°)"
         radius = math.hypot(point.x(), point.y())
         if self.markers.maps is not None and radius <= 1:
             words += f"   {self.markers.maps.floor * (1 - radius):.0f} dB"

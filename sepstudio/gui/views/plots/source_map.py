@@ -173,8 +173,6 @@ class SourceMap(Plot):
             self.stems.remove_selected()
         elif source is not None and key == Qt.Key.Key_W:
             self.markers.toggle_width()
-        elif key == Qt.Key.Key_Escape:
-            self.stems.select(None)
         else:
             event.ignore()
 
@@ -230,4 +228,4 @@ class SourceMap(Plot):
 
 
 def angle_error(true: Position, found: Source) -> str:
-    return f"off {abs(fold_angle(found.angle) - fold_angle(true.angle)):.1f}°"
+    return f"{abs(fold_angle(found.angle) - fold_angle(true.angle)):.1f}° from true"

@@ -49,10 +49,6 @@ class Spectrogram(TimePlot):
     ) -> None:
         self._axis = FrequencyAxis()
         super().__init__("Spectrogram", viewpoint, audition, left=self._axis)
-        self.setToolTip(
-            "Click to seek, drag to scroll, and turn the wheel to zoom.\n"
-            "With Ctrl the wheel zooms frequency. Double-click to see everything."
-        )
         self.label_axes(left="Frequency (Hz)")
         self.add_colour_bar("Level (dB)")
         self.drawing, self._tinting = Worker(self), Worker(self, urgent=True)
@@ -79,9 +75,15 @@ class Spectrogram(TimePlot):
         for changed in (stems.selected_changed, audition.changed):
             changed.connect(self._tint)
         self._document.changed.connect(self._follow_mixer)
-        display.changed.connect(self._refresh)
+        for changed in (display.changed, stems.held_changed):
+            changed.connect(self._refresh)
         self.restyle()
         self.follow_viewpoint()
+
+    @property
+    def warp(self) -> Scale:
+        """That of the frequency axis."""
+        return self._axis.warp
 
     def restyle(self) -> None:
         super().restyle()
@@ -198,6 +200,7 @@ class Spectrogram(TimePlot):
         fits = self._results.fits
         root = fits.get(MIXTURE)
         by_cues = root is not None and root.preview and len(fits) == 1 and root.split.pair is None
+        by_cues &= self._stems.held is not None or not self._document.tree.root.advice
         return self._heard if not by_cues and self._display.key == MIXTURE else None
 
     @property

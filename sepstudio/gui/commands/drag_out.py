@@ -1,0 +1,62 @@
+"""Dragging a stem out of the window, as a file."""
+
+from __future__ import annotations
+
+import time
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, Qt, QUrl
+from PySide6.QtGui import QDrag, QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from sepstudio.audio.writing import FORMATS
+from sepstudio.gui.commands.exports import Exports
+from sepstudio.gui.dialogs.asking import reveal
+from sepstudio.gui.models.notices import Notice
+from sepstudio.gui.views.plots.marker import badge_icon
+from sepstudio.project.export import export_tracks, stem_name, stem_tags
+
+
+class DragOut:
+    """The files are kept, since an editor may go on reading one where it lies."""
+
+    def __init__(self, window: QWidget, exports: Exports) -> None:
+        self._window, self._exports, self._studio = window, exports, exports.studio
+        self._worker = exports.studio.workers.new()
+        self._written: tuple[object, Path] | None = None
+
+    def start(self, key: int) -> None:
+        """With the stem as it is heard. The drag begins once the file is there."""
+        document, leaves = self._studio.document, self._studio.results.leaves
+        tree, recording, form = document.tree, document.recording, FORMATS["wav"]
+        keys = [k for k in leaves.tracks.keys if tree.host(key) in tree.path(k)] if leaves else []
+        if leaves is None or recording is None or not keys:
+            return
+        name = stem_name(self._exports.recording_name, key, tree, form)
+        wanted = (leaves, key, name)
+        if self._written and self._written[0] == wanted and self._written[1].exists():
+            self._drag(key, self._written[1])
+            return
+        folder = self._exports.preferences.home / "dragged" / f"{time.time_ns() // 10**6}"
+        tags = stem_tags(recording.path, recording.clip.rate, [tree.label(key)])
+        track, path = leaves.tracks.summed({key: keys}), folder / name
+
+        def done(notes: object) -> None:
+            self._written = (wanted, path)
+            if QGuiApplication.mouseButtons() & Qt.MouseButton.LeftButton:
+                self._drag(key, path)
+            else:
+                text = f"{tree.label(key)} is ready now. Drag it again."
+                notice = Notice(text, "done", ("Show folder", partial(reveal, folder)))
+                self._studio.notices.post("outcome", notice)
+
+        work = partial(export_tracks, [track], [path], form, (), tags=tags)
+        self._worker.submit(f"Writing {tree.label(key)}", work, done)
+
+    def _drag(self, key: int, path: Path) -> None:
+        drag, content = QDrag(self._window), QMimeData()
+        content.setUrls([QUrl.fromLocalFile(path)])
+        drag.setMimeData(content)
+        drag.setPixmap(badge_icon(key).pixmap(20, 20))
+        drag.exec(Qt.DropAction.CopyAction)

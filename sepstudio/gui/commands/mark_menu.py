@@ -1,0 +1,96 @@
+"""The Mark menu, and marks to and from files."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from sepstudio.errors import SepStudioError, about
+from sepstudio.files import replacing
+from sepstudio.gui.commands.exports import Exports
+from sepstudio.gui.dialogs.asking import ask_files, ask_target
+from sepstudio.gui.menus import Command, Entry, Submenu
+from sepstudio.gui.models.notices import Notice
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.controls.selection_bar import TOOLS, list_stems
+from sepstudio.project.labels import audacity_text, read_labels, rttm_text
+from sepstudio.project.marking import labels_of, stems_in, with_labels
+from sepstudio.text import listed
+
+_FILES = "Labels and RTTM (*.txt *.rttm *.tsv *.csv *.TXT *.RTTM);;All files (*)"
+_KINDS = {".txt": "Audacity labels", ".rttm": "RTTM"}
+
+
+def mark_commands(studio: Studio) -> list[Entry]:
+    marking = studio.marking
+
+    def tool(name: str) -> Command:
+        text, keys, icon = TOOLS[name]
+        use = partial(marking.use, name)
+        return Command(name, text, use, keys, icon, checked=lambda: marking.tool == name)
+
+    def selected() -> object:
+        return marking.selection
+
+    def escape() -> None:
+        """One thing at a time."""
+        if marking.selection is not None:
+            marking.select(None)
+        elif studio.stems.selected_key is not None:
+            studio.stems.select(None)
+        else:
+            studio.audition.set_region(None)
+
+    return [
+        *map(tool, TOOLS),
+        Command("escape", "Select n&othing", escape, "Esc"),
+        None,
+        Command("play selection", "&Play just the selection", marking.play, "P", enabled=selected),
+        Submenu("is", "This &is", partial(list_stems, marking=marking, negated=False)),
+        Submenu("not", "Thi&s is not", partial(list_stems, marking=marking, negated=True)),
+        Command("new stem", "N&ew stem from this", marking.new_stem, "N", enabled=selected),
+        None,
+        Command("unmark", "&Delete the mark", marking.delete, enabled=lambda: marking.picked),
+        Command(
+            "unmark all", "Delete &all marks", marking.delete_all, enabled=lambda: marking.marks
+        ),
+    ]
+
+
+def import_marks(window: QWidget, exports: Exports) -> None:
+    """A name that no stem has makes one."""
+    document, notices = exports.document, exports.studio.notices
+    for path in ask_files(window, exports.preferences, "Import marks", _FILES):
+        assert document.recording is not None
+        before, seconds = document.tree, document.recording.clip.duration
+        try:
+            labels = read_labels(path)
+            with about(path.name):
+                tree, notes = with_labels(before, document.focus, labels, seconds, creating=True)
+        except SepStudioError as error:
+            notices.fail(f"No mark was imported: {error}.")
+            return
+        if document.edit("Import marks", document.state.with_tree(tree)):
+            count = len(labels_of(tree)) - len(labels_of(before))
+            new = [stem.label for stem in stems_in(tree) if stem.number not in before.keys]
+            text = f"Imported {count} mark{'s' * (count != 1)}"
+            text += f", and made a stem for {listed(new)}." if new else "."
+            notices.post(
+                "outcome", Notice(" ".join([text, *notes]), "warning" if notes else "done")
+            )
+
+
+def export_marks(window: QWidget, exports: Exports) -> None:
+    labels, name = labels_of(exports.document.tree), exports.recording_name
+    path = ask_target(window, exports.preferences, "Export marks", f"{name} marks", _KINDS)
+    if path is None:
+        return
+    timed = path.suffix.lower() == ".rttm"
+    lossy = timed and not all(label.area.is_span for label in labels)
+
+    def write() -> None:
+        with replacing(path) as (draft,):
+            draft.write_text(rttm_text(labels, name) if timed else audacity_text(labels), "utf-8")
+
+    exports.now(path, write, ["RTTM has no frequencies, so each mark is its whole span."] * lossy)

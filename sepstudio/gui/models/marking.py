@@ -1,0 +1,127 @@
+"""The selected part of the spectrogram, and the edits that make, move and delete marks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+
+from sepstudio.errors import SepStudioError
+from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.models.stems import StemsModel
+from sepstudio.locate.pitch.note import note_at
+from sepstudio.project.marking import marked, stems_in, unmarked, with_new_stem
+from sepstudio.separation.cues.base import Stem
+from sepstudio.separation.cues.marks import marks_of, with_marks
+from sepstudio.separation.marks.verdicts import Mark
+from sepstudio.separation.tree import Tree
+from sepstudio.transforms.area import Area
+
+
+class Marking(QObject):
+    """A mark is selected by selecting its very area, so one selection serves for both."""
+
+    changed = Signal()
+    """The selection or the tool has changed."""
+
+    def __init__(self, stems: StemsModel, audition: Audition) -> None:
+        super().__init__(stems)
+        self.stems, self.document, self._audition = stems, stems.document, audition
+        self.tool = "box"
+        self.selection: Area | None = None
+        self.document.opened.connect(lambda: self.select(None))
+
+    @property
+    def marks(self) -> list[tuple[int, Mark]]:
+        """All of them, each with its stem's number."""
+        return [(s.number, mark) for s in stems_in(self.document.tree) for mark in marks_of(s)]
+
+    @property
+    def picked(self) -> list[tuple[int, Mark]]:
+        return [(number, mark) for number, mark in self.marks if mark.area == self.selection]
+
+    @property
+    def targets(self) -> list[Stem]:
+        """The stems that can be marked."""
+        return [stem for stem in stems_in(self.document.tree) if stem.merged_into is None]
+
+    def use(self, tool: str) -> None:
+        self.tool = tool
+        self.changed.emit()
+
+    def select(self, area: Area | None) -> None:
+        if area != self.selection:
+            self.selection = area
+            if self._audition.only is not None:
+                self._audition.play_only(area)
+            self.changed.emit()
+
+    def select_note(self, seconds: float, hertz: float, slack: float) -> None:
+        assert self.document.recording is not None
+        self.select(note_at(self.document.recording.heard, seconds, hertz, slack))
+        if self.selection is None:
+            self.document.refused.emit("No partial stands out there. Click on a bright line.")
+
+    def mark_at(self, seconds: float, hertz: float | None, of: int | None = None) -> Area | None:
+        """The shortest mark at a point, or at a time among those `of` one stem."""
+        found = (
+            mark.area
+            for number, mark in self.marks
+            if of in (None, number) and mark.area.contains(seconds, hertz)
+        )
+        return min(found, key=lambda area: area.bounds.stop - area.bounds.start, default=None)
+
+    def play(self) -> None:
+        """Or stop, if it is playing."""
+        self._audition.play_only(None if self._audition.only else self.selection)
+
+    def say(self, number: int, *, negated: bool = False) -> None:
+        """That the selection is that stem, or is not."""
+        if self.document.tree.stem(number) is None:
+            self.document.refused.emit(f"There is no stem {number}. N makes a new stem from this.")
+        else:
+            text = f"Mark as {'not ' * negated}{self.document.tree.label(number)}"
+            self._edit(text, lambda tree: self._said(tree, number, negated))
+
+    def new_stem(self) -> None:
+        def change(tree: Tree) -> Tree:
+            return self._said(*with_new_stem(tree, self.document.focus, "", set()), False)
+
+        self._edit("New stem from a mark", change)
+
+    def move(self, area: Area, gesture: object) -> None:
+        """The selection, with the marks that it is."""
+        tree, before = self.document.tree, self.selection
+        for stem in stems_in(tree):
+            marks = [replace(m, area=area) if m.area == before else m for m in marks_of(stem)]
+            tree = tree.with_stem(with_marks(stem, marks)) if marks else tree
+        self.document.edit("Move a mark", self.document.state.with_tree(tree), gesture)
+        self.select(area)
+
+    def delete(self) -> None:
+        if area := self.selection:
+            self._edit("Delete a mark", lambda tree: unmarked(tree, area))
+            self.select(None)
+
+    def delete_all(self, of: int | None = None) -> None:
+        tree = self.document.tree
+        for stem in stems_in(tree):
+            if of in (None, stem.number) and marks_of(stem):
+                tree = tree.with_stem(with_marks(stem, ()))
+        self.document.edit("Delete the marks", self.document.state.with_tree(tree))
+
+    def _said(self, tree: Tree, number: int, negated: bool) -> Tree:
+        """It takes the place of what was said of the same area, but several denials can stand."""
+        assert self.selection is not None
+        tree = unmarked(tree, self.selection, [number] if negated else None)
+        stem = tree.stem(number)
+        assert stem is not None
+        return marked(tree, stem, [Mark(self.selection, negated)])
+
+    def _edit(self, text: str, change: Callable[[Tree], Tree]) -> None:
+        try:
+            if self.selection is not None:
+                self.document.edit(text, self.document.state.with_tree(change(self.document.tree)))
+        except SepStudioError as error:
+            self.document.refused.emit(f"That was not marked: {error}.")

@@ -1,0 +1,164 @@
+"""Selecting and marking on the spectrogram, with the mouse."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QMenu
+
+from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.models.marking import Marking
+from sepstudio.gui.models.results import Results
+from sepstudio.gui.views.controls.display import Display
+from sepstudio.gui.views.controls.selection_bar import list_verdicts
+from sepstudio.gui.views.plots.marks_layer import MarksLayer
+from sepstudio.gui.views.plots.spectrogram import Spectrogram
+from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.transforms.area import MOST_BOXES, TOP, Area, Box
+
+_BRUSH_PIXELS, _DAB_PIXELS, _AIM_PIXELS = 7, 2, 4
+
+
+class MarkedSpectrogram(Spectrogram):
+    """A drag selects with the tool in use, or moves the selected mark if it starts on that."""
+
+    def __init__(
+        self,
+        results: Results,
+        marking: Marking,
+        viewpoint: Viewpoint,
+        audition: Audition,
+        display: Display,
+    ) -> None:
+        self._layer: MarksLayer | None = None
+        super().__init__(results, marking.stems, viewpoint, audition, display)
+        self.setToolTip(
+            "Drag to select, and then say whose sound it is. Click a mark to select it.\n"
+            "The wheel zooms, with Ctrl in frequency. Shift and a drag scroll."
+        )
+        self._marking = marking
+        self._layer = MarksLayer(self, marking, self._placed, badges=True)
+        self._doing, self._gesture = "", object()
+        self._moved: Area | None = None
+        self._dabs: list[Box] = []
+        self._last = QPointF()
+        for changed in (marking.changed, marking.document.changed, self.box.sigResized):
+            changed.connect(self._show_marks)
+        self._show_marks()
+
+    def follow_viewpoint(self) -> None:
+        super().follow_viewpoint()
+        self._show_marks()
+
+    def press(self, point: QPointF, event: QMouseEvent) -> None:
+        super().press(point, event)
+        self._doing, self._gesture, self._last, self._dabs = (
+            self._intent(point),
+            object(),
+            point,
+            [],
+        )
+        self._moved = self._marking.selection
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._doing = ""
+
+    def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
+        if self._doing == "move" and self._moved is not None:
+            self._marking.move(self._shifted(self._moved, point - start), self._gesture)
+        elif self._doing == "brush":
+            self._paint_to(point)
+        elif self._doing in ("box", "span"):
+            box = self._box(start, point)
+            if box.start < box.stop:
+                self._marking.select(Area.box(*(box if self._doing == "box" else box[:2])))
+        elif not self._doing:
+            super().drag(start, point, event)
+
+    def release(self, point: QPointF, dragged: bool) -> None:
+        if dragged or not self._doing:
+            super().release(point, dragged)
+        elif mark := self._marking.mark_at(point.x(), self._hertz(point.y())):
+            self._marking.select(mark)
+        elif self._doing == "note":
+            slack = self._hertz(point.y() + _AIM_PIXELS * self._pixel().y()) - self._hertz(
+                point.y()
+            )
+            self._marking.select_note(point.x(), self._hertz(point.y()), slack)
+        else:
+            self._marking.select(None)
+            super().release(point, dragged)
+
+    def double_click(self, point: QPointF, event: QMouseEvent) -> None:
+        self._doing = "nothing"
+        super().double_click(point, event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        shapes = Qt.CursorShape
+        cursors = {"move": shapes.SizeAllCursor, "span": shapes.IBeamCursor, "": shapes.ArrowCursor}
+        intent = self._intent(self.to_data(event.position()))
+        self.viewport().setCursor(cursors.get(intent, shapes.CrossCursor))
+
+    def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
+        marking, point = self._marking, self.to_data(pixel)
+        at = (point.x(), self._hertz(point.y()))
+        if not (marking.selection and marking.selection.contains(*at)):
+            marking.select(marking.mark_at(*at) or marking.selection)
+        list_verdicts(menu, marking)
+        super().fill_menu(menu, pixel)
+
+    def _intent(self, point: QPointF) -> str:
+        """What a drag from there does. On the axes it scrolls, which has no name."""
+        selection = self._marking.selection
+        if not self.box.viewRect().contains(point):
+            return ""
+        on_it = selection and selection.contains(point.x(), self._hertz(point.y()))
+        return "move" if on_it and self._marking.picked else self._marking.tool
+
+    def _show_marks(self) -> None:
+        if self._layer is not None:
+            self._layer.refresh(self.warp, "#ffffff")
+
+    def _placed(self, area: Area, number: int | None) -> np.ndarray:
+        return np.hstack([area.patches[:, :2], self.warp.from_hz(area.patches[:, 2:])])
+
+    def _hertz(self, units: float) -> float:
+        top = float(self.warp.from_hz(self.viewpoint.nyquist))
+        return max(float(self.warp.to_hz(min(max(units, 0), top))), 0)
+
+    def _pixel(self) -> QPointF:
+        view = self.box.viewRect()
+        return QPointF(view.width() / self.box.width(), view.height() / self.box.height())
+
+    def _box(self, first: QPointF, second: QPointF) -> Box:
+        start, stop = sorted(min(max(p.x(), 0), self.viewpoint.duration) for p in (first, second))
+        low, high = sorted(self._hertz(p.y()) for p in (first, second))
+        return Box(start, stop, low, high)
+
+    def _paint_to(self, point: QPointF) -> None:
+        """A round brush is two crossed boxes at each dab."""
+        way, pixel = point - self._last, self._pixel()
+        steps = math.ceil(math.hypot(way.x() / pixel.x(), way.y() / pixel.y()) / _DAB_PIXELS)
+        for step in range(bool(self._dabs), steps + 1):
+            centre = self._last + way * (step / max(steps, 1))
+            for across, up in ((1, 0.55), (0.55, 1)):
+                reach = QPointF(across * pixel.x(), up * pixel.y()) * _BRUSH_PIXELS
+                self._dabs.append(self._box(centre - reach, centre + reach))
+        self._last = point
+        self._marking.select(Area(tuple(self._dabs[:MOST_BOXES])))
+
+    def _shifted(self, area: Area, by: QPointF) -> Area:
+        """No further than to the edges of the recording."""
+        start, stop, *_ = area.bounds
+        later = max(min(by.x(), max(self.viewpoint.duration - stop, 0)), -start)
+        edges = self.warp.from_hz(np.array(area.boxes)[:, 2:])
+        room = max(float(self.warp.from_hz(self.viewpoint.nyquist) - edges.max()), 0)
+        up = max(min(by.y(), room), -float(edges.min()))
+
+        def retune(hertz: float) -> float:
+            return min(max(float(self.warp.to_hz(self.warp.from_hz(hertz) + up)), 0), TOP)
+
+        return area.moved(later, retune)
