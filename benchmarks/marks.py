@@ -142,7 +142,7 @@ def _two_octaves(sound: Samples) -> tuple[float, float]:
 
 
 def guide(true: Samples) -> list[float]:
-    """Marked by time spans, and by boxes."""
+    """Marked where each is alone by time spans, and by boxes; and where both sound by four boxes."""
     spans = [(row, Mark(Area.box(row, row + 1))) for row in (0, 1)]
     boxes = [
         (row, Mark(Area.box(row, row + 1, *_two_octaves(true[row, 0, row * RATE :][:RATE]))))
@@ -150,7 +150,11 @@ def guide(true: Samples) -> list[float]:
     ]
     clip, both = Clip(true.sum(axis=0), RATE), true[..., 2 * RATE :]
     split, scores = Split(Settings("guided"), tuple(Stem(n, cues=(Marks(),)) for n in (1, 2))), []
-    for marks in (spans, boxes):
+    user = Marker(true, RATE)
+    halves = np.concatenate(
+        [true[..., : 2 * RATE], both.mean(axis=0, keepdims=True).repeat(2, 0)], -1
+    )
+    for marks in (spans, boxes, user.place(halves, 4)):
         error = _refitted(clip, _marked(split, marks))[..., 2 * RATE :] - both
         scores.append(np.mean(10 * np.log10((both**2).sum(axis=-1) / (error**2).sum(axis=-1))))
     return scores
@@ -188,7 +192,13 @@ def guided(data: Path) -> None:
         spans = f"{found[:, 0].mean():.1f} ({found[:, 0].min():.1f} to {found[:, 0].max():.1f})"
         return [title, len(found), spans, *found[:, 1:].mean(axis=0)]
 
-    header = ["Mixtures", "Cases", "Time spans", "Boxes of two octaves"]
+    header = [
+        "Mixtures",
+        "Cases",
+        "Time spans",
+        "Boxes of two octaves",
+        "Four boxes where both sound",
+    ]
     common.table(header, map(row, groups))
     found = common.on_all_cores(intruder, zip(readers, players, strict=False))
     print(f"A sound marked once over a voice, where it comes again: {np.round(found, 1)} dB")

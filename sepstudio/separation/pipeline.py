@@ -76,7 +76,9 @@ def fit(
 
     method, marks, taught = record.method, verdicts_on(split.stems), split
     if marks:
-        taught = method.finds.taught(clip.stereo(split.pair), split, marks, progress.part(0, 0.2))
+        taught = method.finds.taught(
+            clip.stereo(split.pair), split, marks, record.scene, progress.part(0, 0.2)
+        )
     stage = progress.part(0.2, 0.9) if marks else progress
     used, model = _model(method, clip, taught, record, stage.child(stage.report, note))
     made = Fit(clip, split, record, model, used, parent, taught=taught)

@@ -114,7 +114,9 @@ class FoundCue(Cue):
         return {index: index for index in range(min(len(new), len(old)))}
 
     @classmethod
-    def taught(cls, clip: Clip, split: Split, marks: Verdicts, progress: Progress) -> Split:
+    def taught(
+        cls, clip: Clip, split: Split, marks: Verdicts, scene: Scene, progress: Progress
+    ) -> Split:
         """With the cues that the marks speak for. They have a row for each stem."""
         return split
 

@@ -13,7 +13,7 @@ from sepstudio.audio.decoding.sink import RATES
 from sepstudio.errors import SepStudioError
 from sepstudio.fields import Field
 from sepstudio.locate.channels import downmix
-from sepstudio.locate.diagnosis import NO_POSITIONS
+from sepstudio.locate.diagnosis import NO_POSITIONS, Scene
 from sepstudio.locate.pitch.edits import UNVOICED, typical_pitch
 from sepstudio.locate.pitch.nearest import nearest_harmonics
 from sepstudio.locate.pitch.regrouping import regrouped
@@ -94,7 +94,9 @@ class PitchTrack(FoundCue):
         return cls(UNVOICED)
 
     @classmethod
-    def taught(cls, clip: Clip, split: Split, marks: Verdicts, progress: Progress) -> Split:
+    def taught(
+        cls, clip: Clip, split: Split, marks: Verdicts, scene: Scene, progress: Progress
+    ) -> Split:
         rows = [row for row, stem in enumerate(split.stems) if stem.cue(cls)]
         stems = [split.stems[row] for row in rows]
         if not 1 < len(stems) <= cls.most:

@@ -16,6 +16,7 @@ from sepstudio.audio.clip import Clip
 from sepstudio.errors import SepStudioError, SettingError
 from sepstudio.fields import Field
 from sepstudio.locate.channels import why_not_stereo
+from sepstudio.locate.diagnosis import Scene
 from sepstudio.locate.duet import HistogramSettings
 from sepstudio.locate.evidence import Evidence, EvidenceSettings, gather
 from sepstudio.locate.maps import Maps, draw_maps
@@ -197,10 +198,15 @@ class Place(FoundCue):
         return pair_up(sources_of(new), sources_of(old))
 
     @classmethod
-    def taught(cls, clip: Clip, split: Split, marks: Verdicts, progress: Progress) -> Split:
-        """A stem goes where its marks point, if no stem is there and it leaves nothing behind."""
+    def taught(
+        cls, clip: Clip, split: Split, marks: Verdicts, scene: Scene, progress: Progress
+    ) -> Split:
+        """A stem goes where its marks point, if no stem is there and it leaves nothing behind.
+
+        In a room or a wide mix no position explains much, so that cannot be told.
+        """
         for stem in progress.over(split.stems):
-            if stem.cue(cls) and split.by_hand:
+            if stem.cue(cls) and (split.by_hand or scene.kind not in ("panned", "delayed")):
                 continue
             claims = Verdicts(1, [([0], mark) for mark in marks_of(stem) if not mark.negated])
             others = (s.cue(cls) for s in split.stems if s.number != stem.number)

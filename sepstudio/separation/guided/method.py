@@ -107,15 +107,15 @@ class GuidedModel(Model):
             times.append(tier.times[tier.frames_in(*span)] / self._clip.rate)
         return np.hstack(values), np.concatenate(times)
 
-    def _examples(self, problem: Problem) -> dict[int, np.ndarray]:
-        """The frames in which each row has bins to itself. A lone stem has its rest as a row."""
+    def _examples(self, problem: Problem) -> dict[int, list[np.ndarray]]:
+        """Each row's own bins, and their whole frames. A lone stem has its rest as a row."""
         clip, marks = self._clip, verdicts_on(problem.stems, rest=len(problem.stems) == 1)
         heard, seconds = self._frames(marks.spans(clip.rate, clip.length, _SECONDS_FITTED))
         allowed, found = marks.allowed(seconds, self._stft.frequencies), {}
         for row, own in enumerate(allowed & (allowed.sum(axis=0) == 1) & (heard > 0)):
             if (frames := own.any(axis=0)).any():
-                share = np.where(own, 1, _BESIDE * allowed[row]).astype(np.float32)
-                found[row] = self._bands.pool((heard * share)[:, frames])
+                shares = (own, np.where(own, 1, _BESIDE * allowed[row]).astype(np.float32))
+                found[row] = [self._bands.pool((heard * share)[:, frames]) for share in shares]
         return found
 
     def _learn(self, problem: Problem, settings: GuidedSettings, progress: Progress) -> Arrays:
@@ -127,10 +127,10 @@ class GuidedModel(Model):
         heard, semitones = bands.pool(heard), np.zeros(1)
         progress.report(0.2)
         if len(examples) > 1:
-            own = {row: learn(frames, _count(frames, _MOST)) for row, frames in examples.items()}
             semitones = np.arange(-settings.pitch_reach, settings.pitch_reach + _STEP / 2, _STEP)
+            own = _each(examples)
         else:
-            ((row, frames),) = examples.items()
+            ((row, (_, frames)),) = examples.items()
             own = dict(zip((row, int(row == 0)), _one_and_all_else(frames, heard), strict=True))
         progress.report(0.4)
         templates = np.hstack([bands.transposed(each, semitones) for each in own.values()])
@@ -153,6 +153,17 @@ class GuidedModel(Model):
 
 def _count(frames: np.ndarray, most: int) -> int:
     return int(np.clip(frames.shape[1] // _FRAMES_EACH, _FEWEST, most))
+
+
+def _each(examples: dict[int, list[np.ndarray]]) -> dict[int, np.ndarray]:
+    """Above and below its boxes, a stem does not learn what looks like the inside of another's."""
+    inner = {row: learn(bins, _count(bins, _MOST)) for row, (bins, _) in examples.items()}
+    found = dict(inner)
+    for row, (bins, frames) in examples.items():
+        if (frames > bins).any():
+            others = np.hstack([each for other, each in inner.items() if other != row])
+            found[row] = learn(frames, _count(frames, _MOST), others * ~bins.any(axis=1)[:, None])
+    return found
 
 
 def _one_and_all_else(frames: np.ndarray, heard: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -22,11 +22,14 @@ from sepstudio.transforms.stft import Stft, StftSettings
 
 _WINDOW_SECONDS, _SECONDS_KEPT = 0.128, 20
 # Frames are compared over this many bins, or over this share of the frequency if that is more.
-_FEWEST_BINS, _WIDTH = 10, 0.1
-# At this distance, between 0 and 1, one example is half believed; each step more divides by e.
+_FEWEST_BINS, _WIDTH = 24, 0.3
+# At this distance, from 0 to 1, an example is half believed; each step more divides the odds by e.
 _HALF_BELIEVED, _STEP = 0.2, 0.1
 # Magnitudes are raised to this power, so that the strong partials decide.
 _EMPHASIS = 1.2
+# Sound goes most readily to a stem that the method also heard there, which keeps a chance likeness
+# from doing harm. One that it did not hear has this claim, and one that it never knew a full one.
+_LEAST_CLAIM = 0.01
 
 
 class Examples:
@@ -34,6 +37,7 @@ class Examples:
         self, render: Render, clip: Clip, stems: Sequence[Stem], progress: Progress
     ) -> None:
         self._clip, marks = clip, verdicts_on(stems, rest=True)
+        self._least = [1 if stem.only_advised else _LEAST_CLAIM for stem in stems] + [1]
         size = round_size(_WINDOW_SECONDS * clip.rate)
         self._stft = stft = Stft(clip.rate, StftSettings(size))
         looks, denials = [], []
@@ -52,7 +56,7 @@ class Examples:
 
     def applied(self, render: Render) -> Render:
         def change(tier: Tier) -> Bins:
-            return moves(tier.values, self._allowed(self._looks(tier.values)), [-1])
+            return moves(tier.values, self._allowed(self._looks(tier.values)), [-1], self._least)
 
         def again(start: int, stop: int) -> Samples:
             samples, parts = self._analysed(render, start, stop)
@@ -67,7 +71,9 @@ class Examples:
             sizes = (examples**2).sum(axis=1, keepdims=True) + (seen**2).sum(axis=0)
             distance = 1 - 2 * examples @ seen / (sizes + np.float32(1e-30))
             odds = np.exp((_HALF_BELIEVED - distance) / _STEP)
-            allowed[:, own] -= denied @ odds / (denied.any(axis=0) @ odds + 1)
+            # Only the best likeness counts, or many faint ones would add up to a certainty.
+            best = odds.max(axis=0)
+            allowed[:, own] -= denied @ odds / (denied.any(axis=0) @ odds * (1 + 1 / best) + 1e-9)
         return allowed
 
     def _analysed(self, render: Render, start: int, stop: int) -> tuple[Samples, Coefficients]:

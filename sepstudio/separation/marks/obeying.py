@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from sepstudio.audio.clip import Placed, Samples
 from sepstudio.audio.tracks import RESIDUAL, Tracks
@@ -35,7 +36,7 @@ def obeying(tracks: Tracks, verdicts: Verdicts, rests: list[int]) -> Tracks:
     def change(tier: Tier) -> Bins:
         allowed = verdicts.allowed(tier.times / rate, stft.frequencies, margin)
         allowed[last_resort] |= ~allowed.any(axis=0)
-        return moves(tier.values, allowed, rows)
+        return moves(tier.values, allowed, rows, _LEAST_CLAIM)
 
     def render(start: int, stop: int) -> Samples:
         if not verdicts.touch((start - reach) / rate, (stop + reach) / rate):
@@ -63,16 +64,18 @@ def only_within(tracks: Tracks, area: Area) -> Tracks:
     return tracks if area.is_span else replace(tracks, render=render)
 
 
-def moves(parts: Bins, allowed: np.ndarray, rests: list[int]) -> Bins:
+def moves(parts: Bins, allowed: np.ndarray, rests: list[int], least: ArrayLike) -> Bins:
     """What each of `parts` (J, C, F, T) gains or loses, which adds up to nothing.
 
-    Each keeps the share `allowed` (J, F, T) of its own. The `rests` are rows.
+    Each keeps the share `allowed` (J, F, T) of its own. All then claim what was taken by that
+    share, and by their share of the sound nearby plus the `least`. The `rests` are rows.
     """
     allowed, sizes = allowed.astype(np.float32), np.abs(parts).max(axis=1)
     taken = parts * (1 - allowed[:, None])
     power = (sizes / (sizes.max(axis=(0, 1)) + np.float32(1e-30))) ** 2
     power += np.abs(scipy.ndimage.uniform_filter1d(power, _NEARBY_BINS, axis=1))
-    claims = power / (power.sum(axis=0) + np.float32(1e-30)) + np.float32(_LEAST_CLAIM)
+    claims = power / (power.sum(axis=0) + np.float32(1e-30))
+    claims += np.reshape(least, (-1, 1, 1))
     claims[rests] *= _RESTS_CLAIM
-    claims *= allowed - allowed.min(axis=0) + np.float32(1e-18)
+    claims *= allowed + np.float32(1e-24)
     return (claims / claims.sum(axis=0))[:, None] * taken.sum(axis=0) - taken
