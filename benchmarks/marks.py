@@ -142,7 +142,7 @@ def _two_octaves(sound: Samples) -> tuple[float, float]:
 
 
 def guide(true: Samples) -> list[float]:
-    """Marked where each is alone by time spans, and by boxes; and where both sound by four boxes."""
+    """Marked where each is alone by spans, and by boxes; and where both sound by four boxes."""
     spans = [(row, Mark(Area.box(row, row + 1))) for row in (0, 1)]
     boxes = [
         (row, Mark(Area.box(row, row + 1, *_two_octaves(true[row, 0, row * RATE :][:RATE]))))

@@ -110,14 +110,18 @@ def check_size(what: str, size: int, largest: int) -> None:
 
 
 def read_text(path: Path, largest: int) -> str:
-    """A small file in whichever Unicode encoding an editor gave it."""
+    """A small file in whichever Unicode encoding an editor gave it, or in Windows' Western one."""
     try:
         check_size("it is", path.stat().st_size, largest)
         with path.open("rb") as file:
             content = file.read(largest)
     except OSError as error:
         raise SepStudioError(f"it cannot be read: {reason(error)}") from error
-    text = re.sub("\r\n?", "\n", content.decode(json.detect_encoding(content), "replace"))
+    try:
+        text = content.decode(json.detect_encoding(content))
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", "replace")
+    text = re.sub("\r\n?", "\n", text)
     if not text.strip():
         raise SepStudioError("the file is empty")
     return text

@@ -46,4 +46,8 @@ EXAMPLES = {
         "A synthetic man and woman on one channel, to be told apart by pitch.",
         Recipe(_VOICES[:2], "mono", "One microphone"),
     ),
+    "piano": Example(
+        "A synthetic voice over a piano on one channel, to be told apart by marks.",
+        Recipe((Part("cori"), Part("piano")), "mono", "Voice and piano"),
+    ),
 }

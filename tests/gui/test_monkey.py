@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QDrag
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMenu
 
@@ -35,6 +36,7 @@ COMMANDS = [
     "cancel",
     "fit",
     "save",
+    *("span", "box", "brush", "note", "escape", "play selection", "new stem", "unmark"),
 ]
 
 
@@ -42,6 +44,7 @@ def test_random_actions(newcomer, monkeypatch):
     user, window, dice = newcomer, newcomer.window, random.Random(8)
     monkeypatch.setattr(project_files, "choose", lambda *_: dice.choice(["Save", "Discard"]))
     monkeypatch.setattr(project_files, "ask_target", lambda *_: user.folder / "p.sepstudio")
+    monkeypatch.setattr(QDrag, "exec", lambda *_: None)
     sounds = [
         scene(PANNED, 1)[0].samples,
         scene(DELAYED, 1.5)[0].samples,
@@ -84,6 +87,8 @@ def test_random_actions(newcomer, monkeypatch):
         from_the_stems_menu: 8,
         lambda: window.menus.actions[dice.choice(COMMANDS)].trigger(): 40,
         lambda: drag(plot()): 12,
+        lambda: drag(user.space.time.spectrogram.viewport()): 5,
+        lambda: window.studio.marking.say(dice.randint(1, 4), negated=dice.random() < 0.4): 6,
         lambda: double_click(plot()): 8,
         lambda: drag(user.space.stems.table.viewport()): 6,
         lambda: user.studio.stems.select(dice.choice(user.tree.keys)): 6,

@@ -40,12 +40,25 @@ def test_the_maps_give_way_and_tracks_are_drawn_dragged_and_erased(listener):
     assert hertz(listener, 2) is before
 
 
+@pytest.mark.parametrize("entry", ["Give it to Source 2", "Swap it with Source 2", "Delete it"])
+def test_a_phrase_is_edited_by_itself(listener, entry):
+    first, second, plot = hertz(listener, 1), hertz(listener, 2), listener.pitch.plot
+    phrase = phrase_at(plot.contours[1], 100)
+    frame = (phrase.start + phrase.stop) // 2
+    where = listener.pixel(plot, (frame * 0.016, np.log2(first[frame])))
+    listener.right_click(plot.viewport(), where, entry)
+    low, high = first.copy(), second.copy()
+    low[phrase] = second[phrase] if "Swap" in entry else 0
+    high[phrase] = second[phrase] if "Delete" in entry else first[phrase]
+    np.testing.assert_array_equal([hertz(listener, 1), hertz(listener, 2)], [low, high])
+
+
 def test_swapping_and_setting_a_range(listener):
     first, second = hertz(listener, 1), hertz(listener, 2)
     listener.click_cell(0, 1)
     listener.window.studio.audition.seek(1.6)
-    listener.pitch.swaps.aboutToShow.emit()
-    listener.pitch.swaps.actions()[0].trigger()
+    listener.pitch.phrase.aboutToShow.emit()
+    listener.pitch.phrase.actions()[2].trigger()
     np.testing.assert_array_equal(hertz(listener, 1), np.r_[first[:100], second[100:]])
 
     def answer():

@@ -21,7 +21,11 @@ def test_switching_keeps_the_view_the_playhead_and_the_sources(user):
     user.click_at(panel.waveform, (1.2, 0))
     before = (panel.viewpoint.time, user.window.studio.audition.seconds, user.sources)
     for name in list(REPRESENTATIONS)[1:]:
+        run = user.studio.results.fit
         click_tab(user, name)
+        assert user.studio.results.fit is run
+        user.press_button("Use this one")
+        user.settle()
         assert (panel.viewpoint.time, user.window.studio.audition.seconds, user.sources) == before
         transform = panel.spectrogram.layers[-1].picture.transform
         assert transform is user.studio.finder.analysis.transform
@@ -52,7 +56,7 @@ def test_compare_shows_six_linked_panes_with_figures(newcomer):
     newcomer.wheel(panel.panes.panes[3].spectrogram, (5, 1), 4)
     newcomer.settle()
     for pane in panel.panes.panes:
-        assert "WDO 0." in pane.figures.text()
+        assert "overlap " in pane.figures.text()
         assert tuple(pane.spectrogram.box.viewRange()[0]) == panel.viewpoint.time != (0, 10)
     assert len(panel.panes.panes) == 6
 

@@ -24,7 +24,7 @@ PLAIN = Qt.KeyboardModifier.NoModifier
 
 
 def column(heading):
-    return next(n for n, (_, cell) in CUE_COLUMNS.items() if cell.heading == heading)
+    return next(n for n, (_, cell) in CUE_COLUMNS.items() if cell.heading.split()[0] == heading)
 
 
 class User:
@@ -157,8 +157,8 @@ class User:
     def drag(self, plot, start, stop, *, let_go=True):
         self.drag_pixels(plot.viewport(), self.pixel(plot, start), self.pixel(plot, stop), let_go)
 
-    def drag_pixels(self, widget, start, stop, let_go=True):
-        QTest.mousePress(widget, LEFT, pos=start)
+    def drag_pixels(self, widget, start, stop, let_go=True, modifier=PLAIN):
+        QTest.mousePress(widget, LEFT, modifier, start)
         for step in range(1, 6):
             QTest.mouseMove(widget, start + (stop - start) * (step / 5))
         if let_go:

@@ -21,8 +21,10 @@ from sepstudio.separation.settings import Settings
 from sepstudio.separation.tree import Split
 from tests.scenes import DELAYED, PANNED, RATE, noise, scene, sdr, voices
 
-BLIND = [name for name, method in METHODS.items() if method.finds.blank()]
-"""All but the one that reads its stems from files."""
+BLIND = [
+    name for name, method in METHODS.items() if method.finds.blank() and not method.finds.advisory
+]
+"""All but those that need files of stems, or marks."""
 NEAR = ((45, 0), (50, 0))
 
 

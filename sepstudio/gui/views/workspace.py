@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeySequence, QShowEvent
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QStackedWidget,
     QTabWidget,
@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.editors.kinds import EDITORS
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu
+from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.labels import placeholder
@@ -30,6 +31,7 @@ from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.transport import Transport
 
 _BLOCKED = "The split above this one has changed. Press Separate to bring this one up to date."
+_TALL = 880
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 
@@ -65,12 +67,13 @@ class Workspace(QWidget):
         self.split_bar = SplitBar(finder)
         self.editing = stack(QWidget(), self.split_bar, self._pages)
         plots = splitter("plots", _DOWN, {self.time: 59, self.editing: 41})
+        self._runs_pane = QTabWidget()
+        self._runs_pane.setTabBar(Tabs())
+        having(self._runs_pane, documentMode=True, visible=False)
+        self._runs_pane.setFixedHeight(210)
         self.banner = Banner(studio.notices, narrow=True)  # Here it never moves a plot.
-        self.side = splitter(
-            "side",
-            _DOWN,
-            {self.stems: 1, stack(QWidget(), self.tabs, self.banner, stretching=0): 1},
-        )
+        below = stack(QWidget(), self.tabs, self._runs_pane, self.banner, stretching=0)
+        self.side = splitter("side", _DOWN, {self.stems: 1, below: 1})
         whole = splitter("whole", _ACROSS, {plots: 69, self.side: 31})
         whole.setStretchFactor(1, 0)
         whole.setContentsMargins(6, 0, 6, 0)
@@ -89,6 +92,19 @@ class Workspace(QWidget):
         self._show_editor()
         for plot in self.findChildren(Plot):
             plot.hovered.connect(self.transport.readout.setText)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """A tall window has room for the runs and the advanced settings without a click."""
+        if (tall := self.height() >= _TALL) == (self.tabs.indexOf(self.runs) >= 0):
+            self.settings.advanced.setChecked(tall)
+            if tall:
+                self.tabs.removeTab(self.tabs.indexOf(self.runs))
+                self._runs_pane.addTab(self.runs, "Runs")
+            else:
+                self.tabs.insertTab(1, self.runs, "Runs")
+            self._runs_pane.setVisible(tall)
+            if tall and abs(self.side.sizes()[0] - self.side.sizes()[1]) < 8:  # Never dragged.
+                self.side.setSizes([1000, 2200])
 
     def showEvent(self, event: QShowEvent) -> None:
         self._laid_out.start()

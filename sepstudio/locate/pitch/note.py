@@ -10,8 +10,11 @@ from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.transforms.area import Area, Box
 from sepstudio.transforms.frames import cut_frames
 
-_LOWEST, _HIGHEST_HARMONIC, _MOST_HARMONICS = 50, 16, 40
-# Harmonics are judged up to this frequency, or up to the partial that was pointed at.
+_LOWEST, _HIGHEST_HARMONIC, _NUMBERS = 50, 16, np.arange(1, 41)
+# A low pitch also fits the notes of a chord, so a score is divided by this power of the harmonic's
+# number. Harmonics are selected up to the last that stands out by this share of the clearest.
+_PREFER_HIGH, _FAINTEST = 0.2, 0.03
+# Harmonics are judged up to this frequency, or to the third multiple of a higher partial.
 _JUDGED_HERTZ = 3500
 # A note is followed this far each way, while it moves less than this share from frame to frame,
 # and keeps this share of the strength that it has where it was pointed at.
@@ -39,32 +42,43 @@ def note_at(clip: Clip, seconds: float, hertz: float, slack: float) -> Area | No
         return None
     top, sizes = min(max(_JUDGED_HERTZ, 3.1 * grid[peak]), grid[-1]), np.sqrt(sizes)
 
-    def best(frame: int, pitches: np.ndarray) -> tuple[float, float]:
-        """The pitch whose harmonics stand out most from the gaps between them, and by how much."""
-        numbers = np.arange(1, _MOST_HARMONICS + 1)
-        on, off = (
-            np.interp(np.outer(pitches, numbers - gap), grid, sizes[frame]) for gap in (0, 0.5)
+    def contrasts(frame: int, pitches: np.ndarray) -> np.ndarray:
+        """How far each harmonic of each pitch stands over the higher of the gaps beside it."""
+        on, below, above = (
+            np.interp(np.outer(pitches, _NUMBERS + gap), grid, sizes[frame], right=0)
+            for gap in (0, -0.5, 0.5)
         )
-        scores = ((on - off) * (np.outer(pitches, numbers) <= top) / numbers**0.3).sum(axis=1)
-        return float(pitches[scores.argmax()]), float(scores.max())
+        return on - np.maximum(below, above)
 
-    roots = grid[peak] / np.arange(1, _HIGHEST_HARMONIC + 1)
+    def scores(frame: int, pitches: np.ndarray) -> np.ndarray:
+        judged = np.outer(pitches, _NUMBERS) <= top
+        return (contrasts(frame, pitches) * judged / _NUMBERS**0.5).sum(axis=1)
+
+    numbers = _NUMBERS[:_HIGHEST_HARMONIC][grid[peak] / _NUMBERS[:_HIGHEST_HARMONIC] >= _LOWEST]
     tuning = 1 + np.linspace(-1, 1, 9) * min(grid[1] / grid[peak], _GLIDE)
-    pitch, strength = best(here, np.outer(roots[roots >= _LOWEST], tuning).ravel())
-    track = {here: pitch}
+    roots = np.outer(grid[peak] / numbers, tuning)
+    found = scores(here, roots.ravel()).reshape(roots.shape) / numbers[:, None] ** _PREFER_HIGH
+    row, column = np.unravel_index(found.argmax(), found.shape)
+    track = {here: float(roots[row, column])}
+    strength = scores(here, roots[row, column, None])[0]
     for step in (1, -1):
         for frame in range(here + step, len(frames) if step > 0 else -1, step):
-            found, score = best(frame, track[frame - step] * (1 + np.linspace(-1, 1, 21) * _GLIDE))
-            if score < _FADED * strength or found < _LOWEST:
+            pitches = track[frame - step] * (1 + np.linspace(-1, 1, 21) * _GLIDE)
+            pitch = float(pitches[(fits := scores(frame, pitches)).argmax()])
+            partial = np.interp(pitch * numbers[row], grid, sizes[frame]) / sizes[here, peak]
+            if fits.max() < _FADED * strength or partial < _FADED or pitch < _LOWEST:
                 break
-            track[frame] = found
+            track[frame] = pitch
+    clear = np.mean([contrasts(frame, np.array([at]))[0] for frame, at in track.items()], axis=0)
+    harmonics = _NUMBERS[clear > _FAINTEST * clear.max()].max(initial=numbers[row])
+    width = min(_HALF_WIDTH_HERTZ, track[here] / 6)
     boxes = (
         Box(
             max((frames.start + frame - 0.5) * hop / clip.rate, 0),
             (frames.start + frame + 0.5) * hop / clip.rate,
-            track[frame] - _HALF_WIDTH_HERTZ,
-            track[frame] + _HALF_WIDTH_HERTZ,
+            track[frame] - width,
+            track[frame] + width,
         )
         for frame in sorted(track)
     )
-    return Area(tuple(boxes), int(np.clip(grid[-1] / max(track.values()), 1, _MOST_HARMONICS)))
+    return Area(tuple(boxes), int(harmonics))

@@ -162,7 +162,9 @@ def _each(examples: dict[int, list[np.ndarray]]) -> dict[int, np.ndarray]:
     for row, (bins, frames) in examples.items():
         if (frames > bins).any():
             others = np.hstack([each for other, each in inner.items() if other != row])
-            found[row] = learn(frames, _count(frames, _MOST), others * ~bins.any(axis=1)[:, None])
+            found[row] = learn(
+                frames, _count(frames, _MOST), others * (bins.max(axis=1) == 0)[:, None]
+            )
     return found
 
 

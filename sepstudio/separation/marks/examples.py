@@ -28,7 +28,7 @@ _HALF_BELIEVED, _STEP = 0.2, 0.1
 # Magnitudes are raised to this power, so that the strong partials decide.
 _EMPHASIS = 1.2
 # Sound goes most readily to a stem that the method also heard there, which keeps a chance likeness
-# from doing harm. One that it did not hear has this claim, and one that it never knew a full one.
+# from doing harm. One that it did not hear has this claim, and one that marks made has more.
 _LEAST_CLAIM = 0.01
 
 
@@ -37,7 +37,7 @@ class Examples:
         self, render: Render, clip: Clip, stems: Sequence[Stem], progress: Progress
     ) -> None:
         self._clip, marks = clip, verdicts_on(stems, rest=True)
-        self._least = [1 if stem.only_advised else _LEAST_CLAIM for stem in stems] + [1]
+        self._new = np.array([*(stem.only_advised for stem in stems), False])[:, None, None]
         size = round_size(_WINDOW_SECONDS * clip.rate)
         self._stft = stft = Stft(clip.rate, StftSettings(size))
         looks, denials = [], []
@@ -56,7 +56,9 @@ class Examples:
 
     def applied(self, render: Render) -> Render:
         def change(tier: Tier) -> Bins:
-            return moves(tier.values, self._allowed(self._looks(tier.values)), [-1], self._least)
+            allowed = self._allowed(self._looks(tier.values))
+            named = np.maximum(allowed - allowed[-1], 0)
+            return moves(tier.values, allowed, [-1], _LEAST_CLAIM + self._new * named)
 
         def again(start: int, stop: int) -> Samples:
             samples, parts = self._analysed(render, start, stop)

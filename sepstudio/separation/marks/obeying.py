@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
 
 from sepstudio.audio.clip import Placed, Samples
 from sepstudio.audio.tracks import RESIDUAL, Tracks
@@ -64,7 +63,7 @@ def only_within(tracks: Tracks, area: Area) -> Tracks:
     return tracks if area.is_span else replace(tracks, render=render)
 
 
-def moves(parts: Bins, allowed: np.ndarray, rests: list[int], least: ArrayLike) -> Bins:
+def moves(parts: Bins, allowed: np.ndarray, rests: list[int], least: np.ndarray | float) -> Bins:
     """What each of `parts` (J, C, F, T) gains or loses, which adds up to nothing.
 
     Each keeps the share `allowed` (J, F, T) of its own. All then claim what was taken by that
@@ -75,7 +74,7 @@ def moves(parts: Bins, allowed: np.ndarray, rests: list[int], least: ArrayLike) 
     power = (sizes / (sizes.max(axis=(0, 1)) + np.float32(1e-30))) ** 2
     power += np.abs(scipy.ndimage.uniform_filter1d(power, _NEARBY_BINS, axis=1))
     claims = power / (power.sum(axis=0) + np.float32(1e-30))
-    claims += np.reshape(least, (-1, 1, 1))
+    claims += least
     claims[rests] *= _RESTS_CLAIM
     claims *= allowed + np.float32(1e-24)
     return (claims / claims.sum(axis=0))[:, None] * taken.sum(axis=0) - taken
