@@ -23,6 +23,7 @@ from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
 from sepstudio.separation.cues.position import Place, sources_of
 from sepstudio.separation.settings import Settings
+from sepstudio.transforms.area import Area
 
 _START = """
 import os, sys
@@ -177,6 +178,35 @@ def _drag_once(window: Window, watch: Watch, tap: Tap) -> list[object]:
     return [round(rate), round(np.median(delays[1:])), round(max(delays[1:])), tap.underruns]
 
 
+def marking(data: Path) -> None:
+    """Marking while a 3-minute 44.1 kHz song plays: from the command to the sound, in ms"""
+    with tempfile.TemporaryDirectory() as folder:
+        window = open_window(Path(folder))
+        studio, delays = window.studio, []
+        studio.audition.player._connect = tap = Tap()
+        window.open(long_song(data, 3, Path(folder)))
+        settle(window)
+        studio.runner.separate()
+        settle(window)
+        studio.stems.toggle(1, "solo")
+        studio.audition.set_playing(True)
+        wait(1)
+        tap.underruns = 0
+        for _ in range(20):  # The soloed stem falls silent, and so does its balance.
+            studio.marking.select(
+                Area.box(studio.audition.seconds - 0.5, studio.audition.seconds + 1)
+            )
+            wait(0.05)
+            asked = time.perf_counter()
+            studio.marking.say(1, negated=True)
+            wait(0.5)
+            loud = (when for when, balance in tap.blocks if when > asked and abs(balance) > 1e-7)
+            delays.append(1000 * (max(loud, default=asked) - asked))
+            wait(0.8)
+        window.shut_down()
+    common.table(["Median", "Worst", "Dropouts"], [[np.median(delays), max(delays), tap.underruns]])
+
+
 def long_file(data: Path) -> None:
     """A 50-minute 44.1 kHz song in the window"""
     with tempfile.TemporaryDirectory() as folder:
@@ -204,4 +234,4 @@ def long_file(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(startup, drag, long_file)
+    common.main(startup, drag, marking, long_file)

@@ -14,6 +14,7 @@ from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
 from sepstudio.separation.cues.pitch import PitchTrack
 from sepstudio.separation.cues.position import Place
+from sepstudio.transforms.area import Area
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -81,6 +82,14 @@ def main() -> None:
         space.time.viewpoint.look(time=(2.5, 7.5))
         window.studio.audition.seek(3.3)
         shoot(window, "pitch")
+
+        space.tabs.setCurrentIndex(0)
+        window.teacher.show(space.learn.lessons[-1].steps[-1])
+        for _ in range(3):
+            settle(window)
+        window.studio.marking.select(Area.box(7.0, 8.0, 900, 3000))
+        window.studio.marking.say(2, negated=True)
+        shoot(window, "marks")
         window.shut_down()
 
 

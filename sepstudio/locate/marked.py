@@ -15,7 +15,7 @@ from sepstudio.progress import Progress
 from sepstudio.transforms.stft import Stft, StftSettings
 
 # The share of the marked bins' votes that a position must explain beyond what the others do.
-_CLEAR = 0.4
+_CLEAR = 0.2
 # A stem gives up its position only if that explains less than this share of the whole recording.
 _IDLE = 0.03
 
@@ -40,13 +40,14 @@ def pointed_at(
     if sound.peak < 1e-6 * clip.peak:
         return None
     evidence, held = gather(sound, stft, EvidenceSettings(-40), Progress()), [*taken]
-    peaks = duet_peaks(evidence, HistogramSettings(), 1, Progress()).positions
+    peaks = duet_peaks(evidence, HistogramSettings(), None, Progress()).positions
     held += [now] if now else []
 
     def gain(votes: Votes, *more: Position, beside: Sequence[Position]) -> float:
         return explained(votes, (*beside, *more), rate) - explained(votes, tuple(beside), rate)
 
-    if not peaks or gain(evidence.votes, peaks[0], beside=held) < _CLEAR:
+    best = max(peaks, key=lambda peak: gain(evidence.votes, peak, beside=held), default=None)
+    if best is None or gain(evidence.votes, best, beside=held) < _CLEAR:
         return None
     if (
         now
@@ -54,4 +55,4 @@ def pointed_at(
         > _IDLE
     ):
         return None
-    return peaks[0]
+    return best

@@ -70,7 +70,7 @@ def test_a_width_is_given_by_key_and_dragged_by_its_edge(user):
 
 def test_the_table_takes_typed_values_and_refuses_nonsense(user):
     user.type_in_cell(0, Column.NAME, "Lead vocal")
-    user.type_in_cell(0, column("Pan"), "12,5")
+    user.type_in_cell(0, column("Pan"), "12,5 deg")
     user.type_in_cell(0, column("Delay"), "lots")
     assert (user.sources[0].name, user.sources[0].position) == ("Lead vocal", (12.5, 0))
     assert "'lots' is not a number" in user.told
@@ -134,9 +134,9 @@ def test_markers_in_one_direction_do_not_hide_one_another(user):
 
 
 def test_a_refusal_goes_with_the_next_edit(user):
-    user.type_in_cell(0, column("Pan"), "left")
-    assert "not a number" in user.told
     user.type_in_cell(0, column("Pan"), "10")
+    assert "such as L30" in user.told
+    user.type_in_cell(0, column("Pan"), "left")
     assert not user.told
 
 

@@ -32,13 +32,13 @@ def test_a_map_has_a_title_a_legend_and_the_truth_if_wanted(newcomer):
     newcomer.maps.scatter_map.request_saving()
     newcomer.dialog().title.setText("<Directions>")
     text = words(save_picture(newcomer, "a.svg"))
-    for word in ("<Directions>", "Left0°", "Guitar", "off0."):
+    for word in ("<Directions>", "Left0°", "Guitar", "°fromtrue"):
         assert word in text
     newcomer.maps.scatter_map.request_saving()
     newcomer.click(newcomer.dialog().truth)
     newcomer.click(newcomer.dialog().legend)
     text = words(save_picture(newcomer, "b.svg"))
-    assert "Left0°" in text and "Guitar" not in text and "off0." not in text
+    assert "Left0°" in text and "Guitar" not in text and "°fromtrue" not in text
 
 
 def test_making_figures_leaves_the_plots_as_they_were(user):
@@ -64,3 +64,8 @@ def test_time_is_told_in_round_steps(qtbot, first, last, labels):
     axis = TimeAxis()
     ((spacing, values),) = axis.tickValues(first, last, 220)
     assert axis.tickStrings(values, 1, spacing) == labels
+
+
+def test_a_name_that_ends_in_pdf_gives_a_pdf(user):
+    user.maps.duet_map.request_saving()
+    assert save_picture(user, "fig.pdf").read_bytes().startswith(b"%PDF")

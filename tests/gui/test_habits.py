@@ -19,6 +19,7 @@ def test_notices_take_turns_and_move_no_plot(user):
     before = (plot.mapTo(user.window, QPoint()), plot.size())
     for topic in "abc":
         user.studio.notices.post(topic, Notice(f"About {topic}. " * 9))
+    user.settle()
     user.press_button("1 of 3 ›")
     user.settle()
     user.press_button("2 of 3 ›")
@@ -68,7 +69,7 @@ def test_the_mix_lab_asks_and_its_colours_last(newcomer):
 
 @pytest.mark.parametrize(
     ("typed", "angle", "shown"),
-    [("c", 45, "Centre"), ("R 100", 90, "R100"), ("31.5°", 31.5, "L30")],
+    [("c", 45, "Centre"), ("R 100", 90, "R100"), ("31.5 deg", 31.5, "L30")],
 )
 def test_pans_read_as_on_a_mixing_desk(user, typed, angle, shown):
     user.type_in_cell(0, column("Pan"), typed)

@@ -1,3 +1,4 @@
+import re
 import time
 
 import numpy as np
@@ -80,6 +81,7 @@ def test_autosaved_work_is_recovered_once_its_process_is_gone(user):
     user.example("trio")
     next_start._saved = next_start._work()
     user.will_answer("Open it")
+    assert re.search(r"work on mix.wav, from \d+ \w+ at \d\d:\d\d", user.told)
     user.press_button("Recover…")
     user.settle()
     assert user.sources == sources and next_start.modified and not user.told

@@ -39,7 +39,7 @@ def test_a_room_is_built_by_dragging_and_errors_stay_in_the_dialog(newcomer):
     newcomer.click(lab.mix)
     newcomer.settle()
     ghosts = [item.caption for item in newcomer.maps.duet_map.drawn if isinstance(item, Ghost)]
-    assert [caption[:6] for caption in ghosts] == ["off 0."] * 3
+    assert [caption[:2] + caption[3:14] for caption in ghosts] == ["0.° from true"] * 3
 
     (folder := newcomer.folder / "made").mkdir()
     newcomer.will_choose(folder)
@@ -112,7 +112,7 @@ def test_a_stem_dragged_left_is_exported_left(user):
     user.press_button("Export…")
     user.press_button("Export", user.dialog())
     user.settle()
-    left, right = read_clip(user.folder / "mix stems" / "binaural.wav").samples.std(axis=1)
+    left, right = read_clip(user.folder / "mix stems" / "mix_binaural.wav").samples.std(axis=1)
     assert left > 1.2 * right
 
 

@@ -75,7 +75,7 @@ def test_the_brush_the_span_the_lanes_and_the_menu(user):
     select(user, 2.6, 2.9)
     assert marking.selection.is_span
     user.drag(lanes, (0.1, 0.5), (0.4, 0.5))
-    user.right_click(lanes.viewport(), user.pixel(lanes, (0.2, 0.5)), "This is", "Source 3\t3")
+    user.right_click(lanes.viewport(), user.pixel(lanes, (0.2, 0.5)), "This is", "Source 3")
     user.drag(lanes, (0.2, 2.5), (1.2, 2.5))
     assert marks_of(user.tree.stem(3))[0].area.bounds[:2] == pytest.approx((1.1, 1.4), abs=0.03)
     user.command("find")

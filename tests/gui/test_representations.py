@@ -74,6 +74,7 @@ def test_a_stems_spectrogram_follows_its_marker(user):
 
 def test_impossible_settings_are_told_and_can_be_undone(user):
     click_tab(user, "cqt")
+    user.press_button("Use this one")
     user.space.settings.fields["lowest_frequency"].control.setValue(9000)
     user.settle()
     assert "under half the sample rate" in user.told

@@ -30,7 +30,10 @@ def export(user):
     user.dialog().folder.line.setText(str(user.folder / "exported"))
     user.press_button("Export", user.dialog())
     user.settle()
-    return {p.stem: read_clip(p, pair=None).samples for p in (user.folder / "exported").iterdir()}
+    return {
+        p.stem.partition("_")[2]: read_clip(p, pair=None).samples
+        for p in (user.folder / "exported").iterdir()
+    }
 
 
 def test_the_parts_appear_under_the_stem_and_are_one_step_to_undo(editor):

@@ -20,7 +20,8 @@ from tests.scenes import DELAYED, RATE, assert_same_sound, noise, save, scene
 def test_each_example_opens_with_one_click_and_finds_its_sources(newcomer, key):
     newcomer.click(newcomer.window.welcome.examples[key])
     newcomer.settle()
-    assert len(newcomer.sources) == len(newcomer.studio.document.recording.truth.images)
+    found, true = len(newcomer.sources), len(newcomer.studio.document.recording.truth.images)
+    assert found == true or (key == "piano" and found > true)  # Its lesson begins with that.
 
 
 def test_a_dropped_file_opens(user):
@@ -77,7 +78,7 @@ def test_the_remix_has_the_mixers_gains(user):
     user.settle()
     without = user.studio.document.recording.clip.samples - user.stems.whole()[1]
     np.testing.assert_allclose(
-        read_clip(user.folder / "mix stems" / "remix.wav").samples, without, atol=1e-6
+        read_clip(user.folder / "mix stems" / "mix_remix.wav").samples, without, atol=1e-6
     )
 
 

@@ -204,7 +204,7 @@ class User:
         QApplication.sendEvent(widget, event)
         menu = QApplication.activePopupWidget()
         for text in entries:
-            action = next(each for each in menu.actions() if each.text() == text)
+            action = next(each for each in menu.actions() if each.text().split("\t")[0] == text)
             assert action.isEnabled()
             menu.setActiveAction(action)
             QTest.keyClick(menu, Qt.Key.Key_Return)

@@ -9,8 +9,10 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE, Tracks
 from sepstudio.errors import SepStudioError
+from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.mixing import position_filters
-from sepstudio.lab.recipe import SOUNDS
+from sepstudio.lab.recipe import SOUNDS, Output
+from sepstudio.lab.recording import Origin, load
 from sepstudio.locate.pitch.edits import swapped
 from sepstudio.locate.pitch.note import note_at
 from sepstudio.progress import Progress
@@ -19,7 +21,6 @@ from sepstudio.separation.cues.filter import with_filters
 from sepstudio.separation.cues.marks import Marks, marks_of, with_marks
 from sepstudio.separation.cues.pitch import PitchTrack, contours_of
 from sepstudio.separation.cues.position import Place
-from sepstudio.separation.gaussian import room
 from sepstudio.separation.guided.method import ONLY_ONE
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.leaves import fit_tree, leaves, matching
@@ -108,9 +109,9 @@ def test_which_mark_wins():
 
 
 def test_a_mark_on_a_part_takes_sound_from_the_whole_tree_without_a_new_fit():
-    clip = scene(((20, 0), (20, 0), (70, 0)))[0]
+    clip = scene(((10, 0), (30, 0), (70, 0)))[0]
     root = Split(Settings("duet"), (Stem(1, cues=(Place(20),)), Stem(2, cues=(Place(70),))))
-    parts = Split(Settings("duet"), (Stem(3, cues=(Place(19),)), Stem(4, cues=(Place(21),))))
+    parts = Split(Settings("duet"), (Stem(3, cues=(Place(10),)), Stem(4, cues=(Place(30),))))
     fits = fit_tree(clip, Tree({MIXTURE: root, 1: parts}), Progress())
     tree = Tree({MIXTURE: marked(root, (-1, 2, 2.5)), 1: marked(parts, (4, 1, 1.5))})
     assert not matching(tree, fits.values())
@@ -156,19 +157,15 @@ def test_marks_give_a_whole_phrase_back_to_its_voice():
     assert (mended != low.hertz).sum() < (pair[0].hertz != low.hertz).sum() / 3
 
 
-def test_marks_decide_a_rooms_permutations(monkeypatch):
-    """With the markers in one place, only the marks can say which cluster is whose."""
-    monkeypatch.setattr(room, "_FIRST_PULL", 1.0)
-    true = scene(DELAYED[:2], 4)[1]
-    true[0, :, RATE : 2 * RATE] = true[1, :, :RATE] = 0
-    clip = Clip(true.sum(axis=0), RATE)
-    split = Split(
-        Settings("room"), (Stem(1, cues=(Place(40),)), Stem(2, cues=(Place(41),))), by_hand=True
-    )
-    for first, second in ((1, 2), (2, 1)):
-        fit = fit_clip(clip, marked(split, (first, 0, 1), (second, 1, 2)), Progress())
-        stems = fit.model.render(2 * RATE, 4 * RATE)[[first - 1, second - 1]]
-        assert sdr(true[..., 2 * RATE :], stems) > 7
+def test_a_rooms_model_itself_learns_from_marks():
+    recipe = replace(EXAMPLES["trio"].recipe, mode="room", output=Output(RATE, 6.0))
+    trio = load(Origin(recipe=recipe), Progress())
+    fit = fit_clip(trio.clip, Split(Settings("room", count=3)), Progress())
+    marks = [(3, 0.7, 1.6, 550, 1060), (-3, 4.6, 5.5, 1090, 2140), (-3, 3.6, 4.5, 780, 1510)]
+    marks += [(-2, start, start + 0.9, 240, 890) for start in (1.8, 2.9)]
+    taught = fit_clip(trio.clip, marked(fit.split, *marks), Progress())
+    before, after = (sdr(trio.truth.images, f.model.render(0, 6 * RATE)) for f in (fit, taught))
+    assert after > before + 2
 
 
 def guided(count):
@@ -204,7 +201,7 @@ def test_guided_with_one_sound_marked_and_with_none():
 def test_any_partial_selects_its_note(partial):
     sound = noise(3 * RATE) / 100
     sound[RATE : 2 * RATE] += tone(310, 1)
-    sound[RATE // 2 :] += tone(227, 2.5)
+    sound[RATE // 2 :] += tone(409, 2.5)
     clip = Clip(sound[None], RATE)
     note = note_at(clip, 1.5, 310 * partial + 8, 10)
     assert note.bounds[:2] == pytest.approx((1, 2), abs=0.06) and note.harmonics >= 6

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Placed, Samples
-from sepstudio.audio.tracks import RESIDUAL, Tracks
+from sepstudio.audio.tracks import Tracks
 from sepstudio.separation.marks.verdicts import Verdicts
 from sepstudio.transforms.area import Area, cover
 from sepstudio.transforms.base import Bins, Tier
@@ -30,11 +30,11 @@ def obeying(tracks: Tracks, verdicts: Verdicts, rests: list[int]) -> Tracks:
     stft, rate = Stft(tracks.rate, StftSettings()), tracks.rate
     reach = stft.longest_window
     margin = (_EDGE_WINDOWS * reach / rate, _EDGE_BINS * stft.frequencies[1])
-    rows, last_resort = list(map(tracks.keys.index, rests)), tracks.keys.index(RESIDUAL)
+    rows = list(map(tracks.keys.index, rests))
 
     def change(tier: Tier) -> Bins:
         allowed = verdicts.allowed(tier.times / rate, stft.frequencies, margin)
-        allowed[last_resort] |= ~allowed.any(axis=0)
+        allowed[rows[-1]] |= ~allowed.any(axis=0)
         return moves(tier.values, allowed, rows, _LEAST_CLAIM)
 
     def render(start: int, stop: int) -> Samples:
