@@ -85,8 +85,12 @@ def _word(text: str) -> str:
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     for number, raw in enumerate(text.split("\n"), 1):
-        line = re.sub("[\ufeff\u200b\x1a]", "", raw).strip().replace('"\\"', "\\", 1)
-        if line.strip(";,\t ") and not line.startswith(("#", ";;")) and not _OTHER_RTTM.match(line):
+        line = re.sub("[\0\ufeff\u200b\x1a]", "", raw).strip().replace('"\\"', "\\", 1)
+        if (
+            line.strip(";,\t ")
+            and not line.startswith(("#", ";;", "```"))
+            and not _OTHER_RTTM.match(line)
+        ):
             yield number, line
 
 

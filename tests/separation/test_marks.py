@@ -111,7 +111,7 @@ def test_which_mark_wins():
 def test_a_mark_on_a_part_takes_sound_from_the_whole_tree_without_a_new_fit():
     clip = scene(((10, 0), (30, 0), (70, 0)))[0]
     root = Split(Settings("duet"), (Stem(1, cues=(Place(20),)), Stem(2, cues=(Place(70),))))
-    parts = Split(Settings("duet"), (Stem(3, cues=(Place(10),)), Stem(4, cues=(Place(30),))))
+    parts = Split(Settings("pitch"), tuple(Stem(n, cues=(PitchTrack.blank(),)) for n in (3, 4)))
     fits = fit_tree(clip, Tree({MIXTURE: root, 1: parts}), Progress())
     tree = Tree({MIXTURE: marked(root, (-1, 2, 2.5)), 1: marked(parts, (4, 1, 1.5))})
     assert not matching(tree, fits.values())
@@ -121,11 +121,11 @@ def test_a_mark_on_a_part_takes_sound_from_the_whole_tree_without_a_new_fit():
 
 
 def test_a_new_stem_gets_the_position_of_its_marks():
-    clip, images = scene(PANNED)
+    images = scene(PANNED)[1]
+    images[:2, :, RATE : 3 * RATE // 2] *= 0.2
+    clip = Clip(images.sum(axis=0), RATE)
     missing = Split(Settings("duet"), (Stem(1, cues=(Place(20),)), Stem(2, cues=(Place(45),))))
-    energies = (images.reshape(3, 2, 12, -1) ** 2).sum(axis=(1, 3))
-    start = (energies[2] / energies.sum(axis=0)).argmax() / 4
-    split = marked(missing, (3, start, start + 0.25))
+    split = marked(missing, (3, 1, 1.5))
     fit = fit_clip(clip, split, Progress())
     assert fit.understood.stem(3).cue(Place).angle == pytest.approx(72, abs=1)
     assert sdr(images[2:], heard(split, fit)[2:3]) > 8
