@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -112,9 +113,17 @@ def corrections(data: Path) -> None:
 
     def row(title: str) -> list[object]:
         found = np.array(common.on_all_cores(_correct, [(true,) for true in groups[title]]))
-        return [title, len(found), *found.mean(axis=0), found[:, -1].min()]
+        harmed = f"{(found[:, -1] < 0).sum()} (worst {found[:, -1].min():+.1f})"
+        return [title, len(found), *found.mean(axis=0), harmed]
 
-    header = ["Unmarked", "Obeyed", "Refitted", "Outside the marks", "One wrong", "At worst"]
+    header = [
+        "Unmarked",
+        "Obeyed",
+        "Refitted",
+        "Outside the marks",
+        "One wrong",
+        "Cases that then lose",
+    ]
     common.table(["Mixtures", "Cases", *header], map(row, groups))
 
 
@@ -204,5 +213,20 @@ def guided(data: Path) -> None:
     print(f"A sound marked once over a voice, where it comes again: {np.round(found, 1)} dB")
 
 
+def speed(data: Path) -> None:
+    """Three minutes of a stereo song at 44.1 kHz, fitted and rendered: seconds"""
+    song = read_clip(data / "song" / "mix.wav")
+    clip = Clip(np.tile(song.samples, 10), song.rate)
+    marks = [(n % 2, Mark(Area.box(3 * n, 3 * n + 1, 200, 800))) for n in range(10)]
+    found, blank = common.run(clip).split, tuple(Stem(n, cues=(Marks(),)) for n in (1, 2))
+    splits = {
+        "Auto": found,
+        "Auto with ten marks": _marked(found, marks),
+        "Guided": _marked(Split(Settings("guided"), blank), marks),
+    }
+    times = [common.best_time(partial(_refitted, clip, split), 1) for split in splits.values()]
+    common.table(list(splits), [times])
+
+
 if __name__ == "__main__":
-    common.main(corrections, guided)
+    common.main(corrections, guided, speed)

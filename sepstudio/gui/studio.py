@@ -51,7 +51,8 @@ class Studio(QObject):
         self.marking = Marking(self.stems, self.audition)
         self.outlines = Outlines(self.results, self.stems)
         document.refused.connect(lambda why: notices.post("refusal", Notice(why, "error")))
-        document.changed.connect(lambda: notices.post("refusal", None))
+        for changed in (document.changed, self.marking.changed):
+            changed.connect(lambda: notices.post("refusal", None))
 
     def open(
         self,

@@ -19,6 +19,8 @@ _JUDGED_HERTZ = 3500
 # A note is followed this far each way, while it moves less than this share from frame to frame,
 # and keeps this share of the strength that it has where it was pointed at.
 _REACH_SECONDS, _GLIDE, _FADED = 3, 0.025, 0.35
+# It also ends where the cosine between its harmonics and those at the start falls under this.
+_SAME = 0.8
 # A harmonic is selected with this much to either side, about the window's main lobe.
 _HALF_WIDTH_HERTZ = 20
 # A partial stands out from its surroundings by at least this factor.
@@ -54,6 +56,10 @@ def note_at(clip: Clip, seconds: float, hertz: float, slack: float) -> Area | No
         judged = np.outer(pitches, _NUMBERS) <= top
         return (contrasts(frame, pitches) * judged / _NUMBERS**0.5).sum(axis=1)
 
+    def timbre(frame: int, pitch: float) -> np.ndarray:
+        clear = np.maximum(contrasts(frame, np.array([pitch]))[0], 0)
+        return clear / (np.linalg.norm(clear) + 1e-20)
+
     numbers = _NUMBERS[:_HIGHEST_HARMONIC][grid[peak] / _NUMBERS[:_HIGHEST_HARMONIC] >= _LOWEST]
     tuning = 1 + np.linspace(-1, 1, 9) * min(grid[1] / grid[peak], _GLIDE)
     roots = np.outer(grid[peak] / numbers, tuning)
@@ -66,7 +72,8 @@ def note_at(clip: Clip, seconds: float, hertz: float, slack: float) -> Area | No
             pitches = track[frame - step] * (1 + np.linspace(-1, 1, 21) * _GLIDE)
             pitch = float(pitches[(fits := scores(frame, pitches)).argmax()])
             partial = np.interp(pitch * numbers[row], grid, sizes[frame]) / sizes[here, peak]
-            if fits.max() < _FADED * strength or partial < _FADED or pitch < _LOWEST:
+            faded = fits.max() < _FADED * strength or partial < _FADED
+            if faded or pitch < _LOWEST or timbre(frame, pitch) @ timbre(here, track[here]) < _SAME:
                 break
             track[frame] = pitch
     clear = np.mean([contrasts(frame, np.array([at]))[0] for frame, at in track.items()], axis=0)

@@ -14,7 +14,7 @@ _POOLED_FROM, _BAND_WIDTH = 4000, 0.008
 # Of a template's broad shape, this share stays in place when its pitch moves, as formants do.
 _ENVELOPE_KEPT, _ENVELOPE_HERTZ = 0.7, 200
 # At each step, activations are raised to 1 plus this, which favours few templates in a frame.
-_SPARSITY = 0.03
+_SPARSITY = 0.04
 _ROUNDS = 20
 _TINY = np.float32(1e-9)
 

@@ -24,7 +24,7 @@ from sepstudio.transforms.stft import Stft, StftSettings
 
 _WINDOW_SECONDS, _SECONDS_FITTED = 0.128, 30
 # Exponents: of the magnitudes that are modelled, so that weak partials count, and of the shares.
-_COMPRESSION, _SHARPNESS = 0.85, 2.0
+_COMPRESSION, _SHARPNESS = 0.75, 1.9
 # A stem gets a template for so many marked frames, within limits.
 _FRAMES_EACH, _FEWEST, _MOST = 4, 2, 16
 # With only one sound marked: its most templates, and those of all else, which are learned from
@@ -47,7 +47,7 @@ ONLY_ONE = (
 @dataclass(frozen=True)
 class GuidedSettings:
     pitch_reach: int = option(
-        9,
+        7,
         "Other pitches",
         "How far above and below the marked pitches a sound is looked for. 0 suits a sound that "
         "never changes, such as a ringtone.",
