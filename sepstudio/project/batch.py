@@ -24,7 +24,7 @@ from sepstudio.progress import Progress
 from sepstudio.project.file import is_project, load_project
 from sepstudio.project.labels import Label
 from sepstudio.project.marking import with_labels
-from sepstudio.project.result_folder import earlier_result, write_folder
+from sepstudio.project.result_folder import has_result, write_folder
 from sepstudio.project.run import again, likeliest_first
 from sepstudio.separation.cues.filter import with_filters
 from sepstudio.separation.fit import Fit
@@ -79,11 +79,7 @@ def separate_file(
     path: Path, folder: Path, order: Order, spared: Sequence[Path], progress: Progress
 ) -> dict[str, Any]:
     """Write one file's result and return its report. None of `spared` is overwritten."""
-    if (
-        order.skip_existing
-        and (earlier := earlier_result(folder))
-        and all(map(Path.exists, earlier))
-    ):
+    if order.skip_existing and has_result(folder, path):
         return {"input": str(path), "skipped": True}
     if is_project(path):
         return _render_project(path, folder, order, spared, progress)

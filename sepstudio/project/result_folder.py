@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -75,6 +76,17 @@ def write_folder(
             described["dry_of_source"] = [dry.get(tree.path(s.number)[-1]) for s in made.stems]
         drafts[-1].write_text(json.dumps(described, indent=2) + "\n", "utf-8")
     return described
+
+
+def has_result(folder: Path, recording: Path) -> bool:
+    """Whether a whole result of that recording is there. That of a namesake is an error."""
+    earlier = earlier_result(folder)
+    if not (earlier and all(map(Path.exists, earlier))):
+        return False
+    other = Path(str(json.loads((folder / REPORT).read_text("utf-8")).get("input")))
+    if os.path.isfile(other) and os.path.isfile(recording) and not other.samefile(recording):  # noqa: PTH113
+        raise SepStudioError(f"{folder} holds the result of {other}; choose another folder")
+    return True
 
 
 def earlier_result(folder: Path) -> set[Path]:

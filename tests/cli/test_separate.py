@@ -112,3 +112,17 @@ def test_an_interrupt_leaves_no_half_written_file(tmp_path):
         process.terminate()
         assert (process.wait(), process.stderr.read()) == (130, "sepstudio: interrupted\n")
     assert names(tmp_path / "long") == []
+
+
+def test_subfolders_names_and_skipping(tmp_path, capsys):
+    sound, marks = scene(PANNED, 1)[0].samples, tmp_path / "m.txt"
+    marks.write_text("0\t0.3\tAnn\n0.6\t0.9\tB: 2\n")
+    save(tmp_path / "in" / "deep" / "a.wav", sound)
+    command = ["separate", str(tmp_path / "in"), "-o", str(tmp_path / "in" / "out"), "--recursive"]
+    command += ["--method", "guided", "--marks", str(marks), "--named", "--skip-existing"]
+    assert main(command) == main(command) == 0
+    made = ["report.json", "source_1_Ann.wav", "source_2_B_ 2.wav"]
+    assert names(tmp_path / "in" / "out" / "a") == made
+    assert capsys.readouterr().out.count("skipped") == 1
+    save(tmp_path / "in" / "a.wav", sound)
+    assert main(command) == 1 and "holds the result of" in capsys.readouterr().err

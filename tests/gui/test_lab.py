@@ -39,7 +39,7 @@ def test_a_room_is_built_by_dragging_and_errors_stay_in_the_dialog(newcomer):
     newcomer.click(lab.mix)
     newcomer.settle()
     ghosts = [item.caption for item in newcomer.maps.duet_map.drawn if isinstance(item, Ghost)]
-    assert [caption[:2] + caption[3:14] for caption in ghosts] == ["0.° from true"] * 3
+    assert [caption[:2] + caption[-11:] for caption in ghosts] == ["0.samples off"] * 3
 
     (folder := newcomer.folder / "made").mkdir()
     newcomer.will_choose(folder)

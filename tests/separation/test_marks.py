@@ -16,12 +16,13 @@ from sepstudio.lab.recording import Origin, load
 from sepstudio.locate.pitch.edits import swapped
 from sepstudio.locate.pitch.note import note_at
 from sepstudio.progress import Progress
+from sepstudio.separation import pipeline
 from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.filter import with_filters
 from sepstudio.separation.cues.marks import Marks, marks_of, with_marks
 from sepstudio.separation.cues.pitch import PitchTrack, contours_of
 from sepstudio.separation.cues.position import Place
-from sepstudio.separation.guided.method import ONLY_ONE
+from sepstudio.separation.guided.method import ONLY_ONE, GuidedModel
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.leaves import fit_tree, leaves, matching
 from sepstudio.separation.marks.obeying import obeying, only_within
@@ -182,6 +183,16 @@ def test_guided_finds_each_sound_at_pitches_that_were_not_marked(gain):
     true = gain * np.array([hollow, bright])[:, None]
     stems = refitted(Clip(true.sum(axis=0), RATE), marked(guided(2), (1, 0, 1), (2, 1, 2)))
     assert sdr(true[..., 2 * RATE :], stems[:2, :, 2 * RATE :]) > 12
+
+
+def test_a_saved_guided_run_learns_nothing_again(monkeypatch):
+    clip, split = scene(PANNED)[0], marked(guided(2), (1, 0, 0.5), (2, 2, 2.5, 100, 900))
+    first = fit_clip(clip, split, Progress())
+    monkeypatch.delattr(GuidedModel, "_learn")
+    again = pipeline.fit(
+        clip, split, replace(first.record, learned=first.model.learned()), Progress()
+    )
+    assert_same_sound(again.tracks.whole(), first.tracks.whole())
 
 
 def test_guided_with_one_sound_marked_and_with_none():

@@ -95,8 +95,8 @@ def marks_of(stem: Stem) -> tuple[Mark, ...]:
 
 
 def with_marks(stem: Stem, marks: Sequence[Mark]) -> Stem:
-    bare = stem.without(Marks)
-    return stem.having(Marks(tuple(marks))) if marks or not bare.cues else bare
+    """A stem that marks made keeps the cue even with none, and so waits for more."""
+    return stem.having(Marks(tuple(marks))) if marks or stem.only_advised else stem.without(Marks)
 
 
 def verdicts_on(stems: Sequence[Stem], *, rest: bool = False) -> Verdicts:

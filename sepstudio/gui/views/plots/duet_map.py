@@ -60,7 +60,9 @@ class DuetMap(SourceMap):
         self.keep(Marker(source.number, self.place(source.position), selected, ringed=True))
 
     def draw_ghost(self, true: Position, found: Source | None) -> None:
-        error = found and f"{angle_error(true, found)}\n{abs(found.delay - true.delay):.1f} samples"
+        error = (
+            found and f"{angle_error(true, found)}, {abs(found.delay - true.delay):.1f} samples off"
+        )
         self.keep(Ghost(self.place(true), error or "missed", below=True))
 
     def touches(self, position: Position, pixel: QPointF) -> bool:

@@ -91,11 +91,10 @@ class Ghost(QGraphicsItem):
         self.setZValue(25)
         self.setPos(place)
         self.caption = caption
-        self._line = QRectF(-50, RADIUS + 4 if below else -RADIUS - 18, 100, 14)
-        self._line.setHeight(14 + 12 * caption.count("\n"))
+        self._line = QRectF(-65, RADIUS + 4 if below else -RADIUS - 18, 130, 14)
 
     def boundingRect(self) -> QRectF:
-        return QRectF(-50, -RADIUS - 18, 100, 2 * RADIUS + 48)
+        return QRectF(-65, -RADIUS - 18, 130, 2 * RADIUS + 36)
 
     def paint(
         self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None

@@ -75,7 +75,7 @@ class ScatterMap(SourceMap):
         """Unless the ghosts would lie on top of one another; the other map still shows them."""
         angles = sorted(position.angle for position in self.markers.true_positions)
         if all(b - a > 2 * _CROWDED for a, b in itertools.pairwise(angles)):
-            error = angle_error(true, found) if found else "missed"
+            error = f"{angle_error(true, found)} from true" if found else "missed"
             self.keep(Ghost(_point(true.angle, _MARKER_RADIUS), error, below=False))
 
     def touches(self, position: Position, pixel: QPointF) -> bool:

@@ -228,4 +228,4 @@ class SourceMap(Plot):
 
 
 def angle_error(true: Position, found: Source) -> str:
-    return f"{abs(fold_angle(found.angle) - fold_angle(true.angle)):.1f}° from true"
+    return f"{abs(fold_angle(found.angle) - fold_angle(true.angle)):.1f}°"
