@@ -87,7 +87,7 @@ def main() -> None:
         window.teacher.show(space.learn.lessons[-1].steps[-1])
         for _ in range(3):
             settle(window)
-        window.studio.marking.select(Area.box(7.0, 8.0, 900, 3000))
+        window.studio.marking.select(Area.box(2.9, 3.9, 300, 1500))
         window.studio.marking.say(2, negated=True)
         shoot(window, "marks")
         window.shut_down()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from sepstudio.lab.recipe import Part, Recipe
+from sepstudio.lab.recipe import Output, Part, Recipe
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,8 @@ EXAMPLES = {
         "A synthetic man and woman on one channel, to be told apart by pitch.",
         Recipe(_VOICES[:2], "mono", "One microphone"),
     ),
-    "piano": Example(
-        "A synthetic voice over a piano on one channel, to be told apart by marks.",
-        Recipe((Part("cori"), Part("piano")), "mono", "Voice and piano"),
+    "drums": Example(
+        "A synthetic voice over drums on one channel, to be told apart by marks.",
+        Recipe((Part("john"), Part("drums")), "mono", "Voice and drums", Output(seconds=10.0)),
     ),
 }

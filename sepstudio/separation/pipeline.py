@@ -55,9 +55,7 @@ def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
             f"{clip.channels}. The others are shared out as those are."
         )
     usable = {stem.number for stem in _usable(method, split)}
-    if idle := [
-        stem.label for stem in split.stems if stem.number not in usable and not stem.advice
-    ]:
+    if idle := [stem.label for stem in plain if stem.number not in usable]:
         needed = (method.needs or method.finds).key
         cautions.append(f"Silent, for want of a {needed}: {listed(idle)}.")
     doubts = found.doubts if found.is_proposal(plain) and not method.needs else ()

@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 
+import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QDrag
 from PySide6.QtTest import QTest
@@ -40,6 +41,9 @@ COMMANDS = [
 ]
 
 
+@pytest.mark.skipif(
+    os.environ.get("NUMBA_THREADING_LAYER") != "workqueue", reason="the next test runs it"
+)
 def test_random_actions(newcomer, monkeypatch):
     user, window, dice = newcomer, newcomer.window, random.Random(8)
     monkeypatch.setattr(project_files, "choose", lambda *_: dice.choice(["Save", "Discard"]))

@@ -20,8 +20,7 @@ from tests.scenes import DELAYED, RATE, assert_same_sound, noise, save, scene
 def test_each_example_opens_with_one_click_and_finds_its_sources(newcomer, key):
     newcomer.click(newcomer.window.welcome.examples[key])
     newcomer.settle()
-    found, true = len(newcomer.sources), len(newcomer.studio.document.recording.truth.images)
-    assert found == true or (key == "piano" and found > true)  # Its lesson begins with that.
+    assert len(newcomer.sources) == len(newcomer.studio.document.recording.truth.images)
 
 
 def test_a_dropped_file_opens(user):

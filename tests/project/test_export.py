@@ -85,8 +85,10 @@ def test_the_input_is_never_overwritten(tmp_path):
 
 
 def test_a_name_cannot_leave_the_folder():
-    name = stem_name(2, Tree({MIXTURE: Split(stems=(Stem(2, "../a\\b: c?"),))}), FORMATS["flac"])
-    assert name == "source_2__a_b_ c_.flac"
+    name = stem_name(
+        "talk", 2, Tree({MIXTURE: Split(stems=(Stem(2, "../a\\b: c?"),))}), FORMATS["flac"]
+    )
+    assert name == "talk_source_2__a_b_ c_.flac"
 
 
 def test_a_killed_writers_draft_is_swept_away(tmp_path):
