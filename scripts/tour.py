@@ -123,7 +123,7 @@ class Tour:
         for mode in MODES:
             lab.show_recipe(replace(lab.recipe, mode=mode))
             self.shoot(f"dialog mix {mode}", lab)
-        lab.reject()
+        lab.done(0)  # Rejecting it would ask about the changes.
 
     def failures(self, scratch: Path) -> None:
         (scratch / "notes.wav").write_text("This is no audio.")

@@ -204,6 +204,8 @@ def test_guided_with_one_sound_marked_and_with_none():
     assert ONLY_ONE in fit.warnings
     with pytest.raises(SepStudioError, match="nothing is marked"):
         fit_clip(clip, guided(2), Progress())
+    with pytest.raises(SepStudioError, match="on top of one another"):
+        fit_clip(clip, marked(guided(2), (1, 1, 2), (2, 1, 2)), Progress())
     late = marked(guided(3), (1, 1, 2), (2, 3, 4), (3, 50, 51))
     assert "want of a mark: Source 3" in fit_clip(clip, late, Progress()).warnings[0]
 

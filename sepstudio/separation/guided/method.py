@@ -38,6 +38,10 @@ _STEP, _PRICE, _FIRST_FALL = 0.5, 0.05, 4
 # How much a template gains by being used elsewhere.
 _FAME = 0.04
 _FITTING_STEPS, _RENDERING_STEPS = 20, 15
+_NONE_ALONE = (
+    "no mark gives any sound to one stem alone; they are too small, on silence, or on top of "
+    "one another"
+)
 ONLY_ONE = (
     "Only one sound is marked, so it is found only where it comes again much the same. Mark a "
     "little of the other too, and it is found at other pitches as well."
@@ -121,7 +125,7 @@ class GuidedModel(Model):
     def _learn(self, problem: Problem, settings: GuidedSettings, progress: Progress) -> Arrays:
         clip, bands, examples = self._clip, self._bands, self._examples(problem)
         if not examples:
-            raise SepStudioError(Marks.nothing_found)
+            raise SepStudioError(_NONE_ALONE if problem.marks else Marks.nothing_found)
         spans = sampled_spans(clip, clip.rate, _SECONDS_FITTED, problem.split.region, joined=True)
         heard, seconds = self._frames(spans)
         heard, semitones = bands.pool(heard), np.zeros(1)
