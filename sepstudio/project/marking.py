@@ -21,13 +21,9 @@ _NOT = re.compile(r"not[\s_:]+(.+)", re.IGNORECASE)
 _NUMBER = re.compile(r"(?:source|stem)?[\s_#]*0*(\d{1,3})(?:[.,]0+)?(?:\.wav)?", re.IGNORECASE)
 
 
-def stems_in(tree: Tree) -> list[Stem]:
-    return list(filter(None, map(tree.stem, tree.keys)))
-
-
 def labels_of(tree: Tree) -> list[Label]:
     """In order of time. A stem goes by its name if that would be read back as it."""
-    stems, labels = stems_in(tree), []
+    stems, labels = tree.stems, []
     for stem in stems:
         clear = stem.name and not _NOT.match(stem.name) and _named(stems, stem.name) == [stem]
         text = stem.name if clear else str(stem.number)
@@ -76,7 +72,7 @@ def marked(tree: Tree, stem: Stem, marks: Sequence[Mark]) -> Tree:
 
 def unmarked(tree: Tree, area: Area, only: Sequence[int] | None = None) -> Tree:
     """Without the marks that have just that area, on any stem or `only` on some."""
-    for stem in stems_in(tree):
+    for stem in tree.stems:
         kept = [mark for mark in marks_of(stem) if mark.area != area]
         if len(kept) < len(marks_of(stem)) and (only is None or stem.number in only):
             tree = tree.with_stem(with_marks(stem, kept))
@@ -96,7 +92,7 @@ def with_new_stem(tree: Tree, of: int, name: str, avoided: set[int]) -> tuple[Tr
 
 
 def _verdict(tree: Tree, text: str) -> tuple[str, bool]:
-    denial = None if _named(stems_in(tree), text) else _NOT.fullmatch(text)
+    denial = None if _named(tree.stems, text) else _NOT.fullmatch(text)
     return (denial[1], True) if denial else (text, False)
 
 
@@ -112,7 +108,7 @@ def _named(stems: Sequence[Stem], text: str) -> list[Stem]:
 def _stem_for(
     tree: Tree, of: int, name: str, numbers: set[int], creating: bool
 ) -> tuple[Tree, int]:
-    stems, number = stems_in(tree), _NUMBER.fullmatch(name)
+    stems, number = tree.stems, _NUMBER.fullmatch(name)
     if len(meant := _named(stems, name)) > 1:
         raise SepStudioError(f"several stems are called {typed.shown(name)}; give a number")
     if meant:

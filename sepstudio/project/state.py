@@ -72,7 +72,7 @@ class State:
 
     def asking(self, other: Tree) -> State:
         """With the other tree, but the names that its stems have here."""
-        for stem in filter(None, map(other.stem, other.keys)):
+        for stem in other.stems:
             if (own := self.tree.stem(stem.number)) and own.name:
                 other = other.with_stem(replace(stem, name=own.name))
         return self.with_tree(other)

@@ -149,8 +149,8 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
 def _verdicts(tree: Tree, keys: Sequence[int]) -> Verdicts:
     """A mark is about all the leaves that its stem's sound is in."""
     marks = []
-    for stem in filter(None, map(tree.stem, tree.keys)):
-        rows = [row for row, key in enumerate(keys) if tree.host(stem.number) in tree.path(key)]
+    for stem in tree.stems:
+        rows = [row for row, key in enumerate(keys) if tree.holds(stem.number, key)]
         marks += [(rows, mark) for mark in marks_of(stem) if rows]
     return Verdicts(len(keys), marks)
 

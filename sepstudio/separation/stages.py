@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from sepstudio.audio.clip import Clip, Pair, Placed, Samples
-from sepstudio.transforms.base import Bins
+from sepstudio.transforms.base import Bins, Coefficients
 from sepstudio.transforms.stft import Stft, StftSettings
 
 Render = Callable[[int, int], Samples]
@@ -53,14 +53,22 @@ def widened(render: Render, clip: Clip, pair: Pair | None) -> Render:
     return _reworked(render, clip, partial(_widen, clip.folding(pair), pair or clip.file.pair))
 
 
+def analysed(
+    stft: Stft, render: Render, length: int, start: int, stop: int
+) -> tuple[Samples, Coefficients]:
+    """A span's samples and coefficients, from one rendering of it with its surroundings."""
+    first = max(start - stft.longest_window, 0)
+    around = render(first, min(stop + stft.longest_window, length))
+    parts = stft.analyse(Placed(around, first), start, stop)
+    return around[..., start - first : stop - first], parts
+
+
 def _reworked(render: Render, clip: Clip, change: Callable[[Bins, Bins], Bins]) -> Render:
     stft, level = Stft(clip.rate, StftSettings()), np.float32(clip.peak)
 
     def again(start: int, stop: int) -> Samples:
-        first = max(start - stft.longest_window, 0)
-        around = Placed(render(first, min(stop + stft.longest_window, clip.length)), first)
+        parts = analysed(stft, render, clip.length, start, stop)[1]
         mixture = stft.analyse(clip.samples, start, stop).tiers[0].values / level
-        parts = stft.analyse(around, start, stop)
         return stft.synthesise(parts.map(lambda tier: change(tier.values / level, mixture))) * level
 
     return again

@@ -118,6 +118,11 @@ class Tree:
         return tuple(self.parents)
 
     @property
+    def stems(self) -> list[Stem]:
+        """Those of every split, depth first."""
+        return list(filter(None, map(self.stem, self.keys)))
+
+    @property
     def leaves(self) -> tuple[int, ...]:
         """The keys whose sounds add up to the recording."""
         split = {MIXTURE, *(key for key, each in self.splits.items() if each.stems)}
@@ -147,6 +152,10 @@ class Tree:
         """The key under which its sound is heard: its own, unless it is merged."""
         stem = self.stem(key) if of is None else self.splits[of].stem(key)
         return key if stem is None or stem.merged_into is None else stem.merged_into
+
+    def holds(self, key: int, other: int) -> bool:
+        """Whether the other is where the key's sound is heard, or a part of that."""
+        return self.host(key) in self.path(other)
 
     def members(self, key: int) -> tuple[int, ...]:
         """Itself, and the stems that are merged into it."""

@@ -30,7 +30,7 @@ class DragOut:
         """With the stem as it is heard. The drag begins once the file is there."""
         document, leaves = self._studio.document, self._studio.results.leaves
         tree, recording, form = document.tree, document.recording, FORMATS["wav"]
-        keys = [k for k in leaves.tracks.keys if tree.host(key) in tree.path(k)] if leaves else []
+        keys = [k for k in leaves.tracks.keys if tree.holds(key, k)] if leaves else []
         if leaves is None or recording is None or not keys:
             return
         name = stem_name(self._exports.recording_name, key, tree, form)

@@ -15,7 +15,7 @@ from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.selection_bar import TOOLS, list_stems
 from sepstudio.project.labels import audacity_text, read_labels, rttm_text
-from sepstudio.project.marking import labels_of, stems_in, with_labels
+from sepstudio.project.marking import labels_of, with_labels
 from sepstudio.text import listed
 
 _FILES = "Labels and RTTM (*.txt *.rttm *.tsv *.csv *.TXT *.RTTM);;All files (*)"
@@ -73,7 +73,7 @@ def import_marks(window: QWidget, exports: Exports) -> None:
             return
         if document.edit("Import marks", document.state.with_tree(tree)):
             count = len(labels_of(tree)) - len(labels_of(before))
-            new = [stem.label for stem in stems_in(tree) if stem.number not in before.keys]
+            new = [stem.label for stem in tree.stems if stem.number not in before.keys]
             text = f"Imported {count} mark{'s' * (count != 1)}"
             text += f", and made a stem for {listed(new)}." if new else "."
             notices.post(

@@ -11,7 +11,7 @@ from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.locate.pitch.note import note_at
-from sepstudio.project.marking import marked, stems_in, unmarked, with_new_stem
+from sepstudio.project.marking import marked, unmarked, with_new_stem
 from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.marks import marks_of, with_marks
 from sepstudio.separation.marks.verdicts import Mark
@@ -35,7 +35,7 @@ class Marking(QObject):
     @property
     def marks(self) -> list[tuple[int, Mark]]:
         """All of them, each with its stem's number."""
-        return [(s.number, mark) for s in stems_in(self.document.tree) for mark in marks_of(s)]
+        return [(s.number, mark) for s in self.document.tree.stems for mark in marks_of(s)]
 
     @property
     def picked(self) -> list[tuple[int, Mark]]:
@@ -44,7 +44,7 @@ class Marking(QObject):
     @property
     def targets(self) -> list[Stem]:
         """The stems that can be marked."""
-        return [stem for stem in stems_in(self.document.tree) if stem.merged_into is None]
+        return [stem for stem in self.document.tree.stems if stem.merged_into is None]
 
     def use(self, tool: str) -> None:
         self.tool = tool
@@ -93,7 +93,7 @@ class Marking(QObject):
     def move(self, area: Area, gesture: object) -> None:
         """The selection, with the marks that it is."""
         tree, before = self.document.tree, self.selection
-        for stem in stems_in(tree):
+        for stem in tree.stems:
             marks = [replace(m, area=area) if m.area == before else m for m in marks_of(stem)]
             tree = tree.with_stem(with_marks(stem, marks)) if marks else tree
         self.document.edit("Move a mark", self.document.state.with_tree(tree), gesture)
@@ -106,7 +106,7 @@ class Marking(QObject):
 
     def delete_all(self, of: int | None = None) -> None:
         tree = self.document.tree
-        for stem in stems_in(tree):
+        for stem in tree.stems:
             if of in (None, stem.number) and marks_of(stem):
                 tree = tree.with_stem(with_marks(stem, ()))
         self.document.edit("Delete the marks", self.document.state.with_tree(tree))

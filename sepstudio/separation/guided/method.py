@@ -174,7 +174,7 @@ def _each(examples: dict[int, list[np.ndarray]]) -> dict[int, np.ndarray]:
 
 def _one_and_all_else(frames: np.ndarray, heard: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Templates for the only sound that is marked, and for the others, which may lie under it."""
-    own = others = learn(frames, _count(frames, _MOST_ALONE))
+    own = learn(frames, _count(frames, _MOST_ALONE))
     for _ in range(2):
         likeness = ((own / np.linalg.norm(own, axis=0)).T @ heard).max(axis=0)
         likeness /= np.linalg.norm(heard, axis=0) + 1e-20

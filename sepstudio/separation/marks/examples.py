@@ -11,13 +11,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sepstudio.audio.clip import Clip, Placed, Samples
+from sepstudio.audio.clip import Clip, Samples
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.marks import verdicts_on
 from sepstudio.separation.marks.obeying import moves
-from sepstudio.separation.stages import Render
-from sepstudio.transforms.base import Bins, Coefficients, Tier, round_size
+from sepstudio.separation.stages import Render, analysed
+from sepstudio.transforms.base import Bins, Tier, round_size
 from sepstudio.transforms.stft import Stft, StftSettings
 
 _WINDOW_SECONDS, _SECONDS_KEPT = 0.128, 20
@@ -42,7 +42,7 @@ class Examples:
         self._stft = stft = Stft(clip.rate, StftSettings(size))
         looks, denials = [], []
         for span in progress.over(marks.spans(clip.rate, clip.length, _SECONDS_KEPT)):
-            tier = self._analysed(render, *span)[1].tiers[0]
+            tier = analysed(stft, render, clip.length, *span)[1].tiers[0]
             frames = tier.frames_in(*span)
             looks.append(self._looks(tier.values[..., frames]))
             denials.append(~marks.allowed(tier.times[frames] / clip.rate, stft.frequencies))
@@ -61,7 +61,7 @@ class Examples:
             return moves(tier.values, allowed, [-1], _LEAST_CLAIM + self._new * named)
 
         def again(start: int, stop: int) -> Samples:
-            samples, parts = self._analysed(render, start, stop)
+            samples, parts = analysed(self._stft, render, self._clip.length, start, stop)
             return samples + self._stft.synthesise(parts.map(change))
 
         return again
@@ -77,12 +77,6 @@ class Examples:
             best = odds.max(axis=0)
             allowed[:, own] -= denied @ odds / (denied.any(axis=0) @ odds * (1 + 1 / best) + 1e-9)
         return allowed
-
-    def _analysed(self, render: Render, start: int, stop: int) -> tuple[Samples, Coefficients]:
-        first = max(start - self._stft.longest_window, 0)
-        around = render(first, min(stop + self._stft.longest_window, self._clip.length))
-        parts = self._stft.analyse(Placed(around, first), start, stop)
-        return around[..., start - first : stop - first], parts
 
     def _looks(self, parts: Bins) -> np.ndarray:
         """Each part's share of the mixture's magnitude, and then that: shape (J + 1, F, T)."""

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Placed, Samples
+from sepstudio.audio.clip import Samples
 from sepstudio.audio.tracks import Tracks
 from sepstudio.separation.marks.verdicts import Verdicts
+from sepstudio.separation.stages import analysed
 from sepstudio.transforms.area import Area, cover
 from sepstudio.transforms.base import Bins, Tier
 from sepstudio.transforms.stft import Stft, StftSettings
@@ -40,9 +41,8 @@ def obeying(tracks: Tracks, verdicts: Verdicts, rests: list[int]) -> Tracks:
     def render(start: int, stop: int) -> Samples:
         if not verdicts.touch((start - reach) / rate, (stop + reach) / rate):
             return tracks.render(start, stop)
-        around = tracks.read(start - reach, stop + reach)
-        parts = stft.analyse(Placed(around, start - reach), start, stop)
-        return around[..., reach:-reach] + stft.synthesise(parts.map(change))
+        samples, parts = analysed(stft, tracks.render, tracks.length, start, stop)
+        return samples + stft.synthesise(parts.map(change))
 
     return replace(tracks, render=render)
 
@@ -50,15 +50,14 @@ def obeying(tracks: Tracks, verdicts: Verdicts, rests: list[int]) -> Tracks:
 def only_within(tracks: Tracks, area: Area) -> Tracks:
     """What the tracks hold inside the area."""
     stft = Stft(tracks.rate, StftSettings())
-    reach = stft.longest_window
 
     def inside(tier: Tier) -> Bins:
         margin = (stft.hop / 2 / tracks.rate, stft.frequencies[1] / 2)
         return tier.values * cover(area.patches, tier.times / tracks.rate, stft.frequencies, margin)
 
     def render(start: int, stop: int) -> Samples:
-        around = Placed(tracks.read(start - reach, stop + reach), start - reach)
-        return stft.synthesise(stft.analyse(around, start, stop).map(inside))
+        parts = analysed(stft, tracks.render, tracks.length, start, stop)[1]
+        return stft.synthesise(parts.map(inside))
 
     return tracks if area.is_span else replace(tracks, render=render)
 

@@ -50,11 +50,9 @@ class Verdicts:
         claims = np.where(boxes.any(axis=0), boxes, spans) & ~denied
         return (claims | ~claims.any(axis=0)) & ~denied
 
-    def marked(
-        self, seconds: np.ndarray, hertz: np.ndarray, margin: tuple[float, float] = (0, 0)
-    ) -> np.ndarray:
+    def marked(self, seconds: np.ndarray, hertz: np.ndarray) -> np.ndarray:
         """Where any mark lies: shape (F, T)."""
-        return cover(self._patches, seconds, hertz, margin)
+        return cover(self._patches, seconds, hertz)
 
     def spans(self, rate: int, length: int, seconds: float) -> list[tuple[int, int]]:
         """Marked samples, in order: about `seconds` of them at most, and some of every verdict."""

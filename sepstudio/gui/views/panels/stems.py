@@ -10,7 +10,6 @@ from sepstudio.gui.models.stems import CUE_COLUMNS, SCORES, Column, StemsModel
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.views.controls.labels import faint, heading
 from sepstudio.gui.views.controls.stems_table import StemsTable
-from sepstudio.project.marking import stems_in
 from sepstudio.separation.cues.marks import UNMARKED, Marks, marks_of
 from sepstudio.separation.leaves import outdated
 from sepstudio.text import listed
@@ -95,7 +94,7 @@ class StemsPanel(QWidget):
         below = f" Press Separate to split {listed(whole)} again." if whole and results.fits else ""
         if fit is None:
             return ("Out of date", below.strip()) if below else ("", "")
-        if results.unlearned and any(map(marks_of, stems_in(tree))):
+        if results.unlearned and any(map(marks_of, tree.stems)):
             return "Your marks are obeyed", "Press Separate, and the rest learns from them too."
         if results.method.finds is Marks and fit.preview:
             return "Nothing is marked yet", UNMARKED

@@ -201,7 +201,7 @@ class Lanes(TimePlot):
         tree, times = self._document.tree, area.bounds[:2]
         if number is None:
             return np.array([[*times, 0, len(self.keys)]])
-        rows = [row for row, key in enumerate(self.keys) if tree.host(number) in tree.path(key)]
+        rows = [row for row, key in enumerate(self.keys) if tree.holds(number, key)]
         return np.array([[*times, row + 0.08, row + 0.92] for row in rows]).reshape(-1, 4)
 
     def _key_at(self, point: QPointF) -> int | None:

@@ -266,9 +266,7 @@ class Spectrogram(TimePlot):
         high = round(20 * math.log10(recording.heard.peak)) + display.ceiling.value()
         tree, mixture = self._document.tree, display.key == MIXTURE
         selected = self._stems.selected_key if mixture else None
-        lit = frozenset(
-            k for k in tree.keys if selected is not None and tree.host(selected) in tree.path(k)
-        )
+        lit = frozenset(k for k in tree.keys if selected is not None and tree.holds(selected, k))
         palette = Palette(display.colour_map.currentData(), high - display.span.value(), high, lit)
         only, owning = max(display.key, 0), self._owning() if mixture else None
         owning = owning or Owning((only,))
