@@ -10,7 +10,7 @@ from sepstudio import typed
 from sepstudio.errors import SepStudioError, about
 from sepstudio.project.labels import Label
 from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.marks import MOST_MARKS, Marks, marks_of, with_marks
+from sepstudio.separation.cues.marks import MOST_MARKS, MOST_PATCHES, Marks, marks_of, with_marks
 from sepstudio.separation.cues.role import Role
 from sepstudio.separation.marks.verdicts import Mark
 from sepstudio.separation.tree import Tree
@@ -67,6 +67,8 @@ def marked(tree: Tree, stem: Stem, marks: Sequence[Mark]) -> Tree:
     every = list(dict.fromkeys((*marks_of(stem), *marks)))
     if len(every) > MOST_MARKS:
         raise SepStudioError(f"{stem.label} can have at most {MOST_MARKS} marks")
+    if sum(len(mark.area.patches) for mark in every) > MOST_PATCHES:
+        raise SepStudioError(f"{stem.label} has as many notes and strokes as a project can hold")
     return tree.with_stem(with_marks(stem, every))
 
 

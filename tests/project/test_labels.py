@@ -130,6 +130,16 @@ def test_marks_come_back_from_a_file_and_from_a_project(tmp_path):
     assert load_project(tmp_path / "p").state.tree == tree
 
 
+def test_a_stem_takes_no_more_marks_than_its_project_can_open(tmp_path):
+    note = Area(tuple(Box(n / 64, (n + 1) / 64, 190, 230) for n in range(250)), 40)
+    tree = marked(TREE, TREE.stem(1), [Mark(note.moved(n)) for n in range(50)])
+    with pytest.raises(SepStudioError, match="as many notes"):
+        marked(tree, tree.stem(1), [Mark(Area.box(1, 2))])
+    origin = Origin((save(tmp_path / "mix.wav", scene(PANNED)[0].samples),))
+    save_project(tmp_path / "p", Project(origin, State(tree)))
+    assert load_project(tmp_path / "p").state.tree == tree
+
+
 def separated(folder, labels, *flags):
     (folder / "m.txt").write_text(labels)
     mix = save(folder / "mix.wav", scene(PANNED)[0].samples)

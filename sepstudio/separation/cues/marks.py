@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from sepstudio.separation.tree import Split
 
 MOST_MARKS = 5000
-"""For one stem."""
+MOST_PATCHES = 500_000
+"""Each for one stem. A patch is one box of a mark at one harmonic."""
 LATEST = 1e7
 """In seconds."""
 UNMARKED = "Select a little of each sound on the spectrogram, and mark it as a stem's."
@@ -59,7 +60,7 @@ class Marks(FoundCue):
             and len(sizes) <= MOST_MARKS
             and ((sizes >= (1, 1, 0)) & (sizes <= (MOST_BOXES, MOST_HARMONICS, 1))).all()
             and sizes[:, 0].astype(int).sum() == len(boxes)
-            and (sizes[:, 0] * sizes[:, 1]).sum() <= MOST_MARKS * MOST_HARMONICS
+            and (sizes[:, 0] * sizes[:, 1]).sum() <= MOST_PATCHES
             and ((boxes >= 0) & (boxes <= (LATEST, LATEST, TOP, TOP))).all()
             and (boxes[:, ::2] <= boxes[:, 1::2]).all()
         ):
