@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -18,6 +19,7 @@ Samples = NDArray[np.float32]
 Pair = tuple[int, int]
 """The channels that are left and right, counted from 0."""
 MOST_STEM_CHANNELS = 16
+_BLOCK = 2**20
 CENTRE_GAIN = 0.5**0.5
 """The centre keeps its power when left and right share it, as in ITU-R BS.775."""
 
@@ -77,7 +79,11 @@ class Clip:
 
     @cached_property
     def peak(self) -> float:
-        return max(in_parallel(peak, list(self.samples), Progress()))
+        def measure(span: tuple[int, int]) -> float:
+            let_go(self.samples)
+            return peak(self.samples[:, slice(*span)])
+
+        return max(in_parallel(measure, spans(0, self.length, _BLOCK), Progress()), default=0.0)
 
     @property
     def duration(self) -> float:
@@ -104,7 +110,11 @@ class Clip:
         if (clip := self._pairs.get(pair)) is None:
             names = self.file.channels or ("",) * self.channels
             file = replace(self.file, channels=names, pair=pair or self.file.pair)
-            clip = replace(self, samples=self.folding(pair) @ self.samples, file=file)
+            folding, samples = self.folding(pair), np.empty((2, self.length), np.float32)
+            for start, stop in spans(0, self.length, _BLOCK):
+                samples[:, start:stop] = folding @ self.samples[:, start:stop]
+                let_go(self.samples)
+            clip = replace(self, samples=samples, file=file)
             for other in set(self._pairs) - {None} if pair else ():
                 self._pairs.pop(other, None)
             self._pairs[pair] = clip
@@ -126,6 +136,15 @@ def excerpt(samples: Sliceable, start: int, stop: int) -> Samples:
     if first < last:
         padded[..., first - start : last - start] = samples[..., first:last]
     return padded
+
+
+def let_go(samples: Samples) -> None:
+    """If the samples are mapped from a file, give back the memory that reading them has taken."""
+    owner: object = samples
+    while isinstance(owner, np.ndarray):
+        owner = owner.base
+    if isinstance(owner, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
+        owner.madvise(mmap.MADV_DONTNEED)
 
 
 def peak(samples: Samples) -> float:

@@ -53,6 +53,8 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     order = replace(order, skip_existing=given.skip_existing, tidy=given.named)
     inputs = gather(expanded(given.inputs), deep=given.recursive)
     paths = inputs.files
+    if given.as_channels:
+        paths, order = paths[:1], replace(order, further_channels=tuple(paths[1:]))
     for note in inputs.notes:
         say(f"sepstudio: warning: {note}", sys.stderr)
 
@@ -111,6 +113,7 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
     )
     add("--marks", type=at_home, metavar="FILE", help="an Audacity label track, or RTTM")
     add("--channels", type=_pair, metavar="L,R|all", help="two, from 1, or all (default: front)")
+    add("--as-channels", action="store_true", help="the inputs are one recording's microphones")
     add("--track", type=_track, metavar="N", help="the sound track, from 1 (default: the file's)")
     add(
         "--preset",

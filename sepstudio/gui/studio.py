@@ -27,7 +27,7 @@ from sepstudio.lab.recording import Recording
 from sepstudio.locate.channels import why_not_stereo
 from sepstudio.progress import Progress
 from sepstudio.project.state import State
-from sepstudio.separation.analysis import kind_for
+from sepstudio.separation.analysis import usual_kind
 from sepstudio.separation.methods import AUTO
 from sepstudio.separation.pipeline import obstacle
 from sepstudio.separation.settings import Settings
@@ -105,7 +105,7 @@ class Studio(QObject):
         method, clip = settings.chosen, recording.clip
         suits = (
             method
-            and method.finds is kind_for(clip, Split())
+            and method.finds is usual_kind(clip, Split())
             and not obstacle(method, clip, Split())
         )
         return settings if suits else replace(settings, method=AUTO)

@@ -20,6 +20,7 @@ from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.menu_bar import TITLES, Tools, commands
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.project_files import ProjectFiles
+from sepstudio.gui.commands.tasks import TASKS
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.about import about, shortcuts
 from sepstudio.gui.dialogs.asking import confirm, show
@@ -57,7 +58,7 @@ class Window(QMainWindow):
         self.toolbar = Toolbar(
             studio.finder, studio.workers, menus.actions, menus.submenus["examples"]
         )
-        self.welcome = Welcome()
+        self.welcome = Welcome({name: task.label for name, task in TASKS.items()})
         self.workspace = Workspace(studio, menus)
         menus.add(
             "&View",
@@ -80,6 +81,9 @@ class Window(QMainWindow):
         self.teacher.scored.connect(self.workspace.learn.show_result)
         self.welcome.learn.connect(self.start_lessons)
         self.welcome.browse.connect(self.opener.browse)
+        self.welcome.task_chosen.connect(
+            lambda name: self.opener.browse_for(TASKS[name].label, partial(TASKS[name].run, studio))
+        )
         self.welcome.stems.connect(self.opener.browse_stems)
         self.welcome.example_chosen.connect(self.opener.example)
         self.welcome.file_chosen.connect(self.open)

@@ -18,6 +18,11 @@ _VOICES = (
     Part("john", angle=48, delay=-1.5, x=2.6, y=2.7, azimuth=5),
     Part("cori", angle=66, delay=-7, x=3.5, y=2.0, azimuth=55),
 )
+_INTERVIEW = (
+    replace(_VOICES[0], turns=((0.5, 4.35), (11.2, 13.75))),
+    replace(_VOICES[1], turns=((3.8, 8.55), (14.2, 16.85))),
+    replace(_VOICES[2], turns=((9.0, 11.3),)),
+)
 _TRIO = (
     Part("guitar", angle=18, x=1.4, y=2.2, azimuth=-50),
     Part("bass", angle=45, x=2.6, y=2.7),
@@ -41,6 +46,10 @@ EXAMPLES = {
     "room": Example(
         "The same synthetic voices before two microphones in a reverberant room.",
         Recipe(_VOICES, "room", "Voices in a room"),
+    ),
+    "interview": Example(
+        "Two synthetic voices take turns in a noisy room, and a third says one sentence.",
+        Recipe(_INTERVIEW, "room", "Interview", Output(seconds=18.0, noise="20")),
     ),
     "mono": Example(
         "A synthetic man and woman on one channel, to be told apart by pitch.",

@@ -102,8 +102,20 @@ def _dry_sounds(recipe: Recipe, progress: Progress) -> tuple[Samples, int]:
         if not sound.any():
             raise SepStudioError(f"{part.name} is silent")
         power = np.square(sound, dtype=np.float64).mean()
+        sound = _in_turns(sound, part.turns, rate, length) if part.turns else sound
         row[:] = excerpt(sound, 0, length) * (10 ** (part.gain / 20) / np.sqrt(power))
     return dry, rate
+
+
+def _in_turns(
+    sound: Samples, turns: Sequence[tuple[float, float]], rate: int, length: int
+) -> Samples:
+    placed, read = np.zeros(length, np.float32), 0
+    for start, stop in turns:
+        piece = placed[round(start * rate) : round(stop * rate)]
+        piece += excerpt(sound, read, read + len(piece))
+        read += len(piece)
+    return placed
 
 
 def _filters(recipe: Recipe, rate: int) -> tuple[Samples, tuple[Position, ...] | None]:

@@ -47,6 +47,8 @@ class Part:
     y: float = 2.5
     azimuth: float = 0.0
     response: str = ""
+    turns: tuple[tuple[float, float], ...] = ()
+    """If not all at once: when each next piece of the sound starts and stops, in seconds."""
 
     @property
     def name(self) -> str:

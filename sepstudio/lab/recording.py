@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
+import soundfile
 
-from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip, Pair
+from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip, Pair, let_go
+from sepstudio.audio.disk_array import paged_array
 from sepstudio.audio.reading import read_clip, read_like
 from sepstudio.errors import SepStudioError, about
 from sepstudio.lab.examples import EXAMPLES
@@ -18,13 +20,13 @@ from sepstudio.lab.recipe import BUNDLED, Recipe
 from sepstudio.lab.references import read_references
 from sepstudio.progress import Progress
 
-# Of all channels together: 1 GiB. A longer film opens as its front pair, which is far smaller.
-_MOST_SAMPLES = 2**28
+# Of all channels together: 2 GiB, on disk. A longer film opens as its front pair, which is far smaller.
+_MOST_SAMPLES = 2**29
 
 
 @dataclass(frozen=True)
 class Origin:
-    """Enough to load a recording again: a recipe, a file, two mono files as a pair, or stems."""
+    """Enough to load a recording again: a recipe, a file, mono files as channels, or stems."""
 
     paths: tuple[Path, ...] = ()
     pair: Pair | Literal["front"] = "front"
@@ -43,6 +45,8 @@ class Origin:
     def name(self) -> str:
         if self.summed:
             return self.paths[0].parent.name
+        if len(self.paths) > 2:
+            return f"{self.paths[0].name} and {len(self.paths) - 1} more"
         return self.recipe.title if self.recipe else " + ".join(path.name for path in self.paths)
 
     @property
@@ -98,8 +102,8 @@ def load(origin: Origin, progress: Progress) -> Recording:
         clip, truth = mix(origin.recipe, progress)
     elif origin.summed:
         clip = _sum(origin, progress)
-    elif len(origin.paths) == 2:
-        clip = replace(_left_and_right(origin, progress), name=origin.name)
+    elif len(origin.paths) > 1:
+        clip = _as_channels(origin, progress)
     else:
         clip = _one_file(origin, progress)
         if clip.file_channels > 2:
@@ -117,11 +121,25 @@ def check_channels(clip: Clip) -> Clip:
     return clip
 
 
+def has_more_channels(clip: Clip) -> bool:
+    """Whether its file has more than this pair, and not too much to take them all."""
+    return 2 < clip.file_channels <= min(MOST_STEM_CHANNELS, _MOST_SAMPLES // clip.length)
+
+
+def could_be_channels(paths: Sequence[Path]) -> bool:
+    """Whether their headers say that they are mono, and about equally long."""
+    try:
+        files = [soundfile.info(path) for path in paths[: MOST_STEM_CHANNELS + 1]]
+    except (soundfile.SoundFileError, OSError, UnicodeError):
+        return False
+    alike = all(f.channels == 1 and abs(f.duration - files[0].duration) < 2 for f in files)
+    return alike and 1 < len(files) <= MOST_STEM_CHANNELS
+
+
 def _one_file(origin: Origin, progress: Progress) -> Clip:
     if not origin.every_channel:
         clip = read_clip(origin.paths[0], progress, origin.pair, origin.track, origin.repair)
-        fits = 2 < clip.file_channels <= min(MOST_STEM_CHANNELS, _MOST_SAMPLES // clip.length)
-        if origin.every_channel is False or not fits:
+        if origin.every_channel is False or not has_more_channels(clip):
             return clip
     clip = read_clip(origin.paths[0], progress, None, origin.track, origin.repair)
     if origin.pair == "front":
@@ -143,11 +161,20 @@ def _sum(origin: Origin, progress: Progress) -> Clip:
     return total
 
 
-def _left_and_right(origin: Origin, progress: Progress) -> Clip:
-    paths = origin.paths
-    with about(paths[0].name):
-        left = read_clip(paths[0], progress, track=origin.track, repair=origin.repair)
-        if left.channels != 1:
-            raise SepStudioError("it is not mono, so it cannot be one channel of a pair")
-    right, notes = read_like(paths[1], left)
-    return Clip(np.concatenate([left.samples, right]), left.rate, warnings=(*left.warnings, *notes))
+def _as_channels(origin: Origin, progress: Progress) -> Clip:
+    """At the first file's rate and length."""
+    first, *others = origin.paths
+    if len(origin.paths) > MOST_STEM_CHANNELS:
+        raise SepStudioError(f"at most {MOST_STEM_CHANNELS} files can be a recording's channels")
+    with about(first.name):
+        model = read_clip(first, progress.silent(), track=origin.track, repair=origin.repair)
+        if model.channels != 1:
+            raise SepStudioError("it is not mono, so it cannot be one channel of a recording")
+    shape, notes = (len(origin.paths), model.length), list(model.warnings)
+    samples = paged_array(shape) if len(others) > 1 else np.empty(shape, np.float32)
+    samples[0] = model.samples[0]
+    for channel, path in enumerate(progress.over(others), 1):
+        samples[channel], told = read_like(path, model)
+        notes += told
+        let_go(samples)
+    return Clip(samples, model.rate, origin.name, tuple(notes))

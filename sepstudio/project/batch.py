@@ -12,21 +12,24 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
-from sepstudio.audio.clip import Pair
+from sepstudio.audio.clip import Clip, Pair
 from sepstudio.audio.decoding.sink import Channels
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.errors import SepStudioError, about
 from sepstudio.files import portable_name
-from sepstudio.lab.recording import check_channels, load
+from sepstudio.lab.recording import Origin, check_channels, has_more_channels, load
 from sepstudio.progress import Progress
 from sepstudio.project.file import is_project, load_project
 from sepstudio.project.labels import Label
 from sepstudio.project.marking import with_labels
 from sepstudio.project.result_folder import has_result, write_folder
 from sepstudio.project.run import again, likeliest_first
+from sepstudio.separation.analysis import goes_by_turns
+from sepstudio.separation.cues.base import FoundCue
 from sepstudio.separation.cues.filter import with_filters
+from sepstudio.separation.cues.turns import Turns
 from sepstudio.separation.fit import Fit
 from sepstudio.separation.known.filters import from_files
 from sepstudio.separation.leaves import fit_tree, matching, outdated, store_all
@@ -45,13 +48,15 @@ class Order:
     settings: Settings
     form: Format = FORMATS["wav"]
     channels: Pair | Literal["all"] | None = None
-    """By default left and right, or with filters all."""
+    """Those of the stems: by default left and right, or with filters or further channels all."""
     filters: tuple[Path, ...] = ()
     track: int | None = None
     labels: tuple[Label, ...] = ()
     skip_existing: bool = False
     tidy: bool = False
     """See `write_folder`."""
+    further_channels: tuple[Path, ...] = ()
+    """Mono files that make one recording with the input."""
 
 
 def result_folders(inputs: Sequence[Path], output: Path) -> list[Path]:
@@ -83,10 +88,12 @@ def separate_file(
         return {"input": str(path), "skipped": True}
     if is_project(path):
         return _render_project(path, folder, order, spared, progress)
-    every = order.channels == "all" or (order.channels is None and bool(order.filters))
-    pair: Channels = order.channels if isinstance(order.channels, tuple) else "front"
-    clip = read_clip(path, progress.part(0, 0.1), None if every else pair, order.track)
-    split = Split(order.settings)
+    given = bool(order.filters or order.further_channels)
+    every, split = (
+        order.channels == "all" or (order.channels is None and given),
+        Split(order.settings),
+    )
+    clip = _read(path, order, every, progress.part(0, 0.1))
     if order.filters:
         filters = from_files(order.filters, clip.rate, clip.channels)
         split = split.with_stems(with_filters((), filters))
@@ -95,9 +102,11 @@ def separate_file(
     notes: list[str] = []
 
     def mark(split: Split) -> Split:
-        """Where marks make the stems, there are only those that they name, or the count."""
-        creating = bool(split.settings.chosen and split.settings.chosen.finds.advisory)
-        bare = creating and order.labels and not split.settings.count
+        """Where marks alone make the stems, there are only those that they name, or the count."""
+        chosen = split.settings.chosen
+        kinds = [chosen.finds] if chosen else [type(c) for s in split.stems for c in s.cues]
+        creating = any(issubclass(kind, FoundCue) and kind.named_by_marks for kind in kinds)
+        bare = chosen and chosen.finds.advisory and order.labels and not split.settings.count
         tree = Tree({MIXTURE: split.with_stems(()) if bare else split})
         with about("the marks"):
             tree, told = with_labels(tree, MIXTURE, order.labels, clip.duration, creating=creating)
@@ -105,9 +114,34 @@ def separate_file(
         return tree.root
 
     fits = {MIXTURE: fit_clip(clip, split, progress.part(0.1, 0.5), mark)}
-    tree, inputs = Tree({MIXTURE: fits[MIXTURE].split}), (path, *order.filters, *spared)
+    tree, inputs = (
+        Tree({MIXTURE: fits[MIXTURE].split}),
+        (path, *order.filters, *order.further_channels, *spared),
+    )
     stage = progress.part(0.5, 1)
-    return write_folder(tree, fits, folder, order.form, inputs, stage, path, notes, tidy=order.tidy)
+    return write_folder(
+        tree, fits, folder, order.form, inputs, stage, path, notes, tidy=order.tidy, every=every
+    )
+
+
+def _read(path: Path, order: Order, every: bool, progress: Progress) -> Clip:
+    """A conversation is separated on all channels, even if its stems are to have two."""
+    pair: Channels = order.channels if isinstance(order.channels, tuple) else "front"
+    if order.further_channels:
+        clip = load(Origin((path, *order.further_channels)), progress).clip
+        return clip if pair == "front" else clip.stereo(pair)
+    clip = read_clip(path, progress, None if every else pair, order.track)
+    chosen = order.settings.chosen
+    if (
+        every
+        or order.channels
+        or not has_more_channels(clip)
+        or (chosen and chosen.finds is not Turns)
+    ):
+        return clip
+    del clip
+    clip = read_clip(path, progress.silent(), None, order.track)
+    return clip if goes_by_turns(clip, Split(order.settings)) else clip.stereo()
 
 
 def _render_project(

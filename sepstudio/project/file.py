@@ -199,7 +199,10 @@ def _recipe(data: Field) -> Recipe:
 def _part(data: Field) -> Part:
     largest = {"gain": 200, "angle": 360, "delay": 10_000, "x": 1000, "y": 1000, "azimuth": 360}
     numbers = {key: data[key].number(-limit, limit) for key, limit in largest.items()}
-    return Part(_file_name(data["sound"]), response=_file_name(data["response"]), **numbers)
+    pairs = (turn.each(2, 2) for turn in data.get("turns", []).each(99))
+    turns = tuple((start.number(0, 3600), stop.number(0, 3600)) for start, stop in pairs)
+    sound, response = _file_name(data["sound"]), _file_name(data["response"])
+    return Part(sound, response=response, turns=turns, **numbers)
 
 
 def _file_name(data: Field) -> str:

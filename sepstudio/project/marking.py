@@ -5,13 +5,17 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sepstudio import typed
+from sepstudio.audio.clip import Clip
 from sepstudio.errors import SepStudioError, about
+from sepstudio.locate.talk.survey import step_length
 from sepstudio.project.labels import Label
 from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.marks import MOST_MARKS, MOST_PATCHES, Marks, marks_of, with_marks
 from sepstudio.separation.cues.role import Role
+from sepstudio.separation.cues.turns import Turns
 from sepstudio.separation.marks.verdicts import Mark
 from sepstudio.separation.tree import Tree
 from sepstudio.text import listed
@@ -31,6 +35,19 @@ def labels_of(tree: Tree) -> list[Label]:
     return sorted(labels, key=lambda label: label.area.bounds)
 
 
+def turn_labels(stems: Sequence[Stem], clip: Clip) -> list[Label]:
+    """In order of time. Of two stems with one name, the later goes by its number."""
+    seconds, labels, names = step_length(clip.rate) / clip.rate, [], set[str]()
+    for stem in stems:
+        text = str(stem.number) if stem.label in names else stem.label
+        names.add(text)
+        for start, stop in turns.runs if (turns := stem.cue(Turns)) else ():
+            if start * seconds < clip.duration:
+                area = Area.box(start * seconds, min(stop * seconds, clip.duration))
+                labels.append(Label(area, text))
+    return sorted(labels, key=lambda label: label.area.bounds)
+
+
 def with_labels(
     tree: Tree, of: int, labels: Sequence[Label], duration: float, *, creating: bool
 ) -> tuple[Tree, list[str]]:
@@ -43,6 +60,7 @@ def with_labels(
     idle = {*points, *late}
     used = [(each, *_verdict(tree, each.text)) for each in labels if each not in idle]
     numbers = {int(found[1]) for _, name, _ in used if (found := _NUMBER.fullmatch(name))}
+    numbers |= {stem.number for _, name, _ in used for stem in _named(tree.stems, name)}
     meant: dict[str, int] = {}
     marks: dict[int, list[Mark]] = {}
     for label, name, negated in used:
@@ -103,7 +121,7 @@ def _named(stems: Sequence[Stem], text: str) -> list[Stem]:
     if number := _NUMBER.fullmatch(text):
         return [stem for stem in stems if stem.number == int(number[1])]
     named = [s for s in stems if s.name == text]
-    named = named or [s for s in stems if s.name and typed.match(text, [s.name])]
+    named = named or [s for s in stems if (s.name or s.nouns) and typed.match(text, [s.label])]
     return named or [s for s in stems if (role := s.cue(Role)) and typed.match(text, [role.role])]
 
 
@@ -117,8 +135,13 @@ def _stem_for(
         return tree, meant[0].number
     if not creating or (number and not 0 < int(number[1]) <= Marks.most):
         known = listed([f"{s.number}" + f" ({s.name})" * bool(s.name) for s in stems])
-        hint = "" if creating or number else ". With the method guided, a new name makes a stem"
+        hint = (
+            "" if creating or number else ". With guided or conversation, a new name makes a stem"
+        )
         raise SepStudioError(f"there is no stem {typed.shown(name)}, only {known}{hint}")
+    found = (s for s in tree.splits[of].stems if s.cue(Turns) and not s.name)
+    if not number and (stem := next((s for s in found if s.number not in numbers), None)):
+        return tree.with_stem(replace(stem, name=name[:80])), stem.number
     if not number:
         return with_new_stem(tree, of, name, numbers)
     split, missing = tree.splits[of], {*range(1, int(number[1]) + 1)} - {*tree.keys}

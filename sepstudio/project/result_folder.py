@@ -17,13 +17,16 @@ from sepstudio.errors import SepStudioError
 from sepstudio.files import replacing, safe_name
 from sepstudio.progress import Progress
 from sepstudio.project.export import spare, stem_tags, write_groups
+from sepstudio.project.labels import audacity_text, rttm_text
+from sepstudio.project.marking import turn_labels
 from sepstudio.project.report import report
 from sepstudio.separation.cues.filter import dry_numbers
+from sepstudio.separation.cues.turns import Turns
 from sepstudio.separation.leaves import Fits, leaves, store_all
 from sepstudio.separation.tree import Tree
 
 REPORT = "report.json"
-_OUR_NAME = re.compile(r"(source_\d+(_[^/\\:]+)?|dry_\d+|residual)\.\w+")
+_OUR_NAME = re.compile(r"(source_\d+(_[^/\\:]+)?|dry_\d+|residual|turns)\.\w+")
 
 
 def write_folder(
@@ -37,14 +40,16 @@ def write_folder(
     notes: Sequence[str] = (),
     *,
     tidy: bool = False,
+    every: bool = True,
 ) -> dict[str, Any]:
     """Write stems, residual and report in place of an earlier result, and return the report.
 
     The report names the first of the `inputs`. The stems get the tags of the file `tagged`.
-    With `tidy`, the files bear the stems' names, and a silent residual is left out.
+    With `tidy`, the files bear the stems' names, and a silent residual is left out. Without
+    `every`, they have two channels at most.
     """
     made, root = leaves(tree, fits), fits[MIXTURE]
-    names, tracks = {}, made.as_files()
+    names, tracks = {}, made.as_files(every_channel=every)
     for number, stem in enumerate(made.stems, 1):
         name = safe_name(stem.name) * tidy
         names[f"source_{number}{'_' * bool(name)}{name}"] = stem.label
@@ -54,10 +59,15 @@ def write_folder(
         if all(peak(block) < INAUDIBLE * root.clip.peak for _, block in rest):
             tracks = tracks.only(tracks.keys[:-1])
     if RESIDUAL in tracks.keys:
-        names["residual"] = "Residual"
+        names["residual"] = tree.label(RESIDUAL)
     dry = dry_numbers(root.model.stems) if made.dry else {}
     names |= {f"dry_{number}": f"Dry {number}" for number in dry.values()}
     paths = [folder / (name + form.extension) for name in names]
+    sounds, texts = len(paths), {}
+    if any(fit.method.finds is Turns for fit in fits.values()):
+        turns = turn_labels(made.stems, root.clip)
+        texts = {"turns.rttm": rttm_text(turns, inputs[0].stem), "turns.txt": audacity_text(turns)}
+        paths += [folder / name for name in texts]
     earlier = earlier_result(folder)
     spare(inputs, [*paths, *earlier])
     for path in (*paths, folder / REPORT):
@@ -69,7 +79,9 @@ def write_folder(
     tags = stem_tags(tagged, root.clip.rate, list(names.values()))
     with replacing(*paths, folder / REPORT, removing=earlier - {*paths, folder / REPORT}) as drafts:
         groups = [tracks, *filter(None, [made.dry])]
-        written = root.checked(lambda: write_groups(groups, drafts[:-1], form, progress, tags))
+        written = root.checked(lambda: write_groups(groups, drafts[:sounds], form, progress, tags))
+        for draft, text in zip(drafts[sounds:], texts.values(), strict=False):
+            draft.write_text(text, "utf-8")
         described = report(tree, fits, made.stems, [path.name for path in paths], str(inputs[0]))
         described["warnings"] += [*notes, *written]
         if dry:

@@ -8,9 +8,12 @@ from weakref import WeakKeyDictionary
 from sepstudio.audio.clip import Clip
 from sepstudio.errors import SepStudioError, about
 from sepstudio.locate.channels import why_not_stereo
+from sepstudio.locate.talk.diagnosis import what_is_heard
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.base import Analysis, FoundCue
+from sepstudio.separation.cues.filter import Filter
 from sepstudio.separation.cues.kinds import FOUND_KINDS
+from sepstudio.separation.cues.turns import Turns
 from sepstudio.separation.settings import Settings
 from sepstudio.separation.tree import Split
 from sepstudio.transforms.base import Transform
@@ -40,18 +43,57 @@ def build_transform(clip: Clip, settings: Settings, name: str | None = None) -> 
     return transform
 
 
-def kind_for(clip: Clip, split: Split) -> type[FoundCue]:
-    """The kind of cue by which the split's stems are told apart."""
-    if method := split.settings.chosen:
-        return method.finds
+def usual_kind(clip: Clip, split: Split) -> type[FoundCue]:
+    """What Auto goes by in all but a conversation."""
     pair = clip.stereo(split.pair)
     return next(kind for kind in FOUND_KINDS if not kind.obstacle(pair, split, "Auto"))
 
 
+def settled_kind(clip: Clip, split: Split) -> type[FoundCue] | None:
+    """The kind of cue by which the stems are told apart, unless Auto has yet to listen.
+
+    Auto keeps to the kind that the stems have, and to the maps if those have been set up.
+    """
+    settings, usual = split.settings, usual_kind(clip, split)
+    if settings.chosen:
+        return settings.chosen.finds
+    if any(stem.cue(Turns) for stem in split.stems):
+        return Turns
+    mapped = settings.analysis_key() != Settings(count=settings.count).analysis_key()
+    given = any(stem.cue(usual) or stem.cue(Filter) for stem in split.stems)
+    return usual if given or mapped or split.pair else None
+
+
 def analyse(clip: Clip, split: Split, progress: Progress) -> Analysis:
     """Find the stems in a clip, or in the split's region of it."""
-    pair, kind, method = clip.stereo(split.pair), kind_for(clip, split), split.settings.chosen
-    why_not_stereo(pair)  # It refuses silence.
+    why_not_stereo(clip.stereo(split.pair))  # It refuses silence.
+    if kind := settled_kind(clip, split):
+        return _find(kind, clip, split, progress)
+    heard, usual = what_is_heard(clip.between(split.region)), usual_kind(clip, split)
+    if heard == "talk":
+        return _find(Turns, clip, split, progress)
+    if heard == "other" or split.settings.count:
+        return _find(usual, clip, split, progress)
+    found = _find(usual, clip, split, progress.part(0, 0.5))
+    # Noises that come from sharp positions of their own can still be separated.
+    if found.scene.kind in ("panned", "delayed") and len(found.stems) > 1 and not found.doubts:
+        return found
+    return _find(Turns, clip, split, progress.part(0.5, 1))
+
+
+def goes_by_turns(clip: Clip, split: Split) -> bool:
+    kind = settled_kind(clip, split)
+    return kind is Turns or (kind is None and what_is_heard(clip) == "talk")
+
+
+def is_of(found: Analysis, clip: Clip, split: Split) -> bool:
+    """Whether it is of that signal, and of the kind that the split goes by."""
+    same = found.clip is found.kind.signal(clip, split)
+    return same and settled_kind(clip, split) in (None, found.kind)
+
+
+def _find(kind: type[FoundCue], clip: Clip, split: Split, progress: Progress) -> Analysis:
+    pair, method = clip.stereo(split.pair), split.settings.chosen
     label = method.label if method else "Auto"
     if why := kind.obstacle(pair, split, label):
         raise SepStudioError(why)
@@ -60,4 +102,5 @@ def analyse(clip: Clip, split: Split, progress: Progress) -> Analysis:
             why_not_stereo(part := pair.between(split.region))
             if why := kind.obstacle(part, split, label):
                 raise SepStudioError(why)
-    return kind.find(pair, split, build_transform(pair, split.settings), progress)
+    transform = build_transform(pair, split.settings)
+    return kind.find(kind.signal(clip, split), split, transform, progress)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from sepstudio.separation.conversation.method import CONVERSATION
 from sepstudio.separation.cues.base import Analysis, Stem
 from sepstudio.separation.cues.filter import filters_of
 from sepstudio.separation.cues.position import sources_of
@@ -22,6 +23,11 @@ def choose(found: Analysis, stems: Sequence[Stem]) -> tuple[Method, str]:
     """The method for these stems, and what was found and why in one sentence."""
     sources = f"{len(stems)} source{'s' * (len(stems) != 1)}"
     sources = (found.is_proposal(stems) and found.wording) or sources
+    if found.kind is CONVERSATION.finds:
+        if not stems:
+            return CONVERSATION, "No speech was found, so all of it is background."
+        people = f"{len(stems)} people speak" if stems[1:] else "One person speaks"
+        return CONVERSATION, f"{people}, so Conversation gives each a stem, and the background one."
     if found.kind is PITCH.finds:
         return PITCH, f"There are no positions to go by, so Pitch follows {sources} by pitch."
     if filters_of(stems):

@@ -11,7 +11,7 @@ from sepstudio.audio.tracks import MIXTURE, RESIDUAL, Tracks
 from sepstudio.errors import SepStudioError, about
 from sepstudio.progress import Progress
 from sepstudio.separation import auto
-from sepstudio.separation.analysis import analyse
+from sepstudio.separation.analysis import analyse, is_of
 from sepstudio.separation.cues.base import Analysis, Stem
 from sepstudio.separation.cues.marks import marks_of
 from sepstudio.separation.fit import Fit, FitRecord, Part
@@ -107,7 +107,7 @@ def fit_tree(
             signal = part.clip(stage.part(0, 0.1)) if part else clip
             if not (record := (records or {}).get(key)):
                 found = (analyses or {}).get(key)
-                if found is None or found.clip is not signal.stereo(split.pair):
+                if found is None or not is_of(found, signal, split):
                     found = analyse(signal, split, stage.part(0.1, 0.2))
                 record = decide(signal, split, found)
             began = time.perf_counter()

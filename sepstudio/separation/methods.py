@@ -1,5 +1,6 @@
 """The list of methods, in the order of the menu and of a comparison: the slow ones come last."""
 
+from sepstudio.separation.conversation.method import CONVERSATION
 from sepstudio.separation.duet import DUET
 from sepstudio.separation.from_files import FROM_FILES
 from sepstudio.separation.gaussian.baselines import BINARY_MASKING, L0
@@ -22,6 +23,7 @@ METHODS = {
         LOCAL_GAUSSIAN,
         ROOM,
         PITCH,
+        CONVERSATION,
         GUIDED,
         FULL_RANK,
         RANK_ONE,

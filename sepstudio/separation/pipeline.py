@@ -40,7 +40,7 @@ def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
     method, explanation = (method, method.summary) if method else auto.choose(found, plain)
     if why := obstacle(method, clip, split):
         raise SepStudioError(why)
-    if not split.stems:
+    if not split.stems and not method.finds.may_be_none:
         raise SepStudioError(method.finds.nothing_found)
     cautions = []
     if not method.uses_delays and found.scene.kind in ("delayed", "reverberant"):
@@ -75,12 +75,12 @@ def fit(
     method, marks, taught = record.method, verdicts_on(split.stems), split
     if marks:
         taught = method.finds.taught(
-            clip.stereo(split.pair), split, marks, record.scene, progress.part(0, 0.2)
+            method.finds.signal(clip, split), split, marks, record.scene, progress.part(0, 0.2)
         )
     stage = progress.part(0.2, 0.9) if marks else progress
     used, model = _model(method, clip, taught, record, stage.child(stage.report, note))
     made = Fit(clip, split, record, model, used, parent, taught=taught)
-    if marks and not method.finds.advisory:
+    if marks and not method.finds.named_by_marks:
         made.carry_over = Examples(made.modelled, used, split.stems, progress.part(0.9, 1)).applied
     made.record = replace(
         record,
@@ -138,7 +138,7 @@ def _model(
 ) -> tuple[Clip, Model]:
     """The channels that the method sees, and its model of them."""
     pair, stems = clip.stereo(split.pair), _usable(method, split)
-    if not stems and any(map(marks_of, split.stems)):
+    if not stems and (method.finds.may_be_none or any(map(marks_of, split.stems))):
         return clip, Silence(clip.channels)
     if not stems:
         raise SepStudioError(method.finds.nothing_found)

@@ -162,11 +162,14 @@ class Tree:
         return tuple(part for part in self.parts(self.parents[key]) if self.host(part) == key)
 
     def label(self, key: int) -> str:
-        if key in (MIXTURE, RESIDUAL):
-            return "Residual" if key == RESIDUAL else "the recording"
-        if is_rest(key):
-            return f"Rest of {self.label(key - HIGHEST_NUMBER - 1)}"
-        return (self.stem(key) or Stem(key)).label
+        if key == MIXTURE:
+            return "the recording"
+        if not is_rest(key):
+            return (self.stem(key) or Stem(key)).label
+        of = key - HIGHEST_NUMBER - 1 if key != RESIDUAL else MIXTURE
+        stems = self.splits[of].stems if of in self.splits else ()
+        noun = next((stem.nouns[1] for stem in stems if stem.nouns), None)
+        return noun or "Residual" if of == MIXTURE else f"{noun or 'Rest'} of {self.label(of)}"
 
     def reserved(self, of: int) -> set[int]:
         """The numbers that a new stem in that split must not get."""

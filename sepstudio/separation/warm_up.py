@@ -11,6 +11,7 @@ from sepstudio.locate.diagnosis import Scene
 from sepstudio.locate.onsets import find_onsets
 from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
+from sepstudio.separation.conversation.spatial import Guide, separate
 from sepstudio.separation.cues.filter import with_filters
 from sepstudio.separation.cues.position import stems_of
 from sepstudio.separation.known.filters import Filters
@@ -44,6 +45,7 @@ def warm_up(progress: Progress) -> None:
     for name in ("duet", "shortest-path", "local-gaussian", "room"):
         run(name)
     find_onsets(clip, 1, progress)
+    separate(clip.samples, _RATE, Guide(np.ones((1, 32), np.float32), np.ones((1, 32), bool), 32))
     mel(_RATE, BankSettings(33)).analyse(clip.samples, 0, clip.length)
     sawtooth = (np.arange(1024, dtype=np.float32) % 25)[None] - 12
     fit_clip(Clip(sawtooth, _RATE), Split(Settings(count=2)), progress).model.render(0, 64)

@@ -9,9 +9,10 @@ from typing import Literal
 import numpy as np
 import soxr
 
-from sepstudio.audio.clip import CENTRE_GAIN, Clip, FileInfo, Pair, Samples, peak, spans
+from sepstudio.audio.clip import CENTRE_GAIN, Clip, FileInfo, Pair, Samples, let_go, peak, spans
 from sepstudio.audio.decoding import layout as layouts
 from sepstudio.audio.decoding.layout import Layout
+from sepstudio.audio.disk_array import paged_array
 from sepstudio.errors import SepStudioError
 from sepstudio.text import clock, listed
 
@@ -24,6 +25,8 @@ Channels = Pair | Literal["front"] | None
 """Two by number, or left and right by the file's layout, or None for all."""
 
 _FULL_SCALE = 0.99
+# A recording of many channels with more samples than this lies in a temporary file.
+_MOST_IN_MEMORY, _PAGED_BLOCK = 2**27, 2**20
 _SPARE = 2**16
 # A decoder may take up a new rate one frame later than new channels.
 _ONE_CHANGE = 0.2
@@ -203,6 +206,8 @@ class Sink:
 
     def _append(self, rows: list[np.ndarray], scale: float | np.float32 = 1) -> None:
         stop = self.length + len(rows[0])
+        if stop // _PAGED_BLOCK != self.length // _PAGED_BLOCK:
+            let_go(self._samples)
         if stop > self._samples.shape[1]:
             expected = round(self._expected * self.rate)
             larger = self._allocate(max(stop, expected, min(2 * self.length, MOST_SAMPLES)))
@@ -228,7 +233,9 @@ class Sink:
                 f"rate is {MOST_SAMPLES / self.rate / 3600:.1f}"
             )
         # Room to spare costs no memory until it is written, and spares a copy if estimates err.
-        return np.empty((len(self._kept), length + length // 50 + _SPARE), np.float32)
+        shape = len(self._kept), length + length // 50 + _SPARE
+        paged = shape[0] > 2 and shape[0] * shape[1] > _MOST_IN_MEMORY
+        return paged_array(shape) if paged else np.empty(shape, np.float32)
 
 
 def _format_in_words(rate: int, channels: int) -> str:

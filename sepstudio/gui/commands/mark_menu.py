@@ -1,7 +1,8 @@
-"""The Mark menu, and marks to and from files."""
+"""The Mark menu, and marks and turns to and from files."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
@@ -14,8 +15,8 @@ from sepstudio.gui.menus import Command, Entry, Submenu
 from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.selection_bar import TOOLS, list_stems
-from sepstudio.project.labels import audacity_text, read_labels, rttm_text
-from sepstudio.project.marking import labels_of, with_labels
+from sepstudio.project.labels import Label, audacity_text, read_labels, rttm_text
+from sepstudio.project.marking import labels_of, turn_labels, with_labels
 from sepstudio.text import listed
 
 _FILES = "Labels and RTTM (*.txt *.rttm *.tsv *.csv *.TXT *.RTTM);;All files (*)"
@@ -82,8 +83,18 @@ def import_marks(window: QWidget, exports: Exports) -> None:
 
 
 def export_marks(window: QWidget, exports: Exports) -> None:
-    labels, name = labels_of(exports.document.tree), exports.recording_name
-    path = ask_target(window, exports.preferences, "Export marks", f"{name} marks", _KINDS)
+    _export(window, exports, "marks", labels_of(exports.document.tree))
+
+
+def export_turns(window: QWidget, exports: Exports) -> None:
+    document = exports.document
+    assert document.recording is not None
+    _export(window, exports, "turns", turn_labels(document.tree.stems, document.recording.clip))
+
+
+def _export(window: QWidget, exports: Exports, what: str, labels: Sequence[Label]) -> None:
+    name = exports.recording_name
+    path = ask_target(window, exports.preferences, f"Export {what}", f"{name} {what}", _KINDS)
     if path is None:
         return
     timed = path.suffix.lower() == ".rttm"

@@ -15,11 +15,12 @@ from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.drag_out import DragOut
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.filter_loader import FilterLoader
-from sepstudio.gui.commands.mark_menu import export_marks, import_marks, mark_commands
+from sepstudio.gui.commands.mark_menu import export_marks, export_turns, import_marks, mark_commands
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.stem_menu import StemMenu
+from sepstudio.gui.commands.tasks import TASKS
 from sepstudio.gui.dialogs.asking import show
 from sepstudio.gui.dialogs.comparison import Comparison
 from sepstudio.gui.dialogs.export import ExportDialog
@@ -31,6 +32,7 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.separation.cues.filter import filters_of
+from sepstudio.separation.cues.turns import Turns
 
 Key = QKeySequence.StandardKey
 TITLES = ("&File", "&Edit", "&Mark", "&View", "&Play", "&Separate", "&Lab", "&Help")
@@ -97,6 +99,9 @@ def _file(tools: Tools) -> list[Entry]:
             "pair", "Open two files as le&ft and right…", opener.left_and_right, enabled=_always
         ),
         Command(
+            "microphones", "Open a file for each microp&hone…", opener.microphones, enabled=_always
+        ),
+        Command(
             "channels",
             "Choose the track and &channels…",
             opener.choose_channels,
@@ -132,6 +137,12 @@ def _file(tools: Tools) -> list[Entry]:
             "Export the &marks…",
             partial(export_marks, tools.window, exports),
             enabled=lambda: marking.marks,
+        ),
+        Command(
+            "export turns",
+            "Export the t&urns…",
+            partial(export_turns, tools.window, exports),
+            enabled=lambda: any(stem.cue(Turns) for stem in document.tree.stems),
         ),
         None,
         Command("quit", "&Quit", tools.window.close, "Ctrl+Q", enabled=_always),
@@ -253,6 +264,8 @@ def _separate(tools: Tools) -> list[Entry]:
             "close-circle-outline",
             lambda: studio.workers.first_busy,
         ),
+        None,
+        *(Command(name, t.menu, partial(t.run, studio)) for name, t in TASKS.items()),
         None,
         Submenu("presets", "&Presets", presets.fill),
         Command(

@@ -10,6 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths
 from PySide6.QtWidgets import QWidget
 
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs.asking import (
@@ -30,12 +31,14 @@ from sepstudio.gui.studio import Studio
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.headphones import measured_head
 from sepstudio.lab.mixing import Truth
-from sepstudio.lab.recording import Origin, load
+from sepstudio.lab.recording import Origin, could_be_channels, load
 from sepstudio.lab.references import read_references
 from sepstudio.project.file import is_project
 from sepstudio.project.inputs import gather
 from sepstudio.project.state import State
 from sepstudio.project.stem_folder import from_stems
+from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split
 
 
 class Opener:
@@ -51,8 +54,21 @@ class Opener:
         if paths := ask_files(self._window, self._preferences, "Open", OPEN_FILTER, several=True):
             self.open(paths)
 
+    def browse_for(self, title: str, task: Callable[[], None]) -> None:
+        """Open a recording as a conversation, and call `task`. Several files are its microphones."""
+        if paths := ask_files(self._window, self._preferences, title, AUDIO_FILTER, several=True):
+
+            def then() -> None:
+                self._offer_choices()
+                task()
+
+            origin = Origin(tuple(path.absolute() for path in paths))
+            self.open_origin(
+                origin, State().with_split(MIXTURE, Split(Settings("conversation"))), then
+            )
+
     def open(self, paths: list[Path]) -> None:
-        """A project or a recording; several recordings or a folder make a batch."""
+        """A project or a recording. Several make a batch, or the channels of one recording."""
         paths = [path.absolute() for path in paths]
         inputs = gather(paths, deep=True)
         files = inputs.files
@@ -61,15 +77,21 @@ class Opener:
                 self._project_files.open(files[0])
         elif len(files) == 1:
             self.open_origin(Origin(files), then=partial(self._offer_choices, inputs.notes))
-        elif len(paths) != 2 or list(files) != paths:
+        elif list(files) != paths or not (len(files) == 2 or could_be_channels(files)):
             self.batch(paths)
         else:
-            question = f"Open {files[0].name} and {files[1].name} how?"
-            answer = choose(self._window, question, "As a batch", "As left and right")
+            what = " and ".join(f.name for f in files) if len(files) == 2 else f"{len(files)} files"
+            together = "As left and right" if len(files) == 2 else "As one recording's microphones"
+            answer = choose(self._window, f"Open {what} how?", "As a batch", together)
             if answer == "As a batch":
                 self.batch(files)
             elif answer is not None:
                 self.open_origin(Origin(files))
+
+    def microphones(self) -> None:
+        title = "Choose a mono file for each microphone"
+        if paths := ask_files(self._window, self._preferences, title, AUDIO_FILTER, several=True):
+            self.open_origin(Origin(tuple(path.absolute() for path in paths)))
 
     def left_and_right(self) -> None:
         left = ask_files(self._window, self._preferences, "Choose the left channel", AUDIO_FILTER)

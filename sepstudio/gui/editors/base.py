@@ -8,5 +8,5 @@ class Editor(QWidget):
 
     plot: QWidget
     """Takes the keyboard when a recording opens."""
-    inspector: QWidget
+    inspector: QWidget | None = None
     """For a tab of the side panel, named by its accessible name."""

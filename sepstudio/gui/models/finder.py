@@ -29,9 +29,11 @@ from sepstudio.gui.workers import Workers
 from sepstudio.progress import Progress
 from sepstudio.project.names import named, unnamed
 from sepstudio.project.state import State
-from sepstudio.separation.analysis import analyse, kind_for
+from sepstudio.separation.analysis import analyse, goes_by_turns, is_of, settled_kind
 from sepstudio.separation.cues.base import Analysis, FoundCue, Stem
 from sepstudio.separation.cues.kinds import FOUND_KINDS
+from sepstudio.separation.cues.position import Place
+from sepstudio.separation.cues.turns import Turns
 from sepstudio.separation.fit import Part
 from sepstudio.separation.leaves import matching, part_of, within_reach
 from sepstudio.separation.method import Method
@@ -46,6 +48,12 @@ class Analysed:
     split: Split
     signal: Clip
     analysis: Analysis
+
+
+def _for_auto(signal: Clip, split: Split, kind: type[FoundCue]) -> Split:
+    """Auto keeps to the stems' kind, so they give it up if Auto would have chosen another."""
+    bare = split.with_stems(stem.without(kind).without(Place) for stem in split.stems)
+    return split if split.by_hand or goes_by_turns(signal, bare) == (kind is Turns) else bare
 
 
 class Finder(QObject):
@@ -82,7 +90,9 @@ class Finder(QObject):
         remapped = same_view and split.analysis_key != before.analysis_key
         propose = split.settings.count != before.settings.count or split.pair != before.pair
         propose |= (remapped and not before.by_hand) or self._wish is not None
-        propose |= signal is not None and kind_for(signal, split) is not self.kind
+        if signal is not None and before.settings.chosen and not split.settings.chosen:
+            split = _for_auto(signal, split, self.kind)
+        propose |= signal is not None and settled_kind(signal, split) is not self.kind
         if split != before:
             self.document.edit_split(text, split, gesture)
             if propose:
@@ -156,15 +166,18 @@ class Finder(QObject):
         part = None if blocked else part_of(document.tree, fits, focus)
         latest = self.latest.get(focus)
         latest = latest if latest and not blocked and latest.part == part else None
+        signal = recording.clip if focus == MIXTURE else latest.signal if latest else None
+        settled = settled_kind(signal, split) if signal else None
         current = latest is not None and latest.split.analysis_key == split.analysis_key
-        wanted: object = None if blocked or current else (recording.clip, part, split.analysis_key)
+        current = current and latest is not None and is_of(latest.analysis, latest.signal, split)
+        asked = (recording.clip, part, split.analysis_key, settled)
+        wanted: object = None if blocked or current else asked
         if wanted != self._asked or (wanted and retry and not self.worker.busy):
             self._asked = wanted
             self.worker.cancel()
             if wanted:
                 self._start(recording.clip, focus, part, split)
-        signal = recording.clip if focus == MIXTURE else latest.signal if latest else None
-        kind = kind_for(signal, split) if signal else self.kind
+        kind = settled or (latest.analysis.kind if latest and current else self.kind)
         shown = (latest.analysis if latest else None, signal, kind, blocked)
         changed = shown != (self.analysis, self.signal, self.kind, self.blocked)
         self.analysis, self.signal, self.kind, self.blocked = shown

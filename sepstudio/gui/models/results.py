@@ -12,6 +12,7 @@ from sepstudio.gui.models.notices import Notices
 from sepstudio.gui.models.runs import RunsModel
 from sepstudio.project.run import Run
 from sepstudio.project.state import State
+from sepstudio.separation.analysis import is_of
 from sepstudio.separation.cues.base import inherit
 from sepstudio.separation.fit import Fit, Part
 from sepstudio.separation.leaves import Fits, Leaves, leaves, matching, part_of, within_reach
@@ -137,6 +138,8 @@ class Results(QObject):
     def _preview(self, key: int, split: Split, part: Part | None) -> Fit | None:
         latest = self._finder.latest.get(key)
         if latest is None or latest.part != part or latest.split.pair != split.pair:
+            return None
+        if not is_of(latest.analysis, latest.signal, split) and not split.settings.chosen:
             return None
         asked, made = (latest, split.question), None
         if self._previews.get(key, (None,))[0] != asked:

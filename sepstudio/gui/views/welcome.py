@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -22,10 +22,12 @@ class Welcome(QWidget):
     browse = Signal()
     stems = Signal()
     learn = Signal()
+    task_chosen = Signal(str)
     example_chosen = Signal(str)
     file_chosen = Signal(object)
 
-    def __init__(self) -> None:
+    def __init__(self, tasks: Mapping[str, str]) -> None:
+        """`tasks` has a label for each name."""
         super().__init__()
         target = having(QFrame(), objectName="target")
         target.setStyleSheet("#target { border: 2px dashed #808791; border-radius: 10px }")
@@ -39,6 +41,8 @@ class Welcome(QWidget):
         inside.addLayout(row_of_buttons := QHBoxLayout())
         row_of_buttons.setAlignment(_CENTRE)
         row_of_buttons.addWidget(push_button("Open a file…", self.browse.emit))
+        for name, label in tasks.items():
+            row_of_buttons.addWidget(push_button(f"{label}…", partial(self.task_chosen.emit, name)))
         row_of_buttons.addWidget(push_button("Start from stems…", self.stems.emit))
 
         self._grid = QGridLayout()
@@ -54,7 +58,7 @@ class Welcome(QWidget):
         self._offer(
             len(EXAMPLES) + 1,
             "Lessons",
-            "Eight short lessons on how and why it works.",
+            "Nine short lessons on how and why it works.",
             self.learn.emit,
         )
         self._recent: list[QWidget] = []

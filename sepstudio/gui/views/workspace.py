@@ -60,7 +60,8 @@ class Workspace(QWidget):
         self._pages.addWidget(self._blocked)
         for editor in self.editors.values():
             self._pages.addWidget(editor)
-            self.tabs.addTab(editor.inspector, editor.inspector.accessibleName())
+            if editor.inspector:
+                self.tabs.addTab(editor.inspector, editor.inspector.accessibleName())
         self.tabs.addTab(self.headphones, "Headphones")
         self.tabs.addTab(self.learn, "Learn")
         self.transport = Transport(results, studio.audition, actions)
@@ -143,7 +144,7 @@ class Workspace(QWidget):
             None,
             Submenu("panes", "&Compare views", self.time.list_comparisons),
             toggled("lanes", "&Lanes", "F7", self.time.lanes_area),
-            toggled("editors", "&Maps or pitch tracks", "F8", self.editing),
+            toggled("editors", "&Maps, pitch tracks or turns", "F8", self.editing),
             toggled("side", "&Side panel", "F9", self.side),
         ]
 
@@ -155,11 +156,10 @@ class Workspace(QWidget):
         if self._idle != (idle := editor is None and not finder.blocked):
             self._idle = idle
             self.editing.setHidden(idle)
-        inspecting = any(e.inspector is self.tabs.currentWidget() for e in self.editors.values())
-        for each in self.editors.values():
-            if self.tabs.isTabVisible(index := self.tabs.indexOf(each.inspector)) != (
-                each is editor
-            ):
-                self.tabs.setTabVisible(index, each is editor)
+        inspectors = [each.inspector for each in self.editors.values() if each.inspector]
+        inspecting, wanted = self.tabs.currentWidget() in inspectors, editor and editor.inspector
+        for each in inspectors:
+            if self.tabs.isTabVisible(index := self.tabs.indexOf(each)) != (each is wanted):
+                self.tabs.setTabVisible(index, each is wanted)
         if inspecting:
-            self.tabs.setCurrentWidget(editor.inspector if editor else self.settings)
+            self.tabs.setCurrentWidget(wanted or self.settings)

@@ -41,17 +41,17 @@ def is_pitched(found: Candidates) -> bool:
 
 def count_pitches(found: Candidates, most: int) -> int:
     """From 1 to `most`, for a recording that `is_pitched`."""
-    two = _share_with(found, 2)
+    two = share_with(found, 2)
     if two < _BUSY:
         return 1 if two < _TWO else 2
     clarity = found.alone[found.loudness > _LOUD_DB, 0].mean()
     for count in range(3, most + 1):
-        if _share_with(found, count) < np.interp(clarity, _CLARITIES, _CROWDS):
+        if share_with(found, count) < np.interp(clarity, _CLARITIES, _CROWDS):
             return count - 1
     return most
 
 
-def _share_with(found: Candidates, count: int) -> float:
+def share_with(found: Candidates, count: int) -> float:
     """The share of the loud voiced frames in which `count` pitches each have their own power."""
     loud = found.loudness > _LOUD_DB
     stretches = [span for span in spans(0, len(loud), _STRETCH) if loud[slice(*span)].any()]

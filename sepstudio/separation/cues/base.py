@@ -55,6 +55,8 @@ class Cue(ABC):
     """Whether a fit that has not learned from it can still be heard."""
     descriptive: ClassVar[bool] = False
     """Whether it says what the stem is, but not how to find it."""
+    nouns: ClassVar[tuple[str, str] | None] = None
+    """What a stem that has it is called until it is named, and what its split's rest is."""
 
     @property
     def lasting(self) -> bool:
@@ -87,11 +89,20 @@ class FoundCue(Cue):
     """The settings that shape the analysis."""
     cells: ClassVar[tuple[Cell, ...]] = ()
     nothing_found: ClassVar[str] = "no source was found or placed"
+    may_be_none: ClassVar[bool] = False
+    """Whether finding no stem is an answer, rather than an error."""
+    named_by_marks: ClassVar[bool] = False
+    """Whether a new name in a file of marks makes a stem."""
+
+    @classmethod
+    def signal(cls, clip: Clip, split: Split) -> Clip:
+        """The channels that it is found in."""
+        return clip.stereo(split.pair)
 
     @classmethod
     @abstractmethod
     def find(cls, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
-        """Propose stems for a clip of one or two channels."""
+        """Propose stems for its `signal`."""
 
     @classmethod
     def obstacle(cls, clip: Clip, split: Split, method: str) -> str | None:
@@ -142,7 +153,11 @@ class Stem:
 
     @property
     def label(self) -> str:
-        return self.name or f"Source {self.number}"
+        return self.name or f"{self.nouns[0] if self.nouns else 'Source'} {self.number}"
+
+    @property
+    def nouns(self) -> tuple[str, str] | None:
+        return next((cue.nouns for cue in self.cues if cue.nouns), None)
 
     @property
     def advice(self) -> tuple[Cue, ...]:

@@ -100,5 +100,6 @@ def filter_channels(stems: Sequence[Stem]) -> int:
 
 
 def dry_numbers(stems: Sequence[Stem]) -> dict[int, int]:
-    """For each stem with a filter, by its number, that filter's place among those given."""
-    return {stem.number: cue.order for stem in stems if (cue := stem.cue(Filter))}
+    """By a stem's number, its filter's place among those given. With no filters, its own place."""
+    given = {stem.number: cue.order for stem in stems if (cue := stem.cue(Filter))}
+    return given or {stem.number: place for place, stem in enumerate(stems, 1)}

@@ -7,14 +7,16 @@ from sepstudio.separation.cues.pitch import PitchTrack
 from sepstudio.separation.cues.position import Place
 from sepstudio.separation.cues.role import Role
 from sepstudio.separation.cues.stem_file import StemFile
+from sepstudio.separation.cues.turns import Turns
 
 KINDS: tuple[type[Cue], ...] = (
     Place,
     PitchTrack,
+    Turns,
     Filter,
     StemFile,
     Role,
     Marks,
 )
 FOUND_KINDS = tuple(kind for kind in KINDS if issubclass(kind, FoundCue))
-"""Auto goes by the first of these that meets no obstacle."""
+"""Unless it hears a conversation, Auto goes by the first of these that meets no obstacle."""

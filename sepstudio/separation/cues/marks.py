@@ -34,6 +34,7 @@ class Marks(FoundCue):
     marks: tuple[Mark, ...] = ()
 
     key, advisory, most = "marks", True, MOST_SOURCES
+    named_by_marks = True
     nothing_found = "nothing is marked; mark a little of each sound first"
     cells = (
         Cell("Marks", "How many marks are about it.", "Marks", lambda own: str(len(own.marks))),

@@ -15,6 +15,7 @@ from sepstudio.locate.channels import downmix
 from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.options import option
 from sepstudio.progress import Progress
+from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.pitch import PitchTrack, contours_of
 from sepstudio.separation.method import Method, Model, Problem, every_channel
 from sepstudio.separation.pitch.fitting import FitOptions, FrameModel
@@ -68,14 +69,15 @@ _remembering = threading.Lock()
 
 
 class PitchModel(Model):
-    def __init__(self, problem: Problem, settings: PitchSettings, progress: Progress) -> None:
-        self.stems, self.block = problem.stems, 2**16
-        clip, pair = problem.clip, problem.split.pair
-        self._clip, self._settings = clip, settings
-        self._weights = downmix(clip.stereo(pair)) @ clip.folding(pair)
-        self._contours = [contour.hertz for contour in contours_of(problem.stems).values()]
+    def __init__(
+        self, clip: Clip, weights: np.ndarray, stems: tuple[Stem, ...], settings: PitchSettings
+    ) -> None:
+        """The sources are modelled in the sum of the channels with `weights`."""
+        self.stems, self.block = stems, 2**16
+        self._clip, self._settings, self._weights = clip, settings, weights
+        self._contours = [contour.hertz for contour in contours_of(stems).values()]
         # Hann windows a quarter apart add up to a constant: equation 1.
-        self._stft = Stft(problem.clip.rate, StftSettings(4 * pitch_hop(problem.clip.rate)))
+        self._stft = Stft(clip.rate, StftSettings(4 * pitch_hop(clip.rate)))
         self.bin_hertz = float(self._stft.frequencies[1])
         self._bins = min(int(_MODELLED_HZ / self.bin_hertz), len(self._stft.frequencies) - 1)
         self._centring = (-1) ** np.arange(len(self._stft.frequencies), dtype=np.float32)
@@ -160,12 +162,18 @@ class PitchModel(Model):
         return claims / claims.sum(axis=0)
 
 
+def fit(problem: Problem, settings: PitchSettings, progress: Progress) -> PitchModel:
+    clip, pair = problem.clip, problem.split.pair
+    weights = downmix(clip.stereo(pair)) @ clip.folding(pair)
+    return PitchModel(clip, weights, problem.stems, settings)
+
+
 PITCH = Method(
     "pitch",
     "Pitch",
     "For one microphone: follows each source's pitch, and filters by its harmonics and envelope.",
     PitchSettings,
-    PitchModel,
+    fit,
     PitchTrack,
     channels=every_channel,
     live=True,

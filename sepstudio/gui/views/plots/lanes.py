@@ -20,6 +20,7 @@ from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
 from sepstudio.gui.views.plots.marks_layer import MarksLayer
 from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.separation.cues.turns import Turns
 from sepstudio.separation.tree import is_rest
 from sepstudio.transforms.area import Area
 
@@ -84,7 +85,8 @@ class Lanes(TimePlot):
                 self.listed.emit()
         state, look = self._document.state, (self.keys, self.box.size(), colours())
         gains = state.gains(self.keys)
-        waveforms = (look, outline, gains, self._outlines.fresh, self.viewpoint.time)
+        turns = [s.cue(Turns) if s else None for s in map(state.tree.stem, self.keys)]
+        waveforms = (look, outline, gains, turns, self._outlines.fresh, self.viewpoint.time)
         controls = (
             look,
             state.strips,
@@ -93,7 +95,7 @@ class Lanes(TimePlot):
         )
         if waveforms != self._drawn[0]:
             super().follow_viewpoint()
-            self._draw_waveforms(gains)
+            self._draw_waveforms(gains, turns)
         if controls != self._drawn[1]:
             self._controls.refresh()
         self._drawn = (waveforms, controls)
@@ -213,8 +215,11 @@ class Lanes(TimePlot):
         hit = (c for c in controls if self.area(key or 0, c).contains(event.position()))
         return key, next(hit, "")
 
-    def _draw_waveforms(self, gains: dict[int, float]) -> None:
-        """All to one scale, whose square root keeps quiet stems in sight. Muted ones are grey."""
+    def _draw_waveforms(self, gains: dict[int, float], turns: Sequence[Turns | None]) -> None:
+        """All to one scale, whose square root keeps quiet stems in sight. Muted ones are grey.
+
+        A line runs under a person's turns.
+        """
         outline, density = self._outlines.outline, self.devicePixelRatioF()
         self._image.setVisible(outline is not None and bool(self.keys))
         if outline is None or not self.keys:
@@ -223,7 +228,8 @@ class Lanes(TimePlot):
         rows = max(8, round(self.box.height() * density / len(self.keys)))
         heights = np.abs(np.linspace(-1.08, 1.08, rows, dtype=np.float32))[:, None]
         pixels = np.empty((len(self.keys), rows, columns), np.uint32)
-        for lane, key in zip(pixels, self.keys, strict=True):
+        seconds = np.linspace(*self.viewpoint.time, columns + 1)
+        for lane, key, own in zip(pixels, self.keys, turns, strict=True):
             peaks = outline.columns(key, self.viewpoint.time, columns) * (gains[key] or 1)
             colour = source_colour(key) if gains[key] else QColor(colours().line)
             ink = [
@@ -233,6 +239,10 @@ class Lanes(TimePlot):
                 255 if self._outlines.fresh else 110,
             ]
             inked = heights <= np.maximum(np.sqrt(peaks), 1.2 / rows)
+            if own and self._document.recording:
+                inked[-round(2 * density) :] = own.between(
+                    seconds, self._document.recording.clip.rate
+                )
             np.multiply(inked, np.array(ink, np.uint8).view(np.uint32), out=lane)
         shown = pixels.view(np.uint8).reshape(-1, columns, 4)
         self._image.setImage(shown, levels=None, autoLevels=False)

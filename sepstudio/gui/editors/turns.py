@@ -1,0 +1,56 @@
+"""The turns of a conversation."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QHBoxLayout, QToolButton
+
+from sepstudio.gui.editors.base import Editor
+from sepstudio.gui.properties import having
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.theme import SWITCH_STYLE
+from sepstudio.gui.views.controls.buttons import picture_button
+from sepstudio.gui.views.controls.labels import Elided, heading
+from sepstudio.gui.views.controls.layouts import stack
+from sepstudio.gui.views.plots.turns_plot import TurnsPlot
+from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.separation.gaussian.room import ROOM
+from sepstudio.separation.pitch.method import PITCH
+
+_HINT = (
+    "Drag a turn's end to change it, or its middle to another row to give it to that person.\n"
+    "Drag in an empty place to add one, and right-click for more.\n"
+    "Return picks the next turn, Up and Down give it away, and Delete removes it."
+)
+
+
+class TurnsEditor(Editor):
+    plot: TurnsPlot
+
+    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
+        super().__init__()
+        self._finder = studio.finder
+        self.plot = TurnsPlot(studio.stems, studio.finder, viewpoint, studio.audition)
+        self.other_way = having(QToolButton(), styleSheet=SWITCH_STYLE)
+        self.other_way.setToolTip("Leave the turns, for the papers' methods and their plots.")
+        self.other_way.clicked.connect(lambda: self._leave())
+        header, hint = QHBoxLayout(), Elided("Drag a turn's end, or drag it to another person")
+        hint.setToolTip(_HINT)
+        header.addWidget(heading("Who speaks when"))
+        header.addSpacing(8)
+        header.addWidget(hint, 1)
+        header.addWidget(self.other_way)
+        header.addWidget(picture_button(self.plot))
+        stack(self, header, self.plot)
+        studio.finder.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        mono = self._finder.obstacle(ROOM)
+        self.other_way.setText("Use pitch instead" if mono else "Pick peaks instead")
+
+    def _leave(self) -> None:
+        method = PITCH if self._finder.obstacle(ROOM) else ROOM
+        settings = replace(self._finder.document.split.settings, method=method.name)
+        self._finder.change_settings("Set method", settings)

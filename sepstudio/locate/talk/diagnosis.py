@@ -1,0 +1,79 @@
+"""Whether a recording is a conversation, from a sample of it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from sepstudio.audio.clip import Clip, spans
+from sepstudio.errors import SepStudioError
+from sepstudio.locate.channels import downmix, why_not_stereo
+from sepstudio.locate.pitch.counting import share_with
+from sepstudio.locate.pitch.salience import find_candidates
+from sepstudio.locate.talk.crowd import CROWDED, find_crowd
+from sepstudio.locate.talk.places import Arrivals
+from sepstudio.locate.talk.speech import has_voice, is_music, is_spoken, speaking
+from sepstudio.locate.talk.survey import BLOCK, step_count, step_length, survey
+from sepstudio.progress import Progress
+
+Heard = Literal["talk", "noise", "other"]
+
+_HEARD: WeakKeyDictionary[Clip, Heard] = WeakKeyDictionary()
+_BLOCKS, _SHORTEST_SECONDS = 4, 3.0
+# What rises less above the steady noise than this is noise, or a voice deep in it.
+_NOISY_DB = 11.0
+# Voices at once leave few frames so far under the loudest, and have two pitches in many.
+_LULL_DB, _MOST_LULLS, _TWO_PITCHES = 20, 0.28, 0.14
+
+
+def channels_differ(clip: Clip) -> bool:
+    """Whether there are places to tell apart."""
+    if clip.channels <= 2:
+        return not why_not_stereo(clip)
+    pieces = spans(0, clip.length, clip.rate)
+    sample = np.hstack([clip.samples[:, slice(*each)] for each in pieces[:: 1 + len(pieces) // 32]])
+    loudest = int(sample.std(axis=1).argmax())
+    try:
+        pairs = (replace(clip, samples=sample[[loudest, other]]) for other in range(clip.channels))
+        return not all(map(why_not_stereo, pairs))
+    except SepStudioError:  # The sample is silent, so the rest may be anything.
+        return True
+
+
+def what_is_heard(clip: Clip) -> Heard:
+    """On one or two channels, people who all talk at once are "other": the papers' case."""
+    if clip not in _HEARD:
+        _HEARD[clip] = _listen(clip)
+    return _HEARD[clip]
+
+
+def _listen(clip: Clip) -> Heard:
+    if clip.duration < _SHORTEST_SECONDS:
+        return "other"
+    blocks, placed = spans(0, step_count(clip), BLOCK), channels_differ(clip)
+    blocks = blocks[:: -(-len(blocks) // _BLOCKS)]
+    heard = survey(clip, placed, Progress(), blocks)
+    if is_music(heard):
+        return "other"
+    excess = np.quantile(heard.excess, 0.95)
+    if not has_voice(heard):
+        return "noise" if excess < _NOISY_DB else "other"
+    if not is_spoken(heard):
+        return "other"
+    if clip.channels > 2 and placed:
+        return "talk"
+    if placed and len((arrivals := Arrivals(heard, speaking(heard))).steps):
+        crowd, at_once = find_crowd(arrivals, None)
+        if len(crowd) > 1:
+            return "other" if at_once > CROWDED else "talk"
+    lulls = np.mean(heard.level < np.quantile(heard.level, 0.95) - _LULL_DB)
+    if excess < _NOISY_DB or lulls > _MOST_LULLS:
+        return "talk"
+    step, pair = step_length(clip.rate), clip.stereo()
+    pieces = [pair.samples[:, start * step : stop * step] for start, stop in blocks]
+    sample = replace(pair, samples=np.hstack(sorted(pieces, key=np.std)[-2:]))
+    two = share_with(find_candidates(sample, downmix(pair), Progress()), 2)
+    return "talk" if two < _TWO_PITCHES else "other"
