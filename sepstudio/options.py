@@ -16,6 +16,9 @@ from sepstudio.errors import SettingError
 
 G = TypeVar("G")
 Value = int | float | str
+SWITCH = {"off": "Off", "on": "On"}
+"""The choices of a setting that is one or the other."""
+_SWITCH_WORDS = {"true": "on", "yes": "on", "1": "on", "false": "off", "no": "off", "0": "off"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Option:
     def parse(self, key: str, given: object, rate: int | None = None) -> Value:
         """The value that `given`, which may be text, stands for. Raises `SettingError`."""
         if self.choices is not None:
+            if self.choices == SWITCH:
+                given = _SWITCH_WORDS.get(str(given).strip().lower(), given)
             if (name := typed.match(given, self.choices)) is None:
                 raise SettingError(f"{key} must be one of {self.accepts}, not {typed.shown(given)}")
             return name

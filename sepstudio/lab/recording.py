@@ -20,7 +20,7 @@ from sepstudio.lab.recipe import BUNDLED, Recipe
 from sepstudio.lab.references import read_references
 from sepstudio.progress import Progress
 
-# Of all channels together: 2 GiB, on disk. A longer film opens as its front pair, which is far smaller.
+# Of all channels together: 2 GiB, on disk. A longer film opens as its front pair.
 _MOST_SAMPLES = 2**29
 
 

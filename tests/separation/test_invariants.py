@@ -21,10 +21,8 @@ from sepstudio.separation.settings import Settings
 from sepstudio.separation.tree import Split
 from tests.scenes import DELAYED, PANNED, RATE, noise, scene, sdr, voices
 
-BLIND = [
-    name for name, method in METHODS.items() if method.finds.blank() and not method.finds.advisory
-]
-"""All but those that need files of stems, or marks."""
+BLIND = [n for n, m in METHODS.items() if m.finds.blank() and not m.finds.named_by_marks]
+"""All but those that need files of stems, marks, or turns."""
 NEAR = ((45, 0), (50, 0))
 
 

@@ -55,7 +55,7 @@ class Opener:
             self.open(paths)
 
     def browse_for(self, title: str, task: Callable[[], None]) -> None:
-        """Open a recording as a conversation, and call `task`. Several files are its microphones."""
+        """Open a conversation, and call `task`. Several files are its microphones."""
         if paths := ask_files(self._window, self._preferences, title, AUDIO_FILTER, several=True):
 
             def then() -> None:

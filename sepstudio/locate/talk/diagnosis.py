@@ -14,7 +14,7 @@ from sepstudio.locate.channels import downmix, why_not_stereo
 from sepstudio.locate.pitch.counting import share_with
 from sepstudio.locate.pitch.salience import find_candidates
 from sepstudio.locate.talk.crowd import CROWDED, find_crowd
-from sepstudio.locate.talk.places import Arrivals
+from sepstudio.locate.talk.places import Arrivals, Signature
 from sepstudio.locate.talk.speech import has_voice, is_music, is_spoken, speaking
 from sepstudio.locate.talk.survey import BLOCK, step_count, step_length, survey
 from sepstudio.progress import Progress
@@ -23,6 +23,8 @@ Heard = Literal["talk", "noise", "other"]
 
 _HEARD: WeakKeyDictionary[Clip, Heard] = WeakKeyDictionary()
 _BLOCKS, _SHORTEST_SECONDS = 4, 3.0
+# In less time, turns cannot be told from the chance pauses of people who talk at once.
+_TURNS_SECONDS = 5.0
 # What rises less above the steady noise than this is noise, or a voice deep in it.
 _NOISY_DB = 11.0
 # Voices at once leave few frames so far under the loudest, and have two pitches in many.
@@ -63,13 +65,16 @@ def _listen(clip: Clip) -> Heard:
         return "noise" if excess < _NOISY_DB else "other"
     if not is_spoken(heard):
         return "other"
-    if clip.channels > 2 and placed:
-        return "talk"
+    lulls = np.mean(heard.level < np.quantile(heard.level, 0.95) - _LULL_DB)
     if placed and len((arrivals := Arrivals(heard, speaking(heard))).steps):
         crowd, at_once = find_crowd(arrivals, None)
+        if clip.channels > 2 and not all(map(_is_panned, crowd)):
+            return "talk"
         if len(crowd) > 1:
-            return "other" if at_once > CROWDED else "talk"
-    lulls = np.mean(heard.level < np.quantile(heard.level, 0.95) - _LULL_DB)
+            in_turns = at_once < CROWDED and clip.duration > _TURNS_SECONDS
+            return "talk" if in_turns else "other"
+    if clip.duration < _TURNS_SECONDS:
+        return "other"
     if excess < _NOISY_DB or lulls > _MOST_LULLS:
         return "talk"
     step, pair = step_length(clip.rate), clip.stereo()
@@ -77,3 +82,8 @@ def _listen(clip: Clip) -> Heard:
     sample = replace(pair, samples=np.hstack(sorted(pieces, key=np.std)[-2:]))
     two = share_with(find_candidates(sample, downmix(pair), Progress()), 2)
     return "talk" if two < _TWO_PITCHES else "other"
+
+
+def _is_panned(place: Signature) -> bool:
+    """Whether its channels are in phase, as only a mixing desk makes them."""
+    return bool(place.trust @ np.abs(place.mean[:, 2::3]).mean(axis=1) < 0.05 * place.trust.sum())

@@ -21,7 +21,7 @@ from sepstudio.audio.tracks import Tracks
 from sepstudio.locate.talk.diagnosis import channels_differ
 from sepstudio.locate.talk.survey import step_count, step_length
 from sepstudio.locate.talk.turns import widened
-from sepstudio.options import option
+from sepstudio.options import SWITCH, option
 from sepstudio.progress import Progress
 from sepstudio.separation.conversation.denoising import denoised
 from sepstudio.separation.conversation.sharing import shared
@@ -42,11 +42,12 @@ _REMEMBERED_BYTES = 2**28
 
 @dataclass(frozen=True)
 class ConversationSettings:
-    less_room: bool = option(
-        False,
+    less_room: str = option(
+        "off",
         "Less room",
         "Also make a dry, mono version of each person, with the room's late echoes taken out. "
         "It works best with several microphones.",
+        choices=SWITCH,
     )
 
 
@@ -91,7 +92,7 @@ class ConversationModel(Model):
         self._chunk = -(-self._steps // max(round(self._steps / longest), 1))
         self.block = self._chunk * self._step
         self._remembered = _REMEMBERED.setdefault(clip, _Remembered())
-        if settings.less_room:
+        if settings.less_room == "on":
             keys, render = (
                 tuple(stem.number for stem in self.stems),
                 partial(self._joined, dry=True),
