@@ -23,6 +23,20 @@ def fastmnmf2(clip: Clip, count: int) -> Samples:
     return stft.synthesise(mixture.map(lambda _: images.transpose(3, 0, 2, 1) / 512))
 
 
+def auxiva(clip: Clip, count: int) -> Samples:
+    """With as many outputs as channels, each projected back onto all of them."""
+    import pyroomacoustics
+
+    stft = Stft(clip.rate, StftSettings(4096))
+    mixture = stft.analyse(clip.samples, 0, clip.length)
+    observed = 512 * mixture.tiers[0].values.transpose(2, 1, 0).astype(complex)
+    found, unmixing = pyroomacoustics.bss.auxiva(
+        observed, n_iter=50, proj_back=False, return_filters=True
+    )
+    images = np.einsum("fmj,tfj->jmft", np.linalg.inv(unmixing), found) / 512
+    return stft.synthesise(mixture.map(lambda _: images))
+
+
 def cacgmm(clip: Clip, count: int) -> Samples:
     from ssspy.bss.cacgmm import CACGMM
 

@@ -7,7 +7,7 @@ import soundfile
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
-from sepstudio.lab.mixing import place
+from sepstudio.lab.mixing import convolve, place
 from sepstudio.lab.recipe import SOUNDS
 from sepstudio.locate.source import Position
 
@@ -30,6 +30,24 @@ def scene(positions, seconds=3):
 
 def noise(*shape, seed=0):
     return 0.1 * np.random.default_rng(seed).standard_normal(shape, np.float32)
+
+
+def heard_at(dry, channels, delays=(5, -4, 0)):
+    """Images at a line of microphones, each with a delay from one to the next, and some echo."""
+    taps = np.arange(800)
+    echoes = 0.2 * noise(len(dry), channels, 800, seed=1) * np.exp(-taps / 200) * (taps > 100)
+    arrival = 40 + np.multiply.outer(delays[: len(dry)], np.arange(channels))[..., None]
+    return 0.5 * convolve(np.array(dry, np.float32), np.sinc(taps - arrival) + echoes)
+
+
+@functools.cache
+def talk(channels=2):
+    """A woman until 2.6 s, a man from 2.9 to 4.9 s, and she again from 5.4 s, in a little noise."""
+    (woman, man, _), dry = voices(10), np.zeros((2, 8 * RATE), np.float32)
+    dry[0, 3200:43200], dry[0, 86400:126400] = woman[:40000], woman[40000:80000]
+    dry[1, 46400:82400] = man[:36000]
+    images = heard_at(dry, channels)
+    return Clip(images.sum(axis=0) + 0.02 * noise(channels, 8 * RATE), RATE), images
 
 
 def save(path, samples, rate=RATE, subtype="FLOAT"):

@@ -13,7 +13,7 @@ from sepstudio.gui.models.stems import Column
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.locate.source import Position
-from tests.scenes import DELAYED, RATE, assert_same_sound, noise, save, scene
+from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, save, scene
 
 
 @pytest.mark.parametrize("key", EXAMPLES)
@@ -127,7 +127,7 @@ def test_without_sound_the_window_says_why(user):
 
 
 def test_opening_cancelling_and_closing_mid_run_are_safe(user):
-    long = save(user.folder / "long.wav", noise(2, 60 * RATE))
+    long = save(user.folder / "long.wav", np.tile(scene(PANNED)[0].samples, 20))
     user.open(long)
     user.click(user.window.toolbar.separate)
     user.click(user.window.toolbar.activity.cancel)

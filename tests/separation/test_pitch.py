@@ -108,7 +108,7 @@ def test_one_source_is_denoised():
 def test_nothing_is_invented(sound):
     clip = Clip(noise(1, 3 * RATE), RATE) if sound == "noise" else read_clip(SOUNDS / "drums.flac")
     with pytest.raises(SepStudioError, match="no pitched source found"):
-        separate(clip.samples.T, clip.rate)
+        separate(clip.samples.T, clip.rate, method="pitch")
 
 
 def test_a_stereo_method_explains_itself_on_mono():

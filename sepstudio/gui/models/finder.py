@@ -169,7 +169,9 @@ class Finder(QObject):
         signal = recording.clip if focus == MIXTURE else latest.signal if latest else None
         settled = settled_kind(signal, split) if signal else None
         current = latest is not None and latest.split.analysis_key == split.analysis_key
-        current = current and latest is not None and is_of(latest.analysis, latest.signal, split)
+        if latest is not None:  # What was found for a chosen method is not what Auto heard.
+            current &= is_of(latest.analysis, latest.signal, split)
+            current &= bool(settled or not latest.split.settings.chosen)
         asked = (recording.clip, part, split.analysis_key, settled)
         wanted: object = None if blocked or current else asked
         if wanted != self._asked or (wanted and retry and not self.worker.busy):

@@ -46,7 +46,7 @@ def channels_differ(clip: Clip) -> bool:
 
 
 def what_is_heard(clip: Clip) -> Heard:
-    """On one or two channels, people who all talk at once are "other": the papers' case."""
+    """The papers' cases are "other": panned voices, and all at once on one or two channels."""
     if clip not in _HEARD:
         _HEARD[clip] = _listen(clip)
     return _HEARD[clip]
@@ -68,11 +68,12 @@ def _listen(clip: Clip) -> Heard:
     lulls = np.mean(heard.level < np.quantile(heard.level, 0.95) - _LULL_DB)
     if placed and len((arrivals := Arrivals(heard, speaking(heard))).steps):
         crowd, at_once = find_crowd(arrivals, None)
-        if clip.channels > 2 and not all(map(_is_panned, crowd)):
+        in_turns = at_once < CROWDED and clip.duration > _TURNS_SECONDS
+        panned = all(map(_is_panned, crowd))
+        if clip.channels > 2 and (in_turns or not panned):
             return "talk"
         if len(crowd) > 1:
-            in_turns = at_once < CROWDED and clip.duration > _TURNS_SECONDS
-            return "talk" if in_turns else "other"
+            return "talk" if in_turns and not panned else "other"
     if clip.duration < _TURNS_SECONDS:
         return "other"
     if excess < _NOISY_DB or lulls > _MOST_LULLS:
@@ -86,4 +87,5 @@ def _listen(clip: Clip) -> Heard:
 
 def _is_panned(place: Signature) -> bool:
     """Whether its channels are in phase, as only a mixing desk makes them."""
-    return bool(place.trust @ np.abs(place.mean[:, 2::3]).mean(axis=1) < 0.05 * place.trust.sum())
+    real, imaginary = (place.trust @ np.abs(place.mean[:, n::3]).mean(axis=1) for n in (1, 2))
+    return bool(imaginary < 0.08 * real)

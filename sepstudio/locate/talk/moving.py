@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 import scipy
 
-from sepstudio.locate.talk.places import Arrivals
+from sepstudio.locate.talk.places import APART, Arrivals
 from sepstudio.locate.talk.voices import Voices
 
 _EDGE_STEPS, _SETTLED_STEPS, _LONG_STEPS = 16, 8, 80
@@ -24,8 +24,9 @@ def people_at(nearest: np.ndarray, arrivals: Arrivals, voices: Voices) -> tuple[
     owners = np.arange(len(nearest))
     while True:
         steps = {owner: settled[owners == owner].any(axis=0) for owner in np.unique(owners)}
+        walking = np.flatnonzero(np.bincount(owners) > 1)
         pairs = {
-            (a, b): _relation(steps[a], steps[b], arrivals, voices)
+            (a, b): _relation(steps[a], steps[b], arrivals, voices, a in walking or b in walking)
             for a, b in itertools.combinations(steps, 2)
         }
         linked = [(jump, pair) for pair, (same, _, jump) in pairs.items() if same]
@@ -37,7 +38,7 @@ def people_at(nearest: np.ndarray, arrivals: Arrivals, voices: Voices) -> tuple[
 
 
 def _relation(
-    one: np.ndarray, other: np.ndarray, arrivals: Arrivals, voices: Voices
+    one: np.ndarray, other: np.ndarray, arrivals: Arrivals, voices: Voices, walking: bool
 ) -> tuple[bool, bool, float]:
     """Whether they are one person, whether they may be, and how far the sound jumps between them.
 
@@ -58,7 +59,18 @@ def _relation(
     heard[:, arrivals.steps] = one, other
     odds, once = voices.odds(*heard), len(handovers) == 1
     walked = (jump < 0.5 and odds < 18) or (jump < 0.95 and odds < 0)
-    walked |= once and jump < 1.3 and odds < 10
+    walked |= once and odds < 10 and (jump < 1.3 or walking or _glides(*handovers[0], arrivals))
     left = once and arrivals.steps[visits[1][0]] - arrivals.steps[visits[0][-1]] > _EDGE_STEPS
     moved = left and odds < 0 and min(one.sum(), other.sum()) > _LONG_STEPS
     return bool(walked or moved), bool(left and odds < 5), jump
+
+
+def _glides(before: np.ndarray, after: np.ndarray, arrivals: Arrivals) -> bool:
+    """Whether the sound is already on its way before the change of place, and still is after."""
+    if min(len(before), len(after)) < _EDGE_STEPS:
+        return False
+    pieces = np.split(np.concatenate([before[-_EDGE_STEPS:], after[:_EDGE_STEPS]]), 4)
+    first, across, last = (
+        a.distance(b) for a, b in itertools.pairwise(map(arrivals.signature, pieces))
+    )
+    return across < 4 * (first + last) and min(first, last) > APART / 2

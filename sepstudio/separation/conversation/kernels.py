@@ -10,6 +10,8 @@ import numpy as np
 
 from sepstudio.kernels import kernel
 
+_TILE = 64
+
 
 def packed(matrices: np.ndarray) -> np.ndarray:
     upper = np.tri(matrices.shape[-1], dtype=bool).T
@@ -45,13 +47,15 @@ def angular_step(
     priors and comes out as the posteriors. `sums` gets the new shapes, not yet scaled.
     """
     bands, _, size, frames = values.shape
-    count, tile = shapes.shape[1], 128
-    outer, forms = np.empty((size * size, tile), np.float32), np.empty((count, tile), np.float32)
-    least, total = np.empty(tile, np.float32), np.empty(tile, np.float32)
-    inverses, work = (
+    count, zero = shapes.shape[1], np.float32(0)
+    xr, xi = np.empty((size, _TILE), np.float32), np.empty((size, _TILE), np.float32)
+    outer, inverses = (
+        np.empty((size * size, _TILE), np.float32),
         np.empty((count, size * size), np.float32),
-        np.empty((size, size), np.complex128),
     )
+    forms, own = np.empty((count, _TILE), np.float32), np.empty((count, _TILE), np.float32)
+    least, total = np.empty(_TILE, np.float32), np.empty(_TILE, np.float32)
+    work, active = np.empty((size, size), np.complex128), np.empty(count, np.bool_)
     for band in range(bands):
         for j in range(count):
             for a in range(size):
@@ -60,66 +64,75 @@ def angular_step(
                     work[a, b] = complex(shapes[band, j, b, a], shapes[band, j, a, b])
                     work[b, a] = work[a, b].conjugate()
             log_det = 0.0
-            for k in range(size):
-                pivot = max(work[k, k].real, 1e-12)
+            for c in range(size):
+                pivot = max(work[c, c].real, 1e-12)
                 log_det += np.log(pivot)
-                work[k, k] = 1
+                work[c, c] = 1
                 for b in range(size):
-                    work[k, b] *= 1 / pivot
+                    work[c, b] *= 1 / pivot
                 for a in range(size):
-                    if a != k:
-                        factor, work[a, k] = work[a, k], 0
+                    if a != c:
+                        factor, work[a, c] = work[a, c], 0
                         for b in range(size):
-                            work[a, b] -= factor * work[k, b]
+                            work[a, b] -= factor * work[c, b]
             scale = np.exp(log_det / size)
             for a in range(size):
                 for b in range(size):
                     part = work[a, b].real if a <= b else work[a, b].imag
                     inverses[j, a * size + b] = part * scale * (1 if a == b else 2)
         sums[band] = 0
-        for first in range(0, frames, tile):
-            n = min(tile, frames - first)
+        for first in range(0, frames, _TILE):
+            n, at = min(_TILE, frames - first), np.uintp(first)
             for a in range(size):
-                ar, ai = values[band, 0, a, first:], values[band, 1, a, first:]
+                for t in range(n):
+                    xr[a, t] = values[band, 0, a, at + np.uintp(t)]
+                    xi[a, t] = values[band, 1, a, at + np.uintp(t)]
+                for t in range(n, _TILE):
+                    xr[a, t] = xi[a, t] = 0
+            for a in range(size):
                 for b in range(size):
-                    br, bi = values[band, 0, b, first:], values[band, 1, b, first:]
-                    out = outer[a * size + b]
+                    k = np.uintp(a * size + b)
                     if a <= b:
-                        for t in range(n):
-                            out[t] = ar[t] * br[t] + ai[t] * bi[t]
+                        for t in range(_TILE):
+                            outer[k, t] = xr[a, t] * xr[b, t] + xi[a, t] * xi[b, t]
                     else:
-                        for t in range(n):
-                            out[t] = ai[t] * br[t] - ar[t] * bi[t]
-            least[:], total[:] = 1e30, 1e-35
+                        for t in range(_TILE):
+                            outer[k, t] = xi[a, t] * xr[b, t] - xr[a, t] * xi[b, t]
+            for t in range(_TILE):
+                least[t], total[t] = 1e30, 1e-35
             for j in range(count):
-                form = forms[j]
-                form[:] = 0
-                for k in range(size * size):
-                    weight, row = inverses[j, k], outer[k]
-                    for t in range(n):
-                        form[t] += weight * row[t]
+                added = zero
+                for t in range(_TILE):
+                    own[j, t] = forms[j, t] = 0
                 for t in range(n):
-                    form[t] = abs(form[t]) + np.float32(1e-25)
-                    least[t] = min(least[t], form[t])
+                    own[j, t] = shares[band, j, at + np.uintp(t)]
+                    added += own[j, t]
+                active[j] = added > 0
+                for index in range(size * size * active[j]):
+                    weight = inverses[j, index]
+                    for t in range(_TILE):
+                        forms[j, t] += weight * outer[index, t]
+                for t in range(_TILE):
+                    form = abs(forms[j, t]) + np.float32(1e-25 if own[j, t] > 0 else 1e30)
+                    least[t], forms[j, t] = min(least[t], form), np.float32(1) / form
             for j in range(count):
-                form, share = forms[j], shares[band, j, first:]
-                for t in range(n):
-                    form[t] = np.float32(1) / form[t]
                 for _ in range(size):
-                    for t in range(n):
-                        share[t] *= max(least[t] * form[t], np.float32(0.02))
-                for t in range(n):
-                    total[t] += share[t]
+                    for t in range(_TILE):
+                        own[j, t] *= max(least[t] * forms[j, t], np.float32(0.02))
+                for t in range(_TILE):
+                    total[t] += own[j, t]
             for j in range(count):
-                form, share = forms[j], shares[band, j, first:]
+                for t in range(_TILE):
+                    own[j, t] /= total[t]
+                    forms[j, t] *= own[j, t]
                 for t in range(n):
-                    share[t] /= total[t]
-                    form[t] *= share[t]
-                for k in range(size * size):
-                    row, added = outer[k], np.float32(0)
-                    for t in range(n):
-                        added += form[t] * row[t]
-                    sums[band, j, k // size, k % size] += added
+                    shares[band, j, at + np.uintp(t)] = own[j, t]
+                for a in range(size * active[j]):
+                    for b in range(size):
+                        k, added = np.uintp(a * size + b), zero
+                        for t in range(_TILE):
+                            added += forms[j, t] * outer[k, t]
+                        sums[band, j, a, b] += added
 
 
 @kernel
@@ -131,103 +144,138 @@ def gaussian_step(
     heard: np.ndarray,
     expected: np.ndarray,
     sums: np.ndarray,
+    learning: bool,
 ) -> None:
     """What a step of Duong et al.'s full-rank model needs, with `Rx` the mixture's covariance.
 
     From planar `values`, packed `spatial` (F, J, M, M) and `variances` (F, J, T) it fills in
     `whitened`, the planar `y = Rx^-1 x`; `heard` and `expected` (F, J, T), which are `y' R y` and
-    `tr(R Rx^-1)`; and `sums` (F, 2, J, M, M), those of `v y y'` and `v Rx^-1` over the frames.
+    `tr(R Rx^-1)`; and `sums` (F, J, M, M), that of `v (y y' - Rx^-1)` over the frames. Where a
+    source has no variance for a whole tile of frames, it gets zeros. Unless `learning`, only `y`
+    is worked out.
     """
     bands, _, size, frames = values.shape
-    count, tile = spatial.shape[1], 64
-    inverse = np.empty((size, size, tile), np.float32)
-    column, scaled = np.empty((2, size, tile), np.float32), np.empty((2, size, tile), np.float32)
-    pivot, outer = np.empty(tile, np.float32), np.empty(tile, np.float32)
-    least = np.empty(tile, np.float32)
+    count, zero = spatial.shape[1], np.float32(0)
+    # Whole tiles in buffers of our own, and no views of them: then the loops unroll into vectors.
+    inverse, outer = (
+        np.empty((size * size, _TILE), np.float32),
+        np.empty((size * size, _TILE), np.float32),
+    )
+    xr, xi = np.empty((size, _TILE), np.float32), np.empty((size, _TILE), np.float32)
+    cr, ci = np.empty((size, _TILE), np.float32), np.empty((size, _TILE), np.float32)
+    sr, si = np.empty((size, _TILE), np.float32), np.empty((size, _TILE), np.float32)
+    v, active = np.empty((count, _TILE), np.float32), np.empty(count, np.bool_)
+    one, other, least = (
+        np.empty(_TILE, np.float32),
+        np.empty(_TILE, np.float32),
+        np.empty(_TILE, np.float32),
+    )
     for band in range(bands):
-        sums[band], heard[band], expected[band], whitened[band] = 0, 0, 0, 0
-        for first in range(0, frames, tile):
-            n = min(tile, frames - first)
-            inverse[:], least[:] = 0, 1e-22
+        sums[band] = 0
+        for first in range(0, frames, _TILE):
+            n, at = min(_TILE, frames - first), np.uintp(first)
+            for t in range(_TILE):
+                least[t] = 1e-22
+            for a in range(size):
+                for t in range(n):
+                    xr[a, t] = values[band, 0, a, at + np.uintp(t)]
+                    xi[a, t] = values[band, 1, a, at + np.uintp(t)]
+                for t in range(n, _TILE):
+                    xr[a, t] = xi[a, t] = 0
+            inverse[:] = 0
             for j in range(count):
-                v = variances[band, j, first:]
-                for a in range(size):
+                total = zero
+                for t in range(n):
+                    v[j, t] = variances[band, j, at + np.uintp(t)]
+                    total += v[j, t]
+                for t in range(n, _TILE):
+                    v[j, t] = 0
+                active[j] = total > 0
+                for a in range(size * active[j]):
                     for b in range(size):
-                        weight, out = spatial[band, j, a, b], inverse[a, b]
-                        for t in range(n):
-                            out[t] += weight * v[t]
+                        weight, k = spatial[band, j, a, b], np.uintp(a * size + b)
+                        for t in range(_TILE):
+                            inverse[k, t] += weight * v[j, t]
+                for t in range(_TILE):
+                    least[t] += np.float32(1e-6 * size) * v[j, t]
             for a in range(size):
-                for t in range(n):
-                    least[t] += np.float32(1e-6) * inverse[a, a, t]
-            for a in range(size):
-                for t in range(n):
-                    inverse[a, a, t] += least[t]
+                k = np.uintp(a * size + a)
+                for t in range(_TILE):
+                    inverse[k, t] += least[t]
             # Goodnight's sweep leaves minus the inverse, and keeps the matrix Hermitian.
-            for k in range(size):
-                for t in range(n):
-                    pivot[t] = np.float32(1) / max(inverse[k, k, t], least[t])
+            for pivot in range(size):
+                middle = np.uintp(pivot * size + pivot)
+                for t in range(_TILE):
+                    one[t] = np.float32(1) / max(inverse[middle, t], least[t])
                 for a in range(size):
-                    re, im = inverse[min(a, k), max(a, k)], inverse[max(a, k), min(a, k)]
-                    sign = np.float32(1 if a > k else -1)
-                    cr, ci, sr, si = column[0, a], column[1, a], scaled[0, a], scaled[1, a]
-                    for t in range(n):
-                        cr[t], ci[t] = re[t], sign * im[t]
-                    for t in range(n):
-                        sr[t], si[t] = cr[t] * pivot[t], ci[t] * pivot[t]
-                    for t in range(n):
-                        re[t] = sr[t]
-                    for t in range(n):
-                        im[t] = sign * si[t]
+                    low, high, sign = min(a, pivot), max(a, pivot), np.float32(np.sign(a - pivot))
+                    re, im = np.uintp(low * size + high), np.uintp(high * size + low)
+                    for t in range(_TILE):
+                        cr[a, t], ci[a, t] = inverse[re, t], sign * inverse[im, t]
+                        sr[a, t], si[a, t] = cr[a, t] * one[t], ci[a, t] * one[t]
+                    for t in range(_TILE):
+                        inverse[im, t] = sign * si[a, t]
+                    for t in range(_TILE):
+                        inverse[re, t] = sr[a, t]
                 for a in range(size):
-                    for b in range(size):
-                        if a == k or b == k:
+                    for b in range(size * (a != pivot)):
+                        k = np.uintp(a * size + b)
+                        if b == pivot:
                             continue
-                        sr, si, cr, ci = scaled[0, a], scaled[1, a], column[0, b], column[1, b]
-                        out = inverse[a, b]
                         if a <= b:
-                            for t in range(n):
-                                out[t] -= sr[t] * cr[t] + si[t] * ci[t]
+                            for t in range(_TILE):
+                                inverse[k, t] -= sr[a, t] * cr[b, t] + si[a, t] * ci[b, t]
                         else:
-                            for t in range(n):
-                                out[t] -= si[t] * cr[t] - sr[t] * ci[t]
+                            for t in range(_TILE):
+                                inverse[k, t] -= si[a, t] * cr[b, t] - sr[a, t] * ci[b, t]
+                for t in range(_TILE):
+                    inverse[middle, t] = -one[t]
+            for a in range(size):
+                for t in range(_TILE):
+                    one[t] = other[t] = 0
+                for b in range(size):
+                    low, high, sign = min(a, b), max(a, b), np.float32(np.sign(a - b))
+                    re, im = np.uintp(low * size + high), np.uintp(high * size + low)
+                    for t in range(_TILE):
+                        real, imaginary = inverse[re, t], sign * inverse[im, t]
+                        one[t] -= real * xr[b, t] - imaginary * xi[b, t]
+                        other[t] -= real * xi[b, t] + imaginary * xr[b, t]
+                for t in range(_TILE):
+                    cr[a, t], ci[a, t] = one[t], other[t]
                 for t in range(n):
-                    inverse[k, k, t] = -pivot[t]
+                    whitened[band, 0, a, at + np.uintp(t)] = one[t]
+                    whitened[band, 1, a, at + np.uintp(t)] = other[t]
+            if not learning:
+                continue
             for a in range(size):
-                yr, yi = whitened[band, 0, a, first:], whitened[band, 1, a, first:]
                 for b in range(size):
-                    re, im = inverse[min(a, b), max(a, b)], inverse[max(a, b), min(a, b)]
-                    xr, xi = values[band, 0, b, first:], values[band, 1, b, first:]
-                    sign = np.float32(np.sign(a - b))
-                    for t in range(n):
-                        yr[t] -= re[t] * xr[t] - sign * im[t] * xi[t]
-                    for t in range(n):
-                        yi[t] -= re[t] * xi[t] + sign * im[t] * xr[t]
-            for a in range(size):
-                ar, ai = whitened[band, 0, a, first:], whitened[band, 1, a, first:]
-                for b in range(size):
-                    br, bi = whitened[band, 0, b, first:], whitened[band, 1, b, first:]
+                    k = np.uintp(a * size + b)
                     if a <= b:
-                        for t in range(n):
-                            outer[t] = ar[t] * br[t] + ai[t] * bi[t]
+                        for t in range(_TILE):
+                            outer[k, t] = cr[a, t] * cr[b, t] + ci[a, t] * ci[b, t]
                     else:
-                        for t in range(n):
-                            outer[t] = ai[t] * br[t] - ar[t] * bi[t]
-                    row = inverse[a, b]
-                    for j in range(count):
-                        weight = spatial[band, j, a, b] * np.float32(1 if a == b else 2)
-                        v, one = variances[band, j, first:], heard[band, j, first:]
-                        other, p, q = expected[band, j, first:], np.float32(0), np.float32(0)
-                        for t in range(n):
-                            one[t] += weight * outer[t]
-                            other[t] -= weight * row[t]
-                            p, q = p + v[t] * outer[t], q - v[t] * row[t]
-                        sums[band, 0, j, a, b] += p
-                        sums[band, 1, j, a, b] += q
+                        for t in range(_TILE):
+                            outer[k, t] = ci[a, t] * cr[b, t] - cr[a, t] * ci[b, t]
+            for j in range(count):
+                for t in range(_TILE):
+                    one[t] = other[t] = 0
+                for a in range(size * active[j]):
+                    for b in range(size):
+                        weight = spatial[band, j, a, b] * np.float32(1 + (a != b))
+                        k, total = np.uintp(a * size + b), zero
+                        for t in range(_TILE):
+                            one[t] += weight * outer[k, t]
+                            other[t] -= weight * inverse[k, t]
+                            total += v[j, t] * (outer[k, t] + inverse[k, t])
+                        sums[band, j, a, b] += total
+                for t in range(n):
+                    heard[band, j, at + np.uintp(t)] = one[t]
+                    expected[band, j, at + np.uintp(t)] = other[t]
 
 
 @kernel
-def spatial_step(spatial: np.ndarray, sums: np.ndarray, counts: np.ndarray, loading: float) -> None:
-    """Duong et al.'s equation 17, as `R + R G R / count` with `G` the difference of the `sums`.
+def spatial_step(spatial: np.ndarray, sums: np.ndarray, loading: float) -> None:
+    """Duong et al.'s equation 17, as `R + R G R`, where `G` is the `sums` over their count.
 
     Each new `R` gets a mean diagonal of 1. One that rounding has made indefinite is not taken.
     """
@@ -241,9 +289,9 @@ def spatial_step(spatial: np.ndarray, sums: np.ndarray, counts: np.ndarray, load
                     old[a, b] = complex(
                         spatial[band, j, low, high], sign * spatial[band, j, high, low]
                     )
-                    real = sums[band, 0, j, low, high] - sums[band, 1, j, low, high]
-                    imaginary = sums[band, 0, j, high, low] - sums[band, 1, j, high, low]
-                    change[a, b] = complex(real, sign * imaginary) / counts[j]
+                    real = sums[band, j, low, high]
+                    imaginary = sums[band, j, high, low]
+                    change[a, b] = complex(real, sign * imaginary)
             for a in range(size):
                 for b in range(size):
                     total = 0j

@@ -2,7 +2,8 @@
 
 Guided source separation (Boeddeker et al., CHiME-5) clusters each band's bins by direction, with a
 class for each person that is barred outside their turns, and one for the background. Duong et al.'s
-full-rank model refines that, first with a short window and then with one that holds more of a room.
+full-rank model refines that, with a window that holds much of a room's echo. Where people talk at
+once, a shorter window goes first, since it tells better who is active when.
 """
 
 from __future__ import annotations
@@ -12,7 +13,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Samples
+from sepstudio.audio.clip import Samples, spans
+from sepstudio.kernels import across_bands, in_parallel
+from sepstudio.progress import Progress
+from sepstudio.separation.conversation.direct_paths import restarted
 from sepstudio.separation.conversation.kernels import (
     angular_step,
     gaussian_step,
@@ -27,10 +31,13 @@ from sepstudio.transforms.stft import Stft, StftSettings
 _WINDOWS = (2, 4)
 # Rounds of clustering, of the first model and of the second: if people take turns, and if they all
 # talk at once.
-_FEWEST_ROUNDS, _MOST_ROUNDS = (3, 1, 3), (7, 6, 20)
+_FEWEST_ROUNDS, _MOST_ROUNDS = (3, 0, 3), (7, 4, 14)
+# With more channels than this, rounds cost much and few are needed.
+_ENOUGH_CHANNELS = 4
 # Where all talk at once there is no pause to hear the noise in: the quietest moments are echoes.
 _NOISE_IN_A_CROWD = 0.02
-_NEIGHBOUR, _LOADING = 0.3, 2e-5
+_RESTART = 2
+_NEIGHBOUR, _LOADING, _BANDS_AT_ONCE = 0.3, 2e-5, 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,15 +76,18 @@ class _Frames:
 
 def separate(samples: Samples, rate: int, guide: Guide) -> Samples:
     """The people's images, from samples (channels, length) at a level of about 1."""
-    rounds = np.rint(
-        np.add(_FEWEST_ROUNDS, guide.crowding * np.subtract(_MOST_ROUNDS, _FEWEST_ROUNDS))
+    effort = min(1, _ENOUGH_CHANNELS / len(samples))
+    clustering, first, second = (
+        round(few * effort**0.5 + guide.crowding * effort**2 * (many - few))
+        for few, many in zip(_FEWEST_ROUNDS, _MOST_ROUNDS, strict=True)
     )
-    clustering, first, second = rounds.astype(int).tolist()
-    frames = _Frames(samples, rate, guide, _WINDOWS[0])
-    spatial, shares = _clusters(frames, clustering)
+    frames = _Frames(samples, rate, guide, _WINDOWS[0 if first else 1])
+    spatial, shares = _clusters(frames, clustering, first > 0)
     variances = (shares + np.float32(0.02)) * frames.power[:, None]
     variances[:, -1] = frames.noise
-    images = _filtered(frames, spatial, variances, first)
+    images = _filtered(frames, spatial, variances, first or second)
+    if not first:
+        return images
     frames = _Frames(samples, rate, guide, _WINDOWS[1])
     return _filtered(frames, *_start_from(frames, [*images, samples - images.sum(axis=0)]), second)
 
@@ -91,7 +101,7 @@ def _normalised(matrices: np.ndarray) -> np.ndarray:
     )
 
 
-def _clusters(frames: _Frames, rounds: int) -> tuple[np.ndarray, np.ndarray]:
+def _clusters(frames: _Frames, rounds: int, crowded: bool) -> tuple[np.ndarray, np.ndarray]:
     """Each class's packed shape (F, J, M, M), and its share of each bin (F, J, T)."""
     bands, _, size, _ = frames.values.shape
     speech = np.clip(1 - 2 * frames.noise / (frames.power + np.float32(1e-20)), 0.02, 0.98)[:, None]
@@ -100,21 +110,23 @@ def _clusters(frames: _Frames, rounds: int) -> tuple[np.ndarray, np.ndarray]:
     shapes = np.tile(np.eye(size, dtype=np.float32), (bands, shares.shape[1], 1, 1))
     for done in range(rounds + 1):
         if done:
-            shares = _priors(shares, done > 1)
+            shares = _priors(shares, done > 1 and crowded)
             shares[:, :-1] *= speech
             shares[:, -1:] = (shares[:, -1:] + np.float32(0.05)) * (1 - speech)
             shares = (shares + np.float32(1e-4)) * frames.present
-        angular_step(frames.values, shapes, shares, sums := np.empty_like(shapes))
+        across_bands(angular_step, frames.values, shapes, shares, sums := np.empty_like(shapes))
         shapes = _normalised(sums)
+        if crowded and done == _RESTART < rounds and shares.shape[1] > 2:
+            shapes[:, :-1] = restarted(shapes[:, :-1], frames.stft.frequencies)
     return shapes, shares
 
 
 def _priors(shares: np.ndarray, closely: bool) -> np.ndarray:
     """Whoever has the bands around a bin, and the bins next to it, is likely to have it too."""
-    edges = np.linspace(0, len(shares), 25).astype(int)
-    wide = np.add.reduceat(shares, edges[:-1]) / np.diff(edges).astype(np.float32)[:, None, None]
+    groups = np.array_split(shares, min(24, len(shares)))
+    wide = np.array([group.mean(axis=0) for group in groups])
     wide = np.abs(scipy.ndimage.uniform_filter1d(wide, 3, axis=0))
-    priors = np.repeat(0.9 * wide + 0.1 * wide.mean(axis=0), np.diff(edges), axis=0)
+    priors = np.repeat(0.9 * wide + 0.1 * wide.mean(axis=0), list(map(len, groups)), axis=0)
     if closely:
         near = _smoothed(_smoothed(shares, 1), 1) + np.float32(0.02)
         priors *= np.sqrt(np.sqrt(near / (priors + np.float32(1e-9))))
@@ -127,6 +139,7 @@ def _smoothed(values: np.ndarray, weight: float) -> np.ndarray:
     bands = values.copy()
     bands[1:] += side * values[:-1]
     bands[:-1] += side * values[1:]
+    bands[[0, -1]] += side * values[[0, -1]]
     both, bands = bands * whole, bands * (whole * side)
     both[..., 1:] += bands[..., :-1]
     both[..., :-1] += bands[..., 1:]
@@ -135,42 +148,54 @@ def _smoothed(values: np.ndarray, weight: float) -> np.ndarray:
 
 def _start_from(frames: _Frames, images: list[Samples]) -> tuple[np.ndarray, np.ndarray]:
     """The spatial covariances and the variances of some estimates."""
-    spatial, variances = [], []
-    for image in images:
-        values = frames.stft.analyse(image, 0, image.shape[-1]).tiers[0].values.swapaxes(0, 1)
-        power = (values.real**2 + values.imag**2).mean(axis=1)
-        values = (
-            values / np.sqrt(power + np.float32(0.3) * frames.power + np.float32(1e-20))[:, None]
-        )
-        spatial.append(packed(values @ values.conj().swapaxes(1, 2)))
-        variances.append(power + np.float32(0.005) * frames.power)
-    variances[-1][:] = np.minimum(power.mean(axis=1, keepdims=True), 3 * frames.noise) + 1e-14
-    return _normalised(np.stack(spatial, axis=1)), np.stack(variances, axis=1)
+
+    def measured(image: Samples) -> tuple[np.ndarray, np.ndarray]:
+        values = frames.stft.analyse(image, 0, image.shape[-1]).tiers[0].values
+        power = (np.abs(values) ** 2).mean(axis=0)
+        values *= 1 / np.sqrt(power + np.float32(0.3) * frames.power + np.float32(1e-20))
+        return packed(values.swapaxes(0, 1) @ values.conj().transpose(1, 2, 0)), power
+
+    measures = zip(*in_parallel(measured, images, Progress()), strict=True)
+    spatial, powers = (np.stack(each, axis=1) for each in measures)
+    variances = powers + np.float32(0.005) * frames.power[:, None]
+    variances[:, -1] = np.minimum(powers[:, -1].mean(axis=1)[:, None], 3 * frames.noise) + 1e-14
+    return _normalised(spatial), variances
 
 
 def _filtered(frames: _Frames, spatial: np.ndarray, variances: np.ndarray, rounds: int) -> Samples:
-    """Improve the model, and apply its Wiener filter. The background's variance is steady."""
-    values, variances = frames.values, variances * frames.present
-    whitened, heard, expected = np.empty_like(values), *np.empty((2, *variances.shape), np.float32)
-    sums = np.empty((len(values), 2, *spatial.shape[1:]), np.float32)
-    counts = frames.present.sum(axis=1) + 1
-    for _ in range(rounds):
-        gaussian_step(values, spatial, variances, whitened, heard, expected, sums)
-        spatial_step(spatial, sums, counts, _LOADING)
-        noise = (
-            variances[:, -1, :1]
-            * _step(heard[:, -1].sum(axis=1), expected[:, -1].sum(axis=1))[:, None]
-        )
-        variances = _smoothed(variances * _step(heard, expected), _NEIGHBOUR) * frames.present
-        variances[:, -1] = noise + 1e-14
-    gaussian_step(values, spatial, variances, whitened, heard, expected, sums)
-    whitened = whitened[:, 0] + np.complex64(1j) * whitened[:, 1]
-    images = []
-    for person, full in enumerate(unpacked(spatial).swapaxes(0, 1)[:-1]):
-        image = (full @ whitened * variances[:, person, None]).swapaxes(0, 1)
+    """Improve the model, and apply its Wiener filter, for a few bands at a time."""
+    bands, _, size, count = frames.values.shape
+    # Frames come before bands in memory, as synthesis wants them.
+    images = np.empty((len(frames.present) - 1, size, count, bands), np.complex64).swapaxes(2, 3)
+
+    def work(span: tuple[int, int]) -> None:
+        part = slice(*span)
+        own = frames.values[part], spatial[part], variances[part] * frames.present
+        images[:, :, part] = _improved(*own, frames.present, rounds).transpose(1, 2, 0, 3)
+
+    def synthesised(image: np.ndarray) -> Samples:
         tier = replace(frames.grid.tiers[0], values=image)
-        images.append(frames.stft.synthesise(replace(frames.grid, tiers=(tier,))))
-    return np.array(images)
+        return frames.stft.synthesise(replace(frames.grid, tiers=(tier,)))
+
+    list(in_parallel(work, spans(0, bands, _BANDS_AT_ONCE), Progress()))
+    return np.array(list(in_parallel(synthesised, list(images), Progress())))
+
+
+def _improved(
+    values: np.ndarray, spatial: np.ndarray, variances: np.ndarray, present: np.ndarray, rounds: int
+) -> np.ndarray:
+    """The people's images, shape (F, people, M, T). The background's variance is steady."""
+    whitened, heard, expected = np.empty_like(values), *np.empty((2, *variances.shape), np.float32)
+    sums, counts = np.empty_like(spatial), present.sum(axis=1)[:, None, None] + 1
+    for _ in range(rounds):
+        gaussian_step(values, spatial, variances, whitened, heard, expected, sums, True)
+        spatial_step(spatial, sums / counts, _LOADING)
+        noise = variances[:, -1, 0] * _step(heard[:, -1].sum(axis=1), expected[:, -1].sum(axis=1))
+        variances = _smoothed(variances * _step(heard, expected), _NEIGHBOUR) * present
+        variances[:, -1] = noise[:, None] + 1e-14
+    gaussian_step(values, spatial, variances, whitened, heard, expected, sums, False)
+    whitened = whitened[:, :1] + np.complex64(1j) * whitened[:, 1:]
+    return unpacked(spatial[:, :-1]) @ whitened * variances[:, :-1, None]
 
 
 def _step(heard: np.ndarray, expected: np.ndarray) -> np.ndarray:

@@ -1,0 +1,238 @@
+"""Interviews and meetings: who is counted, what each stem holds, and what Auto makes of them."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy
+
+from sepstudio import Source, separate
+from sepstudio.audio.clip import Clip
+from sepstudio.audio.reading import read_clip
+from sepstudio.audio.resampling import resampled
+from sepstudio.lab.recipe import SOUNDS
+from sepstudio.lab.scoring import matched_sdr
+from sepstudio.locate.talk.diagnosis import what_is_heard
+from sepstudio.locate.talk.survey import STEP_SECONDS
+from sepstudio.progress import Progress
+from sepstudio.separation.conversation import kernels, method
+from sepstudio.separation.conversation.wpe import DELAY, ROUNDS, wpe
+from sepstudio.separation.cues.marks import with_marks
+from sepstudio.separation.cues.turns import NO_VOICE, Turns
+from sepstudio.separation.marks.verdicts import Mark
+from sepstudio.separation.pipeline import fit_clip
+from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split
+from sepstudio.transforms.area import Area
+from tests.scenes import DELAYED, RATE, assert_same_sound, heard_at, noise, scene, sdr, talk, voices
+
+
+def fitted(clip, count=None, edit=None, **values):
+    return fit_clip(clip, Split(Settings("conversation", "stft", count, values)), Progress(), edit)
+
+
+@functools.cache
+def interview():
+    clip, images = talk()
+    return fit_clip(clip, Split(), Progress()), images
+
+
+def speaks(stem, seconds):
+    return stem.cue(Turns).lead[round(seconds / STEP_SECONDS)] > 0
+
+
+def level(samples, start, stop):
+    return np.abs(samples[..., round(start * RATE) : round(stop * RATE)]).max()
+
+
+def test_auto_gives_each_person_a_stem_and_the_noise_to_the_background():
+    fit, images = interview()
+    *stems, background = fit.tracks.whole()
+    assert fit.method.name == "conversation" and not fit.warnings
+    assert [stem.label for stem in fit.split.stems] == ["Speaker 1", "Speaker 2"]
+    assert sdr(images, np.array(stems)) > 17
+    assert sdr(fit.clip.samples - images.sum(axis=0), background) > 1
+
+
+def test_a_stem_is_silent_while_its_person_is():
+    fit, images = interview()
+    first, second = fit.split.stems
+    assert speaks(first, 1.5) and speaks(second, 4) and not speaks(first, 4)
+    stems = fit.tracks.whole()
+    assert level(stems[0], 3.6, 4.6) == level(stems[1], 0, 1.8) == 0
+    ending = np.s_[0, :, int(2.4 * RATE) : int(2.7 * RATE)]
+    assert sdr(images[ending], stems[ending]) > 10
+
+
+@pytest.mark.parametrize("channels", [2, 5])
+def test_one_talker_is_one(channels):
+    images = heard_at(voices(5)[1:2], channels)
+    fit = fitted(Clip(images[0] + 0.02 * noise(*images.shape[1:]), RATE))
+    assert len(fit.split.stems) == 1 and sdr(images, fit.tracks.whole()[:1]) > 20
+
+
+def test_three_at_once_come_apart_on_four_microphones():
+    images = heard_at(voices(5), 4)
+    result = separate((images.sum(axis=0) + 0.01 * noise(4, 5 * RATE)).T, RATE)
+    assert result.method == "conversation" and len(result.stems) == 3
+    assert matched_sdr(images, result.stems.swapaxes(1, 2)).min() > 7
+
+
+def test_someone_who_walks_stays_one():
+    voice, steps = voices(10)[0], np.linspace(0, 7, 10 * RATE)
+    pieces = [voice * np.maximum(1 - np.abs(steps - n), 0) for n in range(8)]
+    mixture = heard_at(pieces, 2, delays=np.linspace(-4, 4, 8)).sum(axis=0)
+    assert len(fitted(Clip(mixture + 0.02 * noise(*mixture.shape), RATE)).split.stems) == 1
+
+
+def test_a_count_that_is_not_there_is_doubted():
+    assert "3 people were asked for" in fitted(talk()[0], 3).warnings[0]
+    (both,) = fitted(talk()[0], 1).split.stems
+    assert speaks(both, 1.5) and speaks(both, 4)
+
+
+def test_one_microphone_goes_by_the_voices_and_says_so():
+    clip, images = talk(1)
+    fit = fitted(clip, 2)
+    assert sdr(images, fit.tracks.whole()[:2]) > 10
+    assert "sound of their voices" in fit.warnings[0]
+
+
+def test_pitch_parts_people_who_overlap_on_one_microphone():
+    dry = np.zeros((2, 1, 7 * RATE), np.float32)
+    dry[0, 0, : 5 * RATE], dry[1, 0, 3 * RATE :] = voices(5)[0], voices(4)[1]
+    marks = {1: Area.box(0, 5), 2: Area.box(3, 7)}
+
+    def mark(split):
+        return split.with_stems(with_marks(s, [Mark(marks[s.number])]) for s in split.stems)
+
+    stems = fitted(Clip(dry.sum(axis=0), RATE), 2, mark).tracks.whole()[:2]
+    overlap = np.s_[..., 3 * RATE : 5 * RATE]
+    assert sdr(dry[overlap], stems[overlap]) > 5  # Half of it for each would give 3.
+
+
+def test_marks_say_who_is_who():
+    clip, images = talk()
+
+    def mark(split):
+        return split.with_stems(
+            [with_marks(split.stems[0], [Mark(Area.box(3.3, 4.5))]), split.stems[1]]
+        )
+
+    assert sdr(images[::-1], fitted(clip, None, mark).tracks.whole()[:2]) > 15
+
+
+def test_a_voice_in_noise_is_cleaned():
+    voice = voices(6)[0][None]
+    noisy = voice + noise(*voice.shape) * (6 * voice.std())
+    result = separate(noisy.T, RATE)
+    assert result.method == "conversation" and not result.warnings
+    assert sdr(voice, result.stems[..., 0]) > sdr(voice, noisy) + 4.5
+
+
+@pytest.mark.parametrize("channels", [1, 2, 4])
+def test_noise_alone_has_no_voices(channels):
+    mixture = noise(4 * RATE, channels)
+    result = separate(mixture, RATE)
+    assert result.warnings == (NO_VOICE,) and result.stems.shape == (0, *mixture.shape)
+    np.testing.assert_array_equal(result.residual, mixture)
+
+
+def test_auto_leaves_the_papers_cases_and_music_alone():
+    both = (voices(8)[0] + voices(8)[1])[None]
+    others = [scene(DELAYED, 8)[0], Clip(both, RATE)]
+    others += [read_clip(SOUNDS / f"{name}.flac") for name in ("drums", "flute")]
+    assert [what_is_heard(clip) for clip in others] == ["other"] * 4
+
+
+@pytest.mark.parametrize("asked", [{"sources": [Source(30), Source(60)]}, {"transform": "mel"}])
+def test_auto_goes_by_position_when_that_is_asked_for(asked):
+    assert separate(talk()[0].samples.T, RATE, **asked).method in ("room", "duet", "local-gaussian")
+
+
+@pytest.mark.parametrize(("rate", "gain"), [(8000, 2.0**-14), (44100, 2.0**8)])
+def test_the_rate_and_the_level_do_not_matter(rate, gain):
+    clip, images = talk()
+    stems = separate(gain * resampled(clip.samples, RATE, rate).T, rate).stems.swapaxes(1, 2)
+    assert sdr(resampled(images, RATE, rate), stems / gain) > 15
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda x: x[:, 8000:14000],
+        lambda x: x[[0, 0]],
+        lambda x: np.vstack([x, 0 * x[:1], x[:1]]),
+        lambda x: np.pad(x[:, : 3 * RATE], ((0, 0), (2 * RATE, 0))),
+    ],
+    ids=["a moment", "a copy", "a dead and a doubled channel", "digital silence"],
+)
+def test_odd_recordings_give_stems_that_add_up(spoil):
+    mixture = spoil(talk()[0].samples[:, : 5 * RATE]).T
+    result = separate(mixture, RATE, method="conversation", sources=2, less_room=True)
+    assert len(result.stems) and np.isfinite(result.dry).all()
+    assert np.square(result.residual).sum() < 0.5 * np.square(mixture).sum()
+
+
+def test_chunks_join_and_any_span_is_the_same(monkeypatch):
+    monkeypatch.setattr(method, "_CHUNK", 48)
+    clip, images = talk()
+    model = fitted(replace(clip)).model
+    whole = model.render(0, clip.length)
+    assert 2 * model.block < clip.length and sdr(images, whole) > 16
+    assert_same_sound(
+        model.render(model.block - 9, model.block + 3000), whole[..., model.block - 9 :][..., :3009]
+    )
+
+
+def test_less_room_is_nearer_to_the_dry_voice():
+    voice, echo = voices(8)[1], noise(3, 6000) * np.exp(-np.arange(6000) / 1100) * 0.7
+    echo[:, :480] = 0
+    echo[range(3), [0, 2, 4]] = 1, 0.6, 0.6
+    image = scipy.signal.fftconvolve(voice[None], echo)[:, : len(voice)].astype(np.float32)
+    dry = fitted(Clip(image, RATE), 1, less_room="on").model.dry.whole()[0]
+    assert sdr(voice[None], dry) > sdr(voice[None], image[:1]) + 5
+
+
+def complex_noise(*shape, seed=0):
+    return (noise(*shape, seed=seed) + 1j * noise(*shape, seed=seed + 1)).astype(np.complex64)
+
+
+def test_wpe_follows_its_equations():
+    heard = complex_noise(2, 200)
+    past = np.vstack([np.pad(heard, ((0, 0), (DELAY + tap, 0)))[:, :200] for tap in range(3)])
+    dry = heard
+    for _ in range(ROUNDS):
+        weighted = past / (np.abs(dry) ** 2).mean(axis=0)
+        filters = np.linalg.solve(weighted @ past.conj().T, weighted @ heard.conj().T)
+        dry = heard - filters.conj().T @ past
+    np.testing.assert_allclose(wpe(heard[None], 3)[0], dry, atol=1e-4)
+
+
+def test_the_kernels_follow_their_equations():
+    x, roots = complex_noise(2, 3, 70), complex_noise(2, 2, 3, 5, seed=2)
+    spatial, weights = 30 * roots @ roots.conj().swapaxes(-1, -2), np.abs(noise(2, 2, 70)) + 0.01
+    values, packed = kernels.planar(x.swapaxes(0, 1)), kernels.packed(spatial)
+    close = functools.partial(np.testing.assert_allclose, rtol=2e-3, atol=2e-3)
+
+    forms = np.einsum("fat,fjab,fbt->fjt", x.conj(), np.linalg.inv(spatial), x).real
+    posteriors = weights / np.linalg.det(spatial).real[..., None] / forms**3
+    posteriors /= posteriors.sum(axis=1, keepdims=True)
+    shapes = np.einsum("fjt,fat,fbt->fjab", posteriors / forms, x, x.conj())
+    kernels.angular_step(values, packed, shares := weights.copy(), sums := np.empty_like(packed))
+    close(shares, posteriors)
+    close(*(m / m[..., :1, :1] for m in (kernels.unpacked(sums), shapes)))
+
+    inverse = np.linalg.inv(np.einsum("fjt,fjab->ftab", weights, spatial))
+    y = np.einsum("ftab,fbt->fat", inverse, x)
+    change = np.einsum("fjt,ftab->fjab", weights, np.einsum("fat,fbt->ftab", y, y.conj()) - inverse)
+    whitened, heard, expected = np.empty_like(values), shares.copy(), shares.copy()
+    kernels.gaussian_step(values, packed, weights, whitened, heard, expected, sums, True)
+    close(whitened[:, 0] + 1j * whitened[:, 1], y)
+    close(heard, np.einsum("fat,fjab,fbt->fjt", y.conj(), spatial, y).real)
+    close(expected, np.einsum("fjab,ftba->fjt", spatial, inverse).real)
+
+    updated = spatial + spatial @ change @ spatial / 70
+    kernels.spatial_step(packed, sums / 70, 0.0)
+    close(kernels.unpacked(packed), updated / np.einsum("fjaa->fj", updated)[..., None, None] * 3)
