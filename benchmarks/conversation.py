@@ -19,7 +19,7 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.lab.mixing import convolve
-from sepstudio.lab.scoring import matched_sdr
+from sepstudio.lab.scoring import matched_sdr, score_dry
 from sepstudio.locate.talk.survey import STEP_SECONDS, step_count
 from sepstudio.locate.talk.turns import runs
 from sepstudio.progress import Progress
@@ -137,7 +137,7 @@ def meetings(data: Path) -> None:
 
 
 def less_room(data: Path) -> None:
-    """WPE beside nara_wpe, and what it gains against the first 50 ms of the response"""
+    """WPE beside nara_wpe, and the SDR of the dry voice, forgiving the first 64 ms of the room"""
     from nara_wpe.wpe import wpe as batched
     from nara_wpe.wpe import wpe_v8
 
@@ -145,9 +145,8 @@ def less_room(data: Path) -> None:
         stage = talks.Stage(data, 0)
         stage.t60 = 0.6
         responses = stage.responses(stage.seats([20], 1.5), stage.ring(channels))
-        dry, first = stage.at_once(1), np.abs(responses[0, 0]).argmax()
-        talk = stage.heard(image := convolve(dry, responses))
-        early = convolve(dry, responses[..., : first + 800])[0] * talk.images.std() / image.std()
+        dry = stage.at_once(1)
+        talk = stage.heard(convolve(dry, responses))
         stft = Stft(talks.RATE, StftSettings(512))
         grid = stft.analyse(talk.clip.samples, 0, talk.clip.length)
         values = np.ascontiguousarray(grid.tiers[0].values.swapaxes(0, 1))
@@ -161,13 +160,9 @@ def less_room(data: Path) -> None:
         )
         ours = common.run(talk.clip, "conversation", 1, less_room="on").model.dry.whole()[0]
         nara = stft.synthesise(grid.map(lambda _: theirs.swapaxes(0, 1)))
-        nearest = talk.images[0].var(axis=1).argmax()
-        scores = [
-            matched_sdr(early[None, nearest], x[None])[0]
-            for x in (talk.clip.samples[nearest], nara[nearest])
-        ]
-        best = max(matched_sdr(channel[None], ours)[0] for channel in early)
-        return [channels, apart, slow / common.best_time(lambda: wpe(values, 10)), *scores, best]
+        heard = (talk.clip.samples[:1], nara[:1], ours)
+        scores = [score_dry(dry[None], x[None], taps=1024).mean["sdr"] for x in heard]
+        return [channels, apart, slow / common.best_time(lambda: wpe(values, 10)), *scores]
 
     header = ["Channels", "Difference, dB", "Times as fast", "SDR before", "nara_wpe", "Less room"]
     common.table(header, map(row, (1, 2, 4, 8)))

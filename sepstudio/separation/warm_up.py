@@ -12,6 +12,7 @@ from sepstudio.locate.onsets import find_onsets
 from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
 from sepstudio.separation.conversation.spatial import Guide, separate
+from sepstudio.separation.conversation.wpe import less_room
 from sepstudio.separation.cues.filter import with_filters
 from sepstudio.separation.cues.position import stems_of
 from sepstudio.separation.known.filters import Filters
@@ -52,3 +53,4 @@ def warm_up(progress: Progress) -> None:
     filters = Filters(("1", "2"), np.eye(2, dtype=np.float32)[..., None], _RATE)
     run("ctf-lasso", Split(stems=with_filters((), filters)))
     run("rank-1")
+    less_room(clip.samples, _RATE, 64, 0)

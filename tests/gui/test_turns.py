@@ -39,7 +39,9 @@ def test_turns_are_given_away_stretched_added_and_deleted(listener):
     assert turns(listener, 1) == [[before[0][0], 1.6], [3, 4.1], before[1]]
     listener.keys("Del")
     assert len(turns(listener, 1)) == len(listener.tree.stems) == 2
-    listener.right_click(plot, (6.4, 0.5), "Give the rest of it to Speaker 2")
+    listener.right_click(
+        plot.viewport(), listener.pixel(plot, (6.4, 0.5)), "Give the rest of it to Speaker 2"
+    )
     assert turns(listener, 1)[-1][1] == turns(listener, 2)[-1][0] == 6.4
 
 

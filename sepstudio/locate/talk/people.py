@@ -16,7 +16,7 @@ from sepstudio.locate.talk.moving import people_at
 from sepstudio.locate.talk.places import APART, Arrivals, Signature, find_places
 from sepstudio.locate.talk.speech import has_voice, speaking, voiced
 from sepstudio.locate.talk.survey import Survey, by_step
-from sepstudio.locate.talk.turns import FAINTEST, bridged, runs
+from sepstudio.locate.talk.turns import FAINTEST, bridged, runs, widened
 from sepstudio.locate.talk.voices import DIFFERENT, Voices
 from sepstudio.progress import Progress
 
@@ -90,7 +90,7 @@ class Talk:
         own = (path == np.arange(path.max() + 1)[:, None]) & self.speech
         own[: len(claims)] |= claims
         own = own[own.any(axis=1)][:MOST_SOURCES]
-        turns = bridged(own, _PAUSE_STEPS) & (own | ~own.any(axis=0))
+        turns = own | widened(bridged(own, 2 * _PAUSE_STEPS), 1, 1) & ~own.any(axis=0)
         doubts, other, found = [], None, len(own)
         if count is None and odds[found - 1 :] and odds[found - 1] > DIFFERENT - _OPEN:
             other = found + 1
