@@ -33,7 +33,7 @@ from sepstudio.separation.tree import Split, Tree
 from sepstudio.transforms.area import Area
 from sepstudio.transforms.stft import Stft, StftSettings
 
-SEEDS = talks.REPORTING[:8]
+SEEDS = talks.REPORTING[8:16]
 
 
 def _scene(data: Path, name: str, seed: int) -> list[float]:
@@ -185,10 +185,10 @@ def speed(data: Path) -> None:
 
 
 _MEASURED = """
-import resource, sys
+import pathlib, sys
 from sepstudio.cli.main import main
 main(sys.argv[1:])
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20)
+print(int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**20)
 """
 
 

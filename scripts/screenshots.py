@@ -77,6 +77,8 @@ def main() -> None:
         shoot(window, "tree")
         window.document.history.setIndex(0)
 
+        show(window, "interview", "light")
+        shoot(window, "conversation")
         show(window, "mono", "light")
         space.tabs.setCurrentWidget(space.editors[PitchTrack].inspector)
         space.time.viewpoint.look(time=(2.5, 7.5))
@@ -84,7 +86,7 @@ def main() -> None:
         shoot(window, "pitch")
 
         space.tabs.setCurrentIndex(0)
-        window.teacher.show(space.learn.lessons[-1].steps[-1])
+        window.teacher.show(space.learn.lessons[7].steps[-1])
         for _ in range(3):
             settle(window)
         window.studio.marking.select(Area.box(2.9, 3.9, 300, 1500))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import mmap
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -10,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from sepstudio.audio.mapped import let_go, mapping, paged_array
 from sepstudio.errors import SepStudioError
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
@@ -110,10 +110,12 @@ class Clip:
         if (clip := self._pairs.get(pair)) is None:
             names = self.file.channels or ("",) * self.channels
             file = replace(self.file, channels=names, pair=pair or self.file.pair)
-            folding, samples = self.folding(pair), np.empty((2, self.length), np.float32)
+            folding, shape = self.folding(pair), (2, self.length)
+            samples = paged_array(shape) if mapping(self.samples) else np.empty(shape, np.float32)
             for start, stop in spans(0, self.length, _BLOCK):
                 samples[:, start:stop] = folding @ self.samples[:, start:stop]
                 let_go(self.samples)
+                let_go(samples)
             clip = replace(self, samples=samples, file=file)
             for other in set(self._pairs) - {None} if pair else ():
                 self._pairs.pop(other, None)
@@ -136,15 +138,6 @@ def excerpt(samples: Sliceable, start: int, stop: int) -> Samples:
     if first < last:
         padded[..., first - start : last - start] = samples[..., first:last]
     return padded
-
-
-def let_go(samples: Samples) -> None:
-    """If the samples are mapped from a file, give back the memory that reading them has taken."""
-    owner: object = samples
-    while isinstance(owner, np.ndarray):
-        owner = owner.base
-    if isinstance(owner, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
-        owner.madvise(mmap.MADV_DONTNEED)
 
 
 def peak(samples: Samples) -> float:

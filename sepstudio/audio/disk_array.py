@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import tempfile
 import threading
 import weakref
 
 import numpy as np
 
-from sepstudio.audio.clip import Samples, spans
+from sepstudio.audio.clip import Samples
 
 
 class DiskArray:
@@ -36,13 +35,3 @@ class DiskArray:
                 self._file.seek(4 * (index * self._length + start))
                 self._file.readinto(block[row].data)
         return block
-
-
-def paged_array(shape: tuple[int, ...]) -> Samples:
-    """A memory map. Its file is filled first, since a full disk would later kill the process."""
-    size = 4 * math.prod(shape)
-    with tempfile.TemporaryFile(prefix="sepstudio-") as file:
-        for start, stop in spans(0, size, 2**22):
-            file.write(bytes(stop - start))
-        file.flush()
-        return np.asarray(np.memmap(file, np.float32, "r+", shape=shape))

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sepstudio.audio.clip import Clip, Samples, excerpt, spans
-from sepstudio.audio.disk_array import DiskArray, paged_array
+from sepstudio.audio.disk_array import DiskArray
+from sepstudio.audio.mapped import paged_array
 from sepstudio.errors import SepStudioError, reason
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress

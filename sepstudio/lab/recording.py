@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 import soundfile
 
-from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip, Pair, let_go
-from sepstudio.audio.disk_array import paged_array
+from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip, Pair
+from sepstudio.audio.mapped import let_go, paged_array
 from sepstudio.audio.reading import read_clip, read_like
 from sepstudio.errors import SepStudioError, about
 from sepstudio.lab.examples import EXAMPLES

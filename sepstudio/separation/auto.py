@@ -27,7 +27,7 @@ def choose(found: Analysis, stems: Sequence[Stem]) -> tuple[Method, str]:
         if not stems:
             return CONVERSATION, "No speech was found, so all of it is background."
         people = f"{len(stems)} people speak" if stems[1:] else "One person speaks"
-        return CONVERSATION, f"{people}, so Conversation gives each a stem, and the background one."
+        return CONVERSATION, f"{people}, so Conversation goes by turns and sets the noise apart."
     if found.kind is PITCH.finds:
         return PITCH, f"There are no positions to go by, so Pitch follows {sources} by pitch."
     if filters_of(stems):

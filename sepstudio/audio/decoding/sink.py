@@ -9,10 +9,10 @@ from typing import Literal
 import numpy as np
 import soxr
 
-from sepstudio.audio.clip import CENTRE_GAIN, Clip, FileInfo, Pair, Samples, let_go, peak, spans
+from sepstudio.audio.clip import CENTRE_GAIN, Clip, FileInfo, Pair, Samples, peak, spans
 from sepstudio.audio.decoding import layout as layouts
 from sepstudio.audio.decoding.layout import Layout
-from sepstudio.audio.disk_array import paged_array
+from sepstudio.audio.mapped import let_go, paged_array
 from sepstudio.errors import SepStudioError
 from sepstudio.text import clock, listed
 

@@ -21,6 +21,10 @@ _GESTURES = {
         "W": "Give or remove a width",
         "Delete": "Remove it",
     },
+    "On a turn": {
+        "Return": "Pick the next one",
+        "Up, Down": "Give it to another person",
+    },
     "In the table": {
         "S, M": "Solo, mute",
         "Drag a gain": "Change it",

@@ -18,8 +18,11 @@ CROWDED = 0.45
 _MOST_STEPS, _CANDIDATES, _MOST_PEOPLE = 480, 160, 8
 # In seconds: all that bands of that width can tell apart.
 _DELAYS = np.arange(-400, 400) / (800 * BAND_HZ)
-# One more person must explain this much of what the first does.
-_LEAST_GAIN = 0.16
+# One more person must explain a share of what the first does. It grows with how alike their path is
+# to a known one, since an echo from the floor or the table is much like its source.
+_LIKENESSES, _LEAST_GAINS = (0.2, 0.9), (0.07, 0.25)
+# A wall's echo keeps its share of the sound, whereas a quiet person's comes and goes.
+_STEADY_GAIN, _STEADY_SPREAD = 0.2, 1.2
 
 
 def direct_paths(means: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -57,15 +60,23 @@ def find_crowd(arrivals: Arrivals, count: int | None) -> tuple[list[Signature], 
     best = np.zeros_like(weights)
     while len(paths) < (count or _MOST_PEOPLE):
         gains = np.array([np.maximum(offer - best, 0).sum() for offer in offers])
+        if len(paths):
+            gains /= _least_gains(candidates, paths)
         more = np.concatenate([paths, candidates[gains.argmax(), None]])
         for _ in range(2):
             alike = likeness(more)
             members = alike * (alike == alike.max(axis=0))
             more = direct_paths(np.einsum("jbt,btk->jbk", members, cells))[0]
-        better = likeness(more).max(axis=0)
-        first = first or better.sum()
-        if len(paths) and not count and better.sum() - best.sum() < _LEAST_GAIN * first:
-            break
+        alike = likeness(more)
+        better = alike.max(axis=0)
+        first = first or better.sum() + 1e-9
+        gain = (better.sum() - best.sum()) / first
+        if len(paths) and not count:
+            needed = _least_gains(more[-1:], more[:-1])[0]
+            if gain < max(
+                needed, _STEADY_GAIN * _is_steady((alike * (alike == better)).sum(axis=1))
+            ):
+                break
         paths, best = more, better
     alike = likeness(paths)
     won = alike == alike.max(axis=0)
@@ -75,3 +86,15 @@ def find_crowd(arrivals: Arrivals, count: int | None) -> tuple[list[Signature], 
     people = [Signature(mean, size) for mean, size in zip(means, sizes, strict=True)]
     others = 1 - heard.max(axis=0).sum() / (heard.sum() + 1e-9)
     return people, float(others * len(people) / (len(people) - 1)) if people[1:] else 0.0
+
+
+def _least_gains(paths: np.ndarray, known: np.ndarray) -> np.ndarray:
+    alike = 3 * np.einsum("nbk,jbk->nj", paths, known) / paths[0].size
+    return np.interp(alike.max(axis=1), _LIKENESSES, _LEAST_GAINS)
+
+
+def _is_steady(explained: np.ndarray) -> bool:
+    """For the last of (paths, steps)."""
+    whole = explained.sum(axis=0)
+    share = explained[-1] / (whole + 0.3 * np.median(whole) + 1e-9)
+    return bool(share.std() < _STEADY_SPREAD * share.mean())

@@ -15,7 +15,15 @@ from sepstudio.locate.pitch.counting import share_with
 from sepstudio.locate.pitch.salience import find_candidates
 from sepstudio.locate.talk.crowd import CROWDED, find_crowd
 from sepstudio.locate.talk.places import Arrivals, Signature
-from sepstudio.locate.talk.speech import has_voice, is_music, is_spoken, speaking
+from sepstudio.locate.talk.speech import (
+    FEW_LULLS,
+    has_voice,
+    is_music,
+    is_noise,
+    is_spoken,
+    lulls,
+    speaking,
+)
 from sepstudio.locate.talk.survey import BLOCK, step_count, step_length, survey
 from sepstudio.progress import Progress
 
@@ -25,10 +33,10 @@ _HEARD: WeakKeyDictionary[Clip, Heard] = WeakKeyDictionary()
 _BLOCKS, _SHORTEST_SECONDS = 4, 3.0
 # In less time, turns cannot be told from the chance pauses of people who talk at once.
 _TURNS_SECONDS = 5.0
-# What rises less above the steady noise than this is noise, or a voice deep in it.
+# Voices at once have two pitches in more than this share of the frames.
+_TWO_PITCHES = 0.14
+# What rises less above the steady noise is a voice deep in it.
 _NOISY_DB = 11.0
-# Voices at once leave few frames so far under the loudest, and have two pitches in many.
-_LULL_DB, _MOST_LULLS, _TWO_PITCHES = 20, 0.28, 0.14
 
 
 def channels_differ(clip: Clip) -> bool:
@@ -60,12 +68,10 @@ def _listen(clip: Clip) -> Heard:
     heard = survey(clip, placed, Progress(), blocks)
     if is_music(heard):
         return "other"
-    excess = np.quantile(heard.excess, 0.95)
     if not has_voice(heard):
-        return "noise" if excess < _NOISY_DB else "other"
+        return "noise" if is_noise(heard) else "other"
     if not is_spoken(heard):
         return "other"
-    lulls = np.mean(heard.level < np.quantile(heard.level, 0.95) - _LULL_DB)
     if placed and len((arrivals := Arrivals(heard, speaking(heard))).steps):
         crowd, at_once = find_crowd(arrivals, None)
         in_turns = at_once < CROWDED and clip.duration > _TURNS_SECONDS
@@ -76,7 +82,7 @@ def _listen(clip: Clip) -> Heard:
             return "talk" if in_turns and not panned else "other"
     if clip.duration < _TURNS_SECONDS:
         return "other"
-    if excess < _NOISY_DB or lulls > _MOST_LULLS:
+    if lulls(heard) > FEW_LULLS or np.quantile(heard.excess, 0.95) < _NOISY_DB:
         return "talk"
     step, pair = step_length(clip.rate), clip.stereo()
     pieces = [pair.samples[:, start * step : stop * step] for start, stop in blocks]

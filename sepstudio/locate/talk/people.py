@@ -14,7 +14,7 @@ from sepstudio.locate.source import MOST_SOURCES, Position
 from sepstudio.locate.talk.crowd import CROWDED, direct_paths, find_crowd
 from sepstudio.locate.talk.moving import people_at
 from sepstudio.locate.talk.places import APART, Arrivals, Signature, find_places
-from sepstudio.locate.talk.speech import has_voice, speaking, voiced
+from sepstudio.locate.talk.speech import FEW_LULLS, has_voice, lulls, speaking, voiced
 from sepstudio.locate.talk.survey import Survey, by_step
 from sepstudio.locate.talk.turns import FAINTEST, bridged, runs, widened
 from sepstudio.locate.talk.voices import DIFFERENT, Voices
@@ -49,14 +49,17 @@ class Talk:
     """All that is known of a recording's speech before anybody is counted."""
 
     def __init__(self, heard: Survey, progress: Progress) -> None:
-        self.heard, self.speech = heard, speaking(heard)
+        self.speech = speaking(heard)
         self.arrivals = Arrivals(heard, self.speech) if heard.weights.size else None
+        self.heard = replace(heard, arrivals=np.empty(0))  # They are large, and now copied.
         self.places: list[Signature] = []
         self.crowded = False
         if self.arrivals is not None and len(self.arrivals.steps) > _PAUSE_STEPS:
             crowd, at_once = find_crowd(self.arrivals, None)
             self.places = find_places(self.arrivals, progress)
-            self.crowded = at_once > CROWDED and len(crowd) >= len(self.places)
+            # Whoever has a direct path but no place never speaks alone.
+            hidden = len(crowd) > len(self.places) and lulls(heard) < FEW_LULLS
+            self.crowded = hidden or (at_once > CROWDED and len(crowd) >= len(self.places))
             self.places = crowd if self.crowded else self._voiced(self.places)
 
     def _voiced(self, places: list[Signature]) -> list[Signature]:
@@ -89,7 +92,7 @@ class Talk:
         path, odds = voices.people(count and max(count, len(claims)), claims)
         own = (path == np.arange(path.max() + 1)[:, None]) & self.speech
         own[: len(claims)] |= claims
-        own = own[own.any(axis=1)][:MOST_SOURCES]
+        own = own[own.any(axis=1)]
         turns = own | widened(bridged(own, 2 * _PAUSE_STEPS), 1, 1) & ~own.any(axis=0)
         doubts, other, found = [], None, len(own)
         if count is None and odds[found - 1 :] and odds[found - 1] > DIFFERENT - _OPEN:

@@ -6,6 +6,7 @@ dry source, and is shorter the more room or noise there is.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,7 +73,9 @@ class Arrivals:
         self.steps = np.flatnonzero(heard.weights.sum(axis=1) > np.where(speech, 1, _CLEAR_WEIGHT))
         self.weights = heard.weights[self.steps]
         self.shape = heard.arrivals.shape[1:]
-        self.sums = heard.arrivals.reshape(heard.steps, -1)[self.steps].astype(np.float32)
+        self.sums = np.empty((len(self.steps), math.prod(self.shape)), np.float32)
+        for row, step in zip(self.sums, self.steps, strict=True):
+            row[:] = heard.arrivals[step].ravel()
         self.total = self.weights.sum(axis=1)
 
     def signatures(self, members: np.ndarray) -> list[Signature]:

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Clip, let_go, spans
+from sepstudio.audio.clip import Clip, spans
+from sepstudio.audio.mapped import let_go
 from sepstudio.kernels import in_parallel
 from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.progress import Progress
@@ -184,8 +185,10 @@ def _arrivals(values: np.ndarray, own: slice, pairs: list[tuple[int, int]]) -> l
     values = values[..., : bands * _BINS_PER_BAND]
     powers = _power(values)
     power = powers.mean(axis=0)
-    ringing = scipy.signal.lfilter([0, _DECAY * (1 - _DECAY)], [1, -_DECAY], power, axis=0)
-    known = 2 * ringing.astype(np.float32) + 4 * _floor(power)
+    ringing = np.zeros_like(power)
+    for frame in range(1, len(power)):
+        ringing[frame] = _DECAY * (ringing[frame - 1] + (1 - _DECAY) * power[frame - 1])
+    known = 2 * ringing + 4 * _floor(power)
     weights = np.maximum(1 - known / (power + np.float32(1e-20)), 0)[own]
     values, powers = values[:, own], powers[:, own]
 

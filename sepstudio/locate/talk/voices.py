@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
+from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.locate.talk.speech import voiced
 from sepstudio.locate.talk.survey import FRAMES_PER_STEP, Survey
 
@@ -75,7 +76,7 @@ class Voices:
         odds = [np.inf] * (len(weights) - len(joins) - 1) + [each for *_, each in reversed(joins)]
         count = count or 1 + next((n for n, each in enumerate(odds) if each < DIFFERENT), len(odds))
         owners = np.arange(len(weights))
-        for first, second, _ in joins[: max(len(weights) - count, 0)]:
+        for first, second, _ in joins[: max(len(weights) - min(count, MOST_SOURCES), 0)]:
             owners[owners == second] = first
         people = self._members(np.unique(owners, return_inverse=True)[1])
         return self._followed(people @ sums, people @ weights, claims), odds
@@ -147,14 +148,18 @@ def _joins(
     odds = np.array([_odds(sums, weights, row, habit) for row in range(len(sums))], np.float32)
     odds[:known, :known], gone, joins = _NEVER, np.zeros(len(sums), bool), []
     np.fill_diagonal(odds, _NEVER)
+    rows, partners = np.arange(len(odds)), odds.argmin(axis=1)
     for _ in range(len(sums) - max(known, 1)):
-        first, second = sorted(divmod(int(odds.argmin()), len(odds)))
+        best = int(odds[rows, partners].argmin())
+        first, second = sorted((best, int(partners[best])))
         joins.append((first, second, float(odds[first, second])))
         sums[first], weights[first] = sums[first] + sums[second], weights[first] + weights[second]
         gone[second] = True
         row = np.where(gone, _NEVER, _odds(sums, weights, first, habit))
         row[: known if first < known else 0] = row[first] = _NEVER
         odds[first], odds[:, first], odds[second], odds[:, second] = row, row, _NEVER, _NEVER
+        stale = ~gone & ((partners == first) | (partners == second) | (rows == first))
+        partners[stale] = odds[stale].argmin(axis=1)
     return joins
 
 

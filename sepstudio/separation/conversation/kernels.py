@@ -41,7 +41,7 @@ def angular_step(
     shares: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    """One EM step for mixtures of complex angular Gaussians (Ito, Araki and Nakatani, 2016).
+    """One EM step for mixtures of complex angular Gaussians.
 
     `values` is planar and `shapes` (F, J, M, M) is packed. `shares` (F, J, T) goes in as the
     priors and comes out as the posteriors. `sums` gets the new shapes, not yet scaled.
@@ -202,7 +202,7 @@ def gaussian_step(
                 k = np.uintp(a * size + a)
                 for t in range(_TILE):
                     inverse[k, t] += least[t]
-            # Goodnight's sweep leaves minus the inverse, and keeps the matrix Hermitian.
+            # Sweeping each pivot leaves minus the inverse, and keeps the matrix Hermitian.
             for pivot in range(size):
                 middle = np.uintp(pivot * size + pivot)
                 for t in range(_TILE):

@@ -16,7 +16,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from sepstudio.audio.clip import Clip, Samples, excerpt, let_go
+from sepstudio.audio.clip import Clip, Samples, excerpt
+from sepstudio.audio.mapped import let_go
 from sepstudio.audio.tracks import Tracks
 from sepstudio.locate.talk.diagnosis import channels_differ
 from sepstudio.locate.talk.survey import step_count, step_length
@@ -37,7 +38,7 @@ _CHUNK, _MARGIN, _FADE = 256, 12, 2
 _ALONE, _PAUSE = 64, 16
 # Chunks are shorter where so many samples of all channels would take too much memory.
 _MOST_SAMPLES, _SHORTEST_CHUNK = 4_000_000, 96
-_REMEMBERED_BYTES = 2**28
+_REMEMBERED_BYTES = 2**27
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Separation on two or more channels, guided by the turns.
 
-Guided source separation (Boeddeker et al., CHiME-5) clusters each band's bins by direction, with a
+Guided source separation clusters each band's bins by direction, with a
 class for each person that is barred outside their turns, and one for the background. Duong et al.'s
 full-rank model refines that, with a window that holds much of a room's echo. Where people talk at
 once, a shorter window goes first, since it tells better who is active when.

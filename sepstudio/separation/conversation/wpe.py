@@ -1,4 +1,4 @@
-"""Blind dereverberation by weighted prediction error (Nakatani et al., 2010).
+"""Blind dereverberation by weighted prediction error, as the library nara_wpe does it.
 
 In each band, the late echoes are what earlier frames can predict. That is the convolutive transfer
 function of Li et al., with its inverse learned from the recording itself.

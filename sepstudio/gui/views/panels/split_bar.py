@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QWidget
 
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.properties import having
+from sepstudio.separation.cues.turns import Turns
 
 
 class SplitBar(QWidget):
@@ -37,6 +38,7 @@ class SplitBar(QWidget):
             self._document.opened,
             self._document.changed,
             self._document.focus_changed,
+            finder.changed,
         ):
             changed.connect(self._refresh)
         self.hide()
@@ -56,7 +58,8 @@ class SplitBar(QWidget):
         if document.recording is None:
             return
         clip, labels = document.recording.clip, {key: tree.label(key) for key, _ in tree.top_down()}
-        if (shown := (clip, labels, document.focus, document.split.pair)) == self._shown:
+        paired = clip.channels > 2 and self._finder.kind is not Turns
+        if (shown := (clip, labels, document.focus, document.split.pair, paired)) == self._shown:
             return
         self._shown = shown
         self.splits.clear()
@@ -72,8 +75,8 @@ class SplitBar(QWidget):
             box.setCurrentIndex(channel)
         for widgets, wanted in (
             (self._focusing, len(labels) > 1),
-            (self._pairing, clip.channels > 2),
+            (self._pairing, paired),
         ):
             for widget in widgets:
                 widget.setVisible(wanted)
-        self.setVisible(len(labels) > 1 or clip.channels > 2)
+        self.setVisible(len(labels) > 1 or paired)

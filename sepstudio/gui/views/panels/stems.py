@@ -11,6 +11,8 @@ from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.views.controls.labels import faint, heading
 from sepstudio.gui.views.controls.stems_table import StemsTable
 from sepstudio.separation.cues.marks import UNMARKED, Marks, marks_of
+from sepstudio.separation.cues.position import Place
+from sepstudio.separation.cues.turns import Turns
 from sepstudio.separation.leaves import outdated
 from sepstudio.text import listed
 
@@ -67,6 +69,7 @@ class StemsPanel(QWidget):
             self.table.setColumnHidden(score, score not in shown)
         for column, (kind, cell) in CUE_COLUMNS.items():
             used = any(cell.text(cue) for s in self._document.split.stems if (cue := s.cue(kind)))
+            used &= kind is not Place or not any(s.cue(Turns) for s in self._document.split.stems)
             self.table.setColumnHidden(column, column not in shown or not used)
         dry = self.columns.currentText() == "Dry scores"
         scores = None if run is None else run.dry_scores if dry else run.scores
