@@ -33,7 +33,7 @@ from sepstudio.separation.tree import Split, Tree
 from sepstudio.transforms.area import Area
 from sepstudio.transforms.stft import Stft, StftSettings
 
-SEEDS = talks.REPORTING[8:16]
+SEEDS = talks.REPORTING[16:24]
 
 
 def _scene(data: Path, name: str, seed: int) -> list[float]:

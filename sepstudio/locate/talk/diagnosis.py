@@ -17,6 +17,7 @@ from sepstudio.locate.talk.crowd import CROWDED, find_crowd
 from sepstudio.locate.talk.places import Arrivals, Signature
 from sepstudio.locate.talk.speech import (
     FEW_LULLS,
+    at_the_noise,
     has_voice,
     is_music,
     is_noise,
@@ -35,8 +36,8 @@ _BLOCKS, _SHORTEST_SECONDS = 4, 3.0
 _TURNS_SECONDS = 5.0
 # Voices at once have two pitches in more than this share of the frames.
 _TWO_PITCHES = 0.14
-# What rises less above the steady noise is a voice deep in it.
-_NOISY_DB = 11.0
+# A voice in noise sinks into it for more than this share of the time, and clean voices do not.
+_NOISY = 0.2
 
 
 def channels_differ(clip: Clip) -> bool:
@@ -82,7 +83,7 @@ def _listen(clip: Clip) -> Heard:
             return "talk" if in_turns and not panned else "other"
     if clip.duration < _TURNS_SECONDS:
         return "other"
-    if lulls(heard) > FEW_LULLS or np.quantile(heard.excess, 0.95) < _NOISY_DB:
+    if lulls(heard) > FEW_LULLS or at_the_noise(heard).mean() > _NOISY:
         return "talk"
     step, pair = step_length(clip.rate), clip.stereo()
     pieces = [pair.samples[:, start * step : stop * step] for start, stop in blocks]

@@ -22,6 +22,7 @@ MOST_PLACES = 32
 # Arrivals, of which a second of speech has about 700: to be a place at all, and to start one.
 _LEAST_WEIGHT, _SEED_WEIGHT = 250, 120
 _CLEAR_WEIGHT = 10
+_LONGEST_BLEND, _UNEXPLAINED = 1.15, 0.6
 _SEED_STEPS, _MOST_FAILURES, _ROUNDS = 9, 6, 3
 # Two who overlap look like a third, but not for so many steps on end.
 _LEAST_RUN = 16
@@ -56,9 +57,12 @@ class Signature:
         root = np.linalg.cholesky(gram).T
         blend, left = scipy.optimize.nnls(root[:, 1:], root[:, 0])
         # A blend is shorter than its parts. What is longer is a place of its own between them.
-        if len(others) > 1 and blend.sum() > 1.15:
-            blend *= 1.15 / blend.sum()
+        if len(others) > 1 and blend.sum() > _LONGEST_BLEND:
+            blend *= _LONGEST_BLEND / blend.sum()
             left = np.linalg.norm(root[:, 1:] @ blend - root[:, 0])
+        # Two people who are not yet told apart are short too, but unlike any of the others.
+        if len(others) > 1 and left**2 > _UNEXPLAINED * gram[0, 0]:
+            return min(map(self.distance, others))
         if len(others) == 1:
             left = np.sqrt(2 * abs(np.sqrt(gram[0, 0] * gram[1, 1]) - gram[0, 1]))
         scatter = 1.02 - np.sqrt(gram[0, 0] * gram.diagonal()[1 + blend.argmax()])

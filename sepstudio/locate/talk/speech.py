@@ -17,7 +17,7 @@ _CLEAR, _JUMP, _RUN = 0.4, 0.09, 4
 _SYLLABLE_FRAMES, _SWING_DB, _JUDGED_FRAMES, _LEAST_VOICED = 25, 2.1, 250, 0.1
 # In speech, up to half of the voiced frames keep their pitch for 50 ms, and runs are short. Notes
 # are held, and so are sung vowels.
-_STILL_OCTAVES, _MOST_STILL, _LONGEST_RUN = 0.015, 0.63, 20
+_STILL_OCTAVES, _MOST_STILL, _LONGEST_RUN = 0.015, 0.63, 26
 # Speech in a room reaches 0.13 and 0.32, and songs pass one of the two.
 _HELD, _HELD_OR_BEAT = 0.2, 0.38
 # Noise rises less than this above its own floor, and is voiced for less than this share.
@@ -79,7 +79,11 @@ def is_noise(heard: Survey) -> bool:
 def lulls(heard: Survey) -> float:
     """The share of the frames that are far under the loudest, or down at the steady noise."""
     quiet = heard.level < np.quantile(heard.level, 0.95) - _LULL_DB
-    return float(np.mean(quiet | (heard.excess < np.quantile(heard.excess, 0.05) + _AT_NOISE_DB)))
+    return float(np.mean(quiet | at_the_noise(heard)))
+
+
+def at_the_noise(heard: Survey) -> np.ndarray:
+    return heard.excess < np.quantile(heard.excess, 0.05) + _AT_NOISE_DB
 
 
 def _beat(heard: Survey) -> float:
