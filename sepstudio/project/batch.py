@@ -114,10 +114,8 @@ def separate_file(
         return tree.root
 
     fits = {MIXTURE: fit_clip(clip, split, progress.part(0.1, 0.5), mark)}
-    tree, inputs = (
-        Tree({MIXTURE: fits[MIXTURE].split}),
-        (path, *order.filters, *order.further_channels, *spared),
-    )
+    tree = Tree({MIXTURE: fits[MIXTURE].split})
+    inputs = (path, *order.filters, *order.further_channels, *spared)
     stage = progress.part(0.5, 1)
     return write_folder(
         tree, fits, folder, order.form, inputs, stage, path, notes, tidy=order.tidy, every=every
@@ -131,13 +129,8 @@ def _read(path: Path, order: Order, every: bool, progress: Progress) -> Clip:
         clip = load(Origin((path, *order.further_channels)), progress).clip
         return clip if pair == "front" else clip.stereo(pair)
     clip = read_clip(path, progress, None if every else pair, order.track)
-    chosen = order.settings.chosen
-    if (
-        every
-        or order.channels
-        or not has_more_channels(clip)
-        or (chosen and chosen.finds is not Turns)
-    ):
+    may_use_all = order.settings.chosen is None or order.settings.chosen.finds is Turns
+    if every or order.channels or not (may_use_all and has_more_channels(clip)):
         return clip
     del clip
     clip = read_clip(path, progress.silent(), None, order.track)

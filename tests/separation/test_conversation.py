@@ -163,10 +163,11 @@ def test_the_rate_and_the_level_do_not_matter(rate, gain):
     [
         lambda x: x[:, 8000:14000],
         lambda x: x[[0, 0]],
+        lambda x: x + np.float32(0.02),
         lambda x: np.vstack([x, 0 * x[:1], x[:1]]),
         lambda x: np.pad(x[:, : 3 * RATE], ((0, 0), (2 * RATE, 0))),
     ],
-    ids=["a moment", "a copy", "a dead and a doubled channel", "digital silence"],
+    ids=["a moment", "a copy", "an offset", "a dead and a doubled channel", "digital silence"],
 )
 def test_odd_recordings_give_stems_that_add_up(spoil):
     mixture = spoil(talk()[0].samples[:, : 5 * RATE]).T

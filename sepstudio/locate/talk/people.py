@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Clip
+from sepstudio.audio.mapped import let_go
 from sepstudio.locate.source import MOST_SOURCES, Position
 from sepstudio.locate.talk.crowd import CROWDED, direct_paths, find_crowd
 from sepstudio.locate.talk.moving import people_at
@@ -31,13 +32,13 @@ _LEAST_VOICED = 0.08
 _DRY = 0.93
 # Log odds this near to `DIFFERENT` leave the count open.
 _OPEN = 10.0
+_LEAST_FIT = 0.4
 
 
 @dataclass(frozen=True, eq=False)
 class People:
     leads: np.ndarray
     """Shape (people, steps)."""
-    by_place: bool
     seats: tuple[Signature | None, ...]
     """Where each stays, if in one place."""
     doubts: tuple[str, ...] = ()
@@ -79,10 +80,12 @@ class Talk:
         """`claims` (people, steps) are steps known to be theirs alone. Those people come first."""
         claims = np.zeros((0, self.heard.steps), bool) if claims is None else claims
         if not self.speech.any() or not (count or len(claims) or has_voice(self.heard)):
-            return People(claims.astype(np.float32), False, (None,) * len(claims))
+            return People(claims.astype(np.float32), (None,) * len(claims))
         wanted, lone = max(count or 1, len(claims)), len(self.places) == 1
         if self.places and not (lone and self.places[0].coherence > _DRY):
             found = self._by_place(count, claims)
+            if self.arrivals is not None:
+                let_go(self.arrivals.sums)
             if len(found.leads) >= wanted or not lone:
                 return found
         return self._by_voice(count, claims)
@@ -105,7 +108,7 @@ class Talk:
                 + f", and there may be {other} rather than {found}" * bool(other)
                 + ". Check the turns; marking a turn of each person helps."
             ]
-        return People(turns.astype(np.float32), False, (None,) * found, tuple(doubts), other)
+        return People(turns.astype(np.float32), (None,) * found, tuple(doubts), other)
 
     def _by_place(self, count: int | None, claims: np.ndarray) -> People:
         arrivals, places, doubts = self.arrivals, self.places, list[str]()
@@ -133,7 +136,7 @@ class Talk:
         leads = self._leads(members @ shares)
         seats = [places[row.argmax()] if row.sum() == 1 else None for row in members]
         kept = leads.any(axis=1) | (np.arange(len(leads)) < len(claims))
-        found = People(leads[kept], True, tuple(s for s, k in zip(seats, kept, strict=True) if k))
+        found = People(leads[kept], tuple(s for s, k in zip(seats, kept, strict=True) if k))
         if count is None and not len(claims) and (why := self._weakness(found, unsure)):
             return replace(found, doubts=(why,), or_else=len(found.leads) - 1)
         return replace(found, doubts=tuple(doubts))
@@ -214,18 +217,14 @@ class Talk:
             own |= own[:, nearest] & self.speech
         lead = np.square(heard + 0.2 * around) * own
         lead /= lead.sum(axis=0) + 1e-9
-        return np.where(bridged(own, _PAUSE_STEPS), np.maximum(lead, FAINTEST), 0).astype(
-            np.float32
-        )
+        return (bridged(own, _PAUSE_STEPS) * np.maximum(lead, FAINTEST)).astype(np.float32)
 
 
 def position(seat: Signature, clip: Clip) -> Position | None:
     """In a stereo recording, if one level and one delay describe the seat."""
     path, balance, delay = direct_paths((seat.mean * seat.trust[:, None])[None])
-    if (
-        clip.channels != 2
-        or (path[0] * seat.mean).sum(axis=1) @ seat.trust < 0.4 * seat.trust.sum()
-    ):
+    fit = (path[0] * seat.mean).sum(axis=1) @ seat.trust / (seat.trust.sum() + 1e-9)
+    if clip.channels != 2 or fit < _LEAST_FIT:
         return None
     angle = math.degrees(math.acos(np.clip(balance[0, 0], -1, 1))) / 2
     return Position(round(angle, 1), round(float(delay[0, 0]) * clip.rate, 1) + 0.0)

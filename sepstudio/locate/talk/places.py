@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from sepstudio.audio.mapped import paged_array
 from sepstudio.locate.talk.survey import Survey
 from sepstudio.progress import Progress
 
@@ -21,7 +22,7 @@ MOST_PLACES = 32
 
 # Arrivals, of which a second of speech has about 700: to be a place at all, and to start one.
 _LEAST_WEIGHT, _SEED_WEIGHT = 250, 120
-_CLEAR_WEIGHT = 10
+_CLEAR_WEIGHT, _MOST_IN_MEMORY = 10, 2**25
 _LONGEST_BLEND, _UNEXPLAINED = 1.15, 0.6
 _SEED_STEPS, _MOST_FAILURES, _ROUNDS = 9, 6, 3
 # Two who overlap look like a third, but not for so many steps on end.
@@ -77,7 +78,9 @@ class Arrivals:
         self.steps = np.flatnonzero(heard.weights.sum(axis=1) > np.where(speech, 1, _CLEAR_WEIGHT))
         self.weights = heard.weights[self.steps]
         self.shape = heard.arrivals.shape[1:]
-        self.sums = np.empty((len(self.steps), math.prod(self.shape)), np.float32)
+        size = len(self.steps), math.prod(self.shape)
+        large = math.prod(size) > _MOST_IN_MEMORY
+        self.sums = paged_array(size) if large else np.empty(size, np.float32)
         for row, step in zip(self.sums, self.steps, strict=True):
             row[:] = heard.arrivals[step].ravel()
         self.total = self.weights.sum(axis=1)

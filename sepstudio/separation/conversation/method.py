@@ -30,6 +30,7 @@ from sepstudio.separation.conversation.spatial import Guide, separate
 from sepstudio.separation.conversation.wpe import less_room
 from sepstudio.separation.cues.turns import Turns, leads_of
 from sepstudio.separation.method import Method, Model, Problem, every_channel
+from sepstudio.text import listed
 
 # All in steps of 64 ms. A person is let through from before their turn until its echo has died.
 _BEFORE, _AFTER = 3, 6
@@ -93,6 +94,10 @@ class ConversationModel(Model):
         self._chunk = -(-self._steps // max(round(self._steps / longest), 1))
         self.block = self._chunk * self._step
         self._remembered = _REMEMBERED.setdefault(clip, _Remembered())
+        if idle := [
+            s.label for s, own in zip(self.stems, self._leads, strict=True) if not own.any()
+        ]:
+            self.cautions = (f"Silent, for want of a turn: {listed(idle)}.",)
         if settings.less_room == "on":
             keys, render = (
                 tuple(stem.number for stem in self.stems),

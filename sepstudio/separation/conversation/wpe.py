@@ -18,6 +18,8 @@ DELAY, ROUNDS = 3, 3
 _UNKNOWNS, _FEWEST_TAPS, _MOST_TAPS = 80, 5, 36
 # A silent frame would otherwise count without limit.
 _QUIETEST = 1e-5
+# A tap that the others predict to within this share holds only rounding, and is left out.
+_DEPENDENT = 1e-5
 
 
 def wpe(values: Bins, taps: int, quietest: float = 1e-10) -> Bins:
@@ -95,16 +97,14 @@ def _predict(values: np.ndarray, dry: np.ndarray, taps: int, quietest: float) ->
                                 row = (reach - 1 - first) * size if first else past
                                 sums[row + a, (reach - 1 - first - lag) * size + b] = four[n]
             # Cholesky's factor, and with it the filters in the last rows.
-            loading = 1e-20
-            for row in range(past):
-                loading += 1e-7 * sums[row, row].real / past
             for row in range(past + size):
                 for column in range(min(row + 1, past)):
                     total = sums[row, column]
                     for k in range(column):
                         total -= sums[row, k] * sums[column, k].conjugate()
                     if row == column:
-                        sums[row, row] = 1 / np.sqrt(max(total.real + loading, loading))
+                        own = total.real > _DEPENDENT * sums[row, row].real + 1e-20
+                        sums[row, row] = 1 / np.sqrt(total.real) if own else 0
                     else:
                         sums[row, column] = total * sums[column, column].real
             for a in range(size):
