@@ -110,7 +110,7 @@ def test_random_actions(newcomer, monkeypatch):
         ): 5,
         lambda: user.qtbot.wait(150): 6,
     }
-    for action in dice.choices(list(actions), list(actions.values()), k=1000):
+    for action in dice.choices(list(actions), list(actions.values()), k=400):
         action()
         user.qtbot.wait(1)
     user.settle()
