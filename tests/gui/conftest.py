@@ -18,7 +18,6 @@ from tests.speaker import Speaker
 def newcomer(qtbot, tmp_path):
     """A user in front of an empty window. Closing it must leave no thread behind."""
     gc.disable()  # As in the application: a collection on a worker could destroy Qt objects.
-    gc.freeze()  # Or the collection below would walk all that the compiler has left, every time.
     threads = set(threading.enumerate())
     speaker = Speaker(pace=1)
     window = Window(Preferences(tmp_path / "home"), Player(speaker))
