@@ -22,7 +22,7 @@ from sepstudio.resources import RESOURCES
 from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.filter import with_filters
 from sepstudio.separation.cues.marks import with_marks
-from sepstudio.separation.cues.pitch import PitchTrack, contours_of
+from sepstudio.separation.cues.pitch import PitchTrack
 from sepstudio.separation.cues.position import Place
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.marks.verdicts import Mark
@@ -67,7 +67,7 @@ class Step:
         if self.filters and truth is not None and truth.filters is not None:
             stems = with_filters(stems, Filters(truth.names, truth.filters, rate))
         if self.swap_at is not None:
-            first, second, *_ = contours_of(stems).values()
+            first, second, *_ = PitchTrack.contours(stems).values()
             pair = swapped(first, second, slice(round(self.swap_at * rate / pitch_hop(rate)), None))
             stems = (
                 *(s.having(PitchTrack(c)) for s, c in zip(stems, pair, strict=False)),

@@ -13,6 +13,7 @@ from sepstudio.separation.known.lasso import CTF_LASSO
 from sepstudio.separation.known.wideband import WIDEBAND_LASSO
 from sepstudio.separation.pitch.method import PITCH
 from sepstudio.separation.shortest_path import SHORTEST_PATH
+from sepstudio.separation.song.method import SONG
 
 AUTO = "auto"
 METHODS = {
@@ -24,6 +25,7 @@ METHODS = {
         ROOM,
         PITCH,
         CONVERSATION,
+        SONG,
         GUIDED,
         FULL_RANK,
         RANK_ONE,

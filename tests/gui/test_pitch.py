@@ -4,7 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QSpinBox
 
 from sepstudio.locate.pitch.edits import phrase_at
-from sepstudio.separation.cues.pitch import contours_of
+from sepstudio.separation.cues.pitch import PitchTrack
 from tests.scenes import RATE, noise, save, voices
 
 
@@ -15,7 +15,7 @@ def listener(newcomer):
 
 
 def hertz(user, number):
-    return contours_of(user.tree.root.stems)[number].hertz
+    return PitchTrack.contours(user.tree.root.stems)[number].hertz
 
 
 def test_the_maps_give_way_and_tracks_are_drawn_dragged_and_erased(listener):
@@ -34,7 +34,9 @@ def test_the_maps_give_way_and_tracks_are_drawn_dragged_and_erased(listener):
     listener.press_button("Erase")
     listener.drag(plot, (1.0, 10), (1.6, 10))
     assert not hertz(listener, 2)[70:95].any()
-    assert contours_of(listener.studio.results.fit.model.stems)[2].hertz is hertz(listener, 2)
+    assert PitchTrack.contours(listener.studio.results.fit.model.stems)[2].hertz is hertz(
+        listener, 2
+    )
     for _ in range(4):
         listener.keys("Ctrl+Z")
     assert hertz(listener, 2) is before
@@ -73,7 +75,7 @@ def test_swapping_and_setting_a_range(listener):
 
 
 def test_the_inspector_shows_the_frame_at_the_playhead(listener):
-    phrase = phrase_at(contours_of(listener.tree.root.stems)[2], 100)
+    phrase = phrase_at(PitchTrack.contours(listener.tree.root.stems)[2], 100)
     listener.window.studio.audition.seek((phrase.start + phrase.stop) // 2 * 0.016)
     listener.show_tab(listener.pitch.inspector)
     listener.settle()

@@ -22,7 +22,7 @@ from sepstudio.project.run import again
 from sepstudio.project.state import State, Strip
 from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.filter import filters_of, with_filters
-from sepstudio.separation.cues.pitch import PitchTrack, contours_of
+from sepstudio.separation.cues.pitch import PitchTrack
 from sepstudio.separation.cues.position import sources_of, stems_of
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.methods import METHODS
@@ -119,7 +119,7 @@ def test_the_version_1_files_open_for_good():
     )
     assert (
         filters_of(split.stems).responses.shape,
-        contours_of(split.stems)[2].limits,
+        PitchTrack.contours(split.stems)[2].limits,
         split.region,
     ) == (
         (2, 2, 3),

@@ -20,7 +20,7 @@ from sepstudio.separation import pipeline
 from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.filter import with_filters
 from sepstudio.separation.cues.marks import Marks, marks_of, with_marks
-from sepstudio.separation.cues.pitch import PitchTrack, contours_of
+from sepstudio.separation.cues.pitch import PitchTrack
 from sepstudio.separation.cues.position import Place
 from sepstudio.separation.guided.method import ONLY_ONE, GuidedModel
 from sepstudio.separation.known.filters import Filters
@@ -145,7 +145,7 @@ def test_marks_give_a_whole_phrase_back_to_its_voice():
     true = np.array(voices(4)[:2])[:, None]
     clip = Clip(true.sum(axis=0), RATE)
     split = fit_clip(clip, Split(Settings("pitch", count=2)), Progress()).split
-    low, high = contours_of(split.stems).values()
+    low, high = PitchTrack.contours(split.stems).values()
     both = np.flatnonzero((low.hertz > 0) & (high.hertz > 0))
     middle = both[len(both) // 2]
     pair = swapped(low, high, slice(middle - 12, middle + 12))
@@ -154,7 +154,7 @@ def test_marks_give_a_whole_phrase_back_to_its_voice():
     fit = fit_clip(
         clip, marked(wrong, (1, at - 0.08, at + 0.08, 0.8 * pitch, 1.2 * pitch)), Progress()
     )
-    mended = contours_of(fit.understood.stems)[1].hertz
+    mended = PitchTrack.contours(fit.understood.stems)[1].hertz
     assert (mended != low.hertz).sum() < (pair[0].hertz != low.hertz).sum() / 3
 
 

@@ -9,7 +9,7 @@ from sepstudio.lab.recipe import SOUNDS
 from sepstudio.lab.scoring import matched_sdr
 from sepstudio.locate.pitch.edits import drawn
 from sepstudio.progress import Progress
-from sepstudio.separation.cues.pitch import PitchTrack, contours_of
+from sepstudio.separation.cues.pitch import PitchTrack
 from sepstudio.separation.pipeline import fit_clip
 from sepstudio.separation.pitch import criteria
 from sepstudio.separation.pitch.fitting import FitOptions, FrameModel
@@ -119,7 +119,11 @@ def test_a_stereo_method_explains_itself_on_mono():
 def test_an_edit_recomputes_only_its_stretch(monkeypatch):
     clip, _ = duet()
     fit = fit_clip(clip, Split(), Progress())
-    before, (first, _), fitted = fit.tracks.whole(), contours_of(fit.split.stems).values(), []
+    before, (first, _), fitted = (
+        fit.tracks.whole(),
+        PitchTrack.contours(fit.split.stems).values(),
+        [],
+    )
     original = PitchModel.fitted
     monkeypatch.setattr(
         PitchModel, "fitted", lambda self, frames: fitted.append(frames) or original(self, frames)

@@ -7,16 +7,12 @@ chunks that it touches, and memory does not grow with the length.
 
 from __future__ import annotations
 
-import threading
-from collections import OrderedDict
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from sepstudio.audio.clip import Clip, Samples, excerpt
+from sepstudio.audio.clip import Samples, excerpt
 from sepstudio.audio.mapped import let_go
 from sepstudio.audio.tracks import Tracks
 from sepstudio.locate.talk.diagnosis import channels_differ
@@ -30,6 +26,7 @@ from sepstudio.separation.conversation.spatial import Guide, separate
 from sepstudio.separation.conversation.wpe import less_room
 from sepstudio.separation.cues.turns import Turns, leads_of
 from sepstudio.separation.method import Method, Model, Problem, every_channel
+from sepstudio.separation.remembered import remembered
 from sepstudio.text import listed
 
 # All in steps of 64 ms. A person is let through from before their turn until its echo has died.
@@ -39,7 +36,6 @@ _CHUNK, _MARGIN, _FADE = 256, 12, 2
 _ALONE, _PAUSE = 64, 16
 # Chunks are shorter where so many samples of all channels would take too much memory.
 _MOST_SAMPLES, _SHORTEST_CHUNK = 4_000_000, 96
-_REMEMBERED_BYTES = 2**27
 
 
 @dataclass(frozen=True)
@@ -51,31 +47,6 @@ class ConversationSettings:
         "It works best with several microphones.",
         choices=SWITCH,
     )
-
-
-class _Remembered:
-    """Results by what made them. Two threads that want the same one make it once."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._entries: OrderedDict[object, tuple[threading.Lock, list[Samples]]] = OrderedDict()
-
-    def get(self, key: object, make: Callable[[], Samples]) -> Samples:
-        with self._lock:
-            making, made = self._entries.setdefault(key, (threading.Lock(), []))
-            self._entries.move_to_end(key)
-            while len(self._entries) > 4 and self._size() > _REMEMBERED_BYTES:
-                self._entries.popitem(last=False)
-        with making:
-            if not made:
-                made.append(make())
-        return made[0]
-
-    def _size(self) -> int:
-        return sum(each.nbytes for _, made in self._entries.values() for each in made)
-
-
-_REMEMBERED: WeakKeyDictionary[Clip, _Remembered] = WeakKeyDictionary()
 
 
 class ConversationModel(Model):
@@ -93,7 +64,7 @@ class ConversationModel(Model):
         longest = min(max(_MOST_SAMPLES // (clip.channels * self._step), _SHORTEST_CHUNK), _CHUNK)
         self._chunk = -(-self._steps // max(round(self._steps / longest), 1))
         self.block = self._chunk * self._step
-        self._remembered = _REMEMBERED.setdefault(clip, _Remembered())
+        self._remembered = remembered(clip)
         if idle := [
             s.label for s, own in zip(self.stems, self._leads, strict=True) if not own.any()
         ]:

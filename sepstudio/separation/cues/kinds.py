@@ -6,6 +6,7 @@ from sepstudio.separation.cues.marks import Marks
 from sepstudio.separation.cues.pitch import PitchTrack
 from sepstudio.separation.cues.position import Place
 from sepstudio.separation.cues.role import Role
+from sepstudio.separation.cues.song import SongPart
 from sepstudio.separation.cues.stem_file import StemFile
 from sepstudio.separation.cues.turns import Turns
 
@@ -13,10 +14,11 @@ KINDS: tuple[type[Cue], ...] = (
     Place,
     PitchTrack,
     Turns,
+    SongPart,
     Filter,
     StemFile,
     Role,
     Marks,
 )
 FOUND_KINDS = tuple(kind for kind in KINDS if issubclass(kind, FoundCue))
-"""Unless it hears a conversation, Auto goes by the first of these that meets no obstacle."""
+"""Unless it hears a conversation or a song, Auto goes by the first of these that meets no obstacle."""

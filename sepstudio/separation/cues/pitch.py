@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -18,7 +19,14 @@ from sepstudio.locate.pitch.edits import UNVOICED, typical_pitch
 from sepstudio.locate.pitch.nearest import nearest_harmonics
 from sepstudio.locate.pitch.regrouping import regrouped
 from sepstudio.locate.pitch.salience import Candidates, find_candidates, pitch_hop
-from sepstudio.locate.pitch.tracking import ANY_PITCH, MOST_VOICES, Contour, estimate_count, track
+from sepstudio.locate.pitch.tracking import (
+    ANY_PITCH,
+    MOST_VOICES,
+    Contour,
+    Range,
+    estimate_count,
+    track,
+)
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.base import Analysis, Cell, FoundCue, KeepArray, ReadArray, Stem
 from sepstudio.separation.marks.verdicts import Verdicts
@@ -31,13 +39,47 @@ if TYPE_CHECKING:
 NO_PITCH = "No pitched source found: this is noise, percussion, or too many sounds at once."
 
 
+class TrackedAnalysis(Analysis, ABC):
+    """What the editor of pitch tracks needs."""
+
+    @property
+    @abstractmethod
+    def picture(self) -> np.ndarray:
+        """The salience of each of `PITCHES` in each frame, as bytes."""
+
+    @abstractmethod
+    def tracked(self, limits: Sequence[Range], progress: Progress) -> tuple[Contour, ...]:
+        """The tracks again, one within each of the rising ranges."""
+
+
+class Tracked(FoundCue):
+    """A kind with pitch tracks that the user can edit."""
+
+    @classmethod
+    @abstractmethod
+    def contours(cls, stems: Iterable[Stem]) -> dict[int, Contour]:
+        """By the numbers of the stems that can have one."""
+
+    @classmethod
+    @abstractmethod
+    def tracking(cls, contour: Contour) -> Tracked:
+        """The cue of a stem with that track."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
-class PitchAnalysis(Analysis):
+class PitchAnalysis(TrackedAnalysis):
     candidates: Candidates
+
+    @property
+    def picture(self) -> np.ndarray:
+        return self.candidates.picture
+
+    def tracked(self, limits: Sequence[Range], progress: Progress) -> tuple[Contour, ...]:
+        return track(self.candidates, limits, progress)
 
 
 @dataclass(frozen=True)
-class PitchTrack(FoundCue):
+class PitchTrack(Tracked):
     contour: Contour
 
     key, most, nothing_found = "pitch", MOST_VOICES, "no pitched source found"
@@ -103,7 +145,7 @@ class PitchTrack(FoundCue):
             return split
         contours = regrouped(
             clip,
-            list(contours_of(stems).values()),
+            list(cls.contours(stems).values()),
             lambda seconds, hertz: marks.allowed(seconds, hertz)[rows],
             split.by_hand,
             progress,
@@ -116,10 +158,13 @@ class PitchTrack(FoundCue):
         columns = (np.arange(view.columns) + 0.5) * (view.stop - view.start) / view.columns
         frames = np.rint((view.start + columns) / pitch_hop(transform.rate)).astype(np.intp)
         hertz = transform.frequencies.astype(np.float32)[picture.bands]
-        return nearest_harmonics(list(contours_of(stems).values()), frames, hertz)
+        return nearest_harmonics(list(cls.contours(stems).values()), frames, hertz)
 
+    @classmethod
+    def contours(cls, stems: Iterable[Stem]) -> dict[int, Contour]:
+        tracked = (stem for stem in stems if not stem.only_advised)
+        return {stem.number: (stem.cue(cls) or cls.blank()).contour for stem in tracked}
 
-def contours_of(stems: Iterable[Stem]) -> dict[int, Contour]:
-    """By the stems' numbers."""
-    tracked = (stem for stem in stems if not stem.only_advised)
-    return {stem.number: (stem.cue(PitchTrack) or PitchTrack.blank()).contour for stem in tracked}
+    @classmethod
+    def tracking(cls, contour: Contour) -> PitchTrack:
+        return cls(contour)

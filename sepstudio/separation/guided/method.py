@@ -16,7 +16,7 @@ from sepstudio.locate.evidence import Span, sampled_spans
 from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.marks import Marks, verdicts_on
-from sepstudio.separation.guided.factors import Bands, activate, learn
+from sepstudio.separation.factors import Bands, activate, learn
 from sepstudio.separation.method import Arrays, Method, Model, Problem, every_channel
 from sepstudio.text import listed
 from sepstudio.transforms.base import Bins, Tier, round_size

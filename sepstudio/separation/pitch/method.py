@@ -16,7 +16,7 @@ from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.pitch import PitchTrack, contours_of
+from sepstudio.separation.cues.pitch import PitchTrack
 from sepstudio.separation.method import Method, Model, Problem, every_channel
 from sepstudio.separation.pitch.fitting import FitOptions, FrameModel
 from sepstudio.transforms.base import Bins, Coefficients, Tier
@@ -75,7 +75,7 @@ class PitchModel(Model):
         """The sources are modelled in the sum of the channels with `weights`."""
         self.stems, self.block = stems, 2**16
         self._clip, self._settings, self._weights = clip, settings, weights
-        self._contours = [contour.hertz for contour in contours_of(stems).values()]
+        self._contours = [contour.hertz for contour in PitchTrack.contours(stems).values()]
         # Hann windows a quarter apart add up to a constant: equation 1.
         self._stft = Stft(clip.rate, StftSettings(4 * pitch_hop(clip.rate)))
         self.bin_hertz = float(self._stft.frequencies[1])

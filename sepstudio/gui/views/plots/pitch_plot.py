@@ -21,7 +21,7 @@ from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.locate.pitch.edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
 from sepstudio.locate.pitch.salience import PITCHES, Candidates, pitch_hop
 from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour
-from sepstudio.separation.cues.pitch import PitchAnalysis, PitchTrack, contours_of
+from sepstudio.separation.cues.pitch import PitchAnalysis, PitchTrack
 from sepstudio.transforms.scales import Scale
 
 _MOST_COLUMNS = 2000
@@ -59,7 +59,11 @@ class PitchPlot(TimePlot):
 
     @property
     def contours(self) -> dict[int, Contour]:
-        return contours_of(self._document.split.stems) if self._finder.kind is PitchTrack else {}
+        return (
+            PitchTrack.contours(self._document.split.stems)
+            if self._finder.kind is PitchTrack
+            else {}
+        )
 
     @property
     def candidates(self) -> Candidates | None:

@@ -15,24 +15,28 @@ _POOLED_FROM, _BAND_WIDTH = 4000, 0.008
 _ENVELOPE_KEPT, _ENVELOPE_HERTZ = 0.7, 200
 # At each step, activations are raised to 1 plus this, which favours few templates in a frame.
 _SPARSITY = 0.04
-_ROUNDS = 20
+_ROUNDS, _QUICK_ROUNDS = 20, 10
 _TINY = np.float32(1e-9)
 
 
 class Bands:
     """The frequency axis of the factors."""
 
-    def __init__(self, frequencies: np.ndarray) -> None:
+    def __init__(self, frequencies: np.ndarray, width: float = _BAND_WIDTH) -> None:
         starts = [0]
         while (first := starts[-1]) < len(frequencies):
             pooled = frequencies[first] >= _POOLED_FROM
-            starts.append(first + max(1, round(first * _BAND_WIDTH) * pooled))
+            starts.append(first + max(1, round(first * width) * pooled))
         self._starts = np.array(starts[:-1])
         self.widths = np.diff([*self._starts, len(frequencies)])
         self.hertz = self.pool(frequencies[:, None])[:, 0] / self.widths
 
     def pool(self, values: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(values, self._starts, axis=-2)
+        pooled = values[..., self._starts, :]
+        for band in np.flatnonzero(self.widths > 1):  # Several times quicker than `reduceat`.
+            first = self._starts[band]
+            values[..., first : first + self.widths[band], :].sum(-2, out=pooled[..., band, :])
+        return pooled
 
     def spread(self, values: np.ndarray) -> np.ndarray:
         return np.repeat(values, self.widths, axis=-2)
@@ -52,15 +56,27 @@ class Bands:
 
 def learn(magnitudes: np.ndarray, count: int, fixed: np.ndarray | None = None) -> np.ndarray:
     """Templates (F, count) for the frames of `magnitudes`, or for what the `fixed` ones leave."""
+    return _factors(magnitudes, count, fixed)[0][:, :count]
+
+
+def approximation(magnitudes: np.ndarray, count: int) -> np.ndarray:
+    """The magnitudes as so many templates give them."""
+    templates, activations = _factors(magnitudes + 10 * _TINY, count, None, _QUICK_ROUNDS)
+    return templates @ activations
+
+
+def _factors(
+    magnitudes: np.ndarray, count: int, fixed: np.ndarray | None, rounds: int = _ROUNDS
+) -> tuple[np.ndarray, np.ndarray]:
     seeds = np.linspace(0, magnitudes.shape[1] - 1, count + 2)[1:-1].astype(int)
     own = _normalised(magnitudes[:, seeds] + 0.1 * magnitudes.mean(axis=1, keepdims=True))
     templates = own if fixed is None else np.hstack([own, fixed])
     activations = np.ones((templates.shape[1], 1), np.float32) * magnitudes.sum(axis=0)
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         activations *= templates.T @ (magnitudes / (templates @ activations + _TINY))
         ratios = magnitudes / (templates @ activations + _TINY)
         templates[:, :count] = _normalised(templates[:, :count] * (ratios @ activations[:count].T))
-    return templates[:, :count]
+    return templates, activations
 
 
 def activate(

@@ -1,0 +1,1 @@
+"""Songs: whether a recording is one, and the melody that is sung."""

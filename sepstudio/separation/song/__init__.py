@@ -1,0 +1,1 @@
+"""The song method: vocals, drums, bass and the rest."""
