@@ -82,7 +82,8 @@ def _frames(*case: Path) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]
 def voice(data: Path) -> None:
     """VOICE_WEIGHTS in locate/song/melody.py, by logistic regression"""
     signs, sung, sizes = zip(
-        *common.on_all_cores(_frames, _cases(data, "no singer", "mono, no singer")), strict=True
+        *common.on_all_cores(_frames, _cases(data, "no singer", "mono, no singer")),
+        strict=True,
     )
     x = np.hstack([list(each.values()) for each in signs])
     y, weights = np.hstack(sung), np.hstack([each / each.mean() for each in sizes])

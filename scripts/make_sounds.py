@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import piece
+import singer
 import soundfile
 from huggingface_hub import hf_hub_download
 from numpy.typing import NDArray
@@ -125,18 +126,21 @@ def write(path: Path, signal: Signal, rate: int) -> None:
 def main() -> None:
     """Make the sounds named on the command line."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["speech", "music"], help="make just one group")
+    parser.add_argument("--only", choices=["speech", "music", "singer"], help="make just one group")
     parser.add_argument("--output", type=Path, default=OUTPUT, help="folder to write to")
     parser.add_argument("--sound-font", type=Path, default=SOUND_FONT, help="General MIDI .sf2")
     args = parser.parse_args()
-    if args.only != "speech":
+    if args.only in (None, "singer"):
+        voice = with_rms(singer.sing(MUSIC_RATE), SPEECH_RMS_DB)
+        write(args.output / "singer.flac", voice, MUSIC_RATE)
+    if args.only in (None, "music"):
         if not shutil.which("fluidsynth"):
             parser.error("fluidsynth is not on the PATH")
         if not args.sound_font.is_file():
             parser.error(f"no sound font at {args.sound_font}; give one with --sound-font")
         for name, stem in make_music(args.sound_font).items():
             write(args.output / f"{name}.flac", stem, MUSIC_RATE)
-    if args.only != "music":
+    if args.only in (None, "speech"):
         for name, (model, text) in VOICES.items():
             write(args.output / f"{name}.flac", make_speech(model, text), SPEECH_RATE)
 

@@ -7,6 +7,7 @@ the command line's `--set` and the report all derive from those fields.
 from __future__ import annotations
 
 import dataclasses
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -18,6 +19,7 @@ G = TypeVar("G")
 Value = int | float | str
 SWITCH = {"off": "Off", "on": "On"}
 """The choices of a setting that is one or the other."""
+_LONGEST_PATH = 4096
 _SWITCH_WORDS = {"true": "on", "yes": "on", "1": "on", "false": "off", "no": "off", "0": "off"}
 
 
@@ -35,6 +37,8 @@ class Option:
     """The accepted words, each with its label."""
     automatic: bool = False
     """Whether 0, also spelled "auto", leaves the choice to the program."""
+    folder: bool = False
+    """Whether it is the path of a folder, or empty."""
     advanced: bool = False
     only_with: tuple[str, str] | None = None
     """Another setting's key and value, without which this one does nothing."""
@@ -47,6 +51,11 @@ class Option:
             if (name := typed.match(given, self.choices)) is None:
                 raise SettingError(f"{key} must be one of {self.accepts}, not {typed.shown(given)}")
             return name
+        if self.folder:
+            path = os.fspath(given) if isinstance(given, os.PathLike) else given
+            if not isinstance(path, str) or not path.isprintable() or len(path) > _LONGEST_PATH:
+                raise SettingError(f"{key} must be {self.accepts}, not {typed.shown(given)}")
+            return path
         kind = type(self.default)
         if isinstance(given, float | int) and not isinstance(given, bool) and self._allows(given):
             return kind(given)
@@ -70,6 +79,8 @@ class Option:
         """The accepted values, in words."""
         if self.choices is not None:
             return ", ".join(self.choices)
+        if self.folder:
+            return "a folder"
         noun = "a whole number" if isinstance(self.default, int) else "a number"
         span = f"{noun} from {self.limits[0]:g} to {self.limits[1]:g} {self.unit}".rstrip()
         return f"auto or {span}" if self.automatic else span

@@ -13,14 +13,18 @@ from typing import Literal
 from sepstudio import typed
 from sepstudio.audio.writing import FORMATS
 from sepstudio.cli.terminal import progress_line, say
+from sepstudio.cli.weights import prepare_demucs
 from sepstudio.errors import SepStudioError
 from sepstudio.project.batch import Order, Outcome, separate_files
 from sepstudio.project.inputs import at_home, expanded, gather
 from sepstudio.project.labels import read_labels
 from sepstudio.project.presets import load_preset
+from sepstudio.project.two_stems import for_songs
 from sepstudio.separation.cues.filter import Filter
+from sepstudio.separation.cues.song import ROLES
 from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import Settings
+from sepstudio.separation.trained.method import DEMUCS
 from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 
@@ -35,8 +39,13 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         settings = replace(chosen, values=base.values, awaiting_rate=base.awaiting_rate)
         settings = settings.mentioning(dict(given.set))
         form = FORMATS[typed.choice("format", given.format, list(FORMATS))]
+        role = None if given.two_stems is None else typed.choice("role", given.two_stems, ROLES)
     except SepStudioError as error:
         parser.error(str(error))
+    if role:
+        if given.filters or (song := for_songs(settings)) is None:
+            parser.error("--two-stems is for the methods song and demucs, without --filters")
+        settings = replace(song, count=None)
     if settings.chosen and settings.chosen.needs is Filter and not given.filters:
         parser.error(f"--method {settings.method} needs --filters")
     filters = tuple(expanded(given.filters))
@@ -46,11 +55,13 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         parser.error(f"--method {settings.method} needs --marks")
     try:
         labels = read_labels(given.marks) if given.marks else ()
+        if settings.chosen is DEMUCS:
+            prepare_demucs(str(settings.value("weights")), agreed=given.download_weights)
     except SepStudioError as error:
         say(f"sepstudio: {error}", sys.stderr)
         return 1
     order = Order(settings, form, given.channels, filters, given.track, labels)
-    order = replace(order, skip_existing=given.skip_existing, tidy=given.named)
+    order = replace(order, skip_existing=given.skip_existing, tidy=given.named, two_stems=role)
     inputs = gather(expanded(given.inputs), deep=given.recursive)
     paths = inputs.files
     if given.as_channels:
@@ -112,6 +123,8 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
         help="each source's impulse responses",
     )
     add("--marks", type=at_home, metavar="FILE", help="an Audacity label track, or RTTM")
+    add("--two-stems", metavar="ROLE", help=f"of a song: {', '.join(ROLES)}; and all the rest")
+    add("--download-weights", action="store_true", help="accept the terms of Demucs's weights")
     add("--channels", type=_pair, metavar="L,R|all", help="two, from 1, or all (default: front)")
     add("--as-channels", action="store_true", help="the inputs are one recording's microphones")
     add("--track", type=_track, metavar="N", help="the sound track, from 1 (default: the file's)")

@@ -81,9 +81,7 @@ class Window(QMainWindow):
         self.teacher.scored.connect(self.workspace.learn.show_result)
         self.welcome.learn.connect(self.start_lessons)
         self.welcome.browse.connect(self.opener.browse)
-        self.welcome.task_chosen.connect(
-            lambda name: self.opener.browse_for(TASKS[name].label, partial(TASKS[name].run, studio))
-        )
+        self.welcome.task_chosen.connect(self._open_for)
         self.welcome.stems.connect(self.opener.browse_stems)
         self.welcome.example_chosen.connect(self.opener.example)
         self.welcome.file_chosen.connect(self.open)
@@ -93,6 +91,7 @@ class Window(QMainWindow):
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_theme)
         for changed in (
             studio.results.changed,
+            document.changed,
             self.studio.audition.changed,
             self.studio.workers.changed,
             self.studio.marking.changed,
@@ -156,6 +155,10 @@ class Window(QMainWindow):
             worker.cancel()
         for worker in workers:
             worker.close()
+
+    def _open_for(self, name: str) -> None:
+        task = TASKS[name]
+        self.opener.browse_for(task.label, task.method, partial(task.run, self.exports))
 
     def _help(self) -> list[Entry]:
         def list_shortcuts() -> None:

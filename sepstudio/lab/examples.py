@@ -29,6 +29,14 @@ _TRIO = (
     Part("flute", angle=70, x=3.5, y=2.0, azimuth=55),
 )
 
+_BAND = (
+    Part("singer", gain=2),
+    Part("drums", gain=-2),
+    Part("bass"),
+    Part("guitar", gain=-1, angle=15),
+    Part("piano", gain=-1, angle=75),
+)
+
 EXAMPLES = {
     "trio": Example(
         "Guitar, bass and flute, panned as in a studio mix.", Recipe(_TRIO, "pan", "Trio")
@@ -50,6 +58,10 @@ EXAMPLES = {
     "interview": Example(
         "Two synthetic voices take turns in a noisy room, and a third says one sentence.",
         Recipe(_INTERVIEW, "room", "Interview", Output(seconds=18.0, noise="20")),
+    ),
+    "song": Example(
+        "A synthetic singer, drums and bass in the middle, between a guitar and a piano.",
+        Recipe(_BAND, "pan", "Song"),
     ),
     "mono": Example(
         "A synthetic man and woman on one channel, to be told apart by pitch.",

@@ -21,6 +21,7 @@ BUNDLED = {
     "ljspeech": "LJ (synthetic)",
     "john": "John (synthetic)",
     "cori": "Cori (synthetic)",
+    "singer": "Singer (synthetic)",
     **{name: name.capitalize() for name in ("bass", "guitar", "flute", "piano", "drums")},
 }
 MODES = {

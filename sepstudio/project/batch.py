@@ -26,10 +26,10 @@ from sepstudio.project.labels import Label
 from sepstudio.project.marking import with_labels
 from sepstudio.project.result_folder import has_result, write_folder
 from sepstudio.project.run import again, likeliest_first
-from sepstudio.separation.analysis import goes_by_turns
+from sepstudio.project.two_stems import as_two_stems
+from sepstudio.separation.analysis import likely_kinds
 from sepstudio.separation.cues.base import FoundCue
 from sepstudio.separation.cues.filter import with_filters
-from sepstudio.separation.cues.turns import Turns
 from sepstudio.separation.fit import Fit
 from sepstudio.separation.known.filters import from_files
 from sepstudio.separation.leaves import fit_tree, matching, outdated, store_all
@@ -57,6 +57,8 @@ class Order:
     """See `write_folder`."""
     further_channels: tuple[Path, ...] = ()
     """Mono files that make one recording with the input."""
+    two_stems: str | None = None
+    """The role that is set against all the rest of a song."""
 
 
 def result_folders(inputs: Sequence[Path], output: Path) -> list[Path]:
@@ -111,7 +113,7 @@ def separate_file(
         with about("the marks"):
             tree, told = with_labels(tree, MIXTURE, order.labels, clip.duration, creating=creating)
         notes.extend(told)
-        return tree.root
+        return as_two_stems(tree.root, order.two_stems) if order.two_stems else tree.root
 
     fits = {MIXTURE: fit_clip(clip, split, progress.part(0.1, 0.5), mark)}
     tree = Tree({MIXTURE: fits[MIXTURE].split})
@@ -129,12 +131,12 @@ def _read(path: Path, order: Order, every: bool, progress: Progress) -> Clip:
         clip = load(Origin((path, *order.further_channels)), progress).clip
         return clip if pair == "front" else clip.stereo(pair)
     clip = read_clip(path, progress, None if every else pair, order.track)
-    may_use_all = order.settings.chosen is None or order.settings.chosen.finds is Turns
+    may_use_all = order.settings.chosen is None or order.settings.chosen.finds.every_channel
     if every or order.channels or not (may_use_all and has_more_channels(clip)):
         return clip
     del clip
     clip = read_clip(path, progress.silent(), None, order.track)
-    return clip if goes_by_turns(clip, Split(order.settings)) else clip.stereo()
+    return clip if likely_kinds(clip, Split(order.settings))[0].every_channel else clip.stereo()
 
 
 def _render_project(

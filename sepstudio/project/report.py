@@ -9,6 +9,7 @@ from sepstudio import __version__
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.position import position_entry
+from sepstudio.separation.cues.role import Role
 from sepstudio.separation.fit import Fit
 from sepstudio.separation.leaves import Fits
 from sepstudio.separation.tree import Tree
@@ -30,9 +31,11 @@ def report(
             "number": stem.number,
         }
         entry["part_of"] = [tree.label(key) for key in reversed(tree.path(stem.number)[1:])]
-        entries.append(
-            entry | {k: v for cue in stem.cues for k, v in cue.report(clip.rate).items()}
-        )
+        entry |= {k: v for cue in stem.cues for k, v in cue.report(clip.rate).items()}
+        merged = filter(None, map(tree.stem, tree.members(stem.number)))
+        if len({each.cue(Role) for each in merged} - {None}) > 1:
+            entry["role"] = None
+        entries.append(entry)
     return {
         "sepstudio": __version__,
         "input": source,

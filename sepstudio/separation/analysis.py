@@ -13,7 +13,7 @@ from sepstudio.progress import Progress
 from sepstudio.separation.cues.base import Analysis, FoundCue
 from sepstudio.separation.cues.filter import Filter
 from sepstudio.separation.cues.kinds import FOUND_KINDS
-from sepstudio.separation.cues.turns import Turns
+from sepstudio.separation.cues.song import ROLES, SongPart
 from sepstudio.separation.settings import Settings
 from sepstudio.separation.tree import Split
 from sepstudio.transforms.base import Transform
@@ -22,6 +22,9 @@ from sepstudio.transforms.catalogue import REPRESENTATIONS
 # A transform learns as it is used (sampled filters, chosen windows), so its users share one.
 _LATEST: WeakKeyDictionary[Clip, dict[str, tuple[object, Transform]]] = WeakKeyDictionary()
 _building = threading.Lock()
+_HEARD_KINDS = {kind.heard_as: kind for kind in FOUND_KINDS if kind.heard_as}
+# What these are taken for, unless their sounds come from a few sharp positions.
+_UNLESS_PLACED = {"noise": "talk", "spread music": "song"}
 
 
 def build_transform(clip: Clip, settings: Settings, name: str | None = None) -> Transform:
@@ -44,7 +47,7 @@ def build_transform(clip: Clip, settings: Settings, name: str | None = None) -> 
 
 
 def usual_kind(clip: Clip, split: Split) -> type[FoundCue]:
-    """What Auto goes by in all but a conversation."""
+    """What Auto goes by in all but a conversation or a song."""
     pair = clip.stereo(split.pair)
     return next(kind for kind in FOUND_KINDS if not kind.obstacle(pair, split, "Auto"))
 
@@ -57,33 +60,41 @@ def settled_kind(clip: Clip, split: Split) -> type[FoundCue] | None:
     settings, usual = split.settings, usual_kind(clip, split)
     if settings.chosen:
         return settings.chosen.finds
-    if any(stem.cue(Turns) for stem in split.stems):
-        return Turns
+    for kind in _HEARD_KINDS.values():
+        if any(stem.cue(kind) for stem in split.stems):
+            return kind
     mapped = settings.analysis_key() != Settings(count=settings.count).analysis_key()
     given = any(stem.cue(usual) or stem.cue(Filter) for stem in split.stems)
     return usual if given or mapped or split.pair else None
 
 
-def analyse(clip: Clip, split: Split, progress: Progress) -> Analysis:
-    """Find the stems in a clip, or in the split's region of it."""
-    why_not_stereo(clip.stereo(split.pair))  # It refuses silence.
+def readings(clip: Clip, split: Split) -> list[type[FoundCue]]:
+    """All the kinds that Auto can go by here."""
+    return [usual_kind(clip, split), *_HEARD_KINDS.values()]
+
+
+def likely_kinds(clip: Clip, split: Split, *, songs: bool = True) -> list[type[FoundCue]]:
+    """The kind that the split goes by. Of two, it is the second unless the first finds places."""
     if kind := settled_kind(clip, split):
-        return _find(kind, clip, split, progress)
+        return [kind]
     heard, usual = what_is_heard(clip.between(split.region)), usual_kind(clip, split)
-    if heard == "talk":
-        return _find(Turns, clip, split, progress)
-    if heard == "other" or split.settings.count:
-        return _find(usual, clip, split, progress)
-    found = _find(usual, clip, split, progress.part(0, 0.5))
-    # Noises that come from sharp positions of their own can still be separated.
-    if found.scene.kind in ("panned", "delayed") and len(found.stems) > 1 and not found.doubts:
-        return found
-    return _find(Turns, clip, split, progress.part(0.5, 1))
+    kind, count = _HEARD_KINDS.get(_UNLESS_PLACED.get(heard, heard)), split.settings.count
+    if kind is None or (kind is SongPart and not (songs and count in (None, len(ROLES)))):
+        return [usual]
+    if heard in _UNLESS_PLACED:
+        return [usual] if count else [usual, kind]
+    return [kind]
 
 
-def goes_by_turns(clip: Clip, split: Split) -> bool:
-    kind = settled_kind(clip, split)
-    return kind is Turns or (kind is None and what_is_heard(clip) == "talk")
+def analyse(clip: Clip, split: Split, progress: Progress, *, songs: bool = True) -> Analysis:
+    """Find the stems in a clip, or in the split's region of it. Auto may hear `songs`."""
+    why_not_stereo(clip.stereo(split.pair))  # It refuses silence.
+    *first, last = likely_kinds(clip, split, songs=songs)
+    for kind in first:
+        found = analyse_as(kind, clip, split, progress.part(0, 0.5))
+        if found.scene.kind in ("panned", "delayed") and len(found.stems) > 1 and not found.doubts:
+            return found
+    return analyse_as(last, clip, split, progress.part(len(first) / 2, 1))
 
 
 def is_of(found: Analysis, clip: Clip, split: Split) -> bool:
@@ -92,7 +103,7 @@ def is_of(found: Analysis, clip: Clip, split: Split) -> bool:
     return same and settled_kind(clip, split) in (None, found.kind)
 
 
-def _find(kind: type[FoundCue], clip: Clip, split: Split, progress: Progress) -> Analysis:
+def analyse_as(kind: type[FoundCue], clip: Clip, split: Split, progress: Progress) -> Analysis:
     pair, method = clip.stereo(split.pair), split.settings.chosen
     label = method.label if method else "Auto"
     if why := kind.obstacle(pair, split, label):

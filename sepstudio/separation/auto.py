@@ -8,12 +8,14 @@ from sepstudio.separation.conversation.method import CONVERSATION
 from sepstudio.separation.cues.base import Analysis, Stem
 from sepstudio.separation.cues.filter import filters_of
 from sepstudio.separation.cues.position import sources_of
+from sepstudio.separation.cues.song import is_sung
 from sepstudio.separation.duet import DUET
 from sepstudio.separation.gaussian.local import LOCAL_GAUSSIAN
 from sepstudio.separation.gaussian.room import ROOM
 from sepstudio.separation.known.lasso import CTF_LASSO
 from sepstudio.separation.method import Method
 from sepstudio.separation.pitch.method import PITCH
+from sepstudio.separation.song.method import SONG
 
 SECOND_CHOICE = PITCH
 """For a stem that is to be split, when Auto finds only one thing in it."""
@@ -28,6 +30,10 @@ def choose(found: Analysis, stems: Sequence[Stem]) -> tuple[Method, str]:
             return CONVERSATION, "No speech was found, so all of it is background."
         people = f"{len(stems)} people speak" if stems[1:] else "One person speaks"
         return CONVERSATION, f"{people}, so Conversation goes by turns and sets the noise apart."
+    if found.kind is SONG.finds:
+        if is_sung(stems):
+            return SONG, "This is a song, so Song finds its vocals, drums, bass and the rest."
+        return SONG, "This is music with no singer, so Song finds its drums, bass and the rest."
     if found.kind is PITCH.finds:
         return PITCH, f"There are no positions to go by, so Pitch follows {sources} by pitch."
     if filters_of(stems):

@@ -5,14 +5,15 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL, Tracks
 from sepstudio.errors import SepStudioError, about
 from sepstudio.progress import Progress
 from sepstudio.separation import auto
-from sepstudio.separation.analysis import analyse, is_of
-from sepstudio.separation.cues.base import Analysis, Stem
+from sepstudio.separation.analysis import analyse, analyse_as, is_of
+from sepstudio.separation.cues.base import Analysis, FoundCue, Stem
 from sepstudio.separation.cues.marks import marks_of
 from sepstudio.separation.fit import Fit, FitRecord, Part
 from sepstudio.separation.marks.obeying import obeying
@@ -155,13 +156,19 @@ def _verdicts(tree: Tree, keys: Sequence[int]) -> Verdicts:
     return Verdicts(len(keys), marks)
 
 
-def first_split(clip: Clip, settings: Settings, progress: Progress) -> tuple[Split, Analysis]:
-    """For a stem that the user wants split: it is taken to hold two things at least."""
-    second = auto.SECOND_CHOICE.name if settings.chosen is None else settings.method
+def first_split(
+    clip: Clip, settings: Settings, progress: Progress, kind: type[FoundCue] | None = None
+) -> tuple[Split, Analysis]:
+    """For a stem that the user wants split: it is taken to hold two things at least.
+
+    Auto goes by the `kind` if one is given, and never takes a stem for a whole song.
+    """
+    second = auto.SECOND_CHOICE.name if not (settings.chosen or kind) else settings.method
     tries = (settings, replace(settings, method=second), replace(settings, method=second, count=2))
+    find = partial(analyse_as, kind) if kind else partial(analyse, songs=False)
     for index, each in enumerate(tries):
         if each not in tries[:index]:
-            found = analyse(clip, Split(each), progress.part(index / 3, (index + 1) / 3))
+            found = find(clip, Split(each), progress.part(index / 3, (index + 1) / 3))
             if len(found.stems) > 1:
                 return Split(each), found
     raise SepStudioError(" ".join(found.doubts).rstrip(".") or found.kind.nothing_found)

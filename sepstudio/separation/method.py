@@ -148,3 +148,5 @@ class Method:
     uses_delays: bool = True
     transforms: Literal["any", "stft", "own"] = "any"
     """Whether it works on the chosen representation, only on the STFT, or on none of them."""
+    missing: Callable[[], str | None] | None = None
+    """For one that needs an extra: how to install that, if it is not there."""

@@ -14,6 +14,7 @@ from sepstudio.separation.known.wideband import WIDEBAND_LASSO
 from sepstudio.separation.pitch.method import PITCH
 from sepstudio.separation.shortest_path import SHORTEST_PATH
 from sepstudio.separation.song.method import SONG
+from sepstudio.separation.trained.method import DEMUCS
 
 AUTO = "auto"
 METHODS = {
@@ -26,6 +27,7 @@ METHODS = {
         PITCH,
         CONVERSATION,
         SONG,
+        DEMUCS,
         GUIDED,
         FULL_RANK,
         RANK_ONE,

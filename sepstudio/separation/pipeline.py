@@ -22,6 +22,8 @@ from sepstudio.text import listed
 
 def obstacle(method: Method, clip: Clip, split: Split) -> str | None:
     """Why a method cannot run, if it cannot."""
+    if method.missing and (why := method.missing()):
+        return why
     if why := method.finds.obstacle(clip.stereo(split.pair), split, method.label):
         return why
     if method.needs and not any(stem.cue(method.needs) for stem in split.stems):

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.audio.tracks import Tracks
-from sepstudio.audio.writing import Format
+from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.errors import SepStudioError
 from sepstudio.files import portable_name, safe_name
 from sepstudio.gui.dialogs.asking import ask_folder, ask_target, may_overwrite, reveal, show
@@ -66,6 +66,20 @@ class Exports:
             self._submit(paths, work)
 
         self.studio.runner.with_run(write)
+
+    def remix(self, name: str) -> None:
+        """What is heard, as one file."""
+        preferred = FORMATS.get(self.preferences.text("export format"), FORMATS["wav"])
+        forms = {f.extension: f for f in (preferred, *reversed(FORMATS.values()), preferred)}
+        kinds = {suffix: form.label for suffix, form in forms.items()}
+        title, proposed = f"Save: {name}", f"{self.recording_name} ({name})"
+        if path := ask_target(self._window, self.preferences, title, proposed, kinds):
+            gains = self.document.state.gains
+
+            def mixed(leaves: Leaves) -> list[Tracks]:
+                return [leaves.tracks.mixed(gains(leaves.tracks.keys))]
+
+            self.audio(mixed, {path: name}, forms[path.suffix.lower()])
 
     def mixture(self) -> None:
         recording = self.document.recording

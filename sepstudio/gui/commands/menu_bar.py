@@ -20,7 +20,8 @@ from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.stem_menu import StemMenu
-from sepstudio.gui.commands.tasks import TASKS
+from sepstudio.gui.commands.tasks import TASKS, other_instruments, split_other
+from sepstudio.gui.commands.weights import Weights
 from sepstudio.gui.dialogs.asking import show
 from sepstudio.gui.dialogs.comparison import Comparison
 from sepstudio.gui.dialogs.export import ExportDialog
@@ -243,12 +244,17 @@ def _play(tools: Tools) -> list[Entry]:
 def _separate(tools: Tools) -> list[Entry]:
     studio, loader = tools.studio, FilterLoader(tools.window, tools.studio, tools.preferences)
 
-    document = studio.document
+    document, weights = studio.document, Weights(tools.window, studio, tools.preferences)
     presets = PresetMenu(tools.window, studio, tools.preferences.home / "presets")
 
     def fit_on_region() -> None:
         span = None if document.split.region else studio.audition.span
         studio.finder.change("Set what to fit on", replace(document.split, region=span))
+
+    def task(name: str) -> Command:
+        run, is_on = partial(TASKS[name].run, tools.exports), TASKS[name].is_on
+        checked = (lambda: is_on(document.state)) if is_on else None
+        return Command(name, TASKS[name].menu, run, checked=checked)
 
     def lab_has_filters() -> bool:
         truth = document.recording.truth if document.recording else None
@@ -265,7 +271,13 @@ def _separate(tools: Tools) -> list[Entry]:
             lambda: studio.workers.first_busy,
         ),
         None,
-        *(Command(name, t.menu, partial(t.run, studio)) for name, t in TASKS.items()),
+        *(task(name) for name in TASKS),
+        Command(
+            "split other",
+            "Split Ot&her by position",
+            partial(split_other, studio),
+            enabled=lambda: other_instruments(document.state),
+        ),
         None,
         Submenu("presets", "&Presets", presets.fill),
         Command(
@@ -275,6 +287,7 @@ def _separate(tools: Tools) -> list[Entry]:
             enabled=lambda: tools.studio.audition.region or document.split.region,
             checked=lambda: document.split.region is not None,
         ),
+        Command("weights", "&Weights for Demucs…", weights.ask),
         None,
         Command("filter files", "Known filters from &audio files…", loader.files),
         Command("filter sofa", "Known filters from a S&OFA file…", loader.sofa),

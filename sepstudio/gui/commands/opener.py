@@ -37,6 +37,7 @@ from sepstudio.project.file import is_project
 from sepstudio.project.inputs import gather
 from sepstudio.project.state import State
 from sepstudio.project.stem_folder import from_stems
+from sepstudio.separation.method import Method
 from sepstudio.separation.settings import Settings
 from sepstudio.separation.tree import Split
 
@@ -54,9 +55,12 @@ class Opener:
         if paths := ask_files(self._window, self._preferences, "Open", OPEN_FILTER, several=True):
             self.open(paths)
 
-    def browse_for(self, title: str, task: Callable[[], None]) -> None:
-        """Open a conversation, and call `task`. Several files are its microphones."""
-        if paths := ask_files(self._window, self._preferences, title, AUDIO_FILTER, several=True):
+    def browse_for(self, title: str, method: Method, task: Callable[[], None]) -> None:
+        """Open a recording for a method, and call `task`. Several files are its microphones."""
+        several = method.finds.every_channel
+        if paths := ask_files(
+            self._window, self._preferences, title, AUDIO_FILTER, several=several
+        ):
 
             def then() -> None:
                 self._offer_choices()
@@ -64,7 +68,7 @@ class Opener:
 
             origin = Origin(tuple(path.absolute() for path in paths))
             self.open_origin(
-                origin, State().with_split(MIXTURE, Split(Settings("conversation"))), then
+                origin, State().with_split(MIXTURE, Split(Settings(method.name))), then
             )
 
     def open(self, paths: list[Path]) -> None:

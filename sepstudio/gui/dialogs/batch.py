@@ -34,8 +34,10 @@ from sepstudio.gui.workers import Worker
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
 from sepstudio.project.inputs import gather
 from sepstudio.project.result_folder import REPORT
+from sepstudio.project.two_stems import for_songs
 from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import Settings
+from sepstudio.separation.song.method import SONG
 
 _WAITING = "Waiting"
 _NOTE = "Each file gets a folder with its stems and a report. The method is {}."
@@ -63,7 +65,9 @@ class BatchDialog(QDialog):
             QCheckBox("Put stems' &names in the file names, and leave out a silent residual"),
             checked=True,
         )
+        self.karaoke = QCheckBox("They are songs: write only the &vocals, and all the rest")
         self._folders: list[Path] = []
+        self._boxes = (self.deep, self.skip, self.tidy, self.karaoke)
         self.format = format_box(preferences)
         self.progress = QProgressBar()
         self._editing = [
@@ -85,7 +89,7 @@ class BatchDialog(QDialog):
         layout.addRow(self.queue)
         layout.addRow(self.skipped)
         layout.addRow(row)
-        for box in (self.deep, self.skip, self.tidy):
+        for box in self._boxes:
             layout.addRow(box)
         layout.addRow("&Format", self.format)
         layout.addRow("F&older", self.folder)
@@ -162,6 +166,9 @@ class BatchDialog(QDialog):
             result.setText(_WAITING)
         order = Order(self._settings, FORMATS[self.format.currentData()])
         order = replace(order, skip_existing=self.skip.isChecked(), tidy=self.tidy.isChecked())
+        if self.karaoke.isChecked():
+            settings = replace(for_songs(self._settings) or Settings(SONG.name), count=None)
+            order = replace(order, settings=settings, two_stems="vocals")
         work = partial(separate_files, list(self._paths), self._output, order)
         self._worker.submit("Batch", work, lambda _: None, draft=self._show)
 
@@ -183,7 +190,7 @@ class BatchDialog(QDialog):
 
     def _refresh(self) -> None:
         idle, folder = not self.busy, self.folder.path
-        for widget in (*self._editing, self.folder, self.format, self.deep, self.skip, self.tidy):
+        for widget in (*self._editing, self.folder, self.format, *self._boxes):
             widget.setEnabled(idle)
         self.start.setEnabled(idle and folder is not None and bool(self._paths))
         self.cancel.setVisible(self.busy)

@@ -21,9 +21,9 @@ from sepstudio.gui.views.controls.labels import heading, literal
 from sepstudio.gui.views.panels.frame import FrameInspector
 from sepstudio.gui.views.plots.pitch_plot import PitchPlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.locate.pitch.edits import UNVOICED, erased, given, scaled, swapped, typical_pitch
-from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour, track
-from sepstudio.separation.cues.pitch import PitchTrack
+from sepstudio.locate.pitch.edits import erased, given, scaled, swapped, typical_pitch
+from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour
+from sepstudio.separation.cues.pitch import PitchTrack, Tracked
 
 _TOOLS = {
     "move": "Drag a phrase of a track up or down",
@@ -32,16 +32,17 @@ _TOOLS = {
 }
 
 
-class PitchEditor(Editor):
+class TrackEditor(Editor):
     plot: PitchPlot
 
-    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
+    def __init__(
+        self, studio: Studio, viewpoint: Viewpoint, kind: type[Tracked], title: str
+    ) -> None:
         super().__init__()
         self._stems, self._audition, self._workers = studio.stems, studio.audition, studio.workers
-        self.plot = PitchPlot(studio.stems, studio.finder, viewpoint, studio.audition)
-        self.inspector = FrameInspector(studio.results, studio.audition)
+        self.plot = PitchPlot(kind, title, studio.stems, studio.finder, viewpoint, studio.audition)
         self._row, group = QHBoxLayout(), QButtonGroup(self)
-        self._row.addWidget(heading("Pitch tracks"), 1)
+        self._row.addWidget(heading(title), 1)
         for tool, tip in _TOOLS.items():
             button = self._button(tool.capitalize(), tip, partial(setattr, self.plot, "tool", tool))
             group.addButton(having(button, checkable=True, checked=tool == self.plot.tool))
@@ -67,7 +68,8 @@ class PitchEditor(Editor):
         column.setSpacing(2)
         column.addLayout(self._row)
         column.addWidget(self.plot, 1)
-        studio.stems.selected_changed.connect(self._refresh)
+        for changed in (studio.stems.selected_changed, studio.results.changed):
+            changed.connect(self._refresh)
         self._refresh()
 
     def _button(self, text: str, tip: str, act: Callable[[], None]) -> QToolButton:
@@ -78,28 +80,30 @@ class PitchEditor(Editor):
 
     def _refresh(self) -> None:
         for button in self._needing_a_source:
-            button.setEnabled(self._stems.selected is not None)
+            button.setEnabled(self.plot.edited is not None)
 
     def _selected(self) -> tuple[int, Contour]:
-        source = self._stems.selected
-        assert source is not None
-        return source.number, self.plot.contours.get(source.number, UNVOICED)
+        number = self.plot.edited
+        assert number is not None
+        return number, self.plot.contours[number]
 
     def _edit(self, text: str, contours: dict[int, Contour]) -> None:
-        self._stems.set_cues({n: PitchTrack(each) for n, each in contours.items()}, text)
+        self._stems.set_cues(
+            {n: self.plot.kind.tracking(each) for n, each in contours.items()}, text
+        )
 
     def _transpose(self, factor: float) -> None:
         number, contour = self._selected()
         self._edit("Move an octave", {number: scaled(contour, self.plot.target(contour), factor)})
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if self._stems.selected and event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+        if self.plot.edited and event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self._erase()
         else:
             event.ignore()
 
     def _list_edits(self, menu: QMenu) -> None:
-        if self._stems.selected is None:
+        if self.plot.edited is None:
             return
         number, contour = self._selected()
         lit, later = (
@@ -128,15 +132,21 @@ class PitchEditor(Editor):
         note = "All the tracks are found again, which Undo takes back."
         fields = dict(zip(("Lowest (Hz)", "Highest (Hz)"), contour.limits, strict=True))
         limits = ask_numbers(self, "Range of pitch", note, fields, ANY_PITCH)
-        found = self.plot.candidates
+        found = self.plot.found
         if limits is None or found is None:
             return
         contours = self.plot.contours
         contours[number] = replace(contour, limits=(min(limits), max(limits)))
         rising = sorted(contours, key=lambda key: typical_pitch(contours[key]))
-        work = partial(track, found, [contours[key].limits for key in rising])
+        work = partial(found.tracked, [contours[key].limits for key in rising])
 
         def done(tracked: tuple[Contour, ...]) -> None:
             self._edit("Set range of pitch", dict(zip(rising, tracked, strict=True)))
 
         self._workers.loading.submit("Tracking", work, done)
+
+
+class PitchEditor(TrackEditor):
+    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
+        super().__init__(studio, viewpoint, PitchTrack, "Pitch tracks")
+        self.inspector = FrameInspector(studio.results, studio.audition)

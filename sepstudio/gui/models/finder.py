@@ -29,14 +29,14 @@ from sepstudio.gui.workers import Workers
 from sepstudio.progress import Progress
 from sepstudio.project.names import named, unnamed
 from sepstudio.project.state import State
-from sepstudio.separation.analysis import analyse, goes_by_turns, is_of, settled_kind
+from sepstudio.separation.analysis import analyse, analyse_as, is_of, likely_kinds, settled_kind
 from sepstudio.separation.cues.base import Analysis, FoundCue, Stem
 from sepstudio.separation.cues.kinds import FOUND_KINDS
 from sepstudio.separation.cues.position import Place
-from sepstudio.separation.cues.turns import Turns
 from sepstudio.separation.fit import Part
 from sepstudio.separation.leaves import matching, part_of, within_reach
 from sepstudio.separation.method import Method
+from sepstudio.separation.methods import AUTO
 from sepstudio.separation.pipeline import obstacle
 from sepstudio.separation.settings import Settings
 from sepstudio.separation.tree import Split
@@ -50,10 +50,14 @@ class Analysed:
     analysis: Analysis
 
 
+def _without(kind: type[FoundCue], split: Split) -> Split:
+    return split.with_stems(stem.without(kind).without(Place) for stem in split.stems)
+
+
 def _for_auto(signal: Clip, split: Split, kind: type[FoundCue]) -> Split:
     """Auto keeps to the stems' kind, so they give it up if Auto would have chosen another."""
-    bare = split.with_stems(stem.without(kind).without(Place) for stem in split.stems)
-    return split if split.by_hand or goes_by_turns(signal, bare) == (kind is Turns) else bare
+    bare = _without(kind, split)
+    return split if split.by_hand or kind in likely_kinds(signal, bare) else bare
 
 
 class Finder(QObject):
@@ -100,6 +104,31 @@ class Finder(QObject):
 
     def change_settings(self, text: str, settings: Settings) -> None:
         self.change(text, replace(self.document.split, settings=settings))
+
+    def read_as(self, kind: type[FoundCue]) -> None:
+        """Have Auto take the signal for something else. If nothing is found so, nothing changes."""
+        document, key = self.document, self.document.focus
+        if (latest := self.latest.get(key)) is None or kind is self.kind:
+            return
+        before = document.split
+        settings = replace(before.settings, method=AUTO, count=None)
+        split = replace(_without(self.kind, before), settings=settings)
+
+        def work(progress: Progress) -> Analysis:
+            found = analyse_as(kind, latest.signal, split, progress)
+            found.prepare_pictures()
+            return found
+
+        def done(found: Analysis) -> None:
+            if (document.focus, document.split) != (key, before):
+                return
+            if found.stems:
+                self.latest[key] = replace(latest, split=split, analysis=found)
+                state = document.state.with_split(key, split)
+                document.edit(f"Take it for {kind.reading}", self._proposing(state, found))
+            self.tell_doubts(found)
+
+        self._adding.submit("Finding sources", work, done)
 
     def propose(self, gesture: object = None) -> None:
         self._wish = gesture or object()
@@ -207,11 +236,14 @@ class Finder(QObject):
 
         self.worker.submit("Finding sources", work, done)
 
-    def _apply(self, found: Analysis, gesture: object) -> None:
-        document, recording = self.document, self.document.recording
+    def _proposing(self, state: State, found: Analysis) -> State:
+        focus, recording = self.document.focus, self.document.recording
         assert recording is not None
-        state = unnamed(document.state, recording, document.focus)
-        state = named(state.with_proposal(document.focus, found), recording)
+        return named(unnamed(state, recording, focus).with_proposal(focus, found), recording)
+
+    def _apply(self, found: Analysis, gesture: object) -> None:
+        document = self.document
+        state = self._proposing(document.state, found)
         if document.history.count() or document.split.stems:
             document.edit("Find sources", state, gesture)
         else:

@@ -18,6 +18,7 @@ from sepstudio.progress import Progress
 from sepstudio.project.file import SavedRun
 from sepstudio.project.run import Run, again, bounds, likeliest_first, make_each, separate
 from sepstudio.project.state import State
+from sepstudio.separation.cues.base import FoundCue
 from sepstudio.separation.fit import Fit, Part
 from sepstudio.separation.leaves import first_split, matching, part_of, within_reach
 from sepstudio.separation.methods import METHODS
@@ -48,12 +49,12 @@ class Runner(QObject):
         else:
             self.separate(then)
 
-    def split(self, key: int, method: str) -> None:
+    def split(self, key: int, method: str, kind: type[FoundCue] | None = None) -> None:
         """Find parts in a stem or a rest, put them under it, and separate them."""
         if self._part(key) is None:
-            self.separate(partial(self._split, key, method))
+            self.separate(partial(self._split, key, method, kind))
         else:
-            self._split(key, method)
+            self._split(key, method, kind)
 
     def compare(self) -> None:
         """Run every method that applies to the split in focus, and add the bounds."""
@@ -108,7 +109,7 @@ class Runner(QObject):
         fits = matching(tree, self._runs.fits())
         return part_of(tree, fits, key) if within_reach(tree, fits, key) else None
 
-    def _split(self, key: int, method: str) -> None:
+    def _split(self, key: int, method: str, kind: type[FoundCue] | None) -> None:
         document, part, label = self._document, self._part(key), self._document.tree.label(key)
         if part is None:
             self._notices.fail(f"{label} has changed meanwhile, and was not split.")
@@ -118,13 +119,13 @@ class Runner(QObject):
             signal = part.clip(progress.part(0, 0.2))
             if signal.peak < INAUDIBLE * part.fit.clip.peak:
                 raise SepStudioError("it is silent")
-            split, found = first_split(signal, Settings(method), progress.part(0.2, 1))
+            split, found = first_split(signal, Settings(method), progress.part(0.2, 1), kind)
             found.prepare_pictures()
             return Analysed(part, split, signal, found)
 
         def done(new: Analysed) -> None:
             if self._part(key) != part:
-                self._split(key, method)
+                self._split(key, method, kind)
                 return
             self._finder.latest[key], gesture = new, object()
             state = document.state.with_split(key, new.split).with_proposal(key, new.analysis)

@@ -32,18 +32,19 @@ class Welcome(QWidget):
         target = having(QFrame(), objectName="target")
         target.setStyleSheet("#target { border: 2px dashed #808791; border-radius: 10px }")
         inside = QVBoxLayout(target)
-        inside.setContentsMargins(40, 26, 40, 26)
+        inside.setContentsMargins(40, 16, 40, 16)
         inside.addWidget(heading("Drop a recording here", 1.7), 0, _CENTRE)
         inside.addWidget(
             faint("SepStudio finds its sources and lets you pull them apart."), 0, _CENTRE
         )
         inside.addSpacing(8)
-        inside.addLayout(row_of_buttons := QHBoxLayout())
-        row_of_buttons.setAlignment(_CENTRE)
-        row_of_buttons.addWidget(push_button("Open a file…", self.browse.emit))
-        for name, label in tasks.items():
-            row_of_buttons.addWidget(push_button(f"{label}…", partial(self.task_chosen.emit, name)))
-        row_of_buttons.addWidget(push_button("Start from stems…", self.stems.emit))
+        opening = {"Open a file": self.browse.emit, "Start from stems": self.stems.emit}
+        doing = {label: partial(self.task_chosen.emit, name) for name, label in tasks.items()}
+        for buttons in (opening.items(), doing.items()):
+            inside.addLayout(row := QHBoxLayout())
+            row.setAlignment(_CENTRE)
+            for label, act in buttons:
+                row.addWidget(push_button(f"{label}…", act))
 
         self._grid = QGridLayout()
         self._grid.setColumnStretch(1, 1)
@@ -58,7 +59,7 @@ class Welcome(QWidget):
         self._offer(
             len(EXAMPLES) + 1,
             "Lessons",
-            "Nine short lessons on how and why it works.",
+            "Ten short lessons on how and why it works.",
             self.learn.emit,
         )
         self._recent: list[QWidget] = []

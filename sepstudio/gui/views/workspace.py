@@ -22,6 +22,7 @@ from sepstudio.gui.views.controls.selection_bar import TOOLS
 from sepstudio.gui.views.controls.tabs import Tabs
 from sepstudio.gui.views.panels.headphones import HeadphonesPanel
 from sepstudio.gui.views.panels.learn import LearnPanel
+from sepstudio.gui.views.panels.next_steps import NextSteps
 from sepstudio.gui.views.panels.runs import RunsPanel
 from sepstudio.gui.views.panels.settings import SettingsForm
 from sepstudio.gui.views.panels.split_bar import SplitBar
@@ -31,6 +32,7 @@ from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.transport import Transport
 
 _BLOCKED = "The split above this one has changed. Press Separate to bring this one up to date."
+_FOR_SONGS = ("karaoke", "a cappella", "split other")
 _TALL = 880
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
@@ -43,7 +45,8 @@ class Workspace(QWidget):
         models = finder, studio.outlines, studio.marking, studio.audition, studio.notices
         self.time = TimePanel(*models, [actions[tool] for tool in TOOLS])
         buttons = [actions[name] for name in ("add", "delete", "width", "find")]
-        self.stems = StemsPanel(stems, results, buttons, menus.submenus["split"])
+        self.next_steps = NextSteps(finder, [actions[name] for name in _FOR_SONGS])
+        self.stems = StemsPanel(stems, results, buttons, menus.submenus["split"], self.next_steps)
         self.settings = SettingsForm(finder, results)
         self.runs = RunsPanel(results, actions["methods"])
         self.headphones = HeadphonesPanel(stems, studio.audition, actions)
@@ -144,7 +147,7 @@ class Workspace(QWidget):
             None,
             Submenu("panes", "&Compare views", self.time.list_comparisons),
             toggled("lanes", "&Lanes", "F7", self.time.lanes_area),
-            toggled("editors", "&Maps, pitch tracks or turns", "F8", self.editing),
+            toggled("editors", "&Maps, pitch tracks, melody or turns", "F8", self.editing),
             toggled("side", "&Side panel", "F9", self.side),
         ]
 

@@ -35,6 +35,8 @@ _STEP, _LEAP = 0.033, 3.0
 _FRAMES_AT_ONCE = 4000
 # In log odds. A frame is sung from the first, if a half second near it reaches the second.
 _SUNG, _CLEARLY, _SURE = -1.0, 0.3, 1.5
+# A line through drums alone wavers too, but its clarity stays under this. Voices have 1.1 to 1.7.
+_PITCHED = 1.0
 _PHRASE_FRAMES, _SHORTEST_NOTE = 31, 5
 # In steps of `PITCHES` above a pitch. Marks on all of them change its salience by the next share,
 # and from the last share of them, they say that it is sung; on all but that share, that it is not.
@@ -63,7 +65,7 @@ class Line:
     @property
     def sung(self) -> np.ndarray:
         odds = self.odds
-        clear = _mean(odds, _PHRASE_FRAMES) > _CLEARLY
+        clear = (_mean(odds, _PHRASE_FRAMES) > _CLEARLY) & (self.signs["clarity around"] > _PITCHED)
         near = scipy.ndimage.maximum_filter1d(clear, BLOCK)
         return scipy.ndimage.binary_opening(near & (_mean(odds, 7) > _SUNG), [1] * _SHORTEST_NOTE)
 

@@ -1,4 +1,4 @@
-"""Whether a recording is a conversation, from a sample of it."""
+"""Whether a recording is a conversation, a song or noise, from a sample of it."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from sepstudio.errors import SepStudioError
 from sepstudio.locate.channels import downmix, why_not_stereo
 from sepstudio.locate.pitch.counting import share_with
 from sepstudio.locate.pitch.salience import find_candidates
+from sepstudio.locate.song.diagnosis import Music, kind_of_music
 from sepstudio.locate.talk.crowd import CROWDED, find_crowd
 from sepstudio.locate.talk.places import Arrivals, Signature
 from sepstudio.locate.talk.speech import (
@@ -28,7 +29,7 @@ from sepstudio.locate.talk.speech import (
 from sepstudio.locate.talk.survey import BLOCK, step_count, step_length, survey
 from sepstudio.progress import Progress
 
-Heard = Literal["talk", "noise", "other"]
+Heard = Literal["talk", "noise"] | Music
 
 _HEARD: WeakKeyDictionary[Clip, Heard] = WeakKeyDictionary()
 _BLOCKS, _SHORTEST_SECONDS = 4, 3.0
@@ -68,7 +69,7 @@ def _listen(clip: Clip) -> Heard:
     blocks = blocks[:: -(-len(blocks) // _BLOCKS)]
     heard = survey(clip, placed, Progress(), blocks)
     if is_music(heard):
-        return "other"
+        return kind_of_music(clip.stereo())
     if not has_voice(heard):
         return "noise" if is_noise(heard) else "other"
     if not is_spoken(heard):

@@ -93,11 +93,19 @@ class FoundCue(Cue):
     """Whether finding no stem is an answer, rather than an error."""
     named_by_marks: ClassVar[bool] = False
     """Whether a new name in a file of marks makes a stem."""
+    heard_as: ClassVar[str | None] = None
+    """What Auto must hear to go by it, if it is not one of the usual kinds."""
+    reading: ClassVar[str] = ""
+    """What Auto takes a recording for when it goes by it."""
+    tints: ClassVar[bool] = True
+    """Whether a preview's spectrogram is tinted by `owners`, rather than by the stems."""
+    every_channel: ClassVar[bool] = False
+    """Whether it is found in all the channels, rather than in a pair."""
 
     @classmethod
     def signal(cls, clip: Clip, split: Split) -> Clip:
         """The channels that it is found in."""
-        return clip.stereo(split.pair)
+        return clip if cls.every_channel else clip.stereo(split.pair)
 
     @classmethod
     @abstractmethod

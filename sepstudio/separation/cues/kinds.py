@@ -21,4 +21,4 @@ KINDS: tuple[type[Cue], ...] = (
     Marks,
 )
 FOUND_KINDS = tuple(kind for kind in KINDS if issubclass(kind, FoundCue))
-"""Unless it hears a conversation or a song, Auto goes by the first of these that meets no obstacle."""
+"""Unless it hears what one is `heard_as`, Auto goes by the first that meets no obstacle."""

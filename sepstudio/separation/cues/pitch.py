@@ -83,6 +83,7 @@ class PitchTrack(Tracked):
     contour: Contour
 
     key, most, nothing_found = "pitch", MOST_VOICES, "no pitched source found"
+    reading = "a few voices"
     cells = (
         Cell(
             "Pitch",

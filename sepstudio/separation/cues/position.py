@@ -87,6 +87,7 @@ class Place(FoundCue):
     width: float | None = None
 
     key, most, groups = "position", MOST_SOURCES, (HistogramSettings, EvidenceSettings)
+    reading = "a few sources"
     cells = (
         Cell(
             "Pan",

@@ -62,8 +62,8 @@ class SongPart(Tracked):
     """One of `ROLES`."""
     melody: Contour = UNVOICED
 
-    key, most = "song", len(ROLES)
-    heard_as = "song"
+    key, most, tints = "song", len(ROLES), False
+    heard_as, reading = "song", "a song"
 
     def saved(self, keep: KeepArray) -> Any:
         melody = PitchTrack(self.melody).saved(keep) if self.role == "vocals" else {}

@@ -41,7 +41,8 @@ class Turns(FoundCue):
     """For each step: 0 outside the turns, and within them this person's share of the speech."""
 
     key, most, nouns = "turns", MOST_SOURCES, ("Speaker", "Background")
-    may_be_none = named_by_marks = True
+    may_be_none = named_by_marks = every_channel = True
+    heard_as, reading = "talk", "a conversation"
     cells = (
         Cell(
             "Speaks",
@@ -78,10 +79,6 @@ class Turns(FoundCue):
     def report(self, rate: int) -> dict[str, Any]:
         seconds = self.steps * step_length(rate) / rate
         return {"turns": len(self.runs), "speaking_seconds": round(seconds, 2)}
-
-    @classmethod
-    def signal(cls, clip: Clip, split: Split) -> Clip:
-        return clip
 
     @classmethod
     def find(cls, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:

@@ -67,7 +67,7 @@ class Grid:
         span = (frames.start * self.stft.hop, frames.stop * self.stft.hop)
         tier = self.stft.analyse(self.clip.samples, *span).tiers[0]
         values = tier.values[..., tier.frames_in(*span)] * np.float32(1 / self.clip.peak)
-        middle, side = (sum(w * x for w, x in zip(row, values, strict=True)) for row in self._axes)
+        middle, side = np.tensordot(self._axes.astype(np.complex64), values, 1)
         power, clues = sound_clues(middle, side, self.bands)
         return Stretch(values, power, clues | melody_clues(power, self.bands.hertz, pitches))
 

@@ -39,12 +39,15 @@ def format_box(preferences: Preferences) -> QComboBox:
 
 class FolderField(QWidget):
     changed = Signal()
+    chosen = Signal()
+    """Once the typing or the browsing has ended."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path | None) -> None:
         super().__init__()
-        self.line = QLineEdit(str(folder))
+        self.line = QLineEdit(str(folder or ""))
         self.line.setAccessibleName("Folder")
         self.line.textChanged.connect(self.changed)
+        self.line.editingFinished.connect(self.chosen)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(self.line, 1)
@@ -59,3 +62,4 @@ class FolderField(QWidget):
     def _browse(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, "Choose a folder", self.line.text()):
             self.line.setText(folder)
+            self.chosen.emit()

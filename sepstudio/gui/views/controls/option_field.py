@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QWidget
 
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import icon_button
-from sepstudio.gui.views.controls.fields import choice_box
+from sepstudio.gui.views.controls.fields import FolderField, choice_box
 from sepstudio.options import Option, Value
 
 
@@ -23,10 +23,13 @@ class OptionField(QWidget):
         super().__init__()
         self.setToolTip(f"<p>{option.help}</p>")
         self._option = option
-        self.control: QComboBox | NumberBox
+        self.control: QComboBox | FolderField | NumberBox
         if option.choices is not None:
             self.control = combo = choice_box(option.choices)
             combo.activated.connect(lambda: self.edited.emit(combo.currentData()))
+        elif option.folder:
+            self.control = field = FolderField(None)
+            field.chosen.connect(lambda: self.edited.emit(str(field.path or "")))
         else:
             self.control = NumberBox(option)
             self.control.valueChanged.connect(lambda value: self.edited.emit(value))
@@ -43,6 +46,8 @@ class OptionField(QWidget):
     def show_value(self, value: Value) -> None:
         if isinstance(self.control, QComboBox):
             self.control.setCurrentIndex(self.control.findData(value))
+        elif isinstance(self.control, FolderField):
+            self.control.line.setText(str(value))
         else:
             self.control.show_value(float(value))
         self.reset.setEnabled(value != self._option.default)

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QWidget
 
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.properties import having
-from sepstudio.separation.cues.turns import Turns
 
 
 class SplitBar(QWidget):
@@ -58,7 +57,7 @@ class SplitBar(QWidget):
         if document.recording is None:
             return
         clip, labels = document.recording.clip, {key: tree.label(key) for key, _ in tree.top_down()}
-        paired = clip.channels > 2 and self._finder.kind is not Turns
+        paired = clip.channels > 2 and not self._finder.kind.every_channel
         if (shown := (clip, labels, document.focus, document.split.pair, paired)) == self._shown:
             return
         self._shown = shown

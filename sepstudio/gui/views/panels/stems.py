@@ -25,7 +25,12 @@ _COLUMNS = {
 
 class StemsPanel(QWidget):
     def __init__(
-        self, stems: StemsModel, results: Results, buttons: list[QAction], splits: QMenu
+        self,
+        stems: StemsModel,
+        results: Results,
+        buttons: list[QAction],
+        splits: QMenu,
+        below: QWidget,
     ) -> None:
         super().__init__()
         self._stems, self._results, self._document = stems, results, stems.document
@@ -49,6 +54,7 @@ class StemsPanel(QWidget):
         column.addWidget(self.table, 1)
         column.addWidget(self.status)
         column.addWidget(self.explanation)
+        column.addWidget(below)
         results.changed.connect(self._refresh)
         stems.document.truth_changed.connect(self._refresh)
         self._refresh()

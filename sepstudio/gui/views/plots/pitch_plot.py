@@ -19,9 +19,9 @@ from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.locate.pitch.edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
-from sepstudio.locate.pitch.salience import PITCHES, Candidates, pitch_hop
+from sepstudio.locate.pitch.salience import PITCHES, pitch_hop
 from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour
-from sepstudio.separation.cues.pitch import PitchAnalysis, PitchTrack
+from sepstudio.separation.cues.pitch import Tracked, TrackedAnalysis
 from sepstudio.transforms.scales import Scale
 
 _MOST_COLUMNS = 2000
@@ -35,14 +35,21 @@ class PitchPlot(TimePlot):
     """With a menu, to be filled for the lit phrase."""
 
     def __init__(
-        self, stems: StemsModel, finder: Finder, viewpoint: Viewpoint, audition: Audition
+        self,
+        kind: type[Tracked],
+        title: str,
+        stems: StemsModel,
+        finder: Finder,
+        viewpoint: Viewpoint,
+        audition: Audition,
     ) -> None:
         axis = FrequencyAxis()
         axis.warp = Scale(lambda hertz: np.log2(np.maximum(hertz, 1e-3)), np.exp2)
-        super().__init__("Pitch tracks", viewpoint, audition, left=axis)
+        super().__init__(title, viewpoint, audition, left=axis)
         self.label_axes(left="Pitch (Hz)")
         self.add_colour_bar("Salience", relative=True)
         self.box.setYRange(*np.log2(ANY_PITCH))
+        self.kind: type[Tracked] = kind
         self.tool = "move"
         self._stems, self._finder, self._document = stems, finder, stems.document
         self._image = self.image()
@@ -59,16 +66,26 @@ class PitchPlot(TimePlot):
 
     @property
     def contours(self) -> dict[int, Contour]:
-        return (
-            PitchTrack.contours(self._document.split.stems)
-            if self._finder.kind is PitchTrack
-            else {}
+        return self.kind.contours(
+            self._document.split.stems if self._finder.kind is self.kind else ()
         )
 
     @property
-    def candidates(self) -> Candidates | None:
+    def found(self) -> TrackedAnalysis | None:
         found = self._finder.analysis
-        return found.candidates if isinstance(found, PitchAnalysis) else None
+        return found if isinstance(found, TrackedAnalysis) and found.kind is self.kind else None
+
+    @property
+    def edited(self) -> int | None:
+        """The number of the stem that the tools act on: the selected one, or the only one."""
+        contours, selected = self.contours, self._stems.selected_key
+        return (
+            selected
+            if selected in contours
+            else next(iter(contours))
+            if len(contours) == 1
+            else None
+        )
 
     def frame_at(self, seconds: float) -> int:
         return max(0, round(min(seconds, self.viewpoint.duration) / self._step))
@@ -86,7 +103,7 @@ class PitchPlot(TimePlot):
 
     def follow_viewpoint(self) -> None:
         super().follow_viewpoint()
-        found = self.candidates
+        found = self.found
         self._image.setVisible(found is not None)
         if found is not None:
             seen = self._seen()
@@ -109,20 +126,20 @@ class PitchPlot(TimePlot):
         super().press(point, event)
         model, contours = self._stems, self.contours
         grabbed = self._track_at(point)
-        if grabbed is not None and (self.tool != "draw" or model.selected is None):
+        if grabbed is not None and (self.tool != "draw" or self.edited is None):
             model.select(grabbed)
-        if model.selected is None and self.tool != "move":
+        if self.edited is None and self.tool != "move":
             self._select_by_range(2 ** min(point.y(), 20))
-        editing = model.selected is not None and (self.tool != "move" or grabbed is not None)
+        editing = self.edited is not None and (self.tool != "move" or grabbed is not None)
         self._gesture, self._last = object() if editing else None, point
-        self._before = contours.get(model.selected.number, UNVOICED) if model.selected else UNVOICED
+        self._before = contours.get(self.edited or 0, UNVOICED)
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
-        source = self._stems.selected
-        if self._gesture is None or source is None:
+        number = self.edited
+        if self._gesture is None or number is None:
             super().drag(start, point, event)
             return
-        self._stems.hold(source.number)
+        self._stems.hold(number)
         if self.tool == "move":
             phrase = phrase_at(self._before, self.frame_at(start.x()))
             contour = scaled(self._before, phrase, 2 ** (point.y() - start.y()))
@@ -131,10 +148,10 @@ class PitchPlot(TimePlot):
                 (self.frame_at(p.x()), 2 ** min(p.y(), 20) * (self.tool == "draw"))
                 for p in (self._last, point)
             )
-            contour = drawn(self.contours.get(source.number, UNVOICED), a, b)
+            contour = drawn(self.contours.get(number, UNVOICED), a, b)
         self._last = point
         text = f"{self.tool.capitalize()} pitch"
-        self._stems.set_cues({source.number: PitchTrack(contour)}, text, self._gesture)
+        self._stems.set_cues({number: self.kind.tracking(contour)}, text, self._gesture)
 
     def release(self, point: QPointF, dragged: bool) -> None:
         self._stems.hold(None)
@@ -177,9 +194,8 @@ class PitchPlot(TimePlot):
 
     def _draw_tracks(self) -> None:
         self.discard(self._drawn)
-        selected = self._stems.selected
         for number, contour in self.contours.items():
-            self._draw_track(number, contour, selected is not None and selected.number == number)
+            self._draw_track(number, contour, number == self.edited)
 
     def _draw_track(self, number: int, contour: Contour, selected: bool) -> None:
         seen, colour = self._seen(), source_colour(number)

@@ -200,6 +200,7 @@ class Spectrogram(TimePlot):
         fits = self._results.fits
         root = fits.get(MIXTURE)
         by_cues = root is not None and root.preview and len(fits) == 1 and root.split.pair is None
+        by_cues &= root is not None and root.method.finds.tints
         by_cues &= self._stems.held is not None or not self._document.tree.root.advice
         return self._heard if not by_cues and self._display.key == MIXTURE else None
 

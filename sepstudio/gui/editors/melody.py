@@ -1,0 +1,27 @@
+"""A song's melody: the one pitch track of its vocals."""
+
+from __future__ import annotations
+
+from sepstudio.gui.editors.pitch import TrackEditor
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.controls.labels import Elided
+from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.separation.cues.song import SongPart, is_sung
+
+
+class MelodyEditor(TrackEditor):
+    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
+        super().__init__(studio, viewpoint, SongPart, "Melody")
+        self._results, self.hint = studio.results, Elided()
+        self._row.setStretch(0, 0)
+        self._row.insertWidget(1, self.hint, 1)
+        studio.results.changed.connect(self._show_hint)
+
+    def _show_hint(self) -> None:
+        if not self._results.method.live:
+            hint = f"{self._results.method.label} does not use it"
+        elif is_sung(self._results.document.split.stems):
+            hint = "Erase what is not sung, and draw what is missing"
+        else:
+            hint = "No singer was heard; draw the melody if there is one"
+        self.hint.setText(hint)

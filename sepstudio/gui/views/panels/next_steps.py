@@ -1,0 +1,57 @@
+"""Under the stems: what to do next with a song, and the other things that Auto could have heard."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+
+from sepstudio.audio.tracks import MIXTURE
+from sepstudio.gui.models.finder import Finder
+from sepstudio.gui.properties import having
+from sepstudio.gui.theme import SWITCH_STYLE
+from sepstudio.gui.views.controls.buttons import action_button
+from sepstudio.gui.views.controls.labels import faint
+from sepstudio.separation.analysis import readings
+from sepstudio.separation.cues.kinds import FOUND_KINDS
+from sepstudio.separation.cues.song import by_role
+
+_LINK = "QToolButton { border: 1px solid transparent; padding: 0; text-decoration: underline }"
+
+
+class NextSteps(QWidget):
+    def __init__(self, finder: Finder, for_songs: list[QAction]) -> None:
+        super().__init__()
+        self._finder, column = finder, QVBoxLayout(self)
+        self._song, self._others = QWidget(), QWidget()
+        songs, others = QHBoxLayout(self._song), QHBoxLayout(self._others)
+        for action in for_songs:
+            button = having(action_button(action), autoRaise=False, styleSheet=SWITCH_STYLE)
+            songs.addWidget(button)
+        others.addWidget(faint("Or take it for"))
+        self.readings = {}
+        for kind in (kind for kind in FOUND_KINDS if kind.reading):
+            button = self.readings[kind] = having(
+                QToolButton(), text=kind.reading, styleSheet=_LINK
+            )
+            button.clicked.connect(partial(lambda kind, *_: finder.read_as(kind), kind))
+            others.addWidget(button)
+        for layout in (column, songs, others):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(4)
+        for row, widget in ((songs, self._song), (others, self._others)):
+            row.addStretch()
+            column.addWidget(widget)
+        for changed in (finder.changed, finder.document.changed, finder.document.focus_changed):
+            changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        finder, document = self._finder, self._finder.document
+        self._song.setVisible(bool(by_role(document.tree.root.stems)))
+        heard = finder.analysis and document.focus == MIXTURE and not document.split.settings.chosen
+        offered = readings(finder.signal, document.split) if heard and finder.signal else []
+        self._others.setVisible(bool(offered))
+        for kind, button in self.readings.items():
+            button.setVisible(kind in offered and kind is not finder.kind)
