@@ -16,18 +16,21 @@ from benchmarks import common
 from sepstudio.audio.resampling import resampled
 
 
+def timed(*arguments: str | Path) -> tuple[float, float]:
+    """The seconds that a command of SepStudio's takes, and its peak of resident memory in GiB."""
+    began, command = time.perf_counter(), [sys.executable, "-m", "sepstudio", *arguments]
+    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+    assert status == 0
+    return time.perf_counter() - began, usage.ru_maxrss / 2**20
+
+
 def _run(sound: np.ndarray, minutes: int) -> tuple[float, float]:
-    """Seconds, and the peak of resident memory in GiB."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "long.wav"
         with soundfile.SoundFile(path, "w", 44100, 2, "PCM_16") as file:
             for _ in range(6 * minutes):
                 file.write(sound)
-        began = time.perf_counter()
-        command = [sys.executable, "-m", "sepstudio", "separate", path, "-o", folder]
-        _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-        assert status == 0
-        return time.perf_counter() - began, usage.ru_maxrss / 2**20
+        return timed("separate", path, "-o", folder)
 
 
 def scaling(data: Path) -> None:

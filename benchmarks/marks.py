@@ -33,7 +33,7 @@ RATE = 16000
 _PLAYERS = ("cello-phrase", "sax-phrase", "singing-female", "solo-trumpet-06", "violin-B3")
 
 
-def _marked(split: Split, marks: Sequence[Placed]) -> Split:
+def marked(split: Split, marks: Sequence[Placed]) -> Split:
     return split.with_stems(
         with_marks(stem, [mark for own, mark in marks if own == row])
         for row, stem in enumerate(split.stems)
@@ -45,7 +45,7 @@ def _heard(split: Split, fit: Fit) -> Samples:
     return leaves(Tree({MIXTURE: split}), {MIXTURE: fit}).tracks.whole()[:-1]
 
 
-def _refitted(clip: Clip, split: Split) -> Samples:
+def refitted(clip: Clip, split: Split) -> Samples:
     return _heard(split, fit_clip(clip, split, Progress()))
 
 
@@ -58,16 +58,16 @@ def _correct(true: Samples) -> list[float]:
         min(orders, key=lambda t: np.log(((t - plain) ** 2).sum(axis=(1, 2))).sum()), RATE
     )
     marks, before = user.place(plain, 10), user.sdr(plain)
-    split = _marked(fit.split, marks)
-    taught = _refitted(clip, split)
+    split = marked(fit.split, marks)
+    taught = refitted(clip, split)
     row, slip = marks[0]  # The mark that mends most is turned into its opposite.
-    wrong = _marked(fit.split, [(row, replace(slip, negated=not slip.negated)), *marks[1:]])
+    wrong = marked(fit.split, [(row, replace(slip, negated=not slip.negated)), *marks[1:]])
     return [
         before,
         user.sdr(_heard(split, fit)) - before,
         user.sdr(taught) - before,
         user.sdr(taught, marks) - user.sdr(plain, marks),
-        user.sdr(_refitted(clip, wrong)) - before,
+        user.sdr(refitted(clip, wrong)) - before,
     ]
 
 
@@ -164,7 +164,7 @@ def guide(true: Samples) -> list[float]:
         [true[..., : 2 * RATE], both.mean(axis=0, keepdims=True).repeat(2, 0)], -1
     )
     for marks in (spans, boxes, user.place(halves, 4)):
-        error = _refitted(clip, _marked(split, marks))[..., 2 * RATE :] - both
+        error = refitted(clip, marked(split, marks))[..., 2 * RATE :] - both
         scores.append(np.mean(10 * np.log10((both**2).sum(axis=-1) / (error**2).sum(axis=-1))))
     return scores
 
@@ -177,8 +177,8 @@ def intruder(voice: Samples, sound: Samples) -> float:
     for second, gain in ((1, 1.0), (4, 0.7), (7, 1.2)):
         true[0, 0, second * RATE :][:RATE] = 0.05 * gain * piece / piece.std()
     mark = Mark(Area.box(1, 2, *_two_octaves(piece)))
-    split = _marked(Split(Settings("guided"), (Stem(1, cues=(Marks(),)),)), [(0, mark)])
-    error = (_refitted(Clip(true.sum(axis=0), RATE), split) - true[:1])[..., 3 * RATE :]
+    split = marked(Split(Settings("guided"), (Stem(1, cues=(Marks(),)),)), [(0, mark)])
+    error = (refitted(Clip(true.sum(axis=0), RATE), split) - true[:1])[..., 3 * RATE :]
     return float(10 * np.log10((true[0, :, 3 * RATE :] ** 2).sum() / (error**2).sum()))
 
 
@@ -221,10 +221,10 @@ def speed(data: Path) -> None:
     found, blank = common.run(clip).split, tuple(Stem(n, cues=(Marks(),)) for n in (1, 2))
     splits = {
         "Auto": found,
-        "Auto with ten marks": _marked(found, marks),
-        "Guided": _marked(Split(Settings("guided"), blank), marks),
+        "Auto with ten marks": marked(found, marks),
+        "Guided": marked(Split(Settings("guided"), blank), marks),
     }
-    times = [common.best_time(partial(_refitted, clip, split), 1) for split in splits.values()]
+    times = [common.best_time(partial(refitted, clip, split), 1) for split in splits.values()]
     common.table(list(splits), [times])
 
 

@@ -11,6 +11,9 @@ import numpy as np
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.transforms.stft import Stft, StftSettings
 
+# The best of 1, 2, 3, 5 and 10 on the tuning half of the songs.
+_VOCAL_MARGIN, _DRUM_MARGIN = 5, 2
+
 
 def fastmnmf2(clip: Clip, count: int) -> Samples:
     import pyroomacoustics
@@ -52,3 +55,26 @@ def museval(references: np.ndarray, estimates: np.ndarray) -> object:
     package = importlib.util.find_spec("museval")
     metrics = runpy.run_path(str(Path(package.origin).with_name("metrics.py")))
     return metrics["bss_eval"](references, estimates, np.inf, np.inf, compute_permutation=True)
+
+
+def foreground(clip: Clip) -> Samples:
+    """What does not repeat, by librosa's `nn_filter` as its example of vocal separation sets it."""
+    import librosa
+
+    mixture = librosa.stft(clip.samples)
+    sizes, apart = np.abs(mixture).mean(axis=0), librosa.time_to_frames(2, sr=clip.rate)
+    repeated = librosa.decompose.nn_filter(sizes, aggregate=np.median, metric="cosine", width=apart)
+    repeated = np.minimum(sizes, repeated)
+    masks = librosa.util.softmask(sizes - repeated, _VOCAL_MARGIN * repeated, power=2)
+    return librosa.istft(masks * mixture, length=clip.length)
+
+
+def percussive(clip: Clip) -> Samples:
+    import librosa
+
+    return librosa.effects.percussive(clip.samples, margin=_DRUM_MARGIN)
+
+
+def middle(clip: Clip) -> Samples:
+    """What a karaoke machine takes away when it plays left minus right."""
+    return np.repeat(clip.samples.mean(axis=0, keepdims=True), 2, axis=0)

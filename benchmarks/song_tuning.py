@@ -7,7 +7,6 @@ and with parts of the others. Run `voice` first: `parts` depends on the melodies
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import scipy
@@ -19,7 +18,7 @@ from sepstudio.locate.pitch.salience import pitch_hop
 from sepstudio.locate.song.melody import Line, strongest_line
 from sepstudio.locate.song.salience import find_salience
 from sepstudio.progress import Progress
-from sepstudio.separation.song.clues import REGISTERS, register_shares
+from sepstudio.separation.song.clues import REGISTERS, WEIGHTS
 from sepstudio.separation.song.gaussian import shares_of
 from sepstudio.separation.song.method import Grid
 from sepstudio.transforms.neighbours import power_of
@@ -96,7 +95,7 @@ def voice(data: Path) -> None:
     print(f"Right in {np.average((found @ x > 0) == y, weights=weights):.0%} of the frames")
 
 
-def _bins(*case: Path) -> tuple[Any, ...]:
+def _bins(*case: Path) -> tuple[np.ndarray, ...]:
     """A sample of the bins, the loud ones more often, with what the error of a mask there needs."""
     true = _varied(*case)
     grid = Grid(clip := Clip(true.sum(axis=0), songs.RATE))
@@ -110,20 +109,18 @@ def _bins(*case: Path) -> tuple[Any, ...]:
     chance = (whole * np.sqrt(brightness)) ** 0.6
     chance = np.minimum(_BINS_KEPT * chance / chance.sum(), 1)
     kept = np.random.default_rng(0).random(whole.shape) < chance
-    clues = [*heard.clues.values(), *register_shares(grid.bands.hertz)[..., None]]
     shared, own = (pool((parts * x.conj()).real.sum(axis=1)) for x in (heard.values, parts))
     sampled = (each[..., kept] / chance[kept] for each in (whole, shared, own))
-    x = np.array([np.broadcast_to(clue, whole.shape)[kept] for clue in clues])
     both = np.array([np.ones_like(brightness), brightness])[:, None, kept].astype(np.float32)
     nearness = np.broadcast_to(nearness, whole.shape)[kept]
-    return list(heard.clues), x, nearness, *(both * each for each in sampled)
+    return heard.clues[:, kept], nearness, *(both * each for each in sampled)
 
 
 def parts(data: Path) -> None:
     """WEIGHTS and REGISTERS in separation/song/clues.py, for the best mean SDR of plain masks"""
     # SDR hardly notices the treble, and ears do. So the same with the treble lifted counts too.
     cases = common.on_all_cores(_bins, _cases(data))
-    names, every = cases[0][0], np.hstack([case[1] for case in cases])
+    names, every = list(WEIGHTS), np.hstack([case[0] for case in cases])
     restraint = _RESTRAINT * every.var(axis=1)
     restraint[len(names) :] = _RESTRAINT / 100
     spread, axes = np.linalg.eigh(every @ every.T / every.shape[1])
@@ -132,7 +129,7 @@ def parts(data: Path) -> None:
     def loss(flat: np.ndarray) -> tuple[float, np.ndarray]:
         weights = flat.reshape(4, -1) @ whitening
         total, slope = (restraint * weights**2).sum(), 2 * restraint * weights
-        for _, x, nearness, whole, shared, own in cases:
+        for x, nearness, whole, shared, own in cases:
             logs = weights.astype(np.float32) @ x
             logs[0] += nearness
             masks = shares_of(logs)

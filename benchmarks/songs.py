@@ -34,3 +34,11 @@ def sdr(true: Samples, stems: Samples) -> np.ndarray:
     """For each role, or NaN where the song has none."""
     energy, error = (np.square(each, dtype=float).sum(axis=(1, 2)) for each in (true, true - stems))
     return 10 * np.log10(np.where(energy > 1e-6 * energy.sum(), energy, np.nan) / (error + 1e-30))
+
+
+def medley(data: Path, seconds: int) -> Samples:
+    """The songs one after another, and again."""
+    every = np.hstack(
+        [read_clip(song / "mix.flac").samples for song in sorted((data / "songs").iterdir())]
+    )
+    return np.array([np.resize(channel, seconds * RATE) for channel in every])

@@ -1,15 +1,18 @@
 """Small mixtures of the bundled sounds, whose answers are known."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 import soundfile
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
-from sepstudio.lab.mixing import convolve, place
-from sepstudio.lab.recipe import SOUNDS
+from sepstudio.lab.examples import EXAMPLES
+from sepstudio.lab.mixing import convolve, mix, place
+from sepstudio.lab.recipe import SOUNDS, Output
 from sepstudio.locate.source import Position
+from sepstudio.progress import Progress
 
 RATE = 16000
 PANNED = (Position(20), Position(45), Position(72))
@@ -48,6 +51,14 @@ def talk(channels=2):
     dry[1, 46400:82400] = man[:36000]
     images = heard_at(dry, channels)
     return Clip(images.sum(axis=0) + 0.02 * noise(channels, 8 * RATE), RATE), images
+
+
+@functools.cache
+def band(seconds=4):
+    """A song, and its singer, drums, bass, guitar on the left and piano on the right."""
+    recipe = replace(EXAMPLES["song"].recipe, output=Output(RATE, float(seconds)))
+    clip, truth = mix(recipe, Progress())
+    return clip, truth.images
 
 
 def save(path, samples, rate=RATE, subtype="FLOAT"):

@@ -27,6 +27,7 @@ from sepstudio.separation.cues.position import Place
 from sepstudio.separation.known.filters import Filters
 from sepstudio.separation.marks.verdicts import Mark
 from sepstudio.separation.settings import Settings
+from sepstudio.separation.tree import Split
 from sepstudio.transforms.area import TOP, Area
 
 _FOLDER = RESOURCES / "lessons"
@@ -46,6 +47,8 @@ class Step:
     settings: dict[str, Value] = field(default_factory=dict)
     sources: list[list[float]] = field(default_factory=list)
     """Angle, delay and perhaps width. With none, they are found."""
+    split: int = 0
+    """The number of a stem. The `sources` are then its parts."""
     filters: bool = False
     swap_at: float | None = None
     """Seconds from which the first two pitch tracks are exchanged."""
@@ -62,8 +65,13 @@ class Step:
         """The state in which the stems were found, with this step's changes."""
         split, truth, rate = found.tree.root, recording.truth, recording.clip.rate
         stems = split.stems
-        if self.sources:
-            stems = tuple(Stem(n, cues=(Place(*at),)) for n, at in enumerate(self.sources, 1))
+        first_number = 1 + len(stems) * bool(self.split)
+        placed = tuple(
+            Stem(n, cues=(Place(*at),)) for n, at in enumerate(self.sources, first_number)
+        )
+        if self.split:
+            return found.with_split(self.split, Split(stems=placed))
+        stems = placed or stems
         if self.filters and truth is not None and truth.filters is not None:
             stems = with_filters(stems, Filters(truth.names, truth.filters, rate))
         if self.swap_at is not None:
@@ -90,7 +98,8 @@ class Lesson:
 
 
 def lessons() -> list[Lesson]:
-    return [read_lesson(path) for path in sorted(_FOLDER.glob("*.toml"))]
+    paths = sorted(_FOLDER.glob("*.toml"), key=lambda path: int(path.name.partition("-")[0]))
+    return [read_lesson(path) for path in paths]
 
 
 def read_lesson(path: Path) -> Lesson:
@@ -128,6 +137,7 @@ def _step(data: Field, before: Step | None) -> Step:
         chosen.transform,
         dict(chosen.values),
         [[number.number() for number in place.each(3, 2)] for place in places],
+        data.get("split", 0).whole(0, MOST_SOURCES),
         data.get("filters", False).flag(),
         data["swap_at"].number(0, 3600) if data.get("swap_at") else None,
         [[n.number(0, TOP) for n in mark.each(5, 3)] for mark in data.get("marks", []).each(99)],

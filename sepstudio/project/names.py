@@ -10,6 +10,7 @@ from sepstudio.lab.recording import Recording
 from sepstudio.project.state import State
 from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.position import SIDES, Place
+from sepstudio.separation.cues.song import by_role
 
 
 def true_stems(truth: Truth) -> tuple[Stem, ...]:
@@ -22,7 +23,11 @@ def unnamed(state: State, recording: Recording, of: int) -> State:
     """With only the user's own names in that split."""
     suggested = {*SIDES, *(recording.truth.names if recording.truth else ())}
     split = state.tree.splits[of]
-    stems = (replace(stem, name="") if stem.name in suggested else stem for stem in split.stems)
+    roles = {stem.number: role.capitalize() for role, stem in by_role(split.stems).items()}
+    stems = (
+        replace(stem, name="") if stem.name in (*suggested, roles.get(stem.number)) else stem
+        for stem in split.stems
+    )
     return state.with_split(of, split.with_stems(stems))
 
 

@@ -13,7 +13,8 @@ from sepstudio.lab.mixing import position_filters
 from sepstudio.locate.source import Position, numbered
 from sepstudio.progress import Progress
 from sepstudio.separation.analysis import analyse
-from sepstudio.separation.cues.position import stems_of
+from sepstudio.separation.cues.pitch import PitchTrack
+from sepstudio.separation.cues.position import Place, stems_of
 from sepstudio.separation.fit import RESTRAINED
 from sepstudio.separation.methods import METHODS
 from sepstudio.separation.pipeline import preview
@@ -21,8 +22,8 @@ from sepstudio.separation.settings import Settings
 from sepstudio.separation.tree import Split
 from tests.scenes import DELAYED, PANNED, RATE, noise, scene, sdr, voices
 
-BLIND = [n for n, m in METHODS.items() if m.finds.blank() and not m.finds.named_by_marks]
-"""All but those that need files of stems, marks, or turns."""
+BLIND = [n for n, m in METHODS.items() if m.finds in (Place, PitchTrack)]
+"""All but those that need files of stems, marks, turns or a song."""
 NEAR = ((45, 0), (50, 0))
 
 

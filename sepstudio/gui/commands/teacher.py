@@ -53,6 +53,7 @@ class Teacher(QObject):
         studio.document.edit(
             "Lesson", step.applied(studio.document.state, studio.document.recording)
         )
+        studio.document.set_focus(step.split or MIXTURE)
         studio.runner.separate(partial(self._await_score, step))
 
     def _await_score(self, step: Step) -> None:

@@ -14,14 +14,15 @@ class MelodyEditor(TrackEditor):
         super().__init__(studio, viewpoint, SongPart, "Melody")
         self._results, self.hint = studio.results, Elided()
         self._row.setStretch(0, 0)
-        self._row.insertWidget(1, self.hint, 1)
+        self._row.insertSpacing(1, 8)
+        self._row.insertWidget(2, self.hint, 1)
         studio.results.changed.connect(self._show_hint)
 
     def _show_hint(self) -> None:
         if not self._results.method.live:
             hint = f"{self._results.method.label} does not use it"
         elif is_sung(self._results.document.split.stems):
-            hint = "Erase what is not sung, and draw what is missing"
+            hint = "Erase what nobody sings"
         else:
-            hint = "No singer was heard; draw the melody if there is one"
+            hint = "No singer was heard"
         self.hint.setText(hint)

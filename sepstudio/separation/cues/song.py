@@ -33,7 +33,7 @@ FAINT_VOICE = (
     "The singer is faint, or is an instrument that wavers as a voice does. Listen to the vocals, "
     "and erase from the melody what is not sung."
 )
-_FULL_SALIENCE = 5
+_FULL_SALIENCE = 3
 _SALIENCES: WeakKeyDictionary[Clip, np.ndarray] = WeakKeyDictionary()
 
 

@@ -52,8 +52,28 @@ _REPEATS, _APART = 9, 15
 _TOOTH_HERTZ, _JITTER = 11, 0.01
 
 
-def sound_clues(middle: Bins, side: Bins, bands: Bands) -> tuple[np.ndarray, Clues]:
-    """The mean power in each band (B, T), and the clues that need no melody."""
+def weights() -> np.ndarray:
+    """Shape (parts, clues)."""
+    table = np.array([*WEIGHTS.values(), *REGISTERS.values()], np.float32)
+    return np.pad(table.T, ((0, 1), (0, 0)))
+
+
+def measure(
+    middle: Bins, side: Bins, bands: Bands, pitches: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mean power in each band (B, T), and the clues (clues, B, T) in the order of the weights.
+
+    `pitches` (3, T) is the melody before, at and after each frame's centre, or 0.
+    """
+    power, clues = _sound_clues(middle, side, bands)
+    clues |= _melody_clues(power, bands.hertz, pitches)
+    octaves, knots = np.log2(np.maximum(bands.hertz, 1))[:, None], np.log2(list(REGISTERS))
+    registers = (np.interp(octaves, knots, row) for row in np.eye(len(knots)))
+    every = (*(clues[name] for name in WEIGHTS), *registers)
+    return power, np.array([np.broadcast_to(each, power.shape) for each in every], np.float32)
+
+
+def _sound_clues(middle: Bins, side: Bins, bands: Bands) -> tuple[np.ndarray, Clues]:
     widths, hertz = bands.widths[:, None].astype(np.float32), bands.hertz
     wide = bands.pool(power_of(side)) / widths
     power = bands.pool(power_of(middle)) / widths + wide
@@ -79,8 +99,7 @@ def sound_clues(middle: Bins, side: Bins, bands: Bands) -> tuple[np.ndarray, Clu
     }
 
 
-def melody_clues(power: np.ndarray, hertz: np.ndarray, pitches: np.ndarray) -> Clues:
-    """`pitches` (3, T) is the melody before, at and after each frame's centre, or 0."""
+def _melody_clues(power: np.ndarray, hertz: np.ndarray, pitches: np.ndarray) -> Clues:
     hertz = hertz[:, None].astype(np.float32)
     width, comb = np.hypot(_TOOTH_HERTZ, _JITTER * hertz), np.zeros_like(power)
     for share, pitch in zip((0.25, 0.5, 0.25), pitches, strict=True):
@@ -91,27 +110,6 @@ def melody_clues(power: np.ndarray, hertz: np.ndarray, pitches: np.ndarray) -> C
     on = mean_around(comb * size, 41, 3) / (mean_around(comb, 41, 3) + np.float32(0.02))
     fit = np.log(np.clip(on / (mean_around(size, 41, 3) + _TINY), 1, 4.5))
     return {"harmonic": np.log(comb + np.float32(0.03)), "clear harmonic": comb * fit}
-
-
-def register_shares(hertz: np.ndarray) -> np.ndarray:
-    """How much each of `REGISTERS` counts at each frequency: shape (registers, bands)."""
-    octaves, knots = np.log2(np.maximum(hertz, 1)), np.log2(list(REGISTERS))
-    return np.array([np.interp(octaves, knots, row) for row in np.eye(len(knots))], np.float32)
-
-
-def weighed(clues: Clues, shape: tuple[int, ...]) -> np.ndarray:
-    """What the clues add to each part's log variance: shape (4, B, T)."""
-    total = np.zeros((4, *shape), np.float32)
-    for name, clue in clues.items():
-        for row, weight in zip(total, WEIGHTS[name], strict=False):
-            row += np.float32(weight) * clue
-    return total
-
-
-def by_register(hertz: np.ndarray) -> np.ndarray:
-    """The same for the frequency alone: shape (4, B, 1)."""
-    table = np.pad(np.array(list(REGISTERS.values()), np.float32), ((0, 0), (0, 1)))
-    return (table.T @ register_shares(hertz))[..., None]
 
 
 def _wavering(middle: Bins, bands: Bands) -> np.ndarray:

@@ -25,7 +25,7 @@ from sepstudio.separation.factors import Bands
 from sepstudio.separation.marks.verdicts import Verdicts
 from sepstudio.separation.method import Method, Model, NoSettings, Problem
 from sepstudio.separation.remembered import remembered
-from sepstudio.separation.song.clues import Clues, by_register, melody_clues, sound_clues, weighed
+from sepstudio.separation.song.clues import measure, weights
 from sepstudio.separation.song.gaussian import Parts, learn_parts, wiener
 from sepstudio.transforms.base import Bins, Tier
 from sepstudio.transforms.stft import Stft, StftSettings
@@ -51,7 +51,8 @@ class Stretch:
 
     values: Bins
     power: np.ndarray
-    clues: Clues
+    clues: np.ndarray
+    """Shape (clues, B, T)."""
 
 
 class Grid:
@@ -68,8 +69,7 @@ class Grid:
         tier = self.stft.analyse(self.clip.samples, *span).tiers[0]
         values = tier.values[..., tier.frames_in(*span)] * np.float32(1 / self.clip.peak)
         middle, side = np.tensordot(self._axes.astype(np.complex64), values, 1)
-        power, clues = sound_clues(middle, side, self.bands)
-        return Stretch(values, power, clues | melody_clues(power, self.bands.hertz, pitches))
+        return Stretch(values, *measure(middle, side, self.bands, pitches))
 
     def melody_at(self, frames: range, hertz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The pitches (3, T) around each frame, and the vocals' log variance for their nearness."""
@@ -125,14 +125,18 @@ class SongModel(Model):
         first = index * self._chunk
         return range(max(first - _MARGIN, 0), min(first + self._chunk + _MARGIN, self._grid.frames))
 
-    def _parts(self, index: int) -> Parts:
-        grid, frames = self._grid, self._frames(index)
-        pitches, nearness = grid.melody_at(frames, self._melody)
-        seconds = np.multiply(frames, grid.stft.hop / grid.clip.rate)
+    def _allowed(self, index: int) -> np.ndarray | None:
+        """Which parts may sound in each bin of a chunk, if it has marks."""
+        grid = self._grid
+        seconds = np.multiply(self._frames(index), grid.stft.hop / grid.clip.rate)
         marked = self._marks.touch(seconds[0], seconds[-1])
-        allowed = self._marks.allowed(seconds, grid.bands.hertz) if marked else None
+        return self._marks.allowed(seconds, grid.bands.hertz) if marked else None
+
+    def _parts(self, index: int) -> Parts:
+        frames, allowed = self._frames(index), self._allowed(index)
+        pitches, nearness = self._grid.melody_at(frames, self._melody)
         said = None if allowed is None else np.packbits(allowed).tobytes()
-        key = ("song", index, pitches.tobytes(), nearness.tobytes(), said)
+        key = (index, said, pitches.tobytes(), nearness.tobytes())
         return self._remembered.get(key, partial(self._learn, frames, pitches, nearness, allowed))
 
     def _learn(
@@ -141,7 +145,7 @@ class SongModel(Model):
         grid = self._grid
         let_go(grid.clip.samples)
         heard = grid.stretch(frames, pitches)
-        logs = weighed(heard.clues, heard.power.shape) + by_register(grid.bands.hertz)
+        logs = np.tensordot(weights(), heard.clues, 1)
         given = np.zeros_like(logs)
         given[0] = nearness
         if allowed is not None:

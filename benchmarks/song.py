@@ -1,0 +1,147 @@
+"""The song method on real songs: beside its peers, with marks, and for speed."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from benchmarks import common, long_files, marks, peers, songs
+from benchmarks.marker import Marker
+from sepstudio.audio.clip import Clip, Samples
+from sepstudio.audio.reading import read_clip
+from sepstudio.progress import Progress
+from sepstudio.separation.analysis import analyse
+from sepstudio.separation.cues.song import ROLES, SongPart
+from sepstudio.separation.tree import Split
+from sepstudio.transforms.neighbours import power_of
+from sepstudio.transforms.stft import Stft, StftSettings
+
+
+def _ours(clip: Clip, true: Samples) -> Samples:
+    return common.stems(common.run(clip, "song"))
+
+
+def _with_marks(clip: Clip, true: Samples) -> Samples:
+    fit, rows = common.run(clip, "song"), np.flatnonzero(true.std(axis=(1, 2)) > 1e-4)
+    placed = Marker(true[rows], clip.rate).place(common.stems(fit)[rows], 10)
+    return marks.refitted(clip, marks.marked(fit.split, [(rows[n], m) for n, m in placed]))
+
+
+def _ideal(clip: Clip, true: Samples) -> Samples:
+    stft = Stft(clip.rate, StftSettings())
+    power = power_of(stft.analyse(true, 0, clip.length).tiers[0].values) + 1e-20
+    mixture = stft.analyse(clip.samples, 0, clip.length)
+    return stft.synthesise(mixture.map(lambda tier: power / power.sum(axis=0) * tier.values))
+
+
+def _only(role: str, peer: Callable[[Clip], Samples], clip: Clip) -> Samples:
+    stems = np.full((len(ROLES), *clip.samples.shape), np.nan)
+    stems[ROLES.index(role)] = peer(clip)
+    return stems
+
+
+_WAYS: dict[str, Callable[[Clip, Samples], Samples]] = {
+    "Song": _ours,
+    "Song, ten marks": _with_marks,
+    "Song, in mono": _ours,
+    "librosa's nearest neighbours": lambda clip, _: _only("vocals", peers.foreground, clip),
+    "librosa's HPSS": lambda clip, _: _only("drums", peers.percussive, clip),
+    "Left minus right": lambda clip, _: _only("vocals", peers.middle, clip),
+    "A quarter of the mixture": lambda clip, _: np.array([clip.samples / 4] * 4),
+    "Ideal ratio mask": _ideal,
+}
+
+
+def _scores(way: str, song: Path) -> np.ndarray:
+    """For each role, and then for all but the vocals."""
+    true, clip = songs.true_stems(song), read_clip(song / "mix.flac")
+    if "mono" in way:
+        true, clip = true.mean(1, keepdims=True), Clip(clip.samples.mean(0)[None], clip.rate)
+    stems = _WAYS[way](clip, true)
+    karaoke = songs.sdr(true[1:].sum(axis=0)[None], (clip.samples - stems[0])[None])
+    return np.append(songs.sdr(true, stems), karaoke)
+
+
+def _mean(values: np.ndarray) -> str:
+    known = values[~np.isnan(values)]
+    return f"{known.mean():.1f}" if len(known) else ""
+
+
+def quality(data: Path) -> None:
+    """SDR, mean over five songs; the last column is the range of the songs' own means"""
+
+    def row(way: str, half: str) -> list[str]:
+        found = np.array(common.on_all_cores(_scores, [(way, s) for s in songs.half(data, half)]))
+        cells, parts = list(map(_mean, found.T)), found[:, :-1]
+        if not all(cells):
+            return [way, half, *cells[:-1], "", cells[-1], ""]
+        each, mean = np.nanmean(parts, axis=1), np.nanmean(parts, axis=0).mean()
+        return [way, half, *cells[:-1], mean, cells[-1], f"{each.min():.1f} to {each.max():.1f}"]
+
+    header = ["", "Half", *map(str.capitalize, ROLES), "Mean", "Karaoke", "Songs"]
+    common.table(header, (row(way, half) for way in _WAYS for half in reversed(songs.HALVES)))
+
+
+def _vocal_level(song: Path) -> float:
+    """With its singer, if it has one, left out."""
+    clip = Clip(songs.true_stems(song)[1:].sum(axis=0), songs.RATE)
+    return float(10 * np.log10(_ours(clip, clip.samples)[0].var() / clip.samples.var() + 1e-12))
+
+
+def no_singer(data: Path) -> None:
+    """The vocal stem's level in dB against the mixture; -120 is silence"""
+    common.table(
+        ["Music", "Half", "Levels"],
+        (
+            [
+                title,
+                half,
+                ", ".join(f"{_vocal_level(s):.0f}" for s in songs.half(data, half, folder)),
+            ]
+            for folder, title in (
+                ("instrumentals", "Instrumentals"),
+                ("songs", "Songs less vocals"),
+            )
+            for half in songs.HALVES
+        ),
+    )
+
+
+def heard(data: Path) -> None:
+    """How many Auto takes for songs"""
+
+    def count(clips: list[Clip]) -> str:
+        found = sum(analyse(clip, Split(), Progress()).kind is SongPart for clip in clips)
+        return f"{found} of {len(clips)}"
+
+    groups = {
+        f"{folder}, {half} half": [song / "mix.flac" for song in songs.half(data, half, folder)]
+        for folder in ("songs", "instrumentals")
+        for half in songs.HALVES
+    }
+    groups["SiSEC"] = sorted((data / "sisec").glob("*/mix.wav"))
+    for folder in ("speech", "instruments", "meetings", "noise"):
+        groups[folder] = [p for p in (data / folder).iterdir() if p.suffix in (".wav", ".flac")]
+
+    def row(title: str) -> list[str]:
+        clips = list(map(read_clip, groups[title]))
+        return [title, count(clips), count([Clip(c.samples.mean(0)[None], c.rate) for c in clips])]
+
+    common.table(["Recordings", "As they are", "In mono"], map(row, groups))
+
+
+def speed(data: Path) -> None:
+    """`sepstudio separate` with Auto on four minutes, with starting Python and writing the stems"""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "medley.flac"
+        soundfile.write(path, songs.medley(data, 240).T, songs.RATE)
+        runs = [long_files.timed("separate", path, "-o", folder) for _ in range(3)]
+    common.table(["Seconds", "Memory (GiB)"], ([each, f"{gib:.2f}"] for each, gib in runs))
+
+
+if __name__ == "__main__":
+    common.main(quality, no_singer, heard, speed)

@@ -1,0 +1,163 @@
+"""The song method, and how Auto knows a song."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy
+
+from sepstudio import separate
+from sepstudio.audio.clip import Clip
+from sepstudio.audio.reading import read_clip
+from sepstudio.audio.resampling import resampled
+from sepstudio.lab.mixing import place
+from sepstudio.lab.recipe import SOUNDS
+from sepstudio.locate.pitch.edits import erased
+from sepstudio.locate.song import melody
+from sepstudio.progress import Progress
+from sepstudio.separation.cues.marks import with_marks
+from sepstudio.separation.cues.song import SongPart
+from sepstudio.separation.marks.verdicts import Mark
+from sepstudio.separation.pipeline import fit_clip
+from sepstudio.separation.settings import Settings
+from sepstudio.separation.song import gaussian, method
+from sepstudio.separation.tree import Split
+from sepstudio.transforms.area import Area
+from sepstudio.transforms.neighbours import quantile_around
+from tests.scenes import PANNED, RATE, assert_same_sound, band, noise, sdr
+
+SONG = Split(Settings("song"))
+
+
+def parts(images):
+    return np.array([*images[:3], images[3:].sum(axis=0)])
+
+
+def fitted(clip, split=SONG):
+    return fit_clip(clip, split, Progress())
+
+
+def melody_of(split):
+    return split.stems[0].cue(SongPart).melody
+
+
+def test_auto_hears_a_song_and_finds_each_part():
+    clip, images = band()
+    result = separate(clip.samples.T, RATE)
+    assert result.method == "song" and "is a song" in result.explanation and not result.warnings
+    for true, stem in zip(parts(images), result.stems, strict=True):
+        assert sdr(true[None], stem.T[None]) > 4
+    assert np.abs(result.residual).max() < 1e-6
+
+
+@pytest.mark.parametrize("gains", [[1], [1, 1], [0, 1], [1, -1]])
+def test_one_signal_separates_alike_in_any_channels(gains):
+    clip, images = band()
+    mixture = np.outer(clip.samples.mean(axis=0), gains)
+    true = parts(images).mean(axis=1)[..., None] * gains
+    assert sdr(true, separate(mixture, RATE, method="song").stems) > 3.5
+
+
+def test_a_count_or_panning_keeps_music_with_the_position_methods():
+    clip, images = band()
+    apart = place([images[n].mean(axis=0) for n in (1, 0, 3)], PANNED).sum(axis=0)
+    assert separate(apart.T, RATE).method == "local-gaussian"
+    assert separate(clip.samples.T, RATE, sources=3).method == "local-gaussian"
+    assert "always has four" in separate(clip.samples.T, RATE, method="song", sources=2).warnings[0]
+
+
+@pytest.mark.parametrize("lead", ["guitar", "flute", "drums"])
+def test_an_instrument_in_the_middle_is_no_singer(lead):
+    clip, images = band()
+    sound = read_clip(SOUNDS / f"{lead}.flac")
+    solo = resampled(sound.samples, sound.rate, RATE)[:, : clip.length]
+    mixture = images[1:].sum(axis=0) + solo * (images[0].std() / solo.std())
+    result = separate(mixture.T, RATE, method="song")
+    assert result.stems[0].var() < 1e-8 * mixture.var() and method.NO_SINGER in result.warnings
+
+
+@pytest.mark.parametrize(("rate", "seconds"), [(4000, 1), (8000, 0.11), (96000, 1)])
+def test_any_rate_length_and_level(rate, seconds):
+    mixture = resampled(band()[0].samples, RATE, rate)[:, rate : rate + round(seconds * rate)].T
+    loud, quiet = (separate(mixture * gain, rate, method="song") for gain in (1, 2.0**-20))
+    assert_same_sound(loud.stems.sum(axis=0), mixture)
+    assert_same_sound(quiet.stems * 2**20, loud.stems)
+
+
+def test_chunks_join_up_however_they_are_read_and_silence_stays_silent(monkeypatch):
+    monkeypatch.setattr(method, "_CHUNK", 100)
+    clip, images = band()
+    tracks = fitted(Clip(np.pad(clip.samples, ((0, 0), (0, 6 * RATE))), RATE)).tracks
+    whole = tracks.whole()
+    assert tracks.length > 3 * tracks.block and not whole[..., 5 * RATE :].any()
+    assert sdr(parts(images), whole[:4, :, : clip.length]) > 5
+    pages = [tracks.read(start, start + 7001) for start in range(0, 70010, 7001)]
+    assert_same_sound(np.concatenate(pages, axis=-1), whole[..., :70010])
+
+
+def test_the_vocals_follow_an_edited_melody():
+    clip, images = band()
+    split = fitted(clip).split
+    shorter = SongPart("vocals", erased(melody_of(split), slice(60, None)))
+    vocals = fitted(clip, split.with_stem(split.stems[0].having(shorter))).tracks.whole()[0]
+    assert sdr(images[:1, :, :14000], vocals[None, :, :14000]) > 5
+    assert np.abs(vocals[:, 40000:]).max() < 1e-5 < 0.1 < np.abs(images[0, :, 40000:]).max()
+
+
+def test_marks_give_and_take_the_melody(monkeypatch):
+    def taught(negated):
+        marked = with_marks(split.stems[0], [Mark(Area.box(1, 2), negated)])
+        return melody_of(fitted(clip, split.with_stem(marked)).taught).hertz
+
+    clip, during = band()[0], slice(65, 120)
+    split = fitted(clip).split
+    sung = melody_of(split).hertz
+    assert sung[during].all() and not taught(True)[during].any() and taught(True)[130:].any()
+    monkeypatch.setitem(melody.VOICE_WEIGHTS, "any", -100)  # A singer who is missed.
+    split = fitted(clip).split
+    assert not melody_of(split).hertz.any()
+    assert np.isclose(taught(False)[during], sung[during], rtol=0.02).mean() > 0.9
+
+
+def test_a_deleted_part_goes_to_the_residual():
+    clip = band()[0]
+    fit = fitted(clip)
+    fewer = fitted(clip, replace(fit.split, stems=fit.split.stems[::2])).tracks.whole()
+    assert_same_sound(fewer[-1], fit.tracks.whole()[1::2].sum(axis=0))
+
+
+def test_the_filter_is_the_multichannel_wiener_filter():
+    values = (noise(2, 5, 6) + 1j * noise(2, 5, 6, seed=1)).astype(np.complex64)
+    shares, roots = (
+        np.abs(noise(4, 5, 6, seed=2)),
+        noise(4, 5, 2, 3) + 1j * noise(4, 5, 2, 3, seed=3),
+    )
+    matrices = roots @ roots.conj().swapaxes(-1, -2)
+    entries = (
+        matrices[..., 0, 0],
+        matrices[..., 1, 1],
+        matrices[..., 0, 1],
+        -1j * matrices[..., 0, 1],
+    )
+    each = np.einsum("jft,jfab->jftab", shares, matrices)
+    expected = np.einsum("jftab,ftbc,cft->jaft", each, np.linalg.inv(each.sum(axis=0)), values)
+    places = np.stack(entries, axis=1).real[..., None]
+    np.testing.assert_allclose(gaussian.wiener(values, shares, places), expected[:-1], atol=1e-5)
+
+
+def test_the_melody_is_the_best_path():
+    gains = 20 * noise(30, 200)
+    steps = np.abs(np.arange(200)[:, None] - np.arange(200))
+    prices, best = np.clip(melody._STEP * (steps - 1), 0, melody._LEAP), gains[0]
+    for frame in gains[1:]:
+        best = (best - prices).max(axis=1) + frame
+    path = melody._viterbi(gains)
+    score = gains[np.arange(30), path].sum() - prices[path[1:], path[:-1]].sum()
+    assert score == pytest.approx(best.max(), abs=1e-3)
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_quantiles_are_scipys(axis):
+    values = noise(20, 30)
+    expected = scipy.ndimage.rank_filter(values, 3, 11, mode="mirror", axes=(axis,))
+    np.testing.assert_array_equal(quantile_around(values, 5, 0.3, axis=axis), expected)
