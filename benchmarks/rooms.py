@@ -8,7 +8,6 @@ import numpy as np
 
 from benchmarks import common, peers
 from sepstudio.audio.clip import Clip, Samples
-from sepstudio.audio.reading import read_clip
 from sepstudio.kernels import across_bands
 from sepstudio.lab.mixing import convolve, place
 from sepstudio.lab.room import Point, Room, room_filters
@@ -78,18 +77,6 @@ def fresh(data: Path) -> None:
         ["Mixture", "Found", "Auto runs", "Auto", "Our best"],
         common.on_all_cores(_fresh_row, cases),
     )
-
-
-def song(data: Path) -> None:
-    """The produced song: each stem's SDR against the nearest of Auto's"""
-    clip = read_clip(data / "song" / "mix.wav")
-    names = ("bass", "drums", "guitar", "synth", "vocals")
-    images = np.array([read_clip(data / "song" / f"{name}.wav").samples for name in names])
-    for count in (None, 5):
-        fit = common.run(clip, "auto", count)
-        scores = matched_sdr(images, common.stems(fit)).round(1).tolist()
-        print(f"Count {count}: {fit.record.explanation} {' '.join(fit.warnings)}")
-        print(dict(zip(names, scores, strict=True)))
 
 
 _ERB = {"transform": "erb", "bands": 250}
@@ -171,4 +158,4 @@ def speed(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(sisec, fresh, song, duong, speed)
+    common.main(sisec, fresh, duong, speed)

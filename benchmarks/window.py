@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from benchmarks import common
+from benchmarks import common, songs
 from sepstudio.audio.device import open_stream
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
@@ -207,6 +208,24 @@ def marking(data: Path) -> None:
     common.table(["Median", "Worst", "Dropouts"], [[np.median(delays), max(delays), tap.underruns]])
 
 
+def song(data: Path) -> None:
+    """A four-minute song: seconds until the stems under the playhead are there to be played"""
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as player:
+        window, path = open_window(Path(folder)), Path(folder) / "medley.flac"
+        soundfile.write(path, songs.medley(data, 240).T, songs.RATE)
+        studio, times = window.studio, [time.perf_counter()]
+        window.open(path)
+        for ready in (lambda: studio.document.recording, lambda: studio.results.leaves):
+            until(ready)
+            times.append(time.perf_counter())
+        for start in (0, 200 * songs.RATE):
+            until(player.submit(studio.results.leaves.heard.read, start, start + 4096).done)
+            times.append(time.perf_counter())
+        window.shut_down()
+    steps = ["Reading", "Auto and the melody", "The first stems", "After a jump"]
+    common.table(steps, [[f"{each:.2f}" for each in np.diff(times)]])
+
+
 def long_file(data: Path) -> None:
     """A 50-minute 44.1 kHz song in the window"""
     with tempfile.TemporaryDirectory() as folder:
@@ -234,4 +253,4 @@ def long_file(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(startup, drag, marking, long_file)
+    common.main(startup, drag, marking, song, long_file)

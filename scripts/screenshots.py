@@ -79,6 +79,8 @@ def main() -> None:
 
         show(window, "interview", "light")
         shoot(window, "conversation")
+        show(window, "song", "light")
+        shoot(window, "song")
         show(window, "mono", "light")
         space.tabs.setCurrentWidget(space.editors[PitchTrack].inspector)
         space.time.viewpoint.look(time=(2.5, 7.5))

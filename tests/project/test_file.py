@@ -35,6 +35,8 @@ FIXTURES = Path(__file__).parent / "fixtures"
 
 
 def values_of(option):
+    if option.folder:
+        return st.sampled_from(["", "/models/demucs", "C:\\Mój model"])
     if option.choices:
         return st.sampled_from(list(option.choices))
     return (st.integers if isinstance(option.default, int) else st.floats)(*option.limits)

@@ -69,7 +69,9 @@ def tone(hertz, seconds, harmonics=6):
     return (0.05 * sum(waves) * np.hanning(len(times)) ** 0.2).astype(np.float32)
 
 
-@pytest.mark.parametrize("method", [m.name for m in METHODS.values() if m.finds.blank()])
+@pytest.mark.parametrize(
+    "method", [m.name for m in METHODS.values() if m.finds.blank() and not m.missing]
+)
 def test_every_method_obeys(method):
     clip, settings = (
         scene(DELAYED[:2], 1.5)[0],

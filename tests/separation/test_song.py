@@ -151,7 +151,7 @@ def test_the_melody_is_the_best_path():
     prices, best = np.clip(melody._STEP * (steps - 1), 0, melody._LEAP), gains[0]
     for frame in gains[1:]:
         best = (best - prices).max(axis=1) + frame
-    path = melody._viterbi(gains)
+    path = melody._viterbi(gains[:, None])[:, 0]
     score = gains[np.arange(30), path].sum() - prices[path[1:], path[:-1]].sum()
     assert score == pytest.approx(best.max(), abs=1e-3)
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
@@ -32,7 +33,7 @@ VOICE_WEIGHTS = {
 _USUAL_HERTZ, _LOWEST_HERTZ, _STRAYING = 260, 80, 0.15
 # The price of each step of `PITCHES` from frame to frame, but for the first, and of any leap.
 _STEP, _LEAP = 0.033, 3.0
-_FRAMES_AT_ONCE = 4000
+_FRAMES_AT_ONCE, _PIECE, _OVERLAP = 8192, 256, 24
 # In log odds. A frame is sung from the first, if a half second near it reaches the second.
 _SUNG, _CLEARLY, _SURE = -1.0, 0.3, 1.5
 # A line through drums alone wavers too, but its clarity stays under this. Voices have 1.1 to 1.7.
@@ -80,7 +81,7 @@ def strongest_line(salience: np.ndarray, progress: Progress, limits: Range = ANY
     parts = []
     for start, stop in progress.over(spans(0, len(salience), _FRAMES_AT_ONCE)):
         part = salience[start:stop].astype(np.float32)
-        path = _viterbi(np.where(allowed, part * favour, -1e3).astype(np.float32))
+        path = _path(np.where(allowed, part * favour.astype(np.float32), np.float32(-1e3)))
         parts.append((*_peaks(part, path), np.linalg.norm(part, axis=1)))
     steps, strength, whole = map(np.concatenate, zip(*parts, strict=True))
     hertz = np.clip(PITCHES[0] * 2 ** (steps / PER_OCTAVE), *limits)
@@ -107,21 +108,32 @@ def marked_melody(
     return line.where((line.sung | pitched & (verdict > _SETTLED)) & (verdict > _SETTLED - 1))
 
 
+def _path(gains: np.ndarray) -> np.ndarray:
+    """Pieces that overlap are searched side by side, which takes far fewer steps of Python."""
+    size, count = _PIECE + 2 * _OVERLAP, -(-len(gains) // _PIECE)
+    padded = np.pad(gains, ((_OVERLAP, size), (0, 0)))
+    paths = _viterbi(padded[np.arange(size)[:, None] + _PIECE * np.arange(count)])
+    return paths[_OVERLAP:-_OVERLAP].T.ravel()[: len(gains)]
+
+
 def _viterbi(gains: np.ndarray) -> np.ndarray:
-    """The best path. As a step's price is linear, two running maxima find the best way in."""
-    slope = _STEP * np.arange(gains.shape[1], dtype=np.float32)
-    scores, highest = gains.copy(), np.maximum.accumulate
+    """The best path through each piece of (frames, pieces, pitches).
+
+    As a step's price is linear, two running maxima find the best way to each pitch.
+    """
+    slope = _STEP * np.arange(gains.shape[-1], dtype=np.float32)
+    scores, highest = gains.copy(), partial(np.maximum.accumulate, axis=1)
     for before, now in itertools.pairwise(scores):
-        before -= before.max()
-        rising, falling = highest(before + slope), highest((before - slope)[::-1])[::-1]
+        before -= before.max(axis=1, keepdims=True)
+        rising, falling = highest(before + slope), highest((before - slope)[:, ::-1])[:, ::-1]
         best = np.maximum(before, -_LEAP)
-        np.maximum(best[1:], (rising - slope)[:-1], out=best[1:])
-        np.maximum(best[:-1], (falling + slope)[1:], out=best[:-1])
+        np.maximum(best[:, 1:], (rising - slope)[:, :-1], out=best[:, 1:])
+        np.maximum(best[:, :-1], (falling + slope)[:, 1:], out=best[:, :-1])
         now += best
     prices = np.clip(np.abs(slope[:, None] - slope) - _STEP, 0, _LEAP)
-    path = [int(scores[-1].argmax())]
+    path = [scores[-1].argmax(axis=1)]
     for before in scores[-2::-1]:
-        path.append(int((before - prices[path[-1]]).argmax()))
+        path.append((before - prices[path[-1]]).argmax(axis=1))
     return np.array(path[::-1])
 
 
