@@ -218,8 +218,8 @@ def song(data: Path) -> None:
         for ready in (lambda: studio.document.recording, lambda: studio.results.leaves):
             until(ready)
             times.append(time.perf_counter())
-        for start in (0, 200 * songs.RATE):
-            until(player.submit(studio.results.leaves.heard.read, start, start + 4096).done)
+        for first in (0, 200 * songs.RATE):
+            until(player.submit(studio.results.leaves.heard.read, first, first + 4096).done)
             times.append(time.perf_counter())
         window.shut_down()
     steps = ["Reading", "Auto and the melody", "The first stems", "After a jump"]

@@ -20,7 +20,7 @@ DRY_FIGURES = ("sdr", "sir", "sar")
 
 _FFT_SIZE = 2**15
 _LARGEST_SYSTEM = 6144
-# A panned image's channels are proportional, which makes the Gram matrix singular.
+# An image's channels are filtered copies of one another, which makes the Gram matrix singular.
 _RIDGE = 1e-11
 # Energies are differences of sums in double precision: beyond 120 dB they are rounding.
 _FLOOR = 1e-12
@@ -96,12 +96,13 @@ class _Energies:
         self.true = powers.sum(axis=1)
         cross = lags[:, rows:].reshape(count, channels, -1, channels, self.taps)
         self.shared = np.einsum("icjc->ij", cross[..., 0])
-        gram = _gram(lags[:, :rows])
-        gram[np.diag_indices_from(gram)] += np.repeat(
-            _RIDGE * self.true + 1e-300, channels * self.taps
-        )
+        bases = [_basis(lags[a:b, a:b, 0]) for a, b in spans(0, rows, channels)]
+        sizes = self.taps * np.array(list(map(len, bases)))
+        lags = np.tensordot(basis := scipy.linalg.block_diag(*bases), lags, 1)
+        gram = _gram(np.einsum("ba,ial->ibl", basis, lags[:, :rows]))
+        gram[np.diag_indices_from(gram)] += np.repeat(_RIDGE * self.true + 1e-300, sizes)
         targets = lags[:, rows:].swapaxes(1, 2).reshape(len(gram), -1)
-        parts = [slice(*span) for span in spans(0, len(gram), channels * self.taps)]
+        parts = [slice(end - size, end) for end, size in zip(sizes.cumsum(), sizes, strict=True)]
         self.own = np.array(
             [
                 _projected(gram[p, p], targets[p], channels)
@@ -134,6 +135,12 @@ def _correlations(
         early, later = (scipy.fft.rfft(signals, _FFT_SIZE) for signals in (early, later))
         spectrum = spectrum + early.conj()[:, None] * later
     return scipy.fft.irfft(spectrum)[..., :taps], energy
+
+
+def _basis(covariance: np.ndarray) -> np.ndarray:
+    """Rows that mix an image's channels into as few as hold it: one, if it is only panned."""
+    powers, axes = np.linalg.eigh(covariance)
+    return axes.T[powers >= _RIDGE / 10 * powers[-1]]
 
 
 def _gram(lags: np.ndarray) -> np.ndarray:

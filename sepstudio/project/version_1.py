@@ -23,6 +23,7 @@ from sepstudio.separation.cues.pitch import PitchTrack
 from sepstudio.separation.cues.position import Place
 from sepstudio.separation.fit import FitRecord
 from sepstudio.separation.known.filters import Filters
+from sepstudio.separation.shortest_path import SHORTEST_PATH
 from sepstudio.separation.tree import HIGHEST_NUMBER, Split, Tree
 
 
@@ -50,7 +51,10 @@ class Version1Reader(StateReader):
             data["sources"].refuse("in the order of their numbers")
         if data["filters"]:
             stems = self._given_filters(stems, data["filters"])
-        split = Split(settings_in(data), (), region_in(data), None, data["by_hand"].flag())
+        settings = settings_in(data)
+        if settings.method == SHORTEST_PATH.name:  # It had only the paper's form.
+            settings = settings.with_value("pairing", "paper")
+        split = Split(settings, (), region_in(data), None, data["by_hand"].flag())
         return Tree({MIXTURE: split.with_stems(stems)})
 
     def records(self, data: Field) -> Mapping[int, FitRecord]:

@@ -3,27 +3,41 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sepstudio.kernels import kernel
 from sepstudio.locate.steering import Steering
+from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.binwise import BinwiseModel
 from sepstudio.separation.cues.position import Place, sources_of
-from sepstudio.separation.method import Method, NoSettings, Problem
+from sepstudio.separation.method import Method, Problem
 from sepstudio.transforms.base import Bins, Tier
 
 # Two directions closer than this are not inverted: that would amplify all else a hundredfold.
 _LEAST_SINE = math.sin(math.radians(0.5))
 
 
-def fit(problem: Problem, settings: NoSettings, progress: Progress) -> BinwiseModel:
+@dataclass(frozen=True)
+class PathSettings:
+    pairing: str = option(
+        "complex",
+        "Pair of directions",
+        "The paper splits the real and the imaginary part of a bin each between its own two "
+        "directions, which can leave four sources sounding. One pair for both is cleaner.",
+        choices={"complex": "One for the whole bin", "paper": "One for each part (paper)"},
+    )
+
+
+def fit(problem: Problem, settings: PathSettings, progress: Progress) -> BinwiseModel:
+    solve = decompose if settings.pairing == "paper" else decompose_complex
+
     def split(tier: Tier, steering: Steering) -> Bins:
         images = np.zeros((len(problem.stems), *tier.values.shape), np.complex64)
         right = np.ascontiguousarray(steering.right[0].real)
-        decompose(tier.values, steering.left, right, steering.limit, images)
+        solve(tier.values, steering.left, right, steering.limit, images)
         return images
 
     places = zip(problem.stems, sources_of(problem.stems), strict=True)
@@ -77,11 +91,49 @@ def decompose(
                 images[b, 1, band, frame] += second * right[b]
 
 
+@kernel
+def decompose_complex(
+    values: Bins, left: np.ndarray, right: np.ndarray, limit: np.ndarray, images: Bins
+) -> None:
+    """As `decompose`, but by the one pair of sources whose magnitudes have the least product.
+
+    What misses source a's direction is source b's magnitude times the sine between the two. The
+    least sum of complex magnitudes would favour the outer pair, and starve a source between them.
+    """
+    count = len(left)
+    misses, sizes = np.empty(count, np.complex128), np.empty(count)
+    for band in range(values.shape[1]):
+        for frame in range(values.shape[2]):
+            x1, x2 = complex(values[0, band, frame]), complex(values[1, band, frame])
+            power = x1.real**2 + x1.imag**2 + x2.real**2 + x2.imag**2
+            nearest = -1
+            for j in range(count):
+                misses[j] = right[j] * x1 - left[j] * x2
+                missed = misses[j].real ** 2 + misses[j].imag ** 2
+                sizes[j] = math.sqrt(missed) if missed <= limit[j] * power else -1.0
+                if sizes[j] >= 0 and (nearest < 0 or sizes[j] < sizes[nearest]):
+                    nearest = j
+            a, b, between, least = -1, -1, 1.0, 1e300
+            for j in range(count):
+                for k in range(j):
+                    sine = float(left[j]) * float(right[k]) - float(right[j]) * float(left[k])
+                    usable = min(sizes[j], sizes[k]) >= 0 and abs(sine) >= _LEAST_SINE
+                    if usable and sizes[j] * sizes[k] < least * sine**2:
+                        a, b, between, least = j, k, sine, sizes[j] * sizes[k] / sine**2
+            if a >= 0:
+                for j, amount in ((a, misses[b] / between), (b, -misses[a] / between)):
+                    images[j, 0, band, frame] += amount * left[j]
+                    images[j, 1, band, frame] += amount * right[j]
+            elif nearest >= 0:
+                images[nearest, 0, band, frame] += x1
+                images[nearest, 1, band, frame] += x2
+
+
 SHORTEST_PATH = Method(
     "shortest-path",
     "Shortest path",
     "Splits each point of the scatter plot between the two directions around it. Ignores delays.",
-    NoSettings,
+    PathSettings,
     fit,
     Place,
     live=True,

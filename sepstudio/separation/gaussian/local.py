@@ -15,8 +15,9 @@ from sepstudio.separation.gaussian.consistency import filter_twice, steadied
 from sepstudio.separation.gaussian.em import floors
 from sepstudio.separation.gaussian.matrices import directions, filtered, observed, with_unit_trace
 from sepstudio.separation.gaussian.model import GaussianModel, Observer
-from sepstudio.separation.method import Method, Problem
+from sepstudio.separation.method import Arrays, Method, Problem
 from sepstudio.transforms.base import Bins, Tier, radians_per_sample
+from sepstudio.transforms.neighbours import power_of
 
 # The weights of a bin's neighbours in frequency and time. One bin cannot tell three sources apart.
 _NEIGHBOURS = (0.3, 0.5)
@@ -25,6 +26,8 @@ _STRETCH = 1.15
 # As for DUET, how far a source strays from its direction follows the width of the peaks, up to
 # a share at which the direction would no longer count.
 _LEAK, _MOST_LEAK = 1e-4, 0.3
+# A source keeps this share of every band, for the notes that the sample missed.
+_LEAST_SHARE = 0.015
 
 
 @dataclass(frozen=True)
@@ -45,15 +48,27 @@ def fit(problem: Problem, settings: LocalSettings, progress: Progress) -> Gaussi
         directions(sources_of(problem.stems), radians_per_sample(transform)) / (1 + leak)
     )
 
-    def split(tier: Tier) -> Bins:
+    observer, count = Observer(problem, transform), len(problem.stems)
+
+    def split(levels: np.ndarray, tier: Tier) -> Bins:
         covariance, own = observed(tier.values, *_NEIGHBOURS), spatial[tier.bands]
-        variances = np.repeat(covariance[:, :1] / len(problem.stems), len(problem.stems), 1)
-        floor = floors(len(own))
+        variances, floor = covariance[:, :1] * levels[tier.bands, :, None], floors(len(own))
         kernels.iterate(covariance, variances, own, floor, settings.variance_steps, True, False)
         return filtered(tier.values, steadied(variances), own, floor)
 
-    separate = partial(filter_twice, split, spatial, transform)
-    return GaussianModel(Observer(problem, transform), separate, 2 * transform.longest_window)
+    def learn_levels() -> Arrays:
+        """Each source's share of each band. Without it, a quiet one is given others' overlaps."""
+        equal = np.full((len(spatial), count), 1 / count, np.float32)
+        sums = np.full(equal.shape, 1e-30)
+        for span in progress.over(observer.spans_to_fit()):
+            for tier in observer.analyse(*span).tiers:
+                sums[tier.bands] += power_of(split(equal, tier)).sum(axis=(1, 3)).T
+        shares = sums / sums.sum(axis=1, keepdims=True) + _LEAST_SHARE
+        return {"levels": (shares / shares.sum(axis=1, keepdims=True)).astype(np.float32)}
+
+    learned = problem.recall(learn_levels, levels=(len(spatial), count))
+    separate = partial(filter_twice, partial(split, learned["levels"]), spatial, transform)
+    return GaussianModel(observer, separate, 2 * transform.longest_window, learned=learned)
 
 
 LOCAL_GAUSSIAN = Method(

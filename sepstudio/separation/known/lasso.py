@@ -18,6 +18,7 @@ from sepstudio.separation.known.convolution import Convolution
 from sepstudio.separation.known.ctf import Mixing, transfer_functions
 from sepstudio.separation.known.fista import solve
 from sepstudio.separation.known.model import DryModel
+from sepstudio.separation.known.noise import hiss, without_hiss
 from sepstudio.separation.known.refinement import refine
 from sepstudio.separation.method import Method, Problem, Trace
 from sepstudio.transforms.base import Bins, round_size
@@ -31,6 +32,8 @@ _PAPER_TOLERANCE = 1e-6
 _PAPER_MOST_ITERATIONS = 3000
 # Falling strengths: each solution starts the next, and gives it its weights.
 _LAMBDAS = (0.3, 0.1, 0.03)
+# Filters are trusted to this multiple of their noise.
+_HISS_DOUBT = 6
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,8 @@ class LassoSettings:
     filter_noise: float = option(
         -33.0,
         "Trust filters to",
-        "With Best: raise this for a noisy recording or rough filters.",
+        "With Best: raise this for rough filters. Steady noise, in them or in the recording, is "
+        "measured and allowed for.",
         unit="dB",
         limits=(-80, 0),
         step=5,
@@ -77,7 +81,9 @@ def _separate(
     stft: Stft, settings: LassoSettings, mixture: Samples, filters: Samples, progress: Progress
 ) -> Samples:
     paper = settings.preset == "paper"
-    steps = 0 if paper else settings.exact_steps
+    steps, noise = 0 if paper else settings.exact_steps, 10 ** (settings.filter_noise / 10)
+    if not paper and (error := float(hiss(filters).mean() * filters.shape[-1])) > noise:
+        filters, noise = without_hiss(filters, stft.rate), _HISS_DOUBT * error
     sources = _by_ctf(
         stft, mixture, filters, paper, 15 if steps else 100, progress.part(0, 0.4 if steps else 1)
     )
@@ -85,7 +91,7 @@ def _separate(
         # Dropping the filters between bands biases the gain. The true convolution tells it.
         heard = Convolution(filters, mixture.shape[1]).apply(sources)[:, : mixture.shape[1]]
         return sources * ((heard * mixture).sum() / ((heard**2).sum() + 1e-20))
-    better = refine(mixture, filters, sources, stft, steps, 10 ** (settings.filter_noise / 10))
+    better = refine(mixture, filters, sources, stft, steps, noise)
     for _ in progress.part(0.4, 1).over(range(steps)):
         sources = next(better)
     return sources

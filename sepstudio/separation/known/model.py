@@ -13,6 +13,7 @@ from sepstudio.audio.tracks import Tracks, store
 from sepstudio.locate.evidence import sampled_spans
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.filter import at_their_filters, filters_for
+from sepstudio.separation.known.noise import hiss
 from sepstudio.separation.method import Arrays, Model, Problem
 
 Solver = Callable[[Samples, Samples, Progress], Samples]
@@ -27,6 +28,7 @@ _MOST_SAVED = 2**24
 _MOST_ENERGY = 1.25
 _MOST_LEFT_OVER = 0.35
 _LEAST_AGREEMENT = 0.12
+_MOST_HISS = 0.05
 
 
 class DryModel(Model):
@@ -42,7 +44,7 @@ class DryModel(Model):
         kept = problem.recall(dict, dry=(len(keys), 1, clip.length))
         blocks = [(0, kept["dry"])] if kept else _solved(clip, self._filters, solve, progress)
         self.dry = store(keys, clip.rate, 1, clip.length, blocks)
-        self.cautions = () if kept else self._check(problem)
+        self.cautions = () if kept else (*self._check(problem), *_noisy(self._filters))
 
     def learned(self) -> Arrays:
         return {"dry": self.dry.whole()} if len(self.stems) * self.dry.length < _MOST_SAVED else {}
@@ -73,6 +75,15 @@ class DryModel(Model):
             f"The filters explain the mixture badly: {sign}. Check that there is one for each "
             "source, from the right place, with left and right the right way round.",
         )
+
+
+def _noisy(filters: Samples) -> tuple[str, ...]:
+    error = (hiss(filters) / np.square(filters, dtype=float).mean(axis=(1, 2))).max()
+    warning = (
+        f"A filter has steady noise of {100 * np.sqrt(error):.0f} % of its size, so it fits the "
+        "recording only roughly. Measure it again with a longer or louder sweep."
+    )
+    return (warning,) if error > _MOST_HISS**2 else ()
 
 
 def _agreement(clip: Clip, filters: Samples) -> float:

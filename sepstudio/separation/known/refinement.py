@@ -16,25 +16,36 @@ from sepstudio.audio.clip import Samples
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 from sepstudio.separation.known.convolution import Convolution
+from sepstudio.separation.known.noise import noise_floor
+from sepstudio.transforms.neighbours import power_of
 from sepstudio.transforms.stft import Stft
 
 # Thresholds, relative to the mixture's typical coefficient.
 _FIRST, _LAST = 5.0, 0.5
 # Over-relaxation speeds up the splitting method, which converges for any value under 2.
 _RELAXATION = np.float32(1.5)
+# These multiples of the noise go into the inverse and into the thresholds.
+_NOISE_DOUBT, _NOISE_CUT = 2.5, 10
 
 
 def refine(
     mixture: Samples, filters: Samples, start: Samples, stft: Stft, steps: int, noise: float
 ) -> Iterator[Samples]:
-    """Yield ever better sources. Where the filters pass less than `noise`, they are not trusted."""
+    """Yield ever better sources. Where the filters pass less than `noise`, they are not trusted.
+
+    The mixture's own noise adds to that, band by band, and to the thresholds.
+    """
     length, mixing = mixture.shape[1], Convolution(filters, mixture.shape[1])
-    gram = mixing.gram() + np.float32(noise) * np.eye(len(mixture), dtype=np.float32)
+    powers = power_of(stft.analyse(mixture, 0, length).tiers[0].values).mean(axis=0)
+    floor, power = noise_floor(powers), powers.mean(axis=1)
+    typical = np.sqrt(scipy.ndimage.gaussian_filter1d(power, len(power) / 50) * power.mean())
+    bins = np.linspace(0, len(power) - 1, mixing.response.shape[-1])
+    doubt = np.interp(bins, np.arange(len(power)), _NOISE_DOUBT * floor / (typical + 1e-30))
+    ridge = np.maximum(doubt, noise).astype(np.float32)[:, None, None]
+    gram = mixing.gram() + ridge * np.eye(len(mixture), dtype=np.float32)
     inverse = np.ascontiguousarray(
         np.einsum("ijf,fik->jkf", mixing.response.conj(), np.linalg.inv(gram))
     )
-    power = (np.abs(stft.analyse(mixture, 0, length).tiers[0].values) ** 2).mean(axis=(0, 2))
-    typical = np.sqrt(scipy.ndimage.gaussian_filter1d(power, len(power) / 50) * power.mean())
     padding = [(0, 0), (0, mixing.size - length)]
     point, heard = np.pad(start, padding), np.pad(mixture, padding)
     sparse = point.copy()
@@ -44,7 +55,7 @@ def refine(
             target = scipy.fft.rfft(heard)
         error = target - mixing.spectra(point)
         move = scipy.fft.irfft((inverse * error).sum(axis=1), mixing.size)
-        shrunk = partial(_shrunk, stft, (threshold**2 * typical).astype(np.float32))
+        shrunk = partial(_shrunk, stft, (threshold**2 * typical + _NOISE_CUT * floor).astype("f"))
         sparse = np.array(list(in_parallel(shrunk, list(point + 2 * move), Progress())))
         point += _RELAXATION * (sparse - point - move)
         yield sparse[:, :length]
