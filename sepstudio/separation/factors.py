@@ -54,9 +54,11 @@ class Bands:
         return _normalised(np.array(moved, np.float32).T)
 
 
-def learn(magnitudes: np.ndarray, count: int, fixed: np.ndarray | None = None) -> np.ndarray:
+def learn(
+    magnitudes: np.ndarray, count: int, fixed: np.ndarray | None = None, rounds: int = _ROUNDS
+) -> np.ndarray:
     """Templates (F, count) for the frames of `magnitudes`, or for what the `fixed` ones leave."""
-    return _factors(magnitudes, count, fixed)[0][:, :count]
+    return _factors(magnitudes, count, fixed, rounds)[0][:, :count]
 
 
 def approximation(magnitudes: np.ndarray, count: int) -> np.ndarray:
@@ -66,7 +68,7 @@ def approximation(magnitudes: np.ndarray, count: int) -> np.ndarray:
 
 
 def _factors(
-    magnitudes: np.ndarray, count: int, fixed: np.ndarray | None, rounds: int = _ROUNDS
+    magnitudes: np.ndarray, count: int, fixed: np.ndarray | None, rounds: int
 ) -> tuple[np.ndarray, np.ndarray]:
     seeds = np.linspace(0, magnitudes.shape[1] - 1, count + 2)[1:-1].astype(int)
     own = _normalised(magnitudes[:, seeds] + 0.1 * magnitudes.mean(axis=1, keepdims=True))

@@ -3,14 +3,17 @@
 from itertools import combinations
 
 import numpy as np
+import pytest
 
+from sepstudio import separate
 from sepstudio.locate.source import Source, mixing_vectors
 from sepstudio.locate.steering import Steering
 from sepstudio.separation.duet import share_bins
-from sepstudio.separation.shortest_path import decompose
+from sepstudio.separation.gaussian.baselines import sparsest_pair
+from sepstudio.separation.shortest_path import decompose, decompose_complex
 from sepstudio.transforms.base import radians_per_sample
 from sepstudio.transforms.stft import Stft, StftSettings
-from tests.scenes import noise
+from tests.scenes import PANNED, RATE, noise, scene, sdr
 
 STFT = Stft(8000, StftSettings(32))
 X = STFT.analyse(noise(2, 400), 0, 400).tiers[0].values
@@ -62,3 +65,24 @@ def test_shortest_path_is_the_pair_of_least_l1_norm():
 
     expected = (least_l1(X.real) + 1j * least_l1(X.imag)) * a[:, :, None, None]
     np.testing.assert_allclose(images, expected, atol=1e-5)
+
+
+def test_the_complex_pair_is_the_one_of_least_product():
+    steering, a = steered([Source(angle) for angle in (5, 30, 62, 110)])
+    images = np.zeros((4, *X.shape), np.complex64)
+    decompose_complex(X, steering.left, steering.right[0].real.copy(), steering.limit, images)
+    np.testing.assert_allclose(images, sparsest_pair(X, a), atol=1e-5)
+
+
+@pytest.mark.parametrize("method", ["auto", "shortest-path"])
+def test_a_quiet_source_in_the_middle_is_not_swamped(method):
+    true = scene(PANNED)[1] * np.float32([1, 10**-0.8, 1])[:, None, None]
+    asked = {"method": method, "sources": [Source(*at) for at in PANNED]}
+    stems = separate(true.sum(axis=0).T, RATE, **asked).stems.swapaxes(1, 2)
+    papers = separate(
+        true.sum(axis=0).T, RATE, **asked | {"method": "shortest-path"}, pairing="paper"
+    )
+    assert (
+        sdr(true[1:2], stems[1:2]) > 1
+        and sdr(true, stems) > sdr(true, papers.stems.swapaxes(1, 2)) + 2
+    )

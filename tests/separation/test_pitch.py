@@ -54,7 +54,7 @@ def test_the_covariance_is_that_of_a_windowed_dft():
 
 
 @pytest.mark.parametrize("parameter", ["shift", "gain"])
-def test_the_three_criteria_and_the_analytic_gradient_agree(parameter):
+def test_likelihood_and_covariance_matching_have_the_analytic_gradient(parameter):
     frames, _ = two_combs()
     y, r, step = frames.spectra[0], covariance(frames), 1e-6
     observed, at = np.outer(y, y.conj()), float(parameter == "gain")
@@ -63,11 +63,42 @@ def test_the_three_criteria_and_the_analytic_gradient_agree(parameter):
     analytic = by_pitch[0, 0] if parameter == "shift" else by_powers[0, 0].sum()
     for criterion in (
         criteria.likelihood,
-        criteria.itakura_saito,
         lambda model, seen: criteria.covariance_matching(model, seen, r) / 2,
     ):
         slope = (criterion(above, observed) - criterion(below, observed)) / (2 * step)
         assert slope == pytest.approx(analytic, rel=2e-2)
+
+
+def test_the_itakura_saito_distance_is_the_likelihood_less_its_best():
+    by_hand = (2 - 1 - np.log(2)) + (0.25 - 1 - np.log(0.25))
+    assert criteria.itakura_saito(np.diag([1, 4]), np.diag([2, 1])) == pytest.approx(by_hand)
+    model, seen = (np.cov(noise(5, 9, seed=seed).astype(float)) for seed in (1, 2))
+    gap = criteria.likelihood(model, seen) - criteria.likelihood(seen, seen)
+    assert criteria.itakura_saito(model, seen) == pytest.approx(gap)
+
+
+def test_both_informations_tend_to_that_of_a_first_order_autoregression():
+    """For the pole `a`, theory gives 2 / (1 - a^2) for each complex sample."""
+    a, size = 0.6, 400
+    lags = np.abs(np.subtract.outer(np.arange(size), np.arange(size)))
+
+    def both(a):
+        return a**lags / (1 - a**2), np.abs(np.fft.fft([1, -a], size)) ** -2.0
+
+    informations = (criteria.fisher_information, criteria.asymptotic_information)
+    for information, at, above in zip(informations, both(a), both(a + 1e-6), strict=True):
+        found = information(at, [(above - at) / 1e-6])[0, 0]
+        assert found / size == pytest.approx(2 / (1 - a**2), rel=0.01)
+
+
+@pytest.mark.parametrize("banded", [True, False])
+def test_unknown_envelopes_widen_the_bound(banded, monkeypatch):
+    frames, _ = two_combs(banded)
+    bounds, slopes = criteria.pitch_bounds(frames, 0), frames.envelope_slopes()
+    monkeypatch.setattr(frames, "envelope_slopes", lambda: slopes[..., :0])
+    assert all(
+        1.0001 < bounds[k] / known < 3 for k, known in criteria.pitch_bounds(frames, 0).items()
+    )
 
 
 def test_the_pitch_error_is_near_its_bound():

@@ -10,10 +10,10 @@ import numpy as np
 
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.position import Place
-from sepstudio.separation.gaussian.initialisation import Start
+from sepstudio.separation.gaussian.initialisation import Start, StartSettings
 from sepstudio.separation.gaussian.matrices import outer, principal
 from sepstudio.separation.gaussian.model import GaussianModel
-from sepstudio.separation.method import Method, NoSettings, Problem
+from sepstudio.separation.method import Method, Problem
 from sepstudio.transforms.base import Bins, Tier
 
 
@@ -48,9 +48,12 @@ def sparsest_pair(values: Bins, mixing: np.ndarray, power: float = 0.0) -> Bins:
 
 
 def _fit_baseline(
-    rule: Callable[[Bins, np.ndarray], Bins], problem: Problem, _: NoSettings, progress: Progress
+    rule: Callable[[Bins, np.ndarray], Bins],
+    problem: Problem,
+    settings: StartSettings,
+    progress: Progress,
 ) -> GaussianModel:
-    start = Start(problem, False, only_stft=True)
+    start = Start(problem, settings, False, only_stft=True)
     learned = problem.recall(
         lambda: {"spatial": start.prepare(progress).spatial}, spatial=start.shape
     )
@@ -68,7 +71,7 @@ BINARY_MASKING = Method(
     "binary-masking",
     "Binary masking",
     "Duong et al.'s baseline: each bin goes to its nearest cluster.",
-    NoSettings,
+    StartSettings,
     partial(_fit_baseline, nearest_only),
     Place,
     transforms="stft",
@@ -77,7 +80,7 @@ L0 = Method(
     "l0",
     "L0 minimisation",
     "Duong et al.'s baseline: each bin is split between two clusters.",
-    NoSettings,
+    StartSettings,
     partial(_fit_baseline, sparsest_pair),
     Place,
     transforms="stft",

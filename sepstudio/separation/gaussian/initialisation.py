@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -18,13 +20,20 @@ from sepstudio.separation.gaussian.frames import LocalCovariances
 from sepstudio.separation.gaussian.matrices import directions, outer, principal
 from sepstudio.separation.gaussian.model import Observer
 from sepstudio.separation.method import Problem
-from sepstudio.transforms.base import Bins, Coefficients, radians_per_sample, round_size
+from sepstudio.separation.preset import preset
+from sepstudio.transforms.base import Bins, Coefficients, Transform, radians_per_sample, round_size
 from sepstudio.transforms.stft import Stft, StftSettings
+from sepstudio.transforms.warped import BankSettings, erb
 
-# The paper's frame, and its number of clusters in each band.
-_FRAME_SECONDS, _CLUSTERS = 0.064, 30
+# The paper's frame, its ERB bands, and the number of clusters in each band, which it leaves open.
+_FRAME_SECONDS, _ERB_BANDS, _CLUSTERS = 0.064, 250, 30
 # Linking costs the square of the frames. Others join the cluster of their nearest linked frame.
 _MOST_LINKED = 320
+
+
+@dataclass(frozen=True)
+class StartSettings:
+    preset: str = preset()
 
 
 def memberships(
@@ -33,6 +42,7 @@ def memberships(
     omega: np.ndarray,
     progress: Progress,
     denied: np.ndarray | None = None,
+    most_linked: int = _MOST_LINKED,
 ) -> np.ndarray:
     """For the bins of (2, F, T), whether each is in each source's cluster: shape (F, J, T).
 
@@ -44,7 +54,7 @@ def memberships(
     norm = np.sqrt((np.abs(values) ** 2).sum(axis=0)) + 1e-30
     second = values[1] * np.exp(-1j * np.angle(values[0])) / norm
     points = np.stack([np.abs(values[0]) / norm, second.real, second.imag], axis=-1)
-    linked = np.linspace(0, frames - 1, min(frames, _MOST_LINKED)).astype(int)
+    linked = np.linspace(0, frames - 1, min(frames, most_linked)).astype(int)
     members = np.zeros((len(omega), count, frames), bool)
     for band in progress.over(range(len(omega) if frames > 1 else 0)):
         tree = scipy.cluster.hierarchy.linkage(points[band, linked], "average")
@@ -69,27 +79,33 @@ def covariances(values: Bins, members: np.ndarray) -> np.ndarray:
 class Start:
     """The frames to observe in and, once prepared, the initial covariances (sections 3.1, 3.2)."""
 
-    def __init__(self, problem: Problem, local: bool, only_stft: bool = False) -> None:
-        transform = problem.transform_for(stretch=1.0, only_stft=only_stft)
-        self.margin = round_size(_FRAME_SECONDS * problem.clip.rate)
+    def __init__(
+        self, problem: Problem, settings: StartSettings, local: bool, only_stft: bool = False
+    ) -> None:
+        rate, paper = problem.clip.rate, settings.preset == "paper"
+        self.margin = round_size(_FRAME_SECONDS * rate)
+        self._stft = Stft(rate, StftSettings(self.margin, "sine", 50))
+        self._most_linked = sys.maxsize if paper else _MOST_LINKED
+        if paper and problem.split.settings.transform == "erb" and not only_stft:
+            transform: Transform = erb(rate, BankSettings(_ERB_BANDS))
+        else:
+            transform = self._stft if paper else problem.transform_for(1.0, only_stft=only_stft)
         self.observer = Observer(problem, transform)
         self.frames = partial(LocalCovariances, hop=self.margin // 2, local=local)
         self.shape = (len(transform.frequencies), len(problem.stems), 4)
         """That of the spatial covariances."""
 
     def prepare(self, progress: Progress) -> Start:
-        problem, transform, size = self.observer.problem, self.observer.transform, self.margin
-        stft = (
-            transform
-            if isinstance(transform, Stft)
-            else Stft(problem.clip.rate, StftSettings(size, "sine", 50))
-        )
+        problem, transform = self.observer.problem, self.observer.transform
+        stft = transform if isinstance(transform, Stft) else self._stft
         spans = self.observer.spans_to_fit()
         pieces = [Observer(problem, stft).analyse(*span) for span in spans]
         values = np.concatenate([piece.tiers[0].values for piece in pieces], axis=-1)
         seconds = np.concatenate([piece.tiers[0].times for piece in pieces]) / stft.rate
         sources, denied = sources_of(problem.stems), Observer(problem, stft).denied(seconds)
-        members = memberships(values, sources, radians_per_sample(stft), progress, denied)
+        members = memberships(
+            values, sources, radians_per_sample(stft), progress, denied, self._most_linked
+        )
         if stft is transform:
             spatial = covariances(values, members)
         else:

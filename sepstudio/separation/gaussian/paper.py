@@ -12,18 +12,19 @@ from sepstudio.progress import Progress
 from sepstudio.separation.cues.position import Place
 from sepstudio.separation.gaussian import kernels
 from sepstudio.separation.gaussian.em import floors, learn, traced
-from sepstudio.separation.gaussian.initialisation import Start
+from sepstudio.separation.gaussian.initialisation import Start, StartSettings
 from sepstudio.separation.gaussian.matrices import full, outer, principal
 from sepstudio.separation.gaussian.model import GaussianModel
 from sepstudio.separation.method import Arrays, Method, Problem
 from sepstudio.transforms.base import Coefficients
 
-# The rank-1 model's noise falls between these shares of each band's power.
-_ANNEALING = (1e-1, 1e-4)
+# The rank-1 model's noise, as a share of each band's power. In a room it stands for the echoes.
+# Annealing it from a higher level, as is usual, lets the mixing vectors drift, and costs 3 dB.
+_NOISE_IN_A_ROOM, _NOISE = 1e-2, 1e-4
 
 
 @dataclass(frozen=True)
-class PaperSettings:
+class PaperSettings(StartSettings):
     covariance: str = option(
         "local",
         "Covariance",
@@ -38,7 +39,7 @@ def _ones(covariance: np.ndarray, spatial: np.ndarray) -> np.ndarray:
 
 
 def fit_full_rank(problem: Problem, settings: PaperSettings, progress: Progress) -> GaussianModel:
-    start = Start(problem, settings.covariance == "local")
+    start = Start(problem, settings, settings.covariance == "local")
 
     def em() -> Arrays:
         spatial = start.prepare(progress.part(0, 0.7)).spatial
@@ -61,29 +62,29 @@ def fit_full_rank(problem: Problem, settings: PaperSettings, progress: Progress)
 
 
 def fit_rank_one(problem: Problem, settings: PaperSettings, progress: Progress) -> GaussianModel:
-    start = Start(problem, settings.covariance == "local")
-    annealing = np.geomspace(*_ANNEALING, settings.iterations + 1)[:, None]
+    start = Start(problem, settings, settings.covariance == "local")
+    share = _NOISE_IN_A_ROOM if problem.scene.kind == "reverberant" else _NOISE
 
     def em() -> Arrays:
         start.prepare(progress.part(0, 0.7))
         mixing = principal(start.spatial) * np.sqrt(2 * start.spatial[..., :1])
         spatial, variances = outer(mixing), _ones(start.covariance, start.spatial)
-        noise, stage = annealing[0] * start.power, progress.part(0.7, 1)
-        for step in traced(start.covariance, variances, spatial, noise, settings.iterations, stage):
+        noise, stage = share * start.power, progress.part(0.7, 1)
+        for _ in traced(start.covariance, variances, spatial, noise, settings.iterations, stage):
             mixing = rank_one_step(start.covariance, variances, mixing, noise)
-            spatial[:], noise[:] = outer(mixing), annealing[step + 1] * start.power
+            spatial[:] = outer(mixing)
         return {"spatial": spatial, "power": start.power}
 
     learned = problem.recall(em, spatial=start.shape, power=start.shape[:1])
-    spatial, schedule, frames_of = learned["spatial"], annealing * learned["power"], start.frames
+    spatial, level, frames_of = learned["spatial"], share * learned["power"], start.frames
     sums_shape = (*spatial.shape[:2], spatial.shape[1] + 1, 4)
 
     def separate(mixture: Coefficients) -> Coefficients:
         frames = frames_of(mixture)
         shares = _ones(frames.covariance, spatial)
-        for level in schedule[:-1]:
+        for _ in range(settings.iterations):
             kernels.rank_one_sums(frames.covariance, shares, spatial, level, np.empty(sums_shape))
-        return frames.images(shares, spatial, schedule[-1])
+        return frames.images(shares, spatial, level)
 
     return GaussianModel(start.observer, separate, start.margin, spatial, learned)
 

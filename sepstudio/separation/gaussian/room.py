@@ -1,8 +1,9 @@
 """Blind separation in a room.
 
 Each band's bins are clustered by direction, starting from the markers. The bands are aligned by
-when their clusters are active, and clustered again with that activity shared. The paper's
-full-rank EM then refines the spatial covariances, and a Wiener filter makes the images.
+when their clusters are active, and clustered again with that activity shared, and then with a few
+spectra for each source. The paper's full-rank EM refines the spatial covariances, and a Wiener
+filter makes the images.
 """
 
 from __future__ import annotations
@@ -24,6 +25,13 @@ from sepstudio.separation.gaussian.em import floors, learn
 from sepstudio.separation.gaussian.matrices import directions, filtered, observed, with_unit_trace
 from sepstudio.separation.gaussian.mixture import cluster, share_activity
 from sepstudio.separation.gaussian.model import GaussianModel, Observer
+from sepstudio.separation.gaussian.spectra import (
+    FEWEST_FRAMES,
+    SPECTRA,
+    first_spectra,
+    lean_on,
+    sizes_of,
+)
 from sepstudio.separation.method import Arrays, Method, Problem
 from sepstudio.transforms.base import Bins, Tier, radians_per_sample
 
@@ -40,6 +48,8 @@ _FIRST_PULL, _LATER_PULL = 10.0, 3.0
 _TRUST_HERTZ = 1.9
 # Rounds of sharing activity between bands. Rendering needs fewer, as its clusters stand still.
 _SHARED_STEPS, _RENDERING_STEPS = 5, 3
+# Further rounds, of each kind, in which the sources' spectra have a say.
+_SPECTRAL_STEPS, _SPECTRAL_RENDERING = 6, 2
 # What marks count in the alignment, and the odds left to a source at a peak where they deny it.
 # Firmer odds spoil the clusters, since a marked box holds other sources too.
 _MARKS_BIAS, _DENIED_ODDS, _PEAK_HERTZ = 3.0, 0.09, 60
@@ -64,6 +74,7 @@ def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> Gaussia
         shapes=(*size, 3),
         levels=size,
         spatial=(*size, 4),
+        spectra=(size[1], size[0], SPECTRA),
     )
     shapes, levels, spatial = learned["shapes"], learned["levels"], learned["spatial"]
 
@@ -74,6 +85,10 @@ def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> Gaussia
         cluster(points, shapes, priors, shapes, 0.0, 0, shares)
         for _ in range(_RENDERING_STEPS):
             share_activity(shares, levels, False, priors)
+            cluster(points, shapes, priors, shapes, 0.0, 0, shares)
+        sizes = sizes_of(tier.values)
+        for _ in range(_SPECTRAL_RENDERING * bool(learned["spectra"].any())):
+            lean_on(learned["spectra"], shares, sizes, priors, learn=False)
             cluster(points, shapes, priors, shapes, 0.0, 0, shares)
         local, floor = observed(tier.values, *_NEIGHBOURS), floors(len(spatial))
         variances = _variances(shares, local)
@@ -87,13 +102,14 @@ def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> Gaussia
 def _learn(observer: Observer, settings: RoomSettings, progress: Progress) -> Arrays:
     (values, seconds), transform = observer.sample(), observer.transform
     markers = directions(sources_of(observer.problem.stems), radians_per_sample(transform))
-    shapes, levels, posteriors = _clusters(
+    shapes, levels, spectra, posteriors = _clusters(
         values, markers, transform.frequencies[1], observer.denied(seconds), progress.part(0, 0.7)
     )
     spatial, covariance = with_unit_trace(shapes), observed(values, *_NEIGHBOURS)
     variances = _variances(posteriors, covariance)
     learn(covariance, variances, spatial, settings.room_iterations, progress.part(0.7, 1))
-    return {"shapes": shapes, "levels": levels, "spatial": spatial / spatial[..., :1]}
+    spatial /= spatial[..., :1].copy()
+    return {"shapes": shapes, "levels": levels, "spectra": spectra, "spatial": spatial}
 
 
 def _clusters(
@@ -102,8 +118,8 @@ def _clusters(
     band_hertz: float,
     denied: np.ndarray | None,
     progress: Progress,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each source's shape (F, J, 3), level (F, J) and posterior (F, J, T)."""
+) -> tuple[np.ndarray, ...]:
+    """Each source's shape (F, J, 3), level (F, J), spectra (J, F, K) and posterior (F, J, T)."""
     points = _points(values)
     heard = points[:, 0].sum(axis=-1)[:, None, None]
     diffuse = 0.999 * points[:, 1:].sum(axis=-1)[:, None] / np.maximum(heard, 1)
@@ -122,12 +138,17 @@ def _clusters(
         doubt = _doubt(power, denied, band_hertz)
     order = np.arange(len(shapes))[:, None], align(posteriors, bias, band_hertz)
     shapes, posteriors = shapes[order], posteriors[order]
-    for _ in progress.over(range(_SHARED_STEPS)):
+    sizes, spectra = sizes_of(values), np.zeros((*levels.T.shape, SPECTRA), np.float32)
+    spectral = _SPECTRAL_STEPS if points.shape[-1] >= FEWEST_FRAMES else 0
+    for step in progress.over(range(_SHARED_STEPS + spectral)):
         share_activity(posteriors, levels, True, priors)
+        if step >= _SHARED_STEPS:
+            spectra = spectra if spectra.any() else first_spectra(posteriors, sizes)
+            lean_on(spectra, posteriors, sizes, priors, learn=True)
         if doubt is not None:
             priors *= doubt
         across_bands(cluster, points, shapes, priors, anchors, _LATER_PULL, 2, posteriors)
-    return shapes, levels, posteriors
+    return shapes, levels, spectra, posteriors
 
 
 def _doubt(power: np.ndarray, denied: np.ndarray, band_hertz: float) -> np.ndarray:

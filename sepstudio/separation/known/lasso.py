@@ -21,6 +21,7 @@ from sepstudio.separation.known.model import DryModel
 from sepstudio.separation.known.noise import hiss, without_hiss
 from sepstudio.separation.known.refinement import refine
 from sepstudio.separation.method import Method, Problem, Trace
+from sepstudio.separation.preset import preset
 from sepstudio.transforms.base import Bins, round_size
 from sepstudio.transforms.stft import Stft, StftSettings
 
@@ -38,13 +39,7 @@ _HISS_DOUBT = 6
 
 @dataclass(frozen=True)
 class LassoSettings:
-    preset: str = option(
-        "best",
-        "Preset",
-        "The paper's has a 32 ms Hamming window at half overlap and plain l1. Best has a longer "
-        "window, reweighting, and exact steps at the end.",
-        choices={"best": "Best", "paper": "As in the paper"},
-    )
+    preset: str = preset()
     exact_steps: int = option(
         40,
         "Exact steps",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 
 from sepstudio.separation.pitch.covariance import LOADING, MOST_LINES, lobe
 from sepstudio.separation.pitch.fitting import FrameModel
@@ -18,9 +19,12 @@ def likelihood(covariance: np.ndarray, observed: np.ndarray) -> float:
 
 
 def itakura_saito(covariance: np.ndarray, observed: np.ndarray) -> float:
-    """Equation 3. One frame's `Y Y^H` is singular, so its own constant is left out there."""
-    sign, constant = np.linalg.slogdet(observed)
-    return likelihood(covariance, observed) - len(covariance) - (float(constant) if sign else 0.0)
+    """Equation 3, by the eigenvalues of `observed / covariance`.
+
+    It is finite only if `observed` has full rank, so it needs the mean of many frames.
+    """
+    ratios = scipy.linalg.eigvalsh(observed, covariance)
+    return float(np.sum(ratios - 1 - np.log(ratios)))
 
 
 def covariance_matching(
@@ -37,6 +41,12 @@ def fisher_information(covariance: np.ndarray, derivatives: Sequence[np.ndarray]
     return np.einsum("iab,jba->ij", whitened, whitened, optimize=True)
 
 
+def asymptotic_information(spectrum: np.ndarray, derivatives: Sequence[np.ndarray]) -> np.ndarray:
+    """Equation 15, summed over the bins: what equation 13 becomes if they are independent."""
+    slopes = np.array(derivatives) / spectrum
+    return slopes @ slopes.T
+
+
 def spectrum_covariance(
     places: np.ndarray, powers: np.ndarray, bins: int, banded: bool
 ) -> np.ndarray:
@@ -48,11 +58,18 @@ def spectrum_covariance(
 
 
 def source_covariance(
-    frames: FrameModel, frame: int, source: int, shift: float = 0.0
+    frames: FrameModel,
+    frame: int,
+    source: int,
+    shift: float = 0.0,
+    factors: np.ndarray | float = 1.0,
 ) -> np.ndarray:
-    """One source's term of equation 19, with its pitch `shift` bins higher."""
+    """One source's term of equation 19, with its pitch `shift` bins higher.
+
+    The harmonics' powers are multiplied by the `factors`.
+    """
     pitch, places, powers = frames.pitches[frame, source], [], []
-    for number, power in enumerate(frames.powers[frame, source] if pitch else (), 1):
+    for number, power in enumerate(frames.powers[frame, source] * factors if pitch else (), 1):
         smear = number * frames.spreads[frame, source]
         side = min(int(smear / 0.6 + 0.9), MOST_LINES // 2)
         for step in range(-side, side + 1):
@@ -73,7 +90,7 @@ def noise_covariance(frames: FrameModel, frame: int) -> np.ndarray:
 def pitch_bounds(frames: FrameModel, frame: int) -> dict[int, float]:
     """The least standard deviation in bins of each voiced source's pitch, by its index.
 
-    The sources' powers and the noise's count as unknown too.
+    The sources' powers, their envelopes' coefficients and the noise's power count as unknown too.
     """
     voiced = np.flatnonzero(frames.pitches[frame]).tolist()
     terms = [
@@ -85,5 +102,17 @@ def pitch_bounds(frames: FrameModel, frame: int) -> dict[int, float]:
         / 2e-4
         for k in voiced
     ]
-    bounds = np.linalg.pinv(fisher_information(np.sum(terms, axis=0), [*slopes, *terms]))
-    return dict(zip(voiced, np.sqrt(np.diag(bounds)).tolist(), strict=False))
+    by_coefficients = frames.envelope_slopes()[frame]
+    shapes = [
+        source_covariance(frames, frame, k, 0, each)
+        for k in voiced
+        for each in by_coefficients[k].T
+    ]
+    covariance, unknowns = np.sum(terms, axis=0), [*slopes, *terms, *shapes]
+    if frames.options.banded:
+        information = fisher_information(covariance, unknowns)
+    else:
+        information = asymptotic_information(np.diag(covariance), list(map(np.diag, unknowns)))
+    scale = 1 / np.sqrt(np.diag(information) + 1e-300)
+    bounds = np.diag(np.linalg.pinv(information * np.outer(scale, scale), 1e-10)) * scale**2
+    return dict(zip(voiced, np.sqrt(bounds).tolist(), strict=False))

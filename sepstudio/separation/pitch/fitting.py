@@ -106,6 +106,11 @@ class FrameModel:
         """Of the criterion as last extracted: by the log of each line's power, and by pitch."""
         return self.powers * (self._lines[..., 0] - self._lines[..., 1]), self._pitch[..., 0].copy()
 
+    def envelope_slopes(self) -> np.ndarray:
+        """Of each line's log power, by its envelope's coefficients: shape (T, K, M, order)."""
+        response, terms = self._filters(self._places())
+        return -2 * (terms / response[..., None]).real
+
     def _places(self) -> np.ndarray:
         return self.pitches[..., None] * self._harmonics
 
@@ -144,9 +149,7 @@ class FrameModel:
 
     def _step_envelopes(self) -> None:
         """Fisher scoring on the gain and the coefficients, as far as it changes a line by e^1.5."""
-        response, terms = self._filters(self._places())
-        slopes = -2 * (terms / response[..., None]).real
-        jacobian = np.concatenate([np.ones((*response.shape, 1)), slopes], axis=-1)
+        jacobian = np.concatenate([np.ones((*self.powers.shape, 1)), self.envelope_slopes()], -1)
         owned = self.powers * self._lines[..., 0]
         # Counting a line's shortfall by its logarithm keeps a far too faint one from taking over.
         excess = np.log1p(np.maximum(-self.gradients()[0] / (owned + 1e-12), -0.9))
