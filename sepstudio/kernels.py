@@ -6,6 +6,7 @@ Kernels are serial and release the GIL; `in_parallel` spreads them over the core
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import os
 import sys
@@ -23,7 +24,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _MOST_THREADS = 8
-_loading = threading.Lock()
+_loading, _plain = threading.Lock(), threading.Event()
 _compilations: list[object] = []
 
 
@@ -53,6 +54,35 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         return dispatcher(*args, **kwargs)
 
     return call
+
+
+def kernel_or(plain: Callable[P, R]) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """`kernel`, for a loop that has a `plain` twin to stand in `without_the_compiler`."""
+
+    def decorate(function: Callable[P, R]) -> Callable[P, R]:
+        compiled = kernel(function)
+
+        @functools.wraps(function)
+        def call(*args: P.args, **kwargs: P.kwargs) -> R:
+            return (plain if _plain.is_set() else compiled)(*args, **kwargs)
+
+        return call
+
+    return decorate
+
+
+@contextlib.contextmanager
+def without_the_compiler() -> Iterator[None]:
+    """For a process that has only a little to do. It holds for all threads.
+
+    Starting Numba takes most of a second, and the first compilation ten times that. The twins
+    give the same samples, up to rounding.
+    """
+    _plain.set()
+    try:
+        yield
+    finally:
+        _plain.clear()
 
 
 def compiling() -> bool:

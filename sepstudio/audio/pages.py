@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.tracks import Tracks
 
-_REST_SECONDS = 0.012
+_REST_SECONDS = 0.007
 
 
 @dataclass(frozen=True, eq=False)

@@ -82,7 +82,9 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
                 say(f"sepstudio: {path}: warning: {warning}", sys.stderr)
 
     with progress_line("Separating", tell) as progress:
-        outcomes = separate_files(paths, given.output, order, progress)
+        outcomes = separate_files(
+            paths, given.output, replace(order, alone=len(paths) == 1), progress
+        )
     if given.json:
         say(json.dumps([outcome.report for outcome in outcomes], indent=2), sys.stdout)
     return int(any(outcome.error for outcome in outcomes))

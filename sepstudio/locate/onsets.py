@@ -7,6 +7,7 @@ microphones' spacing tells which delays are possible, and which are too alike to
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -14,13 +15,14 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Clip
-from sepstudio.kernels import in_parallel, kernel
+from sepstudio.kernels import in_parallel
 from sepstudio.locate.evidence import sampled_spans
 from sepstudio.locate.peaks import Peaks, vertex
 from sepstudio.locate.source import MOST_SOURCES, Position
 from sepstudio.locate.spacing import decay_sums, travel_time
 from sepstudio.progress import Progress
 from sepstudio.transforms.base import Bins, round_size
+from sepstudio.transforms.neighbours import power_of
 from sepstudio.transforms.stft import Stft, StftSettings
 
 # Window lengths in seconds, each with the growth in power that makes an onset.
@@ -99,9 +101,9 @@ def find_onsets(clip: Clip, longest_delay: float, progress: Progress) -> Onsets:
     )
     travel = travel_time(decays, 1 / _SPACING_WINDOW) * _CELLS_A_SECOND
     heights, angles = scipy.ndimage.gaussian_filter1d(votes, 0.5)
-    tops, found = scipy.signal.find_peaks(heights, prominence=1e-9)
-    arrivals = int(np.sum(found["prominences"] >= _ARRIVAL * found["prominences"].max(initial=0)))
-    prominences = _plausible(tops - reach, found["prominences"], travel)
+    tops, rises = _peaks(heights)
+    arrivals = int(np.sum(rises >= _ARRIVAL * rises.max(initial=0)))
+    prominences = _plausible(tops - reach, rises, travel)
     order = np.argsort(-prominences)[: MOST_SOURCES + 2]
     tops, prominences = tops[order], prominences[order] / prominences.max(initial=1e-30)
     cells = [top + vertex(*heights[top - 1 : top + 2]) - reach for top in tops]
@@ -125,9 +127,7 @@ def _plausible(cells: np.ndarray, prominences: np.ndarray, travel: float) -> np.
 
 def _votes(values: Bins, frames: slice, growth: float, seconds: float, reach: int) -> np.ndarray:
     """Over the cells of delay: the votes' weight, and that times their pan angle."""
-    _, bands, count = values.shape
-    phases, angles = np.zeros((count, bands), np.complex64), np.zeros((count, bands), np.float32)
-    _rising(values, growth, 800 * seconds, phases, angles)
+    bands, (phases, angles) = values.shape[1], _rising(values, growth, 800 * seconds)
     weights = np.abs(phases[frames])
     total = weights.sum(axis=1)
     effective = total**2 / ((weights**2).sum(axis=1) + 1e-12)
@@ -153,20 +153,30 @@ def _votes(values: Bins, frames: slice, growth: float, seconds: float, reach: in
     )
 
 
-@kernel
-def _rising(values: Bins, growth: float, knee: float, phases: Bins, angles: np.ndarray) -> None:
-    """For bins (2, F, T) that grew, fill (T, F) with their weighted phase difference and angle.
+def _rising(values: Bins, growth: float, knee: float) -> tuple[Bins, np.ndarray]:
+    """For the bins (2, F, T) that grew: their weighted phase difference and their angle, as (T, F).
 
     Bands under `knee` say little about a delay, and weigh less.
     """
-    _, bands, frames = values.shape
-    power = values[0].real ** 2 + values[0].imag ** 2 + values[1].real ** 2 + values[1].imag ** 2
-    for band in range(1, bands - 1):
-        around = (power[band - 1] + power[band] + power[band + 1]) * np.float32(growth / 3)
-        for t in range(8, frames):
-            before = max(around[t - 2], around[t - 3], around[t - 4], around[t - 6], around[t - 8])
-            if power[band, t] > max(before, 1e-10):
-                cross = values[1, band, t] * np.conj(values[0, band, t])
-                weight = (1 - before / power[band, t]) * min(1.0, band / knee)
-                phases[t, band] = cross * (weight / (abs(cross) + 1e-30))
-                angles[t, band] = np.arctan2(abs(values[1, band, t]), abs(values[0, band, t]))
+    power, shape = power_of(values).sum(axis=0), values.shape[:0:-1]
+    around = (power[:-2] + power[1:-1] + power[2:]) * np.float32(growth / 3)
+    before = functools.reduce(np.maximum, (around[:, 8 - lag : -lag] for lag in (2, 3, 4, 6, 8)))
+    rows, columns = np.nonzero(power[1:-1, 8:] > np.maximum(before, 1e-10))
+    band, frame = rows + 1, columns + 8
+    left, right = values[:, band, frame]
+    weight = (1 - before[rows, columns] / power[band, frame]) * np.minimum(band / knee, 1)
+    phases, angles = np.zeros(shape, np.complex64), np.zeros(shape, np.float32)
+    phases[frame, band] = right * left.conj() * (weight / (np.abs(right * left) + 1e-30))
+    angles[frame, band] = np.arctan2(np.abs(right), np.abs(left))
+    return phases, angles
+
+
+def _peaks(heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The peaks and their prominences. SciPy's `find_peaks` would take a second to import."""
+
+    def base(side: np.ndarray) -> float:
+        return side[np.maximum.accumulate(side) <= side[0]].min()
+
+    tops = 1 + np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:]))
+    rises = np.array([heights[n] - max(base(heights[n::-1]), base(heights[n:])) for n in tops])
+    return tops[rises >= 1e-9], rises[rises >= 1e-9]

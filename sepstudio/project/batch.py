@@ -19,6 +19,7 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.errors import SepStudioError, about
 from sepstudio.files import portable_name
+from sepstudio.kernels import without_the_compiler
 from sepstudio.lab.recording import Origin, check_channels, has_more_channels, load
 from sepstudio.progress import Progress
 from sepstudio.project.file import is_project, load_project
@@ -39,6 +40,8 @@ from sepstudio.separation.tree import Split, Tree
 
 # Each file is in memory while it is separated, and is spread over the cores in any case.
 _MOST_AT_ONCE = 4
+# In samples: about twelve seconds of CD sound.
+_SHORT = 2**19
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ class Order:
     """Mono files that make one recording with the input."""
     two_stems: str | None = None
     """The role that is set against all the rest of a song."""
+    alone: bool = False
+    """Whether the process has nothing else to do, so that a short file may skip the compiler."""
 
 
 def result_folders(inputs: Sequence[Path], output: Path) -> list[Path]:
@@ -115,13 +120,15 @@ def separate_file(
         notes.extend(told)
         return as_two_stems(tree.root, order.two_stems) if order.two_stems else tree.root
 
-    fits = {MIXTURE: fit_clip(clip, split, progress.part(0.1, 0.5), mark)}
-    tree = Tree({MIXTURE: fits[MIXTURE].split})
-    inputs = (path, *order.filters, *order.further_channels, *spared)
-    stage = progress.part(0.5, 1)
-    return write_folder(
-        tree, fits, folder, order.form, inputs, stage, path, notes, tidy=order.tidy, every=every
-    )
+    inputs, stage = (path, *order.filters, *order.further_channels, *spared), progress.part(0.5, 1)
+    with (
+        without_the_compiler() if order.alone and clip.length < _SHORT else contextlib.nullcontext()
+    ):
+        fits = {MIXTURE: fit_clip(clip, split, progress.part(0.1, 0.5), mark)}
+        tree = Tree({MIXTURE: fits[MIXTURE].split})
+        return write_folder(
+            tree, fits, folder, order.form, inputs, stage, path, notes, tidy=order.tidy, every=every
+        )
 
 
 def _read(path: Path, order: Order, every: bool, progress: Progress) -> Clip:
@@ -147,7 +154,9 @@ def _render_project(
     if missing := [file for file in project.files if not file.is_file()]:
         raise SepStudioError(f"its input {missing[0]} is not there; locate it in the window")
     project, notes = project.checked()
-    if replace(order, form=Order.form, skip_existing=False, tidy=False) != Order(Settings()):
+    if replace(order, form=Order.form, skip_existing=False, tidy=False, alone=False) != Order(
+        Settings()
+    ):
         notes.append("A project is rendered as it was saved, so the other options are ignored.")
     recording, tree = load(project.origin, progress.part(0, 0.1)), project.state.tree
     known: list[Fit] = []

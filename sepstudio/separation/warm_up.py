@@ -8,7 +8,6 @@ import numpy as np
 
 from sepstudio.audio.clip import Clip
 from sepstudio.locate.diagnosis import Scene
-from sepstudio.locate.onsets import find_onsets
 from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
 from sepstudio.separation.conversation.spatial import Guide, separate
@@ -45,7 +44,6 @@ def warm_up(progress: Progress) -> None:
     run("duet", settings=Settings(values={"mask": "binary"}))
     for name in ("duet", "shortest-path", "local-gaussian", "room"):
         run(name)
-    find_onsets(clip, 1, progress)
     separate(clip.samples, _RATE, Guide(np.ones((1, 32), np.float32), np.ones((1, 32), bool), 32))
     mel(_RATE, BankSettings(33)).analyse(clip.samples, 0, clip.length)
     sawtooth = (np.arange(1024, dtype=np.float32) % 25)[None] - 12

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from sepstudio.kernels import kernel
+from sepstudio.kernels import kernel, kernel_or
+from sepstudio.separation.gaussian import plain
 from sepstudio.transforms.base import Bins
 
 
-@kernel
+@kernel_or(plain.observe)
 def observe(values: Bins, across: float, along: float, observed: np.ndarray) -> None:
     """Equation 8: fill `observed` (F, 4, T) with the local covariance of `values` (2, F, T).
 
@@ -40,7 +41,7 @@ def observe(values: Bins, across: float, along: float, observed: np.ndarray) -> 
                 out[t] = scale * (mixed[t + 1] + near * (mixed[t] + mixed[t + 2]))
 
 
-@kernel
+@kernel_or(plain.iterate)
 def iterate(
     observed: np.ndarray,
     variances: np.ndarray,
@@ -114,7 +115,7 @@ def iterate(
                     spatial[band, j, 2], spatial[band, j, 3] = r2, r3
 
 
-@kernel
+@kernel_or(plain.wiener)
 def wiener(
     values: Bins, variances: np.ndarray, spatial: np.ndarray, floor: np.ndarray, images: Bins
 ) -> None:
@@ -185,7 +186,7 @@ def rank_one_sums(
                     sums[band, j, other, k] = total
 
 
-@kernel
+@kernel_or(plain.steady)
 def steady(variances: np.ndarray, steadied: np.ndarray) -> None:
     """Each of `variances` (F, J, T) times a 5x5 binomial mean around it, under a square root."""
     bands, count, frames = variances.shape
@@ -204,7 +205,7 @@ def steady(variances: np.ndarray, steadied: np.ndarray) -> None:
                 out[t] = np.sqrt(c[t]) * np.sqrt(around) * np.float32(1 / 16)
 
 
-@kernel
+@kernel_or(plain.powers)
 def powers(images: Bins, spatial: np.ndarray, variances: np.ndarray) -> None:
     """Fill `variances` (F, J, T) with those that give `images` (J, 2, F, T) their power."""
     bands, count, frames = variances.shape

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from sepstudio.kernels import kernel
+from sepstudio.kernels import kernel_or
+from sepstudio.separation.gaussian import plain
 
 
-@kernel
+@kernel_or(plain.cluster)
 def cluster(
     points: np.ndarray,
     shapes: np.ndarray,
@@ -58,7 +59,7 @@ def cluster(
                     shapes[band, j, 2] = c3 * scale
 
 
-@kernel
+@kernel_or(plain.share_activity)
 def share_activity(
     posteriors: np.ndarray, levels: np.ndarray, learn: bool, priors: np.ndarray
 ) -> None:

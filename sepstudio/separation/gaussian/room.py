@@ -30,6 +30,7 @@ from sepstudio.separation.gaussian.spectra import (
     SPECTRA,
     first_spectra,
     lean_on,
+    modelled_bands,
     sizes_of,
 )
 from sepstudio.separation.method import Arrays, Method, Problem
@@ -74,7 +75,7 @@ def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> Gaussia
         shapes=(*size, 3),
         levels=size,
         spatial=(*size, 4),
-        spectra=(size[1], size[0], SPECTRA),
+        spectra=(size[1], modelled_bands(transform.frequencies), SPECTRA),
     )
     shapes, levels, spatial = learned["shapes"], learned["levels"], learned["spatial"]
 
@@ -86,10 +87,11 @@ def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> Gaussia
         for _ in range(_RENDERING_STEPS):
             share_activity(shares, levels, False, priors)
             cluster(points, shapes, priors, shapes, 0.0, 0, shares)
-        sizes = sizes_of(tier.values)
-        for _ in range(_SPECTRAL_RENDERING * bool(learned["spectra"].any())):
-            lean_on(learned["spectra"], shares, sizes, priors, learn=False)
-            cluster(points, shapes, priors, shapes, 0.0, 0, shares)
+        low, spectra = slice(learned["spectra"].shape[1]), learned["spectra"]
+        sizes = sizes_of(tier.values[:, low])
+        for _ in range(_SPECTRAL_RENDERING * bool(spectra.any())):
+            lean_on(spectra, shares[low], sizes, priors[low], learn=False)
+            cluster(points[low], shapes[low], priors[low], shapes[low], 0.0, 0, shares[low])
         local, floor = observed(tier.values, *_NEIGHBOURS), floors(len(spatial))
         variances = _variances(shares, local)
         kernels.iterate(local, variances, spatial, floor, 3, False, False)
@@ -103,7 +105,7 @@ def _learn(observer: Observer, settings: RoomSettings, progress: Progress) -> Ar
     (values, seconds), transform = observer.sample(), observer.transform
     markers = directions(sources_of(observer.problem.stems), radians_per_sample(transform))
     shapes, levels, spectra, posteriors = _clusters(
-        values, markers, transform.frequencies[1], observer.denied(seconds), progress.part(0, 0.7)
+        values, markers, transform.frequencies, observer.denied(seconds), progress.part(0, 0.7)
     )
     spatial, covariance = with_unit_trace(shapes), observed(values, *_NEIGHBOURS)
     variances = _variances(posteriors, covariance)
@@ -115,12 +117,12 @@ def _learn(observer: Observer, settings: RoomSettings, progress: Progress) -> Ar
 def _clusters(
     values: Bins,
     markers: np.ndarray,
-    band_hertz: float,
+    frequencies: np.ndarray,
     denied: np.ndarray | None,
     progress: Progress,
 ) -> tuple[np.ndarray, ...]:
     """Each source's shape (F, J, 3), level (F, J), spectra (J, F, K) and posterior (F, J, T)."""
-    points = _points(values)
+    points, band_hertz = _points(values), frequencies[1]
     heard = points[:, 0].sum(axis=-1)[:, None, None]
     diffuse = 0.999 * points[:, 1:].sum(axis=-1)[:, None] / np.maximum(heard, 1)
     anchors = (_DIRECT * markers + (1 - _DIRECT) * diffuse).astype(np.float32)
@@ -138,16 +140,24 @@ def _clusters(
         doubt = _doubt(power, denied, band_hertz)
     order = np.arange(len(shapes))[:, None], align(posteriors, bias, band_hertz)
     shapes, posteriors = shapes[order], posteriors[order]
-    sizes, spectra = sizes_of(values), np.zeros((*levels.T.shape, SPECTRA), np.float32)
-    spectral = _SPECTRAL_STEPS if points.shape[-1] >= FEWEST_FRAMES else 0
-    for step in progress.over(range(_SHARED_STEPS + spectral)):
-        share_activity(posteriors, levels, True, priors)
-        if step >= _SHARED_STEPS:
-            spectra = spectra if spectra.any() else first_spectra(posteriors, sizes)
-            lean_on(spectra, posteriors, sizes, priors, learn=True)
+
+    def again(bands: slice) -> None:
         if doubt is not None:
-            priors *= doubt
-        across_bands(cluster, points, shapes, priors, anchors, _LATER_PULL, 2, posteriors)
+            priors[bands] *= doubt[bands]
+        arrays = (each[bands] for each in (points, shapes, priors, anchors))
+        across_bands(cluster, *arrays, _LATER_PULL, 2, posteriors[bands])
+
+    for _ in progress.part(0, 0.6).over(range(_SHARED_STEPS)):
+        share_activity(posteriors, levels, True, priors)
+        again(slice(None))
+    low = slice(modelled_bands(frequencies))
+    sizes, spectra = sizes_of(values[:, low]), np.zeros((*levels[low].T.shape, SPECTRA), "f")
+    if points.shape[-1] >= FEWEST_FRAMES:
+        spectra, activity = first_spectra(posteriors[low], sizes), priors[low].copy()
+        for _ in progress.part(0.6, 1).over(range(_SPECTRAL_STEPS)):
+            priors[low] = activity
+            lean_on(spectra, posteriors[low], sizes, priors[low], learn=True)
+            again(low)
     return shapes, levels, spectra, posteriors
 
 

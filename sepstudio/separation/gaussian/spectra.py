@@ -14,10 +14,15 @@ from sepstudio.transforms.neighbours import power_of
 SPECTRA = 12
 # With fewer frames than this, the spectra would only repeat the clusters' mistakes.
 FEWEST_FRAMES = 150
-_STEPS = 3
+_STEPS, _HIGHEST_HERTZ = 3, 3000
 # The exponent of the priors that are replaced, and the share that no source falls under.
 _KEPT, _LEAST = 0.3, np.float32(0.01)
 _TINY = np.float32(1e-12)
+
+
+def modelled_bands(frequencies: np.ndarray) -> int:
+    """Higher ones have few clear harmonics, and would only take time."""
+    return int(np.searchsorted(frequencies, _HIGHEST_HERTZ))
 
 
 def sizes_of(values: Bins) -> np.ndarray:

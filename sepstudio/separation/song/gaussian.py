@@ -60,7 +60,7 @@ def learn_parts(
     logs += _NEARBY * log_share(mean_around(sizes, 3, 5))
     logs += _LEVEL * log_share((first * power).sum(axis=(1, 2), keepdims=True))
     shares = shares_of(logs)
-    return Parts(shares, _places(observed, shares))
+    return Parts(shares.astype(np.float16), _places(observed, shares))
 
 
 def wiener(values: Bins, shares: np.ndarray, places: np.ndarray) -> Bins:

@@ -116,7 +116,7 @@ class SongModel(Model):
         chunks, spread, images = self._chunks(frames), self._grid.bands.spread, []
         for index in np.unique(chunks):
             own, within = parts[index], np.flatnonzero(chunks == index)
-            shares = own.shares[..., frames[within] - self._frames(index).start]
+            shares = own.shares[..., frames[within] - self._frames(index).start].astype("f")
             values = tier.values[..., within[0] : within[-1] + 1]
             images.append(wiener(values, spread(shares), spread(own.places)))
         return np.concatenate(images, axis=-1) if images[1:] else images[0]

@@ -31,6 +31,8 @@ from sepstudio.transforms.scales import LINEAR, LOGARITHMIC, Scale
 _MOST_PIXELS = (2048, 640)
 _FIGURE_PIXELS = (1600, 800)
 _SETTLE_MS = 40
+# In seconds. A longer preview is not rendered for its colours, which would take minutes.
+_LONGEST_RENDERED = 600
 _QUICK_SECONDS = 20
 
 
@@ -200,7 +202,8 @@ class Spectrogram(TimePlot):
         fits = self._results.fits
         root = fits.get(MIXTURE)
         by_cues = root is not None and root.preview and len(fits) == 1 and root.split.pair is None
-        by_cues &= root is not None and root.method.finds.tints
+        if root is not None and root.clip.duration < _LONGEST_RENDERED:
+            by_cues &= root.method.finds.tints
         by_cues &= self._stems.held is not None or not self._document.tree.root.advice
         return self._heard if not by_cues and self._display.key == MIXTURE else None
 
