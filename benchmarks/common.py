@@ -55,6 +55,10 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
     print()
 
 
+def summary(values: Sequence[float]) -> str:
+    return f"{np.mean(values):.1f} ({min(values):.1f} to {max(values):.1f})"
+
+
 def on_all_cores(function: Callable[..., T], cases: Iterable[tuple[Any, ...]]) -> list[T]:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with multiprocessing.get_context("spawn").Pool() as pool:

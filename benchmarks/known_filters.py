@@ -13,7 +13,7 @@ from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.responses import Ring
 from sepstudio.audio.sofa import read_sofa
 from sepstudio.lab.mixing import convolve
-from sepstudio.lab.scoring import matched_sdr, score_dry
+from sepstudio.lab.scoring import score_dry
 from sepstudio.separation.cues.filter import dry_numbers
 from sepstudio.separation.known.filters import Filters
 
@@ -79,19 +79,33 @@ def _dry(clip: Clip, filters: Filters, method: str, settings: dict[str, object])
     return model.dry.whole()[np.argsort(list(dry_numbers(model.stems).values()))]
 
 
-def _measured_trial(data: Path, seed: int) -> list[list[float]]:
-    clip, true, filters = _case(data, seed, 3, None, 10)
-    found = (_dry(clip, filters, *METHODS[name]) for name in ("CTF only", "Default"))
-    return [[score_dry(true, dry).mean["sdr"], matched_sdr(true, dry).mean()] for dry in found]
+_FAULTS = ("None", "White noise", "Ventilation", "Hiss on the filters", "Each tap wrong")
+
+
+def _measured_trial(data: Path, fault: str, seed: int) -> list[float]:
+    clip, true, filters = _case(data, seed, 3, None, 6)
+    x, h, random = clip.samples, filters.responses, np.random.default_rng(seed)
+    noise, error = random.standard_normal(x.shape, "f"), 0.1 * random.standard_normal(h.shape, "f")
+    if fault == "Ventilation":
+        noise = scipy.signal.lfilter([1], [1, -0.9], noise).astype("f")
+    if fault in _FAULTS[1:3]:
+        clip = Clip(x + 0.1 * x.std() / noise.std() * noise, RATE)
+    if fault in _FAULTS[3:]:
+        size = h if fault == "Each tap wrong" else h.std(axis=(1, 2), keepdims=True)
+        filters = Filters(filters.names, h + size * error, RATE)
+    ways = ({}, {"filter_noise": -10}, {"exact_steps": 0})
+    found = (_dry(clip, filters, "ctf-lasso", way) for way in ways)
+    return [score_dry(true, dry).mean["sdr"] for dry in found]
 
 
 def measured(data: Path) -> None:
-    """Three speakers in the measured room, 10 s, six mixtures"""
-    means = np.mean(
-        common.on_all_cores(_measured_trial, [(data, seed) for seed in range(6)]), axis=0
-    )
-    rows = ([name, *row] for name, row in zip(("CTF only", "Default"), means, strict=True))
-    common.table(["Method", "BSS Eval source SDR (dB)", "Plain SDR"], rows)
+    """Three speakers in the measured room, six mixtures of 6 s. Each fault is 20 dB down"""
+
+    def row(fault: str) -> list[str]:
+        found = common.on_all_cores(_measured_trial, [(data, fault, seed) for seed in range(6)])
+        return [fault, *map(common.summary, np.transpose(found))]
+
+    common.table(["Fault", "Default", "filter_noise=-10", "CTF only"], map(row, _FAULTS))
 
 
 def _simulated_trial(data: Path, seed: int, count: int, t60: float) -> list[list[float]]:

@@ -1,4 +1,4 @@
-"""Time and memory of `sepstudio separate` on long 44.1 kHz stereo files."""
+"""Time and memory of `sepstudio separate` on long files, and at its first start."""
 
 from __future__ import annotations
 
@@ -45,5 +45,25 @@ def scaling(data: Path) -> None:
     common.table(["Mixture", "Minutes", "Seconds", "Times real time", "Memory (GiB)"], rows)
 
 
+def first(data: Path) -> None:
+    """Seconds for 10 s of sound, with no compiled kernels yet and then with them; best of three"""
+    inputs = {
+        "Panned": data / "sisec" / "dev1_female3_inst" / "mix.wav",
+        "A room": data / "sisec" / "dev1_female3_liverec_130ms_1m" / "mix.wav",
+        "A song": next(iter(sorted(data.glob("songs/*/mix.flac")))),
+        "One voice": next(iter(sorted((data / "speech").iterdir()))),
+    }
+
+    def row(title: str) -> list[object]:
+        times = []
+        for _ in range(3):
+            with tempfile.TemporaryDirectory() as folder:
+                os.environ["NUMBA_CACHE_DIR"] = folder
+                times.append([timed("separate", inputs[title], "-o", folder)[0] for _ in range(2)])
+        return [title, *np.min(times, axis=0)]
+
+    common.table(["Recording", "First", "Later"], map(row, inputs))
+
+
 if __name__ == "__main__":
-    common.main(scaling)
+    common.main(scaling, first)

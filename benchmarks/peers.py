@@ -1,24 +1,27 @@
-"""Other libraries. Their blind methods run at their defaults, with 50 iterations and one seed."""
+"""Other libraries. Their blind methods run for 50 iterations, with one seed."""
 
 from __future__ import annotations
 
 import importlib.util
 import runpy
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from sepstudio.audio.clip import Clip, Samples
+from sepstudio.locate.source import Source, mixing_vectors
+from sepstudio.transforms.base import radians_per_sample
 from sepstudio.transforms.stft import Stft, StftSettings
 
 # The best of 1, 2, 3, 5 and 10 on the tuning half of the songs.
 _VOCAL_MARGIN, _DRUM_MARGIN = 5, 2
 
 
-def fastmnmf2(clip: Clip, count: int) -> Samples:
+def fastmnmf2(clip: Clip, count: int, window: int = 2048) -> Samples:
     import pyroomacoustics
 
-    stft = Stft(clip.rate, StftSettings(2048))
+    stft = Stft(clip.rate, StftSettings(window))
     mixture = stft.analyse(clip.samples, 0, clip.length)
     np.random.seed(0)  # noqa: NPY002
     observed = 512 * mixture.tiers[0].values.transpose(2, 1, 0)
@@ -40,12 +43,20 @@ def auxiva(clip: Clip, count: int) -> Samples:
     return stft.synthesise(mixture.map(lambda _: images))
 
 
-def cacgmm(clip: Clip, count: int) -> Samples:
+def cacgmm(clip: Clip, count: int, window: int, markers: Sequence[Source] = ()) -> Samples:
+    """From the `markers`, if there are any."""
     from ssspy.bss.cacgmm import CACGMM
 
-    stft = Stft(clip.rate, StftSettings(2048))
+    stft = Stft(clip.rate, StftSettings(window))
     mixture = stft.analyse(clip.samples, 0, clip.length)
-    model = CACGMM(count, rng=np.random.default_rng(0))
+
+    class Started(CACGMM):
+        def _init_parameters(self, rng: object = None) -> None:
+            a = mixing_vectors(markers, radians_per_sample(stft))
+            self.covariance = np.einsum("fja,fjb->jfab", a, a.conj()) * 0.8 + 0.1 * np.eye(2)
+            self.mixing = np.full(self.covariance.shape[:2], 1 / count)
+
+    model = (Started if markers else CACGMM)(count, rng=np.random.default_rng(0))
     model(512 * mixture.tiers[0].values.astype(complex), n_iter=50)
     return stft.synthesise(mixture.map(lambda tier: model.posterior[:, None] * tier.values))
 

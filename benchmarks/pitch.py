@@ -75,10 +75,21 @@ def pairs(data: Path) -> None:
         "SiSEC, in one room: two women": list(combinations(room_women, 2)),
         "SiSEC, in one room: two men": list(combinations(room_men, 2)),
     }
+
+    def row(title: str, blind: np.ndarray, *others: np.ndarray) -> list[object]:
+        return [title, len(blind), common.summary(blind), (blind < 4).sum(), *map(np.mean, others)]
+
     common.table(
-        ["Pairs", "Mixtures", "Blind", "Tracks from the isolated sources", "Count right (%)"],
+        [
+            "Pairs",
+            "Mixtures",
+            "Blind",
+            "Under 4 dB",
+            "Tracks from the isolated sources",
+            "Count right (%)",
+        ],
         (
-            [title, len(cases), *np.mean(common.on_all_cores(_trial, cases), 0)]
+            row(title, *np.transpose(common.on_all_cores(_trial, cases)))
             for title, cases in groups.items()
         ),
     )

@@ -14,13 +14,18 @@ from sepstudio.lab.concentration import concentration
 from sepstudio.lab.mixing import place
 from sepstudio.lab.recording import Recording
 from sepstudio.lab.scoring import score_images
+from sepstudio.locate.diagnosis import NO_POSITIONS
 from sepstudio.locate.duet import HistogramSettings, duet_peaks
 from sepstudio.locate.evidence import EvidenceSettings, gather
-from sepstudio.locate.source import Position
+from sepstudio.locate.source import Position, numbered
 from sepstudio.progress import Progress
 from sepstudio.separation.analysis import build_transform
-from sepstudio.separation.cues.position import sources_of
+from sepstudio.separation.cues.position import sources_of, stems_of
+from sepstudio.separation.fit import FitRecord
+from sepstudio.separation.pipeline import fit
 from sepstudio.separation.settings import Settings
+from sepstudio.separation.shortest_path import SHORTEST_PATH
+from sepstudio.separation.tree import Split
 from sepstudio.transforms.base import Transform, block_length
 
 BANKS = ("cqt", "erb", "bark", "mel")
@@ -42,17 +47,18 @@ def _instruments(data: Path, count: int, seed: int) -> np.ndarray:
     for row, name in enumerate(("stft", *BANKS)):
         for column, bands in enumerate(BAND_COUNTS):
             values = {"transform": name, "bands": bands, "window_length": 2 * (bands - 1)}
-            fit = common.run(clip, "shortest-path", **values)
-            results[row, column, 0] = 100 * (len(fit.split.stems) == count)
-            if len(fit.split.stems) == count:
+            values["pairing"] = "paper"
+            made = common.run(clip, "shortest-path", **values)
+            results[row, column, 0] = 100 * (len(made.split.stems) == count)
+            if len(made.split.stems) == count:
                 # The paper's pan angle runs over 180 degrees where ours runs over 90.
                 results[row, column, 1] = (
-                    2 * np.abs([s.angle for s in sources_of(fit.split.stems)] - angles).mean()
+                    2 * np.abs([s.angle for s in sources_of(made.split.stems)] - angles).mean()
                 )
             else:
-                fit = common.run(clip, "shortest-path", count, **values)
-            if len(fit.split.stems) == count:
-                scores = score_images(images, common.stems(fit), taps=1)
+                made = common.run(clip, "shortest-path", count, **values)
+            if len(made.split.stems) == count:
+                scores = score_images(images, common.stems(made), taps=1)
                 results[row, column, 2:] = scores.mean["sdr"], scores.mean["sar"]
     return results
 
@@ -81,6 +87,36 @@ def burred(data: Path) -> None:
     axes[0, 0].legend()
     common.OUTPUT.mkdir(exist_ok=True)
     figure.savefig(common.OUTPUT / "bands.png", dpi=100)
+
+
+_PHRASES = ("cello-phrase", "sax-phrase", "singing-female", "solo-trumpet-06")
+
+
+def _by_bands(data: Path, material: str, seed: int) -> list[list[float]]:
+    """The SDR for each representation and band count, given three true directions."""
+    sounds = common.dry_sounds(data / ("speech" if material == "Speech" else "instruments"), 8000)
+    kept = [x for name, x in sounds.items() if (name in _PHRASES) == (material == "Melodies")]
+    positions = [Position(angle) for angle in (22.5, 45, 67.5)]
+    images = place(common.excerpts(np.random.default_rng([8, seed]), kept, 3, 3 * 8000), positions)
+    clip, record = Clip(images.sum(axis=0), 8000), FitRecord(SHORTEST_PATH, "", NO_POSITIONS)
+
+    def sdr(name: str, bands: int) -> float:
+        values = {"bands": bands, "window_length": 2 * (bands - 1), "pairing": "paper"}
+        split = Split(Settings("shortest-path", name, 3, values), stems_of(numbered(positions)))
+        return common.mean_sdr(images, fit(clip, split, record, Progress()))
+
+    return [[sdr(name, bands) for bands in BAND_COUNTS] for name in ("stft", *BANKS)]
+
+
+def materials(data: Path) -> None:
+    """The same by kind of sound: the best mean SDR of ten mixtures, and at how many bands"""
+
+    def row(material: str) -> list[str]:
+        cases = [(data, material, seed) for seed in range(10)]
+        curves = np.mean(common.on_all_cores(_by_bands, cases), axis=0)
+        return [material, *(f"{c.max():.1f} ({BAND_COUNTS[c.argmax()]})" for c in curves)]
+
+    common.table(["Sounds", "stft", *BANKS], map(row, ("Held notes", "Melodies", "Speech")))
 
 
 def _speakers(data: Path, seed: int) -> list[tuple[float, float, float]]:
@@ -174,4 +210,4 @@ def speed(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(burred, gaddipati, sparsity, speed)
+    common.main(burred, materials, gaddipati, sparsity, speed)

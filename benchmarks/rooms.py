@@ -1,4 +1,4 @@
-"""Auto beside its peers, Duong et al.'s table 1, and the speed of the Gaussian methods."""
+"""Duong et al.'s table 1, and the speed of the Gaussian methods."""
 
 from __future__ import annotations
 
@@ -7,18 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import common, peers
-from sepstudio.audio.clip import Clip, Samples
+from sepstudio.audio.clip import Clip
 from sepstudio.kernels import across_bands
-from sepstudio.lab.mixing import convolve, place
+from sepstudio.lab.mixing import convolve
 from sepstudio.lab.room import Point, Room, room_filters
-from sepstudio.lab.scoring import IMAGE_FIGURES, matched_sdr, score_images
-from sepstudio.locate.source import Position
+from sepstudio.lab.scoring import IMAGE_FIGURES, score_images
 from sepstudio.separation.gaussian import kernels, matrices
 from sepstudio.transforms.stft import Stft, StftSettings
 from tests.separation import twins
 
 RATE = 16000
-OWN = ("duet", "shortest-path", "local-gaussian", "room", "full-rank")
 
 
 def around(centre: Point, distance: float, azimuths: np.ndarray) -> dict[str, Point]:
@@ -28,58 +26,7 @@ def around(centre: Point, distance: float, azimuths: np.ndarray) -> dict[str, Po
     }
 
 
-def _scores(clip: Clip, images: Samples) -> list[object]:
-    own = {name: common.mean_sdr(images, common.run(clip, name, len(images))) for name in OWN}
-    auto, best = common.run(clip, "auto", len(images)), max(own, key=lambda name: own[name])
-    counted = f"{len(common.run(clip).split.stems)} of {len(images)}"
-    return [counted, auto.method.name, common.mean_sdr(images, auto), f"{own[best]:.1f} ({best})"]
-
-
-def _sisec_row(data: Path, name: str) -> list[object]:
-    clip, images = common.sisec(data, name)
-    others = (peer(clip, len(images)) for peer in (peers.fastmnmf2, peers.cacgmm))
-    return [name, *_scores(clip, images), *(matched_sdr(images, stems).mean() for stems in others)]
-
-
-def sisec(data: Path) -> None:
-    """SiSEC: SDR in dB with the count given, and the count when it is not"""
-    names = sorted((p.name for p in (data / "sisec").iterdir()), key=lambda name: "inst" in name)
-    rows = common.on_all_cores(_sisec_row, [(data, name) for name in names])
-    common.table(["Mixture", "Found", "Auto runs", "Auto", "Our best", "FastMNMF2", "cACGMM"], rows)
-    for kind in ("liverec", "inst"):
-        print(f"Mean of {kind}: {np.mean([row[3] for row in rows if kind in row[0]]):.2f} dB")
-
-
-def _fresh_row(data: Path, sounds: str, seed: int, spacing: float, t60: float) -> list[object]:
-    random = np.random.default_rng([5, seed])
-    dry = common.excerpts(
-        random, list(common.dry_sounds(data / sounds, RATE).values()), 3, 8 * RATE
-    )
-    if t60:
-        places = around((2.4, 1.7), 1.2, common.spread(random, 3, -60, 60, 30))
-        images = convolve(
-            dry, room_filters(Room(5, 4.2, 2.6, t60, spacing), (2.4, 1.7), places, RATE)
-        )
-    else:
-        angles = common.spread(random, 3, 10, 80, 10)
-        images = place(dry, [Position(angle, random.uniform(-8, 8) * spacing) for angle in angles])
-    name = f"T60 {t60} s, {spacing} m" if t60 else "delayed" if spacing else "panned"
-    return [f"{sounds}, {name}", *_scores(Clip(images.sum(axis=0), RATE), images)]
-
-
-def fresh(data: Path) -> None:
-    """Random Mix Lab mixtures of three sources, 8 s each"""
-    scenes = [(0, 0), (1, 0), (0.05, 0.2), (0.2, 0.3), (1.0, 0.25)]
-    cases = [
-        (data, s, n, *scene) for s in ("speech", "instruments") for n, scene in enumerate(scenes)
-    ]
-    common.table(
-        ["Mixture", "Found", "Auto runs", "Auto", "Our best"],
-        common.on_all_cores(_fresh_row, cases),
-    )
-
-
-_ERB = {"transform": "erb", "bands": 250}
+_ERB = {"transform": "erb"}
 _DUONG = {
     "Full-rank + LOC + ERB": ("full-rank", _ERB),
     "Full-rank + LOC": ("full-rank", {}),
@@ -100,8 +47,7 @@ def _duong_trial(data: Path, seed: int) -> list[list[float]]:
         dry, room_filters(Room(4.45, 3.55, 2.5, 0.25, 0.05), (2.2, 1.7), places, RATE)
     )
     clip = Clip(images.sum(axis=0), RATE)
-    stft = {"window_length": 1024, "window": "sine", "overlap": 50}
-    fits = [common.run(clip, method, 3, **stft, **more) for method, more in _DUONG.values()]
+    fits = [common.run(clip, method, 3, preset="paper", **more) for method, more in _DUONG.values()]
     scores = (score_images(images, common.stems(p)) for p in (*fits, common.run(clip, "room", 3)))
     return [list(each.mean.values()) for each in scores]
 
@@ -158,4 +104,4 @@ def speed(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(sisec, fresh, duong, speed)
+    common.main(duong, speed)

@@ -9,7 +9,7 @@ HERE = Path(SPECPATH)
 SCIPY = ["cluster.hierarchy", "fft", "linalg", "ndimage", "optimize", "signal", "sparse.linalg", "special"]
 # The libraries use these if they happen to be installed. SepStudio needs none of them.
 OPTIONAL = [
-    "IPython", "PIL", "charset_normalizer", "matplotlib", "mpl_toolkits", "pandas", "pkg_resources",
+    "IPython", "PIL", "bottleneck", "charset_normalizer", "matplotlib", "mpl_toolkits", "pandas", "pkg_resources",
     "demucs", "huggingface_hub", "safetensors", "tqdm",  # The extra for Demucs stays out.
     "pygments", "pyparsing", "pytest", "readline", "sklearn", "threadpoolctl", "tkinter", "torch", "yaml",
 ]
