@@ -16,7 +16,7 @@ from pathlib import Path
 _EMPTIED = re.compile(r"lib(x26[45]|SvtAv1Enc|xcb(-\w+)?)-[0-9a-f]{8}\.so|libjack\.so")
 _PLUGINS = (
     "egldeviceintegrations", "generic", "networkinformation", "tls", "platformthemes/libqgtk3.so",
-    *(f"platforms/libq{name}.so" for name in ("eglfs", "linuxfb", "minimalegl", "vkkhrdisplay", "vnc")),
+    *(f"platforms/libq{n}.so" for n in ("eglfs", "linuxfb", "minimalegl", "vkkhrdisplay", "vnc")),
 )  # fmt: skip
 # These are opened by name, so no other library says that it needs them.
 _OPENED = re.compile(r"libpython|libportaudio")

@@ -26,18 +26,43 @@ from sepstudio.separation.tree import Split
 
 @dataclass(frozen=True, eq=False)
 class Separation:
-    """What `separate` returns. `stems.sum(axis=0) + residual` is the mixture."""
+    """What `separate` returns.
+
+    Attributes
+    ----------
+    stems : np.ndarray [shape=(sources, samples, channels), dtype=float32]
+        Each source as it sounds in the mixture: its *image*.
+    residual : np.ndarray [shape=(samples, channels), dtype=float32]
+        What no stem takes. With the stems, it adds up to the mixture.
+    sources : tuple of Source
+        One for each stem. One that has no position is given as being in the centre.
+    method : str
+        The method that ran, also when "auto" was asked for.
+    explanation : str
+        What was heard and why that method was chosen, in a sentence.
+    warnings : tuple of str
+        What is doubtful about the result.
+    dry : np.ndarray [shape=(sources, samples)] or None
+        The sources without the room: with `filters`, in their order, or with `less_room`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sepstudio import separate
+    >>> low, high = np.sin(np.outer([0.1, 0.7], np.arange(16000)))
+    >>> mixture = np.stack([low + 0.2 * high, 0.2 * low + high], axis=1)
+    >>> result = separate(mixture, 16000, method="duet")
+    >>> np.allclose(result.stems.sum(axis=0) + result.residual, mixture, atol=1e-5)
+    True
+    """
 
     stems: NDArray[np.float32]
-    """The sources' images, shape (sources, samples, channels)."""
     residual: NDArray[np.float32]
     sources: tuple[Source, ...]
     method: str
-    """The method that ran, also when "auto" was asked for."""
     explanation: str
     warnings: tuple[str, ...]
     dry: NDArray[np.float32] | None = None
-    """With `filters`: the dry sources in their order, shape (sources, samples)."""
 
 
 def separate(
@@ -50,11 +75,54 @@ def separate(
     filters: Sequence[ArrayLike] | None = None,
     **settings: Value,
 ) -> Separation:
-    """Separate a mixture of shape (samples, channels).
+    """Separate a recording into its sources.
 
-    `sources` is their number, or their positions, which also fix the order of the stems.
-    `filters` has each source's impulse responses, shape (taps, channels), at the same rate. Other
-    keywords are the settings that `sepstudio settings` lists. Raises `SepStudioError`.
+    Parameters
+    ----------
+    mixture : array_like [shape=(samples, channels) or (samples,)]
+        Floats, with full scale at 1, in 1 to 16 channels. Signed integers keep their scale.
+    rate : int
+        The sample rate in Hz.
+    method : str
+        "auto" listens to the mixture and chooses. docs/methods.md lists the others.
+    sources : int, sequence of Source, or None
+        How many there are; or their positions, which also fix the order of the stems. None
+        estimates their number.
+    transform : {"stft", "cqt", "erb", "bark", "mel", "adaptive"}
+        The time-frequency representation, for the methods that can use any.
+    filters : sequence of array_like [shape=(taps, channels)], or None
+        Each source's impulse responses, at the same rate, if they are known.
+    **settings
+        Any of docs/settings.md, such as ``mask="binary"``.
+
+    Returns
+    -------
+    Separation
+
+    Raises
+    ------
+    SepStudioError
+        If the mixture cannot be separated or an argument is wrong. The message names the cause.
+
+    References
+    ----------
+    Each method's page under docs/methods gives its paper and its equations.
+
+    Examples
+    --------
+    Two tones, one panned to the left and one to the right:
+
+    >>> import numpy as np
+    >>> from sepstudio import separate
+    >>> low, high = np.sin(np.outer([0.1, 0.7], np.arange(16000)))
+    >>> mixture = np.stack([low + 0.2 * high, 0.2 * low + high], axis=1)
+    >>> result = separate(mixture, 16000)
+    >>> result.stems.shape
+    (2, 16000, 2)
+    >>> [round(source.angle) for source in result.sources]
+    [11, 79]
+    >>> np.allclose(result.stems[0, 2000:-2000, 0], low[2000:-2000], atol=0.01)
+    True
     """
     placed = []
     count = sources

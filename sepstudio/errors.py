@@ -5,7 +5,17 @@ from collections.abc import Iterator
 
 
 class SepStudioError(Exception):
-    """Something could not be done. The message names the cause and, if there is one, the cure."""
+    """Something could not be done. The message names the cause and, if there is one, the cure.
+
+    Examples
+    --------
+    >>> from sepstudio import SepStudioError, separate
+    >>> try:
+    ...     separate([0.0] * 16000, 16000)
+    ... except SepStudioError as error:
+    ...     print(error)
+    cannot separate the mixture: it is silent
+    """
 
 
 class SettingError(SepStudioError, ValueError):

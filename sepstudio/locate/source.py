@@ -29,14 +29,38 @@ class Position(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """One source. `angle` and `delay` are as in `Position`."""
+    """Where a source is in a stereo recording.
+
+    Attributes
+    ----------
+    angle : float
+        Its pan, in degrees: 0 is hard left, 45 the centre and 90 hard right. Beyond those, down
+        to -45 and up to 135, the channels are in anti-phase.
+    delay : float
+        The samples by which the right channel lags the left.
+    width : float or None
+        It takes only sound within this many degrees of it. None sets no limit.
+    number : int
+        Its identity, from 1, which fixes its colour and its file's name.
+    name : str
+
+    Examples
+    --------
+    Take out only what is in the centre:
+
+    >>> import numpy as np
+    >>> from sepstudio import Source, separate
+    >>> centre, left = np.sin(np.outer([0.1, 0.7], np.arange(16000)))
+    >>> mixture = np.stack([centre + left, centre], axis=1)
+    >>> rest = separate(mixture, 16000, sources=[Source(angle=45, width=10)]).residual
+    >>> np.allclose(rest[2000:-2000, 0], left[2000:-2000], atol=0.01)
+    True
+    """
 
     angle: float
     delay: float = 0.0
     width: float | None = None
-    """The source takes only sound within this many degrees of it. None sets no limit."""
     number: int = 0
-    """Its identity, from 1: it fixes the colour and the exported file's name."""
     name: str = ""
 
     @property

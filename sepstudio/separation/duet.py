@@ -1,4 +1,7 @@
-"""DUET: masks from each bin's distance to the sources' attenuation and delay."""
+"""DUET: masks from each bin's distance to the sources' attenuation and delay.
+
+The method is Yilmaz and Rickard's, as Gaddipati et al. give it in their equations 7 to 10.
+"""
 
 from __future__ import annotations
 

@@ -132,7 +132,7 @@ def decompose_complex(
 SHORTEST_PATH = Method(
     "shortest-path",
     "Shortest path",
-    "Splits each point of the scatter plot between the two directions around it. Ignores delays.",
+    "Splits each point of the scatter plot between two of the directions. Ignores delays.",
     PathSettings,
     fit,
     Place,

@@ -1,4 +1,4 @@
-"""The paper's starting point (section 3.1): hierarchical clustering, aligned by direction."""
+"""Duong et al.'s starting point (section 3.1): hierarchical clustering, aligned by direction."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The inner loops of the Gaussian models. Each treats every band apart."""
+"""The inner loops of Duong et al.'s Gaussian models, by their equations, each band apart."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The local Gaussian model: fixed directions, and variances fitted to the local covariance."""
+"""The local Gaussian model: fixed directions, and variances fitted to the local covariance.
+
+It is Duong et al.'s criterion (their equations 7 and 8) with the spatial covariances held fixed.
+"""
 
 from __future__ import annotations
 

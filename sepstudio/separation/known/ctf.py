@@ -1,4 +1,7 @@
-"""The convolutive transfer function: a long filter as a short one along each band's frames."""
+"""The convolutive transfer function: a long filter as a short one along each band's frames.
+
+The equations are Li et al.'s.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Algorithm 2: FISTA for `|A * s - x|^2 / 2 + |weights s|_1`, each band by itself."""
+"""Li et al.'s algorithm 2: FISTA for `|A * s - x|^2 / 2 + |weights s|_1`, band by band."""
 
 from __future__ import annotations
 

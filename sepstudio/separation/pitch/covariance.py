@@ -1,4 +1,4 @@
-"""The covariance of a windowed DFT (equations 11, 12 and 19), as a banded system.
+"""The covariance of a windowed DFT (Bensaid and Slock's 11, 12 and 19), as a banded system.
 
 A spectral line at `f` adds `W(k - f) W(l - f)` to entry `(k, l)`, where `W` is the Hann window's
 transform. With the frame centred, `W` is real. Cutting `W` off three bins from its centre, rather

@@ -1,4 +1,4 @@
-"""The paper's three criteria, and the Cramér-Rao bound, on one frame's full matrices."""
+"""Bensaid and Slock's three criteria, and the Cramér-Rao bound, on one frame's full matrices."""
 
 from __future__ import annotations
 
