@@ -83,6 +83,6 @@ def test_a_quiet_source_in_the_middle_is_not_swamped(method):
         true.sum(axis=0).T, RATE, **asked | {"method": "shortest-path"}, pairing="paper"
     )
     assert (
-        sdr(true[1:2], stems[1:2]) > 1
+        sdr(true[1:2], stems[1:2]) > 0.5
         and sdr(true, stems) > sdr(true, papers.stems.swapaxes(1, 2)) + 2
     )

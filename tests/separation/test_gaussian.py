@@ -11,7 +11,7 @@ from sepstudio.lab.mixing import mix
 from sepstudio.lab.recipe import Output
 from sepstudio.lab.room import Room
 from sepstudio.progress import Progress
-from sepstudio.separation.gaussian import kernels, mixture, paper
+from sepstudio.separation.gaussian import kernels, mixture, paper, spectra
 from sepstudio.separation.gaussian.alignment import align
 from sepstudio.separation.gaussian.consistency import steadied
 from sepstudio.separation.gaussian.matrices import filtered, full, log_likelihood, observed, outer
@@ -19,7 +19,7 @@ from sepstudio.separation.pipeline import fit_clip
 from sepstudio.separation.settings import Settings
 from sepstudio.separation.tree import Split
 from sepstudio.transforms.catalogue import REPRESENTATIONS
-from tests.scenes import DELAYED, PANNED, RATE, noise, scene, sdr
+from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, noise, scene, sdr
 from tests.separation import twins
 
 F, J, T = 9, 3, 40
@@ -184,3 +184,21 @@ def test_silence_and_empty_bands_give_finite_stems(method):
     result = separate(1e-6 * samples.T, RATE, method=method, sources=[Source(*p) for p in DELAYED])
     assert np.isfinite(result.stems).all()
     assert np.abs(result.stems).max() < 1e-5
+
+
+@pytest.mark.parametrize("method", ["full-rank", "l0"])
+def test_the_papers_preset_has_its_window_whatever_is_set(method):
+    mixture = scene(DELAYED, 1.5)[0].samples.T
+    run = functools.partial(separate, mixture, RATE, method=method, sources=3)
+    by_hand = run(window_length=1024, window="sine", overlap=50)
+    assert_same_sound(run(preset="paper", window_length=256).stems, by_hand.stems)
+
+
+def test_spectra_tell_a_doubtful_bin_by_its_other_harmonics():
+    combs = np.float32([np.arange(40) % 4 == 0, np.arange(40) % 4 == 2]).T[..., None]
+    powers = combs * np.abs(noise(2, 30)) + np.float32(1e-4)
+    shares, sizes = powers / powers.sum(axis=1, keepdims=True), 100 * powers.sum(axis=1)
+    learned, priors = spectra.first_spectra(shares, sizes), np.ones_like(shares)
+    shares[8, :, 5] = 0.5
+    spectra.lean_on(learned, shares, sizes, priors, learn=False)
+    assert priors[8, 0, 5] > 10 * priors[8, 1, 5]

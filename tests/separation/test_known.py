@@ -14,10 +14,11 @@ from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.mixing import convolve, mix
 from sepstudio.lab.recipe import Output
 from sepstudio.progress import Progress
-from sepstudio.separation.known import model
+from sepstudio.separation.known import model, refinement
 from sepstudio.separation.known.ctf import Mixing, transfer_functions
 from sepstudio.separation.known.estimation import estimate
 from sepstudio.separation.known.fista import solve
+from sepstudio.separation.known.noise import noise_floor
 from sepstudio.transforms.stft import Stft, StftSettings
 from tests.scenes import RATE, noise, save, sdr, voices
 
@@ -108,6 +109,27 @@ def test_three_microphones_and_several_blocks(monkeypatch):
     monkeypatch.setattr(model, "_BLOCK_SECONDS", 1)
     dry, filters = np.array(voices(4)), noise(3, 3, 300) * np.exp(-np.arange(300, dtype="f") / 60)
     assert sdr(dry, known(Clip(convolve(dry, filters).sum(0), RATE), filters).dry) > 20
+
+
+def test_noise_in_the_recording_is_measured_and_allowed_for(monkeypatch):
+    clip, truth = room()
+    hiss = noise(*clip.samples.shape) * clip.samples.std()  # 20 dB down.
+    stft, noisy = Stft(RATE, StftSettings()), Clip(clip.samples + hiss, RATE)
+    clean, alone, both = (
+        (abs(stft.analyse(x, 0, clip.length).tiers[0].values) ** 2).mean(axis=0)
+        for x in (clip.samples, hiss, noisy.samples)
+    )
+    assert np.median(noise_floor(both)) == pytest.approx(alone.mean(), rel=0.3)
+    assert np.median(noise_floor(clean)) < alone.mean() / 10
+    allowing = sdr(truth.dry[:, 0], known(noisy, truth.filters).dry)
+    monkeypatch.setattr(refinement, "noise_floor", lambda power: np.zeros(len(power)))
+    assert allowing > max(8, sdr(truth.dry[:, 0], known(noisy, truth.filters).dry) + 1)
+
+
+def test_noise_on_the_filters_is_allowed_for_and_pointed_out():
+    clip, truth = room()
+    result = known(clip, truth.filters + noise(*truth.filters.shape) * truth.filters.std())
+    assert sdr(truth.dry[:, 0], result.dry) > 7 and "steady noise of 1" in result.warnings[-1]
 
 
 def test_wrong_filters_are_pointed_out():

@@ -14,6 +14,7 @@ from sepstudio.lab.mixing import place
 from sepstudio.lab.recipe import SOUNDS
 from sepstudio.locate.pitch.edits import erased
 from sepstudio.locate.song import melody
+from sepstudio.locate.source import Position
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.marks import with_marks
 from sepstudio.separation.cues.song import SongPart
@@ -61,6 +62,9 @@ def test_one_signal_separates_alike_in_any_channels(gains):
 def test_a_count_or_panning_keeps_music_with_the_position_methods():
     clip, images = band()
     apart = place([images[n].mean(axis=0) for n in (1, 0, 3)], PANNED).sum(axis=0)
+    assert separate(apart.T, RATE).method == "local-gaussian"
+    beside = [Position(20), Position(51), Position(75)]  # The bass is only just off the middle.
+    apart = place([images[n].mean(axis=0) for n in (0, 2, 3)], beside).sum(axis=0)
     assert separate(apart.T, RATE).method == "local-gaussian"
     assert separate(clip.samples.T, RATE, sources=3).method == "local-gaussian"
     assert "always has four" in separate(clip.samples.T, RATE, method="song", sources=2).warnings[0]

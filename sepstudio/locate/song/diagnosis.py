@@ -21,8 +21,8 @@ _FULL = -22.0
 # A sparse song is still told by having a bass, in dB of the whole, and by where that is.
 _SPARSE, _HAS_BASS = -27.0, -12.0
 # Studios keep bass and kick in the middle: in songs, this share of the low end or more lies in
-# bins whose side signal has less than that share of the power.
-_CENTRED, _NARROW = 0.25, 0.03
+# bins whose side signal has less than that share of the power, which is 4 degrees either way.
+_CENTRED, _NARROW = 0.25, 0.005
 
 
 def kind_of_music(clip: Clip) -> Music:

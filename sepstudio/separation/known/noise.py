@@ -14,6 +14,9 @@ _BANDS, _FRAMES = 25, 5
 # Noise puts a floor under a band, so its quietest moments pile up. Between these two quantiles it
 # rises by less than the first factor, and the fading echoes of speech by more than the second.
 _LOWEST, _LOW, _RISES = 0.03, 0.15, (1.35, 1.8)
+# A narrow band that holds only noise, such as a hum or a rumble, is told in the same way by how
+# little it swings between the outer two of these quantiles.
+_SWING, _SWINGS = (0.15, 0.5, 0.85), (4.5, 8)
 # A response dies away, and noise does not: of its tenths, this many lie within that factor of the
 # quietest. Shorter responses have too few taps to tell.
 _LEVEL_TENTHS, _LEVEL, _FEWEST_TAPS = 3, 1.4, 640
@@ -31,7 +34,11 @@ def noise_floor(power: np.ndarray) -> np.ndarray:
     lowest, low = np.quantile(smooth, [_LOWEST, _LOW], axis=1) + 1e-30
     rise = scipy.ndimage.median_filter(low / lowest, 4 * _BANDS + 1)
     inner = slice(len(low) // 50, len(low) * 8 // 10)  # A recorder's filters empty the ends.
-    return np.maximum(low * np.interp(rise, _RISES, (1, 0)), low[inner].min())
+    under = np.maximum(low * np.interp(rise, _RISES, (1, 0)), low[inner].min())
+    quiet, usual, loud = np.quantile(mean_around(heard, 3, _FRAMES), _SWING, axis=1) + 1e-30
+    alone = usual * np.interp(loud / quiet, _SWINGS, (1, 0))
+    beside = 2 * scipy.ndimage.gaussian_filter1d(alone, _BANDS)  # It goes on under the sources.
+    return np.maximum(under, np.maximum(alone, np.minimum(beside, low)))
 
 
 def hiss(filters: Samples) -> np.ndarray:
