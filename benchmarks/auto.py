@@ -22,7 +22,7 @@ from sepstudio.separation.cues.position import sources_of
 _CASES, _WINDOWS = 6, (1024, 2048, 4096)
 _PEERS = {"FastMNMF2": peers.fastmnmf2, "cACGMM": peers.cacgmm}
 # The best for each on SiSEC, as `windows` finds them: for panned mixtures, and for rooms.
-_BEST_WINDOWS = {"FastMNMF2": (2048, 2048), "cACGMM": (2048, 2048)}
+_BEST_WINDOWS = {"FastMNMF2": (2048, 1024), "cACGMM": (2048, 2048)}
 Random = np.random.Generator
 
 

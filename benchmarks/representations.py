@@ -89,6 +89,7 @@ def burred(data: Path) -> None:
     figure.savefig(common.OUTPUT / "bands.png", dpi=100)
 
 
+_WAYS = {f"STFT, {n} %": ("stft", n) for n in (25, 50, 75)} | {name: (name, 75) for name in BANKS}
 _PHRASES = ("cello-phrase", "sax-phrase", "singing-female", "solo-trumpet-06")
 
 
@@ -100,12 +101,13 @@ def _by_bands(data: Path, material: str, seed: int) -> list[list[float]]:
     images = place(common.excerpts(np.random.default_rng([8, seed]), kept, 3, 3 * 8000), positions)
     clip, record = Clip(images.sum(axis=0), 8000), FitRecord(SHORTEST_PATH, "", NO_POSITIONS)
 
-    def sdr(name: str, bands: int) -> float:
+    def sdr(name: str, overlap: int, bands: int) -> float:
         values = {"bands": bands, "window_length": 2 * (bands - 1), "pairing": "paper"}
+        values["overlap"] = overlap
         split = Split(Settings("shortest-path", name, 3, values), stems_of(numbered(positions)))
         return common.mean_sdr(images, fit(clip, split, record, Progress()))
 
-    return [[sdr(name, bands) for bands in BAND_COUNTS] for name in ("stft", *BANKS)]
+    return [[sdr(*way, bands) for bands in BAND_COUNTS] for way in _WAYS.values()]
 
 
 def materials(data: Path) -> None:
@@ -116,7 +118,7 @@ def materials(data: Path) -> None:
         curves = np.mean(common.on_all_cores(_by_bands, cases), axis=0)
         return [material, *(f"{c.max():.1f} ({BAND_COUNTS[c.argmax()]})" for c in curves)]
 
-    common.table(["Sounds", "stft", *BANKS], map(row, ("Held notes", "Melodies", "Speech")))
+    common.table(["Sounds", *_WAYS], map(row, ("Held notes", "Melodies", "Speech")))
 
 
 def _speakers(data: Path, seed: int) -> list[tuple[float, float, float]]:

@@ -93,11 +93,12 @@ def gaussian(axes: Pair) -> None:
     for each, (name, title) in zip(axes, titles.items(), strict=True):
         clip, truth = example(name)
         tier, hertz = bins(truth.images, clip.rate)
-        band = tier.values[:, :, np.searchsorted(hertz, 1100)]
+        band = tier.values[:, :, np.searchsorted(hertz, 850)]
         for (left, right), colour in zip(band, COLOURS, strict=True):
-            ratio = (right / left)[abs(left) > np.median(abs(left))]
+            loud = abs(left) > np.median(abs(left))
+            ratio = right[loud] / left[loud]
             each.scatter(20 * np.log10(abs(ratio)), np.degrees(np.angle(ratio)), 8, colour, lw=0)
-        each.set(title=title, xlabel="Right over left at 1100 Hz (dB)", ylabel="Phase (degrees)")
+        each.set(title=title, xlabel="Right over left at 850 Hz (dB)", ylabel="Phase (degrees)")
         each.set(xlim=(-15, 15), ylim=(-180, 180))
 
 
