@@ -9,7 +9,7 @@ from typing import Any
 from sepstudio.errors import SepStudioError
 
 # Enough to ride out a repaint that holds the interpreter, and short enough to follow a drag.
-_LATENCY = 0.025
+_LATENCY = 0.04
 
 _streams: list[Any] = []
 
