@@ -76,21 +76,27 @@ def from_the_window(window: Window, path: Path) -> list[float]:
     return [source.angle for source in sources_of(studio.document.split.stems)]
 
 
-assert "site-packages" in sepstudio.__file__, "this is the checkout, not an installation"
-application = QApplication([])
-with tempfile.TemporaryDirectory() as name:
-    home, given = Path(name), [Path(argument).resolve() for argument in sys.argv[1:]]
-    window = start(application, home)
-    try:
-        window.start_lessons()
-        wait_for(window, lambda: window.studio.results.run)
-        for path in given or recordings(home):
-            angles = from_the_command_line(path, home)
-            np.testing.assert_allclose(angles, angles if given else ANGLES, atol=2)
-            np.testing.assert_allclose(from_the_window(window, path), angles, atol=0.01)
-    finally:
-        window.shut_down()
-for icon in (application.windowIcon(), window.menus.actions["open"].icon()):
-    assert not icon.pixmap(32).isNull(), "an icon is missing"
-libraries = ", ".join(f"{n} {version(n)}" for n in ("av", "numpy", "numba", "PySide6-Essentials"))
-print(f"Installed and working: Python {platform.python_version()}, {libraries}")
+def main() -> None:
+    assert "site-packages" in sepstudio.__file__, "this is the checkout, not an installation"
+    application = QApplication([])
+    with tempfile.TemporaryDirectory() as name:
+        home, given = Path(name), [Path(argument).resolve() for argument in sys.argv[1:]]
+        window = start(application, home)
+        try:
+            window.start_lessons()
+            wait_for(window, lambda: window.studio.results.run)
+            for path in given or recordings(home):
+                angles = from_the_command_line(path, home)
+                np.testing.assert_allclose(angles, angles if given else ANGLES, atol=2)
+                np.testing.assert_allclose(from_the_window(window, path), angles, atol=0.01)
+        finally:
+            window.shut_down()
+    for icon in (application.windowIcon(), window.menus.actions["open"].icon()):
+        assert not icon.pixmap(32).isNull(), "an icon is missing"
+    names = ("av", "numpy", "numba", "PySide6-Essentials")
+    libraries = ", ".join(f"{name} {version(name)}" for name in names)
+    print(f"Installed and working: Python {platform.python_version()}, {libraries}")
+
+
+if __name__ == "__main__":
+    main()
