@@ -79,6 +79,7 @@ class Window(QMainWindow):
         self.teacher = Teacher(studio, self.opener, self.workspace.time.compare_with)
         self.workspace.learn.chosen.connect(self.teacher.show)
         self.teacher.scored.connect(self.workspace.learn.show_result)
+        self.teacher.applied.connect(files.count_as_given)
         self.welcome.learn.connect(self.start_lessons)
         self.welcome.browse.connect(self.opener.browse)
         self.welcome.task_chosen.connect(self._open_for)

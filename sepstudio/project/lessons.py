@@ -113,7 +113,13 @@ def read_lesson(path: Path) -> Lesson:
         steps: list[Step] = []
         for step in data["steps"].each(_MOST_STEPS, 1):
             steps.append(_step(step, steps[-1] if steps else None))
-        return Lesson(data["title"].text(), tuple(steps), data["try"].text(), data["paper"].text())
+        return Lesson(
+            data["title"].text(), tuple(steps), _prose(data["try"]), _prose(data["paper"])
+        )
+
+
+def _prose(data: Field) -> str:
+    return " ".join(data.text().split())
 
 
 def _step(data: Field, before: Step | None) -> Step:
@@ -130,7 +136,7 @@ def _step(data: Field, before: Step | None) -> Step:
     )
     places = data.get("sources", []).each(MOST_SOURCES)
     return Step(
-        " ".join(data["text"].text().split()),
+        _prose(data["text"]),
         data["button"].text(),
         typed.choice("example", example, list(EXAMPLES)),
         chosen.method,

@@ -34,6 +34,7 @@ def test_every_step_has_the_effect_that_it_claims(newcomer, index):
         newcomer.settle()
         claims = dict(step.claims)
         assert claims and newcomer.studio.results.run.answers(newcomer.studio.document.tree)
+        assert not newcomer.window.project_files.modified
         scores.append(MEASURES["sdr"](newcomer))
         assert len(newcomer.sources) == claims.pop("sources", len(newcomer.sources))
         for name, sign in (("better_than", 1), ("worse_than", -1)):

@@ -67,6 +67,12 @@ class ProjectFiles(QObject):
         )
         return answer == "Discard" or (answer == "Save" and self.save())
 
+    def count_as_given(self) -> None:
+        """What is there now needs no saving, unless it belongs in a file."""
+        if self.path is None:
+            self._saved = self._work()
+            self.changed.emit()
+
     def save(self) -> bool:
         return self._save(self.path) if self.path else self.save_as()
 

@@ -21,6 +21,8 @@ from sepstudio.separation.tree import Split, Tree
 class Teacher(QObject):
     scored = Signal(object, float)
     """With a step, and the mean SDR of its run."""
+    applied = Signal()
+    """The document now holds what a step made, and nothing of the user's."""
 
     def __init__(self, studio: Studio, opener: Opener, compare: Callable[[str], None]) -> None:
         super().__init__(studio)
@@ -53,6 +55,7 @@ class Teacher(QObject):
         studio.document.edit(
             "Lesson", step.applied(studio.document.state, studio.document.recording)
         )
+        self.applied.emit()
         studio.document.set_focus(step.split or MIXTURE)
         studio.runner.separate(partial(self._await_score, step))
 
@@ -63,4 +66,5 @@ class Teacher(QObject):
     def _tell_score(self) -> None:
         if self._unscored is not None and (scores := self._unscored[1].scores) is not None:
             step, self._unscored = self._unscored[0], None
-            self.scored.emit(step, scores.mean["sdr"])
+            isolating = len(step.sources) == 1  # The others are left out on purpose.
+            self.scored.emit(step, (scores.of_estimate(0) if isolating else scores.mean)["sdr"])
