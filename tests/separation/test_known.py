@@ -126,6 +126,13 @@ def test_noise_in_the_recording_is_measured_and_allowed_for(monkeypatch):
     assert allowing > max(8, sdr(truth.dry[:, 0], known(noisy, truth.filters).dry) + 1)
 
 
+def test_held_notes_are_not_taken_for_noise():
+    time, stft = np.arange(4 * RATE) / RATE, Stft(RATE, StftSettings())
+    chord = sum(np.sin(2 * np.pi * f * k * time) / k for f in (110, 277) for k in range(1, 25))
+    power = abs(stft.analyse(chord.astype("f"), 0, len(time)).tiers[0].values) ** 2
+    assert noise_floor(power).mean() < 1e-3 * power.mean()
+
+
 def test_noise_on_the_filters_is_allowed_for_and_pointed_out():
     clip, truth = room()
     result = known(clip, truth.filters + noise(*truth.filters.shape) * truth.filters.std())

@@ -14,9 +14,12 @@ _BANDS, _FRAMES = 25, 5
 # Noise puts a floor under a band, so its quietest moments pile up. Between these two quantiles it
 # rises by less than the first factor, and the fading echoes of speech by more than the second.
 _LOWEST, _LOW, _RISES = 0.03, 0.15, (1.35, 1.8)
-# A narrow band that holds only noise, such as a hum or a rumble, is told in the same way by how
+# A narrow band that holds only noise, such as a rumble, is told in the same way by how
 # little it swings between the outer two of these quantiles.
 _SWING, _SWINGS = (0.15, 0.5, 0.85), (4.5, 8)
+# Noise lies at most this factor over the valleys of the quiet spectrum. That spectrum strays from its
+# own median by less than the first of these, in nepers, and music's by more than the second.
+_OVER_VALLEYS, _ROUGH = 2.5, (0.14, 0.22)
 # A response dies away, and noise does not: of its tenths, this many lie within that factor of the
 # quietest. Shorter responses have too few taps to tell.
 _LEVEL_TENTHS, _LEVEL, _FEWEST_TAPS = 3, 1.4, 640
@@ -38,7 +41,16 @@ def noise_floor(power: np.ndarray) -> np.ndarray:
     quiet, usual, loud = np.quantile(mean_around(heard, 3, _FRAMES), _SWING, axis=1) + 1e-30
     alone = usual * np.interp(loud / quiet, _SWINGS, (1, 0))
     beside = 2 * scipy.ndimage.gaussian_filter1d(alone, _BANDS)  # It goes on under the sources.
-    return np.maximum(under, np.maximum(alone, np.minimum(beside, low)))
+    floor = np.maximum(under, np.maximum(alone, np.minimum(beside, low)))
+    return _without_notes(floor, quiet)
+
+
+def _without_notes(floor: np.ndarray, quiet: np.ndarray) -> np.ndarray:
+    """Held notes are steady too, but their spectrum has peaks, and valleys between them."""
+    valleys = scipy.ndimage.minimum_filter1d(quiet, _BANDS, mode="nearest")
+    peaks = np.abs(np.log(quiet / scipy.ndimage.median_filter(quiet, 15, mode="nearest")))
+    rough = np.median(scipy.ndimage.uniform_filter1d(peaks, 41))
+    return np.minimum(floor, _OVER_VALLEYS * valleys) * np.interp(rough, _ROUGH, (1, 0)) ** 2
 
 
 def hiss(filters: Samples) -> np.ndarray:
