@@ -17,8 +17,8 @@ _LOWEST, _LOW, _RISES = 0.03, 0.15, (1.35, 1.8)
 # A narrow band that holds only noise, such as a rumble, is told in the same way by how
 # little it swings between the outer two of these quantiles.
 _SWING, _SWINGS = (0.15, 0.5, 0.85), (4.5, 8)
-# Noise lies at most this factor over the valleys of the quiet spectrum. That spectrum strays from its
-# own median by less than the first of these, in nepers, and music's by more than the second.
+# Noise lies at most this factor over the valleys of the quiet spectrum. That spectrum strays from
+# its own median by less than the first of these, in nepers, and music's by more than the second.
 _OVER_VALLEYS, _ROUGH = 2.5, (0.14, 0.22)
 # A response dies away, and noise does not: of its tenths, this many lie within that factor of the
 # quietest. Shorter responses have too few taps to tell.
