@@ -148,7 +148,10 @@ def test_auto_hears_no_talk_in_the_papers_cases_or_in_music():
 
 @pytest.mark.parametrize("asked", [{"sources": [Source(30), Source(60)]}, {"transform": "mel"}])
 def test_auto_goes_by_position_when_that_is_asked_for(asked):
-    assert separate(talk()[0].samples.T, RATE, **asked).method in ("room", "duet", "local-gaussian")
+    clip, images = talk()
+    result = separate(clip.samples.T, RATE, **asked)
+    assert result.method == "room" and "2 sources with echoes" in result.explanation
+    assert sdr(images, result.stems.swapaxes(1, 2)) > 14
 
 
 @pytest.mark.parametrize(("rate", "gain"), [(8000, 2.0**-14), (44100, 2.0**8)])
