@@ -75,7 +75,7 @@ def case(name):
     ]()
     if method and not method.uses_delays:
         clip, images = scene(PANNED, 2)
-    values = {"most_iterations": 50} if name == "wideband-lasso" else {}
+    values = {"most_iterations": 50} if name in ("ctf-lasso", "wideband-lasso") else {}
     return Case(clip, Split(Settings(name, count=count, values=values), stems), images)
 
 
@@ -109,10 +109,10 @@ def _by_role():
 
 
 def _by_marks():
-    """A voice that has the start to itself, over drums that have the end."""
-    images = np.array([np.tile(voices(2)[0], (2, 1)), band()[1][1, :, : 2 * RATE]])
-    images[0, :, 3 * RATE // 2 :] = images[1, :, : RATE // 2] = 0
-    marks = {1: Area.box(0, 0.5), 2: Area.box(1.5, 2)}
+    """A voice and drums, each of which has half a second to itself."""
+    images = np.array([np.tile(voices(3)[0], (2, 1)), band()[1][1, :, : 3 * RATE]])
+    images[0, :, RATE : 3 * RATE // 2] = images[1, :, : RATE // 2] = 0
+    marks = {1: Area.box(0, 0.5), 2: Area.box(1, 1.5)}
     stems = tuple(with_marks(Stem(number), [Mark(area)]) for number, area in marks.items())
     return Clip(images.sum(axis=0), RATE), images, None, stems
 

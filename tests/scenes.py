@@ -77,3 +77,16 @@ def sdr(references, estimates):
 def assert_same_sound(first, second):
     """To 80 dB under the peak. Two renderings need not round alike, even on one machine."""
     np.testing.assert_allclose(first, second, rtol=0, atol=1e-4 * np.abs(second).max())
+
+
+def fingerprint(sounds):
+    """Inner products with fixed noises, for each of (sounds, channels, samples)."""
+    rows = np.swapaxes(sounds, 1, 2).reshape(len(sounds), -1)
+    return (rows @ noise(rows.shape[1], 12)).astype(float)
+
+
+def moved(sounds, pinned):
+    """The most that any of the sounds differs from its earlier `fingerprint`, as a share of it."""
+    assert len(sounds) == len(pinned)
+    distances = np.linalg.norm(fingerprint(sounds) - pinned, axis=1)
+    return (distances / np.linalg.norm(pinned, axis=1)).max()

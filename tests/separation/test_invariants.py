@@ -1,5 +1,7 @@
 """What holds for every method."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import soundfile
@@ -20,11 +22,14 @@ from sepstudio.separation.methods import METHODS
 from sepstudio.separation.pipeline import preview
 from sepstudio.separation.settings import Settings
 from sepstudio.separation.tree import Split
-from tests.scenes import DELAYED, PANNED, RATE, noise, scene, sdr, voices
+from tests.cases import NAMES, case, fitted
+from tests.scenes import PANNED, RATE, assert_same_sound, noise, scene, sdr, voices
 
 BLIND = [n for n, m in METHODS.items() if m.finds in (Place, PitchTrack)]
-"""All but those that need files of stems, marks, turns or a song."""
+"""Those that go by position or pitch."""
+OTHERS = [name for name in METHODS if name not in BLIND]
 NEAR = ((45, 0), (50, 0))
+SONGS = ("Alexander_Ross_Goodbye_Bolero", "Grants_PunchDrunk")
 
 
 def by(method, mixture, rate, positions, **more):
@@ -34,27 +39,50 @@ def by(method, mixture, rate, positions, **more):
     return separate(mixture, rate, method=method, most_iterations=25, **{"sources": 2} | more)
 
 
+def heard(fit):
+    return fit.checked(fit.tracks.whole)
+
+
 def over(parts, mixture):
     """Each one's energy in dB over the mixture's."""
     return 10 * np.log10(np.square(parts).sum(axis=(1, 2)) / np.square(mixture).sum() + 1e-30)
 
 
-@pytest.mark.parametrize("method", ["auto", *BLIND])
+@pytest.mark.parametrize("method", NAMES)
 @settings(max_examples=3)
 @given(
-    seconds=st.floats(0.6, 1.0),
+    cut=st.floats(1.0, 1.4),
     rate=st.sampled_from([8000, 16000, 22050]),
     level=st.sampled_from([2.0**-14, 2.0**-10, 2.0**8]),
 )
-def test_stems_are_finite_whole_and_independent_of_level(method, seconds, rate, level):
-    mixture = resampled(scene(DELAYED[:2], 1)[0].samples, RATE, rate)[:, : int(seconds * rate)].T
-    result, scaled = (by(method, mixture * gain, rate, DELAYED[:2]) for gain in (1, level))
-    assert result.stems.shape == (2, *mixture.shape)
-    assert np.isfinite(result.stems).all()
-    # A method with known filters fits a model to the mixture. The others share all of it out.
-    left_over = over([result.stems.sum(axis=0) - mixture], mixture)[0]
-    assert left_over < (-10 if result.dry is not None else -30)
-    assert sdr(result.stems, scaled.stems / level) > 50
+def test_stems_are_finite_whole_and_independent_of_level(method, cut, rate, level):
+    whole = case(method).with_values(most_iterations=25)
+    plain, scaled = (whole.changed(rate, gain, whole.clip.duration - cut) for gain in (1, level))
+    fit, mixture = plain.fit(), plain.clip.samples
+    stems = heard(fit)[:-1]
+    assert stems.shape == plain.images.shape
+    assert np.isfinite(stems).all()
+    # Known filters are fitted to the mixture, and a conversation has a background. The other
+    # methods share all of it out.
+    left_over = over([stems.sum(axis=0) - mixture], mixture)[0]
+    assert left_over < (-10 if fit.method.needs or method == "conversation" else -30)
+    assert sdr(stems, heard(scaled.fit())[:-1] / level) > 50
+
+
+@pytest.mark.parametrize("method", NAMES)
+def test_each_stem_is_nearer_to_its_source_than_the_mixture_is(method):
+    given = case(method)
+    errors = heard(fitted(method))[:-1] - given.images
+    unseparated = given.clip.samples - given.images
+    assert (over(errors, given.clip.samples) < over(unseparated, given.clip.samples) - 2).all()
+
+
+@pytest.mark.parametrize("method", NAMES)
+def test_any_span_is_that_of_the_whole_and_adds_up_to_the_mixture(method):
+    fit, span = fitted(method), slice(9001, 20003)
+    whole = heard(fit)
+    assert_same_sound(fit.tracks.render(span.start, span.stop), whole[..., span])
+    assert_same_sound(whole.sum(axis=0), fit.clip.samples)
 
 
 @pytest.mark.parametrize("rate", [8000, 192000])
@@ -74,8 +102,26 @@ def test_no_stem_is_louder_than_noise_between_two_near_positions(method):
         assert RESTRAINED in result.warnings
 
 
+@pytest.mark.parametrize("method", OTHERS)
+def test_no_stem_is_louder_than_a_noisy_recording(method):
+    given = case(method)
+    mixture = given.clip.samples + 5 * given.clip.samples.std() * noise(*given.clip.samples.shape)
+    parts = heard(replace(given, clip=Clip(mixture, RATE)).fit())
+    assert len(parts) > 1 and over(parts, mixture).max() < 1
+
+
+@pytest.mark.parametrize("method", [name for name in OTHERS if name != "files"])
+@pytest.mark.parametrize("song", SONGS)
+def test_no_stem_is_louder_than_its_song_without_positions(data, song, method):
+    mixture, rate = soundfile.read(
+        data / "instrumentals" / song / "mix.flac", 66150, dtype="float32"
+    )
+    clip = Clip(np.ascontiguousarray(mixture.T), rate)
+    assert over(heard(replace(case(method), clip=clip).fit()), mixture).max() < 1
+
+
 @pytest.mark.parametrize("method", ["auto", *BLIND])
-@pytest.mark.parametrize("song", ["Alexander_Ross_Goodbye_Bolero", "Grants_PunchDrunk"])
+@pytest.mark.parametrize("song", SONGS)
 def test_no_stem_is_louder_than_its_song(data, song, method):
     mixture, rate = soundfile.read(data / "instrumentals" / song / "mix.flac", 66150)
     if method == "pitch":  # It refuses a passage with no clear pitch, so someone speaks over it.
