@@ -9,6 +9,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sepstudio.audio.channel_activity import with_live_pair
 from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, RATES
 from sepstudio.audio.responses import stacked
@@ -174,4 +175,5 @@ def _clip(mixture: ArrayLike, rate: int, most_channels: int) -> Clip:
             f"files of floats end at 1: divide by {np.iinfo(samples.dtype).max + 1}, or convert "
             f"the stems to {samples.dtype}, before writing them, or they will clip."
         )
-    return Clip(np.ascontiguousarray(samples.T, np.float32), int(rate), "the mixture", (*notes,))
+    samples = np.ascontiguousarray(samples.T, np.float32)
+    return with_live_pair(Clip(samples, int(rate), "the mixture", (*notes,)))

@@ -20,6 +20,9 @@ Pair = tuple[int, int]
 """The channels that are left and right, counted from 0."""
 MOST_STEM_CHANNELS = 16
 _BLOCK = 2**20
+LEVEL_SECONDS = 0.25
+# A median beyond this share of a channel's deviation is no accident of the waveform.
+_OFFSET = 0.2
 CENTRE_GAIN = 0.5**0.5
 """The centre keeps its power when left and right share it, as in ITU-R BS.775."""
 
@@ -85,6 +88,25 @@ class Clip:
 
         return max(in_parallel(measure, spans(0, self.length, _BLOCK), Progress()), default=0.0)
 
+    @cached_property
+    def levels(self) -> np.ndarray:
+        """The variance in each stretch of `LEVEL_SECONDS`: shape (channels, stretches)."""
+        size, levels = round(LEVEL_SECONDS * self.rate), []
+        for start, stop in spans(0, self.length, size):
+            levels.append(self.samples[:, start : stop : 1 + size // 1000].var(axis=1, dtype=float))
+            if start // _BLOCK != stop // _BLOCK:
+                let_go(self.samples)
+        return np.array(levels).reshape(-1, self.channels).T
+
+    @cached_property
+    def centred(self) -> Sliceable:
+        """The samples without DC offsets. Where there are none, digital silence stays silent."""
+        pieces = spans(0, self.length, 1024)
+        sample = np.hstack([self.samples[:, slice(*s)] for s in pieces[:: 1 + len(pieces) // 64]])
+        offsets = np.median(sample, axis=1, keepdims=True)
+        offsets *= np.abs(offsets) > _OFFSET * sample.std(axis=1, keepdims=True, dtype=float)
+        return _Shifted(self.samples, offsets) if offsets.any() else self.samples
+
     @property
     def duration(self) -> float:
         return self.length / self.rate
@@ -148,6 +170,14 @@ def peak(samples: Samples) -> float:
 def spans(start: int, stop: int, size: int) -> list[tuple[int, int]]:
     """`start`..`stop` cut into consecutive spans of at most `size` samples."""
     return [(first, min(first + size, stop)) for first in range(start, stop, size)]
+
+
+class _Shifted:
+    def __init__(self, samples: Samples, offsets: Samples) -> None:
+        self.shape, self._samples, self._offsets = samples.shape, samples, offsets
+
+    def __getitem__(self, key: tuple[object, slice], /) -> Samples:
+        return self._samples[:, key[-1]] - self._offsets
 
 
 class Placed:

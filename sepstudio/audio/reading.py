@@ -12,7 +12,7 @@ import soundfile
 from sepstudio.audio.clip import Clip, excerpt
 from sepstudio.audio.decoding import ffmpeg, headers, joins, sndfile, track_choice
 from sepstudio.audio.decoding.layout import Layout
-from sepstudio.audio.decoding.sink import Channels, Sink, Wider
+from sepstudio.audio.decoding.sink import Channels, DeadPair, Sink, Wider
 from sepstudio.audio.decoding.view import View
 from sepstudio.audio.resampling import resampled
 from sepstudio.errors import SepStudioError, about, reason
@@ -53,6 +53,8 @@ def read_clip(
                 return sink.clip(path.name)
             except Wider as wider:
                 layout = wider.layout
+            except DeadPair as dead:
+                pair = dead.live
 
 
 def read_like(path: Path, model: Clip, *, spread: bool = False) -> tuple[np.ndarray, list[str]]:

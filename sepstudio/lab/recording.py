@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 import soundfile
 
+from sepstudio.audio.channel_activity import with_live_pair
 from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip, Pair
 from sepstudio.audio.mapped import let_go, paged_array
 from sepstudio.audio.reading import read_clip, read_like
@@ -158,7 +159,7 @@ def _sum(origin: Origin, progress: Progress) -> Clip:
     total = Clip(np.zeros((channels, round(seconds * rate)), np.float32), rate, origin.name)
     for path in progress.part(0.5, 1).over(origin.paths):
         total.samples[:] += read_like(path, total, spread=True)[0]
-    return total
+    return with_live_pair(total)
 
 
 def _as_channels(origin: Origin, progress: Progress) -> Clip:
@@ -177,4 +178,4 @@ def _as_channels(origin: Origin, progress: Progress) -> Clip:
         samples[channel], told = read_like(path, model)
         notes += told
         let_go(samples)
-    return Clip(samples, model.rate, origin.name, tuple(notes))
+    return with_live_pair(Clip(samples, model.rate, origin.name, tuple(notes)))

@@ -81,14 +81,14 @@ def _only_coding_noise(clip: Clip) -> bool:
 
 
 def _covariance(clip: Clip) -> np.ndarray:
-    """Of the first two channels. Reading a long clip takes a while, so it is remembered."""
+    """Between the channels. Reading a long clip takes a while, so it is remembered."""
     if clip not in _COVARIANCES:
         blocks = spans(0, clip.length, _BLOCK)
-        total = np.zeros((min(clip.channels, 2),) * 2)
+        total = np.zeros((clip.channels,) * 2)
         # A spread sample settles most clips. Only one that seems to have one channel is read whole.
         for chosen in (blocks[:: 1 + len(blocks) // 64], blocks):
             for start, stop in chosen:
-                block = clip.samples[:2, start:stop].astype(np.float64)
+                block = clip.samples[:, start:stop].astype(np.float64)
                 block -= block.mean(axis=1, keepdims=True)
                 total += np.einsum("in,jn->ij", block, block)
             weak, strong = np.linalg.eigvalsh(total)[[0, -1]]

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 import soxr
 
+from sepstudio.audio.channel_activity import live_pair
 from sepstudio.audio.clip import CENTRE_GAIN, Clip, FileInfo, Pair, Samples, peak, spans
 from sepstudio.audio.decoding import layout as layouts
 from sepstudio.audio.decoding.layout import Layout
@@ -55,6 +56,13 @@ class Wider(Exception):
         self.layout = layout
 
 
+class DeadPair(Exception):
+    """Left or right has no sound and another channel has, so decoding must start again."""
+
+    def __init__(self, live: Pair) -> None:
+        self.live = live
+
+
 class Sink:
     """The first block decides the rate and, unless one is given, the layout."""
 
@@ -75,6 +83,7 @@ class Sink:
         """The sample at which each began."""
         self._resampler: soxr.ResampleStream | None = None
         self._mended = self._clipped = 0
+        self._energies = np.zeros(MOST_CHANNELS)
 
     @property
     def seconds(self) -> float:
@@ -104,6 +113,10 @@ class Sink:
         if block.layout != self.layout:
             samples = layouts.conformed(samples, block.layout, self.layout)
         scale = np.float32(2**-15 if samples.dtype == np.int16 else 1)
+        if len(self.layout) > 2 and samples.size:
+            with np.errstate(all="ignore"):
+                energies = samples[:, ::7].var(axis=1, dtype=float) * samples.shape[1] * scale**2
+            self._energies[: len(energies)] += np.nan_to_num(energies, posinf=0)
         if self._resampler is None:
             self._append([samples[channel] for channel in self._kept], scale)
         else:
@@ -128,6 +141,8 @@ class Sink:
         pair = (self._kept[0], self._kept[1]) if len(self._kept) > 1 else (0, 1)
         if self._wanted is not None and len(self.layout) > 2:
             samples, folded, note = self._left_and_right(samples)
+            if self._wanted == "front" and (live := self._live(pair, folded)) != pair:
+                raise DeadPair(live)
             notes.append(note)
         elif len(self.layout) > 2:
             pair, row = (
@@ -136,10 +151,18 @@ class Sink:
             )
             array = "LFE" in row and layouts.is_a_microphone(row["LFE"], samples[pair[0]])
             folded = "FC" in row and not array
+            if (live := self._live(pair, folded)) != pair:
+                pair, folded = live, False
         names = tuple(map(layouts.in_words, self.layout))
         bit_rate = 8 * self.lossy_bytes / self.seconds / len(self.layout)
         info = FileInfo(names, pair, folded, self.tracks, self.track, bit_rate)
         return Clip(samples, self.rate, name, tuple(notes), info)
+
+    def _live(self, pair: Pair, with_centre: bool) -> Pair:
+        energies = self._energies[: len(self.layout)].copy()
+        if with_centre:
+            energies[list(pair)] += energies[self.layout.index("FC")]
+        return live_pair(energies, pair)
 
     def _changes(self) -> list[tuple[int, str]]:
         """Where the format becomes another that lasts."""

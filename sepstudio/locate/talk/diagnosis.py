@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from sepstudio.audio.channel_activity import working_channels
 from sepstudio.audio.clip import Clip, spans
 from sepstudio.errors import SepStudioError
 from sepstudio.locate.channels import downmix, why_not_stereo
@@ -43,13 +44,15 @@ _NOISY = 0.2
 
 def channels_differ(clip: Clip) -> bool:
     """Whether there are places to tell apart."""
-    if clip.channels <= 2:
+    if clip.channels == 1 or len(working := working_channels(clip)) == 1:
+        return False
+    if clip.channels == 2:
         return not why_not_stereo(clip)
     pieces = spans(0, clip.length, clip.rate)
     sample = np.hstack([clip.samples[:, slice(*each)] for each in pieces[:: 1 + len(pieces) // 32]])
-    loudest = int(sample.std(axis=1).argmax())
+    loudest = working[sample[working].std(axis=1).argmax()]
     try:
-        pairs = (replace(clip, samples=sample[[loudest, other]]) for other in range(clip.channels))
+        pairs = (replace(clip, samples=sample[[loudest, other]]) for other in working)
         return not all(map(why_not_stereo, pairs))
     except SepStudioError:  # The sample is silent, so the rest may be anything.
         return True

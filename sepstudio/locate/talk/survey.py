@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from sepstudio.audio.channel_activity import working_channels
 from sepstudio.audio.clip import Clip, spans
 from sepstudio.audio.mapped import let_go
 from sepstudio.kernels import in_parallel
@@ -81,7 +82,10 @@ def survey(
 ) -> Survey:
     """Of all the steps, or of some `blocks` of them. Arrivals are kept only if `placed`."""
     blocks = blocks or spans(0, step_count(clip), BLOCK)
-    look = functools.partial(_look, clip, _pairs(clip.channels) if placed else [])
+    channels = working_channels(clip) if placed else []
+    look = functools.partial(
+        _look, clip, [(channels[a], channels[b]) for a, b in _pairs(len(channels))]
+    )
     whole: list[np.ndarray] = []
     done, steps = 0, sum(stop - start for start, stop in blocks)
     for parts in in_parallel(look, blocks, progress):
@@ -108,7 +112,7 @@ def _look(clip: Clip, pairs: list[tuple[int, int]], block: tuple[int, int]) -> l
 
     def spectra(hops: int, size: int) -> np.ndarray:
         window = (np.hanning(hops * hop + 1)[:-1] / (hop * clip.peak)).astype(np.float32)
-        cut = cut_frames(clip.samples, frames, hops * hop, hop)
+        cut = cut_frames(clip.centred, frames, hops * hop, hop)
         bins = int(_HIGHEST_HZ * size * hop / clip.rate)
         return np.array([scipy.fft.rfft(each * window, size * hop)[:, :bins] for each in cut])
 

@@ -12,6 +12,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from sepstudio.audio.channel_activity import dropout_notes, working_channels
 from sepstudio.audio.clip import Samples, excerpt
 from sepstudio.audio.mapped import let_go
 from sepstudio.audio.tracks import Tracks
@@ -65,10 +66,11 @@ class ConversationModel(Model):
         self._chunk = -(-self._steps // max(round(self._steps / longest), 1))
         self.block = self._chunk * self._step
         self._remembered = remembered(clip)
+        self.cautions = dropout_notes(clip) if clip.channels > 1 else ()
         if idle := [
             s.label for s, own in zip(self.stems, self._leads, strict=True) if not own.any()
         ]:
-            self.cautions = (f"Silent, for want of a turn: {listed(idle)}.",)
+            self.cautions += (f"Silent, for want of a turn: {listed(idle)}.",)
         if settings.less_room == "on":
             keys, render = (
                 tuple(stem.number for stem in self.stems),
@@ -132,7 +134,7 @@ class ConversationModel(Model):
         let_go(self._clip.samples)
         stretches = np.split(steps, np.flatnonzero(np.diff(steps) != 1) + 1)
         edges = ((each[0] * self._step, (each[-1] + 1) * self._step) for each in stretches)
-        pieces = [excerpt(self._clip.samples, *edge) for edge in edges]
+        pieces = [excerpt(self._clip.centred, *edge) for edge in edges]
         return np.hstack(pieces) / np.float32(self._clip.peak)
 
     def _separate(self, steps: np.ndarray, guide: Guide) -> Samples:
@@ -158,12 +160,12 @@ class ConversationModel(Model):
     @cached_property
     def _nearest_channels(self) -> np.ndarray:
         """For each person, the one in which they are loudest."""
-        channels = []
+        channels, working = [], working_channels(self._clip)
         for lead in self._leads:
             steps = np.sort(
                 np.argsort(-lead, kind="stable")[: min(_ALONE, int(np.count_nonzero(lead))) + 1]
             )
-            channels.append(self._samples(steps).var(axis=1).argmax())
+            channels.append(working[self._samples(steps)[working].var(axis=1).argmax()])
         return np.array(channels)
 
 

@@ -1,0 +1,101 @@
+"""Which channels of a recording are dead, drop out, or hold sound that the stereo pair lacks."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from sepstudio.audio.clip import LEVEL_SECONDS, Clip, Pair
+from sepstudio.text import clock, listed
+
+# All are ratios of power. A channel this far under the loudest is no use as left or right.
+_TOO_FAINT = 1e-3
+# A stretch sounds if it is within this of its channel's loudest, and is silent this far under it.
+_SOUNDING, _SILENT = 1e-2, 1e-4
+# The hiss of an open input swells by less than this.
+_STEADY = 4
+_OUTSIDE = 10
+_LEAST_SECONDS = 2.0
+# A gate or a mute button also silences a channel, but again and again.
+_MOST_DROPOUTS = 2
+
+
+def live_pair(energies: np.ndarray, pair: Pair) -> Pair:
+    """The pair, with the first other channel that has sound in place of each that has none."""
+    live = np.flatnonzero(energies > _TOO_FAINT * energies.max()).tolist()
+    chosen = [*(c for c in pair if c in live), *(c for c in live if c not in pair)][:2]
+    if {*chosen} <= {*pair}:
+        return pair
+    return min(chosen), max(chosen)
+
+
+def with_live_pair(clip: Clip) -> Clip:
+    """For a clip that no decoder made: the same, heard through channels that have sound."""
+    if clip.channels <= 2:
+        return clip
+    pair = live_pair(clip.levels.sum(axis=1), clip.file.pair)
+    return clip if pair == clip.file.pair else replace(clip, file=replace(clip.file, pair=pair))
+
+
+def working_channels(clip: Clip) -> list[int]:
+    """Those that hear the room from start to end, and so show where a sound comes from."""
+    faulty = {*_dead(clip.levels), *dropouts(clip)}
+    return [c for c in range(clip.channels) if c not in faulty] or list(range(clip.channels))
+
+
+def dropouts(clip: Clip) -> dict[int, tuple[float, float]]:
+    """By channel, the longest stretch in seconds for which it was off.
+
+    A channel is off where another goes on sounding, if otherwise the two always sound together.
+    That tells a failed microphone from a person's own track, which sounds alone.
+    """
+    levels, found = clip.levels, {}
+    live = [c for c in range(clip.channels) if c not in _dead(levels)]
+    loudest = levels.max(axis=1, keepdims=True)
+    sounding, silent = levels > _SOUNDING * loudest, levels < _SILENT * loudest
+    for channel in live:
+        stretches, count = scipy.ndimage.label(silent[channel])
+        for other in live:
+            if silent[other, sounding[channel]].mean() > 0.05:
+                continue
+            missed = np.bincount(stretches[sounding[other]], minlength=count + 1)[1:]
+            if 0 < np.count_nonzero(missed * LEVEL_SECONDS >= _LEAST_SECONDS) <= _MOST_DROPOUTS:
+                off = np.flatnonzero(stretches == missed.argmax() + 1) * LEVEL_SECONDS
+                found[channel] = (float(off[0]), min(off[-1] + LEVEL_SECONDS, clip.duration))
+    return found
+
+
+def dropout_notes(clip: Clip) -> tuple[str, ...]:
+    """A sentence for each of the `dropouts`."""
+    return tuple(
+        f"Channel {channel + 1} is silent from {clock(start)} to {clock(stop)} while others go on, "
+        "so people were told apart without it."
+        for channel, (start, stop) in dropouts(clip).items()
+    )
+
+
+def outside_the_pair(clip: Clip) -> str:
+    """A sentence on the channels whose sound is missing from `clip.stereo()`, or nothing."""
+    if clip.channels <= 2:
+        return ""
+    levels, heard = clip.levels, clip.folding().any(axis=0)
+    apart = (levels > _OUTSIDE * levels[heard].max(axis=0)) & (levels > _TOO_FAINT * levels.max())
+    enough = min(_LEAST_SECONDS, clip.duration / 8)
+    names = clip.file.channels or ("",) * clip.channels
+    outside = [
+        str(channel + 1)
+        for channel in np.flatnonzero(apart.sum(axis=1) * LEVEL_SECONDS >= enough)
+        if "low-frequency" not in names[channel]
+    ]
+    subject = ("Channels {} hold" if outside[1:] else "Channel {} holds").format(listed(outside))
+    pair = listed([str(channel + 1) for channel in clip.file.pair])
+    return f"{subject} sound that {pair} lack, so a stem may be silent in those." * bool(outside)
+
+
+def _dead(levels: np.ndarray) -> list[int]:
+    loudest = levels.max(axis=1)
+    steady = loudest <= _STEADY * np.median(levels, axis=1)
+    faint = loudest < _TOO_FAINT * loudest.max()
+    return np.flatnonzero(faint & steady | (loudest <= _SILENT**2 * loudest.max())).tolist()
