@@ -11,7 +11,7 @@ import numpy as np
 
 from sepstudio.audio.clip import Clip, Samples, excerpt, spans
 from sepstudio.audio.disk_array import DiskArray
-from sepstudio.audio.mapped import paged_array
+from sepstudio.audio.mapped import let_go, paged_array
 from sepstudio.errors import SepStudioError, reason
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
@@ -39,6 +39,16 @@ class Tracks:
         """Tracks over an array of shape (tracks, channels, length)."""
         _, channels, length = samples.shape
         return cls(tuple(keys), rate, channels, length, lambda a, b: samples[..., a:b])
+
+    @classmethod
+    def mapped(cls, samples: Samples, rate: int, keys: Sequence[int]) -> Tracks:
+        """`holding`, for an array that may be mapped from a file, whose values nobody checked."""
+
+        def render(start: int, stop: int) -> Samples:
+            let_go(samples)
+            return np.nan_to_num(samples[..., start:stop], posinf=0, neginf=0)
+
+        return replace(cls.holding(samples, rate, keys), render=render)
 
     @classmethod
     def of(cls, clip: Clip) -> Tracks:

@@ -22,6 +22,8 @@ from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 
 _MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
+# From 40 to 70 kHz, Vorbis takes six channels for 5.1, and keeps only the bass of the last.
+_SIX_EQUAL_CHANNELS = 96_000
 _LONGEST_WRITE = 2**15  # One long write of Ogg overflows libsndfile's stack.
 _ROOM_FOR_TAGS = 2**26
 
@@ -34,15 +36,21 @@ class Format:
     encoding: str
     ceiling: float = math.inf
     """The largest sample that it holds without clipping."""
+    most_channels: int = 255
+
+    def why_not(self, channels: int) -> str:
+        """Why it cannot hold so many, or nothing."""
+        why = f"{self.label} cannot hold {channels} channels, only {self.most_channels}"
+        return why * (channels > self.most_channels)
 
 
 FORMATS = {
     "wav": Format("WAV, 32-bit float", ".wav", "WAV", "FLOAT"),
     "wav24": Format("WAV, 24-bit", ".wav", "WAV", "PCM_24", 1.0),
     "wav16": Format("WAV, 16-bit", ".wav", "WAV", "PCM_16", 1.0),
-    "flac": Format("FLAC, 24-bit", ".flac", "FLAC", "PCM_24", 1.0),
+    "flac": Format("FLAC, 24-bit", ".flac", "FLAC", "PCM_24", 1.0, 8),
     "ogg": Format("Ogg Vorbis", ".ogg", "OGG", "VORBIS", 1.0),
-    "mp3": Format("MP3", ".mp3", "MP3", "MPEG_LAYER_III", 1.0),
+    "mp3": Format("MP3", ".mp3", "MP3", "MPEG_LAYER_III", 1.0, 2),
 }
 
 
@@ -71,6 +79,9 @@ def write_tracks(
     rate = tracks.rate
     if form.container in ("MP3", "OGG") and rate not in _MP3_RATES:
         rate = next((allowed for allowed in _MP3_RATES if allowed > rate), _MP3_RATES[-1])
+    if form.container == "OGG" and tracks.channels == 6 and rate > 40_000:
+        rate = _SIX_EQUAL_CHANNELS
+    if rate != tracks.rate:
         notes.append(f"{form.label} was written at {rate} Hz instead of {tracks.rate} Hz.")
     with contextlib.ExitStack() as stack:
         writers = [

@@ -60,7 +60,8 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     except SepStudioError as error:
         say(f"sepstudio: {error}", sys.stderr)
         return 1
-    order = Order(settings, form, given.channels, filters, given.track, labels)
+    spared = tuple(filter(None, (given.marks, given.preset)))
+    order = Order(settings, form, given.channels, filters, given.track, labels, spared=spared)
     order = replace(order, skip_existing=given.skip_existing, tidy=given.named, two_stems=role)
     inputs = gather(expanded(given.inputs), deep=given.recursive)
     paths = inputs.files

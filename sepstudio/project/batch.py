@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import os
+import shlex
 import unicodedata
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
+from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.clip import Clip, Pair
 from sepstudio.audio.decoding.sink import Channels
 from sepstudio.audio.reading import read_clip
@@ -21,11 +23,12 @@ from sepstudio.errors import SepStudioError, about
 from sepstudio.files import portable_name
 from sepstudio.kernels import without_the_compiler
 from sepstudio.lab.recording import Origin, check_channels, has_more_channels, load
-from sepstudio.progress import Progress
+from sepstudio.progress import Cancelled, Progress
+from sepstudio.project.earlier_result import EarlierResult
 from sepstudio.project.file import is_project, load_project
 from sepstudio.project.labels import Label
 from sepstudio.project.marking import with_labels
-from sepstudio.project.result_folder import has_result, write_folder
+from sepstudio.project.result_folder import write_folder
 from sepstudio.project.run import again, likeliest_first
 from sepstudio.project.two_stems import as_two_stems
 from sepstudio.separation.analysis import likely_kinds
@@ -64,6 +67,8 @@ class Order:
     """The role that is set against all the rest of a song."""
     alone: bool = False
     """Whether the process has nothing else to do, so that a short file may skip the compiler."""
+    spared: tuple[Path, ...] = field(default=(), compare=False)
+    """Files that the order was read from, which a result must not replace."""
 
 
 def result_folders(inputs: Sequence[Path], output: Path) -> list[Path]:
@@ -91,7 +96,7 @@ def separate_file(
     path: Path, folder: Path, order: Order, spared: Sequence[Path], progress: Progress
 ) -> dict[str, Any]:
     """Write one file's result and return its report. None of `spared` is overwritten."""
-    if order.skip_existing and has_result(folder, path):
+    if order.skip_existing and EarlierResult.of(folder).is_whole_result_of(path):
         return {"input": str(path), "skipped": True}
     if is_project(path):
         return _render_project(path, folder, order, spared, progress)
@@ -101,6 +106,8 @@ def separate_file(
         Split(order.settings),
     )
     clip = _read(path, order, every, progress.part(0, 0.1))
+    if why := order.form.why_not(clip.channels if every else 2):
+        raise SepStudioError(why)
     if order.filters:
         filters = from_files(order.filters, clip.rate, clip.channels)
         split = split.with_stems(with_filters((), filters))
@@ -143,6 +150,9 @@ def _read(path: Path, order: Order, every: bool, progress: Progress) -> Clip:
         return clip
     del clip
     clip = read_clip(path, progress.silent(), None, order.track)
+    if outside := outside_the_pair(clip):
+        advice = f"{outside} --channels all writes them too."
+        clip = replace(clip, warnings=(*clip.warnings, advice))
     return clip if likely_kinds(clip, Split(order.settings))[0].every_channel else clip.stereo()
 
 
@@ -154,9 +164,16 @@ def _render_project(
     if missing := [file for file in project.files if not file.is_file()]:
         raise SepStudioError(f"its input {missing[0]} is not there; locate it in the window")
     project, notes = project.checked()
-    if replace(order, form=Order.form, skip_existing=False, tidy=False, alone=False) != Order(
-        Settings()
-    ):
+    allowed = order.settings.folders
+    for named in project.weights:
+        if named not in allowed.values():
+            raise SepStudioError(
+                f"it names the weights in {named}, and loading weights can run code; if you trust "
+                f"them, add --set weights={shlex.quote(named)}"
+            )
+    others = {key: value for key, value in order.settings.values.items() if key not in allowed}
+    asked = replace(order, settings=replace(order.settings, values=others), form=Order.form)
+    if replace(asked, skip_existing=False, tidy=False, alone=False) != Order(Settings()):
         notes.append("A project is rendered as it was saved, so the other options are ignored.")
     recording, tree = load(project.origin, progress.part(0, 0.1)), project.state.tree
     known: list[Fit] = []
@@ -214,10 +231,17 @@ def separate_files(
         try:
             own = progress.child(partial(advance, index), None)
             own.report(0.0)
-            report = separate_file(paths[index], folders[index], order, paths, own)
+            report = separate_file(
+                paths[index], folders[index], order, (*paths, *order.spared), own
+            )
             report["folder"] = str(folders[index])
         except (SepStudioError, MemoryError) as error:
             report = {"input": str(paths[index]), "error": str(error) or "memory ran out"}
+        except Cancelled:
+            raise
+        except Exception as error:  # A fault of ours, which must not cost the other files.
+            cause = f"something unexpected went wrong ({type(error).__name__}: {error})"
+            report = {"input": str(paths[index]), "error": " ".join(cause.split())}
         fractions[index] = 1.0
         progress.show(outcome := Outcome(index, report))
         return outcome

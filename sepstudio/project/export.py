@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -97,7 +96,12 @@ def write_groups(
     return list(dict.fromkeys(notes))
 
 
+def is_among(path: Path, files: Sequence[Path]) -> bool:
+    """Under any of their names."""
+    return path.exists() and any(file.exists() and path.samefile(file) for file in files)
+
+
 def spare(inputs: Sequence[Path], paths: Sequence[Path]) -> None:
-    for path, kept in itertools.product(filter(Path.exists, paths), inputs):
-        if kept.exists() and path.samefile(kept):
+    for path in paths:
+        if is_among(path, inputs):
             raise SepStudioError(f"writing {path} would overwrite the input")

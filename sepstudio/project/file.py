@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,12 +14,14 @@ from sepstudio import __version__
 from sepstudio.audio.decoding.sink import MOST_CHANNELS
 from sepstudio.errors import SepStudioError
 from sepstudio.fields import Field, check_format, damaged
+from sepstudio.files import file_hash
 from sepstudio.lab.recipe import MODES, Output, Part, Recipe
 from sepstudio.lab.recording import Origin
 from sepstudio.lab.room import Room
 from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.options import parsed
 from sepstudio.project.archive import ArchiveWriter, open_archive
+from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.state import State
 from sepstudio.project.state_json import StateReader, record_to_json, state_to_json
 from sepstudio.project.version_1 import Version1Reader, as_it_sounded
@@ -41,6 +42,12 @@ class SavedRun:
     """None for a bound."""
     records: Mapping[int, FitRecord] = field(default_factory=dict)
     """By the key of what was split."""
+    taught: State | None = None
+    """The state with the cues that its marks spoke for. None if it has no marks."""
+
+    def changed(self, change: Callable[[State], State]) -> SavedRun:
+        state, taught = (each and change(each) for each in (self.state, self.taught))
+        return replace(self, state=state, taught=taught)
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,24 @@ class Project:
         """Those that it cannot be opened without."""
         return tuple(dict.fromkeys([*self.origin.files, *self.state.files]))
 
+    @property
+    def weights(self) -> list[str]:
+        """The folders of trained models that it names. Loading a model can run code."""
+        states = filter(None, (self.state, *(run.state for run in self.runs)))
+        splits = (split for state in states for split in state.tree.splits.values())
+        return sorted({folder for split in splits for folder in split.settings.folders.values()})
+
+    def without_weights(self) -> Project:
+        def bare(state: State) -> State:
+            for key, split in state.tree.top_down():
+                settings = split.settings
+                for name in settings.folders:
+                    settings = settings.with_value(name, "")
+                state = state.with_split(key, replace(split, settings=settings))
+            return state
+
+        return replace(self, state=bare(self.state), runs=tuple(r.changed(bare) for r in self.runs))
+
     def relinked(self, old: Path, new: Path) -> Project:
         """With a file that has moved, and any others that moved along with it."""
 
@@ -64,37 +89,36 @@ class Project:
             return new if path == old else beside if not path.exists() and beside.exists() else path
 
         hashes = {move(path): digest for path, digest in self.hashes.items()}
-        runs = tuple(replace(run, state=run.state and run.state.moved(move)) for run in self.runs)
+        runs = tuple(run.changed(lambda state: state.moved(move)) for run in self.runs)
         return Project(self.origin.moved(move), self.state.moved(move), runs, hashes)
 
     def checked(self) -> tuple[Project, list[str]]:
         """If any of its files has changed: without its models, and with a warning."""
-        changed = [p.name for p, digest in self.hashes.items() if file_hash(p) not in (digest, "")]
+        changed = [p.name for p, digest in self.hashes.items() if input_hash(p) not in (digest, "")]
         if not changed:
             return self, []
         note = f"{', '.join(changed)} changed after the project was saved, so the stems may differ."
         return replace(self, runs=tuple(replace(run, records={}) for run in self.runs)), [note]
 
 
-def file_hash(path: Path) -> str:
-    """Empty if the file cannot be read."""
+def input_hash(path: Path) -> str:
+    """`file_hash`, which a long recording is spared while its size and date stay the same."""
     try:
         status = path.stat()
-        return _hash(path, status.st_size, status.st_mtime_ns)
     except OSError:
         return ""
+    return _hash(path, status.st_size, status.st_mtime_ns)
 
 
 @functools.lru_cache(64)
 def _hash(path: Path, size: int, changed: int) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return file_hash(path)
 
 
 def save_project(path: Path, project: Project) -> None:
     if len(project.runs) > MOST_RUNS:
         raise SepStudioError(f"a project holds at most {MOST_RUNS} runs; remove some")
-    archive = ArchiveWriter()
+    archive, large = ArchiveWriter(), LargeArrays(path)
 
     def relative(other: Path) -> Path:
         try:
@@ -113,13 +137,20 @@ def save_project(path: Path, project: Project) -> None:
         "sha256": {relative(file).as_posix(): digest for file, digest in project.hashes.items()},
         "state": state(project.state),
         "runs": [
-            {"number": r.number, "title": r.title, "state": state(r.state)} for r in project.runs
+            {
+                "number": r.number,
+                "title": r.title,
+                "state": state(r.state),
+                "taught": state(r.taught),
+            }
+            for r in project.runs
         ],
     }
     newest_first = reversed(list(zip(data["runs"], project.runs, strict=True)))
     for entry, run in newest_first:
-        entry["fits"] = {of: record_to_json(each, archive) for of, each in run.records.items()}
+        entry["fits"] = {of: record_to_json(r, archive, large) for of, r in run.records.items()}
     archive.write(path, data)
+    large.drop_others()
 
 
 def is_project(path: Path) -> bool:
@@ -149,7 +180,8 @@ def load_project(path: Path) -> Project:
                 run["number"].whole(0, 2**31),
                 run["title"].text(),
                 reader.state(run["state"]) if run["state"] else None,
-                reader.records(run),
+                reader.records(run, LargeArrays(path)),
+                reader.state(run["taught"]) if run.get("taught") else None,
             )
             for run in data["runs"].each(MOST_RUNS)
         )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sepstudio.audio.reading import holds_audio
-from sepstudio.project.result_folder import earlier_result
+from sepstudio.project.earlier_result import EarlierResult
 from sepstudio.text import listed
 
 _MOST_NAMED = 20
@@ -47,7 +47,7 @@ def _inside(folder: Path, deep: bool) -> list[Path]:
     for each in sorted(folder.glob("*")):
         if not each.name.startswith("."):
             enter = deep and os.path.isdir(each) and not each.is_symlink()  # noqa: PTH112
-            found += _inside(each, deep) if enter and not earlier_result(each) else [each]
+            found += _inside(each, deep) if enter and not EarlierResult.of(each).files else [each]
     return found
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import json
-import os
-import re
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,10 @@ from sepstudio.audio.clip import peak
 from sepstudio.audio.envelope import INAUDIBLE
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.audio.writing import Format
-from sepstudio.errors import SepStudioError
 from sepstudio.files import replacing, safe_name
 from sepstudio.progress import Progress
-from sepstudio.project.export import spare, stem_tags, write_groups
+from sepstudio.project.earlier_result import REPORT, EarlierResult, signed
+from sepstudio.project.export import is_among, spare, stem_tags, write_groups
 from sepstudio.project.labels import audacity_text, rttm_text
 from sepstudio.project.marking import turn_labels
 from sepstudio.project.report import report
@@ -24,9 +24,7 @@ from sepstudio.separation.cues.filter import dry_numbers
 from sepstudio.separation.cues.turns import Turns
 from sepstudio.separation.leaves import Fits, leaves, store_all
 from sepstudio.separation.tree import Tree
-
-REPORT = "report.json"
-_OUR_NAME = re.compile(r"(source_\d+(_[^/\\:]+)?|dry_\d+|residual|turns)\.\w+")
+from sepstudio.text import listed
 
 
 def write_folder(
@@ -48,7 +46,7 @@ def write_folder(
     With `tidy`, the files bear the stems' names, and a silent residual is left out. Without
     `every`, they have two channels at most.
     """
-    made, root = leaves(tree, fits), fits[MIXTURE]
+    made, root, began = leaves(tree, fits), fits[MIXTURE], time.time()
     names, tracks = {}, made.as_files(every_channel=every)
     for number, stem in enumerate(made.stems, 1):
         name = safe_name(stem.name) * tidy
@@ -60,52 +58,54 @@ def write_folder(
             tracks = tracks.only(tracks.keys[:-1])
     if RESIDUAL in tracks.keys:
         names["residual"] = tree.label(RESIDUAL)
-    dry = dry_numbers(root.model.stems) if made.dry else {}
+    dry = dry_numbers(made.stems) if made.dry else {}
     names |= {f"dry_{number}": f"Dry {number}" for number in dry.values()}
     paths = [folder / (name + form.extension) for name in names]
-    sounds, texts = len(paths), {}
+    earlier, texts, notes = EarlierResult.of(folder), {}, list(notes)
     if any(fit.method.finds is Turns for fit in fits.values()):
-        turns = turn_labels(made.stems, root.clip)
-        texts = {"turns.rttm": rttm_text(turns, inputs[0].stem), "turns.txt": audacity_text(turns)}
-        paths += [folder / name for name in texts]
-    earlier = earlier_result(folder)
-    spare(inputs, [*paths, *earlier])
-    for path in (*paths, folder / REPORT):
-        if path.is_file() and path not in earlier:
-            raise SepStudioError(
-                f"{path} is in the way and is no result of SepStudio's; move it or choose "
-                "another folder"
-            )
+        turns, name = turn_labels(made.stems, root.clip), _name_for_turns(earlier, inputs)
+        texts[folder / f"{name}.rttm"] = rttm_text(turns, inputs[0].stem)
+        texts[folder / f"{name}.txt"] = audacity_text(turns)
+        if name != "turns":
+            notes.append(f"Your own turns are kept, and the new ones are {name}.rttm and .txt.")
+    files = [*paths, *texts]
+    stale = earlier.files - {*files, folder / REPORT}
+    kept = {path for path in stale if is_among(path, inputs) or not earlier.replaceable(path)}
+    if others := sorted(path.name for path in kept if not path.name.startswith("turns")):
+        notes.append(
+            f"Kept from the earlier result, since you changed or used it: {listed(others)}."
+        )
+    spare(inputs, files)
+    earlier.make_way([*files, folder / REPORT])
     tags = stem_tags(tagged, root.clip.rate, list(names.values()))
-    with replacing(*paths, folder / REPORT, removing=earlier - {*paths, folder / REPORT}) as drafts:
-        groups = [tracks, *filter(None, [made.dry])]
-        written = root.checked(lambda: write_groups(groups, drafts[:sounds], form, progress, tags))
-        for draft, text in zip(drafts[sounds:], texts.values(), strict=False):
+    with replacing(*files, folder / REPORT, removing=stale - kept) as drafts:
+        groups, sounds = [tracks, *filter(None, [made.dry])], drafts[: len(paths)]
+        written = root.checked(lambda: write_groups(groups, sounds, form, progress, tags))
+        for draft, text in zip(drafts[len(paths) :], texts.values(), strict=False):
             draft.write_text(text, "utf-8")
-        described = report(tree, fits, made.stems, [path.name for path in paths], str(inputs[0]))
+        described = report(tree, fits, made.stems, [path.name for path in files], str(inputs[0]))
         described["warnings"] += [*notes, *written]
         if dry:
-            described["dry_of_source"] = [dry.get(tree.path(s.number)[-1]) for s in made.stems]
+            described["dry_of_source"] = list(dry.values())
+        described = signed(described, dict(zip(described["files"], drafts, strict=False)))
         drafts[-1].write_text(json.dumps(described, indent=2) + "\n", "utf-8")
+        # Writing may have taken minutes.
+        earlier.make_way([path for path in (*files, *stale - kept) if _newer(path, began)])
     return described
 
 
-def has_result(folder: Path, recording: Path) -> bool:
-    """Whether a whole result of that recording is there. That of a namesake is an error."""
-    earlier = earlier_result(folder)
-    if not (earlier and all(map(Path.exists, earlier))):
-        return False
-    other = Path(str(json.loads((folder / REPORT).read_text("utf-8")).get("input")))
-    if os.path.isfile(other) and os.path.isfile(recording) and not other.samefile(recording):  # noqa: PTH113
-        raise SepStudioError(f"{folder} holds the result of {other}; choose another folder")
-    return True
+def _name_for_turns(earlier: EarlierResult, inputs: Sequence[Path]) -> str:
+    """Turns are there to be edited and given back, so edited ones do not stop a separation."""
+
+    def free(name: str) -> bool:
+        paths = (earlier.folder / f"{name}{suffix}" for suffix in (".rttm", ".txt"))
+        return all(earlier.replaceable(path) and not is_among(path, inputs) for path in paths)
+
+    return next(
+        filter(free, itertools.chain(["turns"], map("turns_{}".format, itertools.count(2))))
+    )
 
 
-def earlier_result(folder: Path) -> set[Path]:
-    """The files that a report of ours in `folder` claims."""
-    try:
-        earlier = json.loads((folder / REPORT).read_text("utf-8"))
-        names = [name for name in earlier["files"] if _OUR_NAME.fullmatch(name)]
-        return {folder / name for name in (*names, REPORT)} if "sepstudio" in earlier else set()
-    except (OSError, ValueError, KeyError, TypeError):
-        return set()
+def _newer(path: Path, than: float) -> bool:
+    """File systems round a date by up to two seconds."""
+    return path.is_file() and path.stat().st_mtime > than - 2

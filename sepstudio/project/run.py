@@ -71,7 +71,14 @@ class Run:
             key: replace(fit.record, learned=fit.model.learned() if models else {})
             for key, fit in self.fits.items()
         }
-        return SavedRun(self.number, self.title, self.state, records)
+        state = taught = self.state
+        for key, fit in self.fits.items():
+            if taught and fit.taught and fit.split.advice:
+                split = taught.tree.splits[key].with_cues_of(fit.taught.stems)
+                taught = taught.with_split(key, split)
+        return SavedRun(
+            self.number, self.title, state, records, None if taught is state else taught
+        )
 
 
 def separate(
@@ -93,7 +100,9 @@ def separate(
 
 def again(recording: Recording, saved: SavedRun, known: Sequence[Fit], progress: Progress) -> Run:
     if saved.state is not None:
-        run = separate(recording, saved.state, progress, known, records=saved.records)
+        taught = saved.taught.tree.splits if saved.taught else {}
+        records = {key: replace(r, taught=taught.get(key)) for key, r in saved.records.items()}
+        run = separate(recording, saved.state, progress, known, records=records)
         return replace(run, number=saved.number)
     for run in bounds(recording, Settings()):
         if run.title == saved.title:

@@ -17,6 +17,7 @@ from sepstudio.fields import Field
 from sepstudio.locate.diagnosis import Kind, Scene
 from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.project.archive import ArchiveReader, ArchiveWriter
+from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.presets import settings_from_json, settings_to_json
 from sepstudio.project.state import GAIN_LIMITS, State, Strip
 from sepstudio.separation.cues.base import Cue, Stem
@@ -29,6 +30,8 @@ from sepstudio.separation.tree import HIGHEST_NUMBER, MOST_STEMS, Split, Tree, i
 
 _KINDS = {kind.key: kind for kind in KINDS}
 _HIGHEST_KEY = (HIGHEST_NUMBER + 1) * (MOST_STEMS + 1)
+# Unpacking this much takes about a quarter of a second.
+_MOST_PACKED_BYTES = 2**25
 
 
 def state_to_json(state: State, archive: ArchiveWriter) -> dict[str, Any]:
@@ -52,14 +55,18 @@ def state_to_json(state: State, archive: ArchiveWriter) -> dict[str, Any]:
     }
 
 
-def record_to_json(record: FitRecord, archive: ArchiveWriter) -> dict[str, Any]:
-    """What there is no room for is left out, and is learned again when it is needed."""
+def record_to_json(record: FitRecord, archive: ArchiveWriter, large: LargeArrays) -> dict[str, Any]:
+    """Learned arrays that are large, or for which the archive has no room, go beside it."""
+    learned = record.learned
+    small = sum(array.nbytes for array in learned.values()) <= _MOST_PACKED_BYTES
+    packed = archive.keep_if_possible(learned) if small else {}
     trace = record.trace and archive.keep_if_possible({"values": np.array(record.trace.values)})
-    return vars(record) | {
+    return {key: value for key, value in vars(record).items() if key != "taught"} | {
         "method": record.method.name,
         "scene": {**vars(record.scene), "diffuse": bool(record.scene.diffuse)},
         "trace": {"label": record.trace.label, **trace} if record.trace and trace else None,
-        "learned": archive.keep_if_possible(record.learned),
+        "learned": packed,
+        "beside": {} if packed else large.keep_if_possible(learned),
     }
 
 
@@ -90,8 +97,8 @@ class StateReader:
             data["splits"].refuse("splits of the recording and of its stems")
         return tree
 
-    def records(self, data: Field) -> Mapping[int, FitRecord]:
-        return {of: self._record(each) for of, each in by_key(data["fits"], MOST_STEMS)}
+    def records(self, data: Field, large: LargeArrays) -> Mapping[int, FitRecord]:
+        return {of: self._record(each, large) for of, each in by_key(data["fits"], MOST_STEMS)}
 
     def cue(self, kind: type[Cue], data: Field) -> Cue:
         text = json.dumps([kind.key, data.value])
@@ -120,12 +127,16 @@ class StateReader:
         number = data["number"].whole(1, HIGHEST_NUMBER)
         return Stem(number, data["name"].text(), (), into).having(*cues)
 
-    def _record(self, data: Field) -> FitRecord:
+    def _record(self, data: Field, large: LargeArrays) -> FitRecord:
         scene, trace = data["scene"], data["trace"]
         for field, known in ((data["method"], METHODS), (scene["kind"], get_args(Kind))):
             if field.text() not in known:
                 field.refuse(f"one of {', '.join(known)}")
         values = tuple(self.array(trace["values"].text(), 1).tolist()) if trace else ()
+        learned = {k.text(): self.array(n.text(), None) for k, n in data["learned"].entries(99)}
+        for key, name in data.get("beside", {}).entries(99):
+            if (array := large.read(name.text())) is not None:
+                learned[key.text()] = array
         return FitRecord(
             METHODS[data["method"].value],
             data["explanation"].text(),
@@ -135,7 +146,7 @@ class StateReader:
             Trace(trace["label"].text(), values) if trace else None,
             data["seconds"].number(0, 1e9),
             data["restrained"].flag() if data["restrained"] else None,
-            {k.text(): self.array(name.text(), None) for k, name in data["learned"].entries(99)},
+            learned,
         )
 
 

@@ -15,6 +15,7 @@ from sepstudio.fields import Field, damaged
 from sepstudio.lab.recording import Origin
 from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.project.archive import ArchiveReader
+from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.state import State
 from sepstudio.project.state_json import StateReader, by_key, region_in, settings_in
 from sepstudio.separation.cues.base import Stem
@@ -57,7 +58,7 @@ class Version1Reader(StateReader):
         split = Split(settings, (), region_in(data), None, data["by_hand"].flag())
         return Tree({MIXTURE: split.with_stems(stems)})
 
-    def records(self, data: Field) -> Mapping[int, FitRecord]:
+    def records(self, data: Field, large: LargeArrays) -> Mapping[int, FitRecord]:
         return {}
 
     def _given_filters(self, stems: list[Stem], data: Field) -> list[Stem]:

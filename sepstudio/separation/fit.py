@@ -47,6 +47,8 @@ class FitRecord:
     """Whether the stems need `stages.restrained`. None until they have been rendered."""
     learned: Arrays = field(default_factory=dict, compare=False)
     """Filled in only on its way to or from a project."""
+    taught: Split | None = field(default=None, compare=False)
+    """See `Fit.taught`. Filled in only on its way from a project."""
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,9 @@ from sepstudio.progress import Progress
 from sepstudio.separation import auto
 from sepstudio.separation.analysis import analyse, analyse_as, is_of
 from sepstudio.separation.cues.base import Analysis, FoundCue, Stem
+from sepstudio.separation.cues.kinds import KINDS
 from sepstudio.separation.cues.marks import marks_of
+from sepstudio.separation.dry import following
 from sepstudio.separation.fit import Fit, FitRecord, Part
 from sepstudio.separation.marks.obeying import obeying
 from sepstudio.separation.marks.verdicts import Verdicts
@@ -35,7 +37,7 @@ class Leaves:
     heard: Tracks
     """The same in one or two channels."""
     dry: Tracks | None = None
-    """Sources without the room, if the first split's method recovers them."""
+    """The stems without the room, if the first split's method recovers them."""
 
     def as_files(self, *, every_channel: bool = True) -> Tracks:
         """The stems, and then all the rests as one residual."""
@@ -126,13 +128,8 @@ def store_all(fits: Fits, progress: Progress) -> None:
 
 
 def leaves(tree: Tree, fits: Fits) -> Leaves:
-    """A stem whose own split has no fit is a leaf. The tree's marks are obeyed."""
+    """A stem whose own split has no fit is a leaf. Sound and cues obey the marks and merges."""
     keys = [k for k in tree.keys if tree.parents[k] in fits and k not in fits and tree.host(k) == k]
-    stems = []
-    for key in keys:
-        if own := tree.stem(key):
-            understood = fits[tree.parents[key]].understood.stem(key) or own
-            stems.append(tree.described(replace(own, cues=understood.cues).having(*own.advice)))
     parts = {key: part for key in keys if (part := part_of(tree, fits, key))}
     marks, rests = _verdicts(tree, keys), list(filter(is_rest, keys))
 
@@ -143,8 +140,46 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
                 groups.append((each.heard if heard else each.tracks).summed(own))
         return obeying(Tracks.joined(groups).summed({key: [key] for key in keys}), marks, rests)
 
-    dry = fits[MIXTURE].model.dry
-    return Leaves(tuple(stems), joined(False), joined(True), dry)
+    stems: Sequence[Stem] = [_described(tree, fits, key) for key in keys if not is_rest(key)]
+    if marks:
+        on_stems = _verdicts(tree, sorted(keys, key=is_rest))
+        for kind in KINDS:
+            stems = kind.obeying(stems, on_stems, fits[MIXTURE].clip)
+    tracks = joined(False)
+    dry = _dry(tree, fits[MIXTURE], tracks, corrected=bool(marks) or len(fits) > 1)
+    return Leaves(tuple(stems), tracks, joined(True), dry)
+
+
+def _described(tree: Tree, fits: Fits, key: int) -> Stem:
+    """With the cues that its method arrived at, and with those of the stems merged into it."""
+    understood, members = fits[tree.parents[key]].understood, {}
+    for own in filter(None, map(tree.stem, tree.members(key))):
+        cues = (understood.stem(own.number) or own).cues
+        members[own.number] = replace(own, cues=cues).having(*own.advice)
+    stem = members[key]
+    for kind in KINDS if len(members) > 1 else ():
+        found = [cue for each in members.values() if (cue := each.cue(kind))]
+        if found and (merged := kind.merged(found)):
+            stem = stem.having(merged)
+    return tree.described(stem)
+
+
+def _dry(tree: Tree, root: Fit, tracks: Tracks, *, corrected: bool) -> Tracks | None:
+    """One for each leaf that is no rest, if the first split's method recovers dry sources."""
+    if (dry := root.model.dry) is None:
+        return None
+    origins = {key: tree.path(key)[-1] for key in tracks.keys}
+    members = {key: tree.members(key) for key in origins.values()}
+    known = {key: [k for k in own if k in dry.keys] for key, own in members.items()}
+    stems = [key for key in tracks.keys if not is_rest(key)]
+    if not corrected:
+        return dry.summed({key: known[key] for key in stems}) if stems else None
+    images = replace(root.tracks, channels=root.used.channels, render=root.modelled).summed(
+        {key: [k for k in own if k in root.tracks.keys] for key, own in members.items()}
+    )
+    dry = dry.summed({key: own for key, own in known.items() if own})
+    seen = tracks if root.used is root.clip else tracks.folded(root.clip.folding(root.split.pair))
+    return following(dry, images, seen, origins, root.clip.peak).only(stems) if stems else None
 
 
 def _verdicts(tree: Tree, keys: Sequence[int]) -> Verdicts:

@@ -75,7 +75,9 @@ def fit(
         progress.show(trace)
 
     method, marks, taught = record.method, verdicts_on(split.stems), split
-    if marks:
+    if marks and record.taught:
+        taught = split.with_cues_of(record.taught.stems)
+    elif marks:
         taught = method.finds.taught(
             method.finds.signal(clip, split), split, marks, record.scene, progress.part(0, 0.2)
         )
@@ -89,6 +91,7 @@ def fit(
         cautions=tuple(dict.fromkeys((*record.cautions, *made.model.cautions))),
         trace=traces[-1],
         learned={},
+        taught=None,
     )
     return made
 

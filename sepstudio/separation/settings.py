@@ -107,6 +107,11 @@ class Settings:
     def value(self, key: str) -> Value:
         return self.values.get(key, OPTIONS[key].default)
 
+    @property
+    def folders(self) -> dict[str, str]:
+        """The settings that name one."""
+        return {key: str(value) for key, value in self.values.items() if OPTIONS[key].folder}
+
     def with_value(self, key: str, value: Value) -> Settings:
         return replace(self, values={**self.values, key: value})
 

@@ -16,7 +16,7 @@ Render = Callable[[int, int], Samples]
 
 # The energies of independent sources add up to the mixture's. Past these shares of it, one stem's
 # (0.8 dB) or all the stems' together, they hold sound that is not there and cancels in the sum.
-_LOUDEST, _MOST_IN_ALL = 1.2, 2.0
+LOUDEST, _MOST_IN_ALL = 1.2, 2.0
 
 
 def energies(parts: Samples, mixture: Samples, level: float) -> np.ndarray:
@@ -28,7 +28,7 @@ def energies(parts: Samples, mixture: Samples, level: float) -> np.ndarray:
 def cancelling(measured: np.ndarray, *, glimpse: bool = False) -> bool:
     """From `energies`. In a `glimpse`, true sources may cancel a little by chance."""
     parts, whole = measured[:-1], measured[-1]
-    return parts.sum() > _MOST_IN_ALL * whole or (parts.max() > _LOUDEST * whole and not glimpse)
+    return parts.sum() > _MOST_IN_ALL * whole or (parts.max() > LOUDEST * whole and not glimpse)
 
 
 def restrained(render: Render, clip: Clip) -> Render:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import secrets
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import QWidget
 
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.errors import SepStudioError
+from sepstudio.files import file_hash
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_target, choose
 from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.preferences import Preferences
@@ -21,11 +23,13 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.recording import Recording, load
 from sepstudio.progress import Progress
-from sepstudio.project.file import SUFFIX, Project, file_hash, load_project, save_project
+from sepstudio.project.export import is_among
+from sepstudio.project.file import SUFFIX, Project, input_hash, load_project, save_project
 from sepstudio.project.names import unnamed
 from sepstudio.project.state import State
 from sepstudio.separation.cues.marks import marks_of
 from sepstudio.separation.tree import Tree
+from sepstudio.text import listed
 
 _AUTOSAVE_MS = 15_000
 
@@ -42,6 +46,8 @@ class ProjectFiles(QObject):
         self._document = document = studio.document
         self._preferences = preferences
         self._saved: object = None
+        self._on_disk = ""
+        """The hash of the file at `path` when it was last read or written here."""
         self._autosaved: Project | None = None
         self._hashes: dict[Path, str] = {}
         self._hashing = Worker(self)
@@ -67,6 +73,11 @@ class ProjectFiles(QObject):
         )
         return answer == "Discard" or (answer == "Save" and self.save())
 
+    def guard(self) -> Callable[[], bool]:
+        """`may_discard` for later: it asks only about work that was done from now on."""
+        before = self._document.recording and self._work()
+        return lambda: before is None or self._work() == before or self.may_discard()
+
     def count_as_given(self) -> None:
         """What is there now needs no saving, unless it belongs in a file."""
         if self.path is None:
@@ -74,7 +85,16 @@ class ProjectFiles(QObject):
             self.changed.emit()
 
     def save(self) -> bool:
-        return self._save(self.path) if self.path else self.save_as()
+        if self.path is None:
+            return self.save_as()
+        if file_hash(self.path) in (self._on_disk, ""):
+            return self._save(self.path)
+        question = (
+            f"{self.path.name} was changed by another window or program after it was opened here. "
+            "Replacing it loses those changes."
+        )
+        answer = choose(self._window, question, "Save a copy…", "Replace")
+        return self._save(self.path) if answer == "Replace" else bool(answer) and self.save_as()
 
     def save_as(self) -> bool:
         assert self._document.recording is not None
@@ -85,10 +105,22 @@ class ProjectFiles(QObject):
         return path is not None and self._save(path)
 
     def open(self, path: Path) -> None:
+        on_disk = file_hash(path)
         try:
-            self._open(load_project(path), path)
+            project = load_project(path)
         except SepStudioError as error:
             self._studio.notices.fail(f"Opening {path.name} failed: {error}.")
+            return
+        if unknown := [each for each in project.weights if not self._preferences.trusts(each)]:
+            question = (
+                f"{path.name} names the weights in {listed(unknown)}. Loading weights can run "
+                "code, so use them only if you trust where they came from."
+            )
+            if not (answer := choose(self._window, question, "Open without them", "Use them")):
+                return
+            project = project if answer == "Use them" else project.without_weights()
+            self._preferences.trust(project.weights)
+        self._open(project, path, on_disk)
 
     def offer_recovery(self) -> None:
         """Work that was autosaved by a SepStudio that is no longer running."""
@@ -97,7 +129,9 @@ class ProjectFiles(QObject):
             if path != self._recovery and (lock := _lock_of(path)).tryLock(0):
                 lock.unlock()
                 text = f"SepStudio was not closed properly. It kept {_described(path)}."
-                notice = Notice(text, action=("Recover…", partial(self._recover, path)))
+                notice = Notice(
+                    text, action=("Recover…", partial(self._recover, path)), lasting=True
+                )
                 self._studio.notices.post("recovery", notice)
 
     def autosave(self) -> None:
@@ -143,20 +177,21 @@ class ProjectFiles(QObject):
         project = Project(self._document.recording.origin, self._document.state, runs)
         return replace(
             project,
-            hashes={path: self._hashes.get(path) or file_hash(path) for path in project.files},
+            hashes={path: self._hashes.get(path) or input_hash(path) for path in project.files},
         )
 
     def _save(self, path: Path) -> bool:
-        project = self._project(models=True)
         try:
-            if path.exists() and any(
-                file.exists() and path.samefile(file) for file in project.files
-            ):
+            project = self._project(models=True)
+            if is_among(path, project.files):
                 raise SepStudioError("that would overwrite the input")
             save_project(path, project)
         except SepStudioError as error:
-            self._studio.notices.fail(f"Saving failed: {error}.")
+            self._studio.notices.post("saving", Notice(f"Saving failed: {error}.", "error"))
             return False
+        self._studio.notices.post("saving", None)
+        self._preferences.trust(project.weights)
+        self._on_disk = file_hash(path)
         self._settle(path)
         self.forget()
         return True
@@ -175,24 +210,31 @@ class ProjectFiles(QObject):
             self._preferences.set("export", path.parent)
         self._hashes = {}
         self._hashing.submit(
-            "Hashing", lambda _: {path: file_hash(path) for path in files}, self._hashes.update
+            "Hashing", lambda _: {path: input_hash(path) for path in files}, self._hashes.update
         )
         self._settle(None)
         self.forget()
 
-    def _open(self, project: Project, path: Path, *, relinked: bool = False) -> None:
+    def _open(self, project: Project, path: Path, on_disk: str, *, relinked: bool = False) -> None:
         if missing := [file for file in project.files if not file.is_file()]:
-            locate = ("Locate…", partial(self._relink, project, path, missing[0]))
+            locate = ("Locate…", partial(self._relink, project, path, on_disk, missing[0]))
             text = f"Opening {path.name} failed: its input {missing[0]} is not there."
             self._studio.notices.post("outcome", Notice(text, "error", locate))
             return
-        checked = [(project, list[str]())]
+        checked, guard = [(project, list[str]())], self.guard()
 
         def read(progress: Progress) -> Recording:
             checked.append(project.checked())
             return load(project.origin, progress)
 
+        def may_replace() -> bool:
+            before = self._on_disk
+            if (agreed := guard()) and self.path == path and self._on_disk != before:
+                return False  # The user has just saved newer work to this very file.
+            return agreed
+
         def then() -> None:
+            self._on_disk = on_disk
             self._studio.runner.restore_runs(checked[-1][0].runs)
             recovered = path.parent == self._recovery.parent
             self._settle(None if recovered else path)
@@ -206,14 +248,14 @@ class ProjectFiles(QObject):
                 self.offer_recovery()
             self._studio.notices.warn("project", checked[-1][1])
 
-        self._studio.open(path.name, read, project.state, then)
+        self._studio.open(path.name, read, project.state, then, may_replace)
 
-    def _relink(self, project: Project, path: Path, missing: Path) -> None:
+    def _relink(self, project: Project, path: Path, on_disk: str, missing: Path) -> None:
         for found in ask_files(
             self._window, self._preferences, f"Locate {missing.name}", AUDIO_FILTER
         ):
             if self.may_discard():
-                self._open(project.relinked(missing, found), path, relinked=True)
+                self._open(project.relinked(missing, found), path, on_disk, relinked=True)
 
     def _recover(self, path: Path) -> None:
         answer = choose(self._window, f"Open {_described(path)}?", "Open it", "Delete it")

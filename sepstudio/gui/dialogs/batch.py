@@ -32,8 +32,8 @@ from sepstudio.gui.views.controls.fields import FolderField, format_box
 from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.workers import Worker
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
+from sepstudio.project.earlier_result import REPORT
 from sepstudio.project.inputs import gather
-from sepstudio.project.result_folder import REPORT
 from sepstudio.project.two_stems import for_songs
 from sepstudio.separation.methods import METHODS
 from sepstudio.separation.settings import Settings

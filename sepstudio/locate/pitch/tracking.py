@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sepstudio.arrays import SameArrays
 from sepstudio.locate.pitch.counting import count_pitches, is_pitched
 from sepstudio.locate.pitch.grouping import group
 from sepstudio.locate.pitch.salience import PITCHES, Candidates
@@ -35,7 +36,7 @@ _BARRED = 1e3
 
 
 @dataclass(frozen=True, eq=False)
-class Contour:
+class Contour(SameArrays):
     """One source's pitch track."""
 
     hertz: np.ndarray

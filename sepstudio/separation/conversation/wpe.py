@@ -7,6 +7,7 @@ function of Li et al., with its inverse learned from the recording itself.
 from __future__ import annotations
 
 import numpy as np
+import scipy
 
 from sepstudio.audio.clip import Samples
 from sepstudio.kernels import across_bands, kernel
@@ -20,6 +21,8 @@ _UNKNOWNS, _FEWEST_TAPS, _MOST_TAPS = 80, 5, 36
 _QUIETEST = 1e-5
 # A tap that the others predict to within this share holds only rounding, and is left out.
 _DEPENDENT = 1e-5
+# Bands and frames over which the result may hold no more energy than it was given.
+_NEIGHBOURHOOD = (3, 9)
 
 
 def wpe(values: Bins, taps: int, quietest: float = 1e-10) -> Bins:
@@ -146,4 +149,14 @@ def less_room(image: Samples, rate: int, step: int, channel: int) -> Samples:
         # With few frames, a long filter would predict the speech itself.
         taps = max(min(taps, int(sounding.sum()) // (10 * len(image))), 1)
         dry[:, sounding] = wpe(values[..., sounding], taps, _QUIETEST)[:, channel]
-    return stft.synthesise(grid.map(lambda _: dry))
+    return stft.synthesise(grid.map(lambda _: _stable(dry, values[:, channel])))
+
+
+def _stable(dry: Bins, wet: Bins) -> Bins:
+    """Taking echoes out adds no energy. Where a predictor did, the input takes its place."""
+    given, made = (
+        scipy.ndimage.uniform_filter(np.abs(each).astype(float) ** 2, _NEIGHBOURHOOD)
+        for each in (wet, dry)
+    )
+    trust = np.clip(given / (np.abs(made) + 1e-30), 0, 1).astype(np.float32)
+    return wet + trust * (dry - wet)

@@ -80,6 +80,16 @@ class Cue(ABC):
         """With the path of each file that it reads changed."""
         return self
 
+    @classmethod
+    def merged(cls, cues: Sequence[Self]) -> Self | None:
+        """What holds for merged stems that have these. With None, the host's own cue does."""
+        return None
+
+    @classmethod
+    def obeying(cls, stems: Sequence[Stem], marks: Verdicts, clip: Clip) -> Sequence[Stem]:
+        """With the cues that hold once the marks are obeyed. They are the marks' first rows."""
+        return stems
+
 
 class FoundCue(Cue):
     """A kind by which an analysis finds stems and a method tells them apart."""

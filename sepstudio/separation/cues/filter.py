@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -100,6 +101,10 @@ def filter_channels(stems: Sequence[Stem]) -> int:
 
 
 def dry_numbers(stems: Sequence[Stem]) -> dict[int, int]:
-    """By a stem's number, its filter's place among those given. With no filters, its own place."""
-    given = {stem.number: cue.order for stem in stems if (cue := stem.cue(Filter))}
-    return given or {stem.number: place for place, stem in enumerate(stems, 1)}
+    """By a stem's number, its filter's place among those given.
+
+    Stems with no filter, or with that of an earlier stem, follow in their own order.
+    """
+    given = {cue.order: stem.number for stem in reversed(stems) if (cue := stem.cue(Filter))}
+    places, later = {n: order for order, n in given.items()}, itertools.count(max([0, *given]) + 1)
+    return {stem.number: places.get(stem.number) or next(later) for stem in stems}

@@ -78,6 +78,10 @@ class Marks(FoundCue):
         return {"marks": len(self.marks)}
 
     @classmethod
+    def merged(cls, cues: Sequence[Marks]) -> Marks:
+        return cls(tuple(mark for cue in cues for mark in cue.marks))
+
+    @classmethod
     def find(cls, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
         """Nothing can be found: it proposes two stems, or the count, to be marked."""
         stems = tuple(Stem(n + 1, cues=(cls(),)) for n in range(split.settings.count or 2))

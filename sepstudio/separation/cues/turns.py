@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import scipy
 
+from sepstudio.arrays import SameArrays
 from sepstudio.audio.clip import Clip, excerpt
 from sepstudio.fields import Field
 from sepstudio.locate.diagnosis import NO_POSITIONS, Scene
@@ -21,7 +22,6 @@ from sepstudio.locate.talk.survey import STEP_SECONDS, step_count, step_length, 
 from sepstudio.locate.talk.turns import FAINTEST, runs
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.base import Analysis, Cell, FoundCue, KeepArray, ReadArray, Stem
-from sepstudio.separation.cues.marks import marks_of
 from sepstudio.separation.cues.position import Place
 from sepstudio.separation.cues.role import Role
 from sepstudio.separation.marks.verdicts import Verdicts
@@ -36,7 +36,7 @@ _TALKS: WeakKeyDictionary[Clip, Talk] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
-class Turns(FoundCue):
+class Turns(SameArrays, FoundCue):
     lead: np.ndarray
     """For each step: 0 outside the turns, and within them this person's share of the speech."""
 
@@ -81,6 +81,23 @@ class Turns(FoundCue):
         return {"turns": len(self.runs), "speaking_seconds": round(seconds, 2)}
 
     @classmethod
+    def merged(cls, cues: Sequence[Turns]) -> Turns:
+        leads = stacked([cue.lead for cue in cues], max(len(cue.lead) for cue in cues))
+        return cls(np.minimum(leads.sum(axis=0), 1))
+
+    @classmethod
+    def obeying(cls, stems: Sequence[Stem], marks: Verdicts, clip: Clip) -> Sequence[Stem]:
+        """Among people, a stem that is marked gets turns even if it had none."""
+        if not any(stem.cue(cls) for stem in stems):
+            return stems
+        steps = step_count(clip)
+        said = marks.in_time(steps, step_length(clip.rate) / clip.rate)
+        leads = np.zeros(said.shape[1:], np.float32)
+        leads[: len(stems)] = leads_of(stems, steps)
+        pairs = zip(stems, _obeyed(leads, said), strict=False)
+        return [s.having(cls(lead)) if s.cue(cls) or lead.any() else s for s, lead in pairs]
+
+    @classmethod
     def find(cls, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
         """A region gives the count. The turns run through all."""
         talk, count = _talk(clip, progress), split.settings.count
@@ -116,7 +133,7 @@ class Turns(FoundCue):
     ) -> Split:
         """The people are found again, each around their marks, unless turns were edited."""
         stems, steps = split.stems, step_count(clip)
-        spans, boxes, denied = _said(stems, steps, step_length(clip.rate) / clip.rate)
+        spans, boxes, denied = said = marks.in_time(steps, step_length(clip.rate) / clip.rate)
         claims = (spans | boxes) & ~denied
         alone = claims & (claims.sum(axis=0) == 1)
         leads = stacked([(stem.cue(cls) or _SILENT).lead for stem in stems], steps)
@@ -131,9 +148,7 @@ class Turns(FoundCue):
             leads[:], stems = 0, tuple(stem.without(Place) for stem in stems)
             for person, row in rows.items():
                 leads[row] = people.leads[person]
-        leads[denied | (spans.any(axis=0) & ~claims)] = 0
-        leads[claims] = np.maximum(leads, np.where(leads.any(axis=0), FAINTEST, 1))[claims]
-        leads[alone & spans] = 1
+        leads = _obeyed(leads, said)
         return split.with_cues_of(s.having(cls(lead)) for s, lead in zip(stems, leads, strict=True))
 
     @classmethod
@@ -181,12 +196,11 @@ def _stems(people: People, clip: Clip) -> tuple[Stem, ...]:
     return tuple(stems)
 
 
-def _said(stems: Sequence[Stem], steps: int, seconds: float) -> np.ndarray:
-    """Which steps each stem's marks claim as a whole, claim in part, and deny as a whole."""
-    said = np.zeros((3, len(stems), steps), bool)
-    for row, stem in enumerate(stems):
-        for mark in marks_of(stem):
-            if mark.area.is_span or not mark.negated:
-                start, stop = (round(edge / seconds) for edge in mark.area.bounds[:2])
-                said[2 if mark.negated else 1 - mark.area.is_span, row, start:stop] = True
-    return said
+def _obeyed(leads: np.ndarray, said: np.ndarray) -> np.ndarray:
+    """Leads of shape (rows, steps), changed in place as `Verdicts.in_time` says."""
+    spans, boxes, denied = said
+    claims = (spans | boxes) & ~denied
+    leads[denied | (spans.any(axis=0) & ~claims)] = 0
+    leads[claims] = np.maximum(leads, np.where(leads.any(axis=0), FAINTEST, 1))[claims]
+    leads[spans & claims & (claims.sum(axis=0) == 1)] = 1
+    return leads

@@ -18,6 +18,7 @@ from sepstudio.separation.gaussian.em import floors
 from sepstudio.separation.gaussian.matrices import filtered, observed, outer
 from sepstudio.separation.gaussian.model import GaussianModel, Observer
 from sepstudio.separation.known.ctf import transfer_functions
+from sepstudio.separation.known.dry_level import no_louder
 from sepstudio.separation.method import Method, NoSettings, Problem, two_channels
 from sepstudio.transforms.base import Bins, round_size
 from sepstudio.transforms.stft import Stft, StftSettings
@@ -57,9 +58,8 @@ class NarrowbandModel(GaussianModel):
         )
         self.stems = at_their_filters(problem.stems, known)
         keys = tuple(stem.number for stem in problem.stems)
-        self.dry = Tracks(
-            keys, problem.clip.rate, 1, problem.clip.length, self._render_dry, self.block
-        )
+        dry = Tracks(keys, problem.clip.rate, 1, problem.clip.length, self._render_dry, self.block)
+        self.dry, self.cautions = no_louder(dry, problem.clip)
 
     def _render_dry(self, start: int, stop: int) -> Samples:
         images = self._separate(self._observer.analyse(start, stop + max(self._leads)))

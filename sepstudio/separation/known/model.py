@@ -13,6 +13,7 @@ from sepstudio.audio.tracks import Tracks, store
 from sepstudio.locate.evidence import sampled_spans
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.filter import at_their_filters, filters_for
+from sepstudio.separation.known.dry_level import no_louder
 from sepstudio.separation.known.noise import hiss
 from sepstudio.separation.method import Arrays, Model, Problem
 
@@ -21,8 +22,6 @@ Solver = Callable[[Samples, Samples, Progress], Samples]
 
 # Blocks bound the memory, and are long beside a room's response. The fade hides their joints.
 _BLOCK_SECONDS, _FADE_SECONDS = 16, 0.05
-# The dry sources are this model. More samples than this would swell a project, and are solved anew.
-_MOST_SAVED = 2**24
 # With more sources than microphones, wrong filters fit too. They show in images that cancel one
 # another, and in phases: the best right filter agrees to 0.25 or more, wrong ones to under 0.08.
 _MOST_ENERGY = 1.25
@@ -34,23 +33,26 @@ _MOST_HISS = 0.05
 class DryModel(Model):
     """The images are the dry sources through the filters."""
 
-    dry: Tracks
-
     def __init__(self, problem: Problem, solve: Solver, progress: Progress) -> None:
         clip, filters = problem.clip, filters_for(problem.clip, problem.stems)
         self.stems, self._filters = at_their_filters(problem.stems, filters), filters.responses
         self.block = max(2**16, 2 ** (4 * self._filters.shape[-1]).bit_length())
         keys = tuple(stem.number for stem in self.stems)
         kept = problem.recall(dict, dry=(len(keys), 1, clip.length))
-        blocks = [(0, kept["dry"])] if kept else _solved(clip, self._filters, solve, progress)
-        self.dry = store(keys, clip.rate, 1, clip.length, blocks)
-        self.cautions = () if kept else (*self._check(problem), *_noisy(self._filters))
+        self._learned = kept
+        if kept:
+            self._sources = Tracks.mapped(kept["dry"], clip.rate, keys)
+        else:
+            blocks = _solved(clip, self._filters, solve, progress)
+            self._sources = store(keys, clip.rate, 1, clip.length, blocks)
+        self.dry, loud = no_louder(self._sources, clip)
+        self.cautions = loud if kept else (*self._check(problem), *_noisy(self._filters), *loud)
 
     def learned(self) -> Arrays:
-        return {"dry": self.dry.whole()} if len(self.stems) * self.dry.length < _MOST_SAVED else {}
+        return self._learned or {"dry": self._sources.whole(paged=True)}
 
     def render(self, start: int, stop: int) -> Samples:
-        dry = self.dry.read(start - self._filters.shape[-1] + 1, stop)
+        dry = self._sources.read(start - self._filters.shape[-1] + 1, stop)
         return scipy.signal.fftconvolve(dry, self._filters, axes=-1)[
             ..., self._filters.shape[-1] - 1 : dry.shape[-1]
         ]

@@ -26,9 +26,9 @@ class Verdicts:
 
     def __init__(self, count: int, marks: Iterable[tuple[Collection[int], Mark]]) -> None:
         """Each mark comes with the rows that it is about, of `count` in all."""
-        self.count = count
+        self.count, self._marks = count, list(marks)
         grouped: dict[tuple[int, tuple[int, ...]], list[np.ndarray]] = {}
-        for rows, mark in marks:
+        for rows, mark in self._marks:
             rank = 2 if mark.negated else int(not mark.area.is_span)
             grouped.setdefault((rank, tuple(rows)), []).append(mark.area.patches)
         self._groups = [(rank, list(rows), np.vstack(p)) for (rank, rows), p in grouped.items()]
@@ -49,6 +49,16 @@ class Verdicts:
             said[rank, rows] |= cover(patches, seconds, hertz, margin)
         claims = np.where(boxes.any(axis=0), boxes, spans) & ~denied
         return (claims | ~claims.any(axis=0)) & ~denied
+
+    def in_time(self, steps: int, seconds: float) -> np.ndarray:
+        """Which steps of so many seconds each row claims as a whole, claims in part, and is
+        denied as a whole: shape (3, rows, steps)."""
+        said = np.zeros((3, self.count, steps), bool)
+        for rows, mark in self._marks:
+            if mark.area.is_span or not mark.negated:
+                start, stop = (round(edge / seconds) for edge in mark.area.bounds[:2])
+                said[2 if mark.negated else 1 - mark.area.is_span, list(rows), start:stop] = True
+        return said
 
     def marked(self, seconds: np.ndarray, hertz: np.ndarray) -> np.ndarray:
         """Where any mark lies: shape (F, T)."""

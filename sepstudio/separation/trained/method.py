@@ -15,12 +15,12 @@ import soxr
 
 from sepstudio.audio.clip import Clip, Samples, excerpt, spans
 from sepstudio.audio.mapped import let_go
-from sepstudio.audio.tracks import store
+from sepstudio.audio.tracks import Tracks, store
 from sepstudio.errors import SepStudioError
 from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.song import ROLES, SongPart, by_role
-from sepstudio.separation.method import Method, Model, Problem
+from sepstudio.separation.method import Arrays, Method, Model, Problem
 from sepstudio.separation.trained import weights
 from sepstudio.text import listed
 
@@ -38,29 +38,44 @@ class DemucsSettings:
 
 
 class DemucsModel(Model):
-    def __init__(self, problem: Problem, settings: DemucsSettings, progress: Progress) -> None:
-        clip, stems, bag = problem.clip, by_role(problem.stems), weights.load(settings.weights)
-        if not {*bag.sources} & {*ROLES}:
-            raise SepStudioError(f"these weights separate {listed(bag.sources)}, not a song")
-        self.stems, self.block = tuple(stems.values()), _BLOCK
-        # A model's further sources, such as a piano, count as the other instruments.
-        roles = [name if name in ROLES else "other" for name in bag.sources]
-        taken = np.array([[role == own for role in roles] for own in stems], np.float32)
+    """The stems themselves are what it learns, so a project opens without the network."""
 
-        blocks = (clip.samples[:, slice(*span)] for span in spans(0, clip.length, _BLOCK))
-        sound = _at_rate(blocks, (clip.channels,), clip.rate, bag.samplerate)
-        length = -(-clip.length * bag.samplerate // clip.rate)
-        given = store((1,), bag.samplerate, clip.channels, length, _placed(sound, length))
-        parts = _separated(bag, given.read, length, _level(clip), progress)
-        images = (_with_channels(np.tensordot(taken, part, 1), clip.channels) for part in parts)
-        made = _at_rate(images, (len(stems), clip.channels), bag.samplerate, clip.rate)
+    def __init__(self, problem: Problem, settings: DemucsSettings, progress: Progress) -> None:
+        clip, stems = problem.clip, by_role(problem.stems)
+        self.stems, self.block = tuple(stems.values()), _BLOCK
         keys = tuple(stem.number for stem in self.stems)
-        self._tracks = store(
-            keys, clip.rate, clip.channels, clip.length, _placed(made, clip.length)
-        )
+        self._learned = problem.recall(dict, stems=(len(keys), clip.channels, clip.length))
+        if self._learned:
+            self._tracks = Tracks.mapped(self._learned["stems"], clip.rate, keys)
+        else:
+            made = _stems(clip, list(stems), weights.load(settings.weights), progress)
+            self._tracks = store(keys, clip.rate, clip.channels, clip.length, made)
+
+    def learned(self) -> Arrays:
+        return self._learned or {"stems": self._tracks.whole(paged=True)}
 
     def render(self, start: int, stop: int) -> Samples:
         return self._tracks.render(start, stop)
+
+
+def _stems(
+    clip: Clip, wanted: list[str], bag: Any, progress: Progress
+) -> Iterator[tuple[int, Samples]]:
+    """Blocks of those roles, as `store` takes them."""
+    if not {*bag.sources} & {*ROLES}:
+        raise SepStudioError(f"these weights separate {listed(bag.sources)}, not a song")
+    # A model's further sources, such as a piano, count as the other instruments.
+    roles = [name if name in ROLES else "other" for name in bag.sources]
+    taken = np.array([[role == own for role in roles] for own in wanted], np.float32)
+
+    blocks = (clip.samples[:, slice(*span)] for span in spans(0, clip.length, _BLOCK))
+    sound = _at_rate(blocks, (clip.channels,), clip.rate, bag.samplerate)
+    length = -(-clip.length * bag.samplerate // clip.rate)
+    given = store((1,), bag.samplerate, clip.channels, length, _placed(sound, length))
+    parts = _separated(bag, given.read, length, _level(clip), progress)
+    images = (_with_channels(np.tensordot(taken, part, 1), clip.channels) for part in parts)
+    made = _at_rate(images, (len(wanted), clip.channels), bag.samplerate, clip.rate)
+    return _placed(made, clip.length)
 
 
 def _level(clip: Clip) -> tuple[float, float]:
