@@ -35,6 +35,14 @@ class Preferences:
         paths = [path, *(other for other in self.recent() if other != path)]
         self.set("recent", "\0".join(map(str, paths[:_RECENT])))
 
+    def trusts(self, folder: str) -> bool:
+        """Whether the user has agreed to load weights from it."""
+        return str(Path(folder).absolute()) in self.text("trusted weights").split("\0")
+
+    def trust(self, folders: list[str]) -> None:
+        if new := [str(Path(folder).absolute()) for folder in folders if not self.trusts(folder)]:
+            self.set("trusted weights", "\0".join([self.text("trusted weights"), *new]))
+
     def save_layout(self, window: QMainWindow) -> None:
         self._store.setValue("layout/window", window.saveGeometry())
         for splitter in window.findChildren(QSplitter):

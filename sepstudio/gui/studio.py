@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject
 
+from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.envelope import Envelope
 from sepstudio.audio.playback import Player
 from sepstudio.audio.tracks import MIXTURE
@@ -60,8 +61,10 @@ class Studio(QObject):
         load: Callable[[Progress], Recording],
         state: State | None = None,
         then: Callable[[], None] | None = None,
+        may_replace: Callable[[], bool] = lambda: True,
     ) -> None:
-        """Load in the background. What is open stays open unless this succeeds.
+        """Load in the background. What is open stays open unless this succeeds, and then
+        `may_replace` agrees.
 
         Stems are proposed unless a `state` with some is given.
         """
@@ -69,12 +72,14 @@ class Studio(QObject):
         def work(progress: Progress) -> tuple[Recording, Envelope]:
             recording = load(progress.part(0, 0.9))
             why_not_stereo(recording.heard)
+            outside_the_pair(recording.clip)  # Both remember what they measure.
             return recording, Envelope(recording.heard)
 
         def done(loaded: tuple[Recording, Envelope]) -> None:
-            self._adopt(*loaded, state)
-            if then is not None:
-                then()
+            if may_replace():
+                self._adopt(*loaded, state)
+                if then is not None:
+                    then()
 
         self.workers.loading.submit(f"Opening {name}", work, done)
 
@@ -92,7 +97,7 @@ class Studio(QObject):
             state = state.with_split(
                 key, replace(split, settings=settings, region=region, pair=pair)
             )
-        self.notices.clear(but="recovery")
+        self.notices.clear()
         self.document.open(recording, envelope, state)
         self.notices.warn("file", clip.warnings)
         self.notices.warn("outcome", refused)

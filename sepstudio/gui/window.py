@@ -23,9 +23,10 @@ from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.tasks import TASKS
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.about import about, shortcuts
-from sepstudio.gui.dialogs.asking import confirm, show
+from sepstudio.gui.dialogs.asking import choose, show
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu, list_choices
+from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
@@ -133,12 +134,7 @@ class Window(QMainWindow):
             QTimer.singleShot(0, self, partial(self.opener.open, paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        writing = self.exports.worker.busy or any(
-            batch.busy for batch in self.findChildren(BatchDialog)
-        )
-        if (
-            writing and not confirm(self, "Files are being written.", "Quit anyway")
-        ) or not self.project_files.may_discard():
+        if not (self._may_stop_writing() and self.project_files.may_discard()):
             event.ignore()
             return
         self.preferences.save_layout(self)
@@ -156,6 +152,33 @@ class Window(QMainWindow):
             worker.cancel()
         for worker in workers:
             worker.close()
+
+    @property
+    def _writing(self) -> bool:
+        return self.exports.worker.busy or any(b.busy for b in self.findChildren(BatchDialog))
+
+    def _may_stop_writing(self) -> bool:
+        if not self._writing:
+            return True
+        failures, wait = self.exports.failures, "Quit when they are done"
+        answer = choose(self, "Files are being written.", wait, "Quit anyway")
+        if answer == wait:
+            self.studio.notices.post(
+                "closing", Notice("SepStudio quits once the files are written.")
+            )
+            self._close_when_written(failures)
+        return answer == "Quit anyway"
+
+    def _close_when_written(self, failures: int) -> None:
+        """Unless the notice is dismissed, or an export fails, which the user must see."""
+        if "closing" not in self.studio.notices.current:
+            return
+        if self._writing:
+            QTimer.singleShot(50, self, partial(self._close_when_written, failures))
+            return
+        self.studio.notices.post("closing", None)
+        if self.exports.failures == failures:
+            QTimer.singleShot(0, self, self.close)
 
     def _open_for(self, name: str) -> None:
         task = TASKS[name]

@@ -6,6 +6,7 @@ import os
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -28,12 +29,13 @@ class _Job:
     label: str
     work: Callable[[Progress], Any]
     done: Callable[[Any], None]
+    failed: Callable[[str], None]
     progress: Progress = field(default_factory=Progress)
     reported: float = 0.0
 
 
 class Worker(QObject):
-    """A QThread that does one job at a time. A newer job replaces an older one.
+    """A QThread that does one job at a time. A newer job replaces an older one, or queues.
 
     Callbacks run on the window's thread, and never for a job that was cancelled or replaced.
     """
@@ -67,15 +69,20 @@ class Worker(QObject):
         done: Callable[[T], None],
         *,
         draft: Callable[[Any], None] | None = None,
+        failed: Callable[[str], None] | None = None,
         interrupt: bool = True,
+        queue: bool = False,
     ) -> None:
-        """Without `interrupt`, a job under way still delivers: for a steady stream of requests."""
-        job = _Job(label, work, done)
+        """Without `interrupt`, a job under way still delivers: for a steady stream of requests.
+
+        With `queue`, all the earlier jobs do. `failed` is called in place of the signal.
+        """
+        job = _Job(label, work, done, failed or self.failed.emit)
         viewer = None if draft is None else lambda value: self._post(job, partial(draft, value))
         job.progress = Progress(partial(self._report, job), viewer)
-        overtaken = self._thread.offer(job)
+        overtaken = self._thread.offer(job, queue)
         for older in self._jobs:
-            if interrupt or older is overtaken:
+            if (interrupt and not queue) or older in overtaken:
                 older.progress.cancel()
         self._jobs = [*(older for older in self._jobs if not older.progress.cancelled), job]
         self._set_fraction(0.0)
@@ -99,7 +106,7 @@ class Worker(QObject):
             return
         except (SepStudioError, MemoryError) as error:
             cause = str(error) if isinstance(error, SepStudioError) else "memory ran out"
-            outcome = partial(self.failed.emit, f"{job.label} failed: {cause}.")
+            outcome = partial(job.failed, f"{job.label} failed: {cause}.")
         except Exception as error:
             outcome = partial(_raise, error)
         self._post(job, partial(self._finish, job, outcome))
@@ -139,6 +146,7 @@ class Workers(QObject):
     def __init__(self, parent: QObject, fail: Callable[[str], None]) -> None:
         super().__init__(parent)
         self._all: list[Worker] = []
+        self._apart: dict[Worker, Callable[[], None]] = {}
         self._fail = fail
         self.loading = self.new()
         """For reading files, and whatever else a newly opened recording would make pointless."""
@@ -147,17 +155,24 @@ class Workers(QObject):
     def first_busy(self) -> Worker | None:
         return next((worker for worker in self._all if worker.busy), None)
 
-    def new(self) -> Worker:
+    def new(self, cancelled: Callable[[], None] | None = None) -> Worker:
+        """With `cancelled`, Cancel stops it only while it is the one shown, and then calls that."""
         worker = Worker(self)
+        if cancelled is not None:
+            self._apart[worker] = cancelled
         worker.failed.connect(self._fail)
         worker.changed.connect(self.changed)
         self._all.append(worker)
         return worker
 
     def cancel(self) -> None:
+        shown = self.first_busy
         self.cancelled.emit()
         for worker in self._all:
-            worker.cancel()
+            if worker is shown or worker not in self._apart:
+                worker.cancel()
+        if shown in self._apart:
+            self._apart[shown]()
 
 
 def _raise(error: Exception) -> None:
@@ -169,16 +184,17 @@ class _Thread(QThread):
         super().__init__(parent)
         self._urgent = urgent
         self._perform = perform
-        self._waiting: _Job | None = None
+        self._waiting: deque[_Job] = deque()
         self._finishing = False
         self._offered = threading.Condition()
         self.setStackSize(_STACK)
         self.start(QThread.Priority.NormalPriority if urgent else QThread.Priority.LowPriority)
 
-    def offer(self, job: _Job) -> _Job | None:
-        """Queue the job, and return the one whose place it takes."""
+    def offer(self, job: _Job, queue: bool) -> list[_Job]:
+        """Take the job on, and return those whose place it takes: with `queue`, none."""
         with self._offered:
-            overtaken, self._waiting = self._waiting, job
+            overtaken = [] if queue else list(self._waiting)
+            self._waiting = deque([*self._waiting, job] if queue else [job])
             self._offered.notify()
         return overtaken
 
@@ -197,6 +213,5 @@ class _Thread(QThread):
 
     def _take(self) -> _Job | None:
         with self._offered:
-            self._offered.wait_for(lambda: self._finishing or self._waiting is not None)
-            job, self._waiting = self._waiting, None
-            return None if self._finishing else job
+            self._offered.wait_for(lambda: self._finishing or self._waiting)
+            return None if self._finishing else self._waiting.popleft()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
@@ -23,13 +24,17 @@ from sepstudio.progress import Progress
 from sepstudio.project.export import export_mixture, export_tracks, mixture_paths, stem_tags
 from sepstudio.project.tables import Cell, run_rows, stem_rows, write_csv
 from sepstudio.separation.leaves import Leaves, store_all
+from sepstudio.text import listed
 
 _PICTURES = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document"}
 
 
 class Exports:
     def __init__(self, window: QWidget, studio: Studio, preferences: Preferences) -> None:
-        self.worker = studio.workers.new()
+        self.worker = studio.workers.new(self._cancelled)
+        self.failures = 0
+        """How many exports have failed or been cancelled."""
+        self._queued: list[list[Path]] = []
         self.studio, self.document, self.preferences = studio, studio.document, preferences
         self._window = window
 
@@ -48,29 +53,36 @@ class Exports:
         form: Format,
         span: tuple[int, int] | None = None,
     ) -> None:
-        """Write the tracks, which are asked for once there is a run. `files` has their names."""
+        """Write the tracks of what is asked now, separating first if need be.
 
-        def write() -> None:
-            recording, paths = self.document.recording, list(files)
-            leaves, fits = self.studio.results.leaves, self.studio.results.fits
-            assert recording is not None and leaves is not None
-            inputs = (*recording.origin.files, *self.document.state.files)
-            groups = [each.between(*span) if span else each for each in tracks(leaves)]
+        `tracks` is called on the worker. `files` has the name of each one's stem.
+        """
+        recording, paths, names = self.document.recording, list(files), list(files.values())
+        assert recording is not None
+        inputs = (*recording.origin.files, *self.document.state.files)
+        make_run, viewer = self.studio.runner.present()
+        separating = 0.6 * (self.studio.results.run is None)
 
-            def work(progress: Progress) -> list[str]:
-                names, first = list(files.values()), span[0] if span else 0
-                tags = stem_tags(recording.path, recording.clip.rate, names, first)
-                store_all(fits, progress.part(0, 0))
-                return export_tracks(groups, paths, form, inputs, progress, tags)
+        def work(progress: Progress) -> list[str]:
+            run = make_run(progress.part(0, separating))
+            groups = [each.between(*span) if span else each for each in tracks(run.leaves)]
+            tags = stem_tags(recording.path, recording.clip.rate, names, span[0] if span else 0)
+            store_all(run.fits, progress.part(separating, separating))
+            return export_tracks(groups, paths, form, inputs, progress.part(separating, 1), tags)
 
-            self._submit(paths, work)
+        self._submit(paths, work, viewer)
 
-        self.studio.runner.with_run(write)
+    def may_write(self, parent: QWidget, paths: list[Path]) -> bool:
+        """Ask before replacing files, also those that a queued export is yet to write."""
+        return may_overwrite(parent, paths, [path for each in self._queued for path in each])
 
     def remix(self, name: str) -> None:
         """What is heard, as one file."""
+        assert self.document.recording is not None
+        channels = self.document.recording.clip.channels
         preferred = FORMATS.get(self.preferences.text("export format"), FORMATS["wav"])
-        forms = {f.extension: f for f in (preferred, *reversed(FORMATS.values()), preferred)}
+        offered = (preferred, *reversed(FORMATS.values()), preferred)
+        forms = {form.extension: form for form in offered if not form.why_not(channels)}
         kinds = {suffix: form.label for suffix, form in forms.items()}
         title, proposed = f"Save: {name}", f"{self.recording_name} ({name})"
         if path := ask_target(self._window, self.preferences, title, proposed, kinds):
@@ -87,7 +99,7 @@ class Exports:
         if recording is None or folder is None:
             return
         paths = mixture_paths(recording, folder)
-        if may_overwrite(self._window, paths):
+        if self.may_write(self._window, paths):
             self._submit(paths, partial(export_mixture, recording, folder))
 
     def peaks(self) -> None:
@@ -117,7 +129,7 @@ class Exports:
         try:
             write()
         except SepStudioError as error:
-            self.studio.notices.fail(f"Exporting failed: {error}.")
+            self._fail([path], f"Exporting failed: {error}.")
         else:
             self._tell([path], list(notes))
 
@@ -125,15 +137,37 @@ class Exports:
         self,
         paths: list[Path],
         work: Callable[[Progress], list[str]],
+        viewer: Callable[[object], None] | None = None,
     ) -> None:
-        if self.worker.busy:
-            self.studio.notices.fail("Another export is under way. Wait for it, or cancel it.")
-        else:
-            self.worker.submit("Exporting", work, partial(self._tell, paths))
+        def ending(tell: Callable[[list[Path], Any], None]) -> Callable[[Any], None]:
+            def end(outcome: object) -> None:
+                self._queued.remove(paths)
+                tell(paths, outcome)
+
+            return end
+
+        self._queued.append(paths)
+        done, failed = ending(self._tell), ending(self._fail)
+        self.worker.submit("Exporting", work, done, draft=viewer, failed=failed, queue=True)
+
+    def _cancelled(self) -> None:
+        what, self._queued = listed([_described(paths) for paths in self._queued]), []
+        self.failures += 1
+        self.studio.notices.post("outcome", Notice(f"Exporting {what} was cancelled."))
+
+    def _fail(self, paths: list[Path], why: str) -> None:
+        """The notice stays until it is dismissed, or those files are written after all."""
+        self.failures += 1
+        self.studio.notices.post(f"export {paths[0]}", Notice(why, "error", lasting=True))
 
     def _tell(self, paths: list[Path], notes: list[str]) -> None:
-        folder = paths[0].parent
-        what = paths[0].name if len(paths) == 1 else f"{len(paths)} files"
-        show = ("Show folder", partial(reveal, folder))
-        text = " ".join([f"Wrote {what} to {folder}.", *notes])
-        self.studio.notices.post("outcome", Notice(text, "warning" if notes else "done", show))
+        show = ("Show folder", partial(reveal, paths[0].parent))
+        text = " ".join([f"Wrote {_described(paths)}.", *notes])
+        notice = Notice(text, "warning" if notes else "done", show)
+        self.studio.notices.post(f"export {paths[0]}", notice if notes and self._queued else None)
+        if not (notes and self._queued):  # The next export's notice would take its place.
+            self.studio.notices.post("outcome", notice)
+
+
+def _described(paths: list[Path]) -> str:
+    return f"{paths[0].name if len(paths) == 1 else f'{len(paths)} files'} to {paths[0].parent}"

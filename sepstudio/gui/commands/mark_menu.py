@@ -87,9 +87,9 @@ def export_marks(window: QWidget, exports: Exports) -> None:
 
 
 def export_turns(window: QWidget, exports: Exports) -> None:
-    document = exports.document
-    assert document.recording is not None
-    _export(window, exports, "turns", turn_labels(document.tree.stems, document.recording.clip))
+    recording = exports.document.recording
+    assert recording is not None
+    _export(window, exports, "turns", turn_labels(exports.studio.results.stems, recording.clip))
 
 
 def _export(window: QWidget, exports: Exports, what: str, labels: Sequence[Label]) -> None:

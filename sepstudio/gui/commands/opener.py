@@ -10,6 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths
 from PySide6.QtWidgets import QWidget
 
+from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.project_files import ProjectFiles
@@ -148,7 +149,8 @@ class Opener:
         """False if the user would rather keep what is open."""
         if not self._project_files.may_discard():
             return False
-        self._studio.open(origin.name, partial(load, origin), state, then or self._offer_choices)
+        then, guard = then or self._offer_choices, self._project_files.guard()
+        self._studio.open(origin.name, partial(load, origin), state, then, guard)
         return True
 
     def _offer_choices(self, notes: Sequence[str] = ()) -> None:
@@ -161,8 +163,9 @@ class Opener:
                 *notes,
                 f"The stems have all {clip.channels} channels.",
                 f"You hear {left} and {right}{centre}.",
+                outside_the_pair(clip),
             ]
-        if text := " ".join([*clip.warnings, *notes]):
+        if text := " ".join([*clip.warnings, *notes]).strip():
             choose = ("Choose…", self.choose_channels) if clip.file.has_choices else None
             self._studio.notices.post("file", Notice(text, action=choose))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
@@ -119,8 +120,8 @@ def ask_numbers(
     return numbers
 
 
-def may_overwrite(parent: QWidget, paths: list[Path]) -> bool:
-    existing = [path.name for path in paths if os.path.lexists(path)]
+def may_overwrite(parent: QWidget, paths: list[Path], coming: Collection[Path] = ()) -> bool:
+    existing = [path.name for path in paths if os.path.lexists(path) or path in coming]
     question = f"{paths[0].parent} already holds {', '.join(existing)}."
     return not existing or confirm(parent, question, "Replace")
 

@@ -13,15 +13,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.tracks import RESIDUAL, Tracks
 from sepstudio.audio.writing import FORMATS
 from sepstudio.gui.commands.exports import Exports
-from sepstudio.gui.dialogs.asking import may_overwrite
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import outline_indicators
 from sepstudio.gui.views.controls.buttons import DialogButtons
-from sepstudio.gui.views.controls.fields import FolderField, format_box
+from sepstudio.gui.views.controls.fields import FolderField, disable_choices, format_box
+from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.views.plots.marker import badge_icon
+from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
 from sepstudio.project.export import stem_name
 from sepstudio.separation.leaves import Leaves
 from sepstudio.separation.marks.obeying import only_within
@@ -51,7 +53,8 @@ class ExportDialog(QDialog):
             studio.results.leaves,
         )
         assert recording is not None
-        self._exports = exports
+        self._exports, self._channels = exports, recording.clip.channels
+        self._outside = outside_the_pair(recording.clip)
         offered = (
             [s.number for s in leaves.stems] if leaves and studio.results.foreign else tree.leaves
         )
@@ -70,9 +73,9 @@ class ExportDialog(QDialog):
             if only is not None:
                 wanted = only in tree.path(key) or (key == RESIDUAL and is_rest(only))
             item.setCheckState(Qt.CheckState.Checked if wanted else Qt.CheckState.Unchecked)
-        self._dry_keys = leaves.dry.keys if leaves and leaves.dry else ()
+        self._has_dry = bool(leaves and leaves.dry)
         self.with_dry = having(QCheckBox("and the &dry sources", self), checked=True)
-        self.with_dry.setVisible(bool(self._dry_keys))
+        self.with_dry.setVisible(self._has_dry)
         self.every_channel = having(
             QCheckBox(f"All {recording.clip.channels} &channels", self), checked=True
         )
@@ -85,7 +88,7 @@ class ExportDialog(QDialog):
             part, times = "se&lection" if selection else "&loop region", self._area.bounds[:2]
             self.only_region.setText(f"Only the {part}, {' to '.join(map(clock, times))}")
             self.only_region.setChecked(what == "selection")
-        self.format = format_box(preferences)
+        self.format, self.note = format_box(preferences), faint("", wrap=True)
         beside = preferences.folder("export", recording.path)
         self.folder = FolderField(beside / f"{exports.recording_name} stems")
         buttons = DialogButtons(self)
@@ -103,11 +106,18 @@ class ExportDialog(QDialog):
         ):
             layout.addRow(widget)
         layout.addRow("&Format", self.format)
+        layout.addRow(self.note)
         layout.addRow("F&older", self.folder)
         layout.addRow(buttons)
         outline_indicators(self)
         self.setMinimumWidth(520)
-        for changed in (self.kinds["stems"].toggled, self.stems.itemChanged, self.folder.changed):
+        for button in (*self.kinds.values(), self.every_channel):
+            button.toggled.connect(self._refresh)
+        for changed in (
+            self.stems.itemChanged,
+            self.folder.changed,
+            self.format.currentIndexChanged,
+        ):
             changed.connect(self._refresh)
         self.kinds.get(what, self.kinds["stems"]).setChecked(True)
         self._refresh()
@@ -117,9 +127,19 @@ class ExportDialog(QDialog):
         return [item.data(_KEY) for item in items if item.checkState() == Qt.CheckState.Checked]
 
     def _refresh(self) -> None:
-        self.stems.setEnabled(self.kinds["stems"].isChecked())
-        something = not self.kinds["stems"].isChecked() or bool(self._keys())
-        self.confirm.setEnabled(something and self.folder.path is not None)
+        stems, two_ears = (self.kinds[name].isChecked() for name in ("stems", "binaural"))
+        self.stems.setEnabled(stems)
+        self.with_dry.setEnabled(stems)
+        self.every_channel.setEnabled(not two_ears)
+        channels = self._channels if self.every_channel.isChecked() and not two_ears else 2
+        reasons = {name: form.why_not(channels) for name, form in FORMATS.items()}
+        disable_choices(self.format, reasons)
+        why = reasons[self.format.currentData()]
+        note = f"{why}. Choose another format, or untick All channels." if why else ""
+        note = note or self._outside * (channels < self._channels)
+        having(self.note, text=note, visible=bool(note))
+        something = not stems or bool(self._keys())
+        self.confirm.setEnabled(something and not why and self.folder.path is not None)
 
     def _export(self) -> None:
         exports, state, folder = self._exports, self._exports.document.state, self.folder.path
@@ -131,14 +151,11 @@ class ExportDialog(QDialog):
         files = {folder / stem_name(name, key, tree, form): tree.label(key) for key in keys}
         if kind != "stems":
             files = {folder / f"{name}_{kind}{form.extension}": kind.capitalize()}
-        dry_keys = [
-            key
-            for key in keys
-            if key in self._dry_keys and kind == "stems" and self.with_dry.isChecked()
-        ]
+        with_dry = self._has_dry and kind == "stems" and self.with_dry.isChecked()
+        dry_keys = [key for key in keys if with_dry and key != RESIDUAL]
         for key in dry_keys:
             files[folder / stem_name(name, key, tree, form, "dry")] = f"{tree.label(key)}, dry"
-        if not may_overwrite(self, list(files)):
+        if not exports.may_write(self, list(files)):
             return
         span = exports.studio.audition.samples(area.bounds[:2]) if area else None
         exports.preferences.set("export", folder.parent)
@@ -151,7 +168,12 @@ class ExportDialog(QDialog):
                 dry = [leaves.dry.only(dry_keys)] if leaves.dry and dry_keys else []
                 return [leaves.as_files(every_channel=every).only(keys), *dry]
             heard = leaves.tracks if every else leaves.heard
-            heard = exports.studio.audition.around_the_head(leaves) if kind == "binaural" else heard
+            if kind == "binaural":
+                head = measured_head(state.head, heard.rate) if state.head else None
+                azimuths = estimated_azimuths(leaves.stems) | state.placements()
+                heard = binaural(
+                    leaves.heard, leaves.stems, azimuths, head or spherical_head(heard.rate)
+                )
             return [heard.mixed(state.gains(heard.keys))]
 
         def selected(leaves: Leaves) -> list[Tracks]:

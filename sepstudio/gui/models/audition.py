@@ -151,7 +151,7 @@ class Audition(QObject):
     def toggle_drag_solo(self) -> None:
         self.solos_dragged = not self.solos_dragged
 
-    def around_the_head(self, leaves: Leaves) -> Tracks:
+    def _around_the_head(self, leaves: Leaves) -> Tracks:
         stems = leaves.heard
         state, sources = self._document.state, leaves.stems
         azimuths = estimated_azimuths(sources) | state.placements()
@@ -173,7 +173,7 @@ class Audition(QObject):
         leaves, state = self._results.leaves, self._document.state
         tracks = self._mixture
         if leaves is not None and self.hearing == "headphones":
-            tracks = self.around_the_head(leaves)
+            tracks = self._around_the_head(leaves)
         elif leaves is not None and self.hearing != "mixture":
             tracks = (leaves.dry if self.hearing == "dry" else None) or leaves.heard
         keys = () if tracks is self._mixture else tracks.keys

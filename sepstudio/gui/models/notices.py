@@ -15,6 +15,8 @@ class Notice:
     kind: Literal["error", "warning", "done"] = "warning"
     action: tuple[str, Callable[[], object]] | None = None
     """A button's label, and what it does."""
+    lasting: bool = False
+    """Whether it stays when another recording is opened."""
 
 
 class Notices(QObject):
@@ -40,6 +42,6 @@ class Notices(QObject):
     def fail(self, text: str) -> None:
         self.post("outcome", Notice(text, "error"))
 
-    def clear(self, *, but: str) -> None:
-        self.current = {topic: notice for topic, notice in self.current.items() if topic == but}
+    def clear(self) -> None:
+        self.current = {topic: notice for topic, notice in self.current.items() if notice.lasting}
         self.changed.emit()

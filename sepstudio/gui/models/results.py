@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QObject, Signal
 
 from sepstudio.audio.tracks import MIXTURE
@@ -13,7 +15,7 @@ from sepstudio.gui.models.runs import RunsModel
 from sepstudio.project.run import Run
 from sepstudio.project.state import State
 from sepstudio.separation.analysis import is_of
-from sepstudio.separation.cues.base import inherit
+from sepstudio.separation.cues.base import Stem, inherit
 from sepstudio.separation.fit import Fit, Part
 from sepstudio.separation.leaves import Fits, Leaves, leaves, matching, part_of, within_reach
 from sepstudio.separation.method import Method
@@ -56,6 +58,14 @@ class Results(QObject):
     def fit(self) -> Fit | None:
         """That of the split in focus."""
         return self.fits.get(self.document.focus)
+
+    @property
+    def stems(self) -> Sequence[Stem]:
+        """Those that are heard, under their present names. With none yet, the document's."""
+        tree = self.document.tree
+        if self.leaves is None:
+            return tree.stems
+        return self.leaves.stems if self.foreign else leaves(tree, self.fits).stems
 
     @property
     def unlearned(self) -> bool:

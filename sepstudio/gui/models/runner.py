@@ -36,6 +36,9 @@ class Runner(QObject):
         self._results, self._finder, self._notices = results, finder, notices
         self._document, self._runs = results.document, results.runs
         self.separating, self.restoring = workers.new(), workers.new()
+        self._made_aside: list[Fit] = []
+        """The latest of a job from `present`, for those that are queued behind it."""
+        self._document.opened.connect(lambda: setattr(self, "_made_aside", []))
         self._document.opened.connect(self.separating.cancel)
         self._document.opened.connect(self.restoring.cancel)
 
@@ -43,11 +46,31 @@ class Runner(QObject):
         """Make a run for the present tree, and call `then` once it is there."""
         self._finder.when_current(partial(self._separate, then))
 
-    def with_run(self, then: Callable[[], None]) -> None:
-        if self._results.run is not None:
-            then()
-        else:
-            self.separate(then)
+    def present(self) -> tuple[Callable[[Progress], Run], Callable[[object], None]]:
+        """A job that gives the run for what is asked now, whatever is edited or opened later.
+
+        With it comes a viewer for the job's progress, which adds a new run to the list.
+        """
+        results, recording, made = self._results, self._document.recording, self._made_aside
+        heard = results.run and replace(results.run, leaves=results.leaves or results.run.leaves)
+        job = self._job(self._document.state, made)
+
+        def work(progress: Progress) -> Run:
+            if heard:
+                return heard
+            progress.show(run := job(progress))
+            made[:] = run.fits.values()
+            return run
+
+        def arrived(draft: object) -> None:
+            still_open = self._document.recording
+            if recording and still_open and still_open.clip is recording.clip:
+                if not isinstance(draft, Run):
+                    self.traced.emit(draft)
+                elif not any(run.fits == draft.fits for run in self._runs.runs):
+                    self._adopt(draft, None)
+
+        return work, arrived
 
     def split(self, key: int, method: str, kind: type[FoundCue] | None = None) -> None:
         """Find parts in a stem or a rest, put them under it, and separate them."""
@@ -79,10 +102,16 @@ class Runner(QObject):
             work, warn = partial(make_each, jobs), partial(self._notices.warn, "runs")
             self.restoring.submit("Restoring runs", work, warn, draft=self._arrived)
 
-    def _job(self, state: State) -> Callable[[Progress], Run]:
-        assert self._document.recording is not None
-        known, analyses = self._runs.fits(), self._finder.current()
-        return partial(separate, self._document.recording, state, known=known, analyses=analyses)
+    def _job(self, state: State, later: Sequence[Fit] = ()) -> Callable[[Progress], Run]:
+        recording, known = self._document.recording, self._runs.fits()
+        analyses = self._finder.current()
+        assert recording is not None
+        return lambda progress: separate(recording, state, progress, [*known, *later], analyses)
+
+    def _adopt(self, run: Run, gesture: object) -> None:
+        self._runs.add(run)
+        self._adopt_cues(run, gesture)
+        self._warn_of(run)
 
     def _ready(self) -> bool:
         if not self._document.tree.root.stems:
@@ -92,9 +121,7 @@ class Runner(QObject):
     def _separate(self, then: Callable[[], None] | None, gesture: object = None) -> None:
         def done(run: Run) -> None:
             self._results.pick(None)
-            self._runs.add(run)
-            self._adopt_cues(run, gesture)
-            self._warn_of(run)
+            self._adopt(run, gesture)
             if then is not None:
                 self._results.pick(run)
                 then()

@@ -101,7 +101,8 @@ class RunsModel(QAbstractTableModel):
             decimals = 1 if column >= FIRST_SCORE else 2
             return f"{value:.{decimals}f}" if isinstance(value, float) else str(value or "")
         if role == Role.ToolTipRole:
-            return run.details or "Not a separation: something to measure the methods against."
+            bound = "Not a separation: something to measure the methods against."
+            return bound if run.state is None else run.details or "With the default settings."
         if role == Role.TextAlignmentRole and column not in (1, 2):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return None

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import (
     QComboBox,
     QFileDialog,
@@ -27,6 +28,16 @@ def choice_box(labels: Mapping[str, str], current: str = "") -> QComboBox:
         box.addItem(label, key)
     box.setCurrentIndex(max(0, box.findData(current)))
     return box
+
+
+def disable_choices(box: QComboBox, reasons: Mapping[str, str]) -> None:
+    """Those whose key has a reason, which becomes their tooltip."""
+    model = box.model()
+    assert isinstance(model, QStandardItemModel)
+    for key, why in reasons.items():
+        item = model.item(box.findData(key))
+        item.setEnabled(not why)
+        item.setToolTip(why and f"{why}.")
 
 
 def format_box(preferences: Preferences) -> QComboBox:
