@@ -6,12 +6,12 @@ import sys
 
 from sepstudio.cli.terminal import progress_line, say
 from sepstudio.errors import SepStudioError
-from sepstudio.separation.trained import weights
+from sepstudio.separation.trained import extra, weights
 
 
 def prepare_demucs(folder: str, *, agreed: bool) -> None:
     """Raises `SepStudioError` unless Demucs is installed and has weights to try."""
-    if why := weights.why_not_installed():
+    if why := extra.why_not_installed():
         raise SepStudioError(why)
     if folder or weights.downloaded():
         return

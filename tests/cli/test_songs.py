@@ -51,4 +51,4 @@ def test_two_stems_refuses_what_has_no_such_role(flags, capsys):
 def test_without_the_extra_demucs_says_how_to_install_it(monkeypatch, capsys):
     monkeypatch.setattr(weights.importlib.util, "find_spec", lambda name: None)
     assert main(["separate", "a.wav", "-o", "out", "--method", "demucs"]) == 1
-    assert "pip install 'sepstudio[demucs]'" in capsys.readouterr().err
+    assert '-m pip install "demucs>=' in capsys.readouterr().err

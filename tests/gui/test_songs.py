@@ -81,7 +81,7 @@ def test_demucs_is_listed_but_disabled_without_its_extra(newcomer, monkeypatch):
     newcomer.open(save(newcomer.folder / "song.wav", band()[0].samples))
     box = newcomer.window.toolbar.method
     item = box.model().item(box.findText("Demucs"))
-    assert not item.isEnabled() and "sepstudio[demucs]" in item.toolTip()
+    assert not item.isEnabled() and "pip install" in item.toolTip()
 
 
 def test_demucs_asks_before_it_downloads(newcomer, monkeypatch):

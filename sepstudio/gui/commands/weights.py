@@ -11,7 +11,7 @@ from sepstudio.gui.dialogs.asking import ask_folder, choose
 from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
-from sepstudio.separation.trained import weights
+from sepstudio.separation.trained import extra, weights
 from sepstudio.separation.trained.method import DEMUCS
 
 
@@ -25,7 +25,7 @@ class Weights(QObject):
 
     def ask(self) -> None:
         studio = self._studio
-        if why := weights.why_not_installed():
+        if why := extra.why_not_installed():
             studio.notices.post("weights", Notice(f"{why}."))
             return
         answer = choose(self._window, weights.TERMS, "Download", "Choose a folder…")
@@ -45,6 +45,6 @@ class Weights(QObject):
         wanting = settings.chosen is DEMUCS and not settings.value("weights")
         if anew or wanting != self._wanting:
             self._wanting = wanting
-            lacking = wanting and not weights.why_not_installed() and not weights.downloaded()
+            lacking = wanting and not extra.why_not_installed() and not weights.downloaded()
             notice = Notice("Demucs needs its trained weights.", action=("Get them…", self.ask))
             self._studio.notices.post("weights", notice if lacking else None)

@@ -21,7 +21,7 @@ from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.separation.cues.song import ROLES, SongPart, by_role
 from sepstudio.separation.method import Method, Model, Problem
-from sepstudio.separation.trained import weights
+from sepstudio.separation.trained import extra, weights
 from sepstudio.text import listed
 
 _OVERLAP, _BLOCK = 0.25, 2**18
@@ -138,5 +138,5 @@ DEMUCS = Method(
     SongPart,
     own_proposal=True,
     transforms="own",
-    missing=weights.why_not_installed,
+    missing=extra.why_not_installed,
 )

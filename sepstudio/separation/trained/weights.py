@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import importlib
-import importlib.util
 import json
-import sys
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -24,15 +22,6 @@ _SUFFIXES = (".safetensors", ".th")
 # A file of weights names the code that loads it. Only these networks are accepted, so that a
 # folder which came with a project cannot run a program of its own.
 _NETWORKS = ("demucs.htdemucs.HTDemucs", "demucs.hdemucs.HDemucs", "demucs.demucs.Demucs")
-
-
-def why_not_installed() -> str | None:
-    if importlib.util.find_spec("demucs") is not None:
-        return None
-    line = "pip install 'sepstudio[demucs]'"
-    if getattr(sys, "frozen", False):
-        return f"Demucs is not in this bundle; install SepStudio with Python, and then run {line}"
-    return f"Demucs is not installed; to add it, run {line}"
 
 
 def downloaded() -> Path | None:
