@@ -37,7 +37,7 @@ def downloaded() -> Path | None:
 
 def download(progress: Progress) -> None:
     """Call this only once the user has agreed to the `TERMS`."""
-    from huggingface_hub import hf_hub_download
+    from huggingface_hub import constants, hf_hub_download
     from tqdm import tqdm
 
     class Bar(tqdm):
@@ -49,6 +49,8 @@ def download(progress: Progress) -> None:
             self._done += n or 0
             progress.report(min(self._done / (self._total or np.inf), 1))
 
+    # Xet calls the bar from its own threads, where `Cancelled` is lost. Plain HTTP stops for it.
+    without_xet, constants.HF_HUB_DISABLE_XET = constants.HF_HUB_DISABLE_XET, True
     try:
         for name in _bag(Path(hf_hub_download(HUB_MODEL, _BAG, tqdm_class=Bar)))["models"]:
             hf_hub_download(HUB_MODEL, f"{name}.safetensors", tqdm_class=Bar)
@@ -59,6 +61,8 @@ def download(progress: Progress) -> None:
             f"{HUB_MODEL} could not be fetched ({_first_line(error)}); check the connection, or "
             "choose a folder that holds the weights"
         ) from error
+    finally:
+        constants.HF_HUB_DISABLE_XET = without_xet
 
 
 def load(folder: str) -> Any:
