@@ -41,11 +41,10 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         _watch_the_compiler()
         if getattr(sys, "frozen", False):
             _cache_for_a_bundle()
-        flags: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
-        try:
-            return numba.njit(cache=True, **flags)(function)
-        except RuntimeError:  # No folder for the cache is writable.
-            return numba.njit(**flags)(function)
+        dispatcher: Any = numba.njit(nogil=True, fastmath=True, error_model="numpy")(function)
+        with contextlib.suppress(RuntimeError):  # No folder for the cache is writable.
+            dispatcher._cache = _forgiving_cache()(function)
+        return dispatcher
 
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
@@ -102,6 +101,29 @@ def _watch_the_compiler() -> None:
             _compilations.pop()
 
     event.register("numba:compile", Watcher())
+
+
+@functools.cache
+def _forgiving_cache() -> Any:
+    """What `cache=True` gives, except that a damaged file or a full disk costs only time."""
+    from numba.core import caching
+
+    class Cache(caching.FunctionCache):
+        def load_overload(self, sig: Any, target_context: Any) -> Any:
+            try:
+                return super().load_overload(sig, target_context)
+            except Exception:  # Unpickling a damaged file can raise anything.
+                try:
+                    self.flush()
+                except OSError:
+                    self.disable()
+                return None
+
+        def save_overload(self, sig: Any, data: Any) -> None:
+            with contextlib.suppress(OSError):
+                super().save_overload(sig, data)
+
+    return Cache
 
 
 @functools.cache

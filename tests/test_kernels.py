@@ -1,9 +1,12 @@
+import errno
 import subprocess
 import sys
 import threading
 
+import numba
 import numpy as np
 import pytest
+from numba.core import caching, event
 
 from sepstudio import separate
 from sepstudio.kernels import compiling, kernel, without_the_compiler
@@ -22,6 +25,45 @@ def test_compiling_is_told_while_it_lasts():
         seen.add(compiling())
         worker.join(0.002)
     assert True in seen and not compiling()
+
+
+def double(value):
+    return 2 * value
+
+
+def compiles():
+    """Whether a new start would compile `double`, which must work either way."""
+    with event.install_recorder("numba:compile") as recorder:
+        assert kernel(double)(21) == 42
+    return bool(recorder.buffer)
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    return tmp_path
+
+
+@pytest.mark.parametrize(("suffix", "kept"), [("nbi", 0), ("nbi", 40), ("nbc", 0)])
+def test_a_damaged_cache_is_made_anew(cache, suffix, kept):
+    assert compiles()
+    (path,) = cache.rglob(f"*.{suffix}")
+    path.write_bytes(path.read_bytes()[:kept])
+    assert compiles()
+    assert not compiles()
+
+
+def test_a_full_disk_stops_no_kernel(cache, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    assert compiles()
+    (index,) = cache.rglob("*.nbi")
+    monkeypatch.setattr(caching.IndexDataCacheFile, "_open_for_write", full)
+    index.write_bytes(b"")
+    assert compiles()
+    index.unlink()
+    assert compiles()
 
 
 def test_warming_up_runs_to_its_end():
