@@ -37,6 +37,10 @@ def device_names(kind: str = "output") -> dict[str, int]:
 
 def open_stream(kind: str, name: str | None, rate: int, channels: int) -> Any:
     """A started blocking stream, at `rate` or else the device's own. None names the default."""
+    # PortAudio notes the default device as it starts. On Linux that is the sound server, which
+    # follows a change by itself, and starting means opening every card.
+    if name is None and sys.platform != "linux":
+        _look_again()
     try:
         return _open(kind, name, rate, channels)
     except SepStudioError:

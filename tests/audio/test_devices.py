@@ -1,6 +1,7 @@
 """Sound devices that appear, vanish or hang, played by stand-ins."""
 
 import shutil
+import sys
 import threading
 import time
 from types import SimpleNamespace
@@ -88,11 +89,16 @@ class PortAudio:
     def query_hostapis(self):
         return [{"name": "MME"}, {"name": "Windows WDM-KS"}]
 
-    def query_devices(self):
-        return [
+    def query_devices(self, index=None, kind=None):
+        """The first device is the default."""
+        devices = [
             {"name": name, "index": index, "hostapi": host, "max_output_channels": 2}
             for index, (name, host) in enumerate(self.seen)
         ]
+        return devices[index or 0] if kind else devices
+
+    def OutputStream(self, device, **_):
+        return SimpleNamespace(name=self.seen[device][0], closed=False, start=lambda: None)
 
 
 def test_a_new_device_is_listed_but_a_running_stream_is_not_cut_for_it(monkeypatch):
@@ -105,3 +111,16 @@ def test_a_new_device_is_listed_but_a_running_stream_is_not_cut_for_it(monkeypat
     assert list(device.device_names()) == ["Speakers (MME)"]
     stream.closed = True
     assert list(device.device_names()) == ["Speakers (MME)", "Headset (MME)"]
+
+
+@pytest.mark.parametrize("system", ["darwin", "win32"])
+def test_each_start_takes_the_default_device_of_that_moment(monkeypatch, system):
+    library = PortAudio()
+    monkeypatch.setattr(device, "portaudio", lambda: library)
+    monkeypatch.setattr(device, "_streams", [])
+    monkeypatch.setattr(sys, "platform", system)
+    stream = device.open_stream("output", None, RATE, 2)
+    assert stream.name == "Speakers"
+    stream.closed = True
+    library.plugged.insert(0, ("Headset", 0))
+    assert device.open_stream("output", None, RATE, 2).name == "Headset"
