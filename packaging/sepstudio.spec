@@ -23,6 +23,7 @@ analysis = Analysis(
     ],
     hiddenimports=[*collect_submodules("sepstudio.cli"), *(f"scipy.{part}" for part in SCIPY)],
     excludes=OPTIONAL,
+    runtime_hooks=[str(HERE / "find_portaudio.py")] if sys.platform == "linux" else [],
 )
 analysis.datas = [entry for entry in analysis.datas if "translations" not in Path(entry[0]).parts]
 program = EXE(
