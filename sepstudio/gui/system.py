@@ -54,3 +54,20 @@ def display_problem() -> str | None:
         command = f"sudo apt install {' '.join(missing)}"
         return f"system libraries are missing. On Debian or Ubuntu, run: {command}"
     return None
+
+
+def hide_the_bundle_from_other_programs() -> None:
+    """Undo PyInstaller's search paths, with which a file manager would load our libraries.
+
+    This process keeps them: the loader and Qt have read theirs by the time there is a window. It
+    is for good, since under Wayland Qt starts the program only after `openUrl` has returned.
+    """
+    bundle = getattr(sys, "_MEIPASS", None)
+    if bundle is None or sys.platform != "linux":
+        return
+    for name in ("LD_LIBRARY_PATH", "QT_PLUGIN_PATH", "QML2_IMPORT_PATH"):
+        folders = os.environ.get(name, "").split(":")
+        if others := ":".join(f for f in folders if not f"{f}/".startswith(f"{bundle}/")):
+            os.environ[name] = others
+        else:
+            os.environ.pop(name, None)

@@ -21,6 +21,7 @@ from sepstudio.audio.reading import AUDIO_SUFFIXES
 from sepstudio.files import portable_name, safe_name
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
+from sepstudio.gui.system import hide_the_bundle_from_other_programs
 from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
@@ -60,6 +61,7 @@ def ask_files(
 
 def reveal(folder: Path) -> None:
     """Show a folder in the system's file manager."""
+    hide_the_bundle_from_other_programs()
     QDesktopServices.openUrl(QUrl.fromLocalFile(folder))
 
 
