@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from check_install import recordings
-from notices import notices
+from notices import notices, unnoticed
 from trim import trim
 
 HERE = Path(__file__).resolve().parent
@@ -45,6 +45,8 @@ def main() -> None:
     _try_it()
     files = (path for path in BUNDLE.rglob("*") if path.is_file() and not path.is_symlink())
     print(f"Built {BUNDLE}, of {sum(path.stat().st_size for path in files) / 2**20:.0f} MiB")
+    if lacking := unnoticed(BUNDLE):
+        print(f"Before passing it on, add to packaging/carried.toml: {', '.join(lacking)}")
     if sys.platform != "linux":
         print("It holds x264 and x265, so pass it on only under the GPL.")
 

@@ -7,23 +7,40 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 from collections.abc import Iterable, Iterator
 from importlib import metadata
 from pathlib import Path
 
 from packaging.requirements import Requirement
+from trim import EMPTIED
 
 Notice = tuple[str, list[Path]]
 """A heading, and the files to print under it."""
 
+_HERE = Path(__file__).resolve().parent
 _COMMON = Path("/usr/share/common-licenses")
+_CARRIED: dict[str, dict[str, str]] = tomllib.loads((_HERE / "carried.toml").read_text("utf-8"))
+# The notices of these come with their wheels.
+_COVERED = "hdf5|gfortran|quadmath|scipy_openblas"
 
 
 def notices(credits: Path, bundle: Path) -> str:
     parts = [_read(credits)]
-    for heading, files in (_python(), *_packages(), *_system_libraries(bundle)):
+    for heading, files in (_python(), *_packages(), *_carried(bundle), *_system_libraries(bundle)):
         parts += [f"{'=' * 79}\n{heading}", *map(_read, files)]
     return "\n\n".join(parts)
+
+
+def unnoticed(bundle: Path) -> list[str]:
+    """The libraries and fonts that came inside a wheel, and for which we have no notice."""
+    known = "|".join([_COVERED, *(entry["files"] for entry in _CARRIED.values())])
+    return sorted(
+        path.name
+        for path in _files(bundle)
+        if path.parent.name.endswith((".libs", ".dylibs")) or path.suffix in (".ttf", ".otf")
+        if not _is(known, path)
+    )
 
 
 def _python() -> Notice:
@@ -38,8 +55,9 @@ def _packages() -> Iterator[Notice]:
         files = [
             Path(file.locate())
             for file in package.files or ()
-            if file.name.upper().startswith(("LICEN", "COPYING", "NOTICE"))
-            and file.suffix != ".pyc"
+            # By its folder too: h5py has HDF5's as licenses/hdf5.txt.
+            if re.search("licen[cs]e|copying|notice|legal code", str(file), re.IGNORECASE)
+            and file.suffix not in (".py", ".pyc")
         ]
         yield f"{package.name} {package.version}\n{named}", files
 
@@ -50,6 +68,28 @@ def _add_dependencies(name: str, found: dict[str, metadata.Distribution]) -> Non
         if needed and requirement.name.lower() not in found:
             found[requirement.name.lower()] = metadata.distribution(requirement.name)
             _add_dependencies(requirement.name, found)
+
+
+def _carried(bundle: Path) -> Iterator[Notice]:
+    files, licences = _files(bundle), set()
+    for name, entry in _CARRIED.items():
+        if any(_is(entry["files"], path) for path in files):
+            licences.add(licence := entry["licence"])
+            link = f"https://spdx.org/licenses/{licence}.html"
+            yield f"{name}\nCopyright (c) {entry['holders']}\n{licence}: {link}", []
+    for licence in sorted(licences):
+        if texts := _existing([_HERE / "licences" / f"{licence}.txt"]):
+            yield licence, texts
+
+
+def _files(bundle: Path) -> list[Path]:
+    """Without the stand-ins that `trim` leaves, which hold nobody's code."""
+    files = (path for path in bundle.rglob("*") if path.is_file() and not path.is_symlink())
+    return [path for path in files if not EMPTIED.match(path.name)]
+
+
+def _is(pattern: str, path: Path) -> bool:
+    return bool(re.match(f"(lib)?({pattern})", path.name))
 
 
 def _system_libraries(bundle: Path) -> Iterator[Notice]:

@@ -13,7 +13,7 @@ import subprocess
 from pathlib import Path
 
 # Encoders of video, the grabber of screens, and JACK. Decoders stay, since FFmpeg opens them.
-_EMPTIED = re.compile(r"lib(x26[45]|SvtAv1Enc|xcb(-\w+)?)-[0-9a-f]{8}\.so|libjack\.so")
+EMPTIED = re.compile(r"lib(x26[45]|SvtAv1Enc|xcb(-\w+)?)-[0-9a-f]{8}\.so|libjack\.so")
 _PLUGINS = (
     "egldeviceintegrations", "generic", "networkinformation", "tls", "platformthemes/libqgtk3.so",
     *(f"platforms/libq{n}.so" for n in ("eglfs", "linuxfb", "minimalegl", "vkkhrdisplay", "vnc")),
@@ -29,7 +29,7 @@ def trim(folder: Path) -> None:
         path = folder / "PySide6" / "Qt" / "plugins" / name
         shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
     for path in _libraries(folder):
-        if _EMPTIED.match(path.name):
+        if EMPTIED.match(path.name):
             _empty(path)
         elif not path.parent.name.endswith(".libs"):  # Those were patched, and break if stripped.
             _run("strip", "--strip-unneeded", path)
