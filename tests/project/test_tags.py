@@ -1,6 +1,7 @@
 import json
 import struct
 from fractions import Fraction
+from xml.etree import ElementTree
 
 import av
 import numpy as np
@@ -32,10 +33,15 @@ def written(path, form, tags, samples):
     return path
 
 
-def broadcast_wave(path, samples, time):
+def chunk(name, content):
+    return name + struct.pack("<I", len(content)) + content + bytes(len(content) % 2)
+
+
+def broadcast_wave(path, samples, time, ixml=b""):
     plain = save(path, samples).read_bytes()
-    bext = b"Scene 4".ljust(338, b"\0") + struct.pack("<QH", time, 1).ljust(264, b"\0")
-    body = b"WAVE" + b"bext" + struct.pack("<I", len(bext)) + bext + plain[12:]
+    texts = b"Scene 4".ljust(256, b"\0") + b"Acme F8".ljust(32, b"\0") + b"SN12345".ljust(32, b"\0")
+    bext = texts + b"2024-03-1514:30:00" + struct.pack("<QH", time, 1).ljust(264, b"\0")
+    body = b"WAVE" + chunk(b"bext", bext) + plain[12:] + (chunk(b"iXML", ixml) if ixml else b"")
     path.write_bytes(b"RIFF" + struct.pack("<I", len(body)) + body)
     return path
 
@@ -88,3 +94,99 @@ def test_the_time_reference_follows_a_change_of_rate(tmp_path):
     stem = written(tmp_path / "a.wav", FORMATS["wav"], tags, noise(2, 900))
     with av.open(str(stem)) as file:
         assert file.metadata["time_reference"] == str(round(3.5 * 48000))
+
+
+IXML = """<?xml version="1.0" encoding="UTF-8"?><BWFXML><PROJECT>Tom & Zoë</PROJECT>
+<SCENE>12A</SCENE><TAKE>3</TAKE><FILE_UID>SN12345001</FILE_UID><USER>Recorder: Acme F8</USER>
+<LOCATION><LOCATION_GPS>48.85, 2.29</LOCATION_GPS></LOCATION>
+<SPEED><TIMECODE_RATE>25/1</TIMECODE_RATE><FILE_SAMPLE_RATE>16000</FILE_SAMPLE_RATE></SPEED>
+<TRACK_LIST><TRACK><NAME>Boom</NAME></TRACK><TRACK><NAME>Lav</NAME></TRACK></TRACK_LIST>
+</BWFXML>\0\0""".encode()
+
+
+def stem_of(path, kind, first_sample=0):
+    (tags,) = stem_tags(path, RATE, ["Voice"], first_sample)
+    return written(path.with_name(f"stem.{kind}"), FORMATS[kind], tags, noise(2, 9000))
+
+
+@pytest.mark.parametrize("kind", ["wav", "flac", "ogg", "mp3"])
+def test_a_stem_keeps_the_take_but_not_the_recorder(tmp_path, kind):
+    stem = stem_of(broadcast_wave(tmp_path / "take.wav", noise(2, 900), RATE, IXML), kind)
+    content = stem.read_bytes()
+    assert all(kept in content for kept in (b"12A", b"Boom, Lav", b"2024-03-15"))
+    assert not any(private in content for private in (b"Acme", b"SN12345", b"48.85"))
+
+
+def test_ixml_is_true_of_the_stem(tmp_path):
+    path = broadcast_wave(tmp_path / "take.wav", noise(2, 900), 89_999 * RATE, IXML)
+    rest = stem_of(path, "wav", first_sample=RATE).read_bytes().partition(b"iXML")[2]
+    root = ElementTree.fromstring(rest[4:][: int.from_bytes(rest[:4], "little")])
+    assert [root.findtext(tag) for tag in ("PROJECT", "SCENE", "TAKE")] == ["Tom & Zoë", "12A", "3"]
+    assert [name.text for name in root.iter("NAME")] == ["Voice", "Voice"]
+    assert {field.tag: field.text for field in root.find("SPEED")} == {
+        "TIMECODE_RATE": "25/1",
+        "FILE_SAMPLE_RATE": "48000",
+        "TIMESTAMP_SAMPLE_RATE": "48000",
+        "TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI": "1",
+        "TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO": str(90_000 * 48000 - 2**32),
+    }
+
+
+def test_damaged_ixml_is_left_out_with_a_note(tmp_path):
+    tags = read_tags(broadcast_wave(tmp_path / "take.wav", noise(2, 900), RATE, IXML[:90]), RATE)
+    assert (tags.take, tags.start, tags.notes) == (
+        {},
+        1,
+        ("The iXML was left out: it is damaged.",),
+    )
+
+
+@pytest.mark.parametrize("options", [{}, {"movflags": "use_metadata_tags"}])
+def test_a_phone_is_not_named(tmp_path, options):
+    given = dict.fromkeys(["make", "model", "com.acme.model", "SerialNumber", "firmware"], "Acme")
+    sound = media.hiss(2, 0.2)
+    path = media.encode(tmp_path / "a.mov", sound, "aac", tags=given | {"title": "A"}, **options)
+    assert b"Acme" in path.read_bytes()
+    assert "Acme" not in read_tags(path, 48000).text.values()
+
+
+def mp3_with(path, *frames):
+    body = b"".join(name + struct.pack(">IH", len(text), 0) + text for name, text in frames)
+    assert len(body) < 128  # So that the sizes need no coding in seven bits.
+    soundfile.write(path, noise(2, 9000).T, RATE)
+    path.write_bytes(b"ID3\4\0\0" + struct.pack(">I", len(body)) + body + path.read_bytes())
+    return path
+
+
+@pytest.mark.parametrize("kind", ["wav", "flac", "ogg", "mp3"])
+def test_several_values_stay_several(tmp_path, kind):
+    artists = b"\1" + "Ann".encode("utf-16") + b"\0\0" + "Bo;b".encode("utf-16")
+    path = mp3_with(tmp_path / "a.mp3", (b"TPE1", artists), (b"TXXX", b"\0MOOD\0calm\0sad\0"))
+    stem = stem_of(path, kind)
+    vorbis = b"\x0a\0\0\0ARTIST=Ann\x0b\0\0\0ARTIST=Bo;b"
+    assert (vorbis if kind in ("flac", "ogg") else b"\3Ann\0Bo;b") in stem.read_bytes()
+    text = read_tags(stem, 48000).text
+    assert (text["artist"], text["mood"]) == ("Ann\0Bo;b", "calm\0sad")
+
+
+def test_lyrics_keep_their_language_or_get_their_usual_name(tmp_path):
+    path = mp3_with(
+        tmp_path / "a.mp3",
+        (b"USLT", b"\3deu\0Hallo"),
+        (b"USLT", b"\3frarefrain\0Salut"),
+        (b"COMM", b"\3eng\0Live"),
+        (b"COMM", b"\3engiTunNORM\0 0A"),
+    )
+    mp3, flac = (stem_of(path, kind).read_bytes() for kind in ("mp3", "flac"))
+    assert all(frame in mp3 for frame in (b"\3deu\0Hallo", b"\3frarefrain\0Salut", b"eng\0Live"))
+    assert all(entry in flac for entry in (b"\0LYRICS=Hallo", b"\0LYRICS=Salut", b"\0COMMENT=Live"))
+    assert b"itunnorm" not in mp3.lower()
+
+
+@pytest.mark.parametrize("size", [255 * 255, 255 * 255 + 1, 200_000])
+def test_comments_may_fill_several_ogg_pages(tmp_path, size):
+    lyrics = "a" * (size - len(b"\3vorbis....SepStudio........LYRICS=\1"))
+    path = written(tmp_path / "a.ogg", FORMATS["ogg"], Tags({"lyrics": lyrics}), noise(2, 9000))
+    with av.open(str(path)) as file:
+        assert file.streams.audio[0].metadata["LYRICS"] == lyrics
+    assert len(soundfile.read(path)[0]) == 9000

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
@@ -13,17 +13,21 @@ from typing import Any
 from sepstudio.audio.decoding import ffmpeg, headers, track_choice
 from sepstudio.audio.decoding.view import View
 from sepstudio.audio.reading import viewing
+from sepstudio.audio.tags import id3, ixml, vorbis
 
 BEXT_TIME = slice(338, 346)
 """Where a Broadcast Wave's `bext` chunk has its time reference, after its texts and dates."""
+_BEXT_ORIGINATOR = slice(256, 320)  # The recorder's model, and a reference with its serial number.
+BETWEEN_VALUES = "\0"
 
 # These describe the file's coding, loudness or length, or the device and where it was.
 _NOT_OF_A_STEM = re.compile(
     r"encoder.*|.*_brands?|minor_version|handler_name|vendor.*|duration|tlen|length|cuesheet|umid"
     r"|itun(smpb|norm|pgap).*|itunes_cddb.*|gapless_playback|replaygain_.*|r128_.*|mp3gain_.*"
     r"|id3v2_priv.*|coding_history|time_?reference|timecode|chapter\d.*|waveformatextensible.*"
-    r"|location.*|com\.(apple\.quicktime|android)\..*|metadata_block_picture|coverart.*"
-    r"|wmfsdk.*|isvbr|deviceconformancetemplate"
+    r"|location.*|gps.*|com\..*|metadata_block_picture|coverart.*|wmfsdk.*|isvbr|comment-itun.*"
+    r"|(make|model|manufacturer|host_computer|software)(-[a-z]{3})?|(.*[ _.-])?serial([ _-]?n.*)?"
+    r"|(device|camera|firmware|originator).*|encoded[ _-]?by|voice-memo-uuid"
 )
 _ONLY_SOUND = {b"fmt ", b"data", b"fact", b"PEAK", b"JUNK", b"PAD ", b"ds64"}
 _PICTURES = {
@@ -33,6 +37,7 @@ _PICTURES = {
 _LARGEST_COVER = 15 * 2**20  # A block of a FLAC file holds 16 MiB.
 _LONGEST_TEXT = 2**16
 _MOST_TAGS = 200
+_LARGEST_IXML = 2**20
 
 
 @dataclass(frozen=True)
@@ -46,23 +51,30 @@ class Cover:
 @dataclass(frozen=True)
 class Tags:
     text: Mapping[str, str] = field(default_factory=dict)
-    """Under FFmpeg's names, in lower case: "title", "album_artist", "track"..."""
+    """Under FFmpeg's names, in lower case: "title", "album_artist", "track"...
+
+    A tag's several values have `BETWEEN_VALUES` between them.
+    """
     cover: Cover | None = None
     start: Fraction | None = None
     """The time reference: seconds from midnight to the first sample."""
     broadcast: bytes = b""
-    """The description, originator and date of a Broadcast Wave, as they stand in it."""
+    """The description and date of a Broadcast Wave, as they stand in it."""
     notes: tuple[str, ...] = ()
     """What could not be carried over."""
+    take: Mapping[str, str] = field(default_factory=dict)
+    """From a field recorder's iXML, by their paths in it: "SCENE", "SPEED/TIMECODE_RATE"..."""
+    stem: str = ""
+    """The name of the stem that they are for."""
 
     def __bool__(self) -> bool:
-        return bool(self.text or self.cover or self.start is not None)
+        return bool(self.text or self.take or self.cover or self.start is not None)
 
     def of_stem(self, name: str, recording: str) -> Tags:
         """With the stem's name added to the title, or else to the recording's name."""
         title = f"{self.text.get('title') or recording} ({name})"
-        title = title.encode(errors="replace").decode()
-        return replace(self, text={**self.text, "title": title}) if self else self
+        title = title.encode(errors="replace").decode().replace(BETWEEN_VALUES, "; ")
+        return replace(self, text={**self.text, "title": title}, stem=name) if self else self
 
     def from_sample(self, sample: int, rate: int) -> Tags:
         """For an excerpt. A file with no time reference counts as starting at zero."""
@@ -77,15 +89,29 @@ def read_tags(path: Path, rate: int) -> Tags:
             return Tags()
         tags = Tags()
         with contextlib.suppress(ffmpeg.Undecodable), ffmpeg.open_media(file) as media:
-            tags = _tags_in(media, rate)
+            place = chunks.get(b"id3 ", chunks.get(b"ID3 ", 0))
+            lists = _lists([*id3.texts(file, place), *vorbis.texts(file)])
+            tags = _tags_in(media, lists, rate)
+        if b"iXML" in chunks:
+            tags = _with_take(tags, file, chunks[b"iXML"])
         return _with_broadcast(tags, file, chunks[b"bext"], rate) if b"bext" in chunks else tags
 
 
-def _tags_in(media: Any, rate: int) -> Tags:
+def _lists(texts: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """The tags that have several values. FFmpeg joins those of Vorbis, and keeps ID3's first."""
+    found: dict[str, list[str]] = {}
+    for key, value in texts:
+        if value := _clean(value):
+            found.setdefault(_clean(key), []).append(value)
+    return {key: BETWEEN_VALUES.join(values) for key, values in found.items() if len(values) > 1}
+
+
+def _tags_in(media: Any, lists: Mapping[str, str], rate: int) -> Tags:
     found = dict(media.metadata)
     if media.format.name == "ogg" and media.streams.audio:  # Elsewhere these name the track.
         found |= media.streams.audio[0].metadata
     found = {_clean(key).lower(): _clean(value) for key, value in found.items()}
+    found = {key: lists.get(id3.NAMES.get(key, key), value) for key, value in found.items()}
     time = found.get("time_reference") or found.get("timereference") or ""
     start = Fraction(int(time), rate) if re.fullmatch("[0-9]{1,15}", time) else None
     text = {k: v for k, v in found.items() if k and v and not _NOT_OF_A_STEM.fullmatch(k)}
@@ -120,9 +146,18 @@ def _cover(media: Any) -> Cover | None:
 
 
 def _with_broadcast(tags: Tags, file: View, offset: int, rate: int) -> Tags:
-    content = file.at(offset, BEXT_TIME.stop)
+    content = bytearray(file.at(offset, BEXT_TIME.stop))
+    content[_BEXT_ORIGINATOR] = bytes(len(content[_BEXT_ORIGINATOR]))
     start = Fraction(int.from_bytes(content[BEXT_TIME], "little"), rate)
-    return replace(tags, start=start, broadcast=content[: BEXT_TIME.start])
+    return replace(tags, start=start, broadcast=bytes(content[: BEXT_TIME.start]))
+
+
+def _with_take(tags: Tags, file: View, offset: int) -> Tags:
+    size = min(int.from_bytes(file.at(offset - 4, 4), "little"), _LARGEST_IXML)
+    document = _clean(file.at(offset, size).decode(errors="surrogateescape"))
+    if (take := ixml.read(document) if document else {}) is None:
+        return replace(tags, notes=(*tags.notes, "The iXML was left out: it is damaged."))
+    return replace(tags, take=take)
 
 
 def _clean(text: str) -> str:

@@ -3,40 +3,14 @@
 from __future__ import annotations
 
 import base64
-import re
 import struct
 from pathlib import Path
 from typing import BinaryIO
 
-from sepstudio.audio.tags.reading import BEXT_TIME, Cover, Tags
-from sepstudio.errors import SepStudioError
+from sepstudio.audio.decoding.view import View
+from sepstudio.audio.tags import id3, ixml, ogg, vorbis
+from sepstudio.audio.tags.reading import BETWEEN_VALUES, BEXT_TIME, Cover, Tags
 
-_ID3 = {
-    "title": "TIT2",
-    "artist": "TPE1",
-    "album_artist": "TPE2",
-    "performer": "TPE3",
-    "album": "TALB",
-    "composer": "TCOM",
-    "genre": "TCON",
-    "date": "TDRC",
-    "track": "TRCK",
-    "disc": "TPOS",
-    "copyright": "TCOP",
-    "publisher": "TPUB",
-    "encoded_by": "TENC",
-    "language": "TLAN",
-    "grouping": "TIT1",
-    "compilation": "TCMP",
-    "bpm": "TBPM",
-    "initialkey": "TKEY",
-    "isrc": "TSRC",
-    "album-sort": "TSOA",
-    "artist-sort": "TSOP",
-    "title-sort": "TSOT",
-}
-_FROM_ID3 = {frame.lower(): key for key, frame in _ID3.items()}
-_VORBIS = {"album_artist": "albumartist", "track": "tracknumber", "disc": "discnumber"}
 _INFO = {
     "title": b"INAM",
     "artist": b"IART",
@@ -48,7 +22,7 @@ _INFO = {
     "comment": b"ICMT",
 }
 _FRONT_COVER = 3
-_PADDING, _COMMENTS, _PICTURE = 1, 4, 6  # Kinds of block in a FLAC file.
+_PADDING, _COMMENTS, _PICTURE = 1, vorbis.FLAC_BLOCK, 6  # Kinds of block in a FLAC file.
 _AFTER_STREAMINFO = 42
 _BEXT_SIZE = 602
 
@@ -57,11 +31,13 @@ class Tagger:
     """Tags belong before the sound, so the encoder is made to start `room` bytes into its file."""
 
     def __init__(self, tags: Tags, container: str, rate: int) -> None:
-        self._tags, self._container = tags, container
+        self._tags, self._container, self._rate = tags, container, rate
         self._time = None if tags.start is None else round(tags.start * rate) % 2**64
-        self._text = {_FROM_ID3.get(key, key): value for key, value in tags.text.items()}
-        if self._time is not None and container not in ("WAV", "RF64"):
-            self._text["time_reference"] = str(self._time)
+        text = {id3.NAMES.get(key, key): value for key, value in tags.text.items()}
+        if container not in ("WAV", "RF64"):  # The others have no chunks for these.
+            text = {key.lower(): tags.take[key] for key in ixml.AS_TEXT if key in tags.take} | text
+            text |= {} if self._time is None else {"time_reference": str(self._time)}
+        self._text = {key: value.split(BETWEEN_VALUES) for key, value in text.items()}
         makers = {"WAV": self._riff, "RF64": self._riff, "FLAC": self._flac, "MP3": self._id3}
         self._front = makers[container]() if tags and container in makers else b""
         self.room = len(self._front)
@@ -69,7 +45,7 @@ class Tagger:
     def finish(self, path: Path) -> None:
         """Once the encoder has closed its file."""
         if self._tags and self._container == "OGG":
-            self._remux(path)
+            self._end_ogg(path)
         elif self._tags:
             with path.open("rb+") as file:
                 file.seek(self.room)
@@ -87,13 +63,17 @@ class Tagger:
             texts = self._tags.broadcast.ljust(BEXT_TIME.start, b"\0")
             bext = texts + struct.pack("<QH", self._time, 1)
             chunks += _chunk(b"bext", bext.ljust(_BEXT_SIZE, b"\0"))
-        known = ((_INFO[key], value) for key, value in self._text.items() if key in _INFO)
+        known = ((_INFO[key], "; ".join(self._text[key])) for key in self._text if key in _INFO)
         info = b"".join(_chunk(name, f"{value}\0".encode()) for name, value in known)
         return chunks + (_chunk(b"LIST", b"INFO" + info) if info else b"")
 
     def _end_riff(self, file: BinaryIO, head: bytearray) -> int:
-        """Add the ID3 chunk, correct the size in `head`, and return where its sound begins."""
+        """Add iXML and ID3, correct the size in `head`, and return where its sound begins."""
         file.write(b"\0" * (file.seek(0, 2) % 2))
+        if take := self._tags.take:
+            channels = struct.unpack_from("<H", head, head.index(b"fmt ") + 10)[0]
+            document = ixml.document(take, self._tags.stem, channels, self._rate, self._time)
+            file.write(_chunk(b"iXML", document + b" " * (len(document) % 2)))
         if self._text or self._tags.cover:
             file.write(_chunk(b"id3 ", self._id3()))
         form, offset = ("<Q", 20) if self._container == "RF64" else ("<I", 4)
@@ -104,66 +84,25 @@ class Tagger:
         return place
 
     def _id3(self) -> bytes:
-        """Version 2.4, in UTF-8."""
-        frames = []
-        for key, value in self._text.items():
-            if key in _ID3:
-                frames.append((_ID3[key], value.encode()))
-            elif key == "comment" or key.startswith("lyrics"):
-                frames.append(("COMM" if key == "comment" else "USLT", f"eng\0{value}".encode()))
-            else:
-                frames.append(("TXXX", f"{key}\0{value}".encode()))
-        if cover := self._tags.cover:
-            frames.append(("APIC", f"{cover.mime}\0{_FRONT_COVER:c}\0".encode() + cover.data))
-        body = b"".join(
-            name.encode() + _seven_bit(len(content) + 1) + b"\0\0\3" + content
-            for name, content in frames
-        )
-        body += bytes(16 + len(body) % 2)
-        return b"ID3\4\0\0" + _seven_bit(len(body)) + body
-
-    def _comments(self) -> dict[str, str]:
-        """As Vorbis and FLAC name them."""
-        return {
-            re.sub("[^ -<>-}]", "_", _VORBIS.get(key, key)).upper(): value
-            for key, value in self._text.items()
-        }
+        cover = self._tags.cover
+        picture = f"{cover.mime}\0{_FRONT_COVER:c}\0".encode() + cover.data if cover else b""
+        return id3.tag(self._text, picture)
 
     def _flac(self) -> bytes:
-        def counted(text: str) -> bytes:
-            return struct.pack("<I", len(text.encode())) + text.encode()
-
-        entries = [counted(f"{key}={value}") for key, value in self._comments().items()]
-        comments = counted("SepStudio") + struct.pack("<I", len(entries)) + b"".join(entries)
-        blocks = {_COMMENTS: comments}
+        blocks = {_COMMENTS: vorbis.block(self._text)}
         if self._tags.cover:
             blocks[_PICTURE] = _picture(self._tags.cover)
         return b"".join(bytes([kind]) + len(b).to_bytes(3) + b for kind, b in blocks.items())
 
-    def _remux(self, path: Path) -> None:
-        """Ogg's pages are numbered and checksummed, so FFmpeg packs the same sound anew."""
-        import av
-
-        comments = self._comments()
+    def _end_ogg(self, path: Path) -> None:
+        text = dict(self._text)
         if cover := self._tags.cover:
-            comments["METADATA_BLOCK_PICTURE"] = base64.b64encode(_picture(cover)).decode()
+            text["metadata_block_picture"] = [base64.b64encode(_picture(cover)).decode()]
         tagged = path.with_name(f".tagged{path.name}")
         try:
-            with (
-                av.open(str(path.absolute()), format="ogg") as plain,
-                av.open(str(tagged.absolute()), "w", format="ogg") as media,
-            ):
-                stream = media.add_stream_from_template(plain.streams.audio[0])
-                stream.metadata.update(comments)
-                for packet in plain.demux():
-                    if packet.size:
-                        packet.stream = stream
-                        media.mux(packet)
+            with path.open("rb") as plain, tagged.open("wb") as file:
+                ogg.copy_with_comments(View.of(plain), file, vorbis.block(text))
             tagged.replace(path)
-        except OSError:
-            raise
-        except av.FFmpegError as error:
-            raise SepStudioError(f"the tags cannot be written: {error.strerror}") from error
         finally:
             tagged.unlink(missing_ok=True)
 
@@ -185,7 +124,3 @@ def _picture(cover: Cover) -> bytes:
 
 def _chunk(name: bytes, content: bytes) -> bytes:
     return name + struct.pack("<I", len(content)) + content + bytes(len(content) % 2)
-
-
-def _seven_bit(number: int) -> bytes:
-    return bytes(number >> shift & 0x7F for shift in (21, 14, 7, 0))

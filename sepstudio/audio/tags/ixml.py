@@ -1,0 +1,65 @@
+"""iXML, in which a field recorder notes the scene, the take and the names of its tracks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from xml.etree import ElementTree
+
+AS_TEXT = ("PROJECT", "SCENE", "TAKE", "TAPE", "NOTE")
+"""What is worth a tag in a format that has no iXML."""
+# The rest is about the file, the recorder or the place. Its UIDs hold the serial number.
+_OF_THE_TAKE = (
+    *AS_TEXT, "CIRCLED", "TAKE_TYPE", "NO_GOOD", "FALSE_START", "WILD_TRACK", "UBITS",
+    "SPEED/MASTER_SPEED", "SPEED/CURRENT_SPEED", "SPEED/TIMECODE_RATE", "SPEED/TIMECODE_FLAG",
+)  # fmt: skip
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_BARE_AMPERSAND = re.compile(r"&(?!(amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)")
+_LONGEST = 2**14
+
+
+def read(document: str) -> dict[str, str] | None:
+    """What holds for a stem too, by its path. None if the document is damaged.
+
+    A stem's channels need not be the recording's, so the names of those go into the note.
+    """
+    # From the root on, so that no entity can be declared. Recorders pad it, and escape carelessly.
+    start, end = document.find("<BWFXML"), document.rfind("</BWFXML>")
+    body = _BARE_AMPERSAND.sub("&amp;", _NOT_IN_XML.sub("", document[start:end]))
+    try:
+        root = ElementTree.fromstring(f"{body}</BWFXML>")
+    except ElementTree.ParseError:
+        return None
+    found = {path: root.findtext(path, "").strip() for path in _OF_THE_TAKE}
+    names = ((name.text or "").strip() for name in root.iterfind("TRACK_LIST/TRACK/NAME"))
+    if tracks := ", ".join(dict.fromkeys(filter(None, names))):
+        found["NOTE"] = f"{found['NOTE']}\nTracks of the recording: {tracks}".strip()
+    return {path: value[:_LONGEST] for path, value in found.items() if value}
+
+
+def document(
+    take: Mapping[str, str], name: str, channels: int, rate: int, time: int | None
+) -> bytes:
+    """For a file whose tracks are all called `name`, and that starts `time` samples after 0:00."""
+    fields: dict[str, object] = {"IXML_VERSION": "1.61", **take, "SPEED/FILE_SAMPLE_RATE": rate}
+    if time is not None:
+        fields["SPEED/TIMESTAMP_SAMPLE_RATE"] = rate
+        for half, value in zip(("HI", "LO"), divmod(time, 2**32), strict=True):
+            fields[f"SPEED/TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_{half}"] = value
+    root = ElementTree.Element("BWFXML")
+    groups = {"": root} | {tag: ElementTree.Element(tag) for tag in ("SPEED", "TRACK_LIST")}
+    for path, content in (*fields.items(), ("TRACK_LIST/TRACK_COUNT", channels)):
+        group, _, tag = path.rpartition("/")
+        _add(groups[group], tag, content)
+    for number in range(1, channels + 1):
+        track = ElementTree.SubElement(groups["TRACK_LIST"], "TRACK")
+        for tag, content in {"CHANNEL_INDEX": number, "INTERLEAVE_INDEX": number}.items():
+            _add(track, tag, content)
+        _add(track, "NAME", name)
+    root.extend([groups["SPEED"], groups["TRACK_LIST"]])
+    text = f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}'
+    return text.encode(errors="replace")
+
+
+def _add(parent: ElementTree.Element, tag: str, content: object) -> None:
+    ElementTree.SubElement(parent, tag).text = _NOT_IN_XML.sub("", str(content))
