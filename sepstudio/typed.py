@@ -38,6 +38,8 @@ _UNITS = {
     for spelling in spellings.split()
 }
 _LONGEST = 100
+# The soft hyphen, marks of direction, and what chooses between an emoji's two looks.
+_UNSEEN = re.compile("[\u00ad\u200e\u200f\u202a-\u202e\u2066-\u2069\ufe0e\ufe0f]")
 
 
 class NeedsRate(SettingError):
@@ -73,6 +75,17 @@ def nearest(given: object, known: Iterable[str]) -> str | None:
     names = {_bare(name): name for name in known}
     close = difflib.get_close_matches(_bare(str(given)[:_LONGEST]), names, 1, 0.75)
     return names[close[0]] if close else None
+
+
+def name_key(name: str) -> str:
+    """Equal for spellings of a user's own name that differ only in case, spaces and punctuation.
+
+    Accents, vowel signs and symbols count, as do a sharp and a break between two digits.
+    """
+    text = unicodedata.normalize("NFKC", _UNSEEN.sub("", name)).casefold()
+    spaced = (" " if unicodedata.category(c)[0] == "P" and c != "#" else c for c in text)
+    words = " ".join("".join(spaced).split())
+    return re.sub(r"(?<!\d) | (?!\d)", "", words) or text
 
 
 def readings(given: object, unit: str = "", rate: int | None = None) -> list[float]:

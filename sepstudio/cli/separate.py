@@ -124,7 +124,7 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
         metavar="FILE",
         help="each source's impulse responses",
     )
-    add("--marks", type=at_home, metavar="FILE", help="an Audacity label track, or RTTM")
+    add("--marks", type=at_home, metavar="FILE", help="Audacity labels, RTTM or subtitles")
     add("--two-stems", metavar="ROLE", help=f"of a song: {', '.join(ROLES)}; and all the rest")
     add("--download-weights", action="store_true", help="accept the terms of Demucs's weights")
     add("--channels", type=_pair, metavar="L,R|all", help="two, from 1, or all (default: front)")

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import itertools
-import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from sepstudio import typed
@@ -12,6 +11,8 @@ from sepstudio.audio.clip import Clip
 from sepstudio.errors import SepStudioError, about
 from sepstudio.locate.talk.survey import step_length
 from sepstudio.project.labels import Label
+from sepstudio.project.labels.label import NOT
+from sepstudio.project.references import LONGEST_NAME, References, texts_of
 from sepstudio.separation.cues.base import Stem
 from sepstudio.separation.cues.marks import MOST_MARKS, MOST_PATCHES, Marks, marks_of, with_marks
 from sepstudio.separation.cues.role import Role
@@ -21,30 +22,26 @@ from sepstudio.separation.tree import Tree
 from sepstudio.text import listed
 from sepstudio.transforms.area import Area
 
-_NOT = re.compile(r"not[\s_:]+(.+)", re.IGNORECASE)
-_NUMBER = re.compile(r"(?:source|stem)?[\s_#]*0*(\d{1,3})(?:[.,]0+)?(?:\.wav)?", re.IGNORECASE)
-
 
 def labels_of(tree: Tree) -> list[Label]:
-    """In order of time. A stem goes by its name if that would be read back as it."""
-    stems, labels = tree.stems, []
-    for stem in stems:
-        clear = stem.name and not _NOT.match(stem.name) and _named(stems, stem.name) == [stem]
-        text = stem.name if clear else str(stem.number)
-        labels += [Label(mark.area, "not " * mark.negated + text) for mark in marks_of(stem)]
+    """In order of time."""
+    texts = texts_of(tree.stems)
+    labels = (
+        Label(mark.area, "not " * mark.negated + texts[stem.number])
+        for stem in tree.stems
+        for mark in marks_of(stem)
+    )
     return sorted(labels, key=lambda label: label.area.bounds)
 
 
 def turn_labels(stems: Sequence[Stem], clip: Clip) -> list[Label]:
-    """In order of time. Of two stems with one name, the later goes by its number."""
-    seconds, labels, names = step_length(clip.rate) / clip.rate, [], set[str]()
+    """In order of time."""
+    seconds, labels, texts = step_length(clip.rate) / clip.rate, [], texts_of(stems)
     for stem in stems:
-        text = str(stem.number) if stem.label in names else stem.label
-        names.add(text)
         for start, stop in turns.runs if (turns := stem.cue(Turns)) else ():
             if start * seconds < clip.duration:
                 area = Area.box(start * seconds, min(stop * seconds, clip.duration))
-                labels.append(Label(area, text))
+                labels.append(Label(area, texts[stem.number]))
     return sorted(labels, key=lambda label: label.area.bounds)
 
 
@@ -55,29 +52,23 @@ def with_labels(
 
     With `creating`, a new name makes a stem in the split of `of`. Without, it is an error.
     """
-    points = [each for each in labels if each.area.bounds.stop == each.area.bounds.start]
-    late = [each for each in labels if each.area.bounds.start >= duration]
-    idle = {*points, *late}
-    used = [(each, *_verdict(tree, each.text)) for each in labels if each not in idle]
-    numbers = {int(found[1]) for _, name, _ in used if (found := _NUMBER.fullmatch(name))}
-    numbers |= {stem.number for _, name, _ in used for stem in _named(tree.stems, name)}
-    meant: dict[str, int] = {}
+    plain = References(tree.stems, ())
+    verdicts = {text: _verdict(plain, text) for text in {label.text for label in labels}}
+    references = References(tree.stems, (text for text, _ in verdicts.values()))
+    used, notes = _usable(labels, duration)
+    first: dict[str, Label] = {}
+    for label in used:
+        first.setdefault(verdicts[label.text][0], label)
+    before = tree
+    tree, meant = _with_stems(tree, of, references, first, creating)
+    notes += _doubts(before, references, first, meant)
     marks: dict[int, list[Mark]] = {}
-    for label, name, negated in used:
-        if name not in meant:
-            with about(f"line {label.line}"):
-                tree, meant[name] = _stem_for(tree, of, name, numbers, creating)
-        marks.setdefault(meant[name], []).append(Mark(label.area, negated))
+    for label in used:
+        text, negated = verdicts[label.text]
+        marks.setdefault(meant[text], []).append(Mark(label.area, negated))
     for stem in filter(None, map(tree.stem, marks)):
         tree = marked(tree, stem, marks[stem.number])
-    reasons = {"is a point in time, not a stretch": points, "lies after the end": late}
-    return tree, [
-        f"A label was left out because it {why}: line {lines[0].line}"
-        + f", and {len(lines) - 1} more" * (len(lines) > 1)
-        + "."
-        for why, lines in reasons.items()
-        if lines
-    ]
+    return tree, notes
 
 
 def marked(tree: Tree, stem: Stem, marks: Sequence[Mark]) -> Tree:
@@ -107,43 +98,131 @@ def with_new_stem(tree: Tree, of: int, name: str, avoided: set[int]) -> tuple[Tr
     number = next(n for n in itertools.chain(waiting, unused) if n not in avoided)
     if split.stem(number) is None and len(split.stems) >= Marks.most:
         raise SepStudioError(f"there can be at most {Marks.most} sources")
-    stem = Stem(number, name[:80], (Marks(),)).having(*Role.in_name(name))
+    stem = Stem(number, name[:LONGEST_NAME], (Marks(),)).having(*Role.in_name(name))
     return tree.with_split(of, split.with_stem(stem)), number
 
 
-def _verdict(tree: Tree, text: str) -> tuple[str, bool]:
-    denial = None if _named(tree.stems, text) else _NOT.fullmatch(text)
+def _verdict(references: References, text: str) -> tuple[str, bool]:
+    """The words for the stem, and whether the text denies it."""
+    denial = None if references.called(text) else NOT.fullmatch(text)
     return (denial[1], True) if denial else (text, False)
 
 
-def _named(stems: Sequence[Stem], text: str) -> list[Stem]:
-    """Those that the text may mean: by number, or else by name, or else by role."""
-    if number := _NUMBER.fullmatch(text):
-        return [stem for stem in stems if stem.number == int(number[1])]
-    named = [s for s in stems if s.name == text]
-    named = named or [s for s in stems if (s.name or s.nouns) and typed.match(text, [s.label])]
-    return named or [s for s in stems if (role := s.cue(Role)) and typed.match(text, [role.role])]
+def _usable(labels: Sequence[Label], duration: float) -> tuple[list[Label], list[str]]:
+    """Those that can be marks, and a note for each reason that others cannot."""
+    used: list[Label] = []
+    idle: dict[str, list[int]] = {}
+    for label in labels:
+        start, stop, *_ = label.area.bounds
+        if start == stop:
+            idle.setdefault("is a point in time, not a stretch", []).append(label.line)
+        elif start >= duration:
+            idle.setdefault("lies after the end", []).append(label.line)
+        elif not label.text:
+            idle.setdefault("does not say who speaks", []).append(label.line)
+        else:
+            used.append(label)
+    return used, [
+        f"A label was left out because it {why}: line {lines[0]}"
+        + f", and {len(lines) - 1} more" * (len(lines) > 1)
+        + "."
+        for why, lines in idle.items()
+    ]
 
 
-def _stem_for(
-    tree: Tree, of: int, name: str, numbers: set[int], creating: bool
-) -> tuple[Tree, int]:
-    stems, number = tree.stems, _NUMBER.fullmatch(name)
-    if len(meant := _named(stems, name)) > 1:
-        raise SepStudioError(f"several stems are called {typed.shown(name)}; give a number")
-    if meant:
-        return tree, meant[0].number
-    if not creating or (number and not 0 < int(number[1]) <= Marks.most):
-        known = listed([f"{s.number}" + f" ({s.name})" * bool(s.name) for s in stems])
-        hint = (
-            "" if creating or number else ". With guided or conversation, a new name makes a stem"
-        )
-        raise SepStudioError(f"there is no stem {typed.shown(name)}, only {known}{hint}")
-    found = (s for s in tree.splits[of].stems if s.cue(Turns) and not s.name)
-    if not number and (stem := next((s for s in found if s.number not in numbers), None)):
-        return tree.with_stem(replace(stem, name=name[:80])), stem.number
-    if not number:
-        return with_new_stem(tree, of, name, numbers)
-    split, missing = tree.splits[of], {*range(1, int(number[1]) + 1)} - {*tree.keys}
+def _doubts(
+    tree: Tree, references: References, first: dict[str, Label], meant: dict[str, int]
+) -> list[str]:
+    """A note if a text is one stem's name and another's number."""
+    nameless = References((), first)
+    for text, label in first.items():
+        number, called = nameless.number(text), references.called(text)
+        if not (number and tree.stem(number) and len(called) == 1) or called[0].number == number:
+            continue
+        if meant[text] != number:
+            how = f"the name of stem {called[0].number}; for stem {number}, write #{number}"
+        elif text.isdecimal():
+            how = f"a number; for the stem with that name, write #{called[0].number}"
+        else:
+            continue
+        return [f"{typed.shown(text)} was read as {how}: line {label.line}."]
+    return []
+
+
+def _with_stems(
+    tree: Tree, of: int, references: References, first: dict[str, Label], creating: bool
+) -> tuple[Tree, dict[str, int]]:
+    """The tree with a stem for each text, and their numbers. `first` has each one's first label."""
+    numbers = {text: n for text in first if (n := references.number(text)) is not None}
+    speakers = {text: n for text, n in numbers.items() if first[text].speaker and text.isdecimal()}
+    found = {text: references.meant(text) for text in first}
+
+    def numbers_of(texts: Collection[str]) -> set[int]:
+        stated = {numbers[text] for text in texts if text in numbers}
+        return stated | {stem.number for text in texts for stem in found[text]}
+
+    own, others = {*speakers.values()}, numbers_of(first.keys() - speakers.keys())
+    shared = own & others or len(own) < len(speakers)
+    if creating and (shared or not _may_be_stems(tree, of, own, references)):
+        for text in speakers:
+            found[text] = references.called(text)
+            del numbers[text]
+    taken = numbers_of(first.keys())
+    people, meant, made = _are_people(tree, of), dict[str, int](), dict[str, int]()
+    for text, label in first.items():
+        name, number = references.name(text), numbers.get(text)
+        with about(f"line {label.line}"):
+            if len(found[text]) > 1:
+                raise SepStudioError(f"several stems are called {typed.shown(name)}; give a number")
+            if found[text]:
+                number = found[text][0].number
+            elif not creating or not (number is None or 0 < number <= Marks.most):
+                raise _no_stem(tree, name, hinting=number is None)
+            elif number is not None:
+                tree = _with_stems_up_to(tree, of, number)
+            elif (number := made.get(key := typed.name_key(name))) is None:
+                tree, number = _with_name(tree, of, name, taken)
+                made[key] = number
+        meant[text] = number
+        if people and text in speakers and (stem := tree.stem(number)) and not stem.name:
+            tree = tree.with_stem(replace(stem, name=text))
+    return tree, meant
+
+
+def _are_people(tree: Tree, of: int) -> bool:
+    return any(stem.cue(Turns) for stem in tree.splits[of].stems)
+
+
+def _may_be_stems(tree: Tree, of: int, numbers: set[int], references: References) -> bool:
+    """Whether speakers with these numbers for names can go to the stems with those numbers.
+
+    Earlier versions wrote the number of a stem to RTTM if it had no name, or no plain one.
+    """
+    stems = list(filter(None, map(tree.stem, numbers)))
+    new = numbers - {stem.number for stem in stems}
+    skipped = {*range(1, min(max(new, default=0), Marks.most))} - {*tree.keys} - new
+    return (
+        all(number <= Marks.most for number in new)
+        and not (skipped and _are_people(tree, of))
+        and not any(stem.name and references.text(stem) == stem.name for stem in stems)
+    )
+
+
+def _no_stem(tree: Tree, name: str, *, hinting: bool) -> SepStudioError:
+    known = listed([f"{s.number}" + f" ({s.name})" * bool(s.name) for s in tree.stems])
+    hint = ". With guided or conversation, a new name makes a stem" * hinting
+    return SepStudioError(f"there is no stem {typed.shown(name)}, only {known}{hint}")
+
+
+def _with_name(tree: Tree, of: int, name: str, taken: set[int]) -> tuple[Tree, int]:
+    """It goes to a person who was found and has none, or else to a new stem."""
+    for stem in tree.splits[of].stems:
+        if stem.cue(Turns) and not stem.name and stem.number not in taken:
+            return tree.with_stem(replace(stem, name=name[:LONGEST_NAME])), stem.number
+    return with_new_stem(tree, of, name, taken)
+
+
+def _with_stems_up_to(tree: Tree, of: int, number: int) -> Tree:
+    split, missing = tree.splits[of], {*range(1, number + 1)} - {*tree.keys}
     added = (Stem(n, cues=(Marks(),)) for n in missing)
-    return tree.with_split(of, split.with_stems([*split.stems, *added])), int(number[1])
+    return tree.with_split(of, split.with_stems([*split.stems, *added]))

@@ -86,3 +86,17 @@ def test_noise_alone_says_so(newcomer):
     newcomer.press_button("Pick peaks instead")
     newcomer.settle()
     assert newcomer.space.editor is newcomer.space.editors[Place]
+
+
+def test_subtitles_name_the_people(listener, monkeypatch):
+    (path := listener.folder / "talk.srt").write_text(
+        "1\n00:00:00,500 --> 00:00:02,000\nAnn: Hello.\n\n"
+        "2\n00:00:03,300 --> 00:00:04,500\nBob: Hello.\n"
+    )
+
+    def choose(window, preferences, title, kinds):
+        return [path] * ("*.srt" in kinds and "*.vtt" in kinds)
+
+    monkeypatch.setattr("sepstudio.gui.commands.mark_menu.ask_files", choose)
+    listener.command("import marks")
+    assert [stem.name for stem in listener.tree.stems] == ["Ann", "Bob"]

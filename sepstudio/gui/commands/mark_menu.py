@@ -19,7 +19,8 @@ from sepstudio.project.labels import Label, audacity_text, read_labels, rttm_tex
 from sepstudio.project.marking import labels_of, turn_labels, with_labels
 from sepstudio.text import listed
 
-_FILES = "Labels and RTTM (*.txt *.rttm *.tsv *.csv *.TXT *.RTTM);;All files (*)"
+_PATTERNS = "*.txt *.rttm *.srt *.vtt *.tsv *.csv"
+_FILES = f"Labels, RTTM and subtitles ({_PATTERNS} {_PATTERNS.upper()});;All files (*)"
 _KINDS = {".txt": "Audacity labels", ".rttm": "RTTM"}
 
 

@@ -1,0 +1,85 @@
+"""The cells of a line, and the times and frequencies in them."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from sepstudio import typed
+from sepstudio.errors import SepStudioError
+from sepstudio.separation.cues.marks import LATEST
+
+_CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]?\d(?:[.,]\d*+)?)")
+# Errors are in capitals in every language, and most end in "!" or "?".
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/.]{1,20}[!?]|#N/?[ABDV]|#Н/Д|###++|Err:\d{3}")  # noqa: RUF001
+_DECIMAL = re.compile(r"(?<![\d.,])\d++([.,])(?:\d{1,2}+|\d{4,}+)(?![\d.,])")
+_LOWEST_HERTZ = 10
+
+
+def cuts(line: str) -> Iterator[list[str]]:
+    """The line's cells between each kind of separator that it has, the likeliest first."""
+    for gap in "\t;| ,":
+        if gap == " ":
+            yield [word.strip('"') for word in line.replace(", ", " ").split()]
+        elif gap in line:
+            row = line.strip("|") if gap == "|" else line
+            yield [cell.strip().strip('"') for cell in _between(row, gap)]
+
+
+def _between(line: str, gap: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=gap, skipinitialspace=True, strict=True), [])
+    except csv.Error:  # The quotes are part of the text.
+        return line.split(gap)
+
+
+def is_spoiled(cell: str) -> bool:
+    """Whether it is a spreadsheet's word for a formula that failed, such as "#DIV/0!"."""
+    return bool(_ERROR.fullmatch(cell)) and (cell == cell.upper() or cell.startswith("Err:"))
+
+
+def check_unspoiled(cells: Iterable[str]) -> None:
+    for cell in filter(is_spoiled, cells):
+        raise SepStudioError(f"{typed.shown(cell)} is a spreadsheet's error; put the value back")
+
+
+def is_time(text: str) -> bool:
+    return bool(_CLOCK.fullmatch(text) or typed.readings(text, "s"))
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """How one file writes them."""
+
+    thousands: str = ""
+    """The mark that is not its decimal one, if that is known."""
+
+    @classmethod
+    def like(cls, cells: Iterable[str]) -> Numbers:
+        """Beside "2.5", "1,500" is 1500."""
+        marks = {mark for cell in cells for mark in _DECIMAL.findall(cell)}
+        return cls(({".", ","} - marks).pop() if len(marks) == 1 else "")
+
+    def seconds(self, text: str) -> float:
+        if clock := _CLOCK.fullmatch(text):
+            minutes = 60 * int(clock[1] or 0) + int(clock[2])
+            readings = [60 * minutes + float(clock[3].replace(",", "."))]
+        else:
+            readings = self._readings(text, "s")
+        if not readings or abs(readings[0]) > LATEST / 2:
+            check_unspoiled([text])
+            raise SepStudioError(f"{typed.shown(text)} is not a time in seconds")
+        return readings[0]
+
+    def hertz(self, text: str) -> float | None:
+        """Nothing is heard at 1.2 Hz, so "1,200" is 1200."""
+        readings = self._readings(text, "Hz")
+        if not readings:
+            return None
+        return readings[0] if readings[0] >= _LOWEST_HERTZ else readings[-1]
+
+    def _readings(self, text: str, unit: str) -> list[float]:
+        readings = typed.readings(text, unit)
+        return readings[-1:] if self.thousands and self.thousands in text else readings

@@ -1,0 +1,30 @@
+"""An area and the words that say whose it is."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from sepstudio.errors import SepStudioError
+from sepstudio.transforms.area import Area
+
+NOT = re.compile(r"not[\s_:]+(.+)", re.IGNORECASE)
+"""A text that denies the area to a stem."""
+NAMED = re.compile(r"name:[\s_]*(.+)", re.IGNORECASE)
+"""A text that is a name, whatever else it looks like."""
+
+
+@dataclass(frozen=True)
+class Label:
+    area: Area
+    text: str
+    """Empty for a subtitle that does not say who speaks."""
+    line: int = 0
+    speaker: bool = False
+    """Whether its format says that the text names a speaker, even if it is a number."""
+
+
+def span(start: float, stop: float, text: str, line: int, *, speaker: bool = False) -> Label:
+    if stop < start:
+        raise SepStudioError(f"it ends at {stop:g} s, before it starts at {start:g} s")
+    return Label(Area.box(max(start, 0), max(stop, 0)), " ".join(text.split()), line, speaker)
