@@ -86,7 +86,11 @@ def fingerprint(sounds):
 
 
 def moved(sounds, pinned):
-    """The most that any of the sounds differs from its earlier `fingerprint`, as a share of it."""
+    """The most that any of the sounds differs from its earlier `fingerprint`, as a share of it.
+
+    For one that was all but silent, it is a share of a hundredth of the loudest.
+    """
     assert len(sounds) == len(pinned)
     distances = np.linalg.norm(fingerprint(sounds) - pinned, axis=1)
-    return (distances / np.linalg.norm(pinned, axis=1)).max()
+    sizes = np.linalg.norm(pinned, axis=1)
+    return (distances / np.maximum(sizes, sizes.max() / 100)).max()
