@@ -36,7 +36,9 @@ def test_every_step_has_the_effect_that_it_claims(newcomer, index):
         assert claims and newcomer.studio.results.run.answers(newcomer.studio.document.tree)
         assert not newcomer.window.project_files.modified
         scores.append(MEASURES["sdr"](newcomer))
-        assert len(newcomer.sources) == claims.pop("sources", len(newcomer.sources))
+        # Unless it claims otherwise, a step has the sources that it places, or finds the true ones.
+        count = len(step.sources or newcomer.studio.document.recording.truth.names)
+        assert len(newcomer.sources) == claims.pop("sources", count)
         for name, sign in (("better_than", 1), ("worse_than", -1)):
             if name in claims:
                 assert sign * (scores[-1] - scores[claims.pop(name) - 1]) > claims.pop("by")
