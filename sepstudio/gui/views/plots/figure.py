@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QGraphicsPathItem
 
 from sepstudio.files import replacing
 from sepstudio.gui.theme import colours
+from sepstudio.gui.views.plots.chart import Chart
 from sepstudio.gui.views.plots.marker import RADIUS, Ghost, paint_badge, paint_ghost
 from sepstudio.gui.views.plots.plot import Plot
 
@@ -145,10 +146,10 @@ def _posed(plot: Plot, area: QRectF, scale: float, truth: bool) -> Iterator[QRec
         yield source
 
 
-def _lay_out(item: pg.PlotItem, area: QRectF) -> None:
+def _lay_out(item: Chart, area: QRectF) -> None:
     item.setGeometry(area)
     item.layout.activate()
-    item.getViewBox().prepareForPaint()
+    item.box.prepareForPaint()
 
 
 @contextlib.contextmanager

@@ -18,34 +18,33 @@ from PySide6.QtGui import (
     QPen,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsPathItem, QMenu
+from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsPathItem, QMenu, QSizePolicy
 
 from sepstudio.gui.theme import colours
+from sepstudio.gui.views.plots.chart import Chart, ColourBar
 
 pg.setConfigOptions(imageAxisOrder="row-major", antialias=True)
 
-SIDES = ("left", "bottom", "right", "top")
 
-
-class Plot(pg.PlotWidget):
+class Plot(pg.GraphicsView):
     """Subclasses override `press`, `drag`, `release` and the like, which take data coordinates."""
 
     hovered = Signal(str)
 
     def __init__(self, name: str, **axes: pg.AxisItem) -> None:
-        super().__init__(enableMenu=False, axisItems=axes)
+        """It has an axis on the left, one at the bottom, and any other given or labelled."""
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.plotItem = Chart({"bottom": None, "left": None} | axes)
+        self.setCentralItem(self.plotItem)
         self.setAccessibleName(name)
         self.setAcceptDrops(False)  # A dropped file is the window's.
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setMinimumSize(160, 60)
-        self.plotItem.hideButtons()
-        self.box = self.plotItem.getViewBox()
-        self.box.setMouseEnabled(False, False)
-        self.box.disableAutoRange()
-        self.box.setDefaultPadding(0)
+        self.box = self.plotItem.box
         self.small_font = QFont(self.font())
         self.small_font.setPointSizeF(0.88 * self.font().pointSizeF())
-        self.bar: pg.ColorBarItem | None = None
+        self.bar: ColourBar | None = None
         self.hidden_axes: tuple[str, ...] = ()
         self._labels: dict[str, str] = {}
         self._pressed: QPointF | None = None
@@ -58,8 +57,7 @@ class Plot(pg.PlotWidget):
 
     def add_colour_bar(self, label: str, *, relative: bool = False) -> None:
         """A `relative` bar runs from 0 to 1, and needs less room."""
-        self.bar = pg.ColorBarItem((0, 1), width=9, interactive=False, colorMapMenu=False)
-        self.bar.getAxis("left").hide()
+        self.bar = ColourBar(width=9)
         self.bar.axis.setWidth(26 if relative else 52)
         if relative:
             self.bar.axis.setTicks([[(0, "0"), (1, "1")]])
@@ -71,8 +69,7 @@ class Plot(pg.PlotWidget):
     def set_colour_bar(self, table: np.ndarray, low: float, high: float) -> None:
         """`table` is RGBA bytes from `low` to `high`."""
         assert self.bar is not None
-        self.bar.setColorMap(pg.ColorMap(None, table[::8]))
-        self.bar.setLevels((low, high))
+        self.bar.show_table(table, low, high)
 
     def image(self, depth: float = -10) -> pg.ImageItem:
         item = pg.ImageItem()
@@ -99,8 +96,8 @@ class Plot(pg.PlotWidget):
 
     def make_plan(self) -> None:
         """No axes, and circles stay round."""
-        self.hidden_axes = SIDES
-        for side in SIDES:
+        self.hidden_axes = tuple(self.plotItem.axes)
+        for side in self.hidden_axes:
             self.plotItem.hideAxis(side)
         self.box.setAspectLocked()
 
@@ -142,7 +139,8 @@ class Plot(pg.PlotWidget):
         """Take the theme's colours."""
         shades = colours()
         self.setBackground(shades.base)
-        axes = {side: self.plotItem.getAxis(side) for side in SIDES}
+        sides = (*self.plotItem.axes, *self._labels)
+        axes = {side: self.plotItem.getAxis(side) for side in sides if side != "bar"}
         if self.bar is not None:
             axes["bar"] = self.bar.axis
         for side, axis in axes.items():
