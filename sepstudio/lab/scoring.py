@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sepstudio.audio.clip import Samples, Sliceable, excerpt, spans
 from sepstudio.progress import Progress
@@ -105,7 +106,7 @@ class _Energies:
         parts = [slice(end - size, end) for end, size in zip(sizes.cumsum(), sizes, strict=True)]
         self.own = np.array(
             [
-                _projected(gram[p, p], targets[p], channels)
+                _projected(gram[p, p].copy(), targets[p], channels)
                 for p in progress.part(0.6, 0.7).over(parts)
             ]
         )
@@ -145,12 +146,15 @@ def _basis(covariance: np.ndarray) -> np.ndarray:
 
 def _gram(lags: np.ndarray) -> np.ndarray:
     """The inner products of every delayed copy of every row."""
-    rows = range(len(lags))
-    return np.block([[scipy.linalg.toeplitz(lags[a, b], lags[b, a]) for b in rows] for a in rows])
+    rows, _, taps = lags.shape
+    both_ways = np.concatenate([lags[..., ::-1], lags.swapaxes(0, 1)[..., 1:]], axis=-1)
+    toeplitz = sliding_window_view(both_ways, taps, axis=-1)[:, :, ::-1]
+    return toeplitz.swapaxes(1, 2).copy().reshape(rows * taps, -1)
 
 
 def _projected(gram: np.ndarray, targets: np.ndarray, channels: int) -> np.ndarray:
-    lower = scipy.linalg.cholesky(gram, lower=True, check_finite=False)
+    """It overwrites `gram`, which is symmetric and, transposed, lies as LAPACK wants it."""
+    lower, _ = scipy.linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
     coordinates = scipy.linalg.solve_triangular(lower, targets, lower=True, check_finite=False)
     return (coordinates**2).sum(axis=0).reshape(-1, channels).sum(axis=1)
 
