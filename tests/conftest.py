@@ -6,6 +6,8 @@ from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command sets it.
+# The layer that aborts if two threads run a parallel kernel, which the window's tests would cause.
+os.environ.setdefault("NUMBA_THREADING_LAYER", "workqueue")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -18,3 +20,11 @@ def data():
     if not folder.is_dir():
         pytest.skip("the evaluation recordings are absent; SEPSTUDIO_DATA names their folder")
     return folder
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers(config):
+    """A few chosen tests run in one process. Others get a spare, as the window's tests wait."""
+    if config.option.keyword or not any(Path(argument).is_dir() for argument in config.args):
+        return 0
+    return min((os.cpu_count() or 1) + 1, 8)

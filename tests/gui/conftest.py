@@ -18,6 +18,7 @@ from tests.speaker import Speaker
 def newcomer(qtbot, tmp_path):
     """A user in front of an empty window. Closing it must leave no thread behind."""
     gc.disable()  # As in the application: a collection on a worker could destroy Qt objects.
+    gc.freeze()  # The collection below then walks only what this test has made.
     threads = set(threading.enumerate())
     speaker = Speaker(pace=1)
     window = Window(Preferences(tmp_path / "home"), Player(speaker))
@@ -33,6 +34,7 @@ def newcomer(qtbot, tmp_path):
     window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
+    gc.unfreeze()
     gc.enable()
 
 

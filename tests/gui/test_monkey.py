@@ -1,11 +1,7 @@
 """A thousand random actions. pytest-qt fails on any exception, and the fixture on a thread left."""
 
-import os
 import random
-import subprocess
-import sys
 
-import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QDrag
 from PySide6.QtTest import QTest
@@ -41,9 +37,6 @@ COMMANDS = [
 ]
 
 
-@pytest.mark.skipif(
-    os.environ.get("NUMBA_THREADING_LAYER") != "workqueue", reason="the next test runs it"
-)
 def test_random_actions(newcomer, monkeypatch):
     user, window, dice = newcomer, newcomer.window, random.Random(8)
     monkeypatch.setattr(project_files, "choose", lambda *_: dice.choice(["Save", "Discard"]))
@@ -110,14 +103,8 @@ def test_random_actions(newcomer, monkeypatch):
         ): 5,
         lambda: user.qtbot.wait(150): 6,
     }
-    for action in dice.choices(list(actions), list(actions.values()), k=400):
+    for action in dice.choices(list(actions), list(actions.values()), k=1000):
         action()
         user.qtbot.wait(1)
     user.settle()
     assert window.studio.audition.player.failure is None
-
-
-def test_random_actions_under_numbas_workqueue():
-    command = [sys.executable, "-m", "pytest", "-q", f"{__file__}::test_random_actions"]
-    environment = {**os.environ, "NUMBA_THREADING_LAYER": "workqueue"}
-    subprocess.run(command, env=environment, check=True, timeout=240)

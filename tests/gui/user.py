@@ -60,7 +60,9 @@ class User:
     def settle(self):
         for _ in range(2):
             self.qtbot.wait(50)
-            self.until(lambda: not any(worker.busy for worker in self.window.findChildren(Worker)))
+            # Searching the window takes milliseconds, so it is not done at every look.
+            while busy := [worker for worker in self.window.findChildren(Worker) if worker.busy]:
+                self.until(lambda: not any(worker.busy for worker in busy))
 
     def open(self, path):
         if self.window.project_files.modified:
