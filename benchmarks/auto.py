@@ -13,11 +13,11 @@ from benchmarks.rooms import RATE, around
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.resampling import resampled
 from sepstudio.audio.sofa import read_sofa
+from sepstudio.core.cues.position import sources_of
+from sepstudio.features.position import Position
 from sepstudio.lab.mixing import convolve, place
 from sepstudio.lab.room import Room, room_filters
 from sepstudio.lab.scoring import matched_sdr
-from sepstudio.locate.source import Position
-from sepstudio.separation.cues.position import sources_of
 
 _CASES, _WINDOWS = 6, (1024, 2048, 4096)
 _PEERS = {"FastMNMF2": peers.fastmnmf2, "cACGMM": peers.cacgmm}

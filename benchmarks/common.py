@@ -17,13 +17,13 @@ import soxr
 
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
+from sepstudio.core.cues.filter import with_filters
+from sepstudio.core.fit import Fit
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
 from sepstudio.lab.scoring import matched_sdr
 from sepstudio.progress import Progress
-from sepstudio.separation.cues.filter import with_filters
-from sepstudio.separation.fit import Fit
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
 
 T = TypeVar("T")
 OUTPUT = Path(__file__).parent / "output"

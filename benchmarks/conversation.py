@@ -18,20 +18,20 @@ from benchmarks import common, peers, talks
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split, Tree
+from sepstudio.dsp.area import Area
+from sepstudio.dsp.stft import Stft, StftSettings
+from sepstudio.dsp.stretches import runs
+from sepstudio.families.conversation.cue import leads_of
+from sepstudio.families.conversation.wpe import DELAY, ROUNDS, wpe
+from sepstudio.features.speech_frames import STEP_SECONDS, step_count
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.scoring import matched_sdr, score_dry
-from sepstudio.locate.talk.survey import STEP_SECONDS, step_count
-from sepstudio.locate.talk.turns import runs
 from sepstudio.progress import Progress
 from sepstudio.project.labels import Label, read_labels
 from sepstudio.project.marking import with_labels
-from sepstudio.separation.conversation.wpe import DELAY, ROUNDS, wpe
-from sepstudio.separation.cues.turns import leads_of
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split, Tree
-from sepstudio.transforms.area import Area
-from sepstudio.transforms.stft import Stft, StftSettings
 
 SEEDS = talks.REPORTING[16:24]
 

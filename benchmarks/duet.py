@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks import common
 from sepstudio.audio.clip import Clip, Samples
+from sepstudio.features.position import Position
 from sepstudio.lab.mixing import place
-from sepstudio.locate.source import Position
 
 RATE = 16000
 

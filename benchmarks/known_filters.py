@@ -12,10 +12,10 @@ from benchmarks import common
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.responses import Ring
 from sepstudio.audio.sofa import read_sofa
+from sepstudio.core.cues.filter import dry_numbers
+from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.scoring import score_dry
-from sepstudio.separation.cues.filter import dry_numbers
-from sepstudio.separation.known.filters import Filters
 
 RATE = 16000
 METHODS = {

@@ -11,11 +11,11 @@ import numpy as np
 from benchmarks.common import dry_sounds, excerpts, main, on_all_cores, spread, table
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
+from sepstudio.auto.analysis import analyse
+from sepstudio.core.tree import Split
+from sepstudio.features.position import Position
 from sepstudio.lab.mixing import place
-from sepstudio.locate.source import Position
 from sepstudio.progress import Progress
-from sepstudio.separation.analysis import analyse
-from sepstudio.separation.tree import Split
 from tests.media import encode
 
 RATE = 48000

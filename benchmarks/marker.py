@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from sepstudio.audio.clip import Samples
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.transforms.area import Area, cover
-from sepstudio.transforms.stft import Stft, StftSettings
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.dsp.area import Area, cover
+from sepstudio.dsp.stft import Stft, StftSettings
 
 Placed = tuple[int, Mark]
 """A stem's row, and a mark on it."""

@@ -16,18 +16,18 @@ from benchmarks.marker import Marker, Placed
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.marks import Marks, with_marks
+from sepstudio.core.fit import Fit
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.leaves import leaves
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.settings import Settings
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split, Tree
+from sepstudio.dsp.area import Area
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.room import Room, room_filters
 from sepstudio.progress import Progress
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.marks import Marks, with_marks
-from sepstudio.separation.fit import Fit
-from sepstudio.separation.leaves import leaves
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split, Tree
-from sepstudio.transforms.area import Area
 
 RATE = 16000
 _PLAYERS = ("cello-phrase", "sax-phrase", "singing-female", "solo-trumpet-06", "violin-B3")

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from sepstudio.audio.clip import Clip, Samples
-from sepstudio.locate.source import Source, mixing_vectors
-from sepstudio.transforms.base import radians_per_sample
-from sepstudio.transforms.stft import Stft, StftSettings
+from sepstudio.dsp.base import radians_per_sample
+from sepstudio.dsp.stft import Stft, StftSettings
+from sepstudio.features.position import Source, mixing_vectors
 
 # The best of 1, 2, 3, 5 and 10 on the tuning half of the songs.
 _VOCAL_MARGIN, _DRUM_MARGIN = 5, 2

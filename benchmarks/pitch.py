@@ -10,14 +10,14 @@ import numpy as np
 
 from benchmarks import common
 from sepstudio.audio.clip import Clip, Samples
-from sepstudio.locate.pitch.salience import find_candidates
-from sepstudio.locate.pitch.tracking import MOST_VOICES, estimate_count
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split
+from sepstudio.families.pitch.criteria import fisher_information, pitch_bounds
+from sepstudio.families.pitch.fitting import FitOptions, FrameModel
+from sepstudio.features.f0.salience import find_candidates
+from sepstudio.features.f0.tracking import MOST_VOICES, estimate_count
 from sepstudio.progress import Progress
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.pitch.criteria import fisher_information, pitch_bounds
-from sepstudio.separation.pitch.fitting import FitOptions, FrameModel
-from sepstudio.separation.tree import Split
 
 RATE = 16000
 _PLAYERS = ("cello-phrase", "sax-phrase", "singing-female", "solo-trumpet-06")

@@ -10,23 +10,23 @@ import scipy
 from benchmarks import common
 from sepstudio.audio.clip import Clip, spans
 from sepstudio.audio.reading import read_clip
+from sepstudio.auto.analysis import build_transform
+from sepstudio.core.cues.position import sources_of, stems_of
+from sepstudio.core.fit import FitRecord
+from sepstudio.core.fitting import fit
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
+from sepstudio.dsp.base import Transform, block_length
+from sepstudio.families.spatial.duet_histogram import HistogramSettings, duet_peaks
+from sepstudio.families.spatial.evidence import EvidenceSettings, gather
+from sepstudio.families.spatial.mixing_type import NO_POSITIONS
+from sepstudio.families.spatial.shortest_path import SHORTEST_PATH
+from sepstudio.features.position import Position, numbered
 from sepstudio.lab.concentration import concentration
 from sepstudio.lab.mixing import place
 from sepstudio.lab.recording import Recording
 from sepstudio.lab.scoring import score_images
-from sepstudio.locate.diagnosis import NO_POSITIONS
-from sepstudio.locate.duet import HistogramSettings, duet_peaks
-from sepstudio.locate.evidence import EvidenceSettings, gather
-from sepstudio.locate.source import Position, numbered
 from sepstudio.progress import Progress
-from sepstudio.separation.analysis import build_transform
-from sepstudio.separation.cues.position import sources_of, stems_of
-from sepstudio.separation.fit import FitRecord
-from sepstudio.separation.pipeline import fit
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.shortest_path import SHORTEST_PATH
-from sepstudio.separation.tree import Split
-from sepstudio.transforms.base import Transform, block_length
 
 BANKS = ("cqt", "erb", "bark", "mel")
 BAND_COUNTS = [2**power + 1 for power in range(5, 13)]

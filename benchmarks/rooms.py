@@ -8,12 +8,12 @@ import numpy as np
 
 from benchmarks import common, peers
 from sepstudio.audio.clip import Clip
+from sepstudio.dsp.gaussian import kernels, matrices
+from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.kernels import across_bands
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.room import Point, Room, room_filters
 from sepstudio.lab.scoring import IMAGE_FIGURES, score_images
-from sepstudio.separation.gaussian import kernels, matrices
-from sepstudio.transforms.stft import Stft, StftSettings
 from tests.separation import twins
 
 RATE = 16000

@@ -13,12 +13,12 @@ from benchmarks import common, long_files, marks, peers, songs
 from benchmarks.marker import Marker
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
+from sepstudio.auto.analysis import analyse
+from sepstudio.core.tree import Split
+from sepstudio.dsp.neighbours import power_of
+from sepstudio.dsp.stft import Stft, StftSettings
+from sepstudio.families.song.cue import ROLES, SongPart
 from sepstudio.progress import Progress
-from sepstudio.separation.analysis import analyse
-from sepstudio.separation.cues.song import ROLES, SongPart
-from sepstudio.separation.tree import Split
-from sepstudio.transforms.neighbours import power_of
-from sepstudio.transforms.stft import Stft, StftSettings
 
 
 def _ours(clip: Clip, true: Samples) -> Samples:

@@ -14,15 +14,15 @@ import scipy
 from benchmarks import common, songs
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.resampling import resampled
-from sepstudio.locate.pitch.salience import pitch_hop
-from sepstudio.locate.song.melody import Line, strongest_line
-from sepstudio.locate.song.salience import find_salience
+from sepstudio.dsp.neighbours import power_of
+from sepstudio.dsp.stft import Stft, StftSettings
+from sepstudio.families.song.clues import REGISTERS, WEIGHTS
+from sepstudio.families.song.gaussian import shares_of
+from sepstudio.families.song.melody import Line, strongest_line
+from sepstudio.families.song.method import Grid
+from sepstudio.families.song.salience import find_salience
+from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.progress import Progress
-from sepstudio.separation.song.clues import REGISTERS, WEIGHTS
-from sepstudio.separation.song.gaussian import shares_of
-from sepstudio.separation.song.method import Grid
-from sepstudio.transforms.neighbours import power_of
-from sepstudio.transforms.stft import Stft, StftSettings
 
 _SPEEDS = {"faster": 1.16, "slower": 0.87}
 _VARIANTS = ("as it is", "mono", *_SPEEDS, "aside", "remix", "another remix")

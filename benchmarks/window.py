@@ -19,12 +19,12 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks import common, songs
 from sepstudio.audio.device import open_stream
+from sepstudio.core.cues.position import Place, sources_of
+from sepstudio.core.settings import Settings
+from sepstudio.dsp.area import Area
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
-from sepstudio.separation.cues.position import Place, sources_of
-from sepstudio.separation.settings import Settings
-from sepstudio.transforms.area import Area
 
 _START = """
 import os, sys

@@ -20,10 +20,10 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 import sepstudio
+from sepstudio.core.cues.position import sources_of
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
 from sepstudio.resources import RESOURCES
-from sepstudio.separation.cues.position import sources_of
 
 ANGLES = (20, 45, 72)
 

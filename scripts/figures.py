@@ -14,17 +14,17 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from sepstudio.audio.clip import Clip, Samples
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.tree import Split
+from sepstudio.dsp import nmf as factors
+from sepstudio.dsp.base import Tier
+from sepstudio.dsp.ctf import ctf_picture
+from sepstudio.dsp.stft import Stft, StftSettings
+from sepstudio.dsp.warped import BankSettings, erb, mel
+from sepstudio.families.pitch.inspection import inspect
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.mixing import Truth, mix
 from sepstudio.progress import Progress
-from sepstudio.separation import factors
-from sepstudio.separation.known.ctf import ctf_picture
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.pitch.inspection import inspect
-from sepstudio.separation.tree import Split
-from sepstudio.transforms.base import Tier
-from sepstudio.transforms.stft import Stft, StftSettings
-from sepstudio.transforms.warped import BankSettings, erb, mel
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 COLOURS = ("#E69F00", "#56B4E9", "#009E73")

@@ -8,13 +8,13 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
+from sepstudio.core.cues.position import Place
+from sepstudio.dsp.area import Area
+from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.gui.app import start
 from sepstudio.gui.views.panels.model import PHASE
 from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
-from sepstudio.separation.cues.pitch import PitchTrack
-from sepstudio.separation.cues.position import Place
-from sepstudio.transforms.area import Area
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 

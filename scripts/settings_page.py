@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import MAP_GROUPS, OPTIONS
+from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.options import options_of
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.settings import MAP_GROUPS, OPTIONS
-from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 PAGE = Path(__file__).parents[1] / "docs" / "settings.md"
 _HEAD = """# Settings

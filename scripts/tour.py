@@ -20,11 +20,11 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from scripts.screenshots import newest_dialog, settle
+from sepstudio.core.cues.position import Place
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recipe import MODES, SOUNDS
-from sepstudio.separation.cues.position import Place
 
 
 class Tour:

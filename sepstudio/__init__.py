@@ -9,7 +9,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sepstudio.api import Separation, SepStudioError, Source, separate
+    from sepstudio.api import Separation, separate
+    from sepstudio.errors import SepStudioError
+    from sepstudio.features.position import Source
 
 __version__ = "0.1.0"
 __all__ = ["SepStudioError", "Separation", "Source", "separate"]

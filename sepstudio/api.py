@@ -13,16 +13,16 @@ from sepstudio.audio.channel_activity import with_live_pair
 from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, RATES
 from sepstudio.audio.responses import stacked
+from sepstudio.core.cues.filter import dry_numbers, with_filters
+from sepstudio.core.cues.impulse_responses import Filters
+from sepstudio.core.cues.position import sources_of, stems_of
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError, SettingError, about
-from sepstudio.locate.source import MOST_SOURCES, Source, checked
+from sepstudio.features.position import MOST_SOURCES, Source, checked
 from sepstudio.options import Value
 from sepstudio.progress import Progress
-from sepstudio.separation.cues.filter import dry_numbers, with_filters
-from sepstudio.separation.cues.position import sources_of, stems_of
-from sepstudio.separation.known.filters import Filters
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,19 +14,19 @@ import numpy as np
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.resampling import resampled
+from sepstudio.core.cues.filter import with_filters
+from sepstudio.core.cues.impulse_responses import Filters
+from sepstudio.core.cues.marks import with_marks
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.registry import AUTO, METHODS
+from sepstudio.core.settings import Settings
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split
+from sepstudio.dsp.area import Area
+from sepstudio.families.files.cue import StemFile
 from sepstudio.lab.mixing import position_filters
 from sepstudio.progress import Progress
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.filter import with_filters
-from sepstudio.separation.cues.marks import with_marks
-from sepstudio.separation.cues.stem_file import StemFile
-from sepstudio.separation.known.filters import Filters
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.separation.methods import AUTO, METHODS
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
-from sepstudio.transforms.area import Area
 from tests import network
 from tests.scenes import DELAYED, PANNED, RATE, band, save, scene, talk, voices
 

@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from sepstudio.separation.trained import weights
+from sepstudio.families.trained import weights
 
 BAG = SimpleNamespace(
     sources=["drums", "bass", "other", "vocals"],
@@ -41,6 +41,7 @@ def standing_in():
         # SciPy asks for the class of tensors once it sees a module of this name.
         "torch": {"from_numpy": np.asarray, "Tensor": type("Tensor", (), {})},
         "demucs": {},
+        "huggingface_hub": {},
         "demucs.apply": {"TensorChunk": _chunk, "apply_model": _apply},
     }
     with pytest.MonkeyPatch.context() as patch:

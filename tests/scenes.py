@@ -8,10 +8,10 @@ import soundfile
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
+from sepstudio.features.position import Position
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.mixing import convolve, mix, place
 from sepstudio.lab.recipe import SOUNDS, Output
-from sepstudio.locate.source import Position
 from sepstudio.progress import Progress
 
 RATE = 16000

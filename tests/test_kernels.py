@@ -9,9 +9,9 @@ import pytest
 from numba.core import caching, event
 
 from sepstudio import separate
+from sepstudio.core.warm_up import warm_up
 from sepstudio.kernels import compiling, kernel, without_the_compiler
 from sepstudio.progress import Progress
-from sepstudio.separation.warm_up import warm_up
 from tests.scenes import RATE, heard_at, save, sdr, voices
 
 

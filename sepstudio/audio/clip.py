@@ -18,6 +18,8 @@ Samples = NDArray[np.float32]
 """Sound with time on the last axis and, before it, channels."""
 Pair = tuple[int, int]
 """The channels that are left and right, counted from 0."""
+Span = tuple[int, int]
+"""A first sample, and the one after the last."""
 MOST_STEM_CHANNELS = 16
 _BLOCK = 2**20
 LEVEL_SECONDS = 0.25
@@ -189,3 +191,18 @@ class Placed:
 
     def __getitem__(self, key: tuple[object, slice], /) -> Samples:
         return excerpt(self._samples, key[-1].start - self._start, key[-1].stop - self._start)
+
+
+def sampled_spans(
+    clip: Clip, size: int, seconds: float, region: Span | None = None, *, joined: bool = False
+) -> list[Span]:
+    """Spans of `size` samples, evenly spread, that cover about `seconds` of the clip or region.
+
+    If that is all of it, `joined` makes them one.
+    """
+    start, stop = region or (0, clip.length)
+    whole = spans(start, stop, size)
+    wanted = max(1, round(seconds * clip.rate / size))
+    if len(whole) <= wanted:
+        return [(start, stop)] if joined else whole
+    return [whole[int((index + 0.5) * len(whole) / wanted)] for index in range(wanted)]

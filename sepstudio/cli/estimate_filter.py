@@ -8,10 +8,10 @@ import sys
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS
 from sepstudio.errors import SepStudioError
+from sepstudio.lab.filter_estimation import estimate, read_pair
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_tracks
 from sepstudio.project.inputs import at_home
-from sepstudio.separation.known.estimation import estimate, read_pair
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:

@@ -13,12 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from sepstudio.audio.reading import read_clip
+from sepstudio.audio.reading import read_clip, read_like
 from sepstudio.cli.terminal import progress_line
 from sepstudio.errors import SepStudioError, about, reason
-from sepstudio.lab.references import read_like
+from sepstudio.features.position import MOST_SOURCES
 from sepstudio.lab.scoring import DRY_FIGURES, IMAGE_FIGURES, Scores, score_dry, score_images
-from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.project.inputs import at_home
 
 _NOT_AUDIO = (".json", ".txt", ".csv", ".png", ".asd", ".pkf", ".reapeaks")

@@ -14,18 +14,18 @@ from sepstudio import typed
 from sepstudio.audio.writing import FORMATS
 from sepstudio.cli.terminal import progress_line, say
 from sepstudio.cli.weights import prepare_demucs
+from sepstudio.core.cues.filter import Filter
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import Settings
+from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
+from sepstudio.families.song.cue import ROLES
+from sepstudio.families.trained.method import DEMUCS
 from sepstudio.project.batch import Order, Outcome, separate_files
 from sepstudio.project.inputs import at_home, expanded, gather
 from sepstudio.project.labels import read_labels
 from sepstudio.project.presets import load_preset
 from sepstudio.project.two_stems import for_songs
-from sepstudio.separation.cues.filter import Filter
-from sepstudio.separation.cues.song import ROLES
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.trained.method import DEMUCS
-from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:

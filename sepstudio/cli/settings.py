@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 import textwrap
 
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import MAP_GROUPS
+from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.options import options_of
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.settings import MAP_GROUPS
-from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:

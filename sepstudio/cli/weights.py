@@ -6,7 +6,7 @@ import sys
 
 from sepstudio.cli.terminal import progress_line, say
 from sepstudio.errors import SepStudioError
-from sepstudio.separation.trained import extra, weights
+from sepstudio.families.trained import extra, weights
 
 
 def prepare_demucs(folder: str, *, agreed: bool) -> None:

@@ -14,12 +14,12 @@ from PySide6.QtWidgets import QApplication
 
 from sepstudio import __version__
 from sepstudio.audio.playback import Player
+from sepstudio.core.warm_up import warm_up
 from sepstudio.gui.faults import Faults
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
 from sepstudio.resources import RESOURCES
-from sepstudio.separation.warm_up import warm_up
 
 
 def run(file: Path | None) -> int:

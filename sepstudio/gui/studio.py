@@ -11,7 +11,13 @@ from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.envelope import Envelope
 from sepstudio.audio.playback import Player
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.auto.analysis import usual_kind
+from sepstudio.core.fitting import obstacle
+from sepstudio.core.registry import AUTO
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError
+from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.document import Document
 from sepstudio.gui.models.finder import Finder
@@ -25,14 +31,8 @@ from sepstudio.gui.models.scorer import Scorer
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.workers import Workers
 from sepstudio.lab.recording import Recording
-from sepstudio.locate.channels import why_not_stereo
 from sepstudio.progress import Progress
 from sepstudio.project.state import State
-from sepstudio.separation.analysis import usual_kind
-from sepstudio.separation.methods import AUTO
-from sepstudio.separation.pipeline import obstacle
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
 
 
 class Studio(QObject):

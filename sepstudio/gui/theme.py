@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.separation.tree import is_rest
+from sepstudio.core.tree import is_rest
 
 THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.tracks import RESIDUAL, Tracks
-from sepstudio.transforms.base import Transform, block_length
+from sepstudio.dsp.base import Transform, block_length
 
 BOUNDS = {"ratio": "Ideal ratio mask", "binary": "Ideal binary mask", "none": "Unseparated mixture"}
 

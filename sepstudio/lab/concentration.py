@@ -6,12 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sepstudio.audio.clip import Samples
+from sepstudio.audio.clip import Samples, sampled_spans
+from sepstudio.dsp.base import Transform
+from sepstudio.dsp.sparsity import gini, kurtosis
 from sepstudio.lab.recording import Recording
-from sepstudio.locate.evidence import sampled_spans
 from sepstudio.progress import Progress
-from sepstudio.transforms.base import Transform
-from sepstudio.transforms.sparsity import gini, kurtosis
 
 _SAMPLES = 2**18
 

@@ -15,9 +15,9 @@ from sepstudio.audio.clip import Samples
 from sepstudio.audio.responses import Ring
 from sepstudio.audio.sofa import read_sofa
 from sepstudio.audio.tracks import Tracks
-from sepstudio.locate.source import fold_angle, mixing_vectors
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.position import sources_of
+from sepstudio.core.cues.position import sources_of
+from sepstudio.core.stem import Stem
+from sepstudio.features.position import fold_angle, mixing_vectors
 
 _HEAD_SECONDS = 0.0875 / 343
 """The time that sound takes over the head's radius."""

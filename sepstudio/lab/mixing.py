@@ -16,10 +16,10 @@ from sepstudio.audio.resampling import resampled, resampled_filters
 from sepstudio.audio.responses import read_filter, stacked
 from sepstudio.audio.sofa import read_sofa
 from sepstudio.errors import SepStudioError, about
+from sepstudio.features.direct_path import direct_position
+from sepstudio.features.position import MOST_SOURCES, Position
 from sepstudio.lab.recipe import BUNDLED, SOUNDS, Recipe
 from sepstudio.lab.room import room_filters
-from sepstudio.locate.direct_path import direct_position
-from sepstudio.locate.source import MOST_SOURCES, Position
 from sepstudio.progress import Progress
 
 _SINC_REACH = 96

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from sepstudio.features.position import MOST_SOURCES
 from sepstudio.lab.room import Point, Room
-from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.options import option
 from sepstudio.resources import RESOURCES
 

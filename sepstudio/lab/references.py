@@ -10,15 +10,15 @@ import numpy as np
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_like
+from sepstudio.auto.analysis import analyse
+from sepstudio.core.cues.position import sources_of
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError
+from sepstudio.features.position import MOST_SOURCES, Position, wrap_angle
+from sepstudio.features.spatial_covariance import downmix, why_not_stereo
 from sepstudio.lab.mixing import Truth
-from sepstudio.locate.channels import downmix, why_not_stereo
-from sepstudio.locate.source import MOST_SOURCES, Position, wrap_angle
 from sepstudio.progress import Progress
-from sepstudio.separation.analysis import analyse
-from sepstudio.separation.cues.position import sources_of
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
 
 
 def read_references(

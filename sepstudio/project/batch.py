@@ -19,6 +19,15 @@ from sepstudio.audio.decoding.sink import Channels
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.audio.writing import FORMATS, Format
+from sepstudio.auto.analysis import likely_kinds
+from sepstudio.core.cues.filter import with_filters
+from sepstudio.core.cues.impulse_responses import from_files
+from sepstudio.core.fit import Fit
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.leaves import fit_tree, matching, outdated, store_all
+from sepstudio.core.settings import Settings
+from sepstudio.core.stem import FoundCue
+from sepstudio.core.tree import Split, Tree
 from sepstudio.errors import SepStudioError, about
 from sepstudio.files import portable_name
 from sepstudio.kernels import without_the_compiler
@@ -31,15 +40,6 @@ from sepstudio.project.marking import with_labels
 from sepstudio.project.result_folder import write_folder
 from sepstudio.project.run import again, likeliest_first
 from sepstudio.project.two_stems import as_two_stems
-from sepstudio.separation.analysis import likely_kinds
-from sepstudio.separation.cues.base import FoundCue
-from sepstudio.separation.cues.filter import with_filters
-from sepstudio.separation.fit import Fit
-from sepstudio.separation.known.filters import from_files
-from sepstudio.separation.leaves import fit_tree, matching, outdated, store_all
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split, Tree
 
 # Each file is in memory while it is separated, and is spread over the cores in any case.
 _MOST_AT_ONCE = 4

@@ -10,13 +10,13 @@ from sepstudio.audio.clip import Samples
 from sepstudio.audio.tags.reading import Tags, read_tags
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS, Format, write_tracks
+from sepstudio.core.cues.position import position_entry
+from sepstudio.core.tree import Tree, is_rest
 from sepstudio.errors import SepStudioError
 from sepstudio.files import replacing, safe_name
 from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
 from sepstudio.project.names import true_stems
-from sepstudio.separation.cues.position import position_entry
-from sepstudio.separation.tree import Tree, is_rest
 
 
 def stem_name(recording: str, key: int, tree: Tree, form: Format, kind: str = "source") -> str:

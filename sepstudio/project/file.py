@@ -12,20 +12,20 @@ from typing import Any
 
 from sepstudio import __version__
 from sepstudio.audio.decoding.sink import MOST_CHANNELS
+from sepstudio.core.fit import FitRecord
 from sepstudio.errors import SepStudioError
+from sepstudio.features.position import MOST_SOURCES
 from sepstudio.fields import Field, check_format, damaged
 from sepstudio.files import file_hash
 from sepstudio.lab.recipe import MODES, Output, Part, Recipe
 from sepstudio.lab.recording import Origin
 from sepstudio.lab.room import Room
-from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.options import parsed
 from sepstudio.project.archive import ArchiveWriter, open_archive
 from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.state import State
 from sepstudio.project.state_json import StateReader, record_to_json, state_to_json
 from sepstudio.project.version_1 import Version1Reader, as_it_sounded
-from sepstudio.separation.fit import FitRecord
 
 SUFFIX = ".sepstudio"
 VERSION = 2

@@ -8,27 +8,27 @@ from pathlib import Path
 
 from sepstudio import typed
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.filter import with_filters
+from sepstudio.core.cues.impulse_responses import Filters
+from sepstudio.core.cues.marks import with_marks
+from sepstudio.core.cues.position import Place
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.settings import Settings
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split
+from sepstudio.dsp.area import TOP, Area
 from sepstudio.errors import SepStudioError, about
+from sepstudio.families.pitch.cue import PitchTrack
+from sepstudio.features.f0.edits import swapped
+from sepstudio.features.f0.salience import pitch_hop
+from sepstudio.features.position import MOST_SOURCES
 from sepstudio.fields import Field, check_depth, read_text
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recording import Recording
-from sepstudio.locate.pitch.edits import swapped
-from sepstudio.locate.pitch.salience import pitch_hop
-from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.options import Value
 from sepstudio.project.names import named
 from sepstudio.project.state import State
 from sepstudio.resources import RESOURCES
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.filter import with_filters
-from sepstudio.separation.cues.marks import with_marks
-from sepstudio.separation.cues.pitch import PitchTrack
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.known.filters import Filters
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
-from sepstudio.transforms.area import TOP, Area
 
 _FOLDER = RESOURCES / "lessons"
 _LARGEST_LESSON = 16 * 2**10

@@ -8,19 +8,19 @@ from dataclasses import replace
 
 from sepstudio import typed
 from sepstudio.audio.clip import Clip
+from sepstudio.core.cues.marks import MOST_MARKS, MOST_PATCHES, Marks, marks_of, with_marks
+from sepstudio.core.cues.role import Role
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Tree
+from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError, about
-from sepstudio.locate.talk.survey import step_length
+from sepstudio.families.conversation.cue import Turns
+from sepstudio.features.speech_frames import step_length
 from sepstudio.project.labels import Label
 from sepstudio.project.labels.label import NOT
 from sepstudio.project.references import LONGEST_NAME, References, texts_of
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.marks import MOST_MARKS, MOST_PATCHES, Marks, marks_of, with_marks
-from sepstudio.separation.cues.role import Role
-from sepstudio.separation.cues.turns import Turns
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.separation.tree import Tree
 from sepstudio.text import listed
-from sepstudio.transforms.area import Area
 
 
 def labels_of(tree: Tree) -> list[Label]:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.position import SIDES, Place
+from sepstudio.core.stem import Stem
+from sepstudio.families.song.cue import by_role
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
 from sepstudio.project.state import State
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.position import SIDES, Place
-from sepstudio.separation.cues.song import by_role
 
 
 def true_stems(truth: Truth) -> tuple[Stem, ...]:

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from sepstudio import typed
+from sepstudio.core.settings import OPTIONS, Settings
 from sepstudio.errors import SepStudioError, about
 from sepstudio.fields import Field, check_format, parse_json, read_text
 from sepstudio.files import replacing
-from sepstudio.separation.settings import OPTIONS, Settings
 
 VERSION = 1
 LARGEST_PRESET = 64 * 2**10

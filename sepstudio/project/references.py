@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
+from sepstudio.core.cues.role import Role
+from sepstudio.core.stem import Stem
+from sepstudio.families.conversation.cue import Turns
 from sepstudio.project.labels.cells import is_spoiled
 from sepstudio.project.labels.label import NAMED, NOT
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.role import Role
-from sepstudio.separation.cues.turns import Turns
 from sepstudio.typed import name_key
 
 LONGEST_NAME = 80

@@ -7,12 +7,12 @@ from typing import Any
 
 from sepstudio import __version__
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.position import position_entry
-from sepstudio.separation.cues.role import Role
-from sepstudio.separation.fit import Fit
-from sepstudio.separation.leaves import Fits
-from sepstudio.separation.tree import Tree
+from sepstudio.core.cues.position import position_entry
+from sepstudio.core.cues.role import Role
+from sepstudio.core.fit import Fit
+from sepstudio.core.leaves import Fits
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Tree
 
 
 def report(

@@ -13,6 +13,10 @@ from sepstudio.audio.clip import peak
 from sepstudio.audio.envelope import INAUDIBLE
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.audio.writing import Format
+from sepstudio.core.cues.filter import dry_numbers
+from sepstudio.core.leaves import Fits, leaves, store_all
+from sepstudio.core.tree import Tree
+from sepstudio.families.conversation.cue import Turns
 from sepstudio.files import replacing, safe_name
 from sepstudio.progress import Progress
 from sepstudio.project.earlier_result import REPORT, EarlierResult, signed
@@ -20,10 +24,6 @@ from sepstudio.project.export import is_among, spare, stem_tags, write_groups
 from sepstudio.project.labels import audacity_text, rttm_text
 from sepstudio.project.marking import turn_labels
 from sepstudio.project.report import report
-from sepstudio.separation.cues.filter import dry_numbers
-from sepstudio.separation.cues.turns import Turns
-from sepstudio.separation.leaves import Fits, leaves, store_all
-from sepstudio.separation.tree import Tree
 from sepstudio.text import listed
 
 

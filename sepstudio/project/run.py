@@ -9,6 +9,14 @@ import numpy as np
 
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.tracks import MIXTURE, Stack
+from sepstudio.auto.analysis import build_transform
+from sepstudio.core.cues.position import sources_of
+from sepstudio.core.fit import Fit, FitRecord
+from sepstudio.core.leaves import Fits, Leaves, fit_tree, leaves, matching, outdated
+from sepstudio.core.settings import Settings
+from sepstudio.core.stem import Analysis
+from sepstudio.core.tree import Tree
+from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.bounds import BOUNDS, bound_tracks
 from sepstudio.lab.mixing import Truth
@@ -18,14 +26,6 @@ from sepstudio.progress import Progress
 from sepstudio.project.file import SavedRun
 from sepstudio.project.names import true_stems
 from sepstudio.project.state import State
-from sepstudio.separation.analysis import build_transform
-from sepstudio.separation.cues.base import Analysis
-from sepstudio.separation.cues.position import sources_of
-from sepstudio.separation.fit import Fit, FitRecord
-from sepstudio.separation.leaves import Fits, Leaves, fit_tree, leaves, matching, outdated
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Tree
-from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 MOST_STORED_BYTES = 4 * 2**30
 MOST_STORED_FITS = 24

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from sepstudio.audio.tracks import RESIDUAL
+from sepstudio.core.stem import Analysis, Stem, inherit
+from sepstudio.core.tree import Split, Tree
 from sepstudio.lab.headphones import estimated_azimuths
-from sepstudio.separation.cues.base import Analysis, Stem, inherit
-from sepstudio.separation.tree import Split, Tree
 
 GAIN_LIMITS = (-40.0, 12.0)
 

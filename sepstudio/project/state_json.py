@@ -13,20 +13,20 @@ import numpy as np
 
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, MOST_SAMPLES
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.fit import FitRecord
+from sepstudio.core.kinds import KINDS
+from sepstudio.core.method import Trace
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import Settings
+from sepstudio.core.stem import Cue, Stem
+from sepstudio.core.tree import HIGHEST_NUMBER, MOST_STEMS, Split, Tree, is_rest, rest_of
+from sepstudio.families.spatial.mixing_type import Kind, Scene
+from sepstudio.features.position import MOST_SOURCES
 from sepstudio.fields import Field
-from sepstudio.locate.diagnosis import Kind, Scene
-from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.project.archive import ArchiveReader, ArchiveWriter
 from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.presets import settings_from_json, settings_to_json
 from sepstudio.project.state import GAIN_LIMITS, State, Strip
-from sepstudio.separation.cues.base import Cue, Stem
-from sepstudio.separation.cues.kinds import KINDS
-from sepstudio.separation.fit import FitRecord
-from sepstudio.separation.method import Trace
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import HIGHEST_NUMBER, MOST_STEMS, Split, Tree, is_rest, rest_of
 
 _KINDS = {kind.key: kind for kind in KINDS}
 _HIGHEST_KEY = (HIGHEST_NUMBER + 1) * (MOST_STEMS + 1)

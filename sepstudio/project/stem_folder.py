@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.role import Role
+from sepstudio.core.settings import Settings
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split, Tree
 from sepstudio.errors import SepStudioError
+from sepstudio.families.files.cue import StemFile
+from sepstudio.families.files.method import FROM_FILES
 from sepstudio.lab.recording import Origin
 from sepstudio.project.inputs import gather
 from sepstudio.project.state import State
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.role import Role
-from sepstudio.separation.cues.stem_file import StemFile
-from sepstudio.separation.from_files import FROM_FILES
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split, Tree
 
 _MIXTURES = ("mix", "mixture", "mixdown", "full mix", "master", "original")
 _NO_STEM = re.compile(r"(dry|filter)_\d+.*|remix|binaural")

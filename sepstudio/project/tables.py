@@ -7,10 +7,10 @@ import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from sepstudio.core.tree import Tree
 from sepstudio.files import replacing
 from sepstudio.lab.scoring import IMAGE_FIGURES
 from sepstudio.project.run import Run
-from sepstudio.separation.tree import Tree
 
 Cell = str | float | None
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from sepstudio.separation.cues.song import by_role
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.song.method import SONG
-from sepstudio.separation.tree import Split
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
+from sepstudio.families.song.cue import by_role
+from sepstudio.families.song.method import SONG
 
 
 def as_two_stems(split: Split, role: str) -> Split:

@@ -11,21 +11,21 @@ import numpy as np
 
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, RATES
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.filter import Filter, filter_channels, with_filters
+from sepstudio.core.cues.impulse_responses import Filters
+from sepstudio.core.cues.position import Place
+from sepstudio.core.fit import FitRecord
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import HIGHEST_NUMBER, Split, Tree
+from sepstudio.families.pitch.cue import PitchTrack
+from sepstudio.families.spatial.shortest_path import SHORTEST_PATH
+from sepstudio.features.position import MOST_SOURCES
 from sepstudio.fields import Field, damaged
 from sepstudio.lab.recording import Origin
-from sepstudio.locate.source import MOST_SOURCES
 from sepstudio.project.archive import ArchiveReader
 from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.state import State
 from sepstudio.project.state_json import StateReader, by_key, region_in, settings_in
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.filter import Filter, filter_channels, with_filters
-from sepstudio.separation.cues.pitch import PitchTrack
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.fit import FitRecord
-from sepstudio.separation.known.filters import Filters
-from sepstudio.separation.shortest_path import SHORTEST_PATH
-from sepstudio.separation.tree import HIGHEST_NUMBER, Split, Tree
 
 
 class Version1Reader(StateReader):

@@ -15,8 +15,8 @@ import soundfile
 import sepstudio
 from sepstudio import Separation, Source, separate
 from sepstudio.cli.main import main
+from sepstudio.core.settings import Settings
 from sepstudio.project.presets import save_preset
-from sepstudio.separation.settings import Settings
 from tests.scenes import (
     DELAYED,
     PANNED,

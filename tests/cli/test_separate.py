@@ -10,8 +10,8 @@ import soundfile
 
 from sepstudio import separate
 from sepstudio.cli.main import main
+from sepstudio.core.settings import Settings
 from sepstudio.project.presets import save_preset
-from sepstudio.separation.settings import Settings
 from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, save, scene
 
 

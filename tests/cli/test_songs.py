@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from sepstudio.cli.main import main
-from sepstudio.separation.trained import weights
+from sepstudio.families.trained import weights
 from tests.scenes import assert_same_sound, band, save, sdr
 
 

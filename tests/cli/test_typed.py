@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from sepstudio import separate
+from sepstudio.core.settings import Settings
 from sepstudio.errors import SepStudioError
 from sepstudio.project.presets import load_preset
-from sepstudio.separation.settings import Settings
 from tests import media
 from tests.cli.test_separate import names, run
 from tests.scenes import PANNED, RATE, save, scene

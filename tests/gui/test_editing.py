@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
+from sepstudio.core.cues.position import Place
+from sepstudio.features.position import Position
 from sepstudio.gui.models.stems import Column
-from sepstudio.locate.source import Position
-from sepstudio.separation.cues.position import Place
 from tests.gui.user import column
 from tests.scenes import noise, save, scene
 

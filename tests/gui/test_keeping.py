@@ -6,12 +6,12 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from sepstudio.audio import recording
+from sepstudio.features.position import Position
 from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs import record
 from sepstudio.gui.faults import Faults
 from sepstudio.gui.models.stems import Column
-from sepstudio.locate.source import Position
 from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, noise, save, scene
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QTextBrowser
 
+from sepstudio.core.settings import Settings
 from sepstudio.project.lessons import lessons
-from sepstudio.separation.settings import Settings
 from tests.scenes import PANNED, save, scene
 
 

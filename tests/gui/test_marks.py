@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from sepstudio.audio.reading import read_clip
-from sepstudio.separation.cues.marks import marks_of
-from sepstudio.transforms.catalogue import REPRESENTATIONS
+from sepstudio.core.cues.marks import marks_of
+from sepstudio.dsp.catalogue import REPRESENTATIONS
 from tests.gui.test_representations import click_tab
 from tests.project.test_tree import rendered
 from tests.scenes import RATE, assert_same_sound, save, voices

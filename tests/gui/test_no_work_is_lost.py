@@ -9,13 +9,13 @@ from PySide6.QtCore import Qt
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.cli.main import main
+from sepstudio.core.settings import Settings
+from sepstudio.dsp.area import Area
+from sepstudio.features.position import Position
 from sepstudio.lab.recording import Origin
-from sepstudio.locate.source import Position
 from sepstudio.project.file import Project, load_project, save_project
 from sepstudio.project.labels import read_labels
 from sepstudio.project.state import State
-from sepstudio.separation.settings import Settings
-from sepstudio.transforms.area import Area
 from tests.scenes import DELAYED, PANNED, assert_same_sound, save, scene, sdr, talk
 
 

@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QSpinBox
 
-from sepstudio.locate.pitch.edits import phrase_at
-from sepstudio.separation.cues.pitch import PitchTrack
+from sepstudio.families.pitch.cue import PitchTrack
+from sepstudio.features.f0.edits import phrase_at
 from tests.scenes import RATE, noise, save, voices
 
 

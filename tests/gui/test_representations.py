@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from sepstudio.locate.source import Position
-from sepstudio.transforms.catalogue import REPRESENTATIONS
+from sepstudio.dsp.catalogue import REPRESENTATIONS
+from sepstudio.features.position import Position
 from tests.scenes import RATE, noise, save
 
 

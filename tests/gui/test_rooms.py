@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
+from sepstudio.core.cues.filter import dry_numbers
+from sepstudio.core.cues.position import sources_of
+from sepstudio.features.position import Position
 from sepstudio.gui.views.panels.model import CTF, PHASE, RESPONSES
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.recording import Origin
-from sepstudio.locate.source import Position
-from sepstudio.separation.cues.filter import dry_numbers
-from sepstudio.separation.cues.position import sources_of
 from tests.scenes import noise, save, sdr, voices
 
 

@@ -5,9 +5,9 @@ import pytest
 import soundfile
 
 from sepstudio.audio.reading import read_clip
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.cues.song import SongPart
-from sepstudio.separation.trained import weights
+from sepstudio.core.cues.position import Place
+from sepstudio.families.song.cue import SongPart
+from sepstudio.families.trained import weights
 from tests.scenes import RATE, assert_same_sound, band, save, sdr
 
 

@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.locate.source import Position
+from sepstudio.features.position import Position
 from tests.gui.user import LEFT
 from tests.project.test_tree import SHARING, rendered
 from tests.scenes import PANNED, RATE, assert_same_sound, save, scene, sdr, voices

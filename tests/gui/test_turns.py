@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from sepstudio.audio.tracks import RESIDUAL
-from sepstudio.locate.talk.survey import STEP_SECONDS
+from sepstudio.core.cues.position import Place
+from sepstudio.families.conversation.cue import Turns
+from sepstudio.features.speech_frames import STEP_SECONDS
 from sepstudio.project.labels import read_labels
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.cues.turns import Turns
 from tests.scenes import RATE, assert_same_sound, noise, save, talk
 
 

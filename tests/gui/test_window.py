@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 from sepstudio import separate
 from sepstudio.audio.reading import read_clip
 from sepstudio.errors import SepStudioError
+from sepstudio.features.position import Position
 from sepstudio.gui.models.stems import Column
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.examples import EXAMPLES
-from sepstudio.locate.source import Position
 from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, save, scene
 
 

@@ -13,11 +13,11 @@ from PySide6.QtWidgets import (
     QMessageBox,
 )
 
+from sepstudio.core.cues.position import Place, sources_of
+from sepstudio.families.pitch.cue import PitchTrack
+from sepstudio.features.position import Position
 from sepstudio.gui.models.stems import CUE_COLUMNS
 from sepstudio.gui.workers import Worker
-from sepstudio.locate.source import Position
-from sepstudio.separation.cues.pitch import PitchTrack
-from sepstudio.separation.cues.position import Place, sources_of
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier

@@ -7,16 +7,16 @@ from pyroomacoustics.experimental import measure_rt60
 
 from sepstudio.audio.sofa import read_sofa
 from sepstudio.audio.tracks import Tracks
+from sepstudio.core.cues.position import stems_of
 from sepstudio.errors import SepStudioError
+from sepstudio.features.direct_path import direct_position
+from sepstudio.features.position import Position, Source
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
 from sepstudio.lab.mixing import convolve, mix, position_filters
 from sepstudio.lab.recipe import Output, Part, Recipe
 from sepstudio.lab.room import Room, room_filters
-from sepstudio.locate.direct_path import direct_position
-from sepstudio.locate.source import Position, Source
 from sepstudio.progress import Progress
-from sepstudio.separation.cues.position import stems_of
 from tests.scenes import RATE, noise, save, sdr
 
 VOICES = replace(EXAMPLES["voices"].recipe, output=Output(seconds=1))

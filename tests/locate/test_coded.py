@@ -9,12 +9,12 @@ import soxr
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
-from sepstudio.locate.channels import why_not_stereo
+from sepstudio.auto.analysis import analyse
+from sepstudio.core.cues.position import sources_of
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
+from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.progress import Progress
-from sepstudio.separation.analysis import analyse
-from sepstudio.separation.cues.position import sources_of
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
 from tests import media
 from tests.scenes import PANNED, RATE, noise, scene, voices
 

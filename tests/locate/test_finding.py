@@ -2,17 +2,17 @@ import numpy as np
 import pytest
 
 from sepstudio.audio.clip import Clip
+from sepstudio.auto.analysis import analyse
+from sepstudio.core.cues.position import Place, sources_of, stems_of
+from sepstudio.core.settings import Settings
+from sepstudio.core.stem import inherit
+from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError
-from sepstudio.locate.channels import why_not_stereo
-from sepstudio.locate.duet import HistogramSettings
-from sepstudio.locate.maps import draw_maps
-from sepstudio.locate.source import Source
+from sepstudio.families.spatial.duet_histogram import HistogramSettings
+from sepstudio.families.spatial.maps import draw_maps
+from sepstudio.features.position import Source
+from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.progress import Progress
-from sepstudio.separation.analysis import analyse
-from sepstudio.separation.cues.base import inherit
-from sepstudio.separation.cues.position import Place, sources_of, stems_of
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
 from tests.scenes import DELAYED, PANNED, RATE, noise, scene
 
 

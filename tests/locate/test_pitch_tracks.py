@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from sepstudio.audio.clip import Clip
-from sepstudio.locate.pitch.grouping import _forward_backward
-from sepstudio.locate.pitch.harmonics import measure
-from sepstudio.locate.pitch.salience import find_candidates, pitch_hop
-from sepstudio.locate.pitch.tracking import ANY_PITCH, estimate_count, track
+from sepstudio.features.f0.grouping import _forward_backward
+from sepstudio.features.f0.harmonics import measure
+from sepstudio.features.f0.salience import find_candidates, pitch_hop
+from sepstudio.features.f0.tracking import ANY_PITCH, estimate_count, track
 from sepstudio.progress import Progress
 from tests.scenes import RATE, voices
 

@@ -1,9 +1,9 @@
 import pytest
 
+from sepstudio.dsp.stft import Stft, StftSettings
+from sepstudio.families.spatial.spacing import decay_sums, travel_time
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.room import Room, room_filters
-from sepstudio.locate.spacing import decay_sums, travel_time
-from sepstudio.transforms.stft import Stft, StftSettings
 from tests.scenes import RATE, voices
 
 

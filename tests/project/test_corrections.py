@@ -9,8 +9,18 @@ import pytest
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.audio.writing import FORMATS
+from sepstudio.core.cues.filter import Filter
+from sepstudio.core.cues.marks import marks_of, with_marks
+from sepstudio.core.cues.position import stems_of
+from sepstudio.core.fitting import fit
+from sepstudio.core.leaves import fit_tree, leaves
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split, Tree
+from sepstudio.dsp.area import Area
+from sepstudio.features.position import Source
 from sepstudio.lab.recording import Origin, Recording
-from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
 from sepstudio.project import state_json
 from sepstudio.project.file import Project, load_project, save_project
@@ -18,16 +28,6 @@ from sepstudio.project.labels import read_labels
 from sepstudio.project.result_folder import write_folder
 from sepstudio.project.run import Run, again
 from sepstudio.project.state import State
-from sepstudio.separation.cues.filter import Filter
-from sepstudio.separation.cues.marks import marks_of, with_marks
-from sepstudio.separation.cues.position import stems_of
-from sepstudio.separation.leaves import fit_tree, leaves
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.pipeline import fit
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split, Tree
-from sepstudio.transforms.area import Area
 from tests.cases import case, fitted
 from tests.scenes import RATE, assert_same_sound, sdr
 

@@ -10,11 +10,11 @@ from sepstudio.audio import writing
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE, Tracks
 from sepstudio.audio.writing import FORMATS
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split, Tree
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Cancelled, Progress
 from sepstudio.project.export import export_tracks, stem_name
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.tree import Split, Tree
 from tests.scenes import PANNED, RATE, noise, save, scene, sdr
 
 

@@ -10,24 +10,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.filter import filters_of, with_filters
+from sepstudio.core.cues.impulse_responses import Filters
+from sepstudio.core.cues.position import sources_of, stems_of
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import OPTIONS, Settings
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split, Tree
 from sepstudio.errors import SepStudioError
+from sepstudio.families.pitch.cue import PitchTrack
+from sepstudio.features.f0.tracking import Contour
+from sepstudio.features.position import Source
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recording import Origin, load
-from sepstudio.locate.pitch.tracking import Contour
-from sepstudio.locate.source import Source
 from sepstudio.progress import Progress
 from sepstudio.project.file import Project, SavedRun, load_project, save_project
 from sepstudio.project.presets import load_preset, save_preset
 from sepstudio.project.run import again
 from sepstudio.project.state import State, Strip
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.filter import filters_of, with_filters
-from sepstudio.separation.cues.pitch import PitchTrack
-from sepstudio.separation.cues.position import sources_of, stems_of
-from sepstudio.separation.known.filters import Filters
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.settings import OPTIONS, Settings
-from sepstudio.separation.tree import Split, Tree
 from tests import media
 from tests.scenes import noise
 

@@ -5,9 +5,9 @@ import time
 
 import pytest
 
+from sepstudio.dsp.area import TOP, Area
 from sepstudio.errors import SepStudioError
 from sepstudio.project.labels import Label, parse_labels, rttm_text
-from sepstudio.transforms.area import TOP, Area
 
 BOTH = [(0.5, 4.5, "Ann"), (5, 9, "Bob")]
 

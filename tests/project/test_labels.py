@@ -10,19 +10,19 @@ from hypothesis import strategies as st
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.cli.main import main
+from sepstudio.core.cues.marks import marks_of
+from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.role import Role
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split, Tree
+from sepstudio.dsp.area import Area, Box
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Origin
 from sepstudio.project.file import Project, load_project, save_project
 from sepstudio.project.labels import audacity_text, parse_labels, read_labels, rttm_text
 from sepstudio.project.marking import labels_of, marked, with_labels
 from sepstudio.project.state import State
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.marks import marks_of
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.cues.role import Role
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.separation.tree import Split, Tree
-from sepstudio.transforms.area import Area, Box
 from tests.scenes import PANNED, RATE, assert_same_sound, save, scene
 
 PLAIN = "0.5\t1.25\tLead guitar\n\\\t200.5\t800\n2\t3\tnot 2\n"

@@ -7,15 +7,15 @@ from hypothesis import strategies as st
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.marks import marks_of
+from sepstudio.core.cues.position import Place
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split, Tree
+from sepstudio.dsp.area import Area
+from sepstudio.families.conversation.cue import Turns
 from sepstudio.project.labels import audacity_text, parse_labels, rttm_text
 from sepstudio.project.marking import labels_of, marked, turn_labels, with_labels
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.marks import marks_of
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.cues.turns import Turns
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.separation.tree import Split, Tree
-from sepstudio.transforms.area import Area
 
 WRITERS = audacity_text, lambda labels: rttm_text(labels, "talk")
 

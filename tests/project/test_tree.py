@@ -10,8 +10,18 @@ import pytest
 
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
+from sepstudio.auto.analysis import analyse
 from sepstudio.cli.main import main
+from sepstudio.core.cues.filter import with_filters
+from sepstudio.core.cues.impulse_responses import Filters
+from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.role import Role
+from sepstudio.core.leaves import first_split, leaves, matching, part_of
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split, rest_of
 from sepstudio.errors import SepStudioError
+from sepstudio.families.known_filters import model
+from sepstudio.families.spatial.gaussian import initialisation, room
 from sepstudio.lab.mixing import position_filters
 from sepstudio.lab.recording import Origin, load
 from sepstudio.progress import Progress
@@ -20,16 +30,6 @@ from sepstudio.project.report import report
 from sepstudio.project.run import again, separate
 from sepstudio.project.state import State, Strip
 from sepstudio.project.stem_folder import from_stems
-from sepstudio.separation.analysis import analyse
-from sepstudio.separation.cues.filter import with_filters
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.cues.role import Role
-from sepstudio.separation.gaussian import initialisation, room
-from sepstudio.separation.known import model
-from sepstudio.separation.known.filters import Filters
-from sepstudio.separation.leaves import first_split, leaves, matching, part_of
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split, rest_of
 from tests.scenes import DELAYED, RATE, assert_same_sound, noise, save, scene, sdr, voices
 
 SHARING = ((20, 0), (20, 0), (70, 0))

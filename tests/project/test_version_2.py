@@ -15,18 +15,18 @@ import soundfile
 
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.cli.main import main
+from sepstudio.core.cues.marks import marks_of
+from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.role import Role
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.dsp.area import Area, Box
+from sepstudio.families.conversation.cue import Turns
+from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.lab.recording import load
 from sepstudio.progress import Progress
 from sepstudio.project.file import load_project, save_project
 from sepstudio.project.run import again
 from sepstudio.project.state import Strip
-from sepstudio.separation.cues.marks import marks_of
-from sepstudio.separation.cues.pitch import PitchTrack
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.cues.role import Role
-from sepstudio.separation.cues.turns import Turns
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.transforms.area import Area, Box
 from tests.scenes import moved
 
 FIXTURES = Path(__file__).parent / "fixtures"

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from sepstudio import separate
-from sepstudio.locate.source import Source, mixing_vectors
-from sepstudio.locate.steering import Steering
-from sepstudio.separation.duet import share_bins
-from sepstudio.separation.gaussian.baselines import sparsest_pair
-from sepstudio.separation.shortest_path import decompose, decompose_complex
-from sepstudio.transforms.base import radians_per_sample
-from sepstudio.transforms.stft import Stft, StftSettings
+from sepstudio.dsp.base import radians_per_sample
+from sepstudio.dsp.gaussian.sparse import sparsest_pair
+from sepstudio.dsp.stft import Stft, StftSettings
+from sepstudio.families.spatial.duet import share_bins
+from sepstudio.families.spatial.shortest_path import decompose, decompose_complex
+from sepstudio.features.position import Source, mixing_vectors
+from sepstudio.features.steering import Steering
 from tests.scenes import PANNED, RATE, noise, scene, sdr
 
 STFT = Stft(8000, StftSettings(32))

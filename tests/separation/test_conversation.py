@@ -11,20 +11,20 @@ from sepstudio import Source, separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.resampling import resampled
+from sepstudio.auto.listening import what_is_heard
+from sepstudio.core.cues.marks import with_marks
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
+from sepstudio.dsp.area import Area
+from sepstudio.families.conversation import kernels, method
+from sepstudio.families.conversation.cue import NO_VOICE, Turns
+from sepstudio.families.conversation.wpe import DELAY, ROUNDS, wpe
+from sepstudio.features.speech_frames import STEP_SECONDS
 from sepstudio.lab.recipe import SOUNDS
 from sepstudio.lab.scoring import matched_sdr
-from sepstudio.locate.talk.diagnosis import what_is_heard
-from sepstudio.locate.talk.survey import STEP_SECONDS
 from sepstudio.progress import Progress
-from sepstudio.separation.conversation import kernels, method
-from sepstudio.separation.conversation.wpe import DELAY, ROUNDS, wpe
-from sepstudio.separation.cues.marks import with_marks
-from sepstudio.separation.cues.turns import NO_VOICE, Turns
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
-from sepstudio.transforms.area import Area
 from tests.scenes import DELAYED, RATE, assert_same_sound, heard_at, noise, scene, sdr, talk, voices
 
 

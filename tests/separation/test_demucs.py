@@ -14,10 +14,10 @@ import pytest
 from sepstudio import SepStudioError, separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.resampling import resampled
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
 from sepstudio.progress import Cancelled, Progress
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
 from tests.scenes import RATE, assert_same_sound, band, save, sdr
 
 api = pytest.importorskip("demucs.api", reason="the extra demucs is not installed")

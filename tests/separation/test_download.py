@@ -6,8 +6,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+from sepstudio.families.trained import weights
 from sepstudio.progress import Cancelled, Progress
-from sepstudio.separation.trained import weights
 
 constants = pytest.importorskip("huggingface_hub.constants", reason="needs the extra demucs")
 FILES = {"htdemucs.yaml": b"models: [tiny]", "tiny.safetensors": bytes(2**16)}

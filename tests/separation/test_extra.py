@@ -13,7 +13,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from sepstudio import SepStudioError, separate
-from sepstudio.separation.trained import extra
+from sepstudio.families.trained import extra
 
 PROJECT = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
 DECLARED = [Requirement(each) for each in PROJECT["project"]["optional-dependencies"]["demucs"]]

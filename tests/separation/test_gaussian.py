@@ -6,19 +6,22 @@ import pytest
 import scipy
 
 from sepstudio import Source, separate
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
+from sepstudio.dsp.catalogue import REPRESENTATIONS
+from sepstudio.dsp.gaussian import kernels
+from sepstudio.dsp.gaussian.consistency import steadied
+from sepstudio.dsp.gaussian.matrices import filtered, full, log_likelihood, observed, outer
+from sepstudio.families.spatial.gaussian import clustering as mixture
+from sepstudio.families.spatial.gaussian import full_rank as paper
+from sepstudio.families.spatial.gaussian import spectra
+from sepstudio.families.spatial.gaussian.alignment import align
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.mixing import mix
 from sepstudio.lab.recipe import Output
 from sepstudio.lab.room import Room
 from sepstudio.progress import Progress
-from sepstudio.separation.gaussian import kernels, mixture, paper, spectra
-from sepstudio.separation.gaussian.alignment import align
-from sepstudio.separation.gaussian.consistency import steadied
-from sepstudio.separation.gaussian.matrices import filtered, full, log_likelihood, observed, outer
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
-from sepstudio.transforms.catalogue import REPRESENTATIONS
 from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, noise, scene, sdr
 from tests.separation import twins
 

@@ -11,17 +11,17 @@ from hypothesis import strategies as st
 from sepstudio import Source, separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.resampling import resampled
+from sepstudio.auto.analysis import analyse
+from sepstudio.core.cues.position import Place, stems_of
+from sepstudio.core.fit import RESTRAINED
+from sepstudio.core.fitting import preview
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
+from sepstudio.families.pitch.cue import PitchTrack
+from sepstudio.features.position import Position, numbered
 from sepstudio.lab.mixing import position_filters
-from sepstudio.locate.source import Position, numbered
 from sepstudio.progress import Progress
-from sepstudio.separation.analysis import analyse
-from sepstudio.separation.cues.pitch import PitchTrack
-from sepstudio.separation.cues.position import Place, stems_of
-from sepstudio.separation.fit import RESTRAINED
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.pipeline import preview
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
 from tests.cases import NAMES, case, fitted
 from tests.scenes import PANNED, RATE, assert_same_sound, noise, scene, sdr, voices
 

@@ -10,16 +10,17 @@ from sepstudio import SepStudioError, separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.cli.main import main
+from sepstudio.dsp.ctf import transfer_functions
+from sepstudio.dsp.stft import Stft, StftSettings
+from sepstudio.families.known_filters import model, refinement
+from sepstudio.families.known_filters.ctf import Mixing
+from sepstudio.families.known_filters.fista import solve
+from sepstudio.families.known_filters.noise import noise_floor
 from sepstudio.lab.examples import EXAMPLES
+from sepstudio.lab.filter_estimation import estimate
 from sepstudio.lab.mixing import convolve, mix
 from sepstudio.lab.recipe import Output
 from sepstudio.progress import Progress
-from sepstudio.separation.known import model, refinement
-from sepstudio.separation.known.ctf import Mixing, transfer_functions
-from sepstudio.separation.known.estimation import estimate
-from sepstudio.separation.known.fista import solve
-from sepstudio.separation.known.noise import noise_floor
-from sepstudio.transforms.stft import Stft, StftSettings
 from tests.scenes import RATE, noise, save, sdr, voices
 
 

@@ -8,30 +8,30 @@ import pytest
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE, Tracks
+from sepstudio.core import fitting as pipeline
+from sepstudio.core.cues.filter import with_filters
+from sepstudio.core.cues.impulse_responses import Filters
+from sepstudio.core.cues.marks import Marks, marks_of, with_marks
+from sepstudio.core.cues.position import Place
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.leaves import fit_tree, leaves, matching
+from sepstudio.core.marks.obeying import obeying, only_within
+from sepstudio.core.marks.verdicts import Mark, Verdicts
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import Settings
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split, Tree
+from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError
+from sepstudio.families.guided.method import ONLY_ONE, GuidedModel
+from sepstudio.families.pitch.cue import PitchTrack
+from sepstudio.features.f0.edits import swapped
+from sepstudio.features.f0.note import note_at
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.mixing import position_filters
 from sepstudio.lab.recipe import SOUNDS, Output
 from sepstudio.lab.recording import Origin, load
-from sepstudio.locate.pitch.edits import swapped
-from sepstudio.locate.pitch.note import note_at
 from sepstudio.progress import Progress
-from sepstudio.separation import pipeline
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.filter import with_filters
-from sepstudio.separation.cues.marks import Marks, marks_of, with_marks
-from sepstudio.separation.cues.pitch import PitchTrack
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.guided.method import ONLY_ONE, GuidedModel
-from sepstudio.separation.known.filters import Filters
-from sepstudio.separation.leaves import fit_tree, leaves, matching
-from sepstudio.separation.marks.obeying import obeying, only_within
-from sepstudio.separation.marks.verdicts import Mark, Verdicts
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split, Tree
-from sepstudio.transforms.area import Area
 from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, noise, scene, sdr, voices
 
 

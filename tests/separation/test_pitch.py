@@ -5,16 +5,16 @@ from benchmarks.pitch import against_the_bound, drawn_frames, exact_bound
 from sepstudio import SepStudioError, separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.tree import Split
+from sepstudio.families.pitch import criteria
+from sepstudio.families.pitch.cue import PitchTrack
+from sepstudio.families.pitch.fitting import FitOptions, FrameModel
+from sepstudio.families.pitch.method import PitchModel
+from sepstudio.features.f0.edits import drawn
 from sepstudio.lab.recipe import SOUNDS
 from sepstudio.lab.scoring import matched_sdr
-from sepstudio.locate.pitch.edits import drawn
 from sepstudio.progress import Progress
-from sepstudio.separation.cues.pitch import PitchTrack
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.pitch import criteria
-from sepstudio.separation.pitch.fitting import FitOptions, FrameModel
-from sepstudio.separation.pitch.method import PitchModel
-from sepstudio.separation.tree import Split
 from tests.scenes import RATE, noise, sdr, voices
 
 

@@ -10,21 +10,20 @@ from sepstudio import separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.resampling import resampled
+from sepstudio.core.cues.marks import with_marks
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
+from sepstudio.dsp.area import Area
+from sepstudio.dsp.neighbours import quantile_around
+from sepstudio.families.song import gaussian, melody, method
+from sepstudio.families.song.cue import SongPart
+from sepstudio.features.f0.edits import erased
+from sepstudio.features.position import Position
 from sepstudio.lab.mixing import place
 from sepstudio.lab.recipe import SOUNDS
-from sepstudio.locate.pitch.edits import erased
-from sepstudio.locate.song import melody
-from sepstudio.locate.source import Position
 from sepstudio.progress import Progress
-from sepstudio.separation.cues.marks import with_marks
-from sepstudio.separation.cues.song import SongPart
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.song import gaussian, method
-from sepstudio.separation.tree import Split
-from sepstudio.transforms.area import Area
-from sepstudio.transforms.neighbours import quantile_around
 from tests.scenes import PANNED, RATE, assert_same_sound, band, noise, sdr
 
 SONG = Split(Settings("song"))

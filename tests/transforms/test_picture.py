@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from sepstudio.dsp.picture import Viewport, draw
+from sepstudio.dsp.scales import LINEAR
+from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.progress import Progress
-from sepstudio.transforms.picture import Viewport, draw
-from sepstudio.transforms.scales import LINEAR
-from sepstudio.transforms.stft import Stft, StftSettings
 
 
 @pytest.mark.parametrize(("columns", "rows"), [(20, 16), (2000, 1600)])

@@ -5,14 +5,15 @@ from hypothesis import strategies as st
 
 from sepstudio import SepStudioError, separate
 from sepstudio.audio.clip import Clip
+from sepstudio.core.fitting import fit_clip
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
+from sepstudio.dsp.catalogue import REPRESENTATIONS
+from sepstudio.dsp.sparsity import gini, kurtosis, negentropy
 from sepstudio.lab.concentration import concentration
-from sepstudio.lab.recording import Recording, Truth
+from sepstudio.lab.mixing import Truth
+from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
-from sepstudio.separation.pipeline import fit_clip
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
-from sepstudio.transforms.catalogue import REPRESENTATIONS
-from sepstudio.transforms.sparsity import gini, kurtosis, negentropy
 from tests.scenes import DELAYED, PANNED, RATE, noise, scene, sdr
 
 BANKS = ["cqt", "erb", "bark", "mel"]

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sepstudio.transforms.stft import Stft, StftSettings
+from sepstudio.dsp.stft import Stft, StftSettings
 from tests.scenes import noise
 
 

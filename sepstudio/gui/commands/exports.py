@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS, Format
+from sepstudio.core.leaves import Leaves, store_all
 from sepstudio.errors import SepStudioError
 from sepstudio.files import portable_name, safe_name
 from sepstudio.gui.dialogs.asking import ask_folder, ask_target, may_overwrite, reveal, show
@@ -23,7 +24,6 @@ from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_mixture, export_tracks, mixture_paths, stem_tags
 from sepstudio.project.tables import Cell, run_rows, stem_rows, write_csv
-from sepstudio.separation.leaves import Leaves, store_all
 from sepstudio.text import listed
 
 _PICTURES = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document"}

@@ -12,15 +12,15 @@ from functools import partial
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from sepstudio.audio.clip import Clip
+from sepstudio.core.cues.filter import Filter, filters_of, with_filters
+from sepstudio.core.cues.impulse_responses import Filters, from_files, from_sofa
+from sepstudio.core.registry import AUTO
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, SOFA_FILTER, ask_files
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
+from sepstudio.lab.filter_estimation import from_a_pair
 from sepstudio.progress import Progress
-from sepstudio.separation.cues.filter import Filter, filters_of, with_filters
-from sepstudio.separation.known.estimation import from_a_pair
-from sepstudio.separation.known.filters import Filters, from_files, from_sofa
-from sepstudio.separation.methods import AUTO
 
 Make = Callable[[int, int], Filters]
 """Takes the sample rate and the number of channels."""

@@ -11,7 +11,9 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
 from sepstudio.audio.device import device_names
+from sepstudio.core.cues.filter import filters_of
 from sepstudio.errors import SepStudioError
+from sepstudio.families.conversation.cue import Turns
 from sepstudio.gui.commands.drag_out import DragOut
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.filter_loader import FilterLoader
@@ -32,8 +34,6 @@ from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.lab.examples import EXAMPLES
-from sepstudio.separation.cues.filter import filters_of
-from sepstudio.separation.cues.turns import Turns
 
 Key = QKeySequence.StandardKey
 TITLES = ("&File", "&Edit", "&Mark", "&View", "&Play", "&Separate", "&Lab", "&Help")

@@ -12,6 +12,9 @@ from PySide6.QtWidgets import QWidget
 
 from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.method import Method
+from sepstudio.core.settings import Settings
+from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs.asking import (
@@ -38,9 +41,6 @@ from sepstudio.project.file import is_project
 from sepstudio.project.inputs import gather
 from sepstudio.project.state import State
 from sepstudio.project.stem_folder import from_stems
-from sepstudio.separation.method import Method
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
 
 
 class Opener:

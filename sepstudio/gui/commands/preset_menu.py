@@ -7,13 +7,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
+from sepstudio.core.settings import Settings
 from sepstudio.errors import SepStudioError, about, reason
 from sepstudio.files import portable_name, safe_name
 from sepstudio.gui.dialogs.asking import confirm, may_overwrite
 from sepstudio.gui.menus import list_choices
 from sepstudio.gui.studio import Studio
 from sepstudio.project.presets import load_preset, save_preset
-from sepstudio.separation.settings import Settings
 
 
 class PresetMenu:

@@ -14,6 +14,8 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.marks import marks_of
+from sepstudio.core.tree import Tree
 from sepstudio.errors import SepStudioError
 from sepstudio.files import file_hash
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_target, choose
@@ -27,8 +29,6 @@ from sepstudio.project.export import is_among
 from sepstudio.project.file import SUFFIX, Project, input_hash, load_project, save_project
 from sepstudio.project.names import unnamed
 from sepstudio.project.state import State
-from sepstudio.separation.cues.marks import marks_of
-from sepstudio.separation.tree import Tree
 from sepstudio.text import listed
 
 _AUTOSAVE_MS = 15_000

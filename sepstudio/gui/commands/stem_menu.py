@@ -7,14 +7,14 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
+from sepstudio.core.cues.marks import marks_of
+from sepstudio.core.fitting import obstacle
+from sepstudio.core.registry import AUTO, METHODS
+from sepstudio.core.tree import Split
 from sepstudio.gui.menus import list_choices
 from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.models.runner import Runner
 from sepstudio.gui.models.stems import SWITCHES
-from sepstudio.separation.cues.marks import marks_of
-from sepstudio.separation.methods import AUTO, METHODS
-from sepstudio.separation.pipeline import obstacle
-from sepstudio.separation.tree import Split
 
 
 class StemMenu:

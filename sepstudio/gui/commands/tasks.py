@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
+from sepstudio.core.cues.position import Place
+from sepstudio.core.method import Method
+from sepstudio.core.registry import AUTO
+from sepstudio.families.conversation.method import CONVERSATION
+from sepstudio.families.song.cue import by_role, is_sung
+from sepstudio.families.song.method import NO_SINGER, SONG
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.studio import Studio
 from sepstudio.project.state import State, Strip
-from sepstudio.separation.conversation.method import CONVERSATION
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.cues.song import by_role, is_sung
-from sepstudio.separation.method import Method
-from sepstudio.separation.methods import AUTO
-from sepstudio.separation.song.method import NO_SINGER, SONG
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.tree import Split, Tree
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.studio import Studio
 from sepstudio.lab.examples import EXAMPLES
@@ -15,7 +16,6 @@ from sepstudio.lab.recording import Origin
 from sepstudio.project.lessons import Step
 from sepstudio.project.run import Run
 from sepstudio.project.state import State
-from sepstudio.separation.tree import Split, Tree
 
 
 class Teacher(QObject):

@@ -7,12 +7,12 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
+from sepstudio.families.trained import extra, weights
+from sepstudio.families.trained.method import DEMUCS
 from sepstudio.gui.dialogs.asking import ask_folder, choose
 from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
-from sepstudio.separation.trained import extra, weights
-from sepstudio.separation.trained.method import DEMUCS
 
 
 class Weights(QObject):

@@ -22,6 +22,9 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.audio.writing import FORMATS
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import Settings
+from sepstudio.families.song.method import SONG
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
 from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.preferences import Preferences
@@ -35,9 +38,6 @@ from sepstudio.project.batch import Order, Outcome, result_folders, separate_fil
 from sepstudio.project.earlier_result import REPORT
 from sepstudio.project.inputs import gather
 from sepstudio.project.two_stems import for_songs
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.song.method import SONG
 
 _WAITING = "Waiting"
 _NOTE = "Each file gets a folder with its stems and a report. The method is {}."

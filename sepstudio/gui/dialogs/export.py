@@ -16,6 +16,10 @@ from PySide6.QtWidgets import (
 from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.tracks import RESIDUAL, Tracks
 from sepstudio.audio.writing import FORMATS
+from sepstudio.core.leaves import Leaves
+from sepstudio.core.marks.obeying import only_within
+from sepstudio.core.tree import is_rest
+from sepstudio.dsp.area import Area
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import outline_indicators
@@ -25,11 +29,7 @@ from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.views.plots.marker import badge_icon
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
 from sepstudio.project.export import stem_name
-from sepstudio.separation.leaves import Leaves
-from sepstudio.separation.marks.obeying import only_within
-from sepstudio.separation.tree import is_rest
 from sepstudio.text import clock
-from sepstudio.transforms.area import Area
 
 _KINDS = {
     "stems": "&Stems, a file for each",

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from sepstudio.families.song.cue import SongPart, is_sung
 from sepstudio.gui.editors.pitch import TrackEditor
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.labels import Elided
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.separation.cues.song import SongPart, is_sung
 
 
 class MelodyEditor(TrackEditor):

@@ -10,6 +10,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QMenu, QToolButton, QVBoxLayout
 
+from sepstudio.families.pitch.cue import PitchTrack, Tracked
+from sepstudio.features.f0.edits import erased, given, scaled, swapped, typical_pitch
+from sepstudio.features.f0.tracking import ANY_PITCH, Contour
 from sepstudio.gui.dialogs.asking import ask_numbers
 from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.menus import refill
@@ -21,9 +24,6 @@ from sepstudio.gui.views.controls.labels import heading, literal
 from sepstudio.gui.views.panels.frame import FrameInspector
 from sepstudio.gui.views.plots.pitch_plot import PitchPlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.locate.pitch.edits import erased, given, scaled, swapped, typical_pitch
-from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour
-from sepstudio.separation.cues.pitch import PitchTrack, Tracked
 
 _TOOLS = {
     "move": "Drag a phrase of a track up or down",

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QHBoxLayout, QToolButton
 
+from sepstudio.families.pitch.method import PITCH
+from sepstudio.families.spatial.gaussian.room import ROOM
 from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
@@ -15,8 +17,6 @@ from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.controls.layouts import stack
 from sepstudio.gui.views.plots.turns_plot import TurnsPlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.separation.gaussian.room import ROOM
-from sepstudio.separation.pitch.method import PITCH
 
 _HINT = (
     "Drag a turn's end to change it, or its middle to another row to give it to that person.\n"

@@ -9,6 +9,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from sepstudio.audio.playback import Player
 from sepstudio.audio.responses import Ring
 from sepstudio.audio.tracks import Tracks
+from sepstudio.core.leaves import Leaves
+from sepstudio.core.marks.obeying import only_within
+from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.notices import Notices
 from sepstudio.gui.models.results import Results
@@ -16,9 +19,6 @@ from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
 from sepstudio.project.state import State
-from sepstudio.separation.leaves import Leaves
-from sepstudio.separation.marks.obeying import only_within
-from sepstudio.transforms.area import Area
 
 HEARINGS = {
     "mixture": "The recording as it is",

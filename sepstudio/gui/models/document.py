@@ -7,9 +7,9 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from sepstudio.audio.envelope import Envelope
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.tree import MOST_STEMS, Split, Tree
 from sepstudio.lab.recording import Recording
 from sepstudio.project.state import State
-from sepstudio.separation.tree import MOST_STEMS, Split, Tree
 
 
 class Document(QObject):

@@ -22,6 +22,17 @@ from PySide6.QtCore import QObject, Signal
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.auto.analysis import analyse, analyse_as, is_of, likely_kinds, settled_kind
+from sepstudio.core.cues.position import Place
+from sepstudio.core.fit import Part
+from sepstudio.core.fitting import obstacle
+from sepstudio.core.kinds import FOUND_KINDS
+from sepstudio.core.leaves import matching, part_of, within_reach
+from sepstudio.core.method import Method
+from sepstudio.core.registry import AUTO
+from sepstudio.core.settings import Settings
+from sepstudio.core.stem import Analysis, FoundCue, Stem
+from sepstudio.core.tree import Split
 from sepstudio.gui.models.document import Document
 from sepstudio.gui.models.notices import Notice, Notices
 from sepstudio.gui.models.runs import RunsModel
@@ -29,17 +40,6 @@ from sepstudio.gui.workers import Workers
 from sepstudio.progress import Progress
 from sepstudio.project.names import named, unnamed
 from sepstudio.project.state import State
-from sepstudio.separation.analysis import analyse, analyse_as, is_of, likely_kinds, settled_kind
-from sepstudio.separation.cues.base import Analysis, FoundCue, Stem
-from sepstudio.separation.cues.kinds import FOUND_KINDS
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.fit import Part
-from sepstudio.separation.leaves import matching, part_of, within_reach
-from sepstudio.separation.method import Method
-from sepstudio.separation.methods import AUTO
-from sepstudio.separation.pipeline import obstacle
-from sepstudio.separation.settings import Settings
-from sepstudio.separation.tree import Split
 
 
 @dataclass(frozen=True, eq=False)

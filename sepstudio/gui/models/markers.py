@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.position import DEFAULT_WIDTH, Place, PositionAnalysis, sources_of
+from sepstudio.families.spatial.maps import Maps
+from sepstudio.families.spatial.peaks import climb
+from sepstudio.features.position import Position, Source
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.models.stems import StemsModel
-from sepstudio.locate.maps import Maps
-from sepstudio.locate.peaks import climb
-from sepstudio.locate.source import Position, Source
-from sepstudio.separation.cues.position import DEFAULT_WIDTH, Place, PositionAnalysis, sources_of
 
 
 class Markers:

@@ -7,16 +7,16 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
+from sepstudio.core.cues.marks import marks_of, with_marks
+from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Tree
+from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError
+from sepstudio.features.f0.note import note_at
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.stems import StemsModel
-from sepstudio.locate.pitch.note import note_at
 from sepstudio.project.marking import marked, unmarked, with_new_stem
-from sepstudio.separation.cues.base import Stem
-from sepstudio.separation.cues.marks import marks_of, with_marks
-from sepstudio.separation.marks.verdicts import Mark
-from sepstudio.separation.tree import Tree
-from sepstudio.transforms.area import Area
 
 
 class Marking(QObject):

@@ -7,11 +7,11 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from sepstudio.audio.envelope import Outline, outline_of
+from sepstudio.core.leaves import Fits, Leaves, store_all
 from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.workers import Worker
 from sepstudio.progress import Progress
-from sepstudio.separation.leaves import Fits, Leaves, store_all
 
 # They wait for a pause in the editing, since rendering the whole would slow a drag.
 _PAUSE_MS = 30

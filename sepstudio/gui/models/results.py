@@ -7,6 +7,14 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, Signal
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.auto.analysis import is_of
+from sepstudio.core.fit import Fit, Part
+from sepstudio.core.fitting import preview
+from sepstudio.core.leaves import Fits, Leaves, leaves, matching, part_of, within_reach
+from sepstudio.core.method import Method
+from sepstudio.core.registry import METHODS
+from sepstudio.core.stem import Stem, inherit
+from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.document import Document
 from sepstudio.gui.models.finder import Finder
@@ -14,14 +22,6 @@ from sepstudio.gui.models.notices import Notices
 from sepstudio.gui.models.runs import RunsModel
 from sepstudio.project.run import Run
 from sepstudio.project.state import State
-from sepstudio.separation.analysis import is_of
-from sepstudio.separation.cues.base import Stem, inherit
-from sepstudio.separation.fit import Fit, Part
-from sepstudio.separation.leaves import Fits, Leaves, leaves, matching, part_of, within_reach
-from sepstudio.separation.method import Method
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.pipeline import preview
-from sepstudio.separation.tree import Split
 
 
 class Results(QObject):

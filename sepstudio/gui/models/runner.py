@@ -9,6 +9,11 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from sepstudio.audio.envelope import INAUDIBLE
+from sepstudio.core.fit import Fit, Part
+from sepstudio.core.leaves import first_split, matching, part_of, within_reach
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import Settings
+from sepstudio.core.stem import FoundCue
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.finder import Analysed, Finder
 from sepstudio.gui.models.notices import Notice, Notices
@@ -18,11 +23,6 @@ from sepstudio.progress import Progress
 from sepstudio.project.file import SavedRun
 from sepstudio.project.run import Run, again, bounds, likeliest_first, make_each, separate
 from sepstudio.project.state import State
-from sepstudio.separation.cues.base import FoundCue
-from sepstudio.separation.fit import Fit, Part
-from sepstudio.separation.leaves import first_split, matching, part_of, within_reach
-from sepstudio.separation.methods import METHODS
-from sepstudio.separation.settings import Settings
 
 
 class Runner(QObject):

@@ -8,12 +8,12 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 
+from sepstudio.core.fit import Fit
 from sepstudio.gui.models.document import Document
 from sepstudio.gui.models.stems import ROOT, Index, Role
 from sepstudio.lab.scoring import IMAGE_FIGURES
 from sepstudio.project.file import SavedRun
 from sepstudio.project.run import Run, make_room
-from sepstudio.separation.fit import Fit
 
 HEADINGS = ("#", "Method", "Settings", "Time (s)", *(name.upper() for name in IMAGE_FIGURES))
 FIRST_SCORE = 4

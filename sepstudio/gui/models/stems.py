@@ -21,12 +21,12 @@ from PySide6.QtCore import (
 
 from sepstudio import typed
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.kinds import FOUND_KINDS
+from sepstudio.core.stem import Cue, FoundCue, Stem
+from sepstudio.core.tree import is_rest
 from sepstudio.errors import SettingError
 from sepstudio.gui.models.document import Document
 from sepstudio.project.state import GAIN_LIMITS, State
-from sepstudio.separation.cues.base import Cue, FoundCue, Stem
-from sepstudio.separation.cues.kinds import FOUND_KINDS
-from sepstudio.separation.tree import is_rest
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -15,14 +15,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.core.registry import AUTO, METHODS
+from sepstudio.features.position import MOST_SOURCES
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import LIGHT, set_icon
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.workers import Workers
-from sepstudio.locate.source import MOST_SOURCES
-from sepstudio.separation.methods import AUTO, METHODS
 
 _PROMINENT = f"""
 QPushButton {{ background: {LIGHT.accent}; color: white; font-weight: bold; padding: 5px 22px;

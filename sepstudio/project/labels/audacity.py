@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sepstudio import typed
+from sepstudio.dsp.area import MOST_BOXES, TOP, Area, Box
 from sepstudio.errors import SepStudioError
 from sepstudio.project.labels.cells import Numbers, check_unspoiled, cuts
 from sepstudio.project.labels.label import Label
-from sepstudio.transforms.area import MOST_BOXES, TOP, Area, Box
 
 # Boxes this short that follow one another under one text are the pieces of a stroke or a note.
 _PIECE_SECONDS = 0.2

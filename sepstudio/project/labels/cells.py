@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from sepstudio import typed
+from sepstudio.core.cues.marks import LATEST
 from sepstudio.errors import SepStudioError
-from sepstudio.separation.cues.marks import LATEST
 
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]?\d(?:[.,]\d*+)?)")
 # Errors are in capitals in every language, and most end in "!" or "?".

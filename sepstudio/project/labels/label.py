@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError
-from sepstudio.transforms.area import Area
 
 NOT = re.compile(r"not[\s_:]+(.+)", re.IGNORECASE)
 """A text that denies the area to a stem."""

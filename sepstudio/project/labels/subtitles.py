@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from sepstudio.core.cues.marks import Marks
 from sepstudio.errors import SepStudioError, about
 from sepstudio.project.labels.cells import Numbers
 from sepstudio.project.labels.label import NAMED, Label, span
-from sepstudio.separation.cues.marks import Marks
 from sepstudio.typed import name_key
 
 _TIMING = re.compile(r"([\d:.,]++)\s*+(?:--?|[–—])>\s*+([^\s<]*+)")

@@ -6,16 +6,16 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
+from sepstudio.core.cues.filter import Filter, filters_of
+from sepstudio.core.method import Trace
+from sepstudio.dsp.ctf import ctf_picture
+from sepstudio.families.spatial.gaussian.model import GaussianModel
 from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.plots.curves import Curve, Curves
 from sepstudio.gui.views.plots.plot import Plot, colour_table, show_image
-from sepstudio.separation.cues.filter import Filter, filters_of
-from sepstudio.separation.gaussian.model import GaussianModel
-from sepstudio.separation.known.ctf import ctf_picture
-from sepstudio.separation.method import Trace
 
 FIT, LEVEL, PHASE = "Progress of the fit", "Learned level difference", "Learned phase difference"
 RESPONSES, CTF = "Impulse responses", "CTF of the selected source"

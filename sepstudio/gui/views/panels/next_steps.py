@@ -8,14 +8,14 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.auto.analysis import readings
+from sepstudio.core.kinds import FOUND_KINDS
+from sepstudio.families.song.cue import by_role
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import faint
-from sepstudio.separation.analysis import readings
-from sepstudio.separation.cues.kinds import FOUND_KINDS
-from sepstudio.separation.cues.song import by_role
 
 _LINK = "QToolButton { border: 1px solid transparent; padding: 0; text-decoration: underline }"
 

@@ -7,14 +7,14 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
+from sepstudio.auto.analysis import build_transform
+from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.document import Document
 from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.concentration import Concentration, concentration
-from sepstudio.separation.analysis import build_transform
-from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 _EXPLANATION = (
     "<p>Peakiness (kurtosis) and sparsity (the Gini index) are high when few bins hold the "

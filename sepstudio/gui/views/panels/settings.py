@@ -7,13 +7,13 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QFrame, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
+from sepstudio.core.settings import OPTIONS
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.models.results import Results
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.option_field import OptionField
 from sepstudio.gui.views.plots.band_plot import BandPlot
 from sepstudio.options import Value
-from sepstudio.separation.settings import OPTIONS
 
 
 class SettingsForm(QScrollArea):

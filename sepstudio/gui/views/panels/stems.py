@@ -5,15 +5,15 @@ from __future__ import annotations
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
+from sepstudio.core.cues.marks import UNMARKED, Marks, marks_of
+from sepstudio.core.cues.position import Place
+from sepstudio.core.leaves import outdated
+from sepstudio.families.conversation.cue import Turns
 from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.stems import CUE_COLUMNS, SCORES, Column, StemsModel
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.views.controls.labels import faint, heading
 from sepstudio.gui.views.controls.stems_table import StemsTable
-from sepstudio.separation.cues.marks import UNMARKED, Marks, marks_of
-from sepstudio.separation.cues.position import Place
-from sepstudio.separation.cues.turns import Turns
-from sepstudio.separation.leaves import outdated
 from sepstudio.text import listed
 
 _COLUMNS = {

@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 
+from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.gui.menus import list_choices, refill
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.finder import Finder
@@ -35,7 +36,6 @@ from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, RIGHT_MARGIN
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.gui.views.plots.waveform import Waveform
-from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 _ALL = "all"
 _LANES_SHARE = 0.28

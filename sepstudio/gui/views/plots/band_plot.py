@@ -9,12 +9,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QGraphicsItem
 
+from sepstudio.auto.analysis import build_transform
+from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.plot import Plot, pen
-from sepstudio.separation.analysis import build_transform
-from sepstudio.transforms.catalogue import REPRESENTATIONS
 
 _OTHERS = ("stft", "mel", "bark", "erb", "cqt")
 

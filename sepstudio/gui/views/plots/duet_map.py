@@ -8,13 +8,7 @@ import scipy
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QMouseEvent, QPainterPath, QWheelEvent
 
-from sepstudio.gui.models.markers import Markers
-from sepstudio.gui.theme import colours
-from sepstudio.gui.views.plots.marker import BESIDE, Ghost, Marker
-from sepstudio.gui.views.plots.plot import colour_table, show_image
-from sepstudio.gui.views.plots.source_map import SourceMap, angle_error
-from sepstudio.gui.views.plots.viewpoint import Span, scaled, within
-from sepstudio.locate.source import (
+from sepstudio.features.position import (
     Position,
     Source,
     fold_angle,
@@ -22,6 +16,12 @@ from sepstudio.locate.source import (
     pan_text,
     wrap_angle,
 )
+from sepstudio.gui.models.markers import Markers
+from sepstudio.gui.theme import colours
+from sepstudio.gui.views.plots.marker import BESIDE, Ghost, Marker
+from sepstudio.gui.views.plots.plot import colour_table, show_image
+from sepstudio.gui.views.plots.source_map import SourceMap, angle_error
+from sepstudio.gui.views.plots.viewpoint import Span, scaled, within
 
 _ANGLES = (-4.0, 94.0)
 _LEAST_DELAY = 3.0

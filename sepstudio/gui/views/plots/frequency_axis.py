@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pyqtgraph as pg
 
-from sepstudio.transforms.scales import LINEAR, Scale
+from sepstudio.dsp.scales import LINEAR, Scale
 
 _LEAST_PIXELS = 20
 

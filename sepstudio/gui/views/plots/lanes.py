@@ -9,6 +9,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from PySide6.QtWidgets import QFrame, QGraphicsItem, QMenu, QScrollArea, QWidget
 
+from sepstudio.core.tree import is_rest
+from sepstudio.dsp.area import Area
+from sepstudio.families.conversation.cue import Turns
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.models.outlines import Outlines
@@ -20,9 +23,6 @@ from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
 from sepstudio.gui.views.plots.marks_layer import MarksLayer
 from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.separation.cues.turns import Turns
-from sepstudio.separation.tree import is_rest
-from sepstudio.transforms.area import Area
 
 _LOWEST, _HIGHEST = 20, 72
 _SWITCHES = {"solo": 20, "mute": 36}

@@ -9,6 +9,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu
 
+from sepstudio.dsp.area import MOST_BOXES, TOP, Area, Box
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.models.results import Results
@@ -17,7 +18,6 @@ from sepstudio.gui.views.controls.selection_bar import list_verdicts
 from sepstudio.gui.views.plots.marks_layer import MarksLayer
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.transforms.area import MOST_BOXES, TOP, Area, Box
 
 _BRUSH_PIXELS, _DAB_PIXELS, _AIM_PIXELS = 7, 2, 4
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
+from sepstudio.core.tree import is_rest
 from sepstudio.gui.theme import colours, source_colour, translucent
-from sepstudio.separation.tree import is_rest
 
 RADIUS = 9.0
 BESIDE = QPointF(11, -14)

@@ -10,11 +10,11 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGraphicsItem
 
+from sepstudio.dsp.area import Area, cover
 from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import Plot
-from sepstudio.transforms.area import Area, cover
 
 Placing = Callable[[Area, int | None], np.ndarray]
 """An area's patches in the plot's coordinates, as a stem's mark or, with None, as the selection."""

@@ -10,6 +10,11 @@ from PySide6.QtCore import QPointF, QRectF, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
+from sepstudio.dsp.scales import Scale
+from sepstudio.families.pitch.cue import Tracked, TrackedAnalysis
+from sepstudio.features.f0.edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
+from sepstudio.features.f0.salience import PITCHES, pitch_hop
+from sepstudio.features.f0.tracking import ANY_PITCH, Contour
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.models.stems import StemsModel
@@ -18,11 +23,6 @@ from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.locate.pitch.edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
-from sepstudio.locate.pitch.salience import PITCHES, pitch_hop
-from sepstudio.locate.pitch.tracking import ANY_PITCH, Contour
-from sepstudio.separation.cues.pitch import Tracked, TrackedAnalysis
-from sepstudio.transforms.scales import Scale
 
 _MOST_COLUMNS = 2000
 _GRAB_OCTAVES = 0.15

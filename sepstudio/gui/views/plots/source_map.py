@@ -10,11 +10,11 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainterPath
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
+from sepstudio.features.position import WIDEST, Position, Source, fold_angle, pair_up
 from sepstudio.gui.models.markers import Markers
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import RADIUS
 from sepstudio.gui.views.plots.plot import Plot, colour_table, pen
-from sepstudio.locate.source import WIDEST, Position, Source, fold_angle, pair_up
 
 HINT = (
     "Double-click to add a source, and drag to move it; hold Shift to snap to a peak.\n"

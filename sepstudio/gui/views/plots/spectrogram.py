@@ -11,6 +11,9 @@ from PySide6.QtGui import QMouseEvent, QShowEvent, QWheelEvent
 
 from sepstudio.audio.clip import Sliceable
 from sepstudio.audio.tracks import MIXTURE, Stack, Tracks
+from sepstudio.dsp.base import Transform
+from sepstudio.dsp.picture import Picture, Viewport, draw
+from sepstudio.dsp.scales import LINEAR, LOGARITHMIC, Scale
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.stems import StemsModel
@@ -24,9 +27,6 @@ from sepstudio.gui.views.plots.viewpoint import Viewpoint, scaled, within
 from sepstudio.gui.views.plots.window_curve import WindowCurve
 from sepstudio.gui.workers import Worker
 from sepstudio.project.state import State
-from sepstudio.transforms.base import Transform
-from sepstudio.transforms.picture import Picture, Viewport, draw
-from sepstudio.transforms.scales import LINEAR, LOGARITHMIC, Scale
 
 _MOST_PIXELS = (2048, 640)
 _FIGURE_PIXELS = (1600, 800)

@@ -10,9 +10,9 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
+from sepstudio.dsp.picture import Picture
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.plot import colour_table
-from sepstudio.transforms.picture import Picture
 
 BY_SOURCE = "sources"
 COLOUR_MAPS = {BY_SOURCE: "By source", "magma": "Magma", "viridis": "Viridis", "grey": "Grey"}

@@ -12,6 +12,9 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
+from sepstudio.dsp.stretches import changed
+from sepstudio.families.conversation.cue import Turns
+from sepstudio.features.speech_frames import step_count, step_length
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.models.stems import StemsModel
@@ -20,9 +23,6 @@ from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.locate.talk.survey import step_count, step_length
-from sepstudio.locate.talk.turns import changed
-from sepstudio.separation.cues.turns import Turns
 
 _GRAB_PIXELS = 6
 _NOTHING = (0, 0)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pyqtgraph as pg
 
+from sepstudio.dsp.adaptive import Adaptive
+from sepstudio.dsp.picture import Picture
 from sepstudio.gui.theme import translucent
 from sepstudio.gui.views.plots.plot import Plot, pen
-from sepstudio.transforms.adaptive import Adaptive
-from sepstudio.transforms.picture import Picture
 
 _HEIGHTS = (0.66, 0.92)
 _PIXELS_PER_POINT = 4

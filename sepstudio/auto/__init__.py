@@ -1,0 +1,1 @@
+"""Auto: what is heard in a recording, and which family to ask."""

@@ -1,0 +1,102 @@
+"""Whether a recording is a conversation, a song or noise, from a sample of it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from sepstudio.audio.channel_activity import working_channels
+from sepstudio.audio.clip import Clip, spans
+from sepstudio.auto.music import Music, kind_of_music
+from sepstudio.errors import SepStudioError
+from sepstudio.features.f0.counting import share_with
+from sepstudio.features.f0.salience import find_candidates
+from sepstudio.features.spatial_covariance import downmix, why_not_stereo
+from sepstudio.features.spatial_signatures import Arrivals, Signature
+from sepstudio.features.speech_frames import BLOCK, step_count, step_length, survey
+from sepstudio.features.tdoa import CROWDED, find_crowd
+from sepstudio.features.voice_activity import (
+    FEW_LULLS,
+    at_the_noise,
+    has_voice,
+    is_music,
+    is_noise,
+    is_spoken,
+    lulls,
+    speaking,
+)
+from sepstudio.progress import Progress
+
+Heard = Literal["talk", "noise"] | Music
+
+_HEARD: WeakKeyDictionary[Clip, Heard] = WeakKeyDictionary()
+_BLOCKS, _SHORTEST_SECONDS = 4, 3.0
+# In less time, turns cannot be told from the chance pauses of people who talk at once.
+_TURNS_SECONDS = 5.0
+# Voices at once have two pitches in more than this share of the frames.
+_TWO_PITCHES = 0.14
+# A voice in noise sinks into it for more than this share of the time, and clean voices do not.
+_NOISY = 0.2
+
+
+def channels_differ(clip: Clip) -> bool:
+    """Whether there are places to tell apart."""
+    if clip.channels == 1 or len(working := working_channels(clip)) == 1:
+        return False
+    if clip.channels == 2:
+        return not why_not_stereo(clip)
+    pieces = spans(0, clip.length, clip.rate)
+    sample = np.hstack([clip.samples[:, slice(*each)] for each in pieces[:: 1 + len(pieces) // 32]])
+    loudest = working[sample[working].std(axis=1).argmax()]
+    try:
+        pairs = (replace(clip, samples=sample[[loudest, other]]) for other in working)
+        return not all(map(why_not_stereo, pairs))
+    except SepStudioError:  # The sample is silent, so the rest may be anything.
+        return True
+
+
+def what_is_heard(clip: Clip) -> Heard:
+    """The papers' cases are "other": panned voices, and all at once on one or two channels."""
+    if clip not in _HEARD:
+        _HEARD[clip] = _listen(clip)
+    return _HEARD[clip]
+
+
+def _listen(clip: Clip) -> Heard:
+    if clip.duration < _SHORTEST_SECONDS:
+        return "other"
+    blocks, placed = spans(0, step_count(clip), BLOCK), channels_differ(clip)
+    blocks = blocks[:: -(-len(blocks) // _BLOCKS)]
+    heard = survey(clip, placed, Progress(), blocks)
+    if is_music(heard):
+        return kind_of_music(clip.stereo())
+    if not has_voice(heard):
+        return "noise" if is_noise(heard) else "other"
+    if not is_spoken(heard):
+        return "other"
+    if placed and len((arrivals := Arrivals(heard, speaking(heard))).steps):
+        crowd, at_once = find_crowd(arrivals, None)
+        in_turns = at_once < CROWDED and clip.duration > _TURNS_SECONDS
+        panned = all(map(_is_panned, crowd))
+        if clip.channels > 2 and (in_turns or not panned):
+            return "talk"
+        if len(crowd) > 1:
+            return "talk" if in_turns and not panned else "other"
+    if clip.duration < _TURNS_SECONDS:
+        return "other"
+    if lulls(heard) > FEW_LULLS or at_the_noise(heard).mean() > _NOISY:
+        return "talk"
+    step, pair = step_length(clip.rate), clip.stereo()
+    pieces = [pair.samples[:, start * step : stop * step] for start, stop in blocks]
+    sample = replace(pair, samples=np.hstack(sorted(pieces, key=np.std)[-2:]))
+    two = share_with(find_candidates(sample, downmix(pair), Progress()), 2)
+    return "talk" if two < _TWO_PITCHES else "other"
+
+
+def _is_panned(place: Signature) -> bool:
+    """Whether its channels are in phase, as only a mixing desk makes them."""
+    real, imaginary = (place.trust @ np.abs(place.mean[:, n::3]).mean(axis=1) for n in (1, 2))
+    return bool(imaginary < 0.08 * real)

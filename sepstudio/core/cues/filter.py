@@ -1,0 +1,110 @@
+"""A stem's known filter: the impulse responses from its source to the microphones."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sepstudio.audio.clip import Clip, Samples
+from sepstudio.audio.decoding.sink import MOST_CHANNELS, RATES
+from sepstudio.audio.responses import stacked
+from sepstudio.core.cues.impulse_responses import Filters
+from sepstudio.core.cues.position import Place
+from sepstudio.core.stem import Cue, KeepArray, ReadArray, Stem, inherit
+from sepstudio.errors import SepStudioError
+from sepstudio.features.position import MOST_SOURCES, left_to_right
+from sepstudio.fields import Field
+
+
+@dataclass(frozen=True, eq=False)
+class Filter(Cue):
+    name: str
+    response: Samples
+    """Shape (channels, taps)."""
+    rate: int
+    order: int
+    """Its place among the filters as they were given, from 1. Its dry file has that number."""
+
+    key = "filter"
+
+    @property
+    def lasting(self) -> bool:
+        return True
+
+    def saved(self, keep: KeepArray) -> Any:
+        return vars(self) | {"response": keep(self.response)}
+
+    @classmethod
+    def loaded(cls, data: Field, array: ReadArray) -> Filter:
+        name, rate = data["name"].text(), data["rate"].whole(*RATES)
+        response = array(data["response"].text(), 2)
+        if len(response) > MOST_CHANNELS:
+            data["response"].refuse(f"a filter of at most {MOST_CHANNELS} channels")
+        Filters((name,), response[None], rate)
+        return cls(name, response, rate, data["order"].whole(1, MOST_SOURCES))
+
+    def report(self, rate: int) -> dict[str, Any]:
+        return {"filter": self.name}
+
+
+def with_filters(
+    stems: Sequence[Stem], filters: Filters, taken: Collection[int] = ()
+) -> tuple[Stem, ...]:
+    """A stem at each filter's position. The given stems lend them their numbers and names."""
+    rising = sorted(enumerate(filters.positions), key=lambda each: left_to_right(each[1]))
+    new = [
+        Stem(0).having(
+            Place(*position), Filter(filters.names[i], filters.responses[i], filters.rate, i + 1)
+        )
+        for i, position in rising
+    ]
+    made = inherit([stem.without(Filter) for stem in stems], new, Place, taken)
+    return tuple(sorted(made, key=lambda stem: stem.number))
+
+
+def filters_of(stems: Sequence[Stem], *, as_given: bool = False) -> Filters | None:
+    """Those of the stems that have one, in the stems' order or as they were given."""
+    cues = [cue for stem in stems if (cue := stem.cue(Filter))]
+    if as_given:
+        cues.sort(key=lambda cue: cue.order)
+    if len({len(cue.response) for cue in cues}) > 1:
+        raise SepStudioError("the filters differ in their number of channels")
+    if not cues:
+        return None
+    responses = stacked([cue.response for cue in cues])
+    return Filters(tuple(cue.name for cue in cues), responses, cues[0].rate)
+
+
+def filters_for(clip: Clip, stems: Sequence[Stem]) -> Filters:
+    """With the channels that the clip has of its file's."""
+    filters = filters_of(stems)
+    assert filters is not None
+    if filters.channels == clip.channels:
+        return filters
+    if clip.channels == 2 and filters.channels == clip.file_channels:
+        return replace(filters, responses=filters.responses[:, list(clip.file.pair)])
+    raise SepStudioError(
+        f"the filters have {filters.channels} channels, and {clip.name} has {clip.channels}"
+    )
+
+
+def at_their_filters(stems: Sequence[Stem], filters: Filters) -> tuple[Stem, ...]:
+    """The filters decide where the sources are, wherever their markers were dragged."""
+    places = zip(stems, filters.positions, strict=True)
+    return tuple(stem.having(Place(*position)) for stem, position in places)
+
+
+def filter_channels(stems: Sequence[Stem]) -> int:
+    return max((len(cue.response) for stem in stems if (cue := stem.cue(Filter))), default=2)
+
+
+def dry_numbers(stems: Sequence[Stem]) -> dict[int, int]:
+    """By a stem's number, its filter's place among those given.
+
+    Stems with no filter, or with that of an earlier stem, follow in their own order.
+    """
+    given = {cue.order: stem.number for stem in reversed(stems) if (cue := stem.cue(Filter))}
+    places, later = {n: order for order, n in given.items()}, itertools.count(max([0, *given]) + 1)
+    return {stem.number: places.get(stem.number) or next(later) for stem in stems}

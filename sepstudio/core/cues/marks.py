@@ -1,0 +1,111 @@
+"""What the user has marked as a stem's, or as not its."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sepstudio.audio.clip import Clip
+from sepstudio.core.marks.verdicts import Mark, Verdicts
+from sepstudio.core.stem import Analysis, Cell, FoundCue, KeepArray, ReadArray, Stem
+from sepstudio.dsp.area import MOST_BOXES, MOST_HARMONICS, TOP, Area, Box
+from sepstudio.dsp.base import Transform
+from sepstudio.families.spatial.mixing_type import NO_POSITIONS
+from sepstudio.features.position import MOST_SOURCES
+from sepstudio.fields import Field
+from sepstudio.progress import Progress
+
+if TYPE_CHECKING:
+    from sepstudio.core.tree import Split
+
+MOST_MARKS = 5000
+MOST_PATCHES = 500_000
+"""Each for one stem. A patch is one box of a mark at one harmonic."""
+LATEST = 1e7
+"""In seconds."""
+UNMARKED = "Select a little of each sound on the spectrogram, and mark it as a stem's."
+
+
+@dataclass(frozen=True)
+class Marks(FoundCue):
+    marks: tuple[Mark, ...] = ()
+
+    key, advisory, most = "marks", True, MOST_SOURCES
+    named_by_marks = True
+    nothing_found = "nothing is marked; mark a little of each sound first"
+    cells = (
+        Cell("Marks", "How many marks are about it.", "Marks", lambda own: str(len(own.marks))),
+    )
+
+    @property
+    def lasting(self) -> bool:
+        return bool(self.marks)
+
+    def saved(self, keep: KeepArray) -> Any:
+        """The boxes of all the marks are the rows of one array."""
+        boxes = np.array([box for mark in self.marks for box in mark.area.boxes], float)
+        sizes = [(len(m.area.boxes), m.area.harmonics, int(m.negated)) for m in self.marks]
+        arrays = {"boxes": boxes, "marks": np.array(sizes, float)}
+        return {name: keep(array) for name, array in arrays.items()} if sizes else {}
+
+    @classmethod
+    def loaded(cls, data: Field, array: ReadArray) -> Marks:
+        if not data.get("marks"):
+            return cls()
+        boxes, sizes = (array(data[name].text(), 2) for name in ("boxes", "marks"))
+        if not (
+            (boxes.shape[1], sizes.shape[1]) == (4, 3)
+            and len(sizes) <= MOST_MARKS
+            and ((sizes >= (1, 1, 0)) & (sizes <= (MOST_BOXES, MOST_HARMONICS, 1))).all()
+            and sizes[:, 0].astype(int).sum() == len(boxes)
+            and (sizes[:, 0] * sizes[:, 1]).sum() <= MOST_PATCHES
+            and ((boxes >= 0) & (boxes <= (LATEST, LATEST, TOP, TOP))).all()
+            and (boxes[:, ::2] <= boxes[:, 1::2]).all()
+        ):
+            data.refuse(f"up to {MOST_MARKS} marks, in seconds and hertz")
+        rows = iter(boxes.tolist())
+        return cls(
+            tuple(
+                Mark(Area(tuple(Box(*next(rows)) for _ in range(count)), harmonics), bool(negated))
+                for count, harmonics, negated in sizes.astype(int).tolist()
+            )
+        )
+
+    def report(self, rate: int) -> dict[str, Any]:
+        return {"marks": len(self.marks)}
+
+    @classmethod
+    def merged(cls, cues: Sequence[Marks]) -> Marks:
+        return cls(tuple(mark for cue in cues for mark in cue.marks))
+
+    @classmethod
+    def find(cls, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
+        """Nothing can be found: it proposes two stems, or the count, to be marked."""
+        stems = tuple(Stem(n + 1, cues=(cls(),)) for n in range(split.settings.count or 2))
+        doubts = () if any(map(marks_of, split.stems)) else (UNMARKED,)
+        return Analysis(cls, clip, transform, NO_POSITIONS, stems, doubts)
+
+    @classmethod
+    def blank(cls) -> Marks:
+        return cls()
+
+    def after(self, old: Marks) -> Marks:
+        return old
+
+
+def marks_of(stem: Stem) -> tuple[Mark, ...]:
+    return cue.marks if (cue := stem.cue(Marks)) else ()
+
+
+def with_marks(stem: Stem, marks: Sequence[Mark]) -> Stem:
+    """A stem that marks made keeps the cue even with none, and so waits for more."""
+    return stem.having(Marks(tuple(marks))) if marks or stem.only_advised else stem.without(Marks)
+
+
+def verdicts_on(stems: Sequence[Stem], *, rest: bool = False) -> Verdicts:
+    """With a row for each stem, and perhaps one for their rest."""
+    marks = (([row], mark) for row, stem in enumerate(stems) for mark in marks_of(stem))
+    return Verdicts(len(stems) + rest, marks)

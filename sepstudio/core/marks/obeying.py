@@ -1,0 +1,79 @@
+"""The stage after every method that makes the stems do as the marks say."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from sepstudio.audio.clip import Samples
+from sepstudio.audio.tracks import Tracks
+from sepstudio.core.marks.verdicts import Verdicts
+from sepstudio.core.stages import analysed
+from sepstudio.dsp.area import Area, cover
+from sepstudio.dsp.base import Bins, Tier
+from sepstudio.dsp.stft import Stft, StftSettings
+
+# A frame sounds beyond its centre, and a bin beyond its frequency. For a mark to hold up to its
+# edges, it takes in this share of a window and this many bins around it, over which it fades.
+_EDGE_WINDOWS, _EDGE_BINS = 0.3, 1.5
+# A stem is a likely owner of a bin if it has sound within about so many bins of it.
+_NEARBY_BINS = 5
+# A silent stem still has this share of a claim, and a rest this share of the claim of a stem.
+_LEAST_CLAIM, _RESTS_CLAIM = 1e-6, 1e-6
+
+
+def obeying(tracks: Tracks, verdicts: Verdicts, rests: list[int]) -> Tracks:
+    """The tracks, with the same sum. The `rests` among them are the last to be given sound."""
+    if not verdicts:
+        return tracks
+    stft, rate = Stft(tracks.rate, StftSettings()), tracks.rate
+    reach = stft.longest_window
+    margin = (_EDGE_WINDOWS * reach / rate, _EDGE_BINS * stft.frequencies[1])
+    rows = list(map(tracks.keys.index, rests))
+
+    def change(tier: Tier) -> Bins:
+        allowed = verdicts.allowed(tier.times / rate, stft.frequencies, margin)
+        allowed[rows[-1]] |= ~allowed.any(axis=0)
+        return moves(tier.values, allowed, rows, _LEAST_CLAIM)
+
+    def render(start: int, stop: int) -> Samples:
+        if not verdicts.touch((start - reach) / rate, (stop + reach) / rate):
+            return tracks.render(start, stop)
+        samples, parts = analysed(stft, tracks.render, tracks.length, start, stop)
+        return samples + stft.synthesise(parts.map(change))
+
+    return replace(tracks, render=render)
+
+
+def only_within(tracks: Tracks, area: Area) -> Tracks:
+    """What the tracks hold inside the area."""
+    stft = Stft(tracks.rate, StftSettings())
+
+    def inside(tier: Tier) -> Bins:
+        margin = (stft.hop / 2 / tracks.rate, stft.frequencies[1] / 2)
+        return tier.values * cover(area.patches, tier.times / tracks.rate, stft.frequencies, margin)
+
+    def render(start: int, stop: int) -> Samples:
+        parts = analysed(stft, tracks.render, tracks.length, start, stop)[1]
+        return stft.synthesise(parts.map(inside))
+
+    return tracks if area.is_span else replace(tracks, render=render)
+
+
+def moves(parts: Bins, allowed: np.ndarray, rests: list[int], least: np.ndarray | float) -> Bins:
+    """What each of `parts` (J, C, F, T) gains or loses, which adds up to nothing.
+
+    Each keeps the share `allowed` (J, F, T) of its own. All then claim what was taken by that
+    share, and by their share of the sound nearby plus the `least`. The `rests` are rows.
+    """
+    allowed, sizes = allowed.astype(np.float32), np.abs(parts).max(axis=1)
+    taken = parts * (1 - allowed[:, None])
+    power = (sizes / (sizes.max(axis=(0, 1)) + np.float32(1e-30))) ** 2
+    power += np.abs(scipy.ndimage.uniform_filter1d(power, _NEARBY_BINS, axis=1))
+    claims = power / (power.sum(axis=0) + np.float32(1e-30))
+    claims += least
+    claims[rests] *= _RESTS_CLAIM
+    claims *= allowed + np.float32(1e-24)
+    return (claims / claims.sum(axis=0))[:, None] * taken.sum(axis=0) - taken

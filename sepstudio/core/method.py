@@ -1,0 +1,152 @@
+"""What a separation method is: settings, and a function that fits a model to a recording."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import scipy
+
+from sepstudio.audio.clip import Clip, Samples
+from sepstudio.audio.decoding.sink import MOST_CHANNELS
+from sepstudio.audio.tracks import Tracks
+from sepstudio.core.cues.marks import verdicts_on
+from sepstudio.core.marks.verdicts import Verdicts
+from sepstudio.core.stem import Cue, FoundCue, Stem
+from sepstudio.dsp.base import Transform
+from sepstudio.dsp.stft import Stft, StftSettings
+from sepstudio.dsp.window_choice import sparsest_window
+from sepstudio.families.spatial.mixing_type import Scene
+from sepstudio.progress import Progress
+
+if TYPE_CHECKING:
+    from sepstudio.core.tree import Split
+
+Arrays = Mapping[str, np.ndarray]
+
+# Seconds. Beyond this even steady music smears its notes into one another.
+_LONGEST_WINDOW = 0.384
+# A short clip still needs this many windows for its statistics.
+_FEWEST_WINDOWS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """All that a method may look at."""
+
+    clip: Clip
+    """With no more channels than the method takes."""
+    split: Split
+    """Each of its stems has the cues that the method needs."""
+    transform: Transform
+    scene: Scene
+    learned: Arrays = field(default_factory=dict)
+    """What the model gave to be saved, if this problem was solved before."""
+
+    @property
+    def stems(self) -> tuple[Stem, ...]:
+        return self.split.stems
+
+    @property
+    def marks(self) -> Verdicts:
+        """With a row for each stem."""
+        return verdicts_on(self.stems)
+
+    def recall(self, learn: Callable[[], Arrays], **shapes: tuple[int, ...]) -> Arrays:
+        """What was learned before, if it has these shapes, or else what `learn` gives."""
+        fits = {name: array.shape for name, array in self.learned.items()} == shapes
+        return self.learned if fits else learn()
+
+    def transform_for(
+        self, stretch: float, shortest: float = 0.0, only_stft: bool = False
+    ) -> Transform:
+        """The chosen transform. An automatic STFT window becomes `stretch` times the sparsest."""
+        if not isinstance(self.transform, Stft) and not only_stft:
+            return self.transform
+        settings = self.transform.settings if isinstance(self.transform, Stft) else StftSettings()
+        if settings.window_length:
+            return self.transform
+        seconds = max(stretch * sparsest_window(self.clip), shortest)
+        seconds = min(seconds, _LONGEST_WINDOW, self.clip.duration / _FEWEST_WINDOWS)
+        size = 32 * scipy.fft.next_fast_len(max(1, round(seconds * self.clip.rate / 32)), real=True)
+        return Stft(self.clip.rate, replace(settings, window_length=size))
+
+
+class Model(ABC):
+    """A small fitted description of the sources, from which any stretch can be rendered."""
+
+    stems: tuple[Stem, ...]
+    """With their cues as the method understood them, in the order given."""
+    block: int
+    """The length of the spans that it renders most efficiently."""
+    dry: Tracks | None = None
+    """The sources without the room, if the method recovers them."""
+    cautions: tuple[str, ...] = ()
+    """What the user should know about the fit."""
+
+    @abstractmethod
+    def render(self, start: int, stop: int) -> Samples:
+        """The sources' images, shape (sources, channels, stop - start)."""
+
+    def learned(self) -> Arrays:
+        """What took time to find, for a project to keep. `Problem.recall` gives it back."""
+        return {}
+
+
+class Silence(Model):
+    """Leaves everything to the rest."""
+
+    def __init__(self, channels: int) -> None:
+        self.stems, self.block, self._channels = (), 2**16, channels
+
+    def render(self, start: int, stop: int) -> Samples:
+        return np.zeros((0, self._channels, stop - start), np.float32)
+
+
+@dataclass(frozen=True)
+class Trace:
+    """How a fit is going: one value for each iteration so far."""
+
+    label: str
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class NoSettings:
+    pass
+
+
+def two_channels(stems: Sequence[Stem]) -> int:
+    return 2
+
+
+def every_channel(stems: Sequence[Stem]) -> int:
+    return MOST_CHANNELS
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    label: str
+    summary: str
+    settings: type
+    """A frozen dataclass of options."""
+    fit: Callable[[Problem, Any, Progress], Model]
+    finds: type[FoundCue]
+    """The kind of cue by which its stems are proposed and edited."""
+    needs: type[Cue] | None = None
+    """A kind that must be given."""
+    channels: Callable[[Sequence[Stem]], int] = two_channels
+    """How many it takes. Of a signal with more it gets a pair, and the others follow that."""
+    live: bool = False
+    """Whether it can follow a drag. If not, the first of its kind that can is the preview."""
+    own_proposal: bool = False
+    """Whether its stems are found in a way of its own, even where Auto would take another."""
+    uses_delays: bool = True
+    transforms: Literal["any", "stft", "own"] = "any"
+    """Whether it works on the chosen representation, only on the STFT, or on none of them."""
+    missing: Callable[[], str | None] | None = None
+    """For one that needs an extra: how to install that, if it is not there."""

@@ -1,0 +1,1 @@
+"""The local Gaussian model's inner loops: covariances, EM steps and the Wiener filter."""

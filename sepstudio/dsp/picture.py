@@ -1,0 +1,139 @@
+"""A representation reduced to the pixels of a view.
+
+Each pixel keeps the loudest bin that falls in it, so thin lines survive any zoom, and the bin
+can be tinted again and again without a new analysis.
+"""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sepstudio.audio.clip import Sliceable
+from sepstudio.dsp.base import Bins, Tier, Transform, block_length
+from sepstudio.dsp.scales import Scale
+from sepstudio.kernels import in_parallel
+from sepstudio.progress import Progress
+
+SILENCE = -200.0
+_PARTIAL_SECONDS = 0.4
+
+
+@dataclass(frozen=True)
+class Viewport:
+    start: int
+    stop: int
+    low: float
+    """The bottom edge, in the scale's units."""
+    high: float
+    scale: Scale
+    columns: int
+    rows: int
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    viewport: Viewport
+    transform: Transform
+    values: Bins
+    """Shape (channels, rows, columns)."""
+    bands: NDArray[np.int32]
+    levels: NDArray[np.float32]
+    """In dB, where a full-scale sinusoid in every channel is 0."""
+    owners: NDArray[np.uint8] | None = None
+    """If it was drawn with stems, the index of the loudest in each pixel's bin."""
+
+
+def draw(
+    samples: Sliceable,
+    transform: Transform,
+    viewport: Viewport,
+    stems: Sliceable | None,
+    progress: Progress,
+) -> Picture:
+    """Picture (channels, length). A long wait shows ever finer drafts through `progress`."""
+    shape = (viewport.rows, viewport.columns)
+    edges = np.linspace(viewport.start, viewport.stop, viewport.columns + 1)
+    hertz = viewport.scale.to_hz(np.linspace(viewport.low, viewport.high, viewport.rows + 1))
+    centres = transform.frequencies
+    row_bands = np.searchsorted((centres[1:] + centres[:-1]) / 2, hertz)
+    picture = Picture(
+        viewport,
+        transform,
+        np.zeros((samples.shape[0], *shape), np.complex64),
+        np.zeros(shape, np.int32),
+        np.full(shape, SILENCE, np.float32),
+        None if stems is None else np.zeros(shape, np.uint8),
+    )
+
+    def fill(columns: slice) -> slice:
+        span = edges[columns.start : columns.stop + 1]
+        extent = int(span[0]), int(span[-1]) + 1
+        tiers = transform.analyse(samples, *extent).tiers
+        parts = [None] * len(tiers) if stems is None else transform.analyse(stems, *extent).tiers
+        for tier, part in zip(tiers, parts, strict=True):
+            _paint(picture, tier, part, row_bands, span, columns)
+        return columns
+
+    step = max(1, int(block_length(transform) / (edges[1] - edges[0])))
+    strips = [slice(c, min(c + step, viewport.columns)) for c in range(0, viewport.columns, step)]
+    # In bit-reversed order, the strips done so far are always evenly spread.
+    order = sorted(range(len(strips)), key=lambda index: f"{index:016b}"[::-1])
+    done = np.zeros(viewport.columns, np.bool_)
+    shown = time.monotonic() - _PARTIAL_SECONDS / 2
+    for columns in in_parallel(fill, [strips[index] for index in order], progress):
+        done[columns] = True
+        if time.monotonic() - shown > _PARTIAL_SECONDS:
+            progress.show(_stretched(picture, done))
+            shown = time.monotonic()
+    return picture
+
+
+def _paint(
+    picture: Picture,
+    tier: Tier,
+    stems: Tier | None,
+    row_bands: np.ndarray,
+    edges: np.ndarray,
+    columns: slice,
+) -> None:
+    _, count, frames = tier.values.shape
+    tops = np.maximum(row_bands[1:], row_bands[:-1] + 1)
+    rows = np.flatnonzero((row_bands[:-1] < tier.bands.stop) & (tops > tier.first_band))
+    if not len(rows):
+        return
+    power = (tier.values.real**2 + tier.values.imag**2).mean(axis=0)
+    # Positive floats order as their bits do, so one maximum finds both a power and its place.
+    packed = power.view(np.int32).astype(np.int64) << 32
+    packed |= np.arange(power.size).reshape(power.shape)
+    first_bands = np.clip(row_bands[rows] - tier.first_band, 0, count - 1)
+    packed = np.maximum.reduceat(packed[: tops[rows[-1]] - tier.first_band], first_bands, axis=0)
+    nearest = np.clip(np.rint(edges / tier.hop).astype(np.intp) - tier.first_frame, 0, frames - 1)
+    packed = np.maximum.reduceat(packed[:, : max(nearest[-1], nearest[-2] + 1)], nearest[:-1], 1)
+    place = packed & 0xFFFFFFFF
+    levels = 10 * np.log10(power.ravel()[place] + np.float32(10 ** (SILENCE / 10)))
+    area = (slice(rows[0], rows[-1] + 1), columns)
+    louder = levels >= picture.levels[area]
+    np.copyto(picture.levels[area], levels, where=louder)
+    np.copyto(picture.bands[area], place // frames + tier.first_band, "unsafe", where=louder)
+    values = tier.values.reshape(len(tier.values), -1)[:, place]
+    np.copyto(picture.values[:, area[0], columns], values, where=louder)
+    if stems is not None and picture.owners is not None:
+        heard = stems.values.reshape(*stems.values.shape[:2], -1)[..., place]
+        loudest = (heard.real**2 + heard.imag**2).sum(axis=1).argmax(axis=0)
+        np.copyto(picture.owners[area], loudest, "unsafe", where=louder)
+
+
+def _stretched(picture: Picture, done: NDArray[np.bool_]) -> Picture:
+    """A copy in which each missing column repeats the last finished one."""
+    source = np.maximum.accumulate(np.where(done, np.arange(len(done)), 0))
+    return replace(
+        picture,
+        values=picture.values.take(source, -1),
+        bands=picture.bands.take(source, -1),
+        levels=picture.levels.take(source, -1),
+        owners=None if picture.owners is None else picture.owners.take(source, -1),
+    )

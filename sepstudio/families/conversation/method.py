@@ -1,0 +1,184 @@
+"""The conversation method: from turns to stems, about a quarter of a minute at a time.
+
+Nothing is fitted beforehand. Each such *chunk* learns from itself, and from the nearest stretches
+in which its people speak alone. So someone who moves is followed, an edit recomputes only the
+chunks that it touches, and memory does not grow with the length.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from sepstudio.audio.channel_activity import dropout_notes, working_channels
+from sepstudio.audio.clip import Samples, excerpt
+from sepstudio.audio.features import remembered
+from sepstudio.audio.mapped import let_go
+from sepstudio.audio.tracks import Tracks
+from sepstudio.auto.listening import channels_differ
+from sepstudio.core.method import Method, Model, Problem, every_channel
+from sepstudio.dsp.stretches import widened
+from sepstudio.families.conversation.cue import Turns, leads_of
+from sepstudio.families.conversation.denoising import denoised
+from sepstudio.families.conversation.gss import Guide, separate
+from sepstudio.families.conversation.sharing import shared
+from sepstudio.families.conversation.wpe import less_room
+from sepstudio.features.speech_frames import step_count, step_length
+from sepstudio.options import SWITCH, option
+from sepstudio.progress import Progress
+from sepstudio.text import listed
+
+# All in steps of 64 ms. A person is let through from before their turn until its echo has died.
+_BEFORE, _AFTER = 3, 6
+_CHUNK, _MARGIN, _FADE = 256, 12, 2
+# How much a chunk should hear of each of its people alone, and of nobody.
+_ALONE, _PAUSE = 64, 16
+# Chunks are shorter where so many samples of all channels would take too much memory.
+_MOST_SAMPLES, _SHORTEST_CHUNK = 4_000_000, 96
+
+
+@dataclass(frozen=True)
+class ConversationSettings:
+    less_room: str = option(
+        "off",
+        "Less room",
+        "Also make a dry, mono version of each person, with the room's late echoes taken out. "
+        "It works best with several microphones.",
+        choices=SWITCH,
+    )
+
+
+class ConversationModel(Model):
+    def __init__(
+        self, problem: Problem, settings: ConversationSettings, progress: Progress
+    ) -> None:
+        clip = self._clip = problem.clip
+        self.stems, self._step, self._steps = (
+            problem.stems,
+            step_length(clip.rate),
+            step_count(clip),
+        )
+        self._leads = leads_of(self.stems, self._steps)
+        self._present = widened(self._leads > 0, _BEFORE, _AFTER)
+        longest = min(max(_MOST_SAMPLES // (clip.channels * self._step), _SHORTEST_CHUNK), _CHUNK)
+        self._chunk = -(-self._steps // max(round(self._steps / longest), 1))
+        self.block = self._chunk * self._step
+        self._remembered = remembered(clip)
+        self.cautions = dropout_notes(clip) if clip.channels > 1 else ()
+        if idle := [
+            s.label for s, own in zip(self.stems, self._leads, strict=True) if not own.any()
+        ]:
+            self.cautions += (f"Silent, for want of a turn: {listed(idle)}.",)
+        if settings.less_room == "on":
+            keys, render = (
+                tuple(stem.number for stem in self.stems),
+                partial(self._joined, dry=True),
+            )
+            self.dry = Tracks(keys, clip.rate, 1, clip.length, render, self.block)
+
+    def render(self, start: int, stop: int) -> Samples:
+        return self._joined(start, stop, dry=False)
+
+    def _joined(self, start: int, stop: int, dry: bool) -> Samples:
+        """Each chunk fades in from the one before, over its first steps."""
+        made = np.zeros((len(self.stems), 1 if dry else self._clip.channels, stop - start), "f")
+        fade, last = _FADE * self._step, (self._steps - 1) // self._chunk
+        for index in range(
+            min((stop - 1) // self.block, last), max(start - fade, 0) // self.block - 1, -1
+        ):
+            origin = index * self.block
+            span = np.arange(max(start, origin), min(stop, origin + self.block + fade)) - origin
+            gain = np.minimum((span + 0.5) / fade if index else 1, 1) * np.minimum(
+                (self.block + fade - span - 0.5) / fade, 1
+            )
+            rows, sound = self._sound(index, dry)
+            if len(span) and len(rows):
+                first = span[0] + origin - start
+                part = sound[..., span[0] : span[-1] + 1] * gain.astype(np.float32)
+                made[rows, :, first : first + len(span)] += part
+        return made
+
+    def _sound(self, index: int, dry: bool) -> tuple[np.ndarray, Samples]:
+        """The rows of the people who speak in a chunk, and their sound from its start."""
+        first = index * self._chunk
+        own = np.arange(max(first - _MARGIN, 0), min(first + self._chunk + _MARGIN, self._steps))
+        rows = np.flatnonzero(self._present[:, own].any(axis=1))
+        if not len(rows):
+            return rows, np.zeros(0, np.float32)
+        steps = np.concatenate([own, self._support(own, rows)])
+        guide = Guide(self._leads[rows][:, steps], self._present[rows][:, steps], self._step)
+        key = (steps.tobytes(), guide.leads.tobytes(), guide.present.tobytes())
+        sound = images = self._remembered.get(key, partial(self._separate, steps, guide))
+        if dry:
+            channels = self._nearest_channels[rows].tolist()
+            sound = self._remembered.get((key, *channels), partial(self._dry, images, channels))
+        return rows, sound[..., (first - own[0]) * self._step :] * np.float32(self._clip.peak)
+
+    def _support(self, own: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """The nearest other steps that make up what the chunk has too little of."""
+        present, chosen = self._present, np.zeros(self._steps, bool)
+        away = np.abs(np.arange(self._steps) - own.mean())
+        alone = (self._leads[rows] > 0) & (present.sum(axis=0) == 1)
+        needs = [*[_ALONE] * len(rows), _PAUSE]
+        for wanted, members in zip(needs, np.vstack([alone, ~present.any(axis=0)]), strict=True):
+            missing, others = wanted - members[own].sum(), members.copy()
+            others[own] = False
+            if missing > wanted // 4:
+                found = np.flatnonzero(others)
+                chosen[found[away[found].argsort(kind="stable")[:missing]]] = True
+        return np.flatnonzero(chosen)
+
+    def _samples(self, steps: np.ndarray) -> Samples:
+        let_go(self._clip.samples)
+        stretches = np.split(steps, np.flatnonzero(np.diff(steps) != 1) + 1)
+        edges = ((each[0] * self._step, (each[-1] + 1) * self._step) for each in stretches)
+        pieces = [excerpt(self._clip.centred, *edge) for edge in edges]
+        return np.hstack(pieces) / np.float32(self._clip.peak)
+
+    def _separate(self, steps: np.ndarray, guide: Guide) -> Samples:
+        samples, rate = self._samples(steps), self._clip.rate
+        if self._placed:
+            return separate(samples, rate, guide)
+        weights = np.linalg.eigh((samples @ samples.T).astype(float))[1][:, -1].astype(np.float32)
+        return shared(denoised(samples, rate, self._step, weights), rate, guide)
+
+    def _dry(self, images: Samples, channels: list[int]) -> Samples:
+        rate, step = self._clip.rate, self._step
+        if not self._placed:
+            images, channels = images[:, channels[:1]], [0] * len(channels)
+        pairs = zip(images, channels, strict=True)
+        return np.array([less_room(image, rate, step, channel) for image, channel in pairs])[
+            :, None
+        ]
+
+    @cached_property
+    def _placed(self) -> bool:
+        return channels_differ(self._clip)
+
+    @cached_property
+    def _nearest_channels(self) -> np.ndarray:
+        """For each person, the one in which they are loudest."""
+        channels, working = [], working_channels(self._clip)
+        for lead in self._leads:
+            steps = np.sort(
+                np.argsort(-lead, kind="stable")[: min(_ALONE, int(np.count_nonzero(lead))) + 1]
+            )
+            channels.append(working[self._samples(steps)[working].var(axis=1).argmax()])
+        return np.array(channels)
+
+
+CONVERSATION = Method(
+    "conversation",
+    "Conversation",
+    "For interviews and meetings: a stem for each person and one for the background, from any "
+    "number of microphones.",
+    ConversationSettings,
+    ConversationModel,
+    Turns,
+    channels=every_channel,
+    live=True,
+    own_proposal=True,
+    transforms="own",
+)

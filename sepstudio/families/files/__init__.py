@@ -1,0 +1,1 @@
+"""Stems that were made elsewhere."""

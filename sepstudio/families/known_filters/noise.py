@@ -1,0 +1,72 @@
+"""The steady noise in a mixture whose sources may never all pause, and that in its filters."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy
+
+from sepstudio.audio.clip import Samples
+from sepstudio.dsp.neighbours import mean_around, power_of
+from sepstudio.dsp.stft import Stft, StftSettings
+
+# Powers are averaged over so many bands and frames, which leaves noise within about 20 %.
+_BANDS, _FRAMES = 25, 5
+# Noise puts a floor under a band, so its quietest moments pile up. Between these two quantiles it
+# rises by less than the first factor, and the fading echoes of speech by more than the second.
+_LOWEST, _LOW, _RISES = 0.03, 0.15, (1.35, 1.8)
+# A narrow band that holds only noise, such as a rumble, is told in the same way by how
+# little it swings between the outer two of these quantiles.
+_SWING, _SWINGS = (0.15, 0.5, 0.85), (4.5, 8)
+# Noise lies at most this factor over the valleys of the quiet spectrum. That spectrum strays from
+# its own median by less than the first of these, in nepers, and music's by more than the second.
+_OVER_VALLEYS, _ROUGH = 2.5, (0.14, 0.22)
+# A response dies away, and noise does not: of its tenths, this many lie within that factor of the
+# quietest. Shorter responses have too few taps to tell.
+_LEVEL_TENTHS, _LEVEL, _FEWEST_TAPS = 3, 1.4, 640
+
+
+def noise_floor(power: np.ndarray) -> np.ndarray:
+    """For the power (F, T) of a mixture, the noise's in each band.
+
+    A band that shows no floor of its own is given the lowest that any other shows.
+    """
+    heard = power[:, power.any(axis=0)]
+    if heard.shape[1] < 4 * _FRAMES:
+        return np.zeros(len(power))
+    smooth = mean_around(heard[:, _FRAMES // 2 : -(_FRAMES // 2)], _BANDS, _FRAMES)
+    lowest, low = np.quantile(smooth, [_LOWEST, _LOW], axis=1) + 1e-30
+    rise = scipy.ndimage.median_filter(low / lowest, 4 * _BANDS + 1)
+    inner = slice(len(low) // 50, len(low) * 8 // 10)  # A recorder's filters empty the ends.
+    under = np.maximum(low * np.interp(rise, _RISES, (1, 0)), low[inner].min())
+    quiet, usual, loud = np.quantile(mean_around(heard, 3, _FRAMES), _SWING, axis=1) + 1e-30
+    alone = usual * np.interp(loud / quiet, _SWINGS, (1, 0))
+    beside = 2 * scipy.ndimage.gaussian_filter1d(alone, _BANDS)  # It goes on under the sources.
+    floor = np.maximum(under, np.maximum(alone, np.minimum(beside, low)))
+    return _without_notes(floor, quiet)
+
+
+def _without_notes(floor: np.ndarray, quiet: np.ndarray) -> np.ndarray:
+    """Held notes are steady too, but their spectrum has peaks, and valleys between them."""
+    valleys = scipy.ndimage.minimum_filter1d(quiet, _BANDS, mode="nearest")
+    peaks = np.abs(np.log(quiet / scipy.ndimage.median_filter(quiet, 15, mode="nearest")))
+    rough = np.median(scipy.ndimage.uniform_filter1d(peaks, 41))
+    return np.minimum(floor, _OVER_VALLEYS * valleys) * np.interp(rough, _ROUGH, (1, 0)) ** 2
+
+
+def hiss(filters: Samples) -> np.ndarray:
+    """The power in each tap of the steady noise on each of the filters (J, I, taps), or 0."""
+    if filters.shape[-1] < _FEWEST_TAPS:
+        return np.zeros(len(filters))
+    tenths = np.sort([(part**2).mean(axis=(1, 2)) for part in np.array_split(filters, 10, -1)], 0)
+    level = tenths[_LEVEL_TENTHS - 1] <= _LEVEL * tenths[0]
+    return tenths[:_LEVEL_TENTHS].mean(axis=0) * level
+
+
+def without_hiss(filters: Samples, rate: int) -> Samples:
+    """By a Wiener filter on each response's own spectrogram, which keeps what stands out."""
+    stft = Stft(rate, StftSettings(4 * max(rate // 250, 8)))
+    grid = stft.analyse(filters, 0, filters.shape[-1])
+    noise = (hiss(filters) * (stft.window**2).sum())[:, None, None, None]
+    power = mean_around(power_of(grid.tiers[0].values).mean(axis=1, keepdims=True), 5, 5)
+    gains = np.maximum(1 - 1.2 * noise / (power + 1e-30), 0).astype(np.float32)
+    return stft.synthesise(grid.map(lambda tier: gains * tier.values))

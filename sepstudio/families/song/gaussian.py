@@ -1,0 +1,107 @@
+"""The Gaussian model of a stretch of a song, and its multichannel Wiener filter.
+
+As in Duong et al., part j has in each bin a variance v_j(f, t) and in each band a spatial
+covariance R_j(f). The clues give the first variances. Each part then learns what it is like in
+this stretch (a few spectra, a level and a place), and that gives the final ones.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from sepstudio.dsp.base import Bins
+from sepstudio.dsp.neighbours import mean_around, power_of
+from sepstudio.dsp.nmf import Bands, approximation
+
+# How much these count in the final log variances: a part's few spectra, its level nearby, its
+# level in the whole stretch, and its place. Then what is added for each part.
+_SPECTRA, _NEARBY, _LEVEL, _PLACE = 0.8, 0.35, 0.35, 0.4
+_OFFSETS = np.array([-0.05, 0.05, -0.1, 0.1], np.float32)[:, None, None]
+_RANK, _PLACE_BANDS = 10, 31
+# No place is taken for sharper than this, so that a wrong one does little harm.
+_DIFFUSE = 0.015
+_TINY = np.float32(1e-20)
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """Everything that the filter needs."""
+
+    shares: np.ndarray
+    """The variances, which sum to 1 in each bin: shape (parts, B, T)."""
+    places: np.ndarray
+    """The covariances' left, right, real and imaginary entries: shape (parts, 4, B, 1)."""
+
+    @property
+    def nbytes(self) -> int:
+        return self.shares.nbytes
+
+
+def shares_of(logs: np.ndarray) -> np.ndarray:
+    shares = np.exp(np.maximum(logs - logs.max(axis=0), -30))
+    return shares / shares.sum(axis=0)
+
+
+def learn_parts(
+    values: Bins, bands: Bands, power: np.ndarray, logs: np.ndarray, given: np.ndarray
+) -> Parts:
+    """From the mixture (C, F, T), and the log variances by the clues and by what is `given`."""
+    first, observed = shares_of(logs + given), _covariances(values, bands)
+    sizes = first * np.sqrt(power / power.max())
+
+    def log_share(levels: np.ndarray) -> np.ndarray:
+        return np.log(levels / (levels.sum(axis=0) + _TINY) + np.float32(0.003))
+
+    logs = _OFFSETS + given + _PLACE * _likelihoods(observed, _places(observed, first))
+    logs += _SPECTRA * log_share(np.array([approximation(each, _RANK) for each in sizes]))
+    logs += _NEARBY * log_share(mean_around(sizes, 3, 5))
+    logs += _LEVEL * log_share((first * power).sum(axis=(1, 2), keepdims=True))
+    shares = shares_of(logs)
+    return Parts(shares.astype(np.float16), _places(observed, shares))
+
+
+def wiener(values: Bins, shares: np.ndarray, places: np.ndarray) -> Bins:
+    """The images v_j R_j (sum of all v R)^-1 x, shape (parts - 1, C, F, T).
+
+    All of them add up to x, so the last is left to be what the others leave.
+    """
+    if len(values) == 1:
+        return shares[:-1, None] * values
+    left, right, real, imaginary = np.einsum("jft,jef->eft", shares, places[..., 0])
+    cross, scale = real + np.complex64(1j) * imaginary, 1 / (left * right - real**2 - imaginary**2)
+    first = (right * values[0] - cross * values[1]) * scale
+    second = (left * values[1] - cross.conj() * values[0]) * scale
+    images = np.empty((len(shares) - 1, *values.shape), np.complex64)
+    for image, share, (left, right, real, imaginary) in zip(images, shares, places, strict=False):
+        cross = real + np.complex64(1j) * imaginary
+        np.multiply(share, left * first + cross * second, out=image[0])
+        np.multiply(share, cross.conj() * first + right * second, out=image[1])
+    return images
+
+
+def _covariances(values: Bins, bands: Bands) -> np.ndarray:
+    """Of each bin, in the four entries of `Parts.places`: shape (4, B, T)."""
+    cross = values[0] * values[-1].conj()
+    entries = (power_of(values[0]), power_of(values[-1]), cross.real, cross.imag)
+    return np.array([bands.pool(entry) for entry in entries])
+
+
+def _places(observed: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Mostly from the bins that a part has to itself. Each has a trace of 1."""
+    weights = shares**2 / np.sqrt(observed[0] + observed[1] + _TINY)
+    sums = np.einsum("jbt,ebt->jeb", weights, observed).astype(float)
+    sums = scipy.ndimage.correlate1d(sums, np.ones(_PLACE_BANDS))
+    sums[:, :2] += _DIFFUSE * sums[:, :2].sum(axis=1, keepdims=True) + 1e-60
+    return (sums / sums[:, :2].sum(axis=1, keepdims=True))[..., None].astype(np.float32)
+
+
+def _likelihoods(observed: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Of each bin's direction, whatever its level: the complex angular Gaussian's logarithm."""
+    left, right, real, imaginary = places.swapaxes(0, 1)
+    determinant = left * right - real**2 - imaginary**2
+    unit = observed / (observed[0] + observed[1] + _TINY)
+    distance = right * unit[0] + left * unit[1] - 2 * (real * unit[2] + imaginary * unit[3])
+    return np.log(determinant) - 2 * np.log(np.maximum(distance, np.float32(_DIFFUSE / 2)))

@@ -1,0 +1,169 @@
+"""The sung melody: the strongest line through the salience, wherever it behaves as a voice does.
+
+A voice never holds a pitch exactly. It slides into notes and wavers on them, where frets and keys
+do not. That, more than anything, tells a singer from a lead instrument.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import scipy
+
+from sepstudio.audio.clip import spans
+from sepstudio.families.song.salience import BLOCK
+from sepstudio.features.f0.salience import PER_OCTAVE, PITCHES
+from sepstudio.features.f0.tracking import ANY_PITCH, Contour, Range, within
+from sepstudio.progress import Progress
+
+VOICE_WEIGHTS = {
+    "any": 6.14,
+    "strength": 2.73,
+    "wavering": 1.43,
+    "wavering around": 3.74,
+    "clarity around": 2.08,
+    "register": 2.41,
+}
+"""What each sign adds to the log odds of a voice. `benchmarks.song_tuning` prints them."""
+
+_USUAL_HERTZ, _LOWEST_HERTZ, _STRAYING = 260, 80, 0.15
+# The price of each step of `PITCHES` from frame to frame, but for the first, and of any leap.
+_STEP, _LEAP = 0.033, 3.0
+_FRAMES_AT_ONCE, _PIECE, _OVERLAP = 8192, 256, 24
+# In log odds. A frame is sung from the first, if a half second near it reaches the second.
+_SUNG, _CLEARLY, _SURE = -1.0, 0.3, 1.5
+# A line through drums alone wavers too, but its clarity stays under this. Voices have 1.1 to 1.7.
+_PITCHED = 1.0
+_PHRASE_FRAMES, _SHORTEST_NOTE = 31, 5
+# In steps of `PITCHES` above a pitch. Marks on all of them change its salience by the next share,
+# and from the last share of them, they say that it is sung; on all but that share, that it is not.
+_HARMONICS = np.rint(PER_OCTAVE * np.log2(np.arange(1, 7))).astype(int)
+_SWAY, _SETTLED = 0.5, 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """The strongest pitch in each frame, whoever makes it."""
+
+    hertz: np.ndarray
+    signs: dict[str, np.ndarray]
+    """For each of `VOICE_WEIGHTS`, its size in each frame."""
+    limits: Range
+
+    @property
+    def odds(self) -> np.ndarray:
+        return np.sum([weight * self.signs[name] for name, weight in VOICE_WEIGHTS.items()], axis=0)
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether a voice is beyond doubt somewhere."""
+        return bool(_mean(self.odds, _PHRASE_FRAMES).max() > _SURE)
+
+    @property
+    def sung(self) -> np.ndarray:
+        odds = self.odds
+        clear = (_mean(odds, _PHRASE_FRAMES) > _CLEARLY) & (self.signs["clarity around"] > _PITCHED)
+        near = scipy.ndimage.maximum_filter1d(clear, BLOCK)
+        return scipy.ndimage.binary_opening(near & (_mean(odds, 7) > _SUNG), [1] * _SHORTEST_NOTE)
+
+    def where(self, sung: np.ndarray) -> Contour:
+        return Contour((self.hertz * sung).astype(np.float32), self.limits)
+
+
+def strongest_line(salience: np.ndarray, progress: Progress, limits: Range = ANY_PITCH) -> Line:
+    """From `find_salience`."""
+    allowed = within(PITCHES, [limits])[:, 0] & (min(_LOWEST_HERTZ, limits[1] / 2) < PITCHES)
+    favour = np.maximum(1 - _STRAYING * np.log2(PITCHES / _USUAL_HERTZ) ** 2, 0.2)
+    parts = []
+    for start, stop in progress.over(spans(0, len(salience), _FRAMES_AT_ONCE)):
+        part = salience[start:stop].astype(np.float32)
+        path = _path(np.where(allowed, part * favour.astype(np.float32), np.float32(-1e3)))
+        parts.append((*_peaks(part, path), np.linalg.norm(part, axis=1)))
+    steps, strength, whole = map(np.concatenate, zip(*parts, strict=True))
+    hertz = np.clip(PITCHES[0] * 2 ** (steps / PER_OCTAVE), *limits)
+    return Line(hertz, _signs(hertz, np.maximum(strength, 0), whole), limits)
+
+
+def marked_melody(
+    salience: np.ndarray, said: Callable[[np.ndarray, np.ndarray], np.ndarray], progress: Progress
+) -> Contour:
+    """`said(frames, hertz)` is 1 where marks say vocals, -1 where they deny it, and otherwise 0.
+
+    A pitch gains or loses by how many of its first harmonics are marked.
+    """
+    hertz = PITCHES[0] * 2 ** (np.arange(len(PITCHES) + _HARMONICS[-1]) / PER_OCTAVE)
+    verdicts, salience = np.zeros_like(salience), salience.copy()
+    for start, stop in spans(0, len(salience), _FRAMES_AT_ONCE):
+        if (marks := said(np.arange(start, stop), hertz).astype(np.float32)).any():
+            verdict = np.mean([marks[up : up + len(PITCHES)].T for up in _HARMONICS], axis=0)
+            verdicts[start:stop] = verdict
+            salience[start:stop] *= 1 + _SWAY * verdict
+    line = strongest_line(salience, progress)
+    steps = np.minimum(np.searchsorted(PITCHES, line.hertz), len(PITCHES) - 1)
+    verdict, pitched = verdicts[np.arange(len(steps)), steps], line.signs["strength"] > 0
+    return line.where((line.sung | pitched & (verdict > _SETTLED)) & (verdict > _SETTLED - 1))
+
+
+def _path(gains: np.ndarray) -> np.ndarray:
+    """Pieces that overlap are searched side by side, which takes far fewer steps of Python."""
+    size, count = _PIECE + 2 * _OVERLAP, -(-len(gains) // _PIECE)
+    padded = np.pad(gains, ((_OVERLAP, size), (0, 0)))
+    paths = _viterbi(padded[np.arange(size)[:, None] + _PIECE * np.arange(count)])
+    return paths[_OVERLAP:-_OVERLAP].T.ravel()[: len(gains)]
+
+
+def _viterbi(gains: np.ndarray) -> np.ndarray:
+    """The best path through each piece of (frames, pieces, pitches).
+
+    As a step's price is linear, two running maxima find the best way to each pitch.
+    """
+    slope = _STEP * np.arange(gains.shape[-1], dtype=np.float32)
+    scores, highest = gains.copy(), partial(np.maximum.accumulate, axis=1)
+    for before, now in itertools.pairwise(scores):
+        before -= before.max(axis=1, keepdims=True)
+        rising, falling = highest(before + slope), highest((before - slope)[:, ::-1])[:, ::-1]
+        best = np.maximum(before, -_LEAP)
+        np.maximum(best[:, 1:], (rising - slope)[:, :-1], out=best[:, 1:])
+        np.maximum(best[:, :-1], (falling + slope)[:, 1:], out=best[:, :-1])
+        now += best
+    prices = np.clip(np.abs(slope[:, None] - slope) - _STEP, 0, _LEAP)
+    path = [scores[-1].argmax(axis=1)]
+    for before in scores[-2::-1]:
+        path.append((before - prices[path[-1]]).argmax(axis=1))
+    return np.array(path[::-1])
+
+
+def _peaks(salience: np.ndarray, path: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The place of the peak beside the path, between the steps, and its height."""
+    frames = np.arange(len(path))
+    near = np.clip(path + np.arange(-2, 3)[:, None], 1, len(PITCHES) - 2)
+    top = near[salience[frames, near].argmax(axis=0), frames]
+    below, at, above = (salience[frames, top + step] for step in (-1, 0, 1))
+    return top + np.clip((below - above) / np.minimum(below - 2 * at + above, -1e-6), -1, 1) / 2, at
+
+
+def _signs(hertz: np.ndarray, strength: np.ndarray, whole: np.ndarray) -> dict[str, np.ndarray]:
+    semitones = np.pad(12 * np.log2(hertz), 1, "edge")
+    moved = np.abs(semitones[2:] - semitones[:-2])
+    weights = strength**2 * scipy.ndimage.minimum_filter1d(moved < 1.5, 5)  # Not at a new note.
+    wavering = np.minimum(moved, 0.4)
+
+    def usual(values: np.ndarray, frames: int) -> np.ndarray:
+        return np.maximum(_mean(weights * values, frames), 0) / (_mean(weights, frames) + 1e-3)
+
+    return {
+        "any": np.ones(len(hertz)),
+        "strength": _mean(np.log(np.maximum(strength, 0.05)), 5),
+        "wavering": np.log(usual(wavering, 15) + 0.02),
+        "wavering around": np.log(usual(wavering, BLOCK) + 0.02),
+        "clarity around": usual(6 * strength / (whole + 1e-6), BLOCK),
+        "register": -(np.log2(hertz / _USUAL_HERTZ) ** 2),
+    }
+
+
+def _mean(values: np.ndarray, frames: int) -> np.ndarray:
+    return scipy.ndimage.uniform_filter1d(values.astype(float), frames)

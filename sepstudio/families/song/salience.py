@@ -1,0 +1,80 @@
+"""How strongly each pitch sounds in the part of a song that may be its singer.
+
+That is the part which lies in the middle of the stereo picture and does not hold still.
+"""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+import scipy
+
+from sepstudio.audio.clip import Clip, excerpt, spans
+from sepstudio.audio.resampling import resampled
+from sepstudio.dsp.frames import cut_frames
+from sepstudio.dsp.neighbours import quantile_around
+from sepstudio.features.f0.salience import PITCHES, pitch_hop
+from sepstudio.features.spatial_covariance import downmix, why_not_stereo
+from sepstudio.kernels import in_parallel
+from sepstudio.progress import Progress
+
+BLOCK = 640
+"""The frames, about 10 s, that are judged together."""
+
+# A block is resampled so that a frame's hop has this many samples: about 11 kHz.
+_HOP, _MARGIN = 180, 16
+# These multiples of the side signal and of a band's steady level are taken off the middle, of
+# which a tenth always stays, since a singer may stand to one side.
+_SIDE, _STEADY, _KEPT, _STEADY_FRAMES = 1.4, 0.8, 0.1, 30
+_COMPRESSION, _WHITENING, _LOW_HERTZ, _TOP_HERTZ = 0.85, 0.2, 170, 4000
+# A comb's teeth are this wide, or this share of their frequency, and fall with their number.
+_TOOTH_HERTZ, _JITTER, _FALL = 9.0, 0.012, 0.3
+
+
+def middle_and_side(clip: Clip) -> np.ndarray:
+    """Two rows of weights for the channels. Where those hold one signal, it is the middle."""
+    if why_not_stereo(clip):
+        return np.array([downmix(clip), np.zeros(clip.channels)], np.float32)
+    return np.array([[1, 1], [1, -1]], np.float32) * np.float32(0.5**0.5)
+
+
+def find_salience(clip: Clip, progress: Progress) -> np.ndarray:
+    """Shape (frames, pitches), for the frames of a pitch track and for `PITCHES`. About 0 to 8."""
+    frames, axes = clip.length // pitch_hop(clip.rate) + 1, middle_and_side(clip)
+    blocks = spans(0, frames, -(-frames // max(round(frames / BLOCK), 1)))
+    found = np.empty((frames, len(PITCHES)), np.float16)
+    each = in_parallel(functools.partial(_block, clip, axes / clip.peak), blocks, progress)
+    for (start, stop), salience in zip(blocks, each, strict=True):
+        found[start:stop] = salience
+    return found
+
+
+def _block(clip: Clip, axes: np.ndarray, frames: tuple[int, int]) -> np.ndarray:
+    hop, count = pitch_hop(clip.rate), frames[1] - frames[0]
+    sound = excerpt(clip.samples, (frames[0] - _MARGIN) * hop, (frames[1] + _MARGIN) * hop)
+    sound = resampled(np.einsum("ac,cn->an", axes.astype(np.float32), sound), hop, _HOP)
+    pieces = cut_frames(sound, range(_MARGIN, _MARGIN + count), 4 * _HOP, _HOP)
+    bin_hertz = clip.rate / (8 * hop)
+    combs, hertz = _combs(bin_hertz)
+    spectra = scipy.fft.rfft(pieces * np.hanning(4 * _HOP).astype(np.float32), 8 * _HOP)
+    middle, side = np.abs(spectra[..., : len(hertz)])
+    steady = quantile_around(middle, _STEADY_FRAMES, 0.4, axis=0, step=4)
+    sung = np.maximum(middle - np.hypot(_SIDE * side, _STEADY * steady), _KEPT * middle)
+    envelope = scipy.ndimage.gaussian_filter1d(middle.mean(axis=0), 40) + np.float32(1e-6)
+    sung = (sung / envelope**_WHITENING) ** _COMPRESSION * (hertz**2 / (hertz**2 + _LOW_HERTZ**2))
+    # Halfway between a frame's own level and the block's, so that quiet frames count for less.
+    sizes = np.linalg.norm(sung, axis=1, keepdims=True)
+    return 5 * (sung @ combs) / (np.sqrt(sizes * sizes.mean()) + np.float32(1e-3))
+
+
+@functools.cache
+def _combs(bin_hertz: float) -> tuple[np.ndarray, np.ndarray]:
+    """Shape (bins, pitches), with a mean of nothing so that noise fits none; and the bins."""
+    hertz = np.arange(0, _TOP_HERTZ, bin_hertz)[:, None]
+    number, width = hertz / PITCHES, np.hypot(_TOOTH_HERTZ, _JITTER * hertz)
+    teeth = np.exp(-0.5 * ((number - np.maximum(np.rint(number), 1)) * PITCHES / width) ** 2)
+    combs = (teeth - np.minimum(np.sqrt(2 * np.pi) * width / PITCHES, 1)) * (number > 0.4)
+    combs *= np.maximum(number, 1) ** -_FALL * np.minimum(3 - 3 * hertz / _TOP_HERTZ, 1)
+    combs[np.abs(combs) < 1e-9] = 0
+    return (combs / np.linalg.norm(combs, axis=0)).astype(np.float32), hertz[:, 0].astype("f")

@@ -1,0 +1,185 @@
+"""A bounded, well-spread sample of a recording's bins, from which both maps are made."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sepstudio.audio.clip import Clip, Span, sampled_spans
+from sepstudio.dsp.base import Bins, Tier, Transform, radians_per_sample
+from sepstudio.dsp.stokes import local_stokes
+from sepstudio.features.position import Position
+from sepstudio.kernels import in_parallel
+from sepstudio.options import option
+from sepstudio.progress import Progress
+
+Floats = NDArray[np.float32]
+
+# These bound the time and memory of an analysis, whatever the length of the file.
+_SECONDS_SAMPLED = 60
+_VOTES = 60_000
+_POINTS = 200_000
+# A bin's vote is halved where its covariance's eigenvalues stand in this ratio.
+_HALF_VOTE_IMPURITY = 0.02
+# A small power of the energy lets quiet sources show beside loud ones.
+_ENERGY_EXPONENT = 0.25
+# Just under half the sample rate lie the aliases of resampling, whose phase is not the source's.
+_HIGHEST_OMEGA = 0.9 * np.pi
+# For each channel. From about 150 kbit/s in stereo, codecs keep every band's direction.
+_AMPLE_BIT_RATE = 75_000
+
+
+@dataclass(frozen=True)
+class EvidenceSettings:
+    magnitude_threshold: float = option(
+        -60.0,
+        "Ignore bins below",
+        "Bins this far under the loudest one stay out of both maps: the circle in the scatter "
+        "plot. Raise it for a noisy recording.",
+        unit="dB",
+        limits=(-100, -10),
+        step=5,
+        advanced=True,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Votes:
+    """Bins described by their local covariance, and weighted by how surely one source owns them."""
+
+    direction: Floats
+    """Unit Stokes vectors, shape (3, bins)."""
+    omega: Floats
+    weight: Floats
+    uncertainty: Floats
+    """How far, in degrees, the other sources in a bin may have pulled its direction."""
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+    def where(self, keep: NDArray[np.bool_]) -> Votes:
+        return Votes(
+            self.direction[:, keep], self.omega[keep], self.weight[keep], self.uncertainty[keep]
+        )
+
+    def aligned(self, delay: float) -> tuple[Floats, Floats]:
+        """The in-phase and quadrature parts of each direction once `delay` is undone."""
+        phase = self.omega * np.float32(delay)
+        cos, sin = np.cos(phase), np.sin(phase)
+        _, real, imaginary = self.direction
+        return real * cos - imaginary * sin, real * sin + imaginary * cos
+
+    def distance(self, position: Position) -> Floats:
+        """Degrees between each bin and a mixing vector (a chord: true for small angles)."""
+        twice = np.float32(np.radians(2 * position.angle))
+        match = self.direction[0] * np.cos(twice) + self.aligned(position.delay)[0] * np.sin(twice)
+        return np.degrees(np.sqrt(np.maximum(1 - match, 0) / 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Single bins, as the papers use them."""
+
+    values: Bins
+    """Shape (2, bins), scaled so that the loudest has magnitude 1."""
+    omega: Floats
+    count: Floats
+    """How many of the recording's bins each stands for."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    votes: Votes
+    points: Points
+    threshold: float
+    """In dB below the loudest bin."""
+    rate: int
+    coarse: bool = False
+    """Whether a codec may have moved the bins' directions."""
+
+
+def gather(
+    clip: Clip,
+    transform: Transform,
+    settings: EvidenceSettings,
+    progress: Progress,
+    region: Span | None = None,
+) -> Evidence:
+    """Sample the bins of a stereo clip. The result does not depend on the clip's level."""
+    omega = radians_per_sample(transform).astype(np.float32)
+    gain = 1 / clip.peak
+    chosen = sampled_spans(clip, max(2**16, 4 * transform.longest_window), _SECONDS_SAMPLED, region)
+    # A constant offset would make a peak of its own in the lowest bands, and at each end.
+    edge = min(transform.longest_window * 3 // 4, clip.length // 8)
+    lowest = max(2 * np.pi * 20 / clip.rate, 5 * np.pi / transform.longest_window)
+    total = sum(stop - start for start, stop in chosen)
+
+    def sample(span: tuple[int, int]) -> tuple[Floats, Bins]:
+        tiers = transform.analyse(clip.samples, *span).tiers
+        inner = max(span[0], edge), min(span[1], clip.length - edge)
+        parts = [_describe(tier, inner, omega, gain) for tier in tiers]
+        local, values = (np.concatenate(part, axis=1) for part in zip(*parts, strict=True))
+        share = (span[1] - span[0]) / total
+        random = np.random.default_rng(span[0])
+        return (
+            _sample_votes(local, lowest, share * _VOTES, random),
+            _sample_points(values, local[4], share * _POINTS, random),
+        )
+
+    samples = list(in_parallel(sample, chosen, progress))
+    votes, points = (np.concatenate(part, axis=1) for part in zip(*samples, strict=True))
+    floor = 10 ** (settings.magnitude_threshold / 10)
+    votes = votes[:, votes[0] > floor * votes[0].max(initial=0)]
+    power = (np.abs(points[:2]) ** 2).sum(axis=0)
+    loudest = power.max(initial=0)
+    points = points[:, power > floor * loudest]
+    return Evidence(
+        Votes(np.ascontiguousarray(votes[1:4]), *(row.copy() for row in votes[4:])),
+        Points(points[:2] / np.sqrt(loudest), points[2].real.copy(), points[3].real.copy()),
+        settings.magnitude_threshold,
+        clip.rate,
+        0 < clip.file.lossy_bit_rate < _AMPLE_BIT_RATE,
+    )
+
+
+def _describe(tier: Tier, span: tuple[int, int], omega: Floats, gain: float) -> tuple[Floats, Bins]:
+    """A tier's bins in the span: local Stokes parameters with omega (5, n), and values (2, n)."""
+    frames = tier.frames_in(*span)
+    values = tier.energetic() * np.float32(gain)
+    local = local_stokes(values)[..., frames]
+    frequency = np.broadcast_to(omega[tier.bands, None], local.shape[1:])
+    return np.vstack([local, frequency[None]]).reshape(5, -1), values[..., frames].reshape(2, -1)
+
+
+def _sample_votes(
+    local: Floats, lowest: float, quota: float, random: np.random.Generator
+) -> Floats:
+    """Rows: power, direction (3), omega, weight, uncertainty."""
+    power = local[0]
+    length = np.sqrt((local[1:4] ** 2).sum(axis=0))
+    impurity = np.maximum(power - length, 0) / (power + length + 1e-30)
+    weight = power**_ENERGY_EXPONENT / (1 + (impurity / _HALF_VOTE_IMPURITY) ** 2) * (length > 0)
+    weight *= (local[4] < _HIGHEST_OMEGA) & (local[4] > lowest)
+    kept, count = _draw(weight, quota, random)
+    direction = local[1:4, kept] / length[kept]
+    uncertainty = np.degrees(np.sqrt(impurity[kept]))
+    return np.vstack([power[kept], direction, local[4, kept], weight[kept] * count, uncertainty])
+
+
+def _sample_points(values: Bins, omega: Floats, quota: float, random: np.random.Generator) -> Bins:
+    """Rows: left, right, omega, count."""
+    kept, count = _draw(np.abs(values).sum(axis=0), quota, random)
+    return np.vstack([values[:, kept], omega[kept], count])
+
+
+def _draw(
+    importance: Floats, quota: float, random: np.random.Generator
+) -> tuple[NDArray[np.intp], Floats]:
+    """Priority sampling: about `quota` indices, and the factors that keep sums unbiased."""
+    priority = importance / (1 - random.random(len(importance), np.float32))
+    spare = len(priority) - int(quota) - 1
+    bar = np.partition(priority, spare)[spare] if spare > 0 else np.float32(0)
+    kept = np.flatnonzero(priority > bar)
+    return kept, np.maximum(1, bar / importance[kept])

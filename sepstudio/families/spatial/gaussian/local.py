@@ -1,0 +1,83 @@
+"""The local Gaussian model: fixed directions, and variances fitted to the local covariance.
+
+It is Duong et al.'s criterion (their equations 7 and 8) with the spatial covariances held fixed.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from sepstudio.core.cues.position import Place, sources_of
+from sepstudio.core.method import Arrays, Method, Problem
+from sepstudio.dsp.base import Bins, Tier, radians_per_sample
+from sepstudio.dsp.gaussian import kernels
+from sepstudio.dsp.gaussian.consistency import filter_twice, steadied
+from sepstudio.dsp.gaussian.matrices import filtered, floors, observed, with_unit_trace
+from sepstudio.dsp.neighbours import power_of
+from sepstudio.families.spatial.gaussian.model import GaussianModel, Observer, directions
+from sepstudio.options import option
+from sepstudio.progress import Progress
+
+# The weights of a bin's neighbours in frequency and time. One bin cannot tell three sources apart.
+_NEIGHBOURS = (0.3, 0.5)
+# The Wiener filter gains from a window a little longer than the sparsest.
+_STRETCH = 1.15
+# As for DUET, how far a source strays from its direction follows the width of the peaks, up to
+# a share at which the direction would no longer count.
+_LEAK, _MOST_LEAK = 1e-4, 0.3
+# A source keeps this share of every band, for the notes that the sample missed.
+_LEAST_SHARE = 0.015
+
+
+@dataclass(frozen=True)
+class LocalSettings:
+    variance_steps: int = option(
+        5,
+        "Steps",
+        "How often each bin's variances are improved. Many more make them too sure.",
+        limits=(1, 50),
+        advanced=True,
+    )
+
+
+def fit(problem: Problem, settings: LocalSettings, progress: Progress) -> GaussianModel:
+    transform = problem.transform_for(stretch=_STRETCH)
+    leak = min(_LEAK * problem.scene.spread**3, _MOST_LEAK)
+    spatial = with_unit_trace(
+        directions(sources_of(problem.stems), radians_per_sample(transform)) / (1 + leak)
+    )
+
+    observer, count = Observer(problem, transform), len(problem.stems)
+
+    def split(levels: np.ndarray, tier: Tier) -> Bins:
+        covariance, own = observed(tier.values, *_NEIGHBOURS), spatial[tier.bands]
+        variances, floor = covariance[:, :1] * levels[tier.bands, :, None], floors(len(own))
+        kernels.iterate(covariance, variances, own, floor, settings.variance_steps, True, False)
+        return filtered(tier.values, steadied(variances), own, floor)
+
+    def learn_levels() -> Arrays:
+        """Each source's share of each band. Without it, a quiet one is given others' overlaps."""
+        equal = np.full((len(spatial), count), 1 / count, np.float32)
+        sums = np.full(equal.shape, 1e-30)
+        for span in progress.over(observer.spans_to_fit()):
+            for tier in observer.analyse(*span).tiers:
+                sums[tier.bands] += power_of(split(equal, tier)).sum(axis=(1, 3)).T
+        shares = sums / sums.sum(axis=1, keepdims=True) + _LEAST_SHARE
+        return {"levels": (shares / shares.sum(axis=1, keepdims=True)).astype(np.float32)}
+
+    learned = problem.recall(learn_levels, levels=(len(spatial), count))
+    separate = partial(filter_twice, partial(split, learned["levels"]), spatial, transform)
+    return GaussianModel(observer, separate, 2 * transform.longest_window, learned=learned)
+
+
+LOCAL_GAUSSIAN = Method(
+    "local-gaussian",
+    "Local Gaussian",
+    "Wiener filters from each bin's neighbourhood. The best for panned and delayed sources.",
+    LocalSettings,
+    fit,
+    Place,
+)

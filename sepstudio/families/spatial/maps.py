@@ -1,0 +1,66 @@
+"""The two maps as images, ready to be shown."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from sepstudio.families.spatial.directions import angle_histogram, scatter
+from sepstudio.families.spatial.duet_histogram import (
+    DuetHistogram,
+    HistogramSettings,
+    duet_histogram,
+)
+from sepstudio.families.spatial.evidence import Evidence, Floats
+
+_SCATTER_ROWS = 320
+_BELOW_THRESHOLD = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Maps:
+    duet: DuetHistogram
+    """Interpolated in angle, and as the square root of its share of the highest value."""
+    angles: Floats
+    """The angle histogram, scaled likewise."""
+    scatter: Floats
+    """The density of points, from 0 to 1, in a half disc whose rows rise from the centre."""
+    floor: float
+    """The level in dB at the disc's centre. The rim is 0 dB."""
+    threshold: float
+
+
+def on_disc(angle: np.ndarray | float, radius: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+    """Where a pan angle lies in the scatter plot, which is turned so that the centre is up."""
+    turn = np.radians(angle - 45)
+    return radius * np.sin(turn), radius * np.cos(turn)
+
+
+def draw_maps(evidence: Evidence, settings: HistogramSettings) -> Maps:
+    duet = duet_histogram(evidence, settings)
+    floor = evidence.threshold - _BELOW_THRESHOLD
+    angle, level, count = scatter(evidence.points)
+    radius = np.maximum(1 - level / floor, 0)
+    x, y = on_disc(angle, radius)
+    size = (_SCATTER_ROWS, 2 * _SCATTER_ROWS)
+    density, *_ = np.histogram2d(y, x, size, [(0, 1), (-1, 1)], weights=count * radius**4)
+    density = scipy.ndimage.gaussian_filter(density, 0.7)
+    lit = density[density > 0]
+    bright = np.quantile(lit, 0.998) if lit.size else 1
+    return Maps(
+        DuetHistogram(np.sqrt(_scaled(_finer(duet.heights))), duet.delays),
+        _scaled(angle_histogram(evidence, settings)),
+        np.minimum(density / bright, 1).astype(np.float32) ** 0.5,
+        floor,
+        evidence.threshold,
+    )
+
+
+def _scaled(heights: Floats) -> Floats:
+    return heights / (heights.max() or 1)
+
+
+def _finer(heights: Floats) -> Floats:
+    return scipy.ndimage.gaussian_filter(np.repeat(heights, 4, axis=0), (1.5, 0))

@@ -1,0 +1,194 @@
+"""The places that speech comes from, with no knowledge of where the microphones are.
+
+A place is known by its *signature*: the mean of its arrivals in each band. That has length 1 for a
+dry source, and is shorter the more room or noise there is.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from sepstudio.audio.mapped import paged_array
+from sepstudio.features.speech_frames import Survey
+from sepstudio.progress import Progress
+
+APART = 0.35
+"""By `Signature.distance`. Parts of one talker's speech lie 0.05 apart, and seats 1 or more."""
+MOST_PLACES = 32
+
+# Arrivals, of which a second of speech has about 700: to be a place at all, and to start one.
+_LEAST_WEIGHT, _SEED_WEIGHT = 250, 120
+_CLEAR_WEIGHT, _MOST_IN_MEMORY = 10, 2**25
+_LONGEST_BLEND, _UNEXPLAINED = 1.15, 0.6
+_SEED_STEPS, _MOST_FAILURES, _ROUNDS = 9, 6, 3
+# Two who overlap look like a third, but not for so many steps on end.
+_LEAST_RUN = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Signature:
+    mean: np.ndarray
+    """Shape (bands, 3 * pairs)."""
+    weights: np.ndarray
+    """For each band."""
+
+    @property
+    def trust(self) -> np.ndarray:
+        return self.weights / (self.weights + 10)
+
+    @property
+    def coherence(self) -> float:
+        power = (self.mean**2).mean(axis=1) * 3
+        return float(self.trust @ power / (self.trust.sum() + 1e-9))
+
+    def distance(self, *others: Signature) -> float:
+        """From the nearest blend of the others, in units of a single arrival's scatter.
+
+        What chance adds to the distance between means of few arrivals is taken off.
+        """
+        every = (self, *others)
+        trust = np.min([each.trust for each in every], axis=0)
+        trust = trust / (trust.sum() + 1e-9)
+        rows = np.array([(each.mean * np.sqrt(trust)[:, None]).ravel() for each in every], float)
+        gram = rows @ rows.T * 3 / self.mean.shape[1] + 1e-9 * np.eye(len(every))
+        root = np.linalg.cholesky(gram).T
+        blend, left = scipy.optimize.nnls(root[:, 1:], root[:, 0])
+        # A blend is shorter than its parts. What is longer is a place of its own between them.
+        if len(others) > 1 and blend.sum() > _LONGEST_BLEND:
+            blend *= _LONGEST_BLEND / blend.sum()
+            left = np.linalg.norm(root[:, 1:] @ blend - root[:, 0])
+        # Two people who are not yet told apart are short too, but unlike any of the others.
+        if len(others) > 1 and left**2 > _UNEXPLAINED * gram[0, 0]:
+            return min(map(self.distance, others))
+        if len(others) == 1:
+            left = np.sqrt(2 * abs(np.sqrt(gram[0, 0] * gram[1, 1]) - gram[0, 1]))
+        scatter = 1.02 - np.sqrt(gram[0, 0] * gram.diagonal()[1 + blend.argmax()])
+        chance = trust @ (1.5 / (self.weights + 1) + 1.5 / (others[blend.argmax()].weights + 1))
+        return float(left**2 / scatter - chance)
+
+
+class Arrivals:
+    """Those of the steps in which somebody speaks, or something else clearly sounds."""
+
+    def __init__(self, heard: Survey, speech: np.ndarray) -> None:
+        self.steps = np.flatnonzero(heard.weights.sum(axis=1) > np.where(speech, 1, _CLEAR_WEIGHT))
+        self.weights = heard.weights[self.steps]
+        self.shape = heard.arrivals.shape[1:]
+        size = len(self.steps), math.prod(self.shape)
+        large = math.prod(size) > _MOST_IN_MEMORY
+        self.sums = paged_array(size) if large else np.empty(size, np.float32)
+        for row, step in zip(self.sums, self.steps, strict=True):
+            row[:] = heard.arrivals[step].ravel()
+        self.total = self.weights.sum(axis=1)
+
+    def signatures(self, members: np.ndarray) -> list[Signature]:
+        """One for each row of (places, steps)."""
+        members = members.astype(np.float32)
+        sums, weights = (members @ self.sums).reshape(-1, *self.shape), members @ self.weights
+        return [Signature(s / (w[:, None] + 1e-3), w) for s, w in zip(sums, weights, strict=True)]
+
+    def signature(self, rows: np.ndarray) -> Signature:
+        weights = self.weights[rows].sum(axis=0)
+        sums = self.sums[rows].sum(axis=0).reshape(self.shape)
+        return Signature(sums / (weights[:, None] + 1e-3), weights)
+
+    def shares(self, places: list[Signature]) -> np.ndarray:
+        """Shape (places, steps): the blend of the signatures that is nearest to each step."""
+        means = _shrunk(places)
+        heard = means.reshape(len(places), -1) @ self.sums.T
+        products = np.einsum("jbk,ibk->jib", means, means)
+        shares = np.zeros_like(heard)
+        for first in range(0, len(self.steps), 4096):
+            part = slice(first, first + 4096)
+            gram, own = products @ self.weights[part].T, shares[:, part]
+            for _ in range(12):
+                for j, row in enumerate(gram):
+                    step = (heard[j, part] - (row * own).sum(axis=0)) / (row[j] + 1e-3)
+                    own[j] = np.maximum(own[j] + step, 0)
+        return shares
+
+    def nearest(self, places: list[Signature]) -> np.ndarray:
+        """Each step's place, with a small say for its neighbours."""
+        means = _shrunk(places)
+        scores = 2 * means.reshape(len(places), -1) @ self.sums.T
+        scores -= (means**2).sum(axis=-1) @ self.weights.T
+        return scipy.ndimage.convolve1d(scores, [0.4, 1, 0.4]).argmax(axis=0)
+
+    def novelty(self, places: list[Signature]) -> np.ndarray:
+        """How much of what the places leave unexplained in a step is there again in the next."""
+        means, shares = _shrunk(places).swapaxes(0, 1), self.shares(places)
+        agreed = np.zeros(len(self.steps))
+        for first in range(0, len(self.steps), 2048):
+            part = slice(first, first + 2049)
+            blend = (shares[:, part].T @ means).swapaxes(0, 1) * self.weights[part, :, None]
+            left = self.sums[part] - blend.reshape(len(blend), -1)
+            agreed[first : first + len(left) - 1] = np.einsum("tk,tk->t", left[1:], left[:-1])
+        overlap = np.append((self.weights[1:] * self.weights[:-1]).sum(axis=1), 0)
+        around = scipy.ndimage.uniform_filter1d([agreed, overlap], _SEED_STEPS)
+        return around[0] / (around[1] + np.median(overlap) + 1e-6)
+
+
+def find_places(
+    arrivals: Arrivals, progress: Progress, apart: float = APART, most: int = MOST_PLACES
+) -> list[Signature]:
+    """Add a place where the known ones explain least, for as long as new ones stay apart."""
+    places = arrivals.signatures(np.ones((1, len(arrivals.steps))))
+    tried, failures = np.zeros(len(arrivals.steps), bool), 0
+    novelty = arrivals.novelty(places)
+    for _ in progress.over(range(3 * MOST_PLACES)):
+        if failures >= _MOST_FAILURES or tried.all() or len(places) >= most:
+            break
+        centre = int(np.where(tried, -np.inf, novelty).argmax())
+        seed = _around(arrivals, centre)
+        tried[seed] = True
+        more = _pruned(arrivals, _settled(arrivals, [*places, arrivals.signature(seed)]), apart)
+        if len(more) > len(places):
+            places, novelty, failures = more, arrivals.novelty(more), 0
+        else:
+            failures += 1
+    return places
+
+
+def _shrunk(places: list[Signature]) -> np.ndarray:
+    return np.array([p.mean * (p.weights / (p.weights + 2))[:, None] for p in places], np.float32)
+
+
+def _around(arrivals: Arrivals, centre: int) -> np.ndarray:
+    for reach in range(1, 2 * _SEED_STEPS):
+        rows = np.arange(max(centre - reach, 0), min(centre + reach + 1, len(arrivals.steps)))
+        if arrivals.total[rows].sum() > _SEED_WEIGHT * 2:
+            break
+    return rows
+
+
+def _settled(arrivals: Arrivals, places: list[Signature]) -> list[Signature]:
+    for _ in range(_ROUNDS):
+        places = arrivals.signatures(arrivals.nearest(places) == np.arange(len(places))[:, None])
+    return places
+
+
+def _pruned(arrivals: Arrivals, places: list[Signature], apart: float) -> list[Signature]:
+    """Without those that are faint, the same as another, or others speaking at once."""
+    while len(places) > 1:
+        nearest = arrivals.nearest(places)
+        distances = [
+            min(place.distance(*rest), *map(place.distance, rest))
+            if place.weights.sum() > _LEAST_WEIGHT and _longest_run(nearest == n) >= _LEAST_RUN
+            else -1 / (1 + place.weights.sum())
+            for n, place in enumerate(places)
+            for rest in [places[:n] + places[n + 1 :]]
+        ]
+        if min(distances) > apart:
+            break
+        del places[int(np.argmin(distances))]
+        places = _settled(arrivals, places)
+    return places
+
+
+def _longest_run(members: np.ndarray) -> int:
+    runs = scipy.ndimage.label(scipy.ndimage.median_filter(members, 5))[0]
+    return int(np.bincount(runs)[1:].max(initial=0))

@@ -1,0 +1,208 @@
+"""One pass over a recording, for what tells speech from noise, and people from each other."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from sepstudio.audio.channel_activity import working_channels
+from sepstudio.audio.clip import Clip, spans
+from sepstudio.audio.mapped import let_go
+from sepstudio.dsp.frames import cut_frames
+from sepstudio.features.f0.salience import pitch_hop
+from sepstudio.kernels import in_parallel
+from sepstudio.progress import Progress
+
+FRAMES_PER_STEP = 4
+STEP_SECONDS = 0.064
+"""Nearly, at any sample rate."""
+BLOCK = 192
+"""Steps that share one estimate of the noise."""
+
+LOWEST_PLACED_HZ, BAND_HZ = 500, 125
+
+_CONTEXT, _HELD_FRAMES = 24, 12
+_HIGHEST_HZ, _SPEECH_HZ = 7000, (150, 4000)
+_PITCHES_HZ, _HARMONICS_HZ = (65, 420), 2500
+_BINS_PER_BAND, _MOST_PAIRS, _MEL_BANDS, _CEPSTRA = 4, 12, 40, 20
+# Noise lies about this far above that quantile of its own smoothed power.
+_QUANTILE, _BIAS = 0.06, 2.0
+# What is left of a frame's power after one hop, in a room that rings for about 0.4 s.
+_DECAY = 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """The first six have a row for each frame of 16 ms, and the last two for each step."""
+
+    level: np.ndarray
+    """Of the speech band, in dB."""
+    excess: np.ndarray
+    """The mean of the bins' dB above the steady noise."""
+    clarity: np.ndarray
+    """How periodic that excess is, up to 1."""
+    pitch: np.ndarray
+    cepstra: np.ndarray
+    """The shape of the spectrum, on the mel scale."""
+    held: np.ndarray
+    """How much of the spectrum's fine pattern was there 0.2 s before, as a note's is: up to 1."""
+    arrivals: np.ndarray
+    """Shape (steps, bands, 3 * pairs): sums over the bins in which a sound begins.
+
+    Each adds a unit vector for each pair of channels: its difference in level, and in phase.
+    """
+    weights: np.ndarray
+    """Shape (steps, bands): how many bins those are."""
+
+    @property
+    def steps(self) -> int:
+        return len(self.weights)
+
+
+def step_length(rate: int) -> int:
+    """Step `n` covers the samples from `n` times this. Saved turns are counted in it."""
+    return FRAMES_PER_STEP * pitch_hop(rate)
+
+
+def step_count(clip: Clip) -> int:
+    return -(-clip.length // step_length(clip.rate))
+
+
+def by_step(frames: np.ndarray) -> np.ndarray:
+    return frames.reshape(-1, FRAMES_PER_STEP, *frames.shape[1:]).mean(axis=1)
+
+
+def survey(
+    clip: Clip, placed: bool, progress: Progress, blocks: Sequence[tuple[int, int]] | None = None
+) -> Survey:
+    """Of all the steps, or of some `blocks` of them. Arrivals are kept only if `placed`."""
+    blocks = blocks or spans(0, step_count(clip), BLOCK)
+    channels = working_channels(clip) if placed else []
+    look = functools.partial(
+        _look, clip, [(channels[a], channels[b]) for a, b in _pairs(len(channels))]
+    )
+    whole: list[np.ndarray] = []
+    done, steps = 0, sum(stop - start for start, stop in blocks)
+    for parts in in_parallel(look, blocks, progress):
+        size = len(parts[-1])
+        whole = whole or [np.empty((len(p) // size * steps, *p.shape[1:]), p.dtype) for p in parts]
+        for kept, part in zip(whole, parts, strict=True):
+            kept[len(part) // size * done :][: len(part)] = part
+        done += size
+    return Survey(*whole)
+
+
+def _pairs(channels: int) -> list[tuple[int, int]]:
+    """Neighbours come first, and then those further apart."""
+    pairs = itertools.combinations(range(channels), 2)
+    order = sorted(pairs, key=lambda pair: ((pair[1] - pair[0] - 1) % 2, pair[1] - pair[0]))
+    return order[: max(_MOST_PAIRS, channels - 1)]
+
+
+def _look(clip: Clip, pairs: list[tuple[int, int]], block: tuple[int, int]) -> list[np.ndarray]:
+    hop, steps = pitch_hop(clip.rate), step_count(clip)
+    first = max(min(block[0] - _CONTEXT, steps - BLOCK), 0)
+    frames = range(first * FRAMES_PER_STEP, min(block[1] + _CONTEXT, steps) * FRAMES_PER_STEP)
+    own = slice(*((edge - first) * FRAMES_PER_STEP for edge in block))
+
+    def spectra(hops: int, size: int) -> np.ndarray:
+        window = (np.hanning(hops * hop + 1)[:-1] / (hop * clip.peak)).astype(np.float32)
+        cut = cut_frames(clip.centred, frames, hops * hop, hop)
+        bins = int(_HIGHEST_HZ * size * hop / clip.rate)
+        return np.array([scipy.fft.rfft(each * window, size * hop)[:, :bins] for each in cut])
+
+    let_go(clip.samples)
+    power = _power(spectra(3, 4)).mean(axis=0)
+    found = _voice(power[own], _floor(power), clip.rate / (4 * hop))
+    if not pairs:
+        nothing = np.zeros((block[1] - block[0], 0, 0), np.float16)
+        return [*found, nothing, nothing.sum(axis=-1)]
+    lowest = min(LOWEST_PLACED_HZ * _BINS_PER_BAND // BAND_HZ, hop // 4)
+    return [*found, *_arrivals(spectra(2, 2)[..., lowest:], own, pairs)]
+
+
+def _power(values: np.ndarray) -> np.ndarray:
+    return values.real**2 + values.imag**2
+
+
+def _floor(power: np.ndarray) -> np.ndarray:
+    """The steady noise in each bin of (frames, bins). Digital silence says nothing about it."""
+    heard = power[power.any(axis=1)]
+    smooth = scipy.ndimage.uniform_filter(heard if len(heard) else power, (7, 3))[::3]
+    return _BIAS * np.abs(np.quantile(smooth, _QUANTILE, axis=0)) + np.float32(1e-12)
+
+
+def _voice(power: np.ndarray, floor: np.ndarray, bin_hertz: float) -> list[np.ndarray]:
+    hertz = np.arange(power.shape[1]) * bin_hertz
+    band = (hertz >= min(_SPEECH_HZ[0], hertz[-1])) & (hertz < _SPEECH_HZ[1])
+    level = 10 * np.log10(power[:, band].sum(axis=1) + 1e-12)
+    excess = 10 * np.log10(np.maximum(power[:, band] / floor[band], 1)).mean(axis=1)
+    low = hertz < _HARMONICS_HZ
+    peaks = np.sqrt(np.sqrt(power[:, low] / (floor[low] + 1e-3 * power.max(axis=1)[:, None]) + 1))
+    ripple = peaks - scipy.ndimage.uniform_filter1d(peaks, int(420 / bin_hertz) | 1)
+    pitches, combs = _combs(bin_hertz, int(low.sum()))
+    scores = ripple @ combs / (np.linalg.norm(ripple, axis=1, keepdims=True) + np.float32(1e-6))
+    bank = _mel_bank(bin_hertz, len(hertz))
+    cepstra = scipy.fft.dct(np.log(power @ bank + 1e-10), norm="ortho")[:, 1 : _CEPSTRA + 1]
+    return [
+        level,
+        excess,
+        scores.max(axis=1),
+        pitches[scores.argmax(axis=1)],
+        cepstra,
+        _held(power[:, band], bin_hertz),
+    ]
+
+
+def _held(power: np.ndarray, bin_hertz: float) -> np.ndarray:
+    """What lasts throughout, such as hum or the colour of a room, does not count."""
+    pattern = np.log(power + np.float32(1e-12))
+    pattern -= scipy.ndimage.uniform_filter1d(pattern, int(200 / bin_hertz) | 1)
+    pattern -= pattern.mean(axis=0)
+    pattern /= np.linalg.norm(pattern, axis=1, keepdims=True) + np.float32(1e-6)
+    return (pattern * np.roll(pattern, _HELD_FRAMES, axis=0)).sum(axis=1)
+
+
+@functools.lru_cache(4)
+def _combs(bin_hertz: float, bins: int) -> tuple[np.ndarray, np.ndarray]:
+    pitches, hertz = np.geomspace(*_PITCHES_HZ, 200), np.arange(bins)[:, None] * bin_hertz
+    combs = np.cos(2 * np.pi * hertz / pitches) * (hertz > pitches / 2) / (1 + hertz / 800)
+    combs /= np.linalg.norm(combs, axis=0) + 1e-9
+    return pitches.astype(np.float32), combs.astype(np.float32)
+
+
+@functools.lru_cache(4)
+def _mel_bank(bin_hertz: float, bins: int) -> np.ndarray:
+    mels = np.log1p(np.arange(bins) * bin_hertz / 700)
+    centres, step = np.linspace(min(0.1, mels[-1] / 4), mels[-1], _MEL_BANDS + 2, retstep=True)
+    return np.maximum(1 - np.abs(mels[:, None] - centres[1:-1]) / step, 0).astype(np.float32)
+
+
+def _arrivals(values: np.ndarray, own: slice, pairs: list[tuple[int, int]]) -> list[np.ndarray]:
+    """A sound's first moment comes straight from its source, before the room answers."""
+    bands = values.shape[-1] // _BINS_PER_BAND
+    values = values[..., : bands * _BINS_PER_BAND]
+    powers = _power(values)
+    power = powers.mean(axis=0)
+    ringing = np.zeros_like(power)
+    for frame in range(1, len(power)):
+        ringing[frame] = _DECAY * (ringing[frame - 1] + (1 - _DECAY) * power[frame - 1])
+    known = 2 * ringing + 4 * _floor(power)
+    weights = np.maximum(1 - known / (power + np.float32(1e-20)), 0)[own]
+    values, powers = values[:, own], powers[:, own]
+
+    def pooled(bins: np.ndarray) -> np.ndarray:
+        steps = bins.reshape(-1, FRAMES_PER_STEP, bands * _BINS_PER_BAND).sum(axis=1)
+        return steps.reshape(len(steps), bands, -1) @ np.ones(_BINS_PER_BAND, np.float32)
+
+    parts = []
+    for a, b in pairs:
+        scale = weights / (powers[a] + powers[b] + np.float32(1e-20))
+        cross = pooled(values[a] * values[b].conj() * (2 * scale))
+        parts += [pooled((powers[a] - powers[b]) * scale), cross.real, cross.imag]
+    return [np.stack(parts, axis=-1).astype(np.float16), pooled(weights)]

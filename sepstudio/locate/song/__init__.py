@@ -1,1 +1,0 @@
-"""Songs: whether a recording is one, and the melody that is sung."""
