@@ -17,9 +17,9 @@ import soxr
 
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.fit import Fit
-from sepstudio.core.fitting import fit_clip
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.lab.scoring import matched_sdr
@@ -119,7 +119,7 @@ def run(clip: Clip, method: str = "auto", count: int | None = None, **values: An
 
 def stems(fit: Fit) -> Samples:
     """As a user gets them, without the residual."""
-    return fit.checked(fit.tracks.whole)[:-1]
+    return fit.rendering.whole()[:-1]
 
 
 def mean_sdr(images: Samples, fit: Fit) -> float:

@@ -18,7 +18,7 @@ from benchmarks import common, peers, talks
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.core.fitting import fit_clip
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, Tree
 from sepstudio.dsp.area import Area

@@ -16,14 +16,14 @@ from benchmarks.marker import Marker, Placed
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.marks import Marks, with_marks
 from sepstudio.core.fit import Fit
-from sepstudio.core.fitting import fit_clip
 from sepstudio.core.leaves import leaves
-from sepstudio.core.marks.verdicts import Mark
 from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
+from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.room import Room, room_filters
@@ -41,7 +41,7 @@ def marked(split: Split, marks: Sequence[Placed]) -> Split:
 
 
 def _heard(split: Split, fit: Fit) -> Samples:
-    fit.store(Progress())
+    fit.rendering.store(Progress())
     return leaves(Tree({MIXTURE: split}), {MIXTURE: fit}).tracks.whole()[:-1]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks import common
 from sepstudio.audio.clip import Clip, Samples
-from sepstudio.core.fitting import fit_clip
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
 from sepstudio.families.pitch.criteria import fisher_information, pitch_bounds

@@ -10,18 +10,17 @@ import scipy
 from benchmarks import common
 from sepstudio.audio.clip import Clip, spans
 from sepstudio.audio.reading import read_clip
-from sepstudio.auto.analysis import build_transform
 from sepstudio.core.cues.position import sources_of, stems_of
 from sepstudio.core.fit import FitRecord
-from sepstudio.core.fitting import fit
+from sepstudio.core.fitting import build_transform, fit
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.dsp.base import Transform, block_length
 from sepstudio.families.spatial.duet_histogram import HistogramSettings, duet_peaks
 from sepstudio.families.spatial.evidence import EvidenceSettings, gather
-from sepstudio.families.spatial.mixing_type import NO_POSITIONS
 from sepstudio.families.spatial.shortest_path import SHORTEST_PATH
 from sepstudio.features.position import Position, numbered
+from sepstudio.features.scene import NO_POSITIONS
 from sepstudio.lab.concentration import concentration
 from sepstudio.lab.mixing import place
 from sepstudio.lab.recording import Recording

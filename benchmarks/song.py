@@ -14,10 +14,11 @@ from benchmarks.marker import Marker
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
 from sepstudio.auto.analysis import analyse
+from sepstudio.core.cues.role import ROLES
 from sepstudio.core.tree import Split
 from sepstudio.dsp.neighbours import power_of
 from sepstudio.dsp.stft import Stft, StftSettings
-from sepstudio.families.song.cue import ROLES, SongPart
+from sepstudio.families.song.cue import SongPart
 from sepstudio.progress import Progress
 
 

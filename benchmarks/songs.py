@@ -9,7 +9,7 @@ import numpy as np
 
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.reading import read_clip
-from sepstudio.families.song.cue import ROLES
+from sepstudio.core.cues.role import ROLES
 
 RATE = 44100
 HALVES = {"tuning": 0, "other": 1}

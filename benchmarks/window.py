@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks import common, songs
 from sepstudio.audio.device import open_stream
-from sepstudio.core.cues.position import Place, sources_of
+from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.settings import Settings
 from sepstudio.dsp.area import Area
 from sepstudio.gui.app import start
@@ -148,7 +148,7 @@ def drag(data: Path) -> None:
 
 def _drag_once(window: Window, watch: Watch, tap: Tap) -> list[object]:
     plot, source = (
-        window.workspace.editors[Place].scatter_map,
+        window.workspace.editors[PositionCue.key].scatter_map,
         sources_of(window.studio.document.split.stems)[0],
     )
 

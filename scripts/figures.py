@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from sepstudio.audio.clip import Clip, Samples
-from sepstudio.core.fitting import fit_clip
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.tree import Split
 from sepstudio.dsp import nmf as factors
 from sepstudio.dsp.base import Tier

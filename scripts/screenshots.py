@@ -8,11 +8,11 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.dsp.area import Area
 from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.gui.app import start
-from sepstudio.gui.views.panels.model import PHASE
+from sepstudio.gui.editors.spatial.model_panel import PHASE
 from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
 
@@ -61,11 +61,11 @@ def main() -> None:
         shoot(window, "studio")
         window.use_theme("light")
         settle(window)
-        space.editors[Place].duet_map.request_saving()
+        space.editors[PositionCue.key].duet_map.request_saving()
         shoot_dialog(window, "figure")
         show(window, "room", "light")
-        space.tabs.setCurrentWidget(space.editors[Place].model)
-        space.editors[Place].model.choice.setCurrentText(PHASE)
+        space.tabs.setCurrentWidget(space.editors[PositionCue.key].model)
+        space.editors[PositionCue.key].model.choice.setCurrentText(PHASE)
         window.studio.stems.select(1)
         shoot(window, "room")
         window.menus.actions["mix"].trigger()
@@ -82,7 +82,7 @@ def main() -> None:
         show(window, "song", "light")
         shoot(window, "song")
         show(window, "mono", "light")
-        space.tabs.setCurrentWidget(space.editors[PitchTrack].inspector)
+        space.tabs.setCurrentWidget(space.editors[PitchTrack.key].inspector)
         space.time.viewpoint.look(time=(2.5, 7.5))
         window.studio.audition.seek(3.3)
         shoot(window, "pitch")

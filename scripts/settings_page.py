@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from sepstudio.core.registry import METHODS
-from sepstudio.core.settings import MAP_GROUPS, OPTIONS
+from sepstudio.core.registry import METHODS, analysis_groups
+from sepstudio.core.settings import OPTIONS
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.options import options_of
 
@@ -22,7 +22,7 @@ The window shows the settings that matter at the moment. On the command line giv
 
 def page() -> str:
     users = [(f"`{name}`", each.settings) for name, each in (METHODS | REPRESENTATIONS).items()]
-    users += [("the maps", group) for group in MAP_GROUPS]
+    users += [("the maps", group) for group in analysis_groups()]
     rows = []
     for key, option in OPTIONS.items():
         used_by = ", ".join(name for name, group in users if key in options_of(group))

@@ -20,7 +20,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from scripts.screenshots import newest_dialog, settle
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
 from sepstudio.lab.examples import EXAMPLES
@@ -82,7 +82,7 @@ class Tour:
         self.space.tabs.setCurrentIndex(0)
 
     def room_with_filters(self) -> None:
-        window, model = self.window, self.space.editors[Place].model
+        window, model = self.window, self.space.editors[PositionCue.key].model
         window.opener.example("room")
         settle(window)
         self.dialog("compare", window.menus.actions["methods"].trigger)
@@ -112,8 +112,8 @@ class Tour:
             self.dialog(name, window.menus.actions[name].trigger)
         for plot in (
             self.space.time.spectrogram,
-            self.space.editors[Place].duet_map,
-            self.space.editors[Place].scatter_map,
+            self.space.editors[PositionCue.key].duet_map,
+            self.space.editors[PositionCue.key].scatter_map,
         ):
             plot.request_saving()
             settle(window)

@@ -8,12 +8,13 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from sepstudio.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from sepstudio.api import Separation, separate
     from sepstudio.errors import SepStudioError
     from sepstudio.features.position import Source
 
-__version__ = "0.1.0"
 __all__ = ["SepStudioError", "Separation", "Source", "separate"]
 
 

@@ -13,10 +13,10 @@ from sepstudio.audio.channel_activity import with_live_pair
 from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, RATES
 from sepstudio.audio.responses import stacked
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.filter import dry_numbers, with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.position import sources_of, stems_of
-from sepstudio.core.fitting import fit_clip
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError, SettingError, about
@@ -139,7 +139,7 @@ def separate(
         if filters is not None:
             stems = with_filters(stems, _filters(filters, clip))
         fit = fit_clip(clip, Split(chosen, stems), Progress())
-    tracks, dry = fit.checked(fit.tracks.whole).swapaxes(1, 2), None
+    tracks, dry = fit.rendering.whole().swapaxes(1, 2), None
     if fit.model.dry is not None:
         dry = fit.model.dry.whole()[np.argsort(list(dry_numbers(fit.model.stems).values())), 0]
     about_it = (fit.method.name, fit.record.explanation, fit.warnings)

@@ -14,17 +14,17 @@ import numpy as np
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.resampling import resampled
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.marks import with_marks
-from sepstudio.core.fitting import fit_clip
-from sepstudio.core.marks.verdicts import Mark
-from sepstudio.core.registry import AUTO, METHODS
-from sepstudio.core.settings import Settings
+from sepstudio.core.cues.stem_file import StemFile
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import AUTO, Settings
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
+from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
-from sepstudio.families.files.cue import StemFile
 from sepstudio.lab.mixing import position_filters
 from sepstudio.progress import Progress
 from tests import network
@@ -71,7 +71,7 @@ class Case:
 def case(name):
     method = METHODS.get(name)
     clip, images, count, stems = _KINDS[
-        (method.needs or method.finds).key if method else "position"
+        (method.needs or method.goes_by).key if method else "position"
     ]()
     if method and not method.uses_delays:
         clip, images = scene(PANNED, 2)

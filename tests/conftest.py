@@ -1,3 +1,4 @@
+import importlib
 import os
 from pathlib import Path
 
@@ -8,6 +9,8 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command sets it.
 # The layer that aborts if two threads run a parallel kernel, which the window's tests would cause.
 os.environ.setdefault("NUMBA_THREADING_LAYER", "workqueue")
+
+importlib.import_module("sepstudio.families")  # Only now: NumPy reads that as it loads.
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sepstudio.audio.features import Features
 from sepstudio.audio.mapped import let_go, mapping, paged_array
 from sepstudio.errors import SepStudioError
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
+P = ParamSpec("P")
+T = TypeVar("T")
 Samples = NDArray[np.float32]
 """Sound with time on the last axis and, before it, channels."""
 Pair = tuple[int, int]
@@ -68,6 +73,7 @@ class Clip:
     name: str = "the recording"
     warnings: tuple[str, ...] = ()
     file: FileInfo = FileInfo()
+    features: Features = field(default_factory=Features, init=False, repr=False)
 
     @property
     def file_channels(self) -> int:
@@ -172,6 +178,16 @@ def peak(samples: Samples) -> float:
 def spans(start: int, stop: int, size: int) -> list[tuple[int, int]]:
     """`start`..`stop` cut into consecutive spans of at most `size` samples."""
     return [(first, min(first + size, stop)) for first in range(start, stop, size)]
+
+
+def feature(measure: Callable[Concatenate[Clip, P], T]) -> Callable[Concatenate[Clip, P], T]:
+    """Have each clip keep what the function gives for it. Other arguments must not change that."""
+
+    @functools.wraps(measure)
+    def kept(clip: Clip, /, *arguments: P.args, **keywords: P.kwargs) -> T:
+        return clip.features.get(measure, lambda: measure(clip, *arguments, **keywords))
+
+    return kept
 
 
 class _Shifted:

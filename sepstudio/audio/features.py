@@ -1,50 +1,63 @@
-"""What the methods that work in chunks keep of a clip, so that an edit redoes only a few."""
+"""What has been worked out of one signal. It belongs to the clip, and is freed with it."""
 
 from __future__ import annotations
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
-from typing import Any, Protocol, TypeVar
-from weakref import WeakKeyDictionary
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
-from sepstudio.audio.clip import Clip
-
-_MOST_BYTES, _FEWEST = 2**27, 4
-
-
-class Sized(Protocol):
-    @property
-    def nbytes(self) -> int: ...
+T = TypeVar("T")
+_MOST_BYTES, _FEWEST_PIECES = 2**27, 4
 
 
-S = TypeVar("S", bound=Sized)
+@dataclass
+class _Slot:
+    making: threading.Lock = field(default_factory=threading.Lock)
+    made: list[Any] = field(default_factory=list)
+    size: int = 0
 
 
-class Remembered:
-    """Results by what made them. Two threads that want the same one make it once."""
+class Features:
+    """Each is computed on first use, by whichever thread asks."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._entries: OrderedDict[object, tuple[threading.Lock, list[Any]]] = OrderedDict()
+        self._whole: dict[Hashable, tuple[object, Any]] = {}
+        self._pieces: OrderedDict[Hashable, _Slot] = OrderedDict()
+        self._size = 0
 
-    def get(self, key: object, make: Callable[[], S]) -> S:
+    def get(self, key: Hashable, make: Callable[[], T], settings: object = None) -> T:
+        """A feature of the whole signal. It is kept until it is wanted with other `settings`.
+
+        Nobody waits for another thread, whose job may be cancelled: the first to finish counts.
+        """
+        if (known := self._whole.get(key)) is None or known[0] != settings:
+            made = (settings, make())
+            with self._lock:
+                if (known := self._whole.get(key)) is None or known[0] != settings:
+                    known = self._whole[key] = made
+        return known[1]
+
+    def piece(self, key: Hashable, make: Callable[[], T]) -> T:
+        """A chunk of a separation, with `nbytes`, by all that decides it. The latest are kept.
+
+        So an edit redoes only the chunks that it touches. Two threads that want one make it once.
+        """
         with self._lock:
-            making, made = self._entries.setdefault(key, (threading.Lock(), []))
-            self._entries.move_to_end(key)
-            while len(self._entries) > _FEWEST and self._size() > _MOST_BYTES:
-                self._entries.popitem(last=False)
-        with making:
-            if not made:
-                made.append(make())
-        return made[0]
+            slot = self._pieces.setdefault(key, _Slot())
+            self._pieces.move_to_end(key)
+        with slot.making:
+            if not slot.made:
+                slot.made.append(make())
+                self._count(key, slot)
+        return slot.made[0]
 
-    def _size(self) -> int:
-        return sum(each.nbytes for _, made in self._entries.values() for each in made)
-
-
-_REMEMBERED: WeakKeyDictionary[Clip, Remembered] = WeakKeyDictionary()
-
-
-def remembered(clip: Clip) -> Remembered:
-    return _REMEMBERED.setdefault(clip, Remembered())
+    def _count(self, key: Hashable, slot: _Slot) -> None:
+        with self._lock:
+            if self._pieces.get(key) is slot:
+                slot.size = slot.made[0].nbytes
+                self._size += slot.size
+            while len(self._pieces) > _FEWEST_PIECES and self._size > _MOST_BYTES:
+                self._size -= self._pieces.popitem(last=False)[1].size

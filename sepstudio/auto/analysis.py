@@ -2,84 +2,60 @@
 
 from __future__ import annotations
 
-import threading
-from weakref import WeakKeyDictionary
-
 from sepstudio.audio.clip import Clip
 from sepstudio.auto.listening import what_is_heard
+from sepstudio.core.analyser import Analyser, Analysis
 from sepstudio.core.cues.filter import Filter
-from sepstudio.core.kinds import FOUND_KINDS
+from sepstudio.core.fitting import build_transform
+from sepstudio.core.registry import ANALYSERS, analyser_of, analysis_key, method_of
 from sepstudio.core.settings import Settings
-from sepstudio.core.stem import Analysis, FoundCue
 from sepstudio.core.tree import Split
-from sepstudio.dsp.base import Transform
-from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError, about
-from sepstudio.families.song.cue import ROLES, SongPart
 from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.progress import Progress
 
-# A transform learns as it is used (sampled filters, chosen windows), so its users share one.
-_LATEST: WeakKeyDictionary[Clip, dict[str, tuple[object, Transform]]] = WeakKeyDictionary()
-_building = threading.Lock()
-_HEARD_KINDS = {kind.heard_as: kind for kind in FOUND_KINDS if kind.heard_as}
 # What these are taken for, unless their sounds come from a few sharp positions.
 _UNLESS_PLACED = {"noise": "talk", "spread music": "song"}
 
 
-def build_transform(clip: Clip, settings: Settings, name: str | None = None) -> Transform:
-    """The chosen representation, or the named one, if the clip is long enough for it."""
-    name = name or settings.transform
-    representation = REPRESENTATIONS[name]
-    group: object = settings.group(representation.settings)
-    with _building:
-        latest = _LATEST.setdefault(clip, {})
-        built = latest.get(name)
-        if built is None or built[0] != group:
-            built = latest[name] = (group, representation.build(clip, group))
-    transform = built[1]
-    if len(transform.frequencies) > clip.length:
-        raise SepStudioError(
-            f"these {representation.label} settings give {len(transform.frequencies)} bands, more "
-            f"than the recording's {clip.length} samples; use fewer bands or a shorter window"
-        )
-    return transform
+def _claims() -> dict[str, Analyser]:
+    return {kind.claim: kind for kind in ANALYSERS.values() if kind.claim}
 
 
-def usual_kind(clip: Clip, split: Split) -> type[FoundCue]:
+def usual_kind(clip: Clip, split: Split) -> Analyser:
     """What Auto goes by in all but a conversation or a song."""
     pair = clip.stereo(split.pair)
-    return next(kind for kind in FOUND_KINDS if not kind.obstacle(pair, split, "Auto"))
+    return next(kind for kind in ANALYSERS.values() if not kind.obstacle(pair, split, "Auto"))
 
 
-def settled_kind(clip: Clip, split: Split) -> type[FoundCue] | None:
+def settled_kind(clip: Clip, split: Split) -> Analyser | None:
     """The kind of cue by which the stems are told apart, unless Auto has yet to listen.
 
     Auto keeps to the kind that the stems have, and to the maps if those have been set up.
     """
     settings, usual = split.settings, usual_kind(clip, split)
-    if settings.chosen:
-        return settings.chosen.finds
-    for kind in _HEARD_KINDS.values():
-        if any(stem.cue(kind) for stem in split.stems):
+    if method := method_of(settings):
+        return analyser_of(method)
+    for kind in _claims().values():
+        if any(stem.cue(kind.cue) for stem in split.stems):
             return kind
-    mapped = settings.analysis_key() != Settings(count=settings.count).analysis_key()
-    given = any(stem.cue(usual) or stem.cue(Filter) for stem in split.stems)
+    mapped = analysis_key(Split(settings)) != analysis_key(Split(Settings(count=settings.count)))
+    given = any(stem.cue(usual.cue) or stem.cue(Filter) for stem in split.stems)
     return usual if given or mapped or split.pair else None
 
 
-def readings(clip: Clip, split: Split) -> list[type[FoundCue]]:
+def readings(clip: Clip, split: Split) -> list[Analyser]:
     """All the kinds that Auto can go by here."""
-    return [usual_kind(clip, split), *_HEARD_KINDS.values()]
+    return [usual_kind(clip, split), *_claims().values()]
 
 
-def likely_kinds(clip: Clip, split: Split, *, songs: bool = True) -> list[type[FoundCue]]:
+def likely_kinds(clip: Clip, split: Split, *, songs: bool = True) -> list[Analyser]:
     """The kind that the split goes by. Of two, it is the second unless the first finds places."""
     if kind := settled_kind(clip, split):
         return [kind]
     heard, usual = what_is_heard(clip.between(split.region)), usual_kind(clip, split)
-    kind, count = _HEARD_KINDS.get(_UNLESS_PLACED.get(heard, heard)), split.settings.count
-    if kind is None or (kind is SongPart and not (songs and count in (None, len(ROLES)))):
+    kind, count = _claims().get(_UNLESS_PLACED.get(heard, heard)), split.settings.count
+    if kind is None or (kind.claim == "song" and not (songs and count in (None, kind.most))):
         return [usual]
     if heard in _UNLESS_PLACED:
         return [usual] if count else [usual, kind]
@@ -103,8 +79,8 @@ def is_of(found: Analysis, clip: Clip, split: Split) -> bool:
     return same and settled_kind(clip, split) in (None, found.kind)
 
 
-def analyse_as(kind: type[FoundCue], clip: Clip, split: Split, progress: Progress) -> Analysis:
-    pair, method = clip.stereo(split.pair), split.settings.chosen
+def analyse_as(kind: Analyser, clip: Clip, split: Split, progress: Progress) -> Analysis:
+    pair, method = clip.stereo(split.pair), method_of(split.settings)
     label = method.label if method else "Auto"
     if why := kind.obstacle(pair, split, label):
         raise SepStudioError(why)

@@ -1,49 +1,55 @@
-"""Choosing a method for a recording."""
+"""Choosing the method for a split's stems, and saying what the user should know of it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sepstudio.core.cues.filter import filters_of
-from sepstudio.core.cues.position import sources_of
+from sepstudio.audio.clip import Clip
+from sepstudio.core.analyser import Analysis
+from sepstudio.core.fit import FitRecord
+from sepstudio.core.fitting import obstacle, usable_stems
 from sepstudio.core.method import Method
-from sepstudio.core.stem import Analysis, Stem
-from sepstudio.families.conversation.method import CONVERSATION
-from sepstudio.families.known_filters.lasso import CTF_LASSO
-from sepstudio.families.pitch.method import PITCH
-from sepstudio.families.song.cue import is_sung
-from sepstudio.families.song.method import SONG
-from sepstudio.families.spatial.duet import DUET
-from sepstudio.families.spatial.gaussian.local import LOCAL_GAUSSIAN
-from sepstudio.families.spatial.gaussian.room import ROOM
-
-SECOND_CHOICE = PITCH
-"""For a stem that is to be split, when Auto finds only one thing in it."""
+from sepstudio.core.registry import METHODS, analyser_of, method_of, methods_for
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split
+from sepstudio.errors import SepStudioError
+from sepstudio.text import listed
 
 
-def choose(found: Analysis, stems: Sequence[Stem]) -> tuple[Method, str]:
-    """The method for these stems, and what was found and why in one sentence."""
-    sources = f"{len(stems)} source{'s' * (len(stems) != 1)}"
-    sources = (found.is_proposal(stems) and found.wording) or sources
-    if found.kind is CONVERSATION.finds:
-        if not stems:
-            return CONVERSATION, "No speech was found, so all of it is background."
-        people = f"{len(stems)} people speak" if stems[1:] else "One person speaks"
-        return CONVERSATION, f"{people}, so Conversation goes by turns and sets the noise apart."
-    if found.kind is SONG.finds:
-        if is_sung(stems):
-            return SONG, "This is a song, so Song finds its vocals, drums, bass and the rest."
-        return SONG, "This is music with no singer, so Song finds its drums, bass and the rest."
-    if found.kind is PITCH.finds:
-        return PITCH, f"There are no positions to go by, so Pitch follows {sources} by pitch."
-    if filters_of(stems):
-        return CTF_LASSO, "The filters are known, so CTF-Lasso can recover the dry sources."
-    if any(source.width for source in sources_of(stems)):
-        return DUET, "A source has a width, which DUET's masks keep to most closely."
-    if found.scene.kind == "reverberant":
-        return ROOM, f"{sources} with echoes, as in a room, so Room learns how each one arrives."
-    if found.scene.kind == "wide":
-        return DUET, f"{sources} in a wide mix, so DUET's soft masks suit best."
-    delayed = any(abs(source.delay) > 0.02 for source in sources_of(stems))
-    how = "differing in level and delay" if delayed else "panned by level alone"
-    return LOCAL_GAUSSIAN, f"{sources} {how}, with no echoes, so Local Gaussian fits best."
+def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
+    """Choose the method for the split's stems: the analysis's own, or the user's."""
+    settings, method = split.settings, method_of(split.settings)
+    plain = split.unadvised.stems
+    method, explanation = (method, method.summary) if method else _choose(found, plain)
+    if why := obstacle(method, clip, split):
+        raise SepStudioError(why)
+    if not split.stems and (error := analyser_of(method).nothing_found):
+        raise SepStudioError(error)
+    cautions = []
+    if not method.uses_delays and found.scene.kind in ("delayed", "reverberant"):
+        cautions.append(f"The channels differ in delay, which {method.label} ignores. Try Auto.")
+    if method.transforms == "stft" and settings.transform != "stft":
+        cautions.append(f"{method.label} works on the STFT only, and used that.")
+    if clip.channels > method.channels(split.stems):
+        left, right = (channel + 1 for channel in split.pair or clip.file.pair)
+        centre = ", with the centre," * (split.pair is None and clip.file.with_centre)
+        cautions.append(
+            f"{method.label} needs two channels, and used {left} and {right}{centre} of the "
+            f"{clip.channels}. The others are shared out as those are."
+        )
+    usable = {stem.number for stem in usable_stems(method, split)}
+    if idle := [stem.label for stem in plain if stem.number not in usable]:
+        needed = (method.needs or method.goes_by).key
+        cautions.append(f"Silent, for want of a {needed}: {listed(idle)}.")
+    doubts = found.doubts if found.is_proposal(plain) and not method.needs else ()
+    return FitRecord(method, explanation, found.scene, doubts, tuple(cautions))
+
+
+def _choose(found: Analysis, stems: Sequence[Stem]) -> tuple[Method, str]:
+    """A method that can use something given comes first. Otherwise the family decides."""
+    methods = methods_for(found.kind)
+    for method in methods:
+        if method.when_given and method.needs and any(stem.cue(method.needs) for stem in stems):
+            return method, method.when_given
+    name, why = found.kind.choose(found, stems) or (methods[0].name, methods[0].summary)
+    return METHODS[name], why

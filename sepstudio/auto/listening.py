@@ -4,35 +4,23 @@ from __future__ import annotations
 
 from dataclasses import replace
 from typing import Literal
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from sepstudio.audio.channel_activity import working_channels
-from sepstudio.audio.clip import Clip, spans
+from sepstudio.audio.clip import Clip, feature, spans
 from sepstudio.auto.music import Music, kind_of_music
-from sepstudio.errors import SepStudioError
+from sepstudio.auto.speech import is_music, is_noise, is_spoken
 from sepstudio.features.f0.counting import share_with
 from sepstudio.features.f0.salience import find_candidates
-from sepstudio.features.spatial_covariance import downmix, why_not_stereo
+from sepstudio.features.spatial_covariance import channels_differ, downmix
 from sepstudio.features.spatial_signatures import Arrivals, Signature
 from sepstudio.features.speech_frames import BLOCK, step_count, step_length, survey
 from sepstudio.features.tdoa import CROWDED, find_crowd
-from sepstudio.features.voice_activity import (
-    FEW_LULLS,
-    at_the_noise,
-    has_voice,
-    is_music,
-    is_noise,
-    is_spoken,
-    lulls,
-    speaking,
-)
+from sepstudio.features.voice_activity import FEW_LULLS, at_the_noise, has_voice, lulls, speaking
 from sepstudio.progress import Progress
 
 Heard = Literal["talk", "noise"] | Music
 
-_HEARD: WeakKeyDictionary[Clip, Heard] = WeakKeyDictionary()
 _BLOCKS, _SHORTEST_SECONDS = 4, 3.0
 # In less time, turns cannot be told from the chance pauses of people who talk at once.
 _TURNS_SECONDS = 5.0
@@ -42,30 +30,9 @@ _TWO_PITCHES = 0.14
 _NOISY = 0.2
 
 
-def channels_differ(clip: Clip) -> bool:
-    """Whether there are places to tell apart."""
-    if clip.channels == 1 or len(working := working_channels(clip)) == 1:
-        return False
-    if clip.channels == 2:
-        return not why_not_stereo(clip)
-    pieces = spans(0, clip.length, clip.rate)
-    sample = np.hstack([clip.samples[:, slice(*each)] for each in pieces[:: 1 + len(pieces) // 32]])
-    loudest = working[sample[working].std(axis=1).argmax()]
-    try:
-        pairs = (replace(clip, samples=sample[[loudest, other]]) for other in working)
-        return not all(map(why_not_stereo, pairs))
-    except SepStudioError:  # The sample is silent, so the rest may be anything.
-        return True
-
-
+@feature
 def what_is_heard(clip: Clip) -> Heard:
     """The papers' cases are "other": panned voices, and all at once on one or two channels."""
-    if clip not in _HEARD:
-        _HEARD[clip] = _listen(clip)
-    return _HEARD[clip]
-
-
-def _listen(clip: Clip) -> Heard:
     if clip.duration < _SHORTEST_SECONDS:
         return "other"
     blocks, placed = spans(0, step_count(clip), BLOCK), channels_differ(clip)

@@ -9,7 +9,7 @@ import numpy as np
 from sepstudio.audio.clip import Clip, sampled_spans
 from sepstudio.dsp.neighbours import power_of
 from sepstudio.dsp.stft import Stft, StftSettings
-from sepstudio.families.song.salience import middle_and_side
+from sepstudio.features.spatial_covariance import middle_and_side
 
 Music = Literal["song", "spread music", "other"]
 

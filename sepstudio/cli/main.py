@@ -11,8 +11,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from sepstudio import __version__, typed
+from sepstudio import typed
 from sepstudio.cli.terminal import reader_is_gone, silence
+from sepstudio.version import __version__
 
 _COMMANDS = {
     "separate": "write the stems of one or more recordings",

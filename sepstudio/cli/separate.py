@@ -13,14 +13,13 @@ from typing import Literal
 from sepstudio import typed
 from sepstudio.audio.writing import FORMATS
 from sepstudio.cli.terminal import progress_line, say
-from sepstudio.cli.weights import prepare_demucs
+from sepstudio.cli.weights import prepare
 from sepstudio.core.cues.filter import Filter
-from sepstudio.core.registry import METHODS
+from sepstudio.core.cues.role import ROLES
+from sepstudio.core.registry import METHODS, method_of
 from sepstudio.core.settings import Settings
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
-from sepstudio.families.song.cue import ROLES
-from sepstudio.families.trained.method import DEMUCS
 from sepstudio.project.batch import Order, Outcome, separate_files
 from sepstudio.project.inputs import at_home, expanded, gather
 from sepstudio.project.labels import read_labels
@@ -46,17 +45,18 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         if given.filters or (song := for_songs(settings)) is None:
             parser.error("--two-stems is for the methods song and demucs, without --filters")
         settings = replace(song, count=None)
-    if settings.chosen and settings.chosen.needs is Filter and not given.filters:
+    method = method_of(settings)
+    if method and method.needs is Filter and not given.filters:
         parser.error(f"--method {settings.method} needs --filters")
     filters = tuple(expanded(given.filters))
     if filters and given.sources and settings.count not in (None, len(filters)):
         parser.error(f"--sources is {settings.count}, but there are {len(filters)} filters")
-    if settings.chosen and settings.chosen.finds.advisory and not given.marks:
+    if method and method.goes_by.advisory and not given.marks:
         parser.error(f"--method {settings.method} needs --marks")
     try:
         labels = read_labels(given.marks) if given.marks else ()
-        if settings.chosen is DEMUCS:
-            prepare_demucs(str(settings.value("weights")), agreed=given.download_weights)
+        if method:
+            prepare(method, settings, agreed=given.download_weights)
     except SepStudioError as error:
         say(f"sepstudio: {error}", sys.stderr)
         return 1

@@ -5,8 +5,7 @@ from __future__ import annotations
 import argparse
 import textwrap
 
-from sepstudio.core.registry import METHODS
-from sepstudio.core.settings import MAP_GROUPS
+from sepstudio.core.registry import METHODS, analysis_groups
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.options import options_of
 
@@ -17,7 +16,7 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         _describe(f"--method {name}", method.summary, method.settings)
     for name, representation in REPRESENTATIONS.items():
         _describe(f"--transform {name}", representation.summary, representation.settings)
-    _describe("Finding the sources", "These shape both maps.", *MAP_GROUPS)
+    _describe("Finding the sources", "These shape both maps.", *analysis_groups())
     return 0
 
 

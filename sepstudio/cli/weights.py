@@ -1,21 +1,22 @@
-"""Asking before Demucs's weights are downloaded."""
+"""Asking before a method's weights are downloaded."""
 
 from __future__ import annotations
 
 import sys
 
 from sepstudio.cli.terminal import progress_line, say
+from sepstudio.core.method import Method
+from sepstudio.core.settings import Settings
 from sepstudio.errors import SepStudioError
-from sepstudio.families.trained import extra, weights
 
 
-def prepare_demucs(folder: str, *, agreed: bool) -> None:
-    """Raises `SepStudioError` unless Demucs is installed and has weights to try."""
-    if why := extra.why_not_installed():
+def prepare(method: Method, settings: Settings, *, agreed: bool) -> None:
+    """Raises `SepStudioError` unless the method is installed and has any weights that it needs."""
+    if method.missing and (why := method.missing()):
         raise SepStudioError(why)
-    if folder or weights.downloaded():
+    if (download := method.download) is None or settings.folders or download.is_here():
         return
-    say(weights.TERMS, sys.stderr)
+    say(download.terms, sys.stderr)
     if not agreed and sys.stdin is not None and sys.stdin.isatty():
         say("Download them? [y/N]", sys.stderr)
         agreed = sys.stdin.readline().strip().lower() in ("y", "yes")
@@ -24,4 +25,4 @@ def prepare_demucs(folder: str, *, agreed: bool) -> None:
             "nothing was downloaded; agree with --download-weights, or give --set weights=FOLDER"
         )
     with progress_line("Downloading") as progress:
-        weights.download(progress)
+        download.fetch(progress)

@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
-from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL, Tracks
-from sepstudio.auto import choice as auto
-from sepstudio.auto.analysis import analyse, analyse_as, is_of
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.dry import following
-from sepstudio.core.fit import Fit, FitRecord, Part
-from sepstudio.core.fitting import decide, fit
-from sepstudio.core.kinds import KINDS
+from sepstudio.core.fit import Fit, Part
 from sepstudio.core.marks.obeying import obeying
-from sepstudio.core.marks.verdicts import Verdicts
-from sepstudio.core.settings import Settings
-from sepstudio.core.stem import Analysis, FoundCue, Stem
-from sepstudio.core.tree import Split, Tree, is_rest
-from sepstudio.errors import SepStudioError, about
+from sepstudio.core.registry import CUES
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Tree, is_rest
+from sepstudio.core.verdicts import Verdicts
 from sepstudio.progress import Progress
 
 Fits = Mapping[int, Fit]
@@ -92,39 +84,10 @@ def outdated(tree: Tree, fits: Fits) -> list[int]:
     return [key for key in waiting if key not in fits or fits[key].preview]
 
 
-def fit_tree(
-    clip: Clip,
-    tree: Tree,
-    progress: Progress,
-    known: Sequence[Fit] = (),
-    analyses: Mapping[int, Analysis] | None = None,
-    records: Mapping[int, FitRecord] | None = None,
-) -> dict[int, Fit]:
-    """Fit the splits for which none is known, from `records` or else from `analyses` if it can."""
-    fits, count = matching(tree, known), len(tree.splits)
-    for done, (key, split) in enumerate(tree.top_down()):
-        if key not in outdated(tree, fits) or not within_reach(tree, fits, key):
-            continue
-        stage, part = progress.part(done / count, (done + 1) / count), part_of(tree, fits, key)
-        with about(tree.label(key) if part else ""):
-            signal = part.clip(stage.part(0, 0.1)) if part else clip
-            if not (record := (records or {}).get(key)):
-                found = (analyses or {}).get(key)
-                if found is None or not is_of(found, signal, split):
-                    found = analyse(signal, split, stage.part(0.1, 0.2))
-                record = decide(signal, split, found)
-            began = time.perf_counter()
-            made = fits[key] = fit(signal, split, record, stage.part(0.2, 0.5), part)
-            if record.restrained is None:
-                made.store(stage.part(0.5, 1))
-                made.record = replace(made.record, seconds=time.perf_counter() - began)
-    return {key: fits[key] for key, _ in tree.top_down() if key in fits}
-
-
 def store_all(fits: Fits, progress: Progress) -> None:
     """Each in its own blocks, so that the samples do not depend on how they are then read."""
     for index, each in enumerate(fits.values()):
-        each.store(progress.part(index / len(fits), (index + 1) / len(fits)))
+        each.rendering.store(progress.part(index / len(fits), (index + 1) / len(fits)))
 
 
 def leaves(tree: Tree, fits: Fits) -> Leaves:
@@ -137,13 +100,13 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
         groups = []
         for each in fits.values():
             if own := {key: part.keys for key, part in parts.items() if part.fit is each}:
-                groups.append((each.heard if heard else each.tracks).summed(own))
+                groups.append((each.rendering.heard if heard else each.tracks).summed(own))
         return obeying(Tracks.joined(groups).summed({key: [key] for key in keys}), marks, rests)
 
     stems: Sequence[Stem] = [_described(tree, fits, key) for key in keys if not is_rest(key)]
     if marks:
         on_stems = _verdicts(tree, sorted(keys, key=is_rest))
-        for kind in KINDS:
+        for kind in CUES.values():
             stems = kind.obeying(stems, on_stems, fits[MIXTURE].clip)
     tracks = joined(False)
     dry = _dry(tree, fits[MIXTURE], tracks, corrected=bool(marks) or len(fits) > 1)
@@ -157,7 +120,7 @@ def _described(tree: Tree, fits: Fits, key: int) -> Stem:
         cues = (understood.stem(own.number) or own).cues
         members[own.number] = replace(own, cues=cues).having(*own.advice)
     stem = members[key]
-    for kind in KINDS if len(members) > 1 else ():
+    for kind in CUES.values() if len(members) > 1 else ():
         found = [cue for each in members.values() if (cue := each.cue(kind))]
         if found and (merged := kind.merged(found)):
             stem = stem.having(merged)
@@ -174,11 +137,15 @@ def _dry(tree: Tree, root: Fit, tracks: Tracks, *, corrected: bool) -> Tracks | 
     stems = [key for key in tracks.keys if not is_rest(key)]
     if not corrected:
         return dry.summed({key: known[key] for key in stems}) if stems else None
-    images = replace(root.tracks, channels=root.used.channels, render=root.modelled).summed(
+    images = root.rendering.modelled.summed(
         {key: [k for k in own if k in root.tracks.keys] for key, own in members.items()}
     )
     dry = dry.summed({key: own for key, own in known.items() if own})
-    seen = tracks if root.used is root.clip else tracks.folded(root.clip.folding(root.split.pair))
+    seen = (
+        tracks
+        if root.rendering.used is root.clip
+        else tracks.folded(root.clip.folding(root.split.pair))
+    )
     return following(dry, images, seen, origins, root.clip.peak).only(stems) if stems else None
 
 
@@ -189,21 +156,3 @@ def _verdicts(tree: Tree, keys: Sequence[int]) -> Verdicts:
         rows = [row for row, key in enumerate(keys) if tree.holds(stem.number, key)]
         marks += [(rows, mark) for mark in marks_of(stem) if rows]
     return Verdicts(len(keys), marks)
-
-
-def first_split(
-    clip: Clip, settings: Settings, progress: Progress, kind: type[FoundCue] | None = None
-) -> tuple[Split, Analysis]:
-    """For a stem that the user wants split: it is taken to hold two things at least.
-
-    Auto goes by the `kind` if one is given, and never takes a stem for a whole song.
-    """
-    second = auto.SECOND_CHOICE.name if not (settings.chosen or kind) else settings.method
-    tries = (settings, replace(settings, method=second), replace(settings, method=second, count=2))
-    find = partial(analyse_as, kind) if kind else partial(analyse, songs=False)
-    for index, each in enumerate(tries):
-        if each not in tries[:index]:
-            found = find(clip, Split(each), progress.part(index / 3, (index + 1) / 3))
-            if len(found.stems) > 1:
-                return Split(each), found
-    raise SepStudioError(" ".join(found.doubts).rstrip(".") or found.kind.nothing_found)

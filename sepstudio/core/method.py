@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import scipy
@@ -14,16 +14,14 @@ from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.decoding.sink import MOST_CHANNELS
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.cues.marks import verdicts_on
-from sepstudio.core.marks.verdicts import Verdicts
-from sepstudio.core.stem import Cue, FoundCue, Stem
+from sepstudio.core.stem import Cue, Stem
+from sepstudio.core.tree import Split
+from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.dsp.window_choice import sparsest_window
-from sepstudio.families.spatial.mixing_type import Scene
+from sepstudio.features.scene import Scene
 from sepstudio.progress import Progress
-
-if TYPE_CHECKING:
-    from sepstudio.core.tree import Split
 
 Arrays = Mapping[str, np.ndarray]
 
@@ -128,14 +126,25 @@ def every_channel(stems: Sequence[Stem]) -> int:
 
 
 @dataclass(frozen=True)
+class Download:
+    """Weights that a method fetches once the user has agreed, unless a folder of them is set."""
+
+    terms: str
+    is_here: Callable[[], object]
+    fetch: Callable[[Progress], None]
+
+
+@dataclass(frozen=True)
 class Method:
+    """A way to separate. The menu, the settings form, `--method` and presets derive from it."""
+
     name: str
     label: str
     summary: str
     settings: type
     """A frozen dataclass of options."""
     fit: Callable[[Problem, Any, Progress], Model]
-    finds: type[FoundCue]
+    goes_by: type[Cue]
     """The kind of cue by which its stems are proposed and edited."""
     needs: type[Cue] | None = None
     """A kind that must be given."""
@@ -150,3 +159,6 @@ class Method:
     """Whether it works on the chosen representation, only on the STFT, or on none of them."""
     missing: Callable[[], str | None] | None = None
     """For one that needs an extra: how to install that, if it is not there."""
+    download: Download | None = None
+    when_given: str = ""
+    """If Auto is to take it when what it `needs` is given: why."""

@@ -10,39 +10,42 @@ from numbers import Integral
 from typing import Any, TypeVar
 
 from sepstudio import typed
-from sepstudio.core.kinds import FOUND_KINDS
-from sepstudio.core.method import Method
-from sepstudio.core.registry import AUTO, METHODS
 from sepstudio.dsp.catalogue import REPRESENTATIONS
-from sepstudio.errors import SettingError, about
+from sepstudio.errors import SepStudioError, SettingError, about
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.options import Option, Value, options_of
-from sepstudio.text import listed
 
 G = TypeVar("G")
 
-MAP_GROUPS = tuple(group for kind in FOUND_KINDS for group in kind.groups)
-OPTIONS: dict[str, Option] = {
-    key: described
-    for group in (
-        *(method.settings for method in METHODS.values()),
-        *(representation.settings for representation in REPRESENTATIONS.values()),
-        *MAP_GROUPS,
-    )
-    for key, described in options_of(group).items()
-}
-"""Every setting by key. Groups that use the same key share the setting."""
 
-_METHODS = {AUTO: "Auto"} | {name: method.label for name, method in METHODS.items()}
+AUTO = "auto"
+OPTIONS: dict[str, Option] = {}
+"""Every setting that has been declared, by the key that users type."""
+METHOD_LABELS = {AUTO: "Auto"}
+"""By the names that users type."""
+
 _TRANSFORMS = {name: representation.label for name, representation in REPRESENTATIONS.items()}
-_LABELS = Counter(described.label for described in OPTIONS.values())
-_KEYS = {k: o.label if _LABELS[o.label] == 1 else k for k, o in sorted(OPTIONS.items())}
 _COUNTS = ("auto", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+
+
+def declare(group: type) -> None:
+    """Make a dataclass's options known. Groups may share a key only by sharing its option."""
+    for key, described in options_of(group).items():
+        if OPTIONS.setdefault(key, described) != described:
+            raise SepStudioError(f"there already is another setting called {key}")
+
+
+for _representation in REPRESENTATIONS.values():
+    declare(_representation.settings)
 
 
 def setting_key(given: str) -> str:
     """The key that is meant, or whose label this is. Raises `SettingError`."""
-    return typed.choice("setting", given, _KEYS)
+    if given in OPTIONS:
+        return given
+    labels = Counter(described.label for described in OPTIONS.values())
+    keys = {k: o.label if labels[o.label] == 1 else k for k, o in sorted(OPTIONS.items())}
+    return typed.choice("setting", given, keys)
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ class Settings:
             except typed.NeedsRate:
                 awaiting[key] = given
         settle = partial(object.__setattr__, self)
-        settle("method", typed.choice("method", self.method, _METHODS))
+        settle("method", typed.choice("method", self.method, METHOD_LABELS))
         settle("transform", typed.choice("transform", self.transform, _TRANSFORMS))
         settle("values", changed)
         settle("awaiting_rate", awaiting)
@@ -118,37 +121,3 @@ class Settings:
     def group(self, group: type[G]) -> G:
         """One settings dataclass, filled in."""
         return group(**{key: self.value(key) for key in options_of(group)})
-
-    @property
-    def chosen(self) -> Method | None:
-        """None for Auto."""
-        return METHODS.get(self.method)
-
-    def analysis_key(self) -> object:
-        """Equal for settings that give the same maps and the same proposal."""
-        own = self.method if self.chosen and self.chosen.own_proposal else None
-        groups = (REPRESENTATIONS[self.transform].settings, *MAP_GROUPS)
-        return own, self.transform, self.count, [self.group(group) for group in groups]
-
-    def in_effect(self, method: Method, *, drawing: bool = False) -> dict[str, Value]:
-        """Every option that matters when `method` runs; with `drawing`, to the pictures too."""
-        shown = drawing or method.transforms != "own"
-        transform = [REPRESENTATIONS[self.transform].settings] * shown
-        groups = (method.settings, *transform, *method.finds.groups)
-        return {key: self.value(key) for group in groups for key in options_of(group)}
-
-    def ignored(self, method: Method) -> list[str]:
-        """A warning for what was set and does nothing when `method` runs."""
-        used, own, notes = self.in_effect(method), method.transforms == "own", []
-        given = sorted({*self.values, *self.mentioned})
-        idle = [key for key in given if key not in used]
-        if own and self.transform != Settings.transform:
-            idle.insert(0, "the transform")
-        if idle:
-            on = "" if own else f" on the transform {self.transform}"
-            notes.append(f"The method {method.name}{on} ignores {listed(idle)}.")
-        for key in given:
-            need = OPTIONS[key].only_with
-            if key in used and need and self.value(need[0]) != need[1]:
-                notes.append(f"The setting {key} is ignored unless {need[0]} is {need[1]}.")
-        return notes

@@ -59,11 +59,6 @@ class Split:
         )
         return replace(self, stems=tuple(stems)) if self.advice else self
 
-    @cached_property
-    def analysis_key(self) -> object:
-        """Equal for splits that get the same maps and the same proposal."""
-        return self.settings.analysis_key(), self.region, self.pair
-
     def stem(self, number: int | None) -> Stem | None:
         return next((stem for stem in self.stems if stem.number == number), None)
 

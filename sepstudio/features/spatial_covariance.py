@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from weakref import WeakKeyDictionary
+from dataclasses import replace
 
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Clip, spans
+from sepstudio.audio.channel_activity import working_channels
+from sepstudio.audio.clip import Clip, feature, spans
 from sepstudio.errors import SepStudioError
 
 # About one window of the default STFT. Less gives nothing to compare.
@@ -22,8 +23,6 @@ _CODING_NOISE = 10**-4.5
 # That noise leans to neither side, whereas a high source of its own turns its band's direction.
 _LARGEST_TURN = math.radians(3)
 _BLOCK = 2**15
-_COVARIANCES: WeakKeyDictionary[Clip, np.ndarray] = WeakKeyDictionary()
-_COPIES: WeakKeyDictionary[Clip, bool] = WeakKeyDictionary()
 
 
 def why_not_stereo(clip: Clip) -> str | None:
@@ -38,16 +37,14 @@ def why_not_stereo(clip: Clip) -> str | None:
             f"it lasts {1000 * clip.duration:.1f} ms, and at least "
             f"{1000 * _SHORTEST_SECONDS:.0f} ms are needed"
         )
-    covariance = _covariance(clip)
+    covariance = spatial_covariance(clip)
     weak, strong = np.linalg.eigvalsh(covariance)[[0, -1]]
     if strong <= 1e-14 * top**2 * clip.length:
         raise SepStudioError("it is silent but for a constant offset")
     if clip.channels == 1:
         return "it is mono"
     if weak > _LEAST_DIFFERENCE * strong:
-        if clip not in _COPIES:
-            _COPIES[clip] = _only_coding_noise(clip)
-        return "its two channels differ only by coding noise" if _COPIES[clip] else None
+        return "its two channels differ only by coding noise" if _only_coding_noise(clip) else None
     left, right = np.diag(covariance)
     if min(left, right) <= _LEAST_DIFFERENCE * strong:
         return f"its {'left' if left < right else 'right'} channel is silent"
@@ -57,13 +54,14 @@ def why_not_stereo(clip: Clip) -> str | None:
 
 def downmix(clip: Clip) -> np.ndarray:
     """The weights of the channels' strongest combination."""
-    return np.linalg.eigh(_covariance(clip))[1][:, -1].astype(np.float32)
+    return np.linalg.eigh(spatial_covariance(clip))[1][:, -1].astype(np.float32)
 
 
+@feature
 def _only_coding_noise(clip: Clip) -> bool:
     blocks = spans(0, clip.length, _BLOCK)
     edges = np.arange(0, _BLOCK // 2, round(_BLOCK * _FAITHFUL_HERTZ / clip.rate))
-    axes = np.linalg.eigh(_covariance(clip))[1].T.astype(np.float32)
+    axes = np.linalg.eigh(spatial_covariance(clip))[1].T.astype(np.float32)
     for chosen in (blocks[:: 1 + len(blocks) // 32], blocks):
         weak, strong, shared = sums = np.zeros((3, len(edges)))
         for start, stop in chosen:
@@ -80,22 +78,41 @@ def _only_coding_noise(clip: Clip) -> bool:
     return not (heard & (turned | (weak > 2 * strong))).any()
 
 
-def _covariance(clip: Clip) -> np.ndarray:
-    """Between the channels. Reading a long clip takes a while, so it is remembered."""
-    if clip not in _COVARIANCES:
-        blocks = spans(0, clip.length, _BLOCK)
-        total = np.zeros((clip.channels,) * 2)
-        # A spread sample settles most clips. Only one that seems to have one channel is read whole.
-        for chosen in (blocks[:: 1 + len(blocks) // 64], blocks):
-            for start, stop in chosen:
-                block = clip.samples[:, start:stop].astype(np.float64)
-                block -= block.mean(axis=1, keepdims=True)
-                total += np.einsum("in,jn->ij", block, block)
-            weak, strong = np.linalg.eigvalsh(total)[[0, -1]]
-            if (
-                weak > 1e3 * _LEAST_DIFFERENCE * strong
-                and weak > 1e-14 * clip.peak**2 * clip.length
-            ):
-                break
-        _COVARIANCES[clip] = total
-    return _COVARIANCES[clip]
+@feature
+def spatial_covariance(clip: Clip) -> np.ndarray:
+    """Between the channels, over all frequencies: shape (channels, channels)."""
+    blocks = spans(0, clip.length, _BLOCK)
+    total = np.zeros((clip.channels,) * 2)
+    # A spread sample settles most clips. Only one that seems to have one channel is read whole.
+    for chosen in (blocks[:: 1 + len(blocks) // 64], blocks):
+        for start, stop in chosen:
+            block = clip.samples[:, start:stop].astype(np.float64)
+            block -= block.mean(axis=1, keepdims=True)
+            total += np.einsum("in,jn->ij", block, block)
+        weak, strong = np.linalg.eigvalsh(total)[[0, -1]]
+        if weak > 1e3 * _LEAST_DIFFERENCE * strong and weak > 1e-14 * clip.peak**2 * clip.length:
+            break
+    return total
+
+
+def middle_and_side(clip: Clip) -> np.ndarray:
+    """Two rows of weights for the channels. Where those hold one signal, it is the middle."""
+    if why_not_stereo(clip):
+        return np.array([downmix(clip), np.zeros(clip.channels)], np.float32)
+    return np.array([[1, 1], [1, -1]], np.float32) * np.float32(0.5**0.5)
+
+
+def channels_differ(clip: Clip) -> bool:
+    """Whether there are places to tell apart."""
+    if clip.channels == 1 or len(working := working_channels(clip)) == 1:
+        return False
+    if clip.channels == 2:
+        return not why_not_stereo(clip)
+    pieces = spans(0, clip.length, clip.rate)
+    sample = np.hstack([clip.samples[:, slice(*each)] for each in pieces[:: 1 + len(pieces) // 32]])
+    loudest = working[sample[working].std(axis=1).argmax()]
+    try:
+        pairs = (replace(clip, samples=sample[[loudest, other]]) for other in working)
+        return not all(map(why_not_stereo, pairs))
+    except SepStudioError:  # The sample is silent, so the rest may be anything.
+        return True

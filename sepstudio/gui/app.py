@@ -12,7 +12,6 @@ from PySide6.QtCore import QEvent, QObject, QStandardPaths, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
-from sepstudio import __version__
 from sepstudio.audio.playback import Player
 from sepstudio.core.warm_up import warm_up
 from sepstudio.gui.faults import Faults
@@ -20,6 +19,7 @@ from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
 from sepstudio.resources import RESOURCES
+from sepstudio.version import __version__
 
 
 def run(file: Path | None) -> int:

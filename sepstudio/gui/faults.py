@@ -12,8 +12,8 @@ from types import TracebackType
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 
-from sepstudio import __version__
 from sepstudio.gui.models.notices import Notice, Notices
+from sepstudio.version import __version__
 
 _LARGEST_LOG = 2**20
 

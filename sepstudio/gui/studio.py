@@ -13,8 +13,8 @@ from sepstudio.audio.playback import Player
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import usual_kind
 from sepstudio.core.fitting import obstacle
-from sepstudio.core.registry import AUTO
-from sepstudio.core.settings import Settings
+from sepstudio.core.registry import analyser_of, method_of
+from sepstudio.core.settings import AUTO, Settings
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError
 from sepstudio.features.spatial_covariance import why_not_stereo
@@ -107,10 +107,10 @@ class Studio(QObject):
         if self.document.recording is not None and self.document.recording.origin.bundled:
             return Settings()  # A lesson may have left poor ones on purpose.
         settings = replace(self.document.tree.root.settings, count=None)
-        method, clip = settings.chosen, recording.clip
+        method, clip = method_of(settings), recording.clip
         suits = (
             method
-            and method.finds is usual_kind(clip, Split())
+            and analyser_of(method) is usual_kind(clip, Split())
             and not obstacle(method, clip, Split())
         )
         return settings if suits else replace(settings, method=AUTO)

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.audio.playback import Player
+from sepstudio.core.registry import METHODS
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.menu_bar import TITLES, Tools, commands
 from sepstudio.gui.commands.opener import Opener
@@ -182,7 +183,7 @@ class Window(QMainWindow):
 
     def _open_for(self, name: str) -> None:
         task = TASKS[name]
-        self.opener.browse_for(task.label, task.method, partial(task.run, self.exports))
+        self.opener.browse_for(task.label, METHODS[task.method], partial(task.run, self.exports))
 
     def _help(self) -> list[Entry]:
         def list_shortcuts() -> None:

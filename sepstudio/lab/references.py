@@ -12,6 +12,7 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_like
 from sepstudio.auto.analysis import analyse
 from sepstudio.core.cues.position import sources_of
+from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError
@@ -46,7 +47,8 @@ def read_references(
 def _position(image: np.ndarray, rate: int, progress: Progress) -> Position:
     if not image.any():
         return Position(45)
-    if why_not_stereo(Clip(image, rate)):  # One panned source has nothing else in it.
+    # One panned source has nothing else in it.
+    if why_not_stereo(Clip(image, rate)) or "duet" not in METHODS:
         left, right = downmix(Clip(image, rate))
         return Position(round(wrap_angle(math.degrees(math.atan2(right, left))), 2))
     found = sources_of(analyse(Clip(image, rate), Split(Settings("duet", count=1)), progress).stems)

@@ -20,13 +20,13 @@ from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.auto.analysis import likely_kinds
+from sepstudio.auto.pipeline import fit_clip, fit_tree
 from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import from_files
 from sepstudio.core.fit import Fit
-from sepstudio.core.fitting import fit_clip
-from sepstudio.core.leaves import fit_tree, matching, outdated, store_all
+from sepstudio.core.leaves import matching, outdated, store_all
+from sepstudio.core.registry import ANALYSERS, analyser_of, method_of
 from sepstudio.core.settings import Settings
-from sepstudio.core.stem import FoundCue
 from sepstudio.core.tree import Split, Tree
 from sepstudio.errors import SepStudioError, about
 from sepstudio.files import portable_name
@@ -117,10 +117,15 @@ def separate_file(
 
     def mark(split: Split) -> Split:
         """Where marks alone make the stems, there are only those that they name, or the count."""
-        chosen = split.settings.chosen
-        kinds = [chosen.finds] if chosen else [type(c) for s in split.stems for c in s.cues]
-        creating = any(issubclass(kind, FoundCue) and kind.named_by_marks for kind in kinds)
-        bare = chosen and chosen.finds.advisory and order.labels and not split.settings.count
+        chosen = method_of(split.settings)
+        keys = [chosen.goes_by.key] if chosen else [c.key for s in split.stems for c in s.cues]
+        creating = any(ANALYSERS[key].named_by_marks for key in keys if key in ANALYSERS)
+        bare = (
+            chosen
+            and analyser_of(chosen).cue.advisory
+            and order.labels
+            and not split.settings.count
+        )
         tree = Tree({MIXTURE: split.with_stems(()) if bare else split})
         with about("the marks"):
             tree, told = with_labels(tree, MIXTURE, order.labels, clip.duration, creating=creating)
@@ -145,7 +150,8 @@ def _read(path: Path, order: Order, every: bool, progress: Progress) -> Clip:
         clip = load(Origin((path, *order.further_channels)), progress).clip
         return clip if pair == "front" else clip.stereo(pair)
     clip = read_clip(path, progress, None if every else pair, order.track)
-    may_use_all = order.settings.chosen is None or order.settings.chosen.finds.every_channel
+    method = method_of(order.settings)
+    may_use_all = method is None or analyser_of(method).every_channel
     if every or order.channels or not (may_use_all and has_more_channels(clip)):
         return clip
     del clip

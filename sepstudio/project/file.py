@@ -10,7 +10,6 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from sepstudio import __version__
 from sepstudio.audio.decoding.sink import MOST_CHANNELS
 from sepstudio.core.fit import FitRecord
 from sepstudio.errors import SepStudioError
@@ -26,6 +25,7 @@ from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.state import State
 from sepstudio.project.state_json import StateReader, record_to_json, state_to_json
 from sepstudio.project.version_1 import Version1Reader, as_it_sounded
+from sepstudio.version import __version__
 
 SUFFIX = ".sepstudio"
 VERSION = 2

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -11,14 +12,14 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.marks import with_marks
-from sepstudio.core.cues.position import Place
-from sepstudio.core.marks.verdicts import Mark
-from sepstudio.core.settings import Settings
+from sepstudio.core.cues.position import PositionCue
+from sepstudio.core.cues.tracked import Tracked
+from sepstudio.core.settings import METHOD_LABELS, Settings
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
+from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import TOP, Area
 from sepstudio.errors import SepStudioError, about
-from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.features.f0.edits import swapped
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.features.position import MOST_SOURCES
@@ -67,18 +68,18 @@ class Step:
         stems = split.stems
         first_number = 1 + len(stems) * bool(self.split)
         placed = tuple(
-            Stem(n, cues=(Place(*at),)) for n, at in enumerate(self.sources, first_number)
+            Stem(n, cues=(PositionCue(*at),)) for n, at in enumerate(self.sources, first_number)
         )
         if self.split:
             return found.with_split(self.split, Split(stems=placed))
         stems = placed or stems
         if self.filters and truth is not None and truth.filters is not None:
             stems = with_filters(stems, Filters(truth.names, truth.filters, rate))
-        if self.swap_at is not None:
-            first, second, *_ = PitchTrack.contours(stems).values()
+        if self.swap_at is not None and (cue := stems[0].cue(Tracked)):
+            first, second, *_ = cue.contours(stems).values()
             pair = swapped(first, second, slice(round(self.swap_at * rate / pitch_hop(rate)), None))
             stems = (
-                *(s.having(PitchTrack(c)) for s, c in zip(stems, pair, strict=False)),
+                *(s.having(cue.tracking(c)) for s, c in zip(stems, pair, strict=False)),
                 *stems[2:],
             )
         if self.marks:
@@ -99,7 +100,11 @@ class Lesson:
 
 def lessons() -> list[Lesson]:
     paths = sorted(_FOLDER.glob("*.toml"), key=lambda path: int(path.name.partition("-")[0]))
-    return [read_lesson(path) for path in paths]
+    return [read_lesson(path) for path in paths if _methods_are_here(path)]
+
+
+def _methods_are_here(path: Path) -> bool:
+    return {*re.findall('^method = "(.*)"', path.read_text("utf-8"), re.M)} <= {*METHOD_LABELS}
 
 
 def read_lesson(path: Path) -> Lesson:

@@ -8,15 +8,15 @@ from dataclasses import replace
 
 from sepstudio import typed
 from sepstudio.audio.clip import Clip
+from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.marks import MOST_MARKS, MOST_PATCHES, Marks, marks_of, with_marks
 from sepstudio.core.cues.role import Role
-from sepstudio.core.marks.verdicts import Mark
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
+from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError, about
-from sepstudio.families.conversation.cue import Turns
-from sepstudio.features.speech_frames import step_length
+from sepstudio.features.position import MOST_SOURCES
 from sepstudio.project.labels import Label
 from sepstudio.project.labels.label import NOT
 from sepstudio.project.references import LONGEST_NAME, References, texts_of
@@ -36,11 +36,11 @@ def labels_of(tree: Tree) -> list[Label]:
 
 def turn_labels(stems: Sequence[Stem], clip: Clip) -> list[Label]:
     """In order of time."""
-    seconds, labels, texts = step_length(clip.rate) / clip.rate, [], texts_of(stems)
+    labels, texts = [], texts_of(stems)
     for stem in stems:
-        for start, stop in turns.runs if (turns := stem.cue(Turns)) else ():
-            if start * seconds < clip.duration:
-                area = Area.box(start * seconds, min(stop * seconds, clip.duration))
+        for start, stop in turns.spans(clip.rate) if (turns := stem.cue(SpeakerActivity)) else ():
+            if start < clip.duration:
+                area = Area.box(start, min(stop, clip.duration))
                 labels.append(Label(area, texts[stem.number]))
     return sorted(labels, key=lambda label: label.area.bounds)
 
@@ -96,8 +96,8 @@ def with_new_stem(tree: Tree, of: int, name: str, avoided: set[int]) -> tuple[Tr
     waiting = (s.number for s in split.stems if not s.name and s.cues == (Marks(),))
     unused = (n for n in itertools.count(1) if n not in tree.keys)
     number = next(n for n in itertools.chain(waiting, unused) if n not in avoided)
-    if split.stem(number) is None and len(split.stems) >= Marks.most:
-        raise SepStudioError(f"there can be at most {Marks.most} sources")
+    if split.stem(number) is None and len(split.stems) >= MOST_SOURCES:
+        raise SepStudioError(f"there can be at most {MOST_SOURCES} sources")
     stem = Stem(number, name[:LONGEST_NAME], (Marks(),)).having(*Role.in_name(name))
     return tree.with_split(of, split.with_stem(stem)), number
 
@@ -176,7 +176,7 @@ def _with_stems(
                 raise SepStudioError(f"several stems are called {typed.shown(name)}; give a number")
             if found[text]:
                 number = found[text][0].number
-            elif not creating or not (number is None or 0 < number <= Marks.most):
+            elif not creating or not (number is None or 0 < number <= MOST_SOURCES):
                 raise _no_stem(tree, name, hinting=number is None)
             elif number is not None:
                 tree = _with_stems_up_to(tree, of, number)
@@ -190,7 +190,7 @@ def _with_stems(
 
 
 def _are_people(tree: Tree, of: int) -> bool:
-    return any(stem.cue(Turns) for stem in tree.splits[of].stems)
+    return any(stem.cue(SpeakerActivity) for stem in tree.splits[of].stems)
 
 
 def _may_be_stems(tree: Tree, of: int, numbers: set[int], references: References) -> bool:
@@ -200,9 +200,9 @@ def _may_be_stems(tree: Tree, of: int, numbers: set[int], references: References
     """
     stems = list(filter(None, map(tree.stem, numbers)))
     new = numbers - {stem.number for stem in stems}
-    skipped = {*range(1, min(max(new, default=0), Marks.most))} - {*tree.keys} - new
+    skipped = {*range(1, min(max(new, default=0), MOST_SOURCES))} - {*tree.keys} - new
     return (
-        all(number <= Marks.most for number in new)
+        all(number <= MOST_SOURCES for number in new)
         and not (skipped and _are_people(tree, of))
         and not any(stem.name and references.text(stem) == stem.name for stem in stems)
     )
@@ -217,7 +217,7 @@ def _no_stem(tree: Tree, name: str, *, hinting: bool) -> SepStudioError:
 def _with_name(tree: Tree, of: int, name: str, taken: set[int]) -> tuple[Tree, int]:
     """It goes to a person who was found and has none, or else to a new stem."""
     for stem in tree.splits[of].stems:
-        if stem.cue(Turns) and not stem.name and stem.number not in taken:
+        if stem.cue(SpeakerActivity) and not stem.name and stem.number not in taken:
             return tree.with_stem(replace(stem, name=name[:LONGEST_NAME])), stem.number
     return with_new_stem(tree, of, name, taken)
 

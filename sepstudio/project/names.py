@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.core.cues.position import SIDES, Place
+from sepstudio.core.cues.position import SIDES, PositionCue, match_positions
+from sepstudio.core.cues.role import by_role
 from sepstudio.core.stem import Stem
-from sepstudio.families.song.cue import by_role
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
 from sepstudio.project.state import State
@@ -15,7 +15,9 @@ from sepstudio.project.state import State
 
 def true_stems(truth: Truth) -> tuple[Stem, ...]:
     stems = [Stem(number, name) for number, name in enumerate(truth.names, 1)]
-    placed = (s.having(Place(*at)) for s, at in zip(stems, truth.positions or (), strict=False))
+    placed = (
+        s.having(PositionCue(*at)) for s, at in zip(stems, truth.positions or (), strict=False)
+    )
     return tuple(placed if truth.positions else stems)
 
 
@@ -38,10 +40,10 @@ def named(state: State, recording: Recording) -> State:
     """
     split, truth = state.tree.root, recording.truth
     placed = split.unadvised.stems
-    if truth is None or truth.positions is None or not all(s.cue(Place) for s in placed):
+    if truth is None or truth.positions is None or not all(s.cue(PositionCue) for s in placed):
         return state
     nearest = {
-        placed[own].number: true for own, true in Place.match(placed, true_stems(truth)).items()
+        placed[own].number: true for own, true in match_positions(placed, true_stems(truth)).items()
     }
     touched = bool(split.by_hand or split.advice or state.strips or state.azimuths)
     touched = touched or any(stem.name or stem.merged_into is not None for stem in split.stems)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
+from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.role import Role
 from sepstudio.core.stem import Stem
-from sepstudio.families.conversation.cue import Turns
 from sepstudio.project.labels.cells import is_spoiled
 from sepstudio.project.labels.label import NAMED, NOT
 from sepstudio.typed import name_key
@@ -15,7 +15,7 @@ from sepstudio.typed import name_key
 LONGEST_NAME = 80
 
 _NUMBER = re.compile(r"(source|stem)?[\s_#]*+(\d{1,9})(?:[.,]0++)?(?:\.wav)?", re.IGNORECASE)
-_PERSON = re.compile(rf"({Turns.nouns[0]})[\W_]*+(\d{{1,9}})", re.IGNORECASE)
+_PERSON = re.compile(rf"({SpeakerActivity.nouns[0]})[\W_]*+(\d{{1,9}})", re.IGNORECASE)
 _ONLY_NUMBER = re.compile(r"#(\d{1,3})")
 
 

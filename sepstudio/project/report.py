@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from sepstudio import __version__
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.position import position_entry
 from sepstudio.core.cues.role import Role
 from sepstudio.core.fit import Fit
 from sepstudio.core.leaves import Fits
+from sepstudio.core.registry import in_effect
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
+from sepstudio.version import __version__
 
 
 def report(
@@ -55,14 +56,14 @@ def report(
 
 
 def _split(fit: Fit) -> dict[str, Any]:
-    method, split, used = fit.method, fit.split, fit.used
+    method, split, used = fit.method, fit.split, fit.rendering.used
     channels = used.file.pair if used.channels == 2 else range(used.channels)
     transforms = {"any": split.settings.transform, "stft": "stft", "own": None}
     return {
         "method": method.name,
         "explanation": fit.record.explanation,
         "transform": transforms[method.transforms],
-        "settings": split.settings.in_effect(method),
+        "settings": in_effect(split.settings, method),
         "channels_used": [channel + 1 for channel in channels],
         "region_seconds": split.region and [round(edge / used.rate, 3) for edge in split.region],
     }

@@ -13,10 +13,10 @@ from sepstudio.audio.clip import peak
 from sepstudio.audio.envelope import INAUDIBLE
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.audio.writing import Format
+from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.filter import dry_numbers
 from sepstudio.core.leaves import Fits, leaves, store_all
 from sepstudio.core.tree import Tree
-from sepstudio.families.conversation.cue import Turns
 from sepstudio.files import replacing, safe_name
 from sepstudio.progress import Progress
 from sepstudio.project.earlier_result import REPORT, EarlierResult, signed
@@ -62,7 +62,7 @@ def write_folder(
     names |= {f"dry_{number}": f"Dry {number}" for number in dry.values()}
     paths = [folder / (name + form.extension) for name in names]
     earlier, texts, notes = EarlierResult.of(folder), {}, list(notes)
-    if any(fit.method.finds is Turns for fit in fits.values()):
+    if any(issubclass(fit.method.goes_by, SpeakerActivity) for fit in fits.values()):
         turns, name = turn_labels(made.stems, root.clip), _name_for_turns(earlier, inputs)
         texts[folder / f"{name}.rttm"] = rttm_text(turns, inputs[0].stem)
         texts[folder / f"{name}.txt"] = audacity_text(turns)
@@ -80,7 +80,7 @@ def write_folder(
     tags = stem_tags(tagged, root.clip.rate, list(names.values()))
     with replacing(*files, folder / REPORT, removing=stale - kept) as drafts:
         groups, sounds = [tracks, *filter(None, [made.dry])], drafts[: len(paths)]
-        written = root.checked(lambda: write_groups(groups, sounds, form, progress, tags))
+        written = root.rendering.checked(lambda: write_groups(groups, sounds, form, progress, tags))
         for draft, text in zip(drafts[len(paths) :], texts.values(), strict=False):
             draft.write_text(text, "utf-8")
         described = report(tree, fits, made.stems, [path.name for path in files], str(inputs[0]))

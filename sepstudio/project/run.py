@@ -9,12 +9,14 @@ import numpy as np
 
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.tracks import MIXTURE, Stack
-from sepstudio.auto.analysis import build_transform
+from sepstudio.auto.pipeline import fit_tree
+from sepstudio.core.analyser import Analysis
 from sepstudio.core.cues.position import sources_of
 from sepstudio.core.fit import Fit, FitRecord
-from sepstudio.core.leaves import Fits, Leaves, fit_tree, leaves, matching, outdated
+from sepstudio.core.fitting import build_transform
+from sepstudio.core.leaves import Fits, Leaves, leaves, matching, outdated
+from sepstudio.core.registry import in_effect
 from sepstudio.core.settings import Settings
-from sepstudio.core.stem import Analysis
 from sepstudio.core.tree import Tree
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
@@ -44,7 +46,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return sum(fit.record.seconds for fit in self.fits.values())
+        return sum(fit.seconds for fit in self.fits.values())
 
     @property
     def details(self) -> str:
@@ -52,7 +54,7 @@ class Run:
         described = []
         for fit in self.fits.values():
             settings = fit.split.settings
-            used = settings.in_effect(fit.method)
+            used = in_effect(settings, fit.method)
             changed = [f"{key}={value}" for key, value in settings.values.items() if key in used]
             shown = [REPRESENTATIONS[settings.transform].label] * (fit.method.transforms != "own")
             described.append(", ".join([*shown, *changed]))
@@ -67,14 +69,12 @@ class Run:
         )
 
     def saved(self, *, models: bool) -> SavedRun:
-        records = {
-            key: replace(fit.record, learned=fit.model.learned() if models else {})
-            for key, fit in self.fits.items()
-        }
+        """For a project. Without the `models` it is small, and slow to make again."""
+        records = {key: fit.saved(models=models) for key, fit in self.fits.items()}
         state = taught = self.state
         for key, fit in self.fits.items():
-            if taught and fit.taught and fit.split.advice:
-                split = taught.tree.splits[key].with_cues_of(fit.taught.stems)
+            if taught and fit.split.advice:
+                split = taught.tree.splits[key].with_cues_of(fit.taught)
                 taught = taught.with_split(key, split)
         return SavedRun(
             self.number, self.title, state, records, None if taught is state else taught
@@ -100,7 +100,9 @@ def separate(
 
 def again(recording: Recording, saved: SavedRun, known: Sequence[Fit], progress: Progress) -> Run:
     if saved.state is not None:
-        taught = saved.taught.tree.splits if saved.taught else {}
+        taught = (
+            {k: split.stems for k, split in saved.taught.tree.top_down()} if saved.taught else {}
+        )
         records = {key: replace(r, taught=taught.get(key)) for key, r in saved.records.items()}
         run = separate(recording, saved.state, progress, known, records=records)
         return replace(run, number=saved.number)
@@ -169,4 +171,4 @@ def make_room(runs: Sequence[Run]) -> None:
         used += 4 * len(fit.tracks.keys) * fit.tracks.channels * fit.tracks.length
         crowded = used > MOST_STORED_BYTES or age >= MOST_STORED_FITS
         if crowded and fit not in runs[-1].fits.values():
-            fit.release()
+            fit.rendering.release()

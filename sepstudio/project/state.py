@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from sepstudio.audio.tracks import RESIDUAL
-from sepstudio.core.stem import Analysis, Stem, inherit
+from sepstudio.core.analyser import Analysis, inherit
+from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
 from sepstudio.lab.headphones import estimated_azimuths
 
@@ -67,7 +68,9 @@ class State:
         touched |= bool({*tree.parts(of)} & {*self.strips, *tree.splits})
         # Untouched stems are simply numbered in order again.
         old = split.stems if touched else ()
-        made = inherit(old, stems or found.stems, found.kind, tree.reserved(of))
+        made = inherit(
+            old, stems or found.stems, found.kind.cue, found.kind.match, tree.reserved(of)
+        )
         return self.with_split(of, split.with_stems(made, by_hand=bool(stems)))
 
     def asking(self, other: Tree) -> State:

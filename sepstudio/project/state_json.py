@@ -14,21 +14,19 @@ import numpy as np
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, MOST_SAMPLES
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.fit import FitRecord
-from sepstudio.core.kinds import KINDS
 from sepstudio.core.method import Trace
-from sepstudio.core.registry import METHODS
+from sepstudio.core.registry import CUES, METHODS
 from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import HIGHEST_NUMBER, MOST_STEMS, Split, Tree, is_rest, rest_of
-from sepstudio.families.spatial.mixing_type import Kind, Scene
 from sepstudio.features.position import MOST_SOURCES
+from sepstudio.features.scene import Kind, Scene
 from sepstudio.fields import Field
 from sepstudio.project.archive import ArchiveReader, ArchiveWriter
 from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.presets import settings_from_json, settings_to_json
 from sepstudio.project.state import GAIN_LIMITS, State, Strip
 
-_KINDS = {kind.key: kind for kind in KINDS}
 _HIGHEST_KEY = (HIGHEST_NUMBER + 1) * (MOST_STEMS + 1)
 # Unpacking this much takes about a quarter of a second.
 _MOST_PACKED_BYTES = 2**25
@@ -117,10 +115,10 @@ class StateReader:
 
     def _stem(self, of: int, data: Field) -> Stem:
         cues, host = [], data["merged_into"]
-        for key, each in data["cues"].entries(len(_KINDS)):
-            if key.value not in _KINDS:
-                key.refuse(f"one of {', '.join(_KINDS)}")
-            cues.append(self.cue(_KINDS[key.value], each))
+        for key, each in data["cues"].entries(len(CUES)):
+            if key.value not in CUES:
+                key.refuse(f"one of {', '.join(CUES)}")
+            cues.append(self.cue(CUES[key.value], each))
         into = host.whole(0, _HIGHEST_KEY) if host else None
         if into is not None and is_rest(into) and into != rest_of(of):
             host.refuse("a stem of the same split")

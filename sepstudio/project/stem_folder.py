@@ -8,12 +8,12 @@ from pathlib import Path
 
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.role import Role
+from sepstudio.core.cues.stem_file import StemFile
 from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
 from sepstudio.errors import SepStudioError
-from sepstudio.families.files.cue import StemFile
-from sepstudio.families.files.method import FROM_FILES
+from sepstudio.features.position import MOST_SOURCES
 from sepstudio.lab.recording import Origin
 from sepstudio.project.inputs import gather
 from sepstudio.project.state import State
@@ -32,15 +32,15 @@ def from_stems(folder: Path) -> tuple[Origin, State]:
     )
     mixtures = [path for path, name in names.items() if name.lower() in _MIXTURES]
     paths = [path for path in names if path not in mixtures]
-    if not 1 <= len(paths) <= StemFile.most or len(paths) + len(mixtures) < 2:
+    if not 1 <= len(paths) <= MOST_SOURCES or len(paths) + len(mixtures) < 2:
         raise SepStudioError(
-            f"it should hold 2 to {StemFile.most} stems as audio files, and holds {len(paths)}"
+            f"it should hold 2 to {MOST_SOURCES} stems as audio files, and holds {len(paths)}"
         )
     stems = tuple(
         Stem(number, names[path]).having(StemFile(path), *Role.in_name(names[path]))
         for number, path in enumerate(paths, 1)
     )
-    state = State(Tree({MIXTURE: Split(Settings(FROM_FILES.name), stems, by_hand=True)}))
+    state = State(Tree({MIXTURE: Split(Settings("files"), stems, by_hand=True)}))
     return Origin((mixtures[0],)) if mixtures else Origin(tuple(paths), summed=True), state
 
 

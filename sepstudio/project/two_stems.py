@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from sepstudio.core.cues.role import SongRole, by_role
+from sepstudio.core.registry import METHODS, method_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
-from sepstudio.families.song.cue import by_role
-from sepstudio.families.song.method import SONG
 
 
 def as_two_stems(split: Split, role: str) -> Split:
@@ -21,6 +21,7 @@ def as_two_stems(split: Split, role: str) -> Split:
 
 def for_songs(settings: Settings) -> Settings | None:
     """With Song in place of Auto. None if the method finds no roles."""
-    if settings.chosen is None:
-        return replace(settings, method=SONG.name)
-    return settings if settings.chosen.finds is SONG.finds else None
+    method = method_of(settings) or METHODS.get("song")
+    if method is None or not issubclass(method.goes_by, SongRole):
+        return None
+    return replace(settings, method=method.name)

@@ -13,12 +13,14 @@ from sepstudio.audio.decoding.sink import MOST_CHANNELS, RATES
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.filter import Filter, filter_channels, with_filters
 from sepstudio.core.cues.impulse_responses import Filters
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
+from sepstudio.core.cues.tracked import Tracked
 from sepstudio.core.fit import FitRecord
+from sepstudio.core.registry import CUES
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import HIGHEST_NUMBER, Split, Tree
-from sepstudio.families.pitch.cue import PitchTrack
-from sepstudio.families.spatial.shortest_path import SHORTEST_PATH
+from sepstudio.errors import SepStudioError
+from sepstudio.features.f0.edits import UNVOICED
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.fields import Field, damaged
 from sepstudio.lab.recording import Origin
@@ -41,11 +43,13 @@ class Version1Reader(StateReader):
         tracks, stems = dict(by_key(data["pitch_tracks"])), []
         for each in data["sources"].each(MOST_SOURCES):
             number = each["number"].whole(1, HIGHEST_NUMBER)
-            stem = Stem(number, each["name"].text(), (self.cue(Place, each),))
-            if tracks and stem.cue(Place) == Place.blank():  # That position meant nothing.
-                stem = replace(stem, cues=(PitchTrack.blank(),))
+            stem = Stem(number, each["name"].text(), (self.cue(PositionCue, each),))
+            if (
+                tracks and stem.cue(PositionCue) == PositionCue.blank()
+            ):  # That position meant nothing.
+                stem = replace(stem, cues=(_pitch().tracking(UNVOICED),))
             stems.append(
-                stem.having(self.cue(PitchTrack, tracks[number])) if number in tracks else stem
+                stem.having(self.cue(_pitch(), tracks[number])) if number in tracks else stem
             )
         numbers = [stem.number for stem in stems]
         if numbers != sorted(set(numbers)):
@@ -53,7 +57,7 @@ class Version1Reader(StateReader):
         if data["filters"]:
             stems = self._given_filters(stems, data["filters"])
         settings = settings_in(data)
-        if settings.method == SHORTEST_PATH.name:  # It had only the paper's form.
+        if settings.method == "shortest-path":  # It had only the paper's form.
             settings = settings.with_value("pairing", "paper")
         split = Split(settings, (), region_in(data), None, data["by_hand"].flag())
         return Tree({MIXTURE: split.with_stems(stems)})
@@ -67,7 +71,7 @@ class Version1Reader(StateReader):
         filters = self._filters(data["responses"].text(), names, data["rate"].whole(*RATES))
         by_number = {stem.number: stem for stem in stems}
         for stem in with_filters(
-            [stem.having(Place.blank(), *stem.cues) for stem in stems], filters
+            [stem.having(PositionCue.blank(), *stem.cues) for stem in stems], filters
         ):
             if cue := stem.cue(Filter):
                 shared = self._shared.setdefault((filters, cue.order), self._in_file_order(cue))
@@ -88,6 +92,12 @@ class Version1Reader(StateReader):
         return replace(cue, response=cue.response[np.argsort(order)])
 
 
+def _pitch() -> type[Tracked]:
+    if (cue := CUES.get("pitch")) is None or not issubclass(cue, Tracked):
+        raise SepStudioError("it has pitch tracks, and the family pitch is not installed")
+    return cue
+
+
 def as_it_sounded(origin: Origin, states: Sequence[State]) -> Origin:
     """Its regions, pitch tracks and positions belong to the samples that 0.1.0 had."""
     splits = [state.tree.root for state in states]
@@ -95,6 +105,6 @@ def as_it_sounded(origin: Origin, states: Sequence[State]) -> Origin:
         return replace(
             origin, pair="front", recipe=replace(recipe, by_sabine=recipe.mode == "room")
         )
-    timed = any(s.region or any(stem.cue(PitchTrack) for stem in s.stems) for s in splits)
+    timed = any(s.region or any(stem.cue(Tracked) for stem in s.stems) for s in splits)
     every = any(filter_channels(split.stems) > 2 for split in splits)
     return replace(origin, track=0, repair=not timed, every_channel=every)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.features.position import Position
 from sepstudio.gui.models.stems import Column
 from tests.gui.user import column
@@ -128,7 +128,7 @@ def test_a_source_comes_back_on_its_peak_by_the_button_and_by_a_near_double_clic
 def test_markers_in_one_direction_do_not_hide_one_another(user):
     plot = user.maps.scatter_map
     for position in (Position(45, 2), Position(45.2, -2)):
-        user.studio.stems.add(Place(*position))
+        user.studio.stems.add(PositionCue(*position))
     pixels = [user.pixel(plot, source.position) for source in user.sources]
     assert min((a - b).manhattanLength() for a, b in itertools.combinations(pixels, 2)) > 15
 

@@ -4,7 +4,7 @@ import pytest
 from sepstudio.core.cues.filter import dry_numbers
 from sepstudio.core.cues.position import sources_of
 from sepstudio.features.position import Position
-from sepstudio.gui.views.panels.model import CTF, PHASE, RESPONSES
+from sepstudio.gui.editors.spatial.model_panel import CTF, PHASE, RESPONSES
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.recording import Origin
 from tests.scenes import noise, save, sdr, voices

@@ -5,7 +5,8 @@ import pytest
 import soundfile
 
 from sepstudio.audio.reading import read_clip
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
+from sepstudio.core.registry import method_of
 from sepstudio.families.song.cue import SongPart
 from sepstudio.families.trained import weights
 from tests.scenes import RATE, assert_same_sound, band, save, sdr
@@ -63,9 +64,9 @@ def test_other_splits_by_position_and_the_project_keeps_it_all(fan):
 def test_the_other_readings_are_one_click_away(fan):
     fan.press_button("a few sources")
     fan.settle()
-    assert fan.studio.finder.kind is Place and fan.maps.duet_map.isVisible()
+    assert fan.studio.finder.kind is PositionCue and fan.maps.duet_map.isVisible()
     assert np.allclose([source.angle for source in fan.sources], [15, 45, 75], atol=2)
-    assert not fan.studio.document.split.settings.chosen
+    assert not method_of(fan.studio.document.split.settings)
     fan.keys("Ctrl+Z")
     fan.settle()
     assert fan.studio.finder.kind is SongPart

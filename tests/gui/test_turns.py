@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sepstudio.audio.tracks import RESIDUAL
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.families.conversation.cue import Turns
 from sepstudio.features.speech_frames import STEP_SECONDS
 from sepstudio.project.labels import read_labels
@@ -63,11 +63,13 @@ def test_edited_turns_are_exported_and_saved(listener):
 def test_the_peaks_are_one_click_away_and_auto_comes_back(listener):
     listener.press_button("Pick peaks instead")
     listener.settle()
-    assert listener.space.editor is listener.space.editors[Place] and listener.sources
+    assert listener.space.editor is listener.space.editors[PositionCue.key] and listener.sources
     assert listener.space.editor.duet_map.isVisible() and listener.studio.finder.analysis.maps
     listener.pick(listener.window.toolbar.method, "Auto")
     listener.settle()
-    assert listener.space.editor is listener.space.editors[Turns] and len(turns(listener, 1)) == 2
+    assert (
+        listener.space.editor is listener.space.editors[Turns.key] and len(turns(listener, 1)) == 2
+    )
 
 
 def test_the_first_screen_removes_the_background(newcomer):
@@ -85,7 +87,7 @@ def test_noise_alone_says_so(newcomer):
     assert "No voice" in newcomer.told and not newcomer.tree.stems
     newcomer.press_button("Pick peaks instead")
     newcomer.settle()
-    assert newcomer.space.editor is newcomer.space.editors[Place]
+    assert newcomer.space.editor is newcomer.space.editors[PositionCue.key]
 
 
 def test_subtitles_name_the_people(listener, monkeypatch):

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QMessageBox,
 )
 
-from sepstudio.core.cues.position import Place, sources_of
+from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.features.position import Position
 from sepstudio.gui.models.stems import CUE_COLUMNS
@@ -32,7 +32,10 @@ class User:
         self.qtbot, self.window, self.speaker, self.folder = qtbot, window, speaker, folder
         self.studio, self.space = window.studio, window.workspace
         self.runner = window.studio.runner
-        self.maps, self.pitch = self.space.editors[Place], self.space.editors[PitchTrack]
+        self.maps, self.pitch = (
+            self.space.editors[PositionCue.key],
+            self.space.editors[PitchTrack.key],
+        )
 
     @property
     def sources(self):

@@ -9,15 +9,16 @@ import pytest
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.audio.writing import FORMATS
+from sepstudio.auto.pipeline import fit_tree
 from sepstudio.core.cues.filter import Filter
 from sepstudio.core.cues.marks import marks_of, with_marks
 from sepstudio.core.cues.position import stems_of
 from sepstudio.core.fitting import fit
-from sepstudio.core.leaves import fit_tree, leaves
-from sepstudio.core.marks.verdicts import Mark
-from sepstudio.core.registry import METHODS
+from sepstudio.core.leaves import leaves
+from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, Tree
+from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.features.position import Source
 from sepstudio.lab.recording import Origin, Recording
@@ -136,13 +137,13 @@ def test_a_corrected_run_reopens_without_being_worked_out_again(name, tmp_path, 
     tree = marked(marked(Tree({MIXTURE: first.split}), 1, 0.3, 0.9), 2, 1.1, 1.6)
     record = replace(first.record, learned=first.model.learned())
     made = fit(first.clip, tree.root, record, Progress())
-    made.store(Progress())
+    made.rendering.store(Progress())
     run = Run("", leaves(tree, {MIXTURE: made}), State(tree), {MIXTURE: made})
-    edited = State(tree.with_split(MIXTURE, made.taught))
+    edited = State(tree.with_split(MIXTURE, tree.root.with_cues_of(made.taught)))
     origin, path = Origin((tmp_path / "x.wav",)), tmp_path / "p.sepstudio"
     save_project(path, Project(origin, edited, (run.saved(models=True),)))
 
-    monkeypatch.setattr(METHODS[name].finds, "taught", None)
+    monkeypatch.setattr(analyser_of(METHODS[name]), "taught", None)
     project = load_project(path)
     reopened = again(Recording(first.clip, origin), project.runs[0], (), Progress())
     assert reopened.answers(project.state.tree)

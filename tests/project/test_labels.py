@@ -11,11 +11,11 @@ from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.cli.main import main
 from sepstudio.core.cues.marks import marks_of
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import Role
-from sepstudio.core.marks.verdicts import Mark
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
+from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area, Box
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Origin
@@ -30,9 +30,9 @@ TREE = Tree(
     {
         MIXTURE: Split(
             stems=(
-                Stem(1, "Lead guitar", (Place(20),)),
-                Stem(2, "", (Place(45),)),
-                Stem(3, "Not yet", (Place(70), Role("vocals"))),
+                Stem(1, "Lead guitar", (PositionCue(20),)),
+                Stem(2, "", (PositionCue(45),)),
+                Stem(3, "Not yet", (PositionCue(70), Role("vocals"))),
             )
         )
     }

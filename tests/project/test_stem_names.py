@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.marks import marks_of
-from sepstudio.core.cues.position import Place
-from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
+from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.families.conversation.cue import Turns
 from sepstudio.project.labels import audacity_text, parse_labels, rttm_text
@@ -27,7 +27,7 @@ def people(*names):
 
 
 def placed(*names):
-    stems = (Stem(n, name, (Place(20 * n),)) for n, name in enumerate(names, 1))
+    stems = (Stem(n, name, (PositionCue(20 * n),)) for n, name in enumerate(names, 1))
     return Tree({MIXTURE: Split(stems=tuple(stems))})
 
 

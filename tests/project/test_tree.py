@@ -11,12 +11,13 @@ import pytest
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.auto.analysis import analyse
+from sepstudio.auto.pipeline import first_split
 from sepstudio.cli.main import main
 from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import Filters
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import Role
-from sepstudio.core.leaves import first_split, leaves, matching, part_of
+from sepstudio.core.leaves import leaves, matching, part_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, rest_of
 from sepstudio.errors import SepStudioError
@@ -83,7 +84,7 @@ def test_an_edit_outdates_only_what_lies_below_it(tmp_path):
     assert kept(tree.with_stem(replace(tree.stem(1), name="Guests"))) == [MIXTURE, 1]
     assert kept(tree.with_split(1, replace(tree.splits[1], region=(0, RATE)))) == [MIXTURE]
     assert kept(tree.merged(2, 1)) == [MIXTURE]
-    assert kept(tree.with_stem(tree.stem(2).having(Place(60)))) == []
+    assert kept(tree.with_stem(tree.stem(2).having(PositionCue(60)))) == []
 
 
 def test_merged_stems_are_their_sum_and_come_apart_again(tmp_path):

@@ -16,9 +16,9 @@ import soundfile
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.cli.main import main
 from sepstudio.core.cues.marks import marks_of
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import Role
-from sepstudio.core.marks.verdicts import Mark
+from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area, Box
 from sepstudio.families.conversation.cue import Turns
 from sepstudio.families.pitch.cue import PitchTrack
@@ -61,7 +61,7 @@ def test_a_tree_keeps_its_splits_names_marks_and_mixer(opened):
         (5, ""),
         (3, ""),
     ]
-    assert [stem.cue(Place).angle for stem in tree.root.stems] == [15.19, 44.96, 74.95]
+    assert [stem.cue(PositionCue).angle for stem in tree.root.stems] == [15.19, 44.96, 74.95]
     pitches = [stem.cue(PitchTrack).report(8000) for stem in tree.splits[2].stems]
     assert [pitch["median_pitch_hz"] for pitch in pitches] == [106.9, 185.0]
     assert {stem.number: marks_of(stem) for stem in tree.stems if marks_of(stem)} == {

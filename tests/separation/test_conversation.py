@@ -12,14 +12,15 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.resampling import resampled
 from sepstudio.auto.listening import what_is_heard
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.marks import with_marks
-from sepstudio.core.fitting import fit_clip
-from sepstudio.core.marks.verdicts import Mark
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
+from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.families.conversation import kernels, method
-from sepstudio.families.conversation.cue import NO_VOICE, Turns
+from sepstudio.families.conversation.analysis import NO_VOICE
+from sepstudio.families.conversation.cue import Turns
 from sepstudio.families.conversation.wpe import DELAY, ROUNDS, wpe
 from sepstudio.features.speech_frames import STEP_SECONDS
 from sepstudio.lab.recipe import SOUNDS

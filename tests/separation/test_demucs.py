@@ -14,7 +14,7 @@ import pytest
 from sepstudio import SepStudioError, separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.resampling import resampled
-from sepstudio.core.fitting import fit_clip
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.progress import Cancelled, Progress

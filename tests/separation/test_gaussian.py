@@ -6,7 +6,7 @@ import pytest
 import scipy
 
 from sepstudio import Source, separate
-from sepstudio.core.fitting import fit_clip
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.dsp.catalogue import REPRESENTATIONS

@@ -12,9 +12,9 @@ from sepstudio import Source, separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.resampling import resampled
 from sepstudio.auto.analysis import analyse
-from sepstudio.core.cues.position import Place, stems_of
+from sepstudio.auto.pipeline import preview
+from sepstudio.core.cues.position import PositionCue, stems_of
 from sepstudio.core.fit import RESTRAINED
-from sepstudio.core.fitting import preview
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
@@ -25,7 +25,7 @@ from sepstudio.progress import Progress
 from tests.cases import NAMES, case, fitted
 from tests.scenes import PANNED, RATE, assert_same_sound, noise, scene, sdr, voices
 
-BLIND = [n for n, m in METHODS.items() if m.finds in (Place, PitchTrack)]
+BLIND = [n for n, m in METHODS.items() if m.goes_by in (PositionCue, PitchTrack)]
 """Those that go by position or pitch."""
 OTHERS = [name for name in METHODS if name not in BLIND]
 NEAR = ((45, 0), (50, 0))
@@ -40,7 +40,7 @@ def by(method, mixture, rate, positions, **more):
 
 
 def heard(fit):
-    return fit.checked(fit.tracks.whole)
+    return fit.rendering.whole()
 
 
 def over(parts, mixture):

@@ -8,19 +8,19 @@ import pytest
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE, Tracks
+from sepstudio.auto.pipeline import fit_clip, fit_tree
 from sepstudio.core import fitting as pipeline
 from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.marks import Marks, marks_of, with_marks
-from sepstudio.core.cues.position import Place
-from sepstudio.core.fitting import fit_clip
-from sepstudio.core.leaves import fit_tree, leaves, matching
+from sepstudio.core.cues.position import PositionCue
+from sepstudio.core.leaves import leaves, matching
 from sepstudio.core.marks.obeying import obeying, only_within
-from sepstudio.core.marks.verdicts import Mark, Verdicts
-from sepstudio.core.registry import METHODS
+from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
+from sepstudio.core.verdicts import Mark, Verdicts
 from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError
 from sepstudio.families.guided.method import ONLY_ONE, GuidedModel
@@ -70,7 +70,7 @@ def tone(hertz, seconds, harmonics=6):
 
 
 @pytest.mark.parametrize(
-    "method", [m.name for m in METHODS.values() if m.finds.blank() and not m.missing]
+    "method", [m.name for m in METHODS.values() if analyser_of(m).cue.blank() and not m.missing]
 )
 def test_every_method_obeys(method):
     clip, settings = (
@@ -113,7 +113,9 @@ def test_which_mark_wins():
 
 def test_a_mark_on_a_part_takes_sound_from_the_whole_tree_without_a_new_fit():
     clip = scene(((10, 0), (30, 0), (70, 0)))[0]
-    root = Split(Settings("duet"), (Stem(1, cues=(Place(20),)), Stem(2, cues=(Place(70),))))
+    root = Split(
+        Settings("duet"), (Stem(1, cues=(PositionCue(20),)), Stem(2, cues=(PositionCue(70),)))
+    )
     parts = Split(Settings("pitch"), tuple(Stem(n, cues=(PitchTrack.blank(),)) for n in (3, 4)))
     fits = fit_tree(clip, Tree({MIXTURE: root, 1: parts}), Progress())
     tree = Tree({MIXTURE: marked(root, (-1, 2, 2.5)), 1: marked(parts, (4, 1, 1.5))})
@@ -127,10 +129,12 @@ def test_a_new_stem_gets_the_position_of_its_marks():
     images = scene(PANNED)[1]
     images[:2, :, RATE : 3 * RATE // 2] *= 0.2
     clip = Clip(images.sum(axis=0), RATE)
-    missing = Split(Settings("duet"), (Stem(1, cues=(Place(20),)), Stem(2, cues=(Place(45),))))
+    missing = Split(
+        Settings("duet"), (Stem(1, cues=(PositionCue(20),)), Stem(2, cues=(PositionCue(45),)))
+    )
     split = marked(missing, (3, 1, 1.5))
     fit = fit_clip(clip, split, Progress())
-    assert fit.understood.stem(3).cue(Place).angle == pytest.approx(72, abs=1)
+    assert fit.understood.stem(3).cue(PositionCue).angle == pytest.approx(72, abs=1)
     assert sdr(images[2:], heard(split, fit)[2:3]) > 8
 
 
@@ -138,7 +142,9 @@ def test_a_mark_carries_over_to_the_same_sound_elsewhere():
     clip, ring = scene(PANNED[::2], 4)[0], np.zeros(4 * RATE, np.float32)
     ring[8000:16000] = ring[40000:48000] = 3 * tone(1200, 0.5, 2)
     rings = np.array([np.cos(np.radians(20)), np.sin(np.radians(20))], np.float32)[:, None] * ring
-    found = Split(Settings("duet"), (Stem(1, cues=(Place(20),)), Stem(2, cues=(Place(72),))))
+    found = Split(
+        Settings("duet"), (Stem(1, cues=(PositionCue(20),)), Stem(2, cues=(PositionCue(72),)))
+    )
     after = refitted(Clip(clip.samples + rings, RATE), marked(found, (3, 0.5, 1, 1100, 2500)))
     assert sdr(rings[None, :, 24000:], after[2:3, :, 24000:]) > 8
 

@@ -17,7 +17,7 @@ PINS = Path(__file__).with_name("pinned.json")
 
 def stems(method):
     fit = fitted(method)
-    return fit.checked(fit.tracks.whole)[:-1]
+    return fit.rendering.whole()[:-1]
 
 
 def test_there_are_pins_for_each_method_and_no_others():

@@ -5,7 +5,7 @@ from benchmarks.pitch import against_the_bound, drawn_frames, exact_bound
 from sepstudio import SepStudioError, separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
-from sepstudio.core.fitting import fit_clip
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.tree import Split
 from sepstudio.families.pitch import criteria
 from sepstudio.families.pitch.cue import PitchTrack

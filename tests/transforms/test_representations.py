@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from sepstudio import SepStudioError, separate
 from sepstudio.audio.clip import Clip
-from sepstudio.core.fitting import fit_clip
+from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.dsp.catalogue import REPRESENTATIONS

@@ -10,9 +10,10 @@ from typing import Any
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, RATES
 from sepstudio.audio.responses import stacked
+from sepstudio.core.analyser import inherit
 from sepstudio.core.cues.impulse_responses import Filters
-from sepstudio.core.cues.position import Place
-from sepstudio.core.stem import Cue, KeepArray, ReadArray, Stem, inherit
+from sepstudio.core.cues.position import PositionCue, match_positions
+from sepstudio.core.stem import Cue, KeepArray, ReadArray, Stem
 from sepstudio.errors import SepStudioError
 from sepstudio.features.position import MOST_SOURCES, left_to_right
 from sepstudio.fields import Field
@@ -56,11 +57,14 @@ def with_filters(
     rising = sorted(enumerate(filters.positions), key=lambda each: left_to_right(each[1]))
     new = [
         Stem(0).having(
-            Place(*position), Filter(filters.names[i], filters.responses[i], filters.rate, i + 1)
+            PositionCue(*position),
+            Filter(filters.names[i], filters.responses[i], filters.rate, i + 1),
         )
         for i, position in rising
     ]
-    made = inherit([stem.without(Filter) for stem in stems], new, Place, taken)
+    made = inherit(
+        [stem.without(Filter) for stem in stems], new, PositionCue, match_positions, taken
+    )
     return tuple(sorted(made, key=lambda stem: stem.number))
 
 
@@ -93,7 +97,7 @@ def filters_for(clip: Clip, stems: Sequence[Stem]) -> Filters:
 def at_their_filters(stems: Sequence[Stem], filters: Filters) -> tuple[Stem, ...]:
     """The filters decide where the sources are, wherever their markers were dragged."""
     places = zip(stems, filters.positions, strict=True)
-    return tuple(stem.having(Place(*position)) for stem, position in places)
+    return tuple(stem.having(PositionCue(*position)) for stem, position in places)
 
 
 def filter_channels(stems: Sequence[Stem]) -> int:

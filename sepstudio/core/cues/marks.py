@@ -4,22 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from sepstudio.audio.clip import Clip
-from sepstudio.core.marks.verdicts import Mark, Verdicts
-from sepstudio.core.stem import Analysis, Cell, FoundCue, KeepArray, ReadArray, Stem
+from sepstudio.core.stem import Cell, Cue, KeepArray, ReadArray, Stem
+from sepstudio.core.verdicts import Mark, Verdicts
 from sepstudio.dsp.area import MOST_BOXES, MOST_HARMONICS, TOP, Area, Box
-from sepstudio.dsp.base import Transform
-from sepstudio.families.spatial.mixing_type import NO_POSITIONS
-from sepstudio.features.position import MOST_SOURCES
 from sepstudio.fields import Field
-from sepstudio.progress import Progress
-
-if TYPE_CHECKING:
-    from sepstudio.core.tree import Split
 
 MOST_MARKS = 5000
 MOST_PATCHES = 500_000
@@ -30,12 +22,10 @@ UNMARKED = "Select a little of each sound on the spectrogram, and mark it as a s
 
 
 @dataclass(frozen=True)
-class Marks(FoundCue):
+class Marks(Cue):
     marks: tuple[Mark, ...] = ()
 
-    key, advisory, most = "marks", True, MOST_SOURCES
-    named_by_marks = True
-    nothing_found = "nothing is marked; mark a little of each sound first"
+    key, advisory = "marks", True
     cells = (
         Cell("Marks", "How many marks are about it.", "Marks", lambda own: str(len(own.marks))),
     )
@@ -80,13 +70,6 @@ class Marks(FoundCue):
     @classmethod
     def merged(cls, cues: Sequence[Marks]) -> Marks:
         return cls(tuple(mark for cue in cues for mark in cue.marks))
-
-    @classmethod
-    def find(cls, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
-        """Nothing can be found: it proposes two stems, or the count, to be marked."""
-        stems = tuple(Stem(n + 1, cues=(cls(),)) for n in range(split.settings.count or 2))
-        doubts = () if any(map(marks_of, split.stems)) else (UNMARKED,)
-        return Analysis(cls, clip, transform, NO_POSITIONS, stems, doubts)
 
     @classmethod
     def blank(cls) -> Marks:

@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import re
+from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from sepstudio.core.stem import Cue, KeepArray, ReadArray
+from sepstudio.core.stem import Cue, KeepArray, ReadArray, Stem
 from sepstudio.fields import Field
 
+ROLES = ("vocals", "drums", "bass", "other")
+NO_SINGER = (
+    "No singer was heard, so the vocals are empty. If somebody does sing, mark a little of it as "
+    "the vocals, or draw the melody."
+)
 _WORDS = {
     "vocals": "vocals?|vox",
     "drums": "drums?",
@@ -42,3 +49,32 @@ class Role(Cue):
 
     def report(self, rate: int) -> dict[str, Any]:
         return {"role": self.role}
+
+
+@dataclass(frozen=True)
+class SongRole(Cue):
+    """What any method for songs goes by. A `Role` only describes a stem, however it was made."""
+
+    role: str
+    """One of `ROLES`."""
+
+    key = "song"
+
+    @property
+    @abstractmethod
+    def sung(self) -> bool:
+        """Whether it is the vocals, and a singer was heard."""
+
+
+def by_role(stems: Iterable[Stem]) -> dict[str, Stem]:
+    """The first of each role, in the order given."""
+    found: dict[str, Stem] = {}
+    for stem in stems:
+        if part := stem.cue(SongRole):
+            found.setdefault(part.role, stem)
+    return found
+
+
+def is_sung(stems: Iterable[Stem]) -> bool:
+    """Whether a singer was heard in a song with these parts."""
+    return any(part.sung for stem in by_role(stems).values() if (part := stem.cue(SongRole)))

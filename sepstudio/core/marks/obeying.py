@@ -9,8 +9,8 @@ import scipy
 
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.tracks import Tracks
-from sepstudio.core.marks.verdicts import Verdicts
 from sepstudio.core.stages import analysed
+from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.area import Area, cover
 from sepstudio.dsp.base import Bins, Tier
 from sepstudio.dsp.stft import Stft, StftSettings

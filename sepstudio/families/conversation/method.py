@@ -14,10 +14,8 @@ import numpy as np
 
 from sepstudio.audio.channel_activity import dropout_notes, working_channels
 from sepstudio.audio.clip import Samples, excerpt
-from sepstudio.audio.features import remembered
 from sepstudio.audio.mapped import let_go
 from sepstudio.audio.tracks import Tracks
-from sepstudio.auto.listening import channels_differ
 from sepstudio.core.method import Method, Model, Problem, every_channel
 from sepstudio.dsp.stretches import widened
 from sepstudio.families.conversation.cue import Turns, leads_of
@@ -25,6 +23,7 @@ from sepstudio.families.conversation.denoising import denoised
 from sepstudio.families.conversation.gss import Guide, separate
 from sepstudio.families.conversation.sharing import shared
 from sepstudio.families.conversation.wpe import less_room
+from sepstudio.features.spatial_covariance import channels_differ
 from sepstudio.features.speech_frames import step_count, step_length
 from sepstudio.options import SWITCH, option
 from sepstudio.progress import Progress
@@ -65,7 +64,6 @@ class ConversationModel(Model):
         longest = min(max(_MOST_SAMPLES // (clip.channels * self._step), _SHORTEST_CHUNK), _CHUNK)
         self._chunk = -(-self._steps // max(round(self._steps / longest), 1))
         self.block = self._chunk * self._step
-        self._remembered = remembered(clip)
         self.cautions = dropout_notes(clip) if clip.channels > 1 else ()
         if idle := [
             s.label for s, own in zip(self.stems, self._leads, strict=True) if not own.any()
@@ -109,11 +107,13 @@ class ConversationModel(Model):
             return rows, np.zeros(0, np.float32)
         steps = np.concatenate([own, self._support(own, rows)])
         guide = Guide(self._leads[rows][:, steps], self._present[rows][:, steps], self._step)
-        key = (steps.tobytes(), guide.leads.tobytes(), guide.present.tobytes())
-        sound = images = self._remembered.get(key, partial(self._separate, steps, guide))
+        key = ("talk", steps.tobytes(), guide.leads.tobytes(), guide.present.tobytes())
+        sound = images = self._clip.features.piece(key, partial(self._separate, steps, guide))
         if dry:
             channels = self._nearest_channels[rows].tolist()
-            sound = self._remembered.get((key, *channels), partial(self._dry, images, channels))
+            sound = self._clip.features.piece(
+                (key, *channels), partial(self._dry, images, channels)
+            )
         return rows, sound[..., (first - own[0]) * self._step :] * np.float32(self._clip.peak)
 
     def _support(self, own: np.ndarray, rows: np.ndarray) -> np.ndarray:

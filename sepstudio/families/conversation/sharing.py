@@ -6,13 +6,17 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Clip, Samples
+from sepstudio.core.cues.tracked import Tracked
+from sepstudio.core.method import Method, Problem
+from sepstudio.core.registry import METHODS
 from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split
+from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.dsp.stretches import runs, widened
 from sepstudio.families.conversation.gss import Guide
-from sepstudio.families.pitch.cue import PitchTrack
-from sepstudio.families.pitch.method import PitchModel, PitchSettings
 from sepstudio.features.f0.salience import find_candidates
 from sepstudio.features.f0.tracking import ANY_PITCH, MOST_VOICES, track
+from sepstudio.features.scene import NO_POSITIONS
 from sepstudio.features.spatial_covariance import downmix
 from sepstudio.features.speech_frames import FRAMES_PER_STEP
 from sepstudio.progress import Progress
@@ -31,7 +35,7 @@ def shared(speech: Samples, rate: int, guide: Guide) -> Samples:
     gains = _faded(nearest / np.maximum(nearest.sum(axis=0), 1), guide.step, length)
     images = gains[:, None] * speech
     near = widened(turns, _HANDOVER, _HANDOVER) & guide.present
-    if not (near.sum(axis=0) > 1).any():
+    if (by_pitch := METHODS.get("pitch")) is None or not (near.sum(axis=0) > 1).any():
         return images
     clip = Clip(speech, rate)
     if clip.peak == 0:
@@ -44,7 +48,9 @@ def shared(speech: Samples, rate: int, guide: Guide) -> Samples:
         if len(rows) <= MOST_VOICES and both.any():
             first, last = max(start - _CONTEXT, 0), min(stop + _CONTEXT, turns.shape[1])
             span = slice(first * guide.step, last * guide.step)
-            parts = _by_pitch(Clip(speech[:, span], rate), pitches[rows], near[rows, first:last])
+            parts = _by_pitch(
+                by_pitch, Clip(speech[:, span], rate), pitches[rows], near[rows, first:last]
+            )
             inside = np.pad(both, (start - first, last - stop))[None] * 1.0
             blend = _faded(inside, guide.step, parts.shape[-1])
             images[:, :, span] *= 1 - blend
@@ -66,7 +72,7 @@ def _usual_pitches(clip: Clip, turns: np.ndarray) -> np.ndarray:
     return np.array([np.median(found.pitches[row, 0]) if row.any() else 160 for row in alone])
 
 
-def _by_pitch(clip: Clip, pitches: np.ndarray, present: np.ndarray) -> Samples:
+def _by_pitch(method: Method, clip: Clip, pitches: np.ndarray, present: np.ndarray) -> Samples:
     """The parts add up to the clip. `pitches` are the people's usual ones, rising."""
     if clip.peak == 0:
         return np.zeros((len(pitches), *clip.samples.shape), np.float32)
@@ -77,5 +83,8 @@ def _by_pitch(clip: Clip, pitches: np.ndarray, present: np.ndarray) -> Samples:
     for contour, row in zip(contours, present, strict=True):
         steps = np.minimum(np.arange(len(contour.hertz)) // FRAMES_PER_STEP, len(row) - 1)
         contour.hertz[~row[steps]] = 0
-    stems = tuple(Stem(n, cues=(PitchTrack(each),)) for n, each in enumerate(contours, 1))
-    return PitchModel(clip, found.weights, stems, PitchSettings()).render(0, clip.length)
+    assert issubclass(method.goes_by, Tracked)
+    stems = (Stem(n, cues=(method.goes_by.tracking(each),)) for n, each in enumerate(contours, 1))
+    stft = Stft(clip.rate, StftSettings())
+    problem = Problem(clip, Split().with_stems(stems), stft, NO_POSITIONS)
+    return method.fit(problem, method.settings(), Progress()).render(0, clip.length)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.reading import read_like
 from sepstudio.audio.tracks import Tracks
+from sepstudio.core.cues.stem_file import StemFile
 from sepstudio.core.method import Method, Model, NoSettings, Problem, every_channel
-from sepstudio.families.files.cue import StemFile
 from sepstudio.progress import Progress
 
 

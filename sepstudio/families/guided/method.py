@@ -45,6 +45,7 @@ ONLY_ONE = (
     "Only one sound is marked, so it is found only where it comes again much the same. Mark a "
     "little of the other too, and it is found at other pitches as well."
 )
+NOTHING_MARKED = "nothing is marked; mark a little of each sound first"
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ class GuidedModel(Model):
     def _learn(self, problem: Problem, settings: GuidedSettings, progress: Progress) -> Arrays:
         clip, bands, examples = self._clip, self._bands, self._examples(problem)
         if not examples:
-            raise SepStudioError(_NONE_ALONE if problem.marks else Marks.nothing_found)
+            raise SepStudioError(_NONE_ALONE if problem.marks else NOTHING_MARKED)
         spans = sampled_spans(clip, clip.rate, _SECONDS_FITTED, problem.split.region, joined=True)
         heard, seconds = self._frames(spans)
         heard, semitones = bands.pool(heard), np.zeros(1)

@@ -10,8 +10,9 @@ import numpy as np
 from sepstudio.audio.clip import Samples, excerpt
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.cues.filter import Filter, at_their_filters, filter_channels, filters_for
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.method import Method, NoSettings, Problem, two_channels
+from sepstudio.core.spectral_model import Observer, SpectralModel
 from sepstudio.dsp.base import Bins, round_size
 from sepstudio.dsp.ctf import transfer_functions
 from sepstudio.dsp.gaussian import kernels
@@ -19,7 +20,6 @@ from sepstudio.dsp.gaussian.matrices import filtered, floors, observed, outer
 from sepstudio.dsp.gaussian.sparse import nearest_only, sparsest_pair
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.families.known_filters.dry_level import no_louder
-from sepstudio.families.spatial.gaussian.model import GaussianModel, Observer
 from sepstudio.progress import Progress
 
 # The window of the paper's comparisons.
@@ -30,7 +30,7 @@ Rule = Callable[[Bins, np.ndarray, np.ndarray], Bins]
 """Takes bins (I, F, T), unit mixing vectors (F, J, I) and CTFs, and gives images (J, I, F, T)."""
 
 
-class NarrowbandModel(GaussianModel):
+class NarrowbandModel(SpectralModel):
     """Takes each filter's first half window for an instantaneous mixing vector in every band."""
 
     def __init__(
@@ -97,7 +97,7 @@ BASELINES = tuple(
         f"With known filters: {summary}",
         NoSettings,
         partial(NarrowbandModel, rule),
-        Place,
+        PositionCue,
         transforms="stft",
         needs=Filter,
         channels=filter_channels if rule is _masks else two_channels,

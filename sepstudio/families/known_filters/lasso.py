@@ -9,7 +9,7 @@ import numpy as np
 
 from sepstudio.audio.clip import Samples, spans
 from sepstudio.core.cues.filter import Filter, filter_channels
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.method import Method, Problem, Trace
 from sepstudio.core.preset import preset
 from sepstudio.dsp.base import Bins, round_size
@@ -138,8 +138,9 @@ CTF_LASSO = Method(
     "With known filters: recovers the dry sources, without the room.",
     LassoSettings,
     fit,
-    Place,
+    PositionCue,
     transforms="stft",
     needs=Filter,
+    when_given="The filters are known, so CTF-Lasso can recover the dry sources.",
     channels=filter_channels,
 )

@@ -10,7 +10,7 @@ import numpy as np
 
 from sepstudio.audio.clip import Samples
 from sepstudio.core.cues.filter import Filter, filter_channels
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.method import Method, Problem, Trace
 from sepstudio.dsp.base import round_size
 from sepstudio.dsp.stft import Stft, StftSettings
@@ -86,7 +86,7 @@ WIDEBAND_LASSO = Method(
     "With known filters: sparse sources through the exact convolution. Very slow.",
     WidebandSettings,
     fit,
-    Place,
+    PositionCue,
     transforms="stft",
     needs=Filter,
     channels=filter_channels,

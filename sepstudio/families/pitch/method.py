@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import threading
-from collections import OrderedDict
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import scipy
@@ -29,7 +26,6 @@ _MODELLED_HZ = 4800
 _CHUNK = 16
 # Unvoiced sound belongs to a source that is voiced within about this many frames of it.
 _CONTEXT = 8
-_REMEMBERED_BYTES = 2**27
 # Pitch moves within a frame: by the track's own slope, and by this share that no track shows.
 _JITTER = 0.004
 _SLOPE = 1.3
@@ -61,11 +57,6 @@ class PitchSettings:
         4, "Envelope order", "Of each source's autoregressive envelope. High orders overfit.",
         limits=(1, 30), advanced=True,
     )  # fmt: skip
-
-
-# Chunks by the stretch of tracks that made them, so that an edit recomputes only what it touched.
-_REMEMBERED: WeakKeyDictionary[Clip, OrderedDict[object, Bins]] = WeakKeyDictionary()
-_remembering = threading.Lock()
 
 
 class PitchModel(Model):
@@ -117,18 +108,8 @@ class PitchModel(Model):
     def _chunk(self, index: int) -> Bins:
         frames = range(index * _CHUNK, (index + 1) * _CHUNK)
         context = self._pitches(frames.start - _CONTEXT, frames.stop + _CONTEXT)
-        key = (index, self._settings, context.tobytes())
-        with _remembering:
-            remembered = _REMEMBERED.setdefault(self._clip, OrderedDict())
-            if key in remembered:
-                remembered.move_to_end(key)
-                return remembered[key]
-        images = self._separate(frames, context > 0)
-        with _remembering:
-            remembered[key] = images
-            while len(remembered) * images.nbytes > _REMEMBERED_BYTES:
-                remembered.popitem(last=False)
-        return images
+        key = ("pitch", index, self._settings, context.tobytes())
+        return self._clip.features.piece(key, lambda: self._separate(frames, context > 0))
 
     def _separate(self, frames: range, voiced: np.ndarray) -> Bins:
         """Shape (sources, channels, bins, frames)."""

@@ -14,20 +14,20 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Clip, Samples, excerpt
-from sepstudio.audio.features import remembered
 from sepstudio.audio.mapped import let_go
 from sepstudio.core.cues.marks import marks_of
-from sepstudio.core.marks.verdicts import Verdicts
+from sepstudio.core.cues.role import NO_SINGER, ROLES, by_role, is_sung
 from sepstudio.core.method import Method, Model, NoSettings, Problem
+from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Bins, Tier
 from sepstudio.dsp.nmf import Bands
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.families.song.clues import measure, weights
-from sepstudio.families.song.cue import ROLES, SongPart, by_role, is_sung
+from sepstudio.families.song.cue import SongPart
 from sepstudio.families.song.gaussian import Parts, learn_parts, wiener
-from sepstudio.families.song.salience import middle_and_side
 from sepstudio.features.f0.edits import UNVOICED
 from sepstudio.features.f0.salience import pitch_hop
+from sepstudio.features.spatial_covariance import middle_and_side
 from sepstudio.progress import Progress
 
 # In frames of about 23 ms: a chunk's own, and those that it also hears on each side.
@@ -39,10 +39,6 @@ _AROUND = 40
 # What is added to the log variance of a part where it may not sound.
 _BARRED = -30
 _FRAMES_AT_ONCE = 64
-NO_SINGER = (
-    "No singer was heard, so the vocals are empty. If somebody does sing, mark a little of it as "
-    "the vocals, or draw the melody."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +87,7 @@ class SongModel(Model):
         marks = [([ROLES.index(role)], m) for role, stem in stems.items() for m in marks_of(stem)]
         self._marks = Verdicts(len(ROLES), marks)
         self._chunk = -(-grid.frames // max(round(grid.frames / _CHUNK), 1))
-        self.block, self._remembered = self._chunk * grid.stft.hop, remembered(problem.clip)
+        self.block = self._chunk * grid.stft.hop
         self.cautions = (NO_SINGER,) if "vocals" in stems and not is_sung(self.stems) else ()
 
     def render(self, start: int, stop: int) -> Samples:
@@ -136,8 +132,10 @@ class SongModel(Model):
         frames, allowed = self._frames(index), self._allowed(index)
         pitches, nearness = self._grid.melody_at(frames, self._melody)
         said = None if allowed is None else np.packbits(allowed).tobytes()
-        key = (index, said, pitches.tobytes(), nearness.tobytes())
-        return self._remembered.get(key, partial(self._learn, frames, pitches, nearness, allowed))
+        key = ("song", index, said, pitches.tobytes(), nearness.tobytes())
+        return self._grid.clip.features.piece(
+            key, partial(self._learn, frames, pitches, nearness, allowed)
+        )
 
     def _learn(
         self, frames: range, pitches: np.ndarray, nearness: np.ndarray, allowed: np.ndarray | None

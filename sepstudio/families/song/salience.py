@@ -10,12 +10,12 @@ import functools
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Clip, excerpt, spans
+from sepstudio.audio.clip import Clip, excerpt, feature, spans
 from sepstudio.audio.resampling import resampled
 from sepstudio.dsp.frames import cut_frames
 from sepstudio.dsp.neighbours import quantile_around
 from sepstudio.features.f0.salience import PITCHES, pitch_hop
-from sepstudio.features.spatial_covariance import downmix, why_not_stereo
+from sepstudio.features.spatial_covariance import middle_and_side
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
@@ -32,13 +32,7 @@ _COMPRESSION, _WHITENING, _LOW_HERTZ, _TOP_HERTZ = 0.85, 0.2, 170, 4000
 _TOOTH_HERTZ, _JITTER, _FALL = 9.0, 0.012, 0.3
 
 
-def middle_and_side(clip: Clip) -> np.ndarray:
-    """Two rows of weights for the channels. Where those hold one signal, it is the middle."""
-    if why_not_stereo(clip):
-        return np.array([downmix(clip), np.zeros(clip.channels)], np.float32)
-    return np.array([[1, 1], [1, -1]], np.float32) * np.float32(0.5**0.5)
-
-
+@feature
 def find_salience(clip: Clip, progress: Progress) -> np.ndarray:
     """Shape (frames, pitches), for the frames of a pitch track and for `PITCHES`. About 0 to 8."""
     frames, axes = clip.length // pitch_hop(clip.rate) + 1, middle_and_side(clip)

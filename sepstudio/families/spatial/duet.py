@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.method import Method, Problem
 from sepstudio.dsp.base import Bins, Tier
 from sepstudio.families.spatial.binwise import BinwiseModel
@@ -112,7 +112,7 @@ DUET = Method(
     "Masks from the level difference and the delay between the channels.",
     DuetSettings,
     fit,
-    Place,
+    PositionCue,
     live=True,
     own_proposal=True,
 )

@@ -1,36 +1,19 @@
-"""What kind of stereo recording this is."""
+"""Telling an instantaneous mixture from an anechoic and a convolutive one, by its peaks."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from sepstudio.families.spatial.evidence import Votes
 from sepstudio.families.spatial.peaks import mass, spread_around
 from sepstudio.features.position import Position
+from sepstudio.features.scene import Scene
 
 # Of the bins that hold one source, this share lies at a peak: 0.5 to 0.9 without echoes, even in
 # noise, and under a third in rooms.
 _LEAST_EXPLAINED = 0.42
-
-
-Kind = Literal["panned", "delayed", "reverberant", "wide", "mono"]
-
-
-@dataclass(frozen=True)
-class Scene:
-    kind: Kind
-    """A "wide" mix has neither sharp positions nor sources that arrive with different delays."""
-    spread: float
-    """The radius of the strongest peak in degrees, from 1 to 16."""
-    diffuse: bool
-    """Whether even the strongest peak is hardly more than noise would give."""
-
-
-NO_POSITIONS = Scene("mono", 1, False)
 
 
 def explained(votes: Votes, positions: tuple[Position, ...], rate: int) -> float:

@@ -8,10 +8,11 @@ from sepstudio.audio.clip import Clip
 from sepstudio.families.spatial.directions import direction_peaks, flanks
 from sepstudio.families.spatial.duet_histogram import HistogramSettings, duet_peaks
 from sepstudio.families.spatial.evidence import Evidence
-from sepstudio.families.spatial.mixing_type import Scene, diagnose, explained
+from sepstudio.families.spatial.mixing_type import diagnose, explained
 from sepstudio.families.spatial.onsets import find_onsets
 from sepstudio.families.spatial.peaks import Peaks
 from sepstudio.features.position import Position
+from sepstudio.features.scene import Scene
 from sepstudio.progress import Progress
 
 # More onset peaks than this come from the effects of a produced mix, or from noise.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sepstudio.core.cues.position import Place, sources_of
+from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.method import Method, Problem
 from sepstudio.dsp.base import Bins, Tier
 from sepstudio.families.spatial.binwise import BinwiseModel
@@ -41,7 +41,7 @@ def fit(problem: Problem, settings: PathSettings, progress: Progress) -> Binwise
         return images
 
     places = zip(problem.stems, sources_of(problem.stems), strict=True)
-    undelayed = (stem.having(Place(at.angle, 0.0, at.width)) for stem, at in places)
+    undelayed = (stem.having(PositionCue(at.angle, 0.0, at.width)) for stem, at in places)
     return BinwiseModel(replace(problem, split=problem.split.with_stems(undelayed)), split)
 
 
@@ -135,7 +135,7 @@ SHORTEST_PATH = Method(
     "Splits each point of the scatter plot between two of the directions. Ignores delays.",
     PathSettings,
     fit,
-    Place,
+    PositionCue,
     live=True,
     uses_delays=False,
     own_proposal=True,

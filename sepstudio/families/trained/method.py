@@ -16,9 +16,9 @@ import soxr
 from sepstudio.audio.clip import Clip, Samples, excerpt, spans
 from sepstudio.audio.mapped import let_go
 from sepstudio.audio.tracks import Tracks, store
-from sepstudio.core.method import Arrays, Method, Model, Problem
+from sepstudio.core.cues.role import ROLES, SongRole, by_role
+from sepstudio.core.method import Arrays, Download, Method, Model, Problem
 from sepstudio.errors import SepStudioError
-from sepstudio.families.song.cue import ROLES, SongPart, by_role
 from sepstudio.families.trained import extra, weights
 from sepstudio.options import option
 from sepstudio.progress import Progress
@@ -150,8 +150,9 @@ DEMUCS = Method(
     "A trained network for songs: far cleaner than Song, but slower, and it needs a download.",
     DemucsSettings,
     DemucsModel,
-    SongPart,
+    SongRole,
     own_proposal=True,
     transforms="own",
     missing=extra.why_not_installed,
+    download=Download(weights.TERMS, lambda: weights.downloaded(), lambda p: weights.download(p)),
 )

@@ -14,7 +14,8 @@ from PySide6.QtWidgets import QInputDialog, QWidget
 from sepstudio.audio.clip import Clip
 from sepstudio.core.cues.filter import Filter, filters_of, with_filters
 from sepstudio.core.cues.impulse_responses import Filters, from_files, from_sofa
-from sepstudio.core.registry import AUTO
+from sepstudio.core.registry import method_of
+from sepstudio.core.settings import AUTO
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, SOFA_FILTER, ask_files
 from sepstudio.gui.preferences import Preferences
@@ -61,7 +62,7 @@ class FilterLoader:
 
     def forget(self) -> None:
         document, split = self._studio.document, self._studio.document.split
-        if (method := split.settings.chosen) and method.needs is Filter:
+        if (method := method_of(split.settings)) and method.needs is Filter:
             split = replace(split, settings=replace(split.settings, method=AUTO))
         document.edit_split(
             "Forget the filters", split.with_stems(s.without(Filter) for s in split.stems)

@@ -11,9 +11,12 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
 from sepstudio.audio.device import device_names
+from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.filter import filters_of
+from sepstudio.core.cues.position import PositionCue
+from sepstudio.core.method import Method
+from sepstudio.core.registry import METHODS
 from sepstudio.errors import SepStudioError
-from sepstudio.families.conversation.cue import Turns
 from sepstudio.gui.commands.drag_out import DragOut
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.filter_loader import FilterLoader
@@ -29,7 +32,6 @@ from sepstudio.gui.dialogs.comparison import Comparison
 from sepstudio.gui.dialogs.export import ExportDialog
 from sepstudio.gui.dialogs.mix_lab import MixLab
 from sepstudio.gui.menus import Command, Entry, Submenu, list_choices
-from sepstudio.gui.models.markers import Markers
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.plots.plot import Plot
@@ -143,7 +145,7 @@ def _file(tools: Tools) -> list[Entry]:
             "export turns",
             "Export the t&urns…",
             partial(export_turns, tools.window, exports),
-            enabled=lambda: any(stem.cue(Turns) for stem in document.tree.stems),
+            enabled=lambda: any(stem.cue(SpeakerActivity) for stem in document.tree.stems),
         ),
         None,
         Command("quit", "&Quit", tools.window.close, "Ctrl+Q", enabled=_always),
@@ -152,7 +154,7 @@ def _file(tools: Tools) -> list[Entry]:
 
 def _edit(tools: Tools) -> list[Entry]:
     stems, finder, history = tools.studio.stems, tools.studio.finder, tools.studio.document.history
-    markers, drag_out = Markers(stems, finder), DragOut(tools.window, tools.exports)
+    drag_out = DragOut(tools.window, tools.exports)
     menu = StemMenu(tools.studio.marking, tools.studio.runner, partial(_export, tools, "stems"))
     stems.drag_wanted.connect(lambda key: drag_out.start(key))
     stems.menu_wanted.connect(lambda wanted: menu.fill(wanted))
@@ -182,9 +184,9 @@ def _edit(tools: Tools) -> list[Entry]:
         Command(
             "width",
             "Give or remove a &width",
-            markers.toggle_width,
+            stems.toggle_width,
             icon="arrow-expand-horizontal",
-            enabled=lambda: markers.selected,
+            enabled=lambda: stems.selected and stems.selected.cue(PositionCue),
         ),
         Command("find", "&Find the sources again", finder.propose, "Ctrl+F", "auto-fix"),
     ]
@@ -244,7 +246,7 @@ def _play(tools: Tools) -> list[Entry]:
 def _separate(tools: Tools) -> list[Entry]:
     studio, loader = tools.studio, FilterLoader(tools.window, tools.studio, tools.preferences)
 
-    document, weights = studio.document, Weights(tools.window, studio, tools.preferences)
+    document = studio.document
     presets = PresetMenu(tools.window, studio, tools.preferences.home / "presets")
 
     def fit_on_region() -> None:
@@ -255,6 +257,10 @@ def _separate(tools: Tools) -> list[Entry]:
         run, is_on = partial(TASKS[name].run, tools.exports), TASKS[name].is_on
         checked = (lambda: is_on(document.state)) if is_on else None
         return Command(name, TASKS[name].menu, run, checked=checked)
+
+    def weights(method: Method) -> Command:
+        ask = Weights(tools.window, studio, tools.preferences, method).ask
+        return Command(f"weights {method.name}", f"&Weights for {method.label}…", ask)
 
     def lab_has_filters() -> bool:
         truth = document.recording.truth if document.recording else None
@@ -287,7 +293,7 @@ def _separate(tools: Tools) -> list[Entry]:
             enabled=lambda: tools.studio.audition.region or document.split.region,
             checked=lambda: document.split.region is not None,
         ),
-        Command("weights", "&Weights for Demucs…", weights.ask),
+        *(weights(method) for method in METHODS.values() if method.download),
         None,
         Command("filter files", "Known filters from &audio files…", loader.files),
         Command("filter sofa", "Known filters from a S&OFA file…", loader.sofa),

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QWidget
 from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.method import Method
+from sepstudio.core.registry import analyser_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError
@@ -58,7 +59,7 @@ class Opener:
 
     def browse_for(self, title: str, method: Method, task: Callable[[], None]) -> None:
         """Open a recording for a method, and call `task`. Several files are its microphones."""
-        several = method.finds.every_channel
+        several = analyser_of(method).every_channel
         if paths := ask_files(
             self._window, self._preferences, title, AUDIO_FILTER, several=several
         ):

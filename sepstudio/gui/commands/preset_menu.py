@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
+from sepstudio.core.registry import ignored, method_of
 from sepstudio.core.settings import Settings
 from sepstudio.errors import SepStudioError, about, reason
 from sepstudio.files import portable_name, safe_name
@@ -44,8 +45,8 @@ class PresetMenu:
             studio.notices.fail(f"Cannot use {error}.")
             return
         studio.finder.change_settings("Apply preset", settings)
-        if settings.chosen:
-            studio.notices.warn("outcome", settings.ignored(settings.chosen))
+        if method := method_of(settings):
+            studio.notices.warn("outcome", ignored(settings, method))
 
     def save(self, name: str) -> None:
         path = self._folder / f"{portable_name(safe_name(name), 'Preset')}.json"

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QMenu
 
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.fitting import obstacle
-from sepstudio.core.registry import AUTO, METHODS
+from sepstudio.core.registry import METHODS, analyser_of
+from sepstudio.core.settings import AUTO
 from sepstudio.core.tree import Split
 from sepstudio.gui.menus import list_choices
 from sepstudio.gui.models.marking import Marking
@@ -51,7 +52,7 @@ class StemMenu:
         auto.setToolTip("By position if the stem holds several, and otherwise by pitch.")
         menu.addSeparator()
         for method in METHODS.values():
-            if method.needs is None and method.finds.blank():
+            if method.needs is None and analyser_of(method).cue.blank():
                 why = obstacle(method, recording.clip, Split())
                 action = menu.addAction(method.label, partial(split, method.name))
                 action.setEnabled(why is None)

@@ -7,12 +7,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
-from sepstudio.core.cues.position import Place
-from sepstudio.core.method import Method
-from sepstudio.core.registry import AUTO
-from sepstudio.families.conversation.method import CONVERSATION
-from sepstudio.families.song.cue import by_role, is_sung
-from sepstudio.families.song.method import NO_SINGER, SONG
+from sepstudio.core.cues.position import PositionCue
+from sepstudio.core.cues.role import NO_SINGER, by_role, is_sung
+from sepstudio.core.registry import ANALYSERS, METHODS, analyser_of
+from sepstudio.core.settings import AUTO
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.studio import Studio
@@ -22,7 +20,7 @@ from sepstudio.project.state import State, Strip
 @dataclass(frozen=True)
 class Task:
     menu: str
-    method: Method
+    method: str
     """What a recording that is opened for it is separated by."""
     run: Callable[[Exports], None]
     """On the open recording."""
@@ -34,19 +32,19 @@ class Task:
         return self.menu.replace("&", "")
 
 
-def _by(method: Method, text: str, studio: Studio, then: Callable[[], None]) -> None:
+def _by(method: str, text: str, studio: Studio, then: Callable[[], None]) -> None:
     """Call `then` once the recording has stems of that method's kind, if it can have any."""
     document = studio.document
     document.set_focus(MIXTURE)
-    if studio.finder.kind is not method.finds or not document.split.stems:
-        studio.finder.change_settings(text, replace(document.split.settings, method=method.name))
+    if studio.finder.kind is not analyser_of(METHODS[method]) or not document.split.stems:
+        studio.finder.change_settings(text, replace(document.split.settings, method=method))
     # With no stems, the finder has said why.
     studio.finder.when_current(lambda: then() if document.split.stems else None)
 
 
 def _separate_speakers(exports: Exports, then: Callable[[], None] | None = None) -> None:
     studio = exports.studio
-    _by(CONVERSATION, "Separate the speakers", studio, partial(studio.runner.separate, then))
+    _by("conversation", "Separate the speakers", studio, partial(studio.runner.separate, then))
 
 
 def _remove_background(exports: Exports) -> None:
@@ -91,7 +89,7 @@ def _switch_vocals(switch: str, name: str, exports: Exports) -> None:
             if not (studio.results.run or studio.results.method.live):
                 studio.runner.separate()
 
-    _by(SONG, name, studio, switch_them)
+    _by("song", name, studio, switch_them)
 
 
 def other_instruments(state: State) -> int | None:
@@ -102,17 +100,18 @@ def other_instruments(state: State) -> int | None:
 
 def split_other(studio: Studio) -> None:
     if (key := other_instruments(studio.document.state)) is not None:
-        studio.runner.split(key, AUTO, Place)
+        studio.runner.split(key, AUTO, ANALYSERS.get(PositionCue.key))
 
 
 def _vocal_task(menu: str, switch: str) -> Task:
     run = partial(_switch_vocals, switch, menu.replace("&", ""))
-    return Task(menu, SONG, run, partial(_vocals_are, switch))
+    return Task(menu, "song", run, partial(_vocals_are, switch))
 
 
-TASKS = {
+_TASKS = {
     "karaoke": _vocal_task("&Karaoke", "mute"),
     "a cappella": _vocal_task("A cappe&lla", "solo"),
-    "speakers": Task("Separa&te the speakers", CONVERSATION, _separate_speakers),
-    "background": Task("Remove the &background", CONVERSATION, _remove_background),
+    "speakers": Task("Separa&te the speakers", "conversation", _separate_speakers),
+    "background": Task("Remove the &background", "conversation", _remove_background),
 }
+TASKS = {name: task for name, task in _TASKS.items() if task.method in METHODS}

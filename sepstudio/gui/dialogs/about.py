@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 
-from sepstudio import __version__
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.resources import RESOURCES
+from sepstudio.version import __version__
 
 _GESTURES = {
     "On a map": {

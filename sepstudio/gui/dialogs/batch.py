@@ -24,7 +24,6 @@ from PySide6.QtWidgets import (
 from sepstudio.audio.writing import FORMATS
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import Settings
-from sepstudio.families.song.method import SONG
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
 from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.preferences import Preferences
@@ -66,6 +65,7 @@ class BatchDialog(QDialog):
             checked=True,
         )
         self.karaoke = QCheckBox("They are songs: write only the &vocals, and all the rest")
+        self.karaoke.setEnabled("song" in METHODS)
         self._folders: list[Path] = []
         self._boxes = (self.deep, self.skip, self.tidy, self.karaoke)
         self.format = format_box(preferences)
@@ -167,7 +167,7 @@ class BatchDialog(QDialog):
         order = Order(self._settings, FORMATS[self.format.currentData()])
         order = replace(order, skip_existing=self.skip.isChecked(), tidy=self.tidy.isChecked())
         if self.karaoke.isChecked():
-            settings = replace(for_songs(self._settings) or Settings(SONG.name), count=None)
+            settings = replace(for_songs(self._settings) or Settings("song"), count=None)
             order = replace(order, settings=settings, two_stems="vocals")
         work = partial(separate_files, list(self._paths), self._output, order)
         self._worker.submit("Batch", work, lambda _: None, draft=self._show)

@@ -1,6 +1,12 @@
 """What the workspace asks of an editor."""
 
+import importlib.util
+
 from PySide6.QtWidgets import QWidget
+
+from sepstudio.core.registry import FAMILIES
+from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 
 class Editor(QWidget):
@@ -10,3 +16,15 @@ class Editor(QWidget):
     """Takes the keyboard when a recording opens."""
     inspector: QWidget | None = None
     """For a tab of the side panel, named by its accessible name."""
+
+
+def editors(studio: Studio, viewpoint: Viewpoint) -> dict[str, Editor]:
+    """One for each family that has one, by the key of its cue."""
+    made = {}
+    for family in FAMILIES.values():
+        module = family.editor or f"{__package__}.{family.name}"
+        if family.analyser and (family.editor or importlib.util.find_spec(module)):
+            made[family.analyser.cue.key] = importlib.import_module(module).EDITOR(
+                studio, viewpoint
+            )
+    return made

@@ -23,15 +23,15 @@ from PySide6.QtCore import QObject, Signal
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import analyse, analyse_as, is_of, likely_kinds, settled_kind
-from sepstudio.core.cues.position import Place
+from sepstudio.core.analyser import Analyser, Analysis
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.fit import Part
 from sepstudio.core.fitting import obstacle
-from sepstudio.core.kinds import FOUND_KINDS
 from sepstudio.core.leaves import matching, part_of, within_reach
 from sepstudio.core.method import Method
-from sepstudio.core.registry import AUTO
-from sepstudio.core.settings import Settings
-from sepstudio.core.stem import Analysis, FoundCue, Stem
+from sepstudio.core.registry import ANALYSERS, analysis_key, method_of
+from sepstudio.core.settings import AUTO, Settings
+from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import Split
 from sepstudio.gui.models.document import Document
 from sepstudio.gui.models.notices import Notice, Notices
@@ -50,11 +50,11 @@ class Analysed:
     analysis: Analysis
 
 
-def _without(kind: type[FoundCue], split: Split) -> Split:
-    return split.with_stems(stem.without(kind).without(Place) for stem in split.stems)
+def _without(kind: Analyser, split: Split) -> Split:
+    return split.with_stems(stem.without(kind.cue).without(PositionCue) for stem in split.stems)
 
 
-def _for_auto(signal: Clip, split: Split, kind: type[FoundCue]) -> Split:
+def _for_auto(signal: Clip, split: Split, kind: Analyser) -> Split:
     """Auto keeps to the stems' kind, so they give it up if Auto would have chosen another."""
     bare = _without(kind, split)
     return split if split.by_hand or kind in likely_kinds(signal, bare) else bare
@@ -74,7 +74,7 @@ class Finder(QObject):
         self.analysis: Analysis | None = None
         self.signal: Clip | None = None
         """What the focus splits, once that is known."""
-        self.kind: type[FoundCue] = FOUND_KINDS[0]
+        self.kind: Analyser = next(iter(ANALYSERS.values()))
         self.blocked = False
         self.worker, self._adding = workers.new(), workers.new()
         self._asked: object = None
@@ -91,10 +91,10 @@ class Finder(QObject):
         """A new count or kind proposes stems anew, and so do new maps unless some were placed."""
         before, gesture, signal = self.document.split, object(), self.signal
         same_view = split.settings.transform == before.settings.transform
-        remapped = same_view and split.analysis_key != before.analysis_key
+        remapped = same_view and analysis_key(split) != analysis_key(before)
         propose = split.settings.count != before.settings.count or split.pair != before.pair
         propose |= (remapped and not before.by_hand) or self._wish is not None
-        if signal is not None and before.settings.chosen and not split.settings.chosen:
+        if signal is not None and method_of(before.settings) and not method_of(split.settings):
             split = _for_auto(signal, split, self.kind)
         propose |= signal is not None and settled_kind(signal, split) is not self.kind
         if split != before:
@@ -105,7 +105,7 @@ class Finder(QObject):
     def change_settings(self, text: str, settings: Settings) -> None:
         self.change(text, replace(self.document.split, settings=settings))
 
-    def read_as(self, kind: type[FoundCue]) -> None:
+    def read_as(self, kind: Analyser) -> None:
         """Have Auto take the signal for something else. If nothing is found so, nothing changes."""
         document, key = self.document, self.document.focus
         if (latest := self.latest.get(key)) is None or kind is self.kind:
@@ -139,7 +139,7 @@ class Finder(QObject):
         self._waiting = then
         self._catch_up(retry=True)
 
-    def find_one_more(self, add: Callable[[FoundCue | None], None]) -> None:
+    def find_one_more(self, add: Callable[[Cue | None], None]) -> None:
         if self.analysis is not None:
             work = partial(self.analysis.kind.one_more, self.analysis, self.document.split)
             self._adding.submit("Finding a source", work, add)
@@ -154,7 +154,7 @@ class Finder(QObject):
         fitting = (
             k
             for k, each in self.latest.items()
-            if k in splits and each.split.analysis_key == splits[k].analysis_key
+            if k in splits and analysis_key(each.split) == analysis_key(splits[k])
         )
         return {key: self.latest[key].analysis for key in fitting}
 
@@ -197,11 +197,11 @@ class Finder(QObject):
         latest = latest if latest and not blocked and latest.part == part else None
         signal = recording.clip if focus == MIXTURE else latest.signal if latest else None
         settled = settled_kind(signal, split) if signal else None
-        current = latest is not None and latest.split.analysis_key == split.analysis_key
+        current = latest is not None and analysis_key(latest.split) == analysis_key(split)
         if latest is not None:  # What was found for a chosen method is not what Auto heard.
             current &= is_of(latest.analysis, latest.signal, split)
-            current &= bool(settled or not latest.split.settings.chosen)
-        asked = (recording.clip, part, split.analysis_key, settled)
+            current &= bool(settled or not method_of(latest.split.settings))
+        asked = (recording.clip, part, analysis_key(split), settled)
         wanted: object = None if blocked or current else asked
         if wanted != self._asked or (wanted and retry and not self.worker.busy):
             self._asked = wanted

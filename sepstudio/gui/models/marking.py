@@ -8,9 +8,9 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Signal
 
 from sepstudio.core.cues.marks import marks_of, with_marks
-from sepstudio.core.marks.verdicts import Mark
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
+from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError
 from sepstudio.features.f0.note import note_at

@@ -8,12 +8,13 @@ from PySide6.QtCore import QObject, Signal
 
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import is_of
+from sepstudio.auto.pipeline import preview
+from sepstudio.core.analyser import inherit
 from sepstudio.core.fit import Fit, Part
-from sepstudio.core.fitting import preview
 from sepstudio.core.leaves import Fits, Leaves, leaves, matching, part_of, within_reach
 from sepstudio.core.method import Method
-from sepstudio.core.registry import METHODS
-from sepstudio.core.stem import Stem, inherit
+from sepstudio.core.registry import method_of, methods_for
+from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.document import Document
@@ -78,11 +79,11 @@ class Results(QObject):
     @property
     def method(self) -> Method:
         """The method of the split in focus, or the one that Auto stands for at present."""
-        if chosen := self.document.split.settings.chosen:
+        if chosen := method_of(self.document.split.settings):
             return chosen
         if self.fit is not None and not self.foreign:
             return self.fit.method
-        return next(method for method in METHODS.values() if method.finds is self._finder.kind)
+        return methods_for(self._finder.kind)[0]
 
     def pick(self, run: Run | None) -> None:
         """Listen to a run, until the next edit, without touching the document."""
@@ -133,8 +134,8 @@ class Results(QObject):
         """For each stem of another run, the number of the document's stem that it stands for."""
         stems, kind = run.leaves.stems, self._finder.kind
         flat = len(run.fits) <= 1 and self.document.focus == MIXTURE
-        alike = flat and all(stem.cue(kind) for stem in stems)
-        heirs = inherit(self.document.split.stems, stems, kind) if alike else stems
+        alike = flat and all(stem.cue(kind.cue) for stem in stems)
+        heirs = inherit(self.document.split.stems, stems, kind.cue, kind.match) if alike else stems
         return {stem.number: heir.number for stem, heir in zip(stems, heirs, strict=False)}
 
     def _with_previews(self, fits: dict[int, Fit]) -> dict[int, Fit]:
@@ -149,7 +150,7 @@ class Results(QObject):
         latest = self._finder.latest.get(key)
         if latest is None or latest.part != part or latest.split.pair != split.pair:
             return None
-        if not is_of(latest.analysis, latest.signal, split) and not split.settings.chosen:
+        if not is_of(latest.analysis, latest.signal, split) and not method_of(split.settings):
             return None
         asked, made = (latest, split.question), None
         if self._previews.get(key, (None,))[0] != asked:

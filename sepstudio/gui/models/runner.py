@@ -9,11 +9,12 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from sepstudio.audio.envelope import INAUDIBLE
+from sepstudio.auto.pipeline import first_split
+from sepstudio.core.analyser import Analyser
 from sepstudio.core.fit import Fit, Part
-from sepstudio.core.leaves import first_split, matching, part_of, within_reach
-from sepstudio.core.registry import METHODS
+from sepstudio.core.leaves import matching, part_of, within_reach
+from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import Settings
-from sepstudio.core.stem import FoundCue
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.finder import Analysed, Finder
 from sepstudio.gui.models.notices import Notice, Notices
@@ -72,7 +73,7 @@ class Runner(QObject):
 
         return work, arrived
 
-    def split(self, key: int, method: str, kind: type[FoundCue] | None = None) -> None:
+    def split(self, key: int, method: str, kind: Analyser | None = None) -> None:
         """Find parts in a stem or a rest, put them under it, and separate them."""
         if self._part(key) is None:
             self.separate(partial(self._split, key, method, kind))
@@ -136,7 +137,7 @@ class Runner(QObject):
         fits = matching(tree, self._runs.fits())
         return part_of(tree, fits, key) if within_reach(tree, fits, key) else None
 
-    def _split(self, key: int, method: str, kind: type[FoundCue] | None) -> None:
+    def _split(self, key: int, method: str, kind: Analyser | None) -> None:
         document, part, label = self._document, self._part(key), self._document.tree.label(key)
         if part is None:
             self._notices.fail(f"{label} has changed meanwhile, and was not split.")
@@ -179,7 +180,7 @@ class Runner(QObject):
             if method is not self._results.method:
                 settings = replace(split.settings, method=name)
                 asked = state.with_split(document.focus, replace(split, settings=settings))
-            applies = method.finds is self._finder.kind and not self._finder.obstacle(method)
+            applies = analyser_of(method) is self._finder.kind and not self._finder.obstacle(method)
             if applies and not any(run.answers(asked.tree) for run in self._runs.runs):
                 jobs[f"{method.label} was left out"] = self._job(asked)
         work, warn = partial(make_each, jobs), partial(self._notices.warn, "method")
@@ -199,12 +200,8 @@ class Runner(QObject):
         self._notices.warn("method", [note for note in dict.fromkeys(notes) if note not in shown])
 
     def _adopt_cues(self, run: Run, gesture: object) -> None:
-        """Cues follow what marks taught, and markers not placed by hand what the method found."""
+        """As an edit, which can be undone."""
         state = self._document.state
         for key, fit in matching(state.tree, run.fits.values()).items():
-            split = state.tree.splits[key]
-            if not (split.by_hand or fit.method.live or fit.method.needs):
-                state = state.with_split(key, split.with_cues_of(fit.understood.stems))
-            elif fit.taught and fit.taught is not fit.split:
-                state = state.with_split(key, split.with_cues_of(fit.taught.stems))
+            state = state.with_split(key, fit.suggestion(state.tree.splits[key]))
         self._document.edit("Move the markers to the result", state, gesture)

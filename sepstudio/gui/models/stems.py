@@ -21,8 +21,9 @@ from PySide6.QtCore import (
 
 from sepstudio import typed
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.core.kinds import FOUND_KINDS
-from sepstudio.core.stem import Cue, FoundCue, Stem
+from sepstudio.core.cues.position import DEFAULT_WIDTH, PositionCue
+from sepstudio.core.registry import ANALYSERS
+from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import is_rest
 from sepstudio.errors import SettingError
 from sepstudio.gui.models.document import Document
@@ -38,7 +39,8 @@ class Column(IntEnum):
     NUMBER, NAME, SDR, ISR, SIR, SAR, SOLO, MUTE, GAIN = range(9)
 
 
-CUE_COLUMNS = dict(enumerate(((k, cell) for k in FOUND_KINDS for cell in k.cells), len(Column)))
+_CELLS = ((kind.cue, cell) for kind in ANALYSERS.values() for cell in kind.cue.cells)
+CUE_COLUMNS = dict(enumerate(_CELLS, len(Column)))
 """They come after the others, and a view moves them beside the name."""
 _HEADINGS: dict[int, tuple[str, str]] = {
     **{column: (cell.heading, cell.tip) for column, (_, cell) in CUE_COLUMNS.items()},
@@ -121,11 +123,12 @@ class StemsModel(QAbstractTableModel):
             self.held = number
             self.held_changed.emit()
 
-    def add(self, cue: FoundCue | None, gesture: object = None) -> None:
+    def add(self, cue: Cue | None, gesture: object = None) -> None:
         """A stem with that cue, in the split in focus."""
         document = self.document
-        if cue is None or len(document.split.stems) >= cue.most:
-            full = cue and f"There can be at most {cue.most} sources."
+        most = ANALYSERS[cue.key].most if cue else 0
+        if cue is None or len(document.split.stems) >= most:
+            full = cue and f"There can be at most {most} sources."
             document.refused.emit(full or "No stem can be added to this split.")
             return
         stem = Stem(next(n for n in itertools.count(1) if n not in self.keys), cues=(cue,))
@@ -138,6 +141,11 @@ class StemsModel(QAbstractTableModel):
         for stem in filter(None, map(tree.stem, cues)):
             tree = tree.with_stem(stem.having(cues[stem.number]))
         self.document.edit(text, self.document.state.with_tree(tree), gesture)
+
+    def toggle_width(self) -> None:
+        if (stem := self.selected) and (cue := stem.cue(PositionCue)):
+            cue = replace(cue, width=None if cue.width else DEFAULT_WIDTH)
+            self.set_cues({stem.number: cue}, f"Set width of {stem.label}")
 
     def remove_selected(self) -> None:
         """A stem's last part takes its split along."""
@@ -157,7 +165,7 @@ class StemsModel(QAbstractTableModel):
         key = self.document.tree.host(key)
         self.set_strip(key, **{switch: not getattr(self.document.state.strip(key), switch)})
 
-    def cue_at(self, key: int, column: int) -> FoundCue | None:
+    def cue_at(self, key: int, column: int) -> Cue | None:
         stem = self.document.tree.stem(key)
         return stem.cue(CUE_COLUMNS[column][0]) if stem and column in CUE_COLUMNS else None
 

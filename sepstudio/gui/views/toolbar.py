@@ -15,7 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.core.registry import AUTO, METHODS
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import AUTO
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.properties import having

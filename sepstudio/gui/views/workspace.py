@@ -10,8 +10,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.gui.editors.base import Editor
-from sepstudio.gui.editors.kinds import EDITORS
+from sepstudio.gui.editors.base import Editor, editors
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
@@ -45,13 +44,15 @@ class Workspace(QWidget):
         models = finder, studio.outlines, studio.marking, studio.audition, studio.notices
         self.time = TimePanel(*models, [actions[tool] for tool in TOOLS])
         buttons = [actions[name] for name in ("add", "delete", "width", "find")]
-        self.next_steps = NextSteps(finder, [actions[name] for name in _FOR_SONGS])
+        self.next_steps = NextSteps(
+            finder, [actions[name] for name in _FOR_SONGS if name in actions]
+        )
         self.stems = StemsPanel(stems, results, buttons, menus.submenus["split"], self.next_steps)
         self.settings = SettingsForm(finder, results)
         self.runs = RunsPanel(results, actions["methods"])
         self.headphones = HeadphonesPanel(stems, studio.audition, actions)
         self.learn = LearnPanel()
-        self.editors = {kind: make(studio, self.time.viewpoint) for kind, make in EDITORS.items()}
+        self.editors = editors(studio, self.time.viewpoint)
         self.editor: Editor | None = None
         self.tabs = QTabWidget()
         self.tabs.setTabBar(Tabs())
@@ -153,7 +154,7 @@ class Workspace(QWidget):
 
     def _show_editor(self) -> None:
         """A kind with no editor gives its room to the spectrogram and the lanes."""
-        finder, editor = self._finder, self.editors.get(self._finder.kind)
+        finder, editor = self._finder, self.editors.get(self._finder.kind.cue.key)
         self.editor = None if finder.blocked else editor
         self._pages.setCurrentWidget(self.editor or self._blocked)
         if self._idle != (idle := editor is None and not finder.blocked):

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sepstudio.core.cues.marks import Marks
 from sepstudio.errors import SepStudioError, about
+from sepstudio.features.position import MOST_SOURCES
 from sepstudio.project.labels.cells import Numbers
 from sepstudio.project.labels.label import NAMED, Label, span
 from sepstudio.typed import name_key
@@ -45,7 +45,7 @@ def subtitle_labels(lines: Sequence[str]) -> list[Label]:
     known = {name_key(name) for own in speakers for name in own}
     # A short line of dialogue looks like a name too, but most lines do not.
     names = set(map(name_key, filter(None, alone)))
-    if 2 * sum(map(bool, alone)) > sum(map(bool, whole)) and len(names) <= Marks.most:
+    if 2 * sum(map(bool, alone)) > sum(map(bool, whole)) and len(names) <= MOST_SOURCES:
         known |= names
     labels = []
     for (label, _), own, text in zip(cues, speakers, alone, strict=True):

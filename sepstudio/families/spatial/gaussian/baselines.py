@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.method import Method, Problem
 from sepstudio.dsp.base import Bins, Tier
 from sepstudio.dsp.gaussian.matrices import outer, principal
@@ -43,7 +43,7 @@ BINARY_MASKING = Method(
     "Duong et al.'s baseline: each bin goes to its nearest cluster.",
     StartSettings,
     partial(_fit_baseline, nearest_only),
-    Place,
+    PositionCue,
     transforms="stft",
 )
 L0 = Method(
@@ -52,6 +52,6 @@ L0 = Method(
     "Duong et al.'s baseline: each bin is split between two clusters.",
     StartSettings,
     partial(_fit_baseline, sparsest_pair),
-    Place,
+    PositionCue,
     transforms="stft",
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sepstudio.core.cues.position import Place
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.method import Arrays, Method, Problem
 from sepstudio.dsp.base import Coefficients
 from sepstudio.dsp.gaussian import kernels
@@ -113,7 +113,7 @@ FULL_RANK = Method(
     "Duong et al.'s model of reverberant sources, fitted by EM.",
     PaperSettings,
     fit_full_rank,
-    Place,
+    PositionCue,
 )
 RANK_ONE = Method(
     "rank-1",
@@ -121,5 +121,5 @@ RANK_ONE = Method(
     "Duong et al.'s EM with one mixing vector for each source and band.",
     PaperSettings,
     fit_rank_one,
-    Place,
+    PositionCue,
 )

@@ -14,13 +14,14 @@ from sepstudio.audio.clip import Placed
 from sepstudio.core.cues.position import sources_of
 from sepstudio.core.method import Problem
 from sepstudio.core.preset import preset
+from sepstudio.core.spectral_model import Observer
 from sepstudio.dsp.base import Bins, Coefficients, Transform, radians_per_sample, round_size
 from sepstudio.dsp.gaussian.matrices import FLOOR, outer, principal
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.dsp.warped import BankSettings, erb
 from sepstudio.families.spatial.gaussian.alignment import best_orders, marked_share
 from sepstudio.families.spatial.gaussian.frames import LocalCovariances
-from sepstudio.families.spatial.gaussian.model import Observer, directions
+from sepstudio.families.spatial.gaussian.model import directions
 from sepstudio.features.position import Source
 from sepstudio.progress import Progress
 

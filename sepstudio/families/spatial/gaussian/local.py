@@ -10,14 +10,15 @@ from functools import partial
 
 import numpy as np
 
-from sepstudio.core.cues.position import Place, sources_of
+from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.method import Arrays, Method, Problem
+from sepstudio.core.spectral_model import Observer
 from sepstudio.dsp.base import Bins, Tier, radians_per_sample
 from sepstudio.dsp.gaussian import kernels
 from sepstudio.dsp.gaussian.consistency import filter_twice, steadied
 from sepstudio.dsp.gaussian.matrices import filtered, floors, observed, with_unit_trace
 from sepstudio.dsp.neighbours import power_of
-from sepstudio.families.spatial.gaussian.model import GaussianModel, Observer, directions
+from sepstudio.families.spatial.gaussian.model import GaussianModel, directions
 from sepstudio.options import option
 from sepstudio.progress import Progress
 
@@ -79,5 +80,5 @@ LOCAL_GAUSSIAN = Method(
     "Wiener filters from each bin's neighbourhood. The best for panned and delayed sources.",
     LocalSettings,
     fit,
-    Place,
+    PositionCue,
 )

@@ -14,8 +14,9 @@ from functools import partial
 import numpy as np
 import scipy
 
-from sepstudio.core.cues.position import Place, sources_of
+from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.method import Arrays, Method, Problem
+from sepstudio.core.spectral_model import Observer
 from sepstudio.dsp.base import Bins, Tier, radians_per_sample
 from sepstudio.dsp.gaussian import kernels
 from sepstudio.dsp.gaussian.consistency import filter_twice
@@ -23,7 +24,7 @@ from sepstudio.dsp.gaussian.matrices import filtered, floors, observed, with_uni
 from sepstudio.families.spatial.gaussian.alignment import align, marked_share
 from sepstudio.families.spatial.gaussian.clustering import cluster, share_activity
 from sepstudio.families.spatial.gaussian.em import learn
-from sepstudio.families.spatial.gaussian.model import GaussianModel, Observer, directions
+from sepstudio.families.spatial.gaussian.model import GaussianModel, directions
 from sepstudio.families.spatial.gaussian.spectra import (
     FEWEST_FRAMES,
     SPECTRA,
@@ -192,6 +193,6 @@ ROOM = Method(
     "Learns how each source reaches the microphones, echoes and all. The best for real rooms.",
     RoomSettings,
     fit,
-    Place,
+    PositionCue,
     transforms="stft",
 )

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import readings
-from sepstudio.core.kinds import FOUND_KINDS
-from sepstudio.families.song.cue import by_role
+from sepstudio.core.cues.role import by_role
+from sepstudio.core.registry import ANALYSERS, method_of
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import SWITCH_STYLE
@@ -31,7 +31,7 @@ class NextSteps(QWidget):
             songs.addWidget(button)
         others.addWidget(faint("Or take it for"))
         self.readings = {}
-        for kind in (kind for kind in FOUND_KINDS if kind.reading):
+        for kind in (kind for kind in ANALYSERS.values() if kind.reading):
             button = self.readings[kind] = having(
                 QToolButton(), text=kind.reading, styleSheet=_LINK
             )
@@ -50,7 +50,9 @@ class NextSteps(QWidget):
     def _refresh(self) -> None:
         finder, document = self._finder, self._finder.document
         self._song.setVisible(bool(by_role(document.tree.root.stems)))
-        heard = finder.analysis and document.focus == MIXTURE and not document.split.settings.chosen
+        heard = (
+            finder.analysis and document.focus == MIXTURE and not method_of(document.split.settings)
+        )
         offered = readings(finder.signal, document.split) if heard and finder.signal else []
         self._others.setVisible(bool(offered))
         for kind, button in self.readings.items():

@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
-from sepstudio.auto.analysis import build_transform
+from sepstudio.core.fitting import build_transform
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.document import Document

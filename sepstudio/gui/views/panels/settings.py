@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QFrame, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
+from sepstudio.core.registry import in_effect
 from sepstudio.core.settings import OPTIONS
 from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.models.results import Results
@@ -52,7 +53,7 @@ class SettingsForm(QScrollArea):
 
     def _refresh(self) -> None:
         settings, unfolded = self._finder.document.split.settings, self.advanced.isChecked()
-        relevant = settings.in_effect(self._results.method, drawing=True)
+        relevant = in_effect(settings, self._results.method, drawing=True)
         if (relevant, unfolded) == self._shown:
             return
         self._shown = (relevant, unfolded)

@@ -6,9 +6,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from sepstudio.core.cues.marks import UNMARKED, Marks, marks_of
-from sepstudio.core.cues.position import Place
 from sepstudio.core.leaves import outdated
-from sepstudio.families.conversation.cue import Turns
 from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.stems import CUE_COLUMNS, SCORES, Column, StemsModel
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
@@ -75,7 +73,7 @@ class StemsPanel(QWidget):
             self.table.setColumnHidden(score, score not in shown)
         for column, (kind, cell) in CUE_COLUMNS.items():
             used = any(cell.text(cue) for s in self._document.split.stems if (cue := s.cue(kind)))
-            used &= kind is not Place or not any(s.cue(Turns) for s in self._document.split.stems)
+            used &= kind.advisory or kind.key == self._results.method.goes_by.key
             self.table.setColumnHidden(column, column not in shown or not used)
         dry = self.columns.currentText() == "Dry scores"
         scores = None if run is None else run.dry_scores if dry else run.scores
@@ -105,12 +103,12 @@ class StemsPanel(QWidget):
             return ("Out of date", below.strip()) if below else ("", "")
         if results.unlearned and any(map(marks_of, tree.stems)):
             return "Your marks are obeyed", "Press Separate, and the rest learns from them too."
-        if results.method.finds is Marks and fit.preview:
+        if results.method.goes_by is Marks and fit.preview:
             return "Nothing is marked yet", UNMARKED
         if results.unlearned and not fit.preview:
             return "Marks were deleted", "Press Separate to forget what they taught."
         if not fit.preview:
-            status = f"Separated by {fit.method.label} in {fit.record.seconds:.2f} s"
+            status = f"Separated by {fit.method.label} in {fit.seconds:.2f} s"
             hint = " Wrong somewhere? Drag over it on the spectrogram." * (not fit.split.advice)
             return status, fit.record.explanation + (below or hint)
         status = "Live preview" if fit.method.live else "Quick preview"

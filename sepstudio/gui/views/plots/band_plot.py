@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QGraphicsItem
 
-from sepstudio.auto.analysis import build_transform
+from sepstudio.core.fitting import build_transform
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.models.finder import Finder

@@ -9,9 +9,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from PySide6.QtWidgets import QFrame, QGraphicsItem, QMenu, QScrollArea, QWidget
 
+from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.tree import is_rest
 from sepstudio.dsp.area import Area
-from sepstudio.families.conversation.cue import Turns
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.models.outlines import Outlines
@@ -85,7 +85,7 @@ class Lanes(TimePlot):
                 self.listed.emit()
         state, look = self._document.state, (self.keys, self.box.size(), colours())
         gains = state.gains(self.keys)
-        turns = [s.cue(Turns) if s else None for s in map(state.tree.stem, self.keys)]
+        turns = [s.cue(SpeakerActivity) if s else None for s in map(state.tree.stem, self.keys)]
         waveforms = (look, outline, gains, turns, self._outlines.fresh, self.viewpoint.time)
         controls = (
             look,
@@ -215,7 +215,9 @@ class Lanes(TimePlot):
         hit = (c for c in controls if self.area(key or 0, c).contains(event.position()))
         return key, next(hit, "")
 
-    def _draw_waveforms(self, gains: dict[int, float], turns: Sequence[Turns | None]) -> None:
+    def _draw_waveforms(
+        self, gains: dict[int, float], turns: Sequence[SpeakerActivity | None]
+    ) -> None:
         """All to one scale, whose square root keeps quiet stems in sight. Muted ones are grey.
 
         A line runs under a person's turns.

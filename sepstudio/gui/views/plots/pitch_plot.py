@@ -10,8 +10,8 @@ from PySide6.QtCore import QPointF, QRectF, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
+from sepstudio.core.cues.tracked import Tracked, TrackedAnalysis
 from sepstudio.dsp.scales import Scale
-from sepstudio.families.pitch.cue import Tracked, TrackedAnalysis
 from sepstudio.features.f0.edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
 from sepstudio.features.f0.salience import PITCHES, pitch_hop
 from sepstudio.features.f0.tracking import ANY_PITCH, Contour

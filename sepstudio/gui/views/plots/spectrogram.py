@@ -11,6 +11,7 @@ from PySide6.QtGui import QMouseEvent, QShowEvent, QWheelEvent
 
 from sepstudio.audio.clip import Sliceable
 from sepstudio.audio.tracks import MIXTURE, Stack, Tracks
+from sepstudio.core.registry import analyser_of
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import LINEAR, LOGARITHMIC, Scale
@@ -203,7 +204,7 @@ class Spectrogram(TimePlot):
         root = fits.get(MIXTURE)
         by_cues = root is not None and root.preview and len(fits) == 1 and root.split.pair is None
         if root is not None and root.clip.duration < _LONGEST_RENDERED:
-            by_cues &= root.method.finds.tints
+            by_cues &= analyser_of(root.method).tints
         by_cues &= self._stems.held is not None or not self._document.tree.root.advice
         return self._heard if not by_cues and self._display.key == MIXTURE else None
 
@@ -289,7 +290,7 @@ class Spectrogram(TimePlot):
         by_cues = None
         if root is not None and self._learned_stems() is None:
             keys = tuple(map(state.tree.host, root.tracks.keys))
-            by_cues = partial(root.method.finds.owners, root.split.stems)
+            by_cues = partial(analyser_of(root.method).owners, root.split.stems)
         gains = state.gains(keys) if self.audition.hearing != "mixture" else {}
         return Owning(keys, by_cues, tuple(gains.get(key, 1.0) for key in keys))
 

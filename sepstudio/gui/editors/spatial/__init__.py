@@ -6,16 +6,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from sepstudio.gui.editors.base import Editor
-from sepstudio.gui.models.markers import Markers
+from sepstudio.gui.editors.spatial.duet_map import DuetMap
+from sepstudio.gui.editors.spatial.markers import Markers
+from sepstudio.gui.editors.spatial.model_panel import ModelPanel
+from sepstudio.gui.editors.spatial.scatter_map import ScatterMap
+from sepstudio.gui.editors.spatial.source_map import HINT
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.buttons import picture_button
 from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.controls.layouts import splitter, stack
-from sepstudio.gui.views.panels.model import ModelPanel
-from sepstudio.gui.views.plots.duet_map import DuetMap
 from sepstudio.gui.views.plots.plot import Plot
-from sepstudio.gui.views.plots.scatter_map import ScatterMap
-from sepstudio.gui.views.plots.source_map import HINT
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 
@@ -40,3 +40,6 @@ def _titled(plot: Plot, hint: str) -> QWidget:
     header.addWidget(label, 1)
     header.addWidget(picture_button(plot))
     return stack(QWidget(), header, plot)
+
+
+EDITOR = MapsEditor

@@ -56,7 +56,7 @@ class TurnsPlot(TimePlot):
 
     @property
     def turns(self) -> dict[int, Turns]:
-        stems = self._document.split.stems if self._finder.kind is Turns else ()
+        stems = self._document.split.stems if self._finder.kind.cue is Turns else ()
         return {stem.number: stem.cue(Turns) or Turns.blank() for stem in stems}
 
     def restyle(self) -> None:

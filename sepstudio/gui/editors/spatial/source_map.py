@@ -11,7 +11,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainterPath
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.features.position import WIDEST, Position, Source, fold_angle, pair_up
-from sepstudio.gui.models.markers import Markers
+from sepstudio.gui.editors.spatial.markers import Markers
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import RADIUS
 from sepstudio.gui.views.plots.plot import Plot, colour_table, pen
@@ -172,7 +172,7 @@ class SourceMap(Plot):
         elif source is not None and key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.stems.remove_selected()
         elif source is not None and key == Qt.Key.Key_W:
-            self.markers.toggle_width()
+            self.markers.stems.toggle_width()
         else:
             event.ignore()
 
@@ -187,7 +187,7 @@ class SourceMap(Plot):
             snapped = replace(source, angle=angle, delay=delay)
             menu.addAction("Snap to the nearest peak", lambda: self.markers.change(snapped))
             width = "Remove the width" if source.width else "Give it a width"
-            menu.addAction(width, self.markers.toggle_width)
+            menu.addAction(width, self.markers.stems.toggle_width)
             menu.addSeparator()
             self.stems.fill_menu(menu, source.number)
         menu.addSeparator()

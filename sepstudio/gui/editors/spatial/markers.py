@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.core.cues.position import DEFAULT_WIDTH, Place, PositionAnalysis, sources_of
+from sepstudio.core.cues.position import PositionCue, sources_of
+from sepstudio.families.spatial.analysis import PositionAnalysis
 from sepstudio.families.spatial.maps import Maps
 from sepstudio.families.spatial.peaks import climb
 from sepstudio.features.position import Position, Source
@@ -19,7 +18,7 @@ class Markers:
 
     @property
     def sources(self) -> tuple[Source, ...]:
-        return sources_of(stem for stem in self.document.split.stems if stem.cue(Place))
+        return sources_of(stem for stem in self.document.split.stems if stem.cue(PositionCue))
 
     @property
     def selected(self) -> Source | None:
@@ -40,16 +39,12 @@ class Markers:
         return (recording.truth.positions or ()) if recording and recording.truth and whole else ()
 
     def add(self, position: Position, gesture: object = None) -> None:
-        self.stems.add(Place.of(Source(*position)), gesture)
+        self.stems.add(PositionCue.of(Source(*position)), gesture)
 
     def change(self, source: Source, verb: str = "Move", gesture: object = None) -> None:
-        self.stems.set_cues({source.number: Place.of(source)}, f"{verb} {source.label}", gesture)
-
-    def toggle_width(self) -> None:
-        if source := self.selected:
-            self.change(
-                replace(source, width=None if source.width else DEFAULT_WIDTH), "Set width of"
-            )
+        self.stems.set_cues(
+            {source.number: PositionCue.of(source)}, f"{verb} {source.label}", gesture
+        )
 
     def nearest_peak(self, position: Position, *, delays: bool) -> Position:
         found = self.finder.analysis

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QMenu, QToolButton, QVBoxLayout
 
-from sepstudio.families.pitch.cue import PitchTrack, Tracked
+from sepstudio.core.cues.tracked import Tracked
 from sepstudio.features.f0.edits import erased, given, scaled, swapped, typical_pitch
 from sepstudio.features.f0.tracking import ANY_PITCH, Contour
 from sepstudio.gui.dialogs.asking import ask_numbers
@@ -21,7 +21,6 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import menu_button, picture_button
 from sepstudio.gui.views.controls.labels import heading, literal
-from sepstudio.gui.views.panels.frame import FrameInspector
 from sepstudio.gui.views.plots.pitch_plot import PitchPlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
@@ -144,9 +143,3 @@ class TrackEditor(Editor):
             self._edit("Set range of pitch", dict(zip(rising, tracked, strict=True)))
 
         self._workers.loading.submit("Tracking", work, done)
-
-
-class PitchEditor(TrackEditor):
-    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
-        super().__init__(studio, viewpoint, PitchTrack, "Pitch tracks")
-        self.inspector = FrameInspector(studio.results, studio.audition)

@@ -16,11 +16,11 @@ from sepstudio.features.position import (
     pan_text,
     wrap_angle,
 )
-from sepstudio.gui.models.markers import Markers
+from sepstudio.gui.editors.spatial.markers import Markers
+from sepstudio.gui.editors.spatial.source_map import SourceMap, angle_error
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.marker import BESIDE, Ghost, Marker
 from sepstudio.gui.views.plots.plot import colour_table, show_image
-from sepstudio.gui.views.plots.source_map import SourceMap, angle_error
 from sepstudio.gui.views.plots.viewpoint import Span, scaled, within
 
 _ANGLES = (-4.0, 94.0)

@@ -6,18 +6,18 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QHBoxLayout, QToolButton
 
-from sepstudio.families.pitch.method import PITCH
-from sepstudio.families.spatial.gaussian.room import ROOM
+from sepstudio.core.registry import METHODS
 from sepstudio.gui.editors.base import Editor
+from sepstudio.gui.editors.conversation.turns_plot import TurnsPlot
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import picture_button
 from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.controls.layouts import stack
-from sepstudio.gui.views.plots.turns_plot import TurnsPlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
+_OTHER_WAYS = {"room": "Pick peaks instead", "pitch": "Use pitch instead"}
 _HINT = (
     "Drag a turn's end to change it, or its middle to another row to give it to that person.\n"
     "Drag in an empty place to add one, and right-click for more.\n"
@@ -47,10 +47,16 @@ class TurnsEditor(Editor):
         self._refresh()
 
     def _refresh(self) -> None:
-        mono = self._finder.obstacle(ROOM)
-        self.other_way.setText("Use pitch instead" if mono else "Pick peaks instead")
+        other = self._other_method()
+        having(self.other_way, text=_OTHER_WAYS.get(other, ""), visible=bool(other))
+
+    def _other_method(self) -> str:
+        names = (name for name in _OTHER_WAYS if name in METHODS)
+        return next((name for name in names if not self._finder.obstacle(METHODS[name])), "")
 
     def _leave(self) -> None:
-        method = PITCH if self._finder.obstacle(ROOM) else ROOM
-        settings = replace(self._finder.document.split.settings, method=method.name)
+        settings = replace(self._finder.document.split.settings, method=self._other_method())
         self._finder.change_settings("Set method", settings)
+
+
+EDITOR = TurnsEditor

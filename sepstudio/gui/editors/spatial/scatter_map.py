@@ -14,11 +14,11 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 from sepstudio.families.spatial.directions import ANGLES
 from sepstudio.families.spatial.maps import on_disc
 from sepstudio.features.position import Position, Source, pan_text, wrap_angle
-from sepstudio.gui.models.markers import Markers
+from sepstudio.gui.editors.spatial.markers import Markers
+from sepstudio.gui.editors.spatial.source_map import SourceMap, angle_error
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import Ghost, Marker
 from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
-from sepstudio.gui.views.plots.source_map import SourceMap, angle_error
 
 _HISTOGRAM_HEIGHT = 0.25
 _MARKER_RADIUS = 1.36

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from sepstudio.families.song.cue import SongPart, is_sung
-from sepstudio.gui.editors.pitch import TrackEditor
+from sepstudio.core.cues.role import is_sung
+from sepstudio.families.song.cue import SongPart
+from sepstudio.gui.editors.tracks import TrackEditor
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.labels import Elided
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
@@ -26,3 +27,6 @@ class MelodyEditor(TrackEditor):
         else:
             hint = "No singer was heard"
         self.hint.setText(hint)
+
+
+EDITOR = MelodyEditor

@@ -1,0 +1,105 @@
+"""Proposing a song's four parts, with the melody of its vocals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sepstudio.audio.clip import Clip
+from sepstudio.core.analyser import Analyser, Analysis
+from sepstudio.core.cues.role import ROLES, Role, by_role, is_sung
+from sepstudio.core.cues.tracked import TrackedAnalysis
+from sepstudio.core.stem import Stem
+from sepstudio.core.tree import Split
+from sepstudio.core.verdicts import Verdicts
+from sepstudio.dsp.base import Transform
+from sepstudio.families.song.cue import SongPart
+from sepstudio.families.song.melody import marked_melody, strongest_line
+from sepstudio.families.song.salience import find_salience
+from sepstudio.features.f0.salience import pitch_hop
+from sepstudio.features.f0.tracking import Contour, Range
+from sepstudio.features.scene import NO_POSITIONS, Scene
+from sepstudio.progress import Progress
+
+FAINT_VOICE = (
+    "The singer is faint, or is an instrument that wavers as a voice does. Listen to the vocals, "
+    "and erase from the melody what is not sung."
+)
+_FULL_SALIENCE = 3
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SongAnalysis(TrackedAnalysis):
+    salience: np.ndarray
+
+    @cached_property
+    def picture(self) -> np.ndarray:
+        shades = np.linspace(0, 255, 64 * _FULL_SALIENCE).astype(np.uint8)
+        pieces = np.array_split(self.salience, 1 + len(self.salience) // 4096)
+        steps = ((64 * piece.astype(np.float32)).astype(np.int16) for piece in pieces)
+        return np.vstack([shades.take(each, mode="clip") for each in steps]).T
+
+    def prepare_pictures(self) -> None:
+        _ = self.picture
+
+    def tracked(self, limits: Sequence[Range], progress: Progress) -> tuple[Contour, ...]:
+        line = strongest_line(self.salience, progress, limits[0])
+        return (line.where(line.sung),)
+
+
+class SongAnalyser(Analyser):
+    """Always proposes vocals, drums, bass and the other instruments."""
+
+    cue, most, tints, claim, reading = SongPart, len(ROLES), False, "song", "a song"
+
+    def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
+        salience = find_salience(clip, progress.part(0, 0.8))
+        line = strongest_line(salience, progress.part(0.8, 1))
+        melody = line.where(line.sung)
+        parts = (SongPart.tracking(melody), *map(SongPart, ROLES[1:]))
+        stems = tuple(
+            Stem(number, part.role.capitalize()).having(part, Role(part.role))
+            for number, part in enumerate(parts, 1)
+        )
+        doubts = [FAINT_VOICE] * bool(melody.hertz.any() and not line.is_sure)
+        if (count := split.settings.count) not in (None, len(ROLES)):
+            doubts.append(f"{count} sources were asked for, but a song always has four parts.")
+        return SongAnalysis(
+            self, clip, transform, NO_POSITIONS, stems, (*doubts,), salience=salience
+        )
+
+    def one_more(self, found: Analysis, split: Split, progress: Progress) -> SongPart | None:
+        """A part that was deleted."""
+        missing = (
+            s for role, s in by_role(found.stems).items() if role not in by_role(split.stems)
+        )
+        return next((stem.cue(SongPart) for stem in missing), None)
+
+    def match(self, new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:
+        """By role. A stem that had none, but has marks, stays what it is."""
+        before = {role: old.index(stem) for role, stem in by_role(old).items()}
+        return {new.index(s): before[role] for role, s in by_role(new).items() if role in before}
+
+    def taught(
+        self, clip: Clip, split: Split, marks: Verdicts, scene: Scene, progress: Progress
+    ) -> Split:
+        """The melody is found again through the marks, unless it was edited."""
+        vocals = by_role(split.stems).get("vocals")
+        if vocals is None or split.by_hand:
+            return split
+        salience, row = find_salience(clip, progress.part(0, 0.8)), split.stems.index(vocals)
+
+        def said(frames: np.ndarray, hertz: np.ndarray) -> np.ndarray:
+            allowed = marks.allowed(frames * pitch_hop(clip.rate) / clip.rate, hertz)
+            return np.where(allowed[row], allowed.sum(axis=0) == 1, -1)
+
+        melody = marked_melody(salience, said, progress.part(0.8, 1))
+        return split.with_cues_of([vocals.having(SongPart.tracking(melody))])
+
+    def choose(self, found: Analysis, stems: Sequence[Stem]) -> tuple[str, str]:
+        if is_sung(stems):
+            return "song", "This is a song, so Song finds its vocals, drums, bass and the rest."
+        return "song", "This is music with no singer, so Song finds its drums, bass and the rest."

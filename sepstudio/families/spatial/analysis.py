@@ -1,0 +1,153 @@
+"""Finding stems by position, and choosing among the methods that go by it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sepstudio.audio.clip import Clip
+from sepstudio.core.analyser import Analyser, Analysis
+from sepstudio.core.cues.marks import marks_of
+from sepstudio.core.cues.position import (
+    DEFAULT_WIDTH,
+    SIDES,
+    PositionCue,
+    match_positions,
+    sources_of,
+    stems_of,
+)
+from sepstudio.core.registry import method_of
+from sepstudio.core.stem import Cue, Stem
+from sepstudio.core.tree import Split
+from sepstudio.core.verdicts import Verdicts
+from sepstudio.dsp.base import Transform
+from sepstudio.dsp.picture import Picture
+from sepstudio.errors import SepStudioError
+from sepstudio.families.spatial.duet_histogram import HistogramSettings
+from sepstudio.families.spatial.evidence import Evidence, EvidenceSettings, gather
+from sepstudio.families.spatial.maps import Maps, draw_maps
+from sepstudio.families.spatial.marked import pointed_at
+from sepstudio.families.spatial.proposal import find_positions
+from sepstudio.features.position import Position, numbered
+from sepstudio.features.scene import Scene
+from sepstudio.features.spatial_covariance import why_not_stereo
+from sepstudio.features.steering import Steering
+from sepstudio.progress import Progress
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PositionAnalysis(Analysis):
+    evidence: Evidence
+    histogram: HistogramSettings
+
+    @cached_property
+    def maps(self) -> Maps:
+        return draw_maps(self.evidence, self.histogram)
+
+    def prepare_pictures(self) -> None:
+        _ = self.maps
+
+
+class PositionAnalyser(Analyser):
+    """Proposes a stem at each peak of DUET's histogram, of the directions or of the onsets."""
+
+    cue, settings, reading = PositionCue, (HistogramSettings, EvidenceSettings), "a few sources"
+
+    def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
+        settings, method = split.settings, method_of(split.settings)
+        group, histogram = settings.group(EvidenceSettings), settings.group(HistogramSettings)
+        evidence = gather(clip, transform, group, progress.part(0, 0.4), split.region)
+        found = find_positions(
+            clip.between(split.region),
+            evidence,
+            histogram,
+            settings.count,
+            progress.part(0.4, 1),
+            either_map=method is None or not method.own_proposal,
+            delays=method is None or method.uses_delays,
+        )
+        stems, wording, alternative = stems_of(numbered(found.positions)), "", None
+        if found.lone is not None:
+            isolated = Stem(1, cues=(PositionCue(*found.lone, DEFAULT_WIDTH),))
+            alternative = ("Isolate it instead", (isolated,))
+            if len(stems) == len(SIDES):
+                stems = tuple(replace(s, name=name) for s, name in zip(stems, SIDES, strict=True))
+                wording = "One position and its sides,"
+        return PositionAnalysis(
+            self,
+            clip,
+            transform,
+            found.scene,
+            stems,
+            found.doubts,
+            wording,
+            alternative,
+            evidence=evidence,
+            histogram=histogram,
+        )
+
+    def obstacle(self, clip: Clip, split: Split, method: str) -> str | None:
+        try:
+            why = why_not_stereo(clip)
+        except SepStudioError as error:
+            return str(error)
+        return why and f"{why}, and {method} separates by position; use the method pitch"
+
+    def one_more(self, found: Analysis, split: Split, progress: Progress) -> Cue | None:
+        """At the strongest peak that has no stem yet. With no peak left, in the centre."""
+        asked = replace(split, settings=replace(split.settings, count=len(split.stems) + 1))
+        peaks = self.find(found.clip, asked, found.transform, progress).stems
+        claimed = self.match(split.stems, peaks).values()
+        return next(
+            (s.cue(PositionCue) for i, s in enumerate(peaks) if i not in claimed),
+            PositionCue.blank(),
+        )
+
+    def match(self, new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:
+        return match_positions(new, old)
+
+    def taught(
+        self, clip: Clip, split: Split, marks: Verdicts, scene: Scene, progress: Progress
+    ) -> Split:
+        """A stem goes where its marks point, if no stem is there and it leaves nothing behind.
+
+        In a room or a wide mix no position explains much, so that cannot be told.
+        """
+        for stem in progress.over(split.stems):
+            if stem.cue(PositionCue) and (split.by_hand or scene.kind not in ("panned", "delayed")):
+                continue
+            claims = Verdicts(1, [([0], mark) for mark in marks_of(stem) if not mark.negated])
+            others = (s.cue(PositionCue) for s in split.stems if s.number != stem.number)
+            taken = [Position(each.angle, each.delay) for each in others if each]
+            own = stem.cue(PositionCue)
+            spans, now = (
+                claims.spans(clip.rate, clip.length, 10),
+                Position(own.angle, own.delay) if own else None,
+            )
+            if found := spans and pointed_at(clip, spans, claims.marked, now, taken):
+                split = split.with_cues_of(
+                    [stem.having(PositionCue(*found, own.width if own else None))]
+                )
+        return split
+
+    def owners(self, stems: Sequence[Stem], picture: Picture) -> np.ndarray | None:
+        steering = Steering.of(sources_of(stems), picture.transform)
+        return steering.owners(picture.values, picture.bands)
+
+    def choose(self, found: Analysis, stems: Sequence[Stem]) -> tuple[str, str]:
+        sources = found.in_words(stems)
+        if any(source.width for source in sources_of(stems)):
+            return "duet", "A source has a width, which DUET's masks keep to most closely."
+        if found.scene.kind == "reverberant":
+            return (
+                "room",
+                f"{sources} with echoes, as in a room, so Room learns how each one arrives.",
+            )
+        if found.scene.kind == "wide":
+            return "duet", f"{sources} in a wide mix, so DUET's soft masks suit best."
+        delayed = any(abs(source.delay) > 0.02 for source in sources_of(stems))
+        how = "differing in level and delay" if delayed else "panned by level alone"
+        return "local-gaussian", f"{sources} {how}, with no echoes, so Local Gaussian fits best."
