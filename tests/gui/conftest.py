@@ -9,14 +9,17 @@ from PySide6.QtWidgets import QApplication
 from sepstudio.audio.playback import Player
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.window import Window
+from tests.gui.memory import remember
 from tests.gui.user import LEFT, User
 from tests.scenes import PANNED, save, scene
 from tests.speaker import Speaker
 
 
 @pytest.fixture
-def newcomer(qtbot, tmp_path):
+def newcomer(qtbot, tmp_path, monkeypatch, request):
     """A user in front of an empty window. Closing it must leave no thread behind."""
+    if not request.node.get_closest_marker("afresh"):
+        remember(monkeypatch)
     gc.disable()  # As in the application: a collection on a worker could destroy Qt objects.
     gc.freeze()  # The collection below then walks only what this test has made.
     threads = set(threading.enumerate())

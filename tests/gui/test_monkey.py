@@ -2,6 +2,7 @@
 
 import random
 
+import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QDrag
 from PySide6.QtTest import QTest
@@ -37,6 +38,7 @@ COMMANDS = [
 ]
 
 
+@pytest.mark.afresh  # Actions must be able to interrupt an analysis.
 def test_random_actions(newcomer, monkeypatch):
     user, window, dice = newcomer, newcomer.window, random.Random(8)
     monkeypatch.setattr(project_files, "choose", lambda *_: dice.choice(["Save", "Discard"]))

@@ -127,6 +127,7 @@ def test_without_sound_the_window_says_why(user):
     user.separate()
 
 
+@pytest.mark.afresh
 def test_opening_cancelling_and_closing_mid_run_are_safe(user):
     long = save(user.folder / "long.wav", np.tile(scene(PANNED)[0].samples, 20))
     user.open(long)

@@ -1,0 +1,36 @@
+"""Most of the window's tests open the same few sounds, and need not analyse them over and over.
+
+The functions here depend on their arguments alone. Each still runs once for any new ones.
+"""
+
+import hashlib
+import pickle
+
+from sepstudio.gui.views.panels import learn
+from sepstudio.progress import Progress
+from sepstudio.separation import analysis
+from sepstudio.separation.cues import position
+
+_PURE = (
+    (analysis, "what_is_heard"),
+    (position, "find_positions"),
+    (position, "draw_maps"),
+    (learn, "lessons"),
+)
+_results = {}
+
+
+def remember(monkeypatch):
+    for module, name in _PURE:
+        monkeypatch.setattr(module, name, _remembering(getattr(module, name)))
+
+
+def _remembering(function):
+    def call(*arguments, **named):
+        given = [each for each in arguments if not isinstance(each, Progress)]
+        key = function, hashlib.sha256(pickle.dumps((given, named))).digest()
+        if key not in _results:
+            _results[key] = function(*arguments, **named)
+        return _results[key]
+
+    return call
