@@ -28,6 +28,10 @@ class Features:
         self._pieces: OrderedDict[Hashable, _Slot] = OrderedDict()
         self._size = 0
 
+    def __reduce__(self) -> tuple[type[Features], tuple[()]]:
+        """A copy of a clip starts with none."""
+        return Features, ()
+
     def get(self, key: Hashable, make: Callable[[], T], settings: object = None) -> T:
         """A feature of the whole signal. It is kept until it is wanted with other `settings`.
 

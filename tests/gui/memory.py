@@ -6,10 +6,10 @@ The functions here depend on their arguments alone. Each still runs once for any
 import hashlib
 import pickle
 
+from sepstudio.auto import analysis
+from sepstudio.families.spatial import analysis as position
 from sepstudio.gui.views.panels import learn
 from sepstudio.progress import Progress
-from sepstudio.separation import analysis
-from sepstudio.separation.cues import position
 
 _PURE = (
     (analysis, "what_is_heard"),
