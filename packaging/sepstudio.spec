@@ -21,7 +21,11 @@ analysis = Analysis(
         (str(HERE.parent / "resources"), "sepstudio/data"),
         *collect_data_files("pyroomacoustics", includes=["**/*.json"]),
     ],
-    hiddenimports=[*collect_submodules("sepstudio.cli"), *(f"scipy.{part}" for part in SCIPY)],
+    hiddenimports=[
+        *collect_submodules("sepstudio.cli"),
+        *collect_submodules("sepstudio.gui.editors"),
+        *(f"scipy.{part}" for part in SCIPY),
+    ],
     excludes=OPTIONAL,
     runtime_hooks=[str(HERE / "find_portaudio.py")] if sys.platform == "linux" else [],
 )

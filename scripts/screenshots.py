@@ -75,7 +75,8 @@ def main() -> None:
         window.document.edit("", window.document.state.with_tree(window.document.tree.merged(2, 1)))
         window.studio.runner.split(1, "pitch")
         shoot(window, "tree")
-        window.document.history.setIndex(0)
+        while window.document.history.done:
+            window.document.history.undo()
 
         show(window, "interview", "light")
         shoot(window, "conversation")

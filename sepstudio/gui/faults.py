@@ -12,7 +12,7 @@ from types import TracebackType
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 
-from sepstudio.gui.models.notices import Notice, Notices
+from sepstudio.editing.notices import Notice, Notices
 from sepstudio.version import __version__
 
 _LARGEST_LOG = 2**20

@@ -1,116 +1,30 @@
-"""The window's models, made and joined. Commands take all of them, and a view those it shows."""
+"""The workbench on threads, with the models that only a window has."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
-
 from PySide6.QtCore import QObject
 
-from sepstudio.audio.channel_activity import outside_the_pair
-from sepstudio.audio.envelope import Envelope
 from sepstudio.audio.playback import Player
-from sepstudio.audio.tracks import MIXTURE
-from sepstudio.auto.analysis import usual_kind
-from sepstudio.core.fitting import obstacle
-from sepstudio.core.registry import analyser_of, method_of
-from sepstudio.core.settings import AUTO, Settings
-from sepstudio.core.tree import Split
-from sepstudio.errors import SepStudioError
-from sepstudio.features.spatial_covariance import why_not_stereo
+from sepstudio.editing.document import Document
+from sepstudio.editing.notices import Notices
+from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.document import Document
-from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.models.marking import Marking
-from sepstudio.gui.models.notices import Notice, Notices
 from sepstudio.gui.models.outlines import Outlines
-from sepstudio.gui.models.results import Results
-from sepstudio.gui.models.runner import Runner
-from sepstudio.gui.models.runs import RunsModel
-from sepstudio.gui.models.scorer import Scorer
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.workers import Workers
-from sepstudio.lab.recording import Recording
-from sepstudio.progress import Progress
-from sepstudio.project.state import State
 
 
-class Studio(QObject):
+class Studio(Workbench):
+    """Commands and views take what they need from it."""
+
     def __init__(self, parent: QObject, player: Player) -> None:
-        super().__init__(parent)
-        # Each follows those before it, and so finds them up to date.
-        self.notices = notices = Notices(self)
-        self.workers = workers = Workers(self, notices.fail)
-        self.document = document = Document(self)
-        self.stems = StemsModel(document)
-        self.runs = RunsModel(document)
-        self.finder = Finder(document, self.runs, notices, workers)
-        self.results = Results(document, self.runs, self.finder, notices)
-        self.runner = Runner(self.results, self.finder, notices, workers)
-        self.scorer = Scorer(document, self.runs, workers)
+        notices = Notices()
+        self.workers, self.parent = Workers(parent, notices.fail), parent
+        document = Document()
+        self.stems = StemsModel(document, parent)  # The rows must follow before anything else.
+        super().__init__(document, notices, self.workers, self.workers.loading)
         self.audition = Audition(self.results, self.stems, notices, player)
         self.marking = Marking(self.stems, self.audition)
         self.outlines = Outlines(self.results, self.stems)
-        document.refused.connect(lambda why: notices.post("refusal", Notice(why, "error")))
-        for changed in (document.changed, self.marking.changed):
-            changed.connect(lambda: notices.post("refusal", None))
-
-    def open(
-        self,
-        name: str,
-        load: Callable[[Progress], Recording],
-        state: State | None = None,
-        then: Callable[[], None] | None = None,
-        may_replace: Callable[[], bool] = lambda: True,
-    ) -> None:
-        """Load in the background. What is open stays open unless this succeeds, and then
-        `may_replace` agrees.
-
-        Stems are proposed unless a `state` with some is given.
-        """
-
-        def work(progress: Progress) -> tuple[Recording, Envelope]:
-            recording = load(progress.part(0, 0.9))
-            why_not_stereo(recording.heard)
-            outside_the_pair(recording.clip)  # Both remember what they measure.
-            return recording, Envelope(recording.heard)
-
-        def done(loaded: tuple[Recording, Envelope]) -> None:
-            if may_replace():
-                self._adopt(*loaded, state)
-                if then is not None:
-                    then()
-
-        self.workers.loading.submit(f"Opening {name}", work, done)
-
-    def _adopt(self, recording: Recording, envelope: Envelope, state: State | None) -> None:
-        clip, refused = recording.clip, []
-        state = state or State().with_split(MIXTURE, Split(self._carried_over(recording)))
-        for key, split in state.tree.top_down():
-            try:
-                settings = split.settings.at_rate(clip.rate)
-            except SepStudioError as error:
-                settings = replace(split.settings, awaiting_rate={})
-                refused.append(f"A setting of the preset was not used {error}.")
-            region = split.region if split.region and split.region[1] <= clip.length else None
-            pair = split.pair if split.pair and max(split.pair) < clip.channels > 2 else None
-            state = state.with_split(
-                key, replace(split, settings=settings, region=region, pair=pair)
-            )
-        self.notices.clear()
-        self.document.open(recording, envelope, state)
-        self.notices.warn("file", clip.warnings)
-        self.notices.warn("outcome", refused)
-
-    def _carried_over(self, recording: Recording) -> Settings:
-        """The settings for a new recording, with Auto for a method that does not suit it."""
-        if self.document.recording is not None and self.document.recording.origin.bundled:
-            return Settings()  # A lesson may have left poor ones on purpose.
-        settings = replace(self.document.tree.root.settings, count=None)
-        method, clip = method_of(settings), recording.clip
-        suits = (
-            method
-            and analyser_of(method) is usual_kind(clip, Split())
-            and not obstacle(method, clip, Split())
-        )
-        return settings if suits else replace(settings, method=AUTO)
+        self.marking.changed.connect(lambda: notices.post("refusal", None))

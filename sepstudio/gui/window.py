@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from sepstudio.audio.playback import Player
 from sepstudio.core.registry import METHODS
+from sepstudio.editing.notices import Notice
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.menu_bar import TITLES, Tools, commands
 from sepstudio.gui.commands.opener import Opener
@@ -27,12 +28,12 @@ from sepstudio.gui.dialogs.about import about, shortcuts
 from sepstudio.gui.dialogs.asking import choose, show
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu, list_choices
-from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import THEMES, apply_theme
 from sepstudio.gui.views.controls.banner import Banner
+from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.toolbar import Toolbar
 from sepstudio.gui.views.welcome import Welcome
@@ -101,7 +102,7 @@ class Window(QMainWindow):
             self.studio.stems.selected_changed,
         ):
             changed.connect(self.menus.refresh)
-        self.studio.document.history.indexChanged.connect(self._name_undo_steps)
+        self.studio.document.history.changed.connect(self._name_undo_steps)
         self.project_files.changed.connect(self._show_title)
         self.project_files.offer_recovery()
         self.menus.refresh()
@@ -147,7 +148,6 @@ class Window(QMainWindow):
         self.project_files.timer.stop()
         self.studio.audition.set_playing(False)
         self.studio.audition.player.pause()
-        self.studio.document.history.blockSignals(True)  # It signals even as it is destroyed.
         workers = self.findChildren(Worker)
         for worker in workers:
             worker.cancel()
@@ -201,8 +201,9 @@ class Window(QMainWindow):
 
     def _name_undo_steps(self) -> None:
         history = self.studio.document.history
-        self.menus.actions["undo"].setText(f"&Undo {history.undoText()}")
-        self.menus.actions["redo"].setText(f"&Redo {history.redoText()}")
+        for name, changes in (("undo", history.done), ("redo", history.undone)):
+            text = literal(changes[-1].text) if changes else ""
+            self.menus.actions[name].setText(f"&{name.capitalize()} {text}")
         self.menus.refresh()
 
     def _follow_theme(self) -> None:

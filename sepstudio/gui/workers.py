@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal, Slot
 
+from sepstudio.editing import signals
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Cancelled, Progress
 
@@ -141,13 +142,12 @@ class Workers(QObject):
     """Those whose progress and failures the window shows, and that the user can cancel."""
 
     changed = Signal()
-    cancelled = Signal()
 
     def __init__(self, parent: QObject, fail: Callable[[str], None]) -> None:
         super().__init__(parent)
         self._all: list[Worker] = []
         self._apart: dict[Worker, Callable[[], None]] = {}
-        self._fail = fail
+        self._fail, self.cancelled = fail, signals.Signal()
         self.loading = self.new()
         """For reading files, and whatever else a newly opened recording would make pointless."""
 

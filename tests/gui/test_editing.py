@@ -17,7 +17,7 @@ def angles(user):
 
 def test_opening_proposes_sources_and_is_no_undo_step(user):
     assert angles(user) == {1: 20, 2: 45, 3: 72}
-    assert not user.studio.document.history.canUndo()
+    assert not user.studio.document.history.done
 
 
 def test_the_model_keeps_qts_rules_through_edits(user, qtmodeltester):
@@ -33,7 +33,7 @@ def test_a_drag_moves_the_source_and_is_one_undo_step(user):
     assert user.sources[0].position == pytest.approx((30, 2), abs=0.4)
     user.keys("Ctrl+Z")
     assert user.sources == before
-    assert not user.studio.document.history.canUndo()
+    assert not user.studio.document.history.done
 
 
 def test_a_ray_is_dragged_and_selects_the_row(user):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QDrag
 from PySide6.QtTest import QTest
 
 from sepstudio.audio.reading import read_clip
-from sepstudio.gui.models.notices import Notice
+from sepstudio.editing.notices import Notice
 from sepstudio.lab.examples import EXAMPLES
 from tests.gui.user import column
 from tests.scenes import PANNED, assert_same_sound, save, scene

@@ -145,7 +145,7 @@ def test_a_marked_conversation_exports_its_turns_and_reopens_up_to_date(newcomer
     dialog.reject()
 
     user.separate()
-    runs, stems = user.studio.runs, user.stems.whole()
+    runs, stems = user.space.runs.table.model(), user.stems.whole()
     assert "Not a separation" not in runs.data(runs.index(0, 1), Qt.ItemDataRole.ToolTipRole)
     user.open(saved(user))
     assert user.studio.results.run is not None and not user.window.isWindowModified()

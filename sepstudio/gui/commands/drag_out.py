@@ -11,9 +11,9 @@ from PySide6.QtGui import QDrag, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.audio.writing import FORMATS
+from sepstudio.editing.notices import Notice
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.dialogs.asking import reveal
-from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.views.plots.marker import badge_icon
 from sepstudio.project.export import export_tracks, stem_name, stem_tags
 

@@ -12,11 +12,11 @@ from PySide6.QtWidgets import QWidget
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS, Format
 from sepstudio.core.leaves import Leaves, store_all
+from sepstudio.editing.notices import Notice
 from sepstudio.errors import SepStudioError
 from sepstudio.files import portable_name, safe_name
 from sepstudio.gui.dialogs.asking import ask_folder, ask_target, may_overwrite, reveal, show
 from sepstudio.gui.dialogs.picture import PictureDialog
-from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.plots.figure import Figure

@@ -7,12 +7,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from sepstudio.editing.notices import Notice
 from sepstudio.errors import SepStudioError, about
 from sepstudio.files import replacing
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.dialogs.asking import ask_files, ask_target
 from sepstudio.gui.menus import Command, Entry, Submenu
-from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.selection_bar import TOOLS, list_stems
 from sepstudio.project.labels import Label, audacity_text, read_labels, rttm_text

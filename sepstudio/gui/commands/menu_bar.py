@@ -160,13 +160,13 @@ def _edit(tools: Tools) -> list[Entry]:
     stems.menu_wanted.connect(lambda wanted: menu.fill(wanted))
     add_keys = "Ctrl+Shift+N" if sys.platform == "darwin" else "Ins"  # A Mac has no Ins key.
     return [
-        Command("undo", "&Undo", history.undo, Key.Undo, enabled=history.canUndo),
+        Command("undo", "&Undo", history.undo, Key.Undo, enabled=lambda: history.done),
         Command(
             "redo",
             "&Redo",
             history.redo,
             (Key.Redo, "Ctrl+Y", "Ctrl+Shift+Z"),
-            enabled=history.canRedo,
+            enabled=lambda: history.undone,
         ),
         None,
         Submenu("split", "&Split the stem", menu.list_splits),

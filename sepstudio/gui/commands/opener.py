@@ -16,6 +16,7 @@ from sepstudio.core.method import Method
 from sepstudio.core.registry import analyser_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
+from sepstudio.editing.notices import Notice
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs.asking import (
@@ -30,7 +31,6 @@ from sepstudio.gui.dialogs.asking import (
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.dialogs.channels import ChannelsDialog
 from sepstudio.gui.dialogs.record import RecordDialog
-from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.lab.examples import EXAMPLES

@@ -16,10 +16,10 @@ from PySide6.QtWidgets import QWidget
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.tree import Tree
+from sepstudio.editing.notices import Notice
 from sepstudio.errors import SepStudioError
 from sepstudio.files import file_hash
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_target, choose
-from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.workers import Worker

@@ -12,9 +12,9 @@ from sepstudio.core.fitting import obstacle
 from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import AUTO
 from sepstudio.core.tree import Split
+from sepstudio.editing.runner import Runner
 from sepstudio.gui.menus import list_choices
 from sepstudio.gui.models.marking import Marking
-from sepstudio.gui.models.runner import Runner
 from sepstudio.gui.models.stems import SWITCHES
 
 

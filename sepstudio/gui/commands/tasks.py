@@ -11,8 +11,8 @@ from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import NO_SINGER, by_role, is_sung
 from sepstudio.core.registry import ANALYSERS, METHODS, analyser_of
 from sepstudio.core.settings import AUTO
+from sepstudio.editing.notices import Notice
 from sepstudio.gui.commands.exports import Exports
-from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.studio import Studio
 from sepstudio.project.state import State, Strip
 

@@ -25,7 +25,7 @@ class Teacher(QObject):
     """The document now holds what a step made, and nothing of the user's."""
 
     def __init__(self, studio: Studio, opener: Opener, compare: Callable[[str], None]) -> None:
-        super().__init__(studio)
+        super().__init__(studio.parent)
         self._studio, self._opener, self._compare = studio, opener, compare
         self._unscored: tuple[Step, Run] | None = None
         studio.runs.changed.connect(self._tell_score)

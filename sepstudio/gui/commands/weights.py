@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from sepstudio.core.method import Method
 from sepstudio.core.registry import method_of
+from sepstudio.editing.notices import Notice
 from sepstudio.gui.dialogs.asking import ask_folder, choose
-from sepstudio.gui.models.notices import Notice
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 
@@ -19,7 +19,7 @@ class Weights(QObject):
     def __init__(
         self, window: QWidget, studio: Studio, preferences: Preferences, method: Method
     ) -> None:
-        super().__init__(studio)
+        super().__init__(studio.parent)
         assert method.download is not None
         self._method, self._download = method, method.download
         self._window, self._studio, self._preferences = window, studio, preferences

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QVBoxLayout, QWidget
 
-from sepstudio.gui.models.results import Results
+from sepstudio.editing.results import Results
 from sepstudio.gui.models.runs import FIRST_SCORE
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.activity import Activity

@@ -18,10 +18,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.editing.document import Document
+from sepstudio.editing.notices import Notice, Notices
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, SOFA_FILTER, ask_files, confirm
 from sepstudio.gui.menus import on_right_click
-from sepstudio.gui.models.document import Document
-from sepstudio.gui.models.notices import Notice, Notices
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.banner import Banner
@@ -67,7 +67,7 @@ class MixLab(QDialog):
         self.recipe = replace(
             known or EXAMPLES["voices"].recipe, title=Recipe.title, by_sabine=False
         )
-        self._opened_with, self.notices = self.recipe, Notices(self)
+        self._opened_with, self.notices = self.recipe, Notices()
         self.parts, self.plan = PartsTable(self.recipe, preferences), FloorPlan(self.recipe)
         self.plan.setMinimumSize(360, 260)
         self.parts.setMinimumHeight(160)

@@ -12,9 +12,9 @@ from sepstudio.audio.tracks import Tracks
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.marks.obeying import only_within
 from sepstudio.dsp.area import Area
+from sepstudio.editing.notices import Notices
+from sepstudio.editing.results import Results
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.models.notices import Notices
-from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
@@ -38,7 +38,7 @@ class Audition(QObject):
     def __init__(
         self, results: Results, stems: StemsModel, notices: Notices, player: Player
     ) -> None:
-        super().__init__(results)
+        super().__init__(stems)
         self.player = player
         self.playing = False
         self.looping = True

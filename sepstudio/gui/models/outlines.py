@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from sepstudio.audio.envelope import Outline, outline_of
 from sepstudio.core.leaves import Fits, Leaves, store_all
-from sepstudio.gui.models.results import Results
+from sepstudio.editing.results import Results
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.workers import Worker
 from sepstudio.progress import Progress
@@ -21,7 +21,7 @@ class Outlines(QObject):
     changed = Signal()
 
     def __init__(self, results: Results, stems: StemsModel) -> None:
-        super().__init__(results)
+        super().__init__(stems)
         self.results, self._stems = results, stems
         self.outline: Outline | None = None
         """The latest, which may be of earlier stems, or unfinished."""

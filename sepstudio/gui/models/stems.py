@@ -14,6 +14,7 @@ from PySide6.QtCore import (
     QAbstractTableModel,
     QItemSelectionModel,
     QModelIndex,
+    QObject,
     QPersistentModelIndex,
     Qt,
     Signal,
@@ -25,8 +26,8 @@ from sepstudio.core.cues.position import DEFAULT_WIDTH, PositionCue
 from sepstudio.core.registry import ANALYSERS
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import is_rest
+from sepstudio.editing.document import Document
 from sepstudio.errors import SettingError
-from sepstudio.gui.models.document import Document
 from sepstudio.project.state import GAIN_LIMITS, State
 
 Index = QModelIndex | QPersistentModelIndex
@@ -80,8 +81,8 @@ class StemsModel(QAbstractTableModel):
     menu_wanted = Signal(object)
     """With a menu, to be filled for the selected stem."""
 
-    def __init__(self, document: Document) -> None:
-        super().__init__(document)
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
         self.document = document
         self.selection = QItemSelectionModel(self)
         self.selected_key: int | None = None

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import AUTO
+from sepstudio.editing.finder import Finder
 from sepstudio.features.position import MOST_SOURCES
-from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import LIGHT, set_icon
 from sepstudio.gui.views.controls.activity import Activity

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.editing.results import Results
 from sepstudio.gui.models.audition import HEARINGS, Audition
-from sepstudio.gui.models.results import Results
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import SWITCH_STYLE, set_icon
 from sepstudio.gui.views.controls.buttons import action_button

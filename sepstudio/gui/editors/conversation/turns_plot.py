@@ -13,10 +13,10 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.dsp.stretches import changed
+from sepstudio.editing.finder import Finder
 from sepstudio.families.conversation.cue import Turns
 from sepstudio.features.speech_frames import step_count, step_length
 from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.controls.labels import literal

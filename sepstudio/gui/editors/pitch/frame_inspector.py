@@ -5,11 +5,11 @@ from __future__ import annotations
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from sepstudio.editing.results import Results
 from sepstudio.families.pitch.inspection import Inspection, inspect
 from sepstudio.families.pitch.method import PitchModel
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.results import Results
 from sepstudio.gui.views.controls.labels import faint, placeholder
 from sepstudio.gui.views.plots.curves import Curve, Curves
 from sepstudio.gui.workers import Worker

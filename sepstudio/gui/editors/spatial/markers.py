@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.position import PositionCue, sources_of
+from sepstudio.editing.finder import Finder
 from sepstudio.families.spatial.analysis import PositionAnalysis
 from sepstudio.families.spatial.maps import Maps
 from sepstudio.families.spatial.peaks import climb
 from sepstudio.features.position import Position, Source
-from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.models.stems import StemsModel
 
 

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 from sepstudio.core.cues.filter import Filter, filters_of
 from sepstudio.core.method import Trace
 from sepstudio.dsp.ctf import ctf_picture
+from sepstudio.editing.results import Results
 from sepstudio.families.spatial.gaussian.model import GaussianModel
-from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.controls.labels import placeholder

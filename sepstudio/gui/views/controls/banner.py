@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.gui.models.notices import Notice, Notices
+from sepstudio.editing.notices import Notice, Notices
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import icon_button, push_button
 from sepstudio.gui.views.controls.labels import plain

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.gui.models.document import Document
+from sepstudio.editing.document import Document
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.buttons import menu_button

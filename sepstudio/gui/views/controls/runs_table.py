@@ -9,8 +9,8 @@ from PySide6.QtWidgets import (
     QTableView,
 )
 
-from sepstudio.gui.models.results import Results
-from sepstudio.gui.models.runs import SORT_ROLE
+from sepstudio.editing.results import Results
+from sepstudio.gui.models.runs import SORT_ROLE, RunsModel
 from sepstudio.project.run import Run
 
 
@@ -23,7 +23,8 @@ class RunsTable(QTableView):
         self._results = results
         self._following = False
         self.sorted = QSortFilterProxyModel(self)
-        self.sorted.setSourceModel(results.runs)
+        self._model = RunsModel(results.runs, self)
+        self.sorted.setSourceModel(self._model)
         self.sorted.setSortRole(SORT_ROLE)
         self.setModel(self.sorted)
         self.setSortingEnabled(True)
@@ -49,7 +50,7 @@ class RunsTable(QTableView):
         rows = (
             self.sorted.mapToSource(self.sorted.index(r, 0)) for r in range(self.sorted.rowCount())
         )
-        return [self._results.runs.runs[index.row()] for index in rows]
+        return [self._model.runs[index.row()] for index in rows]
 
     def _pick(self) -> None:
         rows = self.selectionModel().selectedRows()

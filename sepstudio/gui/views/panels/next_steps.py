@@ -11,7 +11,7 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import readings
 from sepstudio.core.cues.role import by_role
 from sepstudio.core.registry import ANALYSERS, method_of
-from sepstudio.gui.models.finder import Finder
+from sepstudio.editing.finder import Finder
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import action_button

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from sepstudio.core.fitting import build_transform
 from sepstudio.dsp.catalogue import REPRESENTATIONS
+from sepstudio.editing.document import Document
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.models.document import Document
 from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.gui.workers import Worker

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.editing.results import Results
 from sepstudio.gui.menus import on_right_click
-from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.runs import FIRST_SCORE, HEADINGS
 from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.controls.runs_table import RunsTable

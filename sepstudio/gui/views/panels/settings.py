@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFormLayout, QFrame, QScrollArea, QToolButton, QVB
 
 from sepstudio.core.registry import in_effect
 from sepstudio.core.settings import OPTIONS
-from sepstudio.gui.models.finder import Finder
-from sepstudio.gui.models.results import Results
+from sepstudio.editing.finder import Finder
+from sepstudio.editing.results import Results
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.option_field import OptionField
 from sepstudio.gui.views.plots.band_plot import BandPlot

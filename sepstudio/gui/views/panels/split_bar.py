@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QWidget
 
-from sepstudio.gui.models.finder import Finder
+from sepstudio.editing.finder import Finder
 from sepstudio.gui.properties import having
 
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QVBoxLayout, QWidge
 
 from sepstudio.core.cues.marks import UNMARKED, Marks, marks_of
 from sepstudio.core.leaves import outdated
-from sepstudio.gui.models.results import Results
+from sepstudio.editing.results import Results
 from sepstudio.gui.models.stems import CUE_COLUMNS, SCORES, Column, StemsModel
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.views.controls.labels import faint, heading

@@ -10,11 +10,11 @@ from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 
 from sepstudio.dsp.catalogue import REPRESENTATIONS
+from sepstudio.editing.finder import Finder
+from sepstudio.editing.notices import Notices
 from sepstudio.gui.menus import list_choices, refill
 from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.models.marking import Marking
-from sepstudio.gui.models.notices import Notices
 from sepstudio.gui.models.outlines import Outlines
 from sepstudio.gui.views.controls.buttons import (
     action_button,

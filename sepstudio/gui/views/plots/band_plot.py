@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from sepstudio.core.fitting import build_transform
 from sepstudio.dsp.catalogue import REPRESENTATIONS
+from sepstudio.editing.finder import Finder
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.plot import Plot, pen
 

@@ -10,9 +10,9 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu
 
 from sepstudio.dsp.area import MOST_BOXES, TOP, Area, Box
+from sepstudio.editing.results import Results
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.marking import Marking
-from sepstudio.gui.models.results import Results
 from sepstudio.gui.views.controls.display import Display
 from sepstudio.gui.views.controls.selection_bar import list_verdicts
 from sepstudio.gui.views.plots.marks_layer import MarksLayer

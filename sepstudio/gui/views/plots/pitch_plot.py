@@ -12,11 +12,11 @@ from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.core.cues.tracked import Tracked, TrackedAnalysis
 from sepstudio.dsp.scales import Scale
+from sepstudio.editing.finder import Finder
 from sepstudio.features.f0.edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
 from sepstudio.features.f0.salience import PITCHES, pitch_hop
 from sepstudio.features.f0.tracking import ANY_PITCH, Contour
 from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.finder import Finder
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis

@@ -15,8 +15,8 @@ from sepstudio.core.registry import analyser_of
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import LINEAR, LOGARITHMIC, Scale
+from sepstudio.editing.results import Results
 from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.results import Results
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.theme import translucent
 from sepstudio.gui.views.controls.display import LEFT, RIGHT, Display

@@ -8,8 +8,8 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem
 
+from sepstudio.editing.document import Document
 from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.document import Document
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint

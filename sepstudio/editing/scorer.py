@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtCore import QObject
-
-from sepstudio.gui.models.document import Document
-from sepstudio.gui.models.runs import RunsModel
-from sepstudio.gui.workers import Workers
+from sepstudio.editing.document import Document
+from sepstudio.editing.jobs import Scheduler
+from sepstudio.editing.runs import Runs
 from sepstudio.lab.scoring import Scores
 from sepstudio.project.run import Run, score
 
 
-class Scorer(QObject):
-    def __init__(self, document: Document, runs: RunsModel, workers: Workers) -> None:
-        super().__init__(document)
+class Scorer:
+    def __init__(self, document: Document, runs: Runs, workers: Scheduler) -> None:
         self._document, self._runs, self._worker = document, runs, workers.new()
         self._scoring: Run | None = None
         document.opened.connect(self._worker.cancel)
@@ -34,7 +31,7 @@ class Scorer(QObject):
 
     def _note(self, run: Run, scores: tuple[Scores | None, Scores | None]) -> None:
         run.scores, run.dry_scores = scores
-        self._runs.touch(run)
+        self._runs.touch()
 
     def _score_anew(self) -> None:
         self._worker.cancel()

@@ -18,8 +18,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from PySide6.QtCore import QObject, Signal
-
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import analyse, analyse_as, is_of, likely_kinds, settled_kind
@@ -33,10 +31,11 @@ from sepstudio.core.registry import ANALYSERS, analysis_key, method_of
 from sepstudio.core.settings import AUTO, Settings
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import Split
-from sepstudio.gui.models.document import Document
-from sepstudio.gui.models.notices import Notice, Notices
-from sepstudio.gui.models.runs import RunsModel
-from sepstudio.gui.workers import Workers
+from sepstudio.editing.document import Document
+from sepstudio.editing.jobs import Scheduler
+from sepstudio.editing.notices import Notice, Notices
+from sepstudio.editing.runs import Runs
+from sepstudio.editing.signals import Signal
 from sepstudio.progress import Progress
 from sepstudio.project.names import named, unnamed
 from sepstudio.project.state import State
@@ -60,15 +59,15 @@ def _for_auto(signal: Clip, split: Split, kind: Analyser) -> Split:
     return split if split.by_hand or kind in likely_kinds(signal, bare) else bare
 
 
-class Finder(QObject):
-    changed = Signal()
-    """`analysis`, `kind` or `blocked` has changed."""
+class Finder:
+    """Keeps an analysis of the split in focus."""
 
     def __init__(
-        self, document: Document, runs: RunsModel, notices: Notices, workers: Workers
+        self, document: Document, runs: Runs, notices: Notices, workers: Scheduler
     ) -> None:
-        super().__init__(document)
         self.document, self._runs, self._notices = document, runs, notices
+        self.changed = Signal()
+        """`analysis`, `kind` or `blocked` has changed."""
         self.latest: dict[int, Analysed] = {}
         """By the key of what is split. Its settings may have changed since."""
         self.analysis: Analysis | None = None
@@ -244,7 +243,7 @@ class Finder(QObject):
     def _apply(self, found: Analysis, gesture: object) -> None:
         document = self.document
         state = self._proposing(document.state, found)
-        if document.history.count() or document.split.stems:
+        if document.history.done or document.history.undone or document.split.stems:
             document.edit("Find sources", state, gesture)
         else:
             document.adopt(state)  # What is found on opening is no step to undo.

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QObject, Signal
-
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import is_of
 from sepstudio.auto.pipeline import preview
@@ -16,23 +14,22 @@ from sepstudio.core.method import Method
 from sepstudio.core.registry import method_of, methods_for
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
+from sepstudio.editing.document import Document
+from sepstudio.editing.finder import Finder
+from sepstudio.editing.notices import Notices
+from sepstudio.editing.runs import Runs
+from sepstudio.editing.signals import Signal
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.models.document import Document
-from sepstudio.gui.models.finder import Finder
-from sepstudio.gui.models.notices import Notices
-from sepstudio.gui.models.runs import RunsModel
 from sepstudio.project.run import Run
 from sepstudio.project.state import State
 
 
-class Results(QObject):
-    changed = Signal()
+class Results:
+    """Follows the document and the runs."""
 
-    def __init__(
-        self, document: Document, runs: RunsModel, finder: Finder, notices: Notices
-    ) -> None:
-        super().__init__(document)
+    def __init__(self, document: Document, runs: Runs, finder: Finder, notices: Notices) -> None:
         self.document, self.runs, self._finder, self._notices = document, runs, finder, notices
+        self.changed = Signal()
         self.run: Run | None = None
         """The one picked from the list, or else the latest that answers the document."""
         self.fits: Fits = {}

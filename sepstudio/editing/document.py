@@ -2,32 +2,30 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
-
 from sepstudio.audio.envelope import Envelope
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.tree import MOST_STEMS, Split, Tree
+from sepstudio.editing.history import Change, History
+from sepstudio.editing.signals import Signal
 from sepstudio.lab.recording import Recording
 from sepstudio.project.state import State
 
 
-class Document(QObject):
-    changed = Signal(object)
-    """With the state before the change."""
-    opened = Signal()
-    truth_changed = Signal()
-    focus_changed = Signal()
-    refused = Signal(str)
+class Document:
+    """The state changes only by an edit, an undo, or what is found on opening."""
 
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        self.changed = Signal()
+        """With the state before the change."""
+        self.opened, self.truth_changed, self.focus_changed = Signal(), Signal(), Signal()
+        self.refused = Signal()
+        """With the reason why an edit was not made."""
         self.recording: Recording | None = None
         self.envelope: Envelope | None = None
         self.state = State()
         self.focus = MIXTURE
         """The key whose split the toolbar, the settings and the editor work on."""
-        self.history = QUndoStack(self)
+        self.history = History(self.adopt)
 
     @property
     def tree(self) -> Tree:
@@ -62,7 +60,7 @@ class Document(QObject):
             self.refused.emit(f"A project can have at most {MOST_STEMS} stems.")
             return False
         if state != self.state:
-            self.history.push(_Change(self, text, state, gesture))
+            self.history.push(Change(text, self.state, state, self.focus, gesture))
         return True
 
     def edit_split(self, text: str, split: Split, gesture: object = None) -> None:
@@ -76,27 +74,3 @@ class Document(QObject):
         self.changed.emit(before)
         if self.focus != was:
             self.focus_changed.emit()
-
-
-class _Change(QUndoCommand):
-    def __init__(self, document: Document, text: str, after: State, gesture: object) -> None:
-        super().__init__(text.replace("&", "&&"))
-        self._document = document
-        self._before, self._after = document.state, after
-        self._gesture, self._focus = gesture, document.focus
-
-    def id(self) -> int:
-        return -1 if self._gesture is None else 1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Change) or other._gesture != self._gesture:
-            return False
-        self._after = other._after
-        self.setObsolete(self._after == self._before)
-        return True
-
-    def redo(self) -> None:
-        self._document.adopt(self._after, self._focus)
-
-    def undo(self) -> None:
-        self._document.adopt(self._before, self._focus)

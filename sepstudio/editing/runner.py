@@ -6,8 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QObject, Signal
-
 from sepstudio.audio.envelope import INAUDIBLE
 from sepstudio.auto.pipeline import first_split
 from sepstudio.core.analyser import Analyser
@@ -15,27 +13,36 @@ from sepstudio.core.fit import Fit, Part
 from sepstudio.core.leaves import matching, part_of, within_reach
 from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import Settings
+from sepstudio.editing.document import Document
+from sepstudio.editing.finder import Analysed, Finder
+from sepstudio.editing.jobs import Scheduler
+from sepstudio.editing.notices import Notice, Notices
+from sepstudio.editing.results import Results
+from sepstudio.editing.runs import Runs
+from sepstudio.editing.signals import Signal
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.models.finder import Analysed, Finder
-from sepstudio.gui.models.notices import Notice, Notices
-from sepstudio.gui.models.results import Results
-from sepstudio.gui.workers import Workers
 from sepstudio.progress import Progress
 from sepstudio.project.file import SavedRun
 from sepstudio.project.run import Run, again, bounds, likeliest_first, make_each, separate
 from sepstudio.project.state import State
 
 
-class Runner(QObject):
-    traced = Signal(object)
-    """With a `Trace`, while a method is fitting."""
+class Runner:
+    """Separates, splits, compares and restores, each on a worker."""
 
     def __init__(
-        self, results: Results, finder: Finder, notices: Notices, workers: Workers
+        self,
+        document: Document,
+        runs: Runs,
+        results: Results,
+        finder: Finder,
+        notices: Notices,
+        workers: Scheduler,
     ) -> None:
-        super().__init__(results)
         self._results, self._finder, self._notices = results, finder, notices
-        self._document, self._runs = results.document, results.runs
+        self._document, self._runs = document, runs
+        self.traced = Signal()
+        """With a `Trace`, while a method is fitting."""
         self.separating, self.restoring = workers.new(), workers.new()
         self._made_aside: list[Fit] = []
         """The latest of a job from `present`, for those that are queued behind it."""

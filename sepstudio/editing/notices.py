@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from PySide6.QtCore import QObject, Signal
+from sepstudio.editing.signals import Signal
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,11 @@ class Notice:
     """Whether it stays when another recording is opened."""
 
 
-class Notices(QObject):
+class Notices:
     """At most one notice for each topic, newest last."""
 
-    changed = Signal()
-
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        self.changed = Signal()
         self.current: dict[str, Notice] = {}
 
     def post(self, topic: str, notice: Notice | None) -> None:

@@ -1,0 +1,58 @@
+"""Undo and redo."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from sepstudio.editing.signals import Signal
+from sepstudio.project.state import State
+
+
+@dataclass(frozen=True)
+class Change:
+    """One step of the history."""
+
+    text: str
+    before: State
+    after: State
+    focus: int
+    """Where it was made."""
+    gesture: object = None
+    """Consecutive changes with an equal one are a single step."""
+
+
+class History:
+    """The changes that were made, and those that were undone since the last."""
+
+    def __init__(self, adopt: Callable[[State, int], None]) -> None:
+        """`adopt` puts a state and a focus into effect."""
+        self.done: list[Change] = []
+        self.undone: list[Change] = []
+        self.changed, self._adopt = Signal(), adopt
+
+    def push(self, change: Change) -> None:
+        """Make a change. A gesture that comes back to where it began leaves no step."""
+        step, self.undone = change, []
+        if self.done and change.gesture is not None and self.done[-1].gesture == change.gesture:
+            step = replace(self.done.pop(), after=change.after)
+        self.done += [step] * (step.after != step.before)
+        self._arrive(change.after, change.focus)
+
+    def undo(self) -> None:
+        if self.done:
+            self.undone.append(change := self.done.pop())
+            self._arrive(change.before, change.focus)
+
+    def redo(self) -> None:
+        if self.undone:
+            self.done.append(change := self.undone.pop())
+            self._arrive(change.after, change.focus)
+
+    def clear(self) -> None:
+        self.done, self.undone = [], []
+        self.changed.emit()
+
+    def _arrive(self, state: State, focus: int) -> None:
+        self._adopt(state, focus)
+        self.changed.emit()
