@@ -24,7 +24,7 @@ from sepstudio.core.tree import Split, Tree
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.dsp.stretches import runs
-from sepstudio.families.conversation.cue import leads_of
+from sepstudio.families.conversation.cue import activities_of
 from sepstudio.families.conversation.wpe import DELAY, ROUNDS, wpe
 from sepstudio.features.speech_frames import STEP_SECONDS, step_count
 from sepstudio.lab.mixing import convolve
@@ -116,7 +116,7 @@ def _meeting(path: Path) -> list[object]:
         loudest = energy.reshape(len(energy), -1, 1024).sum(axis=-1)
         loudest = scipy.ndimage.uniform_filter1d(loudest, 5)
         given = (loudest == loudest.max(axis=0)) & (loudest > 1e-12)
-        shown = leads_of(fit.understood.stems, len(times)) > 0
+        shown = activities_of(fit.understood.stems, len(times)) > 0
         return _agreement(alone[:, :-1], given), _agreement(alone, shown)
 
     counted = f"{len(common.run(clip).split.stems)} of {len(truth)}"

@@ -1,4 +1,4 @@
-"""Sets the song method's weights on the tuning half of the songs, and prints them for the code.
+"""Sets the song method's weights in resources/song, on the tuning half of the songs.
 
 Five excerpts are few, so each is also taken in mono, faster, slower, with its singer to one side,
 and with parts of the others. Run `voice` first: `parts` depends on the melodies.
@@ -6,6 +6,8 @@ and with parts of the others. Run `voice` first: `parts` depends on the melodies
 
 from __future__ import annotations
 
+import json
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -16,11 +18,11 @@ from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.resampling import resampled
 from sepstudio.dsp.neighbours import power_of
 from sepstudio.dsp.stft import Stft, StftSettings
-from sepstudio.families.song.clues import REGISTERS, WEIGHTS
-from sepstudio.families.song.gaussian import shares_of
+from sepstudio.families.song.gaussian import softmax_masks
 from sepstudio.families.song.melody import Line, strongest_line
 from sepstudio.families.song.method import Grid
 from sepstudio.families.song.salience import find_salience
+from sepstudio.families.song.weights import FOLDER, REGISTERS, WEIGHTS
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.progress import Progress
 
@@ -78,8 +80,13 @@ def _frames(*case: Path) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]
     return line.signs, (voice / size).sum(axis=0) > 0.3 * size.sum(axis=0), size.sum(axis=0)
 
 
+def _write(name: str, table: Iterable[tuple[object, object]]) -> None:
+    rows = ",\n".join(f'  "{key}": {json.dumps(row)}' for key, row in table)
+    (FOLDER / f"{name}.json").write_text(f"{{\n{rows}\n}}\n", "utf-8")
+
+
 def voice(data: Path) -> None:
-    """VOICE_WEIGHTS in locate/song/melody.py, by logistic regression"""
+    """The signs of a voice, by logistic regression"""
     signs, sung, sizes = zip(
         *common.on_all_cores(_frames, _cases(data, "no singer", "mono, no singer")),
         strict=True,
@@ -91,7 +98,7 @@ def voice(data: Path) -> None:
         chance = scipy.special.expit(found @ x)
         curve = (x * weights * chance * (1 - chance)) @ x.T + 10 * np.eye(len(x))
         found += np.linalg.solve(curve, x @ (weights * (y - chance)) - 10 * found)
-    print(dict(zip(signs[0], found.round(2).tolist(), strict=True)))
+    _write("voice", zip(signs[0], found.round(2).tolist(), strict=True))
     print(f"Right in {np.average((found @ x > 0) == y, weights=weights):.0%} of the frames")
 
 
@@ -117,7 +124,7 @@ def _bins(*case: Path) -> tuple[np.ndarray, ...]:
 
 
 def parts(data: Path) -> None:
-    """WEIGHTS and REGISTERS in separation/song/clues.py, for the best mean SDR of plain masks"""
+    """The clues and the registers, for the best mean SDR of plain masks"""
     # SDR hardly notices the treble, and ears do. So the same with the treble lifted counts too.
     cases = common.on_all_cores(_bins, _cases(data))
     names, every = list(WEIGHTS), np.hstack([case[0] for case in cases])
@@ -132,7 +139,7 @@ def parts(data: Path) -> None:
         for x, nearness, whole, shared, own in cases:
             logs = weights.astype(np.float32) @ x
             logs[0] += nearness
-            masks = shares_of(logs)
+            masks = softmax_masks(logs)
             errors = (masks * (masks * whole - 2 * shared) + own).sum(axis=2, keepdims=True)
             errors += 0.01 * own.sum(axis=(1, 2), keepdims=True)
             by_mask = (_PLAIN_AND_BRIGHT * 2 * (masks * whole - shared) / errors).sum(axis=0)
@@ -144,8 +151,8 @@ def parts(data: Path) -> None:
     best = scipy.optimize.minimize(loss, np.zeros(4 * len(every)), jac=True, method="L-BFGS-B")
     weights = best.x.reshape(4, -1) @ whitening
     rows = list(map(tuple, (weights[:3] - weights[3]).T.round(2).tolist()))
-    print(dict(zip(names, rows, strict=False)))
-    print(dict(zip(REGISTERS, rows[len(names) :], strict=True)))
+    _write("clues", zip(names, rows, strict=False))
+    _write("registers", zip(REGISTERS, rows[len(names) :], strict=True))
 
 
 if __name__ == "__main__":

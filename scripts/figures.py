@@ -16,7 +16,7 @@ from matplotlib.colors import to_rgb
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.tree import Split
-from sepstudio.dsp import nmf as factors
+from sepstudio.dsp import nmf
 from sepstudio.dsp.base import Tier
 from sepstudio.dsp.ctf import ctf_picture
 from sepstudio.dsp.stft import Stft, StftSettings
@@ -138,8 +138,8 @@ def guided(axes: Pair) -> None:
     clip, truth = example("trio")
     tier, hertz = bins(truth.images[2, 0], clip.rate, 1.5)
     heard = np.abs(tier.values[hertz < 3000])
-    templates = factors.learn(heard, 3)
-    amounts = factors.activate(heard, templates, np.ones((3, 1), "f"), np.ones(3, "f"), 30)
+    templates = nmf.learn(heard, 3)
+    amounts = nmf.activate(heard, templates, np.ones((3, 1), "f"), np.ones(3, "f"), 30)
     for template, amount, colour in zip(templates.T, amounts, COLOURS, strict=True):
         axes[0].plot(hertz[hertz < 3000], template, color=colour)
         axes[1].plot(tier.times / clip.rate, amount, color=colour)

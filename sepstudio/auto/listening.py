@@ -13,10 +13,16 @@ from sepstudio.auto.speech import is_music, is_noise, is_spoken
 from sepstudio.features.f0.counting import share_with
 from sepstudio.features.f0.salience import find_candidates
 from sepstudio.features.spatial_covariance import channels_differ, downmix
-from sepstudio.features.spatial_signatures import Arrivals, Signature
-from sepstudio.features.speech_frames import BLOCK, step_count, step_length, survey
-from sepstudio.features.tdoa import CROWDED, find_crowd
-from sepstudio.features.voice_activity import FEW_LULLS, at_the_noise, has_voice, lulls, speaking
+from sepstudio.features.spatial_signatures import Arrivals, SpatialSignature
+from sepstudio.features.speech_frames import BLOCK, speech_features, step_count, step_length
+from sepstudio.features.tdoa import OVERLAPPED, speakers_by_tdoa
+from sepstudio.features.voice_activity import (
+    FEW_LULLS,
+    at_the_noise,
+    detect_voice_activity,
+    has_voice,
+    lulls,
+)
 from sepstudio.progress import Progress
 
 Heard = Literal["talk", "noise"] | Music
@@ -37,24 +43,24 @@ def what_is_heard(clip: Clip) -> Heard:
         return "other"
     blocks, placed = spans(0, step_count(clip), BLOCK), channels_differ(clip)
     blocks = blocks[:: -(-len(blocks) // _BLOCKS)]
-    heard = survey(clip, placed, Progress(), blocks)
-    if is_music(heard):
+    features = speech_features(clip, placed, Progress(), blocks)
+    if is_music(features):
         return kind_of_music(clip.stereo())
-    if not has_voice(heard):
-        return "noise" if is_noise(heard) else "other"
-    if not is_spoken(heard):
+    if not has_voice(features):
+        return "noise" if is_noise(features) else "other"
+    if not is_spoken(features):
         return "other"
-    if placed and len((arrivals := Arrivals(heard, speaking(heard))).steps):
-        crowd, at_once = find_crowd(arrivals, None)
-        in_turns = at_once < CROWDED and clip.duration > _TURNS_SECONDS
-        panned = all(map(_is_panned, crowd))
+    if placed and len((arrivals := Arrivals(features, detect_voice_activity(features))).steps):
+        speakers, at_once = speakers_by_tdoa(arrivals, None)
+        in_turns = at_once < OVERLAPPED and clip.duration > _TURNS_SECONDS
+        panned = all(map(_is_panned, speakers))
         if clip.channels > 2 and (in_turns or not panned):
             return "talk"
-        if len(crowd) > 1:
+        if len(speakers) > 1:
             return "talk" if in_turns and not panned else "other"
     if clip.duration < _TURNS_SECONDS:
         return "other"
-    if lulls(heard) > FEW_LULLS or at_the_noise(heard).mean() > _NOISY:
+    if lulls(features) > FEW_LULLS or at_the_noise(features).mean() > _NOISY:
         return "talk"
     step, pair = step_length(clip.rate), clip.stereo()
     pieces = [pair.samples[:, start * step : stop * step] for start, stop in blocks]
@@ -63,7 +69,7 @@ def what_is_heard(clip: Clip) -> Heard:
     return "talk" if two < _TWO_PITCHES else "other"
 
 
-def _is_panned(place: Signature) -> bool:
+def _is_panned(place: SpatialSignature) -> bool:
     """Whether its channels are in phase, as only a mixing desk makes them."""
     real, imaginary = (place.trust @ np.abs(place.mean[:, n::3]).mean(axis=1) for n in (1, 2))
     return bool(imaginary < 0.08 * real)

@@ -21,6 +21,8 @@ G = TypeVar("G")
 AUTO = "auto"
 OPTIONS: dict[str, Option] = {}
 """Every setting that has been declared, by the key that users type."""
+BUILT_IN: set[str] = set()
+"""The keys that every installation knows."""
 METHOD_LABELS = {AUTO: "Auto"}
 """By the names that users type."""
 
@@ -33,6 +35,8 @@ def declare(group: type) -> None:
     for key, described in options_of(group).items():
         if OPTIONS.setdefault(key, described) != described:
             raise SepStudioError(f"there already is another setting called {key}")
+        if group.__module__.startswith("sepstudio."):
+            BUILT_IN.add(key)
 
 
 for _representation in REPRESENTATIONS.values():

@@ -13,11 +13,11 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.mapped import paged_array
-from sepstudio.features.speech_frames import Survey
+from sepstudio.features.speech_frames import SpeechFeatures
 from sepstudio.progress import Progress
 
 APART = 0.35
-"""By `Signature.distance`. Parts of one talker's speech lie 0.05 apart, and seats 1 or more."""
+"""By `SpatialSignature.distance`. Parts of one person's talk lie 0.05 apart, seats 1 or more."""
 MOST_PLACES = 32
 
 # Arrivals, of which a second of speech has about 700: to be a place at all, and to start one.
@@ -30,7 +30,7 @@ _LEAST_RUN = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Signature:
+class SpatialSignature:
     mean: np.ndarray
     """Shape (bands, 3 * pairs)."""
     weights: np.ndarray
@@ -45,7 +45,7 @@ class Signature:
         power = (self.mean**2).mean(axis=1) * 3
         return float(self.trust @ power / (self.trust.sum() + 1e-9))
 
-    def distance(self, *others: Signature) -> float:
+    def distance(self, *others: SpatialSignature) -> float:
         """From the nearest blend of the others, in units of a single arrival's scatter.
 
         What chance adds to the distance between means of few arrivals is taken off.
@@ -74,51 +74,55 @@ class Signature:
 class Arrivals:
     """Those of the steps in which somebody speaks, or something else clearly sounds."""
 
-    def __init__(self, heard: Survey, speech: np.ndarray) -> None:
-        self.steps = np.flatnonzero(heard.weights.sum(axis=1) > np.where(speech, 1, _CLEAR_WEIGHT))
-        self.weights = heard.weights[self.steps]
-        self.shape = heard.arrivals.shape[1:]
+    def __init__(self, features: SpeechFeatures, speech: np.ndarray) -> None:
+        self.steps = np.flatnonzero(
+            features.weights.sum(axis=1) > np.where(speech, 1, _CLEAR_WEIGHT)
+        )
+        self.weights = features.weights[self.steps]
+        self.shape = features.arrivals.shape[1:]
         size = len(self.steps), math.prod(self.shape)
         large = math.prod(size) > _MOST_IN_MEMORY
         self.sums = paged_array(size) if large else np.empty(size, np.float32)
         for row, step in zip(self.sums, self.steps, strict=True):
-            row[:] = heard.arrivals[step].ravel()
+            row[:] = features.arrivals[step].ravel()
         self.total = self.weights.sum(axis=1)
 
-    def signatures(self, members: np.ndarray) -> list[Signature]:
+    def signatures(self, members: np.ndarray) -> list[SpatialSignature]:
         """One for each row of (places, steps)."""
         members = members.astype(np.float32)
         sums, weights = (members @ self.sums).reshape(-1, *self.shape), members @ self.weights
-        return [Signature(s / (w[:, None] + 1e-3), w) for s, w in zip(sums, weights, strict=True)]
+        return [
+            SpatialSignature(s / (w[:, None] + 1e-3), w) for s, w in zip(sums, weights, strict=True)
+        ]
 
-    def signature(self, rows: np.ndarray) -> Signature:
+    def signature(self, rows: np.ndarray) -> SpatialSignature:
         weights = self.weights[rows].sum(axis=0)
         sums = self.sums[rows].sum(axis=0).reshape(self.shape)
-        return Signature(sums / (weights[:, None] + 1e-3), weights)
+        return SpatialSignature(sums / (weights[:, None] + 1e-3), weights)
 
-    def shares(self, places: list[Signature]) -> np.ndarray:
+    def shares(self, places: list[SpatialSignature]) -> np.ndarray:
         """Shape (places, steps): the blend of the signatures that is nearest to each step."""
         means = _shrunk(places)
-        heard = means.reshape(len(places), -1) @ self.sums.T
+        evidence = means.reshape(len(places), -1) @ self.sums.T
         products = np.einsum("jbk,ibk->jib", means, means)
-        shares = np.zeros_like(heard)
+        shares = np.zeros_like(evidence)
         for first in range(0, len(self.steps), 4096):
             part = slice(first, first + 4096)
             gram, own = products @ self.weights[part].T, shares[:, part]
             for _ in range(12):
                 for j, row in enumerate(gram):
-                    step = (heard[j, part] - (row * own).sum(axis=0)) / (row[j] + 1e-3)
+                    step = (evidence[j, part] - (row * own).sum(axis=0)) / (row[j] + 1e-3)
                     own[j] = np.maximum(own[j] + step, 0)
         return shares
 
-    def nearest(self, places: list[Signature]) -> np.ndarray:
+    def nearest(self, places: list[SpatialSignature]) -> np.ndarray:
         """Each step's place, with a small say for its neighbours."""
         means = _shrunk(places)
         scores = 2 * means.reshape(len(places), -1) @ self.sums.T
         scores -= (means**2).sum(axis=-1) @ self.weights.T
         return scipy.ndimage.convolve1d(scores, [0.4, 1, 0.4]).argmax(axis=0)
 
-    def novelty(self, places: list[Signature]) -> np.ndarray:
+    def novelty(self, places: list[SpatialSignature]) -> np.ndarray:
         """How much of what the places leave unexplained in a step is there again in the next."""
         means, shares = _shrunk(places).swapaxes(0, 1), self.shares(places)
         agreed = np.zeros(len(self.steps))
@@ -134,7 +138,7 @@ class Arrivals:
 
 def find_places(
     arrivals: Arrivals, progress: Progress, apart: float = APART, most: int = MOST_PLACES
-) -> list[Signature]:
+) -> list[SpatialSignature]:
     """Add a place where the known ones explain least, for as long as new ones stay apart."""
     places = arrivals.signatures(np.ones((1, len(arrivals.steps))))
     tried, failures = np.zeros(len(arrivals.steps), bool), 0
@@ -153,7 +157,7 @@ def find_places(
     return places
 
 
-def _shrunk(places: list[Signature]) -> np.ndarray:
+def _shrunk(places: list[SpatialSignature]) -> np.ndarray:
     return np.array([p.mean * (p.weights / (p.weights + 2))[:, None] for p in places], np.float32)
 
 
@@ -165,13 +169,15 @@ def _around(arrivals: Arrivals, centre: int) -> np.ndarray:
     return rows
 
 
-def _settled(arrivals: Arrivals, places: list[Signature]) -> list[Signature]:
+def _settled(arrivals: Arrivals, places: list[SpatialSignature]) -> list[SpatialSignature]:
     for _ in range(_ROUNDS):
         places = arrivals.signatures(arrivals.nearest(places) == np.arange(len(places))[:, None])
     return places
 
 
-def _pruned(arrivals: Arrivals, places: list[Signature], apart: float) -> list[Signature]:
+def _pruned(
+    arrivals: Arrivals, places: list[SpatialSignature], apart: float
+) -> list[SpatialSignature]:
     """Without those that are faint, the same as another, or others speaking at once."""
     while len(places) > 1:
         nearest = arrivals.nearest(places)

@@ -29,7 +29,7 @@ LOWEST_PLACED_HZ, BAND_HZ = 500, 125
 _CONTEXT, _HELD_FRAMES = 24, 12
 _HIGHEST_HZ, _SPEECH_HZ = 7000, (150, 4000)
 _PITCHES_HZ, _HARMONICS_HZ = (65, 420), 2500
-_BINS_PER_BAND, _MOST_PAIRS, _MEL_BANDS, _CEPSTRA = 4, 12, 40, 20
+_BINS_PER_BAND, _MOST_PAIRS, _MEL_BANDS, _MFCC_COUNT = 4, 12, 40, 20
 # Noise lies about this far above that quantile of its own smoothed power.
 _QUANTILE, _BIAS = 0.06, 2.0
 # What is left of a frame's power after one hop, in a room that rings for about 0.4 s.
@@ -37,7 +37,7 @@ _DECAY = 0.6
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class SpeechFeatures:
     """The first six have a row for each frame of 16 ms, and the last two for each step."""
 
     level: np.ndarray
@@ -47,7 +47,7 @@ class Survey:
     clarity: np.ndarray
     """How periodic that excess is, up to 1."""
     pitch: np.ndarray
-    cepstra: np.ndarray
+    mfcc: np.ndarray
     """The shape of the spectrum, on the mel scale."""
     held: np.ndarray
     """How much of the spectrum's fine pattern was there 0.2 s before, as a note's is: up to 1."""
@@ -77,9 +77,9 @@ def by_step(frames: np.ndarray) -> np.ndarray:
     return frames.reshape(-1, FRAMES_PER_STEP, *frames.shape[1:]).mean(axis=1)
 
 
-def survey(
+def speech_features(
     clip: Clip, placed: bool, progress: Progress, blocks: Sequence[tuple[int, int]] | None = None
-) -> Survey:
+) -> SpeechFeatures:
     """Of all the steps, or of some `blocks` of them. Arrivals are kept only if `placed`."""
     blocks = blocks or spans(0, step_count(clip), BLOCK)
     channels = working_channels(clip) if placed else []
@@ -94,7 +94,7 @@ def survey(
         for kept, part in zip(whole, parts, strict=True):
             kept[len(part) // size * done :][: len(part)] = part
         done += size
-    return Survey(*whole)
+    return SpeechFeatures(*whole)
 
 
 def _pairs(channels: int) -> list[tuple[int, int]]:
@@ -148,13 +148,13 @@ def _voice(power: np.ndarray, floor: np.ndarray, bin_hertz: float) -> list[np.nd
     pitches, combs = _combs(bin_hertz, int(low.sum()))
     scores = ripple @ combs / (np.linalg.norm(ripple, axis=1, keepdims=True) + np.float32(1e-6))
     bank = _mel_bank(bin_hertz, len(hertz))
-    cepstra = scipy.fft.dct(np.log(power @ bank + 1e-10), norm="ortho")[:, 1 : _CEPSTRA + 1]
+    mfcc = scipy.fft.dct(np.log(power @ bank + 1e-10), norm="ortho")[:, 1 : _MFCC_COUNT + 1]
     return [
         level,
         excess,
         scores.max(axis=1),
         pitches[scores.argmax(axis=1)],
-        cepstra,
+        mfcc,
         _held(power[:, band], bin_hertz),
     ]
 

@@ -9,10 +9,10 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from sepstudio.features.spatial_signatures import Arrivals, Signature
+from sepstudio.features.spatial_signatures import Arrivals, SpatialSignature
 from sepstudio.features.speech_frames import BAND_HZ, LOWEST_PLACED_HZ
 
-CROWDED = 0.45
+OVERLAPPED = 0.45
 """Turns that barely overlap give up to 0.35, because of the room. Talk at once gives 0.5 up."""
 
 _MOST_STEPS, _CANDIDATES, _MOST_PEOPLE = 480, 160, 8
@@ -25,7 +25,7 @@ _LIKENESSES, _LEAST_GAINS = (0.2, 0.9), (0.07, 0.25)
 _STEADY_GAIN, _STEADY_SPREAD = 0.2, 1.2
 
 
-def direct_paths(means: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def tdoa_paths(means: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For arrivals (N, bands, 3 * pairs): their paths, and those paths' balances and delays.
 
     A balance is the first channel's share of the power less the second's, and a delay is the
@@ -42,7 +42,7 @@ def direct_paths(means: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     return np.stack(parts, axis=-1).reshape(means.shape), balance, _DELAYS[best]
 
 
-def find_crowd(arrivals: Arrivals, count: int | None) -> tuple[list[Signature], float]:
+def speakers_by_tdoa(arrivals: Arrivals, count: int | None) -> tuple[list[SpatialSignature], float]:
     """The people, and how much they talk at once: 1 if all are always equally loud."""
     runs = np.array_split(np.arange(len(arrivals.steps)), -(-len(arrivals.steps) // 30))
     rows = np.concatenate(runs[:: -(-len(arrivals.steps) // _MOST_STEPS)])
@@ -55,7 +55,7 @@ def find_crowd(arrivals: Arrivals, count: int | None) -> tuple[list[Signature], 
         alike = (paths.swapaxes(0, 1) @ cells.swapaxes(1, 2)).swapaxes(0, 1)
         return np.square(np.square(np.maximum(alike, 0))) * weights
 
-    candidates = direct_paths(sums[np.argsort(-arrivals.total[rows])[:_CANDIDATES]])[0]
+    candidates = tdoa_paths(sums[np.argsort(-arrivals.total[rows])[:_CANDIDATES]])[0]
     offers, paths, first = likeness(candidates), candidates[:0], 0.0
     best = np.zeros_like(weights)
     while len(paths) < (count or _MOST_PEOPLE):
@@ -66,7 +66,7 @@ def find_crowd(arrivals: Arrivals, count: int | None) -> tuple[list[Signature], 
         for _ in range(2):
             alike = likeness(more)
             members = alike * (alike == alike.max(axis=0))
-            more = direct_paths(np.einsum("jbt,btk->jbk", members, cells))[0]
+            more = tdoa_paths(np.einsum("jbt,btk->jbk", members, cells))[0]
         alike = likeness(more)
         better = alike.max(axis=0)
         first = first or better.sum() + 1e-9
@@ -83,7 +83,7 @@ def find_crowd(arrivals: Arrivals, count: int | None) -> tuple[list[Signature], 
     heard = scipy.ndimage.uniform_filter1d((alike * won).sum(axis=1), 12)
     sizes = np.einsum("jbt,tb->jb", won, arrivals.weights[rows])
     means = np.einsum("jbt,tbk->jbk", won, sums) / (sizes[..., None] + 1e-3)
-    people = [Signature(mean, size) for mean, size in zip(means, sizes, strict=True)]
+    people = [SpatialSignature(mean, size) for mean, size in zip(means, sizes, strict=True)]
     others = 1 - heard.max(axis=0).sum() / (heard.sum() + 1e-9)
     return people, float(others * len(people) / (len(people) - 1)) if people[1:] else 0.0
 

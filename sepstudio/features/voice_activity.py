@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from sepstudio.features.speech_frames import Survey, by_step
+from sepstudio.features.speech_frames import SpeechFeatures, by_step
 
 FEW_LULLS = 0.28
 """People who all talk at once leave fewer `lulls` than this, and people in turns more."""
@@ -21,26 +21,26 @@ _LULL_DB, _AT_NOISE_DB = 20, 1.5
 _NEAR_STEPS, _GAP_STEPS = 12, 5
 
 
-def voiced(heard: Survey) -> np.ndarray:
+def voiced(features: SpeechFeatures) -> np.ndarray:
     """For each frame."""
-    pitch = np.log2(heard.pitch)
-    steady = (heard.clarity > _CLEAR) & (np.abs(np.diff(pitch, prepend=pitch[0])) < _JUMP)
+    pitch = np.log2(features.pitch)
+    steady = (features.clarity > _CLEAR) & (np.abs(np.diff(pitch, prepend=pitch[0])) < _JUMP)
     return scipy.ndimage.binary_opening(steady, np.ones(_RUN))
 
 
-def has_voice(heard: Survey) -> bool:
+def has_voice(features: SpeechFeatures) -> bool:
     """Whether somebody speaks, or sings, nearer than the rest of the sound."""
-    sounding, mean = voiced(heard), scipy.ndimage.uniform_filter1d
-    swing = np.minimum(np.abs(mean(heard.level, 3) - mean(heard.level, _SYLLABLE_FRAMES)), 10)
+    sounding, mean = voiced(features), scipy.ndimage.uniform_filter1d
+    swing = np.minimum(np.abs(mean(features.level, 3) - mean(features.level, _SYLLABLE_FRAMES)), 10)
     share, swing = (mean(each, _JUDGED_FRAMES) for each in (1.0 * sounding, swing * sounding))
-    near = np.quantile(heard.excess, 0.95) > NOISE_DB
+    near = np.quantile(features.excess, 0.95) > NOISE_DB
     spoken = sounding & (share > _LEAST_VOICED) & (near | (swing > _SWING_DB * share))
     return bool(spoken.sum() > max(0.4 * sounding.sum(), 12))
 
 
-def speaking(heard: Survey) -> np.ndarray:
+def detect_voice_activity(features: SpeechFeatures) -> np.ndarray:
     """For each step: what stands out from the noise near a voiced sound, or joined to one."""
-    sounding, excess = voiced(heard), by_step(heard.excess)
+    sounding, excess = voiced(features), by_step(features.excess)
     anchors = by_step(sounding) > 0
     if not anchors.any():
         return anchors
@@ -51,11 +51,11 @@ def speaking(heard: Survey) -> np.ndarray:
     return anchors | loud & (joined | scipy.ndimage.maximum_filter1d(anchors, 2 * _NEAR_STEPS + 1))
 
 
-def lulls(heard: Survey) -> float:
+def lulls(features: SpeechFeatures) -> float:
     """The share of the frames that are far under the loudest, or down at the steady noise."""
-    quiet = heard.level < np.quantile(heard.level, 0.95) - _LULL_DB
-    return float(np.mean(quiet | at_the_noise(heard)))
+    quiet = features.level < np.quantile(features.level, 0.95) - _LULL_DB
+    return float(np.mean(quiet | at_the_noise(features)))
 
 
-def at_the_noise(heard: Survey) -> np.ndarray:
-    return heard.excess < np.quantile(heard.excess, 0.05) + _AT_NOISE_DB
+def at_the_noise(features: SpeechFeatures) -> np.ndarray:
+    return features.excess < np.quantile(features.excess, 0.05) + _AT_NOISE_DB

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sepstudio import typed
-from sepstudio.core.settings import OPTIONS, Settings
+from sepstudio.core.settings import BUILT_IN, OPTIONS, Settings
 from sepstudio.errors import SepStudioError, about
 from sepstudio.fields import Field, check_format, parse_json, read_text
 from sepstudio.files import replacing
@@ -37,8 +37,11 @@ _LITERAL = re.compile(r"true|false|null|-?(0|[1-9][0-9]*)(\.[0-9]+)?(e[-+]?[0-9]
 
 
 def settings_to_json(settings: Settings) -> dict[str, Any]:
-    """Every option is written, so that a later change of a default changes nothing stored."""
-    values = {key: settings.value(key) for key in OPTIONS}
+    """Every option is written, so that a later change of a default changes nothing stored.
+
+    Those of a family from outside are left out unless they are set, so the file opens without it.
+    """
+    values = {key: settings.value(key) for key in OPTIONS if key in BUILT_IN} | {**settings.values}
     return {
         "method": settings.method,
         "transform": settings.transform,

@@ -40,7 +40,7 @@ def interview():
 
 
 def speaks(stem, seconds):
-    return stem.cue(Turns).lead[round(seconds / STEP_SECONDS)] > 0
+    return stem.cue(Turns).activity[round(seconds / STEP_SECONDS)] > 0
 
 
 def level(samples, start, stop):

@@ -16,13 +16,12 @@ from sepstudio.core.tree import Split
 from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
-from sepstudio.dsp.stretches import FAINTEST
-from sepstudio.families.conversation.cue import Turns, leads_of, obeyed, stacked
-from sepstudio.families.conversation.diarization import People, Talk, position
+from sepstudio.families.conversation.cue import FAINTEST, Turns, activities_of, obeyed, stacked
+from sepstudio.families.conversation.diarization import Diarization, Diarizer, position
 from sepstudio.features.position import left_to_right
 from sepstudio.features.scene import NO_POSITIONS, Scene
 from sepstudio.features.spatial_covariance import channels_differ
-from sepstudio.features.speech_frames import step_count, step_length, survey
+from sepstudio.features.speech_frames import speech_features, step_count, step_length
 from sepstudio.progress import Progress
 
 NO_VOICE = "No voice stands out from the noise, so there are no speakers: it is all background."
@@ -39,7 +38,8 @@ class TurnsAnalyser(Analyser):
         talk, count = _diarizer(clip, progress), split.settings.count
         if split.region and not count:
             count = (
-                len(_diarizer(clip.between(split.region), Progress()).people(None).leads) or None
+                len(_diarizer(clip.between(split.region), Progress()).people(None).activities)
+                or None
             )
         people, other = talk.people(count), None
         stems, doubts = _stems(people, clip), people.doubts
@@ -54,8 +54,8 @@ class TurnsAnalyser(Analyser):
 
     def match(self, new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:
         """By how much of their time they share."""
-        leads = [(stem.cue(Turns) or Turns.blank()).lead for stem in (*new, *old)]
-        every = stacked(leads, max(map(len, leads), default=0))
+        activities = [(stem.cue(Turns) or Turns.blank()).activity for stem in (*new, *old)]
+        every = stacked(activities, max(map(len, activities), default=0))
         shared = every[: len(new)] @ every[len(new) :].T
         pairs = scipy.optimize.linear_sum_assignment(shared, maximize=True)
         return dict(zip(*(side.tolist() for side in pairs), strict=True))
@@ -68,31 +68,33 @@ class TurnsAnalyser(Analyser):
         spans, boxes, denied = said = marks.in_time(steps, step_length(clip.rate) / clip.rate)
         claims = (spans | boxes) & ~denied
         alone = claims & (claims.sum(axis=0) == 1)
-        leads = stacked([(stem.cue(Turns) or Turns.blank()).lead for stem in stems], steps)
+        activities = stacked([(stem.cue(Turns) or Turns.blank()).activity for stem in stems], steps)
         stems = tuple(s if s.cue(Turns) else s.having(Turns.blank(), Role("voice")) for s in stems)
         known: list[int] = np.flatnonzero(alone.any(axis=1)).tolist()
-        if len(known) and not (split.by_hand and leads.any()):
+        if len(known) and not (split.by_hand and activities.any()):
             people = _diarizer(clip, progress).people(len(stems), alone[known])
             others = [stem for row, stem in enumerate(stems) if row not in known]
-            found = [Stem(1, cues=(Turns(lead),)) for lead in people.leads[len(known) :]]
+            found = [
+                Stem(1, cues=(Turns(activity),)) for activity in people.activities[len(known) :]
+            ]
             heirs = {
                 new: stems.index(others[old]) for new, old in self.match(found, others).items()
             }
             rows = {**dict(enumerate(known)), **{len(known) + n: row for n, row in heirs.items()}}
-            leads[:], stems = 0, tuple(stem.without(PositionCue) for stem in stems)
+            activities[:], stems = 0, tuple(stem.without(PositionCue) for stem in stems)
             for person, row in rows.items():
-                leads[row] = people.leads[person]
-        leads = obeyed(leads, said)
+                activities[row] = people.activities[person]
+        activities = obeyed(activities, said)
         return split.with_cues_of(
-            s.having(Turns(lead)) for s, lead in zip(stems, leads, strict=True)
+            s.having(Turns(activity)) for s, activity in zip(stems, activities, strict=True)
         )
 
     def owners(self, stems: Sequence[Stem], picture: Picture) -> np.ndarray | None:
         view = picture.viewport
         columns = (np.arange(view.columns) + 0.5) * (view.stop - view.start) / view.columns
         steps = ((view.start + columns) // step_length(picture.transform.rate)).astype(np.intp)
-        leads = leads_of(stems, max(steps.max() + 1, 1))[:, np.maximum(steps, 0)]
-        owners = np.vstack([leads, np.full(len(steps), FAINTEST / 2)]).argmax(axis=0)
+        activities = activities_of(stems, max(steps.max() + 1, 1))[:, np.maximum(steps, 0)]
+        owners = np.vstack([activities, np.full(len(steps), FAINTEST / 2)]).argmax(axis=0)
         return np.tile(owners, (len(picture.bands), 1))
 
     def choose(self, found: Analysis, stems: Sequence[Stem]) -> tuple[str, str]:
@@ -103,20 +105,20 @@ class TurnsAnalyser(Analyser):
 
 
 @feature
-def _diarizer(clip: Clip, progress: Progress) -> Talk:
-    heard = survey(clip, channels_differ(clip), progress.part(0, 0.7))
-    return Talk(heard, progress.part(0.7, 1))
+def _diarizer(clip: Clip, progress: Progress) -> Diarizer:
+    features = speech_features(clip, channels_differ(clip), progress.part(0, 0.7))
+    return Diarizer(features, progress.part(0.7, 1))
 
 
-def _stems(people: People, clip: Clip) -> tuple[Stem, ...]:
+def _stems(people: Diarization, clip: Clip) -> tuple[Stem, ...]:
     """From left to right if all have positions, and else in the order that they first speak."""
     places = [position(seat, clip) if seat else None for seat in people.seats]
     keys = [
-        left_to_right(place) if place and all(places) else int((lead > 0).argmax())
-        for place, lead in zip(places, people.leads, strict=True)
+        left_to_right(place) if place and all(places) else int((activity > 0).argmax())
+        for place, activity in zip(places, people.activities, strict=True)
     ]
     stems = []
     for number, row in enumerate(sorted(range(len(keys)), key=keys.__getitem__), 1):
-        stem = Stem(number).having(Turns(people.leads[row]), Role("voice"))
+        stem = Stem(number).having(Turns(people.activities[row]), Role("voice"))
         stems.append(stem.having(PositionCue(*place)) if (place := places[row]) else stem)
     return tuple(stems)

@@ -14,14 +14,17 @@ from sepstudio.audio.clip import Clip, excerpt
 from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.stem import Cell, KeepArray, ReadArray, Stem
 from sepstudio.core.verdicts import Verdicts
-from sepstudio.dsp.stretches import FAINTEST, runs
+from sepstudio.dsp.stretches import runs
 from sepstudio.features.speech_frames import STEP_SECONDS, step_count, step_length
 from sepstudio.fields import Field
+
+FAINTEST = 0.02
+"""The activity of someone who has a turn, but is not heard in that step."""
 
 
 @dataclass(frozen=True, eq=False)
 class Turns(SameArrays, SpeakerActivity):
-    lead: np.ndarray
+    activity: np.ndarray
     """For each step: 0 outside the turns, and within them this person's share of the speech."""
 
     key = "turns"
@@ -36,30 +39,30 @@ class Turns(SameArrays, SpeakerActivity):
 
     @cached_property
     def steps(self) -> int:
-        return int(np.count_nonzero(self.lead))
+        return int(np.count_nonzero(self.activity))
 
     @cached_property
     def runs(self) -> list[tuple[int, int]]:
-        return runs(self.lead)
+        return runs(self.activity)
 
     def spans(self, rate: int) -> list[tuple[float, float]]:
         seconds = step_length(rate) / rate
         return [(start * seconds, stop * seconds) for start, stop in self.runs]
 
     def between(self, seconds: np.ndarray, rate: int) -> np.ndarray:
-        steps = np.clip(seconds * rate / step_length(rate), 0, len(self.lead))
-        so_far = np.append(0, np.cumsum(self.lead > 0))
+        steps = np.clip(seconds * rate / step_length(rate), 0, len(self.activity))
+        so_far = np.append(0, np.cumsum(self.activity > 0))
         return so_far[np.ceil(steps[1:]).astype(int)] > so_far[steps[:-1].astype(int)]
 
     def saved(self, keep: KeepArray) -> Any:
-        return {"lead": keep(self.lead)}
+        return {"lead": keep(self.activity)}
 
     @classmethod
     def loaded(cls, data: Field, array: ReadArray) -> Turns:
-        lead = array(data["lead"].text(), 1)
-        if not ((lead >= 0) & (lead <= 1)).all():
+        activity = array(data["lead"].text(), 1)
+        if not ((activity >= 0) & (activity <= 1)).all():
             data.refuse("shares from 0 to 1")
-        return cls(lead)
+        return cls(activity)
 
     def report(self, rate: int) -> dict[str, Any]:
         seconds = self.steps * step_length(rate) / rate
@@ -67,8 +70,8 @@ class Turns(SameArrays, SpeakerActivity):
 
     @classmethod
     def merged(cls, cues: Sequence[Turns]) -> Turns:
-        leads = stacked([cue.lead for cue in cues], max(len(cue.lead) for cue in cues))
-        return cls(np.minimum(leads.sum(axis=0), 1))
+        activities = stacked([cue.activity for cue in cues], max(len(cue.activity) for cue in cues))
+        return cls(np.minimum(activities.sum(axis=0), 1))
 
     @classmethod
     def obeying(cls, stems: Sequence[Stem], marks: Verdicts, clip: Clip) -> Sequence[Stem]:
@@ -77,10 +80,12 @@ class Turns(SameArrays, SpeakerActivity):
             return stems
         steps = step_count(clip)
         said = marks.in_time(steps, step_length(clip.rate) / clip.rate)
-        leads = np.zeros(said.shape[1:], np.float32)
-        leads[: len(stems)] = leads_of(stems, steps)
-        pairs = zip(stems, obeyed(leads, said), strict=False)
-        return [s.having(cls(lead)) if s.cue(cls) or lead.any() else s for s, lead in pairs]
+        activities = np.zeros(said.shape[1:], np.float32)
+        activities[: len(stems)] = activities_of(stems, steps)
+        pairs = zip(stems, obeyed(activities, said), strict=False)
+        return [
+            s.having(cls(activity)) if s.cue(cls) or activity.any() else s for s, activity in pairs
+        ]
 
     @classmethod
     def blank(cls) -> Turns:
@@ -90,22 +95,33 @@ class Turns(SameArrays, SpeakerActivity):
 _SILENT = Turns(np.zeros(1, np.float32))
 
 
-def stacked(leads: Sequence[np.ndarray], steps: int) -> np.ndarray:
-    return np.array([excerpt(lead, 0, steps) for lead in leads], np.float32).reshape(
-        len(leads), steps
+def stacked(activities: Sequence[np.ndarray], steps: int) -> np.ndarray:
+    return np.array([excerpt(activity, 0, steps) for activity in activities], np.float32).reshape(
+        len(activities), steps
     )
 
 
-def leads_of(stems: Sequence[Stem], steps: int) -> np.ndarray:
+def activities_of(stems: Sequence[Stem], steps: int) -> np.ndarray:
     """Shape (stems, steps)."""
-    return stacked([(stem.cue(Turns) or _SILENT).lead for stem in stems], steps)
+    return stacked([(stem.cue(Turns) or _SILENT).activity for stem in stems], steps)
 
 
-def obeyed(leads: np.ndarray, said: np.ndarray) -> np.ndarray:
-    """Leads of shape (rows, steps), changed in place as `Verdicts.in_time` says."""
+def obeyed(activities: np.ndarray, said: np.ndarray) -> np.ndarray:
+    """Activities of shape (rows, steps), changed in place as `Verdicts.in_time` says."""
     spans, boxes, denied = said
     claims = (spans | boxes) & ~denied
-    leads[denied | (spans.any(axis=0) & ~claims)] = 0
-    leads[claims] = np.maximum(leads, np.where(leads.any(axis=0), FAINTEST, 1))[claims]
-    leads[spans & claims & (claims.sum(axis=0) == 1)] = 1
-    return leads
+    activities[denied | (spans.any(axis=0) & ~claims)] = 0
+    activities[claims] = np.maximum(activities, np.where(activities.any(axis=0), FAINTEST, 1))[
+        claims
+    ]
+    activities[spans & claims & (claims.sum(axis=0) == 1)] = 1
+    return activities
+
+
+def changed(activities: np.ndarray, old: tuple[int, int], new: tuple[int, int]) -> np.ndarray:
+    """With the turn `old` taken out and `new` put in. Either may be empty."""
+    made = np.pad(activities, (0, max(new[1] - len(activities), 0)))
+    kept = made[slice(*new)].copy()
+    made[slice(*old)] = 0
+    made[slice(*new)] = np.where(kept > FAINTEST, kept, 1)
+    return made

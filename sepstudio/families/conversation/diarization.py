@@ -11,20 +11,27 @@ import scipy
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.mapped import let_go
-from sepstudio.dsp.stretches import FAINTEST, bridged, runs, widened
+from sepstudio.dsp.stretches import bridged, runs, widened
+from sepstudio.families.conversation.cue import FAINTEST
 from sepstudio.families.conversation.moving import people_at
-from sepstudio.families.conversation.speaker_clustering import DIFFERENT, Voices
+from sepstudio.families.conversation.speaker_clustering import DIFFERENT, SpeakerClustering
 from sepstudio.features.position import MOST_SOURCES, Position
-from sepstudio.features.spatial_signatures import APART, Arrivals, Signature, find_places
-from sepstudio.features.speech_frames import Survey, by_step
-from sepstudio.features.tdoa import CROWDED, direct_paths, find_crowd
-from sepstudio.features.voice_activity import FEW_LULLS, has_voice, lulls, speaking, voiced
+from sepstudio.features.spatial_signatures import APART, Arrivals, SpatialSignature, find_places
+from sepstudio.features.speech_frames import SpeechFeatures, by_step
+from sepstudio.features.tdoa import OVERLAPPED, speakers_by_tdoa, tdoa_paths
+from sepstudio.features.voice_activity import (
+    FEW_LULLS,
+    detect_voice_activity,
+    has_voice,
+    lulls,
+    voiced,
+)
 from sepstudio.progress import Progress
 
 # A turn goes on over a pause of half a second, and in a crowd, which hides people, of one.
-_PAUSE_STEPS, _CROWD_PAUSE_STEPS = 8, 16
+_PAUSE_STEPS, _OVERLAP_PAUSE_STEPS = 8, 16
 # Of the arrivals in 0.3 s: the share that starts a turn, and the share that keeps it going.
-_STARTING, _GOING, _GOING_IN_A_CROWD = 0.45, 0.2, 0.05
+_STARTING, _GOING, _GOING_IN_OVERLAP = 0.45, 0.2, 0.05
 # A lone step with so many arrivals, of which such a share is from one person, starts a turn too.
 _BURST, _BURST_SHARE = 14, 0.6
 _LEAST_VOICED = 0.08
@@ -36,62 +43,66 @@ _LEAST_FIT = 0.4
 
 
 @dataclass(frozen=True, eq=False)
-class People:
-    leads: np.ndarray
+class Diarization:
+    activities: np.ndarray
     """Shape (people, steps)."""
-    seats: tuple[Signature | None, ...]
+    seats: tuple[SpatialSignature | None, ...]
     """Where each stays, if in one place."""
     doubts: tuple[str, ...] = ()
     or_else: int | None = None
     """A count that is nearly as likely."""
 
 
-class Talk:
+class Diarizer:
     """All that is known of a recording's speech before anybody is counted."""
 
-    def __init__(self, heard: Survey, progress: Progress) -> None:
-        self.speech = speaking(heard)
-        self.arrivals = Arrivals(heard, self.speech) if heard.weights.size else None
-        self.heard = replace(heard, arrivals=np.empty(0))  # They are large, and now copied.
-        self.places: list[Signature] = []
-        self.crowded = False
+    def __init__(self, features: SpeechFeatures, progress: Progress) -> None:
+        self.speech = detect_voice_activity(features)
+        self.arrivals = Arrivals(features, self.speech) if features.weights.size else None
+        self.features = replace(features, arrivals=np.empty(0))  # They are large, and now copied.
+        self.places: list[SpatialSignature] = []
+        self.overlapped = False
         if self.arrivals is not None and len(self.arrivals.steps) > _PAUSE_STEPS:
-            crowd, at_once = find_crowd(self.arrivals, None)
+            speakers, at_once = speakers_by_tdoa(self.arrivals, None)
             self.places = find_places(self.arrivals, progress)
             # Whoever has a direct path but no place never speaks alone.
-            hidden = len(crowd) > len(self.places) and lulls(heard) < FEW_LULLS
-            self.crowded = hidden or (at_once > CROWDED and len(crowd) >= len(self.places))
-            self.places = crowd if self.crowded else self._voiced(self.places)
+            hidden = len(speakers) > len(self.places) and lulls(features) < FEW_LULLS
+            self.overlapped = hidden or (at_once > OVERLAPPED and len(speakers) >= len(self.places))
+            self.places = speakers if self.overlapped else self._voiced(self.places)
 
-    def _voiced(self, places: list[Signature]) -> list[Signature]:
+    def _voiced(self, places: list[SpatialSignature]) -> list[SpatialSignature]:
         """A door or a keyboard has a place too, but no pitch."""
         assert self.arrivals is not None
-        nearest, sounding = self.arrivals.nearest(places), by_step(voiced(self.heard))
+        nearest, sounding = self.arrivals.nearest(places), by_step(voiced(self.features))
         voicing = np.bincount(nearest, sounding[self.arrivals.steps], len(places))
         shares = voicing / np.maximum(np.bincount(nearest, minlength=len(places)), 1)
         least = min(_LEAST_VOICED, shares.max())
         return [place for place, share in zip(places, shares, strict=True) if share >= least]
 
     @functools.cached_property
-    def voices(self) -> Voices:
-        return Voices(self.heard, self.speech)
+    def voices(self) -> SpeakerClustering:
+        return SpeakerClustering(self.features, self.speech)
 
-    def people(self, count: int | None, claims: np.ndarray | None = None) -> People:
+    def people(self, count: int | None, claims: np.ndarray | None = None) -> Diarization:
         """`claims` (people, steps) are steps known to be theirs alone. Those people come first."""
-        claims = np.zeros((0, self.heard.steps), bool) if claims is None else claims
-        if not self.speech.any() or not (count or len(claims) or has_voice(self.heard)):
-            return People(claims.astype(np.float32), (None,) * len(claims))
+        claims = np.zeros((0, self.features.steps), bool) if claims is None else claims
+        if not self.speech.any() or not (count or len(claims) or has_voice(self.features)):
+            return Diarization(claims.astype(np.float32), (None,) * len(claims))
         wanted, lone = max(count or 1, len(claims)), len(self.places) == 1
         if self.places and not (lone and self.places[0].coherence > _DRY):
             found = self._by_place(count, claims)
             if self.arrivals is not None:
                 let_go(self.arrivals.sums)
-            if len(found.leads) >= wanted or not lone:
+            if len(found.activities) >= wanted or not lone:
                 return found
         return self._by_voice(count, claims)
 
-    def _by_voice(self, count: int | None, claims: np.ndarray) -> People:
-        voices = Voices(self.heard, self.speech, named=True) if len(claims) else self.voices
+    def _by_voice(self, count: int | None, claims: np.ndarray) -> Diarization:
+        voices = (
+            SpeakerClustering(self.features, self.speech, named=True)
+            if len(claims)
+            else self.voices
+        )
         path, odds = voices.people(count and max(count, len(claims)), claims)
         own = (path == np.arange(path.max() + 1)[:, None]) & self.speech
         own[: len(claims)] |= claims
@@ -108,15 +119,15 @@ class Talk:
                 + f", and there may be {other} rather than {found}" * bool(other)
                 + ". Check the turns; marking a turn of each person helps."
             ]
-        return People(turns.astype(np.float32), (None,) * found, tuple(doubts), other)
+        return Diarization(turns.astype(np.float32), (None,) * found, tuple(doubts), other)
 
-    def _by_place(self, count: int | None, claims: np.ndarray) -> People:
+    def _by_place(self, count: int | None, claims: np.ndarray) -> Diarization:
         arrivals, places, doubts = self.arrivals, self.places, list[str]()
         assert arrivals is not None
         owners, unsure = self._owners(places)
         clear, wanted = owners.max() + 1, count or min(owners.max() + 1, MOST_SOURCES)
-        if wanted > clear and self.crowded:
-            places = find_crowd(arrivals, wanted)[0]
+        if wanted > clear and self.overlapped:
+            places = speakers_by_tdoa(arrivals, wanted)[0]
             owners = np.arange(len(places))
         elif wanted > clear:
             closer = find_places(arrivals, Progress(), APART / 3, wanted)
@@ -133,29 +144,31 @@ class Talk:
             owners, shares, max(wanted, len(claims)) if count else MOST_SOURCES, len(claims)
         )
         members = owners == np.arange(max(owners.max() + 1, len(claims)))[:, None]
-        leads = self._leads(members @ shares)
+        activities = self._activities(members @ shares)
         seats = [places[row.argmax()] if row.sum() == 1 else None for row in members]
-        kept = leads.any(axis=1) | (np.arange(len(leads)) < len(claims))
-        found = People(leads[kept], tuple(s for s, k in zip(seats, kept, strict=True) if k))
+        kept = activities.any(axis=1) | (np.arange(len(activities)) < len(claims))
+        found = Diarization(
+            activities[kept], tuple(s for s, k in zip(seats, kept, strict=True) if k)
+        )
         if count is None and not len(claims) and (why := self._weakness(found, unsure)):
-            return replace(found, doubts=(why,), or_else=len(found.leads) - 1)
+            return replace(found, doubts=(why,), or_else=len(found.activities) - 1)
         return replace(found, doubts=tuple(doubts))
 
-    def _owners(self, places: list[Signature]) -> tuple[np.ndarray, bool]:
+    def _owners(self, places: list[SpatialSignature]) -> tuple[np.ndarray, bool]:
         assert self.arrivals is not None
-        if self.crowded:
+        if self.overlapped:
             return np.arange(len(places)), False
         nearest = self.arrivals.nearest(places) == np.arange(len(places))[:, None]
         return people_at(nearest, self.arrivals, self.voices)
 
-    def _weakness(self, found: People, unsure: bool) -> str | None:
-        count, seats = len(found.leads), list(filter(None, found.seats))
+    def _weakness(self, found: Diarization, unsure: bool) -> str | None:
+        count, seats = len(found.activities), list(filter(None, found.seats))
         may_be = f"so there may be {count - 1} rather than {count}."
         if count < 2:
             return None
         if unsure:
             return f"Two people sound alike and never answer each other, {may_be}"
-        if (found.leads > 0.5).sum(axis=1).min() < 3 * _PAUSE_STEPS:
+        if (found.activities > 0.5).sum(axis=1).min() < 3 * _PAUSE_STEPS:
             return f"One person is heard only for a moment, {may_be}"
         near = (a.distance(b) for n, a in enumerate(seats) for b in seats[:n])
         if min(near, default=np.inf) < 2 * APART:
@@ -163,14 +176,14 @@ class Talk:
         return None
 
     def _claimed(
-        self, places: list[Signature], owners: np.ndarray, claims: np.ndarray
-    ) -> tuple[list[Signature], np.ndarray]:
+        self, places: list[SpatialSignature], owners: np.ndarray, claims: np.ndarray
+    ) -> tuple[list[SpatialSignature], np.ndarray]:
         """Each claim takes the person who speaks most in it. One that gets none makes a place."""
         arrivals, known = self.arrivals, len(claims)
         assert arrivals is not None
         nearest = arrivals.nearest(places) == np.arange(len(places))[:, None]
-        heard = (claims * arrivals.total) @ nearest.T + 1e-9
-        shares = heard / heard.sum(axis=1, keepdims=True) * (heard > 1)
+        evidence = (claims * arrivals.total) @ nearest.T + 1e-9
+        shares = evidence / evidence.sum(axis=1, keepdims=True) * (evidence > 1)
         made = owners + known
         for person in np.unique(owners):
             theirs = shares[:, owners == person].sum(axis=1)
@@ -186,7 +199,7 @@ class Talk:
     def _fewer(self, owners: np.ndarray, shares: np.ndarray, most: int, known: int) -> np.ndarray:
         """Whoever says least joins the person who sounds most like them."""
         assert self.arrivals is not None
-        steps = np.zeros(self.heard.steps, int) - 1
+        steps = np.zeros(self.features.steps, int) - 1
         while (count := owners.max() + 1) > most:
             steps[self.arrivals.steps] = owners[shares.argmax(axis=0)]
             least = min(range(known, count), key=lambda row: (steps == row).sum())
@@ -196,18 +209,18 @@ class Talk:
             owners -= owners > least
         return owners
 
-    def _leads(self, shares: np.ndarray) -> np.ndarray:
+    def _activities(self, shares: np.ndarray) -> np.ndarray:
         arrivals, smooth = self.arrivals, scipy.ndimage.uniform_filter1d
         assert arrivals is not None
-        heard = np.zeros((len(shares), self.heard.steps), np.float32)
-        heard[:, arrivals.steps] = shares * np.sqrt(arrivals.total)
-        around = smooth(heard, 5)
+        evidence = np.zeros((len(shares), self.features.steps), np.float32)
+        evidence[:, arrivals.steps] = shares * np.sqrt(arrivals.total)
+        around = smooth(evidence, 5)
         share = around / (around.sum(axis=0) + 0.3)
-        bursts = np.zeros(heard.shape, bool)
+        bursts = np.zeros(evidence.shape, bool)
         bursts[:, arrivals.steps] = (shares > _BURST_SHARE) & (shares * arrivals.total > _BURST)
-        own = bursts | self.speech & (share > (_GOING_IN_A_CROWD if self.crowded else _GOING))
+        own = bursts | self.speech & (share > (_GOING_IN_OVERLAP if self.overlapped else _GOING))
         sure = 2 * bursts + (self.speech & (share > _STARTING))
-        own = bridged(own, _CROWD_PAUSE_STEPS if self.crowded else _PAUSE_STEPS)
+        own = bridged(own, _OVERLAP_PAUSE_STEPS if self.overlapped else _PAUSE_STEPS)
         for row, certain in zip(own, sure, strict=True):
             for start, stop in runs(row):
                 row[start:stop] = certain[start:stop].sum() >= 2
@@ -215,14 +228,14 @@ class Talk:
             taken = own.any(axis=0)
             nearest = scipy.ndimage.distance_transform_edt(~taken, return_indices=True)[1][0]
             own |= own[:, nearest] & self.speech
-        lead = np.square(heard + 0.2 * around) * own
-        lead /= lead.sum(axis=0) + 1e-9
-        return (bridged(own, _PAUSE_STEPS) * np.maximum(lead, FAINTEST)).astype(np.float32)
+        activity = np.square(evidence + 0.2 * around) * own
+        activity /= activity.sum(axis=0) + 1e-9
+        return (bridged(own, _PAUSE_STEPS) * np.maximum(activity, FAINTEST)).astype(np.float32)
 
 
-def position(seat: Signature, clip: Clip) -> Position | None:
+def position(seat: SpatialSignature, clip: Clip) -> Position | None:
     """In a stereo recording, if one level and one delay describe the seat."""
-    path, balance, delay = direct_paths((seat.mean * seat.trust[:, None])[None])
+    path, balance, delay = tdoa_paths((seat.mean * seat.trust[:, None])[None])
     fit = (path[0] * seat.mean).sum(axis=1) @ seat.trust / (seat.trust.sum() + 1e-9)
     if clip.channels != 2 or fit < _LEAST_FIT:
         return None

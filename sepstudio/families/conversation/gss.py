@@ -35,7 +35,7 @@ _FEWEST_ROUNDS, _MOST_ROUNDS = (3, 0, 3), (7, 4, 14)
 # With more channels than this, rounds cost much and few are needed.
 _ENOUGH_CHANNELS = 4
 # Where all talk at once there is no pause to hear the noise in: the quietest moments are echoes.
-_NOISE_IN_A_CROWD = 0.02
+_NOISE_IN_OVERLAP = 0.02
 _RESTART = 2
 _NEIGHBOUR, _LOADING, _BANDS_AT_ONCE = 0.3, 2e-5, 64
 
@@ -44,16 +44,16 @@ _NEIGHBOUR, _LOADING, _BANDS_AT_ONCE = 0.3, 2e-5, 64
 class Guide:
     """Both have shape (people, steps)."""
 
-    leads: np.ndarray
+    activities: np.ndarray
     present: np.ndarray
     """The turns, with room for their echoes."""
     step: int
     """In samples."""
 
     @property
-    def crowding(self) -> float:
+    def overlap(self) -> float:
         """From 0 to 1, by the share of the speech in which several have a turn."""
-        talking = np.count_nonzero(self.leads, axis=0)
+        talking = np.count_nonzero(self.activities, axis=0)
         share = np.count_nonzero(talking > 1) / (np.count_nonzero(talking) + 1e-9)
         return float(np.clip((share - 0.15) / 0.45, 0, 1))
 
@@ -65,12 +65,14 @@ class _Frames:
         tier = self.grid.tiers[0]
         self.values = planar(tier.values)
         self.power = np.einsum("fpmt,fpmt->ft", self.values, self.values) / np.float32(len(samples))
-        steps = np.clip(tier.times // guide.step, 0, guide.leads.shape[1] - 1)
+        steps = np.clip(tier.times // guide.step, 0, guide.activities.shape[1] - 1)
         self.present = np.vstack([guide.present[:, steps], np.ones(len(steps))]).astype(np.float32)
-        self.leads = scipy.ndimage.uniform_filter1d(guide.leads, window // 2 + 1)[:, steps]
+        self.activities = scipy.ndimage.uniform_filter1d(guide.activities, window // 2 + 1)[
+            :, steps
+        ]
         heard = self.power[:, self.power.any(axis=0) | ~self.power.any()]
         quiet = np.quantile(scipy.ndimage.uniform_filter(heard, (5, 3)), 0.04, axis=1)
-        floor = 1.7 * np.abs(quiet) * _NOISE_IN_A_CROWD**guide.crowding + 1e-7 * self.power.mean()
+        floor = 1.7 * np.abs(quiet) * _NOISE_IN_OVERLAP**guide.overlap + 1e-7 * self.power.mean()
         self.noise = (floor[:, None] + 1e-14).astype(np.float32)
 
 
@@ -78,7 +80,7 @@ def separate(samples: Samples, rate: int, guide: Guide) -> Samples:
     """The people's images, from samples (channels, length) at a level of about 1."""
     effort = min(1, _ENOUGH_CHANNELS / len(samples))
     clustering, first, second = (
-        round(few * effort**0.5 + guide.crowding * effort**2 * (many - few))
+        round(few * effort**0.5 + guide.overlap * effort**2 * (many - few))
         for few, many in zip(_FEWEST_ROUNDS, _MOST_ROUNDS, strict=True)
     )
     frames = _Frames(samples, rate, guide, _WINDOWS[0 if first else 1])
@@ -101,22 +103,24 @@ def _normalised(matrices: np.ndarray) -> np.ndarray:
     )
 
 
-def _clusters(frames: _Frames, rounds: int, crowded: bool) -> tuple[np.ndarray, np.ndarray]:
+def _clusters(frames: _Frames, rounds: int, overlapped: bool) -> tuple[np.ndarray, np.ndarray]:
     """Each class's packed shape (F, J, M, M), and its share of each bin (F, J, T)."""
     bands, _, size, _ = frames.values.shape
     speech = np.clip(1 - 2 * frames.noise / (frames.power + np.float32(1e-20)), 0.02, 0.98)[:, None]
-    leads = (frames.leads + np.float32(0.02)) * frames.present[:-1]
-    shares = np.concatenate([leads / (leads.sum(axis=0) + 0.1) * speech, 1 - speech], axis=1)
+    activities = (frames.activities + np.float32(0.02)) * frames.present[:-1]
+    shares = np.concatenate(
+        [activities / (activities.sum(axis=0) + 0.1) * speech, 1 - speech], axis=1
+    )
     shapes = np.tile(np.eye(size, dtype=np.float32), (bands, shares.shape[1], 1, 1))
     for done in range(rounds + 1):
         if done:
-            shares = _priors(shares, done > 1 and crowded)
+            shares = _priors(shares, done > 1 and overlapped)
             shares[:, :-1] *= speech
             shares[:, -1:] = (shares[:, -1:] + np.float32(0.05)) * (1 - speech)
             shares = (shares + np.float32(1e-4)) * frames.present
         across_bands(angular_step, frames.values, shapes, shares, sums := np.empty_like(shapes))
         shapes = _normalised(sums)
-        if crowded and done == _RESTART < rounds and shares.shape[1] > 2:
+        if overlapped and done == _RESTART < rounds and shares.shape[1] > 2:
             shapes[:, :-1] = restarted(shapes[:, :-1], frames.stft.frequencies)
     return shapes, shares
 

@@ -18,7 +18,7 @@ from sepstudio.audio.mapped import let_go
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.method import Method, Model, Problem, every_channel
 from sepstudio.dsp.stretches import widened
-from sepstudio.families.conversation.cue import Turns, leads_of
+from sepstudio.families.conversation.cue import Turns, activities_of
 from sepstudio.families.conversation.denoising import denoised
 from sepstudio.families.conversation.gss import Guide, separate
 from sepstudio.families.conversation.sharing import shared
@@ -59,14 +59,14 @@ class ConversationModel(Model):
             step_length(clip.rate),
             step_count(clip),
         )
-        self._leads = leads_of(self.stems, self._steps)
-        self._present = widened(self._leads > 0, _BEFORE, _AFTER)
+        self._activities = activities_of(self.stems, self._steps)
+        self._present = widened(self._activities > 0, _BEFORE, _AFTER)
         longest = min(max(_MOST_SAMPLES // (clip.channels * self._step), _SHORTEST_CHUNK), _CHUNK)
         self._chunk = -(-self._steps // max(round(self._steps / longest), 1))
         self.block = self._chunk * self._step
         self.cautions = dropout_notes(clip) if clip.channels > 1 else ()
         if idle := [
-            s.label for s, own in zip(self.stems, self._leads, strict=True) if not own.any()
+            s.label for s, own in zip(self.stems, self._activities, strict=True) if not own.any()
         ]:
             self.cautions += (f"Silent, for want of a turn: {listed(idle)}.",)
         if settings.less_room == "on":
@@ -106,8 +106,8 @@ class ConversationModel(Model):
         if not len(rows):
             return rows, np.zeros(0, np.float32)
         steps = np.concatenate([own, self._support(own, rows)])
-        guide = Guide(self._leads[rows][:, steps], self._present[rows][:, steps], self._step)
-        key = ("talk", steps.tobytes(), guide.leads.tobytes(), guide.present.tobytes())
+        guide = Guide(self._activities[rows][:, steps], self._present[rows][:, steps], self._step)
+        key = ("talk", steps.tobytes(), guide.activities.tobytes(), guide.present.tobytes())
         sound = images = self._clip.features.piece(key, partial(self._separate, steps, guide))
         if dry:
             channels = self._nearest_channels[rows].tolist()
@@ -120,7 +120,7 @@ class ConversationModel(Model):
         """The nearest other steps that make up what the chunk has too little of."""
         present, chosen = self._present, np.zeros(self._steps, bool)
         away = np.abs(np.arange(self._steps) - own.mean())
-        alone = (self._leads[rows] > 0) & (present.sum(axis=0) == 1)
+        alone = (self._activities[rows] > 0) & (present.sum(axis=0) == 1)
         needs = [*[_ALONE] * len(rows), _PAUSE]
         for wanted, members in zip(needs, np.vstack([alone, ~present.any(axis=0)]), strict=True):
             missing, others = wanted - members[own].sum(), members.copy()
@@ -161,9 +161,11 @@ class ConversationModel(Model):
     def _nearest_channels(self) -> np.ndarray:
         """For each person, the one in which they are loudest."""
         channels, working = [], working_channels(self._clip)
-        for lead in self._leads:
+        for activity in self._activities:
             steps = np.sort(
-                np.argsort(-lead, kind="stable")[: min(_ALONE, int(np.count_nonzero(lead))) + 1]
+                np.argsort(-activity, kind="stable")[
+                    : min(_ALONE, int(np.count_nonzero(activity))) + 1
+                ]
             )
             channels.append(working[self._samples(steps)[working].var(axis=1).argmax()])
         return np.array(channels)

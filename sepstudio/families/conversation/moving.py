@@ -7,13 +7,15 @@ import itertools
 import numpy as np
 import scipy
 
-from sepstudio.families.conversation.speaker_clustering import Voices
+from sepstudio.families.conversation.speaker_clustering import SpeakerClustering
 from sepstudio.features.spatial_signatures import APART, Arrivals
 
 _EDGE_STEPS, _SETTLED_STEPS, _LONG_STEPS = 16, 8, 80
 
 
-def people_at(nearest: np.ndarray, arrivals: Arrivals, voices: Voices) -> tuple[np.ndarray, bool]:
+def people_at(
+    nearest: np.ndarray, arrivals: Arrivals, voices: SpeakerClustering
+) -> tuple[np.ndarray, bool]:
     """A person's index for each place, and whether two more might be one who changed seats.
 
     `nearest` (places, steps) says where each of the arrivals' steps is from.
@@ -38,7 +40,7 @@ def people_at(nearest: np.ndarray, arrivals: Arrivals, voices: Voices) -> tuple[
 
 
 def _relation(
-    one: np.ndarray, other: np.ndarray, arrivals: Arrivals, voices: Voices, walking: bool
+    one: np.ndarray, other: np.ndarray, arrivals: Arrivals, voices: SpeakerClustering, walking: bool
 ) -> tuple[bool, bool, float]:
     """Whether they are one person, whether they may be, and how far the sound jumps between them.
 

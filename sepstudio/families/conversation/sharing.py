@@ -29,7 +29,7 @@ _DISTINCT = 0.45
 
 def shared(speech: Samples, rate: int, guide: Guide) -> Samples:
     """The people's images, shape (people, channels, length)."""
-    turns, length = guide.leads > 0, speech.shape[-1]
+    turns, length = guide.activities > 0, speech.shape[-1]
     away = np.array([scipy.ndimage.distance_transform_edt(~row) for row in turns])
     nearest = guide.present & (away == np.where(guide.present, away, np.inf).min(axis=0))
     gains = _faded(nearest / np.maximum(nearest.sum(axis=0), 1), guide.step, length)

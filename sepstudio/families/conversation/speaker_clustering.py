@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from sepstudio.features.position import MOST_SOURCES
-from sepstudio.features.speech_frames import FRAMES_PER_STEP, Survey
+from sepstudio.features.speech_frames import FRAMES_PER_STEP, SpeechFeatures
 from sepstudio.features.voice_activity import voiced
 
 DIFFERENT = 18.0
@@ -30,27 +30,29 @@ _NEVER = 1e9
 _HABIT, _TURN = 2.0, 6.0
 
 
-class Voices:
-    def __init__(self, heard: Survey, speech: np.ndarray, *, named: bool = False) -> None:
+class SpeakerClustering:
+    def __init__(
+        self, features: SpeechFeatures, speech: np.ndarray, *, named: bool = False
+    ) -> None:
         """Once the people are `named`, each is allowed to vary more without being split."""
-        self.speech, sounding = speech, voiced(heard)
-        under = scipy.ndimage.maximum_filter1d(heard.level, 63) - heard.level
-        weights = np.clip((_RANGE_DB - under) / 10, 0, 1) * np.clip(heard.excess / 4, 0, 1)
+        self.speech, sounding = speech, voiced(features)
+        under = scipy.ndimage.maximum_filter1d(features.level, 63) - features.level
+        weights = np.clip((_RANGE_DB - under) / 10, 0, 1) * np.clip(features.excess / 4, 0, 1)
         weights = _PER_FRAME * weights * np.where(sounding, 1, _UNVOICED)
         weights = weights.reshape(-1, FRAMES_PER_STEP) * speech[:, None]
-        cepstra = heard.cepstra.reshape(*weights.shape, -1).astype(float)
+        mfcc = features.mfcc.reshape(*weights.shape, -1).astype(float)
         self.weights = weights.sum(axis=1) + 1e-9
-        sums = np.einsum("tf,tfc->tc", weights, cepstra)
+        sums = np.einsum("tf,tfc->tc", weights, mfcc)
         self.stretches = _stretches(speech)
         members = self._members(self.stretches)
         means = members @ sums / (members @ self.weights + 1e-9)[:, None]
-        apart = (cepstra - means[self.stretches, None]) * np.sqrt(weights)[..., None]
+        apart = (mfcc - means[self.stretches, None]) * np.sqrt(weights)[..., None]
         apart = apart.reshape(-1, apart.shape[-1])
         within = apart.T @ apart / self.weights.sum() + 1e-3 * np.eye(apart.shape[-1])
         if named:
             within += _drift(means, members @ self.weights > _LEAST_WEIGHT, within)
         self._habit = _HABIT * named
-        pitch = _lasting_pitch(heard, sounding) * self.weights
+        pitch = _lasting_pitch(features, sounding) * self.weights
         self.sums = np.c_[np.linalg.solve(np.linalg.cholesky(within), sums.T).T, pitch]
         self.sums -= np.outer(self.weights, self.sums.sum(axis=0) / self.weights.sum())
 
@@ -118,12 +120,12 @@ def _drift(means: np.ndarray, usable: np.ndarray, within: np.ndarray) -> np.ndar
     return small.T @ small / max(len(small), 1)
 
 
-def _lasting_pitch(heard: Survey, sounding: np.ndarray) -> np.ndarray:
+def _lasting_pitch(features: SpeechFeatures, sounding: np.ndarray) -> np.ndarray:
     """For each step, the median of the voiced frames around it."""
     if not sounding.any():
-        return np.zeros(heard.steps)
-    pitch = scipy.ndimage.median_filter(np.log2(heard.pitch[sounding]), 21)
-    middles = FRAMES_PER_STEP * (np.arange(heard.steps) + 0.5)
+        return np.zeros(features.steps)
+    pitch = scipy.ndimage.median_filter(np.log2(features.pitch[sounding]), 21)
+    middles = FRAMES_PER_STEP * (np.arange(features.steps) + 0.5)
     return _PER_OCTAVE * np.interp(middles, np.flatnonzero(sounding), pitch)
 
 

@@ -12,37 +12,11 @@ import scipy
 from sepstudio.dsp.base import Bins
 from sepstudio.dsp.neighbours import mean_around, power_of, quantile_around
 from sepstudio.dsp.nmf import Bands
+from sepstudio.families.song.weights import REGISTERS, WEIGHTS
 
 Clues = dict[str, np.ndarray]
 """Each broadcasts to (bands, frames)."""
 
-# `benchmarks.song_tuning` prints both tables.
-WEIGHTS = {
-    "steady": (-0.23, -0.26, 0.21),
-    "lasting": (-0.22, -0.34, 0.02),
-    "blunt": (0.36, 0.12, -0.2),
-    "broad": (0.18, 0.23, 0.15),
-    "wavering": (0.66, 0.6, -0.22),
-    "hit": (-0.23, 0.34, 0.13),
-    "quiet": (0.03, -0.08, 0.06),
-    "repeated": (-0.21, 0.28, 0.1),
-    "not lowest": (0.22, 1.05, 2.14),
-    "wide": (-0.36, -0.41, -1.03),
-    "wide for its band": (-0.2, -0.1, 0.1),
-    "harmonic": (0.4, 0.08, 0.11),
-    "clear harmonic": (2.98, -0.19, -1.16),
-}
-"""For vocals, drums and bass, against the other instruments."""
-REGISTERS = {
-    40: (2.9, 6.15, -0.85),
-    80: (-1.38, 1.64, 0.35),
-    160: (0.24, -0.37, -1.65),
-    320: (1.35, -0.94, -3.99),
-    640: (0.46, -1.74, -6.49),
-    2500: (-1.25, -3.01, -6.88),
-    10000: (1.8, 1.15, -3.85),
-}
-"""What a frequency in hertz adds, in the same way."""
 
 # All lengths are in frames of about 23 ms, and in bands, which are 11 Hz wide up to 4 kHz.
 _TINY, _NARROWEST = np.float32(1e-14), np.float32(0.003)

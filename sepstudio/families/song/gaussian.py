@@ -40,7 +40,7 @@ class Parts:
         return self.shares.nbytes
 
 
-def shares_of(logs: np.ndarray) -> np.ndarray:
+def softmax_masks(logs: np.ndarray) -> np.ndarray:
     shares = np.exp(np.maximum(logs - logs.max(axis=0), -30))
     return shares / shares.sum(axis=0)
 
@@ -49,7 +49,7 @@ def learn_parts(
     values: Bins, bands: Bands, power: np.ndarray, logs: np.ndarray, given: np.ndarray
 ) -> Parts:
     """From the mixture (C, F, T), and the log variances by the clues and by what is `given`."""
-    first, observed = shares_of(logs + given), _covariances(values, bands)
+    first, observed = softmax_masks(logs + given), _covariances(values, bands)
     sizes = first * np.sqrt(power / power.max())
 
     def log_share(levels: np.ndarray) -> np.ndarray:
@@ -59,7 +59,7 @@ def learn_parts(
     logs += _SPECTRA * log_share(np.array([approximation(each, _RANK) for each in sizes]))
     logs += _NEARBY * log_share(mean_around(sizes, 3, 5))
     logs += _LEVEL * log_share((first * power).sum(axis=(1, 2), keepdims=True))
-    shares = shares_of(logs)
+    shares = softmax_masks(logs)
     return Parts(shares.astype(np.float16), _places(observed, shares))
 
 

@@ -16,19 +16,10 @@ import scipy
 
 from sepstudio.audio.clip import spans
 from sepstudio.families.song.salience import BLOCK
+from sepstudio.families.song.weights import VOICE_WEIGHTS
 from sepstudio.features.f0.salience import PER_OCTAVE, PITCHES
 from sepstudio.features.f0.tracking import ANY_PITCH, Contour, Range, within
 from sepstudio.progress import Progress
-
-VOICE_WEIGHTS = {
-    "any": 6.14,
-    "strength": 2.73,
-    "wavering": 1.43,
-    "wavering around": 3.74,
-    "clarity around": 2.08,
-    "register": 2.41,
-}
-"""What each sign adds to the log odds of a voice. `benchmarks.song_tuning` prints them."""
 
 _USUAL_HERTZ, _LOWEST_HERTZ, _STRAYING = 260, 80, 0.15
 # The price of each step of `PITCHES` from frame to frame, but for the first, and of any leap.

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sepstudio.dsp import nmf as factors
+from sepstudio.dsp import nmf
 from sepstudio.dsp.base import Bins
 from sepstudio.dsp.neighbours import power_of
 
@@ -32,9 +32,7 @@ def sizes_of(values: Bins) -> np.ndarray:
 
 def first_spectra(shares: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """Shape (J, F, K), from the sources' `shares` (F, J, T)."""
-    return np.array(
-        [factors.learn(own * sizes, SPECTRA, rounds=8) for own in shares.swapaxes(0, 1)]
-    )
+    return np.array([nmf.learn(own * sizes, SPECTRA, rounds=8) for own in shares.swapaxes(0, 1)])
 
 
 def lean_on(

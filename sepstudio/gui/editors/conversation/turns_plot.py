@@ -12,9 +12,8 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
-from sepstudio.dsp.stretches import changed
 from sepstudio.editing.finder import Finder
-from sepstudio.families.conversation.cue import Turns
+from sepstudio.families.conversation.cue import Turns, changed
 from sepstudio.features.speech_frames import step_count, step_length
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.stems import StemsModel
@@ -96,10 +95,10 @@ class TurnsPlot(TimePlot):
             self._give(held, self._row_at(point) or held.number, self._before, self._gesture)
             return
         first, last = sorted((self._anchor, self._step_at(point)))
-        lead = changed(self._before[held.number].lead, held.steps, (first, last))
+        activity = changed(self._before[held.number].activity, held.steps, (first, last))
         text = "Add a turn" if held.steps == _NOTHING else "Change a turn"
         self.picked = Turn(held.number, (first, last))
-        self._stems.set_cues({held.number: Turns(lead)}, text, self._gesture)
+        self._stems.set_cues({held.number: Turns(activity)}, text, self._gesture)
 
     def release(self, point: QPointF, dragged: bool) -> None:
         self._stems.hold(None)
@@ -139,15 +138,15 @@ class TurnsPlot(TimePlot):
     ) -> None:
         cues = dict(before or self.turns)
         if to != turn.number:
-            cues[turn.number] = Turns(changed(cues[turn.number].lead, turn.steps, _NOTHING))
-            cues[to] = Turns(changed(cues[to].lead, _NOTHING, turn.steps))
+            cues[turn.number] = Turns(changed(cues[turn.number].activity, turn.steps, _NOTHING))
+            cues[to] = Turns(changed(cues[to].activity, _NOTHING, turn.steps))
         self.picked = Turn(to, turn.steps)
         if cues != self.turns:
             self._stems.set_cues(cues, "Give a turn away", gesture)
 
     def _delete(self, turn: Turn) -> None:
-        lead = changed(self.turns[turn.number].lead, turn.steps, _NOTHING)
-        self._stems.set_cues({turn.number: Turns(lead)}, "Delete a turn")
+        activity = changed(self.turns[turn.number].activity, turn.steps, _NOTHING)
+        self._stems.set_cues({turn.number: Turns(activity)}, "Delete a turn")
 
     def _pick_next(self) -> None:
         every = sorted((steps, n) for n, turns in self.turns.items() for steps in turns.runs)
