@@ -22,6 +22,11 @@ def data():
     return folder
 
 
+def pytest_collection_modifyitems(items):
+    """The longest first, or one process would be left with them at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_lessons.py", "test_monkey.py"))
+
+
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers(config):
     """A few chosen tests run in one process. Others get a spare, as the window's tests wait."""

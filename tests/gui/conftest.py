@@ -20,6 +20,8 @@ def newcomer(qtbot, tmp_path, monkeypatch, request):
     """A user in front of an empty window. Closing it must leave no thread behind."""
     if not request.node.get_closest_marker("afresh"):
         remember(monkeypatch)
+    # Workers that gave way to other processes would starve beside the other tests.
+    monkeypatch.setattr("os.nice", lambda _: 0, raising=False)
     gc.disable()  # As in the application: a collection on a worker could destroy Qt objects.
     gc.freeze()  # The collection below then walks only what this test has made.
     threads = set(threading.enumerate())
