@@ -14,7 +14,7 @@ from sepstudio.kernels import across_bands
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.room import Point, Room, room_filters
 from sepstudio.lab.scoring import IMAGE_FIGURES, score_images
-from tests.separation import twins
+from tests.families import twins
 
 RATE = 16000
 

@@ -116,7 +116,7 @@ def heard(data: Path) -> None:
     """How many Auto takes for songs"""
 
     def count(clips: list[Clip]) -> str:
-        found = sum(analyse(clip, Split(), Progress()).kind is SongPart for clip in clips)
+        found = sum(analyse(clip, Split(), Progress()).kind.cue is SongPart for clip in clips)
         return f"{found} of {len(clips)}"
 
     groups = {

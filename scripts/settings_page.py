@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+import sepstudio.families  # noqa: F401
 from sepstudio.core.registry import METHODS, analysis_groups
 from sepstudio.core.settings import OPTIONS
 from sepstudio.dsp.catalogue import REPRESENTATIONS

@@ -62,6 +62,11 @@ def register(family: Family) -> None:
         if method.goes_by.key in ANALYSERS:
             METHODS.pop(method.name, None)
             METHODS[method.name], METHOD_LABELS[method.name] = method, method.label
+    # The settings form and its page list a method's options first.
+    groups = [each.settings for each in METHODS.values()]
+    groups += [*(each.settings for each in REPRESENTATIONS.values()), *analysis_groups()]
+    for key in dict.fromkeys(key for group in groups for key in options_of(group)):
+        OPTIONS[key] = OPTIONS.pop(key)
 
 
 def method_of(settings: Settings) -> Method | None:

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt
 from sepstudio.audio.reading import read_clip
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.dsp.catalogue import REPRESENTATIONS
+from tests.families.test_marks import level, tone
 from tests.gui.test_representations import click_tab
 from tests.project.test_tree import rendered
 from tests.scenes import RATE, assert_same_sound, save, voices
-from tests.separation.test_marks import level, tone
 
 
 def at(user, seconds, hertz):

@@ -4,7 +4,7 @@ import pytest
 from sepstudio.audio.clip import Clip
 from sepstudio.auto.analysis import analyse
 from sepstudio.core.analyser import inherit
-from sepstudio.core.cues.position import PositionCue, sources_of, stems_of
+from sepstudio.core.cues.position import PositionCue, match_positions, sources_of, stems_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError
@@ -75,7 +75,12 @@ def test_hopeless_input_is_named(samples, cause):
 def test_new_proposals_inherit_identities():
     old = [Source(20, number=2, name="Bass"), Source(70, number=1, width=5)]
     assert sources_of(
-        inherit(stems_of(old), stems_of([Source(21), Source(45), Source(69)]), PositionCue)
+        inherit(
+            stems_of(old),
+            stems_of([Source(21), Source(45), Source(69)]),
+            PositionCue,
+            match_positions,
+        )
     ) == (
         Source(21, number=2, name="Bass"),
         Source(45, number=3),

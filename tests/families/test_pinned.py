@@ -1,7 +1,7 @@
 """Every method's stems stay what they were.
 
 A stem is pinned by its inner products with fixed noises, which tell how far it has moved. After a
-deliberate change, or for a new method, `python -m tests.separation.test_pinned` writes them anew.
+deliberate change, or for a new method, `python -m tests.families.test_pinned` writes them anew.
 """
 
 import json

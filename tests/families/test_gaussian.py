@@ -22,8 +22,8 @@ from sepstudio.lab.mixing import mix
 from sepstudio.lab.recipe import Output
 from sepstudio.lab.room import Room
 from sepstudio.progress import Progress
+from tests.families import twins
 from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, noise, scene, sdr
-from tests.separation import twins
 
 F, J, T = 9, 3, 40
 X = (noise(2, F, T) + 1j * noise(2, F, T, seed=1)).astype(np.complex64)
