@@ -21,7 +21,7 @@ from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.families.song.gaussian import softmax_masks
 from sepstudio.families.song.melody import Line, strongest_line
 from sepstudio.families.song.method import Grid
-from sepstudio.families.song.salience import find_salience
+from sepstudio.families.song.singer import singer_salience
 from sepstudio.families.song.weights import FOLDER, REGISTERS, WEIGHTS
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.progress import Progress
@@ -64,7 +64,7 @@ def _varied(data: Path, song: Path, variant: str) -> Samples:
 
 
 def _line(clip: Clip) -> Line:
-    return strongest_line(find_salience(clip, Progress()), Progress())
+    return strongest_line(singer_salience(clip, Progress()), Progress())
 
 
 def _frames(*case: Path) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:

@@ -22,6 +22,8 @@ _FAITHFUL_HERTZ = 2000
 _CODING_NOISE = 10**-4.5
 # That noise leans to neither side, whereas a high source of its own turns its band's direction.
 _LARGEST_TURN = math.radians(3)
+# Channels that correlate less than this have one wired the wrong way round.
+_INVERTED = -0.1
 _BLOCK = 2**15
 
 
@@ -99,7 +101,9 @@ def middle_and_side(clip: Clip) -> np.ndarray:
     """Two rows of weights for the channels. Where those hold one signal, it is the middle."""
     if why_not_stereo(clip):
         return np.array([downmix(clip), np.zeros(clip.channels)], np.float32)
-    return np.array([[1, 1], [1, -1]], np.float32) * np.float32(0.5**0.5)
+    covariance = spatial_covariance(clip)
+    right = -1 if covariance[0, 1] < _INVERTED * np.sqrt(covariance.diagonal().prod()) else 1
+    return np.array([[1, right], [1, -right]], np.float32) * np.float32(0.5**0.5)
 
 
 def channels_differ(clip: Clip) -> bool:

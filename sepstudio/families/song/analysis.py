@@ -18,7 +18,7 @@ from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Transform
 from sepstudio.families.song.cue import SongPart
 from sepstudio.families.song.melody import marked_melody, strongest_line
-from sepstudio.families.song.salience import find_salience
+from sepstudio.families.song.singer import singer_salience
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.features.f0.tracking import Contour, Range
 from sepstudio.features.scene import NO_POSITIONS, Scene
@@ -56,7 +56,7 @@ class SongAnalyser(Analyser):
     cue, most, tints, claim, reading = SongPart, len(ROLES), False, "song", "a song"
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
-        salience = find_salience(clip, progress.part(0, 0.8))
+        salience = singer_salience(clip, progress.part(0, 0.8))
         line = strongest_line(salience, progress.part(0.8, 1))
         melody = line.where(line.sung)
         parts = (SongPart.tracking(melody), *map(SongPart, ROLES[1:]))
@@ -90,7 +90,7 @@ class SongAnalyser(Analyser):
         vocals = by_role(split.stems).get("vocals")
         if vocals is None or split.by_hand:
             return split
-        salience, row = find_salience(clip, progress.part(0, 0.8)), split.stems.index(vocals)
+        salience, row = singer_salience(clip, progress.part(0, 0.8)), split.stems.index(vocals)
 
         def said(frames: np.ndarray, hertz: np.ndarray) -> np.ndarray:
             allowed = marks.allowed(frames * pitch_hop(clip.rate) / clip.rate, hertz)

@@ -55,6 +55,11 @@ class Line:
         return bool(_mean(self.odds, _PHRASE_FRAMES).max() > _SURE)
 
     @property
+    def likeness(self) -> float:
+        """How much of it is how surely a voice: 0 for none, and up to about 3."""
+        return float(np.maximum(_mean(self.odds, _PHRASE_FRAMES), 0).mean())
+
+    @property
     def sung(self) -> np.ndarray:
         odds = self.odds
         clear = (_mean(odds, _PHRASE_FRAMES) > _CLEARLY) & (self.signs["clarity around"] > _PITCHED)

@@ -25,6 +25,7 @@ from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.families.song.clues import measure, weights
 from sepstudio.families.song.cue import SongPart
 from sepstudio.families.song.gaussian import Parts, learn_parts, wiener
+from sepstudio.families.song.singer import singer_axes
 from sepstudio.features.f0.edits import UNVOICED
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.features.spatial_covariance import middle_and_side
@@ -56,15 +57,19 @@ class Grid:
 
     def __init__(self, clip: Clip) -> None:
         self.clip, self.stft = clip, Stft(clip.rate, StftSettings())
-        self.bands, self._axes = Bands(self.stft.frequencies, _BAND_WIDTH), middle_and_side(clip)
+        self.bands, self.axes = Bands(self.stft.frequencies, _BAND_WIDTH), middle_and_side(clip)
         self.frames = clip.length // self.stft.hop + 1
 
-    def stretch(self, frames: range, pitches: np.ndarray) -> Stretch:
-        """`pitches` is what `melody_at` gives for these frames."""
+    def stretch(
+        self, frames: range, pitches: np.ndarray, axes: np.ndarray | None = None
+    ) -> Stretch:
+        """`pitches` is what `melody_at` gives for these frames. `axes` are by default the middle's."""
         span = (frames.start * self.stft.hop, frames.stop * self.stft.hop)
         tier = self.stft.analyse(self.clip.samples, *span).tiers[0]
         values = tier.values[..., tier.frames_in(*span)] * np.float32(1 / self.clip.peak)
-        middle, side = np.tensordot(self._axes.astype(np.complex64), values, 1)
+        middle, side = np.tensordot(
+            (self.axes if axes is None else axes).astype(np.complex64), values, 1
+        )
         return Stretch(values, *measure(middle, side, self.bands, pitches))
 
     def melody_at(self, frames: range, hertz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -144,6 +149,8 @@ class SongModel(Model):
         let_go(grid.clip.samples)
         heard = grid.stretch(frames, pitches)
         logs = np.tensordot(weights(), heard.clues, 1)
+        if pitches.any() and ((singer := singer_axes(grid.clip, Progress())) != grid.axes).any():
+            logs[0] = np.tensordot(weights()[0], grid.stretch(frames, pitches, singer).clues, 1)
         given = np.zeros_like(logs)
         given[0] = nearness
         if allowed is not None:

@@ -1,6 +1,6 @@
 """How strongly each pitch sounds in the part of a song that may be its singer.
 
-That is the part which lies in the middle of the stereo picture and does not hold still.
+That is the part which lies in the singer's direction and does not hold still.
 """
 
 from __future__ import annotations
@@ -10,12 +10,11 @@ import functools
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Clip, excerpt, feature, spans
+from sepstudio.audio.clip import Clip, excerpt, spans
 from sepstudio.audio.resampling import resampled
 from sepstudio.dsp.frames import cut_frames
 from sepstudio.dsp.neighbours import quantile_around
 from sepstudio.features.f0.salience import PITCHES, pitch_hop
-from sepstudio.features.spatial_covariance import middle_and_side
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
@@ -32,19 +31,19 @@ _COMPRESSION, _WHITENING, _LOW_HERTZ, _TOP_HERTZ = 0.85, 0.2, 170, 4000
 _TOOTH_HERTZ, _JITTER, _FALL = 9.0, 0.012, 0.3
 
 
-@feature
-def find_salience(clip: Clip, progress: Progress) -> np.ndarray:
+def find_salience(clip: Clip, axes: np.ndarray, progress: Progress) -> np.ndarray:
     """Shape (frames, pitches), for the frames of a pitch track and for `PITCHES`. About 0 to 8."""
-    frames, axes = clip.length // pitch_hop(clip.rate) + 1, middle_and_side(clip)
+    frames = clip.length // pitch_hop(clip.rate) + 1
     blocks = spans(0, frames, -(-frames // max(round(frames / BLOCK), 1)))
     found = np.empty((frames, len(PITCHES)), np.float16)
-    each = in_parallel(functools.partial(_block, clip, axes / clip.peak), blocks, progress)
+    each = in_parallel(functools.partial(block_salience, clip, axes / clip.peak), blocks, progress)
     for (start, stop), salience in zip(blocks, each, strict=True):
         found[start:stop] = salience
     return found
 
 
-def _block(clip: Clip, axes: np.ndarray, frames: tuple[int, int]) -> np.ndarray:
+def block_salience(clip: Clip, axes: np.ndarray, frames: tuple[int, int]) -> np.ndarray:
+    """Of some frames. `axes` weight the channels towards the singer and across, at a peak of 1."""
     hop, count = pitch_hop(clip.rate), frames[1] - frames[0]
     sound = excerpt(clip.samples, (frames[0] - _MARGIN) * hop, (frames[1] + _MARGIN) * hop)
     sound = resampled(np.einsum("ac,cn->an", axes.astype(np.float32), sound), hop, _HOP)
