@@ -61,6 +61,7 @@ class FileInfo:
 
     @property
     def has_choices(self) -> bool:
+        """Whether the user can pick among its file's channels or sound tracks."""
         return len(self.channels) > 2 or bool(self.tracks)
 
 
@@ -86,10 +87,13 @@ class Clip:
 
     @property
     def length(self) -> int:
+        """The number of samples in each channel."""
         return self.samples.shape[1]
 
     @cached_property
     def peak(self) -> float:
+        """The greatest magnitude of any sample, where full scale is 1."""
+
         def measure(span: tuple[int, int]) -> float:
             let_go(self.samples)
             return peak(self.samples[:, slice(*span)])
@@ -117,9 +121,11 @@ class Clip:
 
     @property
     def duration(self) -> float:
+        """How long it lasts, in seconds."""
         return self.length / self.rate
 
     def between(self, span: tuple[int, int] | None) -> Clip:
+        """The part from one sample up to another, without a copy. None gives the whole."""
         return self if span is None else replace(self, samples=self.samples[:, slice(*span)])
 
     def folding(self, pair: Pair | None = None) -> Samples:

@@ -22,6 +22,7 @@ class DiskArray:
         weakref.finalize(self, self._file.raw.close)
 
     def write(self, start: int, block: Samples) -> None:
+        """Store a block (tracks, channels, samples) from sample `start` on."""
         with self._lock:
             for index, row in enumerate(np.ndindex(self._rows)):
                 self._file.seek(4 * (index * self._length + start))
@@ -29,6 +30,7 @@ class DiskArray:
             self._file.flush()
 
     def read(self, start: int, stop: int) -> Samples:
+        """The samples from `start` up to `stop`, shape (tracks, channels, samples)."""
         block = np.empty((*self._rows, stop - start), np.float32)
         with self._lock:
             for index, row in enumerate(np.ndindex(self._rows)):

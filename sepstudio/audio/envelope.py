@@ -57,9 +57,11 @@ class Outline:
     cell_seconds: float
 
     def silent(self, key: int) -> bool:
+        """Whether the track is here, and never loud enough to hear."""
         return key in self.keys and bool(self.peaks[self.keys.index(key)].max() < INAUDIBLE)
 
     def columns(self, key: int, seconds: tuple[float, float], count: int) -> np.ndarray:
+        """A track's peak in each of `count` even columns between two times."""
         if key not in self.keys:
             return np.zeros(count)
         peaks = self.peaks[self.keys.index(key)]

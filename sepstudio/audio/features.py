@@ -20,7 +20,7 @@ class _Slot:
 
 
 class Features:
-    """Each is computed on first use, by whichever thread asks."""
+    """What has been measured of one signal: each on first use, by whichever thread asks."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()

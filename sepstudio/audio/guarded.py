@@ -41,15 +41,19 @@ class GuardedStream:
         self._thread.start()
 
     def read(self, frames: int) -> Any:
+        """Wait for so many frames from the device. Raises `Stalled` if it does not answer."""
         return self._call(partial(self._stream.read, frames))
 
     def write(self, frames: Any) -> None:
+        """Hand frames to the device. Raises `Stalled` if it does not answer."""
         self._call(partial(self._stream.write, frames))
 
     def drain(self) -> None:
+        """Stop once all that was written has been played."""
         self._call(partial(self._stream.stop, ignore_errors=True))
 
     def close(self) -> None:
+        """Let the device go, and wait only briefly for that."""
         self._calls.put(None)
         self._thread.join(0 if self._stalled else _PATIENCE_WHEN_STOPPING)
         if self._thread.is_alive() and (library := sys.modules.get("sounddevice")):

@@ -23,6 +23,7 @@ def paged_array(shape: tuple[int, ...]) -> NDArray[np.float32]:
 
 
 def mapping(array: np.ndarray) -> mmap.mmap | None:
+    """The memory map that an array is a view of, if any."""
     owner: object = array
     while isinstance(owner, np.ndarray):
         owner = owner.base

@@ -13,6 +13,8 @@ _REST_SECONDS = 0.007
 
 @dataclass(frozen=True, eq=False)
 class Page:
+    """A stretch of some tracks from sample `start`, rendered and ready to play."""
+
     tracks: Tracks
     start: int
     samples: Samples
@@ -41,6 +43,7 @@ class Pages:
         self._thread.start()
 
     def replace(self, tracks: Tracks) -> None:
+        """Render from other tracks from now on."""
         if tracks is not self._tracks:
             with self._changed:
                 self._tracks = tracks
@@ -61,6 +64,7 @@ class Pages:
             return self._pages.get(wanted[0])
 
     def close(self) -> None:
+        """Stop the rendering thread, and wait for it."""
         with self._changed:
             self._closed = True
             self._changed.notify_all()

@@ -60,6 +60,7 @@ class Player:
             return self._in_flight[0] if self._in_flight else self._cursor
 
     def seek(self, position: int) -> None:
+        """Go on from a sample, which is kept within the tracks."""
         with self._lock:
             self._cursor = max(0, min(position, self._tracks.length if self._tracks else 0))
             self._in_flight.clear()

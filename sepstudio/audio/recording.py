@@ -40,6 +40,7 @@ class Recorder:
         self._thread.start()
 
     def keep(self, path: Path) -> None:
+        """Start writing what is heard to a new 24-bit file."""
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch(exist_ok=False)
@@ -51,6 +52,7 @@ class Recorder:
         self._file = file
 
     def close(self) -> None:
+        """Stop listening, and finish the file."""
         self._closing.set()
         self._thread.join()
         self._stream.close()

@@ -35,6 +35,7 @@ class Ring:
         return self.filters[np.minimum(direct, mirrored + 10).argmin()]
 
     def at_rate(self, rate: int) -> Ring:
+        """The same responses, resampled to `rate` in Hz."""
         return replace(self, filters=resampled_filters(self.filters, self.rate, rate), rate=rate)
 
 

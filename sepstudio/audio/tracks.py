@@ -52,10 +52,13 @@ class Tracks:
 
     @classmethod
     def of(cls, clip: Clip) -> Tracks:
+        """A clip as one track, under the key `MIXTURE`."""
         return cls.holding(clip.samples[None], clip.rate, [MIXTURE])
 
     @classmethod
     def joined(cls, groups: Sequence[Tracks]) -> Tracks:
+        """The tracks of several groups as one group. They must agree in length and channels."""
+
         def render(start: int, stop: int) -> Samples:
             return np.concatenate([group.render(start, stop) for group in groups])
 
@@ -84,10 +87,12 @@ class Tracks:
         return samples
 
     def only(self, keys: Sequence[int]) -> Tracks:
+        """Just the tracks with these keys, in that order."""
         rows = [self.keys.index(key) for key in keys]
         return replace(self, keys=tuple(keys), render=lambda a, b: self.render(a, b)[rows])
 
     def between(self, start: int, stop: int) -> Tracks:
+        """The same tracks from sample `start` up to `stop`."""
         return replace(
             self, length=stop - start, render=lambda a, b: self.read(start + a, start + b)
         )

@@ -30,6 +30,8 @@ _ROOM_FOR_TAGS = 2**26
 
 @dataclass(frozen=True)
 class Format:
+    """A kind of file that stems can be written as."""
+
     label: str
     extension: str
     container: str

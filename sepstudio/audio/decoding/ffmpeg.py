@@ -52,6 +52,7 @@ def open_media(file: View) -> Any:
 
 
 def channel_names(stream_or_frame: Any) -> list[str]:
+    """FFmpeg's short name for each channel, such as "FL"."""
     return [channel.name for channel in stream_or_frame.layout.channels]
 
 

@@ -97,6 +97,7 @@ def chunks_in(file: View) -> dict[bytes, int]:
 
 
 def promises_more(file: View) -> bool:
+    """Whether the header states more bytes than the file holds, as when it was cut short."""
     if file.at(0, 16) == WINDOWS_MEDIA:
         found = file.at(0, 2**20).find(_FILE_PROPERTIES)
         return found > 0 and (_Size(found + 40, 8, "little", 0).end(file) or 0) > file.size

@@ -43,6 +43,7 @@ def after_tags(file: View, offset: int = 0) -> int:
 
 
 def states_mp3_length(file: View) -> bool:
+    """Whether the first frame of an MP3 is a header that says how long the sound is."""
     return re.match(_MP3_INFO, file.at(after_tags(file), 64), re.DOTALL) is not None
 
 
@@ -59,6 +60,7 @@ def boxes(file: View) -> Iterator[tuple[int, bytes]]:
 
 
 def ogg_page_end(file: View, offset: int) -> int:
+    """The offset of the byte after the Ogg page that starts at `offset`."""
     segments = int.from_bytes(file.at(offset + 26, 1))
     return offset + 27 + segments + sum(file.at(offset + 27, segments))
 

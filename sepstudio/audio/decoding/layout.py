@@ -47,10 +47,12 @@ def usual(names: Sequence[str]) -> Layout:
 
 
 def in_words(name: str) -> str:
+    """A channel's short name, such as "FL", spelled out for the user."""
     return _WORDS.get(name, name)
 
 
 def front_pair(layout: Layout) -> Pair:
+    """The indices of front left and front right, or else the first two."""
     return (layout.index("FL"), layout.index("FR")) if "FL" in layout else (0, 1)
 
 

@@ -37,6 +37,8 @@ _LARGEST_SAMPLE = 1e12
 
 @dataclass(frozen=True, eq=False)
 class Block:
+    """A piece of sound as a decoder hands it over."""
+
     samples: np.ndarray
     """Shape (channels, length); float32, or int16 at its own scale."""
     rate: int
@@ -107,6 +109,7 @@ class Sink:
             self._mended = self._clipped = self.lossy_bytes = 0
 
     def add(self, block: Block) -> None:
+        """Append a block, converted to the rate and the layout that are kept."""
         if (block.rate, len(block.layout)) != self._format:
             self._change_to(block)
         samples = block.samples
@@ -124,6 +127,7 @@ class Sink:
             self._append(list(self._resampler.resample_chunk(frames).T))
 
     def clip(self, name: str) -> Clip:
+        """Finish, and give the sound with notes on its faults. No sound at all is an error."""
         self._drain()
         if not self.length:
             raise SepStudioError("it holds no audio")
@@ -266,4 +270,5 @@ def _format_in_words(rate: int, channels: int) -> str:
 
 
 def channels_in_words(count: int) -> str:
+    """A count as the user reads it: "mono", "stereo" or "6 channels"."""
     return {1: "mono", 2: "stereo"}.get(count, f"{count} channels")

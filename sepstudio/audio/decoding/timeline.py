@@ -53,6 +53,7 @@ class Timeline:
 
     @property
     def notes(self) -> list[str]:
+        """Sentences for the user on each kind of gap, jump or overlap that was met."""
         notes = []
         if self._lead > 0.05:  # Less is the delay of a codec.
             notes.append(
@@ -78,6 +79,7 @@ class Timeline:
         return notes
 
     def placed(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        """The blocks at their stamped times: gaps become silence, and overlaps are cut."""
         recent: deque[float] = deque([0.0], _WITNESSES)
         surplus = 0.0
         for ahead in _with_what_follows(blocks):

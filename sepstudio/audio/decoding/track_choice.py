@@ -16,6 +16,7 @@ ATTACHED_PICTURE = 0x400
 
 
 def has(stream: Any, flags: int) -> bool:
+    """Whether the container gives a stream any of the disposition `flags`."""
     return bool(stream.disposition.value & flags)
 
 
@@ -40,6 +41,7 @@ def choose(streams: Sequence[Any], track: int | None) -> list[int]:
 
 
 def check_number(track: int, count: int) -> None:
+    """Raise `SepStudioError` unless `track`, counted from 0, is among `count` tracks."""
     if not 0 <= track < count:
         raise SepStudioError(f"it has no sound track {track + 1}, only {count}")
 

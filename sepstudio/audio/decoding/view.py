@@ -31,9 +31,11 @@ class View(io.RawIOBase):
 
     @classmethod
     def of(cls, file: BinaryIO) -> View:
+        """A view of the whole file."""
         return cls(file, 0, file.seek(0, os.SEEK_END))
 
     def part(self, start: int, stop: int, patches: Mapping[int, bytes] | None = None) -> View:
+        """A narrower view. The offsets are in bytes from this one's start."""
         return View(self._file, self._start + start, self._start + stop, patches)
 
     def descriptor(self) -> int | None:
@@ -65,6 +67,7 @@ class View(io.RawIOBase):
             yield from (offset + match.start() for match in matches if match.start() < _CHUNK)
 
     def readinto(self, buffer: Any) -> int:
+        """Fill `buffer`. A read error is kept in `failure`, and looks like the file's end."""
         try:
             data = self.at(self._position, len(buffer))
         except OSError as error:

@@ -42,6 +42,8 @@ _LARGEST_IXML = 2**20
 
 @dataclass(frozen=True)
 class Cover:
+    """An album's picture, still encoded, with its size in pixels."""
+
     mime: str
     data: bytes
     width: int = 0
@@ -50,6 +52,8 @@ class Cover:
 
 @dataclass(frozen=True)
 class Tags:
+    """What a file says of its sound, in a form that no container owns."""
+
     text: Mapping[str, str] = field(default_factory=dict)
     """Under FFmpeg's names, in lower case: "title", "album_artist", "track"...
 

@@ -29,6 +29,8 @@ def texts(file: View) -> Iterator[tuple[str, str]]:
 
 
 def block(text: Mapping[str, Sequence[str]]) -> bytes:
+    """The bytes of a Vorbis comment, with one entry for each value of each tag."""
+
     def counted(entry: str) -> bytes:
         return struct.pack("<I", len(entry.encode())) + entry.encode()
 
