@@ -1,1 +1,1 @@
-"""Time-frequency representations, all behind the interface in `base`."""
+"""Time-frequency representations, and signal processing that several families share."""

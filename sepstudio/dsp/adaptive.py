@@ -28,6 +28,8 @@ _CHOICES_AT_ONCE = 16
 
 @dataclass(frozen=True)
 class AdaptiveSettings:
+    """Which window lengths are tried, and how one is chosen."""
+
     sparsity: str = option(
         "kurtosis",
         "Choose windows by",
@@ -61,6 +63,8 @@ class AdaptiveSettings:
 
 
 class Adaptive:
+    """An STFT whose window, frame by frame, is the one that makes the mixture sparsest."""
+
     def __init__(self, mixture: Clip, settings: AdaptiveSettings) -> None:
         self.durations = _durations(settings)
         """The windows to choose from, in ms."""
@@ -79,9 +83,11 @@ class Adaptive:
         self._choices = np.full(mixture.length // self._stride + 1, -1, np.int8)
 
     def analyse(self, samples: Sliceable, start: int, stop: int) -> Coefficients:
+        """The coefficients of (..., length) between two samples, with the mixture's windows."""
         return analyse_frames(samples, start, stop, self._windows_over(start, stop), self._hop)
 
     def synthesise(self, coefficients: Coefficients) -> Samples:
+        """The samples (..., length) of the span that the coefficients were made from."""
         windows = self._windows_over(coefficients.start, coefficients.stop)
         return synthesise_frames(coefficients, windows)
 

@@ -17,6 +17,8 @@ _STRAY = 0.006
 
 
 class Box(NamedTuple):
+    """A rectangle of the spectrogram: two times in seconds, and two frequencies in Hz."""
+
     start: float
     stop: float
     low: float = 0.0
@@ -32,6 +34,7 @@ class Area:
 
     @classmethod
     def box(cls, start: float, stop: float, low: float = 0.0, high: float = TOP) -> Area:
+        """One rectangle, in seconds and Hz. By default it covers every frequency."""
         return cls((Box(start, stop, low, high),))
 
     @cached_property
@@ -44,6 +47,7 @@ class Area:
 
     @cached_property
     def bounds(self) -> Box:
+        """The smallest box that holds the whole area."""
         least, most = self.patches.min(axis=0).tolist(), self.patches.max(axis=0).tolist()
         return Box(least[0], most[1], least[2], most[3])
 

@@ -28,6 +28,7 @@ class Tier:
 
     @property
     def bands(self) -> slice:
+        """Where its rows lie among all the bands of the representation."""
         return slice(self.first_band, self.first_band + self.values.shape[-2])
 
     @property

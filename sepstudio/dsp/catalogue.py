@@ -15,6 +15,8 @@ from sepstudio.dsp.stft import Stft, StftSettings
 
 @dataclass(frozen=True)
 class Representation:
+    """A time-frequency transform as the user chooses it, and the way to build it."""
+
     label: str
     summary: str
     settings: type

@@ -1,4 +1,4 @@
-"""The convolutive transfer function (Li et al.): a long filter as a short one in each band."""
+"""The convolutive transfer function (CTF; Li et al., 2017): a long filter as short ones by band."""
 
 from __future__ import annotations
 

@@ -35,6 +35,7 @@ def quantile_around(
 
 
 def power_of(values: np.ndarray) -> np.ndarray:
+    """The squared magnitude of each complex value, with no square root taken on the way."""
     return values.real**2 + values.imag**2
 
 

@@ -1,7 +1,8 @@
-"""Non-negative factors of a spectrogram: `magnitudes ~ templates @ activations`.
+"""Non-negative matrix factorisation (NMF): `magnitudes ~ templates @ activations`.
 
-The updates are Lee and Seung's for the Kullback-Leibler divergence, which are also those of PLCA.
-A template is a spectrum that sums to 1.
+The updates are those of Lee and Seung, "Algorithms for non-negative matrix factorization" (2001),
+for the Kullback-Leibler divergence, which are also those of PLCA. A template is a spectrum that
+sums to 1.
 """
 
 from __future__ import annotations
@@ -32,6 +33,7 @@ class Bands:
         self.hertz = self.pool(frequencies[:, None])[:, 0] / self.widths
 
     def pool(self, values: np.ndarray) -> np.ndarray:
+        """Sum the STFT's bins into the bands: (..., bins, T) to (..., bands, T)."""
         pooled = values[..., self._starts, :]
         for band in np.flatnonzero(self.widths > 1):  # Several times quicker than `reduceat`.
             first = self._starts[band]
@@ -39,6 +41,7 @@ class Bands:
         return pooled
 
     def spread(self, values: np.ndarray) -> np.ndarray:
+        """Give each bin the value of its band: (..., bands, T) to (..., bins, T)."""
         return np.repeat(values, self.widths, axis=-2)
 
     def transposed(self, templates: np.ndarray, semitones: np.ndarray) -> np.ndarray:

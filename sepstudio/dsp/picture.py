@@ -24,6 +24,8 @@ _PARTIAL_SECONDS = 0.4
 
 @dataclass(frozen=True)
 class Viewport:
+    """What a view shows, from sample `start` to `stop`, and in how many pixels."""
+
     start: int
     stop: int
     low: float
@@ -36,6 +38,8 @@ class Viewport:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
+    """The loudest bin of each pixel of a viewport, with its band and its level."""
+
     viewport: Viewport
     transform: Transform
     values: Bins

@@ -11,7 +11,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Scale:
-    """Both mappings take numbers or arrays."""
+    """A frequency axis, as mappings from and to Hz. Both take numbers or arrays."""
 
     from_hz: Callable[[Any], Any]
     to_hz: Callable[[Any], Any]

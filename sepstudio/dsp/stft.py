@@ -25,6 +25,8 @@ _WINDOWS: dict[str, Callable[[int], np.ndarray]] = {
 
 @dataclass(frozen=True)
 class StftSettings:
+    """The length, shape and overlap of the STFT's window."""
+
     window_length: int = option(
         0,
         "Window length",
@@ -67,7 +69,9 @@ class Stft:
         self.window = (window * (2 / window.sum())).astype(np.float32)
 
     def analyse(self, samples: Sliceable, start: int, stop: int) -> Coefficients:
+        """The coefficients of (..., length) between two samples, as one tier (..., F, T)."""
         return analyse_frames(samples, start, stop, self.window, self.hop)
 
     def synthesise(self, coefficients: Coefficients) -> Samples:
+        """The samples (..., length) of the coefficients' span, by weighted overlap-add."""
         return synthesise_frames(coefficients, self.window)

@@ -20,5 +20,6 @@ def bridged(members: np.ndarray, gap: int) -> np.ndarray:
 
 
 def widened(members: np.ndarray, before: int, after: int) -> np.ndarray:
+    """Stretches (..., steps) made to start `before` steps sooner and end `after` later."""
     size = before + after + 1
     return scipy.ndimage.maximum_filter1d(members, size, mode="constant", origin=after - size // 2)

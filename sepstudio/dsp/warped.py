@@ -31,6 +31,8 @@ _MOST_WINDOW = 2**21
 
 @dataclass(frozen=True)
 class BankSettings:
+    """How finely a warped filter bank divides the spectrum."""
+
     bands: int = option(
         0,
         "Bands",
@@ -43,6 +45,8 @@ class BankSettings:
 
 @dataclass(frozen=True)
 class ConstantQSettings(BankSettings):
+    """A constant-Q bank also needs a lowest frequency, since its scale never reaches 0 Hz."""
+
     lowest_frequency: float = option(
         55.0,
         "Lowest frequency",
@@ -121,6 +125,7 @@ class FilterBank:
         self._filters = functools.lru_cache(4)(self._sample_filters)
 
     def analyse(self, samples: Sliceable, start: int, stop: int) -> Coefficients:
+        """The coefficients of (..., length) between two samples, in a tier for each hop."""
         margin = _SURROUNDINGS * self.longest_window
         origin = (start - margin) // self._grid * self._grid
         size = self._grid * _smooth_above(-(-(stop + margin - origin) // self._grid))
@@ -137,6 +142,7 @@ class FilterBank:
         return Coefficients(tuple(tiers), start, stop)
 
     def synthesise(self, coefficients: Coefficients) -> Samples:
+        """The samples (..., length) of the coefficients' span, by the dual frame."""
         lowest = coefficients.tiers[0]
         *leading, _, frames = lowest.values.shape
         origin, size = lowest.first_frame * lowest.hop, frames * lowest.hop

@@ -36,6 +36,7 @@ def filter_twice(
 
 
 def steadied(variances: np.ndarray) -> np.ndarray:
+    """Variances (F, J, T), each drawn halfway in dB to the mean of its neighbours."""
     result = np.empty_like(variances)
     kernels.steady(variances, result)
     return result

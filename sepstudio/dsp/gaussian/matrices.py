@@ -66,4 +66,5 @@ def log_likelihood(
 
 
 def floors(bands: int) -> np.ndarray:
+    """The default noise variance of each band, which keeps a covariance invertible."""
     return np.full(bands, FLOOR)

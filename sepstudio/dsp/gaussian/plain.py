@@ -24,6 +24,7 @@ def _few_bands(array: np.ndarray) -> Iterator[slice]:
 
 
 def observe(values: Bins, across: float, along: float, observed: np.ndarray) -> None:
+    """Fill `observed` (F, 4, T) with the local covariance of `values` (2, F, T)."""
     (left, right), cross = power_of(values) / 2, values[1] * values[0].conj()
     np.stack([left + right, left - right, cross.real, cross.imag], axis=1, out=observed)
     for view, weight in ((observed, across), (observed.T, along)):
@@ -52,6 +53,7 @@ def iterate(
     multiplicative: bool,
     learn: bool,
 ) -> None:
+    """Improve `variances` (F, J, T) in place, and with `learn` also `spatial` (F, J, 4)."""
     for bands in _few_bands(variances):
         seen, v, r = observed[bands].astype(float), variances[bands], spatial[bands]
         flipped, least = seen * _FLIP, (floor[bands] * 1e-3)[:, None, None]
@@ -74,6 +76,7 @@ def iterate(
 def wiener(
     values: Bins, variances: np.ndarray, spatial: np.ndarray, floor: np.ndarray, images: Bins
 ) -> None:
+    """Fill `images` (J, 2, F, T) by the multichannel Wiener filter of `values` (2, F, T)."""
     for bands in _few_bands(variances):
         (x1, x2), v, r = values[:, bands], variances[bands], spatial[bands]
         p0, p1, p2, p3 = _model(v, r, floor[bands])[0].swapaxes(0, 1)
@@ -97,6 +100,7 @@ def _sums(values: np.ndarray, taps: int, axis: int) -> np.ndarray:
 
 
 def steady(variances: np.ndarray, steadied: np.ndarray) -> None:
+    """Fill `steadied` with the geometric mean of each variance and the 5x5 mean around it."""
     around = np.pad(variances, [(2, 2), (0, 0), (2, 2)], "edge")
     for _ in range(4):
         around = around[1:] + around[:-1]
@@ -105,6 +109,7 @@ def steady(variances: np.ndarray, steadied: np.ndarray) -> None:
 
 
 def powers(images: Bins, spatial: np.ndarray, variances: np.ndarray) -> None:
+    """Fill `variances` (F, J, T) with those that give `images` (J, 2, F, T) their power."""
     scale = (0.5 / spatial[..., :1]).astype(np.float32)
     variances[:] = scale * power_of(images).sum(axis=1).swapaxes(0, 1) + np.float32(1e-20)
 
@@ -118,6 +123,7 @@ def cluster(
     iterations: int,
     posteriors: np.ndarray,
 ) -> None:
+    """EM for a cACGMM on two channels: improve `shapes`, and fill `posteriors` (F, J, T)."""
     for bands in _few_bands(posteriors):
         weights, u, b, a = points[bands, :1], points[bands, 1:], shapes[bands], anchors[bands]
         for _ in range(max(iterations, 1)):
@@ -135,6 +141,7 @@ def cluster(
 def share_activity(
     posteriors: np.ndarray, levels: np.ndarray, learn: bool, priors: np.ndarray
 ) -> None:
+    """Fill `priors` (F, J, T) from the `posteriors` of each bin's neighbours."""
     size = 2 * max(len(posteriors) // 8, 1) + 1
     inside = scipy.ndimage.uniform_filter1d(np.ones(len(posteriors), "f"), size, mode="constant")
     wide = scipy.ndimage.uniform_filter1d(posteriors, size, axis=0, mode="constant")
