@@ -1,1 +1,1 @@
-"""Where the sources are: the attenuation-delay histogram and the directions."""
+"""What is measured of a signal: spatial covariance, TDOA, f0, MFCCs and voice activity."""

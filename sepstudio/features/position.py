@@ -1,4 +1,4 @@
-"""A source's identity and its place in the stereo field."""
+"""Positions in the stereo field, as a pan angle and a delay, and the public `Source`."""
 
 from __future__ import annotations
 
@@ -65,10 +65,12 @@ class Source:
 
     @property
     def label(self) -> str:
+        """Its name, or else "Source" and its number."""
         return self.name or f"Source {self.number}"
 
     @property
     def position(self) -> Position:
+        """Its angle and delay alone."""
         return Position(self.angle, self.delay)
 
 

@@ -10,6 +10,8 @@ Kind = Literal["panned", "delayed", "reverberant", "wide", "mono"]
 
 @dataclass(frozen=True)
 class Scene:
+    """How the sources reach the two channels, judged by how sharp their positions are."""
+
     kind: Kind
     """A "wide" mix has neither sharp positions nor sources that arrive with different delays."""
     spread: float

@@ -1,4 +1,4 @@
-"""Whether a recording has two channels that differ, so that there are positions at all."""
+"""The spatial covariance of a whole recording: whether its channels differ, and its downmix."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The places that speech comes from, with no knowledge of where the microphones are.
+"""Spatial signatures: where speech comes from, with no knowledge of where the microphones are.
 
 A place is known by its *signature*: the mean of its arrivals in each band. That has length 1 for a
 dry source, and is shorter the more room or noise there is.
@@ -31,6 +31,8 @@ _LEAST_RUN = 16
 
 @dataclass(frozen=True, eq=False)
 class SpatialSignature:
+    """How sound from one place differs between the channels, in level and phase, by band."""
+
     mean: np.ndarray
     """Shape (bands, 3 * pairs)."""
     weights: np.ndarray
@@ -38,10 +40,12 @@ class SpatialSignature:
 
     @property
     def trust(self) -> np.ndarray:
+        """For each band, from 0 to 1: how much evidence its mean rests on."""
         return self.weights / (self.weights + 10)
 
     @property
     def coherence(self) -> float:
+        """Near 1 for a dry source at one point, and lower with more room or noise."""
         power = (self.mean**2).mean(axis=1) * 3
         return float(self.trust @ power / (self.trust.sum() + 1e-9))
 
@@ -96,6 +100,7 @@ class Arrivals:
         ]
 
     def signature(self, rows: np.ndarray) -> SpatialSignature:
+        """The mean of the arrivals in some rows."""
         weights = self.weights[rows].sum(axis=0)
         sums = self.sums[rows].sum(axis=0).reshape(self.shape)
         return SpatialSignature(sums / (weights[:, None] + 1e-3), weights)

@@ -1,4 +1,8 @@
-"""One pass over a recording, for what tells speech from noise, and people from each other."""
+"""Speech features in one pass: level, f0, MFCCs, and differences between the channels.
+
+They tell speech from noise, and people from each other. The MFCCs (mel-frequency cepstral
+coefficients; Davis and Mermelstein, 1980) are numbers 1 to 20, from 40 mel bands.
+"""
 
 from __future__ import annotations
 
@@ -70,10 +74,12 @@ def step_length(rate: int) -> int:
 
 
 def step_count(clip: Clip) -> int:
+    """How many steps of about 64 ms cover the clip."""
     return -(-clip.length // step_length(clip.rate))
 
 
 def by_step(frames: np.ndarray) -> np.ndarray:
+    """The mean over each step's frames: (frames, ...) to (steps, ...)."""
     return frames.reshape(-1, FRAMES_PER_STEP, *frames.shape[1:]).mean(axis=1)
 
 

@@ -30,6 +30,7 @@ class Steering:
 
     @classmethod
     def of(cls, sources: Sequence[Source], transform: Transform) -> Steering:
+        """The steering vectors of the sources, at the frequencies of a transform."""
         vectors = mixing_vectors(sources, radians_per_sample(transform))
         limit = [
             np.sin(np.radians(s.width)) ** 2 if s.width is not None and s.width < WIDEST else 4
@@ -42,6 +43,7 @@ class Steering:
         )
 
     def for_tier(self, tier: Tier) -> tuple[NDArray[np.float32], Bins, NDArray[np.float32]]:
+        """`left`, `right` and `limit` for one tier's bands, as the kernels take them."""
         return self.left, self.right[tier.bands], self.limit
 
     def within_widths(self, tier: Tier) -> NDArray[np.bool_]:

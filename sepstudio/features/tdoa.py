@@ -1,7 +1,9 @@
-"""People who all talk at once, so that no stretch is one person's.
+"""Time differences of arrival (TDOA), to find people who all talk at once.
 
-Single bands of single steps still are. They are matched with *direct paths*: one difference in
-level and one delay for each pair of channels, taken from the steps in which somebody prevails.
+No stretch is then one person's, but single bands of single steps still are. They are matched with
+*direct paths*: one difference in level and one delay for each pair of channels, taken from the
+steps in which somebody prevails. A delay is the peak of a generalised cross-correlation (GCC; Knapp
+and Carter, 1976), weighted here towards onsets.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""Telling speech from noise and from music, by its short, gliding, voiced syllables."""
+"""Voice activity detection (VAD): telling speech from noise by its short, voiced syllables.
+
+It follows no paper: it is a few thresholds on periodicity and on the level above the noise.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +25,7 @@ _NEAR_STEPS, _GAP_STEPS = 12, 5
 
 
 def voiced(features: SpeechFeatures) -> np.ndarray:
-    """For each frame."""
+    """For each frame, whether it is in a run of clear and nearly equal pitches."""
     pitch = np.log2(features.pitch)
     steady = (features.clarity > _CLEAR) & (np.abs(np.diff(pitch, prepend=pitch[0])) < _JUMP)
     return scipy.ndimage.binary_opening(steady, np.ones(_RUN))
@@ -58,4 +61,5 @@ def lulls(features: SpeechFeatures) -> float:
 
 
 def at_the_noise(features: SpeechFeatures) -> np.ndarray:
+    """For each frame, whether it is hardly louder than the steady noise."""
     return features.excess < np.quantile(features.excess, 0.05) + _AT_NOISE_DB

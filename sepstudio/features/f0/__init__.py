@@ -1,1 +1,1 @@
-"""Finding sources by pitch: candidates, a search through them, then grouping by timbre."""
+"""Multi-pitch (f0) tracking: salience, a Viterbi search, then grouping by timbre."""

@@ -32,6 +32,7 @@ _CLARITIES, _CROWDS = (0.44, 0.52), (0.008, 0.02)
 
 
 def is_pitched(found: Candidates) -> bool:
+    """Whether enough of the audible frames hold a clear and steady pitch."""
     heard = found.loudness > QUIET[1]
     best = np.log2(found.pitches[:, 0])
     steady = (found.alone[1:, 0] > _CLEAR) & (np.abs(np.diff(best)) < 0.06) & heard[1:]

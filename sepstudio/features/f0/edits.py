@@ -24,6 +24,7 @@ def phrase_at(contour: Contour, frame: int) -> slice:
 
 
 def scaled(contour: Contour, stretch: slice, factor: float) -> Contour:
+    """With the stretch's pitches multiplied by `factor`: 2 is an octave up."""
     hertz = contour.hertz.copy()
     hertz[stretch] = np.where(hertz[stretch] > 0, np.clip(hertz[stretch] * factor, *ANY_PITCH), 0)
     return replace(contour, hertz=hertz)
@@ -39,6 +40,7 @@ def drawn(contour: Contour, start: tuple[int, float], stop: tuple[int, float]) -
 
 
 def swapped(first: Contour, second: Contour, stretch: slice) -> tuple[Contour, Contour]:
+    """Both contours, with their pitches exchanged within the stretch."""
     a, b = _alike(first, second)
     a[stretch], b[stretch] = b[stretch].copy(), a[stretch].copy()
     return replace(first, hertz=a), replace(second, hertz=b)
@@ -52,6 +54,7 @@ def given(giver: Contour, taker: Contour, stretch: slice) -> tuple[Contour, Cont
 
 
 def erased(contour: Contour, stretch: slice) -> Contour:
+    """With the stretch made unvoiced."""
     hertz = contour.hertz.copy()
     hertz[stretch] = 0
     return replace(contour, hertz=hertz)
@@ -64,5 +67,6 @@ def _alike(*contours: Contour) -> list[np.ndarray]:
 
 
 def typical_pitch(contour: Contour) -> float:
+    """The median of the voiced frames in Hz, or 200 if there are none, within its limits."""
     voiced = contour.hertz[contour.hertz > 0]
     return float(np.clip(np.median(voiced) if len(voiced) else 200, *contour.limits))

@@ -1,4 +1,4 @@
-"""How well each pitch, and each pair of pitches, explains each frame's spectrum."""
+"""F0 salience: how well harmonic combs, alone and in pairs, explain each frame's spectrum."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ def pitch_hop(rate: int) -> int:
 
 
 def find_candidates(clip: Clip, weights: np.ndarray, progress: Progress) -> Candidates:
-    """Of the channels' sum with `weights`."""
+    """Each frame's most salient pitches, in the sum of the channels with `weights`."""
     hop = pitch_hop(clip.rate)
     bin_hertz = clip.rate / (8 * hop)
     bins = min(int(_HIGHEST_HZ / bin_hertz), 4 * hop)

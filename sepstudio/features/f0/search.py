@@ -1,7 +1,7 @@
-"""Which candidates sound: a Viterbi search over a few pitches at once.
+"""Viterbi tracking of a few pitches at once: which of the f0 candidates sound.
 
-It weighs what the pitches explain together against their continuity. Prices are in the units of
-the candidates' scores.
+It weighs what the pitches explain together against their continuity. Prices are in the units of the
+candidates' scores.
 """
 
 from __future__ import annotations
@@ -28,6 +28,8 @@ _GHOST_OCTAVES = 0.2
 
 @dataclass(frozen=True)
 class Prices:
+    """What the Viterbi search charges a path, against the salience that it collects."""
+
     voicing: float
     """Of each pitch in each frame."""
     switch: float

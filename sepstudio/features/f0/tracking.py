@@ -1,4 +1,4 @@
-"""Pitch tracks: which candidates sound, and whose they are.
+"""Multi-pitch (f0) tracking: which candidates sound, and whose they are.
 
 A search finds the pitches, first freely and then near the ranges that it came upon. Grouping deals
 them to the sources by their timbre.
