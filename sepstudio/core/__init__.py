@@ -1,1 +1,1 @@
-"""The separation methods, and the steps that run any of them."""
+"""Stems, cues, splits and their tree; fitting, rendering and the registry. It names no family."""

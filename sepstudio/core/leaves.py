@@ -22,6 +22,8 @@ Fits = Mapping[int, Fit]
 
 @dataclass(frozen=True, eq=False)
 class Leaves:
+    """The result of a whole tree: the stems that are not split further, and their sound."""
+
     stems: tuple[Stem, ...]
     """Those that are no rest, in the tree's order, with all that is known of them."""
     tracks: Tracks
@@ -38,6 +40,8 @@ class Leaves:
         return tracks.summed(groups | {RESIDUAL: list(filter(is_rest, tracks.keys))})
 
     def renumbered(self, numbers: Mapping[int, int]) -> Leaves:
+        """The same sound under other numbers. `numbers` maps each old one to its new one."""
+
         def under(tracks: Tracks) -> Tracks:
             return replace(tracks, keys=tuple(numbers.get(key, key) for key in tracks.keys))
 

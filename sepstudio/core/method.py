@@ -114,14 +114,16 @@ class Trace:
 
 @dataclass(frozen=True)
 class NoSettings:
-    pass
+    """Stands for the settings of a method that has nothing to set."""
 
 
 def two_channels(stems: Sequence[Stem]) -> int:
+    """The channel limit of a method that works on a stereo pair, whatever the stems."""
     return 2
 
 
 def every_channel(stems: Sequence[Stem]) -> int:
+    """The channel limit of a method that takes all that a recording may have."""
     return MOST_CHANNELS
 
 

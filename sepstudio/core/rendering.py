@@ -84,7 +84,7 @@ class Rendering:
         return use() if self.restrained else result
 
     def whole(self) -> Samples:
-        """Shape (stems + 1, channels, length)."""
+        """The sound of every stem and of the rest, shape (stems + 1, channels, length)."""
         return self.checked(self.tracks.whole)
 
     def store(self, progress: Progress) -> None:

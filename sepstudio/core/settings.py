@@ -107,11 +107,13 @@ class Settings:
         return replace(self, values={**self.values, **given}, mentioned=frozenset(given))
 
     def at_rate(self, rate: int) -> Settings:
+        """With the values filled in that could not be read before the sample rate was known."""
         with about(f"at {rate} Hz"):
             known = {k: OPTIONS[k].parse(k, v, rate) for k, v in self.awaiting_rate.items()}
         return replace(self, values={**self.values, **known})
 
     def value(self, key: str) -> Value:
+        """What is set for an option, or else its default."""
         return self.values.get(key, OPTIONS[key].default)
 
     @property
@@ -120,6 +122,7 @@ class Settings:
         return {key: str(value) for key, value in self.values.items() if OPTIONS[key].folder}
 
     def with_value(self, key: str, value: Value) -> Settings:
+        """A copy with one option set."""
         return replace(self, values={**self.values, key: value})
 
     def group(self, group: type[G]) -> G:

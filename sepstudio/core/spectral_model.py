@@ -25,6 +25,7 @@ class Observer:
         self.level = np.float32(problem.clip.peak)
 
     def analyse(self, start: int, stop: int) -> Coefficients:
+        """The mixture's coefficients between two samples, divided by `level`."""
         mixture = self.transform.analyse(self.problem.clip.samples, start, stop)
         return mixture.map(lambda tier: tier.values / self.level)
 

@@ -58,7 +58,7 @@ class Cue(ABC):
 
     @abstractmethod
     def saved(self, keep: KeepArray) -> Any:
-        """Fit for JSON."""
+        """Its data in a form for JSON. Arrays go to `keep`."""
 
     @classmethod
     @abstractmethod
@@ -95,6 +95,8 @@ class Cue(ABC):
 
 @dataclass(frozen=True)
 class Stem:
+    """One part of a recording: who it is and what is known of it, without its sound."""
+
     number: int
     """Its identity in the whole tree, from 1: it fixes the colour and the exported file's name."""
     name: str = ""
@@ -105,14 +107,17 @@ class Stem:
 
     @property
     def label(self) -> str:
+        """What the user sees: its name, or else a noun and its number, as in "Source 2"."""
         return self.name or f"{self.nouns[0] if self.nouns else 'Source'} {self.number}"
 
     @property
     def nouns(self) -> tuple[str, str] | None:
+        """What its cues call one such stem and several, if any of them says."""
         return next((cue.nouns for cue in self.cues if cue.nouns), None)
 
     @property
     def advice(self) -> tuple[Cue, ...]:
+        """The cues, such as marks, that a fit can be heard without having learned from."""
         return tuple(cue for cue in self.cues if cue.advisory)
 
     @property
@@ -121,6 +126,7 @@ class Stem:
         return bool(self.advice) and all(cue.advisory or cue.descriptive for cue in self.cues)
 
     def cue(self, kind: type[C]) -> C | None:
+        """Its cue of that class or of a subclass, if it has one."""
         return next((cue for cue in self.cues if isinstance(cue, kind)), None)
 
     def having(self, *cues: Cue) -> Stem:
@@ -129,4 +135,5 @@ class Stem:
         return replace(self, cues=tuple(by_key[key] for key in sorted(by_key)))
 
     def without(self, kind: type[Cue]) -> Stem:
+        """A copy that has no cue of that class."""
         return replace(self, cues=tuple(cue for cue in self.cues if not isinstance(cue, kind)))

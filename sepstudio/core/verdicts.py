@@ -15,6 +15,8 @@ _PIECE_SECONDS = 1.0
 
 @dataclass(frozen=True)
 class Mark:
+    """The user's word on whether an area of the spectrogram is a stem's."""
+
     area: Area
     negated: bool = False
     """False for "this is the stem", and True for "this is not"."""
@@ -38,6 +40,7 @@ class Verdicts:
         return bool(self._groups)
 
     def touch(self, start: float, stop: float) -> bool:
+        """Whether any mark reaches between two times, in seconds."""
         return bool(((self._patches[:, 0] < stop) & (self._patches[:, 1] > start)).any())
 
     def allowed(
@@ -76,7 +79,7 @@ class Verdicts:
 
 
 def joined(stretches: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    """In order, with those that touch made one."""
+    """The stretches (start, stop) in order, with those that touch made one."""
     whole: list[tuple[int, int]] = []
     for start, stop in sorted(stretches):
         if whole and start <= whole[-1][1]:

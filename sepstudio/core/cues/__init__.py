@@ -1,1 +1,1 @@
-"""What can be known about a stem. Each kind is one module here, and one line in `kinds.py`."""
+"""The cues that several families share. A cue of one family is in that family's folder."""

@@ -21,6 +21,8 @@ from sepstudio.fields import Field
 
 @dataclass(frozen=True, eq=False)
 class Filter(Cue):
+    """One source's impulse responses to all the microphones, at `rate` in Hz."""
+
     name: str
     response: Samples
     """Shape (channels, taps)."""
@@ -101,6 +103,7 @@ def at_their_filters(stems: Sequence[Stem], filters: Filters) -> tuple[Stem, ...
 
 
 def filter_channels(stems: Sequence[Stem]) -> int:
+    """How many microphones the stems' filters reach: 2 if they have no filters."""
     return max((len(cue.response) for stem in stems if (cue := stem.cue(Filter))), default=2)
 
 

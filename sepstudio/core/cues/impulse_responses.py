@@ -20,6 +20,8 @@ from sepstudio.features.position import MOST_SOURCES, Position
 
 @dataclass(frozen=True, eq=False)
 class Filters:
+    """The impulse responses of several sources, each with a name."""
+
     names: tuple[str, ...]
     responses: Samples
     """Shape (sources, channels, taps), at the mixture's rate."""
@@ -36,6 +38,7 @@ class Filters:
 
     @cached_property
     def positions(self) -> tuple[Position, ...]:
+        """Each source's angle and delay, from the direct path of its response."""
         return tuple(direct_position(response, self.rate) for response in self.responses)
 
     @property
@@ -43,6 +46,7 @@ class Filters:
         return self.responses.shape[1]
 
     def plus(self, more: Filters) -> Filters:
+        """These sources and then `more`, which must have as many channels."""
         if more.channels != self.channels:
             raise SepStudioError(
                 f"{more.names[0]} has {more.channels} channels, and the others {self.channels}"
@@ -52,11 +56,13 @@ class Filters:
 
 
 def from_files(paths: Sequence[Path], rate: int, channels: int) -> Filters:
+    """Read one source's response from each sound file, at `rate` in Hz."""
     responses = stacked([read_filter(path, rate, channels) for path in paths])
     return Filters(tuple(path.name for path in paths), responses, rate)
 
 
 def from_sofa(path: Path, azimuths: Sequence[float], rate: int, channels: int) -> Filters:
+    """Take from a SOFA file the responses nearest to `azimuths`, in degrees."""
     ring = read_sofa(path)
     if ring.filters.shape[1] != channels:
         raise SepStudioError(

@@ -23,6 +23,8 @@ UNMARKED = "Select a little of each sound on the spectrogram, and mark it as a s
 
 @dataclass(frozen=True)
 class Marks(Cue):
+    """The areas of the spectrogram that the user has given to a stem, or denied it."""
+
     marks: tuple[Mark, ...] = ()
 
     key, advisory = "marks", True
@@ -80,6 +82,7 @@ class Marks(Cue):
 
 
 def marks_of(stem: Stem) -> tuple[Mark, ...]:
+    """What the user has marked for a stem, which may be nothing."""
     return cue.marks if (cue := stem.cue(Marks)) else ()
 
 

@@ -82,6 +82,7 @@ class PositionCue(Cue):
 
     @classmethod
     def of(cls, source: Source) -> PositionCue:
+        """The cue for a `Source`, whose numbers are checked first."""
         source = checked(source)
         return cls(source.angle, source.delay, source.width)
 
@@ -123,6 +124,7 @@ def match_positions(new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:
 
 
 def stems_of(sources: Iterable[Source]) -> tuple[Stem, ...]:
+    """A stem for each `Source`, with its number, its name and its position as a cue."""
     return tuple(Stem(source.number, source.name, (PositionCue.of(source),)) for source in sources)
 
 

@@ -27,6 +27,8 @@ _WORDS = {
 
 @dataclass(frozen=True)
 class Role(Cue):
+    """What kind of sound a stem is, such as vocals or drums."""
+
     role: str
 
     key, descriptive = "role", True

@@ -13,6 +13,8 @@ from sepstudio.fields import Field
 
 @dataclass(frozen=True)
 class StemFile(Cue):
+    """Says that a stem's sound is read from `path`, and not separated."""
+
     path: Path
 
     key = "file"

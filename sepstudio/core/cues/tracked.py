@@ -46,7 +46,7 @@ class Tracked(Cue):
 
 
 def saved_contour(contour: Contour, keep: KeepArray) -> dict[str, Any]:
-    """Fit for JSON."""
+    """A contour in a form for JSON. Its pitches go to `keep`."""
     return {"hertz": keep(contour.hertz), "limits": contour.limits}
 
 

@@ -33,6 +33,8 @@ _LEAST_CLAIM = 0.01
 
 
 class Examples:
+    """The marked frames, kept so that frames which look like them are corrected too."""
+
     def __init__(
         self, render: Render, clip: Clip, stems: Sequence[Stem], progress: Progress
     ) -> None:
@@ -55,6 +57,8 @@ class Examples:
                     self._bands.append((own, around, examples.T, denied[:, own][..., marked]))
 
     def applied(self, render: Render) -> Render:
+        """`render`, with sound moved between the stems wherever an example matches."""
+
         def change(tier: Tier) -> Bins:
             allowed = self._allowed(self._looks(tier.values))
             named = np.maximum(allowed - allowed[-1], 0)
