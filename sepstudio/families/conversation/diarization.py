@@ -1,4 +1,8 @@
-"""Who speaks when: by place where the channels differ, and else by the sound of the voices."""
+"""Speaker diarization, or who speaks when: by place where the channels differ, else by voice.
+
+It follows no one paper. Voice activity detection comes first, and then spatial signatures, TDOAs or
+agglomerative speaker clustering give the speech to people.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +32,7 @@ from sepstudio.features.voice_activity import (
 )
 from sepstudio.progress import Progress
 
-# A turn goes on over a pause of half a second, and in a crowd, which hides people, of one.
+# A turn goes on over a pause of half a second, or of one second where all talk at once.
 _PAUSE_STEPS, _OVERLAP_PAUSE_STEPS = 8, 16
 # Of the arrivals in 0.3 s: the share that starts a turn, and the share that keeps it going.
 _STARTING, _GOING, _GOING_IN_OVERLAP = 0.45, 0.2, 0.05
@@ -44,6 +48,8 @@ _LEAST_FIT = 0.4
 
 @dataclass(frozen=True, eq=False)
 class Diarization:
+    """Who speaks when, and how sure the count of people is."""
+
     activities: np.ndarray
     """Shape (people, steps)."""
     seats: tuple[SpatialSignature | None, ...]
@@ -81,6 +87,7 @@ class Diarizer:
 
     @functools.cached_property
     def voices(self) -> SpeakerClustering:
+        """The clustering by sound, for when positions do not tell people apart."""
         return SpeakerClustering(self.features, self.speech)
 
     def people(self, count: int | None, claims: np.ndarray | None = None) -> Diarization:

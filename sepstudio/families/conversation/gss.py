@@ -1,9 +1,11 @@
-"""Separation on two or more channels, guided by the turns.
+"""Guided source separation (GSS) with a cACGMM, on two or more channels.
 
-Guided source separation clusters each band's bins by direction, with a
-class for each person that is barred outside their turns, and one for the background. Duong et al.'s
-full-rank model refines that, with a window that holds much of a room's echo. Where people talk at
-once, a shorter window goes first, since it tells better who is active when.
+The idea is from Boeddeker et al., "Front-end processing for the CHiME-5 dinner party scenario"
+(2018). A complex angular central Gaussian mixture model (cACGMM; Ito, Araki and Nakatani, 2016)
+clusters each band's bins by direction, with a class for each person that is barred outside their
+turns, and one for the background. In place of their beamformer, Duong et al.'s full-rank model
+refines that, with a window that holds much of a room's echo. Where people talk at once, a shorter
+window goes first, since it tells better who is active when.
 """
 
 from __future__ import annotations
@@ -42,7 +44,7 @@ _NEIGHBOUR, _LOADING, _BANDS_AT_ONCE = 0.3, 2e-5, 64
 
 @dataclass(frozen=True, eq=False)
 class Guide:
-    """Both have shape (people, steps)."""
+    """The turns that guide the separation. Both arrays have shape (people, steps)."""
 
     activities: np.ndarray
     present: np.ndarray

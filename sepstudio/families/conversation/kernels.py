@@ -14,11 +14,13 @@ _TILE = 64
 
 
 def packed(matrices: np.ndarray) -> np.ndarray:
+    """Hermitian matrices (..., M, M) as real ones of the same shape."""
     upper = np.tri(matrices.shape[-1], dtype=bool).T
     return np.ascontiguousarray(np.where(upper, matrices.real, matrices.imag), np.float32)
 
 
 def unpacked(matrices: np.ndarray) -> np.ndarray:
+    """The Hermitian matrices (..., M, M) that `packed` was given."""
     above, below = np.triu(matrices, 1), np.tril(matrices, -1)
     return (
         np.triu(matrices)

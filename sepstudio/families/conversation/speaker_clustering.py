@@ -1,8 +1,9 @@
-"""Telling people apart by how they sound over a whole stretch of speech.
+"""Agglomerative speaker clustering: telling people apart by how they sound.
 
-A stretch is described by its mean cepstrum and its pitch, in units of how much those vary within
+A stretch is described by its mean MFCCs and its pitch, in units of how much those vary within
 stretches. Each person is taken to have a true mean, drawn from a Gaussian. That gives the odds that
-two sets of stretches are two people, and the likeliest pair is joined until none is likely.
+two sets of stretches are two people, and the likeliest pair is joined until none is likely. A
+Viterbi search then places the changes of speaker. It follows no one paper.
 """
 
 from __future__ import annotations
@@ -31,6 +32,8 @@ _HABIT, _TURN = 2.0, 6.0
 
 
 class SpeakerClustering:
+    """Groups a recording's speech by voice. `speech` (steps,) says where there is any."""
+
     def __init__(
         self, features: SpeechFeatures, speech: np.ndarray, *, named: bool = False
     ) -> None:

@@ -1,7 +1,8 @@
-"""Blind dereverberation by weighted prediction error, as the library nara_wpe does it.
+"""Blind dereverberation by weighted prediction error (WPE), as the library nara_wpe does it.
 
 In each band, the late echoes are what earlier frames can predict. That is the convolutive transfer
-function of Li et al., with its inverse learned from the recording itself.
+function of Li et al., with its inverse learned from the recording itself. WPE is from Nakatani et
+al., "Speech dereverberation based on variance-normalized delayed linear prediction" (2010).
 """
 
 from __future__ import annotations

@@ -11,6 +11,8 @@ from sepstudio.progress import Progress
 
 
 class FilesModel(Model):
+    """Renders each stem from its own file, read to match the recording."""
+
     def __init__(self, problem: Problem, settings: NoSettings, progress: Progress) -> None:
         self.stems, self.block, stored = problem.stems, 2**16, []
         for stem in progress.over(problem.stems):

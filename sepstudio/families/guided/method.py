@@ -1,4 +1,4 @@
-"""The guided method: each stem's spectra are learned from its marks, and found everywhere else.
+"""Guided NMF: each stem's spectra are learned from its marks, and found everywhere else.
 
 As in Bryan and Mysore's ISSE, the model is PLCA and the marks decide what each stem's templates
 learn from. A marked second holds few of a sound's notes, so the templates are also transposed.
@@ -50,6 +50,8 @@ NOTHING_MARKED = "nothing is marked; mark a little of each sound first"
 
 @dataclass(frozen=True)
 class GuidedSettings:
+    """How far a marked sound is followed to other pitches."""
+
     pitch_reach: int = option(
         7,
         "Other pitches",
@@ -61,6 +63,8 @@ class GuidedSettings:
 
 
 class GuidedModel(Model):
+    """NMF templates for each stem, learned from its marks, that share out every bin."""
+
     def __init__(self, problem: Problem, settings: GuidedSettings, progress: Progress) -> None:
         self.stems, self.block, self._clip = problem.stems, 2**17, problem.clip
         rate = problem.clip.rate

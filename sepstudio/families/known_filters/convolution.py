@@ -18,12 +18,15 @@ class Convolution:
         """Shape (I, J, bins)."""
 
     def spectra(self, sources: Samples) -> Bins:
+        """The spectra (I, bins) that sources (J, samples) give at the I microphones."""
         return (self.response * scipy.fft.rfft(sources, self.size)).sum(axis=1)
 
     def apply(self, sources: Samples) -> Samples:
+        """Mix sources (J, samples) into channels (I, size)."""
         return scipy.fft.irfft(self.spectra(sources), self.size)
 
     def adjoint(self, mixture: Samples) -> Samples:
+        """The transpose of `apply`: from channels (I, samples) to sources (J, size)."""
         spectra = scipy.fft.rfft(mixture, self.size)[:, None]
         return scipy.fft.irfft((self.response.conj() * spectra).sum(axis=0), self.size)
 

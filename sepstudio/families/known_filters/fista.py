@@ -1,4 +1,7 @@
-"""Li et al.'s algorithm 2: FISTA for `|A * s - x|^2 / 2 + |weights s|_1`, band by band."""
+"""Li et al.'s algorithm 2: FISTA for `|A * s - x|^2 / 2 + |weights s|_1`, band by band.
+
+FISTA is Beck and Teboulle's "fast iterative shrinkage-thresholding algorithm" (2009).
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""CTF-Lasso (Li et al.): sparse sources through convolutive transfer functions."""
+"""CTF-Lasso: sparse sources through convolutive transfer functions.
+
+Li, Girin and Horaud, "Audio source separation based on convolutional transfer function and
+frequency-domain Lasso optimization" (2017).
+"""
 
 from __future__ import annotations
 
@@ -40,6 +44,8 @@ _HISS_DOUBT = 6
 
 @dataclass(frozen=True)
 class LassoSettings:
+    """Whether CTF-Lasso runs as in the paper, and how it is refined if not."""
+
     preset: str = preset()
     exact_steps: int = option(
         40,
@@ -62,6 +68,7 @@ class LassoSettings:
 
 
 def fit(problem: Problem, settings: LassoSettings, progress: Progress) -> DryModel:
+    """Recover the dry sources by CTF-Lasso, on the paper's STFT or on the user's."""
     rate = problem.clip.rate
     if settings.preset == "paper":
         stft = Stft(rate, StftSettings(max(32, round_size(0.032 * rate)), "hamming", 50))

@@ -30,6 +30,8 @@ _SETTLED = 10 * 1e-6 / math.log(10)
 
 @dataclass(frozen=True)
 class WidebandSettings:
+    """How long FISTA may run on the wideband Lasso."""
+
     most_iterations: int = option(
         1500,
         "Most iterations",
@@ -77,6 +79,7 @@ def _solve(
 
 
 def fit(problem: Problem, settings: WidebandSettings, progress: Progress) -> DryModel:
+    """Recover the dry sources by the wideband Lasso, block by block."""
     return DryModel(problem, partial(_solve, problem.clip.rate, settings), progress)
 
 

@@ -37,6 +37,8 @@ NO_PITCH = "No pitched source found: this is noise, percussion, or too many soun
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PitchAnalysis(TrackedAnalysis):
+    """Keeps a signal's f0 candidates, so that they can be tracked again in other ranges."""
+
     candidates: Candidates
 
     @property

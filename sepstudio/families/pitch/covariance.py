@@ -21,7 +21,7 @@ _OFFSETS = np.arange(TAPS) - 2 - np.arange(_STEPS + 1)[:, None] / _STEPS
 
 
 def lobe(offsets: np.ndarray) -> np.ndarray:
-    """`W`, in bins from its centre."""
+    """`W`, the Hann window's transform, at `offsets` in bins from its centre."""
     whole = np.sinc(offsets) + (np.sinc(offsets - 1) + np.sinc(offsets + 1)) / 2
     return whole * (np.abs(offsets) < TAPS / 2)
 

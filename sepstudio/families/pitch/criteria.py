@@ -36,7 +36,7 @@ def covariance_matching(
 
 
 def fisher_information(covariance: np.ndarray, derivatives: Sequence[np.ndarray]) -> np.ndarray:
-    """Equation 13."""
+    """Equation 13: a matrix (P, P), from the covariance's derivative by each parameter."""
     whitened = np.linalg.inv(covariance) @ np.array(derivatives)
     return np.einsum("iab,jba->ij", whitened, whitened, optimize=True)
 
@@ -82,6 +82,7 @@ def source_covariance(
 
 
 def noise_covariance(frames: FrameModel, frame: int) -> np.ndarray:
+    """What the noise adds to the covariance of one frame's DFT, shape (bins, bins)."""
     return spectrum_covariance(
         np.arange(frames.bins), frames.noise[frame], frames.bins, frames.options.banded
     )

@@ -17,6 +17,8 @@ from sepstudio.fields import Field
 
 @dataclass(frozen=True)
 class PitchTrack(Tracked):
+    """The f0 contour of a stem that is separated by its harmonics."""
+
     contour: Contour
 
     key = "pitch"
@@ -31,6 +33,7 @@ class PitchTrack(Tracked):
 
     @property
     def median(self) -> float | None:
+        """Its usual pitch in Hz, or None if it is never voiced."""
         return typical_pitch(self.contour) if self.contour.hertz.any() else None
 
     def saved(self, keep: KeepArray) -> Any:

@@ -18,6 +18,8 @@ _LARGEST_PITCH_STEP = 0.005
 
 @dataclass(frozen=True)
 class FitOptions:
+    """The form of a frame's model, and how many steps fit it."""
+
     order: int = 4
     """Of each source's autoregressive envelope."""
     banded: bool = True
@@ -67,6 +69,7 @@ class FrameModel:
 
     @property
     def noise(self) -> np.ndarray:
+        """The noise's power spectrum, shape (frames, bins)."""
         return self.noise_levels @ self._noise_shapes + self._least
 
     def envelopes(self, places: np.ndarray) -> np.ndarray:
@@ -74,6 +77,7 @@ class FrameModel:
         return np.exp(self.gains)[..., None] / np.abs(self._filters(places)[0]) ** 2
 
     def fit(self) -> None:
+        """Improve the noise, envelopes and pitches in turn, and then each harmonic's power."""
         for _ in range(self.options.iterations):
             self.extract(self.spectra)
             self._step_noise()

@@ -12,6 +12,8 @@ from sepstudio.families.pitch.method import PitchModel
 
 @dataclass(frozen=True, eq=False)
 class Voice:
+    """One source in one frame: its pitch in Hz, and its comb and envelope in dB."""
+
     number: int
     pitch: float
     bound: float
@@ -31,6 +33,7 @@ class Inspection:
 
 
 def inspect(model: PitchModel, frame: int) -> Inspection:
+    """Fit one frame, and give its spectrum beside each source's model and the noise."""
     frames, _ = model.fitted(range(frame, frame + 1))
     bins = np.arange(frames.bins)
     envelopes = frames.envelopes(np.tile(bins, (*frames.pitches.shape, 1)))[0]

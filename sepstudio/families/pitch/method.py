@@ -1,4 +1,8 @@
-"""The pitch method: from pitch tracks to stems, a few frames at a time."""
+"""The pitch method: from pitch tracks to stems, a few frames at a time.
+
+The model is from Bensaid and Slock, "Blind audio source separation exploiting periodicity and
+spectral envelopes". They give no estimator, so the fitting is our own.
+"""
 
 from __future__ import annotations
 
@@ -35,6 +39,8 @@ _VOICED_CLAIM, _UNVOICED_CLAIM = 0.03, 0.1
 
 @dataclass(frozen=True)
 class PitchSettings:
+    """The form of the harmonic model, and where unvoiced sound goes."""
+
     unvoiced: str = option(
         "likeliest",
         "Unvoiced sound",
@@ -60,6 +66,8 @@ class PitchSettings:
 
 
 class PitchModel(Model):
+    """Separates stems by their f0 contours. Frames are fitted as they are rendered."""
+
     def __init__(
         self, clip: Clip, weights: np.ndarray, stems: tuple[Stem, ...], settings: PitchSettings
     ) -> None:
@@ -144,6 +152,7 @@ class PitchModel(Model):
 
 
 def fit(problem: Problem, settings: PitchSettings, progress: Progress) -> PitchModel:
+    """Set up the harmonic model on the strongest combination of the channels."""
     clip, pair = problem.clip, problem.split.pair
     weights = downmix(clip.stereo(pair)) @ clip.folding(pair)
     return PitchModel(clip, weights, problem.stems, settings)

@@ -32,6 +32,7 @@ _FAINT = 0.05
 def regrouped(
     clip: Clip, contours: Sequence[Contour], allowed: Allowed, drawn: bool, progress: Progress
 ) -> list[Contour]:
+    """The same pitches dealt to the contours anew, by timbre and by what `allowed` bars."""
     hop, weights = pitch_hop(clip.rate), downmix(clip)
     frames = max(len(contour.hertz) for contour in contours)
     hertz = np.array([excerpt(contour.hertz, 0, frames) for contour in contours]).T

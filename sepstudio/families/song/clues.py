@@ -27,7 +27,7 @@ _TOOTH_HERTZ, _JITTER = 11, 0.01
 
 
 def weights() -> np.ndarray:
-    """Shape (parts, clues)."""
+    """How much each clue adds to each part's log variance, shape (parts, clues)."""
     table = np.array([*WEIGHTS.values(), *REGISTERS.values()], np.float32)
     return np.pad(table.T, ((0, 1), (0, 0)))
 

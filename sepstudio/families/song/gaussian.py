@@ -41,6 +41,7 @@ class Parts:
 
 
 def softmax_masks(logs: np.ndarray) -> np.ndarray:
+    """Log variances (parts, ...) as shares that sum to 1 over the parts."""
     shares = np.exp(np.maximum(logs - logs.max(axis=0), -30))
     return shares / shares.sum(axis=0)
 

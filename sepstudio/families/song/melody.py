@@ -1,4 +1,4 @@
-"""The sung melody: the strongest line through the salience, wherever it behaves as a voice does.
+"""Melody extraction: Viterbi tracking through the f0 salience, kept where it is like a voice.
 
 A voice never holds a pitch exactly. It slides into notes and wavers on them, where frets and keys
 do not. That, more than anything, tells a singer from a lead instrument.
@@ -47,6 +47,7 @@ class Line:
 
     @property
     def odds(self) -> np.ndarray:
+        """For each frame, the weighted sum of the signs that a voice makes the line."""
         return np.sum([weight * self.signs[name] for name, weight in VOICE_WEIGHTS.items()], axis=0)
 
     @property
@@ -56,17 +57,19 @@ class Line:
 
     @property
     def sung(self) -> np.ndarray:
+        """For each frame, whether it is in a note that is taken for a singer's."""
         odds = self.odds
         clear = (_mean(odds, _PHRASE_FRAMES) > _CLEARLY) & (self.signs["clarity around"] > _PITCHED)
         near = scipy.ndimage.maximum_filter1d(clear, BLOCK)
         return scipy.ndimage.binary_opening(near & (_mean(odds, 7) > _SUNG), [1] * _SHORTEST_NOTE)
 
     def where(self, sung: np.ndarray) -> Contour:
+        """The line as a contour that is unvoiced outside the frames `sung`."""
         return Contour((self.hertz * sung).astype(np.float32), self.limits)
 
 
 def strongest_line(salience: np.ndarray, progress: Progress, limits: Range = ANY_PITCH) -> Line:
-    """From `find_salience`."""
+    """Track one pitch through the f0 salience by Viterbi search, within `limits` in Hz."""
     allowed = within(PITCHES, [limits])[:, 0] & (min(_LOWEST_HERTZ, limits[1] / 2) < PITCHES)
     favour = np.maximum(1 - _STRAYING * np.log2(PITCHES / _USUAL_HERTZ) ** 2, 0.2)
     parts = []

@@ -40,11 +40,14 @@ from sepstudio.progress import Progress
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PositionAnalysis(Analysis):
+    """Keeps the bins that the positions were found from, so that the maps can be drawn."""
+
     evidence: Evidence
     histogram: HistogramSettings
 
     @cached_property
     def maps(self) -> Maps:
+        """The DUET histogram and the scatter plot, drawn on first use."""
         return draw_maps(self.evidence, self.histogram)
 
     def prepare_pictures(self) -> None:

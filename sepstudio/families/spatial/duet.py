@@ -1,6 +1,8 @@
 """DUET: masks from each bin's distance to the sources' attenuation and delay.
 
-The method is Yilmaz and Rickard's, as Gaddipati et al. give it in their equations 7 to 10.
+The degenerate unmixing estimation technique is from Yilmaz and Rickard, "Blind separation of speech
+mixtures via time-frequency masking" (2004). It is written here as in equations 7 to 10 of Gaddipati
+et al., "Improving time-frequency sparsity for audio spatialization by time-adaptive windowing".
 """
 
 from __future__ import annotations
@@ -27,6 +29,8 @@ _LEAK = 2e-4
 
 @dataclass(frozen=True)
 class DuetSettings:
+    """Which kind of mask shares out the bins."""
+
     mask: str = option(
         "spatial",
         "Mask",
@@ -37,6 +41,7 @@ class DuetSettings:
 
 
 def fit(problem: Problem, settings: DuetSettings, progress: Progress) -> BinwiseModel:
+    """Mask each bin by its distance to the stems' mixing vectors. Nothing is learned."""
     leak = _LEAK * problem.scene.spread**3
 
     def split(tier: Tier, steering: Steering) -> Bins:

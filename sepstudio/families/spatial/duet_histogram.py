@@ -31,6 +31,8 @@ _ANTI_PHASE_PENALTY = 0.1
 
 @dataclass(frozen=True)
 class HistogramSettings:
+    """How the bins vote in the maps, and what counts as a peak."""
+
     histogram: str = option(
         "wrap-proof",
         "Histograms",
@@ -61,6 +63,8 @@ class HistogramSettings:
 
 @dataclass(frozen=True, eq=False)
 class DuetHistogram:
+    """The weight of the bins' votes over pan angle and delay. Sources are its peaks."""
+
     heights: Floats
     """Shape (91, delays): one row for each degree of pan angle."""
     delays: np.ndarray

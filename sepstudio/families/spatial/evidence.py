@@ -33,6 +33,8 @@ _AMPLE_BIT_RATE = 75_000
 
 @dataclass(frozen=True)
 class EvidenceSettings:
+    """How loud a bin must be to count in the maps."""
+
     magnitude_threshold: float = option(
         -60.0,
         "Ignore bins below",
@@ -60,6 +62,7 @@ class Votes:
         return len(self.weight)
 
     def where(self, keep: NDArray[np.bool_]) -> Votes:
+        """Only the votes for which `keep` is true."""
         return Votes(
             self.direction[:, keep], self.omega[keep], self.weight[keep], self.uncertainty[keep]
         )
@@ -91,6 +94,8 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
+    """The sampled bins: `votes` for the DUET histogram, and `points` for the scatter plot."""
+
     votes: Votes
     points: Points
     threshold: float

@@ -21,6 +21,8 @@ _BELOW_THRESHOLD = 10
 
 @dataclass(frozen=True, eq=False)
 class Maps:
+    """The DUET histogram, the angle histogram and the scatter plot, scaled for display."""
+
     duet: DuetHistogram
     """Interpolated in angle, and as the square root of its share of the highest value."""
     angles: Floats
@@ -39,6 +41,7 @@ def on_disc(angle: np.ndarray | float, radius: np.ndarray | float) -> tuple[np.n
 
 
 def draw_maps(evidence: Evidence, settings: HistogramSettings) -> Maps:
+    """Turn the sampled bins into images with values from 0 to 1."""
     duet = duet_histogram(evidence, settings)
     floor = evidence.threshold - _BELOW_THRESHOLD
     angle, level, count = scatter(evidence.points)

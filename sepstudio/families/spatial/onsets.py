@@ -1,8 +1,9 @@
-"""Finding sources in a room by their onsets, when only the direct sound has arrived.
+"""Finding sources in a room by the TDOA of their onsets, when only the direct sound has arrived.
 
-Each short frame cross-correlates the channels over the bins that have just grown louder, and
-votes for the one delay that fits them best. Echoes come too late to take part. The
-microphones' spacing tells which delays are possible, and which are too alike to be two sources.
+Each short frame takes a generalised cross-correlation (GCC; Knapp and Carter, 1976) of the channels
+over the bins that have just grown louder, and votes for the one delay that fits them best. Echoes
+come too late to take part. The microphones' spacing tells which delays are possible, and which are
+too alike to be two sources.
 """
 
 from __future__ import annotations
@@ -47,6 +48,8 @@ _RIVAL_CELLS = 16
 
 @dataclass(frozen=True)
 class Onsets:
+    """The positions from which direct sound arrives, and how much each stands out."""
+
     positions: tuple[Position, ...]
     """Most prominent first."""
     prominences: tuple[float, ...]
@@ -75,7 +78,7 @@ class Onsets:
 
 
 def find_onsets(clip: Clip, longest_delay: float, progress: Progress) -> Onsets:
-    """`longest_delay` is in ms."""
+    """Estimate the sources' TDOAs, up to `longest_delay` in ms, and their pan angles."""
     reach = math.ceil(longest_delay / 1000 * _CELLS_A_SECOND)
     gain = np.float32(1 / clip.peak)
     chosen = sampled_spans(clip, round_size(5 * clip.rate), _SECONDS_SAMPLED)

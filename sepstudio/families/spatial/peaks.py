@@ -36,6 +36,8 @@ _NO_DELAY = 0.5
 
 @dataclass(frozen=True)
 class Peaks:
+    """The positions that were picked from a map as sources."""
+
     positions: tuple[Position, ...]
     """Strongest first."""
     doubtful: int = 0

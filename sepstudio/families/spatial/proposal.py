@@ -23,6 +23,8 @@ _ALL_THERE_IS = 0.8
 
 @dataclass(frozen=True)
 class Positions:
+    """The sources that are proposed, with the kind of mixture and doubts for the user."""
+
     scene: Scene
     positions: tuple[Position, ...]
     doubts: tuple[str, ...]

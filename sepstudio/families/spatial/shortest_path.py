@@ -1,4 +1,8 @@
-"""Shortest path (Burred and Sikora, equations 3 and 4): two enclosing directions per point."""
+"""Shortest path: each point is split between the two directions that enclose it.
+
+The method is Bofill and Zibulevsky's (2001), as in equations 3 and 4 of Burred and Sikora,
+"Comparison of frequency-warped representations for source separation of stereo mixtures" (2006).
+"""
 
 from __future__ import annotations
 
@@ -22,6 +26,8 @@ _LEAST_SINE = math.sin(math.radians(0.5))
 
 @dataclass(frozen=True)
 class PathSettings:
+    """Whether a bin's real and imaginary parts share one pair of directions."""
+
     pairing: str = option(
         "complex",
         "Pair of directions",
@@ -32,6 +38,7 @@ class PathSettings:
 
 
 def fit(problem: Problem, settings: PathSettings, progress: Progress) -> BinwiseModel:
+    """Split each bin between two of the stems' directions. Their delays are ignored."""
     solve = decompose if settings.pairing == "paper" else decompose_complex
 
     def split(tier: Tier, steering: Steering) -> Bins:

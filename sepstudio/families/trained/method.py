@@ -29,6 +29,8 @@ _OVERLAP, _BLOCK = 0.25, 2**18
 
 @dataclass(frozen=True)
 class DemucsSettings:
+    """Where the network's weights are read from."""
+
     weights: str = option(
         "",
         "Weights",

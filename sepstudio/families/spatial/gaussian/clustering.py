@@ -1,4 +1,4 @@
-"""Clustering each band's bins by direction, with sources that are active together across bands."""
+"""Clustering each band's bins by direction (a cACGMM), with activity shared across bands."""
 
 from __future__ import annotations
 

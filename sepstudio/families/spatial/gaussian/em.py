@@ -1,4 +1,4 @@
-"""Running the EM, and showing its likelihood."""
+"""Running Duong et al.'s expectation-maximisation (EM), and showing its likelihood."""
 
 from __future__ import annotations
 

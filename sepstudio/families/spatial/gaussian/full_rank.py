@@ -1,4 +1,8 @@
-"""Duong et al.'s full-rank and rank-1 models."""
+"""The full-rank spatial covariance model and the rank-1 model, each learned by EM.
+
+Duong, Vincent and Gribonval, "Under-determined reverberant audio source separation using local
+observed covariance and auditory-motivated time-frequency representation" (2010).
+"""
 
 from __future__ import annotations
 
@@ -25,6 +29,8 @@ _NOISE_IN_A_ROOM, _NOISE = 1e-2, 1e-4
 
 @dataclass(frozen=True)
 class PaperSettings(StartSettings):
+    """The observed covariance and the length of the EM, for both of the paper's models."""
+
     covariance: str = option(
         "local",
         "Covariance",
@@ -39,6 +45,7 @@ def _ones(covariance: np.ndarray, spatial: np.ndarray) -> np.ndarray:
 
 
 def fit_full_rank(problem: Problem, settings: PaperSettings, progress: Progress) -> GaussianModel:
+    """Learn a full-rank spatial covariance for each source and band by EM."""
     start = Start(problem, settings, settings.covariance == "local")
 
     def em() -> Arrays:
@@ -62,6 +69,7 @@ def fit_full_rank(problem: Problem, settings: PaperSettings, progress: Progress)
 
 
 def fit_rank_one(problem: Problem, settings: PaperSettings, progress: Progress) -> GaussianModel:
+    """Learn one mixing vector for each source and band by EM: the rank-1 model."""
     start = Start(problem, settings, settings.covariance == "local")
     share = _NOISE_IN_A_ROOM if problem.scene.kind == "reverberant" else _NOISE
 

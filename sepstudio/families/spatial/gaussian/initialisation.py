@@ -33,6 +33,8 @@ _MOST_LINKED = 320
 
 @dataclass(frozen=True)
 class StartSettings:
+    """Whether the methods that share this start run exactly as in the paper."""
+
     preset: str = preset()
 
 
@@ -96,6 +98,7 @@ class Start:
         """That of the spatial covariances."""
 
     def prepare(self, progress: Progress) -> Start:
+        """Cluster a sample of the bins, to get each source's first spatial covariances."""
         problem, transform = self.observer.problem, self.observer.transform
         stft = transform if isinstance(transform, Stft) else self._stft
         spans = self.observer.spans_to_fit()

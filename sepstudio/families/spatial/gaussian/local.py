@@ -35,6 +35,8 @@ _LEAST_SHARE = 0.015
 
 @dataclass(frozen=True)
 class LocalSettings:
+    """How closely each bin's variances are fitted."""
+
     variance_steps: int = option(
         5,
         "Steps",
@@ -45,6 +47,7 @@ class LocalSettings:
 
 
 def fit(problem: Problem, settings: LocalSettings, progress: Progress) -> GaussianModel:
+    """Fix the spatial covariances at the stems' positions, and learn each band's levels."""
     transform = problem.transform_for(stretch=_STRETCH)
     leak = min(_LEAK * problem.scene.spread**3, _MOST_LEAK)
     spatial = with_unit_trace(

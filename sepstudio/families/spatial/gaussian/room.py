@@ -2,7 +2,7 @@
 
 Each band's bins are clustered by direction, starting from the markers. The bands are aligned by
 when their clusters are active, and clustered again with that activity shared, and then with a few
-spectra for each source. The paper's full-rank EM refines the spatial covariances, and a Wiener
+spectra for each source. Duong et al.'s full-rank EM refines the spatial covariances, and a Wiener
 filter makes the images.
 """
 
@@ -59,6 +59,8 @@ _MARKS_BIAS, _DENIED_ODDS, _PEAK_HERTZ = 3.0, 0.09, 60
 
 @dataclass(frozen=True)
 class RoomSettings:
+    """How long the full-rank EM runs after the clustering."""
+
     room_iterations: int = option(
         4,
         "EM iterations",
@@ -69,6 +71,7 @@ class RoomSettings:
 
 
 def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> GaussianModel:
+    """Learn each source's spatial covariances and spectra in a room, from its position."""
     transform = problem.transform_for(_STRETCH, _SHORTEST_WINDOW, only_stft=True)
     observer, size = Observer(problem, transform), (len(transform.frequencies), len(problem.stems))
     learned = problem.recall(

@@ -31,7 +31,7 @@ def sizes_of(values: Bins) -> np.ndarray:
 
 
 def first_spectra(shares: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """Shape (J, F, K), from the sources' `shares` (F, J, T)."""
+    """Spectra (J, F, K) to start from, by NMF of the sources' `shares` (F, J, T)."""
     return np.array([nmf.learn(own * sizes, SPECTRA, rounds=8) for own in shares.swapaxes(0, 1)])
 
 
