@@ -23,6 +23,7 @@ _LONGEST_TEXT = 2**15
 
 
 def damaged(how: str) -> SepStudioError:
+    """The error to raise for a file that is not as it was written. `how` says what is wrong."""
     return SepStudioError(f"it is damaged or incomplete: {how}")
 
 
@@ -42,6 +43,7 @@ class Field:
         return self.get(key)
 
     def get(self, key: str, default: object = None) -> Field:
+        """A table's entry, or `default` if that is missing or null."""
         value = self._table().get(key)
         return Field(default if value is None else value, f"{self.place}.{key[:40]}".lstrip("."))
 
@@ -52,38 +54,45 @@ class Field:
         return ((Field(key, f"a key of {self.place}"), self.get(key)) for key in self.value)
 
     def each(self, most: int, least: int = 0) -> list[Field]:
+        """The items of a list, which must have from `least` to `most` of them."""
         if not isinstance(self.value, list) or not least <= len(self.value) <= most:
             self.refuse(f"a list of {most if least == most else f'{least} to {most}'} items")
         return [Field(value, f"{self.place}[{n}]") for n, value in enumerate(self.value)]
 
     def text(self) -> str:
+        """The value, which must be a string of bounded length."""
         if not isinstance(self.value, str) or len(self.value) > _LONGEST_TEXT:
             self.refuse(f"a text of at most {_LONGEST_TEXT} characters")
         return self.value
 
     def path(self) -> Path:
+        """The value, which must be a string that can name a file."""
         if re.search("[\0\ud800-\udc7f\udd00-\udfff]", self.text()):
             self.refuse("a file's name")
         return Path(self.value)
 
     def flag(self) -> bool:
+        """The value, which must be true or false."""
         if self.value not in (True, False):
             self.refuse("true or false")
         return bool(self.value)
 
     def number(self, low: float = -math.inf, high: float = math.inf) -> float:
+        """The value, which must be finite and from `low` to `high`."""
         number = self._number()
         if not (math.isfinite(number) and low <= number <= high):
             self.refuse(f"a number from {low:g} to {high:g}" if high < math.inf else "a number")
         return number
 
     def whole(self, low: int, high: int) -> int:
+        """The value, which must be an integer from `low` to `high`."""
         number = self._number()
         if not (low <= number <= high and number.is_integer()):
             self.refuse(f"a whole number from {low} to {high}")
         return int(number)
 
     def refuse(self, wanted: str) -> NoReturn:
+        """Raise an error that says where the value is, what it is and what was `wanted`."""
         found = "empty" if self.value is None else shown(self.value)
         raise damaged(f"{self.place or 'its content'} should be {wanted}, but is {found}")
 
@@ -99,10 +108,12 @@ class Field:
 
 
 def size_in_words(count: int) -> str:
+    """A count of bytes in KiB or MiB, for a message."""
     return f"{count / 2**20:.4g} MiB" if count >= 2**20 else f"{count / 2**10:.4g} KiB"
 
 
 def check_size(what: str, size: int, largest: int) -> None:
+    """Raise `SepStudioError` if `size` is over `largest`, both in bytes."""
     if size > largest:
         raise SepStudioError(
             f"{what} too large: {size_in_words(size)}, where the limit is {size_in_words(largest)}"
@@ -137,6 +148,7 @@ def check_depth(text: str) -> None:
 
 
 def parse_json(text: str) -> Field:
+    """Read JSON that may be damaged or too deeply nested. Errors say where it fails."""
     check_depth(text)
     try:
         return Field(json.loads(text, parse_int=lambda n: int(n) if len(n) < 20 else float(n)))

@@ -30,6 +30,7 @@ class Progress:
         return self._cancelled.is_set()
 
     def cancel(self) -> None:
+        """Ask the work to stop, from any thread. It raises at its next report."""
         self._cancelled.set()
 
     def report(self, fraction: float) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 
 def listed(items: Sequence[str], last: str = "and") -> str:
-    """Such as "a, b and c"."""
+    """Items joined as in a sentence: "a, b and c"."""
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if items[1:] else "".join(items)
 
 

@@ -24,6 +24,7 @@ _NOT_AUDIO = (".json", ".txt", ".csv", ".png", ".asd", ".pkf", ".reapeaks")
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
+    """Print the BSS Eval scores of one folder against another. Gives the exit status."""
     add = parser.add_argument
     add("--references", required=True, type=at_home, metavar="DIR", help="the true source_N files")
     add("--estimates", required=True, type=at_home, metavar="DIR", help="the separated ones")

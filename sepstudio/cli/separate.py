@@ -28,6 +28,7 @@ from sepstudio.project.two_stems import for_songs
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
+    """Separate the recordings that the arguments name. Gives the exit status."""
     given = _parse(parser, arguments)
     try:
         base = load_preset(given.preset) if given.preset else Settings()

@@ -11,6 +11,7 @@ from sepstudio.options import options_of
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
+    """Print the settings of every method and representation. Gives the exit status."""
     parser.parse_args(arguments)
     for name, method in METHODS.items():
         _describe(f"--method {name}", method.summary, method.settings)

@@ -17,6 +17,8 @@ _SAMPLES = 2**18
 
 @dataclass(frozen=True)
 class Concentration:
+    """How sparse a representation makes a sound. Higher is sparser in each figure."""
+
     kurtosis: float
     gini: float
     disjointness: float | None

@@ -9,6 +9,8 @@ from sepstudio.lab.recipe import Output, Part, Recipe
 
 @dataclass(frozen=True)
 class Example:
+    """A ready-made mixture: a line about it, and the recipe that makes it."""
+
     summary: str
     recipe: Recipe
 

@@ -19,6 +19,7 @@ _LEAST_EXPLAINED = 0.5
 
 
 def read_pair(played: Path, recorded: Path) -> tuple[Clip, Clip]:
+    """Read the sound that was played, and every channel of what was recorded of it."""
     with about(played.name):
         sound = read_clip(played)
     with about(recorded.name):
@@ -26,6 +27,7 @@ def read_pair(played: Path, recorded: Path) -> tuple[Clip, Clip]:
 
 
 def from_a_pair(played: Path, recorded: Path, rate: int, channels: int) -> Filters:
+    """One source's filter at `rate` in Hz, from a sound and a recording of it."""
     sound, heard = read_pair(played, recorded)
     if heard.channels != channels:
         raise SepStudioError(

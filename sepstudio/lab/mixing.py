@@ -46,6 +46,7 @@ def convolve(dry: Sequence[Samples] | Samples, filters: Samples) -> Samples:
 
 
 def place(dry: Sequence[Samples], positions: Sequence[Position]) -> Samples:
+    """The stereo images of dry sources, each panned and delayed to its position."""
     return convolve(dry, position_filters(positions))
 
 

@@ -53,11 +53,14 @@ class Part:
 
     @property
     def name(self) -> str:
+        """A bundled sound's title, or else the file's name without its ending."""
         return BUNDLED.get(self.sound) or Path(self.sound).stem
 
 
 @dataclass(frozen=True)
 class Output:
+    """The sample rate and length of a mixture, and the noise that is added to it."""
+
     rate: int = option(
         0,
         "Sample rate",
@@ -88,6 +91,8 @@ class Output:
 
 @dataclass(frozen=True)
 class Recipe:
+    """All that is needed to make a mixture again: its sounds, and how they are placed."""
+
     parts: tuple[Part, ...]
     mode: str = "pan"
     title: str = "Mix Lab mixture"
@@ -99,6 +104,7 @@ class Recipe:
     """Whether the room's walls follow Sabine's formula uncorrected, as in older projects."""
 
     def with_part(self, index: int, **changes: Any) -> Recipe:
+        """A copy in which some fields of one part are changed."""
         parts = list(self.parts)
         parts[index] = replace(parts[index], **changes)
         return replace(self, parts=tuple(parts))

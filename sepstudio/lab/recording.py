@@ -44,6 +44,7 @@ class Origin:
 
     @property
     def name(self) -> str:
+        """What to call the recording: after its files, their folder or its recipe."""
         if self.summed:
             return self.paths[0].parent.name
         if len(self.paths) > 2:
@@ -83,12 +84,15 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    """A sound to separate, where it came from, and its true sources if they are known."""
+
     clip: Clip
     origin: Origin = Origin()
     truth: Truth | None = None
 
     @property
     def path(self) -> Path | None:
+        """Its first file. None if it has no file, or is a sum of several."""
         return self.origin.paths[0] if self.origin.paths and not self.origin.summed else None
 
     @property
@@ -98,6 +102,7 @@ class Recording:
 
 
 def load(origin: Origin, progress: Progress) -> Recording:
+    """Read or mix the sound that `origin` describes, with any true sources."""
     truth = None
     if origin.recipe is not None:
         clip, truth = mix(origin.recipe, progress)
@@ -115,6 +120,7 @@ def load(origin: Origin, progress: Progress) -> Recording:
 
 
 def check_channels(clip: Clip) -> Clip:
+    """The same clip, or `SepStudioError` if it has more channels than a stem may have."""
     if clip.channels > MOST_STEM_CHANNELS:
         raise SepStudioError(
             f"it has {clip.channels} channels, and stems can have {MOST_STEM_CHANNELS}; choose two"

@@ -28,6 +28,8 @@ _TRIAL_RATE = 16000
 
 @dataclass(frozen=True)
 class Room:
+    """A shoebox room to simulate, with a pair of microphones. Lengths are in metres."""
+
     width: float = option(5.0, "Width", "From left to right.", unit="m", limits=(1, 50), step=0.5)
     depth: float = option(4.0, "Depth", "From back to front.", unit="m", limits=(1, 50), step=0.5)
     height: float = option(
@@ -46,9 +48,11 @@ class Room:
     )
 
     def microphones(self, centre: Point) -> list[Point]:
+        """Where the left and the right one stand, in metres, on either side of `centre`."""
         return [(centre[0] + side * self.spacing / 2, centre[1]) for side in (-1, 1)]
 
     def holds(self, point: Point) -> bool:
+        """Whether a point on the floor plan, in metres, is inside the walls."""
         return 0 < point[0] < self.width and 0 < point[1] < self.depth
 
 

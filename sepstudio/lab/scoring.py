@@ -29,6 +29,8 @@ _FLOOR = 1e-12
 
 @dataclass(frozen=True)
 class Scores:
+    """The BSS Eval figures of a separation, and which estimate was paired with which source."""
+
     matches: tuple[int | None, ...]
     """For each reference, the index of its estimate."""
     figures: tuple[dict[str, float], ...]
@@ -37,10 +39,12 @@ class Scores:
 
     @property
     def mean(self) -> dict[str, float]:
+        """Each figure in dB, averaged over the references that have it."""
         columns = {n: [row[n] for row in self.figures if n in row] for n in IMAGE_FIGURES}
         return {name: float(np.mean(values)) for name, values in columns.items() if values}
 
     def of_estimate(self, index: int) -> dict[str, float]:
+        """The figures of one estimate in dB: none if it was paired with no reference."""
         return self.figures[self.matches.index(index)] if index in self.matches else {}
 
 

@@ -34,6 +34,8 @@ _ARRAY_HEADER = re.compile(
 
 
 class ArchiveWriter:
+    """Gathers a project's arrays, and writes them with its JSON as one ZIP file."""
+
     def __init__(self) -> None:
         self._arrays: dict[str, bytes] = {}
 
@@ -62,11 +64,14 @@ class ArchiveWriter:
 
 
 class ArchiveReader:
+    """Reads a project's JSON and arrays from its ZIP file, within limits on their size."""
+
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive, self._used = archive, 0
         _check_sizes({member.filename: member.file_size for member in archive.infolist()})
 
     def data(self) -> Field:
+        """The parsed content of `project.json`."""
         with self._open(_JSON) as member:
             content = b"".join(iter(lambda: member.read(_CHUNK), b""))
         return parse_json(content.decode("utf-8-sig", "replace"))

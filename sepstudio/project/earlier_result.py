@@ -33,6 +33,8 @@ def _report_hash(report: Mapping[str, Any]) -> str:
 
 @dataclass(frozen=True)
 class EarlierResult:
+    """What a separation has already left in a folder, as its report tells."""
+
     folder: Path
     report: Mapping[str, Any] = field(default_factory=dict)
     files: frozenset[Path] = frozenset()

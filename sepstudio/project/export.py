@@ -53,6 +53,7 @@ def export_tracks(
 
 
 def mixture_paths(recording: Recording, folder: Path) -> list[Path]:
+    """The files that exporting a mixture and its true sources would write."""
     return [folder / name for name in (*_mixture_files(recording), "truth.json")]
 
 
@@ -88,6 +89,7 @@ def write_groups(
     progress: Progress,
     tags: Sequence[Tags],
 ) -> list[str]:
+    """Write each track to its path, in order. Gives notes for the user, each once."""
     notes, done = [], 0
     for tracks in groups:
         first, done = done, done + len(tracks.keys)
@@ -102,6 +104,7 @@ def is_among(path: Path, files: Sequence[Path]) -> bool:
 
 
 def spare(inputs: Sequence[Path], paths: Sequence[Path]) -> None:
+    """Raise `SepStudioError` if writing any of `paths` would overwrite an input."""
     for path in paths:
         if is_among(path, inputs):
             raise SepStudioError(f"writing {path} would overwrite the input")

@@ -46,12 +46,15 @@ class SavedRun:
     """The state with the cues that its marks spoke for. None if it has no marks."""
 
     def changed(self, change: Callable[[State], State]) -> SavedRun:
+        """A copy with `change` applied to each state that it holds."""
         state, taught = (each and change(each) for each in (self.state, self.taught))
         return replace(self, state=state, taught=taught)
 
 
 @dataclass(frozen=True)
 class Project:
+    """All that a project file holds: the recording's origin, the state and the runs."""
+
     origin: Origin
     state: State
     runs: tuple[SavedRun, ...] = ()
@@ -71,6 +74,8 @@ class Project:
         return sorted({folder for split in splits for folder in split.settings.folders.values()})
 
     def without_weights(self) -> Project:
+        """A copy that names no folder of trained weights, in its state or in any run."""
+
         def bare(state: State) -> State:
             for key, split in state.tree.top_down():
                 settings = split.settings
@@ -116,6 +121,7 @@ def _hash(path: Path, size: int, changed: int) -> str:
 
 
 def save_project(path: Path, project: Project) -> None:
+    """Write a project file. Paths in it are relative to it wherever they can be."""
     if len(project.runs) > MOST_RUNS:
         raise SepStudioError(f"a project holds at most {MOST_RUNS} runs; remove some")
     archive, large = ArchiveWriter(), LargeArrays(path)

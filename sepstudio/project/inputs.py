@@ -17,12 +17,15 @@ _MOST_NAMED = 20
 
 @dataclass(frozen=True)
 class Inputs:
+    """The recordings that were found among the files and folders that the user named."""
+
     files: tuple[Path, ...]
     skipped: tuple[Path, ...]
     """What else the folders hold, apart from hidden files."""
 
     @property
     def notes(self) -> list[str]:
+        """A sentence for the user that names what was skipped, if anything was."""
         names = [path.name + "/" * os.path.isdir(path) for path in self.skipped]  # noqa: PTH112
         if names[_MOST_NAMED:]:
             names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]

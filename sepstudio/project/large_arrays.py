@@ -23,6 +23,8 @@ _PIECE = 2**22
 
 
 class LargeArrays:
+    """The folder beside a project that holds the arrays too large for its archive."""
+
     def __init__(self, project: Path) -> None:
         self.folder = project.with_name(f"{project.name}-data")
         self._kept: set[str] = set()

@@ -60,6 +60,7 @@ class Step:
     """What the text says will happen, for the tests to check."""
 
     def chosen(self) -> Settings:
+        """The method, representation and values of this step, as settings."""
         return Settings(self.method, self.transform, None, self.settings)
 
     def applied(self, found: State, recording: Recording) -> State:
@@ -92,6 +93,8 @@ class Step:
 
 @dataclass(frozen=True)
 class Lesson:
+    """A guided tour of one idea: its steps, something to try, and the paper behind it."""
+
     title: str
     steps: tuple[Step, ...]
     suggestion: str
@@ -99,6 +102,7 @@ class Lesson:
 
 
 def lessons() -> list[Lesson]:
+    """The bundled lessons in order, less those whose methods are not installed."""
     paths = sorted(_FOLDER.glob("*.toml"), key=lambda path: int(path.name.partition("-")[0]))
     return [read_lesson(path) for path in paths if _methods_are_here(path)]
 
@@ -108,6 +112,7 @@ def _methods_are_here(path: Path) -> bool:
 
 
 def read_lesson(path: Path) -> Lesson:
+    """Read a lesson from its TOML file, checking each field."""
     with about(f"the lesson {path.name}"):
         text = read_text(path, _LARGEST_LESSON)
         check_depth(text)

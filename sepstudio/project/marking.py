@@ -24,7 +24,7 @@ from sepstudio.text import listed
 
 
 def labels_of(tree: Tree) -> list[Label]:
-    """In order of time."""
+    """Every stem's marks as labels, in order of time."""
     texts = texts_of(tree.stems)
     labels = (
         Label(mark.area, "not " * mark.negated + texts[stem.number])
@@ -35,7 +35,7 @@ def labels_of(tree: Tree) -> list[Label]:
 
 
 def turn_labels(stems: Sequence[Stem], clip: Clip) -> list[Label]:
-    """In order of time."""
+    """Every person's turns as labels, in order of time."""
     labels, texts = [], texts_of(stems)
     for stem in stems:
         for start, stop in turns.spans(clip.rate) if (turns := stem.cue(SpeakerActivity)) else ():

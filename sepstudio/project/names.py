@@ -14,6 +14,7 @@ from sepstudio.project.state import State
 
 
 def true_stems(truth: Truth) -> tuple[Stem, ...]:
+    """A stem for each true source, with its name, and its position if that is known."""
     stems = [Stem(number, name) for number, name in enumerate(truth.names, 1)]
     placed = (
         s.having(PositionCue(*at)) for s, at in zip(stems, truth.positions or (), strict=False)

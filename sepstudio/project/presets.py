@@ -63,6 +63,7 @@ def settings_from_json(data: Field) -> Settings:
 
 
 def save_preset(path: Path, settings: Settings) -> None:
+    """Write settings as a JSON file, which is replaced only once it is whole."""
     data = {"format": "sepstudio-preset", "version": VERSION, **settings_to_json(settings)}
     with replacing(path) as (draft,):
         draft.write_text(json.dumps(data, indent=2) + "\n", "utf-8")

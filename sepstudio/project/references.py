@@ -41,6 +41,7 @@ class References:
         return exact or [stem for stem in self._stems if stem.name and name_key(stem.name) == key]
 
     def name(self, text: str) -> str:
+        """The name that a text gives: without its "name:", unless a stem is called just that."""
         named = NAMED.fullmatch(text)
         return named[1] if named and not self.called(text) else text
 

@@ -35,6 +35,8 @@ MOST_STORED_FITS = 24
 
 @dataclass(eq=False)
 class Run:
+    """One separation that the user can go back to: its sound, its state and its scores."""
+
     title: str
     leaves: Leaves
     state: State | None = None
@@ -46,6 +48,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
+        """What fitting and first rendering all its splits took."""
         return sum(fit.seconds for fit in self.fits.values())
 
     @property
@@ -89,7 +92,7 @@ def separate(
     analyses: Mapping[int, Analysis] | None = None,
     records: Mapping[int, FitRecord] | None = None,
 ) -> Run:
-    """See `fit_tree`."""
+    """Fit the state's whole tree, as `fit_tree` does, and make a run of it."""
     tree = state.tree
     fits = fit_tree(recording.clip, tree, progress, known, analyses, records)
     for key, fit in fits.items():  # It is from these cues that the run could be made again.
@@ -99,6 +102,7 @@ def separate(
 
 
 def again(recording: Recording, saved: SavedRun, known: Sequence[Fit], progress: Progress) -> Run:
+    """Rebuild a run that a project saved, from what its fits had learned."""
     if saved.state is not None:
         taught = (
             {k: split.stems for k, split in saved.taught.tree.top_down()} if saved.taught else {}
@@ -139,6 +143,7 @@ def make_each(jobs: Mapping[str, Callable[[Progress], Run]], progress: Progress)
 
 
 def bounds(recording: Recording, settings: Settings) -> list[Run]:
+    """The oracle runs, made from the true sources. There are none if those are unknown."""
     if (truth := recording.truth) is None:
         return []
     transform = build_transform(recording.heard, settings)

@@ -31,6 +31,8 @@ from sepstudio.project.state_json import StateReader, by_key, region_in, setting
 
 
 class Version1Reader(StateReader):
+    """Reads the flat list of sources of project format 1 as a tree with one split."""
+
     def __init__(
         self, archive: ArchiveReader, absolute: Callable[[Path], Path], origin: Origin
     ) -> None:

@@ -41,11 +41,13 @@ def is_spoiled(cell: str) -> bool:
 
 
 def check_unspoiled(cells: Iterable[str]) -> None:
+    """Raise `SepStudioError` if a spreadsheet has put one of its error codes in a cell."""
     for cell in filter(is_spoiled, cells):
         raise SepStudioError(f"{typed.shown(cell)} is a spreadsheet's error; put the value back")
 
 
 def is_time(text: str) -> bool:
+    """Whether the text reads as seconds, or as a clock's time such as 1:02.5."""
     return bool(_CLOCK.fullmatch(text) or typed.readings(text, "s"))
 
 
@@ -63,6 +65,7 @@ class Numbers:
         return cls(({".", ","} - marks).pop() if len(marks) == 1 else "")
 
     def seconds(self, text: str) -> float:
+        """The time that a cell gives, as a number or as a clock's time. Else it raises."""
         if clock := _CLOCK.fullmatch(text):
             minutes = 60 * int(clock[1] or 0) + int(clock[2])
             readings = [60 * minutes + float(clock[3].replace(",", "."))]

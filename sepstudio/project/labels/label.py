@@ -16,6 +16,8 @@ NAMED = re.compile(r"name:[\s_]*(.+)", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Label:
+    """One entry of a file of labels: an area of the spectrogram, and whose it is said to be."""
+
     area: Area
     text: str
     """Empty for a subtitle that does not say who speaks."""
@@ -25,6 +27,7 @@ class Label:
 
 
 def span(start: float, stop: float, text: str, line: int, *, speaker: bool = False) -> Label:
+    """A label over all frequencies between two times, in seconds, which must be in order."""
     if stop < start:
         raise SepStudioError(f"it ends at {stop:g} s, before it starts at {start:g} s")
     return Label(Area.box(max(start, 0), max(stop, 0)), " ".join(text.split()), line, speaker)

@@ -27,6 +27,7 @@ Line = tuple[int, str]
 
 
 def read_labels(path: Path) -> tuple[Label, ...]:
+    """The labels in a file of any known format. A file with none is an error."""
     with about(str(path)):
         labels = parse_labels(read_text(path, LARGEST))
         if not labels:

@@ -22,6 +22,8 @@ _PLAIN_HEADING = re.compile(r"\W*+(start|begin|from)\b.*\b(end|stop|to)\b", re.I
 
 @dataclass(frozen=True)
 class Columns:
+    """Which cells of a table's row, counted from 0, hold a label's times and its text."""
+
     start: int = 0
     end: int = 1
     text: slice | None = None
@@ -65,6 +67,7 @@ class Columns:
         return start, end, text
 
     def label(self, cells: tuple[str, str, str], numbers: Numbers, line: int) -> Label:
+        """The label that a row's start, end and text give. `line` is its place in the file."""
         check_unspoiled(cells)
         start, end = (self._seconds(cell, numbers) for cell in (cells[0], cells[1] or cells[0]))
         stop = start + end if self.lasting and cells[1] else end

@@ -19,7 +19,7 @@ _NOTHING = "<NA>"
 
 
 def rttm_text(labels: Sequence[Label], recording: str) -> str:
-    """It has only times."""
+    """Labels as the lines of an RTTM file, which keeps their times but no frequencies."""
     lines = []
     for label in labels:
         denial, (start, stop, *_) = NOT.fullmatch(label.text), label.area.bounds
@@ -32,10 +32,12 @@ def rttm_text(labels: Sequence[Label], recording: str) -> str:
 
 
 def is_turn(line: str) -> bool:
+    """Whether a line is an RTTM record that gives a stretch of time to a speaker, or denies it."""
     return bool(_TURN.match(line))
 
 
 def is_other_record(line: str) -> bool:
+    """Whether a line is an RTTM record of a kind that holds no turn."""
     return bool(_OTHER.match(line))
 
 

@@ -26,6 +26,7 @@ Cue = tuple[Label, list[str]]
 
 
 def are_subtitles(lines: Sequence[str]) -> bool:
+    """Whether the lines are WebVTT or SubRip, by their header or a line of timing."""
     first = next(filter(None, lines), "")
     return first.upper().startswith("WEBVTT") or any(map(_TIMING.match, lines))
 
