@@ -26,7 +26,7 @@ from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.dsp.stretches import runs
 from sepstudio.families.conversation.cue import activities_of
 from sepstudio.families.conversation.wpe import DELAY, ROUNDS, wpe
-from sepstudio.features.speech_frames import STEP_SECONDS, step_count
+from sepstudio.features.steps import STEP_SECONDS, step_count
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.scoring import matched_sdr, score_dry
 from sepstudio.progress import Progress

@@ -14,7 +14,8 @@ from sepstudio.features.f0.counting import share_with
 from sepstudio.features.f0.salience import find_candidates
 from sepstudio.features.spatial_covariance import channels_differ, downmix
 from sepstudio.features.spatial_signatures import Arrivals, SpatialSignature
-from sepstudio.features.speech_frames import BLOCK, speech_features, step_count, step_length
+from sepstudio.features.speech_frames import BLOCK, speech_features
+from sepstudio.features.steps import step_count, step_length
 from sepstudio.features.tdoa import OVERLAPPED, speakers_by_tdoa
 from sepstudio.features.voice_activity import (
     FEW_LULLS,

@@ -19,12 +19,10 @@ from sepstudio.audio.clip import Clip, spans
 from sepstudio.audio.mapped import let_go
 from sepstudio.dsp.frames import cut_frames
 from sepstudio.features.f0.salience import pitch_hop
+from sepstudio.features.steps import FRAMES_PER_STEP, step_count
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
-FRAMES_PER_STEP = 4
-STEP_SECONDS = 0.064
-"""Nearly, at any sample rate."""
 BLOCK = 192
 """Steps that share one estimate of the noise."""
 
@@ -66,21 +64,6 @@ class SpeechFeatures:
     @property
     def steps(self) -> int:
         return len(self.weights)
-
-
-def step_length(rate: int) -> int:
-    """Step `n` covers the samples from `n` times this. Saved turns are counted in it."""
-    return FRAMES_PER_STEP * pitch_hop(rate)
-
-
-def step_count(clip: Clip) -> int:
-    """How many steps of about 64 ms cover the clip."""
-    return -(-clip.length // step_length(clip.rate))
-
-
-def by_step(frames: np.ndarray) -> np.ndarray:
-    """The mean over each step's frames: (frames, ...) to (steps, ...)."""
-    return frames.reshape(-1, FRAMES_PER_STEP, *frames.shape[1:]).mean(axis=1)
 
 
 def speech_features(

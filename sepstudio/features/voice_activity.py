@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from sepstudio.features.speech_frames import SpeechFeatures, by_step
+from sepstudio.features.speech_frames import SpeechFeatures
+from sepstudio.features.steps import by_step
 
 FEW_LULLS = 0.28
 """People who all talk at once leave fewer `lulls` than this, and people in turns more."""

@@ -22,7 +22,7 @@ from sepstudio.families.conversation import kernels, method
 from sepstudio.families.conversation.analysis import NO_VOICE
 from sepstudio.families.conversation.cue import Turns
 from sepstudio.families.conversation.wpe import DELAY, ROUNDS, wpe
-from sepstudio.features.speech_frames import STEP_SECONDS
+from sepstudio.features.steps import STEP_SECONDS
 from sepstudio.lab.recipe import SOUNDS
 from sepstudio.lab.scoring import matched_sdr
 from sepstudio.progress import Progress

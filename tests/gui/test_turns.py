@@ -6,7 +6,7 @@ import pytest
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.families.conversation.cue import Turns
-from sepstudio.features.speech_frames import STEP_SECONDS
+from sepstudio.features.steps import STEP_SECONDS
 from sepstudio.project.labels import read_labels
 from tests.scenes import RATE, assert_same_sound, noise, save, talk
 

@@ -21,7 +21,8 @@ from sepstudio.families.conversation.diarization import Diarization, Diarizer, p
 from sepstudio.features.position import left_to_right
 from sepstudio.features.scene import NO_POSITIONS, Scene
 from sepstudio.features.spatial_covariance import channels_differ
-from sepstudio.features.speech_frames import speech_features, step_count, step_length
+from sepstudio.features.speech_frames import speech_features
+from sepstudio.features.steps import step_count, step_length
 from sepstudio.progress import Progress
 
 NO_VOICE = "No voice stands out from the noise, so there are no speakers: it is all background."

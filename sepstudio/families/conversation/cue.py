@@ -15,7 +15,7 @@ from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.stem import Cell, KeepArray, ReadArray, Stem
 from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.stretches import runs
-from sepstudio.features.speech_frames import STEP_SECONDS, step_count, step_length
+from sepstudio.features.steps import STEP_SECONDS, step_count, step_length
 from sepstudio.fields import Field
 
 FAINTEST = 0.02

@@ -21,7 +21,8 @@ from sepstudio.families.conversation.moving import people_at
 from sepstudio.families.conversation.speaker_clustering import DIFFERENT, SpeakerClustering
 from sepstudio.features.position import MOST_SOURCES, Position
 from sepstudio.features.spatial_signatures import APART, Arrivals, SpatialSignature, find_places
-from sepstudio.features.speech_frames import SpeechFeatures, by_step
+from sepstudio.features.speech_frames import SpeechFeatures
+from sepstudio.features.steps import by_step
 from sepstudio.features.tdoa import OVERLAPPED, speakers_by_tdoa, tdoa_paths
 from sepstudio.features.voice_activity import (
     FEW_LULLS,

@@ -24,7 +24,7 @@ from sepstudio.families.conversation.gss import Guide, separate
 from sepstudio.families.conversation.sharing import shared
 from sepstudio.families.conversation.wpe import less_room
 from sepstudio.features.spatial_covariance import channels_differ
-from sepstudio.features.speech_frames import step_count, step_length
+from sepstudio.features.steps import step_count, step_length
 from sepstudio.options import SWITCH, option
 from sepstudio.progress import Progress
 from sepstudio.text import listed

@@ -18,7 +18,7 @@ from sepstudio.features.f0.salience import find_candidates
 from sepstudio.features.f0.tracking import ANY_PITCH, MOST_VOICES, track
 from sepstudio.features.scene import NO_POSITIONS
 from sepstudio.features.spatial_covariance import downmix
-from sepstudio.features.speech_frames import FRAMES_PER_STEP
+from sepstudio.features.steps import FRAMES_PER_STEP
 from sepstudio.progress import Progress
 
 # Steps to either side of a change of speaker in which both may be heard, and that are tracked.

@@ -12,7 +12,8 @@ import numpy as np
 import scipy
 
 from sepstudio.features.position import MOST_SOURCES
-from sepstudio.features.speech_frames import FRAMES_PER_STEP, SpeechFeatures
+from sepstudio.features.speech_frames import SpeechFeatures
+from sepstudio.features.steps import FRAMES_PER_STEP
 from sepstudio.features.voice_activity import voiced
 
 DIFFERENT = 18.0

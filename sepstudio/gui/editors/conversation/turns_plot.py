@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.editing.finder import Finder
 from sepstudio.families.conversation.cue import Turns, changed
-from sepstudio.features.speech_frames import step_count, step_length
+from sepstudio.features.steps import step_count, step_length
 from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.theme import colours, source_colour, translucent
