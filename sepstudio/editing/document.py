@@ -29,6 +29,7 @@ class Document:
 
     @property
     def tree(self) -> Tree:
+        """The splits and their stems, without the mixer."""
         return self.state.tree
 
     @property
@@ -50,6 +51,7 @@ class Document:
         self.truth_changed.emit()
 
     def set_focus(self, key: int) -> None:
+        """No step of the history. A key that is not split is ignored."""
         if key != self.focus and key in self.tree.splits:
             self.focus = key
             self.focus_changed.emit()
@@ -64,6 +66,7 @@ class Document:
         return True
 
     def edit_split(self, text: str, split: Split, gesture: object = None) -> None:
+        """An `edit` that replaces the split in focus."""
         self.edit(text, self.state.with_split(self.focus, split), gesture)
 
     def adopt(self, state: State, focus: int | None = None) -> None:

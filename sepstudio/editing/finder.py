@@ -9,7 +9,8 @@ After every change, `_catch_up` finds the finder in one of four states:
 | Working | That analysis is under way, or has failed | waits |
 | Current | The analysis fits | makes the wished-for proposal, and calls whoever waits |
 
-Editing cues drops the wish. Editing settings, or cancelling, drops whoever waits.
+Editing cues, or undoing the edit that made the wish, drops it. Editing settings, or cancelling,
+drops whoever waits.
 """
 
 from __future__ import annotations
@@ -43,6 +44,8 @@ from sepstudio.project.state import State
 
 @dataclass(frozen=True, eq=False)
 class Analysed:
+    """An analysis, with the split and the signal that it is of. The mixture has no `part`."""
+
     part: Part | None
     split: Split
     signal: Clip
@@ -65,7 +68,7 @@ class Finder:
     def __init__(
         self, document: Document, runs: Runs, notices: Notices, workers: Scheduler
     ) -> None:
-        self.document, self._runs, self._notices = document, runs, notices
+        self._document, self._runs, self._notices = document, runs, notices
         self.changed = Signal()
         """`analysis`, `kind` or `blocked` has changed."""
         self.latest: dict[int, Analysed] = {}
@@ -88,7 +91,7 @@ class Finder:
 
     def change(self, text: str, split: Split) -> None:
         """A new count or kind proposes stems anew, and so do new maps unless some were placed."""
-        before, gesture, signal = self.document.split, object(), self.signal
+        before, gesture, signal = self._document.split, object(), self.signal
         same_view = split.settings.transform == before.settings.transform
         remapped = same_view and analysis_key(split) != analysis_key(before)
         propose = split.settings.count != before.settings.count or split.pair != before.pair
@@ -97,16 +100,17 @@ class Finder:
             split = _for_auto(signal, split, self.kind)
         propose |= signal is not None and settled_kind(signal, split) is not self.kind
         if split != before:
-            self.document.edit_split(text, split, gesture)
+            self._document.edit_split(text, split, gesture)
             if propose:
                 self.propose(gesture)
 
     def change_settings(self, text: str, settings: Settings) -> None:
-        self.change(text, replace(self.document.split, settings=settings))
+        """A `change` of nothing but the settings of the split in focus."""
+        self.change(text, replace(self._document.split, settings=settings))
 
     def read_as(self, kind: Analyser) -> None:
         """Have Auto take the signal for something else. If nothing is found so, nothing changes."""
-        document, key = self.document, self.document.focus
+        document, key = self._document, self._document.focus
         if (latest := self.latest.get(key)) is None or kind is self.kind:
             return
         before = document.split
@@ -130,6 +134,7 @@ class Finder:
         self._adding.submit("Finding sources", work, done)
 
     def propose(self, gesture: object = None) -> None:
+        """Replace the focus's stems by those found, once current. It joins `gesture`'s step."""
         self._wish = gesture or object()
         self._catch_up(retry=True)
 
@@ -139,17 +144,18 @@ class Finder:
         self._catch_up(retry=True)
 
     def find_one_more(self, add: Callable[[Cue | None], None]) -> None:
+        """Look in the background for a source that no stem has, and give `add` its cue."""
         if self.analysis is not None:
-            work = partial(self.analysis.kind.one_more, self.analysis, self.document.split)
+            work = partial(self.analysis.kind.one_more, self.analysis, self._document.split)
             self._adding.submit("Finding a source", work, add)
 
     def obstacle(self, method: Method) -> str | None:
         """Why a method cannot run on the split in focus."""
-        return obstacle(method, self.signal, self.document.split) if self.signal else None
+        return obstacle(method, self.signal, self._document.split) if self.signal else None
 
     def current(self) -> dict[int, Analysis]:
         """The analyses that fit their splits' settings."""
-        splits = self.document.tree.splits
+        splits = self._document.tree.splits
         fitting = (
             k
             for k, each in self.latest.items()
@@ -158,6 +164,7 @@ class Finder:
         return {key: self.latest[key].analysis for key in fitting}
 
     def tell_doubts(self, found: Analysis) -> None:
+        """Post the analysis's doubts, with a button for its alternative, or withdraw the last."""
         doubts, other = " ".join(found.doubts), found.alternative
         action = other and (other[0], partial(self._take, other[0], found, other[1]))
         self._notices.post("doubts", Notice(doubts, action=action) if doubts else None)
@@ -165,7 +172,7 @@ class Finder:
     def _start_over(self) -> None:
         self.latest, self._waiting = {}, None
         self._adding.cancel()
-        self._wish = None if self.document.split.stems else object()
+        self._wish = None if self._document.split.stems else object()
         self._catch_up(retry=True)
 
     def _refocus(self) -> None:
@@ -175,17 +182,19 @@ class Finder:
         self._catch_up()
 
     def _follow(self, before: State) -> None:
-        old, new = before.tree.splits.get(self.document.focus, Split()), self.document.split
+        old, new = before.tree.splits.get(self._document.focus, Split()), self._document.split
         if [stem.cues for stem in old.stems] != [stem.cues for stem in new.stems]:
             self._wish = None
             self._notices.post("doubts", None)
+        if any(change.gesture is self._wish for change in self._document.history.undone):
+            self._wish = None
         if (old.settings, old.region, old.pair) != (new.settings, new.region, new.pair):
             self._notices.post("outcome", None)
             self._waiting = None
         self._catch_up()
 
     def _catch_up(self, retry: bool = False) -> None:
-        document, recording = self.document, self.document.recording
+        document, recording = self._document, self._document.recording
         if recording is None:
             return
         focus, split = document.focus, document.split
@@ -236,12 +245,12 @@ class Finder:
         self.worker.submit("Finding sources", work, done)
 
     def _proposing(self, state: State, found: Analysis) -> State:
-        focus, recording = self.document.focus, self.document.recording
+        focus, recording = self._document.focus, self._document.recording
         assert recording is not None
         return named(unnamed(state, recording, focus).with_proposal(focus, found), recording)
 
     def _apply(self, found: Analysis, gesture: object) -> None:
-        document = self.document
+        document = self._document
         state = self._proposing(document.state, found)
         if document.history.done or document.history.undone or document.split.stems:
             document.edit("Find sources", state, gesture)
@@ -250,6 +259,6 @@ class Finder:
         self.tell_doubts(found)
 
     def _take(self, text: str, found: Analysis, stems: tuple[Stem, ...]) -> None:
-        self.document.edit(
-            text, self.document.state.with_proposal(self.document.focus, found, stems)
+        self._document.edit(
+            text, self._document.state.with_proposal(self._document.focus, found, stems)
         )

@@ -40,16 +40,19 @@ class History:
         self._arrive(change.after, change.focus)
 
     def undo(self) -> None:
+        """Go back to the state before the last step, with the focus where it was made."""
         if self.done:
             self.undone.append(change := self.done.pop())
             self._arrive(change.before, change.focus)
 
     def redo(self) -> None:
+        """Make the last undone step again, with its focus. With none, nothing happens."""
         if self.undone:
             self.done.append(change := self.undone.pop())
             self._arrive(change.after, change.focus)
 
     def clear(self) -> None:
+        """Forget both directions, and leave the state as it is."""
         self.done, self.undone = [], []
         self.changed.emit()
 

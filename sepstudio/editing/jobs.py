@@ -42,4 +42,4 @@ class Scheduler(Protocol):
     """The user has cancelled them all."""
 
     def new(self) -> Jobs:
-        """One more."""
+        """A line of work of its own, whose jobs replace no other's."""

@@ -11,6 +11,8 @@ from sepstudio.editing.signals import Signal
 
 @dataclass(frozen=True)
 class Notice:
+    """A sentence or two for the banner."""
+
     text: str
     kind: Literal["error", "warning", "done"] = "warning"
     action: tuple[str, Callable[[], object]] | None = None
@@ -35,11 +37,14 @@ class Notices:
             self.changed.emit()
 
     def warn(self, topic: str, sentences: tuple[str, ...] | list[str]) -> None:
+        """Post the sentences as one warning. With none, withdraw the topic."""
         self.post(topic, Notice(" ".join(sentences)) if sentences else None)
 
     def fail(self, text: str) -> None:
+        """Post an error as the outcome of what was last asked for."""
         self.post("outcome", Notice(text, "error"))
 
     def clear(self) -> None:
+        """Withdraw all but the lasting ones."""
         self.current = {topic: notice for topic, notice in self.current.items() if notice.lasting}
         self.changed.emit()

@@ -28,7 +28,7 @@ class Results:
     """Follows the document and the runs."""
 
     def __init__(self, document: Document, runs: Runs, finder: Finder, notices: Notices) -> None:
-        self.document, self.runs, self._finder, self._notices = document, runs, finder, notices
+        self._document, self._runs, self._finder, self._notices = document, runs, finder, notices
         self.changed = Signal()
         self.run: Run | None = None
         """The one picked from the list, or else the latest that answers the document."""
@@ -46,21 +46,22 @@ class Results:
     @property
     def foreign(self) -> bool:
         """Whether a picked run is heard that the document would not give."""
-        return self.run is not None and not self.run.answers(self.document.tree)
+        return self.run is not None and not self.run.answers(self._document.tree)
 
     @property
     def analysed(self) -> bool:
+        """Whether the split in focus has an analysis, even one for earlier settings."""
         return self._finder.analysis is not None
 
     @property
     def fit(self) -> Fit | None:
         """That of the split in focus."""
-        return self.fits.get(self.document.focus)
+        return self.fits.get(self._document.focus)
 
     @property
     def stems(self) -> Sequence[Stem]:
         """Those that are heard, under their present names. With none yet, the document's."""
-        tree = self.document.tree
+        tree = self._document.tree
         if self.leaves is None:
             return tree.stems
         return self.leaves.stems if self.foreign else leaves(tree, self.fits).stems
@@ -68,7 +69,7 @@ class Results:
     @property
     def unlearned(self) -> bool:
         """Whether marks are obeyed that a fit has not yet learned from."""
-        splits = self.document.tree.splits
+        splits = self._document.tree.splits
         return not self.run and any(
             f.split.advice != splits[k].advice for k, f in self.fits.items()
         )
@@ -76,7 +77,7 @@ class Results:
     @property
     def method(self) -> Method:
         """The method of the split in focus, or the one that Auto stands for at present."""
-        if chosen := method_of(self.document.split.settings):
+        if chosen := method_of(self._document.split.settings):
             return chosen
         if self.fit is not None and not self.foreign:
             return self.fit.method
@@ -90,8 +91,8 @@ class Results:
     def restore(self, run: Run) -> None:
         """Go back to its tree."""
         if run.state is not None:
-            self.document.edit(
-                f"Restore run {run.number}", self.document.state.asking(run.state.tree)
+            self._document.edit(
+                f"Restore run {run.number}", self._document.state.asking(run.state.tree)
             )
             self.pick(run)
 
@@ -100,7 +101,7 @@ class Results:
         self.pick(None)
 
     def _follow(self, before: State) -> None:
-        trees = (before.tree, self.document.tree)
+        trees = (before.tree, self._document.tree)
         old, new = ({k: (s.question, s.advice) for k, s in tree.splits.items()} for tree in trees)
         if old != new:
             self._picked = None
@@ -109,10 +110,10 @@ class Results:
             self._refresh()
 
     def _refresh(self) -> None:
-        tree, runs = self.document.tree, self.runs.runs
+        tree, runs = self._document.tree, self._runs.runs
         answering = (run for run in reversed(runs) if run.answers(tree))
         run = self.run = self._picked if self._picked in runs else next(answering, None)
-        known = self.runs.fits()
+        known = self._runs.fits()
         self.fits = (
             run.fits if run else self._with_previews(matching(tree, known, marks_aside=True))
         )
@@ -130,13 +131,13 @@ class Results:
     def _numbers_here(self, run: Run) -> dict[int, int]:
         """For each stem of another run, the number of the document's stem that it stands for."""
         stems, kind = run.leaves.stems, self._finder.kind
-        flat = len(run.fits) <= 1 and self.document.focus == MIXTURE
+        flat = len(run.fits) <= 1 and self._document.focus == MIXTURE
         alike = flat and all(stem.cue(kind.cue) for stem in stems)
-        heirs = inherit(self.document.split.stems, stems, kind.cue, kind.match) if alike else stems
+        heirs = inherit(self._document.split.stems, stems, kind.cue, kind.match) if alike else stems
         return {stem.number: heir.number for stem, heir in zip(stems, heirs, strict=False)}
 
     def _with_previews(self, fits: dict[int, Fit]) -> dict[int, Fit]:
-        tree = self.document.tree
+        tree = self._document.tree
         for key, split in tree.top_down():
             wanted = key not in fits and split.stems and within_reach(tree, fits, key)
             if wanted and (made := self._preview(key, split, part_of(tree, fits, key))):

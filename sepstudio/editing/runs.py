@@ -29,13 +29,16 @@ class Runs:
         return [fit for run in reversed(self.runs) for fit in run.fits.values()]
 
     def expect(self, saved: Sequence[SavedRun]) -> None:
+        """Hold the places and numbers of saved runs until `add` brings them."""
         self._expected = {run.number: run for run in saved}
         self._made = max(self._expected, default=0)
 
     def numbers(self) -> list[int]:
+        """Ascending, with those of the expected runs."""
         return sorted([*self._expected, *(run.number for run in self.runs)])
 
     def saved(self, *, models: bool) -> tuple[SavedRun, ...]:
+        """For a project file. Expected runs keep their models, whatever `models` says."""
         runs = [*(run.saved(models=models) for run in self.runs), *self._expected.values()]
         return tuple(sorted(runs, key=lambda run: run.number))
 
@@ -49,6 +52,7 @@ class Runs:
         self.touch()
 
     def remove(self, run: Run) -> None:
+        """It cannot be undone, and the number is not given again."""
         self.runs.remove(run)
         self.touch()
 

@@ -12,6 +12,8 @@ from sepstudio.project.run import Run, score
 
 
 class Scorer:
+    """Fills in each run's `scores`, newest first, and anew when the true sources change."""
+
     def __init__(self, document: Document, runs: Runs, workers: Scheduler) -> None:
         self._document, self._runs, self._worker = document, runs, workers.new()
         self._scoring: Run | None = None

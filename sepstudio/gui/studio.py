@@ -24,7 +24,7 @@ class Studio(Workbench):
         document = Document()
         self.stems = StemsModel(document, parent)  # The rows must follow before anything else.
         super().__init__(document, notices, self.workers, self.workers.loading)
-        self.audition = Audition(self.results, self.stems, notices, player)
-        self.marking = Marking(self.stems, self.audition)
-        self.outlines = Outlines(self.results, self.stems)
+        self.audition = Audition(document, self.results, self.stems, notices, player)
+        self.marking = Marking(document, self.audition)
+        self.outlines = Outlines(document, self.results, self.stems)
         self.marking.changed.connect(lambda: notices.post("refusal", None))

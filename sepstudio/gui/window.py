@@ -58,9 +58,7 @@ class Window(QMainWindow):
         tools = Tools(self, studio, preferences, self.opener, files, self.exports)
         for title, entries in commands(tools).items():
             menus.add(title, entries)
-        self.toolbar = Toolbar(
-            studio.finder, studio.workers, menus.actions, menus.submenus["examples"]
-        )
+        self.toolbar = Toolbar(studio, menus.actions, menus.submenus["examples"])
         self.welcome = Welcome({name: task.label for name, task in TASKS.items()})
         self.workspace = Workspace(studio, menus)
         menus.add(

@@ -35,13 +35,13 @@ class Exports:
         self.failures = 0
         """How many exports have failed or been cancelled."""
         self._queued: list[list[Path]] = []
-        self.studio, self.document, self.preferences = studio, studio.document, preferences
+        self.studio, self._document, self.preferences = studio, studio.document, preferences
         self._window = window
 
     @property
     def recording_name(self) -> str:
         """Fit to begin a file's name."""
-        recording = self.document.recording
+        recording = self._document.recording
         assert recording is not None
         name = safe_name(recording.path.stem if recording.path else recording.clip.name)
         return portable_name(name, "recording")
@@ -57,9 +57,9 @@ class Exports:
 
         `tracks` is called on the worker. `files` has the name of each one's stem.
         """
-        recording, paths, names = self.document.recording, list(files), list(files.values())
+        recording, paths, names = self._document.recording, list(files), list(files.values())
         assert recording is not None
-        inputs = (*recording.origin.files, *self.document.state.files)
+        inputs = (*recording.origin.files, *self._document.state.files)
         make_run, viewer = self.studio.runner.present()
         separating = 0.6 * (self.studio.results.run is None)
 
@@ -78,15 +78,15 @@ class Exports:
 
     def remix(self, name: str) -> None:
         """What is heard, as one file."""
-        assert self.document.recording is not None
-        channels = self.document.recording.clip.channels
+        assert self._document.recording is not None
+        channels = self._document.recording.clip.channels
         preferred = FORMATS.get(self.preferences.text("export format"), FORMATS["wav"])
         offered = (preferred, *reversed(FORMATS.values()), preferred)
         forms = {form.extension: form for form in offered if not form.why_not(channels)}
         kinds = {suffix: form.label for suffix, form in forms.items()}
         title, proposed = f"Save: {name}", f"{self.recording_name} ({name})"
         if path := ask_target(self._window, self.preferences, title, proposed, kinds):
-            gains = self.document.state.gains
+            gains = self._document.state.gains
 
             def mixed(leaves: Leaves) -> list[Tracks]:
                 return [leaves.tracks.mixed(gains(leaves.tracks.keys))]
@@ -94,7 +94,7 @@ class Exports:
             self.audio(mixed, {path: name}, forms[path.suffix.lower()])
 
     def mixture(self) -> None:
-        recording = self.document.recording
+        recording = self._document.recording
         folder = ask_folder(self._window, self.preferences, "Export the mixture", "export")
         if recording is None or folder is None:
             return
@@ -103,14 +103,14 @@ class Exports:
             self._submit(paths, partial(export_mixture, recording, folder))
 
     def peaks(self) -> None:
-        assert self.document.recording is not None
-        self._table("peaks", stem_rows(self.document.tree, self.document.recording.clip.rate))
+        assert self._document.recording is not None
+        self._table("peaks", stem_rows(self._document.tree, self._document.recording.clip.rate))
 
     def runs(self) -> None:
         self._table("runs", run_rows(self.studio.runs.runs))
 
     def plot(self, plot: Plot) -> None:
-        plot.sharpen(lambda: show(PictureDialog(plot, self.document.state, self._picture)))
+        plot.sharpen(lambda: show(PictureDialog(plot, self._document.state, self._picture)))
 
     def _picture(self, figure: Figure) -> bool:
         name, parent = figure.title or "Figure", figure.plot.window()

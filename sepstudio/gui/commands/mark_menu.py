@@ -62,7 +62,7 @@ def mark_commands(studio: Studio) -> list[Entry]:
 
 def import_marks(window: QWidget, exports: Exports) -> None:
     """A name that no stem has makes one."""
-    document, notices = exports.document, exports.studio.notices
+    document, notices = exports.studio.document, exports.studio.notices
     for path in ask_files(window, exports.preferences, "Import marks", _FILES):
         assert document.recording is not None
         before, seconds = document.tree, document.recording.clip.duration
@@ -84,11 +84,11 @@ def import_marks(window: QWidget, exports: Exports) -> None:
 
 
 def export_marks(window: QWidget, exports: Exports) -> None:
-    _export(window, exports, "marks", labels_of(exports.document.tree))
+    _export(window, exports, "marks", labels_of(exports.studio.document.tree))
 
 
 def export_turns(window: QWidget, exports: Exports) -> None:
-    recording = exports.document.recording
+    recording = exports.studio.document.recording
     assert recording is not None
     _export(window, exports, "turns", turn_labels(exports.studio.results.stems, recording.clip))
 

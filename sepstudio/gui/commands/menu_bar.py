@@ -155,7 +155,7 @@ def _file(tools: Tools) -> list[Entry]:
 def _edit(tools: Tools) -> list[Entry]:
     stems, finder, history = tools.studio.stems, tools.studio.finder, tools.studio.document.history
     drag_out = DragOut(tools.window, tools.exports)
-    menu = StemMenu(tools.studio.marking, tools.studio.runner, partial(_export, tools, "stems"))
+    menu = StemMenu(tools.studio, partial(_export, tools, "stems"))
     stems.drag_wanted.connect(lambda key: drag_out.start(key))
     stems.menu_wanted.connect(lambda wanted: menu.fill(wanted))
     add_keys = "Ctrl+Shift+N" if sys.platform == "darwin" else "Ins"  # A Mac has no Ins key.
@@ -325,7 +325,7 @@ def _lab(tools: Tools) -> list[Entry]:
     def compare_methods() -> None:
         for earlier in tools.window.findChildren(Comparison):
             earlier.close()
-        show(Comparison(tools.window, studio.results, studio.workers, exports.runs), modal=False)
+        show(Comparison(tools.window, studio, exports.runs), modal=False)
         studio.runner.compare()
 
     return [

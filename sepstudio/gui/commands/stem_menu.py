@@ -12,16 +12,15 @@ from sepstudio.core.fitting import obstacle
 from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import AUTO
 from sepstudio.core.tree import Split
-from sepstudio.editing.runner import Runner
 from sepstudio.gui.menus import list_choices
-from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.models.stems import SWITCHES
+from sepstudio.gui.studio import Studio
 
 
 class StemMenu:
-    def __init__(self, marking: Marking, runner: Runner, export: Callable[[int], None]) -> None:
-        self._stems, self._runner, self._document = marking.stems, runner, marking.document
-        self._marking, self._export = marking, export
+    def __init__(self, studio: Studio, export: Callable[[int], None]) -> None:
+        self._stems, self._runner, self._document = studio.stems, studio.runner, studio.document
+        self._marking, self._export = studio.marking, export
 
     def fill(self, menu: QMenu) -> None:
         """For the selected stem."""

@@ -67,7 +67,7 @@ def _vocals_are(switch: str, state: State) -> bool:
 
 def _switch_vocals(switch: str, name: str, exports: Exports) -> None:
     """Mute or solo the vocals, and play; or, if they are so already, bring everything back."""
-    studio, document = exports.studio, exports.document
+    studio, document = exports.studio, exports.studio.document
 
     def switch_them() -> None:
         state, stems = document.state, document.split.stems

@@ -7,15 +7,14 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QVBoxLayout, QWidget
 
-from sepstudio.editing.results import Results
 from sepstudio.gui.models.runs import FIRST_SCORE
 from sepstudio.gui.properties import having
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.views.controls.runs_table import RunsTable
 from sepstudio.gui.views.plots.bars import Bars
-from sepstudio.gui.workers import Workers
 
 _SCORED = (
     "Select a run to hear it. Grey bars are yardsticks: the ideal masks know the true sources."
@@ -24,17 +23,15 @@ _UNSCORED = "Select a run to hear it. For scores, attach reference stems or use 
 
 
 class Comparison(QDialog):
-    def __init__(
-        self, parent: QWidget, results: Results, workers: Workers, export: Callable[[], None]
-    ) -> None:
+    def __init__(self, parent: QWidget, studio: Studio, export: Callable[[], None]) -> None:
         super().__init__(parent)
         having(self, windowTitle="Compare methods")
-        recording = results.document.recording
+        recording = studio.document.recording
         scored = recording is not None and recording.truth is not None
-        self.table = RunsTable(results)
+        self.table = RunsTable(studio)
         if scored:
             self.table.sortByColumn(FIRST_SCORE, Qt.SortOrder.DescendingOrder)
-        self.bars, self.activity = Bars(self.table, scored), Activity(workers)
+        self.bars, self.activity = Bars(self.table, scored), Activity(studio.workers)
         buttons = DialogButtons(self, "Close")
         buttons.add("Export table…", export)
         buttons.add("Save chart…", self.bars.request_saving)

@@ -142,7 +142,11 @@ class ExportDialog(QDialog):
         self.confirm.setEnabled(something and not why and self.folder.path is not None)
 
     def _export(self) -> None:
-        exports, state, folder = self._exports, self._exports.document.state, self.folder.path
+        exports, state, folder = (
+            self._exports,
+            self._exports.studio.document.state,
+            self.folder.path,
+        )
         assert folder is not None
         form, keys = FORMATS[self.format.currentData()], self._keys()
         kind = next(name for name, button in self.kinds.items() if button.isChecked())

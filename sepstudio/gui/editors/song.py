@@ -22,7 +22,7 @@ class MelodyEditor(TrackEditor):
     def _show_hint(self) -> None:
         if not self._results.method.live:
             hint = f"{self._results.method.label} does not use it"
-        elif is_sung(self._results.document.split.stems):
+        elif is_sung(self._document.split.stems):
             hint = "Erase what nobody sings"
         else:
             hint = "No singer was heard"

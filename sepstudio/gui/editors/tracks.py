@@ -39,7 +39,8 @@ class TrackEditor(Editor):
     ) -> None:
         super().__init__()
         self._stems, self._audition, self._workers = studio.stems, studio.audition, studio.workers
-        self.plot = PitchPlot(kind, title, studio.stems, studio.finder, viewpoint, studio.audition)
+        self._document = studio.document
+        self.plot = PitchPlot(kind, title, studio, viewpoint)
         self._row, group = QHBoxLayout(), QButtonGroup(self)
         self._row.addWidget(heading(title), 1)
         for tool, tip in _TOOLS.items():
@@ -116,7 +117,7 @@ class TrackEditor(Editor):
         ):
             for other, theirs in self.plot.contours.items():
                 if other != number:
-                    label = text.format(self._stems.document.tree.label(other))
+                    label = text.format(self._document.tree.label(other))
                     pair = dict(zip((number, other), edit(contour, theirs, stretch), strict=True))
                     menu.addAction(literal(label), partial(self._edit, label, pair))
         menu.addAction("Delete it", self._erase)

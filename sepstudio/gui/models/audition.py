@@ -12,6 +12,7 @@ from sepstudio.audio.tracks import Tracks
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.marks.obeying import only_within
 from sepstudio.dsp.area import Area
+from sepstudio.editing.document import Document
 from sepstudio.editing.notices import Notices
 from sepstudio.editing.results import Results
 from sepstudio.errors import SepStudioError
@@ -36,7 +37,12 @@ class Audition(QObject):
     """With the playhead, in seconds."""
 
     def __init__(
-        self, results: Results, stems: StemsModel, notices: Notices, player: Player
+        self,
+        document: Document,
+        results: Results,
+        stems: StemsModel,
+        notices: Notices,
+        player: Player,
     ) -> None:
         super().__init__(stems)
         self.player = player
@@ -51,7 +57,7 @@ class Audition(QObject):
         self.solos_dragged = True
         """All the stems together sound like the mixture, so a drag would otherwise be unheard."""
         self._results, self._stems, self._notices = results, stems, notices
-        self._document = document = results.document
+        self._document = document
         self._head: tuple[Path, Ring] | None = None
         self._loading_head = Worker(self)
         self._loading_head.failed.connect(notices.fail)

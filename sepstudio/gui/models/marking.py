@@ -12,10 +12,10 @@ from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
 from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
+from sepstudio.editing.document import Document
 from sepstudio.errors import SepStudioError
 from sepstudio.features.f0.note import note_at
 from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.stems import StemsModel
 from sepstudio.project.marking import marked, unmarked, with_new_stem
 
 
@@ -25,17 +25,17 @@ class Marking(QObject):
     changed = Signal()
     """The selection or the tool has changed."""
 
-    def __init__(self, stems: StemsModel, audition: Audition) -> None:
-        super().__init__(stems)
-        self.stems, self.document, self._audition = stems, stems.document, audition
+    def __init__(self, document: Document, audition: Audition) -> None:
+        super().__init__(audition)
+        self._document, self._audition = document, audition
         self.tool = "box"
         self.selection: Area | None = None
-        self.document.opened.connect(lambda: self.select(None))
+        self._document.opened.connect(lambda: self.select(None))
 
     @property
     def marks(self) -> list[tuple[int, Mark]]:
         """All of them, each with its stem's number."""
-        return [(s.number, mark) for s in self.document.tree.stems for mark in marks_of(s)]
+        return [(s.number, mark) for s in self._document.tree.stems for mark in marks_of(s)]
 
     @property
     def picked(self) -> list[tuple[int, Mark]]:
@@ -44,7 +44,7 @@ class Marking(QObject):
     @property
     def targets(self) -> list[Stem]:
         """The stems that can be marked."""
-        return [stem for stem in self.document.tree.stems if stem.merged_into is None]
+        return [stem for stem in self._document.tree.stems if stem.merged_into is None]
 
     def use(self, tool: str) -> None:
         self.tool = tool
@@ -58,10 +58,10 @@ class Marking(QObject):
             self.changed.emit()
 
     def select_note(self, seconds: float, hertz: float, slack: float) -> None:
-        assert self.document.recording is not None
-        self.select(note_at(self.document.recording.heard, seconds, hertz, slack))
+        assert self._document.recording is not None
+        self.select(note_at(self._document.recording.heard, seconds, hertz, slack))
         if self.selection is None:
-            self.document.refused.emit("No partial stands out there. Click on a bright line.")
+            self._document.refused.emit("No partial stands out there. Click on a bright line.")
 
     def mark_at(self, seconds: float, hertz: float | None, of: int | None = None) -> Area | None:
         """The shortest mark at a point, or at a time among those `of` one stem."""
@@ -78,25 +78,25 @@ class Marking(QObject):
 
     def say(self, number: int, *, negated: bool = False) -> None:
         """That the selection is that stem, or is not."""
-        if self.document.tree.stem(number) is None:
-            self.document.refused.emit(f"There is no stem {number}. N makes a new stem from this.")
+        if self._document.tree.stem(number) is None:
+            self._document.refused.emit(f"There is no stem {number}. N makes a new stem from this.")
         else:
-            text = f"Mark as {'not ' * negated}{self.document.tree.label(number)}"
+            text = f"Mark as {'not ' * negated}{self._document.tree.label(number)}"
             self._edit(text, lambda tree: self._said(tree, number, negated))
 
     def new_stem(self) -> None:
         def change(tree: Tree) -> Tree:
-            return self._said(*with_new_stem(tree, self.document.focus, "", set()), False)
+            return self._said(*with_new_stem(tree, self._document.focus, "", set()), False)
 
         self._edit("New stem from a mark", change)
 
     def move(self, area: Area, gesture: object) -> None:
         """The selection, with the marks that it is."""
-        tree, before = self.document.tree, self.selection
+        tree, before = self._document.tree, self.selection
         for stem in tree.stems:
             marks = [replace(m, area=area) if m.area == before else m for m in marks_of(stem)]
             tree = tree.with_stem(with_marks(stem, marks)) if marks else tree
-        self.document.edit("Move a mark", self.document.state.with_tree(tree), gesture)
+        self._document.edit("Move a mark", self._document.state.with_tree(tree), gesture)
         self.select(area)
 
     def delete(self) -> None:
@@ -105,11 +105,11 @@ class Marking(QObject):
             self.select(None)
 
     def delete_all(self, of: int | None = None) -> None:
-        tree = self.document.tree
+        tree = self._document.tree
         for stem in tree.stems:
             if of in (None, stem.number) and marks_of(stem):
                 tree = tree.with_stem(with_marks(stem, ()))
-        self.document.edit("Delete the marks", self.document.state.with_tree(tree))
+        self._document.edit("Delete the marks", self._document.state.with_tree(tree))
 
     def _said(self, tree: Tree, number: int, negated: bool) -> Tree:
         """It takes the place of what was said of the same area, but several denials can stand."""
@@ -122,6 +122,8 @@ class Marking(QObject):
     def _edit(self, text: str, change: Callable[[Tree], Tree]) -> None:
         try:
             if self.selection is not None:
-                self.document.edit(text, self.document.state.with_tree(change(self.document.tree)))
+                self._document.edit(
+                    text, self._document.state.with_tree(change(self._document.tree))
+                )
         except SepStudioError as error:
-            self.document.refused.emit(f"That was not marked: {error}.")
+            self._document.refused.emit(f"That was not marked: {error}.")

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from sepstudio.audio.envelope import Outline, outline_of
 from sepstudio.core.leaves import Fits, Leaves, store_all
+from sepstudio.editing.document import Document
 from sepstudio.editing.results import Results
 from sepstudio.gui.models.stems import StemsModel
 from sepstudio.gui.workers import Worker
@@ -20,9 +21,9 @@ _PAUSE_MS = 30
 class Outlines(QObject):
     changed = Signal()
 
-    def __init__(self, results: Results, stems: StemsModel) -> None:
+    def __init__(self, document: Document, results: Results, stems: StemsModel) -> None:
         super().__init__(stems)
-        self.results, self._stems = results, stems
+        self._results, self._stems = results, stems
         self.outline: Outline | None = None
         """The latest, which may be of earlier stems, or unfinished."""
         self.fresh = False
@@ -31,7 +32,7 @@ class Outlines(QObject):
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._start)
         results.changed.connect(self._follow)
-        results.document.opened.connect(partial(setattr, self, "outline", None))
+        document.opened.connect(partial(setattr, self, "outline", None))
         stems.held_changed.connect(self._pause.start)
 
     def silent(self, key: int) -> bool:
@@ -39,15 +40,15 @@ class Outlines(QObject):
         return self.outline is not None and self.outline.silent(key)
 
     def _follow(self) -> None:
-        if self.results.leaves is not self._wanted:
-            self._wanted, self.fresh = self.results.leaves, False
+        if self._results.leaves is not self._wanted:
+            self._wanted, self.fresh = self._results.leaves, False
             self._worker.cancel()
             self._pause.start()
             self.changed.emit()
 
     def _start(self) -> None:
         if self._wanted and not self.fresh and self._stems.held is None:
-            work = partial(_measure, self._wanted, self.results.fits)
+            work = partial(_measure, self._wanted, self._results.fits)
             self._worker.submit("Outlining", work, self._show, draft=self._show)
 
     def _show(self, outline: Outline) -> None:

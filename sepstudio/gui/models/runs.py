@@ -24,7 +24,11 @@ class RunsModel(QAbstractTableModel):
 
     def _follow(self) -> None:
         """Row by row, so that the others keep their selection."""
-        wanted = self._source.runs
+        if not (wanted := self._source.runs):
+            self.beginResetModel()  # Removing rows would select each of the others in turn.
+            self.runs = []
+            self.endResetModel()
+            return
         for run in [run for run in self.runs if run not in wanted]:
             self.beginRemoveRows(ROOT, row := self.runs.index(run), row)
             del self.runs[row]
@@ -34,8 +38,7 @@ class RunsModel(QAbstractTableModel):
                 self.beginInsertRows(ROOT, row, row)
                 self.runs.insert(row, run)
                 self.endInsertRows()
-        if wanted:
-            self.dataChanged.emit(self.index(0, 0), self.index(len(wanted) - 1, len(HEADINGS) - 1))
+        self.dataChanged.emit(self.index(0, 0), self.index(len(wanted) - 1, len(HEADINGS) - 1))
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.runs)

@@ -28,7 +28,7 @@ from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import is_rest
 from sepstudio.editing.document import Document
 from sepstudio.errors import SettingError
-from sepstudio.project.state import GAIN_LIMITS, State
+from sepstudio.project.state import GAIN_LIMITS, State, Strip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -83,7 +83,7 @@ class StemsModel(QAbstractTableModel):
 
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
-        self.document = document
+        self._document = document
         self.selection = QItemSelectionModel(self)
         self.selected_key: int | None = None
         self.held: int | None = None
@@ -97,7 +97,7 @@ class StemsModel(QAbstractTableModel):
 
     @property
     def selected(self) -> Stem | None:
-        return self.document.split.stem(self.selected_key)
+        return self._document.split.stem(self.selected_key)
 
     def select(self, key: int | None) -> None:
         if key is None or key not in self.keys:
@@ -126,7 +126,7 @@ class StemsModel(QAbstractTableModel):
 
     def add(self, cue: Cue | None, gesture: object = None) -> None:
         """A stem with that cue, in the split in focus."""
-        document = self.document
+        document = self._document
         most = ANALYSERS[cue.key].most if cue else 0
         if cue is None or len(document.split.stems) >= most:
             full = cue and f"There can be at most {most} sources."
@@ -138,10 +138,10 @@ class StemsModel(QAbstractTableModel):
 
     def set_cues(self, cues: Mapping[int, Cue], text: str, gesture: object = None) -> None:
         """By the stems' numbers."""
-        tree = self.document.tree
+        tree = self._document.tree
         for stem in filter(None, map(tree.stem, cues)):
             tree = tree.with_stem(stem.having(cues[stem.number]))
-        self.document.edit(text, self.document.state.with_tree(tree), gesture)
+        self._document.edit(text, self._document.state.with_tree(tree), gesture)
 
     def toggle_width(self) -> None:
         if (stem := self.selected) and (cue := stem.cue(PositionCue)):
@@ -150,24 +150,27 @@ class StemsModel(QAbstractTableModel):
 
     def remove_selected(self) -> None:
         """A stem's last part takes its split along."""
-        document, stem = self.document, self.selected
+        document, stem = self._document, self.selected
         if stem is not None:
             self.select(None)
             split = document.split.with_stems({*document.split.stems} - {stem}, by_hand=True)
             kept = split if split.stems or document.focus == MIXTURE else None
             document.edit(f"Delete {stem.label}", document.state.with_split(document.focus, kept))
 
+    def strip(self, key: int) -> Strip:
+        return self._document.state.strip(key)
+
     def set_strip(self, key: int, gesture: object = None, **change: Any) -> None:
-        state = self.document.state
+        state = self._document.state
         state = state.with_strip(key, replace(state.strip(key), **change))
-        self.document.edit(f"Set {', '.join(change)} of {state.tree.label(key)}", state, gesture)
+        self._document.edit(f"Set {', '.join(change)} of {state.tree.label(key)}", state, gesture)
 
     def toggle(self, key: int, switch: str) -> None:
-        key = self.document.tree.host(key)
-        self.set_strip(key, **{switch: not getattr(self.document.state.strip(key), switch)})
+        key = self._document.tree.host(key)
+        self.set_strip(key, **{switch: not getattr(self.strip(key), switch)})
 
     def cue_at(self, key: int, column: int) -> Cue | None:
-        stem = self.document.tree.stem(key)
+        stem = self._document.tree.stem(key)
         return stem.cue(CUE_COLUMNS[column][0]) if stem and column in CUE_COLUMNS else None
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -196,13 +199,13 @@ class StemsModel(QAbstractTableModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if not index.isValid():
             return None
-        key, column, tree = self.keys[index.row()], index.column(), self.document.tree
+        key, column, tree = self.keys[index.row()], index.column(), self._document.tree
         if role == KEY_ROLE:
             return key
         if role in (Role.DisplayRole, Role.EditRole):
             return (self._text if role == Role.DisplayRole else self._value)(key, column)
         if role == Role.CheckStateRole and column in SWITCHES and tree.host(key) == key:
-            on = getattr(self.document.state.strip(key), SWITCHES[column])
+            on = getattr(self.strip(key), SWITCHES[column])
             return Qt.CheckState.Checked if on else Qt.CheckState.Unchecked
         if role == Role.ToolTipRole and column == Column.NAME:
             tip = (
@@ -222,17 +225,17 @@ class StemsModel(QAbstractTableModel):
             elif str(value) != self._value(key, column):
                 self._type(key, column, str(value).strip())
         except SettingError as error:
-            self.document.refused.emit(f"That was not changed: {error}.")
+            self._document.refused.emit(f"That was not changed: {error}.")
             return False
         return True
 
     def _text(self, key: int, column: int) -> str | None:
-        tree, cue = self.document.tree, self.cue_at(key, column)
+        tree, cue = self._document.tree, self.cue_at(key, column)
         merged = tree.host(key) != key
         if column == Column.NAME:
             return tree.label(key) + f", in {tree.label(tree.host(key))}" * merged
         if column == Column.GAIN and not merged:
-            return gain_text(self.document.state.strip(key).gain)
+            return gain_text(self.strip(key).gain)
         if column in SCORES and key in tree.leaves and not is_rest(key):
             figure = self._scores.get(key, {}).get(Column(column).name.lower())
             return "–" if figure is None else f"{figure:.1f}"
@@ -242,17 +245,17 @@ class StemsModel(QAbstractTableModel):
 
     def _value(self, key: int, column: int) -> str | None:
         """The text to edit, or None if the cell cannot be edited."""
-        tree, cue = self.document.tree, self.cue_at(key, column)
+        tree, cue = self._document.tree, self.cue_at(key, column)
         if column == Column.NAME and not is_rest(key):
             return tree.label(key)
         if column == Column.GAIN and tree.host(key) == key:
-            return f"{self.document.state.strip(key).gain:g}"
+            return f"{self.strip(key).gain:g}"
         if cue and (value_of := CUE_COLUMNS[column][1].value):
             return value_of(cue)
         return None
 
     def _type(self, key: int, column: int, text: str) -> None:
-        state = self.document.state
+        state = self._document.state
         stem = state.tree.stem(key)
         if column == Column.GAIN:
             gain = typed.number(text, "dB")
@@ -261,7 +264,7 @@ class StemsModel(QAbstractTableModel):
             self.set_strip(key, gain=gain)
         elif stem and column == Column.NAME:
             tree = state.tree.with_stem(replace(stem, name=" ".join(text.split())[:80]))
-            self.document.edit(f"Rename {tree.label(key)}", state.with_tree(tree))
+            self._document.edit(f"Rename {tree.label(key)}", state.with_tree(tree))
         elif stem and (parse := CUE_COLUMNS[column][1].typed):
             step = f"Set {_HEADINGS[column][0].split()[0].lower()} of {stem.label}"
             self.set_cues({key: parse(self.cue_at(key, column), text)}, step)
@@ -272,17 +275,17 @@ class StemsModel(QAbstractTableModel):
     def _note_selection(self) -> None:
         cells = self.selection.selectedIndexes()
         self.selected_key = cells[0].data(KEY_ROLE) if cells else None
-        if self.selected_key in self.document.tree.parents:
-            self.document.set_focus(self.document.tree.parents[self.selected_key])
+        if self.selected_key in self._document.tree.parents:
+            self._document.set_focus(self._document.tree.parents[self.selected_key])
         self.selected_changed.emit()
 
     def _follow_focus(self) -> None:
-        if self.selected_key not in self.document.tree.parts(self.document.focus):
+        if self.selected_key not in self._document.tree.parts(self._document.focus):
             self.select(None)
 
     def _follow(self, before: State) -> None:
         """Rows come and go one stretch at a time, so that the others keep their selection."""
-        target = self.document.tree.keys
+        target = self._document.tree.keys
         if self.selected_key is not None:
             self._follow_focus()
         for tag, a, b, c, d in difflib.SequenceMatcher(None, self.keys, target).get_opcodes()[::-1]:
@@ -294,7 +297,7 @@ class StemsModel(QAbstractTableModel):
                 self.beginInsertRows(ROOT, a, a + d - c - 1)
                 self.keys[a:a] = target[c:d]
                 self.endInsertRows()
-        state = self.document.state
+        state = self._document.state
         for row, key in enumerate(self.keys):
             old, new = ((s.tree.stem(key), s.strip(key), s.tree.keys) for s in (before, state))
             if old != new or self.held is None:  # A drag repaints only its own row.

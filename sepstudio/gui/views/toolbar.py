@@ -17,13 +17,12 @@ from PySide6.QtWidgets import (
 
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import AUTO
-from sepstudio.editing.finder import Finder
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.gui.properties import having
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import LIGHT, set_icon
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
-from sepstudio.gui.workers import Workers
 
 _PROMINENT = f"""
 QPushButton {{ background: {LIGHT.accent}; color: white; font-weight: bold; padding: 5px 22px;
@@ -36,11 +35,9 @@ QPushButton:disabled {{ background: rgba(128, 135, 145, 0.25); color: #8d939c }}
 
 
 class Toolbar(QWidget):
-    def __init__(
-        self, finder: Finder, workers: Workers, actions: dict[str, QAction], examples: QMenu
-    ) -> None:
+    def __init__(self, studio: Studio, actions: dict[str, QAction], examples: QMenu) -> None:
         super().__init__()
-        self._finder = finder
+        self._finder, self._document = studio.finder, studio.document
         self.method = QComboBox()
         self.method.addItem("Auto", AUTO)
         self.method.setItemData(
@@ -55,7 +52,7 @@ class Toolbar(QWidget):
         self.separate = having(QPushButton("Separate"), styleSheet=_PROMINENT)
         self.separate.clicked.connect(actions["separate"].trigger)
         actions["separate"].enabledChanged.connect(self.separate.setEnabled)
-        self.activity = Activity(workers)
+        self.activity = Activity(studio.workers)
         gallery = menu_button("Examples", examples)
         set_icon(gallery, "music-box-multiple-outline")
 
@@ -76,21 +73,21 @@ class Toolbar(QWidget):
 
         self.method.activated.connect(self._choose)
         self.count.activated.connect(self._choose)
-        for changed in (finder.document.changed, finder.document.focus_changed, finder.changed):
+        for changed in (self._document.changed, self._document.focus_changed, self._finder.changed):
             changed.connect(self._show_settings)
         self._show_settings()
 
     def _choose(self) -> None:
-        before = self._finder.document.split.settings
+        before = self._document.split.settings
         method, count = self.method.currentData(), self.count.currentIndex() or None
         text = "Set method" if method != before.method else "Set number of sources"
         self._finder.change_settings(text, replace(before, method=method, count=count))
 
     def _show_settings(self) -> None:
-        settings = self._finder.document.split.settings
+        settings = self._document.split.settings
         self.method.setCurrentIndex(self.method.findData(settings.method))
         self.count.setCurrentIndex(settings.count or 0)
-        split = self._finder.document.split
+        split = self._document.split
         kinds = {cue.key for stem in split.stems for cue in stem.cues}
         situation = (self._finder.signal, split.pair, kinds)
         model = self.method.model()

@@ -13,9 +13,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.editing.results import Results
-from sepstudio.gui.models.audition import HEARINGS, Audition
+from sepstudio.gui.models.audition import HEARINGS
 from sepstudio.gui.properties import having
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE, set_icon
 from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import faint, plain
@@ -23,9 +23,9 @@ from sepstudio.text import clock
 
 
 class Transport(QWidget):
-    def __init__(self, results: Results, audition: Audition, actions: dict[str, QAction]) -> None:
+    def __init__(self, studio: Studio, actions: dict[str, QAction]) -> None:
         super().__init__()
-        self._document, self._audition = results.document, audition
+        self._document, self._audition = studio.document, studio.audition
         self.row = row = QHBoxLayout(self)
         row.setContentsMargins(8, 3, 10, 4)
         row.setSpacing(3)
@@ -40,7 +40,7 @@ class Transport(QWidget):
         for name, tip in HEARINGS.items():
             button = having(QToolButton(), text=name.capitalize(), checkable=True, toolTip=tip)
             button.setStyleSheet(SWITCH_STYLE)
-            button.clicked.connect(lambda _=False, name=name: audition.hear(name))
+            button.clicked.connect(lambda _=False, name=name: studio.audition.hear(name))
             group.addButton(button)
             row.addWidget(button)
             self.hearings[name] = button
@@ -58,11 +58,11 @@ class Transport(QWidget):
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         row.addWidget(self.readout, 1)
         self.hearings["dry"].hide()
-        results.changed.connect(
-            lambda: self._offer_dry(bool(results.leaves and results.leaves.dry))
+        studio.results.changed.connect(
+            lambda: self._offer_dry(bool(studio.results.leaves and studio.results.leaves.dry))
         )
-        audition.moved.connect(self._show_time)
-        audition.changed.connect(self._refresh)
+        studio.audition.moved.connect(self._show_time)
+        studio.audition.changed.connect(self._refresh)
         self._refresh()
 
     def _offer_dry(self, there: bool) -> None:

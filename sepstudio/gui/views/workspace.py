@@ -39,18 +39,16 @@ _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 class Workspace(QWidget):
     def __init__(self, studio: Studio, menus: Menus) -> None:
         super().__init__()
-        actions, stems, finder, results = menus.actions, studio.stems, studio.finder, studio.results
-        self._finder = finder
-        models = finder, studio.outlines, studio.marking, studio.audition, studio.notices
-        self.time = TimePanel(*models, [actions[tool] for tool in TOOLS])
+        actions, self._finder = menus.actions, studio.finder
+        self.time = TimePanel(studio, [actions[tool] for tool in TOOLS])
         buttons = [actions[name] for name in ("add", "delete", "width", "find")]
         self.next_steps = NextSteps(
-            finder, [actions[name] for name in _FOR_SONGS if name in actions]
+            studio, [actions[name] for name in _FOR_SONGS if name in actions]
         )
-        self.stems = StemsPanel(stems, results, buttons, menus.submenus["split"], self.next_steps)
-        self.settings = SettingsForm(finder, results)
-        self.runs = RunsPanel(results, actions["methods"])
-        self.headphones = HeadphonesPanel(stems, studio.audition, actions)
+        self.stems = StemsPanel(studio, buttons, menus.submenus["split"], self.next_steps)
+        self.settings = SettingsForm(studio)
+        self.runs = RunsPanel(studio, actions["methods"])
+        self.headphones = HeadphonesPanel(studio, actions)
         self.learn = LearnPanel()
         self.editors = editors(studio, self.time.viewpoint)
         self.editor: Editor | None = None
@@ -68,8 +66,8 @@ class Workspace(QWidget):
                 self.tabs.addTab(editor.inspector, editor.inspector.accessibleName())
         self.tabs.addTab(self.headphones, "Headphones")
         self.tabs.addTab(self.learn, "Learn")
-        self.transport = Transport(results, studio.audition, actions)
-        self.split_bar = SplitBar(finder)
+        self.transport = Transport(studio, actions)
+        self.split_bar = SplitBar(studio)
         self.editing = stack(QWidget(), self.split_bar, self._pages)
         plots = splitter("plots", _DOWN, {self.time: 59, self.editing: 41})
         self._runs_pane = QTabWidget()
@@ -89,10 +87,10 @@ class Workspace(QWidget):
         self.tabs.currentChanged.connect(self._make_room_to_learn)
         self._laid_out = QTimer(self, singleShot=True, interval=0)
         self._laid_out.timeout.connect(self._make_room_to_learn)
-        results.changed.connect(self._laid_out.start)
-        stems.rowsInserted.connect(self._make_room_for_stems)
+        studio.results.changed.connect(self._laid_out.start)
+        studio.stems.rowsInserted.connect(self._make_room_for_stems)
         self._idle = False
-        for changed in (finder.changed, studio.document.changed):
+        for changed in (studio.finder.changed, studio.document.changed):
             changed.connect(self._show_editor)
         self._show_editor()
         for plot in self.findChildren(Plot):

@@ -30,8 +30,8 @@ class TurnsEditor(Editor):
 
     def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
         super().__init__()
-        self._finder = studio.finder
-        self.plot = TurnsPlot(studio.stems, studio.finder, viewpoint, studio.audition)
+        self._finder, self._document = studio.finder, studio.document
+        self.plot = TurnsPlot(studio, viewpoint)
         self.other_way = having(QToolButton(), styleSheet=SWITCH_STYLE)
         self.other_way.setToolTip("Leave the turns, for the papers' methods and their plots.")
         self.other_way.clicked.connect(lambda: self._leave())
@@ -55,7 +55,7 @@ class TurnsEditor(Editor):
         return next((name for name in names if not self._finder.obstacle(METHODS[name])), "")
 
     def _leave(self) -> None:
-        settings = replace(self._finder.document.split.settings, method=self._other_method())
+        settings = replace(self._document.split.settings, method=self._other_method())
         self._finder.change_settings("Set method", settings)
 
 

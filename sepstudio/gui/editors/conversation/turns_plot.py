@@ -12,11 +12,9 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
-from sepstudio.editing.finder import Finder
 from sepstudio.families.conversation.cue import Turns, changed
 from sepstudio.features.speech_frames import step_count, step_length
-from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.stems import StemsModel
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.plots.plot import pen
@@ -36,20 +34,18 @@ class Turn:
 class TurnsPlot(TimePlot):
     """Heights are rows, from the top."""
 
-    def __init__(
-        self, stems: StemsModel, finder: Finder, viewpoint: Viewpoint, audition: Audition
-    ) -> None:
-        super().__init__("Turns", viewpoint, audition)
+    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
+        super().__init__("Turns", viewpoint, studio.audition)
         self.box.invertY()
         self.picked: Turn | None = None
-        self._stems, self._finder, self._document = stems, finder, stems.document
+        self._stems, self._finder, self._document = studio.stems, studio.finder, studio.document
         self._drawn: list[QGraphicsItem] = []
         self._gesture = object()
         self._before: dict[int, Turns] = {}
         self._held: Turn | None = None
         self._anchor: int | None = None
         """The end that stays, while the other is dragged."""
-        for changes in (finder.changed, stems.document.focus_changed, stems.document.changed):
+        for changes in (self._finder.changed, self._document.focus_changed, self._document.changed):
             changes.connect(self._draw)
         self.restyle()
 

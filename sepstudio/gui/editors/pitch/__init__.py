@@ -12,7 +12,7 @@ from sepstudio.gui.views.plots.viewpoint import Viewpoint
 class PitchEditor(TrackEditor):
     def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
         super().__init__(studio, viewpoint, PitchTrack, "Pitch tracks")
-        self.inspector = FrameInspector(studio.results, studio.audition)
+        self.inspector = FrameInspector(studio)
 
 
 EDITOR = PitchEditor

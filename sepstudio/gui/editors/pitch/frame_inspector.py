@@ -5,11 +5,10 @@ from __future__ import annotations
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from sepstudio.editing.results import Results
 from sepstudio.families.pitch.inspection import Inspection, inspect
 from sepstudio.families.pitch.method import PitchModel
 from sepstudio.features.f0.salience import pitch_hop
-from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.labels import faint, placeholder
 from sepstudio.gui.views.plots.curves import Curve, Curves
 from sepstudio.gui.workers import Worker
@@ -19,10 +18,10 @@ _UNVOICED = "No source is voiced at the playhead. Click on a pitch track to see 
 
 
 class FrameInspector(QWidget):
-    def __init__(self, results: Results, audition: Audition) -> None:
+    def __init__(self, studio: Studio) -> None:
         super().__init__()
         self.setAccessibleName("Frame")
-        self._results, self._audition = results, audition
+        self._results, self._audition = studio.results, studio.audition
         self._worker = Worker(self)
         self.plot, self.figures = Curves("Frame at the playhead"), faint(wrap=True)
         self.plot.setToolTip(
@@ -37,7 +36,7 @@ class FrameInspector(QWidget):
         column.addWidget(self.plot, 1)
         column.addWidget(self.figures)
         column.addWidget(self._empty, 1)
-        for changed in (results.changed, audition.moved, audition.changed):
+        for changed in (studio.results.changed, studio.audition.moved, studio.audition.changed):
             changed.connect(self._inspect)
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.editors.spatial.duet_map import DuetMap
-from sepstudio.gui.editors.spatial.markers import Markers
 from sepstudio.gui.editors.spatial.model_panel import ModelPanel
 from sepstudio.gui.editors.spatial.scatter_map import ScatterMap
 from sepstudio.gui.editors.spatial.source_map import HINT
@@ -22,10 +21,9 @@ from sepstudio.gui.views.plots.viewpoint import Viewpoint
 class MapsEditor(Editor):
     def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
         super().__init__()
-        markers = Markers(studio.stems, studio.finder)
-        self.plot = self.duet_map = DuetMap(markers)
-        self.scatter_map = ScatterMap(markers)
-        self.inspector = self.model = ModelPanel(studio.results, studio.stems)
+        self.plot = self.duet_map = DuetMap(studio)
+        self.scatter_map = ScatterMap(studio)
+        self.inspector = self.model = ModelPanel(studio)
         studio.runner.traced.connect(self.model.follow_fit)
         histogram = _titled(self.duet_map, "Double-click a peak to add it")
         scatter = _titled(self.scatter_map, "Drag a marker to move it")

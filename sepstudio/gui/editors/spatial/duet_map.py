@@ -16,8 +16,8 @@ from sepstudio.features.position import (
     pan_text,
     wrap_angle,
 )
-from sepstudio.gui.editors.spatial.markers import Markers
 from sepstudio.gui.editors.spatial.source_map import SourceMap, angle_error
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.marker import BESIDE, Ghost, Marker
 from sepstudio.gui.views.plots.plot import colour_table, show_image
@@ -33,8 +33,8 @@ class DuetMap(SourceMap):
 
     shows_delay = True
 
-    def __init__(self, markers: Markers) -> None:
-        super().__init__("Attenuation-delay histogram", markers)
+    def __init__(self, studio: Studio) -> None:
+        super().__init__("Attenuation-delay histogram", studio)
         self.label_axes(
             bottom="Level of right over left (dB)", left="Right lags by (samples)", right="ms"
         )

@@ -9,9 +9,8 @@ from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 from sepstudio.core.cues.filter import Filter, filters_of
 from sepstudio.core.method import Trace
 from sepstudio.dsp.ctf import ctf_picture
-from sepstudio.editing.results import Results
 from sepstudio.families.spatial.gaussian.model import GaussianModel
-from sepstudio.gui.models.stems import StemsModel
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.plots.curves import Curve, Curves
@@ -25,10 +24,10 @@ _DEPTH = 60
 
 
 class ModelPanel(QWidget):
-    def __init__(self, results: Results, stems: StemsModel) -> None:
+    def __init__(self, studio: Studio) -> None:
         super().__init__()
         self.setAccessibleName("Model")
-        self._results, self._stems = results, stems
+        self._results, self._stems, self._document = studio.results, studio.stems, studio.document
         self.choice = QComboBox()
         self.choice.setAccessibleName("What to show of the model")
         self.choice.addItems([FIT, LEVEL, PHASE, RESPONSES, CTF])
@@ -46,8 +45,8 @@ class ModelPanel(QWidget):
             column.addWidget(widget, 1)
         for changed in (
             self.choice.currentIndexChanged,
-            results.changed,
-            stems.selected_changed,
+            studio.results.changed,
+            studio.stems.selected_changed,
         ):
             changed.connect(self._refresh)
         self._refresh()
@@ -56,7 +55,7 @@ class ModelPanel(QWidget):
         fit = self._results.fit
         fit = None if fit is None or fit.preview else fit
         choice = self.choice.currentText()
-        filters = [stem.cue(Filter) for stem in self._stems.document.split.stems]
+        filters = [stem.cue(Filter) for stem in self._document.split.stems]
         selected = self._stems.selected
         wanted = (fit, choice, filters, selected and selected.number)
         if wanted == self._shown:
@@ -101,7 +100,7 @@ class ModelPanel(QWidget):
         self._reveal(self.plot)
 
     def _show_filters(self, choice: str) -> None:
-        stems = [stem for stem in self._stems.document.split.stems if stem.cue(Filter)]
+        stems = [stem for stem in self._document.split.stems if stem.cue(Filter)]
         if (filters := filters_of(stems)) is None:
             return
         responses = {s.number: each for s, each in zip(stems, filters.responses, strict=True)}

@@ -14,8 +14,8 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 from sepstudio.families.spatial.directions import ANGLES
 from sepstudio.families.spatial.maps import on_disc
 from sepstudio.features.position import Position, Source, pan_text, wrap_angle
-from sepstudio.gui.editors.spatial.markers import Markers
 from sepstudio.gui.editors.spatial.source_map import SourceMap, angle_error
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import Ghost, Marker
 from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
@@ -31,8 +31,8 @@ class ScatterMap(SourceMap):
 
     shows_delay = False
 
-    def __init__(self, markers: Markers) -> None:
-        super().__init__("Scatter plot of directions", markers)
+    def __init__(self, studio: Studio) -> None:
+        super().__init__("Scatter plot of directions", studio)
         self.make_plan()
         self.add_colour_bar("Density", relative=True)
         self.plotItem.layout.setContentsMargins(2, 9, 3, 9)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.features.position import WIDEST, Position, Source, fold_angle, pair_up
 from sepstudio.gui.editors.spatial.markers import Markers
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import RADIUS
 from sepstudio.gui.views.plots.plot import Plot, colour_table, pen
@@ -35,15 +36,15 @@ class SourceMap(Plot):
 
     shows_delay: bool
 
-    def __init__(self, name: str, markers: Markers) -> None:
+    def __init__(self, name: str, studio: Studio) -> None:
         super().__init__(name)
-        self.markers, self.stems = markers, markers.stems
+        self.markers, self.stems = Markers(studio), studio.stems
         self.drawn: list[QGraphicsItem] = []
         self._gesture: object = None
         self._resizing = False
         self._offset = QPointF()
         self._nudging = object()
-        document = markers.document
+        document = studio.document
         for changed in (
             document.changed,
             document.focus_changed,
@@ -51,7 +52,7 @@ class SourceMap(Plot):
             self.stems.selected_changed,
         ):
             changed.connect(self.draw_sources)
-        markers.finder.changed.connect(self.show_analysis)
+        studio.finder.changed.connect(self.show_analysis)
 
     def show_analysis(self) -> None:
         """Draw the background, and the sources over it."""
@@ -172,7 +173,7 @@ class SourceMap(Plot):
         elif source is not None and key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.stems.remove_selected()
         elif source is not None and key == Qt.Key.Key_W:
-            self.markers.stems.toggle_width()
+            self.stems.toggle_width()
         else:
             event.ignore()
 
@@ -187,7 +188,7 @@ class SourceMap(Plot):
             snapped = replace(source, angle=angle, delay=delay)
             menu.addAction("Snap to the nearest peak", lambda: self.markers.change(snapped))
             width = "Remove the width" if source.width else "Give it a width"
-            menu.addAction(width, self.markers.stems.toggle_width)
+            menu.addAction(width, self.stems.toggle_width)
             menu.addSeparator()
             self.stems.fill_menu(menu, source.number)
         menu.addSeparator()

@@ -9,21 +9,21 @@ from PySide6.QtWidgets import (
     QTableView,
 )
 
-from sepstudio.editing.results import Results
 from sepstudio.gui.models.runs import SORT_ROLE, RunsModel
+from sepstudio.gui.studio import Studio
 from sepstudio.project.run import Run
 
 
 class RunsTable(QTableView):
     """Selecting a run plays it."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, studio: Studio) -> None:
         super().__init__()
         self.setAccessibleName("Runs")
-        self._results = results
+        self._results = studio.results
         self._following = False
         self.sorted = QSortFilterProxyModel(self)
-        self._model = RunsModel(results.runs, self)
+        self._model = RunsModel(studio.runs, self)
         self.sorted.setSourceModel(self._model)
         self.sorted.setSortRole(SORT_ROLE)
         self.setModel(self.sorted)
@@ -42,7 +42,7 @@ class RunsTable(QTableView):
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self.selectionModel().selectionChanged.connect(self._pick)
-        results.changed.connect(self._follow)
+        studio.results.changed.connect(self._follow)
         self._follow()
 
     def runs(self) -> list[Run]:

@@ -7,9 +7,9 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from sepstudio.gui.menus import refill
-from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.properties import having
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.buttons import icon_button, menu_button
 from sepstudio.gui.views.controls.floating import Floating
@@ -50,22 +50,22 @@ def list_verdicts(menu: QMenu, marking: Marking) -> None:
 class SelectionBar(Floating):
     """It shows while something is selected."""
 
-    def __init__(self, over: QWidget, marking: Marking, audition: Audition) -> None:
+    def __init__(self, over: QWidget, studio: Studio) -> None:
         super().__init__(over, 0.5)
-        self._marking, self._audition = marking, audition
-        self._play = icon_button("play", "Play just the selection (P)", marking.play)
+        self._marking, self._audition = studio.marking, studio.audition
+        self._play = icon_button("play", "Play just the selection (P)", studio.marking.play)
         self.row.addWidget(self._play)
         for text, negated in (("This is", False), ("Not", True)):
-            menu, fill = QMenu(self), partial(list_stems, marking=marking, negated=negated)
+            menu, fill = QMenu(self), partial(list_stems, marking=studio.marking, negated=negated)
             menu.aboutToShow.connect(partial(refill, menu, fill))
             self.row.addWidget(menu_button(text, menu))
         new = having(QToolButton(), text="New stem from this", autoRaise=True, toolTip="N")
-        new.clicked.connect(lambda: marking.new_stem())
-        self._delete = icon_button("delete-outline", "Delete the mark (Del)", marking.delete)
-        close = icon_button("close", "Select nothing (Esc)", partial(marking.select, None))
+        new.clicked.connect(lambda: studio.marking.new_stem())
+        self._delete = icon_button("delete-outline", "Delete the mark (Del)", studio.marking.delete)
+        close = icon_button("close", "Select nothing (Esc)", partial(studio.marking.select, None))
         for button in (new, self._delete, close):
             self.row.addWidget(button)
-        for changed in (marking.changed, marking.document.changed, audition.changed):
+        for changed in (studio.marking.changed, studio.document.changed, studio.audition.changed):
             changed.connect(self._refresh)
 
     def _refresh(self) -> None:

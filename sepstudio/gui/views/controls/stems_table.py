@@ -22,9 +22,9 @@ from sepstudio.gui.models.stems import (
     SWITCHES,
     Column,
     Index,
-    StemsModel,
     gain_share,
 )
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.controls.strip import Fader, paint_bar, paint_switch
 from sepstudio.gui.views.plots.marker import paint_badge
@@ -40,12 +40,12 @@ _INDENT = 12
 
 
 class StemsTable(QTableView):
-    def __init__(self, model: StemsModel) -> None:
+    def __init__(self, studio: Studio) -> None:
         super().__init__()
         self.setAccessibleName("Stems")
-        self.setModel(model)
-        self.setSelectionModel(model.selection)
-        self.setItemDelegate(_Cells(model, self))
+        self.setModel(studio.stems)
+        self.setSelectionModel(studio.stems.selection)
+        self.setItemDelegate(_Cells(studio, self))
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         triggers = QAbstractItemView.EditTrigger
@@ -64,10 +64,10 @@ class StemsTable(QTableView):
             self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(text) + 12)
         for place, column in enumerate(CUE_COLUMNS, Column.NAME + 1):
             header.moveSection(header.visualIndex(column), place)
-        self.stems = model
+        self.stems = studio.stems
         self._fader: Fader | None = None
         self._grabbed: tuple[int, QPointF] | None = None
-        model.rename_wanted.connect(
+        studio.stems.rename_wanted.connect(
             lambda: self.edit(self.currentIndex().siblingAtColumn(Column.NAME))
         )
 
@@ -131,13 +131,13 @@ class StemsTable(QTableView):
 
 
 class _Cells(QStyledItemDelegate):
-    def __init__(self, stems: StemsModel, table: QTableView) -> None:
+    def __init__(self, studio: Studio, table: QTableView) -> None:
         super().__init__(table)
-        self._stems = stems
+        self._stems, self._document = studio.stems, studio.document
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         key, column, shades = index.data(KEY_ROLE), index.column(), colours()
-        cell, state = QRectF(option.rect), self._stems.document.state
+        cell, state = QRectF(option.rect), self._document.state
         checked, cue = index.data(Qt.ItemDataRole.CheckStateRole), self._stems.cue_at(key, column)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -23,7 +23,7 @@ class Fader:
     x: float
 
     def __post_init__(self) -> None:
-        self._gain = self.stems.document.state.strip(self.key).gain
+        self._gain = self.stems.strip(self.key).gain
 
     def move(self, x: float) -> None:
         gain = round(2 * (self._gain + (x - self.x) * _DB_PER_PIXEL)) / 2

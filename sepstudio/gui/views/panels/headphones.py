@@ -5,17 +5,16 @@ from __future__ import annotations
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.stems import StemsModel
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.labels import Elided
 from sepstudio.gui.views.plots.head_plot import HeadPlot
 
 
 class HeadphonesPanel(QWidget):
-    def __init__(self, stems: StemsModel, audition: Audition, actions: dict[str, QAction]) -> None:
+    def __init__(self, studio: Studio, actions: dict[str, QAction]) -> None:
         super().__init__()
-        self.plot = HeadPlot(stems, audition)
-        self._document = stems.document
+        self.plot = HeadPlot(studio)
+        self._document = studio.document
         self._head = Elided()
         row = QHBoxLayout()
         row.addWidget(self._head, 1)
@@ -29,7 +28,7 @@ class HeadphonesPanel(QWidget):
         column.setContentsMargins(4, 4, 4, 4)
         column.addWidget(self.plot, 1)
         column.addLayout(row)
-        stems.document.changed.connect(self._refresh)
+        studio.document.changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:

@@ -11,8 +11,8 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import readings
 from sepstudio.core.cues.role import by_role
 from sepstudio.core.registry import ANALYSERS, method_of
-from sepstudio.editing.finder import Finder
 from sepstudio.gui.properties import having
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import faint
@@ -21,9 +21,9 @@ _LINK = "QToolButton { border: 1px solid transparent; padding: 0; text-decoratio
 
 
 class NextSteps(QWidget):
-    def __init__(self, finder: Finder, for_songs: list[QAction]) -> None:
+    def __init__(self, studio: Studio, for_songs: list[QAction]) -> None:
         super().__init__()
-        self._finder, column = finder, QVBoxLayout(self)
+        self._finder, self._document, column = studio.finder, studio.document, QVBoxLayout(self)
         self._song, self._others = QWidget(), QWidget()
         songs, others = QHBoxLayout(self._song), QHBoxLayout(self._others)
         for action in for_songs:
@@ -35,7 +35,7 @@ class NextSteps(QWidget):
             button = self.readings[kind] = having(
                 QToolButton(), text=kind.reading, styleSheet=_LINK
             )
-            button.clicked.connect(partial(lambda kind, *_: finder.read_as(kind), kind))
+            button.clicked.connect(partial(lambda kind, *_: studio.finder.read_as(kind), kind))
             others.addWidget(button)
         for layout in (column, songs, others):
             layout.setContentsMargins(0, 0, 0, 0)
@@ -43,12 +43,12 @@ class NextSteps(QWidget):
         for row, widget in ((songs, self._song), (others, self._others)):
             row.addStretch()
             column.addWidget(widget)
-        for changed in (finder.changed, finder.document.changed, finder.document.focus_changed):
+        for changed in (self._finder.changed, self._document.changed, self._document.focus_changed):
             changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        finder, document = self._finder, self._finder.document
+        finder, document = self._finder, self._document
         self._song.setVisible(bool(by_role(document.tree.root.stems)))
         heard = (
             finder.analysis and document.focus == MIXTURE and not method_of(document.split.settings)

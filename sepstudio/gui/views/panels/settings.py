@@ -9,19 +9,18 @@ from PySide6.QtWidgets import QFormLayout, QFrame, QScrollArea, QToolButton, QVB
 
 from sepstudio.core.registry import in_effect
 from sepstudio.core.settings import OPTIONS
-from sepstudio.editing.finder import Finder
-from sepstudio.editing.results import Results
 from sepstudio.gui.properties import having
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.option_field import OptionField
 from sepstudio.gui.views.plots.band_plot import BandPlot
 from sepstudio.options import Value
 
 
 class SettingsForm(QScrollArea):
-    def __init__(self, finder: Finder, results: Results) -> None:
+    def __init__(self, studio: Studio) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self._finder, self._results = finder, results
+        self._finder, self._results, self._document = studio.finder, studio.results, studio.document
         self.fields = {key: OptionField(option) for key, option in OPTIONS.items()}
         self.advanced = having(QToolButton(), text="Advanced", checkable=True, autoRaise=True)
         self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -36,23 +35,23 @@ class SettingsForm(QScrollArea):
                     self._form.addRow(OPTIONS[key].label, field)
                     self._form.labelForField(field).setToolTip(field.toolTip())
                     field.edited.connect(partial(self._edit, key))
-        self.bands = BandPlot(finder)
+        self.bands = BandPlot(studio)
         column = QVBoxLayout(content := QWidget())
         column.addLayout(self._form)
         column.addWidget(self.bands)
         column.addStretch()
         self.setWidget(content)
         self._shown: object = None
-        finder.document.changed.connect(self._refresh)
-        results.changed.connect(self._refresh)
+        studio.document.changed.connect(self._refresh)
+        studio.results.changed.connect(self._refresh)
         self._refresh()
 
     def _edit(self, key: str, value: Value) -> None:
-        settings = self._finder.document.split.settings.with_value(key, value)
+        settings = self._document.split.settings.with_value(key, value)
         self._finder.change_settings(f"Set {OPTIONS[key].label.lower()}", settings)
 
     def _refresh(self) -> None:
-        settings, unfolded = self._finder.document.split.settings, self.advanced.isChecked()
+        settings, unfolded = self._document.split.settings, self.advanced.isChecked()
         relevant = in_effect(settings, self._results.method, drawing=True)
         if (relevant, unfolded) == self._shown:
             return

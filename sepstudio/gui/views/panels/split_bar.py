@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QWidget
 
-from sepstudio.editing.finder import Finder
 from sepstudio.gui.properties import having
+from sepstudio.gui.studio import Studio
 
 
 class SplitBar(QWidget):
-    def __init__(self, finder: Finder) -> None:
+    def __init__(self, studio: Studio) -> None:
         super().__init__()
-        self._finder, self._document = finder, finder.document
+        self._finder, self._document = studio.finder, studio.document
         self.splits = having(QComboBox(), accessibleName="Split being edited")
         self.splits.setToolTip("The method, the settings and the plots below belong to this split.")
         self.left, self.right = (
@@ -37,7 +37,7 @@ class SplitBar(QWidget):
             self._document.opened,
             self._document.changed,
             self._document.focus_changed,
-            finder.changed,
+            studio.finder.changed,
         ):
             changed.connect(self._refresh)
         self.hide()

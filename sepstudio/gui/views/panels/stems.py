@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QVBoxLayout, QWidge
 
 from sepstudio.core.cues.marks import UNMARKED, Marks, marks_of
 from sepstudio.core.leaves import outdated
-from sepstudio.editing.results import Results
-from sepstudio.gui.models.stems import CUE_COLUMNS, SCORES, Column, StemsModel
+from sepstudio.gui.models.stems import CUE_COLUMNS, SCORES, Column
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.views.controls.labels import faint, heading
 from sepstudio.gui.views.controls.stems_table import StemsTable
@@ -23,16 +23,11 @@ _COLUMNS = {
 
 class StemsPanel(QWidget):
     def __init__(
-        self,
-        stems: StemsModel,
-        results: Results,
-        buttons: list[QAction],
-        splits: QMenu,
-        below: QWidget,
+        self, studio: Studio, buttons: list[QAction], splits: QMenu, below: QWidget
     ) -> None:
         super().__init__()
-        self._stems, self._results, self._document = stems, results, stems.document
-        self.table = StemsTable(stems)
+        self._stems, self._results, self._document = studio.stems, studio.results, studio.document
+        self._runs, self.table = studio.runs, StemsTable(studio)
         self.status = heading("")
         self.explanation = faint(wrap=True)
         header = QHBoxLayout()
@@ -53,8 +48,8 @@ class StemsPanel(QWidget):
         column.addWidget(self.status)
         column.addWidget(self.explanation)
         column.addWidget(below)
-        results.changed.connect(self._refresh)
-        stems.document.truth_changed.connect(self._refresh)
+        studio.results.changed.connect(self._refresh)
+        studio.document.truth_changed.connect(self._refresh)
         self._refresh()
 
     def height_for(self, rows: int) -> int:
@@ -112,7 +107,7 @@ class StemsPanel(QWidget):
             hint = " Wrong somewhere? Drag over it on the spectrogram." * (not fit.split.advice)
             return status, fit.record.explanation + (below or hint)
         status = "Live preview" if fit.method.live else "Quick preview"
-        status += ": the last result is out of date" * bool(results.runs.runs)
+        status += ": the last result is out of date" * bool(self._runs.runs)
         return status, fit.record.explanation + (
             below or " Press Separate to hear it." * (not fit.method.live)
         )

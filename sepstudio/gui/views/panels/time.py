@@ -10,12 +10,8 @@ from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 
 from sepstudio.dsp.catalogue import REPRESENTATIONS
-from sepstudio.editing.finder import Finder
-from sepstudio.editing.notices import Notices
 from sepstudio.gui.menus import list_choices, refill
-from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.marking import Marking
-from sepstudio.gui.models.outlines import Outlines
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.buttons import (
     action_button,
     menu_button,
@@ -44,28 +40,19 @@ _LANES_SHARE = 0.28
 class TimePanel(QWidget):
     needs_room = Signal(bool)
 
-    def __init__(
-        self,
-        finder: Finder,
-        outlines: Outlines,
-        marking: Marking,
-        audition: Audition,
-        notices: Notices,
-        tools: list[QAction],
-    ) -> None:
+    def __init__(self, studio: Studio, tools: list[QAction]) -> None:
         super().__init__()
-        self._finder, self._results, self._marking = finder, outlines.results, marking
-        self._audition, self._notices = audition, notices
-        self._document = document = marking.document
+        self._studio, self._audition = studio, studio.audition
+        self._document = document = studio.document
         self.compared = ""
         self.viewpoint = Viewpoint(self)
         self.display = Display(document)
-        self.waveform = Waveform(document, self.viewpoint, audition)
+        self.waveform = Waveform(studio, self.viewpoint)
         self.panes = Panes(document, self._new_spectrogram)
         self.spectrogram = self.panes.panes[0].spectrogram
         self.compare = menu_button("Compare views", menu := QMenu(self))
         menu.aboutToShow.connect(partial(refill, menu, self.list_comparisons))
-        self.lanes = Lanes(outlines, marking, self.viewpoint, audition)
+        self.lanes = Lanes(studio, self.viewpoint)
         self.lanes_area = LanesArea(self.lanes)
         self.tabs = Tabs()
         self.tabs.setAccessibleName("Representation")
@@ -87,7 +74,7 @@ class TimePanel(QWidget):
         under.setContentsMargins(LEFT_MARGIN, 0, RIGHT_MARGIN, 0)
         under.addWidget(self.scrollbar)
         stack(self, header, self.waveform, self.panes, self.lanes_area, under, stretching=2)
-        self.selection_bar = SelectionBar(self.waveform, marking, audition)
+        self.selection_bar = SelectionBar(self.waveform, studio)
         self._looking, self._in_use = Floating(self.panes, 1), ""
         self._note = faint()
         self._looking.row.addWidget(self._note)
@@ -98,14 +85,14 @@ class TimePanel(QWidget):
         document.changed.connect(self._follow_settings)
         document.focus_changed.connect(self._follow_settings)
         document.truth_changed.connect(self._follow_settings)
-        audition.moved.connect(self._follow_playhead)
+        studio.audition.moved.connect(self._follow_playhead)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.lanes_area.fit_into(round(_LANES_SHARE * self.height()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Keys that mean something else on the maps and in the table."""
-        key, marking = event.key(), self._marking
+        key, marking = event.key(), self._studio.marking
         if marking.selection is not None and Qt.Key.Key_1 <= key <= Qt.Key.Key_9:
             negated = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
             marking.say(key - Qt.Key.Key_0, negated=negated)
@@ -139,7 +126,7 @@ class TimePanel(QWidget):
 
     def _use(self) -> None:
         settings = replace(self._document.split.settings, transform=self._shown)
-        self._finder.change_settings("Set representation", settings)
+        self._studio.finder.change_settings("Set representation", settings)
 
     def _start_over(self) -> None:
         assert self._document.recording is not None
@@ -164,10 +151,8 @@ class TimePanel(QWidget):
         )
 
     def _new_spectrogram(self) -> Spectrogram:
-        spectrogram = MarkedSpectrogram(
-            self._results, self._marking, self.viewpoint, self._audition, self.display
-        )
-        spectrogram.drawing.failed.connect(self._notices.fail)
+        spectrogram = MarkedSpectrogram(self._studio, self.viewpoint, self.display)
+        spectrogram.drawing.failed.connect(self._studio.notices.fail)
         spectrogram.hovered.connect(self.waveform.hovered)
         return spectrogram
 

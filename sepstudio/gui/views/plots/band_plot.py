@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from sepstudio.core.fitting import build_transform
 from sepstudio.dsp.catalogue import REPRESENTATIONS
-from sepstudio.editing.finder import Finder
 from sepstudio.errors import SepStudioError
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.plot import Plot, pen
 
@@ -22,14 +22,14 @@ _OTHERS = ("stft", "mel", "bark", "erb", "cqt")
 class BandPlot(Plot):
     """The representation in use, and faintly the other scales with as many bands."""
 
-    def __init__(self, finder: Finder) -> None:
+    def __init__(self, studio: Studio) -> None:
         super().__init__("Centre frequency of each band")
         self.setFixedHeight(150)
         self.label_axes(left="Centre (kHz)", bottom="Band number")
         self.plotItem.layout.setContentsMargins(1, 8, 14, 1)
-        self._finder = finder
+        self._finder, self._document = studio.finder, studio.document
         self._drawn: list[QGraphicsItem] = []
-        finder.changed.connect(self._draw)
+        studio.finder.changed.connect(self._draw)
         self.restyle()
 
     def restyle(self) -> None:
@@ -49,7 +49,7 @@ class BandPlot(Plot):
     def _draw(self) -> None:
         self.discard(self._drawn)
         found = self._finder.analysis
-        settings = self._finder.document.split.settings
+        settings = self._document.split.settings
         if found is None or not self.isVisible():
             return
         own = found.transform.frequencies / 1000

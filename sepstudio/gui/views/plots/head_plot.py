@@ -9,24 +9,23 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainterPath
 from PySide6.QtWidgets import QGraphicsItem
 
-from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.stems import StemsModel
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import Plot, pen
 
 
 class HeadPlot(Plot):
-    def __init__(self, stems: StemsModel, audition: Audition) -> None:
+    def __init__(self, studio: Studio) -> None:
         super().__init__("Stems around the listener")
         self.setToolTip("Drag a stem around the head, or select it and use the arrow keys.")
         self.make_plan()
-        self._stems, self._document, self._audition = stems, stems.document, audition
+        self._stems, self._document, self._audition = studio.stems, studio.document, studio.audition
         self._drawn: list[QGraphicsItem] = []
         self._gesture: object = None
         self.box.sigResized.connect(lambda: self.box.setRange(QRectF(-1.3, -1.2, 2.6, 2.4)))
-        stems.document.changed.connect(self._draw)
-        stems.selected_changed.connect(self._draw)
+        studio.document.changed.connect(self._draw)
+        studio.stems.selected_changed.connect(self._draw)
         self.restyle()
 
     def restyle(self) -> None:

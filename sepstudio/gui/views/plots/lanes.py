@@ -12,10 +12,8 @@ from PySide6.QtWidgets import QFrame, QGraphicsItem, QMenu, QScrollArea, QWidget
 from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.tree import is_rest
 from sepstudio.dsp.area import Area
-from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.marking import Marking
-from sepstudio.gui.models.outlines import Outlines
 from sepstudio.gui.models.stems import gain_share, gain_text
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.controls.selection_bar import list_verdicts
 from sepstudio.gui.views.controls.strip import Fader, paint_bar, paint_switch
@@ -32,10 +30,8 @@ class Lanes(TimePlot):
     listed = Signal()
     """The number of lanes has changed."""
 
-    def __init__(
-        self, outlines: Outlines, marking: Marking, viewpoint: Viewpoint, audition: Audition
-    ) -> None:
-        super().__init__("Lanes of the stems", viewpoint, audition)
+    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
+        super().__init__("Lanes of the stems", viewpoint, studio.audition)
         self.setToolTip(
             "Drag along a lane to select a time, and its number to take the stem to another "
             "program.\nRight-click to split or merge it."
@@ -46,9 +42,9 @@ class Lanes(TimePlot):
         self.plotItem.getAxis("left").setTicks([[]])
         self.box.invertY()
         self.keys: list[int] = []
-        stems, self._marking = marking.stems, marking
-        self._outlines, self._stems, self._document = outlines, stems, stems.document
-        self._marks = MarksLayer(self, marking, self._placed, badges=False)
+        self._stems, self._marking, self._document = studio.stems, studio.marking, studio.document
+        self._outlines, self._results = studio.outlines, studio.results
+        self._marks = MarksLayer(self, studio.marking, self._placed, badges=False)
         self._moved: Area | None = None
         self._gesture = object()
         self._image, self._controls = self.image(), _Controls(self)
@@ -57,10 +53,10 @@ class Lanes(TimePlot):
         self._drawn: tuple[object, object] = (None, None)
         self.scene().addItem(self._controls)
         for changed in (
-            outlines.changed,
-            stems.document.changed,
-            stems.selected_changed,
-            marking.changed,
+            studio.outlines.changed,
+            studio.document.changed,
+            studio.stems.selected_changed,
+            studio.marking.changed,
             self.box.sigResized,
         ):
             changed.connect(self.follow_viewpoint)
@@ -71,7 +67,7 @@ class Lanes(TimePlot):
         self.follow_viewpoint()
 
     def follow_viewpoint(self) -> None:
-        leaves, outline = self._outlines.results.leaves, self._outlines.outline
+        leaves, outline = self._results.leaves, self._outlines.outline
         measured = outline.keys if outline else ()
         keys = [
             key

@@ -10,9 +10,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu
 
 from sepstudio.dsp.area import MOST_BOXES, TOP, Area, Box
-from sepstudio.editing.results import Results
-from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.marking import Marking
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.display import Display
 from sepstudio.gui.views.controls.selection_bar import list_verdicts
 from sepstudio.gui.views.plots.marks_layer import MarksLayer
@@ -25,27 +23,20 @@ _BRUSH_PIXELS, _DAB_PIXELS, _AIM_PIXELS = 7, 2, 4
 class MarkedSpectrogram(Spectrogram):
     """A drag selects with the tool in use, or moves the selected mark if it starts on that."""
 
-    def __init__(
-        self,
-        results: Results,
-        marking: Marking,
-        viewpoint: Viewpoint,
-        audition: Audition,
-        display: Display,
-    ) -> None:
+    def __init__(self, studio: Studio, viewpoint: Viewpoint, display: Display) -> None:
         self._layer: MarksLayer | None = None
-        super().__init__(results, marking.stems, viewpoint, audition, display)
+        super().__init__(studio, viewpoint, display)
         self.setToolTip(
             "Drag to select, and then say whose sound it is. Click a mark to select it.\n"
             "The wheel zooms, with Ctrl in frequency. Shift and a drag scroll."
         )
-        self._marking = marking
-        self._layer = MarksLayer(self, marking, self._placed, badges=True)
+        self._marking = studio.marking
+        self._layer = MarksLayer(self, studio.marking, self._placed, badges=True)
         self._doing, self._gesture = "", object()
         self._moved: Area | None = None
         self._dabs: list[Box] = []
         self._last = QPointF()
-        for changed in (marking.changed, marking.document.changed, self.box.sigResized):
+        for changed in (studio.marking.changed, studio.document.changed, self.box.sigResized):
             changed.connect(self._show_marks)
         self._show_marks()
 

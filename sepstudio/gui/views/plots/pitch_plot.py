@@ -12,12 +12,10 @@ from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.core.cues.tracked import Tracked, TrackedAnalysis
 from sepstudio.dsp.scales import Scale
-from sepstudio.editing.finder import Finder
 from sepstudio.features.f0.edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
 from sepstudio.features.f0.salience import PITCHES, pitch_hop
 from sepstudio.features.f0.tracking import ANY_PITCH, Contour
-from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.stems import StemsModel
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
@@ -35,31 +33,25 @@ class PitchPlot(TimePlot):
     """With a menu, to be filled for the lit phrase."""
 
     def __init__(
-        self,
-        kind: type[Tracked],
-        title: str,
-        stems: StemsModel,
-        finder: Finder,
-        viewpoint: Viewpoint,
-        audition: Audition,
+        self, kind: type[Tracked], title: str, studio: Studio, viewpoint: Viewpoint
     ) -> None:
         axis = FrequencyAxis()
         axis.warp = Scale(lambda hertz: np.log2(np.maximum(hertz, 1e-3)), np.exp2)
-        super().__init__(title, viewpoint, audition, left=axis)
+        super().__init__(title, viewpoint, studio.audition, left=axis)
         self.label_axes(left="Pitch (Hz)")
         self.add_colour_bar("Salience", relative=True)
         self.box.setYRange(*np.log2(ANY_PITCH))
         self.kind: type[Tracked] = kind
         self.tool = "move"
-        self._stems, self._finder, self._document = stems, finder, stems.document
+        self._stems, self._finder, self._document = studio.stems, studio.finder, studio.document
         self._image = self.image()
         self._drawn: list[QGraphicsItem] = []
         self._gesture: object = None
         self._before, self._last = UNVOICED, QPointF()
-        finder.changed.connect(self.follow_viewpoint)
-        stems.document.focus_changed.connect(self._draw_tracks)
-        stems.document.changed.connect(self._draw_tracks)
-        stems.selected_changed.connect(self._draw_tracks)
+        studio.finder.changed.connect(self.follow_viewpoint)
+        document, stems, audition = studio.document, studio.stems, studio.audition
+        for changed in (document.focus_changed, document.changed, stems.selected_changed):
+            changed.connect(self._draw_tracks)
         audition.changed.connect(self._draw_tracks)
         audition.moved.connect(lambda: None if audition.playing else self._draw_tracks())
         self.restyle()

@@ -15,9 +15,7 @@ from sepstudio.core.registry import analyser_of
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import LINEAR, LOGARITHMIC, Scale
-from sepstudio.editing.results import Results
-from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.stems import StemsModel
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import translucent
 from sepstudio.gui.views.controls.display import LEFT, RIGHT, Display
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
@@ -42,23 +40,16 @@ class Spectrogram(TimePlot):
 
     tinted = Signal()
 
-    def __init__(
-        self,
-        results: Results,
-        stems: StemsModel,
-        viewpoint: Viewpoint,
-        audition: Audition,
-        display: Display,
-    ) -> None:
+    def __init__(self, studio: Studio, viewpoint: Viewpoint, display: Display) -> None:
         self._axis = FrequencyAxis()
-        super().__init__("Spectrogram", viewpoint, audition, left=self._axis)
+        super().__init__("Spectrogram", viewpoint, studio.audition, left=self._axis)
         self.label_axes(left="Frequency (Hz)")
         self.add_colour_bar("Level (dB)")
         self.drawing, self._tinting = Worker(self), Worker(self, urgent=True)
         self.transform_shown: Transform | None = None
         self._natural_scale: Scale = LINEAR
-        self._results, self._stems, self._display = results, stems, display
-        self._document = results.document
+        self._results, self._stems, self._display = studio.results, studio.stems, display
+        self._document = studio.document
         self._subject: object = None
         self._owned_by: Tracks | None = None
         """The stems that pictures are drawn with. A drag leaves them, to spare a new analysis."""
@@ -74,11 +65,11 @@ class Spectrogram(TimePlot):
         self._settling.timeout.connect(self._draw)
         self.box.sigResized.connect(self._follow_size)
         self._document.opened.connect(self._clear)
-        results.changed.connect(self._refresh)
-        for changed in (stems.selected_changed, audition.changed):
+        studio.results.changed.connect(self._refresh)
+        for changed in (studio.stems.selected_changed, studio.audition.changed):
             changed.connect(self._tint)
         self._document.changed.connect(self._follow_mixer)
-        for changed in (display.changed, stems.held_changed):
+        for changed in (display.changed, studio.stems.held_changed):
             changed.connect(self._refresh)
         self.restyle()
         self.follow_viewpoint()

@@ -8,23 +8,22 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem
 
-from sepstudio.editing.document import Document
-from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 
 class Waveform(TimePlot):
-    def __init__(self, document: Document, viewpoint: Viewpoint, audition: Audition) -> None:
-        super().__init__("Waveform", viewpoint, audition)
+    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
+        super().__init__("Waveform", viewpoint, studio.audition)
         self.setToolTip("Click to seek. Drag to choose a region to loop.")
         self.setMinimumHeight(0)
         self.setFixedHeight(46)
         self.hidden_axes = ("bottom",)
         self.plotItem.hideAxis("bottom")
         self.box.setYRange(-1, 1)
-        self._document = document
+        self._document = studio.document
         self._anchor: float | None = None
         self._curves = [pg.PlotCurveItem(antialias=False) for _ in range(2)]
         for curve in self._curves:
