@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QApplication
 
 from sepstudio.audio.playback import Player
 from sepstudio.gui.preferences import Preferences
+from sepstudio.gui.views.panels import learn
 from sepstudio.gui.window import Window
-from tests.gui.memory import remember
+from tests.editing.memory import remember
 from tests.gui.user import LEFT, User
 from tests.scenes import PANNED, save, scene
 from tests.speaker import Speaker
@@ -19,7 +20,7 @@ from tests.speaker import Speaker
 def newcomer(qtbot, tmp_path, monkeypatch, request):
     """A user in front of an empty window. Closing it must leave no thread behind."""
     if not request.node.get_closest_marker("afresh"):
-        remember(monkeypatch)
+        remember(monkeypatch, (learn, "lessons"))
     gc.disable()  # As in the application: a collection on a worker could destroy Qt objects.
     gc.freeze()  # The collection below then walks only what this test has made.
     threads = set(threading.enumerate())

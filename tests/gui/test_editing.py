@@ -15,11 +15,6 @@ def angles(user):
     return {source.number: round(source.angle) for source in user.sources}
 
 
-def test_opening_proposes_sources_and_is_no_undo_step(user):
-    assert angles(user) == {1: 20, 2: 45, 3: 72}
-    assert not user.studio.document.history.done
-
-
 def test_the_model_keeps_qts_rules_through_edits(user, qtmodeltester):
     qtmodeltester.check(user.studio.stems)
     user.remove(user.sources[1])

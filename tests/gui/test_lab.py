@@ -6,12 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from sepstudio.audio.reading import read_clip
-from sepstudio.audio.tracks import MIXTURE
 from sepstudio.cli.main import main
 from sepstudio.gui.models.stems import Column
 from sepstudio.gui.views.plots.marker import Ghost
-from sepstudio.project import run as runs
-from tests.scenes import PANNED, assert_same_sound, save, scene
+from tests.scenes import PANNED, save, scene
 
 
 @pytest.fixture
@@ -90,16 +88,6 @@ def test_runs_are_switched_while_playing_restored_and_deleted(user):
     assert len(user.sources) == 3
     user.press_button("Delete")
     assert [run.number for run in user.studio.runs.runs] == [2]
-
-
-def test_old_runs_give_up_their_storage_and_still_play(user, monkeypatch):
-    monkeypatch.setattr(runs, "MOST_STORED_FITS", 1)
-    user.separate()
-    first, stems = user.studio.results.run, user.stems.whole()
-    user.remove(user.sources[0])
-    user.separate()
-    assert first.fits[MIXTURE]._stored is None
-    assert_same_sound(first.leaves.tracks.whole(), stems)
 
 
 def test_a_stem_dragged_left_is_exported_left(user):

@@ -125,11 +125,6 @@ def test_starting_from_stems_and_splitting_one_by_direction(newcomer):
     assert sdr(images[::2], newcomer.stems.only([3, 4]).whole()) > 25
 
 
-def test_a_silent_stem_is_not_split(user):
-    user.stem_menu(0, "Split", "Auto")
-    assert "Splitting Residual failed" in user.told and len(user.tree.splits) == 1
-
-
 def test_the_maps_show_the_chosen_pair_and_the_stems_have_all_channels(newcomer):
     gains = np.array([[1, 0.9, 1, 0.2], [0.9, 1, 0.2, 1]], np.float32) / 2
     images = gains[..., None] * np.array(voices(3)[:2])[:, None]

@@ -1,4 +1,4 @@
-"""Most of the window's tests open the same few sounds, and need not analyse them over and over.
+"""Most tests of editing open the same few sounds, and need not analyse them over and over.
 
 The functions here depend on their arguments alone. Each still runs once for any new ones.
 """
@@ -8,20 +8,14 @@ import pickle
 
 from sepstudio.auto import analysis
 from sepstudio.families.spatial import analysis as position
-from sepstudio.gui.views.panels import learn
 from sepstudio.progress import Progress
 
-_PURE = (
-    (analysis, "what_is_heard"),
-    (position, "find_positions"),
-    (position, "draw_maps"),
-    (learn, "lessons"),
-)
+_PURE = ((analysis, "what_is_heard"), (position, "find_positions"), (position, "draw_maps"))
 _results = {}
 
 
-def remember(monkeypatch):
-    for module, name in _PURE:
+def remember(monkeypatch, *more):
+    for module, name in (*_PURE, *more):
         monkeypatch.setattr(module, name, _remembering(getattr(module, name)))
 
 

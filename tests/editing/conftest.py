@@ -1,0 +1,25 @@
+import sys
+
+import pytest
+
+from tests.editing.bench import Bench
+from tests.editing.memory import remember
+
+
+@pytest.fixture
+def empty(monkeypatch):
+    """A workbench with nothing open. No listener may raise."""
+    remember(monkeypatch)
+    raised = []
+    monkeypatch.setattr(sys, "excepthook", lambda _, error, __: raised.append(error))
+    yield Bench()
+    if raised:
+        raise raised[0]
+
+
+@pytest.fixture
+def bench(empty):
+    """One with three panned voices, found at 20, 45 and 72 degrees."""
+    empty.load()
+    empty.jobs.finish()
+    return empty
