@@ -16,7 +16,7 @@ def test_a_quick_preview_gives_way_to_the_full_result(newcomer):
     assert status.text() == "Quick preview"
     newcomer.show_tab(model)
     traces = []
-    newcomer.runner.traced.connect(traces.append)
+    newcomer.runner.traced.connect(lambda trace: traces.append(trace))
     newcomer.separate()
     assert status.text().startswith("Separated by Room")
     assert [len(trace.values) for trace in traces] == [1, 2, 3, 4, 5]
@@ -70,5 +70,6 @@ def test_every_microphone_serves_known_filters_and_the_chosen_pair_is_heard(newc
     newcomer.separate()
     fit = newcomer.studio.results.fit
     wanted = images[[number - 1 for number in dry_numbers(fit.split.stems).values()]]
-    assert fit.used.channels == 4 and sdr(wanted, newcomer.stems.whole()[:-1]) > 20
+    assert fit.rendering.used.channels == 4
+    assert sdr(wanted, newcomer.stems.whole()[:-1]) > 20
     assert sdr(wanted[:, [3, 1]], newcomer.studio.results.leaves.heard.whole()[:-1]) > 20

@@ -57,19 +57,19 @@ def test_other_splits_by_position_and_the_project_keeps_it_all(fan):
     fan.window.project_files.save()
     fan.settle()
     fan.open(fan.folder / "song.sepstudio")
-    assert fan.studio.finder.kind is SongPart
+    assert fan.studio.finder.kind.cue is SongPart
     assert_same_sound(fan.stems.whole(), heard)
 
 
 def test_the_other_readings_are_one_click_away(fan):
     fan.press_button("a few sources")
     fan.settle()
-    assert fan.studio.finder.kind is PositionCue and fan.maps.duet_map.isVisible()
+    assert fan.studio.finder.kind.cue is PositionCue and fan.maps.duet_map.isVisible()
     assert np.allclose([source.angle for source in fan.sources], [15, 45, 75], atol=2)
     assert not method_of(fan.studio.document.split.settings)
     fan.keys("Ctrl+Z")
     fan.settle()
-    assert fan.studio.finder.kind is SongPart
+    assert fan.studio.finder.kind.cue is SongPart
     fan.keys("Ctrl+Y")
     fan.settle()
     fan.press_button("a song")

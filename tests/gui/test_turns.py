@@ -56,7 +56,7 @@ def test_edited_turns_are_exported_and_saved(listener):
     files.save()
     listener.settle()
     listener.open(listener.folder / "talk.sepstudio")
-    assert listener.studio.finder.kind is Turns and listener.studio.results.run is not None
+    assert listener.studio.finder.kind.cue is Turns and listener.studio.results.run is not None
     assert_same_sound(listener.stems.whole(), heard)
 
 

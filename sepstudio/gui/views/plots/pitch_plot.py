@@ -59,13 +59,13 @@ class PitchPlot(TimePlot):
     @property
     def contours(self) -> dict[int, Contour]:
         return self.kind.contours(
-            self._document.split.stems if self._finder.kind is self.kind else ()
+            self._document.split.stems if self._finder.kind.cue is self.kind else ()
         )
 
     @property
     def found(self) -> TrackedAnalysis | None:
         found = self._finder.analysis
-        return found if isinstance(found, TrackedAnalysis) and found.kind is self.kind else None
+        return found if isinstance(found, TrackedAnalysis) and found.kind.cue is self.kind else None
 
     @property
     def edited(self) -> int | None:
