@@ -1,0 +1,1 @@
+"""Scripts that train the networks whose weights are in `resources`."""

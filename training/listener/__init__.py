@@ -1,0 +1,1 @@
+"""Scenes, network and training of `sepstudio.features.listener`."""

@@ -1,0 +1,55 @@
+"""Train the listener from a seed, on one thread, and write its weights and credits."""
+
+import os
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
+import argparse
+import pickle
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from sepstudio.features.listener import WEIGHTS
+from training.listener.export import write_credits, write_weights
+from training.listener.learning import train
+from training.listener.material import gather
+
+STEPS = 16000
+SOUND_FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m training.listener", description=__doc__)
+    add = parser.add_argument
+    add("data", type=Path, help="the folder that holds `training`")
+    add("--seed", type=int, default=0)
+    add("--steps", type=int, default=STEPS)
+    add("--sound-font", type=Path, default=SOUND_FONT, help="FluidR3_GM.sf2")
+    add("--work", type=Path, default=Path("build/listener"), help="for material and checkpoints")
+    add("--out", type=Path, default=WEIGHTS.parent, help="for the weights and their credits")
+    given = parser.parse_args()
+    for needed in (given.data / "training" / "credits.csv", given.sound_font):
+        if not needed.is_file():
+            parser.error(f"there is no {needed}")
+
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    work = given.work / f"seed-{given.seed}"
+    for folder in (work, given.out):
+        folder.mkdir(parents=True, exist_ok=True)
+    store = work / "material.pickle"
+    if not store.exists():
+        rng = np.random.default_rng([given.seed, 1])
+        made = [gather(rng, given.data, given.sound_font, held_out) for held_out in (False, True)]
+        store.write_bytes(pickle.dumps(made))
+        del made
+    material, held_out = pickle.loads(store.read_bytes())
+    network = train(material, held_out, given.seed, given.steps, work)
+    write_weights(network, given.out / WEIGHTS.name)
+    write_credits(given.data, given.out / "credits.csv")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,135 @@
+"""The loss, the optimiser and the loop."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from training.listener import scenes
+from training.listener.material import Material
+from training.listener.network import Network
+
+SHAPES = [(12, 88), (8, 128), (8, 128), (6, 192), (6, 192), (6, 192), (3, 384)]
+"""Scenes and frames of a batch, in turn: from 1.4 to 6 s a scene."""
+LEARNING_RATE = 3e-3
+WARM_UP = 60
+COOLING = 0.5
+"""The rate falls to nothing over this last part of the steps."""
+COMPRESSION = 0.3
+TERMS = {"voice": 1, "compressed": 0.8, "rest": 0.3, "shares": 3, "presence": 6}
+REPORT = 500
+
+
+class Muon(torch.optim.Optimizer):
+    """Momentum, with each layer's update made orthogonal (Jordan et al., 2024)."""
+
+    def __init__(self, parameters: list[nn.Parameter]) -> None:
+        super().__init__(parameters, {"lr": LEARNING_RATE})
+
+    @torch.no_grad()
+    def step(self) -> None:
+        (group,) = self.param_groups
+        for weight in group["params"]:
+            momentum = self.state[weight].setdefault("momentum", torch.zeros_like(weight))
+            momentum.lerp_(weight.grad, 0.07)
+            update = weight.grad.lerp(momentum, 0.93).flatten(1)
+            update = _orthogonal(update) * (0.2 * max(update.shape) ** 0.5)
+            weight.mul_(1 - 0.05 * group["lr"]).sub_(update.reshape_as(weight), alpha=group["lr"])
+
+
+def _orthogonal(matrix: Tensor) -> Tensor:
+    if len(matrix) > matrix.shape[1]:
+        return _orthogonal(matrix.T).T
+    x = (matrix / (matrix.norm() + 1e-9)).bfloat16().contiguous()
+    for _ in range(4):
+        gram = x @ x.T
+        polynomial = torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315)
+        x = torch.addmm(x, polynomial, x, beta=3.4445)
+    return x.float()
+
+
+def losses(network: Network, example: scenes.Example) -> dict[str, Tensor]:
+    """For each scene: three errors in decibels, and two cross-entropies."""
+    planes, mixture, sources, cross, presence = map(torch.from_numpy, example)
+    with torch.autocast("cpu", torch.bfloat16):
+        logits, present = network(planes.bfloat16())
+    log_shares = logits.contiguous().float().log_softmax(1)
+
+    def decibels(error: Tensor, reference: Tensor, floor: float) -> Tensor:
+        return 10 * torch.log10(error.clamp_min(0) / (reference + 1e-6) + floor)
+
+    mask, voice = log_shares[:, 0].exp(), sources[:, 0].mean((1, 2))
+    spoken = voice > 0
+    error = (mask * (mask * mixture - 2 * cross)).mean((1, 2)) + voice
+    plain = decibels(error, torch.where(spoken, voice, 10), 3e-4)
+
+    def compressed(power: Tensor) -> Tensor:
+        return ((power + 1e-9).log() * (COMPRESSION / 2)).exp()
+
+    heard = compressed(mixture)
+    true = torch.minimum(compressed(sources), heard[:, None])
+    errors = ((COMPRESSION * log_shares).exp() * heard[:, None] - true).square().mean((2, 3))
+    size = heard.square().mean((1, 2))
+    entropy = nn.functional.binary_cross_entropy_with_logits(
+        present.float(), presence, reduction="none"
+    )
+    due = sources * (mixture.sqrt() / (sources.sum(1) + 1e-9))[:, None]
+    weight = torch.where(spoken, 1, 0.4)
+    return {
+        "voice": weight * plain,
+        "compressed": weight * decibels(errors[:, 0], size, 4e-3),
+        "rest": decibels(errors[:, 1:].sum(1), size, 4e-2),
+        "shares": -(due * log_shares).sum((1, 2, 3)) / (due.sum((1, 2, 3)) + 1e-6),
+        "presence": entropy.mean((1, 2)),
+    }
+
+
+def measure(network: Network, held_out: dict[str, scenes.Example]) -> str:
+    """The voice's SDR where there is one, and the presence's cross-entropy, by kind of scene."""
+    network.eval()
+    with torch.no_grad():
+        results = {kind: losses(network, example) for kind, example in held_out.items()}
+    network.train()
+    return ", ".join(
+        f"{kind} {-r['voice'].mean():.2f}/{r['presence'].mean():.2f}" for kind, r in results.items()
+    )
+
+
+def train(material: Material, held_out: Material, seed: int, steps: int, work: Path) -> Network:
+    """Carry on from the checkpoint in `work`, if there is one. Each step has its own seed."""
+    torch.manual_seed(seed)
+    network = Network().to(memory_format=torch.channels_last)
+    ends = ("place", "shares", "presence")
+    inner = {n: p for n, p in network.named_parameters() if p.ndim > 1 and not n.startswith(ends)}
+    rest = [p for n, p in network.named_parameters() if n not in inner]
+    optimisers = [
+        Muon(list(inner.values())),
+        torch.optim.AdamW(rest, betas=(0.9, 0.98), weight_decay=0, fused=True),
+    ]
+    saved, checkpoint, done = [network, *optimisers], work / "checkpoint.pt", 0
+    if checkpoint.exists():
+        done, states = torch.load(checkpoint)
+        for part, state in zip(saved, states, strict=True):
+            part.load_state_dict(state)
+    rng = np.random.default_rng([seed, 2])
+    tests = {kind: scenes.batch(rng, held_out, 192, [kind] * 24) for kind in scenes.KINDS}
+
+    began = time.monotonic()
+    for step in range(done + 1, steps + 1):
+        rng = np.random.default_rng([seed, 3, step])
+        count, frames = SHAPES[step % len(SHAPES)]
+        terms = losses(network, scenes.batch(rng, material, frames, scenes.draw_kinds(rng, count)))
+        network.zero_grad()
+        sum(TERMS[name] * term.mean() for name, term in terms.items()).backward()
+        nn.utils.clip_grad_norm_(network.parameters(), 5, error_if_nonfinite=True)
+        rate = LEARNING_RATE * min(step / WARM_UP, 1, (steps + 1 - step) / (COOLING * steps))
+        for optimiser in optimisers:
+            optimiser.param_groups[0]["lr"] = rate
+            optimiser.step()
+        if step % REPORT == 0 or step == steps:
+            torch.save((step, [part.state_dict() for part in saved]), work / "checkpoint.new")
+            (work / "checkpoint.new").replace(checkpoint)
+            print(f"{step}, {time.monotonic() - began:.0f} s:", measure(network, tests), flush=True)
+    return network.eval()
