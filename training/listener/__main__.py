@@ -16,7 +16,7 @@ from training.listener.export import write_credits, write_weights
 from training.listener.learning import train
 from training.listener.material import gather
 
-STEPS = 16000
+STEPS = 15000
 SOUND_FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 
 

@@ -99,6 +99,17 @@ def hum(rng: Generator, length: int) -> np.ndarray:
     return unit(cycle[(np.cumsum(pitch * drift) * 8192 / RATE).astype(int) % 8192])
 
 
+def engine(rng: Generator, length: int) -> np.ndarray:
+    """A saw or a motorbike that revs: uneven bangs through fixed resonances."""
+    revs = rng.uniform(0.05, 0.4) * wander(rng, length, rng.integers(3, 16))
+    pitch = between(rng, 40, 220) * np.exp(revs + 0.02 * wander(rng, length, length // 200))
+    bangs = np.diff(np.floor(np.cumsum(pitch) / RATE), prepend=0) * (1 + 0.2 * white(rng, length))
+    ring = white(rng, 200) * np.exp(-np.arange(200) / between(rng, 10, 60))
+    ring = signal.lfilter([1], [1, -rng.uniform(0.3, 0.95)], ring)
+    sound = unit(signal.fftconvolve(bangs - bangs.mean(), ring)[:length])
+    return unit((sound + coloured(rng, length) * between(rng, 0.1, 0.7)) * np.exp(2 * revs))
+
+
 def clink(rng: Generator) -> np.ndarray:
     """A cup, a key or a knock: a burst of noise and some inharmonic modes."""
     decay = between(rng, 0.004, 0.1)

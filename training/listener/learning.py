@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from training.listener import scenes
-from training.listener.material import Material
+from training.listener.material import Material, harder
 from training.listener.network import Network
 
 SHAPES = [(12, 88), (8, 128), (8, 128), (6, 192), (6, 192), (6, 192), (3, 384)]
@@ -17,6 +17,8 @@ LEARNING_RATE = 3e-3
 WARM_UP = 60
 COOLING = 0.5
 """The rate falls to nothing over this last part of the steps."""
+EASY_STEPS = 3500
+"""After these, the material and the mix of scenes are the harder ones."""
 COMPRESSION = 0.3
 TERMS = {"voice": 1, "compressed": 0.8, "rest": 0.3, "shares": 3, "presence": 6}
 REPORT = 500
@@ -116,11 +118,18 @@ def train(material: Material, held_out: Material, seed: int, steps: int, work: P
     rng = np.random.default_rng([seed, 2])
     tests = {kind: scenes.batch(rng, held_out, 192, [kind] * 24) for kind in scenes.KINDS}
 
+    stages = [
+        (material, scenes.KINDS),
+        (harder(np.random.default_rng([seed, 4]), material), scenes.HARDER_KINDS),
+    ]
+
     began = time.monotonic()
     for step in range(done + 1, steps + 1):
         rng = np.random.default_rng([seed, 3, step])
         count, frames = SHAPES[step % len(SHAPES)]
-        terms = losses(network, scenes.batch(rng, material, frames, scenes.draw_kinds(rng, count)))
+        sounds, mix = stages[step > EASY_STEPS]
+        kinds = scenes.draw_kinds(rng, count, mix)
+        terms = losses(network, scenes.batch(rng, sounds, frames, kinds))
         network.zero_grad()
         sum(TERMS[name] * term.mean() for name, term in terms.items()).backward()
         nn.utils.clip_grad_norm_(network.parameters(), 5, error_if_nonfinite=True)

@@ -64,6 +64,30 @@ def gather(rng: Generator, data: Path, sound_font: Path, held_out: bool) -> Mate
     return material
 
 
+def harder(rng: Generator, material: Material) -> Material:
+    """With more of what is easily confused: singers close to speech, noisy bands, and engines."""
+    more = {kind: list(sounds) for kind, sounds in material.items()}
+    for number, voice in enumerate(_voices(rng, material["dry speech"])):
+        more["singing"].append(voice.sung(rng, spliced=True, loose=number % 3 > 0))
+        if number % 3 == 0:
+            more["singing"].append(voice.sung(rng, loose=True))
+        if number % 4 == 0:
+            more["vocoded"].append(voice.spoken(rng, spliced=True))
+    more["singing"] += [s for s in material["singing"] if len(s) > 40 * RATE]
+    more["bands"] += [_overdriven(rng, material["bands"]) for _ in range(120)]
+    more["sounds"] += [s for s in material["sounds"] if len(s) > 3 * RATE]
+    more["sounds"] += [effects.engine(rng, 6 * RATE) for _ in range(60)]
+    return more
+
+
+def _overdriven(rng: Generator, pieces: list[np.ndarray]) -> np.ndarray:
+    """A band, and the same band through a distorting amplifier."""
+    piece = pieces[rng.integers(len(pieces))]
+    bright = unit(piece - rng.uniform(0.5, 1) * np.roll(piece, 1))
+    wall = in_room(rng, np.tanh(bright * between(rng, 2, 12)), rng.uniform(-3, 8))
+    return unit(piece + unit(wall) * between(rng, 0.4, 1.5))
+
+
 def _spread(sound: np.ndarray, quantile: float) -> float:
     """The power of the quieter moments, relative to the mean."""
     power = (sound[: len(sound) // 512 * 512].reshape(-1, 512) ** 2).mean(axis=1)

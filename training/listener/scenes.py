@@ -30,6 +30,7 @@ KINDS = {
     "other": 0.08,
     "change": 0.08,
 }
+HARDER_KINDS = KINDS | {"noisy": 0.28, "clean": 0.07, "song": 0.16, "music": 0.03, "other": 0.09}
 SPEECH, SINGING, MUSIC, OTHER = range(4)
 WIDTHS = np.diff(BAND_BINS).astype(np.float32)
 POOL = np.repeat(np.eye(len(WIDTHS), dtype=np.float32), np.diff(BAND_BINS), axis=0)
@@ -243,8 +244,8 @@ def batch(rng: Generator, material: Material, frames: int, kinds: list[str]) -> 
     return Example(*(np.stack(field) for field in zip(*examples, strict=True)))
 
 
-def draw_kinds(rng: Generator, count: int) -> list[str]:
+def draw_kinds(rng: Generator, count: int, kinds: dict[str, float]) -> list[str]:
     """Evenly spaced draws, so that every batch has about the same mix."""
     places = (np.arange(count) + rng.random()) / count
-    chosen = np.searchsorted(np.cumsum(list(KINDS.values()))[:-1], places)
-    return [list(KINDS)[index] for index in chosen]
+    chosen = np.searchsorted(np.cumsum(list(kinds.values()))[:-1], places)
+    return [list(kinds)[index] for index in chosen]
