@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
-from sepstudio.audio.clip import Clip
-from sepstudio.auto.listening import what_is_heard
-from sepstudio.core.analyser import Analyser, Analysis
+from dataclasses import replace
+from functools import partial
+
+from sepstudio.audio.clip import Clip, feature
+from sepstudio.auto.evidence import TURNS_SECONDS
+from sepstudio.auto.listening import verdict_on
+from sepstudio.core.analyser import Analyser, Analysis, Verdict
 from sepstudio.core.cues.filter import Filter
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.fitting import build_transform
 from sepstudio.core.registry import ANALYSERS, analyser_of, analysis_key, method_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError, about
+from sepstudio.features.listener import ListenerError
 from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.progress import Progress
 
-# What these are taken for, unless their sounds come from a few sharp positions.
-_UNLESS_PLACED = {"noise": "talk", "spread music": "song"}
+_NEITHER = "This is neither speech nor music, so there are no stems: it is all background."
+_WORDS = {
+    "speech": "speech",
+    "music": "music",
+    "other": "some other sound",
+    "sources": "a few sources",
+}
 
 
 def _claims() -> dict[str, Analyser]:
@@ -49,28 +60,63 @@ def readings(clip: Clip, split: Split) -> list[Analyser]:
     return [usual_kind(clip, split), *_claims().values()]
 
 
-def likely_kinds(clip: Clip, split: Split, *, songs: bool = True) -> list[Analyser]:
-    """The kind that the split goes by. Of two, it is the second unless the first finds places."""
-    if kind := settled_kind(clip, split):
-        return [kind]
-    heard, usual = what_is_heard(clip.between(split.region)), usual_kind(clip, split)
-    kind, count = _claims().get(_UNLESS_PLACED.get(heard, heard)), split.settings.count
-    if kind is None or (kind.claim == "song" and not (songs and count in (None, kind.most))):
-        return [usual]
-    if heard in _UNLESS_PLACED:
-        return [usual] if count else [usual, kind]
-    return [kind]
+def likely_kind(clip: Clip, split: Split, *, songs: bool = True) -> Analyser:
+    """The kind that the split goes by, after listening if need be."""
+    return _decided(clip, split, Progress(), songs)[0]
 
 
 def analyse(clip: Clip, split: Split, progress: Progress, *, songs: bool = True) -> Analysis:
     """Find the stems in a clip, or in the split's region of it. Auto may hear `songs`."""
     why_not_stereo(clip.stereo(split.pair))  # It refuses silence.
-    *first, last = likely_kinds(clip, split, songs=songs)
-    for kind in first:
-        found = analyse_as(kind, clip, split, progress.part(0, 0.5))
-        if found.scene.kind in ("panned", "delayed") and len(found.stems) > 1 and not found.doubts:
-            return found
-    return analyse_as(last, clip, split, progress.part(len(first) / 2, 1))
+    kind, verdict = _decided(clip, split, progress.part(0, 0.3), songs)
+    plain = verdict and analysis_key(split) == analysis_key(Split())
+    found = _maps(clip) if plain and kind.cue is PositionCue else None
+    found = found or analyse_as(kind, clip, split, progress.part(0.3 * bool(verdict), 1))
+    if verdict is None:
+        return found
+    if verdict.ranked[0] == "other" and kind.claim and not split.sections:
+        instead = ("Take it for speech", found.stems) if found.stems else None
+        found = replace(found, stems=(), doubts=(_NEITHER,), alternative=instead)
+    doubts = [*[verdict.failure] * bool(verdict.failure), *found.doubts]
+    if verdict.doubtful and songs:
+        likeliest = (f"{_WORDS[k]} ({verdict.chances[k]:.0%})" for k in verdict.ranked[:2])
+        doubts.append(
+            f"Auto is not sure whether this is {' or '.join(likeliest)}.".replace("%", " %")
+        )
+    return replace(found, verdict=verdict, doubts=tuple(doubts))
+
+
+def kind_for(heard: str, clip: Clip, split: Split) -> Analyser:
+    """The analyser for a kind of a `Verdict`. Other sound is a conversation with nobody in it."""
+    return _claims().get("speech" if heard == "other" else heard) or usual_kind(clip, split)
+
+
+def _decided(
+    clip: Clip, split: Split, progress: Progress, songs: bool
+) -> tuple[Analyser, Verdict | None]:
+    if kind := settled_kind(clip, split):
+        return kind, None
+    part, usual, count = clip.between(split.region), usual_kind(clip, split), split.settings.count
+    try:
+        verdict = verdict_on(part, partial(_maps, part), progress)
+    except ListenerError as error:
+        return usual, Verdict({"sources": 1.0}, f"Auto could not listen, because {error}.")
+    said = {each.kind for each in split.sections}
+    heard = next((each for each in ("speech", "music") if each in said), verdict.ranked[0])
+    kind = kind_for(heard, clip, split)
+    suits = {
+        "speech": (count or 1) == 1 or part.duration > TURNS_SECONDS,
+        "music": songs and count in (None, kind.most),
+        "other": count is None,
+    }
+    return kind if suits.get(heard) else usual, verdict
+
+
+@feature
+def _maps(clip: Clip) -> Analysis | None:
+    """By position and with the usual settings, both as evidence and as the proposal."""
+    kind = usual_kind(clip, Split())
+    return analyse_as(kind, clip, Split(), Progress()) if kind.cue is PositionCue else None
 
 
 def is_of(found: Analysis, clip: Clip, split: Split) -> bool:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sepstudio.audio.clip import Clip
 from sepstudio.core.analyser import Analysis
+from sepstudio.core.cues.role import is_music
 from sepstudio.core.fit import FitRecord
 from sepstudio.core.fitting import obstacle, usable_stems
 from sepstudio.core.method import Method
@@ -42,7 +44,19 @@ def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
         needed = (method.needs or method.goes_by).key
         cautions.append(f"Silent, for want of a {needed}: {listed(idle)}.")
     doubts = found.doubts if found.is_proposal(plain) and not method.needs else ()
-    return FitRecord(method, explanation, found.scene, doubts, tuple(cautions))
+    record = FitRecord(method, explanation, found.scene, doubts, tuple(cautions))
+    if found.verdict is None or found.verdict.failure:
+        return record
+    chance = found.verdict.chances.get(kind_of(method, split.stems), 0.0)
+    return replace(record, confidence=round(chance, 3))
+
+
+def kind_of(method: Method, stems: Sequence[Stem]) -> str:
+    """What a recording was taken for: speech, music, other or sources."""
+    kind = analyser_of(method).claim or "sources"
+    if kind == "speech" and all(map(is_music, stems)):
+        return "music" if stems else "other"
+    return kind
 
 
 def _choose(found: Analysis, stems: Sequence[Stem]) -> tuple[Method, str]:

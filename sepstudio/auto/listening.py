@@ -1,76 +1,56 @@
-"""Whether a recording is a conversation, a song or noise, from a sample of it."""
+"""What kind of recording Auto takes something for, and how surely."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import Literal
+from collections.abc import Callable
 
-import numpy as np
-
-from sepstudio.audio.clip import Clip, feature, spans
-from sepstudio.auto.music import Music, kind_of_music
-from sepstudio.auto.speech import is_music, is_noise, is_spoken
-from sepstudio.features.f0.counting import share_with
-from sepstudio.features.f0.salience import find_candidates
-from sepstudio.features.spatial_covariance import channels_differ, downmix
-from sepstudio.features.spatial_signatures import Arrivals, SpatialSignature
-from sepstudio.features.speech_frames import BLOCK, speech_features
-from sepstudio.features.steps import step_count, step_length
-from sepstudio.features.tdoa import OVERLAPPED, speakers_by_tdoa
-from sepstudio.features.voice_activity import (
-    FEW_LULLS,
-    at_the_noise,
-    detect_voice_activity,
-    has_voice,
-    lulls,
-)
+from sepstudio.audio.clip import Clip, feature
+from sepstudio.auto.evidence import TURNS_SECONDS, few_instruments, voices_at_once
+from sepstudio.core.analyser import Analysis, Verdict
+from sepstudio.features.content import content, summary
+from sepstudio.features.hearing import Overview, overviews, pieces
+from sepstudio.features.listener import VOICE
 from sepstudio.progress import Progress
 
-Heard = Literal["talk", "noise"] | Music
-
-_BLOCKS, _SHORTEST_SECONDS = 4, 3.0
-# In less time, turns cannot be told from the chance pauses of people who talk at once.
-_TURNS_SECONDS = 5.0
-# Voices at once have two pitches in more than this share of the frames.
-_TWO_PITCHES = 0.14
-# A voice in noise sinks into it for more than this share of the time, and clean voices do not.
-_NOISY = 0.2
+_MOST_PIECES, _SHORTEST_SECONDS = 8, 1.1
+# A reading that is less likely than this is not worth the search for evidence against it.
+_UNLIKELY = 0.05
+# How sure a few sharp peaks on the maps are to be a few sources.
+_SHARP = 0.97
 
 
 @feature
-def what_is_heard(clip: Clip) -> Heard:
-    """The papers' cases are "other": panned voices, and all at once on one or two channels."""
+def verdict_on(clip: Clip, maps: Callable[[], Analysis | None], progress: Progress) -> Verdict:
+    """The listener says what sounds, and physical evidence whether that is a papers' mixture.
+
+    `maps` gives the analysis by position, if there are positions.
+    """
     if clip.duration < _SHORTEST_SECONDS:
-        return "other"
-    blocks, placed = spans(0, step_count(clip), BLOCK), channels_differ(clip)
-    blocks = blocks[:: -(-len(blocks) // _BLOCKS)]
-    features = speech_features(clip, placed, Progress(), blocks)
-    if is_music(features):
-        return kind_of_music(clip.stereo())
-    if not has_voice(features):
-        return "noise" if is_noise(features) else "other"
-    if not is_spoken(features):
-        return "other"
-    if placed and len((arrivals := Arrivals(features, detect_voice_activity(features))).steps):
-        speakers, at_once = speakers_by_tdoa(arrivals, None)
-        in_turns = at_once < OVERLAPPED and clip.duration > _TURNS_SECONDS
-        panned = all(map(_is_panned, speakers))
-        if clip.channels > 2 and (in_turns or not panned):
-            return "talk"
-        if len(speakers) > 1:
-            return "talk" if in_turns and not panned else "other"
-    if clip.duration < _TURNS_SECONDS:
-        return "other"
-    if lulls(features) > FEW_LULLS or at_the_noise(features).mean() > _NOISY:
-        return "talk"
-    step, pair = step_length(clip.rate), clip.stereo()
-    pieces = [pair.samples[:, start * step : stop * step] for start, stop in blocks]
-    sample = replace(pair, samples=np.hstack(sorted(pieces, key=np.std)[-2:]))
-    two = share_with(find_candidates(sample, downmix(pair), Progress()), 2)
-    return "talk" if two < _TWO_PITCHES else "other"
+        return Verdict({"sources": 1.0})
+    every = pieces(clip)
+    chosen = every[len(every) // (2 * _MOST_PIECES) :: -(-len(every) // _MOST_PIECES)]
+    heard = Overview.joined(list(overviews(clip, chosen, progress)))
+    speech, music, other = content(summary(heard)).tolist()
 
+    def placed(*, in_rooms: bool = False) -> float:
+        found = maps()
+        if found is None or len(found.stems) < 2 or found.doubts:
+            return 0.0
+        return _SHARP * (in_rooms or found.scene.kind in ("panned", "delayed"))
 
-def _is_panned(place: SpatialSignature) -> bool:
-    """Whether its channels are in phase, as only a mixing desk makes them."""
-    real, imaginary = (place.trust @ np.abs(place.mean[:, n::3]).mean(axis=1) for n in (1, 2))
-    return bool(imaginary < 0.08 * real)
+    as_sources = dict.fromkeys(("speech", "music", "other"), 0.0)
+    if speech > _UNLIKELY:
+        power = heard.power.sum(axis=1, dtype=float)
+        as_sources["speech"] = voices_at_once(clip, power[VOICE] / (power.sum() + 1e-30))
+        if clip.duration <= TURNS_SECONDS and as_sources["speech"] < _SHARP:
+            as_sources["speech"] = max(as_sources["speech"], placed(in_rooms=True))
+    if music > _UNLIKELY:
+        sparse, off_centre = few_instruments(clip.stereo())
+        as_sources["music"] = max(sparse, off_centre * placed() if off_centre > _UNLIKELY else 0)
+    if other > _UNLIKELY:
+        as_sources["other"] = placed()
+    own = {"speech": speech, "music": music, "other": other}
+    sources = sum(own[kind] * chance for kind, chance in as_sources.items())
+    return Verdict(
+        {kind: own[kind] * (1 - as_sources[kind]) for kind in own} | {"sources": sources}
+    )

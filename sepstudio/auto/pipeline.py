@@ -72,16 +72,21 @@ def preview(clip: Clip, split: Split, found: Analysis, parent: Part | None = Non
 
 
 def first_split(
-    clip: Clip, settings: Settings, progress: Progress, kind: Analyser | None = None
+    clip: Clip,
+    settings: Settings,
+    progress: Progress,
+    kind: Analyser | None = None,
+    *,
+    music: bool = False,
 ) -> tuple[Split, Analysis]:
     """For a stem that the user wants split: it is taken to hold two things at least.
 
-    Auto goes by the `kind` if one is given, and never takes a stem for a whole song.
+    Auto goes by the `kind` if one is given, and takes only `music` for a whole song.
     """
     by_pitch = "pitch" in METHODS and not (method_of(settings) or kind)
     second = "pitch" if by_pitch else settings.method
     tries = (settings, replace(settings, method=second), replace(settings, method=second, count=2))
-    find = partial(analyse_as, kind) if kind else partial(analyse, songs=False)
+    find = partial(analyse_as, kind) if kind else partial(analyse, songs=music)
     for index, each in enumerate(tries):
         if each not in tries[:index]:
             found = find(clip, Split(each), progress.part(index / 3, (index + 1) / 3))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -24,6 +24,28 @@ Match = Callable[[Sequence[Stem], Sequence[Stem]], dict[int, int]]
 """For as many new stems as can be, the index of the old one that each stands for."""
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """How likely a recording is to be speech, music, other sound, or `sources`.
+
+    Those are the papers' mixtures: a few sources at once, told apart by position or by pitch.
+    """
+
+    chances: Mapping[str, float]
+    failure: str = ""
+    """Why it could not be listened to, if so."""
+
+    @property
+    def ranked(self) -> list[str]:
+        """The kinds, the likeliest first."""
+        return sorted(self.chances, key=self.chances.__getitem__, reverse=True)
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether the second likeliest is worth offering."""
+        return max(self.chances.values()) < 0.8
+
+
 class Analyser(ABC):
     """A family's first look at a signal. It proposes stems that have its kind of cue."""
 
@@ -38,7 +60,7 @@ class Analyser(ABC):
     named_by_marks: ClassVar[bool] = False
     """Whether a new name in a file of marks makes a stem."""
     claim: ClassVar[str | None] = None
-    """What Auto must hear to go by it. With none, Auto tries it on anything else."""
+    """The kind of recording for which Auto takes it. With none, it is tried on `sources`."""
     reading: ClassVar[str] = ""
     """What Auto then takes the recording for, in the user's words."""
     tints: ClassVar[bool] = True
@@ -94,6 +116,8 @@ class Analysis:
     """What the proposal is, if its count would not say it."""
     alternative: tuple[str, tuple[Stem, ...]] | None = None
     """Another reading to offer: a button's label, and its stems."""
+    verdict: Verdict | None = None
+    """What Auto heard, if it chose the family."""
 
     def prepare_pictures(self) -> None:
         """Work out what its editor will draw, while that can still be done on a worker."""

@@ -35,6 +35,8 @@ class FitRecord:
     seconds: float = 0.0
     restrained: bool | None = None
     """Whether the stems need `stages.restrained`. None unless it comes from a project."""
+    confidence: float = 1.0
+    """Auto's, in the kind of recording. It is 1 where the user has said what that is."""
     learned: Arrays = field(default_factory=dict, compare=False)
     """Filled in only on its way to or from a project."""
     taught: tuple[Stem, ...] | None = field(default=None, compare=False)

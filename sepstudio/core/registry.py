@@ -95,7 +95,15 @@ def analysis_key(split: Split) -> object:
     own = method.name if method and method.own_proposal else None
     kinds = (REPRESENTATIONS[settings.transform].settings, *analysis_groups())
     groups: list[object] = [settings.group(kind) for kind in kinds]
-    return own, settings.transform, settings.count, groups, split.region, split.pair
+    return (
+        own,
+        settings.transform,
+        settings.count,
+        groups,
+        split.region,
+        split.pair,
+        split.heeded_sections,
+    )
 
 
 def in_effect(settings: Settings, method: Method, *, drawing: bool = False) -> dict[str, Value]:

@@ -47,6 +47,8 @@ class Cue(ABC):
     """Whether a fit that has not learned from it can still be heard."""
     descriptive: ClassVar[bool] = False
     """Whether it says what the stem is, but not how to find it."""
+    heeds_sections: ClassVar[bool] = False
+    """Whether stems that have it follow the user's corrections of the sections."""
     nouns: ClassVar[tuple[str, str] | None] = None
     """What a stem that has it is called until it is named, and what its split's rest is."""
     cells: ClassVar[tuple[Cell, ...]] = ()

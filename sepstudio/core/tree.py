@@ -11,6 +11,7 @@ from sepstudio.audio.clip import Pair
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Cue, Stem
+from sepstudio.features.sections import Section
 
 MOST_STEMS = 64
 HIGHEST_NUMBER = 999
@@ -38,12 +39,26 @@ class Split:
     """Of more than two channels, those for the maps and for a method that needs two."""
     by_hand: bool = False
     """Whether the user has edited the cues, so that a new proposal would lose work."""
+    sections: tuple[Section, ...] = ()
+    """The user's corrections of what the listener heard, in order and apart."""
 
     @cached_property
     def question(self) -> object:
         """Equal for splits that differ only in advice, or in what leaves the fit as it is."""
         cues = [(stem.number, stem.cues) for stem in self.unadvised.stems]
-        return replace(self.settings, count=None), cues, self.region, self.pair
+        return (
+            replace(self.settings, count=None),
+            cues,
+            self.region,
+            self.pair,
+            self.heeded_sections,
+        )
+
+    @property
+    def heeded_sections(self) -> tuple[Section, ...]:
+        """The `sections`, unless its stems are of a kind that pays them no heed."""
+        people = not self.stems or any(cue.heeds_sections for s in self.stems for cue in s.cues)
+        return self.sections if people else ()
 
     @cached_property
     def advice(self) -> list[tuple[int, tuple[Cue, ...]]]:

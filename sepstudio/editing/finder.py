@@ -21,8 +21,8 @@ from functools import partial
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.auto.analysis import analyse, analyse_as, is_of, likely_kinds, settled_kind
-from sepstudio.core.analyser import Analyser, Analysis
+from sepstudio.auto.analysis import analyse, analyse_as, is_of, likely_kind, settled_kind
+from sepstudio.core.analyser import Analyser, Analysis, Verdict
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.fit import Part
 from sepstudio.core.fitting import obstacle
@@ -59,7 +59,7 @@ def _without(kind: Analyser, split: Split) -> Split:
 def _for_auto(signal: Clip, split: Split, kind: Analyser) -> Split:
     """Auto keeps to the stems' kind, so they give it up if Auto would have chosen another."""
     bare = _without(kind, split)
-    return split if split.by_hand or kind in likely_kinds(signal, bare) else bare
+    return split if split.by_hand or kind is likely_kind(signal, bare) else bare
 
 
 class Finder:
@@ -74,6 +74,8 @@ class Finder:
         self.latest: dict[int, Analysed] = {}
         """By the key of what is split. Its settings may have changed since."""
         self.analysis: Analysis | None = None
+        self.verdict: Verdict | None = None
+        """What Auto took the recording for, if it has listened."""
         self.signal: Clip | None = None
         """What the focus splits, once that is known."""
         self.kind: Analyser = next(iter(ANALYSERS.values()))
@@ -108,10 +110,14 @@ class Finder:
         """A `change` of nothing but the settings of the split in focus."""
         self.change(text, replace(self._document.split, settings=settings))
 
-    def read_as(self, kind: Analyser) -> None:
-        """Have Auto take the signal for something else. If nothing is found so, nothing changes."""
+    def read_as(self, kind: Analyser, then: Callable[[], None] = lambda: None) -> None:
+        """Have Auto take the signal for something else. If nothing is found so, nothing changes.
+
+        `then` is called once the stems are of that kind.
+        """
         document, key = self._document, self._document.focus
-        if (latest := self.latest.get(key)) is None or kind is self.kind:
+        if (latest := self.latest.get(key)) is None or (kind is self.kind and document.split.stems):
+            self.when_current(then)
             return
         before = document.split
         settings = replace(before.settings, method=AUTO, count=None)
@@ -129,6 +135,7 @@ class Finder:
                 self.latest[key] = replace(latest, split=split, analysis=found)
                 state = document.state.with_split(key, split)
                 document.edit(f"Take it for {kind.reading}", self._proposing(state, found))
+                then()
             self.tell_doubts(found)
 
         self._adding.submit("Finding sources", work, done)
@@ -170,7 +177,7 @@ class Finder:
         self._notices.post("doubts", Notice(doubts, action=action) if doubts else None)
 
     def _start_over(self) -> None:
-        self.latest, self._waiting = {}, None
+        self.latest, self._waiting, self.verdict = {}, None, None
         self._adding.cancel()
         self._wish = None if self._document.split.stems else object()
         self._catch_up(retry=True)
@@ -240,6 +247,8 @@ class Finder:
 
         def done(analysed: Analysed) -> None:
             self.latest[key] = analysed
+            if key == MIXTURE:
+                self.verdict = analysed.analysis.verdict or self.verdict
             self._catch_up()
 
         self.worker.submit("Finding sources", work, done)

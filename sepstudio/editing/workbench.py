@@ -16,6 +16,7 @@ from sepstudio.core.tree import Split
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.jobs import Jobs, Scheduler
+from sepstudio.editing.listening import Listening
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
@@ -43,6 +44,7 @@ class Workbench:
         self.results = Results(document, runs, self.finder, notices)
         self.runner = Runner(document, runs, self.results, self.finder, notices, scheduler)
         self.scorer = Scorer(document, runs, scheduler)
+        self.listening = Listening(document, self.finder, notices, scheduler)
         document.refused.connect(lambda why: notices.post("refusal", Notice(why, "error")))
         document.changed.connect(lambda: notices.post("refusal", None))
 

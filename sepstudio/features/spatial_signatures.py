@@ -49,6 +49,12 @@ class SpatialSignature:
         power = (self.mean**2).mean(axis=1) * 3
         return float(self.trust @ power / (self.trust.sum() + 1e-9))
 
+    @property
+    def panned(self) -> bool:
+        """Whether its channels are in phase, as a mixing desk makes them."""
+        real, imaginary = (self.trust @ np.abs(self.mean[:, n::3]).mean(axis=1) for n in (1, 2))
+        return bool(imaginary < 0.08 * real)
+
     def distance(self, *others: SpatialSignature) -> float:
         """From the nearest blend of the others, in units of a single arrival's scatter.
 

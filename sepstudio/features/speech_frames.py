@@ -19,6 +19,8 @@ from sepstudio.audio.clip import Clip, spans
 from sepstudio.audio.mapped import let_go
 from sepstudio.dsp.frames import cut_frames
 from sepstudio.features.f0.salience import pitch_hop
+from sepstudio.features.hearing import share_at
+from sepstudio.features.listener import MUSIC, VOICE
 from sepstudio.features.steps import FRAMES_PER_STEP, step_count
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
@@ -28,7 +30,7 @@ BLOCK = 192
 
 LOWEST_PLACED_HZ, BAND_HZ = 500, 125
 
-_CONTEXT, _HELD_FRAMES = 24, 12
+_CONTEXT = 24
 _HIGHEST_HZ, _SPEECH_HZ = 7000, (150, 4000)
 _PITCHES_HZ, _HARMONICS_HZ = (65, 420), 2500
 _BINS_PER_BAND, _MOST_PAIRS, _MEL_BANDS, _MFCC_COUNT = 4, 12, 40, 20
@@ -40,7 +42,7 @@ _DECAY = 0.6
 
 @dataclass(frozen=True, eq=False)
 class SpeechFeatures:
-    """The first six have a row for each frame of 16 ms, and the last two for each step."""
+    """The first five have a row for each frame of 16 ms, and the last two for each step."""
 
     level: np.ndarray
     """Of the speech band, in dB."""
@@ -51,8 +53,6 @@ class SpeechFeatures:
     pitch: np.ndarray
     mfcc: np.ndarray
     """The shape of the spectrum, on the mel scale."""
-    held: np.ndarray
-    """How much of the spectrum's fine pattern was there 0.2 s before, as a note's is: up to 1."""
     arrivals: np.ndarray
     """Shape (steps, bands, 3 * pairs): sums over the bins in which a sound begins.
 
@@ -67,13 +67,21 @@ class SpeechFeatures:
 
 
 def speech_features(
-    clip: Clip, placed: bool, progress: Progress, blocks: Sequence[tuple[int, int]] | None = None
+    clip: Clip,
+    placed: bool,
+    progress: Progress,
+    blocks: Sequence[tuple[int, int]] | None = None,
+    *,
+    voices: bool = False,
 ) -> SpeechFeatures:
-    """Of all the steps, or of some `blocks` of them. Arrivals are kept only if `placed`."""
+    """Of all the steps, or of some `blocks` of them. Arrivals are kept only if `placed`.
+
+    With `voices`, they are those of what the listener takes for voices.
+    """
     blocks = blocks or spans(0, step_count(clip), BLOCK)
     channels = working_channels(clip) if placed else []
     look = functools.partial(
-        _look, clip, [(channels[a], channels[b]) for a, b in _pairs(len(channels))]
+        _look, clip, voices, [(channels[a], channels[b]) for a, b in _pairs(len(channels))]
     )
     whole: list[np.ndarray] = []
     done, steps = 0, sum(stop - start for start, stop in blocks)
@@ -93,7 +101,9 @@ def _pairs(channels: int) -> list[tuple[int, int]]:
     return order[: max(_MOST_PAIRS, channels - 1)]
 
 
-def _look(clip: Clip, pairs: list[tuple[int, int]], block: tuple[int, int]) -> list[np.ndarray]:
+def _look(
+    clip: Clip, voices: bool, pairs: list[tuple[int, int]], block: tuple[int, int]
+) -> list[np.ndarray]:
     hop, steps = pitch_hop(clip.rate), step_count(clip)
     first = max(min(block[0] - _CONTEXT, steps - BLOCK), 0)
     frames = range(first * FRAMES_PER_STEP, min(block[1] + _CONTEXT, steps) * FRAMES_PER_STEP)
@@ -105,14 +115,34 @@ def _look(clip: Clip, pairs: list[tuple[int, int]], block: tuple[int, int]) -> l
         bins = int(_HIGHEST_HZ * size * hop / clip.rate)
         return np.array([scipy.fft.rfft(each * window, size * hop)[:, :bins] for each in cut])
 
+    def share(bins: int, size: int) -> np.ndarray:
+        hertz, seconds = (
+            np.arange(bins) * clip.rate / (size * hop),
+            np.array(frames[own]) * hop / clip.rate,
+        )
+        if not voices:
+            return np.ones((1, bins), np.float32)
+        # Several voices in a room sound much like a crowd, and their places tell them from noise.
+        return (
+            1 - share_at(clip, MUSIC, hertz, seconds)
+            if pairs
+            else share_at(clip, VOICE, hertz, seconds)
+        ).T
+
     let_go(clip.samples)
     power = _power(spectra(3, 4)).mean(axis=0)
-    found = _voice(power[own], _floor(power), clip.rate / (4 * hop))
+    floor, kept = _floor(power), share(power.shape[1], 4) ** 2
+    # The noise that is taken out is made up for by its floor, so that noisy voices sound no odder.
+    found = _voice(
+        kept * power[own] + (1 - kept) * np.minimum(power[own], floor), floor, clip.rate / (4 * hop)
+    )
     if not pairs:
         nothing = np.zeros((block[1] - block[0], 0, 0), np.float16)
         return [*found, nothing, nothing.sum(axis=-1)]
     lowest = min(LOWEST_PLACED_HZ * _BINS_PER_BAND // BAND_HZ, hop // 4)
-    return [*found, *_arrivals(spectra(2, 2)[..., lowest:], own, pairs)]
+    values = spectra(2, 2)
+    kept = share(values.shape[-1], 2)[:, lowest:]
+    return [*found, *_arrivals(values[..., lowest:], own, pairs, kept)]
 
 
 def _power(values: np.ndarray) -> np.ndarray:
@@ -144,17 +174,7 @@ def _voice(power: np.ndarray, floor: np.ndarray, bin_hertz: float) -> list[np.nd
         scores.max(axis=1),
         pitches[scores.argmax(axis=1)],
         mfcc,
-        _held(power[:, band], bin_hertz),
     ]
-
-
-def _held(power: np.ndarray, bin_hertz: float) -> np.ndarray:
-    """What lasts throughout, such as hum or the colour of a room, does not count."""
-    pattern = np.log(power + np.float32(1e-12))
-    pattern -= scipy.ndimage.uniform_filter1d(pattern, int(200 / bin_hertz) | 1)
-    pattern -= pattern.mean(axis=0)
-    pattern /= np.linalg.norm(pattern, axis=1, keepdims=True) + np.float32(1e-6)
-    return (pattern * np.roll(pattern, _HELD_FRAMES, axis=0)).sum(axis=1)
 
 
 @functools.lru_cache(4)
@@ -172,7 +192,9 @@ def _mel_bank(bin_hertz: float, bins: int) -> np.ndarray:
     return np.maximum(1 - np.abs(mels[:, None] - centres[1:-1]) / step, 0).astype(np.float32)
 
 
-def _arrivals(values: np.ndarray, own: slice, pairs: list[tuple[int, int]]) -> list[np.ndarray]:
+def _arrivals(
+    values: np.ndarray, own: slice, pairs: list[tuple[int, int]], kept: np.ndarray
+) -> list[np.ndarray]:
     """A sound's first moment comes straight from its source, before the room answers."""
     bands = values.shape[-1] // _BINS_PER_BAND
     values = values[..., : bands * _BINS_PER_BAND]
@@ -183,6 +205,7 @@ def _arrivals(values: np.ndarray, own: slice, pairs: list[tuple[int, int]]) -> l
         ringing[frame] = _DECAY * (ringing[frame - 1] + (1 - _DECAY) * power[frame - 1])
     known = 2 * ringing + 4 * _floor(power)
     weights = np.maximum(1 - known / (power + np.float32(1e-20)), 0)[own]
+    weights *= np.minimum(2 * kept[:, : weights.shape[1]], 1)
     values, powers = values[:, own], powers[:, own]
 
     def pooled(bins: np.ndarray) -> np.ndarray:

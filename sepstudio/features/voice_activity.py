@@ -1,6 +1,7 @@
 """Voice activity detection (VAD): telling speech from noise by its short, voiced syllables.
 
-It follows no paper: it is a few thresholds on periodicity and on the level above the noise.
+It follows no paper. Periodicity and the level above the noise find the edges of words, and the
+listener says which of those sounds are voices.
 """
 
 from __future__ import annotations
@@ -8,6 +9,8 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
+from sepstudio.features.hearing import Overview
+from sepstudio.features.listener import VOICE
 from sepstudio.features.speech_frames import SpeechFeatures
 from sepstudio.features.steps import by_step
 
@@ -16,11 +19,8 @@ FEW_LULLS = 0.28
 
 # Noise is that clear by chance, but not for four frames at nearly one pitch (in octaves).
 _CLEAR, _JUMP, _RUN = 0.4, 0.09, 4
-# A syllable in noise stands out from the 0.4 s around it by 3 dB or so, and by 1.4 dB in the
-# murmur of a café. That is judged over 4 s, of which a share must be voiced.
-_SYLLABLE_FRAMES, _SWING_DB, _JUDGED_FRAMES, _LEAST_VOICED = 25, 2.1, 250, 0.1
-NOISE_DB = 10.0
-"""Noise rises less than this above its own floor."""
+# A voice must be this sure for so many steps nearby, and have this share of a loud one's power.
+_SURELY, _SYLLABLE_STEPS, _PERHAPS, _FAINTEST = 0.8, 2, 0.2, 3e-3
 _LULL_DB, _AT_NOISE_DB = 20, 1.5
 _NEAR_STEPS, _GAP_STEPS = 12, 5
 
@@ -30,16 +30,6 @@ def voiced(features: SpeechFeatures) -> np.ndarray:
     pitch = np.log2(features.pitch)
     steady = (features.clarity > _CLEAR) & (np.abs(np.diff(pitch, prepend=pitch[0])) < _JUMP)
     return scipy.ndimage.binary_opening(steady, np.ones(_RUN))
-
-
-def has_voice(features: SpeechFeatures) -> bool:
-    """Whether somebody speaks, or sings, nearer than the rest of the sound."""
-    sounding, mean = voiced(features), scipy.ndimage.uniform_filter1d
-    swing = np.minimum(np.abs(mean(features.level, 3) - mean(features.level, _SYLLABLE_FRAMES)), 10)
-    share, swing = (mean(each, _JUDGED_FRAMES) for each in (1.0 * sounding, swing * sounding))
-    near = np.quantile(features.excess, 0.95) > NOISE_DB
-    spoken = sounding & (share > _LEAST_VOICED) & (near | (swing > _SWING_DB * share))
-    return bool(spoken.sum() > max(0.4 * sounding.sum(), 12))
 
 
 def detect_voice_activity(features: SpeechFeatures) -> np.ndarray:
@@ -58,9 +48,20 @@ def detect_voice_activity(features: SpeechFeatures) -> np.ndarray:
 def lulls(features: SpeechFeatures) -> float:
     """The share of the frames that are far under the loudest, or down at the steady noise."""
     quiet = features.level < np.quantile(features.level, 0.95) - _LULL_DB
-    return float(np.mean(quiet | at_the_noise(features)))
+    at_the_noise = features.excess < np.quantile(features.excess, 0.05) + _AT_NOISE_DB
+    return float(np.mean(quiet | at_the_noise))
 
 
-def at_the_noise(features: SpeechFeatures) -> np.ndarray:
-    """For each frame, whether it is hardly louder than the steady noise."""
-    return features.excess < np.quantile(features.excess, 0.05) + _AT_NOISE_DB
+def speech_by_listening(features: SpeechFeatures, heard: Overview) -> np.ndarray:
+    """For each step: where the listener hears a voice, and what stands out right beside that.
+
+    So it finds a whisper, and leaves out a bird or a door, which the pitch alone would not.
+    """
+    presence, power = heard.presence[VOICE], heard.power[VOICE]
+    sure = scipy.ndimage.binary_opening(presence > _SURELY, np.ones(_SYLLABLE_STEPS))
+    if not sure.any():
+        return sure
+    loud = power > _FAINTEST * np.quantile(power[sure], 0.9)
+    near = scipy.ndimage.maximum_filter1d(sure, 2 * _NEAR_STEPS + 1)
+    likely = scipy.ndimage.maximum_filter1d(presence > _PERHAPS, _GAP_STEPS)
+    return near & (likely & detect_voice_activity(features) | loud & (presence > 0.5))

@@ -25,6 +25,7 @@ _INTERVIEW = (
     replace(_VOICES[1], turns=((3.8, 8.55), (14.2, 16.85))),
     replace(_VOICES[2], turns=((9.0, 11.3),)),
 )
+_PODCAST = (Part("john", turns=((5.0, 14.0),)), Part("piano", gain=-8))
 _TRIO = (
     Part("guitar", angle=18, x=1.4, y=2.2, azimuth=-50),
     Part("bass", angle=45, x=2.6, y=2.7),
@@ -60,6 +61,10 @@ EXAMPLES = {
     "interview": Example(
         "Two synthetic voices take turns in a noisy room, and a third says one sentence.",
         Recipe(_INTERVIEW, "room", "Interview", Output(seconds=18.0, noise="20")),
+    ),
+    "podcast": Example(
+        "A piano, and then a synthetic voice over it, on one channel.",
+        Recipe(_PODCAST, "mono", "Podcast", Output(seconds=14.0, noise="30")),
     ),
     "song": Example(
         "A synthetic singer, drums and bass in the middle, between a guitar and a piano.",

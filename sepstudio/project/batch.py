@@ -19,7 +19,7 @@ from sepstudio.audio.decoding.sink import Channels
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.audio.writing import FORMATS, Format
-from sepstudio.auto.analysis import likely_kinds
+from sepstudio.auto.analysis import likely_kind
 from sepstudio.auto.pipeline import fit_clip, fit_tree
 from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import from_files
@@ -159,7 +159,7 @@ def _read(path: Path, order: Order, every: bool, progress: Progress) -> Clip:
     if outside := outside_the_pair(clip):
         advice = f"{outside} --channels all writes them too."
         clip = replace(clip, warnings=(*clip.warnings, advice))
-    return clip if likely_kinds(clip, Split(order.settings))[0].every_channel else clip.stereo()
+    return clip if likely_kind(clip, Split(order.settings)).every_channel else clip.stereo()
 
 
 def _render_project(

@@ -10,7 +10,7 @@ from sepstudio import typed
 from sepstudio.audio.clip import Clip
 from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.marks import MOST_MARKS, MOST_PATCHES, Marks, marks_of, with_marks
-from sepstudio.core.cues.role import Role
+from sepstudio.core.cues.role import Role, is_music
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
 from sepstudio.core.verdicts import Mark
@@ -37,7 +37,7 @@ def labels_of(tree: Tree) -> list[Label]:
 def turn_labels(stems: Sequence[Stem], clip: Clip) -> list[Label]:
     """Every person's turns as labels, in order of time."""
     labels, texts = [], texts_of(stems)
-    for stem in stems:
+    for stem in itertools.filterfalse(is_music, stems):
         for start, stop in turns.spans(clip.rate) if (turns := stem.cue(SpeakerActivity)) else ():
             if start < clip.duration:
                 area = Area.box(start, min(stop, clip.duration))

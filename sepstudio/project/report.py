@@ -3,24 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.auto.choice import kind_of
 from sepstudio.core.cues.position import position_entry
-from sepstudio.core.cues.role import Role
+from sepstudio.core.cues.role import Role, is_music
 from sepstudio.core.fit import Fit
 from sepstudio.core.leaves import Fits
 from sepstudio.core.registry import in_effect
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
+from sepstudio.features.sections import Section, corrected
 from sepstudio.version import __version__
 
 
 def report(
-    tree: Tree, fits: Fits, stems: Sequence[Stem], files: Sequence[str], source: str
+    tree: Tree,
+    fits: Fits,
+    stems: Sequence[Stem],
+    files: Sequence[str],
+    source: str,
+    heard: Sequence[Section],
 ) -> dict[str, Any]:
     """The first split is described at the top, and any others under `splits`."""
-    clip = fits[MIXTURE].clip
+    root = fits[MIXTURE]
+    clip = root.clip
     track = None if clip.file.track is None else clip.file.track + 1
     below = {key: fit for key, fit in fits.items() if key != MIXTURE}
     entries = []
@@ -36,6 +45,8 @@ def report(
         merged = filter(None, map(tree.stem, tree.members(stem.number)))
         if len({each.cue(Role) for each in merged} - {None}) > 1:
             entry["role"] = None
+        for key in ("turns", "speaking_seconds") * is_music(stem):
+            entry.pop(key, None)
         entries.append(entry)
     return {
         "sepstudio": __version__,
@@ -43,7 +54,10 @@ def report(
         "sample_rate": clip.rate,
         "length": clip.length,
         **({"tracks": list(clip.file.tracks), "track": track} if clip.file.tracks else {}),
-        **_split(fits[MIXTURE]),
+        "kind": kind_of(root.method, root.split.stems),
+        "confidence": root.record.confidence,
+        "sections": list(map(asdict, corrected(heard, tree.root.sections))),
+        **_split(root),
         "splits": [{"of": tree.label(key), **_split(fit)} for key, fit in below.items()],
         "stems": entries,
         "positions": [position_entry(n, stem, clip.rate) for n, stem in enumerate(stems, 1)],

@@ -17,6 +17,8 @@ from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.filter import dry_numbers
 from sepstudio.core.leaves import Fits, leaves, store_all
 from sepstudio.core.tree import Tree
+from sepstudio.features.listener import ListenerError
+from sepstudio.features.sections import Section, sections_of
 from sepstudio.files import replacing, safe_name
 from sepstudio.progress import Progress
 from sepstudio.project.earlier_result import REPORT, EarlierResult, signed
@@ -77,13 +79,21 @@ def write_folder(
         )
     spare(inputs, files)
     earlier.make_way([*files, folder / REPORT])
+    heard: Sequence[Section] = ()
+    try:
+        heard = sections_of(root.clip, progress.silent())
+    except ListenerError as error:
+        if not any(str(error) in warning for warning in root.warnings):
+            notes.append(f"The report has no sections, because {error}.")
     tags = stem_tags(tagged, root.clip.rate, list(names.values()))
     with replacing(*files, folder / REPORT, removing=stale - kept) as drafts:
         groups, sounds = [tracks, *filter(None, [made.dry])], drafts[: len(paths)]
         written = root.rendering.checked(lambda: write_groups(groups, sounds, form, progress, tags))
         for draft, text in zip(drafts[len(paths) :], texts.values(), strict=False):
             draft.write_text(text, "utf-8")
-        described = report(tree, fits, made.stems, [path.name for path in files], str(inputs[0]))
+        described = report(
+            tree, fits, made.stems, [path.name for path in files], str(inputs[0]), heard
+        )
         described["warnings"] += [*notes, *written]
         if dry:
             described["dry_of_source"] = list(dry.values())

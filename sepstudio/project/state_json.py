@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -13,20 +13,23 @@ import numpy as np
 
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, MOST_SAMPLES
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.marks import LATEST
 from sepstudio.core.fit import FitRecord
 from sepstudio.core.method import Trace
 from sepstudio.core.registry import CUES, METHODS
-from sepstudio.core.settings import Settings
+from sepstudio.core.settings import OPTIONS, Settings
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import HIGHEST_NUMBER, MOST_STEMS, Split, Tree, is_rest, rest_of
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.features.scene import Kind, Scene
+from sepstudio.features.sections import SECTION_KINDS, Section, corrected
 from sepstudio.fields import Field
 from sepstudio.project.archive import ArchiveReader, ArchiveWriter
 from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.presets import settings_from_json, settings_to_json
 from sepstudio.project.state import GAIN_LIMITS, State, Strip
 
+_MOST_SECTIONS = 2000
 _HIGHEST_KEY = (HIGHEST_NUMBER + 1) * (MOST_STEMS + 1)
 # Unpacking this much takes about a quarter of a second.
 _MOST_PACKED_BYTES = 2**25
@@ -44,6 +47,7 @@ def state_to_json(state: State, archive: ArchiveWriter) -> dict[str, Any]:
                 "region": split.region,
                 "pair": split.pair,
                 "by_hand": split.by_hand,
+                "sections": [[each.start, each.end, each.kind] for each in split.sections],
             }
             for of, split in state.tree.top_down()
         },
@@ -111,7 +115,8 @@ class StateReader:
         )
         chosen = (pair[0], pair[1]) if pair else None
         split = Split(settings_in(data), (), region_in(data), chosen, data["by_hand"].flag())
-        return split.with_stems(stems)
+        sections = corrected((), map(_section, data.get("sections", []).each(_MOST_SECTIONS)))
+        return replace(split, sections=sections).with_stems(stems)
 
     def _stem(self, of: int, data: Field) -> Stem:
         cues, host = [], data["merged_into"]
@@ -144,6 +149,7 @@ class StateReader:
             Trace(trace["label"].text(), values) if trace else None,
             data["seconds"].number(0, 1e9),
             data["restrained"].flag() if data["restrained"] else None,
+            data.get("confidence", 1).number(0, 1),
             learned,
         )
 
@@ -156,6 +162,8 @@ def settings_in(data: Field) -> Settings:
     settings = settings_from_json(data["settings"])
     for key in settings.awaiting_rate:
         data["settings"]["values"].get(key).refuse("a plain number")
+    if data["settings"]["values"].get("background").value is None and "background" in OPTIONS:
+        return settings.with_value("background", "steady")  # All there was when it was saved.
     return settings
 
 
@@ -164,6 +172,13 @@ def region_in(data: Field) -> tuple[int, int] | None:
         return None
     first, last = data["region"].each(2, 2)
     return (start := first.whole(0, MOST_SAMPLES)), last.whole(start, MOST_SAMPLES)
+
+
+def _section(data: Field) -> Section:
+    first, last, kind = data.each(3, 3)
+    if kind.text() not in SECTION_KINDS:
+        kind.refuse(f"one of {', '.join(SECTION_KINDS)}")
+    return Section(start := first.number(0, LATEST), last.number(start, LATEST), kind.text())
 
 
 def _strip(data: Field) -> Strip:

@@ -6,11 +6,19 @@ The functions here depend on their arguments alone. Each still runs once for any
 import hashlib
 import pickle
 
-from sepstudio.auto import analysis
+from sepstudio.auto import listening
+from sepstudio.families.conversation import enhancement
 from sepstudio.families.spatial import analysis as position
+from sepstudio.features import hearing
 from sepstudio.progress import Progress
 
-_PURE = ((analysis, "what_is_heard"), (position, "find_positions"), (position, "draw_maps"))
+_PURE = (
+    (hearing, "listen"),
+    (enhancement, "listen"),
+    (listening, "voices_at_once"),
+    (position, "find_positions"),
+    (position, "draw_maps"),
+)
 _results = {}
 
 

@@ -9,9 +9,7 @@ import scipy
 
 from sepstudio import Source, separate
 from sepstudio.audio.clip import Clip
-from sepstudio.audio.reading import read_clip
 from sepstudio.audio.resampling import resampled
-from sepstudio.auto.listening import what_is_heard
 from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.marks import with_marks
 from sepstudio.core.settings import Settings
@@ -19,14 +17,12 @@ from sepstudio.core.tree import Split
 from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.families.conversation import kernels, method
-from sepstudio.families.conversation.analysis import NO_VOICE
 from sepstudio.families.conversation.cue import Turns
 from sepstudio.families.conversation.wpe import DELAY, ROUNDS, wpe
 from sepstudio.features.steps import STEP_SECONDS
-from sepstudio.lab.recipe import SOUNDS
 from sepstudio.lab.scoring import matched_sdr
 from sepstudio.progress import Progress
-from tests.scenes import DELAYED, RATE, assert_same_sound, heard_at, noise, scene, sdr, talk, voices
+from tests.scenes import RATE, assert_same_sound, heard_at, noise, sdr, talk, voices
 
 
 def fitted(clip, count=None, edit=None, **values):
@@ -136,15 +132,11 @@ def test_a_voice_in_noise_is_cleaned():
 def test_noise_alone_has_no_voices(channels):
     mixture = noise(4 * RATE, channels)
     result = separate(mixture, RATE)
-    assert result.warnings == (NO_VOICE,) and result.stems.shape == (0, *mixture.shape)
+    assert "neither speech nor music" in result.warnings[0] and result.stems.shape == (
+        0,
+        *mixture.shape,
+    )
     np.testing.assert_array_equal(result.residual, mixture)
-
-
-def test_auto_hears_no_talk_in_the_papers_cases_or_in_music():
-    both = (voices(8)[0] + voices(8)[1])[None]
-    others = [scene(DELAYED, 8)[0], Clip(both, RATE)]
-    others += [read_clip(SOUNDS / f"{name}.flac") for name in ("drums", "flute")]
-    assert [what_is_heard(clip) for clip in others] == ["other", "other", "song", "other"]
 
 
 @pytest.mark.parametrize("asked", [{"sources": [Source(30), Source(60)]}, {"transform": "mel"}])

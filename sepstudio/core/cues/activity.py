@@ -13,6 +13,7 @@ from sepstudio.core.stem import Cue
 class SpeakerActivity(Cue):
     """When a stem's person speaks."""
 
+    heeds_sections = True
     nouns: ClassVar[tuple[str, str]] = ("Speaker", "Background")
 
     @abstractmethod

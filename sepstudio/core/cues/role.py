@@ -22,6 +22,7 @@ _WORDS = {
     "bass": "bass",
     "other": "other",
     "voice": "voice|speech",
+    "music": "music",
 }
 
 
@@ -51,6 +52,11 @@ class Role(Cue):
 
     def report(self, rate: int) -> dict[str, Any]:
         return {"role": self.role}
+
+
+def is_music(stem: Stem) -> bool:
+    """Whether it is the music before, between or under people, or a part of that."""
+    return stem.cue(Role) == Role("music") or stem.cue(SongRole) is not None
 
 
 @dataclass(frozen=True)

@@ -3,63 +3,80 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Clip, feature
+from sepstudio.audio.clip import Clip
 from sepstudio.core.analyser import Analyser, Analysis
 from sepstudio.core.cues.position import PositionCue
-from sepstudio.core.cues.role import Role
+from sepstudio.core.cues.role import Role, is_music
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
 from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
+from sepstudio.dsp.stretches import widened
 from sepstudio.families.conversation.cue import FAINTEST, Turns, activities_of, obeyed, stacked
 from sepstudio.families.conversation.diarization import Diarization, Diarizer, position
+from sepstudio.families.conversation.music import music_stem
+from sepstudio.features.hearing import overview
+from sepstudio.features.listener import ListenerError
 from sepstudio.features.position import left_to_right
 from sepstudio.features.scene import NO_POSITIONS, Scene
+from sepstudio.features.sections import Section, corrected, sections_of, steps_of
 from sepstudio.features.spatial_covariance import channels_differ
 from sepstudio.features.speech_frames import speech_features
 from sepstudio.features.steps import step_count, step_length
+from sepstudio.features.voice_activity import detect_voice_activity, speech_by_listening
 from sepstudio.progress import Progress
 
-NO_VOICE = "No voice stands out from the noise, so there are no speakers: it is all background."
+# Amid other sound, a voice counts only within so many steps of a section of speech.
+_NEAR_SPEECH = 32
+NO_VOICE = "No voice was heard, so there are no speakers."
 
 
 class TurnsAnalyser(Analyser):
     """Proposes the people that diarization finds, who may be none."""
 
-    cue, claim, reading, nothing_found = Turns, "talk", "a conversation", None
+    cue, claim, reading, nothing_found = Turns, "speech", "a conversation", None
     named_by_marks = every_channel = True
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
-        """A region gives the count. The turns run through all."""
-        talk, count = _diarizer(clip, progress), split.settings.count
+        """A region gives the count of people. The turns run through all. Music comes last."""
+        heard, count = _listened(clip, split.sections, progress), split.settings.count
         if split.region and not count:
-            count = (
-                len(_diarizer(clip.between(split.region), Progress()).people(None).activities)
-                or None
-            )
-        people, other = talk.people(count), None
-        stems, doubts = _stems(people, clip), people.doubts
+            within = _listened(clip.between(split.region), (), Progress())
+            count = len(within.diarizer.people(None).activities) or None
+
+        def stems_for(people: Diarization) -> tuple[Stem, ...]:
+            stems = _stems(people, clip)
+            return (*stems, replace(heard.music, number=len(stems) + 1)) if heard.music else stems
+
+        people, other = heard.diarizer.people(count), None
+        found, doubts = len(people.activities), people.doubts
         if people.or_else:
             words = "one person" if people.or_else == 1 else f"{people.or_else} people"
-            other = f"Make it {words}", _stems(talk.people(people.or_else), clip)
-        if not stems:
+            other = f"Make it {words}", stems_for(heard.diarizer.people(people.or_else))
+        if not found:
             doubts = (NO_VOICE,)
-        elif count and len(stems) < count:
-            doubts = (f"{count} people were asked for, but only {len(stems)} could be found.",)
-        return Analysis(self, clip, transform, NO_POSITIONS, stems, doubts, "", other)
+        elif count and found < count:
+            doubts = (f"{count} people were asked for, but only {found} could be found.",)
+        doubts = (*heard.doubts, *doubts)
+        return Analysis(self, clip, transform, NO_POSITIONS, stems_for(people), doubts, "", other)
 
     def match(self, new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:
-        """By how much of their time they share."""
+        """By how much of their time they share. Music stands only for music."""
         activities = [(stem.cue(Turns) or Turns.blank()).activity for stem in (*new, *old)]
         every = stacked(activities, max(map(len, activities), default=0))
         shared = every[: len(new)] @ every[len(new) :].T
-        pairs = scipy.optimize.linear_sum_assignment(shared, maximize=True)
-        return dict(zip(*(side.tolist() for side in pairs), strict=True))
+        alike = np.equal.outer(list(map(is_music, new)), list(map(is_music, old)))
+        pairs = scipy.optimize.linear_sum_assignment(np.where(alike, shared, -1e9), maximize=True)
+        return {
+            a: b for a, b in zip(*(side.tolist() for side in pairs), strict=True) if alike[a, b]
+        }
 
     def taught(
         self, clip: Clip, split: Split, marks: Verdicts, scene: Scene, progress: Progress
@@ -70,11 +87,17 @@ class TurnsAnalyser(Analyser):
         claims = (spans | boxes) & ~denied
         alone = claims & (claims.sum(axis=0) == 1)
         activities = stacked([(stem.cue(Turns) or Turns.blank()).activity for stem in stems], steps)
-        stems = tuple(s if s.cue(Turns) else s.having(Turns.blank(), Role("voice")) for s in stems)
-        known: list[int] = np.flatnonzero(alone.any(axis=1)).tolist()
+        blank = Turns.blank(), Role("voice")
+        stems = tuple(
+            s if s.cue(Turns) else s.having(*blank, *[Role("music")] * is_music(s)) for s in stems
+        )
+        voices = [row for row, stem in enumerate(stems) if not is_music(stem)]
+        known = [row for row in voices if alone[row].any()]
         if len(known) and not (split.by_hand and activities.any()):
-            people = _diarizer(clip, progress).people(len(stems), alone[known])
-            others = [stem for row, stem in enumerate(stems) if row not in known]
+            people = _listened(clip, split.sections, progress).diarizer.people(
+                len(voices), alone[known]
+            )
+            others = [stems[row] for row in voices if row not in known]
             found = [
                 Stem(1, cues=(Turns(activity),)) for activity in people.activities[len(known) :]
             ]
@@ -82,7 +105,7 @@ class TurnsAnalyser(Analyser):
                 new: stems.index(others[old]) for new, old in self.match(found, others).items()
             }
             rows = {**dict(enumerate(known)), **{len(known) + n: row for n, row in heirs.items()}}
-            activities[:], stems = 0, tuple(stem.without(PositionCue) for stem in stems)
+            activities[voices], stems = 0, tuple(stem.without(PositionCue) for stem in stems)
             for person, row in rows.items():
                 activities[row] = people.activities[person]
         activities = obeyed(activities, said)
@@ -99,16 +122,44 @@ class TurnsAnalyser(Analyser):
         return np.tile(owners, (len(picture.bands), 1))
 
     def choose(self, found: Analysis, stems: Sequence[Stem]) -> tuple[str, str]:
-        if not stems:
-            return "conversation", "No speech was found, so all of it is background."
-        people = f"{len(stems)} people speak" if stems[1:] else "One person speaks"
-        return "conversation", f"{people}, so Conversation goes by turns and sets the noise apart."
+        count, music = sum(not is_music(stem) for stem in stems), any(map(is_music, stems))
+        if not count:
+            return (
+                "conversation",
+                f"No speech was found, so all of it is {'music or ' * music}background.",
+            )
+        people = f"{count} people speak" if count > 1 else "One person speaks"
+        rest = "the music and the noise" if music else "the noise"
+        return "conversation", f"{people}, so Conversation goes by turns and sets {rest} apart."
 
 
-@feature
-def _diarizer(clip: Clip, progress: Progress) -> Diarizer:
-    features = speech_features(clip, channels_differ(clip), progress.part(0, 0.7))
-    return Diarizer(features, progress.part(0.7, 1))
+@dataclass(frozen=True)
+class _Listened:
+    diarizer: Diarizer
+    music: Stem | None = None
+    doubts: tuple[str, ...] = ()
+
+
+def _listened(clip: Clip, corrections: Sequence[Section], progress: Progress) -> _Listened:
+    """The clip keeps it until the sections are corrected again."""
+
+    def listen() -> _Listened:
+        measure = partial(speech_features, clip, channels_differ(clip), progress.part(0.4, 0.8))
+        try:
+            sections = corrected(sections_of(clip, progress.part(0, 0.4)), corrections)
+        except ListenerError as error:
+            features, why = measure(), f"Speech was found by its pitch alone, because {error}."
+            speech = detect_voice_activity(features)
+            return _Listened(Diarizer(features, speech, progress.part(0.8, 1)), None, (why,))
+        features, heard = measure(voices=True), overview(clip, Progress())
+        music, speech = (steps_of(sections, clip, kind) for kind in ("music", "speech"))
+        voice = speech_by_listening(features, heard) & ~music
+        voice &= ~steps_of(corrections, clip, "other", "silence")
+        voice &= widened(speech, _NEAR_SPEECH, _NEAR_SPEECH) | ~steps_of(sections, clip, "other")
+        stem = music_stem(0, heard, music, speech)
+        return _Listened(Diarizer(features, voice, progress.part(0.8, 1), music=bool(stem)), stem)
+
+    return clip.features.get(_listened, listen, corrections)
 
 
 def _stems(people: Diarization, clip: Clip) -> tuple[Stem, ...]:

@@ -26,8 +26,6 @@ from sepstudio.features.steps import by_step
 from sepstudio.features.tdoa import OVERLAPPED, speakers_by_tdoa, tdoa_paths
 from sepstudio.features.voice_activity import (
     FEW_LULLS,
-    detect_voice_activity,
-    has_voice,
     lulls,
     voiced,
 )
@@ -63,8 +61,16 @@ class Diarization:
 class Diarizer:
     """All that is known of a recording's speech before anybody is counted."""
 
-    def __init__(self, features: SpeechFeatures, progress: Progress) -> None:
-        self.speech = detect_voice_activity(features)
+    def __init__(
+        self,
+        features: SpeechFeatures,
+        speech: np.ndarray,
+        progress: Progress,
+        *,
+        music: bool = False,
+    ) -> None:
+        """`speech` says in which steps somebody speaks, and `music` whether any is heard."""
+        self.speech, self._music = speech, music
         self.arrivals = Arrivals(features, self.speech) if features.weights.size else None
         self.features = replace(features, arrivals=np.empty(0))  # They are large, and now copied.
         self.places: list[SpatialSignature] = []
@@ -94,10 +100,12 @@ class Diarizer:
     def people(self, count: int | None, claims: np.ndarray | None = None) -> Diarization:
         """`claims` (people, steps) are steps known to be theirs alone. Those people come first."""
         claims = np.zeros((0, self.features.steps), bool) if claims is None else claims
-        if not self.speech.any() or not (count or len(claims) or has_voice(self.features)):
+        if not self.speech.any():
             return Diarization(claims.astype(np.float32), (None,) * len(claims))
         wanted, lone = max(count or 1, len(claims)), len(self.places) == 1
-        if self.places and not (lone and self.places[0].coherence > _DRY):
+        # Music under a voice from a mixing desk makes it less coherent, but leaves it in phase.
+        desk = lone and (self.places[0].coherence > _DRY or (self._music and self.places[0].panned))
+        if self.places and not desk:
             found = self._by_place(count, claims)
             if self.arrivals is not None:
                 let_go(self.arrivals.sums)

@@ -16,13 +16,19 @@ from sepstudio.audio.channel_activity import dropout_notes, working_channels
 from sepstudio.audio.clip import Samples, excerpt
 from sepstudio.audio.mapped import let_go
 from sepstudio.audio.tracks import Tracks
+from sepstudio.core.cues.role import is_music
 from sepstudio.core.method import Method, Model, Problem, every_channel
 from sepstudio.dsp.stretches import widened
 from sepstudio.families.conversation.cue import Turns, activities_of
 from sepstudio.families.conversation.denoising import denoised
+from sepstudio.families.conversation.enhancement import Masks
 from sepstudio.families.conversation.gss import Guide, separate
-from sepstudio.families.conversation.sharing import shared
+from sepstudio.families.conversation.music import ALONE, BENEATH
+from sepstudio.families.conversation.sharing import faded, shared
 from sepstudio.families.conversation.wpe import less_room
+from sepstudio.features.hearing import listening_weights
+from sepstudio.features.listener import why_not_listening
+from sepstudio.features.sections import steps_of
 from sepstudio.features.spatial_covariance import channels_differ
 from sepstudio.features.steps import step_count, step_length
 from sepstudio.options import SWITCH, option
@@ -40,6 +46,16 @@ _MOST_SAMPLES, _SHORTEST_CHUNK = 4_000_000, 96
 
 @dataclass(frozen=True)
 class ConversationSettings:
+    """Those of the method Conversation."""
+
+    background: str = option(
+        "any",
+        "Background",
+        "Any sound has the listener tell voices from the rest, a clatter or music too. Steady "
+        "noise uses no network, and follows only hiss and hum.",
+        choices={"any": "Any sound", "steady": "Steady noise only"},
+        advanced=True,
+    )
     less_room: str = option(
         "off",
         "Less room",
@@ -50,6 +66,8 @@ class ConversationSettings:
 
 
 class ConversationModel(Model):
+    """Renders a chunk when it is first wanted. A stem of music takes what the voices leave."""
+
     def __init__(
         self, problem: Problem, settings: ConversationSettings, progress: Progress
     ) -> None:
@@ -60,11 +78,21 @@ class ConversationModel(Model):
             step_count(clip),
         )
         self._activities = activities_of(self.stems, self._steps)
-        self._present = widened(self._activities > 0, _BEFORE, _AFTER)
+        self._music = np.array(list(map(is_music, self.stems)), bool)
+        if corrections := problem.split.sections:
+            self._activities[:, steps_of(corrections, clip, "music", "other", "silence")] = 0
+            self._activities[np.ix_(self._music, steps_of(corrections, clip, "music"))] = ALONE
+            pairs = zip(self.stems, self._activities, strict=True)
+            self.stems = tuple(stem.having(Turns(activity)) for stem, activity in pairs)
+        self._present = widened(self._activities > 0, _BEFORE, _AFTER) & ~self._music[:, None]
         longest = min(max(_MOST_SAMPLES // (clip.channels * self._step), _SHORTEST_CHUNK), _CHUNK)
         self._chunk = -(-self._steps // max(round(self._steps / longest), 1))
         self.block = self._chunk * self._step
         self.cautions = dropout_notes(clip) if clip.channels > 1 else ()
+        self._listening = settings.background == "any"
+        if self._listening and (why := why_not_listening()):
+            self._listening = False
+            self.cautions += (f"Only steady noise was removed, because {why}.",)
         if idle := [
             s.label for s, own in zip(self.stems, self._activities, strict=True) if not own.any()
         ]:
@@ -99,21 +127,26 @@ class ConversationModel(Model):
         return made
 
     def _sound(self, index: int, dry: bool) -> tuple[np.ndarray, Samples]:
-        """The rows of the people who speak in a chunk, and their sound from its start."""
-        first = index * self._chunk
+        """The rows of the people and then the music that sound in a chunk, and that sound."""
+        first, piece = index * self._chunk, self._clip.features.piece
         own = np.arange(max(first - _MARGIN, 0), min(first + self._chunk + _MARGIN, self._steps))
-        rows = np.flatnonzero(self._present[:, own].any(axis=1))
-        if not len(rows):
+        people = np.flatnonzero(self._present[:, own].any(axis=1))
+        bands = np.flatnonzero(self._music & self._activities[:, own].any(axis=1))
+        if not len(rows := np.append(people, bands)):
             return rows, np.zeros(0, np.float32)
-        steps = np.concatenate([own, self._support(own, rows)])
-        guide = Guide(self._activities[rows][:, steps], self._present[rows][:, steps], self._step)
-        key = ("talk", steps.tobytes(), guide.activities.tobytes(), guide.present.tobytes())
-        sound = images = self._clip.features.piece(key, partial(self._separate, steps, guide))
+        steps = np.concatenate([own, self._support(own, people)]) if len(people) else own
+        guide = Guide(
+            self._activities[people][:, steps], self._present[people][:, steps], self._step
+        )
+        music = self._activities[bands][:, own]
+        key = (
+            self._listening,
+            *(a.tobytes() for a in (steps, guide.activities, guide.present, music)),
+        )
+        sound = images = piece(key, partial(self._separate, steps, guide, music))
         if dry:
             channels = self._nearest_channels[rows].tolist()
-            sound = self._clip.features.piece(
-                (key, *channels), partial(self._dry, images, channels)
-            )
+            sound = piece((key, *channels), partial(self._dry, images, channels, len(people)))
         return rows, sound[..., (first - own[0]) * self._step :] * np.float32(self._clip.peak)
 
     def _support(self, own: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -137,21 +170,47 @@ class ConversationModel(Model):
         pieces = [excerpt(self._clip.centred, *edge) for edge in edges]
         return np.hstack(pieces) / np.float32(self._clip.peak)
 
-    def _separate(self, steps: np.ndarray, guide: Guide) -> Samples:
-        samples, rate = self._samples(steps), self._clip.rate
-        if self._placed:
-            return separate(samples, rate, guide)
-        weights = np.linalg.eigh((samples @ samples.T).astype(float))[1][:, -1].astype(np.float32)
-        return shared(denoised(samples, rate, self._step, weights), rate, guide)
+    def _separate(self, steps: np.ndarray, guide: Guide, music: np.ndarray) -> Samples:
+        """Of the chunk's own steps, for which `music` has each such stem's activity."""
+        samples, rate, length = self._samples(steps), self._clip.rate, music.shape[1] * self._step
+        masks = None
+        if self._listening and (not self._placed or len(music)) and len(guide.present):
+            masks = Masks(listening_weights(self._clip) @ samples, rate, self._step)
+        images = self._voices(samples, guide, masks, length)
+        if not len(music):
+            return images
+        rest = samples[:, :length] - images.sum(axis=0)
+        share = masks.music(rest) if masks else np.zeros_like(rest)
+        gains = (
+            faded(own / len(music), self._step, length)[:, None]
+            for own in (music > 0, music > BENEATH)
+        )
+        return np.concatenate([images, next(gains) * share + next(gains) * (rest - share)])
 
-    def _dry(self, images: Samples, channels: list[int]) -> Samples:
+    def _voices(self, samples: Samples, guide: Guide, masks: Masks | None, length: int) -> Samples:
+        rate, step = self._clip.rate, self._step
+        if not len(guide.present):
+            return np.zeros((0, len(samples), length), np.float32)
+        if self._placed:
+            images = separate(samples, rate, guide)[..., :length]
+            alone = guide.present.sum(axis=0) == 1
+            if not (self._listening and alone[: length // step].any()):
+                return images
+            left = Masks(listening_weights(self._clip) @ images.sum(axis=0), rate, step)
+            return left.voices(images, alone)
+        if masks is not None:
+            return shared(masks.voices(samples), rate, guide)[..., :length]
+        weights = np.linalg.eigh((samples @ samples.T).astype(float))[1][:, -1].astype(np.float32)
+        return shared(denoised(samples, rate, step, weights), rate, guide)[..., :length]
+
+    def _dry(self, images: Samples, channels: list[int], people: int) -> Samples:
+        """Music keeps its room."""
         rate, step = self._clip.rate, self._step
         if not self._placed:
             images, channels = images[:, channels[:1]], [0] * len(channels)
-        pairs = zip(images, channels, strict=True)
-        return np.array([less_room(image, rate, step, channel) for image, channel in pairs])[
-            :, None
-        ]
+        dry = [less_room(images[row], rate, step, channels[row]) for row in range(people)]
+        dry += [images[row, channels[row]] for row in range(people, len(images))]
+        return np.array(dry)[:, None]
 
     @cached_property
     def _placed(self) -> bool:

@@ -32,7 +32,7 @@ def shared(speech: Samples, rate: int, guide: Guide) -> Samples:
     turns, length = guide.activities > 0, speech.shape[-1]
     away = np.array([scipy.ndimage.distance_transform_edt(~row) for row in turns])
     nearest = guide.present & (away == np.where(guide.present, away, np.inf).min(axis=0))
-    gains = _faded(nearest / np.maximum(nearest.sum(axis=0), 1), guide.step, length)
+    gains = faded(nearest / np.maximum(nearest.sum(axis=0), 1), guide.step, length)
     images = gains[:, None] * speech
     near = widened(turns, _HANDOVER, _HANDOVER) & guide.present
     if (by_pitch := METHODS.get("pitch")) is None or not (near.sum(axis=0) > 1).any():
@@ -52,13 +52,13 @@ def shared(speech: Samples, rate: int, guide: Guide) -> Samples:
                 by_pitch, Clip(speech[:, span], rate), pitches[rows], near[rows, first:last]
             )
             inside = np.pad(both, (start - first, last - stop))[None] * 1.0
-            blend = _faded(inside, guide.step, parts.shape[-1])
+            blend = faded(inside, guide.step, parts.shape[-1])
             images[:, :, span] *= 1 - blend
             images[rows, :, span] += blend * parts
     return images
 
 
-def _faded(shares: np.ndarray, step: int, length: int) -> np.ndarray:
+def faded(shares: np.ndarray, step: int, length: int) -> np.ndarray:
     """From steps to samples, changing evenly over a step."""
     middles = (np.arange(shares.shape[1]) + 0.5) * step
     return np.array([np.interp(np.arange(length), middles, row) for row in shares], np.float32)

@@ -11,6 +11,7 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
+from sepstudio.dsp.viterbi import best_path
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.features.speech_frames import SpeechFeatures
 from sepstudio.features.steps import FRAMES_PER_STEP
@@ -95,7 +96,7 @@ class SpeakerClustering:
             costs = (means**2 + unknown[:, None]).sum(axis=1) / 2
             scores = self.sums @ means.T - np.outer(self.weights, costs)
             scores[:, : len(claims)] += 1e3 * claims.T
-            path = _viterbi(scores, np.where(self.speech, _CHANGE, 0.8 * _CHANGE))
+            path = best_path(scores, np.where(self.speech, _CHANGE, 0.8 * _CHANGE))
             members = (path == np.arange(len(means))[:, None]).astype(float)
             sums, weights = members @ self.sums, members @ self.weights
         return path
@@ -167,17 +168,3 @@ def _joins(
         stale = ~gone & ((partners == first) | (partners == second) | (rows == first))
         partners[stale] = odds[stale].argmin(axis=1)
     return joins
-
-
-def _viterbi(scores: np.ndarray, change: np.ndarray) -> np.ndarray:
-    best, states = scores[0], np.arange(scores.shape[1])
-    before = np.empty(scores.shape, np.int8)
-    for step in range(1, len(scores)):
-        leader = best.argmax()
-        changed = best[leader] - change[step]
-        before[step] = np.where(changed > best, leader, states)
-        best = np.maximum(best, changed) + scores[step]
-    path = np.full(len(scores), best.argmax())
-    for step in range(len(scores) - 1, 0, -1):
-        path[step - 1] = before[step, path[step]]
-    return path

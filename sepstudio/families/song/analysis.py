@@ -53,7 +53,7 @@ class SongAnalysis(TrackedAnalysis):
 class SongAnalyser(Analyser):
     """Always proposes vocals, drums, bass and the other instruments."""
 
-    cue, most, tints, claim, reading = SongPart, len(ROLES), False, "song", "a song"
+    cue, most, tints, claim, reading = SongPart, len(ROLES), False, "music", "a song"
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
         salience = singer_salience(clip, progress.part(0, 0.8))

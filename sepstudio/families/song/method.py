@@ -63,7 +63,7 @@ class Grid:
     def stretch(
         self, frames: range, pitches: np.ndarray, axes: np.ndarray | None = None
     ) -> Stretch:
-        """`pitches` is what `melody_at` gives for these frames. `axes` are by default the middle's."""
+        """`pitches` is what `melody_at` gives for these frames. `axes` replace the middle's."""
         span = (frames.start * self.stft.hop, frames.stop * self.stft.hop)
         tier = self.stft.analyse(self.clip.samples, *span).tiers[0]
         values = tier.values[..., tier.frames_in(*span)] * np.float32(1 / self.clip.peak)

@@ -15,6 +15,7 @@ from sepstudio.gui.dialogs.asking import ask_files, ask_target
 from sepstudio.gui.menus import Command, Entry, Submenu
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.selection_bar import TOOLS, list_stems
+from sepstudio.gui.views.plots.sections_strip import list_kinds
 from sepstudio.project.labels import Label, audacity_text, read_labels, rttm_text
 from sepstudio.project.marking import labels_of, turn_labels, with_labels
 from sepstudio.text import listed
@@ -52,6 +53,7 @@ def mark_commands(studio: Studio) -> list[Entry]:
         Submenu("is", "This &is", partial(list_stems, marking=marking, negated=False)),
         Submenu("not", "Thi&s is not", partial(list_stems, marking=marking, negated=True)),
         Command("new stem", "N&ew stem from this", marking.new_stem, "N", enabled=selected),
+        Submenu("section", "This se&ction is", partial(list_kinds, studio)),
         None,
         Command("unmark", "&Delete the mark", marking.delete, enabled=lambda: marking.picked),
         Command(

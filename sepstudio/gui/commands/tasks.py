@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from sepstudio.audio.tracks import MIXTURE, RESIDUAL
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import NO_SINGER, by_role, is_sung
 from sepstudio.core.registry import ANALYSERS, METHODS, analyser_of
@@ -14,6 +14,7 @@ from sepstudio.core.settings import AUTO
 from sepstudio.editing.notices import Notice
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.studio import Studio
+from sepstudio.project.background import ALL, with_removed
 from sepstudio.project.state import State, Strip
 
 
@@ -49,8 +50,10 @@ def _separate_speakers(exports: Exports, then: Callable[[], None] | None = None)
 
 def _remove_background(exports: Exports) -> None:
     def mute() -> None:
-        exports.studio.stems.set_strip(RESIDUAL, mute=True)
-        notice = Notice("The background is muted.", "done", _saving(exports, "No background"))
+        document = exports.studio.document
+        document.edit("Remove the background", with_removed(document.state, ALL))
+        text = "The background is muted. The slider under the stems lets some of it back in."
+        notice = Notice(text, "done", _saving(exports, "No background"))
         exports.studio.notices.post("outcome", notice)
 
     _separate_speakers(exports, mute)

@@ -1,4 +1,4 @@
-"""Under the stems: what to do next with a song, and the other things that Auto could have heard."""
+"""Under the stems: what to do next, and the other things that Auto could have heard."""
 
 from __future__ import annotations
 
@@ -8,12 +8,14 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.auto.analysis import readings
+from sepstudio.auto.analysis import kind_for, readings
+from sepstudio.core.analyser import Analyser
 from sepstudio.core.cues.role import by_role
 from sepstudio.core.registry import ANALYSERS, method_of
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE
+from sepstudio.gui.views.controls.background import BackgroundAmount
 from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import faint
 
@@ -29,13 +31,15 @@ class NextSteps(QWidget):
         for action in for_songs:
             button = having(action_button(action), autoRaise=False, styleSheet=SWITCH_STYLE)
             songs.addWidget(button)
-        others.addWidget(faint("Or take it for"))
+        self._studio, self._lead, self.background = studio, faint(), BackgroundAmount(studio)
+        column.addWidget(self.background)
+        others.addWidget(self._lead)
         self.readings = {}
         for kind in (kind for kind in ANALYSERS.values() if kind.reading):
             button = self.readings[kind] = having(
                 QToolButton(), text=kind.reading, styleSheet=_LINK
             )
-            button.clicked.connect(partial(lambda kind, *_: studio.finder.read_as(kind), kind))
+            button.clicked.connect(partial(self._read_as, kind))
             others.addWidget(button)
         for layout in (column, songs, others):
             layout.setContentsMargins(0, 0, 0, 0)
@@ -55,5 +59,31 @@ class NextSteps(QWidget):
         )
         offered = readings(finder.signal, document.split) if heard and finder.signal else []
         self._others.setVisible(bool(offered))
+        likeliest = self._likeliest() if offered else {}
+        self._lead.setText("Not sure. Hear it as" if likeliest else "Or take it for")
         for kind, button in self.readings.items():
-            button.setVisible(kind in offered and kind is not finder.kind)
+            chance = f" ({100 * likeliest[kind]:.0f} %)" if kind in likeliest else ""
+            shown = kind in likeliest if likeliest else kind in offered and kind is not finder.kind
+            having(button, text=kind.reading + chance, visible=shown)
+
+    def _likeliest(self) -> dict[Analyser, float]:
+        """The two readings between which Auto is in doubt, with their chances, if it is."""
+        verdict, signal, found = self._finder.verdict, self._finder.signal, dict[Analyser, float]()
+        if verdict is not None and verdict.doubtful and signal is not None:
+            for heard in verdict.ranked[:2]:
+                found[kind_for(heard, signal, self._document.split)] = verdict.chances[heard]
+        return (
+            found
+            if len(found) == 2 and self._finder.kind in found and self._document.split.stems
+            else {}
+        )
+
+    def _read_as(self, kind: Analyser, *_: object) -> None:
+        """All the stems together sound alike in any reading, so the first is played alone."""
+
+        def play() -> None:
+            self._studio.stems.set_strip(self._document.split.stems[0].number, solo=True)
+            self._studio.audition.hear("stems")
+            self._studio.audition.set_playing(True)
+
+        self._finder.read_as(kind, play if self._likeliest() else lambda: None)

@@ -28,6 +28,7 @@ from sepstudio.gui.views.controls.time_scrollbar import TimeScrollbar
 from sepstudio.gui.views.panels.panes import Panes
 from sepstudio.gui.views.plots.lanes import Lanes, LanesArea
 from sepstudio.gui.views.plots.marked_spectrogram import MarkedSpectrogram
+from sepstudio.gui.views.plots.sections_strip import SectionsStrip
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, RIGHT_MARGIN
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
@@ -52,6 +53,7 @@ class TimePanel(QWidget):
         self.spectrogram = self.panes.panes[0].spectrogram
         self.compare = menu_button("Compare views", menu := QMenu(self))
         menu.aboutToShow.connect(partial(refill, menu, self.list_comparisons))
+        self.sections = SectionsStrip(studio, self.viewpoint)
         self.lanes = Lanes(studio, self.viewpoint)
         self.lanes_area = LanesArea(self.lanes)
         self.tabs = Tabs()
@@ -73,7 +75,8 @@ class TimePanel(QWidget):
         under = QHBoxLayout()
         under.setContentsMargins(LEFT_MARGIN, 0, RIGHT_MARGIN, 0)
         under.addWidget(self.scrollbar)
-        stack(self, header, self.waveform, self.panes, self.lanes_area, under, stretching=2)
+        plots = self.waveform, self.panes, self.sections, self.lanes_area
+        stack(self, header, *plots, under, stretching=2)
         self.selection_bar = SelectionBar(self.waveform, studio)
         self._looking, self._in_use = Floating(self.panes, 1), ""
         self._note = faint()
