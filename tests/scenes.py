@@ -94,3 +94,11 @@ def moved(sounds, pinned):
     distances = np.linalg.norm(fingerprint(sounds) - pinned, axis=1)
     sizes = np.linalg.norm(pinned, axis=1)
     return (distances / np.maximum(sizes, sizes.max() / 100)).max()
+
+
+@functools.cache
+def programme():
+    """A band for 4 s, and then a man who speaks over it: his image and the band's, in mono."""
+    music, voice = band(10)[1][1:].sum(axis=(0, 1)), np.pad(voices(6)[1], (4 * RATE, 0))
+    fade = np.interp(np.arange(len(music)), [3.5 * RATE, 4 * RATE], [1, 0.35])
+    return np.float32([voice, music * fade * voice[4 * RATE :].std() / music.std()])[:, None]

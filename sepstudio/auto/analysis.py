@@ -20,7 +20,7 @@ from sepstudio.features.listener import ListenerError
 from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.progress import Progress
 
-_NEITHER = "This is neither speech nor music, so there are no stems: it is all background."
+_NEITHER = "No voice and no music were heard, so there are no stems: it is all background."
 _WORDS = {
     "speech": "speech",
     "music": "music",

@@ -42,7 +42,7 @@ def verdict_on(clip: Clip, maps: Callable[[], Analysis | None], progress: Progre
     if speech > _UNLIKELY:
         power = heard.power.sum(axis=1, dtype=float)
         as_sources["speech"] = voices_at_once(clip, power[VOICE] / (power.sum() + 1e-30))
-        if clip.duration <= TURNS_SECONDS and as_sources["speech"] < _SHARP:
+        if clip.duration <= TURNS_SECONDS and clip.channels == 2 and as_sources["speech"] < _SHARP:
             as_sources["speech"] = max(as_sources["speech"], placed(in_rooms=True))
     if music > _UNLIKELY:
         sparse, off_centre = few_instruments(clip.stereo())

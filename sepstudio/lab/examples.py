@@ -75,7 +75,7 @@ EXAMPLES = {
         Recipe(_VOICES[:2], "mono", "One microphone"),
     ),
     "drums": Example(
-        "A synthetic voice over drums on one channel, for Song or for marks.",
+        "A synthetic voice over drums on one channel, for the listener, Song or marks.",
         Recipe((Part("john"), Part("drums")), "mono", "Voice and drums", Output(seconds=10.0)),
     ),
 }

@@ -13,11 +13,12 @@ import numpy as np
 
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, MOST_SAMPLES
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.marks import LATEST
 from sepstudio.core.fit import FitRecord
 from sepstudio.core.method import Trace
 from sepstudio.core.registry import CUES, METHODS
-from sepstudio.core.settings import OPTIONS, Settings
+from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import HIGHEST_NUMBER, MOST_STEMS, Split, Tree, is_rest, rest_of
 from sepstudio.features.position import MOST_SOURCES
@@ -114,7 +115,10 @@ class StateReader:
             [n.whole(0, MOST_CHANNELS - 1) for n in data["pair"].each(2, 2)] if data["pair"] else ()
         )
         chosen = (pair[0], pair[1]) if pair else None
-        split = Split(settings_in(data), (), region_in(data), chosen, data["by_hand"].flag())
+        settings, people = settings_in(data), any(stem.cue(SpeakerActivity) for stem in stems)
+        if people and data["settings"]["values"].get("background").value is None:
+            settings = settings.with_value("background", "steady")  # It was saved with no other.
+        split = Split(settings, (), region_in(data), chosen, data["by_hand"].flag())
         sections = corrected((), map(_section, data.get("sections", []).each(_MOST_SECTIONS)))
         return replace(split, sections=sections).with_stems(stems)
 
@@ -162,8 +166,6 @@ def settings_in(data: Field) -> Settings:
     settings = settings_from_json(data["settings"])
     for key in settings.awaiting_rate:
         data["settings"]["values"].get(key).refuse("a plain number")
-    if data["settings"]["values"].get("background").value is None and "background" in OPTIONS:
-        return settings.with_value("background", "steady")  # All there was when it was saved.
     return settings
 
 

@@ -24,7 +24,7 @@ def test_the_workbench_loads_no_qt():
 
 def test_opening_proposes_sources_and_is_no_undo_step(empty):
     empty.load()
-    assert (empty.angles, empty.jobs.waiting) == ({}, ["Finding sources"])
+    assert (empty.angles, empty.jobs.waiting) == ({}, ["Finding sources", "Listening"])
     empty.jobs.finish()
     assert (empty.angles, empty.history.done) == (FOUND, [])
 

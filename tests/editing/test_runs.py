@@ -68,7 +68,7 @@ def test_opening_drops_the_runs_and_the_separation_under_way(bench):
     bench.separate()
     bench.runner.separate()
     bench.load()
-    assert (bench.runs.runs, bench.jobs.waiting) == ([], ["Finding sources"])
+    assert (bench.runs.runs, bench.jobs.waiting) == ([], ["Finding sources", "Listening"])
 
 
 def test_old_runs_give_up_their_storage_and_still_play(bench, monkeypatch):

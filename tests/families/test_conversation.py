@@ -132,7 +132,7 @@ def test_a_voice_in_noise_is_cleaned():
 def test_noise_alone_has_no_voices(channels):
     mixture = noise(4 * RATE, channels)
     result = separate(mixture, RATE)
-    assert "neither speech nor music" in result.warnings[0] and result.stems.shape == (
+    assert "No voice and no music" in result.warnings[0] and result.stems.shape == (
         0,
         *mixture.shape,
     )

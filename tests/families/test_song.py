@@ -164,3 +164,17 @@ def test_quantiles_are_scipys(axis):
     values = noise(20, 30)
     expected = scipy.ndimage.rank_filter(values, 3, 11, mode="mirror", axes=(axis,))
     np.testing.assert_array_equal(quantile_around(values, 5, 0.3, axis=axis), expected)
+
+
+@pytest.mark.parametrize("where", ["inverted", 70, 90])
+def test_a_singer_is_found_anywhere(where):
+    clip, images = band()
+    usual, images = sdr(images[:1], fitted(clip).tracks.whole()[:1]), images.copy()
+    if where == "inverted":
+        images[:, 1] *= -1
+    else:
+        images[0] = np.outer(
+            [np.cos(np.radians(where)), np.sin(np.radians(where))], 1.4 * images[0, 0]
+        )
+    vocals = fitted(Clip(images.sum(axis=0), RATE)).tracks.whole()[:1]
+    assert sdr(images[:1], vocals) > usual - 1.5

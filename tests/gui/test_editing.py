@@ -136,7 +136,7 @@ def test_a_refusal_goes_with_the_next_edit(user):
 
 
 def test_a_lone_position_and_its_sides_are_named_and_are_no_unsaved_work(newcomer):
-    centre = scene([(45, 0)])[0].samples
+    centre = scene([(45, 0)], 1)[0].samples
     newcomer.open(save(newcomer.folder / "song.wav", centre + 0.05 * noise(*centre.shape)))
     assert [source.name for source in newcomer.sources] == ["Left side", "Middle", "Right side"]
     assert newcomer.space.stems.explanation.text().startswith("One position and its sides")

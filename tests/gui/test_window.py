@@ -21,7 +21,7 @@ def test_each_example_opens_with_one_click_and_finds_its_sources(newcomer, key):
     newcomer.click(newcomer.window.welcome.examples[key])
     newcomer.settle()
     count = len(newcomer.studio.document.recording.truth.images)
-    assert len(newcomer.sources) == (4 if key in ("song", "drums") else count)
+    assert len(newcomer.sources) == (4 if key == "song" else count)
 
 
 def test_a_dropped_file_opens(user):

@@ -148,7 +148,7 @@ def test_a_pitch_run_is_reported_as_one_and_keeps_to_its_region(tmp_path):
     assert len(one_level(path, Split())[1].tree.root.stems) == 2
     recording, state = one_level(path, Split(region=(0, 3 * RATE)))
     run = separate(recording, state, Progress())
-    told = report(state.tree, run.fits, run.leaves.stems, ["a"], "")
+    told = report(state.tree, run.fits, run.leaves.stems, ["a"], "", ())
     assert (told["transform"], told["region_seconds"]) == (None, [0, 3])
     assert [position["angle_degrees"] for position in told["positions"]] == [None]
     assert "window_length" not in told["settings"] and told["stems"][0]["median_pitch_hz"] > 150

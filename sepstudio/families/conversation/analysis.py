@@ -151,12 +151,13 @@ def _listened(clip: Clip, corrections: Sequence[Section], progress: Progress) ->
             features, why = measure(), f"Speech was found by its pitch alone, because {error}."
             speech = detect_voice_activity(features)
             return _Listened(Diarizer(features, speech, progress.part(0.8, 1)), None, (why,))
-        features, heard = measure(voices=True), overview(clip, Progress())
+        heard = overview(clip, Progress())
         music, speech = (steps_of(sections, clip, kind) for kind in ("music", "speech"))
+        stem = music_stem(0, heard, music, speech)
+        features = measure(voices=bool(stem) or not channels_differ(clip))
         voice = speech_by_listening(features, heard) & ~music
         voice &= ~steps_of(corrections, clip, "other", "silence")
         voice &= widened(speech, _NEAR_SPEECH, _NEAR_SPEECH) | ~steps_of(sections, clip, "other")
-        stem = music_stem(0, heard, music, speech)
         return _Listened(Diarizer(features, voice, progress.part(0.8, 1), music=bool(stem)), stem)
 
     return clip.features.get(_listened, listen, corrections)
