@@ -17,7 +17,7 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from benchmarks import common, songs
+from benchmarks import common, songs, talks
 from sepstudio.audio.device import open_stream
 from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.settings import Settings
@@ -226,6 +226,40 @@ def song(data: Path) -> None:
     common.table(steps, [[f"{each:.2f}" for each in np.diff(times)]])
 
 
+def reopen(data: Path) -> None:
+    """Projects of two minutes with two marks: seconds from opening to the first stems"""
+    room = common.sisec(data, "dev1_female3_liverec_130ms_1m")[0]
+    talk = talks.recorder(talks.Stage(data, 0), count=3, seconds=120).clip
+    sounds = {
+        "Conversation": (talk.samples, talk.rate),
+        "Song": (songs.medley(data, 120), songs.RATE),
+        "Room": (np.tile(room.samples, 12), room.rate),
+    }
+    rows = []
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as player:
+        window, path = open_window(Path(folder)), Path(folder) / "sound.wav"
+        studio, files = window.studio, window.project_files
+        for title, (samples, rate) in sounds.items():
+            soundfile.write(path, samples.T, rate, "FLOAT")
+            window.open(path)
+            settle(window)
+            for number in (1, 2):
+                studio.marking.select(Area.box(5 * number, 5 * number + 1))
+                studio.marking.say(number)
+            studio.runner.separate()
+            settle(window)
+            files.path = path.with_name(f"{title}.sepstudio")
+            files.save()
+            before, began = studio.results.run, time.perf_counter()
+            window.open(files.path)
+            until(lambda before=before: studio.results.run not in (None, before))
+            until(player.submit(studio.results.leaves.heard.read, 0, 4096).done)
+            rows.append([title, time.perf_counter() - began])
+            settle(window)
+        window.shut_down()
+    common.table(["Project", "Seconds"], rows)
+
+
 def long_file(data: Path) -> None:
     """A 50-minute 44.1 kHz song in the window"""
     with tempfile.TemporaryDirectory() as folder:
@@ -253,4 +287,4 @@ def long_file(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(startup, drag, marking, song, long_file)
+    common.main(startup, drag, marking, song, reopen, long_file)

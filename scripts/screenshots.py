@@ -80,6 +80,8 @@ def main() -> None:
 
         show(window, "interview", "light")
         shoot(window, "conversation")
+        show(window, "podcast", "light")
+        shoot(window, "sections")
         show(window, "song", "light")
         shoot(window, "song")
         show(window, "mono", "light")

@@ -9,7 +9,7 @@ from functools import partial
 from sepstudio.audio.envelope import INAUDIBLE
 from sepstudio.auto.pipeline import first_split
 from sepstudio.core.analyser import Analyser
-from sepstudio.core.cues.role import is_music
+from sepstudio.core.cues.role import Role
 from sepstudio.core.fit import Fit, Part
 from sepstudio.core.leaves import matching, part_of, within_reach
 from sepstudio.core.registry import METHODS, analyser_of
@@ -151,7 +151,7 @@ class Runner:
             self._notices.fail(f"{label} has changed meanwhile, and was not split.")
             return
 
-        music = bool((stem := document.tree.stem(key)) and is_music(stem))
+        music = bool((stem := document.tree.stem(key)) and stem.cue(Role) == Role("music"))
 
         def work(progress: Progress) -> Analysed:
             signal = part.clip(progress.part(0, 0.2))

@@ -145,8 +145,8 @@ def test_a_reopened_run_learns_nothing_again(tmp_path, monkeypatch, method):
 def test_a_pitch_run_is_reported_as_one_and_keeps_to_its_region(tmp_path):
     alone, both = voices(3)[2], voices(3)[0] + voices(3)[1]
     path = save(tmp_path / "mono.wav", np.r_[alone, both][None] / 2)
-    assert len(one_level(path, Split())[1].tree.root.stems) == 2
-    recording, state = one_level(path, Split(region=(0, 3 * RATE)))
+    assert len(one_level(path, Split(Settings("pitch")))[1].tree.root.stems) == 2
+    recording, state = one_level(path, Split(Settings("pitch"), region=(0, 3 * RATE)))
     run = separate(recording, state, Progress())
     told = report(state.tree, run.fits, run.leaves.stems, ["a"], "", ())
     assert (told["transform"], told["region_seconds"]) == (None, [0, 3])
