@@ -22,9 +22,9 @@ from sepstudio.progress import Progress
 
 KINDS = {"speech": "speech", "speech over music": "speech", "song": "music", "other": "other"}
 """By those of the index."""
-_SCENES, _PENALTY = 16, 0.01
+_SCENES, _PENALTY = 30, 0.01
 # A scene counts for this much of a real recording.
-_SCENE_WEIGHT = 0.3
+_SCENE_WEIGHT = 0.2
 
 
 def real(data: Path) -> Iterator[tuple[Clip, str]]:
@@ -48,6 +48,11 @@ def scenes(data: Path) -> Iterator[tuple[Clip, str]]:
     for _ in range(_SCENES):
         made = [(some(kind, rng.uniform(3, 10)), kind) for kind in (*CONTENTS, "music")]
         made.append((some("singing", 8), "music"))
+        made.append((some("other", rng.uniform(3, 10)), "other"))
+        # The listener fails on styles that it never heard. So it does on music played backwards
+        # through a ring modulator, which keeps its beat and its held notes.
+        strange = some("music", 8)[::-1] * np.sin(rng.uniform(0.02, 0.2) * np.arange(8 * RATE))
+        made.append((strange, "music"))
         for kind in ("music", "other"):
             parts = some(kind, rng.uniform(4, 16)), some("speech", rng.uniform(5, 10))
             made.append((np.hstack(parts), "speech"))

@@ -28,7 +28,7 @@ def spoken(heard: Overview) -> np.ndarray:
 
 
 def summary(heard: Overview) -> np.ndarray:
-    """Eight numbers from 0 to 1. Silence does not count in them."""
+    """Nine numbers from 0 to 1. Silence does not count in them."""
     power = heard.power.sum(axis=1, dtype=float)
     weights = np.minimum(heard.power.sum(axis=0) / (1e-3 * heard.power.mean() + 1e-30), 1) + 1e-9
     _, singing, music, other = np.average(heard.presence, axis=1, weights=weights)
@@ -37,13 +37,14 @@ def summary(heard: Overview) -> np.ndarray:
     best = scipy.ndimage.uniform_filter1d(speech, _SENTENCE).max()
     usual = np.sqrt(np.average(speech, weights=weights))
     sure = np.average(speech > 0.9, weights=weights)
-    return np.array([usual, best, np.sqrt(sure), singing, music, other, voice, band])
+    beat = min(4 * np.average(heard.pulse, weights=weights), 1)
+    return np.array([usual, best, np.sqrt(sure), singing, music, other, voice, band, beat])
 
 
 def content(summaries: np.ndarray) -> np.ndarray:
-    """The probabilities of the `CONTENTS` (..., 3), from each `summary` (..., 8)."""
+    """The probabilities of the `CONTENTS` (..., 3), from each `summary` (..., 9)."""
     try:
-        rows = np.array(json.loads(CALIBRATION.read_bytes())["content"], float).reshape(3, 9)
+        rows = np.array(json.loads(CALIBRATION.read_bytes())["content"], float).reshape(3, 10)
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise ListenerError(f"{CALIBRATION} is missing or damaged. Reinstall SepStudio") from error
     return scipy.special.softmax(summaries @ rows[:, 1:].T + rows[:, 0], axis=-1)

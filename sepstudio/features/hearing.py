@@ -13,6 +13,7 @@ from sepstudio.audio.channel_activity import working_channels
 from sepstudio.audio.clip import Clip, Span, excerpt, feature, spans
 from sepstudio.audio.mapped import let_go
 from sepstudio.features.listener import Heard, listen
+from sepstudio.features.pulse import pulse
 from sepstudio.features.spatial_covariance import middle_and_side
 from sepstudio.features.steps import FRAMES_PER_STEP, step_count, step_length
 from sepstudio.kernels import in_parallel
@@ -30,11 +31,21 @@ class Overview:
     """Shape (4, steps): the probabilities of speech, singing, music and other sound."""
     power: np.ndarray
     """Shape (3, steps): of voice, music and other sound, under the square of the peak sample."""
+    pulse: np.ndarray
+    """Shape (steps,): see `features.pulse`."""
 
     @classmethod
     def joined(cls, parts: Sequence[Overview]) -> Overview:
         """One after the other."""
-        return cls(np.hstack([p.presence for p in parts]), np.hstack([p.power for p in parts]))
+        return cls(
+            *map(np.hstack, zip(*((p.presence, p.power, p.pulse) for p in parts), strict=True))
+        )
+
+    def between(self, first: int, last: int) -> Overview:
+        """Some of the steps."""
+        return Overview(
+            *(each[..., first:last] for each in (self.presence, self.power, self.pulse))
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +115,10 @@ def _overview(clip: Clip, piece: Span) -> Overview:
     found = _listened(clip, piece)
     heard, middles = found.heard, (np.arange(*piece) + 0.5) * step_length(clip.rate) / clip.rate
     power = np.einsum("sbt,bt->st", heard.shares**2, heard.power) * found.power
-    rows = scipy.ndimage.uniform_filter1d(np.vstack([heard.presence, power]), FRAMES_PER_STEP)
-    steps = np.abs([np.interp(middles - found.seconds, heard.times, row) for row in rows])
-    return Overview(*np.split(steps.astype(np.float32), [len(heard.presence)]))
+    rows = scipy.ndimage.uniform_filter1d(
+        np.vstack([heard.presence, power, pulse(heard.power)]), FRAMES_PER_STEP
+    )
+    steps = np.abs([np.interp(middles - found.seconds, heard.times, row) for row in rows]).astype(
+        np.float32
+    )
+    return Overview(steps[:4], steps[4:7], steps[7])

@@ -21,6 +21,8 @@ SECTION_KINDS = (*CONTENTS, "silence")
 _SECOND, _AROUND, _PAUSE = 16, 32, 15
 # A change of kind must gain this much log probability: over a second of clear evidence.
 _CHANGE = 30.0
+# Between music and other sound, the surroundings count so many times as much as the step itself.
+_WIDE = 6
 # Under the power of the loud moments.
 _SILENT = 1e-4
 
@@ -80,14 +82,12 @@ def steps_of(sections: Sequence[Section], clip: Clip, *kinds: str) -> np.ndarray
 def _chances(heard: Overview) -> np.ndarray:
     """Shape (kinds, steps). A few seconds tell what a sound is, and single steps where it ends."""
     steps, smooth = heard.power.shape[1], scipy.ndimage.uniform_filter1d
-    around = (slice(max(a - _AROUND, 0), b + _AROUND) for a, b in spans(0, steps, _SECOND))
-    wide = content(
-        np.array([summary(Overview(heard.presence[:, s], heard.power[:, s])) for s in around])
-    )
+    around = (heard.between(max(a - _AROUND, 0), b + _AROUND) for a, b in spans(0, steps, _SECOND))
+    wide = content(np.array(list(map(summary, around))))
     speech, music, other = np.repeat(wide, _SECOND, axis=0)[:steps].T
     speech = speech * scipy.ndimage.maximum_filter1d(spoken(heard), _PAUSE)
     near = np.abs(smooth(heard.power[1:].astype(float), _PAUSE))
-    near = near / (near.sum(axis=0) + 1e-30) + 2 * np.array([music, other]) + 1e-9
+    near = near / (near.sum(axis=0) + 1e-30) + _WIDE * np.array([music, other]) / (music + other)
     power = np.abs(smooth(heard.power.sum(axis=0, dtype=float), 3))
     silence = (1 - speech) / (1 + (power / (_SILENT * np.quantile(power, 0.99) + 1e-30)) ** 2)
     return np.vstack([speech, (1 - speech - silence) * near / near.sum(axis=0), silence])
