@@ -16,7 +16,7 @@ from training.listener.export import write_credits, write_weights
 from training.listener.learning import train
 from training.listener.material import gather
 
-STEPS = 15000
+STEPS = 16000
 SOUND_FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 
 
@@ -46,7 +46,7 @@ def main() -> None:
         store.write_bytes(pickle.dumps(made))
         del made
     material, held_out = pickle.loads(store.read_bytes())
-    network = train(material, held_out, given.seed, given.steps, work)
+    network = train(material, held_out, given.sound_font, given.seed, given.steps, work)
     write_weights(network, given.out / WEIGHTS.name)
     write_credits(given.data, given.out / "credits.csv")
 

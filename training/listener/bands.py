@@ -2,7 +2,7 @@
 
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import mido
@@ -126,14 +126,65 @@ class Piece:
             yield SECONDS + 0.05, _control(channel, 120, 0)
 
 
+class Heavy(Piece):
+    """Punk or metal: either its power chords and bass, or its drums. One seed gives both."""
+
+    def __init__(self, seed: int, drummer: bool) -> None:
+        super().__init__(np.random.default_rng(seed))
+        self.drummer, self.swing = drummer, 0
+
+    def riff(self, step: float) -> list[Note]:
+        keys = self.rng.choice([0, 0, 0, 1, 3, 5, 6, 7], 8) + 39 + self.tonic // 2
+        held = self.rng.uniform(0.7, 1)
+        return [
+            (start, length * held, int(keys[int(start) % 8]))
+            for start, length, _ in self.rhythm(step, 0.8)
+        ]
+
+    def thrash(self) -> Iterator[Note]:
+        yield from self.drums()
+        for key in (36, int(self.rng.choice([46, 49, 51, 52, 57]))):
+            step = self.rng.choice([0.25, 0.5, 1])
+            yield from ((start, 0.2, key) for start, _, _ in self.rhythm(step, 0.9))
+
+    def parts(self) -> Iterator[tuple[int, int, Iterator[Note]]]:
+        if self.drummer:
+            yield DRUMS, int(self.rng.choice([0, 8, 16])), self.thrash()
+            return
+        riff = self.riff(self.rng.choice([0.25, 0.5, 0.5, 1]))
+        for channel, program, keys in ((0, 34, [-12]), (1, 30, [0, 7]), (2, 29, [0, 7, 12])):
+            notes = [(start, length, key + up) for start, length, key in riff for up in keys]
+            yield channel, program, iter(notes)
+
+
 def _control(channel: int, control: int, value: int) -> mido.Message:
     return mido.Message("control_change", channel=channel, control=control, value=value)
 
 
 def render(rng: Generator, count: int, sound_font: Path) -> list[np.ndarray]:
+    pieces = _play((Piece(rng) for _ in range(count)), sound_font)
+    return [_mastered(rng, piece) for piece in pieces]
+
+
+def render_heavy(rng: Generator, count: int, sound_font: Path) -> list[np.ndarray]:
+    seeds = rng.integers(2**31, size=count)
+    tracks = _play(
+        (Heavy(seed, drummer) for seed in seeds for drummer in (False, True)), sound_font
+    )
+    mixes = []
+    for guitars, drums in zip(tracks[::2], tracks[1::2], strict=True):
+        bright = unit(guitars - rng.uniform(0.7, 1) * np.roll(guitars, 1))
+        wall = unit(in_room(rng, np.tanh(bright * between(rng, 2, 20)), rng.uniform(-6, 6)))
+        cymbals = unit(np.diff(drums, prepend=0))
+        layers = np.array([guitars, wall, drums, cymbals])
+        mixes.append(_mastered(rng, unit(rng.uniform([0.2, 0.5, 0.4, 0], 1) @ layers)))
+    return mixes
+
+
+def _play(pieces: Iterable[Piece], sound_font: Path) -> list[np.ndarray]:
     track, now = mido.MidiTrack(), 0
-    for number in range(count):
-        for time, message in sorted(Piece(rng).events(), key=lambda event: event[0]):
+    for number, piece in enumerate(pieces):
+        for time, message in sorted(piece.events(), key=lambda event: event[0]):
             tick = round((number * (SECONDS + PAUSE) + time) * 1000)
             track.append(message.copy(time=tick - now))
             now = tick
@@ -143,8 +194,8 @@ def render(rng: Generator, count: int, sound_font: Path) -> list[np.ndarray]:
         options = f"-niq -R 0 -C 0 -r {RENDERED_RATE} -O float -T raw -F".split()
         subprocess.run(["fluidsynth", *options, raw, sound_font, score], check=True)
         whole = soxr.resample(np.fromfile(raw, np.float32)[::2].copy(), RENDERED_RATE, RATE)
-    starts = np.arange(count) * (SECONDS + PAUSE) * RATE
-    return [_mastered(rng, unit(whole[start : start + SECONDS * RATE])) for start in starts]
+    starts = np.arange(number + 1) * (SECONDS + PAUSE) * RATE
+    return [unit(whole[start : start + SECONDS * RATE]) for start in starts]
 
 
 def _mastered(rng: Generator, sound: np.ndarray) -> np.ndarray:

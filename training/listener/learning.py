@@ -1,5 +1,6 @@
 """The loss, the optimiser and the loop."""
 
+import bisect
 import time
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import torch
 from torch import Tensor, nn
 
 from training.listener import scenes
-from training.listener.material import Material, harder
+from training.listener.material import Material, harder, noisier
 from training.listener.network import Network
 
 SHAPES = [(12, 88), (8, 128), (8, 128), (6, 192), (6, 192), (6, 192), (3, 384)]
@@ -17,8 +18,8 @@ LEARNING_RATE = 3e-3
 WARM_UP = 60
 COOLING = 0.5
 """The rate falls to nothing over this last part of the steps."""
-EASY_STEPS = 3500
-"""After these, the material and the mix of scenes are the harder ones."""
+STAGES = (3500, 7500)
+"""After each of these steps, the material grows."""
 COMPRESSION = 0.3
 TERMS = {"voice": 1, "compressed": 0.8, "rest": 0.3, "shares": 3, "presence": 6}
 REPORT = 500
@@ -99,7 +100,9 @@ def measure(network: Network, held_out: dict[str, scenes.Example]) -> str:
     )
 
 
-def train(material: Material, held_out: Material, seed: int, steps: int, work: Path) -> Network:
+def train(
+    material: Material, held_out: Material, sound_font: Path, seed: int, steps: int, work: Path
+) -> Network:
     """Carry on from the checkpoint in `work`, if there is one. Each step has its own seed."""
     torch.manual_seed(seed)
     network = Network().to(memory_format=torch.channels_last)
@@ -118,16 +121,15 @@ def train(material: Material, held_out: Material, seed: int, steps: int, work: P
     rng = np.random.default_rng([seed, 2])
     tests = {kind: scenes.batch(rng, held_out, 192, [kind] * 24) for kind in scenes.KINDS}
 
-    stages = [
-        (material, scenes.KINDS),
-        (harder(np.random.default_rng([seed, 4]), material), scenes.HARDER_KINDS),
-    ]
+    second = harder(np.random.default_rng([seed, 4]), material)
+    third = noisier(np.random.default_rng([seed, 5]), second, sound_font)
+    stages = [(material, scenes.KINDS), (second, scenes.HARDER_KINDS), (third, scenes.HARDER_KINDS)]
 
     began = time.monotonic()
     for step in range(done + 1, steps + 1):
         rng = np.random.default_rng([seed, 3, step])
         count, frames = SHAPES[step % len(SHAPES)]
-        sounds, mix = stages[step > EASY_STEPS]
+        sounds, mix = stages[bisect.bisect_left(STAGES, step)]
         kinds = scenes.draw_kinds(rng, count, mix)
         terms = losses(network, scenes.batch(rng, sounds, frames, kinds))
         network.zero_grad()

@@ -80,6 +80,20 @@ def harder(rng: Generator, material: Material) -> Material:
     return more
 
 
+def noisier(rng: Generator, material: Material, sound_font: Path) -> Material:
+    """With voice and music that have little pitch: whispers, and heavy bands, some with a growl."""
+    more = {kind: list(sounds) for kind, sounds in material.items()}
+    voices = _voices(rng, material["dry speech"])
+    more["vocoded"] += [next(voices).whispered(rng) for _ in range(60)]
+    for piece in bands.render_heavy(rng, 130, sound_font):
+        if rng.random() < 0.5:
+            growl = next(voices).whispered(rng, between(rng, 0.35, 0.7))
+            growl = in_room(rng, np.tanh(np.resize(growl, len(piece))), rng.uniform(3, 12))
+            piece = unit(piece + unit(growl) * between(rng, 0.4, 1))
+        more["bands"].append(piece)
+    return more
+
+
 def _overdriven(rng: Generator, pieces: list[np.ndarray]) -> np.ndarray:
     """A band, and the same band through a distorting amplifier."""
     piece = pieces[rng.integers(len(pieces))]

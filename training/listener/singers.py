@@ -38,6 +38,12 @@ class Voice:
             return self._splice(frames, pitch, np.ones(len(frames)))
         return _synthesise(rng, pitch, self._envelope_at(frames))
 
+    def whispered(self, rng: Generator, pace: float = 1) -> np.ndarray:
+        frames = np.arange(0, len(self.pitch) - 1, pace)
+        thin = np.linspace(0, 1, SIZE // 2 + 1) + 1e-3
+        thin = 1 / (1 + (between(rng, 0.02, 0.1) / thin) ** 4)
+        return _synthesise(rng, np.zeros(len(frames)), self._envelope_at(frames) * thin)
+
     def sung(self, rng: Generator, spliced: bool = False, loose: bool = False) -> np.ndarray:
         """Each syllable becomes a note, or a few, with its consonants at their own pace.
 
