@@ -14,7 +14,7 @@ import soxr
 from scipy import optimize, signal, special
 
 from benchmarks.common import main, table
-from sepstudio.features.listener import HOP, RATE, VOICE, WINDOW, Heard, listen
+from sepstudio.features.listener import HOP, PRESENCES, RATE, VOICE, WINDOW, Heard, listen
 
 PIECE, MARGIN = 1024 * HOP, 64 * HOP
 
@@ -146,12 +146,9 @@ def masks(data: Path) -> None:
 
 
 def summary(heard: Heard) -> np.ndarray:
-    """Each presence's mean over the frames that sound, and the root of each share of magnitude."""
-    magnitude = np.sqrt(heard.power)
+    """Each presence's mean over the frames that are within 30 dB of the mean power."""
     level = heard.power.sum(axis=0)
-    sounding = level > 1e-3 * level.mean()
-    shares = (heard.shares * magnitude).sum(axis=(1, 2)) / magnitude.sum()
-    return np.r_[heard.presence[:, sounding].mean(axis=1), np.sqrt(shares)]
+    return heard.presence[:, level > 1e-3 * level.mean()].mean(axis=1)
 
 
 def regression(numbers: np.ndarray, labels: np.ndarray, penalty: float = 0.02) -> np.ndarray:
@@ -189,8 +186,16 @@ def kinds(data: Path) -> None:
         path = clips[index].path
         print(f"- {path.parent.name}/{path.name} is taken for {names[chosen[index]]}")
     print()
-    inputs = ["speech", "singing", "music", "other", "√voice", "√music", "√other", "constant"]
+    inputs = [*PRESENCES, "constant"]
     table(["weights", *inputs], ([name, *row] for name, row in zip(names, weights.T, strict=True)))
+
+
+def presence(data: Path) -> None:
+    """What is present in other recordings, in per cent"""
+    patterns = ("instrumentals/*/mix.flac", "songs/*/mix.flac", "noise/*.flac", "meetings/*.flac")
+    paths = [path for pattern in patterns for path in sorted(data.glob(pattern))]
+    rows = ([path.relative_to(data), *100 * summary(heard_in(path))] for path in paths)
+    table(["recording", *PRESENCES], rows)
 
 
 def speed(data: Path) -> None:
@@ -209,4 +214,4 @@ def speed(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(voices, talks, masks, kinds, speed)
+    main(voices, talks, masks, kinds, presence, speed)
