@@ -56,7 +56,7 @@ def test_a_sound_alone_is_heard_for_what_it_is(make, source, name):
 
 @pytest.mark.parametrize("background", [band, noise])
 def test_the_voice_share_removes_a_background(background):
-    assert voice_sdr(speech() + background() * 10 ** (-5 / 20), speech()) > 8
+    assert voice_sdr(speech() + background() * 10 ** (-5 / 20), speech()) > 9
 
 
 def test_clean_speech_comes_through():
