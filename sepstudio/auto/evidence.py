@@ -15,6 +15,7 @@ from sepstudio.dsp.neighbours import power_of
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.features.f0.counting import share_with
 from sepstudio.features.f0.salience import find_candidates
+from sepstudio.features.f0.tracking import estimate_count
 from sepstudio.features.hearing import share_at
 from sepstudio.features.listener import VOICE
 from sepstudio.features.spatial_covariance import channels_differ, downmix, middle_and_side
@@ -104,6 +105,17 @@ def few_instruments(clip: Clip) -> tuple[float, float]:
     centred = _CENTRED.above((power * (side < _NARROW * power))[low].sum() / power[low].sum())
     bass = _BASS.above(_decibels(power[low & (hertz < _BASS_HERTZ)].sum() / power.sum()))
     return 1 - max(_FULL.above(fullness), min(_SPARSE.above(fullness), bass, centred)), 1 - centred
+
+
+def notes_at_once(clip: Clip) -> float:
+    """Of sound that the listener does not know: that it is sparse, and has several pitches."""
+    # An animal's cry can look the same, but is brief.
+    if clip.duration <= TURNS_SECONDS or (sparse := few_instruments(clip)[0]) < 0.5:
+        return 0.0
+    sample = clip.between(sampled_spans(clip, _SECONDS_SAMPLED * clip.rate, _SECONDS_SAMPLED)[0])
+    return sparse * (
+        sample.peak > 0 and estimate_count(find_candidates(sample, downmix(clip), Progress())) > 1
+    )
 
 
 def _decibels(ratio: float) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from sepstudio.audio.clip import Clip, feature
-from sepstudio.auto.evidence import TURNS_SECONDS, few_instruments, voices_at_once
+from sepstudio.auto.evidence import TURNS_SECONDS, few_instruments, notes_at_once, voices_at_once
 from sepstudio.core.analyser import Analysis, Verdict
 from sepstudio.features.content import content, summary
 from sepstudio.features.hearing import Overview, overviews, pieces
@@ -48,7 +48,7 @@ def verdict_on(clip: Clip, maps: Callable[[], Analysis | None], progress: Progre
         sparse, off_centre = few_instruments(clip.stereo())
         as_sources["music"] = max(sparse, off_centre * placed() if off_centre > _UNLIKELY else 0)
     if other > _UNLIKELY:
-        as_sources["other"] = placed()
+        as_sources["other"] = placed() or notes_at_once(clip.stereo())
     own = {"speech": speech, "music": music, "other": other}
     sources = sum(own[kind] * chance for kind, chance in as_sources.items())
     return Verdict(

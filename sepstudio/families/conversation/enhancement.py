@@ -15,7 +15,9 @@ from sepstudio.features.listener import MUSIC, OTHER, VOICE, listen
 # mask has errors of its own, and from the second it is applied in full.
 _CLEAN_DB, _DISTURBED_DB = -30.0, -20.0
 _AFTER_SEPARATION_DB = (-25.0, -18.0)
-_AROUND_FRAMES, _SHARPENING = 31, 1.0
+_AROUND_FRAMES, _SHARPENING = 31, 1.15
+# No voice lies below this, and the listener is unsure of so low a rumble.
+_LOWEST_HZ = 40
 
 
 class Masks:
@@ -50,7 +52,9 @@ class Masks:
 
         def mask(seconds: np.ndarray) -> np.ndarray:
             strength = np.interp(seconds, heard.times, disturbed).astype(np.float32)
-            return 1 - strength * (1 - self._share(VOICE, seconds) ** _SHARPENING)
+            audible = 1 / (1 + (_LOWEST_HZ / (self._stft.frequencies[:, None] + 1)) ** 8)
+            voice = self._share(VOICE, seconds) ** _SHARPENING * audible.astype(np.float32)
+            return 1 - strength * (1 - voice)
 
         return self._masked(samples, mask)
 
