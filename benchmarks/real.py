@@ -56,7 +56,9 @@ def auto(data: Path) -> None:
         return [f"{sum(group)} of {len(group)}" for group in groups]
 
     def mean(key: str, folder: str) -> list[str]:
-        groups = ([r[key] for r in every[h] if folder in r["file"]] for h in _HALVES.values())
+        groups = (
+            [r[key] for r in every[h] if r["file"].startswith(folder)] for h in _HALVES.values()
+        )
         return [
             "{:.2f} to {:.2f}, at worst {:.2f}".format(*np.mean(g, axis=0), np.min(g, axis=0)[1])
             for g in groups

@@ -56,7 +56,7 @@ def scenes(data: Path) -> Iterator[tuple[Clip, str]]:
         for kind in ("music", "other"):
             parts = some(kind, rng.uniform(4, 16)), some("speech", rng.uniform(5, 10))
             made.append((np.hstack(parts), "speech"))
-        made.append((some("speech", 8) + rng.uniform(0.3, 1) * some("music", 8), "speech"))
+        made.append((some("speech", 8) + rng.uniform(0.5, 1.6) * some("music", 8), "speech"))
         yield from ((Clip(sound[None].astype(np.float32), RATE), kind) for sound, kind in made)
 
 

@@ -42,7 +42,7 @@ def detect_voice_activity(features: SpeechFeatures) -> np.ndarray:
     loud = excess > quiet + np.clip(0.2 * (np.median(excess[anchors]) - quiet), 0.5, 3)
     stretches = scipy.ndimage.label(scipy.ndimage.maximum_filter1d(loud, _GAP_STEPS))[0]
     joined = np.isin(stretches, stretches[anchors & loud])
-    return anchors | loud & (joined | scipy.ndimage.maximum_filter1d(anchors, 2 * _NEAR_STEPS + 1))
+    return anchors | loud & (joined | _near(anchors))
 
 
 def lulls(features: SpeechFeatures) -> float:
@@ -53,15 +53,24 @@ def lulls(features: SpeechFeatures) -> float:
 
 
 def speech_by_listening(features: SpeechFeatures, heard: Overview) -> np.ndarray:
-    """For each step: where the listener hears a voice, and what stands out right beside that.
+    """For each step: the voiced sounds that the listener takes for a voice, and voices of no pitch.
 
-    So it finds a whisper, and leaves out a bird or a door, which the pitch alone would not.
+    So it finds a whisper, and leaves out a bird or a door, which the pitch alone would not. Where
+    there is a pitch it sets the edges, since the listener wavers on a voice far across a room.
     """
     presence, power = heard.presence[VOICE], heard.power[VOICE]
     sure = scipy.ndimage.binary_opening(presence > _SURELY, np.ones(_SYLLABLE_STEPS))
     if not sure.any():
         return sure
+    pitched = _reaching(detect_voice_activity(features), presence > _PERHAPS) & _near(_near(sure))
     loud = power > _FAINTEST * np.quantile(power[sure], 0.9)
-    near = scipy.ndimage.maximum_filter1d(sure, 2 * _NEAR_STEPS + 1)
-    likely = scipy.ndimage.maximum_filter1d(presence > _PERHAPS, _GAP_STEPS)
-    return near & (likely & detect_voice_activity(features) | loud & (presence > 0.5))
+    return pitched | _reaching(loud & (presence > 0.5) & _near(sure) & ~pitched, ~_near(pitched))
+
+
+def _reaching(steps: np.ndarray, goal: np.ndarray) -> np.ndarray:
+    """The stretches of `steps` that have a step in `goal`."""
+    return scipy.ndimage.binary_propagation(steps & goal, mask=steps)
+
+
+def _near(steps: np.ndarray) -> np.ndarray:
+    return scipy.ndimage.maximum_filter1d(steps, 2 * _NEAR_STEPS + 1)

@@ -154,7 +154,7 @@ def _listened(clip: Clip, corrections: Sequence[Section], progress: Progress) ->
         heard = overview(clip, Progress())
         music, speech = (steps_of(sections, clip, kind) for kind in ("music", "speech"))
         stem = music_stem(0, heard, music, speech)
-        features = measure(voices=bool(stem) or not channels_differ(clip))
+        features = measure(voices=bool(stem))
         voice = speech_by_listening(features, heard) & ~music
         voice &= ~steps_of(corrections, clip, "other", "silence")
         voice &= widened(speech, _NEAR_SPEECH, _NEAR_SPEECH) | ~steps_of(sections, clip, "other")
