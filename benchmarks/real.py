@@ -36,6 +36,8 @@ def _trial(data: Path, row: dict[str, str]) -> dict[str, object]:
     path = data / "real" / row["file"]
     fit = common.run(clip := read_clip(path, pair=None))
     kind, people = kind_of(fit.method, fit.split.stems), [not is_music(s) for s in fit.split.stems]
+    if kind == "music" and fit.method.name != "song":
+        kind = "a conversation with nobody in it"
     found = row | {"right": kind == _KINDS[row["kind"]], "confidence": fit.record.confidence}
     found |= {"taken for": kind, "counted": sum(people) == int(row["people"] or 0)}
     if (truth := path.with_suffix(".speech.flac")).exists() or "readers" in row["file"]:

@@ -10,6 +10,7 @@ from sepstudio.core.analyser import Analysis, Verdict
 from sepstudio.features.content import content, summary
 from sepstudio.features.hearing import Overview, overviews, pieces
 from sepstudio.features.listener import VOICE
+from sepstudio.features.sections import sections_in
 from sepstudio.progress import Progress
 
 _MOST_PIECES, _SHORTEST_SECONDS = 8, 1.1
@@ -51,6 +52,11 @@ def verdict_on(clip: Clip, maps: Callable[[], Analysis | None], progress: Progre
         as_sources["other"] = placed() or notes_at_once(clip.stereo())
     own = {"speech": speech, "music": music, "other": other}
     sources = sum(own[kind] * chance for kind, chance in as_sources.items())
-    return Verdict(
-        {kind: own[kind] * (1 - as_sources[kind]) for kind in own} | {"sources": sources}
-    )
+    chances = {kind: own[kind] * (1 - as_sources[kind]) for kind in own}
+    found = {section.kind for section in sections_in(heard, clip)}
+    if "music" in found and "speech" not in found:
+        # A conversation would have nobody in it, so that can only be the second reading.
+        both = chances["speech"] + chances["music"]
+        chances["speech"] = min(chances["speech"], both / 3)
+        chances["music"] = both - chances["speech"]
+    return Verdict(chances | {"sources": sources})
