@@ -29,7 +29,7 @@ def pythons() -> dict[int, str]:
     candidates += map(str, pyenv.glob("versions/3.*/bin/python"))
     found = {}
     for python in filter(None, [*candidates, sys.executable]):
-        ask = [python, "-c", "import ensurepip, sys; print(sys.version_info.minor)"]
+        ask = [python, "-c", "import sys, venv; print(sys.version_info.minor)"]
         answer = subprocess.run(ask, capture_output=True, check=False)
         if answer.returncode == 0 and int(answer.stdout) >= oldest:
             found[int(answer.stdout)] = python
@@ -37,9 +37,10 @@ def pythons() -> dict[int, str]:
 
 
 def check(python: str, folder: Path, wheel: Path, pins: list[str]) -> None:
-    subprocess.run([python, "-m", "venv", folder], check=True)
+    subprocess.run([python, "-m", "venv", "--without-pip", folder], check=True)
     own = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
-    install = [own, "-m", "pip", "install", *QUIET, "--prefer-binary", "--no-compile"]
+    pip = [sys.executable, "-m", "pip", "--python", own]
+    install = [*pip, "install", *QUIET, "--prefer-binary", "--no-compile"]
     subprocess.run([*install, wheel, *pins], check=True)
     script = shutil.copy(HERE / "check_install.py", folder)
     offscreen = os.environ | {"QT_QPA_PLATFORM": "offscreen"}

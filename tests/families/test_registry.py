@@ -16,12 +16,13 @@ from tests.scenes import PANNED, save, scene
 
 ROOT = Path(__file__).parents[2]
 OPEN_AND_SEPARATE = """
-import sys, pathlib
+import pathlib, sys, time
 from PySide6.QtWidgets import QApplication
 from sepstudio.audio.playback import Player
 from sepstudio.core.registry import FAMILIES
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.window import Window
+from sepstudio.kernels import without_the_compiler
 
 application = QApplication([])
 window = Window(Preferences(pathlib.Path("home")), Player())
@@ -29,9 +30,11 @@ window.show()
 studio, faults = window.studio, []
 sys.excepthook = lambda *fault: faults.append(fault)
 studio.document.opened.connect(studio.runner.separate)
-window.open(pathlib.Path("mix.wav"))
-while studio.workers.first_busy:
-    application.processEvents()
+with without_the_compiler():
+    window.open(pathlib.Path("mix.wav"))
+    while studio.workers.first_busy:
+        application.processEvents()
+        time.sleep(0.01)
 print(*FAMILIES, bool(studio.results.run and studio.results.run.leaves.stems), faults)
 window.shut_down()
 """
