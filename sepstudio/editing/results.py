@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import is_of
@@ -73,6 +74,16 @@ class Results:
         return not self.run and any(
             f.split.advice != splits[k].advice for k, f in self.fits.items()
         )
+
+    @property
+    def heard(self) -> Run | None:
+        """What is heard, also with marks that are only obeyed. None if any of it is a preview."""
+        if self.run is not None:
+            return replace(self.run, leaves=self.leaves or self.run.leaves)
+        fitted = {key for key, fit in self.fits.items() if not fit.preview}
+        if self.leaves and self._runs.runs and fitted == set(self._document.tree.splits):
+            return replace(self._runs.runs[-1], fits=self.fits, leaves=self.leaves)
+        return None
 
     @property
     def method(self) -> Method:

@@ -60,8 +60,7 @@ class Runner:
 
         With it comes a viewer for the job's progress, which adds a new run to the list.
         """
-        results, recording, made = self._results, self._document.recording, self._made_aside
-        heard = results.run and replace(results.run, leaves=results.leaves or results.run.leaves)
+        heard, recording, made = self._results.heard, self._document.recording, self._made_aside
         job = self._job(self._document.state, made)
 
         def work(progress: Progress) -> Run:

@@ -150,3 +150,18 @@ def test_a_marked_conversation_exports_its_turns_and_reopens_up_to_date(newcomer
     user.open(saved(user))
     assert user.studio.results.run is not None and not user.window.isWindowModified()
     assert_same_sound(user.stems.whole(), stems)
+
+
+def test_a_mark_that_is_only_obeyed_is_exported_as_it_is_heard(newcomer):
+    user = newcomer
+    user.open(save(user.folder / "talk.wav", talk(2)[0].samples))
+    user.separate()
+    user.studio.marking.select(Area.box(0.5, 2))
+    user.studio.marking.say(2)
+    user.settle()
+    assert user.studio.results.unlearned
+    heard = user.stems.whole()[:-1]
+    export(user, user.folder / "out")
+    user.settle()
+    assert user.studio.results.unlearned and len(user.studio.runs.runs) == 1
+    assert_same_sound(stems_in(user.folder / "out"), heard)

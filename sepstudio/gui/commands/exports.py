@@ -61,7 +61,7 @@ class Exports:
         assert recording is not None
         inputs = (*recording.origin.files, *self._document.state.files)
         make_run, viewer = self.studio.runner.present()
-        separating = 0.6 * (self.studio.results.run is None)
+        separating = 0.6 * (self.studio.results.heard is None)
 
         def work(progress: Progress) -> list[str]:
             run = make_run(progress.part(0, separating))
