@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy.fft
+import scipy
 import soxr
 
 from sepstudio.errors import SepStudioError, reason

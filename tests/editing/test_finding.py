@@ -107,3 +107,10 @@ def test_cancelling_drops_the_separation_that_waited_for_the_analysis(empty):
     empty.finder.propose()
     empty.jobs.finish()
     assert (empty.angles, empty.runs.runs) == (FOUND, [])
+
+
+def test_the_window_does_not_wait_for_heavy_libraries():
+    code = "import sys, sepstudio.gui.app; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "sepstudio.gui.window" in loaded
+    assert not {"scipy.fft", "scipy.signal", "numba", "onnxruntime"} & set(loaded)
