@@ -52,7 +52,8 @@ def dropouts(clip: Clip) -> dict[int, tuple[float, float]]:
     That tells a failed microphone from a person's own track, which sounds alone.
     """
     levels, found = clip.levels, {}
-    live = [c for c in range(clip.channels) if c not in _dead(levels)]
+    dead = _dead(levels)
+    live = [c for c in range(clip.channels) if c not in dead]
     loudest = levels.max(axis=1, keepdims=True)
     sounding, silent = levels > _SOUNDING * loudest, levels < _SILENT * loudest
     for channel in live:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Clip, Samples, Span, sampled_spans, spans
+from sepstudio.audio.clip import Clip, Samples, Span, feature, sampled_spans, spans
 from sepstudio.dsp.neighbours import power_of
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.features.f0.counting import share_with
@@ -90,6 +90,7 @@ def _voices(clip: Clip, span: Span) -> Samples:
     return stft.synthesise(whole.map(lambda tier: tier.values * np.minimum(1.5 * share, 1)))
 
 
+@feature
 def few_instruments(clip: Clip) -> tuple[float, float]:
     """Of music on one or two channels: that it is sparser than a song, and its bass off centre."""
     stft, axes, powers = Stft(clip.rate, StftSettings()), middle_and_side(clip) / clip.peak, []

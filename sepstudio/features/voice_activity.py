@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
+from sepstudio.dsp.stretches import widened
 from sepstudio.features.hearing import Overview
 from sepstudio.features.listener import VOICE
 from sepstudio.features.speech_frames import SpeechFeatures
@@ -22,7 +23,8 @@ _CLEAR, _JUMP, _RUN = 0.4, 0.09, 4
 # A voice must be this sure for so many steps nearby, and have this share of a loud one's power.
 _SURELY, _SYLLABLE_STEPS, _PERHAPS, _FAINTEST = 0.8, 2, 0.2, 3e-3
 _LULL_DB, _AT_NOISE_DB = 20, 1.5
-_NEAR_STEPS, _GAP_STEPS = 12, 5
+# Both are on each side.
+_NEAR_STEPS, _GAP_STEPS = 12, 2
 
 
 def voiced(features: SpeechFeatures) -> np.ndarray:
@@ -40,8 +42,7 @@ def detect_voice_activity(features: SpeechFeatures) -> np.ndarray:
         return anchors
     quiet = np.quantile(excess, 0.05)
     loud = excess > quiet + np.clip(0.2 * (np.median(excess[anchors]) - quiet), 0.5, 3)
-    stretches = scipy.ndimage.label(scipy.ndimage.maximum_filter1d(loud, _GAP_STEPS))[0]
-    joined = np.isin(stretches, stretches[anchors & loud])
+    joined = _reaching(widened(loud, _GAP_STEPS, _GAP_STEPS), anchors & loud)
     return anchors | loud & (joined | _near(anchors))
 
 
@@ -73,4 +74,4 @@ def _reaching(steps: np.ndarray, goal: np.ndarray) -> np.ndarray:
 
 
 def _near(steps: np.ndarray) -> np.ndarray:
-    return scipy.ndimage.maximum_filter1d(steps, 2 * _NEAR_STEPS + 1)
+    return widened(steps, _NEAR_STEPS, _NEAR_STEPS)
