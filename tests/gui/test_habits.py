@@ -107,3 +107,13 @@ def test_a_tall_window_shows_the_runs_beside_the_settings(user):
     user.window.resize(1280, 720)
     user.settle()
     assert not user.studio.runs.runs and user.space.tabs.indexOf(user.space.runs) == 1
+
+
+def test_the_folders_alt_key_leads_to_it(user):
+    user.press_button("Export")
+    dialog = user.dialog()
+    dialog.activateWindow()
+    user.until(dialog.isActiveWindow)
+    user.qtbot.keyClick(dialog, Qt.Key.Key_O, Qt.KeyboardModifier.AltModifier)
+    assert dialog.focusWidget() is dialog.folder.line
+    dialog.reject()

@@ -64,6 +64,7 @@ class FolderField(QWidget):
         row.addWidget(self.line, 1)
         row.addWidget(push_button("Browse…", self._browse))
         self.setFocusProxy(self.line)
+        self.setFocusPolicy(self.line.focusPolicy())  # Or a label's Alt key would pass it by.
 
     @property
     def path(self) -> Path | None:
