@@ -38,17 +38,26 @@ class Viewport:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """The loudest bin of each pixel of a viewport, with its band and its level."""
+    """The loudest bin of each pixel of a viewport, with its band, its time and its level."""
 
     viewport: Viewport
     transform: Transform
     values: Bins
     """Shape (channels, rows, columns)."""
     bands: NDArray[np.int32]
+    centres: NDArray[np.int64]
+    """The sample on which each bin's frame is centred."""
+    hops: NDArray[np.int32]
+    """The samples from one frame to the next, for each band of the transform."""
     levels: NDArray[np.float32]
     """In dB, where a full-scale sinusoid in every channel is 0."""
     owners: NDArray[np.uint8] | None = None
     """If it was drawn with stems, the index of the loudest in each pixel's bin."""
+
+    @property
+    def seconds(self) -> NDArray[np.float64]:
+        """The time of each bin."""
+        return self.centres / self.transform.rate
 
 
 def draw(
@@ -69,6 +78,8 @@ def draw(
         transform,
         np.zeros((samples.shape[0], *shape), np.complex64),
         np.zeros(shape, np.int32),
+        np.zeros(shape, np.int64),
+        np.ones(len(centres), np.int32),
         np.full(shape, SILENCE, np.float32),
         None if stems is None else np.zeros(shape, np.uint8),
     )
@@ -123,6 +134,8 @@ def _paint(
     louder = levels >= picture.levels[area]
     np.copyto(picture.levels[area], levels, where=louder)
     np.copyto(picture.bands[area], place // frames + tier.first_band, "unsafe", where=louder)
+    np.copyto(picture.centres[area], tier.times[place % frames], where=louder)
+    picture.hops[tier.bands] = tier.hop
     values = tier.values.reshape(len(tier.values), -1)[:, place]
     np.copyto(picture.values[:, area[0], columns], values, where=louder)
     if stems is not None and picture.owners is not None:
@@ -138,6 +151,7 @@ def _stretched(picture: Picture, done: NDArray[np.bool_]) -> Picture:
         picture,
         values=picture.values.take(source, -1),
         bands=picture.bands.take(source, -1),
+        centres=picture.centres.take(source, -1),
         levels=picture.levels.take(source, -1),
         owners=None if picture.owners is None else picture.owners.take(source, -1),
     )

@@ -15,6 +15,8 @@ from sepstudio.errors import SettingError
 
 MOST_SOURCES = 16
 WIDEST = 90.0
+Path = tuple[tuple[float, float], ...]
+"""The seconds and the pan angle of each point that a moving source passes, in order of time."""
 
 
 class Position(NamedTuple):
@@ -43,6 +45,11 @@ class Source:
     number : int
         Its identity, from 1, which fixes its colour and its file's name.
     name : str
+    path : sequence of (seconds, angle)
+        For a source that moves: its pan at two or more times. It goes straight from each to the
+        next, and stands still before the first and after the last.
+    frequencies : (low, high) or None
+        It takes only sound between these, in Hz. None sets no limit.
 
     Examples
     --------
@@ -62,6 +69,8 @@ class Source:
     width: float | None = None
     number: int = 0
     name: str = ""
+    path: Path = ()
+    frequencies: tuple[float, float] | None = None
 
     @property
     def label(self) -> str:
@@ -72,6 +81,11 @@ class Source:
     def position(self) -> Position:
         """Its angle and delay alone."""
         return Position(self.angle, self.delay)
+
+    def angle_at(self, seconds: NDArray[np.floating] | float) -> NDArray[np.float64]:
+        """Its pan at each of some times, in degrees."""
+        times, angles = zip(*(self.path or [(0.0, self.angle)]), strict=True)
+        return np.asarray(np.interp(seconds, times, angles))
 
 
 def checked(source: Source) -> Source:

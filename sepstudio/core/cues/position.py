@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sepstudio import typed
 from sepstudio.core.stem import Cell, Cue, KeepArray, ReadArray, Stem
 from sepstudio.errors import SettingError
 from sepstudio.features.position import (
+    Path,
     Source,
     checked,
     fold_angle,
@@ -49,6 +50,8 @@ class PositionCue(Cue):
     angle: float
     delay: float = 0.0
     width: float | None = None
+    path: Path = ()
+    frequencies: tuple[float, float] | None = None
 
     key = "position"
     cells = (
@@ -84,10 +87,10 @@ class PositionCue(Cue):
     def of(cls, source: Source) -> PositionCue:
         """The cue for a `Source`, whose numbers are checked first."""
         source = checked(source)
-        return cls(source.angle, source.delay, source.width)
+        return cls(source.angle, source.delay, source.width, source.path, source.frequencies)
 
     def saved(self, keep: KeepArray) -> Any:
-        return asdict(self)
+        return {"angle": self.angle, "delay": self.delay, "width": self.width}
 
     @classmethod
     def loaded(cls, data: Field, array: ReadArray) -> PositionCue:
@@ -115,7 +118,10 @@ class PositionCue(Cue):
 def sources_of(stems: Iterable[Stem]) -> tuple[Source, ...]:
     """The stems as the maps and the methods that go by position see them."""
     places = ((stem, stem.cue(PositionCue) or PositionCue.blank()) for stem in stems)
-    return tuple(Source(p.angle, p.delay, p.width, s.number, s.name) for s, p in places)
+    return tuple(
+        Source(p.angle, p.delay, p.width, s.number, s.name, p.path, p.frequencies)
+        for s, p in places
+    )
 
 
 def match_positions(new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:

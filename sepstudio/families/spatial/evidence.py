@@ -57,15 +57,15 @@ class Votes:
     weight: Floats
     uncertainty: Floats
     """How far, in degrees, the other sources in a bin may have pulled its direction."""
+    seconds: Floats
 
     def __len__(self) -> int:
         return len(self.weight)
 
     def where(self, keep: NDArray[np.bool_]) -> Votes:
         """Only the votes for which `keep` is true."""
-        return Votes(
-            self.direction[:, keep], self.omega[keep], self.weight[keep], self.uncertainty[keep]
-        )
+        rows = self.omega, self.weight, self.uncertainty, self.seconds
+        return Votes(self.direction[:, keep], *(row[keep] for row in rows))
 
     def aligned(self, delay: float) -> tuple[Floats, Floats]:
         """The in-phase and quadrature parts of each direction once `delay` is undone."""
@@ -90,6 +90,11 @@ class Points:
     omega: Floats
     count: Floats
     """How many of the recording's bins each stands for."""
+    seconds: Floats
+
+    def where(self, keep: NDArray[np.bool_]) -> Points:
+        """Only the points for which `keep` is true."""
+        return Points(self.values[:, keep], self.omega[keep], self.count[keep], self.seconds[keep])
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +106,8 @@ class Evidence:
     threshold: float
     """In dB below the loudest bin."""
     rate: int
+    loudest: float
+    """The magnitude of the loudest bin, as `Tier.energetic` gives it."""
     coarse: bool = False
     """Whether a codec may have moved the bins' directions."""
 
@@ -124,13 +131,13 @@ def gather(
     def sample(span: tuple[int, int]) -> tuple[Floats, Bins]:
         tiers = transform.analyse(clip.samples, *span).tiers
         inner = max(span[0], edge), min(span[1], clip.length - edge)
-        parts = [_describe(tier, inner, omega, gain) for tier in tiers]
+        parts = [_describe(tier, inner, omega, gain, clip.rate) for tier in tiers]
         local, values = (np.concatenate(part, axis=1) for part in zip(*parts, strict=True))
         share = (span[1] - span[0]) / total
         random = np.random.default_rng(span[0])
         return (
             _sample_votes(local, lowest, share * _VOTES, random),
-            _sample_points(values, local[4], share * _POINTS, random),
+            _sample_points(values, local[4:], share * _POINTS, random),
         )
 
     samples = list(in_parallel(sample, chosen, progress))
@@ -142,26 +149,29 @@ def gather(
     points = points[:, power > floor * loudest]
     return Evidence(
         Votes(np.ascontiguousarray(votes[1:4]), *(row.copy() for row in votes[4:])),
-        Points(points[:2] / np.sqrt(loudest), points[2].real.copy(), points[3].real.copy()),
+        Points(points[:2] / np.sqrt(loudest), *(row.real.copy() for row in points[2:])),
         settings.magnitude_threshold,
         clip.rate,
+        float(np.sqrt(loudest) / gain),
         0 < clip.file.lossy_bit_rate < _AMPLE_BIT_RATE,
     )
 
 
-def _describe(tier: Tier, span: tuple[int, int], omega: Floats, gain: float) -> tuple[Floats, Bins]:
-    """A tier's bins in the span: local Stokes parameters with omega (5, n), and values (2, n)."""
+def _describe(tier: Tier, span: Span, omega: Floats, gain: float, rate: int) -> tuple[Floats, Bins]:
+    """A tier's bins in the span: Stokes parameters, omega and seconds (6, n), and values (2, n)."""
     frames = tier.frames_in(*span)
     values = tier.energetic() * np.float32(gain)
     local = local_stokes(values)[..., frames]
     frequency = np.broadcast_to(omega[tier.bands, None], local.shape[1:])
-    return np.vstack([local, frequency[None]]).reshape(5, -1), values[..., frames].reshape(2, -1)
+    seconds = np.broadcast_to((tier.times[frames] / rate).astype(np.float32), frequency.shape)
+    rows = np.vstack([local, frequency[None], seconds[None]])
+    return rows.reshape(6, -1), values[..., frames].reshape(2, -1)
 
 
 def _sample_votes(
     local: Floats, lowest: float, quota: float, random: np.random.Generator
 ) -> Floats:
-    """Rows: power, direction (3), omega, weight, uncertainty."""
+    """Rows: power, direction (3), omega, weight, uncertainty, seconds."""
     power = local[0]
     length = np.sqrt((local[1:4] ** 2).sum(axis=0))
     impurity = np.maximum(power - length, 0) / (power + length + 1e-30)
@@ -170,13 +180,14 @@ def _sample_votes(
     kept, count = _draw(weight, quota, random)
     direction = local[1:4, kept] / length[kept]
     uncertainty = np.degrees(np.sqrt(impurity[kept]))
-    return np.vstack([power[kept], direction, local[4, kept], weight[kept] * count, uncertainty])
+    omega, seconds = local[4:, kept]
+    return np.vstack([power[kept], direction, omega, weight[kept] * count, uncertainty, seconds])
 
 
-def _sample_points(values: Bins, omega: Floats, quota: float, random: np.random.Generator) -> Bins:
-    """Rows: left, right, omega, count."""
+def _sample_points(values: Bins, where: Floats, quota: float, random: np.random.Generator) -> Bins:
+    """Rows: left, right, omega, count, seconds. `where` has each bin's omega and seconds."""
     kept, count = _draw(np.abs(values).sum(axis=0), quota, random)
-    return np.vstack([values[:, kept], omega[kept], count])
+    return np.vstack([values[:, kept], where[0, kept], count, where[1, kept]])
 
 
 def _draw(
