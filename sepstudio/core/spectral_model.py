@@ -63,7 +63,7 @@ class SpectralModel(Model):
         self.stems, sources = observer.problem.stems, sources_of(observer.problem.stems)
         self.block = max(block_length(observer.transform), 2 ** (8 * margin).bit_length())
         self._observer, self._separate, self._margin = observer, separate, margin
-        narrow = any(source.width for source in sources)
+        narrow = any(source.width or source.frequencies for source in sources)
         self._steering = Steering.of(sources, observer.transform) if narrow else None
 
     def render(self, start: int, stop: int) -> Samples:
@@ -73,7 +73,7 @@ class SpectralModel(Model):
         images = self._separate(mixture)
         if self._steering is not None:
             for tier, whole in zip(images.tiers, mixture.tiers, strict=True):
-                tier.values[:] *= self._steering.within_widths(whole)[:, None]
+                tier.values[:] *= self._steering.within_reach(whole)[:, None]
         return (
             observer.transform.synthesise(images)[..., start - first : stop - first]
             * observer.level

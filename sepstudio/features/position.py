@@ -11,10 +11,13 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from sepstudio.dsp.area import TOP
 from sepstudio.errors import SettingError
 
 MOST_SOURCES = 16
 WIDEST = 90.0
+MOST_POINTS = 2000
+ALL_FREQUENCIES = (0.0, TOP)
 Path = tuple[tuple[float, float], ...]
 """The seconds and the pan angle of each point that a moving source passes, in order of time."""
 
@@ -47,9 +50,11 @@ class Source:
     name : str
     path : sequence of (seconds, angle)
         For a source that moves: its pan at two or more times. It goes straight from each to the
-        next, and stands still before the first and after the last.
+        next, and stands still before the first and after the last. Its `angle` is then taken to be
+        the path's mean.
     frequencies : (low, high) or None
-        It takes only sound between these, in Hz. None sets no limit.
+        It takes only sound between these, in Hz, and `high` may be `math.inf`. None sets no limit.
+        There it has its place to itself, if another source with a wider range is at the same one.
 
     Examples
     --------
@@ -64,7 +69,7 @@ class Source:
     True
     """
 
-    angle: float
+    angle: float = 45.0
     delay: float = 0.0
     width: float | None = None
     number: int = 0
@@ -89,14 +94,57 @@ class Source:
 
 
 def checked(source: Source) -> Source:
-    """The source with its angle wrapped, or `SettingError` if it is nowhere."""
+    """The source with its angle wrapped and its path in order. Raises `SettingError`."""
+    path = _checked_path(source.path)
+    source = replace(source, path=(), frequencies=_checked_range(source.frequencies))
+    if path:
+        source = replace(source, angle=_mean_angle(path), path=path * (len(path) > 1))
     if not (math.isfinite(source.angle) and math.isfinite(source.delay)):
         raise SettingError("a source's angle and delay must be finite")
     if source.width is not None and not 0 < source.width <= WIDEST:
         raise SettingError(f"a source's width must be above 0 and at most {WIDEST:g} degrees")
     if -45 <= source.angle < 135:
         return source
-    return replace(source, angle=wrap_angle(source.angle))
+    return moved_to(source, wrap_angle(source.angle))
+
+
+def moved_to(source: Source, angle: float) -> Source:
+    """The source at another angle. Its path, if it has one, is shifted as a whole."""
+    shift = angle - source.angle
+    return replace(source, angle=angle, path=tuple((t, at + shift) for t, at in source.path))
+
+
+def _checked_path(path: Path) -> Path:
+    try:
+        points = [(float(seconds), float(angle)) for seconds, angle in path]
+    except (TypeError, ValueError):
+        raise SettingError("a source's path must be pairs of seconds and an angle") from None
+    if len(points) > MOST_POINTS:
+        raise SettingError(f"a source's path may have {MOST_POINTS} points, not {len(points)}")
+    if not np.isfinite(points).all():
+        raise SettingError("the seconds and angles of a source's path must be finite")
+    return tuple(sorted(points, key=lambda point: point[0]))
+
+
+def _mean_angle(path: Path) -> float:
+    times, angles = np.transpose(path)
+    span = times[-1] - times[0]
+    return round(float(np.trapezoid(angles, times) / span if span else angles.mean()), 6)
+
+
+def _checked_range(frequencies: tuple[float, float] | None) -> tuple[float, float] | None:
+    if frequencies is None:
+        return None
+    try:
+        low, high = (float(edge) for edge in frequencies)
+    except (TypeError, ValueError):
+        raise SettingError("a source's frequencies must be two numbers, low and high") from None
+    if not (0 <= low < high and low < TOP):
+        raise SettingError(
+            f"a source's frequencies must rise from 0 Hz or more, not from {low:g} to {high:g} Hz"
+        )
+    high = min(high, TOP)
+    return None if (low, high) == ALL_FREQUENCIES else (low, high)
 
 
 def wrap_angle(angle: float) -> float:

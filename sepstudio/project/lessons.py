@@ -6,6 +6,7 @@ import re
 import tomllib
 from dataclasses import dataclass, field, fields
 from pathlib import Path
+from typing import Any
 
 from sepstudio import typed
 from sepstudio.audio.tracks import MIXTURE
@@ -46,7 +47,7 @@ class Step:
     method: str
     transform: str = "stft"
     settings: dict[str, Value] = field(default_factory=dict)
-    sources: list[list[float]] = field(default_factory=list)
+    sources: list[list[Any]] = field(default_factory=list)
     """Angle, delay and perhaps width. With none, they are found."""
     split: int = 0
     """The number of a stem. The `sources` are then its parts."""

@@ -25,6 +25,11 @@ def steered(sources):
     return steering, mixing_vectors(sources, radians_per_sample(STFT))
 
 
+def undelayed(steering):
+    aim = steering.at(np.zeros(1))
+    return aim.cosine, aim.sine, aim.limit, aim.zone
+
+
 def distances(a):
     return 1 - abs(np.einsum("fjc,cft->jft", a.conj(), X)) ** 2 / (abs(X) ** 2).sum(0)
 
@@ -32,7 +37,7 @@ def distances(a):
 def test_owners_are_the_nearest_sources():
     steering, a = steered(DELAYED)
     bands = np.broadcast_to(np.arange(X.shape[1], dtype=np.int32)[:, None], X.shape[1:])
-    np.testing.assert_array_equal(steering.owners(X, bands), distances(a).argmin(0))
+    np.testing.assert_array_equal(steering.owners(X, bands, 0.0 * bands), distances(a).argmin(0))
 
 
 def test_soft_shares_and_their_wiener_filter():
@@ -40,11 +45,11 @@ def test_soft_shares_and_their_wiener_filter():
     leak, images = 0.01, np.empty((3, *X.shape), np.complex64)
     nearness = 1 / (distances(a) + 0.1 * leak)
 
-    share_bins(X, steering.left, steering.right, steering.limit, leak, False, images)
+    share_bins(X, *steering.at(np.zeros(1)), leak, False, images)
     masks = nearness**1.5 / (nearness**1.5).sum(0)
     np.testing.assert_allclose(images, masks[:, None] * X, atol=1e-5)
 
-    share_bins(X, steering.left, steering.right, steering.limit, leak, True, images)
+    share_bins(X, *steering.at(np.zeros(1)), leak, True, images)
     spatial = np.einsum("fjc,fjd->jfcd", a, a.conj()) + leak * np.eye(2)
     each = nearness[..., None, None] * spatial[:, :, None]
     expected = np.einsum("jftcd,dft->jcft", each @ np.linalg.inv(each.sum(0)), X)
@@ -54,7 +59,7 @@ def test_soft_shares_and_their_wiener_filter():
 def test_shortest_path_is_the_pair_of_least_l1_norm():
     steering, a = steered([Source(angle) for angle in (5, 30, 62, 110)])
     a, images = a[0].real, np.zeros((4, *X.shape), np.complex64)
-    decompose(X, steering.left, steering.right[0].real.copy(), steering.limit, images)
+    decompose(X, *undelayed(steering), images)
 
     def least_l1(points):
         solutions = np.zeros((6, 4, points[0].size))
@@ -70,7 +75,7 @@ def test_shortest_path_is_the_pair_of_least_l1_norm():
 def test_the_complex_pair_is_the_one_of_least_product():
     steering, a = steered([Source(angle) for angle in (5, 30, 62, 110)])
     images = np.zeros((4, *X.shape), np.complex64)
-    decompose_complex(X, steering.left, steering.right[0].real.copy(), steering.limit, images)
+    decompose_complex(X, *undelayed(steering), images)
     np.testing.assert_allclose(images, sparsest_pair(X, a), atol=1e-5)
 
 

@@ -138,7 +138,7 @@ class PositionAnalyser(Analyser):
 
     def owners(self, stems: Sequence[Stem], picture: Picture) -> np.ndarray | None:
         steering = Steering.of(sources_of(stems), picture.transform)
-        return steering.owners(picture.values, picture.bands)
+        return steering.owners(picture.values, picture.bands, picture.seconds)
 
     def choose(self, found: Analysis, stems: Sequence[Stem]) -> tuple[str, str]:
         sources = found.in_words(stems)

@@ -21,7 +21,11 @@ class BinwiseModel(Model):
         self._split = split
         self._steering = Steering.of(sources_of(problem.stems), problem.transform)
 
+    def divide(self, tier: Tier) -> Bins:
+        """The sources' images (N, 2, B, T) of a tier (2, B, T), which may be a single bin."""
+        return self._split(tier, self._steering)
+
     def render(self, start: int, stop: int) -> Samples:
         transform = self._problem.transform
         mixture = transform.analyse(self._problem.clip.samples, start, stop)
-        return transform.synthesise(mixture.map(lambda tier: self._split(tier, self._steering)))
+        return transform.synthesise(mixture.map(self.divide))

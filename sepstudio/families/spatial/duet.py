@@ -46,10 +46,8 @@ def fit(problem: Problem, settings: DuetSettings, progress: Progress) -> Binwise
 
     def split(tier: Tier, steering: Steering) -> Bins:
         if settings.mask == "binary":
-            bands = np.arange(tier.bands.start, tier.bands.stop, dtype=np.int32)
-            owners = steering.owners(tier.values, np.repeat(bands, tier.values.shape[-1]))
-            masks = owners == np.arange(len(problem.stems))[:, None]
-            return masks.reshape(-1, 1, *tier.values.shape[1:]) * tier.values
+            masks = steering.owners_in(tier) == np.arange(len(problem.stems))[:, None, None]
+            return masks[:, None] * tier.values
         images = np.empty((len(problem.stems), *tier.values.shape), np.complex64)
         spatial = settings.mask == "spatial"
         share_bins(tier.values, *steering.for_tier(tier), leak, spatial, images)
@@ -61,9 +59,11 @@ def fit(problem: Problem, settings: DuetSettings, progress: Progress) -> Binwise
 @kernel
 def share_bins(
     values: Bins,
-    left: np.ndarray,
-    right: Bins,
+    cosine: np.ndarray,
+    sine: np.ndarray,
+    turn: Bins,
     limit: np.ndarray,
+    zone: np.ndarray,
     leak: float,
     spatial: bool,
     images: Bins,
@@ -73,17 +73,22 @@ def share_bins(
     Shares `v` fall with distance. The spatial form is the Wiener filter for the covariances
     `v (a a^H + leak I)`, which undoes an overlap of two sources where a mask can only split it.
     """
-    count = len(left)
-    shares = np.empty(count)
+    moments, count = cosine.shape
+    shares, fades = np.empty(count), np.empty(count)
+    left, right = np.empty(count), np.empty(count, np.complex128)
     for band in range(values.shape[1]):
         for frame in range(values.shape[2]):
+            for j in range(count if frame < moments else 0):
+                left[j], right[j] = cosine[frame, j], sine[frame, j] * turn[band, j]
+                fades[j] = 1 / (limit[zone[band], frame, j] * (1 - _FADE_FROM))
             x1, x2 = complex(values[0, band, frame]), complex(values[1, band, frame])
             scale = 1 / (x1.real**2 + x1.imag**2 + x2.real**2 + x2.imag**2 + 1e-100)
             total, claimed = 1e-100, 0.0
             for j in range(count):
-                miss = right[band, j] * x1 - left[j] * x2
+                miss = right[j] * x1 - left[j] * x2
                 distance = (miss.real**2 + miss.imag**2) * scale
-                inside = min(1.0, max(0.0, (1 - distance / limit[j]) / (1 - _FADE_FROM)))
+                inside = min(1.0, max(0.0, 1 / (1 - _FADE_FROM) - distance * fades[j]))
+                inside *= fades[j] > 0
                 nearness = 1 / (distance + 0.1 * leak)
                 shares[j] = inside * (nearness if spatial else nearness * np.sqrt(nearness))
                 total += shares[j]
@@ -97,7 +102,7 @@ def share_bins(
                 continue
             r11, r22, r21 = leak, leak, 0j
             for j in range(count):
-                a1, a2 = float(left[j]), complex(right[band, j])
+                a1, a2 = left[j], right[j]
                 r11 += shares[j] * a1 * a1
                 r22 += shares[j] * (a2.real**2 + a2.imag**2)
                 r21 += shares[j] * a1 * a2
@@ -105,7 +110,7 @@ def share_bins(
             y1 = (r22 * x1 - r21.conjugate() * x2) * inverse
             y2 = (r11 * x2 - r21 * x1) * inverse
             for j in range(count):
-                a1, a2 = float(left[j]), complex(right[band, j])
+                a1, a2 = left[j], right[j]
                 source = a1 * y1 + a2.conjugate() * y2
                 images[j, 0, band, frame] = shares[j] * (a1 * source + leak * y1)
                 images[j, 1, band, frame] = shares[j] * (a2 * source + leak * y2)

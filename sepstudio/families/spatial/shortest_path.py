@@ -43,27 +43,36 @@ def fit(problem: Problem, settings: PathSettings, progress: Progress) -> Binwise
 
     def split(tier: Tier, steering: Steering) -> Bins:
         images = np.zeros((len(problem.stems), *tier.values.shape), np.complex64)
-        right = np.ascontiguousarray(steering.right[0].real)
-        solve(tier.values, steering.left, right, steering.limit, images)
+        aim = steering.for_tier(tier)
+        solve(tier.values, aim.cosine, aim.sine, aim.limit, aim.zone, images)
         return images
 
     places = zip(problem.stems, sources_of(problem.stems), strict=True)
-    undelayed = (stem.having(PositionCue(at.angle, 0.0, at.width)) for stem, at in places)
+    undelayed = (stem.having(PositionCue.of(replace(at, delay=0.0))) for stem, at in places)
     return BinwiseModel(replace(problem, split=problem.split.with_stems(undelayed)), split)
 
 
 @kernel
 def decompose(
-    values: Bins, left: np.ndarray, right: np.ndarray, limit: np.ndarray, images: Bins
+    values: Bins,
+    cosines: np.ndarray,
+    sines: np.ndarray,
+    limits: np.ndarray,
+    zone: np.ndarray,
+    images: Bins,
 ) -> None:
     """Add to `images` (N, 2, B, T) the least-l1 split of `values` (2, B, T).
 
-    Real and imaginary parts are solved apart, among the sources whose width holds the bin.
+    Real and imaginary parts are solved apart, among the sources whose reach holds the bin.
     """
-    count = len(left)
+    moments, count = cosines.shape
+    left, right, limit = np.empty(count), np.empty(count), np.empty(count)
     in_reach = np.empty(count, np.bool_)
     for band in range(values.shape[1]):
         for frame in range(values.shape[2]):
+            for j in range(count if frame < moments else 0):
+                left[j], right[j] = cosines[frame, j], sines[frame, j]
+                limit[j] = limits[zone[band], frame, j]
             x1, x2 = complex(values[0, band, frame]), complex(values[1, band, frame])
             power = x1.real**2 + x1.imag**2 + x2.real**2 + x2.imag**2
             for j in range(count):
@@ -84,7 +93,7 @@ def decompose(
                             b, least = j, cotangent
                 if a < 0:
                     continue
-                sine = float(left[a]) * float(right[b]) - float(right[a]) * float(left[b])
+                sine = left[a] * right[b] - right[a] * left[b]
                 if abs(sine) < _LEAST_SINE:
                     nearest = a if abs(greatest) >= abs(least) else b
                     images[nearest, 0, band, frame] += unit * u1
@@ -100,17 +109,26 @@ def decompose(
 
 @kernel
 def decompose_complex(
-    values: Bins, left: np.ndarray, right: np.ndarray, limit: np.ndarray, images: Bins
+    values: Bins,
+    cosines: np.ndarray,
+    sines: np.ndarray,
+    limits: np.ndarray,
+    zone: np.ndarray,
+    images: Bins,
 ) -> None:
     """As `decompose`, but by the one pair of sources whose magnitudes have the least product.
 
     What misses source a's direction is source b's magnitude times the sine between the two. The
     least sum of complex magnitudes would favour the outer pair, and starve a source between them.
     """
-    count = len(left)
+    moments, count = cosines.shape
+    left, right, limit = np.empty(count), np.empty(count), np.empty(count)
     misses, sizes = np.empty(count, np.complex128), np.empty(count)
     for band in range(values.shape[1]):
         for frame in range(values.shape[2]):
+            for j in range(count if frame < moments else 0):
+                left[j], right[j] = cosines[frame, j], sines[frame, j]
+                limit[j] = limits[zone[band], frame, j]
             x1, x2 = complex(values[0, band, frame]), complex(values[1, band, frame])
             power = x1.real**2 + x1.imag**2 + x2.real**2 + x2.imag**2
             nearest = -1
@@ -123,7 +141,7 @@ def decompose_complex(
             a, b, between, least = -1, -1, 1.0, 1e300
             for j in range(count):
                 for k in range(j):
-                    sine = float(left[j]) * float(right[k]) - float(right[j]) * float(left[k])
+                    sine = left[j] * right[k] - right[j] * left[k]
                     usable = min(sizes[j], sizes[k]) >= 0 and abs(sine) >= _LEAST_SINE
                     if usable and sizes[j] * sizes[k] < least * sine**2:
                         a, b, between, least = j, k, sine, sizes[j] * sizes[k] / sine**2
