@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from sepstudio.audio.clip import Clip
 from sepstudio.core.analyser import Analysis
+from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.cues.role import is_music
 from sepstudio.core.fit import FitRecord
 from sepstudio.core.fitting import obstacle, usable_stems
@@ -30,6 +31,12 @@ def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
     cautions = []
     if not method.uses_delays and found.scene.kind in ("delayed", "reverberant"):
         cautions.append(f"The channels differ in delay, which {method.label} ignores. Try Auto.")
+    moving = [source.label for source in sources_of(plain) if source.path]
+    if moving and method.goes_by is PositionCue and not method.follows_paths:
+        cautions.append(
+            f"{method.label} cannot follow a path, and takes {listed(moving)} to stand still. "
+            "Try Local Gaussian."
+        )
     if method.transforms == "stft" and settings.transform != "stft":
         cautions.append(f"{method.label} works on the STFT only, and used that.")
     if clip.channels > method.channels(split.stems):

@@ -157,6 +157,8 @@ class Method:
     own_proposal: bool = False
     """Whether its stems are found in a way of its own, even where Auto would take another."""
     uses_delays: bool = True
+    follows_paths: bool = False
+    """Whether it follows a source that moves, if it goes by position."""
     transforms: Literal["any", "stft", "own"] = "any"
     """Whether it works on the chosen representation, only on the STFT, or on none of them."""
     missing: Callable[[], str | None] | None = None

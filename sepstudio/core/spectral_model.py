@@ -63,15 +63,16 @@ class SpectralModel(Model):
         self.stems, sources = observer.problem.stems, sources_of(observer.problem.stems)
         self.block = max(block_length(observer.transform), 2 ** (8 * margin).bit_length())
         self._observer, self._separate, self._margin = observer, separate, margin
-        narrow = any(source.width or source.frequencies for source in sources)
-        self._steering = Steering.of(sources, observer.transform) if narrow else None
+        self._steering = Steering.of(sources, observer.transform)
 
     def render(self, start: int, stop: int) -> Samples:
         observer = self._observer
         first = max(start - self._margin, 0)
         mixture = observer.analyse(first, min(stop + self._margin, observer.problem.clip.length))
         images = self._separate(mixture)
-        if self._steering is not None:
+        if self._steering.has_ranges:
+            images = images.map(self._steering.kept_to_ranges)
+        if any(source.width for source in self._steering.sources):
             for tier, whole in zip(images.tiers, mixture.tiers, strict=True):
                 tier.values[:] *= self._steering.within_reach(whole)[:, None]
         return (

@@ -17,6 +17,8 @@ from sepstudio.errors import SettingError
 MOST_SOURCES = 16
 WIDEST = 90.0
 MOST_POINTS = 2000
+# In matching, a path or a range that only one of two sources has counts as about three degrees.
+_UNLIKE = 0.05
 ALL_FREQUENCIES = (0.0, TOP)
 Path = tuple[tuple[float, float], ...]
 """The seconds and the pan angle of each point that a moving source passes, in order of time."""
@@ -183,6 +185,10 @@ def numbered(positions: Iterable[Position]) -> tuple[Source, ...]:
     return tuple(Source(*position, number=n) for n, position in enumerate(ordered, 1))
 
 
+def _sort_of(place: Position | Source) -> int:
+    return bool(place.path) + 2 * bool(place.frequencies) if isinstance(place, Source) else 0
+
+
 def pair_up(
     first: Sequence[Position | Source], second: Sequence[Position | Source]
 ) -> dict[int, int]:
@@ -192,6 +198,9 @@ def pair_up(
         "fic,fjc->fij", mixing_vectors(first, omega), mixing_vectors(second, omega).conj()
     )
     apart = np.sqrt(np.maximum(1 - (np.abs(match) ** 2).mean(axis=0), 0))
+    apart += _UNLIKE * np.not_equal.outer(
+        *([_sort_of(p) for p in each] for each in (first, second))
+    )
     rows, columns = scipy.optimize.linear_sum_assignment(apart)
     return dict(zip(rows.tolist(), columns.tolist(), strict=True))
 

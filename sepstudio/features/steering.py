@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,11 @@ class Aim(NamedTuple):
     """The greatest distance that each takes, or below 0: shape (zones, moments, sources)."""
     zone: NDArray[np.intp]
     """Each band's zone. The bands of one zone lie in the same sources' ranges."""
+
+    @property
+    def allowed(self) -> NDArray[np.bool_]:
+        """Where the ranges let each source take sound: shape (sources, bands, moments)."""
+        return (self.limit >= 0)[self.zone].transpose(2, 0, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +76,11 @@ class Steering:
         """Whether any source has a path."""
         return any(source.path for source in self.sources)
 
+    @property
+    def has_ranges(self) -> bool:
+        """Whether any source is kept to a range of frequencies."""
+        return any(source.frequencies for source in self.sources)
+
     def at(self, seconds: NDArray[np.floating], bands: slice = slice(None)) -> Aim:
         """For some bands, with a moment for each of some times if any source moves."""
         seconds = seconds if self.moves else np.zeros(1)
@@ -89,11 +99,19 @@ class Steering:
 
     def within_reach(self, tier: Tier) -> NDArray[np.bool_]:
         """For a tier (2, B, T), whether each bin is in each source's width and range: (N, B, T)."""
-        aim, (first, second) = self.for_tier(tier), tier.values
+        aim, (first, second) = self.for_tier(tier), tier.values[:2]
         right = aim.turn.T[..., None] * aim.sine.T[:, None]
         miss = right * first - aim.cosine.T[:, None] * second
         limit = aim.limit[aim.zone].transpose(2, 0, 1)
-        return np.abs(miss) ** 2 <= limit * (np.abs(tier.values) ** 2).sum(0)
+        return np.abs(miss) ** 2 <= limit * (np.abs(tier.values[:2]) ** 2).sum(0)
+
+    def kept_to_ranges(self, images: Tier) -> Bins:
+        """Images (N, C, B, T), with what each may not take given to the nearest source that may."""
+        allowed = self.for_tier(images).allowed[:, None]
+        spilled = (images.values * ~allowed).sum(axis=0)
+        heirs = self.owners_in(replace(images, values=spilled[:2]))
+        takes = heirs == np.arange(len(self.sources))[:, None, None]
+        return images.values * allowed + takes[:, None] * spilled
 
     def distances(
         self, values: Bins, bands: NDArray[np.integer], seconds: NDArray[np.floating]
@@ -129,7 +147,7 @@ class Steering:
     def _open(self, cosine: np.ndarray, sine: np.ndarray) -> NDArray[np.bool_]:
         """Where each source is in its range, and no narrower one has its place: like `limit`."""
         is_open = np.repeat(self.in_range[:, None], len(cosine), axis=1)
-        if not any(source.frequencies for source in self.sources):
+        if not self.has_ranges:
             return is_open
         inside = self.in_range[self.zone]
         sizes = inside.sum(axis=0)

@@ -28,7 +28,7 @@ from sepstudio.project.version_1 import Version1Reader, as_it_sounded
 from sepstudio.version import __version__
 
 SUFFIX = ".sepstudio"
-VERSION = 2
+VERSION = 3
 MOST_RUNS = 2000
 
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import csv
+import json
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from sepstudio.core.tree import Tree
 from sepstudio.files import replacing
 from sepstudio.lab.scoring import IMAGE_FIGURES
 from sepstudio.project.run import Run
 
-Cell = str | float | None
+Cell = str | float | list[Any] | None
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
@@ -44,6 +46,8 @@ def run_rows(runs: Iterable[Run]) -> list[list[Cell]]:
 
 
 def _inert(cell: Cell) -> Cell:
+    if isinstance(cell, list):
+        return json.dumps(cell)
     if isinstance(cell, str):
         risky = cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
         return f"'{cell}" if risky else cell

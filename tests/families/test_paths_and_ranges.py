@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 
 from sepstudio import Source, separate
+from sepstudio.core.cues.position import PositionCue, match_positions, stems_of
+from sepstudio.dsp.area import TOP
 from sepstudio.dsp.base import Tier
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.errors import SettingError
 from sepstudio.features.position import checked
 from sepstudio.features.steering import Steering
-from tests.scenes import RATE, sdr
+from sepstudio.kernels import without_the_compiler
+from tests.scenes import RATE, heard_at, sdr, voices
 
 STFT = Stft(RATE, StftSettings(window_length=512))
 SECONDS = np.arange(RATE) / RATE
@@ -61,6 +64,8 @@ def test_distances_and_owners_follow_paths_widths_and_ranges():
         {"method": "duet"},
         {"method": "duet", "mask": "binary"},
         {"method": "duet", "transform": "erb"},
+        {"method": "local-gaussian"},
+        {"method": "local-gaussian", "transform": "erb"},
         {"method": "shortest-path"},
         {"method": "shortest-path", "pairing": "paper"},
     ],
@@ -73,7 +78,7 @@ def test_a_source_is_followed_along_its_path(settings):
     assert sdr(np.array(true), stems) > 20
 
 
-@pytest.mark.parametrize("method", ["duet", "shortest-path"])
+@pytest.mark.parametrize("method", ["duet", "shortest-path", "local-gaussian"])
 def test_a_range_parts_two_sources_in_one_place(method):
     true = [tone(100, 45), tone(900, 45), tone(2000, 10), tone(5000, 20)]
     sources = [Source(44, frequencies=(0, 400)), Source(45), Source(10, frequencies=(1500, 3000))]
@@ -81,3 +86,70 @@ def test_a_range_parts_two_sources_in_one_place(method):
     assert sdr(np.array(true[:3]), found.stems) > 20
     alone = separate(true[2] + true[3], RATE, sources=sources[2:], method=method)
     assert sdr(true[3][None], alone.residual[None]) > 30
+
+
+def test_the_twins_of_the_moving_kernels_give_the_same_stems():
+    mixture = heard_at(voices(1), 2).sum(axis=0).T
+    sources = [Source(path=SWEEP, delay=1), Source(20), Source(70, frequencies=(300, 4000))]
+    compiled = separate(mixture, RATE, sources=sources, method="local-gaussian").stems
+    with without_the_compiler():
+        plain = separate(mixture, RATE, sources=sources, method="local-gaussian").stems
+    assert 60 < sdr(compiled, plain) < 200
+
+
+@pytest.mark.parametrize("method", ["room", "binary-masking", "ctf-lasso"])
+def test_a_method_that_cannot_follow_a_path_says_so_and_keeps_to_ranges(method):
+    true = [tone(100, 20), tone(900, 20), tone(2000, 70)]
+    sources = [Source(20, frequencies=(0, 400)), Source(path=[(0, 69), (1, 71)])]
+    filters = [np.pad(tone(1, angle)[4000:4001], [(0, 15), (0, 0)]) for angle in (20, 70)]
+    given = {"filters": filters} if method == "ctf-lasso" else {}
+    found = separate(sum(true), RATE, sources=sources, method=method, **given)
+    assert any("cannot follow a path, and takes Source 2" in each for each in found.warnings)
+    assert found.sources[0].frequencies == (0, 400) and found.sources[1].path == ((0, 69), (1, 71))
+    spectrum = np.abs(np.fft.rfft(found.stems[0, :, 0]))
+    assert spectrum[900] < 1e-3 * spectrum[100]
+
+
+def typed_into(heading, place, text):
+    cell = next(cell for cell in PositionCue.cells if cell.heading.startswith(heading))
+    changed = cell.typed(place, text)
+    return changed, cell.text(changed)
+
+
+@pytest.mark.parametrize(
+    ("text", "frequencies", "shown"),
+    [
+        ("80-250 Hz", (80, 250), "80–250 Hz"),
+        ("80–250 Hz", (80, 250), "80–250 Hz"),
+        ("1 to 4 kHz", (1000, 4000), "1000–4000 Hz"),
+        ("200 - 4k", (200, 4000), "200–4000 Hz"),
+        ("Below 200", (0, 200), "below 200 Hz"),
+        ("above 1 kHz", (1000, TOP), "above 1000 Hz"),
+        ("", None, None),
+    ],
+)
+def test_a_range_is_typed(text, frequencies, shown):
+    place = PositionCue(45, 1, 5, SWEEP, (1, 2))
+    assert typed_into("Range", place, text) == (PositionCue(45, 1, 5, SWEEP, frequencies), shown)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("200", "such as 80-250"), ("9-3", "must rise"), ("below x", "number")]
+)
+def test_a_mistyped_range_is_refused(text, cause):
+    with pytest.raises(SettingError, match=cause):
+        typed_into("Range", PositionCue(45), text)
+
+
+def test_typing_shifts_or_stills_a_path_and_keeps_the_rest():
+    place = PositionCue(45, 1, 5, SWEEP, (0, 200))
+    shifted = PositionCue(54, 1, 5, ((0, 14), (1, 94)), (0, 200))
+    assert typed_into("Pan", place, "↔R20") == (shifted, "↔R20")
+    assert typed_into("Pan", place, "R20") == (PositionCue(54, 1, 5, (), (0, 200)), "R20")
+    assert typed_into("Width", place, "")[0] == PositionCue(45, 1, None, SWEEP, (0, 200))
+
+
+def test_sources_found_anew_keep_their_ranges_and_are_told_by_their_paths():
+    assert PositionCue(40).after(PositionCue(45, frequencies=(0, 9))).frequencies == (0, 9)
+    new, old = [Source(45), Source(path=[(0, 6), (1, 86)])], [Source(path=SWEEP), Source(46)]
+    assert match_positions(stems_of(new), stems_of(old)) == {0: 1, 1: 0}

@@ -57,6 +57,8 @@ SOURCES = st.lists(
         st.none() | st.floats(1, 90),
         st.integers(1, 16),
         st.text(),
+        st.just(()) | st.just(((0.5, 10.0), (2.0, 80.25))),
+        st.none() | st.just((80.0, 250.5)) | st.just((1000.0, float("inf"))),
     ),
     unique_by=lambda source: source.number,
 ).map(lambda sources: tuple(sorted(sources, key=lambda source: source.number)))
@@ -165,7 +167,7 @@ def rewritten(path, **changes):
             lambda path: path.write_bytes((FIXTURES / "version-1.sepstudio").read_bytes()[:300]),
             "damaged",
         ),
-        (lambda path: rewritten(path, version=3), "newer SepStudio"),
+        (lambda path: rewritten(path, version=4), "newer SepStudio"),
         (lambda path: rewritten(path, state=[]), "damaged"),
         (rewritten, "damaged"),
     ],

@@ -12,7 +12,7 @@ from sepstudio.audio.decoding.sink import MOST_CHANNELS, RATES
 from sepstudio.audio.responses import stacked
 from sepstudio.core.analyser import inherit
 from sepstudio.core.cues.impulse_responses import Filters
-from sepstudio.core.cues.position import PositionCue, match_positions
+from sepstudio.core.cues.position import PositionCue, match_positions, sources_of
 from sepstudio.core.stem import Cue, KeepArray, ReadArray, Stem
 from sepstudio.errors import SepStudioError
 from sepstudio.features.position import MOST_SOURCES, left_to_right
@@ -55,7 +55,7 @@ class Filter(Cue):
 def with_filters(
     stems: Sequence[Stem], filters: Filters, taken: Collection[int] = ()
 ) -> tuple[Stem, ...]:
-    """A stem at each filter's position. The given stems lend them their numbers and names."""
+    """A stem at each filter's position. The given stems lend numbers, names and paths."""
     rising = sorted(enumerate(filters.positions), key=lambda each: left_to_right(each[1]))
     new = [
         Stem(0).having(
@@ -67,6 +67,8 @@ def with_filters(
     made = inherit(
         [stem.without(Filter) for stem in stems], new, PositionCue, match_positions, taken
     )
+    moving = {stem.number: cue for stem in stems if (cue := stem.cue(PositionCue)) and cue.path}
+    made = tuple(s.having(moving[s.number]) if s.number in moving else s for s in made)
     return tuple(sorted(made, key=lambda stem: stem.number))
 
 
@@ -97,9 +99,15 @@ def filters_for(clip: Clip, stems: Sequence[Stem]) -> Filters:
 
 
 def at_their_filters(stems: Sequence[Stem], filters: Filters) -> tuple[Stem, ...]:
-    """The filters decide where the sources are, wherever their markers were dragged."""
-    places = zip(stems, filters.positions, strict=True)
-    return tuple(stem.having(PositionCue(*position)) for stem, position in places)
+    """The filters decide where the sources are, wherever their markers were dragged.
+
+    A range stays, and so does a path, for the methods that can follow it.
+    """
+    places = zip(stems, sources_of(stems), filters.positions, strict=True)
+    return tuple(
+        stem if own.path else stem.having(PositionCue(*position, frequencies=own.frequencies))
+        for stem, own, position in places
+    )
 
 
 def filter_channels(stems: Sequence[Stem]) -> int:

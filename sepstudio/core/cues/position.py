@@ -10,13 +10,16 @@ from typing import Any
 
 from sepstudio import typed
 from sepstudio.core.stem import Cell, Cue, KeepArray, ReadArray, Stem
+from sepstudio.dsp.area import TOP
 from sepstudio.errors import SettingError
 from sepstudio.features.position import (
+    MOST_POINTS,
     Path,
     Source,
     checked,
     fold_angle,
     level_difference,
+    moved_to,
     pair_up,
     pan_text,
     wrap_angle,
@@ -26,21 +29,55 @@ from sepstudio.fields import Field
 DEFAULT_WIDTH = 10.0
 SIDES = ("Left side", "Middle", "Right side")
 """The names for a lone position and what lies to either side."""
+_MOVES = "↔"
+
+
+def _pan_cell(place: PositionCue) -> str:
+    text = pan_text(place.angle)
+    return _MOVES + text.replace("Centre", "C") if place.path else text
 
 
 def _typed_angle(place: PositionCue, text: str) -> PositionCue:
+    """A source that moves is made to stand there, unless its sign is kept: that shifts its path."""
+    shifted, text = text.startswith(_MOVES), text.removeprefix(_MOVES).strip()
     if side := re.fullmatch(r"(?:([lr])[a-z]*\s*([\d.,]*)\s*%?|c[a-z]*|0)\s*(ø?)", text.lower()):
         percent = min(typed.number(side[2] or 100), 100) if side[1] else 0
         angle = 45 + (0.45 if side[1] == "r" else -0.45) * percent
         angle = wrap_angle(-angle) if side[3] else angle
     elif not re.search("°|deg", text) or not -45 <= (angle := typed.number(text, "degrees")) <= 135:
         raise SettingError("type a pan such as L30, C or R100, or an angle from -45° to 135°")
-    return PositionCue.of(Source(angle, place.delay, place.width))
+    return place.changed(angle=angle, path=moved_to(place.source, angle).path * shifted)
 
 
 def _typed_width(place: PositionCue, text: str) -> PositionCue:
     width = None if text in ("", "-", "–") else typed.number(text, "degrees") or None
-    return PositionCue.of(Source(place.angle, place.delay, width))
+    return place.changed(width=width)
+
+
+def range_text(frequencies: tuple[float, float] | None) -> str:
+    """Such as "80–250 Hz", "below 200 Hz" or "above 1000 Hz". Empty for no range."""
+    if frequencies is None:
+        return ""
+    low, high = (f"{round(edge, 1):g}" for edge in frequencies)
+    if frequencies[1] >= TOP:
+        return f"above {low} Hz"
+    return f"{low}–{high} Hz" if frequencies[0] else f"below {high} Hz"
+
+
+def _typed_range(place: PositionCue, text: str) -> PositionCue:
+    text = text.lower()
+    if text in ("", "-", "–"):
+        return place.changed(frequencies=None)
+    if edge := re.fullmatch(r"(?:(below|under|up to|<)|above|over|from|>)\s*([^-–]+)", text):
+        hertz = typed.number(edge[2], "Hz")
+        return place.changed(frequencies=(0, hertz) if edge[1] else (hertz, TOP))
+    if len(edges := re.split(r"\s*(?:[-–—]|to|\.\.)\s*", text)) != 2 or not all(edges):
+        raise SettingError("type a range such as 80-250 Hz, below 200 or above 1 kHz")
+    low, high = (typed.number(edge, "Hz") for edge in edges)
+    # In "1-4 kHz" the unit is that of both numbers, but not in "200-4 kHz".
+    if "k" in edges[1] and edges[0][-1].isdigit() and 1000 * low < high:
+        low *= 1000
+    return place.changed(frequencies=(low, high))
 
 
 @dataclass(frozen=True)
@@ -58,10 +95,11 @@ class PositionCue(Cue):
         Cell(
             "Pan",
             "From L100, all left, to R100; ø is anti-phase. You may also type the papers' angle, "
-            "from 0° (left) to 90° (right).",
+            "from 0° (left) to 90° (right). ↔ marks the mean of a source that moves: keep it to "
+            "shift the path, or type over it to make the source stand still.",
             "Centre",
-            lambda place: pan_text(place.angle),
-            lambda place: pan_text(place.angle),
+            _pan_cell,
+            _pan_cell,
             _typed_angle,
             lambda place: fold_angle(place.angle) / 90,
         ),
@@ -81,6 +119,14 @@ class PositionCue(Cue):
             lambda place: f"{place.width:g}" if place.width else "",
             _typed_width,
         ),
+        Cell(
+            "Range",
+            "Take only these frequencies: 80-250 Hz, below 200 or above 1 kHz. Empty takes all.",
+            "below 200 Hz",
+            lambda place: range_text(place.frequencies) or None,
+            lambda place: range_text(place.frequencies),
+            _typed_range,
+        ),
     )
 
     @classmethod
@@ -89,22 +135,40 @@ class PositionCue(Cue):
         source = checked(source)
         return cls(source.angle, source.delay, source.width, source.path, source.frequencies)
 
+    @property
+    def source(self) -> Source:
+        """As a `Source` with no number and no name."""
+        return Source(**vars(self))
+
+    def changed(self, **values: Any) -> PositionCue:
+        """With other values, which are checked."""
+        return self.of(replace(self.source, **values))
+
     def saved(self, keep: KeepArray) -> Any:
-        return {"angle": self.angle, "delay": self.delay, "width": self.width}
+        return dict(vars(self))
 
     @classmethod
     def loaded(cls, data: Field, array: ReadArray) -> PositionCue:
         width = data["width"].number() if data["width"] else None
-        return cls.of(Source(data["angle"].number(), data["delay"].number(), width))
+        path = tuple(_pair(point) for point in data.get("path", []).each(MOST_POINTS))
+        limits = data.get("frequencies")
+        frequencies = _pair(limits) if limits else None
+        if frequencies and not 0 <= frequencies[0] < frequencies[1] <= TOP:
+            limits.refuse(f"two rising frequencies from 0 to {TOP:.0f} Hz")
+        angle, delay = data["angle"].number(), data["delay"].number()
+        return cls.of(Source(angle, delay, width, path=path, frequencies=frequencies))
 
     def report(self, rate: int) -> dict[str, Any]:
-        level = level_difference(self.angle)
+        level, (low, high) = level_difference(self.angle), self.frequencies or (0, TOP)
         return {
             "angle_degrees": round(self.angle, 3),
             "right_minus_left_db": round(level, 3) if math.isfinite(level) else None,
             "delay_samples": round(self.delay, 3),
             "delay_ms": round(1000 * self.delay / rate, 4),
             "width_degrees": self.width,
+            "low_hz": round(low, 1) or None,
+            "high_hz": round(high, 1) if high < TOP else None,
+            "path": [[round(value, 3) for value in point] for point in self.path] or None,
         }
 
     @classmethod
@@ -112,16 +176,19 @@ class PositionCue(Cue):
         return cls(45)
 
     def after(self, old: PositionCue) -> PositionCue:
-        return replace(self, width=self.width or old.width)
+        frequencies = self.frequencies or old.frequencies
+        return replace(self, width=self.width or old.width, frequencies=frequencies)
+
+
+def _pair(data: Field) -> tuple[float, float]:
+    first, second = data.each(2, 2)
+    return first.number(), second.number()
 
 
 def sources_of(stems: Iterable[Stem]) -> tuple[Source, ...]:
     """The stems as the maps and the methods that go by position see them."""
     places = ((stem, stem.cue(PositionCue) or PositionCue.blank()) for stem in stems)
-    return tuple(
-        Source(p.angle, p.delay, p.width, s.number, s.name, p.path, p.frequencies)
-        for s, p in places
-    )
+    return tuple(replace(at.source, number=s.number, name=s.name) for s, at in places)
 
 
 def match_positions(new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:

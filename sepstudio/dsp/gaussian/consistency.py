@@ -14,11 +14,15 @@ from sepstudio.dsp.gaussian.matrices import filtered, floors
 
 
 def filter_twice(
-    first: Callable[[Tier], Bins], spatial: np.ndarray, transform: Transform, mixture: Coefficients
+    first: Callable[[Tier], Bins],
+    spatial: Callable[[Tier], np.ndarray],
+    transform: Transform,
+    mixture: Coefficients,
 ) -> Coefficients:
     """Filter by `first`, then again with the variances of the sound that its images really make.
 
     Overlapping frames disagree; turning them into sound and back lets each correct the others.
+    `spatial` gives a tier's spatial covariances, whose traces are the same in every frame.
     """
     images = mixture.map(first)
     sound = Placed(transform.synthesise(images), mixture.start)
@@ -26,9 +30,9 @@ def filter_twice(
     for tier, again in zip(
         mixture.tiers, transform.analyse(sound, mixture.start, mixture.stop).tiers, strict=True
     ):
-        own = np.ascontiguousarray(spatial[tier.bands])
+        own = np.ascontiguousarray(spatial(tier))
         power = np.empty((own.shape[0], own.shape[1], tier.values.shape[-1]), np.float32)
-        kernels.powers(again.values, own, power)
+        kernels.powers(again.values, own[..., 0].copy() if own.ndim == 4 else own, power)
         tiers.append(
             replace(tier, values=filtered(tier.values, steadied(power), own, floors(len(own))))
         )

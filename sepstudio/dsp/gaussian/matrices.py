@@ -6,6 +6,7 @@ import numpy as np
 
 from sepstudio.dsp.base import Bins
 from sepstudio.dsp.gaussian import kernels
+from sepstudio.dsp.gaussian.moving import iterate_moving, wiener_moving
 
 LOCAL = 0.25
 """A neighbour's squared weight in the paper's window, MATLAB's `hanning(3)`: [0.5, 1, 0.5]."""
@@ -45,10 +46,22 @@ def observed(values: Bins, across: float = 0.0, along: float = 0.0) -> np.ndarra
     return covariance
 
 
+def fit_variances(
+    covariance: np.ndarray, variances: np.ndarray, spatial: np.ndarray, steps: int
+) -> None:
+    """Improve `variances` by multiplicative steps. `spatial` is (F, J, 4), or (F, J, 4, T)."""
+    floor = floors(len(spatial))
+    if spatial.ndim == 4:
+        iterate_moving(covariance, variances, spatial, floor, steps)
+    else:
+        kernels.iterate(covariance, variances, spatial, floor, steps, True, False)
+
+
 def filtered(values: Bins, variances: np.ndarray, spatial: np.ndarray, floor: np.ndarray) -> Bins:
-    """The images (J, 2, F, T) by the multichannel Wiener filter."""
+    """The images (J, 2, F, T) by the multichannel Wiener filter. `spatial` may have frames."""
     images = np.empty((spatial.shape[1], *values.shape), np.complex64)
-    kernels.wiener(np.ascontiguousarray(values), variances, spatial, floor, images)
+    wiener = wiener_moving if spatial.ndim == 4 else kernels.wiener
+    wiener(np.ascontiguousarray(values), variances, spatial, floor, images)
     return images
 
 

@@ -90,6 +90,30 @@ def wiener(
             image[1, bands] = v[:, j] * ((own - r1) * y2 + corner * y1)
 
 
+def _bin_by_bin(array: np.ndarray) -> np.ndarray:
+    """(F, ..., T) as (F * T, ...)."""
+    return np.moveaxis(array, -1, 1).reshape(-1, *array.shape[1:-1])
+
+
+def iterate_moving(
+    observed: np.ndarray, variances: np.ndarray, spatial: np.ndarray, floor: np.ndarray, steps: int
+) -> None:
+    """`iterate` for `spatial` (F, J, 4, T), with each bin as a band of one frame."""
+    bands, count, frames = variances.shape
+    seen, v = (_bin_by_bin(each)[..., None] for each in (observed, variances))
+    iterate(seen, v, _bin_by_bin(spatial), floor.repeat(frames), steps, True, False)
+    variances[:] = v.reshape(bands, frames, count).swapaxes(1, 2)
+
+
+def wiener_moving(
+    values: Bins, variances: np.ndarray, spatial: np.ndarray, floor: np.ndarray, images: Bins
+) -> None:
+    """`wiener` for `spatial` (F, J, 4, T), likewise."""
+    v, r = _bin_by_bin(variances)[..., None], _bin_by_bin(spatial)
+    flat = images.reshape(len(images), 2, -1, 1)
+    wiener(values.reshape(2, -1, 1), v, r, floor.repeat(values.shape[-1]), flat)
+
+
 def _sums(values: np.ndarray, taps: int, axis: int) -> np.ndarray:
     """Over so many neighbours, with the edges repeated."""
     padded = np.pad(values.swapaxes(0, axis), [(taps // 2,) * 2, (0, 0), (0, 0)], "edge")

@@ -11,9 +11,13 @@ import scipy
 from sepstudio.audio.clip import Clip, Samples, sampled_spans
 from sepstudio.audio.tracks import Tracks, store
 from sepstudio.core.cues.filter import at_their_filters, filters_for
+from sepstudio.core.cues.position import sources_of
 from sepstudio.core.method import Arrays, Model, Problem
+from sepstudio.core.stages import analysed
+from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.families.known_filters.dry_level import no_louder
 from sepstudio.families.known_filters.noise import hiss
+from sepstudio.features.steering import Steering
 from sepstudio.progress import Progress
 
 Solver = Callable[[Samples, Samples, Progress], Samples]
@@ -44,6 +48,8 @@ class DryModel(Model):
         else:
             blocks = _solved(clip, self._filters, solve, progress)
             self._sources = store(keys, clip.rate, 1, clip.length, blocks)
+        self._stft, self._length = Stft(clip.rate, StftSettings()), clip.length
+        self._steering = Steering.of(sources_of(self.stems), self._stft)
         self.dry, loud = no_louder(self._sources, clip)
         self.cautions = loud if kept else (*self._check(problem), *_noisy(self._filters), *loud)
 
@@ -51,6 +57,12 @@ class DryModel(Model):
         return self._learned or {"dry": self._sources.whole(paged=True)}
 
     def render(self, start: int, stop: int) -> Samples:
+        if not self._steering.has_ranges:
+            return self._images(start, stop)
+        images = analysed(self._stft, self._images, self._length, start, stop)[1]
+        return self._stft.synthesise(images.map(self._steering.kept_to_ranges))
+
+    def _images(self, start: int, stop: int) -> Samples:
         dry = self._sources.read(start - self._filters.shape[-1] + 1, stop)
         return scipy.signal.fftconvolve(dry, self._filters, axes=-1)[
             ..., self._filters.shape[-1] - 1 : dry.shape[-1]
@@ -59,7 +71,7 @@ class DryModel(Model):
     def _check(self, problem: Problem) -> tuple[str, ...]:
         whole = parts = missed = 1e-300
         for start, stop in sampled_spans(problem.clip, self.block, 20):
-            images = self.render(start, stop).astype(float)
+            images = self._images(start, stop).astype(float)
             mixture = problem.clip.samples[:, start:stop]
             whole += float(np.square(mixture, dtype=float).sum())
             parts += (images**2).sum()

@@ -120,20 +120,19 @@ class PositionAnalyser(Analyser):
         In a room or a wide mix no position explains much, so that cannot be told.
         """
         for stem in progress.over(split.stems):
-            if stem.cue(PositionCue) and (split.by_hand or scene.kind not in ("panned", "delayed")):
+            own = stem.cue(PositionCue)
+            if own and (own.path or split.by_hand or scene.kind not in ("panned", "delayed")):
                 continue
             claims = Verdicts(1, [([0], mark) for mark in marks_of(stem) if not mark.negated])
             others = (s.cue(PositionCue) for s in split.stems if s.number != stem.number)
             taken = [Position(each.angle, each.delay) for each in others if each]
-            own = stem.cue(PositionCue)
             spans, now = (
                 claims.spans(clip.rate, clip.length, 10),
                 Position(own.angle, own.delay) if own else None,
             )
             if found := spans and pointed_at(clip, spans, claims.marked, now, taken):
-                split = split.with_cues_of(
-                    [stem.having(PositionCue(*found, own.width if own else None))]
-                )
+                place = PositionCue(*found)
+                split = split.with_cues_of([stem.having(place.after(own) if own else place)])
         return split
 
     def owners(self, stems: Sequence[Stem], picture: Picture) -> np.ndarray | None:
@@ -144,6 +143,11 @@ class PositionAnalyser(Analyser):
         sources = found.in_words(stems)
         if any(source.width for source in sources_of(stems)):
             return "duet", "A source has a width, which DUET's masks keep to most closely."
+        if moving := sum(bool(source.path) for source in sources_of(stems)):
+            sources += f", of which {moving} move{'s' * (moving == 1)},"
+            if found.scene.kind in ("reverberant", "wide"):
+                return "duet", f"{sources} so DUET's soft masks suit best."
+            return "local-gaussian", f"{sources} with no echoes, so Local Gaussian fits best."
         if found.scene.kind == "reverberant":
             return (
                 "room",

@@ -124,5 +124,6 @@ DUET = Method(
     fit,
     PositionCue,
     live=True,
+    follows_paths=True,
     own_proposal=True,
 )

@@ -1,6 +1,7 @@
-"""The local Gaussian model: fixed directions, and variances fitted to the local covariance.
+"""The local Gaussian model: given directions, and variances fitted to the local covariance.
 
-It is Duong et al.'s criterion (their equations 7 and 8) with the spatial covariances held fixed.
+It is Duong et al.'s criterion (their equations 7 and 8) with the spatial covariances held fixed,
+or taken from a moving source's path.
 """
 
 from __future__ import annotations
@@ -14,11 +15,17 @@ from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.method import Arrays, Method, Problem
 from sepstudio.core.spectral_model import Observer
 from sepstudio.dsp.base import Bins, Tier, radians_per_sample
-from sepstudio.dsp.gaussian import kernels
 from sepstudio.dsp.gaussian.consistency import filter_twice, steadied
-from sepstudio.dsp.gaussian.matrices import filtered, floors, observed, with_unit_trace
+from sepstudio.dsp.gaussian.matrices import (
+    filtered,
+    fit_variances,
+    floors,
+    observed,
+    with_unit_trace,
+)
 from sepstudio.dsp.neighbours import power_of
 from sepstudio.families.spatial.gaussian.model import GaussianModel, directions
+from sepstudio.features.steering import Aim, Steering
 from sepstudio.options import option
 from sepstudio.progress import Progress
 
@@ -29,6 +36,8 @@ _STRETCH = 1.15
 # As for DUET, how far a source strays from its direction follows the width of the peaks, up to
 # a share at which the direction would no longer count.
 _LEAK, _MOST_LEAK = 1e-4, 0.3
+# A source that moves strays further: within a frame, and between the points of its path.
+_PATH_LEAK = 3e-4
 # A source keeps this share of every band, for the notes that the sample missed.
 _LEAST_SHARE = 0.015
 
@@ -50,17 +59,21 @@ def fit(problem: Problem, settings: LocalSettings, progress: Progress) -> Gaussi
     """Fix the spatial covariances at the stems' positions, and learn each band's levels."""
     transform = problem.transform_for(stretch=_STRETCH)
     leak = min(_LEAK * problem.scene.spread**3, _MOST_LEAK)
-    spatial = with_unit_trace(
-        directions(sources_of(problem.stems), radians_per_sample(transform)) / (1 + leak)
-    )
+    observer, sources = Observer(problem, transform), sources_of(problem.stems)
+    spatial = with_unit_trace(directions(sources, radians_per_sample(transform)) / (1 + leak))
+    steering, count = Steering.of(sources, transform), len(sources)
+    leaks = np.array([leak + _PATH_LEAK * bool(source.path) for source in sources])
 
-    observer, count = Observer(problem, transform), len(problem.stems)
+    def spatial_in(tier: Tier) -> np.ndarray:
+        return _by_frame(steering.for_tier(tier), leaks) if steering.moves else spatial[tier.bands]
 
     def split(levels: np.ndarray, tier: Tier) -> Bins:
-        covariance, own = observed(tier.values, *_NEIGHBOURS), spatial[tier.bands]
-        variances, floor = covariance[:, :1] * levels[tier.bands, :, None], floors(len(own))
-        kernels.iterate(covariance, variances, own, floor, settings.variance_steps, True, False)
-        return filtered(tier.values, steadied(variances), own, floor)
+        covariance, own = observed(tier.values, *_NEIGHBOURS), spatial_in(tier)
+        variances = covariance[:, :1] * levels[tier.bands, :, None]
+        if steering.has_ranges:
+            variances *= steering.for_tier(tier).allowed.swapaxes(0, 1)
+        fit_variances(covariance, variances, own, settings.variance_steps)
+        return filtered(tier.values, steadied(variances), own, floors(len(own)))
 
     def learn_levels() -> Arrays:
         """Each source's share of each band. Without it, a quiet one is given others' overlaps."""
@@ -73,8 +86,18 @@ def fit(problem: Problem, settings: LocalSettings, progress: Progress) -> Gaussi
         return {"levels": (shares / shares.sum(axis=1, keepdims=True)).astype(np.float32)}
 
     learned = problem.recall(learn_levels, levels=(len(spatial), count))
-    separate = partial(filter_twice, partial(split, learned["levels"]), spatial, transform)
+    separate = partial(filter_twice, partial(split, learned["levels"]), spatial_in, transform)
     return GaussianModel(observer, separate, 2 * transform.longest_window, learned=learned)
+
+
+def _by_frame(aim: Aim, leaks: np.ndarray) -> np.ndarray:
+    """The spatial covariances, shape (F, J, 4, T)."""
+    cosine, sine = (aim.cosine / np.sqrt(1 + leaks)).T, (aim.sine / np.sqrt(1 + leaks)).T
+    spatial = np.empty((*aim.turn.shape, 4, cosine.shape[1]), np.float32)
+    spatial[:, :, 0], spatial[:, :, 1] = 1, cosine**2 - sine**2
+    for row, part in ((2, aim.turn.real), (3, aim.turn.imag)):
+        np.multiply(part[..., None], (2 * cosine * sine).astype("f"), out=spatial[:, :, row])
+    return spatial
 
 
 LOCAL_GAUSSIAN = Method(
@@ -84,4 +107,5 @@ LOCAL_GAUSSIAN = Method(
     LocalSettings,
     fit,
     PositionCue,
+    follows_paths=True,
 )

@@ -46,7 +46,7 @@ class GaussianModel(SpectralModel):
         return self.frequencies[some], level, np.degrees(np.arctan2(a3, a2))
 
     def _relocated(self, spatial: np.ndarray) -> Iterator[Source]:
-        """Each marker moved to the level and the nearby delay that fit what was learned."""
+        """Each marker moved to the level and the nearby delay that fit. A path stays."""
         rate = self._observer.transform.rate
         heard = (self.frequencies > 0) & (self.frequencies < min(7000, 0.45 * rate))
         omega = 2 * np.pi / rate * self.frequencies[heard]
@@ -55,6 +55,9 @@ class GaussianModel(SpectralModel):
         for source, learned in zip(
             sources_of(self.stems), spatial[heard].swapaxes(0, 1), strict=True
         ):
+            if source.path:
+                yield source
+                continue
             corner = (learned[:, 2] + 1j * learned[:, 3]) / learned[:, 0]
             inverted = source.angle != fold_angle(source.angle)
             fit = (turns @ (corner * np.exp(1j * omega * source.delay))).real * (

@@ -101,7 +101,7 @@ def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> Gaussia
         kernels.iterate(local, variances, spatial, floor, 3, False, False)
         return filtered(tier.values, variances, spatial, floor)
 
-    separate = partial(filter_twice, split, spatial, transform)
+    separate = partial(filter_twice, split, lambda tier: spatial, transform)
     return GaussianModel(observer, separate, 3 * transform.longest_window, spatial, learned)
 
 
