@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sepstudio.audio.clip import Sliceable
+from sepstudio.audio.clip import Samples, Sliceable, excerpt
 from sepstudio.dsp.base import Bins, Tier, Transform, block_length
 from sepstudio.dsp.scales import Scale
 from sepstudio.kernels import in_parallel
@@ -20,6 +20,8 @@ from sepstudio.progress import Progress
 
 SILENCE = -200.0
 _PARTIAL_SECONDS = 0.4
+# A sketch is made of so many snippets, of so many samples each.
+SNIPPETS, SNIPPET = 256, 2048
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,18 @@ def draw(
     viewport: Viewport,
     stems: Sliceable | None,
     progress: Progress,
+    *,
+    behind: Picture | None = None,
 ) -> Picture:
-    """Picture (channels, length). A long wait shows ever finer drafts through `progress`."""
+    """Picture (channels, length). A long wait shows drafts through `progress`.
+
+    What a draft lacks comes from an earlier picture of the same view, `behind`, or from a sketch.
+    """
+    long = viewport.stop - viewport.start > 2 * SNIPPETS * SNIPPET
+    if behind is None and long and isinstance(samples, np.ndarray):  # Stems are slow to dip into.
+        starts = snippet_starts(viewport.start, viewport.stop)
+        snippets = np.hstack([excerpt(samples, start, start + SNIPPET) for start in starts])
+        progress.show(behind := sketch(snippets, transform, viewport, progress))
     shape = (viewport.rows, viewport.columns)
     edges = np.linspace(viewport.start, viewport.stop, viewport.columns + 1)
     hertz = viewport.scale.to_hz(np.linspace(viewport.low, viewport.high, viewport.rows + 1))
@@ -102,9 +114,27 @@ def draw(
     for columns in in_parallel(fill, [strips[index] for index in order], progress):
         done[columns] = True
         if time.monotonic() - shown > _PARTIAL_SECONDS:
-            progress.show(_stretched(picture, done))
+            progress.show(_patched(picture, done, behind))
             shown = time.monotonic()
     return picture
+
+
+def snippet_starts(start: int, stop: int) -> list[int]:
+    """Where the snippets for a sketch of these samples begin."""
+    return [start + (stop - start - SNIPPET) * n // (SNIPPETS - 1) for n in range(SNIPPETS)]
+
+
+def sketch(
+    snippets: Samples, transform: Transform, viewport: Viewport, progress: Progress
+) -> Picture:
+    """A coarse picture with a column for each snippet. They are given end to end."""
+    # Each fades in and out, or the joints would show as clicks.
+    fade = np.sin(np.pi * (np.arange(SNIPPET, dtype=np.float32) + 0.5) / SNIPPET)
+    view = replace(viewport, columns=SNIPPETS)
+    joined = replace(view, start=0, stop=SNIPPETS * SNIPPET)
+    picture = draw(snippets * np.tile(fade, SNIPPETS), transform, joined, None, progress.silent())
+    middles = np.array(snippet_starts(view.start, view.stop)) + SNIPPET // 2
+    return replace(picture, viewport=view, centres=np.tile(middles, (view.rows, 1)))
 
 
 def _paint(
@@ -144,14 +174,24 @@ def _paint(
         np.copyto(picture.owners[area], loudest, "unsafe", where=louder)
 
 
-def _stretched(picture: Picture, done: NDArray[np.bool_]) -> Picture:
-    """A copy in which each missing column repeats the last finished one."""
-    source = np.maximum.accumulate(np.where(done, np.arange(len(done)), 0))
+def _patched(picture: Picture, done: NDArray[np.bool_], behind: Picture | None) -> Picture:
+    """A copy whose missing columns are those of another picture of the same view, or silent."""
+    behind, view = behind or picture, picture.viewport
+    rows = np.arange(view.rows) * behind.viewport.rows // view.rows
+    columns = np.arange(view.columns) * behind.viewport.columns // view.columns
+
+    def merged(own: np.ndarray, other: np.ndarray | None) -> np.ndarray:
+        unowned = np.uint8(255)
+        return np.where(
+            done, own, unowned if other is None else other.take(rows, -2).take(columns, -1)
+        )
+
     return replace(
         picture,
-        values=picture.values.take(source, -1),
-        bands=picture.bands.take(source, -1),
-        centres=picture.centres.take(source, -1),
-        levels=picture.levels.take(source, -1),
-        owners=None if picture.owners is None else picture.owners.take(source, -1),
+        values=merged(picture.values, behind.values),
+        bands=merged(picture.bands, behind.bands),
+        centres=merged(picture.centres, behind.centres),
+        hops=np.maximum(picture.hops, behind.hops),
+        levels=merged(picture.levels, behind.levels),
+        owners=None if picture.owners is None else merged(picture.owners, behind.owners),
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
@@ -58,6 +59,8 @@ class Spectrogram(TimePlot):
         self._when_sharp: Callable[[], None] | None = None
         self._bar_shows: object = None
         self._pictures: list[Picture] = []
+        self._earlier: dict[bool, tuple[object, Picture]] = {}
+        """The last picture of the whole and of a part, each with what it shows."""
         self.layers: list[Tinted] = []
         self._images = [self.image(-11), self.image(-10)]
         self._windows = WindowCurve(self)
@@ -157,6 +160,7 @@ class Spectrogram(TimePlot):
         self.drawing.cancel()
         self._tinting.cancel()
         self._pictures, self.layers, self._owned_by = [], [], None
+        self._earlier = {}
         for image in self._images:
             image.clear()
         self._windows.show_picture(None)
@@ -242,7 +246,11 @@ class Spectrogram(TimePlot):
 
         stems = self._learned_stems()
 
+        shows = (transform, self._display.key, replace(view, columns=0, rows=0))
+        behind = next((each for of, each in self._earlier.values() if of == shows), None)
+
         def show(picture: Picture) -> None:
+            self._earlier[whole] = (shows, picture)
             self._pictures = (
                 [picture] if whole or not self._pictures else [self._pictures[0], picture]
             )
@@ -252,7 +260,9 @@ class Spectrogram(TimePlot):
 
         # While scrolling close up, let pictures finish, or none would ever arrive.
         slow, self._slow = self._slow, stop - start > _QUICK_SECONDS * transform.rate
-        work = partial(draw, signal, transform, view, Stack(stems) if stems else None)
+        work = partial(
+            draw, signal, transform, view, Stack(stems) if stems else None, behind=behind
+        )
         self.drawing.submit("Drawing", work, show, draft=show, interrupt=slow)
 
     def _tint(self) -> None:
