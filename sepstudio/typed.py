@@ -15,6 +15,7 @@ from sepstudio.errors import SettingError
 _SPELLINGS = {
     "automatic": "auto",
     "colored": "coloured",
+    "foranyspacing": "wrapproof",
     "hanning": "hann",
     "vorbis": "ogg",
     "wave": "wav",

@@ -138,6 +138,13 @@ def test_fitting_on_a_region_applies_to_the_whole(newcomer):
     newcomer.command("fit")
     newcomer.separate()
     assert (len(newcomer.sources), newcomer.stems.length) == (2, 6 * RATE)
+    waveform, document = newcomer.space.time.waveform, newcomer.studio.document
+    newcomer.drag(waveform, (3.5, 0), (5.5, 0))
+    assert document.split.region == newcomer.studio.audition.span
+    newcomer.command("region")
+    assert np.allclose(waveform.fitted.getData()[0], (3.5, 5.5), atol=0.02)
+    newcomer.command("undo")
+    assert np.allclose(waveform.fitted.getData()[0], (0.1, 2.7), atol=0.02)
 
 
 def test_a_batch_goes_on_past_a_bad_file(user):

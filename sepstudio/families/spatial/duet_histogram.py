@@ -38,7 +38,7 @@ class HistogramSettings:
         "Histograms",
         "The papers' own maps go wrong when the microphones are far apart, since the phase wraps "
         "around. Ours (wrap-proof) let each bin vote for every delay that fits its phase.",
-        choices={"wrap-proof": "For any spacing", "classic": "Classic (papers)"},
+        choices={"wrap-proof": "Wrap-proof", "classic": "Classic (papers)"},
     )
     peak_threshold: float = option(
         20.0,

@@ -1,6 +1,8 @@
-"""The waveform, on which the loop region is drawn."""
+"""The waveform, on which the loop region is drawn, and the region to fit on is shown."""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -10,6 +12,7 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
+from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
@@ -23,17 +26,24 @@ class Waveform(TimePlot):
         self.hidden_axes = ("bottom",)
         self.plotItem.hideAxis("bottom")
         self.box.setYRange(-1, 1)
-        self._document = studio.document
+        self._document, self._finder = studio.document, studio.finder
         self._anchor: float | None = None
         self._curves = [pg.PlotCurveItem(antialias=False) for _ in range(2)]
         for curve in self._curves:
             curve.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
             self.box.addItem(curve, ignoreBounds=True)
+        self.fitted = pg.PlotCurveItem()
+        self.fitted.setZValue(22)
+        self.box.addItem(self.fitted, ignoreBounds=True)
+        self._fitted_span: tuple[float, ...] = ()
+        for changed in (self._document.changed, self._document.focus_changed):
+            changed.connect(self._show_fitted)
         self.box.sigResized.connect(self.follow_viewpoint)
         self.restyle()
 
     def restyle(self) -> None:
         super().restyle()
+        self.fitted.setPen(pen(colours().accent, 4))
         for curve in self._curves:
             curve.setPen(colours().ramp[2])  # Wider than one device pixel, it would be slow.
 
@@ -55,7 +65,9 @@ class Waveform(TimePlot):
             )
 
     def describe(self, point: QPointF) -> str:
-        return f"{point.x():.3f} s"
+        span = self._fitted_span
+        fitted = span and span[0] <= point.x() <= span[1]
+        return f"{point.x():.3f} s" + ("   in the region to fit on" if fitted else "")
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         """A press near one end of the region moves that end."""
@@ -74,7 +86,19 @@ class Waveform(TimePlot):
         super().release(point, dragged)
         if dragged and not self.audition.playing:
             self.audition.rewind()
+        if dragged and self.audition.region and (split := self._document.split).region:
+            self._finder.change(
+                "Move the region to fit on", replace(split, region=self.audition.span)
+            )
 
     def double_click(self, point: QPointF, event: QMouseEvent) -> None:
         self.audition.set_region(None)
         self._anchor = point.x()
+
+    def _show_fitted(self) -> None:
+        """A bar along the top, since the region to fit on stays when the loop is cleared."""
+        recording, region = self._document.recording, self._document.split.region
+        span = tuple(edge / recording.clip.rate for edge in region) if recording and region else ()
+        if span != self._fitted_span:
+            self._fitted_span = span
+            self.fitted.setData(np.array(span), np.full(len(span), 0.92))
