@@ -260,15 +260,22 @@ def reopen(data: Path) -> None:
     common.table(["Project", "Seconds"], rows)
 
 
+def _time_pictures(window: Window, path: Path) -> None:
+    spectrogram, began = window.workspace.time.spectrogram, time.perf_counter()
+    window.open(path)
+    until(lambda: window.opening.isVisible() or spectrogram.layers)
+    window.repaint()
+    print(f"First picture after {time.perf_counter() - began:.2f} s")
+    until(lambda: spectrogram.layers)
+    print(f"Read, and pictured in the workspace, after {time.perf_counter() - began:.1f} s")
+
+
 def long_file(data: Path) -> None:
     """A 50-minute 44.1 kHz song in the window"""
     with tempfile.TemporaryDirectory() as folder:
         window = open_window(Path(folder))
         song, panel = long_song(data, 50, Path(folder)), window.workspace.time
-        began = time.perf_counter()
-        window.open(song)
-        until(lambda: panel.spectrogram.layers)
-        print(f"First picture after {time.perf_counter() - began:.1f} s")
+        _time_pictures(window, song)
         settle(window)
         watch, began = Watch(window), time.perf_counter()
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.envelope import Envelope
@@ -13,6 +14,7 @@ from sepstudio.core.fitting import obstacle
 from sepstudio.core.registry import analyser_of, method_of
 from sepstudio.core.settings import AUTO, Settings
 from sepstudio.core.tree import Split
+from sepstudio.dsp.picture import Picture
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.jobs import Jobs, Scheduler
@@ -22,6 +24,8 @@ from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
 from sepstudio.editing.runs import Runs
 from sepstudio.editing.scorer import Scorer
+from sepstudio.editing.signals import Signal
+from sepstudio.editing.sketching import sketch_of
 from sepstudio.errors import SepStudioError
 from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.lab.recording import Recording
@@ -39,6 +43,8 @@ class Workbench:
         # Each follows those before it, and so finds them up to date.
         self.notices, self._loading = notices, loading
         self.document = document
+        self.sketched = Signal()
+        """With a coarse `Picture` of a long file that is being opened, or None as any begins."""
         self.runs = runs = Runs(document)
         self.finder = Finder(document, runs, notices, scheduler)
         self.results = Results(document, runs, self.finder, notices)
@@ -55,14 +61,17 @@ class Workbench:
         state: State | None = None,
         then: Callable[[], None] | None = None,
         may_replace: Callable[[], bool] = lambda: True,
+        path: Path | None = None,
     ) -> None:
         """Load in the background. What is open stays open unless this succeeds, and then
         `may_replace` agrees.
 
-        Stems are proposed unless a `state` with some is given.
+        Stems are proposed unless a `state` with some is given. A long file at `path` is sketched.
         """
 
         def work(progress: Progress) -> tuple[Recording, Envelope]:
+            if path and (picture := sketch_of(path, progress)):
+                progress.show(picture)
             recording = load(progress.part(0, 0.9))
             why_not_stereo(recording.heard)
             outside_the_pair(recording.clip)  # Both remember what they measure.
@@ -74,7 +83,12 @@ class Workbench:
                 if then is not None:
                     then()
 
-        self._loading.submit(f"Opening {name}", work, done)
+        def show(draft: object) -> None:
+            if isinstance(draft, Picture):
+                self.sketched.emit(draft)
+
+        self.sketched.emit(None)
+        self._loading.submit(f"Opening {name}", work, done, draft=show)
 
     def _adopt(self, recording: Recording, envelope: Envelope, state: State | None) -> None:
         clip, refused = recording.clip, []

@@ -34,6 +34,7 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import THEMES, apply_theme
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.labels import literal
+from sepstudio.gui.views.opening import Opening
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.toolbar import Toolbar
 from sepstudio.gui.views.welcome import Welcome
@@ -69,6 +70,7 @@ class Window(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
+        self.opening = Opening(studio, self._pages)
         column = QVBoxLayout(centre := QWidget())
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)

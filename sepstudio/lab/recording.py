@@ -52,6 +52,12 @@ class Origin:
         return self.recipe.title if self.recipe else " + ".join(path.name for path in self.paths)
 
     @property
+    def plain_file(self) -> Path | None:
+        """Its one file, if it takes that file's default track and front channels."""
+        plain = len(self.paths) == 1 and self.track is None and self.pair == "front"
+        return self.paths[0] if plain else None
+
+    @property
     def bundled(self) -> bool:
         """Whether it is one of the examples."""
         return any(self.recipe == example.recipe for example in EXAMPLES.values())

@@ -31,13 +31,13 @@ class Undecodable(SepStudioError):
     """Nothing useful can be had from these bytes."""
 
 
-def open_media(file: View) -> Any:
+def open_media(file: View, **flags: str) -> Any:
     """Raises `Undecodable` if it is in no format that FFmpeg knows."""
     import av
 
     file.seek(0)
     # With no name and no protocols, a playlist in disguise can fetch nothing.
-    options: dict[str, Any] = {"container_options": {"protocol_whitelist": "none"}}
+    options: dict[str, Any] = {"container_options": {"protocol_whitelist": "none", **flags}}
     if int(av.__version__.partition(".")[0]) < 19:  # Later ones forgive bad tags by themselves.
         options["metadata_errors"] = "surrogateescape"
     try:

@@ -151,7 +151,7 @@ class Opener:
         if not self._project_files.may_discard():
             return False
         then, guard = then or self._offer_choices, self._project_files.guard()
-        self._studio.open(origin.name, partial(load, origin), state, then, guard)
+        self._studio.open(origin.name, partial(load, origin), state, then, guard, origin.plain_file)
         return True
 
     def _offer_choices(self, notes: Sequence[str] = ()) -> None:
