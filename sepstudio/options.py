@@ -70,6 +70,13 @@ class Option:
             )
         return kind(numbers[0])
 
+    def in_words(self, value: Value) -> str:
+        """A value as the form shows it."""
+        if isinstance(value, str):
+            return (self.choices or {}).get(value, value)
+        unit = self.unit if self.unit in ("", "°") else f" {self.unit}"
+        return "Auto" if self.automatic and not value else f"{value:g}{unit}"
+
     def _allows(self, number: float) -> bool:
         within = self.limits[0] <= number <= self.limits[1] or (self.automatic and number == 0)
         return within and (isinstance(self.default, float) or number == int(number))

@@ -94,6 +94,11 @@ class Results:
             return self.fit.method
         return methods_for(self._finder.kind)[0]
 
+    @property
+    def old_fit(self) -> Fit | None:
+        """While a `foreign` run is heard, its fit of the split in focus, or else of the mixture."""
+        return (self.fit or self.fits.get(MIXTURE)) if self.foreign else None
+
     def pick(self, run: Run | None) -> None:
         """Listen to a run, until the next edit, without touching the document."""
         self._picked = run

@@ -10,6 +10,8 @@ from sepstudio.editing.signals import Signal
 from sepstudio.project.file import SavedRun
 from sepstudio.project.run import Run, make_room
 
+LONGEST_NAME = 60
+
 
 class Runs:
     """Those that are made, in order of number, and those of a project that are yet to be."""
@@ -19,7 +21,7 @@ class Runs:
         self.listed = Signal()
         """For a table of them, which must be up to date before anything else is told."""
         self.changed = Signal()
-        """A run has come, gone or been scored."""
+        """A run has come, gone, or been named or scored."""
         self._expected: dict[int, SavedRun] = {}
         self._made = 0
         document.opened.connect(self._clear)
@@ -37,6 +39,11 @@ class Runs:
         """Ascending, with those of the expected runs."""
         return sorted([*self._expected, *(run.number for run in self.runs)])
 
+    def names(self) -> dict[int, str]:
+        """By number, of those that have one, with the expected runs."""
+        runs: list[Run | SavedRun] = [*self._expected.values(), *self.runs]
+        return {run.number: run.name for run in runs if run.name}
+
     def saved(self, *, models: bool) -> tuple[SavedRun, ...]:
         """For a project file. Expected runs keep their models, whatever `models` says."""
         runs = [*(run.saved(models=models) for run in self.runs), *self._expected.values()]
@@ -49,6 +56,11 @@ class Runs:
         self._expected.pop(run.number, None)
         self.runs.insert(sum(other.number < run.number for other in self.runs), run)
         make_room(self.runs)
+        self.touch()
+
+    def rename(self, run: Run, name: str) -> None:
+        """An empty name takes it away."""
+        run.name = " ".join(name.split())[:LONGEST_NAME]
         self.touch()
 
     def remove(self, run: Run) -> None:

@@ -44,6 +44,7 @@ class SavedRun:
     """By the key of what was split."""
     taught: State | None = None
     """The state with the cues that its marks spoke for. None if it has no marks."""
+    name: str = ""
 
     def changed(self, change: Callable[[State], State]) -> SavedRun:
         """A copy with `change` applied to each state that it holds."""
@@ -148,6 +149,7 @@ def save_project(path: Path, project: Project) -> None:
                 "title": r.title,
                 "state": state(r.state),
                 "taught": state(r.taught),
+                **({"name": r.name} if r.name else {}),
             }
             for r in project.runs
         ],
@@ -188,6 +190,7 @@ def load_project(path: Path) -> Project:
                 reader.state(run["state"]) if run["state"] else None,
                 reader.records(run, LargeArrays(path)),
                 reader.state(run["taught"]) if run.get("taught") else None,
+                run.get("name", "").text(),
             )
             for run in data["runs"].each(MOST_RUNS)
         )

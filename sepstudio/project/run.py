@@ -45,6 +45,13 @@ class Run:
     number: int = 0
     scores: Scores | None = None
     dry_scores: Scores | None = None
+    name: str = ""
+    """The user's, if any. The `title` tells its methods."""
+
+    @property
+    def label(self) -> str:
+        """Its number, and its name or else its title."""
+        return f"{self.number}. {self.name or self.title}"
 
     @property
     def seconds(self) -> float:
@@ -80,7 +87,7 @@ class Run:
                 split = taught.tree.splits[key].with_cues_of(fit.taught)
                 taught = taught.with_split(key, split)
         return SavedRun(
-            self.number, self.title, state, records, None if taught is state else taught
+            self.number, self.title, state, records, None if taught is state else taught, self.name
         )
 
 
@@ -109,10 +116,10 @@ def again(recording: Recording, saved: SavedRun, known: Sequence[Fit], progress:
         )
         records = {key: replace(r, taught=taught.get(key)) for key, r in saved.records.items()}
         run = separate(recording, saved.state, progress, known, records=records)
-        return replace(run, number=saved.number)
+        return replace(run, number=saved.number, name=saved.name)
     for run in bounds(recording, Settings()):
         if run.title == saved.title:
-            return replace(run, number=saved.number)
+            return replace(run, number=saved.number, name=saved.name)
     raise SepStudioError("the true sources are not known")
 
 

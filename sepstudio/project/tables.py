@@ -34,14 +34,16 @@ def stem_rows(tree: Tree, rate: int) -> list[list[Cell]]:
 
 def run_rows(runs: Iterable[Run]) -> list[list[Cell]]:
     """A row for each run's mean, and where it is scored one for each source."""
-    rows: list[list[Cell]] = [["run", "method", "settings", "seconds", "source", *IMAGE_FIGURES]]
+    rows: list[list[Cell]] = [
+        ["run", "method", "settings", "seconds", "source", *IMAGE_FIGURES, "name"]
+    ]
     for run in runs:
         scored = [("mean", run.scores.mean if run.scores else {})]
         if run.scores is not None:
             scored += [(s.label, run.scores.of_estimate(i)) for i, s in enumerate(run.leaves.stems)]
         for name, figures in scored:
             described: list[Cell] = [run.number, run.title, run.details, run.seconds, name]
-            rows.append(described + [figures.get(figure) for figure in IMAGE_FIGURES])
+            rows.append([*described, *map(figures.get, IMAGE_FIGURES), run.name])
     return rows
 
 

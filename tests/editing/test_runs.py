@@ -1,11 +1,15 @@
 """Previews, runs, and splits of stems."""
 
+from dataclasses import replace
+
 import pytest
 
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
 from sepstudio.project import run as runs
+from sepstudio.project.differences import Row, side_by_side
 from tests.scenes import PANNED, assert_same_sound, scene
 
 
@@ -142,3 +146,21 @@ def test_a_silent_stem_is_not_split(bench):
     bench.runner.split(RESIDUAL, "auto")
     bench.jobs.finish()
     assert "Splitting Residual failed" in bench.told and len(bench.document.tree.splits) == 1
+
+
+def test_what_differs_between_two_runs_includes_paths_ranges_and_scores(bench):
+    truth = Truth(("a", "b", "c"), scene(PANNED)[1])
+    bench.document.set_truth(Recording(bench.document.recording.clip, truth=truth))
+    first, tree = bench.separate(), bench.document.tree
+    changes = {1: {"frequencies": (100.0, 900.0)}, 2: {"path": ((0.0, 45.0), (2.0, 90.0))}}
+    for number, change in changes.items():
+        stem = tree.stem(number)
+        tree = tree.with_stem(stem.having(replace(stem.cue(PositionCue), **change)))
+    second = replace(first, state=first.state.with_tree(tree))
+    rows = side_by_side(first, second, truth.names)
+    assert [row for group in rows.values() for row in group if row.differs] == [
+        Row("Source 1: frequencies", "–", "100 to 900 Hz"),
+        Row("Source 2: path", "–", "Centre at 0.00 s, R100 at 2.00 s"),
+    ]
+    sdr = f"{first.scores.figures[1]['sdr']:.1f} dB"
+    assert Row("SDR of b", sdr, sdr) in rows["Scores"]

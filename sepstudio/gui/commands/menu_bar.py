@@ -31,6 +31,7 @@ from sepstudio.gui.dialogs.asking import show
 from sepstudio.gui.dialogs.comparison import Comparison
 from sepstudio.gui.dialogs.export import ExportDialog
 from sepstudio.gui.dialogs.mix_lab import MixLab
+from sepstudio.gui.dialogs.two_runs import compare_two
 from sepstudio.gui.menus import Command, Entry, Submenu, list_choices
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
@@ -339,6 +340,12 @@ def _lab(tools: Tools) -> list[Entry]:
         ),
         None,
         Command("methods", "&Compare methods…", compare_methods),
+        Command(
+            "two runs",
+            "Compare &two runs…",
+            partial(compare_two, tools.window, studio),
+            enabled=lambda: len(studio.runs.runs) > 1,
+        ),
         Command(
             "runs",
             "Export the &runs as CSV…",

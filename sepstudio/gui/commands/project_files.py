@@ -157,8 +157,9 @@ class ProjectFiles(QObject):
         """What would be lost. Until there is a file, that is only what the user did by hand."""
         assert self._document.recording is not None
         recording, state = self._document.recording, self._document.state
+        runs = self._studio.runs
         if self.path is not None:
-            return recording.origin, state, self._studio.runs.numbers()
+            return recording.origin, state, runs.numbers(), runs.names()
         state = unnamed(state, recording, MIXTURE)
         root = state.tree.root
         given = [
@@ -169,7 +170,7 @@ class ProjectFiles(QObject):
         if not (root.by_hand or any(map(marks_of, root.stems))) and len(state.tree.splits) == 1:
             bare = replace(state, tree=Tree({MIXTURE: root.with_stems(())}))
             state = State() if recording.origin.bundled else bare
-        return recording.origin, given, state
+        return recording.origin, given, state, runs.names()
 
     def _project(self, *, models: bool) -> Project:
         assert self._document.recording is not None
@@ -248,7 +249,9 @@ class ProjectFiles(QObject):
                 self.offer_recovery()
             self._studio.notices.warn("project", checked[-1][1])
 
-        self._studio.open(path.name, read, project.state, then, may_replace)
+        self._studio.open(
+            path.name, read, project.state, then, may_replace, project.origin.plain_file
+        )
 
     def _relink(self, project: Project, path: Path, on_disk: str, missing: Path) -> None:
         for found in ask_files(

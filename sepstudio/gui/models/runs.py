@@ -11,8 +11,8 @@ from sepstudio.editing.runs import Runs
 from sepstudio.gui.models.stems import ROOT, Index, Role
 from sepstudio.lab.scoring import IMAGE_FIGURES
 
-HEADINGS = ("#", "Method", "Settings", "Time (s)", *(name.upper() for name in IMAGE_FIGURES))
-FIRST_SCORE = 4
+HEADINGS = ("#", "Name", "Settings", "Time (s)", *(name.upper() for name in IMAGE_FIGURES))
+NAME, FIRST_SCORE = 1, 4
 SORT_ROLE = Role.UserRole
 
 
@@ -52,22 +52,32 @@ class RunsModel(QAbstractTableModel):
         across = orientation == Qt.Orientation.Horizontal
         return HEADINGS[section] if across and role == Role.DisplayRole else None
 
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        return flags | Qt.ItemFlag.ItemIsEditable if index.column() == NAME else flags
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        run = self.runs[index.row()]
+        self._source.rename(run, "" if value == run.title else value)
+        return True
+
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if not index.isValid():
             return None
         run, column = self.runs[index.row()], index.column()
         mean = run.scores.mean if run.scores else {}
         seconds = run.seconds if run.state else None
-        cells = (run.number, run.title, run.details, seconds, *map(mean.get, IMAGE_FIGURES))
+        details = ", ".join(filter(None, (run.name and run.title, run.details)))
+        cells = (run.number, run.name or run.title, details, seconds, *map(mean.get, IMAGE_FIGURES))
         value = cells[column]
         if role == SORT_ROLE:
             return -math.inf if value is None else value
-        if role == Role.DisplayRole:
+        if role in (Role.DisplayRole, Role.EditRole):
             decimals = 1 if column >= FIRST_SCORE else 2
             return f"{value:.{decimals}f}" if isinstance(value, float) else str(value or "")
         if role == Role.ToolTipRole:
             bound = "Not a separation: something to measure the methods against."
-            return bound if run.state is None else run.details or "With the default settings."
+            return bound if run.state is None else details or "With the default settings."
         if role == Role.TextAlignmentRole and column not in (1, 2):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return None

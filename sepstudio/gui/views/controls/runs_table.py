@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QSortFilterProxyModel, Qt
+from PySide6.QtCore import QItemSelectionModel, QSortFilterProxyModel, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
     QTableView,
 )
 
-from sepstudio.gui.models.runs import SORT_ROLE, RunsModel
+from sepstudio.gui.models.runs import NAME, SORT_ROLE, RunsModel
 from sepstudio.gui.studio import Studio
 from sepstudio.project.run import Run
 
 
 class RunsTable(QTableView):
-    """Selecting a run plays it."""
+    """Selecting a run plays it. Of several that are selected, the last one clicked is played."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -30,7 +31,9 @@ class RunsTable(QTableView):
         self.setSortingEnabled(True)
         self.sortByColumn(0, Qt.SortOrder.DescendingOrder)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.doubleClicked.connect(self.rename)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
@@ -52,15 +55,33 @@ class RunsTable(QTableView):
         )
         return [self._model.runs[index.row()] for index in rows]
 
+    def selected(self) -> list[Run]:
+        """In the order in which they were selected."""
+        runs = self.runs()
+        return [runs[index.row()] for index in self.selectionModel().selectedRows()]
+
+    def rename(self) -> None:
+        """Let the user type a name for the current row."""
+        if (index := self.currentIndex().siblingAtColumn(NAME)).isValid():
+            self.setCurrentIndex(index)
+            self.edit(index)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_F2:
+            self.rename()
+        else:
+            super().keyPressEvent(event)
+
     def _pick(self) -> None:
-        rows = self.selectionModel().selectedRows()
-        if rows and not self._following and self.hasFocus():
-            self._results.pick(self.runs()[rows[0].row()])
+        if not self._following and self.hasFocus() and (runs := self.selected()):
+            self._results.pick(runs[-1])
 
     def _follow(self) -> None:
         self._following, run = True, self._results.run
-        if run:
-            self.selectRow(self.runs().index(run))
-        else:
+        if run is None:
             self.clearSelection()
+        elif run not in self.selected():
+            flags = QItemSelectionModel.SelectionFlag  # `selectRow` would heed a key that is held.
+            index = self.sorted.index(self.runs().index(run), NAME)
+            self.selectionModel().setCurrentIndex(index, flags.ClearAndSelect | flags.Rows)
         self._following = False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
@@ -13,10 +14,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.gui.dialogs.two_runs import compare_two
 from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.models.runs import FIRST_SCORE, HEADINGS
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.controls.labels import placeholder
+from sepstudio.gui.views.controls.buttons import push_button
+from sepstudio.gui.views.controls.labels import literal, placeholder
 from sepstudio.gui.views.controls.runs_table import RunsTable
 from sepstudio.project.run import Run
 
@@ -25,13 +28,18 @@ class RunsPanel(QWidget):
     def __init__(self, studio: Studio, compare: QAction) -> None:
         super().__init__()
         self._results, self._runs = studio.results, studio.runs
+        self._compare_two = partial(compare_two, self, studio)
         self.table = RunsTable(studio)
         for column in range(FIRST_SCORE + 1, len(HEADINGS)):
             self.table.hideColumn(column)
         self._empty = placeholder("Every separation is kept here, to hear again and to compare.")
         row = QHBoxLayout()
-        row.addWidget(button := QPushButton("Compare methods"))
-        button.clicked.connect(compare.trigger)
+        self._methods = push_button("Compare methods", compare.trigger)
+        self._two = push_button(
+            "Compare these two", lambda: self._compare_two(*self.table.selected())
+        )
+        row.addWidget(self._methods)
+        row.addWidget(self._two)
         row.addStretch()
         self._restore = self._button(row, "Restore", studio.results.restore)
         self._restore.setToolTip("Go back to this run's settings and sources")
@@ -43,6 +51,7 @@ class RunsPanel(QWidget):
         column_layout.addWidget(self._empty, 1)
         column_layout.addLayout(row)
         studio.results.changed.connect(self._refresh)
+        self.table.selectionModel().selectionChanged.connect(self._refresh)
         self._refresh()
 
     def _button(self, row: QHBoxLayout, text: str, act: Callable[[Run], None]) -> QPushButton:
@@ -51,11 +60,23 @@ class RunsPanel(QWidget):
         return button
 
     def _fill_menu(self, menu: QMenu) -> None:
+        selected = self.table.selected()
+        if len(selected) == 2:
+            menu.addAction(self._two.text(), self._two.click)
+        elif len(selected) == 1:
+            menu.addAction("Rename\tF2", self.table.rename)
+            others = [run for run in self.table.runs() if run not in selected]
+            (beside := menu.addMenu("Compare with")).setEnabled(bool(others))
+            for run in others:
+                beside.addAction(literal(run.label), partial(self._compare_two, *selected, run))
         for button in (self._restore, self._delete):
             menu.addAction(button.text(), button.click).setEnabled(button.isEnabled())
 
     def _refresh(self) -> None:
-        run, some = self._results.run, bool(self._runs.runs)
+        count = len(self.table.selectionModel().selectedRows())
+        run, some = self._results.run if count < 2 else None, bool(self._runs.runs)
+        self._methods.setVisible(count != 2)
+        self._two.setVisible(count == 2)
         self.table.setVisible(some)
         self._empty.setVisible(not some)
         self._restore.setEnabled(run is not None and run.state is not None)

@@ -51,7 +51,7 @@ class Bars(Plot):
                 self.box.addItem(bar, ignoreBounds=True)
                 figure = model.index(row, column).data()
                 self._drawn += [bar, self.text(figure, max(value, 0), row, (0, 0.5))]
-        names = [(row, f"{run.number}. {run.title}") for row, run in enumerate(runs)]
+        names = [(row, run.label) for row, run in enumerate(runs)]
         self.plotItem.getAxis("left").setTicks([names])
         self.plotItem.getAxis("left").setWidth(160)
         self.box.setRange(
