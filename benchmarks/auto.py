@@ -57,7 +57,7 @@ def _measured(data: Path, random: Random, dry: Sequence[Samples]) -> Samples:
     return convolve(dry, np.array(list(map(ring.nearest, common.spread(random, 3, -70, 70, 30)))))
 
 
-_SCENES: dict[str, tuple[Callable[..., list[Samples]], Callable[..., Samples]]] = {
+SCENES: dict[str, tuple[Callable[..., list[Samples]], Callable[..., Samples]]] = {
     "Speech, panned": (_speech, _panned),
     "Music, panned": (_music, _panned),
     "Speech, quiet middle": (_speech, _quiet_middle),
@@ -69,10 +69,10 @@ _SCENES: dict[str, tuple[Callable[..., list[Samples]], Callable[..., Samples]]] 
 }
 
 
-def _images(data: Path, scene: str, index: int) -> Samples:
-    if scene not in _SCENES:
+def images(data: Path, scene: str, index: int) -> Samples:
+    if scene not in SCENES:
         return common.sisec(data, scene)[1]
-    random, (sounds, mixing) = np.random.default_rng([18, index, *scene.encode()]), _SCENES[scene]
+    random, (sounds, mixing) = np.random.default_rng([18, index, *scene.encode()]), SCENES[scene]
     return mixing(data, random, sounds(data, random, index))
 
 
@@ -85,7 +85,7 @@ def _peer(name: str, true: Samples, window: int) -> float:
 
 
 def _trial(data: Path, scene: str, index: int) -> list[float]:
-    true = _images(data, scene, index)
+    true = images(data, scene, index)
     clip, in_room = Clip(true.sum(axis=0), RATE), "room" in scene or "ms" in scene
     free, given = common.run(clip), common.run(clip, "auto", len(true))
     others = (_peer(name, true, _BEST_WINDOWS[name][in_room]) for name in _PEERS)
@@ -98,7 +98,7 @@ def _sisec(data: Path) -> list[str]:
 
 
 def _window_trial(data: Path, name: str) -> list[list[float]]:
-    return [[_peer(peer, _images(data, name, 0), size) for size in _WINDOWS] for peer in _PEERS]
+    return [[_peer(peer, images(data, name, 0), size) for size in _WINDOWS] for peer in _PEERS]
 
 
 def windows(data: Path) -> None:
@@ -131,18 +131,18 @@ def unseen(data: Path) -> None:
         counted, *scores = np.transpose(common.on_all_cores(_trial, cases))
         return [scene, f"{counted.sum():.0f} of {_CASES}", *map(common.summary, scores)]
 
-    common.table(["Mixtures", *_HEADER], map(row, _SCENES))
+    common.table(["Mixtures", *_HEADER], map(row, SCENES))
 
 
 def _path_trial(data: Path, scene: str, index: int) -> list[float]:
-    true = _images(data, scene, index)
+    true = images(data, scene, index)
     run = partial(common.run, Clip(true.sum(axis=0), RATE), "shortest-path", len(true))
     return [common.mean_sdr(true, run(pairing=pairing)) for pairing in ("complex", "paper")]
 
 
 def paths(data: Path) -> None:
     """Shortest path's two forms on the panned mixtures, count given: mean SDR (range)"""
-    groups = {scene: [(scene, n) for n in range(_CASES)] for scene in list(_SCENES)[:4]}
+    groups = {scene: [(scene, n) for n in range(_CASES)] for scene in list(SCENES)[:4]}
     groups["SiSEC"] = [(name, 0) for name in _sisec(data) if "inst" in name]
 
     def row(title: str) -> list[str]:

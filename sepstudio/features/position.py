@@ -179,10 +179,11 @@ def left_to_right(position: Position | Source) -> tuple[int, float]:
     return round(fold_angle(position.angle)), -position.delay
 
 
-def numbered(positions: Iterable[Position]) -> tuple[Source, ...]:
+def numbered(positions: Iterable[Position | Source]) -> tuple[Source, ...]:
     """Sources numbered from left to right."""
     ordered = sorted(positions, key=left_to_right)
-    return tuple(Source(*position, number=n) for n, position in enumerate(ordered, 1))
+    sources = (place if isinstance(place, Source) else Source(*place) for place in ordered)
+    return tuple(replace(source, number=n) for n, source in enumerate(sources, 1))
 
 
 def _sort_of(place: Position | Source) -> int:

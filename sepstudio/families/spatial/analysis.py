@@ -27,11 +27,12 @@ from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
 from sepstudio.errors import SepStudioError
 from sepstudio.families.spatial.duet_histogram import HistogramSettings
-from sepstudio.families.spatial.evidence import Evidence, EvidenceSettings, gather
+from sepstudio.families.spatial.evidence import Evidence, EvidenceSettings, gather, votes_throughout
 from sepstudio.families.spatial.maps import Maps, draw_maps
 from sepstudio.families.spatial.marked import pointed_at
+from sepstudio.families.spatial.movers import path_through, retraced
 from sepstudio.families.spatial.proposal import find_positions
-from sepstudio.features.position import Position, numbered
+from sepstudio.features.position import Path, Position, Source, numbered
 from sepstudio.features.scene import Scene
 from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.features.steering import Steering
@@ -53,6 +54,11 @@ class PositionAnalysis(Analysis):
     def prepare_pictures(self) -> None:
         _ = self.maps
 
+    def follow(self, source: Source, others: Sequence[Source], progress: Progress) -> Path:
+        """The path of the sound at a marker, or none if it stays. A long file is read whole."""
+        votes = votes_throughout(self.clip, self.transform, self.evidence, progress)
+        return path_through(votes, source, [each for each in others if not each.frequencies])
+
 
 class PositionAnalyser(Analyser):
     """Proposes a stem at each peak of DUET's histogram, of the directions or of the onsets."""
@@ -68,11 +74,15 @@ class PositionAnalyser(Analyser):
             evidence,
             histogram,
             settings.count,
-            progress.part(0.4, 1),
+            progress.part(0.4, 0.8),
             either_map=method is None or not method.own_proposal,
             delays=method is None or method.uses_delays,
         )
-        stems, wording, alternative = stems_of(numbered(found.positions)), "", None
+        places: Sequence[Position | Source] = found.positions
+        if not evidence.whole and any(isinstance(place, Source) for place in places):
+            votes = votes_throughout(clip, transform, evidence, progress.part(0.8, 1))
+            places = retraced(votes, places) or places
+        stems, wording, alternative = stems_of(numbered(places)), "", None
         if found.lone is not None:
             isolated = Stem(1, cues=(PositionCue(*found.lone, DEFAULT_WIDTH),))
             alternative = ("Isolate it instead", (isolated,))
@@ -144,9 +154,9 @@ class PositionAnalyser(Analyser):
         if any(source.width for source in sources_of(stems)):
             return "duet", "A source has a width, which DUET's masks keep to most closely."
         if moving := sum(bool(source.path) for source in sources_of(stems)):
-            sources += f", of which {moving} move{'s' * (moving == 1)},"
+            sources += f", {moving} of them moving," if moving < len(stems) else " on the move,"
             if found.scene.kind in ("reverberant", "wide"):
-                return "duet", f"{sources} so DUET's soft masks suit best."
+                return "duet", f"{sources} with no sharp positions, so DUET's soft masks suit best."
             return "local-gaussian", f"{sources} with no echoes, so Local Gaussian fits best."
         if found.scene.kind == "reverberant":
             return (

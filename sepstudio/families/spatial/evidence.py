@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sepstudio.audio.clip import Clip, Span, sampled_spans
+from sepstudio.audio.clip import Clip, Span, sampled_spans, spans
 from sepstudio.dsp.base import Bins, Tier, Transform, radians_per_sample
 from sepstudio.dsp.stokes import local_stokes
-from sepstudio.features.position import Position
+from sepstudio.features.position import Position, Source
 from sepstudio.kernels import in_parallel
 from sepstudio.options import option
 from sepstudio.progress import Progress
@@ -21,6 +21,7 @@ Floats = NDArray[np.float32]
 _SECONDS_SAMPLED = 60
 _VOTES = 60_000
 _POINTS = 200_000
+_VOTES_A_SECOND = 600
 # A bin's vote is halved where its covariance's eigenvalues stand in this ratio.
 _HALF_VOTE_IMPURITY = 0.02
 # A small power of the energy lets quiet sources show beside loud ones.
@@ -74,9 +75,10 @@ class Votes:
         _, real, imaginary = self.direction
         return real * cos - imaginary * sin, real * sin + imaginary * cos
 
-    def distance(self, position: Position) -> Floats:
+    def distance(self, position: Position | Source) -> Floats:
         """Degrees between each bin and a mixing vector (a chord: true for small angles)."""
-        twice = np.float32(np.radians(2 * position.angle))
+        angle = position.angle_at(self.seconds) if isinstance(position, Source) else position.angle
+        twice = np.radians(2 * angle).astype(np.float32)
         match = self.direction[0] * np.cos(twice) + self.aligned(position.delay)[0] * np.sin(twice)
         return np.degrees(np.sqrt(np.maximum(1 - match, 0) / 2))
 
@@ -110,6 +112,8 @@ class Evidence:
     """The magnitude of the loudest bin, as `Tier.energetic` gives it."""
     coarse: bool = False
     """Whether a codec may have moved the bins' directions."""
+    whole: bool = True
+    """Whether the bins were drawn from all of the recording."""
 
 
 def gather(
@@ -154,7 +158,25 @@ def gather(
         clip.rate,
         float(np.sqrt(loudest) / gain),
         0 < clip.file.lossy_bit_rate < _AMPLE_BIT_RATE,
+        total == clip.length,
     )
+
+
+def votes_throughout(
+    clip: Clip, transform: Transform, evidence: Evidence, progress: Progress
+) -> Votes:
+    """From all of the clip, as a path needs them, where the evidence is from a part."""
+    if evidence.whole:
+        return evidence.votes
+    settings, parts = EvidenceSettings(evidence.threshold), []
+    for span in progress.over(spans(0, clip.length, _SECONDS_SAMPLED * clip.rate // 2)):
+        votes = gather(clip, transform, settings, Progress(), span).votes
+        quota = _VOTES_A_SECOND * (span[1] - span[0]) / clip.rate
+        kept, count = _draw(votes.weight, quota, np.random.default_rng(span[0]))
+        few = votes.omega[kept], votes.weight[kept] * count, votes.uncertainty[kept]
+        parts.append(np.vstack([votes.direction[:, kept], *few, votes.seconds[kept]]))
+    rows = np.hstack(parts)
+    return Votes(rows[:3], *rows[3:])
 
 
 def _describe(tier: Tier, span: Span, omega: Floats, gain: float, rate: int) -> tuple[Floats, Bins]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from sepstudio.families.spatial.evidence import Votes
 from sepstudio.families.spatial.peaks import mass, spread_around
-from sepstudio.features.position import Position
+from sepstudio.features.position import Position, Source
 from sepstudio.features.scene import Scene
 
 # Of the bins that hold one source, this share lies at a peak: 0.5 to 0.9 without echoes, even in
@@ -16,7 +16,7 @@ from sepstudio.features.scene import Scene
 _LEAST_EXPLAINED = 0.42
 
 
-def explained(votes: Votes, positions: tuple[Position, ...], rate: int) -> float:
+def explained(votes: Votes, positions: tuple[Position | Source, ...], rate: int) -> float:
     """The share of the votes that lies at the strongest peaks. Low bins count less."""
     if not positions:
         return 0.0

@@ -9,9 +9,10 @@ from sepstudio.families.spatial.directions import direction_peaks, flanks
 from sepstudio.families.spatial.duet_histogram import HistogramSettings, duet_peaks
 from sepstudio.families.spatial.evidence import Evidence
 from sepstudio.families.spatial.mixing_type import diagnose, explained
+from sepstudio.families.spatial.movers import LEAST_SHARE, find_movers, retraced, unexplained
 from sepstudio.families.spatial.onsets import find_onsets
-from sepstudio.families.spatial.peaks import Peaks
-from sepstudio.features.position import Position
+from sepstudio.families.spatial.peaks import Peaks, mass
+from sepstudio.features.position import Position, Source
 from sepstudio.features.scene import Scene
 from sepstudio.progress import Progress
 
@@ -19,6 +20,8 @@ from sepstudio.progress import Progress
 _MOST_ARRIVALS = 7
 # A lone position that explains less than this has enough beside it to make two more stems.
 _ALL_THERE_IS = 0.8
+# Paths are believed only in a dry mixture, where they and the peaks explain this much.
+_DRY = 0.6
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,8 @@ class Positions:
     """The sources that are proposed, with the kind of mixture and doubts for the user."""
 
     scene: Scene
-    positions: tuple[Position, ...]
+    positions: tuple[Position | Source, ...]
+    """A source that moves is a `Source`."""
     doubts: tuple[str, ...]
     lone: Position | None
     """The one position that stands out, if there is only one."""
@@ -43,7 +47,13 @@ def find_positions(
     delays: bool,
 ) -> Positions:
     """Without `delays` they come from the directions. With, from DUET's map or `either_map`."""
-    scene, peaks = _locate(clip, evidence, histogram, count, progress, either_map, delays)
+    # The diagnosis needs the sources that are there, whatever was asked for.
+    natural = duet_peaks(
+        evidence, replace(histogram, histogram="wrap-proof"), None, progress.part(0, 0.4)
+    )
+    if moving := _with_movers(evidence, natural, histogram, count, progress.part(0.4, 0.5), delays):
+        return moving
+    scene, peaks = _locate(clip, evidence, natural, histogram, count, progress, either_map, delays)
     positions, doubts = peaks.positions, _doubts(scene, peaks, count)
     lone = positions[0] if len(positions) == 1 and count is None and not scene.diffuse else None
     sided = lone is not None and 10 < lone.angle < 80
@@ -56,19 +66,52 @@ def find_positions(
     return Positions(scene, positions, tuple(doubts), lone)
 
 
+def _with_movers(
+    evidence: Evidence,
+    natural: Peaks,
+    histogram: HistogramSettings,
+    count: int | None,
+    progress: Progress,
+    delays: bool,
+) -> Positions | None:
+    """The sources that move, and the peaks of what they leave. None if all stand still."""
+    votes, classic = evidence.votes, histogram.histogram == "classic"
+    movers = [] if classic else find_movers(votes, natural.positions, count, progress.part(0, 0.8))
+    if not movers or explained(votes, (*movers, *natural.positions), evidence.rate) < _DRY:
+        return None
+    rest = replace(evidence, votes=unexplained(votes, movers))
+
+    def is_clear(peak: Position) -> bool:
+        return mass(rest.votes, peak, 1) > LEAST_SHARE / 2 * votes.weight.sum()
+
+    scene = diagnose(rest.votes, tuple(filter(is_clear, natural.positions)), evidence.rate)
+    delayed = scene.kind == "delayed"
+    pick = duet_peaks if delayed and delays else direction_peaks
+    wanted = count and count - len(movers)
+    peaks = Peaks(()) if wanted == 0 else pick(rest, histogram, wanted, progress.part(0.8, 1))
+    still = tuple(peak for peak in peaks.positions if count or is_clear(peak))
+    places = retraced(votes, (*still, *movers))
+    if not (moving := len(places) - len(still)):
+        return None
+    clear, doubts = moving + sum(map(is_clear, still[: len(still) - peaks.doubtful])), []
+    if count and clear < count:
+        doubts.append(_too_few(count, clear, len(places) - clear))
+    if moving > 1:
+        doubts.append("Several sources move, and may swap paths where they meet or pause.")
+    scene = Scene("delayed" if delayed else "panned", 1, False)
+    return Positions(scene, tuple(places), tuple(doubts), None)
+
+
 def _locate(
     clip: Clip,
     evidence: Evidence,
+    natural: Peaks,
     histogram: HistogramSettings,
     count: int | None,
     progress: Progress,
     either_map: bool,
     delays: bool,
 ) -> tuple[Scene, Peaks]:
-    # The diagnosis needs the sources that are there, whatever was asked for.
-    natural = duet_peaks(
-        evidence, replace(histogram, histogram="wrap-proof"), None, progress.part(0, 0.5)
-    )
     # What a codec has moved to the centre is no sign of a room.
     centre = (Position(45),) if evidence.coarse and natural.positions else ()
     scene = diagnose(evidence.votes, natural.positions + centre, clip.rate)
@@ -86,6 +129,11 @@ def _locate(
     return scene, duet_peaks(evidence, histogram, count, progress.part(0.8, 1))
 
 
+def _too_few(count: int, clear: int, doubtful: int) -> str:
+    weaker = f" {doubtful} more went to weaker peaks." if doubtful else ""
+    return f"{count} sources were asked for, but the recording clearly shows {clear}.{weaker}"
+
+
 def _doubts(scene: Scene, peaks: Peaks, count: int | None) -> list[str]:
     clear = len(peaks.positions) - peaks.doubtful
     if scene.diffuse:
@@ -94,8 +142,7 @@ def _doubts(scene: Scene, peaks: Peaks, count: int | None) -> list[str]:
             "may be arbitrary."
         ]
     if count is not None and clear < count:
-        weaker = f" {peaks.doubtful} more went to weaker peaks." if peaks.doubtful else ""
-        return [f"{count} sources were asked for, but the recording clearly shows {clear}.{weaker}"]
+        return [_too_few(count, clear, peaks.doubtful)]
     if clear == 1 and count is None:
         return [
             "Only one position stands out, so its stem is the whole recording. Give it a width "

@@ -36,8 +36,9 @@ _STRETCH = 1.15
 # As for DUET, how far a source strays from its direction follows the width of the peaks, up to
 # a share at which the direction would no longer count.
 _LEAK, _MOST_LEAK = 1e-4, 0.3
-# A source that moves strays further: within a frame, and between the points of its path.
-_PATH_LEAK = 3e-4
+# Where one source passes another, a slight miss of its path would be explained by large multiples
+# of both. So both may stray further there.
+_CROSSING_LEAK, _CROSSING_DEGREES = 3e-3, 3
 # A source keeps this share of every band, for the notes that the sample missed.
 _LEAST_SHARE = 0.015
 
@@ -62,10 +63,12 @@ def fit(problem: Problem, settings: LocalSettings, progress: Progress) -> Gaussi
     observer, sources = Observer(problem, transform), sources_of(problem.stems)
     spatial = with_unit_trace(directions(sources, radians_per_sample(transform)) / (1 + leak))
     steering, count = Steering.of(sources, transform), len(sources)
-    leaks = np.array([leak + _PATH_LEAK * bool(source.path) for source in sources])
+    moves = np.array([bool(source.path) for source in sources])
 
     def spatial_in(tier: Tier) -> np.ndarray:
-        return _by_frame(steering.for_tier(tier), leaks) if steering.moves else spatial[tier.bands]
+        return (
+            _by_frame(steering.for_tier(tier), leak, moves) if moves.any() else spatial[tier.bands]
+        )
 
     def split(levels: np.ndarray, tier: Tier) -> Bins:
         covariance, own = observed(tier.values, *_NEIGHBOURS), spatial_in(tier)
@@ -90,8 +93,12 @@ def fit(problem: Problem, settings: LocalSettings, progress: Progress) -> Gaussi
     return GaussianModel(observer, separate, 2 * transform.longest_window, learned=learned)
 
 
-def _by_frame(aim: Aim, leaks: np.ndarray) -> np.ndarray:
+def _by_frame(aim: Aim, leak: float, moves: np.ndarray) -> np.ndarray:
     """The spatial covariances, shape (F, J, 4, T)."""
+    sines = aim.sine[..., None] * aim.cosine[:, None] - aim.cosine[..., None] * aim.sine[:, None]
+    passing = np.logical_or.outer(moves, moves) & ~np.eye(len(moves), dtype=bool)
+    near = (passing * np.exp(-((sines / np.radians(_CROSSING_DEGREES)) ** 2))).max(axis=-1)
+    leaks = leak + _CROSSING_LEAK * near
     cosine, sine = (aim.cosine / np.sqrt(1 + leaks)).T, (aim.sine / np.sqrt(1 + leaks)).T
     spatial = np.empty((*aim.turn.shape, 4, cosine.shape[1]), np.float32)
     spatial[:, :, 0], spatial[:, :, 1] = 1, cosine**2 - sine**2
