@@ -7,7 +7,7 @@ from collections.abc import Callable
 from sepstudio.audio.clip import Clip, feature
 from sepstudio.auto.evidence import TURNS_SECONDS, few_instruments, notes_at_once, voices_at_once
 from sepstudio.core.analyser import Analysis, Verdict
-from sepstudio.features.content import content, summary
+from sepstudio.features.content import SINGING, content, summary
 from sepstudio.features.hearing import Overview, overviews, pieces
 from sepstudio.features.listener import VOICE
 from sepstudio.features.sections import sections_in
@@ -31,7 +31,8 @@ def verdict_on(clip: Clip, maps: Callable[[], Analysis | None], progress: Progre
     every = pieces(clip)
     chosen = every[len(every) // (2 * _MOST_PIECES) :: -(-len(every) // _MOST_PIECES)]
     heard = Overview.joined(list(overviews(clip, chosen, progress)))
-    speech, music, other = content(summary(heard)).tolist()
+    numbers = summary(heard)
+    speech, music, other = content(numbers).tolist()
 
     def placed(*, in_rooms: bool = False) -> float:
         found = maps()
@@ -47,6 +48,10 @@ def verdict_on(clip: Clip, maps: Callable[[], Analysis | None], progress: Progre
             as_sources["speech"] = max(as_sources["speech"], placed(in_rooms=True))
     if music > _UNLIKELY:
         sparse, off_centre = few_instruments(clip.stereo())
+        singing = float(numbers[SINGING])
+        if min(sparse, singing) > _UNLIKELY and maps() and not placed(in_rooms=True):
+            # The maps cannot part these few, but Song can take a singer from what accompanies.
+            sparse *= 1 - singing
         as_sources["music"] = max(sparse, off_centre * placed() if off_centre > _UNLIKELY else 0)
     if other > _UNLIKELY:
         as_sources["other"] = placed() or notes_at_once(clip.stereo())

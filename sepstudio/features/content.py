@@ -17,6 +17,8 @@ from sepstudio.features.listener import VOICE, WEIGHTS, ListenerError
 
 CONTENTS = ("speech", "music", "other")
 CALIBRATION = WEIGHTS.with_name("calibration.json")
+SINGING = 3
+"""Where a `summary` has the share of the time in which somebody sings."""
 # In steps: about a word, and about a sentence.
 _WORD, _SENTENCE = 5, 40
 
