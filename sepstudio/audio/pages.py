@@ -100,5 +100,5 @@ class Pages:
                 self._pages.pop(index, None)
                 self._pages[index] = page
                 self._changed.notify_all()
-                # A drag replaces the tracks faster than the ear can follow.
-                self._changed.wait_for(lambda: self._closed or self._missing(), _REST_SECONDS)
+                if tracks is not self._tracks:  # A drag replaces them faster than the ear follows.
+                    self._changed.wait_for(lambda: self._closed or self._missing(), _REST_SECONDS)

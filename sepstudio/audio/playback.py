@@ -67,7 +67,10 @@ class Player:
 
     def load(self, tracks: Tracks) -> None:
         """Carry on with other tracks of the same recording. Pause first for another recording."""
-        self._tracks = tracks
+        with self._lock:
+            self._tracks, pages = tracks, self._pages
+            if pages is not None and page_size(tracks) <= pages.size:
+                pages.replace(tracks)  # Now, and not when the device next has room.
 
     def prefer_device(self, name: str | None) -> None:
         """Try this device at the next start, and the default one if it is gone."""
@@ -166,7 +169,9 @@ class Player:
             if self._pages is not None:
                 self._pages.close()
             self._pages = Pages(tracks, fade)
-        self._pages.replace(tracks)
+        with self._lock:
+            if self._tracks is tracks:
+                self._pages.replace(tracks)
         return self._pages
 
     def _next_block(self, pages: Pages, length: int, block: int, fade: int) -> Samples | None:
