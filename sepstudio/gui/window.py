@@ -28,6 +28,7 @@ from sepstudio.gui.dialogs.about import about, shortcuts
 from sepstudio.gui.dialogs.asking import choose, show
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu, list_choices
+from sepstudio.gui.painting import PaintLater
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
@@ -90,6 +91,9 @@ class Window(QMainWindow):
         self.welcome.example_chosen.connect(self.opener.example)
         self.welcome.file_chosen.connect(self.open)
         self.welcome.show_recent(preferences.recent())
+        self._painting = PaintLater(centre)
+        studio.finder.changed.connect(self._painting.hold)
+        self.workspace.time.lanes.listed.connect(self._painting.hold)
         # Showing the workspace is work enough for a turn of the event loop of its own.
         self.document.opened.connect(lambda: QTimer.singleShot(15, self, self._show_recording))
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_theme)
@@ -222,6 +226,7 @@ class Window(QMainWindow):
     def _show_recording(self) -> None:
         recording = self.document.recording
         assert recording is not None
+        self._painting.hold()
         self._pages.setCurrentWidget(self.workspace)
         (
             self.workspace.editor.plot if self.workspace.editor else self.workspace.stems.table

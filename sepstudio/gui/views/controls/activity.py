@@ -39,5 +39,7 @@ class Activity(QWidget):
             self.label.clear()
             return
         self.label.setText(worker.label + ": compiling, for this first time only" * compiling())
+        self.progress.setUpdatesEnabled(False)  # Or it paints at once, with all that is pending.
         self.progress.setValue(round(100 * worker.fraction))
+        self.progress.setUpdatesEnabled(True)
         self._again.start()

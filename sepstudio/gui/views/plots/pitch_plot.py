@@ -200,6 +200,7 @@ class PitchPlot(TimePlot):
                 times, octaves, connect=joined, pen=pen(colour, 4 if selected else 2.5)
             )
         ]
+        items[0].setSegmentedLineMode("on")  # A wide path is slow to fill.
         if selected and not self.audition.playing:
             target, frames = self.target(contour), seen.start + seen.step * np.arange(len(hertz))
             lit = joined & (frames >= target.start) & (frames < target.stop - 1)
