@@ -10,7 +10,7 @@ from sepstudio.editing.signals import Signal
 from sepstudio.project.file import SavedRun
 from sepstudio.project.run import Run, make_room
 
-LONGEST_NAME = 60
+LONGEST_NAME = 40
 
 
 class Runs:

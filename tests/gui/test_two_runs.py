@@ -1,7 +1,7 @@
 import csv
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTreeWidgetItemIterator
 
@@ -41,6 +41,10 @@ def test_two_runs_are_put_side_by_side_and_a_click_switches_between_them(user):
         user.click(dialog.hear[side])
         assert user.stems.keys == keys and user.studio.audition.playing
         assert [button.isChecked() for button in dialog.hear] == [side == 0, side == 1]
+    for side in (1, 0):
+        below = QPoint(dialog.table.columnViewportPosition(side + 1) + 9, dialog.table.height() - 9)
+        QTest.mouseClick(dialog.table.viewport(), LEFT, pos=below)
+        assert user.studio.results.run is dialog.pair[side]
 
     form = user.space.settings
     window = form.fields["window_length"].control

@@ -5,8 +5,8 @@ from __future__ import annotations
 import html
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QShortcut
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QMouseEvent, QShortcut
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -67,7 +67,7 @@ class TwoRuns(QDialog):
         having(self.table, accessibleName="Differences", indentation=10, itemsExpandable=False)
         self.table.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
         self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.table.itemClicked.connect(lambda _, column: self._hear(column - 1) if column else None)
+        self.table.viewport().installEventFilter(self)
         self.same = QCheckBox("Also show what is the &same")
         self.same.toggled.connect(self._list)
         row = QHBoxLayout()
@@ -83,6 +83,14 @@ class TwoRuns(QDialog):
         studio.results.changed.connect(self._show_heard)
         self.resize(680, 480)
         self._list()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A column is clicked also where it has no row."""
+        if isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonPress:
+            column = self.table.columnAt(round(event.position().x()))
+            if column > 0:
+                self._hear(column - 1)
+        return False
 
     def _choose(self, side: int, index: int) -> None:
         heard = self._studio.results.run is self.pair[side]

@@ -59,7 +59,7 @@ class Welcome(QWidget):
         self._offer(
             len(EXAMPLES) + 1,
             "Lessons",
-            "Ten short lessons on how and why it works.",
+            "Short lessons on how and why it works.",
             self.learn.emit,
         )
         self._recent: list[QWidget] = []

@@ -87,8 +87,8 @@ class StemsPanel(QWidget):
     def _words(self) -> tuple[str, str]:
         results, tree, fit = self._results, self._document.tree, self._results.fit
         if results.run is not None and results.foreign:
-            why = "It does not match the settings and markers shown. Any edit returns to them."
-            return f"Hearing run {results.run.number}: {results.run.title}", why
+            why = "The markers shown are your present ones, not its. Any edit returns to them."
+            return f"Hearing run {results.run.number}: {results.run.name or results.run.title}", why
         if not self._document.split.stems:
             hint = "Add one with the + button, and then place or draw it."
             return ("No sources", hint) if results.analysed else ("", "")
