@@ -1,14 +1,15 @@
-"""Sources that move: how well Auto follows them, and whether it sees any where none are."""
+"""Paths and ranges: how well Auto follows a source, and what a range does for a bass."""
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks import auto, common
+from benchmarks import auto, common, songs
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
 from sepstudio.auto.analysis import analyse
@@ -16,8 +17,9 @@ from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.position import sources_of, stems_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
-from sepstudio.features.position import Source
+from sepstudio.features.position import Position, Source
 from sepstudio.features.spatial_covariance import why_not_stereo
+from sepstudio.lab.mixing import place
 from sepstudio.progress import Progress
 
 _CASES = 8
@@ -134,10 +136,25 @@ def still_clips(data: Path) -> Iterator[tuple[str, str, Clip]]:
                     yield group, str(path.relative_to(data)), clip
 
 
+def crowded_clips(data: Path) -> Iterator[tuple[str, str, Clip]]:
+    """As `still_clips`, but mixtures of two to seven sources that no tuning saw."""
+    for index in range(80):
+        random, folder = np.random.default_rng([26, index]), ("speech", "instruments")[index % 2]
+        count, length = 2 + index // 2 % 6, int(random.uniform(3, 15) * auto.RATE)
+        sounds = list(common.dry_sounds(data / folder, auto.RATE).values())
+        dry = np.array(common.excerpts(random, sounds, count, length))
+        dry *= 10 ** random.uniform(-0.5, 0, (count, 1))
+        if index % 5 == 0:  # They take turns.
+            dry *= np.arange(count)[:, None] == np.arange(length) // auto.RATE % count
+        angles = common.spread(random, count, 0, 90, 5)
+        mixture = place(list(dry), [Position(angle) for angle in angles]).sum(axis=0)
+        yield "Panned, 2 to 7 sources", str(index), Clip(mixture, auto.RATE)
+
+
 def still(data: Path) -> None:
     """Stereo recordings in which nothing moves, analysed by position"""
     groups: dict[str, list[str]] = {}
-    for group, name, clip in still_clips(data):
+    for group, name, clip in itertools.chain(still_clips(data), crowded_clips(data)):
         found = analyse(clip, Split(Settings("local-gaussian")), Progress())
         groups.setdefault(group, []).append(name * any(s.path for s in sources_of(found.stems)))
     rows = (
@@ -146,5 +163,26 @@ def still(data: Path) -> None:
     common.table(["Recordings", "Number", "Given a path"], rows)
 
 
+def _range_trial(song: Path, parts: list[int]) -> list[float]:
+    true, scores = songs.true_stems(song), []
+    clip = Clip(true[parts].sum(axis=0), songs.RATE)
+    for frequencies in (None, (0, 200)):
+        sources = [Source(45, number=1), Source(45, number=2, frequencies=frequencies)]
+        sources += [Source(10, number=3), Source(80, number=4)] * (len(parts) > 2)
+        fit = fit_clip(clip, Split(Settings("duet"), stems_of(sources)), Progress())
+        scores += list(songs.sdr(true[[0, 2]], common.stems(fit)[:2]))
+    return scores
+
+
+def ranges(data: Path) -> None:
+    """Two markers in the centre of each song that has a bass, by DUET: mean SDR"""
+    every = sorted((data / "songs").iterdir())
+    rows = []
+    for title, parts in (("Vocals and bass", [0, 2]), ("The whole song", [0, 1, 2, 3])):
+        scores = np.array([_range_trial(song, parts) for song in every])
+        rows.append([title, *scores[np.isfinite(scores).all(axis=1)].mean(axis=0)])
+    common.table(["Mixture", "Vocals", "Bass", "Vocals, with a range", "Bass, below 200 Hz"], rows)
+
+
 if __name__ == "__main__":
-    common.main(tuning, unseen, still)
+    common.main(tuning, unseen, still, ranges)
