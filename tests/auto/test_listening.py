@@ -64,6 +64,11 @@ def test_the_kind_of_recording(name):
     assert sum(found.verdict.chances.values()) == pytest.approx(1)
 
 
+def test_a_singer_and_a_guitar_that_the_maps_cannot_part_are_a_song(data):
+    found = analyse(read_clip(data / "recordings" / "tamy.wav"), Split(), Progress())
+    assert found.verdict.ranked[0] == "music" and found.stems[0].name == "Vocals"
+
+
 def test_music_before_and_under_a_voice_is_a_stem_of_its_own(tmp_path, capsys):
     report = report_on(programme().sum(axis=0), tmp_path, capsys)
     assert (report["kind"], [stem["role"] for stem in report["stems"]]) == (

@@ -18,12 +18,14 @@ from sepstudio.features.position import Source
 from sepstudio.progress import Progress
 
 _STEMS = stems_of([Source(30, number=1), Source(60, number=2)])
+_MOVING = stems_of([Source(30, number=1), Source(number=2, path=((0, 50), (1, 70)))])
 
 
 def _warm_up(progress: Progress) -> None:
     rehearse(DUET, _STEMS, progress, mask="binary")
     for method in (DUET, SHORTEST_PATH, LOCAL_GAUSSIAN, ROOM):
         rehearse(method, _STEMS, progress, iterations=1)
+    rehearse(LOCAL_GAUSSIAN, _MOVING, progress)
 
 
 register(
