@@ -64,6 +64,15 @@ def range_text(frequencies: tuple[float, float] | None) -> str:
     return f"{low}–{high} Hz" if frequencies[0] else f"below {high} Hz"
 
 
+def _range_cell(place: PositionCue) -> str | None:
+    if place.frequencies is None:
+        return None
+    low, high = (f"{f / 1000:.2g}k" if f >= 1000 else f"{f:.0f}" for f in place.frequencies)
+    if place.frequencies[1] >= TOP:
+        return f"> {low}"
+    return f"{low}–{high}" if place.frequencies[0] else f"< {high}"
+
+
 def _typed_range(place: PositionCue, text: str) -> PositionCue:
     text = text.lower()
     if text in ("", "-", "–"):
@@ -120,10 +129,10 @@ class PositionCue(Cue):
             _typed_width,
         ),
         Cell(
-            "Range",
+            "Range\n(Hz)",
             "Take only these frequencies: 80-250 Hz, below 200 or above 1 kHz. Empty takes all.",
-            "below 200 Hz",
-            lambda place: range_text(place.frequencies) or None,
+            "250–2.5k",
+            _range_cell,
             lambda place: range_text(place.frequencies),
             _typed_range,
         ),
