@@ -5,6 +5,8 @@ from __future__ import annotations
 import tempfile
 from pathlib import Path
 
+import numpy as np
+import soundfile
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
@@ -15,6 +17,7 @@ from sepstudio.gui.app import start
 from sepstudio.gui.editors.spatial.model_panel import PHASE
 from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
+from sepstudio.lab.recipe import SOUNDS
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -48,6 +51,16 @@ def show(window: Window, example: str, theme: str) -> None:
     settle(window)
     window.studio.runner.separate()
     settle(window)
+
+
+def moving_voices(path: Path) -> Path:
+    """Two voices stand still, and a third swings between the sides."""
+    seconds = np.arange(10 * 16000) / 16000
+    angles = np.radians([22 + 0 * seconds, 66 + 0 * seconds, 45 + 38 * np.sin(0.7 * seconds)])
+    names = ("john", "cori", "ljspeech")
+    voices = [np.resize(soundfile.read(SOUNDS / f"{n}.flac")[0], len(seconds)) for n in names]
+    soundfile.write(path, (np.array([np.cos(angles), np.sin(angles)]) * voices).mean(1).T, 16000)
+    return path
 
 
 def main() -> None:
@@ -97,6 +110,19 @@ def main() -> None:
         window.studio.marking.select(Area.box(2.9, 3.9, 300, 1500))
         window.studio.marking.say(2, negated=True)
         shoot(window, "marks")
+
+        maps = space.editors[PositionCue.key]
+        for name, step in (("brushing", 0), ("glass", 2)):
+            window.teacher.show(space.learn.lessons[11].steps[step])
+            for _ in range(3):
+                settle(window)
+            shoot(window, name)
+        space.tabs.setCurrentIndex(0)
+        window.open(moving_voices(Path(home) / "Moving voices.wav"))
+        settle(window)
+        maps.show_view("time")
+        maps.show_view("frequency", maps.slots[0])
+        shoot(window, "moving")
         window.shut_down()
 
 

@@ -105,7 +105,8 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
         for each in fits.values():
             if own := {key: part.keys for key, part in parts.items() if part.fit is each}:
                 groups.append((each.rendering.heard if heard else each.tracks).summed(own))
-        return obeying(Tracks.joined(groups).summed({key: [key] for key in keys}), marks, rests)
+        tracks = Tracks.joined(groups).summed({key: [key] for key in keys})
+        return obeying(tracks, marks, rests, fits[MIXTURE].clip.folding())
 
     stems: Sequence[Stem] = [_described(tree, fits, key) for key in keys if not is_rest(key)]
     if marks:
@@ -113,7 +114,9 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
         for kind in CUES.values():
             stems = kind.obeying(stems, on_stems, fits[MIXTURE].clip)
     tracks = joined(False)
-    dry = _dry(tree, fits[MIXTURE], tracks, corrected=bool(marks) or len(fits) > 1)
+    dry = _dry(
+        tree, fits[MIXTURE], tracks, corrected=bool(marks) or marks.by_position or len(fits) > 1
+    )
     return Leaves(tuple(stems), tracks, joined(True), dry)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from sepstudio.audio.clip import spans
 from sepstudio.dsp.area import Area, cover
+from sepstudio.dsp.stereo_bins import StereoBins
 
 _PIECE_SECONDS = 1.0
 
@@ -24,11 +25,16 @@ class Mark:
 
 class Verdicts:
     """Where stems claim the same place they share it, but a claim on some frequencies beats one
-    on a whole span, and "not" beats both."""
+    on a whole span, and "not" beats both.
+
+    A mark that was drawn on a map counts only where the bins themselves are given.
+    """
 
     def __init__(self, count: int, marks: Iterable[tuple[Collection[int], Mark]]) -> None:
         """Each mark comes with the rows that it is about, of `count` in all."""
-        self.count, self._marks = count, list(marks)
+        every = [(list(rows), mark) for rows, mark in marks]
+        self.count, self._marks = count, [each for each in every if not each[1].area.lasso]
+        self._lassos = [(rows, m.negated, m.area.lasso) for rows, m in every if m.area.lasso]
         grouped: dict[tuple[int, tuple[int, ...]], list[np.ndarray]] = {}
         for rows, mark in self._marks:
             rank = 2 if mark.negated else int(not mark.area.is_span)
@@ -39,17 +45,29 @@ class Verdicts:
     def __bool__(self) -> bool:
         return bool(self._groups)
 
+    @property
+    def by_position(self) -> bool:
+        """Whether any mark was drawn on a map."""
+        return bool(self._lassos)
+
     def touch(self, start: float, stop: float) -> bool:
         """Whether any mark reaches between two times, in seconds."""
-        return bool(((self._patches[:, 0] < stop) & (self._patches[:, 1] > start)).any())
+        reached = (self._patches[:, 0] < stop) & (self._patches[:, 1] > start)
+        return self.by_position or bool(reached.any())
 
     def allowed(
-        self, seconds: np.ndarray, hertz: np.ndarray, margin: tuple[float, float] = (0, 0)
+        self,
+        seconds: np.ndarray,
+        hertz: np.ndarray,
+        margin: tuple[float, float] = (0, 0),
+        bins: StereoBins | None = None,
     ) -> np.ndarray:
         """Shape (rows, F, T) on a grid, with every mark grown by the margin (s, Hz)."""
         spans, boxes, denied = said = np.zeros((3, self.count, len(hertz), len(seconds)), bool)
         for rank, rows, patches in self._groups:
             said[rank, rows] |= cover(patches, seconds, hertz, margin)
+        for rows, negated, lasso in self._lassos:
+            said[1 + negated, rows] |= bins is not None and lasso.holds(bins)
         claims = np.where(boxes.any(axis=0), boxes, spans) & ~denied
         return (claims | ~claims.any(axis=0)) & ~denied
 

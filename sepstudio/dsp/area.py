@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sepstudio.dsp.lasso import Lasso
+
 TOP = 1e6
 """In Hz, above any sound."""
 MOST_BOXES, MOST_HARMONICS = 4000, 100
@@ -31,11 +33,20 @@ class Area:
 
     boxes: tuple[Box, ...]
     harmonics: int = 1
+    lasso: Lasso | None = None
+    """With one, only those of its bins that lie there on a map."""
 
     @classmethod
     def box(cls, start: float, stop: float, low: float = 0.0, high: float = TOP) -> Area:
         """One rectangle, in seconds and Hz. By default it covers every frequency."""
         return cls((Box(start, stop, low, high),))
+
+    @classmethod
+    def lassoed(cls, lasso: Lasso, duration: float) -> Area:
+        """The bins of a recording that lie in a part of a map."""
+        first, last = lasso.extent if lasso.plane == "time" else (0, duration)
+        start, stop = (min(max(edge, 0.0), duration) for edge in (first, last))
+        return cls((Box(start, stop),), lasso=lasso)
 
     @cached_property
     def patches(self) -> np.ndarray:
@@ -54,10 +65,12 @@ class Area:
     @property
     def is_span(self) -> bool:
         """Whether it takes in every frequency."""
-        return all(box.low <= 0 and box.high >= TOP for box in self.boxes)
+        return not self.lasso and all(box.low <= 0 and box.high >= TOP for box in self.boxes)
 
     def contains(self, seconds: float, hertz: float | None) -> bool:
-        """With None, at any frequency."""
+        """With None, at any frequency. What a lasso holds cannot be told from these."""
+        if self.lasso:
+            return False
         start, stop, low, high = self.patches.T
         within = True if hertz is None else (low <= hertz) & (hertz <= high)
         return bool(((start <= seconds) & (seconds <= stop) & within).any())

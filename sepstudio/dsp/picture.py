@@ -8,13 +8,16 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sepstudio.audio.clip import Samples, Sliceable, excerpt
+from sepstudio.dsp.area import Area, cover
 from sepstudio.dsp.base import Bins, Tier, Transform, block_length
 from sepstudio.dsp.scales import Scale
+from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
@@ -60,6 +63,33 @@ class Picture:
     def seconds(self) -> NDArray[np.float64]:
         """The time of each bin."""
         return self.centres / self.transform.rate
+
+    @cached_property
+    def bins(self) -> StereoBins:
+        """Those of a stereo picture, kept with their places on the maps."""
+        values = self.values * np.sqrt(self.hops, dtype=np.float32).take(self.bands)
+        hertz = self.transform.frequencies.astype(np.float32).take(self.bands)
+        return StereoBins(values, hertz, self.seconds.astype(np.float32), self.transform.rate)
+
+    def covers(self, area: Area) -> bool:
+        """Whether all the time of an area is in view."""
+        start, stop = (round(edge * self.transform.rate) for edge in area.bounds[:2])
+        return self.viewport.start <= start and stop <= self.viewport.stop
+
+    def bins_in(self, area: Area, most: int) -> StereoBins:
+        """The `most` loudest bins that the pixels of an area show, each once."""
+        view, rate = self.viewport, self.transform.rate
+        step = (view.stop - view.start) / view.columns / rate
+        seconds = view.start / rate + step * (np.arange(view.columns) + 0.5)
+        rows = view.low + (view.high - view.low) * (np.arange(view.rows) + 0.5) / view.rows
+        inside = cover(area.patches, seconds, view.scale.to_hz(rows), (step / 2, 0))
+        if area.lasso:
+            inside &= area.lasso.holds(self.bins)
+        inside[1:] &= ~(inside[:-1] & (self.levels[1:] == self.levels[:-1]))
+        inside[:, 1:] &= ~(inside[:, :-1] & (self.levels[:, 1:] == self.levels[:, :-1]))
+        if inside.sum() > most:
+            inside &= self.levels >= np.partition(self.levels[inside], -most)[-most]
+        return self.bins.where(inside)
 
 
 def draw(

@@ -9,6 +9,7 @@ from sepstudio.editing.document import Document
 from sepstudio.editing.notices import Notices
 from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.models.brushing import Brushing
 from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.models.outlines import Outlines
 from sepstudio.gui.models.stems import StemsModel
@@ -26,5 +27,6 @@ class Studio(Workbench):
         super().__init__(document, notices, self.workers, self.workers.loading)
         self.audition = Audition(document, self.results, self.stems, notices, player)
         self.marking = Marking(document, self.audition)
+        self.brushing = Brushing(document, self.marking)
         self.outlines = Outlines(document, self.results, self.stems)
         self.marking.changed.connect(lambda: notices.post("refusal", None))

@@ -42,15 +42,17 @@ class Colours:
     accent: str
     ramp: tuple[str, ...]
     """For the maps: from the background to the highest value."""
+    lit: str
+    """For what is selected on a map. No source has it."""
 
 
 LIGHT = Colours(
     "#f1f2f4", "#ffffff", "#fbfbfc", "#1d2127", "#636b76", "#c9cdd4", "#1f62d0",
-    ("#ffffff", "#c3cde0", "#7284ab", "#343f66", "#0c1024"),
+    ("#ffffff", "#c3cde0", "#7284ab", "#343f66", "#0c1024"), "#e0114f",
 )  # fmt: skip
 DARK = Colours(
     "#24272d", "#15171b", "#343841", "#e6e8ec", "#9aa1ac", "#464b55", "#3574e0",
-    ("#15171b", "#303a56", "#5d6f9e", "#adbadb", "#ffffff"),
+    ("#15171b", "#303a56", "#5d6f9e", "#adbadb", "#ffffff"), "#ff4d7d",
 )  # fmt: skip
 
 

@@ -63,10 +63,11 @@ class Window(QMainWindow):
         self.toolbar = Toolbar(studio, menus.actions, menus.submenus["examples"])
         self.welcome = Welcome({name: task.label for name, task in TASKS.items()})
         self.workspace = Workspace(studio, menus)
-        menus.add(
-            "&View",
-            [*self.workspace.view_commands(), None, Submenu("theme", "&Theme", self._list_themes)],
-        )
+        menus.add("&View", self.workspace.view_commands())
+        for editor in self.workspace.editors.values():
+            for title, entries in editor.commands().items():
+                menus.add(title, [None, *entries])
+        menus.add("&View", [None, Submenu("theme", "&Theme", self._list_themes)])
         menus.add("&Help", self._help())
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)

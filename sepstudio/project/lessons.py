@@ -20,6 +20,7 @@ from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
 from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import TOP, Area
+from sepstudio.dsp.lasso import MOST_CORNERS, Lasso
 from sepstudio.errors import SepStudioError, about
 from sepstudio.features.f0.edits import swapped
 from sepstudio.features.f0.salience import pitch_hop
@@ -56,6 +57,12 @@ class Step:
     """Seconds from which the first two pitch tracks are exchanged."""
     marks: list[list[float]] = field(default_factory=list)
     """A stem's number, the start and stop in seconds, and perhaps the lowest and highest hertz."""
+    lasso: list[list[float]] = field(default_factory=list)
+    """The corners, in degrees and samples, of what is selected on the DUET histogram."""
+    box: list[float] = field(default_factory=list)
+    """What is selected on the spectrogram, as for a mark."""
+    glass: list[float] = field(default_factory=list)
+    """The seconds and hertz of the bin under the glass."""
     compare: str = ""
     claims: dict[str, float] = field(default_factory=dict)
     """What the text says will happen, for the tests to check."""
@@ -63,6 +70,12 @@ class Step:
     def chosen(self) -> Settings:
         """The method, representation and values of this step, as settings."""
         return Settings(self.method, self.transform, None, self.settings)
+
+    def selection(self, duration: float) -> Area | None:
+        """What it selects of a recording that is so many seconds long."""
+        if self.lasso:
+            return Area.lassoed(Lasso("delay", tuple((x, y) for x, y in self.lasso)), duration)
+        return Area.box(*self.box) if self.box else None
 
     def applied(self, found: State, recording: Recording) -> State:
         """The state in which the stems were found, with this step's changes."""
@@ -157,10 +170,17 @@ def _step(data: Field, before: Step | None) -> Step:
         data.get("split", 0).whole(0, MOST_SOURCES),
         data.get("filters", False).flag(),
         data["swap_at"].number(0, 3600) if data.get("swap_at") else None,
-        [[n.number(0, TOP) for n in mark.each(5, 3)] for mark in data.get("marks", []).each(99)],
+        [_numbers(mark, 5, 3) for mark in data.get("marks", []).each(99)],
+        [_numbers(corner, 2, 2, -TOP) for corner in data.get("lasso", []).each(MOST_CORNERS)],
+        _numbers(data["box"], 4, 2) if data.get("box") else [],
+        _numbers(data["glass"], 2, 2) if data.get("glass") else [],
         data.get("compare", "").text(),
         {key.text(): _claim(each) for key, each in data.get("claims", {}).entries(99)},
     )
+
+
+def _numbers(data: Field, most: int, least: int, lowest: float = 0) -> list[float]:
+    return [number.number(lowest, TOP) for number in data.each(most, least)]
 
 
 def _claim(data: Field) -> float:

@@ -9,7 +9,14 @@ from dataclasses import replace
 from sepstudio import typed
 from sepstudio.audio.clip import Clip
 from sepstudio.core.cues.activity import SpeakerActivity
-from sepstudio.core.cues.marks import MOST_MARKS, MOST_PATCHES, Marks, marks_of, with_marks
+from sepstudio.core.cues.marks import (
+    MOST_LASSOS,
+    MOST_MARKS,
+    MOST_PATCHES,
+    Marks,
+    marks_of,
+    with_marks,
+)
 from sepstudio.core.cues.role import Role, is_music
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
@@ -24,12 +31,13 @@ from sepstudio.text import listed
 
 
 def labels_of(tree: Tree) -> list[Label]:
-    """Every stem's marks as labels, in order of time."""
+    """Every stem's marks as labels, in order of time. No label can hold one drawn on a map."""
     texts = texts_of(tree.stems)
     labels = (
         Label(mark.area, "not " * mark.negated + texts[stem.number])
         for stem in tree.stems
         for mark in marks_of(stem)
+        if not mark.area.lasso
     )
     return sorted(labels, key=lambda label: label.area.bounds)
 
@@ -76,6 +84,8 @@ def marked(tree: Tree, stem: Stem, marks: Sequence[Mark]) -> Tree:
     every = list(dict.fromkeys((*marks_of(stem), *marks)))
     if len(every) > MOST_MARKS:
         raise SepStudioError(f"{stem.label} can have at most {MOST_MARKS} marks")
+    if sum(bool(mark.area.lasso) for mark in every) > MOST_LASSOS:
+        raise SepStudioError(f"{stem.label} can have at most {MOST_LASSOS} marks on the maps")
     if sum(len(mark.area.patches) for mark in every) > MOST_PATCHES:
         raise SepStudioError(f"{stem.label} has as many notes and strokes as a project can hold")
     return tree.with_stem(with_marks(stem, every))

@@ -226,7 +226,7 @@ def test_any_partial_selects_its_note(partial):
     clip = Clip(sound[None], RATE)
     note = note_at(clip, 1.5, 310 * partial + 8, 10)
     assert note.bounds[:2] == pytest.approx((1, 2), abs=0.06) and note.harmonics >= 6
-    alone = only_within(Tracks.of(clip), note).render(RATE, 2 * RATE)
+    alone = only_within(Tracks.of(clip), note, clip).render(RATE, 2 * RATE)
     assert sdr(tone(310, 1)[None, None], alone) > 9
     assert note_at(clip, 0.2, 5000, 10) is None
 

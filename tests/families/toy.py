@@ -11,6 +11,7 @@ from sepstudio.core.registry import Family, register
 from sepstudio.core.spectral_model import Observer, SpectralModel
 from sepstudio.core.stem import Cell, Cue, Stem
 from sepstudio.features.scene import NO_POSITIONS
+from sepstudio.gui.editors.base import Editor
 from sepstudio.options import option
 
 
@@ -56,12 +57,10 @@ def fit(problem, settings, progress):
     return SpectralModel(Observer(problem, problem.transform), lambda whole: whole.map(split), 0)
 
 
-class EDITOR(QLabel):
-    inspector = None
-
+class EDITOR(Editor):
     def __init__(self, studio, viewpoint):
-        super().__init__("The bands")
-        self.plot = self
+        super().__init__()
+        self.plot = QLabel("The bands", self)
 
 
 BANDS = Method("bands", "Bands", "Low and high.", BandSettings, fit, Band)

@@ -59,7 +59,7 @@ def test_a_width_is_given_by_key_and_dragged_by_its_edge(user):
     plot = user.maps.duet_map
     user.click_at(plot, user.sources[1].position)
     user.keys("W")
-    user.drag(plot, (55, 2.5), (60, 2.5))
+    user.drag(plot, (55, 0), (60, 2.5))
     assert user.sources[1].width == pytest.approx(15, abs=0.5)
 
 

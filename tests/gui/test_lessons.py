@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QTextBrowser
 
+from sepstudio.audio.tracks import Tracks
+from sepstudio.core.marks.obeying import only_within
 from sepstudio.core.settings import Settings
 from sepstudio.project.lessons import lessons
-from tests.scenes import PANNED, save, scene
+from tests.scenes import PANNED, save, scene, sdr
 
 
 def clutter(user):
@@ -14,7 +16,22 @@ def clutter(user):
     return float((duet.heights[:, ~near] ** 4).sum() / (duet.heights**4).sum())
 
 
+def selected_sdr(user):
+    """Of the sound of the selection, against the true source that it is most like."""
+    recording = user.studio.document.recording
+    heard = only_within(Tracks.of(recording.clip), user.studio.marking.selection, recording.clip)
+    return max(sdr(image[None], heard.whole()) for image in recording.truth.images)
+
+
+def selected_pan(user):
+    bins = user.studio.brushing.bins
+    return np.quantile(bins.pan, 0.5, weights=bins.stokes[0], method="inverted_cdf")
+
+
 MEASURES = {
+    "selected_sdr": selected_sdr,
+    "selected_pan": selected_pan,
+    "second_share": lambda user: sorted(user.maps.glass.division.shares())[-2],
     "sdr": lambda user: user.studio.results.run.scores.mean["sdr"],
     "best_sdr": lambda user: max(row["sdr"] for row in user.studio.results.run.scores.figures),
     "dry_sdr": lambda user: user.studio.results.run.dry_scores.mean["sdr"],

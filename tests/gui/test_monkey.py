@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMenu
 
 from sepstudio.gui.commands import project_files
+from sepstudio.gui.editors.spatial import VIEWS
 from sepstudio.gui.views.plots.plot import Plot
 from tests.scenes import DELAYED, PANNED, noise, save, scene, voices
 
@@ -35,6 +36,7 @@ COMMANDS = [
     "fit",
     "save",
     *("span", "box", "brush", "note", "escape", "play selection", "new stem", "unmark"),
+    *("place", "range", "path", "unexplained", "brighter", "glass", "fill"),
 ]
 
 
@@ -92,6 +94,7 @@ def test_random_actions(newcomer, monkeypatch):
         lambda: drag(user.space.stems.table.viewport()): 6,
         lambda: user.studio.stems.select(dice.choice(user.tree.keys)): 6,
         lambda: window.open(dice.choice([*files, user.folder / "p.sepstudio"])): 3,
+        lambda: user.maps.show_view(dice.choice(list(VIEWS)), dice.choice(user.maps.slots)): 3,
         lambda: choose(window.toolbar.method): 3,
         lambda: choose(window.toolbar.count, 6): 2,
         lambda: choose(user.space.time.display.signal): 2,

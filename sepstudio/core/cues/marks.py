@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,10 @@ import numpy as np
 from sepstudio.core.stem import Cell, Cue, KeepArray, ReadArray, Stem
 from sepstudio.core.verdicts import Mark, Verdicts
 from sepstudio.dsp.area import MOST_BOXES, MOST_HARMONICS, TOP, Area, Box
+from sepstudio.dsp.lasso import MOST_CORNERS, PLANES, Lasso
 from sepstudio.fields import Field
 
-MOST_MARKS = 5000
+MOST_MARKS, MOST_LASSOS = 5000, 20
 MOST_PATCHES = 500_000
 """Each for one stem. A patch is one box of a mark at one harmonic."""
 LATEST = 1e7
@@ -41,7 +42,11 @@ class Marks(Cue):
         boxes = np.array([box for mark in self.marks for box in mark.area.boxes], float)
         sizes = [(len(m.area.boxes), m.area.harmonics, int(m.negated)) for m in self.marks]
         arrays = {"boxes": boxes, "marks": np.array(sizes, float)}
-        return {name: keep(array) for name, array in arrays.items()} if sizes else {}
+        data: dict[str, Any] = {name: keep(each) for name, each in arrays.items() if sizes}
+        drawn = [
+            {"mark": n, **asdict(m.area.lasso)} for n, m in enumerate(self.marks) if m.area.lasso
+        ]
+        return data | ({"lassos": drawn} if drawn else {})
 
     @classmethod
     def loaded(cls, data: Field, array: ReadArray) -> Marks:
@@ -59,12 +64,14 @@ class Marks(Cue):
         ):
             data.refuse(f"up to {MOST_MARKS} marks, in seconds and hertz")
         rows = iter(boxes.tolist())
-        return cls(
-            tuple(
-                Mark(Area(tuple(Box(*next(rows)) for _ in range(count)), harmonics), bool(negated))
-                for count, harmonics, negated in sizes.astype(int).tolist()
-            )
-        )
+        marks = [
+            Mark(Area(tuple(Box(*next(rows)) for _ in range(count)), harmonics), bool(negated))
+            for count, harmonics, negated in sizes.astype(int).tolist()
+        ]
+        for drawn in data.get("lassos", []).each(MOST_LASSOS):
+            mark = marks[index := drawn["mark"].whole(0, len(marks) - 1)]
+            marks[index] = replace(mark, area=replace(mark.area, lasso=_lasso(drawn)))
+        return cls(tuple(marks))
 
     def report(self, rate: int) -> dict[str, Any]:
         return {"marks": len(self.marks)}
@@ -79,6 +86,14 @@ class Marks(Cue):
 
     def after(self, old: Marks) -> Marks:
         return old
+
+
+def _lasso(data: Field) -> Lasso:
+    if data["plane"].text() not in PLANES:
+        data["plane"].refuse(f"one of {', '.join(PLANES)}")
+    corners = (corner.each(2, 2) for corner in data["outline"].each(MOST_CORNERS, 3))
+    outline = tuple((x.number(-180, 180), y.number(-LATEST, LATEST)) for x, y in corners)
+    return Lasso(data["plane"].text(), outline, data["inverted"].flag())
 
 
 def marks_of(stem: Stem) -> tuple[Mark, ...]:

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Samples
+from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.stages import analysed
 from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.area import Area, cover
 from sepstudio.dsp.base import Bins, Tier
+from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.dsp.stft import Stft, StftSettings
 
 # A frame sounds beyond its centre, and a bin beyond its frequency. For a mark to hold up to its
@@ -24,9 +25,14 @@ _NEARBY_BINS = 5
 _LEAST_CLAIM, _RESTS_CLAIM = 1e-6, 1e-6
 
 
-def obeying(tracks: Tracks, verdicts: Verdicts, rests: list[int]) -> Tracks:
-    """The tracks, with the same sum. The `rests` among them are the last to be given sound."""
-    if not verdicts:
+def obeying(
+    tracks: Tracks, verdicts: Verdicts, rests: list[int], folding: Samples | None = None
+) -> Tracks:
+    """The tracks, with the same sum. The `rests` among them are the last to be given sound.
+
+    `folding` makes the pair that is heard, if they have more channels.
+    """
+    if not (verdicts or verdicts.by_position):
         return tracks
     stft, rate = Stft(tracks.rate, StftSettings()), tracks.rate
     reach = stft.longest_window
@@ -34,7 +40,8 @@ def obeying(tracks: Tracks, verdicts: Verdicts, rests: list[int]) -> Tracks:
     rows = list(map(tracks.keys.index, rests))
 
     def change(tier: Tier) -> Bins:
-        allowed = verdicts.allowed(tier.times / rate, stft.frequencies, margin)
+        bins = _whole(tier, stft, folding) if verdicts.by_position else None
+        allowed = verdicts.allowed(tier.times / rate, stft.frequencies, margin, bins)
         allowed[rows[-1]] |= ~allowed.any(axis=0)
         return moves(tier.values, allowed, rows, _LEAST_CLAIM)
 
@@ -47,8 +54,8 @@ def obeying(tracks: Tracks, verdicts: Verdicts, rests: list[int]) -> Tracks:
     return replace(tracks, render=render)
 
 
-def only_within(tracks: Tracks, area: Area) -> Tracks:
-    """What the tracks hold inside the area."""
+def only_within(tracks: Tracks, area: Area, recording: Clip) -> Tracks:
+    """What the tracks hold inside the area. A lasso is about where the recording's bins lie."""
     stft = Stft(tracks.rate, StftSettings())
 
     def inside(tier: Tier) -> Bins:
@@ -57,9 +64,22 @@ def only_within(tracks: Tracks, area: Area) -> Tracks:
 
     def render(start: int, stop: int) -> Samples:
         parts = analysed(stft, tracks.render, tracks.length, start, stop)[1]
+        if area.lasso:
+            heard = stft.analyse(recording.stereo().samples, start, stop).tiers[0]
+            held = area.lasso.holds(
+                StereoBins.of(replace(heard, values=heard.values[[0, -1]]), stft)
+            )
+            return stft.synthesise(parts.map(lambda tier: tier.values * held))
         return stft.synthesise(parts.map(inside))
 
     return tracks if area.is_span else replace(tracks, render=render)
+
+
+def _whole(parts: Tier, stft: Stft, folding: Samples | None) -> StereoBins:
+    """The bins of the sum of parts (J, C, F, T), as the maps place them."""
+    values = parts.values.sum(axis=0)
+    pair = np.tensordot(folding, values, 1) if folding is not None and len(values) > 2 else values
+    return StereoBins.of(replace(parts, values=pair[[0, -1]]), stft)
 
 
 def moves(parts: Bins, allowed: np.ndarray, rests: list[int], least: np.ndarray | float) -> Bins:

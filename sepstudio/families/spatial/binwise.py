@@ -17,7 +17,7 @@ class BinwiseModel(Model):
     def __init__(self, problem: Problem, split: Callable[[Tier, Steering], Bins]) -> None:
         self.stems = problem.stems
         self.block = block_length(problem.transform)
-        self._problem = problem
+        self._problem, self.transform = problem, problem.transform
         self._split = split
         self._steering = Steering.of(sources_of(problem.stems), problem.transform)
 
@@ -26,6 +26,5 @@ class BinwiseModel(Model):
         return self._split(tier, self._steering)
 
     def render(self, start: int, stop: int) -> Samples:
-        transform = self._problem.transform
-        mixture = transform.analyse(self._problem.clip.samples, start, stop)
-        return transform.synthesise(mixture.map(self.divide))
+        mixture = self.transform.analyse(self._problem.clip.samples, start, stop)
+        return self.transform.synthesise(mixture.map(self.divide))

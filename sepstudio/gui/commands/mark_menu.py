@@ -14,7 +14,7 @@ from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.dialogs.asking import ask_files, ask_target
 from sepstudio.gui.menus import Command, Entry, Submenu
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.controls.selection_bar import TOOLS, list_stems
+from sepstudio.gui.views.controls.selection_bar import TOOLS, can_place_a_marker, list_stems
 from sepstudio.gui.views.plots.sections_strip import list_kinds
 from sepstudio.project.labels import Label, audacity_text, read_labels, rttm_text
 from sepstudio.project.marking import labels_of, turn_labels, with_labels
@@ -40,6 +40,8 @@ def mark_commands(studio: Studio) -> list[Entry]:
         """One thing at a time."""
         if marking.selection is not None:
             marking.select(None)
+        elif studio.brushing.magnifying and studio.brushing.pinned:
+            studio.brushing.unpin()
         elif studio.stems.selected_key is not None:
             studio.stems.select(None)
         else:
@@ -53,6 +55,13 @@ def mark_commands(studio: Studio) -> list[Entry]:
         Submenu("is", "This &is", partial(list_stems, marking=marking, negated=False)),
         Submenu("not", "Thi&s is not", partial(list_stems, marking=marking, negated=True)),
         Command("new stem", "N&ew stem from this", marking.new_stem, "N", enabled=selected),
+        Command(
+            "place",
+            "Place a mar&ker for it",
+            marking.marker_wanted.emit,
+            "Shift+N",
+            enabled=partial(can_place_a_marker, studio),
+        ),
         Submenu("section", "This se&ction is", partial(list_kinds, studio)),
         None,
         Command("unmark", "&Delete the mark", marking.delete, enabled=lambda: marking.picked),
@@ -86,7 +95,10 @@ def import_marks(window: QWidget, exports: Exports) -> None:
 
 
 def export_marks(window: QWidget, exports: Exports) -> None:
-    _export(window, exports, "marks", labels_of(exports.studio.document.tree))
+    labels = labels_of(exports.studio.document.tree)
+    left_out = len(labels) < len(exports.studio.marking.marks)
+    note = "Marks that were drawn on a map are left out, since a label cannot hold them."
+    _export(window, exports, "marks", labels, [note] * left_out)
 
 
 def export_turns(window: QWidget, exports: Exports) -> None:
@@ -95,7 +107,9 @@ def export_turns(window: QWidget, exports: Exports) -> None:
     _export(window, exports, "turns", turn_labels(exports.studio.results.stems, recording.clip))
 
 
-def _export(window: QWidget, exports: Exports, what: str, labels: Sequence[Label]) -> None:
+def _export(
+    window: QWidget, exports: Exports, what: str, labels: Sequence[Label], notes: Sequence[str] = ()
+) -> None:
     name = exports.recording_name
     path = ask_target(window, exports.preferences, f"Export {what}", f"{name} {what}", _KINDS)
     if path is None:
@@ -107,4 +121,5 @@ def _export(window: QWidget, exports: Exports, what: str, labels: Sequence[Label
         with replacing(path) as (draft,):
             draft.write_text(rttm_text(labels, name) if timed else audacity_text(labels), "utf-8")
 
-    exports.now(path, write, ["RTTM has no frequencies, so each mark is its whole span."] * lossy)
+    spans = ["RTTM has no frequencies, so each mark is its whole span."] * lossy
+    exports.now(path, write, [*notes, *spans])

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.tree import Split, Tree
 from sepstudio.gui.commands.opener import Opener
+from sepstudio.gui.models.brushing import Spot
 from sepstudio.gui.studio import Studio
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recording import Origin
@@ -57,6 +58,9 @@ class Teacher(QObject):
         )
         self.applied.emit()
         studio.document.set_focus(step.split or MIXTURE)
+        studio.marking.select(step.selection(studio.document.recording.clip.duration))
+        if step.glass and (found := studio.finder.analysis):
+            studio.brushing.inspect(Spot.nearest(found.transform, *step.glass))
         studio.runner.separate(partial(self._await_score, step))
 
     def _await_score(self, step: Step) -> None:

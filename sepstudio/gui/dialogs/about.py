@@ -15,12 +15,19 @@ from sepstudio.version import __version__
 _GESTURES = {
     "On a map": {
         "Double-click": "Add a source",
-        "Shift and drag": "Snap to the nearest peak",
+        "Drag round bins": "Select them",
+        "Shift and drag": "Snap a marker to a peak, or scroll",
+        "Ctrl and the wheel": "Contrast",
         "1 to 9": "Select a source",
         "Arrows": "Nudge it; further with Shift",
         "W": "Give or remove a width",
         "Delete": "Remove it",
     },
+    "In pan against time": {
+        "Return": "Add a point at the playhead",
+        "Comma, full stop": "Pick a point, for the arrows or Delete",
+    },
+    "In pan against frequency": {"Up, Down": "Move the upper end; with Ctrl, the lower"},
     "On a turn": {
         "Return": "Pick the next one",
         "Up, Down": "Give it to another person",
@@ -43,7 +50,7 @@ _GESTURES = {
         "Ctrl+1 to 9": "It is not that stem",
         "Delete": "Remove the selected mark",
     },
-    "On any plot": {"Right-click": "Save it as a picture"},
+    "On any plot": {"Right-click": "Save it as a picture, or fill the window"},
 }
 
 

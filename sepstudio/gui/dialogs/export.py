@@ -165,7 +165,8 @@ class ExportDialog(QDialog):
         exports.preferences.set("export", folder.parent)
         self.accept()
 
-        every = self.every_channel.isChecked()
+        every, recording = self.every_channel.isChecked(), exports.studio.document.recording
+        assert recording is not None
 
         def tracks(leaves: Leaves) -> list[Tracks]:
             if kind == "stems":
@@ -181,6 +182,8 @@ class ExportDialog(QDialog):
             return [heard.mixed(state.gains(heard.keys))]
 
         def selected(leaves: Leaves) -> list[Tracks]:
-            return [only_within(each, area) if area else each for each in tracks(leaves)]
+            return [
+                only_within(each, area, recording.clip) if area else each for each in tracks(leaves)
+            ]
 
         exports.audio(selected, files, form, span)

@@ -2,9 +2,11 @@
 
 import importlib.util
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.core.registry import FAMILIES
+from sepstudio.gui.menus import Entry
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
@@ -14,8 +16,13 @@ class Editor(QWidget):
 
     plot: QWidget
     """Takes the keyboard when a recording opens."""
-    inspector: QWidget | None = None
-    """For a tab of the side panel, named by its accessible name."""
+    inspectors: tuple[QWidget, ...] = ()
+    """Each for a tab of the side panel, named by its accessible name."""
+    inspector_wanted = Signal(QWidget)
+
+    def commands(self) -> dict[str, list[Entry]]:
+        """What it adds to the menus, by their titles."""
+        return {}
 
 
 def editors(studio: Studio, viewpoint: Viewpoint) -> dict[str, Editor]:

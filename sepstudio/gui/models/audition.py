@@ -91,12 +91,13 @@ class Audition(QObject):
         return start, max(min(stop, length), start + 1)
 
     def play_only(self, area: Area | None) -> None:
-        """Loop just that part of the spectrogram. None stops."""
+        """Loop just that part of the spectrogram or of a map. None stops."""
         self.only = area or self.only
         if area is not None:
             self.refresh()
             self.set_looping(self.looping)
-            self.player.seek(round(area.bounds.start * self._rate))
+            if not (area.lasso and area.bounds.start <= self.seconds < area.bounds.stop):
+                self.player.seek(round(area.bounds.start * self._rate))
         self.set_playing(area is not None)
 
     def set_playing(self, playing: bool) -> None:
@@ -140,7 +141,7 @@ class Audition(QObject):
     def set_looping(self, looping: bool) -> None:
         self.looping = looping
         self.player.loop = self.span if looping else None
-        if self.only is not None:
+        if self.only is not None and (not self.only.lasso or self.only.lasso.plane == "time"):
             start, stop, *_ = self.only.bounds
             self.player.loop = self.samples((start, max(stop, start + _SHORTEST_LOOP)))
         self.changed.emit()
@@ -186,9 +187,9 @@ class Audition(QObject):
         gains, held = state.gains(keys), self._stems.held
         if self.solos_dragged and held is not None and all(gains.values()):
             gains = state.gains(keys, solo=held)
-        if self.only is not None:
+        if self.only is not None and (recording := self._document.recording):
             if self._within is None or self._within[0] != (tracks, self.only):
-                self._within = ((tracks, self.only), only_within(tracks, self.only))
+                self._within = ((tracks, self.only), only_within(tracks, self.only, recording.clip))
             tracks = self._within[1]
         self.player.gains = gains
         self.player.load(tracks)

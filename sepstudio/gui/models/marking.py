@@ -12,6 +12,7 @@ from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
 from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
+from sepstudio.dsp.lasso import Lasso
 from sepstudio.editing.document import Document
 from sepstudio.errors import SepStudioError
 from sepstudio.features.f0.note import note_at
@@ -24,6 +25,8 @@ class Marking(QObject):
 
     changed = Signal()
     """The selection or the tool has changed."""
+    marker_wanted = Signal()
+    """A source is to be placed where the selected bins lie."""
 
     def __init__(self, document: Document, audition: Audition) -> None:
         super().__init__(audition)
@@ -36,6 +39,11 @@ class Marking(QObject):
     def marks(self) -> list[tuple[int, Mark]]:
         """All of them, each with its stem's number."""
         return [(s.number, mark) for s in self._document.tree.stems for mark in marks_of(s)]
+
+    @property
+    def lasso(self) -> Lasso | None:
+        """The selection's, if it was drawn on a map."""
+        return self.selection.lasso if self.selection else None
 
     @property
     def picked(self) -> list[tuple[int, Mark]]:
@@ -88,7 +96,10 @@ class Marking(QObject):
         def change(tree: Tree) -> Tree:
             return self._said(*with_new_stem(tree, self._document.focus, "", set()), False)
 
-        self._edit("New stem from a mark", change)
+        if self.lasso:
+            self.marker_wanted.emit()
+        else:
+            self._edit("New stem from a mark", change)
 
     def move(self, area: Area, gesture: object) -> None:
         """The selection, with the marks that it is."""

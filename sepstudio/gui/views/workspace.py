@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeySequence, QResizeEvent, QShowEvent
+from functools import partial
+
+from PySide6.QtCore import QPointF, Qt, QTimer
+from PySide6.QtGui import QCursor, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QStackedWidget,
     QTabWidget,
@@ -17,8 +19,9 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.controls.layouts import splitter, stack
-from sepstudio.gui.views.controls.selection_bar import TOOLS
+from sepstudio.gui.views.controls.selection_bar import TOOLS, has_maps
 from sepstudio.gui.views.controls.tabs import Tabs
+from sepstudio.gui.views.filling import Filling
 from sepstudio.gui.views.panels.headphones import HeadphonesPanel
 from sepstudio.gui.views.panels.learn import LearnPanel
 from sepstudio.gui.views.panels.next_steps import NextSteps
@@ -27,6 +30,7 @@ from sepstudio.gui.views.panels.settings import SettingsForm
 from sepstudio.gui.views.panels.split_bar import SplitBar
 from sepstudio.gui.views.panels.stems import StemsPanel
 from sepstudio.gui.views.panels.time import TimePanel
+from sepstudio.gui.views.plots.marked_spectrogram import MarkedSpectrogram
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.transport import Transport
 
@@ -62,8 +66,9 @@ class Workspace(QWidget):
         self._pages.addWidget(self._blocked)
         for editor in self.editors.values():
             self._pages.addWidget(editor)
-            if editor.inspector:
-                self.tabs.addTab(editor.inspector, editor.inspector.accessibleName())
+            editor.inspector_wanted.connect(self._show_tab)
+            for inspector in editor.inspectors:
+                self.tabs.addTab(inspector, inspector.accessibleName())
         self.tabs.addTab(self.headphones, "Headphones")
         self.tabs.addTab(self.learn, "Learn")
         self.transport = Transport(studio, actions)
@@ -90,6 +95,8 @@ class Workspace(QWidget):
         studio.results.changed.connect(self._laid_out.start)
         studio.stems.rowsInserted.connect(self._make_room_for_stems)
         self._idle = False
+        self.filling, self._studio = Filling(whole), studio
+        studio.document.opened.connect(self.filling.come_back)
         for changed in (studio.finder.changed, studio.document.changed):
             changed.connect(self._show_editor)
         self._show_editor()
@@ -145,23 +152,67 @@ class Workspace(QWidget):
             Command("all", "Show &everything", self.time.viewpoint.show_all, "Ctrl+0"),
             None,
             Submenu("panes", "&Compare views", self.time.list_comparisons),
+            Command(
+                "fill",
+                "Fill the &window with a plot",
+                self._fill,
+                "F",
+                checked=lambda: self.filling.plot is not None,
+            ),
+            Command(
+                "glass",
+                "Put a &bin under the glass",
+                self._inspect,
+                "G",
+                enabled=partial(has_maps, self._studio),
+            ),
             toggled("lanes", "&Lanes", "F7", self.time.lanes_area),
             toggled("editors", "&Maps, pitch tracks, melody or turns", "F8", self.editing),
             toggled("side", "&Side panel", "F9", self.side),
         ]
 
+    def fill_with(self, plot: Plot) -> None:
+        """Or come back, if a plot fills the window."""
+        self.filling.toggle(plot)
+
+    def _pointed_at(self) -> Plot | None:
+        """The plot under the pointer, or else the one that has the keyboard."""
+        plots = [plot for plot in self.findChildren(Plot) if plot.isVisible()]
+        chosen = [p for p in plots if p.underMouse()] or [p for p in plots if p.hasFocus()]
+        return chosen[0] if chosen else None
+
+    def _fill(self) -> None:
+        self.fill_with(self._pointed_at() or self.time.spectrogram)
+
+    def _inspect(self) -> None:
+        """The bin under the pointer, or else the loudest at the playhead."""
+        plot, spot = self._pointed_at(), None
+        plot = plot if isinstance(plot, MarkedSpectrogram) else self.time.spectrogram
+        if isinstance(plot, MarkedSpectrogram):
+            if plot.underMouse():
+                spot = plot.spot_at(plot.to_data(QPointF(plot.mapFromGlobal(QCursor.pos()))))
+            spot = spot or plot.loudest_at(self._studio.audition.seconds)
+        self._studio.brushing.inspect(spot)
+
+    def _show_tab(self, panel: QWidget) -> None:
+        self.filling.come_back()
+        self.side.show()
+        self.tabs.setCurrentWidget(panel)
+
     def _show_editor(self) -> None:
         """A kind with no editor gives its room to the spectrogram and the lanes."""
         finder, editor = self._finder, self.editors.get(self._finder.kind.cue.key)
-        self.editor = None if finder.blocked else editor
+        if self.editor is not (shown := None if finder.blocked else editor):
+            self.filling.come_back()
+        self.editor = shown
         self._pages.setCurrentWidget(self.editor or self._blocked)
         if self._idle != (idle := editor is None and not finder.blocked):
             self._idle = idle
             self.editing.setHidden(idle)
-        inspectors = [each.inspector for each in self.editors.values() if each.inspector]
-        inspecting, wanted = self.tabs.currentWidget() in inspectors, editor and editor.inspector
+        inspectors = [panel for each in self.editors.values() for panel in each.inspectors]
+        current, wanted = self.tabs.currentWidget(), editor.inspectors if editor else ()
         for each in inspectors:
-            if self.tabs.isTabVisible(index := self.tabs.indexOf(each)) != (each is wanted):
-                self.tabs.setTabVisible(index, each is wanted)
-        if inspecting:
-            self.tabs.setCurrentWidget(wanted or self.settings)
+            if self.tabs.isTabVisible(index := self.tabs.indexOf(each)) != (each in wanted):
+                self.tabs.setTabVisible(index, each in wanted)
+        if current in inspectors and current not in wanted:
+            self.tabs.setCurrentWidget(wanted[0] if wanted else self.settings)

@@ -13,6 +13,7 @@ class PitchEditor(TrackEditor):
     def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
         super().__init__(studio, viewpoint, PitchTrack, "Pitch tracks")
         self.inspector = FrameInspector(studio)
+        self.inspectors = (self.inspector,)
 
 
 EDITOR = PitchEditor

@@ -6,47 +6,66 @@ import math
 
 import scipy
 from PySide6.QtCore import QLineF, QPointF, QRectF
-from PySide6.QtGui import QMouseEvent, QPainterPath, QWheelEvent
+from PySide6.QtGui import QPainterPath, QPolygonF
 
-from sepstudio.features.position import (
-    Position,
-    Source,
-    fold_angle,
-    level_difference,
-    pan_text,
-    wrap_angle,
-)
+from sepstudio.dsp.lasso import Lasso
+from sepstudio.dsp.stereo_bins import StereoBins
+from sepstudio.features.position import Position, Source, fold_angle, level_difference, pan_text
+from sepstudio.gui.editors.spatial.bin_map import Spots
+from sepstudio.gui.editors.spatial.markers import PANS_SHOWN, panned
+from sepstudio.gui.editors.spatial.sight import Sight
 from sepstudio.gui.editors.spatial.source_map import SourceMap, angle_error
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.theme import colours
-from sepstudio.gui.views.plots.marker import BESIDE, Ghost, Marker
-from sepstudio.gui.views.plots.plot import colour_table, show_image
+from sepstudio.gui.theme import source_colour
+from sepstudio.gui.views.plots.marker import Ghost, Marker
+from sepstudio.gui.views.plots.plot import pen, show_image
 from sepstudio.gui.views.plots.viewpoint import Span, scaled, within
 
-_ANGLES = (-4.0, 94.0)
 _LEAST_DELAY = 3.0
 _FAR = 1e5
+_WHISKER_PIXELS = 7
 
 
 class DuetMap(SourceMap):
     """Level difference runs across, evenly in pan angle so that hard-panned sources fit."""
 
     shows_delay = True
+    plane, hint = "delay", "Double-click a peak to add it"
 
-    def __init__(self, studio: Studio) -> None:
-        super().__init__("Attenuation-delay histogram", studio)
+    def __init__(self, studio: Studio, sight: Sight) -> None:
+        super().__init__("Attenuation-delay histogram", studio, sight)
         self.label_axes(
             bottom="Level of right over left (dB)", left="Right lags by (samples)", right="ms"
         )
         self.add_colour_bar("Height", relative=True)
-        self._image = self.image()
-        self._grabbed = QPointF()
         self._framed: object = None
+        self._analysis: object = self
+        self.box.sigResized.connect(self.draw_sources)
         self.restyle()
 
     def show_analysis(self) -> None:
-        self._frame_sources()
+        if self.markers.analysis is not self._analysis:
+            self._analysis = self.markers.analysis
+            self._frame_sources()
+        self._show_heights()
         self.draw_sources()
+
+    def spots(self, bins: StereoBins) -> Spots:
+        if self.sight.maps is None or self._wraps:
+            return bins.pan, bins.delay()
+        return bins.pan, self.sight.maps.likeliest_delays(bins, *self.box.viewRange()[1])
+
+    def lasso(self, outline: tuple[tuple[float, float], ...]) -> Lasso:
+        """Round the marker of a source in anti-phase, it takes the bins that are."""
+        area = QPolygonF([QPointF(*corner) for corner in outline]).boundingRect()
+        inside = [s for s in self.markers.sources if area.contains(self.place(s.position))]
+        inverted = bool(inside) and not any(0 <= source.angle <= 90 for source in inside)
+        return Lasso("wrapped delay" if self._wraps else "delay", outline, inverted)
+
+    @property
+    def _wraps(self) -> bool:
+        found = self.markers.analysis
+        return found is not None and found.histogram.histogram == "classic"
 
     def draw_sources(self) -> None:
         positions = [source.position for source in self.markers.sources]
@@ -57,6 +76,10 @@ class DuetMap(SourceMap):
         super().draw_sources()
 
     def draw_source(self, source: Source, selected: bool) -> None:
+        for line in self.lines(source):
+            travel = QPainterPath(line.p1())
+            travel.lineTo(line.p2())
+            self.drawn.append(self.shape(travel, pen(source_colour(source.number), 1.5, True)))
         self.keep(Marker(source.number, self.place(source.position), selected, ringed=True))
 
     def draw_ghost(self, true: Position, found: Source | None) -> None:
@@ -65,27 +88,32 @@ class DuetMap(SourceMap):
         )
         self.keep(Ghost(self.place(true), error or "missed", below=True))
 
-    def touches(self, position: Position, pixel: QPointF) -> bool:
-        return self.on_marker(position, pixel) or self.on_marker(position, pixel, BESIDE)
+    def lines(self, source: Source) -> list[QLineF]:
+        """The pans that a moving source passes."""
+        pans = [fold_angle(angle) for _, angle in source.path]
+        return [QLineF(min(pans), source.delay, max(pans), source.delay)] if pans else []
 
     def place(self, position: Position) -> QPointF:
         return QPointF(fold_angle(position.angle), position.delay)
 
     def position_at(self, point: QPointF, near: Position) -> Position:
         (left, right), (low, high) = self.box.viewRange()
-        angle = min(max(point.x(), left, 0), right, 90)
-        in_phase = 0 <= near.angle <= 90
-        return Position(angle if in_phase else wrap_angle(-angle), min(max(point.y(), low), high))
+        angle = panned(min(max(point.x(), left), right), near.angle)
+        return Position(angle, min(max(point.y(), low), high))
 
-    def ray(self, angle: float) -> QLineF:
-        low, high = self.box.viewRange()[1]
-        return QLineF(fold_angle(angle), low, fold_angle(angle), high)
+    def edges(self, source: Source, width: float) -> list[QLineF]:
+        centre = fold_angle(source.angle)
+        tick = _WHISKER_PIXELS * self.box.viewRect().height() / max(self.box.height(), 1)
+        ends = (max(centre - width, 0), min(centre + width, 90))
+        return [QLineF(end, source.delay - tick, end, source.delay + tick) for end in ends]
 
     def reach(self, source: Source, width: float) -> QPainterPath:
-        centre, (low, high) = fold_angle(source.angle), self.box.viewRange()[1]
-        left, right = max(centre - width, 0), min(centre + width, 90)
+        """Whiskers, since a width is an angle. An area would seem to say which delays it takes."""
+        left, right = self.edges(source, width)
         path = QPainterPath()
-        path.addRect(left, 2 * low - high, right - left, 3 * (high - low))
+        for line in (left, right, QLineF(left.center(), right.center())):
+            path.moveTo(line.p1())
+            path.lineTo(line.p2())
         return path
 
     def describe(self, point: QPointF) -> str:
@@ -96,19 +124,12 @@ class DuetMap(SourceMap):
             f"{delay:+.2f} samples   {milliseconds:+.3f} ms"
         )
 
-    def press(self, point: QPointF, event: QMouseEvent) -> None:
-        super().press(point, event)
-        self._grabbed = point
-
-    def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
-        if self.markers.selected is not None:
-            super().drag(start, point, event)
-            return
-        moved = self.box.viewRect().translated(self._grabbed - point)
+    def slide(self, by: QPointF) -> None:
+        moved = self.box.viewRect().translated(by)
         self._look((moved.left(), moved.right()), (moved.top(), moved.bottom()))
         self.draw_sources()
 
-    def zoom(self, point: QPointF, factor: float, event: QWheelEvent) -> None:
+    def magnify(self, point: QPointF, factor: float) -> None:
         angles, delays = self.box.viewRange()
         self._look(scaled(angles, point.x(), factor), scaled(delays, point.y(), factor))
         self.draw_sources()
@@ -120,12 +141,12 @@ class DuetMap(SourceMap):
         furthest = max((abs(source.delay) for source in self.markers.sources), default=0)
         rate = self.markers.rate
         reach = max(_LEAST_DELAY, rate / 5000, 1.5 * furthest)
-        self._look((min(angles) - 9, max(angles) + 9) if crowded else _ANGLES, (-reach, reach))
+        self._look((min(angles) - 9, max(angles) + 9) if crowded else PANS_SHOWN, (-reach, reach))
 
     def _look(self, angles: Span, delays: Span) -> None:
-        searched = self.markers.maps.duet.delays[-1] if self.markers.maps else _FAR
+        searched = self.sight.maps.duet.delays[-1] if self.sight.maps else _FAR
         limit = max(searched, _LEAST_DELAY, *(1.5 * abs(s.delay) for s in self.markers.sources))
-        left, right = within(angles, _ANGLES, 8)
+        left, right = within(angles, PANS_SHOWN, 8)
         self.box.setRange(xRange=(left, right), yRange=within(delays, (-limit, limit), 1))
         step = 6 if right - left > 60 else 2 if right - left > 20 else 1
         ticks = [
@@ -134,10 +155,11 @@ class DuetMap(SourceMap):
         ]
         self.plotItem.getAxis("bottom").setTicks([[(0, "L"), *ticks, (90, "R")]])
         self._show_heights()
+        self.show_bins()
 
     def _show_heights(self) -> None:
-        maps = self.markers.maps
-        self._image.setVisible(maps is not None)
+        maps = self.sight.maps
+        self.picture.setVisible(maps is not None)
         if maps is None:
             return
         delays, (low, high) = maps.duet.delays, self.box.viewRange()[1]
@@ -150,5 +172,5 @@ class DuetMap(SourceMap):
         heights = scipy.ndimage.maximum_filter1d(maps.duet.heights[:, seen], thickness).T
         delays = delays[seen]
         area = QRectF(-0.5, delays[0] - step / 2, 91, len(delays) * step)
-        show_image(self._image, heights, colour_table(colours().ramp), area)
+        show_image(self.picture, heights, self.sight.table, area)
         self.plotItem.getAxis("right").setScale(1000 / self.markers.rate)

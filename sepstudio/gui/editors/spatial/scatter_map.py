@@ -11,14 +11,17 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
+from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.families.spatial.directions import ANGLES
 from sepstudio.families.spatial.maps import on_disc
 from sepstudio.features.position import Position, Source, pan_text, wrap_angle
+from sepstudio.gui.editors.spatial.bin_map import Spots
+from sepstudio.gui.editors.spatial.sight import Sight
 from sepstudio.gui.editors.spatial.source_map import SourceMap, angle_error
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import Ghost, Marker
-from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
+from sepstudio.gui.views.plots.plot import pen, show_image
 
 _HISTOGRAM_HEIGHT = 0.25
 _MARKER_RADIUS = 1.36
@@ -29,23 +32,21 @@ _HALF_TURN = np.linspace(-45, 135, 91)
 class ScatterMap(SourceMap):
     """The left and right channels are the two diagonals, and the radius is the level in dB."""
 
-    shows_delay = False
+    plane, hint = "level", "Drag a ray, or draw round bins"
 
-    def __init__(self, studio: Studio) -> None:
-        super().__init__("Scatter plot of directions", studio)
+    def __init__(self, studio: Studio, sight: Sight) -> None:
+        super().__init__("Scatter plot of directions", studio, sight)
         self.make_plan()
         self.add_colour_bar("Density", relative=True)
         self.plotItem.layout.setContentsMargins(2, 9, 3, 9)
-        self._image = self.image()
         self._scenery: list[QGraphicsItem] = []
         self.box.sigResized.connect(self._frame)
         self.restyle()
 
     def show_analysis(self) -> None:
-        shades, maps = colours(), self.markers.maps
-        table = colour_table(shades.ramp)
+        shades, maps = colours(), self.sight.maps
         self.discard(self._scenery)
-        self._image.setVisible(maps is not None)
+        self.picture.setVisible(maps is not None)
         self._trace(_HALF_TURN, 1.0, shades.line)
         for angle in (-45, 0, 45, 90, 135):
             self._trace(np.array([angle, angle]), np.array([0, 1]), shades.line)
@@ -53,23 +54,55 @@ class ScatterMap(SourceMap):
         self._caption("Right 90°", _point(90, 1.08), (0, 1))
         self._caption("anti-phase", QPointF(-1.02, 0), (0, 0))
         if maps is not None:
-            show_image(self._image, maps.scatter, table, QRectF(-1, 0, 2, 1))
+            show_image(self.picture, maps.scatter, self.sight.table, QRectF(-1, 0, 2, 1))
             inner = 1 - maps.threshold / maps.floor
             self._trace(_HALF_TURN, inner, shades.faint).setPen(pen(shades.faint, dashed=True))
             self._caption(f"{maps.threshold:g} dB", QPointF(inner, 0), (0.5, 0))
             self._caption("0 dB", QPointF(1, 0), (0.5, 0))
-            heights = 1 + _HISTOGRAM_HEIGHT * np.sqrt(maps.angles)
+            heights = 1 + _HISTOGRAM_HEIGHT * self.sight.brightened(np.sqrt(maps.angles))
             there_and_back = np.r_[ANGLES, ANGLES[::-1]], np.r_[heights, np.ones_like(heights)]
             self._trace(*there_and_back, shades.ramp[2]).setBrush(translucent(shades.ramp[2], 0.6))
         self.draw_sources()
 
+    def spots(self, bins: StereoBins) -> Spots:
+        """The real and the imaginary part are a point each."""
+        left, right = np.stack([bins.values.real, bins.values.imag], axis=1).astype(float)
+        angle = (np.degrees(np.arctan2(right, left)) + 45) % 180 - 45
+        return on_disc(angle, self._radius(10 * np.log10(left**2 + right**2 + 1e-60)))
+
+    def corner(self, point: QPointF) -> tuple[float, float]:
+        floor, loudest = self._levels
+        angle = 45 + math.degrees(math.atan2(point.x(), max(point.y(), 0)))
+        return angle, loudest + floor * (1 - math.hypot(point.x(), max(point.y(), 0)))
+
+    def point(self, corner: tuple[float, float]) -> QPointF:
+        return _point(corner[0], float(self._radius(corner[1])))
+
+    @property
+    def _levels(self) -> tuple[float, float]:
+        """In dB: the centre below the rim, and the rim itself."""
+        maps, evidence = self.sight.maps, self.sight.evidence
+        return (
+            (maps.floor, 20 * math.log10(evidence.loudest + 1e-30))
+            if maps and evidence
+            else (-1, 0)
+        )
+
+    def _radius(self, level: np.ndarray | float) -> np.ndarray:
+        floor, loudest = self._levels
+        return np.maximum(1 - (level - loudest) / floor, 0)
+
     def draw_source(self, source: Source, selected: bool) -> None:
         ray = self.ray(source.angle)
         path = QPainterPath(ray.p1())
-        path.lineTo(self.place(source.position))
+        path.lineTo(self.marker_place(source))
         line = pen(source_colour(source.number), 2.5 if selected else 1.2)
         self.drawn.append(self.shape(path, line))
-        self.keep(Marker(source.number, self.place(source.position), selected))
+        if angles := [angle for _, angle in source.path]:
+            arc = on_disc(np.linspace(min(angles), max(angles), 24), _MARKER_RADIUS)
+            travel = pen(source_colour(source.number), 1.5, dashed=True)
+            self.drawn.append(self.shape(pg.arrayToQPath(*arc), travel))
+        self.keep(Marker(source.number, self.marker_place(source), selected))
 
     def draw_ghost(self, true: Position, found: Source | None) -> None:
         """Unless the ghosts would lie on top of one another; the other map still shows them."""
@@ -78,18 +111,29 @@ class ScatterMap(SourceMap):
             error = f"{angle_error(true, found)} from true" if found else "missed"
             self.keep(Ghost(_point(true.angle, _MARKER_RADIUS), error, below=False))
 
-    def touches(self, position: Position, pixel: QPointF) -> bool:
-        return self.on_ray(position.angle, pixel)
+    def lines(self, source: Source) -> list[QLineF]:
+        return [self.ray(source.angle)]
+
+    def edges(self, source: Source, width: float) -> list[QLineF]:
+        return [self.ray(source.angle + side * width) for side in (-1, 1)]
+
+    def marker_place(self, source: Source) -> QPointF:
+        return self._place(source.position, source.number)
 
     def place(self, position: Position) -> QPointF:
+        numbers = (s.number for s in self.markers.sources if s.position == position)
+        return self._place(position, next(numbers, 0))
+
+    def _place(self, position: Position, number: int) -> QPointF:
         """From left to right, each marker takes the outermost ring on which there is room."""
         last_on_ring: dict[int, float] = {}
-        for other in sorted({position, *(source.position for source in self.markers.sources)}):
+        others = ((source.position, source.number) for source in self.markers.sources)
+        for other, its_number in sorted({(position, number), *others}):
             ring = next(
                 n for n in itertools.count() if other.angle - last_on_ring.get(n, -999) >= _CROWDED
             )
             last_on_ring[ring] = other.angle
-            if other == position:
+            if (other, its_number) == (position, number):
                 break
         return _point(position.angle, max(_MARKER_RADIUS - 0.16 * ring, 0.2))
 
@@ -116,8 +160,8 @@ class ScatterMap(SourceMap):
         angle = self.position_at(point, Position(45)).angle
         words = f"pan {pan_text(angle)} ({angle:.1f}°)"
         radius = math.hypot(point.x(), point.y())
-        if self.markers.maps is not None and radius <= 1:
-            words += f"   {self.markers.maps.floor * (1 - radius):.0f} dB"
+        if self.sight.maps is not None and radius <= 1:
+            words += f"   {self.sight.maps.floor * (1 - radius):.0f} dB"
         return words
 
     def _frame(self) -> None:

@@ -1,4 +1,4 @@
-"""Editing sources with the mouse and the keyboard: the same on both maps."""
+"""Editing sources with the mouse and the keyboard: the same on every map."""
 
 from __future__ import annotations
 
@@ -6,22 +6,31 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import QLineF, QPointF, Qt
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainterPath
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.features.position import WIDEST, Position, Source, fold_angle, pair_up
-from sepstudio.gui.editors.spatial.markers import Markers
+from sepstudio.gui.editors.spatial.bin_map import BinMap
+from sepstudio.gui.editors.spatial.markers import moved
+from sepstudio.gui.editors.spatial.sight import Sight
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.theme import colours, source_colour, translucent
-from sepstudio.gui.views.plots.marker import RADIUS
-from sepstudio.gui.views.plots.plot import Plot, colour_table, pen
+from sepstudio.gui.theme import source_colour, translucent
+from sepstudio.gui.views.controls.selection_bar import list_verdicts, selection_key
+from sepstudio.gui.views.plots.marker import RADIUS, Handle, Marker, Offer, untangle
+from sepstudio.gui.views.plots.plot import pen
 
 HINT = (
     "Double-click to add a source, and drag to move it; hold Shift to snap to a peak.\n"
+    "Draw round anything else to light its bins on the spectrogram, and press P to hear them.\n"
     "Arrow keys nudge, Delete removes, W gives a width, and its edges can be dragged.\n"
+    "A dotted plus is a peak that no marker claims: click it to add it.\n"
     "Dashed squares mark true positions, and say by how many degrees and samples a marker is off."
 )
+EDGE = "edge"
+Part = int | str | None
+"""What of a source is under the pointer: a handle's index, its width's `EDGE`, or just itself."""
 _NUDGES = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -31,17 +40,20 @@ _NUDGES = {
 _GRAB_PIXELS = 5
 
 
-class SourceMap(Plot):
+class SourceMap(BinMap):
     """A subclass says where a position lies, and draws its own background."""
 
-    shows_delay: bool
+    shows_delay = False
+    source_menu_wanted = Signal(object)
+    """With a menu, for more commands on the selected source."""
 
-    def __init__(self, name: str, studio: Studio) -> None:
-        super().__init__(name)
-        self.markers, self.stems = Markers(studio), studio.stems
+    def __init__(self, name: str, studio: Studio, sight: Sight, **axes: pg.AxisItem) -> None:
+        super().__init__(name, studio, sight, **axes)
+        self.stems, self._studio = studio.stems, studio
         self.drawn: list[QGraphicsItem] = []
         self._gesture: object = None
-        self._resizing = False
+        self._part: Part = None
+        self._in_hand: tuple[int, int] | None = None
         self._offset = QPointF()
         self._nudging = object()
         document = studio.document
@@ -50,60 +62,106 @@ class SourceMap(Plot):
             document.focus_changed,
             document.truth_changed,
             self.stems.selected_changed,
+            sight.offered,
         ):
             changed.connect(self.draw_sources)
-        studio.finder.changed.connect(self.show_analysis)
-
-    def show_analysis(self) -> None:
-        """Draw the background, and the sources over it."""
-        raise NotImplementedError
-
-    def restyle(self) -> None:
-        super().restyle()
-        self.set_colour_bar(colour_table(colours().ramp), 0, 1)
-        self.show_analysis()
 
     def place(self, position: Position) -> QPointF:
-        """Where a marker goes."""
+        """Where a marker at that position goes."""
         raise NotImplementedError
 
     def position_at(self, point: QPointF, near: Position) -> Position:
         """The inverse of `place`. What the map does not show is taken from `near`."""
         raise NotImplementedError
 
-    def ray(self, angle: float) -> QLineF:
-        """All the points of one pan angle."""
+    def reach(self, source: Source, width: float) -> QPainterPath:
+        """What shows a width."""
         raise NotImplementedError
 
-    def reach(self, source: Source, width: float) -> QPainterPath:
-        """The area within a width."""
+    def edges(self, source: Source, width: float) -> list[QLineF]:
+        """Where a width is grabbed."""
         raise NotImplementedError
 
     def draw_source(self, source: Source, selected: bool) -> None:
         """Its marker, through `keep`."""
         raise NotImplementedError
 
-    def touches(self, position: Position, pixel: QPointF) -> bool:
-        """Whether a source there would be grabbed at this pixel."""
+    def marker_place(self, source: Source) -> QPointF:
+        return self.place(source.position)
+
+    def lines(self, source: Source) -> list[QLineF]:
+        """Where else than at its marker it is grabbed."""
+        return []
+
+    def handles(self, source: Source) -> list[QPointF]:
+        """The points of it that are dragged by themselves."""
+        return []
+
+    def with_handle(self, source: Source, index: int, point: QPointF) -> tuple[Source, str]:
+        """With one of them moved there, and the verb for that."""
         raise NotImplementedError
+
+    def width_at(self, source: Source, point: QPointF) -> float:
+        return abs((self.position_at(point, source.position).angle - source.angle + 90) % 180 - 90)
+
+    def nudged(self, source: Source, across: float, up: float, event: QKeyEvent) -> Source:
+        angle, delay = source.angle + 0.2 * across, source.delay + 0.1 * up
+        return moved(source, Position(round(angle, 3), round(delay, 3)))
 
     def draw_ghost(self, true: Position, found: Source | None) -> None:
         """A true position, with the error of the source that stands for it."""
-        raise NotImplementedError
+
+    @property
+    def handle(self) -> int | None:
+        """The one of the selected source's that was last taken, which the keys act on."""
+        source, held = self.markers.selected, self._in_hand
+        usable = (
+            source and held and held[0] == source.number and held[1] < len(self.handles(source))
+        )
+        return held[1] if held and usable else None
+
+    def take(self, index: int | None) -> None:
+        source = self.markers.selected
+        count = len(self.handles(source)) if source else 0
+        taking = source and count and index is not None
+        self._in_hand = (source.number, (index or 0) % count) if source and taking else None
+        self.draw_sources()
+
+    def grab_handle(self, gesture: object) -> None:
+        """The press that is under way goes on as a drag of the handle in hand."""
+        if self.handle is not None:
+            self._gesture, self._part, self._offset = gesture, self.handle, QPointF()
 
     def draw_sources(self) -> None:
+        if not self.isVisible() and self.drawn and self.stems.held is not None:
+            return
         self.discard(self.drawn)
-        sources, truth = self.markers.sources, self.markers.true_positions
+        sources, truth, chosen = (
+            self.markers.sources,
+            self.markers.true_positions,
+            self.markers.selected,
+        )
         nearest = pair_up(truth, sources) if truth else {}
         for index, position in enumerate(truth):
             self.draw_ghost(position, sources[nearest[index]] if index in nearest else None)
+        for position in self.sight.candidates:
+            self.keep(Offer(self.place(position)))
         for source in sources:
-            colour, selected = source_colour(source.number), source == self.markers.selected
+            colour, selected = source_colour(source.number), source == chosen
             if source.width is not None:
                 fill = translucent(colour, 0.25 if selected else 0.14)
                 area = self.reach(source, source.width)
-                self.drawn.append(self.shape(area, pen(colour, dashed=True), fill))
+                self.drawn.append(self.shape(area, pen(colour, dashed=not self.shows_delay), fill))
             self.draw_source(source, selected)
+            in_hand, view = self.handle if selected else None, self.box.viewRect()
+            for index, point in enumerate(self.handles(source)):
+                if view.left() <= point.x() <= view.right():
+                    self.keep(Handle(source.number, point, index == in_hand))
+        untangle(self.drawn, self.to_pixel)
+
+    def showEvent(self, event: object) -> None:
+        super().showEvent(event)
+        self.draw_sources()
 
     def keep(self, item: QGraphicsItem) -> None:
         """Show an item until the sources are next drawn."""
@@ -114,62 +172,70 @@ class SourceMap(Plot):
         return [source.number for source in self.markers.sources]
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
-        source, self._resizing = self._under(event.position())
+        source, self._part = self.under(event.position())
+        self._gesture = None
+        if (offered := self._offered_at(event.position())) and not self._on_a_marker(event):
+            self._add(offered)
+            return
         self.stems.select(source.number if source else None)
-        self._gesture = object() if source else None
-        moving = source is not None and self.shows_delay and not self._resizing
-        self._offset = self.place(source.position) - point if source and moving else QPointF()
+        if source is None:
+            super().press(point, event)
+            return
+        self._gesture = object()
+        self._drop_lasso()
+        self.take(self._part if isinstance(self._part, int) else None)
+        whole = self._part is None and (self.shows_delay or source.path)
+        self._offset = self.place(source.position) - point if whole else QPointF()
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
         source = self.markers.selected
         if source is None or self._gesture is None:
+            super().drag(start, point, event)
             return
         self.stems.hold(source.number)
-        position = self.position_at(point + self._offset, source.position)
-        if self._resizing:
-            apart = abs((position.angle - source.angle + 90) % 180 - 90)
-            width = min(max(round(apart, 1), 0.5), WIDEST)
+        if isinstance(self._part, int):
+            if self._part < len(self.handles(source)):
+                self.markers.change(*self.with_handle(source, self._part, point), self._gesture)
+        elif self._part == EDGE:
+            width = min(max(round(self.width_at(source, point), 1), 0.5), WIDEST)
             self.markers.change(replace(source, width=width), "Set width of", self._gesture)
         else:
-            angle, delay = self._snapped(position, event)
-            self.markers.change(replace(source, angle=angle, delay=delay), "Move", self._gesture)
+            position = self._snapped(self.position_at(point + self._offset, source.position), event)
+            self.markers.change(moved(source, position), "Move", self._gesture)
 
     def release(self, point: QPointF, dragged: bool) -> None:
+        super().release(point, dragged)
         self._gesture = None
         self.stems.hold(None)
 
     def double_click(self, point: QPointF, event: QMouseEvent) -> None:
-        on_marker = any(self.on_marker(s.position, event.position()) for s in self.markers.sources)
-        if on_marker or not self.box.viewRect().contains(point):
+        if self._on_a_marker(event) or not self.box.viewRect().contains(point):
             self.press(point, event)
             return
-        self._gesture, self._resizing, self._offset = object(), False, QPointF()
-        position = self.position_at(point, Position(45))
+        position, pixel = self.position_at(point, Position(45)), event.position()
         peak = self._nearest_peak(position)
-        free = not any(
-            self.touches(source.position, event.position()) for source in self.markers.sources
-        )
-        near = free and self.touches(peak, event.position())
-        self.markers.add(peak if near else self._snapped(position, event), self._gesture)
+        near = self.under(pixel)[0] is None and self._touches(Source(*peak), pixel)
+        self._add(peak if near else self._snapped(position, event))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
         if self._gesture is None:
-            source, edge = self._under(event.position())
-            shapes = Qt.CursorShape
-            grip = shapes.SizeHorCursor if edge else shapes.OpenHandCursor
-            self.viewport().setCursor(grip if source else shapes.CrossCursor)
+            (source, part), shapes = self.under(event.position()), Qt.CursorShape
+            grip = shapes.SizeAllCursor if part is not None else shapes.OpenHandCursor
+            idle = shapes.PointingHandCursor if self._offered_at(event.position()) else None
+            self.viewport().setCursor(idle or (grip if source else shapes.CrossCursor))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         source, key = self.markers.selected, event.key()
+        if self._studio.marking.lasso and selection_key(self._studio.marking, event):
+            return
         if Qt.Key.Key_1 <= key <= Qt.Key.Key_9:
             self.stems.select(key - Qt.Key.Key_0)
         elif source is not None and key in _NUDGES:
             far = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
             across, up = _NUDGES[Qt.Key(key)]
-            angle = round(source.angle + 0.2 * far * across, 3)
-            moved = replace(source, angle=angle, delay=round(source.delay + 0.1 * far * up, 3))
-            self.markers.change(moved, "Nudge", (self._nudging, source.number))
+            nudged = self.nudged(source, far * across, far * up, event)
+            self.markers.change(nudged, "Nudge", (self._nudging, source.number))
         elif source is not None and key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.stems.remove_selected()
         elif source is not None and key == Qt.Key.Key_W:
@@ -178,21 +244,54 @@ class SourceMap(Plot):
             event.ignore()
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
-        source, _ = self._under(pixel)
+        source, _ = self.under(pixel)
         if source is None:
+            if self._studio.marking.lasso:
+                list_verdicts(menu, self._studio)
             position = self.position_at(self.to_data(pixel), Position(45))
-            menu.addAction("Add a source here", lambda: self.markers.add(position))
+            menu.addAction("Add a source here", lambda: self.markers.add(Source(*position)))
         else:
             self.stems.select(source.number)
-            angle, delay = self._nearest_peak(source.position)
-            snapped = replace(source, angle=angle, delay=delay)
+            snapped = moved(source, self._nearest_peak(source.position))
             menu.addAction("Snap to the nearest peak", lambda: self.markers.change(snapped))
             width = "Remove the width" if source.width else "Give it a width"
             menu.addAction(width, self.stems.toggle_width)
+            self.source_menu_wanted.emit(menu)
             menu.addSeparator()
             self.stems.fill_menu(menu, source.number)
         menu.addSeparator()
         super().fill_menu(menu, pixel)
+
+    def under(self, pixel: QPointF) -> tuple[Source | None, Part]:
+        """The source at a pixel, and the part of it."""
+        chosen = self.markers.selected
+        sources = sorted(self.markers.sources, key=lambda source: source != chosen)
+        for source in sources:
+            for index, point in enumerate(self.handles(source)):
+                if QLineF(self.to_pixel(point), pixel).length() <= _GRAB_PIXELS + 2:
+                    return source, index
+        for grabs in (self._on_marker, self._touches):
+            for source in sources:
+                if grabs(source, pixel):
+                    return source, None
+        for source in sources:
+            if source.width and self._on(self.edges(source, source.width), pixel):
+                return source, EDGE
+        return None, None
+
+    def _add(self, position: Position) -> None:
+        self._gesture, self._part, self._offset = object(), None, QPointF()
+        self._drop_lasso()
+        self.markers.add(Source(*position), self._gesture)
+
+    def _drop_lasso(self) -> None:
+        """The spectrogram then shows the sources again."""
+        if self._studio.marking.lasso:
+            self._studio.marking.select(None)
+
+    def _offered_at(self, pixel: QPointF) -> Position | None:
+        near = (p for p in self.sight.candidates if self._within(self.place(p), pixel))
+        return next(near, None)
 
     def _snapped(self, position: Position, event: QMouseEvent) -> Position:
         if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
@@ -202,30 +301,30 @@ class SourceMap(Plot):
     def _nearest_peak(self, position: Position) -> Position:
         return self.markers.nearest_peak(position, delays=self.shows_delay)
 
-    def on_marker(self, position: Position, pixel: QPointF, beside: QPointF | None = None) -> bool:
-        centre = self.to_pixel(self.place(position)) + (beside or QPointF())
-        return QLineF(centre, pixel).length() <= RADIUS + 2
+    def _within(self, point: QPointF, pixel: QPointF) -> bool:
+        return QLineF(self.to_pixel(point), pixel).length() <= RADIUS + 2
 
-    def on_ray(self, angle: float, pixel: QPointF) -> bool:
-        ray = self.ray(angle)
-        start = self.to_pixel(ray.p1())
-        along, away = self.to_pixel(ray.p2()) - start, pixel - start
-        share = QPointF.dotProduct(along, away) / (QPointF.dotProduct(along, along) or 1)
-        miss = away - along * min(max(share, 0), 1)
-        return math.hypot(miss.x(), miss.y()) <= _GRAB_PIXELS
+    def _on_marker(self, source: Source, pixel: QPointF) -> bool:
+        return self._within(self.marker_place(source), pixel)
 
-    def _under(self, pixel: QPointF) -> tuple[Source | None, bool]:
-        """The source at a pixel, and whether it is the edge of its width that is there."""
-        sources = sorted(self.markers.sources, key=lambda source: source != self.markers.selected)
-        for grabs in (self.on_marker, self.touches):
-            for source in sources:
-                if grabs(source.position, pixel):
-                    return source, False
-        for source in sources:
-            edges = (-source.width, source.width) if source.width else ()
-            if any(self.on_ray(source.angle + edge, pixel) for edge in edges):
-                return source, True
-        return None, False
+    def _on_a_marker(self, event: QMouseEvent) -> bool:
+        return any(self._on_marker(source, event.position()) for source in self.markers.sources)
+
+    def _touches(self, source: Source, pixel: QPointF) -> bool:
+        """At its marker, at the badge beside that, or on its lines."""
+        badges = (m for m in self.drawn if isinstance(m, Marker) and m.number == source.number)
+        on_badge = any(self._within(m.pos(), pixel - m.beside) for m in badges)
+        return on_badge or self._on_marker(source, pixel) or self._on(self.lines(source), pixel)
+
+    def _on(self, lines: Sequence[QLineF], pixel: QPointF) -> bool:
+        for line in lines:
+            start = self.to_pixel(line.p1())
+            along, away = self.to_pixel(line.p2()) - start, pixel - start
+            share = QPointF.dotProduct(along, away) / (QPointF.dotProduct(along, along) or 1)
+            miss = away - along * min(max(share, 0), 1)
+            if math.hypot(miss.x(), miss.y()) <= _GRAB_PIXELS:
+                return True
+        return False
 
 
 def angle_error(true: Position, found: Source) -> str:

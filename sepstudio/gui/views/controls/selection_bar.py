@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from functools import partial
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.gui.menus import refill
 from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.properties import having
@@ -31,16 +34,45 @@ def list_stems(menu: QMenu, marking: Marking, negated: bool) -> None:
         say = partial(marking.say, stem.number, negated=negated)
         menu.addAction(badge_icon(stem.number), literal(stem.label) + keys, say)
     if menu.isEmpty():
-        why = "There is no stem yet" if marking.selection else "Select on the spectrogram first"
+        why = (
+            "There is no stem yet"
+            if marking.selection
+            else "Select on the spectrogram or a map first"
+        )
         menu.addAction(why).setEnabled(False)
 
 
-def list_verdicts(menu: QMenu, marking: Marking) -> None:
+def selection_key(marking: Marking, event: QKeyEvent) -> bool:
+    """Do what a key says of the selection, and tell whether it said anything."""
+    key = event.key()
+    if marking.selection is not None and Qt.Key.Key_1 <= key <= Qt.Key.Key_9:
+        negated = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+        marking.say(key - Qt.Key.Key_0, negated=negated)
+        return True
+    if deleting := key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+        marking.delete()
+    return deleting
+
+
+def has_maps(studio: Studio) -> bool:
+    """Whether the split in focus goes by position, so that its bins have places on the maps."""
+    return studio.finder.kind.cue is PositionCue and not studio.finder.blocked
+
+
+def can_place_a_marker(studio: Studio) -> bool:
+    """For a selection on the spectrogram. Of one on a map, every new stem is a marker."""
+    return has_maps(studio) and studio.marking.selection is not None and not studio.marking.lasso
+
+
+def list_verdicts(menu: QMenu, studio: Studio) -> None:
     """For a context menu. Nothing, if nothing is selected."""
+    marking = studio.marking
     if marking.selection is not None:
         list_stems(menu.addMenu("This is"), marking, False)
         list_stems(menu.addMenu("Not"), marking, True)
         menu.addAction("New stem from this\tN", marking.new_stem)
+        if can_place_a_marker(studio):
+            menu.addAction("Place a marker for it\tShift+N", marking.marker_wanted.emit)
         menu.addAction("Play the selection\tP", marking.play)
         if marking.picked:
             menu.addAction("Delete the mark\tDel", marking.delete)
@@ -61,9 +93,12 @@ class SelectionBar(Floating):
             self.row.addWidget(menu_button(text, menu))
         new = having(QToolButton(), text="New stem from this", autoRaise=True, toolTip="N")
         new.clicked.connect(lambda: studio.marking.new_stem())
+        self._studio, self._place = studio, having(QToolButton(), text="Place a marker")
+        having(self._place, autoRaise=True, toolTip="Where these bins lie on the maps (Shift+N)")
+        self._place.clicked.connect(lambda: studio.marking.marker_wanted.emit())
         self._delete = icon_button("delete-outline", "Delete the mark (Del)", studio.marking.delete)
         close = icon_button("close", "Select nothing (Esc)", partial(studio.marking.select, None))
-        for button in (new, self._delete, close):
+        for button in (new, self._place, self._delete, close):
             self.row.addWidget(button)
         for changed in (studio.marking.changed, studio.document.changed, studio.audition.changed):
             changed.connect(self._refresh)
@@ -71,5 +106,8 @@ class SelectionBar(Floating):
     def _refresh(self) -> None:
         if self._marking.selection is not None:
             self._delete.setEnabled(bool(self._marking.picked))
+            if self._place.isHidden() == (placing := can_place_a_marker(self._studio)):
+                self._place.setVisible(placing)
+                self.place()
             set_icon(self._play, "stop" if self._audition.only else "play")
         self.setVisible(self._marking.selection is not None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 
@@ -22,7 +22,7 @@ from sepstudio.gui.views.controls.display import Display
 from sepstudio.gui.views.controls.floating import Floating
 from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.views.controls.layouts import stack
-from sepstudio.gui.views.controls.selection_bar import SelectionBar
+from sepstudio.gui.views.controls.selection_bar import SelectionBar, selection_key
 from sepstudio.gui.views.controls.tabs import Tabs
 from sepstudio.gui.views.controls.time_scrollbar import TimeScrollbar
 from sepstudio.gui.views.panels.panes import Panes
@@ -95,14 +95,7 @@ class TimePanel(QWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Keys that mean something else on the maps and in the table."""
-        key, marking = event.key(), self._studio.marking
-        if marking.selection is not None and Qt.Key.Key_1 <= key <= Qt.Key.Key_9:
-            negated = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
-            marking.say(key - Qt.Key.Key_0, negated=negated)
-        elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
-            marking.delete()
-        else:
-            event.ignore()
+        event.setAccepted(selection_key(self._studio.marking, event))
 
     def zoom(self, factor: float) -> None:
         """Around the playhead if it is in view."""

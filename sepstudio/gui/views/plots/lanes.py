@@ -42,6 +42,7 @@ class Lanes(TimePlot):
         self.plotItem.getAxis("left").setTicks([[]])
         self.box.invertY()
         self.keys: list[int] = []
+        self._studio = studio
         self._stems, self._marking, self._document = studio.stems, studio.marking, studio.document
         self._outlines, self._results = studio.outlines, studio.results
         self._marks = MarksLayer(self, studio.marking, self._placed, badges=False)
@@ -161,7 +162,7 @@ class Lanes(TimePlot):
         self.press(point, event)
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
-        list_verdicts(menu, self._marking)
+        list_verdicts(menu, self._studio)
         self._stems.fill_menu(menu, self._key_at(self.to_data(pixel)))
         super().fill_menu(menu, pixel)
 

@@ -1,4 +1,4 @@
-"""Selecting and marking on the spectrogram, with the mouse."""
+"""Selecting, marking and pointing at bins on the spectrogram, with the mouse."""
 
 from __future__ import annotations
 
@@ -10,9 +10,11 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu
 
 from sepstudio.dsp.area import MOST_BOXES, TOP, Area, Box
+from sepstudio.gui.models.brushing import Spot
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.display import Display
-from sepstudio.gui.views.controls.selection_bar import list_verdicts
+from sepstudio.gui.views.controls.selection_bar import has_maps, list_verdicts
+from sepstudio.gui.views.plots.cross import Cross
 from sepstudio.gui.views.plots.marks_layer import MarksLayer
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
@@ -25,12 +27,15 @@ class MarkedSpectrogram(Spectrogram):
 
     def __init__(self, studio: Studio, viewpoint: Viewpoint, display: Display) -> None:
         self._layer: MarksLayer | None = None
+        self._studio = studio
         super().__init__(studio, viewpoint, display)
         self.setToolTip(
             "Drag to select, and then say whose sound it is. Click a mark to select it.\n"
             "The wheel zooms, with Ctrl in frequency. Shift and a drag scroll."
         )
-        self._marking = studio.marking
+        self._brushing, self._cross = studio.brushing, Cross(self)
+        self.tinted.connect(self._offer)
+        studio.brushing.pointed.connect(self._show_marks)
         self._layer = MarksLayer(self, studio.marking, self._placed, badges=True)
         self._doing, self._gesture = "", object()
         self._moved: Area | None = None
@@ -46,6 +51,7 @@ class MarkedSpectrogram(Spectrogram):
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         super().press(point, event)
+        self._offer(selecting=True)
         self._doing, self._gesture, self._last, self._dabs = (
             self._intent(point),
             object(),
@@ -69,6 +75,8 @@ class MarkedSpectrogram(Spectrogram):
             super().drag(start, point, event)
 
     def release(self, point: QPointF, dragged: bool) -> None:
+        if not dragged and self._doing:
+            self._brushing.point_at(self.spot_at(point), pin=True)
         if dragged or not self._doing:
             super().release(point, dragged)
         elif mark := self._marking.mark_at(point.x(), self._hertz(point.y())):
@@ -90,7 +98,9 @@ class MarkedSpectrogram(Spectrogram):
         super().mouseMoveEvent(event)
         shapes = Qt.CursorShape
         cursors = {"move": shapes.SizeAllCursor, "span": shapes.IBeamCursor, "": shapes.ArrowCursor}
-        intent = self._intent(self.to_data(event.position()))
+        intent = self._intent(point := self.to_data(event.position()))
+        if intent and self._brushing.magnifying:
+            self._brushing.point_at(self.spot_at(point))
         self.viewport().setCursor(cursors.get(intent, shapes.CrossCursor))
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
@@ -98,8 +108,28 @@ class MarkedSpectrogram(Spectrogram):
         at = (point.x(), self._hertz(point.y()))
         if not (marking.selection and marking.selection.contains(*at)):
             marking.select(marking.mark_at(*at) or marking.selection)
-        list_verdicts(menu, marking)
+        list_verdicts(menu, self._studio)
+        if has_maps(self._studio) and (spot := self.spot_at(point)):
+            menu.addAction("Put this bin under the glass\tG", lambda: self._brushing.inspect(spot))
         super().fill_menu(menu, pixel)
+
+    def spot_at(self, point: QPointF) -> Spot | None:
+        """The bin that is shown at a point."""
+        if not (found := self.box.viewRect().contains(point) and self.pixel_at(point)):
+            return None
+        picture, pixel = found[0].picture, found[1]
+        return Spot(picture.transform, int(picture.bands[pixel]), int(picture.centres[pixel]))
+
+    def loudest_at(self, seconds: float) -> Spot | None:
+        """Of the bins in view at a time."""
+        if not (found := self.pixel_at(QPointF(seconds, self.box.viewRect().center().y()))):
+            return None
+        picture, column = found[0].picture, found[1][1]
+        pixel = picture.levels[:, column].argmax(), column
+        return Spot(picture.transform, int(picture.bands[pixel]), int(picture.centres[pixel]))
+
+    def _offer(self, *, selecting: bool = False) -> None:
+        self._brushing.offer(self, [layer.picture for layer in self.layers], selecting=selecting)
 
     def _intent(self, point: QPointF) -> str:
         """What a drag from there does. On the axes it scrolls, which has no name."""
@@ -112,6 +142,9 @@ class MarkedSpectrogram(Spectrogram):
     def _show_marks(self) -> None:
         if self._layer is not None:
             self._layer.refresh(self.warp, "#ffffff")
+            spot = self._brushing.spot if self._brushing.magnifying else None
+            places = [QPointF(spot.seconds, self.warp.from_hz(spot.hertz))] if spot else []
+            self._cross.show_at(places, "#ffffff")
 
     def _placed(self, area: Area, number: int | None) -> np.ndarray:
         return np.hstack([area.patches[:, :2], self.warp.from_hz(area.patches[:, 2:])])

@@ -1,6 +1,8 @@
-"""The numbered disc that stands for a source."""
+"""The numbered disc that stands for a source, and the other signs on the maps."""
 
 from __future__ import annotations
+
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPen, QPixmap
@@ -10,7 +12,8 @@ from sepstudio.core.tree import is_rest
 from sepstudio.gui.theme import colours, source_colour, translucent
 
 RADIUS = 9.0
-BESIDE = QPointF(11, -14)
+_BESIDE = [QPointF(x, y) for x, y in ((11, -14), (-11, -14), (19, 0), (-19, 0), (0, -32), (11, 14))]
+_CAPTION_PIXELS = 10
 
 
 def paint_badge(painter: QPainter, centre: QPointF, number: int, selected: bool = False) -> None:
@@ -24,7 +27,7 @@ def paint_badge(painter: QPainter, centre: QPointF, number: int, selected: bool 
     font.setBold(True)
     painter.setFont(font)
     painter.setPen(QColor("#101216"))
-    square = QRectF(centre.x() - RADIUS, centre.y() - RADIUS, 2 * RADIUS, 2 * RADIUS)
+    square = _square(centre, RADIUS)
     painter.drawText(square, Qt.AlignmentFlag.AlignCenter, "R" if is_rest(number) else str(number))
     painter.restore()
 
@@ -38,8 +41,21 @@ def badge_icon(number: int) -> QIcon:
     return QIcon(picture)
 
 
-class Marker(QGraphicsItem):
-    """Keeps its size at any zoom. A `ringed` one leaves its place in view, with the disc beside."""
+class Sign(QGraphicsItem):
+    """Keeps its size at any zoom."""
+
+    def __init__(self, place: QPointF, depth: float) -> None:
+        super().__init__()
+        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemIgnoresTransformations)
+        self.setZValue(depth)
+        self.setPos(place)
+
+    def boundingRect(self) -> QRectF:
+        return _square(QPointF(), RADIUS + 3)
+
+
+class Marker(Sign):
+    """A `ringed` one leaves its place in view, with the disc beside."""
 
     def __init__(
         self,
@@ -49,16 +65,12 @@ class Marker(QGraphicsItem):
         ringed: bool = False,
         struck: bool = False,
     ) -> None:
-        super().__init__()
-        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemIgnoresTransformations)
-        self.setZValue(30 + selected)
-        self.setPos(place)
-        self.number = number
+        super().__init__(place, 30 + selected)
+        self.number, self.beside = number, _BESIDE[0] if ringed else QPointF()
         self._selected, self._ringed, self._struck = selected, ringed, struck
 
     def boundingRect(self) -> QRectF:
-        reach = RADIUS + 3
-        return QRectF(-reach, -reach + BESIDE.y(), 2 * reach + BESIDE.x(), 2 * reach - BESIDE.y())
+        return super().boundingRect() | _square(self.beside, RADIUS + 3)
 
     def paint(
         self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
@@ -67,7 +79,7 @@ class Marker(QGraphicsItem):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(source_colour(self.number), 2 + self._selected))
             painter.drawEllipse(QPointF(), RADIUS, RADIUS)
-        paint_badge(painter, BESIDE if self._ringed else QPointF(), self.number, self._selected)
+        paint_badge(painter, self.beside, self.number, self._selected)
         if self._struck:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(QColor("#c81e14"), 2))
@@ -75,35 +87,93 @@ class Marker(QGraphicsItem):
             painter.drawLine(QPointF(-6, 6), QPointF(6, -6))
 
 
+class Handle(Sign):
+    """A point of a source that is dragged by itself."""
+
+    def __init__(self, number: int, place: QPointF, in_hand: bool) -> None:
+        super().__init__(place, 32)
+        self._number, self._in_hand = number, in_hand
+
+    def paint(
+        self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
+    ) -> None:
+        painter.setPen(QPen(QColor(colours().text if self._in_hand else colours().base), 1.5))
+        painter.setBrush(source_colour(self._number))
+        painter.drawRect(_square(QPointF(), 3.5 + self._in_hand))
+
+
+class Offer(Sign):
+    """A peak that one click makes a source."""
+
+    def __init__(self, place: QPointF) -> None:
+        super().__init__(place, 26)
+
+    def paint(
+        self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
+    ) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor(colours().text), 1.2, Qt.PenStyle.DotLine))
+        painter.drawEllipse(QPointF(), RADIUS, RADIUS)
+        painter.setPen(QPen(QColor(colours().text), 1.2))
+        centre = QPointF(RADIUS - 1, 1 - RADIUS)
+        painter.fillRect(_square(centre, 4), QColor(colours().base))
+        for reach in (QPointF(3.5, 0), QPointF(0, 3.5)):
+            painter.drawLine(centre - reach, centre + reach)
+
+
 def paint_ghost(painter: QPainter, centre: QPointF, reach: float = RADIUS + 3) -> None:
     painter.save()
     painter.setPen(QPen(QColor(colours().faint), 1, Qt.PenStyle.DashLine))
-    painter.drawRect(QRectF(centre.x() - reach, centre.y() - reach, 2 * reach, 2 * reach))
+    painter.drawRect(_square(centre, reach))
     painter.restore()
 
 
-class Ghost(QGraphicsItem):
+class Ghost(Sign):
     """A true position, with a caption above or below."""
 
     def __init__(self, place: QPointF, caption: str, below: bool) -> None:
-        super().__init__()
-        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemIgnoresTransformations)
-        self.setZValue(25)
-        self.setPos(place)
-        self.caption = caption
-        self._line = QRectF(-65, RADIUS + 4 if below else -RADIUS - 18, 130, 14)
+        super().__init__(place, 25)
+        self.caption, width = caption, 0.58 * _CAPTION_PIXELS * len(caption)
+        rows = [RADIUS + 4, -RADIUS - 32, RADIUS + 18, RADIUS + 32] if below else [-RADIUS - 18]
+        self.lines = [QRectF(-width / 2, top, width, 14) for top in rows]
+        """Where the caption may go, the best first. With none, it is left out."""
 
     def boundingRect(self) -> QRectF:
-        return QRectF(-65, -RADIUS - 18, 130, 2 * RADIUS + 36)
+        return QRectF(-90, -RADIUS - 32, 180, 2 * RADIUS + 78)
 
     def paint(
         self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
     ) -> None:
         paint_ghost(painter, QPointF())
         font, centred = QFont(painter.font()), Qt.AlignmentFlag.AlignCenter
-        font.setPixelSize(10)
+        font.setPixelSize(_CAPTION_PIXELS)
         painter.setFont(font)
-        words = painter.boundingRect(self._line, centred, self.caption)
-        painter.fillRect(words.adjusted(-2, 0, 2, 0), translucent(colours().base, 0.75))
-        painter.setPen(QColor(colours().faint))
-        painter.drawText(self._line, centred, self.caption)
+        for line in self.lines[:1]:
+            words = painter.boundingRect(line, centred, self.caption)
+            painter.fillRect(words.adjusted(-2, 0, 2, 0), translucent(colours().base, 0.75))
+            painter.setPen(QColor(colours().faint))
+            painter.drawText(words, centred, self.caption)
+
+
+def untangle(items: Sequence[QGraphicsItem], to_pixel: Callable[[QPointF], QPointF]) -> None:
+    """Move each disc that is beside its ring, and then each caption, to where it covers nothing."""
+    markers = {item: to_pixel(item.pos()) for item in items if isinstance(item, Marker)}
+    rings, taken = {m: _square(at, RADIUS / 2) for m, at in markers.items()}, list[QRectF]()
+    for marker, at in markers.items():
+        if not marker.beside.isNull():
+            others = [*taken, *(ring for other, ring in rings.items() if other is not marker)]
+            free = (
+                by for by in _BESIDE if not any(map(_square(at + by, RADIUS).intersects, others))
+            )
+            marker.prepareGeometryChange()
+            marker.beside = next(free, _BESIDE[0])
+            taken.append(_square(at + marker.beside, RADIUS))
+    taken += rings.values()
+    for ghost in (item for item in items if isinstance(item, Ghost)):
+        at = to_pixel(ghost.pos())
+        ghost.lines = [e for e in ghost.lines if not any(map(e.translated(at).intersects, taken))]
+        taken += [line.translated(at) for line in ghost.lines[:1]]
+
+
+def _square(centre: QPointF, reach: float) -> QRectF:
+    return QRectF(centre.x() - reach, centre.y() - reach, 2 * reach, 2 * reach)

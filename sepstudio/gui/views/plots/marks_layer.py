@@ -22,7 +22,7 @@ _MOST_BADGES = 40
 
 
 class MarksLayer:
-    """A mark is outlined in its stem's colour, and hatched if it says "not"."""
+    """A mark is outlined in its stem's colour, and hatched if it says "not". Maps draw lassos."""
 
     def __init__(self, plot: Plot, marking: Marking, placing: Placing, *, badges: bool) -> None:
         self._plot, self._marking, self._placing, self._badged = plot, marking, placing, badges
@@ -32,7 +32,9 @@ class MarksLayer:
 
     def refresh(self, look: object, ink: str) -> None:
         """`look` stands for all that changes the placing, and `ink` draws the selection."""
-        box, marks, selection = self._plot.box, self._marking.marks, self._marking.selection
+        box, marking = self._plot.box, self._marking
+        marks = [(number, mark) for number, mark in marking.marks if not mark.area.lasso]
+        selection = None if marking.lasso else marking.selection
         look = (look, box.viewRect(), box.size())
         if (look, marks) != self._drawn[0]:
             groups: dict[tuple[int, bool], list[np.ndarray]] = {}

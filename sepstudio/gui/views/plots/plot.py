@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -103,10 +104,17 @@ class Plot(pg.GraphicsView):
 
     def request_saving(self) -> None:
         """Ask the nearest ancestor that can save plots, which is the main window."""
+        self._owner("save_plot").save_plot(self)
+
+    def request_filling(self) -> None:
+        """Ask the workspace to let it fill the window, or to come back."""
+        self._owner("fill_with").fill_with(self)
+
+    def _owner(self, ability: str) -> Any:
         owner = self.parentWidget()
-        while not hasattr(owner, "save_plot"):
+        while owner is not None and not hasattr(owner, ability):
             owner = owner.parentWidget()
-        owner.save_plot(self)
+        return owner
 
     def sharpen(self, then: Callable[[], None]) -> None:
         """Call `then` once the plot has the detail for a large picture."""
@@ -123,6 +131,8 @@ class Plot(pg.GraphicsView):
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
         """The context menu."""
+        if self._owner("fill_with") is not None:
+            menu.addAction("Fill the window, or come back\tF", self.request_filling)
         menu.addAction("Save picture…", self.request_saving)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:

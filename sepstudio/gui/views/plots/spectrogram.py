@@ -50,7 +50,7 @@ class Spectrogram(TimePlot):
         self.transform_shown: Transform | None = None
         self._natural_scale: Scale = LINEAR
         self._results, self._stems, self._display = studio.results, studio.stems, display
-        self._document = studio.document
+        self._document, self._marking = studio.document, studio.marking
         self._subject: object = None
         self._owned_by: Tracks | None = None
         """The stems that pictures are drawn with. A drag leaves them, to spare a new analysis."""
@@ -72,6 +72,8 @@ class Spectrogram(TimePlot):
         for changed in (studio.stems.selected_changed, studio.audition.changed):
             changed.connect(self._tint)
         self._document.changed.connect(self._follow_mixer)
+        self._lasso = studio.marking.lasso
+        studio.marking.changed.connect(self._follow_lasso)
         for changed in (display.changed, studio.stems.held_changed):
             changed.connect(self._refresh)
         self.restyle()
@@ -115,16 +117,22 @@ class Spectrogram(TimePlot):
 
     def describe(self, point: QPointF) -> str:
         words = [f"{point.x():.3f} s", f"{self._axis.warp.to_hz(point.y()):.0f} Hz"]
+        if found := self.pixel_at(point):
+            layer, pixel = found
+            words.append(f"{layer.picture.levels[pixel]:.0f} dB")
+            if layer.keys is not None:
+                words.append(self._document.tree.label(int(layer.keys[pixel])))
+        return "   ".join(words)
+
+    def pixel_at(self, point: QPointF) -> tuple[Tinted, tuple[int, int]] | None:
+        """The sharpest layer that has the point, and its row and column there."""
         for layer in reversed(self.layers):
             area, view = _area(layer.picture), layer.picture.viewport
             row = math.floor((point.y() - area.y()) / area.height() * view.rows)
             column = math.floor((point.x() - area.x()) / area.width() * view.columns)
             if 0 <= row < view.rows and 0 <= column < view.columns:
-                words.append(f"{layer.picture.levels[row, column]:.0f} dB")
-                if layer.keys is not None:
-                    words.append(self._document.tree.label(int(layer.keys[row, column])))
-                break
-        return "   ".join(words)
+                return layer, (row, column)
+        return None
 
     def sources_shown(self) -> Sequence[int]:
         display = self._display
@@ -211,6 +219,11 @@ class Spectrogram(TimePlot):
         if before.strips != self._document.state.strips:
             self._tint()
 
+    def _follow_lasso(self) -> None:
+        if self._marking.lasso != self._lasso:
+            self._lasso = self._marking.lasso
+            self._tint()
+
     def _follow_size(self) -> None:
         if self.size() != self._size:  # Posing resizes only the box.
             self._size = self.size()
@@ -271,9 +284,10 @@ class Spectrogram(TimePlot):
             return
         high = round(20 * math.log10(recording.heard.peak)) + display.ceiling.value()
         tree, mixture = self._document.tree, display.key == MIXTURE
-        selected = self._stems.selected_key if mixture else None
+        selected = self._stems.selected_key if mixture and not self._lasso else None
         lit = frozenset(k for k in tree.keys if selected is not None and tree.holds(selected, k))
-        palette = Palette(display.colour_map.currentData(), high - display.span.value(), high, lit)
+        low = high - display.span.value()
+        palette = Palette(display.colour_map.currentData(), low, high, lit, self._lasso)
         only, owning = max(display.key, 0), self._owning() if mixture else None
         owning = owning or Owning((only,))
         self._tinting.submit(
@@ -301,8 +315,8 @@ class Spectrogram(TimePlot):
         for image, layer in zip(self._images, layers, strict=False):
             image.setImage(layer.pixels, levels=None, autoLevels=False)
             image.setRect(_area(layer.picture))
-        if (palette, key) != self._bar_shows:
-            self._bar_shows = (palette, key)
+        if (shown := (replace(palette, lasso=None), key)) != self._bar_shows:
+            self._bar_shows = shown
             self.set_colour_bar(palette.table(key), palette.low, palette.high)
         self._windows.show_picture(layers[-1].picture)
         self.tinted.emit()

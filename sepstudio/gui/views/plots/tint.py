@@ -10,6 +10,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
+from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.picture import Picture
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.plot import colour_table
@@ -35,6 +36,8 @@ class Palette:
     high: float
     lit: frozenset[int]
     """If there are any, the other keys are faded."""
+    lasso: Lasso | None = None
+    """With one, the bins outside it are faded."""
 
     def table(self, key: int) -> np.ndarray:
         """The colours from `low` to `high` dB of one source; key 0 is no source."""
@@ -66,6 +69,10 @@ def tint(picture: Picture, palette: Palette, owning: Owning) -> Tinted:
     if owners is not None:
         index += owners.astype(np.uint16) << 8
     tables = [palette.table(key) for key in (keys[-1:] if owners is None else keys)]
+    if palette.lasso and len(picture.values) == 2:
+        outside = ~palette.lasso.holds(picture.bins)
+        index[outside] = index[outside] % 256 + 256 * len(tables)
+        tables.append(_outside_table(palette.colour_map))
     pixels = np.concatenate(tables).view(np.uint32).ravel().take(index)
     owned = None if owners is None else np.array(keys, np.int32)[owners]
     return Tinted(picture, pixels.view(np.uint8).reshape(*index.shape, 4), owned)
@@ -76,6 +83,11 @@ def _named_table(name: str) -> np.ndarray:
     if name == "grey":
         return colour_table(["white", "black"])
     return pg.colormap.get(name).getLookupTable(nPts=256, alpha=True)
+
+
+@functools.cache
+def _outside_table(name: str) -> np.ndarray:
+    return colour_table(["white", "#d8d8d8"] if name == "grey" else [_BACKGROUND, "#34373d"])
 
 
 @functools.cache

@@ -1,0 +1,97 @@
+"""What the markers leave unexplained: the bins far from all of them, and the peaks among those."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sepstudio.dsp.stereo_bins import StereoBins
+from sepstudio.families.spatial.duet_histogram import HistogramSettings, duet_peaks
+from sepstudio.families.spatial.evidence import Evidence, Votes
+from sepstudio.families.spatial.peaks import climb, mass, spread_around
+from sepstudio.features.position import Position, Source
+from sepstudio.progress import Progress
+
+# The share of the weight within three radii of a peak that lies within one. Where sources only
+# overlap the votes are spread evenly, which gives a ninth; a source gives from 0.2 to 0.8.
+_SHARP, _FAINTLY_SHARP = 0.18, 0.13
+_FURTHER_PEAKS = 4
+# Degrees around a loud source's peak in which its own skirts would outshine a faint one.
+_SKIRT = 3
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A peak that may be a source."""
+
+    position: Position
+    clear: bool
+    """Whether it is sharp enough to be offered without being looked for."""
+
+
+def votes_of(bins: StereoBins) -> Votes:
+    """A vote for each of a row of bins, weighted as the histograms' own are."""
+    weight = (bins.stokes[0] / (bins.stokes[0].max(initial=0) + np.float32(1e-38))) ** 0.25
+    return Votes(bins.stokes[1:], bins.omega, weight, np.zeros_like(weight), bins.seconds)
+
+
+def bins_of(evidence: Evidence) -> StereoBins:
+    """The sampled single bins, at the recording's own level."""
+    points = evidence.points
+    hertz = points.omega * np.float32(evidence.rate / (2 * np.pi))
+    values = points.values * np.float32(evidence.loudest)
+    return StereoBins(values, hertz, points.seconds, evidence.rate)
+
+
+def far_from(
+    sources: Sequence[Source], votes: Votes, rate: int, spread: float
+) -> NDArray[np.bool_]:
+    """The votes that no source accounts for, where peaks have a radius of `spread` degrees."""
+    far, hertz = np.ones(len(votes), bool), votes.omega * np.float32(rate / (2 * np.pi))
+    for source in sources:
+        twice = np.radians(2 * source.angle_at(votes.seconds if source.path else 0.0))
+        match = votes.direction[0] * np.cos(twice) + votes.aligned(source.delay)[0] * np.sin(twice)
+        reach = source.width or 2 + 1.3 * spread + 0.7 * votes.uncertainty
+        near = match > np.cos(np.radians(2 * np.minimum(reach, 90)))
+        low, high = source.frequencies or (0, np.inf)
+        far &= ~(near & (low <= hertz) & (hertz <= high))
+    return far
+
+
+def unexplained(evidence: Evidence, sources: Sequence[Source], spread: float) -> Evidence:
+    """Only the bins that are far from every source.
+
+    Most of those are overlaps of the sources, so the votes that surely hold one count for more.
+    """
+    votes, rate = evidence.votes, evidence.rate
+    votes = replace(votes, weight=votes.weight / (1 + (votes.uncertainty / (2 * spread)) ** 2) ** 2)
+    points = far_from(sources, votes_of(bins_of(evidence)), rate, spread)
+    far = far_from(sources, votes, rate, spread + _SKIRT)
+    return replace(evidence, votes=votes.where(far), points=evidence.points.where(points))
+
+
+def find_candidates(
+    evidence: Evidence, settings: HistogramSettings, found: int, progress: Progress
+) -> list[Candidate]:
+    """The sharp peaks, strongest first, among a few more than the number that were `found`."""
+    votes, settings = evidence.votes, replace(settings, histogram="wrap-proof")
+    peaks = duet_peaks(evidence, settings, found + _FURTHER_PEAKS, progress).positions
+    spread, candidates = spread_around(votes, peaks[0]) if peaks else 1, []
+    for peak in peaks:
+        sharpness = mass(votes, peak, spread) / (mass(votes, peak, 3 * spread) + 1e-30)
+        flat = climb(votes, Position(peak.angle), delays=False) if abs(peak.delay) < 0.05 else peak
+        if sharpness > _FAINTLY_SHARP:
+            candidates.append(Candidate(flat, sharpness > _SHARP))
+    return candidates
+
+
+def is_claimed(
+    peak: Position, sources: Sequence[Source], evidence: Evidence, spread: float
+) -> bool:
+    """Whether the sources account for most of the votes at a peak."""
+    at = evidence.votes.where(evidence.votes.distance(peak) < spread)
+    far = far_from(sources, at, evidence.rate, spread)
+    return bool(at.weight[far].sum() <= at.weight.sum() / 2)
