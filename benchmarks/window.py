@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 import soundfile
-from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, Qt, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, QPointF, Qt, QTimer, SignalInstance
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -23,6 +23,7 @@ from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.settings import Settings
 from sepstudio.dsp.area import Area
 from sepstudio.gui.app import start
+from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
 
@@ -179,6 +180,49 @@ def _drag_once(window: Window, watch: Watch, tap: Tap) -> list[object]:
     return [round(rate), round(np.median(delays[1:])), round(max(delays[1:])), tap.underruns]
 
 
+def brush(data: Path) -> None:
+    """Brushing while a 3-minute 44.1 kHz song plays: from a move to the other view, in ms"""
+    with tempfile.TemporaryDirectory() as folder:
+        window, rows = open_window(Path(folder)), []
+        window.studio.audition.player._connect = tap = Tap()
+        window.open(long_song(data, 3, Path(folder)))
+        settle(window)
+        window.studio.finder.change_settings("", Settings("duet", count=3))
+        settle(window)
+        duet, picture = window.workspace.editor.duet_map, window.workspace.time.spectrogram
+        window.studio.audition.set_playing(True)
+        wait(1)
+        watch, tap.underruns = Watch(window), 0
+        for title, plot, other, answered in (
+            ("Round a part of a map", duet, picture, picture.tinted),
+            ("A box on the spectrogram", picture, duet, window.studio.brushing.changed),
+        ):
+            delays = _strokes(plot, other, answered)
+            rows.append([title, round(np.median(delays)), round(max(delays))])
+        window.shut_down()
+    common.table(["Brush", "Median", "Worst"], rows)
+    print(f"Longest pause: {1000 * watch.stall:.0f} ms. Dropouts: {tap.underruns}")
+
+
+def _strokes(plot: Plot, other: Plot, answered: SignalInstance) -> list[float]:
+    area, delays, loop = plot.box.sceneBoundingRect(), [], QEventLoop()
+    turns = np.linspace(0.5, 6, 32)
+    across, up = 0.3 * area.width() * np.cos(turns), 0.4 * area.height() * np.sin(turns)
+    pixels = [(area.center() + QPointF(x, y)).toPoint() for x, y in zip(across, up, strict=True)]
+    QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixels[0])
+    QTest.mouseMove(plot.viewport(), pixels[1])
+    answered.connect(loop.quit)
+    for pixel in pixels[2:]:
+        wait(0.1)
+        began = time.perf_counter()
+        QTest.mouseMove(plot.viewport(), pixel)
+        loop.exec()
+        other.viewport().repaint()
+        delays.append(1000 * (time.perf_counter() - began))
+    QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton)
+    return delays
+
+
 def marking(data: Path) -> None:
     """Marking while a 3-minute 44.1 kHz song plays: from the command to the sound, in ms"""
     with tempfile.TemporaryDirectory() as folder:
@@ -294,4 +338,4 @@ def long_file(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(startup, drag, marking, song, reopen, long_file)
+    common.main(startup, drag, brush, marking, song, reopen, long_file)

@@ -241,3 +241,18 @@ def test_the_badges_of_near_markers_do_not_overprint(user):
     assert min(QLineF(a, b).length() for a, b in itertools.combinations(badges, 2)) > 2 * RADIUS - 1
     QTest.mouseClick(plot.viewport(), LEFT, pos=QPointF(badges[3]).toPoint())
     assert user.studio.stems.selected_key == 4
+
+
+def test_a_marker_is_let_move_and_follows_its_source(newcomer):
+    user, images = newcomer, scene(PANNED[:2], 6)[1].copy()
+    angles = np.radians(np.linspace(40, 85, images.shape[-1]))
+    images[1] = np.array([np.cos(angles), np.sin(angles)]) * images[1].sum(axis=0)
+    user.open(save(user.folder / "mix.wav", images.sum(axis=0)))
+    assert user.maps.time_map.isVisible() and not user.maps.scatter_map.isVisible()
+    user.studio.stems.select(2)
+    user.command("path")
+    assert not user.sources[1].path
+    user.command("path")
+    assert user.sources[1].angle_at(np.array([1.0, 5])) == pytest.approx([47.5, 77.5], abs=3)
+    user.open(save(user.folder / "still.wav", scene(PANNED)[0].samples))
+    assert user.maps.scatter_map.isVisible()

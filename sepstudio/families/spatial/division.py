@@ -14,7 +14,7 @@ from sepstudio.dsp.base import Bins, Tier, Transform
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.families.spatial.binwise import BinwiseModel
 from sepstudio.families.spatial.unexplained import votes_of
-from sepstudio.features.position import Position, Source
+from sepstudio.features.position import Source
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +37,8 @@ class Division:
 
     def distances(self) -> dict[int, float]:
         """By a source's number, the degrees between the bin and its mixing vector at that time."""
-        vote, now = votes_of(self.bin), float(self.bin.seconds[0])
-        places = {s.number: Position(float(s.angle_at(now)), s.delay) for s in self.sources}
-        sines = {key: np.radians(vote.distance(at)[0]) for key, at in places.items()}
+        vote = votes_of(self.bin)
+        sines = {source.number: np.radians(vote.distance(source)[0]) for source in self.sources}
         return {key: float(np.degrees(np.arcsin(min(sine, 1)))) for key, sine in sines.items()}
 
     def vectors(self) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -52,16 +53,15 @@ def far_from(
     """The votes that no source accounts for, where peaks have a radius of `spread` degrees."""
     far, hertz = np.ones(len(votes), bool), votes.omega * np.float32(rate / (2 * np.pi))
     for source in sources:
-        twice = np.radians(2 * source.angle_at(votes.seconds if source.path else 0.0))
-        match = votes.direction[0] * np.cos(twice) + votes.aligned(source.delay)[0] * np.sin(twice)
-        reach = source.width or 2 + 1.3 * spread + 0.7 * votes.uncertainty
-        near = match > np.cos(np.radians(2 * np.minimum(reach, 90)))
+        chord = source.width and math.degrees(math.sin(math.radians(source.width)))
+        reach = chord or 2 + 1.3 * spread + 0.7 * votes.uncertainty
+        near = votes.distance(source if source.path else source.position) <= reach
         low, high = source.frequencies or (0, np.inf)
         far &= ~(near & (low <= hertz) & (hertz <= high))
     return far
 
 
-def unexplained(evidence: Evidence, sources: Sequence[Source], spread: float) -> Evidence:
+def left_over(evidence: Evidence, sources: Sequence[Source], spread: float) -> Evidence:
     """Only the bins that are far from every source.
 
     Most of those are overlaps of the sources, so the votes that surely hold one count for more.

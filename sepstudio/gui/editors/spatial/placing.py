@@ -8,11 +8,13 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMenu
 
+from sepstudio.families.spatial.evidence import votes_throughout
+from sepstudio.families.spatial.movers import path_through
 from sepstudio.families.spatial.selected import source_of
-from sepstudio.features.position import Source
+from sepstudio.features.position import Path, Source
 from sepstudio.gui.editors.spatial.markers import Markers
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.workers import Worker
+from sepstudio.progress import Progress
 
 _BASS = (0.0, 250.0)
 
@@ -20,8 +22,7 @@ _BASS = (0.0, 250.0)
 class Placing(QObject):
     def __init__(self, studio: Studio, parent: QObject) -> None:
         super().__init__(parent)
-        self._studio, self._markers, self._working = studio, Markers(studio), Worker(self)
-        self._working.failed.connect(studio.document.refused.emit)
+        self._studio, self._markers, self._working = studio, Markers(studio), studio.workers.new()
         studio.marking.marker_wanted.connect(self.place_marker)
         for changed in (studio.document.changed, studio.document.focus_changed):
             changed.connect(self._working.cancel)
@@ -50,7 +51,7 @@ class Placing(QObject):
             studio.marking.select(None)
             self._markers.add(source)
 
-        self._working.submit("Placing a marker", work, add)
+        self._working.submit("Placing a marker", work, add, failed=studio.document.refused.emit)
 
     def toggle_range(self) -> None:
         """A new one is that of the selection on the spectrogram, or else that of a bass."""
@@ -65,7 +66,21 @@ class Placing(QObject):
             self._markers.change(replace(source, frequencies=wanted), "Set range of")
 
     def toggle_path(self) -> None:
-        if (source := self._markers.selected) is None:
+        """A new one follows the sound that passes the marker, or else waits to be bent by hand."""
+        source, found = self._markers.selected, self._markers.analysis
+        if source is None or found is None:
             return
+        others = [other for other in self._markers.sources if other != source]
         ends = ((0.0, source.angle), (round(self._markers.duration, 3), source.angle))
-        self._markers.change(replace(source, path=() if source.path else ends), "Set path of")
+
+        def follow(progress: Progress) -> Path:
+            votes = votes_throughout(found.clip, found.transform, found.evidence, progress)
+            return path_through(votes, source, others) or ends
+
+        def take(path: Path) -> None:
+            self._markers.change(replace(source, path=path), "Set path of")
+
+        if source.path:
+            take(())
+        else:
+            self._working.submit("Following the source", follow, take)

@@ -14,7 +14,7 @@ from sepstudio.families.spatial.unexplained import (
     Candidate,
     find_candidates,
     is_claimed,
-    unexplained,
+    left_over,
 )
 from sepstudio.features.position import Position
 from sepstudio.gui.editors.spatial.markers import Markers
@@ -92,7 +92,7 @@ class Sight(QObject):
             if found is not None and left_out:
 
                 def draw(_: Progress) -> tuple[Evidence, Maps]:
-                    evidence = unexplained(found.evidence, left_out, found.scene.spread)
+                    evidence = left_over(found.evidence, left_out, found.scene.spread)
                     return evidence, draw_maps(evidence, found.histogram)
 
                 self._drawing.submit("Drawing", draw, self._show, interrupt=False)
