@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from sepstudio.audio.features import Features
 from sepstudio.audio.mapped import let_go, mapping, paged_array
+from sepstudio.audio.timing import Timing
 from sepstudio.errors import SepStudioError
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
@@ -58,6 +59,10 @@ class FileInfo:
     """The one in use. None if there is no other, or if mono tracks are used as channels."""
     lossy_bit_rate: float = 0.0
     """Bits per second and channel, if the codec is lossy."""
+    files: tuple[str, ...] = ()
+    """The name of each channel's file, if each came from one of its own."""
+    timings: tuple[Timing, ...] = ()
+    """Where each of those files was put."""
 
     @property
     def has_choices(self) -> bool:

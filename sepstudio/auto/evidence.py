@@ -13,6 +13,7 @@ import scipy
 from sepstudio.audio.clip import Clip, Samples, Span, feature, sampled_spans, spans
 from sepstudio.dsp.neighbours import power_of
 from sepstudio.dsp.stft import Stft, StftSettings
+from sepstudio.features.channel_lags import in_step
 from sepstudio.features.f0.counting import share_with
 from sepstudio.features.f0.salience import find_candidates
 from sepstudio.features.f0.tracking import estimate_count
@@ -59,6 +60,7 @@ def voices_at_once(clip: Clip, voice_share: float) -> float:
 
     `voice_share` is the voices' share of the power, by the listener.
     """
+    clip = in_step(clip)
     blocks, placed = spans(0, step_count(clip), BLOCK), channels_differ(clip)
     blocks, short = blocks[:: -(-len(blocks) // _BLOCKS)], clip.duration <= TURNS_SECONDS
     if not placed and _ONLY_VOICES.above(voice_share) < 0.01:

@@ -12,8 +12,9 @@ import soundfile
 
 from sepstudio.audio.channel_activity import with_live_pair
 from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip, Pair
-from sepstudio.audio.mapped import let_go, paged_array
+from sepstudio.audio.joining import join, join_as_they_are
 from sepstudio.audio.reading import read_clip, read_like
+from sepstudio.audio.timing import Timing
 from sepstudio.errors import SepStudioError, about
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.mixing import Truth, mix
@@ -41,6 +42,8 @@ class Origin:
     """Whether channels beyond the pair are kept. With None they are, if they are not too much."""
     summed: bool = False
     """Whether the files are stems, whose sum is the recording."""
+    timings: tuple[Timing, ...] | None = None
+    """Of mono files as channels. None has them measured. Old projects have an empty tuple."""
 
     @property
     def name(self) -> str:
@@ -114,8 +117,11 @@ def load(origin: Origin, progress: Progress) -> Recording:
         clip, truth = mix(origin.recipe, progress)
     elif origin.summed:
         clip = _sum(origin, progress)
+    elif len(origin.paths) > 1 and origin.timings == ():
+        clip = join_as_they_are(origin.paths, origin.name, origin.repair, progress)
     elif len(origin.paths) > 1:
-        clip = _as_channels(origin, progress)
+        clip = join(origin.paths, origin.name, origin.timings, progress)
+        origin = replace(origin, timings=clip.file.timings)
     else:
         clip = _one_file(origin, progress)
         if clip.file_channels > 2:
@@ -140,13 +146,12 @@ def has_more_channels(clip: Clip) -> bool:
 
 
 def could_be_channels(paths: Sequence[Path]) -> bool:
-    """Whether their headers say that they are mono, and about equally long."""
+    """Whether their headers say that they are mono, and few enough."""
     try:
         files = [soundfile.info(path) for path in paths[: MOST_STEM_CHANNELS + 1]]
     except (soundfile.SoundFileError, OSError, UnicodeError):
         return False
-    alike = all(f.channels == 1 and abs(f.duration - files[0].duration) < 2 for f in files)
-    return alike and 1 < len(files) <= MOST_STEM_CHANNELS
+    return all(file.channels == 1 for file in files) and 1 < len(files) <= MOST_STEM_CHANNELS
 
 
 def _one_file(origin: Origin, progress: Progress) -> Clip:
@@ -172,22 +177,3 @@ def _sum(origin: Origin, progress: Progress) -> Clip:
     for path in progress.part(0.5, 1).over(origin.paths):
         total.samples[:] += read_like(path, total, spread=True)[0]
     return with_live_pair(total)
-
-
-def _as_channels(origin: Origin, progress: Progress) -> Clip:
-    """At the first file's rate and length."""
-    first, *others = origin.paths
-    if len(origin.paths) > MOST_STEM_CHANNELS:
-        raise SepStudioError(f"at most {MOST_STEM_CHANNELS} files can be a recording's channels")
-    with about(first.name):
-        model = read_clip(first, progress.silent(), track=origin.track, repair=origin.repair)
-        if model.channels != 1:
-            raise SepStudioError("it is not mono, so it cannot be one channel of a recording")
-    shape, notes = (len(origin.paths), model.length), list(model.warnings)
-    samples = paged_array(shape) if len(others) > 1 else np.empty(shape, np.float32)
-    samples[0] = model.samples[0]
-    for channel, path in enumerate(progress.over(others), 1):
-        samples[channel], told = read_like(path, model)
-        notes += told
-        let_go(samples)
-    return with_live_pair(Clip(samples, model.rate, origin.name, tuple(notes)))

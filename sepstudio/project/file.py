@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from sepstudio.audio.decoding.sink import MOST_CHANNELS
+from sepstudio.audio.timing import BASES, LARGEST_DRIFT, LATEST_OFFSET, Timing
 from sepstudio.core.fit import FitRecord
 from sepstudio.errors import SepStudioError
 from sepstudio.features.position import MOST_SOURCES
@@ -211,10 +212,21 @@ def _origin(data: Field) -> Origin:
     origin = Origin(paths, "front", recipe, references, repair=data.get("repair", True).flag())
     every = data.get("every_channel").flag() if data.get("every_channel") else None
     origin = replace(origin, every_channel=every, summed=data.get("summed", False).flag())
+    if len(paths) > 1 and not origin.summed:
+        count = len(paths) if data.get("timings").value else 0
+        timings = tuple(map(_timing, data.get("timings", []).each(count, count)))
+        origin = replace(origin, timings=timings)
     if data["pair"].value != "front":
         left, right = (each.whole(0, MOST_CHANNELS - 1) for each in data["pair"].each(2, 2))
         origin = replace(origin, pair=(left, right))
     return replace(origin, track=track.whole(0, 9999)) if track else origin
+
+
+def _timing(data: Field) -> Timing:
+    offset, drift = data["offset"].number(0, LATEST_OFFSET), data["drift"]
+    if data["basis"].value not in BASES:
+        data["basis"].refuse(f"one of {', '.join(BASES)}")
+    return Timing(offset, drift.number(-LARGEST_DRIFT, LARGEST_DRIFT), data["basis"].value)
 
 
 def _recipe(data: Field) -> Recipe:

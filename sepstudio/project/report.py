@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from sepstudio.audio.clip import FileInfo
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.choice import kind_of
 from sepstudio.core.cues.position import position_entry
@@ -54,6 +55,7 @@ def report(
         "sample_rate": clip.rate,
         "length": clip.length,
         **({"tracks": list(clip.file.tracks), "track": track} if clip.file.tracks else {}),
+        **({"line_up": _line_up(clip.file)} if clip.file.timings else {}),
         "kind": kind_of(root.method, root.split.stems),
         "confidence": root.record.confidence,
         "sections": list(map(asdict, corrected(heard, tree.root.sections))),
@@ -67,6 +69,13 @@ def report(
         ],
         "files": list(files),
     }
+
+
+def _line_up(file: FileInfo) -> list[dict[str, Any]]:
+    return [
+        {"file": name, "offset_seconds": t.offset, "drift_ppm": t.drift, "basis": t.basis}
+        for name, t in zip(file.files, file.timings, strict=True)
+    ]
 
 
 def _split(fit: Fit) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from sepstudio.dsp.stretches import widened
 from sepstudio.families.conversation.cue import FAINTEST, Turns, activities_of, obeyed, stacked
 from sepstudio.families.conversation.diarization import Diarization, Diarizer, position
 from sepstudio.families.conversation.music import music_stem
+from sepstudio.features.channel_lags import in_step
 from sepstudio.features.hearing import overview
 from sepstudio.features.listener import ListenerError
 from sepstudio.features.position import left_to_right
@@ -142,6 +143,7 @@ class _Listened:
 
 def _listened(clip: Clip, corrections: Sequence[Section], progress: Progress) -> _Listened:
     """The clip keeps it until the sections are corrected again."""
+    clip = in_step(clip)
 
     def listen() -> _Listened:
         measure = partial(speech_features, clip, channels_differ(clip), progress.part(0.4, 0.8))

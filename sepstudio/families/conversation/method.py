@@ -26,6 +26,7 @@ from sepstudio.families.conversation.gss import Guide, separate
 from sepstudio.families.conversation.music import ALONE, BENEATH
 from sepstudio.families.conversation.sharing import faded, shared
 from sepstudio.families.conversation.wpe import less_room
+from sepstudio.features.channel_lags import channel_lags, delayed, in_step, lag_notes
 from sepstudio.features.hearing import listening_weights
 from sepstudio.features.listener import why_not_listening
 from sepstudio.features.sections import steps_of
@@ -71,7 +72,8 @@ class ConversationModel(Model):
     def __init__(
         self, problem: Problem, settings: ConversationSettings, progress: Progress
     ) -> None:
-        clip = self._clip = problem.clip
+        clip = self._clip = in_step(problem.clip)
+        self._lags = channel_lags(problem.clip)
         self.stems, self._step, self._steps = (
             problem.stems,
             step_length(clip.rate),
@@ -88,7 +90,7 @@ class ConversationModel(Model):
         longest = min(max(_MOST_SAMPLES // (clip.channels * self._step), _SHORTEST_CHUNK), _CHUNK)
         self._chunk = -(-self._steps // max(round(self._steps / longest), 1))
         self.block = self._chunk * self._step
-        self.cautions = dropout_notes(clip) if clip.channels > 1 else ()
+        self.cautions = (*dropout_notes(clip), *lag_notes(problem.clip)) if clip.channels > 1 else ()
         self._listening = settings.background == "any"
         if self._listening and (why := why_not_listening()):
             self._listening = False
@@ -105,7 +107,7 @@ class ConversationModel(Model):
             self.dry = Tracks(keys, clip.rate, 1, clip.length, render, self.block)
 
     def render(self, start: int, stop: int) -> Samples:
-        return self._joined(start, stop, dry=False)
+        return delayed(partial(self._joined, dry=False), self._lags, self._clip.length, start, stop)
 
     def _joined(self, start: int, stop: int, dry: bool) -> Samples:
         """Each chunk fades in from the one before, over its first steps."""

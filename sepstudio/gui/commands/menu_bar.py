@@ -111,6 +111,12 @@ def _file(tools: Tools) -> list[Entry]:
             opener.choose_channels,
             enabled=lambda: document.recording and document.recording.clip.file.has_choices,
         ),
+        Command(
+            "line up",
+            "&Line up the files…",
+            opener.line_up,
+            enabled=lambda: document.recording and document.recording.clip.file.files,
+        ),
         Command("record", "Recor&d…", opener.record, "Ctrl+R", "microphone-outline", _always),
         Command("batch", "&Batch…", opener.batch, enabled=_always),
         None,

@@ -30,6 +30,7 @@ from sepstudio.gui.dialogs.asking import (
 )
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.dialogs.channels import ChannelsDialog
+from sepstudio.gui.dialogs.line_up import LineUpDialog
 from sepstudio.gui.dialogs.record import RecordDialog
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
@@ -127,9 +128,15 @@ class Opener:
         self.open_origin(origin, state, then)
 
     def choose_channels(self) -> None:
+        self._open_again(ChannelsDialog)
+
+    def line_up(self) -> None:
+        self._open_again(LineUpDialog)
+
+    def _open_again(self, kind: type[ChannelsDialog | LineUpDialog]) -> None:
         recording = self._studio.document.recording
         assert recording is not None
-        dialog = ChannelsDialog(self._window, recording)
+        dialog = kind(self._window, recording)
         dialog.accepted.connect(lambda: self.open_origin(dialog.origin))
         show(dialog)
 
@@ -168,7 +175,8 @@ class Opener:
             ]
         if text := " ".join([*clip.warnings, *notes]).strip():
             choose = ("Choose…", self.choose_channels) if clip.file.has_choices else None
-            self._studio.notices.post("file", Notice(text, action=choose))
+            offsets = ("Offsets…", self.line_up) if clip.file.files else None
+            self._studio.notices.post("file", Notice(text, action=choose or offsets))
 
     def attach_references(self) -> None:
         studio, recording = self._studio, self._studio.document.recording

@@ -1,0 +1,189 @@
+"""Measuring when several microphones started and how their clocks drift, by the sound they share.
+
+The lag between two is their offset plus the time that a sound takes to reach one rather than the
+other, which depends on who speaks. So lags lie on parallel lines, one for each person. Their slope
+is the drift, and the offset lies midway between the outermost.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sepstudio.audio.clip import Clip
+from sepstudio.audio.correlation import Match, look, loudest_stretches, search
+from sepstudio.audio.timing import Timing
+from sepstudio.progress import Progress
+
+# In seconds. Sound takes this long to cross a room of 10 m, and this long to cross a small array.
+_ROOM, _ARRAY = 0.03, 0.001
+_WINDOW, _SHORTEST = 4.0, 0.1
+# The lags of one person agree to this.
+_TOLERANCE = 1.5e-4
+_STEEPEST = 3e-4
+_STRONG, _PROMISING = 6.5, 5.0
+_PROBES, _CANDIDATES, _GLANCES, _LOOKS = 24, 5, 6, 48
+# Of the stretches that were looked at: so many matches end the search, and so few are doubtful.
+_MOST, _FEW = 0.6, 0.15
+
+
+@dataclass(frozen=True)
+class _Lines:
+    """Matches whose lags grow by `slope` a second."""
+
+    matches: list[Match]
+    slope: float
+    looked: int
+
+    @property
+    def starts(self) -> np.ndarray:
+        """Each match's lag, followed back to the first clip's start."""
+        return np.array([match.lag - self.slope * match.time for match in self.matches])
+
+    @property
+    def support(self) -> float:
+        return sum(match.strength for match in self.matches)
+
+    @property
+    def lag(self) -> float:
+        """At the start, midway between the outermost lines that are well attested."""
+        starts, strengths = self.starts, np.array([match.strength for match in self.matches])
+        weights = (np.abs(starts[:, None] - starts) < _TOLERANCE) * strengths**2
+        sizes = weights.sum(axis=1)
+        lines = (weights @ starts / sizes)[sizes > 0.1 * sizes.max()]
+        return float(lines.min() + lines.max()) / 2
+
+
+def measure_timings(
+    clips: Sequence[Clip], progress: Progress, reach: float = math.inf
+) -> list[Timing]:
+    """For mono clips that start up to `reach` seconds apart, against the first that each matches.
+
+    Those of one length are compared first, since they may come from one recorder and stay in step.
+    """
+    timings, groups = [Timing()] * len(clips), list(range(len(clips)))
+    pairs = [(a, b) for a, b in itertools.combinations(groups, 2) if a == 0 or b - a <= 2]
+    pairs.sort(key=lambda pair: clips[pair[0]].length != clips[pair[1]].length)
+    for done, (a, b) in enumerate(pairs):
+        stage = progress.part(done / len(pairs), (done + 1) / len(pairs))
+        if groups[a] == groups[b] or not (found := _timing(clips[a], clips[b], reach, stage)):
+            continue
+        if groups[a] > groups[b]:
+            a, b, found = b, a, found.inverse()
+        joining = groups[b]
+        link = timings[b].inverse().within(found).within(timings[a])
+        timings[joining] = replace(timings[joining], basis=found.basis)
+        for n in [n for n, group in enumerate(groups) if group == joining]:
+            timings[n], groups[n] = timings[n].within(link), groups[a]
+    alone = Timing(basis="nothing shared")
+    return [t if groups.count(g) > 1 else alone for t, g in zip(timings, groups, strict=True)]
+
+
+def _timing(one: Clip, other: Clip, reach: float, progress: Progress) -> Timing | None:
+    """That of the other, in the time of the one. None if they share nothing."""
+    window = min(_WINDOW, one.duration / 4, other.duration / 4)
+    if window < _SHORTEST:
+        return Timing(basis="in step")
+    together, alike = Match(0, 0, 0), one.duration == other.duration
+    glance = _followed(one, other, together, window, _GLANCES, progress)
+    if len(glance.matches) > _MOST * glance.looked:
+        if alike and max(abs(match.lag) for match in glance.matches) < _ARRAY:
+            return Timing(basis="in step")
+        candidates = [together]
+    else:
+        candidates = [together, *_candidates(one, other, window, reach, progress)]
+    followed = (_followed(one, other, each, window, _LOOKS, progress) for each in candidates)
+    rough = max(followed, key=lambda lines: lines.support)
+    if len(rough.matches) < 2:
+        return None
+    known = Match(0, rough.lag, 0)
+    lines = _followed(one, other, known, window, _LOOKS, progress, rough.slope)
+    lines = lines if len(lines.matches) > 1 else rough
+    drifted = abs(lines.slope) * min(one.duration, other.duration)
+    if abs(lines.lag) < _ROOM and not (drifted > _ARRAY * alike and _is_steady(lines)):
+        steady = max(abs(match.lag) for match in lines.matches) < 2 * _ROOM
+        if steady or not drifted:
+            return Timing(basis="in step")
+    doubtful = len(rough.matches) < max(3, _FEW * rough.looked)
+    offset = -lines.lag / (1 + lines.slope)
+    return Timing(offset, 1e6 * lines.slope, "doubtful" if doubtful else "lined up")
+
+
+def _candidates(
+    one: Clip, other: Clip, window: float, reach: float, progress: Progress
+) -> list[Match]:
+    """Lags at which loud stretches of either are heard in the other, best attested first."""
+
+    def found(a: Clip, b: Clip, stage: Progress) -> list[Match]:
+        return search(a, loudest_stretches(a, window, _PROBES), window, b, reach, stage)
+
+    matches = found(one, other, progress.part(0, 0.5))
+    back = found(other, one, progress.part(0.5, 1))
+    matches += [Match(m.time + m.lag, -m.lag, m.strength) for m in back]
+    matches, chosen = [match for match in matches if match.strength > _PROMISING], list[Match]()
+
+    def agree(a: Match, b: Match) -> bool:
+        return abs(a.lag - b.lag) < 2 * _ROOM + _STEEPEST * abs(a.time - b.time)
+
+    while matches and len(chosen) < _CANDIDATES:
+        best = max(matches, key=lambda a: sum(b.strength - 4 for b in matches if agree(a, b)))
+        chosen.append(max((m for m in matches if agree(best, m)), key=lambda m: m.strength))
+        matches = [match for match in matches if not agree(best, match)]
+    return chosen
+
+
+def _followed(
+    one: Clip,
+    other: Clip,
+    known: Match,
+    window: float,
+    most: int,
+    progress: Progress,
+    slope: float | None = None,
+) -> _Lines:
+    """Look all along the clips for a lag. Until the slope is known, no two stretches overlap."""
+    first = max(0, -known.lag) + window / 2
+    last = max(min(one.duration, other.duration - known.lag) - window / 2, first)
+    count = min(most, 1 + int((last - first) / (window if slope is None else window / 4)))
+    matches = []
+    for time in np.linspace(first, last, count).tolist():
+        progress.silent().report(0)
+        since = time - known.time
+        reach = 2 * _ROOM + (_STEEPEST * abs(since) if slope is None else 0)
+        near = Match(time, known.lag + (slope or 0) * since, 0)
+        matches.append(look(one, other, near, window, reach, slope or 0))
+    matches = [match for match in matches if match.strength > _STRONG]
+    if len(matches) < 2:
+        return _Lines([], 0, count)
+    starts = (lines := _Lines(matches, _slope(matches), count)).starts
+    near_by = np.abs(starts[:, None] - starts) < 2 * _ROOM
+    kept = near_by[near_by.sum(axis=1).argmax()]
+    return replace(lines, matches=list(itertools.compress(matches, kept)))
+
+
+def _slope(matches: list[Match]) -> float:
+    """That which most pairs of matches agree on. It is 0 unless it stands out of their scatter."""
+    times, lags, strengths = np.array([(m.time, m.lag, m.strength) for m in matches]).T
+    a, b = np.triu_indices(len(matches), 1)
+    spans, rises, weights = times[b] - times[a], lags[b] - lags[a], strengths[a] * strengths[b]
+    slopes = np.append(0, (rises / spans)[np.abs(rises) < _STEEPEST * spans])
+    votes = 1 / (1 + np.square((rises - slopes[:, None] * spans) / _TOLERANCE)) * weights
+    slope = slopes[votes.sum(axis=1).argmax()]
+    for _ in range(4):
+        trust = weights / (1 + np.square(2 * (rises - slope * spans) / _TOLERANCE)) ** 2
+        slope = (trust * spans) @ rises / (trust @ spans**2)
+    scatter = trust @ np.square(rises - slope * spans) / trust.sum()
+    risen = slope**2 * (trust @ spans**2) / trust.sum()
+    return float(slope) if risen > scatter + (_TOLERANCE / 20) ** 2 else 0.0
+
+
+def _is_steady(lines: _Lines) -> bool:
+    """Whether the lag grows as evenly as a clock makes it, and not as someone who moves does."""
+    starts, times = lines.starts, np.array([match.time for match in lines.matches])
+    far = np.abs(times[:, None] - times) > np.ptp(times) / 3
+    met = (np.abs(starts[:, None] - starts) < _TOLERANCE / 3) & far
+    return bool(met.any(axis=1).mean() > 0.75)
