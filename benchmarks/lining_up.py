@@ -83,7 +83,8 @@ def left_alone(data: Path) -> None:
         return [Clip(row[None], clip.rate) for row in clip.samples]
 
     def firsts(folder: str) -> list[list[Clip]]:
-        clips = [channels(read_clip(p))[0] for p in sorted((data / folder).glob("*.flac"))]
+        paths = sorted(p for p in (data / folder).glob("*.flac") if len(p.suffixes) == 1)
+        clips = [channels(read_clip(path))[0] for path in paths]
         return [clips[n : n + 3] for n in range(len(clips) - 2)]
 
     def humming(seed: int) -> list[Clip]:

@@ -23,6 +23,8 @@ _FRAME_SECONDS, _BLOCK_SECONDS = 0.032, 32.768
 _LOWEST_HZ, _QUIET, _HUM = 100, 0.2, 3.5
 # Chance correlations are measured over so many seconds of lag.
 _AROUND, _FINENESS = 0.256, 16
+# A buzz has a peak in each part of that, whereas chance reaches this many standard deviations.
+_PARTS, _CREST = 16, 3
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,9 @@ def search(
     hop = (size - round(seconds * _SEARCH_RATE)) // around * around
     probes = [_probe(_whitened(one, start, seconds, _SEARCH_RATE), size) for start in starts]
     best = [Match(start + seconds / 2, 0, 0) for start in starts]
-    for first in progress.over(np.arange(-seconds / 2, other.duration, hop / _SEARCH_RATE).tolist()):
+    for first in progress.over(
+        np.arange(-seconds / 2, other.duration, hop / _SEARCH_RATE).tolist()
+    ):
         near = [n for n, s in enumerate(starts) if -reach < s - first < reach + _BLOCK_SECONDS]
         if not near:
             continue
@@ -86,7 +90,8 @@ def look(one: Clip, other: Clip, near: Match, seconds: float, reach: float, slop
     steps = np.arange(-_FINENESS, _FINENESS + 1) / _FINENESS
     taps = np.arange(-24, 25)
     fine = np.abs(np.sinc(steps[:, None] - taps) @ values[top + taps])
-    chance = np.sqrt(np.square(values[top - edge : top + edge]).mean()) + 1e-20
+    around = np.abs(values[top - edge : top + edge]).reshape(_PARTS, -1)
+    chance = max(np.sqrt(np.square(around).mean()), np.median(around.max(axis=1)) / _CREST, 1e-20)
     found = first + ((top + steps[fine.argmax()]) / _CLOSE_RATE + seconds / 2) * pace
     middle = start + seconds / 2
     return Match(middle, float(found - middle), float(fine.max() / chance))

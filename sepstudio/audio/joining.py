@@ -111,7 +111,9 @@ def _copy(clip: Clip, into: Samples, rate: float, progress: Progress) -> None:
 def _from_zero(timings: Sequence[Timing], rate: int) -> tuple[Timing, ...]:
     """In whole samples from the earliest. One that shares nothing starts with the recording."""
     earliest = min(round(timing.offset * rate) for timing in timings)
-    starts = (round(t.offset * rate) - earliest if t.basis != "nothing shared" else 0 for t in timings)
+    starts = (
+        round(t.offset * rate) - earliest if t.basis != "nothing shared" else 0 for t in timings
+    )
     return tuple(
         replace(timing, offset=start / rate, drift=round(timing.drift, 4) + 0.0)
         for timing, start in zip(timings, starts, strict=True)

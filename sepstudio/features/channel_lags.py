@@ -39,8 +39,8 @@ def in_step(clip: Clip) -> Clip:
 def lag_notes(clip: Clip) -> tuple[str, ...]:
     """A sentence for each channel that is out of step."""
     return tuple(
-        f"Channel {channel} is {1000 * abs(lag) / clip.rate:.0f} ms {'late' if lag > 0 else 'early'}"
-        ". That was allowed for, and the stems keep the recording's timing."
+        f"Channel {channel} is {1000 * abs(lag) / clip.rate:.0f} ms "
+        f"{'late' if lag > 0 else 'early'}. That was allowed for, and the stems keep that timing."
         for channel, lag in enumerate(channel_lags(clip), 1)
         if lag
     )

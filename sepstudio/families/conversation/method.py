@@ -90,7 +90,9 @@ class ConversationModel(Model):
         longest = min(max(_MOST_SAMPLES // (clip.channels * self._step), _SHORTEST_CHUNK), _CHUNK)
         self._chunk = -(-self._steps // max(round(self._steps / longest), 1))
         self.block = self._chunk * self._step
-        self.cautions = (*dropout_notes(clip), *lag_notes(problem.clip)) if clip.channels > 1 else ()
+        self.cautions = (
+            (*dropout_notes(clip), *lag_notes(problem.clip)) if clip.channels > 1 else ()
+        )
         self._listening = settings.background == "any"
         if self._listening and (why := why_not_listening()):
             self._listening = False
