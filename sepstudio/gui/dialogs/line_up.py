@@ -33,7 +33,8 @@ class LineUpDialog(QDialog):
         self._timings = self.origin.timings or (Timing(basis="by hand"),) * len(names)
         self.offsets: list[QDoubleSpinBox] = []
         self.drifts: list[QDoubleSpinBox] = []
-        grid = having(QGridLayout(), horizontalSpacing=12)
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(12)
         for column, heading in enumerate(("File", "Starts at", "Clock runs fast by")):
             grid.addWidget(faint(heading), 0, column)
         for row, (name, timing) in enumerate(zip(names, self._timings, strict=True), 1):
