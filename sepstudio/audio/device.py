@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import sys
+import threading
 from typing import Any
 
 from sepstudio.errors import SepStudioError
@@ -27,6 +28,20 @@ def portaudio() -> Any:
             f"the PortAudio library is missing. Install it ({cure}) and start SepStudio again"
         ) from error
     return sounddevice
+
+
+def start_early() -> None:
+    """Have PortAudio look for the cards now, on a thread of its own, and not at the first Play.
+
+    Only on Linux: elsewhere it is tied to the thread that starts it, and starts anew each time.
+    """
+
+    def start() -> None:
+        with contextlib.suppress(Exception):  # Playing tries again, and then tells why it fails.
+            portaudio()
+
+    if sys.platform == "linux":
+        threading.Thread(target=start, daemon=True).start()
 
 
 def device_names(kind: str = "output") -> dict[str, int]:

@@ -12,6 +12,7 @@ from PySide6.QtCore import QEvent, QObject, QStandardPaths, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
+from sepstudio.audio.device import start_early
 from sepstudio.audio.playback import Player
 from sepstudio.core.warm_up import warm_up
 from sepstudio.gui.faults import Faults
@@ -52,8 +53,13 @@ def start(application: QApplication, home: Path | None = None) -> Window:
     space = window.workspace
     for step, part in enumerate((space.time, space.editing, space.stems, space), 2):
         QTimer.singleShot(100 * step, part, part.grab)
-    Worker(window).submit("Warming up", warm_up, lambda _: gc.freeze())
+    Worker(window).submit("Warming up", warm_up, _when_warm)
     return window
+
+
+def _when_warm(_: object) -> None:
+    gc.freeze()
+    start_early()
 
 
 class FinderFiles(QObject):

@@ -105,9 +105,10 @@ class Window(QMainWindow):
             self.studio.workers.changed,
             self.studio.marking.changed,
             self.studio.stems.selected_changed,
+            self.studio.stems.held_changed,
+            document.history.changed,
         ):
-            changed.connect(self.menus.refresh)
-        self.studio.document.history.changed.connect(self._name_undo_steps)
+            changed.connect(self._refresh_menus)
         self.project_files.changed.connect(self._show_title)
         self.project_files.offer_recovery()
         self.menus.refresh()
@@ -204,7 +205,10 @@ class Window(QMainWindow):
     def _list_themes(self, menu: QMenu) -> None:
         list_choices(menu, THEMES, self.use_theme, self.preferences.text("theme", "system"))
 
-    def _name_undo_steps(self) -> None:
+    def _refresh_menus(self) -> None:
+        """Not during a drag, each move of which would do it several times."""
+        if self.studio.stems.held is not None:
+            return
         history = self.studio.document.history
         for name, changes in (("undo", history.done), ("redo", history.undone)):
             text = literal(changes[-1].text) if changes else ""

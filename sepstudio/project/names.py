@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.position import SIDES, PositionCue, match_positions
-from sepstudio.core.cues.role import by_role
+from sepstudio.core.cues.role import Role, by_role
 from sepstudio.core.stem import Stem
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
@@ -27,6 +27,7 @@ def unnamed(state: State, recording: Recording, of: int) -> State:
     suggested = {*SIDES, *(recording.truth.names if recording.truth else ())}
     split = state.tree.splits[of]
     roles = {stem.number: role.capitalize() for role, stem in by_role(split.stems).items()}
+    roles |= {stem.number: "Music" for stem in split.stems if stem.cue(Role) == Role("music")}
     stems = (
         replace(stem, name="") if stem.name in (*suggested, roles.get(stem.number)) else stem
         for stem in split.stems

@@ -24,13 +24,20 @@ _FURTHER_PEAKS = 4
 _SKIRT = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidate:
     """A peak that may be a source."""
 
     position: Position
     clear: bool
     """Whether it is sharp enough to be offered without being looked for."""
+    votes: Votes
+    """Those at its top."""
+
+    def is_claimed(self, sources: Sequence[Source], rate: int, spread: float) -> bool:
+        """Whether the sources account for most of it."""
+        weight = self.votes.weight
+        return bool(weight[far_from(sources, self.votes, rate, spread)].sum() <= weight.sum() / 2)
 
 
 def votes_of(bins: StereoBins) -> Votes:
@@ -84,14 +91,6 @@ def find_candidates(
         sharpness = mass(votes, peak, spread) / (mass(votes, peak, 3 * spread) + 1e-30)
         flat = climb(votes, Position(peak.angle), delays=False) if abs(peak.delay) < 0.05 else peak
         if sharpness > _FAINTLY_SHARP:
-            candidates.append(Candidate(flat, sharpness > _SHARP))
+            top = votes.where(votes.distance(peak) < spread)
+            candidates.append(Candidate(flat, sharpness > _SHARP, top))
     return candidates
-
-
-def is_claimed(
-    peak: Position, sources: Sequence[Source], evidence: Evidence, spread: float
-) -> bool:
-    """Whether the sources account for most of the votes at a peak."""
-    at = evidence.votes.where(evidence.votes.distance(peak) < spread)
-    far = far_from(sources, at, evidence.rate, spread)
-    return bool(at.weight[far].sum() <= at.weight.sum() / 2)

@@ -18,10 +18,13 @@ PAN_TICKS = [(0, "L"), (22.5, "L50"), (45, "C"), (67.5, "R50"), (90, "R")]
 class Markers:
     def __init__(self, studio: Studio) -> None:
         self._stems, self._finder, self._document = studio.stems, studio.finder, studio.document
+        self._known: tuple[object, tuple[Source, ...]] = (None, ())
 
     @property
     def sources(self) -> tuple[Source, ...]:
-        return sources_of(stem for stem in self._document.split.stems if stem.cue(PositionCue))
+        if (stems := self._document.split.stems) is not self._known[0]:
+            self._known = (stems, sources_of(stem for stem in stems if stem.cue(PositionCue)))
+        return self._known[1]
 
     @property
     def selected(self) -> Source | None:

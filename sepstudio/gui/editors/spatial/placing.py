@@ -8,8 +8,6 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMenu
 
-from sepstudio.families.spatial.evidence import votes_throughout
-from sepstudio.families.spatial.movers import path_through
 from sepstudio.families.spatial.selected import source_of
 from sepstudio.features.position import Path, Source
 from sepstudio.gui.editors.spatial.markers import Markers
@@ -74,8 +72,7 @@ class Placing(QObject):
         ends = ((0.0, source.angle), (round(self._markers.duration, 3), source.angle))
 
         def follow(progress: Progress) -> Path:
-            votes = votes_throughout(found.clip, found.transform, found.evidence, progress)
-            return path_through(votes, source, others) or ends
+            return found.follow(source, others, progress) or ends
 
         def take(path: Path) -> None:
             self._markers.change(replace(source, path=path), "Set path of")

@@ -13,7 +13,6 @@ from sepstudio.families.spatial.maps import Maps, draw_maps
 from sepstudio.families.spatial.unexplained import (
     Candidate,
     find_candidates,
-    is_claimed,
     left_over,
 )
 from sepstudio.features.position import Position
@@ -110,10 +109,9 @@ class Sight(QObject):
         """None during a drag, where they would come and go."""
         found, sources, free = self._found, self._markers.sources, []
         if found is not None and self._stems.held is None:
-            peaks = (p.position for p in self._peaks if p.clear or self.only_unexplained)
-            free = [
-                p for p in peaks if not is_claimed(p, sources, found.evidence, found.scene.spread)
-            ]
+            peaks = (peak for peak in self._peaks if peak.clear or self.only_unexplained)
+            rate, spread = found.evidence.rate, found.scene.spread
+            free = [peak.position for peak in peaks if not peak.is_claimed(sources, rate, spread)]
         if free[:_MOST_OFFERED] != self.candidates:
             self.candidates = free[:_MOST_OFFERED]
             self.offered.emit()

@@ -51,6 +51,7 @@ class SourceMap(BinMap):
         super().__init__(name, studio, sight, **axes)
         self.stems, self._studio = studio.stems, studio
         self.drawn: list[QGraphicsItem] = []
+        self._own: dict[int, list[QGraphicsItem]] = {}
         self._gesture: object = None
         self._part: Part = None
         self._in_hand: tuple[int, int] | None = None
@@ -62,6 +63,7 @@ class SourceMap(BinMap):
             document.focus_changed,
             document.truth_changed,
             self.stems.selected_changed,
+            self.stems.held_changed,
             sight.offered,
         ):
             changed.connect(self.draw_sources)
@@ -133,31 +135,38 @@ class SourceMap(BinMap):
             self._gesture, self._part, self._offset = gesture, self.handle, QPointF()
 
     def draw_sources(self) -> None:
-        if not self.isVisible() and self.drawn and self.stems.held is not None:
+        """During a drag, only the dragged one is drawn anew."""
+        sources, truth, held = self.markers.sources, self.markers.true_positions, self.stems.held
+        if held is not None and not self.isVisible():
             return
-        self.discard(self.drawn)
-        sources, truth, chosen = (
-            self.markers.sources,
-            self.markers.true_positions,
-            self.markers.selected,
-        )
+        kept = {number: own for number, own in self._own.items() if held not in (None, number)}
+        staying = [item for own in kept.values() for item in own]
+        self.discard([item for item in self.drawn if item not in staying])
+        self.drawn, self._own = staying, kept
         nearest = pair_up(truth, sources) if truth else {}
         for index, position in enumerate(truth):
             self.draw_ghost(position, sources[nearest[index]] if index in nearest else None)
         for position in self.sight.candidates:
             self.keep(Offer(self.place(position)))
         for source in sources:
-            colour, selected = source_colour(source.number), source == chosen
-            if source.width is not None:
-                fill = translucent(colour, 0.25 if selected else 0.14)
-                area = self.reach(source, source.width)
-                self.drawn.append(self.shape(area, pen(colour, dashed=not self.shows_delay), fill))
-            self.draw_source(source, selected)
-            in_hand, view = self.handle if selected else None, self.box.viewRect()
-            for index, point in enumerate(self.handles(source)):
-                if view.left() <= point.x() <= view.right():
-                    self.keep(Handle(source.number, point, index == in_hand))
-        untangle(self.drawn, self.to_pixel)
+            if source.number not in kept:
+                first = len(self.drawn)
+                self._draw_whole(source, source.number == self.stems.selected_key)
+                self._own[source.number] = self.drawn[first:]
+        if self.shows_delay or truth:
+            untangle(self.drawn, self.to_pixel)
+
+    def _draw_whole(self, source: Source, selected: bool) -> None:
+        colour, view = source_colour(source.number), self.box.viewRect()
+        if source.width is not None:
+            fill = translucent(colour, 0.25 if selected else 0.14)
+            area = self.reach(source, source.width)
+            self.drawn.append(self.shape(area, pen(colour, dashed=not self.shows_delay), fill))
+        self.draw_source(source, selected)
+        in_hand = self.handle if selected else None
+        for index, point in enumerate(self.handles(source)):
+            if view.left() <= point.x() <= view.right():
+                self.keep(Handle(source.number, point, index == in_hand))
 
     def showEvent(self, event: object) -> None:
         super().showEvent(event)
