@@ -7,6 +7,7 @@ import scipy
 
 from sepstudio import Source, separate
 from sepstudio.auto.pipeline import fit_clip
+from sepstudio.core.fitting import fit
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.dsp.catalogue import REPRESENTATIONS
@@ -131,6 +132,17 @@ def test_auto_counts_and_separates_voices_in_a_room(spacing):
     assert (fit.method.name, len(fit.split.stems)) == ("room", 3)
     assert sdr(truth.images, fit.tracks.whole()[:-1]) > 6
     assert fit.record.trace.values[-1] > fit.record.trace.values[0]
+
+
+def test_three_frames_at_once_gain_in_a_room_and_a_model_saved_without_them_stays():
+    clip, truth = mix(replace(EXAMPLES["room"].recipe, output=Output(seconds=8)), Progress())
+    new = fit_clip(clip, Split(Settings("room", count=3)), Progress())
+    saved = new.saved(models=True)
+    earlier = {name: array for name, array in saved.learned.items() if name != "multiframe"}
+    old = fit(clip, new.split, replace(saved, learned=earlier), Progress())
+    assert old.model.learned() == earlier
+    with_them, without = (sdr(truth.images, each.tracks.whole()[:-1]) for each in (new, old))
+    assert with_them > without + 0.5
 
 
 def test_markers_fix_the_order_of_the_stems():

@@ -3,11 +3,12 @@
 Each band's bins are clustered by direction, starting from the markers. The bands are aligned by
 when their clusters are active, and clustered again with that activity shared, and then with a few
 spectra for each source. Duong et al.'s full-rank EM refines the spatial covariances, and a Wiener
-filter makes the images.
+filter makes the images. For speech, another over three frames at once then takes in the echoes.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,7 +18,7 @@ import scipy
 from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.method import Arrays, Method, Problem
 from sepstudio.core.spectral_model import Observer
-from sepstudio.dsp.base import Bins, Tier, radians_per_sample
+from sepstudio.dsp.base import Bins, Coefficients, Tier, Transform, radians_per_sample
 from sepstudio.dsp.gaussian import kernels
 from sepstudio.dsp.gaussian.consistency import filter_twice
 from sepstudio.dsp.gaussian.matrices import filtered, floors, observed, with_unit_trace
@@ -25,6 +26,12 @@ from sepstudio.families.spatial.gaussian.alignment import align, marked_share
 from sepstudio.families.spatial.gaussian.clustering import cluster, share_activity
 from sepstudio.families.spatial.gaussian.em import learn
 from sepstudio.families.spatial.gaussian.model import GaussianModel, directions
+from sepstudio.families.spatial.gaussian.multiframe import (
+    CHANNELS,
+    covariances_of,
+    filter_again,
+    filtered_bands,
+)
 from sepstudio.families.spatial.gaussian.spectra import (
     FEWEST_FRAMES,
     SPECTRA,
@@ -33,7 +40,7 @@ from sepstudio.families.spatial.gaussian.spectra import (
     modelled_bands,
     sizes_of,
 )
-from sepstudio.kernels import across_bands
+from sepstudio.kernels import across_bands, in_parallel
 from sepstudio.options import option
 from sepstudio.progress import Progress
 
@@ -74,13 +81,29 @@ def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> Gaussia
     """Learn each source's spatial covariances and spectra in a room, from its position."""
     transform = problem.transform_for(_STRETCH, _SHORTEST_WINDOW, only_stft=True)
     observer, size = Observer(problem, transform), (len(transform.frequencies), len(problem.stems))
-    learned = problem.recall(
-        partial(_learn, observer, settings, progress),
-        shapes=(*size, 3),
-        levels=size,
-        spatial=(*size, 4),
-        spectra=(size[1], modelled_bands(transform.frequencies), SPECTRA),
-    )
+    sizes = {
+        "shapes": (*size, 3),
+        "levels": size,
+        "spatial": (*size, 4),
+        "spectra": (size[1], modelled_bands(transform.frequencies), SPECTRA),
+    }
+    if "multiframe" in problem.learned:  # A project that was saved without it sounds as it did.
+        sizes["multiframe"] = (filtered_bands(transform), size[1], CHANNELS, 2 * CHANNELS)
+    learned = problem.recall(partial(_learn, observer, settings, progress), **sizes)
+    by_frame = _by_frame(learned, transform)
+
+    def separate(mixture: Coefficients) -> Coefficients:
+        images, covariances = by_frame(mixture), learned.get("multiframe")
+        return (
+            images if covariances is None else filter_again(covariances, transform, mixture, images)
+        )
+
+    margin = (3 + ("multiframe" in learned)) * transform.longest_window
+    return GaussianModel(observer, separate, margin, learned["spatial"], learned)
+
+
+def _by_frame(learned: Arrays, transform: Transform) -> Callable[[Coefficients], Coefficients]:
+    """The images by the clusters and the spatial covariances of single frames."""
     shapes, levels, spatial = learned["shapes"], learned["levels"], learned["spatial"]
 
     def split(tier: Tier) -> Bins:
@@ -101,21 +124,36 @@ def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> Gaussia
         kernels.iterate(local, variances, spatial, floor, 3, False, False)
         return filtered(tier.values, variances, spatial, floor)
 
-    separate = partial(filter_twice, split, lambda tier: spatial, transform)
-    return GaussianModel(observer, separate, 3 * transform.longest_window, spatial, learned)
+    return partial(filter_twice, split, lambda tier: spatial, transform)
 
 
 def _learn(observer: Observer, settings: RoomSettings, progress: Progress) -> Arrays:
     (values, seconds), transform = observer.sample(), observer.transform
     markers = directions(sources_of(observer.problem.stems), radians_per_sample(transform))
     shapes, levels, spectra, posteriors = _clusters(
-        values, markers, transform.frequencies, observer.denied(seconds), progress.part(0, 0.7)
+        values, markers, transform.frequencies, observer.denied(seconds), progress.part(0, 0.4)
     )
     spatial, covariance = with_unit_trace(shapes), observed(values, *_NEIGHBOURS)
     variances = _variances(posteriors, covariance)
-    learn(covariance, variances, spatial, settings.room_iterations, progress.part(0.7, 1))
+    learn(covariance, variances, spatial, settings.room_iterations, progress.part(0.4, 0.55))
     spatial /= spatial[..., :1].copy()
-    return {"shapes": shapes, "levels": levels, "spectra": spectra, "spatial": spatial}
+    learned = {"shapes": shapes, "levels": levels, "spectra": spectra, "spatial": spatial}
+    if (bands := filtered_bands(transform)) and len(seconds) >= FEWEST_FRAMES:
+        learned["multiframe"] = _across_frames(observer, learned, bands, progress.part(0.55, 1))
+    return learned
+
+
+def _across_frames(
+    observer: Observer, learned: Arrays, bands: int, progress: Progress
+) -> np.ndarray:
+    """The covariances of three frames, from the images that single frames give, and then anew."""
+    transform, separate = observer.transform, _by_frame(learned, observer.transform)
+    mixtures = [observer.analyse(*span) for span in observer.spans_to_fit()]
+    images = list(in_parallel(separate, mixtures, progress.part(0, 0.5)))
+    first = covariances_of(images, transform, bands)
+    pairs, again = list(zip(mixtures, images, strict=True)), partial(filter_again, first, transform)
+    better = in_parallel(lambda pair: again(*pair), pairs, progress.part(0.5, 1))
+    return covariances_of(better, transform, bands)
 
 
 def _clusters(
