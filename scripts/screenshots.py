@@ -63,6 +63,22 @@ def moving_voices(path: Path) -> Path:
     return path
 
 
+def linked_views(window: Window, folder: Path) -> None:
+    space = window.workspace
+    maps = space.editors[PositionCue.key]
+    for name, step in (("brushing", 0), ("glass", 2)):
+        window.teacher.show(space.learn.lessons[11].steps[step])
+        for _ in range(3):
+            settle(window)
+        shoot(window, name)
+    space.tabs.setCurrentIndex(0)
+    window.open(moving_voices(folder / "Moving voices.wav"))
+    settle(window)
+    maps.show_view("time")
+    maps.show_view("frequency", maps.slots[0])
+    shoot(window, "moving")
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     application = QApplication([])
@@ -110,19 +126,8 @@ def main() -> None:
         window.studio.marking.select(Area.box(2.9, 3.9, 300, 1500))
         window.studio.marking.say(2, negated=True)
         shoot(window, "marks")
-
-        maps = space.editors[PositionCue.key]
-        for name, step in (("brushing", 0), ("glass", 2)):
-            window.teacher.show(space.learn.lessons[11].steps[step])
-            for _ in range(3):
-                settle(window)
-            shoot(window, name)
-        space.tabs.setCurrentIndex(0)
-        window.open(moving_voices(Path(home) / "Moving voices.wav"))
-        settle(window)
-        maps.show_view("time")
-        maps.show_view("frequency", maps.slots[0])
-        shoot(window, "moving")
+        window.project_files.count_as_given()
+        linked_views(window, Path(home))
         window.shut_down()
 
 

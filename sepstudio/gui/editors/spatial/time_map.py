@@ -110,7 +110,9 @@ class TimeMap(SourceMap):
         return QPointF(self.box.viewRect().center().x(), fold_angle(position.angle))
 
     def marker_place(self, source: Source) -> QPointF:
-        """Near the left, each a little further than the one before."""
+        """Clear of a path's points. Still ones are near the left, each beyond the one before."""
+        if source.path and (lines := self.lines(source)):
+            return max(lines, key=QLineF.dx).center()
         view, index = (
             self.box.viewRect(),
             sum(s.number < source.number for s in self.markers.sources),
