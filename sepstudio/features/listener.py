@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import functools
-import hashlib
 import math
-import threading
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import scipy
 import soxr
 
-from sepstudio.errors import SepStudioError, reason
+from sepstudio.errors import SepStudioError
+from sepstudio.features.networks import loaded
 from sepstudio.resources import RESOURCES
 
 RATE = 16000
@@ -45,7 +42,6 @@ _CONTEXT = 96
 """A band is compared with its own mean over this many frames to either side."""
 _TOP = (5500, 7400)
 """The bands that speak for everything higher. Resampling weakens what lies above them."""
-_LOADING = threading.Lock()
 
 
 class ListenerError(SepStudioError):
@@ -170,28 +166,4 @@ def _interpolate(rows: np.ndarray, known: np.ndarray, wanted: np.ndarray) -> np.
 
 
 def _session() -> Any:
-    with _LOADING:
-        return _load(WEIGHTS)
-
-
-@functools.cache
-def _load(path: Path) -> Any:
-    cure = "Reinstall SepStudio"
-    try:
-        weights, checksum = path.read_bytes(), path.with_suffix(".sha256").read_bytes()
-    except OSError as error:
-        cause = f"cannot read the listener's weights, {error.filename}: {reason(error)}"
-        raise ListenerError(f"{cause}. {cure}") from error
-    if not checksum.startswith(hashlib.sha256(weights).hexdigest().encode()):
-        raise ListenerError(f"the listener's weights, {path}, are damaged. {cure}")
-    try:
-        import onnxruntime  # type: ignore[import-untyped, import-not-found, unused-ignore]
-    except ImportError as error:
-        raise ListenerError(f"cannot load ONNX Runtime: {error}. {cure}") from error
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    options.log_severity_level = 4
-    try:
-        return onnxruntime.InferenceSession(weights, options, ["CPUExecutionProvider"])
-    except Exception as error:  # Its errors have no narrower base class.
-        raise ListenerError(f"ONNX Runtime cannot run the listener: {error}") from error
+    return loaded(WEIGHTS, "the listener", ListenerError)

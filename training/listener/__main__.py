@@ -11,10 +11,11 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from sepstudio.features.listener import WEIGHTS
-from training.listener.export import write_credits, write_weights
+from sepstudio.features.listener import BANDS, PLANES, WEIGHTS
+from training.export import write_credits, write_weights
 from training.listener.learning import train
 from training.listener.material import gather
+from training.listener.network import Shipped
 
 STEPS = 16000
 SOUND_FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
@@ -47,7 +48,8 @@ def main() -> None:
         del made
     material, held_out = pickle.loads(store.read_bytes())
     network = train(material, held_out, given.sound_font, given.seed, given.steps, work)
-    write_weights(network, given.out / WEIGHTS.name)
+    inputs = {"planes": torch.zeros(1, 64, BANDS, PLANES)}
+    write_weights(Shipped(network), inputs, {"shares": 2, "presence": 2}, given.out / WEIGHTS.name)
     write_credits(given.data, given.out / "credits.csv")
 
 

@@ -65,12 +65,12 @@ def equaliser(rng: Generator, depth: float) -> np.ndarray:
     return (10 ** (np.interp(place, knots, heights) / 20)).astype(np.float32)
 
 
-def low_pass(cutoff: float, order: float) -> np.ndarray:
-    return 1 / np.sqrt(1 + np.minimum(HERTZ / cutoff, 10 ** (6 / order)) ** (2 * order))
+def low_pass(cutoff: float, order: float, hertz: np.ndarray = HERTZ) -> np.ndarray:
+    return 1 / np.sqrt(1 + np.minimum(hertz / cutoff, 10 ** (6 / order)) ** (2 * order))
 
 
-def high_pass(cutoff: float, order: float) -> np.ndarray:
-    return 1 / np.sqrt(1 + (cutoff / HERTZ) ** (2 * order))
+def high_pass(cutoff: float, order: float, hertz: np.ndarray = HERTZ) -> np.ndarray:
+    return 1 / np.sqrt(1 + (cutoff / hertz) ** (2 * order))
 
 
 def coloured(rng: Generator, length: int, rumble: bool = False) -> np.ndarray:

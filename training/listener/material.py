@@ -1,7 +1,5 @@
 """The sounds that scenes are made of: the training recordings, and what is made from them."""
 
-import csv
-import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,20 +12,13 @@ from sepstudio.features.listener import RATE
 from training.listener import bands, effects
 from training.listener.effects import between, excerpt, in_room, unit
 from training.listener.singers import Voice
+from training.recordings import credits
 
 Material = dict[str, list[np.ndarray]]
 """Sounds at unit level, by kind."""
 
 HELD_OUT = 20
 """One recording in so many is kept for measuring."""
-
-
-def credits(data: Path) -> list[dict[str, str]]:
-    """The rows of the recordings that may be used: all but the share-alike ones."""
-    with (data / "training" / "credits.csv").open(encoding="utf-8", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if not re.search(r"\bSA\b", row["licence"])]
-    readers = {f"libri_{path.stem[2:]}" for path in (data / "speech").glob("*.flac")}
-    return [row for row in rows if Path(row["file"]).stem not in readers]
 
 
 def gather(rng: Generator, data: Path, sound_font: Path, held_out: bool) -> Material:

@@ -1,0 +1,42 @@
+"""Loading the networks that ship, into ONNX Runtime."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import threading
+from pathlib import Path
+from typing import Any
+
+from sepstudio.errors import SepStudioError, reason
+
+_LOADING = threading.Lock()
+
+
+def loaded(path: Path, name: str, failure: type[SepStudioError] = SepStudioError) -> Any:
+    """A session on one thread, once the weights match the checksum beside them."""
+    with _LOADING:
+        return _load(path, name, failure)
+
+
+@functools.cache
+def _load(path: Path, name: str, failure: type[SepStudioError]) -> Any:
+    cure = "Reinstall SepStudio"
+    try:
+        weights, checksum = path.read_bytes(), path.with_suffix(".sha256").read_bytes()
+    except OSError as error:
+        cause = f"cannot read {name}'s weights, {error.filename}: {reason(error)}"
+        raise failure(f"{cause}. {cure}") from error
+    if not checksum.startswith(hashlib.sha256(weights).hexdigest().encode()):
+        raise failure(f"{name}'s weights, {path}, are damaged. {cure}")
+    try:
+        import onnxruntime  # type: ignore[import-untyped, import-not-found, unused-ignore]
+    except ImportError as error:
+        raise failure(f"cannot load ONNX Runtime: {error}. {cure}") from error
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 4
+    try:
+        return onnxruntime.InferenceSession(weights, options, ["CPUExecutionProvider"])
+    except Exception as error:  # Its errors have no narrower base class.
+        raise failure(f"ONNX Runtime cannot run {name}: {error}") from error
