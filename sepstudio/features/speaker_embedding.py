@@ -73,8 +73,8 @@ def vectors_of(mel: np.ndarray) -> np.ndarray:
 def mel_bank(bin_hertz: float, bins: int) -> np.ndarray:
     """Shape (bins, bands). Bands above the last bin are empty."""
     mels = np.log1p(np.arange(bins) * bin_hertz / _KNEE_HZ)
-    ends = np.log1p(np.array([_LOWEST_HZ, _HIGHEST_HZ]) / _KNEE_HZ)
-    centres, step = np.linspace(*ends, BANDS + 2, retstep=True)
+    low, high = np.log1p(np.array([_LOWEST_HZ, _HIGHEST_HZ]) / _KNEE_HZ)
+    centres, step = np.linspace(low, high, BANDS + 2, retstep=True)
     return np.maximum(1 - np.abs(mels[:, None] - centres[1:-1]) / step, 0).astype(np.float32)
 
 
