@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
@@ -63,6 +63,8 @@ class FileInfo:
     """The name of each channel's file, if each came from one of its own."""
     timings: tuple[Timing, ...] = ()
     """Where each of those files was put."""
+    microphones: tuple[str, ...] = ()
+    """What the user calls each channel, if known: its own file's name, or its track's in iXML."""
 
     @property
     def has_choices(self) -> bool:
@@ -85,6 +87,20 @@ class Clip:
     def file_channels(self) -> int:
         """How many channels its file has, if it came from one."""
         return len(self.file.channels)
+
+    @property
+    def microphones(self) -> tuple[str, ...]:
+        """Those of `file.microphones` that are its channels."""
+        names = self.file.microphones
+        if len(names) > self.channels == 2 and max(self.file.pair) < len(names):
+            return tuple(names[channel] for channel in self.file.pair)
+        return names if len(names) == self.channels else ()
+
+    def with_microphones(self, names: Sequence[str]) -> Clip:
+        """The same sound, with a name for each channel of its file."""
+        if not any(names):
+            return self
+        return replace(self, file=replace(self.file, microphones=tuple(names)))
 
     @property
     def channels(self) -> int:

@@ -15,6 +15,7 @@ from sepstudio.audio.decoding.layout import Layout
 from sepstudio.audio.decoding.sink import Channels, DeadPair, Sink, Wider
 from sepstudio.audio.decoding.view import View
 from sepstudio.audio.resampling import resampled
+from sepstudio.audio.tags import ixml
 from sepstudio.errors import SepStudioError, about, reason
 from sepstudio.progress import Progress
 from sepstudio.text import clock
@@ -50,7 +51,9 @@ def read_clip(
             try:
                 sink = Sink(pair, layout)
                 _decode_all(parts, sink, track, repair, progress)
-                return sink.clip(path.name)
+                clip = sink.clip(path.name)
+                channels = clip.file_channels or clip.channels
+                return clip.with_microphones(ixml.track_names(file, channels))
             except Wider as wider:
                 layout = wider.layout
             except DeadPair as dead:

@@ -6,7 +6,7 @@ import contextlib
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from sepstudio.audio.clip import Samples, peak, spans
 from sepstudio.audio.tags.reading import Tags
 from sepstudio.audio.tags.writing import Tagger
 from sepstudio.audio.tracks import Tracks
+from sepstudio.audio.video import RATE, Dubbing, Video, video_in
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 
@@ -26,6 +27,12 @@ _MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
 _SIX_EQUAL_CHANNELS = 96_000
 _LONGEST_WRITE = 2**15  # One long write of Ogg overflows libsndfile's stack.
 _ROOM_FOR_TAGS = 2**26
+BIT_RATES = (32, 48, 64, 96, 128, 160, 192, 256, 320)
+"""In kbit/s."""
+VIDEO = "video"
+"""The name of the format that `video_format` makes for each file."""
+# For each channel, in kbit/s.
+_LEAST_OPUS, _MOST_OPUS = 6, 256
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,18 @@ class Format:
     ceiling: float = math.inf
     """The largest sample that it holds without clipping."""
     most_channels: int = 255
+    bit_rate: int | None = None
+    """In kbit/s, for all channels. 0 leaves it to the encoder, and with None it cannot be set."""
+    video: Video | None = None
+    """Whose picture goes with the sound."""
+
+    @property
+    def lossy(self) -> bool:
+        return self.container in ("OGG", "MP3", VIDEO)
+
+    def at(self, bit_rate: int) -> Format:
+        """With that bit rate, if it takes one."""
+        return self if self.bit_rate is None else replace(self, bit_rate=bit_rate)
 
     def why_not(self, channels: int) -> str:
         """Why it cannot hold so many, or nothing."""
@@ -52,8 +71,21 @@ FORMATS = {
     "wav16": Format("WAV, 16-bit", ".wav", "WAV", "PCM_16", 1.0),
     "flac": Format("FLAC, 24-bit", ".flac", "FLAC", "PCM_24", 1.0, 8),
     "ogg": Format("Ogg Vorbis", ".ogg", "OGG", "VORBIS", 1.0),
-    "mp3": Format("MP3", ".mp3", "MP3", "MPEG_LAYER_III", 1.0, 2),
+    "mp3": Format("MP3", ".mp3", "MP3", "MPEG_LAYER_III", 1.0, 2, 0),
+    "opus": Format("Opus", ".opus", "OGG", "OPUS", 1.0, 2, 0),
 }
+ANY_VIDEO = Format("Video", "", VIDEO, "", 1.0, 2, 0)
+"""It stands for the `video_format` of each file of a batch."""
+
+
+def video_format(path: Path | None) -> Format | None:
+    """The file's own picture with new sound, or None if it has none. See `video_in`."""
+    if path is None or (video := video_in(path)) is None:
+        return None
+    bit_rate = None if video.codec.startswith("pcm") else 0
+    return replace(
+        ANY_VIDEO, label=video.label, extension=video.extension, bit_rate=bit_rate, video=video
+    )
 
 
 def write_tracks(
@@ -62,15 +94,17 @@ def write_tracks(
     form: Format,
     progress: Progress,
     tags: Sequence[Tags] = (),
+    *,
+    safe: bool = False,
 ) -> list[str]:
     """Write one file for each track, and return what the user should know about them.
 
     The paths are written directly: pass the drafts of `files.replacing`. `tags`, if any, has an
-    entry for each.
+    entry for each. `safe` tracks are known not to clip.
     """
     notes = list(dict.fromkeys(note for each in tags for note in each.notes))
     gain = 1.0
-    if form.ceiling < math.inf:
+    if form.ceiling < math.inf and not safe:
         top = max(peak(block) for _, block in tracks.blocks(progress.part(0, 0.3)))
         progress = progress.part(0.3, 1)
         if top > form.ceiling:
@@ -78,12 +112,8 @@ def write_tracks(
             notes.append(
                 f"Every file was turned down by {-20 * math.log10(gain):.1f} dB so that none clips."
             )
-    rate = tracks.rate
-    if form.container in ("MP3", "OGG") and rate not in _MP3_RATES:
-        rate = next((allowed for allowed in _MP3_RATES if allowed > rate), _MP3_RATES[-1])
-    if form.container == "OGG" and tracks.channels == 6 and rate > 40_000:
-        rate = _SIX_EQUAL_CHANNELS
-    if rate != tracks.rate:
+    rate = _rate_for(tracks, form)
+    if rate != tracks.rate and not (form.video or form.encoding == "OPUS"):
         notes.append(f"{form.label} was written at {rate} Hz instead of {tracks.rate} Hz.")
     with contextlib.ExitStack() as stack:
         writers = [
@@ -95,8 +125,37 @@ def write_tracks(
             for writer, samples in zip(writers, block, strict=True):
                 writer.write(samples if gain == 1 else samples * np.float32(gain), last)
     for writer, path in zip(writers, paths, strict=True):
-        writer.tagger.finish(path)
+        if not form.video:
+            writer.tagger.finish(path)
     return notes
+
+
+def _rate_for(tracks: Tracks, form: Format) -> int:
+    """The nearest to theirs that the format has."""
+    if form.video or form.encoding == "OPUS":
+        return RATE
+    if not form.lossy:
+        return tracks.rate
+    rates = [rate for rate in _MP3_RATES if (form.bit_rate or 0) <= _mp3_bit_rates(rate)[1]]
+    rate = next((rate for rate in rates if rate >= tracks.rate), rates[-1])
+    return _SIX_EQUAL_CHANNELS if tracks.channels == 6 and rate > 40_000 else rate
+
+
+def _mp3_bit_rates(rate: int) -> tuple[int, int]:
+    """The least and the most at a sample rate."""
+    return (32, 320) if rate >= 32_000 else (8, 160) if rate >= 16_000 else (8, 64)
+
+
+def _quality(form: Format, rate: int, channels: int) -> dict[str, Any]:
+    """libsndfile takes a bit rate as its place between the codec's most and its least."""
+    if form.encoding == "OPUS":
+        each = min(form.bit_rate / channels, _MOST_OPUS) if form.bit_rate else 64
+        return {"compression_level": (_MOST_OPUS - each) / (_MOST_OPUS - _LEAST_OPUS)}
+    if form.bit_rate:
+        least, most = _mp3_bit_rates(rate)
+        level = max(most - form.bit_rate - 0.5, 0) / (most - least)  # It rounds down.
+        return {"compression_level": level, "bitrate_mode": "CONSTANT"}
+    return {"compression_level": 0.2} if form.lossy else {}
 
 
 class _Writer:
@@ -106,14 +165,22 @@ class _Writer:
             self._resampler = soxr.ResampleStream(tracks.rate, rate, tracks.channels)
         too_big_for_wav = 4 * tracks.channels * tracks.length > 2**32 - _ROOM_FOR_TAGS
         container = "RF64" if form.container == "WAV" and too_big_for_wav else form.container
-        quality = {"compression_level": 0.2} if container in ("OGG", "MP3") else {}
+        quality = _quality(form, rate, tracks.channels)
         self.tagger = Tagger(tags, container, rate)
         self._file = _WatchedFile(path, "w+")
         self._file.begin_at(self.tagger.room)
+        self._sound: Dubbing | soundfile.SoundFile
+        channels = tracks.channels
         try:
-            self._sound = soundfile.SoundFile(
-                self._file, "w", rate, tracks.channels, form.encoding, format=container, **quality
-            )
+            if form.video:
+                self._sound = Dubbing(form.video, self._file, channels, form.bit_rate or 0, tags)
+            else:
+                self._sound = soundfile.SoundFile(
+                    self._file, "w", rate, channels, form.encoding, format=container, **quality
+                )
+        except SepStudioError:
+            self._file.close()
+            raise
         except soundfile.SoundFileError as error:
             self._file.close()
             raise SepStudioError(
@@ -126,6 +193,8 @@ class _Writer:
             frames = self._resampler.resample_chunk(frames, last)
         for start, stop in spans(0, len(frames), _LONGEST_WRITE):
             self._sound.write(frames[start:stop])
+        if last and isinstance(self._sound, Dubbing):
+            self._sound.copy_picture()
         self._file.check()
 
     def close(self) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Literal
 
 from sepstudio import typed
-from sepstudio.audio.writing import FORMATS
+from sepstudio.cli import finishing
 from sepstudio.cli.terminal import progress_line, say
 from sepstudio.cli.weights import prepare
 from sepstudio.core.cues.filter import Filter
@@ -21,10 +21,11 @@ from sepstudio.core.settings import Settings
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
 from sepstudio.project.batch import Order, Outcome, separate_files
+from sepstudio.project.file import is_project
 from sepstudio.project.inputs import at_home, expanded, gather
 from sepstudio.project.labels import read_labels
 from sepstudio.project.presets import load_preset
-from sepstudio.project.two_stems import for_songs
+from sepstudio.project.two_stems import finding
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
@@ -38,14 +39,22 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         )
         settings = replace(chosen, values=base.values, awaiting_rate=base.awaiting_rate)
         settings = settings.mentioning(dict(given.set))
-        form = FORMATS[typed.choice("format", given.format, list(FORMATS))]
+        form, delivery = finishing.chosen(given)
         role = None if given.two_stems is None else typed.choice("role", given.two_stems, ROLES)
     except SepStudioError as error:
         parser.error(str(error))
     if role:
-        if given.filters or (song := for_songs(settings)) is None:
+        if given.filters or (song := finding([role], settings)) is None:
             parser.error("--two-stems is for the methods song and demucs, without --filters")
-        settings = replace(song, count=None)
+        settings = song
+    if (
+        delivery.remix
+        and (roles := delivery.remix.roles)
+        and not all(map(is_project, given.inputs))
+    ):
+        if given.filters or (able := finding(roles, settings)) is None:
+            parser.error(finishing.ROLES_AND_METHODS)
+        settings = able
     method = method_of(settings)
     if method and method.needs is Filter and not given.filters:
         parser.error(f"--method {settings.method} needs --filters")
@@ -63,7 +72,7 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         return 1
     spared = tuple(filter(None, (given.marks, given.preset)))
     order = Order(settings, form, given.channels, filters, given.track, labels, spared=spared)
-    order = replace(order, skip_existing=given.skip_existing, tidy=given.named, two_stems=role)
+    order = replace(order, skip_existing=given.skip_existing, delivery=delivery, two_stems=role)
     inputs = gather(expanded(given.inputs), deep=given.recursive)
     paths = inputs.files
     if given.as_channels:
@@ -138,11 +147,10 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
         metavar="FILE",
         help="settings saved by the window; flags override",
     )
-    add("--format", default="wav", metavar="NAME", help=f"{', '.join(FORMATS)} (default: wav)")
     add("--recursive", action="store_true", help="take the recordings in subfolders too")
     add("--skip-existing", action="store_true", help="leave out inputs that have a result")
-    add("--named", action="store_true", help="stems' names in file names, and no silent residual")
     add("--json", action="store_true", help="print a list with each input's report")
+    finishing.add_options(parser)
     return parser.parse_intermixed_args(arguments)
 
 

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL, Tracks
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.dry import following
 from sepstudio.core.fit import Fit, Part
-from sepstudio.core.marks.obeying import obeying
+from sepstudio.core.marks.obeying import obeying, turned_down
+from sepstudio.core.microphones import Microphones
 from sepstudio.core.registry import CUES
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree, is_rest
@@ -24,6 +27,8 @@ Fits = Mapping[int, Fit]
 class Leaves:
     """The result of a whole tree: the stems that are not split further, and their sound."""
 
+    clip: Clip
+    """The recording."""
     stems: tuple[Stem, ...]
     """Those that are no rest, in the tree's order, with all that is known of them."""
     tracks: Tracks
@@ -32,6 +37,23 @@ class Leaves:
     """The same in one or two channels."""
     dry: Tracks | None = None
     """The stems without the room, if the first split's method recovers them."""
+    lessened: Leaves | None = None
+    """If anything is turned down: the same, but the rest does not get what is taken."""
+
+    @cached_property
+    def microphones(self) -> Microphones:
+        return Microphones(self.clip, self.stems)
+
+    @property
+    def audible(self) -> Leaves:
+        """What a remix is made of. In a sum with the rest, nothing would be turned down."""
+        return self.lessened or self
+
+    @cached_property
+    def played(self) -> Tracks:
+        """The `audible` ones in stereo or mono, with people at their own microphones."""
+        own = self.audible
+        return self.microphones.centred(own.tracks) if self.microphones.close else own.heard
 
     def as_files(self, *, every_channel: bool = True) -> Tracks:
         """The stems, and then all the rests as one residual."""
@@ -46,7 +68,9 @@ class Leaves:
             return replace(tracks, keys=tuple(numbers.get(key, key) for key in tracks.keys))
 
         stems = tuple(replace(stem, number=numbers[stem.number]) for stem in self.stems)
-        return Leaves(stems, under(self.tracks), under(self.heard), self.dry and under(self.dry))
+        sounds = under(self.tracks), under(self.heard), self.dry and under(self.dry)
+        lessened = self.lessened and self.lessened.renumbered(numbers)
+        return Leaves(self.clip, stems, *sounds, lessened)
 
 
 def part_of(tree: Tree, fits: Fits, key: int) -> Part | None:
@@ -99,6 +123,7 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
     keys = [k for k in tree.keys if tree.parents[k] in fits and k not in fits and tree.host(k) == k]
     parts = {key: part for key in keys if (part := part_of(tree, fits, key))}
     marks, rests = _verdicts(tree, keys), list(filter(is_rest, keys))
+    clip, dips = fits[MIXTURE].clip, [mark for mark in tree.root.rest_marks if mark.down]
 
     def joined(heard: bool) -> Tracks:
         groups = []
@@ -106,18 +131,25 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
             if own := {key: part.keys for key, part in parts.items() if part.fit is each}:
                 groups.append((each.rendering.heard if heard else each.tracks).summed(own))
         tracks = Tracks.joined(groups).summed({key: [key] for key in keys})
-        return obeying(tracks, marks, rests, fits[MIXTURE].clip.folding())
+        return obeying(tracks, marks, rests, clip.folding())
 
     stems: Sequence[Stem] = [_described(tree, fits, key) for key in keys if not is_rest(key)]
     if marks:
         on_stems = _verdicts(tree, sorted(keys, key=is_rest))
         for kind in CUES.values():
-            stems = kind.obeying(stems, on_stems, fits[MIXTURE].clip)
-    tracks = joined(False)
-    dry = _dry(
-        tree, fits[MIXTURE], tracks, corrected=bool(marks) or marks.by_position or len(fits) > 1
+            stems = kind.obeying(stems, on_stems, clip)
+    obeyed = joined(False), joined(True)
+
+    def giving_to(rest: int | None) -> Leaves:
+        tracks, heard = (turned_down(each, dips, rest, clip.folding()) for each in obeyed)
+        return Leaves(clip, tuple(stems), tracks, heard)
+
+    made, corrected = (
+        giving_to(rests[-1]),
+        bool(marks or marks.by_position or dips or len(fits) > 1),
     )
-    return Leaves(tuple(stems), tracks, joined(True), dry)
+    dry = _dry(tree, fits[MIXTURE], made.tracks, corrected=corrected)
+    return replace(made, dry=dry, lessened=giving_to(None) if dips else None)
 
 
 def _described(tree: Tree, fits: Fits, key: int) -> Stem:
@@ -159,7 +191,8 @@ def _dry(tree: Tree, root: Fit, tracks: Tracks, *, corrected: bool) -> Tracks | 
 def _verdicts(tree: Tree, keys: Sequence[int]) -> Verdicts:
     """A mark is about all the leaves that its stem's sound is in."""
     marks = []
-    for stem in tree.stems:
-        rows = [row for row, key in enumerate(keys) if tree.holds(stem.number, key)]
-        marks += [(rows, mark) for mark in marks_of(stem) if rows]
+    said = {stem.number: marks_of(stem) for stem in tree.stems} | {RESIDUAL: tree.root.rest_marks}
+    for about, own in said.items():
+        rows = [row for row, key in enumerate(keys) if tree.holds(about, key)]
+        marks += [(rows, mark) for mark in own if rows and not mark.down]
     return Verdicts(len(keys), marks)

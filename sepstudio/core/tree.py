@@ -11,6 +11,7 @@ from sepstudio.audio.clip import Pair
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Cue, Stem
+from sepstudio.core.verdicts import Mark
 from sepstudio.features.sections import Section
 
 MOST_STEMS = 64
@@ -41,6 +42,8 @@ class Split:
     """Whether the user has edited the cues, so that a new proposal would lose work."""
     sections: tuple[Section, ...] = ()
     """The user's corrections of what the listener heard, in order and apart."""
+    rest_marks: tuple[Mark, ...] = ()
+    """What the user has sent to the recording's rest, or turned down. No fit depends on them."""
 
     @cached_property
     def question(self) -> object:

@@ -21,6 +21,8 @@ class Mark:
     area: Area
     negated: bool = False
     """False for "this is the stem", and True for "this is not"."""
+    down: float = 0.0
+    """In dB. With more than 0, the area is not given to a rest, but only turned down so far."""
 
 
 class Verdicts:

@@ -119,7 +119,7 @@ class Results:
     def _follow(self, before: State) -> None:
         trees = (before.tree, self._document.tree)
         old, new = ({k: (s.question, s.advice) for k, s in tree.splits.items()} for tree in trees)
-        if old != new:
+        if old != new or trees[0].root.rest_marks != trees[1].root.rest_marks:
             self._picked = None
             self._notices.post("method", None)
         if trees[0] != trees[1]:
@@ -135,7 +135,7 @@ class Results:
         )
         numbers = self._numbers_here(run) if run and self.foreign else None
         hosts, advice = list(map(tree.host, tree.keys)), [s.advice for _, s in tree.top_down()]
-        joined = (dict(self.fits), numbers and (run, numbers), hosts, advice)
+        joined = (dict(self.fits), numbers and (run, numbers), hosts, advice, tree.root.rest_marks)
         if joined != self._joined:
             self._joined, self.leaves = joined, None
             if run and numbers is not None:

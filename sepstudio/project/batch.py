@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import os
 import shlex
-import unicodedata
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
@@ -18,13 +17,13 @@ from sepstudio.audio.clip import Clip, Pair
 from sepstudio.audio.decoding.sink import Channels
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.audio.writing import FORMATS, Format
+from sepstudio.audio.writing import FORMATS, VIDEO, Format, video_format
 from sepstudio.auto.analysis import likely_kind
 from sepstudio.auto.pipeline import fit_clip, fit_tree
 from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import from_files
 from sepstudio.core.fit import Fit
-from sepstudio.core.leaves import matching, outdated, store_all
+from sepstudio.core.leaves import leaves, matching, outdated, store_all
 from sepstudio.core.registry import ANALYSERS, analyser_of, method_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, Tree
@@ -34,10 +33,12 @@ from sepstudio.kernels import without_the_compiler
 from sepstudio.lab.recording import Origin, check_channels, has_more_channels, load
 from sepstudio.progress import Cancelled, Progress
 from sepstudio.project.earlier_result import EarlierResult
+from sepstudio.project.export import folded
 from sepstudio.project.file import is_project, load_project
 from sepstudio.project.labels import Label
 from sepstudio.project.marking import with_labels
-from sepstudio.project.result_folder import write_folder
+from sepstudio.project.names import after_microphones, title_of
+from sepstudio.project.result_folder import Delivery, write_folder
 from sepstudio.project.run import again, likeliest_first
 from sepstudio.project.two_stems import as_two_stems
 
@@ -59,8 +60,8 @@ class Order:
     track: int | None = None
     labels: tuple[Label, ...] = ()
     skip_existing: bool = False
-    tidy: bool = False
-    """See `write_folder`."""
+    delivery: Delivery = field(default_factory=Delivery)
+    """Unless it asks for mono, its channels follow from `channels`."""
     further_channels: tuple[Path, ...] = ()
     """Mono files that make one recording with the input."""
     two_stems: str | None = None
@@ -74,22 +75,17 @@ class Order:
 def result_folders(inputs: Sequence[Path], output: Path) -> list[Path]:
     """A folder for each input, named after it; later ones of the same name get "-2", "-3"..."""
     stems = [portable_name(path.stem, "input") for path in inputs]
-    reserved = set(map(_folded, stems))
+    reserved = set(map(folded, stems))
     taken: set[str] = set()
     folders = []
     for stem in stems:
         name, copy = stem, 1
-        while _folded(name) in taken or (copy > 1 and _folded(name) in reserved):
+        while folded(name) in taken or (copy > 1 and folded(name) in reserved):
             copy += 1
             name = f"{stem}-{copy}"
-        taken.add(_folded(name))
+        taken.add(folded(name))
         folders.append(output / name)
     return folders
-
-
-def _folded(name: str) -> str:
-    """Equal for names that Windows or macOS takes for the same."""
-    return unicodedata.normalize("NFC", name).casefold()
 
 
 def separate_file(
@@ -106,8 +102,7 @@ def separate_file(
         Split(order.settings),
     )
     clip = _read(path, order, every, progress.part(0, 0.1))
-    if why := order.form.why_not(clip.channels if every else 2):
-        raise SepStudioError(why)
+    form, delivery = _fitted(order, (path, *order.further_channels), clip, every)
     if order.filters:
         filters = from_files(order.filters, clip.rate, clip.channels)
         split = split.with_stems(with_filters((), filters))
@@ -138,9 +133,28 @@ def separate_file(
     ):
         fits = {MIXTURE: fit_clip(clip, split, progress.part(0.1, 0.5), mark)}
         tree = Tree({MIXTURE: fits[MIXTURE].split})
-        return write_folder(
-            tree, fits, folder, order.form, inputs, stage, path, notes, tidy=order.tidy, every=every
-        )
+        if clip.microphones:
+            tree = after_microphones(tree, clip, leaves(tree, fits).stems)
+        return write_folder(tree, fits, folder, form, inputs, stage, path, notes, delivery)
+
+
+def _fitted(
+    order: Order, paths: Sequence[Path], clip: Clip, every: bool
+) -> tuple[Format, Delivery]:
+    """The order's, for the recording from those files. With `every`, stems have all channels."""
+    form: Format | None = order.form
+    if form is not None and form.container == VIDEO:
+        form = video_format(paths[0] if paths else None)
+    if form is None:
+        raise SepStudioError("it has no picture, so it cannot be written as a video")
+    delivery, finish = order.delivery, order.delivery.finish
+    if finish.channels != "mono":
+        every = order.channels == "all" if delivery.remix else every
+        finish = replace(finish, channels="all" if every else "stereo")
+    if why := form.why_not(clip.channels if finish.channels == "all" else 1):
+        raise SepStudioError(why)
+    title = title_of(paths) if paths else ""
+    return form.at(order.form.bit_rate or 0), replace(delivery, finish=finish, title=title)
 
 
 def _read(path: Path, order: Order, every: bool, progress: Progress) -> Clip:
@@ -156,10 +170,12 @@ def _read(path: Path, order: Order, every: bool, progress: Progress) -> Clip:
         return clip
     del clip
     clip = read_clip(path, progress.silent(), None, order.track)
-    if outside := outside_the_pair(clip):
+    people = likely_kind(clip, Split(order.settings)).every_channel
+    heard = people and (order.delivery.remix or order.delivery.finish.channels == "mono")
+    if not heard and (outside := outside_the_pair(clip)):
         advice = f"{outside} --channels all writes them too."
         clip = replace(clip, warnings=(*clip.warnings, advice))
-    return clip if likely_kind(clip, Split(order.settings)).every_channel else clip.stereo()
+    return clip if people else clip.stereo()
 
 
 def _render_project(
@@ -179,9 +195,13 @@ def _render_project(
             )
     others = {key: value for key, value in order.settings.values.items() if key not in allowed}
     asked = replace(order, settings=replace(order.settings, values=others), form=Order.form)
-    if replace(asked, skip_existing=False, tidy=False, alone=False) != Order(Settings()):
+    if replace(asked, skip_existing=False, delivery=Delivery(), alone=False) != Order(Settings()):
         notes.append("A project is rendered as it was saved, so the other options are ignored.")
     recording, tree = load(project.origin, progress.part(0, 0.1)), project.state.tree
+    form, delivery = _fitted(
+        order, project.origin.paths * bool(recording.path), recording.clip, True
+    )
+    delivery = replace(delivery, title=path.stem, mixer=project.state.gains())
     known: list[Fit] = []
     for saved in likeliest_first(project.runs, tree):
         same = saved.state and saved.state.tree.root.settings.values == tree.root.settings.values
@@ -193,9 +213,7 @@ def _render_project(
     fits = fit_tree(recording.clip, tree, progress.part(0.1, 0.5), known)
     store_all(fits, progress.part(0.5, 0.8))
     inputs, stage = (path, *project.files, *spared), progress.part(0.8, 1)
-    return write_folder(
-        tree, fits, folder, order.form, inputs, stage, recording.path, notes, tidy=order.tidy
-    )
+    return write_folder(tree, fits, folder, form, inputs, stage, recording.path, notes, delivery)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,9 @@ from sepstudio.errors import SepStudioError
 from sepstudio.files import file_hash
 
 REPORT = "report.json"
-_OUR_NAME = re.compile(r"(source_\d+(_[^/\\:]+)?|dry_\d+|residual|turns(_\d+)?)\.\w+")
+_OUR_NAME = re.compile(
+    r"(source_\d+(_[^/\\:]+)?|dry_\d+|residual|turns(_\d+)?|[^/\\:]+ \([^/\\:]*\))\.\w+"
+)
 # Copying a folder dates its files in the order of their names, which puts the report early.
 _COPYING_SECONDS = 2
 

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import itertools
 import json
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from sepstudio.audio.clip import Samples
+from sepstudio.audio.loudness import Target
+from sepstudio.audio.mastering import Mastered, write_mastered
 from sepstudio.audio.tags.reading import Tags, read_tags
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS, Format, write_tracks
 from sepstudio.core.cues.position import position_entry
 from sepstudio.core.tree import Tree, is_rest
 from sepstudio.errors import SepStudioError
-from sepstudio.files import replacing, safe_name
+from sepstudio.files import portable_name, replacing, safe_name
 from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
 from sepstudio.project.names import true_stems
+
+_LONGEST_NAME = 250  # In bytes.
 
 
 def stem_name(recording: str, key: int, tree: Tree, form: Format, kind: str = "source") -> str:
@@ -24,6 +30,25 @@ def stem_name(recording: str, key: int, tree: Tree, form: Format, kind: str = "s
     name = safe_name(stem.name if (stem := tree.stem(key)) else "")
     own = "residual" if is_rest(key) else f"{kind}_{key}{'_' if name else ''}{name}"
     return f"{recording}_{own}{form.extension}"
+
+
+def titled(recording: str, holding: Sequence[str], form: Format) -> list[str]:
+    """A name such as `Song (no drums).flac` for each file. No two are the same on any system."""
+    names: dict[str, str] = {}
+    for words in holding:
+        for copy in itertools.count(1):
+            own = f" ({safe_name(words)}{f' {copy}' * (copy > 1)}){form.extension}"
+            start = recording.encode(errors="replace")[: _LONGEST_NAME - len(own.encode())]
+            name = portable_name(start.decode(errors="ignore"), "recording") + own
+            if folded(name) not in names:
+                names[folded(name)] = name
+                break
+    return list(names.values())
+
+
+def folded(name: str) -> str:
+    """Equal for names that Windows or macOS takes for the same."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def stem_tags(
@@ -45,11 +70,14 @@ def export_tracks(
     inputs: Sequence[Path],
     progress: Progress,
     tags: Sequence[Tags] = (),
+    target: Target | None = None,
 ) -> list[str]:
     """Write all of the files or none, and return notes for the user."""
     spare(inputs, paths)
     with replacing(*paths) as drafts:
-        return write_groups(groups, drafts, form, progress, tags)
+        return write_groups(
+            groups, dict(zip(paths, drafts, strict=True)), form, progress, tags, target
+        )[0]
 
 
 def mixture_paths(recording: Recording, folder: Path) -> list[Path]:
@@ -84,18 +112,30 @@ def _mixture_files(recording: Recording) -> dict[str, Samples]:
 
 def write_groups(
     groups: Sequence[Tracks],
-    paths: Sequence[Path],
+    drafts: Mapping[Path, Path],
     form: Format,
     progress: Progress,
     tags: Sequence[Tags],
-) -> list[str]:
-    """Write each track to its path, in order. Gives notes for the user, each once."""
-    notes, done = [], 0
+    target: Target | None = None,
+) -> tuple[list[str], dict[Path, Mastered]]:
+    """Write each track to the draft of its path, in order. A group of rests keeps its level.
+
+    Gives notes for the user, each once, and what was done to meet the target.
+    """
+    notes, done, paths, mastered = list[str](), 0, list(drafts), dict[Path, Mastered]()
     for tracks in groups:
         first, done = done, done + len(tracks.keys)
         stage = progress.part(first / len(paths), done / len(paths))
-        notes += write_tracks(tracks, paths[first:done], form, stage, tags[first:done])
-    return list(dict.fromkeys(notes))
+        files, own = [drafts[path] for path in paths[first:done]], tags[first:done]
+        if target is None or all(map(is_rest, tracks.keys)):
+            notes += write_tracks(tracks, files, form, stage, own)
+            continue
+        told, results = write_mastered(tracks, files, form, target, stage, own)
+        notes += told
+        for path, result in zip(paths[first:done], results, strict=True):
+            mastered[path] = result
+            notes += result.notes(path.name, target)
+    return list(dict.fromkeys(notes)), mastered
 
 
 def is_among(path: Path, files: Sequence[Path]) -> bool:

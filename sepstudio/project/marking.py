@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from sepstudio import typed
 from sepstudio.audio.clip import Clip
+from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.marks import (
+    MOST_DOWN,
     MOST_LASSOS,
     MOST_MARKS,
     MOST_PATCHES,
@@ -29,14 +32,27 @@ from sepstudio.project.labels.label import NOT
 from sepstudio.project.references import LONGEST_NAME, References, texts_of
 from sepstudio.text import listed
 
+_TURNED_DOWN = re.compile(r"[-\u2212](\d{1,2}(?:[.,]\d{1,6})?)[ _]?dB", re.IGNORECASE)
+
+
+def marks_on(tree: Tree, key: int) -> tuple[Mark, ...]:
+    """Those of a stem, or of `RESIDUAL`, which also has what is turned down."""
+    return marks_of(stem) if (stem := tree.stem(key)) else tree.root.rest_marks * (key == RESIDUAL)
+
+
+def marks_in(tree: Tree) -> list[tuple[int, Mark]]:
+    """All of them, each with the key that it is about."""
+    keys = (*(stem.number for stem in tree.stems), RESIDUAL)
+    return [(key, mark) for key in keys for mark in marks_on(tree, key)]
+
 
 def labels_of(tree: Tree) -> list[Label]:
-    """Every stem's marks as labels, in order of time. No label can hold one drawn on a map."""
-    texts = texts_of(tree.stems)
+    """Every mark as a label, in order of time. No label can hold one drawn on a map."""
+    texts, rest = texts_of(tree.stems), tree.label(RESIDUAL)
+    texts[RESIDUAL] = "#0" if References(tree.stems, ()).called(rest) else rest
     labels = (
-        Label(mark.area, "not " * mark.negated + texts[stem.number])
-        for stem in tree.stems
-        for mark in marks_of(stem)
+        Label(mark.area, f"-{mark.down:g} dB" if mark.down else "not " * mark.negated + texts[key])
+        for key, mark in marks_in(tree)
         if not mark.area.lasso
     )
     return sorted(labels, key=lambda label: label.area.bounds)
@@ -60,10 +76,12 @@ def with_labels(
 
     With `creating`, a new name makes a stem in the split of `of`. Without, it is an error.
     """
-    plain = References(tree.stems, ())
-    verdicts = {text: _verdict(plain, text) for text in {label.text for label in labels}}
+    plain, (used, notes) = References(tree.stems, ()), _usable(labels, duration)
+    rests = {text: _down(tree, plain, text) for text in {label.text for label in labels}}
+    verdicts = {text: _verdict(plain, text) for text, down in rests.items() if down is None}
     references = References(tree.stems, (text for text, _ in verdicts.values()))
-    used, notes = _usable(labels, duration)
+    for_rest = [Mark(own.area, down=down) for own in used if (down := rests[own.text]) is not None]
+    tree, used = marked(tree, RESIDUAL, for_rest), [own for own in used if own.text in verdicts]
     first: dict[str, Label] = {}
     for label in used:
         first.setdefault(verdicts[label.text][0], label)
@@ -74,30 +92,49 @@ def with_labels(
     for label in used:
         text, negated = verdicts[label.text]
         marks.setdefault(meant[text], []).append(Mark(label.area, negated))
-    for stem in filter(None, map(tree.stem, marks)):
-        tree = marked(tree, stem, marks[stem.number])
+    for number, own in marks.items():
+        tree = marked(tree, number, own)
     return tree, notes
 
 
-def marked(tree: Tree, stem: Stem, marks: Sequence[Mark]) -> Tree:
-    """With more marks on the stem. It gets none twice."""
-    every = list(dict.fromkeys((*marks_of(stem), *marks)))
+def names_in(tree: Tree, labels: Sequence[Label]) -> set[str]:
+    """The labels' words for stems that may be people."""
+    plain = References(tree.stems, ())
+    texts = (text for text in {own.text for own in labels} if _down(tree, plain, text) is None)
+    names = (_verdict(plain, text)[0] for text in texts if text)
+    return {name for name in names if typed.name_key(name) != "music"}
+
+
+def marked(tree: Tree, key: int, marks: Sequence[Mark]) -> Tree:
+    """With more marks on a stem, or on `RESIDUAL`. It gets none twice."""
+    every, label = list(dict.fromkeys((*marks_on(tree, key), *marks))), tree.label(key)
     if len(every) > MOST_MARKS:
-        raise SepStudioError(f"{stem.label} can have at most {MOST_MARKS} marks")
+        raise SepStudioError(f"{label} can have at most {MOST_MARKS} marks")
     if sum(bool(mark.area.lasso) for mark in every) > MOST_LASSOS:
-        raise SepStudioError(f"{stem.label} can have at most {MOST_LASSOS} marks on the maps")
+        raise SepStudioError(f"{label} can have at most {MOST_LASSOS} marks on the maps")
     if sum(len(mark.area.patches) for mark in every) > MOST_PATCHES:
-        raise SepStudioError(f"{stem.label} has as many notes and strokes as a project can hold")
-    return tree.with_stem(with_marks(stem, every))
+        raise SepStudioError(f"{label} has as many notes and strokes as a project can hold")
+    return _with_marks_on(tree, key, every)
 
 
-def unmarked(tree: Tree, area: Area, only: Sequence[int] | None = None) -> Tree:
-    """Without the marks that have just that area, on any stem or `only` on some."""
-    for stem in tree.stems:
-        kept = [mark for mark in marks_of(stem) if mark.area != area]
-        if len(kept) < len(marks_of(stem)) and (only is None or stem.number in only):
-            tree = tree.with_stem(with_marks(stem, kept))
+def remarked(tree: Tree, change: Callable[[int, Mark], Mark | None]) -> Tree:
+    """With each mark as `change` makes it, given its key too. None deletes it."""
+    for key in dict(marks_in(tree)):
+        old = marks_on(tree, key)
+        if (new := tuple(filter(None, (change(key, mark) for mark in old)))) != old:
+            tree = _with_marks_on(tree, key, new)
     return tree
+
+
+def _with_marks_on(tree: Tree, key: int, marks: Sequence[Mark]) -> Tree:
+    if stem := tree.stem(key):
+        return tree.with_stem(with_marks(stem, marks))
+    return tree.with_split(MIXTURE, replace(tree.root, rest_marks=tuple(marks)))
+
+
+def lacks_music(tree: Tree) -> bool:
+    """Whether it is a conversation that has no stem of music."""
+    return _are_people(tree, MIXTURE) and not any(map(is_music, tree.root.stems))
 
 
 def with_new_stem(tree: Tree, of: int, name: str, avoided: set[int]) -> tuple[Tree, int]:
@@ -110,6 +147,16 @@ def with_new_stem(tree: Tree, of: int, name: str, avoided: set[int]) -> tuple[Tr
         raise SepStudioError(f"there can be at most {MOST_SOURCES} sources")
     stem = Stem(number, name[:LONGEST_NAME], (Marks(),)).having(*Role.in_name(name))
     return tree.with_split(of, split.with_stem(stem)), number
+
+
+def _down(tree: Tree, references: References, text: str) -> float | None:
+    """The `Mark.down` of a text such as "Background" or "-12 dB". None if it is about a stem."""
+    if references.called(text):
+        return None
+    if found := _TURNED_DOWN.fullmatch(text):
+        return min(float(found[1].replace(",", ".")), MOST_DOWN) or None
+    is_rest = text == "#0" or typed.name_key(text) == typed.name_key(tree.label(RESIDUAL))
+    return 0.0 if is_rest else None
 
 
 def _verdict(references: References, text: str) -> tuple[str, bool]:
@@ -225,8 +272,8 @@ def _no_stem(tree: Tree, name: str, *, hinting: bool) -> SepStudioError:
 
 
 def _with_name(tree: Tree, of: int, name: str, taken: set[int]) -> tuple[Tree, int]:
-    """It goes to a person who was found and has none, or else to a new stem."""
-    for stem in tree.splits[of].stems:
+    """It goes to a person who was found and has none, or else to a new stem. Music is no person."""
+    for stem in () if typed.name_key(name) == "music" else tree.splits[of].stems:
         if stem.cue(SpeakerActivity) and not stem.name and stem.number not in taken:
             return tree.with_stem(replace(stem, name=name[:LONGEST_NAME])), stem.number
     return with_new_stem(tree, of, name, taken)

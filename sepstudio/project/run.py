@@ -155,7 +155,8 @@ def bounds(recording: Recording, settings: Settings) -> list[Run]:
         return []
     transform = build_transform(recording.heard, settings)
     made = {t: bound_tracks(k, recording.heard, truth.images, transform) for k, t in BOUNDS.items()}
-    return [Run(title, Leaves(true_stems(truth), each, each)) for title, each in made.items()]
+    clip, stems = recording.heard, true_stems(truth)
+    return [Run(title, Leaves(clip, stems, each, each)) for title, each in made.items()]
 
 
 def score(made: Leaves, truth: Truth, progress: Progress) -> tuple[Scores, Scores | None]:

@@ -14,13 +14,14 @@ import numpy as np
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, MOST_SAMPLES
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.activity import SpeakerActivity
-from sepstudio.core.cues.marks import LATEST
+from sepstudio.core.cues.marks import LATEST, MOST_DOWN, Marks
 from sepstudio.core.fit import FitRecord
 from sepstudio.core.method import Trace
 from sepstudio.core.registry import CUES, METHODS
 from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import HIGHEST_NUMBER, MOST_STEMS, Split, Tree, is_rest, rest_of
+from sepstudio.core.verdicts import Mark
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.features.scene import Kind, Scene
 from sepstudio.features.sections import SECTION_KINDS, Section, corrected
@@ -49,6 +50,8 @@ def state_to_json(state: State, archive: ArchiveWriter) -> dict[str, Any]:
                 "pair": split.pair,
                 "by_hand": split.by_hand,
                 "sections": [[each.start, each.end, each.kind] for each in split.sections],
+                "rest_marks": Marks(split.rest_marks).saved(archive.keep),
+                "turned_down": [mark.down for mark in split.rest_marks],
             }
             for of, split in state.tree.top_down()
         },
@@ -120,7 +123,15 @@ class StateReader:
             settings = settings.with_value("background", "steady")  # It was saved with no other.
         split = Split(settings, (), region_in(data), chosen, data["by_hand"].flag())
         sections = corrected((), map(_section, data.get("sections", []).each(_MOST_SECTIONS)))
-        return replace(split, sections=sections).with_stems(stems)
+        return replace(split, sections=sections, rest_marks=self._rest_marks(data)).with_stems(
+            stems
+        )
+
+    def _rest_marks(self, data: Field) -> tuple[Mark, ...]:
+        marks = Marks.loaded(data.get("rest_marks", {}), self.array).marks
+        depths = data.get("turned_down", []).each(len(marks), len(marks))
+        pairs = zip(marks, depths, strict=True)
+        return tuple(replace(mark, down=down.number(0, MOST_DOWN)) for mark, down in pairs)
 
     def _stem(self, of: int, data: Field) -> Stem:
         cues, host = [], data["merged_into"]

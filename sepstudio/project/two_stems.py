@@ -1,12 +1,15 @@
-"""A song as one of its parts and all the rest, for karaoke and for practice."""
+"""Asking for stems by role, such as a song's vocals and all the rest for karaoke."""
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 
-from sepstudio.core.cues.role import SongRole, by_role
+from sepstudio.core.cues.activity import SpeakerActivity
+from sepstudio.core.cues.role import ROLES, SongRole, by_role
 from sepstudio.core.registry import METHODS, method_of
 from sepstudio.core.settings import Settings
+from sepstudio.core.stem import Cue
 from sepstudio.core.tree import Split
 
 
@@ -19,9 +22,14 @@ def as_two_stems(split: Split, role: str) -> Split:
     return split.with_stems([*pair, *merged])
 
 
-def for_songs(settings: Settings) -> Settings | None:
-    """With Song in place of Auto. None if the method finds no roles."""
-    method = method_of(settings) or METHODS.get("song")
-    if method is None or not issubclass(method.goes_by, SongRole):
+def finding(roles: Collection[str], settings: Settings) -> Settings | None:
+    """With Song or Conversation in place of Auto. None if the method does not find those roles.
+
+    Any method leaves a background.
+    """
+    song, people = bool({*roles} & {*ROLES}), bool({*roles} & {"voice", "music"})
+    method = method_of(settings) or METHODS.get("song" if song else "conversation")
+    kinds: list[type[Cue]] = [*[SongRole] * song, *[SpeakerActivity] * people]
+    if method is None or not all(issubclass(method.goes_by, kind) for kind in kinds):
         return None
-    return replace(settings, method=method.name)
+    return replace(settings, method=method.name, count=None if song else settings.count)

@@ -56,6 +56,19 @@ def channel_names(stream_or_frame: Any) -> list[str]:
     return [channel.name for channel in stream_or_frame.layout.channels]
 
 
+def pictures_in(media: Any) -> list[Any]:
+    """Its streams of video. A cover is none."""
+    return [
+        s for s in media.streams.video if not track_choice.has(s, track_choice.ATTACHED_PICTURE)
+    ]
+
+
+def clock_of(media: Any) -> Container:
+    """What its stamps are taken to mean when its sound is decoded."""
+    kind = media.format.name.partition(",")[0]
+    return _container(media, pictures_in(media), media.streams.audio[0], kind)
+
+
 def decode(file: View, sink: Sink, track: int | None, timed: bool, progress: Progress) -> bool:
     """Add the file's sound to the sink. False if some of it is missing or cannot be decoded."""
     with open_media(file) as media:
@@ -101,9 +114,7 @@ class _Reader:
         self.broken = False
         self.latest = 0.0
         """The end of the last packet of any stream."""
-        pictures = [
-            s for s in media.streams.video if not track_choice.has(s, track_choice.ATTACHED_PICTURE)
-        ]
+        pictures = pictures_in(media)
         self.container = _container(media, pictures, streams[0], kind)
         self._pictures = {stream.index for stream in pictures}
         self._waiting: dict[int, deque[Any]] = {stream.index: deque() for stream in streams}

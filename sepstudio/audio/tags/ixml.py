@@ -6,6 +6,9 @@ import re
 from collections.abc import Mapping
 from xml.etree import ElementTree
 
+from sepstudio.audio.decoding import headers
+from sepstudio.audio.decoding.view import View
+
 AS_TEXT = ("PROJECT", "SCENE", "TAKE", "TAPE", "NOTE")
 """What is worth a tag in a format that has no iXML."""
 # The rest is about the file, the recorder or the place. Its UIDs hold the serial number.
@@ -15,7 +18,7 @@ _OF_THE_TAKE = (
 )  # fmt: skip
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _BARE_AMPERSAND = re.compile(r"&(?!(amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)")
-_LONGEST = 2**14
+_LONGEST, _LARGEST = 2**14, 2**20
 
 
 def read(document: str) -> dict[str, str] | None:
@@ -23,18 +26,44 @@ def read(document: str) -> dict[str, str] | None:
 
     A stem's channels need not be the recording's, so the names of those go into the note.
     """
-    # From the root on, so that no entity can be declared. Recorders pad it, and escape carelessly.
-    start, end = document.find("<BWFXML"), document.rfind("</BWFXML>")
-    body = _BARE_AMPERSAND.sub("&amp;", _NOT_IN_XML.sub("", document[start:end]))
-    try:
-        root = ElementTree.fromstring(f"{body}</BWFXML>")
-    except ElementTree.ParseError:
+    if (root := _root(document)) is None:
         return None
     found = {path: root.findtext(path, "").strip() for path in _OF_THE_TAKE}
     names = ((name.text or "").strip() for name in root.iterfind("TRACK_LIST/TRACK/NAME"))
     if tracks := ", ".join(dict.fromkeys(filter(None, names))):
         found["NOTE"] = f"{found['NOTE']}\nTracks of the recording: {tracks}".strip()
     return {path: value[:_LONGEST] for path, value in found.items() if value}
+
+
+def text_in(file: View) -> str:
+    """The document in a WAV file, or nothing."""
+    if (offset := headers.chunks_in(file).get(b"iXML")) is None:
+        return ""
+    raw = file.at(offset, min(int.from_bytes(file.at(offset - 4, 4), "little"), _LARGEST))
+    try:
+        return raw.replace(b"\0", b" ").decode().strip()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")
+
+
+def track_names(file: View, channels: int) -> list[str]:
+    """The name of each of a file's channels, or "" where it has none."""
+    names, root = [""] * channels, _root(text_in(file))
+    for place, track in enumerate(() if root is None else root.iterfind("TRACK_LIST/TRACK"), 1):
+        stated = track.findtext("INTERLEAVE_INDEX", "").strip()
+        if 0 < (number := int(stated) if re.fullmatch("[0-9]{1,4}", stated) else place) <= channels:
+            names[number - 1] = " ".join(track.findtext("NAME", "").split())
+    return names
+
+
+def _root(document: str) -> ElementTree.Element | None:
+    # From the root on, so that no entity can be declared. Recorders pad it, and escape carelessly.
+    start, end = document.find("<BWFXML"), document.rfind("</BWFXML>")
+    body = _BARE_AMPERSAND.sub("&amp;", _NOT_IN_XML.sub("", document[start:end]))
+    try:
+        return ElementTree.fromstring(f"{body}</BWFXML>")
+    except ElementTree.ParseError:
+        return None
 
 
 def document(

@@ -37,7 +37,6 @@ _PICTURES = {
 _LARGEST_COVER = 15 * 2**20  # A block of a FLAC file holds 16 MiB.
 _LONGEST_TEXT = 2**16
 _MOST_TAGS = 200
-_LARGEST_IXML = 2**20
 
 
 @dataclass(frozen=True)
@@ -96,8 +95,8 @@ def read_tags(path: Path, rate: int) -> Tags:
             place = chunks.get(b"id3 ", chunks.get(b"ID3 ", 0))
             lists = _lists([*id3.texts(file, place), *vorbis.texts(file)])
             tags = _tags_in(media, lists, rate)
-        if b"iXML" in chunks:
-            tags = _with_take(tags, file, chunks[b"iXML"])
+        if document := ixml.text_in(file):
+            tags = _with_take(tags, document)
         return _with_broadcast(tags, file, chunks[b"bext"], rate) if b"bext" in chunks else tags
 
 
@@ -156,10 +155,8 @@ def _with_broadcast(tags: Tags, file: View, offset: int, rate: int) -> Tags:
     return replace(tags, start=start, broadcast=bytes(content[: BEXT_TIME.start]))
 
 
-def _with_take(tags: Tags, file: View, offset: int) -> Tags:
-    size = min(int.from_bytes(file.at(offset - 4, 4), "little"), _LARGEST_IXML)
-    document = _clean(file.at(offset, size).decode(errors="surrogateescape"))
-    if (take := ixml.read(document) if document else {}) is None:
+def _with_take(tags: Tags, document: str) -> Tags:
+    if (take := ixml.read(document)) is None:
         return replace(tags, notes=(*tags.notes, "The iXML was left out: it is damaged."))
     return replace(tags, take=take)
 

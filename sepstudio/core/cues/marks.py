@@ -19,6 +19,8 @@ MOST_PATCHES = 500_000
 """Each for one stem. A patch is one box of a mark at one harmonic."""
 LATEST = 1e7
 """In seconds."""
+MOST_DOWN = 60.0
+"""In dB."""
 UNMARKED = "Select a little of each sound on the spectrogram, and mark it as a stem's."
 
 

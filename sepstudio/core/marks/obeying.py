@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ import scipy
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.stages import analysed
-from sepstudio.core.verdicts import Verdicts
+from sepstudio.core.verdicts import Mark, Verdicts
 from sepstudio.dsp.area import Area, cover
 from sepstudio.dsp.base import Bins, Tier
 from sepstudio.dsp.stereo_bins import StereoBins
@@ -34,16 +35,52 @@ def obeying(
     """
     if not (verdicts or verdicts.by_position):
         return tracks
+    rows = list(map(tracks.keys.index, rests))
+
+    def change(parts: Bins, allowed: np.ndarray) -> Bins:
+        allowed[rows[-1]] |= ~allowed.any(axis=0)
+        return moves(parts, allowed, rows, _LEAST_CLAIM)
+
+    return _changed(tracks, verdicts, folding, change)
+
+
+def turned_down(
+    tracks: Tracks, marks: Sequence[Mark], rest: int | None, folding: Samples | None = None
+) -> Tracks:
+    """The tracks, quieter in each mark's area by its `down`. Different ones add up.
+
+    What is taken goes to the track `rest`, which keeps their sum; or, with None, nowhere.
+    """
+    if not marks:
+        return tracks
+    depths = sorted({mark.down for mark in marks})
+    factors = (10 ** (-np.array(depths) / 20)).astype(np.float32)[:, None, None]
+    denials = (([depths.index(mark.down)], Mark(mark.area, True)) for mark in marks)
+
+    def change(parts: Bins, allowed: np.ndarray) -> Bins:
+        lost = parts * (np.where(allowed, np.float32(1), factors).prod(axis=0) - 1)
+        if rest is not None:
+            lost[tracks.keys.index(rest)] -= lost.sum(axis=0)
+        return lost
+
+    return _changed(tracks, Verdicts(len(depths), denials), folding, change)
+
+
+def _changed(
+    tracks: Tracks,
+    verdicts: Verdicts,
+    folding: Samples | None,
+    difference: Callable[[Bins, np.ndarray], Bins],
+) -> Tracks:
+    """Near the marks, with the `difference` that their bins and what is allowed there make."""
     stft, rate = Stft(tracks.rate, StftSettings()), tracks.rate
     reach = stft.longest_window
     margin = (_EDGE_WINDOWS * reach / rate, _EDGE_BINS * stft.frequencies[1])
-    rows = list(map(tracks.keys.index, rests))
 
     def change(tier: Tier) -> Bins:
         bins = _whole(tier, stft, folding) if verdicts.by_position else None
         allowed = verdicts.allowed(tier.times / rate, stft.frequencies, margin, bins)
-        allowed[rows[-1]] |= ~allowed.any(axis=0)
-        return moves(tier.values, allowed, rows, _LEAST_CLAIM)
+        return difference(tier.values, allowed)
 
     def render(start: int, stop: int) -> Samples:
         if not verdicts.touch((start - reach) / rate, (stop + reach) / rate):

@@ -12,12 +12,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from sepstudio.audio.channel_activity import dropout_notes, working_channels
+from sepstudio.audio.channel_activity import dropout_notes
 from sepstudio.audio.clip import Samples, excerpt
 from sepstudio.audio.mapped import let_go
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.cues.role import is_music
 from sepstudio.core.method import Method, Model, Problem, every_channel
+from sepstudio.core.microphones import Microphones
 from sepstudio.dsp.stretches import widened
 from sepstudio.families.conversation.cue import Turns, activities_of
 from sepstudio.families.conversation.denoising import denoised
@@ -222,16 +223,8 @@ class ConversationModel(Model):
 
     @cached_property
     def _nearest_channels(self) -> np.ndarray:
-        """For each person, the one in which they are loudest."""
-        channels, working = [], working_channels(self._clip)
-        for activity in self._activities:
-            steps = np.sort(
-                np.argsort(-activity, kind="stable")[
-                    : min(_ALONE, int(np.count_nonzero(activity))) + 1
-                ]
-            )
-            channels.append(working[self._samples(steps)[working].var(axis=1).argmax()])
-        return np.array(channels)
+        nearest = Microphones(self._clip, self.stems).nearest
+        return np.array([nearest.get(stem.number, 0) for stem in self.stems])
 
 
 CONVERSATION = Method(

@@ -9,8 +9,9 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from sepstudio.audio.loudness import Target
 from sepstudio.audio.tracks import Tracks
-from sepstudio.audio.writing import FORMATS, Format
+from sepstudio.audio.writing import FORMATS, Format, video_format
 from sepstudio.core.leaves import Leaves, store_all
 from sepstudio.editing.notices import Notice
 from sepstudio.errors import SepStudioError
@@ -23,6 +24,8 @@ from sepstudio.gui.views.plots.figure import Figure
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_mixture, export_tracks, mixture_paths, stem_tags
+from sepstudio.project.finishing import Finish
+from sepstudio.project.names import title_of
 from sepstudio.project.tables import Cell, run_rows, stem_rows, write_csv
 from sepstudio.text import listed
 
@@ -43,15 +46,18 @@ class Exports:
         """Fit to begin a file's name."""
         recording = self._document.recording
         assert recording is not None
-        name = safe_name(recording.path.stem if recording.path else recording.clip.name)
+        name = safe_name(
+            title_of(recording.origin.paths) if recording.path else recording.clip.name
+        )
         return portable_name(name, "recording")
 
     def audio(
         self,
-        tracks: Callable[[Leaves], list[Tracks]],
+        tracks: Callable[[Leaves, Progress], list[Tracks]],
         files: Mapping[Path, str],
         form: Format,
         span: tuple[int, int] | None = None,
+        target: Target | None = None,
     ) -> None:
         """Write the tracks of what is asked now, separating first if need be.
 
@@ -65,33 +71,45 @@ class Exports:
 
         def work(progress: Progress) -> list[str]:
             run = make_run(progress.part(0, separating))
-            groups = [each.between(*span) if span else each for each in tracks(run.leaves)]
-            tags = stem_tags(recording.path, recording.clip.rate, names, span[0] if span else 0)
             store_all(run.fits, progress.part(separating, separating))
-            return export_tracks(groups, paths, form, inputs, progress.part(separating, 1), tags)
+            groups = tracks(run.leaves, progress.silent())
+            groups = [each.between(*span) if span else each for each in groups]
+            tags = stem_tags(recording.path, recording.clip.rate, names, span[0] if span else 0)
+            stage = progress.part(separating, 1)
+            return export_tracks(groups, paths, form, inputs, stage, tags, target)
 
         self._submit(paths, work, viewer)
+
+    def video(self) -> tuple[Format | None, str]:
+        """The recording's picture with new sound; or None, and why if it does have a picture."""
+        recording = self._document.recording
+        assert recording is not None
+        try:
+            return video_format(recording.path), ""
+        except SepStudioError as error:
+            return None, f"The recording cannot be written as a video: {error}"
 
     def may_write(self, parent: QWidget, paths: list[Path]) -> bool:
         """Ask before replacing files, also those that a queued export is yet to write."""
         return may_overwrite(parent, paths, [path for each in self._queued for path in each])
 
     def remix(self, name: str) -> None:
-        """What is heard, as one file."""
-        assert self._document.recording is not None
-        channels = self._document.recording.clip.channels
+        """What is heard, as one file. Of a video, a video comes first."""
         preferred = FORMATS.get(self.preferences.text("export format"), FORMATS["wav"])
-        offered = (preferred, *reversed(FORMATS.values()), preferred)
-        forms = {form.extension: form for form in offered if not form.why_not(channels)}
+        offered = (self.video()[0], preferred, *reversed(FORMATS.values()), preferred)
+        forms = {form.extension: form for form in offered if form}
         kinds = {suffix: form.label for suffix, form in forms.items()}
         title, proposed = f"Save: {name}", f"{self.recording_name} ({name})"
         if path := ask_target(self._window, self.preferences, title, proposed, kinds):
-            gains = self._document.state.gains
+            gains, dry = self._document.state.gains, self.studio.audition.hearing == "dry"
 
-            def mixed(leaves: Leaves) -> list[Tracks]:
-                return [leaves.tracks.mixed(gains(leaves.tracks.keys))]
+            def mixed(leaves: Leaves, progress: Progress) -> list[Tracks]:
+                heard = Finish("stereo").remix(leaves, gains(leaves.tracks.keys), progress, dry=dry)
+                return heard.groups
 
-            self.audio(mixed, {path: name}, forms[path.suffix.lower()])
+            bit_rate = self.preferences.text("export bit rate")
+            form = forms[path.suffix.lower()].at(int(bit_rate) if bit_rate.isdecimal() else 0)
+            self.audio(mixed, {path: name}, form)
 
     def mixture(self) -> None:
         recording = self._document.recording

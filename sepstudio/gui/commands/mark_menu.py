@@ -14,10 +14,16 @@ from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.dialogs.asking import ask_files, ask_target
 from sepstudio.gui.menus import Command, Entry, Submenu
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.controls.selection_bar import TOOLS, can_place_a_marker, list_stems
+from sepstudio.gui.views.controls.selection_bar import (
+    TOOLS,
+    can_place_a_marker,
+    list_depths,
+    list_stems,
+)
 from sepstudio.gui.views.plots.sections_strip import list_kinds
 from sepstudio.project.labels import Label, audacity_text, read_labels, rttm_text
-from sepstudio.project.marking import labels_of, turn_labels, with_labels
+from sepstudio.project.marking import labels_of, names_in, turn_labels, with_labels
+from sepstudio.project.names import open_to_names
 from sepstudio.text import listed
 
 _PATTERNS = "*.txt *.rttm *.srt *.vtt *.tsv *.csv"
@@ -54,6 +60,7 @@ def mark_commands(studio: Studio) -> list[Entry]:
         Command("play selection", "&Play just the selection", marking.play, "P", enabled=selected),
         Submenu("is", "This &is", partial(list_stems, marking=marking, negated=False)),
         Submenu("not", "Thi&s is not", partial(list_stems, marking=marking, negated=True)),
+        Submenu("down", "Turn it do&wn", partial(list_depths, marking=marking)),
         Command("new stem", "N&ew stem from this", marking.new_stem, "N", enabled=selected),
         Command(
             "place",
@@ -76,11 +83,14 @@ def import_marks(window: QWidget, exports: Exports) -> None:
     document, notices = exports.studio.document, exports.studio.notices
     for path in ask_files(window, exports.preferences, "Import marks", _FILES):
         assert document.recording is not None
-        before, seconds = document.tree, document.recording.clip.duration
+        before, clip = document.tree, document.recording.clip
         try:
             labels = read_labels(path)
             with about(path.name):
-                tree, notes = with_labels(before, document.focus, labels, seconds, creating=True)
+                tree = open_to_names(before, clip, names_in(before, labels))
+                tree, notes = with_labels(
+                    tree, document.focus, labels, clip.duration, creating=True
+                )
         except SepStudioError as error:
             notices.fail(f"No mark was imported: {error}.")
             return

@@ -14,7 +14,6 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.tree import Tree
 from sepstudio.editing.notices import Notice
 from sepstudio.errors import SepStudioError
@@ -27,6 +26,7 @@ from sepstudio.lab.recording import Recording, load
 from sepstudio.progress import Progress
 from sepstudio.project.export import is_among
 from sepstudio.project.file import SUFFIX, Project, input_hash, load_project, save_project
+from sepstudio.project.marking import marks_in
 from sepstudio.project.names import unnamed
 from sepstudio.project.state import State
 from sepstudio.text import listed
@@ -167,7 +167,7 @@ class ProjectFiles(QObject):
             for s in root.stems
             if s.name or s.merged_into is not None
         ]
-        if not (root.by_hand or any(map(marks_of, root.stems))) and len(state.tree.splits) == 1:
+        if not (root.by_hand or marks_in(state.tree)) and len(state.tree.splits) == 1:
             bare = replace(state, tree=Tree({MIXTURE: root.with_stems(())}))
             state = State() if recording.origin.bundled else bare
         return recording.origin, given, state, runs.names()

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QHBoxLayout,
     QHeaderView,
+    QLabel,
     QMenu,
     QProgressBar,
     QTableWidget,
@@ -21,7 +22,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.audio.writing import FORMATS
+from sepstudio.audio.writing import ANY_VIDEO
+from sepstudio.core.cues.role import ROLES
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import Settings
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
@@ -30,16 +32,27 @@ from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import outline_indicators
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
-from sepstudio.gui.views.controls.fields import FolderField, format_box
+from sepstudio.gui.views.controls.fields import FolderField, choice_box, disable_choices
+from sepstudio.gui.views.controls.finishing import FinishingFields
 from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.workers import Worker
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
 from sepstudio.project.earlier_result import REPORT
+from sepstudio.project.finishing import EVERY_ROLE, Remix
 from sepstudio.project.inputs import gather
-from sepstudio.project.two_stems import for_songs
+from sepstudio.project.result_folder import Delivery
+from sepstudio.project.two_stems import finding
 
 _WAITING = "Waiting"
-_NOTE = "Each file gets a folder with its stems and a report. The method is {}."
+_NOTE = "Each file gets a folder with its sound and a report. The method is {}."
+_VIDEO = "Video, with each file's own picture"
+_WHAT = {
+    "stems": "A file for each stem",
+    "remix": "One file, with all the stems",
+    "drop": "One file, with all but",
+    "keep": "One file, with only",
+    "two": "Two files: all the rest, and",
+}
 
 
 class BatchDialog(QDialog):
@@ -60,15 +73,14 @@ class BatchDialog(QDialog):
         )
         self.deep = having(QCheckBox("Look in s&ubfolders too"), checked=True)
         self.skip = QCheckBox("S&kip files that have a result already")
-        self.tidy = having(
-            QCheckBox("Put stems' &names in the file names, and leave out a silent residual"),
-            checked=True,
+        self.what = choice_box(_WHAT)
+        self.role = having(
+            choice_box({role: f"the {role}" for role in EVERY_ROLE}), accessibleName="Role"
         )
-        self.karaoke = QCheckBox("They are songs: write only the &vocals, and all the rest")
-        self.karaoke.setEnabled("song" in METHODS)
+        self.mono = QCheckBox("&Mono, each person from their nearest microphone")
         self._folders: list[Path] = []
-        self._boxes = (self.deep, self.skip, self.tidy, self.karaoke)
-        self.format = format_box(preferences)
+        self.fields = FinishingFields(self, preferences, replace(ANY_VIDEO, label=_VIDEO))
+        self.format, self.note = self.fields.format, faint("", wrap=True)
         self.progress = QProgressBar()
         self._editing = [
             push_button("Add files…", self._add_files),
@@ -84,23 +96,32 @@ class BatchDialog(QDialog):
         self._reveal = buttons.add("Show folder", lambda: reveal(self._output))
         self.start = buttons.add("Start", self._start)
         self.cancel = buttons.add("Stop", self._cancel)
-        method = METHODS[settings.method].label if settings.method in METHODS else "Auto"
         layout = QFormLayout(self)
         layout.addRow(self.queue)
         layout.addRow(self.skipped)
         layout.addRow(row)
-        for box in self._boxes:
-            layout.addRow(box)
-        layout.addRow("&Format", self.format)
+        layout.addRow(self.deep)
+        layout.addRow(self.skip)
+        (line := QHBoxLayout()).addWidget(self.what, 1)
+        line.addWidget(self.role, 1)
+        (label := QLabel("&Write")).setBuddy(self.what)
+        layout.addRow(label, line)
+        self.fields.add_rows(layout)
         layout.addRow("F&older", self.folder)
-        layout.addRow(faint(_NOTE.format(f"{method}, as set in the window"), wrap=True))
+        self.fields.add_more(layout, self.mono)
+        layout.addRow(self.note)
         layout.addRow(buttons)
-        self.resize(720, 520)
+        self.resize(720, 560)
         outline_indicators(self)
         on_right_click(self.queue, self._fill_menu)
         self.deep.toggled.connect(self._look_again)
         self._worker.changed.connect(self._refresh)
-        self.folder.changed.connect(self._refresh)
+        for changed in (
+            self.folder.changed,
+            self.what.currentIndexChanged,
+            self.role.currentIndexChanged,
+        ):
+            changed.connect(self._refresh)
         self._add(paths)
 
     @property
@@ -157,6 +178,20 @@ class BatchDialog(QDialog):
             self.queue.removeRow(row)
         self._refresh()
 
+    def _order(self) -> Order:
+        """A role that the window's method does not find is looked for by Song or Conversation."""
+        what, role, settings = self.what.currentData(), self.role.currentData(), self._settings
+        roles = (role,) * (what in ("keep", "drop", "two"))
+        if roles:
+            settings = finding(roles, settings) or finding(roles, Settings()) or settings
+        remix = None if what in ("stems", "two") else Remix(roles, keep=what == "keep")
+        finish = self.fields.finish("mono" if self.mono.isChecked() else "all")
+        delivery = Delivery(
+            finish, remix, "names" if self.fields.numbered.isChecked() else "titles"
+        )
+        order = Order(settings, self.fields.form, skip_existing=self.skip.isChecked())
+        return replace(order, delivery=delivery, two_stems=role if what == "two" else None)
+
     def _start(self) -> None:
         earlier = sum((f / REPORT).exists() for f in result_folders(self._paths, self._output))
         question = f"{self._output} has earlier results for {earlier} of these."
@@ -164,12 +199,7 @@ class BatchDialog(QDialog):
             return
         for result in self.results:
             result.setText(_WAITING)
-        order = Order(self._settings, FORMATS[self.format.currentData()])
-        order = replace(order, skip_existing=self.skip.isChecked(), tidy=self.tidy.isChecked())
-        if self.karaoke.isChecked():
-            settings = replace(for_songs(self._settings) or Settings("song"), count=None)
-            order = replace(order, settings=settings, two_stems="vocals")
-        work = partial(separate_files, list(self._paths), self._output, order)
+        work = partial(separate_files, list(self._paths), self._output, self._order())
         self._worker.submit("Batch", work, lambda _: None, draft=self._show)
 
     def _cancel(self) -> None:
@@ -190,13 +220,26 @@ class BatchDialog(QDialog):
 
     def _refresh(self) -> None:
         idle, folder = not self.busy, self.folder.path
-        for widget in (*self._editing, self.folder, self.format, *self._boxes):
+        for widget in (*self._editing, self.folder, self.deep, self.skip, self.what, self.role):
             widget.setEnabled(idle)
-        self.start.setEnabled(idle and folder is not None and bool(self._paths))
+        self.fields.set_enabled(idle)
+        what, method = self.what.currentData(), METHODS.get(self._order().settings.method)
+        self.role.setVisible(what in ("keep", "drop", "two"))
+        reasons = {role: _why_not(role, two=what == "two") for role in EVERY_ROLE}
+        disable_choices(self.role, reasons)
+        why = "" if self.role.isHidden() else reasons[self.role.currentData()]
+        self.note.setText(f"{why}." if why else _NOTE.format(method.label if method else "Auto"))
+        self.start.setEnabled(idle and folder is not None and bool(self._paths) and not why)
         self.cancel.setVisible(self.busy)
         self._reveal.setEnabled(folder is not None and os.path.isdir(folder))  # noqa: PTH112
         self.progress.setVisible(self.busy)
         self.progress.setValue(round(100 * self._worker.fraction))
+
+
+def _why_not(role: str, *, two: bool) -> str:
+    if two and role not in ROLES:
+        return "Only a part of a song can be set against all the rest"
+    return "" if finding([role], Settings()) else f"No method that finds the {role} is installed"
 
 
 def _table() -> QTableWidget:

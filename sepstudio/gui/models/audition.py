@@ -159,7 +159,7 @@ class Audition(QObject):
         self.solos_dragged = not self.solos_dragged
 
     def _around_the_head(self, leaves: Leaves) -> Tracks:
-        stems = leaves.heard
+        stems = leaves.played
         state, sources = self._document.state, leaves.stems
         azimuths = estimated_azimuths(sources) | state.placements()
         loaded = self._head is not None and self._head[0] == state.head
@@ -182,7 +182,7 @@ class Audition(QObject):
         if leaves is not None and self.hearing == "headphones":
             tracks = self._around_the_head(leaves)
         elif leaves is not None and self.hearing != "mixture":
-            tracks = (leaves.dry if self.hearing == "dry" else None) or leaves.heard
+            tracks = (leaves.dry if self.hearing == "dry" else None) or leaves.played
         keys = () if tracks is self._mixture else tracks.keys
         gains, held = state.gains(keys), self._stems.held
         if self.solos_dragged and held is not None and all(gains.values()):

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from sepstudio.core.cues.marks import marks_of, with_marks
+from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
 from sepstudio.core.verdicts import Mark
@@ -17,7 +18,7 @@ from sepstudio.editing.document import Document
 from sepstudio.errors import SepStudioError
 from sepstudio.features.f0.note import note_at
 from sepstudio.gui.models.audition import Audition
-from sepstudio.project.marking import marked, unmarked, with_new_stem
+from sepstudio.project.marking import marked, marks_in, remarked, with_new_stem
 
 
 class Marking(QObject):
@@ -37,8 +38,12 @@ class Marking(QObject):
 
     @property
     def marks(self) -> list[tuple[int, Mark]]:
-        """All of them, each with its stem's number."""
-        return [(s.number, mark) for s in self._document.tree.stems for mark in marks_of(s)]
+        """All of them, each with its stem's number or `RESIDUAL`."""
+        return marks_in(self._document.tree)
+
+    @property
+    def tree(self) -> Tree:
+        return self._document.tree
 
     @property
     def lasso(self) -> Lasso | None:
@@ -85,12 +90,31 @@ class Marking(QObject):
         self._audition.play_only(None if self._audition.only else self.selection)
 
     def say(self, number: int, *, negated: bool = False) -> None:
-        """That the selection is that stem, or is not."""
-        if self._document.tree.stem(number) is None:
+        """That the selection is that stem, or is not. It can also be `RESIDUAL`."""
+        if number != RESIDUAL and self._document.tree.stem(number) is None:
             self._document.refused.emit(f"There is no stem {number}. N makes a new stem from this.")
         else:
             text = f"Mark as {'not ' * negated}{self._document.tree.label(number)}"
             self._edit(text, lambda tree: self._said(tree, number, negated))
+
+    def say_music(self) -> None:
+        """That it is music, for which there is no stem yet."""
+
+        def change(tree: Tree) -> Tree:
+            return self._said(*with_new_stem(tree, MIXTURE, "Music", set()), False)
+
+        self._edit("Mark as Music", change)
+
+    def turn_down(self, decibels: float) -> None:
+        """In place of what the same area was turned down by."""
+
+        def change(tree: Tree) -> Tree:
+            area = self.selection
+            assert area is not None
+            tree = remarked(tree, lambda _, m: None if m.area == area and m.down else m)
+            return marked(tree, RESIDUAL, [Mark(area, down=decibels)])
+
+        self._edit(f"Turn down by {decibels:g} dB", change)
 
     def new_stem(self) -> None:
         def change(tree: Tree) -> Tree:
@@ -104,31 +128,29 @@ class Marking(QObject):
     def move(self, area: Area, gesture: object) -> None:
         """The selection, with the marks that it is."""
         tree, before = self._document.tree, self.selection
-        for stem in tree.stems:
-            marks = [replace(m, area=area) if m.area == before else m for m in marks_of(stem)]
-            tree = tree.with_stem(with_marks(stem, marks)) if marks else tree
+        tree = remarked(tree, lambda _, m: replace(m, area=area) if m.area == before else m)
         self._document.edit("Move a mark", self._document.state.with_tree(tree), gesture)
         self.select(area)
 
     def delete(self) -> None:
         if area := self.selection:
-            self._edit("Delete a mark", lambda tree: unmarked(tree, area))
+            delete = partial(remarked, change=lambda _, mark: None if mark.area == area else mark)
+            self._edit("Delete a mark", delete)
             self.select(None)
 
     def delete_all(self, of: int | None = None) -> None:
-        tree = self._document.tree
-        for stem in tree.stems:
-            if of in (None, stem.number) and marks_of(stem):
-                tree = tree.with_stem(with_marks(stem, ()))
+        tree = remarked(self.tree, lambda key, mark: None if of in (None, key) else mark)
         self._document.edit("Delete the marks", self._document.state.with_tree(tree))
 
     def _said(self, tree: Tree, number: int, negated: bool) -> Tree:
         """It takes the place of what was said of the same area, but several denials can stand."""
         assert self.selection is not None
-        tree = unmarked(tree, self.selection, [number] if negated else None)
-        stem = tree.stem(number)
-        assert stem is not None
-        return marked(tree, stem, [Mark(self.selection, negated)])
+
+        def kept(key: int, mark: Mark) -> Mark | None:
+            replaced = mark.area == self.selection and (key == number or not negated)
+            return None if replaced and not mark.down else mark
+
+        return marked(remarked(tree, kept), number, [Mark(self.selection, negated)])
 
     def _edit(self, text: str, change: Callable[[Tree], Tree]) -> None:
         try:

@@ -58,4 +58,4 @@ class Outlines(QObject):
 
 def _measure(leaves: Leaves, fits: Fits, progress: Progress) -> Outline:
     store_all({key: fit for key, fit in fits.items() if not fit.preview}, progress.silent())
-    return outline_of(leaves.heard, progress)
+    return outline_of(leaves.played, progress)

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.families.conversation.cue import Turns, changed
@@ -18,7 +18,7 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.plots.plot import pen
-from sepstudio.gui.views.plots.time_plot import TimePlot
+from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 _GRAB_PIXELS = 6
@@ -192,13 +192,22 @@ class TurnsPlot(TimePlot):
         self.discard(self._drawn)
         turns, picked = self.turns, self._still_picked()
         self.box.setYRange(0, max(len(turns), 1))
-        self.plotItem.getAxis("left").setTicks([[(r + 0.5, str(n)) for r, n in enumerate(turns)]])
+        ticks = [(row + 0.5, self._caption(number)) for row, number in enumerate(turns)]
+        self.plotItem.getAxis("left").setTicks([ticks])
         for row, (number, own) in enumerate(turns.items()):
             colour = source_colour(number)
             self._add_bars(row, own.runs, brush=translucent(colour, 0.65), pen=pen(colour))
             if picked and picked.number == number:
                 clear = translucent(colour, 1)
                 self._add_bars(row, [picked.steps], brush=clear, pen=pen(colours().text, 2))
+
+    def _caption(self, number: int) -> str:
+        """As much of the name as fits beside the row, or else the number."""
+        stem, letters = self._document.tree.stem(number), QFontMetrics(self.small_font)
+        name = stem.name if stem else ""
+        return letters.elidedText(name, Qt.TextElideMode.ElideMiddle, LEFT_MARGIN - 6) or str(
+            number
+        )
 
     def _add_bars(self, row: int, runs: list[tuple[int, int]], **style: object) -> None:
         if runs:

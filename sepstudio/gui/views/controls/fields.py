@@ -16,8 +16,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.audio.writing import FORMATS
-from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.controls.buttons import push_button
 
 
@@ -38,14 +36,6 @@ def disable_choices(box: QComboBox, reasons: Mapping[str, str]) -> None:
         item = model.item(box.findData(key))
         item.setEnabled(not why)
         item.setToolTip(why and f"{why}.")
-
-
-def format_box(preferences: Preferences) -> QComboBox:
-    """The audio formats. The choice is remembered."""
-    labels = {name: form.label for name, form in FORMATS.items()}
-    box = choice_box(labels, preferences.text("export format"))
-    box.activated.connect(lambda: preferences.set("export format", box.currentData()))
-    return box
 
 
 class FolderField(QWidget):

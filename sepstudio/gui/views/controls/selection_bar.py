@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
+from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.gui.menus import refill
 from sepstudio.gui.models.marking import Marking
@@ -18,6 +19,7 @@ from sepstudio.gui.views.controls.buttons import icon_button, menu_button
 from sepstudio.gui.views.controls.floating import Floating
 from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.plots.marker import badge_icon
+from sepstudio.project.marking import lacks_music
 
 TOOLS = {
     "span": ("Select a &time span", "T", "arrow-left-right"),
@@ -26,6 +28,7 @@ TOOLS = {
     "note": ("Select a &note by one of its partials", "H", "music-note"),
 }
 """For each its command's text, key and icon."""
+_DEPTHS = (3, 6, 12, 20, 40)
 
 
 def list_stems(menu: QMenu, marking: Marking, negated: bool) -> None:
@@ -33,6 +36,12 @@ def list_stems(menu: QMenu, marking: Marking, negated: bool) -> None:
         keys = f"\t{'Ctrl+' * negated}{stem.number}" * (stem.number < 10)
         say = partial(marking.say, stem.number, negated=negated)
         menu.addAction(badge_icon(stem.number), literal(stem.label) + keys, say)
+    if not (menu.isEmpty() or negated):
+        menu.addSeparator()
+        if lacks_music(marking.tree):
+            menu.addAction("Music", marking.say_music)
+        rest = f"{marking.tree.label(RESIDUAL)}\t0"
+        menu.addAction(badge_icon(RESIDUAL), rest, partial(marking.say, RESIDUAL))
     if menu.isEmpty():
         why = (
             "There is no stem yet"
@@ -42,12 +51,24 @@ def list_stems(menu: QMenu, marking: Marking, negated: bool) -> None:
         menu.addAction(why).setEnabled(False)
 
 
+def list_depths(menu: QMenu, marking: Marking) -> None:
+    """How far the selection can be turned down. What it is now is ticked."""
+    now = [mark.down for _, mark in marking.picked if mark.down]
+    for decibels in sorted({*_DEPTHS, *now}):
+        action = menu.addAction(f"By {decibels:g} dB", partial(marking.turn_down, decibels))
+        having(action, checkable=True, checked=decibels in now)
+        action.setEnabled(marking.selection is not None and bool(marking.targets))
+
+
 def selection_key(marking: Marking, event: QKeyEvent) -> bool:
     """Do what a key says of the selection, and tell whether it said anything."""
     key = event.key()
     if marking.selection is not None and Qt.Key.Key_1 <= key <= Qt.Key.Key_9:
         negated = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         marking.say(key - Qt.Key.Key_0, negated=negated)
+        return True
+    if marking.selection is not None and key == Qt.Key.Key_0 and not event.modifiers():
+        marking.say(RESIDUAL)
         return True
     if deleting := key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
         marking.delete()
@@ -70,6 +91,7 @@ def list_verdicts(menu: QMenu, studio: Studio) -> None:
     if marking.selection is not None:
         list_stems(menu.addMenu("This is"), marking, False)
         list_stems(menu.addMenu("Not"), marking, True)
+        list_depths(menu.addMenu("Turn down"), marking)
         menu.addAction("New stem from this\tN", marking.new_stem)
         if can_place_a_marker(studio):
             menu.addAction("Place a marker for it\tShift+N", marking.marker_wanted.emit)
@@ -87,8 +109,13 @@ class SelectionBar(Floating):
         self._marking, self._audition = studio.marking, studio.audition
         self._play = icon_button("play", "Play just the selection (P)", studio.marking.play)
         self.row.addWidget(self._play)
-        for text, negated in (("This is", False), ("Not", True)):
-            menu, fill = QMenu(self), partial(list_stems, marking=studio.marking, negated=negated)
+        fills = {
+            "This is": partial(list_stems, marking=studio.marking, negated=False),
+            "Not": partial(list_stems, marking=studio.marking, negated=True),
+            "Turn down": partial(list_depths, marking=studio.marking),
+        }
+        for text, fill in fills.items():
+            menu = QMenu(self)
             menu.aboutToShow.connect(partial(refill, menu, fill))
             self.row.addWidget(menu_button(text, menu))
         new = having(QToolButton(), text="New stem from this", autoRaise=True, toolTip="N")

@@ -1,0 +1,105 @@
+"""Writing files that meet a loudness target, also after a lossy codec has changed them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from sepstudio.audio.decoding import ffmpeg
+from sepstudio.audio.loudness import Gain, Meter, Reading, Target, amplified, measured
+from sepstudio.audio.reading import viewing
+from sepstudio.audio.tags.reading import Tags
+from sepstudio.audio.tracks import Tracks
+from sepstudio.audio.writing import Format, write_tracks
+from sepstudio.progress import Progress
+
+_ATTEMPTS = 3
+# All in dB. Codecs raise the peaks, so the first attempt leaves them this much room.
+_CODECS_ROOM = 0.5
+_CLOSE_ENOUGH = 0.2
+_HEAVY_LIMITING, _HUGE_GAIN = 9, 35
+
+
+@dataclass(frozen=True)
+class Mastered:
+    """What was done to one file, and how loud it came out."""
+
+    gain: float
+    limited: float
+    """The most that the limiter took from that gain. Both are in dB."""
+    loudness: float
+    true_peak: float
+
+    def meets(self, target: Target) -> bool:
+        near = abs(self.loudness - target.loudness) <= _CLOSE_ENOUGH
+        return self.loudness == -math.inf or (near and self.true_peak <= target.true_peak)
+
+    def notes(self, name: str, target: Target) -> list[str]:
+        """What the user should know, of the file with that name."""
+        if self.loudness == -math.inf:
+            return [f"{name} is silent, so it has no loudness to set."]
+        reached = f"{self.loudness:.1f} LUFS and {self.true_peak:.1f} dBTP"
+        doubts = {
+            f"{name} misses the target: it has {reached}.": not self.meets(target),
+            f"The peaks of {name} were limited by up to {self.limited:.0f} dB, which may be "
+            "heard.": self.limited > _HEAVY_LIMITING,
+            f"{name} was turned up by {self.gain:.0f} dB, so it may hold little but noise.": (
+                self.gain > _HUGE_GAIN
+            ),
+        }
+        return [note for note, holds in doubts.items() if holds]
+
+
+def write_mastered(
+    tracks: Tracks,
+    paths: Sequence[Path],
+    form: Format,
+    target: Target,
+    progress: Progress,
+    tags: Sequence[Tags],
+) -> tuple[list[str], list[Mastered]]:
+    """`write_tracks`, with each track brought to the target.
+
+    A lossy file is decoded and measured, and if it misses, written again with that made up for.
+    """
+    readings = measured(tracks, progress.part(0, 0.3))
+    aims = [Target(target.loudness, target.true_peak - _CODECS_ROOM * form.lossy)] * len(paths)
+    rows, results, notes, done = list(range(len(paths))), dict[int, Mastered](), [], 0.3
+    for _ in range(_ATTEMPTS if form.lossy else 1):
+        stage = progress.part(done, done := (done + 1) / 2 if form.lossy else 1)
+        gains = [readings[row].gain_for(aims[row]) for row in rows]
+        louder = amplified(tracks.only([tracks.keys[row] for row in rows]), gains)
+        own = [tags[row] for row in rows if tags]
+        notes += write_tracks(louder, [paths[row] for row in rows], form, stage, own, safe=True)
+        for row, gain in zip(rows, gains, strict=True):
+            found = _decoded(paths[row], progress) if form.lossy else readings[row].after(gain)
+            results[row] = _result(gain, found)
+            over = max(found.true_peak - target.true_peak + _CLOSE_ENOUGH, 0)
+            short = target.loudness - found.loudness
+            aims[row] = Target(aims[row].loudness + short, aims[row].true_peak - over)
+        if not (rows := [row for row in rows if not results[row].meets(target)]):
+            break
+    return notes, list(results.values())
+
+
+def _result(gain: Gain, found: Reading) -> Mastered:
+    return Mastered(gain.decibels, gain.limited, found.loudness, found.true_peak)
+
+
+def _decoded(path: Path, progress: Progress) -> Reading:
+    import av
+
+    with viewing(path) as file, ffmpeg.open_media(file) as media:
+        stream = media.streams.audio[0]
+        meter = Meter(stream.rate, stream.channels)
+        converter = av.AudioResampler("flt", frame_size=2**16)
+        for frame in itertools.chain(media.decode(stream), [None]):
+            progress.silent().report(0.0)
+            if frame is not None:
+                frame.pts = None
+            for piece in converter.resample(frame):
+                meter.add(piece.to_ndarray().reshape(piece.samples, -1).T.astype("f"))
+        return meter.reading()
