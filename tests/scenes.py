@@ -102,3 +102,14 @@ def programme():
     music, voice = band(10)[1][1:].sum(axis=(0, 1)), np.pad(voices(6)[1], (4 * RATE, 0))
     fade = np.interp(np.arange(len(music)), [3.5 * RATE, 4 * RATE], [1, 0.35])
     return np.float32([voice, music * fade * voice[4 * RATE :].std() / music.std()])[:, None]
+
+
+@functools.cache
+def lapels():
+    """`talk` on three microphones: one in the room, the woman's turned far down, and the man's.
+
+    She is louder in his than in her own. With the clip come both people's images.
+    """
+    gains = np.array([[0.1, 0.12, 0.2], [0.1, 0.006, 2]], np.float32)[..., None]
+    images = gains * talk(3)[1]
+    return Clip(images.sum(axis=0) + 2e-4 * noise(3, 8 * RATE), RATE), images

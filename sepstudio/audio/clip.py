@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 import numpy as np
@@ -63,8 +64,8 @@ class FileInfo:
     """The name of each channel's file, if each came from one of its own."""
     timings: tuple[Timing, ...] = ()
     """Where each of those files was put."""
-    microphones: tuple[str, ...] = ()
-    """What the user calls each channel, if known: its own file's name, or its track's in iXML."""
+    track_names: tuple[str, ...] = ()
+    """What a field recorder calls each channel, if it names any."""
 
     @property
     def has_choices(self) -> bool:
@@ -90,17 +91,11 @@ class Clip:
 
     @property
     def microphones(self) -> tuple[str, ...]:
-        """Those of `file.microphones` that are its channels."""
-        names = self.file.microphones
+        """The user's name for each channel, if known: that of its own file, or of its track."""
+        names = tuple(PurePath(name).stem for name in self.file.files) or self.file.track_names
         if len(names) > self.channels == 2 and max(self.file.pair) < len(names):
             return tuple(names[channel] for channel in self.file.pair)
         return names if len(names) == self.channels else ()
-
-    def with_microphones(self, names: Sequence[str]) -> Clip:
-        """The same sound, with a name for each channel of its file."""
-        if not any(names):
-            return self
-        return replace(self, file=replace(self.file, microphones=tuple(names)))
 
     @property
     def channels(self) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -52,8 +53,9 @@ def read_clip(
                 sink = Sink(pair, layout)
                 _decode_all(parts, sink, track, repair, progress)
                 clip = sink.clip(path.name)
-                channels = clip.file_channels or clip.channels
-                return clip.with_microphones(ixml.track_names(file, channels))
+                if any(names := ixml.track_names(file, clip.file_channels or clip.channels)):
+                    clip = replace(clip, file=replace(clip.file, track_names=tuple(names)))
+                return clip
             except Wider as wider:
                 layout = wider.layout
             except DeadPair as dead:

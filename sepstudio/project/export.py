@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import json
+import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -37,7 +38,9 @@ def titled(recording: str, holding: Sequence[str], form: Format) -> list[str]:
     names: dict[str, str] = {}
     for words in holding:
         for copy in itertools.count(1):
-            own = f" ({safe_name(words)}{f' {copy}' * (copy > 1)}){form.extension}"
+            # A person who is named after "ep1 Ann.wav" gets "ep1 (Ann).wav".
+            short = re.sub(rf"^{re.escape(recording)}[ _-]+(?=.)", "", words)
+            own = f" ({safe_name(short)}{f' {copy}' * (copy > 1)}){form.extension}"
             start = recording.encode(errors="replace")[: _LONGEST_NAME - len(own.encode())]
             name = portable_name(start.decode(errors="ignore"), "recording") + own
             if folded(name) not in names:

@@ -36,7 +36,7 @@ def test_a_stem_is_dragged_out_as_a_file(user, monkeypatch):
     user.drag_pixels(viewport, start, start - QPoint(90, 0), let_go=False)
     user.until(lambda: dropped)
     QTest.mouseRelease(viewport, Qt.MouseButton.LeftButton)
-    assert dropped[0].fileName() == "mix_source_2.wav"
+    assert dropped[0].fileName() == "mix (Source 2).wav"
     assert_same_sound(
         read_clip(user.folder / dropped[0].toLocalFile()).samples, user.stems.whole()[1]
     )
@@ -49,7 +49,7 @@ def test_export_proposes_this_recordings_folder(user):
     user.click(user.dialog().confirm)
     user.settle()
     assert [p.name for p in (user.folder / "other" / "talk stems").iterdir()] == [
-        "talk_source_2.wav"
+        "talk (Source 2).wav"
     ]
 
 

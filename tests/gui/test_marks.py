@@ -134,7 +134,7 @@ def test_exporting_the_selection(user):
     user.command("export selection")
     user.click(user.dialog().confirm)
     user.settle()
-    stem = read_clip(user.folder / "mix stems" / "mix_1.0-2.0s_source_1.wav").samples
+    stem = read_clip(user.folder / "mix stems" / "mix_1.0-2.0s (Source 1).wav").samples
     assert stem.shape[1] == pytest.approx(RATE, abs=200)
     assert level(stem, 0, 0.9, 2500) < level(stem, 0, 0.9, 300, 2000) - 40
 

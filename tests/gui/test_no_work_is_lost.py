@@ -39,7 +39,7 @@ def export(user, folder):
 
 
 def stems_in(folder):
-    return [read_clip(path).samples for path in sorted(folder.glob("*source*"))]
+    return [read_clip(path).samples for path in sorted(folder.glob("*Source*"))]
 
 
 def saved(user):
@@ -140,7 +140,7 @@ def test_a_marked_conversation_exports_its_turns_and_reopens_up_to_date(newcomer
     dialog.format.setCurrentIndex(mp3 := dialog.format.findData("mp3"))
     assert not dialog.format.model().item(mp3).isEnabled() and not dialog.confirm.isEnabled()
     assert "MP3 cannot hold 3 channels" in dialog.note.text()
-    user.click(dialog.every_channel)
+    user.pick(dialog.channels, "Stereo")
     assert dialog.format.model().item(mp3).isEnabled() and dialog.confirm.isEnabled()
     dialog.reject()
 

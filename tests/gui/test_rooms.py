@@ -56,7 +56,7 @@ def test_known_filters_enable_the_method_and_give_dry_sources(newcomer):
     newcomer.dialog().folder.line.setText(str(newcomer.folder / "out"))
     newcomer.press_button("Export", newcomer.dialog())
     newcomer.settle()
-    assert len(list((newcomer.folder / "out").glob("*_dry_?_*.wav"))) == 3
+    assert len(list((newcomer.folder / "out").glob("*, dry).wav"))) == 3
 
 
 def test_every_microphone_serves_known_filters_and_the_chosen_pair_is_heard(newcomer):

@@ -128,7 +128,9 @@ NAMES += ["a b", "a_b", "<NA>", "stem 0", "?", "a --> b"]
 def test_marks_come_back_whatever_the_names(names, kind):
     tree = plain = kind(*names)
     for n, stem in enumerate(tree.stems):
-        tree = marked(tree, stem.number, [Mark(Area.box(n, n + 1)), Mark(Area.box(n + 5, n + 6), True)])
+        tree = marked(
+            tree, stem.number, [Mark(Area.box(n, n + 1)), Mark(Area.box(n + 5, n + 6), True)]
+        )
     for write in WRITERS:
         back, notes = imported(plain, write(labels_of(tree)))
         assert (owners(back), len(back.stems)) == (owners(tree), len(names))

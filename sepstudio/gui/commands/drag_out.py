@@ -15,7 +15,8 @@ from sepstudio.editing.notices import Notice
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.dialogs.asking import reveal
 from sepstudio.gui.views.plots.marker import badge_icon
-from sepstudio.project.export import export_tracks, stem_name, stem_tags
+from sepstudio.project.export import export_tracks, stem_tags, titled
+from sepstudio.project.finishing import held_by_stem
 
 
 class DragOut:
@@ -33,14 +34,17 @@ class DragOut:
         keys = [k for k in leaves.tracks.keys if tree.holds(key, k)] if leaves else []
         if leaves is None or recording is None or not keys:
             return
-        name = stem_name(self._exports.recording_name, key, tree, form)
+        (name,) = titled(self._exports.recording_name, [held_by_stem(tree, key)], form)
         wanted = (leaves, key, name)
         if self._written and self._written[0] == wanted and self._written[1].exists():
             self._drag(key, self._written[1])
             return
         folder = self._exports.preferences.home / "dragged" / f"{time.time_ns() // 10**6}"
         tags = stem_tags(recording.path, recording.clip.rate, [tree.label(key)])
-        track, path = leaves.tracks.summed({key: keys}), folder / name
+        own = (
+            leaves.microphones.in_mono(leaves.tracks) if leaves.microphones.close else leaves.tracks
+        )
+        track, path = own.summed({key: keys}), folder / name
 
         def done(notes: object) -> None:
             self._written = (wanted, path)

@@ -1,0 +1,118 @@
+"""An editor's last steps in the window."""
+
+import numpy as np
+import pytest
+
+from sepstudio.audio.reading import read_clip
+from sepstudio.audio.tracks import RESIDUAL
+from sepstudio.core.cues.role import is_music
+from sepstudio.dsp.area import Area
+from sepstudio.dsp.lasso import Lasso
+from sepstudio.lab.recording import Origin
+from sepstudio.project.marking import labels_of, marks_in, remarked, with_labels
+from tests.films import film, packets_of
+from tests.scenes import RATE, assert_same_sound, band, lapels, save, talk
+
+
+def say(user, area, *entries):
+    user.studio.marking.select(area)
+    plot = user.space.time.spectrogram
+    user.right_click(plot.viewport(), plot.viewport().rect().center(), *entries)
+    user.settle()
+
+
+def exported(user, dialog):
+    dialog.folder.line.setText(str(user.folder / "out"))
+    user.click(dialog.confirm)
+    user.settle()
+    return {path.name: path for path in (user.folder / "out").iterdir()}
+
+
+def played(user):
+    leaves = user.studio.results.leaves
+    return leaves.played.mixed(user.studio.document.state.gains()).whole()[0]
+
+
+def test_microphone_files_become_named_mono_tracks_and_the_remix_that_is_heard(newcomer):
+    user, (clip, images) = newcomer, lapels()
+    pairs = zip(("Room", "Ann", "Bob"), clip.samples, strict=True)
+    paths = tuple(save(user.folder / f"ep1 {name}.wav", own) for name, own in pairs)
+    user.window.opener.load(Origin(paths))
+    user.settle()
+    ticks = user.space.editor.plot.plotItem.getAxis("left")._tickLevels[0]
+    assert [text[-2:] for _, text in ticks] == ["nn", "ob"]
+    user.press_button("Export")
+    files = exported(user, user.dialog())
+    assert read_clip(files["ep1 (Bob).wav"]).samples.std() == pytest.approx(
+        images[1, 2].std(), 0.05
+    )
+    user.press_button("Export")
+    user.click(user.dialog().kinds["remix"])
+    remix = read_clip(exported(user, user.dialog())["ep1 (remix).wav"]).samples
+    assert_same_sound(remix, played(user))
+    assert remix.std(axis=1) == pytest.approx([(images[0, 1] + images[1, 2]).std()] * 2, 0.05)
+
+
+def test_a_selection_goes_to_the_background_or_the_music_or_is_turned_down(newcomer):
+    user, sound = newcomer, talk()[0].samples
+    user.open(save(user.folder / "talk.wav", sound))
+    say(user, Area.box(0.5, 1.5), "This is", "Background\t0")
+    say(user, Area.box(6, 7), "This is", "Music")
+    say(user, Area.box(3.2, 4.2), "Turn down", "By 20 dB")
+    (music,) = filter(is_music, user.tree.stems)
+    for key, at in ((RESIDUAL, 0.7), (music.number, 6.2)):
+        span = int(at * RATE), int((at + 0.6) * RATE)
+        assert_same_sound(user.stems.only([key]).read(*span)[0], sound[:, slice(*span)])
+    stems, part = user.stems.whole(), slice(int(3.4 * RATE), 4 * RATE)
+    assert_same_sound(stems.sum(axis=0), sound)
+    assert_same_sound(played(user)[:, part], 0.1 * sound[:, part])
+    assert stems[1, :, part].std() < 0.11 * sound[:, part].std()
+
+    labels, bare = labels_of(user.tree), remarked(user.tree, lambda *_: None)
+    assert [label.text for label in labels] == ["Background", "-20 dB", "Music"]
+    assert marks_in(with_labels(bare, -1, labels, 8, creating=True)[0]) == marks_in(user.tree)
+    user.keys("Ctrl+Z")
+    assert_same_sound(played(user), sound)
+    user.command("redo")
+    marks = marks_in(user.tree)
+    user.will_choose(path := user.folder / "talk.sepstudio")
+    user.command("save")
+    user.open(path)
+    assert marks_in(user.tree) == marks
+    assert_same_sound(played(user)[:, part], 0.1 * sound[:, part])
+
+
+def test_a_lasso_is_turned_down(user):
+    before, left = played(user), user.stems.whole()[0]
+    outline = ((-10, 0), (30, 0), (30, 9000), (-10, 9000))
+    user.studio.marking.select(Area.lassoed(Lasso("frequency", outline), 3))
+    user.studio.marking.turn_down(40)
+    assert np.std(before - played(user) - left) < 0.4 * left.std()
+    assert_same_sound(user.stems.whole().sum(axis=0), before)
+
+
+def test_the_remix_of_a_video_is_a_video_unless_it_is_cut(newcomer):
+    user = newcomer
+    user.open(path := film(user.folder / "talk.mp4", talk()[0].samples[0]))
+    user.studio.audition.set_region((1, 2))
+    user.press_button("Export")
+    dialog = user.dialog()
+    assert dialog.format.currentData() == "wav"
+    user.click(dialog.kinds["remix"])
+    dialog.only_region.setChecked(True)
+    assert not dialog.confirm.isEnabled() and "cannot be cut" in dialog.note.text()
+    dialog.only_region.setChecked(False)
+    assert packets_of(exported(user, dialog)["talk (remix).mp4"]) == packets_of(path)
+
+
+def test_a_batch_drops_any_role(newcomer):
+    user = newcomer
+    user.window.opener.batch([save(user.folder / "Song.wav", band()[0].samples)])
+    dialog = user.dialog()
+    for box, text in ((dialog.what, "One file, with all but"), (dialog.role, "the drums")):
+        user.pick(box, text)
+    user.pick(dialog.format, "FLAC, 24-bit")
+    user.click(dialog.start)
+    user.until(lambda: not dialog.busy)
+    names = sorted(path.name for path in (user.folder / "stems" / "Song").iterdir())
+    assert names == ["Song (no drums).flac", "report.json"]
