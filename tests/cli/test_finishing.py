@@ -44,7 +44,7 @@ def test_each_person_comes_from_the_microphone_that_bears_their_name(tmp_path):
     paths = [save(folder / f"{n}.wav", c) for n, c in zip("RZB", clip.samples, strict=True)]
     paths[1] = paths[1].rename(folder / "Zoë.wav")
     report, files = separated(tmp_path, *paths, "--as-channels", "--mono", "--titled")
-    assert sorted(files) == ["show (B).wav", "show (Zoë).wav", "show (background).wav"]
+    assert sorted(files) == ["show (B).wav", "show (Zoë).wav"]
     assert {stem["name"]: stem["microphone"] for stem in report["stems"]} == {"Zoë": 2, "B": 3}
     assert sdr(images[:1, 1:2], files["show (Zoë).wav"][None]) > 15
     assert sdr(images[1:, 2:], files["show (B).wav"][None]) > 15

@@ -37,7 +37,7 @@ def test_microphone_files_become_named_mono_tracks_and_the_remix_that_is_heard(n
     user, (clip, images) = newcomer, lapels()
     pairs = zip(("Room", "Ann", "Bob"), clip.samples, strict=True)
     paths = tuple(save(user.folder / f"ep1 {name}.wav", own) for name, own in pairs)
-    user.window.opener.load(Origin(paths))
+    user.window.opener.open_origin(Origin(paths))
     user.settle()
     ticks = user.space.editor.plot.plotItem.getAxis("left")._tickLevels[0]
     assert [text[-2:] for _, text in ticks] == ["nn", "ob"]
@@ -56,7 +56,7 @@ def test_microphone_files_become_named_mono_tracks_and_the_remix_that_is_heard(n
 def test_a_selection_goes_to_the_background_or_the_music_or_is_turned_down(newcomer):
     user, sound = newcomer, talk()[0].samples
     user.open(save(user.folder / "talk.wav", sound))
-    say(user, Area.box(0.5, 1.5), "This is", "Background\t0")
+    say(user, Area.box(0.5, 1.5), "This is", "Background")
     say(user, Area.box(6, 7), "This is", "Music")
     say(user, Area.box(3.2, 4.2), "Turn down", "By 20 dB")
     (music,) = filter(is_music, user.tree.stems)
