@@ -8,17 +8,19 @@ from functools import cached_property
 
 import numpy as np
 
-from sepstudio.audio.channel_activity import working_channels
+from sepstudio.audio.channel_activity import dropouts, working_channels
 from sepstudio.audio.clip import LEVEL_SECONDS, Clip, Samples, sampled_spans
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import is_music
 from sepstudio.core.stem import Stem
+from sepstudio.dsp.stretches import widened
 
 # All in dB. The gains of two microphones differ by at most the first. A fainter one is taken only
 # if it favours a person by the second. The third is half as far away.
 _UNEQUAL_GAINS, _CLEARLY, _NEARER = 24, 3, 6
+_MOST_APART = 30
 
 
 def people_among(stems: Sequence[Stem]) -> list[list[Stem]]:
@@ -29,6 +31,16 @@ def people_among(stems: Sequence[Stem]) -> list[list[Stem]]:
         if turns and not is_music(stem) and (spans := turns.spans(16000)):
             people.setdefault(tuple(spans), []).append(stem)
     return list(people.values())
+
+
+@dataclass(frozen=True, eq=False)
+class _Spare:
+    """A channel that stands in for a person's own, at the same level."""
+
+    channel: int
+    gain: float
+    needed: np.ndarray
+    """1 or 0 for each stretch of the clip's levels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +56,11 @@ class Microphones:
         pairs = zip(self._people, self._choices, strict=True)
         music = {number: channels[0] for number, channels in self._music.items()}
         return music | {stem.number: channel for stems, channel in pairs for stem in stems}
+
+    @cached_property
+    def unbroken(self) -> dict[int, int]:
+        """`nearest`, but for a person whose microphone misses some of their turns, another."""
+        return self.nearest | {number: spare.channel for number, spare in self._spares.items()}
 
     @cached_property
     def own(self) -> dict[int, int]:
@@ -77,7 +94,7 @@ class Microphones:
         """Tracks that have all of the clip's channels, each as one."""
         if tracks.channels == 1:
             return tracks
-        return _through(tracks, {key: self._mono(key)[None] for key in tracks.keys})
+        return self._through(tracks, {key: self._mono(key)[None] for key in tracks.keys})
 
     def centred(self, tracks: Tracks) -> Tracks:
         """`in_mono` on both sides, but for music that has a pair of channels to itself."""
@@ -85,7 +102,22 @@ class Microphones:
         for key, channels in self._music.items():
             if len(channels) == 2 and not {*channels} & {*self._choices}:
                 matrices[key] = np.eye(tracks.channels)[sorted(channels)]
-        return _through(tracks, matrices)
+        return self._through(tracks, matrices)
+
+    def _through(self, tracks: Tracks, matrices: Mapping[int, np.ndarray]) -> Tracks:
+        stacked: Samples = np.array([matrices[key] for key in tracks.keys], np.float32)
+        spares = [(row, self._spares[k]) for row, k in enumerate(tracks.keys) if k in self._spares]
+
+        def render(start: int, stop: int) -> Samples:
+            samples = tracks.render(start, stop)
+            made = stacked @ samples
+            for row, spare in spares:
+                stretches = np.arange(start, stop) / round(LEVEL_SECONDS * tracks.rate) - 0.5
+                share = np.interp(stretches, np.arange(len(spare.needed)), spare.needed)
+                made[row] += share * (spare.gain * samples[row, spare.channel] - made[row])
+            return made
+
+        return replace(tracks, channels=stacked.shape[1], render=render)
 
     def _mono(self, key: int) -> np.ndarray:
         """The weight of each channel."""
@@ -120,16 +152,32 @@ class Microphones:
 
     @cached_property
     def _choices(self) -> list[int]:
-        """A microphone that is turned up hears everybody louder, so it is judged against that."""
         if self.clip.channels == 1 or not self._people:
             return [0] * len(self._people)
-        working, choices = np.array(self._working), []
-        heard = self._levels[:, working]
-        for levels, favour in zip(heard, heard - heard.mean(axis=0), strict=True):
-            favour[levels < levels.max() - _UNEQUAL_GAINS] = -np.inf
-            near = favour >= favour.max() - _CLEARLY
-            choices.append(int(working[near][levels[near].argmax()]))
-        return choices
+        return [self._best(row, self._live) for row in range(len(self._people))]
+
+    def _best(self, row: int, channels: list[int]) -> int:
+        """A microphone that is turned up hears everybody louder, so it is judged against that."""
+        heard = self._levels[:, channels]
+        # One that was off whenever somebody spoke must not seem to favour all the others.
+        known = np.maximum(heard, heard.max(axis=0) - _MOST_APART)
+        levels, favour = heard[row], heard[row] - known.mean(axis=0)
+        favour[levels < levels.max() - _UNEQUAL_GAINS] = -np.inf
+        return channels[np.where(favour >= favour.max() - _CLEARLY, levels, -np.inf).argmax()]
+
+    @cached_property
+    def _spares(self) -> dict[int, _Spare]:
+        """For the people who speak while their microphone is off, by number."""
+        found = {}
+        for row, (stems, own) in enumerate(zip(self._people, self._choices, strict=True)):
+            missed = self._off & self._turns(stems[0])
+            if missed[own].any() and (whole := [c for c in self._live if not missed[c].any()]):
+                other = self._best(row, whole)
+                decibels = min(self._levels[row, own] - self._levels[row, other], _UNEQUAL_GAINS)
+                # It takes over early and gives back late, so that no word falls between the two.
+                needed = widened(self._off[own], 2, 2).astype(np.float32)
+                found |= {s.number: _Spare(other, 10 ** (decibels / 20), needed) for s in stems}
+        return found
 
     @cached_property
     def _music(self) -> dict[int, list[int]]:
@@ -138,13 +186,24 @@ class Microphones:
         for stem in filter(is_music, self.stems):
             if stem.cue(SpeakerActivity):
                 levels = self._during(stem)
-                order = sorted(self._working, key=lambda channel: -levels[channel])
+                order = sorted(self._live, key=lambda channel: -levels[channel])
                 found[stem.number] = [c for c in order if levels[c] > levels[order[0]] - _NEARER]
         return found
 
     @cached_property
-    def _working(self) -> list[int]:
-        return self.clip.features.get(working_channels, lambda: working_channels(self.clip))
+    def _live(self) -> list[int]:
+        working = self.clip.features.get(working_channels, lambda: working_channels(self.clip))
+        return sorted({*working, *np.flatnonzero(self._off.any(axis=1)).tolist()})
+
+    @cached_property
+    def _off(self) -> np.ndarray:
+        """In which stretches a channel that drops out is off, as when its recorder started late."""
+        levels, rate = self.clip.levels, 1 / LEVEL_SECONDS
+        off = np.zeros(levels.shape, bool)
+        for channel, span in self.clip.features.get(dropouts, lambda: dropouts(self.clip)).items():
+            off[channel] = levels[channel] == 0
+            off[channel, round(span[0] * rate) : round(span[1] * rate)] = True
+        return off
 
     @cached_property
     def _voices(self) -> np.ndarray:
@@ -161,13 +220,6 @@ class Microphones:
         """Each channel's level in dB while only that stem sounds, or else whenever it does."""
         turns = self._turns(stem)
         alone = turns & (self._voices == (not is_music(stem)))
-        levels = self.clip.levels[:, alone if alone.any() else turns]
-        power = levels.sum(axis=1) / max(levels.shape[1], 1)
+        counted = (alone if alone.any() else turns) & ~self._off
+        power = (self.clip.levels * counted).sum(axis=1) / np.maximum(counted.sum(axis=1), 1)
         return 10 * np.log10(power + 1e-10 * self.clip.levels.max() + 1e-300)
-
-
-def _through(tracks: Tracks, matrices: Mapping[int, np.ndarray]) -> Tracks:
-    stacked: Samples = np.array([matrices[key] for key in tracks.keys], np.float32)
-    return replace(
-        tracks, channels=stacked.shape[1], render=lambda a, b: stacked @ tracks.render(a, b)
-    )

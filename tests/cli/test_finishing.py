@@ -6,13 +6,17 @@ import struct
 import numpy as np
 import pytest
 
+from sepstudio.audio.clip import Clip
 from sepstudio.audio.loudness import measured
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import Tracks
 from sepstudio.cli.main import main
+from sepstudio.core.microphones import Microphones
+from sepstudio.core.stem import Stem
+from sepstudio.families.conversation.cue import Turns
 from sepstudio.progress import Progress
 from tests.films import film, packets_of
-from tests.scenes import RATE, assert_same_sound, band, lapels, save, sdr, talk
+from tests.scenes import RATE, assert_same_sound, band, lapels, noise, save, sdr, talk
 
 
 def separated(folder, *arguments):
@@ -112,3 +116,15 @@ def test_what_cannot_be_done_is_refused_beforehand(flags, cause, capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["separate", "a.wav", "-o", "out", *flags.split()])
     assert cause in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_another_microphone_stands_in_while_a_persons_own_is_off():
+    images = np.array([[1, 0.2], [0.2, 1]], np.float32)[..., None] * noise(2, 1, 12 * RATE)
+    hers = np.arange(12 * RATE) // (2 * RATE) % 3 != 1
+    images *= np.array([hers, ~hers])[:, None]
+    images[:, 0, 7 * RATE :] = 0
+    stems = [Stem(n, cues=(Turns(np.float32(own[::1024])),)) for n, own in ((1, hers), (2, ~hers))]
+    microphones = Microphones(Clip(images.sum(axis=0), RATE), stems)
+    assert (microphones.own, microphones.unbroken) == ({1: 0, 2: 1}, {1: 1, 2: 1})
+    mono = microphones.in_mono(Tracks.holding(images, RATE, [1, 2])).whole()
+    assert sdr(5 * images[:1, 1:], mono[:1]) > 15

@@ -39,7 +39,7 @@ def export(user, folder):
 
 
 def stems_in(folder):
-    return [read_clip(path).samples for path in sorted(folder.glob("*Source*"))]
+    return [read_clip(path).samples for path in sorted(folder.glob("*(S*"))]
 
 
 def saved(user):

@@ -223,7 +223,7 @@ class ConversationModel(Model):
 
     @cached_property
     def _nearest_channels(self) -> np.ndarray:
-        nearest = Microphones(self._clip, self.stems).nearest
+        nearest = Microphones(self._clip, self.stems).unbroken
         return np.array([nearest.get(stem.number, 0) for stem in self.stems])
 
 
