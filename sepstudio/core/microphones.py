@@ -168,7 +168,7 @@ class Microphones:
     @cached_property
     def _spares(self) -> dict[int, _Spare]:
         """For the people who speak while their microphone is off, by number."""
-        found = {}
+        found: dict[int, _Spare] = {}
         for row, (stems, own) in enumerate(zip(self._people, self._choices, strict=True)):
             missed = self._off & self._turns(stems[0])
             if missed[own].any() and (whole := [c for c in self._live if not missed[c].any()]):
