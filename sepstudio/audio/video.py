@@ -97,7 +97,7 @@ class Dubbing:
             except OSError as error:
                 raise SepStudioError(f"{video.path} cannot be read: {reason(error)}") from error
             media = stack.enter_context(ffmpeg.open_media(View.of(source), fflags="+genpts"))
-            self._output: Any = stack.enter_context(av.open(target, "w", format=container))
+            self._output = stack.enter_context(av.open(target, "w", format=container))
             self._output.metadata.update(
                 {key: value.replace(BETWEEN_VALUES, "; ") for key, value in tags.text.items()}
             )
@@ -110,7 +110,7 @@ class Dubbing:
                 "layout": self._layout,
                 "bit_rate": 1000 * (bit_rate or 96 * channels),
             }
-            self._sound = self._output.add_stream(codec, RATE, **coding)
+            self._sound: Any = self._output.add_stream(codec, RATE, **coding)
             for subtitles in media.streams.subtitles if same else ():
                 self._copies[subtitles.index] = self._copy_of(subtitles, same)
             self._packets = self._shifted(media)
