@@ -1,4 +1,4 @@
-"""Separate recorders, channels out of step, and arrays with faults."""
+"""Separate recorders, and channels out of step."""
 
 from __future__ import annotations
 
