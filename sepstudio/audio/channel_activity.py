@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import LEVEL_SECONDS, Clip, Pair
+from sepstudio.audio.clip import LEVEL_SECONDS, Clip, Pair, feature
+from sepstudio.audio.stray_channel import stray_channel
 from sepstudio.text import clock, listed
 
 # All are ratios of power. A channel this far under the loudest is no use as left or right.
@@ -41,7 +42,7 @@ def with_live_pair(clip: Clip) -> Clip:
 
 def working_channels(clip: Clip) -> list[int]:
     """Those that hear the room from start to end, and so show where a sound comes from."""
-    faulty = {*_dead(clip.levels), *dropouts(clip)}
+    faulty = {*_dead(clip.levels), *dropouts(clip), _stray(clip)}
     return [c for c in range(clip.channels) if c not in faulty] or list(range(clip.channels))
 
 
@@ -69,12 +70,15 @@ def dropouts(clip: Clip) -> dict[int, tuple[float, float]]:
 
 
 def dropout_notes(clip: Clip) -> tuple[str, ...]:
-    """A sentence for each of the `dropouts`."""
-    return tuple(
+    """A sentence for each of the `dropouts`, and for a faulty microphone."""
+    notes = tuple(
         f"Channel {channel + 1} is silent from {clock(start)} to {clock(stop)} while others go on, "
         "so people were told apart without it."
         for channel, (start, stop) in dropouts(clip).items()
     )
+    if (stray := _stray(clip)) is None:
+        return notes
+    return (*notes, f"Channel {stray + 1} seems faulty, so people were told apart without it.")
 
 
 def outside_the_pair(clip: Clip) -> str:
@@ -93,6 +97,12 @@ def outside_the_pair(clip: Clip) -> str:
     subject = ("Channels {} hold" if outside[1:] else "Channel {} holds").format(listed(outside))
     pair = listed([str(channel + 1) for channel in clip.file.pair])
     return f"{subject} sound that {pair} lack, so a stem may be silent in those." * bool(outside)
+
+
+@feature
+def _stray(clip: Clip) -> int | None:
+    off = {*_dead(clip.levels), *dropouts(clip)}
+    return stray_channel(clip, [c for c in range(clip.channels) if c not in off])
 
 
 def _dead(levels: np.ndarray) -> list[int]:

@@ -8,6 +8,9 @@ and Carter, 1976), weighted here towards onsets.
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Callable
+
 import numpy as np
 import scipy
 
@@ -25,6 +28,8 @@ _DELAYS = np.arange(-400, 400) / (800 * BAND_HZ)
 _LIKENESSES, _LEAST_GAINS = (0.2, 0.9), (0.07, 0.25)
 # A wall's echo keeps its share of the sound, whereas a quiet person's comes and goes.
 _STEADY_GAIN, _STEADY_SPREAD = 0.2, 1.2
+# A free shape also fits some of what is chance.
+_FREER = 1.05
 
 
 def tdoa_paths(means: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -80,7 +85,7 @@ def speakers_by_tdoa(arrivals: Arrivals, count: int | None) -> tuple[list[Spatia
             ):
                 break
         paths, best = more, better
-    alike = likeness(paths)
+    alike = likeness(paths if count else _joined(paths, cells, weights, likeness))
     won = alike == alike.max(axis=0)
     heard = scipy.ndimage.uniform_filter1d((alike * won).sum(axis=1), 12)
     sizes = np.einsum("jbt,tb->jb", won, arrivals.weights[rows])
@@ -88,6 +93,31 @@ def speakers_by_tdoa(arrivals: Arrivals, count: int | None) -> tuple[list[Spatia
     people = [SpatialSignature(mean, size) for mean, size in zip(means, sizes, strict=True)]
     others = 1 - heard.max(axis=0).sum() / (heard.sum() + 1e-9)
     return people, float(others * len(people) / (len(people) - 1)) if people[1:] else 0.0
+
+
+def _joined(
+    paths: np.ndarray,
+    cells: np.ndarray,
+    weights: np.ndarray,
+    likeness: Callable[[np.ndarray], np.ndarray],
+) -> np.ndarray:
+    """With one path of free shape for any two that it explains better.
+
+    Real microphones differ from band to band, and their case bends the sound. So one person can fit
+    one direct path in some bands and another in the rest, whereas two compete within each band.
+    """
+    while len(paths) > 1:
+        alike, pairs = likeness(paths), list(itertools.combinations(range(len(paths)), 2))
+        best, owners = alike.max(axis=0), alike.argmax(axis=0)
+        theirs = np.array([np.isin(owners, pair) for pair in pairs])
+        means = ((theirs * weights).swapaxes(0, 1) @ cells).swapaxes(0, 1)
+        triples = means.reshape(*means.shape[:2], -1, 3)
+        free = (triples / (np.linalg.norm(triples, axis=-1)[..., None] + 1e-9)).reshape(means.shape)
+        before, after = ((fit * theirs).sum(axis=(1, 2)) for fit in (best, likeness(free)))
+        if after[chosen := (after / (before + 1e-9)).argmax()] <= _FREER * before[chosen]:
+            break
+        paths = np.concatenate([np.delete(paths, pairs[chosen], axis=0), free[chosen, None]])
+    return paths
 
 
 def _least_gains(paths: np.ndarray, known: np.ndarray) -> np.ndarray:

@@ -81,6 +81,7 @@ class Diarizer:
             # Whoever has a direct path but no place never speaks alone.
             hidden = len(speakers) > len(self.places) and lulls(features) < FEW_LULLS
             self.overlapped = hidden or (at_once > OVERLAPPED and len(speakers) >= len(self.places))
+            self.overlapped &= len(self._voiced(speakers)) > 1  # A rattle has a direct path too.
             self.places = speakers if self.overlapped else self._voiced(self.places)
 
     def _voiced(self, places: list[SpatialSignature]) -> list[SpatialSignature]:
