@@ -35,11 +35,14 @@ def test_a_guests_own_track_beside_an_array_is_no_fault():
     assert working_channels(Clip(samples, RATE)) == [0, 1, 2, 3]
 
 
-def test_one_talker_whose_delays_differ_by_band_is_one():
+def test_one_talker_at_microphones_that_differ_by_band_is_one():
     voice = voices(4)[0]
     hertz = np.fft.rfftfreq(len(voice), 1 / RATE)
     delays = np.outer([0, 1, -1], np.where(hertz < 2500, 2, -2))
-    samples = np.fft.irfft(np.fft.rfft(voice) * np.exp(-2j * np.pi * hertz / RATE * delays))
+    ripples = 2 ** np.sin(np.outer([1, 2, 3], hertz / 700))
+    samples = np.fft.irfft(
+        np.fft.rfft(voice) * ripples * np.exp(-2j * np.pi * hertz / RATE * delays)
+    )
     clip = Clip(samples.astype(np.float32) + 0.01 * noise(3, len(voice)), RATE)
     features = speech_features(clip, True, Progress())
     speakers, at_once = speakers_by_tdoa(Arrivals(features, detect_voice_activity(features)), None)
