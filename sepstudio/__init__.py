@@ -12,10 +12,11 @@ from sepstudio.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from sepstudio.api import Separation, separate
+    from sepstudio.core.plugins import mask_method
     from sepstudio.errors import SepStudioError
     from sepstudio.features.position import Source
 
-__all__ = ["SepStudioError", "Separation", "Source", "separate"]
+__all__ = ["SepStudioError", "Separation", "Source", "mask_method", "separate"]
 
 
 def __getattr__(name: str) -> Any:

@@ -17,6 +17,7 @@ from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.filter import dry_numbers, with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.position import sources_of, stems_of
+from sepstudio.core.plugins import mask_method as mask_method
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError, SettingError, about

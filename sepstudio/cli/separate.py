@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Literal
 
 from sepstudio import typed
-from sepstudio.cli import finishing
+from sepstudio.cli import finishing, plugins
 from sepstudio.cli.terminal import progress_line, say
 from sepstudio.cli.weights import prepare
 from sepstudio.core.cues.filter import Filter
@@ -31,6 +31,7 @@ from sepstudio.project.two_stems import finding
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     """Separate the recordings that the arguments name. Gives the exit status."""
     given = _parse(parser, arguments)
+    plugins.load(parser, given)
     try:
         base = load_preset(given.preset) if given.preset else Settings()
         count = base.count if given.sources is None else given.sources
@@ -116,8 +117,9 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
     add("--method", metavar="NAME", help=f"auto (default), {', '.join(METHODS)}")
     add("--sources", metavar="N", help="how many there are (default: auto)")
     add("--transform", metavar="NAME", help=f"{', '.join(REPRESENTATIONS)} (default: stft)")
-    # These were not ambiguous before there were --track and --marks, and scripts may use them.
+    # These were not ambiguous before --track, --marks and --plugin, and scripts may use them.
     add("--m", dest="method", help=argparse.SUPPRESS)
+    add("--p", dest="preset", type=at_home, help=argparse.SUPPRESS)
     add("--t", "--tr", "--tra", dest="transform", help=argparse.SUPPRESS)
     add(
         "--set",
@@ -151,6 +153,7 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
     add("--skip-existing", action="store_true", help="leave out inputs that have a result")
     add("--json", action="store_true", help="print a list with each input's report")
     finishing.add_options(parser)
+    plugins.add_option(parser)
     return parser.parse_intermixed_args(arguments)
 
 

@@ -84,6 +84,8 @@ class Model(ABC):
     """The sources without the room, if the method recovers them."""
     cautions: tuple[str, ...] = ()
     """What the user should know about the fit."""
+    as_given = False
+    """Whether its stems are left as they are even if they cancel each other."""
 
     @abstractmethod
     def render(self, start: int, stop: int) -> Samples:
@@ -166,3 +168,5 @@ class Method:
     download: Download | None = None
     when_given: str = ""
     """If Auto is to take it when what it `needs` is given: why."""
+    origin: str = ""
+    """For the user's own: the file that it was loaded from."""

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NoReturn
 
+from sepstudio import typed
 from sepstudio.core.analyser import Analyser
 from sepstudio.core.cues.filter import Filter
 from sepstudio.core.cues.marks import Marks
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import Role
 from sepstudio.core.cues.stem_file import StemFile
-from sepstudio.core.method import Method
-from sepstudio.core.settings import METHOD_LABELS, OPTIONS, Settings, declare
+from sepstudio.core.method import Method, NoSettings
+from sepstudio.core.settings import AUTO, METHOD_LABELS, OPTIONS, Settings, declare
 from sepstudio.core.stem import Cue
 from sepstudio.core.tree import Split
 from sepstudio.dsp.catalogue import REPRESENTATIONS
@@ -71,7 +73,23 @@ def register(family: Family) -> None:
 
 def method_of(settings: Settings) -> Method | None:
     """The one that is chosen, or None for Auto."""
-    return METHODS.get(settings.method)
+    return None if settings.method == AUTO else method_named(settings.method)
+
+
+def method_named(name: str) -> Method:
+    """If there is none of that name, a stand-in that keeps the name and refuses to run."""
+    if method := METHODS.get(name):
+        return method
+    near = typed.nearest(name, list(METHODS))
+    why = (
+        f"The method {name} is not here{f' (did you mean {near}?)' if near else ''}. If you have "
+        "its Python file and trust it, load that with Lab › Load your own method, or --plugin"
+    )
+
+    def refuse(*_: object) -> NoReturn:
+        raise SepStudioError(why)
+
+    return Method(name, name, f"{why}.", NoSettings, refuse, PositionCue, missing=lambda: why)
 
 
 def analyser_of(method: Method) -> Analyser:
@@ -81,7 +99,7 @@ def analyser_of(method: Method) -> Analyser:
 
 def methods_for(analyser: Analyser) -> list[Method]:
     """Those that go by its cues."""
-    return [method for method in METHODS.values() if analyser_of(method) is analyser]
+    return [method for method in list(METHODS.values()) if analyser_of(method) is analyser]
 
 
 def analysis_groups() -> list[type]:

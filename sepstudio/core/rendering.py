@@ -56,6 +56,7 @@ class Rendering:
     def __post_init__(self) -> None:
         self.seconds = 0.0
         """What storing took."""
+        self.restrained = False if self.model.as_given else self.restrained
         self._keys, clip = (*(stem.number for stem in self.split.stems), RESIDUAL), self.clip
         self.modelled = self._as_tracks(self.used, modelled(self.model, self.used, self._keys))
         """As the model gives them, before any stage."""
@@ -118,6 +119,8 @@ class Rendering:
 
     def _render(self, start: int, stop: int) -> Samples:
         """A preview is never rendered whole, and is judged on what has been heard of it."""
+        if self.model.as_given:
+            return self._images(start, stop)
         if not self.restrained:
             parts = self._images(start, stop)
             if self.preview or self._measuring:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -25,6 +26,8 @@ BUILT_IN: set[str] = set()
 """The keys that every installation knows."""
 METHOD_LABELS = {AUTO: "Auto"}
 """By the names that users type."""
+METHOD_NAME = re.compile(r"[^\W_](?:[\w .+-]{0,38}[\w+])?")
+"""What the user's own may be called."""
 
 _TRANSFORMS = {name: representation.label for name, representation in REPRESENTATIONS.items()}
 _COUNTS = ("auto", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
@@ -66,6 +69,8 @@ class Settings:
     """Such as a window of "64 ms", until `at_rate` turns it into samples."""
     mentioned: frozenset[str] = field(default=frozenset(), compare=False)
     """Keys that the user named, even if only to give them their defaults."""
+    accepted: str = field(default="", compare=False, repr=False)
+    """A method's name that may stand though none has it: it was saved, or was loaded once."""
 
     def __post_init__(self) -> None:
         if self.count is not None and not (
@@ -84,7 +89,9 @@ class Settings:
             except typed.NeedsRate:
                 awaiting[key] = given
         settle = partial(object.__setattr__, self)
-        settle("method", typed.choice("method", self.method, METHOD_LABELS))
+        if not self.accepted or self.method != self.accepted:
+            settle("method", typed.choice("method", self.method, METHOD_LABELS))
+            settle("accepted", self.method)
         settle("transform", typed.choice("transform", self.transform, _TRANSFORMS))
         settle("values", changed)
         settle("awaiting_rate", awaiting)
@@ -100,6 +107,11 @@ class Settings:
             elif (numbers := typed.readings(count)) and numbers[0].is_integer():
                 count = int(numbers[0])
         return cls(method, transform, count, values)
+
+    def with_saved_method(self, name: str) -> Settings:
+        """With a method that a file names. It may be a plug-in's that is not loaded."""
+        absent = METHOD_NAME.fullmatch(name) and not typed.match(name, METHOD_LABELS)
+        return replace(self, method=name, accepted=name if absent else "")
 
     def mentioning(self, values: Mapping[str, Value]) -> Settings:
         """With values that the user has just given."""
