@@ -19,6 +19,7 @@ analysis = Analysis(
     pathex=[str(HERE.parent)],
     datas=[
         (str(HERE.parent / "resources"), "sepstudio/data"),
+        (str(HERE.parent / "docs"), "sepstudio/data/manual"),
         *collect_data_files("pyroomacoustics", includes=["**/*.json"]),
     ],
     hiddenimports=[

@@ -41,6 +41,8 @@ class FitRecord:
     """Filled in only on its way to or from a project."""
     taught: tuple[Stem, ...] | None = field(default=None, compare=False)
     """See `Fit.taught`. Filled in only on its way from a project."""
+    stop_after: int | None = None
+    """See `Problem.stop_after`. It is never saved."""
 
 
 @dataclass(frozen=True)

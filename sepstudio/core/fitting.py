@@ -103,7 +103,9 @@ def _model(
         raise SepStudioError(error)
     used = pair if clip.channels > method.channels(split.stems) else clip
     transform = build_transform(pair, split.settings)
-    problem = Problem(used, split.with_stems(stems), transform, record.scene, record.learned)
+    problem = Problem(
+        used, split.with_stems(stems), transform, record.scene, record.learned, record.stop_after
+    )
     return used, method.fit(problem, split.settings.group(method.settings), progress)
 
 

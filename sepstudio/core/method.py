@@ -43,6 +43,8 @@ class Problem:
     scene: Scene
     learned: Arrays = field(default_factory=dict)
     """What the model gave to be saved, if this problem was solved before."""
+    stop_after: int | None = None
+    """For a replay: the most iterations to make."""
 
     @property
     def stems(self) -> tuple[Stem, ...]:
@@ -52,6 +54,10 @@ class Problem:
     def marks(self) -> Verdicts:
         """With a row for each stem."""
         return verdicts_on(self.stems)
+
+    def iterations(self, wanted: int) -> int:
+        """As many as are wanted, or as a replay allows."""
+        return wanted if self.stop_after is None else min(wanted, self.stop_after)
 
     def recall(self, learn: Callable[[], Arrays], **shapes: tuple[int, ...]) -> Arrays:
         """What was learned before, if it has these shapes, or else what `learn` gives."""
@@ -170,3 +176,7 @@ class Method:
     """If Auto is to take it when what it `needs` is given: why."""
     origin: str = ""
     """For the user's own: the file that it was loaded from."""
+    paper: str = ""
+    """Its paper's authors: with "in" if they took it over, and with "after" if we changed it."""
+    iterative: bool = False
+    """Whether it shows a `Trace`, and can stop after any of its steps."""

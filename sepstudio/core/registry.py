@@ -102,6 +102,15 @@ def methods_for(analyser: Analyser) -> list[Method]:
     return [method for method in list(METHODS.values()) if analyser_of(method) is analyser]
 
 
+def by_basis() -> dict[str, list[Method]]:
+    """All the methods, under the words for what they go by."""
+    groups: dict[str, list[Method]] = {}
+    for method in METHODS.values():
+        cue = method.needs or method.goes_by
+        groups.setdefault(cue.basis or cue.key, []).append(method)
+    return groups
+
+
 def analysis_groups() -> list[type]:
     """The groups of options that shape any analysis."""
     return [group for analyser in ANALYSERS.values() for group in analyser.settings]

@@ -43,6 +43,8 @@ class Cue(ABC):
 
     key: ClassVar[str]
     """Its name in a project."""
+    basis: ClassVar[str] = ""
+    """What a method that uses it goes by, in the user's words, if its key does not say that."""
     advisory: ClassVar[bool] = False
     """Whether a fit that has not learned from it can still be heard."""
     descriptive: ClassVar[bool] = False

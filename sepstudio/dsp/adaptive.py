@@ -62,6 +62,19 @@ class AdaptiveSettings:
     )
 
 
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """How one frame's window was chosen."""
+
+    scores: np.ndarray
+    """The sparsity that each window gives."""
+    index: int
+    window: Samples
+    """The chosen one, with a top of 1."""
+    sound: Samples
+    """The frame, as the mean of its channels."""
+
+
 class Adaptive:
     """An STFT whose window, frame by frame, is the one that makes the mixture sparsest."""
 
@@ -97,6 +110,15 @@ class Adaptive:
         places = np.clip(np.rint(edges / self._stride).astype(np.intp), 0, len(durations) - 1)
         return np.add.reduceat(durations, places)[:-1] / np.maximum(np.diff(places), 1)
 
+    def choice_at(self, sample: int) -> Choice:
+        """For the frame that is nearest to a sample."""
+        place = min(max(round(sample / self._hop) // _FRAMES_PER_CHOICE, 0), len(self._choices) - 1)
+        places = range(place, place + 1)
+        scores = self._scores(places)[0]
+        window = self._windows[index := int(scores.argmax())]
+        sound = cut_frames(self._mixture, places, self.longest_window, self._stride)[:, 0]
+        return Choice(scores, index, window / window.max(), sound.mean(axis=0))
+
     def _windows_over(self, start: int, stop: int) -> Samples:
         frames = np.array(frames_over(start, stop, self.longest_window, self._hop))
         places = np.clip(frames // _FRAMES_PER_CHOICE, 0, len(self._choices) - 1)
@@ -104,14 +126,14 @@ class Adaptive:
         for first, _ in spans(aligned, places[-1] + 1, _CHOICES_AT_ONCE):
             choices = self._choices[first : first + _CHOICES_AT_ONCE]
             if choices.min() < 0:
-                choices[:] = self._sparsest(range(first, first + len(choices)))
+                choices[:] = self._scores(range(first, first + len(choices))).argmax(axis=-1)
         return self._windows[self._choices[places]]
 
-    def _sparsest(self, places: range) -> np.ndarray:
+    def _scores(self, places: range) -> np.ndarray:
         frames = cut_frames(self._mixture, places, self.longest_window, self._stride)
         spectra = scipy.fft.rfft(frames[:, :, None] * self._windows)
         magnitudes = np.sqrt((spectra.real**2 + spectra.imag**2).sum(axis=0))
-        return self._measure(magnitudes).argmax(axis=-1)
+        return self._measure(magnitudes)
 
 
 def _durations(settings: AdaptiveSettings) -> np.ndarray:

@@ -37,6 +37,7 @@ class Results:
         self.leaves: Leaves | None = None
         """Under the document's numbers. It stays the same object while its sound does."""
         self._picked: Run | None = None
+        self._earlier: tuple[Run | None, int, Fit] | None = None
         self._previews: dict[int, tuple[object, Fit | None]] = {}
         self._joined: object = None
         document.opened.connect(self._start_over)
@@ -78,6 +79,8 @@ class Results:
     @property
     def heard(self) -> Run | None:
         """What is heard, also with marks that are only obeyed. None if any of it is a preview."""
+        if self.run is not None and self._earlier:
+            return self.run
         if self.run is not None:
             return replace(self.run, leaves=self.leaves or self.run.leaves)
         fitted = {key for key, fit in self.fits.items() if not fit.preview}
@@ -102,6 +105,11 @@ class Results:
     def pick(self, run: Run | None) -> None:
         """Listen to a run, until the next edit, without touching the document."""
         self._picked = run
+        self._refresh()
+
+    def hear_earlier(self, fit: Fit | None) -> None:
+        """In place of the run's fit in focus, one that was stopped early. None ends that."""
+        self._earlier = (self.run, self._document.focus, fit) if fit else None
         self._refresh()
 
     def restore(self, run: Run) -> None:
@@ -133,13 +141,22 @@ class Results:
         self.fits = (
             run.fits if run else self._with_previews(matching(tree, known, marks_aside=True))
         )
+        if self._earlier and self._earlier[:2] != (run, self._document.focus):
+            self._earlier = None
+        if self._earlier:
+            _, key, earlier = self._earlier
+            self.fits = {k: f for k, f in self.fits.items() if key not in (MIXTURE, *tree.path(k))}
+            self.fits = {**self.fits, key: earlier}
         numbers = self._numbers_here(run) if run and self.foreign else None
         hosts, advice = list(map(tree.host, tree.keys)), [s.advice for _, s in tree.top_down()]
         joined = (dict(self.fits), numbers and (run, numbers), hosts, advice, tree.root.rest_marks)
         if joined != self._joined:
             self._joined, self.leaves = joined, None
             if run and numbers is not None:
-                self.leaves = run.leaves.renumbered(numbers)
+                own = (
+                    leaves(run.state.tree, self.fits) if self._earlier and run.state else run.leaves
+                )
+                self.leaves = own.renumbered({s.number: s.number for s in own.stems} | numbers)
             elif self.fits:
                 self.leaves = leaves(tree, self.fits)
         self.changed.emit()

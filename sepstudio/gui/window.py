@@ -27,6 +27,7 @@ from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.about import about, shortcuts
 from sepstudio.gui.dialogs.asking import choose, show
 from sepstudio.gui.dialogs.batch import BatchDialog
+from sepstudio.gui.dialogs.help import open_manual
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu, list_choices
 from sepstudio.gui.painting import PaintLater
 from sepstudio.gui.preferences import Preferences
@@ -195,9 +196,13 @@ class Window(QMainWindow):
         def list_shortcuts() -> None:
             show(shortcuts(self, self.menus.actions.values()), modal=False)
 
+        def show_manual() -> None:
+            open_manual(self, self._pages.currentWidget(), self.workspace.editor)
+
         always, key = partial(bool, True), QKeySequence.StandardKey.HelpContents
         return [
-            Command("lessons", "&Lessons", self.start_lessons, key, enabled=always),
+            Command("manual", "&Manual", show_manual, key, enabled=always),
+            Command("lessons", "&Lessons", self.start_lessons, "Shift+F1", enabled=always),
             Command("shortcuts", "&Shortcuts", list_shortcuts, "Ctrl+/", enabled=always),
             Command("about", "&About SepStudio", lambda: show(about(self)), enabled=always),
         ]

@@ -30,7 +30,7 @@ class Filter(Cue):
     order: int
     """Its place among the filters as they were given, from 1. Its dry file has that number."""
 
-    key = "filter"
+    key, basis = "filter", "known filters"
 
     @property
     def lasting(self) -> bool:

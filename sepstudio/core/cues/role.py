@@ -66,7 +66,7 @@ class SongRole(Cue):
     role: str
     """One of `ROLES`."""
 
-    key = "song"
+    key, basis = "song", "the parts of a song"
 
     @property
     @abstractmethod

@@ -17,7 +17,7 @@ class StemFile(Cue):
 
     path: Path
 
-    key = "file"
+    key, basis = "file", "files"
 
     def saved(self, keep: KeepArray) -> Any:
         return self.path.as_posix()

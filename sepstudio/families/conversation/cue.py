@@ -27,7 +27,7 @@ class Turns(SameArrays, SpeakerActivity):
     activity: np.ndarray
     """For each step: 0 outside the turns, and within them this person's share of the speech."""
 
-    key = "turns"
+    key, basis = "turns", "who speaks when"
     cells = (
         Cell(
             "Speaks",

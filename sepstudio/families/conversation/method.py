@@ -239,4 +239,5 @@ CONVERSATION = Method(
     live=True,
     own_proposal=True,
     transforms="own",
+    paper="after Duong et al.",
 )

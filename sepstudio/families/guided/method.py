@@ -197,4 +197,5 @@ GUIDED = Method(
     channels=every_channel,
     own_proposal=True,
     transforms="own",
+    paper="after Bryan et al.",
 )

@@ -101,6 +101,7 @@ BASELINES = tuple(
         transforms="stft",
         needs=Filter,
         channels=filter_channels if rule is _masks else two_channels,
+        paper="in Li et al.",
     )
     for name, label, summary, rule in (
         ("known-duet", "DUET, known filters", "one source in each bin.", _masks),

@@ -77,19 +77,25 @@ def fit(problem: Problem, settings: LassoSettings, progress: Progress) -> DryMod
             problem.transform.settings.window_length if isinstance(problem.transform, Stft) else 0
         )
         stft = Stft(rate, StftSettings(chosen))
-    return DryModel(problem, partial(_separate, stft, settings), progress)
+    return DryModel(problem, partial(_separate, stft, settings, problem.stop_after), progress)
 
 
 def _separate(
-    stft: Stft, settings: LassoSettings, mixture: Samples, filters: Samples, progress: Progress
+    stft: Stft,
+    settings: LassoSettings,
+    stop_after: int | None,
+    mixture: Samples,
+    filters: Samples,
+    progress: Progress,
 ) -> Samples:
     paper = settings.preset == "paper"
     steps, noise = 0 if paper else settings.exact_steps, 10 ** (settings.filter_noise / 10)
     if not paper and (error := float(hiss(filters).mean() * filters.shape[-1])) > noise:
         filters, noise = without_hiss(filters, stft.rate), _HISS_DOUBT * error
-    sources = _by_ctf(
-        stft, mixture, filters, paper, 15 if steps else 100, progress.part(0, 0.4 if steps else 1)
-    )
+    rounds = [_PAPER_MOST_ITERATIONS] if paper else [15 if steps else 100] * len(_LAMBDAS)
+    if stop_after is not None:
+        rounds, steps = np.diff(np.minimum(np.cumsum([0, *rounds]), stop_after)).tolist(), 0
+    sources = _by_ctf(stft, mixture, filters, paper, rounds, progress.part(0, 0.4 if steps else 1))
     if not steps:
         # Dropping the filters between bands biases the gain. The true convolution tells it.
         heard = Convolution(filters, mixture.shape[1]).apply(sources)[:, : mixture.shape[1]]
@@ -101,8 +107,14 @@ def _separate(
 
 
 def _by_ctf(
-    stft: Stft, mixture: Samples, filters: Samples, paper: bool, iterations: int, progress: Progress
+    stft: Stft,
+    mixture: Samples,
+    filters: Samples,
+    paper: bool,
+    rounds: list[int],
+    progress: Progress,
 ) -> Samples:
+    """`rounds` has the most iterations at each strength of the penalty."""
     grid = stft.analyse(mixture, 0, mixture.shape[1])
     observed = grid.tiers[0].values.swapaxes(0, 1)
     observed = observed * (gain := np.float32(1 / np.sqrt((np.abs(observed) ** 2).mean())))
@@ -115,12 +127,12 @@ def _by_ctf(
         sources = np.repeat(target[:, :1], len(filters), axis=1)
         lipschitz = mixing.lipschitz(sources)
         if paper:
-            limits = (_PAPER_TOLERANCE, _PAPER_MOST_ITERATIONS)
+            limits = (_PAPER_TOLERANCE, rounds[0])
             return solve(
                 mixing, target, sources, np.array(_PAPER_LAMBDA), lipschitz, *limits, watching
             )
         sources, weights, histories = np.zeros_like(sources), np.array(1.0), []
-        for strength in _LAMBDAS:
+        for strength, iterations in zip(_LAMBDAS, rounds, strict=True):
             sources, history = solve(
                 mixing, target, sources, strength * weights, lipschitz, 0, iterations, watching
             )
@@ -131,6 +143,7 @@ def _by_ctf(
     solved, total = [], np.zeros(1)
     for sources, history in in_parallel(solve_bands, spans(0, len(ctf), _BANDS_AT_ONCE), progress):
         solved.append(sources[..., :frames])
+        history = history if len(history) else np.zeros(1)
         longest = max(len(total), len(history))
         total = np.sum(
             [np.pad(each, (0, longest - len(each)), "edge") for each in (total, history)], axis=0
@@ -150,4 +163,6 @@ CTF_LASSO = Method(
     needs=Filter,
     when_given="The filters are known, so CTF-Lasso can recover the dry sources.",
     channels=filter_channels,
+    paper="Li et al.",
+    iterative=True,
 )

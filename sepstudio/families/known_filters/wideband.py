@@ -42,8 +42,13 @@ class WidebandSettings:
 
 
 def _solve(
-    rate: int, settings: WidebandSettings, mixture: Samples, filters: Samples, progress: Progress
+    problem: Problem,
+    settings: WidebandSettings,
+    mixture: Samples,
+    filters: Samples,
+    progress: Progress,
 ) -> Samples:
+    rate = problem.clip.rate
     length, mixing = mixture.shape[1], Convolution(filters, mixture.shape[1])
     # With this window, analysis is the adjoint of synthesis but for a constant, and undoes it.
     stft = Stft(rate, StftSettings(max(32, round_size(_WINDOW_SECONDS * rate)), "sine", 50))
@@ -52,12 +57,13 @@ def _solve(
     silencing = np.abs(grid.tiers[0].values).max()
     scale = stft.longest_window * (stft.window**2).sum() / (2 * stft.hop)
     values, heard = np.zeros_like(grid.tiers[0].values), np.zeros_like(mixture)
-    each, objective = settings.most_iterations // len(_STAGES), []
+    each, objective = settings.most_iterations // len(_STAGES), list[float]()
+    most, sources = problem.iterations(settings.most_iterations), stft.synthesise(grid) * 0
     for stage, share in enumerate(_STAGES):
         ahead, heard_ahead, pace = values, heard, 1.0
         thresholds = np.full(values.shape, share * silencing * step, np.float32)
         part = progress.part(stage / len(_STAGES), (stage + 1) / len(_STAGES))
-        for iteration in part.over(range(each)):
+        for iteration in part.over(range(min(each, most - len(objective)))):
             slope = stft.analyse(mixing.adjoint(heard_ahead - mixture), 0, length).tiers[0].values
             new, penalty = ahead - step * slope, np.empty(len(values))
             shrink(new, thresholds, penalty)
@@ -80,7 +86,7 @@ def _solve(
 
 def fit(problem: Problem, settings: WidebandSettings, progress: Progress) -> DryModel:
     """Recover the dry sources by the wideband Lasso, block by block."""
-    return DryModel(problem, partial(_solve, problem.clip.rate, settings), progress)
+    return DryModel(problem, partial(_solve, problem, settings), progress)
 
 
 WIDEBAND_LASSO = Method(
@@ -93,4 +99,6 @@ WIDEBAND_LASSO = Method(
     transforms="stft",
     needs=Filter,
     channels=filter_channels,
+    paper="in Li et al.",
+    iterative=True,
 )

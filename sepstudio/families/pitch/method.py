@@ -169,4 +169,5 @@ PITCH = Method(
     live=True,
     own_proposal=True,
     transforms="own",
+    paper="Bensaid and Slock",
 )

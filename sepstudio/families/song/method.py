@@ -168,4 +168,5 @@ SONG = Method(
     live=True,
     own_proposal=True,
     transforms="own",
+    paper="after Rafii and Pardo",
 )

@@ -126,4 +126,5 @@ DUET = Method(
     live=True,
     follows_paths=True,
     own_proposal=True,
+    paper="in Gaddipati et al.",
 )

@@ -165,4 +165,5 @@ SHORTEST_PATH = Method(
     follows_paths=True,
     uses_delays=False,
     own_proposal=True,
+    paper="in Burred and Sikora",
 )

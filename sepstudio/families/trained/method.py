@@ -157,4 +157,5 @@ DEMUCS = Method(
     transforms="own",
     missing=extra.why_not_installed,
     download=Download(weights.TERMS, lambda: weights.downloaded(), lambda p: weights.download(p)),
+    paper="Rouard et al.",
 )

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QDialog,
     QFileDialog,
@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from sepstudio.audio.reading import AUDIO_SUFFIXES
 from sepstudio.files import portable_name, safe_name
+from sepstudio.gui.dialogs.help import open_manual
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.system import hide_the_bundle_from_other_programs
@@ -41,6 +42,7 @@ _NAVIGATION = {
 
 def show(dialog: QDialog, *, modal: bool = True) -> None:
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    QShortcut(QKeySequence.StandardKey.HelpContents, dialog, lambda: open_manual(dialog))
     if modal:
         dialog.open()
     else:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QStandardItemModel
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -15,14 +14,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.core.registry import METHODS
-from sepstudio.core.settings import AUTO
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import LIGHT, set_icon
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
+from sepstudio.gui.views.controls.method_box import MethodBox
 
 _PROMINENT = f"""
 QPushButton {{ background: {LIGHT.accent}; color: white; font-weight: bold; padding: 5px 22px;
@@ -38,14 +36,7 @@ class Toolbar(QWidget):
     def __init__(self, studio: Studio, actions: dict[str, QAction], examples: QMenu) -> None:
         super().__init__()
         self._finder, self._document = studio.finder, studio.document
-        self.method = QComboBox()
-        self.method.addItem("Auto", AUTO)
-        self.method.setItemData(
-            0, "Looks at the recording and chooses.", Qt.ItemDataRole.ToolTipRole
-        )
-        for method in METHODS.values():
-            self.method.addItem(method.label, method.name)
-        self.method.setMaxVisibleItems(self.method.count())
+        self.method = MethodBox()
         self._situation: object = None
         self.count = having(QComboBox(), toolTip="How many sources to look for", maxVisibleItems=17)
         self.count.addItems(["Auto", *map(str, range(1, MOST_SOURCES + 1))])
@@ -90,10 +81,6 @@ class Toolbar(QWidget):
         split = self._document.split
         kinds = {cue.key for stem in split.stems for cue in stem.cues}
         situation = (self._finder.signal, split.pair, kinds)
-        model = self.method.model()
-        if situation != self._situation and isinstance(model, QStandardItemModel):
+        if situation != self._situation:
             self._situation = situation
-            for row, method in enumerate(METHODS.values(), 1):
-                why = self._finder.obstacle(method)
-                model.item(row).setEnabled(why is None)
-                model.item(row).setToolTip(f"{why}." if why else method.summary)
+            self.method.show_obstacles(self._finder.obstacle)

@@ -45,6 +45,7 @@ BINARY_MASKING = Method(
     partial(_fit_baseline, nearest_only),
     PositionCue,
     transforms="stft",
+    paper="in Duong et al.",
 )
 L0 = Method(
     "l0",
@@ -54,4 +55,5 @@ L0 = Method(
     partial(_fit_baseline, sparsest_pair),
     PositionCue,
     transforms="stft",
+    paper="in Duong et al.",
 )

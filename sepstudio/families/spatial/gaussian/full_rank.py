@@ -6,7 +6,7 @@ observed covariance and auditory-motivated time-frequency representation" (2010)
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,6 +46,7 @@ def _ones(covariance: np.ndarray, spatial: np.ndarray) -> np.ndarray:
 
 def fit_full_rank(problem: Problem, settings: PaperSettings, progress: Progress) -> GaussianModel:
     """Learn a full-rank spatial covariance for each source and band by EM."""
+    settings = replace(settings, iterations=problem.iterations(settings.iterations))
     start = Start(problem, settings, settings.covariance == "local")
 
     def em() -> Arrays:
@@ -70,6 +71,7 @@ def fit_full_rank(problem: Problem, settings: PaperSettings, progress: Progress)
 
 def fit_rank_one(problem: Problem, settings: PaperSettings, progress: Progress) -> GaussianModel:
     """Learn one mixing vector for each source and band by EM: the rank-1 model."""
+    settings = replace(settings, iterations=problem.iterations(settings.iterations))
     start = Start(problem, settings, settings.covariance == "local")
     share = _NOISE_IN_A_ROOM if problem.scene.kind == "reverberant" else _NOISE
 
@@ -122,6 +124,8 @@ FULL_RANK = Method(
     PaperSettings,
     fit_full_rank,
     PositionCue,
+    paper="Duong et al.",
+    iterative=True,
 )
 RANK_ONE = Method(
     "rank-1",
@@ -130,4 +134,6 @@ RANK_ONE = Method(
     PaperSettings,
     fit_rank_one,
     PositionCue,
+    paper="Duong et al.",
+    iterative=True,
 )

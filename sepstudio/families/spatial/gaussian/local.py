@@ -115,4 +115,5 @@ LOCAL_GAUSSIAN = Method(
     fit,
     PositionCue,
     follows_paths=True,
+    paper="after Duong et al.",
 )

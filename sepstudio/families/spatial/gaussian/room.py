@@ -236,4 +236,5 @@ ROOM = Method(
     fit,
     PositionCue,
     transforms="stft",
+    paper="after Duong et al.",
 )

@@ -6,10 +6,14 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
+from sepstudio.audio.tracks import Stack, Tracks
 from sepstudio.core.cues.filter import Filter, filters_of
 from sepstudio.core.method import Trace
 from sepstudio.dsp.ctf import ctf_picture
+from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.families.spatial.gaussian.model import GaussianModel
+from sepstudio.gui.editors.spatial.stepper import Stepper
+from sepstudio.gui.editors.spatial.window_choice import WindowChoice
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.controls.labels import placeholder
@@ -18,9 +22,10 @@ from sepstudio.gui.views.plots.plot import Plot, colour_table, show_image
 
 FIT, LEVEL, PHASE = "Progress of the fit", "Learned level difference", "Learned phase difference"
 RESPONSES, CTF = "Impulse responses", "CTF of the selected source"
+DRY, WINDOWS = "Dry sound of the selected source", "Why the adaptive window is as it is"
 _LEARNING = "Separate with a method that learns, such as Room, to see this."
 _KNOWING = "Give the sources' filters under Separate to see this."
-_DEPTH = 60
+_DEPTH, _HEADROOM, _SECONDS = 60, 15, 4
 
 
 class ModelPanel(QWidget):
@@ -30,7 +35,9 @@ class ModelPanel(QWidget):
         self._results, self._stems, self._document = studio.results, studio.stems, studio.document
         self.choice = QComboBox()
         self.choice.setAccessibleName("What to show of the model")
-        self.choice.addItems([FIT, LEVEL, PHASE, RESPONSES, CTF])
+        self.choice.addItems([FIT, LEVEL, PHASE, RESPONSES, CTF, DRY, WINDOWS])
+        self._replay, self.stepper = studio.replay, Stepper(studio.replay, self)
+        self.windows = WindowChoice(studio)
         self.plot, self.picture = Curves("Model"), Plot(CTF)
         self.picture.add_colour_bar("dB")
         self.picture.label_axes(left="Frequency (kHz)", bottom="Lag (s)")
@@ -41,8 +48,10 @@ class ModelPanel(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 4, 4, 4)
         column.addWidget(self.choice)
-        for widget in (self.plot, self.picture, self._empty):
+        self._views = (self.plot, self.picture, self.windows, self._empty)
+        for widget in self._views:
             column.addWidget(widget, 1)
+        column.addWidget(self.stepper)
         for changed in (
             self.choice.currentIndexChanged,
             studio.results.changed,
@@ -63,26 +72,37 @@ class ModelPanel(QWidget):
         self._shown = wanted
         self.plot.setAccessibleName(choice)
         self._reveal(self._empty)
-        self._empty.setText(_KNOWING if choice in (RESPONSES, CTF) else _LEARNING)
-        if choice in (RESPONSES, CTF):
+        self._empty.setText(_KNOWING if choice in (RESPONSES, CTF, DRY) else _LEARNING)
+        if choice == WINDOWS:
+            self._reveal(self.windows)
+        elif choice == DRY:
+            self._show_dry(fit.model.dry if fit else None)
+        elif choice in (RESPONSES, CTF):
             self._show_filters(choice)
         elif choice == FIT and fit and fit.record.trace:
-            self._show_trace(fit.record.trace)
+            whole = self._replay.whole or fit
+            self._show_trace(whole.record.trace or fit.record.trace, fit.record.stop_after)
         elif choice != FIT and fit and isinstance(fit.model, GaussianModel):
             self._show_differences(fit.model, choice)
 
     def _reveal(self, shown: QWidget) -> None:
-        for widget in (self.plot, self.picture, self._empty):
+        for widget in self._views:
             widget.setVisible(widget is shown)
 
     def follow_fit(self, trace: Trace) -> None:
         self._shown = None
         self._show_trace(trace)
 
-    def _show_trace(self, trace: Trace) -> None:
+    def _show_trace(self, trace: Trace, step: int | None = None) -> None:
+        """With a dot at the step that is heard."""
         if self.choice.currentText() == FIT:
             values = np.array(trace.values)
-            self.plot.show_curves([Curve(np.arange(len(values)), values)], "Iteration", trace.label)
+            steps, now = (
+                np.arange(len(values)),
+                [] if step is None else [min(step, len(values) - 1)],
+            )
+            curves = [Curve(steps, values), *(Curve(steps[[n]], values[[n]]) for n in now)]
+            self.plot.show_curves(curves, "Iteration", trace.label)
             self._reveal(self.plot)
 
     def _show_differences(self, model: GaussianModel, choice: str) -> None:
@@ -118,7 +138,23 @@ class ModelPanel(QWidget):
         selected = self._stems.selected
         response = responses.get(selected.number if selected else 0, next(iter(responses.values())))
         levels, (first, last) = ctf_picture(response, filters.rate)
-        area = QRectF(first, 0, last - first, filters.rate / 2000)
+        self._show_levels(
+            CTF, "Lag (s)", levels, QRectF(first, 0, last - first, filters.rate / 2000)
+        )
+
+    def _show_dry(self, dry: Tracks | None) -> None:
+        """The coefficients of its first seconds, on a scale that no iteration changes."""
+        if dry is None or (recording := self._document.recording) is None:
+            return
+        selected, stop = self._stems.selected_key, min(dry.length, _SECONDS * dry.rate)
+        sound = Stack(dry, selected if selected in dry.keys else dry.keys[0])
+        values = Stft(dry.rate, StftSettings()).analyse(sound, 0, stop).tiers[0].values[0]
+        levels = 20 * np.log10(np.abs(values) / recording.heard.peak + 1e-9) + _HEADROOM
+        self._show_levels(DRY, "Time (s)", levels, QRectF(0, 0, stop / dry.rate, dry.rate / 2000))
+
+    def _show_levels(self, name: str, across: str, levels: np.ndarray, area: QRectF) -> None:
+        self.picture.setAccessibleName(name)
+        self.picture.label_axes(bottom=across)
         table = colour_table(colours().ramp)
         show_image(self.image, 1 + levels / _DEPTH, table, area)
         self.picture.set_colour_bar(table, -_DEPTH, 0)

@@ -73,7 +73,8 @@ class StemsPanel(QWidget):
         dry = self.columns.currentText() == "Dry scores"
         scores = None if run is None else run.dry_scores if dry else run.scores
         figures = {}
-        if scores and run and leaves:
+        replaying = any(fit.record.stop_after is not None for fit in self._results.fits.values())
+        if scores and run and leaves and not replaying:
             same = self._results.foreign or leaves.tracks.keys == run.leaves.tracks.keys
             figures = {s.number: scores.of_estimate(i) for i, s in enumerate(leaves.stems) if same}
         self._stems.show_scores(figures)
@@ -86,6 +87,9 @@ class StemsPanel(QWidget):
 
     def _words(self) -> tuple[str, str]:
         results, tree, fit = self._results, self._document.tree, self._results.fit
+        if fit is not None and (step := fit.record.stop_after) is not None:
+            why = "Leave the Model tab, or slide to the end, for the result. Export writes that."
+            return f"Hearing {fit.method.label} after {step} iteration{'s' * (step != 1)}", why
         if results.run is not None and results.foreign:
             why = "The markers shown are your present ones, not its. Any edit returns to them."
             return f"Hearing run {results.run.number}: {results.run.name or results.run.title}", why

@@ -60,8 +60,9 @@ class Curves(Plot):
         self.discard(self._drawn)
         for curve in self.curves:
             colour = colours().accent if curve.source is None else source_colour(curve.source)
-            if curve.dots:
-                item = pg.ScatterPlotItem(curve.x, curve.y, size=2.5, pen=None, brush=colour)
+            if curve.dots or len(curve.x) == 1:
+                size = 9 if len(curve.x) == 1 else 2.5
+                item = pg.ScatterPlotItem(curve.x, curve.y, size=size, pen=None, brush=colour)
             else:
                 item = pg.PlotCurveItem(
                     curve.x, curve.y, pen=pen(colour), antialias=len(curve.x) < 600

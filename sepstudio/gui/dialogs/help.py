@@ -1,0 +1,56 @@
+"""Opening the manual at the page for what is on the screen."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QDialog, QWidget
+
+from sepstudio.gui.dialogs.manual import Manual
+
+PLACES = {
+    "Welcome": "guide.md",
+    "MapsEditor": "maps.md",
+    "TimeMap": "maps.md#sources-that-move",
+    "FrequencyMap": "maps.md#a-range-of-frequencies",
+    "Glass": "maps.md#one-bin-under-the-glass",
+    "ModelPanel": "guide.md#watching-it-learn",
+    "PitchEditor": "guide.md#one-microphone",
+    "FrameInspector": "methods/pitch.md",
+    "MelodyEditor": "songs.md",
+    "TurnsEditor": "conversations.md",
+    "SectionsStrip": "listening.md#sections",
+    "SelectionBar": "guide.md#marking-what-is-wrong",
+    "MethodBox": "methods.md",
+    "SettingsForm": "settings.md",
+    "RunsPanel": "guide.md#the-lab",
+    "HeadphonesPanel": "guide.md#the-lab",
+    "MixLab": "guide.md#the-lab",
+    "Comparison": "guide.md#the-lab",
+    "TwoRuns": "guide.md#the-lab",
+    "LineUpDialog": "conversations.md",
+    "ChannelsDialog": "files.md",
+    "PictureDialog": "guide.md#making-a-figure",
+    "ExportDialog": "finishing.md",
+    "BatchDialog": "files.md",
+}
+"""By the name of a widget's class."""
+
+
+def place_for(widget: QWidget | None) -> str | None:
+    """That of the widget, or else of the nearest one around it that has a place."""
+    while widget is not None and type(widget).__name__ not in PLACES:
+        widget = widget.parentWidget()
+    return None if widget is None else PLACES[type(widget).__name__]
+
+
+def open_manual(owner: QWidget, *shown: QWidget | None) -> None:
+    """At the place of what has the keyboard, or else of the first of the `shown` that has one."""
+    widgets = (QApplication.focusWidget(), owner, *shown)
+    place = next(filter(None, map(place_for, widgets)), "guide.md")
+    modal = isinstance(owner, QDialog) and owner.isModal()  # It would block another's manual.
+    parent = owner if modal else (owner.parentWidget() or owner).window()
+    directly = Qt.FindChildOption.FindDirectChildrenOnly
+    manual = parent.findChild(Manual, options=directly) or Manual(parent)
+    manual.show()
+    manual.raise_()
+    manual.turn_to(place)
