@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
-import soxr
 
 from sepstudio.audio.clip import Samples, spans
 from sepstudio.audio.tracks import Tracks
@@ -20,6 +19,8 @@ from sepstudio.progress import Progress
 
 TARGETS, CEILINGS = (-60.0, -5.0), (-20.0, 0.0)
 """The ranges that can be asked for, in LUFS and dBTP."""
+MARGIN = 0.2
+"""In dB under the ceiling, for what a changing gain and another meter's interpolation add."""
 _CELL_SECONDS = 0.005
 # In cells: the standard's blocks last 400 ms, and one starts every 100 ms.
 _HOP, _HOPS_IN_A_BLOCK = 20, 4
@@ -28,9 +29,9 @@ _OFFSET, _ABSOLUTE_GATE, _RELATIVE_GATE = -0.691, -70.0, -10.0
 _RAMP = 7
 # In dB: the most that is added to make up for what the limiter takes.
 _MOST_MADE_UP = 12.0
-# In dB under the ceiling, for what a changing gain and another meter's interpolation add.
-_MARGIN = 0.1
-_LONGEST_PIECE = 2**16
+# In samples: what lies between two is worked out from this many on each side.
+_REACH = 12
+_LONGEST_PIECE = 2**13
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class Reading:
         decibels = target.loudness - self.loudness
         most = decibels + _MOST_MADE_UP
         for _ in range(30):
-            gain = self._limited(decibels, target.true_peak - _MARGIN)
+            gain = self._limited(decibels, target.true_peak - MARGIN)
             missing = target.loudness - self.after(gain).loudness
             if abs(missing) < 0.01 or decibels == most:
                 break
@@ -130,10 +131,9 @@ class Meter:
         """Without `peaks` it is quicker, and misses those between the samples."""
         self._sections = _k_weighting(rate)
         self._state = np.zeros((len(self._sections), channels, 2))
-        self._channels, cell = channels, _cell(rate)
-        self._finer = soxr.ResampleStream(rate, 4 * rate, channels) if peaks else None
-        self._powers, self._peaks = _Cells(cell, np.mean), _Cells(cell, np.max)
-        self._between = _Cells(4 * cell, np.max)
+        self._powers, self._peaks = _Cells(_cell(rate), np.mean), _Cells(_cell(rate), np.max)
+        self._phases = _interpolators((4 if rate > 40_000 else 8) if peaks else 1)
+        self._recent = np.zeros((channels, _REACH), np.float32)
 
     def add(self, samples: Samples) -> None:
         for start, stop in spans(0, samples.shape[1], _LONGEST_PIECE):
@@ -143,21 +143,23 @@ class Meter:
                 self._sections, piece.astype(float) + 1e-20, zi=self._state
             )
             self._powers.add(np.einsum("cn,cn->n", weighted, weighted))
-            self._peaks.add(np.abs(piece).max(axis=0))
-            self._interpolate(piece, last=False)
+            self._add_peaks(piece)
 
     def reading(self) -> Reading:
         """Once all has been added."""
-        self._interpolate(np.zeros((self._channels, 0), np.float32), last=True)
-        peaks = self._peaks.all()
-        return Reading(
-            self._powers.all(), np.maximum(peaks, self._between.all()) if self._finer else peaks
-        )
+        self._add_peaks(np.zeros((len(self._recent), _REACH), np.float32))
+        return Reading(self._powers.all(), self._peaks.all())
 
-    def _interpolate(self, piece: Samples, *, last: bool) -> None:
-        if self._finer is not None:
-            finer = self._finer.resample_chunk(np.ascontiguousarray(piece.T, np.float32), last)
-            self._between.add(np.abs(finer.T, order="C").max(axis=0))
+    def _add_peaks(self, piece: Samples) -> None:
+        """The largest value between each sample and the next, once all around them is known."""
+        known = np.concatenate([self._recent, piece], axis=1, dtype=np.float32)
+        self._recent = known[:, -2 * _REACH :]
+        if known.shape[1] > 2 * _REACH:
+            for_each = np.lib.stride_tricks.sliding_window_view(
+                known, known.shape[1] - 2 * _REACH, 1
+            )
+            values = self._phases @ np.ascontiguousarray(for_each)
+            self._peaks.add(np.abs(values).max(axis=(0, 1)))
 
 
 def measured(tracks: Tracks, progress: Progress, *, peaks: bool = True) -> list[Reading]:
@@ -204,6 +206,12 @@ def _cell(rate: int) -> int:
 
 def _decibels(amplitude: float) -> float:
     return 20 * math.log10(amplitude) if amplitude > 0 else -math.inf
+
+
+def _interpolators(count: int) -> np.ndarray:
+    """Windowed sincs, for so many even steps from one sample to the next: shape (count, taps)."""
+    away = np.arange(-_REACH, _REACH + 1) - np.arange(count)[:, None] / count
+    return (np.sinc(away) * np.cos(np.pi / 2 * away / (_REACH + 1)) ** 2).astype(np.float32)
 
 
 def _k_weighting(rate: int) -> np.ndarray:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sepstudio.audio.decoding import ffmpeg
-from sepstudio.audio.loudness import Gain, Meter, Reading, Target, amplified, measured
+from sepstudio.audio.loudness import MARGIN, Gain, Meter, Reading, Target, amplified, measured
 from sepstudio.audio.reading import viewing
 from sepstudio.audio.tags.reading import Tags
 from sepstudio.audio.tracks import Tracks
@@ -67,6 +67,7 @@ def write_mastered(
     """
     readings = measured(tracks, progress.part(0, 0.3))
     aims = [Target(target.loudness, target.true_peak - _CODECS_ROOM * form.lossy)] * len(paths)
+    with_room = Target(target.loudness, target.true_peak - MARGIN / 2)
     rows, results, notes, done = list(range(len(paths))), dict[int, Mastered](), [], 0.3
     for _ in range(_ATTEMPTS if form.lossy else 1):
         stage = progress.part(done, done := (done + 1) / 2 if form.lossy else 1)
@@ -80,7 +81,7 @@ def write_mastered(
             over = max(found.true_peak - target.true_peak + _CLOSE_ENOUGH, 0)
             short = target.loudness - found.loudness
             aims[row] = Target(aims[row].loudness + short, aims[row].true_peak - over)
-        if not (rows := [row for row in rows if not results[row].meets(target)]):
+        if not (rows := [row for row in rows if not results[row].meets(with_room)]):
             break
     return notes, list(results.values())
 

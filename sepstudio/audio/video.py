@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,6 +18,8 @@ from sepstudio.audio.decoding import ffmpeg, headers, joins
 from sepstudio.audio.decoding.view import View
 from sepstudio.audio.reading import viewing
 from sepstudio.audio.tags.reading import BETWEEN_VALUES, Tags
+from sepstudio.audio.timing import Timing
+from sepstudio.audio.tracks import Tracks
 from sepstudio.errors import SepStudioError, reason
 from sepstudio.progress import Progress
 from sepstudio.text import clock
@@ -46,6 +49,10 @@ class Video:
 
     path: Path
     extension: str
+    duration: float = math.inf
+    """In seconds."""
+    timing: Timing | None = None
+    """Where it lies in a recording that was joined from several files."""
 
     @property
     def label(self) -> str:
@@ -54,6 +61,14 @@ class Video:
     @property
     def codec(self) -> str:
         return _CONTAINERS[self.extension][1]
+
+    def during(self, tracks: Tracks) -> Tracks:
+        """The part of the recording's tracks that goes with the picture."""
+        if self.timing is None:
+            return tracks
+        start = round(self.timing.offset * tracks.rate)
+        stop = start + self.duration * tracks.rate / self.timing.pace
+        return tracks.between(start, round(min(stop, tracks.length)))
 
 
 def video_in(path: Path) -> Video | None:
@@ -68,13 +83,14 @@ def video_in(path: Path) -> Video | None:
             with ffmpeg.open_media(file) as media:
                 if not ffmpeg.pictures_in(media):
                     return None
+                duration = (media.duration or math.inf) / 1e6
         except ffmpeg.Undecodable:
             return None
         if joins.split(file, Progress())[1:]:
             raise SepStudioError("its picture cannot be copied, since it is several files joined")
     for extension in filter(_CONTAINERS.get, dict.fromkeys([path.suffix.lower(), *_GENERAL])):
         with contextlib.suppress(SepStudioError):
-            video = Video(path, extension)
+            video = Video(path, extension, duration)
             with contextlib.closing(Dubbing(video, io.BytesIO(), 2, 0, Tags())) as trial:
                 trial.write(np.zeros((RATE // 10, 2), np.float32))
                 trial.copy_picture(_TRIED_PACKETS)
@@ -148,7 +164,8 @@ class Dubbing:
     def _copy_of(self, stream: Any, same_container: bool) -> Any:
         """An opaque copy needs no encoder for its codec."""
         copy = self._output.add_stream_from_template(stream, opaque=True)
-        copy.time_base = stream.time_base
+        with contextlib.suppress(RuntimeError):  # Old PyAV refuses, and takes the muxer's own.
+            copy.time_base = stream.time_base
         if same_container and stream.type == "video":
             with contextlib.suppress(ValueError):  # Apple's players go by this tag.
                 copy.codec_context.codec_tag = stream.codec_context.codec_tag

@@ -17,6 +17,7 @@ import soxr
 from sepstudio.audio.clip import Samples, peak, spans
 from sepstudio.audio.tags.reading import Tags
 from sepstudio.audio.tags.writing import Tagger
+from sepstudio.audio.timing import Timing
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.video import RATE, Dubbing, Video, video_in
 from sepstudio.errors import SepStudioError
@@ -78,10 +79,12 @@ ANY_VIDEO = Format("Video", "", VIDEO, "", 1.0, 2, 0)
 """It stands for the `video_format` of each file of a batch."""
 
 
-def video_format(path: Path | None) -> Format | None:
-    """The file's own picture with new sound, or None if it has none. See `video_in`."""
-    if path is None or (video := video_in(path)) is None:
+def video_format(paths: Sequence[Path], timings: Sequence[Timing] = ()) -> Format | None:
+    """The first picture among a recording's files, with new sound. See `video_in`."""
+    if (video := next(filter(None, map(video_in, paths)), None)) is None:
         return None
+    if timings:
+        video = replace(video, timing=timings[paths.index(video.path)])
     bit_rate = None if video.codec.startswith("pcm") else 0
     return replace(
         ANY_VIDEO, label=video.label, extension=video.extension, bit_rate=bit_rate, video=video
@@ -103,7 +106,7 @@ def write_tracks(
     entry for each. `safe` tracks are known not to clip.
     """
     notes = list(dict.fromkeys(note for each in tags for note in each.notes))
-    gain = 1.0
+    gain, tracks = 1.0, form.video.during(tracks) if form.video else tracks
     if form.ceiling < math.inf and not safe:
         top = max(peak(block) for _, block in tracks.blocks(progress.part(0, 0.3)))
         progress = progress.part(0.3, 1)
@@ -161,8 +164,9 @@ def _quality(form: Format, rate: int, channels: int) -> dict[str, Any]:
 class _Writer:
     def __init__(self, path: Path, tracks: Tracks, rate: int, form: Format, tags: Tags) -> None:
         self._resampler = None
-        if rate != tracks.rate:
-            self._resampler = soxr.ResampleStream(tracks.rate, rate, tracks.channels)
+        pace = form.video.timing.pace if form.video and form.video.timing else 1
+        if rate != tracks.rate / pace:
+            self._resampler = soxr.ResampleStream(tracks.rate / pace, rate, tracks.channels)
         too_big_for_wav = 4 * tracks.channels * tracks.length > 2**32 - _ROOM_FOR_TAGS
         container = "RF64" if form.container == "WAV" and too_big_for_wav else form.container
         quality = _quality(form, rate, tracks.channels)

@@ -144,7 +144,7 @@ def _fitted(
     """The order's, for the recording from those files. With `every`, stems have all channels."""
     form: Format | None = order.form
     if form is not None and form.container == VIDEO:
-        form = video_format(paths[0] if paths else None)
+        form = video_format(paths, clip.file.timings)
     if form is None:
         raise SepStudioError("it has no picture, so it cannot be written as a video")
     delivery, finish = order.delivery, order.delivery.finish

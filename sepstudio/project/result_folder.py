@@ -29,6 +29,7 @@ from sepstudio.progress import Progress
 from sepstudio.project.earlier_result import REPORT, EarlierResult, signed
 from sepstudio.project.export import is_among, spare, stem_tags, titled, write_groups
 from sepstudio.project.finishing import (
+    BACKGROUND,
     NOBODY_TO_LEVEL,
     Finish,
     Finished,
@@ -83,9 +84,11 @@ def write_folder(
         notes = [*notes, f"{NOBODY_TO_LEVEL}, so nobody's level was changed."]
     if remix := delivery.remix:
         gains, missing = remix.gains(made, delivery.mixer)
-        notes, drying = [*notes, *filter(None, [missing])], bool(people_among(made.stems))
+        notes = [*notes, *filter(None, [missing])]
+        only_dry = made.dry and not (remix.keep and BACKGROUND in remix.roles)
+        drying = bool(only_dry and people_among(made.stems))
         finished = finish.remix(made, gains, progress.silent(), dry=drying)
-        holds = remix.holds if remix.roles else held_by_remix(tree, gains)
+        holds = (remix.holds if remix.roles else held_by_remix(tree, gains)) + ", dry" * drying
         names = {titled(title, [holds], form)[0]: holds}
     else:
         keys = [stem.number for stem in made.stems]

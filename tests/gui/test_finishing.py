@@ -52,6 +52,11 @@ def test_microphone_files_become_named_mono_tracks_and_the_remix_that_is_heard(n
     assert_same_sound(remix, played(user))
     assert remix.std(axis=1) == pytest.approx([(images[0, 1] + images[1, 2]).std()] * 2, 0.05)
 
+    (labels := user.folder / "names.txt").write_text("0.5\t2\tHost\n3\t4\tep1 Bob\n")
+    user.will_choose(labels)
+    user.command("import marks")
+    assert [stem.name for stem in user.tree.stems] == ["Host", "ep1 Bob"]
+
 
 def test_a_selection_goes_to_the_background_or_the_music_or_is_turned_down(newcomer):
     user, sound = newcomer, talk()[0].samples
@@ -103,6 +108,10 @@ def test_the_remix_of_a_video_is_a_video_unless_it_is_cut(newcomer):
     assert not dialog.confirm.isEnabled() and "cannot be cut" in dialog.note.text()
     dialog.only_region.setChecked(False)
     assert packets_of(exported(user, dialog)["talk (remix).mp4"]) == packets_of(path)
+    user.will_choose(user.folder / "saved")
+    user.window.exports.remix("No background")
+    user.settle()
+    assert packets_of(user.folder / "saved.mp4") == packets_of(path)
 
 
 def test_a_batch_drops_any_role(newcomer):

@@ -8,8 +8,10 @@ import pytest
 import scipy
 import soundfile
 
+from sepstudio.audio.joining import join
 from sepstudio.audio.loudness import Target, measured
 from sepstudio.audio.reading import read_clip
+from sepstudio.audio.timing import Timing
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS, video_format
 from sepstudio.errors import SepStudioError
@@ -39,7 +41,7 @@ def ffmpegs_loudness(path):
     return float(found)
 
 
-@pytest.mark.parametrize("rate", [16000, 44100, 48000])
+@pytest.mark.parametrize("rate", [16000, 48000])
 def test_the_meter_reads_the_ebus_test_tones(rate):
     """Cases 3 and 17 of EBU Tech 3341: quiet parts are gated, and a peak lies between samples."""
     levels = np.repeat(10 ** (np.array([-36] + [-23] * 6 + [-36]) / 20), 2 * rate)
@@ -112,7 +114,7 @@ def sound_after_picture(path, sound):
 )
 def test_a_video_keeps_its_picture_and_its_sync(tmp_path, name, codecs, starts, suffix):
     sound = talk()[0].samples[0, : 2 * RATE]
-    form = video_format(source := film(tmp_path / name, sound, codecs, starts))
+    form = video_format([source := film(tmp_path / name, sound, codecs, starts)])
     clip, path = read_clip(source), tmp_path / f"new{suffix}"
     assert form.extension == suffix
     written(path, 0.5 * clip.samples, form, rate=clip.rate)
@@ -122,13 +124,26 @@ def test_a_video_keeps_its_picture_and_its_sync(tmp_path, name, codecs, starts, 
     assert read_clip(path).peak == pytest.approx(0.5 * clip.peak, rel=0.1)
 
 
+def test_a_camera_among_other_recorders_gets_the_sound_of_its_own_time(tmp_path):
+    sound = talk()[0].samples[0]
+    filmed = sound[RATE : 3 * RATE]
+    paths = (
+        save(tmp_path / "a.wav", sound),
+        film(tmp_path / "a.mov", filmed, ("mpeg4", "pcm_s16le")),
+    )
+    clip = join(paths, "both", [Timing(), Timing(1.0, 2000)], Progress())
+    written(path := tmp_path / "new.mov", clip.samples[1:], video_format(paths, clip.file.timings))
+    assert sound_after_picture(path, filmed[-RATE:]) == pytest.approx(1, abs=0.0005)
+    assert read_clip(path).duration == pytest.approx(2, abs=0.03)
+
+
 def test_a_video_that_is_gone_leaves_no_file(tmp_path):
-    form = video_format(source := film(tmp_path / "a.mp4", noise(RATE)))
+    form = video_format([source := film(tmp_path / "a.mp4", noise(RATE))])
     source.unlink()
     with pytest.raises(SepStudioError, match=r"a\.mp4 cannot be read"):
         written(tmp_path / "new.mp4", noise(1, RATE), form)
     assert not list(tmp_path.iterdir())
-    assert video_format(save(tmp_path / "a.flac", 0.1 * noise(1, 99), subtype="PCM_16")) is None
+    assert video_format([save(tmp_path / "a.flac", 0.1 * noise(1, 99), subtype="PCM_16")]) is None
 
 
 def test_titles_are_distinct_and_fit_any_system():

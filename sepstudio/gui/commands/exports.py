@@ -85,7 +85,8 @@ class Exports:
         recording = self._document.recording
         assert recording is not None
         try:
-            return video_format(recording.path), ""
+            paths = recording.origin.paths if recording.path else ()
+            return video_format(paths, recording.clip.file.timings), ""
         except SepStudioError as error:
             return None, f"The recording cannot be written as a video: {error}"
 

@@ -166,12 +166,13 @@ class Opener:
         clip = self._studio.document.recording.clip
         if clip.channels > 2:
             left, right = (channel + 1 for channel in clip.file.pair)
+            outside = outside_the_pair(clip)
             centre = ", with the centre" * clip.file.with_centre
             notes = [
                 *notes,
                 f"The stems have all {clip.channels} channels.",
-                f"You hear {left} and {right}{centre}.",
-                outside_the_pair(clip),
+                f"Mixture plays {left} and {right}{centre}.",
+                outside and f"{outside} People are heard from their own microphones.",
             ]
         if text := " ".join([*clip.warnings, *notes]).strip():
             choose = ("Choose…", self.choose_channels) if clip.file.has_choices else None

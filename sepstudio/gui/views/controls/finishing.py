@@ -89,7 +89,7 @@ class FinishingFields(QObject):
         """The usual ones."""
         rows: Mapping[str, Sequence[QWidget]] = {
             "&Format": (self.format, self.bit_rate),
-            "Lo&udness": (self.loudness, self.lufs, self.level),
+            "Loudn&ess": (self.loudness, self.lufs, self.level),
         }
         for text, (first, *others) in rows.items():
             line = QHBoxLayout()

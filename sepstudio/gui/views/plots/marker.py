@@ -16,7 +16,10 @@ _BESIDE = [QPointF(x, y) for x, y in ((11, -14), (-11, -14), (19, 0), (-19, 0), 
 _CAPTION_PIXELS = 10
 
 
-def paint_badge(painter: QPainter, centre: QPointF, number: int, selected: bool = False) -> None:
+def paint_badge(
+    painter: QPainter, centre: QPointF, number: int, selected: bool = False, sign: str = ""
+) -> None:
+    """A `sign` takes the place of the number."""
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setBrush(source_colour(number))
@@ -28,7 +31,8 @@ def paint_badge(painter: QPainter, centre: QPointF, number: int, selected: bool 
     painter.setFont(font)
     painter.setPen(QColor("#101216"))
     square = _square(centre, RADIUS)
-    painter.drawText(square, Qt.AlignmentFlag.AlignCenter, "R" if is_rest(number) else str(number))
+    text = sign or ("R" if is_rest(number) else str(number))
+    painter.drawText(square, Qt.AlignmentFlag.AlignCenter, text)
     painter.restore()
 
 
@@ -64,10 +68,11 @@ class Marker(Sign):
         selected: bool = False,
         ringed: bool = False,
         struck: bool = False,
+        sign: str = "",
     ) -> None:
         super().__init__(place, 30 + selected)
         self.number, self.beside = number, _BESIDE[0] if ringed else QPointF()
-        self._selected, self._ringed, self._struck = selected, ringed, struck
+        self._selected, self._ringed, self._struck, self._sign = selected, ringed, struck, sign
 
     def boundingRect(self) -> QRectF:
         return super().boundingRect() | _square(self.beside, RADIUS + 3)
@@ -79,7 +84,7 @@ class Marker(Sign):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(source_colour(self.number), 2 + self._selected))
             painter.drawEllipse(QPointF(), RADIUS, RADIUS)
-        paint_badge(painter, self.beside, self.number, self._selected)
+        paint_badge(painter, self.beside, self.number, self._selected, self._sign)
         if self._struck:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(QColor("#c81e14"), 2))

@@ -18,6 +18,8 @@ from sepstudio.gui.views.plots.plot import Plot
 
 Placing = Callable[[Area, int | None], np.ndarray]
 """An area's patches in the plot's coordinates, as a stem's mark or, with None, as the selection."""
+_Groups = dict[tuple[int, bool, str], list[np.ndarray]]
+"""Placed marks, by their key, whether they deny, and any sign for their badge."""
 _MOST_BADGES = 40
 
 
@@ -37,12 +39,12 @@ class MarksLayer:
         selection = None if marking.lasso else marking.selection
         look = (look, box.viewRect(), box.size())
         if (look, marks) != self._drawn[0]:
-            groups: dict[tuple[int, bool], list[np.ndarray]] = {}
+            groups: _Groups = {}
             for number, mark in marks:
-                groups.setdefault((number, mark.negated), []).append(
+                groups.setdefault((number, mark.negated, "↓" * bool(mark.down)), []).append(
                     self._placing(mark.area, number)
                 )
-            inked = [(np.vstack(each), source_colour(n), no) for (n, no), each in groups.items()]
+            inked = [(np.vstack(each), source_colour(n), no) for (n, no, _), each in groups.items()]
             self._paint(self._marks, inked, 2)
             self._place_badges(groups)
         if (look, selection, ink) != self._drawn[1]:
@@ -80,12 +82,12 @@ class MarksLayer:
         )
         image.setRect(view)
 
-    def _place_badges(self, groups: dict[tuple[int, bool], list[np.ndarray]]) -> None:
+    def _place_badges(self, groups: _Groups) -> None:
         """At each mark's upper left corner, or as near to it as is in view."""
         self._plot.discard(self._badges)
         box, view = self._plot.box, self._plot.box.viewRect()
         across, up = view.width() / max(box.width(), 1), view.height() / max(box.height(), 1)
-        for (number, negated), marks in groups.items() if self._badged else ():
+        for (number, negated, sign), marks in groups.items() if self._badged else ():
             for patches in marks:
                 start, stop, low, high = patches[0]
                 seen = stop > view.left() and start < view.right()
@@ -97,7 +99,7 @@ class MarksLayer:
                 ):
                     x = max(start, view.left() + RADIUS * across)
                     y = min(high, view.bottom() - (RADIUS + 1) * up)
-                    self._badges.append(Marker(number, QPointF(x, y), struck=negated))
+                    self._badges.append(Marker(number, QPointF(x, y), struck=negated, sign=sign))
                     box.addItem(self._badges[-1], ignoreBounds=True)
 
 

@@ -208,12 +208,13 @@ class Spectrogram(TimePlot):
         by_cues = root is not None and root.preview and len(fits) == 1 and root.split.pair is None
         if root is not None and root.clip.duration < _LONGEST_RENDERED:
             by_cues &= analyser_of(root.method).tints
-        by_cues &= self._stems.held is not None or not self._document.tree.root.advice
+        split = self._document.tree.root
+        by_cues &= self._stems.held is not None or not (split.advice or split.rest_marks)
         return self._heard if not by_cues and self._display.key == MIXTURE else None
 
     @property
     def _heard(self) -> Tracks | None:
-        return self._results.leaves.heard if self._results.leaves else None
+        return self._results.leaves.audible.heard if self._results.leaves else None
 
     def _follow_mixer(self, before: State) -> None:
         if before.strips != self._document.state.strips:
