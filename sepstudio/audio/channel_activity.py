@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import LEVEL_SECONDS, Clip, Pair, feature
-from sepstudio.audio.stray_channel import stray_channel
+from sepstudio.audio.stray_channel import has_a_voice, stray_channel
 from sepstudio.text import clock, listed
 
 # All are ratios of power. A channel this far under the loudest is no use as left or right.
@@ -42,7 +42,7 @@ def with_live_pair(clip: Clip) -> Clip:
 
 def working_channels(clip: Clip) -> list[int]:
     """Those that hear the room from start to end, and so show where a sound comes from."""
-    faulty = {*_dead(clip.levels), *dropouts(clip), _stray(clip)}
+    faulty = {*_dead(clip.levels), *_left_out(clip), _stray(clip)}
     return [c for c in range(clip.channels) if c not in faulty] or list(range(clip.channels))
 
 
@@ -74,7 +74,7 @@ def dropout_notes(clip: Clip) -> tuple[str, ...]:
     notes = tuple(
         f"Channel {channel + 1} is silent from {clock(start)} to {clock(stop)} while others go on, "
         "so people were told apart without it."
-        for channel, (start, stop) in dropouts(clip).items()
+        for channel, (start, stop) in _left_out(clip).items()
     )
     if (stray := _stray(clip)) is None:
         return notes
@@ -97,6 +97,17 @@ def outside_the_pair(clip: Clip) -> str:
     subject = ("Channels {} hold" if outside[1:] else "Channel {} holds").format(listed(outside))
     pair = listed([str(channel + 1) for channel in clip.file.pair])
     return f"{subject} sound that {pair} lack, so a stem may be silent in those." * bool(outside)
+
+
+@feature
+def _left_out(clip: Clip) -> dict[int, tuple[float, float]]:
+    """The `dropouts`. Where one channel would be left, people's own microphones stay in use."""
+    off = dropouts(clip)
+    rest = [c for c in range(clip.channels) if c not in {*off, *_dead(clip.levels)}]
+    if len(rest) > 1:
+        return off
+    others = {c: [other for other in range(clip.channels) if other != c] for c in off}
+    return {c: span for c, span in off.items() if not has_a_voice(clip, c, others[c])}
 
 
 @feature

@@ -30,7 +30,7 @@ def stray_channel(clip: Clip, channels: list[int]) -> int | None:
     usual = scatter[others].max()
     if usual > _TOGETHER or scatter[worst] < max(_TOGETHER, _TIMES * np.median(scatter[others])):
         return None
-    own = _has_a_voice(clip, channels[worst], [channels[n] for n in others])
+    own = has_a_voice(clip, channels[worst], [channels[n] for n in others])
     return None if own else channels[worst]
 
 
@@ -49,7 +49,7 @@ def _scatter(clip: Clip, channels: list[int]) -> np.ndarray:
     return (levels - np.median(levels, axis=0)).std(axis=1).mean(axis=1)
 
 
-def _has_a_voice(clip: Clip, channel: int, others: list[int]) -> bool:
+def has_a_voice(clip: Clip, channel: int, others: list[int]) -> bool:
     """Whether it has a pitch where it is much louder than the others."""
     own, rest = clip.levels[channel], clip.levels[others].max(axis=0)
     lead = own / (rest + 0.01 * own.max())

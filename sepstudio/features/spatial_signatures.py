@@ -6,6 +6,7 @@ dry source, and is shorter the more room or noise there is.
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import dataclass
 
@@ -27,6 +28,7 @@ _LONGEST_BLEND, _UNEXPLAINED = 1.15, 0.6
 _SEED_STEPS, _MOST_FAILURES, _ROUNDS = 9, 6, 3
 # Two who overlap look like a third, but not for so many steps on end.
 _LEAST_RUN = 16
+_UNBROKEN, _LEAST_SHARED = 0.95, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +99,22 @@ class Arrivals:
             row[:] = features.arrivals[step].ravel()
         self.total = self.weights.sum(axis=1)
 
+    def while_all_record(self) -> Arrivals:
+        """Without the start and the end if a microphone is off there, which moves every place."""
+        first, last = 0, len(self.steps)
+        for real in self.sums.reshape(last, *self.shape)[..., 1::3].any(axis=1).T:
+            on = np.flatnonzero(real)
+            # A gate also silences a channel, but again and again.
+            if len(on) > _LEAST_RUN and len(on) > _UNBROKEN * (on[-1] - on[0]):
+                first, last = max(first, on[0]), min(last, on[-1] + 1)
+        if last - first < _LEAST_SHARED * len(self.steps):
+            return self
+        part = copy.copy(self)
+        part.steps, part.weights, part.sums, part.total = (
+            each[first:last] for each in (self.steps, self.weights, self.sums, self.total)
+        )
+        return part
+
     def signatures(self, members: np.ndarray) -> list[SpatialSignature]:
         """One for each row of (places, steps)."""
         members = members.astype(np.float32)
@@ -151,6 +169,7 @@ def find_places(
     arrivals: Arrivals, progress: Progress, apart: float = APART, most: int = MOST_PLACES
 ) -> list[SpatialSignature]:
     """Add a place where the known ones explain least, for as long as new ones stay apart."""
+    arrivals = arrivals.while_all_record()
     places = arrivals.signatures(np.ones((1, len(arrivals.steps))))
     tried, failures = np.zeros(len(arrivals.steps), bool), 0
     novelty = arrivals.novelty(places)

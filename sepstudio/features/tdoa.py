@@ -51,6 +51,7 @@ def tdoa_paths(means: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def speakers_by_tdoa(arrivals: Arrivals, count: int | None) -> tuple[list[SpatialSignature], float]:
     """The people, and how much they talk at once: 1 if all are always equally loud."""
+    arrivals = arrivals.while_all_record()
     runs = np.array_split(np.arange(len(arrivals.steps)), -(-len(arrivals.steps) // 30))
     rows = np.concatenate(runs[:: -(-len(arrivals.steps) // _MOST_STEPS)])
     sums, weights = arrivals.sums[rows].reshape(-1, *arrivals.shape), arrivals.weights[rows]
