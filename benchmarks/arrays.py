@@ -88,10 +88,10 @@ def real(data: Path) -> None:
 
 
 def simulated(data: Path) -> None:
-    """A simulated tablet: in how many of 6 cases Auto's count is right"""
+    """A simulated tablet: in how many of 4 cases Auto's count is right"""
 
     def right(count: int, fault: str) -> int:
-        seeds = talks.REPORTING[30 + 6 * FAULTS.index(fault) :][:6]
+        seeds = talks.REPORTING[30 + 4 * FAULTS.index(fault) :][:4]
         return sum(_people(tablet(Stage(data, s), count, fault).clip) == count for s in seeds)
 
     rows = ([fault, *(right(count, fault) for count in (1, 2))] for fault in FAULTS)

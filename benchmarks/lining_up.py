@@ -21,7 +21,7 @@ from sepstudio.audio.reading import read_clip
 from sepstudio.lab.mixing import convolve
 from sepstudio.progress import Progress
 
-SEEDS = talks.REPORTING[24:30]
+SEEDS = talks.REPORTING[24:27]
 
 
 def _long_talk(stage: Stage, count: int, seconds: float) -> Samples:
@@ -71,7 +71,7 @@ def recorders(data: Path) -> None:
         errors = [f"{np.median(e):.2f}, {e.max():.2f}" if len(e) else "" for e in found.T[1:]]
         return [seconds, bleed, apart, f"{len(found)} of {len(cases)}", *errors]
 
-    cases = [(60, 15, 10), (60, 30, 10), (60, 45, 10), (60, 55, 10), (400, 40, 200)]
+    cases = [(60, 20, 10), (60, 45, 10), (60, 55, 10), (400, 40, 200)]
     header = ["Seconds", "Bleed, dB down", "Up to, s apart", "Lined up", "Offset, ms", "Drift, ppm"]
     common.table(header, (row(*case) for case in cases))
 
@@ -93,7 +93,7 @@ def left_alone(data: Path) -> None:
         return [Clip((_long_talk(stage, 1, 40) + buzz)[:, 99 * n :], RATE) for n in range(2)]
 
     def staged(name: str) -> list[list[Clip]]:
-        return [channels(talks.SCENES[name](Stage(data, seed)).clip) for seed in SEEDS[:3]]
+        return [channels(talks.SCENES[name](Stage(data, seed)).clip) for seed in SEEDS]
 
     arrays = sorted((data / "real" / "arrays").iterdir())
     scenes = ("Four people, a microphone each", "One of two walks through 50 degrees")

@@ -71,10 +71,15 @@ def dropouts(clip: Clip) -> dict[int, tuple[float, float]]:
 
 def dropout_notes(clip: Clip) -> tuple[str, ...]:
     """A sentence for each of the `dropouts`, and for a faulty microphone."""
+    off = _left_out(clip)
     notes = tuple(
         f"Channel {channel + 1} is silent from {clock(start)} to {clock(stop)} while others go on, "
-        "so people were told apart without it."
-        for channel, (start, stop) in _left_out(clip).items()
+        + (
+            "so people were told apart without it."
+            if channel in off
+            else "so check the turns there."
+        )
+        for channel, (start, stop) in dropouts(clip).items()
     )
     if (stray := _stray(clip)) is None:
         return notes

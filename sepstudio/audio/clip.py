@@ -68,6 +68,11 @@ class FileInfo:
     """What a field recorder calls each channel, if it names any."""
 
     @property
+    def lead(self) -> float:
+        """The seconds before its first file starts."""
+        return self.timings[0].offset if self.timings else 0.0
+
+    @property
     def has_choices(self) -> bool:
         """Whether the user can pick among its file's channels or sound tracks."""
         return len(self.channels) > 2 or bool(self.tracks)

@@ -98,21 +98,32 @@ class Arrivals:
         for row, step in zip(self.sums, self.steps, strict=True):
             row[:] = features.arrivals[step].ravel()
         self.total = self.weights.sum(axis=1)
+        self._spans = self._recording_spans()
+        # A pair with a microphone that is off says nothing, and counts only if there is no other.
+        rows = np.arange(len(self.steps))[:, None]
+        off = (rows < self._spans[:, 0]) | (rows >= self._spans[:, 1])
+        for row in np.flatnonzero(off.any(axis=1) & ~off.all(axis=1)):
+            self.sums[row].reshape(self.shape)[:, np.repeat(off[row], 3)] = 0
+
+    def _recording_spans(self) -> np.ndarray:
+        """Shape (pairs, 2): the rows from which and until which both microphones are on."""
+        count, spans = len(self.steps), []
+        for real in self.sums.reshape(count, *self.shape)[..., 1::3].any(axis=1).T:
+            on = np.flatnonzero(real)
+            # A gate also silences a channel, but again and again.
+            unbroken = len(on) > _LEAST_RUN and len(on) > _UNBROKEN * (on[-1] - on[0])
+            spans.append((on[0], on[-1] + 1) if unbroken else (0, count))
+        return np.reshape(spans, (-1, 2)).astype(int)
 
     def while_all_record(self) -> Arrivals:
         """Without the start and the end if a microphone is off there, which moves every place."""
-        first, last = 0, len(self.steps)
-        for real in self.sums.reshape(last, *self.shape)[..., 1::3].any(axis=1).T:
-            on = np.flatnonzero(real)
-            # A gate also silences a channel, but again and again.
-            if len(on) > _LEAST_RUN and len(on) > _UNBROKEN * (on[-1] - on[0]):
-                first, last = max(first, on[0]), min(last, on[-1] + 1)
+        first, last = self._spans[:, 0].max(), self._spans[:, 1].min()
         if last - first < _LEAST_SHARED * len(self.steps):
             return self
         part = copy.copy(self)
-        part.steps, part.weights, part.sums, part.total = (
-            each[first:last] for each in (self.steps, self.weights, self.sums, self.total)
-        )
+        part.steps, part.weights = self.steps[first:last], self.weights[first:last]
+        part.sums, part.total = self.sums[first:last], self.total[first:last]
+        part._spans = np.array([[0, last - first]])
         return part
 
     def signatures(self, members: np.ndarray) -> list[SpatialSignature]:

@@ -55,13 +55,18 @@ def folded(name: str) -> str:
 
 
 def stem_tags(
-    origin: Path | None, rate: int, names: Sequence[str], first_sample: int = 0
+    origin: Path | None, rate: int, names: Sequence[str], first_sample: int = 0, lead: float = 0
 ) -> list[Tags]:
-    """The tags of the file at `origin`, for each of the stems with these names."""
+    """The tags of the file at `origin`, for each of the stems with these names.
+
+    That file starts `lead` seconds into the recording.
+    """
     try:
         tags = Tags() if origin is None else read_tags(origin, rate)
     except SepStudioError as error:
         tags = Tags(notes=(f"The recording's tags were not carried over, because {error}.",))
+    if lead and tags.start is not None:
+        first_sample -= round(min(lead, float(tags.start)) * rate)
     tags = tags.from_sample(first_sample, rate)
     return [tags.of_stem(name, origin.stem if origin else "Mixture") for name in names]
 

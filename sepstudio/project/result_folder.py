@@ -118,7 +118,7 @@ def write_folder(
     except ListenerError as error:
         if not any(str(error) in warning for warning in root.warnings):
             notes.append(f"The report has no sections, because {error}.")
-    tags = stem_tags(tagged, root.clip.rate, list(names.values()))
+    tags = stem_tags(tagged, root.clip.rate, list(names.values()), lead=root.clip.file.lead)
     with replacing(*files, folder / REPORT, removing=stale - kept) as drafts:
         sounds = dict(zip(paths, drafts, strict=False))
         written, mastered = root.rendering.checked(

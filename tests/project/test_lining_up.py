@@ -4,16 +4,19 @@ import functools
 import json
 import zipfile
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
 import soxr
 
 from sepstudio.audio import joining
+from sepstudio.audio.tags.reading import Tags
 from sepstudio.audio.timing import Timing
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Origin, load
 from sepstudio.progress import Progress
+from sepstudio.project import export
 from sepstudio.project.file import Project, load_project, save_project
 from sepstudio.project.state import State
 from tests.project.test_turns import run, sounds
@@ -109,3 +112,17 @@ def test_channels_out_of_step_are_separated_and_keep_their_timing(tmp_path):
     assert "Channel 2 is 300 ms late" in " ".join(report["warnings"])
     assert sdr(images, sounds(result, "source_1", "source_2")) > 17
     assert_same_sound(sounds(result, "source_1", "source_2", "residual").sum(axis=0), mixture)
+
+
+def test_a_recorder_that_starts_amid_the_talk_still_tells_people_apart(tmp_path):
+    one, other = microphones(0.2)
+    files = save(tmp_path / "a.wav", one[None]), save(tmp_path / "b.wav", other[None, 38_400:])
+    result, report = run(tmp_path, *files, "--as-channels")
+    assert not any("voices" in text or "without it" in text for text in report["warnings"])
+    levels = sounds(result, "source_1", "source_2")[..., 8 * RATE :].std(axis=(1, 2))
+    assert len(report["stems"]) == 2 and levels.max() > 100 * levels.min()
+
+
+def test_the_time_reference_is_that_of_the_earliest_start(tmp_path, monkeypatch):
+    monkeypatch.setattr(export, "read_tags", lambda *_: Tags(start=Fraction(3600)))
+    assert export.stem_tags(tmp_path, RATE, ["Ann"], lead=2.5)[0].start == 3597.5

@@ -40,7 +40,8 @@ class DragOut:
             self._drag(key, self._written[1])
             return
         folder = self._exports.preferences.home / "dragged" / f"{time.time_ns() // 10**6}"
-        tags = stem_tags(recording.path, recording.clip.rate, [tree.label(key)])
+        clip = recording.clip
+        tags = stem_tags(recording.path, clip.rate, [tree.label(key)], lead=clip.file.lead)
         own = (
             leaves.microphones.in_mono(leaves.tracks) if leaves.microphones.close else leaves.tracks
         )

@@ -74,7 +74,8 @@ class Exports:
             store_all(run.fits, progress.part(separating, separating))
             groups = tracks(run.leaves, progress.silent())
             groups = [each.between(*span) if span else each for each in groups]
-            tags = stem_tags(recording.path, recording.clip.rate, names, span[0] if span else 0)
+            clip, first = recording.clip, span[0] if span else 0
+            tags = stem_tags(recording.path, clip.rate, names, first, clip.file.lead)
             stage = progress.part(separating, 1)
             return export_tracks(groups, paths, form, inputs, stage, tags, target)
 
