@@ -108,8 +108,8 @@ class Arrivals:
     def _recording_spans(self) -> np.ndarray:
         """Shape (pairs, 2): the rows from which and until which both microphones are on."""
         count, spans = len(self.steps), []
-        for real in self.sums.reshape(count, *self.shape)[..., 1::3].any(axis=1).T:
-            on = np.flatnonzero(real)
+        for pair in range(self.shape[1] // 3):
+            on = np.flatnonzero(self.sums[:, 3 * pair + 1 :: self.shape[1]].any(axis=1))
             # A gate also silences a channel, but again and again.
             unbroken = len(on) > _LEAST_RUN and len(on) > _UNBROKEN * (on[-1] - on[0])
             spans.append((on[0], on[-1] + 1) if unbroken else (0, count))
