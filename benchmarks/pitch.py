@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks import common
 from sepstudio.audio.clip import Clip, Samples
+from sepstudio.audio.reading import read_clip
 from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
@@ -18,6 +19,7 @@ from sepstudio.families.pitch.fitting import FitOptions, FrameModel
 from sepstudio.features.f0.salience import find_candidates
 from sepstudio.features.f0.tracking import MOST_VOICES, estimate_count
 from sepstudio.progress import Progress
+from training.recordings import credits, is_held_out
 
 RATE = 16000
 _PLAYERS = ("cello-phrase", "sax-phrase", "singing-female", "solo-trumpet-06")
@@ -92,6 +94,31 @@ def pairs(data: Path) -> None:
             row(title, *np.transpose(common.on_all_cores(_trial, cases)))
             for title, cases in groups.items()
         ),
+    )
+
+
+def _unheard_trial(*sounds: Samples) -> list[float]:
+    true = _images(sounds)
+    clip = Clip(true.sum(axis=0), RATE)
+    fits = (common.run(clip, "pitch", 2, second_look=look) for look in ("none", "network"))
+    return [common.mean_sdr(true, fit) for fit in fits]
+
+
+def unheard(data: Path) -> None:
+    """Readers who tuned and trained nothing, a lower voice with a higher one: mean SDR in dB"""
+    rows = [row["file"] for row in credits(data) if row["file"].startswith("speech/libri")]
+    sounds = [read_clip(data / "training" / row).samples[0] for row in rows if is_held_out(row)]
+    sounds = [sound for sound in sounds if len(sound) > 6 * RATE]
+
+    def pitch(sound: Samples) -> float:
+        hertz = common.run(Clip(sound[None], RATE), "pitch", 1).split.stems[0].cues[0].contour.hertz
+        return float(np.median(hertz[hertz > 0]))
+
+    ordered = sorted(sounds, key=pitch)
+    pairs = list(zip(ordered[: len(ordered) // 2], ordered[len(ordered) // 2 :], strict=False))
+    found = np.transpose(common.on_all_cores(_unheard_trial, pairs))
+    common.table(
+        ["Pairs", "Combs alone", "With the network"], [[len(pairs), *map(common.summary, found)]]
     )
 
 
@@ -192,4 +219,4 @@ def speed(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(pairs, counts, bound, speed)
+    common.main(pairs, unheard, counts, bound, speed)

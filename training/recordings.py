@@ -2,7 +2,13 @@
 
 import csv
 import re
+import zlib
 from pathlib import Path
+
+
+def is_held_out(file: str) -> bool:
+    """One recording in seven is never heard by the networks that learn of voices."""
+    return zlib.crc32(file.encode()) % 7 == 0
 
 
 def credits(data: Path) -> list[dict[str, str]]:

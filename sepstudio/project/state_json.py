@@ -13,7 +13,6 @@ import numpy as np
 
 from sepstudio.audio.decoding.sink import MOST_CHANNELS, MOST_SAMPLES
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.marks import LATEST, MOST_DOWN, Marks
 from sepstudio.core.fit import FitRecord
 from sepstudio.core.method import Trace
@@ -31,6 +30,7 @@ from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.presets import settings_from_json, settings_to_json
 from sepstudio.project.state import GAIN_LIMITS, State, Strip
 
+_BEFORE_NETWORKS = {"turns": ("background", "steady"), "pitch": ("second_look", "none")}
 _MOST_SECTIONS = 2000
 _HIGHEST_KEY = (HIGHEST_NUMBER + 1) * (MOST_STEMS + 1)
 # Unpacking this much takes about a quarter of a second.
@@ -118,9 +118,7 @@ class StateReader:
             [n.whole(0, MOST_CHANNELS - 1) for n in data["pair"].each(2, 2)] if data["pair"] else ()
         )
         chosen = (pair[0], pair[1]) if pair else None
-        settings, people = settings_in(data), any(stem.cue(SpeakerActivity) for stem in stems)
-        if people and data["settings"]["values"].get("background").value is None:
-            settings = settings.with_value("background", "steady")  # It was saved with no other.
+        settings = without_networks(settings_in(data), stems, data)
         split = Split(settings, (), region_in(data), chosen, data["by_hand"].flag())
         sections = corrected((), map(_section, data.get("sections", []).each(_MOST_SECTIONS)))
         return replace(split, sections=sections, rest_marks=self._rest_marks(data)).with_stems(
@@ -171,6 +169,15 @@ class StateReader:
 
 def by_key(data: Field, most: int = 4 * MOST_STEMS) -> list[tuple[int, Field]]:
     return [(key.whole(MIXTURE, _HIGHEST_KEY), each) for key, each in data.entries(most)]
+
+
+def without_networks(settings: Settings, stems: list[Stem], data: Field) -> Settings:
+    """A split that was saved before its method had a network keeps its sound."""
+    for cue, (key, value) in _BEFORE_NETWORKS.items():
+        goes_by = any(each.key == cue for stem in stems for each in stem.cues)
+        if goes_by and data["settings"]["values"].get(key).value is None:
+            settings = settings.with_value(key, value)
+    return settings
 
 
 def settings_in(data: Field) -> Settings:

@@ -27,7 +27,13 @@ from sepstudio.lab.recording import Origin
 from sepstudio.project.archive import ArchiveReader
 from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.state import State
-from sepstudio.project.state_json import StateReader, by_key, region_in, settings_in
+from sepstudio.project.state_json import (
+    StateReader,
+    by_key,
+    region_in,
+    settings_in,
+    without_networks,
+)
 
 
 class Version1Reader(StateReader):
@@ -61,6 +67,7 @@ class Version1Reader(StateReader):
         settings = settings_in(data)
         if settings.method == "shortest-path":  # It had only the paper's form.
             settings = settings.with_value("pairing", "paper")
+        settings = without_networks(settings, stems, data)
         split = Split(settings, (), region_in(data), None, data["by_hand"].flag())
         return Tree({MIXTURE: split.with_stems(stems)})
 

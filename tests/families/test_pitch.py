@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,7 @@ from sepstudio import SepStudioError, separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.auto.pipeline import fit_clip
+from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.families.pitch import criteria
 from sepstudio.families.pitch.cue import PitchTrack
@@ -145,6 +148,17 @@ def test_nothing_is_invented(sound):
 def test_a_stereo_method_explains_itself_on_mono():
     with pytest.raises(SepStudioError, match="it is mono, and DUET separates by position"):
         separate(duet(1)[0].samples.T, RATE, method="duet")
+
+
+def test_the_network_gains_on_the_combs_and_keeps_their_sum():
+    clip, true = duet()
+    refined = fit_clip(clip, Split(), Progress())
+    plain = replace(refined.split, settings=Settings(values={"second_look": "none"}))
+    ours, combs = (
+        each.tracks.whole()[:-1] for each in (refined, fit_clip(clip, plain, Progress()))
+    )
+    assert matched_sdr(true, ours).mean() > matched_sdr(true, combs).mean() + 0.5
+    np.testing.assert_allclose(ours.sum(axis=0), combs.sum(axis=0), atol=1e-5)
 
 
 def test_an_edit_recomputes_only_its_stretch(monkeypatch):

@@ -132,7 +132,8 @@ def test_the_version_1_files_open_for_good():
     )
     run = again(load(project.origin, Progress()), project.runs[0], [], Progress())
     assert (run.title, run.leaves.tracks.whole().shape) == ("DUET", (3, 2, 16000))
-    assert load_preset(FIXTURES / "version-1-preset.json") == split.settings
+    preset = load_preset(FIXTURES / "version-1-preset.json")
+    assert preset.with_value("second_look", "none") == split.settings  # It has pitch tracks.
 
 
 def test_a_version_1_room_keeps_its_sound_also_when_saved_again(tmp_path):

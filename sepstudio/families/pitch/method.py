@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Clip, Samples, excerpt
+from sepstudio.audio.clip import Clip, Placed, Samples, excerpt
 from sepstudio.core.method import Method, Model, Problem, every_channel
 from sepstudio.core.stem import Stem
 from sepstudio.dsp.base import Bins, Coefficients, Tier
@@ -19,6 +19,7 @@ from sepstudio.dsp.frames import cut_frames, frames_over
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.families.pitch.fitting import FitOptions, FrameModel
+from sepstudio.families.pitch.refinement import REACH, refined
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.features.spatial_covariance import downmix
 from sepstudio.options import option
@@ -46,6 +47,13 @@ class PitchSettings:
         "Unvoiced sound",
         "Breaths, consonants and noise. With one source they always go to the residual.",
         choices={"likeliest": "To the likeliest source", "residual": "To the residual"},
+    )
+    second_look: str = option(
+        "network",
+        "Second look",
+        "A small network shares the sound out again where harmonics cross or a pitch is a little "
+        "off. With none, the stems are those of the paper's model alone.",
+        choices={"network": "By a network", "none": "None (paper)"},
     )
     bin_covariance: str = option(
         "banded",
@@ -151,11 +159,26 @@ class PitchModel(Model):
         return claims / claims.sum(axis=0)
 
 
+class RefinedModel(PitchModel):
+    """With a network's second look at the stems of the combs."""
+
+    def render(self, start: int, stop: int) -> Samples:
+        stft, clip = self._stft, self._clip
+        margin = REACH * stft.hop + stft.longest_window
+        first, last = max(start - margin, 0), min(stop + margin, clip.length)
+        images = stft.analyse(Placed(super().render(first, last), first), first, last)
+        pitches = [hertz / self.bin_hertz for hertz in self._contours]
+        images = images.map(lambda tier: refined(tier, self._weights, pitches, clip.peak))
+        return stft.synthesise(images)[..., start - first : stop - first]
+
+
 def fit(problem: Problem, settings: PitchSettings, progress: Progress) -> PitchModel:
     """Set up the harmonic model on the strongest combination of the channels."""
     clip, pair = problem.clip, problem.split.pair
     weights = downmix(clip.stereo(pair)) @ clip.folding(pair)
-    return PitchModel(clip, weights, problem.stems, settings)
+    shared = len(problem.stems) > 1 and settings.unvoiced == "likeliest"
+    kind = RefinedModel if shared and settings.second_look == "network" else PitchModel
+    return kind(clip, weights, problem.stems, settings)
 
 
 PITCH = Method(

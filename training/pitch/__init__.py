@@ -1,0 +1,1 @@
+"""Training the network that refines the stems of the method Pitch."""
