@@ -4,8 +4,10 @@ The functions here depend on their arguments alone. Each still runs once for any
 """
 
 import hashlib
+import io
 import pickle
 
+from sepstudio.audio.clip import Clip
 from sepstudio.auto import listening
 from sepstudio.families.conversation import enhancement
 from sepstudio.families.spatial import analysis as position
@@ -22,6 +24,14 @@ _PURE = (
 _results = {}
 
 
+class _Describer(pickle.Pickler):
+    def reducer_override(self, value):
+        """Without what a clip has cached, which another thread may be adding to."""
+        if isinstance(value, Clip):
+            return tuple, ([value.samples, value.rate, value.file],)
+        return NotImplemented
+
+
 def remember(monkeypatch, *more):
     for module, name in (*_PURE, *more):
         monkeypatch.setattr(module, name, _remembering(getattr(module, name)))
@@ -30,7 +40,8 @@ def remember(monkeypatch, *more):
 def _remembering(function):
     def call(*arguments, **named):
         given = [each for each in arguments if not isinstance(each, Progress)]
-        key = function, hashlib.sha256(pickle.dumps((given, named))).digest()
+        _Describer(file := io.BytesIO()).dump((given, named))
+        key = function, hashlib.sha256(file.getvalue()).digest()
         if key not in _results:
             _results[key] = function(*arguments, **named)
         return _results[key]
