@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sepstudio import typed
+from sepstudio.cli import plugins
 from sepstudio.cli.terminal import reader_is_gone, silence
 from sepstudio.version import __version__
 
@@ -61,14 +62,15 @@ def _run(arguments: list[str]) -> int:
 def _open_window(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
         "sepstudio",
-        usage="sepstudio [FILE]\n       sepstudio COMMAND ...",
+        usage="sepstudio [FILE] [--plugin FILE]\n       sepstudio COMMAND ...",
         description="Separate a recording into its sources. With no command, open the window.",
         epilog="commands:\n" + "\n".join(f"  {k:<15}  {v}" for k, v in _COMMANDS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a file to open")
     parser.add_argument("--version", action="version", version=f"sepstudio {__version__}")
-    file = parser.parse_args(arguments).file
+    plugins.add_option(parser)
+    given = parser.parse_args(arguments)
 
     from sepstudio.gui.system import display_problem
 
@@ -78,4 +80,4 @@ def _open_window(arguments: list[str]) -> int:
 
     from sepstudio.gui.app import run
 
-    return run(file)
+    return run(given.file, *given.plugin)

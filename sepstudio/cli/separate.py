@@ -17,7 +17,7 @@ from sepstudio.cli.weights import prepare
 from sepstudio.core.cues.filter import Filter
 from sepstudio.core.cues.role import ROLES
 from sepstudio.core.registry import METHODS, method_of
-from sepstudio.core.settings import Settings
+from sepstudio.core.settings import AUTO, Settings
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
 from sepstudio.project.batch import Order, Outcome, separate_files
@@ -35,9 +35,8 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     try:
         base = load_preset(given.preset) if given.preset else Settings()
         count = base.count if given.sources is None else given.sources
-        chosen = Settings.typed(
-            given.method or base.method, given.transform or base.transform, count, {}
-        )
+        chosen = Settings.typed(given.method or AUTO, given.transform or base.transform, count, {})
+        chosen = chosen if given.method else chosen.with_saved_method(base.method)
         settings = replace(chosen, values=base.values, awaiting_rate=base.awaiting_rate)
         settings = settings.mentioning(dict(given.set))
         form, delivery = finishing.chosen(given)
@@ -57,6 +56,8 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
             parser.error(finishing.ROLES_AND_METHODS)
         settings = able
     method = method_of(settings)
+    if method and method.name not in METHODS:
+        parser.error(f"the preset {given.preset.name}: {method.summary}")
     if method and method.needs is Filter and not given.filters:
         parser.error(f"--method {settings.method} needs --filters")
     filters = tuple(expanded(given.filters))

@@ -8,6 +8,7 @@ from functools import cached_property
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.method import Arrays, Method, Model, Trace
+from sepstudio.core.registry import METHODS
 from sepstudio.core.rendering import Rendering
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
@@ -85,6 +86,11 @@ class Fit:
         return self.rendering.preview
 
     @property
+    def superseded(self) -> bool:
+        """Whether the user's own code made it, and has been loaded anew since."""
+        return bool(self.method.origin) and METHODS.get(self.method.name) is not self.method
+
+    @property
     def seconds(self) -> float:
         """What fitting and the first rendering took."""
         return self.record.seconds + self.rendering.seconds * (self.record.restrained is None)
@@ -119,7 +125,8 @@ class Fit:
     def serves(self, parent: Part | None, split: Split) -> bool:
         """Whether it would but for marks, which can be obeyed without a new fit."""
         spare = any(split.stem(stem.number) is None for stem in self.split.stems)
-        return parent == self.parent and split.question in self._questions and not spare
+        same = parent == self.parent and split.question in self._questions
+        return same and not spare and not self.superseded
 
     def saved(self, *, models: bool) -> FitRecord:
         """The record from which it can be made again, quickly with the `models`."""

@@ -158,4 +158,5 @@ def masking_method(name: str, function: MaskFunction, origin: str) -> Method:
         live=True,
         follows_paths="times" in masker.extras,
         origin=origin,
+        paper=Path(masker.file).name,
     )

@@ -12,7 +12,7 @@ from sepstudio.core.analyser import inherit
 from sepstudio.core.fit import Fit, Part
 from sepstudio.core.leaves import Fits, Leaves, leaves, matching, part_of, within_reach
 from sepstudio.core.method import Method
-from sepstudio.core.registry import method_of, methods_for
+from sepstudio.core.registry import METHODS, method_of, methods_for
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
 from sepstudio.editing.document import Document
@@ -183,7 +183,9 @@ class Results:
             return None
         if not is_of(latest.analysis, latest.signal, split) and not method_of(split.settings):
             return None
-        asked, made = (latest, split.question), None
+        if (chosen := method_of(split.settings)) and chosen.name not in METHODS:
+            return None
+        asked, made = (latest, split.question, chosen), None
         if self._previews.get(key, (None,))[0] != asked:
             try:
                 made = preview(latest.signal, split, latest.analysis, part)

@@ -30,10 +30,15 @@ class Runs:
         """Newest first."""
         return [fit for run in reversed(self.runs) for fit in run.fits.values()]
 
+    @property
+    def expected(self) -> list[SavedRun]:
+        """Those of a project that are not made yet, or could not be."""
+        return list(self._expected.values())
+
     def expect(self, saved: Sequence[SavedRun]) -> None:
         """Hold the places and numbers of saved runs until `add` brings them."""
         self._expected = {run.number: run for run in saved}
-        self._made = max(self._expected, default=0)
+        self._made = max([self._made, *self._expected])
 
     def numbers(self) -> list[int]:
         """Ascending, with those of the expected runs."""

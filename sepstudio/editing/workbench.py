@@ -20,6 +20,7 @@ from sepstudio.editing.finder import Finder
 from sepstudio.editing.jobs import Jobs, Scheduler
 from sepstudio.editing.listening import Listening
 from sepstudio.editing.notices import Notice, Notices
+from sepstudio.editing.own_methods import OwnMethods
 from sepstudio.editing.replay import Replay
 from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
@@ -51,6 +52,7 @@ class Workbench:
         self.results = Results(document, runs, self.finder, notices)
         self.runner = Runner(document, runs, self.results, self.finder, notices, scheduler)
         self.replay = Replay(document, self.results, scheduler)
+        self.own_methods = OwnMethods(document, runs, self.runner, notices)
         self.scorer = Scorer(document, runs, scheduler)
         self.listening = Listening(document, self.finder, notices, scheduler)
         document.refused.connect(lambda why: notices.post("refusal", Notice(why, "error")))

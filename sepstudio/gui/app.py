@@ -23,12 +23,14 @@ from sepstudio.resources import RESOURCES
 from sepstudio.version import __version__
 
 
-def run(file: Path | None) -> int:
+def run(file: Path | None, *plugins: Path) -> int:
     application = QApplication(sys.argv[:1])
     window = start(application)
     sys.excepthook = faults = Faults(window, window.studio.notices, window.preferences.home).catch
     threading.excepthook = lambda given: faults(given[0], given[1] or Exception(), given[2])
     signal.signal(signal.SIGINT, lambda *_: window.close())
+    if plugins:
+        window.studio.own_methods.load(plugins)
     if file is not None:
         window.open(file)
     return application.exec()

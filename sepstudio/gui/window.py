@@ -108,6 +108,7 @@ class Window(QMainWindow):
             self.studio.stems.selected_changed,
             self.studio.stems.held_changed,
             document.history.changed,
+            studio.notices.changed,
         ):
             changed.connect(self._refresh_menus)
         self.project_files.changed.connect(self._show_title)

@@ -55,11 +55,11 @@ def settings_from_json(data: Field) -> Settings:
     usual = Settings()
     entries = data.get("values", {}).entries(10 * len(OPTIONS))
     return Settings.typed(
-        data.get("method", usual.method).text(),
+        usual.method,
         data.get("transform", usual.transform).text(),
         data.get("count").value,
         {key.text(): field.value for key, field in entries if field},
-    )
+    ).with_saved_method(data.get("method", usual.method).text())
 
 
 def save_preset(path: Path, settings: Settings) -> None:

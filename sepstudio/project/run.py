@@ -15,7 +15,7 @@ from sepstudio.core.cues.position import sources_of
 from sepstudio.core.fit import Fit, FitRecord
 from sepstudio.core.fitting import build_transform
 from sepstudio.core.leaves import Fits, Leaves, leaves, matching, outdated
-from sepstudio.core.registry import in_effect
+from sepstudio.core.registry import in_effect, method_named
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Tree
 from sepstudio.dsp.catalogue import REPRESENTATIONS
@@ -114,7 +114,10 @@ def again(recording: Recording, saved: SavedRun, known: Sequence[Fit], progress:
         taught = (
             {k: split.stems for k, split in saved.taught.tree.top_down()} if saved.taught else {}
         )
-        records = {key: replace(r, taught=taught.get(key)) for key, r in saved.records.items()}
+        records = {  # The user's own method may have been loaded since the project was read.
+            key: replace(record, method=method_named(record.method.name), taught=taught.get(key))
+            for key, record in saved.records.items()
+        }
         run = separate(recording, saved.state, progress, known, records=records)
         return replace(run, number=saved.number, name=saved.name)
     for run in bounds(recording, Settings()):

@@ -16,8 +16,8 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.marks import LATEST, MOST_DOWN, Marks
 from sepstudio.core.fit import FitRecord
 from sepstudio.core.method import Trace
-from sepstudio.core.registry import CUES, METHODS
-from sepstudio.core.settings import Settings
+from sepstudio.core.registry import CUES, method_named
+from sepstudio.core.settings import AUTO, METHOD_NAME, Settings
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import HIGHEST_NUMBER, MOST_STEMS, Split, Tree, is_rest, rest_of
 from sepstudio.core.verdicts import Mark
@@ -145,16 +145,17 @@ class StateReader:
 
     def _record(self, data: Field, large: LargeArrays) -> FitRecord:
         scene, trace = data["scene"], data["trace"]
-        for field, known in ((data["method"], METHODS), (scene["kind"], get_args(Kind))):
-            if field.text() not in known:
-                field.refuse(f"one of {', '.join(known)}")
+        if not METHOD_NAME.fullmatch(name := data["method"].text()) or name == AUTO:
+            data["method"].refuse("the name of a method")
+        if scene["kind"].text() not in get_args(Kind):
+            scene["kind"].refuse(f"one of {', '.join(get_args(Kind))}")
         values = tuple(self.array(trace["values"].text(), 1).tolist()) if trace else ()
         learned = {k.text(): self.array(n.text(), None) for k, n in data["learned"].entries(99)}
-        for key, name in data.get("beside", {}).entries(99):
-            if (array := large.read(name.text())) is not None:
+        for key, file in data.get("beside", {}).entries(99):
+            if (array := large.read(file.text())) is not None:
                 learned[key.text()] = array
         return FitRecord(
-            METHODS[data["method"].value],
+            method_named(name),
             data["explanation"].text(),
             Scene(scene["kind"].value, scene["spread"].number(0.1, 90), scene["diffuse"].flag()),
             tuple(each.text() for each in data["doubts"].each(99)),

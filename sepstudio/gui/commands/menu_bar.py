@@ -22,6 +22,7 @@ from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.filter_loader import FilterLoader
 from sepstudio.gui.commands.mark_menu import export_marks, export_turns, import_marks, mark_commands
 from sepstudio.gui.commands.opener import Opener
+from sepstudio.gui.commands.own_methods import own_method_commands
 from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.stem_menu import StemMenu
@@ -62,7 +63,7 @@ def commands(tools: Tools) -> dict[str, list[Entry]]:
         "&Mark": mark_commands(tools.studio),
         "&Play": _play(tools),
         "&Separate": _separate(tools),
-        "&Lab": _lab(tools),
+        "&Lab": [*_lab(tools), *own_method_commands(tools.window, tools.studio, tools.preferences)],
     }
 
 

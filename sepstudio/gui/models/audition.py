@@ -11,6 +11,7 @@ from sepstudio.audio.responses import Ring
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.marks.obeying import only_within
+from sepstudio.core.masking import CodeError
 from sepstudio.dsp.area import Area
 from sepstudio.editing.document import Document
 from sepstudio.editing.notices import Notices
@@ -220,7 +221,9 @@ class Audition(QObject):
         self.moved.emit(self.seconds)
         if not self.player.playing:
             self.set_playing(False)
-            if self.player.failure is not None:
+            if isinstance(self.player.failure, CodeError):
+                self._notices.fail(f"Playback stopped: {self.player.failure}.")
+            elif self.player.failure is not None:
                 cause = str(self.player.failure).split(" [")[0]
                 self._notices.fail(
                     f"Playback stopped: {cause}. If the device was unplugged, choose another "

@@ -66,16 +66,24 @@ class Toolbar(QWidget):
         self.count.activated.connect(self._choose)
         for changed in (self._document.changed, self._document.focus_changed, self._finder.changed):
             changed.connect(self._show_settings)
+        studio.own_methods.changed.connect(self._list_methods)
+        self._show_settings()
+
+    def _list_methods(self) -> None:
+        self.method.list_methods()
+        self._situation = None
         self._show_settings()
 
     def _choose(self) -> None:
         before = self._document.split.settings
         method, count = self.method.currentData(), self.count.currentIndex() or None
+        method = method or before.method  # One that is not loaded has no row.
         text = "Set method" if method != before.method else "Set number of sources"
         self._finder.change_settings(text, replace(before, method=method, count=count))
 
     def _show_settings(self) -> None:
         settings = self._document.split.settings
+        self.method.setPlaceholderText(f"{settings.method} (not loaded)")
         self.method.setCurrentIndex(self.method.findData(settings.method))
         self.count.setCurrentIndex(settings.count or 0)
         split = self._document.split

@@ -47,6 +47,7 @@ class Spectrogram(TimePlot):
         self.label_axes(left="Frequency (Hz)")
         self.add_colour_bar("Level (dB)")
         self.drawing, self._tinting = Worker(self), Worker(self, urgent=True)
+        self._fail = studio.notices.fail
         self.transform_shown: Transform | None = None
         self._natural_scale: Scale = LINEAR
         self._results, self._stems, self._display = studio.results, studio.stems, display
@@ -207,7 +208,7 @@ class Spectrogram(TimePlot):
         root = fits.get(MIXTURE)
         by_cues = root is not None and root.preview and len(fits) == 1 and root.split.pair is None
         if root is not None and root.clip.duration < _LONGEST_RENDERED:
-            by_cues &= analyser_of(root.method).tints
+            by_cues &= analyser_of(root.method).tints and not root.method.origin
         split = self._document.tree.root
         by_cues &= self._stems.held is not None or not (split.advice or split.rest_marks)
         return self._heard if not by_cues and self._display.key == MIXTURE else None
@@ -274,10 +275,16 @@ class Spectrogram(TimePlot):
 
         # While scrolling close up, let pictures finish, or none would ever arrive.
         slow, self._slow = self._slow, stop - start > _QUICK_SECONDS * transform.rate
-        work = partial(
-            draw, signal, transform, view, Stack(stems) if stems else None, behind=behind
-        )
-        self.drawing.submit("Drawing", work, show, draft=show, interrupt=slow)
+        work = partial(draw, signal, transform, view, behind=behind)
+
+        def failed(why: str) -> None:
+            """The user's own method may fail anywhere. The mixture is then drawn untinted."""
+            self._fail(why)
+            if stems and not self.drawing.busy:
+                self.drawing.submit("Drawing", partial(work, None), show)
+
+        tinted = partial(work, Stack(stems) if stems else None)
+        self.drawing.submit("Drawing", tinted, show, draft=show, failed=failed, interrupt=slow)
 
     def _tint(self) -> None:
         recording, display, pictures = self._document.recording, self._display, list(self._pictures)
