@@ -11,12 +11,21 @@ from typing import TYPE_CHECKING, Any
 from sepstudio.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from sepstudio.api import Separation, separate
+    from sepstudio.api import Separation, analyse, evaluate, mix, separate
     from sepstudio.core.plugins import mask_method
     from sepstudio.errors import SepStudioError
     from sepstudio.features.position import Source
 
-__all__ = ["SepStudioError", "Separation", "Source", "mask_method", "separate"]
+__all__ = [
+    "SepStudioError",
+    "Separation",
+    "Source",
+    "analyse",
+    "evaluate",
+    "mask_method",
+    "mix",
+    "separate",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -122,6 +122,10 @@ class Analysis:
     def prepare_pictures(self) -> None:
         """Work out what its editor will draw, while that can still be done on a worker."""
 
+    def numbers(self) -> dict[str, np.ndarray]:
+        """Its maps as named arrays, for those who compute with them."""
+        return {}
+
     def is_proposal(self, stems: Sequence[Stem]) -> bool:
         """Whether the stems have just the cues that were found."""
         found = [stem.cue(self.kind.cue) for stem in self.stems]

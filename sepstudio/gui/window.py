@@ -124,6 +124,9 @@ class Window(QMainWindow):
     def save_plot(self, plot: Plot) -> None:
         self.exports.plot(plot)
 
+    def save_plot_data(self, plot: Plot) -> None:
+        self.exports.plot_data(plot)
+
     def start_lessons(self) -> None:
         if self.document.recording is None:
             self.workspace.learn.begin()

@@ -20,7 +20,7 @@ Cell = str | float | list[Any] | None
 def write_csv(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
     """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
     with replacing(path) as (draft,), draft.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_inert, row) for row in rows)
+        csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(map(inert, row) for row in rows)
 
 
 def stem_rows(tree: Tree, rate: int) -> list[list[Cell]]:
@@ -47,7 +47,8 @@ def run_rows(runs: Iterable[Run]) -> list[list[Cell]]:
     return rows
 
 
-def _inert(cell: Cell) -> Cell:
+def inert(cell: Cell) -> Cell:
+    """As it is written, so that a spreadsheet runs nothing."""
     if isinstance(cell, list):
         return json.dumps(cell)
     if isinstance(cell, str):

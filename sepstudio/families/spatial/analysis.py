@@ -26,7 +26,7 @@ from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
 from sepstudio.errors import SepStudioError
-from sepstudio.families.spatial.duet_histogram import HistogramSettings
+from sepstudio.families.spatial.duet_histogram import HistogramSettings, duet_histogram
 from sepstudio.families.spatial.evidence import Evidence, EvidenceSettings, gather, votes_throughout
 from sepstudio.families.spatial.maps import Maps, draw_maps
 from sepstudio.families.spatial.marked import pointed_at
@@ -53,6 +53,16 @@ class PositionAnalysis(Analysis):
 
     def prepare_pictures(self) -> None:
         _ = self.maps
+
+    def numbers(self) -> dict[str, np.ndarray]:
+        """Before they are smoothed and brightened for the eye. `sepstudio.analyse` has the keys."""
+        duet, points = duet_histogram(self.evidence, self.histogram), self.evidence.points.values
+        return {
+            "histogram": duet.heights / (duet.heights.max() or 1),
+            "angles": np.linspace(0, 90, len(duet.heights)),
+            "delays": duet.delays,
+            "scatter": np.concatenate([points.real, points.imag], axis=1).T,
+        }
 
     def follow(self, source: Source, others: Sequence[Source], progress: Progress) -> Path:
         """The path of the sound at a marker, or none if it stays. A long file is read whole."""

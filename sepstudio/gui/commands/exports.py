@@ -26,10 +26,12 @@ from sepstudio.progress import Progress
 from sepstudio.project.export import export_mixture, export_tracks, mixture_paths, stem_tags
 from sepstudio.project.finishing import Finish
 from sepstudio.project.names import title_of
+from sepstudio.project.plot_data import write_plot_data
 from sepstudio.project.tables import Cell, run_rows, stem_rows, write_csv
 from sepstudio.text import listed
 
 _PICTURES = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document"}
+_DATA = {".csv": "CSV table", ".npz": "NumPy arrays"}
 
 
 class Exports:
@@ -131,6 +133,18 @@ class Exports:
 
     def plot(self, plot: Plot) -> None:
         plot.sharpen(lambda: show(PictureDialog(plot, self._document.state, self._picture)))
+
+    def plot_data(self, plot: Plot) -> None:
+        data, name, parent = plot.numbers(), plot.accessibleName(), plot.window()
+        if not data:
+            self.studio.notices.fail("That plot is empty, so there is no data to save.")
+        elif path := ask_target(parent, self.preferences, "Save the data", name, _DATA):
+
+            def work(progress: Progress) -> list[str]:
+                write_plot_data(path, data, progress)
+                return []
+
+            self._submit([path], work)
 
     def _picture(self, figure: Figure) -> bool:
         name, parent = figure.title or "Figure", figure.plot.window()

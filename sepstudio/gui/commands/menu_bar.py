@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -89,11 +90,9 @@ def _file(tools: Tools) -> list[Entry]:
     def examples(menu: QMenu) -> None:
         list_choices(menu, {key: e.recipe.title for key, e in EXAMPLES.items()}, opener.example)
 
-    def plots(menu: QMenu) -> None:
+    def plots(save: Callable[[Plot], None], menu: QMenu) -> None:
         shown = {p.accessibleName(): p for p in tools.window.findChildren(Plot) if p.isVisible()}
-        list_choices(
-            menu, {name: f"{name}…" for name in shown}, lambda name: exports.plot(shown[name])
-        )
+        list_choices(menu, {name: f"{name}…" for name in shown}, lambda name: save(shown[name]))
 
     return [
         Command("open", "&Open…", opener.browse, Key.Open, "folder-open-outline", _always),
@@ -139,7 +138,8 @@ def _file(tools: Tools) -> list[Entry]:
             "Ctrl+Shift+E",
             enabled=lambda: has_sources() and (marking.selection or tools.studio.audition.region),
         ),
-        Submenu("plots", "Export a p&lot", plots),
+        Submenu("plots", "Export a p&lot", partial(plots, exports.plot)),
+        Submenu("plot data", "Save the data of a plot", partial(plots, exports.plot_data)),
         Command("peaks", "Export the pea&ks as CSV…", exports.peaks, enabled=has_sources),
         None,
         Command("import marks", "&Import marks…", partial(import_marks, tools.window, exports)),

@@ -20,6 +20,7 @@ from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.project.plot_data import PlotData
 
 _GRAB_PIXELS = 6
 _NOTHING = (0, 0)
@@ -60,6 +61,16 @@ class TurnsPlot(TimePlot):
 
     def sources_shown(self) -> Sequence[int]:
         return list(self.turns)
+
+    def numbers(self) -> PlotData:
+        data: PlotData = {}
+        for number, turns in self.turns.items():
+            starts, ends = np.reshape(turns.runs, (-1, 2)).T * self._step
+            data[f"{number} {self._document.tree.label(number)}"] = {
+                "start_s": starts,
+                "end_s": ends,
+            }
+        return data
 
     def describe(self, point: QPointF) -> str:
         number = self._row_at(point)

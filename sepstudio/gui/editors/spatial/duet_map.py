@@ -20,6 +20,7 @@ from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.marker import Ghost, Marker
 from sepstudio.gui.views.plots.plot import pen, show_image
 from sepstudio.gui.views.plots.viewpoint import Span, scaled, within
+from sepstudio.project.plot_data import PlotData, grid
 
 _LEAST_DELAY = 3.0
 _FAR = 1e5
@@ -49,6 +50,12 @@ class DuetMap(SourceMap):
             self._frame_sources()
         self._show_heights()
         self.draw_sources()
+
+    def map_numbers(self) -> PlotData:
+        assert self.markers.analysis is not None
+        found = self.markers.analysis.numbers()
+        axes = ("pan_degrees", found["angles"]), ("delay_samples", found["delays"])
+        return {"map": grid(*axes, height=found["histogram"].T)}
 
     def spots(self, bins: StereoBins) -> Spots:
         if self.sight.maps is None or self._wraps:

@@ -34,6 +34,7 @@ class FrequencyMap(SourceMap):
         axis = FrequencyAxis()
         axis.warp = LOGARITHMIC
         super().__init__("Pan against frequency", studio, sight, left=axis)
+        self.quantities = {"bottom": "Pan (°)", "bar": "Height"}
         self.label_axes(bottom="Pan", left="Frequency (Hz)")
         self.plotItem.getAxis("bottom").setTicks([PAN_TICKS])
         self.add_colour_bar("Share of the band", relative=True)

@@ -21,6 +21,7 @@ from sepstudio.gui.views.controls.labels import faint, placeholder, plain
 from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
 from sepstudio.gui.views.plots.plot import Plot, pen
 from sepstudio.gui.workers import Worker
+from sepstudio.project.plot_data import PlotData
 
 _EMPTY = "Point at the spectrogram to put a bin under the glass, and click to keep it there."
 _HOW = {
@@ -140,6 +141,23 @@ class Vectors(Plot):
 
     def sources_shown(self) -> list[int]:
         return list(self.arrows)
+
+    def numbers(self) -> PlotData:
+        """The bin's two coefficients, and those of each stem's part of it."""
+        if (division := self._division) is None:
+            return {}
+        left, right = np.vstack([division.mixture, division.parts]).T
+        names = [f"source {key}" for key in division.keys[:-1]]
+        return {
+            "bin": {"time_s": division.bin.seconds, "frequency_hz": division.bin.hertz},
+            "parts": {
+                "of": ["mixture", *names, "rest"][: len(left)],
+                "left_real": left.real,
+                "left_imaginary": left.imag,
+                "right_real": right.real,
+                "right_imaginary": right.imag,
+            },
+        }
 
     def show_division(self, division: Division) -> None:
         self._division, shades, origin = division, colours(), QPointF()

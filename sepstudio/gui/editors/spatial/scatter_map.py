@@ -12,7 +12,7 @@ from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
 from sepstudio.dsp.stereo_bins import StereoBins
-from sepstudio.families.spatial.directions import ANGLES
+from sepstudio.families.spatial.directions import ANGLES, scatter
 from sepstudio.families.spatial.maps import on_disc
 from sepstudio.features.position import Position, Source, pan_text, wrap_angle
 from sepstudio.gui.editors.spatial.bin_map import Spots
@@ -22,6 +22,7 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import Ghost, Marker
 from sepstudio.gui.views.plots.plot import pen, show_image
+from sepstudio.project.plot_data import PlotData
 
 _HISTOGRAM_HEIGHT = 0.25
 _MARKER_RADIUS = 1.36
@@ -63,6 +64,15 @@ class ScatterMap(SourceMap):
             there_and_back = np.r_[ANGLES, ANGLES[::-1]], np.r_[heights, np.ones_like(heights)]
             self._trace(*there_and_back, shades.ramp[2]).setBrush(translucent(shades.ramp[2], 0.6))
         self.draw_sources()
+
+    def map_numbers(self) -> PlotData:
+        """The points, with their levels below the loudest, and the histogram round the rim."""
+        assert self.sight.evidence is not None and self.sight.maps is not None
+        angle, level, count = scatter(self.sight.evidence.points)
+        return {
+            "points": {"pan_degrees": angle, "level_db": level, "bins": count},
+            "histogram": {"pan_degrees": ANGLES, "height": self.sight.maps.angles},
+        }
 
     def spots(self, bins: StereoBins) -> Spots:
         """The real and the imaginary part are a point each."""

@@ -20,6 +20,7 @@ from sepstudio.gui.theme import source_colour, translucent
 from sepstudio.gui.views.controls.selection_bar import list_verdicts, selection_key
 from sepstudio.gui.views.plots.marker import RADIUS, Handle, Marker, Offer, untangle
 from sepstudio.gui.views.plots.plot import pen
+from sepstudio.project.plot_data import PlotData
 
 HINT = (
     "Double-click to add a source, and drag to move it; hold Shift to snap to a peak.\n"
@@ -251,6 +252,21 @@ class SourceMap(BinMap):
             self.stems.toggle_width()
         else:
             event.ignore()
+
+    def numbers(self) -> PlotData:
+        """The map without the lit bins, and the markers."""
+        if not self.picture.isVisible():
+            return {}
+        sources = self.markers.sources
+        markers = {
+            "number": [source.number for source in sources],
+            "pan_degrees": [source.angle for source in sources],
+            "delay_samples": [source.delay for source in sources],
+        }
+        return {**self.map_numbers(), "markers": markers}
+
+    def map_numbers(self) -> PlotData:
+        return {"map": super().numbers()["image"]}
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
         source, _ = self.under(pixel)

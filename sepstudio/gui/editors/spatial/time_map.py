@@ -45,6 +45,7 @@ class TimeMap(SourceMap):
     def __init__(self, studio: Studio, sight: Sight, viewpoint: Viewpoint) -> None:
         super().__init__("Pan against time", studio, sight, bottom=TimeAxis())
         self._viewpoint, self._audition = viewpoint, studio.audition
+        self.quantities = {"bottom": "Time (s)", "left": "Pan (°)", "bar": "Height"}
         self.label_axes(left="Pan")
         self.plotItem.getAxis("left").setTicks([PAN_TICKS])
         self.add_colour_bar("Share of the moment", relative=True)

@@ -15,6 +15,7 @@ from sepstudio.errors import SepStudioError
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.plot import Plot, pen
+from sepstudio.project.plot_data import PlotData
 
 _OTHERS = ("stft", "mel", "bark", "erb", "cqt")
 
@@ -38,6 +39,12 @@ class BandPlot(Plot):
 
     def showEvent(self, event: object) -> None:
         self._draw()
+
+    def numbers(self) -> PlotData:
+        if self._finder.analysis is None:
+            return {}
+        centres = self._finder.analysis.transform.frequencies
+        return {"bands": {"number": np.arange(len(centres)), "centre_hz": centres}}
 
     def describe(self, point: QPointF) -> str:
         if self._finder.analysis is None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import pyqtgraph as pg
 from PySide6.QtWidgets import QGraphicsItem
 
@@ -9,6 +11,8 @@ from sepstudio.gui.models.runs import FIRST_SCORE, HEADINGS, SORT_ROLE
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.controls.runs_table import RunsTable
 from sepstudio.gui.views.plots.plot import Plot
+from sepstudio.lab.scoring import IMAGE_FIGURES
+from sepstudio.project.plot_data import PlotData
 
 _TIME = FIRST_SCORE - 1
 
@@ -31,6 +35,14 @@ class Bars(Plot):
             changed.connect(self.restyle)
         model.modelReset.connect(self.restyle)
         self.restyle()
+
+    def numbers(self) -> PlotData:
+        """Every figure of the table, in its order."""
+        runs = self._table.runs()
+        means = [run.scores.mean if run.scores else {} for run in runs]
+        scores = {f"{n}_db": [mean.get(n, math.nan) for mean in means] for n in IMAGE_FIGURES}
+        named = {"run": [run.label for run in runs], "time_s": [run.seconds for run in runs]}
+        return {"runs": {**named, **scores}} if runs else {}
 
     def restyle(self) -> None:
         model, runs = self._table.sorted, self._table.runs()

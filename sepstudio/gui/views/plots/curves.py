@@ -67,5 +67,6 @@ class Curves(Plot):
                 item = pg.PlotCurveItem(
                     curve.x, curve.y, pen=pen(colour), antialias=len(curve.x) < 600
                 )
+            item.opts["name"] = curve.source and f"source {curve.source}"
             self.box.addItem(item, ignoreBounds=True)
             self._drawn.append(item)

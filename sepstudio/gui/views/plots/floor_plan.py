@@ -12,6 +12,7 @@ from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import Plot, pen
 from sepstudio.lab.recipe import Recipe
+from sepstudio.project.plot_data import PlotData
 
 _FROM_WALLS = 0.05
 _MICROPHONES = -1
@@ -47,6 +48,18 @@ class FloorPlan(Plot):
             self._drawn.append(marker := Marker(number, QPointF(part.x, part.y)))
             self.box.addItem(marker, ignoreBounds=True)
         self._frame()
+
+    def numbers(self) -> PlotData:
+        recipe = self._recipe
+        places = {
+            "sources": [(part.x, part.y) for part in recipe.parts],
+            "microphones": recipe.room.microphones(recipe.microphones),
+            "far corner": [(recipe.room.width, recipe.room.depth)],
+        }
+        return {
+            name: {"x_m": [x for x, _ in points], "y_m": [y for _, y in points]}
+            for name, points in places.items()
+        }
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         recipe = self._recipe

@@ -13,6 +13,7 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import Plot, pen
+from sepstudio.project.plot_data import PlotData
 
 
 class HeadPlot(Plot):
@@ -34,6 +35,10 @@ class HeadPlot(Plot):
 
     def showEvent(self, event: object) -> None:
         self._draw()
+
+    def numbers(self) -> PlotData:
+        placed = self._document.state.placements()
+        return {"stems": {"number": [*placed], "azimuth_degrees": [*placed.values()]}}
 
     def describe(self, point: QPointF) -> str:
         azimuth = _azimuth(point)

@@ -17,10 +17,12 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.controls.selection_bar import list_verdicts
 from sepstudio.gui.views.controls.strip import Fader, paint_bar, paint_switch
+from sepstudio.gui.views.plots.drawn_data import centres
 from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
 from sepstudio.gui.views.plots.marks_layer import MarksLayer
 from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.project.plot_data import PlotData
 
 _LOWEST, _HIGHEST = 20, 72
 _SWITCHES = {"solo": 20, "mute": 36}
@@ -111,6 +113,19 @@ class Lanes(TimePlot):
 
     def sources_shown(self) -> Sequence[int]:
         return self.keys
+
+    def numbers(self) -> PlotData:
+        """Each stem's peak in each column, where the highest of all is 1."""
+        outline, span, count = self._outlines.outline, self.viewpoint.time, round(self.box.width())
+        if outline is None:
+            return {}
+        return {
+            f"{index} {self._document.tree.label(key)}": {
+                "time_s": centres(*span, count),
+                "relative_peak": outline.columns(key, span, count),
+            }
+            for index, key in enumerate(self.keys, 1)
+        }
 
     def describe(self, point: QPointF) -> str:
         key = self._key_at(point)

@@ -21,6 +21,7 @@ from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.project.plot_data import PlotData
 
 _MOST_COLUMNS = 2000
 _GRAB_OCTAVES = 0.15
@@ -107,6 +108,14 @@ class PitchPlot(TimePlot):
             area = QRectF((seen.start - 0.5) * self._step, low, width, high - low)
             show_image(self._image, picture, _greys(), area)
         self._draw_tracks()
+
+    def numbers(self) -> PlotData:
+        """The salience in view, and each whole track, with 0 Hz where it is not voiced."""
+        data = {name: each for name, each in super().numbers().items() if name == "image"}
+        for number, contour in self.contours.items():
+            seconds = np.arange(len(contour.hertz)) * self._step
+            data[f"source {number}"] = {"time_s": seconds, "pitch_hz": contour.hertz}
+        return data
 
     def describe(self, point: QPointF) -> str:
         return f"{point.x():.3f} s   {2 ** point.y():.1f} Hz"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,8 @@ from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsPathItem, QMenu, Q
 
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.chart import Chart, ColourBar
+from sepstudio.gui.views.plots.drawn_data import drawn_data
+from sepstudio.project.plot_data import PlotData
 
 pg.setConfigOptions(imageAxisOrder="row-major", antialias=True)
 
@@ -31,6 +33,8 @@ class Plot(pg.GraphicsView):
     """Subclasses override `press`, `drag`, `release` and the like, which take data coordinates."""
 
     hovered = Signal(str)
+    quantities: Mapping[str, str] = {}
+    """For `numbers`: what "bottom", "left" or "bar" measures, if its label lacks that or a unit."""
 
     def __init__(self, name: str, **axes: pg.AxisItem) -> None:
         """It has an axis on the left, one at the bottom, and any other given or labelled."""
@@ -106,6 +110,13 @@ class Plot(pg.GraphicsView):
         """Ask the nearest ancestor that can save plots, which is the main window."""
         self._owner("save_plot").save_plot(self)
 
+    def request_saving_data(self) -> None:
+        self._owner("save_plot_data").save_plot_data(self)
+
+    def numbers(self) -> PlotData:
+        """What it shows, in real units. Override it if its items alone do not tell that."""
+        return drawn_data(self.plotItem, self.bar, {**self._labels, **self.quantities})
+
     def request_filling(self) -> None:
         """Ask the workspace to let it fill the window, or to come back."""
         self._owner("fill_with").fill_with(self)
@@ -134,6 +145,7 @@ class Plot(pg.GraphicsView):
         if self._owner("fill_with") is not None:
             menu.addAction("Fill the window, or come back\tF", self.request_filling)
         menu.addAction("Save picture…", self.request_saving)
+        menu.addAction("Save the data…", self.request_saving_data)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
@@ -247,3 +259,4 @@ def show_image(item: pg.ImageItem, values: np.ndarray, table: np.ndarray, area: 
     pixels = np.ascontiguousarray(table).view(np.uint32).ravel().take(steps)
     item.setImage(pixels.view(np.uint8).reshape(*steps.shape, 4), levels=None, autoLevels=False)
     item.setRect(area)
+    item.shown = values, area

@@ -16,6 +16,7 @@ from sepstudio.gui.theme import colours, translucent
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.project.plot_data import PlotData
 from sepstudio.text import clock
 
 _WORDS = {"speech": "Speech", "music": "Music", "other": "Other sound", "silence": "Silence"}
@@ -78,8 +79,16 @@ class SectionsStrip(TimePlot):
         span = f"{clock(own.start)} to {clock(own.end)}"
         return f"{_WORDS[own.kind]}, {span}, {100 * own.confidence:.0f} % sure"
 
+    def numbers(self) -> PlotData:
+        fields = {"start_s": "start", "end_s": "end", "kind": "kind", "confidence": "confidence"}
+        found = self._listening.sections
+        columns = {key: [getattr(each, name) for each in found] for key, name in fields.items()}
+        return {"sections": columns} if found else {}
+
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
         list_kinds(self._studio, menu, self.to_data(pixel).x())
+        menu.addSeparator()
+        super().fill_menu(menu, pixel)
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         super().press(point, event)

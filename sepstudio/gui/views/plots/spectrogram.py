@@ -7,18 +7,21 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QShowEvent, QWheelEvent
 
 from sepstudio.audio.clip import Sliceable
 from sepstudio.audio.tracks import MIXTURE, Stack, Tracks
 from sepstudio.core.registry import analyser_of
+from sepstudio.core.tree import is_rest
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import LINEAR, LOGARITHMIC, Scale
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import translucent
 from sepstudio.gui.views.controls.display import LEFT, RIGHT, Display
+from sepstudio.gui.views.plots.drawn_data import centres
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
@@ -26,6 +29,7 @@ from sepstudio.gui.views.plots.tint import BY_SOURCE, Owning, Palette, Tinted, t
 from sepstudio.gui.views.plots.viewpoint import Viewpoint, scaled, within
 from sepstudio.gui.views.plots.window_curve import WindowCurve
 from sepstudio.gui.workers import Worker
+from sepstudio.project.plot_data import PlotData, grid
 from sepstudio.project.state import State
 
 _MOST_PIXELS = (2048, 640)
@@ -124,6 +128,19 @@ class Spectrogram(TimePlot):
             if layer.keys is not None:
                 words.append(self._document.tree.label(int(layer.keys[pixel])))
         return "   ".join(words)
+
+    def numbers(self) -> PlotData:
+        """The loudest bin of each pixel, and the number of the stem that owns it, or 0."""
+        if not self.layers:
+            return {}
+        picture, keys = self.layers[-1].picture, self.layers[-1].keys
+        view, area = picture.viewport, _area(picture)
+        seconds = centres(area.left(), area.right(), view.columns)
+        hertz = view.scale.to_hz(centres(view.low, view.high, view.rows))
+        images = {"level_db": picture.levels}
+        if keys is not None:
+            images["source"] = np.where(np.isin(keys, [*filter(is_rest, np.unique(keys))]), 0, keys)
+        return {"spectrogram": grid(("time_s", seconds), ("frequency_hz", hertz), **images)}
 
     def pixel_at(self, point: QPointF) -> tuple[Tinted, tuple[int, int]] | None:
         """The sharpest layer that has the point, and its row and column there."""

@@ -26,6 +26,7 @@ class TimePlot(Plot):
         self, name: str, viewpoint: Viewpoint, audition: Audition, **axes: pg.AxisItem
     ) -> None:
         super().__init__(name, bottom=TimeAxis(), **axes)
+        self.quantities = {"bottom": "Time (s)"}
         self.viewpoint = viewpoint
         self.audition = audition
         self.plotItem.getAxis("left").setWidth(LEFT_MARGIN)

@@ -15,6 +15,9 @@ from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.project.plot_data import PlotData
+
+_SAVED_COLUMNS = 2**14
 
 
 class Waveform(TimePlot):
@@ -63,6 +66,16 @@ class Waveform(TimePlot):
             curve.setData(
                 places / rate, y + line.astype(np.float64) / (recording.heard.peak * len(lanes))
             )
+
+    def numbers(self) -> PlotData:
+        """Close up the samples, and from afar the lowest and the highest in each column."""
+        if (envelope := self._document.envelope) is None or self._document.recording is None:
+            return {}
+        rate = self._document.recording.heard.rate
+        start, stop = (round(seconds * rate) for seconds in self.viewpoint.time)
+        places, lines = envelope.outline(start, stop, _SAVED_COLUMNS)
+        names = ("left", "right") if len(lines) > 1 else ("mono",)
+        return {"waveform": {"time_s": places / rate, **dict(zip(names, lines, strict=True))}}
 
     def describe(self, point: QPointF) -> str:
         span = self._fitted_span

@@ -1,23 +1,21 @@
-"""The Python interface. Arrays have time on their first axis, as soundfile's do."""
+"""`separate`, and what it returns."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sepstudio.audio.channel_activity import with_live_pair
+from sepstudio.api.arrays import clip_of
 from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip
-from sepstudio.audio.decoding.sink import MOST_CHANNELS, RATES
+from sepstudio.audio.decoding.sink import MOST_CHANNELS
 from sepstudio.audio.responses import stacked
 from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.filter import dry_numbers, with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.position import sources_of, stems_of
-from sepstudio.core.plugins import mask_method as mask_method
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError, SettingError, about
@@ -86,7 +84,8 @@ def separate(
     rate : int
         The sample rate in Hz.
     method : str
-        "auto" listens to the mixture and chooses. docs/methods.md lists the others.
+        "auto" listens to the mixture and chooses. docs/methods.md lists the others, and
+        `mask_method` adds your own.
     sources : int, sequence of Source, or None
         How many there are; or their positions, which also fix the order of the stems. None
         estimates their number.
@@ -135,7 +134,7 @@ def separate(
         count = len(placed)
     chosen = Settings.typed(method, transform, count, {}).mentioning(settings)
     with about("cannot separate the mixture"):
-        clip = _clip(mixture, rate, MOST_STEM_CHANNELS if filters is None else MOST_CHANNELS)
+        clip = clip_of(mixture, rate, MOST_STEM_CHANNELS if filters is None else MOST_CHANNELS)
         stems = stems_of(placed)
         if filters is not None:
             stems = with_filters(stems, _filters(filters, clip))
@@ -152,29 +151,3 @@ def _filters(given: Sequence[ArrayLike], clip: Clip) -> Filters:
     if not responses or any(r.ndim != 2 or len(r) != clip.channels for r in responses):
         raise SepStudioError(f"each filter's shape must be (taps, {clip.channels})")
     return Filters(tuple(map(str, range(1, len(responses) + 1))), stacked(responses), clip.rate)
-
-
-def _clip(mixture: ArrayLike, rate: int, most_channels: int) -> Clip:
-    samples = np.asarray(mixture)
-    if samples.dtype.kind not in "fi":
-        raise SepStudioError(f"it must hold floats or signed integers, not {samples.dtype}")
-    if samples.ndim == 1:
-        samples = samples[:, None]
-    if samples.ndim != 2 or not 1 <= samples.shape[1] <= most_channels:
-        raise SepStudioError(
-            f"its shape must be (samples, channels), with 1 to {most_channels} channels, not "
-            f"{samples.shape}"
-        )
-    if not (isinstance(rate, Real) and RATES[0] <= rate <= RATES[1] and rate == int(rate)):
-        raise SepStudioError(f"its rate must be a whole number from {RATES[0]} to {RATES[1]} Hz")
-    if not np.isfinite(samples).all():
-        raise SepStudioError("it holds NaN or infinite samples")
-    notes = []
-    if samples.dtype.kind == "i":
-        notes.append(
-            f"The mixture holds integers ({samples.dtype}), and the stems keep their scale. Audio "
-            f"files of floats end at 1: divide by {np.iinfo(samples.dtype).max + 1}, or convert "
-            f"the stems to {samples.dtype}, before writing them, or they will clip."
-        )
-    samples = np.ascontiguousarray(samples.T, np.float32)
-    return with_live_pair(Clip(samples, int(rate), "the mixture", (*notes,)))
