@@ -25,6 +25,16 @@ def data():
     return folder
 
 
+@pytest.fixture
+def own_methods():
+    """Those that the test loads are gone after it."""
+    from sepstudio.core.registry import METHOD_LABELS, METHODS
+
+    yield
+    for name in [name for name, method in METHODS.items() if method.origin]:
+        del METHODS[name], METHOD_LABELS[name]
+
+
 def pytest_collection_modifyitems(items):
     """The longest first, or one process would be left with them at the end."""
     items.sort(key=lambda item: item.path.name not in ("test_lessons.py", "test_monkey.py"))

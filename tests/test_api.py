@@ -52,3 +52,51 @@ def test_one_source_with_a_width_isolates_it(method):
 def test_bad_input_names_the_cause(mixture, arguments, cause):
     with pytest.raises(SepStudioError, match=cause):
         separate(mixture, RATE, **arguments)
+
+
+@pytest.mark.parametrize("transform", ["stft", "cqt", "adaptive"])
+def test_analyse_puts_a_tone_at_its_time_frequency_and_pan(transform):
+    seconds = np.arange(RATE) / RATE
+    tone = np.sin(2 * np.pi * 1000 * seconds) * np.exp(-(((seconds - 0.6) / 0.1) ** 2))
+    other = 0.3 * np.sin(2 * np.pi * 3000 * seconds)
+    mixture = np.outer(tone, [0.866, 0.5]) + np.outer(other, [0.342, 0.94])
+    found = sepstudio.analyse(mixture, RATE, transform=transform, sources=2)
+    size = np.abs(found.coefficients)
+    assert size.shape == (2, len(found.frequencies), len(found.times))
+    _, band, frame = np.unravel_index(size.argmax(), size.shape)
+    assert (found.frequencies[band], found.times[frame]) == pytest.approx((1000, 0.6), rel=0.06)
+    assert [round(source.angle) for source in found.sources] == [30, 70]
+    assert found.histogram.shape == (len(found.angles), len(found.delays))
+    assert found.angles[found.histogram.max(axis=1).argmax()] in (30, 70)
+
+
+def test_mix_places_arrays_and_adds_noise_that_is_in_no_image():
+    made = sepstudio.mix(noise(2, RATE), RATE, angles=[0, 45], delays=[0, 3], noise=20)
+    first, second = made.images
+    assert not first[:, 1].any() and made.sources[1].position == (45, 3)
+    np.testing.assert_allclose(second[3:, 1], second[:-3, 0], atol=1e-5)
+    assert (made.mixture - first - second).std() / made.mixture.std() == pytest.approx(0.1, 0.05)
+
+
+def test_evaluate_gives_every_reference_a_value():
+    references = noise(2, 4000)
+    scores = sepstudio.evaluate(references, 0.9 * references[1:])
+    assert scores.sdr == pytest.approx([0, 20], abs=0.01) and scores.matches == (None, 0)
+    assert np.isnan(scores.sir[0]) and scores.warnings
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: sepstudio.mix(["jon"]), "did you mean john"),
+        (lambda: sepstudio.mix([noise(99)]), "needs the rate"),
+        (lambda: sepstudio.mix(["john", "cori"], angles=[1]), "2 numbers"),
+        (lambda: sepstudio.mix(["john"], t60=9), "t60 must be"),
+        (lambda: sepstudio.evaluate(noise(2, 2, 99), noise(2, 2, 99)), "sources, samples, chan"),
+        (lambda: sepstudio.evaluate(noise(2, 99, 2), noise(2, 98, 2)), r"\(99, 2\).*\(98, 2\)"),
+        (lambda: sepstudio.analyse(np.zeros((RATE, 2)), RATE), "silent"),
+    ],
+)
+def test_the_other_functions_name_the_cause_too(call, cause):
+    with pytest.raises(SepStudioError, match=cause):
+        call()

@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize("name", sepstudio.__all__)
-def test_each_public_name_has_an_example_that_runs(name):
+def test_each_public_name_has_an_example_that_runs(name, own_methods):
     example = doctest.DocTestParser().get_doctest(getattr(sepstudio, name).__doc__, {}, name, "", 0)
     result = doctest.DocTestRunner().run(example)
     assert result.attempted and not result.failed

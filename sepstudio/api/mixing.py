@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -109,26 +109,37 @@ def mix(
     count, (x, y) = len(sounds), Recipe.microphones
     pans = _each("angles", angles, (np.arange(count) + 0.5) * 90 / max(count, 1), (-45, 135))
     lags = _each("delays", delays, np.zeros(count), (-_LONGEST_DELAY, _LONGEST_DELAY))
-    parts, arrays = [], dict[str, Clip]()
+    parts = []
     for number, (sound, angle, delay) in enumerate(zip(sounds, pans, lags, strict=True), 1):
-        if isinstance(sound, str | os.PathLike):
-            name = os.fspath(sound)
-            if not (name in BUNDLED or os.path.lexists(name) or "." in name):
-                name = typed.choice("sound", name, BUNDLED)
-        else:
-            with about(name := f"Source {number}"):
-                if not rate:
-                    raise SepStudioError("an array needs the rate")
-                arrays[name] = clip_of(sound, size.rate, MOST_STEM_CHANNELS)
         turn = math.radians(2 * (angle - 45))
-        place = x + _METRES_AWAY * math.sin(turn), y + _METRES_AWAY * math.cos(turn)
-        parts.append(Part(name, 0.0, angle, delay, *place))
+        part = replace(_part(sound, number, size.rate), angle=angle, delay=delay)
+        across, ahead = _METRES_AWAY * math.sin(turn), _METRES_AWAY * math.cos(turn)
+        parts.append(replace(part, x=x + across, y=y + ahead))
     output = Output(size.rate, size.seconds, below)
     recipe = Recipe(tuple(parts), "delay" if t60 is None else "room", output=output, room=room)
-    clip, truth = mixing.mix(recipe, Progress(), arrays)
+    clip, truth = mixing.mix(recipe, Progress())
     placed = enumerate(zip(truth.positions or (), truth.names, strict=True), 1)
     sources = tuple(Source(*at, number=number, name=name) for number, (at, name) in placed)
     return Mix(clip.samples.T, truth.images.swapaxes(1, 2), clip.rate, sources)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ArrayPart(Part):
+    clip: Clip
+
+    def read(self) -> Clip:
+        return self.clip
+
+
+def _part(sound: str | os.PathLike[str] | ArrayLike, number: int, rate: int) -> Part:
+    if isinstance(sound, str | os.PathLike):
+        name = os.fspath(sound)
+        is_file = os.path.lexists(name) or "." in name
+        return Part(name if is_file else typed.choice("sound", name, BUNDLED))
+    with about(f"cannot use sound {number}"):
+        if not rate:
+            raise SepStudioError("an array needs the rate")
+        return _ArrayPart(f"Source {number}", clip=clip_of(sound, rate, MOST_STEM_CHANNELS))
 
 
 def _each(

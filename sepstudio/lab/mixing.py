@@ -11,14 +11,13 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Clip, Samples, excerpt, peak
-from sepstudio.audio.reading import read_clip
 from sepstudio.audio.resampling import resampled, resampled_filters
 from sepstudio.audio.responses import read_filter, stacked
 from sepstudio.audio.sofa import read_sofa
-from sepstudio.errors import SepStudioError, about
+from sepstudio.errors import SepStudioError
 from sepstudio.features.direct_path import direct_position
 from sepstudio.features.position import MOST_SOURCES, Position
-from sepstudio.lab.recipe import BUNDLED, SOUNDS, Recipe
+from sepstudio.lab.recipe import Recipe
 from sepstudio.lab.room import room_filters
 from sepstudio.progress import Progress
 
@@ -86,9 +85,7 @@ def mix(recipe: Recipe, progress: Progress) -> tuple[Clip, Truth]:
 def _dry_sounds(recipe: Recipe, progress: Progress) -> tuple[Samples, int]:
     clips = []
     for part in progress.over(recipe.parts):
-        path = SOUNDS / f"{part.sound}.flac" if part.sound in BUNDLED else Path(part.sound)
-        with about(path.name):
-            clips.append(read_clip(path))
+        clips.append(part.read())
     rate = recipe.output.rate or max(clip.rate for clip in clips)
     length = round((recipe.output.seconds or max(clip.duration for clip in clips)) * rate)
     if length * len(clips) > _MOST_SAMPLES:

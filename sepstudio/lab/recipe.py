@@ -11,6 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from sepstudio.audio.clip import Clip
+from sepstudio.audio.reading import read_clip
+from sepstudio.errors import about
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.lab.room import Point, Room
 from sepstudio.options import option
@@ -55,6 +58,12 @@ class Part:
     def name(self) -> str:
         """A bundled sound's title, or else the file's name without its ending."""
         return BUNDLED.get(self.sound) or Path(self.sound).stem
+
+    def read(self) -> Clip:
+        """Its dry sound."""
+        path = SOUNDS / f"{self.sound}.flac" if self.sound in BUNDLED else Path(self.sound)
+        with about(path.name):
+            return read_clip(path)
 
 
 @dataclass(frozen=True)
