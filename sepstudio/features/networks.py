@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import hashlib
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,14 @@ from sepstudio.errors import SepStudioError, reason
 _LOADING = threading.Lock()
 
 
-def loaded(path: Path, name: str, failure: type[SepStudioError] = SepStudioError) -> Any:
+def loaded(path: Path, name: str, failure: Callable[[str], Exception] = SepStudioError) -> Any:
     """A session on one thread, once the weights match the checksum beside them."""
     with _LOADING:
         return _load(path, name, failure)
 
 
 @functools.cache
-def _load(path: Path, name: str, failure: type[SepStudioError]) -> Any:
+def _load(path: Path, name: str, failure: Callable[[str], Exception]) -> Any:
     cure = "Reinstall SepStudio"
     try:
         weights, checksum = path.read_bytes(), path.with_suffix(".sha256").read_bytes()

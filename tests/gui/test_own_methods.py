@@ -34,7 +34,7 @@ def test_every_plot_saves_its_data_in_real_units(user):
     spectrogram = user.space.time.spectrogram
     user.until(lambda: spectrogram.layers)
     user.will_choose(user.folder / "a.npz")
-    user.right_click(spectrogram, spectrogram.rect().center(), "Save the data…")
+    user.right_click(spectrogram.viewport(), spectrogram.rect().center(), "Save the data…")
     user.settle()
     saved = np.load(user.folder / "a.npz")
     seconds, hertz = saved["spectrogram_time_s"], saved["spectrogram_frequency_hz"]

@@ -20,7 +20,7 @@ from sepstudio.gui.theme import source_colour, translucent
 from sepstudio.gui.views.controls.selection_bar import list_verdicts, selection_key
 from sepstudio.gui.views.plots.marker import RADIUS, Handle, Marker, Offer, untangle
 from sepstudio.gui.views.plots.plot import pen
-from sepstudio.project.plot_data import PlotData
+from sepstudio.project.plot_data import Columns, PlotData
 
 HINT = (
     "Double-click to add a source, and drag to move it; hold Shift to snap to a peak.\n"
@@ -258,7 +258,7 @@ class SourceMap(BinMap):
         if not self.picture.isVisible():
             return {}
         sources = self.markers.sources
-        markers = {
+        markers: Columns = {
             "number": [source.number for source in sources],
             "pan_degrees": [source.angle for source in sources],
             "delay_samples": [source.delay for source in sources],

@@ -12,7 +12,7 @@ from sepstudio.gui.theme import colours
 from sepstudio.gui.views.controls.runs_table import RunsTable
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.lab.scoring import IMAGE_FIGURES
-from sepstudio.project.plot_data import PlotData
+from sepstudio.project.plot_data import Columns, PlotData
 
 _TIME = FIRST_SCORE - 1
 
@@ -41,7 +41,10 @@ class Bars(Plot):
         runs = self._table.runs()
         means = [run.scores.mean if run.scores else {} for run in runs]
         scores = {f"{n}_db": [mean.get(n, math.nan) for mean in means] for n in IMAGE_FIGURES}
-        named = {"run": [run.label for run in runs], "time_s": [run.seconds for run in runs]}
+        named: Columns = {
+            "run": [run.label for run in runs],
+            "time_s": [run.seconds for run in runs],
+        }
         return {"runs": {**named, **scores}} if runs else {}
 
     def restyle(self) -> None:
