@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -111,7 +111,8 @@ class Plot(pg.GraphicsView):
         self._owner("save_plot").save_plot(self)
 
     def request_saving_data(self) -> None:
-        self._owner("save_plot_data").save_plot_data(self)
+        """Later, so that the menu has closed before a file is asked for."""
+        QTimer.singleShot(0, self, lambda: self._owner("save_plot_data").save_plot_data(self))
 
     def numbers(self) -> PlotData:
         """What it shows, in real units. Override it if its items alone do not tell that."""
