@@ -11,27 +11,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import scipy
 import soundfile
 
 from benchmarks import common, peers, talks
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
-from sepstudio.audio.tracks import MIXTURE
-from sepstudio.auto.pipeline import fit_clip
-from sepstudio.core.settings import Settings
-from sepstudio.core.tree import Split, Tree
-from sepstudio.dsp.area import Area
 from sepstudio.dsp.stft import Stft, StftSettings
-from sepstudio.dsp.stretches import runs
-from sepstudio.families.conversation.cue import activities_of
 from sepstudio.families.conversation.wpe import DELAY, ROUNDS, wpe
-from sepstudio.features.steps import STEP_SECONDS, step_count
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.scoring import matched_sdr, score_dry
-from sepstudio.progress import Progress
-from sepstudio.project.labels import Label, read_labels
-from sepstudio.project.marking import with_labels
 
 SEEDS = talks.REPORTING[16:24]
 
@@ -89,51 +77,6 @@ def noise(data: Path) -> None:
         for name, clip in clips.items()
     )
     common.table(["Noise", "Stems in stereo", "In mono"], rows)
-
-
-def _meeting(path: Path) -> list[object]:
-    clip, labels = read_clip(path), read_labels(path.with_suffix(".rttm"))
-    times = (np.arange(step_count(clip)) + 0.5) * STEP_SECONDS
-    truth = dict[str, np.ndarray]()
-    for label in labels:
-        start, stop, *_ = label.area.bounds
-        truth[label.text] = truth.get(label.text, False) | ((times > start) & (times < stop))
-    alone = np.array(list(truth.values())) & (sum(truth.values()) == 1)
-    longest = {
-        n: max(runs(row), key=np.diff) for n, row in zip(truth, alone, strict=True) if row.any()
-    }
-    marks = [
-        Label(Area.box(start * STEP_SECONDS, min(stop, start + 62) * STEP_SECONDS), name)
-        for name, (start, stop) in longest.items()
-    ]
-
-    def right(marks: list[Label]) -> tuple[float, float]:
-        def mark(split: Split) -> Split:
-            return with_labels(Tree({MIXTURE: split}), MIXTURE, marks, 99, creating=True)[0].root
-
-        fit = fit_clip(clip, Split(Settings("conversation", count=len(truth))), Progress(), mark)
-        energy = np.square(common.stems(fit)[:, 0, : (len(times) - 1) * 1024])
-        loudest = energy.reshape(len(energy), -1, 1024).sum(axis=-1)
-        loudest = scipy.ndimage.uniform_filter1d(loudest, 5)
-        given = (loudest == loudest.max(axis=0)) & (loudest > 1e-12)
-        shown = activities_of(fit.understood.stems, len(times)) > 0
-        return _agreement(alone[:, :-1], given), _agreement(alone, shown)
-
-    counted = f"{len(common.run(clip).split.stems)} of {len(truth)}"
-    figures = [alone.sum(axis=1).max() / alone.sum(), *right([]), *right(marks)]
-    return [path.stem, counted, *(100 * each for each in figures)]
-
-
-def _agreement(truth: np.ndarray, found: np.ndarray) -> float:
-    shared = truth.astype(float) @ found.T
-    return shared[scipy.optimize.linear_sum_assignment(shared, maximize=True)].sum() / truth.sum()
-
-
-def meetings(data: Path) -> None:
-    """Real meetings on one microphone: % of one person's time given to that person"""
-    rows = [_meeting(path) for path in sorted((data / "meetings").glob("*.flac"))]
-    header = ["Meeting", "Counted", "One stem", "Stems", "Turns", "Marked: stems", "Marked: turns"]
-    common.table(header, [*rows, ["Mean", "", *np.mean([row[2:] for row in rows], axis=0)]])
 
 
 def less_room(data: Path) -> None:
@@ -225,4 +168,4 @@ def hour(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(scenes, others, noise, meetings, less_room, speed, hour)
+    common.main(scenes, others, noise, less_room, speed, hour)

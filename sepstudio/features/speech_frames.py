@@ -1,7 +1,6 @@
-"""Speech features in one pass: level, f0, MFCCs, and differences between the channels.
+"""Speech features in one pass: level, f0, mel bands, and differences between the channels.
 
-They tell speech from noise, and people from each other. The MFCCs (mel-frequency cepstral
-coefficients; Davis and Mermelstein, 1980) are numbers 1 to 20, from 40 mel bands.
+They tell speech from noise, and people from each other.
 """
 
 from __future__ import annotations
@@ -21,6 +20,7 @@ from sepstudio.dsp.frames import cut_frames
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.features.hearing import share_at
 from sepstudio.features.listener import MUSIC, VOICE
+from sepstudio.features.speaker_embedding import log_mel
 from sepstudio.features.steps import FRAMES_PER_STEP, step_count
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
@@ -33,7 +33,7 @@ LOWEST_PLACED_HZ, BAND_HZ = 500, 125
 _CONTEXT = 24
 _HIGHEST_HZ, _SPEECH_HZ = 7000, (150, 4000)
 _PITCHES_HZ, _HARMONICS_HZ = (65, 420), 2500
-_BINS_PER_BAND, _MOST_PAIRS, _MEL_BANDS, _MFCC_COUNT = 4, 12, 40, 20
+_BINS_PER_BAND, _MOST_PAIRS = 4, 12
 # Noise lies about this far above that quantile of its own smoothed power.
 _QUANTILE, _BIAS = 0.06, 2.0
 # What is left of a frame's power after one hop, in a room that rings for about 0.4 s.
@@ -51,8 +51,8 @@ class SpeechFeatures:
     clarity: np.ndarray
     """How periodic that excess is, up to 1."""
     pitch: np.ndarray
-    mfcc: np.ndarray
-    """The shape of the spectrum, on the mel scale."""
+    mel: np.ndarray
+    """The spectrum, as the speaker embedding takes it."""
     arrivals: np.ndarray
     """Shape (steps, bands, 3 * pairs): sums over the bins in which a sound begins.
 
@@ -166,14 +166,12 @@ def _voice(power: np.ndarray, floor: np.ndarray, bin_hertz: float) -> list[np.nd
     ripple = peaks - scipy.ndimage.uniform_filter1d(peaks, int(420 / bin_hertz) | 1)
     pitches, combs = _combs(bin_hertz, int(low.sum()))
     scores = ripple @ combs / (np.linalg.norm(ripple, axis=1, keepdims=True) + np.float32(1e-6))
-    bank = _mel_bank(bin_hertz, len(hertz))
-    mfcc = scipy.fft.dct(np.log(power @ bank + 1e-10), norm="ortho")[:, 1 : _MFCC_COUNT + 1]
     return [
         level,
         excess,
         scores.max(axis=1),
         pitches[scores.argmax(axis=1)],
-        mfcc,
+        log_mel(power, bin_hertz),
     ]
 
 
@@ -183,13 +181,6 @@ def _combs(bin_hertz: float, bins: int) -> tuple[np.ndarray, np.ndarray]:
     combs = np.cos(2 * np.pi * hertz / pitches) * (hertz > pitches / 2) / (1 + hertz / 800)
     combs /= np.linalg.norm(combs, axis=0) + 1e-9
     return pitches.astype(np.float32), combs.astype(np.float32)
-
-
-@functools.lru_cache(4)
-def _mel_bank(bin_hertz: float, bins: int) -> np.ndarray:
-    mels = np.log1p(np.arange(bins) * bin_hertz / 700)
-    centres, step = np.linspace(min(0.1, mels[-1] / 4), mels[-1], _MEL_BANDS + 2, retstep=True)
-    return np.maximum(1 - np.abs(mels[:, None] - centres[1:-1]) / step, 0).astype(np.float32)
 
 
 def _arrivals(

@@ -93,7 +93,10 @@ class Material:
     """Readers, and noise and music to put behind them."""
 
     def __init__(self, rng: Generator, data: Path, held_out: bool) -> None:
-        self.readers = [Reader(sound) for sound in recordings(data, "speech", held_out)]
+        speech = recordings(data, "speech", held_out)
+        self.readers = [Reader(sound) for sound in speech]
+        self.distant = [Reader(_in_rooms(rng, sound, held_out)) for sound in speech]
+        """The same readers, across a room."""
         sounds = [*recordings(data, "music", held_out), *recordings(data, "other", held_out)]
         sounds = [sound[: 20 * RATE] for sound in sounds if len(sound) > 2 * RATE]
         sounds += [effects.coloured(rng, 4 * RATE, n % 3 == 0) for n in range(len(sounds))]
@@ -109,9 +112,8 @@ class Material:
 
     def _example(self, rng: Generator, person: int, frames: int) -> np.ndarray:
         reader, size = divmod(person, len(SIZES))
-        bands = self.readers[reader].piece(rng, SIZES[size], frames)
-        if rng.random() < 0.5:
-            bands = in_room(rng, bands)
+        readers = self.distant if rng.random() < 0.5 else self.readers
+        bands = readers[reader].piece(rng, SIZES[size], frames)
         bands *= colour(rng, rng.uniform(0, 4))
         if rng.random() < 0.75:
             noise = self.noise(rng, frames)
@@ -137,10 +139,9 @@ def colour(rng: Generator, depth: float) -> np.ndarray:
     return 10 ** (depth * (bumps + rng.normal() * np.linspace(-1.5, 1.5, BANDS)) / 10)
 
 
-def in_room(rng: Generator, bands: np.ndarray) -> np.ndarray:
-    """Power dies away evenly, and the echo's own level flickers."""
-    decay = 1e-6 ** (HOP / RATE / effects.between(rng, 0.2, 0.9))
-    echo = scipy.signal.lfilter([0, 1 - decay], [1, -decay], bands, axis=0)
-    flicker = rng.standard_normal((len(bands) + 1, BANDS), np.float32)
-    echo *= np.exp(0.35 * (flicker[1:] + flicker[:-1]) + 0.4 * rng.standard_normal(BANDS))
-    return bands + echo * effects.between(rng, 0.03, 1.5)
+def _in_rooms(rng: Generator, sound: np.ndarray, staying: bool) -> np.ndarray:
+    """The room changes every 2 s, so that it is no clue to the reader, unless they are `staying`."""
+    pieces = np.array_split(sound, 1 if staying else len(sound) // (2 * RATE) + 1)
+    rooms = (effects.in_room(rng, piece, rng.uniform(-8, 8), 0.8) for piece in pieces)
+    wet = [effects.unit(room) * piece.std() for room, piece in zip(rooms, pieces, strict=True)]
+    return np.concatenate(wet)

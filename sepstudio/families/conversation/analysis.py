@@ -65,7 +65,7 @@ class TurnsAnalyser(Analyser):
             doubts = (NO_VOICE,)
         elif count and found < count:
             doubts = (f"{count} people were asked for, but only {found} could be found.",)
-        doubts = (*heard.doubts, *doubts)
+        doubts = (*heard.doubts, *filter(None, [heard.diarizer.deaf]), *doubts)
         return Analysis(self, clip, transform, NO_POSITIONS, stems_for(people), doubts, "", other)
 
     def match(self, new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:

@@ -18,9 +18,10 @@ from sepstudio.audio.mapped import let_go
 from sepstudio.dsp.stretches import bridged, runs, widened
 from sepstudio.families.conversation.cue import FAINTEST
 from sepstudio.families.conversation.moving import people_at
-from sepstudio.families.conversation.speaker_clustering import DIFFERENT, SpeakerClustering
+from sepstudio.families.conversation.speaker_clustering import SpeakerClustering
 from sepstudio.features.position import MOST_SOURCES, Position
 from sepstudio.features.spatial_signatures import APART, Arrivals, SpatialSignature, find_places
+from sepstudio.features.speaker_embedding import EmbeddingError, vectors_of
 from sepstudio.features.speech_frames import SpeechFeatures
 from sepstudio.features.steps import by_step
 from sepstudio.features.tdoa import OVERLAPPED, speakers_by_tdoa, tdoa_paths
@@ -40,8 +41,10 @@ _BURST, _BURST_SHARE = 14, 0.6
 _LEAST_VOICED = 0.08
 # So coherent a place is made by a mixing desk, and may be several people's.
 _DRY = 0.93
-# Log odds this near to `DIFFERENT` leave the count open.
-_OPEN = 10.0
+# People seldom share a place, so there a second voice needs these log odds.
+_SHARED = 2.0
+# A claim with fewer arrivals than this says nothing of its place.
+_PLACED_WEIGHT = 100
 _LEAST_FIT = 0.4
 
 
@@ -73,6 +76,13 @@ class Diarizer:
         self.speech, self._music = speech, music
         self.arrivals = Arrivals(features, self.speech) if features.weights.size else None
         self.features = replace(features, arrivals=np.empty(0))  # They are large, and now copied.
+        self.deaf: str | None = None
+        """Why voices cannot be told apart, if so."""
+        try:
+            self._vectors = vectors_of(features.mel)
+        except EmbeddingError as error:
+            self._vectors = np.ones((features.steps, 1), np.float32)
+            self.deaf = f"Voices were not told apart, because {error}."
         self.places: list[SpatialSignature] = []
         self.overlapped = False
         if self.arrivals is not None and len(self.arrivals.steps) > _PAUSE_STEPS:
@@ -95,8 +105,11 @@ class Diarizer:
 
     @functools.cached_property
     def voices(self) -> SpeakerClustering:
-        """The clustering by sound, for when positions do not tell people apart."""
-        return SpeakerClustering(self.features, self.speech)
+        """The clustering of all the speech by its sound."""
+        return self._voices_in(self.speech)
+
+    def _voices_in(self, steps: np.ndarray, claims: np.ndarray | None = None) -> SpeakerClustering:
+        return SpeakerClustering(self._vectors, by_step(self.features.level), steps, claims)
 
     def people(self, count: int | None, claims: np.ndarray | None = None) -> Diarization:
         """`claims` (people, steps) are steps known to be theirs alone. Those people come first."""
@@ -115,45 +128,89 @@ class Diarizer:
         return self._by_voice(count, claims)
 
     def _by_voice(self, count: int | None, claims: np.ndarray) -> Diarization:
-        voices = (
-            SpeakerClustering(self.features, self.speech, named=True)
-            if len(claims)
-            else self.voices
-        )
-        path, odds = voices.people(count and max(count, len(claims)), claims)
-        own = (path == np.arange(path.max() + 1)[:, None]) & self.speech
+        voices = self._voices_in(self.speech, claims) if len(claims) else self.voices
+        grouping, other = (voices.among(count), None) if count else voices.counted()
+        path, found = voices.throughout(grouping), grouping.count
+        own = (path == np.arange(found)[:, None]) & self.speech
         own[: len(claims)] |= claims
-        own = own[own.any(axis=1)]
         turns = own | widened(bridged(own, 2 * _PAUSE_STEPS), 1, 1) & ~own.any(axis=0)
-        doubts, other, found = [], None, len(own)
-        if count is None and odds[found - 1 :] and odds[found - 1] > DIFFERENT - _OPEN:
-            other = found + 1
-        elif count is None and found > 1 and odds[found - 2] < DIFFERENT + _OPEN:
-            other = found - 1
-        if found > 1 or other:
-            doubts = [
-                "With no places to go by, people are told apart by the sound of their voices"
-                + f", and there may be {other} rather than {found}" * bool(other)
-                + ". Check the turns; marking a turn of each person helps."
-            ]
-        return Diarization(turns.astype(np.float32), (None,) * found, tuple(doubts), other)
+        doubts = (_by_ear("With no places to go by", found, other),) if found > 1 or other else ()
+        return Diarization(turns.astype(np.float32), (None,) * found, doubts, other)
 
     def _by_place(self, count: int | None, claims: np.ndarray) -> Diarization:
-        arrivals, places, doubts = self.arrivals, self.places, list[str]()
+        """First by place, and then by voice within each place."""
+        homes = self._homes(claims)
+        joint = (homes == np.unique(homes)[:, None]) @ claims
+        places = count and max(count - len(claims) + len(joint), 1)
+        seated = self._seated(places, joint, closer=False)
+        found = self._parted(seated, count, claims, homes)
+        if count and places and (missing := count - len(found.activities)) > 0:
+            seated = self._seated(len(seated.activities) + missing, joint, closer=True)
+            doubt = f"{count} people were asked for, but the recording clearly shows"
+            doubts = (f"{doubt} {count - missing}.",)
+            return replace(self._parted(seated, count, claims, homes), doubts=doubts)
+        return found
+
+    def _homes(self, claims: np.ndarray) -> np.ndarray:
+        """A number for each claim, from 0 in their order. Those from one place share one."""
+        assert self.arrivals is not None
+        if self.overlapped or len(claims) < 2:
+            return np.arange(len(claims))
+        seats = self.arrivals.signatures(claims[:, self.arrivals.steps])
+        heard = [seat.weights.sum() > _PLACED_WEIGHT for seat in seats]
+        near = np.array([[a.distance(b) < APART / 3 for a in seats] for b in seats])
+        return scipy.sparse.csgraph.connected_components(near & np.outer(heard, heard))[1]
+
+    def _parted(
+        self, seated: Diarization, count: int | None, claims: np.ndarray, homes: np.ndarray
+    ) -> Diarization:
+        """With a row for each voice at each place. Row n has the claims whose home is n."""
+        if self.overlapped or (self.deaf and not len(claims)):
+            return seated
+        turns = seated.activities > 0
+        alone = turns & self.speech & (widened(turns, 2, 4).sum(axis=0) == 1)
+        spare = (count or MOST_SOURCES) - len(turns) - len(homes) + len(set(homes))
+        voices = [self._voices_in(own, claims[homes == row]) for row, own in enumerate(alone)]
+        counts = [
+            each.counted(0 if count else _SHARED) if spare > 0 and len(each.steps) else (None, None)
+            for each in voices
+        ]
+        people, change = [], 0
+        for row in np.argsort([-each.odds if each else 0 for each, _ in counts]):
+            (grouping, other), known = counts[row], np.flatnonzero(homes == row).tolist()
+            least = max(len(known), 1)
+            wanted = min(grouping.count, least + spare) if grouping else least
+            spare, change = spare - wanted + least, change or (other or wanted) - wanted
+            path = np.zeros(self.features.steps, int)
+            if wanted > 1:
+                path = voices[row].throughout(voices[row].among(wanted))
+            ranks = [*known, *[len(claims) + row] * wanted]
+            people += [(ranks[n], row, path == n) for n in range(path.max() + 1)]
+        people.sort(key=lambda person: person[0])
+        found = replace(
+            seated,
+            activities=np.array([seated.activities[row] * own for _, row, own in people], "f"),
+            seats=tuple(seated.seats[row] for _, row, _ in people),
+            or_else=seated.or_else and len(people) - 1,
+        )
+        if len(people) == len(turns) and (count or not change):
+            return found if len(people) else seated
+        other = None if count or not change else len(people) + change
+        doubt = _by_ear("Within one place", len(people), other)
+        return replace(found, doubts=(doubt,), or_else=other)
+
+    def _seated(self, count: int | None, claims: np.ndarray, *, closer: bool) -> Diarization:
+        """A row for each person's place or places. To reach the count, they may be `closer`."""
+        arrivals, places = self.arrivals, self.places
         assert arrivals is not None
         owners, unsure = self._owners(places)
         clear, wanted = owners.max() + 1, count or min(owners.max() + 1, MOST_SOURCES)
-        if wanted > clear and self.overlapped:
+        if closer and wanted > clear and self.overlapped:
             places = speakers_by_tdoa(arrivals, wanted)[0]
             owners = np.arange(len(places))
-        elif wanted > clear:
-            closer = find_places(arrivals, Progress(), APART / 3, wanted)
-            places = max(places, closer, key=len)
+        elif closer and wanted > clear:
+            places = max(places, find_places(arrivals, Progress(), APART / 3, wanted), key=len)
             owners = np.arange(len(places))
-        if wanted > clear:
-            doubts.append(
-                f"{wanted} people were asked for, but the recording clearly shows {clear}."
-            )
         if len(claims):
             places, owners = self._claimed(places, owners, claims[:, arrivals.steps])
         shares = arrivals.shares(places)
@@ -169,11 +226,11 @@ class Diarizer:
         )
         if count is None and not len(claims) and (why := self._weakness(found, unsure)):
             return replace(found, doubts=(why,), or_else=len(found.activities) - 1)
-        return replace(found, doubts=tuple(doubts))
+        return found
 
     def _owners(self, places: list[SpatialSignature]) -> tuple[np.ndarray, bool]:
         assert self.arrivals is not None
-        if self.overlapped:
+        if self.overlapped or self.deaf:
             return np.arange(len(places)), False
         nearest = self.arrivals.nearest(places) == np.arange(len(places))[:, None]
         return people_at(nearest, self.arrivals, self.voices)
@@ -220,7 +277,7 @@ class Diarizer:
         while (count := owners.max() + 1) > most:
             steps[self.arrivals.steps] = owners[shares.argmax(axis=0)]
             least = min(range(known, count), key=lambda row: (steps == row).sum())
-            odds = [self.voices.odds(steps == least, steps == row) for row in range(count)]
+            odds = [self.voices.apart(steps == least, steps == row) for row in range(count)]
             odds[least] = np.inf
             owners = np.where(owners == least, np.argmin(odds), owners)
             owners -= owners > least
@@ -248,6 +305,14 @@ class Diarizer:
         activity = np.square(evidence + 0.2 * around) * own
         activity /= activity.sum(axis=0) + 1e-9
         return (bridged(own, _PAUSE_STEPS) * np.maximum(activity, FAINTEST)).astype(np.float32)
+
+
+def _by_ear(where: str, found: int, other: int | None) -> str:
+    return (
+        f"{where}, people are told apart by the sound of their voices"
+        + f", and there may be {other} rather than {found}" * bool(other)
+        + ". Check the turns; marking a turn of each person helps."
+    )
 
 
 def position(seat: SpatialSignature, clip: Clip) -> Position | None:

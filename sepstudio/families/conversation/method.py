@@ -23,6 +23,7 @@ from sepstudio.dsp.stretches import widened
 from sepstudio.families.conversation.cue import Turns, activities_of
 from sepstudio.families.conversation.denoising import denoised
 from sepstudio.families.conversation.enhancement import Masks
+from sepstudio.families.conversation.exemplars import parted
 from sepstudio.families.conversation.gss import Guide, separate
 from sepstudio.families.conversation.music import ALONE, BENEATH
 from sepstudio.families.conversation.sharing import faded, shared
@@ -204,7 +205,7 @@ class ConversationModel(Model):
             left = Masks(listening_weights(self._clip) @ images.sum(axis=0), rate, step)
             return left.voices(images, alone)
         if masks is not None:
-            return shared(masks.voices(samples), rate, guide)[..., :length]
+            return parted(masks.voices(samples), rate, guide)[..., :length]
         weights = np.linalg.eigh((samples @ samples.T).astype(float))[1][:, -1].astype(np.float32)
         return shared(denoised(samples, rate, step, weights), rate, guide)[..., :length]
 

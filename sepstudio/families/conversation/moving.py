@@ -59,7 +59,7 @@ def _relation(
     jump = float(np.median([a.distance(b) for a, b in edges]))
     heard = np.zeros((2, len(voices.speech)), bool)
     heard[:, arrivals.steps] = one, other
-    odds, once = voices.odds(*heard), len(handovers) == 1
+    odds, once = voices.apart(*heard), len(handovers) == 1
     walked = (jump < 0.5 and odds < 18) or (jump < 0.95 and odds < 0)
     walked |= once and odds < 10 and (jump < 1.3 or walking or _glides(*handovers[0], arrivals))
     left = once and arrivals.steps[visits[1][0]] - arrivals.steps[visits[0][-1]] > _EDGE_STEPS

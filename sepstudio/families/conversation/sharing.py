@@ -27,13 +27,17 @@ _HANDOVER, _CONTEXT = 8, 16
 _DISTINCT = 0.45
 
 
+def gated(speech: Samples, guide: Guide) -> tuple[Samples, np.ndarray]:
+    """Images that go to whoever's turn is nearest, and each one's steps from their nearest turn."""
+    away = np.array([scipy.ndimage.distance_transform_edt(row == 0) for row in guide.activities])
+    nearest = guide.present & (away == np.where(guide.present, away, np.inf).min(axis=0))
+    gains = faded(nearest / np.maximum(nearest.sum(axis=0), 1), guide.step, speech.shape[-1])
+    return gains[:, None] * speech, away
+
+
 def shared(speech: Samples, rate: int, guide: Guide) -> Samples:
     """The people's images, shape (people, channels, length)."""
-    turns, length = guide.activities > 0, speech.shape[-1]
-    away = np.array([scipy.ndimage.distance_transform_edt(~row) for row in turns])
-    nearest = guide.present & (away == np.where(guide.present, away, np.inf).min(axis=0))
-    gains = faded(nearest / np.maximum(nearest.sum(axis=0), 1), guide.step, length)
-    images = gains[:, None] * speech
+    turns, (images, _) = guide.activities > 0, gated(speech, guide)
     near = widened(turns, _HANDOVER, _HANDOVER) & guide.present
     if (by_pitch := METHODS.get("pitch")) is None or not (near.sum(axis=0) > 1).any():
         return images

@@ -1,170 +1,221 @@
-"""Agglomerative speaker clustering: telling people apart by how they sound.
+"""Agglomerative speaker clustering: telling people apart by their speaker embeddings.
 
-A stretch is described by its mean MFCCs and its pitch, in units of how much those vary within
-stretches. Each person is taken to have a true mean, drawn from a Gaussian. That gives the odds that
-two sets of stretches are two people, and the likeliest pair is joined until none is likely. A
-Viterbi search then places the changes of speaker. It follows no one paper.
+Ward's method first makes too many clusters of the speech, and goes on joining the two most alike.
+After each join, a Viterbi search places the changes of speaker anew. A logistic regression, which
+`training.speakers` fits, gives the odds that two clusters are two people, and so the count.
 """
 
 from __future__ import annotations
+
+import functools
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from sepstudio.dsp.viterbi import best_path
 from sepstudio.features.position import MOST_SOURCES
-from sepstudio.features.speech_frames import SpeechFeatures
-from sepstudio.features.steps import FRAMES_PER_STEP
-from sepstudio.features.voice_activity import voiced
+from sepstudio.features.speaker_embedding import WEIGHTS, EmbeddingError, embedding
 
-DIFFERENT = 18.0
-"""The log odds above which two voices are counted as two."""
+REGRESSION = WEIGHTS.with_name("count.json")
+CONVINCING = 0.5
+"""The log odds that one more person needs."""
 
-_STRETCH_STEPS, _LEAST_WEIGHT = 20, 2.0
-# Frames count less if unvoiced, near the noise, or far under the loudest of their second.
-_UNVOICED, _RANGE_DB = 0.5, 25
-# Neighbouring frames say nearly the same, and no amount of speech pins a voice down for good.
-_PER_FRAME, _MOST_EVIDENCE = 0.15, 150.0
-_BETWEEN_PEOPLE, _PER_OCTAVE = 0.3, 2.0
-# What a change of speaker costs, in the units of `_PER_FRAME`.
-_CHANGE = 6.0
-_NEVER = 1e9
-# Who has spoken much is likely to speak more: the weight of that, and the evidence of one turn.
-_HABIT, _TURN = 2.0, 6.0
+# In steps of speech: a window that is embedded, and how many of them each first cluster has.
+_WINDOW, _PER_CLUSTER, _MOST_WINDOWS = 16, 40, 2500
+# Against a sum of cosines: what a change of speaker costs in the midst of speech and in a pause,
+# and what each dB costs by which a step is louder than nearly all of that person's.
+_CHANGE, _CHANGE_IN_PAUSE, _TOO_LOUD = 2.0, 0.5, 0.1
+_PAUSE_DB, _KNOWN = 20, 1e3
+# With fewer steps than the first, a voice is not counted. More than the second pin it down no
+# better, so that the count cannot grow with the length.
+_LEAST, _ENOUGH = 22, 200
+# Log odds this near to the line leave the count open.
+_OPEN = 1.5
+_PIECE = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """One way to share out the speech."""
+
+    owners: np.ndarray
+    """A person for each step of speech."""
+    odds: float
+    """The log odds that the two who are most alike are two people."""
+
+    @property
+    def count(self) -> int:
+        return int(self.owners.max()) + 1
 
 
 class SpeakerClustering:
-    """Groups a recording's speech by voice. `speech` (steps,) says where there is any."""
+    """Groups speech by voice. `vectors`, `level` in dB and `speech` have a row for each step."""
 
     def __init__(
-        self, features: SpeechFeatures, speech: np.ndarray, *, named: bool = False
+        self,
+        vectors: np.ndarray,
+        level: np.ndarray,
+        speech: np.ndarray,
+        claims: np.ndarray | None = None,
     ) -> None:
-        """Once the people are `named`, each is allowed to vary more without being split."""
-        self.speech, sounding = speech, voiced(features)
-        under = scipy.ndimage.maximum_filter1d(features.level, 63) - features.level
-        weights = np.clip((_RANGE_DB - under) / 10, 0, 1) * np.clip(features.excess / 4, 0, 1)
-        weights = _PER_FRAME * weights * np.where(sounding, 1, _UNVOICED)
-        weights = weights.reshape(-1, FRAMES_PER_STEP) * speech[:, None]
-        mfcc = features.mfcc.reshape(*weights.shape, -1).astype(float)
-        self.weights = weights.sum(axis=1) + 1e-9
-        sums = np.einsum("tf,tfc->tc", weights, mfcc)
-        self.stretches = _stretches(speech)
-        members = self._members(self.stretches)
-        means = members @ sums / (members @ self.weights + 1e-9)[:, None]
-        apart = (mfcc - means[self.stretches, None]) * np.sqrt(weights)[..., None]
-        apart = apart.reshape(-1, apart.shape[-1])
-        within = apart.T @ apart / self.weights.sum() + 1e-3 * np.eye(apart.shape[-1])
-        if named:
-            within += _drift(means, members @ self.weights > _LEAST_WEIGHT, within)
-        self._habit = _HABIT * named
-        pitch = _lasting_pitch(features, sounding) * self.weights
-        self.sums = np.c_[np.linalg.solve(np.linalg.cholesky(within), sums.T).T, pitch]
-        self.sums -= np.outer(self.weights, self.sums.sum(axis=0) / self.weights.sum())
+        """`claims` (people, steps) are known to be theirs, and those people come first."""
+        claims = np.zeros((0, len(speech)), bool) if claims is None else claims
+        self.steps = np.flatnonzero(speech | claims.any(axis=0))
+        self._known, self._level, self._length = claims[:, self.steps], level[self.steps], len(level)
+        under = scipy.ndimage.maximum_filter1d(level, 15) - level
+        quiet = np.clip(under / _PAUSE_DB - 0.5, 0, 1)
+        # A breath or an echo says little of a voice.
+        weighted = vectors[self.steps] * (1 - 0.9 * quiet[self.steps, None]).astype(np.float32)
+        usual = np.linalg.norm(weighted, axis=1).sum() / max(len(self.steps), 1)
+        self._vectors = weighted / (usual + 1e-9)
+        pause = np.where(speech, quiet, 1)
+        pause = np.maximum(pause, np.roll(pause, 1))[self.steps]
+        self._change = _CHANGE + (_CHANGE_IN_PAUSE - _CHANGE) * pause
 
-    def odds(self, one: np.ndarray, other: np.ndarray) -> float:
-        """The log odds that two sets of steps are two people's."""
-        masks = np.array([one, other], float)
-        return float(_odds(masks @ self.sums, masks @ self.weights, 0, 0)[1])
+    def counted(self, beyond: float = CONVINCING) -> tuple[Grouping, int | None]:
+        """The most people who all differ by log odds `beyond` these, and a count that may be."""
+        every = [each for each in self._every if each.count <= MOST_SOURCES]
+        index = next(n for n, each in enumerate(every) if each.odds > beyond)
+        found = every[index]
+        margins = {found.count - 1: found.odds - beyond}
+        margins |= {each.count: beyond - each.odds for each in every[:index][-1:]}
+        other = min(margins, key=margins.__getitem__)
+        return found, other if margins[other] < _OPEN else None
 
-    def people(self, count: int | None, claims: np.ndarray) -> tuple[np.ndarray, list[float]]:
-        """Each step's person, and the odds that spoke for a second person, a third, and so on.
+    def among(self, count: int) -> Grouping:
+        """Of so many people, if there is speech enough.
 
-        `claims` (people, steps) are known, and those people come first. Each has a step.
+        One voice is cut in two only if that is likelier than that somebody hardly speaks, which
+        depends on how much speech there is. Whoever hardly speaks gets what fits the others least.
         """
-        groups = self.stretches + len(claims)
-        for person, claimed in enumerate(claims):
-            groups[claimed] = person
-        members = self._members(groups)
-        sums, weights = members @ self.sums, members @ self.weights
-        kept = (weights > _LEAST_WEIGHT) | (np.arange(len(weights)) < len(claims))
-        kept[weights.argmax()] = True
-        sums, weights = sums[kept], weights[kept]
-        joins = _joins(sums.copy(), weights.copy(), len(claims), self._habit)
-        odds = [np.inf] * (len(weights) - len(joins) - 1) + [each for *_, each in reversed(joins)]
-        count = count or 1 + next((n for n, each in enumerate(odds) if each < DIFFERENT), len(odds))
-        owners = np.arange(len(weights))
-        for first, second, _ in joins[: max(len(weights) - min(count, MOST_SOURCES), 0)]:
-            owners[owners == second] = first
-        people = self._members(np.unique(owners, return_inverse=True)[1])
-        return self._followed(people @ sums, people @ weights, claims), odds
+        all_heard = max(1 - count * _LEAST / len(self.steps), 1e-3) ** (count - 1)
+        beyond = min(-scipy.special.logit(all_heard), CONVINCING)
+        found = next(each for each in self._every if each.count <= count and each.odds > beyond)
+        owners = found.owners.copy()
+        fits = self._scores(owners)[np.arange(len(owners)), owners]
+        fits = scipy.ndimage.uniform_filter1d(fits / (self._sizes + 1e-9), _PIECE)
+        free = ~self._known.any(axis=0)
+        for person in range(found.count, count):
+            middle = np.where(free, fits, np.inf).argmin()
+            taken = free & (np.abs(self.steps - self.steps[middle]) <= _PIECE // 2)
+            if taken.any() and np.isin(owners[taken], owners[~taken]).all():
+                owners[taken], free = person, free & ~taken
+        return Grouping(owners, found.odds)
 
-    def _followed(self, sums: np.ndarray, weights: np.ndarray, claims: np.ndarray) -> np.ndarray:
-        """The likeliest person for every step, with few changes."""
-        for _ in range(2):
-            unknown = 1 / (weights + 1 / _BETWEEN_PEOPLE)
-            means = sums * unknown[:, None]
-            costs = (means**2 + unknown[:, None]).sum(axis=1) / 2
-            scores = self.sums @ means.T - np.outer(self.weights, costs)
-            scores[:, : len(claims)] += 1e3 * claims.T
-            path = best_path(scores, np.where(self.speech, _CHANGE, 0.8 * _CHANGE))
-            members = (path == np.arange(len(means))[:, None]).astype(float)
-            sums, weights = members @ self.sums, members @ self.weights
-        return path
+    def apart(self, one: np.ndarray, other: np.ndarray) -> float:
+        """The log odds that two sets of the recording's steps are two people's."""
+        owners = np.where(one, 0, np.where(other, 1, -1))[self.steps]
+        return float(self.evidence(owners, 2)[0, 1] @ _regression())
 
-    @staticmethod
-    def _members(groups: np.ndarray) -> scipy.sparse.csr_array:
-        return scipy.sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
+    def throughout(self, grouping: Grouping) -> np.ndarray:
+        """An owner for each step of the recording: that of the nearest speech."""
+        middles = (self.steps[1:] + self.steps[:-1]) / 2
+        return grouping.owners[np.searchsorted(middles, np.arange(self._length))]
+
+    def joins(self) -> Iterator[tuple[np.ndarray, int, int]]:
+        """Owners of the speech, and the two to be joined next, until those two are the same."""
+        known, owners = len(self._known), _named(self._first_clusters(), self._known)
+        while True:
+            for _ in range(2):
+                owners = _renumbered(best_path(self._scores(owners), self._change), known)
+            means, sizes = self._means(owners), np.minimum(np.bincount(owners), _ENOUGH)
+            costs = (1 - means @ means.T) * np.outer(sizes, sizes) / np.add.outer(sizes, sizes)
+            costs[:known, :known] = np.inf
+            np.fill_diagonal(costs, np.inf)
+            first, second = sorted(map(int, np.unravel_index(costs.argmin(), costs.shape)))
+            yield owners, first, second
+            if first == second:
+                return
+            owners = np.where(owners == second, first, owners - (owners > second))
+
+    def evidence(self, owners: np.ndarray, people: int) -> np.ndarray:
+        """Shape (people, people, terms): what the regression knows of each pair."""
+        each = [self._vectors[owners == person] for person in range(people)]
+        means = embedding(np.array([vectors.sum(axis=0) for vectors in each]))
+        cosine, sizes = means @ means.T, np.array([len(vectors) for vectors in each]) + 1.0
+        visits = np.bincount(owners[np.diff(owners, prepend=-2) != 0] + 1, minlength=people + 1)
+        larger = np.greater.outer(sizes, sizes)
+        terms = [np.ones_like(cosine), cosine]
+        for own in (
+            np.log(np.minimum(sizes, _ENOUGH)),
+            np.array(list(map(_likeness, each))),
+            np.log(np.minimum(sizes / np.maximum(visits[1:], 1), 3 * _WINDOW)),
+        ):
+            terms += [np.where(larger, own, own[:, None]), np.where(larger, own[:, None], own)]
+        share = np.minimum.outer(sizes, sizes) / np.add.outer(sizes, sizes)
+        return np.stack([*terms, cosine * terms[2], np.log(np.maximum(share, 0.02))], axis=-1)
+
+    @functools.cached_property
+    def _every(self) -> list[Grouping]:
+        """From too many people down to one, or to those who are known."""
+        every, known = [], len(self._known)
+        for owners, _, _ in self.joins():
+            sizes = np.bincount(owners)
+            odds = self.evidence(owners, len(sizes)) @ _regression()
+            odds[known:][sizes[known:] < _LEAST] = -np.inf
+            odds[:known, :known] = np.inf
+            np.fill_diagonal(odds, np.inf)
+            every.append(Grouping(owners, float(odds.min())))
+        return every
+
+    @functools.cached_property
+    def _sizes(self) -> np.ndarray:
+        return scipy.ndimage.uniform_filter1d(np.linalg.norm(self._vectors, axis=1), _PIECE)
+
+    def _first_clusters(self) -> np.ndarray:
+        size = len(self.steps)
+        hop = max(_WINDOW // 4, size // _MOST_WINDOWS)
+        windows = embedding(scipy.ndimage.uniform_filter1d(self._vectors, _WINDOW, axis=0)[::hop])
+        if len(windows) < 2:
+            return np.zeros(size, int)
+        count = min(size // _PER_CLUSTER, MOST_SOURCES) + 2
+        tree = scipy.cluster.hierarchy.ward(windows)
+        clusters = scipy.cluster.hierarchy.fcluster(tree, count, "maxclust") - 1
+        return clusters[np.minimum((np.arange(size) + hop // 2) // hop, len(clusters) - 1)]
+
+    def _means(self, owners: np.ndarray) -> np.ndarray:
+        members = owners == np.arange(owners.max() + 1)[:, None]
+        return embedding(members.astype(np.float32) @ self._vectors)
+
+    def _scores(self, owners: np.ndarray) -> np.ndarray:
+        """Shape (steps, people): how well each step suits each."""
+        scores = (self._vectors @ self._means(owners).T).astype(float)
+        loud = [np.quantile(self._level[owners == n], 0.95) for n in range(scores.shape[1])]
+        scores -= _TOO_LOUD * np.maximum(np.subtract.outer(self._level, loud), 0)
+        scores[:, : len(self._known)] += _KNOWN * self._known.T
+        return scores
 
 
-def _stretches(speech: np.ndarray) -> np.ndarray:
-    """A number for each step: speech is cut at its pauses, and then into even pieces."""
-    numbers, count = np.zeros(len(speech), int), 1
-    phrases = scipy.ndimage.label(speech | scipy.ndimage.binary_closing(speech, np.ones(3)))[0]
-    for (span,) in scipy.ndimage.find_objects(phrases):
-        size = span.stop - span.start
-        pieces = max(1, round(size / _STRETCH_STEPS))
-        numbers[span], count = count + np.arange(size) * pieces // size, count + pieces
-    return numbers
+def _named(clusters: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Owners, with the known people first. Each takes the clusters that are plainly theirs."""
+    owners, anyone = clusters + len(known), known.any(axis=0)
+    for person, claimed in enumerate(known):
+        held = np.bincount(clusters[claimed], minlength=clusters.max() + 1)
+        contested = np.bincount(clusters[anyone & ~claimed], minlength=len(held))
+        theirs = (held > claimed.sum() / 3) & (held > 3 * contested)
+        owners[theirs[clusters] & ~anyone | claimed] = person
+    return _renumbered(owners, len(known))
 
 
-def _drift(means: np.ndarray, usable: np.ndarray, within: np.ndarray) -> np.ndarray | float:
-    """The covariance of changes from one stretch to the next, but for the largest."""
-    changes = np.diff(means, axis=0)[usable[1:] & usable[:-1]]
-    sizes = (changes * np.linalg.solve(within, changes.T).T).sum(axis=1)
-    small = changes[sizes.argsort()[: int(0.7 * len(sizes))]]
-    return small.T @ small / max(len(small), 1)
+def _renumbered(owners: np.ndarray, known: int) -> np.ndarray:
+    """Without those who are left with no step."""
+    return np.searchsorted(np.union1d(owners, np.arange(known)), owners)
 
 
-def _lasting_pitch(features: SpeechFeatures, sounding: np.ndarray) -> np.ndarray:
-    """For each step, the median of the voiced frames around it."""
-    if not sounding.any():
-        return np.zeros(features.steps)
-    pitch = scipy.ndimage.median_filter(np.log2(features.pitch[sounding]), 21)
-    middles = FRAMES_PER_STEP * (np.arange(features.steps) + 0.5)
-    return _PER_OCTAVE * np.interp(middles, np.flatnonzero(sounding), pitch)
+def _likeness(vectors: np.ndarray) -> float:
+    """The mean cosine between half seconds of one cluster. With few, it is near a usual value."""
+    pieces = len(vectors) // _PIECE
+    units = embedding(vectors[: pieces * _PIECE].reshape(pieces, _PIECE, vectors.shape[1]).sum(1))
+    return float(((units.sum(axis=0) ** 2).sum() - pieces + 2) / (pieces * (pieces - 1) + 4))
 
 
-def _odds(sums: np.ndarray, weights: np.ndarray, row: int, habit: float) -> np.ndarray:
-    """That `row` and each row are two people."""
-    scale = 1 / (1 + weights / _MOST_EVIDENCE)
-    sums, weights = sums * scale[:, None], weights * scale
-
-    def evidence(total: np.ndarray, weight: np.ndarray) -> np.ndarray:
-        fit = (total**2).sum(axis=-1) / (weight + 1 / _BETWEEN_PEOPLE)
-        prior = habit * scipy.special.gammaln(1 + weight / _TURN)
-        return (fit - total.shape[-1] * np.log1p(weight * _BETWEEN_PEOPLE)) / 2 + prior
-
-    alone = evidence(sums, weights)
-    return alone + alone[row] - evidence(sums + sums[row], weights + weights[row])
-
-
-def _joins(
-    sums: np.ndarray, weights: np.ndarray, known: int, habit: float
-) -> list[tuple[int, int, float]]:
-    """Which row takes in which, against what odds. The first `known` never join each other."""
-    odds = np.array([_odds(sums, weights, row, habit) for row in range(len(sums))], np.float32)
-    odds[:known, :known], gone, joins = _NEVER, np.zeros(len(sums), bool), []
-    np.fill_diagonal(odds, _NEVER)
-    rows, partners = np.arange(len(odds)), odds.argmin(axis=1)
-    for _ in range(len(sums) - max(known, 1)):
-        best = int(odds[rows, partners].argmin())
-        first, second = sorted((best, int(partners[best])))
-        joins.append((first, second, float(odds[first, second])))
-        sums[first], weights[first] = sums[first] + sums[second], weights[first] + weights[second]
-        gone[second] = True
-        row = np.where(gone, _NEVER, _odds(sums, weights, first, habit))
-        row[: known if first < known else 0] = row[first] = _NEVER
-        odds[first], odds[:, first], odds[second], odds[:, second] = row, row, _NEVER, _NEVER
-        stale = ~gone & ((partners == first) | (partners == second) | (rows == first))
-        partners[stale] = odds[stale].argmin(axis=1)
-    return joins
+@functools.cache
+def _regression() -> np.ndarray:
+    """A weight for each term of `SpeakerClustering.evidence`."""
+    try:
+        return np.array(json.loads(REGRESSION.read_bytes()), float)
+    except (OSError, ValueError) as error:
+        raise EmbeddingError(f"{REGRESSION} is missing or damaged. Reinstall SepStudio") from error
