@@ -140,7 +140,7 @@ def colour(rng: Generator, depth: float) -> np.ndarray:
 
 
 def _in_rooms(rng: Generator, sound: np.ndarray, staying: bool) -> np.ndarray:
-    """The room changes every 2 s, so that it is no clue to the reader, unless they are `staying`."""
+    """Unless they are `staying`, the room changes every 2 s, and so is no clue to the reader."""
     pieces = np.array_split(sound, 1 if staying else len(sound) // (2 * RATE) + 1)
     rooms = (effects.in_room(rng, piece, rng.uniform(-8, 8), 0.8) for piece in pieces)
     wet = [effects.unit(room) * piece.std() for room, piece in zip(rooms, pieces, strict=True)]

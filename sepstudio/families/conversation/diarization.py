@@ -277,7 +277,8 @@ class Diarizer:
         while (count := owners.max() + 1) > most:
             steps[self.arrivals.steps] = owners[shares.argmax(axis=0)]
             least = min(range(known, count), key=lambda row: (steps == row).sum())
-            odds = [self.voices.apart(steps == least, steps == row) for row in range(count)]
+            own = [np.flatnonzero(steps == row) for row in range(count)]
+            odds = [self.voices.apart(own[least], each) for each in own]
             odds[least] = np.inf
             owners = np.where(owners == least, np.argmin(odds), owners)
             owners -= owners > least

@@ -10,7 +10,8 @@ import scipy
 from sepstudio.families.conversation.speaker_clustering import SpeakerClustering
 from sepstudio.features.spatial_signatures import APART, Arrivals
 
-_EDGE_STEPS, _SETTLED_STEPS, _LONG_STEPS = 16, 8, 80
+_EDGE_STEPS, _SETTLED_STEPS, _LONG_STEPS = 16, 8, 48
+_MOST_MOVES = 3
 
 
 def people_at(
@@ -57,14 +58,14 @@ def _relation(
         for a, b in handovers[:: 1 + len(handovers) // 10]
     )
     jump = float(np.median([a.distance(b) for a, b in edges]))
-    heard = np.zeros((2, len(voices.speech)), bool)
-    heard[:, arrivals.steps] = one, other
-    odds, once = voices.apart(*heard), len(handovers) == 1
-    walked = (jump < 0.5 and odds < 18) or (jump < 0.95 and odds < 0)
-    walked |= once and odds < 10 and (jump < 1.3 or walking or _glides(*handovers[0], arrivals))
-    left = once and arrivals.steps[visits[1][0]] - arrivals.steps[visits[0][-1]] > _EDGE_STEPS
-    moved = left and odds < 0 and min(one.sum(), other.sum()) > _LONG_STEPS
-    return bool(walked or moved), bool(left and odds < 5), jump
+    odds, once = voices.apart(arrivals.steps[one], arrivals.steps[other]), len(handovers) == 1
+    pauses = [arrivals.steps[after[0]] - arrivals.steps[before[-1]] for before, after in handovers]
+    walked = (jump < 0.5 and odds < 2) or (jump < 0.95 and odds < -1)
+    walked |= once and odds < 1 and (jump < 1.3 or walking or odds < -3.5 or _glides(*handovers[0], arrivals))
+    left = min(pauses) > _EDGE_STEPS and len(handovers) <= _MOST_MOVES
+    # Each return to a seat makes two people likelier.
+    moved = left and odds < 1 - 2.5 * len(handovers) and min(one.sum(), other.sum()) > _LONG_STEPS
+    return bool(walked or moved), bool(left and odds < 2 - len(handovers)), jump
 
 
 def _glides(before: np.ndarray, after: np.ndarray, arrivals: Arrivals) -> bool:

@@ -64,7 +64,11 @@ class SpeakerClustering:
         """`claims` (people, steps) are known to be theirs, and those people come first."""
         claims = np.zeros((0, len(speech)), bool) if claims is None else claims
         self.steps = np.flatnonzero(speech | claims.any(axis=0))
-        self._known, self._level, self._length = claims[:, self.steps], level[self.steps], len(level)
+        self._known, self._level, self._length = (
+            claims[:, self.steps],
+            level[self.steps],
+            len(level),
+        )
         under = scipy.ndimage.maximum_filter1d(level, 15) - level
         quiet = np.clip(under / _PAUSE_DB - 0.5, 0, 1)
         # A breath or an echo says little of a voice.
@@ -106,8 +110,8 @@ class SpeakerClustering:
         return Grouping(owners, found.odds)
 
     def apart(self, one: np.ndarray, other: np.ndarray) -> float:
-        """The log odds that two sets of the recording's steps are two people's."""
-        owners = np.where(one, 0, np.where(other, 1, -1))[self.steps]
+        """The log odds that two lists of the recording's steps are two people's."""
+        owners = np.where(np.isin(self.steps, one), 0, np.where(np.isin(self.steps, other), 1, -1))
         return float(self.evidence(owners, 2)[0, 1] @ _regression())
 
     def throughout(self, grouping: Grouping) -> np.ndarray:
@@ -132,17 +136,18 @@ class SpeakerClustering:
             owners = np.where(owners == second, first, owners - (owners > second))
 
     def evidence(self, owners: np.ndarray, people: int) -> np.ndarray:
-        """Shape (people, people, terms): what the regression knows of each pair."""
+        """Shape (people, people, terms): what the regression knows of each pair. -1 is nobody."""
         each = [self._vectors[owners == person] for person in range(people)]
         means = embedding(np.array([vectors.sum(axis=0) for vectors in each]))
         cosine, sizes = means @ means.T, np.array([len(vectors) for vectors in each]) + 1.0
-        visits = np.bincount(owners[np.diff(owners, prepend=-2) != 0] + 1, minlength=people + 1)
+        owners = owners[owners >= 0]
+        visits = np.bincount(owners[np.diff(owners, prepend=-1) != 0], minlength=people)
         larger = np.greater.outer(sizes, sizes)
         terms = [np.ones_like(cosine), cosine]
         for own in (
             np.log(np.minimum(sizes, _ENOUGH)),
             np.array(list(map(_likeness, each))),
-            np.log(np.minimum(sizes / np.maximum(visits[1:], 1), 3 * _WINDOW)),
+            np.log(np.minimum(sizes / np.maximum(visits, 1), 3 * _WINDOW)),
         ):
             terms += [np.where(larger, own, own[:, None]), np.where(larger, own[:, None], own)]
         share = np.minimum.outer(sizes, sizes) / np.add.outer(sizes, sizes)
