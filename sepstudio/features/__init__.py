@@ -1,1 +1,1 @@
-"""What is measured of a signal: spatial covariance, TDOA, f0, MFCCs and voice activity."""
+"""What is measured of a signal: spatial covariance, TDOA, f0, voice activity and voices."""

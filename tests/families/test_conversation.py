@@ -16,9 +16,16 @@ from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
+from sepstudio.dsp.stretches import widened
 from sepstudio.families.conversation import kernels, method
 from sepstudio.families.conversation.cue import Turns
+from sepstudio.families.conversation.exemplars import parted
+from sepstudio.families.conversation.gss import Guide
+from sepstudio.families.conversation.sharing import shared
+from sepstudio.families.conversation.speaker_clustering import SpeakerClustering
 from sepstudio.families.conversation.wpe import DELAY, ROUNDS, wpe
+from sepstudio.features import speaker_embedding
+from sepstudio.features.speaker_embedding import voice_vectors
 from sepstudio.features.steps import STEP_SECONDS
 from sepstudio.lab.scoring import matched_sdr
 from sepstudio.progress import Progress
@@ -94,6 +101,60 @@ def test_one_microphone_goes_by_the_voices_and_says_so():
     fit = fitted(clip, 2)
     assert sdr(images, fit.tracks.whole()[:2]) > 10
     assert "sound of their voices" in fit.warnings[0]
+
+
+def in_turns(order):
+    """Dry voices that speak for 2.5 s each, 0.3 s apart."""
+    dry, said = np.zeros((3, 45000 * len(order)), np.float32), [0] * 3
+    for turn, who in enumerate(order):
+        dry[who, 45000 * turn :][:40000] = voices(10)[who][said[who] :][:40000]
+        said[who] += 40000
+    return dry
+
+
+@pytest.mark.parametrize(("order", "times"), [((0, 0, 0), 1), ((0, 1) * 3, 1), ((0, 1) * 3, 30)])
+def test_voices_are_counted_the_same_however_long_they_speak(order, times):
+    sound = in_turns(order).sum(axis=0)
+    vectors = voice_vectors(sound, RATE)
+    power = np.add.reduceat(sound**2, np.arange(0, len(sound), 1024))
+    level = np.tile(10 * np.log10(power + 1e-9), times)
+    found, _ = SpeakerClustering(
+        np.tile(vectors, (times, 1)), level, level > level.max() - 30
+    ).counted()
+    assert found.count == len(set(order))
+
+
+def test_two_people_on_one_channel_are_two():
+    images = in_turns((2, 0, 1, 2, 0, 1))[:, None] * np.float32([[0, 1], [0, 1], [1, 0]])[..., None]
+    fit = fitted(Clip(images.sum(axis=0) + 0.003 * noise(*images.shape[1:]), RATE))
+    assert len(fit.split.stems) == 3 and "Within one place" in fit.warnings[0]
+    assert matched_sdr(images, fit.tracks.whole()[:3]).min() > 20
+
+
+def test_a_person_who_is_marked_once_is_found_throughout():
+    def mark(split):
+        return split.with_stems(
+            [with_marks(split.stems[0], [Mark(Area.box(3.3, 4.8))]), split.stems[1]]
+        )
+
+    dry = in_turns((0, 1, 0, 1))[:2, None]
+    stems = fitted(Clip(dry.sum(axis=0), RATE), None, mark).tracks.whole()[:2]
+    assert sdr(dry[::-1], stems) > 20
+
+
+def test_examples_of_each_voice_part_them_where_one_cuts_in():
+    time = np.arange(80 * 1024) / RATE
+    dry = np.float32([[np.sin(2 * np.pi * hertz * time)] for hertz in (200, 310)])
+    dry[0, :, 43 * 1024 :] = dry[1, :, : 37 * 1024] = 0
+    turns = np.repeat(np.eye(2), 40, axis=1)
+    heard = dry.sum(axis=0), RATE, Guide(turns, widened(turns > 0, 3, 6), 1024)
+    assert sdr(dry, parted(*heard)) > sdr(dry, shared(*heard, changes=False)) + 4
+
+
+def test_without_the_embedding_places_still_count(monkeypatch, tmp_path):
+    monkeypatch.setattr(speaker_embedding, "WEIGHTS", tmp_path / "speakers.onnx")
+    fit = fitted(Clip(talk()[0].samples, RATE))
+    assert len(fit.split.stems) == 2 and "speakers.onnx: no such file" in fit.warnings[0]
 
 
 def test_pitch_parts_people_who_overlap_on_one_microphone():

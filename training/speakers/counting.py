@@ -17,7 +17,7 @@ from sepstudio.features.steps import FRAMES_PER_STEP, by_step
 from training.listener.effects import between, wander
 from training.speakers.material import SIZES, Material, colour, telephone
 
-CONVERSATIONS = 500
+CONVERSATIONS = 300
 PEOPLE = (1, 1, 1, 2, 2, 2, 3, 3, 4, 5)
 LONGEST = 500
 """The frames of a turn."""

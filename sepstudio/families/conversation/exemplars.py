@@ -18,33 +18,48 @@ from sepstudio.dsp.base import Tier
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.dsp.stretches import runs
 from sepstudio.families.conversation.gss import Guide
-from sepstudio.families.conversation.sharing import gated
+from sepstudio.families.conversation.sharing import faded, shared
 
 # In steps: the window, how far from a turn its person may be heard, and over how many steps from it
 # their share falls by a factor of e. Examples lie at least `_CLEAR` from anybody else's turn.
-_WINDOW, _REACH, _FALL, _CLEAR = 4, 10, 3.0, 6
+_WINDOW, _REACH, _FALL, _CLEAR = 4, 8, 2.0, 6
 _HIGHEST_HZ = 4000
-_ROUNDS, _MOST_EXAMPLES, _LEAST_EXAMPLES = 20, 400, 8
-_SHARP, _LASTING = 2.0, 0.1
+_ROUNDS, _MOST_EXAMPLES, _LEAST_EXAMPLES = 12, 400, 8
+# A step is silent with this share of the power of the loudest one near it.
+_SILENT = 3e-3
+# The turns may be right after all, so they keep a say.
+_TRUST = 0.6
+_SHARP, _LASTING = 1.6, 0.1
 
 
 def parted(speech: Samples, rate: int, guide: Guide) -> Samples:
-    """The people's images, shape (people, channels, length)."""
-    images, away = gated(speech, guide)
-    if ((away < _REACH).sum(axis=0) < 2).all():
+    """The people's images, shape (people, channels, length). Pitch parts turns that overlap."""
+    images, turns = shared(speech, rate, guide, changes=False), guide.activities > 0
+    away = _away(turns, speech, guide.step)
+    both = ((away < _REACH).sum(axis=0) > 1) & (turns.sum(axis=0) < 2)
+    if not both.any():
         return images
     stft = Stft(rate, StftSettings(_WINDOW * guide.step))
     whole = stft.analyse(images.sum(axis=0), 0, speech.shape[-1])
     (tier,) = whole.tiers
-    steps = tier.times / guide.step - 0.5
+    steps = np.clip(tier.times // guide.step, 0, len(both) - 1)
     bins = int(np.searchsorted(stft.frequencies, _HIGHEST_HZ))
-    masks = _masks(
-        np.abs(tier.values[:, :bins]).sum(axis=0),
-        np.array([np.interp(steps, np.arange(len(row)), row) for row in away], np.float32),
-    )
+    masks = _masks(np.abs(tier.values[:, :bins]).sum(axis=0), away[:, steps])
     top = masks[:, -bins // 3 :].mean(axis=1, keepdims=True)
-    masks = np.concatenate([masks, top.repeat(len(stft.frequencies) - bins, axis=1)], axis=1)
-    return np.array([stft.synthesise(whole.map(partial(_masked, mask))) for mask in masks])
+    blend = faded(both[None] * _TRUST, guide.step, speech.shape[-1])
+    for image, mask, high in zip(images, masks, top, strict=True):
+        mask = np.vstack([mask, high.repeat(len(stft.frequencies) - bins, axis=0)])
+        image += blend * (stft.synthesise(whole.map(partial(_masked, mask))) - image)
+    return images
+
+
+def _away(turns: np.ndarray, speech: Samples, step: int) -> np.ndarray:
+    """Each one's steps from their nearest turn. Nobody's voice carries on across a silence."""
+    away = np.array([scipy.ndimage.distance_transform_edt(~row) for row in turns], np.float32)
+    power = np.add.reduceat(np.square(speech).sum(axis=0), np.arange(turns.shape[1]) * step)
+    talk = power > _SILENT * scipy.ndimage.maximum_filter1d(power, 2 * _REACH + 1)
+    own = np.array([scipy.ndimage.binary_propagation(row, mask=talk | row) for row in turns])
+    return np.where(own, away, away + _REACH)
 
 
 def _masked(mask: np.ndarray, tier: Tier) -> np.ndarray:

@@ -61,7 +61,11 @@ def _relation(
     odds, once = voices.apart(arrivals.steps[one], arrivals.steps[other]), len(handovers) == 1
     pauses = [arrivals.steps[after[0]] - arrivals.steps[before[-1]] for before, after in handovers]
     walked = (jump < 0.5 and odds < 2) or (jump < 0.95 and odds < -1)
-    walked |= once and odds < 1 and (jump < 1.3 or walking or odds < -3.5 or _glides(*handovers[0], arrivals))
+    walked |= (
+        once
+        and odds < 1
+        and (jump < 1.3 or walking or odds < -3.5 or _glides(*handovers[0], arrivals))
+    )
     left = min(pauses) > _EDGE_STEPS and len(handovers) <= _MOST_MOVES
     # Each return to a seat makes two people likelier.
     moved = left and odds < 1 - 2.5 * len(handovers) and min(one.sum(), other.sum()) > _LONG_STEPS

@@ -27,17 +27,15 @@ _HANDOVER, _CONTEXT = 8, 16
 _DISTINCT = 0.45
 
 
-def gated(speech: Samples, guide: Guide) -> tuple[Samples, np.ndarray]:
-    """Images that go to whoever's turn is nearest, and each one's steps from their nearest turn."""
-    away = np.array([scipy.ndimage.distance_transform_edt(row == 0) for row in guide.activities])
+def shared(speech: Samples, rate: int, guide: Guide, *, changes: bool = True) -> Samples:
+    """The people's images, shape (people, channels, length). Pitch may part `changes` too."""
+    turns, length = guide.activities > 0, speech.shape[-1]
+    away = np.array([scipy.ndimage.distance_transform_edt(~row) for row in turns])
     nearest = guide.present & (away == np.where(guide.present, away, np.inf).min(axis=0))
-    gains = faded(nearest / np.maximum(nearest.sum(axis=0), 1), guide.step, speech.shape[-1])
-    return gains[:, None] * speech, away
-
-
-def shared(speech: Samples, rate: int, guide: Guide) -> Samples:
-    """The people's images, shape (people, channels, length)."""
-    turns, (images, _) = guide.activities > 0, gated(speech, guide)
+    gains = faded(nearest / np.maximum(nearest.sum(axis=0), 1), guide.step, length)
+    images = gains[:, None] * speech
+    if not changes and turns.sum(axis=0).max() < 2:
+        return images
     near = widened(turns, _HANDOVER, _HANDOVER) & guide.present
     if (by_pitch := METHODS.get("pitch")) is None or not (near.sum(axis=0) > 1).any():
         return images
@@ -47,7 +45,7 @@ def shared(speech: Samples, rate: int, guide: Guide) -> Samples:
     pitches = _usual_pitches(clip, turns)
     for start, stop in runs(near.sum(axis=0) > 1):
         rows = sorted(np.flatnonzero(near[:, start:stop].any(axis=1)), key=lambda row: pitches[row])
-        distinct = np.diff(np.log2(pitches[rows])).min() > _DISTINCT
+        distinct = changes and np.diff(np.log2(pitches[rows])).min() > _DISTINCT
         both = (turns[:, start:stop].sum(axis=0) > 1) | distinct
         if len(rows) <= MOST_VOICES and both.any():
             first, last = max(start - _CONTEXT, 0), min(stop + _CONTEXT, turns.shape[1])
