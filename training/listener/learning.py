@@ -11,7 +11,6 @@ from torch import Tensor, nn
 from training.listener import scenes
 from training.listener.material import Material, harder, noisier
 from training.listener.network import Network
-from training.optimiser import Muon
 
 SHAPES = [(12, 88), (8, 128), (8, 128), (6, 192), (6, 192), (6, 192), (3, 384)]
 """Scenes and frames of a batch, in turn: from 1.4 to 6 s a scene."""
@@ -24,6 +23,34 @@ STAGES = (3500, 7500)
 COMPRESSION = 0.3
 TERMS = {"voice": 1, "compressed": 0.8, "rest": 0.3, "shares": 3, "presence": 6}
 REPORT = 500
+
+
+class Muon(torch.optim.Optimizer):
+    """Momentum, with each layer's update made orthogonal (Jordan et al., 2024)."""
+
+    def __init__(self, parameters: list[nn.Parameter]) -> None:
+        super().__init__(parameters, {"lr": LEARNING_RATE})
+
+    @torch.no_grad()
+    def step(self) -> None:
+        (group,) = self.param_groups
+        for weight in group["params"]:
+            momentum = self.state[weight].setdefault("momentum", torch.zeros_like(weight))
+            momentum.lerp_(weight.grad, 0.07)
+            update = weight.grad.lerp(momentum, 0.93).flatten(1)
+            update = _orthogonal(update) * (0.2 * max(update.shape) ** 0.5)
+            weight.mul_(1 - 0.05 * group["lr"]).sub_(update.reshape_as(weight), alpha=group["lr"])
+
+
+def _orthogonal(matrix: Tensor) -> Tensor:
+    if len(matrix) > matrix.shape[1]:
+        return _orthogonal(matrix.T).T
+    x = (matrix / (matrix.norm() + 1e-9)).bfloat16().contiguous()
+    for _ in range(4):
+        gram = x @ x.T
+        polynomial = torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315)
+        x = torch.addmm(x, polynomial, x, beta=3.4445)
+    return x.float()
 
 
 def losses(network: Network, example: scenes.Example) -> dict[str, Tensor]:
@@ -83,7 +110,7 @@ def train(
     inner = {n: p for n, p in network.named_parameters() if p.ndim > 1 and not n.startswith(ends)}
     rest = [p for n, p in network.named_parameters() if n not in inner]
     optimisers = [
-        Muon(list(inner.values()), LEARNING_RATE, torch.bfloat16),
+        Muon(list(inner.values())),
         torch.optim.AdamW(rest, betas=(0.9, 0.98), weight_decay=0, fused=True),
     ]
     saved, checkpoint, done = [network, *optimisers], work / "checkpoint.pt", 0

@@ -15,7 +15,7 @@ from sepstudio.features.speaker_embedding import BANDS, WEIGHTS
 from training.speakers.counting import fit
 from training.speakers.material import Material
 
-STEPS = 2800
+STEPS = 4000
 
 
 def main() -> None:

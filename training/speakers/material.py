@@ -95,8 +95,9 @@ class Material:
     def __init__(self, rng: Generator, data: Path, held_out: bool) -> None:
         speech = recordings(data, "speech", held_out)
         self.readers = [Reader(sound) for sound in speech]
-        self.distant = [Reader(_in_rooms(rng, sound, held_out)) for sound in speech]
-        """The same readers, across a room."""
+        rooms = (effects.in_room(rng, sound, rng.uniform(-8, 8), 0.8) for sound in speech)
+        self.distant = [Reader(effects.unit(sound)) for sound in rooms] if held_out else []
+        """Those who are held out, each across a room of their own."""
         sounds = [*recordings(data, "music", held_out), *recordings(data, "other", held_out)]
         sounds = [sound[: 20 * RATE] for sound in sounds if len(sound) > 2 * RATE]
         sounds += [effects.coloured(rng, 4 * RATE, n % 3 == 0) for n in range(len(sounds))]
@@ -112,8 +113,9 @@ class Material:
 
     def _example(self, rng: Generator, person: int, frames: int) -> np.ndarray:
         reader, size = divmod(person, len(SIZES))
-        readers = self.distant if rng.random() < 0.5 else self.readers
-        bands = readers[reader].piece(rng, SIZES[size], frames)
+        bands = self.readers[reader].piece(rng, SIZES[size], frames)
+        if rng.random() < 0.5:
+            bands = _in_room(rng, bands)
         bands *= colour(rng, rng.uniform(0, 4))
         if rng.random() < 0.75:
             noise = self.noise(rng, frames)
@@ -139,9 +141,10 @@ def colour(rng: Generator, depth: float) -> np.ndarray:
     return 10 ** (depth * (bumps + rng.normal() * np.linspace(-1.5, 1.5, BANDS)) / 10)
 
 
-def _in_rooms(rng: Generator, sound: np.ndarray, staying: bool) -> np.ndarray:
-    """Unless they are `staying`, the room changes every 2 s, and so is no clue to the reader."""
-    pieces = np.array_split(sound, 1 if staying else len(sound) // (2 * RATE) + 1)
-    rooms = (effects.in_room(rng, piece, rng.uniform(-8, 8), 0.8) for piece in pieces)
-    wet = [effects.unit(room) * piece.std() for room, piece in zip(rooms, pieces, strict=True)]
-    return np.concatenate(wet)
+def _in_room(rng: Generator, bands: np.ndarray) -> np.ndarray:
+    """Power dies away evenly, and the echo's own level flickers."""
+    decay = 1e-6 ** (HOP / RATE / effects.between(rng, 0.2, 0.9))
+    echo = scipy.signal.lfilter([0, 1 - decay], [1, -decay], bands, axis=0)
+    flicker = rng.standard_normal((len(bands) + 1, BANDS), np.float32)
+    echo *= np.exp(0.35 * (flicker[1:] + flicker[:-1]) + 0.4 * rng.standard_normal(BANDS))
+    return bands + echo * effects.between(rng, 0.03, 1.5)

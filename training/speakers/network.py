@@ -7,11 +7,10 @@ import torch
 from torch import Tensor, nn
 
 from sepstudio.features.speaker_embedding import BANDS, DIMENSIONS
-from training.optimiser import Muon
 from training.speakers.material import SIZES, Material
 
-BATCH, FRAMES = 96, 80
-LEARNING_RATE, WARM_UP, COOLING = 5e-3, 60, 0.7
+BATCH, FRAMES = 64, 80
+LEARNING_RATE = 4e-3
 MARGIN, SCALE = 0.2, 24
 REPORT = 500
 
@@ -44,9 +43,8 @@ def train(material: Material, held_out: Material, seed: int, steps: int) -> Netw
     torch.manual_seed(seed)
     rng, network = np.random.default_rng(seed), Network()
     people = nn.Parameter(0.1 * torch.randn(material.people, DIMENSIONS))
-    matrices = [weight for weight in network.parameters() if weight.ndim > 1]
-    rest = [people, *(weight for weight in network.parameters() if weight.ndim == 1)]
-    optimisers = Muon(matrices, LEARNING_RATE, torch.float32), torch.optim.AdamW(rest, fused=True)
+    optimiser = torch.optim.AdamW([*network.parameters(), people], weight_decay=0.1, fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, steps, pct_start=0.1)
     for step in range(1, steps + 1):
         who = rng.integers(material.people, size=BATCH)
         vectors = network(torch.from_numpy(material.examples(rng, who, FRAMES)))
@@ -56,12 +54,10 @@ def train(material: Material, held_out: Material, seed: int, steps: int) -> Netw
         loss = loss + 0.3 * _loss(
             quarters[:, 1:3].flatten(0, 1), people, labels.repeat_interleave(2), 0
         )
+        optimiser.zero_grad()
         loss.backward()
-        for optimiser in optimisers:
-            rate = LEARNING_RATE * min(step / WARM_UP, 1, (1 - step / steps) / COOLING)
-            optimiser.param_groups[0]["lr"] = rate
-            optimiser.step()
-            optimiser.zero_grad()
+        optimiser.step()
+        schedule.step()
         if step % REPORT == 0 or step == steps:
             error = equal_error_rate(network.eval(), held_out)
             network.train()
