@@ -19,6 +19,7 @@ from sepstudio.version import __version__
 _COMMANDS = {
     "separate": "write the stems of one or more recordings",
     "evaluate": "score stems against the true sources",
+    "sweep": "vary a mixture or a setting, and score several methods",
     "estimate-filter": "find an impulse response from a sound and its recording",
     "settings": "list the methods, the transforms and the keys of --set",
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -74,7 +74,8 @@ def mix(recipe: Recipe, progress: Progress) -> tuple[Clip, Truth]:
     mixture = images.sum(axis=0)
     if recipe.output.noise != "none":
         level = mixture.std() * np.float32(10 ** (-float(recipe.output.noise) / 20))
-        mixture += level * np.random.default_rng(0).standard_normal(mixture.shape, np.float32)
+        noise = np.random.default_rng(recipe.seed).standard_normal(mixture.shape, np.float32)
+        mixture += level * noise
     gain = np.float32(0.7 / (peak(mixture) or 1))
     for signals in (dry, images, mixture):
         signals *= gain
@@ -82,12 +83,21 @@ def mix(recipe: Recipe, progress: Progress) -> tuple[Clip, Truth]:
     return Clip(mixture, rate, recipe.title), Truth(names, images, positions, dry[:, None], filters)
 
 
-def _dry_sounds(recipe: Recipe, progress: Progress) -> tuple[Samples, int]:
-    clips = []
-    for part in progress.over(recipe.parts):
-        clips.append(part.read())
+def filled_in(recipe: Recipe) -> Recipe:
+    """With the rate and the length that its sounds give it, where those were left open."""
+    rate, seconds = _rate_and_seconds(recipe, [part.read() for part in recipe.parts])
+    return replace(recipe, output=replace(recipe.output, rate=rate, seconds=seconds))
+
+
+def _rate_and_seconds(recipe: Recipe, clips: Sequence[Clip]) -> tuple[int, float]:
     rate = recipe.output.rate or max(clip.rate for clip in clips)
-    length = round((recipe.output.seconds or max(clip.duration for clip in clips)) * rate)
+    return rate, recipe.output.seconds or max(clip.duration for clip in clips)
+
+
+def _dry_sounds(recipe: Recipe, progress: Progress) -> tuple[Samples, int]:
+    clips = [part.read() for part in progress.over(recipe.parts)]
+    rate, seconds = _rate_and_seconds(recipe, clips)
+    length, starts = round(seconds * rate), np.random.default_rng(recipe.seed)
     if length * len(clips) > _MOST_SAMPLES:
         raise SepStudioError(
             f"{len(clips)} sources at {rate} Hz can last {_MOST_SAMPLES / len(clips) / rate:.0f} s "
@@ -95,7 +105,10 @@ def _dry_sounds(recipe: Recipe, progress: Progress) -> tuple[Samples, int]:
         )
     dry = np.empty((len(clips), length), np.float32)
     for row, clip, part in zip(dry, clips, recipe.parts, strict=True):
-        wanted = clip.samples[:, : (length + 100) * clip.rate // rate].mean(axis=0)
+        samples = clip.samples
+        if recipe.seed:
+            samples = np.roll(samples, -starts.integers(clip.length), axis=-1)
+        wanted = samples[:, : (length + 100) * clip.rate // rate].mean(axis=0)
         sound = resampled(wanted, clip.rate, rate)[:length]
         if not sound.any():
             raise SepStudioError(f"{part.name} is silent")

@@ -19,6 +19,7 @@ from sepstudio.lab.room import Point, Room
 from sepstudio.options import option
 from sepstudio.resources import RESOURCES
 
+MOST_SEEDS = 1000
 SOUNDS = RESOURCES / "sounds"
 BUNDLED = {
     "ljspeech": "LJ (synthetic)",
@@ -93,7 +94,7 @@ class Output:
         "White noise, independent in each channel, this far under the mixture.",
         choices={
             "none": "None",
-            **{str(level): f"{level} dB below" for level in (60, 40, 30, 20, 10, 0)},
+            **{str(level): f"{level} dB below" for level in range(60, -1, -5)},
         },
     )
 
@@ -111,6 +112,8 @@ class Recipe:
     sofa: str = ""
     by_sabine: bool = False
     """Whether the room's walls follow Sabine's formula uncorrected, as in older projects."""
+    seed: int = 0
+    """Draws the noise and, unless it is 0, the moment at which each sound starts, going round."""
 
     def with_part(self, index: int, **changes: Any) -> Recipe:
         """A copy in which some fields of one part are changed."""

@@ -7,6 +7,7 @@ the signals are read once, in blocks, and one factorisation serves all the pairi
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
@@ -48,6 +49,21 @@ class Scores:
         return self.figures[self.matches.index(index)] if index in self.matches else {}
 
 
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """The filters that bring the references' channels nearest to an estimate's.
+
+    Their shape is (channels, sources * channels, taps).
+    """
+
+    reference: int
+    """The index of the one that it is paired with."""
+    own: np.ndarray
+    """From that one alone."""
+    every: np.ndarray
+    """From all of them."""
+
+
 def score_images(
     references: Sliceable, estimates: Sliceable, progress: Progress | None = None, taps: int = TAPS
 ) -> Scores:
@@ -55,7 +71,22 @@ def score_images(
 
     A reference left without an estimate counts as estimated by silence: 0 dB SDR.
     """
-    e = _Energies(references, estimates, taps, progress or Progress())
+    return _image_scores(_Energies(references, estimates, taps, progress or Progress()))
+
+
+def project_images(
+    references: Sliceable, estimates: Sliceable, progress: Progress, taps: int = TAPS
+) -> tuple[Scores, list[Projection | None]]:
+    """`score_images`, and for each estimate that was paired the projections behind its figures."""
+    e = _Energies(references, estimates, taps, progress, filters=True)
+    scores, made = _image_scores(e), list[Projection | None]([None] * estimates.shape[0])
+    for true, found in enumerate(scores.matches):
+        if found is not None:
+            made[found] = Projection(true, e.filters[true][found], e.filters[-1][found])
+    return scores, made
+
+
+def _image_scores(e: _Energies) -> Scores:
     true = e.true[:, None]
     figures = {
         "sdr": _decibels(true, true + e.estimated - 2 * e.shared),
@@ -89,7 +120,13 @@ class _Energies:
     """Arrays are by reference, by estimate, or (references, estimates)."""
 
     def __init__(
-        self, references: Sliceable, estimates: Sliceable, taps: int, progress: Progress
+        self,
+        references: Sliceable,
+        estimates: Sliceable,
+        taps: int,
+        progress: Progress,
+        *,
+        filters: bool = False,
     ) -> None:
         count, channels, _ = references.shape
         rows = count * channels
@@ -108,13 +145,19 @@ class _Energies:
         gram[np.diag_indices_from(gram)] += np.repeat(_RIDGE * self.true + 1e-300, sizes)
         targets = lags[:, rows:].swapaxes(1, 2).reshape(len(gram), -1)
         parts = [slice(end - size, end) for end, size in zip(sizes.cumsum(), sizes, strict=True)]
-        self.own = np.array(
-            [
-                _projected(gram[p, p].copy(), targets[p], channels)
-                for p in progress.part(0.6, 0.7).over(parts)
-            ]
-        )
-        self.explained = _projected(gram, targets, channels)
+        energies, self.filters = [], list[np.ndarray]()
+        """If asked for: those of a `Projection` by estimate, from each reference and then all."""
+        for p in progress.part(0.6, 0.7).over([*parts, slice(None)]):
+            lower = _factor(gram[p, p].copy() if p.stop else gram)
+            solve = partial(scipy.linalg.solve_triangular, lower, lower=True, check_finite=False)
+            coordinates = solve(targets[p])
+            energies.append((coordinates**2).sum(axis=0).reshape(-1, channels).sum(axis=1))
+            if filters:
+                weights = np.zeros_like(targets)
+                weights[p] = solve(coordinates, trans="T")
+                shaped = weights.reshape(len(basis), self.taps, -1, channels)
+                self.filters.append(np.einsum("ba,bljc->jcal", basis, shaped))
+        self.own, self.explained = np.array(energies[:-1]), energies[-1]
 
     def interference_and_artefacts(self) -> dict[str, np.ndarray]:
         artefacts = _decibels(self.explained, self.estimated - self.explained)
@@ -156,11 +199,9 @@ def _gram(lags: np.ndarray) -> np.ndarray:
     return toeplitz.swapaxes(1, 2).copy().reshape(rows * taps, -1)
 
 
-def _projected(gram: np.ndarray, targets: np.ndarray, channels: int) -> np.ndarray:
+def _factor(gram: np.ndarray) -> np.ndarray:
     """It overwrites `gram`, which is symmetric and, transposed, lies as LAPACK wants it."""
-    lower, _ = scipy.linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
-    coordinates = scipy.linalg.solve_triangular(lower, targets, lower=True, check_finite=False)
-    return (coordinates**2).sum(axis=0).reshape(-1, channels).sum(axis=1)
+    return scipy.linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)[0]
 
 
 def _decibels(signal: np.ndarray, error: np.ndarray) -> np.ndarray:

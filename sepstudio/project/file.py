@@ -17,7 +17,7 @@ from sepstudio.errors import SepStudioError
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.fields import Field, check_format, damaged
 from sepstudio.files import file_hash
-from sepstudio.lab.recipe import MODES, Output, Part, Recipe
+from sepstudio.lab.recipe import MODES, MOST_SEEDS, Output, Part, Recipe
 from sepstudio.lab.recording import Origin
 from sepstudio.lab.room import Room
 from sepstudio.options import parsed
@@ -246,6 +246,7 @@ def _recipe(data: Field) -> Recipe:
         (x, y),
         _file_name(data["sofa"]),
         data.get("by_sabine", False).flag(),
+        data.get("seed", 0).whole(0, MOST_SEEDS),
     )
 
 

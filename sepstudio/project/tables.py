@@ -17,9 +17,9 @@ from sepstudio.project.run import Run
 Cell = str | float | list[Any] | None
 
 
-def write_csv(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
+def write_csv(path: Path, rows: Iterable[Sequence[Cell]], encoding: str = "utf-8-sig") -> None:
     """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
-    with replacing(path) as (draft,), draft.open("w", encoding="utf-8-sig", newline="") as file:
+    with replacing(path) as (draft,), draft.open("w", encoding=encoding, newline="") as file:
         csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(map(inert, row) for row in rows)
 
 

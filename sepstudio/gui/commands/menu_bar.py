@@ -27,6 +27,7 @@ from sepstudio.gui.commands.own_methods import own_method_commands
 from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.stem_menu import StemMenu
+from sepstudio.gui.commands.sweeps import Sweeps
 from sepstudio.gui.commands.tasks import TASKS, other_instruments, split_other
 from sepstudio.gui.commands.weights import Weights
 from sepstudio.gui.dialogs.asking import show
@@ -324,7 +325,7 @@ def _separate(tools: Tools) -> list[Entry]:
 def _lab(tools: Tools) -> list[Entry]:
     document, exports, opener = tools.studio.document, tools.exports, tools.opener
     mix_keys = "Ctrl+Shift+M" if sys.platform == "darwin" else "Ctrl+M"  # Cmd+M minimises.
-    studio = tools.studio
+    studio, sweeps = tools.studio, Sweeps(tools.window, opener, tools.project_files, exports)
 
     def mix_lab() -> None:
         models = document, studio.workers.loading, studio.notices
@@ -347,6 +348,7 @@ def _lab(tools: Tools) -> list[Entry]:
         ),
         None,
         Command("methods", "&Compare methods…", compare_methods),
+        Command("sweep", "S&weep…", lambda: sweeps.show(), enabled=_always),
         Command(
             "two runs",
             "Compare &two runs…",

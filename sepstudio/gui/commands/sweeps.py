@@ -1,0 +1,50 @@
+"""Joins the sweep's window to the studio."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from sepstudio.gui.commands.exports import Exports
+from sepstudio.gui.commands.opener import Opener
+from sepstudio.gui.commands.project_files import ProjectFiles
+from sepstudio.gui.dialogs.asking import ask_target
+from sepstudio.gui.dialogs.sweep import SweepDialog
+from sepstudio.lab.recording import Origin
+from sepstudio.lab.sweep import Sweep
+from sepstudio.project.sweeping import Result, rows, save_rows
+
+
+class Sweeps:
+    def __init__(
+        self, window: QWidget, opener: Opener, project_files: ProjectFiles, exports: Exports
+    ) -> None:
+        self._window, self._opener, self._project_files = window, opener, project_files
+        self._exports, self._studio = exports, exports.studio
+        self._dialog: SweepDialog | None = None
+        self._opened: Origin | None = None
+
+    def show(self) -> None:
+        """The open mixture is among those to choose from, if the Mix Lab made it."""
+        dialog = self._dialog = self._dialog or SweepDialog(self._window, self._open, self._save)
+        recording = self._studio.document.recording
+        if recording and recording.origin.recipe and recording.origin != self._opened:
+            dialog.form.offer(recording.origin.recipe, recording.origin.name)
+        dialog.form.follow_methods()
+        dialog.show()
+        dialog.raise_()
+        dialog.activateWindow()
+
+    def _open(self, result: Result) -> None:
+        def separate() -> None:
+            if not result.gap:  # A case can always be opened again, and so needs no saving.
+                self._studio.runner.separate(self._project_files.count_as_given)
+
+        self._opened = Origin(recipe=result.recipe)
+        self._opener.open_origin(self._opened, result.state, separate)
+
+    def _save(self, sweep: Sweep, results: list[Result]) -> None:
+        parent, name = self._dialog or self._window, f"{sweep.recipe.title} sweep"
+        if path := ask_target(parent, self._exports.preferences, "Save CSV", name, {".csv": "CSV"}):
+            self._exports.now(path, partial(save_rows, path, rows(sweep, results)))
