@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from sepstudio import typed
+from sepstudio.cli import plugins
 from sepstudio.cli.terminal import progress_line, say
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.examples import EXAMPLES
@@ -34,6 +35,7 @@ _PICTURES = (".png", ".svg", ".pdf")
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     """Run a sweep, print its table and write its files. Gives the exit status."""
     given = _parse(parser, arguments)
+    plugins.load(parser, given)
     try:
         ready = papers()
         paper = ready[typed.choice("paper", given.paper, list(ready))] if given.paper else None
@@ -93,6 +95,7 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
     add("--csv", type=at_home, metavar="FILE", help="gets a row for each value and method")
     add("--each-seed", action="store_true", help="a row for each seed, in place of their mean")
     add("--figure", type=at_home, metavar="FILE", help="gets the plot, as PNG, SVG or PDF")
+    plugins.add_option(parser)
     return parser.parse_args(arguments)
 
 

@@ -120,7 +120,7 @@ class MaskModel(Model):
     def __init__(self, masker: Masker, problem: Problem) -> None:
         """A moment is tried at once, so that most mistakes show before anything is played."""
         self.stems, self.block = problem.stems, block_length(problem.transform)
-        self._masker, self._problem = masker, problem
+        self._masker, self._problem, self.transform = masker, problem, problem.transform
         start = problem.clip.length // 2
         stop = min(start + _TRIAL_SAMPLES, problem.clip.length)
         tiers = problem.transform.analyse(problem.clip.samples, start, stop).tiers
@@ -134,9 +134,10 @@ class MaskModel(Model):
     def render(self, start: int, stop: int) -> Samples:
         transform = self._problem.transform
         mixture = transform.analyse(self._problem.clip.samples, start, stop)
-        return transform.synthesise(mixture.map(self._images))
+        return transform.synthesise(mixture.map(self.divide))
 
-    def _images(self, tier: Tier) -> Bins:
+    def divide(self, tier: Tier) -> Bins:
+        """The sources' images (N, 2, B, T) of a tier (2, B, T)."""
         return self._masker.masks(tier, self._problem)[:, None] * tier.values
 
 

@@ -12,6 +12,7 @@ from sepstudio.core.fitting import obstacle
 from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import AUTO
 from sepstudio.core.tree import Split
+from sepstudio.gui.dialogs.stem_errors import show_errors
 from sepstudio.gui.menus import list_choices
 from sepstudio.gui.models.stems import SWITCHES
 from sepstudio.gui.studio import Studio
@@ -21,6 +22,8 @@ class StemMenu:
     def __init__(self, studio: Studio, export: Callable[[int], None]) -> None:
         self._stems, self._runner, self._document = studio.stems, studio.runner, studio.document
         self._marking, self._export = studio.marking, export
+        self._show_errors = partial(show_errors, studio)
+        studio.stems.errors_wanted.connect(self._show_errors)
 
     def fill(self, menu: QMenu) -> None:
         """For the selected stem."""
@@ -33,6 +36,9 @@ class StemMenu:
             action = menu.addAction(switch.capitalize(), partial(self._stems.toggle, key, switch))
             action.setCheckable(True)
             action.setChecked(getattr(self._document.state.strip(tree.host(key)), switch))
+        recording = self._document.recording
+        if recording and recording.truth and tree.stem(key) and key not in tree.splits:
+            menu.addAction("Hear and see its errors…", partial(self._show_errors, tree.host(key)))
         menu.addAction("Export…", partial(self._export, tree.host(key)))
         if stem := tree.stem(key):
             menu.addAction("Rename", self._stems.rename_wanted.emit)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.project_files import ProjectFiles
-from sepstudio.gui.dialogs.asking import ask_target
+from sepstudio.gui.dialogs.asking import ask_target, show
 from sepstudio.gui.dialogs.sweep import SweepDialog
 from sepstudio.lab.recording import Origin
 from sepstudio.lab.sweep import Sweep
@@ -27,12 +28,16 @@ class Sweeps:
 
     def show(self) -> None:
         """The open mixture is among those to choose from, if the Mix Lab made it."""
-        dialog = self._dialog = self._dialog or SweepDialog(self._window, self._open, self._save)
+        if self._dialog is None:
+            show(made := SweepDialog(self._window, self._open, self._save), modal=False)
+            made.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)  # It keeps its results.
+            self._dialog = made
+        dialog = self._dialog
+        dialog.show()
         recording = self._studio.document.recording
         if recording and recording.origin.recipe and recording.origin != self._opened:
             dialog.form.offer(recording.origin.recipe, recording.origin.name)
         dialog.form.follow_methods()
-        dialog.show()
         dialog.raise_()
         dialog.activateWindow()
 

@@ -26,6 +26,8 @@ PLACES = {
     "HeadphonesPanel": "guide.md#the-lab",
     "MixLab": "guide.md#the-lab",
     "Comparison": "guide.md#the-lab",
+    "SweepDialog": "experiments.md#sweeps",
+    "ErrorsDialog": "experiments.md#hearing-and-seeing-the-errors",
     "TwoRuns": "guide.md#the-lab",
     "LineUpDialog": "conversations.md",
     "ChannelsDialog": "files.md",

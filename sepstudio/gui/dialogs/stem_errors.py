@@ -190,7 +190,7 @@ class ErrorsDialog(QDialog):
                 plot.playhead.setValue(seconds)
 
     def _give_up(self) -> None:
-        self.close()
+        self.reject()
 
     def _finish(self) -> None:
         self.model.close()

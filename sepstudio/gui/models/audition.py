@@ -53,6 +53,8 @@ class Audition(QObject):
         """In seconds."""
         self.only: Area | None = None
         """While a selection is played by itself, that."""
+        self.instead: Tracks | None = None
+        """While something else is heard in place of the stems, such as one's errors, that."""
         self.hearing = "stems"
         """A key of `HEARINGS`."""
         self.solos_dragged = True
@@ -147,9 +149,15 @@ class Audition(QObject):
             self.player.loop = self.samples((start, max(stop, start + _SHORTEST_LOOP)))
         self.changed.emit()
 
+    def play_instead(self, tracks: Tracks | None) -> None:
+        """Past the mixer, until None is given or a hearing is chosen."""
+        self.instead = tracks
+        self.refresh()
+        self.changed.emit()
+
     def hear(self, hearing: str) -> None:
-        if hearing != self.hearing:
-            self.hearing = hearing
+        if hearing != self.hearing or self.instead is not None:
+            self.hearing, self.instead = hearing, None
             self.refresh()
             self.changed.emit()
 
@@ -188,6 +196,8 @@ class Audition(QObject):
         gains, held = state.gains(keys), self._stems.held
         if self.solos_dragged and held is not None and all(gains.values()):
             gains = state.gains(keys, solo=held)
+        if self.instead is not None:
+            tracks, gains = self.instead, {}
         if self.only is not None and (recording := self._document.recording):
             if self._within is None or self._within[0] != (tracks, self.only):
                 self._within = ((tracks, self.only), only_within(tracks, self.only, recording.clip))
@@ -212,6 +222,7 @@ class Audition(QObject):
         self.player.pause()
         self._mixture = Tracks.of(self._document.recording.heard)
         self._rate, self._head, self._binaural = self._mixture.rate, None, None
+        self.instead = None
         self._follow_head()
         self.refresh()
         self.set_region(None)

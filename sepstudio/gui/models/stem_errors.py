@@ -57,8 +57,7 @@ class StemErrors(QObject):
         self._catch_up()
 
     def close(self) -> None:
-        self._later.stop()
-        self._later.timeout.disconnect()
+        self._later.blockSignals(True)
         self.workers.loading.close()
 
     def _follow(self) -> None:

@@ -77,6 +77,7 @@ class StemsModel(QAbstractTableModel):
     held_changed = Signal()
     rename_wanted = Signal()
     drag_wanted = Signal(int)
+    errors_wanted = Signal(int)
     """With the key of a stem that is being dragged out of the window."""
     menu_wanted = Signal(object)
     """With a menu, to be filled for the selected stem."""
@@ -212,6 +213,8 @@ class StemsModel(QAbstractTableModel):
                 "What no stem takes. It can be split too." if is_rest(key) else _HEADINGS[column][1]
             )
             return f"<p>{html.escape(self._text(key, column) or '')}</p><p>{tip}</p>"
+        if role == Role.ToolTipRole and column in SCORES:
+            return f"{_HEADINGS[column][1]} Double-click to hear and see the errors."
         return _HEADINGS[column][1] if role == Role.ToolTipRole else None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:

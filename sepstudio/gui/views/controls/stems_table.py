@@ -101,8 +101,11 @@ class StemsTable(QTableView):
             super().mouseReleaseEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self.indexAt(event.position().toPoint()).column() in SWITCHES:
+        index = self.indexAt(event.position().toPoint())
+        if index.column() in SWITCHES:
             self.mousePressEvent(event)
+        elif index.column() in SCORES and index.data():
+            self.stems.errors_wanted.emit(index.data(KEY_ROLE))
         else:
             super().mouseDoubleClickEvent(event)
 

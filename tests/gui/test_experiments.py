@@ -1,0 +1,49 @@
+import csv
+
+import numpy as np
+import pytest
+
+from sepstudio.gui.views.plots.sweep_plot import save_without_window
+from sepstudio.lab.decomposition import INTERFERENCE
+from sepstudio.lab.examples import EXAMPLES
+from sepstudio.lab.sweep import Sweep, ranges, variants
+
+
+def test_a_point_of_a_sweep_opens_that_very_case_whose_errors_can_be_heard(newcomer):
+    user = newcomer
+    user.command("sweep")
+    dialog, recipe = user.dialog(), EXAMPLES["voices"].recipe
+    varied, fixed = ranges(["angle=30,60"]), {"seconds": 1.0, "noise": "30"}
+    dialog.form.show_sweep(Sweep(recipe, varied, variants(["duet:mask=binary"]), 2, fixed))
+    user.press_button("Run", dialog)
+    user.settle()
+    assert [bool(result.gap) for result in dialog.results] == [False, True] * 2
+    assert "do not fit in 90°" in dialog.gaps.text()
+    at, result = next(point for point in dialog.plot.points if point[1] is dialog.results[2])
+    user.click_at(dialog.plot, (at.x(), at.y()))
+    user.until(lambda: user.studio.results.run and user.studio.results.run.scores)
+    assert user.studio.results.run.scores.mean["sdr"] == pytest.approx(result.figures["sdr"], 1e-4)
+    assert not user.window.project_files.modified
+    user.will_choose(user.folder / "sweep.csv")
+    user.press_button("Save CSV…", dialog)
+    with (user.folder / "sweep.csv").open(encoding="utf-8") as file:
+        assert [row["seeds"] for row in csv.DictReader(file)] == ["2", "0"]
+    save_without_window(user.folder / "a.svg", dialog.sweep, dialog.results, "sdr")
+    assert "Angle between sources" in (user.folder / "a.svg").read_text("utf-8")
+    dialog.close()
+
+    user.stem_menu(2, "Hear and see its errors…")
+    errors, audition = user.dialog(), user.studio.audition
+    user.until(lambda: errors.model.errors)
+    scores = user.studio.results.run.scores.of_estimate(1)
+    assert errors.scores[INTERFERENCE].text() == f"SIR {scores['sir']:.1f} dB"
+    assert set(np.unique(errors.masks[0].values.round(3))) == {0, 1}
+    user.click(errors.hear[INTERFERENCE])
+    assert audition.playing and audition.instead.keys == (INTERFERENCE,)
+    before = errors.model.errors
+    user.remove(user.sources[0])
+    user.until(lambda: errors.model.errors is not before)
+    assert errors.model.errors.figures["sir"] < scores["sir"] - 1
+    assert np.array_equal(audition.instead.whole()[0], errors.model.errors.tracks.whole()[3])
+    errors.close()
+    assert audition.instead is None and not audition.playing
