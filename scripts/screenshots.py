@@ -14,6 +14,7 @@ from sepstudio.core.cues.position import PositionCue
 from sepstudio.dsp.area import Area
 from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.gui.app import start
+from sepstudio.gui.dialogs.sweep import SweepDialog
 from sepstudio.gui.editors.spatial.model_panel import PHASE
 from sepstudio.gui.window import Window
 from sepstudio.gui.workers import Worker
@@ -79,6 +80,18 @@ def linked_views(window: Window, folder: Path) -> None:
     shoot(window, "moving")
 
 
+def experiments(window: Window) -> None:
+    window.menus.actions["sweep"].trigger()
+    dialog = window.findChild(SweepDialog)
+    dialog.form.ready.setCurrentIndex(row := dialog.form.ready.findData("burred"))
+    dialog.form.ready.activated.emit(row)
+    dialog.start.click()
+    shoot_dialog(window, "sweep")
+    show(window, "voices", "light")
+    window.studio.stems.errors_wanted.emit(2)
+    shoot_dialog(window, "errors")
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     application = QApplication([])
@@ -127,6 +140,7 @@ def main() -> None:
         window.studio.marking.say(2, negated=True)
         shoot(window, "marks")
         window.project_files.count_as_given()
+        experiments(window)
         linked_views(window, Path(home))
         window.shut_down()
 

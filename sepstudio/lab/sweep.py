@@ -150,12 +150,15 @@ class Sweep:
 
 
 def in_words(key: str, value: Value) -> str:
-    """Such as "T60 0.3 s". A representation needs only its name."""
-    if (option := variables().get(key)) is None:
-        return f"{key} {value}"
-    return (
-        option.in_words(value) if key == TRANSFORM else f"{option.label} {option.in_words(value)}"
+    """Such as "T60 0.3 s" or "mask: binary". A representation needs only its name."""
+    option = variables()[key]
+    label, words = (
+        text[0].lower() + text[1:] if text[1:2].islower() else text
+        for text in (option.label, option.in_words(value))
     )
+    if key == TRANSFORM:
+        return option.in_words(value)
+    return f"{label}: {words}" if option.choices else f"{label} {words}"
 
 
 def assignments(texts: Iterable[str]) -> dict[str, Value]:

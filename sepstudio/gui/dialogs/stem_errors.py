@@ -38,14 +38,14 @@ _PARTS = {
     STEM: ("Stem", "sdr", "The true source plus the three errors.", (0, 0)),
     TRUE: ("True source", "", "As it sounds in the mixture.", (0, 1)),
     INTERFERENCE: ("Interference", "sir", "What leaks in from the other sources.", (1, 0)),
-    ARTEFACTS: ("Artefacts", "sar", "What no source explains, such as burbling.", (1, 1)),
+    ARTEFACTS: ("Artefacts", "sar", "What no source explains: burbling, and noise.", (1, 1)),
     SPATIAL: ("Spatial distortion", "isr", "Its own source, filtered or misplaced.", (1, 2)),
 }
 """Each one's name, the figure that measures it, what it is, and its place."""
 _ABOUT = (
     "The stem is the true source plus the three errors below. SDR sets the source against all of "
     "them, and each other score measures one: the higher, the quieter that error.\n\nAll play at "
-    "their true level, and share one colour scale. Click a picture to play from there. Set a loop "
+    "their true level, and share one colour scale. Click a picture to go there. Set a loop "
     "region in the studio to look closer."
 )
 _RANGE_DB = 70

@@ -68,10 +68,10 @@ class SweepPlot(Plot):
 
     def _draw(self, sweep: Sweep, results: Sequence[Result], measure: str) -> None:
         key, across = next(iter(sweep.varied.items()))
-        option, places, named = variables().get(key), _places(across), curves(sweep, results)
-        unit = f" ({option.unit})" if option and option.unit else ""
-        self.label_axes(bottom=option.label + unit if option else key, left=MEASURES[measure])
-        words = (option and option.choices) or {}
+        option, places, named = variables()[key], _places(across), curves(sweep, results)
+        unit = f" ({option.unit})" if option.unit else ""
+        self.label_axes(bottom=option.label + unit, left=MEASURES[measure])
+        words = option.choices or {}
         ticks = [
             (x, words.get(v, v) if isinstance(v, str) else f"{v:g}") for v, x in places.items()
         ]
