@@ -135,7 +135,7 @@ def curves(sweep: Sweep, results: Iterable[Result]) -> dict[str, dict[Value, lis
         words = [in_words(second[0][0], case.point[1])] if second else []
         return ", ".join([case.variant.label] * (len(sweep.variants) > 1 or not second) + words)
 
-    names = {(case.variant, case.point[1:]): name(case) for case in replace(sweep, seeds=1).cases()}
+    names = {(case.variant, case.point[1:]): name(case) for case in sweep.cases() if not case.seed}
     made: dict[str, dict[Value, list[Result]]] = {
         name: {value: [] for value in across} for name in names.values()
     }

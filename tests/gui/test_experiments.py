@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from sepstudio.lab.sweep import Sweep, ranges, variants
 def test_a_point_of_a_sweep_opens_that_very_case_whose_errors_can_be_heard(newcomer):
     user = newcomer
     user.command("sweep")
-    dialog, recipe = user.dialog(), EXAMPLES["voices"].recipe
+    dialog, recipe = user.dialog(), replace(EXAMPLES["voices"].recipe, mode="pan")
     varied, fixed = ranges(["angle=30,60"]), {"seconds": 1.0, "noise": "30"}
     dialog.form.show_sweep(Sweep(recipe, varied, variants(["duet:mask=binary"]), 2, fixed))
     user.press_button("Run", dialog)

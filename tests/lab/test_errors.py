@@ -25,7 +25,7 @@ def energy(samples):
 
 
 def test_the_parts_are_what_was_put_in_and_give_the_scores():
-    noises = np.random.default_rng(0).standard_normal((4, 90_000)).astype(np.float32)
+    noises = np.random.default_rng(0).standard_normal((4, 70_000)).astype(np.float32)
     noises[:, -600:] = 0
     images = place(noises[:2], [Position(20), Position(70, 2.5)])
     echo, leak = 0.3 * np.roll(images[1, ::-1], 40, axis=-1), 0.2 * images[0]

@@ -5,12 +5,17 @@ import numpy as np
 import pytest
 
 from sepstudio.cli.main import main
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import METHOD_LABELS
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.mixing import mix
 from sepstudio.lab.papers import papers
+from sepstudio.lab.recording import Origin
 from sepstudio.lab.sweep import Sweep, assignments, ranges, variants
 from sepstudio.lab.variables import usual_values, variables
 from sepstudio.progress import Cancelled, Progress
+from sepstudio.project.file import Project, load_project, save_project
+from sepstudio.project.state import State
 from sepstudio.project.sweeping import MEASURES, rows, run_cases
 
 
@@ -42,6 +47,12 @@ def test_a_seed_gives_another_mixture_and_always_the_same():
     assert np.array_equal(b, again) and abs(np.corrcoef(a, b)[0, 1]) < 0.2
 
 
+def test_a_project_keeps_the_seed(tmp_path):
+    origin = Origin(recipe=recipes(sweep("room", "noise=15", seeds=3))[2])
+    save_project(tmp_path / "p", Project(origin, State()))
+    assert load_project(tmp_path / "p").origin == origin
+
+
 def test_bands_give_the_stft_its_window():
     made = sweep("trio", "bands=257", "transform=stft,erb")
     values = [made.settings_of(case).values for case in made.cases()]
@@ -54,7 +65,7 @@ def test_the_values_suggested_for_each_key_are_allowed():
 
 
 def test_cancelling_keeps_what_is_done_and_a_failure_stops_no_other_case():
-    made, results = sweep("voices", "angle=60,30,20", methods=["guided", "duet"]), []
+    made, results = sweep("trio", "angle=60,30,20", methods=["guided", "duet"]), []
 
     def take(result):
         results.append(result)
@@ -86,6 +97,25 @@ def test_the_command_writes_a_row_for_each_value_and_method(tmp_path, capsys):
     assert all(row["seeds"] == "2" and float(row["sdr_std"]) > 0 for row in table)
     assert float(table[0]["sdr"]) > float(table[2]["sdr"]) + 5
     assert f"{float(table[0]['sdr']):.2f} +-" in capsys.readouterr().out
+
+
+def test_a_plug_in_is_swept_and_its_mistake_is_a_gap_with_its_line(tmp_path, capsys):
+    (file := tmp_path / "mine.py").write_text(
+        "import numpy, sepstudio\n"
+        "@sepstudio.mask_method('halves')\n"
+        "def halves(coefficients, frequencies, sources):\n"
+        "    assert len(frequencies) < 500, 'too many bands'\n"
+        "    return numpy.full((2, *coefficients.shape[1:]), 0.5)\n"
+    )
+    words = "--example trio --vary bands=129,513 --set seconds=0.5 sources=2 --method halves"
+    try:
+        assert main(["sweep", *words.split(), "--give-count", "--plugin", str(file)]) == 1
+    finally:
+        del METHODS["halves"], METHOD_LABELS["halves"]
+    told = capsys.readouterr()
+    assert "mine.py, line 4: AssertionError: too many bands" in told.err
+    _, sdr, gap = told.out.splitlines()[1].split()
+    assert float(sdr) == pytest.approx(3, abs=0.3) and gap == "-"
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,7 @@ class SweepPlot(Plot):
         super().__init__("Sweep")
         self.plotItem.layout.setContentsMargins(1, 8, 4, 1)
         self.plotItem.getAxis("left").setWidth(52)
+        self.plotItem.getAxis("left").setTickDensity(2)
         self.points: list[tuple[QPointF, Result]] = []
         self._shown: tuple[Sweep, Sequence[Result], str] | None = None
         self._drawn: list[QGraphicsItem] = []
@@ -81,7 +82,7 @@ class SweepPlot(Plot):
         floor = min(heights) - 0.1 * room
         self.box.setRange(xRange=(-0.1, 1.1), yRange=(floor - 0.05 * room, floor + 1.16 * room))
         # Side by side, so that no curve's points hide another's.
-        step = (0.9 if len(across) == 1 else min(0.08, 0.015 * len(named))) / len(named)
+        step = (0.9 if len(across) == 1 else min(0.05, 0.008 * len(named))) / len(named)
         for index, (name, points) in enumerate(named.items()):
             aside = step * (index - (len(named) - 1) / 2)
             groups = sorted(((places[v] + aside, g) for v, g in points.items()), key=lambda p: p[0])
@@ -114,11 +115,11 @@ class SweepPlot(Plot):
                 look = ("o", 5) if measure in result.figures else ("x", 11)
                 spots.append({"pos": at, "symbol": look[0], "size": look[1]})
         means = pg.ScatterPlotItem(
-            xs[known], mean[known], symbol=symbol, size=10, pen=None, brush=colour
+            xs[known], mean[known], symbol=symbol, size=10, pen=None, brush=colour, useCache=False
         )
         for item in (
             pg.PlotCurveItem(xs, mean, pen=pen(colour, 2), connect="finite"),
-            pg.ScatterPlotItem(spots, pen=None, brush=translucent(colour, 0.7)),
+            pg.ScatterPlotItem(spots, pen=None, brush=translucent(colour, 0.7), useCache=False),
             means,
         ):
             self.box.addItem(item, ignoreBounds=True)
