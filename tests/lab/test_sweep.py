@@ -86,7 +86,7 @@ def test_cancelling_keeps_what_is_done_and_a_failure_stops_no_other_case():
 
 
 def test_the_command_writes_a_row_for_each_value_and_method(tmp_path, capsys):
-    words = "--example voices --vary noise=40,0 --set seconds=1 sources=2 --seeds 2 --method"
+    words = "--example trio --vary noise=40,0 --set seconds=0.5 sources=2 --seeds 2 --method"
     methods = ["duet:mask=binary", "known-duet"]
     assert main(["sweep", *words.split(), *methods, "--csv", str(tmp_path / "a.csv")]) == 0
     with (tmp_path / "a.csv").open(encoding="utf-8") as file:
@@ -115,7 +115,10 @@ def test_a_plug_in_is_swept_and_its_mistake_is_a_gap_with_its_line(tmp_path, cap
     told = capsys.readouterr()
     assert "mine.py, line 4: AssertionError: too many bands" in told.err
     _, sdr, gap = told.out.splitlines()[1].split()
-    assert float(sdr) == pytest.approx(3, abs=0.3) and gap == "-"
+    clip, truth = mix(recipes(sweep("trio", "sources=2", fixed=["seconds=0.5"]))[0], Progress())
+    true, error = ((x**2).sum(axis=(1, 2)) for x in (truth.images, truth.images - clip.samples / 2))
+    assert float(sdr) == pytest.approx(np.mean(10 * np.log10(true / error)), abs=0.01)
+    assert gap == "-"
 
 
 @pytest.mark.parametrize(
