@@ -20,6 +20,7 @@ def test_a_point_of_a_sweep_opens_that_very_case_whose_errors_can_be_heard(newco
     user.settle()
     assert [bool(result.gap) for result in dialog.results] == [False, True] * 2
     assert "do not fit in 90°" in dialog.gaps.text()
+    assert dialog.plot.numbers()["DUET, mask: binary"]["angle"] == [30, 30, 60, 60]
     at, result = next(point for point in dialog.plot.points if point[1] is dialog.results[2])
     user.click_at(dialog.plot, (at.x(), at.y()))
     user.until(lambda: user.studio.results.run and user.studio.results.run.scores)

@@ -43,11 +43,16 @@ class Sweeps:
 
     def _open(self, result: Result) -> None:
         def separate() -> None:
-            if not result.gap:  # A case can always be opened again, and so needs no saving.
-                self._studio.runner.separate(self._project_files.count_as_given)
+            if not result.gap:
+                self._studio.runner.separate(self._count_as_given)
 
         self._opened = Origin(recipe=result.recipe)
         self._opener.open_origin(self._opened, result.state, separate)
+
+    def _count_as_given(self) -> None:
+        """A case can be opened again, and so needs no saving unless it was edited meanwhile."""
+        if not self._studio.results.foreign:
+            self._project_files.count_as_given()
 
     def _save(self, sweep: Sweep, results: list[Result]) -> None:
         parent, name = self._dialog or self._window, f"{sweep.recipe.title} sweep"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
@@ -126,12 +127,13 @@ class SweepForm(QWidget):
             self.methods.addItem(item)
 
     def _list_keys(self, chosen: list[str]) -> None:
+        labels = Counter(option.label for option in variables().values())
         for box, current in zip(self.keys, chosen, strict=False):
             box.clear()
             if box is self.keys[1]:
                 box.addItem("Nothing else", "")
             for key, option in variables().items():
-                box.addItem(option.label, key)
+                box.addItem(option.label + f" ({key})" * (labels[option.label] > 1), key)
                 box.setItemData(box.count() - 1, f"{key}: {option.accepts}. {option.help}", _TIP)
             box.insertSeparator(box.findData([*OF_THE_MIXTURE][-1]) + 1)
             box.setCurrentIndex(max(box.findData(current), 0))

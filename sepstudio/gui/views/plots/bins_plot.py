@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pyqtgraph as pg
@@ -16,6 +16,8 @@ from sepstudio.gui.views.plots.plot import Plot, pen, show_image
 
 
 class BinsPlot(Plot):
+    quantities: Mapping[str, str] = {"left": "Frequency (Hz)"}
+
     def __init__(self, name: str, unit: str, seek: Callable[[float], None]) -> None:
         """`unit` labels the colour bar."""
         self._axis = FrequencyAxis()

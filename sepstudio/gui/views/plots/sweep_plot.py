@@ -19,6 +19,7 @@ from sepstudio.gui.views.plots.plot import Plot, pen
 from sepstudio.lab.sweep import Sweep
 from sepstudio.lab.variables import variables
 from sepstudio.options import Value
+from sepstudio.project.plot_data import PlotData
 from sepstudio.project.sweeping import MEASURES, Result, curves, described, values_of
 
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star")
@@ -52,6 +53,21 @@ class SweepPlot(Plot):
         self.points = []
         if self._shown is not None:
             self._draw(*self._shown)
+
+    def numbers(self) -> PlotData:
+        """Each seed's figure, at its true value: the places on the axis are only for show."""
+        if self._shown is None:
+            return {}
+        sweep, results, measure = self._shown
+        data: PlotData = {}
+        for name, points in curves(sweep, results).items():
+            if done := [result for group in points.values() for result in group]:
+                data[name] = {
+                    next(iter(sweep.varied)): [result.case.point[0] for result in done],
+                    "seed": [result.case.seed for result in done],
+                    measure: [result.figures.get(measure, np.nan) for result in done],
+                }
+        return data
 
     def describe(self, point: QPointF) -> str:
         result = self._nearest(point)
