@@ -115,7 +115,7 @@ class Workbench:
 
     def _carried_over(self, recording: Recording) -> Settings:
         """The settings for a new recording, with Auto for a method that does not suit it."""
-        if self.document.recording is not None and self.document.recording.origin.bundled:
+        if (last := self.document.recording) and (last.origin.bundled or last.of_lesson):
             return Settings()  # A lesson may have left poor ones on purpose.
         settings = replace(self.document.tree.root.settings, count=None)
         method, clip = method_of(settings), recording.clip

@@ -19,6 +19,7 @@ from sepstudio.audio.playback import Player
 from sepstudio.core.registry import METHODS
 from sepstudio.editing.notices import Notice
 from sepstudio.gui.commands.exports import Exports
+from sepstudio.gui.commands.lesson_files import LessonFiles
 from sepstudio.gui.commands.menu_bar import TITLES, Tools, commands
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.project_files import ProjectFiles
@@ -82,10 +83,12 @@ class Window(QMainWindow):
         column.addWidget(self._pages, 1)
         self.setCentralWidget(centre)
 
-        self.teacher = Teacher(studio, self.opener, self.workspace.time.compare_with)
-        self.workspace.learn.chosen.connect(self.teacher.show)
-        self.teacher.scored.connect(self.workspace.learn.show_result)
-        self.teacher.applied.connect(files.count_as_given)
+        self.teacher = Teacher(studio, self.workspace, files, preferences.home)
+        self.lesson_files = LessonFiles(
+            self, studio, preferences, self.teacher, self.workspace.learn, self._show_lessons
+        )
+        menus.add("&Lab", self.lesson_files.commands())
+        self.opener.open_lessons = self.lesson_files.open
         self.welcome.learn.connect(self.start_lessons)
         self.welcome.browse.connect(self.opener.browse)
         self.welcome.task_chosen.connect(self._open_for)
@@ -130,6 +133,9 @@ class Window(QMainWindow):
     def start_lessons(self) -> None:
         if self.document.recording is None:
             self.workspace.learn.begin()
+        self._show_lessons()
+
+    def _show_lessons(self) -> None:
         self.workspace.side.show()
         self.workspace.tabs.setCurrentWidget(self.workspace.learn)
 
@@ -147,7 +153,8 @@ class Window(QMainWindow):
             QTimer.singleShot(0, self, partial(self.opener.open, paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not (self._may_stop_writing() and self.project_files.may_discard()):
+        asked = self._may_stop_writing, self.project_files.may_discard, self.lesson_files.may_close
+        if not all(agrees() for agrees in asked):
             event.ignore()
             return
         self.preferences.save_layout(self)
@@ -245,5 +252,6 @@ class Window(QMainWindow):
         (
             self.workspace.editor.plot if self.workspace.editor else self.workspace.stems.table
         ).setFocus()
-        if self.project_files.path is None and len(recording.origin.paths) == 1 and recording.path:
+        own = self.project_files.path is None and not recording.of_lesson
+        if own and len(recording.origin.paths) == 1 and recording.path:
             self.preferences.add_recent(recording.path)

@@ -98,6 +98,9 @@ class Recording:
     clip: Clip
     origin: Origin = Origin()
     truth: Truth | None = None
+    """An exercise's has none: its tutor alone knows it."""
+    of_lesson: bool = False
+    """Whether a lesson has opened it. Its files, if any, are then not the user's."""
 
     @property
     def path(self) -> Path | None:

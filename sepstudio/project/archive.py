@@ -1,4 +1,4 @@
-"""A project's ZIP archive of JSON and arrays, and the limits that hold for reading and writing."""
+"""A project's or lesson's ZIP archive of JSON and arrays, and the limits that hold for it."""
 
 from __future__ import annotations
 
@@ -26,7 +26,6 @@ ALL_ARRAYS = 512 * 2**20
 LARGEST_INDEX = 2**21
 """The archive's list of its parts; about 25,000 of them."""
 
-_JSON = "project.json"
 _CHUNK = 2**20
 _ARRAY_HEADER = re.compile(
     rb"\{'descr': '([<>]f[48])', 'fortran_order': False, 'shape': \(((?:\d{1,18},? ?)*+)\), \}\s*"
@@ -36,7 +35,8 @@ _ARRAY_HEADER = re.compile(
 class ArchiveWriter:
     """Gathers a project's arrays, and writes them with its JSON as one ZIP file."""
 
-    def __init__(self) -> None:
+    def __init__(self, kind: str = "project") -> None:
+        self._json = f"{kind}.json"
         self._arrays: dict[str, bytes] = {}
 
     def keep(self, array: np.ndarray) -> str:
@@ -56,8 +56,9 @@ class ArchiveWriter:
 
     def write(self, path: Path, data: object) -> None:
         """Refuses what could not be opened again."""
-        parts = {_JSON: json.dumps(data, indent=1, default=Path.as_posix).encode(), **self._arrays}
-        _check_sizes({name: len(content) for name, content in parts.items()})
+        text = json.dumps(data, indent=1, default=Path.as_posix)
+        parts = {self._json: text.encode(), **self._arrays}
+        _check_sizes({name: len(content) for name, content in parts.items()}, self._json)
         with replacing(path) as (draft,), zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as file:
             for name, content in parts.items():
                 file.writestr(name, content, compresslevel=1)
@@ -66,13 +67,13 @@ class ArchiveWriter:
 class ArchiveReader:
     """Reads a project's JSON and arrays from its ZIP file, within limits on their size."""
 
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive, self._used = archive, 0
-        _check_sizes({member.filename: member.file_size for member in archive.infolist()})
+    def __init__(self, archive: zipfile.ZipFile, kind: str = "project") -> None:
+        self._archive, self._used, self._json = archive, 0, f"{kind}.json"
+        _check_sizes({each.filename: each.file_size for each in archive.infolist()}, self._json)
 
     def data(self) -> Field:
-        """The parsed content of `project.json`."""
-        with self._open(_JSON) as member:
+        """The parsed content of `project.json`, or of that of its kind."""
+        with self._open(self._json) as member:
             content = b"".join(iter(lambda: member.read(_CHUNK), b""))
         return parse_json(content.decode("utf-8-sig", "replace"))
 
@@ -110,12 +111,21 @@ class ArchiveReader:
         return self._archive.open(name)  # type: ignore[return-value]
 
 
+def is_archive(path: Path, kind: str) -> bool:
+    """Whether it begins as one that was written of that kind."""
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return file.read(30).startswith(b"PK\x03\x04") and file.read(32).startswith(
+            f"{kind}.json".encode()
+        )
+    return False
+
+
 @contextlib.contextmanager
-def open_archive(path: Path) -> Iterator[ArchiveReader]:
+def open_archive(path: Path, kind: str = "project") -> Iterator[ArchiveReader]:
     """Errors in the block are given in our words."""
     try:
         with _SmallReads(io.FileIO(path)) as file, zipfile.ZipFile(file) as archive:
-            yield ArchiveReader(archive)
+            yield ArchiveReader(archive, kind)
     except SepStudioError:
         raise
     except OSError as error:
@@ -123,7 +133,7 @@ def open_archive(path: Path) -> Iterator[ArchiveReader]:
     except MemoryError:
         raise SepStudioError("it does not fit in this computer's memory") from None
     except _ZIP_ERRORS as error:
-        raise SepStudioError("it is damaged, or not a SepStudio project") from error
+        raise SepStudioError(f"it is damaged, or not a SepStudio {kind}") from error
 
 
 _ZIP_ERRORS = (
@@ -140,7 +150,7 @@ class _SmallReads(io.BufferedReader):
         return super().read(size)
 
 
-def _check_sizes(sizes: dict[str, int]) -> None:
-    check_size("its description is", sizes.pop(_JSON, 0), LARGEST_JSON)
+def _check_sizes(sizes: dict[str, int], description: str) -> None:
+    check_size("its description is", sizes.pop(description, 0), LARGEST_JSON)
     check_size("one of its arrays is", max(sizes.values(), default=0), LARGEST_ARRAY)
     check_size("its arrays are", sum(sizes.values()), ALL_ARRAYS)

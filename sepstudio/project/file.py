@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import os
 from collections.abc import Callable, Mapping
@@ -21,7 +20,7 @@ from sepstudio.lab.recipe import MODES, MOST_SEEDS, Output, Part, Recipe
 from sepstudio.lab.recording import Origin
 from sepstudio.lab.room import Room
 from sepstudio.options import parsed
-from sepstudio.project.archive import ArchiveWriter, open_archive
+from sepstudio.project.archive import ArchiveWriter, is_archive, open_archive
 from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.state import State
 from sepstudio.project.state_json import StateReader, record_to_json, state_to_json
@@ -77,15 +76,7 @@ class Project:
 
     def without_weights(self) -> Project:
         """A copy that names no folder of trained weights, in its state or in any run."""
-
-        def bare(state: State) -> State:
-            for key, split in state.tree.top_down():
-                settings = split.settings
-                for name in settings.folders:
-                    settings = settings.with_value(name, "")
-                state = state.with_split(key, replace(split, settings=settings))
-            return state
-
+        bare = State.without_weights
         return replace(self, state=bare(self.state), runs=tuple(r.changed(bare) for r in self.runs))
 
     def relinked(self, old: Path, new: Path) -> Project:
@@ -164,12 +155,7 @@ def save_project(path: Path, project: Project) -> None:
 
 def is_project(path: Path) -> bool:
     """By its suffix, or by its first bytes: 0.1.0 gave no suffix to a name with a dot."""
-    if path.suffix.lower() == SUFFIX:
-        return True
-    with contextlib.suppress(OSError), path.open("rb") as file:
-        head = file.read(42)
-        return head.startswith(b"PK\x03\x04") and head.endswith(b"project.json")
-    return False
+    return path.suffix.lower() == SUFFIX or is_archive(path, "project")
 
 
 def load_project(path: Path) -> Project:

@@ -47,11 +47,13 @@ class Run:
     dry_scores: Scores | None = None
     name: str = ""
     """The user's, if any. The `title` tells its methods."""
+    step: str = ""
+    """What a lesson calls it, if one made it."""
 
     @property
     def label(self) -> str:
         """Its number, and its name or else its title."""
-        return f"{self.number}. {self.name or self.title}"
+        return f"{self.number}. {self.name or self.step or self.title}"
 
     @property
     def seconds(self) -> float:

@@ -45,6 +45,16 @@ class State:
     def moved(self, move: Callable[[Path], Path]) -> State:
         return replace(self, tree=self.tree.moved(move), head=self.head and move(self.head))
 
+    def without_weights(self) -> State:
+        """A copy that names no folder of trained weights."""
+        state = self
+        for key, split in self.tree.top_down():
+            settings = split.settings
+            for name in settings.folders:
+                settings = settings.with_value(name, "")
+            state = state.with_split(key, replace(split, settings=settings))
+        return state
+
     def with_tree(self, tree: Tree) -> State:
         """The mixer forgets the stems that are gone or merged."""
         kept = {key for key in tree.keys if tree.host(key) == key}

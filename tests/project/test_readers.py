@@ -16,16 +16,17 @@ from hypothesis import strategies as st
 
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
-from sepstudio.project import archive, lessons
+from sepstudio.project import archive
 from sepstudio.project.file import Project, load_project, save_project
-from sepstudio.project.lessons import read_lesson
+from sepstudio.project.lessons import bundled
+from sepstudio.project.lessons.bundled import read_lesson
 from sepstudio.project.presets import load_preset
 from sepstudio.project.run import separate
 from tests.project.test_tree import two_levels
 
 FIXTURES = Path(__file__).parent / "fixtures"
 PROJECT, PRESET = FIXTURES / "version-1.sepstudio", FIXTURES / "version-1-preset.json"
-LESSONS = sorted(lessons._FOLDER.glob("*.toml"))
+LESSONS = sorted(bundled._FOLDER.glob("*.toml"))
 with zipfile.ZipFile(PROJECT) as _file:
     PARTS = {name: _file.read(name) for name in _file.namelist()}
 ARRAY = next(name for name in PARTS if name.endswith(".npy"))

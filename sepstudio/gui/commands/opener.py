@@ -41,6 +41,7 @@ from sepstudio.lab.recording import Origin, could_be_channels, load
 from sepstudio.lab.references import read_references
 from sepstudio.project.file import is_project
 from sepstudio.project.inputs import gather
+from sepstudio.project.lessons.file import is_lesson
 from sepstudio.project.state import State
 from sepstudio.project.stem_folder import from_stems
 
@@ -53,6 +54,7 @@ class Opener:
         self._studio = studio
         self._project_files = project_files
         self._preferences = preferences
+        self.open_lessons: Callable[[Sequence[Path]], None]
 
     def browse(self) -> None:
         if paths := ask_files(self._window, self._preferences, "Open", OPEN_FILTER, several=True):
@@ -75,11 +77,13 @@ class Opener:
             )
 
     def open(self, paths: list[Path]) -> None:
-        """A project or a recording. Several make a batch, or the channels of one recording."""
+        """Lessons, a project or a recording. Several of those make a batch, or one's channels."""
         paths = [path.absolute() for path in paths]
         inputs = gather(paths, deep=True)
         files = inputs.files
-        if len(files) == 1 and is_project(files[0]):
+        if files and all(map(is_lesson, files)):
+            self.open_lessons(files)
+        elif len(files) == 1 and is_project(files[0]):
             if self._project_files.may_discard():
                 self._project_files.open(files[0])
         elif len(files) == 1:

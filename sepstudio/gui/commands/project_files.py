@@ -169,7 +169,7 @@ class ProjectFiles(QObject):
         ]
         if not (root.by_hand or marks_in(state.tree)) and len(state.tree.splits) == 1:
             bare = replace(state, tree=Tree({MIXTURE: root.with_stems(())}))
-            state = State() if recording.origin.bundled else bare
+            state = State() if recording.origin.bundled or recording.of_lesson else bare
         return recording.origin, given, state, runs.names()
 
     def _project(self, *, models: bool) -> Project:
@@ -207,8 +207,8 @@ class ProjectFiles(QObject):
     def _start_over(self) -> None:
         assert self._document.recording is not None
         files = (*self._document.recording.origin.files, *self._document.state.files)
-        if path := self._document.recording.path:  # What is made of it belongs beside it.
-            self._preferences.set("export", path.parent)
+        if (path := self._document.recording.path) and not self._document.recording.of_lesson:
+            self._preferences.set("export", path.parent)  # What is made of it belongs beside it.
         self._hashes = {}
         self._hashing.submit(
             "Hashing", lambda _: {path: input_hash(path) for path in files}, self._hashes.update

@@ -1,74 +1,88 @@
-"""Puts the studio in the state of a lesson's step."""
+"""Joins the Learn tab to the tutor, and sets and reads what a step has in view."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
-
-from sepstudio.audio.tracks import MIXTURE
-from sepstudio.core.tree import Split, Tree
-from sepstudio.gui.commands.opener import Opener
+from sepstudio.core.cues.position import PositionCue
+from sepstudio.editing.tutor import Guard, Tutor
+from sepstudio.gui.commands.project_files import ProjectFiles
+from sepstudio.gui.dialogs.two_runs import compare_two
+from sepstudio.gui.editors.spatial import MapsEditor
 from sepstudio.gui.models.brushing import Spot
 from sepstudio.gui.studio import Studio
-from sepstudio.lab.examples import EXAMPLES
-from sepstudio.lab.recording import Origin
-from sepstudio.project.lessons import Step
-from sepstudio.project.run import Run
+from sepstudio.gui.views.workspace import Workspace
+from sepstudio.project.lessons.lesson import Step, View
 from sepstudio.project.state import State
 
 
-class Teacher(QObject):
-    scored = Signal(object, float)
-    """With a step, and the mean SDR of its run."""
-    applied = Signal()
-    """The document now holds what a step made, and nothing of the user's."""
-
-    def __init__(self, studio: Studio, opener: Opener, compare: Callable[[str], None]) -> None:
-        super().__init__(studio.parent)
-        self._studio, self._opener, self._compare = studio, opener, compare
-        self._unscored: tuple[Step, Run] | None = None
-        studio.runs.changed.connect(self._tell_score)
+class Teacher:
+    def __init__(self, studio: Studio, space: Workspace, files: ProjectFiles, home: Path) -> None:
+        self._studio, self._space, self._files = studio, space, files
+        self.tutor = Tutor(studio, studio.workers, home / "lessons")
+        self.tutor.applied.connect(self._applied)
+        self.tutor.scored.connect(lambda scored: space.learn.show_score(*scored))
+        space.learn.chosen.connect(self.show)
+        space.learn.check_wanted.connect(self.check)
+        space.learn.comparison_wanted.connect(self._compare)
+        studio.document.changed.connect(self._follow)
+        studio.document.opened.connect(space.learn.forget_outcomes)
 
     def show(self, step: Step) -> None:
-        origin, recording = (
-            Origin(recipe=EXAMPLES[step.example].recipe),
-            self._studio.document.recording,
+        """A result that was handed in is checked at once."""
+        lesson = self._space.learn.lesson
+        handed_in = lesson.student and step.goal and step in lesson.steps
+        self.tutor.show(step, self._ask, partial(self.check, step) if handed_in else lambda: None)
+
+    def check(self, step: Step) -> None:
+        self.tutor.check(step, partial(self._space.learn.show_outcome, step))
+
+    def view(self) -> View:
+        """What is in view now."""
+        studio, time, spot = self._studio, self._space.time, self._studio.brushing.spot
+        return View(
+            studio.document.focus,
+            time.compared,
+            self._maps.views if self._maps else View.maps,
+            time.viewpoint.time,
+            time.viewpoint.hertz,
+            studio.audition.seconds,
+            studio.marking.selection,
+            (spot.seconds, spot.hertz) if spot and studio.brushing.pinned else None,
         )
-        if recording is not None and recording.origin == origin:
-            self._set_up(step)
+
+    @property
+    def _maps(self) -> MapsEditor | None:
+        editor = self._space.editors.get(PositionCue.key)
+        return editor if isinstance(editor, MapsEditor) else None
+
+    def _ask(self) -> Guard | None:
+        return self._files.guard() if self._files.may_discard() else None
+
+    def _applied(self, step: Step) -> None:
+        studio, time, view = self._studio, self._space.time, step.view
+        self._files.count_as_given()
+        self._space.learn.show_present(step)
+        time.compare_with(view.compare)
+        time.viewpoint.show_all()
+        time.viewpoint.look(view.seconds, view.hertz)
+        if maps := self._maps:
+            for name, slot in zip(view.maps, maps.slots, strict=True):
+                maps.show_view(name, slot)
+        if not studio.audition.playing:
+            studio.audition.seek(min(view.playhead, time.viewpoint.duration))
+        studio.marking.select(view.selection)
+        if view.glass and (found := studio.finder.analysis):
+            seconds, hertz = min(view.glass[0], time.viewpoint.duration), view.glass[1]
+            studio.brushing.inspect(Spot.nearest(found.transform, seconds, hertz))
+
+    def _follow(self, before: State) -> None:
+        if before.tree != self._studio.document.tree:
+            self._space.learn.forget_outcomes()
+
+    def _compare(self) -> None:
+        if self._studio.runs.runs[1:]:
+            compare_two(self._space, self._studio)
         else:
-            self._opener.open_origin(origin, then=partial(self._set_up, step))
-
-    def _set_up(self, step: Step) -> None:
-        studio = self._studio
-        studio.document.set_focus(MIXTURE)
-        fresh = State(Tree({MIXTURE: Split(step.chosen())}), head=studio.document.state.head)
-        studio.document.edit("Lesson", fresh, step)
-        studio.finder.propose(step)
-        studio.finder.when_current(partial(self._separate, step))
-        self._compare(step.compare)
-
-    def _separate(self, step: Step) -> None:
-        studio = self._studio
-        assert studio.document.recording is not None
-        studio.document.edit(
-            "Lesson", step.applied(studio.document.state, studio.document.recording)
-        )
-        self.applied.emit()
-        studio.document.set_focus(step.split or MIXTURE)
-        studio.marking.select(step.selection(studio.document.recording.clip.duration))
-        if step.glass and (found := studio.finder.analysis):
-            studio.brushing.inspect(Spot.nearest(found.transform, *step.glass))
-        studio.runner.separate(partial(self._await_score, step))
-
-    def _await_score(self, step: Step) -> None:
-        assert self._studio.results.run is not None
-        self._unscored = (step, self._studio.results.run)
-
-    def _tell_score(self) -> None:
-        if self._unscored is not None and (scores := self._unscored[1].scores) is not None:
-            step, self._unscored = self._unscored[0], None
-            isolating = len(step.sources) == 1  # The others are left out on purpose.
-            self.scored.emit(step, (scores.of_estimate(0) if isolating else scores.mean)["sdr"])
+            self._studio.notices.warn("lesson", ["Press two steps that share a sound first."])

@@ -28,10 +28,11 @@ from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
 from sepstudio.project.file import SUFFIX
+from sepstudio.project.lessons.file import SUFFIX as LESSON
 
 _PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in AUDIO_SUFFIXES)
 AUDIO_FILTER = f"Audio and video ({_PATTERNS});;All files (*)"
-OPEN_FILTER = f"Recordings and projects ({_PATTERNS} *{SUFFIX});;All files (*)"
+OPEN_FILTER = f"Recordings, projects, lessons ({_PATTERNS} *{SUFFIX} *{LESSON});;All files (*)"
 SOFA_FILTER = "SOFA files (*.sofa);;All files (*)"
 _NAVIGATION = {
     "backButton": "arrow-left",

@@ -58,7 +58,7 @@ class RunsModel(QAbstractTableModel):
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         run = self.runs[index.row()]
-        self._source.rename(run, "" if value == run.title else value)
+        self._source.rename(run, "" if value == (run.step or run.title) else value)
         return True
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
@@ -67,8 +67,9 @@ class RunsModel(QAbstractTableModel):
         run, column = self.runs[index.row()], index.column()
         mean = run.scores.mean if run.scores else {}
         seconds = run.seconds if run.state else None
-        details = ", ".join(filter(None, (run.name and run.title, run.details)))
-        cells = (run.number, run.name or run.title, details, seconds, *map(mean.get, IMAGE_FIGURES))
+        name = run.name or run.step
+        details = ", ".join(filter(None, (name and run.title, run.details)))
+        cells = (run.number, name or run.title, details, seconds, *map(mean.get, IMAGE_FIGURES))
         value = cells[column]
         if role == SORT_ROLE:
             return -math.inf if value is None else value

@@ -65,6 +65,12 @@ class MapsEditor(Editor):
     def frequency_map(self) -> FrequencyMap:
         return self._linked(FrequencyMap(self._studio, self.sight), late=True)
 
+    @property
+    def views(self) -> tuple[str, ...]:
+        """The names of the left and the right map."""
+        names = {title: name for name, title in VIEWS.items()}
+        return tuple(names[slot.plot.accessibleName()] for slot in self.slots)
+
     def show_view(self, name: str, slot: Slot | None = None) -> None:
         """By default on the right, unless it is in view. One that is on the other side swaps."""
         plot, self._brought = getattr(self, f"{name}_map"), None
@@ -131,7 +137,7 @@ class MapsEditor(Editor):
         return plot
 
     def _list_views(self, slot: Slot, menu: QMenu) -> None:
-        shown = next(name for name, title in VIEWS.items() if title == slot.plot.accessibleName())
+        shown = self.views[self.slots.index(slot)]
         list_choices(menu, VIEWS, lambda name: self.show_view(name, slot), shown)
 
     def _list(self, slot: Slot, menu: QMenu) -> None:

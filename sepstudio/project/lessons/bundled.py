@@ -1,10 +1,10 @@
-"""The lessons, which are TOML files in resources/lessons."""
+"""The bundled lessons and exercises, which are TOML files in resources/lessons."""
 
 from __future__ import annotations
 
 import re
 import tomllib
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.tracked import Tracked
 from sepstudio.core.settings import METHOD_LABELS, Settings
 from sepstudio.core.stem import Stem
-from sepstudio.core.tree import Split
+from sepstudio.core.tree import Split, Tree
 from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import TOP, Area
 from sepstudio.dsp.lasso import MOST_CORNERS, Lasso
@@ -27,27 +27,31 @@ from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.fields import Field, check_depth, read_text
 from sepstudio.lab.examples import EXAMPLES
+from sepstudio.lab.recipe import BUNDLED, Output, Part, Recipe
 from sepstudio.lab.recording import Recording
-from sepstudio.options import Value
+from sepstudio.project.lessons.file import read_view
+from sepstudio.project.lessons.goal import Goal
+from sepstudio.project.lessons.lesson import MOST_STEPS, Lesson, Step
+from sepstudio.project.lessons.sound import LONGEST_SOUND
 from sepstudio.project.names import named
 from sepstudio.project.state import State
 from sepstudio.resources import RESOURCES
 
 _FOLDER = RESOURCES / "lessons"
 _LARGEST_LESSON = 16 * 2**10
-_MOST_STEPS = 20
+_MIXED = 10.0
+_KEYS = (
+    *("text", "button", "example", "mix", "goal", "claims"),
+    *("method", "transform", "settings", "sources", "split", "filters", "swap_at", "marks"),
+    *("compare", "maps", "seconds", "hertz", "playhead", "lasso", "box", "glass"),
+)
 
 
 @dataclass(frozen=True)
-class Step:
-    """A state of the studio. `example` and `method` carry over from the step before."""
+class Script:
+    """Settings, and changes to the stems that are found with them."""
 
-    text: str
-    button: str
-    example: str
-    method: str
-    transform: str = "stft"
-    settings: dict[str, Value] = field(default_factory=dict)
+    settings: Settings
     sources: list[list[Any]] = field(default_factory=list)
     """Angle, delay and perhaps width. With none, they are found."""
     split: int = 0
@@ -57,25 +61,15 @@ class Step:
     """Seconds from which the first two pitch tracks are exchanged."""
     marks: list[list[float]] = field(default_factory=list)
     """A stem's number, the start and stop in seconds, and perhaps the lowest and highest hertz."""
-    lasso: list[list[float]] = field(default_factory=list)
-    """The corners, in degrees and samples, of what is selected on the DUET histogram."""
-    box: list[float] = field(default_factory=list)
-    """What is selected on the spectrogram, as for a mark."""
-    glass: list[float] = field(default_factory=list)
-    """The seconds and hertz of the bin under the glass."""
-    compare: str = ""
-    claims: dict[str, float] = field(default_factory=dict)
-    """What the text says will happen, for the tests to check."""
 
-    def chosen(self) -> Settings:
-        """The method, representation and values of this step, as settings."""
-        return Settings(self.method, self.transform, None, self.settings)
+    @property
+    def missing(self) -> list[str]:
+        """None: a lesson is listed only if its methods are installed."""
+        return []
 
-    def selection(self, duration: float) -> Area | None:
-        """What it selects of a recording that is so many seconds long."""
-        if self.lasso:
-            return Area.lassoed(Lasso("delay", tuple((x, y) for x, y in self.lasso)), duration)
-        return Area.box(*self.box) if self.box else None
+    def start(self) -> State:
+        """Its settings, with the stems yet to be found."""
+        return State(Tree({MIXTURE: Split(self.settings)}))
 
     def applied(self, found: State, recording: Recording) -> State:
         """The state in which the stems were found, with this step's changes."""
@@ -105,16 +99,6 @@ class Step:
         return named(found.with_split(MIXTURE, split.with_stems(stems)), recording)
 
 
-@dataclass(frozen=True)
-class Lesson:
-    """A guided tour of one idea: its steps, something to try, and the paper behind it."""
-
-    title: str
-    steps: tuple[Step, ...]
-    suggestion: str
-    paper: str
-
-
 def lessons() -> list[Lesson]:
     """The bundled lessons in order, less those whose methods are not installed."""
     paths = sorted(_FOLDER.glob("*.toml"), key=lambda path: int(path.name.partition("-")[0]))
@@ -135,10 +119,13 @@ def read_lesson(path: Path) -> Lesson:
         except (ValueError, RecursionError) as error:
             raise SepStudioError(f"it is not valid TOML: {error}") from error
         steps: list[Step] = []
-        for step in data["steps"].each(_MOST_STEPS, 1):
+        for step in data["steps"].each(MOST_STEPS, 1):
             steps.append(_step(step, steps[-1] if steps else None))
         return Lesson(
-            data["title"].text(), tuple(steps), _prose(data["try"]), _prose(data["paper"])
+            data["title"].text(),
+            tuple(steps),
+            _prose(data.get("try", "")),
+            _prose(data.get("paper", "")),
         )
 
 
@@ -147,36 +134,56 @@ def _prose(data: Field) -> str:
 
 
 def _step(data: Field, before: Step | None) -> Step:
-    keys = [each.name for each in fields(Step)]
-    for key, _ in data.entries(len(keys)):
-        if key.value not in keys:
-            key.refuse(f"one of {', '.join(keys)}")
-    example = data.get("example", before and before.example).text()
-    settings = {key.text(): each.value for key, each in data.get("settings", {}).entries(99)}
-    chosen = Settings(
-        data.get("method", before and before.method).text(),
-        data.get("transform", Step.transform).text(),
-        values=settings,
-    )
-    places = data.get("sources", []).each(MOST_SOURCES)
-    return Step(
-        _prose(data["text"]),
-        data["button"].text(),
-        typed.choice("example", example, list(EXAMPLES)),
-        chosen.method,
-        chosen.transform,
-        dict(chosen.values),
-        [[number.number() for number in place.each(3, 2)] for place in places],
+    """The sound and the method carry over from the step before."""
+    for key, _ in data.entries(len(_KEYS)):
+        if key.value not in _KEYS:
+            key.refuse(f"one of {', '.join(_KEYS)}")
+    method = before and before.setup.start().tree.root.settings.method
+    script = Script(
+        Settings(
+            data.get("method", method).text(),
+            data.get("transform", Settings.transform).text(),
+            values={key.text(): each.value for key, each in data.get("settings", {}).entries(99)},
+        ),
+        [_numbers(place, 3, 2, -TOP) for place in data.get("sources", []).each(MOST_SOURCES)],
         data.get("split", 0).whole(0, MOST_SOURCES),
         data.get("filters", False).flag(),
         data["swap_at"].number(0, 3600) if data.get("swap_at") else None,
         [_numbers(mark, 5, 3) for mark in data.get("marks", []).each(99)],
-        [_numbers(corner, 2, 2, -TOP) for corner in data.get("lasso", []).each(MOST_CORNERS)],
-        _numbers(data["box"], 4, 2) if data.get("box") else [],
-        _numbers(data["glass"], 2, 2) if data.get("glass") else [],
-        data.get("compare", "").text(),
+    )
+    return Step(
+        _prose(data["text"]),
+        data["button"].text(),
+        before.sound if before and not (data.get("example") or data.get("mix")) else _recipe(data),
+        script,
+        replace(read_view(data), focus=script.split or MIXTURE, selection=_selection(data)),
+        Goal.read(data["goal"]) if data.get("goal") else None,
         {key.text(): _claim(each) for key, each in data.get("claims", {}).entries(99)},
     )
+
+
+def _recipe(data: Field) -> Recipe:
+    """An example's, or one of its own: an exercise's answer is not to be found in the examples."""
+    if not (mix := data.get("mix")):
+        return EXAMPLES[typed.choice("example", data["example"].text(), list(EXAMPLES))].recipe
+    parts = (
+        Part(
+            typed.choice("sound", part["sound"].text(), list(BUNDLED)),
+            part.get("gain", 0).number(),
+            part.get("angle", 45).number(),
+            part.get("delay", 0).number(),
+        )
+        for part in mix["parts"].each(MOST_SOURCES, 1)
+    )
+    return Recipe(tuple(parts), mix["mode"].text(), mix["title"].text(), Output(seconds=_MIXED))
+
+
+def _selection(data: Field) -> Area | None:
+    """A lasso's corners on the DUET histogram, or a box as for a mark."""
+    if data.get("lasso"):
+        corners = (_numbers(corner, 2, 2, -TOP) for corner in data["lasso"].each(MOST_CORNERS, 3))
+        return Area.lassoed(Lasso("delay", tuple((x, y) for x, y in corners)), LONGEST_SOUND)
+    return Area.box(*_numbers(data["box"], 4, 2)) if data.get("box") else None
 
 
 def _numbers(data: Field, most: int, least: int, lowest: float = 0) -> list[float]:

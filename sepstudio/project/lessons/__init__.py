@@ -1,0 +1,1 @@
+"""Lessons and exercises: the bundled ones, and the files that teachers make."""

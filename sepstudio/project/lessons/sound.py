@@ -1,0 +1,104 @@
+"""The sound of a lesson's step: a recipe of bundled sounds, or samples that the lesson carries."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import soundfile
+
+from sepstudio.audio.clip import Pair, Samples
+from sepstudio.errors import SepStudioError
+from sepstudio.files import portable_name, replacing, safe_name
+from sepstudio.lab.mixing import Truth, mix
+from sepstudio.lab.recipe import Recipe
+from sepstudio.lab.recording import Origin, Recording, load
+from sepstudio.progress import Progress
+from sepstudio.version import __version__
+
+LONGEST_SOUND = 300
+"""In seconds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sound:
+    """A recording with its true sources, if they are known, and with no tie to any file."""
+
+    name: str
+    samples: Samples
+    rate: int
+    truth: Truth | None = None
+    pair: Pair = (0, 1)
+    """Of more than two channels, those that are heard."""
+
+    @classmethod
+    def of(cls, recording: Recording) -> Sound:
+        """Raises `SepStudioError` if it is too long for a lesson."""
+        clip = recording.clip
+        if clip.duration > LONGEST_SOUND:
+            raise SepStudioError(
+                f"a lesson's sound can last {LONGEST_SOUND} s, and this one lasts "
+                f"{clip.duration:.0f} s; open an excerpt of it"
+            )
+        name = recording.path.stem if recording.path else clip.name
+        pair = clip.file.pair if clip.channels > 2 else (0, 1)
+        return cls(name, clip.samples, clip.rate, recording.truth, pair)
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for sounds that are the same, with the same true sources."""
+        found = hashlib.sha256(repr((self.rate, self.samples.shape, self.pair)).encode())
+        found.update(self.samples.tobytes())
+        if self.truth is not None:
+            found.update(repr((self.truth.names, self.truth.positions)).encode())
+            found.update(self.truth.images.tobytes())
+        return found.hexdigest()[:16]
+
+
+def carried(sound: Sound | Recipe, progress: Progress) -> Sound:
+    """The samples themselves, which a recipe is mixed for."""
+    if isinstance(sound, Sound):
+        return sound
+    clip, truth = mix(sound, progress)
+    return Sound(sound.title, clip.samples, clip.rate, truth)
+
+
+def origin_of(sound: Sound | Recipe, folder: Path, *, hidden: bool) -> Origin:
+    """The files in `folder` that it is unpacked to, so that a project can be made of it.
+
+    A `hidden` one's origin has neither its recipe nor its true sources.
+    """
+    if isinstance(sound, Recipe):
+        if not hidden:
+            return Origin(recipe=sound)
+        digest = hashlib.sha256(repr((sound, __version__)).encode()).hexdigest()[:16]
+        return Origin((_wave(folder / digest, sound.title),))
+    folder /= sound.digest
+    names = sound.truth.names if sound.truth and not hidden else ()
+    references = tuple(_wave(folder / str(n), name) for n, name in enumerate(names, 1))
+    origin = Origin((_wave(folder, sound.name),), references=references)
+    return (
+        replace(origin, pair=sound.pair, every_channel=True) if sound.samples[2:].size else origin
+    )
+
+
+def unpack(sound: Sound | Recipe, folder: Path, progress: Progress, *, hidden: bool) -> Recording:
+    """The recording to open. A `hidden` one has no truth, so nothing can show any."""
+    origin = origin_of(sound, folder, hidden=hidden)
+    if origin.recipe is not None:
+        return replace(load(origin, progress), of_lesson=True)
+    sound = carried(sound, progress.part(0, 0.5))
+    truth = None if hidden else sound.truth
+    signals = (sound.samples, *(truth.images if truth else ()))
+    for path, samples in zip((*origin.paths, *origin.references), signals, strict=True):
+        if not path.exists():
+            with replacing(path) as (draft,):
+                soundfile.write(draft, samples.T, sound.rate, "FLOAT", format="WAV")
+    clip = load(replace(origin, references=()), progress.part(0.5, 1)).clip
+    return Recording(clip, origin, truth, of_lesson=True)
+
+
+def _wave(folder: Path, name: str) -> Path:
+    return folder / f"{portable_name(safe_name(name), 'Sound')}.wav"
