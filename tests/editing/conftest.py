@@ -4,6 +4,7 @@ import pytest
 
 from tests.editing.bench import Bench
 from tests.editing.memory import remember
+from tests.editing.student import Student, only_sdr
 
 
 @pytest.fixture
@@ -23,3 +24,9 @@ def bench(empty):
     empty.load()
     empty.jobs.finish()
     return empty
+
+
+@pytest.fixture
+def student(empty, tmp_path, monkeypatch):
+    monkeypatch.setattr("sepstudio.editing.scorer.score", only_sdr)
+    return Student(empty, tmp_path)

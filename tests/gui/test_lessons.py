@@ -1,68 +1,14 @@
-import numpy as np
+"""The lessons in the window. tests/editing has what their steps claim."""
+
 import pytest
-from PySide6.QtWidgets import QTextBrowser
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication, QLabel, QTextBrowser
 
-from sepstudio.audio.tracks import Tracks
-from sepstudio.core.marks.obeying import only_within
 from sepstudio.core.settings import Settings
-from sepstudio.project.lessons import lessons
-from tests.scenes import PANNED, save, scene, sdr
-
-
-def clutter(user):
-    """The share of the attenuation-delay histogram that lies at no true delay."""
-    duet, truth = user.studio.finder.analysis.maps.duet, user.studio.document.recording.truth
-    near = np.any([abs(duet.delays - position.delay) < 1 for position in truth.positions], axis=0)
-    return float((duet.heights[:, ~near] ** 4).sum() / (duet.heights**4).sum())
-
-
-def selected_sdr(user):
-    """Of the sound of the selection, against the true source that it is most like."""
-    recording = user.studio.document.recording
-    heard = only_within(Tracks.of(recording.clip), user.studio.marking.selection, recording.clip)
-    return max(sdr(image[None], heard.whole()) for image in recording.truth.images)
-
-
-def selected_pan(user):
-    bins = user.studio.brushing.bins
-    return np.quantile(bins.pan, 0.5, weights=bins.stokes[0], method="inverted_cdf")
-
-
-MEASURES = {
-    "selected_sdr": selected_sdr,
-    "selected_pan": selected_pan,
-    "second_share": lambda user: sorted(user.maps.glass.division.shares())[-2],
-    "sdr": lambda user: user.studio.results.run.scores.mean["sdr"],
-    "best_sdr": lambda user: max(row["sdr"] for row in user.studio.results.run.scores.figures),
-    "dry_sdr": lambda user: user.studio.results.run.dry_scores.mean["sdr"],
-    "clutter": clutter,
-}
-
-
-@pytest.mark.parametrize("index", range(len(lessons())), ids=[lesson.title for lesson in lessons()])
-def test_every_step_has_the_effect_that_it_claims(newcomer, index):
-    learn, scores = newcomer.space.learn, []
-    learn.choice.setCurrentIndex(index)
-    for number, step in enumerate(learn.lessons[index].steps):
-        if number:
-            learn.buttons[number].click()
-        else:
-            newcomer.press_button("Lessons")
-        newcomer.settle()
-        claims = dict(step.claims)
-        assert claims and newcomer.studio.results.run.answers(newcomer.studio.document.tree)
-        assert not newcomer.window.project_files.modified
-        scores.append(MEASURES["sdr"](newcomer))
-        # Unless it claims otherwise, a step has the sources that it places, or finds the true ones.
-        count = len(step.sources or newcomer.studio.document.recording.truth.names)
-        assert len(newcomer.sources) == claims.pop("sources", count)
-        for name, sign in (("better_than", 1), ("worse_than", -1)):
-            if name in claims:
-                assert sign * (scores[-1] - scores[claims.pop(name) - 1]) > claims.pop("by")
-        for name, limit in claims.items():
-            measure, _, side = name.rpartition("_")
-            value = MEASURES[measure](newcomer)
-            assert {"above": value > limit, "below": value < limit}[side], (name, value)
+from sepstudio.gui.dialogs.two_runs import TwoRuns
+from sepstudio.project.lessons.file import load_lesson
+from tests.editing.student import place
+from tests.scenes import PANNED, save, scene
 
 
 @pytest.mark.parametrize(("command", "word"), [("about", "MIT"), ("shortcuts", "Space")])
@@ -77,8 +23,11 @@ def test_steps_show_their_scores_and_leave_nothing_behind(newcomer):
     newcomer.settle()
     learn.buttons[1].click()
     newcomer.settle()
-    assert f"SDR {MEASURES['sdr'](newcomer):.1f} dB" in learn.buttons[1].text()
+    assert f"SDR {newcomer.studio.results.run.scores.mean['sdr']:.1f} dB" in learn.buttons[1].text()
     assert newcomer.space.stems.table.verticalScrollBar().maximum() == 0
+    learn.comparison_wanted.emit()
+    assert isinstance(newcomer.dialog(), TwoRuns)
+    newcomer.dialog().close()
     newcomer.studio.stems.set_strip(1, solo=True)
     assert not newcomer.window.project_files.modified
     newcomer.open(save(newcomer.folder / "mine.wav", scene(PANNED)[0].samples))
@@ -86,3 +35,56 @@ def test_steps_show_their_scores_and_leave_nothing_behind(newcomer):
     newcomer.press_button("Next lesson")
     newcomer.settle()
     assert learn.choice.currentIndex() == 1 and "SDR" in learn.buttons[0].text()
+
+
+def test_an_exercise_goes_from_the_teacher_to_a_student_and_back(newcomer):
+    user, learn, markup = newcomer, newcomer.space.learn, '<a href="notes.html">R&D</a> <b>now</b>'
+    user.example("trio")
+    user.command("new lesson")
+    editor = user.dialog()
+    user.press_button("Record the studio as a step", editor)
+    user.remove(user.sources[0])
+    user.press_button("Record the studio as a step", editor)
+    editor.text.setPlainText(markup)
+    editor.goal.setChecked(True)
+    editor.goal.sdr.setText("loud")
+    user.press_button("Save for students…", editor)
+    assert "'loud' is not a number of dB" in editor.notices.current["outcome"].text
+    editor.goal.stems.setValue(3)
+    user.press_button("Move up", editor)
+    editor.goal.sdr.setText("8,5 dB")
+    user.will_choose(given := user.folder / "given.seplesson")
+    user.press_button("Save for students…", editor)
+    assert [step.goal and step.goal.sdr for step in load_lesson(given).steps] == [8.5, None]
+    user.will_answer("Discard")
+    editor.close()
+
+    user.open(given)
+    shown = {label.text(): label for label in learn.findChildren(QLabel) if label.isVisible()}
+    assert shown[markup].textFormat() == Qt.TextFormat.PlainText
+    assert "Reach a mean SDR of 8.5 dB with 3 stems." in shown
+    assert not (user.maps.duet_map.markers.true_positions or user.studio.results.run.scores)
+    user.window.menus.refresh()
+    assert not any(user.window.menus.actions[n].isEnabled() for n in ("edit lesson", "mixture"))
+    assert user.window.preferences.recent() == [given]
+    (outcome,) = learn.outcomes.values()
+    user.press_button("Check")
+    user.settle()
+    assert outcome.text() == "Not yet: it has 2 stems, not 3."
+    place(user.studio.document, (18, 0), (45, 0), (70, 0))
+    user.press_button("Check")
+    user.settle()
+    assert (reached := outcome.text()).startswith("Goal reached, with")
+
+    def give_the_name():
+        user.will_choose(user.folder / "mine.seplesson")
+        QApplication.activeModalWidget().setTextValue("A student")
+        QApplication.activeModalWidget().accept()
+
+    QTimer.singleShot(0, give_the_name)
+    user.press_button("Save my result…")
+    user.studio.document.history.undo()
+    user.window.open(user.folder / "mine.seplesson")
+    user.settle()
+    assert learn.choice.currentText() == "A student: My lesson"
+    assert [label.text() for label in learn.outcomes.values()] == [reached]

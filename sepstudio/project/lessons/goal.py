@@ -40,6 +40,8 @@ class Goal:
     method: str = ""
     marks: int = 0
     """The most that may be used. With 0, any number."""
+    by_hand: bool = False
+    """Whether stems that were only found, and never edited, do not count."""
 
     @classmethod
     def read(cls, data: Field) -> Goal:
@@ -50,6 +52,7 @@ class Goal:
             data.get("stems", 0).whole(0, MOST_STEMS),
             data.get("method", "").text(),
             data.get("marks", 0).whole(0, MOST_MARKS),
+            data.get("by_hand", False).flag(),
         )
 
     @property
@@ -57,8 +60,10 @@ class Goal:
         """Such as "Reach a mean SDR of 10 dB with 3 stems."."""
         figure = f"SDR of {self.sdr:g} dB"
         aim = f"an {figure} for {self.source}" if self.source else f"a mean {figure}"
+        stems = _count(self.stems, "stem") if self.stems else "stems"
+        stems += " placed by hand" * self.by_hand
         rules = [
-            _count(self.stems, "stem") if self.stems else "",
+            stems if self.stems or self.by_hand else "",
             f"the method {self._method}" if self.method else "",
             f"at most {_count(self.marks, 'mark')}" if self.marks else "",
         ]
@@ -78,6 +83,8 @@ class Goal:
             broken.append(f"it has {_count(len(numbers), 'stem')}, not {self.stems}")
         if self.method and {fit.method.name for fit in run.fits.values()} != {self.method}:
             broken.append(f"it uses {run.title}, not {self._method}")
+        if self.by_hand and not (tree and tree.root.by_hand):
+            broken.append("its stems were not placed by hand")
         if self.marks and marks > self.marks:
             broken.append(f"it has {marks} marks, and {self.marks} are allowed")
         return Outcome(self, float(scores[counted].mean()), tuple(broken))

@@ -79,9 +79,8 @@ def origin_of(sound: Sound | Recipe, folder: Path, *, hidden: bool) -> Origin:
     names = sound.truth.names if sound.truth and not hidden else ()
     references = tuple(_wave(folder / str(n), name) for n, name in enumerate(names, 1))
     origin = Origin((_wave(folder, sound.name),), references=references)
-    return (
-        replace(origin, pair=sound.pair, every_channel=True) if sound.samples[2:].size else origin
-    )
+    many = len(sound.samples) > 2
+    return replace(origin, pair=sound.pair, every_channel=True) if many else origin
 
 
 def unpack(sound: Sound | Recipe, folder: Path, progress: Progress, *, hidden: bool) -> Recording:

@@ -145,7 +145,9 @@ class DuetMap(SourceMap):
         """Show every angle, unless the sources would then lie on top of one another."""
         angles = [fold_angle(source.angle) for source in self.markers.sources]
         crowded = len(angles) > 3 and max(angles) - min(angles) < 25
-        furthest = max((abs(source.delay) for source in self.markers.sources), default=0)
+        delays = [each.delay for each in self.markers.sources]
+        delays += [0.8 * true.delay for true in self.markers.true_positions]
+        furthest = max(map(abs, delays), default=0)
         rate = self.markers.rate
         reach = max(_LEAST_DELAY, rate / 5000, 1.5 * furthest)
         self._look((min(angles) - 9, max(angles) + 9) if crowded else PANS_SHOWN, (-reach, reach))

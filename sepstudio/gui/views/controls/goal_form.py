@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox, QLineEdit, QSpinBox
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGroupBox, QLineEdit, QSpinBox
 
 from sepstudio.core.registry import METHODS
 from sepstudio.core.tree import MOST_STEMS
@@ -26,24 +26,27 @@ class GoalForm(QGroupBox):
         self.sdr, self.source, self.method = QLineEdit(), QComboBox(), QComboBox()
         self.stems = QSpinBox(maximum=MOST_STEMS, specialValueText="Any number")
         self.marks = QSpinBox(maximum=MOST_MARKS, specialValueText="Any number")
+        self.by_hand = QCheckBox("Placed by hand")
         form = QFormLayout(self)
         form.addRow("SDR to reach", self.sdr)
         form.addRow("For", self.source)
         form.addRow("Stems", self.stems)
+        form.addRow("", self.by_hand)
         form.addRow("Method", self.method)
         form.addRow("Most marks", self.marks)
         form.addRow(self._said)
         self.sdr.editingFinished.connect(self.read_sdr)
         for changed in (
             *(self.toggled, self.source.activated, self.method.activated),
-            *(self.stems.valueChanged, self.marks.valueChanged),
+            *(self.stems.valueChanged, self.marks.valueChanged, self.by_hand.toggled),
         ):
             changed.connect(self._tell)
 
     @property
     def goal(self) -> Goal | None:
         source, method = self.source.currentData(), self.method.currentData()
-        goal = Goal(self._sdr, source, self.stems.value(), method, self.marks.value())
+        stems, marks = self.stems.value(), self.marks.value()
+        goal = Goal(self._sdr, source, stems, method, marks, self.by_hand.isChecked())
         return goal if self.isChecked() else None
 
     def show_goal(self, goal: Goal | None, sources: Sequence[str]) -> None:
@@ -62,6 +65,7 @@ class GoalForm(QGroupBox):
         self.sdr.setText(f"{shown.sdr:g} dB")
         self.stems.setValue(shown.stems)
         self.marks.setValue(shown.marks)
+        self.by_hand.setChecked(shown.by_hand)
         self.setChecked(goal is not None)
         self.blockSignals(False)
         self.setEnabled(bool(sources))
