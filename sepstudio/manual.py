@@ -8,7 +8,10 @@ import re
 from sepstudio.resources import MANUAL
 
 _FIRST = ("guide", "maps", "listening", "songs", "conversations", "files", "methods")
-_LAST = ("settings", "troubleshooting", "glossary", "interfaces", "project-format", "benchmarks")
+_LAST = (
+    *("settings", "troubleshooting", "glossary", "interfaces"),
+    *("project-format", "lesson-format", "benchmarks"),
+)
 _FOR_DEVELOPERS = ("architecture", "developing")
 
 

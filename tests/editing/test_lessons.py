@@ -61,13 +61,11 @@ class Measures:
     def peak(self):
         """The attenuation-delay histogram at each true position, as a share of its highest."""
         duet = self.analysis.maps.duet
-        return np.array(
-            [
-                duet.heights[abs(duet.angles - at.angle) < 3][:, abs(duet.delays - at.delay) < 1].max()
-                / duet.heights.max()
-                for at in self.recording.truth.positions
-            ]
-        )
+        around = [
+            np.ix_(abs(duet.angles - at.angle) < 3, abs(duet.delays - at.delay) < 1)
+            for at in self.recording.truth.positions
+        ]
+        return np.array([duet.heights[each].max() for each in around]) / duet.heights.max()
 
     def clutter(self):
         """The share of that histogram that lies at no true delay."""
@@ -78,7 +76,9 @@ class Measures:
     def selected(self):
         """The SDR of the selection's sound, as each true source."""
         heard = self._selected(self.recording.clip.samples)
-        return np.array([matched_sdr(image[None], heard)[0] for image in self.recording.truth.images])
+        return np.array(
+            [matched_sdr(image[None], heard)[0] for image in self.recording.truth.images]
+        )
 
     def share(self):
         """Each true source's, of the energy in the selection."""

@@ -24,6 +24,8 @@ PLACES = {
     "SettingsForm": "settings.md",
     "RunsPanel": "guide.md#the-lab",
     "HeadphonesPanel": "guide.md#the-lab",
+    "LearnPanel": "teaching.md#the-lessons",
+    "LessonEditor": "teaching.md#your-own-lesson",
     "MixLab": "guide.md#the-lab",
     "Comparison": "guide.md#the-lab",
     "SweepDialog": "experiments.md#sweeps",

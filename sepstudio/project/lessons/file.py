@@ -71,15 +71,12 @@ def save_lesson(path: Path, lesson: Lesson) -> None:
         assert isinstance(sound, Sound) and isinstance(setup, Recorded)
         if sound.digest not in sounds:
             sounds[sound.digest] = _sound_to_json(sound, archive)
-        state = state_to_json(setup.state, archive)
-        for key, name in setup.absent.items():
-            state["splits"][key]["settings"]["method"] = name
         selected = Marks((Mark(view.selection),) if view.selection else ())
         return {
             "text": each.text,
             "button": each.button,
             "sound": list(sounds).index(sound.digest),
-            "state": state,
+            "state": state_to_json(setup.state, archive),
             "view": vars(view) | {"selection": selected.saved(archive.keep)},
             "goal": each.goal and asdict(each.goal),
         }
@@ -203,7 +200,7 @@ def _recorded(data: Field, sound: Sound, reader: StateReader) -> Recorded:
     for key, split in by_key(data["splits"], MOST_STEMS):
         name = split["settings"].get("method", AUTO).text()
         if typed.match(name, METHOD_LABELS) is None:
-            absent[key], split["settings"].value["method"] = name[:LONGEST_LINE], AUTO
+            absent[key], split["settings"].value["method"] = name, AUTO
     state = reader.state(data)
     for key, split in by_key(data["splits"], MOST_STEMS):
         own = state.tree.splits[key]
@@ -213,7 +210,10 @@ def _recorded(data: Field, sound: Sound, reader: StateReader) -> Recorded:
             split["region"].refuse(f"within the sound's {length} samples")
         if own.pair and not max(own.pair) < channels > 2:
             split["pair"].refuse(f"two of more than two channels, where the sound has {channels}")
-    return Recorded(state, absent)
+        if key in absent:
+            settings = own.settings.with_saved_method(absent[key])
+            state = state.with_split(key, replace(own, settings=settings))
+    return Recorded(state)
 
 
 def _view(data: Field, reader: StateReader) -> View:

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.core.settings import AUTO, METHOD_LABELS
-from sepstudio.core.tree import Split
+from sepstudio.core.settings import METHOD_LABELS
 from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recipe import Recipe
@@ -62,8 +61,6 @@ class Recorded:
     """A state just as the studio had it. It names no file."""
 
     state: State
-    absent: Mapping[int, str] = field(default_factory=dict)
-    """By split, the methods that were not loaded when it was read. Auto holds their places."""
 
     @classmethod
     def of(cls, state: State) -> tuple[Recorded, list[str]]:
@@ -77,21 +74,17 @@ class Recorded:
 
     @property
     def missing(self) -> list[str]:
-        """Those of the `absent` methods that the user has not loaded since."""
-        return sorted({*self.absent.values()} - {*METHOD_LABELS})
+        """Such as a plug-in's, until the user loads it."""
+        named = {split.settings.method for split in self.state.tree.splits.values()}
+        return sorted(named - {*METHOD_LABELS})
 
     def start(self) -> State:
-        """With every method that is loaded by now."""
-        state = self.state
-        for key, name in self.absent.items():
-            split: Split = state.tree.splits[key]
-            settings = replace(split.settings, method=name if name in METHOD_LABELS else AUTO)
-            state = state.with_split(key, replace(split, settings=settings))
-        return state
+        """The state itself."""
+        return self.state
 
     def applied(self, found: State, recording: Recording) -> State:
         """It takes nothing from what was found."""
-        return self.start()
+        return self.state
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import soundfile
 
 from sepstudio.audio.clip import Pair, Samples
@@ -52,7 +53,8 @@ class Sound:
         found = hashlib.sha256(repr((self.rate, self.samples.shape, self.pair)).encode())
         found.update(self.samples.tobytes())
         if self.truth is not None:
-            found.update(repr((self.truth.names, self.truth.positions)).encode())
+            found.update(repr(self.truth.names).encode())
+            found.update(np.array(self.truth.positions or (), float).tobytes())
             found.update(self.truth.images.tobytes())
         return found.hexdigest()[:16]
 

@@ -144,7 +144,7 @@ class LearnPanel(QWidget):
 
     def _caption(self, step: Step) -> str:
         number, sdr = self.lesson.steps.index(step) + 1, self._scores.get(step)
-        score = "" if sdr is None else f":  SDR {sdr:.1f} dB"
+        score = "" if sdr is None else f":  SDR {sdr:z.1f} dB"
         return literal(f"{number}. {step.button or 'Show it'}{score}")
 
     def _go_on(self) -> None:
