@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.cues.position import sources_of
 from sepstudio.editing.jobs import Scheduler
 from sepstudio.editing.signals import Signal
@@ -167,7 +168,7 @@ class Tutor:
         self.applied.emit(step)
         if self._run() is not None:
             self._await_score(step, then)
-        elif document.tree.root.stems:
+        elif any(marks_of(s) or not s.only_advised for s in document.tree.root.stems):
             bench.runner.separate(partial(self._await_score, step, then))
         else:
             then()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -77,7 +78,7 @@ class LessonEditor(QDialog):
         left.addWidget(push_button("&Record the studio as a step", partial(self._record, False)))
         left.addWidget(self.list, 1)
         left.addLayout(grid)
-        acts = {
+        acts: dict[str, Callable[[], object]] = {
             "Show": self._show,
             "Record again": partial(self._record, True),
             "Move up": partial(self._move, -1),
@@ -98,7 +99,7 @@ class LessonEditor(QDialog):
         middle.addWidget(right, 3)
         buttons = DialogButtons(self, "Close")
         self._for_a_step += [
-            buttons.add("Try it", lambda: self.goal.read_sdr() and self.tried.emit(self.lesson)),
+            buttons.add("Try it", self._try),
             buttons.add("Save…", partial(self._save, locked=False)),
             buttons.add("Save for students…", partial(self._save, locked=True)),
         ]
@@ -170,6 +171,10 @@ class LessonEditor(QDialog):
     def _show(self) -> None:
         """With the truth, which is the teacher's to see."""
         self._teacher.show(replace(self._steps[self._row], goal=None))
+
+    def _try(self) -> None:
+        if self.goal.read_sdr():
+            self.tried.emit(self.lesson)
 
     def _move(self, by: int) -> None:
         if 0 <= (row := self._row + by) < len(self._steps):

@@ -24,8 +24,10 @@ class GoalForm(QGroupBox):
         super().__init__("E&xercise: hide the truth, and set a goal", checkable=True)
         self._sdr, self._said = 10.0, faint(wrap=True)
         self.sdr, self.source, self.method = QLineEdit(), QComboBox(), QComboBox()
-        self.stems = QSpinBox(maximum=MOST_STEMS, specialValueText="Any number")
-        self.marks = QSpinBox(maximum=MOST_MARKS, specialValueText="Any number")
+        self.stems = QSpinBox(maximum=MOST_STEMS)
+        self.marks = QSpinBox(maximum=MOST_MARKS)
+        for box in (self.stems, self.marks):
+            box.setSpecialValueText("Any number")
         self.by_hand = QCheckBox("Placed by hand")
         form = QFormLayout(self)
         form.addRow("SDR to reach", self.sdr)
