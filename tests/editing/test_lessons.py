@@ -61,8 +61,9 @@ class Measures:
     def peak(self):
         """The attenuation-delay histogram at each true position, as a share of its highest."""
         duet = self.analysis.maps.duet
+        angles = np.linspace(0, 90, len(duet.heights))
         around = [
-            np.ix_(abs(np.arange(91) - at.angle) < 3, abs(duet.delays - at.delay) < 1)
+            np.ix_(abs(angles - at.angle) < 3, abs(duet.delays - at.delay) < 1)
             for at in self.recording.truth.positions
         ]
         return np.array([duet.heights[each].max() for each in around]) / duet.heights.max()
