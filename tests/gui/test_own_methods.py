@@ -4,8 +4,10 @@ import csv
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QRectF
 
-from sepstudio.gui.views.plots.plot import Plot
+from sepstudio.gui.views.plots.curves import Curve, Curves
+from sepstudio.gui.views.plots.plot import Plot, colour_table, show_image
 from sepstudio.progress import Progress
 from sepstudio.project.plot_data import write_plot_data
 from tests.editing.test_own_methods import write
@@ -49,3 +51,15 @@ def test_every_plot_saves_its_data_in_real_units(user):
     markers = [round(float(row["pan_degrees"])) for row in rows if row["series"] == "markers"]
     assert markers == [20, 45, 72] and float(peak["delay_samples"]) == 0
     assert min(abs(float(peak["pan_degrees"]) - angle) for angle in markers) <= 1
+
+
+def test_a_plot_with_no_code_for_it_gives_what_it_has_drawn(qtbot, tmp_path):
+    qtbot.addWidget(plot := Curves("New"))
+    plot.show_curves([Curve(np.array([1, 2]), np.array([3, 4.5]), 2)], "Time (s)", "Pan (°)")
+    plot.add_colour_bar("Level (dB)")
+    plot.set_colour_bar(table := colour_table(["black", "white"]), -60, 0)
+    show_image(plot.image(), np.array([[0, 0.5]]), table, QRectF(0, 10, 4, 20))
+    write_plot_data(tmp_path / "a.csv", plot.numbers(), Progress())
+    heading, *rows = (tmp_path / "a.csv").read_text("utf-8-sig").splitlines()
+    assert heading == "series,time_s,pan_degrees,level_db"
+    assert sorted(rows) == ["image,1,20,-60", "image,3,20,-30", "source 2,1,3,", "source 2,2,4.5,"]

@@ -290,8 +290,9 @@ class Spectrogram(TimePlot):
             if subject != self._subject:
                 self._pictures = []
 
-        # While scrolling close up, let pictures finish, or none would ever arrive.
+        # While scrolling close up or dragging, let pictures finish, or none would ever arrive.
         slow, self._slow = self._slow, stop - start > _QUICK_SECONDS * transform.rate
+        slow &= self._stems.held is None
         work = partial(draw, signal, transform, view, behind=behind)
 
         def failed(why: str) -> None:
