@@ -34,7 +34,7 @@ def test_in_the_window_and_in_a_project(newcomer, tones):  # noqa: F811
     user.pick(user.window.toolbar.method, "Bands")
     user.settle()
     user.separate()
-    assert user.space.editor.isVisible() and user.space.editor.text() == "The bands"
+    assert user.space.editor.isVisible() and user.space.editor.plot.text() == "The bands"
     assert user.studio.stems.index(0, column("Band")).data() == "0-1000"
     assert not user.space.stems.table.isColumnHidden(column("Band"))
     state, stems = user.studio.document.state, user.stems.whole()
