@@ -100,16 +100,14 @@ def _stem(stem: Stem | None, tree: Tree) -> Facts:
     if stem is None:
         return {}
     texts = {
-        " ".join(cell.heading.lower().split()): cell.text(cue)
+        " ".join((cell.heading[0].lower() + cell.heading[1:]).split()): cell.text(cue)
         for cue in stem.cues
         for cell in cue.cells
     }
     if place := stem.cue(PositionCue):
-        band = place.frequencies
         texts["path"] = ", ".join(
             f"{pan_text(angle)} at {when:.2f} s" for when, angle in place.path
         )
-        texts["frequencies"] = band and f"{band[0]:.0f} to {band[1]:.0f} Hz"
     if stem.merged_into is not None:
         texts["merged into"] = tree.label(stem.merged_into)
     return _plain(texts)

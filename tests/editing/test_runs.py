@@ -159,7 +159,8 @@ def test_what_differs_between_two_runs_includes_paths_ranges_and_scores(bench):
     second = replace(first, state=first.state.with_tree(tree))
     rows = side_by_side(first, second, truth.names)
     assert [row for group in rows.values() for row in group if row.differs] == [
-        Row("Source 1: frequencies", "–", "100 to 900 Hz"),
+        Row("Source 1: range (Hz)", "–", "100–900"),
+        Row("Source 2: pan", "Centre", "↔C"),
         Row("Source 2: path", "–", "Centre at 0.00 s, R100 at 2.00 s"),
     ]
     sdr = f"{first.scores.figures[1]['sdr']:.1f} dB"
