@@ -49,9 +49,9 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
 
     def tell(result: Result) -> None:
         results.append(result)
-        if result.gap:
-            place = f"{result.case.variant.name}, {sweep.place_of(result.case)}"
-            say(f"sepstudio: {place}: {result.gap}", sys.stderr)
+        place = f"{result.case.variant.name}, {sweep.place_of(result.case)}"
+        for line in filter(None, (result.gap, *(f"warning: {note}" for note in result.warnings))):
+            say(f"sepstudio: {place}: {line}", sys.stderr)
 
     with contextlib.suppress(KeyboardInterrupt), progress_line("Sweeping", tell) as progress:
         run_cases(sweep, cases, progress)

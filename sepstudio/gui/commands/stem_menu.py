@@ -38,7 +38,7 @@ class StemMenu:
             action.setChecked(getattr(self._document.state.strip(tree.host(key)), switch))
         recording = self._document.recording
         if recording and recording.truth and tree.stem(key) and key not in tree.splits:
-            menu.addAction("Hear and see its errors…", partial(self._show_errors, tree.host(key)))
+            menu.addAction("Hear and see its errors…", partial(self._show_errors, key))
         menu.addAction("Export…", partial(self._export, tree.host(key)))
         if stem := tree.stem(key):
             menu.addAction("Rename", self._stems.rename_wanted.emit)

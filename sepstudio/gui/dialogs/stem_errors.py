@@ -28,7 +28,7 @@ from sepstudio.gui.theme import colours, set_icon
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.fields import choice_box
-from sepstudio.gui.views.controls.labels import Elided, faint, heading, plain
+from sepstudio.gui.views.controls.labels import Elided, heading, plain
 from sepstudio.gui.views.plots.bins_plot import BinsPlot
 from sepstudio.gui.views.plots.plot import colour_table
 from sepstudio.lab.bounds import BOUNDS
@@ -46,7 +46,7 @@ _ABOUT = (
     "The stem is the true source plus the three errors below. SDR sets the source against all of "
     "them, and each other score measures one: the higher, the quieter that error.\n\nAll play at "
     "their true level, and share one colour scale. Click a picture to go there. Set a loop "
-    "region in the studio to look closer."
+    "region in the studio to look closer; the scores stay those of the whole."
 )
 _RANGE_DB = 70
 _QUIET = f"Bins more than {_RANGE_DB} dB under the loudest are left blank."
@@ -57,7 +57,7 @@ def show_errors(studio: Studio, key: int) -> None:
     assert isinstance(window, QWidget)
     for earlier in window.findChildren(ErrorsDialog):
         earlier.close()
-    show(ErrorsDialog(window, studio, key), modal=False)
+    show(ErrorsDialog(window, studio, studio.document.tree.host(key)), modal=False)
 
 
 class ErrorsDialog(QDialog):
@@ -71,7 +71,7 @@ class ErrorsDialog(QDialog):
         self.stem.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.ideal = choice_box({kind: BOUNDS[kind] for kind in ("ratio", "binary")})
         self.ideal.setAccessibleName("Ideal mask")
-        self.readout, self._about_masks = Elided(), faint(wrap=True)
+        self.readout, self._about_masks = Elided(), plain(wrap=True)
         self.hear: dict[int, QPushButton] = {}
         self.scores: dict[int, QLabel] = {}
         self.plots: dict[int, BinsPlot] = {}
@@ -119,7 +119,7 @@ class ErrorsDialog(QDialog):
             grid.addWidget(self.plots[part], 2 * row + 1, column)
             grid.setColumnStretch(column, 1)
             grid.setRowStretch(2 * row + 1, 1)
-        grid.addWidget(faint(_ABOUT, wrap=True), 0, 2, 2, 1)
+        grid.addWidget(plain(_ABOUT, wrap=True), 0, 2, 2, 1)
         return page
 
     def _masks_page(self) -> QWidget:
@@ -139,9 +139,11 @@ class ErrorsDialog(QDialog):
         for stem in self._studio.results.stems:
             self.stem.addItem(f"{stem.number}. {stem.label}", stem.number)
         self.stem.setCurrentIndex(self.stem.findData(model.key))
-        self.against.setText(
-            f"against the true source {errors.source}" if errors else model.trouble
-        )
+        fits = self._studio.results.fits.values()
+        stand_in = any(fit.preview and not fit.method.live for fit in fits)
+        caveat = ". This is a quick preview: press Separate for the method's own errors." * stand_in
+        against = errors and f"against the true source {errors.source}{caveat}"
+        self.against.setText(against or model.trouble)
         for plot in (*self.plots.values(), *self.masks):
             plot.plotItem.setVisible(errors is not None)
         for part, (_, name, *_) in _PARTS.items():

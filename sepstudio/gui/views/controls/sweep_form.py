@@ -94,7 +94,7 @@ class SweepForm(QWidget):
 
     def show_sweep(self, sweep: Sweep) -> None:
         self.blockSignals(True)
-        label = f"{sweep.recipe.title}, as in the paper"
+        label = f"{sweep.recipe.title}, for the paper"
         self.mixture.setCurrentIndex(self.offer(sweep.recipe, label))
         self._list_keys([*sweep.varied, ""])
         for line, values in zip(self.values, [*sweep.varied.values(), ()], strict=False):

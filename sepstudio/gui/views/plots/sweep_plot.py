@@ -32,7 +32,7 @@ class SweepPlot(Plot):
 
     def __init__(self) -> None:
         super().__init__("Sweep")
-        self.plotItem.layout.setContentsMargins(1, 8, 4, 1)
+        self.plotItem.layout.setContentsMargins(1, 8, 4, 6)
         self.plotItem.getAxis("left").setWidth(52)
         self.plotItem.getAxis("left").setTickDensity(2)
         self.points: list[tuple[QPointF, Result]] = []
