@@ -27,13 +27,17 @@ CONVINCING = 0.5
 _WINDOW, _PER_CLUSTER, _MOST_WINDOWS = 16, 40, 2500
 # Against a sum of cosines: what a change of speaker costs in the midst of speech and in a pause,
 # and what each dB costs by which a step is louder than nearly all of that person's.
-_CHANGE, _CHANGE_IN_PAUSE, _TOO_LOUD = 2.0, 0.5, 0.1
+_CHANGE, _CHANGE_IN_PAUSE, _TOO_LOUD = 2.0, 0.5, 0.15
+# Who has spoken much is likely to speak more: the weight of that.
+_HABIT = 0.05
 _PAUSE_DB, _KNOWN = 20, 1e3
 # With fewer steps than the first, a voice is not counted. More than the second pin it down no
 # better, so that the count cannot grow with the length.
 _LEAST, _ENOUGH = 22, 200
 # Log odds this near to the line leave the count open.
 _OPEN = 1.5
+# The log odds of two people among the pairs that the regression learnt from.
+_PRIOR = -0.85
 _PIECE = 8
 
 
@@ -96,7 +100,7 @@ class SpeakerClustering:
         depends on how much speech there is. Whoever hardly speaks gets what fits the others least.
         """
         all_heard = max(1 - count * _LEAST / len(self.steps), 1e-3) ** (count - 1)
-        beyond = min(-scipy.special.logit(all_heard), CONVINCING)
+        beyond = min(_PRIOR - scipy.special.logit(all_heard), CONVINCING)
         found = next(each for each in self._every if each.count <= count and each.odds > beyond)
         owners = found.owners.copy()
         fits = self._scores(owners)[np.arange(len(owners)), owners]
@@ -126,7 +130,10 @@ class SpeakerClustering:
             for _ in range(2):
                 owners = _renumbered(best_path(self._scores(owners), self._change), known)
             means, sizes = self._means(owners), np.minimum(np.bincount(owners), _ENOUGH)
+            sizes[:known] = _ENOUGH  # A short mark is no reason to draw speech to it.
             costs = (1 - means @ means.T) * np.outer(sizes, sizes) / np.add.outer(sizes, sizes)
+            if (slight := sizes < _LEAST).any():  # Or they would outlast real people.
+                costs[np.outer(~slight, ~slight)] = np.inf
             costs[:known, :known] = np.inf
             np.fill_diagonal(costs, np.inf)
             first, second = sorted(map(int, np.unravel_index(costs.argmin(), costs.shape)))
@@ -190,6 +197,7 @@ class SpeakerClustering:
         scores = (self._vectors @ self._means(owners).T).astype(float)
         loud = [np.quantile(self._level[owners == n], 0.95) for n in range(scores.shape[1])]
         scores -= _TOO_LOUD * np.maximum(np.subtract.outer(self._level, loud), 0)
+        scores += _HABIT * np.log(np.minimum(np.bincount(owners), _ENOUGH))
         scores[:, : len(self._known)] += _KNOWN * self._known.T
         return scores
 
