@@ -101,6 +101,8 @@ class SpeakerClustering:
         """
         all_heard = max(1 - count * _LEAST / len(self.steps), 1e-3) ** (count - 1)
         beyond = min(_PRIOR - scipy.special.logit(all_heard), CONVINCING)
+        if len(self._known) == 1:  # One mark says that this voice is not the only one.
+            beyond = -np.inf
         found = next(each for each in self._every if each.count <= count and each.odds > beyond)
         owners = found.owners.copy()
         fits = self._scores(owners)[np.arange(len(owners)), owners]
