@@ -31,7 +31,7 @@ PLACES = {
     "SweepDialog": "experiments.md#sweeps",
     "ErrorsDialog": "experiments.md#hearing-and-seeing-the-errors",
     "TwoRuns": "guide.md#the-lab",
-    "LineUpDialog": "conversations.md",
+    "LineUpDialog": "files.md#a-file-for-each-microphone",
     "ChannelsDialog": "files.md",
     "PictureDialog": "guide.md#making-a-figure",
     "ExportDialog": "finishing.md",
