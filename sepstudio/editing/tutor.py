@@ -21,20 +21,11 @@ from sepstudio.project.lessons.lesson import Lesson, Recorded, Step, View
 from sepstudio.project.lessons.sound import Sound, carried, origin_of, unpack
 from sepstudio.project.run import Run
 from sepstudio.project.state import State
-from sepstudio.text import listed
 
 Guard = Callable[[], bool]
 _NOT_BEGUN = "this exercise is not open; press its button to begin it"
 _MOST_KEPT = 4
 """Of the sounds whose runs are kept for a return to them."""
-
-
-def not_loaded(methods: list[str]) -> str:
-    """What to tell of a lesson that names these."""
-    return (
-        f"This lesson needs the method {listed(methods)}, which is not loaded. A lesson loads no "
-        "code, so the steps that use it run nothing until you load it yourself."
-    )
 
 
 class Tutor:
@@ -144,14 +135,10 @@ class Tutor:
         return state
 
     def _start(self, step: Step) -> State:
-        state = State() if step.setup.missing else step.setup.start()
-        return replace(state, head=self._bench.document.state.head)
+        return replace(step.setup.start(), head=self._bench.document.state.head)
 
     def _set_up(self, step: Step, then: Callable[[], None]) -> None:
         bench, start = self._bench, self._start(step)
-        if step.setup.missing:
-            bench.notices.warn("lesson", [not_loaded(step.setup.missing)])
-            return
         bench.document.set_focus(MIXTURE)
         bench.document.edit("Lesson", start, step)
         if not start.tree.root.stems:
@@ -166,6 +153,8 @@ class Tutor:
         document.set_focus(step.view.focus)
         bench.results.pick(None)
         self.applied.emit(step)
+        if step.setup.missing:
+            return
         if self._run() is not None:
             self._await_score(step, then)
         elif any(marks_of(s) or not s.only_advised for s in document.tree.root.stems):

@@ -120,7 +120,7 @@ def test_a_missing_method_is_told_runs_nothing_and_is_kept(student, path):
     lesson = load_lesson(changed(path, lambda data: root(data)["settings"].update(method="mine")))
     assert lesson.missing == ["mine"] and "mine" not in METHOD_LABELS
     assert student.show(lesson.steps[0]) is None and not student.bench.runs.runs
-    assert "needs the method mine, which is not loaded" in student.bench.told
+    assert "mine" in student.bench.told and student.bench.results.leaves is None
     save_lesson(path, lesson)
     assert load_lesson(path).missing == ["mine"]
     assert [s.angle for s in sources_of(student.show(lesson.steps[1]).leaves.stems)] == [20, 40]

@@ -9,7 +9,6 @@ from pathlib import Path
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from sepstudio.editing.notices import Notice
-from sepstudio.editing.tutor import not_loaded
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.asking import ask_target, show
@@ -22,6 +21,12 @@ from sepstudio.progress import Progress
 from sepstudio.project.lessons.file import SUFFIX, line, load_lesson, save_lesson
 from sepstudio.project.lessons.lesson import LONGEST_LINE, Lesson, Step
 from sepstudio.project.lessons.sound import Sound
+from sepstudio.text import listed
+
+_NOT_LOADED = (
+    "This lesson needs the method {}, which is not loaded. A lesson loads no code, so its steps "
+    "with that method run nothing until you choose Lab > Load your own method."
+)
 
 
 class LessonFiles:
@@ -38,6 +43,7 @@ class LessonFiles:
         self._window, self._studio, self._preferences = window, studio, preferences
         self._teacher, self._learn, self._reveal = teacher, learn, reveal
         learn.result_wanted.connect(self._hand_in)
+        studio.own_methods.changed.connect(lambda: studio.notices.post("lesson", None))
 
     def commands(self) -> list[Entry]:
         def editable() -> bool:
@@ -73,7 +79,7 @@ class LessonFiles:
             if found:
                 self._begin()
             missing = sorted({name for lesson in found.values() for name in lesson.missing})
-            text = " ".join([*failures, *[not_loaded(missing)] * bool(missing)])
+            text = " ".join([*failures, *[_NOT_LOADED.format(listed(missing))] * bool(missing)])
             notice = Notice(text, "error" if failures else "warning", lasting=bool(found))
             self._studio.notices.post("lesson", notice if text else None)
 

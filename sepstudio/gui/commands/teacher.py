@@ -85,4 +85,4 @@ class Teacher:
         if self._studio.runs.runs[1:]:
             compare_two(self._space, self._studio)
         else:
-            self._studio.notices.warn("lesson", ["Press two steps that share a sound first."])
+            self._studio.notices.warn("outcome", ["First press two steps that share a sound."])

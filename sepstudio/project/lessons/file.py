@@ -14,7 +14,6 @@ from sepstudio.audio.clip import MOST_STEM_CHANNELS, Samples
 from sepstudio.audio.decoding.sink import RATES
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.marks import Marks
-from sepstudio.core.settings import AUTO, METHOD_LABELS
 from sepstudio.core.tree import MOST_STEMS
 from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import TOP
@@ -196,12 +195,7 @@ def _step(data: Field, sounds: list[Sound], reader: StateReader) -> Step:
 
 
 def _recorded(data: Field, sound: Sound, reader: StateReader) -> Recorded:
-    absent, (channels, length) = {}, sound.samples.shape
-    for key, split in by_key(data["splits"], MOST_STEMS):
-        name = split["settings"].get("method", AUTO).text()
-        if typed.match(name, METHOD_LABELS) is None:
-            absent[key], split["settings"].value["method"] = name, AUTO
-    state = reader.state(data)
+    state, (channels, length) = reader.state(data), sound.samples.shape
     for key, split in by_key(data["splits"], MOST_STEMS):
         own = state.tree.splits[key]
         for folder in own.settings.folders.values():
@@ -210,9 +204,6 @@ def _recorded(data: Field, sound: Sound, reader: StateReader) -> Recorded:
             split["region"].refuse(f"within the sound's {length} samples")
         if own.pair and not max(own.pair) < channels > 2:
             split["pair"].refuse(f"two of more than two channels, where the sound has {channels}")
-        if key in absent:
-            settings = own.settings.with_saved_method(absent[key])
-            state = state.with_split(key, replace(own, settings=settings))
     return Recorded(state)
 
 
