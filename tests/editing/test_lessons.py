@@ -91,10 +91,18 @@ class Measures:
         return np.degrees(np.arctan2(right, left))
 
     def second_share(self):
-        """Of the bin under the glass."""
+        """Of the bin under the glass, as the method divides it."""
+        return sorted(self._divided(self.recording.clip.samples, self._fit()).shares())[-2]
+
+    def bin(self):
+        """Each true source's share of the energy in that bin."""
+        bins = np.array([self._divided(image).mixture for image in self.recording.truth.images])
+        return (abs(bins) ** 2).sum(axis=1) / (abs(bins) ** 2).sum()
+
+    def _divided(self, samples, fit=None):
         (seconds, hertz), transform = self.step.view.glass, self.analysis.transform
         at = abs(transform.frequencies - hertz).argmin(), round(seconds * transform.rate)
-        return sorted(divided(self.recording.clip, self._fit(), transform, *at).shares())[-2]
+        return divided(replace(self.recording.clip, samples=samples), fit, transform, *at)
 
     def _fit(self):
         return self.run.fits[self.step.view.focus]

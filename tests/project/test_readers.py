@@ -20,6 +20,7 @@ from sepstudio.project import archive
 from sepstudio.project.file import Project, load_project, save_project
 from sepstudio.project.lessons import bundled
 from sepstudio.project.lessons.bundled import read_lesson
+from sepstudio.project.lessons.file import load_lesson, save_lesson
 from sepstudio.project.presets import load_preset
 from sepstudio.project.run import separate
 from tests.project.test_tree import two_levels
@@ -29,6 +30,8 @@ PROJECT, PRESET = FIXTURES / "version-1.sepstudio", FIXTURES / "version-1-preset
 LESSONS = sorted(bundled._FOLDER.glob("*.toml"))
 with zipfile.ZipFile(PROJECT) as _file:
     PARTS = {name: _file.read(name) for name in _file.namelist()}
+with zipfile.ZipFile(FIXTURES / "version-1.seplesson") as _file:
+    LESSON_PARTS = {name: _file.read(name) for name in _file.namelist()}
 ARRAY = next(name for name in PARTS if name.endswith(".npy"))
 PYTHONS_WORDS = re.compile(r"object (is|has)|NoneType|not (iterable|subscriptable)|invalid literal")
 
@@ -78,9 +81,9 @@ def retyped(draw, text):
     return (text[: line.start(1)] + value + text[line.end(1) :]).encode()
 
 
-def packed(changes):
+def packed(changes, parts=PARTS):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as file:
-        for name, content in (PARTS | changes).items():
+        for name, content in (parts | changes).items():
             file.writestr(name, content)
     return buffer.getvalue()
 
@@ -146,6 +149,14 @@ def test_a_changed_preset(path, content):
 )
 def test_a_changed_lesson(path, content):
     opened(read_lesson, path, content)
+
+
+@settings(max_examples=40)
+@given(edited(LESSON_PARTS["lesson.json"]))
+def test_a_changed_lesson_file(path, text):
+    if lesson := opened(load_lesson, path, packed({"lesson.json": text}, LESSON_PARTS)):
+        save_lesson(path, lesson)
+        assert [s.goal for s in load_lesson(path).steps] == [s.goal for s in lesson.steps]
 
 
 def with_region(region):
