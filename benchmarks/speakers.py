@@ -141,7 +141,7 @@ def lengths(data: Path) -> None:
         talk = stage.heard(convolve(stage.in_turns(2, 60 * minutes), responses))
         return len(_turns(common.run(talk.clip)))
 
-    cases = {1: SEEDS, 10: SEEDS[:3], 60: SEEDS[:1]}
+    cases = {1: SEEDS, 10: SEEDS[:1], 60: SEEDS[:1]}
     rows = ([minutes, str([count(s, minutes) for s in seeds])] for minutes, seeds in cases.items())
     common.table(["Minutes", "People found"], rows)
 

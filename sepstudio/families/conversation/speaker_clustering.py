@@ -128,11 +128,13 @@ class SpeakerClustering:
     def joins(self) -> Iterator[tuple[np.ndarray, int, int]]:
         """Owners of the speech, and the two to be joined next, until those two are the same."""
         known, owners = len(self._known), _named(self._first_clusters(), self._known)
+        # In a long recording, odd sounds add up to clusters, which must not outlast the people.
+        most = max(_ENOUGH, len(owners) // 8)
         while True:
             for _ in range(2):
                 owners = _renumbered(best_path(self._scores(owners), self._change), known)
-            means, sizes = self._means(owners), np.minimum(np.bincount(owners), _ENOUGH)
-            sizes[:known] = _ENOUGH  # A short mark is no reason to draw speech to it.
+            means, sizes = self._means(owners), np.minimum(np.bincount(owners), most)
+            sizes[:known] = most  # A short mark is no reason to draw speech to it.
             costs = (1 - means @ means.T) * np.outer(sizes, sizes) / np.add.outer(sizes, sizes)
             if (slight := sizes < _LEAST).any():  # Or they would outlast real people.
                 costs[np.outer(~slight, ~slight)] = np.inf
