@@ -20,6 +20,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 import sepstudio
+from sepstudio import manual
 from sepstudio.core.cues.position import sources_of
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
@@ -91,6 +92,7 @@ def main() -> None:
                 np.testing.assert_allclose(from_the_window(window, path), angles, atol=0.01)
         finally:
             window.shut_down()
+    assert "\\mathbf" not in manual.readable("methods/gaussian.md"), "the manual is unreadable"
     for icon in (application.windowIcon(), window.menus.actions["open"].icon()):
         assert not icon.pixmap(32).isNull(), "an icon is missing"
     names = ("av", "numpy", "numba", "PySide6-Essentials")

@@ -27,8 +27,13 @@ def voices(seconds=3):
 
 def scene(positions, seconds=3):
     """The mixture's clip, and the images."""
-    images = 0.5 * place(voices(seconds)[: len(positions)], [Position(*p) for p in positions])
+    images = 0.5 * _placed(tuple(Position(*p) for p in positions), seconds)
     return Clip(images.sum(axis=0), RATE), images
+
+
+@functools.lru_cache(16)
+def _placed(positions, seconds):
+    return place(voices(seconds)[: len(positions)], positions)
 
 
 def noise(*shape, seed=0):

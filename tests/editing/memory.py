@@ -11,6 +11,7 @@ from sepstudio.audio.clip import Clip
 from sepstudio.auto import listening
 from sepstudio.families.conversation import enhancement
 from sepstudio.families.spatial import analysis as position
+from sepstudio.families.spatial.evidence import Evidence
 from sepstudio.features import hearing
 from sepstudio.progress import Progress
 
@@ -18,6 +19,7 @@ _PURE = (
     (hearing, "listen"),
     (enhancement, "listen"),
     (listening, "voices_at_once"),
+    (position, "gather"),
     (position, "find_positions"),
     (position, "draw_maps"),
 )
@@ -29,6 +31,8 @@ class _Describer(pickle.Pickler):
         """Without what a clip has cached, which another thread may be adding to."""
         if isinstance(value, Clip):
             return tuple, ([value.samples, value.rate, value.file],)
+        if isinstance(value, Evidence):
+            return tuple, ([value.votes.direction[:, ::50], value.threshold, value.coarse],)
         return NotImplemented
 
 

@@ -11,7 +11,6 @@ from sepstudio.core.registry import Family, register
 from sepstudio.core.spectral_model import Observer, SpectralModel
 from sepstudio.core.stem import Cell, Cue, Stem
 from sepstudio.features.scene import NO_POSITIONS
-from sepstudio.gui.editors.base import Editor
 from sepstudio.options import option
 
 
@@ -57,10 +56,12 @@ def fit(problem, settings, progress):
     return SpectralModel(Observer(problem, problem.transform), lambda whole: whole.map(split), 0)
 
 
-class EDITOR(Editor):
-    def __init__(self, studio, viewpoint):
-        super().__init__()
-        self.plot = QLabel("The bands", self)
+def EDITOR(studio, viewpoint):
+    from sepstudio.gui.editors.base import Editor  # The window's columns are fixed as it loads.
+
+    editor = Editor()
+    editor.plot = QLabel("The bands", editor)
+    return editor
 
 
 BANDS = Method("bands", "Bands", "Low and high.", BandSettings, fit, Band)

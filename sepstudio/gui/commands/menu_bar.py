@@ -114,7 +114,7 @@ def _file(tools: Tools) -> list[Entry]:
         ),
         Command(
             "line up",
-            "&Line up the files…",
+            "Line u&p the files…",
             opener.line_up,
             enabled=lambda: document.recording and document.recording.clip.file.files,
         ),

@@ -31,6 +31,6 @@ def own_method_commands(window: QWidget, studio: Studio, preferences: Preference
 
     return [
         None,
-        Command("load method", "&Load your own method…", load, enabled=lambda: True),
-        Command("reload", "&Reload your own methods", own.reload, "F5", enabled=lambda: own.files),
+        Command("load method", "Load &your own method…", load, enabled=lambda: True),
+        Command("reload", "Reloa&d your own methods", own.reload, "F5", enabled=lambda: own.files),
     ]

@@ -9,7 +9,7 @@ from sepstudio.core.cues.position import PositionCue
 from sepstudio.editing.tutor import Guard, Tutor
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs.two_runs import compare_two
-from sepstudio.gui.editors.spatial import MapsEditor
+from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.models.brushing import Spot
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.workspace import Workspace
@@ -53,9 +53,8 @@ class Teacher:
         )
 
     @property
-    def _maps(self) -> MapsEditor | None:
-        editor = self._space.editors.get(PositionCue.key)
-        return editor if isinstance(editor, MapsEditor) else None
+    def _maps(self) -> Editor | None:
+        return self._space.editors.get(PositionCue.key)
 
     def _ask(self) -> Guard | None:
         return self._files.guard() if self._files.may_discard() else None
@@ -68,8 +67,7 @@ class Teacher:
         time.viewpoint.show_all()
         time.viewpoint.look(view.seconds, view.hertz)
         if maps := self._maps:
-            for name, slot in zip(view.maps, maps.slots, strict=True):
-                maps.show_view(name, slot)
+            maps.show_views(view.maps)
         if not studio.audition.playing:
             studio.audition.seek(min(view.playhead, time.viewpoint.duration))
         studio.marking.select(view.selection)

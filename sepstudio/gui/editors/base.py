@@ -1,6 +1,7 @@
 """What the workspace asks of an editor."""
 
 import importlib.util
+from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -19,6 +20,14 @@ class Editor(QWidget):
     inspectors: tuple[QWidget, ...] = ()
     """Each for a tab of the side panel, named by its accessible name."""
     inspector_wanted = Signal(QWidget)
+
+    @property
+    def views(self) -> tuple[str, ...]:
+        """The names of the plots that are in view, if it offers a choice."""
+        return ()
+
+    def show_views(self, names: Sequence[str]) -> None:
+        """The inverse of `views`."""
 
     def commands(self) -> dict[str, list[Entry]]:
         """What it adds to the menus, by their titles."""

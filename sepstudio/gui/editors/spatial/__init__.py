@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import TypeVar
 
@@ -70,6 +71,10 @@ class MapsEditor(Editor):
         """The names of the left and the right map."""
         names = {title: name for name, title in VIEWS.items()}
         return tuple(names[slot.plot.accessibleName()] for slot in self.slots)
+
+    def show_views(self, names: Sequence[str]) -> None:
+        for name, slot in zip(names, self.slots, strict=True):
+            self.show_view(name, slot)
 
     def show_view(self, name: str, slot: Slot | None = None) -> None:
         """By default on the right, unless it is in view. One that is on the other side swaps."""
