@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
+from unittest import mock
 
 import av
 import numpy as np
@@ -82,7 +83,8 @@ def main() -> None:
     application = QApplication([])
     with tempfile.TemporaryDirectory() as name:
         home, given = Path(name), [Path(argument).resolve() for argument in sys.argv[1:]]
-        window = start(application, home)
+        with mock.patch("sepstudio.gui.app.warm_up"):  # Only what is used is then compiled.
+            window = start(application, home)
         try:
             window.start_lessons()
             wait_for(window, lambda: window.studio.results.run)

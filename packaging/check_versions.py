@@ -43,8 +43,7 @@ def check(python: str, folder: Path, wheel: Path, pins: list[str]) -> None:
     install = [*pip, "install", *QUIET, "--prefer-binary", "--no-compile"]
     subprocess.run([*install, wheel, *pins], check=True)
     script = shutil.copy(HERE / "check_install.py", folder)
-    # The kernels run on a few seconds of sound, so optimising them would cost more than it saves.
-    offscreen = os.environ | {"QT_QPA_PLATFORM": "offscreen", "NUMBA_OPT": "0"}
+    offscreen = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
     subprocess.run([own, script], cwd=folder, env=offscreen, check=True)
 
 

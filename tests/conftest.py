@@ -1,3 +1,4 @@
+import gc
 import importlib
 import os
 from pathlib import Path
@@ -11,6 +12,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command sets it.
 os.environ.setdefault("NUMBA_THREADING_LAYER", "workqueue")
 
 importlib.import_module("sepstudio.families")  # Only now: NumPy reads that as it loads.
+
+gc.set_threshold(100_000)  # Each full collection walks all of SciPy, Numba and Qt.
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

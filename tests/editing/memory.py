@@ -19,7 +19,6 @@ _PURE = (
     (hearing, "listen"),
     (enhancement, "listen"),
     (listening, "voices_at_once"),
-    (position, "gather"),
     (position, "find_positions"),
     (position, "draw_maps"),
 )
