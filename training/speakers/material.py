@@ -1,7 +1,6 @@
 """The training speech as mel bands, and random examples made from it."""
 
 import functools
-import zlib
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +12,8 @@ from sepstudio.dsp.stretches import widened
 from sepstudio.features.listener import HOP, RATE, WINDOW
 from sepstudio.features.speaker_embedding import BANDS, log_bands, mel_bank
 from training.listener import effects
-from training.recordings import credits
+from training.recordings import credits, is_held_out
 
-HELD_OUT = 7
-"""One reader in so many is never heard by the network."""
 NOTCH = 1.045
 """Spectra are stretched by powers of this ratio."""
 SIZES = (-3, 0, 3)
@@ -35,7 +32,7 @@ _RESOLVED = int(np.searchsorted(_HERTZ, 2500))
 def recordings(data: Path, kind: str, held_out: bool) -> list[np.ndarray]:
     """Those of one folder of `training`, at unit level."""
     files = [row["file"] for row in credits(data) if row["file"].startswith(kind)]
-    files = [file for file in files if (zlib.crc32(file.encode()) % HELD_OUT == 0) == held_out]
+    files = [file for file in files if is_held_out(file) == held_out]
     sounds = (soundfile.read(data / "training" / file, 45 * RATE, dtype="f")[0] for file in files)
     return [effects.unit(sound) for sound in sounds if len(sound) > WINDOW and sound.any()]
 

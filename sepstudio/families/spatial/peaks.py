@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sepstudio.families.spatial.evidence import Evidence, Votes
+from sepstudio.families.spatial.evidence import Evidence, Floats, Votes
 from sepstudio.features.position import MOST_SOURCES, Position, fold_angle, wrap_angle
 from sepstudio.progress import Progress
 
@@ -75,6 +75,16 @@ def mass(votes: Votes, position: Position, radius: float) -> float:
     return float((votes.weight * np.exp(-((votes.distance(position) / radius) ** 2))).sum())
 
 
+def sharpness(votes: Votes, position: Position, spread: float) -> float:
+    """The share of the weight within three radii of a peak that lies within one."""
+    return mass(votes, position, spread) / (mass(votes, position, 3 * spread) + 1e-30)
+
+
+def reach_of(votes: Votes, spread: float) -> Floats:
+    """For each vote, the degrees within which a peak of that radius accounts for it."""
+    return 2 + 1.3 * spread + 0.7 * votes.uncertainty
+
+
 def pick_peaks(
     evidence: Evidence,
     highest: Callable[[Votes], Position],
@@ -119,15 +129,13 @@ def _scores(
             break
         position = highest(remaining)
         spread = spread or spread_around(votes, position)
-        sharpness = mass(votes, position, spread) / (mass(votes, position, 3 * spread) + 1e-30)
-        score = mass(remaining, position, spread) * sharpness**2
+        score = mass(remaining, position, spread) * sharpness(votes, position, spread) ** 2
         scores.setdefault(position, score)
         bar = bar or score * least_score * math.sqrt(spread)
         misses += score < bar
         if count is None and spread > _BROAD:
             break
-        reach = 2 + 1.3 * spread + 0.7 * remaining.uncertainty
-        remaining = remaining.where(remaining.distance(position) > reach)
+        remaining = remaining.where(remaining.distance(position) > reach_of(remaining, spread))
     return {position: score / bar if bar else 1.0 for position, score in scores.items()}
 
 

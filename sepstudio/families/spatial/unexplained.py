@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.families.spatial.duet_histogram import HistogramSettings, duet_peaks
 from sepstudio.families.spatial.evidence import Evidence, Votes
-from sepstudio.families.spatial.peaks import climb, mass, spread_around
+from sepstudio.families.spatial.peaks import climb, reach_of, sharpness, spread_around
 from sepstudio.features.position import Position, Source
 from sepstudio.progress import Progress
 
-# The share of the weight within three radii of a peak that lies within one. Where sources only
-# overlap the votes are spread evenly, which gives a ninth; a source gives from 0.2 to 0.8.
+# Where sources only overlap the votes are spread evenly, which gives a sharpness of a ninth; a
+# source gives from 0.2 to 0.8.
 _SHARP, _FAINTLY_SHARP = 0.18, 0.13
 _FURTHER_PEAKS = 4
 # Degrees around a loud source's peak in which its own skirts would outshine a faint one.
@@ -61,7 +61,7 @@ def far_from(
     far, hertz = np.ones(len(votes), bool), votes.omega * np.float32(rate / (2 * np.pi))
     for source in sources:
         chord = source.width and math.degrees(math.sin(math.radians(source.width)))
-        reach = chord or 2 + 1.3 * spread + 0.7 * votes.uncertainty
+        reach = chord or reach_of(votes, spread)
         near = votes.distance(source if source.path else source.position) <= reach
         low, high = source.frequencies or (0, np.inf)
         far &= ~(near & (low <= hertz) & (hertz <= high))
@@ -88,9 +88,9 @@ def find_candidates(
     peaks = duet_peaks(evidence, settings, found + _FURTHER_PEAKS, progress).positions
     spread, candidates = spread_around(votes, peaks[0]) if peaks else 1, []
     for peak in peaks:
-        sharpness = mass(votes, peak, spread) / (mass(votes, peak, 3 * spread) + 1e-30)
-        flat = climb(votes, Position(peak.angle), delays=False) if abs(peak.delay) < 0.05 else peak
-        if sharpness > _FAINTLY_SHARP:
+        if (sharp := sharpness(votes, peak, spread)) > _FAINTLY_SHARP:
+            undelayed = abs(peak.delay) < 0.05
+            flat = climb(votes, Position(peak.angle), delays=False) if undelayed else peak
             top = votes.where(votes.distance(peak) < spread)
-            candidates.append(Candidate(flat, sharpness > _SHARP, top))
+            candidates.append(Candidate(flat, sharp > _SHARP, top))
     return candidates
