@@ -56,7 +56,8 @@ def test_random_actions(newcomer, monkeypatch):
     user.open(files[0])
 
     def somewhere(widget):
-        return QPoint(dice.randrange(widget.width()), dice.randrange(widget.height()))
+        """A widget that is hidden or squeezed may have no size."""
+        return QPoint(dice.randrange(widget.width() or 1), dice.randrange(widget.height() or 1))
 
     def plot():
         return dice.choice([p for p in window.findChildren(Plot) if p.isVisible()]).viewport()
