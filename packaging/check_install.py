@@ -1,4 +1,4 @@
-"""Separate an MP3 and an M4A with the installed command and window, after a lesson.
+"""Load every network, and separate an MP3 and an M4A with the installed command and window.
 
 Run it outside the checkout. Any recordings given as arguments are used instead of its own.
 """
@@ -23,6 +23,7 @@ from PySide6.QtWidgets import QApplication
 import sepstudio
 from sepstudio import manual
 from sepstudio.core.cues.position import sources_of
+from sepstudio.features import networks
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
 from sepstudio.resources import RESOURCES
@@ -45,6 +46,14 @@ def recordings(folder: Path) -> list[Path]:
             stream.codec_context.bit_rate = 160_000
             media.mux([*stream.encode(frame), *stream.encode(None)])
     return list(codecs)
+
+
+def load_every_network() -> None:
+    """Separating would not show a failure here, since most methods can do without their network."""
+    paths = sorted(RESOURCES.rglob("*.onnx"))
+    assert paths, "no network was installed"
+    for path in paths:
+        networks.loaded(path, path.stem)
 
 
 def from_the_command_line(path: Path, folder: Path) -> list[float]:
@@ -80,6 +89,7 @@ def from_the_window(window: Window, path: Path) -> list[float]:
 
 def main() -> None:
     assert "site-packages" in sepstudio.__file__, "this is the checkout, not an installation"
+    load_every_network()
     application = QApplication([])
     with tempfile.TemporaryDirectory() as name:
         home, given = Path(name), [Path(argument).resolve() for argument in sys.argv[1:]]
@@ -97,7 +107,7 @@ def main() -> None:
     assert "\\mathbf" not in manual.readable("methods/gaussian.md"), "the manual is unreadable"
     for icon in (application.windowIcon(), window.menus.actions["open"].icon()):
         assert not icon.pixmap(32).isNull(), "an icon is missing"
-    names = ("av", "numpy", "numba", "PySide6-Essentials")
+    names = ("av", "numpy", "numba", "onnxruntime", "PySide6-Essentials")
     libraries = ", ".join(f"{name} {version(name)}" for name in names)
     print(f"Installed and working: Python {platform.python_version()}, {libraries}")
 

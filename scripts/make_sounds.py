@@ -4,6 +4,11 @@ Needs FluidSynth, the FluidR3_GM sound font and these Python packages:
 piper-tts huggingface_hub mido numpy scipy soundfile
 """
 
+import os
+
+# As in sepstudio/privacy.py. Piper loads ONNX Runtime, and this script runs without SepStudio.
+os.environ["ORT_DISABLE_TELEMETRY"] = os.environ["HF_HUB_DISABLE_TELEMETRY"] = "1"
+
 import argparse
 import shutil
 import subprocess

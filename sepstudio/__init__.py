@@ -8,6 +8,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from sepstudio import privacy
 from sepstudio.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -26,6 +27,9 @@ __all__ = [
     "mix",
     "separate",
 ]
+
+# Every way in passes through here: the window, the command, the bundle and a user's own script.
+privacy.turn_off_telemetry()
 
 
 def __getattr__(name: str) -> Any:

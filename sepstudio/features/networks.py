@@ -12,6 +12,9 @@ from typing import Any
 from sepstudio.errors import SepStudioError, reason
 
 _LOADING = threading.Lock()
+# In ONNX Runtime 1.19.0 to 1.20.1 this optimisation spoils the speakers' network, which then does
+# not load. Those are the last releases for macOS 12.
+_FAULTY_OPTIMIZERS = ["MatMul_BatchNormalization_Fusion"]
 
 
 def loaded(path: Path, name: str, failure: Callable[[str], Exception] = SepStudioError) -> Any:
@@ -34,10 +37,13 @@ def _load(path: Path, name: str, failure: Callable[[str], Exception]) -> Any:
         import onnxruntime  # type: ignore[import-untyped, import-not-found, unused-ignore]
     except ImportError as error:
         raise failure(f"cannot load ONNX Runtime: {error}. {cure}") from error
+    onnxruntime.disable_telemetry_events()  # For Windows; see `sepstudio.privacy`.
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.log_severity_level = 4
     try:
-        return onnxruntime.InferenceSession(weights, options, ["CPUExecutionProvider"])
+        return onnxruntime.InferenceSession(
+            weights, options, ["CPUExecutionProvider"], disabled_optimizers=_FAULTY_OPTIMIZERS
+        )
     except Exception as error:  # Its errors have no narrower base class.
         raise failure(f"ONNX Runtime cannot run {name}: {error}") from error
