@@ -115,6 +115,13 @@ class Tracks:
             return self
         return replace(self, channels=len(matrix), render=lambda a, b: matrix @ self.render(a, b))
 
+    def amplified(self, gains: Mapping[int, float]) -> Tracks:
+        """Each track times the linear gain under its key."""
+        factors = np.array([gains[key] for key in self.keys], np.float32)[:, None, None]
+        if (factors == 1).all():
+            return self
+        return replace(self, render=lambda a, b: factors * self.render(a, b))
+
     def mixed(self, gains: Mapping[int, float]) -> Tracks:
         """One track: the sum with these linear gains by key."""
         return replace(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -39,6 +40,8 @@ class Leaves:
     """The stems without the room, if the first split's method recovers them."""
     lessened: Leaves | None = None
     """If anything is turned down: the same, but the rest does not get what is taken."""
+    dry_playback_gain: float = 1.0
+    """See `Model.dry_playback_gain`."""
 
     @cached_property
     def microphones(self) -> Microphones:
@@ -55,6 +58,13 @@ class Leaves:
         own = self.audible
         return self.microphones.centred(own.tracks) if self.microphones.close else own.heard
 
+    @cached_property
+    def played_dry(self) -> Tracks | None:
+        """The dry sources at a level that is safe to listen to."""
+        if self.dry is None:
+            return None
+        return self.dry.amplified(dict.fromkeys(self.dry.keys, self.dry_playback_gain))
+
     def as_files(self, *, every_channel: bool = True) -> Tracks:
         """The stems, and then all the rests as one residual."""
         tracks = self.tracks if every_channel else self.heard
@@ -70,7 +80,7 @@ class Leaves:
         stems = tuple(replace(stem, number=numbers[stem.number]) for stem in self.stems)
         sounds = under(self.tracks), under(self.heard), self.dry and under(self.dry)
         lessened = self.lessened and self.lessened.renumbered(numbers)
-        return Leaves(self.clip, stems, *sounds, lessened)
+        return Leaves(self.clip, stems, *sounds, lessened, self.dry_playback_gain)
 
 
 def part_of(tree: Tree, fits: Fits, key: int) -> Part | None:
@@ -149,7 +159,8 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
         bool(marks or marks.by_position or dips or len(fits) > 1),
     )
     dry = _dry(tree, fits[MIXTURE], made.tracks, corrected=corrected)
-    return replace(made, dry=dry, lessened=giving_to(None) if dips else None)
+    lessened, gain = giving_to(None) if dips else None, fits[MIXTURE].model.dry_playback_gain
+    return replace(made, dry=dry, lessened=lessened, dry_playback_gain=gain)
 
 
 def _described(tree: Tree, fits: Fits, key: int) -> Stem:
@@ -174,8 +185,10 @@ def _dry(tree: Tree, root: Fit, tracks: Tracks, *, corrected: bool) -> Tracks | 
     members = {key: tree.members(key) for key in origins.values()}
     known = {key: [k for k in own if k in dry.keys] for key, own in members.items()}
     stems = [key for key in tracks.keys if not is_rest(key)]
+    if not stems:
+        return None
     if not corrected:
-        return dry.summed({key: known[key] for key in stems}) if stems else None
+        return dry.summed({key: known[key] for key in stems})
     images = root.rendering.modelled.summed(
         {key: [k for k in own if k in root.tracks.keys] for key, own in members.items()}
     )
@@ -185,7 +198,12 @@ def _dry(tree: Tree, root: Fit, tracks: Tracks, *, corrected: bool) -> Tracks | 
         if root.rendering.used is root.clip
         else tracks.folded(root.clip.folding(root.split.pair))
     )
-    return following(dry, images, seen, origins, root.clip.peak).only(stems) if stems else None
+    # Sound moves between stems at the level of their images, since each filter has its own level.
+    gains = root.model.filter_gains
+    usual = statistics.median(gains.values()) if gains else 1.0
+    dry = dry.amplified({key: gains.get(key, usual) for key in dry.keys})
+    moved = following(dry, images, seen, origins, root.clip.peak).only(stems)
+    return moved.amplified({key: 1 / gains.get(origins[key], usual) for key in stems})
 
 
 def _verdicts(tree: Tree, keys: Sequence[int]) -> Verdicts:

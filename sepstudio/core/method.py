@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from types import MappingProxyType
 from typing import Any, Literal
 
 import numpy as np
@@ -88,6 +89,10 @@ class Model(ABC):
     """The length of the spans that it renders most efficiently."""
     dry: Tracks | None = None
     """The sources without the room, if the method recovers them."""
+    filter_gains: Mapping[int, float] = MappingProxyType({})
+    """With known filters, the factor from each dry source's level to its image's, by stem."""
+    dry_playback_gain = 1.0
+    """The factor that keeps the dry sources from being played louder than the recording."""
     cautions: tuple[str, ...] = ()
     """What the user should know about the fit."""
     as_given = False

@@ -35,6 +35,8 @@ _MOST_SECTIONS = 2000
 _HIGHEST_KEY = (HIGHEST_NUMBER + 1) * (MOST_STEMS + 1)
 # Unpacking this much takes about a quarter of a second.
 _MOST_PACKED_BYTES = 2**25
+# Some projects of format 3 say that their dry sources were turned down, which is not done now.
+_OUTDATED_CAUTION = "With these filters the dry sources would be louder than the recording"
 
 
 def state_to_json(state: State, archive: ArchiveWriter) -> dict[str, Any]:
@@ -154,12 +156,13 @@ class StateReader:
         for key, file in data.get("beside", {}).entries(99):
             if (array := large.read(file.text())) is not None:
                 learned[key.text()] = array
+        cautions = [each.text() for each in data["cautions"].each(999)]
         return FitRecord(
             method_named(name),
             data["explanation"].text(),
             Scene(scene["kind"].value, scene["spread"].number(0.1, 90), scene["diffuse"].flag()),
             tuple(each.text() for each in data["doubts"].each(99)),
-            tuple(each.text() for each in data["cautions"].each(999)),
+            tuple(caution for caution in cautions if not caution.startswith(_OUTDATED_CAUTION)),
             Trace(trace["label"].text(), values) if trace else None,
             data["seconds"].number(0, 1e9),
             data["restrained"].flag() if data["restrained"] else None,

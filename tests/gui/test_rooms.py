@@ -65,7 +65,8 @@ def test_every_microphone_serves_known_filters_and_the_chosen_pair_is_heard(newc
     path = save(newcomer.folder / "four.wav", images.sum(axis=0))
     newcomer.window.opener.open_origin(Origin((path,), pair=(3, 1)))
     newcomer.settle()
-    newcomer.will_choose(*(save(newcomer.folder / f"{n}.wav", f) for n, f in enumerate(filters)))
+    weak = filters / 1000
+    newcomer.will_choose(*(save(newcomer.folder / f"{n}.wav", f) for n, f in enumerate(weak)))
     newcomer.command("filter files")
     newcomer.separate()
     fit = newcomer.studio.results.fit
@@ -73,3 +74,12 @@ def test_every_microphone_serves_known_filters_and_the_chosen_pair_is_heard(newc
     assert fit.rendering.used.channels == 4
     assert sdr(wanted, newcomer.stems.whole()[:-1]) > 20
     assert sdr(wanted[:, [3, 1]], newcomer.studio.results.leaves.heard.whole()[:-1]) > 20
+
+    newcomer.press_button("Dry")
+    true = newcomer.studio.results.leaves.dry.whole()
+    played = newcomer.studio.audition.player._tracks.whole()
+    assert true.std() == pytest.approx(1000 * np.std(voices(2)), rel=0.1)
+    assert played.std() < 2 * images.sum(axis=0).std()
+    assert f"played {20 * np.log10(true.std() / played.std()):.1f} dB quieter" in newcomer.told
+    newcomer.studio.audition.hear("stems")
+    assert "quieter" not in newcomer.told

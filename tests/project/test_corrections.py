@@ -10,7 +10,7 @@ from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.audio.writing import FORMATS
 from sepstudio.auto.pipeline import fit_tree
-from sepstudio.core.cues.filter import Filter
+from sepstudio.core.cues.filter import Filter, filters_of
 from sepstudio.core.cues.marks import marks_of, with_marks
 from sepstudio.core.cues.position import stems_of
 from sepstudio.core.fitting import fit
@@ -21,6 +21,7 @@ from sepstudio.core.tree import Split, Tree
 from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.features.position import Source
+from sepstudio.lab.mixing import convolve
 from sepstudio.lab.recording import Origin, Recording
 from sepstudio.progress import Progress
 from sepstudio.project import state_json
@@ -63,17 +64,24 @@ def test_no_output_is_louder_than_the_mixture(name):
 
 
 @pytest.mark.parametrize("name", ["ctf-lasso", "known-duet"])
-def test_weak_filters_do_not_make_loud_dry_sources(name):
-    given = case(name)
+def test_each_dry_source_has_the_level_that_its_filter_calls_for(name):
+    given, weakening = case(name), np.float32([100, 10, 1000])[:, None, None]
     stems = (
-        stem.having(replace(stem.cue(Filter), response=stem.cue(Filter).response / 100))
-        for stem in given.split.stems
+        stem.having(replace(stem.cue(Filter), response=stem.cue(Filter).response / factor))
+        for stem, factor in zip(given.split.stems, weakening[:, 0, 0], strict=True)
     )
     made = replace(given, split=given.split.with_stems(stems)).fit()
-    dry, usual = made.model.dry.whole(), fitted(name).model.dry.whole()
-    assert 0.3 < energy(dry).max() / energy(given.clip.samples) < 1
-    assert sdr(usual, dry * usual.std() / dry.std()) > 30
-    assert "turned down by" in made.warnings[-1] and "turned down" not in str(fitted(name).warnings)
+    images = convolve(made.model.dry.whole()[:, 0], filters_of(made.split.stems).responses)
+    assert sdr(given.images, images) > 8 and made.warnings == fitted(name).warnings
+
+    def corrected(fit):
+        return leaves(marked(Tree({MIXTURE: fit.split}), 1, 0.5, 1.2), {MIXTURE: fit})
+
+    weak, usual = corrected(made), corrected(fitted(name))
+    assert sdr(usual.dry.whole(), weak.dry.whole() / weakening) > 30
+    assert usual.played_dry is usual.dry
+    assert_same_sound(weak.played_dry.whole(), weak.dry_playback_gain * weak.dry.whole())
+    assert 0.1 < energy(weak.played_dry.whole()).max() / energy(given.clip.samples) < 1
 
 
 @pytest.mark.parametrize("name", WITH_DRY)

@@ -45,6 +45,11 @@ class Filters:
     def channels(self) -> int:
         return self.responses.shape[1]
 
+    @property
+    def gains(self) -> np.ndarray:
+        """The factor by which each filter amplifies white noise, as the RMS over its channels."""
+        return np.sqrt(np.square(self.responses, dtype=float).sum(axis=2).mean(axis=1))
+
     def plus(self, more: Filters) -> Filters:
         """These sources and then `more`, which must have as many channels."""
         if more.channels != self.channels:

@@ -19,7 +19,7 @@ from sepstudio.dsp.gaussian import kernels
 from sepstudio.dsp.gaussian.matrices import filtered, floors, observed, outer
 from sepstudio.dsp.gaussian.sparse import nearest_only, sparsest_pair
 from sepstudio.dsp.stft import Stft, StftSettings
-from sepstudio.families.known_filters.dry_level import no_louder
+from sepstudio.families.known_filters.dry_level import playback_gain
 from sepstudio.progress import Progress
 
 # The window of the paper's comparisons.
@@ -57,8 +57,10 @@ class NarrowbandModel(SpectralModel):
         )
         self.stems = at_their_filters(problem.stems, known)
         keys = tuple(stem.number for stem in problem.stems)
-        dry = Tracks(keys, problem.clip.rate, 1, problem.clip.length, self._render_dry, self.block)
-        self.dry, self.cautions = no_louder(dry, problem.clip)
+        clip = problem.clip
+        self.dry = Tracks(keys, clip.rate, 1, clip.length, self._render_dry, self.block)
+        self.filter_gains = dict(zip(keys, known.gains.tolist(), strict=True))
+        self.dry_playback_gain = playback_gain(self.dry, clip)
 
     def _render_dry(self, start: int, stop: int) -> Samples:
         images = self._separate(self._observer.analyse(start, stop + max(self._leads)))

@@ -11,11 +11,12 @@ import scipy
 from sepstudio.audio.clip import Clip, Samples, sampled_spans
 from sepstudio.audio.tracks import Tracks, store
 from sepstudio.core.cues.filter import at_their_filters, filters_for
+from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.position import sources_of
 from sepstudio.core.method import Arrays, Model, Problem
 from sepstudio.core.stages import analysed
 from sepstudio.dsp.stft import Stft, StftSettings
-from sepstudio.families.known_filters.dry_level import no_louder
+from sepstudio.families.known_filters.dry_level import playback_gain
 from sepstudio.families.known_filters.noise import hiss
 from sepstudio.features.steering import Steering
 from sepstudio.progress import Progress
@@ -46,12 +47,15 @@ class DryModel(Model):
         if kept:
             self._sources = Tracks.mapped(kept["dry"], clip.rate, keys)
         else:
-            blocks = _solved(clip, self._filters, solve, progress)
+            blocks = _solved(clip, filters, solve, progress)
             self._sources = store(keys, clip.rate, 1, clip.length, blocks)
         self._stft, self._length = Stft(clip.rate, StftSettings()), clip.length
         self._steering = Steering.of(sources_of(self.stems), self._stft)
-        self.dry, loud = no_louder(self._sources, clip)
-        self.cautions = loud if kept else (*self._check(problem), *_noisy(self._filters), *loud)
+        self.dry = self._sources
+        self.filter_gains = dict(zip(keys, filters.gains.tolist(), strict=True))
+        self.dry_playback_gain = playback_gain(self.dry, clip)
+        if not kept:
+            self.cautions = (*self._check(problem), *_noisy(self._filters))
 
     def learned(self) -> Arrays:
         return self._learned or {"dry": self._sources.whole(paged=True)}
@@ -115,11 +119,11 @@ def _agreement(clip: Clip, filters: Samples) -> float:
 
 
 def _solved(
-    clip: Clip, responses: Samples, solve: Solver, progress: Progress
+    clip: Clip, known: Filters, solve: Solver, progress: Progress
 ) -> Iterator[tuple[int, Samples]]:
     """Blocks overlap by more than the filters' length, and crossfade in the middle of that."""
-    gains = np.sqrt((responses.astype(float) ** 2).sum(axis=(1, 2), keepdims=True) / clip.channels)
-    filters = (responses / gains).astype(np.float32)
+    gains = known.gains[:, None, None]
+    filters = (known.responses / gains).astype(np.float32)
     margin, fade = filters.shape[-1] + clip.rate // 4, round(_FADE_SECONDS * clip.rate)
     count = max(1, round(clip.length / max(min(_BLOCK_SECONDS * clip.rate, 2**19), 4 * margin)))
     edges = np.linspace(0, clip.length, count + 1).astype(int).tolist()

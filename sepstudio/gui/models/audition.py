@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -66,6 +67,7 @@ class Audition(QObject):
         self._loading_head.failed.connect(notices.fail)
         self._binaural: tuple[object, Tracks] | None = None
         self._within: tuple[object, Tracks] | None = None
+        self._dry_turned_down_db = 0.0
         self._rate = 1
         self._mixture: Tracks | None = None
         self._timer = QTimer(self, interval=30)
@@ -191,7 +193,8 @@ class Audition(QObject):
         if leaves is not None and self.hearing == "headphones":
             tracks = self._around_the_head(leaves)
         elif leaves is not None and self.hearing != "mixture":
-            tracks = (leaves.dry if self.hearing == "dry" else None) or leaves.played
+            tracks = (leaves.played_dry if self.hearing == "dry" else None) or leaves.played
+        self._report_dry_gain(leaves.dry_playback_gain if leaves and self.hearing == "dry" else 1)
         keys = () if tracks is self._mixture else tracks.keys
         gains, held = state.gains(keys), self._stems.held
         if self.solos_dragged and held is not None and all(gains.values()):
@@ -204,6 +207,17 @@ class Audition(QObject):
             tracks = self._within[1]
         self.player.gains = gains
         self.player.load(tracks)
+
+    def _report_dry_gain(self, gain: float) -> None:
+        """Only a change is reported, so that a notice which the user has closed stays closed."""
+        decibels = round(-20 * math.log10(gain), 1)
+        if decibels != self._dry_turned_down_db:
+            self._dry_turned_down_db = decibels
+            text = (
+                "With these filters the dry sources are louder than the recording, so they are "
+                f"played {decibels} dB quieter. Export as float WAV keeps their true level."
+            )
+            self._notices.warn("dry level", [text] if decibels else [])
 
     def _follow_head(self, before: State | None = None) -> None:
         path, rate = self._document.state.head, self._rate

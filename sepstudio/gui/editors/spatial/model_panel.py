@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
-from sepstudio.audio.tracks import Stack, Tracks
+from sepstudio.audio.tracks import Stack
 from sepstudio.core.cues.filter import Filter, filters_of
-from sepstudio.core.method import Trace
+from sepstudio.core.method import Model, Trace
 from sepstudio.dsp.ctf import ctf_picture
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.families.spatial.gaussian.model import GaussianModel
@@ -76,7 +76,7 @@ class ModelPanel(QWidget):
         if choice == WINDOWS:
             self._reveal(self.windows)
         elif choice == DRY:
-            self._show_dry(fit.model.dry if fit else None)
+            self._show_dry(fit.model if fit else None)
         elif choice in (RESPONSES, CTF):
             self._show_filters(choice)
         elif choice == FIT and fit and fit.record.trace:
@@ -142,14 +142,16 @@ class ModelPanel(QWidget):
             CTF, "Lag (s)", levels, QRectF(first, 0, last - first, filters.rate / 2000)
         )
 
-    def _show_dry(self, dry: Tracks | None) -> None:
+    def _show_dry(self, model: Model | None) -> None:
         """The coefficients of its first seconds, on a scale that no iteration changes."""
-        if dry is None or (recording := self._document.recording) is None:
+        if model is None or model.dry is None or (recording := self._document.recording) is None:
             return
+        dry = model.dry
         selected, stop = self._stems.selected_key, min(dry.length, _SECONDS * dry.rate)
-        sound = Stack(dry, selected if selected in dry.keys else dry.keys[0])
-        values = Stft(dry.rate, StftSettings()).analyse(sound, 0, stop).tiers[0].values[0]
-        levels = 20 * np.log10(np.abs(values) / recording.heard.peak + 1e-9) + _HEADROOM
+        key = selected if selected in dry.keys else dry.keys[0]
+        values = Stft(dry.rate, StftSettings()).analyse(Stack(dry, key), 0, stop).tiers[0].values[0]
+        full_scale = recording.heard.peak / model.filter_gains.get(key, 1)
+        levels = 20 * np.log10(np.abs(values) / full_scale + 1e-9) + _HEADROOM
         self._show_levels(DRY, "Time (s)", levels, QRectF(0, 0, stop / dry.rate, dry.rate / 2000))
 
     def _show_levels(self, name: str, across: str, levels: np.ndarray, area: QRectF) -> None:
