@@ -85,6 +85,14 @@ def test_evaluate_gives_every_reference_a_value():
     assert np.isnan(scores.sir[0]) and scores.warnings
 
 
+def test_evaluate_warns_when_integers_are_scored_against_floats():
+    floats = noise(2, 4000)
+    integers = (32768 * floats).astype(np.int16)
+    assert "90 dB quieter" in sepstudio.evaluate(integers, floats).warnings[0]
+    assert "90 dB louder" in sepstudio.evaluate(floats, integers).warnings[0]
+    assert not sepstudio.evaluate(integers, 32768 * floats).warnings
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [

@@ -45,7 +45,7 @@ def evaluate(references: ArrayLike, estimates: ArrayLike) -> Evaluation:
     matches : tuple of int or None
         For each reference, the index of its estimate.
     warnings : tuple of str
-        What could not be scored.
+        What could not be scored, and whether the two seem to be at different scales.
 
     Raises
     ------

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sepstudio.audio.clip import Clip
@@ -15,7 +15,9 @@ from sepstudio.core.method import Method
 from sepstudio.core.registry import METHODS, analyser_of, method_of, methods_for
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
+from sepstudio.dsp.base import Transform
 from sepstudio.errors import SepStudioError
+from sepstudio.features.position import ALL_FREQUENCIES, Source
 from sepstudio.text import listed
 
 
@@ -37,6 +39,8 @@ def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
             f"{method.label} cannot follow a path, and takes {listed(moving)} to stand still. "
             "Try Local Gaussian."
         )
+    if method.goes_by is PositionCue:
+        cautions += _empty_ranges(sources_of(plain), found.transform)
     if method.transforms == "stft" and settings.transform != "stft":
         cautions.append(f"{method.label} works on the STFT only, and used that.")
     if clip.channels > method.channels(split.stems):
@@ -56,6 +60,23 @@ def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
         return record
     chance = found.verdict.chances.get(kind_of(method, split.stems), 0.0)
     return replace(record, confidence=round(chance, 3))
+
+
+def _empty_ranges(sources: Sequence[Source], transform: Transform) -> Iterator[str]:
+    """A caution for each source whose range of frequencies holds none of the transform's bands."""
+    bands, highest = transform.frequencies, transform.rate / 2
+    for source in sources:
+        low, high = source.frequencies or ALL_FREQUENCIES
+        if low >= highest:
+            yield (
+                f"{source.label} gets no sound: its range begins at {low:g} Hz, and this recording "
+                f"ends at {highest:g} Hz, which is half its sample rate."
+            )
+        elif not ((low <= bands) & (bands < high)).any():
+            yield (
+                f"{source.label} gets little or no sound: its range, {low:g} to {high:g} Hz, lies "
+                "between two bands of the spectrogram. Widen it."
+            )
 
 
 def kind_of(method: Method, stems: Sequence[Stem]) -> str:

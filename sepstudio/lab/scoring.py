@@ -6,7 +6,7 @@ the signals are read once, in blocks, and one factorisation serves all the pairi
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -26,6 +26,8 @@ _LARGEST_SYSTEM = 6144
 _RIDGE = 1e-11
 # Energies are differences of sums in double precision: beyond 120 dB they are rounding.
 _FLOOR = 1e-12
+# No separation is wrong in level by this much. Even 8-bit integers lie 42 dB above floats.
+_OTHER_SCALE_DB = 30
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,25 @@ def _image_scores(e: _Energies) -> Scores:
         "isr": _decibels(true, true + e.own - 2 * e.shared),
         **e.interference_and_artefacts(),
     }
-    return _paired(figures, e, missed={"sdr": 0.0})
+    scores = _paired(figures, e, missed={"sdr": 0.0})
+    return replace(scores, notes=(*_scale_warnings(e, scores.matches), *scores.notes))
+
+
+def _scale_warnings(e: _Energies, matches: tuple[int | None, ...]) -> tuple[str, ...]:
+    """A warning if the estimates are so far from their references' level that the scales differ."""
+    pairs = [(true, found) for true, found in enumerate(matches) if found is not None]
+    true_energy = sum(e.true[true] for true, _ in pairs)
+    found_energy = sum(e.estimated[found] for _, found in pairs)
+    if not found_energy:
+        return ()
+    excess_db = 10 * np.log10(found_energy / true_energy)
+    if abs(excess_db) < _OTHER_SCALE_DB:
+        return ()
+    return (
+        f"The estimates are {abs(excess_db):.0f} dB {'louder' if excess_db > 0 else 'quieter'} "
+        "than the references, which SDR and ISR count as error. If one side holds integers and "
+        "the other floats, bring them to one scale: divide 16-bit integers by 32768.",
+    )
 
 
 def score_dry(

@@ -88,6 +88,17 @@ def test_a_range_parts_two_sources_in_one_place(method):
     assert sdr(true[3][None], alone.residual[None]) > 30
 
 
+@pytest.mark.parametrize(
+    ("frequencies", "cause"),
+    [((9000, math.inf), "ends at 8000 Hz"), ((1001, 1002), "between two bands")],
+)
+def test_a_range_that_can_hold_no_sound_gets_a_warning(frequencies, cause):
+    sources = [Source(20, frequencies=(0, 400)), Source(70, frequencies=frequencies)]
+    found = separate(tone(100, 20) + tone(900, 70), RATE, sources=sources, method="duet")
+    (warning,) = found.warnings
+    assert warning.startswith("Source 2") and cause in warning and not found.stems[1].any()
+
+
 def test_the_twins_of_the_moving_kernels_give_the_same_stems():
     mixture = heard_at(voices(1), 2).sum(axis=0).T
     sources = [Source(path=SWEEP, delay=1), Source(20), Source(70, frequencies=(300, 4000))]
