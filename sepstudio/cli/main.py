@@ -13,7 +13,7 @@ from pathlib import Path
 
 from sepstudio import typed
 from sepstudio.cli import plugins
-from sepstudio.cli.terminal import reader_is_gone, silence
+from sepstudio.cli.terminal import reader_is_gone, say, silence
 from sepstudio.version import __version__
 
 _COMMANDS = {
@@ -40,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             if sys.stdout is not None:
                 sys.stdout.flush()
     except KeyboardInterrupt:
-        print("sepstudio: interrupted", file=sys.stderr)
+        say("sepstudio: interrupted", sys.stderr)
         return 130
     except OSError as error:
         if not reader_is_gone(error):
@@ -54,10 +54,18 @@ def _run(arguments: list[str]) -> int:
     name = first if os.path.lexists(first) else typed.match(first, list(_COMMANDS))
     if name not in _COMMANDS:
         return _open_window(arguments)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _stop_tidily_on_signals()
     parser = argparse.ArgumentParser(f"sepstudio {name}", description=_COMMANDS[name])
     command = importlib.import_module(f"sepstudio.cli.{name.replace('-', '_')}")
     return command.run(parser, arguments[1:])
+
+
+def _stop_tidily_on_signals() -> None:
+    """Treat a request to end, and the closing of the terminal, as if Ctrl+C had been pressed."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Windows has no hang-up signal, and `nohup` has asked for it to be ignored.
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
 
 
 def _open_window(arguments: list[str]) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import json
 import re
 import sys
@@ -31,6 +32,19 @@ from sepstudio.project.two_stems import finding
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     """Separate the recordings that the arguments name. Gives the exit status."""
     given = _parse(parser, arguments)
+    # Standard output may hold only the JSON, so what a plug-in prints goes to standard error.
+    with contextlib.redirect_stdout(sys.stderr if given.json else sys.stdout):
+        try:
+            outcomes = _separate(parser, given)
+        except SepStudioError as error:
+            say(f"sepstudio: {error}", sys.stderr)
+            return 1
+    if given.json:
+        say(json.dumps([outcome.report for outcome in outcomes], indent=2), sys.stdout)
+    return int(any(outcome.error for outcome in outcomes))
+
+
+def _separate(parser: argparse.ArgumentParser, given: argparse.Namespace) -> list[Outcome]:
     plugins.load(parser, given)
     try:
         base = load_preset(given.preset) if given.preset else Settings()
@@ -65,13 +79,9 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         parser.error(f"--sources is {settings.count}, but there are {len(filters)} filters")
     if method and method.goes_by.advisory and not given.marks:
         parser.error(f"--method {settings.method} needs --marks")
-    try:
-        labels = read_labels(given.marks) if given.marks else ()
-        if method:
-            prepare(method, settings, agreed=given.download_weights)
-    except SepStudioError as error:
-        say(f"sepstudio: {error}", sys.stderr)
-        return 1
+    labels = read_labels(given.marks) if given.marks else ()
+    if method:
+        prepare(method, settings, agreed=given.download_weights)
     spared = tuple(filter(None, (given.marks, given.preset)))
     order = Order(settings, form, given.channels, filters, given.track, labels, spared=spared)
     order = replace(order, skip_existing=given.skip_existing, delivery=delivery, two_stems=role)
@@ -95,12 +105,7 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
                 say(f"sepstudio: {path}: warning: {warning}", sys.stderr)
 
     with progress_line("Separating", tell) as progress:
-        outcomes = separate_files(
-            paths, given.output, replace(order, alone=len(paths) == 1), progress
-        )
-    if given.json:
-        say(json.dumps([outcome.report for outcome in outcomes], indent=2), sys.stdout)
-    return int(any(outcome.error for outcome in outcomes))
+        return separate_files(paths, given.output, replace(order, alone=len(paths) == 1), progress)
 
 
 def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:

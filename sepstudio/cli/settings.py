@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import textwrap
 
+import sepstudio.families  # noqa: F401 - Importing the families fills the registry.
 from sepstudio.core.registry import METHODS, analysis_groups
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.options import options_of

@@ -5,11 +5,14 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
+import stat
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any, TextIO
 
 from sepstudio.progress import Progress
+
+_WIPE_LINE = "\r\033[K"
 
 
 @contextlib.contextmanager
@@ -20,24 +23,34 @@ def progress_line(label: str, viewer: Callable[[Any], None] | None = None) -> It
         return
 
     def show(fraction: float) -> None:
-        print(f"\r{label[:60]} {fraction:4.0%}", end="", file=sys.stderr, flush=True)
+        _write(f"\r{label[:60]} {fraction:4.0%}", sys.stderr)
 
     try:
         yield Progress(show, viewer)
     finally:
-        print("\r\033[K", end="", file=sys.stderr, flush=True)
+        _write(_WIPE_LINE, sys.stderr)
 
 
 def say(line: str, stream: TextIO) -> None:
     """Print a whole line from any thread, in place of the percentage."""
     if sys.stderr.isatty():
-        print("\r\033[K", end="", file=sys.stderr, flush=True)
+        _write(_WIPE_LINE, sys.stderr)
+    _write(f"{line}\n", stream)
+
+
+def _write(text: str, stream: TextIO) -> None:
+    """If nobody reads the stream any longer, the text is dropped and the work goes on."""
     try:
-        print(f"{line}\n", end="", file=stream, flush=True)
-    except OSError as error:  # The work goes on, though nobody reads about it.
-        if not reader_is_gone(error):
+        print(text, end="", file=stream, flush=True)
+    except OSError as error:
+        if not reader_is_gone(error) and not _terminal_is_gone(error, stream):
             raise
         silence(stream)
+
+
+def _terminal_is_gone(error: OSError, stream: TextIO) -> bool:
+    """Whether a write failed because the terminal's window was closed."""
+    return error.errno == errno.EIO and stat.S_ISCHR(os.fstat(stream.fileno()).st_mode)
 
 
 def reader_is_gone(error: OSError) -> bool:

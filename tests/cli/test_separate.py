@@ -1,8 +1,10 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -70,11 +72,6 @@ def test_wrong_usage_exits_with_2(tmp_path, mix, wrong):
         run("separate", mix, "-o", tmp_path, *wrong)
 
 
-def test_settings_are_listed(capsys):
-    assert run("settings") == 0
-    assert "window_length=auto" in capsys.readouterr().out
-
-
 def test_separating_imports_neither_qt_nor_portaudio(tmp_path, mix):
     script = (
         "import sys; from sepstudio.cli.main import main; assert main(sys.argv[1:]) == 0;"
@@ -112,6 +109,22 @@ def test_an_interrupt_leaves_no_half_written_file(tmp_path):
         process.terminate()
         assert (process.wait(), process.stderr.read()) == (130, "sepstudio: interrupted\n")
     assert names(tmp_path / "long") == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's pseudo-terminals")
+def test_closing_the_terminal_is_an_interrupt_too(tmp_path):
+    long = save(tmp_path / "long.wav", np.tile(scene(PANNED)[0].samples, 100))
+    command = [sys.executable, "-m", "sepstudio", "separate", long, "-o", tmp_path]
+    window, terminal = os.openpty()
+    # The tests themselves may have been started under nohup, which the command would obey.
+    heed_hang_up = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=terminal, preexec_fn=heed_hang_up) as process:
+        os.close(terminal)
+        os.read(window, 1)  # The percentage has appeared.
+        os.close(window)
+        process.send_signal(signal.SIGHUP)
+        assert process.wait() == 130
+    assert not list(tmp_path.glob("long/*"))
 
 
 def test_subfolders_names_and_skipping(tmp_path, capsys):

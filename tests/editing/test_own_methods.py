@@ -1,5 +1,6 @@
 """The user's own methods: loading them, their mistakes, and files that name a missing one."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -95,6 +96,17 @@ def test_the_command_takes_a_plugin_and_tells_a_mistake_in_one_line(tmp_path, ca
     assert main([*command, str(write(tmp_path, "oops"))]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert "mine.py, line 5: NameError" in line
+
+
+def test_what_a_plugin_prints_stays_out_of_the_json(tmp_path, capsys):
+    file = save(tmp_path / "mix.wav", scene(PANNED, 1)[0].samples)
+    plugin = write(tmp_path, f"print('masking') or np.full({SHAPE}, 0.25)")
+    plugin.write_text(plugin.read_text() + "print('loading')\n")
+    command = ["separate", file, "-o", tmp_path, "--method", "mine", "--plugin", plugin, "--json"]
+    assert main(list(map(str, command))) == 0
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)[0]["method"] == "mine"
+    assert "loading" in printed.err and "masking" in printed.err
 
 
 def test_reloading_changes_the_sound_and_a_failure_keeps_it(bench, tmp_path):
