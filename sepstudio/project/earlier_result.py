@@ -6,7 +6,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,8 @@ from sepstudio.errors import SepStudioError
 from sepstudio.files import file_hash
 
 REPORT = "report.json"
-_OUR_NAME = re.compile(
-    r"(source_\d+(_[^/\\:]+)?|dry_\d+|residual|turns(_\d+)?|[^/\\:]+ \([^/\\:]*\))\.\w+"
-)
+_NUMBERED_NAME = re.compile(r"(source_\d+(_[^/\\:]+)?|dry_\d+|residual|turns(_\d+)?)\.\w+")
+_TITLED_NAME = re.compile(r"[^/\\:]+ \([^/\\:]*\)\.\w+")
 # Copying a folder dates its files in the order of their names, which puts the report early.
 _COPYING_SECONDS = 2
 
@@ -34,28 +33,59 @@ def _report_hash(report: Mapping[str, Any]) -> str:
 
 
 @dataclass(frozen=True)
+class Written:
+    """What a report remembers of one file."""
+
+    is_remix: bool
+    sha256: str | None
+    """None in the reports of the first two releases, which kept no hashes."""
+
+
+@dataclass(frozen=True)
 class EarlierResult:
-    """What a separation has already left in a folder, as its report tells."""
+    """What separations have already left in a folder, as its report tells."""
 
     folder: Path
     report: Mapping[str, Any] = field(default_factory=dict)
-    files: frozenset[Path] = frozenset()
-    """Those that the report claims, and itself."""
+    files: Mapping[Path, Written] = field(default_factory=dict)
+    """The report, the files that came with it, and those that it kept from runs before."""
 
     @classmethod
     def of(cls, folder: Path) -> EarlierResult:
         """With no files, unless the folder has a report of ours."""
         try:
             report = json.loads((folder / REPORT).read_text("utf-8"))
-            names = [name for name in report["files"] if _OUR_NAME.fullmatch(name)]
-        except (OSError, ValueError, KeyError, TypeError):
+            files = {folder / name: written for name, written in _listed_in(report).items()}
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
             return cls(folder)
-        files = frozenset(folder / name for name in (*names, REPORT))
         return cls(folder, report, files) if "sepstudio" in report else cls(folder)
+
+    @property
+    def remixes(self) -> set[Path]:
+        return {path for path, written in self.files.items() if written.is_remix}
+
+    def superseded(self, *, by_remix: bool) -> set[Path]:
+        """The files that a new result takes the place of, whatever its own files are called.
+
+        New stems take the place of the old ones, since a mixture of two sets would not add up to
+        the recording. A remix stands alone, so it neither supersedes nor is superseded.
+        """
+        return set() if by_remix else self.files.keys() - self.remixes - {self.folder / REPORT}
+
+    def kept_beside(self, gone: Collection[Path]) -> list[dict[str, Any]]:
+        """The entries by which the next report remembers the files that are not `gone`."""
+        entries = []
+        for path, written in self.files.items():
+            if path not in gone and path.is_file():
+                sha256 = written.sha256
+                if sha256 is None:
+                    sha256 = file_hash(path) if self.replaceable(path) else ""
+                entries.append({"file": path.name, "remix": written.is_remix, "sha256": sha256})
+        return entries
 
     def is_whole_result_of(self, recording: Path) -> bool:
         """The result of a namesake is an error."""
-        if not (self.files and all(map(Path.exists, self.files))):
+        if not (self.files and all((self.folder / name).exists() for name in self.report["files"])):
             return False
         other = Path(str(self.report.get("input")))
         if all(map(os.path.isfile, (other, recording))) and not other.samefile(recording):
@@ -73,11 +103,11 @@ class EarlierResult:
             return True
         if path not in self.files:
             return False
-        if not isinstance(hashes := self.report.get("sha256"), dict):
+        if (sha256 := self.files[path].sha256) is None:
             age = path.stat().st_mtime - (self.folder / REPORT).stat().st_mtime
             return age <= _COPYING_SECONDS * (not path.name.startswith("turns"))
         found = _report_hash(self.report) if path.name == REPORT else file_hash(path)
-        return found == hashes.get(path.name)
+        return found == sha256
 
     def make_way(self, paths: list[Path]) -> None:
         """Raises `SepStudioError` unless all are `replaceable`."""
@@ -86,3 +116,21 @@ class EarlierResult:
                 why = "is in the way and is no result of SepStudio's"
                 why = "was changed after SepStudio wrote it" if path in self.files else why
                 raise SepStudioError(f"{path} {why}; move it or choose another folder")
+
+
+def _listed_in(report: Mapping[str, Any]) -> dict[str, Written]:
+    """The files that a report claims, by name. Names that we would never write are left out."""
+    hashes = report.get("sha256")
+    has_stem_files = any(stem.get("file") for stem in report.get("stems", ()))
+    listed = {
+        entry["file"]: Written(bool(entry["remix"]), str(entry["sha256"]))
+        for entry in report.get("kept", ())
+    }
+    for name in (*report["files"], REPORT):
+        is_remix = not has_stem_files and bool(_TITLED_NAME.fullmatch(name))
+        listed[name] = Written(is_remix, hashes.get(name, "") if isinstance(hashes, dict) else None)
+    return {
+        name: written
+        for name, written in listed.items()
+        if name == REPORT or _NUMBERED_NAME.fullmatch(name) or _TITLED_NAME.fullmatch(name)
+    }

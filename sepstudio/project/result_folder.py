@@ -69,7 +69,7 @@ def write_folder(
     notes: Sequence[str] = (),
     delivery: Delivery | None = None,
 ) -> dict[str, Any]:
-    """Write stems, residual and report in place of an earlier result, and return the report.
+    """Write stems, residual and report in place of earlier ones, and return the report.
 
     The report names the first of the `inputs`. The stems get the tags of the file `tagged`.
     """
@@ -104,7 +104,7 @@ def write_folder(
         if name != "turns":
             notes.append(f"Your own turns are kept, and the new ones are {name}.rttm and .txt.")
     files = [*paths, *texts]
-    stale = earlier.files - {*files, folder / REPORT}
+    stale = earlier.superseded(by_remix=bool(remix)) - {*files}
     kept = {path for path in stale if is_among(path, inputs) or not earlier.replaceable(path)}
     if others := sorted(path.name for path in kept if not path.name.startswith("turns")):
         notes.append(
@@ -133,6 +133,8 @@ def write_folder(
         described["warnings"] += [*notes, *written]
         if dry:
             described["dry_of_source"] = list(dry.values())
+        if beside := earlier.kept_beside(gone={*files, *stale, folder / REPORT}):
+            described["kept"] = beside
         described = signed(described, dict(zip(described["files"], drafts, strict=False)))
         drafts[-1].write_text(json.dumps(described, indent=2) + "\n", "utf-8")
         # Writing may have taken minutes.

@@ -15,6 +15,7 @@ from sepstudio.core.tree import Split, Tree
 from sepstudio.errors import SepStudioError
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.lab.recording import Origin
+from sepstudio.project.earlier_result import EarlierResult
 from sepstudio.project.inputs import gather
 from sepstudio.project.state import State
 
@@ -27,6 +28,9 @@ def from_stems(folder: Path) -> tuple[Origin, State]:
     """The recording is the folder's mixture, if it has one, and otherwise the stems' sum."""
     inputs = gather([folder])
     paths = [path for path in inputs.files if path != folder and not _NO_STEM.fullmatch(path.stem)]
+    remixes = EarlierResult.of(folder).remixes
+    if len({*paths} - remixes) >= 2:  # Beside the stems, a remix would count their sound twice.
+        paths = [path for path in paths if path not in remixes]
     names = dict(
         sorted(zip(paths, _names(paths), strict=True), key=lambda each: _in_order(each[0]))
     )

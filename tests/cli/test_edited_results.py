@@ -1,4 +1,4 @@
-"""A file that was changed after it was written is never replaced."""
+"""A new result replaces only its own kind of file, and never one that was changed since."""
 
 import json
 import os
@@ -6,6 +6,7 @@ import os
 import pytest
 
 from sepstudio.cli.main import main
+from sepstudio.project.stem_folder import from_stems
 from tests.scenes import noise, save, talk
 
 EDITED = "0.2\t2.6\tAnn\n2.9\t4.9\tBob\n"
@@ -76,3 +77,25 @@ def test_an_untouched_result_of_an_earlier_release_is_replaced(again, folder):
     assert {*contents(folder)} == {
         *("source_1.wav", "residual.wav", "turns.rttm", "turns.txt", "report.json")
     }
+
+
+@pytest.mark.parametrize("hashes", [True, False])
+def test_stems_and_remixes_stand_side_by_side_and_new_stems_replace_the_old(again, folder, hashes):
+    if not hashes:
+        as_an_earlier_release_left_it(folder)
+    stems = {name: data for name, data in contents(folder).items() if name.endswith(".wav")}
+    assert again("--drop", "background") == again("--keep", "background") == 0
+    remixes = {"talk (no background).wav", "talk (background).wav"}
+    assert contents(folder).items() >= stems.items() and contents(folder).keys() >= remixes
+    assert len(from_stems(folder)[1].tree.stems) == len(stems) == 3
+
+    assert again("--sources", 1, "--format", "flac") == 0
+    sounds = {name for name in contents(folder) if name.endswith((".wav", ".flac"))}
+    assert sounds == {"source_1.flac", "residual.flac", *remixes}
+
+
+def test_a_stem_that_was_edited_beside_a_remix_is_still_noticed(again, folder, capsys):
+    edited = save(folder / "source_1.wav", noise(2, 100)).read_bytes()
+    assert again("--drop", "background") == 0
+    assert again() == 1 and "source_1.wav was changed" in capsys.readouterr().err
+    assert contents(folder)["source_1.wav"] == edited

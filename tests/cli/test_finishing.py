@@ -64,8 +64,8 @@ def test_the_report_has_the_gain_that_brought_each_stem_to_the_loudness(tmp_path
     assert loudness(files["residual.wav"]) < -45
 
 
-def test_a_levelled_remix_replaces_the_stems_and_has_everybody_in_the_middle(tmp_path):
-    separated(tmp_path, path := field_recording(tmp_path), "--titled")
+def test_a_levelled_remix_has_everybody_in_the_middle(tmp_path):
+    path = field_recording(tmp_path)
     _, files = separated(tmp_path, path, "--drop", "background", "--level", "--loudness=-23LUFS")
     assert list(files) == ["take (no background).wav"]
     left, right = remix = files["take (no background).wav"]
