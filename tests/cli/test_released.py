@@ -1,7 +1,8 @@
 """What docs/interfaces.md promised at commit 3f12edc, and scripts may rely on.
 
 The names are written out, and not taken from the code, so that losing one fails. More may be added
-to the product. `released-settings.json` has each setting's default, and its choices or limits.
+to the product. `released-settings.json` has each setting's default, and its choices or limits,
+for every release. What the commands print in a process of their own is in `test_fresh_process.py`.
 """
 
 import json
@@ -14,7 +15,6 @@ import soundfile
 
 import sepstudio
 from sepstudio import Separation, Source, separate
-from sepstudio.cli.main import main
 from sepstudio.core.settings import Settings
 from sepstudio.project.presets import save_preset
 from tests.scenes import (
@@ -22,7 +22,6 @@ from tests.scenes import (
     PANNED,
     RATE,
     assert_same_sound,
-    heard_at,
     noise,
     save,
     scene,
@@ -31,11 +30,6 @@ from tests.scenes import (
 )
 
 SETTINGS = json.loads(Path(__file__).with_name("released-settings.json").read_text("utf-8"))
-METHODS = {
-    *("duet", "shortest-path", "local-gaussian", "room", "pitch", "conversation", "song"),
-    *("demucs", "guided", "full-rank", "rank-1", "binary-masking", "l0", "ctf-lasso"),
-    *("known-duet", "known-l1", "known-full-rank", "wideband-lasso", "files"),
-}
 TRANSFORMS = ("stft", "cqt", "erb", "bark", "mel", "adaptive")
 FLAGS = {
     "separate": (
@@ -52,35 +46,6 @@ POSITION = {"angle_degrees", "right_minus_left_db", "delay_samples", "delay_ms",
 FIXTURES = Path(__file__).parents[1] / "project" / "fixtures"
 
 
-@pytest.fixture
-def run(capsys):
-    """Runs the command, and gives its status and what it printed."""
-
-    def run(*arguments):
-        try:
-            status = main([str(argument) for argument in arguments])
-        except SystemExit as stop:
-            status = stop.code
-        return status, capsys.readouterr().out
-
-    return run
-
-
-@pytest.fixture
-def report(run, tmp_path):
-    def report(path, *flags):
-        status, printed = run("separate", path, "-o", tmp_path / "out", "--json", *flags)
-        assert status == 0
-        return json.loads(printed)[0]
-
-    return report
-
-
-@pytest.fixture
-def mix(tmp_path):
-    return save(tmp_path / "mix.wav", scene(PANNED, 2)[0].samples)
-
-
 def stems(told):
     return np.array([soundfile.read(Path(told["folder"], s["file"]))[0].T for s in told["stems"]])
 
@@ -92,22 +57,11 @@ def test_each_command_offers_its_flags(run, command):
     assert command in run("--help")[1] and run(command)[0] == 2
 
 
-def test_the_version(run):
-    assert run("--version") == (0, f"sepstudio {sepstudio.__version__}\n")
-
-
 def test_a_file_alone_goes_to_the_window(run, monkeypatch, mix):
     opened = []
     monkeypatch.setattr("sepstudio.gui.system.display_problem", lambda: None)
     monkeypatch.setattr("sepstudio.gui.app.run", lambda file: opened.append(file) or 0)
     assert (run(mix)[0], run()[0], opened) == (0, 0, [mix, None])
-
-
-def test_every_method_transform_and_setting_is_listed(run):
-    status, printed = run("settings")
-    assert status == 0 and set(re.findall(r"--method (\S+):", printed)) >= METHODS
-    assert set(re.findall(r"--transform (\S+):", printed)) >= set(TRANSFORMS)
-    assert set(re.findall(r"(?m)^  (\w+)=", printed)) >= set(SETTINGS)
 
 
 @pytest.mark.parametrize("key", SETTINGS)
@@ -226,15 +180,6 @@ def test_evaluate_scores_dry_files_too_or_all_as_dry(run, tmp_path):
     assert [row["estimate"] for row in both["dry"]["sources"]] == ["dry_2.wav", "dry_1.wav"]
     assert only["mean"] == pytest.approx(both["dry"]["mean"]) and "isr" not in only["mean"]
     assert [both["mean"]["sdr"], only["mean"]["sdr"]] == pytest.approx([20, 20], abs=0.5)
-
-
-def test_an_estimated_filter_has_the_delay_between_the_microphones(run, tmp_path):
-    played = save(tmp_path / "played.wav", sound := noise(1, RATE))
-    recorded, found = save(tmp_path / "heard.wav", heard_at(sound, 2)[0]), tmp_path / "filter.wav"
-    assert run("estimate-filter", played, recorded, "-o", found)[0] == 0
-    left, right = np.abs(soundfile.read(found)[0]).argmax(axis=0)
-    assert right - left == 5
-    assert run("estimate-filter", played, tmp_path / "absent.wav", "-o", found)[0] == 1
 
 
 def test_the_python_names_and_what_a_separation_holds():
