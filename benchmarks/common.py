@@ -6,6 +6,7 @@ import argparse
 import functools
 import multiprocessing
 import os
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -27,6 +28,13 @@ from sepstudio.progress import Progress
 
 T = TypeVar("T")
 OUTPUT = Path(__file__).parent / "output"
+# On Linux a process inherits its parent's peak of memory, so a small parent stands in between.
+_STOPWATCH = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def main(*experiments: Callable[[Path], None]) -> None:
@@ -73,6 +81,18 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - began)
     return min(times[1:])
+
+
+def whole_process(*arguments: str | Path) -> tuple[float, float]:
+    """The seconds that Python takes with these arguments, and its peak resident memory in GiB."""
+    command = [sys.executable, "-c", _STOPWATCH, sys.executable, *arguments]
+    seconds, kibibytes = map(float, subprocess.check_output(command).split())
+    return seconds, kibibytes / 2**20
+
+
+def separating(path: Path, output: Path | str, *options: str | Path) -> tuple[float, float]:
+    """`whole_process` for the command that separates a file."""
+    return whole_process("-m", "sepstudio", "separate", path, "-o", output, *options)
 
 
 def sisec(data: Path, name: str) -> tuple[Clip, Samples]:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import json
-import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -24,7 +22,7 @@ from sepstudio.lab.scoring import matched_sdr, score_dry
 SEEDS = talks.REPORTING[16:24]
 
 
-def _scene(data: Path, name: str, seed: int) -> list[float]:
+def scene_trial(data: Path, name: str, seed: int) -> list[float]:
     talk = talks.SCENES[name](talks.Stage(data, seed))
     fit = common.run(talk.clip)
     stems = common.stems(fit)
@@ -38,7 +36,7 @@ def scenes(data: Path) -> None:
     """Auto, with no count given: SDR in dB, and in how many of 8 cases"""
 
     def row(name: str) -> list[object]:
-        cases = common.on_all_cores(_scene, [(data, name, seed) for seed in SEEDS])
+        cases = common.on_all_cores(scene_trial, [(data, name, seed) for seed in SEEDS])
         scores, *counts = np.transpose(cases)
         spread = f"{scores.min():.1f} to {scores.max():.1f}"
         return [name, scores.mean(), spread, *(int(each.sum()) for each in counts)]
@@ -127,14 +125,6 @@ def speed(data: Path) -> None:
     common.table(["Scene", "Times real time", "Times FastMNMF2"], rows)
 
 
-_MEASURED = """
-import pathlib, sys
-from sepstudio.cli.main import main
-main(sys.argv[1:])
-print(int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**20)
-"""
-
-
 def hour(data: Path) -> None:
     """An hour on eight channels from the command line. A fourth person speaks once, for 5 s"""
     stage, minute = talks.Stage(data, 0), 60 * talks.RATE
@@ -151,10 +141,8 @@ def hour(data: Path) -> None:
                 file.write((images.sum(axis=0) + 0.03 * images.sum(axis=0).std() * hiss).T)
                 if index in (0, 37, 59):
                     kept[index] = images[: 3 + (index == 37), :2]
-        began = time.perf_counter()
-        command = [sys.executable, "-c", _MEASURED, "separate", path, "-o", folder]
-        memory = float(subprocess.check_output(command).split()[-1])
-        took, result = time.perf_counter() - began, Path(folder, "hour")
+        took, memory = common.separating(path, folder)
+        result = Path(folder, "hour")
         files = [
             result / s["file"] for s in json.loads((result / "report.json").read_text())["stems"]
         ]

@@ -55,7 +55,7 @@ def binaural_room(head: Ring, azimuth: float, t60: float) -> Samples:
     return scipy.signal.fftconvolve(trains, ears, axes=-1).sum(axis=0).astype(np.float32)
 
 
-def _case(
+def case(
     data: Path, seed: int, count: int, t60: float | None, seconds: int
 ) -> tuple[Clip, Samples, Filters]:
     """With no `t60`, the measured room. The speech ends 0.25 s before the mixture does."""
@@ -74,7 +74,7 @@ def _case(
     return clip, dry[:, None], Filters(tuple(map(str, azimuths)), responses, RATE)
 
 
-def _dry(clip: Clip, filters: Filters, method: str, settings: dict[str, object]) -> Samples:
+def dry_sources(clip: Clip, filters: Filters, method: str, settings: dict[str, object]) -> Samples:
     model = common.run(clip, method, filters=filters, **settings).model
     return model.dry.whole()[np.argsort(list(dry_numbers(model.stems).values()))]
 
@@ -83,7 +83,7 @@ _FAULTS = ("None", "White noise", "Ventilation", "Hiss on the filters", "Each ta
 
 
 def _measured_trial(data: Path, fault: str, seed: int) -> list[float]:
-    clip, true, filters = _case(data, seed, 3, None, 6)
+    clip, true, filters = case(data, seed, 3, None, 6)
     x, h, random = clip.samples, filters.responses, np.random.default_rng(seed)
     noise, error = random.standard_normal(x.shape, "f"), 0.1 * random.standard_normal(h.shape, "f")
     if fault == "Ventilation":
@@ -94,7 +94,7 @@ def _measured_trial(data: Path, fault: str, seed: int) -> list[float]:
         size = h if fault == "Each tap wrong" else h.std(axis=(1, 2), keepdims=True)
         filters = Filters(filters.names, h + size * error, RATE)
     ways = ({}, {"filter_noise": -10}, {"exact_steps": 0})
-    found = (_dry(clip, filters, "ctf-lasso", way) for way in ways)
+    found = (dry_sources(clip, filters, "ctf-lasso", way) for way in ways)
     return [score_dry(true, dry).mean["sdr"] for dry in found]
 
 
@@ -109,11 +109,11 @@ def measured(data: Path) -> None:
 
 
 def _simulated_trial(data: Path, seed: int, count: int, t60: float) -> list[list[float]]:
-    clip, true, filters = _case(data, seed, count, t60, 4)
+    clip, true, filters = case(data, seed, count, t60, 4)
     results = []
     for method in METHODS.values():
         began = time.perf_counter()
-        dry = _dry(clip, filters, *method)
+        dry = dry_sources(clip, filters, *method)
         results.append([time.perf_counter() - began, score_dry(true, dry).mean["sdr"]])
     return results
 
@@ -133,13 +133,13 @@ def simulated(data: Path) -> None:
 
 def speed(data: Path) -> None:
     """Three speakers at T60 0.5 s, 4 s, on two cores"""
-    clip, true, filters = _case(data, 0, 3, 0.5, 4)
+    clip, true, filters = case(data, 0, 3, 0.5, 4)
     default, paper = (
-        common.best_time(lambda n=n: _dry(clip, filters, *METHODS[n]), 1)
+        common.best_time(lambda n=n: dry_sources(clip, filters, *METHODS[n]), 1)
         for n in ("Default", "CTF, paper")
     )
     began = time.perf_counter()
-    converged = _dry(clip, filters, "wideband-lasso", {"most_iterations": 100_000})
+    converged = dry_sources(clip, filters, "wideband-lasso", {"most_iterations": 100_000})
     wideband = time.perf_counter() - began
     print(f"Default: {default:.2f} s, {wideband / default:.0f} times the wideband Lasso's speed,")
     print(f"which converges to {score_dry(true, converged).mean['sdr']:.1f} dB")

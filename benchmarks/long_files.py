@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -16,21 +13,13 @@ from benchmarks import common
 from sepstudio.audio.resampling import resampled
 
 
-def timed(*arguments: str | Path) -> tuple[float, float]:
-    """The seconds that a command of SepStudio's takes, and its peak of resident memory in GiB."""
-    began, command = time.perf_counter(), [sys.executable, "-m", "sepstudio", *arguments]
-    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-    assert status == 0
-    return time.perf_counter() - began, usage.ru_maxrss / 2**20
-
-
 def _run(sound: np.ndarray, minutes: int) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "long.wav"
         with soundfile.SoundFile(path, "w", 44100, 2, "PCM_16") as file:
             for _ in range(6 * minutes):
                 file.write(sound)
-        return timed("separate", path, "-o", folder)
+        return common.separating(path, folder)
 
 
 def scaling(data: Path) -> None:
@@ -59,7 +48,7 @@ def first(data: Path) -> None:
         for _ in range(3):
             with tempfile.TemporaryDirectory() as folder:
                 os.environ["NUMBA_CACHE_DIR"] = folder
-                times.append([timed("separate", inputs[title], "-o", folder)[0] for _ in range(2)])
+                times.append([common.separating(inputs[title], folder)[0] for _ in range(2)])
         return [title, *np.min(times, axis=0)]
 
     common.table(["Recording", "First", "Later"], map(row, inputs))

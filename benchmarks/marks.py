@@ -182,19 +182,28 @@ def intruder(voice: Samples, sound: Samples) -> float:
     return float(10 * np.log10((true[0, :, 3 * RATE :] ** 2).sum() / (error**2).sum()))
 
 
-def guided(data: Path) -> None:
-    """Guided, mono, a second of each marked: SDR in dB where both sound"""
+def _readers_and_players(data: Path) -> tuple[list[Samples], list[Samples]]:
     sounds = common.dry_sounds(data / "instruments", RATE)
-    players = [sounds[name] for name in _PLAYERS]
     readers = list(common.dry_sounds(data / "speech", RATE).values())[1::2]
+    return readers, [sounds[name] for name in _PLAYERS]
+
+
+def guided_pairs(data: Path) -> dict[str, list[Sequence[Samples]]]:
+    """The pairs of sounds on which Guided is reported, by their kind."""
+    readers, players = _readers_and_players(data)
     songs = sorted((data / "songs").iterdir())[1::2]
-    groups = {
+    return {
         "Two instruments": list(itertools.combinations(players, 2)),
         "A reader and an instrument": list(itertools.product(readers, players))[::2],
         "A song's voice and its other instruments": [
             _song_stems(song, "vocals", "other") for song in songs
         ],
     }
+
+
+def guided(data: Path) -> None:
+    """Guided, mono, a second of each marked: SDR in dB where both sound"""
+    groups = guided_pairs(data)
 
     def row(title: str) -> list[object]:
         found = np.array(common.on_all_cores(guide, [(scene(*pair),) for pair in groups[title]]))
@@ -209,7 +218,7 @@ def guided(data: Path) -> None:
         "Four boxes where both sound",
     ]
     common.table(header, map(row, groups))
-    found = common.on_all_cores(intruder, zip(readers, players, strict=False))
+    found = common.on_all_cores(intruder, zip(*_readers_and_players(data), strict=False))
     print(f"A sound marked once over a voice, where it comes again: {np.round(found, 1)} dB")
 
 

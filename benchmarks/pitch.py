@@ -44,13 +44,13 @@ def _sisec_speakers(data: Path) -> list[list[Samples]]:
     return [[max(image, key=np.std) for image in common.sisec(data, name)[1]] for name in names]
 
 
-def _images(sounds: Sequence[Samples]) -> Samples:
+def at_equal_level(sounds: Sequence[Samples]) -> Samples:
     length = min(10 * RATE, *map(len, sounds))
     return np.array([0.05 * sound[None, :length] / sound[:length].std() for sound in sounds])
 
 
 def _trial(*sounds: Samples) -> list[float]:
-    true = _images(sounds)
+    true = at_equal_level(sounds)
     clip = Clip(true.sum(axis=0), RATE)
     alone = (common.run(Clip(each, RATE), "pitch", 1).split.stems[0] for each in true)
     given = Split(stems=tuple(Stem(n, cues=stem.cues) for n, stem in enumerate(alone, 1)))
@@ -98,14 +98,14 @@ def pairs(data: Path) -> None:
 
 
 def _unheard_trial(*sounds: Samples) -> list[float]:
-    true = _images(sounds)
+    true = at_equal_level(sounds)
     clip = Clip(true.sum(axis=0), RATE)
     fits = (common.run(clip, "pitch", 2, second_look=look) for look in ("none", "network"))
     return [common.mean_sdr(true, fit) for fit in fits]
 
 
-def unheard(data: Path) -> None:
-    """Readers who tuned and trained nothing, a lower voice with a higher one: mean SDR in dB"""
+def unheard_pairs(data: Path) -> list[tuple[Samples, Samples]]:
+    """Readers who tuned and trained nothing, each lower voice with a higher one."""
     rows = [row["file"] for row in credits(data) if row["file"].startswith("speech/libri")]
     sounds = [read_clip(data / "training" / row).samples[0] for row in rows if is_held_out(row)]
     sounds = [sound for sound in sounds if len(sound) > 6 * RATE]
@@ -115,7 +115,12 @@ def unheard(data: Path) -> None:
         return float(np.median(hertz[hertz > 0]))
 
     ordered = sorted(sounds, key=pitch)
-    pairs = list(zip(ordered[: len(ordered) // 2], ordered[len(ordered) // 2 :], strict=False))
+    return list(zip(ordered[: len(ordered) // 2], ordered[len(ordered) // 2 :], strict=False))
+
+
+def unheard(data: Path) -> None:
+    """Readers who tuned and trained nothing, a lower voice with a higher one: mean SDR in dB"""
+    pairs = unheard_pairs(data)
     found = np.transpose(common.on_all_cores(_unheard_trial, pairs))
     common.table(
         ["Pairs", "Combs alone", "With the network"], [[len(pairs), *map(common.summary, found)]]
@@ -123,7 +128,7 @@ def unheard(data: Path) -> None:
 
 
 def _count(*sounds: Samples) -> int:
-    clip = Clip(_images(sounds).sum(axis=0), RATE)
+    clip = Clip(at_equal_level(sounds).sum(axis=0), RATE)
     return estimate_count(find_candidates(clip, np.ones(1, np.float32), Progress()))
 
 

@@ -14,14 +14,15 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.auto.choice import kind_of
 from sepstudio.core.cues.role import is_music
+from sepstudio.core.fit import Fit
 from sepstudio.features.sections import sections_of
 from sepstudio.progress import Progress
 
-_KINDS = {"speech": "speech", "speech over music": "speech", "song": "music", "other": "other"}
+KINDS = {"speech": "speech", "speech over music": "speech", "song": "music", "other": "other"}
 _HALVES = {"Odd rows": slice(1, None, 2), "All": slice(None)}
 
 
-def _index(data: Path) -> list[dict[str, str]]:
+def index_of(data: Path) -> list[dict[str, str]]:
     with (data / "real" / "index.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
@@ -30,15 +31,21 @@ def _sdr(true: np.ndarray, found: np.ndarray) -> float:
     return min(10 * np.log10(np.sum(true**2) / (np.sum((true - found) ** 2) + 1e-20)), 60)
 
 
+def taken_for(fit: Fit) -> str:
+    """The kind of recording that Auto took it for, to be held against `KINDS`."""
+    kind = kind_of(fit.method, fit.split.stems)
+    if kind == "music" and fit.method.name != "song":
+        return "a conversation with nobody in it"
+    return kind
+
+
 def _trial(data: Path, row: dict[str, str]) -> dict[str, object]:
     from pesq import pesq
 
     path = data / "real" / row["file"]
     fit = common.run(clip := read_clip(path, pair=None))
-    kind, people = kind_of(fit.method, fit.split.stems), [not is_music(s) for s in fit.split.stems]
-    if kind == "music" and fit.method.name != "song":
-        kind = "a conversation with nobody in it"
-    found = row | {"right": kind == _KINDS[row["kind"]], "confidence": fit.record.confidence}
+    kind, people = taken_for(fit), [not is_music(stem) for stem in fit.split.stems]
+    found = row | {"right": kind == KINDS[row["kind"]], "confidence": fit.record.confidence}
     found |= {"taken for": kind, "counted": sum(people) == int(row["people"] or 0)}
     if (truth := path.with_suffix(".speech.flac")).exists() or "readers" in row["file"]:
         true = read_clip(truth if truth.exists() else path).samples[0]
@@ -51,7 +58,7 @@ def _trial(data: Path, row: dict[str, str]) -> dict[str, object]:
 
 def auto(data: Path) -> None:
     """The kind, how well its confidence holds, and all the voices together"""
-    every = common.on_all_cores(_trial, [(data, row) for row in _index(data)])
+    every = common.on_all_cores(_trial, [(data, row) for row in index_of(data)])
 
     def share(key: str, wanted: object) -> list[str]:
         groups = ([r[key] for r in every[half] if wanted(r)] for half in _HALVES.values())
@@ -67,7 +74,7 @@ def auto(data: Path) -> None:
         ]
 
     rows = [["Kind right", *share("right", bool)]]
-    rows += [[kind, *share("right", lambda r, k=kind: r["kind"] == k)] for kind in _KINDS]
+    rows += [[kind, *share("right", lambda r, k=kind: r["kind"] == k)] for kind in KINDS]
     for low, high in itertools.pairwise((0, 0.7, 0.85, 0.95, 1.01)):
         within = share("right", lambda r, a=low, b=high: a <= r["confidence"] < b)
         rows.append([f"Confidence from {low}", *within])

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import common, peers
-from sepstudio.audio.clip import Clip
+from sepstudio.audio.clip import Clip, Samples
 from sepstudio.dsp.gaussian import kernels, matrices
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.kernels import across_bands
@@ -39,13 +39,16 @@ _DUONG = {
 }
 
 
-def _duong_trial(data: Path, seed: int) -> list[list[float]]:
+def duong_images(data: Path, seed: int) -> Samples:
+    """Three speakers in the room of Duong et al.'s experiment."""
     sounds = list(common.dry_sounds(data / "speech", RATE).values())
     dry = common.excerpts(np.random.default_rng(seed), sounds, 3, 10 * RATE)
     places = around((2.2, 1.7), 0.5, np.array([-45, 0, 45]))
-    images = convolve(
-        dry, room_filters(Room(4.45, 3.55, 2.5, 0.25, 0.05), (2.2, 1.7), places, RATE)
-    )
+    return convolve(dry, room_filters(Room(4.45, 3.55, 2.5, 0.25, 0.05), (2.2, 1.7), places, RATE))
+
+
+def _duong_trial(data: Path, seed: int) -> list[list[float]]:
+    images = duong_images(data, seed)
     clip = Clip(images.sum(axis=0), RATE)
     fits = [common.run(clip, method, 3, preset="paper", **more) for method, more in _DUONG.values()]
     scores = (score_images(images, common.stems(p)) for p in (*fits, common.run(clip, "room", 3)))

@@ -1,15 +1,13 @@
-"""The song method on real songs: beside its peers, with marks, and for speed."""
+"""The song method on real songs: beside its peers, and with marks."""
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
-from benchmarks import common, long_files, marks, peers, songs
+from benchmarks import common, marks, peers, songs
 from benchmarks.marker import Marker
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
@@ -57,7 +55,7 @@ _WAYS: dict[str, Callable[[Clip, Samples], Samples]] = {
 }
 
 
-def _scores(way: str, song: Path) -> np.ndarray:
+def scores(way: str, song: Path) -> np.ndarray:
     """For each role, and then for all but the vocals."""
     true, clip = songs.true_stems(song), read_clip(song / "mix.flac")
     if "mono" in way:
@@ -76,7 +74,7 @@ def quality(data: Path) -> None:
     """SDR, mean over five songs; the last column is the range of the songs' own means"""
 
     def row(way: str, half: str) -> list[str]:
-        found = np.array(common.on_all_cores(_scores, [(way, s) for s in songs.half(data, half)]))
+        found = np.array(common.on_all_cores(scores, [(way, s) for s in songs.half(data, half)]))
         cells, parts = list(map(_mean, found.T)), found[:, :-1]
         if not all(cells):
             return [way, half, *cells[:-1], "", cells[-1], ""]
@@ -135,14 +133,5 @@ def heard(data: Path) -> None:
     common.table(["Recordings", "As they are", "In mono"], map(row, groups))
 
 
-def speed(data: Path) -> None:
-    """`sepstudio separate` with Auto on four minutes, with starting Python and writing the stems"""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "medley.flac"
-        soundfile.write(path, songs.medley(data, 240).T, songs.RATE)
-        runs = [long_files.timed("separate", path, "-o", folder) for _ in range(3)]
-    common.table(["Seconds", "Memory (GiB)"], ([each, f"{gib:.2f}"] for each, gib in runs))
-
-
 if __name__ == "__main__":
-    common.main(quality, no_singer, heard, speed)
+    common.main(quality, no_singer, heard)

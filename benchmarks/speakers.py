@@ -27,7 +27,7 @@ from sepstudio.project.marking import with_labels
 SEEDS = talks.REPORTING[16:24]
 
 
-def _turns(fit: Fit) -> np.ndarray:
+def turns_of(fit: Fit) -> np.ndarray:
     people = [stem for stem in fit.understood.stems if not is_music(stem)]
     return activities_of(people, step_count(fit.clip)) > 0
 
@@ -53,7 +53,7 @@ def _separated(clip: Clip, images: np.ndarray) -> list[float]:
     fit, step = common.run(clip), step_length(clip.rate)
     power = np.add.reduceat(np.square(images).sum(axis=1), np.arange(0, clip.length, step), axis=1)
     truth = bridged(power > 3e-3 * np.quantile(power, 0.95, axis=1, keepdims=True), 8)
-    sdr, turns = common.mean_sdr(images, fit), _turns(fit)
+    sdr, turns = common.mean_sdr(images, fit), turns_of(fit)
     return [len(turns), sdr, *scores(truth, turns)]
 
 
@@ -62,19 +62,25 @@ def one_person(data: Path) -> None:
 
     def row(folder: str) -> list[object]:
         paths = [p for p in sorted((data / folder).glob("*.flac")) if len(p.suffixes) == 1]
-        counts = [len(_turns(common.run(read_clip(path, pair=None)))) for path in paths]
+        counts = [len(turns_of(common.run(read_clip(path, pair=None)))) for path in paths]
         return [folder, f"{counts.count(1)} of {len(counts)}"]
 
     folders = ("real/readers", "real/podcasts", "real/arrays", "speech")
     common.table(["Folder", "Counted as one"], map(row, folders))
 
 
+def call_sides(path: Path) -> np.ndarray:
+    """The true sound of each of the two people in a telephone call."""
+    return np.array(
+        [read_clip(path.with_suffix(f".{n}.flac")).samples for n in ("first", "second")]
+    )
+
+
 def calls(data: Path) -> None:
     """Real telephone calls, under Auto"""
 
     def row(path: Path) -> list[object]:
-        sides = [read_clip(path.with_suffix(f".{n}.flac")).samples for n in ("first", "second")]
-        return [path.stem, *_separated(read_clip(path), np.array(sides))]
+        return [path.stem, *_separated(read_clip(path), call_sides(path))]
 
     paths = sorted((data / "real" / "calls").glob("?.flac"))
     common.table(["Call", "People", "SDR", "Right", "DER"], map(row, paths))
@@ -117,9 +123,9 @@ def _meeting(path: Path) -> list[object]:
         loudest = energy.reshape(len(energy), -1, 1024).sum(axis=-1)
         loudest = scipy.ndimage.uniform_filter1d(loudest, 5)
         given = (loudest == loudest.max(axis=0)) & (loudest > 1e-12)
-        return [scores(truth[:, :-1], given)[0], *scores(truth, _turns(fit))]
+        return [scores(truth[:, :-1], given)[0], *scores(truth, turns_of(fit))]
 
-    counted = f"{len(_turns(common.run(clip)))} of {len(truth)}"
+    counted = f"{len(turns_of(common.run(clip)))} of {len(truth)}"
     one_stem = 100 * alone.sum(axis=1).max() / alone.sum()
     return [path.stem, counted, one_stem, *right([]), *right(marks)]
 
@@ -139,7 +145,7 @@ def lengths(data: Path) -> None:
         stage = talks.Stage(data, seed)
         responses = stage.responses(stage.in_front(2), stage.centre[None])
         talk = stage.heard(convolve(stage.in_turns(2, 60 * minutes), responses))
-        return len(_turns(common.run(talk.clip)))
+        return len(turns_of(common.run(talk.clip)))
 
     cases = {1: SEEDS, 10: SEEDS[:1], 60: SEEDS[:1]}
     rows = ([minutes, str([count(s, minutes) for s in seeds])] for minutes, seeds in cases.items())

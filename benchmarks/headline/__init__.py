@@ -1,0 +1,1 @@
+"""One figure for each method, with speed and memory, beside those of docs/benchmarks.md."""
