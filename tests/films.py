@@ -4,7 +4,9 @@ from fractions import Fraction
 
 import av
 import numpy as np
+import pytest
 
+from tests.media import hiss
 from tests.scenes import RATE
 
 
@@ -22,6 +24,30 @@ def film(path, sound, codecs=("mpeg4", "aac"), starts=(0, 0)):
             media.mux([*picture.encode(image), *track.encode(frame)])
         media.mux([*picture.encode(), *track.encode()])
     return path
+
+
+def ffmpegs_loudness(path):
+    """What its filter `ebur128` says at the end."""
+    if not hasattr(av.AudioFrame, "metadata"):
+        pytest.skip("this PyAV does not give a filter's readings")
+    with av.open(str(path)) as media:
+        graph = av.filter.Graph()
+        source = graph.add_abuffer(template=media.streams.audio[0])
+        graph.link_nodes(source, graph.add("ebur128", "metadata=1"), graph.add("abuffersink"))
+        for frame in (*media.decode(audio=0), None):
+            graph.push(frame)
+        found = None
+        with pytest.raises(EOFError):
+            while True:
+                found = graph.pull().metadata.get("lavfi.r128.I", found)
+    return float(found)
+
+
+def surround_sound():
+    """A second of 5.1 at 48 kHz in the order of WAV, each channel at a level of its own."""
+    sound = hiss(6, 1) * np.float32([0.2, 0.3, 0.5, 0, 0.8, 1])[:, None]
+    sound[3] = 0.3 * np.sin(2 * np.pi * 60 / 48000 * np.arange(48000))
+    return sound
 
 
 def packets_of(path):

@@ -66,6 +66,8 @@ class FileInfo:
     """Where each of those files was put."""
     track_names: tuple[str, ...] = ()
     """What a field recorder calls each channel, if it names any."""
+    speakers: tuple[str, ...] = ()
+    """FFmpeg's name for each channel, such as "LFE", if all were read and are surround sound."""
 
     @property
     def lead(self) -> float:

@@ -14,6 +14,7 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Samples, spans
+from sepstudio.audio.surround import loudness_weights
 from sepstudio.audio.tracks import Tracks
 from sepstudio.progress import Progress
 
@@ -25,6 +26,10 @@ _CELL_SECONDS = 0.005
 # In cells: the standard's blocks last 400 ms, and one starts every 100 ms.
 _HOP, _HOPS_IN_A_BLOCK = 20, 4
 _OFFSET, _ABSOLUTE_GATE, _RELATIVE_GATE = -0.691, -70.0, -10.0
+# A quieter sound is raised to this peak before it is measured, to clear the absolute gate.
+_MEASURABLE_PEAK_DB = -20.0
+# A sound that stays under the smallest step of a 24-bit file is only the rounding of silence.
+_SILENT_PEAK_DB = -140.0
 # The limiter's gain falls and rises over this many cells.
 _RAMP = 7
 # In dB: the most that is added to make up for what the limiter takes.
@@ -73,12 +78,12 @@ class Reading:
     """What a meter saw of one sound, cell by cell."""
 
     powers: np.ndarray
-    """K-weighted, and summed over the channels, which all count alike."""
+    """K-weighted, and summed over the channels with their weights."""
     peaks: np.ndarray
 
     @property
     def loudness(self) -> float:
-        """Integrated, in LUFS. Silence has minus infinity."""
+        """Integrated, in LUFS. It is minus infinity if all is under the absolute gate."""
         hops = self.powers[: len(self.powers) // _HOP * _HOP].reshape(-1, _HOP).mean(1, dtype=float)
         if len(hops) < _HOPS_IN_A_BLOCK:
             hops = np.full(_HOPS_IN_A_BLOCK, self.powers.mean(dtype=float))
@@ -94,6 +99,16 @@ class Reading:
         """In dBTP."""
         return _decibels(self.peaks.max())
 
+    @property
+    def is_silent(self) -> bool:
+        """Whether no gain could make a sound of it."""
+        return self.true_peak < _SILENT_PEAK_DB
+
+    @property
+    def measuring_gain(self) -> Gain:
+        """The gain that lifts a very quiet sound above the absolute gate. Silence gets none."""
+        return Gain() if self.is_silent else Gain(max(_MEASURABLE_PEAK_DB - self.true_peak, 0.0))
+
     def after(self, gain: Gain) -> Reading:
         """What the meter would see of the sound with that gain."""
         factors = np.float32(10 ** (gain.decibels / 20))
@@ -102,9 +117,11 @@ class Reading:
 
     def gain_for(self, target: Target) -> Gain:
         """The one that comes nearest to the loudness within the ceiling. Silence gets none."""
-        if self.loudness == -math.inf:
+        lift = self.measuring_gain
+        loudness = self.after(lift).loudness - lift.decibels
+        if loudness == -math.inf:
             return Gain()
-        decibels = target.loudness - self.loudness
+        decibels = target.loudness - loudness
         most = decibels + _MOST_MADE_UP
         for _ in range(30):
             gain = self._limited(decibels, target.true_peak - MARGIN)
@@ -127,8 +144,11 @@ class Reading:
 class Meter:
     """Is given one sound from start to end, in pieces of shape (channels, samples)."""
 
-    def __init__(self, rate: int, channels: int, *, peaks: bool = True) -> None:
+    def __init__(
+        self, rate: int, channels: int, speakers: Sequence[str] = (), *, peaks: bool = True
+    ) -> None:
         """Without `peaks` it is quicker, and misses those between the samples."""
+        self._weights = loudness_weights(speakers, channels)
         self._sections = _k_weighting(rate)
         self._state = np.zeros((len(self._sections), channels, 2))
         self._powers, self._peaks = _Cells(_cell(rate), np.mean), _Cells(_cell(rate), np.max)
@@ -142,7 +162,7 @@ class Meter:
             weighted, self._state = scipy.signal.sosfilt(
                 self._sections, piece.astype(float) + 1e-20, zi=self._state
             )
-            self._powers.add(np.einsum("cn,cn->n", weighted, weighted))
+            self._powers.add(np.einsum("c,cn,cn->n", self._weights, weighted, weighted))
             self._add_peaks(piece)
 
     def reading(self) -> Reading:
@@ -162,9 +182,11 @@ class Meter:
             self._peaks.add(np.abs(values).max(axis=(0, 1)))
 
 
-def measured(tracks: Tracks, progress: Progress, *, peaks: bool = True) -> list[Reading]:
-    """One for each track."""
-    meters = [Meter(tracks.rate, tracks.channels, peaks=peaks) for _ in tracks.keys]
+def measured(
+    tracks: Tracks, progress: Progress, speakers: Sequence[str] = (), *, peaks: bool = True
+) -> list[Reading]:
+    """A reading of each track. Surround sound is weighted by its `speakers`."""
+    meters = [Meter(tracks.rate, tracks.channels, speakers, peaks=peaks) for _ in tracks.keys]
     for _, block in tracks.blocks(progress):
         for meter, samples in zip(meters, block, strict=True):
             meter.add(samples)

@@ -1,4 +1,4 @@
-"""Writing files that meet a loudness target, also after a lossy codec has changed them."""
+"""Writing files that meet a loudness target or do not clip, also after a lossy codec."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from sepstudio.audio.clip import peak
 from sepstudio.audio.decoding import ffmpeg
 from sepstudio.audio.loudness import MARGIN, Gain, Meter, Reading, Target, amplified, measured
 from sepstudio.audio.reading import viewing
@@ -21,6 +22,8 @@ _ATTEMPTS = 3
 _CODECS_ROOM = 0.5
 _CLOSE_ENOUGH = 0.2
 _HEAVY_LIMITING, _HUGE_GAIN = 9, 35
+# What would clip is turned down to this share of the format's ceiling.
+_SAFE_SHARE = 0.99
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ def write_mastered(
 
     A lossy file is decoded and measured, and if it misses, written again with that made up for.
     """
-    readings = measured(tracks, progress.part(0, 0.3))
+    readings = measured(tracks, progress.part(0, 0.3), form.speakers)
     aims = [Target(target.loudness, target.true_peak - _CODECS_ROOM * form.lossy)] * len(paths)
     with_room = Target(target.loudness, target.true_peak - MARGIN / 2)
     rows, results, notes, done = list(range(len(paths))), dict[int, Mastered](), [], 0.3
@@ -74,9 +77,11 @@ def write_mastered(
         gains = [readings[row].gain_for(aims[row]) for row in rows]
         louder = amplified(tracks.only([tracks.keys[row] for row in rows]), gains)
         own = [tags[row] for row in rows if tags]
-        notes += write_tracks(louder, [paths[row] for row in rows], form, stage, own, safe=True)
+        notes += write_tracks(louder, [paths[row] for row in rows], form, stage, own)
         for row, gain in zip(rows, gains, strict=True):
-            found = _decoded(paths[row], progress) if form.lossy else readings[row].after(gain)
+            found = readings[row].after(gain)
+            if form.lossy:
+                found = _decoded(paths[row], form, progress)
             results[row] = _result(gain, found)
             over = max(found.true_peak - target.true_peak + _CLOSE_ENOUGH, 0)
             short = target.loudness - found.loudness
@@ -86,16 +91,45 @@ def write_mastered(
     return notes, list(results.values())
 
 
+def write_unclipped(
+    tracks: Tracks, paths: Sequence[Path], form: Format, progress: Progress, tags: Sequence[Tags]
+) -> tuple[list[str], float]:
+    """`write_tracks`, with one gain for all the tracks if any of them would clip.
+
+    Gives the notes, and that gain in dB, which is 0 or less. A codec raises the peaks, so a
+    lossy file that needed the gain is decoded, and all are written again if it still clips.
+    """
+    if form.ceiling == math.inf:
+        return write_tracks(tracks, paths, form, progress, tags), 0.0
+    top = max(peak(block) for _, block in tracks.blocks(progress.part(0, 0.3)))
+    if top <= form.ceiling:
+        return write_tracks(tracks, paths, form, progress.part(0.3, 1), tags), 0.0
+    decibels = 20 * math.log10(_SAFE_SHARE * form.ceiling / top) - _CODECS_ROOM * form.lossy
+    done = 0.3
+    while True:
+        stage = progress.part(done, done := (done + 1) / 2 if form.lossy else 1)
+        quieter = amplified(tracks, [Gain(decibels)] * len(paths))
+        notes = write_tracks(quieter, paths, form, stage, tags)
+        if not form.lossy:
+            return notes, decibels
+        highest = max(_decoded(path, form, progress).true_peak for path in paths)
+        if highest <= 0:
+            return notes, decibels
+        decibels -= highest + _CODECS_ROOM
+
+
 def _result(gain: Gain, found: Reading) -> Mastered:
     return Mastered(gain.decibels, gain.limited, found.loudness, found.true_peak)
 
 
-def _decoded(path: Path, progress: Progress) -> Reading:
+def _decoded(path: Path, form: Format, progress: Progress) -> Reading:
+    """What a meter reads of the sound that was written to a file."""
     import av
 
     with viewing(path) as file, ffmpeg.open_media(file) as media:
         stream = media.streams.audio[0]
-        meter = Meter(stream.rate, stream.channels)
+        speakers = ffmpeg.channel_names(stream) if form.speakers_for(stream.channels) else []
+        meter = Meter(stream.rate, stream.channels, speakers)
         converter = av.AudioResampler("flt", frame_size=2**16)
         for frame in itertools.chain(media.decode(stream), [None]):
             progress.silent().report(0.0)

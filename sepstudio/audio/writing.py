@@ -14,7 +14,10 @@ import numpy as np
 import soundfile
 import soxr
 
-from sepstudio.audio.clip import Samples, peak, spans
+from sepstudio.audio import surround
+from sepstudio.audio.clip import Samples, spans
+from sepstudio.audio.decoding.layout import Layout
+from sepstudio.audio.encoding import Mp3File
 from sepstudio.audio.tags.reading import Tags
 from sepstudio.audio.tags.writing import Tagger
 from sepstudio.audio.timing import Timing
@@ -28,6 +31,8 @@ _MP3_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
 _SIX_EQUAL_CHANNELS = 96_000
 _LONGEST_WRITE = 2**15  # One long write of Ogg overflows libsndfile's stack.
 _ROOM_FOR_TAGS = 2**26
+# In kbit/s. Below it, a frame of MP3 may be too small for the header: see `Mp3File`.
+_LEAST_GAPLESS_MP3 = 64
 BIT_RATES = (32, 48, 64, 96, 128, 160, 192, 256, 320)
 """In kbit/s."""
 VIDEO = "video"
@@ -51,6 +56,8 @@ class Format:
     """In kbit/s, for all channels. 0 leaves it to the encoder, and with None it cannot be set."""
     video: Video | None = None
     """Whose picture goes with the sound."""
+    speakers: Layout = ()
+    """Those of a recording in surround sound. A file with all of its channels names them too."""
 
     @property
     def lossy(self) -> bool:
@@ -59,6 +66,10 @@ class Format:
     def at(self, bit_rate: int) -> Format:
         """With that bit rate, if it takes one."""
         return self if self.bit_rate is None else replace(self, bit_rate=bit_rate)
+
+    def speakers_for(self, channels: int) -> Layout:
+        """The speakers of a file with so many channels: the recording's, or none."""
+        return self.speakers if len(self.speakers) == channels else ()
 
     def why_not(self, channels: int) -> str:
         """Why it cannot hold so many, or nothing."""
@@ -97,24 +108,20 @@ def write_tracks(
     form: Format,
     progress: Progress,
     tags: Sequence[Tags] = (),
-    *,
-    safe: bool = False,
 ) -> list[str]:
     """Write one file for each track, and return what the user should know about them.
 
     The paths are written directly: pass the drafts of `files.replacing`. `tags`, if any, has an
-    entry for each. `safe` tracks are known not to clip.
+    entry for each. The level is not changed: `mastering` keeps it under the format's ceiling.
     """
     notes = list(dict.fromkeys(note for each in tags for note in each.notes))
-    gain, tracks = 1.0, form.video.during(tracks) if form.video else tracks
-    if form.ceiling < math.inf and not safe:
-        top = max(peak(block) for _, block in tracks.blocks(progress.part(0, 0.3)))
-        progress = progress.part(0.3, 1)
-        if top > form.ceiling:
-            gain = 0.99 * form.ceiling / top
-            notes.append(
-                f"Every file was turned down by {-20 * math.log10(gain):.1f} dB so that none clips."
-            )
+    if speakers := form.speakers_for(tracks.channels):
+        order_of = surround.vorbis_order if form.container == "OGG" else surround.mask_order
+        if order := order_of(speakers):
+            render = tracks.render
+            tracks = replace(tracks, render=lambda start, stop: render(start, stop)[:, order])
+        else:
+            notes.append(f"{form.label} cannot name this recording's speakers; WAV and FLAC can.")
     rate = _rate_for(tracks, form)
     if rate != tracks.rate and not (form.video or form.encoding == "OPUS"):
         notes.append(f"{form.label} was written at {rate} Hz instead of {tracks.rate} Hz.")
@@ -126,7 +133,7 @@ def write_tracks(
         for start, block in tracks.blocks(progress):
             last = start + block.shape[-1] == tracks.length
             for writer, samples in zip(writers, block, strict=True):
-                writer.write(samples if gain == 1 else samples * np.float32(gain), last)
+                writer.write(samples, last)
     for writer, path in zip(writers, paths, strict=True):
         if not form.video:
             writer.tagger.finish(path)
@@ -169,15 +176,22 @@ class _Writer:
             self._resampler = soxr.ResampleStream(tracks.rate / pace, rate, tracks.channels)
         too_big_for_wav = 4 * tracks.channels * tracks.length > 2**32 - _ROOM_FOR_TAGS
         container = "RF64" if form.container == "WAV" and too_big_for_wav else form.container
+        speakers = form.speakers_for(tracks.channels)
+        if container == "WAV" and speakers:  # Only this kind of WAV has a channel mask.
+            container = "WAVEX"
         quality = _quality(form, rate, tracks.channels)
-        self.tagger = Tagger(tags, container, rate)
+        self.tagger = Tagger(tags, container, rate, surround.channel_mask(speakers))
         self._file = _WatchedFile(path, "w+")
         self._file.begin_at(self.tagger.room)
-        self._sound: Dubbing | soundfile.SoundFile
+        self._sound: Dubbing | Mp3File | soundfile.SoundFile
         channels = tracks.channels
         try:
+            if why := form.why_not(channels):
+                raise SepStudioError(why)
             if form.video:
                 self._sound = Dubbing(form.video, self._file, channels, form.bit_rate or 0, tags)
+            elif container == "MP3" and form.bit_rate and form.bit_rate < _LEAST_GAPLESS_MP3:
+                self._sound = Mp3File(self._file, rate, channels, form.bit_rate)
             else:
                 self._sound = soundfile.SoundFile(
                     self._file, "w", rate, channels, form.encoding, format=container, **quality

@@ -154,7 +154,8 @@ def _fitted(
     if why := form.why_not(clip.channels if finish.channels == "all" else 1):
         raise SepStudioError(why)
     title = title_of(paths) if paths else ""
-    return form.at(order.form.bit_rate or 0), replace(delivery, finish=finish, title=title)
+    form = replace(form.at(order.form.bit_rate or 0), speakers=clip.file.speakers)
+    return form, replace(delivery, finish=finish, title=title)
 
 
 def _read(path: Path, order: Order, every: bool, progress: Progress) -> Clip:

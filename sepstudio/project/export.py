@@ -11,7 +11,7 @@ from pathlib import Path
 
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.loudness import Target
-from sepstudio.audio.mastering import Mastered, write_mastered
+from sepstudio.audio.mastering import Mastered, write_mastered, write_unclipped
 from sepstudio.audio.tags.reading import Tags, read_tags
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS, Format, write_tracks
@@ -22,8 +22,10 @@ from sepstudio.files import portable_name, replacing, safe_name
 from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
 from sepstudio.project.names import true_stems
+from sepstudio.text import listed
 
 _LONGEST_NAME = 250  # In bytes.
+_SURROUND_CHANNELS = 4  # A meter may take so many or more for surround sound.
 
 
 def stem_name(recording: str, key: int, tree: Tree, form: Format, kind: str = "source") -> str:
@@ -128,22 +130,44 @@ def write_groups(
 ) -> tuple[list[str], dict[Path, Mastered]]:
     """Write each track to the draft of its path, in order. A group of rests keeps its level.
 
-    Gives notes for the user, each once, and what was done to meet the target.
+    Without a target, a group that would clip is turned down by one gain, which the other groups
+    do not get. Gives notes for the user, each once, and what was done to meet the target.
     """
     notes, done, paths, mastered = list[str](), 0, list(drafts), dict[Path, Mastered]()
     for tracks in groups:
         first, done = done, done + len(tracks.keys)
         stage = progress.part(first / len(paths), done / len(paths))
         files, own = [drafts[path] for path in paths[first:done]], tags[first:done]
+        if form.video:
+            tracks = form.video.during(tracks)
         if target is None or all(map(is_rest, tracks.keys)):
-            notes += write_tracks(tracks, files, form, stage, own)
+            told, decibels = write_unclipped(tracks, files, form, stage, own)
+            notes += told
+            if decibels:
+                notes.append(_turned_down(paths[first:done], len(paths), decibels))
             continue
+        if tracks.channels >= _SURROUND_CHANNELS and not form.speakers_for(tracks.channels):
+            notes.append(
+                f"The {tracks.channels} channels were taken for microphones and not for surround "
+                "sound, so they count alike in the loudness."
+            )
         told, results = write_mastered(tracks, files, form, target, stage, own)
         notes += told
         for path, result in zip(paths[first:done], results, strict=True):
             mastered[path] = result
             notes += result.notes(path.name, target)
     return list(dict.fromkeys(notes)), mastered
+
+
+def _turned_down(paths: Sequence[Path], file_count: int, decibels: float) -> str:
+    """The note on a gain that these paths got, of the `file_count` that were written."""
+    amount = f"by {-decibels:.1f} dB"
+    if len(paths) == 1:
+        return f"{paths[0].name} was turned down {amount} so that it does not clip."
+    if len(paths) == file_count:
+        return f"Every file was turned down {amount} so that none clips."
+    names = listed([path.name for path in paths])
+    return f"{names} were turned down {amount} so that none clips."
 
 
 def is_among(path: Path, files: Sequence[Path]) -> bool:

@@ -53,7 +53,10 @@ class Finish:
     def stems(
         self, leaves: Leaves, keys: Sequence[int], dry_keys: Sequence[int], progress: Progress
     ) -> Finished:
-        """A track for each of the `keys`, of which any residual is the last; then the dry ones."""
+        """A track for each of the `keys`, of which any residual is the last; then the dry ones.
+
+        The dry ones are a group of their own, since they may be far louder than the recording.
+        """
         tracks = leaves.as_files(every_channel=self.channels != "stereo")
         tracks = leaves.microphones.in_mono(tracks) if self.channels == "mono" else tracks
         gains = _levelling(tracks, leaves, progress) if self.level and not self.target else {}
@@ -147,7 +150,10 @@ def _levelling(tracks: Tracks, leaves: Leaves, progress: Progress) -> dict[int, 
     people = [[stem.number for stem in stems] for stems in people_among(leaves.stems)]
     if len(people) < 2:
         return {}
-    readings = measured(tracks.summed(dict(enumerate(people))), progress, peaks=False)
+    voices = tracks.summed(dict(enumerate(people)))
+    readings = measured(voices, progress, leaves.clip.file.speakers, peaks=False)
+    lift = max(readings, key=lambda reading: reading.true_peak).measuring_gain
+    readings = [reading.after(lift) for reading in readings]
     heard = {row: r.loudness for row, r in enumerate(readings) if r.loudness > -math.inf}
     middle = statistics.median(heard.values()) if heard else 0.0
     return {

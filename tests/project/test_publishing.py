@@ -17,28 +17,13 @@ from sepstudio.audio.writing import FORMATS, video_format
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_tracks, titled
-from tests.films import film, packets_of
+from tests.films import ffmpegs_loudness, film, packets_of
 from tests.scenes import RATE, noise, save, talk
 
 
 def written(path, samples, form, target=None, rate=RATE):
     tracks = Tracks.holding(np.float32(samples)[None], rate, [1])
     return export_tracks([tracks], [path], form, (), Progress(), target=target)
-
-
-def ffmpegs_loudness(path):
-    """What its filter `ebur128` says at the end."""
-    with av.open(str(path)) as media:
-        graph = av.filter.Graph()
-        source = graph.add_abuffer(template=media.streams.audio[0])
-        graph.link_nodes(source, graph.add("ebur128", "metadata=1"), graph.add("abuffersink"))
-        for frame in (*media.decode(audio=0), None):
-            graph.push(frame)
-        found = None
-        with pytest.raises(EOFError):
-            while True:
-                found = graph.pull().metadata.get("lavfi.r128.I", found)
-    return float(found)
 
 
 @pytest.mark.parametrize("rate", [16000, 48000])
@@ -59,8 +44,6 @@ def test_a_file_meets_its_loudness_under_the_peak_limit(tmp_path, name, bit_rate
     written(path := tmp_path / f"a{form.extension}", talk()[0].samples, form, Target(-13, -2))
     finer = scipy.signal.resample_poly(read_clip(path).samples, 8, 1, axis=1)
     assert -3.5 < 20 * np.log10(np.abs(finer).max()) <= -2
-    if not hasattr(av.AudioFrame, "metadata"):
-        pytest.skip("this PyAV does not give a filter's readings")
     assert ffmpegs_loudness(path) == pytest.approx(-13, abs=0.3)
 
 

@@ -132,6 +132,29 @@ def test_ixml_is_true_of_the_stem(tmp_path):
     }
 
 
+@pytest.mark.parametrize(
+    ("stamp", "seconds"),
+    [
+        (
+            "<SPEED><TIMESTAMP_SAMPLE_RATE>96000</TIMESTAMP_SAMPLE_RATE>"
+            "<TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI>1</TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI>"
+            "<TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO>505032704</TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO>"
+            "</SPEED>",
+            50_000,
+        ),
+        (f"<BEXT><BWF_TIME_REFERENCE_LOW>{7 * RATE}</BWF_TIME_REFERENCE_LOW></BEXT>", 7),
+    ],
+    ids=["speed", "copy of bext"],
+)
+def test_a_time_reference_may_be_in_ixml_alone(tmp_path, stamp, seconds):
+    document = f"<BWFXML>{stamp}</BWFXML>".encode()
+    path = broadcast_wave(tmp_path / "take.wav", noise(2, 900), 0, document)
+    assert read_tags(path, RATE).start == seconds
+    path.write_bytes(path.read_bytes().replace(b"bext", b"JUNK"))
+    with av.open(str(stem_of(path, "wav"))) as stem:
+        assert stem.metadata["time_reference"] == str(seconds * 48000)
+
+
 def test_damaged_ixml_is_left_out_with_a_note(tmp_path):
     tags = read_tags(broadcast_wave(tmp_path / "take.wav", noise(2, 900), RATE, IXML[:90]), RATE)
     assert (tags.take, tags.start, tags.notes) == (

@@ -74,14 +74,12 @@ def is_a_microphone(effects: Samples, front: Samples) -> bool:
 
     Programs label any six or eight channels as surround sound, a microphone array included.
     """
-    blocks = spans(0, len(front), 2**14)
-    chosen = blocks[:: 1 + len(blocks) // 64]
-    treble = [
-        sum(float(np.sum(np.diff(row[a:b].astype(np.float64), 2) ** 2)) for a, b in chosen)
-        for row in (effects, front)
-    ]
-    energy = [
-        sum(float(np.sum(row[a:b].astype(np.float64) ** 2)) for a, b in chosen)
-        for row in (effects, front)
-    ]
-    return all(0.1 * loud < other < 10 * loud for other, loud in (treble, energy))
+    pairs = zip(energy_and_treble(effects), energy_and_treble(front), strict=True)
+    return all(0.1 * loud < other < 10 * loud for other, loud in pairs)
+
+
+def energy_and_treble(channel: Samples) -> np.ndarray:
+    """The energy of some evenly spread blocks of a channel, and that of their second difference."""
+    blocks = spans(0, len(channel), 2**14)
+    chosen = (channel[a:b].astype(np.float64) for a, b in blocks[:: 1 + len(blocks) // 64])
+    return np.sum([(np.sum(each**2), np.sum(np.diff(each, 2) ** 2)) for each in chosen], axis=0)

@@ -14,6 +14,7 @@ from sepstudio.audio.clip import CENTRE_GAIN, Clip, FileInfo, Pair, Samples, pea
 from sepstudio.audio.decoding import layout as layouts
 from sepstudio.audio.decoding.layout import Layout
 from sepstudio.audio.mapped import let_go, paged_array
+from sepstudio.audio.surround import speakers_of
 from sepstudio.errors import SepStudioError
 from sepstudio.text import clock, listed
 
@@ -143,6 +144,7 @@ class Sink:
             notes.append(f"{share:.1%} of the samples are clipped, which no stem can undo.")
         samples, folded = self._samples[:, : self.length], False
         pair = (self._kept[0], self._kept[1]) if len(self._kept) > 1 else (0, 1)
+        speakers: Layout = ()
         if self._wanted is not None and len(self.layout) > 2:
             samples, folded, note = self._left_and_right(samples)
             if self._wanted == "front" and (live := self._live(pair, folded)) != pair:
@@ -157,9 +159,10 @@ class Sink:
             folded = "FC" in row and not array
             if (live := self._live(pair, folded)) != pair:
                 pair, folded = live, False
+            speakers = speakers_of(self.layout, samples)
         names = tuple(map(layouts.in_words, self.layout))
         bit_rate = 8 * self.lossy_bytes / self.seconds / len(self.layout)
-        info = FileInfo(names, pair, folded, self.tracks, self.track, bit_rate)
+        info = FileInfo(names, pair, folded, self.tracks, self.track, bit_rate, speakers=speakers)
         return Clip(samples, self.rate, name, tuple(notes), info)
 
     def _live(self, pair: Pair, with_centre: bool) -> Pair:

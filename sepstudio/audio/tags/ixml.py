@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from fractions import Fraction
 from xml.etree import ElementTree
 
 from sepstudio.audio.decoding import headers
@@ -33,6 +34,28 @@ def read(document: str) -> dict[str, str] | None:
     if tracks := ", ".join(dict.fromkeys(filter(None, names))):
         found["NOTE"] = f"{found['NOTE']}\nTracks of the recording: {tracks}".strip()
     return {path: value[:_LONGEST] for path, value in found.items() if value}
+
+
+def start(document: str, rate: int) -> Fraction | None:
+    """The seconds from midnight to the first sample, if the document states them.
+
+    `rate` is the file's, in which the time is counted unless the document names another.
+    """
+    if (root := _root(document)) is None:
+        return None
+
+    def number(path: str) -> int | None:
+        text = root.findtext(path, "").strip()
+        return int(text) if re.fullmatch("[0-9]{1,15}", text) else None
+
+    stamp, copy_of_bext = "SPEED/TIMESTAMP_SAMPLES_SINCE_MIDNIGHT", "BEXT/BWF_TIME_REFERENCE"
+    if (low := number(f"{stamp}_LO")) is not None:
+        high = number(f"{stamp}_HI") or 0
+        return Fraction(high * 2**32 + low, number("SPEED/TIMESTAMP_SAMPLE_RATE") or rate)
+    if (low := number(f"{copy_of_bext}_LOW")) is not None:
+        high = number(f"{copy_of_bext}_HIGH") or 0
+        return Fraction(high * 2**32 + low, rate)
+    return None
 
 
 def text_in(file: View) -> str:

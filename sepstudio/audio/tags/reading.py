@@ -96,7 +96,7 @@ def read_tags(path: Path, rate: int) -> Tags:
             lists = _lists([*id3.texts(file, place), *vorbis.texts(file)])
             tags = _tags_in(media, lists, rate)
         if document := ixml.text_in(file):
-            tags = _with_take(tags, document)
+            tags = _with_take(tags, document, rate)
         return _with_broadcast(tags, file, chunks[b"bext"], rate) if b"bext" in chunks else tags
 
 
@@ -152,13 +152,16 @@ def _with_broadcast(tags: Tags, file: View, offset: int, rate: int) -> Tags:
     content = bytearray(file.at(offset, BEXT_TIME.stop))
     content[_BEXT_ORIGINATOR] = bytes(len(content[_BEXT_ORIGINATOR]))
     start = Fraction(int.from_bytes(content[BEXT_TIME], "little"), rate)
+    if not start and tags.start:  # A program that knew no time added the chunk, and iXML has one.
+        start = tags.start
     return replace(tags, start=start, broadcast=bytes(content[: BEXT_TIME.start]))
 
 
-def _with_take(tags: Tags, document: str) -> Tags:
+def _with_take(tags: Tags, document: str, rate: int) -> Tags:
     if (take := ixml.read(document)) is None:
         return replace(tags, notes=(*tags.notes, "The iXML was left out: it is damaged."))
-    return replace(tags, take=take)
+    start = ixml.start(document, rate)
+    return replace(tags, take=take, start=tags.start if start is None else start)
 
 
 def _clean(text: str) -> str:

@@ -25,28 +25,35 @@ _FRONT_COVER = 3
 _PADDING, _COMMENTS, _PICTURE = 1, vorbis.FLAC_BLOCK, 6  # Kinds of block in a FLAC file.
 _AFTER_STREAMINFO = 42
 _BEXT_SIZE = 602
+_RIFF = ("WAV", "WAVEX", "RF64")
+_CHANNEL_MASK_OFFSET = 28  # In bytes from the start of the chunk "fmt ".
 
 
 class Tagger:
     """Tags belong before the sound, so the encoder is made to start `room` bytes into its file."""
 
-    def __init__(self, tags: Tags, container: str, rate: int) -> None:
+    def __init__(self, tags: Tags, container: str, rate: int, channel_mask: int = 0) -> None:
+        """`channel_mask` names the speakers of surround sound, in WAVEX, RF64 and FLAC."""
         self._tags, self._container, self._rate = tags, container, rate
+        self._channel_mask = channel_mask
         self._time = None if tags.start is None else round(tags.start * rate) % 2**64
         text = {id3.NAMES.get(key, key): value for key, value in tags.text.items()}
-        if container not in ("WAV", "RF64"):  # The others have no chunks for these.
+        if container not in _RIFF:  # The others have no chunks for these.
             text = {key.lower(): tags.take[key] for key in ixml.AS_TEXT if key in tags.take} | text
             text |= {} if self._time is None else {"time_reference": str(self._time)}
+        if container == "FLAC" and channel_mask:
+            text["waveformatextensible_channel_mask"] = f"0x{channel_mask:04X}"
         self._text = {key: value.split(BETWEEN_VALUES) for key, value in text.items()}
-        makers = {"WAV": self._riff, "RF64": self._riff, "FLAC": self._flac, "MP3": self._id3}
-        self._front = makers[container]() if tags and container in makers else b""
+        makers = {**dict.fromkeys(_RIFF, self._riff), "FLAC": self._flac, "MP3": self._id3}
+        self._needed = bool(tags or channel_mask)
+        self._front = makers[container]() if self._needed and container in makers else b""
         self.room = len(self._front)
 
     def finish(self, path: Path) -> None:
         """Once the encoder has closed its file."""
-        if self._tags and self._container == "OGG":
+        if self._needed and self._container == "OGG":
             self._end_ogg(path)
-        elif self._tags:
+        elif self._needed:
             with path.open("rb+") as file:
                 file.seek(self.room)
                 head = bytearray(file.read(4096))
@@ -68,7 +75,7 @@ class Tagger:
         return chunks + (_chunk(b"LIST", b"INFO" + info) if info else b"")
 
     def _end_riff(self, file: BinaryIO, head: bytearray) -> int:
-        """Add iXML and ID3, correct the size in `head`, and return where its sound begins."""
+        """Add iXML and ID3, correct the size and mask in `head`, and return where sound begins."""
         file.write(b"\0" * (file.seek(0, 2) % 2))
         if take := self._tags.take:
             channels = struct.unpack_from("<H", head, head.index(b"fmt ") + 10)[0]
@@ -76,6 +83,9 @@ class Tagger:
             file.write(_chunk(b"iXML", document + b" " * (len(document) % 2)))
         if self._text or self._tags.cover:
             file.write(_chunk(b"id3 ", self._id3()))
+        if self._channel_mask:  # libsndfile guesses one from the number of channels.
+            place = head.index(b"fmt ") + _CHANNEL_MASK_OFFSET
+            struct.pack_into("<I", head, place, self._channel_mask)
         form, offset = ("<Q", 20) if self._container == "RF64" else ("<I", 4)
         struct.pack_into(form, head, offset, file.tell() - 8)
         place = 12

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -41,6 +42,7 @@ class DragOut:
             return
         folder = self._exports.preferences.home / "dragged" / f"{time.time_ns() // 10**6}"
         clip = recording.clip
+        form = replace(form, speakers=clip.file.speakers)
         tags = stem_tags(recording.path, clip.rate, [tree.label(key)], lead=clip.file.lead)
         own = (
             leaves.microphones.in_mono(leaves.tracks) if leaves.microphones.close else leaves.tracks

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -67,6 +68,7 @@ class Exports:
         """
         recording, paths, names = self._document.recording, list(files), list(files.values())
         assert recording is not None
+        form = replace(form, speakers=recording.clip.file.speakers)
         inputs = (*recording.origin.files, *self._document.state.files)
         make_run, viewer = self.studio.runner.present()
         separating = 0.6 * (self.studio.results.heard is None)
