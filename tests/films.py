@@ -6,6 +6,9 @@ import av
 import numpy as np
 import pytest
 
+from sepstudio.audio.clip import FileInfo
+from sepstudio.audio.original import Original
+from sepstudio.audio.writing import video_format
 from tests.media import hiss
 from tests.scenes import RATE
 
@@ -26,15 +29,20 @@ def film(path, sound, codecs=("mpeg4", "aac"), starts=(0, 0)):
     return path
 
 
-def ffmpegs_loudness(path):
+def video_of(path, track=None):
+    """The format that gives the film at `path`, as it is now, new sound in one track."""
+    return video_format([Original.of(path)], FileInfo(track=track))
+
+
+def ffmpegs_loudness(path, track=0):
     """What its filter `ebur128` says at the end."""
     if not hasattr(av.AudioFrame, "metadata"):
         pytest.skip("this PyAV does not give a filter's readings")
     with av.open(str(path)) as media:
         graph = av.filter.Graph()
-        source = graph.add_abuffer(template=media.streams.audio[0])
+        source = graph.add_abuffer(template=media.streams.audio[track])
         graph.link_nodes(source, graph.add("ebur128", "metadata=1"), graph.add("abuffersink"))
-        for frame in (*media.decode(audio=0), None):
+        for frame in (*media.decode(audio=track), None):
             graph.push(frame)
         found = None
         with pytest.raises(EOFError):

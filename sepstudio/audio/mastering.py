@@ -127,7 +127,7 @@ def _decoded(path: Path, form: Format, progress: Progress) -> Reading:
     import av
 
     with viewing(path) as file, ffmpeg.open_media(file) as media:
-        stream = media.streams.audio[0]
+        stream = media.streams.audio[form.video.sound_position if form.video else 0]
         speakers = ffmpeg.channel_names(stream) if form.speakers_for(stream.channels) else []
         meter = Meter(stream.rate, stream.channels, speakers)
         converter = av.AudioResampler("flt", frame_size=2**16)

@@ -15,14 +15,14 @@ import soundfile
 import soxr
 
 from sepstudio.audio import surround
-from sepstudio.audio.clip import Samples, spans
+from sepstudio.audio.clip import FileInfo, Samples, spans
 from sepstudio.audio.decoding.layout import Layout
 from sepstudio.audio.encoding import Mp3File
+from sepstudio.audio.original import Original
 from sepstudio.audio.tags.reading import Tags
 from sepstudio.audio.tags.writing import Tagger
-from sepstudio.audio.timing import Timing
 from sepstudio.audio.tracks import Tracks
-from sepstudio.audio.video import RATE, Dubbing, Video, video_in
+from sepstudio.audio.video.dubbing import RATE, Dubbing, Video, video_in
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 
@@ -90,15 +90,23 @@ ANY_VIDEO = Format("Video", "", VIDEO, "", 1.0, 2, 0)
 """It stands for the `video_format` of each file of a batch."""
 
 
-def video_format(paths: Sequence[Path], timings: Sequence[Timing] = ()) -> Format | None:
-    """The first picture among a recording's files, with new sound. See `video_in`."""
-    if (video := next(filter(None, map(video_in, paths)), None)) is None:
+def video_format(originals: Sequence[Original], file: FileInfo) -> Format | None:
+    """The first picture among a recording's files, with new sound. See `video_in`.
+
+    `file` says what was read of them.
+    """
+    videos = (video_in(original, file.track) for original in originals)
+    if (video := next(filter(None, videos), None)) is None:
         return None
-    if timings:
-        video = replace(video, timing=timings[paths.index(video.path)])
-    bit_rate = None if video.codec.startswith("pcm") else 0
+    if file.timings:
+        video = replace(video, timing=file.timings[originals.index(video.original)])
     return replace(
-        ANY_VIDEO, label=video.label, extension=video.extension, bit_rate=bit_rate, video=video
+        ANY_VIDEO,
+        label=video.label,
+        extension=video.extension,
+        most_channels=len(file.speakers) if surround.encoder_layout(file.speakers) else 2,
+        bit_rate=None if video.codec.startswith("pcm") else 0,
+        video=video,
     )
 
 
@@ -135,8 +143,7 @@ def write_tracks(
             for writer, samples in zip(writers, block, strict=True):
                 writer.write(samples, last)
     for writer, path in zip(writers, paths, strict=True):
-        if not form.video:
-            writer.tagger.finish(path)
+        notes += writer.finish(path)
     return notes
 
 
@@ -180,16 +187,17 @@ class _Writer:
         if container == "WAV" and speakers:  # Only this kind of WAV has a channel mask.
             container = "WAVEX"
         quality = _quality(form, rate, tracks.channels)
-        self.tagger = Tagger(tags, container, rate, surround.channel_mask(speakers))
+        self._tagger = Tagger(tags, container, rate, surround.channel_mask(speakers))
         self._file = _WatchedFile(path, "w+")
-        self._file.begin_at(self.tagger.room)
+        self._file.begin_at(self._tagger.room)
         self._sound: Dubbing | Mp3File | soundfile.SoundFile
         channels = tracks.channels
         try:
             if why := form.why_not(channels):
                 raise SepStudioError(why)
             if form.video:
-                self._sound = Dubbing(form.video, self._file, channels, form.bit_rate or 0, tags)
+                layout = surround.encoder_layout(speakers) or ("mono", "stereo")[channels - 1]
+                self._sound = Dubbing(form.video, self._file, layout, form.bit_rate or 0, tags)
             elif container == "MP3" and form.bit_rate and form.bit_rate < _LEAST_GAPLESS_MP3:
                 self._sound = Mp3File(self._file, rate, channels, form.bit_rate)
             else:
@@ -212,13 +220,20 @@ class _Writer:
         for start, stop in spans(0, len(frames), _LONGEST_WRITE):
             self._sound.write(frames[start:stop])
         if last and isinstance(self._sound, Dubbing):
-            self._sound.copy_picture()
+            self._sound.copy_the_rest()
         self._file.check()
 
     def close(self) -> None:
         with self._file:
             self._sound.close()
         self._file.check()
+
+    def finish(self, path: Path) -> list[str]:
+        """Complete the closed file, and give notes on what it could not keep."""
+        if isinstance(self._sound, Dubbing):
+            return self._sound.finish(path)
+        self._tagger.finish(path)
+        return []
 
 
 class _WatchedFile(io.FileIO):

@@ -13,6 +13,7 @@ import soundfile
 from sepstudio.audio.channel_activity import with_live_pair
 from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip, Pair
 from sepstudio.audio.joining import join, join_as_they_are
+from sepstudio.audio.original import Original, with_first_tags
 from sepstudio.audio.reading import read_clip, read_like
 from sepstudio.audio.timing import Timing
 from sepstudio.errors import SepStudioError, about
@@ -101,6 +102,13 @@ class Recording:
     """An exercise's has none: its tutor alone knows it."""
     of_lesson: bool = False
     """Whether a lesson has opened it. Its files, if any, are then not the user's."""
+    originals: tuple[Original, ...] = ()
+    """Its files as they were when it was read. A sum of stems has none."""
+
+    @property
+    def original(self) -> Original | None:
+        """The first of those, whose tags the stems get."""
+        return self.originals[0] if self.originals else None
 
     @property
     def path(self) -> Path | None:
@@ -116,6 +124,7 @@ class Recording:
 def load(origin: Origin, progress: Progress) -> Recording:
     """Read or mix the sound that `origin` describes, with any true sources."""
     truth = None
+    originals = [] if origin.summed else [Original.of(path) for path in origin.paths]
     if origin.recipe is not None:
         clip, truth = mix(origin.recipe, progress)
     elif origin.summed:
@@ -131,7 +140,7 @@ def load(origin: Origin, progress: Progress) -> Recording:
             origin = replace(origin, every_channel=clip.channels > 2)
     if origin.references:
         truth, _ = read_references(clip.stereo(), origin.references, progress)
-    return Recording(clip, origin, truth)
+    return Recording(clip, origin, truth, originals=with_first_tags(originals, clip.rate))
 
 
 def check_channels(clip: Clip) -> Clip:

@@ -15,6 +15,7 @@ from typing import Any, Literal
 from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.clip import Clip, Pair
 from sepstudio.audio.decoding.sink import Channels
+from sepstudio.audio.original import Original, with_first_tags
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.audio.writing import FORMATS, VIDEO, Format, video_format
@@ -101,8 +102,10 @@ def separate_file(
         order.channels == "all" or (order.channels is None and given),
         Split(order.settings),
     )
+    before_reading = [Original.of(each) for each in (path, *order.further_channels)]
     clip = _read(path, order, every, progress.part(0, 0.1))
-    form, delivery = _fitted(order, (path, *order.further_channels), clip, every)
+    originals = with_first_tags(before_reading, clip.rate)
+    form, delivery = _fitted(order, originals, clip, every)
     if order.filters:
         filters = from_files(order.filters, clip.rate, clip.channels)
         split = split.with_stems(with_filters((), filters))
@@ -135,16 +138,16 @@ def separate_file(
         tree = Tree({MIXTURE: fits[MIXTURE].split})
         if clip.microphones:
             tree = after_microphones(tree, clip, leaves(tree, fits).stems)
-        return write_folder(tree, fits, folder, form, inputs, stage, path, notes, delivery)
+        return write_folder(tree, fits, folder, form, inputs, stage, originals[0], notes, delivery)
 
 
 def _fitted(
-    order: Order, paths: Sequence[Path], clip: Clip, every: bool
+    order: Order, originals: Sequence[Original], clip: Clip, every: bool
 ) -> tuple[Format, Delivery]:
     """The order's, for the recording from those files. With `every`, stems have all channels."""
     form: Format | None = order.form
     if form is not None and form.container == VIDEO:
-        form = video_format(paths, clip.file.timings)
+        form = video_format(originals, clip.file)
     if form is None:
         raise SepStudioError("it has no picture, so it cannot be written as a video")
     delivery, finish = order.delivery, order.delivery.finish
@@ -153,7 +156,7 @@ def _fitted(
         finish = replace(finish, channels="all" if every else "stereo")
     if why := form.why_not(clip.channels if finish.channels == "all" else 1):
         raise SepStudioError(why)
-    title = title_of(paths) if paths else ""
+    title = title_of([original.path for original in originals]) if originals else ""
     form = replace(form.at(order.form.bit_rate or 0), speakers=clip.file.speakers)
     return form, replace(delivery, finish=finish, title=title)
 
@@ -199,9 +202,7 @@ def _render_project(
     if replace(asked, skip_existing=False, delivery=Delivery(), alone=False) != Order(Settings()):
         notes.append("A project is rendered as it was saved, so the other options are ignored.")
     recording, tree = load(project.origin, progress.part(0, 0.1)), project.state.tree
-    form, delivery = _fitted(
-        order, project.origin.paths * bool(recording.path), recording.clip, True
-    )
+    form, delivery = _fitted(order, recording.originals, recording.clip, True)
     delivery = replace(delivery, title=path.stem, mixer=project.state.gains())
     known: list[Fit] = []
     for saved in likeliest_first(project.runs, tree):
@@ -214,7 +215,9 @@ def _render_project(
     fits = fit_tree(recording.clip, tree, progress.part(0.1, 0.5), known)
     store_all(fits, progress.part(0.5, 0.8))
     inputs, stage = (path, *project.files, *spared), progress.part(0.8, 1)
-    return write_folder(tree, fits, folder, form, inputs, stage, recording.path, notes, delivery)
+    return write_folder(
+        tree, fits, folder, form, inputs, stage, recording.original, notes, delivery
+    )
 
 
 @dataclass(frozen=True)

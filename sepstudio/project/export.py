@@ -12,7 +12,8 @@ from pathlib import Path
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.loudness import Target
 from sepstudio.audio.mastering import Mastered, write_mastered, write_unclipped
-from sepstudio.audio.tags.reading import Tags, read_tags
+from sepstudio.audio.original import Original
+from sepstudio.audio.tags.reading import Tags
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS, Format, write_tracks
 from sepstudio.core.cues.position import position_entry
@@ -57,20 +58,21 @@ def folded(name: str) -> str:
 
 
 def stem_tags(
-    origin: Path | None, rate: int, names: Sequence[str], first_sample: int = 0, lead: float = 0
+    original: Original | None,
+    rate: int,
+    names: Sequence[str],
+    first_sample: int = 0,
+    lead: float = 0,
 ) -> list[Tags]:
-    """The tags of the file at `origin`, for each of the stems with these names.
+    """The tags that a file had when it was read, for each of the stems with these names.
 
     That file starts `lead` seconds into the recording.
     """
-    try:
-        tags = Tags() if origin is None else read_tags(origin, rate)
-    except SepStudioError as error:
-        tags = Tags(notes=(f"The recording's tags were not carried over, because {error}.",))
+    tags = original.tags if original else Tags()
     if lead and tags.start is not None:
         first_sample -= round(min(lead, float(tags.start)) * rate)
     tags = tags.from_sample(first_sample, rate)
-    return [tags.of_stem(name, origin.stem if origin else "Mixture") for name in names]
+    return [tags.of_stem(name, original.path.stem if original else "Mixture") for name in names]
 
 
 def export_tracks(

@@ -15,6 +15,7 @@ from typing import Any, Literal
 from sepstudio.audio.clip import peak
 from sepstudio.audio.envelope import INAUDIBLE
 from sepstudio.audio.mastering import Mastered
+from sepstudio.audio.original import Original
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.audio.writing import Format
 from sepstudio.core.cues.activity import SpeakerActivity
@@ -65,7 +66,7 @@ def write_folder(
     form: Format,
     inputs: Sequence[Path],
     progress: Progress,
-    tagged: Path | None,
+    tagged: Original | None,
     notes: Sequence[str] = (),
     delivery: Delivery | None = None,
 ) -> dict[str, Any]:

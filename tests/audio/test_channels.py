@@ -27,7 +27,7 @@ def test_the_default_track_is_used_and_the_others_can_be_chosen(tmp_path, name, 
     clip = read_clip(path)
     np.testing.assert_allclose(shares(clip), np.eye(6)[2:4], atol=0.1)
     assert "track 2" in clip.warnings[0]
-    assert "Left out: track 1 (deu" in clip.warnings[0]
+    assert "Not separated: track 1 (deu" in clip.warnings[0]
     np.testing.assert_allclose(shares(read_clip(path, track=0)), np.eye(6)[:2], atol=0.1)
     with pytest.raises(SepStudioError, match="no sound track 3, only 2"):
         read_clip(path, track=2)

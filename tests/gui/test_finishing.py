@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 from sepstudio.audio.reading import read_clip
+from sepstudio.audio.tags.reading import read_tags
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.core.cues.role import is_music
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.lab.recording import Origin
 from sepstudio.project.marking import labels_of, marks_in, remarked, with_labels
+from tests import media
 from tests.films import film, packets_of
 from tests.scenes import RATE, assert_same_sound, band, lapels, save, talk
 
@@ -112,6 +114,27 @@ def test_the_remix_of_a_video_is_a_video_unless_it_is_cut(newcomer):
     user.window.exports.remix("No background")
     user.settle()
     assert packets_of(user.folder / "saved.mp4") == packets_of(path)
+
+
+def test_a_replaced_video_is_refused_and_the_sound_keeps_its_own_tags(newcomer):
+    user, sound = newcomer, talk()[0].samples[:, : 2 * RATE]
+    path = user.folder / "talk.mkv"
+    user.open(
+        media.write(path, media.Track(sound, "flac", RATE), picture=2, tags={"artist": "Ann"})
+    )
+    user.press_button("Export")
+    dialog = user.dialog()
+    user.click(dialog.kinds["remix"])
+    media.write(path, media.Track(-sound, "flac", RATE), picture=2, tags={"artist": "Bob"})
+    assert not exported(user, dialog)
+    assert "talk.mkv has changed since it was opened" in user.told
+
+    user.press_button("Export")
+    dialog = user.dialog()
+    user.click(dialog.kinds["remix"])
+    assert "has changed since" in dialog.note.text()
+    (remix,) = exported(user, dialog).values()
+    assert read_tags(remix, RATE).text["artist"] == "Ann"
 
 
 def test_a_batch_drops_any_role(newcomer):

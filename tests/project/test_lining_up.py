@@ -11,6 +11,7 @@ import pytest
 import soxr
 
 from sepstudio.audio import joining
+from sepstudio.audio.original import Original
 from sepstudio.audio.tags.reading import Tags
 from sepstudio.audio.timing import Timing
 from sepstudio.errors import SepStudioError
@@ -123,6 +124,6 @@ def test_a_recorder_that_starts_amid_the_talk_still_tells_people_apart(tmp_path)
     assert len(report["stems"]) == 2 and levels.max() > 100 * levels.min()
 
 
-def test_the_time_reference_is_that_of_the_earliest_start(tmp_path, monkeypatch):
-    monkeypatch.setattr(export, "read_tags", lambda *_: Tags(start=Fraction(3600)))
-    assert export.stem_tags(tmp_path, RATE, ["Ann"], lead=2.5)[0].start == 3597.5
+def test_the_time_reference_is_that_of_the_earliest_start(tmp_path):
+    original = Original(tmp_path, None, tags=Tags(start=Fraction(3600)))
+    assert export.stem_tags(original, RATE, ["Ann"], lead=2.5)[0].start == 3597.5

@@ -10,6 +10,7 @@ import soundfile
 
 from sepstudio.audio.joining import join
 from sepstudio.audio.loudness import Target, measured
+from sepstudio.audio.original import Original
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.timing import Timing
 from sepstudio.audio.tracks import Tracks
@@ -17,7 +18,7 @@ from sepstudio.audio.writing import FORMATS, video_format
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_tracks, titled
-from tests.films import ffmpegs_loudness, film, packets_of
+from tests.films import ffmpegs_loudness, film, packets_of, video_of
 from tests.scenes import RATE, noise, save, talk
 
 
@@ -97,7 +98,7 @@ def sound_after_picture(path, sound):
 )
 def test_a_video_keeps_its_picture_and_its_sync(tmp_path, name, codecs, starts, suffix):
     sound = talk()[0].samples[0, : 2 * RATE]
-    form = video_format([source := film(tmp_path / name, sound, codecs, starts)])
+    form = video_of(source := film(tmp_path / name, sound, codecs, starts))
     clip, path = read_clip(source), tmp_path / f"new{suffix}"
     assert form.extension == suffix
     written(path, 0.5 * clip.samples, form, rate=clip.rate)
@@ -115,18 +116,19 @@ def test_a_camera_among_other_recorders_gets_the_sound_of_its_own_time(tmp_path)
         film(tmp_path / "a.mov", filmed, ("mpeg4", "pcm_s16le")),
     )
     clip = join(paths, "both", [Timing(), Timing(1.0, 2000)], Progress())
-    written(path := tmp_path / "new.mov", clip.samples[1:], video_format(paths, clip.file.timings))
+    form = video_format([Original.of(path) for path in paths], clip.file)
+    written(path := tmp_path / "new.mov", clip.samples[1:], form)
     assert sound_after_picture(path, filmed[-RATE:]) == pytest.approx(1, abs=0.0005)
     assert read_clip(path).duration == pytest.approx(2, abs=0.03)
 
 
 def test_a_video_that_is_gone_leaves_no_file(tmp_path):
-    form = video_format([source := film(tmp_path / "a.mp4", noise(RATE))])
+    form = video_of(source := film(tmp_path / "a.mp4", noise(RATE)))
     source.unlink()
     with pytest.raises(SepStudioError, match=r"a\.mp4 cannot be read"):
         written(tmp_path / "new.mp4", noise(1, RATE), form)
     assert not list(tmp_path.iterdir())
-    assert video_format([save(tmp_path / "a.flac", 0.1 * noise(1, 99), subtype="PCM_16")]) is None
+    assert video_of(save(tmp_path / "a.flac", 0.1 * noise(1, 99), subtype="PCM_16")) is None
 
 
 def test_titles_are_distinct_and_fit_any_system():

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from sepstudio.audio.original import Original
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tags.reading import Cover, Tags, read_tags
 from sepstudio.audio.tracks import Tracks
@@ -31,6 +32,10 @@ def picture():
 def written(path, form, tags, samples):
     write_tracks(Tracks.holding(samples[None], 48000, [1]), [path], form, Progress(), [tags])
     return path
+
+
+def tags_for(path, rate, names, first_sample=0):
+    return stem_tags(Original.of(path).with_tags(rate), rate, names, first_sample)
 
 
 def chunk(name, content):
@@ -69,13 +74,13 @@ def test_ffmpeg_finds_our_tags_and_the_sound_is_unchanged(tmp_path, form):
 def test_stems_get_the_tags_of_any_container(tmp_path, suffix, codec):
     given = TEXT | {"replaygain_track_gain": "-7 dB", "location": "+48.85+002.29/"}
     path = media.encode(tmp_path / f"a.{suffix}", media.hiss(2, 0.5), codec, tags=given)
-    (tags,) = stem_tags(path, 48000, ["Voice"])
+    (tags,) = tags_for(path, 48000, ["Voice"])
     assert tags.text.items() >= (TEXT | {"title": "Żółta łódź (Voice)"}).items()
     assert not any("gain" in key or "location" in key or "encoder" in key for key in tags.text)
 
 
 def test_a_file_without_tags_gives_stems_without(tmp_path):
-    assert not stem_tags(save(tmp_path / "a.wav", noise(2, 900)), RATE, ["Voice"])[0]
+    assert not tags_for(save(tmp_path / "a.wav", noise(2, 900)), RATE, ["Voice"])[0]
 
 
 def test_the_command_line_carries_the_time_reference(tmp_path):
@@ -90,7 +95,7 @@ def test_the_command_line_carries_the_time_reference(tmp_path):
 
 def test_the_time_reference_follows_a_change_of_rate(tmp_path):
     path = broadcast_wave(tmp_path / "take.wav", noise(2, 900), 3 * RATE)
-    (tags,) = stem_tags(path, RATE, ["Voice"], first_sample=RATE // 2)
+    (tags,) = tags_for(path, RATE, ["Voice"], first_sample=RATE // 2)
     stem = written(tmp_path / "a.wav", FORMATS["wav"], tags, noise(2, 900))
     with av.open(str(stem)) as file:
         assert file.metadata["time_reference"] == str(round(3.5 * 48000))
@@ -105,7 +110,7 @@ IXML = """<?xml version="1.0" encoding="UTF-8"?><BWFXML><PROJECT>Tom & Zoë</PRO
 
 
 def stem_of(path, kind, first_sample=0):
-    (tags,) = stem_tags(path, RATE, ["Voice"], first_sample)
+    (tags,) = tags_for(path, RATE, ["Voice"], first_sample)
     return written(path.with_name(f"stem.{kind}"), FORMATS[kind], tags, noise(2, 9000))
 
 

@@ -10,7 +10,7 @@ from sepstudio.errors import SepStudioError
 from sepstudio.text import listed
 
 # FFmpeg's disposition flags.
-_DEFAULT = 0x1
+DEFAULT = 0x1
 _ALTERNATIVE = 0x2 | 0x8 | 0x80 | 0x100  # A dub, a commentary, or made for the impaired.
 ATTACHED_PICTURE = 0x400
 
@@ -32,7 +32,7 @@ def choose(streams: Sequence[Any], track: int | None) -> list[int]:
         which = "its sound" if track is None else f"its track {track + 1}"
         raise SepStudioError(f"{which} is in a coding that FFmpeg cannot decode")
     usable = [n for n in usable if streams[n].codec_context.channels] or usable
-    chosen = next((n for n in usable if has(streams[n], _DEFAULT)), usable[0])
+    chosen = next((n for n in usable if has(streams[n], DEFAULT)), usable[0])
     if streams[chosen].codec_context.channels != 1 or has(streams[chosen], _ALTERNATIVE):
         return [chosen]
     alike = [n for n in usable if _kind(streams[n]) == _kind(streams[chosen])]
@@ -64,7 +64,7 @@ def note(tracks: Sequence[str], chosen: Sequence[int]) -> str:
     else:
         used = f"track {chosen[0] + 1} ({tracks[chosen[0]]}) is used"
     others = [f"{n + 1} ({track})" for n, track in enumerate(tracks) if n not in chosen]
-    left_out = f" Left out: track{'s' * (len(others) > 1)} {listed(others)}." if others else ""
+    left_out = f" Not separated: track{'s' * (len(others) > 1)} {listed(others)}." if others else ""
     return f"Of the file's {len(tracks)} sound tracks, {used}.{left_out}"
 
 

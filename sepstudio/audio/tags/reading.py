@@ -104,8 +104,8 @@ def _lists(texts: Iterable[tuple[str, str]]) -> dict[str, str]:
     """The tags that have several values. FFmpeg joins those of Vorbis, and keeps ID3's first."""
     found: dict[str, list[str]] = {}
     for key, value in texts:
-        if value := _clean(value):
-            found.setdefault(_clean(key), []).append(value)
+        if value := cleaned(value):
+            found.setdefault(cleaned(key), []).append(value)
     return {key: BETWEEN_VALUES.join(values) for key, values in found.items() if len(values) > 1}
 
 
@@ -113,7 +113,7 @@ def _tags_in(media: Any, lists: Mapping[str, str], rate: int) -> Tags:
     found = dict(media.metadata)
     if media.format.name == "ogg" and media.streams.audio:  # Elsewhere these name the track.
         found |= media.streams.audio[0].metadata
-    found = {_clean(key).lower(): _clean(value) for key, value in found.items()}
+    found = {cleaned(key).lower(): cleaned(value) for key, value in found.items()}
     found = {key: lists.get(id3.NAMES.get(key, key), value) for key, value in found.items()}
     time = found.get("time_reference") or found.get("timereference") or ""
     start = Fraction(int(time), rate) if re.fullmatch("[0-9]{1,15}", time) else None
@@ -164,8 +164,8 @@ def _with_take(tags: Tags, document: str, rate: int) -> Tags:
     return replace(tags, take=take, start=tags.start if start is None else start)
 
 
-def _clean(text: str) -> str:
-    """Old programs wrote Windows' Western encoding, whose bytes arrive here escaped."""
+def cleaned(text: str) -> str:
+    """A tag as valid text. Old programs wrote Windows' Western encoding, which arrives escaped."""
     raw = text.replace("\0", " ").strip().encode(errors="surrogateescape")
     try:
         return raw.decode()

@@ -43,7 +43,7 @@ class DragOut:
         folder = self._exports.preferences.home / "dragged" / f"{time.time_ns() // 10**6}"
         clip = recording.clip
         form = replace(form, speakers=clip.file.speakers)
-        tags = stem_tags(recording.path, clip.rate, [tree.label(key)], lead=clip.file.lead)
+        tags = stem_tags(recording.original, clip.rate, [tree.label(key)], lead=clip.file.lead)
         own = (
             leaves.microphones.in_mono(leaves.tracks) if leaves.microphones.close else leaves.tracks
         )

@@ -79,7 +79,7 @@ class Exports:
             groups = tracks(run.leaves, progress.silent())
             groups = [each.between(*span) if span else each for each in groups]
             clip, first = recording.clip, span[0] if span else 0
-            tags = stem_tags(recording.path, clip.rate, names, first, clip.file.lead)
+            tags = stem_tags(recording.original, clip.rate, names, first, clip.file.lead)
             stage = progress.part(separating, 1)
             return export_tracks(groups, paths, form, inputs, stage, tags, target)
 
@@ -90,8 +90,7 @@ class Exports:
         recording = self._document.recording
         assert recording is not None
         try:
-            paths = recording.origin.paths if recording.path else ()
-            return video_format(paths, recording.clip.file.timings), ""
+            return video_format(recording.originals, recording.clip.file), ""
         except SepStudioError as error:
             return None, f"The recording cannot be written as a video: {error}"
 
@@ -102,7 +101,9 @@ class Exports:
     def remix(self, name: str) -> None:
         """What is heard, as one file. Of a video, a video comes first."""
         preferred = FORMATS.get(self.preferences.text("export format"), FORMATS["wav"])
-        offered = (self.video()[0], preferred, *reversed(FORMATS.values()), preferred)
+        video, why_not = self.video()
+        self.studio.notices.warn("video", [f"{why_not}."] if why_not else [])
+        offered = (video, preferred, *reversed(FORMATS.values()), preferred)
         forms = {form.extension: form for form in offered if form}
         kinds = {suffix: form.label for suffix, form in forms.items()}
         title, proposed = f"Save: {name}", f"{self.recording_name} ({name})"

@@ -192,7 +192,9 @@ class ExportDialog(QDialog):
             fields.level, enabled=not idle, toolTip=idle and f"{idle}.", visible=self._people > 0
         )
         why, note = reasons[self.format.currentData()], ""
-        if why:
+        if self._no_video and (self.format.currentData() == VIDEO or not (stems or why)):
+            note = f"{self._no_video}."
+        elif why:
             note = f"{why}. Choose another format{', or fewer channels' * (channels > 2)}."
         elif chosen == "stereo" and (stems or not self._close) and self._outside:
             note = self._outside
