@@ -13,6 +13,7 @@ from sepstudio.audio.loudness import Target
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS
+from sepstudio.cli.main import main
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_tracks
 from tests import media
@@ -62,6 +63,13 @@ def test_surround_sound_keeps_its_speakers_and_is_weighted_by_them(tmp_path, sou
         after.std() / own.std() for after, own in zip(after.values(), before.values(), strict=True)
     ]
     assert levels == pytest.approx([levels[0]] * 6, rel=0.05)
+
+
+def test_the_commands_stems_of_surround_sound_name_its_speakers(tmp_path):
+    soundfile.write(given := tmp_path / "in.flac", surround_sound().T, media.RATE)
+    options = ["--method", "song", "--channels", "all"]
+    assert main(["separate", str(given), "-o", str(tmp_path), *options]) == 0
+    assert list(speakers_in(tmp_path / "in" / "source_1.wav")) == list(speakers_in(given))
 
 
 def test_six_microphones_count_alike_whatever_their_file_calls_them(tmp_path):

@@ -148,8 +148,11 @@ class Dubbing:
     """Takes sound whose first sample is that of the video's own, as `read_clip` gives it."""
 
     def __init__(self, video: Video, target: Any, layout: str, bit_rate: int, tags: Tags) -> None:
-        """`target` is an open file, `layout` is FFmpeg's name for the sound's channels, and
-        `bit_rate` is in kbit/s, or 0 for a good one."""
+        """Begin the new video in `target`, which is an open file.
+
+        `layout` is FFmpeg's name for the sound's channels. `bit_rate` is in kbit/s, or 0 for a
+        good one.
+        """
         import av
 
         self._video, path = video, video.original.path
@@ -174,9 +177,8 @@ class Dubbing:
             )
             packets = media.demux()
             # FFmpeg gives the one packet of each cover before all others.
-            covers = list(
-                itertools.islice(packets, sum(kind_of(s) == COVER for s in media.streams))
-            )
+            cover_count = sum(kind_of(stream) == COVER for stream in media.streams)
+            covers = list(itertools.islice(packets, cover_count))
             for stream in media.streams:
                 if stream.index == video.replaced[0]:
                     bit_rate = bit_rate or _KILOBITS_PER_CHANNEL * self._new_channels
