@@ -1,4 +1,4 @@
-"""Times and lists as they stand in a sentence."""
+"""Times, lists and names as they stand in a sentence."""
 
 from __future__ import annotations
 
@@ -19,3 +19,19 @@ def clock(seconds: float) -> str:
 def duration(seconds: float) -> str:
     """Such as "23 ms" or "1.5 s"."""
     return f"{1000 * seconds:.0f} ms" if seconds < 0.1 else f"{seconds:.1f} s"
+
+
+def readable(text: str) -> str:
+    """A file's name, or a tag, as text that can be written anywhere.
+
+    Bytes that are not UTF-8 reach Python as escapes, which no encoding accepts. Most come from old
+    programs that wrote Windows' Western encoding, so they are read as that.
+    """
+    try:
+        raw = text.encode(errors="surrogateescape")
+    except UnicodeEncodeError:  # Half of a UTF-16 pair, which Windows allows in a name.
+        return text.encode(errors="replace").decode()
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")

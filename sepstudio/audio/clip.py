@@ -18,6 +18,7 @@ from sepstudio.audio.timing import Timing
 from sepstudio.errors import SepStudioError
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
+from sepstudio.text import readable
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -99,7 +100,8 @@ class Clip:
     @property
     def microphones(self) -> tuple[str, ...]:
         """The user's name for each channel, if known: that of its own file, or of its track."""
-        names = tuple(PurePath(name).stem for name in self.file.files) or self.file.track_names
+        names = tuple(readable(PurePath(name).stem) for name in self.file.files)
+        names = names or self.file.track_names
         if len(names) > self.channels == 2 and max(self.file.pair) < len(names):
             return tuple(names[channel] for channel in self.file.pair)
         return names if len(names) == self.channels else ()

@@ -20,6 +20,7 @@ from sepstudio.features.position import MOST_SOURCES, Position, wrap_angle
 from sepstudio.features.spatial_covariance import downmix, why_not_stereo
 from sepstudio.lab.mixing import Truth
 from sepstudio.progress import Progress
+from sepstudio.text import readable
 
 
 def read_references(
@@ -41,7 +42,7 @@ def read_references(
     positions = None
     if clip.channels == 2:
         positions = tuple(_position(image, clip.rate, progress.part(0.6, 0.6)) for image in images)
-    return Truth(tuple(path.stem for path in paths), images, positions), notes
+    return Truth(tuple(readable(path.stem) for path in paths), images, positions), notes
 
 
 def _position(image: np.ndarray, rate: int, progress: Progress) -> Position:

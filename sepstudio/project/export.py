@@ -23,7 +23,7 @@ from sepstudio.files import portable_name, replacing, safe_name
 from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
 from sepstudio.project.names import true_stems
-from sepstudio.text import listed
+from sepstudio.text import listed, readable
 
 _LONGEST_NAME = 250  # In bytes.
 _SURROUND_CHANNELS = 4  # A meter may take so many or more for surround sound.
@@ -39,12 +39,13 @@ def stem_name(recording: str, key: int, tree: Tree, form: Format, kind: str = "s
 def titled(recording: str, holding: Sequence[str], form: Format) -> list[str]:
     """A name such as `Song (no drums).flac` for each file. No two are the same on any system."""
     names: dict[str, str] = {}
+    recording = readable(recording)
     for words in holding:
         for copy in itertools.count(1):
             # A person who is named after "ep1 Ann.wav" gets "ep1 (Ann).wav".
             short = re.sub(rf"^{re.escape(recording)}[ _-]+(?=.)", "", words)
             own = f" ({safe_name(short)}{f' {copy}' * (copy > 1)}){form.extension}"
-            start = recording.encode(errors="replace")[: _LONGEST_NAME - len(own.encode())]
+            start = recording.encode()[: _LONGEST_NAME - len(own.encode())]
             name = portable_name(start.decode(errors="ignore"), "recording") + own
             if folded(name) not in names:
                 names[folded(name)] = name

@@ -18,6 +18,7 @@ from sepstudio.lab.recording import Origin
 from sepstudio.project.earlier_result import EarlierResult
 from sepstudio.project.inputs import gather
 from sepstudio.project.state import State
+from sepstudio.text import readable
 
 _MIXTURES = ("mix", "mixture", "mixdown", "full mix", "master", "original")
 _NO_STEM = re.compile(r"(dry|filter)_\d+.*|remix|binaural")
@@ -62,6 +63,7 @@ def _names(paths: Sequence[Path]) -> list[str]:
     for path, each in zip(paths, words, strict=True):
         own = " ".join(each[first : len(each) - last])
         name = own if own and not own.isdigit() else " ".join(each) or path.name
+        name = readable(name)
         names.append((name[0].upper() + name[1:])[:80])
     return names
 

@@ -14,6 +14,7 @@ from sepstudio.audio.decoding import ffmpeg, headers, track_choice
 from sepstudio.audio.decoding.view import View
 from sepstudio.audio.reading import viewing
 from sepstudio.audio.tags import id3, ixml, vorbis
+from sepstudio.text import readable
 
 BEXT_TIME = slice(338, 346)
 """Where a Broadcast Wave's `bext` chunk has its time reference, after its texts and dates."""
@@ -76,7 +77,7 @@ class Tags:
     def of_stem(self, name: str, recording: str) -> Tags:
         """With the stem's name added to the title, or else to the recording's name."""
         title = f"{self.text.get('title') or recording} ({name})"
-        title = title.encode(errors="replace").decode().replace(BETWEEN_VALUES, "; ")
+        title = readable(title).replace(BETWEEN_VALUES, "; ")
         return replace(self, text={**self.text, "title": title}, stem=name) if self else self
 
     def from_sample(self, sample: int, rate: int) -> Tags:
@@ -165,9 +166,5 @@ def _with_take(tags: Tags, document: str, rate: int) -> Tags:
 
 
 def cleaned(text: str) -> str:
-    """A tag as valid text. Old programs wrote Windows' Western encoding, which arrives escaped."""
-    raw = text.replace("\0", " ").strip().encode(errors="surrogateescape")
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace")
+    """A tag as valid text, with no zero bytes and no spaces around it."""
+    return readable(text.replace("\0", " ").strip())
