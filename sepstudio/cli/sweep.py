@@ -6,12 +6,12 @@ import argparse
 import contextlib
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
 from sepstudio import typed
 from sepstudio.cli import plugins
+from sepstudio.cli.sweep_files import GrowingTable, check_targets
 from sepstudio.cli.terminal import progress_line, say
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.examples import EXAMPLES
@@ -19,17 +19,7 @@ from sepstudio.lab.papers import Paper, papers
 from sepstudio.lab.sweep import Sweep, assignments, ranges, variants
 from sepstudio.lab.variables import OF_THE_MIXTURE
 from sepstudio.project.inputs import at_home
-from sepstudio.project.sweeping import (
-    MEASURES,
-    Result,
-    curves,
-    rows,
-    run_cases,
-    save_rows,
-    values_of,
-)
-
-_PICTURES = (".png", ".svg", ".pdf")
+from sepstudio.project.sweeping import MEASURES, Result, curves, run_cases, values_of
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
@@ -42,13 +32,16 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         sweep = _sweep(given, paper)
         measure = given.measure or (paper.measure if paper else "sdr")
         measure = typed.choice("measure", measure, list(MEASURES))
-        _check_targets(given.csv, given.figure)
+        check_targets(given.csv, given.figure, given.plugin)
     except SepStudioError as error:
         parser.error(str(error))
     results, cases = list[Result](), sweep.cases()
+    table = GrowingTable(given.csv, sweep, each_seed=given.each_seed) if given.csv else None
 
     def tell(result: Result) -> None:
         results.append(result)
+        if table:
+            table.update(results)
         place = f"{result.case.variant.name}, {sweep.place_of(result.case)}"
         for line in filter(None, (result.gap, *(f"warning: {note}" for note in result.warnings))):
             say(f"sepstudio: {place}: {line}", sys.stderr)
@@ -65,8 +58,8 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     if paper and paper.sweep == sweep:
         say(f"\nThe paper: {paper.theirs}\n\nOurs: {paper.ours}", sys.stdout)
     try:
-        if given.csv:
-            save_rows(given.csv, rows(sweep, results, each_seed=given.each_seed))
+        if table:
+            table.write(results)
         if given.figure:
             from sepstudio.gui.views.plots.sweep_plot import save_without_window
 
@@ -114,16 +107,6 @@ def _sweep(given: argparse.Namespace, paper: Paper | None) -> Sweep:
         fixed | assignments(given.set),
         given.give_count or bool(base and base.give_count),
     )
-
-
-def _check_targets(table: Path | None, figure: Path | None) -> None:
-    """Before the work, and not after it."""
-    if figure and figure.suffix.lower() not in _PICTURES:
-        raise SepStudioError(f"{figure.name} must end in one of {', '.join(_PICTURES)}")
-    for path in filter(None, (table, figure)):
-        if path.is_dir() or not path.parent.is_dir():
-            why = "it is a folder" if path.is_dir() else "its folder does not exist"
-            raise SepStudioError(f"cannot write {path}: {why}")
 
 
 def _print_table(sweep: Sweep, results: Sequence[Result], measure: str) -> None:

@@ -29,6 +29,7 @@ from sepstudio.gui.dialogs.about import about, shortcuts
 from sepstudio.gui.dialogs.asking import choose, show
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.dialogs.help import open_manual
+from sepstudio.gui.dialogs.sweep import SweepDialog
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu, list_choices
 from sepstudio.gui.painting import PaintLater
 from sepstudio.gui.preferences import Preferences
@@ -154,7 +155,8 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         asked = self._may_stop_writing, self.project_files.may_discard, self.lesson_files.may_close
-        if not all(agrees() for agrees in asked):
+        sweeps = [dialog.may_discard for dialog in self.findChildren(SweepDialog)]
+        if not all(agrees() for agrees in (*asked, *sweeps)):
             event.ignore()
             return
         self.preferences.save_layout(self)

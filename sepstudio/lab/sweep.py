@@ -87,8 +87,7 @@ class Sweep:
             raise SettingError("a sweep needs at least one method")
         if not 1 <= self.seeds <= MOST_SEEDS:
             raise SettingError(f"the number of seeds must be from 1 to {MOST_SEEDS}")
-        points = math.prod(map(len, self.varied.values()))
-        if (count := points * len(self.variants) * self.seeds) > MOST_CASES:
+        if (count := self.case_count) > MOST_CASES:
             raise SettingError(f"that makes {count} cases, and a sweep can have {MOST_CASES}")
         own = {key for variant in self.variants for key, _ in variant.values}
         if both := [key for key in self.varied if key in self.fixed or key in own]:
@@ -105,6 +104,11 @@ class Sweep:
             if key not in OF_THE_MIXTURE and not any(self._heeds(c, key) for c in cases):
                 names = listed([variant.name for variant in self.variants], "or")
                 raise SettingError(f"{key} makes no difference to {names}")
+
+    @property
+    def case_count(self) -> int:
+        """The number of separations that the whole sweep makes."""
+        return math.prod(map(len, self.varied.values())) * len(self.variants) * self.seeds
 
     def cases(self) -> list[Case]:
         """Seed by seed, so that whole curves come first, and then their spread."""

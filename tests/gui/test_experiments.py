@@ -4,10 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sepstudio.gui.commands import sweeps
+from sepstudio.gui.dialogs import sweep
 from sepstudio.gui.views.plots.sweep_plot import save_without_window
 from sepstudio.lab.decomposition import INTERFERENCE
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.sweep import Sweep, ranges, variants
+from sepstudio.project.sweeping import Result
 
 
 def test_a_point_of_a_sweep_opens_that_very_case_whose_errors_can_be_heard(newcomer):
@@ -49,3 +52,38 @@ def test_a_point_of_a_sweep_opens_that_very_case_whose_errors_can_be_heard(newco
     assert np.array_equal(audition.instead.whole()[0], errors.model.errors.tracks.whole()[3])
     errors.close()
     assert audition.instead is None and not audition.playing
+
+
+def test_finished_cases_are_dropped_only_after_a_question(newcomer, monkeypatch):
+    def run_cases(_, cases, progress):
+        for case in cases:
+            progress.show(Result(case, figures={"sdr": 7.5}))
+
+    def run():
+        user.press_button("Run", dialog)
+        user.settle()
+
+    monkeypatch.setattr(sweep, "run_cases", run_cases)
+    user = newcomer
+    user.command("sweep")
+    dialog = user.dialog()
+    run()
+    first = dialog.results
+    user.will_answer("Cancel")
+    run()
+    assert dialog.results is first and len(first) == 6
+    user.will_answer("Discard")
+    run()
+    assert dialog.results is not first
+
+    dialog.close()
+    (user.folder / "file").touch()
+    for unsaved in (None, user.folder / "file" / "a.csv"):  # Saving is cancelled, and then fails.
+        monkeypatch.setattr(sweeps, "ask_target", lambda *_, path=unsaved: path)
+        user.will_answer("Save CSV…")
+        assert not user.window.close()
+    monkeypatch.setattr(sweeps, "ask_target", lambda *_: user.folder / "a.csv")
+    user.will_answer("Save CSV…")
+    assert user.window.close()
+    assert (user.folder / "a.csv").read_text().count("7.5") == 6
+    assert dialog.may_discard()

@@ -54,7 +54,13 @@ class Sweeps:
         if not self._studio.results.foreign:
             self._project_files.count_as_given()
 
-    def _save(self, sweep: Sweep, results: list[Result]) -> None:
-        parent, name = self._dialog or self._window, f"{sweep.recipe.title} sweep"
-        if path := ask_target(parent, self._exports.preferences, "Save CSV", name, {".csv": "CSV"}):
-            self._exports.now(path, partial(save_rows, path, rows(sweep, results)))
+    def _save(self, sweep: Sweep, results: list[Result]) -> bool:
+        """Ask for a file and write the table to it. False if that was cancelled, or failed."""
+        parent = self._dialog if self._dialog and self._dialog.isVisible() else self._window
+        name = f"{sweep.recipe.title} sweep"
+        path = ask_target(parent, self._exports.preferences, "Save CSV", name, {".csv": "CSV"})
+        if path is None:
+            return False
+        failures = self._exports.failures
+        self._exports.now(path, partial(save_rows, path, rows(sweep, results)))
+        return self._exports.failures == failures

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 
 from sepstudio.editing.notices import Notices
 from sepstudio.errors import SepStudioError
+from sepstudio.gui.dialogs.asking import choose
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import outline_indicators
 from sepstudio.gui.views.controls.activity import Activity
@@ -45,11 +46,14 @@ class SweepDialog(QDialog):
         self,
         parent: QWidget,
         open_case: Callable[[Result], None],
-        save_table: Callable[[Sweep, list[Result]], None],
+        save_table: Callable[[Sweep, list[Result]], bool],
     ) -> None:
+        """`save_table` asks for a file and writes it, and returns whether it did."""
         super().__init__(parent)
         having(self, windowTitle="Sweep")
         self._papers, self._open_case, self.notices = papers(), open_case, Notices()
+        self._save_table = save_table
+        self._saved_cases = 0
         self.workers = Workers(self, self.notices.fail)
         self.form, self.plot, self.results = SweepForm(), SweepPlot(), list[Result]()
         room = EXAMPLES["room"].recipe
@@ -62,7 +66,7 @@ class SweepDialog(QDialog):
         buttons = DialogButtons(self, "Close")
         self._saving = [
             buttons.add("Save figure…", self.plot.request_saving),
-            buttons.add("Save CSV…", lambda: save_table(self.sweep, self.results)),
+            buttons.add("Save CSV…", self._save),
         ]
         self._lay_out(buttons)
         self.form.ready.addItem("None", "")
@@ -85,6 +89,22 @@ class SweepDialog(QDialog):
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
             self.form.follow_methods()
         super().changeEvent(event)
+
+    def may_discard(self) -> bool:
+        """Ask about scored cases that are in no table. False if they must stay."""
+        unsaved = sum(not result.gap for result in self.results[self._saved_cases :])
+        if not unsaved:
+            return True
+        cases = "1 finished case that is" if unsaved == 1 else f"{unsaved} finished cases that are"
+        parent = self if self.isVisible() else self.parentWidget() or self
+        answer = choose(parent, f"The sweep has {cases} not saved.", "Save CSV…", "Discard")
+        return answer == "Discard" or (answer == "Save CSV…" and self._save())
+
+    def _save(self) -> bool:
+        saved = self._save_table(self.sweep, self.results)
+        if saved:
+            self._saved_cases = len(self.results)
+        return saved
 
     def _lay_out(self, buttons: DialogButtons) -> None:
         tabs = QTabWidget()
@@ -131,7 +151,7 @@ class SweepDialog(QDialog):
         return bool(self.results) and self._asked() == self.sweep and self._left() > 0
 
     def _left(self) -> int:
-        return len(self.sweep.cases()) - len(self.results)
+        return self.sweep.case_count - len(self.results)
 
     def _run(self) -> None:
         self.notices.clear()
@@ -141,6 +161,8 @@ class SweepDialog(QDialog):
             self.notices.fail(f"The sweep cannot run: {error}.")
             return
         if not self._resumes():
+            if not self.may_discard():
+                return
             self._adopt(sweep)
         work = partial(run_cases, sweep, sweep.cases()[len(self.results) :])
         self.workers.loading.submit("Sweeping", work, lambda _: None, draft=self._add)
@@ -150,6 +172,7 @@ class SweepDialog(QDialog):
         if paper and sweep != self.sweep:
             self.measure.setCurrentIndex(self.measure.findData(paper.measure))
         self.sweep, self.results = sweep, []
+        self._saved_cases = 0
         self.about.setText(f"The paper: {paper.theirs}\nOurs: {paper.ours}" if paper else "")
         self.plot.setAccessibleName(paper.title if paper else f"Sweep of {sweep.recipe.title}")
         self._show_results()
