@@ -10,6 +10,7 @@ class Speaker:
 
     latency = 0.02
     channels = 2
+    write_available = 2**20
 
     def __init__(self, rate=None, pace=0.0):
         self.samplerate = self._fixed_rate = rate

@@ -5,6 +5,8 @@ from __future__ import annotations
 import contextlib
 import sys
 import threading
+from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
 from sepstudio.errors import SepStudioError
@@ -45,9 +47,25 @@ def start_early() -> None:
 
 
 def device_names(kind: str = "output") -> dict[str, int]:
-    """The index of each "output" or "input" device by its name, as connected now."""
+    """The index of each "output" or "input" device by its name, as connected now.
+
+    Devices that share a name get " #1", " #2" and so on, in the order in which they are found.
+    """
     _look_again()
     return _known(kind)
+
+
+def current_name(stored: str, names: Collection[str]) -> str | None:
+    """Which of the `device_names` a remembered name means, or None if that device is gone.
+
+    A device gains or loses its number when another of the same name comes or goes. A name with no
+    number means the last of them, which is the only one that earlier versions offered.
+    """
+    for name in (stored, stored.removesuffix(" #1")):
+        if name in names:
+            return name
+    numbered = [name for name in names if name.startswith(f"{stored} #")]
+    return numbered[-1] if numbered else None
 
 
 def open_stream(kind: str, name: str | None, rate: int, channels: int) -> Any:
@@ -82,13 +100,20 @@ def _known(kind: str) -> dict[str, int]:
         hosts, devices = library.query_hostapis(), library.query_devices()
     except library.PortAudioError:
         return {}
-    return {
-        f"{device['name']} ({host})": device["index"]
+    found = [
+        (f"{device['name']} ({host})", device["index"])
         for device in devices
         # That way into Windows has no blocking reads and writes.
         if device[f"max_{kind}_channels"]
         and "WDM-KS" not in (host := hosts[device["hostapi"]]["name"])
-    }
+    ]
+    totals = Counter(name for name, _ in found)
+    seen: Counter[str] = Counter()
+    known = {}
+    for name, index in found:
+        seen[name] += 1
+        known[f"{name} #{seen[name]}" if totals[name] > 1 else name] = index
+    return known
 
 
 def _open(kind: str, name: str | None, rate: int, channels: int) -> Any:
@@ -98,11 +123,12 @@ def _open(kind: str, name: str | None, rate: int, channels: int) -> Any:
             f"there is no sound {kind} device. Connect one, or on Linux install libasound2-plugins "
             "for PulseAudio and PipeWire"
         )
-    if name is not None and name not in known:
+    listed = None if name is None else current_name(name, known)
+    if name is not None and listed is None:
         raise SepStudioError(f"the sound device {name} is not connected")
     make = library.OutputStream if kind == "output" else library.InputStream
     try:
-        device = library.query_devices(None if name is None else known[name], kind)
+        device = library.query_devices(None if listed is None else known[listed], kind)
         common = {
             "device": device["index"],
             "channels": min(channels, device[f"max_{kind}_channels"]),

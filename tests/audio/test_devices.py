@@ -14,6 +14,7 @@ from sepstudio.audio import device, guarded
 from sepstudio.audio.playback import Player
 from sepstudio.audio.recording import Recorder
 from sepstudio.audio.tracks import Tracks
+from sepstudio.errors import SepStudioError
 from tests.scenes import RATE, noise
 from tests.speaker import Speaker
 
@@ -29,6 +30,7 @@ class Microphone:
     """Gives ten blocks once `started`, and then hangs."""
 
     samplerate, channels = RATE, 2
+    read_available = RATE
 
     def __init__(self, gone):
         self.started, self.hung, self._gone = threading.Event(), threading.Event(), gone
@@ -98,7 +100,8 @@ class PortAudio:
         return devices[index or 0] if kind else devices
 
     def OutputStream(self, device, **_):
-        return SimpleNamespace(name=self.seen[device][0], closed=False, start=lambda: None)
+        name = self.seen[device][0]
+        return SimpleNamespace(name=name, index=device, closed=False, start=lambda: None)
 
 
 def test_a_new_device_is_listed_but_a_running_stream_is_not_cut_for_it(monkeypatch):
@@ -124,3 +127,95 @@ def test_each_start_takes_the_default_device_of_that_moment(monkeypatch, system)
     stream.closed = True
     library.plugged.insert(0, ("Headset", 0))
     assert device.open_stream("output", None, RATE, 2).name == "Headset"
+
+
+def test_two_devices_of_one_name_can_each_be_chosen_and_older_names_still_hold(monkeypatch):
+    library = PortAudio()
+    library.plugged = [("USB", 0), ("Speakers", 0), ("USB", 0)]
+    monkeypatch.setattr(device, "portaudio", lambda: library)
+    monkeypatch.setattr(device, "_streams", [])
+
+    def opened(name):
+        stream = device.open_stream("output", name, RATE, 2)
+        stream.closed = True
+        return stream.index
+
+    assert device.device_names() == {"USB (MME) #1": 0, "Speakers (MME)": 1, "USB (MME) #2": 2}
+    assert [opened(f"USB (MME){number}") for number in (" #1", " #2", "")] == [0, 2, 2]
+    library.plugged.pop()
+    assert list(device.device_names()) == ["USB (MME)", "Speakers (MME)"]
+    assert opened("USB (MME) #1") == 0
+    with pytest.raises(SepStudioError, match="#2 is not connected"):
+        opened("USB (MME) #2")
+
+
+class Unplugged:
+    """A stream with no room and no sound. A call waits for `freed`, which an abort may set."""
+
+    samplerate, channels = RATE, 2
+    read_available = write_available = 0
+
+    def __init__(self, freed, *, heeds_abort):
+        self.closed, self.finished = False, threading.Event()
+        self._freed, self._heeds_abort = freed, heeds_abort
+
+    def read(self, frames):
+        self._freed.wait()
+        raise OSError("the stream was stopped")
+
+    write = read
+
+    def abort(self, ignore_errors=True):
+        if self._heeds_abort:
+            self._freed.set()
+
+    def close(self, ignore_errors=True):
+        self.closed = True
+        self.finished.set()
+
+
+@pytest.mark.parametrize("system", ["linux", "darwin"])
+@pytest.mark.parametrize(("call", "argument"), [("read", 64), ("write", np.zeros((64, 2)))])
+def test_devices_are_listed_anew_after_one_has_gone(monkeypatch, gone, system, call, argument):
+    library, stream = PortAudio(), Unplugged(gone, heeds_abort=system != "darwin")
+    monkeypatch.setattr(device, "portaudio", lambda: library)
+    monkeypatch.setattr(device, "_streams", [stream])
+    monkeypatch.setattr(guarded, "PATIENCE", 0.01)
+    monkeypatch.setattr(sys, "platform", system)
+    guard = guarded.GuardedStream(stream, threading.Event())
+    with pytest.raises(guarded.Stalled):
+        getattr(guard, call)(argument)
+    guard.close()
+    assert stream.finished.wait(10)
+    assert list(device.device_names()) == ["Speakers (MME)"]
+
+
+def test_a_stream_is_not_closed_under_an_abort_that_hangs(monkeypatch, gone):
+    freed = threading.Event()
+    stream = Unplugged(freed, heeds_abort=True)
+    stream.abort = lambda ignore_errors: (freed.set(), gone.wait())
+    monkeypatch.setattr(guarded, "PATIENCE", 0.01)
+    monkeypatch.setattr(sys, "platform", "linux")
+    guard = guarded.GuardedStream(stream, threading.Event())
+    with pytest.raises(guarded.Stalled):
+        guard.read(64)
+    guard.close()
+    assert not stream.closed
+    gone.set()
+    assert stream.finished.wait(10)
+
+
+def test_on_macos_sound_passes_whole_in_the_pieces_that_are_available(monkeypatch):
+    sound, written = noise(1, 2, 100)[0].T, []
+    pieces = iter(np.split(sound, [30, 60, 90]))
+    stream = Unplugged(None, heeds_abort=False)
+    stream.read_available = stream.write_available = 30
+    stream.read = lambda frames: (next(pieces)[:frames], frames == 10)
+    stream.write = written.append
+    monkeypatch.setattr(sys, "platform", "darwin")
+    guard = guarded.GuardedStream(stream, threading.Event())
+    block, overflowed = guard.read(100)
+    guard.write(block)
+    guard.close()
+    assert overflowed and list(map(len, written)) == [30, 30, 30, 10]
+    np.testing.assert_array_equal(np.concatenate(written), sound)

@@ -11,7 +11,7 @@ from pathlib import Path
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
-from sepstudio.audio.device import device_names
+from sepstudio.audio.device import current_name, device_names
 from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.filter import filters_of
 from sepstudio.core.cues.position import PositionCue
@@ -214,7 +214,9 @@ def _play(tools: Tools) -> list[Entry]:
             devices = {"": "The system's default"} | {name: name for name in device_names()}
         except SepStudioError as error:
             tools.studio.notices.fail(f"There is no sound: {error}. Everything else works.")
-        list_choices(menu, devices, use_device, audition.player.device or "")
+        list_choices(
+            menu, devices, use_device, current_name(audition.player.device or "", devices) or ""
+        )
 
     return [
         Command(

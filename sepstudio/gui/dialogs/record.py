@@ -42,10 +42,7 @@ class RecordDialog(QDialog):
         self._path: Path | None = None
         self._heard, self._problem = 0.0, ""
         self.device, self.channels = QComboBox(), QComboBox()
-        self.device.addItem("The system's default", None)
-        with contextlib.suppress(SepStudioError):  # Listening tells the cause.
-            for name in device_names("input"):
-                self.device.addItem(name, name)
+        self._list_devices()
         self.channels.addItems(["Stereo", "Mono"])
         self.folder, self.status = FolderField(folder), plain(wrap=True)
         self.meters = [
@@ -75,6 +72,13 @@ class RecordDialog(QDialog):
     def done(self, result: int) -> None:
         self._stop()
         super().done(result)
+
+    def _list_devices(self) -> None:
+        self.device.clear()
+        self.device.addItem("The system's default", None)
+        with contextlib.suppress(SepStudioError):  # Listening tells the cause.
+            for name in device_names("input"):
+                self.device.addItem(name, name)
 
     def _stop(self) -> None:
         if self._recorder is not None:
@@ -121,6 +125,10 @@ class RecordDialog(QDialog):
         else:
             self.status.setText(f"Recording stopped: {recorder.failure}.")
             self._stop()
+            if self._path is None:  # Nothing was kept yet, so another input can be chosen.
+                self._list_devices()
+                self.device.setCurrentIndex(-1)
+                self.button.setEnabled(False)
 
     def _describe(self, recorder: Recorder) -> str:
         doing = (
