@@ -8,7 +8,7 @@ from dataclasses import replace
 from sepstudio import typed
 from sepstudio.dsp.area import MOST_BOXES, TOP, Area, Box
 from sepstudio.errors import SepStudioError
-from sepstudio.project.labels.cells import Numbers, check_unspoiled, cuts
+from sepstudio.project.labels.cells import Numbers, cells_between, check_unspoiled, cuts
 from sepstudio.project.labels.label import Label
 
 # Boxes this short that follow one another under one text are the pieces of a stroke or a note.
@@ -19,8 +19,11 @@ def audacity_text(labels: Sequence[Label]) -> str:
     """A stroke or a note becomes a label for each of its boxes."""
     lines = []
     for label in labels:
+        text = label.text
+        if text.startswith('"') and cells_between(f"0\t{text}", "\t")[1] != text:
+            text = f"name: {text}"  # Otherwise its quotes would be read as those of a CSV cell.
         for start, stop, low, high in sorted(label.area.patches.tolist()):
-            lines.append(f"{start:.6f}\t{stop:.6f}\t{label.text}\n")
+            lines.append(f"{start:.6f}\t{stop:.6f}\t{text}\n")
             if not label.area.is_span:
                 lines.append(f"\\\t{low:.6f}\t{high if high < TOP else -1:.6f}\n")
     return "".join(lines)

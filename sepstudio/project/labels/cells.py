@@ -15,24 +15,40 @@ _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]?\d(?:[.,]\d*+)?)")
 # Errors are in capitals in every language, and most end in "!" or "?".
 _ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/.]{1,20}[!?]|#N/?[ABDV]|#Н/Д|###++|Err:\d{3}")  # noqa: RUF001
 _DECIMAL = re.compile(r"(?<![\d.,])\d++([.,])(?:\d{1,2}+|\d{4,}+)(?![\d.,])")
+_QUOTED_OR_COMMA = re.compile(r'("[^"]*+")|, ')
 _LOWEST_HERTZ = 10
 
 
 def cuts(line: str) -> Iterator[list[str]]:
     """The line's cells between each kind of separator that it has, the likeliest first."""
-    for gap in "\t;| ,":
-        if gap == " ":
-            yield [word.strip('"') for word in line.replace(", ", " ").split()]
-        elif gap in line:
-            row = line.strip("|") if gap == "|" else line
-            yield [cell.strip().strip('"') for cell in _between(row, gap)]
+    for separator in "\t;| ,":
+        if separator == " " or separator in line:
+            yield cells_between(line, separator)
 
 
-def _between(line: str, gap: str) -> list[str]:
+def cells_between(line: str, separator: str) -> list[str]:
+    """The line's cells by the rules of CSV, in which a quoted cell may hold the separator.
+
+    A space stands for any white space, with or without a comma before it.
+    """
+    row = line.strip("|") if separator == "|" else line
+    if separator == " ":
+        row = " ".join(_QUOTED_OR_COMMA.sub(lambda found: found[1] or " ", line).split())
     try:
-        return next(csv.reader([line], delimiter=gap, skipinitialspace=True, strict=True), [])
-    except csv.Error:  # The quotes are part of the text.
-        return line.split(gap)
+        cells = next(csv.reader([row], delimiter=separator, skipinitialspace=True, strict=True), [])
+    except csv.Error:
+        cells = []
+    if len(cells) > 1:
+        return [cell.strip() for cell in cells]
+    # It was not written as CSV: the quotes are part of a text, or stand around the whole line.
+    pieces = line.replace(", ", " ").split() if separator == " " else row.split(separator)
+    return [_unquoted(piece.strip()) for piece in pieces]
+
+
+def _unquoted(cell: str) -> str:
+    """The cell without the quotes at its ends, unless they pair with others inside it."""
+    bare = cell.strip('"')
+    return cell if '"' in bare else bare
 
 
 def is_spoiled(cell: str) -> bool:

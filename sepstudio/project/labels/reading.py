@@ -13,17 +13,14 @@ from sepstudio.fields import read_text
 from sepstudio.project.labels import audacity, rttm
 from sepstudio.project.labels.cells import Numbers, cuts, is_spoiled, is_time
 from sepstudio.project.labels.label import Label
+from sepstudio.project.labels.records import MOST_TITLES, Line, records
 from sepstudio.project.labels.rows import Columns
 from sepstudio.project.labels.subtitles import are_subtitles, subtitle_labels
 
 LARGEST = 8 * 2**20
 LONGEST_LINE = 10_000
-_MOST_TITLES = 20
 # With the colour codes of text that was copied from a terminal.
 _INVISIBLE = re.compile(r"[\0\ufeff\u200b\x1a]|\x1b\[[\d;]*+m")
-
-Line = tuple[int, str]
-"""Its number, and its text."""
 
 
 def read_labels(path: Path) -> tuple[Label, ...]:
@@ -44,10 +41,11 @@ def parse_labels(text: str) -> tuple[Label, ...]:
                 f"line {number}: it has {len(line)} characters, where the limit is {LONGEST_LINE}"
             )
     lines = [unicodedata.normalize("NFC", line) for line in lines]
-    if are_subtitles(stripped := [line.strip() for line in lines]):
-        return tuple(subtitle_labels(stripped))
-    kept = [(number, line) for number, line in enumerate(lines, 1) if not _is_idle(line.strip())]
-    return tuple(audacity.joined(_labels(*_under_heading(kept))))
+    rows = list(records(lines))
+    if are_subtitles([row.strip() for _, row in rows]):
+        return tuple(subtitle_labels([line.strip() for line in lines]))
+    heading, kept = _under_heading([row for row in rows if not _is_idle(row[1].strip())])
+    return tuple(audacity.joined(_labels(heading or _commented_heading(rows, kept), kept)))
 
 
 def _is_idle(line: str) -> bool:
@@ -71,13 +69,33 @@ def _is_spoiled_row(line: str) -> bool:
 
 def _under_heading(lines: Sequence[Line]) -> tuple[Columns | None, Sequence[Line]]:
     """Titles may stand above a heading, and one without digits above an empty line."""
-    for index, (_, line) in enumerate(lines[:_MOST_TITLES]):
+    for index, (_, line) in enumerate(lines[:MOST_TITLES]):
         if "<NA>" in line or is_time(Columns().cells(line.strip())[1]):
             break
         if columns := Columns.titled(line):
             return columns, [each for each in lines[index:] if each[1] != line]
     titled = lines[1:] and lines[1][0] > lines[0][0] + 1 and not re.search(r"[\d#]", lines[0][1])
     return None, lines[1:] if titled else lines
+
+
+def _commented_heading(lines: Sequence[Line], rows: Sequence[Line]) -> Columns | None:
+    """A heading that begins as a comment does, such as "#,Name,Start,End", if the rows fit it.
+
+    A comment that only describes the usual order, with the times first, changes nothing.
+    """
+    first_rows = [row for _, row in rows[:MOST_TITLES] if not _frequencies(row)]
+    for number, line in lines[:MOST_TITLES]:
+        if not rows or number >= rows[0][0]:
+            break
+        columns = Columns.titled(line) if line.lstrip().startswith("#") else None
+        if columns is None or columns.separator == " " or {columns.start, columns.end} == {0, 1}:
+            continue
+        fitting = sum(columns.separator in row and columns.fits(row) for row in first_rows)
+        usual = sum(map(Columns().fits, first_rows))
+        # Rows that begin with their own number seem to fit the usual order as well.
+        if fitting > usual or (0 < fitting == usual and columns.width > 3):
+            return columns
+    return None
 
 
 def _labels(heading: Columns | None, lines: Sequence[Line]) -> list[Label]:

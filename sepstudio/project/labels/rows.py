@@ -6,7 +6,14 @@ import re
 from dataclasses import dataclass, replace
 
 from sepstudio.errors import SepStudioError
-from sepstudio.project.labels.cells import Numbers, check_unspoiled, cuts, is_spoiled, is_time
+from sepstudio.project.labels.cells import (
+    Numbers,
+    cells_between,
+    check_unspoiled,
+    cuts,
+    is_spoiled,
+    is_time,
+)
 from sepstudio.project.labels.label import Label, span
 
 _TITLES = {
@@ -31,11 +38,17 @@ class Columns:
     lasting: bool = False
     """Whether `end` holds a duration."""
     milliseconds: bool = False
+    separator: str = " "
+    """What separates the cells of the heading."""
+    width: int = 0
+    """How many cells the heading has."""
 
     @classmethod
     def titled(cls, line: str) -> Columns | None:
         """None if the line is no heading."""
-        for cells in cuts(line):
+        # A title may have several words, so spaces separate titles only if nothing else does.
+        for separator in (*(each for each in "\t;|," if each in line), " "):
+            cells = cells_between(line, separator)
             words = [re.findall("[A-Z]?[a-z]+|[A-Z]+", cell) for cell in cells]
             titles = [{word.lower() for word in each} for each in words]
             start, end, duration, text = (_column(titles, each) for each in _TITLES.values())
@@ -49,11 +62,19 @@ class Columns:
             # In the usual three columns, a name may hold the separator without quotes.
             last = (start, second, text) == (0, 1, 2) and not any(cells[3:])
             own = None if last or text is None or text in (start, second) else slice(text, text + 1)
-            return replace(usual, start=start, end=second, text=own)
+            return replace(
+                usual, start=start, end=second, text=own, separator=separator, width=len(cells)
+            )
         return cls() if _PLAIN_HEADING.match(line) else None
 
     def cells(self, line: str) -> tuple[str, str, str]:
         """The start, the end and the text. A label with one time has no end."""
+        if self.text and self.separator != " ":
+            # The heading's separator comes first, since a text may hold any of the others.
+            cells = cells_between(line, self.separator)
+            start, end, text = self._picked(cells)
+            if max(self.start, self.end) < len(cells) <= self.width and is_time(end or start):
+                return start, end, text
         every = [self._picked(cells) for cells in cuts(line)]
         whole = (each for each in every if is_time(each[0]) and is_time(each[1]))
         if found := next(whole, None):
@@ -65,6 +86,11 @@ class Columns:
         if worded and not self.text and not (text and _SEPARATOR.search(line)):
             return start, "", f"{end} {text}"
         return start, end, text
+
+    def fits(self, line: str) -> bool:
+        """Whether the row has two times and a text in these columns."""
+        start, end, text = self.cells(line)
+        return is_time(start) and is_time(end) and bool(text)
 
     def label(self, cells: tuple[str, str, str], numbers: Numbers, line: int) -> Label:
         """The label that a row's start, end and text give. `line` is its place in the file."""
