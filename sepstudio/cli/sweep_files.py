@@ -18,8 +18,8 @@ from sepstudio.resources import RESOURCES
 
 _PICTURES = (".png", ".svg", ".pdf")
 # A table of thousands of rows takes longer to write than a short case takes to run.
-_SLOW_WRITE_SECONDS = 0.25
-_SECONDS_BETWEEN_SLOW_WRITES = 10.0
+_MANY_CASES = 1000
+_SECONDS_BETWEEN_LARGE_WRITES = 10.0
 
 
 def check_targets(table: Path | None, figure: Path | None, plugins: Sequence[Path]) -> None:
@@ -69,8 +69,7 @@ class GrowingTable:
 
     def update(self, results: Sequence[Result]) -> None:
         """Write the cases so far. A failure does not stop the sweep: the next case tries again."""
-        began = time.monotonic()
-        if began < self._next_write_time:
+        if time.monotonic() < self._next_write_time:
             return
         try:
             self.write(results)
@@ -79,8 +78,8 @@ class GrowingTable:
                 say(f"sepstudio: warning: {error}. It is tried again after each case", sys.stderr)
             self._has_warned = True
             return
-        if time.monotonic() - began > _SLOW_WRITE_SECONDS:
-            self._next_write_time = began + _SECONDS_BETWEEN_SLOW_WRITES
+        if len(results) > _MANY_CASES:
+            self._next_write_time = time.monotonic() + _SECONDS_BETWEEN_LARGE_WRITES
 
     def write(self, results: Sequence[Result]) -> None:
         """Write the table. An earlier file stays until a case has scores or the sweep is whole."""

@@ -127,6 +127,7 @@ class RecordDialog(QDialog):
             self._stop()
             if self._path is None:  # Nothing was kept yet, so another input can be chosen.
                 self._list_devices()
+                self.device.setPlaceholderText("Choose an input")
                 self.device.setCurrentIndex(-1)
                 self.button.setEnabled(False)
 
