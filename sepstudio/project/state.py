@@ -68,16 +68,20 @@ class State:
     def with_split(self, of: int, split: Split | None) -> State:
         return self.with_tree(self.tree.with_split(of, split))
 
-    def with_proposal(self, of: int, found: Analysis, stems: Sequence[Stem] = ()) -> State:
-        """With the analysis's stems, or these, in that split."""
+    def is_touched(self, of: int) -> bool:
+        """Whether the stems of that split are edited, named, marked, mixed or split again."""
         tree, split = self.tree, self.tree.splits[of]
-        touched = split.by_hand or any(
+        edited = split.by_hand or any(
             stem.name or stem.merged_into is not None or any(cue.lasting for cue in stem.cues)
             for stem in split.stems
         )
-        touched |= bool({*tree.parts(of)} & {*self.strips, *tree.splits})
+        return edited or bool({*tree.parts(of)} & {*self.strips, *tree.splits})
+
+    def with_proposal(self, of: int, found: Analysis, stems: Sequence[Stem] = ()) -> State:
+        """With the analysis's stems, or these, in that split."""
+        tree, split = self.tree, self.tree.splits[of]
         # Untouched stems are simply numbered in order again.
-        old = split.stems if touched else ()
+        old = split.stems if self.is_touched(of) else ()
         made = inherit(
             old, stems or found.stems, found.kind.cue, found.kind.match, tree.reserved(of)
         )
