@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.envelope import Envelope
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.tree import MOST_STEMS, Split, Tree
 from sepstudio.editing.history import Change, History
 from sepstudio.editing.signals import Signal
+from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.lab.recording import Recording
 from sepstudio.project.state import State
+
+
+def prepared(recording: Recording) -> tuple[Recording, Envelope]:
+    """A recording with what a document needs of it at once. This takes time, so a job calls it."""
+    why_not_stereo(recording.heard)
+    outside_the_pair(recording.clip)  # Both remember what they measure.
+    return recording, Envelope(recording.heard)
 
 
 class Document:
@@ -17,7 +26,11 @@ class Document:
     def __init__(self) -> None:
         self.changed = Signal()
         """With the state before the change."""
-        self.opened, self.truth_changed, self.focus_changed = Signal(), Signal(), Signal()
+        self.opened = Signal()
+        """The sound is another, so whatever was computed of the last one is void."""
+        self.started = Signal()
+        """After `opened`, if that began a new piece of work and was no step of the history."""
+        self.truth_changed, self.focus_changed = Signal(), Signal()
         self.refused = Signal()
         """With the reason why an edit was not made."""
         self.recording: Recording | None = None
@@ -40,6 +53,11 @@ class Document:
     def open(self, recording: Recording, envelope: Envelope, state: State) -> None:
         """Start a new history."""
         self.history.clear()
+        self.set_sound(recording, envelope, state)
+        self.started.emit()
+
+    def set_sound(self, recording: Recording, envelope: Envelope, state: State) -> None:
+        """Put another sound in effect, with the state that belongs to it. The history stays."""
         self.state, self.focus = state, MIXTURE
         self.recording, self.envelope = recording, envelope
         self.opened.emit()

@@ -20,6 +20,8 @@ class Change:
     """Where it was made."""
     gesture: object = None
     """Consecutive changes with an equal one are a single step."""
+    exchange_sound: Callable[[State], None] | None = None
+    """For a change of the sound itself. Each call puts the other sound in effect, with a state."""
 
 
 class History:
@@ -36,26 +38,30 @@ class History:
         step, self.undone = change, []
         if self.done and change.gesture is not None and self.done[-1].gesture == change.gesture:
             step = replace(self.done.pop(), after=change.after)
-        self.done += [step] * (step.after != step.before)
-        self._arrive(change.after, change.focus)
+        if step.after != step.before or step.exchange_sound:
+            self.done.append(step)
+        self._arrive(change, change.after)
 
     def undo(self) -> None:
         """Go back to the state before the last step, with the focus where it was made."""
         if self.done:
             self.undone.append(change := self.done.pop())
-            self._arrive(change.before, change.focus)
+            self._arrive(change, change.before)
 
     def redo(self) -> None:
         """Make the last undone step again, with its focus. With none, nothing happens."""
         if self.undone:
             self.done.append(change := self.undone.pop())
-            self._arrive(change.after, change.focus)
+            self._arrive(change, change.after)
 
     def clear(self) -> None:
         """Forget both directions, and leave the state as it is."""
         self.done, self.undone = [], []
         self.changed.emit()
 
-    def _arrive(self, state: State, focus: int) -> None:
-        self._adopt(state, focus)
+    def _arrive(self, change: Change, state: State) -> None:
+        if change.exchange_sound:
+            change.exchange_sound(state)
+        else:
+            self._adopt(state, change.focus)
         self.changed.emit()

@@ -51,9 +51,12 @@ class Runner:
         self._document.opened.connect(self.separating.cancel)
         self._document.opened.connect(self.restoring.cancel)
 
-    def separate(self, then: Callable[[], None] | None = None) -> None:
-        """Make a run for the present tree, and call `then` once it is there."""
-        self._finder.when_current(partial(self._separate, then))
+    def separate(self, then: Callable[[], None] | None = None, gesture: object = None) -> None:
+        """Make a run for the present tree, and call `then` once it is there.
+
+        If the run moves the markers, that joins the step of `gesture` in the history.
+        """
+        self._finder.when_current(partial(self._separate, then, gesture))
 
     def present(self) -> tuple[Callable[[Progress], Run], Callable[[object], None]]:
         """A job that gives the run for what is asked now, whatever is edited or opened later.

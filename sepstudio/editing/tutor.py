@@ -10,6 +10,7 @@ from pathlib import Path
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.cues.position import sources_of
+from sepstudio.editing.history import Change
 from sepstudio.editing.jobs import Scheduler
 from sepstudio.editing.signals import Signal
 from sepstudio.editing.workbench import Workbench
@@ -34,10 +35,16 @@ class Tutor:
     def __init__(self, bench: Workbench, scheduler: Scheduler, folder: Path) -> None:
         """Sounds are unpacked into `folder`."""
         self._bench, self._folder, self._checking = bench, folder, scheduler.new()
+        self.began = Signal()
+        """A step has replaced the document's state."""
+        self.advanced = Signal()
+        """The step has changed that state further, and it still holds nothing of the user's."""
         self.applied = Signal()
-        """With a step, whose state the document now holds, and nothing of the user's."""
+        """With a step, whose state the document now holds."""
         self.scored = Signal()
         """With a step and the SDR of its run, as a pair."""
+        self._earlier_edits: list[Change] = []
+        """Those in the history when the latest step began."""
         self._unscored: dict[Step, Run] = {}
         self._kept: dict[Origin, tuple[Recording, list[Run]]] = {}
         bench.runs.changed.connect(self._keep_runs)
@@ -61,24 +68,27 @@ class Tutor:
         ask: Callable[[], Guard | None] = lambda: lambda: True,
         then: Callable[[], None] = lambda: None,
     ) -> None:
-        """Before another sound is opened, `ask` gives None to stay, or else what to ask later.
+        """First `ask` gives None to keep the state, or else what to ask once a sound is loaded.
 
         `then` is called once the step's run is there.
         """
+        guard = ask()
+        if guard is None:
+            return
         if self.is_on(step):
             self._set_up(step, then)
-        elif guard := ask():
-            load = partial(unpack, step.sound, self._folder, hidden=step.hidden)
-            recording, runs = self._kept.get(origin := self._origin(step), (None, []))
+            return
+        load = partial(unpack, step.sound, self._folder, hidden=step.hidden)
+        recording, runs = self._kept.get(origin := self._origin(step), (None, []))
 
-            def opened() -> None:
-                for run in runs:
-                    self._bench.runs.add(run)
-                self._set_up(step, then)
+        def opened() -> None:
+            for run in runs:
+                self._bench.runs.add(run)
+            self._set_up(step, then)
 
-            self._bench.open(
-                origin.name, lambda p: recording or load(p), self._start(step), opened, guard
-            )
+        self._bench.open(
+            origin.name, lambda p: recording or load(p), self._start(step), opened, guard
+        )
 
     def record(self, view: View) -> tuple[Step, list[str]]:
         """A step with no words yet for what is open, and a sentence on each thing it leaves out."""
@@ -141,28 +151,42 @@ class Tutor:
         bench, start = self._bench, self._start(step)
         bench.document.set_focus(MIXTURE)
         bench.document.edit("Lesson", start, step)
+        self._earlier_edits = self._edits_besides(step)
+        self.began.emit()
         if not start.tree.root.stems:
             bench.finder.propose(step)
         bench.finder.when_current(partial(self._separate, step, then))
 
+    def _edits_besides(self, step: Step) -> list[Change]:
+        return [each for each in self._bench.document.history.done if each.gesture is not step]
+
+    def _was_edited(self, step: Step) -> bool:
+        """Whether the user has edited the state while the step was being set up."""
+        return self._edits_besides(step) != self._earlier_edits
+
     def _separate(self, step: Step, then: Callable[[], None]) -> None:
         bench, document = self._bench, self._bench.document
         assert document.recording is not None
+        if self._was_edited(step):
+            return  # The rest of the step would replace that edit.
         state = step.setup.applied(document.state, document.recording)
         document.edit("Lesson", replace(state, head=document.state.head), step)
         document.set_focus(step.view.focus)
         bench.results.pick(None)
+        self.advanced.emit()
         self.applied.emit(step)
         if step.setup.missing:
             return
         if self._run() is not None:
             self._await_score(step, then)
         elif any(marks_of(s) or not s.only_advised for s in document.tree.root.stems):
-            bench.runner.separate(partial(self._await_score, step, then))
+            bench.runner.separate(partial(self._await_score, step, then), step)
         else:
             then()
 
     def _await_score(self, step: Step, then: Callable[[], None]) -> None:
+        if not self._was_edited(step):
+            self.advanced.emit()  # The run may have moved the markers.
         run = self._bench.results.run
         assert run is not None
         run.step, self._unscored[step] = step.button, run

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.envelope import Envelope
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import usual_kind
@@ -15,9 +14,10 @@ from sepstudio.core.registry import analyser_of, method_of
 from sepstudio.core.settings import AUTO, Settings
 from sepstudio.core.tree import Split
 from sepstudio.dsp.picture import Picture
-from sepstudio.editing.document import Document
+from sepstudio.editing.document import Document, prepared
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.jobs import Jobs, Scheduler
+from sepstudio.editing.lining_up import LiningUp
 from sepstudio.editing.listening import Listening
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.own_methods import OwnMethods
@@ -29,7 +29,6 @@ from sepstudio.editing.scorer import Scorer
 from sepstudio.editing.signals import Signal
 from sepstudio.editing.sketching import sketch_of
 from sepstudio.errors import SepStudioError
-from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
 from sepstudio.project.state import State
@@ -55,6 +54,7 @@ class Workbench:
         self.own_methods = OwnMethods(document, runs, self.runner, notices)
         self.scorer = Scorer(document, runs, scheduler)
         self.listening = Listening(document, self.finder, notices, scheduler)
+        self.lining_up = LiningUp(document, runs, self.finder, self.runner, notices, loading)
         document.refused.connect(lambda why: notices.post("refusal", Notice(why, "error")))
         document.changed.connect(lambda: notices.post("refusal", None))
 
@@ -76,10 +76,7 @@ class Workbench:
         def work(progress: Progress) -> tuple[Recording, Envelope]:
             if path and (picture := sketch_of(path, progress)):
                 progress.show(picture)
-            recording = load(progress.part(0, 0.9))
-            why_not_stereo(recording.heard)
-            outside_the_pair(recording.clip)  # Both remember what they measure.
-            return recording, Envelope(recording.heard)
+            return prepared(load(progress.part(0, 0.9)))
 
         def done(loaded: tuple[Recording, Envelope]) -> None:
             if may_replace():

@@ -116,7 +116,8 @@ class Window(QMainWindow):
         ):
             changed.connect(self._refresh_menus)
         self.project_files.changed.connect(self._show_title)
-        self.project_files.offer_recovery()
+        self.project_files.recovery.offer()
+        self.lesson_files.recovery.offer()
         self.menus.refresh()
         player.prefer_device(preferences.text("output") or None)
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1440, 900)))

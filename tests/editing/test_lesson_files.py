@@ -75,6 +75,29 @@ def test_a_lesson_comes_back_whole_with_one_copy_of_its_sound(student, path):
         assert vars(new) | {"sound": new.sound.digest} == vars(old) | {"sound": old.sound.digest}
 
 
+def test_a_locked_copy_never_replaces_an_editable_one(path):
+    editable = replace(load_lesson(FIXTURE), locked=False)
+    for _ in range(2):
+        save_lesson(path, replace(editable, locked=True))
+    save_lesson(path, editable)
+    with pytest.raises(SepStudioError, match="give it another name"):
+        save_lesson(path, replace(editable, locked=True))
+    assert not load_lesson(path).locked
+
+
+def test_a_draft_may_have_no_step_yet(path):
+    save_lesson(path, Lesson("Plan", (), "Listen."), draft=True)
+    assert load_lesson(path, draft=True) == Lesson("Plan", (), "Listen.")
+
+
+def test_a_step_does_not_replace_an_edit_that_is_made_while_it_is_set_up(student):
+    student.tutor.show(load_lesson(FIXTURE).steps[0])
+    student.bench.jobs.step()
+    place(student.document, (10, 0), (80, 0))
+    student.bench.jobs.finish()
+    assert student.bench.angles == {1: 10, 2: 80}
+
+
 def test_version_1_opens_and_its_exercise_is_hidden_checked_and_handed_in(student, path):
     lesson, document = load_lesson(FIXTURE), student.document
     shown, task = lesson.steps

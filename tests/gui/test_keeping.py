@@ -72,14 +72,13 @@ def test_autosaved_work_is_recovered_once_its_process_is_gone(user):
     sources, dying = user.sources, user.window.project_files
     dying.autosave()
     next_start = ProjectFiles(user.window, user.studio, user.window.preferences)
-    next_start.offer_recovery()
+    next_start.recovery.offer()
     assert user.told == ""
-    dying._lock.unlock()
-    dying._recovery = user.folder / "elsewhere"
+    dying._autosave.lock.unlock()
+    dying._autosave.path = user.folder / "elsewhere"
     user.keys("Ctrl+Z")
-    next_start.offer_recovery()
+    next_start.recovery.offer()
     user.example("trio")
-    next_start._saved = next_start._work()
     user.will_answer("Open it")
     assert re.search(r"work on mix.wav, from \d+ \w+ at \d\d:\d\d", user.told)
     user.press_button("Recover…")

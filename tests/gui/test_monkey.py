@@ -8,6 +8,7 @@ from PySide6.QtGui import QDrag
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMenu
 
+from sepstudio.gui import unsaved
 from sepstudio.gui.commands import project_files
 from sepstudio.gui.editors.spatial import VIEWS
 from sepstudio.gui.views.plots.plot import Plot
@@ -43,7 +44,7 @@ COMMANDS = [
 @pytest.mark.afresh  # Actions must be able to interrupt an analysis.
 def test_random_actions(newcomer, monkeypatch):
     user, window, dice = newcomer, newcomer.window, random.Random(8)
-    monkeypatch.setattr(project_files, "choose", lambda *_: dice.choice(["Save", "Discard"]))
+    monkeypatch.setattr(unsaved, "choose", lambda *_: dice.choice(["Save", "Discard"]))
     monkeypatch.setattr(project_files, "ask_target", lambda *_: user.folder / "p.sepstudio")
     monkeypatch.setattr(QDrag, "exec", lambda *_: None)
     sounds = [

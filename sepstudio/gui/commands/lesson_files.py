@@ -16,9 +16,10 @@ from sepstudio.gui.dialogs.lesson_editor import LessonEditor
 from sepstudio.gui.menus import Command, Entry
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
+from sepstudio.gui.unsaved import Recovery
 from sepstudio.gui.views.panels.learn import LearnPanel
 from sepstudio.progress import Progress
-from sepstudio.project.lessons.file import SUFFIX, line, load_lesson, save_lesson
+from sepstudio.project.lessons.file import SUFFIX, lesson_title, line, load_lesson, save_lesson
 from sepstudio.project.lessons.lesson import LONGEST_LINE, Lesson, Step
 from sepstudio.project.lessons.sound import Sound
 from sepstudio.text import listed
@@ -42,6 +43,9 @@ class LessonFiles:
         """`reveal` brings the Learn tab into view."""
         self._window, self._studio, self._preferences = window, studio, preferences
         self._teacher, self._learn, self._reveal = teacher, learn, reveal
+        self.recovery = Recovery(
+            window, preferences.home, SUFFIX, studio.notices, _name_of_draft, self._recover
+        )
         learn.result_wanted.connect(self._hand_in)
         studio.own_methods.changed.connect(lambda: studio.notices.post("lesson", None))
 
@@ -93,7 +97,7 @@ class LessonFiles:
         self._learn.begin()
         self._reveal()
 
-    def _edit(self, lesson: Lesson | None) -> None:
+    def _edit(self, lesson: Lesson | None) -> LessonEditor:
         def try_out(made: Lesson) -> None:
             self._learn.add(made, id(editor))
             self._begin()
@@ -101,6 +105,16 @@ class LessonFiles:
         editor = LessonEditor(self._window, self._preferences, self._teacher, lesson)
         editor.tried.connect(try_out)
         show(editor, modal=False)
+        return editor
+
+    def _recover(self, path: Path) -> None:
+        def done(lesson: Lesson) -> None:
+            self._edit(lesson).take_over(path)
+            self.recovery.offer()
+
+        self._studio.workers.loading.submit(
+            "Recovering the lesson", lambda _: load_lesson(path, draft=True), done
+        )
 
     def _hand_in(self, step: Step) -> None:
         lesson, preferences, notices = self._learn.lesson, self._preferences, self._studio.notices
@@ -118,6 +132,12 @@ class LessonFiles:
             if path := ask_target(self._window, preferences, "Save my result", title, kinds):
                 result = self._teacher.tutor.result(lesson, step, name, self._teacher.view())
                 save_lesson(path, result)
+                self._teacher.count_as_kept()
                 notices.post("outcome", Notice(f"Saved {path.name}. Hand that file in.", "done"))
         except SepStudioError as error:
             notices.fail(f"Saving the result failed: {error}.")
+
+
+def _name_of_draft(path: Path) -> str:
+    title = lesson_title(path)
+    return f"the lesson “{title}”" if title else "a lesson"

@@ -55,6 +55,7 @@ class Opener:
         self._project_files = project_files
         self._preferences = preferences
         self.open_lessons: Callable[[Sequence[Path]], None]
+        studio.lining_up.changed.connect(lambda: self._offer_choices())
 
     def browse(self) -> None:
         if paths := ask_files(self._window, self._preferences, "Open", OPEN_FILTER, several=True):
@@ -84,8 +85,7 @@ class Opener:
         if files and all(map(is_lesson, files)):
             self.open_lessons(files)
         elif len(files) == 1 and is_project(files[0]):
-            if self._project_files.may_discard():
-                self._project_files.open(files[0])
+            self._project_files.open(files[0])
         elif len(files) == 1:
             self.open_origin(Origin(files), then=partial(self._offer_choices, inputs.notes))
         elif list(files) != paths or not (len(files) == 2 or could_be_channels(files)):
@@ -132,16 +132,15 @@ class Opener:
         self.open_origin(origin, state, then)
 
     def choose_channels(self) -> None:
-        self._open_again(ChannelsDialog)
+        assert self._studio.document.recording is not None
+        dialog = ChannelsDialog(self._window, self._studio.document.recording)
+        dialog.accepted.connect(lambda: self.open_origin(dialog.origin))
+        show(dialog)
 
     def line_up(self) -> None:
-        self._open_again(LineUpDialog)
-
-    def _open_again(self, kind: type[ChannelsDialog | LineUpDialog]) -> None:
-        recording = self._studio.document.recording
-        assert recording is not None
-        dialog = kind(self._window, recording)
-        dialog.accepted.connect(lambda: self.open_origin(dialog.origin))
+        assert self._studio.document.recording is not None
+        dialog = LineUpDialog(self._window, self._studio.document.recording)
+        dialog.accepted.connect(lambda: self._studio.lining_up.change_to(dialog.origin))
         show(dialog)
 
     def batch(self, paths: Sequence[Path] = ()) -> None:
@@ -191,6 +190,8 @@ class Opener:
             return
 
         def done(outcome: tuple[Truth, list[str]]) -> None:
+            if (now := studio.document.recording) and now.clip is not recording.clip:
+                return  # A line-up was undone meanwhile, so they were read for another sound.
             origin = replace(recording.origin, references=tuple(paths))
             studio.document.set_truth(replace(recording, origin=origin, truth=outcome[0]))
             studio.notices.warn("outcome", outcome[1])

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
-import secrets
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.audio.tracks import MIXTURE
@@ -21,6 +18,7 @@ from sepstudio.files import file_hash
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_target, choose
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
+from sepstudio.gui.unsaved import AUTOSAVE_MS, Autosave, Recovery, may_drop
 from sepstudio.gui.workers import Worker
 from sepstudio.lab.recording import Recording, load
 from sepstudio.progress import Progress
@@ -30,8 +28,6 @@ from sepstudio.project.marking import marks_in
 from sepstudio.project.names import unnamed
 from sepstudio.project.state import State
 from sepstudio.text import listed
-
-_AUTOSAVE_MS = 15_000
 
 
 class ProjectFiles(QObject):
@@ -45,33 +41,30 @@ class ProjectFiles(QObject):
         self._studio = studio
         self._document = document = studio.document
         self._preferences = preferences
-        self._saved: object = None
+        self._kept: list[object] = []
+        """The values of `_work` that need no saving, since a file or a lesson gives them."""
         self._on_disk = ""
         """The hash of the file at `path` when it was last read or written here."""
-        self._autosaved: Project | None = None
         self._hashes: dict[Path, str] = {}
         self._hashing = Worker(self)
-        self._recovery = preferences.home / "recovery" / f"{secrets.token_hex(6)}{SUFFIX}"
-        self._lock = _lock_of(self._recovery)
-        self.timer = QTimer(self, interval=_AUTOSAVE_MS)
+        self._autosave = Autosave(preferences.home, SUFFIX, studio.notices)
+        self.recovery = Recovery(
+            window, preferences.home, SUFFIX, studio.notices, _recording_name, self.open
+        )
+        self.timer = QTimer(self, interval=AUTOSAVE_MS)
         self.timer.timeout.connect(self.autosave)
         self.timer.start()
-        document.opened.connect(self._start_over)
+        document.started.connect(self._start_over)
         for changed in (studio.document.changed, document.truth_changed, studio.runs.changed):
             changed.connect(self.changed)
 
     @property
     def modified(self) -> bool:
-        return self._document.recording is not None and self._work() != self._saved
+        return self._document.recording is not None and self._work() not in self._kept
 
     def may_discard(self) -> bool:
         """Ask about unsaved work. False if the user wants to stay, or saving failed."""
-        if not self.modified:
-            return True
-        answer = choose(
-            self._window, "The project has changes that are not saved.", "Save", "Discard"
-        )
-        return answer == "Discard" or (answer == "Save" and self.save())
+        return not self.modified or may_drop(self._window, "project", self.save)
 
     def guard(self) -> Callable[[], bool]:
         """`may_discard` for later: it asks only about work that was done from now on."""
@@ -81,8 +74,13 @@ class ProjectFiles(QObject):
     def count_as_given(self) -> None:
         """What is there now needs no saving, unless it belongs in a file."""
         if self.path is None:
-            self._saved = self._work()
+            self._kept.append(self._work())
             self.changed.emit()
+
+    def leave_project(self) -> None:
+        """The state is now a lesson's or a student's, which Save must not put in the project."""
+        self.path = None
+        self.count_as_given()
 
     def save(self) -> bool:
         if self.path is None:
@@ -105,6 +103,8 @@ class ProjectFiles(QObject):
         return path is not None and self._save(path)
 
     def open(self, path: Path) -> None:
+        if not self.may_discard():
+            return
         on_disk = file_hash(path)
         try:
             project = load_project(path)
@@ -122,36 +122,24 @@ class ProjectFiles(QObject):
             self._preferences.trust(project.weights)
         self._open(project, path, on_disk)
 
-    def offer_recovery(self) -> None:
-        """Work that was autosaved by a SepStudio that is no longer running."""
-        self._studio.notices.post("recovery", None)
-        for path in sorted(self._recovery.parent.glob(f"*{SUFFIX}")):
-            if path != self._recovery and (lock := _lock_of(path)).tryLock(0):
-                lock.unlock()
-                text = f"SepStudio was not closed properly. It kept {_described(path)}."
-                notice = Notice(
-                    text, action=("Recover…", partial(self._recover, path)), lasting=True
-                )
-                self._studio.notices.post("recovery", notice)
-
     def autosave(self) -> None:
         """Without the models, which would make it slow. Recovering learns them again."""
         if not self.modified:
             self.forget()
-        elif not self._hashing.busy and (project := self._project(models=False)) != self._autosaved:
-            try:
-                save_project(self._recovery, project)
-            except SepStudioError as error:
-                self._studio.notices.post("autosave", Notice(f"Autosave failed: {error}."))
-            self._lock.tryLock(0)
-            self._autosaved = project
+            return
+        if self._hashing.busy or (project := self._project(models=False)) == self._autosave.work:
+            return
+        self._autosave.claim()
+        try:
+            save_project(self._autosave.path, project)
+        except SepStudioError as error:
+            self._autosave.failed(f"Autosave failed: {error}.")
+        else:
+            self._autosave.succeeded(project)
 
     def forget(self) -> None:
         """Drop the autosave."""
-        with contextlib.suppress(OSError):
-            self._recovery.unlink()
-        self._lock.unlock()
-        self._autosaved = None
+        self._autosave.remove()
 
     def _work(self) -> object:
         """What would be lost. Until there is a file, that is only what the user did by hand."""
@@ -161,6 +149,9 @@ class ProjectFiles(QObject):
         if self.path is not None:
             return recording.origin, state, runs.numbers(), runs.names()
         state = unnamed(state, recording, MIXTURE)
+        if recording.of_lesson:  # Listening to a stem of a lesson or of a hand-in is no work.
+            for key, strip in state.strips.items():
+                state = state.with_strip(key, replace(strip, solo=False))
         root = state.tree.root
         given = [
             (s.number, s.name, s.merged_into)
@@ -168,9 +159,10 @@ class ProjectFiles(QObject):
             if s.name or s.merged_into is not None
         ]
         if not (root.by_hand or marks_in(state.tree)) and len(state.tree.splits) == 1:
-            bare = replace(state, tree=Tree({MIXTURE: root.with_stems(())}))
-            state = State() if recording.origin.bundled or recording.of_lesson else bare
-        return recording.origin, given, state, runs.names()
+            state = replace(state, tree=Tree({MIXTURE: root.with_stems(())}))
+            if _is_demonstration(recording):
+                state = State()
+        return recording.origin, given, state, root.sections, runs.names()
 
     def _project(self, *, models: bool) -> Project:
         assert self._document.recording is not None
@@ -199,7 +191,7 @@ class ProjectFiles(QObject):
 
     def _settle(self, path: Path | None) -> None:
         self.path = path
-        self._saved = self._work()
+        self._kept = [self._work()]
         if path is not None:
             self._preferences.add_recent(path.absolute())
         self.changed.emit()
@@ -237,16 +229,14 @@ class ProjectFiles(QObject):
         def then() -> None:
             self._on_disk = on_disk
             self._studio.runner.restore_runs(checked[-1][0].runs)
-            recovered = path.parent == self._recovery.parent
+            recovered = path.parent == self._autosave.path.parent
             self._settle(None if recovered else path)
             if recovered or relinked:
-                self._saved = None
+                self._kept = []
                 self.changed.emit()
             if recovered:
-                with contextlib.suppress(OSError):
-                    path.replace(self._recovery)
-                self._lock.tryLock(0)
-                self.offer_recovery()
+                self._autosave.take_over(path)
+                self.recovery.offer()
             self._studio.notices.warn("project", checked[-1][1])
 
         self._studio.open(
@@ -260,24 +250,15 @@ class ProjectFiles(QObject):
             if self.may_discard():
                 self._open(project.relinked(missing, found), path, on_disk, relinked=True)
 
-    def _recover(self, path: Path) -> None:
-        answer = choose(self._window, f"Open {_described(path)}?", "Open it", "Delete it")
-        if answer == "Delete it":
-            path.unlink(missing_ok=True)
-            self.offer_recovery()
-        elif answer is not None and self.may_discard():
-            self.open(path)
+
+def _is_demonstration(recording: Recording) -> bool:
+    """Whether its settings and its mixer are there to be played with.
+
+    That holds for examples and for lessons, but not for an exercise, which has no true sources.
+    There a setting may be the answer.
+    """
+    return recording.origin.bundled or (recording.of_lesson and recording.truth is not None)
 
 
-def _described(autosave: Path) -> str:
-    try:
-        when = time.strftime("%d %B at %H:%M", time.localtime(autosave.stat().st_mtime))
-        return f"your unsaved work on {load_project(autosave).origin.name}, from {when.lstrip('0')}"
-    except (SepStudioError, OSError):
-        return "some unsaved work"
-
-
-def _lock_of(path: Path) -> QLockFile:
-    lock = QLockFile(f"{path}.lock")
-    lock.setStaleLockTime(0)  # Only the death of its process frees it.
-    return lock
+def _recording_name(project: Path) -> str:
+    return load_project(project).origin.name

@@ -21,6 +21,8 @@ class Teacher:
     def __init__(self, studio: Studio, space: Workspace, files: ProjectFiles, home: Path) -> None:
         self._studio, self._space, self._files = studio, space, files
         self.tutor = Tutor(studio, studio.workers, home / "lessons")
+        self.tutor.began.connect(files.leave_project)
+        self.tutor.advanced.connect(files.count_as_given)
         self.tutor.applied.connect(self._applied)
         self.tutor.scored.connect(lambda scored: space.learn.show_score(*scored))
         space.learn.chosen.connect(self.show)
@@ -37,6 +39,12 @@ class Teacher:
 
     def check(self, step: Step) -> None:
         self.tutor.check(step, partial(self._space.learn.show_outcome, step))
+
+    def count_as_kept(self) -> None:
+        """A hand-in or a recorded step now holds the state, so the next step need not ask."""
+        recording = self._studio.document.recording
+        if recording and recording.of_lesson and not self._studio.runs.names():
+            self._files.count_as_given()
 
     def view(self) -> View:
         """What is in view now."""
@@ -61,7 +69,6 @@ class Teacher:
 
     def _applied(self, step: Step) -> None:
         studio, time, view = self._studio, self._space.time, step.view
-        self._files.count_as_given()
         self._space.learn.show_present(step)
         time.compare_with(view.compare)
         time.viewpoint.show_all()

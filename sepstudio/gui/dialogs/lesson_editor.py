@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import (
     QDialog,
     QFormLayout,
@@ -23,11 +24,13 @@ from PySide6.QtWidgets import (
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.teacher import Teacher
-from sepstudio.gui.dialogs.asking import ask_target, choose, confirm
+from sepstudio.gui.dialogs.asking import ask_target, confirm
 from sepstudio.gui.preferences import Preferences
+from sepstudio.gui.unsaved import AUTOSAVE_MS, Autosave, may_drop
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.goal_form import GoalForm
+from sepstudio.gui.workers import Worker
 from sepstudio.project.lessons.file import SUFFIX, line, prose, save_lesson
 from sepstudio.project.lessons.lesson import LONGEST_LINE, MOST_STEPS, Lesson, Step
 from sepstudio.project.lessons.sound import Sound
@@ -43,7 +46,14 @@ class LessonEditor(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Make a lesson")
         self._preferences, self._teacher, self.notices = preferences, teacher, Notices()
-        self._saved = lesson = lesson or Lesson("My lesson", ())
+        lesson = lesson or Lesson("My lesson", ())
+        self._saved: Lesson | None = lesson
+        self._autosave = Autosave(preferences.home, SUFFIX, self.notices)
+        self._autosaving = Worker(self)  # A lesson carries its sounds, so writing it takes time.
+        self._autosaving.failed.connect(self._autosave.failed)
+        self.timer = QTimer(self, interval=AUTOSAVE_MS)
+        self.timer.timeout.connect(self.autosave)
+        self.timer.start()
         self._steps, self._filling = list(lesson.steps), False
         self.title, self.button = (QLineEdit(maxLength=LONGEST_LINE) for _ in range(2))
         self.title.setText(lesson.title)
@@ -65,12 +75,34 @@ class LessonEditor(QDialog):
         suggestion, paper = (prose(each.text()) for each in (self.suggestion, self.paper))
         return Lesson(line(self.title.text()), tuple(self._steps), suggestion, paper)
 
+    def take_over(self, recovered: Path) -> None:
+        """Go on from the autosave that the lesson was read from. It is still unsaved work."""
+        self._saved = None
+        self._autosave.take_over(recovered)
+
+    def autosave(self) -> None:
+        """Keep the lesson as it stands, however unfinished, for as long as it is unsaved."""
+        if self._autosaving.busy:
+            return
+        lesson, file = self.lesson, self._autosave
+        if lesson == self._saved:
+            file.remove()
+        elif lesson != file.work:
+            file.claim()
+            self._autosaving.submit(
+                "Autosave",
+                lambda _: save_lesson(file.path, lesson, draft=True),
+                lambda _: file.succeeded(lesson),
+            )
+
     def reject(self) -> None:
-        if self.lesson != self._saved:
-            answer = choose(self, "The lesson has changes that are not saved.", "Save", "Discard")
-            if not (answer == "Discard" or (answer == "Save" and self._save(locked=False))):
-                return
+        save = partial(self._save, locked=False)
+        if self.lesson != self._saved and not may_drop(self, "lesson", save):
+            return
         self._saved = self.lesson
+        self.timer.stop()
+        self._autosaving.close()
+        self._autosave.remove()
         super().reject()
 
     def _lay_out(self) -> None:
@@ -161,9 +193,15 @@ class LessonEditor(QDialog):
         # While one of its own exercises is tried, the studio lacks the true sources.
         step = replace(step, sound=next(filter(tutor.is_on, self._steps), step).sound)
         if again:
-            self._steps[row] = _in_place_of(self._steps[row], step)
+            step = _in_place_of(self._steps[row], step)
+            question = "This sound has no true sources, so the step would lose its goal."
+            if self._steps[row].goal and not step.goal and not confirm(self, question, "Record"):
+                return
+            self._steps[row] = step
         else:
             self._steps.insert(row := row + 1, step)
+        if not notes:
+            self._teacher.count_as_kept()
         self.notices.warn("outcome", notes)
         self._list(row)
         self.text.setFocus()
@@ -183,7 +221,7 @@ class LessonEditor(QDialog):
 
     def _remove(self) -> None:
         row = self._row
-        if not self._steps[row].text or confirm(self, "The step's text goes with it.", "Remove"):
+        if confirm(self, f"Remove step {row + 1}? That cannot be undone.", "Remove"):
             del self._steps[row]
             self._list(row)
 
@@ -201,6 +239,7 @@ class LessonEditor(QDialog):
             self.notices.fail(f"Saving failed: {error}.")
             return False
         self._saved = self._saved if locked else lesson
+        self.autosave()
         self.notices.post("outcome", Notice(f"Saved {path.name}.", "done"))
         return True
 

@@ -47,12 +47,12 @@ class LineUpDialog(QDialog):
         self._shown = self._values()
         buttons = DialogButtons(self)
         self.measure = buttons.add("&Measure again", self._measure)
-        self.confirm = buttons.add("Open", self._confirm, default=True)
+        self.confirm = buttons.add("Line up", self._confirm, default=True)
         layout = QVBoxLayout(self)
         layout.addLayout(grid)
         note = (
-            "A clock that runs fast by 100 ppm gains 0.36 s in an hour. After a change the files "
-            "are opened again, and their sources are found anew."
+            "A clock that runs fast by 100 ppm gains 0.36 s in an hour. Your marks and turns "
+            "move with the sound, and Undo takes the change back."
         )
         layout.addWidget(faint(note, wrap=True))
         layout.addWidget(buttons)

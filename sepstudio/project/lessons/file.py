@@ -43,6 +43,8 @@ SUFFIX = ".seplesson"
 VERSION = 1
 
 _LOUDEST = 1e6
+_LONGEST_DRAFT_TEXT = 30_000
+"""In characters. A much longer text would keep a whole draft from being read."""
 _UNPRINTABLE = re.compile("[\0-\x08\x0e-\x1f\x7f\ufeff\ud800-\udfff]")
 
 
@@ -61,8 +63,12 @@ def prose(text: str) -> str:
     return "\n".join(each.rstrip() for each in _UNPRINTABLE.sub("", text).splitlines()).strip()
 
 
-def save_lesson(path: Path, lesson: Lesson) -> None:
-    """Its steps must be recorded ones. Refuses what could not be opened again."""
+def save_lesson(path: Path, lesson: Lesson, *, draft: bool = False) -> None:
+    """Write a lesson, whose steps must be recorded ones. Refuses what could not be opened again.
+
+    A `draft` may be unfinished, and is then opened only as a draft. A locked lesson, such as a
+    hand-in, never replaces an editable one, since that may be its author's only copy.
+    """
     archive, sounds = ArchiveWriter("lesson"), dict[str, Any]()
 
     def step(each: Step) -> dict[str, Any]:
@@ -72,7 +78,7 @@ def save_lesson(path: Path, lesson: Lesson) -> None:
             sounds[sound.digest] = _sound_to_json(sound, archive)
         selected = Marks((Mark(view.selection),) if view.selection else ())
         return {
-            "text": each.text,
+            "text": each.text[:_LONGEST_DRAFT_TEXT],
             "button": each.button,
             "sound": list(sounds).index(sound.digest),
             "state": state_to_json(setup.state, archive),
@@ -80,7 +86,13 @@ def save_lesson(path: Path, lesson: Lesson) -> None:
             "goal": each.goal and asdict(each.goal),
         }
 
-    _check(lesson)
+    if not draft:
+        _check(lesson)
+    if lesson.locked and _is_editable(path):
+        raise SepStudioError(
+            f"{path.name} is a lesson that can be edited, and this copy cannot be; "
+            "give it another name"
+        )
     data = {
         "format": "sepstudio-lesson",
         "version": VERSION,
@@ -95,23 +107,39 @@ def save_lesson(path: Path, lesson: Lesson) -> None:
     archive.write(path, data | {"sounds": list(sounds.values())})
 
 
-def load_lesson(path: Path) -> Lesson:
+def load_lesson(path: Path, *, draft: bool = False) -> Lesson:
     """Raises `SepStudioError` with the cause but not the name. It reads no other file."""
     with open_archive(path, "lesson") as archive:
         data = archive.data()
         check_format(data, "lesson", VERSION)
         reader = StateReader(archive, _refuse_path)
-        sounds = [_sound(each, archive) for each in data["sounds"].each(MOST_STEPS, 1)]
+        least = 0 if draft else 1
+        sounds = [_sound(each, archive) for each in data["sounds"].each(MOST_STEPS, least)]
         lesson = Lesson(
             line(data["title"].text()),
-            tuple(_step(each, sounds, reader) for each in data["steps"].each(MOST_STEPS, 1)),
+            tuple(_step(each, sounds, reader) for each in data["steps"].each(MOST_STEPS, least)),
             prose(data.get("try", "").text()),
             prose(data.get("paper", "").text()),
             data.get("locked", False).flag(),
             line(data.get("student", "").text()),
         )
-    _check(lesson)
+    if not draft:
+        _check(lesson)
     return lesson
+
+
+def lesson_title(path: Path) -> str:
+    """The title alone, which is quick to read. Raises `SepStudioError`."""
+    with open_archive(path, "lesson") as archive:
+        return line(archive.data()["title"].text())
+
+
+def _is_editable(path: Path) -> bool:
+    try:
+        with open_archive(path, "lesson") as archive:
+            return not archive.data().get("locked", False).flag()
+    except SepStudioError:
+        return False  # There is no lesson there.
 
 
 def _check(lesson: Lesson) -> None:

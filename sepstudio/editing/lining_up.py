@@ -1,0 +1,105 @@
+"""Lining up a recording's files anew, as one step of the history."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from sepstudio.audio.envelope import Envelope
+from sepstudio.audio.tracks import MIXTURE
+from sepstudio.editing.document import Document, prepared
+from sepstudio.editing.finder import Finder
+from sepstudio.editing.history import Change
+from sepstudio.editing.jobs import Jobs
+from sepstudio.editing.notices import Notice, Notices
+from sepstudio.editing.runner import Runner
+from sepstudio.editing.runs import Runs
+from sepstudio.editing.signals import Signal
+from sepstudio.lab.recording import Origin, Recording, load
+from sepstudio.project.file import SavedRun
+from sepstudio.project.names import unnamed
+from sepstudio.project.retiming import retimed
+from sepstudio.project.state import State
+
+_NOT_FOUND_ANEW = "Your stems have moved with the sound. Their sources were not looked for again."
+
+
+@dataclass(frozen=True)
+class _Sound:
+    """One line-up of the files, with the runs that it had when it was last in effect."""
+
+    recording: Recording
+    envelope: Envelope
+    runs: dict[int, SavedRun] = field(default_factory=dict)
+
+
+class LiningUp:
+    """The history holds the sound that is not in effect, so undo and redo need read no file."""
+
+    def __init__(
+        self,
+        document: Document,
+        runs: Runs,
+        finder: Finder,
+        runner: Runner,
+        notices: Notices,
+        loading: Jobs,
+    ) -> None:
+        self._document, self._runs, self._finder, self._runner = document, runs, finder, runner
+        self._notices, self._loading = notices, loading
+        self.changed = Signal()
+        """Another line-up is in effect."""
+
+    def change_to(self, origin: Origin) -> None:
+        """Read the open recording's files with other timings. Nothing changes if that fails."""
+        self._loading.submit(
+            "Lining up",
+            lambda progress: _Sound(*prepared(load(origin, progress))),
+            self._push,
+        )
+
+    def _push(self, other: _Sound) -> None:
+        document, recording = self._document, self._document.recording
+        if recording is None or recording.origin.paths != other.recording.origin.paths:
+            return  # Something else has been opened since the timings were asked for.
+        if recording.origin == other.recording.origin:
+            self._notices.post(
+                "outcome", Notice("The files are lined up like that already.", "done")
+            )
+            return
+
+        def exchange(state: State) -> None:
+            nonlocal other
+            other = self._exchange(other, state)
+
+        before, gesture = document.state, object()
+        after = retimed(before, recording.clip, other.recording.clip)
+        # Stems that hold nothing of the user's are better found anew in the new sound.
+        keeps_stems = before.azimuths or unnamed(before, recording, MIXTURE).is_touched(MIXTURE)
+        if not keeps_stems:
+            after = after.with_split(MIXTURE, after.tree.root.with_stems(()))
+        document.history.push(
+            Change("Line up the files", before, after, MIXTURE, gesture, exchange)
+        )
+        if keeps_stems:
+            action = ("Find them again", self._finder.propose)
+            self._notices.post("doubts", Notice(_NOT_FOUND_ANEW, "done", action))
+        else:
+            self._finder.propose(gesture)
+
+    def _exchange(self, coming: _Sound, state: State) -> _Sound:
+        """Put a sound in effect, make the runs again for it, and return the sound it replaces."""
+        recording, envelope = self._document.recording, self._document.envelope
+        assert recording is not None and envelope is not None
+        runs = self._runs.saved(models=True)
+
+        def carried_over(run: SavedRun) -> SavedRun:
+            if known := coming.runs.get(run.number):
+                return replace(known, name=run.name)
+            moved = run.state and retimed(run.state, recording.clip, coming.recording.clip)
+            return SavedRun(run.number, run.title, moved, name=run.name)
+
+        self._notices.clear()
+        self._document.set_sound(coming.recording, coming.envelope, state)
+        self._runner.restore_runs([carried_over(run) for run in runs])
+        self.changed.emit()
+        return _Sound(recording, envelope, {run.number: run for run in runs})
