@@ -16,7 +16,7 @@ from sepstudio.editing.runs import Runs
 from sepstudio.editing.signals import Signal
 from sepstudio.lab.recording import Origin, Recording, load
 from sepstudio.project.file import SavedRun
-from sepstudio.project.names import unnamed
+from sepstudio.project.names import named, unnamed
 from sepstudio.project.retiming import retimed
 from sepstudio.project.state import State
 
@@ -74,7 +74,7 @@ class LiningUp:
         before, gesture = document.state, object()
         after = retimed(before, recording.clip, other.recording.clip)
         # Stems that hold nothing of the user's are better found anew in the new sound.
-        keeps_stems = before.azimuths or unnamed(before, recording, MIXTURE).is_touched(MIXTURE)
+        keeps_stems = not _was_only_found(before, recording)
         if not keeps_stems:
             after = after.with_split(MIXTURE, after.tree.root.with_stems(()))
         document.history.push(
@@ -95,7 +95,8 @@ class LiningUp:
         def carried_over(run: SavedRun) -> SavedRun:
             if known := coming.runs.get(run.number):
                 return replace(known, name=run.name)
-            moved = run.state and retimed(run.state, recording.clip, coming.recording.clip)
+            asked = run.taught or run.state
+            moved = asked and retimed(asked, recording.clip, coming.recording.clip)
             return SavedRun(run.number, run.title, moved, name=run.name)
 
         self._notices.clear()
@@ -103,3 +104,11 @@ class LiningUp:
         self._runner.restore_runs([carried_over(run) for run in runs])
         self.changed.emit()
         return _Sound(recording, envelope, {run.number: run for run in runs})
+
+
+def _was_only_found(state: State, recording: Recording) -> bool:
+    """Whether the user has left the stems as they were found, with the names that they got then."""
+    bare = unnamed(state, recording, MIXTURE)
+    if state.azimuths or bare.is_touched(MIXTURE):
+        return False
+    return named(bare, recording) == state

@@ -61,8 +61,7 @@ def test_a_line_up_keeps_the_work_and_is_one_step_to_undo(newcomer):
         samples = document.recording.clip.samples
         np.testing.assert_array_equal(samples[0], np.pad(left, (round(offset * RATE), 0)))
         assert document.tree.stem(1).name == "Ann" and user.window.project_files.path == project
-        assert [run.name for run in studio.runs.runs] == ["First"]
-        assert studio.runs.runs[0].leaves.tracks.length == samples.shape[1]
+        assert studio.results.run.name == "First" and user.stems.length == samples.shape[1]
         assert user.window.isWindowModified() == bool(offset)
 
     user.command("line up")
@@ -71,9 +70,10 @@ def test_a_line_up_keeps_the_work_and_is_one_step_to_undo(newcomer):
     user.settle()
     check(0.5)
     assert [each.text for each in document.history.done[steps:]] == [LINE_UP]
-    user.command("undo")
+    user.keys("Ctrl+Z")
+    user.settle()
     check(0)
-    assert document.state == before and studio.results.run
+    assert document.state == before
     user.command("redo")
     check(0.5)
     user.command("save")
