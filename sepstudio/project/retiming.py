@@ -10,13 +10,13 @@ from __future__ import annotations
 import math
 import statistics
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Protocol, runtime_checkable
+from dataclasses import replace
 
 import numpy as np
 
 from sepstudio.audio.clip import LEVEL_SECONDS, Clip
 from sepstudio.audio.timing import Timing
+from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.marks import Marks
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.tracked import Tracked
@@ -35,14 +35,6 @@ _CLEARLY_LOUDER = 4.0
 
 _Clock = Callable[[float], float]
 """Takes a time in the old recording, and gives the time of that sound in the new one."""
-
-
-@runtime_checkable
-@dataclass
-class _Turns(Protocol):
-    """A cue with a value for each step of the recording. Its own class is private to its family."""
-
-    activity: np.ndarray
 
 
 def retimed(state: State, old: Clip, new: Clip) -> State:
@@ -88,8 +80,8 @@ class _Mover:
         rate = self._old.rate
         if isinstance(cue, Marks):
             return Marks(tuple(map(self._mark, cue.marks)))
-        if isinstance(cue, _Turns):
-            return replace(cue, activity=self._series(cue.activity, step_length(rate)))
+        if isinstance(cue, SpeakerActivity):
+            return cue.with_steps(lambda values: self._series(values, step_length(rate)))
         if isinstance(cue, Tracked) and (contour := cue.contours([stem]).get(stem.number)):
             hertz = self._series(contour.hertz, pitch_hop(rate))
             return cue.tracking(replace(contour, hertz=hertz))

@@ -13,6 +13,7 @@ from sepstudio.core.tree import Tree
 from sepstudio.files import replacing
 from sepstudio.lab.scoring import IMAGE_FIGURES
 from sepstudio.project.run import Run
+from sepstudio.text import readable
 
 Cell = str | float | list[Any] | None
 
@@ -53,5 +54,5 @@ def inert(cell: Cell) -> Cell:
         return json.dumps(cell)
     if isinstance(cell, str):
         risky = cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
-        return f"'{cell}" if risky else cell
+        return readable(f"'{cell}" if risky else cell)
     return round(cell, 4) if cell is not None and math.isfinite(cell) else None

@@ -104,3 +104,15 @@ def test_an_unfinished_lesson_is_autosaved_and_recovered(pupil, answers):
     assert "not closed properly" not in pupil.told and len(autosaves(pupil, ".seplesson")) == 1
     answers.append(None)
     assert not pupil.dialog().close()
+
+
+def test_a_mixture_from_the_mix_lab_is_work_but_mixing_again_asks_nothing(newcomer, answers):
+    for seconds in (1.0, 1.5):
+        newcomer.command("mix")
+        lab = newcomer.dialog()
+        lab.show_recipe(replace(lab.recipe, output=replace(lab.recipe.output, seconds=seconds)))
+        newcomer.click(lab.mix)
+        newcomer.settle()
+    answers.append(None)
+    newcomer.example("trio")
+    assert newcomer.studio.document.recording.clip.duration == 1.5

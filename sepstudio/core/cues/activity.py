@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
@@ -23,3 +24,7 @@ class SpeakerActivity(Cue):
     @abstractmethod
     def between(self, seconds: np.ndarray, rate: int) -> np.ndarray:
         """Whether they have a turn between each of some rising times and the next."""
+
+    @abstractmethod
+    def with_steps(self, change: Callable[[np.ndarray], np.ndarray]) -> SpeakerActivity:
+        """A copy after `change`, which takes and gives a value for each step: 0 outside a turn."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -53,6 +53,9 @@ class Turns(SameArrays, SpeakerActivity):
         steps = np.clip(seconds * rate / step_length(rate), 0, len(self.activity))
         so_far = np.append(0, np.cumsum(self.activity > 0))
         return so_far[np.ceil(steps[1:]).astype(int)] > so_far[steps[:-1].astype(int)]
+
+    def with_steps(self, change: Callable[[np.ndarray], np.ndarray]) -> Turns:
+        return Turns(change(self.activity))
 
     def saved(self, keep: KeepArray) -> Any:
         return {"lead": keep(self.activity)}

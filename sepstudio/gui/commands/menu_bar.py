@@ -331,7 +331,7 @@ def _lab(tools: Tools) -> list[Entry]:
 
     def mix_lab() -> None:
         models = document, studio.workers.loading, studio.notices
-        show(MixLab(tools.window, *models, tools.preferences, opener.open_origin))
+        show(MixLab(tools.window, *models, tools.preferences, opener.open_mixture))
 
     def compare_methods() -> None:
         for earlier in tools.window.findChildren(Comparison):

@@ -158,11 +158,24 @@ class Opener:
         self, origin: Origin, state: State | None = None, then: Callable[[], None] | None = None
     ) -> bool:
         """False if the user would rather keep what is open."""
-        if not self._project_files.may_discard():
-            return False
-        then, guard = then or self._offer_choices, self._project_files.guard()
+        if agreed := self._project_files.may_discard():
+            self._load(origin, state, then or self._offer_choices)
+        return agreed
+
+    def open_mixture(self, origin: Origin) -> bool:
+        """`open_origin` for what the user has made in the Mix Lab."""
+
+        def then() -> None:
+            self._project_files.count_mixture_as_work()
+            self._offer_choices()
+
+        if agreed := self._project_files.may_discard(mixing_again=True):
+            self._load(origin, None, then)
+        return agreed
+
+    def _load(self, origin: Origin, state: State | None, then: Callable[[], None]) -> None:
+        guard = self._project_files.guard()
         self._studio.open(origin.name, partial(load, origin), state, then, guard, origin.plain_file)
-        return True
 
     def _offer_choices(self, notes: Sequence[str] = ()) -> None:
         assert self._studio.document.recording is not None

@@ -43,6 +43,7 @@ class ProjectFiles(QObject):
         self._preferences = preferences
         self._kept: list[object] = []
         """The values of `_work` that need no saving, since a file or a lesson gives them."""
+        self._has_unsaved_mixture = False
         self._on_disk = ""
         """The hash of the file at `path` when it was last read or written here."""
         self._hashes: dict[Path, str] = {}
@@ -60,11 +61,24 @@ class ProjectFiles(QObject):
 
     @property
     def modified(self) -> bool:
+        return self._has_unsaved_mixture or self._has_unsaved_edits
+
+    @property
+    def _has_unsaved_edits(self) -> bool:
         return self._document.recording is not None and self._work() not in self._kept
 
-    def may_discard(self) -> bool:
-        """Ask about unsaved work. False if the user wants to stay, or saving failed."""
-        return not self.modified or may_drop(self._window, "project", self.save)
+    def may_discard(self, *, mixing_again: bool = False) -> bool:
+        """Ask about unsaved work. False if the user wants to stay, or saving failed.
+
+        Mixing again in the Mix Lab changes the open mixture, and so drops only the edits.
+        """
+        unsaved = self._has_unsaved_edits if mixing_again else self.modified
+        return not unsaved or may_drop(self._window, "project", self.save)
+
+    def count_mixture_as_work(self) -> None:
+        """The user has made the open mixture, so it needs saving even with no edits."""
+        self._has_unsaved_mixture = True
+        self.changed.emit()
 
     def guard(self) -> Callable[[], bool]:
         """`may_discard` for later: it asks only about work that was done from now on."""
@@ -192,6 +206,7 @@ class ProjectFiles(QObject):
     def _settle(self, path: Path | None) -> None:
         self.path = path
         self._kept = [self._work()]
+        self._has_unsaved_mixture = False
         if path is not None:
             self._preferences.add_recent(path.absolute())
         self.changed.emit()

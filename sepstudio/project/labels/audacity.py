@@ -10,6 +10,7 @@ from sepstudio.dsp.area import MOST_BOXES, TOP, Area, Box
 from sepstudio.errors import SepStudioError
 from sepstudio.project.labels.cells import Numbers, cells_between, check_unspoiled, cuts
 from sepstudio.project.labels.label import Label
+from sepstudio.text import readable
 
 # Boxes this short that follow one another under one text are the pieces of a stroke or a note.
 _PIECE_SECONDS = 0.2
@@ -19,7 +20,7 @@ def audacity_text(labels: Sequence[Label]) -> str:
     """A stroke or a note becomes a label for each of its boxes."""
     lines = []
     for label in labels:
-        text = label.text
+        text = readable(label.text)
         if text.startswith('"') and cells_between(f"0\t{text}", "\t")[1] != text:
             text = f"name: {text}"  # Otherwise its quotes would be read as those of a CSV cell.
         for start, stop, low, high in sorted(label.area.patches.tolist()):

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from sepstudio.errors import SepStudioError
 from sepstudio.project.labels.cells import Numbers, check_unspoiled, cuts, is_time
 from sepstudio.project.labels.label import NAMED, NOT, Label, span
+from sepstudio.text import readable
 
 # RTTM cannot say who does not speak. Such a line is a comment to other programs.
 _DENIAL = ";;NOT"
@@ -67,4 +68,4 @@ def _name(words: list[str]) -> str:
 
 
 def _word(text: str) -> str:
-    return "_".join(text.split())
+    return "_".join(readable(text).split())
