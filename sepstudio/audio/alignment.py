@@ -2,7 +2,8 @@
 
 The lag between two is their offset plus the time that a sound takes to reach one rather than the
 other, which depends on who speaks. So lags lie on parallel lines, one for each person. Their slope
-is the drift, and the offset lies midway between the outermost.
+is the drift, and the offset lies midway between the outermost. A change of speaker also moves the
+lag, so a slope counts as a drift only if the lag keeps growing while one person speaks.
 """
 
 from __future__ import annotations
@@ -29,6 +30,13 @@ _STRONG, _PROMISING = 6.5, 5.0
 _PROBES, _CANDIDATES, _GLANCES, _LOOKS = 24, 5, 6, 48
 # Of the stretches that were looked at: so many matches end the search, and so few are doubtful.
 _MOST, _FEW = 0.6, 0.15
+# A file, or the overlap of two, is cut into at least so many stretches.
+_FEWEST_STRETCHES = 4
+# A drift needs so many votes, and two more for each vote against it.
+_FEWEST_VOTES = 4
+
+SHORTEST_FILE_SECONDS = _FEWEST_STRETCHES * _SHORTEST
+"""A shorter file is not compared with the others."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,8 @@ class _Lines:
     matches: list[Match]
     slope: float
     looked: int
+    window: float
+    """The length of each stretch, in seconds."""
 
     @property
     def starts(self) -> np.ndarray:
@@ -63,31 +73,55 @@ def measure_timings(
 ) -> list[Timing]:
     """For mono clips that start up to `reach` seconds apart, against the first that each matches.
 
-    Those of one length are compared first, since they may come from one recorder and stay in step.
+    A clip that matches none, or is too short to be compared, has the basis "nothing shared".
     """
     timings, groups = [Timing()] * len(clips), list(range(len(clips)))
-    pairs = [(a, b) for a, b in itertools.combinations(groups, 2) if a == 0 or b - a <= 2]
-    pairs.sort(key=lambda pair: clips[pair[0]].length != clips[pair[1]].length)
+
+    def link(a: int, b: int, found: Timing) -> None:
+        """Join the groups of two clips, where `found` is the timing of b in the time of a."""
+        if groups[a] > groups[b]:
+            a, b, found = b, a, found.inverse()
+        joining = groups[b]
+        shift = timings[b].inverse().within(found).within(timings[a])
+        timings[joining] = replace(timings[joining], basis=found.basis)
+        for n in [n for n, group in enumerate(groups) if group == joining]:
+            timings[n], groups[n] = timings[n].within(shift), groups[a]
+
+    pairs, doubtful = _pairs(clips, every=reach == math.inf), []
     for done, (a, b) in enumerate(pairs):
         stage = progress.part(done / len(pairs), (done + 1) / len(pairs))
         if groups[a] == groups[b] or not (found := _timing(clips[a], clips[b], reach, stage)):
             continue
-        if groups[a] > groups[b]:
-            a, b, found = b, a, found.inverse()
-        joining = groups[b]
-        link = timings[b].inverse().within(found).within(timings[a])
-        timings[joining] = replace(timings[joining], basis=found.basis)
-        for n in [n for n, group in enumerate(groups) if group == joining]:
-            timings[n], groups[n] = timings[n].within(link), groups[a]
+        if found.basis == "doubtful":
+            doubtful.append((a, b, found))  # A third clip may yet link the two more surely.
+        else:
+            link(a, b, found)
+    for a, b, found in doubtful:
+        if groups[a] != groups[b]:
+            link(a, b, found)
     alone = Timing(basis="nothing shared")
     return [t if groups.count(g) > 1 else alone for t, g in zip(timings, groups, strict=True)]
 
 
+def _pairs(clips: Sequence[Clip], *, every: bool) -> list[tuple[int, int]]:
+    """The pairs of clips to compare, in order: `every` pair, or neighbours and those of the first.
+
+    Clips of one length come first, since they may be from one recorder and stay in step. Then long
+    clips come before short ones, which could not pass a drift on from one to another.
+    """
+    usable = [n for n, clip in enumerate(clips) if clip.duration >= SHORTEST_FILE_SECONDS]
+    pairs = [(a, b) for a, b in itertools.combinations(usable, 2) if every or a == 0 or b - a <= 2]
+
+    def rank(pair: tuple[int, int]) -> tuple[bool, float]:
+        one, other = clips[pair[0]], clips[pair[1]]
+        return one.length != other.length, -min(one.duration, other.duration)
+
+    return sorted(pairs, key=rank)
+
+
 def _timing(one: Clip, other: Clip, reach: float, progress: Progress) -> Timing | None:
     """That of the other, in the time of the one. None if they share nothing."""
-    window = min(_WINDOW, one.duration / 4, other.duration / 4)
-    if window < _SHORTEST:
-        return Timing(basis="in step")
+    window = min(_WINDOW, min(one.duration, other.duration) / _FEWEST_STRETCHES)
     together, alike = Match(0, 0, 0), one.duration == other.duration
     glance = _followed(one, other, together, window, _GLANCES, progress)
     if len(glance.matches) > _MOST * glance.looked:
@@ -100,9 +134,11 @@ def _timing(one: Clip, other: Clip, reach: float, progress: Progress) -> Timing 
     rough = max(followed, key=lambda lines: lines.support)
     if len(rough.matches) < 2:
         return None
-    known = Match(0, rough.lag, 0)
-    lines = _followed(one, other, known, window, _LOOKS, progress, rough.slope)
-    lines = lines if len(lines.matches) > 1 else rough
+    tested = _with_tested_slope(one, other, rough, progress)
+    known = Match(0, tested.lag, 0)
+    lines = _followed(one, other, known, tested.window, _LOOKS, progress, tested.slope, hop=0.25)
+    lines = lines if len(lines.matches) > 1 else tested
+    lines = lines if tested.slope else replace(lines, slope=0.0)
     drifted = abs(lines.slope) * min(one.duration, other.duration)
     if abs(lines.lag) < _ROOM and not (drifted > _ARRAY * alike and _is_steady(lines)):
         steady = max(abs(match.lag) for match in lines.matches) < 2 * _ROOM
@@ -111,6 +147,28 @@ def _timing(one: Clip, other: Clip, reach: float, progress: Progress) -> Timing 
     doubtful = len(rough.matches) < max(3, _FEW * rough.looked)
     offset = -lines.lag / (1 + lines.slope)
     return Timing(offset, 1e6 * lines.slope, "doubtful" if doubtful else "lined up")
+
+
+def _with_tested_slope(one: Clip, other: Clip, rough: _Lines, progress: Progress) -> _Lines:
+    """The same lines, with a slope only if the clips' overlap shows one.
+
+    It takes several stretches of one person's speech to show a slope. If the overlap holds too few,
+    shorter ones are tried, which need louder bleed.
+    """
+    strongest = max(rough.matches, key=lambda match: match.strength)
+    for window in (rough.window, rough.window / 2, rough.window / 4):
+        lines = rough
+        if window < rough.window:
+            lines = _followed(one, other, strongest, window, _LOOKS, progress)
+        if lines.slope:
+            # A drift blurs each match, so they are measured again with the slope taken out.
+            known = Match(0, lines.lag, 0)
+            lines = _followed(one, other, known, window, _LOOKS, progress, lines.slope)
+            if _shows_drift(lines):
+                return lines
+        if lines.looked == _LOOKS or window / 2 < _SHORTEST:
+            break
+    return replace(rough, slope=0.0)
 
 
 def _candidates(
@@ -144,13 +202,14 @@ def _followed(
     most: int,
     progress: Progress,
     slope: float | None = None,
+    hop: float = 1,
 ) -> _Lines:
-    """Look all along the clips for a lag. Until the slope is known, no two stretches overlap."""
-    first = max(0, -known.lag) + window / 2
-    last = max(min(one.duration, other.duration - known.lag) - window / 2, first)
-    count = min(most, 1 + int((last - first) / (window if slope is None else window / 4)))
+    """Look for a lag all along the clips' overlap, in stretches at least `hop` windows apart."""
+    start, stop = max(0, -known.lag), min(one.duration, other.duration - known.lag)
+    window = min(window, max((stop - start) / _FEWEST_STRETCHES, window / 2))
+    count = min(most, 1 + int(max(stop - start - window, 0) / (hop * window) + 1e-6))
     matches = []
-    for time in np.linspace(first, last, count).tolist():
+    for time in np.linspace(start + window / 2, stop - window / 2, count).tolist():
         progress.silent().report(0)
         since = time - known.time
         reach = 2 * _ROOM + (_STEEPEST * abs(since) if slope is None else 0)
@@ -158,8 +217,8 @@ def _followed(
         matches.append(look(one, other, near, window, reach, slope or 0))
     matches = [match for match in matches if match.strength > _STRONG]
     if len(matches) < 2:
-        return _Lines([], 0, count)
-    starts = (lines := _Lines(matches, _slope(matches), count)).starts
+        return _Lines([], 0, count, window)
+    starts = (lines := _Lines(matches, _slope(matches), count, window)).starts
     near_by = np.abs(starts[:, None] - starts) < 2 * _ROOM
     kept = near_by[near_by.sum(axis=1).argmax()]
     return replace(lines, matches=list(itertools.compress(matches, kept)))
@@ -172,13 +231,36 @@ def _slope(matches: list[Match]) -> float:
     spans, rises, weights = times[b] - times[a], lags[b] - lags[a], strengths[a] * strengths[b]
     slopes = np.append(0, (rises / spans)[np.abs(rises) < _STEEPEST * spans])
     votes = 1 / (1 + np.square((rises - slopes[:, None] * spans) / _TOLERANCE)) * weights
-    slope = slopes[votes.sum(axis=1).argmax()]
+    # Neighbours count most, since they are the likeliest to be of one person.
+    slope = slopes[(votes / (b - a)).sum(axis=1).argmax()]
     for _ in range(4):
         trust = weights / (1 + np.square(2 * (rises - slope * spans) / _TOLERANCE)) ** 2
         slope = (trust * spans) @ rises / (trust @ spans**2)
     scatter = trust @ np.square(rises - slope * spans) / trust.sum()
     risen = slope**2 * (trust @ spans**2) / trust.sum()
     return float(slope) if risen > scatter + (_TOLERANCE / 20) ** 2 else 0.0
+
+
+def _shows_drift(lines: _Lines) -> bool:
+    """Whether the matches bear the slope out, rather than a lag that only jumps between people.
+
+    Each match is compared with the last one before it that may be of the same person, with the
+    slope or without, and votes for whichever explains it better. Some slope fits any two matches,
+    so a few votes prove nothing.
+    """
+    if not lines.slope:
+        return False
+    if abs(lines.slope) * (lines.matches[-1].time - lines.matches[0].time) > 2 * _ROOM:
+        return True  # No two seats in a room differ by so much.
+    votes = []
+    for n, match in enumerate(lines.matches):
+        for earlier in reversed(lines.matches[:n]):
+            rise = match.lag - earlier.lag
+            unexplained = rise - lines.slope * (match.time - earlier.time)
+            if min(abs(rise), abs(unexplained)) < _TOLERANCE:
+                votes.append(abs(unexplained) < abs(rise))
+                break
+    return votes.count(True) >= _FEWEST_VOTES + 2 * votes.count(False)
 
 
 def _is_steady(lines: _Lines) -> bool:
