@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from sepstudio.audio.alignment import measure_timings
+from sepstudio.audio.alignment import SHORTEST_FILE_SECONDS, measure_timings
 from sepstudio.audio.channel_activity import with_live_pair
 from sepstudio.audio.clip import MOST_STEM_CHANNELS, Clip, FileInfo, Samples, spans
 from sepstudio.audio.mapped import let_go, paged_array
@@ -49,7 +49,7 @@ def join(
     notes += [
         f"{c.name} was resampled from {c.rate} to {rate} Hz." for c in clips if c.rate != rate
     ]
-    notes += _notes([clip.name for clip in clips], timings)
+    notes += _notes(clips, timings)
     file = FileInfo(files=tuple(path.name for path in paths), timings=timings)
     return with_live_pair(Clip(samples, rate, name, tuple(notes), file))
 
@@ -120,7 +120,9 @@ def _from_zero(timings: Sequence[Timing], rate: int) -> tuple[Timing, ...]:
     )
 
 
-def _notes(names: list[str], timings: Sequence[Timing]) -> list[str]:
+def _notes(clips: Sequence[Clip], timings: Sequence[Timing]) -> list[str]:
+    names = [clip.name for clip in clips]
+
     def having(basis: str) -> list[str]:
         return [name for name, t in zip(names, timings, strict=True) if t.basis == basis]
 
@@ -130,7 +132,16 @@ def _notes(names: list[str], timings: Sequence[Timing]) -> list[str]:
         if t.offset or t.drift
     ]
     notes = [f"The files were lined up: {'; '.join(moved)}."] if moved else []
-    if alone := having("nothing shared"):
+    alone = []
+    for clip, timing in zip(clips, timings, strict=True):
+        if timing.basis == "nothing shared" and clip.duration < SHORTEST_FILE_SECONDS:
+            notes.append(
+                f"{clip.name} lasts only {clip.duration:.2f} s, which is too short to line up, "
+                "so it was put at the start."
+            )
+        elif timing.basis == "nothing shared":
+            alone.append(clip.name)
+    if alone:
         left = "they were left as they are" if alone[1:] else "it was left as it is"
         notes.append(f"No sound of {listed(alone, 'or')} was found in another file, so {left}.")
     if doubtful := having("doubtful"):

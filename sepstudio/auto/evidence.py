@@ -5,6 +5,7 @@ Each function gives a probability that passes one half at the boundary between t
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +21,7 @@ from sepstudio.features.f0.tracking import estimate_count
 from sepstudio.features.hearing import share_at
 from sepstudio.features.listener import VOICE
 from sepstudio.features.spatial_covariance import channels_differ, downmix, middle_and_side
-from sepstudio.features.spatial_signatures import Arrivals
+from sepstudio.features.spatial_signatures import Arrivals, SpatialSignature
 from sepstudio.features.speech_frames import BLOCK, speech_features
 from sepstudio.features.steps import step_count, step_length
 from sepstudio.features.tdoa import OVERLAPPED, speakers_by_tdoa
@@ -53,6 +54,10 @@ _TWO_PITCHES, _ONLY_VOICES = Boundary(0.14, 0.015), Boundary(0.88, 0.015)
 _FULL, _SPARSE, _BASS = Boundary(-22, 1), Boundary(-27, 1), Boundary(-12, 1)
 # Studios keep bass and kick in the middle: this share of the low end lies within 4 degrees of it.
 _CENTRED = Boundary(0.25, 0.04)
+# A microphone hears its own person at least so much louder than another microphone does.
+_LEAST_ISOLATION_DB = 9
+# What the two sides of a mix are called, as in "song_L" and "song_R", or the papers' "x1" and "x2".
+_SIDE_OF_A_MIX = re.compile(r"(mix|track|.*[\W_])?(l|r|left|right|x[12])", re.IGNORECASE)
 
 
 def voices_at_once(clip: Clip, voice_share: float) -> float:
@@ -72,7 +77,7 @@ def voices_at_once(clip: Clip, voice_share: float) -> float:
         if clip.channels > 2:
             return at_once * panned * (len(speakers) > 1)
         if len(speakers) > 1:
-            return max(at_once, panned)
+            return max(at_once, panned and not _are_close_microphones(clip, speakers))
     chance = _ONLY_VOICES.above(voice_share) * (1 if short else 1 - _LULLS.above(lulls(features)))
     if chance < 0.01:
         return chance
@@ -82,6 +87,21 @@ def voices_at_once(clip: Clip, voice_share: float) -> float:
     sample = replace(pair, samples=np.hstack([_voices(clip, span) for span in loudest]))
     two = share_with(find_candidates(sample, downmix(pair), Progress()), 2)
     return chance * _TWO_PITCHES.above(two)
+
+
+def _are_close_microphones(clip: Clip, speakers: list[SpatialSignature]) -> bool:
+    """Whether two channels that are in phase are people's own microphones, and no panned mix.
+
+    Bleed with no delay, such as electrical crosstalk, looks just like panning. So this goes by
+    where the channels came from, and by whether each of them is one person's.
+    """
+    if not clip.microphones or all(map(_SIDE_OF_A_MIX.fullmatch, clip.microphones)):
+        return False
+    if any(timing.offset or timing.drift for timing in clip.file.timings):
+        return True  # The sides of a mix start together.
+    ratios = [_decibels((1 + each.balance) / (1 - each.balance + 1e-12)) for each in speakers]
+    # Unequal gains add as much to one person's ratio as to the other's, so the difference is used.
+    return len(ratios) == 2 and abs(ratios[0] - ratios[1]) / 2 >= _LEAST_ISOLATION_DB
 
 
 def _voices(clip: Clip, span: Span) -> Samples:

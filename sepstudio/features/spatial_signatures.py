@@ -57,6 +57,11 @@ class SpatialSignature:
         real, imaginary = (self.trust @ np.abs(self.mean[:, n::3]).mean(axis=1) for n in (1, 2))
         return bool(imaginary < 0.08 * real)
 
+    @property
+    def balance(self) -> float:
+        """Of two channels: the first one's share of the power less the second's, from -1 to 1."""
+        return float(self.weights @ self.mean[:, 0] / (self.weights.sum() + 1e-9))
+
     def distance(self, *others: SpatialSignature) -> float:
         """From the nearest blend of the others, in units of a single arrival's scatter.
 
