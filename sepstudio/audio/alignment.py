@@ -78,14 +78,20 @@ def measure_timings(
     timings, groups = [Timing()] * len(clips), list(range(len(clips)))
 
     def link(a: int, b: int, found: Timing) -> None:
-        """Join the groups of two clips, where `found` is the timing of b in the time of a."""
-        if groups[a] > groups[b]:
+        """Join the groups of two clips, where `found` is the timing of b in the time of a.
+
+        A doubtful link moves the smaller group, and makes all of its timings doubtful.
+        """
+        unsure = found.basis == "doubtful"
+        sizes = [groups.count(groups[n]) if unsure else 0 for n in (a, b)]
+        if (sizes[0], -groups[a]) < (sizes[1], -groups[b]):
             a, b, found = b, a, found.inverse()
         joining = groups[b]
         shift = timings[b].inverse().within(found).within(timings[a])
-        timings[joining] = replace(timings[joining], basis=found.basis)
         for n in [n for n, group in enumerate(groups) if group == joining]:
             timings[n], groups[n] = timings[n].within(shift), groups[a]
+            if unsure or n == joining:
+                timings[n] = replace(timings[n], basis=found.basis)
 
     pairs, doubtful = _pairs(clips, every=reach == math.inf), []
     for done, (a, b) in enumerate(pairs):

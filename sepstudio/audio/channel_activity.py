@@ -46,6 +46,13 @@ def working_channels(clip: Clip) -> list[int]:
     return [c for c in range(clip.channels) if c not in faulty] or list(range(clip.channels))
 
 
+def running(clip: Clip) -> np.ndarray:
+    """Where each channel lies between its first sound and its last: shape (channels, stretches)."""
+    sounding = clip.levels > 0
+    begun = np.logical_or.accumulate(sounding, axis=1)
+    return begun & np.logical_or.accumulate(sounding[:, ::-1], axis=1)[:, ::-1]
+
+
 def dropouts(clip: Clip) -> dict[int, tuple[float, float]]:
     """By channel, the longest stretch in seconds for which it was off.
 

@@ -22,6 +22,7 @@ from sepstudio.dsp.stretches import widened
 from sepstudio.families.conversation.cue import FAINTEST, Turns, activities_of, obeyed, stacked
 from sepstudio.families.conversation.diarization import Diarization, Diarizer, position
 from sepstudio.families.conversation.music import music_stem
+from sepstudio.families.conversation.recorders import find_recorders
 from sepstudio.features.channel_lags import in_step
 from sepstudio.features.hearing import overview
 from sepstudio.features.listener import ListenerError
@@ -147,12 +148,14 @@ def _listened(clip: Clip, corrections: Sequence[Section], progress: Progress) ->
 
     def listen() -> _Listened:
         measure = partial(speech_features, clip, channels_differ(clip), progress.part(0.4, 0.8))
+        diarize = partial(Diarizer, progress=progress.part(0.8, 1))
         try:
             sections = corrected(sections_of(clip, progress.part(0, 0.4)), corrections)
         except ListenerError as error:
             features, why = measure(), f"Speech was found by its pitch alone, because {error}."
             speech = detect_voice_activity(features)
-            return _Listened(Diarizer(features, speech, progress.part(0.8, 1)), None, (why,))
+            diarizer = diarize(features, speech, recorders=find_recorders(clip, speech))
+            return _Listened(diarizer, None, (why,))
         heard = overview(clip, Progress())
         music, speech = (steps_of(sections, clip, kind) for kind in ("music", "speech"))
         stem = music_stem(0, heard, music, speech)
@@ -160,7 +163,8 @@ def _listened(clip: Clip, corrections: Sequence[Section], progress: Progress) ->
         voice = speech_by_listening(features, heard) & ~music
         voice &= ~steps_of(corrections, clip, "other", "silence")
         voice &= widened(speech, _NEAR_SPEECH, _NEAR_SPEECH) | ~steps_of(sections, clip, "other")
-        return _Listened(Diarizer(features, voice, progress.part(0.8, 1), music=bool(stem)), stem)
+        diarizer = diarize(features, voice, music=bool(stem), recorders=find_recorders(clip, voice))
+        return _Listened(diarizer, stem)
 
     return clip.features.get(_listened, listen, corrections)
 

@@ -18,6 +18,7 @@ from sepstudio.audio.mapped import let_go
 from sepstudio.dsp.stretches import bridged, runs, widened
 from sepstudio.families.conversation.cue import FAINTEST
 from sepstudio.families.conversation.moving import people_at
+from sepstudio.families.conversation.recorders import Recorders
 from sepstudio.families.conversation.speaker_clustering import SpeakerClustering
 from sepstudio.features.position import MOST_SOURCES, Position
 from sepstudio.features.spatial_signatures import APART, Arrivals, SpatialSignature, find_places
@@ -46,6 +47,12 @@ _SHARED = 2.0
 # A claim with fewer arrivals than this says nothing of its place.
 _PLACED_WEIGHT = 100
 _LEAST_FIT = 0.4
+# Places are trusted if all the recorders run during at least this share of the speech.
+_ALL_RUNNING = 0.5
+_BY_MICROPHONE = (
+    "The recorders seldom all run at once, so each was taken to be one person's. "
+    "Check the turns of anybody whose recorder is off."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +78,10 @@ class Diarizer:
         progress: Progress,
         *,
         music: bool = False,
+        recorders: Recorders | None = None,
     ) -> None:
         """`speech` says in which steps somebody speaks, and `music` whether any is heard."""
-        self.speech, self._music = speech, music
+        self.speech, self._music, self._recorders = speech, music, recorders
         self.arrivals = Arrivals(features, self.speech) if features.weights.size else None
         self.features = replace(features, arrivals=np.empty(0))  # They are large, and now copied.
         self.deaf: str | None = None
@@ -116,6 +124,12 @@ class Diarizer:
         claims = np.zeros((0, self.features.steps), bool) if claims is None else claims
         if not self.speech.any():
             return Diarization(claims.astype(np.float32), (None,) * len(claims))
+        recorders = self._recorders
+        if recorders and recorders.shared < _ALL_RUNNING:
+            people = len(recorders.own)
+            if count in (None, people) and len(claims) <= people:
+                turns = recorders.turns(self.voices, claims).astype(np.float32)
+                return Diarization(turns, (None,) * people, (_BY_MICROPHONE,))
         wanted, lone = max(count or 1, len(claims)), len(self.places) == 1
         # Music under a voice from a mixing desk makes it less coherent, but leaves it in phase.
         desk = lone and (self.places[0].coherence > _DRY or (self._music and self.places[0].panned))
