@@ -56,10 +56,15 @@ def _recorded(data: Path, seed: int, seconds: float, bleed: float, apart: float)
         Clip(soxr.resample(row[start : -1 - start // 3], RATE, rate * (1 + ppm / 1e6))[None], rate)
         for row, start, ppm, rate in zip(heard, starts, drifts, rates, strict=True)
     ]
+    first, *others = measure_timings(clips, Progress())
     return [
-        (t.basis == "lined up", 1000 * (t.offset - (start - starts[0]) / RATE), t.drift - ppm)
-        for t, start, ppm in zip(measure_timings(clips, Progress()), starts, drifts, strict=True)
-    ][1:]
+        (
+            first.basis == "reference" and t.basis == "lined up",
+            1000 * (t.offset - (start - starts[0]) / RATE),
+            t.drift - ppm,
+        )
+        for t, start, ppm in zip(others, starts[1:], drifts[1:], strict=True)
+    ]
 
 
 def recorders(data: Path) -> None:
@@ -74,6 +79,25 @@ def recorders(data: Path) -> None:
     cases = [(60, 20, 10), (60, 45, 10), (60, 55, 10), (400, 40, 200)]
     header = ["Seconds", "Bleed, dB down", "Up to, s apart", "Lined up", "Offset, ms", "Drift, ppm"]
     common.table(header, (row(*case) for case in cases))
+
+
+def chains(data: Path) -> None:
+    """Three recorders that do not drift. The first and the last each overlap only the second"""
+
+    def row(overlap: int) -> list[object]:
+        starts, found = (0, 2, 4 + overlap), []
+        stops = (2 + overlap, 4 + 2 * overlap, 6 + 2 * overlap)
+        for seed in range(12):
+            heard = _microphones(Stage(data, seed), 3, stops[-1], 20)
+            clips = [
+                Clip(sound[None, start * RATE : stop * RATE], RATE)
+                for sound, start, stop in zip(heard, starts, stops, strict=True)
+            ]
+            found += list(zip(measure_timings(clips, Progress()), starts, strict=True))[1:]
+        placed = sum(abs(timing.offset - start) < 0.03 for timing, start in found)
+        return [overlap, len(found), placed, sum(bool(timing.drift) for timing, _ in found)]
+
+    common.table(["Overlap, s", "Files", "Lined up", "Said to drift"], map(row, (5, 10, 20)))
 
 
 def left_alone(data: Path) -> None:
@@ -142,4 +166,4 @@ def hour(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(recorders, left_alone, hour)
+    common.main(recorders, chains, left_alone, hour)

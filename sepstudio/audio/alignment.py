@@ -25,6 +25,8 @@ _ROOM, _ARRAY = 0.03, 0.001
 _WINDOW, _SHORTEST = 4.0, 0.1
 # The lags of one person agree to this.
 _TOLERANCE = 1.5e-4
+# A clear match measures a lag to this.
+_PRECISION = 4e-5
 _STEEPEST = 3e-4
 _STRONG, _PROMISING = 6.5, 5.0
 _PROBES, _CANDIDATES, _GLANCES, _LOOKS = 24, 5, 6, 48
@@ -236,11 +238,11 @@ def _slope(matches: list[Match]) -> float:
     a, b = np.triu_indices(len(matches), 1)
     spans, rises, weights = times[b] - times[a], lags[b] - lags[a], strengths[a] * strengths[b]
     slopes = np.append(0, (rises / spans)[np.abs(rises) < _STEEPEST * spans])
-    votes = 1 / (1 + np.square((rises - slopes[:, None] * spans) / _TOLERANCE)) * weights
+    votes = 1 / (1 + np.square((rises - slopes[:, None] * spans) / _PRECISION)) * weights
     # Neighbours count most, since they are the likeliest to be of one person.
     slope = slopes[(votes / (b - a)).sum(axis=1).argmax()]
     for _ in range(4):
-        trust = weights / (1 + np.square(2 * (rises - slope * spans) / _TOLERANCE)) ** 2
+        trust = weights / (1 + np.square((rises - slope * spans) / _PRECISION)) ** 2
         slope = (trust * spans) @ rises / (trust @ spans**2)
     scatter = trust @ np.square(rises - slope * spans) / trust.sum()
     risen = slope**2 * (trust @ spans**2) / trust.sum()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ _SOUNDING, _SILENT = 1e-2, 1e-4
 _STEADY = 4
 _OUTSIDE = 10
 _LEAST_SECONDS = 2.0
+_STUB_SHARE = 0.25
 # A gate or a mute button also silences a channel, but again and again.
 _MOST_DROPOUTS = 2
 
@@ -36,21 +38,36 @@ def with_live_pair(clip: Clip) -> Clip:
     """For a clip that no decoder made: the same, heard through channels that have sound."""
     if clip.channels <= 2:
         return clip
-    pair = live_pair(clip.levels.sum(axis=1), clip.file.pair)
+    energies = clip.levels.sum(axis=1)
+    energies[stubs(clip)] = 0
+    pair = live_pair(energies, clip.file.pair)
     return clip if pair == clip.file.pair else replace(clip, file=replace(clip.file, pair=pair))
 
 
 def working_channels(clip: Clip) -> list[int]:
     """Those that hear the room from start to end, and so show where a sound comes from."""
-    faulty = {*_dead(clip.levels), *_left_out(clip), _stray(clip)}
+    faulty = {*_dead(clip.levels), *stubs(clip), *_left_out(clip), _stray(clip)}
     return [c for c in range(clip.channels) if c not in faulty] or list(range(clip.channels))
 
 
 def running(clip: Clip) -> np.ndarray:
-    """Where each channel lies between its first sound and its last: shape (channels, stretches)."""
-    sounding = clip.levels > 0
-    begun = np.logical_or.accumulate(sounding, axis=1)
-    return begun & np.logical_or.accumulate(sounding[:, ::-1], axis=1)[:, ::-1]
+    """Where each channel's recorder runs: shape (channels, stretches), as the clip's levels have.
+
+    That is known only of a whole recording that was joined from files. Otherwise all always run.
+    """
+    on, extents = np.ones(clip.levels.shape, bool), clip.file.extents
+    if len(extents) == clip.channels and max(stop for _, stop in extents) == clip.length:
+        size = round(LEVEL_SECONDS * clip.rate)
+        for row, (start, stop) in zip(on, extents, strict=True):
+            row[: start // size] = False
+            row[math.ceil(stop / size) :] = False
+    return on
+
+
+def stubs(clip: Clip) -> list[int]:
+    """The channels whose files last only a moment, and far less than the recording does."""
+    seconds = running(clip).sum(axis=1) * LEVEL_SECONDS
+    return np.flatnonzero(seconds < min(_LEAST_SECONDS, _STUB_SHARE * clip.duration)).tolist()
 
 
 def dropouts(clip: Clip) -> dict[int, tuple[float, float]]:

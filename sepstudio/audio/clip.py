@@ -69,6 +69,8 @@ class FileInfo:
     """What a field recorder calls each channel, if it names any."""
     speakers: tuple[str, ...] = ()
     """FFmpeg's name for each channel, such as "LFE", if all were read and are surround sound."""
+    extents: tuple[Span, ...] = ()
+    """The samples of the recording that each of the `files` fills, if they were lined up."""
 
     @property
     def lead(self) -> float:

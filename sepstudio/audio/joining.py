@@ -36,10 +36,10 @@ def join(
     timings = timings or measure_timings(clips, progress.part(0.3, 0.8))
     timings = _from_zero(timings, rate)
     starts = [round(timing.offset * rate) for timing in timings]
-    ends = (
+    ends = [
         start + round(clip.length * rate / (clip.rate * timing.pace))
         for start, clip, timing in zip(starts, clips, timings, strict=True)
-    )
+    ]
     if (length := max(ends)) > _LONGEST:
         raise SepStudioError(f"with these offsets it would last {length / rate / 3600:.1f} hours")
     samples = _silence((len(clips), length))
@@ -50,7 +50,8 @@ def join(
         f"{c.name} was resampled from {c.rate} to {rate} Hz." for c in clips if c.rate != rate
     ]
     notes += _notes(clips, timings)
-    file = FileInfo(files=tuple(path.name for path in paths), timings=timings)
+    extents = tuple(zip(starts, ends, strict=True))
+    file = FileInfo(files=tuple(path.name for path in paths), timings=timings, extents=extents)
     return with_live_pair(Clip(samples, rate, name, tuple(notes), file))
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sepstudio.audio.channel_activity import dropouts, working_channels
+from sepstudio.audio.channel_activity import dropouts, running, stubs, working_channels
 from sepstudio.audio.clip import LEVEL_SECONDS, Clip, Samples, sampled_spans
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.cues.activity import SpeakerActivity
@@ -41,6 +41,8 @@ class _Spare:
     gain: float
     needed: np.ndarray
     """1 or 0 for each stretch of the clip's levels."""
+    whole: bool
+    """Whether it is on during all of the person's turns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,8 @@ class Microphones:
     @cached_property
     def unbroken(self) -> dict[int, int]:
         """`nearest`, but for a person whose microphone misses some of their turns, another."""
-        return self.nearest | {number: spare.channel for number, spare in self._spares.items()}
+        firsts = {number: spares[0] for number, spares in self._spares.items()}
+        return self.nearest | {n: spare.channel for n, spare in firsts.items() if spare.whole}
 
     @cached_property
     def own(self) -> dict[int, int]:
@@ -106,7 +109,12 @@ class Microphones:
 
     def _through(self, tracks: Tracks, matrices: Mapping[int, np.ndarray]) -> Tracks:
         stacked: Samples = np.array([matrices[key] for key in tracks.keys], np.float32)
-        spares = [(row, self._spares[k]) for row, k in enumerate(tracks.keys) if k in self._spares]
+        # Each replaces what came before it, so the best goes last.
+        spares = [
+            (row, spare)
+            for row, key in enumerate(tracks.keys)
+            for spare in reversed(self._spares.get(key, []))
+        ]
 
         def render(start: int, stop: int) -> Samples:
             samples = tracks.render(start, stop)
@@ -166,18 +174,28 @@ class Microphones:
         return channels[np.where(favour >= favour.max() - _CLEARLY, levels, -np.inf).argmax()]
 
     @cached_property
-    def _spares(self) -> dict[int, _Spare]:
+    def _spares(self) -> dict[int, list[_Spare]]:
         """For the people who speak while their microphone is off, by number."""
-        found: dict[int, _Spare] = {}
-        for row, (stems, own) in enumerate(zip(self._people, self._choices, strict=True)):
-            missed = self._off & self._turns(stems[0])
-            if missed[own].any() and (whole := [c for c in self._live if not missed[c].any()]):
-                other = self._best(row, whole)
-                decibels = min(self._levels[row, own] - self._levels[row, other], _UNEQUAL_GAINS)
-                # It takes over early and gives back late, so that no word falls between the two.
-                needed = widened(self._off[own], 2, 2).astype(np.float32)
-                found |= {s.number: _Spare(other, 10 ** (decibels / 20), needed) for s in stems}
+        found = {}
+        for row, stems in enumerate(self._people):
+            if spares := self._spares_for(row):
+                found |= {stem.number: spares for stem in stems}
         return found
+
+    def _spares_for(self, row: int) -> list[_Spare]:
+        """One channel that hears all of a person's turns, or else as many as it takes."""
+        own, spares = self._choices[row], []
+        missed = self._off & self._turns(self._people[row][0])
+        whole = [channel for channel in self._live if not missed[channel].any()]
+        unheard = missed[own]
+        while able := [c for c in whole or self._live if (unheard & ~missed[c]).any()]:
+            other = self._best(row, able)
+            decibels = min(self._levels[row, own] - self._levels[row, other], _UNEQUAL_GAINS)
+            # It takes over early and gives back late, so that no word falls between the two.
+            needed = widened(self._off[own], 2, 2) & ~missed[other]
+            spares.append(_Spare(other, 10 ** (decibels / 20), needed.astype("f"), bool(whole)))
+            unheard = unheard & missed[other]
+        return spares
 
     @cached_property
     def _music(self) -> dict[int, list[int]]:
@@ -193,15 +211,19 @@ class Microphones:
     @cached_property
     def _live(self) -> list[int]:
         working = self.clip.features.get(working_channels, lambda: working_channels(self.clip))
-        return sorted({*working, *np.flatnonzero(self._off.any(axis=1)).tolist()})
+        return sorted({*working, *self._dropouts} - {*stubs(self.clip)})
+
+    @cached_property
+    def _dropouts(self) -> dict[int, tuple[float, float]]:
+        return self.clip.features.get(dropouts, lambda: dropouts(self.clip))
 
     @cached_property
     def _off(self) -> np.ndarray:
-        """In which stretches a channel that drops out is off, as when its recorder started late."""
+        """In which stretches each channel has dropped out, or its recorder does not run."""
         levels, rate = self.clip.levels, 1 / LEVEL_SECONDS
-        off = np.zeros(levels.shape, bool)
-        for channel, span in self.clip.features.get(dropouts, lambda: dropouts(self.clip)).items():
-            off[channel] = levels[channel] == 0
+        off = ~running(self.clip)
+        for channel, span in self._dropouts.items():
+            off[channel] |= levels[channel] == 0
             off[channel, round(span[0] * rate) : round(span[1] * rate)] = True
         return off
 

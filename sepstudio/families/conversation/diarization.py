@@ -47,10 +47,12 @@ _SHARED = 2.0
 # A claim with fewer arrivals than this says nothing of its place.
 _PLACED_WEIGHT = 100
 _LEAST_FIT = 0.4
-# Places are trusted if all the recorders run during at least this share of the speech.
-_ALL_RUNNING = 0.5
+# If all the recorders run during so much of the speech, the places serve for the rest of it too.
+_NEARLY_ALWAYS = 0.9
+# If they all run during less than this, not even the number of places can be trusted.
+_SELDOM = 0.3
 _BY_MICROPHONE = (
-    "The recorders seldom all run at once, so each was taken to be one person's. "
+    "The recorders do not all run at once, so each was taken to be one person's. "
     "Check the turns of anybody whose recorder is off."
 )
 
@@ -124,12 +126,8 @@ class Diarizer:
         claims = np.zeros((0, self.features.steps), bool) if claims is None else claims
         if not self.speech.any():
             return Diarization(claims.astype(np.float32), (None,) * len(claims))
-        recorders = self._recorders
-        if recorders and recorders.shared < _ALL_RUNNING:
-            people = len(recorders.own)
-            if count in (None, people) and len(claims) <= people:
-                turns = recorders.turns(self.voices, claims).astype(np.float32)
-                return Diarization(turns, (None,) * people, (_BY_MICROPHONE,))
+        if by_microphone := self._by_microphone(count, claims):
+            return by_microphone
         wanted, lone = max(count or 1, len(claims)), len(self.places) == 1
         # Music under a voice from a mixing desk makes it less coherent, but leaves it in phase.
         desk = lone and (self.places[0].coherence > _DRY or (self._music and self.places[0].panned))
@@ -140,6 +138,18 @@ class Diarizer:
             if len(found.activities) >= wanted or not lone:
                 return found
         return self._by_voice(count, claims)
+
+    def _by_microphone(self, count: int | None, claims: np.ndarray) -> Diarization | None:
+        """A person for each recorder, if some are often off and nothing shows other people."""
+        recorders = self._recorders
+        if recorders is None or recorders.shared >= _NEARLY_ALWAYS:
+            return None
+        people = len(recorders.own)
+        more_places = recorders.shared >= _SELDOM and len(self.places) > people
+        if count not in (None, people) or len(claims) > people or (more_places and not count):
+            return None
+        turns = recorders.turns(self.voices, claims).astype(np.float32)
+        return Diarization(turns, (None,) * people, (_BY_MICROPHONE,))
 
     def _by_voice(self, count: int | None, claims: np.ndarray) -> Diarization:
         voices = self._voices_in(self.speech, claims) if len(claims) else self.voices

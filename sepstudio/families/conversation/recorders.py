@@ -1,4 +1,4 @@
-"""Who speaks when, if each person has a recorder and the recorders seldom all run at once.
+"""Who speaks when, if each person has a recorder and they do not all run at once.
 
 A spatial signature is made of the differences between all the microphones, so it changes whenever
 one starts or stops. Levels still tell: a person is loudest in their own microphone. Speech that is
@@ -49,7 +49,7 @@ class Recorders:
         return float(self.on.all(axis=0)[self.speech].mean())
 
     def turns(self, voices: SpeakerClustering, claims: np.ndarray) -> np.ndarray:
-        """Each person's steps. Those who have `claims` (people, steps) come first, in that order."""
+        """Each person's steps. Those with `claims` (people, steps) come first, in that order."""
         turns = self.own.copy()
         unheard = self.speech & ~turns.any(axis=0)
         for start, stop in runs(bridged(unheard, _BREATH_STEPS)):
@@ -68,7 +68,7 @@ class Recorders:
 
 def find_recorders(clip: Clip, speech: np.ndarray) -> Recorders | None:
     """The clip's files as people's own recorders, or None if their levels do not show that."""
-    if not clip.file.timings:
+    if not clip.file.extents:
         return None
     middles = (np.arange(len(speech)) + 0.5) * step_length(clip.rate)
     stretches = (middles / round(LEVEL_SECONDS * clip.rate)).astype(int)
@@ -81,16 +81,28 @@ def find_recorders(clip: Clip, speech: np.ndarray) -> Recorders | None:
     for level, own_on in zip(levels, on, strict=True):
         level -= np.quantile(level[own_on & speech], _OWN_QUANTILE)
 
-    peaks = np.full(levels.shape, -np.inf)
-    for start, stop in runs(bridged(speech, _BREATH_STEPS)):
-        peaks[:, start:stop] = scipy.ndimage.maximum_filter1d(levels[:, start:stop], _SECOND_STEPS)
     second, first = np.sort(levels, axis=0)[-2:]
     clear = speech & (on.sum(axis=0) > 1) & (first - second >= _LEAD_DB)
     # Microphones that stand together, as an array's do, never differ so much.
     if (clear & on).sum(axis=1).min() < _SECOND_STEPS:
         return None
-    loud = (peaks > _LOUD_DB) & (levels > first - _LEAD_DB)
-    leading = (peaks > _SOFT_DB) & (levels == first) & clear
-    own = bridged((loud | leading) & speech, _BREATH_STEPS)
+    own = bridged(_own_steps(levels, clear, speech), _BREATH_STEPS)
     own = scipy.ndimage.binary_opening(own, np.ones((1, _PAUSE_STEPS)))
     return Recorders(on, own, speech) if own.any(axis=1).all() else None
+
+
+def _own_steps(levels: np.ndarray, clear: np.ndarray, speech: np.ndarray) -> np.ndarray:
+    """Where each microphone hears its own person, by its levels (people, steps) in dB.
+
+    In the `clear` steps, one microphone leads another that is running.
+    """
+    peaks = np.full(levels.shape, -np.inf)
+    for start, stop in runs(bridged(speech, _BREATH_STEPS)):
+        peaks[:, start:stop] = scipy.ndimage.maximum_filter1d(levels[:, start:stop], _SECOND_STEPS)
+    second, first = np.sort(levels, axis=0)[-2:]
+    # Somebody whose recorder is off also favours one microphone, but less than its owner does.
+    leading = (levels == first) & (first - second >= np.median((first - second)[clear]) / 2)
+    alone = leading & (peaks > np.where(clear, _SOFT_DB, _LOUD_DB))
+    loud = (peaks > _LOUD_DB) & (levels > first - _LEAD_DB)
+    together = loud & (loud.sum(axis=0) > 1)
+    return (alone | together) & speech
