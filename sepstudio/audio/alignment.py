@@ -3,7 +3,7 @@
 The lag between two is their offset plus the time that a sound takes to reach one rather than the
 other, which depends on who speaks. So lags lie on parallel lines, one for each person. Their slope
 is the drift, and the offset lies midway between the outermost. A change of speaker also moves the
-lag, so a slope counts as a drift only if the lag keeps growing while one person speaks.
+lag, so a slope counts as a drift only if each person's own lags bear it out.
 """
 
 from __future__ import annotations
@@ -25,8 +25,10 @@ _ROOM, _ARRAY = 0.03, 0.001
 _WINDOW, _SHORTEST = 4.0, 0.1
 # The lags of one person agree to this.
 _TOLERANCE = 1.5e-4
-# A clear match measures a lag to this.
-_PRECISION = 4e-5
+# Over a brief overlap, in which people hardly move, they agree to this.
+_BRIEF_TOLERANCE = 4e-5
+# In seconds. A longer overlap holds many turns, so that one change of speaker counts for little.
+_LONG_OVERLAP = 45
 _STEEPEST = 3e-4
 _STRONG, _PROMISING = 6.5, 5.0
 _PROBES, _CANDIDATES, _GLANCES, _LOOKS = 24, 5, 6, 48
@@ -36,6 +38,8 @@ _MOST, _FEW = 0.6, 0.15
 _FEWEST_STRETCHES = 4
 # A drift needs so many votes, and two more for each vote against it.
 _FEWEST_VOTES = 4
+# Over a long overlap, taking a drift out makes so many times more pairs of lags agree.
+_LEAST_SHARPENING = 2.5
 
 SHORTEST_FILE_SECONDS = _FEWEST_STRETCHES * _SHORTEST
 """A shorter file is not compared with the others."""
@@ -238,11 +242,14 @@ def _slope(matches: list[Match]) -> float:
     a, b = np.triu_indices(len(matches), 1)
     spans, rises, weights = times[b] - times[a], lags[b] - lags[a], strengths[a] * strengths[b]
     slopes = np.append(0, (rises / spans)[np.abs(rises) < _STEEPEST * spans])
-    votes = 1 / (1 + np.square((rises - slopes[:, None] * spans) / _PRECISION)) * weights
-    # Neighbours count most, since they are the likeliest to be of one person.
-    slope = slopes[(votes / (b - a)).sum(axis=1).argmax()]
+    brief = spans.max() < _LONG_OVERLAP
+    tolerance = _BRIEF_TOLERANCE if brief else _TOLERANCE
+    votes = 1 / (1 + np.square((rises - slopes[:, None] * spans) / tolerance)) * weights
+    if brief:
+        votes /= b - a  # Neighbours are the likeliest to be of one person.
+    slope = slopes[votes.sum(axis=1).argmax()]
     for _ in range(4):
-        trust = weights / (1 + np.square((rises - slope * spans) / _PRECISION)) ** 2
+        trust = weights / (1 + np.square(2 * (rises - slope * spans) / tolerance)) ** 2
         slope = (trust * spans) @ rises / (trust @ spans**2)
     scatter = trust @ np.square(rises - slope * spans) / trust.sum()
     risen = slope**2 * (trust @ spans**2) / trust.sum()
@@ -250,16 +257,33 @@ def _slope(matches: list[Match]) -> float:
 
 
 def _shows_drift(lines: _Lines) -> bool:
-    """Whether the matches bear the slope out, rather than a lag that only jumps between people.
+    """Whether the matches bear the slope out, rather than a lag that only jumps between people."""
+    if not lines.slope:
+        return False
+    span = lines.matches[-1].time - lines.matches[0].time
+    rise = abs(lines.slope) * span
+    if rise > 2 * _ROOM:
+        return True  # No two seats in a room differ by so much.
+    return _rises_in_each_step(lines) or (span >= _LONG_OVERLAP and _sharpens(lines, rise / 10))
+
+
+def _sharpens(lines: _Lines, tolerance: float) -> bool:
+    """Whether far more lags agree with the slope taken out. That holds if people shift about."""
+
+    def agreeing_pairs(lags: np.ndarray) -> int:
+        return int(np.triu(np.abs(lags[:, None] - lags) < tolerance, 1).sum())
+
+    as_measured = agreeing_pairs(np.array([match.lag for match in lines.matches]))
+    return agreeing_pairs(lines.starts) >= _LEAST_SHARPENING * max(as_measured, _FEWEST_VOTES)
+
+
+def _rises_in_each_step(lines: _Lines) -> bool:
+    """Whether the lag follows the slope from one match of a person to their next.
 
     Each match is compared with the last one before it that may be of the same person, with the
     slope or without, and votes for whichever explains it better. Some slope fits any two matches,
     so a few votes prove nothing.
     """
-    if not lines.slope:
-        return False
-    if abs(lines.slope) * (lines.matches[-1].time - lines.matches[0].time) > 2 * _ROOM:
-        return True  # No two seats in a room differ by so much.
     votes = []
     for n, match in enumerate(lines.matches):
         for earlier in reversed(lines.matches[:n]):

@@ -176,7 +176,7 @@ class Microphones:
     @cached_property
     def _spares(self) -> dict[int, list[_Spare]]:
         """For the people who speak while their microphone is off, by number."""
-        found = {}
+        found: dict[int, list[_Spare]] = {}
         for row, stems in enumerate(self._people):
             if spares := self._spares_for(row):
                 found |= {stem.number: spares for stem in stems}

@@ -117,3 +117,12 @@ def test_two_files_are_a_panned_mix_if_they_look_like_its_sides(
     paths = files(tmp_path, **{names[0]: one, names[1]: other[late:]})
     clip = load(Origin(tuple(paths)), Progress()).clip
     assert (voices_at_once(clip, 1.0) > 0.5) == panned
+
+
+@pytest.mark.parametrize("drift", [0, 40])
+def test_a_long_overlap_shows_its_drift_although_people_shift_about(drift):
+    sound = noise(30, 4 * RATE)
+    shifts = np.random.default_rng(0).integers(-6, 7, len(sound))
+    heard = np.concatenate([np.roll(*each) for each in zip(sound, shifts, strict=True)])
+    heard = soxr.resample(heard[RATE // 25 :], RATE, RATE * (1 + drift * 1e-6))
+    assert timings_of(sound.ravel(), heard)[1].drift == pytest.approx(drift, rel=0.1)

@@ -46,7 +46,7 @@ class Recorders:
     @property
     def shared(self) -> float:
         """The share of the speech during which all the recorders run."""
-        return float(self.on.all(axis=0)[self.speech].mean())
+        return float(np.mean(self.on[:, self.speech].all(axis=0)))
 
     def turns(self, voices: SpeakerClustering, claims: np.ndarray) -> np.ndarray:
         """Each person's steps. Those with `claims` (people, steps) come first, in that order."""
