@@ -38,6 +38,14 @@ def own_methods():
         del METHODS[name], METHOD_LABELS[name]
 
 
+@pytest.fixture
+def remembering(monkeypatch):
+    """For tests that are not about the analysis: one that was made before is not made again."""
+    from tests.memory import remember
+
+    remember(monkeypatch)
+
+
 def pytest_collection_modifyitems(items):
     """The longest first, or one process would be left with them at the end."""
     items.sort(key=lambda item: item.path.name not in ("test_lessons.py", "test_monkey.py"))

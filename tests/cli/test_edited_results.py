@@ -9,6 +9,7 @@ from sepstudio.cli.main import main
 from sepstudio.project.stem_folder import from_stems
 from tests.scenes import noise, save, talk
 
+pytestmark = pytest.mark.usefixtures("remembering")
 EDITED = "0.2\t2.6\tAnn\n2.9\t4.9\tBob\n"
 
 

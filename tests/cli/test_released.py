@@ -29,6 +29,7 @@ from tests.scenes import (
     voices,
 )
 
+pytestmark = pytest.mark.usefixtures("remembering")
 SETTINGS = json.loads(Path(__file__).with_name("released-settings.json").read_text("utf-8"))
 TRANSFORMS = ("stft", "cqt", "erb", "bark", "mel", "adaptive")
 FLAGS = {

@@ -3,8 +3,8 @@ import sys
 import pytest
 
 from tests.editing.bench import Bench
-from tests.editing.memory import remember
 from tests.editing.student import Student, only_sdr
+from tests.memory import remember
 
 
 @pytest.fixture

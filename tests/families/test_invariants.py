@@ -25,6 +25,7 @@ from sepstudio.progress import Progress
 from tests.cases import NAMES, case, fitted
 from tests.scenes import PANNED, RATE, assert_same_sound, noise, scene, sdr, voices
 
+pytestmark = pytest.mark.usefixtures("remembering")
 BLIND = [n for n, m in METHODS.items() if m.goes_by in (PositionCue, PitchTrack)]
 """Those that go by position or pitch."""
 OTHERS = [name for name in METHODS if name not in BLIND]

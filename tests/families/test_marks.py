@@ -34,6 +34,8 @@ from sepstudio.lab.recording import Origin, load
 from sepstudio.progress import Progress
 from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, noise, scene, sdr, voices
 
+pytestmark = pytest.mark.usefixtures("remembering")
+
 
 def marked(split, *marks):
     """Each is a stem's number, negative for "not", and a box."""

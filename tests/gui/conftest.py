@@ -11,8 +11,8 @@ from sepstudio.gui.editors.spatial import sight
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.panels import learn
 from sepstudio.gui.window import Window
-from tests.editing.memory import remember
 from tests.gui.user import LEFT, User
+from tests.memory import remember
 from tests.scenes import PANNED, save, scene
 from tests.speaker import Speaker
 

@@ -33,6 +33,7 @@ from sepstudio.project.state import State
 from tests.cases import case, fitted
 from tests.scenes import RATE, assert_same_sound, sdr
 
+pytestmark = pytest.mark.usefixtures("remembering")
 WITH_DRY = ("conversation", "ctf-lasso", "known-duet")
 
 

@@ -33,6 +33,7 @@ from sepstudio.project.state import State, Strip
 from sepstudio.project.stem_folder import from_stems
 from tests.scenes import DELAYED, RATE, assert_same_sound, noise, save, scene, sdr, voices
 
+pytestmark = pytest.mark.usefixtures("remembering")
 SHARING = ((20, 0), (20, 0), (70, 0))
 
 

@@ -1,4 +1,4 @@
-"""Most tests of editing open the same few sounds, and need not analyse them over and over.
+"""Many tests open the same few sounds, and need not analyse them over and over.
 
 The functions here depend on their arguments alone. Each still runs once for any new ones.
 """
