@@ -25,7 +25,7 @@ from sepstudio.audio.resampling import resampled
 _SECTION = "Speed and memory"
 _SPEED_COLUMN = "Speed ratio"
 _MEMORY_COLUMN = "Peak memory, GiB"
-_REPEATS = 2
+_REPEATS = 3
 # A ratio of two times moves by up to a quarter from run to run, and memory by less than a tenth.
 _SPEED_TOLERANCE = 1.3
 _MEMORY_TOLERANCE = 1.1
@@ -61,15 +61,16 @@ def _saved(path: Path, samples: Samples, rate: int, subtype: str = "FLOAT") -> P
     return path
 
 
-def _sisec(name: str, repeats: int, rate: int, data: Path, folder: Path) -> Arguments:
-    """One of SiSEC's mixtures, which last ten seconds, several times over."""
+def _sisec(name: str, seconds: int, rate: int, data: Path, folder: Path) -> Arguments:
+    """One of SiSEC's mixtures, repeated until it lasts so many seconds."""
     clip = read_clip(data / "sisec" / name / "mix.wav")
-    samples = np.tile(resampled(clip.samples, clip.rate, rate), repeats)
+    once = resampled(clip.samples, clip.rate, rate)
+    samples = np.array([np.resize(channel, seconds * rate) for channel in once])
     return [_saved(folder / "input.wav", samples, rate, "PCM_16")]
 
 
 def _long_and_panned(data: Path, folder: Path) -> Arguments:
-    return [*_sisec("dev1_female3_inst", 30, 44100, data, folder), "--sources", "3"]
+    return [*_sisec("dev1_nodrums_inst", 300, 44100, data, folder), "--sources", "3"]
 
 
 def _song(data: Path, folder: Path) -> Arguments:
@@ -94,9 +95,9 @@ def _known_filters(data: Path, folder: Path) -> Arguments:
 
 
 JOBS = (
-    Job("A room, 40 s", partial(_sisec, "dev1_female3_liverec_130ms_1m", 4, 16000)),
-    Job("Panned, 10 s", partial(_sisec, "dev1_female3_inst", 1, 16000)),
-    Job("Panned, 5 minutes at 44.1 kHz, `--sources 3`", _long_and_panned),
+    Job("A room, 40 s", partial(_sisec, "dev1_female3_liverec_130ms_1m", 40, 16000)),
+    Job("Panned, 10 s", partial(_sisec, "dev1_female3_inst", 10, 16000)),
+    Job("Panned music, 5 minutes at 44.1 kHz, `--sources 3`", _long_and_panned),
     Job("A song, 4 minutes at 44.1 kHz", _song),
     Job("Four people on eight channels, 60 s", _conversation),
     Job("Two voices by pitch, 10 s", _two_voices),
@@ -123,7 +124,7 @@ def _row(job: Job, data: Path, yardstick_seconds: float) -> list[object]:
 
 
 def costs(data: Path) -> None:
-    """Speed and memory: whole processes, the better of two runs"""
+    """Speed and memory: whole processes, the best of three runs"""
     with tempfile.TemporaryDirectory() as folder:
         (path,) = JOBS[0].prepare(data, Path(folder))
         seconds, _ = _best(partial(common.whole_process, "-c", _YARDSTICK, path, folder))

@@ -171,7 +171,7 @@ def scores(data: Path) -> None:
         own = [result for (of, _), result in zip(work, results, strict=True) if of is figure]
         measured = float(figure.combined(own))
         change = verdict(measured - expected, _TOLERANCE)
-        rows.append([figure.method, figure.title, measured, expected, change])
+        rows.append([figure.method, figure.title, f"{measured:z.1f}", expected, change])
     common.table(["Method", "Figure", "Measured", "Docs", "Change"], rows)
     for method, why in NOT_MEASURED.items():
         print(f"{method} is not measured, since {why}.")
