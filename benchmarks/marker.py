@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sepstudio.audio.clip import Samples
-from sepstudio.core.verdicts import Mark
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.dsp.area import Area, cover
 from sepstudio.dsp.stft import Stft, StftSettings
 

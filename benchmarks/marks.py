@@ -20,10 +20,10 @@ from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.marks import Marks, with_marks
 from sepstudio.core.fit import Fit
 from sepstudio.core.leaves import leaves
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.room import Room, room_filters

@@ -28,7 +28,7 @@ SEEDS = talks.REPORTING[16:24]
 
 
 def turns_of(fit: Fit) -> np.ndarray:
-    people = [stem for stem in fit.understood.stems if not is_music(stem)]
+    people = [stem for stem in fit.fitted_cues.stems if not is_music(stem)]
     return activities_of(people, step_count(fit.clip)) > 0
 
 

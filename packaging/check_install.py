@@ -81,7 +81,7 @@ def from_the_window(window: Window, path: Path) -> list[float]:
     window.toolbar.separate.click()
     wait_for(
         window,
-        lambda: window.studio.results.run and studio.results.run.answers(studio.document.tree),
+        lambda: window.studio.results.run and studio.results.run.is_current(studio.document.tree),
     )
     assert studio.results.leaves.tracks.whole()[0].any(), "a stem is silent"
     return [source.angle for source in sources_of(studio.document.split.stems)]

@@ -19,11 +19,11 @@ from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.marks import with_marks
 from sepstudio.core.cues.stem_file import StemFile
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import AUTO, Settings
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.lab.mixing import position_filters
 from sepstudio.progress import Progress

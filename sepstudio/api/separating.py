@@ -143,7 +143,7 @@ def separate(
     if fit.model.dry is not None:
         dry = fit.model.dry.whole()[np.argsort(list(dry_numbers(fit.model.stems).values())), 0]
     about_it = (fit.method.name, fit.record.explanation, fit.warnings)
-    return Separation(tracks[:-1], tracks[-1], sources_of(fit.understood.stems), *about_it, dry)
+    return Separation(tracks[:-1], tracks[-1], sources_of(fit.fitted_cues.stems), *about_it, dry)
 
 
 def _filters(given: Sequence[ArrayLike], clip: Clip) -> Filters:

@@ -7,8 +7,8 @@ from functools import partial
 
 from sepstudio.audio.clip import Clip, feature
 from sepstudio.auto.evidence import TURNS_SECONDS
-from sepstudio.auto.listening import verdict_on
-from sepstudio.core.analyser import Analyser, Analysis, Verdict
+from sepstudio.auto.listening import kind_probabilities_of
+from sepstudio.core.analyser import Analyser, Analysis, KindProbabilities
 from sepstudio.core.cues.filter import Filter
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.fitting import build_transform
@@ -83,24 +83,26 @@ def analyse(clip: Clip, split: Split, progress: Progress, *, songs: bool = True)
         doubts.append(
             f"Auto is not sure whether this is {' or '.join(likeliest)}.".replace("%", " %")
         )
-    return replace(found, verdict=verdict, doubts=tuple(doubts))
+    return replace(found, kind_probabilities=verdict, doubts=tuple(doubts))
 
 
 def kind_for(heard: str, clip: Clip, split: Split) -> Analyser:
-    """The analyser for a kind of a `Verdict`. Other sound is a conversation with nobody in it."""
+    """The analyser for a kind of sound. Other sound is a conversation with nobody in it."""
     return _claims().get("speech" if heard == "other" else heard) or usual_kind(clip, split)
 
 
 def _decided(
     clip: Clip, split: Split, progress: Progress, songs: bool
-) -> tuple[Analyser, Verdict | None]:
+) -> tuple[Analyser, KindProbabilities | None]:
     if kind := settled_kind(clip, split):
         return kind, None
     part, usual, count = clip.between(split.region), usual_kind(clip, split), split.settings.count
     try:
-        verdict = verdict_on(part, partial(_maps, part), progress)
+        verdict = kind_probabilities_of(part, partial(_maps, part), progress)
     except ListenerError as error:
-        return usual, Verdict({"sources": 1.0}, f"Auto could not listen, because {error}.")
+        return usual, KindProbabilities(
+            {"sources": 1.0}, f"Auto could not listen, because {error}."
+        )
     said = {each.kind for each in split.sections}
     heard = next((each for each in ("speech", "music") if each in said), verdict.ranked[0])
     kind = kind_for(heard, clip, split)

@@ -56,9 +56,9 @@ def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
         cautions.append(f"Silent, for want of a {needed}: {listed(idle)}.")
     doubts = found.doubts if found.is_proposal(plain) and not method.needs else ()
     record = FitRecord(method, explanation, found.scene, doubts, tuple(cautions))
-    if found.verdict is None or found.verdict.failure:
+    if found.kind_probabilities is None or found.kind_probabilities.failure:
         return record
-    chance = found.verdict.chances.get(kind_of(method, split.stems), 0.0)
+    chance = found.kind_probabilities.chances.get(kind_of(method, split.stems), 0.0)
     return replace(record, confidence=round(chance, 3))
 
 

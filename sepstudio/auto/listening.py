@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from sepstudio.audio.clip import Clip, feature
 from sepstudio.auto.evidence import TURNS_SECONDS, few_instruments, notes_at_once, voices_at_once
-from sepstudio.core.analyser import Analysis, Verdict
+from sepstudio.core.analyser import Analysis, KindProbabilities
 from sepstudio.features.content import SINGING, content, summary
 from sepstudio.features.hearing import Overview, overviews, pieces
 from sepstudio.features.listener import VOICE
@@ -21,13 +21,15 @@ _SHARP = 0.97
 
 
 @feature
-def verdict_on(clip: Clip, maps: Callable[[], Analysis | None], progress: Progress) -> Verdict:
+def kind_probabilities_of(
+    clip: Clip, maps: Callable[[], Analysis | None], progress: Progress
+) -> KindProbabilities:
     """The listener says what sounds, and physical evidence whether that is a papers' mixture.
 
     `maps` gives the analysis by position, if there are positions.
     """
     if clip.duration < _SHORTEST_SECONDS:
-        return Verdict({"sources": 1.0})
+        return KindProbabilities({"sources": 1.0})
     every = pieces(clip)
     chosen = every[len(every) // (2 * _MOST_PIECES) :: -(-len(every) // _MOST_PIECES)]
     heard = Overview.joined(list(overviews(clip, chosen, progress)))
@@ -64,4 +66,4 @@ def verdict_on(clip: Clip, maps: Callable[[], Analysis | None], progress: Progre
         both = chances["speech"] + chances["music"]
         chances["speech"] = min(chances["speech"], both / 3)
         chances["music"] = both - chances["speech"]
-    return Verdict(chances | {"sources": sources})
+    return KindProbabilities(chances | {"sources": sources})

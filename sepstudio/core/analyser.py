@@ -11,9 +11,9 @@ from typing import ClassVar
 import numpy as np
 
 from sepstudio.audio.clip import Clip
+from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import Split
-from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
 from sepstudio.features.position import MOST_SOURCES
@@ -25,7 +25,7 @@ Match = Callable[[Sequence[Stem], Sequence[Stem]], dict[int, int]]
 
 
 @dataclass(frozen=True)
-class Verdict:
+class KindProbabilities:
     """How likely a recording is to be speech, music, other sound, or `sources`.
 
     Those are the papers' mixtures: a few sources at once, told apart by position or by pitch.
@@ -90,8 +90,8 @@ class Analyser(ABC):
         """A `Match`, by default in order."""
         return {index: index for index in range(min(len(new), len(old)))}
 
-    def taught(
-        self, clip: Clip, split: Split, marks: Verdicts, scene: Scene, progress: Progress
+    def cues_from_marks(
+        self, clip: Clip, split: Split, marks: MarkConstraints, scene: Scene, progress: Progress
     ) -> Split:
         """With the cues that the marks speak for. They have a row for each stem."""
         return split
@@ -116,7 +116,7 @@ class Analysis:
     """What the proposal is, if its count would not say it."""
     alternative: tuple[str, tuple[Stem, ...]] | None = None
     """Another reading to offer: a button's label, and its stems."""
-    verdict: Verdict | None = None
+    kind_probabilities: KindProbabilities | None = None
     """What Auto heard, if it chose the family."""
 
     def prepare_pictures(self) -> None:

@@ -40,8 +40,8 @@ class FitRecord:
     """Auto's, in the kind of recording. It is 1 where the user has said what that is."""
     learned: Arrays = field(default_factory=dict, compare=False)
     """Filled in only on its way to or from a project."""
-    taught: tuple[Stem, ...] | None = field(default=None, compare=False)
-    """See `Fit.taught`. Filled in only on its way from a project."""
+    cues_from_marks: tuple[Stem, ...] | None = field(default=None, compare=False)
+    """See `Fit.cues_from_marks`. Filled in only on its way from a project."""
     stop_after: int | None = None
     """See `Problem.stop_after`. It is never saved."""
 
@@ -69,7 +69,7 @@ class Fit:
     rendering: Rendering
     parent: Part | None = None
     """None for the recording's own split."""
-    taught: tuple[Stem, ...] = ()
+    cues_from_marks: tuple[Stem, ...] = ()
     """The stems with the cues that the marks spoke for, if those differ."""
 
     @property
@@ -106,7 +106,7 @@ class Fit:
         return (*self.clip.warnings, *self.record.doubts, *self.cautions)
 
     @cached_property
-    def understood(self) -> Split:
+    def fitted_cues(self) -> Split:
         """The split with the cues that the method arrived at."""
         return self.split.with_cues_of(self.model.stems)
 
@@ -116,16 +116,16 @@ class Fit:
         What was placed by hand stays where it is.
         """
         found = not (split.by_hand or self.method.live or self.method.needs)
-        return split.with_cues_of(self.understood.stems if found else self.taught)
+        return split.with_cues_of(self.fitted_cues.stems if found else self.cues_from_marks)
 
-    def answers(self, parent: Part | None, split: Split) -> bool:
+    def is_current(self, parent: Part | None, split: Split) -> bool:
         """Whether fitting that split of that signal would give these stems again."""
-        return self.serves(parent, split) and split.advice == self.split.advice
+        return self.is_current_ignoring_marks(parent, split) and split.advice == self.split.advice
 
-    def serves(self, parent: Part | None, split: Split) -> bool:
+    def is_current_ignoring_marks(self, parent: Part | None, split: Split) -> bool:
         """Whether it would but for marks, which can be obeyed without a new fit."""
         spare = any(split.stem(stem.number) is None for stem in self.split.stems)
-        same = parent == self.parent and split.question in self._questions
+        same = parent == self.parent and split.fit_key in self._fit_keys
         return same and not spare and not self.superseded
 
     def saved(self, *, models: bool) -> FitRecord:
@@ -134,6 +134,6 @@ class Fit:
         return replace(self.record, seconds=self.seconds, restrained=restrained, learned=learned)
 
     @cached_property
-    def _questions(self) -> list[object]:
-        readings = self.split, self.split.with_cues_of(self.taught), self.understood
-        return [each.question for each in readings]
+    def _fit_keys(self) -> list[object]:
+        readings = self.split, self.split.with_cues_of(self.cues_from_marks), self.fitted_cues
+        return [each.fit_key for each in readings]

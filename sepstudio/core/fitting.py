@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import cast
 
 from sepstudio.audio.clip import Clip
-from sepstudio.core.cues.marks import marks_of, verdicts_on
+from sepstudio.core.cues.marks import constraints_on, marks_of
 from sepstudio.core.fit import Fit, FitRecord, Part
 from sepstudio.core.marks.examples import Examples
 from sepstudio.core.method import Method, Model, Problem, Silence, Trace
@@ -43,11 +43,11 @@ def fit(
         traces.append(trace)
         progress.show(trace)
 
-    kind, marks, taught = analyser_of(record.method), verdicts_on(split.stems), split
-    if marks and record.taught is not None:
-        taught = split.with_cues_of(record.taught)
+    kind, marks, taught = analyser_of(record.method), constraints_on(split.stems), split
+    if marks and record.cues_from_marks is not None:
+        taught = split.with_cues_of(record.cues_from_marks)
     elif marks:
-        taught = kind.taught(
+        taught = kind.cues_from_marks(
             kind.signal(clip, split), split, marks, record.scene, progress.part(0, 0.2)
         )
     stage = progress.part(0.2, 0.9) if marks else progress
@@ -62,7 +62,7 @@ def fit(
         trace=traces[-1],
         seconds=time.perf_counter() - began if record.restrained is None else record.seconds,
         learned={},
-        taught=None,
+        cues_from_marks=None,
     )
     return Fit(clip, split, record, model, rendering, parent, taught.stems * (taught != split))
 

@@ -12,12 +12,12 @@ from sepstudio.audio.tracks import MIXTURE, RESIDUAL, Tracks
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.dry import following
 from sepstudio.core.fit import Fit, Part
+from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.marks.obeying import obeying, turned_down
 from sepstudio.core.microphones import Microphones
 from sepstudio.core.registry import CUES
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree, is_rest
-from sepstudio.core.verdicts import Verdicts
 from sepstudio.progress import Progress
 
 Fits = Mapping[int, Fit]
@@ -109,8 +109,12 @@ def matching(tree: Tree, known: Iterable[Fit], *, marks_aside: bool = False) -> 
     for key, split in tree.top_down():
         if within_reach(tree, fits, key):
             part = part_of(tree, fits, key)
-            found = [each for each in known if each.answers(part, split)]
-            found += [each for each in known if marks_aside and each.serves(part, split)]
+            found = [each for each in known if each.is_current(part, split)]
+            found += [
+                each
+                for each in known
+                if marks_aside and each.is_current_ignoring_marks(part, split)
+            ]
             if found:
                 fits[key] = found[0]
     return fits
@@ -132,7 +136,7 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
     """A stem whose own split has no fit is a leaf. Sound and cues obey the marks and merges."""
     keys = [k for k in tree.keys if tree.parents[k] in fits and k not in fits and tree.host(k) == k]
     parts = {key: part for key in keys if (part := part_of(tree, fits, key))}
-    marks, rests = _verdicts(tree, keys), list(filter(is_rest, keys))
+    marks, rests = _constraints(tree, keys), list(filter(is_rest, keys))
     clip, dips = fits[MIXTURE].clip, [mark for mark in tree.root.rest_marks if mark.down]
 
     def joined(heard: bool) -> Tracks:
@@ -145,7 +149,7 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
 
     stems: Sequence[Stem] = [_described(tree, fits, key) for key in keys if not is_rest(key)]
     if marks:
-        on_stems = _verdicts(tree, sorted(keys, key=is_rest))
+        on_stems = _constraints(tree, sorted(keys, key=is_rest))
         for kind in CUES.values():
             stems = kind.obeying(stems, on_stems, clip)
     obeyed = joined(False), joined(True)
@@ -165,7 +169,7 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
 
 def _described(tree: Tree, fits: Fits, key: int) -> Stem:
     """With the cues that its method arrived at, and with those of the stems merged into it."""
-    understood, members = fits[tree.parents[key]].understood, {}
+    understood, members = fits[tree.parents[key]].fitted_cues, {}
     for own in filter(None, map(tree.stem, tree.members(key))):
         cues = (understood.stem(own.number) or own).cues
         members[own.number] = replace(own, cues=cues).having(*own.advice)
@@ -206,11 +210,11 @@ def _dry(tree: Tree, root: Fit, tracks: Tracks, *, corrected: bool) -> Tracks | 
     return moved.amplified({key: 1 / gains.get(origins[key], usual) for key in stems})
 
 
-def _verdicts(tree: Tree, keys: Sequence[int]) -> Verdicts:
+def _constraints(tree: Tree, keys: Sequence[int]) -> MarkConstraints:
     """A mark is about all the leaves that its stem's sound is in."""
     marks = []
     said = {stem.number: marks_of(stem) for stem in tree.stems} | {RESIDUAL: tree.root.rest_marks}
     for about, own in said.items():
         rows = [row for row, key in enumerate(keys) if tree.holds(about, key)]
         marks += [(rows, mark) for mark in own if rows and not mark.down]
-    return Verdicts(len(keys), marks)
+    return MarkConstraints(len(keys), marks)

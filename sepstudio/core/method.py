@@ -14,10 +14,10 @@ import scipy
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.decoding.sink import MOST_CHANNELS
 from sepstudio.audio.tracks import Tracks
-from sepstudio.core.cues.marks import verdicts_on
+from sepstudio.core.cues.marks import constraints_on
+from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import Split
-from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.dsp.window_choice import sparsest_window
@@ -52,9 +52,9 @@ class Problem:
         return self.split.stems
 
     @property
-    def marks(self) -> Verdicts:
+    def marks(self) -> MarkConstraints:
         """With a row for each stem."""
-        return verdicts_on(self.stems)
+        return constraints_on(self.stems)
 
     def iterations(self, wanted: int) -> int:
         """As many as are wanted, or as a replay allows."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from sepstudio.audio.clip import Samples, sampled_spans
 from sepstudio.core.cues.position import sources_of
+from sepstudio.core.mark_constraints import joined
 from sepstudio.core.method import Model, Problem
-from sepstudio.core.verdicts import joined
 from sepstudio.dsp.base import Bins, Coefficients, Transform, block_length
 from sepstudio.features.steering import Steering
 

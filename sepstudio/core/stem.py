@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 
 from sepstudio.audio.clip import Clip
-from sepstudio.core.verdicts import Verdicts
+from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.fields import Field
 
 C = TypeVar("C", bound="Cue")
@@ -92,7 +92,7 @@ class Cue(ABC):
         return None
 
     @classmethod
-    def obeying(cls, stems: Sequence[Stem], marks: Verdicts, clip: Clip) -> Sequence[Stem]:
+    def obeying(cls, stems: Sequence[Stem], marks: MarkConstraints, clip: Clip) -> Sequence[Stem]:
         """With the cues that hold once the marks are obeyed. They are the marks' first rows."""
         return stems
 

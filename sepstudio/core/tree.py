@@ -9,9 +9,9 @@ from pathlib import Path
 
 from sepstudio.audio.clip import Pair
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Cue, Stem
-from sepstudio.core.verdicts import Mark
 from sepstudio.features.sections import Section
 
 MOST_STEMS = 64
@@ -46,7 +46,7 @@ class Split:
     """What the user has sent to the recording's rest, or turned down. No fit depends on them."""
 
     @cached_property
-    def question(self) -> object:
+    def fit_key(self) -> object:
         """Equal for splits that differ only in advice, or in what leaves the fit as it is."""
         cues = [(stem.number, stem.cues) for stem in self.unadvised.stems]
         return (
@@ -96,7 +96,7 @@ class Split:
     def with_stem(self, stem: Stem) -> Split:
         """Add the stem, or replace the one with its number."""
         made = self.with_stems([*(s for s in self.stems if s.number != stem.number), stem])
-        return replace(made, by_hand=self.by_hand or made.question != self.question)
+        return replace(made, by_hand=self.by_hand or made.fit_key != self.fit_key)
 
     def with_cues_of(self, stems: Iterable[Stem]) -> Split:
         cues = {stem.number: stem.cues for stem in stems}

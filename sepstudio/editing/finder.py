@@ -22,7 +22,7 @@ from functools import partial
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import analyse, analyse_as, is_of, likely_kind, settled_kind
-from sepstudio.core.analyser import Analyser, Analysis, Verdict
+from sepstudio.core.analyser import Analyser, Analysis, KindProbabilities
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.fit import Part
 from sepstudio.core.fitting import obstacle
@@ -74,7 +74,7 @@ class Finder:
         self.latest: dict[int, Analysed] = {}
         """By the key of what is split. Its settings may have changed since."""
         self.analysis: Analysis | None = None
-        self.verdict: Verdict | None = None
+        self.kind_probabilities: KindProbabilities | None = None
         """What Auto took the recording for, if it has listened."""
         self.signal: Clip | None = None
         """What the focus splits, once that is known."""
@@ -177,7 +177,7 @@ class Finder:
         self._notices.post("doubts", Notice(doubts, action=action) if doubts else None)
 
     def _start_over(self) -> None:
-        self.latest, self._waiting, self.verdict = {}, None, None
+        self.latest, self._waiting, self.kind_probabilities = {}, None, None
         self._adding.cancel()
         self._wish = None if self._document.split.stems else object()
         self._catch_up(retry=True)
@@ -248,7 +248,9 @@ class Finder:
         def done(analysed: Analysed) -> None:
             self.latest[key] = analysed
             if key == MIXTURE:
-                self.verdict = analysed.analysis.verdict or self.verdict
+                self.kind_probabilities = (
+                    analysed.analysis.kind_probabilities or self.kind_probabilities
+                )
             self._catch_up()
 
         self.worker.submit("Finding sources", work, done)

@@ -95,7 +95,7 @@ class LiningUp:
         def carried_over(run: SavedRun) -> SavedRun:
             if known := coming.runs.get(run.number):
                 return replace(known, name=run.name)
-            asked = run.taught or run.state
+            asked = run.cues_from_marks or run.state
             moved = asked and retimed(asked, recording.clip, coming.recording.clip)
             return SavedRun(run.number, run.title, moved, name=run.name)
 

@@ -46,9 +46,9 @@ class Results:
             changed.connect(self._refresh)
 
     @property
-    def foreign(self) -> bool:
+    def playing_other_run(self) -> bool:
         """Whether a picked run is heard that the document would not give."""
-        return self.run is not None and not self.run.answers(self._document.tree)
+        return self.run is not None and not self.run.is_current(self._document.tree)
 
     @property
     def analysed(self) -> bool:
@@ -66,7 +66,7 @@ class Results:
         tree = self._document.tree
         if self.leaves is None:
             return tree.stems
-        return self.leaves.stems if self.foreign else leaves(tree, self.fits).stems
+        return self.leaves.stems if self.playing_other_run else leaves(tree, self.fits).stems
 
     @property
     def unlearned(self) -> bool:
@@ -93,14 +93,14 @@ class Results:
         """The method of the split in focus, or the one that Auto stands for at present."""
         if chosen := method_of(self._document.split.settings):
             return chosen
-        if self.fit is not None and not self.foreign:
+        if self.fit is not None and not self.playing_other_run:
             return self.fit.method
         return methods_for(self._finder.kind)[0]
 
     @property
     def old_fit(self) -> Fit | None:
-        """While a `foreign` run is heard, its fit of the split in focus, or else of the mixture."""
-        return (self.fit or self.fits.get(MIXTURE)) if self.foreign else None
+        """While another run is played, its fit of the split in focus, or else of the mixture."""
+        return (self.fit or self.fits.get(MIXTURE)) if self.playing_other_run else None
 
     def pick(self, run: Run | None) -> None:
         """Listen to a run, until the next edit, without touching the document."""
@@ -126,7 +126,7 @@ class Results:
 
     def _follow(self, before: State) -> None:
         trees = (before.tree, self._document.tree)
-        old, new = ({k: (s.question, s.advice) for k, s in tree.splits.items()} for tree in trees)
+        old, new = ({k: (s.fit_key, s.advice) for k, s in tree.splits.items()} for tree in trees)
         if old != new or trees[0].root.rest_marks != trees[1].root.rest_marks:
             self._picked = None
             self._notices.post("method", None)
@@ -135,7 +135,7 @@ class Results:
 
     def _refresh(self) -> None:
         tree, runs = self._document.tree, self._runs.runs
-        answering = (run for run in reversed(runs) if run.answers(tree))
+        answering = (run for run in reversed(runs) if run.is_current(tree))
         run = self.run = self._picked if self._picked in runs else next(answering, None)
         known = self._runs.fits()
         self.fits = (
@@ -147,7 +147,7 @@ class Results:
             _, key, earlier = self._earlier
             self.fits = {k: f for k, f in self.fits.items() if key not in (MIXTURE, *tree.path(k))}
             self.fits = {**self.fits, key: earlier}
-        numbers = self._numbers_here(run) if run and self.foreign else None
+        numbers = self._numbers_here(run) if run and self.playing_other_run else None
         hosts, advice = list(map(tree.host, tree.keys)), [s.advice for _, s in tree.top_down()]
         joined = (dict(self.fits), numbers and (run, numbers), hosts, advice, tree.root.rest_marks)
         if joined != self._joined:
@@ -185,7 +185,7 @@ class Results:
             return None
         if (chosen := method_of(split.settings)) and chosen.name not in METHODS:
             return None
-        asked, made = (latest, split.question, chosen), None
+        asked, made = (latest, split.fit_key, chosen), None
         if self._previews.get(key, (None,))[0] != asked:
             try:
                 made = preview(latest.signal, split, latest.analysis, part)

@@ -46,7 +46,7 @@ class Runner:
         """With a `Trace`, while a method is fitting."""
         self.separating, self.restoring = workers.new(), workers.new()
         self._made_aside: list[Fit] = []
-        """The latest of a job from `present`, for those that are queued behind it."""
+        """The latest of a job from `snapshot_job`, for those that are queued behind it."""
         self._document.opened.connect(lambda: setattr(self, "_made_aside", []))
         self._document.opened.connect(self.separating.cancel)
         self._document.opened.connect(self.restoring.cancel)
@@ -58,7 +58,7 @@ class Runner:
         """
         self._finder.when_current(partial(self._separate, then, gesture))
 
-    def present(self) -> tuple[Callable[[Progress], Run], Callable[[object], None]]:
+    def snapshot_job(self) -> tuple[Callable[[Progress], Run], Callable[[object], None]]:
         """A job that gives the run for what is asked now, whatever is edited or opened later.
 
         With it comes a viewer for the job's progress, which adds a new run to the list.
@@ -195,7 +195,7 @@ class Runner:
                 settings = replace(split.settings, method=name)
                 asked = state.with_split(document.focus, replace(split, settings=settings))
             applies = analyser_of(method) is self._finder.kind and not self._finder.obstacle(method)
-            if applies and not any(run.answers(asked.tree) for run in self._runs.runs):
+            if applies and not any(run.is_current(asked.tree) for run in self._runs.runs):
                 jobs[f"{method.label} was left out"] = self._job(asked)
         work, warn = partial(make_each, jobs), partial(self._notices.warn, "method")
         self.separating.submit("Comparing methods", work, warn, draft=self._arrived)

@@ -133,7 +133,7 @@ class Tutor:
         return origin_of(step.sound, self._folder, hidden=step.hidden)
 
     def _run(self) -> Run | None:
-        return None if self._bench.results.foreign else self._bench.results.run
+        return None if self._bench.results.playing_other_run else self._bench.results.run
 
     def _state(self) -> State:
         """With the cues that the run began from, since a run may have moved the markers."""

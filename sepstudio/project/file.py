@@ -42,14 +42,14 @@ class SavedRun:
     """None for a bound."""
     records: Mapping[int, FitRecord] = field(default_factory=dict)
     """By the key of what was split."""
-    taught: State | None = None
+    cues_from_marks: State | None = None
     """The state with the cues that its marks spoke for. None if it has no marks."""
     name: str = ""
 
     def changed(self, change: Callable[[State], State]) -> SavedRun:
         """A copy with `change` applied to each state that it holds."""
-        state, taught = (each and change(each) for each in (self.state, self.taught))
-        return replace(self, state=state, taught=taught)
+        state, taught = (each and change(each) for each in (self.state, self.cues_from_marks))
+        return replace(self, state=state, cues_from_marks=taught)
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,7 @@ def save_project(path: Path, project: Project) -> None:
                 "number": r.number,
                 "title": r.title,
                 "state": state(r.state),
-                "taught": state(r.taught),
+                "taught": state(r.cues_from_marks),
                 **({"name": r.name} if r.name else {}),
             }
             for r in project.runs

@@ -21,9 +21,9 @@ from sepstudio.core.cues.marks import (
     with_marks,
 )
 from sepstudio.core.cues.role import Role, is_music
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError, about
 from sepstudio.features.position import MOST_SOURCES

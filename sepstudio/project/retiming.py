@@ -20,10 +20,10 @@ from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.marks import Marks
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.tracked import Tracked
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.microphones import Microphones
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import Split, Tree
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.stretches import runs
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.features.sections import Section, corrected

@@ -72,7 +72,7 @@ class Run:
             described.append(", ".join([*shown, *changed]))
         return "; ".join(filter(None, described))
 
-    def answers(self, tree: Tree) -> bool:
+    def is_current(self, tree: Tree) -> bool:
         """Whether separating that tree would give these fits again."""
         return (
             bool(self.fits)
@@ -86,7 +86,7 @@ class Run:
         state = taught = self.state
         for key, fit in self.fits.items():
             if taught and fit.split.advice:
-                split = taught.tree.splits[key].with_cues_of(fit.taught)
+                split = taught.tree.splits[key].with_cues_of(fit.cues_from_marks)
                 taught = taught.with_split(key, split)
         return SavedRun(
             self.number, self.title, state, records, None if taught is state else taught, self.name
@@ -114,10 +114,14 @@ def again(recording: Recording, saved: SavedRun, known: Sequence[Fit], progress:
     """Rebuild a run that a project saved, from what its fits had learned."""
     if saved.state is not None:
         taught = (
-            {k: split.stems for k, split in saved.taught.tree.top_down()} if saved.taught else {}
+            {k: split.stems for k, split in saved.cues_from_marks.tree.top_down()}
+            if saved.cues_from_marks
+            else {}
         )
         records = {  # The user's own method may have been loaded since the project was read.
-            key: replace(record, method=method_named(record.method.name), taught=taught.get(key))
+            key: replace(
+                record, method=method_named(record.method.name), cues_from_marks=taught.get(key)
+            )
             for key, record in saved.records.items()
         }
         run = separate(recording, saved.state, progress, known, records=records)

@@ -15,12 +15,12 @@ from sepstudio.audio.decoding.sink import MOST_CHANNELS, MOST_SAMPLES
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.marks import LATEST, MOST_DOWN, Marks
 from sepstudio.core.fit import FitRecord
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.method import Trace
 from sepstudio.core.registry import CUES, method_named
 from sepstudio.core.settings import AUTO, METHOD_NAME, Settings
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import HIGHEST_NUMBER, MOST_STEMS, Split, Tree, is_rest, rest_of
-from sepstudio.core.verdicts import Mark
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.features.scene import Kind, Scene
 from sepstudio.features.sections import SECTION_KINDS, Section, corrected
@@ -69,7 +69,7 @@ def record_to_json(record: FitRecord, archive: ArchiveWriter, large: LargeArrays
     small = sum(array.nbytes for array in learned.values()) <= _MOST_PACKED_BYTES
     packed = archive.keep_if_possible(learned) if small else {}
     trace = record.trace and archive.keep_if_possible({"values": np.array(record.trace.values)})
-    return {key: value for key, value in vars(record).items() if key != "taught"} | {
+    return {key: value for key, value in vars(record).items() if key != "cues_from_marks"} | {
         "method": record.method.name,
         "scene": {**vars(record.scene), "diffuse": bool(record.scene.diffuse)},
         "trace": {"label": record.trace.label, **trace} if record.trace and trace else None,

@@ -60,13 +60,13 @@ def report_on(samples, folder, capsys, *options):
 def test_the_kind_of_recording(name):
     samples, kind = KINDS[name]
     found = analyse(Clip(samples(), RATE), Split(), Progress())
-    assert found.verdict.ranked[0] == kind and bool(found.stems) == (kind != "other")
-    assert sum(found.verdict.chances.values()) == pytest.approx(1)
+    assert found.kind_probabilities.ranked[0] == kind and bool(found.stems) == (kind != "other")
+    assert sum(found.kind_probabilities.chances.values()) == pytest.approx(1)
 
 
 def test_a_singer_and_a_guitar_that_the_maps_cannot_part_are_a_song(data):
     found = analyse(read_clip(data / "recordings" / "tamy.wav"), Split(), Progress())
-    assert found.verdict.ranked[0] == "music" and found.stems[0].name == "Vocals"
+    assert found.kind_probabilities.ranked[0] == "music" and found.stems[0].name == "Vocals"
 
 
 def test_music_before_and_under_a_voice_is_a_stem_of_its_own(tmp_path, capsys):

@@ -12,8 +12,8 @@ import pytest
 
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.cues.position import sources_of
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.marks.obeying import only_within
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.families.spatial.division import divided
 from sepstudio.lab.scoring import matched_sdr
@@ -132,7 +132,7 @@ def test_every_step_has_the_effect_that_it_claims(student, title):
     done, false = [None], []
     for number, step in enumerate(LESSONS[title].steps, 1):
         run, claims = student.show(step), dict(step.claims)
-        assert claims and run.answers(student.document.tree)
+        assert claims and run.is_current(student.document.tree)
         recording, analysis = student.document.recording, student.bench.finder.analysis
         done.append(Measures(step, run, recording, analysis, done[claims.pop("than", -1)]))
         # Unless it claims otherwise, a step has the sources that it places, or finds the true ones.

@@ -45,11 +45,15 @@ def test_a_picked_run_is_heard_until_the_next_edit_and_can_be_restored(bench):
     first = bench.separate()
     bench.move(1, 30)
     bench.results.pick(first)
-    assert bench.results.foreign and bench.angles[1] == 30
+    assert bench.results.playing_other_run and bench.angles[1] == 30
     bench.move(1, 31)
     assert bench.results.run is None
     bench.results.restore(first)
-    assert (bench.results.run, bench.results.foreign, bench.angles[1]) == (first, False, 20)
+    assert (bench.results.run, bench.results.playing_other_run, bench.angles[1]) == (
+        first,
+        False,
+        20,
+    )
 
 
 def test_a_run_that_was_overtaken_by_an_edit_is_listed_and_moves_nothing(bench):

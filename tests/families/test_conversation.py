@@ -12,9 +12,9 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.resampling import resampled
 from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.marks import with_marks
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.stretches import widened
 from sepstudio.families.conversation import kernels, method

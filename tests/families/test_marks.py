@@ -15,12 +15,12 @@ from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.marks import Marks, marks_of, with_marks
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.leaves import leaves, matching
+from sepstudio.core.mark_constraints import Mark, MarkConstraints
 from sepstudio.core.marks.obeying import obeying, only_within
 from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
-from sepstudio.core.verdicts import Mark, Verdicts
 from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError
 from sepstudio.families.guided.method import ONLY_ONE, GuidedModel
@@ -94,7 +94,7 @@ def test_sound_goes_to_the_stem_that_has_some_of_it_and_edges_do_not_click():
     tracks = Tracks.holding(
         np.array([0.8 * note, 0.2 * note, tone(3000, 2, 1), 0 * note])[:, None], RATE, [1, 2, 3, 0]
     )
-    obeyed = obeying(tracks, Verdicts(4, [([0], Mark(Area.box(0.7, 1.3), True))]), [0])
+    obeyed = obeying(tracks, MarkConstraints(4, [([0], Mark(Area.box(0.7, 1.3), True))]), [0])
     after = obeyed.whole()[:, 0]
     assert sdr(note[None, 12000:20000], after[None, 1, 12000:20000]) > 40
     assert level(after[0], 0.5, 1.5, 1000) < level(note, 0.5, 1.5) - 70
@@ -105,7 +105,7 @@ def test_which_mark_wins():
     span, box = Area.box(0, 2), Area.box(0, 2, 100, 200)
 
     def allowed(*marks):
-        verdicts = Verdicts(3, [([row], Mark(area, no)) for row, area, no in marks])
+        verdicts = MarkConstraints(3, [([row], Mark(area, no)) for row, area, no in marks])
         return verdicts.allowed(np.array([1.0]), np.array([150.0])).ravel().tolist()
 
     assert allowed((0, span, False), (1, span, False)) == [True, True, False]
@@ -136,7 +136,7 @@ def test_a_new_stem_gets_the_position_of_its_marks():
     )
     split = marked(missing, (3, 1, 1.5))
     fit = fit_clip(clip, split, Progress())
-    assert fit.understood.stem(3).cue(PositionCue).angle == pytest.approx(72, abs=1)
+    assert fit.fitted_cues.stem(3).cue(PositionCue).angle == pytest.approx(72, abs=1)
     assert sdr(images[2:], heard(split, fit)[2:3]) > 8
 
 
@@ -164,7 +164,7 @@ def test_marks_give_a_whole_phrase_back_to_its_voice():
     fit = fit_clip(
         clip, marked(wrong, (1, at - 0.08, at + 0.08, 0.8 * pitch, 1.2 * pitch)), Progress()
     )
-    mended = PitchTrack.contours(fit.understood.stems)[1].hertz
+    mended = PitchTrack.contours(fit.fitted_cues.stems)[1].hertz
     assert (mended != low.hertz).sum() < (pair[0].hertz != low.hertz).sum() / 3
 
 

@@ -12,9 +12,9 @@ from sepstudio.audio.reading import read_clip
 from sepstudio.audio.resampling import resampled
 from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.marks import with_marks
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.neighbours import quantile_around
 from sepstudio.families.song import gaussian, melody, method
@@ -110,7 +110,7 @@ def test_the_vocals_follow_an_edited_melody():
 def test_marks_give_and_take_the_melody(monkeypatch):
     def taught(negated):
         marked = with_marks(split.stems[0], [Mark(Area.box(1, 2), negated)])
-        return melody_of(fitted(clip, split.with_stem(marked)).understood).hertz
+        return melody_of(fitted(clip, split.with_stem(marked)).fitted_cues).hertz
 
     clip, during = band()[0], slice(65, 120)
     split = fitted(clip).split

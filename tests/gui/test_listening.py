@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint
 
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.auto import analysis
-from sepstudio.core.analyser import Verdict
+from sepstudio.core.analyser import KindProbabilities
 from tests.scenes import RATE, programme, save
 
 
@@ -51,8 +51,8 @@ def test_the_amount_of_background_is_heard_while_it_is_dragged(producer):
 def test_in_doubt_each_of_the_two_likeliest_readings_is_one_click_from_being_heard(
     newcomer, monkeypatch
 ):
-    doubt = Verdict({"speech": 0.55, "music": 0.4, "other": 0.05, "sources": 0.0})
-    monkeypatch.setattr(analysis, "verdict_on", lambda *_: doubt)
+    doubt = KindProbabilities({"speech": 0.55, "music": 0.4, "other": 0.05, "sources": 0.0})
+    monkeypatch.setattr(analysis, "kind_probabilities_of", lambda *_: doubt)
     user = newcomer
     user.open(save(user.folder / "show.wav", programme().sum(axis=0)))
     assert "not sure whether this is speech (55 %) or music (40 %)" in user.told

@@ -45,7 +45,7 @@ def test_the_parts_appear_under_the_stem_and_are_one_step_to_undo(editor):
     editor.settle()
     assert editor.space.time.lanes.keys == [1, 2] and editor.maps.duet_map.isVisible()
     editor.keys("Ctrl+Shift+Z")
-    assert editor.studio.results.run.answers(editor.tree) and 3 in editor.stems.keys
+    assert editor.studio.results.run.is_current(editor.tree) and 3 in editor.stems.keys
 
 
 def test_a_drag_above_outdates_the_parts_until_separating(editor):

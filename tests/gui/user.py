@@ -224,4 +224,4 @@ class User:
     def separate(self):
         self.click(self.window.toolbar.separate)
         self.settle()
-        assert self.studio.results.run.answers(self.studio.document.tree), self.told
+        assert self.studio.results.run.is_current(self.studio.document.tree), self.told

@@ -15,10 +15,10 @@ from sepstudio.core.cues.marks import marks_of, with_marks
 from sepstudio.core.cues.position import stems_of
 from sepstudio.core.fitting import fit
 from sepstudio.core.leaves import leaves
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, Tree
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.features.position import Source
 from sepstudio.lab.mixing import convolve
@@ -148,14 +148,14 @@ def test_a_corrected_run_reopens_without_being_worked_out_again(name, tmp_path, 
     made = fit(first.clip, tree.root, record, Progress())
     made.rendering.store(Progress())
     run = Run("", leaves(tree, {MIXTURE: made}), State(tree), {MIXTURE: made})
-    edited = State(tree.with_split(MIXTURE, tree.root.with_cues_of(made.taught)))
+    edited = State(tree.with_split(MIXTURE, tree.root.with_cues_of(made.cues_from_marks)))
     origin, path = Origin((tmp_path / "x.wav",)), tmp_path / "p.sepstudio"
     save_project(path, Project(origin, edited, (run.saved(models=True),)))
 
-    monkeypatch.setattr(analyser_of(METHODS[name]), "taught", None)
+    monkeypatch.setattr(analyser_of(METHODS[name]), "cues_from_marks", None)
     project = load_project(path)
     reopened = again(Recording(first.clip, origin), project.runs[0], (), Progress())
-    assert reopened.answers(project.state.tree)
+    assert reopened.is_current(project.state.tree)
     assert_same_sound(reopened.leaves.tracks.whole(), run.leaves.tracks.whole())
 
     beside = tmp_path / "p.sepstudio-data"

@@ -7,9 +7,9 @@ import itertools
 import pytest
 
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError
 from sepstudio.project.labels import audacity_text, parse_labels, rttm_text

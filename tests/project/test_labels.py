@@ -13,9 +13,9 @@ from sepstudio.cli.main import main
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import Role
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area, Box
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Origin

@@ -10,9 +10,9 @@ from sepstudio.audio.timing import Timing
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.marks import Marks, marks_of
 from sepstudio.core.cues.position import PositionCue
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.families.conversation.cue import Turns

@@ -9,9 +9,9 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.cues.position import PositionCue
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.families.conversation.cue import Turns
 from sepstudio.project.labels import audacity_text, parse_labels, rttm_text

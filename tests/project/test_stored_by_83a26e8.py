@@ -18,7 +18,7 @@ from sepstudio.cli.main import main
 from sepstudio.core.cues.filter import Filter, filters_of
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.cues.position import sources_of
-from sepstudio.core.verdicts import Mark
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.families.conversation.cue import Turns
@@ -95,7 +95,7 @@ def test_every_run_gives_the_stems_that_it_gave(opened, name):
         run = again(recording, saved, [], Progress())
         assert (run.number, run.title) == (number, title)
         assert moved(run.leaves.heard.whole()[:-1], pinned) < 0.02
-    assert run.answers(project.state.tree) and not warnings
+    assert run.is_current(project.state.tree) and not warnings
 
 
 @pytest.mark.parametrize("name", PINS)

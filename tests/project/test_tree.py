@@ -92,7 +92,7 @@ def test_merged_stems_are_their_sum_and_come_apart_again(tmp_path):
     recording, state = two_levels(tmp_path)
     run, merged = separate(recording, state, Progress()), state.tree.merged(4, 3)
     together = leaves(merged, run.fits).tracks
-    assert run.answers(merged) and together.keys == (3, rest_of(1), 2, RESIDUAL)
+    assert run.is_current(merged) and together.keys == (3, rest_of(1), 2, RESIDUAL)
     np.testing.assert_allclose(together.whole()[0], run.leaves.tracks.whole()[:2].sum(0), atol=1e-6)
     assert merged.merged(4, None) == state.tree
 
@@ -133,13 +133,13 @@ def test_a_reopened_run_learns_nothing_again(tmp_path, monkeypatch, method):
     known = with_filters((), Filters(("a", "b", "c"), position_filters(DELAYED), RATE))
     recording, state = one_level(path, Split(Settings(method, count=3), known * ("ctf" in method)))
     run = separate(recording, state, Progress())
-    state = state.with_split(MIXTURE, run.fits[MIXTURE].understood)
+    state = state.with_split(MIXTURE, run.fits[MIXTURE].fitted_cues)
     save_project(tmp_path / "p", Project(recording.origin, state, (run.saved(models=True),)))
     for module, name in ((room, "_learn"), (initialisation, "memberships"), (model, "_solved")):
         monkeypatch.setattr(module, name, lambda *_: 1 / 0)
     project = load_project(tmp_path / "p")
     back = again(load(project.origin, Progress()), project.runs[0], [], Progress())
-    assert back.answers(project.state.tree) and back.seconds == run.seconds
+    assert back.is_current(project.state.tree) and back.seconds == run.seconds
     assert_same_sound(back.leaves.tracks.whole(), run.leaves.tracks.whole())
 
 

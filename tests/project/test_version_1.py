@@ -36,7 +36,7 @@ def test_names_cues_and_runs_survive_also_a_second_saving(tmp_path, name):
         assert run.title == saved.title
         moved = np.linalg.norm(stems @ noise(stems.shape[1], 8) - pinned) / np.linalg.norm(pinned)
         assert moved < (0.04 if run.title == "CTF-Lasso" else 0.02)  # It allows for noise.
-    assert run.answers(project.state.tree) and project.state.tree.label(2) == "Bea"
+    assert run.is_current(project.state.tree) and project.state.tree.label(2) == "Bea"
 
 
 def test_shortest_path_keeps_the_papers_form(tmp_path):

@@ -18,7 +18,7 @@ from sepstudio.cli.main import main
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import Role
-from sepstudio.core.verdicts import Mark
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.dsp.area import Area, Box
 from sepstudio.families.conversation.cue import Turns
 from sepstudio.families.pitch.cue import PitchTrack
@@ -104,7 +104,7 @@ def test_every_run_gives_the_stems_that_it_gave(opened, name):
         known += run.fits.values()
         assert (run.number, run.title) == (number, title)
         assert moved(run.leaves.heard.whole()[:-1], pinned) < 0.02
-    assert run.answers(project.state.tree) and not warnings
+    assert run.is_current(project.state.tree) and not warnings
 
 
 @pytest.mark.parametrize("name", PINS)

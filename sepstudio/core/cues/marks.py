@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from sepstudio.core.mark_constraints import Mark, MarkConstraints
 from sepstudio.core.stem import Cell, Cue, KeepArray, ReadArray, Stem
-from sepstudio.core.verdicts import Mark, Verdicts
 from sepstudio.dsp.area import MOST_BOXES, MOST_HARMONICS, TOP, Area, Box
 from sepstudio.dsp.lasso import MOST_CORNERS, PLANES, Lasso
 from sepstudio.fields import Field
@@ -108,7 +108,7 @@ def with_marks(stem: Stem, marks: Sequence[Mark]) -> Stem:
     return stem.having(Marks(tuple(marks))) if marks or stem.only_advised else stem.without(Marks)
 
 
-def verdicts_on(stems: Sequence[Stem], *, rest: bool = False) -> Verdicts:
+def constraints_on(stems: Sequence[Stem], *, rest: bool = False) -> MarkConstraints:
     """With a row for each stem, and perhaps one for their rest."""
     marks = (([row], mark) for row, stem in enumerate(stems) for mark in marks_of(stem))
-    return Verdicts(len(stems) + rest, marks)
+    return MarkConstraints(len(stems) + rest, marks)

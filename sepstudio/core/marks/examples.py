@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sepstudio.audio.clip import Clip, Samples
-from sepstudio.core.cues.marks import verdicts_on
+from sepstudio.core.cues.marks import constraints_on
 from sepstudio.core.marks.obeying import moves
 from sepstudio.core.stages import Render, analysed
 from sepstudio.core.stem import Stem
@@ -38,7 +38,7 @@ class Examples:
     def __init__(
         self, render: Render, clip: Clip, stems: Sequence[Stem], progress: Progress
     ) -> None:
-        self._clip, marks = clip, verdicts_on(stems, rest=True)
+        self._clip, marks = clip, constraints_on(stems, rest=True)
         self._new = np.array([*(stem.only_advised for stem in stems), False])[:, None, None]
         size = round_size(_WINDOW_SECONDS * clip.rate)
         self._stft = stft = Stft(clip.rate, StftSettings(size))

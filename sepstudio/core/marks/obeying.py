@@ -10,8 +10,8 @@ import scipy
 
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.tracks import Tracks
+from sepstudio.core.mark_constraints import Mark, MarkConstraints
 from sepstudio.core.stages import analysed
-from sepstudio.core.verdicts import Mark, Verdicts
 from sepstudio.dsp.area import Area, cover
 from sepstudio.dsp.base import Bins, Tier
 from sepstudio.dsp.stereo_bins import StereoBins
@@ -27,13 +27,13 @@ _LEAST_CLAIM, _RESTS_CLAIM = 1e-6, 1e-6
 
 
 def obeying(
-    tracks: Tracks, verdicts: Verdicts, rests: list[int], folding: Samples | None = None
+    tracks: Tracks, constraints: MarkConstraints, rests: list[int], folding: Samples | None = None
 ) -> Tracks:
     """The tracks, with the same sum. The `rests` among them are the last to be given sound.
 
     `folding` makes the pair that is heard, if they have more channels.
     """
-    if not (verdicts or verdicts.by_position):
+    if not (constraints or constraints.by_position):
         return tracks
     rows = list(map(tracks.keys.index, rests))
 
@@ -41,7 +41,7 @@ def obeying(
         allowed[rows[-1]] |= ~allowed.any(axis=0)
         return moves(parts, allowed, rows, _LEAST_CLAIM)
 
-    return _changed(tracks, verdicts, folding, change)
+    return _changed(tracks, constraints, folding, change)
 
 
 def turned_down(
@@ -63,12 +63,12 @@ def turned_down(
             lost[tracks.keys.index(rest)] -= lost.sum(axis=0)
         return lost
 
-    return _changed(tracks, Verdicts(len(depths), denials), folding, change)
+    return _changed(tracks, MarkConstraints(len(depths), denials), folding, change)
 
 
 def _changed(
     tracks: Tracks,
-    verdicts: Verdicts,
+    constraints: MarkConstraints,
     folding: Samples | None,
     difference: Callable[[Bins, np.ndarray], Bins],
 ) -> Tracks:
@@ -78,12 +78,12 @@ def _changed(
     margin = (_EDGE_WINDOWS * reach / rate, _EDGE_BINS * stft.frequencies[1])
 
     def change(tier: Tier) -> Bins:
-        bins = _whole(tier, stft, folding) if verdicts.by_position else None
-        allowed = verdicts.allowed(tier.times / rate, stft.frequencies, margin, bins)
+        bins = _whole(tier, stft, folding) if constraints.by_position else None
+        allowed = constraints.allowed(tier.times / rate, stft.frequencies, margin, bins)
         return difference(tier.values, allowed)
 
     def render(start: int, stop: int) -> Samples:
-        if not verdicts.touch((start - reach) / rate, (stop + reach) / rate):
+        if not constraints.touch((start - reach) / rate, (stop + reach) / rate):
             return tracks.render(start, stop)
         samples, parts = analysed(stft, tracks.render, tracks.length, start, stop)
         return samples + stft.synthesise(parts.map(change))

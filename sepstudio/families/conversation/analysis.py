@@ -13,9 +13,9 @@ from sepstudio.audio.clip import Clip
 from sepstudio.core.analyser import Analyser, Analysis
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import Role, is_music
+from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
-from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
 from sepstudio.dsp.stretches import widened
@@ -80,8 +80,8 @@ class TurnsAnalyser(Analyser):
             a: b for a, b in zip(*(side.tolist() for side in pairs), strict=True) if alike[a, b]
         }
 
-    def taught(
-        self, clip: Clip, split: Split, marks: Verdicts, scene: Scene, progress: Progress
+    def cues_from_marks(
+        self, clip: Clip, split: Split, marks: MarkConstraints, scene: Scene, progress: Progress
     ) -> Split:
         """The people are found again, each around their marks, unless turns were edited."""
         stems, steps = split.stems, step_count(clip)

@@ -12,8 +12,8 @@ import numpy as np
 from sepstudio.arrays import SameArrays
 from sepstudio.audio.clip import Clip, excerpt
 from sepstudio.core.cues.activity import SpeakerActivity
+from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.stem import Cell, KeepArray, ReadArray, Stem
-from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.stretches import runs
 from sepstudio.features.steps import STEP_SECONDS, step_count, step_length
 from sepstudio.fields import Field
@@ -77,7 +77,7 @@ class Turns(SameArrays, SpeakerActivity):
         return cls(np.minimum(activities.sum(axis=0), 1))
 
     @classmethod
-    def obeying(cls, stems: Sequence[Stem], marks: Verdicts, clip: Clip) -> Sequence[Stem]:
+    def obeying(cls, stems: Sequence[Stem], marks: MarkConstraints, clip: Clip) -> Sequence[Stem]:
         """Among people, a stem that is marked gets turns even if it had none."""
         if not any(stem.cue(cls) for stem in stems):
             return stems
@@ -110,7 +110,7 @@ def activities_of(stems: Sequence[Stem], steps: int) -> np.ndarray:
 
 
 def obeyed(activities: np.ndarray, said: np.ndarray) -> np.ndarray:
-    """Activities of shape (rows, steps), changed in place as `Verdicts.in_time` says."""
+    """Activities of shape (rows, steps), changed in place as `MarkConstraints.in_time` says."""
     spans, boxes, denied = said
     claims = (spans | boxes) & ~denied
     activities[denied | (spans.any(axis=0) & ~claims)] = 0

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sepstudio.audio.clip import Samples, Span, sampled_spans
-from sepstudio.core.cues.marks import Marks, verdicts_on
+from sepstudio.core.cues.marks import Marks, constraints_on
 from sepstudio.core.method import Arrays, Method, Model, Problem, every_channel
 from sepstudio.dsp.base import Bins, Tier, round_size
 from sepstudio.dsp.nmf import Bands, activate, learn
@@ -117,7 +117,7 @@ class GuidedModel(Model):
 
     def _examples(self, problem: Problem) -> dict[int, list[np.ndarray]]:
         """Each row's own bins, and their whole frames. A lone stem has its rest as a row."""
-        clip, marks = self._clip, verdicts_on(problem.stems, rest=len(problem.stems) == 1)
+        clip, marks = self._clip, constraints_on(problem.stems, rest=len(problem.stems) == 1)
         heard, seconds = self._frames(marks.spans(clip.rate, clip.length, _SECONDS_FITTED))
         allowed, found = marks.allowed(seconds, self._stft.frequencies), {}
         for row, own in enumerate(allowed & (allowed.sum(axis=0) == 1) & (heard > 0)):
@@ -146,7 +146,7 @@ class GuidedModel(Model):
         owners = np.repeat(list(own), np.multiply(sizes, len(semitones)))
         moves = np.concatenate([np.repeat(np.abs(semitones), n) for n in sizes], dtype=np.float32)
         favour = 1 / (1 + _PRICE * np.minimum(moves / 3, 1))
-        allowed = verdicts_on(problem.stems, rest=True).allowed(seconds, bands.hertz)
+        allowed = constraints_on(problem.stems, rest=True).allowed(seconds, bands.hertz)
         first = np.exp(-moves / _FIRST_FALL)[:, None] * np.asarray(allowed.any(axis=1))[owners]
         use = activate(heard, templates, first, favour, _FITTING_STEPS, _FAME).mean(axis=1)
         use = use / use.mean() + np.float32(1e-4)

@@ -10,9 +10,9 @@ import numpy as np
 from sepstudio.audio.clip import Clip
 from sepstudio.core.analyser import Analyser, Analysis
 from sepstudio.core.cues.tracked import TrackedAnalysis
+from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
-from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
 from sepstudio.errors import SepStudioError
@@ -76,8 +76,8 @@ class PitchAnalyser(Analyser):
         stems = tuple(Stem(n, cues=(PitchTrack(contour),)) for n, contour in enumerate(contours, 1))
         return PitchAnalysis(self, clip, transform, NO_POSITIONS, stems, doubts, candidates=heard)
 
-    def taught(
-        self, clip: Clip, split: Split, marks: Verdicts, scene: Scene, progress: Progress
+    def cues_from_marks(
+        self, clip: Clip, split: Split, marks: MarkConstraints, scene: Scene, progress: Progress
     ) -> Split:
         rows = [row for row, stem in enumerate(split.stems) if stem.cue(PitchTrack)]
         stems = [split.stems[row] for row in rows]

@@ -12,9 +12,9 @@ from sepstudio.audio.clip import Clip
 from sepstudio.core.analyser import Analyser, Analysis
 from sepstudio.core.cues.role import ROLES, Role, by_role, is_sung
 from sepstudio.core.cues.tracked import TrackedAnalysis
+from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
-from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Transform
 from sepstudio.families.song.cue import SongPart
 from sepstudio.families.song.melody import marked_melody, strongest_line
@@ -83,8 +83,8 @@ class SongAnalyser(Analyser):
         before = {role: old.index(stem) for role, stem in by_role(old).items()}
         return {new.index(s): before[role] for role, s in by_role(new).items() if role in before}
 
-    def taught(
-        self, clip: Clip, split: Split, marks: Verdicts, scene: Scene, progress: Progress
+    def cues_from_marks(
+        self, clip: Clip, split: Split, marks: MarkConstraints, scene: Scene, progress: Progress
     ) -> Split:
         """The melody is found again through the marks, unless it was edited."""
         vocals = by_role(split.stems).get("vocals")

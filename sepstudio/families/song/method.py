@@ -17,8 +17,8 @@ from sepstudio.audio.clip import Clip, Samples, excerpt
 from sepstudio.audio.mapped import let_go
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.cues.role import NO_SINGER, ROLES, by_role, is_sung
+from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.method import Method, Model, NoSettings, Problem
-from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Bins, Tier
 from sepstudio.dsp.nmf import Bands
 from sepstudio.dsp.stft import Stft, StftSettings
@@ -90,7 +90,7 @@ class SongModel(Model):
         self.stems, self._rows = tuple(stems.values()), list(map(ROLES.index, stems))
         self._melody = next(iter(SongPart.contours(self.stems).values()), UNVOICED).hertz
         marks = [([ROLES.index(role)], m) for role, stem in stems.items() for m in marks_of(stem)]
-        self._marks = Verdicts(len(ROLES), marks)
+        self._marks = MarkConstraints(len(ROLES), marks)
         self._chunk = -(-grid.frames // max(round(grid.frames / _CHUNK), 1))
         self.block = self._chunk * grid.stft.hop
         self.cautions = (NO_SINGER,) if "vocals" in stems and not is_sung(self.stems) else ()

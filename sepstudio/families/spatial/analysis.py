@@ -19,10 +19,10 @@ from sepstudio.core.cues.position import (
     sources_of,
     stems_of,
 )
+from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.registry import method_of
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import Split
-from sepstudio.core.verdicts import Verdicts
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
 from sepstudio.errors import SepStudioError
@@ -132,8 +132,8 @@ class PositionAnalyser(Analyser):
     def match(self, new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:
         return match_positions(new, old)
 
-    def taught(
-        self, clip: Clip, split: Split, marks: Verdicts, scene: Scene, progress: Progress
+    def cues_from_marks(
+        self, clip: Clip, split: Split, marks: MarkConstraints, scene: Scene, progress: Progress
     ) -> Split:
         """A stem goes where its marks point, if no stem is there and it leaves nothing behind.
 
@@ -143,7 +143,9 @@ class PositionAnalyser(Analyser):
             own = stem.cue(PositionCue)
             if own and (own.path or split.by_hand or scene.kind not in ("panned", "delayed")):
                 continue
-            claims = Verdicts(1, [([0], mark) for mark in marks_of(stem) if not mark.negated])
+            claims = MarkConstraints(
+                1, [([0], mark) for mark in marks_of(stem) if not mark.negated]
+            )
             others = (s.cue(PositionCue) for s in split.stems if s.number != stem.number)
             taken = [Position(each.angle, each.delay) for each in others if each]
             spans, now = (

@@ -70,7 +70,7 @@ class Exports:
         assert recording is not None
         form = replace(form, speakers=recording.clip.file.speakers)
         inputs = (*recording.origin.files, *self._document.state.files)
-        make_run, viewer = self.studio.runner.present()
+        make_run, viewer = self.studio.runner.snapshot_job()
         separating = 0.6 * (self.studio.results.heard is None)
 
         def work(progress: Progress) -> list[str]:

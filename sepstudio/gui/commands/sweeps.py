@@ -51,7 +51,7 @@ class Sweeps:
 
     def _count_as_given(self) -> None:
         """A case can be opened again, and so needs no saving unless it was edited meanwhile."""
-        if not self._studio.results.foreign:
+        if not self._studio.results.playing_other_run:
             self._project_files.count_as_given()
 
     def _save(self, sweep: Sweep, results: list[Result]) -> bool:

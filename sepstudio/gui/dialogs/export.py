@@ -61,7 +61,9 @@ class ExportDialog(QDialog):
         self._exports, self._channels = exports, recording.clip.channels
         self._outside = outside_the_pair(recording.clip)
         offered = (
-            [s.number for s in leaves.stems] if leaves and studio.results.foreign else tree.leaves
+            [s.number for s in leaves.stems]
+            if leaves and studio.results.playing_other_run
+            else tree.leaves
         )
         self.kinds = {name: QRadioButton(label) for name, label in _KINDS.items()}
         self.stems = QListWidget()

@@ -9,9 +9,9 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.editing.document import Document

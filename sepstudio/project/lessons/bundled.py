@@ -15,10 +15,10 @@ from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.marks import with_marks
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.tracked import Tracked
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.settings import METHOD_LABELS, Settings
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import TOP, Area
 from sepstudio.dsp.lasso import MOST_CORNERS, Lasso
 from sepstudio.errors import SepStudioError, about

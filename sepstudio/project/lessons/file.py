@@ -14,8 +14,8 @@ from sepstudio.audio.clip import MOST_STEM_CHANNELS, Samples
 from sepstudio.audio.decoding.sink import RATES
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.marks import Marks
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.tree import MOST_STEMS
-from sepstudio.core.verdicts import Mark
 from sepstudio.dsp.area import TOP
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError

@@ -13,10 +13,10 @@ from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.editors.spatial.duet_map import DuetMap
 from sepstudio.gui.editors.spatial.frequency_map import FrequencyMap
 from sepstudio.gui.editors.spatial.glass import Glass
+from sepstudio.gui.editors.spatial.map_display import MOST_CONTRAST, MapDisplay
 from sepstudio.gui.editors.spatial.model_panel import ModelPanel
 from sepstudio.gui.editors.spatial.placing import Placing
 from sepstudio.gui.editors.spatial.scatter_map import ScatterMap
-from sepstudio.gui.editors.spatial.sight import MOST_CONTRAST, Sight
 from sepstudio.gui.editors.spatial.slot import Slot
 from sepstudio.gui.editors.spatial.source_map import SourceMap
 from sepstudio.gui.editors.spatial.time_map import TimeMap
@@ -41,7 +41,7 @@ class MapsEditor(Editor):
     def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
         super().__init__()
         self._studio, self._viewpoint = studio, viewpoint
-        self.sight, self.placing = Sight(studio, self), Placing(studio, self)
+        self.sight, self.placing = MapDisplay(studio, self), Placing(studio, self)
         self.model, self.glass = ModelPanel(studio), Glass(studio)
         self.inspectors = (self.model, self.glass)
         self.duet_map = self._linked(DuetMap(studio, self.sight))

@@ -14,8 +14,8 @@ from PySide6.QtWidgets import QGraphicsItem
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.lasso import MOST_CORNERS, Lasso
 from sepstudio.dsp.stereo_bins import StereoBins
+from sepstudio.gui.editors.spatial.map_display import MapDisplay
 from sepstudio.gui.editors.spatial.markers import Markers
-from sepstudio.gui.editors.spatial.sight import Sight
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.cross import Cross
@@ -33,7 +33,7 @@ class BinMap(Plot):
     """That of its lassos."""
     hint: str
 
-    def __init__(self, name: str, studio: Studio, sight: Sight, **axes: pg.AxisItem) -> None:
+    def __init__(self, name: str, studio: Studio, sight: MapDisplay, **axes: pg.AxisItem) -> None:
         super().__init__(name, **axes)
         self.markers, self.sight = Markers(studio), sight
         self._marking, self._brushing = studio.marking, studio.brushing

@@ -12,8 +12,8 @@ from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.features.position import Position, Source, fold_angle, level_difference, pan_text
 from sepstudio.gui.editors.spatial.bin_map import Spots
+from sepstudio.gui.editors.spatial.map_display import MapDisplay
 from sepstudio.gui.editors.spatial.markers import PANS_SHOWN, panned
-from sepstudio.gui.editors.spatial.sight import Sight
 from sepstudio.gui.editors.spatial.source_map import SourceMap, angle_error
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import source_colour
@@ -33,7 +33,7 @@ class DuetMap(SourceMap):
     shows_delay = True
     plane, hint = "delay", "Double-click a peak to add it"
 
-    def __init__(self, studio: Studio, sight: Sight) -> None:
+    def __init__(self, studio: Studio, sight: MapDisplay) -> None:
         super().__init__("Attenuation-delay histogram", studio, sight)
         self.label_axes(
             bottom="Level of right over left (dB)", left="Right lags by (samples)", right="ms"

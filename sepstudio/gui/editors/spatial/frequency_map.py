@@ -12,8 +12,8 @@ from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.families.spatial.pan_views import pan_by_frequency
 from sepstudio.features.position import Position, Source, fold_angle, pan_text
 from sepstudio.gui.editors.spatial.bin_map import Spots
+from sepstudio.gui.editors.spatial.map_display import MapDisplay
 from sepstudio.gui.editors.spatial.markers import PAN_TICKS, PANS_SHOWN, panned
-from sepstudio.gui.editors.spatial.sight import Sight
 from sepstudio.gui.editors.spatial.source_map import SourceMap
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import source_colour
@@ -30,7 +30,7 @@ class FrequencyMap(SourceMap):
 
     plane, hint = "frequency", "Drag a line's end to set a range"
 
-    def __init__(self, studio: Studio, sight: Sight) -> None:
+    def __init__(self, studio: Studio, sight: MapDisplay) -> None:
         axis = FrequencyAxis()
         axis.warp = LOGARITHMIC
         super().__init__("Pan against frequency", studio, sight, left=axis)

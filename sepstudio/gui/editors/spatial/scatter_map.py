@@ -16,7 +16,7 @@ from sepstudio.families.spatial.directions import ANGLES, scatter
 from sepstudio.families.spatial.maps import on_disc
 from sepstudio.features.position import Position, Source, pan_text, wrap_angle
 from sepstudio.gui.editors.spatial.bin_map import Spots
-from sepstudio.gui.editors.spatial.sight import Sight
+from sepstudio.gui.editors.spatial.map_display import MapDisplay
 from sepstudio.gui.editors.spatial.source_map import SourceMap, angle_error
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
@@ -35,7 +35,7 @@ class ScatterMap(SourceMap):
 
     plane, hint = "level", "Drag a ray, or draw round bins"
 
-    def __init__(self, studio: Studio, sight: Sight) -> None:
+    def __init__(self, studio: Studio, sight: MapDisplay) -> None:
         super().__init__("Scatter plot of directions", studio, sight)
         self.make_plan()
         self.add_colour_bar("Density", relative=True)

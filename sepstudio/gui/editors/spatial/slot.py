@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QStackedWidget, QWidget
 
-from sepstudio.gui.editors.spatial.sight import Sight
+from sepstudio.gui.editors.spatial.map_display import MapDisplay
 from sepstudio.gui.editors.spatial.source_map import HINT, SourceMap
 from sepstudio.gui.menus import refill
 from sepstudio.gui.views.controls.buttons import icon_button, menu_button
@@ -18,7 +18,9 @@ _UNEXPLAINED = "Only the unexplained (U)"
 
 
 class Slot(QWidget):
-    def __init__(self, plot: SourceMap, sight: Sight, fill: Callable[[Slot, QMenu], None]) -> None:
+    def __init__(
+        self, plot: SourceMap, sight: MapDisplay, fill: Callable[[Slot, QMenu], None]
+    ) -> None:
         super().__init__()
         self.plot, self._sight, menu = plot, sight, QMenu(self)
         menu.aboutToShow.connect(partial(refill, menu, partial(fill, self)))

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.features.position import WIDEST, Position, Source, fold_angle, pair_up
 from sepstudio.gui.editors.spatial.bin_map import BinMap
+from sepstudio.gui.editors.spatial.map_display import MapDisplay
 from sepstudio.gui.editors.spatial.markers import moved
-from sepstudio.gui.editors.spatial.sight import Sight
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import source_colour, translucent
 from sepstudio.gui.views.controls.selection_bar import list_verdicts, selection_key
@@ -48,7 +48,7 @@ class SourceMap(BinMap):
     source_menu_wanted = Signal(object)
     """With a menu, for more commands on the selected source."""
 
-    def __init__(self, name: str, studio: Studio, sight: Sight, **axes: pg.AxisItem) -> None:
+    def __init__(self, name: str, studio: Studio, sight: MapDisplay, **axes: pg.AxisItem) -> None:
         super().__init__(name, studio, sight, **axes)
         self.stems, self._studio = studio.stems, studio
         self.drawn: list[QGraphicsItem] = []

@@ -20,8 +20,8 @@ from sepstudio.families.spatial.pan_views import pan_by_time
 from sepstudio.families.spatial.unexplained import far_from, votes_of
 from sepstudio.features.position import MOST_POINTS, Position, Source, fold_angle, pan_text
 from sepstudio.gui.editors.spatial.bin_map import Spots
+from sepstudio.gui.editors.spatial.map_display import MapDisplay
 from sepstudio.gui.editors.spatial.markers import PAN_TICKS, PANS_SHOWN, panned
-from sepstudio.gui.editors.spatial.sight import Sight
 from sepstudio.gui.editors.spatial.source_map import SourceMap
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour
@@ -42,7 +42,7 @@ class TimeMap(SourceMap):
 
     plane, hint = "time", "Double-click a line to bend it"
 
-    def __init__(self, studio: Studio, sight: Sight, viewpoint: Viewpoint) -> None:
+    def __init__(self, studio: Studio, sight: MapDisplay, viewpoint: Viewpoint) -> None:
         super().__init__("Pan against time", studio, sight, bottom=TimeAxis())
         self._viewpoint, self._audition = viewpoint, studio.audition
         self.quantities = {"bottom": "Time (s)", "left": "Pan (°)", "bar": "Height"}

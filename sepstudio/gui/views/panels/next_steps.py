@@ -68,7 +68,11 @@ class NextSteps(QWidget):
 
     def _likeliest(self) -> dict[Analyser, float]:
         """The two readings between which Auto is in doubt, with their chances, if it is."""
-        verdict, signal, found = self._finder.verdict, self._finder.signal, dict[Analyser, float]()
+        verdict, signal, found = (
+            self._finder.kind_probabilities,
+            self._finder.signal,
+            dict[Analyser, float](),
+        )
         if verdict is not None and verdict.doubtful and signal is not None:
             for heard in verdict.ranked[:2]:
                 found[kind_for(heard, signal, self._document.split)] = verdict.chances[heard]

@@ -75,7 +75,7 @@ class StemsPanel(QWidget):
         figures = {}
         replaying = any(fit.record.stop_after is not None for fit in self._results.fits.values())
         if scores and run and leaves and not replaying:
-            same = self._results.foreign or leaves.tracks.keys == run.leaves.tracks.keys
+            same = self._results.playing_other_run or leaves.tracks.keys == run.leaves.tracks.keys
             figures = {s.number: scores.of_estimate(i) for i, s in enumerate(leaves.stems) if same}
         self._stems.show_scores(figures)
 
@@ -90,7 +90,7 @@ class StemsPanel(QWidget):
         if fit is not None and (step := fit.record.stop_after) is not None:
             why = "Leave the Model tab, or slide to the end, for the result. Export writes that."
             return f"Hearing {fit.method.label} after {step} iteration{'s' * (step != 1)}", why
-        if results.run is not None and results.foreign:
+        if results.run is not None and results.playing_other_run:
             why = "The markers shown are your present ones, not its. Any edit returns to them."
             return f"Hearing run {results.run.number}: {results.run.name or results.run.title}", why
         if not self._document.split.stems:

@@ -25,7 +25,7 @@ class Mark:
     """In dB. With more than 0, the area is not given to a rest, but only turned down so far."""
 
 
-class Verdicts:
+class MarkConstraints:
     """Where stems claim the same place they share it, but a claim on some frequencies beats one
     on a whole span, and "not" beats both.
 

@@ -27,7 +27,7 @@ MOST_CONTRAST = 10
 _MOST_OFFERED = 4
 
 
-class Sight(QObject):
+class MapDisplay(QObject):
     changed = Signal()
     """`maps`, `evidence` or `contrast` has changed."""
     offered = Signal()
