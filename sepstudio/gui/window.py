@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from sepstudio.audio.playback import Player
 from sepstudio.core.registry import METHODS
+from sepstudio.editing.exporting import Exporting
 from sepstudio.editing.notices import Notice
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.lesson_files import LessonFiles
@@ -26,7 +27,7 @@ from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.tasks import TASKS
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.about import about, shortcuts
-from sepstudio.gui.dialogs.asking import choose, show
+from sepstudio.gui.dialogs.asking import choose, reveal, show
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.dialogs.help import open_manual
 from sepstudio.gui.dialogs.sweep import SweepDialog
@@ -58,9 +59,21 @@ class Window(QMainWindow):
         self.document = document = studio.document
         self.project_files = files = ProjectFiles(self, studio, preferences)
         self.opener = Opener(self, studio, files, preferences)
-        self.exports = Exports(self, studio, preferences)
+        self.exporting = Exporting(
+            document, studio.results, studio.runner, studio.notices, studio.workers.new, reveal
+        )
+        self.exports = Exports(
+            self,
+            self.exporting,
+            document,
+            studio.runs,
+            studio.audition,
+            studio.notices,
+            preferences,
+        )
+        self.exports.studio = studio
         self.menus = menus = Menus(self, TITLES, lambda: document.recording is not None)
-        tools = Tools(self, studio, preferences, self.opener, files, self.exports)
+        tools = Tools(self, studio, preferences, self.opener, files, self.exporting, self.exports)
         for title, entries in commands(tools).items():
             menus.add(title, entries)
         self.toolbar = Toolbar(studio, menus.actions, menus.submenus["examples"])
@@ -177,12 +190,12 @@ class Window(QMainWindow):
 
     @property
     def _writing(self) -> bool:
-        return self.exports.worker.busy or any(b.busy for b in self.findChildren(BatchDialog))
+        return self.exporting.worker.busy or any(b.busy for b in self.findChildren(BatchDialog))
 
     def _may_stop_writing(self) -> bool:
         if not self._writing:
             return True
-        failures, wait = self.exports.failures, "Quit when they are done"
+        failures, wait = self.exporting.failures, "Quit when they are done"
         answer = choose(self, "Files are being written.", wait, "Quit anyway")
         if answer == wait:
             self.studio.notices.post(
@@ -199,7 +212,7 @@ class Window(QMainWindow):
             QTimer.singleShot(50, self, partial(self._close_when_written, failures))
             return
         self.studio.notices.post("closing", None)
-        if self.exports.failures == failures:
+        if self.exporting.failures == failures:
             QTimer.singleShot(0, self, self.close)
 
     def _open_for(self, name: str) -> None:

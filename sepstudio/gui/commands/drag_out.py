@@ -12,9 +12,13 @@ from PySide6.QtGui import QDrag, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.audio.writing import FORMATS
-from sepstudio.editing.notices import Notice
-from sepstudio.gui.commands.exports import Exports
+from sepstudio.editing.document import Document
+from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.jobs import Jobs
+from sepstudio.editing.notices import Notice, Notices
+from sepstudio.editing.results import Results
 from sepstudio.gui.dialogs.asking import reveal
+from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.plots.marker import badge_icon
 from sepstudio.project.export import export_tracks, stem_tags, titled
 from sepstudio.project.finishing import held_by_stem
@@ -23,24 +27,38 @@ from sepstudio.project.finishing import held_by_stem
 class DragOut:
     """The files are kept, since an editor may go on reading one where it lies."""
 
-    def __init__(self, window: QWidget, exports: Exports) -> None:
-        self._window, self._exports, self._studio = window, exports, exports.studio
-        self._worker = exports.studio.workers.new()
+    def __init__(
+        self,
+        window: QWidget,
+        exporting: Exporting,
+        document: Document,
+        results: Results,
+        notices: Notices,
+        worker: Jobs,
+        preferences: Preferences,
+    ) -> None:
+        self._window = window
+        self._exporting = exporting
+        self._document = document
+        self._results = results
+        self._notices = notices
+        self._worker = worker
+        self._preferences = preferences
         self._written: tuple[object, Path] | None = None
 
     def start(self, key: int) -> None:
         """With the stem as it is heard. The drag begins once the file is there."""
-        document, leaves = self._studio.document, self._studio.results.leaves
+        document, leaves = self._document, self._results.leaves
         tree, recording, form = document.tree, document.recording, FORMATS["wav"]
         keys = [k for k in leaves.tracks.keys if tree.holds(key, k)] if leaves else []
         if leaves is None or recording is None or not keys:
             return
-        (name,) = titled(self._exports.recording_name, [held_by_stem(tree, key)], form)
+        (name,) = titled(self._exporting.recording_name, [held_by_stem(tree, key)], form)
         wanted = (leaves, key, name)
         if self._written and self._written[0] == wanted and self._written[1].exists():
             self._drag(key, self._written[1])
             return
-        folder = self._exports.preferences.home / "dragged" / f"{time.time_ns() // 10**6}"
+        folder = self._preferences.home / "dragged" / f"{time.time_ns() // 10**6}"
         clip = recording.clip
         form = replace(form, speakers=clip.file.speakers)
         tags = stem_tags(recording.original, clip.rate, [tree.label(key)], lead=clip.file.lead)
@@ -56,7 +74,7 @@ class DragOut:
             else:
                 text = f"{tree.label(key)} is ready now. Drag it again."
                 notice = Notice(text, "done", ("Show folder", partial(reveal, folder)))
-                self._studio.notices.post("outcome", notice)
+                self._notices.post("outcome", notice)
 
         work = partial(export_tracks, [track], [path], form, (), tags=tags)
         self._worker.submit(f"Writing {tree.label(key)}", work, done)

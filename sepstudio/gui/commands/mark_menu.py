@@ -7,12 +7,15 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.editing.notices import Notice
+from sepstudio.editing.document import Document
+from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.notices import Notice, Notices
+from sepstudio.editing.results import Results
 from sepstudio.errors import SepStudioError, about
 from sepstudio.files import replacing
-from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.dialogs.asking import ask_files, ask_target
 from sepstudio.gui.menus import Command, Entry, Submenu
+from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.selection_bar import (
     TOOLS,
@@ -22,7 +25,7 @@ from sepstudio.gui.views.controls.selection_bar import (
 )
 from sepstudio.gui.views.plots.sections_strip import list_kinds
 from sepstudio.project.labels import Label, audacity_text, read_labels, rttm_text
-from sepstudio.project.marking import labels_of, names_in, turn_labels, with_labels
+from sepstudio.project.marking import labels_of, marks_in, names_in, turn_labels, with_labels
 from sepstudio.project.names import open_to_names
 from sepstudio.text import listed
 
@@ -78,10 +81,11 @@ def mark_commands(studio: Studio) -> list[Entry]:
     ]
 
 
-def import_marks(window: QWidget, exports: Exports) -> None:
+def import_marks(
+    window: QWidget, document: Document, notices: Notices, preferences: Preferences
+) -> None:
     """A name that no stem has makes one."""
-    document, notices = exports.studio.document, exports.studio.notices
-    for path in ask_files(window, exports.preferences, "Import marks", _FILES):
+    for path in ask_files(window, preferences, "Import marks", _FILES):
         assert document.recording is not None
         before, clip = document.tree, document.recording.clip
         try:
@@ -104,24 +108,37 @@ def import_marks(window: QWidget, exports: Exports) -> None:
             )
 
 
-def export_marks(window: QWidget, exports: Exports) -> None:
-    labels = labels_of(exports.studio.document.tree)
-    left_out = len(labels) < len(exports.studio.marking.marks)
+def export_marks(
+    window: QWidget, exporting: Exporting, preferences: Preferences, document: Document
+) -> None:
+    labels = labels_of(document.tree)
+    left_out = len(labels) < len(marks_in(document.tree))
     note = "Marks that were drawn on a map are left out, since a label cannot hold them."
-    _export(window, exports, "marks", labels, [note] * left_out)
+    _export(window, exporting, preferences, "marks", labels, [note] * left_out)
 
 
-def export_turns(window: QWidget, exports: Exports) -> None:
-    recording = exports.studio.document.recording
+def export_turns(
+    window: QWidget,
+    exporting: Exporting,
+    preferences: Preferences,
+    document: Document,
+    results: Results,
+) -> None:
+    recording = document.recording
     assert recording is not None
-    _export(window, exports, "turns", turn_labels(exports.studio.results.stems, recording.clip))
+    _export(window, exporting, preferences, "turns", turn_labels(results.stems, recording.clip))
 
 
 def _export(
-    window: QWidget, exports: Exports, what: str, labels: Sequence[Label], notes: Sequence[str] = ()
+    window: QWidget,
+    exporting: Exporting,
+    preferences: Preferences,
+    what: str,
+    labels: Sequence[Label],
+    notes: Sequence[str] = (),
 ) -> None:
-    name = exports.recording_name
-    path = ask_target(window, exports.preferences, f"Export {what}", f"{name} {what}", _KINDS)
+    name = exporting.recording_name
+    path = ask_target(window, preferences, f"Export {what}", f"{name} {what}", _KINDS)
     if path is None:
         return
     timed = path.suffix.lower() == ".rttm"
@@ -132,4 +149,4 @@ def _export(
             draft.write_text(rttm_text(labels, name) if timed else audacity_text(labels), "utf-8")
 
     spans = ["RTTM has no frequencies, so each mark is its whole span."] * lossy
-    exports.now(path, write, [*notes, *spans])
+    exporting.write_now(path, write, [*notes, *spans])

@@ -17,6 +17,7 @@ from sepstudio.core.cues.filter import filters_of
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.method import Method
 from sepstudio.core.registry import METHODS
+from sepstudio.editing.exporting import Exporting
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.drag_out import DragOut
 from sepstudio.gui.commands.exports import Exports
@@ -54,6 +55,7 @@ class Tools:
     preferences: Preferences
     opener: Opener
     project_files: ProjectFiles
+    exporting: Exporting
     exports: Exports
 
 
@@ -74,12 +76,15 @@ def _always() -> bool:
 
 
 def _export(tools: Tools, what: str, key: int | None = None) -> None:
-    show(ExportDialog(tools.window, tools.exports, what, key))
+    studio = tools.studio
+    models = studio.document, studio.results, studio.audition, studio.marking, studio.outlines
+    show(ExportDialog(tools.window, tools.exporting, *models, tools.preferences, what, key))
 
 
 def _file(tools: Tools) -> list[Entry]:
     document, exports, opener = tools.studio.document, tools.exports, tools.opener
     marking = tools.studio.marking
+    for_labels = tools.window, tools.exporting, tools.preferences, document
 
     def has_sources() -> bool:
         return bool(document.tree.root.stems)
@@ -143,17 +148,21 @@ def _file(tools: Tools) -> list[Entry]:
         Submenu("plot data", "Save the data of a plot", partial(plots, exports.plot_data)),
         Command("peaks", "Export the pea&ks as CSV…", exports.peaks, enabled=has_sources),
         None,
-        Command("import marks", "&Import marks…", partial(import_marks, tools.window, exports)),
+        Command(
+            "import marks",
+            "&Import marks…",
+            partial(import_marks, tools.window, document, tools.studio.notices, tools.preferences),
+        ),
         Command(
             "export marks",
             "Export the &marks…",
-            partial(export_marks, tools.window, exports),
+            partial(export_marks, *for_labels),
             enabled=lambda: marking.marks,
         ),
         Command(
             "export turns",
             "Export the t&urns…",
-            partial(export_turns, tools.window, exports),
+            partial(export_turns, *for_labels, tools.studio.results),
             enabled=lambda: any(stem.cue(SpeakerActivity) for stem in document.tree.stems),
         ),
         None,
@@ -163,7 +172,9 @@ def _file(tools: Tools) -> list[Entry]:
 
 def _edit(tools: Tools) -> list[Entry]:
     stems, finder, history = tools.studio.stems, tools.studio.finder, tools.studio.document.history
-    drag_out = DragOut(tools.window, tools.exports)
+    studio = tools.studio
+    models = tools.exporting, studio.document, studio.results, studio.notices
+    drag_out = DragOut(tools.window, *models, studio.workers.new(), tools.preferences)
     menu = StemMenu(tools.studio, partial(_export, tools, "stems"))
     stems.drag_wanted.connect(lambda key: drag_out.start(key))
     stems.menu_wanted.connect(lambda wanted: menu.fill(wanted))
@@ -327,7 +338,10 @@ def _separate(tools: Tools) -> list[Entry]:
 def _lab(tools: Tools) -> list[Entry]:
     document, exports, opener = tools.studio.document, tools.exports, tools.opener
     mix_keys = "Ctrl+Shift+M" if sys.platform == "darwin" else "Ctrl+M"  # Cmd+M minimises.
-    studio, sweeps = tools.studio, Sweeps(tools.window, opener, tools.project_files, exports)
+    studio = tools.studio
+    sweeps = Sweeps(
+        tools.window, opener, studio, tools.project_files, tools.exporting, tools.preferences
+    )
 
     def mix_lab() -> None:
         models = document, studio.workers.loading, studio.notices

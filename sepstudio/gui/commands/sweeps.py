@@ -7,11 +7,13 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.gui.commands.exports import Exports
+from sepstudio.editing.exporting import Exporting
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs.asking import ask_target, show
 from sepstudio.gui.dialogs.sweep import SweepDialog
+from sepstudio.gui.preferences import Preferences
+from sepstudio.gui.studio import Studio
 from sepstudio.lab.recording import Origin
 from sepstudio.lab.sweep import Sweep
 from sepstudio.project.sweeping import Result, rows, save_rows
@@ -19,10 +21,18 @@ from sepstudio.project.sweeping import Result, rows, save_rows
 
 class Sweeps:
     def __init__(
-        self, window: QWidget, opener: Opener, project_files: ProjectFiles, exports: Exports
+        self,
+        window: QWidget,
+        opener: Opener,
+        studio: Studio,
+        project_files: ProjectFiles,
+        exporting: Exporting,
+        preferences: Preferences,
     ) -> None:
         self._window, self._opener, self._project_files = window, opener, project_files
-        self._exports, self._studio = exports, exports.studio
+        self._studio = studio
+        self._exporting = exporting
+        self._preferences = preferences
         self._dialog: SweepDialog | None = None
         self._opened: Origin | None = None
 
@@ -58,9 +68,7 @@ class Sweeps:
         """Ask for a file and write the table to it. False if that was cancelled, or failed."""
         parent = self._dialog if self._dialog and self._dialog.isVisible() else self._window
         name = f"{sweep.recipe.title} sweep"
-        path = ask_target(parent, self._exports.preferences, "Save CSV", name, {".csv": "CSV"})
+        path = ask_target(parent, self._preferences, "Save CSV", name, {".csv": "CSV"})
         if path is None:
             return False
-        failures = self._exports.failures
-        self._exports.now(path, partial(save_rows, path, rows(sweep, results)))
-        return self._exports.failures == failures
+        return self._exporting.write_now(path, partial(save_rows, path, rows(sweep, results)))

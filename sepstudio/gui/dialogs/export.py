@@ -22,7 +22,14 @@ from sepstudio.core.marks.obeying import only_within
 from sepstudio.core.microphones import people_among
 from sepstudio.core.tree import is_rest
 from sepstudio.dsp.area import Area
-from sepstudio.gui.commands.exports import Exports
+from sepstudio.editing.document import Document
+from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.results import Results
+from sepstudio.gui.dialogs.asking import may_overwrite
+from sepstudio.gui.models.audition import Audition
+from sepstudio.gui.models.marking import Marking
+from sepstudio.gui.models.outlines import Outlines
+from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import outline_indicators
 from sepstudio.gui.views.controls.buttons import DialogButtons
@@ -46,23 +53,32 @@ _KEY = Qt.ItemDataRole.UserRole
 
 class ExportDialog(QDialog):
     def __init__(
-        self, parent: QWidget, exports: Exports, what: str, only: int | None = None
+        self,
+        parent: QWidget,
+        exporting: Exporting,
+        document: Document,
+        results: Results,
+        audition: Audition,
+        marking: Marking,
+        outlines: Outlines,
+        preferences: Preferences,
+        what: str,
+        only: int | None = None,
     ) -> None:
         """`what` is one of `_KINDS`, or "selection". `only` is the one stem to offer checked."""
         super().__init__(parent)
         having(self, windowTitle="Export")
-        studio, preferences = exports.studio, exports.preferences
-        recording, tree, leaves = (
-            studio.document.recording,
-            studio.document.tree,
-            studio.results.leaves,
-        )
+        self._exporting = exporting
+        self._document = document
+        self._audition = audition
+        self._preferences = preferences
+        recording, tree, leaves = document.recording, document.tree, results.leaves
         assert recording is not None
-        self._exports, self._channels = exports, recording.clip.channels
+        self._channels = recording.clip.channels
         self._outside = outside_the_pair(recording.clip)
         offered = (
             [s.number for s in leaves.stems]
-            if leaves and studio.results.playing_other_run
+            if leaves and results.playing_other_run
             else tree.leaves
         )
         self.kinds = {name: QRadioButton(label) for name, label in _KINDS.items()}
@@ -71,7 +87,7 @@ class ExportDialog(QDialog):
         self.stems.setFixedHeight(130)
         self.stems.setIconSize(QSize(20, 20))
         rests = filter(is_rest, leaves.tracks.keys if leaves else [RESIDUAL])
-        leftovers = not all(map(studio.outlines.silent, rests)) or bool(tree.root.rest_marks)
+        leftovers = not all(map(outlines.silent, rests)) or bool(tree.root.rest_marks)
         for key in (*(key for key in offered if not is_rest(key)), RESIDUAL):
             item = QListWidgetItem(tree.label(key), self.stems)
             item.setData(_KEY, key)
@@ -83,26 +99,26 @@ class ExportDialog(QDialog):
         self._has_dry = bool(leaves and leaves.dry)
         self.with_dry = having(QCheckBox("and the &dry sources", self), checked=True)
         self.dry = QCheckBox("Dr&y, without the room or the background", self)
-        self.dry.setChecked(studio.audition.hearing == "dry")
+        self.dry.setChecked(audition.hearing == "dry")
         self._close = bool(leaves and leaves.microphones.close)
         self._people = len(people_among(leaves.stems if leaves else tree.stems))
         self.channels = QComboBox()
         self.only_region = QCheckBox(self)
-        region, selection = studio.audition.region, studio.marking.selection
+        region, selection = audition.region, marking.selection
         self._area = selection or (Area.box(*region) if region else None)
         self.only_region.setVisible(self._area is not None)
         if self._area is not None:
             part, times = "se&lection" if selection else "&loop region", self._area.bounds[:2]
             self.only_region.setText(f"Only the {part}, {' to '.join(map(clock, times))}")
             self.only_region.setChecked(what == "selection")
-        video, self._no_video = exports.video()
+        video, self._no_video = self._exporting.video()
         self.fields = FinishingFields(
             self, preferences, video or (ANY_VIDEO if self._no_video else None)
         )
         self.format, self.note = self.fields.format, faint("", wrap=True)
         self._sound_format = self.format.currentIndex()
         beside = preferences.folder("export", recording.path)
-        self.folder = FolderField(beside / f"{exports.recording_name} stems")
+        self.folder = FolderField(beside / f"{self._exporting.recording_name} stems")
         buttons = DialogButtons(self)
         self.confirm = buttons.add("Export", self._export, default=True)
 
@@ -201,7 +217,7 @@ class ExportDialog(QDialog):
         elif chosen == "stereo" and (stems or not self._close) and self._outside:
             note = self._outside
         elif alike:
-            rest = self._exports.studio.document.tree.label(RESIDUAL).lower()
+            rest = self._document.tree.label(RESIDUAL).lower()
             note = (
                 f"Each stem gets that loudness, so they no longer add up. The {rest} keeps its own."
             )
@@ -213,7 +229,7 @@ class ExportDialog(QDialog):
 
     def _files(self, name: str, keys: list[int], dry_keys: list[int], dry: bool) -> dict[str, str]:
         """Each file's name, with what its tags call it."""
-        state, form, kind = self._exports.studio.document.state, self.fields.form, self._kind
+        state, form, kind = self._document.state, self.fields.form, self._kind
         tree, numbered = state.tree, self.fields.numbered.isChecked()
         if kind != "stems":
             holds = held_by_remix(tree, state.gains())
@@ -229,19 +245,21 @@ class ExportDialog(QDialog):
         return dict(zip(files, labels, strict=True))
 
     def _export(self) -> None:
-        exports, folder, kind, keys = self._exports, self.folder.path, self._kind, self._keys()
-        state, recording = exports.studio.document.state, exports.studio.document.recording
+        folder, kind, keys = self.folder.path, self._kind, self._keys()
+        state, recording = self._document.state, self._document.recording
         assert folder is not None and recording is not None
         area = self._area if self.only_region.isChecked() else None
-        name = exports.recording_name + ("_{:.1f}-{:.1f}s".format(*area.bounds) if area else "")
+        name = self._exporting.recording_name + (
+            "_{:.1f}-{:.1f}s".format(*area.bounds) if area else ""
+        )
         with_dry = self._has_dry and self.with_dry.isChecked()
         dry_keys = [key for key in keys if with_dry and key != RESIDUAL]
         dry = self._has_dry and kind == "remix" and self.dry.isChecked()
         files = {folder / file: own for file, own in self._files(name, keys, dry_keys, dry).items()}
-        if not exports.may_write(self, list(files)):
+        if not may_overwrite(self, list(files), self._exporting.queued_paths):
             return
-        span = exports.studio.audition.samples(area.bounds[:2]) if area else None
-        exports.preferences.set("export", folder.parent)
+        span = self._audition.samples(area.bounds[:2]) if area else None
+        self._preferences.set("export", folder.parent)
         form, finish = self.fields.form, self.fields.finish(self.channels.currentData())
         self.accept()
 
@@ -260,4 +278,4 @@ class ExportDialog(QDialog):
             groups = finished(leaves, progress).groups
             return [only_within(each, area, recording.clip) if area else each for each in groups]
 
-        exports.audio(selected, files, form, span, finish.target)
+        self._exporting.audio(selected, files, form, span, finish.target)
