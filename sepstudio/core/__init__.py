@@ -1,1 +1,4 @@
-"""Stems, cues, splits and their tree; fitting, rendering and the registry. It names no family."""
+"""What every method of separation shares: stems, splits, fitting, rendering and the registry.
+
+Nothing in this package names a family of methods. Read `stem`, `tree`, `method` and `fit` first.
+"""

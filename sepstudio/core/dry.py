@@ -1,7 +1,10 @@
 """Dry sources that follow the corrections made to their stems.
 
-A method gives a dry source for each stem that it modelled. Merging, marking and splitting then
-move sound between the stems' images. Here the dry sound is moved as that was, bin by bin.
+A *dry* source is the sound before the room, and its *image* is what the microphones got of it.
+Some methods recover a dry source for each stem that they model. Merging, marking and splitting
+then move sound between the images, and this module moves the dry sound likewise, bin by bin.
+
+In shapes, J counts the model's images, L the leaves, C channels, F frequencies and T frames.
 """
 
 from __future__ import annotations
@@ -17,61 +20,70 @@ from sepstudio.core.stages import analysed
 from sepstudio.dsp.base import Bins
 from sepstudio.dsp.stft import Stft, StftSettings
 
-# In units of the recording's peak. Weaker bins count as left where they were.
+# A bin with less power than this, in a recording scaled to peak 1, counts as not having moved.
 _SILENT_POWER = 1e-14
 
 
 def following(
     dry: Tracks, images: Tracks, leaves: Tracks, origins: Mapping[int, int], level: float
 ) -> Tracks:
-    """A dry track for each of the `leaves`.
+    """Return a dry track for each of the `leaves`, which are the stems after all corrections.
 
-    `images` are what the model made, before any correction, and `dry` has some of their keys.
-    `origins` has for each leaf the key of the image that it is, or is a part of. `level` is the
+    `images` are what the model made before any correction, and `dry` has some of their keys.
+    `origins` maps each leaf to the key of the image that it is, or is a part of. `level` is the
     recording's peak.
     """
-    stft, scale = Stft(dry.rate, StftSettings()), np.float32(level)
-    rows = [images.keys.index(origins[key]) for key in leaves.keys]
-    known = [images.keys.index(key) for key in dry.keys]
+    stft = Stft(dry.rate, StftSettings())
+    scale = np.float32(level)
+    origin_rows = [images.keys.index(origins[key]) for key in leaves.keys]
+    rows_with_dry = [images.keys.index(key) for key in dry.keys]
 
     def render(start: int, stop: int) -> Samples:
         before, after, sources = (
-            analysed(stft, each.render, dry.length, start, stop)[1]
-            for each in (images, leaves, dry)
+            analysed(stft, tracks.render, dry.length, start, stop)[1]
+            for tracks in (images, leaves, dry)
         )
-        modelled = before.tiers[0].values / scale
-        own = _mono(modelled)
-        own[known] = sources.tiers[0].values / scale
-        moved = after.map(lambda tier: _moved(own, modelled, tier.values / scale, rows))
+        image_bins = before.tiers[0].values / scale
+        dry_bins = _mono(image_bins)  # An image with no dry source stands in for its own.
+        dry_bins[rows_with_dry] = sources.tiers[0].values / scale
+        moved = after.map(
+            lambda tier: _redistribute(dry_bins, image_bins, tier.values / scale, origin_rows)
+        )
         return stft.synthesise(moved) * scale
 
     return replace(dry, keys=leaves.keys, render=render)
 
 
-def _moved(dry: Bins, images: Bins, leaves: Bins, rows: list[int]) -> Bins:
-    """From dry (J, 1, F, T), images (J, C, F, T) and leaves (L, C, F, T) to (L, 1, F, T).
+def _redistribute(dry: Bins, images: Bins, leaves: Bins, origin_rows: list[int]) -> Bins:
+    """Share dry (J, 1, F, T) out as images (J, C, F, T) became leaves (L, C, F, T).
 
-    A leaf keeps as much of its origin's dry sound as it kept of its image. What nobody kept goes
-    to the leaves that hold sound which their origins lack.
+    A leaf keeps as much of its origin's dry sound as it kept of its image. What no leaf kept goes
+    to the leaves that hold sound which their origins lack. The result has shape (L, 1, F, T).
     """
-    origins, belongs = images[rows], np.eye(len(images), dtype=np.float32)[rows]
-    kept = (_product(leaves, origins) + _SILENT_POWER) / (
-        _product(origins, origins) + _SILENT_POWER
+    origins = images[origin_rows]
+    membership = np.eye(len(images), dtype=np.float32)[origin_rows]
+    kept = (_inner_product(leaves, origins) + _SILENT_POWER) / (
+        _inner_product(origins, origins) + _SILENT_POWER
     )
     kept = np.clip(kept, 0, 1)
-    kept /= np.maximum(np.tensordot(belongs.T, kept, 1), 1)[rows]
-    lost = ((1 - np.tensordot(belongs.T, kept, 1)) * dry).sum(axis=0)
-    foreign = leaves - kept * origins
-    gained = np.sqrt(_product(foreign, foreign))
-    return kept * dry[rows] + gained / (gained.sum(axis=0) + np.float32(1e-20)) * lost
+    # The leaves of one origin cannot keep more than all of it between them.
+    kept /= np.maximum(np.tensordot(membership.T, kept, 1), 1)[origin_rows]
+    lost = ((1 - np.tensordot(membership.T, kept, 1)) * dry).sum(axis=0)
+    from_others = leaves - kept * origins
+    gained = np.sqrt(_inner_product(from_others, from_others))
+    return kept * dry[origin_rows] + gained / (gained.sum(axis=0) + np.float32(1e-20)) * lost
 
 
-def _product(first: Bins, second: Bins) -> np.ndarray:
+def _inner_product(first: Bins, second: Bins) -> np.ndarray:
+    """Return the real part of the inner product over the channels, in each bin."""
     return (first * second.conj()).real.sum(axis=1, keepdims=True)
 
 
 def _mono(images: Bins) -> Bins:
-    """With the channels' mean power, which their plain mean loses where they cancel."""
+    """Mix down to one channel with the phase of the channels' sum and their mean power.
+
+    A plain mean would lose power where the channels cancel.
+    """
     total = images.sum(axis=1, keepdims=True)
-    size = np.sqrt(_product(images, images) / images.shape[1])
-    return total * (size / (np.abs(total) + np.float32(1e-20)))
+    magnitude = np.sqrt(_inner_product(images, images) / images.shape[1])
+    return total * (magnitude / (np.abs(total) + np.float32(1e-20)))

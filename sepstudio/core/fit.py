@@ -1,4 +1,7 @@
-"""A split that has been fitted, and the record of how."""
+"""A fit: the model that a method made for one split of one signal, and the record of how.
+
+A fit is reused for as long as its signal and its split stay the same. `fitting.fit` makes one.
+"""
 
 from __future__ import annotations
 
@@ -23,38 +26,40 @@ RESTRAINED = (
 
 @dataclass(frozen=True)
 class FitRecord:
-    """What was decided in a fit. With its split, that gives the same stems again."""
+    """The decisions behind a fit. Together with its split, they give the same stems again."""
 
     method: Method
     explanation: str
+    """Why this method was used, in words for the user."""
     scene: Scene
     doubts: tuple[str, ...] = ()
-    """About the stems, if they are the analysis's."""
+    """Warnings about the stems, if they are the ones that the analysis proposed."""
     cautions: tuple[str, ...] = ()
-    """About the method."""
+    """Warnings about the method."""
     trace: Trace | None = None
     seconds: float = 0.0
+    """How long fitting took. In a saved record this includes the first rendering."""
     restrained: bool | None = None
-    """Whether the stems need `stages.restrained`. None unless it comes from a project."""
+    """Whether the stems need `stages.restrained`. It is None except in a saved record."""
     confidence: float = 1.0
-    """Auto's, in the kind of recording. It is 1 where the user has said what that is."""
+    """Auto's confidence in the kind of recording, from 0 to 1. It is 1 if the user chose."""
     learned: Arrays = field(default_factory=dict, compare=False)
-    """Filled in only on its way to or from a project."""
+    """The arrays of `Model.learned`, filled in only on the way to or from a project file."""
     cues_from_marks: tuple[Stem, ...] | None = field(default=None, compare=False)
-    """See `Fit.cues_from_marks`. Filled in only on its way from a project."""
+    """The saved `Fit.cues_from_marks`, filled in only on the way from a project file."""
     stop_after: int | None = None
-    """See `Problem.stop_after`. It is never saved."""
+    """The limit on iterations that becomes `Problem.stop_after`. It is never saved."""
 
 
 @dataclass(frozen=True)
 class Part:
-    """Tracks of a fit, as the signal that another split takes."""
+    """Some tracks of a fit, whose sum is the signal that a further split separates."""
 
     fit: Fit
     keys: tuple[int, ...]
 
     def clip(self, progress: Progress) -> Clip:
-        """Their sum, rendered once."""
+        """Return the sum of the tracks. It is rendered once, and then kept."""
         return self.fit.rendering.part(self.keys, progress)
 
 
@@ -68,9 +73,9 @@ class Fit:
     model: Model
     rendering: Rendering
     parent: Part | None = None
-    """None for the recording's own split."""
+    """Where the signal came from. It is None if the signal is the recording."""
     cues_from_marks: tuple[Stem, ...] = ()
-    """The stems with the cues that the marks spoke for, if those differ."""
+    """The stems with their cues as estimated from the marks; empty if the marks changed none."""
 
     @property
     def method(self) -> Method:
@@ -82,58 +87,73 @@ class Fit:
 
     @property
     def preview(self) -> bool:
-        """Whether a live method only stands in for the one that is asked for."""
+        """Whether this is a quick preview by a live method, rather than the fit that is wanted."""
         return self.rendering.preview
 
     @property
     def superseded(self) -> bool:
-        """Whether the user's own code made it, and has been loaded anew since."""
+        """Whether its method is the user's own code, and that code has since been reloaded."""
         return bool(self.method.origin) and METHODS.get(self.method.name) is not self.method
 
     @property
     def seconds(self) -> float:
-        """What fitting and the first rendering took."""
-        return self.record.seconds + self.rendering.seconds * (self.record.restrained is None)
+        """The time that fitting and the first rendering took."""
+        if self.record.restrained is not None:  # A saved record already counts the rendering.
+            return self.record.seconds
+        return self.record.seconds + self.rendering.seconds
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """About the method and its stems."""
-        return (*self.record.cautions, *[RESTRAINED] * bool(self.rendering.restrained))
+        """The warnings about the method and about the stems that it made."""
+        if self.rendering.restrained:
+            return (*self.record.cautions, RESTRAINED)
+        return self.record.cautions
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """About the signal, the proposal and the method."""
+        """All the warnings: about the signal, the proposed stems and the method."""
         return (*self.clip.warnings, *self.record.doubts, *self.cautions)
 
     @cached_property
     def fitted_cues(self) -> Split:
-        """The split with the cues that the method arrived at."""
+        """The split, with its stems' cues as the method refined them."""
         return self.split.with_cues_of(self.model.stems)
 
     def suggestion(self, split: Split) -> Split:
-        """A split that it serves, with what the marks taught or what the method found.
+        """Return `split` updated with the cues that this fit estimated.
 
-        What was placed by hand stays where it is.
+        The fit must be current for that split, marks aside. Cues that were placed by hand or given,
+        and those of a live method, are changed only by the marks.
         """
-        found = not (split.by_hand or self.method.live or self.method.needs)
-        return split.with_cues_of(self.fitted_cues.stems if found else self.cues_from_marks)
+        if split.by_hand or self.method.live or self.method.needs:
+            return split.with_cues_of(self.cues_from_marks)
+        return split.with_cues_of(self.fitted_cues.stems)
 
     def is_current(self, parent: Part | None, split: Split) -> bool:
-        """Whether fitting that split of that signal would give these stems again."""
+        """Return whether this fit is the result for `split` of the signal `parent`."""
         return self.is_current_ignoring_marks(parent, split) and split.advice == self.split.advice
 
     def is_current_ignoring_marks(self, parent: Part | None, split: Split) -> bool:
-        """Whether it would but for marks, which can be obeyed without a new fit."""
-        spare = any(split.stem(stem.number) is None for stem in self.split.stems)
-        same = parent == self.parent and split.fit_key in self._fit_keys
-        return same and not spare and not self.superseded
+        """Return whether this fit is current but for marks, which can be applied without a fit."""
+        if parent != self.parent or self.superseded:
+            return False
+        stem_was_removed = any(split.stem(stem.number) is None for stem in self.split.stems)
+        return not stem_was_removed and split.fit_key in self._fit_keys
 
     def saved(self, *, models: bool) -> FitRecord:
-        """The record from which it can be made again, quickly with the `models`."""
-        learned, restrained = self.model.learned() if models else {}, self.rendering.restrained
-        return replace(self.record, seconds=self.seconds, restrained=restrained, learned=learned)
+        """Return the record from which this fit can be made again.
+
+        With `models` it includes what the model learned, which is larger but quick to restore.
+        """
+        return replace(
+            self.record,
+            seconds=self.seconds,
+            restrained=self.rendering.restrained,
+            learned=self.model.learned() if models else {},
+        )
 
     @cached_property
     def _fit_keys(self) -> list[object]:
-        readings = self.split, self.split.with_cues_of(self.cues_from_marks), self.fitted_cues
-        return [each.fit_key for each in readings]
+        """The keys that this fit is good for. Adopting its own estimates does not outdate it."""
+        splits = (self.split, self.split.with_cues_of(self.cues_from_marks), self.fitted_cues)
+        return [split.fit_key for split in splits]

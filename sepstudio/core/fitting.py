@@ -1,10 +1,9 @@
-"""From a signal, a split and a chosen method to a fit."""
+"""Fitting: running a chosen method on a signal and a split, which gives a `Fit`."""
 
 from __future__ import annotations
 
 import time
 from dataclasses import replace
-from typing import cast
 
 from sepstudio.audio.clip import Clip
 from sepstudio.core.cues.marks import constraints_on, marks_of
@@ -23,11 +22,11 @@ from sepstudio.progress import Progress
 
 
 def obstacle(method: Method, clip: Clip, split: Split) -> str | None:
-    """Why a method cannot run, if it cannot."""
-    if method.missing and (why := method.missing()):
-        return why
-    if why := analyser_of(method).obstacle(clip.stereo(split.pair), split, method.label):
-        return why
+    """Return the reason why the method cannot run on this split, or None if it can."""
+    if method.missing and (reason := method.missing()):
+        return reason
+    if reason := analyser_of(method).obstacle(clip.stereo(split.pair), split, method.label):
+        return reason
     if method.needs and not any(stem.cue(method.needs) for stem in split.stems):
         return f"{method.label} needs the sources' {method.needs.key}s, and none are given"
     return None
@@ -36,84 +35,122 @@ def obstacle(method: Method, clip: Clip, split: Split) -> str | None:
 def fit(
     clip: Clip, split: Split, record: FitRecord, progress: Progress, parent: Part | None = None
 ) -> Fit:
-    """Carry out what was decided. With a record from a project, nothing is learned again."""
-    traces, began = [record.trace], time.perf_counter()
+    """Fit the record's method to the clip. What a saved record holds is not learned again.
 
-    def note(trace: Trace) -> None:
-        traces.append(trace)
+    Marks are used twice: before fitting to improve the stems' cues, and afterwards as examples by
+    which to correct similar places.
+    """
+    began = time.perf_counter()
+    latest_trace = record.trace
+
+    def show_trace(trace: Trace) -> None:
+        nonlocal latest_trace
+        latest_trace = trace
         progress.show(trace)
 
-    kind, marks, taught = analyser_of(record.method), constraints_on(split.stems), split
-    if marks and record.cues_from_marks is not None:
-        taught = split.with_cues_of(record.cues_from_marks)
-    elif marks:
-        taught = kind.cues_from_marks(
-            kind.signal(clip, split), split, marks, record.scene, progress.part(0, 0.2)
+    analyser = analyser_of(record.method)
+    marks = constraints_on(split.stems)
+    if not marks:
+        split_to_fit = split
+    elif record.cues_from_marks is not None:
+        split_to_fit = split.with_cues_of(record.cues_from_marks)
+    else:
+        split_to_fit = analyser.cues_from_marks(
+            analyser.signal(clip, split), split, marks, record.scene, progress.part(0, 0.2)
         )
+
     stage = progress.part(0.2, 0.9) if marks else progress
-    used, model = _model(record.method, clip, taught, record, stage.child(stage.report, note))
-    rendering = Rendering(clip, used, split, model, record.restrained)
-    if marks and not kind.named_by_marks:
-        examples = Examples(rendering.modelled.render, used, split.stems, progress.part(0.9, 1))
-        rendering = replace(rendering, carry_over=examples.applied)
+    model_input, model = _fit_model(
+        record.method, clip, split_to_fit, record, stage.child(stage.report, show_trace)
+    )
+
+    rendering = Rendering(clip, model_input, split, model, record.restrained)
+    if marks and not analyser.named_by_marks:
+        render = rendering.modelled.render
+        examples = Examples(render, model_input, split.stems, progress.part(0.9, 1))
+        rendering = replace(rendering, carry_over=examples.corrected)
+
+    was_saved = record.restrained is not None
     record = replace(
         record,
         cautions=tuple(dict.fromkeys((*record.cautions, *model.cautions))),
-        trace=traces[-1],
-        seconds=time.perf_counter() - began if record.restrained is None else record.seconds,
+        trace=latest_trace,
+        seconds=record.seconds if was_saved else time.perf_counter() - began,
         learned={},
         cues_from_marks=None,
     )
-    return Fit(clip, split, record, model, rendering, parent, taught.stems * (taught != split))
+    cues_from_marks = split_to_fit.stems if split_to_fit != split else ()
+    return Fit(clip, split, record, model, rendering, parent, cues_from_marks)
 
 
 def stand_in(clip: Clip, split: Split, record: FitRecord, parent: Part | None) -> Fit | None:
-    """A preview, at once, by a live method. None if none goes by the same cues.
+    """Return an instant preview by a live method, or None if none uses the same kind of cue.
 
-    It learns nothing from marks.
+    A preview learns nothing from marks.
     """
     methods = (record.method, *methods_for(analyser_of(record.method)))
-    quick, split = next((method for method in methods if method.live), None), split.unadvised
-    used, model = clip, cast(Model, Silence(clip.channels))
-    if split.stems:
-        if quick is None:
-            return None
-        used, model = _model(quick, clip, split, record, Progress())
-    return Fit(
-        clip, split, record, model, Rendering(clip, used, split, model, preview=True), parent
-    )
+    live_method = next((method for method in methods if method.live), None)
+    split = split.unadvised
+    model: Model
+    if not split.stems:
+        model_input = clip
+        model = Silence(clip.channels)
+    elif live_method is None:
+        return None
+    else:
+        model_input, model = _fit_model(live_method, clip, split, record, Progress())
+    rendering = Rendering(clip, model_input, split, model, preview=True)
+    return Fit(clip, split, record, model, rendering, parent)
 
 
 def usable_stems(method: Method, split: Split) -> list[Stem]:
-    """The stems that have, or can be given, the cues that the method goes by."""
+    """Return the stems that have the cues which the method uses.
+
+    If that kind of cue has a blank value, a stem that lacks the cue is given the blank, unless
+    only marks define the stem.
+    """
     blank = analyser_of(method).cue.blank()
-    stems = [s.having(blank, *s.cues) if blank and not s.only_advised else s for s in split.stems]
-    return [s for s in stems if s.cue(method.goes_by) and (not method.needs or s.cue(method.needs))]
+    usable = []
+    for stem in split.stems:
+        if blank and not stem.only_advised:
+            stem = stem.having(blank, *stem.cues)
+        if stem.cue(method.goes_by) and (not method.needs or stem.cue(method.needs)):
+            usable.append(stem)
+    return usable
 
 
-def _model(
+def _fit_model(
     method: Method, clip: Clip, split: Split, record: FitRecord, progress: Progress
 ) -> tuple[Clip, Model]:
-    """The channels that the method sees, and its model of them."""
-    pair, stems = clip.stereo(split.pair), usable_stems(method, split)
-    error = analyser_of(method).nothing_found
-    if not stems and (error is None or any(map(marks_of, split.stems))):
-        return clip, Silence(clip.channels)
+    """Return the channels of the clip that the method was given, and its model of them."""
+    pair = clip.stereo(split.pair)
+    stems = usable_stems(method, split)
     if not stems:
+        error = analyser_of(method).nothing_found
+        if error is None or any(map(marks_of, split.stems)):
+            return clip, Silence(clip.channels)
         raise SepStudioError(error)
-    used = pair if clip.channels > method.channels(split.stems) else clip
-    transform = build_transform(pair, split.settings)
+    model_input = pair if clip.channels > method.channels(split.stems) else clip
     problem = Problem(
-        used, split.with_stems(stems), transform, record.scene, record.learned, record.stop_after
+        model_input,
+        split.with_stems(stems),
+        build_transform(pair, split.settings),
+        record.scene,
+        record.learned,
+        record.stop_after,
     )
-    return used, method.fit(problem, split.settings.group(method.settings), progress)
+    return model_input, method.fit(problem, split.settings.group(method.settings), progress)
 
 
 def build_transform(clip: Clip, settings: Settings, name: str | None = None) -> Transform:
-    """The chosen representation, or the named one, if the clip is long enough for it."""
-    representation = REPRESENTATIONS[name := name or settings.transform]
+    """Return the time-frequency transform called `name`, by default the one in the settings.
+
+    Raises `SepStudioError` if it has more bands than the clip has samples.
+    """
+    name = name or settings.transform
+    representation = REPRESENTATIONS[name]
     group: object = settings.group(representation.settings)
-    # A transform learns as it is used (sampled filters, chosen windows), so its users share one.
+    # A transform caches as it is used (sampled filters, chosen windows), so its users share one.
     transform = clip.features.get(name, lambda: representation.build(clip, group), group)
     if len(transform.frequencies) > clip.length:
         raise SepStudioError(

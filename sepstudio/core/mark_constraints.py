@@ -1,4 +1,8 @@
-"""Which stems may sound in which bins, by all the marks together."""
+"""Marks, and the constraints that they put on which stems may sound in which bins.
+
+A *mark* is an area of the spectrogram that the user has claimed for a stem, or denied to it. In
+shapes, F counts frequencies and T counts frames.
+"""
 
 from __future__ import annotations
 
@@ -9,53 +13,75 @@ import numpy as np
 
 from sepstudio.audio.clip import spans
 from sepstudio.dsp.area import Area, cover
+from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.stereo_bins import StereoBins
 
+# Marked time is sampled in pieces of this length.
 _PIECE_SECONDS = 1.0
+
+# The kinds of mark, weakest first. They index the first axis of the arrays below.
+_CLAIMS_SPAN = 0  # A claim on every frequency for some time.
+_CLAIMS_BINS = 1  # A claim on only some frequencies.
+_DENIES = 2
 
 
 @dataclass(frozen=True)
 class Mark:
-    """The user's word on whether an area of the spectrogram is a stem's."""
+    """The user's statement that an area of the spectrogram belongs to a stem, or does not."""
 
     area: Area
     negated: bool = False
-    """False for "this is the stem", and True for "this is not"."""
+    """False means "this is the stem", and True means "this is not"."""
     down: float = 0.0
-    """In dB. With more than 0, the area is not given to a rest, but only turned down so far."""
+    """An attenuation in dB. If above 0, the area is turned down rather than given to a rest."""
+
+
+def _kind_of(mark: Mark) -> int:
+    if mark.negated:
+        return _DENIES
+    return _CLAIMS_SPAN if mark.area.is_span else _CLAIMS_BINS
 
 
 class MarkConstraints:
-    """Where stems claim the same place they share it, but a claim on some frequencies beats one
-    on a whole span, and "not" beats both.
+    """The combined effect of all the marks on a list of stems, each of which is a *row*.
 
-    A mark that was drawn on a map counts only where the bins themselves are given.
+    Stems that claim the same bin share it. A claim on some frequencies beats a claim on a whole
+    span of time, and a denial beats both. A lasso, which is a mark drawn on a map of positions,
+    counts only in `allowed`, and only if that is given the mixture's bins.
     """
 
     def __init__(self, count: int, marks: Iterable[tuple[Collection[int], Mark]]) -> None:
-        """Each mark comes with the rows that it is about, of `count` in all."""
-        every = [(list(rows), mark) for rows, mark in marks]
-        self.count, self._marks = count, [each for each in every if not each[1].area.lasso]
-        self._lassos = [(rows, m.negated, m.area.lasso) for rows, m in every if m.area.lasso]
+        """Each mark comes with the rows that it is about. There are `count` rows in all."""
+        self.count = count
+        self._marks: list[tuple[list[int], Mark]] = []
+        self._lassos: list[tuple[int, list[int], Lasso]] = []
         grouped: dict[tuple[int, tuple[int, ...]], list[np.ndarray]] = {}
-        for rows, mark in self._marks:
-            rank = 2 if mark.negated else int(not mark.area.is_span)
-            grouped.setdefault((rank, tuple(rows)), []).append(mark.area.patches)
-        self._groups = [(rank, list(rows), np.vstack(p)) for (rank, rows), p in grouped.items()]
-        self._patches = np.vstack([np.empty((0, 4)), *(p for *_, p in self._groups)])
+        for rows, mark in marks:
+            if mark.area.lasso:
+                kind = _DENIES if mark.negated else _CLAIMS_BINS
+                self._lassos.append((kind, list(rows), mark.area.lasso))
+            else:
+                self._marks.append((list(rows), mark))
+                grouped.setdefault((_kind_of(mark), tuple(rows)), []).append(mark.area.patches)
+        # A patch is a rectangle (start, stop, low, high) in seconds and Hz.
+        self._groups = [
+            (kind, list(rows), np.vstack(patches)) for (kind, rows), patches in grouped.items()
+        ]
+        self._patches = np.vstack([np.empty((0, 4)), *(patches for *_, patches in self._groups)])
 
     def __bool__(self) -> bool:
+        """Return whether there is any mark other than a lasso."""
         return bool(self._groups)
 
     @property
     def by_position(self) -> bool:
-        """Whether any mark was drawn on a map."""
+        """Whether any mark is a lasso."""
         return bool(self._lassos)
 
     def touch(self, start: float, stop: float) -> bool:
-        """Whether any mark reaches between two times, in seconds."""
-        reached = (self._patches[:, 0] < stop) & (self._patches[:, 1] > start)
-        return self.by_position or bool(reached.any())
+        """Return whether any mark may apply between two times, in seconds."""
+        overlaps = (self._patches[:, 0] < stop) & (self._patches[:, 1] > start)
+        return self.by_position or bool(overlaps.any())
 
     def allowed(
         self,
@@ -64,46 +90,60 @@ class MarkConstraints:
         margin: tuple[float, float] = (0, 0),
         bins: StereoBins | None = None,
     ) -> np.ndarray:
-        """Shape (rows, F, T) on a grid, with every mark grown by the margin (s, Hz)."""
-        spans, boxes, denied = said = np.zeros((3, self.count, len(hertz), len(seconds)), bool)
-        for rank, rows, patches in self._groups:
-            said[rank, rows] |= cover(patches, seconds, hertz, margin)
-        for rows, negated, lasso in self._lassos:
-            said[1 + negated, rows] |= bins is not None and lasso.holds(bins)
-        claims = np.where(boxes.any(axis=0), boxes, spans) & ~denied
+        """Return where each row may sound on a grid of times and frequencies: (rows, F, T).
+
+        Every mark is first grown by `margin`, in seconds and Hz. A bin that nobody claims is open
+        to every row that is not denied it.
+        """
+        covered = np.zeros((3, self.count, len(hertz), len(seconds)), bool)
+        for kind, rows, patches in self._groups:
+            covered[kind, rows] |= cover(patches, seconds, hertz, margin)
+        if bins is not None:
+            for kind, rows, lasso in self._lassos:
+                covered[kind, rows] |= lasso.holds(bins)
+        span_claims, bin_claims, denied = covered
+        claims = np.where(bin_claims.any(axis=0), bin_claims, span_claims) & ~denied
         return (claims | ~claims.any(axis=0)) & ~denied
 
     def in_time(self, steps: int, seconds: float) -> np.ndarray:
-        """Which steps of so many seconds each row claims as a whole, claims in part, and is
-        denied as a whole: shape (3, rows, steps)."""
-        said = np.zeros((3, self.count, steps), bool)
+        """Return the marks on a grid of time steps, each `seconds` long: (3, rows, steps).
+
+        The three boolean layers say where a row claims every frequency, where it claims some, and
+        where it is denied every frequency.
+        """
+        covered = np.zeros((3, self.count, steps), bool)
         for rows, mark in self._marks:
             if mark.area.is_span or not mark.negated:
                 start, stop = (round(edge / seconds) for edge in mark.area.bounds[:2])
-                said[2 if mark.negated else 1 - mark.area.is_span, list(rows), start:stop] = True
-        return said
+                covered[_kind_of(mark), rows, start:stop] = True
+        return covered
 
     def marked(self, seconds: np.ndarray, hertz: np.ndarray) -> np.ndarray:
-        """Where any mark lies: shape (F, T)."""
+        """Return which bins of a grid any mark covers: shape (F, T)."""
         return cover(self._patches, seconds, hertz)
 
     def spans(self, rate: int, length: int, seconds: float) -> list[tuple[int, int]]:
-        """Marked samples, in order: about `seconds` of them at most, and some of every verdict."""
-        size, chosen = round(_PIECE_SECONDS * rate), []
+        """Return marked spans of samples, in order, that last about `seconds` in all at most.
+
+        The time is shared out so that every kind of mark on every row is represented.
+        """
+        piece_length = round(_PIECE_SECONDS * rate)
+        chosen = []
         for *_, patches in self._groups:
             edges = np.clip(np.rint(patches[:, :2] * rate), 0, length).astype(int).tolist()
-            pieces = [piece for whole in joined(edges) for piece in spans(*whole, size)]
-            marked = sum(stop - start for start, stop in pieces)
-            chosen += pieces[:: 1 + int(marked * len(self._groups) / (seconds * rate))]
+            pieces = [piece for span in joined(edges) for piece in spans(*span, piece_length)]
+            marked_samples = sum(stop - start for start, stop in pieces)
+            stride = 1 + int(marked_samples * len(self._groups) / (seconds * rate))
+            chosen += pieces[::stride]
         return joined(chosen)
 
 
 def joined(stretches: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    """The stretches (start, stop) in order, with those that touch made one."""
-    whole: list[tuple[int, int]] = []
+    """Return the stretches (start, stop) in order, merging those that touch or overlap."""
+    merged: list[tuple[int, int]] = []
     for start, stop in sorted(stretches):
-        if whole and start <= whole[-1][1]:
-            whole[-1] = (whole[-1][0], max(stop, whole[-1][1]))
+        if merged and start <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(stop, merged[-1][1]))
         else:
-            whole.append((start, stop))
-    return whole
+            merged.append((start, stop))
+    return merged

@@ -1,4 +1,8 @@
-"""What a separation method is: settings, and a function that fits a model to a recording."""
+"""What a separation method is: its settings, and a function that fits a model to a signal.
+
+A `Method` takes a `Problem` and returns a `Model`, which renders the *image* of each source: that
+source's contribution to each channel of the mixture.
+"""
 
 from __future__ import annotations
 
@@ -26,26 +30,27 @@ from sepstudio.progress import Progress
 
 Arrays = Mapping[str, np.ndarray]
 
-# Seconds. Beyond this even steady music smears its notes into one another.
-_LONGEST_WINDOW = 0.384
+# In a longer window even steady music smears its notes into one another.
+_LONGEST_WINDOW_SECONDS = 0.384
 # A short clip still needs this many windows for its statistics.
 _FEWEST_WINDOWS = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """All that a method may look at."""
+    """Everything that a method may look at while it fits a model."""
 
     clip: Clip
-    """With no more channels than the method takes."""
+    """The mixture, with no more channels than the method takes."""
     split: Split
-    """Each of its stems has the cues that the method needs."""
+    """The split to fit. Each of its stems has the cues that the method needs."""
     transform: Transform
+    """The time-frequency transform that the settings ask for."""
     scene: Scene
     learned: Arrays = field(default_factory=dict)
-    """What the model gave to be saved, if this problem was solved before."""
+    """The arrays that `Model.learned` gave for saving, if this problem was solved before."""
     stop_after: int | None = None
-    """For a replay: the most iterations to make."""
+    """The most iterations to run. A replay sets it, to let the user hear an unfinished fit."""
 
     @property
     def stems(self) -> tuple[Stem, ...]:
@@ -53,40 +58,45 @@ class Problem:
 
     @property
     def marks(self) -> MarkConstraints:
-        """With a row for each stem."""
+        """The constraints that the user's marks impose, with a row for each stem."""
         return constraints_on(self.stems)
 
     def iterations(self, wanted: int) -> int:
-        """As many as are wanted, or as a replay allows."""
+        """Return how many iterations to run: `wanted`, or fewer if `stop_after` says so."""
         return wanted if self.stop_after is None else min(wanted, self.stop_after)
 
     def recall(self, learn: Callable[[], Arrays], **shapes: tuple[int, ...]) -> Arrays:
-        """What was learned before, if it has these shapes, or else what `learn` gives."""
-        fits = {name: array.shape for name, array in self.learned.items()} == shapes
-        return self.learned if fits else learn()
+        """Return the saved arrays if they have these names and shapes, or else call `learn`."""
+        saved_shapes = {name: array.shape for name, array in self.learned.items()}
+        return self.learned if saved_shapes == shapes else learn()
 
     def transform_for(
         self, stretch: float, shortest: float = 0.0, only_stft: bool = False
     ) -> Transform:
-        """The chosen transform. An automatic STFT window becomes `stretch` times the sparsest."""
+        """Return the chosen transform, with an automatic STFT window adapted to the method.
+
+        That window is `stretch` times as long as the one in which the clip is sparsest, and at
+        least `shortest` seconds, within the limits above. With `only_stft`, an STFT takes the
+        place of any other transform.
+        """
         if not isinstance(self.transform, Stft) and not only_stft:
             return self.transform
         settings = self.transform.settings if isinstance(self.transform, Stft) else StftSettings()
         if settings.window_length:
             return self.transform
         seconds = max(stretch * sparsest_window(self.clip), shortest)
-        seconds = min(seconds, _LONGEST_WINDOW, self.clip.duration / _FEWEST_WINDOWS)
+        seconds = min(seconds, _LONGEST_WINDOW_SECONDS, self.clip.duration / _FEWEST_WINDOWS)
         size = 32 * scipy.fft.next_fast_len(max(1, round(seconds * self.clip.rate / 32)), real=True)
         return Stft(self.clip.rate, replace(settings, window_length=size))
 
 
 class Model(ABC):
-    """A small fitted description of the sources, from which any stretch can be rendered."""
+    """A small fitted description of the sources, from which any span of them can be rendered."""
 
     stems: tuple[Stem, ...]
-    """With their cues as the method understood them, in the order given."""
+    """The problem's stems in the same order, with their cues as the method refined them."""
     block: int
-    """The length of the spans that it renders most efficiently."""
+    """The length, in samples, of the spans that the model renders most efficiently."""
     dry: Tracks | None = None
     """The sources without the room, if the method recovers them."""
     filter_gains: Mapping[int, float] = MappingProxyType({})
@@ -94,24 +104,29 @@ class Model(ABC):
     dry_playback_gain = 1.0
     """The factor that keeps the dry sources from being played louder than the recording."""
     cautions: tuple[str, ...] = ()
-    """What the user should know about the fit."""
+    """Warnings for the user about the fit."""
     as_given = False
-    """Whether its stems are left as they are even if they cancel each other."""
+    """Whether its stems are left as rendered, even if they are too loud and cancel each other."""
 
     @abstractmethod
     def render(self, start: int, stop: int) -> Samples:
-        """The sources' images, shape (sources, channels, stop - start)."""
+        """Return the sources' images for a span of samples: (sources, channels, stop - start)."""
 
     def learned(self) -> Arrays:
-        """What took time to find, for a project to keep. `Problem.recall` gives it back."""
+        """Return the arrays that were slow to estimate, for a project to save.
+
+        `Problem.recall` gives them back when the project is opened.
+        """
         return {}
 
 
 class Silence(Model):
-    """Leaves everything to the rest."""
+    """A model with no sources, which leaves the whole mixture to the rest."""
 
     def __init__(self, channels: int) -> None:
-        self.stems, self.block, self._channels = (), 2**16, channels
+        self.stems = ()
+        self.block = 2**16
+        self._channels = channels
 
     def render(self, start: int, stop: int) -> Samples:
         return np.zeros((0, self._channels, stop - start), np.float32)
@@ -119,7 +134,7 @@ class Silence(Model):
 
 @dataclass(frozen=True)
 class Trace:
-    """How a fit is going: one value for each iteration so far."""
+    """The convergence curve of a fit, with one value for each iteration so far."""
 
     label: str
     values: tuple[float, ...]
@@ -127,16 +142,16 @@ class Trace:
 
 @dataclass(frozen=True)
 class NoSettings:
-    """Stands for the settings of a method that has nothing to set."""
+    """The settings of a method that has nothing to set."""
 
 
 def two_channels(stems: Sequence[Stem]) -> int:
-    """The channel limit of a method that works on a stereo pair, whatever the stems."""
+    """Return the channel limit of a method that works on a stereo pair, whatever the stems."""
     return 2
 
 
 def every_channel(stems: Sequence[Stem]) -> int:
-    """The channel limit of a method that takes all that a recording may have."""
+    """Return the channel limit of a method that takes every channel of any recording."""
     return MOST_CHANNELS
 
 
@@ -145,7 +160,9 @@ class Download:
     """Weights that a method fetches once the user has agreed, unless a folder of them is set."""
 
     terms: str
+    """The text that the user is asked to agree to."""
     is_here: Callable[[], object]
+    """Returns a true value if the weights have already been fetched."""
     fetch: Callable[[Progress], None]
 
 
@@ -154,34 +171,50 @@ class Method:
     """A way to separate. The menu, the settings form, `--method` and presets derive from it."""
 
     name: str
+    """The name that users type, and that projects store."""
     label: str
+    """The name that the window shows."""
     summary: str
     settings: type
-    """A frozen dataclass of options."""
+    """A frozen dataclass of the method's options."""
     fit: Callable[[Problem, Any, Progress], Model]
+    """The function that fits a model. Its second argument is an instance of `settings`."""
     goes_by: type[Cue]
     """The kind of cue by which its stems are proposed and edited."""
     needs: type[Cue] | None = None
-    """A kind that must be given."""
+    """A kind of cue that the user must supply, such as the sources' filters."""
     channels: Callable[[Sequence[Stem]], int] = two_channels
-    """How many it takes. Of a signal with more it gets a pair, and the others follow that."""
+    """Returns the most channels that the method takes for these stems.
+
+    From a signal with more it gets one pair, and the other channels are divided as that pair is.
+    """
     live: bool = False
-    """Whether it can follow a drag. If not, the first of its kind that can is the preview."""
+    """Whether it is fast enough to follow a drag.
+
+    If it is not, the first live method that goes by the same kind of cue makes the preview.
+    """
     own_proposal: bool = False
-    """Whether its stems are found in a way of its own, even where Auto would take another."""
+    """Whether its own family always proposes its stems, even where Auto would ask another."""
     uses_delays: bool = True
+    """Whether it uses the delay between channels, as well as their levels."""
     follows_paths: bool = False
-    """Whether it follows a source that moves, if it goes by position."""
+    """Whether it can follow a source that moves. This applies to methods that go by position."""
     transforms: Literal["any", "stft", "own"] = "any"
-    """Whether it works on the chosen representation, only on the STFT, or on none of them."""
+    """Whether it works on any chosen transform, only on the STFT, or on one of its own."""
     missing: Callable[[], str | None] | None = None
-    """For one that needs an extra: how to install that, if it is not there."""
+    """Returns how to install an optional package that the method needs, or None if it is there."""
     download: Download | None = None
     when_given: str = ""
-    """If Auto is to take it when what it `needs` is given: why."""
+    """If not empty, Auto takes this method whenever the cue that it `needs` is given.
+
+    The text is the reason that Auto shows.
+    """
     origin: str = ""
-    """For the user's own: the file that it was loaded from."""
+    """The file that a user's own method was loaded from. It is empty for a built-in one."""
     paper: str = ""
-    """Its paper's authors: with "in" if they took it over, and with "after" if we changed it."""
+    """The authors of its paper.
+
+    "in" comes first if they took the method from elsewhere, and "after" if we changed it.
+    """
     iterative: bool = False
-    """Whether it shows a `Trace`, and can stop after any of its steps."""
+    """Whether it shows a `Trace`, and can stop after any of its iterations."""

@@ -1,4 +1,4 @@
-"""The one setting that makes a paper's method exactly the paper's."""
+"""The setting that switches a method between our best variant and the one in its paper."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from sepstudio.options import option
 
 
 def preset() -> Any:
-    """A field for a method's settings."""
+    """Return the Preset option, as a field for a method's settings dataclass."""
     return option(
         "best",
         "Preset",

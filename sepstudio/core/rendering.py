@@ -1,4 +1,9 @@
-"""From a model to the sound of its stems: in all channels, never too loud, and kept on disk."""
+"""Rendering: turning a fitted model into the sound of its stems.
+
+The model's images pass through up to three stages. They are corrected where they resemble marked
+places, *restrained* if they are louder than the mixture and cancel each other, and widened from a
+pair to all of the signal's channels. The result is rendered as it is read, or stored on disk.
+"""
 
 from __future__ import annotations
 
@@ -20,19 +25,23 @@ from sepstudio.core.tree import Split
 from sepstudio.progress import Progress
 
 T = TypeVar("T")
-# Restraining triples the cost of a page of playback. The first pages of a preview follow a drag,
-# and cannot wait for that.
+# Restraining triples the cost of a page, the short span that playback reads at a time. This many
+# first pages of a preview follow a drag and cannot wait for that, so they are only turned down.
 _HURRIED_PAGES = 3
 
 
-def modelled(model: Model, clip: Clip, keys: tuple[int, ...]) -> stages.Render:
-    """A track for each key; the last is what is left. A stem that it lacks is silent."""
+def _stems_and_rest(model: Model, clip: Clip, keys: tuple[int, ...]) -> stages.Render:
+    """Return a function that renders a track for each key, the last being the rest.
+
+    A stem that the model lacks is silent.
+    """
     rows = np.array([keys.index(stem.number) for stem in model.stems], int)
 
     def render(start: int, stop: int) -> Samples:
         images = model.render(start, stop)
         parts = np.zeros((len(keys), *images.shape[1:]), np.float32)
-        parts[rows], parts[-1] = images, clip.samples[:, start:stop] - images.sum(axis=0)
+        parts[rows] = images
+        parts[-1] = clip.samples[:, start:stop] - images.sum(axis=0)
         return parts
 
     return render
@@ -40,59 +49,71 @@ def modelled(model: Model, clip: Clip, keys: tuple[int, ...]) -> stages.Render:
 
 @dataclass(eq=False)
 class Rendering:
-    """The sound of one fit, with all that is learned or kept while it is read."""
+    """The sound of one fit, with what is measured and cached while that sound is read."""
 
     clip: Clip
     used: Clip
-    """What the model saw: the clip, or a pair of its channels."""
+    """The signal that the model was fitted to: the clip, or a pair of its channels."""
     split: Split
     model: Model
     restrained: bool | None = None
-    """Whether the stems need `stages.restrained`. None until they have been read whole."""
+    """Whether the stems need `stages.restrained`. It is None until they have been read whole."""
     preview: bool = False
+    """Whether the model is a quick substitute for the one that is wanted."""
     carry_over: Callable[[stages.Render], stages.Render] | None = None
-    """Takes what the marks say to the places that are like theirs."""
+    """The stage that applies the marks to places which resemble the marked ones."""
 
     def __post_init__(self) -> None:
         self.seconds = 0.0
-        """What storing took."""
-        self.restrained = False if self.model.as_given else self.restrained
-        self._keys, clip = (*(stem.number for stem in self.split.stems), RESIDUAL), self.clip
-        self.modelled = self._as_tracks(self.used, modelled(self.model, self.used, self._keys))
-        """As the model gives them, before any stage."""
-        self._images = (self.carry_over or (lambda render: render))(self.modelled.render)
+        """The time that the first `store` took."""
+        if self.model.as_given:
+            self.restrained = False
+        self._keys = (*(stem.number for stem in self.split.stems), RESIDUAL)
+        render = _stems_and_rest(self.model, self.used, self._keys)
+        self.modelled = self._as_tracks(self.used, render)
+        """The stems and their rest as the model gives them, before any stage."""
+        self._unrestrained = self.modelled.render
+        if self.carry_over:
+            self._unrestrained = self.carry_over(self._unrestrained)
         self._stored: Tracks | None = None
         self._parts: dict[tuple[int, ...], Clip] = {}
         self._energies = np.zeros(len(self._keys) + 1)
-        self._measuring, self._lock, self._pages = False, threading.Lock(), itertools.count()
-        self.tracks = self._as_tracks(clip, lambda a, b: (self._stored or self._live).render(a, b))
-        """With all of the clip's channels."""
+        self._energies_lock = threading.Lock()
+        self._measuring = False
+        self._page_counter = itertools.count()
+        self.tracks = self._as_tracks(self.clip, self._read)
+        """The finished stems and their rest, with all of the clip's channels."""
 
     @cached_property
     def heard(self) -> Tracks:
-        """With the channels of `clip.stereo()`."""
-        if self.preview and self.used is self.clip.stereo() is not self.clip:
+        """The finished tracks in the channels of `clip.stereo()`, for playing."""
+        # A preview of the very pair that is played need not be widened and then folded again.
+        if self.preview and self.used is self.clip.stereo() and self.used is not self.clip:
             return self._as_tracks(self.used, self._render)
         return self.tracks.folded(self.clip.folding())
 
-    def checked(self, use: Callable[[], T]) -> T:
-        """Call `use`, which reads all of the tracks; and again if they had to be restrained."""
+    def checked(self, read_all: Callable[[], T]) -> T:
+        """Call `read_all`, which reads the tracks from end to end, and return its result.
+
+        The first such reading shows whether the stems cancel. If so it is repeated, restrained.
+        """
         if self.restrained is not None:
-            return use()
+            return read_all()
         self._measuring = True
-        result = use()
-        self._measuring, self.restrained = False, bool(stages.cancelling(self._energies))
-        return use() if self.restrained else result
+        result = read_all()
+        self._measuring = False
+        self.restrained = bool(stages.stems_cancel(self._energies))
+        return read_all() if self.restrained else result
 
     def whole(self) -> Samples:
-        """The sound of every stem and of the rest, shape (stems + 1, channels, length)."""
+        """Return the sound of every stem and of the rest: (stems + 1, channels, length)."""
         return self.checked(self.tracks.whole)
 
     def store(self, progress: Progress) -> None:
-        """Render the tracks once, to disk."""
+        """Render the tracks to disk, unless they are there already."""
         if self._stored is None:
             began = time.perf_counter()
-            self._stored = self.checked(lambda: self._live.stored(progress))
+            self._stored = self.checked(lambda: self._on_demand.stored(progress))
             self.seconds = self.seconds or time.perf_counter() - began
 
     def release(self) -> None:
@@ -100,16 +121,20 @@ class Rendering:
         self._stored = None
 
     def part(self, keys: tuple[int, ...], progress: Progress) -> Clip:
-        """The sum of some tracks, as a signal to split again."""
+        """Return the sum of some tracks, as a signal to split again."""
         if keys not in self._parts:
             self.store(progress.part(0, 0.8))
             samples = self.tracks.summed({MIXTURE: keys}).whole(progress.part(0.8, 1), paged=True)
-            made = replace(self.clip, samples=samples[0], name="the stem", warnings=())
-            self._parts.setdefault(keys, made)
+            signal = replace(self.clip, samples=samples[0], name="the stem", warnings=())
+            self._parts.setdefault(keys, signal)
         return self._parts[keys]
 
+    def _read(self, start: int, stop: int) -> Samples:
+        return (self._stored or self._on_demand).render(start, stop)
+
     @cached_property
-    def _live(self) -> Tracks:
+    def _on_demand(self) -> Tracks:
+        """The finished tracks, computed anew whenever they are read."""
         if self.used is self.clip:
             return self._as_tracks(self.clip, self._render)
         return self._as_tracks(self.clip, stages.widened(self._render, self.clip, self.split.pair))
@@ -118,17 +143,21 @@ class Rendering:
         return Tracks(self._keys, clip.rate, clip.channels, clip.length, render, self.model.block)
 
     def _render(self, start: int, stop: int) -> Samples:
-        """A preview is never rendered whole, and is judged on what has been heard of it."""
+        """Render a span in the channels of `used`, restrained if the stems need that.
+
+        A preview is never rendered whole, so it is judged on what has been read of it so far.
+        """
         if self.model.as_given:
-            return self._images(start, stop)
+            return self._unrestrained(start, stop)
         if not self.restrained:
-            parts = self._images(start, stop)
+            parts = self._unrestrained(start, stop)
             if self.preview or self._measuring:
                 measured = stages.energies(parts, self.used.samples[:, start:stop], self.used.peak)
-                with self._lock:
+                with self._energies_lock:
                     self._energies = self._energies + measured
-            if not (self.preview and stages.cancelling(self._energies, glimpse=True)):
+            if not (self.preview and stages.stems_cancel(self._energies, excerpt=True)):
                 return parts
-            if 4 * (stop - start) < self.model.block and next(self._pages) < _HURRIED_PAGES:
+            is_page = 4 * (stop - start) < self.model.block
+            if is_page and next(self._page_counter) < _HURRIED_PAGES:
                 return stages.turned_down(parts, self._energies)
-        return stages.restrained(self._images, self.used)(start, stop)
+        return stages.restrained(self._unrestrained, self.used)(start, stop)

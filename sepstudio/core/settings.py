@@ -1,4 +1,8 @@
-"""Everything that decides a separation, apart from the recording and the sources."""
+"""The settings of a separation: its method, transform, number of sources and options.
+
+Each method, transform and analyser declares its options as a *group*, a frozen dataclass.
+`Settings` holds the values of all groups in one flat mapping, and fills in a group on request.
+"""
 
 from __future__ import annotations
 
@@ -21,22 +25,22 @@ G = TypeVar("G")
 
 AUTO = "auto"
 OPTIONS: dict[str, Option] = {}
-"""Every setting that has been declared, by the key that users type."""
+"""Every option that has been declared, by the key that users type."""
 BUILT_IN: set[str] = set()
-"""The keys that every installation knows."""
+"""The keys of the options that come with SepStudio, rather than with a plug-in."""
 METHOD_LABELS = {AUTO: "Auto"}
-"""By the names that users type."""
+"""The label of every registered method, by the name that users type."""
 METHOD_NAME = re.compile(r"[^\W_](?:[\w .+-]{0,38}[\w+])?")
-"""What the user's own may be called."""
+"""The pattern that the name of a user's own method must match."""
 
 _TRANSFORMS = {name: representation.label for name, representation in REPRESENTATIONS.items()}
 _COUNTS = ("auto", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
 def declare(group: type) -> None:
-    """Make a dataclass's options known. Groups may share a key only by sharing its option."""
-    for key, described in options_of(group).items():
-        if OPTIONS.setdefault(key, described) != described:
+    """Register the options of a group. Two groups may share a key only if its option is equal."""
+    for key, option in options_of(group).items():
+        if OPTIONS.setdefault(key, option) != option:
             raise SepStudioError(f"there already is another setting called {key}")
         if group.__module__.startswith("sepstudio."):
             BUILT_IN.add(key)
@@ -47,30 +51,39 @@ for _representation in REPRESENTATIONS.values():
 
 
 def setting_key(given: str) -> str:
-    """The key that is meant, or whose label this is. Raises `SettingError`."""
+    """Return the key of the option that the user means by a key or a label.
+
+    A label counts only if no other option has it. Raises `SettingError` if nothing matches.
+    """
     if given in OPTIONS:
         return given
-    labels = Counter(described.label for described in OPTIONS.values())
-    keys = {k: o.label if labels[o.label] == 1 else k for k, o in sorted(OPTIONS.items())}
-    return typed.choice("setting", given, keys)
+    label_counts = Counter(option.label for option in OPTIONS.values())
+    labels = {
+        key: option.label if label_counts[option.label] == 1 else key
+        for key, option in sorted(OPTIONS.items())
+    }
+    return typed.choice("setting", given, labels)
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Checked when made, so an instance is always usable."""
+    """The settings of one split. The constructor checks them, so an instance is always usable."""
 
     method: str = AUTO
     transform: str = "stft"
     count: int | None = None
-    """How many sources to look for. None estimates it."""
+    """How many sources to look for. With None, the analysis estimates that."""
     values: Mapping[str, Value] = field(default_factory=dict)
-    """The options that differ from their defaults."""
+    """The values of the options that differ from their defaults, by key."""
     awaiting_rate: Mapping[str, Value] = field(default_factory=dict)
-    """Such as a window of "64 ms", until `at_rate` turns it into samples."""
+    """Values that need the sample rate, such as a window of "64 ms". `at_rate` converts them."""
     mentioned: frozenset[str] = field(default=frozenset(), compare=False)
-    """Keys that the user named, even if only to give them their defaults."""
+    """The keys that the user named, even if only to give them their defaults."""
     accepted: str = field(default="", compare=False, repr=False)
-    """A method's name that may stand though none has it: it was saved, or was loaded once."""
+    """A method's name that is not checked again, as it was valid once or comes from a file.
+
+    This lets the settings outlive the plug-in that provided the method.
+    """
 
     def __post_init__(self) -> None:
         if self.count is not None and not (
@@ -80,63 +93,70 @@ class Settings:
                 f"the number of sources must be auto or from 1 to {MOST_SOURCES}, not "
                 f"{typed.shown(self.count)}"
             )
-        changed, awaiting = {}, dict(self.awaiting_rate)
-        for key, given in {setting_key(k): v for k, v in self.values.items()}.items():
-            awaiting.pop(key, None)
+        values = {}
+        awaiting_rate = dict(self.awaiting_rate)
+        given_values = {setting_key(key): value for key, value in self.values.items()}
+        for key, given in given_values.items():
+            awaiting_rate.pop(key, None)
             try:
-                if (value := OPTIONS[key].parse(key, given)) != OPTIONS[key].default:
-                    changed[key] = value
+                value = OPTIONS[key].parse(key, given)
             except typed.NeedsRate:
-                awaiting[key] = given
-        settle = partial(object.__setattr__, self)
+                awaiting_rate[key] = given
+                continue
+            if value != OPTIONS[key].default:
+                values[key] = value
+        set_field = partial(object.__setattr__, self)  # The dataclass is frozen.
         if not self.accepted or self.method != self.accepted:
-            settle("method", typed.choice("method", self.method, METHOD_LABELS))
-            settle("accepted", self.method)
-        settle("transform", typed.choice("transform", self.transform, _TRANSFORMS))
-        settle("values", changed)
-        settle("awaiting_rate", awaiting)
+            set_field("method", typed.choice("method", self.method, METHOD_LABELS))
+            set_field("accepted", self.method)
+        set_field("transform", typed.choice("transform", self.transform, _TRANSFORMS))
+        set_field("values", values)
+        set_field("awaiting_rate", awaiting_rate)
 
     @classmethod
     def typed(
         cls, method: str, transform: str, count: Any, values: Mapping[str, Value]
     ) -> Settings:
-        """With a count that may be "auto", "3", 3.0 or "three"."""
+        """Make settings from what a user typed. The count may be "auto", "3", 3.0 or "three"."""
         if isinstance(count, str | float):
             if word := typed.match(count, _COUNTS):
-                count = _COUNTS.index(word) or None
+                count = None if word == "auto" else _COUNTS.index(word)
             elif (numbers := typed.readings(count)) and numbers[0].is_integer():
                 count = int(numbers[0])
         return cls(method, transform, count, values)
 
     def with_saved_method(self, name: str) -> Settings:
-        """With a method that a file names. It may be a plug-in's that is not loaded."""
-        absent = METHOD_NAME.fullmatch(name) and not typed.match(name, METHOD_LABELS)
-        return replace(self, method=name, accepted=name if absent else "")
+        """Return a copy with the method that a file names, even if its plug-in is not loaded."""
+        not_loaded = METHOD_NAME.fullmatch(name) and not typed.match(name, METHOD_LABELS)
+        return replace(self, method=name, accepted=name if not_loaded else "")
 
     def mentioning(self, values: Mapping[str, Value]) -> Settings:
-        """With values that the user has just given."""
+        """Return a copy with values that the user has just given, noting them as `mentioned`."""
         given = {setting_key(key): value for key, value in values.items()}
         return replace(self, values={**self.values, **given}, mentioned=frozenset(given))
 
     def at_rate(self, rate: int) -> Settings:
-        """With the values filled in that could not be read before the sample rate was known."""
+        """Return a copy in which the values `awaiting_rate` are converted at this rate, in Hz."""
         with about(f"at {rate} Hz"):
-            known = {k: OPTIONS[k].parse(k, v, rate) for k, v in self.awaiting_rate.items()}
-        return replace(self, values={**self.values, **known})
+            converted = {
+                key: OPTIONS[key].parse(key, given, rate)
+                for key, given in self.awaiting_rate.items()
+            }
+        return replace(self, values={**self.values, **converted})
 
     def value(self, key: str) -> Value:
-        """What is set for an option, or else its default."""
+        """Return the value that is set for an option, or else its default."""
         return self.values.get(key, OPTIONS[key].default)
 
     @property
     def folders(self) -> dict[str, str]:
-        """The settings that name one."""
+        """The values that are paths of folders, by key."""
         return {key: str(value) for key, value in self.values.items() if OPTIONS[key].folder}
 
     def with_value(self, key: str, value: Value) -> Settings:
-        """A copy with one option set."""
+        """Return a copy with one option set."""
         return replace(self, values={**self.values, key: value})
 
     def group(self, group: type[G]) -> G:
-        """One settings dataclass, filled in."""
+        """Return an instance of a group's dataclass, filled in with these settings."""
         return group(**{key: self.value(key) for key in options_of(group)})

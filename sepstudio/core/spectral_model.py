@@ -1,4 +1,7 @@
-"""A model that filters the mixture's coefficients, and the bounded sample that it is fitted on."""
+"""A model that filters the mixture's coefficients, and the choice of the frames to fit it on.
+
+In shapes, J counts sources, C channels, F frequencies and T frames.
+"""
 
 from __future__ import annotations
 
@@ -13,57 +16,76 @@ from sepstudio.core.method import Model, Problem
 from sepstudio.dsp.base import Bins, Coefficients, Transform, block_length
 from sepstudio.features.steering import Steering
 
-# Fitting on this much at most keeps its time and memory the same for a file of any length.
-_SECONDS_FITTED, _MOST_VALUES = 30, 12_000_000
+# Fitting on at most this much keeps its time and memory the same for a file of any length.
+_MOST_SECONDS_FITTED = 30
+# At high rates or with many sources, this limit on samples x channels x sources is the tighter.
+_MOST_VALUES_FITTED = 12_000_000
 
 
 class Observer:
-    """Analyses the recording at a peak of 1, so that no result depends on its level."""
+    """A view of the mixture's coefficients at a peak of 1, so that no result depends on level."""
 
     def __init__(self, problem: Problem, transform: Transform) -> None:
-        self.problem, self.transform = problem, transform
+        self.problem = problem
+        self.transform = transform
         self.level = np.float32(problem.clip.peak)
 
     def analyse(self, start: int, stop: int) -> Coefficients:
-        """The mixture's coefficients between two samples, divided by `level`."""
+        """Return the mixture's coefficients between two samples, divided by `level`."""
         mixture = self.transform.analyse(self.problem.clip.samples, start, stop)
         return mixture.map(lambda tier: tier.values / self.level)
 
     def spans_to_fit(self) -> list[tuple[int, int]]:
-        """A bounded, well-spread part of the stretch to be fitted, and of what is marked."""
-        clip, count = self.problem.clip, len(self.problem.stems)
-        seconds = min(_SECONDS_FITTED, _MOST_VALUES / (2 * clip.rate * max(count, 3)))
-        size = max(3 * clip.rate, 24 * self.transform.longest_window)
-        spread = sampled_spans(clip, size, seconds, self.problem.split.region, joined=True)
+        """Return the spans of samples to fit on, whose total length is bounded.
+
+        They are spread evenly over the split's region, and include some of what is marked.
+        """
+        clip = self.problem.clip
+        values_per_second = 2 * clip.rate * max(len(self.problem.stems), 3)
+        seconds = min(_MOST_SECONDS_FITTED, _MOST_VALUES_FITTED / values_per_second)
+        span_length = max(3 * clip.rate, 24 * self.transform.longest_window)
+        spread = sampled_spans(clip, span_length, seconds, self.problem.split.region, joined=True)
         marked = self.problem.marks.spans(clip.rate, clip.length, seconds / 2)
         return joined([*spread, *marked]) if marked else spread
 
     def sample(self) -> tuple[Bins, np.ndarray]:
-        """The frames to fit on, shape (2, F, T), and their seconds, for a transform of one tier."""
-        values, times = [], []
+        """Return the frames to fit on, shape (2, F, T), and their times in seconds.
+
+        All the bands of the transform must share their frame times, as in an STFT.
+        """
+        values = []
+        times = []
         for span in self.spans_to_fit():
             tier = self.analyse(*span).tiers[0]
-            values.append(tier.values[..., tier.frames_in(*span)])
-            times.append(tier.times[tier.frames_in(*span)])
+            frames = tier.frames_in(*span)
+            values.append(tier.values[..., frames])
+            times.append(tier.times[frames])
         return np.concatenate(values, axis=-1), np.concatenate(times) / self.transform.rate
 
     def denied(self, seconds: np.ndarray) -> np.ndarray | None:
-        """Where the marks, if there are any, deny each source: shape (F, J, T)."""
+        """Return where the marks rule each source out, shape (F, J, T), or None without marks."""
         marks = self.problem.marks
-        return ~marks.allowed(seconds, self.transform.frequencies).swapaxes(0, 1) if marks else None
+        if not marks:
+            return None
+        return ~marks.allowed(seconds, self.transform.frequencies).swapaxes(0, 1)
 
 
 class SpectralModel(Model):
-    """Renders a span by `separate`, which turns coefficients (C, ...) into images (J, C, ...)."""
+    """A model that transforms a span of the mixture, separates the coefficients, and inverts."""
 
     def __init__(
         self, observer: Observer, separate: Callable[[Coefficients], Coefficients], margin: int
     ) -> None:
-        """`margin` is how many samples around a span have a say in it."""
-        self.stems, sources = observer.problem.stems, sources_of(observer.problem.stems)
+        """`separate` turns the mixture's coefficients (C, ...) into images (J, C, ...).
+
+        `margin` is the number of samples on each side of a span that affect its result.
+        """
+        self.stems = observer.problem.stems
         self.block = max(block_length(observer.transform), 2 ** (8 * margin).bit_length())
-        self._observer, self._separate, self._margin = observer, separate, margin
-        self._steering = Steering.of(sources, observer.transform)
+        self._observer = observer
+        self._separate = separate
+        self._margin = margin
+        self._steering = Steering.of(sources_of(self.stems), observer.transform)
 
     def render(self, start: int, stop: int) -> Samples:
         observer = self._observer
@@ -73,9 +95,7 @@ class SpectralModel(Model):
         if self._steering.has_ranges:
             images = images.map(self._steering.kept_to_ranges)
         if any(source.width for source in self._steering.sources):
-            for tier, whole in zip(images.tiers, mixture.tiers, strict=True):
-                tier.values[:] *= self._steering.within_reach(whole)[:, None]
-        return (
-            observer.transform.synthesise(images)[..., start - first : stop - first]
-            * observer.level
-        )
+            for image_tier, mixture_tier in zip(images.tiers, mixture.tiers, strict=True):
+                image_tier.values[:] *= self._steering.within_reach(mixture_tier)[:, None]
+        with_margins = observer.transform.synthesise(images)
+        return with_margins[..., start - first : stop - first] * observer.level

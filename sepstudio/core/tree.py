@@ -1,4 +1,10 @@
-"""The tree of stems: the recording is split into stems, and any of those may be split again."""
+"""The tree of stems: the recording is split into stems, and any of those may be split again.
+
+A *stem* is one source, described by *cues* such as its position or its pitch contour. A *split*
+holds the settings and the stems for one signal, and its *rest* is the sound that no stem takes.
+Every signal in the tree has an integer *key*: `MIXTURE` for the recording, a stem's number, or
+`rest_of` another key. Splits and trees are immutable and hold no sound.
+"""
 
 from __future__ import annotations
 
@@ -16,10 +22,11 @@ from sepstudio.features.sections import Section
 
 MOST_STEMS = 64
 HIGHEST_NUMBER = 999
+"""The highest number that a stem may have. The keys above it belong to rests."""
 
 
 def rest_of(key: int) -> int:
-    """The key of what a split of `key` leaves over. It too can be heard, merged and split."""
+    """Return the key of what a split of `key` leaves over. A rest too can be heard and split."""
     return RESIDUAL if key == MIXTURE else key + HIGHEST_NUMBER + 1
 
 
@@ -29,25 +36,31 @@ def is_rest(key: int) -> bool:
 
 @dataclass(frozen=True)
 class Split:
-    """Everything but the signal that decides its stems."""
+    """A request to separate one signal: all that decides the result, but for the signal itself."""
 
     settings: Settings = field(default_factory=Settings)
     stems: tuple[Stem, ...] = ()
-    """In order of number."""
+    """The stems, in order of number."""
     region: tuple[int, int] | None = None
-    """The samples to fit on, if not all."""
+    """The samples (start, stop) to fit the model on. None means the whole signal."""
     pair: Pair | None = None
-    """Of more than two channels, those for the maps and for a method that needs two."""
+    """Which two channels the maps and the stereo methods use, if the signal has more."""
     by_hand: bool = False
     """Whether the user has edited the cues, so that a new proposal would lose work."""
     sections: tuple[Section, ...] = ()
-    """The user's corrections of what the listener heard, in order and apart."""
+    """The user's corrections of what kind of sound is heard when, in order and without overlap."""
     rest_marks: tuple[Mark, ...] = ()
-    """What the user has sent to the recording's rest, or turned down. No fit depends on them."""
+    """The areas that the user has sent to the recording's rest, or turned down.
+
+    No fit depends on them.
+    """
 
     @cached_property
     def fit_key(self) -> object:
-        """Equal for splits that differ only in advice, or in what leaves the fit as it is."""
+        """A value that is equal for two splits if, marks aside, they give the same fit.
+
+        It leaves out what fitting does not read, such as the stems' names and their merges.
+        """
         cues = [(stem.number, stem.cues) for stem in self.unadvised.stems]
         return (
             replace(self.settings, count=None),
@@ -59,159 +72,209 @@ class Split:
 
     @property
     def heeded_sections(self) -> tuple[Section, ...]:
-        """The `sections`, unless its stems are of a kind that pays them no heed."""
-        people = not self.stems or any(cue.heeds_sections for s in self.stems for cue in s.cues)
-        return self.sections if people else ()
+        """The corrected sections that affect the result: none if the stems' cues ignore them."""
+        if not self.stems or any(cue.heeds_sections for stem in self.stems for cue in stem.cues):
+            return self.sections
+        return ()
 
     @cached_property
     def advice(self) -> list[tuple[int, tuple[Cue, ...]]]:
+        """The number and the advisory cues of each stem that has any.
+
+        Advisory cues, such as marks, can be applied to a fit that was made without them.
+        """
         return [(stem.number, stem.advice) for stem in self.stems if stem.advice]
 
     @property
     def unadvised(self) -> Split:
-        """Without advisory cues, and without the stems that have no others."""
+        """This split without its advisory cues, and without the stems that only those define."""
+        if not self.advice:
+            return self
         stems = (
             replace(stem, cues=tuple(cue for cue in stem.cues if not cue.advisory))
             for stem in self.stems
             if not stem.only_advised
         )
-        return replace(self, stems=tuple(stems)) if self.advice else self
+        return replace(self, stems=tuple(stems))
 
     def stem(self, number: int | None) -> Stem | None:
         return next((stem for stem in self.stems if stem.number == number), None)
 
     def with_stems(self, stems: Iterable[Stem], *, by_hand: bool | None = None) -> Split:
-        """A stem whose host is gone stands alone again."""
+        """Return a copy with these stems. A stem merged into one that is gone is unmerged."""
         stems = sorted(stems, key=lambda stem: stem.number)
         hosts = {stem.number for stem in stems if stem.merged_into is None}
-        kept = (
-            s if (into := s.merged_into) is None or is_rest(into) or into in hosts
-            else replace(s, merged_into=None)
-            for s in stems
-        )  # fmt: skip
-        return replace(
-            self, stems=tuple(kept), by_hand=self.by_hand if by_hand is None else by_hand
-        )
+
+        def unmerge_if_orphaned(stem: Stem) -> Stem:
+            host = stem.merged_into
+            if host is None or is_rest(host) or host in hosts:
+                return stem
+            return replace(stem, merged_into=None)
+
+        if by_hand is None:
+            by_hand = self.by_hand
+        return replace(self, stems=tuple(map(unmerge_if_orphaned, stems)), by_hand=by_hand)
 
     def with_stem(self, stem: Stem) -> Split:
-        """Add the stem, or replace the one with its number."""
-        made = self.with_stems([*(s for s in self.stems if s.number != stem.number), stem])
-        return replace(made, by_hand=self.by_hand or made.fit_key != self.fit_key)
+        """Return a copy with the stem added, or put in place of the one with its number.
+
+        A change that needs a new fit counts as an edit by hand.
+        """
+        others = [other for other in self.stems if other.number != stem.number]
+        edited = self.with_stems([*others, stem])
+        return replace(edited, by_hand=self.by_hand or edited.fit_key != self.fit_key)
 
     def with_cues_of(self, stems: Iterable[Stem]) -> Split:
+        """Return a copy in which each stem takes the cues of the given stem with its number."""
         cues = {stem.number: stem.cues for stem in stems}
-        return self.with_stems(replace(s, cues=cues.get(s.number, s.cues)) for s in self.stems)
+        return self.with_stems(
+            replace(stem, cues=cues.get(stem.number, stem.cues)) for stem in self.stems
+        )
 
 
 @dataclass(frozen=True)
 class Tree:
-    """A key is `MIXTURE`, a stem's number, or the `rest_of` a key."""
+    """All the splits of one recording. A parameter called `of` is the key of a split signal."""
 
     splits: Mapping[int, Split] = field(default_factory=lambda: {MIXTURE: Split()})
-    """By the key of what they split."""
+    """Each split, under the key of the signal that it splits."""
 
     @property
     def root(self) -> Split:
+        """The split of the recording itself."""
         return self.splits[MIXTURE]
 
     @cached_property
     def parents(self) -> dict[int, int]:
-        """Every key but `MIXTURE`, depth first, with the key that it is a part of."""
+        """A map from every key but `MIXTURE`, depth first, to the key that it is a part of."""
 
-        def below(of: int) -> Iterator[tuple[int, int]]:
+        def descendants(of: int) -> Iterator[tuple[int, int]]:
             for key in self.parts(of):
                 yield key, of
                 if self.host(key, of) == key:
-                    yield from below(key)
+                    yield from descendants(key)
 
-        return dict(below(MIXTURE))
+        return dict(descendants(MIXTURE))
 
     @cached_property
     def keys(self) -> tuple[int, ...]:
+        """Every key but `MIXTURE`, depth first."""
         return tuple(self.parents)
 
     @property
     def stems(self) -> list[Stem]:
-        """Those of every split, depth first."""
-        return list(filter(None, map(self.stem, self.keys)))
+        """The stems of every split, depth first."""
+        return [stem for key in self.keys if (stem := self.stem(key))]
 
     @property
     def leaves(self) -> tuple[int, ...]:
-        """The keys whose sounds add up to the recording."""
-        split = {MIXTURE, *(key for key, each in self.splits.items() if each.stems)}
-        ends = (key for key, parent in self.parents.items() if key not in split and parent in split)
-        return tuple(key for key in ends if self.host(key) == key)
+        """The keys that are neither split nor merged away. Their sounds add up to the recording."""
+        divided = {MIXTURE, *(key for key, split in self.splits.items() if split.stems)}
+        return tuple(
+            key
+            for key, parent in self.parents.items()
+            if parent in divided and key not in divided and self.host(key) == key
+        )
 
     def top_down(self) -> list[tuple[int, Split]]:
+        """Return every (key, split), each before the splits of its own parts."""
         return [(key, self.splits[key]) for key in (MIXTURE, *self.keys) if key in self.splits]
 
     def parts(self, of: int) -> tuple[int, ...]:
+        """Return the keys of a signal's stems and then of their rest; none if it is not split."""
         split = self.splits.get(of)
         return (*(stem.number for stem in split.stems), rest_of(of)) if split else ()
 
     def path(self, key: int) -> list[int]:
-        """The key, then what it is a part of, and so on up."""
+        """Return the key, its parent, and so on upwards, stopping short of `MIXTURE`."""
         return [key, *self.path(self.parents[key])] if key in self.parents else []
 
     def stem(self, key: int | None) -> Stem | None:
+        """Return the stem with this key, or None for a rest, the recording or an unknown key."""
         return self.splits[self.parents[key]].stem(key) if key in self.parents else None
 
     def described(self, stem: Stem) -> Stem:
-        """With what is known of the stems that it is a part of, which holds for it too."""
-        above = filter(None, map(self.stem, reversed(self.path(stem.number)[1:])))
-        return stem.having(*(c for each in above for c in each.cues if not c.advisory), *stem.cues)
+        """Return the stem with the cues that it inherits from the stems that it is a part of.
+
+        The nearest cue of each kind wins, and advisory cues are not inherited.
+        """
+        ancestors = filter(None, map(self.stem, reversed(self.path(stem.number)[1:])))
+        inherited = [cue for ancestor in ancestors for cue in ancestor.cues if not cue.advisory]
+        return stem.having(*inherited, *stem.cues)
 
     def host(self, key: int, of: int | None = None) -> int:
-        """The key under which its sound is heard: its own, unless it is merged."""
+        """Return the key that a stem is merged into, or its own key if it is not merged.
+
+        Giving its parent as `of` saves looking that up.
+        """
         stem = self.stem(key) if of is None else self.splits[of].stem(key)
         return key if stem is None or stem.merged_into is None else stem.merged_into
 
     def holds(self, key: int, other: int) -> bool:
-        """Whether the other is where the key's sound is heard, or a part of that."""
+        """Return whether `other` is the host of `key`, or lies anywhere below that host."""
         return self.host(key) in self.path(other)
 
     def members(self, key: int) -> tuple[int, ...]:
-        """Itself, and the stems that are merged into it."""
+        """Return the keys that are heard under `key`: itself and the stems merged into it."""
         return tuple(part for part in self.parts(self.parents[key]) if self.host(part) == key)
 
     def label(self, key: int) -> str:
+        """Return the name under which the user sees a signal."""
         if key == MIXTURE:
             return "the recording"
         if not is_rest(key):
             return (self.stem(key) or Stem(key)).label
-        of = key - HIGHEST_NUMBER - 1 if key != RESIDUAL else MIXTURE
+        of = MIXTURE if key == RESIDUAL else key - HIGHEST_NUMBER - 1
         stems = self.splits[of].stems if of in self.splits else ()
-        noun = next((stem.nouns[1] for stem in stems if stem.nouns), None)
-        return noun or "Residual" if of == MIXTURE else f"{noun or 'Rest'} of {self.label(of)}"
+        rest_noun = next((stem.nouns[1] for stem in stems if stem.nouns), None)
+        if of == MIXTURE:
+            return rest_noun or "Residual"
+        return f"{rest_noun or 'Rest'} of {self.label(of)}"
 
     def reserved(self, of: int) -> set[int]:
-        """The numbers that a new stem in that split must not get."""
+        """Return the numbers that a new stem in the split of `of` must not get.
+
+        They are the keys in other splits, and those in this one that are split further.
+        """
         return {key for key, parent in self.parents.items() if parent != of or key in self.splits}
 
     def with_split(self, of: int, split: Split | None) -> Tree:
-        """Set or remove a split. What lay below stems that are gone or merged goes too."""
-        grown = Tree({key: each for key, each in {**self.splits, of: split}.items() if each})
-        return Tree({key: each for key, each in grown.top_down() if grown.host(key) == key})
+        """Return a copy with the split of `of` replaced or, given None, removed.
+
+        The splits below any stem that is now gone or merged are removed too.
+        """
+        splits = {**self.splits, of: split}
+        unpruned = Tree({key: each for key, each in splits.items() if each is not None})
+        return Tree({key: each for key, each in unpruned.top_down() if unpruned.host(key) == key})
 
     def with_stem(self, stem: Stem) -> Tree:
+        """Return a copy with this stem in place of the one that has its number."""
         of = self.parents[stem.number]
         return self.with_split(of, self.splits[of].with_stem(stem))
 
     def merged(self, key: int, into: int | None) -> Tree:
-        """With a stem, and those merged into it, heard as a sibling; with None, apart again."""
+        """Return a copy in which a stem, and any merged with it, are merged into a sibling.
+
+        If `into` is None, the stem alone is unmerged.
+        """
         of = self.parents[key]
-        moving = self.members(self.host(key)) if into is not None else (key,)
-        stems = self.splits[of].stems
-        stems = tuple(replace(s, merged_into=into) if s.number in moving else s for s in stems)
-        return self.with_split(of, self.splits[of].with_stems(stems))
+        split = self.splits[of]
+        moving = (key,) if into is None else self.members(self.host(key))
+        stems = (
+            replace(stem, merged_into=into) if stem.number in moving else stem
+            for stem in split.stems
+        )
+        return self.with_split(of, split.with_stems(stems))
 
     def moved(self, move: Callable[[Path], Path]) -> Tree:
-        """With the path of every file that a cue reads changed."""
+        """Return a copy with `move` applied to the path of every file that a cue reads."""
+
+        def with_new_paths(stem: Stem) -> Stem:
+            return stem.having(*(cue.moved(move) for cue in stem.cues))
+
         return Tree(
             {
-                of: split.with_stems(
-                    s.having(*(c.moved(move) for c in s.cues)) for s in split.stems
-                )
+                of: split.with_stems(map(with_new_paths, split.stems))
                 for of, split in self.splits.items()
             }
         )

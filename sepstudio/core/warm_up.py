@@ -1,4 +1,4 @@
-"""Loading the kernels ahead of their first use. The first time, they compile."""
+"""Loading the kernels, the inner loops that Numba compiles, before the user first needs them."""
 
 from __future__ import annotations
 
@@ -22,11 +22,11 @@ from sepstudio.options import Value
 from sepstudio.progress import Progress
 
 MOMENT = Clip(np.random.default_rng(0).standard_normal((2, 1024), np.float32), 4000)
-"""Noise to rehearse on."""
+"""A quarter of a second of stereo noise. Running a method on it loads that method's kernels."""
 
 
 def warm_up(progress: Progress) -> None:
-    """Take every family's first step, then every family's second."""
+    """Run the families' warm-up steps in turns: every family's first, then every second one."""
     # Elsewhere SciPy's parts load on first use, so that the window need not wait for them.
     for part in ("fft", "ndimage", "optimize"):
         importlib.import_module(f"scipy.{part}")
@@ -38,8 +38,9 @@ def warm_up(progress: Progress) -> None:
 
 
 def rehearse(method: Method, stems: Sequence[Stem], progress: Progress, **values: Value) -> None:
-    """Run a method on the `MOMENT`, with these settings."""
-    stft, scene = Stft(MOMENT.rate, StftSettings(64)), Scene("panned", 1, False)
+    """Fit and render a method on `MOMENT`, with `values` as its settings, to load its kernels."""
+    stft = Stft(MOMENT.rate, StftSettings(64))
+    scene = Scene("panned", 1, False)
     problem = Problem(replace(MOMENT), Split().with_stems(stems), stft, scene)
     settings: object = Settings(values=values).group(method.settings)
     method.fit(problem, settings, progress).render(0, MOMENT.length)

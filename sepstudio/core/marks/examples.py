@@ -2,7 +2,10 @@
 
 A method that goes wrong on a note tends to go wrong in the same way when the note comes again.
 So each marked frame is kept as an example, band by band: the mixture's spectrum there, and how
-the method shared it out. Where another frame is like it, the mark holds as far as it is alike.
+the method shared it out. The mark then applies to other frames as far as they resemble it.
+
+The *parts* are the stems and, last, their rest. In shapes, J counts parts, C channels,
+F frequencies and T frames.
 """
 
 from __future__ import annotations
@@ -13,22 +16,29 @@ import numpy as np
 
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.core.cues.marks import constraints_on
-from sepstudio.core.marks.obeying import moves
+from sepstudio.core.marks.obeying import transfers
 from sepstudio.core.stages import Render, analysed
 from sepstudio.core.stem import Stem
 from sepstudio.dsp.base import Bins, Tier, round_size
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.progress import Progress
 
-_WINDOW_SECONDS, _SECONDS_KEPT = 0.128, 20
-# Frames are compared over this many bins, or over this share of the frequency if that is more.
-_FEWEST_BINS, _WIDTH = 24, 0.3
-# At this distance, from 0 to 1, an example is half believed; each step more divides the odds by e.
-_HALF_BELIEVED, _STEP = 0.2, 0.1
+# The length of the STFT's window.
+_WINDOW_SECONDS = 0.128
+# About this much of the marked time, at most, is kept as examples.
+_SECONDS_KEPT = 20
+# Frames are compared in bands that are at least this wide.
+_NARROWEST_BAND_BINS = 12
+# Higher up, two bands together span this share of their frequency.
+_RELATIVE_BANDWIDTH = 0.3
+# At this distance from a frame, on a scale from 0 to 1, an example has even odds of applying.
+_EVEN_ODDS_DISTANCE = 0.2
+# Each further step of this distance divides those odds by e.
+_DISTANCE_STEP = 0.1
 # Magnitudes are raised to this power, so that the strong partials decide.
-_EMPHASIS = 1.2
-# Sound goes most readily to a stem that the method also heard there, which keeps a chance likeness
-# from doing harm. One that it did not hear has this claim, and one that marks made has more.
+_MAGNITUDE_EXPONENT = 1.2
+# Sound goes most readily to a stem in which the method also put some, which keeps a chance likeness
+# from doing harm. A stem that is silent there has this claim; one that only marks define has more.
 _LEAST_CLAIM = 0.01
 
 
@@ -38,62 +48,74 @@ class Examples:
     def __init__(
         self, render: Render, clip: Clip, stems: Sequence[Stem], progress: Progress
     ) -> None:
-        self._clip, marks = clip, constraints_on(stems, rest=True)
-        self._new = np.array([*(stem.only_advised for stem in stems), False])[:, None, None]
-        size = round_size(_WINDOW_SECONDS * clip.rate)
-        self._stft = stft = Stft(clip.rate, StftSettings(size))
-        looks, denials = [], []
+        self._clip = clip
+        self._only_marked = np.array([*(stem.only_advised for stem in stems), False])[:, None, None]
+        self._stft = stft = Stft(clip.rate, StftSettings(round_size(_WINDOW_SECONDS * clip.rate)))
+        marks = constraints_on(stems, rest=True)
+        span_features = []
+        span_denials = []
         for span in progress.over(marks.spans(clip.rate, clip.length, _SECONDS_KEPT)):
             tier = analysed(stft, render, clip.length, *span)[1].tiers[0]
             frames = tier.frames_in(*span)
-            looks.append(self._looks(tier.values[..., frames]))
-            denials.append(~marks.allowed(tier.times[frames] / clip.rate, stft.frequencies))
-        self._bands = []
-        if looks:
-            seen, denied = np.concatenate(looks, axis=-1), np.concatenate(denials, axis=-1)
-            for own, around in _bands(len(stft.frequencies)):
-                if (marked := denied[:, own].any(axis=(0, 1))).any():
-                    examples = seen[:, around][..., marked].reshape(-1, marked.sum())
-                    self._bands.append((own, around, examples.T, denied[:, own][..., marked]))
+            span_features.append(self._features(tier.values[..., frames]))
+            span_denials.append(~marks.allowed(tier.times[frames] / clip.rate, stft.frequencies))
+        # Each band that has E examples is kept with its neighbourhood, the examples' features
+        # (E, values) and the bins that they deny to each part (J, bins, E).
+        self._bands: list[tuple[slice, slice, np.ndarray, np.ndarray]] = []
+        if not span_features:
+            return
+        features = np.concatenate(span_features, axis=-1)
+        denied = np.concatenate(span_denials, axis=-1)
+        for band, neighbourhood in _bands(len(stft.frequencies)):
+            marked = denied[:, band].any(axis=(0, 1))
+            if marked.any():
+                examples = features[:, neighbourhood][..., marked].reshape(-1, marked.sum())
+                self._bands.append((band, neighbourhood, examples.T, denied[:, band][..., marked]))
 
-    def applied(self, render: Render) -> Render:
-        """`render`, with sound moved between the stems wherever an example matches."""
+    def corrected(self, render: Render) -> Render:
+        """Wrap `render` so that sound moves between the parts wherever an example matches."""
 
-        def change(tier: Tier) -> Bins:
-            allowed = self._allowed(self._looks(tier.values))
-            named = np.maximum(allowed - allowed[-1], 0)
-            return moves(tier.values, allowed, [-1], _LEAST_CLAIM + self._new * named)
+        def correction(tier: Tier) -> Bins:
+            allowed = self._allowed_shares(self._features(tier.values))
+            # A stem that is allowed more than the rest is one that an example claims the bin for.
+            claimed = np.maximum(allowed - allowed[-1], 0)
+            return transfers(tier.values, allowed, [-1], _LEAST_CLAIM + self._only_marked * claimed)
 
-        def again(start: int, stop: int) -> Samples:
+        def render_corrected(start: int, stop: int) -> Samples:
             samples, parts = analysed(self._stft, render, self._clip.length, start, stop)
-            return samples + self._stft.synthesise(parts.map(change))
+            return samples + self._stft.synthesise(parts.map(correction))
 
-        return again
+        return render_corrected
 
-    def _allowed(self, looks: np.ndarray) -> np.ndarray:
-        allowed = np.ones((len(looks) - 1, *looks.shape[1:]), np.float32)
-        for own, around, examples, denied in self._bands:
-            seen = looks[:, around].reshape(-1, looks.shape[-1])
-            sizes = (examples**2).sum(axis=1, keepdims=True) + (seen**2).sum(axis=0)
-            distance = 1 - 2 * examples @ seen / (sizes + np.float32(1e-30))
-            odds = np.exp((_HALF_BELIEVED - distance) / _STEP)
-            # Only the best likeness counts, or many faint ones would add up to a certainty.
+    def _allowed_shares(self, features: np.ndarray) -> np.ndarray:
+        """Return the share of each bin that each part may keep, from 0 to 1: shape (J, F, T)."""
+        allowed = np.ones((len(features) - 1, *features.shape[1:]), np.float32)
+        for band, neighbourhood, examples, denied in self._bands:
+            frames = features[:, neighbourhood].reshape(-1, features.shape[-1])
+            # The distance of example e from frame x is |e - x|^2 / (|e|^2 + |x|^2).
+            energies = (examples**2).sum(axis=1, keepdims=True) + (frames**2).sum(axis=0)
+            distance = 1 - 2 * examples @ frames / (energies + np.float32(1e-30))
+            odds = np.exp((_EVEN_ODDS_DISTANCE - distance) / _DISTANCE_STEP)
+            # Only the best match sets the certainty, or many faint ones would add up to a sure one.
             best = odds.max(axis=0)
-            allowed[:, own] -= denied @ odds / (denied.any(axis=0) @ odds * (1 + 1 / best) + 1e-9)
+            allowed[:, band] -= denied @ odds / (denied.any(axis=0) @ odds * (1 + 1 / best) + 1e-9)
         return allowed
 
-    def _looks(self, parts: Bins) -> np.ndarray:
-        """Each part's share of the mixture's magnitude, and then that: shape (J + 1, F, T)."""
+    def _features(self, parts: Bins) -> np.ndarray:
+        """Return what frames are compared by, for parts (J, C, F, T): shape (J + 1, F, T).
+
+        The last row is the mixture's magnitude, and the others are each part's share of it.
+        """
         parts = parts / np.float32(self._clip.peak)
         power = (np.abs(parts) ** 2).sum(axis=1) + np.float32(1e-24)
-        whole = (np.abs(parts.sum(axis=0)) ** 2).sum(axis=0) ** (_EMPHASIS / 2)
-        return np.concatenate([power / power.sum(axis=0) * whole, whole[None]])
+        mixture = (np.abs(parts.sum(axis=0)) ** 2).sum(axis=0) ** (_MAGNITUDE_EXPONENT / 2)
+        return np.concatenate([power / power.sum(axis=0) * mixture, mixture[None]])
 
 
-def _bands(count: int) -> Iterator[tuple[slice, slice]]:
-    """Adjacent bands of bins, each with the wider one over which it is compared."""
+def _bands(bin_count: int) -> Iterator[tuple[slice, slice]]:
+    """Yield adjacent bands of bins, each with the wider neighbourhood over which it is compared."""
     first = 0
-    while first < count:
-        half = max(_FEWEST_BINS, round(first * _WIDTH)) // 2
-        yield slice(first, first + half), slice(max(first - half, 0), first + 2 * half)
-        first += half
+    while first < bin_count:
+        width = max(_NARROWEST_BAND_BINS, round(first * _RELATIVE_BANDWIDTH) // 2)
+        yield slice(first, first + width), slice(max(first - width, 0), first + 2 * width)
+        first += width

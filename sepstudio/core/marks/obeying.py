@@ -1,4 +1,9 @@
-"""The stage after every method that makes the stems do as the marks say."""
+"""The stage after every method that makes the stems do as the marks say.
+
+Inside a marked area, sound is taken from the tracks that may not have it and given to those that
+may. A *rest* is a track that holds what a split's stems leave over. In shapes, J counts tracks,
+C channels, F frequencies and T frames.
+"""
 
 from __future__ import annotations
 
@@ -17,120 +22,137 @@ from sepstudio.dsp.base import Bins, Tier
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.dsp.stft import Stft, StftSettings
 
-# A frame sounds beyond its centre, and a bin beyond its frequency. For a mark to hold up to its
-# edges, it takes in this share of a window and this many bins around it, over which it fades.
-_EDGE_WINDOWS, _EDGE_BINS = 0.3, 1.5
-# A stem is a likely owner of a bin if it has sound within about so many bins of it.
+# A frame sounds beyond its centre. So that a mark holds right up to its start and end, it is grown
+# by this share of a window, over which its effect fades.
+_EDGE_WINDOWS = 0.3
+# A bin likewise sounds beyond its frequency, so a mark is grown by this many bins.
+_EDGE_BINS = 1.5
+# A stem is a likely owner of a bin if it has sound within about this many bins of it.
 _NEARBY_BINS = 5
-# A silent stem still has this share of a claim, and a rest this share of the claim of a stem.
-_LEAST_CLAIM, _RESTS_CLAIM = 1e-6, 1e-6
+# Sound that is taken from one track is shared by claims from 0 to 1. A silent stem has this one.
+_LEAST_CLAIM = 1e-6
+# A rest's claim is multiplied by this, so that it gets only what no stem may take.
+_REST_CLAIM_FACTOR = 1e-6
 
 
 def obeying(
     tracks: Tracks, constraints: MarkConstraints, rests: list[int], folding: Samples | None = None
 ) -> Tracks:
-    """The tracks, with the same sum. The `rests` among them are the last to be given sound.
+    """Return the tracks with sound moved between them as the marks say. Their sum is unchanged.
 
-    `folding` makes the pair that is heard, if they have more channels.
+    `rests` are the keys of the tracks that are the last to be given sound. If the tracks have more
+    than two channels, `folding` is the matrix that makes the pair in which lassos were drawn.
     """
     if not (constraints or constraints.by_position):
         return tracks
-    rows = list(map(tracks.keys.index, rests))
+    rest_rows = [tracks.keys.index(key) for key in rests]
 
-    def change(parts: Bins, allowed: np.ndarray) -> Bins:
-        allowed[rows[-1]] |= ~allowed.any(axis=0)
-        return moves(parts, allowed, rows, _LEAST_CLAIM)
+    def correction(parts: Bins, allowed: np.ndarray) -> Bins:
+        allowed[rest_rows[-1]] |= ~allowed.any(axis=0)  # What is denied to all goes to a rest.
+        return transfers(parts, allowed, rest_rows, _LEAST_CLAIM)
 
-    return _changed(tracks, constraints, folding, change)
+    return _corrected_near_marks(tracks, constraints, folding, correction)
 
 
 def turned_down(
     tracks: Tracks, marks: Sequence[Mark], rest: int | None, folding: Samples | None = None
 ) -> Tracks:
-    """The tracks, quieter in each mark's area by its `down`. Different ones add up.
+    """Return the tracks attenuated in each mark's area by its `down`, in dB.
 
-    What is taken goes to the track `rest`, which keeps their sum; or, with None, nowhere.
+    Where marks of different depths overlap, their attenuations add up. The sound that is removed
+    goes to the track with the key `rest`, which keeps the sum. If that is None, it is dropped.
     """
     if not marks:
         return tracks
-    depths = sorted({mark.down for mark in marks})
-    factors = (10 ** (-np.array(depths) / 20)).astype(np.float32)[:, None, None]
-    denials = (([depths.index(mark.down)], Mark(mark.area, True)) for mark in marks)
+    depths_db = sorted({mark.down for mark in marks})
+    gains = (10 ** (-np.array(depths_db) / 20)).astype(np.float32)[:, None, None]
+    # These constraints have a row for each depth, which is denied wherever that depth applies.
+    denials = (([depths_db.index(mark.down)], Mark(mark.area, negated=True)) for mark in marks)
+    constraints = MarkConstraints(len(depths_db), denials)
 
-    def change(parts: Bins, allowed: np.ndarray) -> Bins:
-        lost = parts * (np.where(allowed, np.float32(1), factors).prod(axis=0) - 1)
+    def correction(parts: Bins, allowed: np.ndarray) -> Bins:
+        change = parts * (np.where(allowed, np.float32(1), gains).prod(axis=0) - 1)
         if rest is not None:
-            lost[tracks.keys.index(rest)] -= lost.sum(axis=0)
-        return lost
+            change[tracks.keys.index(rest)] -= change.sum(axis=0)
+        return change
 
-    return _changed(tracks, MarkConstraints(len(depths), denials), folding, change)
+    return _corrected_near_marks(tracks, constraints, folding, correction)
 
 
-def _changed(
+def _corrected_near_marks(
     tracks: Tracks,
     constraints: MarkConstraints,
     folding: Samples | None,
-    difference: Callable[[Bins, np.ndarray], Bins],
+    correction: Callable[[Bins, np.ndarray], Bins],
 ) -> Tracks:
-    """Near the marks, with the `difference` that their bins and what is allowed there make."""
-    stft, rate = Stft(tracks.rate, StftSettings()), tracks.rate
-    reach = stft.longest_window
-    margin = (_EDGE_WINDOWS * reach / rate, _EDGE_BINS * stft.frequencies[1])
+    """Return the tracks with `correction(parts, allowed)` added to their STFT near the marks."""
+    rate = tracks.rate
+    stft = Stft(rate, StftSettings())
+    window = stft.longest_window
+    margin = (_EDGE_WINDOWS * window / rate, _EDGE_BINS * stft.frequencies[1])
 
-    def change(tier: Tier) -> Bins:
-        bins = _whole(tier, stft, folding) if constraints.by_position else None
+    def correct(tier: Tier) -> Bins:
+        bins = _mixture_bins(tier, stft, folding) if constraints.by_position else None
         allowed = constraints.allowed(tier.times / rate, stft.frequencies, margin, bins)
-        return difference(tier.values, allowed)
+        return correction(tier.values, allowed)
 
     def render(start: int, stop: int) -> Samples:
-        if not constraints.touch((start - reach) / rate, (stop + reach) / rate):
+        if not constraints.touch((start - window) / rate, (stop + window) / rate):
             return tracks.render(start, stop)
         samples, parts = analysed(stft, tracks.render, tracks.length, start, stop)
-        return samples + stft.synthesise(parts.map(change))
+        return samples + stft.synthesise(parts.map(correct))
 
     return replace(tracks, render=render)
 
 
 def only_within(tracks: Tracks, area: Area, recording: Clip) -> Tracks:
-    """What the tracks hold inside the area. A lasso is about where the recording's bins lie."""
+    """Return the tracks with every bin outside the area silenced.
+
+    A lasso selects bins by their position in the `recording`. If the area is a plain span of time,
+    the tracks are returned as they are.
+    """
+    if area.is_span:
+        return tracks
     stft = Stft(tracks.rate, StftSettings())
 
-    def inside(tier: Tier) -> Bins:
+    def keep_inside(tier: Tier) -> Bins:
         margin = (stft.hop / 2 / tracks.rate, stft.frequencies[1] / 2)
         return tier.values * cover(area.patches, tier.times / tracks.rate, stft.frequencies, margin)
 
     def render(start: int, stop: int) -> Samples:
-        parts = analysed(stft, tracks.render, tracks.length, start, stop)[1]
+        _, parts = analysed(stft, tracks.render, tracks.length, start, stop)
         if area.lasso:
-            heard = stft.analyse(recording.stereo().samples, start, stop).tiers[0]
-            held = area.lasso.holds(
-                StereoBins.of(replace(heard, values=heard.values[[0, -1]]), stft)
-            )
-            return stft.synthesise(parts.map(lambda tier: tier.values * held))
-        return stft.synthesise(parts.map(inside))
+            mixture = stft.analyse(recording.stereo().samples, start, stop).tiers[0]
+            bins = StereoBins.of(replace(mixture, values=mixture.values[[0, -1]]), stft)
+            inside = area.lasso.holds(bins)
+            return stft.synthesise(parts.map(lambda tier: tier.values * inside))
+        return stft.synthesise(parts.map(keep_inside))
 
-    return tracks if area.is_span else replace(tracks, render=render)
+    return replace(tracks, render=render)
 
 
-def _whole(parts: Tier, stft: Stft, folding: Samples | None) -> StereoBins:
-    """The bins of the sum of parts (J, C, F, T), as the maps place them."""
+def _mixture_bins(parts: Tier, stft: Stft, folding: Samples | None) -> StereoBins:
+    """Return the bins of the sum of the parts (J, C, F, T), placed as on the maps of position."""
     values = parts.values.sum(axis=0)
     pair = np.tensordot(folding, values, 1) if folding is not None and len(values) > 2 else values
     return StereoBins.of(replace(parts, values=pair[[0, -1]]), stft)
 
 
-def moves(parts: Bins, allowed: np.ndarray, rests: list[int], least: np.ndarray | float) -> Bins:
-    """What each of `parts` (J, C, F, T) gains or loses, which adds up to nothing.
+def transfers(
+    parts: Bins, allowed: np.ndarray, rest_rows: list[int], least_claim: np.ndarray | float
+) -> Bins:
+    """Return what each of the `parts` (J, C, F, T) gains or loses. The changes add up to zero.
 
-    Each keeps the share `allowed` (J, F, T) of its own. All then claim what was taken by that
-    share, and by their share of the sound nearby plus the `least`. The `rests` are rows.
+    Each part keeps the share `allowed` (J, F, T) of its own sound. What is taken is divided in
+    proportion to claims: a part's share of the power nearby, plus `least_claim`, times `allowed`.
     """
-    allowed, sizes = allowed.astype(np.float32), np.abs(parts).max(axis=1)
+    allowed = allowed.astype(np.float32)
+    magnitudes = np.abs(parts).max(axis=1)
     taken = parts * (1 - allowed[:, None])
-    power = (sizes / (sizes.max(axis=(0, 1)) + np.float32(1e-30))) ** 2
+    power = (magnitudes / (magnitudes.max(axis=(0, 1)) + np.float32(1e-30))) ** 2
     power += np.abs(scipy.ndimage.uniform_filter1d(power, _NEARBY_BINS, axis=1))
     claims = power / (power.sum(axis=0) + np.float32(1e-30))
-    claims += least
-    claims[rests] *= _RESTS_CLAIM
+    claims += least_claim
+    claims[rest_rows] *= _REST_CLAIM_FACTOR
     claims *= allowed + np.float32(1e-24)
     return (claims / claims.sum(axis=0))[:, None] * taken.sum(axis=0) - taken
