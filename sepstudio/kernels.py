@@ -24,7 +24,10 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _MOST_THREADS = 8
-_loading, _plain = threading.Lock(), threading.Event()
+# Held while a kernel is being loaded.
+_loading = threading.Lock()
+# Set while the kernels' plain NumPy versions are to be used.
+_plain = threading.Event()
 _compilations: list[object] = []
 
 

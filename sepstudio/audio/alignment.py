@@ -20,9 +20,14 @@ from sepstudio.audio.correlation import Match, look, loudest_stretches, search
 from sepstudio.audio.timing import Timing
 from sepstudio.progress import Progress
 
-# In seconds. Sound takes this long to cross a room of 10 m, and this long to cross a small array.
-_ROOM, _ARRAY = 0.03, 0.001
-_WINDOW, _SHORTEST = 4.0, 0.1
+# Sound takes this long to cross a room of 10 m.
+_ROOM_SECONDS = 0.03
+# Sound takes this long to cross a small array of microphones.
+_ARRAY_SECONDS = 0.001
+# Files are compared in stretches of this length, if they are long enough.
+_WINDOW_SECONDS = 4.0
+# No stretch is shorter than this.
+_SHORTEST_WINDOW_SECONDS = 0.1
 # The lags of one person agree to this.
 _TOLERANCE = 1.5e-4
 # Over a brief overlap, in which people hardly move, they agree to this.
@@ -30,10 +35,22 @@ _BRIEF_TOLERANCE = 4e-5
 # In seconds. A longer overlap holds many turns, so that one change of speaker counts for little.
 _LONG_OVERLAP = 45
 _STEEPEST = 3e-4
-_STRONG, _PROMISING = 6.5, 5.0
-_PROBES, _CANDIDATES, _GLANCES, _LOOKS = 24, 5, 6, 48
-# Of the stretches that were looked at: so many matches end the search, and so few are doubtful.
-_MOST, _FEW = 0.6, 0.15
+# A match counts if its correlation is this many times what chance gives.
+_STRONG_MATCH = 6.5
+# In a search through a whole file, a match of this strength is worth following.
+_PROMISING_MATCH = 5.0
+# This many of a file's loudest stretches are searched for in the other.
+_PROBES = 24
+# At most this many of the lags that are found are followed through the files.
+_CANDIDATES = 5
+# This many stretches are compared to see whether the files are already in step.
+_GLANCES = 6
+# This many stretches are compared to follow a lag.
+_LOOKS = 48
+# The search ends if this share of the stretches that were compared match.
+_CONVINCING_SHARE = 0.6
+# A timing is doubtful if less than this share match.
+_DOUBTFUL_SHARE = 0.15
 # A file, or the overlap of two, is cut into at least so many stretches.
 _FEWEST_STRETCHES = 4
 # A drift needs so many votes, and two more for each vote against it.
@@ -41,7 +58,7 @@ _FEWEST_VOTES = 4
 # Over a long overlap, taking a drift out makes so many times more pairs of lags agree.
 _LEAST_SHARPENING = 2.5
 
-SHORTEST_FILE_SECONDS = _FEWEST_STRETCHES * _SHORTEST
+SHORTEST_FILE_SECONDS = _FEWEST_STRETCHES * _SHORTEST_WINDOW_SECONDS
 """A shorter file is not compared with the others."""
 
 
@@ -133,11 +150,11 @@ def _pairs(clips: Sequence[Clip], *, every: bool) -> list[tuple[int, int]]:
 
 def _timing(one: Clip, other: Clip, reach: float, progress: Progress) -> Timing | None:
     """That of the other, in the time of the one. None if they share nothing."""
-    window = min(_WINDOW, min(one.duration, other.duration) / _FEWEST_STRETCHES)
+    window = min(_WINDOW_SECONDS, min(one.duration, other.duration) / _FEWEST_STRETCHES)
     together, alike = Match(0, 0, 0), one.duration == other.duration
     glance = _followed(one, other, together, window, _GLANCES, progress)
-    if len(glance.matches) > _MOST * glance.looked:
-        if alike and max(abs(match.lag) for match in glance.matches) < _ARRAY:
+    if len(glance.matches) > _CONVINCING_SHARE * glance.looked:
+        if alike and max(abs(match.lag) for match in glance.matches) < _ARRAY_SECONDS:
             return Timing(basis="in step")
         candidates = [together]
     else:
@@ -152,11 +169,13 @@ def _timing(one: Clip, other: Clip, reach: float, progress: Progress) -> Timing 
     lines = lines if len(lines.matches) > 1 else tested
     lines = lines if tested.slope else replace(lines, slope=0.0)
     drifted = abs(lines.slope) * min(one.duration, other.duration)
-    if abs(lines.lag) < _ROOM and not (drifted > _ARRAY * alike and _is_steady(lines)):
-        steady = max(abs(match.lag) for match in lines.matches) < 2 * _ROOM
+    if abs(lines.lag) < _ROOM_SECONDS and not (
+        drifted > _ARRAY_SECONDS * alike and _is_steady(lines)
+    ):
+        steady = max(abs(match.lag) for match in lines.matches) < 2 * _ROOM_SECONDS
         if steady or not drifted:
             return Timing(basis="in step")
-    doubtful = len(rough.matches) < max(3, _FEW * rough.looked)
+    doubtful = len(rough.matches) < max(3, _DOUBTFUL_SHARE * rough.looked)
     offset = -lines.lag / (1 + lines.slope)
     return Timing(offset, 1e6 * lines.slope, "doubtful" if doubtful else "lined up")
 
@@ -178,7 +197,7 @@ def _with_tested_slope(one: Clip, other: Clip, rough: _Lines, progress: Progress
             lines = _followed(one, other, known, window, _LOOKS, progress, lines.slope)
             if _shows_drift(lines):
                 return lines
-        if lines.looked == _LOOKS or window / 2 < _SHORTEST:
+        if lines.looked == _LOOKS or window / 2 < _SHORTEST_WINDOW_SECONDS:
             break
     return replace(rough, slope=0.0)
 
@@ -194,10 +213,13 @@ def _candidates(
     matches = found(one, other, progress.part(0, 0.5))
     back = found(other, one, progress.part(0.5, 1))
     matches += [Match(m.time + m.lag, -m.lag, m.strength) for m in back]
-    matches, chosen = [match for match in matches if match.strength > _PROMISING], list[Match]()
+    matches, chosen = (
+        [match for match in matches if match.strength > _PROMISING_MATCH],
+        list[Match](),
+    )
 
     def agree(a: Match, b: Match) -> bool:
-        return abs(a.lag - b.lag) < 2 * _ROOM + _STEEPEST * abs(a.time - b.time)
+        return abs(a.lag - b.lag) < 2 * _ROOM_SECONDS + _STEEPEST * abs(a.time - b.time)
 
     while matches and len(chosen) < _CANDIDATES:
         best = max(matches, key=lambda a: sum(b.strength - 4 for b in matches if agree(a, b)))
@@ -224,14 +246,14 @@ def _followed(
     for time in np.linspace(start + window / 2, stop - window / 2, count).tolist():
         progress.silent().report(0)
         since = time - known.time
-        reach = 2 * _ROOM + (_STEEPEST * abs(since) if slope is None else 0)
+        reach = 2 * _ROOM_SECONDS + (_STEEPEST * abs(since) if slope is None else 0)
         near = Match(time, known.lag + (slope or 0) * since, 0)
         matches.append(look(one, other, near, window, reach, slope or 0))
-    matches = [match for match in matches if match.strength > _STRONG]
+    matches = [match for match in matches if match.strength > _STRONG_MATCH]
     if len(matches) < 2:
         return _Lines([], 0, count, window)
     starts = (lines := _Lines(matches, _slope(matches), count, window)).starts
-    near_by = np.abs(starts[:, None] - starts) < 2 * _ROOM
+    near_by = np.abs(starts[:, None] - starts) < 2 * _ROOM_SECONDS
     kept = near_by[near_by.sum(axis=1).argmax()]
     return replace(lines, matches=list(itertools.compress(matches, kept)))
 
@@ -262,7 +284,7 @@ def _shows_drift(lines: _Lines) -> bool:
         return False
     span = lines.matches[-1].time - lines.matches[0].time
     rise = abs(lines.slope) * span
-    if rise > 2 * _ROOM:
+    if rise > 2 * _ROOM_SECONDS:
         return True  # No two seats in a room differ by so much.
     return _rises_in_each_step(lines) or (span >= _LONG_OVERLAP and _sharpens(lines, rise / 10))
 

@@ -14,8 +14,10 @@ from sepstudio.text import clock, listed
 
 # All are ratios of power. A channel this far under the loudest is no use as left or right.
 _TOO_FAINT = 1e-3
-# A stretch sounds if it is within this of its channel's loudest, and is silent this far under it.
-_SOUNDING, _SILENT = 1e-2, 1e-4
+# A stretch sounds if its level is above this share of its channel's loudest.
+_SOUNDING_RATIO = 1e-2
+# A stretch is silent if its level is below this share.
+_SILENT_RATIO = 1e-4
 # The hiss of an open input swells by less than this.
 _STEADY = 4
 _OUTSIDE = 10
@@ -80,7 +82,7 @@ def dropouts(clip: Clip) -> dict[int, tuple[float, float]]:
     dead = _dead(levels)
     live = [c for c in range(clip.channels) if c not in dead]
     loudest = levels.max(axis=1, keepdims=True)
-    sounding, silent = levels > _SOUNDING * loudest, levels < _SILENT * loudest
+    sounding, silent = levels > _SOUNDING_RATIO * loudest, levels < _SILENT_RATIO * loudest
     for channel in live:
         stretches, count = scipy.ndimage.label(silent[channel])
         for other in live:
@@ -123,9 +125,11 @@ def outside_the_pair(clip: Clip) -> str:
         for channel in np.flatnonzero(apart.sum(axis=1) * LEVEL_SECONDS >= enough)
         if "low-frequency" not in names[channel]
     ]
+    if not outside:
+        return ""
     subject = ("Channels {} hold" if outside[1:] else "Channel {} holds").format(listed(outside))
     pair = listed([str(channel + 1) for channel in clip.file.pair])
-    return f"{subject} sound that {pair} lack, so a stem may be silent in those." * bool(outside)
+    return f"{subject} sound that {pair} lack, so a stem may be silent in those."
 
 
 @feature
@@ -149,4 +153,4 @@ def _dead(levels: np.ndarray) -> list[int]:
     loudest = levels.max(axis=1)
     steady = loudest <= _STEADY * np.median(levels, axis=1)
     faint = loudest < _TOO_FAINT * loudest.max()
-    return np.flatnonzero(faint & steady | (loudest <= _SILENT**2 * loudest.max())).tolist()
+    return np.flatnonzero(faint & steady | (loudest <= _SILENT_RATIO**2 * loudest.max())).tolist()

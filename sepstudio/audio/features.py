@@ -9,7 +9,10 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 T = TypeVar("T")
-_MOST_BYTES, _FEWEST_PIECES = 2**27, 4
+# Cached pieces are dropped while together they take more than this.
+_MOST_BYTES = 2**27
+# This many are kept, however large they are.
+_FEWEST_PIECES = 4
 
 
 @dataclass

@@ -19,8 +19,12 @@ from sepstudio.errors import SepStudioError, about
 from sepstudio.progress import Progress
 from sepstudio.text import listed
 
-# In samples.
-_BLOCK, _MOST_IN_MEMORY, _LONGEST = 2**20, 2**24, 2**30
+# Sound is copied in blocks of this many samples.
+_BLOCK = 2**20
+# An array of more samples than this lies in a temporary file.
+_MOST_IN_MEMORY = 2**24
+# A joined recording may be no longer than this.
+_LONGEST_SAMPLES = 2**30
 
 
 def join(
@@ -40,7 +44,7 @@ def join(
         start + round(clip.length * rate / (clip.rate * timing.pace))
         for start, clip, timing in zip(starts, clips, timings, strict=True)
     ]
-    if (length := max(ends)) > _LONGEST:
+    if (length := max(ends)) > _LONGEST_SAMPLES:
         raise SepStudioError(f"with these offsets it would last {length / rate / 3600:.1f} hours")
     samples = _silence((len(clips), length))
     for row in progress.part(0.8, 1).over(range(len(clips))):
@@ -127,11 +131,13 @@ def _notes(clips: Sequence[Clip], timings: Sequence[Timing]) -> list[str]:
     def having(basis: str) -> list[str]:
         return [name for name, t in zip(names, timings, strict=True) if t.basis == basis]
 
-    moved = [
-        f"{name} starts at {t.offset:.3f} s" + f" and drifts by {t.drift:+.1f} ppm" * bool(t.drift)
-        for name, t in zip(names, timings, strict=True)
-        if t.offset or t.drift
-    ]
+    moved = []
+    for name, timing in zip(names, timings, strict=True):
+        start = f"{name} starts at {timing.offset:.3f} s"
+        if timing.drift:
+            moved.append(f"{start} and drifts by {timing.drift:+.1f} ppm")
+        elif timing.offset:
+            moved.append(start)
     notes = [f"The files were lined up: {'; '.join(moved)}."] if moved else []
     alone = []
     for clip, timing in zip(clips, timings, strict=True):

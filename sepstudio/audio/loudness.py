@@ -18,14 +18,23 @@ from sepstudio.audio.surround import loudness_weights
 from sepstudio.audio.tracks import Tracks
 from sepstudio.progress import Progress
 
-TARGETS, CEILINGS = (-60.0, -5.0), (-20.0, 0.0)
-"""The ranges that can be asked for, in LUFS and dBTP."""
+TARGETS = (-60.0, -5.0)
+"""The range of loudness that can be asked for, in LUFS."""
+CEILINGS = (-20.0, 0.0)
+"""The range of true-peak ceilings that can be asked for, in dBTP."""
 MARGIN = 0.2
 """In dB under the ceiling, for what a changing gain and another meter's interpolation add."""
 _CELL_SECONDS = 0.005
-# In cells: the standard's blocks last 400 ms, and one starts every 100 ms.
-_HOP, _HOPS_IN_A_BLOCK = 20, 4
-_OFFSET, _ABSOLUTE_GATE, _RELATIVE_GATE = -0.691, -70.0, -10.0
+# One of the standard's blocks starts every 100 ms.
+_HOP_CELLS = 20
+# Each block lasts 400 ms.
+_HOPS_IN_A_BLOCK = 4
+# The standard's constant, which cancels the K-weighting's gain at 997 Hz.
+_OFFSET_DB = -0.691
+# Blocks that are quieter than this do not count.
+_ABSOLUTE_GATE_LUFS = -70.0
+# Nor do blocks that lie this far under the mean of the remaining ones.
+_RELATIVE_GATE_LU = -10.0
 # A quieter sound is raised to this peak before it is measured, to clear the absolute gate.
 _MEASURABLE_PEAK_DB = -20.0
 # A sound that stays under the smallest step of a 24-bit file is only the rounding of silence.
@@ -84,15 +93,19 @@ class Reading:
     @property
     def loudness(self) -> float:
         """Integrated, in LUFS. It is minus infinity if all is under the absolute gate."""
-        hops = self.powers[: len(self.powers) // _HOP * _HOP].reshape(-1, _HOP).mean(1, dtype=float)
+        hops = (
+            self.powers[: len(self.powers) // _HOP_CELLS * _HOP_CELLS]
+            .reshape(-1, _HOP_CELLS)
+            .mean(1, dtype=float)
+        )
         if len(hops) < _HOPS_IN_A_BLOCK:
             hops = np.full(_HOPS_IN_A_BLOCK, self.powers.mean(dtype=float))
         blocks = np.convolve(hops, np.full(_HOPS_IN_A_BLOCK, 1 / _HOPS_IN_A_BLOCK), "valid")
-        blocks = blocks[blocks > 10 ** ((_ABSOLUTE_GATE - _OFFSET) / 10)]
+        blocks = blocks[blocks > 10 ** ((_ABSOLUTE_GATE_LUFS - _OFFSET_DB) / 10)]
         if not len(blocks):
             return -math.inf
-        blocks = blocks[blocks > blocks.mean() * 10 ** (_RELATIVE_GATE / 10)]
-        return _OFFSET + 10 * math.log10(blocks.mean())
+        blocks = blocks[blocks > blocks.mean() * 10 ** (_RELATIVE_GATE_LU / 10)]
+        return _OFFSET_DB + 10 * math.log10(blocks.mean())
 
     @property
     def true_peak(self) -> float:

@@ -21,7 +21,10 @@ _ATTEMPTS = 3
 # All in dB. Codecs raise the peaks, so the first attempt leaves them this much room.
 _CODECS_ROOM = 0.5
 _CLOSE_ENOUGH = 0.2
-_HEAVY_LIMITING, _HUGE_GAIN = 9, 35
+# The user is warned if the limiter took off more than this.
+_HEAVY_LIMITING_DB = 9
+# The user is warned if a file was turned up by more than this.
+_HUGE_GAIN_DB = 35
 # What would clip is turned down to this share of the format's ceiling.
 _SAFE_SHARE = 0.99
 
@@ -48,9 +51,9 @@ class Mastered:
         doubts = {
             f"{name} misses the target: it has {reached}.": not self.meets(target),
             f"The peaks of {name} were limited by up to {self.limited:.0f} dB, which may be "
-            "heard.": self.limited > _HEAVY_LIMITING,
+            "heard.": self.limited > _HEAVY_LIMITING_DB,
             f"{name} was turned up by {self.gain:.0f} dB, so it may hold little but noise.": (
-                self.gain > _HUGE_GAIN
+                self.gain > _HUGE_GAIN_DB
             ),
         }
         return [note for note, holds in doubts.items() if holds]

@@ -70,9 +70,9 @@ def read_like(path: Path, model: Clip, *, spread: bool = False) -> tuple[np.ndar
     with about(path.name):
         clip = read_clip(path, pair=None if model.channels > 2 else "front")
         if clip.channels != model.channels and not (spread and clip.channels == 1):
+            noun = "channels" if clip.channels > 1 else "channel"
             raise SepStudioError(
-                f"it has {clip.channels} channel{'s' * (clip.channels > 1)} where {model.name} "
-                f"has {model.channels}"
+                f"it has {clip.channels} {noun} where {model.name} has {model.channels}"
             )
     notes = [f"{path.name}: {warning}" for warning in clip.warnings]
     samples = resampled(clip.samples, clip.rate, model.rate)

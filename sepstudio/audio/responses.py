@@ -50,9 +50,9 @@ def read_filter(path: Path, rate: int, channels: int) -> Samples:
     with about(f"the filter {path.name}"):
         clip = read_clip(path, pair=None)
         if clip.channels != channels:
+            noun = "channels" if clip.channels > 1 else "channel"
             raise SepStudioError(
-                f"it has {clip.channels} channel{'s' * (clip.channels > 1)}, and needs one for "
-                f"each of the mixture's {channels}"
+                f"it has {clip.channels} {noun}, and needs one for each of the mixture's {channels}"
             )
         if clip.duration > LONGEST_SECONDS:
             raise SepStudioError(

@@ -7,8 +7,10 @@ from typing import Literal, get_args
 
 Basis = Literal["reference", "in step", "lined up", "doubtful", "nothing shared", "by hand"]
 BASES: tuple[Basis, ...] = get_args(Basis)
-LATEST_OFFSET, LARGEST_DRIFT = 86_400.0, 5000.0
-"""That a user may give, in seconds and in parts per million."""
+LATEST_OFFSET = 86_400.0
+"""The largest offset that a user may give, in seconds."""
+LARGEST_DRIFT = 5000.0
+"""The largest drift that a user may give, in parts per million."""
 
 
 @dataclass(frozen=True)

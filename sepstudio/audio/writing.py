@@ -37,8 +37,10 @@ BIT_RATES = (32, 48, 64, 96, 128, 160, 192, 256, 320)
 """In kbit/s."""
 VIDEO = "video"
 """The name of the format that `video_format` makes for each file."""
-# For each channel, in kbit/s.
-_LEAST_OPUS, _MOST_OPUS = 6, 256
+# Opus's lowest bit rate for each channel.
+_LEAST_OPUS_KBPS = 6
+# Opus's highest bit rate for each channel.
+_MOST_OPUS_KBPS = 256
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,9 @@ class Format:
 
     def why_not(self, channels: int) -> str:
         """Why it cannot hold so many, or nothing."""
-        why = f"{self.label} cannot hold {channels} channels, only {self.most_channels}"
-        return why * (channels > self.most_channels)
+        if channels <= self.most_channels:
+            return ""
+        return f"{self.label} cannot hold {channels} channels, only {self.most_channels}"
 
 
 FORMATS = {
@@ -166,8 +169,10 @@ def _mp3_bit_rates(rate: int) -> tuple[int, int]:
 def _quality(form: Format, rate: int, channels: int) -> dict[str, Any]:
     """libsndfile takes a bit rate as its place between the codec's most and its least."""
     if form.encoding == "OPUS":
-        each = min(form.bit_rate / channels, _MOST_OPUS) if form.bit_rate else 64
-        return {"compression_level": (_MOST_OPUS - each) / (_MOST_OPUS - _LEAST_OPUS)}
+        each = min(form.bit_rate / channels, _MOST_OPUS_KBPS) if form.bit_rate else 64
+        return {
+            "compression_level": (_MOST_OPUS_KBPS - each) / (_MOST_OPUS_KBPS - _LEAST_OPUS_KBPS)
+        }
     if form.bit_rate:
         least, most = _mp3_bit_rates(rate)
         level = max(most - form.bit_rate - 0.5, 0) / (most - least)  # It rounds down.
@@ -248,7 +253,9 @@ class _WatchedFile(io.FileIO):
         self._origin = super().seek(origin)
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        return super().seek(offset + self._origin * (whence == io.SEEK_SET), whence) - self._origin
+        if whence == io.SEEK_SET:
+            offset += self._origin
+        return super().seek(offset, whence) - self._origin
 
     def tell(self) -> int:
         return super().tell() - self._origin

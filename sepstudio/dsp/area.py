@@ -13,7 +13,10 @@ from sepstudio.dsp.lasso import Lasso
 
 TOP = 1e6
 """In Hz, above any sound."""
-MOST_BOXES, MOST_HARMONICS = 4000, 100
+MOST_BOXES = 4000
+"""The most boxes that one area may have."""
+MOST_HARMONICS = 100
+"""The most harmonics at which an area may repeat its boxes."""
 # The share of its frequency by which a harmonic may miss a multiple of the fundamental.
 _STRAY = 0.006
 

@@ -10,23 +10,30 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-# Above this, bins are pooled into bands of this relative width. That saves time and loses little.
-_POOLED_FROM, _BAND_WIDTH = 4000, 0.008
-# Of a template's broad shape, this share stays in place when its pitch moves, as formants do.
-_ENVELOPE_KEPT, _ENVELOPE_HERTZ = 0.7, 200
+# Above this, bins are pooled into bands. That saves time and loses little.
+_POOLED_FROM_HZ = 4000
+# The width of such a band, as a share of its frequency.
+_RELATIVE_BANDWIDTH = 0.008
+# This power of a template's envelope stays in place when its pitch moves, as formants do.
+_ENVELOPE_KEPT = 0.7
+# The standard deviation of the Gaussian that smooths a template into its envelope.
+_ENVELOPE_HERTZ = 200
 # At each step, activations are raised to 1 plus this, which favours few templates in a frame.
 _SPARSITY = 0.04
-_ROUNDS, _QUICK_ROUNDS = 20, 10
+# The multiplicative updates with which templates are learned.
+_ROUNDS = 20
+# The updates for a mere low-rank approximation.
+_QUICK_ROUNDS = 10
 _TINY = np.float32(1e-9)
 
 
 class Bands:
     """The frequency axis of the factors."""
 
-    def __init__(self, frequencies: np.ndarray, width: float = _BAND_WIDTH) -> None:
+    def __init__(self, frequencies: np.ndarray, width: float = _RELATIVE_BANDWIDTH) -> None:
         starts = [0]
         while (first := starts[-1]) < len(frequencies):
-            pooled = frequencies[first] >= _POOLED_FROM
+            pooled = frequencies[first] >= _POOLED_FROM_HZ
             starts.append(first + max(1, round(first * width) * pooled))
         self._starts = np.array(starts[:-1])
         self.widths = np.diff([*self._starts, len(frequencies)])

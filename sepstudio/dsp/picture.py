@@ -23,8 +23,10 @@ from sepstudio.progress import Progress
 
 SILENCE = -200.0
 _PARTIAL_SECONDS = 0.4
-# A sketch is made of so many snippets, of so many samples each.
-SNIPPETS, SNIPPET = 256, 2048
+SNIPPETS = 256
+"""The number of snippets of which a sketch is made."""
+SNIPPET = 2048
+"""The length of each snippet, in samples."""
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,13 @@ import numpy as np
 from sepstudio.audio.alignment import measure_timings
 from sepstudio.audio.clip import Clip, Samples, feature, spans
 from sepstudio.audio.mapped import let_go, paged_array
+from sepstudio.audio.timing import Timing
 from sepstudio.progress import Progress
 
-_REACH_SECONDS, _BLOCK = 10.0, 2**20
+# The largest lag that is searched for.
+_REACH_SECONDS = 10.0
+# Channels are shifted in blocks of this length.
+_BLOCK_SAMPLES = 2**20
 
 
 @feature
@@ -26,9 +30,15 @@ def channel_lags(clip: Clip) -> tuple[int, ...]:
         return (0,) * clip.channels
     channels = [Clip(row[None], clip.rate) for row in clip.samples]
     return tuple(
-        round((clip.duration / 2 * t.drift * 1e-6 - t.offset) * clip.rate) * (t.basis != "doubtful")
-        for t in measure_timings(channels, Progress(), _REACH_SECONDS)
+        _lag(timing, clip) for timing in measure_timings(channels, Progress(), _REACH_SECONDS)
     )
+
+
+def _lag(timing: Timing, clip: Clip) -> int:
+    """Return a channel's lag in samples at the middle of the clip, or 0 if it is doubtful."""
+    if timing.basis == "doubtful":
+        return 0
+    return round((clip.duration / 2 * timing.drift * 1e-6 - timing.offset) * clip.rate)
 
 
 def in_step(clip: Clip) -> Clip:
@@ -64,8 +74,10 @@ def delayed(
 @feature
 def _moved(clip: Clip) -> Clip:
     shape, back = (clip.channels, clip.length), tuple(-lag for lag in channel_lags(clip))
-    samples = paged_array(shape) if clip.length > 16 * _BLOCK else np.empty(shape, np.float32)
-    for start, stop in spans(0, clip.length, _BLOCK):
+    samples = (
+        paged_array(shape) if clip.length > 16 * _BLOCK_SAMPLES else np.empty(shape, np.float32)
+    )
+    for start, stop in spans(0, clip.length, _BLOCK_SAMPLES):
         samples[:, start:stop] = delayed(
             lambda first, last: clip.samples[:, first:last], back, clip.length, start, stop
         )

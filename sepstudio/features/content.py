@@ -19,13 +19,15 @@ CONTENTS = ("speech", "music", "other")
 CALIBRATION = WEIGHTS.with_name("calibration.json")
 SINGING = 3
 """Where a `summary` has the share of the time in which somebody sings."""
-# In steps: about a word, and about a sentence.
-_WORD, _SENTENCE = 5, 40
+# About the length of a word.
+_WORD_STEPS = 5
+# About the length of a sentence.
+_SENTENCE_STEPS = 40
 
 
 def spoken(heard: Overview) -> np.ndarray:
     """For each step, from 0 to 1: whether somebody speaks, and is louder than any music."""
-    voice, music, _ = scipy.ndimage.uniform_filter1d(heard.power.astype(float), _WORD)
+    voice, music, _ = scipy.ndimage.uniform_filter1d(heard.power.astype(float), _WORD_STEPS)
     return heard.presence[VOICE] * np.abs(voice) / (np.abs(voice) + np.abs(music) + 1e-30)
 
 
@@ -36,7 +38,7 @@ def summary(heard: Overview) -> np.ndarray:
     _, singing, music, other = np.average(heard.presence, axis=1, weights=weights)
     voice, band, _ = np.sqrt(power / (power.sum() + 1e-30))
     speech = spoken(heard)
-    best = scipy.ndimage.uniform_filter1d(speech, _SENTENCE).max()
+    best = scipy.ndimage.uniform_filter1d(speech, _SENTENCE_STEPS).max()
     usual = np.sqrt(np.average(speech, weights=weights))
     sure = np.average(speech > 0.9, weights=weights)
     beat = min(4 * np.average(heard.pulse, weights=weights), 1)

@@ -19,8 +19,10 @@ from sepstudio.features.steps import FRAMES_PER_STEP, step_count, step_length
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
-# In steps: a piece's own, about 16 s, and those that it also hears on each side.
-_PIECE, _MARGIN = 256, 16
+# The length of the pieces that are listened to, about 16 s.
+_PIECE_STEPS = 256
+# The context that is also heard on each side of a piece.
+_MARGIN_STEPS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +65,7 @@ class _Piece:
 def pieces(clip: Clip) -> list[Span]:
     """The steps that are listened to together."""
     steps = step_count(clip)
-    return spans(0, steps, -(-steps // -(-steps // _PIECE)))
+    return spans(0, steps, -(-steps // -(-steps // _PIECE_STEPS)))
 
 
 def overviews(clip: Clip, chosen: Sequence[Span], progress: Progress) -> Iterator[Overview]:
@@ -102,8 +104,8 @@ def listening_weights(clip: Clip) -> np.ndarray:
 def _listened(clip: Clip, piece: Span) -> _Piece:
     def make() -> _Piece:
         step = step_length(clip.rate)
-        start = max(piece[0] - _MARGIN, 0) * step
-        samples = excerpt(clip.centred, start, min((piece[1] + _MARGIN) * step, clip.length))
+        start = max(piece[0] - _MARGIN_STEPS, 0) * step
+        samples = excerpt(clip.centred, start, min((piece[1] + _MARGIN_STEPS) * step, clip.length))
         sound = listening_weights(clip) @ (samples / np.float32(clip.peak))
         let_go(clip.samples)
         return _Piece(listen(sound, clip.rate), start / clip.rate, float(sound.var()))

@@ -19,8 +19,10 @@ HOP = 256
 WINDOW = 768
 WEIGHTS = RESOURCES / "listener" / "listener.onnx"
 
-VOICE, MUSIC, OTHER = range(3)
-"""The rows of `Heard.shares`."""
+# The rows of `Heard.shares`.
+VOICE = 0
+MUSIC = 1
+OTHER = 2
 PRESENCES = ("speech", "singing", "music", "other")
 """The rows of `Heard.presence`."""
 

@@ -100,7 +100,7 @@ def checked(source: Source) -> Source:
     path = _checked_path(source.path)
     source = replace(source, path=(), frequencies=_checked_range(source.frequencies))
     if path:
-        source = replace(source, angle=_mean_angle(path), path=path * (len(path) > 1))
+        source = replace(source, angle=_mean_angle(path), path=path if len(path) > 1 else ())
     if not (math.isfinite(source.angle) and math.isfinite(source.delay)):
         raise SettingError("a source's angle and delay must be finite")
     if source.width is not None and not 0 < source.width <= WIDEST:
@@ -163,7 +163,7 @@ def pan_text(angle: float) -> str:
     """As on a mixing desk: from "L100" through "Centre" to "R100". Anti-phase adds a ø."""
     percent = round((fold_angle(angle) - 45) / 0.45)
     side = f"{'LR'[percent > 0]}{abs(percent)}" if percent else "Centre"
-    return side + " ø" * (not 0 <= angle <= 90)
+    return side if 0 <= angle <= 90 else f"{side} ø"
 
 
 def level_difference(angle: float) -> float:

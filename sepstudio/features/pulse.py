@@ -5,8 +5,12 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-# In frames of 16 ms: what is judged together, the periods of a beat, and how long a note lasts.
-_JUDGED, _PERIODS, _NOTE = 384, slice(15, 140), 12
+# This many frames, of 16 ms each, are judged together.
+_JUDGED_FRAMES = 384
+# The periods that a beat may have.
+_BEAT_PERIODS_FRAMES = slice(15, 140)
+# How long a note lasts.
+_NOTE_FRAMES = 12
 # The listener's bands that are single bins, and so show a note's harmonics.
 _FINE = 96
 
@@ -24,11 +28,11 @@ def pulse(power: np.ndarray) -> np.ndarray:
     onsets -= smooth(onsets, 31)
     pattern = (levels - smooth(levels, 9, axis=0))[:_FINE]
     pattern /= np.linalg.norm(pattern, axis=0) + 1e-9
-    held = (pattern * np.roll(pattern, _NOTE, axis=1)).sum(axis=0)
-    starts, found = np.arange(0, max(frames - _JUDGED, 0) + 1, _JUDGED // 6), []
+    held = (pattern * np.roll(pattern, _NOTE_FRAMES, axis=1)).sum(axis=0)
+    starts, found = np.arange(0, max(frames - _JUDGED_FRAMES, 0) + 1, _JUDGED_FRAMES // 6), []
     for start in starts:
-        own = slice(start, start + _JUDGED)
-        spectrum = np.abs(scipy.fft.rfft(onsets[:, own], 2 * _JUDGED)) ** 2
+        own = slice(start, start + _JUDGED_FRAMES)
+        spectrum = np.abs(scipy.fft.rfft(onsets[:, own], 2 * _JUDGED_FRAMES)) ** 2
         alike = scipy.fft.irfft(spectrum.sum(axis=0))
-        found.append(alike[_PERIODS].max() / (alike[0] + 1e-9) * held[own].mean())
-    return np.clip(np.interp(np.arange(frames), starts + _JUDGED / 2, found), 0, 1)
+        found.append(alike[_BEAT_PERIODS_FRAMES].max() / (alike[0] + 1e-9) * held[own].mean())
+    return np.clip(np.interp(np.arange(frames), starts + _JUDGED_FRAMES / 2, found), 0, 1)

@@ -17,8 +17,12 @@ from sepstudio.features.steps import step_count, step_length
 from sepstudio.progress import Progress
 
 SECTION_KINDS = (*CONTENTS, "silence")
-# In steps: each second is judged with what surrounds it, and speech goes on over a short pause.
-_SECOND, _AROUND, _PAUSE = 16, 32, 15
+# The recording is judged about a second at a time.
+_STEPS_PER_SECOND = 16
+# Each second is judged with this much on each side of it.
+_CONTEXT_STEPS = 32
+# Speech goes on over a pause of this length.
+_PAUSE_STEPS = 15
 # A change of kind must gain this much log probability: over a second of clear evidence.
 _CHANGE = 30.0
 # Between music and other sound, the surroundings count so many times as much as the step itself.
@@ -82,11 +86,14 @@ def steps_of(sections: Sequence[Section], clip: Clip, *kinds: str) -> np.ndarray
 def _chances(heard: Overview) -> np.ndarray:
     """Shape (kinds, steps). A few seconds tell what a sound is, and single steps where it ends."""
     steps, smooth = heard.power.shape[1], scipy.ndimage.uniform_filter1d
-    around = (heard.between(max(a - _AROUND, 0), b + _AROUND) for a, b in spans(0, steps, _SECOND))
+    around = (
+        heard.between(max(a - _CONTEXT_STEPS, 0), b + _CONTEXT_STEPS)
+        for a, b in spans(0, steps, _STEPS_PER_SECOND)
+    )
     wide = content(np.array(list(map(summary, around))))
-    speech, music, other = np.repeat(wide, _SECOND, axis=0)[:steps].T
-    speech = speech * scipy.ndimage.maximum_filter1d(spoken(heard), _PAUSE)
-    near = np.abs(smooth(heard.power[1:].astype(float), _PAUSE))
+    speech, music, other = np.repeat(wide, _STEPS_PER_SECOND, axis=0)[:steps].T
+    speech = speech * scipy.ndimage.maximum_filter1d(spoken(heard), _PAUSE_STEPS)
+    near = np.abs(smooth(heard.power[1:].astype(float), _PAUSE_STEPS))
     near = near / (near.sum(axis=0) + 1e-30) + _WIDE * np.array([music, other]) / (music + other)
     power = np.abs(smooth(heard.power.sum(axis=0, dtype=float), 3))
     silence = (1 - speech) / (1 + (power / (_SILENT * np.quantile(power, 0.99) + 1e-30)) ** 2)

@@ -21,14 +21,30 @@ APART = 0.35
 """By `SpatialSignature.distance`. Parts of one person's talk lie 0.05 apart, seats 1 or more."""
 MOST_PLACES = 32
 
-# Arrivals, of which a second of speech has about 700: to be a place at all, and to start one.
-_LEAST_WEIGHT, _SEED_WEIGHT = 250, 120
-_CLEAR_WEIGHT, _MOST_IN_MEMORY = 10, 2**25
-_LONGEST_BLEND, _UNEXPLAINED = 1.15, 0.6
-_SEED_STEPS, _MOST_FAILURES, _ROUNDS = 9, 6, 3
+# A place needs this many arrivals. A second of speech has about 700.
+_LEAST_ARRIVALS = 250
+# A new place is seeded from steps that hold twice this many arrivals.
+_SEED_ARRIVALS = 120
+# A step without speech is used only if it has more arrivals than this.
+_CLEAR_ARRIVALS = 10
+# A larger array of arrivals lies in a temporary file.
+_MOST_VALUES_IN_MEMORY = 2**25
+# The weights of a blend of places add up to no more than this.
+_LONGEST_BLEND = 1.15
+# A place is no blend if the best blend leaves more than this share of its squared length.
+_UNEXPLAINED_SHARE = 0.6
+# Novelty is averaged over this many steps, to find where to seed a place.
+_SEED_STEPS = 9
+# The search ends when this many seeds in a row give no new place.
+_MOST_FAILURES = 6
+# The rounds of giving steps to their nearest places and averaging them.
+_ROUNDS = 3
 # Two who overlap look like a third, but not for so many steps on end.
 _LEAST_RUN = 16
-_UNBROKEN, _LEAST_SHARED = 0.95, 0.25
+# A pair records without a break if it is on in this share of the steps from its first to its last.
+_UNBROKEN_SHARE = 0.95
+# The steps in which all microphones record are used alone if they are this share of all steps.
+_LEAST_COMMON_SHARE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +95,7 @@ class SpatialSignature:
             blend *= _LONGEST_BLEND / blend.sum()
             left = np.linalg.norm(root[:, 1:] @ blend - root[:, 0])
         # Two people who are not yet told apart are short too, but unlike any of the others.
-        if len(others) > 1 and left**2 > _UNEXPLAINED * gram[0, 0]:
+        if len(others) > 1 and left**2 > _UNEXPLAINED_SHARE * gram[0, 0]:
             return min(map(self.distance, others))
         if len(others) == 1:
             left = np.sqrt(2 * abs(np.sqrt(gram[0, 0] * gram[1, 1]) - gram[0, 1]))
@@ -93,12 +109,12 @@ class Arrivals:
 
     def __init__(self, features: SpeechFeatures, speech: np.ndarray) -> None:
         self.steps = np.flatnonzero(
-            features.weights.sum(axis=1) > np.where(speech, 1, _CLEAR_WEIGHT)
+            features.weights.sum(axis=1) > np.where(speech, 1, _CLEAR_ARRIVALS)
         )
         self.weights = features.weights[self.steps]
         self.shape = features.arrivals.shape[1:]
         size = len(self.steps), math.prod(self.shape)
-        large = math.prod(size) > _MOST_IN_MEMORY
+        large = math.prod(size) > _MOST_VALUES_IN_MEMORY
         self.sums = paged_array(size) if large else np.empty(size, np.float32)
         for row, step in zip(self.sums, self.steps, strict=True):
             row[:] = features.arrivals[step].ravel()
@@ -116,14 +132,14 @@ class Arrivals:
         for pair in range(self.shape[1] // 3):
             on = np.flatnonzero(self.sums[:, 3 * pair + 1 :: self.shape[1]].any(axis=1))
             # A gate also silences a channel, but again and again.
-            unbroken = len(on) > _LEAST_RUN and len(on) > _UNBROKEN * (on[-1] - on[0])
+            unbroken = len(on) > _LEAST_RUN and len(on) > _UNBROKEN_SHARE * (on[-1] - on[0])
             spans.append((on[0], on[-1] + 1) if unbroken else (0, count))
         return np.reshape(spans, (-1, 2)).astype(int)
 
     def while_all_record(self) -> Arrivals:
         """Without the start and the end if a microphone is off there, which moves every place."""
         first, last = self._spans[:, 0].max(), self._spans[:, 1].min()
-        if last - first < _LEAST_SHARED * len(self.steps):
+        if last - first < _LEAST_COMMON_SHARE * len(self.steps):
             return self
         part = copy.copy(self)
         part.steps, part.weights = self.steps[first:last], self.weights[first:last]
@@ -210,7 +226,7 @@ def _shrunk(places: list[SpatialSignature]) -> np.ndarray:
 def _around(arrivals: Arrivals, centre: int) -> np.ndarray:
     for reach in range(1, 2 * _SEED_STEPS):
         rows = np.arange(max(centre - reach, 0), min(centre + reach + 1, len(arrivals.steps)))
-        if arrivals.total[rows].sum() > _SEED_WEIGHT * 2:
+        if arrivals.total[rows].sum() > _SEED_ARRIVALS * 2:
             break
     return rows
 
@@ -229,7 +245,7 @@ def _pruned(
         nearest = arrivals.nearest(places)
         distances = [
             min(place.distance(*rest), *map(place.distance, rest))
-            if place.weights.sum() > _LEAST_WEIGHT and _longest_run(nearest == n) >= _LEAST_RUN
+            if place.weights.sum() > _LEAST_ARRIVALS and _longest_run(nearest == n) >= _LEAST_RUN
             else -1 / (1 + place.weights.sum())
             for n, place in enumerate(places)
             for rest in [places[:n] + places[n + 1 :]]

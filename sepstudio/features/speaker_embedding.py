@@ -21,13 +21,25 @@ from sepstudio.features.steps import FRAMES_PER_STEP, step_length
 from sepstudio.resources import RESOURCES
 
 WEIGHTS = RESOURCES / "speakers" / "speakers.onnx"
-BANDS, DIMENSIONS = 64, 96
+BANDS = 64
+"""The number of mel bands that the network takes."""
+DIMENSIONS = 96
+"""The length of the vector that describes a voice."""
 
-_LOWEST_HZ, _HIGHEST_HZ, _KNEE_HZ = 50, 6800, 500
-# A frame is heard against the mean power of so many frames around it, down to this share of it.
-_LEVEL_FRAMES, _FLOOR = 49, 1e-4
-# So many steps are run at a time, with enough around them that the cut changes nothing.
-_BLOCK, _CONTEXT = 2048, 12
+# The lower edge of the mel bands.
+_LOWEST_HZ = 50
+# The upper edge of the mel bands.
+_HIGHEST_HZ = 6800
+# The mel scale turns from linear to logarithmic about here.
+_KNEE_HZ = 500
+# A frame is measured against the mean power of this many frames around it.
+_LEVEL_FRAMES = 49
+# This share of that power is added before the logarithm is taken.
+_FLOOR_SHARE = 1e-4
+# The network is run on this many steps at a time.
+_BLOCK_STEPS = 2048
+# With this much on each side of a block, the cut changes nothing.
+_CONTEXT_STEPS = 12
 
 
 class EmbeddingError(SepStudioError):
@@ -44,7 +56,7 @@ def voice_vectors(sound: Samples, rate: int) -> np.ndarray:
         values = scipy.fft.rfft(cut_frames(sound, frames, 3 * hop, hop) * window, 4 * hop)
         return log_mel(np.abs(values) ** 2, rate / (4 * hop))
 
-    return vectors_of(np.concatenate([bands(*block) for block in spans(0, steps, _BLOCK)]))
+    return vectors_of(np.concatenate([bands(*block) for block in spans(0, steps, _BLOCK_STEPS)]))
 
 
 def embedding(sums: np.ndarray) -> np.ndarray:
@@ -61,9 +73,9 @@ def vectors_of(mel: np.ndarray) -> np.ndarray:
     """Shape (steps, dimensions), from the `log_mel` of their frames."""
     session = loaded(WEIGHTS, "the speaker embedding", EmbeddingError)
     parts = []
-    for start, stop in spans(0, len(mel) // FRAMES_PER_STEP, _BLOCK):
-        first = max(start - _CONTEXT, 0)
-        frames = mel[first * FRAMES_PER_STEP : (stop + _CONTEXT) * FRAMES_PER_STEP]
+    for start, stop in spans(0, len(mel) // FRAMES_PER_STEP, _BLOCK_STEPS):
+        first = max(start - _CONTEXT_STEPS, 0)
+        frames = mel[first * FRAMES_PER_STEP : (stop + _CONTEXT_STEPS) * FRAMES_PER_STEP]
         (vectors,) = session.run(None, {"bands": log_bands(np.exp(frames, dtype="f"))[None]})
         parts.append(vectors[0, start - first : stop - first])
     return np.concatenate(parts)
@@ -82,4 +94,4 @@ def log_bands(bands: np.ndarray) -> np.ndarray:
     """The network's input, from mel power of shape (..., frames, bands). Level does not count."""
     kernel = np.full(_LEVEL_FRAMES, 1 / _LEVEL_FRAMES)
     level = scipy.ndimage.convolve1d(bands.mean(axis=-1), kernel) + np.float32(1e-20)
-    return np.log10(bands / level[..., None] + np.float32(_FLOOR)) + np.float32(1.5)
+    return np.log10(bands / level[..., None] + np.float32(_FLOOR_SHARE)) + np.float32(1.5)

@@ -28,14 +28,28 @@ from sepstudio.progress import Progress
 BLOCK = 192
 """Steps that share one estimate of the noise."""
 
-LOWEST_PLACED_HZ, BAND_HZ = 500, 125
+LOWEST_PLACED_HZ = 500
+"""Frequencies below this are not used to tell where a sound comes from."""
+BAND_HZ = 125
+"""The width of the bands in which the channels are compared."""
 
 _CONTEXT = 24
-_HIGHEST_HZ, _SPEECH_HZ = 7000, (150, 4000)
-_PITCHES_HZ, _HARMONICS_HZ = (65, 420), 2500
-_BINS_PER_BAND, _MOST_PAIRS = 4, 12
-# Noise lies about this far above that quantile of its own smoothed power.
-_QUANTILE, _BIAS = 0.06, 2.0
+# The spectra are cut off here.
+_HIGHEST_HZ = 7000
+# The band in which the level of speech is measured.
+_SPEECH_HZ = (150, 4000)
+# The range of a speaking voice's f0.
+_PITCHES_HZ = (65, 420)
+# The f0 is estimated from the harmonics below this.
+_HARMONICS_HZ = 2500
+# The bins that make one band of `BAND_HZ`.
+_BINS_PER_BAND = 4
+# At most this many pairs of channels are compared, unless there are more pairs of neighbours.
+_MOST_PAIRS = 12
+# Steady noise is estimated from this quantile of each bin's smoothed power.
+_NOISE_QUANTILE = 0.06
+# The noise's mean power is about this many times that quantile.
+_NOISE_BIAS_FACTOR = 2.0
 # What is left of a frame's power after one hop, in a room that rings for about 0.4 s.
 _DECAY = 0.6
 
@@ -153,7 +167,9 @@ def _floor(power: np.ndarray) -> np.ndarray:
     """The steady noise in each bin of (frames, bins). Digital silence says nothing about it."""
     heard = power[power.any(axis=1)]
     smooth = scipy.ndimage.uniform_filter(heard if len(heard) else power, (7, 3))[::3]
-    return _BIAS * np.abs(np.quantile(smooth, _QUANTILE, axis=0)) + np.float32(1e-12)
+    return _NOISE_BIAS_FACTOR * np.abs(np.quantile(smooth, _NOISE_QUANTILE, axis=0)) + np.float32(
+        1e-12
+    )
 
 
 def _voice(power: np.ndarray, floor: np.ndarray, bin_hertz: float) -> list[np.ndarray]:

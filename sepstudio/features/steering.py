@@ -17,8 +17,10 @@ from sepstudio.kernels import kernel
 
 # Markers within this many degrees share a place, which the one with the narrower range takes.
 _SAME_PLACE = 5.0
-# Distances run from 0 to 1.
-_NO_LIMIT, _BARRED = 4.0, -1.0
+# Distances run from 0 to 1, so this limit admits every bin.
+_NO_LIMIT = 4.0
+# This limit admits none.
+_BARRED = -1.0
 # A picture's times are rounded to this many, which is finer than its pixels.
 _MOMENTS = 4096
 

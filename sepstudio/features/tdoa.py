@@ -20,14 +20,25 @@ from sepstudio.features.speech_frames import BAND_HZ, LOWEST_PLACED_HZ
 OVERLAPPED = 0.45
 """Turns that barely overlap give up to 0.35, because of the room. Talk at once gives 0.5 up."""
 
-_MOST_STEPS, _CANDIDATES, _MOST_PEOPLE = 480, 160, 8
+# About this many steps of the recording are examined at most.
+_MOST_STEPS = 480
+# This many of them, those with the most arrivals, each offer a path.
+_CANDIDATES = 160
+# No more people than this are found, unless their number is given.
+_MOST_PEOPLE = 8
 # In seconds: all that bands of that width can tell apart.
 _DELAYS = np.arange(-400, 400) / (800 * BAND_HZ)
-# One more person must explain a share of what the first does. It grows with how alike their path is
-# to a known one, since an echo from the floor or the table is much like its source.
-_LIKENESSES, _LEAST_GAINS = (0.2, 0.9), (0.07, 0.25)
-# A wall's echo keeps its share of the sound, whereas a quiet person's comes and goes.
-_STEADY_GAIN, _STEADY_SPREAD = 0.2, 1.2
+# One more person must explain a share of what the first does. The share grows as the likeness of
+# their path to a known one goes from the first of these to the second, since an echo from the floor
+# or the table is much like its source.
+_LIKENESSES = (0.2, 0.9)
+# The share that is needed at each of those likenesses.
+_LEAST_GAINS = (0.07, 0.25)
+# A wall's echo keeps its share of the sound, whereas a quiet person's comes and goes. So a steady
+# path must explain at least this share.
+_STEADY_GAIN = 0.2
+# A path is steady if its share's standard deviation is under this multiple of its mean.
+_STEADY_SPREAD = 1.2
 # A free shape also fits some of what is chance.
 _FREER = 1.05
 
@@ -81,9 +92,9 @@ def speakers_by_tdoa(arrivals: Arrivals, count: int | None) -> tuple[list[Spatia
         gain = (better.sum() - best.sum()) / first
         if len(paths) and not count:
             needed = _least_gains(more[-1:], more[:-1])[0]
-            if gain < max(
-                needed, _STEADY_GAIN * _is_steady((alike * (alike == better)).sum(axis=1))
-            ):
+            if _is_steady((alike * (alike == better)).sum(axis=1)):
+                needed = max(needed, _STEADY_GAIN)
+            if gain < needed:
                 break
         paths, best = more, better
     alike = likeness(paths if count else _joined(paths, cells, weights, likeness))

@@ -18,20 +18,37 @@ from sepstudio.features.steps import by_step
 FEW_LULLS = 0.28
 """People who all talk at once leave fewer `lulls` than this, and people in turns more."""
 
-# Noise is that clear by chance, but not for four frames at nearly one pitch (in octaves).
-_CLEAR, _JUMP, _RUN = 0.4, 0.09, 4
-# A voice must be this sure for so many steps nearby, and have this share of a loud one's power.
-_SURELY, _SYLLABLE_STEPS, _PERHAPS, _FAINTEST = 0.8, 2, 0.2, 3e-3
-_LULL_DB, _AT_NOISE_DB = 20, 1.5
-# Both are on each side.
-_NEAR_STEPS, _GAP_STEPS = 12, 2
+# A voiced frame's pitch is at least this clear. Noise is too by chance, but not for a steady run.
+_VOICED_CLARITY = 0.4
+# In a steady run, the pitch moves by less than this from frame to frame.
+_JUMP_OCTAVES = 0.09
+# A run lasts at least this long.
+_RUN_FRAMES = 4
+# The listener is sure of a voice where its presence stays above this for a syllable.
+_SURE_PRESENCE = 0.8
+# The length of that syllable.
+_SYLLABLE_STEPS = 2
+# A voiced stretch near a sure voice counts as speech if its presence reaches this.
+_POSSIBLE_PRESENCE = 0.2
+# A voice with no pitch must have this share of a loud voice's power.
+_FAINTEST_SHARE = 3e-3
+# A frame is a lull if it lies this far under the loud ones.
+_LULL_DB = 20
+# It is also a lull if it lies within this of the steady noise.
+_AT_NOISE_DB = 1.5
+# A step is near another within this distance, on either side.
+_NEAR_STEPS = 12
+# Loud steps are widened by this on each side, to bridge short gaps.
+_GAP_STEPS = 2
 
 
 def voiced(features: SpeechFeatures) -> np.ndarray:
     """For each frame, whether it is in a run of clear and nearly equal pitches."""
     pitch = np.log2(features.pitch)
-    steady = (features.clarity > _CLEAR) & (np.abs(np.diff(pitch, prepend=pitch[0])) < _JUMP)
-    return scipy.ndimage.binary_opening(steady, np.ones(_RUN))
+    steady = (features.clarity > _VOICED_CLARITY) & (
+        np.abs(np.diff(pitch, prepend=pitch[0])) < _JUMP_OCTAVES
+    )
+    return scipy.ndimage.binary_opening(steady, np.ones(_RUN_FRAMES))
 
 
 def detect_voice_activity(features: SpeechFeatures) -> np.ndarray:
@@ -60,11 +77,13 @@ def speech_by_listening(features: SpeechFeatures, heard: Overview) -> np.ndarray
     there is a pitch it sets the edges, since the listener wavers on a voice far across a room.
     """
     presence, power = heard.presence[VOICE], heard.power[VOICE]
-    sure = scipy.ndimage.binary_opening(presence > _SURELY, np.ones(_SYLLABLE_STEPS))
+    sure = scipy.ndimage.binary_opening(presence > _SURE_PRESENCE, np.ones(_SYLLABLE_STEPS))
     if not sure.any():
         return sure
-    pitched = _reaching(detect_voice_activity(features), presence > _PERHAPS) & _near(_near(sure))
-    loud = power > _FAINTEST * np.quantile(power[sure], 0.9)
+    pitched = _reaching(detect_voice_activity(features), presence > _POSSIBLE_PRESENCE) & _near(
+        _near(sure)
+    )
+    loud = power > _FAINTEST_SHARE * np.quantile(power[sure], 0.9)
     return pitched | _reaching(loud & (presence > 0.5) & _near(sure) & ~pitched, ~_near(pitched))
 
 

@@ -15,8 +15,18 @@ from sepstudio.audio.tracks import Stack, Tracks
 from sepstudio.lab.scoring import Projection, project_images
 from sepstudio.progress import Progress
 
-STEM, TRUE, SPATIAL, INTERFERENCE, ARTEFACTS = PARTS = range(1, 6)
-"""The keys of a stem's tracks. The first is the sum of the others."""
+STEM = 1
+"""The key of the stem itself, which is the sum of the other four tracks."""
+TRUE = 2
+"""The key of the true source's image."""
+SPATIAL = 3
+"""The key of the error that filtering the true source explains."""
+INTERFERENCE = 4
+"""The key of the error that filtering the other sources explains."""
+ARTEFACTS = 5
+"""The key of the error that no source explains."""
+PARTS = range(STEM, ARTEFACTS + 1)
+"""The keys of all five tracks."""
 
 
 @dataclass(frozen=True, eq=False)

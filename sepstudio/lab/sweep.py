@@ -137,7 +137,9 @@ class Sweep:
     def place_of(self, case: Case) -> str:
         """Its values, and its seed if there are several, in words."""
         words = [in_words(key, value) for key, value in zip(self.varied, case.point, strict=True)]
-        return ", ".join(words + [f"seed {case.seed}"] * (self.seeds > 1))
+        if self.seeds > 1:
+            words.append(f"seed {case.seed}")
+        return ", ".join(words)
 
     def _values(self, case: Case) -> dict[str, Value]:
         point = dict(zip(self.varied, case.point, strict=True))

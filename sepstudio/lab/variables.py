@@ -74,7 +74,10 @@ def _with_distance(recipe: Recipe, distance: float) -> Recipe:
     return recipe
 
 
-_ROOM, _OUTPUT = options_of(Room), options_of(Output)
+# The options of a simulated room, by key.
+_ROOM_OPTIONS = options_of(Room)
+# The options of a mixture's output, by key.
+_OUTPUT_OPTIONS = options_of(Output)
 OF_THE_MIXTURE = {
     "sources": Variable(
         Option(3, "Number of sources", "Bundled sounds are added.", limits=(1, len(BUNDLED))),
@@ -93,10 +96,12 @@ OF_THE_MIXTURE = {
         _with_distance,
         ("room",),
     ),
-    "t60": Variable(_ROOM["t60"], "0, 0.15, 0.3, 0.6", _field_of("room", "t60"), ("room",)),
-    "spacing": Variable(_ROOM["spacing"], "0.05, 0.2, 1", _field_of("room", "spacing"), ("room",)),
-    "noise": Variable(_OUTPUT["noise"], "40, 20, 10, 0", _field_of("output", "noise")),
-    "seconds": Variable(_OUTPUT["seconds"], "1, 2, 4, 8", _field_of("output", "seconds")),
+    "t60": Variable(_ROOM_OPTIONS["t60"], "0, 0.15, 0.3, 0.6", _field_of("room", "t60"), ("room",)),
+    "spacing": Variable(
+        _ROOM_OPTIONS["spacing"], "0.05, 0.2, 1", _field_of("room", "spacing"), ("room",)
+    ),
+    "noise": Variable(_OUTPUT_OPTIONS["noise"], "40, 20, 10, 0", _field_of("output", "noise")),
+    "seconds": Variable(_OUTPUT_OPTIONS["seconds"], "1, 2, 4, 8", _field_of("output", "seconds")),
 }
 """In the order in which they are applied."""
 
@@ -134,8 +139,8 @@ def value_of(key: str, given: object) -> Value:
 def _decibels(given: object) -> object:
     """The levels of noise are words, which would match whatever their sign or decimal point."""
     numbers = typed.readings(given, "dB")
-    if numbers and f"{numbers[0]:g}" not in (_OUTPUT["noise"].choices or {}):
-        raise SettingError(f"noise must be one of {_OUTPUT['noise'].accepts}, not {given}")
+    if numbers and f"{numbers[0]:g}" not in (_OUTPUT_OPTIONS["noise"].choices or {}):
+        raise SettingError(f"noise must be one of {_OUTPUT_OPTIONS['noise'].accepts}, not {given}")
     return f"{numbers[0]:g}" if numbers else given
 
 

@@ -92,7 +92,8 @@ def decode(file: View, sink: Sink, track: int | None, timed: bool, progress: Pro
         before = sink.seconds
         for block in tracks[0] if len(tracks) == 1 else _side_by_side(tracks, streams):
             sink.add(block)
-        sink.lossy_bytes += reader.coded_bytes * (not streams[0].codec_context.codec.lossless)
+        if not streams[0].codec_context.codec.lossless:
+            sink.lossy_bytes += reader.coded_bytes
         sink.notes += [note for line in timelines for note in line.notes]
     if not reader.good:
         raise Undecodable("it holds no audio that can be decoded")

@@ -28,7 +28,9 @@ Channels = Pair | Literal["front"] | None
 
 _FULL_SCALE = 0.99
 # A recording of many channels with more samples than this lies in a temporary file.
-_MOST_IN_MEMORY, _PAGED_BLOCK = 2**27, 2**20
+_MOST_IN_MEMORY = 2**27
+# That file's pages are released from memory each time that it has grown by this many samples.
+_PAGED_BLOCK = 2**20
 _SPARE = 2**16
 # A decoder may take up a new rate one frame later than new channels.
 _ONE_CHANGE = 0.2

@@ -47,7 +47,8 @@ def decode(
                 sink.add(Block(block.T, sound.samplerate, names))
                 done += len(block)
                 progress.report(done / sound.frames)
-            sink.lossy_bytes += file.size * (sound.format == "OGG")
+            if sound.format == "OGG":
+                sink.lossy_bytes += file.size
             position = file.tell() if descriptor is None else os.lseek(descriptor, 0, os.SEEK_CUR)
             if sound.format == "FLAC" and file.size - position > _LONGEST_TRAILER:
                 return "understated"

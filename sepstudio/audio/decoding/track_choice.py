@@ -64,7 +64,8 @@ def note(tracks: Sequence[str], chosen: Sequence[int]) -> str:
     else:
         used = f"track {chosen[0] + 1} ({tracks[chosen[0]]}) is used"
     others = [f"{n + 1} ({track})" for n, track in enumerate(tracks) if n not in chosen]
-    left_out = f" Not separated: track{'s' * (len(others) > 1)} {listed(others)}." if others else ""
+    noun = "tracks" if len(others) > 1 else "track"
+    left_out = f" Not separated: {noun} {listed(others)}." if others else ""
     return f"Of the file's {len(tracks)} sound tracks, {used}.{left_out}"
 
 

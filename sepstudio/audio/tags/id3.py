@@ -34,8 +34,16 @@ NAMES = {frame.lower(): key for key, frame in FRAMES.items()}
 IN_A_LANGUAGE = re.compile(r"(lyrics|comment)(?:(?:-(.+))?-([a-z]{3}))?", re.DOTALL)
 """FFmpeg adds the description and the language of these frames to their names."""
 _ENCODINGS = {b"\0": "latin-1", b"\1": "utf-16", b"\2": "utf-16-be", b"\3": "utf-8"}
-_EXTENDED, _UNSYNCHRONISED, _WITH_LENGTH = 0x40, 0x02, 0x01
-_MOST_FRAMES, _LONGEST_FRAME = 1000, 2**18
+# The tag's flag that says that an extended header follows.
+_EXTENDED_FLAG = 0x40
+# A frame's flag that says that a zero was put after 0xFF bytes.
+_UNSYNCHRONISED_FLAG = 0x02
+# A frame's flag that says that its content begins with four bytes of length.
+_WITH_LENGTH_FLAG = 0x01
+# No more frames than this are read.
+_MOST_FRAMES = 1000
+# A longer frame is skipped.
+_LONGEST_FRAME_BYTES = 2**18
 
 
 def texts(file: View, offset: int) -> Iterator[tuple[str, str]]:
@@ -44,17 +52,21 @@ def texts(file: View, offset: int) -> Iterator[tuple[str, str]]:
     if len(head) < 14 or not head.startswith(b"ID3\4"):
         return
     end = offset + 10 + _number(head[6:10])
-    offset += 10 + (_number(head[10:]) if head[5] & _EXTENDED else 0)
+    offset += 10 + (_number(head[10:]) if head[5] & _EXTENDED_FLAG else 0)
     for _ in range(_MOST_FRAMES):
         if not re.fullmatch(rb"[A-Z0-9]{4}[\0-\x7f]{4}..", head := file.at(offset, 10), re.DOTALL):
             return
         name, size, flags = head[:4].decode().lower(), _number(head[4:8]), head[9]
         if (offset := offset + 10 + size) > end:
             return
-        if name[0] != "t" or size > _LONGEST_FRAME or flags > _UNSYNCHRONISED | _WITH_LENGTH:
+        if (
+            name[0] != "t"
+            or size > _LONGEST_FRAME_BYTES
+            or flags > _UNSYNCHRONISED_FLAG | _WITH_LENGTH_FLAG
+        ):
             continue
-        content = file.at(offset - size, size)[4 if flags & _WITH_LENGTH else 0 :]
-        content = content.replace(b"\xff\0", b"\xff") if flags & _UNSYNCHRONISED else content
+        content = file.at(offset - size, size)[4 if flags & _WITH_LENGTH_FLAG else 0 :]
+        content = content.replace(b"\xff\0", b"\xff") if flags & _UNSYNCHRONISED_FLAG else content
         if encoding := _ENCODINGS.get(content[:1]):
             values = content[1:].decode(encoding, "replace").replace("\ufeff", "").split("\0")
             key = values.pop(0).lower() if name == "txxx" else NAMES.get(name, name)

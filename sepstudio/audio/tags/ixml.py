@@ -19,7 +19,10 @@ _OF_THE_TAKE = (
 )  # fmt: skip
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _BARE_AMPERSAND = re.compile(r"&(?!(amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)")
-_LONGEST, _LARGEST = 2**14, 2**20
+# A value is cut to this length.
+_LONGEST_VALUE_CHARACTERS = 2**14
+# No more of a document than this is read.
+_LARGEST_DOCUMENT_BYTES = 2**20
 
 
 def read(document: str) -> dict[str, str] | None:
@@ -33,7 +36,7 @@ def read(document: str) -> dict[str, str] | None:
     names = ((name.text or "").strip() for name in root.iterfind("TRACK_LIST/TRACK/NAME"))
     if tracks := ", ".join(dict.fromkeys(filter(None, names))):
         found["NOTE"] = f"{found['NOTE']}\nTracks of the recording: {tracks}".strip()
-    return {path: value[:_LONGEST] for path, value in found.items() if value}
+    return {path: value[:_LONGEST_VALUE_CHARACTERS] for path, value in found.items() if value}
 
 
 def start(document: str, rate: int) -> Fraction | None:
@@ -62,7 +65,9 @@ def text_in(file: View) -> str:
     """The document in a WAV file, or nothing."""
     if (offset := headers.chunks_in(file).get(b"iXML")) is None:
         return ""
-    raw = file.at(offset, min(int.from_bytes(file.at(offset - 4, 4), "little"), _LARGEST))
+    raw = file.at(
+        offset, min(int.from_bytes(file.at(offset - 4, 4), "little"), _LARGEST_DOCUMENT_BYTES)
+    )
     try:
         return raw.replace(b"\0", b" ").decode().strip()
     except UnicodeDecodeError:

@@ -22,7 +22,12 @@ _INFO = {
     "comment": b"ICMT",
 }
 _FRONT_COVER = 3
-_PADDING, _COMMENTS, _PICTURE = 1, vorbis.FLAC_BLOCK, 6  # Kinds of block in a FLAC file.
+# The type number of a FLAC file's block of padding.
+_PADDING = 1
+# The type number of its block of Vorbis comments.
+_COMMENTS = vorbis.FLAC_BLOCK
+# The type number of its block for a picture.
+_PICTURE = 6
 _AFTER_STREAMINFO = 42
 _BEXT_SIZE = 602
 _RIFF = ("WAV", "WAVEX", "RF64")

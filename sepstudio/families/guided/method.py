@@ -21,22 +21,40 @@ from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.text import listed
 
-_WINDOW_SECONDS, _SECONDS_FITTED = 0.128, 30
-# Exponents: of the magnitudes that are modelled, so that weak partials count, and of the shares.
-_COMPRESSION, _SHARPNESS = 0.75, 1.9
-# A stem gets a template for so many marked frames, within limits.
-_FRAMES_EACH, _FEWEST, _MOST = 4, 2, 16
-# With only one sound marked: its most templates, and those of all else, which are learned from
-# this share of the frames that are least like it. Transposed, it would take the others' notes.
-_MOST_ALONE, _ALL_ELSE, _UNLIKE = 6, 32, 0.6
+# The length of the STFT's window.
+_WINDOW_SECONDS = 0.128
+# About this much of the marked sound, and of the whole, is learned from at most.
+_SECONDS_FITTED = 30
+# Magnitudes are raised to this power before they are modelled, so that weak partials count.
+_MAGNITUDE_EXPONENT = 0.75
+# The stems' shares of a bin are raised to this power, which sharpens the masks.
+_MASK_EXPONENT = 1.9
+# A stem gets one template for this many marked frames.
+_FRAMES_PER_TEMPLATE = 4
+# It gets at least this many.
+_FEWEST_TEMPLATES = 2
+# It gets at most this many.
+_MOST_TEMPLATES = 16
+# The limit if only one sound is marked. Transposed, it would take the others' notes.
+_MOST_TEMPLATES_ALONE = 6
+# All the unmarked sounds together then get this many templates.
+_TEMPLATES_FOR_ALL_ELSE = 32
+# Those are learned from this share of the frames, the ones least like the marked sound.
+_UNLIKE_SHARE = 0.6
 # Above and below a marked box, this share of its frames is taken for the same sound.
 _BESIDE = 0.8
-# A template moves in these steps of semitones. Moving costs up to this share at each update, and
-# its first share of a frame falls by e for so many semitones.
-_STEP, _PRICE, _FIRST_FALL = 0.5, 0.05, 4
+# A template is transposed in steps of this size.
+_STEP_SEMITONES = 0.5
+# A transposed template loses up to this share of its activation at each update.
+_TRANSPOSING_COST = 0.05
+# Its initial activation falls by a factor of e over this interval.
+_FIRST_FALL_SEMITONES = 4
 # How much a template gains by being used elsewhere.
 _FAME = 0.04
-_FITTING_STEPS, _RENDERING_STEPS = 20, 15
+# The updates of the activations while fitting.
+_FITTING_STEPS = 20
+# The updates of the activations while rendering.
+_RENDERING_STEPS = 15
 _NONE_ALONE = (
     "no mark gives any sound to one stem alone; they are too small, on silence, or on top of "
     "one another"
@@ -96,7 +114,7 @@ class GuidedModel(Model):
             found /= found.sum(axis=0)
             rows = (owners == row for row in range(len(self.stems) + 1))
             masks = np.array([templates[:, own] @ found[own] for own in rows])
-            masks = (masks / (masks.sum(axis=0) + np.float32(1e-30))) ** _SHARPNESS
+            masks = (masks / (masks.sum(axis=0) + np.float32(1e-30))) ** _MASK_EXPONENT
             masks /= masks.sum(axis=0) + np.float32(1e-30)
             return self._bands.spread(masks[:-1])[:, None] * tier.values
 
@@ -104,7 +122,7 @@ class GuidedModel(Model):
 
     def _magnitudes(self, values: Bins) -> np.ndarray:
         power = (np.abs(values / np.float32(self._clip.peak)) ** 2).sum(axis=0)
-        return power ** (_COMPRESSION / 2)
+        return power ** (_MAGNITUDE_EXPONENT / 2)
 
     def _frames(self, spans: list[Span]) -> tuple[np.ndarray, np.ndarray]:
         """Magnitudes (F, T), and their seconds."""
@@ -135,7 +153,9 @@ class GuidedModel(Model):
         heard, semitones = bands.pool(heard), np.zeros(1)
         progress.report(0.2)
         if len(examples) > 1:
-            semitones = np.arange(-settings.pitch_reach, settings.pitch_reach + _STEP / 2, _STEP)
+            semitones = np.arange(
+                -settings.pitch_reach, settings.pitch_reach + _STEP_SEMITONES / 2, _STEP_SEMITONES
+            )
             own = _each(examples)
         else:
             ((row, (_, frames)),) = examples.items()
@@ -145,9 +165,12 @@ class GuidedModel(Model):
         sizes = [each.shape[1] for each in own.values()]
         owners = np.repeat(list(own), np.multiply(sizes, len(semitones)))
         moves = np.concatenate([np.repeat(np.abs(semitones), n) for n in sizes], dtype=np.float32)
-        favour = 1 / (1 + _PRICE * np.minimum(moves / 3, 1))
+        favour = 1 / (1 + _TRANSPOSING_COST * np.minimum(moves / 3, 1))
         allowed = constraints_on(problem.stems, rest=True).allowed(seconds, bands.hertz)
-        first = np.exp(-moves / _FIRST_FALL)[:, None] * np.asarray(allowed.any(axis=1))[owners]
+        first = (
+            np.exp(-moves / _FIRST_FALL_SEMITONES)[:, None]
+            * np.asarray(allowed.any(axis=1))[owners]
+        )
         use = activate(heard, templates, first, favour, _FITTING_STEPS, _FAME).mean(axis=1)
         use = use / use.mean() + np.float32(1e-4)
         return {
@@ -160,29 +183,31 @@ class GuidedModel(Model):
 
 
 def _count(frames: np.ndarray, most: int) -> int:
-    return int(np.clip(frames.shape[1] // _FRAMES_EACH, _FEWEST, most))
+    return int(np.clip(frames.shape[1] // _FRAMES_PER_TEMPLATE, _FEWEST_TEMPLATES, most))
 
 
 def _each(examples: dict[int, list[np.ndarray]]) -> dict[int, np.ndarray]:
     """Above and below its boxes, a stem does not learn what looks like the inside of another's."""
-    inner = {row: learn(bins, _count(bins, _MOST)) for row, (bins, _) in examples.items()}
+    inner = {row: learn(bins, _count(bins, _MOST_TEMPLATES)) for row, (bins, _) in examples.items()}
     found = dict(inner)
     for row, (bins, frames) in examples.items():
         if (frames > bins).any():
             others = np.hstack([each for other, each in inner.items() if other != row])
             found[row] = learn(
-                frames, _count(frames, _MOST), others * (bins.max(axis=1) == 0)[:, None]
+                frames, _count(frames, _MOST_TEMPLATES), others * (bins.max(axis=1) == 0)[:, None]
             )
     return found
 
 
 def _one_and_all_else(frames: np.ndarray, heard: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Templates for the only sound that is marked, and for the others, which may lie under it."""
-    own = learn(frames, _count(frames, _MOST_ALONE))
+    own = learn(frames, _count(frames, _MOST_TEMPLATES_ALONE))
     for _ in range(2):
         likeness = ((own / np.linalg.norm(own, axis=0)).T @ heard).max(axis=0)
         likeness /= np.linalg.norm(heard, axis=0) + 1e-20
-        others = learn(heard[:, likeness <= np.quantile(likeness, _UNLIKE)], _ALL_ELSE, own)
+        others = learn(
+            heard[:, likeness <= np.quantile(likeness, _UNLIKE_SHARE)], _TEMPLATES_FOR_ALL_ELSE, own
+        )
         own = learn(frames, own.shape[1], others)
     return own, others
 

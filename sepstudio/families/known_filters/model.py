@@ -24,8 +24,10 @@ from sepstudio.progress import Progress
 Solver = Callable[[Samples, Samples, Progress], Samples]
 """From a mixture (I, length) and filters (J, I, taps), both of unit power, to (J, length)."""
 
-# Blocks bound the memory, and are long beside a room's response. The fade hides their joints.
-_BLOCK_SECONDS, _FADE_SECONDS = 16, 0.05
+# Blocks of this length bound the memory, and are long beside a room's response.
+_BLOCK_SECONDS = 16
+# A crossfade of this length hides their joints.
+_FADE_SECONDS = 0.05
 # With more sources than microphones, wrong filters fit too. They show in images that cancel one
 # another, and in phases: the best right filter agrees to 0.25 or more, wrong ones to under 0.08.
 _MOST_ENERGY = 1.25

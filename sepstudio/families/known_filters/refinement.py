@@ -20,12 +20,16 @@ from sepstudio.families.known_filters.noise import noise_floor
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
-# Thresholds, relative to the mixture's typical coefficient.
-_FIRST, _LAST = 5.0, 0.5
+# The threshold of the first step, relative to the mixture's typical coefficient.
+_FIRST_THRESHOLD = 5.0
+# The threshold of the last step. Those between fall geometrically.
+_LAST_THRESHOLD = 0.5
 # Over-relaxation speeds up the splitting method, which converges for any value under 2.
 _RELAXATION = np.float32(1.5)
-# These multiples of the noise go into the inverse and into the thresholds.
-_NOISE_DOUBT, _NOISE_CUT = 2.5, 10
+# This multiple of the noise regularises the inverse of the filters.
+_NOISE_RIDGE_FACTOR = 2.5
+# This multiple of the noise's power is added to the squared thresholds.
+_NOISE_THRESHOLD_FACTOR = 10
 
 
 def refine(
@@ -40,7 +44,7 @@ def refine(
     floor, power = noise_floor(powers), powers.mean(axis=1)
     typical = np.sqrt(scipy.ndimage.gaussian_filter1d(power, len(power) / 50) * power.mean())
     bins = np.linspace(0, len(power) - 1, mixing.response.shape[-1])
-    doubt = np.interp(bins, np.arange(len(power)), _NOISE_DOUBT * floor / (typical + 1e-30))
+    doubt = np.interp(bins, np.arange(len(power)), _NOISE_RIDGE_FACTOR * floor / (typical + 1e-30))
     ridge = np.maximum(doubt, noise).astype(np.float32)[:, None, None]
     gram = mixing.gram() + ridge * np.eye(len(mixture), dtype=np.float32)
     inverse = np.ascontiguousarray(
@@ -49,13 +53,15 @@ def refine(
     padding = [(0, 0), (0, mixing.size - length)]
     point, heard = np.pad(start, padding), np.pad(mixture, padding)
     sparse = point.copy()
-    for step, threshold in enumerate(np.geomspace(_FIRST, _LAST, steps)):
+    for step, threshold in enumerate(np.geomspace(_FIRST_THRESHOLD, _LAST_THRESHOLD, steps)):
         if step % 3 == 0:  # What rings on after the mixture ends was not recorded: predict it.
             heard[:, length:] = mixing.apply(sparse)[:, length:]
             target = scipy.fft.rfft(heard)
         error = target - mixing.spectra(point)
         move = scipy.fft.irfft((inverse * error).sum(axis=1), mixing.size)
-        shrunk = partial(_shrunk, stft, (threshold**2 * typical + _NOISE_CUT * floor).astype("f"))
+        shrunk = partial(
+            _shrunk, stft, (threshold**2 * typical + _NOISE_THRESHOLD_FACTOR * floor).astype("f")
+        )
         sparse = np.array(list(in_parallel(shrunk, list(point + 2 * move), Progress())))
         point += _RELAXATION * (sparse - point - move)
         yield sparse[:, :length]

@@ -52,7 +52,9 @@ class PitchAnalysis(TrackedAnalysis):
 class PitchAnalyser(Analyser):
     """Proposes a stem for each f0 contour."""
 
-    cue, most, reading = PitchTrack, MOST_VOICES, "a few voices"
+    cue = PitchTrack
+    most = MOST_VOICES
+    reading = "a few voices"
     nothing_found = "no pitched source found"
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:

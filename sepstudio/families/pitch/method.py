@@ -34,8 +34,10 @@ _CONTEXT = 8
 # Pitch moves within a frame: by the track's own slope, and by this share that no track shows.
 _JITTER = 0.004
 _SLOPE = 1.3
-# Shares of what the combs leave. A source between its voiced frames is likeliest to be a consonant.
-_VOICED_CLAIM, _UNVOICED_CLAIM = 0.03, 0.1
+# A source's claim on what the combs leave, as a share of it, in a frame where it is voiced.
+_VOICED_CLAIM = 0.03
+# Its further claim between its voiced frames, where it is likeliest to be a consonant.
+_UNVOICED_CLAIM = 0.1
 
 
 @dataclass(frozen=True)

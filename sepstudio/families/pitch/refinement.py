@@ -19,8 +19,10 @@ from sepstudio.features.networks import loaded
 from sepstudio.resources import RESOURCES
 
 WEIGHTS = RESOURCES / "pitch" / "refinement.onnx"
-BINS, PLANES = 160, 13
-"""It takes the lowest bins, up to about 2.5 kHz, with so many figures for each."""
+BINS = 160
+"""The network takes this many of the lowest bins, up to about 2.5 kHz."""
+PLANES = 13
+"""The number of input features for each bin."""
 REACH = 17
 """The frames to each side that have a say in a frame."""
 

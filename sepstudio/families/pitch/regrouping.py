@@ -22,9 +22,11 @@ Allowed = Callable[[np.ndarray, np.ndarray], np.ndarray]
 _GRID = np.arange(0, 5010, 10.0)
 # Log odds against a source for a pitch that has all of a frame's energy where it is denied.
 _DENIED = 3.0
-# Log odds against any change. What is not marked was heard and found right, or even drawn so.
-# Without them, exchanging the voices everywhere can fit the marks as well as mending them does.
-_AS_FOUND, _AS_DRAWN = 0.7, 3.0
+# The log odds against any change, as what is not marked was heard and found right. Without them,
+# exchanging the voices everywhere can fit the marks as well as mending them does.
+_AS_FOUND_LOG_ODDS = 0.7
+# The log odds against changing what the user drew.
+_AS_DRAWN_LOG_ODDS = 3.0
 # A frame this far under a loud one's energy counts half.
 _FAINT = 0.05
 
@@ -51,7 +53,7 @@ def regrouped(
     denied /= (energy + _FAINT * np.quantile(energy, 0.8) + 1e-20)[:, None, None]
     firm = drawn & ~denied.any(axis=(1, 2), keepdims=True)
     change = (hertz > 0)[..., None] * (1 - np.eye(len(contours)))
-    against = _DENIED * denied + np.where(firm, _AS_DRAWN, _AS_FOUND) * change
+    against = _DENIED * denied + np.where(firm, _AS_DRAWN_LOG_ODDS, _AS_FOUND_LOG_ODDS) * change
     free = within(hertz, [contour.limits for contour in contours]) | (change == 0)
     rows = group(hertz, timbres, free, progress.part(0.6, 1), against).T
     return [

@@ -53,7 +53,11 @@ class SongAnalysis(TrackedAnalysis):
 class SongAnalyser(Analyser):
     """Always proposes vocals, drums, bass and the other instruments."""
 
-    cue, most, tints, claim, reading = SongPart, len(ROLES), False, "music", "a song"
+    cue = SongPart
+    most = len(ROLES)
+    tints = False
+    claim = "music"
+    reading = "a song"
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
         salience = singer_salience(clip, progress.part(0, 0.8))
@@ -64,7 +68,9 @@ class SongAnalyser(Analyser):
             Stem(number, part.role.capitalize()).having(part, Role(part.role))
             for number, part in enumerate(parts, 1)
         )
-        doubts = [FAINT_VOICE] * bool(melody.hertz.any() and not line.is_sure)
+        doubts = []
+        if melody.hertz.any() and not line.is_sure:
+            doubts.append(FAINT_VOICE)
         if (count := split.settings.count) not in (None, len(ROLES)):
             doubts.append(f"{count} sources were asked for, but a song always has four parts.")
         return SongAnalysis(

@@ -18,12 +18,26 @@ Clues = dict[str, np.ndarray]
 """Each broadcasts to (bands, frames)."""
 
 
-# All lengths are in frames of about 23 ms, and in bands, which are 11 Hz wide up to 4 kHz.
-_TINY, _NARROWEST = np.float32(1e-14), np.float32(0.003)
-_BASS_HERTZ, _VOICE_FROM_HERTZ, _HIT_HERTZ = 640, 210, (2000, 10000)
-# Of the frames most like a frame, at least so far from it, the second quietest is taken.
-_REPEATS, _APART = 9, 15
-_TOOTH_HERTZ, _JITTER = 11, 0.01
+# Lengths in this file are in frames of about 23 ms, and in bands, which are 11 Hz wide up to 4 kHz.
+
+# This power keeps divisions away from zero.
+_TINY = np.float32(1e-14)
+# This is added to the side signal's share before its logarithm is taken.
+_NARROWEST_SIDE_SHARE = np.float32(0.003)
+# The bass is looked for below this.
+_BASS_HERTZ = 640
+# The song's usual stereo width is measured above this, where a voice may be.
+_VOICE_FROM_HERTZ = 210
+# Drum hits are detected in this band.
+_HIT_HERTZ = (2000, 10000)
+# This many of the frames most like a frame are compared, and the second quietest is taken.
+_REPEATS = 9
+# Those frames lie at least this far from it.
+_APART_FRAMES = 15
+# The teeth of the melody's comb are at least this wide.
+_TOOTH_HERTZ = 11
+# They widen by this share of their frequency.
+_JITTER_SHARE = 0.01
 
 
 def weights() -> np.ndarray:
@@ -75,7 +89,7 @@ def _sound_clues(middle: Bins, side: Bins, bands: Bands) -> tuple[np.ndarray, Cl
 
 def _melody_clues(power: np.ndarray, hertz: np.ndarray, pitches: np.ndarray) -> Clues:
     hertz = hertz[:, None].astype(np.float32)
-    width, comb = np.hypot(_TOOTH_HERTZ, _JITTER * hertz), np.zeros_like(power)
+    width, comb = np.hypot(_TOOTH_HERTZ, _JITTER_SHARE * hertz), np.zeros_like(power)
     for share, pitch in zip((0.25, 0.5, 0.25), pitches, strict=True):
         sung = pitch[pitch > 0]
         off = (hertz - sung * np.maximum(np.rint(hertz / sung), 1)) / width
@@ -109,7 +123,7 @@ def _repeated(power: np.ndarray, usual: np.ndarray) -> np.ndarray:
     looks -= looks.mean(axis=1, keepdims=True) / 2
     looks /= np.linalg.norm(looks, axis=0) + _TINY
     alike, frames = looks.T @ looks, np.arange(power.shape[1])
-    alike[np.abs(frames[:, None] - frames) < _APART] -= 2
+    alike[np.abs(frames[:, None] - frames) < _APART_FRAMES] -= 2
     alike -= alike < scipy.ndimage.maximum_filter1d(alike, 5)  # One frame from each place.
     nearest = np.argpartition(-alike, min(_REPEATS, len(alike) - 1))[:, :_REPEATS]
     rows = np.ascontiguousarray(power.T)
@@ -123,7 +137,7 @@ def _widths(wide: np.ndarray, power: np.ndarray, hertz: np.ndarray) -> Clues:
     """The side signal's share, against what is usual in the song and in the band. Mono gives 0."""
 
     def share(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
-        return np.log(part / (whole + _TINY) + _NARROWEST)
+        return np.log(part / (whole + _TINY) + _NARROWEST_SIDE_SHARE)
 
     sizes = [np.sqrt(each).mean(axis=1, keepdims=True) for each in (wide, power)]
     in_song = share(*(each[hertz > min(_VOICE_FROM_HERTZ, hertz[-2])].sum() ** 2 for each in sizes))

@@ -16,11 +16,20 @@ from sepstudio.dsp.base import Bins
 from sepstudio.dsp.neighbours import mean_around, power_of
 from sepstudio.dsp.nmf import Bands, approximation
 
-# How much these count in the final log variances: a part's few spectra, its level nearby, its
-# level in the whole stretch, and its place. Then what is added for each part.
-_SPECTRA, _NEARBY, _LEVEL, _PLACE = 0.8, 0.35, 0.35, 0.4
+# The weight, in a part's final log variance, of a model of it by a few spectra.
+_SPECTRA_WEIGHT = 0.8
+# The weight of its level in the bins nearby.
+_NEARBY_WEIGHT = 0.35
+# The weight of its level in the whole stretch.
+_LEVEL_WEIGHT = 0.35
+# The weight of its place in the stereo picture.
+_PLACE_WEIGHT = 0.4
+# What is added to each part's log variance.
 _OFFSETS = np.array([-0.05, 0.05, -0.1, 0.1], np.float32)[:, None, None]
-_RANK, _PLACE_BANDS = 10, 31
+# The number of spectra by which a part is modelled.
+_RANK = 10
+# A part's spatial covariance is summed over this many bands.
+_PLACE_BANDS = 31
 # No place is taken for sharper than this, so that a wrong one does little harm.
 _DIFFUSE = 0.015
 _TINY = np.float32(1e-20)
@@ -56,10 +65,10 @@ def learn_parts(
     def log_share(levels: np.ndarray) -> np.ndarray:
         return np.log(levels / (levels.sum(axis=0) + _TINY) + np.float32(0.003))
 
-    logs = _OFFSETS + given + _PLACE * _likelihoods(observed, _places(observed, first))
-    logs += _SPECTRA * log_share(np.array([approximation(each, _RANK) for each in sizes]))
-    logs += _NEARBY * log_share(mean_around(sizes, 3, 5))
-    logs += _LEVEL * log_share((first * power).sum(axis=(1, 2), keepdims=True))
+    logs = _OFFSETS + given + _PLACE_WEIGHT * _likelihoods(observed, _places(observed, first))
+    logs += _SPECTRA_WEIGHT * log_share(np.array([approximation(each, _RANK) for each in sizes]))
+    logs += _NEARBY_WEIGHT * log_share(mean_around(sizes, 3, 5))
+    logs += _LEVEL_WEIGHT * log_share((first * power).sum(axis=(1, 2), keepdims=True))
     shares = softmax_masks(logs)
     return Parts(shares.astype(np.float16), _places(observed, shares))
 

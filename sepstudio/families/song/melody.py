@@ -21,19 +21,41 @@ from sepstudio.features.f0.salience import PER_OCTAVE, PITCHES
 from sepstudio.features.f0.tracking import ANY_PITCH, Contour, Range, within
 from sepstudio.progress import Progress
 
-_USUAL_HERTZ, _LOWEST_HERTZ, _STRAYING = 260, 80, 0.15
-# The price of each step of `PITCHES` from frame to frame, but for the first, and of any leap.
-_STEP, _LEAP = 0.033, 3.0
-_FRAMES_AT_ONCE, _PIECE, _OVERLAP = 8192, 256, 24
-# In log odds. A frame is sung from the first, if a half second near it reaches the second.
-_SUNG, _CLEARLY, _SURE = -1.0, 0.3, 1.5
+# The pitch that is most usual for a singer.
+_USUAL_HERTZ = 260
+# The melody stays above this, unless the range that is asked for is low.
+_LOWEST_HERTZ = 80
+# A pitch loses this share of its salience for each squared octave from the usual one.
+_STRAYING_COST = 0.15
+# The cost of each step of `PITCHES` from frame to frame, but for the first.
+_STEP = 0.033
+# The most that any leap costs.
+_LEAP = 3.0
+# The salience is processed in blocks of this length.
+_FRAMES_AT_ONCE = 8192
+# The Viterbi search runs on pieces of this length, side by side.
+_PIECE_FRAMES = 256
+# Each piece is extended by this on both sides.
+_OVERLAP_FRAMES = 24
+# A frame is sung if it has these log odds, and a phrase near it is clearly sung.
+_SUNG_LOG_ODDS = -1.0
+# A phrase is clearly sung from these mean log odds.
+_CLEAR_LOG_ODDS = 0.3
+# With a phrase above these, the song surely has a voice.
+_SURE_LOG_ODDS = 1.5
 # A line through drums alone wavers too, but its clarity stays under this. Voices have 1.1 to 1.7.
 _PITCHED = 1.0
-_PHRASE_FRAMES, _SHORTEST_NOTE = 31, 5
-# In steps of `PITCHES` above a pitch. Marks on all of them change its salience by the next share,
-# and from the last share of them, they say that it is sung; on all but that share, that it is not.
+# The length of a phrase, about half a second.
+_PHRASE_FRAMES = 31
+# A shorter note is dropped.
+_SHORTEST_NOTE_FRAMES = 5
+# Where a pitch's harmonics lie, in steps of `PITCHES` above it.
 _HARMONICS = np.rint(PER_OCTAVE * np.log2(np.arange(1, 7))).astype(int)
-_SWAY, _SETTLED = 0.5, 0.3
+# Marks on all of a pitch's harmonics change its salience by this share.
+_MARKS_SWAY = 0.5
+# Marks that claim this share of them say that it is sung, and marks that deny all but this share
+# say that it is not.
+_SETTLED_SHARE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +75,7 @@ class Line:
     @property
     def is_sure(self) -> bool:
         """Whether a voice is beyond doubt somewhere."""
-        return bool(_mean(self.odds, _PHRASE_FRAMES).max() > _SURE)
+        return bool(_mean(self.odds, _PHRASE_FRAMES).max() > _SURE_LOG_ODDS)
 
     @property
     def likeness(self) -> float:
@@ -64,9 +86,13 @@ class Line:
     def sung(self) -> np.ndarray:
         """For each frame, whether it is in a note that is taken for a singer's."""
         odds = self.odds
-        clear = (_mean(odds, _PHRASE_FRAMES) > _CLEARLY) & (self.signs["clarity around"] > _PITCHED)
+        clear = (_mean(odds, _PHRASE_FRAMES) > _CLEAR_LOG_ODDS) & (
+            self.signs["clarity around"] > _PITCHED
+        )
         near = scipy.ndimage.maximum_filter1d(clear, BLOCK)
-        return scipy.ndimage.binary_opening(near & (_mean(odds, 7) > _SUNG), [1] * _SHORTEST_NOTE)
+        return scipy.ndimage.binary_opening(
+            near & (_mean(odds, 7) > _SUNG_LOG_ODDS), [1] * _SHORTEST_NOTE_FRAMES
+        )
 
     def where(self, sung: np.ndarray) -> Contour:
         """The line as a contour that is unvoiced outside the frames `sung`."""
@@ -76,7 +102,7 @@ class Line:
 def strongest_line(salience: np.ndarray, progress: Progress, limits: Range = ANY_PITCH) -> Line:
     """Track one pitch through the f0 salience by Viterbi search, within `limits` in Hz."""
     allowed = within(PITCHES, [limits])[:, 0] & (min(_LOWEST_HERTZ, limits[1] / 2) < PITCHES)
-    favour = np.maximum(1 - _STRAYING * np.log2(PITCHES / _USUAL_HERTZ) ** 2, 0.2)
+    favour = np.maximum(1 - _STRAYING_COST * np.log2(PITCHES / _USUAL_HERTZ) ** 2, 0.2)
     parts = []
     for start, stop in progress.over(spans(0, len(salience), _FRAMES_AT_ONCE)):
         part = salience[start:stop].astype(np.float32)
@@ -100,19 +126,21 @@ def marked_melody(
         if (marks := said(np.arange(start, stop), hertz).astype(np.float32)).any():
             verdict = np.mean([marks[up : up + len(PITCHES)].T for up in _HARMONICS], axis=0)
             verdicts[start:stop] = verdict
-            salience[start:stop] *= 1 + _SWAY * verdict
+            salience[start:stop] *= 1 + _MARKS_SWAY * verdict
     line = strongest_line(salience, progress)
     steps = np.minimum(np.searchsorted(PITCHES, line.hertz), len(PITCHES) - 1)
     verdict, pitched = verdicts[np.arange(len(steps)), steps], line.signs["strength"] > 0
-    return line.where((line.sung | pitched & (verdict > _SETTLED)) & (verdict > _SETTLED - 1))
+    return line.where(
+        (line.sung | pitched & (verdict > _SETTLED_SHARE)) & (verdict > _SETTLED_SHARE - 1)
+    )
 
 
 def _path(gains: np.ndarray) -> np.ndarray:
     """Pieces that overlap are searched side by side, which takes far fewer steps of Python."""
-    size, count = _PIECE + 2 * _OVERLAP, -(-len(gains) // _PIECE)
-    padded = np.pad(gains, ((_OVERLAP, size), (0, 0)))
-    paths = _viterbi(padded[np.arange(size)[:, None] + _PIECE * np.arange(count)])
-    return paths[_OVERLAP:-_OVERLAP].T.ravel()[: len(gains)]
+    size, count = _PIECE_FRAMES + 2 * _OVERLAP_FRAMES, -(-len(gains) // _PIECE_FRAMES)
+    padded = np.pad(gains, ((_OVERLAP_FRAMES, size), (0, 0)))
+    paths = _viterbi(padded[np.arange(size)[:, None] + _PIECE_FRAMES * np.arange(count)])
+    return paths[_OVERLAP_FRAMES:-_OVERLAP_FRAMES].T.ravel()[: len(gains)]
 
 
 def _viterbi(gains: np.ndarray) -> np.ndarray:

@@ -31,8 +31,10 @@ from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.features.spatial_covariance import middle_and_side
 from sepstudio.progress import Progress
 
-# In frames of about 23 ms: a chunk's own, and those that it also hears on each side.
-_CHUNK, _MARGIN = 400, 32
+# The frames, of about 23 ms each, that are separated together.
+_CHUNK = 400
+# The context that is also heard on each side of such a chunk.
+_MARGIN_FRAMES = 32
 _BAND_WIDTH = 0.02
 # Consonants, breaths and echo lie around the sung pitches. So the vocals are let through for this
 # many frames of the melody before and after them, and fade to nothing over as many again.
@@ -124,7 +126,10 @@ class SongModel(Model):
 
     def _frames(self, index: int) -> range:
         first = index * self._chunk
-        return range(max(first - _MARGIN, 0), min(first + self._chunk + _MARGIN, self._grid.frames))
+        return range(
+            max(first - _MARGIN_FRAMES, 0),
+            min(first + self._chunk + _MARGIN_FRAMES, self._grid.frames),
+        )
 
     def _allowed(self, index: int) -> np.ndarray | None:
         """Which parts may sound in each bin of a chunk, if it has marks."""

@@ -14,7 +14,10 @@ from sepstudio.features.spatial_covariance import middle_and_side, why_not_stere
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
-_TRIED_DEGREES, _BLOCKS_TRIED = (45, 22, 68, 0, 90), 3
+# The pan angles at which a singer is looked for. The centre is 45.
+_TRIED_DEGREES = (45, 22, 68, 0, 90)
+# Each angle is tried on this many blocks, spread over the song.
+_BLOCKS_TRIED = 3
 # Nearer the middle than this, a singer is taken to be in it.
 _CENTRED_DEGREES = 6
 # A line that is no more like a voice than this does not say where anybody stands.

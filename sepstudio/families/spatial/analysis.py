@@ -73,7 +73,9 @@ class PositionAnalysis(Analysis):
 class PositionAnalyser(Analyser):
     """Proposes a stem at each peak of DUET's histogram, of the directions or of the onsets."""
 
-    cue, settings, reading = PositionCue, (HistogramSettings, EvidenceSettings), "a few sources"
+    cue = PositionCue
+    settings = (HistogramSettings, EvidenceSettings)
+    reading = "a few sources"
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
         settings, method = split.settings, method_of(split.settings)

@@ -20,11 +20,16 @@ Places = Sequence[Position | Source]
 _TRIES = 4
 # Of the votes, a moving source holds 2 % or more between the peaks, and overlaps make under 1 %.
 LEAST_SHARE = 0.015
-# Chance makes ridges of a sharpness up to 0.6, but heard over no more than a few degrees.
-_LEAST_SHARPNESS, _LEAST_TRAVEL = 0.5, 8
-# To take in a peak, a ridge may leave this share of it, must keep this share of its own votes,
-# and may leap so many degrees more.
-_MOST_LEFT, _LEAST_KEPT, _MOST_LEAP = 0.4, 0.88, 20
+# A ridge must be this sharp. Chance makes ridges of a sharpness up to 0.6.
+_LEAST_SHARPNESS = 0.5
+# It must also travel this far, as a chance ridge is heard over no more than a few degrees.
+_LEAST_TRAVEL_DEGREES = 8
+# To take in a peak, a ridge may leave no more than this share of that peak's votes.
+_MOST_LEFT_SHARE = 0.4
+# It must keep this share of its own votes.
+_LEAST_KEPT_SHARE = 0.88
+# It may leap this much further than before.
+_MOST_LEAP_DEGREES = 20
 _FEWEST_VOTES = 100
 
 
@@ -41,7 +46,7 @@ def path_through(votes: Votes, near: Source, beside: Places = ()) -> Path:
     It is empty if that sound stays where it is, or cannot be made out.
     """
     trace = _Trace.of(votes, beside, near)
-    return trace.path if trace and trace.sharp and trace.reach >= _LEAST_TRAVEL else ()
+    return trace.path if trace and trace.sharp and trace.reach >= _LEAST_TRAVEL_DEGREES else ()
 
 
 def find_movers(
@@ -53,7 +58,7 @@ def find_movers(
         trace = None if len(movers) == most else _Trace.of(votes, [*still, *movers])
         if not (trace and trace.stands_out(votes)):
             break
-        if trace.travel < _LEAST_TRAVEL:  # It is a peak that was overlooked.
+        if trace.travel < _LEAST_TRAVEL_DEGREES:  # It is a peak that was overlooked.
             still.append(Position(float(trace.track[trace.support.argmax()])))
             continue
         trace, still = _with_its_peaks(unexplained(votes, movers), trace, still)
@@ -66,7 +71,7 @@ def retraced(votes: Votes, places: Places) -> list[Position | Source]:
     done: list[Position | Source] = [place for place in places if isinstance(place, Position)]
     for _ in range(len(places) - len(done)):
         trace = _Trace.of(votes, done)
-        if trace and trace.stands_out(votes) and trace.reach >= _LEAST_TRAVEL:
+        if trace and trace.stands_out(votes) and trace.reach >= _LEAST_TRAVEL_DEGREES:
             done.append(checked(Source(path=trace.path)))
     return done
 
@@ -135,9 +140,9 @@ def _with_its_peaks(
         source = Source(path=tuple(zip(longer.ridges.seconds, longer.track, strict=True)))
         kept = trace.ridges.support(source.angle_at(trace.ridges.seconds)).sum()
         if (
-            mass(unexplained(own, [source]), peak, 1) < _MOST_LEFT * mass(own, peak, 1)
-            and kept > _LEAST_KEPT * trace.support.sum()
-            and longer.leaps < 1.2 * trace.leaps + _MOST_LEAP
+            mass(unexplained(own, [source]), peak, 1) < _MOST_LEFT_SHARE * mass(own, peak, 1)
+            and kept > _LEAST_KEPT_SHARE * trace.support.sum()
+            and longer.leaps < 1.2 * trace.leaps + _MOST_LEAP_DEGREES
         ):
             trace, still = longer, others
     return trace, still

@@ -14,8 +14,12 @@ STEP = 0.05
 _DEGREES = np.arange(-45, 135)
 # Time in which nothing votes is cut down to twice this many steps.
 _AROUND = 20
-# A step scores up to 1. Moving by a degree in one costs the first, and the second times its square.
-_FASTEST, _TRAVEL_COST, _SPEED_COST = 10, 0.02, 0.004
+# A ridge moves no faster than this.
+_MOST_DEGREES_PER_STEP = 10
+# A time step scores up to 1, and each degree moved in it costs this.
+_TRAVEL_COST = 0.02
+# The square of the degrees moved in a step costs this as well.
+_SPEED_COST = 0.004
 # In degrees: the votes that draw a track are those ever nearer to it.
 _RADII = (3.0, 2.0, 1.5, 1.0, 1.0)
 # What a bend of one degree for each step costs, beside a usual step's votes.
@@ -49,7 +53,7 @@ class Ridges:
             off = np.abs(_DEGREES - wrap_angle(through.angle))
             anchor = (scores * (off < 3)).sum(axis=1).argmax()
             scores[anchor, off >= 3] = -np.inf
-        moves = np.abs(np.arange(-_FASTEST, _FASTEST + 1))
+        moves = np.abs(np.arange(-_MOST_DEGREES_PER_STEP, _MOST_DEGREES_PER_STEP + 1))
         return _DEGREES[smoothest_path(scores, _TRAVEL_COST * moves + _SPEED_COST * moves**2)] * 1.0
 
     def refined(self, track: np.ndarray) -> np.ndarray:

@@ -20,10 +20,14 @@ from sepstudio.families.spatial.unexplained import bins_of, far_from, votes_of
 from sepstudio.features.position import Path, Source
 from sepstudio.progress import Progress
 
-_FEWEST_BINS, _INAUDIBLE = 10, 30
-# A stroke along pan against time gives a path of this many points at most, if it spans so many
-# degrees.
-_POINTS, _LEAST_TRAVEL = 9, 8
+# Fewer bins than this give no position.
+_FEWEST_BINS = 10
+# A range of frequencies that begins below this is taken to begin at 0.
+_INAUDIBLE_HZ = 30
+# A stroke along pan against time gives a path of at most this many points.
+_MOST_PATH_POINTS = 9
+# It gives a path only if it spans more than this.
+_LEAST_TRAVEL_DEGREES = 8
 
 
 def source_of(
@@ -54,9 +58,8 @@ def source_of(
     taken = len(at_it) and far_from(others, at_it, rate, spread).mean() < 0.5
     low, high = lasso.extent if lasso else area.bounds[2:]
     if lasso.plane == "frequency" if lasso else taken and not area.is_span:
-        return replace(
-            source, frequencies=(round(low) * (low > _INAUDIBLE), round(min(high, rate / 2)) + 1)
-        )
+        lowest = round(low) if low > _INAUDIBLE_HZ else 0
+        return replace(source, frequencies=(lowest, round(min(high, rate / 2)) + 1))
     if taken:
         raise SepStudioError("its sound lies where a marker is already")
     return source
@@ -64,7 +67,7 @@ def source_of(
 
 def _path_within(lasso: Lasso, votes: Votes, bins: StereoBins) -> Path:
     """Through the median pan of each stretch of time. Empty if that hardly changes."""
-    times, points = np.linspace(*lasso.extent, _POINTS), []
+    times, points = np.linspace(*lasso.extent, _MOST_PATH_POINTS), []
     for time in times:
         near = np.abs(bins.seconds - time) < (times[1] - times[0]) / 3
         if near.sum() >= _FEWEST_BINS:
@@ -72,5 +75,5 @@ def _path_within(lasso: Lasso, votes: Votes, bins: StereoBins) -> Path:
             pan = np.quantile(bins.pan[near], 0.5, weights=weights, method="inverted_cdf")
             when = np.average(bins.seconds[near], weights=weights)
             points.append((round(float(when), 3), round(float(pan), 1)))
-    moves = len(points) > 1 and np.ptp([pan for _, pan in points]) > _LEAST_TRAVEL
+    moves = len(points) > 1 and np.ptp([pan for _, pan in points]) > _LEAST_TRAVEL_DEGREES
     return tuple(points) if moves else ()

@@ -16,9 +16,11 @@ from sepstudio.families.spatial.peaks import climb, reach_of, sharpness, spread_
 from sepstudio.features.position import Position, Source
 from sepstudio.progress import Progress
 
-# Where sources only overlap the votes are spread evenly, which gives a sharpness of a ninth; a
-# source gives from 0.2 to 0.8.
-_SHARP, _FAINTLY_SHARP = 0.18, 0.13
+# A peak that is sharper than this is a source. Where sources only overlap the votes are spread
+# evenly, which gives a sharpness of a ninth; a source gives from 0.2 to 0.8.
+_SHARP = 0.18
+# A peak that is sharper than this is still a candidate.
+_FAINTLY_SHARP = 0.13
 _FURTHER_PEAKS = 4
 # Degrees around a loud source's peak in which its own skirts would outshine a faint one.
 _SKIRT = 3

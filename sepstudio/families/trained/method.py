@@ -24,7 +24,10 @@ from sepstudio.options import option
 from sepstudio.progress import Progress
 from sepstudio.text import listed
 
-_OVERLAP, _BLOCK = 0.25, 2**18
+# The segments that the network separates overlap by this share of their length.
+_OVERLAP_SHARE = 0.25
+# The recording is read and rendered in blocks of this length.
+_BLOCK_SAMPLES = 2**18
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class DemucsModel(Model):
 
     def __init__(self, problem: Problem, settings: DemucsSettings, progress: Progress) -> None:
         clip, stems = problem.clip, by_role(problem.stems)
-        self.stems, self.block = tuple(stems.values()), _BLOCK
+        self.stems, self.block = tuple(stems.values()), _BLOCK_SAMPLES
         keys = tuple(stem.number for stem in self.stems)
         self._learned = problem.recall(dict, stems=(len(keys), clip.channels, clip.length))
         if self._learned:
@@ -70,7 +73,7 @@ def _stems(
     roles = [name if name in ROLES else "other" for name in bag.sources]
     taken = np.array([[role == own for role in roles] for own in wanted], np.float32)
 
-    blocks = (clip.samples[:, slice(*span)] for span in spans(0, clip.length, _BLOCK))
+    blocks = (clip.samples[:, slice(*span)] for span in spans(0, clip.length, _BLOCK_SAMPLES))
     sound = _at_rate(blocks, (clip.channels,), clip.rate, bag.samplerate)
     length = -(-clip.length * bag.samplerate // clip.rate)
     given = store((1,), bag.samplerate, clip.channels, length, _placed(sound, length))
@@ -83,7 +86,7 @@ def _stems(
 def _level(clip: Clip) -> tuple[float, float]:
     """The mean and the deviation of the channels' mean, which Demucs was trained without."""
     sums = np.zeros(3)
-    for span in spans(0, clip.length, _BLOCK):
+    for span in spans(0, clip.length, _BLOCK_SAMPLES):
         block = clip.samples[:, slice(*span)].astype(float)
         sums += (block.mean(axis=0).sum(), (block.mean(axis=0) ** 2).sum(), (block[0] ** 2).sum())
         let_go(clip.samples)
@@ -103,7 +106,7 @@ def _separated(
     from demucs.apply import TensorChunk, apply_model
 
     size = int(bag.samplerate * min(network.segment for network in bag.models))
-    stride, (mean, deviation) = int((1 - _OVERLAP) * size), level
+    stride, (mean, deviation) = int((1 - _OVERLAP_SHARE) * size), level
     fade = np.minimum(np.arange(1, size + 1), np.arange(size, 0, -1)).astype(np.float32)
     sums, fades = np.zeros((len(bag.sources), bag.audio_channels, size), "f"), np.zeros(size, "f")
     for start in progress.over(range(0, length, stride)):

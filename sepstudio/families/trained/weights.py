@@ -13,7 +13,10 @@ import numpy as np
 from sepstudio.errors import SepStudioError, about
 from sepstudio.progress import Cancelled, Progress
 
-HUB_MODEL, _BAG = "adefossez/HTDemucs", "htdemucs.yaml"
+HUB_MODEL = "adefossez/HTDemucs"
+"""The repository on Hugging Face that holds the weights."""
+# The file that lists the networks of the model, and how they are averaged.
+_BAG_FILE = "htdemucs.yaml"
 TERMS = (
     f"Demucs needs its trained weights: 84 MB, downloaded once from {HUB_MODEL} on Hugging "
     "Face. They are no part of SepStudio, and their author provides them for research use only."
@@ -28,7 +31,7 @@ def downloaded() -> Path | None:
     """The folder of the hub's weights, if all of them are here. It asks the network nothing."""
     from huggingface_hub import try_to_load_from_cache
 
-    bag = try_to_load_from_cache(HUB_MODEL, _BAG)
+    bag = try_to_load_from_cache(HUB_MODEL, _BAG_FILE)
     try:
         return Path(bag).parent if isinstance(bag, str) and _listed(Path(bag).parent) else None
     except SepStudioError:
@@ -52,7 +55,7 @@ def download(progress: Progress) -> None:
     # Xet calls the bar from its own threads, where `Cancelled` is lost. Plain HTTP stops for it.
     without_xet, constants.HF_HUB_DISABLE_XET = constants.HF_HUB_DISABLE_XET, True
     try:
-        for name in _bag(Path(hf_hub_download(HUB_MODEL, _BAG, tqdm_class=Bar)))["models"]:
+        for name in _bag(Path(hf_hub_download(HUB_MODEL, _BAG_FILE, tqdm_class=Bar)))["models"]:
             hf_hub_download(HUB_MODEL, f"{name}.safetensors", tqdm_class=Bar)
     except (Cancelled, SepStudioError):
         raise
@@ -91,7 +94,7 @@ def _listed(folder: Path) -> tuple[list[Path], dict[str, Any]]:
     if not folder.is_dir():
         raise SepStudioError("there is no such folder")
     files = sorted(path for suffix in _SUFFIXES for path in folder.glob(f"*{suffix}"))
-    bags = [folder / _BAG] if (folder / _BAG).is_file() else list(folder.glob("*.yaml"))
+    bags = [folder / _BAG_FILE] if (folder / _BAG_FILE).is_file() else list(folder.glob("*.yaml"))
     if len(bags) != 1:
         if len(files) != 1:
             raise SepStudioError(

@@ -17,18 +17,26 @@ _CLEAR = 0.3
 _LEAST_CLEAR = 0.04
 # Stricter about octaves and ghosts than tracking is, since each would add a source.
 _COUNTING = Prices(voicing=0.05, switch=0.15, related=0.05, ghost=0.2)
-# A long recording is judged by a few stretches of this many frames, spread over it.
-_STRETCH, _MOST_STRETCHES = 500, 8
+# A long recording is judged by stretches of this length, spread over it.
+_STRETCH_FRAMES = 500
+# At most this many stretches are judged.
+_MOST_STRETCHES = 8
 # Quieter frames are mostly pauses and echoes, which say little about clarity.
 _LOUD_DB = -15
-# A pitch counts if its harmonics that no other covers hold this share of the frame's power. An
-# echo of another pitch, or a comb on some of its harmonics, holds less.
-_OWN_POWER, _UNCOVERED = 0.1, 0.9
-# The shares of the loud frames in which two must count, for two sources and for more.
-_TWO, _BUSY = 0.1, 0.28
+# A pitch counts if its harmonics that no other covers hold this share of the frame's power. An echo
+# of another pitch, or a comb on some of its harmonics, holds less.
+_OWN_POWER_SHARE = 0.1
+# A harmonic counts as uncovered if its trust is above this.
+_UNCOVERED_TRUST = 0.9
+# There are two sources if two pitches count in this share of the loud frames.
+_TWO_SOURCES_SHARE = 0.1
+# There may be more than two if two pitches count in this share.
+_MORE_SOURCES_SHARE = 0.28
 # Three voices blur each other's combs, so the share of frames in which all must count falls with
-# the best comb's mean score: these scores, and their shares.
-_CLARITIES, _CROWDS = (0.44, 0.52), (0.008, 0.02)
+# the best comb's mean score. It is interpolated between these two scores.
+_CLARITIES = (0.44, 0.52)
+# The share of frames that is needed at each of those scores.
+_SHARES_AT_CLARITIES = (0.008, 0.02)
 
 
 def is_pitched(found: Candidates) -> bool:
@@ -43,11 +51,11 @@ def is_pitched(found: Candidates) -> bool:
 def count_pitches(found: Candidates, most: int) -> int:
     """From 1 to `most`, for a recording that `is_pitched`."""
     two = share_with(found, 2)
-    if two < _BUSY:
-        return 1 if two < _TWO else 2
+    if two < _MORE_SOURCES_SHARE:
+        return 1 if two < _TWO_SOURCES_SHARE else 2
     clarity = found.alone[found.loudness > _LOUD_DB, 0].mean()
     for count in range(3, most + 1):
-        if share_with(found, count) < np.interp(clarity, _CLARITIES, _CROWDS):
+        if share_with(found, count) < np.interp(clarity, _CLARITIES, _SHARES_AT_CLARITIES):
             return count - 1
     return most
 
@@ -55,7 +63,7 @@ def count_pitches(found: Candidates, most: int) -> int:
 def share_with(found: Candidates, count: int) -> float:
     """The share of the loud voiced frames in which `count` pitches each have their own power."""
     loud = found.loudness > _LOUD_DB
-    stretches = [span for span in spans(0, len(loud), _STRETCH) if loud[slice(*span)].any()]
+    stretches = [span for span in spans(0, len(loud), _STRETCH_FRAMES) if loud[slice(*span)].any()]
     full = voiced = 0.0
     for span in stretches[:: -(-len(stretches) // _MOST_STRETCHES)]:
         part = slice(*span)
@@ -68,7 +76,11 @@ def share_with(found: Candidates, count: int) -> float:
         )
         hertz = search(piece, np.zeros((*piece.alone.shape, count)), _COUNTING)
         harmonics = measure(found.clip, found.weights, span[0], hertz, glides(hertz))
-        own = (np.abs(harmonics.amplitudes) ** 2 * (harmonics.trust > _UNCOVERED)).sum(axis=-1)
-        full += np.count_nonzero(loud[part] & (own.min(axis=1) > _OWN_POWER * harmonics.power))
+        own = (np.abs(harmonics.amplitudes) ** 2 * (harmonics.trust > _UNCOVERED_TRUST)).sum(
+            axis=-1
+        )
+        full += np.count_nonzero(
+            loud[part] & (own.min(axis=1) > _OWN_POWER_SHARE * harmonics.power)
+        )
         voiced += np.count_nonzero(loud[part] & hertz.any(axis=1))
     return float(full / max(voiced, 1))

@@ -15,11 +15,22 @@ from sepstudio.features.f0.timbre import Timbres
 from sepstudio.kernels import kernel
 from sepstudio.progress import Progress
 
-# Log odds that pitches in adjacent frames are one source's: at best, lost for each octave between
-# them, won by the same wave, and at worst.
-_LINK, _LINK_PER_OCTAVE, _LINK_BY_WAVE, _WORST_LINK = 3.0, 14.0, 3.0, -4.0
-# The features' scales, beside an envelope of unit variance. Higher phase steps are noisier.
-_OCTAVE, _STEP, _STEP_DECAY, _BAND_STEP = 1.8, 3.4, 0.85, 2.8
+# The log odds that equal pitches in adjacent frames are one source's.
+_LINK_LOG_ODDS = 3.0
+# The log odds that are lost for each octave between them.
+_LINK_PER_OCTAVE = 14.0
+# The log odds that are won if they have the same waveform.
+_LINK_BY_WAVE = 3.0
+# The log odds never fall below this.
+_WORST_LINK_LOG_ODDS = -4.0
+# The scale of the pitch in octaves as a feature, beside an envelope of unit variance.
+_OCTAVE_SCALE = 1.8
+# The scale of the first phase step between harmonics.
+_PHASE_STEP_SCALE = 3.4
+# Higher phase steps are noisier, so each is scaled by this against the one below.
+_PHASE_STEP_DECAY = 0.85
+# The scale of the mean phase step in each band.
+_BAND_STEP_SCALE = 2.8
 # Added to the features' variance in every direction, so that faint ones are not blown up.
 _SHRINKAGE = 0.6
 # Frames overlap, so each is less than one observation.
@@ -28,7 +39,10 @@ _EVIDENCE = 0.7
 _BLOCK = 8
 # Draws a source's mean timbre towards the common one, so that a few frames cannot define it.
 _PRIOR_FRAMES = 10.0
-_AXES, _ROUNDS = 5, 5
+# Learning starts once from the pitch, and once from each of this many principal axes.
+_STARTING_AXES = 5
+# The rounds of learning from each start.
+_ROUNDS = 5
 # A start is only a hint beside the links.
 _HINT = 0.15
 _LOUD_QUANTILE = 0.8
@@ -73,7 +87,7 @@ def group(
             owners, likelihood = infer(_EVIDENCE * _likeness(features, weights, owners))
         return owners, likelihood
 
-    axes = [octaves, *(features[..., -1 - index] for index in range(_AXES))]
+    axes = [octaves, *(features[..., -1 - index] for index in range(_STARTING_AXES))]
     hints = list(map(along, axes)) if against is None else [np.eye(count)]
     owners, _ = max(map(learn, progress.over(hints)), key=lambda result: result[1])
     best = (owners - barred)[:, np.arange(count), deals].sum(axis=-1).argmax(axis=1)
@@ -84,7 +98,9 @@ def _links(octaves: np.ndarray, voiced: np.ndarray, steps: np.ndarray) -> np.nda
     """Log odds (T, before, now) that two pitches are one source's."""
     apart = np.abs(octaves[:-1, :, None] - octaves[1:, None])
     alike = (steps[:-1] @ steps[1:].conj().swapaxes(1, 2)).real / steps.shape[-1]
-    odds = np.maximum(_LINK - _LINK_PER_OCTAVE * apart + _LINK_BY_WAVE * alike, _WORST_LINK)
+    odds = np.maximum(
+        _LINK_LOG_ODDS - _LINK_PER_OCTAVE * apart + _LINK_BY_WAVE * alike, _WORST_LINK_LOG_ODDS
+    )
     return np.pad(odds * (voiced[:-1, :, None] & voiced[1:, None]), ((1, 0), (0, 0), (0, 0)))
 
 
@@ -93,10 +109,14 @@ def _features(octaves: np.ndarray, timbres: Timbres, weights: np.ndarray) -> np.
     shares = weights / weights.sum()
     envelopes = timbres.envelopes - np.tensordot(shares, timbres.envelopes, 2)
     envelopes /= np.sqrt(np.tensordot(shares, envelopes**2, 2).mean() + 1e-4)
-    steps = timbres.steps * _STEP * _STEP_DECAY ** np.arange(timbres.steps.shape[-1], dtype="f4")
-    bands = timbres.band_steps * _BAND_STEP
+    steps = (
+        timbres.steps
+        * _PHASE_STEP_SCALE
+        * _PHASE_STEP_DECAY ** np.arange(timbres.steps.shape[-1], dtype="f4")
+    )
+    bands = timbres.band_steps * _BAND_STEP_SCALE
     parts = [
-        _OCTAVE * octaves[..., None],
+        _OCTAVE_SCALE * octaves[..., None],
         envelopes,
         steps.real,
         steps.imag,

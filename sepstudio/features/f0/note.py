@@ -10,15 +10,25 @@ from sepstudio.dsp.area import Area, Box
 from sepstudio.dsp.frames import cut_frames
 from sepstudio.features.f0.salience import pitch_hop
 
-_LOWEST, _HIGHEST_HARMONIC, _NUMBERS = 50, 16, np.arange(1, 41)
+# No note is lower than this.
+_LOWEST_HZ = 50
+# The partial that is pointed at may be any harmonic up to this one.
+_HIGHEST_HARMONIC = 16
+# The harmonics by which a pitch is judged.
+_HARMONIC_NUMBERS = np.arange(1, 41)
 # A low pitch also fits the notes of a chord, so a score is divided by this power of the harmonic's
-# number. Harmonics are selected up to the last that stands out by this share of the clearest.
-_PREFER_HIGH, _FAINTEST = 0.2, 0.03
+# number.
+_PREFER_HIGH_EXPONENT = 0.2
+# Harmonics are selected up to the last that stands out by this share of the clearest.
+_FAINTEST_SHARE = 0.03
 # Harmonics are judged up to this frequency, or to the third multiple of a higher partial.
 _JUDGED_HERTZ = 3500
-# A note is followed this far each way, while it moves less than this share from frame to frame,
-# and keeps this share of the strength that it has where it was pointed at.
-_REACH_SECONDS, _GLIDE, _FADED = 3, 0.025, 0.35
+# A note is followed this far each way.
+_REACH_SECONDS = 3
+# Its pitch may move by this share from frame to frame.
+_GLIDE_SHARE = 0.025
+# It ends where it has less than this share of its strength at the point that was chosen.
+_FADED_SHARE = 0.35
 # It also ends where the cosine between its harmonics and those at the start falls under this.
 _SAME = 0.8
 # A harmonic is selected with this much to either side, about the window's main lobe.
@@ -40,44 +50,52 @@ def note_at(clip: Clip, seconds: float, hertz: float, slack: float) -> Area | No
     near = np.flatnonzero(np.abs(grid - hertz) <= max(slack, _HALF_WIDTH_HERTZ))
     peak = near[sizes[here, near].argmax()] if len(near) else 0
     around = sizes[here, np.abs(grid - grid[peak]) < 300]
-    if grid[peak] < _LOWEST or sizes[here, peak] <= _PEAKED * np.median(around):
+    if grid[peak] < _LOWEST_HZ or sizes[here, peak] <= _PEAKED * np.median(around):
         return None
     top, sizes = min(max(_JUDGED_HERTZ, 3.1 * grid[peak]), grid[-1]), np.sqrt(sizes)
 
     def contrasts(frame: int, pitches: np.ndarray) -> np.ndarray:
         """How far each harmonic of each pitch stands over the higher of the gaps beside it."""
         on, below, above = (
-            np.interp(np.outer(pitches, _NUMBERS + gap), grid, sizes[frame], right=0)
+            np.interp(np.outer(pitches, _HARMONIC_NUMBERS + gap), grid, sizes[frame], right=0)
             for gap in (0, -0.5, 0.5)
         )
         return on - np.maximum(below, above)
 
     def scores(frame: int, pitches: np.ndarray) -> np.ndarray:
-        judged = np.outer(pitches, _NUMBERS) <= top
-        return (contrasts(frame, pitches) * judged / _NUMBERS**0.5).sum(axis=1)
+        judged = np.outer(pitches, _HARMONIC_NUMBERS) <= top
+        return (contrasts(frame, pitches) * judged / _HARMONIC_NUMBERS**0.5).sum(axis=1)
 
     def timbre(frame: int, pitch: float) -> np.ndarray:
         clear = np.maximum(contrasts(frame, np.array([pitch]))[0], 0)
         return clear / (np.linalg.norm(clear) + 1e-20)
 
-    numbers = _NUMBERS[:_HIGHEST_HARMONIC][grid[peak] / _NUMBERS[:_HIGHEST_HARMONIC] >= _LOWEST]
-    tuning = 1 + np.linspace(-1, 1, 9) * min(grid[1] / grid[peak], _GLIDE)
+    numbers = _HARMONIC_NUMBERS[:_HIGHEST_HARMONIC][
+        grid[peak] / _HARMONIC_NUMBERS[:_HIGHEST_HARMONIC] >= _LOWEST_HZ
+    ]
+    tuning = 1 + np.linspace(-1, 1, 9) * min(grid[1] / grid[peak], _GLIDE_SHARE)
     roots = np.outer(grid[peak] / numbers, tuning)
-    found = scores(here, roots.ravel()).reshape(roots.shape) / numbers[:, None] ** _PREFER_HIGH
+    found = (
+        scores(here, roots.ravel()).reshape(roots.shape) / numbers[:, None] ** _PREFER_HIGH_EXPONENT
+    )
     row, column = np.unravel_index(found.argmax(), found.shape)
     track = {here: float(roots[row, column])}
     strength = scores(here, roots[row, column, None])[0]
     for step in (1, -1):
         for frame in range(here + step, len(frames) if step > 0 else -1, step):
-            pitches = track[frame - step] * (1 + np.linspace(-1, 1, 21) * _GLIDE)
+            pitches = track[frame - step] * (1 + np.linspace(-1, 1, 21) * _GLIDE_SHARE)
             pitch = float(pitches[(fits := scores(frame, pitches)).argmax()])
             partial = np.interp(pitch * numbers[row], grid, sizes[frame]) / sizes[here, peak]
-            faded = fits.max() < _FADED * strength or partial < _FADED
-            if faded or pitch < _LOWEST or timbre(frame, pitch) @ timbre(here, track[here]) < _SAME:
+            faded = fits.max() < _FADED_SHARE * strength or partial < _FADED_SHARE
+            if (
+                faded
+                or pitch < _LOWEST_HZ
+                or timbre(frame, pitch) @ timbre(here, track[here]) < _SAME
+            ):
                 break
             track[frame] = pitch
     clear = np.mean([contrasts(frame, np.array([at]))[0] for frame, at in track.items()], axis=0)
-    harmonics = _NUMBERS[clear > _FAINTEST * clear.max()].max(initial=numbers[row])
+    harmonics = _HARMONIC_NUMBERS[clear > _FAINTEST_SHARE * clear.max()].max(initial=numbers[row])
     width = min(_HALF_WIDTH_HERTZ, track[here] / 6)
     boxes = (
         Box(

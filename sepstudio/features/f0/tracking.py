@@ -28,8 +28,10 @@ ANY_PITCH: Range = (float(PITCHES[0]), float(round(PITCHES[-1])))
 _TRACKING = Prices(voicing=0.06, switch=0.16, related=0.03, ghost=0.14)
 # With one source, what is left out is noise, and no other voice takes the faint candidates.
 _ALONE = replace(_TRACKING, voicing=0.09)
-# The price of a pitch one spread from its source's centre, and the most that straying costs.
-_RANGE, _FURTHEST = 0.007, 0.15
+# The cost of a pitch that lies one spread from its source's centre.
+_STRAYING_COST = 0.007
+# The most that straying from that centre costs.
+_MOST_STRAYING_COST = 0.15
 # In octaves. A voice that happened to be monotonous must still be free to move.
 _LEAST_SPREAD = 0.22
 _BARRED = 1e3
@@ -65,7 +67,9 @@ def track(
     first = search(typical, _BARRED * ~within(typical.pitches, limits), prices)
     centres, spreads = _ranges(first, limits)
     progress.report(0.1)
-    straying = np.minimum(_RANGE * ((octaves - centres) / spreads) ** 2, _FURTHEST)
+    straying = np.minimum(
+        _STRAYING_COST * ((octaves - centres) / spreads) ** 2, _MOST_STRAYING_COST
+    )
     hertz = search(found, straying + barred, prices)
     if len(limits) > 1:
         timbres = describe(found.clip, found.weights, hertz, progress.part(0.2, 0.7))

@@ -24,7 +24,9 @@ from sepstudio.progress import Progress
 
 # The rank-1 model's noise, as a share of each band's power. In a room it stands for the echoes.
 # Annealing it from a higher level, as is usual, lets the mixing vectors drift, and costs 3 dB.
-_NOISE_IN_A_ROOM, _NOISE = 1e-2, 1e-4
+_NOISE_IN_A_ROOM = 1e-2
+# The same share in a recording that is not reverberant.
+_NOISE_WITHOUT_ECHOES = 1e-4
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def fit_rank_one(problem: Problem, settings: PaperSettings, progress: Progress) 
     """Learn one mixing vector for each source and band by EM: the rank-1 model."""
     settings = replace(settings, iterations=problem.iterations(settings.iterations))
     start = Start(problem, settings, settings.covariance == "local")
-    share = _NOISE_IN_A_ROOM if problem.scene.kind == "reverberant" else _NOISE
+    share = _NOISE_IN_A_ROOM if problem.scene.kind == "reverberant" else _NOISE_WITHOUT_ECHOES
 
     def em() -> Arrays:
         start.prepare(progress.part(0, 0.7))

@@ -25,8 +25,12 @@ from sepstudio.families.spatial.gaussian.model import directions
 from sepstudio.features.position import Source
 from sepstudio.progress import Progress
 
-# The paper's frame, its ERB bands, and the number of clusters in each band, which it leaves open.
-_FRAME_SECONDS, _ERB_BANDS, _CLUSTERS = 0.064, 250, 30
+# The paper's frame length.
+_FRAME_SECONDS = 0.064
+# The number of bands in the paper's ERB transform.
+_ERB_BANDS = 250
+# The number of clusters in each band, which the paper leaves open.
+_CLUSTERS = 30
 # Linking costs the square of the frames. Others join the cluster of their nearest linked frame.
 _MOST_LINKED = 320
 

@@ -33,12 +33,16 @@ from sepstudio.progress import Progress
 _NEIGHBOURS = (0.3, 0.5)
 # The Wiener filter gains from a window a little longer than the sparsest.
 _STRETCH = 1.15
-# As for DUET, how far a source strays from its direction follows the width of the peaks, up to
-# a share at which the direction would no longer count.
-_LEAK, _MOST_LEAK = 1e-4, 0.3
+# The share of a source that strays from its direction. As for DUET, it is scaled up with the width
+# of the peaks.
+_LEAK = 1e-4
+# Beyond this share the direction would no longer count.
+_MOST_LEAK = 0.3
 # Where one source passes another, a slight miss of its path would be explained by large multiples
-# of both. So both may stray further there.
-_CROSSING_LEAK, _CROSSING_DEGREES = 3e-3, 3
+# of both. So both may stray by this further share there.
+_CROSSING_LEAK = 3e-3
+# Sources count as passing within about this angle.
+_CROSSING_DEGREES = 3
 # A source keeps this share of every band, for the notes that the sample missed.
 _LEAST_SHARE = 0.015
 

@@ -25,8 +25,10 @@ _HIGHEST_HERTZ = 2500
 _LONGEST_WINDOW = 0.26
 # A bin teaches a source by its share of it to this power, so nearly only where that is alone.
 _ALONE = 8
-# Of a covariance's mean eigenvalue, and of a band's mean power: what keeps each from vanishing.
-_LOADING, _QUIET = np.float32(5e-4), np.float32(0.01)
+# This share of a covariance's mean eigenvalue is added to its diagonal, to keep it invertible.
+_LOADING = np.float32(5e-4)
+# This share of a band's mean power keeps the weights of quiet frames finite.
+_QUIET_SHARE = np.float32(0.01)
 _TINY = np.float32(1e-14)
 
 
@@ -43,7 +45,7 @@ def covariances_of(images: Iterable[Coefficients], transform: Transform, bands: 
         each = _as_heard(stretch, transform).values[:, :, :bands]
         stack, power = _stacked(each), _power(each)
         weight = (power / power.sum(axis=1, keepdims=True)) ** _ALONE
-        weight /= power + _QUIET * power.mean(axis=-1, keepdims=True)
+        weight /= power + _QUIET_SHARE * power.mean(axis=-1, keepdims=True)
         stack = stack.transpose(2, 0, 1, 3)
         total = total + (stack * weight[:, :, None]) @ stack.conj().swapaxes(-1, -2)
     size = np.einsum("fjmm->fj", total).real[..., None, None] / CHANNELS + np.float32(1e-30)

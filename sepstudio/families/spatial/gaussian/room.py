@@ -44,24 +44,36 @@ from sepstudio.kernels import across_bands, in_parallel
 from sepstudio.options import option
 from sepstudio.progress import Progress
 
-# A window must hold most of a room's response, so it is longer than the sparsest. In seconds.
-_STRETCH, _SHORTEST_WINDOW = 1.8, 0.16
+# A window must hold most of a room's response, so it is this many times as long as the sparsest.
+_WINDOW_STRETCH = 1.8
+# It is also at least this long.
+_SHORTEST_WINDOW_SECONDS = 0.16
 # The weights of a bin's neighbours. They are small, since the clusters already pool the bins.
 _NEIGHBOURS = (0.1, 0.1)
 # The share of a source that comes straight from its marker, before anything is learned.
 _DIRECT = 0.55
-# A marker draws its cluster as so many bins would: firmly until the bands are aligned, then less.
-_FIRST_PULL, _LATER_PULL = 10.0, 3.0
+# Until the bands are aligned, a marker draws its cluster as firmly as this many bins would.
+_FIRST_PULL_BINS = 10.0
+# Afterwards it draws less.
+_LATER_PULL_BINS = 3.0
 # Steady music calls for long windows, and its activity says less than its direction does. So the
 # markers count in the alignment as this many hertz over the width of a band.
 _TRUST_HERTZ = 1.9
-# Rounds of sharing activity between bands. Rendering needs fewer, as its clusters stand still.
-_SHARED_STEPS, _RENDERING_STEPS = 5, 3
-# Further rounds, of each kind, in which the sources' spectra have a say.
-_SPECTRAL_STEPS, _SPECTRAL_RENDERING = 6, 2
-# What marks count in the alignment, and the odds left to a source at a peak where they deny it.
-# Firmer odds spoil the clusters, since a marked box holds other sources too.
-_MARKS_BIAS, _DENIED_ODDS, _PEAK_HERTZ = 3.0, 0.09, 60
+# The rounds of sharing activity between bands while fitting.
+_SHARED_STEPS = 5
+# Rendering needs fewer, as its clusters stand still.
+_RENDERING_STEPS = 3
+# Further rounds while fitting, in which the sources' spectra have a say.
+_SPECTRAL_STEPS = 6
+# The same further rounds while rendering.
+_SPECTRAL_RENDERING_STEPS = 2
+# The weight of the marks in aligning the bands.
+_MARKS_BIAS = 3.0
+# The odds left to a source at a peak where marks deny it. Firmer odds spoil the clusters, since a
+# marked box holds other sources too.
+_DENIED_ODDS = 0.09
+# A peak is measured against the mean power in a band of this width.
+_PEAK_HERTZ = 60
 
 
 @dataclass(frozen=True)
@@ -79,7 +91,7 @@ class RoomSettings:
 
 def fit(problem: Problem, settings: RoomSettings, progress: Progress) -> GaussianModel:
     """Learn each source's spatial covariances and spectra in a room, from its position."""
-    transform = problem.transform_for(_STRETCH, _SHORTEST_WINDOW, only_stft=True)
+    transform = problem.transform_for(_WINDOW_STRETCH, _SHORTEST_WINDOW_SECONDS, only_stft=True)
     observer, size = Observer(problem, transform), (len(transform.frequencies), len(problem.stems))
     sizes = {
         "shapes": (*size, 3),
@@ -116,7 +128,7 @@ def _by_frame(learned: Arrays, transform: Transform) -> Callable[[Coefficients],
             cluster(points, shapes, priors, shapes, 0.0, 0, shares)
         low, spectra = slice(learned["spectra"].shape[1]), learned["spectra"]
         sizes = sizes_of(tier.values[:, low])
-        for _ in range(_SPECTRAL_RENDERING * bool(spectra.any())):
+        for _ in range(_SPECTRAL_RENDERING_STEPS if spectra.any() else 0):
             lean_on(spectra, shares[low], sizes, priors[low], learn=False)
             cluster(points[low], shapes[low], priors[low], shapes[low], 0.0, 0, shares[low])
         local, floor = observed(tier.values, *_NEIGHBOURS), floors(len(spatial))
@@ -171,7 +183,7 @@ def _clusters(
     shapes, levels = anchors.copy(), np.ones(anchors.shape[:2], np.float32)
     priors = np.ones((*levels.shape, points.shape[-1]), np.float32)
     posteriors = np.empty_like(priors)
-    across_bands(cluster, points, shapes, priors, anchors, _FIRST_PULL, 4, posteriors)
+    across_bands(cluster, points, shapes, priors, anchors, _FIRST_PULL_BINS, 4, posteriors)
     trust = _TRUST_HERTZ / band_hertz
     whitened_anchors = _whitened(anchors, diffuse).swapaxes(1, 2)
     bias = trust * _whitened(shapes, diffuse) @ whitened_anchors
@@ -187,7 +199,7 @@ def _clusters(
         if doubt is not None:
             priors[bands] *= doubt[bands]
         arrays = (each[bands] for each in (points, shapes, priors, anchors))
-        across_bands(cluster, *arrays, _LATER_PULL, 2, posteriors[bands])
+        across_bands(cluster, *arrays, _LATER_PULL_BINS, 2, posteriors[bands])
 
     for _ in progress.part(0, 0.6).over(range(_SHARED_STEPS)):
         share_activity(posteriors, levels, True, priors)

@@ -14,9 +14,14 @@ from sepstudio.dsp.neighbours import power_of
 SPECTRA = 12
 # With fewer frames than this, the spectra would only repeat the clusters' mistakes.
 FEWEST_FRAMES = 150
-_STEPS, _HIGHEST_HERTZ = 3, 3000
-# The exponent of the priors that are replaced, and the share that no source falls under.
-_KEPT, _LEAST = 0.3, np.float32(0.01)
+# The updates of the activations each time that the priors are redrawn.
+_STEPS = 3
+# Only the bands below this are modelled.
+_HIGHEST_HERTZ = 3000
+# The priors that are replaced still count, raised to this power.
+_OLD_PRIOR_EXPONENT = 0.3
+# No source's share falls under this.
+_LEAST_SHARE = np.float32(0.01)
 _TINY = np.float32(1e-12)
 
 
@@ -52,5 +57,5 @@ def lean_on(
             own *= (heard / (own @ found + _TINY)) @ found.T
             own[:] = np.maximum(own / own.sum(axis=0), _TINY)
         models[:, row] = own @ found + _TINY
-    priors **= _KEPT
-    priors *= models / models.sum(axis=1, keepdims=True) + _LEAST
+    priors **= _OLD_PRIOR_EXPONENT
+    priors *= models / models.sum(axis=1, keepdims=True) + _LEAST_SHARE
