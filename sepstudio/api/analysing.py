@@ -1,4 +1,4 @@
-"""`analyse`: the numbers behind the spectrogram and the maps."""
+"""The function `analyse`, which gives the numbers behind the spectrogram and the maps."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from sepstudio.progress import Progress
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """What `analyse` returns, and describes."""
+    """The result of `analyse`, whose docstring describes each attribute."""
 
     coefficients: Bins
     frequencies: NDArray[np.float64]
@@ -99,18 +99,19 @@ def analyse(
     chosen = Settings.typed(AUTO, transform, sources, {}).mentioning(settings)
     with about("cannot analyse the mixture"):
         clip = clip_of(mixture, rate, MOST_STEM_CHANNELS)
-        split, pair = Split(chosen.at_rate(clip.rate)), clip.stereo()
+        split = Split(chosen.at_rate(clip.rate))
+        pair = clip.stereo()
         why = why_not_stereo(pair)
         grid = _on_one_grid(clip, build_transform(pair, split.settings))
         if why:
             return Analysis(*grid, (), (*clip.warnings, f"There are no maps: {why}."))
-        found = analyse_as(ANALYSERS[PositionCue.key], clip, split, Progress())
-    notes = (*clip.warnings, *found.doubts)
-    return Analysis(*grid, sources_of(found.stems), notes, **found.numbers())
+        analysis = analyse_as(ANALYSERS[PositionCue.key], clip, split, Progress())
+    notes = (*clip.warnings, *analysis.doubts)
+    return Analysis(*grid, sources_of(analysis.stems), notes, **analysis.numbers())
 
 
 def _on_one_grid(clip: Clip, transform: Transform) -> tuple[Bins, np.ndarray, np.ndarray]:
-    """The coefficients, with their frequencies and times."""
+    """Return coefficients (channels, bands, frames), their frequencies in Hz and times in s."""
     tiers = transform.analyse(clip.samples, 0, clip.length).tiers
     centres = np.arange(0, clip.length, min(tier.hop for tier in tiers))
     values = np.empty((clip.channels, len(transform.frequencies), len(centres)), np.complex64)

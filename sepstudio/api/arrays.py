@@ -14,7 +14,7 @@ from sepstudio.errors import SepStudioError
 
 
 def numbers(given: ArrayLike) -> np.ndarray:
-    """As an array of finite floats or signed integers."""
+    """Return the argument as an array of finite floats or signed integers, or raise an error."""
     try:
         samples = np.asarray(given)
     except ValueError:
@@ -27,7 +27,7 @@ def numbers(given: ArrayLike) -> np.ndarray:
 
 
 def clip_of(mixture: ArrayLike, rate: int, most_channels: int) -> Clip:
-    """Of an array (samples, channels) or (samples,)."""
+    """Return a clip for an array of shape (samples, channels) or (samples,), at `rate` in Hz."""
     samples = numbers(mixture)
     if samples.ndim == 1:
         samples = samples[:, None]
@@ -46,4 +46,4 @@ def clip_of(mixture: ArrayLike, rate: int, most_channels: int) -> Clip:
             f"the stems to {samples.dtype}, before writing them, or they will clip."
         )
     samples = np.ascontiguousarray(samples.T, np.float32)
-    return with_live_pair(Clip(samples, int(rate), "the mixture", (*notes,)))
+    return with_live_pair(Clip(samples, int(rate), "the mixture", tuple(notes)))

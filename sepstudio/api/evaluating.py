@@ -1,4 +1,4 @@
-"""`evaluate`: BSS Eval's scores of source images."""
+"""The function `evaluate`, which gives BSS Eval's scores of source images."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from sepstudio.lab.scoring import IMAGE_FIGURES, score_images
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """What `evaluate` returns, and describes."""
+    """The result of `evaluate`, whose docstring describes each attribute."""
 
     sdr: NDArray[np.float64]
     isr: NDArray[np.float64]
@@ -67,24 +67,25 @@ def evaluate(references: ArrayLike, estimates: ArrayLike) -> Evaluation:
     >>> scores.sdr.round().tolist(), scores.matches
     ([20.0, 20.0], (1, 0))
     """
-    true, found = _images(references, "references"), _images(estimates, "estimates")
-    if true.shape[1:] != found.shape[1:]:
+    true = _images(references, "references")
+    estimated = _images(estimates, "estimates")
+    if true.shape[1:] != estimated.shape[1:]:
         raise SepStudioError(
             f"the references have (samples, channels) {true.shape[:0:-1]}, and the estimates "
-            f"{found.shape[:0:-1]}; they must be the same"
+            f"{estimated.shape[:0:-1]}; they must be the same"
         )
-    scores = score_images(true, found)
+    scores = score_images(true, estimated)
     figures = {n: np.array([row.get(n, np.nan) for row in scores.figures]) for n in IMAGE_FIGURES}
     return Evaluation(**figures, matches=scores.matches, warnings=scores.notes)
 
 
 def _images(given: ArrayLike, name: str) -> Samples:
-    """Shape (sources, channels, length)."""
+    """Check a caller's array of source images, and return it as (sources, channels, samples)."""
     with about(f"cannot use the array of {name}"):
         samples = numbers(given)
         images = samples[..., None] if samples.ndim == 2 else samples
-        fits = images.ndim == 3 and images.size and len(images) <= MOST_SOURCES
-        if not fits or images.shape[2] > MOST_STEM_CHANNELS:
+        is_valid = images.ndim == 3 and images.size and len(images) <= MOST_SOURCES
+        if not is_valid or images.shape[2] > MOST_STEM_CHANNELS:
             raise SepStudioError(
                 f"its shape must be (sources, samples, channels), with 1 to {MOST_SOURCES} sources "
                 f"and 1 to {MOST_STEM_CHANNELS} channels, not {samples.shape}"

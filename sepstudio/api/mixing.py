@@ -1,4 +1,4 @@
-"""`mix`: the Mix Lab."""
+"""The function `mix`, which makes a mixture as the Mix Lab does."""
 
 from __future__ import annotations
 
@@ -21,13 +21,15 @@ from sepstudio.lab.room import Room
 from sepstudio.options import parsed
 from sepstudio.progress import Progress
 
-_METRES_AWAY = 1.2
-_LONGEST_DELAY = 1000
+# In a room, each source stands this far from the microphones.
+_DISTANCE_METRES = 1.2
+# A source may reach one channel this much later than the other.
+_LONGEST_DELAY_SAMPLES = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class Mix:
-    """What `mix` returns, and describes."""
+    """The result of `mix`, whose docstring describes each attribute."""
 
     mixture: NDArray[np.float32]
     images: NDArray[np.float32]
@@ -105,17 +107,22 @@ def mix(
     given = {"t60": t60, "spacing": spacing}
     room = parsed(Room, {key: value for key, value in given.items() if value is not None})
     size = parsed(Output, {"rate": rate or 0, "seconds": seconds or 0})
-    below = "none" if noise is None else str(typed.number(noise, "dB"))
-    count, (x, y) = len(sounds), Recipe.microphones
-    pans = _each("angles", angles, (np.arange(count) + 0.5) * 90 / max(count, 1), (-45, 135))
-    lags = _each("delays", delays, np.zeros(count), (-_LONGEST_DELAY, _LONGEST_DELAY))
+    noise_level = "none" if noise is None else str(typed.number(noise, "dB"))
+    count = len(sounds)
+    x, y = Recipe.microphones
+    pans = _number_per_sound(
+        "angles", angles, (np.arange(count) + 0.5) * 90 / max(count, 1), (-45, 135)
+    )
+    lags = _number_per_sound(
+        "delays", delays, np.zeros(count), (-_LONGEST_DELAY_SAMPLES, _LONGEST_DELAY_SAMPLES)
+    )
     parts = []
     for number, (sound, angle, delay) in enumerate(zip(sounds, pans, lags, strict=True), 1):
         turn = math.radians(2 * (angle - 45))
         part = replace(_part(sound, number, size.rate), angle=angle, delay=delay)
-        across, ahead = _METRES_AWAY * math.sin(turn), _METRES_AWAY * math.cos(turn)
+        across, ahead = _DISTANCE_METRES * math.sin(turn), _DISTANCE_METRES * math.cos(turn)
         parts.append(replace(part, x=x + across, y=y + ahead))
-    output = Output(size.rate, size.seconds, below)
+    output = Output(size.rate, size.seconds, noise_level)
     recipe = Recipe(tuple(parts), "delay" if t60 is None else "room", output=output, room=room)
     clip, truth = mixing.mix(recipe, Progress())
     placed = enumerate(zip(truth.positions or (), truth.names, strict=True), 1)
@@ -125,6 +132,8 @@ def mix(
 
 @dataclass(frozen=True, kw_only=True)
 class _ArrayPart(Part):
+    """A part of a recipe whose sound is in memory rather than in a file."""
+
     clip: Clip
 
     def read(self) -> Clip:
@@ -132,6 +141,7 @@ class _ArrayPart(Part):
 
 
 def _part(sound: str | os.PathLike[str] | ArrayLike, number: int, rate: int) -> Part:
+    """Return the recipe's part for a file, the name of a bundled sound, or an array."""
     if isinstance(sound, str | os.PathLike):
         name = os.fspath(sound)
         is_file = os.path.lexists(name) or "." in name
@@ -142,9 +152,10 @@ def _part(sound: str | os.PathLike[str] | ArrayLike, number: int, rate: int) -> 
         return _ArrayPart(f"Source {number}", clip=clip_of(sound, rate, MOST_STEM_CHANNELS))
 
 
-def _each(
+def _number_per_sound(
     name: str, given: ArrayLike | None, usual: np.ndarray, limits: tuple[float, float]
 ) -> list[float]:
+    """Check that an argument has a number within the limits for each sound. None gives `usual`."""
     with about(f"cannot use the list of {name}"):
         values = usual if given is None else numbers(given)
     if values.shape != usual.shape or (values.clip(*limits) != values).any():

@@ -1,4 +1,4 @@
-"""`separate`, and what it returns."""
+"""The function `separate`, and what it returns."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from sepstudio.progress import Progress
 
 @dataclass(frozen=True, eq=False)
 class Separation:
-    """What `separate` returns.
+    """The result of `separate`.
 
     Attributes
     ----------
@@ -139,14 +139,23 @@ def separate(
         if filters is not None:
             stems = with_filters(stems, _filters(filters, clip))
         fit = fit_clip(clip, Split(chosen, stems), Progress())
-    tracks, dry = fit.rendering.whole().swapaxes(1, 2), None
+    tracks = fit.rendering.whole().swapaxes(1, 2)
+    dry = None
     if fit.model.dry is not None:
         dry = fit.model.dry.whole()[np.argsort(list(dry_numbers(fit.model.stems).values())), 0]
-    about_it = (fit.method.name, fit.record.explanation, fit.warnings)
-    return Separation(tracks[:-1], tracks[-1], sources_of(fit.fitted_cues.stems), *about_it, dry)
+    return Separation(
+        stems=tracks[:-1],
+        residual=tracks[-1],
+        sources=sources_of(fit.fitted_cues.stems),
+        method=fit.method.name,
+        explanation=fit.record.explanation,
+        warnings=fit.warnings,
+        dry=dry,
+    )
 
 
 def _filters(given: Sequence[ArrayLike], clip: Clip) -> Filters:
+    """Check a caller's impulse responses, each of shape (taps, channels), and number them."""
     responses = [np.asarray(response, np.float32).T for response in given]
     if not responses or any(r.ndim != 2 or len(r) != clip.channels for r in responses):
         raise SepStudioError(f"each filter's shape must be (taps, {clip.channels})")

@@ -1,4 +1,4 @@
-"""`sepstudio estimate-filter`."""
+"""The command `sepstudio estimate-filter`, which measures an impulse response."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from sepstudio.project.inputs import at_home
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
-    """Write the impulse response that turns one file into another. Gives the exit status."""
+    """Write the impulse response that turns one file into another, and return the exit status."""
     parser.add_argument("played", type=at_home, help="the sweep, or the source's dry sound")
     parser.add_argument("recorded", type=at_home, help="what the microphones heard of it, alone")
     parser.add_argument("-o", "--output", required=True, type=at_home, metavar="FILE.wav")

@@ -1,4 +1,4 @@
-"""`sepstudio separate`."""
+"""The command `sepstudio separate`, which writes a result folder for each input."""
 
 from __future__ import annotations
 
@@ -22,6 +22,9 @@ from sepstudio.core.settings import AUTO, Settings
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
 from sepstudio.project.batch import Order, Outcome, separate_files
+from sepstudio.project.export_request import (
+    Remix,
+)
 from sepstudio.project.file import is_project
 from sepstudio.project.inputs import at_home, expanded, gather
 from sepstudio.project.labels import read_labels
@@ -30,7 +33,7 @@ from sepstudio.project.two_stems import finding
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
-    """Separate the recordings that the arguments name. Gives the exit status."""
+    """Separate the recordings that the arguments name, and return the exit status."""
     given = _parse(parser, arguments)
     # Standard output may hold only the JSON, so what a plug-in prints goes to standard error.
     with contextlib.redirect_stdout(sys.stderr if given.json else sys.stdout):
@@ -44,31 +47,25 @@ def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     return int(any(outcome.error for outcome in outcomes))
 
 
-def _separate(parser: argparse.ArgumentParser, given: argparse.Namespace) -> list[Outcome]:
-    plugins.load(parser, given)
+def _order(parser: argparse.ArgumentParser, given: argparse.Namespace) -> Order:
+    """Return what is to be done with each input. Options that conflict end the program."""
     try:
-        base = load_preset(given.preset) if given.preset else Settings()
-        count = base.count if given.sources is None else given.sources
-        chosen = Settings.typed(given.method or AUTO, given.transform or base.transform, count, {})
-        chosen = chosen if given.method else chosen.with_saved_method(base.method)
-        settings = replace(chosen, values=base.values, awaiting_rate=base.awaiting_rate)
-        settings = settings.mentioning(dict(given.set))
-        form, delivery = finishing.chosen(given)
+        settings = _settings(given)
+        request = finishing.export_request(given)
         role = None if given.two_stems is None else typed.choice("role", given.two_stems, ROLES)
     except SepStudioError as error:
         parser.error(str(error))
     if role:
-        if given.filters or (song := finding([role], settings)) is None:
+        song_settings = finding([role], settings)
+        if given.filters or song_settings is None:
             parser.error("--two-stems is for the methods song and demucs, without --filters")
-        settings = song
-    if (
-        delivery.remix
-        and (roles := delivery.remix.roles)
-        and not all(map(is_project, given.inputs))
-    ):
-        if given.filters or (able := finding(roles, settings)) is None:
+        settings = song_settings
+    remix_roles = request.content.roles if isinstance(request.content, Remix) else ()
+    if remix_roles and not all(map(is_project, given.inputs)):
+        role_settings = finding(remix_roles, settings)
+        if given.filters or role_settings is None:
             parser.error(finishing.ROLES_AND_METHODS)
-        settings = able
+        settings = role_settings
     method = method_of(settings)
     if method and method.name not in METHODS:
         parser.error(f"the preset {given.preset.name}: {method.summary}")
@@ -82,17 +79,42 @@ def _separate(parser: argparse.ArgumentParser, given: argparse.Namespace) -> lis
     labels = read_labels(given.marks) if given.marks else ()
     if method:
         prepare(method, settings, agreed=given.download_weights)
-    spared = tuple(filter(None, (given.marks, given.preset)))
-    order = Order(settings, form, given.channels, filters, given.track, labels, spared=spared)
-    order = replace(order, skip_existing=given.skip_existing, delivery=delivery, two_stems=role)
+    return Order(
+        settings,
+        request,
+        channels=given.channels,
+        filters=filters,
+        track=given.track,
+        labels=labels,
+        skip_existing=given.skip_existing,
+        two_stems=role,
+        protected=tuple(filter(None, (given.marks, given.preset))),
+    )
+
+
+def _settings(given: argparse.Namespace) -> Settings:
+    """Return the preset's settings, or the defaults, with the flags applied on top."""
+    base = load_preset(given.preset) if given.preset else Settings()
+    count = base.count if given.sources is None else given.sources
+    settings = Settings.typed(given.method or AUTO, given.transform or base.transform, count, {})
+    if not given.method:
+        settings = settings.with_saved_method(base.method)
+    settings = replace(settings, values=base.values, awaiting_rate=base.awaiting_rate)
+    return settings.mentioning(dict(given.set))
+
+
+def _separate(parser: argparse.ArgumentParser, given: argparse.Namespace) -> list[Outcome]:
+    plugins.load(parser, given)
+    order = _order(parser, given)
     inputs = gather(expanded(given.inputs), deep=given.recursive)
     paths = inputs.files
     if given.as_channels:
-        paths, order = paths[:1], replace(order, further_channels=tuple(paths[1:]))
+        order = replace(order, further_channels=tuple(paths[1:]))
+        paths = paths[:1]
     for note in inputs.notes:
         say(f"sepstudio: warning: {note}", sys.stderr)
 
-    def tell(outcome: Outcome) -> None:
+    def print_outcome(outcome: Outcome) -> None:
         path = paths[outcome.index]
         if outcome.error:
             say(f"sepstudio: {path}: {outcome.error}", sys.stderr)
@@ -100,11 +122,11 @@ def _separate(parser: argparse.ArgumentParser, given: argparse.Namespace) -> lis
             say(f"{path}: skipped, since {outcome.report['folder']} has a result", sys.stdout)
         elif not given.json:
             method, folder = outcome.report["method"], outcome.report["folder"]
-            say(f"{path}: {outcome.sources} by {method} in {folder}", sys.stdout)
+            say(f"{path}: {outcome.source_count_text} by {method} in {folder}", sys.stdout)
             for warning in outcome.warnings:
                 say(f"sepstudio: {path}: warning: {warning}", sys.stderr)
 
-    with progress_line("Separating", tell) as progress:
+    with progress_line("Separating", print_outcome) as progress:
         return separate_files(paths, given.output, replace(order, alone=len(paths) == 1), progress)
 
 
@@ -123,7 +145,7 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
     add("--method", metavar="NAME", help=f"auto (default), {', '.join(METHODS)}")
     add("--sources", metavar="N", help="how many there are (default: auto)")
     add("--transform", metavar="NAME", help=f"{', '.join(REPRESENTATIONS)} (default: stft)")
-    # These were not ambiguous before --track, --marks and --plugin, and scripts may use them.
+    # Scripts may use these abbreviations, which --track, --marks and --plugin would make ambiguous.
     add("--m", dest="method", help=argparse.SUPPRESS)
     add("--p", dest="preset", type=at_home, help=argparse.SUPPRESS)
     add("--t", "--tr", "--tra", dest="transform", help=argparse.SUPPRESS)
@@ -171,6 +193,7 @@ def _assignment(text: str) -> tuple[str, str]:
 
 
 def _pair(text: str) -> tuple[int, int] | Literal["all"]:
+    """Parse two channel numbers that count from 1 into indices that count from 0."""
     if typed.match(text, ["all"]):
         return "all"
     match = re.fullmatch(r"[\s(\[]*([1-9]\d*)[\s,;+&/:-]+([1-9]\d*)[\s)\]]*", text)
@@ -182,6 +205,7 @@ def _pair(text: str) -> tuple[int, int] | Literal["all"]:
 
 
 def _track(text: str) -> int | None:
+    """Parse a track's number into an index from 0, or None for the file's default track."""
     if typed.match(text, ["auto", "default"]):
         return None
     if not re.fullmatch(r"\s*0*[1-9]\d*\s*", text):

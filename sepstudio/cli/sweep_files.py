@@ -5,20 +5,21 @@ from __future__ import annotations
 import os
 import sys
 import time
-import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
 from sepstudio.cli.terminal import say
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.sweep import Sweep
-from sepstudio.project.export import is_among, spare
+from sepstudio.project.export import is_among, refuse_to_overwrite
+from sepstudio.project.export_names import comparable_name
 from sepstudio.project.sweeping import Result, rows, save_rows
 from sepstudio.resources import RESOURCES
 
 _PICTURES = (".png", ".svg", ".pdf")
 # A table of thousands of rows takes longer to write than a short case takes to run.
 _MANY_CASES = 1000
+# So a table with more cases than that is written only this often.
 _SECONDS_BETWEEN_LARGE_WRITES = 10.0
 
 
@@ -33,7 +34,7 @@ def check_targets(table: Path | None, figure: Path | None, plugins: Sequence[Pat
             why = "it is a folder" if path.is_dir() else "its folder does not exist"
             raise SepStudioError(f"cannot write {path}: {why}")
     # The recipes and sounds of the examples and the papers are all among the resources.
-    spare([*plugins, *_imported_files(), *RESOURCES.rglob("*")], targets)
+    refuse_to_overwrite([*plugins, *_imported_files(), *RESOURCES.rglob("*")], targets)
     if table and figure and _are_one_file(table, figure):
         raise SepStudioError(f"--csv and --figure both name {figure}; give each its own file")
     if figure and figure.suffix.lower() not in _PICTURES:
@@ -46,13 +47,11 @@ def _imported_files() -> list[Path]:
 
 
 def _are_one_file(first: Path, second: Path) -> bool:
-    """Whether two paths lead to one file, which need not exist yet.
+    """Return whether two paths lead to one file, which need not exist yet.
 
     Case does not count, since the usual file systems of Windows and macOS ignore it.
     """
-    spellings = {
-        unicodedata.normalize("NFC", os.path.realpath(path)).casefold() for path in (first, second)
-    }
+    spellings = {comparable_name(os.path.realpath(path)) for path in (first, second)}
     return len(spellings) == 1 or is_among(first, [second])
 
 

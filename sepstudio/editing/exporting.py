@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
-from sepstudio.audio.loudness import Target
-from sepstudio.audio.tracks import Tracks
-from sepstudio.audio.writing import Format, video_format
-from sepstudio.core.leaves import Leaves, store_all
+from sepstudio.core.leaves import store_all
 from sepstudio.editing.document import Document
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
 from sepstudio.errors import SepStudioError
-from sepstudio.files import portable_name, safe_name
 from sepstudio.progress import Progress
-from sepstudio.project.export import export_tracks, stem_tags
-from sepstudio.project.names import title_of
+from sepstudio.project.export_names import recording_name
+from sepstudio.project.export_plan import ExportContext, ExportPlan, plan_export, write_export
+from sepstudio.project.export_request import (
+    ExportRequest,
+)
 from sepstudio.text import listed
 
 T = TypeVar("T")
@@ -89,45 +87,25 @@ class Exporting:
         """Return the open recording's name, made fit to begin a file's name."""
         recording = self._document.recording
         assert recording is not None
-        name = title_of(recording.origin.paths) if recording.path else recording.clip.name
-        return portable_name(safe_name(name), "recording")
+        return recording_name(recording)
 
-    def video(self) -> tuple[Format | None, str]:
-        """The recording's picture with new sound; or None, and why if it does have a picture."""
+    def plan(self, request: ExportRequest) -> ExportPlan:
+        """Return the files that the request gives for the open recording, as it is edited now."""
         recording = self._document.recording
         assert recording is not None
-        try:
-            return video_format(recording.originals, recording.clip.file), ""
-        except SepStudioError as error:
-            return None, f"The recording cannot be written as a video: {error}"
+        return plan_export(request, ExportContext.of(recording, self._document.state))
 
-    def audio(
-        self,
-        tracks: Callable[[Leaves, Progress], list[Tracks]],
-        files: Mapping[Path, str],
-        form: Format,
-        span: tuple[int, int] | None = None,
-        target: Target | None = None,
-    ) -> None:
-        """Write the tracks of what is asked now, separating first if need be."""
-        recording, paths, names = self._document.recording, list(files), list(files.values())
-        assert recording is not None
-        form = replace(form, speakers=recording.clip.file.speakers)
-        inputs = (*recording.origin.files, *self._document.state.files)
+    def export(self, plan: ExportPlan, folder: Path) -> None:
+        """Queue the writing of a plan's files to a folder, separating first if need be."""
         make_run, show_draft = self._runner.snapshot_job()
         separating = _SEPARATING_FRACTION if self._results.heard is None else 0.0
 
         def work(progress: Progress) -> list[str]:
             run = make_run(progress.part(0, separating))
             store_all(run.fits, progress.part(separating, separating))
-            groups = tracks(run.leaves, progress.silent())
-            groups = [each.between(*span) if span else each for each in groups]
-            clip, first = recording.clip, span[0] if span else 0
-            tags = stem_tags(recording.original, clip.rate, names, first, clip.file.lead)
-            stage = progress.part(separating, 1)
-            return export_tracks(groups, paths, form, inputs, stage, tags, target)
+            return write_export(plan, run.leaves, folder, progress.part(separating, 1))
 
-        self.enqueue(paths, work, show_draft)
+        self.enqueue(plan.paths(folder), work, show_draft)
 
     def enqueue(
         self,

@@ -15,14 +15,16 @@ from sepstudio.errors import SepStudioError
 from sepstudio.files import file_hash
 
 REPORT = "report.json"
+# The names that we write, as in `source_1_Voice.wav` and `turns.txt`.
 _NUMBERED_NAME = re.compile(r"(source_\d+(_[^/\\:]+)?|dry_\d+|residual|turns(_\d+)?)\.\w+")
+# The other names that we write, as in `Song (no drums).flac`.
 _TITLED_NAME = re.compile(r"[^/\\:]+ \([^/\\:]*\)\.\w+")
 # Copying a folder dates its files in the order of their names, which puts the report early.
 _COPYING_SECONDS = 2
 
 
-def signed(report: Mapping[str, Any], contents: Mapping[str, Path]) -> dict[str, Any]:
-    """The report with a hash of each named file's content, and one of all its other keys."""
+def with_hashes(report: Mapping[str, Any], contents: Mapping[str, Path]) -> dict[str, Any]:
+    """Return the report with a hash of each named file's content, and one of all its other keys."""
     hashes = {name: file_hash(path) for name, path in contents.items()}
     return {**report, "sha256": {**hashes, REPORT: _report_hash(report)}}
 
@@ -38,7 +40,7 @@ class Written:
 
     is_remix: bool
     sha256: str | None
-    """None in the reports of the first two releases, which kept no hashes."""
+    """The hash of its content. It is None for the first two releases, which kept no hashes."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class EarlierResult:
 
     @classmethod
     def of(cls, folder: Path) -> EarlierResult:
-        """With no files, unless the folder has a report of ours."""
+        """Read the folder's report. Without a report of ours, the result has no files."""
         try:
             report = json.loads((folder / REPORT).read_text("utf-8"))
             files = {folder / name: written for name, written in _listed_in(report).items()}
@@ -62,10 +64,11 @@ class EarlierResult:
 
     @property
     def remixes(self) -> set[Path]:
+        """Return the files that are remixes, and so no part of a set of stems."""
         return {path for path, written in self.files.items() if written.is_remix}
 
     def superseded(self, *, by_remix: bool) -> set[Path]:
-        """The files that a new result takes the place of, whatever its own files are called.
+        """Return the files that a new result takes the place of, whatever its own files are called.
 
         New stems take the place of the old ones, since a mixture of two sets would not add up to
         the recording. A remix stands alone, so it neither supersedes nor is superseded.
@@ -73,7 +76,7 @@ class EarlierResult:
         return set() if by_remix else self.files.keys() - self.remixes - {self.folder / REPORT}
 
     def kept_beside(self, gone: Collection[Path]) -> list[dict[str, Any]]:
-        """The entries by which the next report remembers the files that are not `gone`."""
+        """Return the entries by which the next report remembers the files that are not `gone`."""
         entries = []
         for path, written in self.files.items():
             if path not in gone and path.is_file():
@@ -84,7 +87,10 @@ class EarlierResult:
         return entries
 
     def is_whole_result_of(self, recording: Path) -> bool:
-        """The result of a namesake is an error."""
+        """Return whether all the files of a result for that recording are there.
+
+        Raise `SepStudioError` if the result is that of another recording with the same name.
+        """
         if not (self.files and all((self.folder / name).exists() for name in self.report["files"])):
             return False
         other = Path(str(self.report.get("input")))
@@ -95,7 +101,7 @@ class EarlierResult:
         return True
 
     def replaceable(self, path: Path) -> bool:
-        """Whether nothing is there, or a file of ours as we wrote it.
+        """Return whether nothing is at the path, or a file of ours as we wrote it.
 
         Earlier releases kept no hashes. They wrote the report last, so a newer file was changed.
         """
@@ -105,21 +111,24 @@ class EarlierResult:
             return False
         if (sha256 := self.files[path].sha256) is None:
             age = path.stat().st_mtime - (self.folder / REPORT).stat().st_mtime
-            return age <= _COPYING_SECONDS * (not path.name.startswith("turns"))
-        found = _report_hash(self.report) if path.name == REPORT else file_hash(path)
-        return found == sha256
+            return age <= (0 if path.name.startswith("turns") else _COPYING_SECONDS)
+        present_hash = _report_hash(self.report) if path.name == REPORT else file_hash(path)
+        return present_hash == sha256
 
-    def make_way(self, paths: list[Path]) -> None:
-        """Raises `SepStudioError` unless all are `replaceable`."""
+    def check_replaceable(self, paths: list[Path]) -> None:
+        """Raise `SepStudioError` unless all the paths are `replaceable`."""
         for path in paths:
-            if not self.replaceable(path):
-                why = "is in the way and is no result of SepStudio's"
-                why = "was changed after SepStudio wrote it" if path in self.files else why
-                raise SepStudioError(f"{path} {why}; move it or choose another folder")
+            if self.replaceable(path):
+                continue
+            if path in self.files:
+                reason = "was changed after SepStudio wrote it"
+            else:
+                reason = "is in the way and is no result of SepStudio's"
+            raise SepStudioError(f"{path} {reason}; move it or choose another folder")
 
 
 def _listed_in(report: Mapping[str, Any]) -> dict[str, Written]:
-    """The files that a report claims, by name. Names that we would never write are left out."""
+    """Return the files that a report claims, by name, but for names that we would never write."""
     hashes = report.get("sha256")
     has_stem_files = any(stem.get("file") for stem in report.get("stems", ()))
     listed = {

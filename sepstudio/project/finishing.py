@@ -1,165 +1,171 @@
-"""From the stems to what is written: their channels, their levels, and their remix.
+"""Finishing: making the sound that an export asks for, with its channels, levels and remix.
 
-The Export dialog, batches and the command line all come through here.
+It starts from the *leaves*, which are the stems that are not split further, with their sound.
 """
 
 from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-from sepstudio.audio.loudness import Gain, Target, amplified, measured
+from sepstudio.audio.loudness import Gain, amplified, measured
 from sepstudio.audio.tracks import RESIDUAL, Tracks
-from sepstudio.core.cues.role import ROLES, Role, is_music
+from sepstudio.core.cues.role import Role, is_music
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.microphones import people_among
 from sepstudio.core.tree import Tree, is_rest
 from sepstudio.errors import SepStudioError
+from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
 from sepstudio.progress import Progress
-from sepstudio.text import listed
+from sepstudio.project.export_request import BACKGROUND, Branch, ExportRequest, Remix, Stems
+from sepstudio.project.state import State
 
-Channels = Literal["all", "stereo", "mono"]
-BACKGROUND = "background"
-EVERY_ROLE = (*ROLES, "voice", "music", BACKGROUND)
-"""What a remix can keep or drop."""
 NOBODY_TO_LEVEL = "Levelling takes two people who have turns"
-# In dB. Someone who is further from the others is hardly there, and would be mostly noise.
-_MOST_LEVELLING = 24.0
+# Someone who is further from the others is hardly there, and would be mostly noise.
+_MOST_LEVELLING_DB = 24.0
 
 
 @dataclass(frozen=True)
 class Finished:
-    """Tracks that are ready for `write_groups`."""
+    """The sound of an export, ready to be written."""
 
     groups: list[Tracks]
-    levelled: Mapping[int, float] = field(default_factory=dict)
-    """The gain in dB that brought each person to the others, by number."""
+    """One track for each file, in order. The tracks of a group share any gain against clipping."""
+    levelling_db: Mapping[int, float]
+    """The gain that brought each person to the loudness of the others, by stem number."""
 
 
-@dataclass(frozen=True)
-class Finish:
-    """What is done to the sound on its way out. By default, nothing."""
+def finish(request: ExportRequest, leaves: Leaves, state: State, progress: Progress) -> Finished:
+    """Return the requested sound, for the whole length of the recording.
 
-    channels: Channels = "all"
-    """In stereo, stems have the recording's pair, and a remix is as it is played."""
-    level: bool = False
-    """Whether the people are made equally loud."""
-    target: Target | None = None
-    """For each file but the residual."""
-
-    def stems(
-        self, leaves: Leaves, keys: Sequence[int], dry_keys: Sequence[int], progress: Progress
-    ) -> Finished:
-        """A track for each of the `keys`, of which any residual is the last; then the dry ones.
-
-        The dry ones are a group of their own, since they may be far louder than the recording.
-        """
-        tracks = leaves.as_files(every_channel=self.channels != "stereo")
-        tracks = leaves.microphones.in_mono(tracks) if self.channels == "mono" else tracks
-        gains = _levelling(tracks, leaves, progress) if self.level and not self.target else {}
-        tracks = _with_gains(tracks, gains)
-        apart = [RESIDUAL] * (RESIDUAL in keys and self.target is not None)
-        groups = [tracks.only(each) for each in (keys[: len(keys) - len(apart)], apart) if each]
-        if leaves.dry and dry_keys:
-            groups.append(_with_gains(self._dry(leaves.dry, progress), gains).only(dry_keys))
-        return Finished(groups, gains)
-
-    def remix(
-        self, leaves: Leaves, gains: Mapping[int, float], progress: Progress, *, dry: bool = False
-    ) -> Finished:
-        """One track, with these linear gains on top of any levelling."""
-        tracks = leaves.played if self.channels == "stereo" else leaves.audible.tracks
-        if dry and leaves.dry:
-            tracks = self._dry(leaves.dry, progress)
-        elif self.channels == "mono":
-            tracks = leaves.microphones.in_mono(tracks)
-        return self.mixed(tracks, leaves, gains, progress)
-
-    def mixed(
-        self, tracks: Tracks, leaves: Leaves, gains: Mapping[int, float], progress: Progress
-    ) -> Finished:
-        """`remix`, of tracks that stand for the leaves."""
-        levelled = _levelling(tracks, leaves, progress) if self.level else {}
-        return Finished([_with_gains(tracks, levelled).mixed(gains)], levelled)
-
-    def _dry(self, dry: Tracks, progress: Progress) -> Tracks:
-        """They are slow to make, so they are kept if they are to be measured first."""
-        return dry.stored(progress.silent()) if self.level or self.target else dry
+    `state` supplies the tree, the mixer, and the head and the azimuths of a binaural remix.
+    """
+    content = request.content
+    if isinstance(content, Stems):
+        return _finish_stems(content, request, leaves, progress)
+    if isinstance(content, Branch):
+        return _finish_branch(content, request, leaves, state.tree, progress)
+    return _finish_remix(content, request, leaves, state, progress)
 
 
-@dataclass(frozen=True)
-class Remix:
-    """Which roles go into one file."""
-
-    roles: tuple[str, ...] = ()
-    """Of `EVERY_ROLE`."""
-    keep: bool = False
-    """Whether they are all that is kept, or are dropped."""
-
-    def gains(self, leaves: Leaves, mixer: Mapping[int, float]) -> tuple[dict[int, float], str]:
-        """The mixer's, with 0 for what is left out; and a note if a role was not there."""
-        roles = {key: {BACKGROUND} for key in leaves.tracks.keys if is_rest(key)}
-        for stem in leaves.stems:
-            own = [role.role] if (role := stem.cue(Role)) else []
-            roles[stem.number] = {*own, *["music"] * is_music(stem)}
-        missing = [role for role in self.roles if not any(role in own for own in roles.values())]
-        if self.keep and len(missing) == len(self.roles):
-            raise SepStudioError(f"no {' or '.join(missing)} was found in it to keep")
-        gains = {
-            key: mixer.get(key, 1.0) * (bool(own & {*self.roles}) == self.keep)
-            for key, own in roles.items()
-        }
-        return gains, f"No {' or '.join(missing)} was found in it." * bool(missing)
-
-    @property
-    def holds(self) -> str:
-        """In a few words, such as "no drums"."""
-        if not self.roles:
-            return "remix"
-        return listed(list(self.roles)) if self.keep else f"no {' or '.join(self.roles)}"
+def branch_keys(branch: Branch, leaves: Leaves, tree: Tree) -> list[int]:
+    """Return the keys of the leaves that add up to the branch."""
+    return [key for key in leaves.tracks.keys if tree.holds(branch.key, key)]
 
 
-def held_by_stem(tree: Tree, key: int) -> str:
-    """Its label. One that is no proper name is in lower case."""
-    label = tree.label(key)
-    common = label.lower().removeprefix("no ") in (*EVERY_ROLE, "residual")
-    return label.lower() if common else label
+def missing_roles(remix: Remix, leaves: Leaves) -> list[str]:
+    """Return the roles that the remix names and that none of the leaves has."""
+    present = {role for roles in _roles_by_key(leaves).values() for role in roles}
+    return [role for role in remix.roles if role not in present]
 
 
-def held_by_remix(tree: Tree, gains: Mapping[int, float]) -> str:
-    """What the mixer lets through, or what it does not, whichever is shorter to say."""
-    keys = [key for key in tree.leaves if key in gains]
-    rest = [key for key in keys if is_rest(key) and tree.label(key) == "Residual"]
-    off = [key for key in keys if not gains[key]]
-    heard, muted = (
-        [held_by_stem(tree, key) for key in keys if key not in rest and (key in off) == silent]
-        for silent in (False, True)
+def _finish_stems(
+    stems: Stems, request: ExportRequest, leaves: Leaves, progress: Progress
+) -> Finished:
+    tracks = leaves.as_files(every_channel=request.channels != "stereo")
+    if request.channels == "mono":
+        tracks = leaves.microphones.in_mono(tracks)
+    # A target gives every stem the same loudness, so there is then nothing to level.
+    levelling_db = (
+        _levelling(tracks, leaves, progress) if request.level and not request.target else {}
     )
-    if not muted or min(len(heard), len(muted)) not in (1, 2):
-        return "remix"
-    if len(heard) < len(muted) or (len(heard) == len(muted) and not any(map(is_rest, off))):
-        return listed(heard)
-    return f"no {' or '.join(muted)}"
+    tracks = _with_gains(tracks, levelling_db)
+    key_groups = [stems.keys]
+    if request.target and RESIDUAL in stems.keys:
+        # In a group of its own, the residual keeps its level.
+        key_groups = [tuple(key for key in stems.keys if key != RESIDUAL), (RESIDUAL,)]
+    groups = [tracks.only(keys) for keys in key_groups if keys]
+    if leaves.dry and stems.dry:
+        # The dry sources are a group of their own, since they may be far louder than the recording.
+        dry = _ready_to_measure(leaves.dry, request, progress)
+        groups.append(_with_gains(dry, levelling_db).only(list(stems.dry)))
+    return Finished(groups, levelling_db)
+
+
+def _finish_branch(
+    branch: Branch, request: ExportRequest, leaves: Leaves, tree: Tree, progress: Progress
+) -> Finished:
+    tracks = leaves.heard if request.channels == "stereo" else leaves.tracks
+    if request.channels == "mono":
+        tracks = leaves.microphones.in_mono(tracks)
+    levelling_db = _levelling(tracks, leaves, progress) if request.level else {}
+    parts = {branch.key: branch_keys(branch, leaves, tree)}
+    return Finished([_with_gains(tracks, levelling_db).summed(parts)], levelling_db)
+
+
+def _finish_remix(
+    remix: Remix, request: ExportRequest, leaves: Leaves, state: State, progress: Progress
+) -> Finished:
+    gains = _remix_gains(remix, leaves, state)
+    if remix.sound == "binaural":
+        tracks = _around_the_head(leaves, state)
+    elif remix.sound == "dry" and leaves.dry:
+        tracks = _ready_to_measure(leaves.dry, request, progress)
+    elif request.channels == "stereo":
+        tracks = leaves.played
+    elif request.channels == "mono":
+        tracks = leaves.microphones.in_mono(leaves.audible.tracks)
+    else:
+        tracks = leaves.audible.tracks
+    levelling_db = _levelling(tracks, leaves, progress) if request.level else {}
+    return Finished([_with_gains(tracks, levelling_db).mixed(gains)], levelling_db)
+
+
+def _remix_gains(remix: Remix, leaves: Leaves, state: State) -> dict[int, float]:
+    """Return the mixer's linear gain for each leaf, or 0 if the remix leaves its role out."""
+    missing = missing_roles(remix, leaves)
+    if remix.keep and len(missing) == len(remix.roles):
+        raise SepStudioError(f"no {' or '.join(missing)} was found in it to keep")
+    mixer = state.gains(leaves.tracks.keys)
+    gains = {}
+    for key, roles in _roles_by_key(leaves).items():
+        is_named = not roles.isdisjoint(remix.roles)
+        is_heard = is_named if remix.keep else not is_named
+        gains[key] = mixer[key] if is_heard else 0.0
+    return gains
+
+
+def _roles_by_key(leaves: Leaves) -> dict[int, set[str]]:
+    """Return each leaf's roles. A song's drums, for example, are both "drums" and "music"."""
+    roles = {key: {BACKGROUND} for key in leaves.tracks.keys if is_rest(key)}
+    for stem in leaves.stems:
+        cue = stem.cue(Role)
+        roles[stem.number] = {cue.role} if cue else set()
+        if is_music(stem):
+            roles[stem.number].add("music")
+    return roles
+
+
+def _around_the_head(leaves: Leaves, state: State) -> Tracks:
+    """Return each leaf as the two ears hear it from its azimuth."""
+    rate = leaves.clip.rate
+    azimuths = estimated_azimuths(leaves.stems) | state.placements()
+    head = measured_head(state.head, rate) if state.head else spherical_head(rate)
+    return binaural(leaves.played, leaves.stems, azimuths, head)
+
+
+def _ready_to_measure(dry: Tracks, request: ExportRequest, progress: Progress) -> Tracks:
+    """Store the dry sources, which are slow to make, if their loudness is to be measured first."""
+    return dry.stored(progress.silent()) if request.level or request.target else dry
 
 
 def _levelling(tracks: Tracks, leaves: Leaves, progress: Progress) -> dict[int, float]:
-    """The gains in dB that bring the people to their median loudness."""
+    """Return the gains in dB, by stem number, that bring the people to their median loudness."""
     people = [[stem.number for stem in stems] for stems in people_among(leaves.stems)]
     if len(people) < 2:
         return {}
     voices = tracks.summed(dict(enumerate(people)))
     readings = measured(voices, progress, leaves.clip.file.speakers, peaks=False)
-    lift = max(readings, key=lambda reading: reading.true_peak).measuring_gain
-    readings = [reading.after(lift) for reading in readings]
-    heard = {row: r.loudness for row, r in enumerate(readings) if r.loudness > -math.inf}
-    middle = statistics.median(heard.values()) if heard else 0.0
+    measuring_gain = max(readings, key=lambda reading: reading.true_peak).measuring_gain
+    lufs = [reading.after(measuring_gain).loudness for reading in readings]
+    audible = {person: loudness for person, loudness in enumerate(lufs) if loudness > -math.inf}
+    median = statistics.median(audible.values()) if audible else 0.0
     return {
-        number: max(-_MOST_LEVELLING, min(middle - loudness, _MOST_LEVELLING))
-        for row, loudness in heard.items()
-        for number in people[row]
+        number: max(-_MOST_LEVELLING_DB, min(median - loudness, _MOST_LEVELLING_DB))
+        for person, loudness in audible.items()
+        for number in people[person]
     }
 
 

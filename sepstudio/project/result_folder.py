@@ -1,4 +1,8 @@
-"""The folder that the command line and a batch write for each input."""
+"""The result folder, which the command line and a batch write for each input.
+
+It holds the sound files of an export, the turns of a conversation, and a report. They take the
+place of an earlier result, but never of a file that the user has changed.
+"""
 
 from __future__ import annotations
 
@@ -7,208 +11,198 @@ import json
 import math
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from sepstudio.audio.clip import peak
 from sepstudio.audio.envelope import INAUDIBLE
 from sepstudio.audio.mastering import Mastered
-from sepstudio.audio.original import Original
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
-from sepstudio.audio.writing import Format
 from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.filter import dry_numbers
+from sepstudio.core.fit import Fit
 from sepstudio.core.leaves import Fits, Leaves, leaves, store_all
 from sepstudio.core.microphones import people_among
-from sepstudio.core.tree import Tree
 from sepstudio.features.listener import ListenerError
 from sepstudio.features.sections import Section, sections_of
-from sepstudio.files import replacing, safe_name
+from sepstudio.files import replacing
 from sepstudio.progress import Progress
-from sepstudio.project.earlier_result import REPORT, EarlierResult, signed
-from sepstudio.project.export import is_among, spare, stem_tags, titled, write_groups
-from sepstudio.project.finishing import (
-    BACKGROUND,
-    NOBODY_TO_LEVEL,
-    Finish,
-    Finished,
-    Remix,
-    held_by_remix,
-    held_by_stem,
-)
+from sepstudio.project.earlier_result import REPORT, EarlierResult, with_hashes
+from sepstudio.project.export import is_among, refuse_to_overwrite
+from sepstudio.project.export_plan import ExportContext, ExportPlan, plan_export
+from sepstudio.project.export_request import BACKGROUND, Content, ExportRequest, Remix, Stems
+from sepstudio.project.finishing import NOBODY_TO_LEVEL, missing_roles
 from sepstudio.project.labels import audacity_text, rttm_text
 from sepstudio.project.marking import turn_labels
 from sepstudio.project.report import report
 from sepstudio.text import listed
 
-
-@dataclass(frozen=True)
-class Delivery:
-    """Which sound files a folder gets, and what they are called."""
-
-    finish: Finish = field(default_factory=Finish)
-    remix: Remix | None = None
-    """With one, it is the only sound file."""
-    naming: Literal["numbers", "names", "titles"] = "numbers"
-    """`source_1`, `source_1_Voice` or `talk (Voice)`. The last two leave out a silent residual."""
-    title: str = ""
-    """What the recording is called, if not after the first input."""
-    mixer: Mapping[int, float] = field(default_factory=dict)
-    """A project's linear gains, for the remix."""
+# The part of the progress that storing the stems takes, when they are read more than once.
+_STORING_FRACTION = 0.6
+# File systems round a file's date by up to this much.
+_DATE_ROUNDING_SECONDS = 2
 
 
 def write_folder(
-    tree: Tree,
+    request: ExportRequest,
+    context: ExportContext,
     fits: Fits,
     folder: Path,
-    form: Format,
-    inputs: Sequence[Path],
     progress: Progress,
-    tagged: Original | None,
     notes: Sequence[str] = (),
-    delivery: Delivery | None = None,
 ) -> dict[str, Any]:
-    """Write stems, residual and report in place of earlier ones, and return the report.
+    """Write a result in place of any earlier one, and return its report.
 
-    The report names the first of the `inputs`. The stems get the tags of the file `tagged`.
+    The report names the first of the context's inputs, and has the `notes` among its warnings.
     """
-    made, root, began = leaves(tree, fits), fits[MIXTURE], time.time()
-    delivery = delivery or Delivery()
-    finish, title = delivery.finish, delivery.title or inputs[0].stem
-    if delivery.naming != "numbers" or finish.level or finish.target:
-        store_all(fits, progress.part(0, 0.6))
-        progress = progress.part(0.6, 1)
-    dry = dry_numbers(made.stems) if made.dry and not delivery.remix else {}
-    if finish.level and not people_among(made.stems)[1:]:
-        notes = [*notes, f"{NOBODY_TO_LEVEL}, so nobody's level was changed."]
-    if remix := delivery.remix:
-        gains, missing = remix.gains(made, delivery.mixer)
-        notes = [*notes, *filter(None, [missing])]
-        only_dry = made.dry and not (remix.keep and BACKGROUND in remix.roles)
-        drying = bool(only_dry and people_among(made.stems))
-        finished = finish.remix(made, gains, progress.silent(), dry=drying)
-        holds = (remix.holds if remix.roles else held_by_remix(tree, gains)) + ", dry" * drying
-        names = {titled(title, [holds], form)[0]: holds}
-    else:
-        keys = [stem.number for stem in made.stems]
-        keys += [RESIDUAL] * (delivery.naming == "numbers" or _has_residual(made, progress))
-        finished = finish.stems(made, keys, made.dry.keys if made.dry else (), progress.silent())
-        names = _names(tree, keys, dry, replace(delivery, title=title), form)
-    paths = [folder / name for name in names]
-    earlier, texts, notes = EarlierResult.of(folder), {}, list(notes)
+    start_time = time.time()
+    tree, inputs = context.state.tree, context.inputs
+    separated = leaves(tree, fits)
+    if request.naming != "numbered" or request.level or request.target:
+        store_all(fits, progress.part(0, _STORING_FRACTION))
+        progress = progress.part(_STORING_FRACTION, 1)
+    request = replace(request, content=_content_for(request, separated, progress))
+    plan = plan_export(request, replace(context, in_result_folder=True))
+    sound = plan.sound(separated, progress.silent())
+    notes = [*notes, *_unmet_options(request, separated)]
+
+    earlier = EarlierResult.of(folder)
+    texts: dict[Path, str] = {}
     if any(issubclass(fit.method.goes_by, SpeakerActivity) for fit in fits.values()):
-        turns, name = turn_labels(made.stems, root.clip), _name_for_turns(earlier, inputs)
+        turns = turn_labels(separated.stems, separated.clip)
+        name = _name_for_turns(earlier, inputs)
         texts[folder / f"{name}.rttm"] = rttm_text(turns, inputs[0].stem)
         texts[folder / f"{name}.txt"] = audacity_text(turns)
         if name != "turns":
             notes.append(f"Your own turns are kept, and the new ones are {name}.rttm and .txt.")
-    files = [*paths, *texts]
-    stale = earlier.superseded(by_remix=bool(remix)) - {*files}
+    paths = [*plan.paths(folder), *texts]
+    stale = earlier.superseded(by_remix=isinstance(request.content, Remix)) - {*paths}
     kept = {path for path in stale if is_among(path, inputs) or not earlier.replaceable(path)}
-    if others := sorted(path.name for path in kept if not path.name.startswith("turns")):
+    if names := sorted(path.name for path in kept if not path.name.startswith("turns")):
         notes.append(
-            f"Kept from the earlier result, since you changed or used it: {listed(others)}."
+            f"Kept from the earlier result, since you changed or used it: {listed(names)}."
         )
-    spare(inputs, files)
-    earlier.make_way([*files, folder / REPORT])
-    heard: Sequence[Section] = ()
+    refuse_to_overwrite(inputs, paths)
+    earlier.check_replaceable([*paths, folder / REPORT])
+    sections = _sections(fits[MIXTURE], notes, progress.silent())
+
+    with replacing(*paths, folder / REPORT, removing=stale - kept) as drafts:
+        sound_count = len(plan.files)
+        write = partial(plan.write_drafts, sound, drafts[:sound_count], progress)
+        writing_notes, mastered = fits[MIXTURE].rendering.checked(write)
+        for draft, text in zip(drafts[sound_count:-1], texts.values(), strict=True):
+            draft.write_text(text, "utf-8")
+        file_of = {file.key: file.name for file in plan.files if not file.dry}
+        stem_files = [file_of.get(stem.number) for stem in separated.stems]
+        result = report(tree, fits, separated.stems, stem_files, str(inputs[0]), sections)
+        result["files"] = [path.name for path in paths]
+        result["warnings"] += [*notes, *writing_notes]
+        _add_finishing(result, plan, separated, sound.levelling_db, mastered)
+        if entries := earlier.kept_beside(gone={*paths, *stale, folder / REPORT}):
+            result["kept"] = entries
+        result = with_hashes(result, dict(zip(result["files"], drafts[:-1], strict=True)))
+        drafts[-1].write_text(json.dumps(result, indent=2) + "\n", "utf-8")
+        # Writing may have taken minutes, in which the user may have edited an earlier file.
+        affected = (*paths, *stale - kept)
+        earlier.check_replaceable([path for path in affected if _modified_since(path, start_time)])
+    return result
+
+
+def _content_for(request: ExportRequest, separated: Leaves, progress: Progress) -> Content:
+    """Fill in the choices that depend on what the separation gave.
+
+    A folder has either a remix or all of the stems, with their dry sources if there are any. Only
+    numbered files include a silent residual. A remix of people is made of their dry sources, unless
+    it is to keep the background.
+    """
+    content = request.content
+    if isinstance(content, Remix):
+        keeps_background = content.keep and BACKGROUND in content.roles
+        can_be_dry = separated.dry and people_among(separated.stems) and not keeps_background
+        return replace(content, sound="dry") if can_be_dry and content.sound == "plain" else content
+    keys = [stem.number for stem in separated.stems]
+    if request.naming == "numbered" or _has_audible_residual(separated, progress):
+        keys.append(RESIDUAL)
+    return Stems(tuple(keys), dry_numbers(separated.stems) if separated.dry else {})
+
+
+def _has_audible_residual(separated: Leaves, progress: Progress) -> bool:
+    blocks = separated.as_files().only([RESIDUAL]).blocks(progress.silent())
+    return any(peak(block) >= INAUDIBLE * separated.clip.peak for _, block in blocks)
+
+
+def _unmet_options(request: ExportRequest, separated: Leaves) -> list[str]:
+    """Return a note for each option that has nothing to act on in this recording."""
+    notes = []
+    if request.level and len(people_among(separated.stems)) < 2:
+        notes.append(f"{NOBODY_TO_LEVEL}, so nobody's level was changed.")
+    content = request.content
+    if isinstance(content, Remix) and (missing := missing_roles(content, separated)):
+        notes.append(f"No {' or '.join(missing)} was found in it.")
+    return notes
+
+
+def _sections(root: Fit, notes: list[str], progress: Progress) -> Sequence[Section]:
+    """Return the recording's sections. If listening fails, add a note and return none."""
     try:
-        heard = sections_of(root.clip, progress.silent())
+        return sections_of(root.clip, progress)
     except ListenerError as error:
         if not any(str(error) in warning for warning in root.warnings):
             notes.append(f"The report has no sections, because {error}.")
-    tags = stem_tags(tagged, root.clip.rate, list(names.values()), lead=root.clip.file.lead)
-    with replacing(*files, folder / REPORT, removing=stale - kept) as drafts:
-        sounds = dict(zip(paths, drafts, strict=False))
-        written, mastered = root.rendering.checked(
-            partial(write_groups, finished.groups, sounds, form, progress, tags, finish.target)
-        )
-        for draft, text in zip(drafts[len(paths) :], texts.values(), strict=False):
-            draft.write_text(text, "utf-8")
-        own = [""] * len(made.stems) if remix else list(names)
-        described = report(tree, fits, made.stems, own, str(inputs[0]), heard)
-        described["files"] = [path.name for path in files]
-        _add_finishing(described, made, finish, finished, mastered)
-        described["warnings"] += [*notes, *written]
-        if dry:
-            described["dry_of_source"] = list(dry.values())
-        if beside := earlier.kept_beside(gone={*files, *stale, folder / REPORT}):
-            described["kept"] = beside
-        described = signed(described, dict(zip(described["files"], drafts, strict=False)))
-        drafts[-1].write_text(json.dumps(described, indent=2) + "\n", "utf-8")
-        # Writing may have taken minutes.
-        earlier.make_way([path for path in (*files, *stale - kept) if _newer(path, began)])
-    return described
-
-
-def _has_residual(made: Leaves, progress: Progress) -> bool:
-    rest = made.as_files().only([RESIDUAL]).blocks(progress.silent())
-    return any(peak(block) >= INAUDIBLE * made.clip.peak for _, block in rest)
-
-
-def _names(
-    tree: Tree, keys: Sequence[int], dry: Mapping[int, int], delivery: Delivery, form: Format
-) -> dict[str, str]:
-    """Each file's, with what its tags call it. `dry` has the dry file's number for each stem."""
-    labels = [*map(tree.label, keys), *(f"Dry {number}" for number in dry.values())]
-    if delivery.naming == "titles":
-        held = [held_by_stem(tree, key) for key in keys]
-        held += [f"{held_by_stem(tree, key)}, dry" for key in dry]
-        return dict(zip(titled(delivery.title, held, form), labels, strict=True))
-    names = []
-    for number, stem in enumerate(map(tree.stem, keys), 1):
-        name = safe_name(stem.name) if stem and delivery.naming == "names" else ""
-        names.append(f"source_{number}{'_' * bool(name)}{name}" if stem else "residual")
-    names += [f"dry_{number}" for number in dry.values()]
-    return {name + form.extension: label for name, label in zip(names, labels, strict=True)}
+        return ()
 
 
 def _add_finishing(
-    described: dict[str, Any],
-    made: Leaves,
-    finish: Finish,
-    finished: Finished,
-    mastered: Mapping[Path, Mastered],
+    result: dict[str, Any],
+    plan: ExportPlan,
+    separated: Leaves,
+    levelling_db: Mapping[int, float],
+    mastered: Mapping[str, Mastered],
 ) -> None:
-    """Each stem's gain and microphone, and what each file measures."""
-
-    def figure(value: float) -> float | None:
-        return round(value, 2) if math.isfinite(value) else None
-
-    gains = {path.name: each.gain for path, each in mastered.items()}
-    for entry in described["stems"]:
-        entry["file"], number = entry["file"] or None, entry["number"]
-        if finish.level or finish.target:
-            entry["gain_db"] = figure(gains.get(entry["file"], finished.levelled.get(number, 0.0)))
-        if finish.channels == "mono" and entry["role"] == "voice":
-            channel = made.microphones.nearest.get(number)
+    """Add to a report each stem's gain, microphone and dry file, and each file's loudness."""
+    request = plan.request
+    for entry in result["stems"]:
+        number, file = entry["number"], entry["file"]
+        if request.level or request.target:
+            gain_db = mastered[file].gain if file in mastered else levelling_db.get(number, 0.0)
+            entry["gain_db"] = _rounded(gain_db)
+        if request.channels == "mono" and entry["role"] == "voice":
+            channel = separated.microphones.nearest.get(number)
             entry["microphone"] = None if channel is None else channel + 1
-    if finish.target:
-        described["loudness"] = {
-            path.name: {
-                "gain_db": figure(each.gain),
-                "limited_db": figure(each.limited),
-                "lufs": figure(each.loudness),
-                "true_peak_db": figure(each.true_peak),
+    if request.target:
+        result["loudness"] = {
+            name: {
+                "gain_db": _rounded(measures.gain),
+                "limited_db": _rounded(measures.limited),
+                "lufs": _rounded(measures.loudness),
+                "true_peak_db": _rounded(measures.true_peak),
             }
-            for path, each in mastered.items()
+            for name, measures in mastered.items()
         }
+    if isinstance(request.content, Stems) and request.content.dry:
+        result["dry_of_source"] = list(request.content.dry.values())
+
+
+def _rounded(decibels: float) -> float | None:
+    """Round to two decimals. Silence has no finite level, which JSON can only give as null."""
+    return round(decibels, 2) if math.isfinite(decibels) else None
 
 
 def _name_for_turns(earlier: EarlierResult, inputs: Sequence[Path]) -> str:
-    """Turns are there to be edited and given back, so edited ones do not stop a separation."""
+    """Return the first of `turns`, `turns_2`... whose files may be written.
 
-    def free(name: str) -> bool:
+    Turns are there to be edited and given back, so edited ones must not stop a separation.
+    """
+
+    def is_free(name: str) -> bool:
         paths = (earlier.folder / f"{name}{suffix}" for suffix in (".rttm", ".txt"))
         return all(earlier.replaceable(path) and not is_among(path, inputs) for path in paths)
 
-    return next(
-        filter(free, itertools.chain(["turns"], map("turns_{}".format, itertools.count(2))))
-    )
+    later_names = (f"turns_{number}" for number in itertools.count(2))
+    return next(filter(is_free, itertools.chain(["turns"], later_names)))
 
 
-def _newer(path: Path, than: float) -> bool:
-    """File systems round a date by up to two seconds."""
-    return path.is_file() and path.stat().st_mtime > than - 2
+def _modified_since(path: Path, timestamp: float) -> bool:
+    return path.is_file() and path.stat().st_mtime > timestamp - _DATE_ROUNDING_SECONDS

@@ -8,7 +8,6 @@ import pytest
 
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
-from sepstudio.audio.writing import FORMATS
 from sepstudio.auto.pipeline import fit_tree
 from sepstudio.core.cues.filter import Filter, filters_of
 from sepstudio.core.cues.marks import marks_of, with_marks
@@ -25,6 +24,8 @@ from sepstudio.lab.mixing import convolve
 from sepstudio.lab.recording import Origin, Recording
 from sepstudio.progress import Progress
 from sepstudio.project import state_json
+from sepstudio.project.export_plan import ExportContext
+from sepstudio.project.export_request import ExportRequest
 from sepstudio.project.file import Project, load_project, save_project
 from sepstudio.project.labels import read_labels
 from sepstudio.project.result_folder import write_folder
@@ -102,6 +103,11 @@ def test_dry_follows_merges_and_marks(name):
     assert sdr(before[..., outside], after[..., outside]) > 40
 
 
+def write_result(tree, fits, folder):
+    context = ExportContext("x", fits[MIXTURE].clip, State(tree), inputs=(folder / "x",))
+    return write_folder(ExportRequest(), context, fits, folder, Progress())
+
+
 def test_a_stem_that_is_split_again_has_a_dry_source_for_each_part(tmp_path):
     tree, fits = separated("known-duet")
     before = leaves(tree, fits).dry.whole()
@@ -109,7 +115,7 @@ def test_a_stem_that_is_split_again_has_a_dry_source_for_each_part(tmp_path):
     parts = [Source(25, 6, number=4), Source(48, -1.5, number=5)]
     tree = tree.with_split(1, Split(Settings("duet"), stems_of(parts)))
     fits = fit_tree(fits[MIXTURE].clip, tree, Progress(), list(fits.values()))
-    report = write_folder(tree, fits, tmp_path, FORMATS["wav"], [tmp_path / "x"], Progress(), None)
+    report = write_result(tree, fits, tmp_path)
     assert report["dry_of_source"] == [1, 4, 3]
     dry = np.array([read_clip(tmp_path / f"dry_{n}.wav").samples for n in (1, 4, 3)])
     assert sdr(before[:2], dry[:2]) > 10
@@ -119,7 +125,7 @@ def test_turns_and_the_report_follow_merges_and_marks(tmp_path):
     tree, fits = separated("conversation")
 
     def written(tree):
-        write_folder(tree, fits, tmp_path, FORMATS["wav"], [tmp_path / "x"], Progress(), None)
+        write_result(tree, fits, tmp_path)
         turns = [(each.text, *each.area.bounds[:2]) for each in read_labels(tmp_path / "turns.txt")]
         return turns, json.loads((tmp_path / "report.json").read_text())["stems"]
 

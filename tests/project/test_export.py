@@ -7,6 +7,7 @@ import pytest
 import soundfile
 
 from sepstudio.audio import writing
+from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import MIXTURE, Tracks
 from sepstudio.audio.writing import FORMATS
@@ -14,7 +15,10 @@ from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Cancelled, Progress
-from sepstudio.project.export import export_tracks, stem_name
+from sepstudio.project.export import export_tracks
+from sepstudio.project.export_plan import ExportContext, plan_export
+from sepstudio.project.export_request import ExportRequest
+from sepstudio.project.state import State
 from tests.scenes import PANNED, RATE, noise, save, scene, sdr
 
 
@@ -85,10 +89,10 @@ def test_the_input_is_never_overwritten(tmp_path):
 
 
 def test_a_name_cannot_leave_the_folder():
-    name = stem_name(
-        "talk", 2, Tree({MIXTURE: Split(stems=(Stem(2, "../a\\b: c?"),))}), FORMATS["flac"]
-    )
-    assert name == "talk_source_2__a_b_ c_.flac"
+    tree = Tree({MIXTURE: Split(stems=(Stem(2, "../a\\b: c?"),))})
+    context = ExportContext("talk", Clip(noise(2, 50), RATE, "talk"), State(tree))
+    plan = plan_export(ExportRequest(form=FORMATS["flac"], naming="named"), context)
+    assert plan.files[0].name == "talk_source_2__a_b_ c_.flac"
 
 
 def test_a_killed_writers_draft_is_swept_away(tmp_path):

@@ -17,7 +17,8 @@ from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS, video_format
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
-from sepstudio.project.export import export_tracks, titled
+from sepstudio.project.export import export_tracks
+from sepstudio.project.export_names import titled_names
 from tests.films import ffmpegs_loudness, film, packets_of, video_of
 from tests.scenes import RATE, noise, save, talk
 
@@ -132,6 +133,6 @@ def test_a_video_that_is_gone_leaves_no_file(tmp_path):
 
 
 def test_titles_are_distinct_and_fit_any_system():
-    names = titled("Song", ["no drums", "Ann", "ann", "a/b"], FORMATS["flac"])
+    names = titled_names("Song", ["no drums", "Ann", "ann", "a/b"], FORMATS["flac"])
     assert names == [f"Song ({own}).flac" for own in ("no drums", "Ann", "ann 2", "a_b")]
-    assert len(titled("é" * 200, ["é" * 80], FORMATS["wav"])[0].encode()) <= 255
+    assert len(titled_names("é" * 200, ["é" * 80], FORMATS["wav"])[0].encode()) <= 255

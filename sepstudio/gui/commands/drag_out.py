@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -11,8 +10,8 @@ from PySide6.QtCore import QMimeData, Qt, QUrl
 from PySide6.QtGui import QDrag, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.audio.writing import FORMATS
 from sepstudio.editing.document import Document
+from sepstudio.editing.export_choices import drag_request
 from sepstudio.editing.exporting import Exporting
 from sepstudio.editing.jobs import Jobs
 from sepstudio.editing.notices import Notice, Notices
@@ -20,12 +19,18 @@ from sepstudio.editing.results import Results
 from sepstudio.gui.dialogs.asking import reveal
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.plots.marker import badge_icon
-from sepstudio.project.export import export_tracks, stem_tags, titled
-from sepstudio.project.finishing import held_by_stem
+from sepstudio.project.export_plan import write_export
+from sepstudio.project.export_request import (
+    Branch,
+)
+from sepstudio.project.finishing import branch_keys
 
 
 class DragOut:
-    """The files are kept, since an editor may go on reading one where it lies."""
+    """Writes a dragged stem to a file, and drags that.
+
+    The files are kept, since an editor may go on reading one where it lies.
+    """
 
     def __init__(
         self,
@@ -47,25 +52,17 @@ class DragOut:
         self._written: tuple[object, Path] | None = None
 
     def start(self, key: int) -> None:
-        """With the stem as it is heard. The drag begins once the file is there."""
-        document, leaves = self._document, self._results.leaves
-        tree, recording, form = document.tree, document.recording, FORMATS["wav"]
-        keys = [k for k in leaves.tracks.keys if tree.holds(key, k)] if leaves else []
-        if leaves is None or recording is None or not keys:
+        """Write the stem as it is heard. The drag begins once the file is there."""
+        leaves, tree = self._results.leaves, self._document.tree
+        if leaves is None or not branch_keys(Branch(key), leaves, tree):
             return
-        (name,) = titled(self._exporting.recording_name, [held_by_stem(tree, key)], form)
-        wanted = (leaves, key, name)
+        plan = self._exporting.plan(drag_request(key, leaves))
+        wanted = (leaves, plan.files)
         if self._written and self._written[0] == wanted and self._written[1].exists():
             self._drag(key, self._written[1])
             return
         folder = self._preferences.home / "dragged" / f"{time.time_ns() // 10**6}"
-        clip = recording.clip
-        form = replace(form, speakers=clip.file.speakers)
-        tags = stem_tags(recording.original, clip.rate, [tree.label(key)], lead=clip.file.lead)
-        own = (
-            leaves.microphones.in_mono(leaves.tracks) if leaves.microphones.close else leaves.tracks
-        )
-        track, path = own.summed({key: keys}), folder / name
+        (path,) = plan.paths(folder)
 
         def done(notes: object) -> None:
             self._written = (wanted, path)
@@ -76,7 +73,7 @@ class DragOut:
                 notice = Notice(text, "done", ("Show folder", partial(reveal, folder)))
                 self._notices.post("outcome", notice)
 
-        work = partial(export_tracks, [track], [path], form, (), tags=tags)
+        work = partial(write_export, plan, leaves, folder)
         self._worker.submit(f"Writing {tree.label(key)}", work, done)
 
     def _drag(self, key: int, path: Path) -> None:

@@ -7,10 +7,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.audio.tracks import Tracks
 from sepstudio.audio.writing import FORMATS
-from sepstudio.core.leaves import Leaves
 from sepstudio.editing.document import Document
+from sepstudio.editing.export_choices import video_choice
 from sepstudio.editing.exporting import Exporting
 from sepstudio.editing.notices import Notices
 from sepstudio.editing.runs import Runs
@@ -23,7 +22,10 @@ from sepstudio.gui.views.plots.figure import Figure
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_mixture, mixture_paths
-from sepstudio.project.finishing import Finish
+from sepstudio.project.export_request import (
+    ExportRequest,
+    Remix,
+)
 from sepstudio.project.plot_data import write_plot_data
 from sepstudio.project.tables import Cell, run_rows, stem_rows, write_csv
 
@@ -56,24 +58,22 @@ class Exports:
         self.worker = exporting.worker
 
     def remix(self, name: str) -> None:
-        """What is heard, as one file. Of a video, a video comes first."""
+        """Save what is heard as one file. For a video, the first format offered is a video."""
+        assert self._document.recording is not None
         preferred = FORMATS.get(self._preferences.text("export format"), FORMATS["wav"])
-        video, why_not = self._exporting.video()
-        self._notices.warn("video", [f"{why_not}."] if why_not else [])
+        video, obstacle = video_choice(self._document.recording)
+        self._notices.warn("video", [f"{obstacle}."] if obstacle else [])
+        # Of formats with one extension, the first sets the place in the list and the last is used.
         offered = (video, preferred, *reversed(FORMATS.values()), preferred)
         forms = {form.extension: form for form in offered if form}
         kinds = {suffix: form.label for suffix, form in forms.items()}
-        title, proposed = f"Save: {name}", f"{self._exporting.recording_name} ({name})"
-        if path := ask_target(self._window, self._preferences, title, proposed, kinds):
-            gains, dry = self._document.state.gains, self._audition.hearing == "dry"
-
-            def mixed(leaves: Leaves, progress: Progress) -> list[Tracks]:
-                heard = Finish("stereo").remix(leaves, gains(leaves.tracks.keys), progress, dry=dry)
-                return heard.groups
-
+        proposed = f"{self._exporting.recording_name} ({name})"
+        if path := ask_target(self._window, self._preferences, f"Save: {name}", proposed, kinds):
             bit_rate = self._preferences.text("export bit rate")
             form = forms[path.suffix.lower()].at(int(bit_rate) if bit_rate.isdecimal() else 0)
-            self._exporting.audio(mixed, {path: name}, form)
+            remix = Remix(sound="dry" if self._audition.hearing == "dry" else "plain")
+            plan = self._exporting.plan(ExportRequest(remix, form, "stereo"))
+            self._exporting.export(plan.saved_as(path.name, name), path.parent)
 
     def mixture(self) -> None:
         recording = self._document.recording

@@ -23,9 +23,9 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.audio.writing import ANY_VIDEO
-from sepstudio.core.cues.role import ROLES
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import Settings
+from sepstudio.editing.export_choices import batch_order, role_obstacle
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
 from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.preferences import Preferences
@@ -38,10 +38,12 @@ from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.workers import Worker
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
 from sepstudio.project.earlier_result import REPORT
-from sepstudio.project.finishing import EVERY_ROLE, Remix
+from sepstudio.project.export_request import (
+    EVERY_ROLE,
+    Remix,
+    Stems,
+)
 from sepstudio.project.inputs import gather
-from sepstudio.project.result_folder import Delivery
-from sepstudio.project.two_stems import finding
 
 _WAITING = "Waiting"
 _NOTE = "Each file gets a folder with its sound and a report. The method is {}."
@@ -61,7 +63,8 @@ class BatchDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         having(self, windowTitle="Batch")
-        self._settings, self._preferences = settings, preferences
+        self._settings = settings
+        self._preferences = preferences
         self._paths: list[Path] = []
         self.results: list[QTableWidgetItem] = []
         self._worker = Worker(self)
@@ -80,7 +83,8 @@ class BatchDialog(QDialog):
         self.mono = QCheckBox("&Mono, each person from their nearest microphone")
         self._folders: list[Path] = []
         self.fields = FinishingFields(self, preferences, replace(ANY_VIDEO, label=_VIDEO))
-        self.format, self.note = self.fields.format, faint("", wrap=True)
+        self.format = self.fields.format
+        self.note = faint("", wrap=True)
         self.progress = QProgressBar()
         self._editing = [
             push_button("Add files…", self._add_files),
@@ -159,8 +163,8 @@ class BatchDialog(QDialog):
         self._refresh()
 
     def _look_again(self) -> None:
-        found = {*gather(self._folders, deep=not self.deep.isChecked()).files}
-        self._drop([row for row, path in enumerate(self._paths) if path in found])
+        listed = {*gather(self._folders, deep=not self.deep.isChecked()).files}
+        self._drop([row for row, path in enumerate(self._paths) if path in listed])
         self._add(list(self._folders))
 
     def _fill_menu(self, menu: QMenu) -> None:
@@ -179,18 +183,13 @@ class BatchDialog(QDialog):
         self._refresh()
 
     def _order(self) -> Order:
-        """A role that the window's method does not find is looked for by Song or Conversation."""
-        what, role, settings = self.what.currentData(), self.role.currentData(), self._settings
-        roles = (role,) * (what in ("keep", "drop", "two"))
-        if roles:
-            settings = finding(roles, settings) or finding(roles, Settings()) or settings
-        remix = None if what in ("stems", "two") else Remix(roles, keep=what == "keep")
-        finish = self.fields.finish("mono" if self.mono.isChecked() else "all")
-        delivery = Delivery(
-            finish, remix, "names" if self.fields.numbered.isChecked() else "titles"
+        what, role = self.what.currentData(), self.role.currentData()
+        remixes = {"remix": Remix(), "drop": Remix((role,)), "keep": Remix((role,), keep=True)}
+        request = self.fields.request(
+            remixes.get(what, Stems()), "mono" if self.mono.isChecked() else "all"
         )
-        order = Order(settings, self.fields.form, skip_existing=self.skip.isChecked())
-        return replace(order, delivery=delivery, two_stems=role if what == "two" else None)
+        order = batch_order(self._settings, request, role if what == "two" else None)
+        return replace(order, skip_existing=self.skip.isChecked())
 
     def _start(self) -> None:
         earlier = sum((f / REPORT).exists() for f in result_folders(self._paths, self._output))
@@ -213,8 +212,8 @@ class BatchDialog(QDialog):
             return
         text = "Skipped: it has a result." if outcome.skipped else f"Failed: {outcome.error}."
         if not (outcome.error or outcome.skipped):
-            made = f"{outcome.sources} by {METHODS[outcome.report['method']].label}."
-            text = " ".join([made, *outcome.warnings])
+            summary = f"{outcome.source_count_text} by {METHODS[outcome.report['method']].label}."
+            text = " ".join([summary, *outcome.warnings])
         self.results[outcome.index].setText(text)
         self.queue.resizeRowToContents(outcome.index)
 
@@ -225,7 +224,7 @@ class BatchDialog(QDialog):
         self.fields.set_enabled(idle)
         what, method = self.what.currentData(), METHODS.get(self._order().settings.method)
         self.role.setVisible(what in ("keep", "drop", "two"))
-        reasons = {role: _why_not(role, two=what == "two") for role in EVERY_ROLE}
+        reasons = {role: role_obstacle(role, two_stems=what == "two") for role in EVERY_ROLE}
         disable_choices(self.role, reasons)
         why = "" if self.role.isHidden() else reasons[self.role.currentData()]
         self.note.setText(f"{why}." if why else _NOTE.format(method.label if method else "Auto"))
@@ -234,12 +233,6 @@ class BatchDialog(QDialog):
         self._reveal.setEnabled(folder is not None and os.path.isdir(folder))  # noqa: PTH112
         self.progress.setVisible(self.busy)
         self.progress.setValue(round(100 * self._worker.fraction))
-
-
-def _why_not(role: str, *, two: bool) -> str:
-    if two and role not in ROLES:
-        return "Only a part of a song can be set against all the rest"
-    return "" if finding([role], Settings()) else f"No method that finds the {role} is installed"
 
 
 def _table() -> QTableWidget:

@@ -20,7 +20,12 @@ from sepstudio.audio.writing import BIT_RATES, FORMATS, VIDEO, Format
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.fields import choice_box
-from sepstudio.project.finishing import Channels, Finish
+from sepstudio.project.export_request import (
+    Channels,
+    Content,
+    ExportRequest,
+    Naming,
+)
 
 _LOUDNESSES = {
     "": "As it is",
@@ -38,7 +43,7 @@ class FinishingFields(QObject):
     changed = Signal()
 
     def __init__(self, parent: QWidget, preferences: Preferences, video: Format | None) -> None:
-        """`video` is offered beside the formats for sound."""
+        """Make the fields. Any `video` is offered beside the formats for sound."""
         super().__init__(parent)
         self.forms = FORMATS | ({VIDEO: video} if video else {})
         labels = {name: form.label for name, form in self.forms.items()}
@@ -62,7 +67,7 @@ class FinishingFields(QObject):
             if self.format.currentData() != VIDEO:
                 preferences.set("export format", self.format.currentData())
             preferences.set("export bit rate", self.bit_rate.currentData())
-            preferences.set("export numbered", "yes" * self.numbered.isChecked())
+            preferences.set("export numbered", "yes" if self.numbered.isChecked() else "")
 
         for picked in (self.format.activated, self.bit_rate.activated, self.numbered.clicked):
             picked.connect(remember)
@@ -82,11 +87,14 @@ class FinishingFields(QObject):
         loudness = self.lufs.value() if chosen == "other" else float(chosen)
         return Target(loudness, self.true_peak.value())
 
-    def finish(self, channels: Channels) -> Finish:
-        return Finish(channels, self.level.isChecked() and self.level.isEnabled(), self.target)
+    def request(self, content: Content, channels: Channels) -> ExportRequest:
+        """Return the request that these fields make, with the dialog's other choices."""
+        level = self.level.isChecked() and self.level.isEnabled()
+        naming: Naming = "named" if self.numbered.isChecked() else "titled"
+        return ExportRequest(content, self.form, channels, level, self.target, naming)
 
     def add_rows(self, layout: QFormLayout) -> None:
-        """The usual ones."""
+        """Add the rows for the format and the loudness."""
         rows: Mapping[str, Sequence[QWidget]] = {
             "&Format": (self.format, self.bit_rate),
             "Loudn&ess": (self.loudness, self.lufs, self.level),
@@ -100,8 +108,9 @@ class FinishingFields(QObject):
             layout.addRow(label, line)
 
     def add_more(self, layout: QFormLayout, *others: QWidget) -> None:
-        """The rare ones, and the dialog's `others`, behind a button."""
-        self._layout, self._folded = layout, [self.true_peak, self.numbered, *others]
+        """Add the rarely used fields, and the dialog's `others`, folded behind a button."""
+        self._layout = layout
+        self._folded = [self.true_peak, self.numbered, *others]
         layout.addRow(self.more)
         layout.addRow("&Peak limit", self.true_peak)
         for widget in self._folded[1:]:
