@@ -1,4 +1,9 @@
-"""The project file: a ZIP archive of JSON and plain arrays. docs/project-format.md describes it."""
+"""Saving and loading a project, which is a ZIP archive of JSON and plain arrays.
+
+A project holds no sound. It holds the recording's *origin* (the files that it is read from, or the
+recipe that mixes it), the state, and enough of each run to rebuild it. docs/project-format.md
+describes the format.
+"""
 
 from __future__ import annotations
 
@@ -29,27 +34,34 @@ from sepstudio.version import __version__
 
 SUFFIX = ".sepstudio"
 VERSION = 3
+"""The version of the format that is written. Every earlier one is read too."""
 MOST_RUNS = 2000
+
+_PART_LIMITS = {"gain": 200, "angle": 360, "delay": 10_000, "x": 1000, "y": 1000, "azimuth": 360}
+"""The largest magnitude that is read for each number of a recipe's `Part`, in that one's unit."""
 
 
 @dataclass(frozen=True)
 class SavedRun:
-    """Stems are not stored: the state and the records give them again."""
+    """A run as a project keeps it. The stems are not stored: its state and records give them."""
 
     number: int
     title: str
     state: State | None
-    """None for a bound."""
+    """The state that was separated. It is None for a bound, which comes from the true sources."""
     records: Mapping[int, FitRecord] = field(default_factory=dict)
-    """By the key of what was split."""
+    """What was decided and learned in each fit, by the key of the signal that was split."""
     cues_from_marks: State | None = None
-    """The state with the cues that its marks spoke for. None if it has no marks."""
+    """The state with the cues that were derived from its marks, or None if it has no marks."""
     name: str = ""
 
     def changed(self, change: Callable[[State], State]) -> SavedRun:
-        """A copy with `change` applied to each state that it holds."""
-        state, taught = (each and change(each) for each in (self.state, self.cues_from_marks))
-        return replace(self, state=state, cues_from_marks=taught)
+        """Return a copy with `change` applied to each state that it holds."""
+        return replace(
+            self,
+            state=change(self.state) if self.state else None,
+            cues_from_marks=change(self.cues_from_marks) if self.cues_from_marks else None,
+        )
 
 
 @dataclass(frozen=True)
@@ -60,39 +72,51 @@ class Project:
     state: State
     runs: tuple[SavedRun, ...] = ()
     hashes: Mapping[Path, str] = field(default_factory=dict)
-    """The SHA-256 of each of `files` when it was saved."""
+    """The SHA-256 that each of `files` had when the project was saved."""
 
     @property
     def files(self) -> tuple[Path, ...]:
-        """Those that it cannot be opened without."""
+        """The files without which the project cannot be opened."""
         return tuple(dict.fromkeys([*self.origin.files, *self.state.files]))
 
     @property
     def weights(self) -> list[str]:
-        """The folders of trained models that it names. Loading a model can run code."""
-        states = filter(None, (self.state, *(run.state for run in self.runs)))
+        """The folders of trained models that the project names. Loading a model can run code."""
+        states = [self.state, *(run.state for run in self.runs if run.state)]
         splits = (split for state in states for split in state.tree.splits.values())
         return sorted({folder for split in splits for folder in split.settings.folders.values()})
 
     def without_weights(self) -> Project:
-        """A copy that names no folder of trained weights, in its state or in any run."""
-        bare = State.without_weights
-        return replace(self, state=bare(self.state), runs=tuple(r.changed(bare) for r in self.runs))
+        """Return a copy that names no folder of trained weights, in its state or in any run."""
+        runs = tuple(run.changed(State.without_weights) for run in self.runs)
+        return replace(self, state=self.state.without_weights(), runs=runs)
 
     def relinked(self, old: Path, new: Path) -> Project:
-        """With a file that has moved, and any others that moved along with it."""
+        """Return a copy that looks at `new` for the file that was at `old`.
+
+        Any other missing file is relinked too, if one of its name lies beside `new`.
+        """
 
         def move(path: Path) -> Path:
+            if path == old:
+                return new
             beside = new.parent / path.name
-            return new if path == old else beside if not path.exists() and beside.exists() else path
+            return beside if not path.exists() and beside.exists() else path
 
         hashes = {move(path): digest for path, digest in self.hashes.items()}
         runs = tuple(run.changed(lambda state: state.moved(move)) for run in self.runs)
         return Project(self.origin.moved(move), self.state.moved(move), runs, hashes)
 
     def checked(self) -> tuple[Project, list[str]]:
-        """If any of its files has changed: without its models, and with a warning."""
-        changed = [p.name for p, digest in self.hashes.items() if input_hash(p) not in (digest, "")]
+        """Compare the files with their saved hashes, and return the project and any warning.
+
+        If a file has changed, the runs lose their records, which were learned from another sound.
+        """
+        changed = [
+            path.name
+            for path, digest in self.hashes.items()
+            if input_hash(path) not in (digest, "")
+        ]
         if not changed:
             return self, []
         note = f"{', '.join(changed)} changed after the project was saved, so the stems may differ."
@@ -100,16 +124,20 @@ class Project:
 
 
 def input_hash(path: Path) -> str:
-    """`file_hash`, which a long recording is spared while its size and date stay the same."""
+    """Return a file's SHA-256, or "" if the file is missing.
+
+    A long recording is slow to hash, so the result is kept while its size and date stay the same.
+    """
     try:
         status = path.stat()
     except OSError:
         return ""
-    return _hash(path, status.st_size, status.st_mtime_ns)
+    return _cached_hash(path, status.st_size, status.st_mtime_ns)
 
 
 @functools.lru_cache(64)
-def _hash(path: Path, size: int, changed: int) -> str:
+def _cached_hash(path: Path, size: int, modified_ns: int) -> str:
+    """Return a file's hash. The size and the date serve only as part of the cache's key."""
     return file_hash(path)
 
 
@@ -117,7 +145,8 @@ def save_project(path: Path, project: Project) -> None:
     """Write a project file. Paths in it are relative to it wherever they can be."""
     if len(project.runs) > MOST_RUNS:
         raise SepStudioError(f"a project holds at most {MOST_RUNS} runs; remove some")
-    archive, large = ArchiveWriter(), LargeArrays(path)
+    archive = ArchiveWriter()
+    large_arrays = LargeArrays(path)
 
     def relative(other: Path) -> Path:
         try:
@@ -125,8 +154,19 @@ def save_project(path: Path, project: Project) -> None:
         except ValueError:  # It is on another drive.
             return other
 
-    def state(each: State | None) -> dict[str, Any] | None:
-        return None if each is None else state_to_json(each.moved(relative), archive)
+    def state_entry(state: State | None) -> dict[str, Any] | None:
+        return None if state is None else state_to_json(state.moved(relative), archive)
+
+    def run_entry(run: SavedRun) -> dict[str, Any]:
+        entry = {
+            "number": run.number,
+            "title": run.title,
+            "state": state_entry(run.state),
+            "taught": state_entry(run.cues_from_marks),
+        }
+        if run.name:
+            entry["name"] = run.name
+        return entry
 
     data: dict[str, Any] = {
         "format": "sepstudio-project",
@@ -134,117 +174,132 @@ def save_project(path: Path, project: Project) -> None:
         "saved_by": __version__,
         "origin": asdict(project.origin.moved(relative)),
         "sha256": {relative(file).as_posix(): digest for file, digest in project.hashes.items()},
-        "state": state(project.state),
-        "runs": [
-            {
-                "number": r.number,
-                "title": r.title,
-                "state": state(r.state),
-                "taught": state(r.cues_from_marks),
-                **({"name": r.name} if r.name else {}),
-            }
-            for r in project.runs
-        ],
+        "state": state_entry(project.state),
+        "runs": [run_entry(run) for run in project.runs],
     }
-    newest_first = reversed(list(zip(data["runs"], project.runs, strict=True)))
-    for entry, run in newest_first:
-        entry["fits"] = {of: record_to_json(r, archive, large) for of, r in run.records.items()}
+    # The archive has limited room for learned arrays, so the newest runs take theirs first.
+    for entry, run in reversed(list(zip(data["runs"], project.runs, strict=True))):
+        entry["fits"] = {
+            key: record_to_json(record, archive, large_arrays)
+            for key, record in run.records.items()
+        }
     archive.write(path, data)
-    large.drop_others()
+    large_arrays.drop_others()
 
 
 def is_project(path: Path) -> bool:
-    """By its suffix, or by its first bytes: 0.1.0 gave no suffix to a name with a dot."""
+    """Return whether a file is a project, by its suffix or by its first bytes.
+
+    The suffix is not enough, because version 0.1.0 added none to a name with a dot in it.
+    """
     return path.suffix.lower() == SUFFIX or is_archive(path, "project")
 
 
 def load_project(path: Path) -> Project:
-    """Raises `SepStudioError` with the cause but not the name. It never writes."""
+    """Read a project file of any version, without writing anything.
+
+    A failure raises `SepStudioError`, whose message gives the cause but not the file's name.
+    """
 
     def absolute(other: Path) -> Path:
         return Path(os.path.normpath(path.absolute().parent / other))
 
     with open_archive(path) as archive:
         data = archive.data()
-        old, origin = check_format(data, "project", VERSION) == 1, _origin(data["origin"])
+        version = check_format(data, "project", VERSION)
+        origin = _read_origin(data["origin"])
         reader = (
-            Version1Reader(archive, absolute, origin) if old else StateReader(archive, absolute)
+            Version1Reader(archive, absolute, origin)
+            if version == 1
+            else StateReader(archive, absolute)
         )
-        runs = tuple(
-            SavedRun(
-                run["number"].whole(0, 2**31),
-                run["title"].text(),
-                reader.state(run["state"]) if run["state"] else None,
-                reader.records(run, LargeArrays(path)),
-                reader.state(run["taught"]) if run.get("taught") else None,
-                run.get("name", "").text(),
-            )
-            for run in data["runs"].each(MOST_RUNS)
-        )
+        large_arrays = LargeArrays(path)
+        runs = tuple(_read_run(run, reader, large_arrays) for run in data["runs"].each(MOST_RUNS))
         files = data["sha256"].entries(8 * MOST_SOURCES)
         hashes = {absolute(name.path()): digest.text() for name, digest in files}
         state = reader.state(data["state"])
-    if old:
+    if version == 1:
         origin = as_it_sounded(origin, [state, *(run.state for run in runs if run.state)])
     return Project(origin.moved(absolute), state, runs, hashes)
 
 
-def _origin(data: Field) -> Origin:
+def _read_run(data: Field, reader: StateReader, large_arrays: LargeArrays) -> SavedRun:
+    return SavedRun(
+        number=data["number"].whole(0, 2**31),
+        title=data["title"].text(),
+        state=reader.state(data["state"]) if data["state"] else None,
+        records=reader.records(data, large_arrays),
+        cues_from_marks=reader.state(data["taught"]) if data.get("taught") else None,
+        name=data.get("name", "").text(),
+    )
+
+
+def _read_origin(data: Field) -> Origin:
     paths = tuple(path.path() for path in data["paths"].each(MOST_SOURCES))
     references = tuple(path.path() for path in data["references"].each(MOST_SOURCES))
-    recipe, track = _recipe(data["recipe"]) if data["recipe"] else None, data.get("track")
+    recipe = _read_recipe(data["recipe"]) if data["recipe"] else None
     if not (recipe or paths):
         raise damaged("it names no input")
-    origin = Origin(paths, "front", recipe, references, repair=data.get("repair", True).flag())
-    every = data.get("every_channel").flag() if data.get("every_channel") else None
-    origin = replace(origin, every_channel=every, summed=data.get("summed", False).flag())
+    origin = Origin(
+        paths,
+        "front",
+        recipe,
+        references,
+        repair=data.get("repair", True).flag(),
+        every_channel=data["every_channel"].flag() if data.get("every_channel") else None,
+        summed=data.get("summed", False).flag(),
+    )
     if len(paths) > 1 and not origin.summed:
+        # There is a timing for each file, or none at all.
         count = len(paths) if data.get("timings").value else 0
-        timings = tuple(map(_timing, data.get("timings", []).each(count, count)))
+        timings = tuple(map(_read_timing, data.get("timings", []).each(count, count)))
         origin = replace(origin, timings=timings)
     if data["pair"].value != "front":
         left, right = (each.whole(0, MOST_CHANNELS - 1) for each in data["pair"].each(2, 2))
         origin = replace(origin, pair=(left, right))
-    return replace(origin, track=track.whole(0, 9999)) if track else origin
+    if track := data.get("track"):
+        origin = replace(origin, track=track.whole(0, 9999))
+    return origin
 
 
-def _timing(data: Field) -> Timing:
-    offset, drift = data["offset"].number(0, LATEST_OFFSET), data["drift"]
-    if data["basis"].value not in BASES:
-        data["basis"].refuse(f"one of {', '.join(BASES)}")
-    return Timing(offset, drift.number(-LARGEST_DRIFT, LARGEST_DRIFT), data["basis"].value)
+def _read_timing(data: Field) -> Timing:
+    offset = data["offset"].number(0, LATEST_OFFSET)
+    drift = data["drift"]
+    basis = data["basis"]
+    if basis.value not in BASES:
+        basis.refuse(f"one of {', '.join(BASES)}")
+    return Timing(offset, drift.number(-LARGEST_DRIFT, LARGEST_DRIFT), basis.value)
 
 
-def _recipe(data: Field) -> Recipe:
+def _read_recipe(data: Field) -> Recipe:
     if data["mode"].text() not in MODES:
         data["mode"].refuse(f"one of {', '.join(MODES)}")
     x, y = (each.number() for each in data["microphones"].each(2, 2))
-    output, room = (
-        {key.text(): each.value for key, each in data[name].entries(99)}
-        for name in ("output", "room")
-    )
+    output = {key.text(): each.value for key, each in data["output"].entries(99)}
+    room = {key.text(): each.value for key, each in data["room"].entries(99)}
     return Recipe(
-        tuple(map(_part, data["parts"].each(MOST_SOURCES, 1))),
+        tuple(map(_read_part, data["parts"].each(MOST_SOURCES, 1))),
         data["mode"].text(),
         data["title"].text(),
         parsed(Output, output),
         parsed(Room, room),
         (x, y),
-        _file_name(data["sofa"]),
+        _read_file_name(data["sofa"]),
         data.get("by_sabine", False).flag(),
         data.get("seed", 0).whole(0, MOST_SEEDS),
     )
 
 
-def _part(data: Field) -> Part:
-    largest = {"gain": 200, "angle": 360, "delay": 10_000, "x": 1000, "y": 1000, "azimuth": 360}
-    numbers = {key: data[key].number(-limit, limit) for key, limit in largest.items()}
+def _read_part(data: Field) -> Part:
+    numbers = {key: data[key].number(-limit, limit) for key, limit in _PART_LIMITS.items()}
     pairs = (turn.each(2, 2) for turn in data.get("turns", []).each(99))
     turns = tuple((start.number(0, 3600), stop.number(0, 3600)) for start, stop in pairs)
-    sound, response = _file_name(data["sound"]), _file_name(data["response"])
+    sound = _read_file_name(data["sound"])
+    response = _read_file_name(data["response"])
     return Part(sound, response=response, turns=turns, **numbers)
 
 
-def _file_name(data: Field) -> str:
+def _read_file_name(data: Field) -> str:
+    """Return a field's text as it is written, after checking that it could name a file."""
     data.path()
     return data.text()

@@ -1,4 +1,9 @@
-"""Between labels, which name stems in words, and the marks on a tree's stems."""
+"""The marks on a tree's stems, and their conversion to and from labels.
+
+A *mark* says that an area of the spectrogram belongs to a stem, or that it does not. A *label* is
+an entry of a text file, which says the same in words: "Ann", "not 2", "Background" or "-12 dB".
+Marks that send an area to the recording's rest, or only turn it down, have the key `RESIDUAL`.
+"""
 
 from __future__ import annotations
 
@@ -33,36 +38,52 @@ from sepstudio.project.references import LONGEST_NAME, References, texts_of
 from sepstudio.text import listed
 
 _TURNED_DOWN = re.compile(r"[-\u2212](\d{1,2}(?:[.,]\d{1,6})?)[ _]?dB", re.IGNORECASE)
+"""The text of a label that turns its area down, such as "-12 dB"."""
 
 
 def marks_on(tree: Tree, key: int) -> tuple[Mark, ...]:
-    """Those of a stem, or of `RESIDUAL`, which also has what is turned down."""
-    return marks_of(stem) if (stem := tree.stem(key)) else tree.root.rest_marks * (key == RESIDUAL)
+    """Return the marks on a stem, or on `RESIDUAL`, which also has those that turn sound down."""
+    if stem := tree.stem(key):
+        return marks_of(stem)
+    return tree.root.rest_marks if key == RESIDUAL else ()
 
 
 def marks_in(tree: Tree) -> list[tuple[int, Mark]]:
-    """All of them, each with the key that it is about."""
+    """Return every mark in the tree, each with the key of the track that it is on."""
     keys = (*(stem.number for stem in tree.stems), RESIDUAL)
     return [(key, mark) for key in keys for mark in marks_on(tree, key)]
 
 
 def labels_of(tree: Tree) -> list[Label]:
-    """Every mark as a label, in order of time. No label can hold one drawn on a map."""
-    texts, rest = texts_of(tree.stems), tree.label(RESIDUAL)
-    texts[RESIDUAL] = "#0" if References(tree.stems, ()).called(rest) else rest
+    """Return the tree's marks as labels, in order of time.
+
+    A mark that was drawn on a map is left out, since no label can hold its outline.
+    """
+    texts = texts_of(tree.stems)
+    rest_name = tree.label(RESIDUAL)
+    name_is_taken = References(tree.stems, ()).called(rest_name)
+    texts[RESIDUAL] = "#0" if name_is_taken else rest_name
+
+    def text_for(key: int, mark: Mark) -> str:
+        if mark.down:
+            return f"-{mark.down:g} dB"
+        return f"not {texts[key]}" if mark.negated else texts[key]
+
     labels = (
-        Label(mark.area, f"-{mark.down:g} dB" if mark.down else "not " * mark.negated + texts[key])
-        for key, mark in marks_in(tree)
-        if not mark.area.lasso
+        Label(mark.area, text_for(key, mark)) for key, mark in marks_in(tree) if not mark.area.lasso
     )
     return sorted(labels, key=lambda label: label.area.bounds)
 
 
 def turn_labels(stems: Sequence[Stem], clip: Clip) -> list[Label]:
-    """Every person's turns as labels, in order of time."""
-    labels, texts = [], texts_of(stems)
-    for stem in itertools.filterfalse(is_music, stems):
-        for start, stop in turns.spans(clip.rate) if (turns := stem.cue(SpeakerActivity)) else ():
+    """Return a label for each turn that a person speaks in, in order of time."""
+    texts = texts_of(stems)
+    labels = []
+    for stem in stems:
+        activity = stem.cue(SpeakerActivity)
+        if not activity or is_music(stem):
+            continue
+        for start, stop in activity.spans(clip.rate):
             if start < clip.duration:
                 area = Area.box(start, min(stop, clip.duration))
                 labels.append(Label(area, texts[stem.number]))
@@ -72,214 +93,281 @@ def turn_labels(stems: Sequence[Stem], clip: Clip) -> list[Label]:
 def with_labels(
     tree: Tree, of: int, labels: Sequence[Label], duration: float, *, creating: bool
 ) -> tuple[Tree, list[str]]:
-    """The tree with the labels as marks, and what the user should know.
+    """Return the tree with the labels added as marks, and notes for the user.
 
-    With `creating`, a new name makes a stem in the split of `of`. Without, it is an error.
+    `duration` is the recording's, in seconds. With `creating`, a new name makes a stem in the
+    split of the signal `of`. Without it, a new name raises `SepStudioError`.
     """
-    plain, (used, notes) = References(tree.stems, ()), _usable(labels, duration)
-    rests = {text: _down(tree, plain, text) for text in {label.text for label in labels}}
-    verdicts = {text: _verdict(plain, text) for text, down in rests.items() if down is None}
-    references = References(tree.stems, (text for text, _ in verdicts.values()))
-    for_rest = [Mark(own.area, down=down) for own in used if (down := rests[own.text]) is not None]
-    tree, used = marked(tree, RESIDUAL, for_rest), [own for own in used if own.text in verdicts]
-    first: dict[str, Label] = {}
-    for label in used:
-        first.setdefault(verdicts[label.text][0], label)
-    before = tree
-    tree, meant = _with_stems(tree, of, references, first, creating)
-    notes += _doubts(before, references, first, meant)
-    marks: dict[int, list[Mark]] = {}
-    for label in used:
-        text, negated = verdicts[label.text]
-        marks.setdefault(meant[text], []).append(Mark(label.area, negated))
-    for number, own in marks.items():
-        tree = marked(tree, number, own)
+    usable, notes = _usable_labels(labels, duration)
+
+    # Each text is either about the rest, or names a stem and perhaps denies it the area.
+    names_only = References(tree.stems, ())
+    attenuations: dict[str, float] = {}
+    claims: dict[str, tuple[str, bool]] = {}
+    for text in {label.text for label in labels}:
+        decibels = _attenuation_db(tree, names_only, text)
+        if decibels is None:
+            claims[text] = _split_negation(names_only, text)
+        else:
+            attenuations[text] = decibels
+    references = References(tree.stems, (stem_text for stem_text, _ in claims.values()))
+
+    rest_labels = [label for label in usable if label.text in attenuations]
+    rest_marks = [Mark(label.area, down=attenuations[label.text]) for label in rest_labels]
+    tree = marked(tree, RESIDUAL, rest_marks)
+
+    stem_labels = [label for label in usable if label.text in claims]
+    first_labels: dict[str, Label] = {}
+    for label in stem_labels:
+        stem_text, _ = claims[label.text]
+        first_labels.setdefault(stem_text, label)
+    old_tree = tree
+    tree, numbers = _assign_stems(tree, of, references, first_labels, creating)
+    notes += _ambiguity_notes(old_tree, references, first_labels, numbers)
+
+    marks_by_stem: dict[int, list[Mark]] = {}
+    for label in stem_labels:
+        stem_text, negated = claims[label.text]
+        marks_by_stem.setdefault(numbers[stem_text], []).append(Mark(label.area, negated))
+    for number, marks in marks_by_stem.items():
+        tree = marked(tree, number, marks)
     return tree, notes
 
 
 def names_in(tree: Tree, labels: Sequence[Label]) -> set[str]:
-    """The labels' words for stems that may be people."""
-    plain = References(tree.stems, ())
-    texts = (text for text in {own.text for own in labels} if _down(tree, plain, text) is None)
-    names = (_verdict(plain, text)[0] for text in texts if text)
-    return {name for name in names if typed.name_key(name) != "music"}
+    """Return the labels' words for stems that may be people: all but the rest and the music."""
+    references = References(tree.stems, ())
+    names = set()
+    for text in {label.text for label in labels}:
+        if text and _attenuation_db(tree, references, text) is None:
+            name, _ = _split_negation(references, text)
+            if typed.name_key(name) != "music":
+                names.add(name)
+    return names
 
 
 def marked(tree: Tree, key: int, marks: Sequence[Mark]) -> Tree:
-    """With more marks on a stem, or on `RESIDUAL`. It gets none twice."""
-    every, label = list(dict.fromkeys((*marks_on(tree, key), *marks))), tree.label(key)
-    if len(every) > MOST_MARKS:
+    """Return the tree with more marks on a stem, or on `RESIDUAL`. No mark is added twice."""
+    all_marks = list(dict.fromkeys((*marks_on(tree, key), *marks)))
+    label = tree.label(key)
+    if len(all_marks) > MOST_MARKS:
         raise SepStudioError(f"{label} can have at most {MOST_MARKS} marks")
-    if sum(bool(mark.area.lasso) for mark in every) > MOST_LASSOS:
+    if sum(bool(mark.area.lasso) for mark in all_marks) > MOST_LASSOS:
         raise SepStudioError(f"{label} can have at most {MOST_LASSOS} marks on the maps")
-    if sum(len(mark.area.patches) for mark in every) > MOST_PATCHES:
+    if sum(len(mark.area.patches) for mark in all_marks) > MOST_PATCHES:
         raise SepStudioError(f"{label} has as many notes and strokes as a project can hold")
-    return _with_marks_on(tree, key, every)
+    return _with_marks_on(tree, key, all_marks)
 
 
 def remarked(tree: Tree, change: Callable[[int, Mark], Mark | None]) -> Tree:
-    """With each mark as `change` makes it, given its key too. None deletes it."""
+    """Return the tree with each mark replaced by `change(key, mark)`. None deletes the mark."""
     for key in dict(marks_in(tree)):
         old = marks_on(tree, key)
-        if (new := tuple(filter(None, (change(key, mark) for mark in old)))) != old:
+        new = tuple(filter(None, (change(key, mark) for mark in old)))
+        if new != old:
             tree = _with_marks_on(tree, key, new)
     return tree
 
 
 def _with_marks_on(tree: Tree, key: int, marks: Sequence[Mark]) -> Tree:
+    """Return the tree with these marks in place of all those on a stem, or on `RESIDUAL`."""
     if stem := tree.stem(key):
         return tree.with_stem(with_marks(stem, marks))
     return tree.with_split(MIXTURE, replace(tree.root, rest_marks=tuple(marks)))
 
 
 def lacks_music(tree: Tree) -> bool:
-    """Whether it is a conversation that has no stem of music."""
-    return _are_people(tree, MIXTURE) and not any(map(is_music, tree.root.stems))
+    """Return whether the recording is split as a conversation that has no stem of music."""
+    return _is_conversation(tree, MIXTURE) and not any(map(is_music, tree.root.stems))
 
 
 def with_new_stem(tree: Tree, of: int, name: str, avoided: set[int]) -> tuple[Tree, int]:
-    """A stem that still waits for its first mark, or else one more. Its number comes too."""
+    """Return the tree with a stem of that name in a split, and the stem's number.
+
+    An unnamed stem that still waits for its first mark is used before another is added. The
+    number is never one of `avoided`.
+    """
     split = tree.splits[of]
-    waiting = (s.number for s in split.stems if not s.name and s.cues == (Marks(),))
-    unused = (n for n in itertools.count(1) if n not in tree.keys)
-    number = next(n for n in itertools.chain(waiting, unused) if n not in avoided)
+    waiting = (stem.number for stem in split.stems if not stem.name and stem.cues == (Marks(),))
+    unused = (number for number in itertools.count(1) if number not in tree.keys)
+    number = next(each for each in itertools.chain(waiting, unused) if each not in avoided)
     if split.stem(number) is None and len(split.stems) >= MOST_SOURCES:
         raise SepStudioError(f"there can be at most {MOST_SOURCES} sources")
     stem = Stem(number, name[:LONGEST_NAME], (Marks(),)).having(*Role.in_name(name))
     return tree.with_split(of, split.with_stem(stem)), number
 
 
-def _down(tree: Tree, references: References, text: str) -> float | None:
-    """The `Mark.down` of a text such as "Background" or "-12 dB". None if it is about a stem."""
+def _attenuation_db(tree: Tree, references: References, text: str) -> float | None:
+    """Return the `Mark.down` of a text about the rest, or None if the text is about a stem.
+
+    "-12 dB" gives 12. The rest's own name, such as "Background", gives 0.
+    """
     if references.called(text):
         return None
-    if found := _TURNED_DOWN.fullmatch(text):
-        return min(float(found[1].replace(",", ".")), MOST_DOWN) or None
+    if match := _TURNED_DOWN.fullmatch(text):
+        decibels = float(match[1].replace(",", "."))
+        return min(decibels, MOST_DOWN) if decibels > 0 else None
     is_rest = text == "#0" or typed.name_key(text) == typed.name_key(tree.label(RESIDUAL))
     return 0.0 if is_rest else None
 
 
-def _verdict(references: References, text: str) -> tuple[str, bool]:
-    """The words for the stem, and whether the text denies it."""
-    denial = None if references.called(text) else NOT.fullmatch(text)
-    return (denial[1], True) if denial else (text, False)
+def _split_negation(references: References, text: str) -> tuple[str, bool]:
+    """Return a text's words for the stem, and whether "not" stands before them."""
+    negation = None if references.called(text) else NOT.fullmatch(text)
+    return (negation[1], True) if negation else (text, False)
 
 
-def _usable(labels: Sequence[Label], duration: float) -> tuple[list[Label], list[str]]:
-    """Those that can be marks, and a note for each reason that others cannot."""
-    used: list[Label] = []
-    idle: dict[str, list[int]] = {}
+def _usable_labels(labels: Sequence[Label], duration: float) -> tuple[list[Label], list[str]]:
+    """Return the labels that can be marks, and a note for each reason that others cannot."""
+    usable = []
+    skipped_lines: dict[str, list[int]] = {}
     for label in labels:
         start, stop, *_ = label.area.bounds
         if start == stop:
-            idle.setdefault("is a point in time, not a stretch", []).append(label.line)
+            reason = "is a point in time, not a stretch"
         elif start >= duration:
-            idle.setdefault("lies after the end", []).append(label.line)
+            reason = "lies after the end"
         elif not label.text:
-            idle.setdefault("does not say who speaks", []).append(label.line)
+            reason = "does not say who speaks"
         else:
-            used.append(label)
-    return used, [
-        f"A label was left out because it {why}: line {lines[0]}"
-        + f", and {len(lines) - 1} more" * (len(lines) > 1)
-        + "."
-        for why, lines in idle.items()
-    ]
+            usable.append(label)
+            continue
+        skipped_lines.setdefault(reason, []).append(label.line)
+    notes = []
+    for reason, lines in skipped_lines.items():
+        more = f", and {len(lines) - 1} more" if len(lines) > 1 else ""
+        notes.append(f"A label was left out because it {reason}: line {lines[0]}{more}.")
+    return usable, notes
 
 
-def _doubts(
-    tree: Tree, references: References, first: dict[str, Label], meant: dict[str, int]
+def _ambiguity_notes(
+    tree: Tree, references: References, first_labels: dict[str, Label], numbers: dict[str, int]
 ) -> list[str]:
-    """A note if a text is one stem's name and another's number."""
-    nameless = References((), first)
-    for text, label in first.items():
-        number, called = nameless.number(text), references.called(text)
-        if not (number and tree.stem(number) and len(called) == 1) or called[0].number == number:
+    """Return a note on the first text that is one stem's name and another's number, if any is.
+
+    `numbers` has the stem that each text was taken to mean.
+    """
+    numbers_only = References((), first_labels)
+    for text, label in first_labels.items():
+        number = numbers_only.number(text)
+        namesakes = references.called(text)
+        if not number or not tree.stem(number) or len(namesakes) != 1:
             continue
-        if meant[text] != number:
-            how = f"the name of stem {called[0].number}; for stem {number}, write #{number}"
+        namesake = namesakes[0].number
+        if namesake == number:
+            continue
+        if numbers[text] != number:
+            reading = f"the name of stem {namesake}; for stem {number}, write #{number}"
         elif text.isdecimal():
-            how = f"a number; for the stem with that name, write #{called[0].number}"
+            reading = f"a number; for the stem with that name, write #{namesake}"
         else:
             continue
-        return [f"{typed.shown(text)} was read as {how}: line {label.line}."]
+        return [f"{typed.shown(text)} was read as {reading}: line {label.line}."]
     return []
 
 
-def _with_stems(
-    tree: Tree, of: int, references: References, first: dict[str, Label], creating: bool
+def _assign_stems(
+    tree: Tree, of: int, references: References, first_labels: dict[str, Label], creating: bool
 ) -> tuple[Tree, dict[str, int]]:
-    """The tree with a stem for each text, and their numbers. `first` has each one's first label."""
-    numbers = {text: n for text in first if (n := references.number(text)) is not None}
-    speakers = {text: n for text, n in numbers.items() if first[text].speaker and text.isdecimal()}
-    found = {text: references.meant(text) for text in first}
+    """Find or make a stem for each text. Return the tree, and each text's stem number.
 
-    def numbers_of(texts: Collection[str]) -> set[int]:
-        stated = {numbers[text] for text in texts if text in numbers}
-        return stated | {stem.number for text in texts for stem in found[text]}
+    `first_labels` has each text, with the first label that uses it.
+    """
+    stated_numbers = {
+        text: number for text in first_labels if (number := references.number(text)) is not None
+    }
+    matches = {text: references.meant(text) for text in first_labels}
 
-    own, others = {*speakers.values()}, numbers_of(first.keys() - speakers.keys())
-    shared = own & others or len(own) < len(speakers)
-    if creating and (shared or not _may_be_stems(tree, of, own, references)):
-        for text in speakers:
-            found[text] = references.called(text)
-            del numbers[text]
-    taken = numbers_of(first.keys())
-    people, meant, made = _are_people(tree, of), dict[str, int](), dict[str, int]()
-    for text, label in first.items():
-        name, number = references.name(text), numbers.get(text)
+    def numbers_meant_by(texts: Collection[str]) -> set[int]:
+        stated = {stated_numbers[text] for text in texts if text in stated_numbers}
+        return stated | {stem.number for text in texts for stem in matches[text]}
+
+    # A speaker called "2" is stem 2 only if all such speakers can be read so. Else it is a name.
+    numeric_speakers = {
+        text: number
+        for text, number in stated_numbers.items()
+        if first_labels[text].speaker and text.isdecimal()
+    }
+    speaker_numbers = set(numeric_speakers.values())
+    other_numbers = numbers_meant_by(first_labels.keys() - numeric_speakers.keys())
+    clash = bool(speaker_numbers & other_numbers) or len(speaker_numbers) < len(numeric_speakers)
+    if creating and (clash or not _may_be_stem_numbers(tree, of, speaker_numbers, references)):
+        for text in numeric_speakers:
+            matches[text] = references.called(text)
+            del stated_numbers[text]
+
+    taken = numbers_meant_by(first_labels.keys())
+    is_conversation = _is_conversation(tree, of)
+    numbers: dict[str, int] = {}
+    newly_named: dict[str, int] = {}  # By `name_key`, so that two spellings make one stem.
+    for text, label in first_labels.items():
+        name = references.name(text)
+        number = stated_numbers.get(text)
         with about(f"line {label.line}"):
-            if len(found[text]) > 1:
+            if len(matches[text]) > 1:
                 raise SepStudioError(f"several stems are called {typed.shown(name)}; give a number")
-            if found[text]:
-                number = found[text][0].number
-            elif not creating or not (number is None or 0 < number <= MOST_SOURCES):
-                raise _no_stem(tree, name, hinting=number is None)
+            if matches[text]:
+                number = matches[text][0].number
+            elif not creating or (number is not None and not 0 < number <= MOST_SOURCES):
+                raise _no_such_stem(tree, name, with_hint=number is None)
             elif number is not None:
                 tree = _with_stems_up_to(tree, of, number)
-            elif (number := made.get(key := typed.name_key(name))) is None:
-                tree, number = _with_name(tree, of, name, taken)
-                made[key] = number
-        meant[text] = number
-        if people and text in speakers and (stem := tree.stem(number)) and not stem.name:
+            else:
+                key = typed.name_key(name)
+                if key not in newly_named:
+                    tree, newly_named[key] = _with_stem_named(tree, of, name, taken)
+                number = newly_named[key]
+        numbers[text] = number
+        stem = tree.stem(number)
+        if is_conversation and text in numeric_speakers and stem and not stem.name:
             tree = tree.with_stem(replace(stem, name=text))
-    return tree, meant
+    return tree, numbers
 
 
-def _are_people(tree: Tree, of: int) -> bool:
+def _is_conversation(tree: Tree, of: int) -> bool:
+    """Return whether any stem of a split has the turns of a speaker."""
     return any(stem.cue(SpeakerActivity) for stem in tree.splits[of].stems)
 
 
-def _may_be_stems(tree: Tree, of: int, numbers: set[int], references: References) -> bool:
-    """Whether speakers with these numbers for names can go to the stems with those numbers.
+def _may_be_stem_numbers(tree: Tree, of: int, numbers: set[int], references: References) -> bool:
+    """Return whether speakers with these numbers for names can go to the stems so numbered.
 
     Earlier versions wrote the number of a stem to RTTM if it had no name, or no plain one.
     """
     stems = list(filter(None, map(tree.stem, numbers)))
-    new = numbers - {stem.number for stem in stems}
-    skipped = {*range(1, min(max(new, default=0), MOST_SOURCES))} - {*tree.keys} - new
-    return (
-        all(number <= MOST_SOURCES for number in new)
-        and not (skipped and _are_people(tree, of))
-        and not any(stem.name and references.text(stem) == stem.name for stem in stems)
+    new_numbers = numbers - {stem.number for stem in stems}
+    if any(number > MOST_SOURCES for number in new_numbers):
+        return False
+    skipped = set(range(1, max(new_numbers, default=0))) - set(tree.keys) - new_numbers
+    if skipped and _is_conversation(tree, of):
+        return False
+    return not any(stem.name and references.text(stem) == stem.name for stem in stems)
+
+
+def _no_such_stem(tree: Tree, name: str, *, with_hint: bool) -> SepStudioError:
+    """Return the error for a text that means no stem. It lists the stems that there are."""
+    known = listed(
+        [f"{stem.number} ({stem.name})" if stem.name else str(stem.number) for stem in tree.stems]
     )
-
-
-def _no_stem(tree: Tree, name: str, *, hinting: bool) -> SepStudioError:
-    known = listed([f"{s.number}" + f" ({s.name})" * bool(s.name) for s in tree.stems])
-    hint = ". With guided or conversation, a new name makes a stem" * hinting
+    hint = ". With guided or conversation, a new name makes a stem" if with_hint else ""
     return SepStudioError(f"there is no stem {typed.shown(name)}, only {known}{hint}")
 
 
-def _with_name(tree: Tree, of: int, name: str, taken: set[int]) -> tuple[Tree, int]:
-    """It goes to a person who was found and has none, or else to a new stem. Music is no person."""
-    for stem in () if typed.name_key(name) == "music" else tree.splits[of].stems:
-        if stem.cue(SpeakerActivity) and not stem.name and stem.number not in taken:
-            return tree.with_stem(replace(stem, name=name[:LONGEST_NAME])), stem.number
+def _with_stem_named(tree: Tree, of: int, name: str, taken: set[int]) -> tuple[Tree, int]:
+    """Give a name to an unnamed speaker, or else to a new stem. Return the tree and its number.
+
+    "Music" is no person, so it never goes to a speaker.
+    """
+    if typed.name_key(name) != "music":
+        for stem in tree.splits[of].stems:
+            if stem.cue(SpeakerActivity) and not stem.name and stem.number not in taken:
+                return tree.with_stem(replace(stem, name=name[:LONGEST_NAME])), stem.number
     return with_new_stem(tree, of, name, taken)
 
 
-def _with_stems_up_to(tree: Tree, of: int, number: int) -> Tree:
-    split, missing = tree.splits[of], {*range(1, number + 1)} - {*tree.keys}
-    added = (Stem(n, cues=(Marks(),)) for n in missing)
+def _with_stems_up_to(tree: Tree, of: int, highest: int) -> Tree:
+    """Return the tree with a blank stem in a split for each unused number up to `highest`."""
+    split = tree.splits[of]
+    missing = set(range(1, highest + 1)) - set(tree.keys)
+    added = (Stem(number, cues=(Marks(),)) for number in missing)
     return tree.with_split(of, split.with_stems([*split.stems, *added]))

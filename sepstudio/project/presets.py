@@ -1,4 +1,4 @@
-"""Settings as JSON, and named presets."""
+"""Settings as JSON, and the preset files that hold them, which people may also type by hand."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from sepstudio.fields import Field, check_format, parse_json, read_text
 from sepstudio.files import replacing
 
 VERSION = 1
-LARGEST_PRESET = 64 * 2**10
+LARGEST_PRESET_BYTES = 64 * 2**10
 
 _KEYS = {
     "format": "format",
@@ -24,61 +24,69 @@ _KEYS = {
     "count": "sources",
     "values": "settings",
 }
-"""Each with another name that people give it."""
-_LOOSE = re.compile(
+"""The keys of a preset, each with another name that people give it."""
+_LOOSE_TOKEN = re.compile(
     r"""(?P<strict>"(?:[^"\\\n]++|\\.)*+"?)
     | (?P<comment>(?://|\#|```).*+|/\*(?s:.*?)(?:\*/|\Z))
     | ['\u2018\u201c\u201e](?P<quoted>[^'"\u2018\u2019\u201c\u201d\u201e\n]*+)['\u2019\u201c\u201d]
     | (?P<word>-?[^\W_][\w.+%-]*+)""",
     re.VERBOSE,
 )
-_LAST_COMMA = re.compile(r'("(?:[^"\\\n]++|\\.)*+"?)|,(?=\s*+[]}])')
-_LITERAL = re.compile(r"true|false|null|-?(0|[1-9][0-9]*)(\.[0-9]+)?(e[-+]?[0-9]+)?")
+"""A token of hand-typed JSON: a proper string, a comment, a string in other quotes, or a word."""
+_TRAILING_COMMA = re.compile(r'("(?:[^"\\\n]++|\\.)*+"?)|,(?=\s*+[]}])')
+"""A comma before a closing bracket. Strings are captured, so that commas in them can be kept."""
+_JSON_LITERAL = re.compile(r"true|false|null|-?(0|[1-9][0-9]*)(\.[0-9]+)?(e[-+]?[0-9]+)?")
 
 
 def settings_to_json(settings: Settings) -> dict[str, Any]:
-    """Every option is written, so that a later change of a default changes nothing stored.
+    """Return settings in a form for JSON.
 
-    Those of a family from outside are left out unless they are set, so the file opens without it.
+    Every built-in option is written, so that a later change of a default changes nothing stored.
+    The options of a family from outside are left out unless they are set, so that the file opens
+    without that family.
     """
-    values = {key: settings.value(key) for key in OPTIONS if key in BUILT_IN} | {**settings.values}
+    built_in = {key: settings.value(key) for key in OPTIONS if key in BUILT_IN}
     return {
         "method": settings.method,
         "transform": settings.transform,
         "count": settings.count,
-        "values": values | dict(settings.awaiting_rate),
+        "values": {**built_in, **settings.values, **settings.awaiting_rate},
     }
 
 
 def settings_from_json(data: Field) -> Settings:
-    """What is left out, or null, takes its default."""
-    usual = Settings()
+    """Read settings from JSON. Whatever is left out, or null, takes its default."""
+    defaults = Settings()
     entries = data.get("values", {}).entries(10 * len(OPTIONS))
     return Settings.typed(
-        usual.method,
-        data.get("transform", usual.transform).text(),
+        defaults.method,
+        data.get("transform", defaults.transform).text(),
         data.get("count").value,
         {key.text(): field.value for key, field in entries if field},
-    ).with_saved_method(data.get("method", usual.method).text())
+    ).with_saved_method(data.get("method", defaults.method).text())
 
 
 def save_preset(path: Path, settings: Settings) -> None:
-    """Write settings as a JSON file, which is replaced only once it is whole."""
+    """Write settings as a JSON file. An older file is replaced only once the new one is whole."""
     data = {"format": "sepstudio-preset", "version": VERSION, **settings_to_json(settings)}
     with replacing(path) as (draft,):
         draft.write_text(json.dumps(data, indent=2) + "\n", "utf-8")
 
 
 def load_preset(path: Path) -> Settings:
-    """As saved by the window, or as a person types it."""
+    """Read a preset, whether the window saved it or a person typed it loosely."""
     with about(f"the preset {path.name}"):
-        data = _tidied(parse_json(_strict(read_text(path, LARGEST_PRESET))))
+        text = read_text(path, LARGEST_PRESET_BYTES)
+        data = _normalise_keys(parse_json(_to_strict_json(text)))
         check_format(data, "preset", VERSION)
         return settings_from_json(data)
 
 
-def _strict(text: str) -> str:
-    """JSON for text with comments, other quotes or none, and last commas, line for line."""
+def _to_strict_json(text: str) -> str:
+    """Turn text with comments, other quotes or none, and trailing commas into JSON.
+
+    Every line keeps its number, so that an error points to the right one.
+    """
 
     def mend(token: re.Match[str]) -> str:
         if token["strict"]:
@@ -87,27 +95,32 @@ def _strict(text: str) -> str:
             return "\n" * token[0].count("\n")
         if token["quoted"] is not None:
             return json.dumps(token["quoted"])
-        word = {"None": "null"}.get(token[0], token[0].lower())
-        return word if _LITERAL.fullmatch(word) else json.dumps(token[0])
+        word = "null" if token[0] == "None" else token[0].lower()
+        return word if _JSON_LITERAL.fullmatch(word) else json.dumps(token[0])
 
-    spaced = re.sub(r"[^\S\n]", " ", text)
-    return _LAST_COMMA.sub(lambda token: token[1] or "", _LOOSE.sub(mend, spaced))
+    with_plain_spaces = re.sub(r"[^\S\n]", " ", text)
+    mended = _LOOSE_TOKEN.sub(mend, with_plain_spaces)
+    return _TRAILING_COMMA.sub(lambda token: token[1] or "", mended)
 
 
-def _tidied(data: Field) -> Field:
-    """With each key under its own name, and any setting that stands beside `values` in it."""
+def _normalise_keys(data: Field) -> Field:
+    """Return a preset with each key under its proper name, and stray settings inside `values`.
+
+    Data with no key that is recognised comes back as it is, for the check of the format to refuse.
+    """
     given = data.value if isinstance(data.value, dict) else {}
-    known = {name: given[key] for key in given if (name := typed.match(key, _KEYS))}
-    known |= {key: given[key] for key in _KEYS if key in given}
-    strays = {name: given[key] for key in given if (name := typed.match(key, [*OPTIONS]))}
-    if not (known or strays):
+    preset = {name: given[key] for key in given if (name := typed.match(key, _KEYS))}
+    preset.update({key: given[key] for key in _KEYS if key in given})  # An exact spelling wins.
+    strays = {name: given[key] for key in given if (name := typed.match(key, list(OPTIONS)))}
+    if not (preset or strays):
         return data
+    absent_keys = _KEYS.keys() - preset.keys()
     for key in given:
-        near = None if typed.match(key, _KEYS) else typed.nearest(key, _KEYS.keys() - known.keys())
-        if near:
-            raise SepStudioError(f"unknown key {typed.shown(key)}; did you mean {near}?")
-    if isinstance(values := known.get("values") or {}, dict):
-        known["values"] = strays | values
-    if typed.match(known.get("format", "sepstudio-preset"), ["sepstudio-preset"]):
-        known["format"] = "sepstudio-preset"
-    return Field({"version": VERSION} | known)
+        if not typed.match(key, _KEYS) and (nearest := typed.nearest(key, absent_keys)):
+            raise SepStudioError(f"unknown key {typed.shown(key)}; did you mean {nearest}?")
+    values = preset.get("values") or {}
+    if isinstance(values, dict):
+        preset["values"] = strays | values
+    if typed.match(preset.get("format", "sepstudio-preset"), ["sepstudio-preset"]):
+        preset["format"] = "sepstudio-preset"
+    return Field({"version": VERSION} | preset)
