@@ -1,4 +1,4 @@
-"""Marks as text files: Audacity's label tracks, tables, RTTM and subtitles."""
+"""Text files that say who sounds when: Audacity's label tracks, tables, RTTM and subtitles."""
 
 from sepstudio.project.labels.audacity import audacity_text
 from sepstudio.project.labels.label import Label

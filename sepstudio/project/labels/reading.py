@@ -11,29 +11,35 @@ from sepstudio import typed
 from sepstudio.errors import SepStudioError, about
 from sepstudio.fields import read_text
 from sepstudio.project.labels import audacity, rttm
-from sepstudio.project.labels.cells import Numbers, cuts, is_spoiled, is_time
+from sepstudio.project.labels.cells import (
+    NumberFormat,
+    is_spreadsheet_error,
+    is_time,
+    possible_cells,
+)
 from sepstudio.project.labels.label import Label
-from sepstudio.project.labels.records import MOST_TITLES, Line, records
+from sepstudio.project.labels.records import MOST_TITLE_LINES, Line, join_rows
 from sepstudio.project.labels.rows import Columns
 from sepstudio.project.labels.subtitles import are_subtitles, subtitle_labels
 
-LARGEST = 8 * 2**20
+LARGEST_FILE_BYTES = 8 * 2**20
 LONGEST_LINE = 10_000
-# With the colour codes of text that was copied from a terminal.
+"""The most characters that a line may have."""
 _INVISIBLE = re.compile(r"[\0\ufeff\u200b\x1a]|\x1b\[[\d;]*+m")
+"""Invisible characters, and the colour codes of text that was copied from a terminal."""
 
 
 def read_labels(path: Path) -> tuple[Label, ...]:
-    """The labels in a file of any known format. A file with none is an error."""
+    """Read the labels in a file of any known format. A file with none is an error."""
     with about(str(path)):
-        labels = parse_labels(read_text(path, LARGEST))
+        labels = parse_labels(read_text(path, LARGEST_FILE_BYTES))
         if not labels:
             raise SepStudioError("it holds no labels")
     return labels
 
 
 def parse_labels(text: str) -> tuple[Label, ...]:
-    """The content tells the kind."""
+    """Return the labels in a file's text. The format is recognised from the content."""
     lines = _INVISIBLE.sub("", text).split("\n")
     for number, line in enumerate(lines, 1):
         if len(line) > LONGEST_LINE:
@@ -41,82 +47,104 @@ def parse_labels(text: str) -> tuple[Label, ...]:
                 f"line {number}: it has {len(line)} characters, where the limit is {LONGEST_LINE}"
             )
     lines = [unicodedata.normalize("NFC", line) for line in lines]
-    rows = list(records(lines))
+    rows = list(join_rows(lines))
     if are_subtitles([row.strip() for _, row in rows]):
         return tuple(subtitle_labels([line.strip() for line in lines]))
-    heading, kept = _under_heading([row for row in rows if not _is_idle(row[1].strip())])
-    return tuple(audacity.joined(_labels(heading or _commented_heading(rows, kept), kept)))
+    content = [(number, row) for number, row in rows if not _is_ignored(row.strip())]
+    heading, body = _split_off_heading(content)
+    columns = heading or _commented_heading(rows, body) or Columns()
+    return tuple(audacity.join_pieces(_parse_rows(columns, body)))
 
 
-def _is_idle(line: str) -> bool:
-    """A spreadsheet's error begins as a comment does, but stands for a row."""
-    if line.startswith("#"):
-        return not _is_spoiled_row(line)
+def _is_ignored(line: str) -> bool:
+    """Return whether a line holds no label, as a comment, a rule or an empty line does not."""
+    if line.startswith("#"):  # A spreadsheet's error begins as a comment does, but is a row.
+        return not _begins_with_spreadsheet_error(line)
     if line.startswith((";;", "```")):
         return not rttm.is_turn(line)
-    return not line.strip(';,|"-=:\t ') or rttm.is_other_record(line) or line[:-1] == "sep="
+    is_blank_or_rule = not line.strip(';,|"-=:\t ')
+    declares_separator = line[:-1] == "sep="
+    return is_blank_or_rule or declares_separator or rttm.is_other_record(line)
 
 
-def _is_spoiled_row(line: str) -> bool:
-    for first, second, *_ in ([*cells, "", ""] for cells in cuts(line)):
-        timed = is_time(second) or is_spoiled(second)
-        # A narrow column shows "###", but so do a rule and a heading.
-        ruled = not first.strip("#") and (not second or line[len(first) :].startswith(" "))
-        if is_spoiled(first) and (timed or not second) and not ruled:
+def _begins_with_spreadsheet_error(line: str) -> bool:
+    """Return whether a line is a row whose start a spreadsheet has replaced with an error code."""
+    for cells in possible_cells(line):
+        first, second, *_ = [*cells, "", ""]
+        may_be_end = not second or is_time(second) or is_spreadsheet_error(second)
+        # A narrow column shows "###", but so do a rule and a heading in Markdown.
+        only_hashes = not first.strip("#")
+        is_markdown = only_hashes and (not second or line[len(first) :].startswith(" "))
+        if is_spreadsheet_error(first) and may_be_end and not is_markdown:
             return True
     return False
 
 
-def _under_heading(lines: Sequence[Line]) -> tuple[Columns | None, Sequence[Line]]:
-    """Titles may stand above a heading, and one without digits above an empty line."""
-    for index, (_, line) in enumerate(lines[:MOST_TITLES]):
-        if "<NA>" in line or is_time(Columns().cells(line.strip())[1]):
-            break
-        if columns := Columns.titled(line):
-            return columns, [each for each in lines[index:] if each[1] != line]
-    titled = lines[1:] and lines[1][0] > lines[0][0] + 1 and not re.search(r"[\d#]", lines[0][1])
-    return None, lines[1:] if titled else lines
+def _split_off_heading(lines: Sequence[Line]) -> tuple[Columns | None, Sequence[Line]]:
+    """Return the columns that the table's heading names, if it has one, and the rows below it.
 
-
-def _commented_heading(lines: Sequence[Line], rows: Sequence[Line]) -> Columns | None:
-    """A heading that begins as a comment does, such as "#,Name,Start,End", if the rows fit it.
-
-    A comment that only describes the usual order, with the times first, changes nothing.
+    Titles above the heading are dropped, and so are repeats of it. Without a heading, the first
+    line counts as a title if it has no digits and an empty or ignored line follows it.
     """
-    first_rows = [row for _, row in rows[:MOST_TITLES] if not _frequencies(row)]
-    for number, line in lines[:MOST_TITLES]:
-        if not rows or number >= rows[0][0]:
+    for index, (_, line) in enumerate(lines[:MOST_TITLE_LINES]):
+        _, end, _ = Columns().cells(line.strip())
+        if "<NA>" in line or is_time(end):  # The labels have begun.
             break
-        columns = Columns.titled(line) if line.lstrip().startswith("#") else None
+        if columns := Columns.from_heading(line):
+            return columns, [(number, row) for number, row in lines[index:] if row != line]
+    if len(lines) > 1:
+        first_number, first_line = lines[0]
+        second_number, _ = lines[1]
+        if second_number > first_number + 1 and not re.search(r"[\d#]", first_line):
+            return None, lines[1:]
+    return None, lines
+
+
+def _commented_heading(lines: Sequence[Line], body: Sequence[Line]) -> Columns | None:
+    """Return the columns of a heading that looks like a comment, such as "#,Name,Start,End".
+
+    It must stand above the rows in `body`, and they must fit it. A comment that only describes the
+    usual order, with the times first, changes nothing.
+    """
+    if not body:
+        return None
+    first_row_number, _ = body[0]
+    first_rows = [row for _, row in body[:MOST_TITLE_LINES] if not _frequency_line(row)]
+    for number, line in lines[:MOST_TITLE_LINES]:
+        if number >= first_row_number:
+            break
+        columns = Columns.from_heading(line) if line.lstrip().startswith("#") else None
         if columns is None or columns.separator == " " or {columns.start, columns.end} == {0, 1}:
             continue
-        fitting = sum(columns.separator in row and columns.fits(row) for row in first_rows)
-        usual = sum(map(Columns().fits, first_rows))
+        fit_heading = sum(columns.separator in row and columns.fits(row) for row in first_rows)
+        fit_usual = sum(map(Columns().fits, first_rows))
         # Rows that begin with their own number seem to fit the usual order as well.
-        if fitting > usual or (0 < fitting == usual and columns.width > 3):
+        if fit_heading > fit_usual or (0 < fit_heading == fit_usual and columns.width > 3):
             return columns
     return None
 
 
-def _labels(heading: Columns | None, lines: Sequence[Line]) -> list[Label]:
-    columns = heading or Columns()
-    rows: dict[int, tuple[str, str, str]] = {}
+def _parse_rows(columns: Columns, lines: Sequence[Line]) -> list[Label]:
+    """Return the labels of lines that are each a table's row, frequencies or an RTTM turn."""
+    # All the table's times are seen first, since together they show how it writes its numbers.
+    table: dict[int, tuple[str, str, str]] = {}
     for number, line in lines:
-        if not _frequencies(line) and (columns.text or not rttm.is_turn(line.strip())):
-            rows[number] = columns.cells(line if columns.start or columns.text else line.strip())
-    numbers = Numbers.like(cell for row in rows.values() for cell in row[:2])
+        is_rttm = not columns.text and rttm.is_turn(line.strip())
+        if not _frequency_line(line) and not is_rttm:
+            table[number] = columns.cells(line if columns.start or columns.text else line.strip())
+    number_format = NumberFormat.infer(time for cells in table.values() for time in cells[:2])
     labels: list[Label] = []
     recordings: set[str] = set()
     for number, line in lines:
         with about(f"line {number}"):
-            if number in rows:
-                labels.append(columns.label(rows[number], numbers, number))
-            elif frequencies := _frequencies(line):
+            if number in table:
+                labels.append(columns.label(table[number], number_format, number))
+            elif frequencies := _frequency_line(line):
                 if not labels or not labels[-1].area.is_span:
                     raise SepStudioError("a line of frequencies must follow a label")
-                labels[-1] = audacity.within(labels[-1], frequencies, numbers)
+                labels[-1] = audacity.with_frequencies(labels[-1], frequencies, number_format)
             else:
-                recording, label = rttm.turn(line.strip(), number)
+                recording, label = rttm.parse_turn(line.strip(), number)
                 labels.append(label)
                 recordings.add(recording)
                 if len(recordings) > 1:
@@ -124,7 +152,7 @@ def _labels(heading: Columns | None, lines: Sequence[Line]) -> list[Label]:
     return labels
 
 
-def _frequencies(line: str) -> str:
-    """The line from its backslash on, if it begins with one."""
-    found = re.match(r'\s*+"?\\"?', line)
-    return "\\" + line[found.end() :] if found else ""
+def _frequency_line(line: str) -> str:
+    """Return one of Audacity's lines of frequencies from its backslash on, or "" for any other."""
+    match = re.match(r'\s*+"?\\"?', line)
+    return "\\" + line[match.end() :] if match else ""
