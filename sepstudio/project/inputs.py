@@ -1,4 +1,4 @@
-"""From the paths that a user gives to the recordings that they mean."""
+"""Finding the recordings among the files, folders and wildcards that a user gives."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ from sepstudio.audio.reading import holds_audio
 from sepstudio.project.earlier_result import EarlierResult
 from sepstudio.text import listed
 
-_MOST_NAMED = 20
+_MOST_NAMES_LISTED = 20
+"""How many skipped files a note names before it only counts the others."""
 
 
 @dataclass(frozen=True)
@@ -21,50 +22,65 @@ class Inputs:
 
     files: tuple[Path, ...]
     skipped: tuple[Path, ...]
-    """What else the folders hold, apart from hidden files."""
+    """The folders' entries that are not recordings, apart from hidden files."""
 
     @property
     def notes(self) -> list[str]:
         """A sentence for the user that names what was skipped, if anything was."""
-        names = [path.name + "/" * os.path.isdir(path) for path in self.skipped]  # noqa: PTH112
-        if names[_MOST_NAMED:]:
-            names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
-        return [f"Skipped, as not being recordings: {listed(names)}."] if names else []
+        if not self.skipped:
+            return []
+        names = [
+            f"{path.name}/" if os.path.isdir(path) else path.name  # noqa: PTH112
+            for path in self.skipped[:_MOST_NAMES_LISTED]
+        ]
+        if len(self.skipped) > len(names):
+            names.append(f"{len(self.skipped) - len(names)} more")
+        return [f"Skipped, as not being recordings: {listed(names)}."]
 
 
 def gather(paths: Sequence[Path], *, deep: bool = False) -> Inputs:
-    """The paths, with each folder replaced by its recordings, if any. `deep` enters subfolders."""
+    """Return the paths, with each folder that holds recordings replaced by those recordings.
+
+    With `deep`, subfolders are searched too.
+    """
     files: list[Path] = []
     skipped: list[Path] = []
     for path in paths:
-        inside = _inside(path, deep) if os.path.isdir(path) else []  # noqa: PTH112
-        sounds = [each for each in inside if os.path.isfile(each) and holds_audio(each)]  # noqa: PTH113
+        entries = _list_folder(path, deep) if os.path.isdir(path) else []  # noqa: PTH112
+        sounds = [each for each in entries if os.path.isfile(each) and holds_audio(each)]  # noqa: PTH113
         files += sounds or [path]
-        skipped += sorted({*inside} - {*sounds})
+        skipped += sorted(set(entries) - set(sounds))
     return Inputs(tuple(files), tuple(skipped))
 
 
-def _inside(folder: Path, deep: bool) -> list[Path]:
-    """Links to folders are not followed, and earlier results are not taken for recordings."""
-    found = []
-    for each in sorted(folder.glob("*")):
-        if not each.name.startswith("."):
-            enter = deep and os.path.isdir(each) and not each.is_symlink()  # noqa: PTH112
-            found += _inside(each, deep) if enter and not EarlierResult.of(each).files else [each]
-    return found
+def _list_folder(folder: Path, deep: bool) -> list[Path]:
+    """Return a folder's entries that are not hidden, and with `deep` those of its subfolders.
+
+    Links to folders are not followed, and earlier results are not taken for recordings.
+    """
+    entries = []
+    for entry in sorted(folder.glob("*")):
+        if entry.name.startswith("."):
+            continue
+        may_enter = deep and os.path.isdir(entry) and not entry.is_symlink()  # noqa: PTH112
+        if may_enter and not EarlierResult.of(entry).files:
+            entries += _list_folder(entry, deep)
+        else:
+            entries.append(entry)
+    return entries
 
 
 def expanded(paths: Sequence[Path]) -> list[Path]:
-    """With `*.wav` and `~` worked out, which the shells of Windows leave to the program."""
-    found = []
+    """Return the paths with `*.wav` and `~` expanded, which Windows shells leave to the program."""
+    expansions = []
     for path in map(at_home, paths):
-        wild = not os.path.lexists(path) and {"*", "?"} & {*str(path)}
+        is_pattern = not os.path.lexists(path) and ("*" in str(path) or "?" in str(path))
         # Brackets are common in names, and mean nothing to those shells.
-        matches = glob.glob(str(path).replace("[", "[[]")) if wild else []  # noqa: PTH207
-        found += sorted(map(Path, matches)) or [path]
-    return found
+        matches = glob.glob(str(path).replace("[", "[[]")) if is_pattern else []  # noqa: PTH207
+        expansions += sorted(map(Path, matches)) or [path]
+    return expansions
 
 
 def at_home(path: str | Path) -> Path:
-    """With a leading `~` as the user's folder, unless a file really has that name."""
+    """Expand a leading `~` to the user's home folder, unless a file really has that name."""
     return Path(path if os.path.lexists(path) else os.path.expanduser(path))  # noqa: PTH111

@@ -1,8 +1,9 @@
-"""The numbers of a plot, as CSV or NPZ."""
+"""Writing the numbers behind a plot to a CSV or NPZ file."""
 
 from __future__ import annotations
 
 import csv
+import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,33 +14,42 @@ from numpy.typing import ArrayLike
 from sepstudio.errors import SepStudioError
 from sepstudio.files import replacing
 from sepstudio.progress import Progress
-from sepstudio.project.tables import inert
+from sepstudio.project.tables import safe_cell
 
 Columns = Mapping[str, ArrayLike]
-"""By names that end in their units. They are equally long, or are a `grid`."""
+"""One series' arrays, by names that end in their units. They are equally long, or are a `grid`."""
 PlotData = dict[str, Columns]
-"""By the name of each curve, image or list in the plot."""
+"""A plot's series, by the name of each curve, image or list in it."""
 
 _ROWS_AT_ONCE = 2**15
 
 
 def grid(across: tuple[str, ArrayLike], up: tuple[str, ArrayLike], **images: ArrayLike) -> Columns:
-    """Images of shape (rows, columns), with the name and the values of each axis."""
-    return {across[0]: np.asarray(across[1]), up[0]: np.asarray(up[1])[:, None], **images}
+    """Return images of shape (rows, columns) as a series, with axes that broadcast against them.
+
+    `across` and `up` are the name and the values of the horizontal and of the vertical axis.
+    """
+    x_name, x_values = across
+    y_name, y_values = up
+    return {x_name: np.asarray(x_values), y_name: np.asarray(y_values)[:, None], **images}
 
 
 def key_for(label: str) -> str:
-    """Such as "frequency_hz" for "Frequency (Hz)"."""
+    """Return a column's name for a label, such as "frequency_hz" for "Frequency (Hz)"."""
     words = label.lower().replace("°", " degrees").replace("%", " percent")
     return "_".join(re.findall(r"[^\W_]+", words))
 
 
 def write_plot_data(path: Path, data: PlotData, progress: Progress) -> None:
-    """By the path's suffix. In CSV each point or pixel is a row. In NPZ an image stays one."""
+    """Write a plot's numbers as NPZ if the path has that suffix, and otherwise as CSV.
+
+    In CSV each point or pixel is a row. In NPZ an image stays a two-dimensional array.
+    """
     if not data:
         raise SepStudioError("the plot is empty")
+    write = _write_npz if path.suffix.lower() == ".npz" else _write_csv
     with replacing(path) as (draft,):
-        (_write_npz if path.suffix.lower() == ".npz" else _write_csv)(draft, data, progress)
+        write(draft, data, progress)
 
 
 def _write_npz(path: Path, data: PlotData, progress: Progress) -> None:
@@ -49,8 +59,8 @@ def _write_npz(path: Path, data: PlotData, progress: Progress) -> None:
         while any(f"{prefix}_{key}" in arrays for key in columns):
             prefix += "_"
         for key, values in columns.items():
-            upright = np.ndim(values) == 2 and np.shape(values)[1] == 1
-            arrays[f"{prefix}_{key}"] = np.ravel(values) if upright else np.asarray(values)
+            is_vertical_axis = np.ndim(values) == 2 and np.shape(values)[1] == 1
+            arrays[f"{prefix}_{key}"] = np.ravel(values) if is_vertical_axis else np.asarray(values)
     with path.open("wb") as file:
         np.savez_compressed(file, **arrays)  # type: ignore[arg-type]
 
@@ -64,15 +74,19 @@ def _write_csv(path: Path, data: PlotData, progress: Progress) -> None:
             table = np.broadcast_arrays(name, *(columns.get(key, "") for key in keys))
             for start in range(0, table[0].size, _ROWS_AT_ONCE):
                 progress.report((index + start / table[0].size) / len(data))
-                cells = (_cells(column.flat[start : start + _ROWS_AT_ONCE]) for column in table)
+                stop = start + _ROWS_AT_ONCE
+                cells = (_format_cells(column.flat[start:stop]) for column in table)
                 writer.writerows(zip(*cells, strict=True))
 
 
-def _cells(values: np.ndarray) -> list[object]:
-    """Each distinct value is written out once, since an image repeats its axes."""
-    distinct, places = np.unique(values, return_inverse=True)
+def _format_cells(values: np.ndarray) -> list[object]:
+    """Return each value's text for CSV, which is empty for NaN.
+
+    Each distinct value is formatted only once, since an image repeats its axes.
+    """
+    distinct, indices = np.unique(values, return_inverse=True)
     if values.dtype.kind == "U":
-        words = [inert(value) for value in distinct.tolist()]
+        texts = [safe_cell(value) for value in distinct.tolist()]
     else:
-        words = [f"{value:.9g}" if value == value else "" for value in distinct.tolist()]
-    return np.array(words, object)[places].tolist()
+        texts = ["" if math.isnan(value) else f"{value:.9g}" for value in distinct.tolist()]
+    return np.array(texts, object)[indices].tolist()

@@ -1,4 +1,4 @@
-"""A folder of stems that were made elsewhere, as the first split of a project."""
+"""Opening a folder of stems that were made elsewhere, as the first split of a project."""
 
 from __future__ import annotations
 
@@ -17,58 +17,66 @@ from sepstudio.features.position import MOST_SOURCES
 from sepstudio.lab.recording import Origin
 from sepstudio.project.earlier_result import EarlierResult
 from sepstudio.project.inputs import gather
+from sepstudio.project.references import LONGEST_NAME
 from sepstudio.project.state import State
 from sepstudio.text import readable
 
-_MIXTURES = ("mix", "mixture", "mixdown", "full mix", "master", "original")
-_NO_STEM = re.compile(r"(dry|filter)_\d+.*|remix|binaural")
-"""What SepStudio itself writes beside stems."""
+_MIXTURE_NAMES = ("mix", "mixture", "mixdown", "full mix", "master", "original")
+"""The names by which a file is known to be the whole recording."""
+_NOT_A_STEM = re.compile(r"(dry|filter)_\d+.*|remix|binaural")
+"""The names of the files that SepStudio itself writes beside stems."""
 
 
 def from_stems(folder: Path) -> tuple[Origin, State]:
-    """The recording is the folder's mixture, if it has one, and otherwise the stems' sum."""
-    inputs = gather([folder])
-    paths = [path for path in inputs.files if path != folder and not _NO_STEM.fullmatch(path.stem)]
+    """Return a recording's origin, and a state in which the folder's files are its stems.
+
+    The recording is the folder's mixture if it has one, and otherwise the sum of the stems.
+    """
+    files = gather([folder]).files
+    paths = [path for path in files if path != folder and not _NOT_A_STEM.fullmatch(path.stem)]
     remixes = EarlierResult.of(folder).remixes
-    if len({*paths} - remixes) >= 2:  # Beside the stems, a remix would count their sound twice.
+    if len(set(paths) - remixes) >= 2:  # Beside the stems, a remix would count their sound twice.
         paths = [path for path in paths if path not in remixes]
-    names = dict(
-        sorted(zip(paths, _names(paths), strict=True), key=lambda each: _in_order(each[0]))
-    )
-    mixtures = [path for path, name in names.items() if name.lower() in _MIXTURES]
-    paths = [path for path in names if path not in mixtures]
-    if not 1 <= len(paths) <= MOST_SOURCES or len(paths) + len(mixtures) < 2:
+    paths.sort(key=_natural_order)
+    names = dict(zip(paths, _stem_names(paths), strict=True))
+    mixtures = [path for path in paths if names[path].lower() in _MIXTURE_NAMES]
+    stem_paths = [path for path in paths if path not in mixtures]
+    if not 1 <= len(stem_paths) <= MOST_SOURCES or len(paths) < 2:
         raise SepStudioError(
-            f"it should hold 2 to {MOST_SOURCES} stems as audio files, and holds {len(paths)}"
+            f"it should hold 2 to {MOST_SOURCES} stems as audio files, and holds {len(stem_paths)}"
         )
     stems = tuple(
         Stem(number, names[path]).having(StemFile(path), *Role.in_name(names[path]))
-        for number, path in enumerate(paths, 1)
+        for number, path in enumerate(stem_paths, 1)
     )
-    state = State(Tree({MIXTURE: Split(Settings("files"), stems, by_hand=True)}))
-    return Origin((mixtures[0],)) if mixtures else Origin(tuple(paths), summed=True), state
+    origin = Origin((mixtures[0],)) if mixtures else Origin(tuple(stem_paths), summed=True)
+    return origin, State(Tree({MIXTURE: Split(Settings("files"), stems, by_hand=True)}))
 
 
-def _in_order(path: Path) -> str:
-    """So that 2 comes before 10."""
+def _natural_order(path: Path) -> str:
+    """Return a key that sorts file names so that 2 comes before 10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.name.casefold())
 
 
-def _names(paths: Sequence[Path]) -> list[str]:
-    """What tells the files apart: "1_song_(Vocals).wav" is Vocals."""
-    words = [re.findall(r"[^\s_()\[\]-]+", path.stem) for path in paths]
-    first = _shared(words)
-    last = _shared([each[first:][::-1] for each in words])
+def _stem_names(paths: Sequence[Path]) -> list[str]:
+    """Name each file by the words that tell it from the others: "1_song_(Vocals).wav" is Vocals."""
+    word_lists = [re.findall(r"[^\s_()\[\]-]+", path.stem) for path in paths]
+    leading = _common_prefix_length(word_lists)
+    trailing = _common_prefix_length([words[leading:][::-1] for words in word_lists])
     names = []
-    for path, each in zip(paths, words, strict=True):
-        own = " ".join(each[first : len(each) - last])
-        name = own if own and not own.isdigit() else " ".join(each) or path.name
+    for path, words in zip(paths, word_lists, strict=True):
+        name = " ".join(words[leading : len(words) - trailing])
+        if not name or name.isdigit():
+            name = " ".join(words) or path.name
         name = readable(name)
-        names.append((name[0].upper() + name[1:])[:80])
+        names.append((name[0].upper() + name[1:])[:LONGEST_NAME])
     return names
 
 
-def _shared(lists: Sequence[Sequence[str]]) -> int:
-    """How many words they all begin with, short of the whole of any."""
-    alike = [len(set(column)) == 1 for column in zip(*lists, strict=False)]
-    return [*alike[:-1], False].index(False)
+def _common_prefix_length(word_lists: Sequence[Sequence[str]]) -> int:
+    """Return how many words all the lists begin with, leaving each of them at least one word."""
+    columns = list(zip(*word_lists, strict=False))
+    length = 0
+    while length < len(columns) - 1 and len(set(columns[length])) == 1:
+        length += 1
+    return length

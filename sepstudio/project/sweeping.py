@@ -1,11 +1,15 @@
-"""Running a sweep's cases, and what comes of them: curves and tables."""
+"""Running a sweep, and arranging its results as curves and tables.
+
+A *sweep* separates synthetic mixtures while one or two parameters vary. A *case* is one of its
+separations: a value for each parameter, a variant of the method, and a seed. A case that fails
+leaves a *gap* in its curve.
+"""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -39,48 +43,54 @@ MEASURES = {
     "angle_error": "Error of the pan angles (°)",
     "time": "Time (s)",
 }
+"""What is measured of each case, with its label for a plot's axis."""
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """What came of a case: its figures, or else why it is a gap."""
+    """The outcome of one case: its figures, or else the reason that it has none."""
 
     case: Case
     recipe: Recipe | None = None
-    """None if the mixture could not be made."""
+    """The recipe of the case's mixture, or None if the mixture could not be made."""
     state: State | None = None
-    """With which the studio gives these figures again."""
+    """The state with which the studio gives these figures again."""
     figures: Mapping[str, float] = field(default_factory=dict)
-    """By the keys of `MEASURES`. What is undefined is left out."""
+    """The figures under the keys of `MEASURES`. One that is undefined is left out."""
     gap: str = ""
+    """Why the case failed, if it did."""
     warnings: tuple[str, ...] = ()
 
 
 def run_cases(sweep: Sweep, cases: Sequence[Case], progress: Progress) -> None:
-    """Show `progress` each `Result` as it is made. A case that fails stops no other."""
+    """Run the cases, and show `progress` each `Result`. A case that fails stops no other."""
     recording: Recording | None = None
     for index, case in enumerate(cases):
         stage = progress.part(index / len(cases), (index + 1) / len(cases))
-        stage, result = stage.child(stage.report, None), Result(case)
+        stage = stage.child(stage.report, None)  # What a fit shows on its way is not passed on.
+        # The result grows step by step, so that a failure keeps what was known by then.
+        result = Result(case)
         try:
             origin = Origin(recipe=sweep.recipe_of(case))
             if recording is None or recording.origin != origin:
                 recording = load(origin, stage.part(0, 0.1))
             result = Result(case, origin.recipe)
-            split = _asked(sweep, case, recording)
+            split = _split_for(sweep, case, recording)
             result = replace(result, state=State().with_split(MIXTURE, split))
-            result = _measured(result, recording, split, stage.part(0.1, 1))
+            result = _separate_and_measure(result, recording, split, stage.part(0.1, 1))
         except Cancelled:
             raise
+        except SepStudioError as error:
+            result = replace(result, gap=str(error))
         except Exception as error:
-            plain = isinstance(error, SepStudioError)
-            result = replace(result, gap=str(error) if plain else f"it failed with {error!r}")
+            result = replace(result, gap=f"it failed with {error!r}")
         progress.show(result)
 
 
-def _asked(sweep: Sweep, case: Case, recording: Recording) -> Split:
-    """Only a method that needs the filters is given them."""
-    settings, truth = sweep.settings_of(case), recording.truth
+def _split_for(sweep: Sweep, case: Case, recording: Recording) -> Split:
+    """Return the split that a case fits. Only a method that needs the true filters gets them."""
+    settings = sweep.settings_of(case)
+    truth = recording.truth
     assert truth is not None and truth.filters is not None
     split = Split(replace(settings, count=len(truth.names) if sweep.give_count else None))
     method = method_of(settings)
@@ -92,82 +102,121 @@ def _asked(sweep: Sweep, case: Case, recording: Recording) -> Split:
     return split
 
 
-def _measured(result: Result, recording: Recording, split: Split, progress: Progress) -> Result:
-    # A clip keeps what is computed of it, which would make a later method seem quicker.
-    clip, truth, began = replace(recording.clip), recording.truth, time.perf_counter()
+def _separate_and_measure(
+    result: Result, recording: Recording, split: Split, progress: Progress
+) -> Result:
+    """Fit the split, and return `result` with the fitted state, the figures and the warnings."""
+    truth = recording.truth
     assert truth is not None
+    # A clip keeps its features, which would make a later method seem quicker. A copy has none.
+    clip = replace(recording.clip)
+    began = time.perf_counter()
     fit = fit_clip(clip, split, progress.part(0, 0.6))
     fit.rendering.store(progress.part(0.6, 0.7))
-    seconds, state = time.perf_counter() - began, State().with_split(MIXTURE, fit.split)
-    made = leaves(state.tree, {MIXTURE: fit})
-    if not made.stems:
+    seconds = time.perf_counter() - began
+
+    state = State().with_split(MIXTURE, fit.split)
+    separated = leaves(state.tree, {MIXTURE: fit})
+    if not separated.stems:
         raise SepStudioError(f"{fit.method.label} found no source")
-    images, dry = score(made, truth, progress.part(0.7, 1))
-    right = len(made.stems) == len(truth.names)
-    figures = images.mean | {"found": len(made.stems), "counted": 100.0 * right, "time": seconds}
-    if dry is not None and all(dry.figures):
-        figures["dry_sdr"] = dry.mean["sdr"]
-    if right and truth.positions and fit.method.goes_by is PositionCue and not fit.method.needs:
-        true, found = ([p.angle for p in ps] for ps in (truth.positions, sources_of(made.stems)))
-        errors = np.abs((np.subtract.outer(true, found) + 90) % 180 - 90)
-        figures["angle_error"] = float(errors[scipy.optimize.linear_sum_assignment(errors)].mean())
-    warnings = (*fit.warnings, *images.notes)
+    image_scores, dry_scores = score(separated, truth, progress.part(0.7, 1))
+    count_is_right = len(separated.stems) == len(truth.names)
+    figures = image_scores.mean | {
+        "found": len(separated.stems),
+        "counted": 100.0 if count_is_right else 0.0,
+        "time": seconds,
+    }
+    if dry_scores is not None and all(dry_scores.figures):
+        figures["dry_sdr"] = dry_scores.mean["sdr"]
+    estimates_positions = fit.method.goes_by is PositionCue and not fit.method.needs
+    if count_is_right and truth.positions and estimates_positions:
+        figures["angle_error"] = _mean_angle_error(
+            [position.angle for position in truth.positions],
+            [source.angle for source in sources_of(separated.stems)],
+        )
+    warnings = (*fit.warnings, *image_scores.notes)
     return replace(result, state=named(state, recording), figures=figures, warnings=warnings)
 
 
+def _mean_angle_error(true_angles: Sequence[float], estimates: Sequence[float]) -> float:
+    """Return the mean error of pan angles at their best pairing, in degrees and modulo 180."""
+    errors = np.abs((np.subtract.outer(true_angles, estimates) + 90) % 180 - 90)
+    return float(errors[scipy.optimize.linear_sum_assignment(errors)].mean())
+
+
 def values_of(results: Iterable[Result], measure: str) -> list[float]:
-    """Of those that have it."""
+    """Return a measure's value for each of the results that has one."""
     return [result.figures[measure] for result in results if measure in result.figures]
 
 
 def described(sweep: Sweep, result: Result, measure: str) -> str:
-    """A case and its figure, or why it has none, in a line."""
-    figure = result.figures.get(measure)
-    what = result.gap or "it has no such figure" if figure is None else f"{figure:.2f}"
-    return f"{result.case.variant.label}, {sweep.place_of(result.case)}: {what}"
+    """Return a line that names a case and gives its figure, or says why it has none."""
+    if measure in result.figures:
+        outcome = f"{result.figures[measure]:.2f}"
+    else:
+        outcome = result.gap or "it has no such figure"
+    return f"{result.case.variant.label}, {sweep.place_of(result.case)}: {outcome}"
 
 
 def curves(sweep: Sweep, results: Iterable[Result]) -> dict[str, dict[Value, list[Result]]]:
-    """By each curve's name, and by the value of the first key: the results of its seeds."""
-    (_, across), *second = sweep.varied.items()
+    """Group the results by the name of their curve, and then by their place along it.
 
-    def name(case: Case) -> str:
-        words = [in_words(second[0][0], case.point[1])] if second else []
-        return ", ".join([case.variant.label] * (len(sweep.variants) > 1 or not second) + words)
+    The first varied parameter runs along each curve. There is a curve for each variant, and for
+    each value of the second parameter if there is one. Each list holds one point's seeds.
+    """
+    first_key, *other_keys = sweep.varied
 
-    names = {(case.variant, case.point[1:]): name(case) for case in sweep.cases() if not case.seed}
-    made: dict[str, dict[Value, list[Result]]] = {
-        name: {value: [] for value in across} for name in names.values()
+    def curve_name(case: Case) -> str:
+        if not other_keys:
+            return case.variant.label
+        setting = in_words(other_keys[0], case.point[1])
+        return f"{case.variant.label}, {setting}" if len(sweep.variants) > 1 else setting
+
+    names = {
+        (case.variant, case.point[1:]): curve_name(case) for case in sweep.cases() if case.seed == 0
+    }
+    grouped: dict[str, dict[Value, list[Result]]] = {
+        name: {value: [] for value in sweep.varied[first_key]} for name in names.values()
     }
     for result in results:
-        made[names[result.case.variant, result.case.point[1:]]][result.case.point[0]].append(result)
-    return made
+        case = result.case
+        name = names[case.variant, case.point[1:]]
+        grouped[name][case.point[0]].append(result)
+    return grouped
 
 
 def rows(sweep: Sweep, results: Iterable[Result], *, each_seed: bool = False) -> list[list[Cell]]:
-    """Headings, and a row for each value and method: the means over the seeds, and their spread."""
+    """Return a table with headings, and a row for each value and method.
+
+    A row has the means over the seeds and their standard deviations. With `each_seed`, every seed
+    gets a row of its own instead.
+    """
     groups: dict[Case, list[Result]] = {}
     for result in results:
-        groups.setdefault(result.case if each_seed else replace(result.case, seed=0), []).append(
-            result
-        )
-    spreads = [] if each_seed else [f"{measure}_std" for measure in MEASURES]
-    seeds = "seed" if each_seed else "seeds"
+        case = result.case if each_seed else replace(result.case, seed=0)
+        groups.setdefault(case, []).append(result)
+    deviation_headings = [] if each_seed else [f"{measure}_std" for measure in MEASURES]
+    seed_heading = "seed" if each_seed else "seeds"
     table: list[list[Cell]] = [
-        [*sweep.varied, "method", seeds, *MEASURES, *spreads, "gap", "notes"]
+        [*sweep.varied, "method", seed_heading, *MEASURES, *deviation_headings, "gap", "notes"]
     ]
     for case, group in groups.items():
-        columns = list(map(partial(values_of, group), MEASURES))
+        columns = [values_of(group, measure) for measure in MEASURES]
         figures = [float(np.mean(values)) if values else None for values in columns]
-        if spreads:
-            figures += [float(np.std(v, ddof=1)) if v[1:] else None for v in columns]
-        count = case.seed if each_seed else sum(not result.gap for result in group)
+        if not each_seed:
+            figures += [
+                float(np.std(values, ddof=1)) if len(values) > 1 else None for values in columns
+            ]
+        seed_cell = case.seed if each_seed else sum(not result.gap for result in group)
         gaps = "; ".join(dict.fromkeys(result.gap for result in group if result.gap))
         notes = " ".join(dict.fromkeys(note for result in group for note in result.warnings))
-        table.append([*case.point, case.variant.name, count, *figures, gaps, notes])
+        table.append([*case.point, case.variant.name, seed_cell, *figures, gaps, notes])
     return table
 
 
 def save_rows(path: Path, table: Iterable[Sequence[Cell]]) -> None:
-    """With no byte order mark, which a script would take for part of the first key."""
+    """Write a sweep's table as CSV.
+
+    It has no byte order mark, which a script would take for part of the first heading.
+    """
     write_csv(path, table, "utf-8")

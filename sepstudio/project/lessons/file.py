@@ -1,4 +1,4 @@
-"""A lesson as one file, with its sounds. docs/lesson-format.md describes it."""
+"""Saving and loading a lesson as one file with its sounds. docs/lesson-format.md describes it."""
 
 from __future__ import annotations
 
@@ -35,59 +35,65 @@ from sepstudio.project.lessons.lesson import (
     Step,
     View,
 )
-from sepstudio.project.lessons.sound import LONGEST_SOUND, Sound
+from sepstudio.project.lessons.sound import LONGEST_SOUND_SECONDS, Sound
 from sepstudio.project.state_json import StateReader, by_key, state_to_json
 from sepstudio.version import __version__
 
 SUFFIX = ".seplesson"
 VERSION = 1
 
-_LOUDEST = 1e6
+_LARGEST_SAMPLE = 1e6
+"""The largest magnitude that a stored sample may have, where full scale is 1."""
 _LONGEST_DRAFT_TEXT = 30_000
-"""In characters. A much longer text would keep a whole draft from being read."""
+"""The most characters kept of a step's text. Many more would keep a whole draft from being read."""
 _UNPRINTABLE = re.compile("[\0-\x08\x0e-\x1f\x7f\ufeff\ud800-\udfff]")
 
 
 def is_lesson(path: Path) -> bool:
-    """By its suffix, or by its first bytes, since mail and course sites rename files."""
+    """Return whether a file is a lesson, by its suffix or by its first bytes.
+
+    The suffix is not enough, because mail and course sites rename files.
+    """
     return path.suffix.lower() == SUFFIX or is_archive(path, "lesson")
 
 
 def line(text: str) -> str:
-    """A title, a button's text or a name as it is kept: on one line."""
+    """Return a title, a button's text or a name as it is stored: printable, and on one line."""
     return " ".join(_UNPRINTABLE.sub("", text).split())
 
 
 def prose(text: str) -> str:
-    """A text as it is kept: with its lines, however they were ended."""
+    """Return a longer text as it is stored: printable, and with a plain newline between lines."""
     return "\n".join(each.rstrip() for each in _UNPRINTABLE.sub("", text).splitlines()).strip()
 
 
 def save_lesson(path: Path, lesson: Lesson, *, draft: bool = False) -> None:
-    """Write a lesson, whose steps must be recorded ones. Refuses what could not be opened again.
+    """Write a lesson whose steps are all `Recorded`, unless it could not be opened again.
 
     A `draft` may be unfinished, and is then opened only as a draft. A locked lesson, such as a
     hand-in, never replaces an editable one, since that may be its author's only copy.
     """
-    archive, sounds = ArchiveWriter("lesson"), dict[str, Any]()
+    archive = ArchiveWriter("lesson")
+    sounds: dict[str, Any] = {}  # By digest, so that steps with the same sound share one copy.
 
-    def step(each: Step) -> dict[str, Any]:
-        sound, setup, view = each.sound, each.setup, each.view
-        assert isinstance(sound, Sound) and isinstance(setup, Recorded)
-        if sound.digest not in sounds:
-            sounds[sound.digest] = _sound_to_json(sound, archive)
-        selected = Marks((Mark(view.selection),) if view.selection else ())
+    def step_entry(step: Step) -> dict[str, Any]:
+        assert isinstance(step.sound, Sound) and isinstance(step.setup, Recorded)
+        digest = step.sound.digest
+        if digest not in sounds:
+            sounds[digest] = _sound_to_json(step.sound, archive)
+        # The selection is stored in the form of one mark.
+        selection = Marks((Mark(step.view.selection),) if step.view.selection else ())
         return {
-            "text": each.text[:_LONGEST_DRAFT_TEXT],
-            "button": each.button,
-            "sound": list(sounds).index(sound.digest),
-            "state": state_to_json(setup.state, archive),
-            "view": vars(view) | {"selection": selected.saved(archive.keep)},
-            "goal": each.goal and asdict(each.goal),
+            "text": step.text[:_LONGEST_DRAFT_TEXT],
+            "button": step.button,
+            "sound": list(sounds).index(digest),
+            "state": state_to_json(step.setup.state, archive),
+            "view": vars(step.view) | {"selection": selection.saved(archive.keep)},
+            "goal": asdict(step.goal) if step.goal else None,
         }
 
     if not draft:
-        _check(lesson)
+        _check_finished(lesson)
     if lesson.locked and _is_editable(path):
         raise SepStudioError(
             f"{path.name} is a lesson that can be edited, and this copy cannot be; "
@@ -102,39 +108,45 @@ def save_lesson(path: Path, lesson: Lesson, *, draft: bool = False) -> None:
         "paper": lesson.paper,
         "locked": lesson.locked,
         "student": lesson.student,
-        "steps": list(map(step, lesson.steps)),
+        "steps": [step_entry(step) for step in lesson.steps],
     }
     archive.write(path, data | {"sounds": list(sounds.values())})
 
 
 def load_lesson(path: Path, *, draft: bool = False) -> Lesson:
-    """Raises `SepStudioError` with the cause but not the name. It reads no other file."""
+    """Read a lesson, which can lead to no other file being read. A `draft` may be unfinished.
+
+    A failure raises `SepStudioError`, whose message gives the cause but not the file's name.
+    """
     with open_archive(path, "lesson") as archive:
         data = archive.data()
         check_format(data, "lesson", VERSION)
         reader = StateReader(archive, _refuse_path)
-        least = 0 if draft else 1
-        sounds = [_sound(each, archive) for each in data["sounds"].each(MOST_STEPS, least)]
+        fewest = 0 if draft else 1
+        sounds = [_read_sound(each, archive) for each in data["sounds"].each(MOST_STEPS, fewest)]
         lesson = Lesson(
-            line(data["title"].text()),
-            tuple(_step(each, sounds, reader) for each in data["steps"].each(MOST_STEPS, least)),
-            prose(data.get("try", "").text()),
-            prose(data.get("paper", "").text()),
-            data.get("locked", False).flag(),
-            line(data.get("student", "").text()),
+            title=line(data["title"].text()),
+            steps=tuple(
+                _read_step(each, sounds, reader) for each in data["steps"].each(MOST_STEPS, fewest)
+            ),
+            suggestion=prose(data.get("try", "").text()),
+            paper=prose(data.get("paper", "").text()),
+            locked=data.get("locked", False).flag(),
+            student=line(data.get("student", "").text()),
         )
     if not draft:
-        _check(lesson)
+        _check_finished(lesson)
     return lesson
 
 
 def lesson_title(path: Path) -> str:
-    """The title alone, which is quick to read. Raises `SepStudioError`."""
+    """Read only a lesson's title, which is quick. A failure raises `SepStudioError`."""
     with open_archive(path, "lesson") as archive:
         return line(archive.data()["title"].text())
 
 
 def _is_editable(path: Path) -> bool:
+    """Return whether the file is a lesson that is not locked."""
     try:
         with open_archive(path, "lesson") as archive:
             return not archive.data().get("locked", False).flag()
@@ -142,8 +154,8 @@ def _is_editable(path: Path) -> bool:
         return False  # There is no lesson there.
 
 
-def _check(lesson: Lesson) -> None:
-    """What holds for writing and for reading alike."""
+def _check_finished(lesson: Lesson) -> None:
+    """Raise `SepStudioError` unless a lesson is whole and within limits, to write or to read."""
     if not 1 <= len(lesson.steps) <= MOST_STEPS:
         raise SepStudioError(f"a lesson has 1 to {MOST_STEPS} steps, not {len(lesson.steps)}")
     if not lesson.title:
@@ -153,15 +165,22 @@ def _check(lesson: Lesson) -> None:
     for number, step in enumerate(lesson.steps, 1):
         lines[f"the button of step {number}"] = step.button
         texts[f"the text of step {number}"] = step.text
+        if step.goal is None:
+            continue
         truth = step.sound.truth if isinstance(step.sound, Sound) else None
-        if step.goal and not (truth and truth.images.any()):
+        if truth is None or not truth.images.any():
             raise SepStudioError(f"step {number} has a goal, but no true sources to check it by")
-        if step.goal and truth and step.goal.source not in ("", *truth.names):
+        if step.goal.source and step.goal.source not in truth.names:
             raise SepStudioError(f"step {number} has no source {typed.shown(step.goal.source)}")
-    for group, most in ((lines, LONGEST_LINE), (texts, LONGEST_TEXT)):
-        for what, text in group.items():
-            if len(text) > most:
-                raise SepStudioError(f"{what} has {len(text)} characters, and the limit is {most}")
+    _check_lengths(lines, LONGEST_LINE)
+    _check_lengths(texts, LONGEST_TEXT)
+
+
+def _check_lengths(texts: dict[str, str], limit: int) -> None:
+    """Raise `SepStudioError` if a text is too long. Each key says what its text is."""
+    for what, text in texts.items():
+        if len(text) > limit:
+            raise SepStudioError(f"{what} has {len(text)} characters, and the limit is {limit}")
 
 
 def _refuse_path(path: object) -> NoReturn:
@@ -169,96 +188,125 @@ def _refuse_path(path: object) -> NoReturn:
 
 
 def _sound_to_json(sound: Sound, archive: ArchiveWriter) -> dict[str, Any]:
-    known = sound.truth and {
-        key: archive.keep(value) if isinstance(value, np.ndarray) else value
-        for key, value in vars(sound.truth).items()
-    }
+    truth = None
+    if sound.truth is not None:
+        truth = {
+            key: archive.keep(value) if isinstance(value, np.ndarray) else value
+            for key, value in vars(sound.truth).items()
+        }
     samples = archive.keep(sound.samples)
-    return dict(name=sound.name, rate=sound.rate, pair=sound.pair, samples=samples, truth=known)
+    return dict(name=sound.name, rate=sound.rate, pair=sound.pair, samples=samples, truth=truth)
 
 
-def _sound(data: Field, archive: ArchiveReader) -> Sound:
-    rate, samples = data["rate"].whole(*RATES), _signals(data["samples"], archive, (None, None))
+def _read_sound(data: Field, archive: ArchiveReader) -> Sound:
+    rate = data["rate"].whole(*RATES)
+    samples = _read_samples(data["samples"], archive, (None, None))
     channels, length = samples.shape
-    if channels > MOST_STEM_CHANNELS or length > LONGEST_SOUND * rate:
-        data["samples"].refuse(f"at most {MOST_STEM_CHANNELS} channels of {LONGEST_SOUND} s")
+    if channels > MOST_STEM_CHANNELS or length > LONGEST_SOUND_SECONDS * rate:
+        data["samples"].refuse(
+            f"at most {MOST_STEM_CHANNELS} channels of {LONGEST_SOUND_SECONDS} s"
+        )
     left, right = (each.whole(0, max(channels - 1, 1)) for each in data["pair"].each(2, 2))
-    truth = _truth(data["truth"], archive, min(channels, 2), length) if data.get("truth") else None
+    truth = None
+    if data.get("truth"):
+        truth = _read_truth(data["truth"], archive, min(channels, 2), length)
     return Sound(line(data["name"].text())[:LONGEST_LINE], samples, rate, truth, (left, right))
 
 
-def _truth(data: Field, archive: ArchiveReader, channels: int, length: int) -> Truth:
+def _read_truth(data: Field, archive: ArchiveReader, channels: int, length: int) -> Truth:
     names = tuple(each.text() for each in data["names"].each(MOST_SOURCES, 1))
-    count, places = len(names), data.get("positions")
-    pairs = (place.each(2, 2) for place in places.each(count, count)) if places else ()
-    positions = tuple(Position(a.number(-360, 360), d.number(-1e5, 1e5)) for a, d in pairs)
-    dry, filters = (
-        _signals(data[key], archive, shape) if data.get(key) else None
-        for key, shape in (("dry", (count, 1, length)), ("filters", (count, channels, None)))
-    )
-    images = _signals(data["images"], archive, (count, channels, length))
-    return Truth(names, images, positions or None, dry, filters)
+    count = len(names)
+    positions = None
+    if data.get("positions"):
+        positions = tuple(map(_read_position, data["positions"].each(count, count)))
+    dry = None
+    if data.get("dry"):
+        dry = _read_samples(data["dry"], archive, (count, 1, length))
+    filters = None
+    if data.get("filters"):
+        filters = _read_samples(data["filters"], archive, (count, channels, None))
+    images = _read_samples(data["images"], archive, (count, channels, length))
+    return Truth(names, images, positions, dry, filters)
 
 
-def _signals(name: Field, archive: ArchiveReader, shape: tuple[int | None, ...]) -> Samples:
-    """None in the shape is any size but 0."""
+def _read_position(data: Field) -> Position:
+    angle, delay = data.each(2, 2)
+    return Position(angle.number(-360, 360), delay.number(-1e5, 1e5))
+
+
+def _read_samples(name: Field, archive: ArchiveReader, shape: tuple[int | None, ...]) -> Samples:
+    """Read the array that a field names, and check its shape. None stands for any size but 0."""
     array = archive.array(name.text(), len(shape)).astype(np.float32, copy=False)
-    fits = all(n == (wanted or n) > 0 for n, wanted in zip(array.shape, shape, strict=True))
-    if not fits or max(array.max(), -array.min()) > _LOUDEST:
-        name.refuse(f"sound of the shape ({', '.join(str(n or 'any') for n in shape)})")
+    has_shape = all(
+        size > 0 and wanted in (None, size) for size, wanted in zip(array.shape, shape, strict=True)
+    )
+    if not has_shape or max(array.max(), -array.min()) > _LARGEST_SAMPLE:
+        name.refuse(f"sound of the shape ({', '.join(str(size or 'any') for size in shape)})")
     return array
 
 
-def _step(data: Field, sounds: list[Sound], reader: StateReader) -> Step:
+def _read_step(data: Field, sounds: list[Sound], reader: StateReader) -> Step:
     sound = sounds[data["sound"].whole(0, len(sounds) - 1)]
-    setup = _recorded(data["state"], sound, reader)
+    setup = _read_setup(data["state"], sound, reader)
     return Step(
         prose(data["text"].text()),
         line(data["button"].text()),
         sound,
         setup,
-        _view(data.get("view", {}), reader),
+        _read_stored_view(data.get("view", {}), reader),
         Goal.read(data["goal"]) if data.get("goal") else None,
     )
 
 
-def _recorded(data: Field, sound: Sound, reader: StateReader) -> Recorded:
-    state, (channels, length) = reader.state(data), sound.samples.shape
-    for key, split in by_key(data["splits"], MOST_STEMS):
-        own = state.tree.splits[key]
-        for folder in own.settings.folders.values():
+def _read_setup(data: Field, sound: Sound, reader: StateReader) -> Recorded:
+    """Read a step's state, and check that it names no folder and that it suits the sound."""
+    state = reader.state(data)
+    channels, length = sound.samples.shape
+    for key, split_data in by_key(data["splits"], MOST_STEMS):
+        split = state.tree.splits[key]
+        for folder in split.settings.folders.values():
             _refuse_path(folder)
-        if own.region and own.region[1] > length:
-            split["region"].refuse(f"within the sound's {length} samples")
-        if own.pair and not max(own.pair) < channels > 2:
-            split["pair"].refuse(f"two of more than two channels, where the sound has {channels}")
+        if split.region and split.region[1] > length:
+            split_data["region"].refuse(f"within the sound's {length} samples")
+        if split.pair and (channels <= 2 or max(split.pair) >= channels):
+            split_data["pair"].refuse(
+                f"two of more than two channels, where the sound has {channels}"
+            )
     return Recorded(state)
 
 
-def _view(data: Field, reader: StateReader) -> View:
-    selected = Marks.loaded(data.get("selection", {}), reader.array).marks
-    view = replace(read_view(data), focus=data.get("focus", MIXTURE).whole(MIXTURE, 2**31))
-    return replace(view, selection=selected[0].area if selected else None)
+def _read_stored_view(data: Field, reader: StateReader) -> View:
+    """Read a view from a lesson's file, which also gives its focus and its selection."""
+    marks = Marks.loaded(data.get("selection", {}), reader.array).marks
+    return replace(
+        read_view(data),
+        focus=data.get("focus", MIXTURE).whole(MIXTURE, 2**31),
+        selection=marks[0].area if marks else None,
+    )
 
 
 def read_view(data: Field) -> View:
-    """The keys that a bundled step and a file's have in common."""
+    """Read those keys of a view that bundled lessons and lesson files have in common."""
 
-    def pair(key: str) -> Span | None:
+    def read_pair(key: str) -> Span | None:
         if not data.get(key):
             return None
         first, second = (each.number(0, TOP) for each in data[key].each(2, 2))
         return first, second
 
-    compare, maps = data.get("compare", ""), data.get("maps", [*View.maps]).each(2, 2)
-    for given, known in ((compare, ("", "all", *REPRESENTATIONS)), *((m, MAPS) for m in maps)):
-        if given.text() not in known:
-            given.refuse(f"one of {', '.join(filter(None, known))}")
+    compare = data.get("compare", "")
+    maps = data.get("maps", list(View.maps)).each(2, 2)
+    comparisons = ("all", *REPRESENTATIONS)
+    if compare.text() and compare.text() not in comparisons:
+        compare.refuse(f"one of {', '.join(comparisons)}")
+    for each in maps:
+        if each.text() not in MAPS:
+            each.refuse(f"one of {', '.join(MAPS)}")
     return View(
         compare=compare.text(),
         maps=tuple(each.text() for each in maps),
-        seconds=pair("seconds"),
-        hertz=pair("hertz"),
-        playhead=data.get("playhead", 0).number(0, LONGEST_SOUND),
-        glass=pair("glass"),
+        seconds=read_pair("seconds"),
+        hertz=read_pair("hertz"),
+        playhead=data.get("playhead", 0).number(0, LONGEST_SOUND_SECONDS),
+        glass=read_pair("glass"),
     )

@@ -1,4 +1,8 @@
-"""A lesson, its steps, and the two ways in which a step gives the studio's state."""
+"""A lesson and its steps.
+
+Each step has a *setup*, which gives the state to separate. In a teacher's lesson that is a
+`Recorded` state. In a bundled one it is a `bundled.Script`, which builds on the stems found.
+"""
 
 from __future__ import annotations
 
@@ -17,9 +21,12 @@ from sepstudio.project.lessons.sound import Sound
 from sepstudio.project.state import State
 
 MOST_STEPS = 40
-LONGEST_LINE, LONGEST_TEXT = 80, 4000
-"""In characters: of a title, a button or a name, and of a step's text."""
+LONGEST_LINE = 80
+"""The most characters in a title, on a button or in a name."""
+LONGEST_TEXT = 4000
+"""The most characters in a step's text."""
 MAPS = ("duet", "scatter", "time", "frequency")
+"""The maps of the stereo field that a step can show."""
 
 Span = tuple[float, float]
 
@@ -29,61 +36,70 @@ class View:
     """What a step shows, apart from what it separates."""
 
     focus: int = MIXTURE
+    """The key of the signal whose split is shown."""
     compare: str = ""
     """A representation to show beside the one in use, or "all"."""
     maps: tuple[str, ...] = MAPS[:2]
-    """The left one and the right one."""
+    """The map on the left and the map on the right."""
     seconds: Span | None = None
+    """The times in view, or None for all of them."""
     hertz: Span | None = None
-    """With None, all of them are in view."""
+    """The frequencies in view, or None for all of them."""
     playhead: float = 0.0
+    """The playhead's position, in seconds."""
     selection: Area | None = None
     glass: Span | None = None
-    """The seconds and hertz of the bin under the glass."""
+    """The time in seconds and the frequency in hertz of the bin under the magnifying glass."""
 
 
 class Setup(Protocol):
-    """A step's state, which may build on the stems that are found."""
+    """The way to a step's state, which may build on the stems that an analysis finds."""
 
     @property
     def missing(self) -> list[str]:
-        """The methods that it names and that are not loaded."""
+        """The methods that the setup names and that are not loaded."""
 
     def start(self) -> State:
-        """If this has no stems, they are proposed."""
+        """Return the state to begin from. If it has no stems, an analysis proposes them."""
 
     def applied(self, found: State, recording: Recording) -> State:
-        """The state to separate, given the one that `start` has led to."""
+        """Return the state to separate, given the state `found` that `start` has led to."""
 
 
 @dataclass(frozen=True)
 class Recorded:
-    """A state just as the studio had it. It names no file."""
+    """A setup that is a state just as the studio had it. It names no file."""
 
     state: State
 
     @classmethod
     def of(cls, state: State) -> tuple[Recorded, list[str]]:
-        """Without the files that it can do without, and with a sentence on each of those."""
+        """Record a state without its optional files, and return a sentence on each one left out.
+
+        A state whose stems come from files raises `SepStudioError`.
+        """
         if state.files:
             raise SepStudioError("its stems come from files, which a lesson cannot carry")
-        notes = ["The head responses are left out."] * (state.head is not None)
-        if (bare := state.without_weights()) != state:
+        notes = []
+        if state.head is not None:
+            notes.append("The head responses are left out.")
+        without_weights = state.without_weights()
+        if without_weights != state:
             notes.append("The folder of weights is left out.")
-        return cls(replace(bare, head=None)), notes
+        return cls(replace(without_weights, head=None)), notes
 
     @property
     def missing(self) -> list[str]:
-        """Such as a plug-in's, until the user loads it."""
-        named = {split.settings.method for split in self.state.tree.splits.values()}
-        return sorted(named - {*METHOD_LABELS})
+        """The state's methods that are not loaded, such as a plug-in's until the user loads it."""
+        methods = {split.settings.method for split in self.state.tree.splits.values()}
+        return sorted(methods - set(METHOD_LABELS))
 
     def start(self) -> State:
-        """The state itself."""
+        """Return the recorded state."""
         return self.state
 
     def applied(self, found: State, recording: Recording) -> State:
-        """It takes nothing from what was found."""
+        """Return the recorded state, which takes nothing from the stems that were found."""
         return self.state
 
 
@@ -102,7 +118,7 @@ class Step:
 
     @property
     def hidden(self) -> bool:
-        """Whether the studio is to be kept from the true sources."""
+        """Whether the true sources are withheld from the studio, as they are in an exercise."""
         return self.goal is not None
 
 
@@ -115,11 +131,11 @@ class Lesson:
     suggestion: str = ""
     paper: str = ""
     locked: bool = False
-    """Whether it cannot be edited, which would show its exercises' answers."""
+    """Whether editing is barred, since the editor would show the exercises' answers."""
     student: str = ""
-    """Who has handed it in, if it is the result of an exercise."""
+    """The name of the student who handed this in, if it is the result of an exercise."""
 
     @property
     def missing(self) -> list[str]:
-        """The methods that its steps name and that are not loaded."""
+        """The methods that the lesson's steps name and that are not loaded."""
         return sorted({name for step in self.steps for name in step.setup.missing})

@@ -19,8 +19,7 @@ from sepstudio.lab.recording import Origin, Recording, load
 from sepstudio.progress import Progress
 from sepstudio.version import __version__
 
-LONGEST_SOUND = 300
-"""In seconds."""
+LONGEST_SOUND_SECONDS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,18 +28,19 @@ class Sound:
 
     name: str
     samples: Samples
+    """The recording, of shape (channels, length)."""
     rate: int
     truth: Truth | None = None
     pair: Pair = (0, 1)
-    """Of more than two channels, those that are heard."""
+    """The two channels that are heard, if the recording has more than two."""
 
     @classmethod
     def of(cls, recording: Recording) -> Sound:
-        """Raises `SepStudioError` if it is too long for a lesson."""
+        """Return a recording's sound, or raise `SepStudioError` if it is too long for a lesson."""
         clip = recording.clip
-        if clip.duration > LONGEST_SOUND:
+        if clip.duration > LONGEST_SOUND_SECONDS:
             raise SepStudioError(
-                f"a lesson's sound can last {LONGEST_SOUND} s, and this one lasts "
+                f"a lesson's sound can last {LONGEST_SOUND_SECONDS} s, and this one lasts "
                 f"{clip.duration:.0f} s; open an excerpt of it"
             )
         name = recording.path.stem if recording.path else clip.name
@@ -49,18 +49,18 @@ class Sound:
 
     @cached_property
     def digest(self) -> str:
-        """Equal for sounds that are the same, with the same true sources."""
-        found = hashlib.sha256(repr((self.rate, self.samples.shape, self.pair)).encode())
-        found.update(self.samples.tobytes())
+        """A hash that is equal for sounds with the same samples and the same true sources."""
+        hasher = hashlib.sha256(repr((self.rate, self.samples.shape, self.pair)).encode())
+        hasher.update(self.samples.tobytes())
         if self.truth is not None:
-            found.update(repr(self.truth.names).encode())
-            found.update(np.array(self.truth.positions or (), float).tobytes())
-            found.update(self.truth.images.tobytes())
-        return found.hexdigest()[:16]
+            hasher.update(repr(self.truth.names).encode())
+            hasher.update(np.array(self.truth.positions or (), float).tobytes())
+            hasher.update(self.truth.images.tobytes())
+        return hasher.hexdigest()[:16]
 
 
 def carried(sound: Sound | Recipe, progress: Progress) -> Sound:
-    """The samples themselves, which a recipe is mixed for."""
+    """Return a step's sound as samples, mixing it first if it is a recipe."""
     if isinstance(sound, Sound):
         return sound
     clip, truth = mix(sound, progress)
@@ -68,31 +68,37 @@ def carried(sound: Sound | Recipe, progress: Progress) -> Sound:
 
 
 def origin_of(sound: Sound | Recipe, folder: Path, *, hidden: bool) -> Origin:
-    """The files in `folder` that it is unpacked to, so that a project can be made of it.
+    """Return the origin that a sound has once it is unpacked, so that a project can name it.
 
-    A `hidden` one's origin has neither its recipe nor its true sources.
+    That is its recipe, or files in `folder`. With `hidden`, as in an exercise, the origin has
+    neither the recipe nor the true sources.
     """
     if isinstance(sound, Recipe):
         if not hidden:
             return Origin(recipe=sound)
         digest = hashlib.sha256(repr((sound, __version__)).encode()).hexdigest()[:16]
-        return Origin((_wave(folder / digest, sound.title),))
+        return Origin((_wav_path(folder / digest, sound.title),))
     folder /= sound.digest
     names = sound.truth.names if sound.truth and not hidden else ()
-    references = tuple(_wave(folder / str(n), name) for n, name in enumerate(names, 1))
-    origin = Origin((_wave(folder, sound.name),), references=references)
-    many = len(sound.samples) > 2
-    return replace(origin, pair=sound.pair, every_channel=True) if many else origin
+    references = tuple(
+        _wav_path(folder / str(number), name) for number, name in enumerate(names, 1)
+    )
+    origin = Origin((_wav_path(folder, sound.name),), references=references)
+    channels = len(sound.samples)
+    return replace(origin, pair=sound.pair, every_channel=True) if channels > 2 else origin
 
 
 def unpack(sound: Sound | Recipe, folder: Path, progress: Progress, *, hidden: bool) -> Recording:
-    """The recording to open. A `hidden` one has no truth, so nothing can show any."""
+    """Write any files that a sound needs into `folder`, and return the recording to open.
+
+    With `hidden` the recording has no true sources, so no view can show them.
+    """
     origin = origin_of(sound, folder, hidden=hidden)
     if origin.recipe is not None:
         return replace(load(origin, progress), of_lesson=True)
     sound = carried(sound, progress.part(0, 0.5))
     truth = None if hidden else sound.truth
-    signals = (sound.samples, *(truth.images if truth else ()))
+    signals = [sound.samples, *truth.images] if truth else [sound.samples]
     for path, samples in zip((*origin.paths, *origin.references), signals, strict=True):
         if not path.exists():
             with replacing(path) as (draft,):
@@ -101,5 +107,5 @@ def unpack(sound: Sound | Recipe, folder: Path, progress: Progress, *, hidden: b
     return Recording(clip, origin, truth, of_lesson=True)
 
 
-def _wave(folder: Path, name: str) -> Path:
+def _wav_path(folder: Path, name: str) -> Path:
     return folder / f"{portable_name(safe_name(name), 'Sound')}.wav"
