@@ -1,4 +1,8 @@
-"""The first step of a split: look at the signal and propose stems."""
+"""The first step of a split: choose an analyser, and let it propose stems for the signal.
+
+A chosen method brings its family's analyser. Auto listens first, and takes the analyser that
+claims what it hears, such as speech or music. Otherwise it takes the usual one for a few sources.
+"""
 
 from __future__ import annotations
 
@@ -20,122 +24,150 @@ from sepstudio.features.listener import ListenerError
 from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.progress import Progress
 
-_NEITHER = "No voice and no music were heard, so there are no stems: it is all background."
-_WORDS = {
+_NO_VOICE_OR_MUSIC = (
+    "No voice and no music were heard, so there are no stems: it is all background."
+)
+_KIND_IN_WORDS = {
     "speech": "speech",
     "music": "music",
     "other": "some other sound",
     "sources": "a few sources",
 }
+_LISTENING_SHARE = 0.3
+"""The share of the progress bar that listening takes."""
 
 
-def _claims() -> dict[str, Analyser]:
-    return {kind.claim: kind for kind in ANALYSERS.values() if kind.claim}
+def _analysers_by_claim() -> dict[str, Analyser]:
+    return {analyser.claim: analyser for analyser in ANALYSERS.values() if analyser.claim}
 
 
 def usual_kind(clip: Clip, split: Split) -> Analyser:
-    """What Auto goes by in all but a conversation or a song."""
+    """Return Auto's analyser for all but conversations and songs: the first that can run here."""
     pair = clip.stereo(split.pair)
-    return next(kind for kind in ANALYSERS.values() if not kind.obstacle(pair, split, "Auto"))
+    return next(each for each in ANALYSERS.values() if not each.obstacle(pair, split, "Auto"))
 
 
 def settled_kind(clip: Clip, split: Split) -> Analyser | None:
-    """The kind of cue by which the stems are told apart, unless Auto has yet to listen.
+    """Return the split's analyser if that is known without listening, or else None.
 
-    Auto keeps to the kind that the stems have, and to the maps if those have been set up.
+    Auto keeps to the kind of cue that the stems have, and to the maps if those have been set up.
     """
-    settings, usual = split.settings, usual_kind(clip, split)
+    settings = split.settings
     if method := method_of(settings):
         return analyser_of(method)
-    for kind in _claims().values():
-        if any(stem.cue(kind.cue) for stem in split.stems):
-            return kind
-    mapped = analysis_key(Split(settings)) != analysis_key(Split(Settings(count=settings.count)))
-    given = any(stem.cue(usual.cue) or stem.cue(Filter) for stem in split.stems)
-    return usual if given or mapped or split.pair else None
+    for analyser in _analysers_by_claim().values():
+        if any(stem.cue(analyser.cue) for stem in split.stems):
+            return analyser
+    usual = usual_kind(clip, split)
+    defaults = Settings(count=settings.count)
+    maps_are_set_up = analysis_key(Split(settings)) != analysis_key(Split(defaults))
+    has_cues = any(stem.cue(usual.cue) or stem.cue(Filter) for stem in split.stems)
+    return usual if has_cues or maps_are_set_up or split.pair else None
 
 
 def readings(clip: Clip, split: Split) -> list[Analyser]:
-    """All the kinds that Auto can go by here."""
-    return [usual_kind(clip, split), *_claims().values()]
+    """Return all the analysers that Auto can choose among for this signal."""
+    return [usual_kind(clip, split), *_analysers_by_claim().values()]
 
 
 def likely_kind(clip: Clip, split: Split, *, songs: bool = True) -> Analyser:
-    """The kind that the split goes by, after listening if need be."""
-    return _decided(clip, split, Progress(), songs)[0]
+    """Return the analyser that `analyse` would use, after listening if need be."""
+    analyser, _ = _choose_analyser(clip, split, Progress(), songs)
+    return analyser
 
 
 def analyse(clip: Clip, split: Split, progress: Progress, *, songs: bool = True) -> Analysis:
-    """Find the stems in a clip, or in the split's region of it. Auto may hear `songs`."""
-    why_not_stereo(clip.stereo(split.pair))  # It refuses silence.
-    kind, verdict = _decided(clip, split, progress.part(0, 0.3), songs)
-    plain = verdict and analysis_key(split) == analysis_key(Split())
-    found = _maps(clip) if plain and kind.cue is PositionCue else None
-    found = found or analyse_as(kind, clip, split, progress.part(0.3 * bool(verdict), 1))
-    if verdict is None:
-        return found
-    if verdict.ranked[0] == "other" and kind.claim and not split.sections:
-        instead = ("Take it for speech", found.stems) if found.stems else None
-        found = replace(found, stems=(), doubts=(_NEITHER,), alternative=instead)
-    doubts = [*[verdict.failure] * bool(verdict.failure), *found.doubts]
-    if verdict.doubtful and songs:
-        likeliest = (f"{_WORDS[k]} ({verdict.chances[k]:.0%})" for k in verdict.ranked[:2])
-        doubts.append(
-            f"Auto is not sure whether this is {' or '.join(likeliest)}.".replace("%", " %")
-        )
-    return replace(found, kind_probabilities=verdict, doubts=tuple(doubts))
+    """Find the stems in a clip, or in the split's region of it.
+
+    Without `songs`, Auto does not take the clip for a song, and does not say that it is unsure.
+    """
+    why_not_stereo(clip.stereo(split.pair))  # This refuses silence.
+    analyser, heard = _choose_analyser(clip, split, progress.part(0, _LISTENING_SHARE), songs)
+    if heard is None:
+        return analyse_as(analyser, clip, split, progress.part(0, 1))
+    analysis = None
+    if analyser.cue is PositionCue and analysis_key(split) == analysis_key(Split()):
+        analysis = _default_maps(clip)
+    if analysis is None:
+        analysis = analyse_as(analyser, clip, split, progress.part(_LISTENING_SHARE, 1))
+    if heard.ranked[0] == "other" and analyser.claim and not split.sections:
+        instead = ("Take it for speech", analysis.stems) if analysis.stems else None
+        analysis = replace(analysis, stems=(), doubts=(_NO_VOICE_OR_MUSIC,), alternative=instead)
+    doubts = list(analysis.doubts)
+    if heard.failure:
+        doubts.insert(0, heard.failure)
+    if heard.doubtful and songs:
+        likeliest = [
+            f"{_KIND_IN_WORDS[kind]} ({100 * heard.chances[kind]:.0f} %)"
+            for kind in heard.ranked[:2]
+        ]
+        doubts.append(f"Auto is not sure whether this is {' or '.join(likeliest)}.")
+    return replace(analysis, kind_probabilities=heard, doubts=tuple(doubts))
 
 
 def kind_for(heard: str, clip: Clip, split: Split) -> Analyser:
-    """The analyser for a kind of sound. Other sound is a conversation with nobody in it."""
-    return _claims().get("speech" if heard == "other" else heard) or usual_kind(clip, split)
+    """Return the analyser for a kind of recording.
+
+    Sound that is neither speech nor music counts as a conversation with nobody in it.
+    """
+    claim = "speech" if heard == "other" else heard
+    return _analysers_by_claim().get(claim) or usual_kind(clip, split)
 
 
-def _decided(
+def _choose_analyser(
     clip: Clip, split: Split, progress: Progress, songs: bool
 ) -> tuple[Analyser, KindProbabilities | None]:
-    if kind := settled_kind(clip, split):
-        return kind, None
-    part, usual, count = clip.between(split.region), usual_kind(clip, split), split.settings.count
+    """Return the split's analyser, and what Auto heard if it had to listen."""
+    if analyser := settled_kind(clip, split):
+        return analyser, None
+    region = clip.between(split.region)
+    usual = usual_kind(clip, split)
     try:
-        verdict = kind_probabilities_of(part, partial(_maps, part), progress)
+        heard = kind_probabilities_of(region, partial(_default_maps, region), progress)
     except ListenerError as error:
-        return usual, KindProbabilities(
-            {"sources": 1.0}, f"Auto could not listen, because {error}."
-        )
-    said = {each.kind for each in split.sections}
-    heard = next((each for each in ("speech", "music") if each in said), verdict.ranked[0])
-    kind = kind_for(heard, clip, split)
-    suits = {
-        "speech": (count or 1) == 1 or part.duration > TURNS_SECONDS,
-        "music": songs and count in (None, kind.most),
+        failure = f"Auto could not listen, because {error}."
+        return usual, KindProbabilities({"sources": 1.0}, failure)
+    # The user's corrections of the sections outweigh what was heard.
+    corrected = {section.kind for section in split.sections}
+    kind = next((each for each in ("speech", "music") if each in corrected), heard.ranked[0])
+    analyser = kind_for(kind, clip, split)
+    count = split.settings.count
+    suits_the_request = {
+        "speech": count in (None, 1) or region.duration > TURNS_SECONDS,
+        "music": songs and count in (None, analyser.most),
         "other": count is None,
     }
-    return kind if suits.get(heard) else usual, verdict
+    return (analyser if suits_the_request.get(kind) else usual), heard
 
 
 @feature
-def _maps(clip: Clip) -> Analysis | None:
-    """By position and with the usual settings, both as evidence and as the proposal."""
-    kind = usual_kind(clip, Split())
-    return analyse_as(kind, clip, Split(), Progress()) if kind.cue is PositionCue else None
+def _default_maps(clip: Clip) -> Analysis | None:
+    """Analyse a clip by position with the default settings, or return None if it has no positions.
+
+    The result is kept, because it serves both as evidence and as the proposal.
+    """
+    analyser = usual_kind(clip, Split())
+    return analyse_as(analyser, clip, Split(), Progress()) if analyser.cue is PositionCue else None
 
 
-def is_of(found: Analysis, clip: Clip, split: Split) -> bool:
-    """Whether it is of that signal, and of the kind that the split goes by."""
-    same = found.clip is found.kind.signal(clip, split)
-    return same and settled_kind(clip, split) in (None, found.kind)
+def is_of(analysis: Analysis, clip: Clip, split: Split) -> bool:
+    """Return whether an analysis is of this signal, and by the analyser that the split needs."""
+    same_signal = analysis.clip is analysis.kind.signal(clip, split)
+    return same_signal and settled_kind(clip, split) in (None, analysis.kind)
 
 
-def analyse_as(kind: Analyser, clip: Clip, split: Split, progress: Progress) -> Analysis:
-    pair, method = clip.stereo(split.pair), method_of(split.settings)
+def analyse_as(analyser: Analyser, clip: Clip, split: Split, progress: Progress) -> Analysis:
+    """Find the stems with a given analyser, or raise `SepStudioError` if it cannot run here."""
+    pair = clip.stereo(split.pair)
+    method = method_of(split.settings)
     label = method.label if method else "Auto"
-    if why := kind.obstacle(pair, split, label):
+    if why := analyser.obstacle(pair, split, label):
         raise SepStudioError(why)
     if split.region is not None:
         with about("the region to fit on"):
-            why_not_stereo(part := pair.between(split.region))
-            if why := kind.obstacle(part, split, label):
+            region = pair.between(split.region)
+            why_not_stereo(region)  # This refuses silence.
+            if why := analyser.obstacle(region, split, label):
                 raise SepStudioError(why)
     transform = build_transform(pair, split.settings)
-    return kind.find(kind.signal(clip, split), split, transform, progress)
+    return analyser.find(analyser.signal(clip, split), split, transform, progress)

@@ -21,50 +21,63 @@ from sepstudio.features.position import ALL_FREQUENCIES, Source
 from sepstudio.text import listed
 
 
-def decide(clip: Clip, split: Split, found: Analysis) -> FitRecord:
-    """Choose the method for the split's stems: the analysis's own, or the user's."""
-    settings, method = split.settings, method_of(split.settings)
-    plain = split.unadvised.stems
-    method, explanation = (method, method.summary) if method else _choose(found, plain)
+def decide(clip: Clip, split: Split, analysis: Analysis) -> FitRecord:
+    """Return the record of which method is to fit a split, why, and with what cautions.
+
+    The method is the user's or else Auto's choice. If it cannot run, `SepStudioError` is raised.
+    """
+    stems = split.unadvised.stems
+    if method := method_of(split.settings):
+        explanation = method.summary
+    else:
+        method, explanation = _choose_method(analysis, stems)
     if why := obstacle(method, clip, split):
         raise SepStudioError(why)
     if not split.stems and (error := analyser_of(method).nothing_found):
         raise SepStudioError(error)
-    cautions = []
-    if not method.uses_delays and found.scene.kind in ("delayed", "reverberant"):
-        cautions.append(f"The channels differ in delay, which {method.label} ignores. Try Auto.")
-    moving = [source.label for source in sources_of(plain) if source.path]
-    if moving and method.goes_by is PositionCue and not method.follows_paths:
-        cautions.append(
-            f"{method.label} cannot follow a path, and takes {listed(moving)} to stand still. "
-            "Try Local Gaussian."
-        )
+    cautions = tuple(_cautions(method, clip, split, analysis))
+    doubts = analysis.doubts if analysis.is_proposal(stems) and not method.needs else ()
+    record = FitRecord(method, explanation, analysis.scene, doubts, cautions)
+    heard = analysis.kind_probabilities
+    if heard is None or heard.failure:
+        return record
+    chance = heard.chances.get(kind_of(method, split.stems), 0.0)
+    return replace(record, confidence=round(chance, 3))
+
+
+def _cautions(method: Method, clip: Clip, split: Split, analysis: Analysis) -> Iterator[str]:
+    """Yield a sentence for each thing in the signal or the split that the method cannot honour."""
+    stems = split.unadvised.stems
+    if not method.uses_delays and analysis.scene.kind in ("delayed", "reverberant"):
+        yield f"The channels differ in delay, which {method.label} ignores. Try Auto."
     if method.goes_by is PositionCue:
-        cautions += _empty_ranges(sources_of(plain), found.transform)
-    if method.transforms == "stft" and settings.transform != "stft":
-        cautions.append(f"{method.label} works on the STFT only, and used that.")
+        sources = sources_of(stems)
+        moving = [source.label for source in sources if source.path]
+        if moving and not method.follows_paths:
+            yield (
+                f"{method.label} cannot follow a path, and takes {listed(moving)} to stand still. "
+                "Try Local Gaussian."
+            )
+        yield from _empty_ranges(sources, analysis.transform)
+    if method.transforms == "stft" and split.settings.transform != "stft":
+        yield f"{method.label} works on the STFT only, and used that."
     if clip.channels > method.channels(split.stems):
         left, right = (channel + 1 for channel in split.pair or clip.file.pair)
-        centre = ", with the centre," * (split.pair is None and clip.file.with_centre)
-        cautions.append(
+        centre = ", with the centre," if split.pair is None and clip.file.with_centre else ""
+        yield (
             f"{method.label} needs two channels, and used {left} and {right}{centre} of the "
             f"{clip.channels}. The others are shared out as those are."
         )
     usable = {stem.number for stem in usable_stems(method, split)}
-    if idle := [stem.label for stem in plain if stem.number not in usable]:
+    if silent := [stem.label for stem in stems if stem.number not in usable]:
         needed = (method.needs or method.goes_by).key
-        cautions.append(f"Silent, for want of a {needed}: {listed(idle)}.")
-    doubts = found.doubts if found.is_proposal(plain) and not method.needs else ()
-    record = FitRecord(method, explanation, found.scene, doubts, tuple(cautions))
-    if found.kind_probabilities is None or found.kind_probabilities.failure:
-        return record
-    chance = found.kind_probabilities.chances.get(kind_of(method, split.stems), 0.0)
-    return replace(record, confidence=round(chance, 3))
+        yield f"Silent, for want of a {needed}: {listed(silent)}."
 
 
 def _empty_ranges(sources: Sequence[Source], transform: Transform) -> Iterator[str]:
-    """A caution for each source whose range of frequencies holds none of the transform's bands."""
-    bands, highest = transform.frequencies, transform.rate / 2
+    """Yield a caution for each source whose range of frequencies holds none of the bands."""
+    bands = transform.frequencies
+    highest = transform.rate / 2
     for source in sources:
         low, high = source.frequencies or ALL_FREQUENCIES
         if low >= highest:
@@ -80,18 +93,23 @@ def _empty_ranges(sources: Sequence[Source], transform: Transform) -> Iterator[s
 
 
 def kind_of(method: Method, stems: Sequence[Stem]) -> str:
-    """What a recording was taken for: speech, music, other or sources."""
+    """Return what a recording was taken for: speech, music, other or sources."""
     kind = analyser_of(method).claim or "sources"
     if kind == "speech" and all(map(is_music, stems)):
         return "music" if stems else "other"
     return kind
 
 
-def _choose(found: Analysis, stems: Sequence[Stem]) -> tuple[Method, str]:
-    """A method that can use something given comes first. Otherwise the family decides."""
-    methods = methods_for(found.kind)
+def _choose_method(analysis: Analysis, stems: Sequence[Stem]) -> tuple[Method, str]:
+    """Return Auto's method and the reason for it.
+
+    A method that can use something which the user gave comes first. Otherwise the analyser chooses.
+    """
+    methods = methods_for(analysis.kind)
     for method in methods:
         if method.when_given and method.needs and any(stem.cue(method.needs) for stem in stems):
             return method, method.when_given
-    name, why = found.kind.choose(found, stems) or (methods[0].name, methods[0].summary)
-    return METHODS[name], why
+    if choice := analysis.kind.choose(analysis, stems):
+        name, why = choice
+        return METHODS[name], why
+    return methods[0], methods[0].summary

@@ -1,10 +1,12 @@
 """The physical evidence that a recording is one of the papers' mixtures: a few sources at once.
 
-Each function gives a probability that passes one half at the boundary between the two readings.
+The other reading is a conversation or a song. Each function returns a probability that passes one
+half at the boundary between the two readings.
 """
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, replace
 
@@ -30,67 +32,109 @@ from sepstudio.progress import Progress
 
 TURNS_SECONDS = 5.0
 """In less time, turns cannot be told from the chance pauses of people who talk at once."""
-_BLOCKS, _SECONDS_SAMPLED = 4, 20
-_FILLED_HERTZ, _LOW_HERTZ, _BASS_HERTZ, _NARROW = (100, 3000), (35, 150), 110, 0.005
+_MOST_BLOCKS = 4
+"""Speech is judged on at most this many blocks, which are spread over the recording."""
+_SAMPLED_SECONDS = 20
+"""Music and other sound are judged on this much of the recording."""
+_FULLNESS_RANGE_HZ = (100, 3000)
+"""The band in which the spectrum's fullness is measured."""
+_LOW_END_HZ = (35, 150)
+"""The band of the bass and the kick drum."""
+_HIGHEST_BASS_HZ = 110
+"""Only the low end below this frequency counts as having a bass."""
+_MOST_SIDE_SHARE = 0.005
+"""A bin with less of its power in the side signal lies within 4 degrees of the middle."""
+_NEGLIGIBLE_PROBABILITY = 0.01
+"""A reading that is less likely than this is not examined further."""
+_LEAST_ISOLATION_DB = 9
+"""A personal microphone hears its person at least this much louder than another one does."""
+_SIDE_OF_A_MIX = re.compile(r"(mix|track|.*[\W_])?(l|r|left|right|x[12])", re.IGNORECASE)
+"""The names of a mix's two files, as in "song_L" and "song_R", or the papers' "x1" and "x2"."""
 
 
 @dataclass(frozen=True)
 class Boundary:
-    """Where a measure changes the reading, and by how much it must pass that to be 73 % sure."""
+    """A boundary is a soft threshold, at which a measure changes the reading."""
 
-    at: float
-    doubt: float
+    threshold: float
+    softness: float
+    """By how much a measure must pass the threshold for the reading to be 73 % sure."""
 
     def above(self, measure: float) -> float:
-        """The probability that the measure truly lies above."""
-        return float(scipy.special.expit((measure - self.at) / self.doubt))
+        """Return the probability that the measure truly lies above the threshold."""
+        return float(scipy.special.expit((measure - self.threshold) / self.softness))
 
 
-_AT_ONCE, _LULLS = Boundary(OVERLAPPED, 0.03), Boundary(FEW_LULLS, 0.015)
-# Voices at once have two pitches in this share of the frames, and this share of the power.
-_TWO_PITCHES, _ONLY_VOICES = Boundary(0.14, 0.015), Boundary(0.88, 0.015)
-# In dB. In a frame of a song the median bin lies up to 19 under the mean one. Two or three
-# instruments leave gaps, and reach 22 to 38. A sparse song is still told by having a bass.
-_FULL, _SPARSE, _BASS = Boundary(-22, 1), Boundary(-27, 1), Boundary(-12, 1)
-# Studios keep bass and kick in the middle: this share of the low end lies within 4 degrees of it.
-_CENTRED = Boundary(0.25, 0.04)
-# A microphone hears its own person at least so much louder than another microphone does.
-_LEAST_ISOLATION_DB = 9
-# What the two sides of a mix are called, as in "song_L" and "song_R", or the papers' "x1" and "x2".
-_SIDE_OF_A_MIX = re.compile(r"(mix|track|.*[\W_])?(l|r|left|right|x[12])", re.IGNORECASE)
+_OVERLAP_SHARE = Boundary(OVERLAPPED, 0.03)
+"""People who overlap more than this talk at once, and do not take turns."""
+_LULL_SHARE = Boundary(FEW_LULLS, 0.015)
+"""Speech with more lulls than this is of people who take turns."""
+_TWO_PITCHES_SHARE = Boundary(0.14, 0.015)
+"""Voices at once have two pitches in at least this share of the frames."""
+_VOICE_POWER_SHARE = Boundary(0.88, 0.015)
+"""Voices at once have at least this share of the power."""
+_FULL_SPECTRUM_DB = Boundary(-22, 1)
+"""In a frame of a song, the median bin lies up to 19 dB under the mean one."""
+_SPARSE_SPECTRUM_DB = Boundary(-27, 1)
+"""Two or three instruments leave gaps, so their median bin lies 22 to 38 dB under the mean."""
+_BASS_LEVEL_DB = Boundary(-12, 1)
+"""A sparse song is still told by its bass, which has at least this level against the whole."""
+_CENTRED_SHARE = Boundary(0.25, 0.04)
+"""Studios keep bass and kick in the middle, so at least this share of the low end lies there."""
 
 
 def voices_at_once(clip: Clip, voice_share: float) -> float:
-    """Of speech: that it is panned, or that all talk at once on one or two channels.
+    """Return the probability that this speech is a panned mixture, or that its speakers overlap.
 
-    `voice_share` is the voices' share of the power, by the listener.
+    Overlap alone counts only on one or two channels. `voice_share` is the voices' share of the
+    power, as the listener hears it.
     """
     clip = in_step(clip)
-    blocks, placed = spans(0, step_count(clip), BLOCK), channels_differ(clip)
-    blocks, short = blocks[:: -(-len(blocks) // _BLOCKS)], clip.duration <= TURNS_SECONDS
-    if not placed and _ONLY_VOICES.above(voice_share) < 0.01:
+    has_positions = channels_differ(clip)
+    only_voices = _VOICE_POWER_SHARE.above(voice_share)
+    if not has_positions and only_voices < _NEGLIGIBLE_PROBABILITY:
         return 0.0
-    features = speech_features(clip, placed, Progress(), blocks, voices=not placed)
-    if placed and len((arrivals := Arrivals(features, detect_voice_activity(features))).steps):
-        speakers, overlap = speakers_by_tdoa(arrivals, None)
-        at_once, panned = max(_AT_ONCE.above(overlap), short), all(each.panned for each in speakers)
-        if clip.channels > 2:
-            return at_once * panned * (len(speakers) > 1)
-        if len(speakers) > 1:
-            return max(at_once, panned and not _are_close_microphones(clip, speakers))
-    chance = _ONLY_VOICES.above(voice_share) * (1 if short else 1 - _LULLS.above(lulls(features)))
-    if chance < 0.01:
+    blocks = spans(0, step_count(clip), BLOCK)
+    blocks = blocks[:: math.ceil(len(blocks) / _MOST_BLOCKS)]
+    features = speech_features(clip, has_positions, Progress(), blocks, voices=not has_positions)
+    if has_positions:
+        arrivals = Arrivals(features, detect_voice_activity(features))
+        if (by_position := _at_once_by_position(clip, arrivals)) is not None:
+            return by_position
+    chance = only_voices
+    if clip.duration > TURNS_SECONDS:
+        chance *= 1 - _LULL_SHARE.above(lulls(features))
+    if chance < _NEGLIGIBLE_PROBABILITY:
         return chance
-    step, pair = step_length(clip.rate), clip.stereo()
+    return chance * _TWO_PITCHES_SHARE.above(_share_with_two_pitches(clip, blocks))
+
+
+def _at_once_by_position(clip: Clip, arrivals: Arrivals) -> float | None:
+    """Return `voices_at_once` as the speakers' positions tell it, or None if they cannot."""
+    if not len(arrivals.steps):
+        return None
+    speakers, overlap = speakers_by_tdoa(arrivals, None)
+    at_once = 1.0 if clip.duration <= TURNS_SECONDS else _OVERLAP_SHARE.above(overlap)
+    panned = all(speaker.panned for speaker in speakers)
+    if clip.channels > 2:
+        return at_once if panned and len(speakers) > 1 else 0.0
+    if len(speakers) < 2:
+        return None
+    return 1.0 if panned and not _are_close_microphones(clip, speakers) else at_once
+
+
+def _share_with_two_pitches(clip: Clip, blocks: list[Span]) -> float:
+    """Return the share of frames with two pitches, in the loudest two of these spans of steps."""
+    step = step_length(clip.rate)
+    pair = clip.stereo()
     stretches = [(start * step, min(stop * step, clip.length)) for start, stop in blocks]
     loudest = sorted(stretches, key=lambda span: pair.between(span).samples.std())[-2:]
-    sample = replace(pair, samples=np.hstack([_voices(clip, span) for span in loudest]))
-    two = share_with(find_candidates(sample, downmix(pair), Progress()), 2)
-    return chance * _TWO_PITCHES.above(two)
+    sample = replace(pair, samples=np.hstack([_only_voices(clip, span) for span in loudest]))
+    return share_with(find_candidates(sample, downmix(pair), Progress()), 2)
 
 
 def _are_close_microphones(clip: Clip, speakers: list[SpatialSignature]) -> bool:
-    """Whether two channels that are in phase are people's own microphones, and no panned mix.
+    """Return whether two channels in phase are people's own microphones, and not a panned mix.
 
     Bleed with no delay, such as electrical crosstalk, looks just like panning. So this goes by
     where the channels came from, and by whether each of them is one person's.
@@ -104,8 +148,8 @@ def _are_close_microphones(clip: Clip, speakers: list[SpatialSignature]) -> bool
     return len(ratios) == 2 and abs(ratios[0] - ratios[1]) / 2 >= _LEAST_ISOLATION_DB
 
 
-def _voices(clip: Clip, span: Span) -> Samples:
-    """Without any music, which has pitches of its own."""
+def _only_voices(clip: Clip, span: Span) -> Samples:
+    """Return a span of samples with any music masked out, since that has pitches of its own."""
     stft = Stft(clip.rate, StftSettings())
     whole = stft.analyse(clip.stereo().samples, *span)
     share = share_at(clip, VOICE, stft.frequencies, whole.tiers[0].times / clip.rate)
@@ -114,31 +158,54 @@ def _voices(clip: Clip, span: Span) -> Samples:
 
 @feature
 def few_instruments(clip: Clip) -> tuple[float, float]:
-    """Of music on one or two channels: that it is sparser than a song, and its bass off centre."""
-    stft, axes, powers = Stft(clip.rate, StftSettings()), middle_and_side(clip) / clip.peak, []
-    hertz = stft.frequencies[stft.frequencies < _FILLED_HERTZ[1]]
-    for span in sampled_spans(clip, clip.rate, _SECONDS_SAMPLED):
+    """Return two probabilities for music on one or two channels.
+
+    The first is that it is sparser than a song, and the second that its bass lies off centre.
+    """
+    hertz, middle, side = _middle_and_side_powers(clip)
+    power = middle + side + 1e-20
+    # Fullness is the level of a frame's median bin against its mean, in frames that are not silent.
+    band = power[hertz > _FULLNESS_RANGE_HZ[0]]
+    band = band[:, band.sum(axis=0) > 1e-4 * band.sum(axis=0).max()]
+    fullness_db = _decibels(np.median(np.median(band, axis=0) / band.mean(axis=0)))
+    low = (hertz > _LOW_END_HZ[0]) & (hertz < _LOW_END_HZ[1])
+    centred_power = power * (side < _MOST_SIDE_SHARE * power)
+    centred = _CENTRED_SHARE.above(centred_power[low].sum() / power[low].sum())
+    bass_db = _decibels(power[low & (hertz < _HIGHEST_BASS_HZ)].sum() / power.sum())
+    full_song = _FULL_SPECTRUM_DB.above(fullness_db)
+    sparse_song = min(
+        _SPARSE_SPECTRUM_DB.above(fullness_db), _BASS_LEVEL_DB.above(bass_db), centred
+    )
+    return 1 - max(full_song, sparse_song), 1 - centred
+
+
+def _middle_and_side_powers(clip: Clip) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the bands' frequencies in Hz, and the powers of the middle and the side signal.
+
+    The powers have shape (bands, frames), and come from seconds that are spread over the clip.
+    """
+    stft = Stft(clip.rate, StftSettings())
+    axes = middle_and_side(clip) / clip.peak
+    hertz = stft.frequencies[stft.frequencies < _FULLNESS_RANGE_HZ[1]]
+    powers = []
+    for span in sampled_spans(clip, clip.rate, _SAMPLED_SECONDS):
         values = stft.analyse(clip.samples, *span).tiers[0].values[:, : len(hertz), ::2]
         powers.append(power_of(np.einsum("ac,cft->aft", axes, values)))
     middle, side = np.concatenate(powers, axis=-1)
-    power, low = middle + side + 1e-20, (hertz > _LOW_HERTZ[0]) & (hertz < _LOW_HERTZ[1])
-    filled = power[hertz > _FILLED_HERTZ[0]]
-    filled = filled[:, filled.sum(axis=0) > 1e-4 * filled.sum(axis=0).max()]
-    fullness = _decibels(np.median(np.median(filled, axis=0) / filled.mean(axis=0)))
-    centred = _CENTRED.above((power * (side < _NARROW * power))[low].sum() / power[low].sum())
-    bass = _BASS.above(_decibels(power[low & (hertz < _BASS_HERTZ)].sum() / power.sum()))
-    return 1 - max(_FULL.above(fullness), min(_SPARSE.above(fullness), bass, centred)), 1 - centred
+    return hertz, middle, side
 
 
 def notes_at_once(clip: Clip) -> float:
-    """Of sound that the listener does not know: that it is sparse, and has several pitches."""
-    # An animal's cry can look the same, but is brief.
-    if clip.duration <= TURNS_SECONDS or (sparse := few_instruments(clip)[0]) < 0.5:
+    """Return the probability that sound unknown to the listener is sparse, with several pitches."""
+    if clip.duration <= TURNS_SECONDS:  # An animal's cry can look the same, but is brief.
         return 0.0
-    sample = clip.between(sampled_spans(clip, _SECONDS_SAMPLED * clip.rate, _SECONDS_SAMPLED)[0])
-    return sparse * (
-        sample.peak > 0 and estimate_count(find_candidates(sample, downmix(clip), Progress())) > 1
-    )
+    sparse, _ = few_instruments(clip)
+    if sparse < 0.5:
+        return 0.0
+    sample = clip.between(sampled_spans(clip, _SAMPLED_SECONDS * clip.rate, _SAMPLED_SECONDS)[0])
+    if sample.peak > 0 and estimate_count(find_candidates(sample, downmix(clip), Progress())) > 1:
+        return sparse
+    return 0.0
 
 
 def _decibels(ratio: float) -> float:

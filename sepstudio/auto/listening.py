@@ -1,7 +1,12 @@
-"""What kind of recording Auto takes something for, and how surely."""
+"""What kind of recording Auto takes a clip for, and how sure it is.
+
+The listener, a small network, hears speech, music or other sound. Any of these may still be one of
+the papers' mixtures, with a few sources at once, which is the fourth kind: "sources".
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from sepstudio.audio.clip import Clip, feature
@@ -13,57 +18,83 @@ from sepstudio.features.listener import VOICE
 from sepstudio.features.sections import sections_in
 from sepstudio.progress import Progress
 
-_MOST_PIECES, _SHORTEST_SECONDS = 8, 1.1
-# A reading that is less likely than this is not worth the search for evidence against it.
-_UNLIKELY = 0.05
-# How sure a few sharp peaks on the maps are to be a few sources.
-_SHARP = 0.97
+_MOST_PIECES = 8
+"""The listener hears at most this many pieces, which are spread over the recording."""
+_SHORTEST_SECONDS = 1.1
+"""A shorter clip is taken for a few sources, without listening."""
+_UNLIKELY_PROBABILITY = 0.05
+"""A reading that is less likely than this is not worth the search for evidence against it."""
+_SHARP_PEAKS_PROBABILITY = 0.97
+"""The probability that a few sharp peaks on the maps are a few sources."""
+
+_Maps = Callable[[], Analysis | None]
+"""A function that returns the analysis by position, or None if the clip has no positions."""
 
 
 @feature
-def kind_probabilities_of(
-    clip: Clip, maps: Callable[[], Analysis | None], progress: Progress
-) -> KindProbabilities:
-    """The listener says what sounds, and physical evidence whether that is a papers' mixture.
+def kind_probabilities_of(clip: Clip, maps: _Maps, progress: Progress) -> KindProbabilities:
+    """Return how likely a clip is to be speech, music, other sound or a few sources.
 
-    `maps` gives the analysis by position, if there are positions.
+    The listener shares the probability among the first three. Physical evidence then moves a part
+    of each share to "sources". `maps` is called only if its evidence is needed.
     """
     if clip.duration < _SHORTEST_SECONDS:
         return KindProbabilities({"sources": 1.0})
     every = pieces(clip)
-    chosen = every[len(every) // (2 * _MOST_PIECES) :: -(-len(every) // _MOST_PIECES)]
-    heard = Overview.joined(list(overviews(clip, chosen, progress)))
-    numbers = summary(heard)
-    speech, music, other = content(numbers).tolist()
+    chosen = every[len(every) // (2 * _MOST_PIECES) :: math.ceil(len(every) / _MOST_PIECES)]
+    overview = Overview.joined(list(overviews(clip, chosen, progress)))
+    statistics = summary(overview)
+    speech, music, other = content(statistics).tolist()
+    heard = {"speech": speech, "music": music, "other": other}
 
-    def placed(*, in_rooms: bool = False) -> float:
-        found = maps()
-        if found is None or len(found.stems) < 2 or found.doubts:
-            return 0.0
-        return _SHARP * (in_rooms or found.scene.kind in ("panned", "delayed"))
+    as_sources = dict.fromkeys(heard, 0.0)
+    if speech > _UNLIKELY_PROBABILITY:
+        as_sources["speech"] = _speech_as_sources(clip, overview, maps)
+    if music > _UNLIKELY_PROBABILITY:
+        as_sources["music"] = _music_as_sources(clip, float(statistics[SINGING]), maps)
+    if other > _UNLIKELY_PROBABILITY:
+        as_sources["other"] = _peaks_as_sources(maps) or notes_at_once(clip.stereo())
+    sources = sum(heard[kind] * as_sources[kind] for kind in heard)
+    chances = {kind: heard[kind] * (1 - as_sources[kind]) for kind in heard}
 
-    as_sources = dict.fromkeys(("speech", "music", "other"), 0.0)
-    if speech > _UNLIKELY:
-        power = heard.power.sum(axis=1, dtype=float)
-        as_sources["speech"] = voices_at_once(clip, power[VOICE] / (power.sum() + 1e-30))
-        if clip.duration <= TURNS_SECONDS and clip.channels == 2 and as_sources["speech"] < _SHARP:
-            as_sources["speech"] = max(as_sources["speech"], placed(in_rooms=True))
-    if music > _UNLIKELY:
-        sparse, off_centre = few_instruments(clip.stereo())
-        singing = float(numbers[SINGING])
-        if min(sparse, singing) > _UNLIKELY and maps() and not placed(in_rooms=True):
-            # The maps cannot part these few, but Song can take a singer from what accompanies.
-            sparse *= 1 - singing
-        as_sources["music"] = max(sparse, off_centre * placed() if off_centre > _UNLIKELY else 0)
-    if other > _UNLIKELY:
-        as_sources["other"] = placed() or notes_at_once(clip.stereo())
-    own = {"speech": speech, "music": music, "other": other}
-    sources = sum(own[kind] * chance for kind, chance in as_sources.items())
-    chances = {kind: own[kind] * (1 - as_sources[kind]) for kind in own}
-    found = {section.kind for section in sections_in(heard, clip)}
-    if "music" in found and "speech" not in found:
+    section_kinds = {section.kind for section in sections_in(overview, clip)}
+    if "music" in section_kinds and "speech" not in section_kinds:
         # A conversation would have nobody in it, so that can only be the second reading.
         both = chances["speech"] + chances["music"]
         chances["speech"] = min(chances["speech"], both / 3)
         chances["music"] = both - chances["speech"]
     return KindProbabilities(chances | {"sources": sources})
+
+
+def _speech_as_sources(clip: Clip, overview: Overview, maps: _Maps) -> float:
+    """Return the probability that speech is a few voices at once, and not a conversation."""
+    power = overview.power.sum(axis=1, dtype=float)
+    chance = voices_at_once(clip, power[VOICE] / (power.sum() + 1e-30))
+    if clip.duration <= TURNS_SECONDS and clip.channels == 2 and chance < _SHARP_PEAKS_PROBABILITY:
+        return max(chance, _peaks_as_sources(maps, in_rooms=True))
+    return chance
+
+
+def _music_as_sources(clip: Clip, singing: float, maps: _Maps) -> float:
+    """Return the probability that music is a few instruments, and not a song."""
+    sparse, off_centre = few_instruments(clip.stereo())
+    may_be_both = min(sparse, singing) > _UNLIKELY_PROBABILITY
+    if may_be_both and maps() and not _peaks_as_sources(maps, in_rooms=True):
+        # The maps cannot part these few, but a singer can be taken from the accompaniment.
+        sparse *= 1 - singing
+    if off_centre > _UNLIKELY_PROBABILITY:
+        return max(sparse, off_centre * _peaks_as_sources(maps))
+    return sparse
+
+
+def _peaks_as_sources(maps: _Maps, *, in_rooms: bool = False) -> float:
+    """Return the probability that the maps show a few sources, which takes two clear peaks.
+
+    Only a panned or delayed mixture counts, unless any is allowed by `in_rooms`.
+    """
+    analysis = maps()
+    if analysis is None or len(analysis.stems) < 2 or analysis.doubts:
+        return 0.0
+    if in_rooms or analysis.scene.kind in ("panned", "delayed"):
+        return _SHARP_PEAKS_PROBABILITY
+    return 0.0

@@ -1,4 +1,8 @@
-"""From a signal to its fits: analyse, decide, fit. The window, command line and API share it."""
+"""The way from a signal to its stems, which the window, the command line and the API share.
+
+It has three steps: analyse the signal to propose stems, decide on a method, and fit. A split is
+the settings and stems for one signal, and its fit is the model that the method made for them.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,7 @@ from sepstudio.core.analyser import Analyser, Analysis
 from sepstudio.core.fit import Fit, FitRecord, Part
 from sepstudio.core.fitting import fit, obstacle, stand_in
 from sepstudio.core.leaves import matching, outdated, part_of, within_reach
-from sepstudio.core.registry import METHODS, ignored, method_of
+from sepstudio.core.registry import FAMILIES, ignored, method_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, Tree
 from sepstudio.errors import SepStudioError, about
@@ -23,18 +27,23 @@ from sepstudio.progress import Progress
 def fit_clip(
     clip: Clip, split: Split, progress: Progress, edit: Callable[[Split], Split] | None = None
 ) -> Fit:
-    """Analyse and fit in one step. A split without stems gets those proposed, and then `edit`."""
+    """Analyse a clip and fit one split of it.
+
+    A split without stems gets the proposed ones. `edit` may then change it before it is fitted.
+    """
     split = replace(split, settings=split.settings.at_rate(clip.rate))
-    if (method := method_of(split.settings)) and (why := obstacle(method, clip, split)):
+    method = method_of(split.settings)
+    if method and (why := obstacle(method, clip, split)):
         raise SepStudioError(why)
-    found = analyse(clip, split, progress.part(0, 0.3))
+    analysis = analyse(clip, split, progress.part(0, 0.3))
     if not split.stems:
-        split = split.with_stems(found.stems)
-    elif not any(stem.cue(found.kind.cue) for stem in split.stems):
-        pairs = zip(split.stems, found.stems, strict=False)
+        split = split.with_stems(analysis.stems)
+    elif not any(stem.cue(analysis.kind.cue) for stem in split.stems):
+        pairs = zip(split.stems, analysis.stems, strict=False)
         split = split.with_stems(given.having(*proposed.cues) for given, proposed in pairs)
-    split = edit(split) if edit else split
-    record = decide(clip, split, found)
+    if edit:
+        split = edit(split)
+    record = decide(clip, split, analysis)
     record = replace(record, cautions=(*record.cautions, *ignored(split.settings, record.method)))
     return fit(clip, split, record, progress.part(0.3, 1))
 
@@ -47,28 +56,35 @@ def fit_tree(
     analyses: Mapping[int, Analysis] | None = None,
     records: Mapping[int, FitRecord] | None = None,
 ) -> dict[int, Fit]:
-    """Fit the splits for which none is known, from `records` or else from `analyses` if it can."""
-    fits, count = matching(tree, known), len(tree.splits)
-    for done, (key, split) in enumerate(tree.top_down()):
+    """Return a fit for each split of a tree, by key and from the top down.
+
+    A `known` fit is reused if it is current. Otherwise a split's saved record spares the analysis
+    and the decision, and one of the `analyses` spares the analysis if it is of the same signal.
+    """
+    fits = matching(tree, known)
+    count = len(tree.splits)
+    for index, (key, split) in enumerate(tree.top_down()):
         if key not in outdated(tree, fits) or not within_reach(tree, fits, key):
             continue
-        stage, part = progress.part(done / count, (done + 1) / count), part_of(tree, fits, key)
+        stage = progress.part(index / count, (index + 1) / count)
+        part = part_of(tree, fits, key)
         with about(tree.label(key) if part else ""):
             signal = part.clip(stage.part(0, 0.1)) if part else clip
-            if not (record := (records or {}).get(key)):
-                found = (analyses or {}).get(key)
-                if found is None or not is_of(found, signal, split):
-                    found = analyse(signal, split, stage.part(0.1, 0.2))
-                record = decide(signal, split, found)
-            made = fits[key] = fit(signal, split, record, stage.part(0.2, 0.5), part)
+            record = records.get(key) if records else None
+            if record is None:
+                analysis = analyses.get(key) if analyses else None
+                if analysis is None or not is_of(analysis, signal, split):
+                    analysis = analyse(signal, split, stage.part(0.1, 0.2))
+                record = decide(signal, split, analysis)
+            fits[key] = fit(signal, split, record, stage.part(0.2, 0.5), part)
             if record.restrained is None:
-                made.rendering.store(stage.part(0.5, 1))
+                fits[key].rendering.store(stage.part(0.5, 1))
     return {key: fits[key] for key, _ in tree.top_down() if key in fits}
 
 
-def preview(clip: Clip, split: Split, found: Analysis, parent: Part | None = None) -> Fit | None:
-    """See `stand_in`."""
-    return stand_in(clip, split, decide(clip, split, found), parent)
+def preview(clip: Clip, split: Split, analysis: Analysis, parent: Part | None = None) -> Fit | None:
+    """Return a quick fit to listen to until the split is separated, as `stand_in` makes it."""
+    return stand_in(clip, split, decide(clip, split, analysis), parent)
 
 
 def first_split(
@@ -79,19 +95,23 @@ def first_split(
     *,
     music: bool = False,
 ) -> tuple[Split, Analysis]:
-    """For a stem that the user wants split: it is taken to hold two things at least.
+    """Find at least two parts in a stem that the user wants split, or raise `SepStudioError`.
 
-    Auto goes by the `kind` if one is given, and takes only `music` for a whole song.
+    Auto uses the analyser `kind` if one is given, and takes the stem for a whole song only if it
+    is `music`. If a single source is found, Auto tries a family that can split one. The last
+    attempt asks for two sources outright.
     """
-    by_pitch = "pitch" in METHODS and not (method_of(settings) or kind)
-    second = "pitch" if by_pitch else settings.method
-    tries = (settings, replace(settings, method=second), replace(settings, method=second, count=2))
+    second = settings
+    if method_of(settings) is None and kind is None:
+        able = (family for family in FAMILIES.values() if family.splits_single_sources)
+        if family := next(able, None):
+            second = replace(settings, method=family.all_methods[0].name)
+    attempts = (settings, second, replace(second, count=2))
     find = partial(analyse_as, kind) if kind else partial(analyse, songs=music)
-    for index, each in enumerate(tries):
-        if each not in tries[:index]:
-            found = find(clip, Split(each), progress.part(index / 3, (index + 1) / 3))
-            if len(found.stems) > 1:
-                return Split(each), found
-    raise SepStudioError(
-        " ".join(found.doubts).rstrip(".") or found.kind.nothing_found or "it holds one thing"
-    )
+    for index, attempt in enumerate(attempts):
+        if attempt not in attempts[:index]:
+            analysis = find(clip, Split(attempt), progress.part(index / 3, (index + 1) / 3))
+            if len(analysis.stems) > 1:
+                return Split(attempt), analysis
+    doubts = " ".join(analysis.doubts).rstrip(".")
+    raise SepStudioError(doubts or analysis.kind.nothing_found or "it holds one thing")

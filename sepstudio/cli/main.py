@@ -26,7 +26,7 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command that the arguments name, and give its exit status."""
+    """Run the command that the arguments name, and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     # The work is already spread over the cores, where OpenBLAS's own threads only get in the way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

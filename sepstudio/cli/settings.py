@@ -1,4 +1,4 @@
-"""`sepstudio settings`."""
+"""The command `sepstudio settings`, which lists every method, transform and option."""
 
 from __future__ import annotations
 
@@ -6,14 +6,16 @@ import argparse
 import textwrap
 
 import sepstudio.families  # noqa: F401 - Importing the families fills the registry.
+from sepstudio.cli import plugins
 from sepstudio.core.registry import METHODS, analysis_groups
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.options import options_of
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
-    """Print the settings of every method and representation. Gives the exit status."""
-    parser.parse_args(arguments)
+    """Print the settings of every method and representation, and return the exit status."""
+    plugins.add_option(parser)
+    plugins.load(parser, parser.parse_args(arguments))
     for name, method in METHODS.items():
         _describe(f"--method {name}", method.summary, method.settings)
     for name, representation in REPRESENTATIONS.items():

@@ -1,4 +1,4 @@
-"""How a family finds stems in a signal, and how found stems take the place of earlier ones."""
+"""How a family proposes stems for a signal, and how new stems take the place of earlier ones."""
 
 from __future__ import annotations
 
@@ -21,19 +21,22 @@ from sepstudio.features.scene import Scene
 from sepstudio.progress import Progress
 
 Match = Callable[[Sequence[Stem], Sequence[Stem]], dict[int, int]]
-"""For as many new stems as can be, the index of the old one that each stands for."""
+"""A function of new and old stems that maps a new one's index to that of the one it replaces."""
+
+_SURE_PROBABILITY = 0.8
+"""Auto is in doubt unless one kind of recording is at least this likely."""
 
 
 @dataclass(frozen=True)
 class KindProbabilities:
-    """How likely a recording is to be speech, music, other sound, or `sources`.
+    """This says how likely a recording is to be speech, music, other sound or "sources".
 
-    Those are the papers' mixtures: a few sources at once, told apart by position or by pitch.
+    The last are the papers' mixtures: a few sources at once, told apart by position or by pitch.
     """
 
     chances: Mapping[str, float]
     failure: str = ""
-    """Why it could not be listened to, if so."""
+    """Why Auto could not listen to the recording, or else empty."""
 
     @property
     def ranked(self) -> list[str]:
@@ -42,99 +45,108 @@ class KindProbabilities:
 
     @property
     def doubtful(self) -> bool:
-        """Whether the second likeliest is worth offering."""
-        return max(self.chances.values()) < 0.8
+        """Whether the second likeliest kind is worth offering."""
+        return max(self.chances.values()) < _SURE_PROBABILITY
 
 
 class Analyser(ABC):
-    """A family's first look at a signal. It proposes stems that have its kind of cue."""
+    """An analyser takes a family's first look at a signal, and proposes stems with cues."""
 
     cue: ClassVar[type[Cue]]
+    """The kind of cue that its stems have."""
     most: ClassVar[int] = MOST_SOURCES
+    """The most stems that it can tell apart."""
     settings: ClassVar[tuple[type, ...]] = ()
-    """The groups of options that shape the analysis."""
+    """The dataclasses of the options that shape the analysis."""
     every_channel: ClassVar[bool] = False
     """Whether it looks at all the channels, rather than at a pair."""
     nothing_found: ClassVar[str | None] = "no source was found or placed"
-    """The error if there is no stem. With None, that is an answer."""
+    """The error to give if there is no stem. With None, no stems are a valid result."""
     named_by_marks: ClassVar[bool] = False
     """Whether a new name in a file of marks makes a stem."""
     claim: ClassVar[str | None] = None
-    """The kind of recording for which Auto takes it. With none, it is tried on `sources`."""
+    """The kind of recording for which Auto takes it. Without one, it is tried on "sources"."""
     reading: ClassVar[str] = ""
-    """What Auto then takes the recording for, in the user's words."""
+    """What Auto takes the recording for when it uses this analyser, in the user's words."""
     tints: ClassVar[bool] = True
-    """Whether a preview's spectrogram is tinted by `owners`, rather than by the stems."""
+    """Whether a preview's spectrogram is tinted by `owners`, rather than by the stems' sound."""
 
     def signal(self, clip: Clip, split: Split) -> Clip:
-        """The channels that it looks at."""
+        """Return the channels of the clip that the analyser looks at."""
         return clip if self.every_channel else clip.stereo(split.pair)
 
     @abstractmethod
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
-        """Propose stems for its `signal`."""
+        """Propose stems for a clip that `signal` has returned."""
 
-    def choose(self, found: Analysis, stems: Sequence[Stem]) -> tuple[str, str] | None:
-        """The name of the method that Auto should take, and why. None takes the first."""
+    def choose(self, analysis: Analysis, stems: Sequence[Stem], /) -> tuple[str, str] | None:
+        """Return the name of the method that Auto should take and why, or None for the first."""
         return None
 
     def obstacle(self, clip: Clip, split: Split, method: str) -> str | None:
-        """Why the method of that label cannot go by its cues here."""
+        """Return why the method with that label cannot go by these cues here, or else None."""
         return None
 
-    def one_more(self, found: Analysis, split: Split, progress: Progress) -> Cue | None:
-        """The cue for a stem that the user adds."""
+    def one_more(self, analysis: Analysis, split: Split, progress: Progress, /) -> Cue | None:
+        """Return the cue for a stem that the user adds."""
         return self.cue.blank()
 
     def match(self, new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:
-        """A `Match`, by default in order."""
+        """Map each new stem's index to that of the old one it replaces, by default in order."""
         return {index: index for index in range(min(len(new), len(old)))}
 
     def cues_from_marks(
         self, clip: Clip, split: Split, marks: MarkConstraints, scene: Scene, progress: Progress
     ) -> Split:
-        """With the cues that the marks speak for. They have a row for each stem."""
+        """Return the split with the cues that its marks suggest. `marks` has a row per stem."""
         return split
 
     def owners(self, stems: Sequence[Stem], picture: Picture) -> np.ndarray | None:
-        """From the cues alone, each pixel's index among `stems`, or their count for none."""
+        """Return the index of the stem that each pixel belongs to, judging by the cues alone.
+
+        A pixel of no stem gets `len(stems)`. The result is None if the cues cannot tell.
+        """
         return None
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """What a first look at a signal found. A family's subclass adds what its editor draws."""
+    """An analysis is what an analyser found. A family's subclass adds what its editor draws."""
 
     kind: Analyser
+    """The analyser that made it."""
     clip: Clip
     transform: Transform
     scene: Scene
     stems: tuple[Stem, ...]
-    """The proposal, numbered from 1."""
+    """The proposal: the stems that were found, numbered from 1."""
     doubts: tuple[str, ...] = ()
+    """Sentences that tell the user why the proposal may be wrong."""
     wording: str = ""
-    """What the proposal is, if its count would not say it."""
+    """A few words for the proposal, if its number of stems would not describe it."""
     alternative: tuple[str, tuple[Stem, ...]] | None = None
-    """Another reading to offer: a button's label, and its stems."""
+    """Another proposal to offer, as a button's label and its stems."""
     kind_probabilities: KindProbabilities | None = None
     """What Auto heard, if it chose the family."""
 
     def prepare_pictures(self) -> None:
-        """Work out what its editor will draw, while that can still be done on a worker."""
+        """Compute what the family's editor will draw, while that can still be done on a worker."""
 
     def numbers(self) -> dict[str, np.ndarray]:
-        """Its maps as named arrays, for those who compute with them."""
+        """Return the analysis's maps as named arrays, for users who compute with them."""
         return {}
 
     def is_proposal(self, stems: Sequence[Stem]) -> bool:
-        """Whether the stems have just the cues that were found."""
-        found = [stem.cue(self.kind.cue) for stem in self.stems]
-        return len(stems) == len(found) and all(stem.cue(self.kind.cue) in found for stem in stems)
+        """Return whether these stems have just the cues that were proposed."""
+        kind = self.kind.cue
+        proposed = [stem.cue(kind) for stem in self.stems]
+        return len(stems) == len(proposed) and all(stem.cue(kind) in proposed for stem in stems)
 
     def in_words(self, stems: Sequence[Stem]) -> str:
-        """Such as "3 sources"."""
-        count = f"{len(stems)} source{'s' * (len(stems) != 1)}"
-        return (self.is_proposal(stems) and self.wording) or count
+        """Describe these stems in a few words, such as "3 sources"."""
+        if self.wording and self.is_proposal(stems):
+            return self.wording
+        return "1 source" if len(stems) == 1 else f"{len(stems)} sources"
 
 
 def inherit(
@@ -144,27 +156,41 @@ def inherit(
     match: Match,
     taken: Collection[int] = (),
 ) -> tuple[Stem, ...]:
-    """The new stems, each with the identity and lasting cues of the old one that it replaces.
+    """Return the new stems, each with the number, name and lasting cues of the one it replaces.
 
-    The others get numbers that are not `taken`. An old stem with lasting cues is never dropped.
+    `kind` is the cue that the new stems were found by. Those that replace no old stem get numbers
+    that are not `taken`. An old stem that nothing replaces stays if it has lasting cues; if it
+    lacks a cue of that kind, only marks and other advisory cues count.
     """
-    old = [s for s in old if s.cue(kind) or any(cue.lasting for cue in s.cues)]
+    old = [stem for stem in old if stem.cue(kind) or any(cue.lasting for cue in stem.cues)]
     # Beside stems that were found, one that was made by marking stays what it is.
-    apart = [s for s in old if s.only_advised and not s.cue(kind) and any(o.cue(kind) for o in old)]
-    old = [*(s for s in old if s not in apart), *apart]
-    heirs = match(new, old[: len(old) - len(apart)])
-    orphans = [s for index, s in enumerate(old) if index not in heirs.values()]
-    kept = [s for s in orphans if any(c.lasting for c in (s.cues if s.cue(kind) else s.advice))]
-    used = {*taken, *(stem.number for stem in kept), *(old[i].number for i in heirs.values())}
-    free = (number for number in itertools.count(1) if number not in used)
+    only_marked = []
+    if any(stem.cue(kind) for stem in old):
+        only_marked = [stem for stem in old if stem.only_advised and not stem.cue(kind)]
+    replaceable = [stem for stem in old if stem not in only_marked]
+    matches = match(new, replaceable)
+    unmatched = [stem for index, stem in enumerate(replaceable) if index not in matches.values()]
+    kept = [
+        stem
+        for stem in (*unmatched, *only_marked)
+        if any(cue.lasting for cue in (stem.cues if stem.cue(kind) else stem.advice))
+    ]
+    replaced = {index: replaceable[old_index] for index, old_index in matches.items()}
+    used = {*taken, *(stem.number for stem in (*kept, *replaced.values()))}
+    free_numbers = (number for number in itertools.count(1) if number not in used)
     stems = []
     for index, stem in enumerate(new):
-        if index not in heirs:
-            stems.append(replace(stem, number=next(free)))
-            continue
-        heir = old[heirs[index]]
-        lasting = tuple(cue for cue in heir.cues if cue.lasting)
-        own, before = stem.cue(kind), heir.cue(kind)
-        cues = (*stem.cues, own.after(before)) if own and before else stem.cues
-        stems.append(replace(heir, name=heir.name or stem.name, cues=lasting).having(*cues))
+        if index in replaced:
+            stems.append(_take_over(replaced[index], stem, kind))
+        else:
+            stems.append(replace(stem, number=next(free_numbers)))
     return (*stems, *kept)
+
+
+def _take_over(old: Stem, new: Stem, kind: type[Cue]) -> Stem:
+    """Return the old stem with its lasting cues and the new stem's cues."""
+    lasting = tuple(cue for cue in old.cues if cue.lasting)
+    stem = replace(old, name=old.name or new.name, cues=lasting).having(*new.cues)
+    new_cue = new.cue(kind)
+    old_cue = old.cue(kind)
+    return stem.having(new_cue.after(old_cue)) if new_cue and old_cue else stem

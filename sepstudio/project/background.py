@@ -1,27 +1,29 @@
-"""Removing a conversation's background by some amount, with the mixer."""
+"""Turning a conversation's background down by some amount, with the mixer."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
 from sepstudio.audio.tracks import RESIDUAL
-from sepstudio.core.cues.role import is_music
+from sepstudio.core.cues.role import background_keys
 from sepstudio.project.state import GAIN_LIMITS, State
 
 ALL = 1 - round(GAIN_LIMITS[0])
-"""One step past the most in dB that a gain can take away: the background is muted."""
+"""The amount that stands for muting. It is 1 dB more than a gain can take away."""
 
 
 def removed(state: State) -> int:
-    """By how many dB the background is turned down, up to `ALL`."""
+    """Return by how many dB the background is turned down, or `ALL` if it is muted."""
     strip = state.strip(RESIDUAL)
     return ALL if strip.mute else max(round(-strip.gain), 0)
 
 
 def with_removed(state: State, decibels: int) -> State:
-    """With the background, and any music, turned down by so much."""
-    music = (s.number for s in state.tree.root.stems if is_music(s) and s.merged_into is None)
-    for key in (RESIDUAL, *music):
-        strip = replace(state.strip(key), mute=decibels == ALL)
-        state = state.with_strip(key, strip if strip.mute else replace(strip, gain=-decibels + 0.0))
+    """Return the state with the background and any music turned down by that amount."""
+    for key in background_keys(state.tree):
+        if decibels == ALL:
+            strip = replace(state.strip(key), mute=True)
+        else:
+            strip = replace(state.strip(key), mute=False, gain=float(-decibels))
+        state = state.with_strip(key, strip)
     return state

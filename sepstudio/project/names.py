@@ -1,4 +1,4 @@
-"""Names that stems have until the user gives them others. No method ever reads a name."""
+"""The names that stems have until the user gives them others. No method ever reads a name."""
 
 from __future__ import annotations
 
@@ -20,93 +20,113 @@ from sepstudio.lab.recording import Recording
 from sepstudio.project.references import LONGEST_NAME, References
 from sepstudio.project.state import State
 
-_SIDE = re.compile(r"(mix|track)?[\W_]*(l|r|left|right)", re.IGNORECASE)
+_ONLY_A_SIDE = re.compile(r"(mix|track)?[\W_]*(l|r|left|right)", re.IGNORECASE)
+"""A microphone's name that tells nothing but a side. "Anna L" is still somebody's name."""
 
 
 def true_stems(truth: Truth) -> tuple[Stem, ...]:
-    """A stem for each true source, with its name, and its position if that is known."""
-    stems = [Stem(number, name) for number, name in enumerate(truth.names, 1)]
-    placed = (
-        s.having(PositionCue(*at)) for s, at in zip(stems, truth.positions or (), strict=False)
-    )
-    return tuple(placed if truth.positions else stems)
+    """Return a stem for each true source, with its name, and its position if that is known."""
+    stems = tuple(Stem(number, name) for number, name in enumerate(truth.names, 1))
+    if not truth.positions:
+        return stems
+    pairs = zip(stems, truth.positions, strict=False)
+    return tuple(stem.having(PositionCue(*position)) for stem, position in pairs)
 
 
 def unnamed(state: State, recording: Recording, of: int) -> State:
-    """With only the user's own names in that split."""
-    suggested = {
-        *SIDES,
-        *_names_of_microphones(recording.clip),
-        *(recording.truth.names if recording.truth else ()),
-    }
+    """Return the state without the names that the program gave to the stems of the split `of`."""
+    suggested = {*SIDES, *_names_of_microphones(recording.clip)}
+    if recording.truth:
+        suggested.update(recording.truth.names)
     split = state.tree.splits[of]
-    roles = {stem.number: role.capitalize() for role, stem in by_role(split.stems).items()}
-    roles |= {stem.number: "Music" for stem in split.stems if stem.cue(Role) == Role("music")}
+    role_names = {stem.number: role.capitalize() for role, stem in by_role(split.stems).items()}
+    role_names |= {stem.number: "Music" for stem in split.stems if stem.cue(Role) == Role("music")}
     stems = (
-        replace(stem, name="") if stem.name in (*suggested, roles.get(stem.number)) else stem
+        replace(stem, name="") if stem.name in (*suggested, role_names.get(stem.number)) else stem
         for stem in split.stems
     )
     return state.with_split(of, split.with_stems(stems))
 
 
 def after_microphones(tree: Tree, clip: Clip, stems: Sequence[Stem]) -> Tree:
-    """People with no name get that of their own microphone. `stems` have their turns."""
-    if not any(names := _names_of_microphones(clip)):
+    """Name each unnamed person after their own microphone, as told by the turns of `stems`."""
+    names = _names_of_microphones(clip)
+    if not any(names):
         return tree
     for number, channel in Microphones(clip, stems).own.items():
-        stem, taken = tree.root.stem(number), References(tree.stems, ()).called(names[channel])
+        stem = tree.root.stem(number)
+        taken = References(tree.stems, ()).called(names[channel])
         if stem and not stem.name and not taken:
             tree = tree.with_stem(replace(stem, name=names[channel]))
     return tree
 
 
 def open_to_names(tree: Tree, clip: Clip, texts: Collection[str]) -> Tree:
-    """If labels bring names of their own, people give up those of microphones that none uses."""
+    """Take microphones' names from the stems, so that labels with these texts can name them.
+
+    That is done only if some label means no stem yet, and only to stems that no label means.
+    """
     references = References(tree.stems, texts)
     meant = [references.meant(text) for text in set(texts)]
-    for stem in () if all(meant) else tree.root.stems:
+    if all(meant):
+        return tree
+    for stem in tree.root.stems:
         if stem.name in _names_of_microphones(clip) and not any(stem in each for each in meant):
             tree = tree.with_stem(replace(stem, name=""))
     return tree
 
 
 def title_of(paths: Sequence[Path]) -> str:
-    """A recording's file's name. Several files go by how theirs begin, or else by their folder."""
+    """Return a recording's title: its file's name, or how its files' names begin, or its folder."""
     if len(paths) == 1:
         return paths[0].stem
     start = os.path.commonprefix([path.stem for path in paths])  # noqa: RUF071
-    shared = re.fullmatch(r"(.{3,}?)[\W_]+[^\W_]*", start)
-    return shared[1] if shared else paths[0].absolute().parent.name or paths[0].stem
+    if whole_words := re.fullmatch(r"(.{3,}?)[\W_]+[^\W_]*", start):
+        return whole_words[1]
+    return paths[0].absolute().parent.name or paths[0].stem
 
 
 def _names_of_microphones(clip: Clip) -> list[str]:
-    """One that is shared, or that only tells a side, says nothing of who speaks."""
+    """Return each microphone's name, or "" for one that is shared or tells only a side."""
     names = clip.microphones
-    return [n[:LONGEST_NAME] * (names.count(n) == 1 and not _SIDE.fullmatch(n)) for n in names]
+    return [
+        name[:LONGEST_NAME] if names.count(name) == 1 and not _ONLY_A_SIDE.fullmatch(name) else ""
+        for name in names
+    ]
 
 
 def named(state: State, recording: Recording) -> State:
-    """The first split's stems that have no name get that of the nearest true source.
+    """Name the first split's unnamed stems after their microphones or the nearest true sources.
 
-    While nothing else goes by their numbers they get its number too, and so its colour.
-    A person who has a microphone of their own gets its name.
+    While nothing else goes by their numbers, stems also get the number, and so the colour, of
+    their true source.
     """
     state = state.with_tree(after_microphones(state.tree, recording.clip, state.tree.root.stems))
-    split, truth = state.tree.root, recording.truth
+    split = state.tree.root
+    truth = recording.truth
     placed = split.unadvised.stems
-    if truth is None or truth.positions is None or not all(s.cue(PositionCue) for s in placed):
+    if truth is None or truth.positions is None:
         return state
-    nearest = {
-        placed[own].number: true for own, true in match_positions(placed, true_stems(truth)).items()
-    }
-    touched = bool(split.by_hand or split.advice or state.strips or state.azimuths)
-    touched = touched or any(stem.name or stem.merged_into is not None for stem in split.stems)
-    free = not touched and len(state.tree.splits) == 1 and len(nearest) == len(split.stems)
-    free = free and len(nearest) == len(truth.names)
-    stems = (
-        replace(s, name=s.name or truth.names[true], number=true + 1 if free else s.number)
-        if (true := nearest.get(s.number)) is not None
-        else s
-        for s in split.stems
-    )
+    if not all(stem.cue(PositionCue) for stem in placed):
+        return state
+    matches = match_positions(placed, true_stems(truth))
+    true_indices = {placed[index].number: true_index for index, true_index in matches.items()}
+    one_to_one = len(true_indices) == len(split.stems) == len(truth.names)
+    renumber = one_to_one and not _numbers_matter(state)
+    stems = []
+    for stem in split.stems:
+        if (true_index := true_indices.get(stem.number)) is None:
+            stems.append(stem)
+        else:
+            number = true_index + 1 if renumber else stem.number
+            stems.append(replace(stem, number=number, name=stem.name or truth.names[true_index]))
     return state.with_split(MIXTURE, split.with_stems(stems))
+
+
+def _numbers_matter(state: State) -> bool:
+    """Return whether the first split's stems have been edited, marked, mixed, named or split."""
+    split = state.tree.root
+    if split.by_hand or split.advice or state.strips or state.azimuths:
+        return True
+    named_or_merged = any(stem.name or stem.merged_into is not None for stem in split.stems)
+    return named_or_merged or len(state.tree.splits) > 1

@@ -16,7 +16,7 @@ from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.tracked import Tracked
 from sepstudio.core.fit import FitRecord
-from sepstudio.core.registry import CUES
+from sepstudio.core.registry import FAMILIES
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import HIGHEST_NUMBER, Split, Tree
 from sepstudio.errors import SepStudioError
@@ -27,17 +27,14 @@ from sepstudio.lab.recording import Origin
 from sepstudio.project.archive import ArchiveReader
 from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.state import State
-from sepstudio.project.state_json import (
-    StateReader,
-    by_key,
-    region_in,
-    settings_in,
-    without_networks,
-)
+from sepstudio.project.state_json import StateReader, by_key, read_region, read_settings
+
+_TRACKS_KEY = "pitch_tracks"
+"""The key under which format 1 stored its contours, apart from the sources."""
 
 
 class Version1Reader(StateReader):
-    """Reads the flat list of sources of project format 1 as a tree with one split."""
+    """This reads the flat list of sources of project format 1 as a tree with one split."""
 
     def __init__(
         self, archive: ArchiveReader, absolute: Callable[[Path], Path], origin: Origin
@@ -48,40 +45,37 @@ class Version1Reader(StateReader):
         self._shared: dict[tuple[Filters, int], Filter] = {}
 
     def tree(self, data: Field) -> Tree:
-        tracks, stems = dict(by_key(data["pitch_tracks"])), []
-        for each in data["sources"].each(MOST_SOURCES):
-            number = each["number"].whole(1, HIGHEST_NUMBER)
-            stem = Stem(number, each["name"].text(), (self.cue(PositionCue, each),))
-            if (
-                tracks and stem.cue(PositionCue) == PositionCue.blank()
-            ):  # That position meant nothing.
-                stem = replace(stem, cues=(_pitch().tracking(UNVOICED),))
-            stems.append(
-                stem.having(self.cue(_pitch(), tracks[number])) if number in tracks else stem
-            )
+        tracks = dict(by_key(data[_TRACKS_KEY]))
+        stems = []
+        for source in data["sources"].each(MOST_SOURCES):
+            number = source["number"].whole(1, HIGHEST_NUMBER)
+            stem = Stem(number, source["name"].text(), (self.cue(PositionCue, source),))
+            # Every source had a position. Beside pitch tracks, the centre meant nothing.
+            if tracks and stem.cue(PositionCue) == PositionCue.blank():
+                stem = replace(stem, cues=(_cue_of_tracks().tracking(UNVOICED),))
+            if number in tracks:
+                stem = stem.having(self.cue(_cue_of_tracks(), tracks[number]))
+            stems.append(stem)
         numbers = [stem.number for stem in stems]
         if numbers != sorted(set(numbers)):
             data["sources"].refuse("in the order of their numbers")
         if data["filters"]:
-            stems = self._given_filters(stems, data["filters"])
-        settings = settings_in(data)
-        if settings.method == "shortest-path":  # It had only the paper's form.
-            settings = settings.with_value("pairing", "paper")
-        settings = without_networks(settings, stems, data)
-        split = Split(settings, (), region_in(data), None, data["by_hand"].flag())
+            stems = self._assign_filters(stems, data["filters"])
+        settings = read_settings(data, stems, format_1=True)
+        split = Split(settings, region=read_region(data), by_hand=data["by_hand"].flag())
         return Tree({MIXTURE: split.with_stems(stems)})
 
     def records(self, data: Field, large: LargeArrays) -> Mapping[int, FitRecord]:
+        """Return no records, because format 1 stored none."""
         return {}
 
-    def _given_filters(self, stems: list[Stem], data: Field) -> list[Stem]:
-        """Each goes to the nearest source, which stays where it is, or else to a new one."""
+    def _assign_filters(self, stems: list[Stem], data: Field) -> list[Stem]:
+        """Give each filter to the nearest stem, which stays where it is, or else to a new one."""
         names = tuple(name.text() for name in data["names"].each(MOST_SOURCES, 1))
         filters = self._filters(data["responses"].text(), names, data["rate"].whole(*RATES))
         by_number = {stem.number: stem for stem in stems}
-        for stem in with_filters(
-            [stem.having(PositionCue.blank(), *stem.cues) for stem in stems], filters
-        ):
+        placed = [stem.having(PositionCue.blank(), *stem.cues) for stem in stems]
+        for stem in with_filters(placed, filters):
             if cue := stem.cue(Filter):
                 shared = self._shared.setdefault((filters, cue.order), self._in_file_order(cue))
                 by_number[stem.number] = by_number.get(stem.number, stem).having(shared)
@@ -94,26 +88,33 @@ class Version1Reader(StateReader):
         return Filters(names, responses, rate)
 
     def _in_file_order(self, cue: Filter) -> Filter:
-        """Of more than two channels, the pair in use was stored first."""
+        """Put a filter's channels in the file's order. Format 1 stored the pair in use first."""
         order = [*self._pair, *(n for n in range(len(cue.response)) if n not in self._pair)]
         if len(order) != len(cue.response) or len(order) == 2:
             return cue
         return replace(cue, response=cue.response[np.argsort(order)])
 
 
-def _pitch() -> type[Tracked]:
-    if (cue := CUES.get("pitch")) is None or not issubclass(cue, Tracked):
-        raise SepStudioError("it has pitch tracks, and the family pitch is not installed")
-    return cue
+def _cue_of_tracks() -> type[Tracked]:
+    """Return the kind of cue that the pitch tracks of format 1 have become."""
+    for family in FAMILIES.values():
+        kind = family.analyser.cue if family.analyser else None
+        if family.format_1_key == _TRACKS_KEY and kind and issubclass(kind, Tracked):
+            return kind
+    raise SepStudioError("it has pitch tracks, and the family that uses them is not installed")
 
 
 def as_it_sounded(origin: Origin, states: Sequence[State]) -> Origin:
-    """Its regions, pitch tracks and positions belong to the samples that 0.1.0 had."""
-    splits = [state.tree.root for state in states]
+    """Return an origin that gives the samples which version 0.1.0 read or mixed.
+
+    The regions, pitch tracks and positions of a project of format 1 belong to those samples.
+    """
     if (recipe := origin.recipe) is not None:
-        return replace(
-            origin, pair="front", recipe=replace(recipe, by_sabine=recipe.mode == "room")
-        )
-    timed = any(s.region or any(stem.cue(Tracked) for stem in s.stems) for s in splits)
-    every = any(filter_channels(split.stems) > 2 for split in splits)
-    return replace(origin, track=0, repair=not timed, every_channel=every)
+        recipe = replace(recipe, by_sabine=recipe.mode == "room")
+        return replace(origin, pair="front", recipe=recipe)
+    splits = [state.tree.root for state in states]
+    has_times = any(
+        split.region or any(stem.cue(Tracked) for stem in split.stems) for split in splits
+    )
+    every_channel = any(filter_channels(split.stems) > 2 for split in splits)
+    return replace(origin, track=0, repair=not has_times, every_channel=every_channel)

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtWidgets import QLabel
 
 from sepstudio.core.analyser import Analyser, Analysis
+from sepstudio.core.cues.role import Role
+from sepstudio.core.family import Family
 from sepstudio.core.method import Method
-from sepstudio.core.registry import Family, register
+from sepstudio.core.registry import register
 from sepstudio.core.spectral_model import Observer, SpectralModel
 from sepstudio.core.stem import Cell, Cue, Stem
+from sepstudio.core.task import SwitchTask
 from sepstudio.features.scene import NO_POSITIONS
 from sepstudio.options import option
 
@@ -37,8 +39,9 @@ class Bands(Analyser):
     cue = Band
 
     def find(self, clip, split, transform, progress):
-        stems = (Stem(1, cues=(Band(0, 1000),)), Stem(2, cues=(Band(1000, 8001),)))
-        return Analysis(self, clip, transform, NO_POSITIONS, stems)
+        low = Stem(1).having(Band(0, 1000), Role("low"))
+        high = Stem(2).having(Band(1000, 8001), Role("high"))
+        return Analysis(self, clip, transform, NO_POSITIONS, (low, high))
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,8 @@ class BandSettings:
 
 
 def fit(problem, settings, progress):
-    hertz, bands = problem.transform.frequencies, [stem.cue(Band) for stem in problem.stems]
+    hertz = problem.transform.frequencies
+    bands = [stem.cue(Band) for stem in problem.stems]
     masks = np.float32([(each.low <= hertz) & (hertz < each.high) for each in bands])
 
     def split(tier):
@@ -57,7 +61,10 @@ def fit(problem, settings, progress):
 
 
 def EDITOR(studio, viewpoint):
-    from sepstudio.gui.editors.base import Editor  # The window's columns are fixed as it loads.
+    # These are imported only now, so that the command line needs no Qt.
+    from PySide6.QtWidgets import QLabel
+
+    from sepstudio.gui.editors.base import Editor
 
     editor = Editor()
     editor.plot = QLabel("The bands", editor)
@@ -65,4 +72,15 @@ def EDITOR(studio, viewpoint):
 
 
 BANDS = Method("bands", "Bands", "Low and high.", BandSettings, fit, Band)
-register(Family("toy", (BANDS,), Bands(), editor=__name__))
+ONLY_LOW = SwitchTask("only low", "Only the lo&w band", BANDS.name, "low", "solo")
+register(
+    Family(
+        "toy",
+        (BANDS,),
+        Bands(),
+        editor=__name__,
+        roles=("low", "high"),
+        one_stem_per_role=True,
+        tasks=(ONLY_LOW,),
+    )
+)

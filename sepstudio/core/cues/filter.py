@@ -21,7 +21,7 @@ from sepstudio.fields import Field
 
 @dataclass(frozen=True, eq=False)
 class Filter(Cue):
-    """One source's impulse responses to all the microphones, at `rate` in Hz."""
+    """This cue holds one source's impulse responses to all the microphones, at `rate` Hz."""
 
     name: str
     response: Samples
@@ -30,7 +30,8 @@ class Filter(Cue):
     order: int
     """Its place among the filters as they were given, from 1. Its dry file has that number."""
 
-    key, basis = "filter", "known filters"
+    key = "filter"
+    basis = "known filters"
 
     @property
     def lasting(self) -> bool:
@@ -41,11 +42,12 @@ class Filter(Cue):
 
     @classmethod
     def loaded(cls, data: Field, array: ReadArray) -> Filter:
-        name, rate = data["name"].text(), data["rate"].whole(*RATES)
+        name = data["name"].text()
+        rate = data["rate"].whole(*RATES)
         response = array(data["response"].text(), 2)
         if len(response) > MOST_CHANNELS:
             data["response"].refuse(f"a filter of at most {MOST_CHANNELS} channels")
-        Filters((name,), response[None], rate)
+        Filters((name,), response[None], rate)  # This checks the response.
         return cls(name, response, rate, data["order"].whole(1, MOST_SOURCES))
 
     def report(self, rate: int) -> dict[str, Any]:
@@ -55,25 +57,29 @@ class Filter(Cue):
 def with_filters(
     stems: Sequence[Stem], filters: Filters, taken: Collection[int] = ()
 ) -> tuple[Stem, ...]:
-    """A stem at each filter's position. The given stems lend numbers, names and paths."""
-    rising = sorted(enumerate(filters.positions), key=lambda each: left_to_right(each[1]))
+    """Return a stem at each filter's position, with none of the numbers that are `taken`.
+
+    The nearest of the given stems lend their numbers, names and paths.
+    """
+    from_the_left = sorted(enumerate(filters.positions), key=lambda each: left_to_right(each[1]))
     new = [
         Stem(0).having(
             PositionCue(*position),
-            Filter(filters.names[i], filters.responses[i], filters.rate, i + 1),
+            Filter(filters.names[index], filters.responses[index], filters.rate, index + 1),
         )
-        for i, position in rising
+        for index, position in from_the_left
     ]
-    made = inherit(
-        [stem.without(Filter) for stem in stems], new, PositionCue, match_positions, taken
-    )
+    old = [stem.without(Filter) for stem in stems]
     moving = {stem.number: cue for stem in stems if (cue := stem.cue(PositionCue)) and cue.path}
-    made = tuple(s.having(moving[s.number]) if s.number in moving else s for s in made)
-    return tuple(sorted(made, key=lambda stem: stem.number))
+    placed = [
+        stem.having(moving[stem.number]) if stem.number in moving else stem
+        for stem in inherit(old, new, PositionCue, match_positions, taken)
+    ]
+    return tuple(sorted(placed, key=lambda stem: stem.number))
 
 
 def filters_of(stems: Sequence[Stem], *, as_given: bool = False) -> Filters | None:
-    """Those of the stems that have one, in the stems' order or as they were given."""
+    """Return the stems' filters, if any, in the stems' order or else `as_given` by the user."""
     cues = [cue for stem in stems if (cue := stem.cue(Filter))]
     if as_given:
         cues.sort(key=lambda cue: cue.order)
@@ -86,7 +92,7 @@ def filters_of(stems: Sequence[Stem], *, as_given: bool = False) -> Filters | No
 
 
 def filters_for(clip: Clip, stems: Sequence[Stem]) -> Filters:
-    """With the channels that the clip has of its file's."""
+    """Return the stems' filters, reduced to those of its file's channels that the clip has."""
     filters = filters_of(stems)
     assert filters is not None
     if filters.channels == clip.channels:
@@ -99,27 +105,28 @@ def filters_for(clip: Clip, stems: Sequence[Stem]) -> Filters:
 
 
 def at_their_filters(stems: Sequence[Stem], filters: Filters) -> tuple[Stem, ...]:
-    """The filters decide where the sources are, wherever their markers were dragged.
+    """Return the stems at their filters' positions, wherever their markers were dragged.
 
-    A range stays, and so does a path, for the methods that can follow it.
+    A range of frequencies stays, and so does a path, for the methods that can follow it.
     """
     places = zip(stems, sources_of(stems), filters.positions, strict=True)
     return tuple(
-        stem if own.path else stem.having(PositionCue(*position, frequencies=own.frequencies))
-        for stem, own, position in places
+        stem if source.path else stem.having(PositionCue(*position, frequencies=source.frequencies))
+        for stem, source, position in places
     )
 
 
 def filter_channels(stems: Sequence[Stem]) -> int:
-    """How many microphones the stems' filters reach: 2 if they have no filters."""
+    """Return how many microphones the stems' filters reach, or 2 if there are no filters."""
     return max((len(cue.response) for stem in stems if (cue := stem.cue(Filter))), default=2)
 
 
 def dry_numbers(stems: Sequence[Stem]) -> dict[int, int]:
-    """By a stem's number, its filter's place among those given.
+    """Map each stem's number to that of its dry file: its filter's place among those given.
 
     Stems with no filter, or with that of an earlier stem, follow in their own order.
     """
     given = {cue.order: stem.number for stem in reversed(stems) if (cue := stem.cue(Filter))}
-    places, later = {n: order for order, n in given.items()}, itertools.count(max([0, *given]) + 1)
+    places = {number: order for order, number in given.items()}
+    later = itertools.count(max(given, default=0) + 1)
     return {stem.number: places.get(stem.number) or next(later) for stem in stems}

@@ -20,12 +20,13 @@ from sepstudio.features.position import MOST_SOURCES, Position
 
 @dataclass(frozen=True, eq=False)
 class Filters:
-    """The impulse responses of several sources, each with a name."""
+    """This holds the impulse responses of several sources, with a name for each source."""
 
     names: tuple[str, ...]
     responses: Samples
     """Shape (sources, channels, taps), at the mixture's rate."""
     rate: int
+    """The sample rate in Hz."""
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.names) <= MOST_SOURCES:
@@ -51,7 +52,7 @@ class Filters:
         return np.sqrt(np.square(self.responses, dtype=float).sum(axis=2).mean(axis=1))
 
     def plus(self, more: Filters) -> Filters:
-        """These sources and then `more`, which must have as many channels."""
+        """Return these filters followed by `more`, which must have as many channels."""
         if more.channels != self.channels:
             raise SepStudioError(
                 f"{more.names[0]} has {more.channels} channels, and the others {self.channels}"

@@ -1,4 +1,4 @@
-"""What the user has marked as a stem's, or as not its."""
+"""Marks: areas of the spectrogram that the user says belong, or do not belong, to a stem."""
 
 from __future__ import annotations
 
@@ -9,30 +9,34 @@ from typing import Any
 import numpy as np
 
 from sepstudio.core.mark_constraints import Mark, MarkConstraints
-from sepstudio.core.stem import Cell, Cue, KeepArray, ReadArray, Stem
+from sepstudio.core.stem import Cell, Cue, KeepArray, ReadArray, Retimer, Stem
 from sepstudio.dsp.area import MOST_BOXES, MOST_HARMONICS, TOP, Area, Box
 from sepstudio.dsp.lasso import MOST_CORNERS, PLANES, Lasso
 from sepstudio.fields import Field
 
-MOST_MARKS, MOST_LASSOS = 5000, 20
+MOST_MARKS = 5000
+"""The most marks that one stem can have."""
+MOST_LASSOS = 20
+"""The most of a stem's marks that can have been drawn as a lasso on a map."""
 MOST_PATCHES = 500_000
-"""Each for one stem. A patch is one box of a mark at one harmonic."""
+"""The most patches that one stem can have. A patch is one box of a mark at one harmonic."""
 LATEST = 1e7
-"""In seconds."""
+"""The latest time that a file may name, in seconds."""
 MOST_DOWN = 60.0
-"""In dB."""
+"""The most by which a mark can turn sound down, in dB."""
 UNMARKED = "Select a little of each sound on the spectrogram, and mark it as a stem's."
 
 
 @dataclass(frozen=True)
 class Marks(Cue):
-    """The areas of the spectrogram that the user has given to a stem, or denied it."""
+    """This cue holds the areas of the spectrogram that the user has given or denied to a stem."""
 
     marks: tuple[Mark, ...] = ()
 
-    key, advisory = "marks", True
+    key = "marks"
+    advisory = True
     cells = (
-        Cell("Marks", "How many marks are about it.", "Marks", lambda own: str(len(own.marks))),
+        Cell("Marks", "How many marks are about it.", "Marks", lambda cue: str(len(cue.marks))),
     )
 
     @property
@@ -40,15 +44,26 @@ class Marks(Cue):
         return bool(self.marks)
 
     def saved(self, keep: KeepArray) -> Any:
-        """The boxes of all the marks are the rows of one array."""
-        boxes = np.array([box for mark in self.marks for box in mark.area.boxes], float)
-        sizes = [(len(m.area.boxes), m.area.harmonics, int(m.negated)) for m in self.marks]
-        arrays = {"boxes": boxes, "marks": np.array(sizes, float)}
-        data: dict[str, Any] = {name: keep(each) for name, each in arrays.items() if sizes}
-        drawn = [
-            {"mark": n, **asdict(m.area.lasso)} for n, m in enumerate(self.marks) if m.area.lasso
+        """Store all the marks' boxes as the rows of one array, and a row per mark in another.
+
+        A mark's row holds its number of boxes, its number of harmonics and whether it is negated.
+        """
+        if not self.marks:
+            return {}
+        boxes = [box for mark in self.marks for box in mark.area.boxes]
+        sizes = [(len(mark.area.boxes), mark.area.harmonics, mark.negated) for mark in self.marks]
+        data: dict[str, Any] = {
+            "boxes": keep(np.array(boxes, float)),
+            "marks": keep(np.array(sizes, float)),
+        }
+        lassos = [
+            {"mark": index, **asdict(mark.area.lasso)}
+            for index, mark in enumerate(self.marks)
+            if mark.area.lasso
         ]
-        return data | ({"lassos": drawn} if drawn else {})
+        if lassos:
+            data["lassos"] = lassos
+        return data
 
     @classmethod
     def loaded(cls, data: Field, array: ReadArray) -> Marks:
@@ -71,8 +86,9 @@ class Marks(Cue):
             for count, harmonics, negated in sizes.astype(int).tolist()
         ]
         for drawn in data.get("lassos", []).each(MOST_LASSOS):
-            mark = marks[index := drawn["mark"].whole(0, len(marks) - 1)]
-            marks[index] = replace(mark, area=replace(mark.area, lasso=_lasso(drawn)))
+            index = drawn["mark"].whole(0, len(marks) - 1)
+            area = replace(marks[index].area, lasso=_read_lasso(drawn))
+            marks[index] = replace(marks[index], area=area)
         return cls(tuple(marks))
 
     def report(self, rate: int) -> dict[str, Any]:
@@ -89,8 +105,26 @@ class Marks(Cue):
     def after(self, old: Marks) -> Marks:
         return old
 
+    def retimed(self, retimer: Retimer) -> Marks:
+        return Marks(tuple(_retime_mark(mark, retimer) for mark in self.marks))
 
-def _lasso(data: Field) -> Lasso:
+
+def _retime_mark(mark: Mark, retimer: Retimer) -> Mark:
+    """Move all of a mark by one clock, so that it keeps its shape."""
+    area = mark.area
+    clock = retimer.clock(area.bounds.start, area.bounds.stop)
+    boxes = []
+    for box in area.boxes:
+        start, stop = retimer.span(box.start, box.stop, clock)
+        boxes.append(box._replace(start=start, stop=stop))
+    lasso = area.lasso
+    if lasso and lasso.plane == "time":
+        outline = tuple((angle, clock(time)) for angle, time in lasso.outline)
+        lasso = replace(lasso, outline=outline)
+    return replace(mark, area=replace(area, boxes=tuple(boxes), lasso=lasso))
+
+
+def _read_lasso(data: Field) -> Lasso:
     if data["plane"].text() not in PLANES:
         data["plane"].refuse(f"one of {', '.join(PLANES)}")
     corners = (corner.each(2, 2) for corner in data["outline"].each(MOST_CORNERS, 3))
@@ -99,16 +133,19 @@ def _lasso(data: Field) -> Lasso:
 
 
 def marks_of(stem: Stem) -> tuple[Mark, ...]:
-    """What the user has marked for a stem, which may be nothing."""
+    """Return the marks that a stem has, which may be none."""
     return cue.marks if (cue := stem.cue(Marks)) else ()
 
 
 def with_marks(stem: Stem, marks: Sequence[Mark]) -> Stem:
-    """A stem that marks made keeps the cue even with none, and so waits for more."""
+    """Return the stem with these marks in place of its earlier ones.
+
+    A stem that was made by marking keeps the cue even with no marks, and so waits for more.
+    """
     return stem.having(Marks(tuple(marks))) if marks or stem.only_advised else stem.without(Marks)
 
 
 def constraints_on(stems: Sequence[Stem], *, rest: bool = False) -> MarkConstraints:
-    """With a row for each stem, and perhaps one for their rest."""
+    """Return the stems' marks as constraints, with a row per stem and with `rest` one more."""
     marks = (([row], mark) for row, stem in enumerate(stems) for mark in marks_of(stem))
-    return MarkConstraints(len(stems) + rest, marks)
+    return MarkConstraints(len(stems) + 1 if rest else len(stems), marks)

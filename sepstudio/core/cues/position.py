@@ -1,4 +1,4 @@
-"""A stem's place in the stereo field."""
+"""A stem's place in the stereo field, and how that is shown and typed in the table of stems."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sepstudio import typed
-from sepstudio.core.stem import Cell, Cue, KeepArray, ReadArray, Stem
+from sepstudio.core.stem import Cell, Cue, KeepArray, ReadArray, Retimer, Stem
 from sepstudio.dsp.area import TOP
 from sepstudio.errors import SettingError
 from sepstudio.features.position import (
@@ -27,9 +27,13 @@ from sepstudio.features.position import (
 from sepstudio.fields import Field
 
 DEFAULT_WIDTH = 10.0
+"""The width in degrees that a source gets when the user first limits it."""
 SIDES = ("Left side", "Middle", "Right side")
 """The names for a lone position and what lies to either side."""
 _MOVES = "↔"
+"""The sign before the pan of a source that moves."""
+_DEGREES_PER_PERCENT = 0.45
+"""A pan of 100 % lies 45 degrees from the centre."""
 
 
 def _pan_cell(place: PositionCue) -> str:
@@ -38,24 +42,37 @@ def _pan_cell(place: PositionCue) -> str:
 
 
 def _typed_angle(place: PositionCue, text: str) -> PositionCue:
-    """A source that moves is made to stand there, unless its sign is kept: that shifts its path."""
-    shifted, text = text.startswith(_MOVES), text.removeprefix(_MOVES).strip()
-    if side := re.fullmatch(r"(?:([lr])[a-z]*\s*([\d.,]*)\s*%?|c[a-z]*|0)\s*(ø?)", text.lower()):
-        percent = min(typed.number(side[2] or 100), 100) if side[1] else 0
-        angle = 45 + (0.45 if side[1] == "r" else -0.45) * percent
-        angle = wrap_angle(-angle) if side[3] else angle
-    elif not re.search("°|deg", text) or not -45 <= (angle := typed.number(text, "degrees")) <= 135:
+    """Return the cue at a typed pan, such as "L30", or at an angle, such as "20°".
+
+    A source that moves is made to stand there, unless its sign is kept, which shifts its path.
+    """
+    keeps_moving = text.startswith(_MOVES)
+    text = text.removeprefix(_MOVES).strip()
+    angle = None
+    if pan := re.fullmatch(r"(?:([lr])[a-z]*\s*([\d.,]*)\s*%?|c[a-z]*|0)\s*(ø?)", text.lower()):
+        side, amount, anti_phase = pan.groups()
+        percent = min(typed.number(amount or 100), 100) if side else 0
+        angle = 45 + _DEGREES_PER_PERCENT * (percent if side == "r" else -percent)
+        if anti_phase:
+            angle = wrap_angle(-angle)
+    elif re.search("°|deg", text):
+        degrees = typed.number(text, "degrees")
+        if -45 <= degrees <= 135:
+            angle = degrees
+    if angle is None:
         raise SettingError("type a pan such as L30, C or R100, or an angle from -45° to 135°")
-    return place.changed(angle=angle, path=moved_to(place.source, angle).path * shifted)
+    path = moved_to(place.source, angle).path if keeps_moving else ()
+    return place.changed(angle=angle, path=path)
 
 
 def _typed_width(place: PositionCue, text: str) -> PositionCue:
-    width = None if text in ("", "-", "–") else typed.number(text, "degrees") or None
-    return place.changed(width=width)
+    if text in ("", "-", "–"):
+        return place.changed(width=None)
+    return place.changed(width=typed.number(text, "degrees") or None)
 
 
 def range_text(frequencies: tuple[float, float] | None) -> str:
-    """Such as "80–250 Hz", "below 200 Hz" or "above 1000 Hz". Empty for no range."""
+    """Return a text such as "80–250 Hz", "below 200 Hz" or "above 1000 Hz", or "" for None."""
     if frequencies is None:
         return ""
     low, high = (f"{round(edge, 1):g}" for edge in frequencies)
@@ -80,7 +97,8 @@ def _typed_range(place: PositionCue, text: str) -> PositionCue:
     if edge := re.fullmatch(r"(?:(below|under|up to|<)|above|over|from|>)\s*([^-–]+)", text):
         hertz = typed.number(edge[2], "Hz")
         return place.changed(frequencies=(0, hertz) if edge[1] else (hertz, TOP))
-    if len(edges := re.split(r"\s*(?:[-–—]|to|\.\.)\s*", text)) != 2 or not all(edges):
+    edges = re.split(r"\s*(?:[-–—]|to|\.\.)\s*", text)
+    if len(edges) != 2 or not all(edges):
         raise SettingError("type a range such as 80-250 Hz, below 200 or above 1 kHz")
     low, high = (typed.number(edge, "Hz") for edge in edges)
     # In "1-4 kHz" the unit is that of both numbers, but not in "200-4 kHz".
@@ -91,13 +109,18 @@ def _typed_range(place: PositionCue, text: str) -> PositionCue:
 
 @dataclass(frozen=True)
 class PositionCue(Cue):
-    """A `Source` without the number and the name, which are its stem's."""
+    """This cue is a `Source` without the number and the name, which belong to its stem."""
 
     angle: float
+    """The pan in degrees, from 0 (left) to 90 (right). Beyond those it is in anti-phase."""
     delay: float = 0.0
+    """The samples by which the right channel lags the left."""
     width: float | None = None
+    """If given, only sound within this many degrees of the angle is taken."""
     path: Path = ()
+    """For a source that moves, pairs of a time in seconds and an angle."""
     frequencies: tuple[float, float] | None = None
+    """If given, only sound between these frequencies in Hz is taken."""
 
     key = "position"
     cells = (
@@ -124,7 +147,7 @@ class PositionCue(Cue):
             "Width",
             "Take only sound within this many degrees. Empty sets no limit.",
             "Width",
-            lambda place: place.width and f"{place.width:.3g}°",
+            lambda place: f"{place.width:.3g}°" if place.width else None,
             lambda place: f"{place.width:g}" if place.width else "",
             _typed_width,
         ),
@@ -140,17 +163,17 @@ class PositionCue(Cue):
 
     @classmethod
     def of(cls, source: Source) -> PositionCue:
-        """The cue for a `Source`, whose numbers are checked first."""
+        """Return the cue for a `Source`, whose numbers are checked first."""
         source = checked(source)
         return cls(source.angle, source.delay, source.width, source.path, source.frequencies)
 
     @property
     def source(self) -> Source:
-        """As a `Source` with no number and no name."""
+        """The position as a `Source` that has no number and no name."""
         return Source(**vars(self))
 
     def changed(self, **values: Any) -> PositionCue:
-        """With other values, which are checked."""
+        """Return the cue with other values, which are checked."""
         return self.of(replace(self.source, **values))
 
     def saved(self, keep: KeepArray) -> Any:
@@ -159,16 +182,18 @@ class PositionCue(Cue):
     @classmethod
     def loaded(cls, data: Field, array: ReadArray) -> PositionCue:
         width = data["width"].number() if data["width"] else None
-        path = tuple(_pair(point) for point in data.get("path", []).each(MOST_POINTS))
+        path = tuple(_read_pair(point) for point in data.get("path", []).each(MOST_POINTS))
         limits = data.get("frequencies")
-        frequencies = _pair(limits) if limits else None
+        frequencies = _read_pair(limits) if limits else None
         if frequencies and not 0 <= frequencies[0] < frequencies[1] <= TOP:
             limits.refuse(f"two rising frequencies from 0 to {TOP:.0f} Hz")
-        angle, delay = data["angle"].number(), data["delay"].number()
+        angle = data["angle"].number()
+        delay = data["delay"].number()
         return cls.of(Source(angle, delay, width, path=path, frequencies=frequencies))
 
     def report(self, rate: int) -> dict[str, Any]:
-        level, (low, high) = level_difference(self.angle), self.frequencies or (0, TOP)
+        level = level_difference(self.angle)
+        low, high = self.frequencies or (0, TOP)
         return {
             "angle_degrees": round(self.angle, 3),
             "right_minus_left_db": round(level, 3) if math.isfinite(level) else None,
@@ -188,30 +213,38 @@ class PositionCue(Cue):
         frequencies = self.frequencies or old.frequencies
         return replace(self, width=self.width or old.width, frequencies=frequencies)
 
+    def retimed(self, retimer: Retimer) -> PositionCue:
+        if not self.path:
+            return self
+        clock = retimer.clock(self.path[0][0], self.path[-1][0])
+        return replace(self, path=tuple((clock(time), angle) for time, angle in self.path))
 
-def _pair(data: Field) -> tuple[float, float]:
+
+def _read_pair(data: Field) -> tuple[float, float]:
     first, second = data.each(2, 2)
     return first.number(), second.number()
 
 
 def sources_of(stems: Iterable[Stem]) -> tuple[Source, ...]:
-    """The stems as the maps and the methods that go by position see them."""
+    """Return a `Source` for each stem. A stem without a position is put in the centre."""
     places = ((stem, stem.cue(PositionCue) or PositionCue.blank()) for stem in stems)
-    return tuple(replace(at.source, number=s.number, name=s.name) for s, at in places)
+    return tuple(
+        replace(place.source, number=stem.number, name=stem.name) for stem, place in places
+    )
 
 
 def match_positions(new: Sequence[Stem], old: Sequence[Stem]) -> dict[int, int]:
-    """For as many new stems as can be, the index of the old one that is nearest."""
+    """Pair new stems with the nearest old ones, and map each new index to its old index."""
     return pair_up(sources_of(new), sources_of(old))
 
 
 def stems_of(sources: Iterable[Source]) -> tuple[Stem, ...]:
-    """A stem for each `Source`, with its number, its name and its position as a cue."""
+    """Return a stem for each `Source`, with its number, its name and its position as a cue."""
     return tuple(Stem(source.number, source.name, (PositionCue.of(source),)) for source in sources)
 
 
 def position_entry(number: int, stem: Stem, rate: int) -> dict[str, Any]:
-    """For a list of positions. If the stem has none, the figures are None."""
+    """Return a stem's entry in a report's positions. With no position, its figures are None."""
     place = stem.cue(PositionCue)
     figures = place.report(rate) if place else dict.fromkeys(PositionCue.blank().report(rate))
     return {"source": number, **figures}

@@ -1,4 +1,4 @@
-"""The part that a stem plays in a song or a conversation."""
+"""A stem's role: the part that it plays in a song or a conversation, such as drums or voice."""
 
 from __future__ import annotations
 
@@ -8,10 +8,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.core.stem import Cue, KeepArray, ReadArray, Stem
+from sepstudio.core.tree import Tree
 from sepstudio.fields import Field
 
 ROLES = ("vocals", "drums", "bass", "other")
+"""The parts of a song, in the order of their stems."""
+BACKGROUND = "background"
+"""The role of whatever the stems leave over, so every method has it."""
 NO_SINGER = (
     "No singer was heard, so the vocals are empty. If somebody does sing, mark a little of it as "
     "the vocals, or draw the melody."
@@ -24,65 +29,93 @@ _WORDS = {
     "voice": "voice|speech",
     "music": "music",
 }
+"""For each role that a stem's name can imply, a pattern for the words that imply it."""
 
 
 @dataclass(frozen=True)
 class Role(Cue):
-    """What kind of sound a stem is, such as vocals or drums."""
+    """This cue says what kind of sound a stem is, however the stem was made."""
 
     role: str
 
-    key, descriptive = "role", True
+    key = "role"
+    descriptive = True
 
     @classmethod
     def in_name(cls, name: str) -> tuple[Role, ...]:
-        """The one that a name such as "Lead Vox" tells, if any. "No vocals" tells none."""
+        """Return the one role that a name such as "Lead Vox" implies, or else an empty tuple.
+
+        "No vocals" implies none, and neither does a name with the words for two roles.
+        """
         words = re.findall(r"[^\W\d_]+", name.lower())
-        roles = [role for role, each in _WORDS.items() if any(re.fullmatch(each, w) for w in words)]
-        return (cls(roles[0]),) if len(roles) == 1 and not {"no", "minus"} & {*words} else ()
+        roles = [
+            role
+            for role, pattern in _WORDS.items()
+            if any(re.fullmatch(pattern, word) for word in words)
+        ]
+        negated = "no" in words or "minus" in words
+        return (cls(roles[0]),) if len(roles) == 1 and not negated else ()
 
     def saved(self, keep: KeepArray) -> Any:
         return self.role
 
     @classmethod
     def loaded(cls, data: Field, array: ReadArray) -> Role:
-        if data.text() not in _WORDS:
-            data.refuse(f"one of {', '.join(_WORDS)}")
-        return cls(data.text())
+        return cls(data.text())  # Any family may declare roles, so there is no fixed list.
 
     def report(self, rate: int) -> dict[str, Any]:
         return {"role": self.role}
 
 
-def is_music(stem: Stem) -> bool:
-    """Whether it is the music before, between or under people, or a part of that."""
-    return stem.cue(Role) == Role("music") or stem.cue(SongRole) is not None
-
-
 @dataclass(frozen=True)
 class SongRole(Cue):
-    """What any method for songs goes by. A `Role` only describes a stem, however it was made."""
+    """Every method for songs goes by this cue, whereas a `Role` only describes a stem."""
 
     role: str
     """One of `ROLES`."""
 
-    key, basis = "song", "the parts of a song"
+    key = "song"
+    basis = "the parts of a song"
 
     @property
     @abstractmethod
     def sung(self) -> bool:
-        """Whether it is the vocals, and a singer was heard."""
+        """Whether the stem is the vocals, and a singer was heard."""
+
+
+def is_music(stem: Stem) -> bool:
+    """Return whether a stem is the music before, between or under people, or part of a song."""
+    return stem.cue(Role) == Role("music") or stem.cue(SongRole) is not None
+
+
+def background_keys(tree: Tree) -> list[int]:
+    """Return the keys of the tracks that are behind the people: the residual and any music."""
+    music = [stem for stem in tree.root.stems if is_music(stem) and stem.merged_into is None]
+    return [RESIDUAL, *(stem.number for stem in music)]
+
+
+def stem_with_role(stems: Iterable[Stem], role: str, kind: type[Cue]) -> Stem | None:
+    """Return the first stem that has this role and a cue of that kind.
+
+    The kind leaves out stems that have the role only because the user named them so.
+    """
+    for stem in stems:
+        cue = stem.cue(SongRole) or stem.cue(Role)
+        if cue and cue.role == role and stem.cue(kind):
+            return stem
+    return None
 
 
 def by_role(stems: Iterable[Stem]) -> dict[str, Stem]:
-    """The first of each role, in the order given."""
-    found: dict[str, Stem] = {}
+    """Return the first stem for each part of a song, by role and in the order given."""
+    parts: dict[str, Stem] = {}
     for stem in stems:
         if part := stem.cue(SongRole):
-            found.setdefault(part.role, stem)
-    return found
+            parts.setdefault(part.role, stem)
+    return parts
 
 
 def is_sung(stems: Iterable[Stem]) -> bool:
-    """Whether a singer was heard in a song with these parts."""
-    return any(part.sung for stem in by_role(stems).values() if (part := stem.cue(SongRole)))
+    """Return whether a singer was heard in the song that has these stems."""
+    parts = (stem.cue(SongRole) for stem in by_role(stems).values())
+    return any(part.sung for part in parts if part)

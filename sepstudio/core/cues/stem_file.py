@@ -13,11 +13,12 @@ from sepstudio.fields import Field
 
 @dataclass(frozen=True)
 class StemFile(Cue):
-    """Says that a stem's sound is read from `path`, and not separated."""
+    """This cue says that a stem's sound is read from `path`, and not separated."""
 
     path: Path
 
-    key, basis = "file", "files"
+    key = "file"
+    basis = "files"
 
     def saved(self, keep: KeepArray) -> Any:
         return self.path.as_posix()

@@ -1,16 +1,17 @@
-"""What all cues with an f0 contour share, so that one editor serves them."""
+"""The interface of all cues with an f0 contour, through which one editor serves them."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sepstudio.audio.decoding.sink import RATES
 from sepstudio.core.analyser import Analysis
-from sepstudio.core.stem import Cue, KeepArray, ReadArray, Stem
+from sepstudio.core.stem import Cue, KeepArray, ReadArray, Retimer, Stem
 from sepstudio.features.f0.edits import typical_pitch
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.features.f0.tracking import Contour, Range
@@ -19,7 +20,7 @@ from sepstudio.progress import Progress
 
 
 class TrackedAnalysis(Analysis, ABC):
-    """What the editor of pitch tracks needs."""
+    """This analysis offers what the editor of pitch tracks needs."""
 
     @property
     @abstractmethod
@@ -28,36 +29,43 @@ class TrackedAnalysis(Analysis, ABC):
 
     @abstractmethod
     def tracked(self, limits: Sequence[Range], progress: Progress) -> tuple[Contour, ...]:
-        """The tracks again, one within each of the rising ranges."""
+        """Track the pitches again, and return one contour within each of the rising ranges."""
 
 
 class Tracked(Cue):
-    """A kind with pitch tracks that the user can edit."""
+    """This kind of cue can hold a pitch track, which the user can edit."""
 
     @classmethod
     @abstractmethod
     def contours(cls, stems: Iterable[Stem]) -> dict[int, Contour]:
-        """By the numbers of the stems that can have one."""
+        """Return the contour of each stem that can have one, by the stem's number."""
 
     @classmethod
     @abstractmethod
     def tracking(cls, contour: Contour) -> Tracked:
-        """The cue of a stem with that track."""
+        """Return the cue for a stem that has this contour."""
+
+    def retimed(self, retimer: Retimer) -> Tracked:
+        contour = self.contours([Stem(1, cues=(self,))]).get(1)
+        if contour is None:
+            return self
+        hertz = retimer.series(contour.hertz, pitch_hop(retimer.rate))
+        return self.tracking(replace(contour, hertz=hertz))
 
 
 def saved_contour(contour: Contour, keep: KeepArray) -> dict[str, Any]:
-    """A contour in a form for JSON. Its pitches go to `keep`."""
+    """Return a contour in a form for JSON. Its pitches are handed to `keep`."""
     return {"hertz": keep(contour.hertz), "limits": contour.limits}
 
 
 def loaded_contour(data: Field, array: ReadArray) -> Contour:
-    """The inverse of `saved_contour`."""
+    """Make a contour again from what `saved_contour` returned."""
     low, high = (limit.number(1, RATES[1]) for limit in data["limits"].each(2, 2))
     return Contour(array(data["hertz"].text(), 1), (low, high))
 
 
 def contour_report(contour: Contour, rate: int) -> dict[str, Any]:
-    """Its median in hertz, and for how many seconds it is voiced."""
+    """Return a contour's median in Hz and its voiced time in seconds, for a report."""
     voiced = np.count_nonzero(contour.hertz) * pitch_hop(rate) / rate
     median = round(typical_pitch(contour), 1) if voiced else None
     return {"median_pitch_hz": median, "voiced_seconds": round(float(voiced), 2)}

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from sepstudio.core.registry import Family, register
+from sepstudio.core.cues.role import BACKGROUND, background_keys
+from sepstudio.core.family import Family, FormerDefault
+from sepstudio.core.registry import register
+from sepstudio.core.task import MuteTask, Task
 from sepstudio.core.warm_up import MOMENT
 from sepstudio.families.conversation.analysis import TurnsAnalyser
 from sepstudio.families.conversation.gss import Guide, separate
@@ -16,5 +19,27 @@ _WARM_UP = (
     lambda _: separate(MOMENT.samples, MOMENT.rate, _GUIDE),
     lambda _: less_room(MOMENT.samples, MOMENT.rate, 64, 0),
 )
+_TASKS = (
+    Task("speakers", "Separa&te the speakers", CONVERSATION.name),
+    MuteTask(
+        "background",
+        "Remove the &background",
+        CONVERSATION.name,
+        background_keys,
+        message="The background is muted. The slider under the stems lets some of it back in.",
+        remix_name="No background",
+    ),
+)
 
-register(Family("conversation", (CONVERSATION,), TurnsAnalyser(), warm_up=_WARM_UP))
+register(
+    Family(
+        "conversation",
+        (CONVERSATION,),
+        TurnsAnalyser(),
+        warm_up=_WARM_UP,
+        roles=("voice", "music", BACKGROUND),
+        tasks=_TASKS,
+        # Only steady noise was removed before the method had a network.
+        former_defaults=(FormerDefault("background", "steady"),),
+    )
+)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from sepstudio.audio.clip import Clip
 from sepstudio.core.analyser import Analyser, Analysis
 from sepstudio.core.cues.stem_file import StemFile
-from sepstudio.core.registry import Family, register
+from sepstudio.core.family import Family
+from sepstudio.core.registry import register
 from sepstudio.core.tree import Split
 from sepstudio.dsp.base import Transform
 from sepstudio.families.files.method import FROM_FILES
@@ -14,7 +15,7 @@ from sepstudio.progress import Progress
 
 
 class FilesAnalyser(Analyser):
-    """Keeps the stems that were opened."""
+    """This analyser finds nothing, and proposes the stems that were opened."""
 
     cue = StemFile
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from sepstudio.audio.clip import Clip
 from sepstudio.core.analyser import Analyser, Analysis
 from sepstudio.core.cues.marks import UNMARKED, Marks, marks_of
-from sepstudio.core.registry import Family, register
+from sepstudio.core.family import Family
+from sepstudio.core.registry import register
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
 from sepstudio.dsp.base import Transform
@@ -15,13 +16,14 @@ from sepstudio.progress import Progress
 
 
 class MarksAnalyser(Analyser):
-    """For stems that nothing but marks will tell apart."""
+    """This analyser proposes empty stems, which nothing but marks will tell apart."""
 
-    cue, named_by_marks = Marks, True
+    cue = Marks
+    named_by_marks = True
     nothing_found = NOTHING_MARKED
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
-        """Nothing can be found: it proposes two stems, or the count, to be marked."""
+        """Propose as many stems to be marked as the settings ask for, or else two."""
         stems = tuple(Stem(n + 1, cues=(Marks(),)) for n in range(split.settings.count or 2))
         doubts = () if any(map(marks_of, split.stems)) else (UNMARKED,)
         return Analysis(self, clip, transform, NO_POSITIONS, stems, doubts)

@@ -6,7 +6,8 @@ import numpy as np
 
 from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import Filters
-from sepstudio.core.registry import Family, register
+from sepstudio.core.family import Family
+from sepstudio.core.registry import register
 from sepstudio.core.warm_up import MOMENT, rehearse
 from sepstudio.families.known_filters.baselines import BASELINES
 from sepstudio.families.known_filters.lasso import CTF_LASSO

@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import partial
 
 from sepstudio.core.cues.position import stems_of
-from sepstudio.core.registry import Family, register
+from sepstudio.core.family import Family, FormerDefault
+from sepstudio.core.registry import register
 from sepstudio.core.warm_up import rehearse
 from sepstudio.families.spatial.analysis import PositionAnalyser
 from sepstudio.families.spatial.duet import DUET
@@ -35,5 +36,9 @@ register(
         PositionAnalyser(),
         later=(FULL_RANK, RANK_ONE, BINARY_MASKING, L0),
         warm_up=(_warm_up, partial(rehearse, RANK_ONE, _STEMS, iterations=1)),
+        # At first, shortest path had only the paper's form.
+        former_defaults=(
+            FormerDefault("pairing", "paper", SHORTEST_PATH.name, only_format_1=True),
+        ),
     )
 )

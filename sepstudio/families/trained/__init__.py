@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from sepstudio.core.registry import Family, register
+from sepstudio.core.family import Family
+from sepstudio.core.registry import register
 from sepstudio.families.trained.method import DEMUCS
 
 register(Family("trained", (DEMUCS,)))
