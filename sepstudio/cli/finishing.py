@@ -9,13 +9,7 @@ from sepstudio import typed
 from sepstudio.audio.loudness import CEILINGS, TARGETS, Target
 from sepstudio.audio.writing import ANY_VIDEO, BIT_RATES, FORMATS, VIDEO, Format
 from sepstudio.errors import SepStudioError
-from sepstudio.project.export_request import (
-    EVERY_ROLE,
-    ExportRequest,
-    Naming,
-    Remix,
-    Stems,
-)
+from sepstudio.project.export_request import EVERY_ROLE, ExportRequest, Naming, Remix, Stems
 
 ROLES_AND_METHODS = (
     "--keep and --drop take vocals, drums, bass and other with the methods song and demucs, or "

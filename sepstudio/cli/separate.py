@@ -22,9 +22,7 @@ from sepstudio.core.settings import AUTO, Settings
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
 from sepstudio.project.batch import Order, Outcome, separate_files
-from sepstudio.project.export_request import (
-    Remix,
-)
+from sepstudio.project.export_request import Remix
 from sepstudio.project.file import is_project
 from sepstudio.project.inputs import at_home, expanded, gather
 from sepstudio.project.labels import read_labels

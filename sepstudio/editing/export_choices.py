@@ -74,7 +74,7 @@ class ExportChoices:
             return "Each stem gets that loudness"
         return ""
 
-    def advice(self, request: ExportRequest) -> str:
+    def note_for(self, request: ExportRequest) -> str:
         """Return what the user most needs to know about the request, in sentences, or ""."""
         is_stems = isinstance(request.content, Stems)
         obstacle = self.format_obstacle(request.form, request)

@@ -16,9 +16,7 @@ from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 from sepstudio.project.export_names import recording_name
 from sepstudio.project.export_plan import ExportContext, ExportPlan, plan_export, write_export
-from sepstudio.project.export_request import (
-    ExportRequest,
-)
+from sepstudio.project.export_request import ExportRequest
 from sepstudio.text import listed
 
 T = TypeVar("T")

@@ -140,7 +140,7 @@ def test_an_area_is_cut_out_and_named_by_its_times(mix, tmp_path):
     assert samples.shape == whole.shape
     assert_same_sound(samples[:, inside], whole[:, inside])
     choices = ExportChoices(mix.recording, mix.state.tree, mix.leaves, of_other_run=False)
-    assert "cannot be cut" in choices.advice(replace(request, form=ANY_VIDEO))
+    assert "cannot be cut" in choices.note_for(replace(request, form=ANY_VIDEO))
 
 
 def test_a_plan_never_overwrites_its_recording(mix):

@@ -20,9 +20,7 @@ from sepstudio.gui.dialogs.asking import reveal
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.plots.marker import badge_icon
 from sepstudio.project.export_plan import write_export
-from sepstudio.project.export_request import (
-    Branch,
-)
+from sepstudio.project.export_request import Branch
 from sepstudio.project.finishing import branch_keys
 
 

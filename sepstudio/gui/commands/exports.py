@@ -22,10 +22,7 @@ from sepstudio.gui.views.plots.figure import Figure
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_mixture, mixture_paths
-from sepstudio.project.export_request import (
-    ExportRequest,
-    Remix,
-)
+from sepstudio.project.export_request import ExportRequest, Remix
 from sepstudio.project.plot_data import write_plot_data
 from sepstudio.project.tables import Cell, run_rows, stem_rows, write_csv
 

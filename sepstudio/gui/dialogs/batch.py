@@ -38,11 +38,7 @@ from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.workers import Worker
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
 from sepstudio.project.earlier_result import REPORT
-from sepstudio.project.export_request import (
-    EVERY_ROLE,
-    Remix,
-    Stems,
-)
+from sepstudio.project.export_request import EVERY_ROLE, Remix, Stems
 from sepstudio.project.inputs import gather
 
 _WAITING = "Waiting"

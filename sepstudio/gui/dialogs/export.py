@@ -36,11 +36,7 @@ from sepstudio.gui.views.controls.fields import FolderField, disable_choices
 from sepstudio.gui.views.controls.finishing import FinishingFields
 from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.views.plots.marker import badge_icon
-from sepstudio.project.export_request import (
-    ExportRequest,
-    Remix,
-    Stems,
-)
+from sepstudio.project.export_request import ExportRequest, Remix, Stems
 from sepstudio.text import clock
 
 _KINDS = {
@@ -194,8 +190,8 @@ class ExportDialog(QDialog):
         why_not = choices.levelling_obstacle(request)
         tip = f"{why_not}." if why_not else ""
         having(self.fields.level, enabled=not why_not, toolTip=tip, visible=choices.people > 0)
-        advice = choices.advice(request)
-        having(self.note, text=advice, visible=bool(advice))
+        note = choices.note_for(request)
+        having(self.note, text=note, visible=bool(note))
         is_empty = isinstance(content, Stems) and not content.keys
         is_blocked = is_empty or obstacles[self.format.currentData()] or self.folder.path is None
         self.confirm.setEnabled(not is_blocked)

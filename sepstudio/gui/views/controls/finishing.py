@@ -20,12 +20,7 @@ from sepstudio.audio.writing import BIT_RATES, FORMATS, VIDEO, Format
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.fields import choice_box
-from sepstudio.project.export_request import (
-    Channels,
-    Content,
-    ExportRequest,
-    Naming,
-)
+from sepstudio.project.export_request import Channels, Content, ExportRequest, Naming
 
 _LOUDNESSES = {
     "": "As it is",
