@@ -15,7 +15,7 @@ from benchmarks import common, peers, talks
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.dsp.stft import Stft, StftSettings
-from sepstudio.families.conversation.wpe import DELAY, ROUNDS, wpe
+from sepstudio.families.conversation.wpe import DELAY_FRAMES, ITERATIONS, wpe
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.scoring import matched_sdr, score_dry
 
@@ -91,12 +91,14 @@ def less_room(data: Path) -> None:
         stft = Stft(talks.RATE, StftSettings(512))
         grid = stft.analyse(talk.clip.samples, 0, talk.clip.length)
         values = np.ascontiguousarray(grid.tiers[0].values.swapaxes(0, 1))
-        theirs = wpe_v8(values.astype(complex), 10, DELAY, ROUNDS)
+        theirs = wpe_v8(values.astype(complex), 10, DELAY_FRAMES, ITERATIONS)
         apart = 10 * np.log10(
             (np.abs(wpe(values, 10) - theirs) ** 2).sum() / (np.abs(theirs) ** 2).sum()
         )
         slow = min(
-            common.best_time(lambda peer=peer: peer(values.astype(complex), 10, DELAY, ROUNDS), 1)
+            common.best_time(
+                lambda peer=peer: peer(values.astype(complex), 10, DELAY_FRAMES, ITERATIONS), 1
+            )
             for peer in (wpe_v8, batched)
         )
         ours = common.run(talk.clip, "conversation", 1, less_room="on").model.dry.whole()[0]

@@ -17,13 +17,19 @@ from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.stretches import widened
-from sepstudio.families.conversation import kernels, method
+from sepstudio.families.conversation import method
+from sepstudio.families.conversation.cacgmm_kernel import cacgmm_step
 from sepstudio.families.conversation.cue import Turns
-from sepstudio.families.conversation.exemplars import parted
+from sepstudio.families.conversation.exemplars import share_by_exemplars
+from sepstudio.families.conversation.full_rank_kernels import (
+    full_rank_statistics,
+    update_covariances,
+)
 from sepstudio.families.conversation.gss import Guide
-from sepstudio.families.conversation.sharing import shared
+from sepstudio.families.conversation.packing import pack_hermitian, to_planar, unpack_hermitian
+from sepstudio.families.conversation.sharing import share_by_turns
 from sepstudio.families.conversation.speaker_clustering import SpeakerClustering
-from sepstudio.families.conversation.wpe import DELAY, ROUNDS, wpe
+from sepstudio.families.conversation.wpe import DELAY_FRAMES, ITERATIONS, wpe
 from sepstudio.features import speaker_embedding
 from sepstudio.features.speaker_embedding import voice_vectors
 from sepstudio.features.steps import STEP_SECONDS
@@ -33,11 +39,13 @@ from tests.scenes import RATE, assert_same_sound, heard_at, noise, sdr, talk, vo
 
 
 def fitted(clip, count=None, edit=None, **values):
+    """Return the clip's fit by the method Conversation, with `values` as its settings."""
     return fit_clip(clip, Split(Settings("conversation", "stft", count, values)), Progress(), edit)
 
 
 @functools.cache
 def interview():
+    """Return what Auto makes of two people who take turns, and their true images."""
     clip, images = talk()
     return fit_clip(clip, Split(), Progress()), images
 
@@ -46,7 +54,7 @@ def speaks(stem, seconds):
     return stem.cue(Turns).activity[round(seconds / STEP_SECONDS)] > 0
 
 
-def level(samples, start, stop):
+def peak(samples, start, stop):
     return np.abs(samples[..., round(start * RATE) : round(stop * RATE)]).max()
 
 
@@ -64,7 +72,7 @@ def test_a_stem_is_silent_while_its_person_is():
     first, second = fit.split.stems
     assert speaks(first, 1.5) and speaks(second, 4) and not speaks(first, 4)
     stems = fit.tracks.whole()
-    assert level(stems[0], 3.6, 4.6) == level(stems[1], 0, 1.8) == 0
+    assert peak(stems[0], 3.6, 4.6) == peak(stems[1], 0, 1.8) == 0
     ending = np.s_[0, :, int(2.4 * RATE) : int(2.7 * RATE)]
     assert sdr(images[ending], stems[ending]) > 10
 
@@ -84,8 +92,9 @@ def test_three_at_once_come_apart_on_four_microphones():
 
 
 def test_someone_who_walks_stays_one():
-    voice, steps = voices(10)[0], np.linspace(0, 7, 10 * RATE)
-    pieces = [voice * np.maximum(1 - np.abs(steps - n), 0) for n in range(8)]
+    voice = voices(10)[0]
+    position = np.linspace(0, 7, 10 * RATE)
+    pieces = [voice * np.maximum(1 - np.abs(position - n), 0) for n in range(8)]
     mixture = heard_at(pieces, 2, delays=np.linspace(-4, 4, 8)).sum(axis=0)
     assert len(fitted(Clip(mixture + 0.02 * noise(*mixture.shape), RATE)).split.stems) == 1
 
@@ -104,11 +113,12 @@ def test_one_microphone_goes_by_the_voices_and_says_so():
 
 
 def in_turns(order):
-    """Dry voices that speak for 2.5 s each, 0.3 s apart."""
-    dry, said = np.zeros((3, 45000 * len(order)), np.float32), [0] * 3
-    for turn, who in enumerate(order):
-        dry[who, 45000 * turn :][:40000] = voices(10)[who][said[who] :][:40000]
-        said[who] += 40000
+    """Return three dry voices (3, length) that speak in that order, 2.5 s each and 0.3 s apart."""
+    dry = np.zeros((3, 45000 * len(order)), np.float32)
+    samples_spoken = [0, 0, 0]
+    for turn, person in enumerate(order):
+        dry[person, 45000 * turn :][:40000] = voices(10)[person][samples_spoken[person] :][:40000]
+        samples_spoken[person] += 40000
     return dry
 
 
@@ -118,10 +128,9 @@ def test_voices_are_counted_the_same_however_long_they_speak(order, times):
     vectors = voice_vectors(sound, RATE)
     power = np.add.reduceat(sound**2, np.arange(0, len(sound), 1024))
     level = np.tile(10 * np.log10(power + 1e-9), times)
-    found, _ = SpeakerClustering(
-        np.tile(vectors, (times, 1)), level, level > level.max() - 30
-    ).counted()
-    assert found.count == len(set(order))
+    clustering = SpeakerClustering(np.tile(vectors, (times, 1)), level, level > level.max() - 30)
+    partition, _ = clustering.likeliest_partition()
+    assert partition.count == len(set(order))
 
 
 def test_two_people_on_one_channel_are_two():
@@ -147,8 +156,11 @@ def test_examples_of_each_voice_part_them_where_one_cuts_in():
     dry = np.float32([[np.sin(2 * np.pi * hertz * time)] for hertz in (200, 310)])
     dry[0, :, 43 * 1024 :] = dry[1, :, : 37 * 1024] = 0
     turns = np.repeat(np.eye(2), 40, axis=1)
-    heard = dry.sum(axis=0), RATE, Guide(turns, widened(turns > 0, 3, 6), 1024)
-    assert sdr(dry, parted(*heard)) > sdr(dry, shared(*heard, changes=False)) + 4
+    mixture = dry.sum(axis=0)
+    guide = Guide(turns, widened(turns > 0, 3, 6), 1024)
+    by_exemplars = share_by_exemplars(mixture, RATE, guide)
+    by_turns = share_by_turns(mixture, RATE, guide, pitch_at_changes=False)
+    assert sdr(dry, by_exemplars) > sdr(dry, by_turns) + 4
 
 
 def test_without_the_embedding_places_still_count(monkeypatch, tmp_path):
@@ -159,7 +171,8 @@ def test_without_the_embedding_places_still_count(monkeypatch, tmp_path):
 
 def test_pitch_parts_people_who_overlap_on_one_microphone():
     dry = np.zeros((2, 1, 7 * RATE), np.float32)
-    dry[0, 0, : 5 * RATE], dry[1, 0, 3 * RATE :] = voices(5)[0], voices(4)[1]
+    dry[0, 0, : 5 * RATE] = voices(5)[0]
+    dry[1, 0, 3 * RATE :] = voices(4)[1]
     marks = {1: Area.box(0, 5), 2: Area.box(3, 7)}
 
     def mark(split):
@@ -193,10 +206,8 @@ def test_a_voice_in_noise_is_cleaned():
 def test_noise_alone_has_no_voices(channels):
     mixture = noise(4 * RATE, channels)
     result = separate(mixture, RATE)
-    assert "No voice and no music" in result.warnings[0] and result.stems.shape == (
-        0,
-        *mixture.shape,
-    )
+    assert "No voice and no music" in result.warnings[0]
+    assert result.stems.shape == (0, *mixture.shape)
     np.testing.assert_array_equal(result.residual, mixture)
 
 
@@ -234,7 +245,7 @@ def test_odd_recordings_give_stems_that_add_up(spoil):
 
 
 def test_chunks_join_and_any_span_is_the_same(monkeypatch):
-    monkeypatch.setattr(method, "_CHUNK", 48)
+    monkeypatch.setattr(method, "_CHUNK_STEPS", 48)
     clip, images = talk()
     model = fitted(replace(clip)).model
     whole = model.render(0, clip.length)
@@ -245,7 +256,8 @@ def test_chunks_join_and_any_span_is_the_same(monkeypatch):
 
 
 def test_less_room_is_nearer_to_the_dry_voice():
-    voice, echo = voices(8)[1], noise(3, 6000) * np.exp(-np.arange(6000) / 1100) * 0.7
+    voice = voices(8)[1]
+    echo = noise(3, 6000) * np.exp(-np.arange(6000) / 1100) * 0.7
     echo[:, :480] = 0
     echo[range(3), [0, 2, 4]] = 1, 0.6, 0.6
     image = scipy.signal.fftconvolve(voice[None], echo)[:, : len(voice)].astype(np.float32)
@@ -258,39 +270,50 @@ def complex_noise(*shape, seed=0):
 
 
 def test_wpe_follows_its_equations():
-    heard = complex_noise(2, 200)
-    past = np.vstack([np.pad(heard, ((0, 0), (DELAY + tap, 0)))[:, :200] for tap in range(3)])
-    dry = heard
-    for _ in range(ROUNDS):
+    wet = complex_noise(2, 200)
+    past = np.vstack([np.pad(wet, ((0, 0), (DELAY_FRAMES + tap, 0)))[:, :200] for tap in range(3)])
+    dry = wet
+    for _ in range(ITERATIONS):
         weighted = past / (np.abs(dry) ** 2).mean(axis=0)
-        filters = np.linalg.solve(weighted @ past.conj().T, weighted @ heard.conj().T)
-        dry = heard - filters.conj().T @ past
-    np.testing.assert_allclose(wpe(heard[None], 3)[0], dry, atol=1e-4)
+        filters = np.linalg.solve(weighted @ past.conj().T, weighted @ wet.conj().T)
+        dry = wet - filters.conj().T @ past
+    np.testing.assert_allclose(wpe(wet[None], 3)[0], dry, atol=1e-4)
 
 
 def test_the_kernels_follow_their_equations():
-    x, roots = complex_noise(2, 3, 70), complex_noise(2, 2, 3, 5, seed=2)
-    spatial, weights = 30 * roots @ roots.conj().swapaxes(-1, -2), np.abs(noise(2, 2, 70)) + 0.01
-    values, packed = kernels.planar(x.swapaxes(0, 1)), kernels.packed(spatial)
+    """The letters are those of `full_rank_kernels`, after Duong et al.'s equations 5 and 17."""
+    x = complex_noise(2, 3, 70)
+    roots = complex_noise(2, 2, 3, 5, seed=2)
+    covariances = 30 * roots @ roots.conj().swapaxes(-1, -2)
+    weights = np.abs(noise(2, 2, 70)) + 0.01  # They serve as priors, and then as variances.
+    planar = to_planar(x.swapaxes(0, 1))
+    packed = pack_hermitian(covariances)
     close = functools.partial(np.testing.assert_allclose, rtol=2e-3, atol=2e-3)
 
-    forms = np.einsum("fat,fjab,fbt->fjt", x.conj(), np.linalg.inv(spatial), x).real
-    posteriors = weights / np.linalg.det(spatial).real[..., None] / forms**3
-    posteriors /= posteriors.sum(axis=1, keepdims=True)
-    shapes = np.einsum("fjt,fat,fbt->fjab", posteriors / forms, x, x.conj())
-    kernels.angular_step(values, packed, shares := weights.copy(), sums := np.empty_like(packed))
-    close(shares, posteriors)
-    close(*(m / m[..., :1, :1] for m in (kernels.unpacked(sums), shapes)))
+    forms = np.einsum("fat,fjab,fbt->fjt", x.conj(), np.linalg.inv(covariances), x).real
+    true_posteriors = weights / np.linalg.det(covariances).real[..., None] / forms**3
+    true_posteriors /= true_posteriors.sum(axis=1, keepdims=True)
+    true_shapes = np.einsum("fjt,fat,fbt->fjab", true_posteriors / forms, x, x.conj())
+    posteriors = weights.copy()
+    shapes = np.empty_like(packed)
+    cacgmm_step(planar, packed, posteriors, shapes)
+    close(posteriors, true_posteriors)
+    shapes = unpack_hermitian(shapes)
+    close(shapes / shapes[..., :1, :1], true_shapes / true_shapes[..., :1, :1])
 
-    inverse = np.linalg.inv(np.einsum("fjt,fjab->ftab", weights, spatial))
+    inverse = np.linalg.inv(np.einsum("fjt,fjab->ftab", weights, covariances))
     y = np.einsum("ftab,fbt->fat", inverse, x)
-    change = np.einsum("fjt,ftab->fjab", weights, np.einsum("fat,fbt->ftab", y, y.conj()) - inverse)
-    whitened, heard, expected = np.empty_like(values), shares.copy(), shares.copy()
-    kernels.gaussian_step(values, packed, weights, whitened, heard, expected, sums, True)
+    outer = np.einsum("fat,fbt->ftab", y, y.conj())
+    true_gradient = np.einsum("fjt,ftab->fjab", weights, outer - inverse)
+    whitened = np.empty_like(planar)
+    observed = np.empty_like(weights)
+    expected = np.empty_like(weights)
+    gradient = np.empty_like(packed)
+    full_rank_statistics(planar, packed, weights, whitened, observed, expected, gradient, True)
     close(whitened[:, 0] + 1j * whitened[:, 1], y)
-    close(heard, np.einsum("fat,fjab,fbt->fjt", y.conj(), spatial, y).real)
-    close(expected, np.einsum("fjab,ftba->fjt", spatial, inverse).real)
+    close(observed, np.einsum("fat,fjab,fbt->fjt", y.conj(), covariances, y).real)
+    close(expected, np.einsum("fjab,ftba->fjt", covariances, inverse).real)
 
-    updated = spatial + spatial @ change @ spatial / 70
-    kernels.spatial_step(packed, sums / 70, 0.0)
-    close(kernels.unpacked(packed), updated / np.einsum("fjaa->fj", updated)[..., None, None] * 3)
+    updated = covariances + covariances @ true_gradient @ covariances / 70
+    update_covariances(packed, gradient / 70, 0.0)
+    close(unpack_hermitian(packed), updated / np.einsum("fjaa->fj", updated)[..., None, None] * 3)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sepstudio.families.conversation.speaker_clustering import REGRESSION
+from sepstudio.families.conversation.speaker_clustering import REGRESSION_FILE
 from sepstudio.features.speaker_embedding import BANDS, WEIGHTS
 from training.speakers.counting import fit
 from training.speakers.material import Material
@@ -42,7 +42,7 @@ def main() -> None:
         write_weights(network, {"bands": torch.zeros(1, 64, BANDS)}, {"vectors": 1}, WEIGHTS)
         write_credits(given.data, WEIGHTS.with_name("credits.csv"), ("speech", "music", "other"))
     weights = fit(np.random.default_rng([given.seed, 2]), held_out)
-    REGRESSION.write_text(json.dumps(weights.round(4).tolist()) + "\n", "ascii")
+    REGRESSION_FILE.write_text(json.dumps(weights.round(4).tolist()) + "\n", "ascii")
 
 
 if __name__ == "__main__":

@@ -65,13 +65,13 @@ def _voices(rng: Generator, material: Material, count: int) -> np.ndarray:
 
 def pairs(clustering: SpeakerClustering, truth: np.ndarray) -> Iterator[np.ndarray]:
     """For the joins that decide the count: the evidence, and then 1 if they are two people."""
-    for owners, first, second in clustering.joins():
-        if first != second and (count := owners.max() + 1) <= truth.max() + 2:
-            held = [np.bincount(truth[owners == n]) for n in (first, second)]
+    for labels, first, second in clustering.agglomerate():
+        if first != second and (count := labels.max() + 1) <= truth.max() + 2:
+            held = [np.bincount(truth[labels == n]) for n in (first, second)]
             one, other = (each.argmax() for each in held)
             two = one and other and one != other
             if not two or all(each.max() > PURE * each[1:].sum() for each in held):
-                yield np.append(clustering.evidence(owners, count)[first, second], bool(two))
+                yield np.append(clustering.pair_features(labels, count)[first, second], bool(two))
 
 
 def fit(rng: Generator, material: Material) -> np.ndarray:

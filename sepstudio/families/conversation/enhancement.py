@@ -1,4 +1,7 @@
-"""Speech enhancement by the listener's masks: taking music and other sound from voices."""
+"""Speech enhancement by the listener's masks, which take music and other sound from voices.
+
+The *listener* is the small network that shares each bin between voice, music and other sound.
+"""
 
 from __future__ import annotations
 
@@ -11,66 +14,79 @@ from sepstudio.audio.clip import Samples
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.features.listener import MUSIC, OTHER, VOICE, listen
 
-# The share of a frame's power that is not voice, in dB: up to the first nothing is done, since a
-# mask has errors of its own, and from the second it is applied in full.
-_CLEAN_DB, _DISTURBED_DB = -30.0, -20.0
-_AFTER_SEPARATION_DB = (-25.0, -18.0)
-_AROUND_FRAMES, _SHARPENING = 31, 1.15
+# The *disturbance* is the share of the power that is not voice. A mask has errors of its own, so
+# it is not applied up to the first of these, and in full only from the second.
+_DISTURBANCE_RANGE_DB = (-30.0, -20.0)
+# Voices that have been separated are masked only where they are more plainly disturbed.
+_DISTURBANCE_RANGE_AFTER_SEPARATION_DB = (-25.0, -18.0)
+# The disturbance is averaged over so many of the listener's frames.
+_AVERAGING_FRAMES = 31
+# The share of voice is raised to this power, which makes the mask a little harder.
+_MASK_EXPONENT = 1.15
 # No voice lies below this, and the listener is unsure of so low a rumble.
-_LOWEST_HZ = 40
+_RUMBLE_HZ = 40
 
 
-class Masks:
-    """The listener's shares of a stretch of sound, to be applied to it or to a part of it."""
+class ListenerMasks:
+    """The listener's masks for a stretch of sound, to be applied to it or to a part of it."""
 
-    def __init__(self, sound: Samples, rate: int, step: int) -> None:
-        """`sound` has one dimension."""
-        self._seconds = step / rate
-        self._heard, self._stft = listen(sound, rate), Stft(rate, StftSettings(3 * step // 4))
+    def __init__(self, mono: Samples, rate: int, step_samples: int) -> None:
+        """Listen to `mono`, of shape (length,). `step_samples` is the length of a step of 64 ms."""
+        self._step_seconds = step_samples / rate
+        self._listened = listen(mono, rate)
+        self._stft = Stft(rate, StftSettings(3 * step_samples // 4))
 
-    def voices(self, samples: Samples, alone: np.ndarray | None = None) -> Samples:
-        """Those of (..., length).
+    def extract_voices(self, samples: Samples, one_speaker: np.ndarray | None = None) -> Samples:
+        """Return samples (..., length) without the sound that is not a voice.
 
-        Separated voices are touched only where plainly disturbed, and in the steps in which one
-        speaks `alone`: several at once in a room sound much like a crowd.
+        For voices that have been separated, `one_speaker` (steps,) says where just one person
+        speaks. Only those steps are masked, since several at once in a room sound like a crowd.
         """
-        heard, limits = (
-            self._heard,
-            _AFTER_SEPARATION_DB if alone is not None else (_CLEAN_DB, _DISTURBED_DB),
-        )
-        rest = np.einsum("bt,bt->t", (1 - heard.shares[VOICE]) ** 2, heard.power)
-        rest, whole = np.abs(
-            scipy.ndimage.uniform_filter1d([rest, heard.power.sum(axis=0)], _AROUND_FRAMES)
-        )
-        disturbed = np.interp(10 * np.log10(rest / (whole + 0.3) + 1e-12), limits, (0, 1))
-        if alone is not None:
-            disturbed *= np.interp(
-                heard.times, (np.arange(len(alone)) + 0.5) * self._seconds, alone
-            )
-        if not disturbed.any():
+        times = self._listened.times
+        if one_speaker is None:
+            strength = np.interp(self._disturbance_db(), _DISTURBANCE_RANGE_DB, (0, 1))
+        else:
+            limits = _DISTURBANCE_RANGE_AFTER_SEPARATION_DB
+            strength = np.interp(self._disturbance_db(), limits, (0, 1))
+            step_centres = (np.arange(len(one_speaker)) + 0.5) * self._step_seconds
+            strength *= np.interp(times, step_centres, one_speaker)
+        if not strength.any():
             return samples
 
         def mask(seconds: np.ndarray) -> np.ndarray:
-            strength = np.interp(seconds, heard.times, disturbed).astype(np.float32)
-            audible = 1 / (1 + (_LOWEST_HZ / (self._stft.frequencies[:, None] + 1)) ** 8)
-            voice = self._share(VOICE, seconds) ** _SHARPENING * audible.astype(np.float32)
-            return 1 - strength * (1 - voice)
+            frame_strength = np.interp(seconds, times, strength).astype(np.float32)
+            high_pass = 1 / (1 + (_RUMBLE_HZ / (self._stft.frequencies[:, None] + 1)) ** 8)
+            voice = self._share(VOICE, seconds) ** _MASK_EXPONENT * high_pass.astype(np.float32)
+            return 1 - frame_strength * (1 - voice)
 
-        return self._masked(samples, mask)
+        return self._apply_mask(samples, mask)
 
-    def music(self, rest: Samples) -> Samples:
-        """The music in what the voices leave, shape (channels, length)."""
+    def extract_music(self, rest: Samples) -> Samples:
+        """Return the music in `rest` (channels, length), which is what the voices leave."""
 
         def mask(seconds: np.ndarray) -> np.ndarray:
-            music, other = (self._share(source, seconds) ** 2 for source in (MUSIC, OTHER))
+            music = self._share(MUSIC, seconds) ** 2
+            other = self._share(OTHER, seconds) ** 2
             return music / (music + other + np.float32(1e-12))
 
-        return self._masked(rest, mask)
+        return self._apply_mask(rest, mask)
 
-    def _share(self, source: int, seconds: np.ndarray) -> np.ndarray:
-        return self._heard.share_at(source, self._stft.frequencies, seconds)
+    def _disturbance_db(self) -> np.ndarray:
+        """Return the share of the power that is not voice, around each of the listener's frames."""
+        power = self._listened.power
+        not_voice = np.einsum("bt,bt->t", (1 - self._listened.shares[VOICE]) ** 2, power)
+        not_voice, total = np.abs(
+            scipy.ndimage.uniform_filter1d([not_voice, power.sum(axis=0)], _AVERAGING_FRAMES)
+        )
+        return 10 * np.log10(not_voice / (total + 0.3) + 1e-12)
 
-    def _masked(self, samples: Samples, mask: Callable[[np.ndarray], np.ndarray]) -> Samples:
+    def _share(self, kind: int, seconds: np.ndarray) -> np.ndarray:
+        """Return one kind of sound's share of each bin, shape (bands, frames at `seconds`)."""
+        return self._listened.share_at(kind, self._stft.frequencies, seconds)
+
+    def _apply_mask(self, samples: Samples, mask: Callable[[np.ndarray], np.ndarray]) -> Samples:
+        """Filter the samples by `mask`, which takes the frames' times in seconds."""
         stft = self._stft
-        whole = stft.analyse(samples, 0, samples.shape[-1])
-        return stft.synthesise(whole.map(lambda tier: tier.values * mask(tier.times / stft.rate)))
+        coefficients = stft.analyse(samples, 0, samples.shape[-1])
+        masked = coefficients.map(lambda tier: tier.values * mask(tier.times / stft.rate))
+        return stft.synthesise(masked)

@@ -1,9 +1,9 @@
-"""Parting voices on one channel by examples of each, taken from the recording itself.
+"""Separating voices on one channel by exemplars of each, taken from the recording itself.
 
-Where one person gives way to another, each moment's spectrum is explained as a sum of moments in
-which they speak alone. This is non-negative matrix factorisation with a fixed dictionary of
-exemplars (Smaragdis et al., 2009). The long window resolves each one's harmonics, and the way in
-which the room colours each one's seat.
+Where one person gives way to another, each frame's spectrum is explained as a sum of *exemplars*,
+which are frames in which they speak alone. This is non-negative matrix factorisation (NMF) with a
+fixed dictionary (Smaragdis et al., 2009). The long window resolves each person's harmonics, and
+the way in which the room colours the sound from their seat. A step is 64 ms.
 """
 
 from __future__ import annotations
@@ -18,85 +18,143 @@ from sepstudio.dsp.base import Tier
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.dsp.stretches import runs
 from sepstudio.families.conversation.gss import Guide
-from sepstudio.families.conversation.sharing import faded, shared
+from sepstudio.families.conversation.sharing import interpolate_steps, share_by_turns
 
-# In steps: the window, how far from a turn its person may be heard, and over how many steps from it
-# their share falls by a factor of e. Examples lie at least `_CLEAR` from anybody else's turn.
-_WINDOW, _REACH, _FALL, _CLEAR = 4, 8, 2.0, 6
+# The window is 256 ms long.
+_WINDOW_STEPS = 4
+# A person may be heard up to this far from their turn.
+_REACH_STEPS = 8
+# Their prior falls by a factor of e over this distance from it.
+_PRIOR_DECAY_STEPS = 2.0
+# An exemplar lies at least this far from anybody else's turn.
+_CLEARANCE_STEPS = 6
+# Spectra are factorised up to this frequency. The bands above follow the highest third of those.
 _HIGHEST_HZ = 4000
-_ROUNDS, _MOST_EXAMPLES, _LEAST_EXAMPLES = 12, 400, 8
-# A step is silent with this share of the power of the loudest one near it.
-_SILENT = 3e-3
-# The turns may be right after all, so they keep a say.
-_TRUST = 0.6
-_SHARP, _LASTING = 1.6, 0.1
+# The activations are updated so many times.
+_ITERATIONS = 12
+# A person's exemplars are thinned out to at most this number.
+_MAX_EXEMPLARS = 400
+# With fewer exemplars than this of somebody, a frame goes to whoever has the nearest turn.
+_MIN_EXEMPLARS = 8
+# A step is silent if it has this share of the power of the loudest one near it.
+_SILENT_POWER_SHARE = 3e-3
+# The exemplars' result has this weight. The turns may be right after all, and get the rest.
+_EXEMPLAR_WEIGHT = 0.6
+# Each person's explained magnitude is raised to this power to make the masks.
+_MASK_EXPONENT = 1.6
+# An activation is drawn towards those of the frames next to it with this weight.
+_CONTINUITY_WEIGHT = 0.1
 
 
-def parted(speech: Samples, rate: int, guide: Guide) -> Samples:
-    """The people's images, shape (people, channels, length). Pitch parts turns that overlap."""
-    images, turns = shared(speech, rate, guide, changes=False), guide.activities > 0
-    away = _away(turns, speech, guide.step)
-    both = ((away < _REACH).sum(axis=0) > 1) & (turns.sum(axis=0) < 2)
-    if not both.any():
+def share_by_exemplars(speech: Samples, rate: int, guide: Guide) -> Samples:
+    """Divide speech (channels, length) into the people's images (people, channels, length).
+
+    This refines `share_by_turns` around each change of speaker. Turns that overlap stay as that
+    function separates them, by pitch.
+    """
+    images = share_by_turns(speech, rate, guide, pitch_at_changes=False)
+    turns = guide.activities > 0
+    distances = _distances_from_turns(turns, speech, guide.step_samples)
+    at_change = ((distances < _REACH_STEPS).sum(axis=0) > 1) & (turns.sum(axis=0) < 2)
+    if not at_change.any():
         return images
-    stft = Stft(rate, StftSettings(_WINDOW * guide.step))
-    whole = stft.analyse(images.sum(axis=0), 0, speech.shape[-1])
-    (tier,) = whole.tiers
-    steps = np.clip(tier.times // guide.step, 0, len(both) - 1)
-    bins = int(np.searchsorted(stft.frequencies, _HIGHEST_HZ))
-    masks = _masks(np.abs(tier.values[:, :bins]).sum(axis=0), away[:, steps])
-    top = masks[:, -bins // 3 :].mean(axis=1, keepdims=True)
-    blend = faded(both[None] * _TRUST, guide.step, speech.shape[-1])
-    for image, mask, high in zip(images, masks, top, strict=True):
-        mask = np.vstack([mask, high.repeat(len(stft.frequencies) - bins, axis=0)])
-        image += blend * (stft.synthesise(whole.map(partial(_masked, mask))) - image)
+    stft = Stft(rate, StftSettings(_WINDOW_STEPS * guide.step_samples))
+    mixture = stft.analyse(images.sum(axis=0), 0, speech.shape[-1])
+    (tier,) = mixture.tiers
+    step_of_frame = np.clip(tier.times // guide.step_samples, 0, len(at_change) - 1)
+    bands = int(np.searchsorted(stft.frequencies, _HIGHEST_HZ))
+    magnitudes = np.abs(tier.values[:, :bands]).sum(axis=0)
+    low_masks = _estimate_masks(magnitudes, distances[:, step_of_frame])
+    high_masks = low_masks[:, -bands // 3 :].mean(axis=1, keepdims=True)
+    blend = interpolate_steps(
+        at_change[None] * _EXEMPLAR_WEIGHT, guide.step_samples, speech.shape[-1]
+    )
+    for image, low_mask, high_mask in zip(images, low_masks, high_masks, strict=True):
+        mask = np.vstack([low_mask, high_mask.repeat(len(stft.frequencies) - bands, axis=0)])
+        image += blend * (stft.synthesise(mixture.map(partial(_apply_mask, mask))) - image)
     return images
 
 
-def _away(turns: np.ndarray, speech: Samples, step: int) -> np.ndarray:
-    """Each one's steps from their nearest turn. Nobody's voice carries on across a silence."""
-    away = np.array([scipy.ndimage.distance_transform_edt(~row) for row in turns], np.float32)
-    power = np.add.reduceat(np.square(speech).sum(axis=0), np.arange(turns.shape[1]) * step)
-    talk = power > _SILENT * scipy.ndimage.maximum_filter1d(power, 2 * _REACH + 1)
-    own = np.array([scipy.ndimage.binary_propagation(row, mask=talk | row) for row in turns])
-    return np.where(own, away, away + _REACH)
+def _distances_from_turns(turns: np.ndarray, speech: Samples, step_samples: int) -> np.ndarray:
+    """Return the distance in steps from each person's nearest turn, shape (people, steps).
+
+    Nobody's voice carries on across a silence, so a step beyond one is put out of reach.
+    """
+    distances = np.array([scipy.ndimage.distance_transform_edt(~row) for row in turns], np.float32)
+    step_starts = np.arange(turns.shape[1]) * step_samples
+    power = np.add.reduceat(np.square(speech).sum(axis=0), step_starts)
+    peak_power = scipy.ndimage.maximum_filter1d(power, 2 * _REACH_STEPS + 1)
+    sounding = power > _SILENT_POWER_SHARE * peak_power
+    connected = np.array(
+        [scipy.ndimage.binary_propagation(row, mask=sounding | row) for row in turns]
+    )
+    return np.where(connected, distances, distances + _REACH_STEPS)
 
 
-def _masked(mask: np.ndarray, tier: Tier) -> np.ndarray:
+def _apply_mask(mask: np.ndarray, tier: Tier) -> np.ndarray:
     return tier.values * mask
 
 
-def _masks(spectra: np.ndarray, away: np.ndarray) -> np.ndarray:
-    """Shape (people, bins, frames), from magnitudes and each one's distance from their turns."""
-    nearest = away == away.min(axis=0)
-    masks = np.repeat((nearest / nearest.sum(axis=0))[:, None], len(spectra), 1).astype(np.float32)
-    near, levels = away < _REACH, spectra.sum(axis=0)
-    alone = (away == 0) & ((away < _CLEAR).sum(axis=0) == 1) & (levels > 0)
-    for own in alone:
-        own &= levels > 0.3 * np.median(levels[own]) if own.any() else False
-    for start, stop in runs(near.sum(axis=0) > 1):
-        people = np.flatnonzero(near[:, start:stop].any(axis=1))
-        if alone[people].sum(axis=1).min() < _LEAST_EXAMPLES:
+def _estimate_masks(magnitudes: np.ndarray, distances: np.ndarray) -> np.ndarray:
+    """Return masks (people, bands, frames) for the magnitudes (bands, frames).
+
+    `distances` (people, frames) says how many steps each frame is from each person's turns.
+    """
+    nearest = distances == distances.min(axis=0)
+    shares = nearest / nearest.sum(axis=0)
+    masks = np.repeat(shares[:, None], len(magnitudes), 1).astype(np.float32)
+    in_reach = distances < _REACH_STEPS
+    levels = magnitudes.sum(axis=0)
+    is_exemplar = _find_exemplars(levels, distances)
+    for start, stop in runs(in_reach.sum(axis=0) > 1):
+        people = np.flatnonzero(in_reach[:, start:stop].any(axis=1))
+        if is_exemplar[people].sum(axis=1).min() < _MIN_EXEMPLARS:
             continue
-        examples = [np.flatnonzero(alone[person]) for person in people]
-        examples = [each[:: len(each) // _MOST_EXAMPLES + 1] for each in examples]
-        whose, frames = np.repeat(people, list(map(len, examples))), np.concatenate(examples)
-        atoms, far = spectra[:, frames] / levels[frames], away[:, start:stop]
-        prior = np.exp((far.min(axis=0) - far) / _FALL) * (far < _REACH)
-        gains = _gains(spectra[:, start:stop], atoms, prior[whose])
-        voices = np.array([atoms[:, whose == n] @ gains[whose == n] for n in people]) ** _SHARP
+        exemplars = [np.flatnonzero(is_exemplar[person]) for person in people]
+        exemplars = [frames[:: len(frames) // _MAX_EXEMPLARS + 1] for frames in exemplars]
+        speaker_of_atom = np.repeat(people, [len(frames) for frames in exemplars])
+        atom_frames = np.concatenate(exemplars)
+        dictionary = magnitudes[:, atom_frames] / levels[atom_frames]
+
+        distance = distances[:, start:stop]
+        prior = np.exp((distance.min(axis=0) - distance) / _PRIOR_DECAY_STEPS)
+        prior *= in_reach[:, start:stop]
+        activations = _fit_activations(
+            magnitudes[:, start:stop], dictionary, prior[speaker_of_atom]
+        )
+        atoms_of_people = [speaker_of_atom == person for person in people]
+        voices = np.array([dictionary[:, atoms] @ activations[atoms] for atoms in atoms_of_people])
+        voices = voices**_MASK_EXPONENT
+        # A bin that no exemplar explains goes to whoever has the nearest turn.
         voices += np.float32(1e-20) * nearest[people, None, start:stop]
         masks[people, :, start:stop] = voices / (voices.sum(axis=0) + np.float32(1e-30))
     return masks
 
 
-def _gains(spectra: np.ndarray, atoms: np.ndarray, prior: np.ndarray) -> np.ndarray:
-    """Multiplicative updates for the Kullback-Leibler divergence, drawn towards the `prior`."""
-    gains, pull = np.ones_like(prior), prior ** (1 / _ROUNDS)
-    for _ in range(_ROUNDS):
-        gains *= atoms.T @ (spectra / (atoms @ gains + np.float32(1e-12)))
-        # An example that fits one moment is likely to fit the next.
-        total = gains.sum(axis=0) + np.float32(1e-20)
-        lasting = np.abs(scipy.ndimage.uniform_filter1d(gains / total, 3)) * total
-        gains = gains ** (1 - _LASTING) * lasting**_LASTING * pull
-    return gains
+def _find_exemplars(levels: np.ndarray, distances: np.ndarray) -> np.ndarray:
+    """Return a mask (people, frames) of the frames in which each speaks alone, and not faintly."""
+    alone = (distances == 0) & ((distances < _CLEARANCE_STEPS).sum(axis=0) == 1) & (levels > 0)
+    for frames in alone:
+        if frames.any():
+            frames &= levels > 0.3 * np.median(levels[frames])
+    return alone
+
+
+def _fit_activations(
+    magnitudes: np.ndarray, dictionary: np.ndarray, prior: np.ndarray
+) -> np.ndarray:
+    """Return the activations (atoms, frames) of a dictionary (bands, atoms) whose atoms sum to 1.
+
+    These are the multiplicative updates for the Kullback-Leibler divergence. The `prior`
+    (atoms, frames) is multiplied in a little at each iteration.
+    """
+    activations = np.ones_like(prior)
+    prior_per_iteration = prior ** (1 / _ITERATIONS)
+    for _ in range(_ITERATIONS):
+        activations *= dictionary.T @ (magnitudes / (dictionary @ activations + np.float32(1e-12)))
+        # An exemplar that fits one frame is likely to fit the next.
+        total = activations.sum(axis=0) + np.float32(1e-20)
+        smoothed = np.abs(scipy.ndimage.uniform_filter1d(activations / total, 3)) * total
+        continuous = activations ** (1 - _CONTINUITY_WEIGHT) * smoothed**_CONTINUITY_WEIGHT
+        activations = continuous * prior_per_iteration
+    return activations

@@ -1,12 +1,16 @@
-"""The conversation method: from turns to stems, about a quarter of a minute at a time.
+"""The conversation method, which makes stems from turns about a quarter of a minute at a time.
 
 Nothing is fitted beforehand. Each such *chunk* learns from itself, and from the nearest stretches
 in which its people speak alone. So someone who moves is followed, an edit recomputes only the
 chunks that it touches, and memory does not grow with the length.
+
+Time is counted in *steps* of 64 ms. A stem's *image* is its sound as all the microphones hear it.
 """
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -21,35 +25,46 @@ from sepstudio.core.method import Method, Model, Problem, every_channel
 from sepstudio.core.microphones import Microphones
 from sepstudio.dsp.stretches import widened
 from sepstudio.families.conversation.cue import Turns, activities_of
-from sepstudio.families.conversation.denoising import denoised
-from sepstudio.families.conversation.enhancement import Masks
-from sepstudio.families.conversation.exemplars import parted
+from sepstudio.families.conversation.denoising import denoise
+from sepstudio.families.conversation.enhancement import ListenerMasks
+from sepstudio.families.conversation.exemplars import share_by_exemplars
 from sepstudio.families.conversation.gss import Guide, separate
-from sepstudio.families.conversation.music import ALONE, BENEATH
-from sepstudio.families.conversation.sharing import faded, shared
+from sepstudio.families.conversation.music import MUSIC_ALONE, MUSIC_UNDER_SPEECH
+from sepstudio.families.conversation.sharing import interpolate_steps, share_by_turns
 from sepstudio.families.conversation.wpe import less_room
 from sepstudio.features.channel_lags import channel_lags, delayed, in_step, lag_notes
 from sepstudio.features.hearing import listening_weights
 from sepstudio.features.listener import why_not_listening
-from sepstudio.features.sections import steps_of
+from sepstudio.features.sections import Section, steps_of
 from sepstudio.features.spatial_covariance import channels_differ
 from sepstudio.features.steps import step_count, step_length
 from sepstudio.options import SWITCH, option
 from sepstudio.progress import Progress
 from sepstudio.text import listed
 
-# All in steps of 64 ms. A person is let through from before their turn until its echo has died.
-_BEFORE, _AFTER = 3, 6
-_CHUNK, _MARGIN, _FADE = 256, 12, 2
-# How much a chunk should hear of each of its people alone, and of nobody.
-_ALONE, _PAUSE = 64, 16
-# Chunks are shorter where so many samples of all channels would take too much memory.
-_MOST_SAMPLES, _SHORTEST_CHUNK = 4_000_000, 96
+# A person is let through from this long before their turn.
+_LEAD_IN_STEPS = 3
+# They are let through for this long after it, until its echo has died.
+_ECHO_STEPS = 6
+# A chunk is about 16 s long.
+_CHUNK_STEPS = 256
+# It is shorter if it would have more samples than this in all channels together, to save memory.
+_MAX_CHUNK_SAMPLES = 4_000_000
+# It is not shortened below this.
+_MIN_CHUNK_STEPS = 96
+# A chunk is separated with this much more on either side.
+_MARGIN_STEPS = 12
+# It fades in from the chunk before over its first steps.
+_CROSSFADE_STEPS = 2
+# A chunk should hear this much of each of its people alone.
+_SOLO_STEPS = 64
+# It should hear this much of nobody, to learn the background.
+_BACKGROUND_STEPS = 16
 
 
 @dataclass(frozen=True)
 class ConversationSettings:
-    """Those of the method Conversation."""
+    """The options of the method Conversation."""
 
     background: str = option(
         "any",
@@ -69,161 +84,235 @@ class ConversationSettings:
 
 
 class ConversationModel(Model):
-    """Renders a chunk when it is first wanted. A stem of music takes what the voices leave."""
+    """Separates each chunk when it is first wanted. A stem of music takes what the voices leave."""
 
     def __init__(
         self, problem: Problem, settings: ConversationSettings, progress: Progress
     ) -> None:
         clip = self._clip = in_step(problem.clip)
         self._lags = channel_lags(problem.clip)
-        self.stems, self._step, self._steps = (
-            problem.stems,
-            step_length(clip.rate),
-            step_count(clip),
-        )
-        self._activities = activities_of(self.stems, self._steps)
-        self._music = np.array(list(map(is_music, self.stems)), bool)
-        if corrections := problem.split.sections:
-            self._activities[:, steps_of(corrections, clip, "music", "other", "silence")] = 0
-            self._activities[np.ix_(self._music, steps_of(corrections, clip, "music"))] = ALONE
-            pairs = zip(self.stems, self._activities, strict=True)
-            self.stems = tuple(stem.having(Turns(activity)) for stem, activity in pairs)
-        self._present = widened(self._activities > 0, _BEFORE, _AFTER) & ~self._music[:, None]
-        longest = min(max(_MOST_SAMPLES // (clip.channels * self._step), _SHORTEST_CHUNK), _CHUNK)
-        self._chunk = -(-self._steps // max(round(self._steps / longest), 1))
-        self.block = self._chunk * self._step
-        self.cautions = (
-            (*dropout_notes(clip), *lag_notes(problem.clip)) if clip.channels > 1 else ()
-        )
-        self._listening = settings.background == "any"
-        if self._listening and (why := why_not_listening()):
-            self._listening = False
-            self.cautions += (f"Only steady noise was removed, because {why}.",)
-        if idle := [
-            s.label for s, own in zip(self.stems, self._activities, strict=True) if not own.any()
-        ]:
-            self.cautions += (f"Silent, for want of a turn: {listed(idle)}.",)
+        self._step_samples = step_length(clip.rate)
+        self._step_count = step_count(clip)
+        self.stems = problem.stems
+        self._is_music = np.array([is_music(stem) for stem in self.stems], bool)
+        self._activities = activities_of(self.stems, self._step_count)
+        if problem.split.sections:
+            self._apply_corrections(problem.split.sections)
+        widened_turns = widened(self._activities > 0, _LEAD_IN_STEPS, _ECHO_STEPS)
+        self._present = widened_turns & ~self._is_music[:, None]
+        """Shape (stems, steps): true where a person is let through."""
+        self._chunk_steps = self._choose_chunk_steps()
+        self.block = self._chunk_steps * self._step_samples
+
+        cautions: list[str] = []
+        if clip.channels > 1:
+            cautions += [*dropout_notes(clip), *lag_notes(problem.clip)]
+        self._uses_listener = settings.background == "any"
+        """Whether the listener network tells voices from other sound."""
+        if self._uses_listener and (reason := why_not_listening()):
+            self._uses_listener = False
+            cautions.append(f"Only steady noise was removed, because {reason}.")
+        pairs = zip(self.stems, self._activities, strict=True)
+        if silent := [stem.label for stem, activity in pairs if not activity.any()]:
+            cautions.append(f"Silent, for want of a turn: {listed(silent)}.")
+        self.cautions = tuple(cautions)
+
         if settings.less_room == "on":
-            keys, render = (
-                tuple(stem.number for stem in self.stems),
-                partial(self._joined, dry=True),
-            )
-            self.dry = Tracks(keys, clip.rate, 1, clip.length, render, self.block)
+            keys = tuple(stem.number for stem in self.stems)
+            render_dry = partial(self._crossfade_chunks, dry=True)
+            self.dry = Tracks(keys, clip.rate, 1, clip.length, render_dry, self.block)
 
     def render(self, start: int, stop: int) -> Samples:
-        return delayed(partial(self._joined, dry=False), self._lags, self._clip.length, start, stop)
+        """Return the images (stems, channels, stop - start), with the channels' lags put back."""
+        render_aligned = partial(self._crossfade_chunks, dry=False)
+        return delayed(render_aligned, self._lags, self._clip.length, start, stop)
 
-    def _joined(self, start: int, stop: int, dry: bool) -> Samples:
-        """Each chunk fades in from the one before, over its first steps."""
-        made = np.zeros((len(self.stems), 1 if dry else self._clip.channels, stop - start), "f")
-        fade, last = _FADE * self._step, (self._steps - 1) // self._chunk
-        for index in range(
-            min((stop - 1) // self.block, last), max(start - fade, 0) // self.block - 1, -1
-        ):
+    def _apply_corrections(self, corrections: Sequence[Section]) -> None:
+        """End all turns where the user says that there is no speech, and give music its own."""
+        not_speech = steps_of(corrections, self._clip, "music", "other", "silence")
+        music = steps_of(corrections, self._clip, "music")
+        self._activities[:, not_speech] = 0
+        self._activities[np.ix_(self._is_music, music)] = MUSIC_ALONE
+        pairs = zip(self.stems, self._activities, strict=True)
+        self.stems = tuple(stem.having(Turns(activity)) for stem, activity in pairs)
+
+    def _choose_chunk_steps(self) -> int:
+        """Return the length in steps that divides the recording into nearly equal chunks."""
+        fits_in_memory = _MAX_CHUNK_SAMPLES // (self._clip.channels * self._step_samples)
+        target = min(max(fits_in_memory, _MIN_CHUNK_STEPS), _CHUNK_STEPS)
+        chunk_count = max(round(self._step_count / target), 1)
+        return math.ceil(self._step_count / chunk_count)
+
+    def _crossfade_chunks(self, start: int, stop: int, dry: bool) -> Samples:
+        """Return the stems (stems, channels, stop - start), joined from the chunks in that span.
+
+        With `dry`, they are dereverberated and have one channel.
+        """
+        channels = 1 if dry else self._clip.channels
+        output = np.zeros((len(self.stems), channels, stop - start), np.float32)
+        fade = _CROSSFADE_STEPS * self._step_samples
+        first_chunk = max(start - fade, 0) // self.block
+        last_chunk = min((stop - 1) // self.block, (self._step_count - 1) // self._chunk_steps)
+        for index in reversed(range(first_chunk, last_chunk + 1)):
             origin = index * self.block
-            span = np.arange(max(start, origin), min(stop, origin + self.block + fade)) - origin
-            gain = np.minimum((span + 0.5) / fade if index else 1, 1) * np.minimum(
-                (self.block + fade - span - 0.5) / fade, 1
-            )
-            rows, sound = self._sound(index, dry)
-            if len(span) and len(rows):
-                first = span[0] + origin - start
-                part = sound[..., span[0] : span[-1] + 1] * gain.astype(np.float32)
-                made[rows, :, first : first + len(span)] += part
-        return made
+            offsets = np.arange(max(start, origin), min(stop, origin + self.block + fade)) - origin
+            fade_in = np.minimum((offsets + 0.5) / fade, 1) if index > 0 else 1
+            fade_out = np.minimum((self.block + fade - offsets - 0.5) / fade, 1)
+            gain = (fade_in * fade_out).astype(np.float32)
+            rows, sound = self._render_chunk(index, dry)
+            if len(offsets) and len(rows):
+                first = offsets[0] + origin - start
+                faded = sound[..., offsets[0] : offsets[-1] + 1] * gain
+                output[rows, :, first : first + len(offsets)] += faded
+        return output
 
-    def _sound(self, index: int, dry: bool) -> tuple[np.ndarray, Samples]:
-        """The rows of the people and then the music that sound in a chunk, and that sound."""
-        first, piece = index * self._chunk, self._clip.features.piece
-        own = np.arange(max(first - _MARGIN, 0), min(first + self._chunk + _MARGIN, self._steps))
-        people = np.flatnonzero(self._present[:, own].any(axis=1))
-        bands = np.flatnonzero(self._music & self._activities[:, own].any(axis=1))
-        if not len(rows := np.append(people, bands)):
+    def _render_chunk(self, index: int, dry: bool) -> tuple[np.ndarray, Samples]:
+        """Return the rows of the stems that sound in a chunk, people first, and their sound.
+
+        The sound (rows, channels, length) runs from the chunk's start to the end of its margin.
+        The clip caches it under everything that decides it.
+        """
+        first = index * self._chunk_steps
+        chunk = np.arange(
+            max(first - _MARGIN_STEPS, 0),
+            min(first + self._chunk_steps + _MARGIN_STEPS, self._step_count),
+        )
+        people = np.flatnonzero(self._present[:, chunk].any(axis=1))
+        music_rows = np.flatnonzero(self._is_music & self._activities[:, chunk].any(axis=1))
+        rows = np.append(people, music_rows)
+        if not len(rows):
             return rows, np.zeros(0, np.float32)
-        steps = np.concatenate([own, self._support(own, people)]) if len(people) else own
+        steps = chunk
+        if len(people):
+            steps = np.concatenate([chunk, self._context_steps(chunk, people)])
         guide = Guide(
-            self._activities[people][:, steps], self._present[people][:, steps], self._step
+            self._activities[people][:, steps], self._present[people][:, steps], self._step_samples
         )
-        music = self._activities[bands][:, own]
-        key = (
-            self._listening,
-            *(a.tobytes() for a in (steps, guide.activities, guide.present, music)),
-        )
-        sound = images = piece(key, partial(self._separate, steps, guide, music))
+        music_activities = self._activities[music_rows][:, chunk]
+        inputs = (steps, guide.activities, guide.present, music_activities)
+        key = (self._uses_listener, *(array.tobytes() for array in inputs))
+        cached = self._clip.features.piece
+        sound = cached(key, partial(self._separate_chunk, steps, guide, music_activities))
         if dry:
             channels = self._nearest_channels[rows].tolist()
-            sound = piece((key, *channels), partial(self._dry, images, channels, len(people)))
-        return rows, sound[..., (first - own[0]) * self._step :] * np.float32(self._clip.peak)
+            sound = cached((key, *channels), partial(self._dry_stems, sound, channels, len(people)))
+        margin = (first - chunk[0]) * self._step_samples
+        return rows, sound[..., margin:] * np.float32(self._clip.peak)
 
-    def _support(self, own: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """The nearest other steps that make up what the chunk has too little of."""
-        present, chosen = self._present, np.zeros(self._steps, bool)
-        away = np.abs(np.arange(self._steps) - own.mean())
-        alone = (self._activities[rows] > 0) & (present.sum(axis=0) == 1)
-        needs = [*[_ALONE] * len(rows), _PAUSE]
-        for wanted, members in zip(needs, np.vstack([alone, ~present.any(axis=0)]), strict=True):
-            missing, others = wanted - members[own].sum(), members.copy()
-            others[own] = False
+    def _context_steps(self, chunk: np.ndarray, people: np.ndarray) -> np.ndarray:
+        """Return the nearest steps outside a chunk that supply what it has too little of.
+
+        That is each of its people speaking alone, and the background with nobody speaking.
+        """
+        distances = np.abs(np.arange(self._step_count) - chunk.mean())
+        present_count = self._present.sum(axis=0)
+        solos = (self._activities[people] > 0) & (present_count == 1)
+        needs = [(solo, _SOLO_STEPS) for solo in solos]
+        needs.append((present_count == 0, _BACKGROUND_STEPS))
+        chosen = np.zeros(self._step_count, bool)
+        for suitable, wanted in needs:
+            missing = wanted - suitable[chunk].sum()
             if missing > wanted // 4:
-                found = np.flatnonzero(others)
-                chosen[found[away[found].argsort(kind="stable")[:missing]]] = True
+                outside = suitable.copy()
+                outside[chunk] = False
+                candidates = np.flatnonzero(outside)
+                chosen[candidates[distances[candidates].argsort(kind="stable")[:missing]]] = True
         return np.flatnonzero(chosen)
 
-    def _samples(self, steps: np.ndarray) -> Samples:
+    def _read_steps(self, steps: np.ndarray) -> Samples:
+        """Return the samples of some steps, end to end, divided by the recording's peak."""
         let_go(self._clip.samples)
+        size = self._step_samples
         stretches = np.split(steps, np.flatnonzero(np.diff(steps) != 1) + 1)
-        edges = ((each[0] * self._step, (each[-1] + 1) * self._step) for each in stretches)
-        pieces = [excerpt(self._clip.centred, *edge) for edge in edges]
+        pieces = [
+            excerpt(self._clip.centred, stretch[0] * size, (stretch[-1] + 1) * size)
+            for stretch in stretches
+        ]
         return np.hstack(pieces) / np.float32(self._clip.peak)
 
-    def _separate(self, steps: np.ndarray, guide: Guide, music: np.ndarray) -> Samples:
-        """Of the chunk's own steps, for which `music` has each such stem's activity."""
-        samples, rate, length = self._samples(steps), self._clip.rate, music.shape[1] * self._step
-        masks = None
-        if self._listening and (not self._placed or len(music)) and len(guide.present):
-            masks = Masks(listening_weights(self._clip) @ samples, rate, self._step)
-        images = self._voices(samples, guide, masks, length)
-        if not len(music):
-            return images
-        rest = samples[:, :length] - images.sum(axis=0)
-        share = masks.music(rest) if masks else np.zeros_like(rest)
-        gains = (
-            faded(own / len(music), self._step, length)[:, None]
-            for own in (music > 0, music > BENEATH)
-        )
-        return np.concatenate([images, next(gains) * share + next(gains) * (rest - share)])
+    def _separate_chunk(
+        self, steps: np.ndarray, guide: Guide, music_activities: np.ndarray
+    ) -> Samples:
+        """Return the images (people and then music, channels, length) of a chunk with its margins.
 
-    def _voices(self, samples: Samples, guide: Guide, masks: Masks | None, length: int) -> Samples:
-        rate, step = self._clip.rate, self._step
+        `steps` and the guide cover the chunk and then its context. `music_activities` (stems of
+        music, steps) covers the chunk alone.
+        """
+        samples = self._read_steps(steps)
+        music_count, chunk_steps = music_activities.shape
+        length = chunk_steps * self._step_samples
+        masks = None
+        if (
+            self._uses_listener
+            and len(guide.present)
+            and (not self._channels_differ or music_count)
+        ):
+            masks = self._listen_to(samples)
+        voices = self._separate_voices(samples, guide, masks, length)
+        if not music_count:
+            return voices
+
+        def gains(playing: np.ndarray) -> np.ndarray:
+            return interpolate_steps(playing / music_count, self._step_samples, length)[:, None]
+
+        # Under speech, music takes the listener's share of the rest. Alone, it takes all of it.
+        rest = samples[:, :length] - voices.sum(axis=0)
+        music_share = masks.extract_music(rest) if masks else np.zeros_like(rest)
+        playing = gains(music_activities > 0)
+        playing_alone = gains(music_activities > MUSIC_UNDER_SPEECH)
+        music = playing * music_share + playing_alone * (rest - music_share)
+        return np.concatenate([voices, music])
+
+    def _separate_voices(
+        self, samples: Samples, guide: Guide, masks: ListenerMasks | None, length: int
+    ) -> Samples:
+        """Return the people's images (people, channels, length) at the start of the samples.
+
+        If the channels differ, guided source separation comes first and enhancement second.
+        Otherwise the speech is enhanced or denoised, and then shared out between the people.
+        """
+        rate = self._clip.rate
         if not len(guide.present):
             return np.zeros((0, len(samples), length), np.float32)
-        if self._placed:
+        if self._channels_differ:
             images = separate(samples, rate, guide)[..., :length]
-            alone = guide.present.sum(axis=0) == 1
-            if not (self._listening and alone[: length // step].any()):
-                return images
-            left = Masks(listening_weights(self._clip) @ images.sum(axis=0), rate, step)
-            return left.voices(images, alone)
+            one_speaker = guide.present.sum(axis=0) == 1
+            if self._uses_listener and one_speaker[: length // self._step_samples].any():
+                return self._listen_to(images.sum(axis=0)).extract_voices(images, one_speaker)
+            return images
         if masks is not None:
-            return parted(masks.voices(samples), rate, guide)[..., :length]
-        weights = np.linalg.eigh((samples @ samples.T).astype(float))[1][:, -1].astype(np.float32)
-        return shared(denoised(samples, rate, step, weights), rate, guide)[..., :length]
+            return share_by_exemplars(masks.extract_voices(samples), rate, guide)[..., :length]
+        _, eigenvectors = np.linalg.eigh((samples @ samples.T).astype(float))
+        principal_component = eigenvectors[:, -1].astype(np.float32)
+        speech = denoise(samples, rate, self._step_samples, principal_component)
+        return share_by_turns(speech, rate, guide)[..., :length]
 
-    def _dry(self, images: Samples, channels: list[int], people: int) -> Samples:
-        """Music keeps its room."""
-        rate, step = self._clip.rate, self._step
-        if not self._placed:
-            images, channels = images[:, channels[:1]], [0] * len(channels)
-        dry = [less_room(images[row], rate, step, channels[row]) for row in range(people)]
+    def _listen_to(self, samples: Samples) -> ListenerMasks:
+        mono = listening_weights(self._clip) @ samples
+        return ListenerMasks(mono, self._clip.rate, self._step_samples)
+
+    def _dry_stems(self, images: Samples, channels: list[int], people: int) -> Samples:
+        """Return each image's channel of `channels`, shape (stems, 1, length).
+
+        The first `people` are dereverberated by WPE, and the music after them keeps its room.
+        """
+        if not self._channels_differ:
+            images = images[:, channels[:1]]
+            channels = [0] * len(channels)
+        dry = [
+            less_room(images[row], self._clip.rate, self._step_samples, channels[row])
+            for row in range(people)
+        ]
         dry += [images[row, channels[row]] for row in range(people, len(images))]
         return np.array(dry)[:, None]
 
     @cached_property
-    def _placed(self) -> bool:
+    def _channels_differ(self) -> bool:
         return channels_differ(self._clip)
 
     @cached_property
     def _nearest_channels(self) -> np.ndarray:
+        """The channel of each stem's best microphone, preferring one that hears all its turns."""
         nearest = Microphones(self._clip, self.stems).unbroken
         return np.array([nearest.get(stem.number, 0) for stem in self.stems])
 

@@ -15,149 +15,185 @@ from sepstudio.dsp.base import Bins
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.kernels import across_bands, kernel
 
-DELAY, ROUNDS = 3, 3
-# The filter's length over all channels, and in each at least and at most, in frames of 8 ms.
-_UNKNOWNS, _FEWEST_TAPS, _MOST_TAPS = 80, 5, 36
-# A silent frame would otherwise count without limit.
-_QUIETEST = 1e-5
+DELAY_FRAMES = 3
+"""The prediction uses no frame more recent than this, so it spares the direct sound."""
+ITERATIONS = 3
+"""How often the filter and the dry sound's power are estimated in turn."""
+
+# The filter has about so many taps over all the channels. Taps are one frame, or 8 ms, apart.
+_TOTAL_TAPS = 80
+# With many channels, each still gets so many.
+_MIN_TAPS_PER_CHANNEL = 5
+# With few channels, each gets no more than this.
+_MAX_TAPS_PER_CHANNEL = 36
+# Each tap needs so many frames to learn from, or a long filter would predict the speech itself.
+_FRAMES_PER_TAP = 10
+# No frame counts as weaker than this share of the loudest, or a silent one would weigh too much.
+_POWER_FLOOR = 1e-5
 # A tap that the others predict to within this share holds only rounding, and is left out.
-_DEPENDENT = 1e-5
-# Bands and frames over which the result may hold no more energy than it was given.
-_NEIGHBOURHOOD = (3, 9)
+_DEPENDENT_TAP_SHARE = 1e-5
+# Over so many (bands, frames), the result may hold no more energy than the input.
+_ENERGY_WINDOW_BINS = (3, 9)
 
 
-def wpe(values: Bins, taps: int, quietest: float = 1e-10) -> Bins:
-    """From and to shape (F, M, T). No frame counts as weaker than `quietest` of the loudest."""
-    dry = np.empty(values.shape, np.complex64)
-    across_bands(_predict, np.ascontiguousarray(values, np.complex64), dry, taps, quietest)
+def less_room(image: Samples, rate: int, step_samples: int, channel: int) -> Samples:
+    """Return one channel of a person's image (channels, length), without its late echoes.
+
+    The window is half of `step_samples`, which is the length of a step of 64 ms.
+    """
+    stft = Stft(rate, StftSettings(step_samples // 2))
+    coefficients = stft.analyse(image, 0, image.shape[-1])
+    wet = coefficients.tiers[0].values.swapaxes(0, 1)
+    sounding = wet.any(axis=(0, 1))
+    dry = np.zeros_like(wet[:, 0])
+    if sounding.any():
+        taps = _choose_taps(len(image), int(sounding.sum()))
+        dry[:, sounding] = wpe(wet[..., sounding], taps, _POWER_FLOOR)[:, channel]
+    return stft.synthesise(coefficients.map(lambda _: _limit_energy(dry, wet[:, channel])))
+
+
+def wpe(wet: Bins, taps: int, power_floor: float = 1e-10) -> Bins:
+    """Return a spectrogram (bands, channels, frames) less what its earlier frames predict.
+
+    The filter has `taps` frames for each channel. Frames are weighted by the reciprocal of their
+    power, and none counts as weaker than `power_floor` times the loudest in its band.
+    """
+    dry = np.empty(wet.shape, np.complex64)
+    contiguous = np.ascontiguousarray(wet, np.complex64)
+    across_bands(_subtract_prediction, contiguous, dry, taps, power_floor)
     return dry
 
 
-@kernel
-def _predict(values: np.ndarray, dry: np.ndarray, taps: int, quietest: float) -> None:
-    """Two channels' product at one lag serves every pair of taps that lie so far apart.
+def _choose_taps(channels: int, frames: int) -> int:
+    """Return the length of the filter for each channel, in frames."""
+    taps = min(max(_TOTAL_TAPS // channels, _MIN_TAPS_PER_CHANNEL), _MAX_TAPS_PER_CHANNEL)
+    return max(min(taps, frames // (_FRAMES_PER_TAP * channels)), 1)
 
-    Only the weights differ between those pairs, so four of them are summed in one pass.
+
+def _limit_energy(dry: Bins, wet: Bins) -> Bins:
+    """Return `dry` (bands, frames), faded back to `wet` wherever it has more energy than that.
+
+    Taking echoes out adds no energy, so the prediction was wrong there.
     """
-    bands, size, frames = values.shape
-    reach, past = DELAY + taps, taps * size
-    re, im = (
-        np.zeros((size, reach + frames), np.float32),
-        np.zeros((size, reach + frames), np.float32),
-    )
-    left_re, left_im = np.empty((size, frames), np.float32), np.empty((size, frames), np.float32)
-    weights, firsts = np.zeros(frames + reach, np.float32), np.empty(taps + 4, np.int64)
-    # Below the diagonal: the past's covariance. Under that: its covariance with the present.
-    sums = np.zeros((past + size, past), np.complex128)
-    for band in range(bands):
-        for a in range(size):
-            for t in range(frames):
-                re[a, reach + t] = left_re[a, t] = values[band, a, t].real
-                im[a, reach + t] = left_im[a, t] = values[band, a, t].imag
-        for _ in range(ROUNDS):
-            weights[:] = 0
-            for a in range(size):
-                for t in range(frames):
-                    weights[t] += left_re[a, t] * left_re[a, t] + left_im[a, t] * left_im[a, t]
-            least = np.float32(quietest * weights.max() + 1e-25)
-            for t in range(frames):
-                weights[t] = np.float32(1) / max(weights[t], least)
-            for lag in range(reach):
-                count = max(taps - lag, 0)
-                for n in range(taps + 4):
-                    firsts[n] = DELAY + n if n < count else 0
-                count += lag >= DELAY
-                for group in range(0, count, 4):
-                    w0, w1 = weights[firsts[group] :], weights[firsts[group + 1] :]
-                    w2, w3 = weights[firsts[group + 2] :], weights[firsts[group + 3] :]
-                    for a in range(size):
-                        ar, ai = re[a, reach:], im[a, reach:]
-                        for b in range(size if lag else a + 1):
-                            br, bi = re[b, reach - lag :], im[b, reach - lag :]
-                            r0 = r1 = r2 = r3 = i0 = i1 = i2 = i3 = np.float32(0)
-                            for t in range(frames):
-                                r, i = ar[t] * br[t] + ai[t] * bi[t], ai[t] * br[t] - ar[t] * bi[t]
-                                r0, r1, r2, r3 = (
-                                    r0 + w0[t] * r,
-                                    r1 + w1[t] * r,
-                                    r2 + w2[t] * r,
-                                    r3 + w3[t] * r,
-                                )
-                                i0, i1, i2, i3 = (
-                                    i0 + w0[t] * i,
-                                    i1 + w1[t] * i,
-                                    i2 + w2[t] * i,
-                                    i3 + w3[t] * i,
-                                )
-                            four = (
-                                complex(r0, i0),
-                                complex(r1, i1),
-                                complex(r2, i2),
-                                complex(r3, i3),
-                            )
-                            for n in range(min(4, count - group)):
-                                # The earliest frames come first, and the present one last.
-                                first = firsts[group + n]
-                                row = (reach - 1 - first) * size if first else past
-                                sums[row + a, (reach - 1 - first - lag) * size + b] = four[n]
-            # Cholesky's factor, and with it the filters in the last rows.
-            for row in range(past + size):
-                for column in range(min(row + 1, past)):
-                    total = sums[row, column]
-                    for k in range(column):
-                        total -= sums[row, k] * sums[column, k].conjugate()
-                    if row == column:
-                        own = total.real > _DEPENDENT * sums[row, row].real + 1e-20
-                        sums[row, row] = 1 / np.sqrt(total.real) if own else 0
-                    else:
-                        sums[row, column] = total * sums[column, column].real
-            for a in range(size):
-                for column in range(past - 1, -1, -1):
-                    total = sums[past + a, column] = (
-                        sums[past + a, column] * sums[column, column].real
-                    )
-                    for k in range(column):
-                        sums[past + a, k] -= total * sums[column, k]
-                out_re, out_im = left_re[a], left_im[a]
-                for t in range(frames):
-                    out_re[t], out_im[t] = values[band, a, t].real, values[band, a, t].imag
-                for column in range(past):
-                    gr, gi = (
-                        np.float32(sums[past + a, column].real),
-                        np.float32(sums[past + a, column].imag),
-                    )
-                    br, bi = (
-                        re[column % size, 1 + column // size :],
-                        im[column % size, 1 + column // size :],
-                    )
-                    for t in range(frames):
-                        out_re[t] -= gr * br[t] - gi * bi[t]
-                        out_im[t] -= gr * bi[t] + gi * br[t]
-        for a in range(size):
-            for t in range(frames):
-                dry[band, a, t] = complex(left_re[a, t], left_im[a, t])
-
-
-def less_room(image: Samples, rate: int, step: int, channel: int) -> Samples:
-    """One channel of a person's image, without its late echoes."""
-    stft = Stft(rate, StftSettings(step // 2))
-    grid = stft.analyse(image, 0, image.shape[-1])
-    values = grid.tiers[0].values.swapaxes(0, 1)
-    sounding = values.any(axis=(0, 1))
-    dry = np.zeros_like(values[:, 0])
-    if sounding.any():
-        taps = min(max(_UNKNOWNS // len(image), _FEWEST_TAPS), _MOST_TAPS)
-        # With few frames, a long filter would predict the speech itself.
-        taps = max(min(taps, int(sounding.sum()) // (10 * len(image))), 1)
-        dry[:, sounding] = wpe(values[..., sounding], taps, _QUIETEST)[:, channel]
-    return stft.synthesise(grid.map(lambda _: _stable(dry, values[:, channel])))
-
-
-def _stable(dry: Bins, wet: Bins) -> Bins:
-    """Taking echoes out adds no energy. Where a predictor did, the input takes its place."""
-    given, made = (
-        scipy.ndimage.uniform_filter(np.abs(each).astype(float) ** 2, _NEIGHBOURHOOD)
-        for each in (wet, dry)
-    )
-    trust = np.clip(given / (np.abs(made) + 1e-30), 0, 1).astype(np.float32)
+    wet_power = scipy.ndimage.uniform_filter(np.abs(wet).astype(float) ** 2, _ENERGY_WINDOW_BINS)
+    dry_power = scipy.ndimage.uniform_filter(np.abs(dry).astype(float) ** 2, _ENERGY_WINDOW_BINS)
+    trust = np.clip(wet_power / (np.abs(dry_power) + 1e-30), 0, 1).astype(np.float32)
     return wet + trust * (dry - wet)
+
+
+@kernel
+def _subtract_prediction(wet: np.ndarray, dry: np.ndarray, taps: int, power_floor: float) -> None:
+    """Fill `dry` with the result of `wpe`. It is one function because a kernel may call no other.
+
+    The product of two channels at one lag serves every pair of taps that lie so far apart. Only
+    the weights differ between those pairs, so four of them are summed in one pass.
+    """
+    bands, channels, frames = wet.shape
+    history = DELAY_FRAMES + taps
+    unknowns = taps * channels
+    # The input of one band, after `history` frames of silence.
+    wet_re = np.zeros((channels, history + frames), np.float32)
+    wet_im = np.zeros((channels, history + frames), np.float32)
+    dry_re = np.empty((channels, frames), np.float32)
+    dry_im = np.empty((channels, frames), np.float32)
+    weights = np.zeros(frames + history, np.float32)
+    delays = np.empty(taps + 4, np.int64)
+    # The normal equations. The first `unknowns` rows hold the lower triangle of the past frames'
+    # covariance, earliest first. The last rows hold the present frame's covariance with them.
+    system = np.zeros((unknowns + channels, unknowns), np.complex128)
+    for band in range(bands):
+        for a in range(channels):
+            for t in range(frames):
+                wet_re[a, history + t] = dry_re[a, t] = wet[band, a, t].real
+                wet_im[a, history + t] = dry_im[a, t] = wet[band, a, t].imag
+        for _ in range(ITERATIONS):
+            # Weight each frame by the reciprocal of the dry sound's power.
+            weights[:] = 0
+            for a in range(channels):
+                for t in range(frames):
+                    weights[t] += dry_re[a, t] * dry_re[a, t] + dry_im[a, t] * dry_im[a, t]
+            min_power = np.float32(power_floor * weights.max() + 1e-25)
+            for t in range(frames):
+                weights[t] = np.float32(1) / max(weights[t], min_power)
+
+            # Sum the weighted covariances, one lag at a time.
+            for lag in range(history):
+                # `delays` says how far back the later frame of each pair with this lag lies. After
+                # the taps comes a delay of 0, which pairs the present frame with a tap.
+                pairs = max(taps - lag, 0)
+                for n in range(taps + 4):
+                    delays[n] = DELAY_FRAMES + n if n < pairs else 0
+                if lag >= DELAY_FRAMES:
+                    pairs += 1
+                for group in range(0, pairs, 4):
+                    weights0 = weights[delays[group] :]
+                    weights1 = weights[delays[group + 1] :]
+                    weights2 = weights[delays[group + 2] :]
+                    weights3 = weights[delays[group + 3] :]
+                    for a in range(channels):
+                        later_re = wet_re[a, history:]
+                        later_im = wet_im[a, history:]
+                        for b in range(channels if lag else a + 1):
+                            earlier_re = wet_re[b, history - lag :]
+                            earlier_im = wet_im[b, history - lag :]
+                            re0 = re1 = re2 = re3 = im0 = im1 = im2 = im3 = np.float32(0)
+                            for t in range(frames):
+                                real = later_re[t] * earlier_re[t] + later_im[t] * earlier_im[t]
+                                imag = later_im[t] * earlier_re[t] - later_re[t] * earlier_im[t]
+                                re0 += weights0[t] * real
+                                re1 += weights1[t] * real
+                                re2 += weights2[t] * real
+                                re3 += weights3[t] * real
+                                im0 += weights0[t] * imag
+                                im1 += weights1[t] * imag
+                                im2 += weights2[t] * imag
+                                im3 += weights3[t] * imag
+                            sums = (
+                                complex(re0, im0),
+                                complex(re1, im1),
+                                complex(re2, im2),
+                                complex(re3, im3),
+                            )
+                            for n in range(min(4, pairs - group)):
+                                delay = delays[group + n]
+                                row = (history - 1 - delay) * channels if delay else unknowns
+                                column = (history - 1 - delay - lag) * channels
+                                system[row + a, column + b] = sums[n]
+
+            # Factorise by Cholesky's method, which also does the forward substitution in the last
+            # rows. The diagonal keeps the reciprocals of the pivots.
+            for row in range(unknowns + channels):
+                for column in range(min(row + 1, unknowns)):
+                    total = system[row, column]
+                    for k in range(column):
+                        total -= system[row, k] * system[column, k].conjugate()
+                    if row == column:
+                        min_pivot = _DEPENDENT_TAP_SHARE * system[row, row].real + 1e-20
+                        system[row, row] = 1 / np.sqrt(total.real) if total.real > min_pivot else 0
+                    else:
+                        system[row, column] = total * system[column, column].real
+
+            for a in range(channels):
+                # Back substitution leaves this channel's prediction filter in its row.
+                for column in range(unknowns - 1, -1, -1):
+                    total = system[unknowns + a, column] * system[column, column].real
+                    system[unknowns + a, column] = total
+                    for k in range(column):
+                        system[unknowns + a, k] -= total * system[column, k]
+                # Subtract the prediction from the input.
+                out_re = dry_re[a]
+                out_im = dry_im[a]
+                for t in range(frames):
+                    out_re[t] = wet[band, a, t].real
+                    out_im[t] = wet[band, a, t].imag
+                for column in range(unknowns):
+                    tap_re = np.float32(system[unknowns + a, column].real)
+                    tap_im = np.float32(system[unknowns + a, column].imag)
+                    earlier_re = wet_re[column % channels, 1 + column // channels :]
+                    earlier_im = wet_im[column % channels, 1 + column // channels :]
+                    for t in range(frames):
+                        out_re[t] -= tap_re * earlier_re[t] - tap_im * earlier_im[t]
+                        out_im[t] -= tap_re * earlier_im[t] + tap_im * earlier_re[t]
+        for a in range(channels):
+            for t in range(frames):
+                dry[band, a, t] = complex(dry_re[a, t], dry_im[a, t])
