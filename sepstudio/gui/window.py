@@ -16,15 +16,15 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.audio.playback import Player
-from sepstudio.core.registry import METHODS
+from sepstudio.core.registry import METHODS, every_task
 from sepstudio.editing.exporting import Exporting
 from sepstudio.editing.notices import Notice
+from sepstudio.editing.tasks import Tasks
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.lesson_files import LessonFiles
 from sepstudio.gui.commands.menu_bar import TITLES, Tools, commands
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.project_files import ProjectFiles
-from sepstudio.gui.commands.tasks import TASKS
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.about import about, shortcuts
 from sepstudio.gui.dialogs.asking import choose, reveal, show
@@ -72,12 +72,25 @@ class Window(QMainWindow):
             preferences,
         )
         self.exports.studio = studio
+        self.tasks = Tasks(
+            document,
+            studio.finder,
+            studio.runner,
+            studio.results,
+            studio.notices,
+            play_stems=self._play_stems,
+            save_remix=self.exports.remix,
+        )
         self.menus = menus = Menus(self, TITLES, lambda: document.recording is not None)
-        tools = Tools(self, studio, preferences, self.opener, files, self.exporting, self.exports)
+        tools = Tools(
+            self, studio, preferences, self.opener, files, self.exporting, self.exports, self.tasks
+        )
         for title, entries in commands(tools).items():
             menus.add(title, entries)
         self.toolbar = Toolbar(studio, menus.actions, menus.submenus["examples"])
-        self.welcome = Welcome({name: task.label for name, task in TASKS.items()})
+        self.welcome = Welcome(
+            {name: task.label for name, task in every_task().items() if task.on_first_screen}
+        )
         self.workspace = Workspace(studio, menus)
         menus.add("&View", self.workspace.view_commands())
         for editor in self.workspace.editors.values():
@@ -216,8 +229,12 @@ class Window(QMainWindow):
             QTimer.singleShot(0, self, self.close)
 
     def _open_for(self, name: str) -> None:
-        task = TASKS[name]
-        self.opener.browse_for(task.label, METHODS[task.method], partial(task.run, self.exports))
+        task = every_task()[name]
+        self.opener.browse_for(task.label, METHODS[task.method], partial(self.tasks.run, task))
+
+    def _play_stems(self) -> None:
+        self.studio.audition.hear("stems")
+        self.studio.audition.set_playing(True)
 
     def _help(self) -> list[Entry]:
         def list_shortcuts() -> None:

@@ -19,7 +19,8 @@ from sepstudio.project.file import Project, load_project, save_project
 from sepstudio.project.state import State
 from tests import fresh
 from tests.editing.conftest import bench, empty  # noqa: F401
-from tests.scenes import RATE, save
+from tests.gui.conftest import newcomer  # noqa: F401
+from tests.scenes import RATE, save, sdr
 
 TOY = Path(__file__).with_name("toy.py").read_text("utf-8")
 TONES = 0.3 * np.sin(2 * np.pi / RATE * np.outer([300, 3000], np.arange(RATE)))[:, None]
@@ -95,6 +96,20 @@ def test_an_edited_file_takes_effect_on_the_open_stems(bench, tmp_path):  # noqa
     assert earlier.title.endswith("(earlier code)") and "Loaded bands" in bench.told
     np.testing.assert_allclose(bench.separate().leaves.heard.whole()[:2], sound / 2, atol=1e-6)
     assert bench.document.state == state
+
+
+def test_an_open_window_separates_by_a_family_that_is_loaded_later(newcomer, tmp_path):  # noqa: F811
+    newcomer.open(save(tmp_path / "tones.wav", TONES.sum(axis=0)))
+    newcomer.will_choose(write_toy(tmp_path))
+    newcomer.command("load method")
+    newcomer.settle()
+    newcomer.separate()
+    assert sdr(TONES, newcomer.stems.whole()[:2]) > 30
+    write_toy(tmp_path, "option(1.0,", "option(0.5,")
+    newcomer.command("reload")
+    newcomer.settle()
+    newcomer.separate()
+    assert sdr(TONES / 2, newcomer.stems.whole()[:2]) > 30
 
 
 def test_what_a_file_no_longer_defines_is_withdrawn(tmp_path):

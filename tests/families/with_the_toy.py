@@ -37,8 +37,13 @@ def test_in_the_window_and_in_a_project(newcomer, tones):  # noqa: F811
     assert user.space.editor.isVisible() and user.space.editor.plot.text() == "The bands"
     assert user.studio.stems.index(0, column("Band")).data() == "0-1000"
     assert not user.space.stems.table.isColumnHidden(column("Band"))
-    state, stems = user.studio.document.state, user.stems.whole()
+    stems = user.stems.whole()
     assert sdr(TONES, stems[:2]) > 30
+    user.press_button("Only the low band")
+    user.settle()
+    assert user.studio.audition.playing and user.window.menus.actions["only low"].isChecked()
+    state = user.studio.document.state
+    assert list(state.gains().values()) == [1, 0, 0]
     user.will_choose(path := user.folder / "toy.sepstudio")
     user.command("save")
     user.open(path)

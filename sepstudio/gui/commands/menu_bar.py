@@ -16,8 +16,10 @@ from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.filter import filters_of
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.method import Method
-from sepstudio.core.registry import METHODS
+from sepstudio.core.registry import METHODS, every_task
+from sepstudio.core.task import SwitchTask, Task
 from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.tasks import Tasks, is_on, is_possible
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.drag_out import DragOut
 from sepstudio.gui.commands.exports import Exports
@@ -29,7 +31,6 @@ from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.stem_menu import StemMenu
 from sepstudio.gui.commands.sweeps import Sweeps
-from sepstudio.gui.commands.tasks import TASKS, other_instruments, split_other
 from sepstudio.gui.commands.weights import Weights
 from sepstudio.gui.dialogs.asking import show
 from sepstudio.gui.dialogs.comparison import Comparison
@@ -57,6 +58,7 @@ class Tools:
     project_files: ProjectFiles
     exporting: Exporting
     exports: Exports
+    tasks: Tasks
 
 
 def commands(tools: Tools) -> dict[str, list[Entry]]:
@@ -275,10 +277,14 @@ def _separate(tools: Tools) -> list[Entry]:
         span = None if document.split.region else studio.audition.span
         studio.finder.change("Set what to fit on", replace(document.split, region=span))
 
-    def task(name: str) -> Command:
-        run, is_on = partial(TASKS[name].run, tools.exports), TASKS[name].is_on
-        checked = (lambda: is_on(document.state)) if is_on else None
-        return Command(name, TASKS[name].menu, run, checked=checked)
+    def task_command(task: Task) -> Command:
+        return Command(
+            task.name,
+            task.menu,
+            partial(tools.tasks.run, task),
+            enabled=lambda: document.recording and is_possible(task, document.state),
+            checked=(lambda: is_on(task, document.state)) if isinstance(task, SwitchTask) else None,
+        )
 
     def weights(method: Method) -> Command:
         ask = Weights(tools.window, studio, tools.preferences, method).ask
@@ -299,13 +305,7 @@ def _separate(tools: Tools) -> list[Entry]:
             lambda: studio.workers.first_busy,
         ),
         None,
-        *(task(name) for name in TASKS),
-        Command(
-            "split other",
-            "Split Ot&her by position",
-            partial(split_other, studio),
-            enabled=lambda: other_instruments(document.state),
-        ),
+        *map(task_command, every_task().values()),
         None,
         Submenu("presets", "&Presets", presets.fill),
         Command(

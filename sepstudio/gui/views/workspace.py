@@ -35,7 +35,6 @@ from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.transport import Transport
 
 _BLOCKED = "The split above this one has changed. Press Separate to bring this one up to date."
-_FOR_SONGS = ("karaoke", "a cappella", "split other")
 _TALL = 880
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
@@ -46,9 +45,7 @@ class Workspace(QWidget):
         actions, self._finder = menus.actions, studio.finder
         self.time = TimePanel(studio, [actions[tool] for tool in TOOLS])
         buttons = [actions[name] for name in ("add", "delete", "width", "find")]
-        self.next_steps = NextSteps(
-            studio, [actions[name] for name in _FOR_SONGS if name in actions]
-        )
+        self.next_steps = NextSteps(studio, actions)
         self.stems = StemsPanel(studio, buttons, menus.submenus["split"], self.next_steps)
         self.settings = SettingsForm(studio)
         self.runs = RunsPanel(studio, actions["methods"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtGui import QAction
@@ -10,8 +11,8 @@ from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import kind_for, readings
 from sepstudio.core.analyser import Analyser
-from sepstudio.core.cues.role import by_role
-from sepstudio.core.registry import ANALYSERS, method_of
+from sepstudio.core.registry import ANALYSERS, METHODS, every_task, method_of
+from sepstudio.core.task import RoleTask
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE
@@ -23,14 +24,18 @@ _LINK = "QToolButton { border: 1px solid transparent; padding: 0; text-decoratio
 
 
 class NextSteps(QWidget):
-    def __init__(self, studio: Studio, for_songs: list[QAction]) -> None:
+    def __init__(self, studio: Studio, actions: Mapping[str, QAction]) -> None:
+        """`actions` has the command of each task, by name."""
         super().__init__()
         self._finder, self._document, column = studio.finder, studio.document, QVBoxLayout(self)
-        self._song, self._others = QWidget(), QWidget()
-        songs, others = QHBoxLayout(self._song), QHBoxLayout(self._others)
-        for action in for_songs:
-            button = having(action_button(action), autoRaise=False, styleSheet=SWITCH_STYLE)
-            songs.addWidget(button)
+        self._tasks, self._others = QWidget(), QWidget()
+        tasks, others = QHBoxLayout(self._tasks), QHBoxLayout(self._others)
+        self._task_buttons = []
+        for name, task in every_task().items():
+            if isinstance(task, RoleTask):
+                button = action_button(actions[name])
+                tasks.addWidget(having(button, autoRaise=False, styleSheet=SWITCH_STYLE))
+                self._task_buttons.append((button, METHODS[task.method].goes_by))
         self._studio, self._lead, self.background = studio, faint(), BackgroundAmount(studio)
         column.addWidget(self.background)
         others.addWidget(self._lead)
@@ -41,10 +46,10 @@ class NextSteps(QWidget):
             )
             button.clicked.connect(partial(self._read_as, kind))
             others.addWidget(button)
-        for layout in (column, songs, others):
+        for layout in (column, tasks, others):
             layout.setContentsMargins(0, 0, 0, 0)
             layout.setSpacing(4)
-        for row, widget in ((songs, self._song), (others, self._others)):
+        for row, widget in ((tasks, self._tasks), (others, self._others)):
             row.addStretch()
             column.addWidget(widget)
         for changed in (self._finder.changed, self._document.changed, self._document.focus_changed):
@@ -53,7 +58,9 @@ class NextSteps(QWidget):
 
     def _refresh(self) -> None:
         finder, document = self._finder, self._document
-        self._song.setVisible(bool(by_role(document.tree.root.stems)))
+        for button, cue in self._task_buttons:
+            button.setVisible(any(stem.cue(cue) for stem in document.tree.root.stems))
+        self._tasks.setVisible(any(not button.isHidden() for button, _ in self._task_buttons))
         heard = (
             finder.analysis and document.focus == MIXTURE and not method_of(document.split.settings)
         )
