@@ -25,7 +25,6 @@ from sepstudio.dsp.area import Area
 from sepstudio.gui.app import start
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.window import Window
-from sepstudio.gui.workers import Worker
 
 _START = """
 import os, sys
@@ -62,7 +61,7 @@ def until(condition: Callable[[], object]) -> None:
 
 def settle(window: Window) -> None:
     wait(0.1)
-    until(lambda: not any(worker.busy for worker in window.findChildren(Worker)))
+    until(lambda: window.studio.scheduler.is_idle)
 
 
 class Watch(QObject):

@@ -17,7 +17,6 @@ from sepstudio.gui.app import start
 from sepstudio.gui.dialogs.sweep import SweepDialog
 from sepstudio.gui.editors.spatial.model_panel import PHASE
 from sepstudio.gui.window import Window
-from sepstudio.gui.workers import Worker
 from sepstudio.lab.recipe import SOUNDS
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
@@ -28,7 +27,7 @@ def settle(window: Window) -> None:
     while quiet < 4:
         QTimer.singleShot(80, (loop := QEventLoop()).quit)
         loop.exec()
-        quiet = 0 if any(worker.busy for worker in window.findChildren(Worker)) else quiet + 1
+        quiet = quiet + 1 if window.studio.scheduler.is_idle else 0
 
 
 def shoot(window: Window, name: str, widget: QWidget | None = None) -> None:
@@ -88,7 +87,7 @@ def experiments(window: Window) -> None:
     dialog.start.click()
     shoot_dialog(window, "sweep")
     show(window, "voices", "light")
-    window.studio.stems.errors_wanted.emit(2)
+    window.studio.stem_requests.show_errors.emit(2)
     shoot_dialog(window, "errors")
 
 

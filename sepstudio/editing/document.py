@@ -1,11 +1,13 @@
-"""What is open: the recording, the state that the user edits, and its history."""
+"""What is open: the recording, the state that the user edits, and the history of that state."""
 
 from __future__ import annotations
 
 from sepstudio.audio.channel_activity import outside_the_pair
+from sepstudio.audio.clip import Clip
 from sepstudio.audio.envelope import Envelope
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.tree import MOST_STEMS, Split, Tree
+from sepstudio.editing.graph import Graph
 from sepstudio.editing.history import Change, History
 from sepstudio.editing.signals import Signal
 from sepstudio.features.spatial_covariance import why_not_stereo
@@ -14,68 +16,87 @@ from sepstudio.project.state import State
 
 
 def prepared(recording: Recording) -> tuple[Recording, Envelope]:
-    """A recording with what a document needs of it at once. This takes time, so a job calls it."""
+    """Measure what the window needs when a recording opens. This is slow, so a job does it."""
+    # The clip remembers what these two measure.
     why_not_stereo(recording.heard)
-    outside_the_pair(recording.clip)  # Both remember what they measure.
+    outside_the_pair(recording.clip)
     return recording, Envelope(recording.heard)
 
 
 class Document:
-    """The state changes only by an edit, an undo, or what is found on opening."""
+    """The open recording and its state, which changes only by an edit, an undo or a redo.
 
-    def __init__(self) -> None:
+    The one exception is the stems that are found on opening, which are no step to undo.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        """The mechanism that keeps whatever depends on this document up to date."""
         self.changed = Signal()
-        """With the state before the change."""
+        """Emitted with the state as it was before the change."""
         self.opened = Signal()
-        """The sound is another, so whatever was computed of the last one is void."""
+        """Emitted when the sound is another, so that all that was computed of the last is void."""
         self.started = Signal()
-        """After `opened`, if that began a new piece of work and was no step of the history."""
-        self.truth_changed, self.focus_changed = Signal(), Signal()
+        """Emitted after `opened`, if that began a new piece of work and was no step to undo."""
+        self.truth_changed = Signal()
+        self.focus_changed = Signal()
         self.refused = Signal()
-        """With the reason why an edit was not made."""
+        """Emitted with the reason why an edit was not made."""
         self.recording: Recording | None = None
         self.envelope: Envelope | None = None
         self.state = State()
         self.focus = MIXTURE
-        """The key whose split the toolbar, the settings and the editor work on."""
+        """The key of the split that the toolbar, the settings and the editor work on."""
         self.history = History(self.adopt)
 
     @property
+    def clip(self) -> Clip | None:
+        """The recording's sound. It stays the same object when the true sources change."""
+        return self.recording.clip if self.recording else None
+
+    @property
     def tree(self) -> Tree:
-        """The splits and their stems, without the mixer."""
         return self.state.tree
 
     @property
     def split(self) -> Split:
-        """The one in focus."""
+        """The split that is in focus."""
         return self.tree.splits[self.focus]
 
     def open(self, recording: Recording, envelope: Envelope, state: State) -> None:
-        """Start a new history."""
-        self.history.clear()
-        self.set_sound(recording, envelope, state)
-        self.started.emit()
+        """Begin a new piece of work, with an empty history."""
+        with self.graph.batch():
+            self.history.clear()
+            self.set_sound(recording, envelope, state)
+            self.started.emit()
 
     def set_sound(self, recording: Recording, envelope: Envelope, state: State) -> None:
-        """Put another sound in effect, with the state that belongs to it. The history stays."""
-        self.state, self.focus = state, MIXTURE
-        self.recording, self.envelope = recording, envelope
-        self.opened.emit()
-        self.changed.emit(state)
+        """Put another sound into effect, with the state that belongs to it. The history stays."""
+        with self.graph.batch():
+            self.recording = recording
+            self.envelope = envelope
+            self.state = state
+            self.focus = MIXTURE
+            self.graph.start_over()
+            self.graph.announce(self.opened)
+            self.changed.emit(state)
 
     def set_truth(self, recording: Recording) -> None:
-        """The open recording again, with other true sources."""
+        """Replace the open recording by one that differs only in its true sources."""
         self.recording = recording
-        self.truth_changed.emit()
+        self.graph.announce(self.truth_changed)
 
     def set_focus(self, key: int) -> None:
-        """No step of the history. A key that is not split is ignored."""
+        """Move the focus, which is no step to undo. A key that is not split is ignored."""
         if key != self.focus and key in self.tree.splits:
             self.focus = key
-            self.focus_changed.emit()
+            self.graph.announce(self.focus_changed)
 
     def edit(self, text: str, state: State, gesture: object = None) -> bool:
-        """Change the state undoably. Consecutive edits with an equal `gesture` are one step."""
+        """Change the state as a step to undo that is named `text`. Return False if that is refused.
+
+        Consecutive edits with the same `gesture` form one step.
+        """
         if sum(len(split.stems) for split in state.tree.splits.values()) > MOST_STEMS:
             self.refused.emit(f"A project can have at most {MOST_STEMS} stems.")
             return False
@@ -84,14 +105,17 @@ class Document:
         return True
 
     def edit_split(self, text: str, split: Split, gesture: object = None) -> None:
-        """An `edit` that replaces the split in focus."""
+        """Make an edit that replaces the split in focus."""
         self.edit(text, self.state.with_split(self.focus, split), gesture)
 
     def adopt(self, state: State, focus: int | None = None) -> None:
-        """Change the state behind the history's back. A focus that is gone moves up the tree."""
-        before, self.state, was = self.state, state, self.focus
-        wanted = (focus, was, *before.tree.path(was), MIXTURE)
-        self.focus = next(key for key in wanted if key is not None and key in state.tree.splits)
-        self.changed.emit(before)
-        if self.focus != was:
-            self.focus_changed.emit()
+        """Change the state without telling the history. A focus that is gone moves up the tree."""
+        before = self.state
+        focus_before = self.focus
+        candidates = (focus, focus_before, *before.tree.path(focus_before), MIXTURE)
+        self.state = state
+        self.focus = next(key for key in candidates if key is not None and key in state.tree.splits)
+        with self.graph.batch():
+            self.graph.announce(self.changed, before)
+            if self.focus != focus_before:
+                self.focus_changed.emit()

@@ -1,275 +1,279 @@
-"""Analyses the split in focus, and proposes its stems.
+"""Finding the sources of the split in focus, and proposing them as its stems.
 
-After every change, `_catch_up` finds the finder in one of four states:
-
-| State | Because | It |
-| --- | --- | --- |
-| Blocked | A split above the focus is out of date, so there is no signal | waits for a run |
-| Behind | The signal, settings, region or pair are not those analysed | starts an analysis |
-| Working | That analysis is under way, or has failed | waits |
-| Current | The analysis fits | makes the wished-for proposal, and calls whoever waits |
-
-Editing cues, or undoing the edit that made the wish, drops it. Editing settings, or cancelling,
-drops whoever waits.
+The analysis follows the state by itself. A proposal does not, because it is an edit. It is made
+when the user asks for one, or changes a setting that calls for one, as soon as the analysis has
+caught up. Editing a cue meanwhile, or undoing the change that called for it, drops the proposal.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.auto.analysis import analyse, analyse_as, is_of, likely_kind, settled_kind
+from sepstudio.auto.analysis import analyse_as, likely_kind, settled_kind
 from sepstudio.core.analyser import Analyser, Analysis, KindProbabilities
 from sepstudio.core.cues.position import PositionCue
-from sepstudio.core.fit import Part
 from sepstudio.core.fitting import obstacle
-from sepstudio.core.leaves import matching, part_of, within_reach
 from sepstudio.core.method import Method
 from sepstudio.core.registry import ANALYSERS, analysis_key, method_of
 from sepstudio.core.settings import AUTO, Settings
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import Split
+from sepstudio.editing.analyses import Analysed, Analyses
 from sepstudio.editing.document import Document
-from sepstudio.editing.jobs import Scheduler
+from sepstudio.editing.graph import Computed
+from sepstudio.editing.job_group import JobGroup
 from sepstudio.editing.notices import Notice, Notices
-from sepstudio.editing.runs import Runs
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.scheduler import Priority
 from sepstudio.progress import Progress
 from sepstudio.project.names import named, unnamed
 from sepstudio.project.state import State
 
 
-@dataclass(frozen=True, eq=False)
-class Analysed:
-    """An analysis, with the split and the signal that it is of. The mixture has no `part`."""
-
-    part: Part | None
-    split: Split
-    signal: Clip
-    analysis: Analysis
-
-
-def _without(kind: Analyser, split: Split) -> Split:
-    return split.with_stems(stem.without(kind.cue).without(PositionCue) for stem in split.stems)
-
-
-def _for_auto(signal: Clip, split: Split, kind: Analyser) -> Split:
-    """Auto keeps to the stems' kind, so they give it up if Auto would have chosen another."""
-    bare = _without(kind, split)
-    return split if split.by_hand or kind is likely_kind(signal, bare) else bare
-
-
 class Finder:
-    """Keeps an analysis of the split in focus."""
+    """What is known of the split in focus, and the commands that find its sources."""
 
     def __init__(
-        self, document: Document, runs: Runs, notices: Notices, workers: Scheduler
+        self, document: Document, analyses: Analyses, notices: Notices, group: JobGroup
     ) -> None:
-        self._document, self._runs, self._notices = document, runs, notices
-        self.changed = Signal()
-        """`analysis`, `kind` or `blocked` has changed."""
-        self.latest: dict[int, Analysed] = {}
-        """By the key of what is split. Its settings may have changed since."""
-        self.analysis: Analysis | None = None
-        self.kind_probabilities: KindProbabilities | None = None
-        """What Auto took the recording for, if it has listened."""
-        self.signal: Clip | None = None
-        """What the focus splits, once that is known."""
-        self.kind: Analyser = next(iter(ANALYSERS.values()))
-        self.blocked = False
-        self.worker, self._adding = workers.new(), workers.new()
-        self._asked: object = None
-        self._wish: object = None
-        """While stems are to be proposed: the gesture that asked for it."""
-        self._waiting: Callable[[], None] | None = None
-        document.opened.connect(self._start_over)
-        document.changed.connect(self._follow)
-        document.focus_changed.connect(self._refocus)
-        runs.changed.connect(self._catch_up)
-        workers.cancelled.connect(lambda: setattr(self, "_waiting", None))
+        graph = document.graph
+        self._document = document
+        self._analyses = analyses
+        self._notices = notices
+        self._searching = group.queue(Priority.SOUND)
+        self._settled_kind = Computed(graph, lambda: (self.signal, document.split), _settled_kind)
+        self._last_kind = next(iter(ANALYSERS.values()))
+        self._last_probabilities: KindProbabilities | None = None
+        self._proposal_gesture: object = None
+        """While a proposal is due, this is the gesture whose step of the history it will join."""
+        self._when_current: Callable[[], None] | None = None
+        self.changed = graph.changes(lambda: (self.analysis, self.signal, self.kind, self.blocked))
+        """Emitted when `analysis`, `signal`, `kind` or `blocked` has changed."""
+        graph.watch(lambda: (self.kind, self.kind_probabilities), self._remember_kind)
+        graph.watch(lambda: (self._current, self.blocked), self._do_what_is_due)
+        graph.started_over.connect(self._start_over)
+        document.changed.connect(self._drop_what_an_edit_outdates)
+        document.focus_changed.connect(self._leave_split)
+        group.cancelled.connect(self._stop_waiting)
+
+    @property
+    def blocked(self) -> bool:
+        """Whether there is no signal to analyse, because a split above the focus is out of date."""
+        return self._analyses.is_blocked(self._document.focus)
+
+    @property
+    def analysis(self) -> Analysis | None:
+        """The latest analysis of the split in focus, which may be for earlier settings."""
+        latest = self._analyses.latest(self._document.focus)
+        return latest.analysis if latest else None
+
+    @property
+    def signal(self) -> Clip | None:
+        """The sound that the split in focus divides. A stem's is known once it is analysed."""
+        if self._document.focus == MIXTURE:
+            return self._document.clip
+        latest = self._analyses.latest(self._document.focus)
+        return latest.signal if latest else None
+
+    @property
+    def kind(self) -> Analyser:
+        """The analyser of the split in focus. Until that is known, it is the one last in use."""
+        if settled := self._settled_kind.value:
+            return settled
+        return self._current.analysis.kind if self._current else self._last_kind
+
+    @property
+    def kind_probabilities(self) -> KindProbabilities | None:
+        """What Auto took the recording for, if it has listened since the recording was opened."""
+        latest = self._analyses.latest(MIXTURE)
+        if latest and latest.analysis.kind_probabilities:
+            return latest.analysis.kind_probabilities
+        return self._last_probabilities
+
+    def obstacle(self, method: Method) -> str | None:
+        """Return the reason why a method cannot run on the split in focus, if it cannot."""
+        return obstacle(method, self.signal, self._document.split) if self.signal else None
 
     def change(self, text: str, split: Split) -> None:
-        """A new count or kind proposes stems anew, and so do new maps unless some were placed."""
-        before, gesture, signal = self._document.split, object(), self.signal
-        same_view = split.settings.transform == before.settings.transform
-        remapped = same_view and analysis_key(split) != analysis_key(before)
-        propose = split.settings.count != before.settings.count or split.pair != before.pair
-        propose |= (remapped and not before.by_hand) or self._wish is not None
-        if signal is not None and method_of(before.settings) and not method_of(split.settings):
-            split = _for_auto(signal, split, self.kind)
-        propose |= signal is not None and settled_kind(signal, split) is not self.kind
-        if split != before:
+        """Replace the split in focus, and propose its stems anew if the change calls for that."""
+        before = self._document.split
+        returns_to_auto = method_of(before.settings) and not method_of(split.settings)
+        if self.signal is not None and returns_to_auto:
+            split = _left_to_auto(self.signal, split, self.kind)
+        if split == before:
+            return
+        needs_proposal = self._proposal_gesture is not None or self._outdates_stems(before, split)
+        gesture = object()
+        with self._document.graph.batch():
             self._document.edit_split(text, split, gesture)
-            if propose:
+            if needs_proposal:
                 self.propose(gesture)
 
     def change_settings(self, text: str, settings: Settings) -> None:
-        """A `change` of nothing but the settings of the split in focus."""
+        """Make a `change` of nothing but the settings of the split in focus."""
         self.change(text, replace(self._document.split, settings=settings))
 
-    def read_as(self, kind: Analyser, then: Callable[[], None] = lambda: None) -> None:
-        """Have Auto take the signal for something else. If nothing is found so, nothing changes.
-
-        `then` is called once the stems are of that kind.
-        """
-        document, key = self._document, self._document.focus
-        if (latest := self.latest.get(key)) is None or (kind is self.kind and document.split.stems):
-            self.when_current(then)
-            return
-        before = document.split
-        settings = replace(before.settings, method=AUTO, count=None)
-        split = replace(_without(self.kind, before), settings=settings)
-
-        def work(progress: Progress) -> Analysis:
-            found = analyse_as(kind, latest.signal, split, progress)
-            found.prepare_pictures()
-            return found
-
-        def done(found: Analysis) -> None:
-            if (document.focus, document.split) != (key, before):
-                return
-            if found.stems:
-                self.latest[key] = replace(latest, split=split, analysis=found)
-                state = document.state.with_split(key, split)
-                document.edit(f"Take it for {kind.reading}", self._proposing(state, found))
-                then()
-            self.tell_doubts(found)
-
-        self._adding.submit("Finding sources", work, done)
-
     def propose(self, gesture: object = None) -> None:
-        """Replace the focus's stems by those found, once current. It joins `gesture`'s step."""
-        self._wish = gesture or object()
-        self._catch_up(retry=True)
+        """Replace the stems by those that are found. The edit joins the step of `gesture`."""
+        self._proposal_gesture = gesture or object()
+        self._catch_up()
 
     def when_current(self, then: Callable[[], None]) -> None:
-        """Call `then` once the analysis has caught up, or now if it cannot."""
-        self._waiting = then
-        self._catch_up(retry=True)
+        """Call `then` once the analysis has caught up, or now if the split is blocked.
+
+        It is not called if the user first changes a setting or cancels.
+        """
+        self._when_current = then
+        self._catch_up()
+
+    def read_as(self, kind: Analyser, then: Callable[[], None] = lambda: None) -> None:
+        """Have Auto take the signal for another kind, and call `then` once the stems are of it.
+
+        If no stems of that kind are found, nothing changes.
+        """
+        document = self._document
+        key = document.focus
+        before = document.split
+        latest = self._analyses.latest(key)
+        if latest is None or (kind is self.kind and before.stems):
+            self.when_current(then)
+            return
+        settings = replace(before.settings, method=AUTO, count=None)
+        split = replace(_without_cues(self.kind, before), settings=settings)
+
+        def work(progress: Progress) -> Analysis:
+            analysis = analyse_as(kind, latest.signal, split, progress)
+            analysis.prepare_pictures()
+            return analysis
+
+        def done(analysis: Analysis) -> None:
+            if (document.focus, document.split) != (key, before):
+                return
+            if analysis.stems:
+                state = self._with_proposal(document.state.with_split(key, split), analysis)
+                with document.graph.batch():
+                    self._analyses.of(key).offer(replace(latest, split=split, analysis=analysis))
+                    document.edit(f"Take it for {kind.reading}", state)
+                then()
+            self.tell_doubts(analysis)
+
+        self._searching.submit("Finding sources", work, done)
 
     def find_one_more(self, add: Callable[[Cue | None], None]) -> None:
-        """Look in the background for a source that no stem has, and give `add` its cue."""
+        """Look in the background for a source that no stem has yet, and give its cue to `add`."""
         if self.analysis is not None:
             work = partial(self.analysis.kind.one_more, self.analysis, self._document.split)
-            self._adding.submit("Finding a source", work, add)
+            self._searching.submit("Finding a source", work, add)
 
-    def obstacle(self, method: Method) -> str | None:
-        """Why a method cannot run on the split in focus."""
-        return obstacle(method, self.signal, self._document.split) if self.signal else None
-
-    def current(self) -> dict[int, Analysis]:
-        """The analyses that fit their splits' settings."""
-        splits = self._document.tree.splits
-        fitting = (
-            k
-            for k, each in self.latest.items()
-            if k in splits and analysis_key(each.split) == analysis_key(splits[k])
-        )
-        return {key: self.latest[key].analysis for key in fitting}
-
-    def tell_doubts(self, found: Analysis) -> None:
+    def tell_doubts(self, analysis: Analysis) -> None:
         """Post the analysis's doubts, with a button for its alternative, or withdraw the last."""
-        doubts, other = " ".join(found.doubts), found.alternative
-        action = other and (other[0], partial(self._take, other[0], found, other[1]))
+        action = None
+        if analysis.alternative:
+            label, stems = analysis.alternative
+            action = (label, partial(self._take_alternative, label, analysis, stems))
+        doubts = " ".join(analysis.doubts)
         self._notices.post("doubts", Notice(doubts, action=action) if doubts else None)
 
-    def _start_over(self) -> None:
-        self.latest, self._waiting, self.kind_probabilities = {}, None, None
-        self._adding.cancel()
-        self._wish = None if self._document.split.stems else object()
-        self._catch_up(retry=True)
+    @property
+    def _current(self) -> Analysed | None:
+        return self._analyses.of(self._document.focus).current
 
-    def _refocus(self) -> None:
-        self._wish = None
-        self._adding.cancel()
-        self._notices.post("doubts", None)
-        self._catch_up()
+    def _outdates_stems(self, before: Split, after: Split) -> bool:
+        """A new count, pair or kind does. So do new maps, unless the user has placed the stems."""
+        if after.settings.count != before.settings.count or after.pair != before.pair:
+            return True
+        if self.signal is not None and settled_kind(self.signal, after) is not self.kind:
+            return True
+        same_transform = after.settings.transform == before.settings.transform
+        has_new_maps = same_transform and analysis_key(after) != analysis_key(before)
+        return has_new_maps and not before.by_hand
 
-    def _follow(self, before: State) -> None:
-        old, new = before.tree.splits.get(self._document.focus, Split()), self._document.split
-        if [stem.cues for stem in old.stems] != [stem.cues for stem in new.stems]:
-            self._wish = None
-            self._notices.post("doubts", None)
-        if any(change.gesture is self._wish for change in self._document.history.undone):
-            self._wish = None
-        if (old.settings, old.region, old.pair) != (new.settings, new.region, new.pair):
-            self._notices.post("outcome", None)
-            self._waiting = None
-        self._catch_up()
+    def _catch_up(self) -> None:
+        self._analyses.of(self._document.focus).retry()
+        self._do_what_is_due()
 
-    def _catch_up(self, retry: bool = False) -> None:
-        document, recording = self._document, self._document.recording
-        if recording is None:
+    def _do_what_is_due(self) -> None:
+        current = self._current
+        if current is None and not self.blocked:
             return
-        focus, split = document.focus, document.split
-        fits = matching(document.tree, self._runs.fits(), marks_aside=True)
-        blocked = not within_reach(document.tree, fits, focus)
-        part = None if blocked else part_of(document.tree, fits, focus)
-        latest = self.latest.get(focus)
-        latest = latest if latest and not blocked and latest.part == part else None
-        signal = recording.clip if focus == MIXTURE else latest.signal if latest else None
-        settled = settled_kind(signal, split) if signal else None
-        current = latest is not None and analysis_key(latest.split) == analysis_key(split)
-        if latest is not None:  # What was found for a chosen method is not what Auto heard.
-            current &= is_of(latest.analysis, latest.signal, split)
-            current &= bool(settled or not method_of(latest.split.settings))
-        asked = (recording.clip, part, analysis_key(split), settled)
-        wanted: object = None if blocked or current else asked
-        if wanted != self._asked or (wanted and retry and not self.worker.busy):
-            self._asked = wanted
-            self.worker.cancel()
-            if wanted:
-                self._start(recording.clip, focus, part, split)
-        kind = settled or (latest.analysis.kind if latest and current else self.kind)
-        shown = (latest.analysis if latest else None, signal, kind, blocked)
-        changed = shown != (self.analysis, self.signal, self.kind, self.blocked)
-        self.analysis, self.signal, self.kind, self.blocked = shown
-        if current and self._wish is not None and self.analysis is not None:
-            gesture, self._wish = self._wish, None
-            waiting, self._waiting = self._waiting, None
-            self._apply(self.analysis, gesture)
-            self._waiting = waiting
-        if changed:
-            self.changed.emit()
-        if wanted is None and self._waiting is not None:
-            waiting, self._waiting = self._waiting, None
-            waiting()
+        then = self._when_current
+        self._when_current = None
+        if current is not None and self._proposal_gesture is not None:
+            gesture = self._proposal_gesture
+            self._proposal_gesture = None
+            self._make_proposal(current.analysis, gesture)
+        if then is None:
+            return
+        if self._current is None and not self.blocked:
+            self._when_current = then  # The proposal itself has called for another analysis.
+        else:
+            then()
 
-    def _start(self, clip: Clip, key: int, part: Part | None, split: Split) -> None:
-        def work(progress: Progress) -> Analysed:
-            signal = part.clip(progress.part(0, 0.1)) if part else clip
-            found = analyse(signal, split, progress.part(0.1, 0.9))
-            found.prepare_pictures()
-            return Analysed(part, split, signal, found)
-
-        def done(analysed: Analysed) -> None:
-            self.latest[key] = analysed
-            if key == MIXTURE:
-                self.kind_probabilities = (
-                    analysed.analysis.kind_probabilities or self.kind_probabilities
-                )
-            self._catch_up()
-
-        self.worker.submit("Finding sources", work, done)
-
-    def _proposing(self, state: State, found: Analysis) -> State:
-        focus, recording = self._document.focus, self._document.recording
-        assert recording is not None
-        return named(unnamed(state, recording, focus).with_proposal(focus, found), recording)
-
-    def _apply(self, found: Analysis, gesture: object) -> None:
+    def _make_proposal(self, analysis: Analysis, gesture: object) -> None:
         document = self._document
-        state = self._proposing(document.state, found)
+        state = self._with_proposal(document.state, analysis)
         if document.history.done or document.history.undone or document.split.stems:
             document.edit("Find sources", state, gesture)
         else:
             document.adopt(state)  # What is found on opening is no step to undo.
-        self.tell_doubts(found)
+        self.tell_doubts(analysis)
 
-    def _take(self, text: str, found: Analysis, stems: tuple[Stem, ...]) -> None:
-        self._document.edit(
-            text, self._document.state.with_proposal(self._document.focus, found, stems)
-        )
+    def _with_proposal(self, state: State, analysis: Analysis) -> State:
+        focus = self._document.focus
+        recording = self._document.recording
+        assert recording is not None
+        return named(unnamed(state, recording, focus).with_proposal(focus, analysis), recording)
+
+    def _take_alternative(self, text: str, analysis: Analysis, stems: tuple[Stem, ...]) -> None:
+        document = self._document
+        document.edit(text, document.state.with_proposal(document.focus, analysis, stems))
+
+    def _remember_kind(self) -> None:
+        self._last_kind = self.kind
+        self._last_probabilities = self.kind_probabilities
+
+    def _stop_waiting(self) -> None:
+        self._when_current = None
+
+    def _start_over(self) -> None:
+        self._searching.cancel()
+        self._when_current = None
+        self._last_probabilities = None
+        self._proposal_gesture = None if self._document.split.stems else object()
+
+    def _leave_split(self) -> None:
+        self._searching.cancel()
+        self._proposal_gesture = None
+        self._notices.post("doubts", None)
+
+    def _drop_what_an_edit_outdates(self, before: State) -> None:
+        document = self._document
+        old = before.tree.splits.get(document.focus, Split())
+        new = document.split
+        if [stem.cues for stem in old.stems] != [stem.cues for stem in new.stems]:
+            self._proposal_gesture = None
+            self._notices.post("doubts", None)
+        if any(change.gesture is self._proposal_gesture for change in document.history.undone):
+            self._proposal_gesture = None
+        if (old.settings, old.region, old.pair) != (new.settings, new.region, new.pair):
+            self._when_current = None
+            self._notices.post("outcome", None)
+
+
+def _settled_kind(signal: Clip | None, split: Split) -> Analyser | None:
+    return settled_kind(signal, split) if signal else None
+
+
+def _without_cues(kind: Analyser, split: Split) -> Split:
+    return split.with_stems(stem.without(kind.cue).without(PositionCue) for stem in split.stems)
+
+
+def _left_to_auto(signal: Clip, split: Split, kind: Analyser) -> Split:
+    """Auto keeps to the stems' kind, so they lose their cues if it would have chosen another."""
+    bare = _without_cues(kind, split)
+    if split.by_hand or kind is likely_kind(signal, bare):
+        return split
+    return bare

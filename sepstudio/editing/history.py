@@ -17,49 +17,54 @@ class Change:
     before: State
     after: State
     focus: int
-    """Where it was made."""
+    """The key of the split that was in focus when the change was made."""
     gesture: object = None
-    """Consecutive changes with an equal one are a single step."""
+    """Consecutive changes with the same gesture, such as the moves of a drag, form one step."""
     exchange_sound: Callable[[State], None] | None = None
-    """For a change of the sound itself. Each call puts the other sound in effect, with a state."""
+    """A change of the sound itself has this. Each call swaps the two sounds, and sets a state."""
 
 
 class History:
-    """The changes that were made, and those that were undone since the last."""
+    """The changes that have been made, and those that have been undone since the last one."""
 
     def __init__(self, adopt: Callable[[State, int], None]) -> None:
-        """`adopt` puts a state and a focus into effect."""
+        """`adopt` is the function that puts a state and a focus into effect."""
         self.done: list[Change] = []
         self.undone: list[Change] = []
-        self.changed, self._adopt = Signal(), adopt
+        self.changed = Signal()
+        self._adopt = adopt
 
     def push(self, change: Change) -> None:
         """Make a change. A gesture that comes back to where it began leaves no step."""
-        step, self.undone = change, []
+        self.undone = []
+        step = change
         if self.done and change.gesture is not None and self.done[-1].gesture == change.gesture:
             step = replace(self.done.pop(), after=change.after)
         if step.after != step.before or step.exchange_sound:
             self.done.append(step)
-        self._arrive(change, change.after)
+        self._put_into_effect(change, change.after)
 
     def undo(self) -> None:
-        """Go back to the state before the last step, with the focus where it was made."""
+        """Go back to the state before the last step, with the focus where that step was made."""
         if self.done:
-            self.undone.append(change := self.done.pop())
-            self._arrive(change, change.before)
+            change = self.done.pop()
+            self.undone.append(change)
+            self._put_into_effect(change, change.before)
 
     def redo(self) -> None:
-        """Make the last undone step again, with its focus. With none, nothing happens."""
+        """Make the last undone step again, if there is one."""
         if self.undone:
-            self.done.append(change := self.undone.pop())
-            self._arrive(change, change.after)
+            change = self.undone.pop()
+            self.done.append(change)
+            self._put_into_effect(change, change.after)
 
     def clear(self) -> None:
-        """Forget both directions, and leave the state as it is."""
-        self.done, self.undone = [], []
+        """Forget every step, and leave the state as it is."""
+        self.done = []
+        self.undone = []
         self.changed.emit()
 
-    def _arrive(self, change: Change, state: State) -> None:
+    def _put_into_effect(self, change: Change, state: State) -> None:
         if change.exchange_sound:
             change.exchange_sound(state)
         else:

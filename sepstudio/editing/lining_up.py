@@ -9,10 +9,10 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.editing.document import Document, prepared
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.history import Change
-from sepstudio.editing.jobs import Jobs
 from sepstudio.editing.notices import Notice, Notices
-from sepstudio.editing.runner import Runner
+from sepstudio.editing.restorer import Restorer
 from sepstudio.editing.runs import Runs
+from sepstudio.editing.scheduler import JobQueue
 from sepstudio.editing.signals import Signal
 from sepstudio.lab.recording import Origin, Recording, load
 from sepstudio.project.file import SavedRun
@@ -33,21 +33,25 @@ class _Sound:
 
 
 class LiningUp:
-    """The history holds the sound that is not in effect, so undo and redo need read no file."""
+    """Changes the files' timings. The history keeps the other sound, so undo reads no file."""
 
     def __init__(
         self,
         document: Document,
         runs: Runs,
         finder: Finder,
-        runner: Runner,
+        restorer: Restorer,
         notices: Notices,
-        loading: Jobs,
+        loading: JobQueue,
     ) -> None:
-        self._document, self._runs, self._finder, self._runner = document, runs, finder, runner
-        self._notices, self._loading = notices, loading
+        self._document = document
+        self._runs = runs
+        self._finder = finder
+        self._restorer = restorer
+        self._notices = notices
+        self._loading = loading
         self.changed = Signal()
-        """Another line-up is in effect."""
+        """Emitted when another line-up has come into effect."""
 
     def change_to(self, origin: Origin) -> None:
         """Read the open recording's files with other timings. Nothing changes if that fails."""
@@ -58,7 +62,8 @@ class LiningUp:
         )
 
     def _push(self, other: _Sound) -> None:
-        document, recording = self._document, self._document.recording
+        document = self._document
+        recording = document.recording
         if recording is None or recording.origin.paths != other.recording.origin.paths:
             return  # Something else has been opened since the timings were asked for.
         if recording.origin == other.recording.origin:
@@ -71,7 +76,8 @@ class LiningUp:
             nonlocal other
             other = self._exchange(other, state)
 
-        before, gesture = document.state, object()
+        gesture = object()
+        before = document.state
         after = retimed(before, recording.clip, other.recording.clip)
         # Stems that hold nothing of the user's are better found anew in the new sound.
         keeps_stems = not _was_only_found(before, recording)
@@ -88,20 +94,21 @@ class LiningUp:
 
     def _exchange(self, coming: _Sound, state: State) -> _Sound:
         """Put a sound in effect, make the runs again for it, and return the sound it replaces."""
-        recording, envelope = self._document.recording, self._document.envelope
+        recording = self._document.recording
+        envelope = self._document.envelope
         assert recording is not None and envelope is not None
         runs = self._runs.saved(models=True)
 
         def carried_over(run: SavedRun) -> SavedRun:
             if known := coming.runs.get(run.number):
                 return replace(known, name=run.name)
-            asked = run.cues_from_marks or run.state
-            moved = asked and retimed(asked, recording.clip, coming.recording.clip)
+            run_state = run.cues_from_marks or run.state
+            moved = retimed(run_state, recording.clip, coming.recording.clip) if run_state else None
             return SavedRun(run.number, run.title, moved, name=run.name)
 
         self._notices.clear()
         self._document.set_sound(coming.recording, coming.envelope, state)
-        self._runner.restore_runs([carried_over(run) for run in runs])
+        self._restorer.restore([carried_over(run) for run in runs])
         self.changed.emit()
         return _Sound(recording, envelope, {run.number: run for run in runs})
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -16,35 +16,39 @@ class Notice:
     text: str
     kind: Literal["error", "warning", "done"] = "warning"
     action: tuple[str, Callable[[], object]] | None = None
-    """A button's label, and what it does."""
+    """The label of a button beside the text, and the function that the button calls."""
     lasting: bool = False
-    """Whether it stays when another recording is opened."""
+    """Whether the notice stays when another recording is opened."""
 
 
 class Notices:
-    """At most one notice for each topic, newest last."""
+    """The notices that are on show. Each topic has at most one, and the newest comes last."""
 
     def __init__(self) -> None:
         self.changed = Signal()
         self.current: dict[str, Notice] = {}
 
+    def text_of(self, topic: str) -> str:
+        """Return the text of the topic's notice, or an empty string if it has none."""
+        return self.current[topic].text if topic in self.current else ""
+
     def post(self, topic: str, notice: Notice | None) -> None:
-        """Replace the topic's notice; None withdraws it."""
+        """Replace the topic's notice. None withdraws it."""
         withdrawn = self.current.pop(topic, None)
         if notice is not None:
             self.current[topic] = notice
         if notice or withdrawn:
             self.changed.emit()
 
-    def warn(self, topic: str, sentences: tuple[str, ...] | list[str]) -> None:
-        """Post the sentences as one warning. With none, withdraw the topic."""
+    def warn(self, topic: str, sentences: Sequence[str]) -> None:
+        """Post the sentences as one warning. If there are none, withdraw the topic's notice."""
         self.post(topic, Notice(" ".join(sentences)) if sentences else None)
 
     def fail(self, text: str) -> None:
-        """Post an error as the outcome of what was last asked for."""
+        """Post an error as the outcome of what the user last asked for."""
         self.post("outcome", Notice(text, "error"))
 
     def clear(self) -> None:
-        """Withdraw all but the lasting ones."""
+        """Withdraw every notice that is not lasting."""
         self.current = {topic: notice for topic, notice in self.current.items() if notice.lasting}
         self.changed.emit()

@@ -10,31 +10,36 @@ from sepstudio.core.registry import METHODS, method_named
 from sepstudio.core.settings import AUTO
 from sepstudio.editing.document import Document
 from sepstudio.editing.notices import Notice, Notices
-from sepstudio.editing.runner import Runner
+from sepstudio.editing.restorer import Restorer
 from sepstudio.editing.runs import Runs
 from sepstudio.editing.signals import Signal
 from sepstudio.errors import SepStudioError
 from sepstudio.text import listed
 
-_EARLIER = " (earlier code)"
+_EARLIER_CODE = " (earlier code)"
 
 
 class OwnMethods:
-    """The files are remembered only while the program runs, so none is ever loaded unasked."""
+    """The user's Python files. They are forgotten on quitting, so none is ever loaded unasked."""
 
-    def __init__(self, document: Document, runs: Runs, runner: Runner, notices: Notices) -> None:
-        self._document, self._runs, self._runner, self._notices = document, runs, runner, notices
+    def __init__(
+        self, document: Document, runs: Runs, restorer: Restorer, notices: Notices
+    ) -> None:
+        self._document = document
+        self._runs = runs
+        self._restorer = restorer
+        self._notices = notices
         self.files: list[Path] = []
-        """Those that the user has named, also if they failed."""
+        """The files that the user has named, including any that failed to load."""
         self.changed = Signal()
-        """Methods have come, gone or been replaced."""
-        document.opened.connect(self._tell_missing)
+        """Emitted when methods have come, gone or been replaced."""
         document.changed.connect(self._tell_missing)
 
     def load(self, paths: Sequence[Path]) -> list[str]:
-        """Run the files, tell how it went, and give the names of their methods."""
-        names, failures = list[str](), []
+        """Run the files, tell the user how that went, and return the names of their methods."""
         self.files += [path for path in paths if path not in self.files]
+        names: list[str] = []
+        failures = []
         for path in paths:
             try:
                 names += [method.name for method in plugins.load(path)]
@@ -46,29 +51,30 @@ class OwnMethods:
             notice = Notice(f"Loaded {listed(names)}.", "done")
         self._notices.post("own methods", notice)
         if names:
-            self._follow(names)
+            self._take_up(names)
         return names
 
     def reload(self) -> None:
         """Run all the files again."""
         self.load(self.files)
 
-    def _follow(self, names: Sequence[str]) -> None:
-        for run in self._runs.runs:  # They stay, to be compared with what the new code gives.
+    def _take_up(self, names: Sequence[str]) -> None:
+        # The runs of the earlier code stay, so that they can be compared with those of the new.
+        for run in self._runs.runs:
             if any(fit.superseded for fit in run.fits.values()):
-                run.title = run.title.removesuffix(_EARLIER) + _EARLIER
+                run.title = run.title.removesuffix(_EARLIER_CODE) + _EARLIER_CODE
         self._notices.post("outcome", None)
         self._tell_missing()
-        self.changed.emit()
-        self._runs.touch()
-        waiting = self._runs.expected
-        if any(record.method.name in names for run in waiting for record in run.records.values()):
+        with self._document.graph.batch():
+            self._runs.touch()
+            self.changed.emit()
+        expected = self._runs.expected
+        if any(record.method.name in names for run in expected for record in run.records.values()):
             self._notices.post("runs", None)
-            self._runner.restore_runs(waiting)
+            self._restorer.restore(expected)
 
     def _tell_missing(self) -> None:
-        named = (split.settings.method for split in self._document.tree.splits.values())
-        absent = [name for name in dict.fromkeys(named) if name not in (AUTO, *METHODS)]
-        sentences = [method_named(name).summary for name in absent]
-        if " ".join(sentences) != self._notices.current.get("missing", Notice("")).text:
+        used = dict.fromkeys(split.settings.method for split in self._document.tree.splits.values())
+        sentences = [method_named(name).summary for name in used if name not in (AUTO, *METHODS)]
+        if " ".join(sentences) != self._notices.text_of("missing"):
             self._notices.warn("missing", sentences)

@@ -1,67 +1,78 @@
-"""Going back through the iterations of a fit, to hear and see each."""
+"""Going back through the iterations of a fit, to hear and see each of them."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from sepstudio.core.fit import Fit
 from sepstudio.core.fitting import fit
-from sepstudio.editing.document import Document
-from sepstudio.editing.jobs import Scheduler
-from sepstudio.editing.results import Results
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.derived import Derived
+from sepstudio.editing.graph import Graph
+from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.scheduler import Priority
 from sepstudio.progress import Progress
 
-_MOST_KEPT = 12
+_MOST_ITERATIONS_KEPT = 12
 
 
 class Replay:
-    """The fit in focus is made again, and stopped early. That is no edit, and no run."""
+    """Makes the fit in focus again, and stops it early. That is neither an edit nor a run."""
 
-    def __init__(self, document: Document, results: Results, workers: Scheduler) -> None:
-        self._document, self._results, self._worker = document, results, workers.new()
-        self.changed = Signal()
-        self.whole: Fit | None = None
-        """The fit that can be replayed, if there is one."""
-        self.step: int | None = None
-        """The iteration that is asked for. None is the end."""
-        self._made: dict[int, Fit] = {}
-        results.changed.connect(self._follow)
+    def __init__(
+        self, graph: Graph, fit_in_focus: Callable[[], Fit | None], group: JobGroup
+    ) -> None:
+        self._graph = graph
+        self._fit_in_focus = fit_in_focus
+        self._chosen: tuple[Fit, int] | None = None
+        """The fit that is being replayed, and the iteration that the user has chosen."""
+        self.early: Derived[Fit] = Derived(
+            graph,
+            "Going to that iteration",
+            lambda: self._chosen if self.step is not None else None,
+            _fit_until,
+            Priority.SOUND,
+            group=group,
+            needed=lambda: True,
+            kept=_MOST_ITERATIONS_KEPT,
+        )
+        """The fit as it stood after `step` iterations."""
+        self.changed = graph.changes(lambda: (self.whole, self.step))
+        graph.watch(lambda: self.whole, self._leave_other_fit)
+
+    @property
+    def whole(self) -> Fit | None:
+        """The finished fit that can be replayed, if there is one."""
+        whole = self._fit_in_focus()
+        return whole if whole and whole.method.iterative and whole.record.trace else None
 
     @property
     def steps(self) -> int:
-        """The number of the last step, which is the whole fit."""
-        trace = self.whole and self.whole.record.trace
-        return len(trace.values) - 1 if trace else 0
+        """The number of the last iteration, which gives the whole fit."""
+        if self.whole is None or self.whole.record.trace is None:
+            return 0
+        return len(self.whole.record.trace.values) - 1
+
+    @property
+    def step(self) -> int | None:
+        """The iteration that the user has asked for, or None for the end."""
+        if self._chosen is None or self._chosen[0] is not self.whole:
+            return None
+        return self._chosen[1]
 
     def go_to(self, step: int | None) -> None:
-        whole = self.whole
-        step = step if step is not None and step < self.steps else None
-        if whole is None or step == self.step:
-            return
-        self.step = step
-        self._worker.cancel()
-        if step is None or step in self._made:
-            self._results.hear_earlier(None if step is None else self._made[step])
+        if self.whole is None or step is None or step >= self.steps:
+            self._chosen = None
         else:
-            record = replace(whole.record, stop_after=step, restrained=None, cautions=())
+            self._chosen = (self.whole, step)
+        self._graph.refresh()
 
-            def work(progress: Progress) -> Fit:
-                return fit(whole.clip, whole.split, record, progress, whole.parent)
+    def _leave_other_fit(self) -> None:
+        if self.step is None:
+            self._chosen = None
+            self.early.forget()
 
-            self._worker.submit(f"Iteration {step}", work, self._keep)
-        self.changed.emit()
 
-    def _keep(self, made: Fit) -> None:
-        assert self.step is not None
-        self._made = dict([*self._made.items(), (self.step, made)][-_MOST_KEPT:])
-        self._results.hear_earlier(made)
-
-    def _follow(self) -> None:
-        run = self._results.run
-        whole = run.fits.get(self._document.focus) if run else None
-        whole = whole if whole and whole.method.iterative and whole.record.trace else None
-        if whole is not self.whole:
-            self._worker.cancel()
-            self.whole, self.step, self._made = whole, None, {}
-            self.changed.emit()
+def _fit_until(whole: Fit, step: int, progress: Progress) -> Fit:
+    record = replace(whole.record, stop_after=step, restrained=None, cautions=())
+    return fit(whole.clip, whole.split, record, progress, whole.parent)

@@ -1,54 +1,113 @@
-"""The stems that are heard and drawn: a run's, with a preview for each split that was edited."""
+"""The stems that are heard and drawn: those of a run, with a preview for each edited split."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.auto.analysis import is_of
-from sepstudio.auto.pipeline import preview
 from sepstudio.core.analyser import inherit
-from sepstudio.core.fit import Fit, Part
-from sepstudio.core.leaves import Fits, Leaves, leaves, matching, part_of, within_reach
+from sepstudio.core.fit import Fit
+from sepstudio.core.leaves import Fits, Leaves, leaves
 from sepstudio.core.method import Method
-from sepstudio.core.registry import METHODS, method_of, methods_for
+from sepstudio.core.registry import method_of, methods_for
 from sepstudio.core.stem import Stem
-from sepstudio.core.tree import Split
+from sepstudio.core.tree import Tree
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
+from sepstudio.editing.graph import Computed
+from sepstudio.editing.job_group import JobGroup
 from sepstudio.editing.notices import Notices
+from sepstudio.editing.previews import Previews
+from sepstudio.editing.replay import Replay
 from sepstudio.editing.runs import Runs
-from sepstudio.editing.signals import Signal
-from sepstudio.errors import SepStudioError
 from sepstudio.project.run import Run
 from sepstudio.project.state import State
 
 
-class Results:
-    """Follows the document and the runs."""
+@dataclass(frozen=True)
+class _Joining:
+    """What decides the sound of the leaves. Naming a stem changes the tree, but not this."""
 
-    def __init__(self, document: Document, runs: Runs, finder: Finder, notices: Notices) -> None:
-        self._document, self._runs, self._finder, self._notices = document, runs, finder, notices
-        self.changed = Signal()
-        self.run: Run | None = None
-        """The one picked from the list, or else the latest that answers the document."""
-        self.fits: Fits = {}
-        self.leaves: Leaves | None = None
-        """Under the document's numbers. It stays the same object while its sound does."""
+    fits: Fits
+    hosts: list[int]
+    marks: object
+    other_run: Run | None
+    """The run that is played, if the document would not give it."""
+    numbers: dict[int, int]
+    """For each stem of that run, the number under which it is played."""
+    tree: Tree = field(compare=False)
+
+
+class Results:
+    """The fits and the stems in use, as a function of the document and the runs."""
+
+    def __init__(
+        self,
+        document: Document,
+        runs: Runs,
+        finder: Finder,
+        previews: Previews,
+        notices: Notices,
+        group: JobGroup,
+    ) -> None:
+        graph = document.graph
+        self._document = document
+        self._runs = runs
+        self._finder = finder
+        self._previews = previews
+        self._notices = notices
         self._picked: Run | None = None
-        self._earlier: tuple[Run | None, int, Fit] | None = None
-        self._previews: dict[int, tuple[object, Fit | None]] = {}
-        self._joined: object = None
-        document.opened.connect(self._start_over)
-        document.changed.connect(self._follow)
-        for changed in (finder.changed, runs.changed, document.focus_changed):
-            changed.connect(self._refresh)
+        self._sound_key_when_picked: object = None
+        self._sound_key = Computed(graph, lambda: (document.tree,), _sound_key)
+        self._current_runs = Computed(
+            graph, lambda: (document.tree, runs.revision), self._find_current_runs
+        )
+        self._fits = Computed(graph, lambda: (self._choose_fits(),), lambda fits: fits)
+        self._leaves = Computed(graph, lambda: (self._describe_joining(),), _join)
+        self.replay = Replay(graph, self._finished_fit_in_focus, group)
+        document.changed.connect(self._end_pick)
+        graph.started_over.connect(lambda: self.pick(None))
+        self.changed = graph.changes(self._all_that_is_shown)
+        """Emitted when the stems, the tree, the focus, the analysis or the runs have changed."""
+
+    @property
+    def run(self) -> Run | None:
+        """The run that the user has picked, or else the latest one that is up to date."""
+        is_unedited = self._sound_key_when_picked == self._sound_key.value
+        if is_unedited and self._picked in self._runs.runs:
+            return self._picked
+        current_runs = self._current_runs.value
+        return current_runs[-1] if current_runs else None
 
     @property
     def playing_other_run(self) -> bool:
-        """Whether a picked run is heard that the document would not give."""
-        return self.run is not None and not self.run.is_current(self._document.tree)
+        """Whether the user has picked a run that the present document would not give."""
+        return self.run is not None and self.run not in self._current_runs.value
+
+    @property
+    def fits(self) -> Fits:
+        """The fits in use, by the keys of their splits."""
+        return self._fits.value
+
+    @property
+    def fit(self) -> Fit | None:
+        """The fit of the split in focus."""
+        return self.fits.get(self._document.focus)
+
+    @property
+    def leaves(self) -> Leaves | None:
+        """The stems' sound, under the document's numbers. It is one object while it is the same."""
+        return self._leaves.value
+
+    @property
+    def stems(self) -> Sequence[Stem]:
+        """The stems that are heard, with their present names, or the document's if none are."""
+        if self.leaves is None:
+            return self._document.tree.stems
+        if self.playing_other_run:
+            return self.leaves.stems
+        return leaves(self._document.tree, self.fits).stems
 
     @property
     def analysed(self) -> bool:
@@ -56,35 +115,22 @@ class Results:
         return self._finder.analysis is not None
 
     @property
-    def fit(self) -> Fit | None:
-        """That of the split in focus."""
-        return self.fits.get(self._document.focus)
-
-    @property
-    def stems(self) -> Sequence[Stem]:
-        """Those that are heard, under their present names. With none yet, the document's."""
-        tree = self._document.tree
-        if self.leaves is None:
-            return tree.stems
-        return self.leaves.stems if self.playing_other_run else leaves(tree, self.fits).stems
-
-    @property
-    def unlearned(self) -> bool:
-        """Whether marks are obeyed that a fit has not yet learned from."""
+    def has_unlearned_marks(self) -> bool:
+        """Whether marks are being obeyed that the fits have not yet learned from."""
+        if self.run is not None:
+            return False
         splits = self._document.tree.splits
-        return not self.run and any(
-            f.split.advice != splits[k].advice for k, f in self.fits.items()
-        )
+        return any(fit.split.advice != splits[key].advice for key, fit in self.fits.items())
 
     @property
     def heard(self) -> Run | None:
-        """What is heard, also with marks that are only obeyed. None if any of it is a preview."""
-        if self.run is not None and self._earlier:
+        """What is heard, as a run that can be exported. It is None if any of it is a preview."""
+        if self.run is not None and self.replay.early.value is not None:
             return self.run
         if self.run is not None:
             return replace(self.run, leaves=self.leaves or self.run.leaves)
-        fitted = {key for key, fit in self.fits.items() if not fit.preview}
-        if self.leaves and self._runs.runs and fitted == set(self._document.tree.splits):
+        fitted_keys = {key for key, fit in self.fits.items() if not fit.preview}
+        if self.leaves and self._runs.runs and fitted_keys == set(self._document.tree.splits):
             return replace(self._runs.runs[-1], fits=self.fits, leaves=self.leaves)
         return None
 
@@ -98,98 +144,97 @@ class Results:
         return methods_for(self._finder.kind)[0]
 
     @property
-    def old_fit(self) -> Fit | None:
+    def other_run_fit(self) -> Fit | None:
         """While another run is played, its fit of the split in focus, or else of the mixture."""
-        return (self.fit or self.fits.get(MIXTURE)) if self.playing_other_run else None
+        if not self.playing_other_run:
+            return None
+        return self.fit or self.fits.get(MIXTURE)
 
     def pick(self, run: Run | None) -> None:
-        """Listen to a run, until the next edit, without touching the document."""
+        """Listen to a run until the next edit, without touching the document."""
         self._picked = run
-        self._refresh()
-
-    def hear_earlier(self, fit: Fit | None) -> None:
-        """In place of the run's fit in focus, one that was stopped early. None ends that."""
-        self._earlier = (self.run, self._document.focus, fit) if fit else None
-        self._refresh()
+        self._sound_key_when_picked = self._sound_key.value
+        self._document.graph.refresh()
 
     def restore(self, run: Run) -> None:
-        """Go back to its tree."""
+        """Edit the document back to the tree that gave a run."""
         if run.state is not None:
-            self._document.edit(
-                f"Restore run {run.number}", self._document.state.asking(run.state.tree)
-            )
+            state = self._document.state.asking(run.state.tree)
+            self._document.edit(f"Restore run {run.number}", state)
             self.pick(run)
 
-    def _start_over(self) -> None:
-        self._previews = {}
-        self.pick(None)
+    def tell_cautions(self, run: Run) -> None:
+        """Post the doubts and cautions of a run's fits, unless they are on show already."""
+        notes = [n for fit in run.fits.values() for n in (*fit.record.doubts, *fit.cautions)]
+        shown = self._notices.text_of("doubts")
+        self._notices.warn("method", [note for note in dict.fromkeys(notes) if note not in shown])
 
-    def _follow(self, before: State) -> None:
-        trees = (before.tree, self._document.tree)
-        old, new = ({k: (s.fit_key, s.advice) for k, s in tree.splits.items()} for tree in trees)
-        if old != new or trees[0].root.rest_marks != trees[1].root.rest_marks:
+    def _end_pick(self, before: State) -> None:
+        """An edit of the sound ends a pick for good, so that an undo does not bring it back."""
+        if _sound_key(before.tree) != self._sound_key.value:
             self._picked = None
             self._notices.post("method", None)
-        if trees[0] != trees[1]:
-            self._refresh()
 
-    def _refresh(self) -> None:
-        tree, runs = self._document.tree, self._runs.runs
-        answering = (run for run in reversed(runs) if run.is_current(tree))
-        run = self.run = self._picked if self._picked in runs else next(answering, None)
-        known = self._runs.fits()
-        self.fits = (
-            run.fits if run else self._with_previews(matching(tree, known, marks_aside=True))
+    def _all_that_is_shown(self) -> object:
+        document = self._document
+        finder = self._finder
+        analysed = (finder.analysis, finder.kind, finder.blocked)
+        return document.tree, document.focus, analysed, self._runs.revision, self.run, self.leaves
+
+    def _find_current_runs(self, tree: Tree, revision: int) -> list[Run]:
+        return [run for run in self._runs.runs if run.is_current(tree)]
+
+    def _finished_fit_in_focus(self) -> Fit | None:
+        return self.run.fits.get(self._document.focus) if self.run else None
+
+    def _choose_fits(self) -> Fits:
+        tree = self._document.tree
+        if self.run is None:
+            known = self._runs.matching_fits
+            each = {key: known.get(key) or self._previews.of(key) for key, _ in tree.top_down()}
+            return {key: fit for key, fit in each.items() if fit is not None}
+        early = self.replay.early.value
+        if early is None:
+            return self.run.fits
+        # What was split from the whole fit does not belong to the early one.
+        focus = self._document.focus
+        others = {k: f for k, f in self.run.fits.items() if focus not in (MIXTURE, *tree.path(k))}
+        return others | {focus: early}
+
+    def _describe_joining(self) -> _Joining:
+        tree = self._document.tree
+        other_run = self.run if self.playing_other_run else None
+        return _Joining(
+            fits=self.fits,
+            hosts=[tree.host(key) for key in tree.keys],
+            marks=([split.advice for _, split in tree.top_down()], tree.root.rest_marks),
+            other_run=other_run,
+            numbers=self._numbers_here(other_run) if other_run else {},
+            tree=tree,
         )
-        if self._earlier and self._earlier[:2] != (run, self._document.focus):
-            self._earlier = None
-        if self._earlier:
-            _, key, earlier = self._earlier
-            self.fits = {k: f for k, f in self.fits.items() if key not in (MIXTURE, *tree.path(k))}
-            self.fits = {**self.fits, key: earlier}
-        numbers = self._numbers_here(run) if run and self.playing_other_run else None
-        hosts, advice = list(map(tree.host, tree.keys)), [s.advice for _, s in tree.top_down()]
-        joined = (dict(self.fits), numbers and (run, numbers), hosts, advice, tree.root.rest_marks)
-        if joined != self._joined:
-            self._joined, self.leaves = joined, None
-            if run and numbers is not None:
-                own = (
-                    leaves(run.state.tree, self.fits) if self._earlier and run.state else run.leaves
-                )
-                self.leaves = own.renumbered({s.number: s.number for s in own.stems} | numbers)
-            elif self.fits:
-                self.leaves = leaves(tree, self.fits)
-        self.changed.emit()
 
     def _numbers_here(self, run: Run) -> dict[int, int]:
-        """For each stem of another run, the number of the document's stem that it stands for."""
-        stems, kind = run.leaves.stems, self._finder.kind
-        flat = len(run.fits) <= 1 and self._document.focus == MIXTURE
-        alike = flat and all(stem.cue(kind.cue) for stem in stems)
-        heirs = inherit(self._document.split.stems, stems, kind.cue, kind.match) if alike else stems
+        """Map the number of each stem of another run to that of the document's nearest stem."""
+        stems = run.leaves.stems
+        kind = self._finder.kind
+        is_one_split = len(run.fits) <= 1 and self._document.focus == MIXTURE
+        if not (is_one_split and all(stem.cue(kind.cue) for stem in stems)):
+            return {}
+        heirs = inherit(self._document.split.stems, stems, kind.cue, kind.match)
         return {stem.number: heir.number for stem, heir in zip(stems, heirs, strict=False)}
 
-    def _with_previews(self, fits: dict[int, Fit]) -> dict[int, Fit]:
-        tree = self._document.tree
-        for key, split in tree.top_down():
-            wanted = key not in fits and split.stems and within_reach(tree, fits, key)
-            if wanted and (made := self._preview(key, split, part_of(tree, fits, key))):
-                fits[key] = made
-        return fits
 
-    def _preview(self, key: int, split: Split, part: Part | None) -> Fit | None:
-        latest = self._finder.latest.get(key)
-        if latest is None or latest.part != part or latest.split.pair != split.pair:
-            return None
-        if not is_of(latest.analysis, latest.signal, split) and not method_of(split.settings):
-            return None
-        if (chosen := method_of(split.settings)) and chosen.name not in METHODS:
-            return None
-        asked, made = (latest, split.fit_key, chosen), None
-        if self._previews.get(key, (None,))[0] != asked:
-            try:
-                made = preview(latest.signal, split, latest.analysis, part)
-            except SepStudioError as error:
-                self._notices.fail(f"The preview failed: {error}.")
-            self._previews[key] = (asked, made)
-        return self._previews[key][1]
+def _sound_key(tree: Tree) -> object:
+    """Return a value that is equal for two trees whose splits ask for the same fits."""
+    splits = {key: (split.fit_key, split.advice) for key, split in tree.splits.items()}
+    return splits, tree.root.rest_marks
+
+
+def _join(joining: _Joining) -> Leaves | None:
+    run = joining.other_run
+    if run is None:
+        return leaves(joining.tree, joining.fits) if joining.fits else None
+    joined = run.leaves
+    if run.state is not None and joining.fits != run.fits:  # One of its fits is being replayed.
+        joined = leaves(run.state.tree, joining.fits)
+    return joined.renumbered({stem.number: stem.number for stem in joined.stems} | joining.numbers)

@@ -1,4 +1,4 @@
-"""Makes runs in the background."""
+"""The commands that make runs: Separate, Split and Compare methods."""
 
 from __future__ import annotations
 
@@ -12,210 +12,230 @@ from sepstudio.core.analyser import Analyser
 from sepstudio.core.cues.role import Role
 from sepstudio.core.fit import Fit, Part
 from sepstudio.core.leaves import matching, part_of, within_reach
+from sepstudio.core.method import Method
 from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import Settings
+from sepstudio.editing.analyses import Analysed, Analyses
 from sepstudio.editing.document import Document
-from sepstudio.editing.finder import Analysed, Finder
-from sepstudio.editing.jobs import Scheduler
-from sepstudio.editing.notices import Notice, Notices
+from sepstudio.editing.finder import Finder
+from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.notices import Notices
 from sepstudio.editing.results import Results
 from sepstudio.editing.runs import Runs
+from sepstudio.editing.scheduler import Priority
 from sepstudio.editing.signals import Signal
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
-from sepstudio.project.file import SavedRun
-from sepstudio.project.run import Run, again, bounds, likeliest_first, make_each, separate
+from sepstudio.project.run import Run, bounds, make_each, separate
 from sepstudio.project.state import State
+
+MakeRun = Callable[[Progress], Run]
 
 
 class Runner:
-    """Separates, splits, compares and restores, each on a worker."""
+    """Makes runs in the background. A newer command replaces one that is under way.
+
+    A run is no derived value: it records what the user asked for at one moment, and is listed even
+    if the document has changed by the time that it is ready.
+    """
 
     def __init__(
         self,
         document: Document,
         runs: Runs,
         results: Results,
+        analyses: Analyses,
         finder: Finder,
         notices: Notices,
-        workers: Scheduler,
+        group: JobGroup,
     ) -> None:
-        self._results, self._finder, self._notices = results, finder, notices
-        self._document, self._runs = document, runs
+        self._document = document
+        self._runs = runs
+        self._results = results
+        self._analyses = analyses
+        self._finder = finder
+        self._notices = notices
         self.traced = Signal()
-        """With a `Trace`, while a method is fitting."""
-        self.separating, self.restoring = workers.new(), workers.new()
-        self._made_aside: list[Fit] = []
-        """The latest of a job from `snapshot_job`, for those that are queued behind it."""
-        self._document.opened.connect(lambda: setattr(self, "_made_aside", []))
-        self._document.opened.connect(self.separating.cancel)
-        self._document.opened.connect(self.restoring.cancel)
+        """Emitted with a `Trace` while a method is fitting."""
+        self._separating = group.queue(Priority.SOUND)
+        self._snapshot_fits: list[Fit] = []
+        """The fits that the last snapshot job made, for the jobs that are queued behind it."""
+        document.graph.started_over.connect(self._start_over)
 
     def separate(self, then: Callable[[], None] | None = None, gesture: object = None) -> None:
         """Make a run for the present tree, and call `then` once it is there.
 
-        If the run moves the markers, that joins the step of `gesture` in the history.
+        If the run moves the markers, that edit joins the step of `gesture` in the history.
         """
         self._finder.when_current(partial(self._separate, then, gesture))
 
-    def snapshot_job(self) -> tuple[Callable[[Progress], Run], Callable[[object], None]]:
-        """A job that gives the run for what is asked now, whatever is edited or opened later.
+    def snapshot_job(self) -> tuple[MakeRun, Callable[[object], None]]:
+        """Return work that gives the run for the present state, whatever is edited or opened later.
 
-        With it comes a viewer for the job's progress, which adds a new run to the list.
+        With it comes the function that must receive the job's drafts. That adds a new run to the
+        list.
         """
-        heard, recording, made = self._results.heard, self._document.recording, self._made_aside
-        job = self._job(self._document.state, made)
+        heard = self._results.heard
+        clip = self._document.clip
+        snapshot_fits = self._snapshot_fits
+        make_run = self._work_for(self._document.state, snapshot_fits)
 
         def work(progress: Progress) -> Run:
             if heard:
                 return heard
-            progress.show(run := job(progress))
-            made[:] = run.fits.values()
+            run = make_run(progress)
+            progress.show(run)
+            snapshot_fits[:] = run.fits.values()
             return run
 
-        def arrived(draft: object) -> None:
-            still_open = self._document.recording
-            if recording and still_open and still_open.clip is recording.clip:
-                if not isinstance(draft, Run):
-                    self.traced.emit(draft)
-                elif not any(run.fits == draft.fits for run in self._runs.runs):
-                    self._adopt(draft, None)
+        def take_draft(draft: object) -> None:
+            if self._document.clip is not clip:
+                return
+            if not isinstance(draft, Run):
+                self.traced.emit(draft)
+            elif not any(run.fits == draft.fits for run in self._runs.runs):
+                self._adopt(draft, None)
 
-        return work, arrived
+        return work, take_draft
 
     def split(self, key: int, method: str, kind: Analyser | None = None) -> None:
-        """Find parts in a stem or a rest, put them under it, and separate them."""
-        if self._part(key) is None:
+        """Find the parts of a stem or a rest, put them under it in the tree, and separate them."""
+        if self._fitted_part(key) is None:
             self.separate(partial(self._split, key, method, kind))
         else:
             self._split(key, method, kind)
 
     def compare(self) -> None:
-        """Run every method that applies to the split in focus, and add the bounds."""
+        """Run every method that applies to the split in focus, and add the oracle's bounds."""
         self._finder.when_current(self._compare)
 
-    def restore_runs(self, saved: Sequence[SavedRun]) -> None:
-        """From a project's models. Runs that are not made yet are still saved."""
-        recording, known = self._document.recording, list[Fit]()
+    def _start_over(self) -> None:
+        self._snapshot_fits = []
+        self._separating.cancel()
+
+    def _work_for(self, state: State, later_fits: Sequence[Fit] = ()) -> MakeRun:
+        """`later_fits` is read only when the work starts, and may have been filled by then."""
+        recording = self._document.recording
         assert recording is not None
-        self._runs.expect(saved)
+        known = self._runs.fits()
+        analyses = self._analyses.current()
+        return lambda progress: separate(
+            recording, state, progress, [*known, *later_fits], analyses
+        )
 
-        def make(each: SavedRun, progress: Progress) -> Run:
-            run = again(recording, each, known, progress)
-            known.extend(run.fits.values())
-            return run
-
-        jobs = {
-            f"Run {each.number} could not be made again": partial(make, each)
-            for each in likeliest_first(saved, self._document.tree)
-        }
-        if saved:
-            work, warn = partial(make_each, jobs), partial(self._notices.warn, "runs")
-            self.restoring.submit("Restoring runs", work, warn, draft=self._arrived)
-
-    def _job(self, state: State, later: Sequence[Fit] = ()) -> Callable[[Progress], Run]:
-        recording, known = self._document.recording, self._runs.fits()
-        analyses = self._finder.current()
-        assert recording is not None
-        return lambda progress: separate(recording, state, progress, [*known, *later], analyses)
-
-    def _adopt(self, run: Run, gesture: object) -> None:
-        self._runs.add(run)
-        self._adopt_cues(run, gesture)
-        self._warn_of(run)
-
-    def _ready(self) -> bool:
+    def _has_sources(self) -> bool:
         if not self._document.tree.root.stems:
             self._notices.fail("There is no source to separate. Add one first.")
         return bool(self._document.tree.root.stems)
 
     def _separate(self, then: Callable[[], None] | None, gesture: object = None) -> None:
         def done(run: Run) -> None:
-            self._results.pick(None)
-            self._adopt(run, gesture)
+            with self._document.graph.batch():
+                self._results.pick(None)
+                self._adopt(run, gesture)
+                if then is not None:
+                    self._results.pick(run)
             if then is not None:
-                self._results.pick(run)
                 then()
 
-        if self._ready():
+        if self._has_sources():
             self._notices.post("outcome", None)
-            work = self._job(self._document.state)
-            self.separating.submit("Separating", work, done, draft=self._arrived)
+            work = self._work_for(self._document.state)
+            self._separating.submit("Separating", work, done, draft=self._take_draft)
 
-    def _part(self, key: int) -> Part | None:
+    def _adopt(self, run: Run, gesture: object) -> None:
+        """List a run, and move the markers to where it found the sources, as an edit to undo."""
+        self._runs.add(run)
+        state = self._document.state
+        for key, fit in matching(state.tree, run.fits.values()).items():
+            state = state.with_split(key, fit.suggestion(state.tree.splits[key]))
+        self._document.edit("Move the markers to the result", state, gesture)
+        self._results.tell_cautions(run)
+
+    def _take_draft(self, draft: object) -> None:
+        if isinstance(draft, Run):
+            self._runs.add(draft)
+            if draft is self._results.run:
+                self._results.tell_cautions(draft)
+        else:
+            self.traced.emit(draft)
+
+    def _fitted_part(self, key: int) -> Part | None:
+        """Return the sound under a key, if an up-to-date fit gives it."""
         tree = self._document.tree
         fits = matching(tree, self._runs.fits())
         return part_of(tree, fits, key) if within_reach(tree, fits, key) else None
 
     def _split(self, key: int, method: str, kind: Analyser | None) -> None:
-        document, part, label = self._document, self._part(key), self._document.tree.label(key)
+        document = self._document
+        part = self._fitted_part(key)
+        label = document.tree.label(key)
         if part is None:
             self._notices.fail(f"{label} has changed meanwhile, and was not split.")
             return
-
-        music = bool((stem := document.tree.stem(key)) and stem.cue(Role) == Role("music"))
+        stem = document.tree.stem(key)
+        is_music = stem is not None and stem.cue(Role) == Role("music")
 
         def work(progress: Progress) -> Analysed:
             signal = part.clip(progress.part(0, 0.2))
             if signal.peak < INAUDIBLE * part.fit.clip.peak:
                 raise SepStudioError("it is silent")
-            split, found = first_split(
-                signal, Settings(method), progress.part(0.2, 1), kind, music=music
+            split, analysis = first_split(
+                signal, Settings(method), progress.part(0.2, 1), kind, music=is_music
             )
-            found.prepare_pictures()
-            return Analysed(part, split, signal, found)
+            analysis.prepare_pictures()
+            return Analysed(part, split, signal, analysis)
 
-        def done(new: Analysed) -> None:
-            if self._part(key) != part:
+        def done(analysed: Analysed) -> None:
+            if self._fitted_part(key) == part:
+                self._add_split(key, analysed)
+            else:
                 self._split(key, method, kind)
-                return
-            self._finder.latest[key], gesture = new, object()
-            state = document.state.with_split(key, new.split).with_proposal(key, new.analysis)
-            if document.edit(f"Split {label}", state, gesture):
-                document.set_focus(key)
-                self._finder.tell_doubts(new.analysis)
-                if not all(stem.only_advised for stem in new.analysis.stems):
-                    self._separate(None, gesture)
 
         self._notices.post("outcome", None)
-        self.separating.submit(f"Splitting {label}", work, done)
+        self._separating.submit(f"Splitting {label}", work, done)
+
+    def _add_split(self, key: int, analysed: Analysed) -> None:
+        document = self._document
+        gesture = object()
+        state = document.state.with_split(key, analysed.split).with_proposal(key, analysed.analysis)
+        with document.graph.batch():
+            if not document.edit(f"Split {document.tree.label(key)}", state, gesture):
+                return
+            self._analyses.of(key).offer(analysed)
+            document.set_focus(key)
+        self._finder.tell_doubts(analysed.analysis)
+        if not all(stem.only_advised for stem in analysed.analysis.stems):
+            self._separate(None, gesture)
 
     def _compare(self) -> None:
-        document, state, split = self._document, self._document.state, self._document.split
-        if document.recording is None or not self._ready():
+        document = self._document
+        if document.recording is None or not self._has_sources():
             return
         titles = {run.title for run in self._runs.runs}
-        for bound in bounds(document.recording, state.tree.root.settings):
+        for bound in bounds(document.recording, document.tree.root.settings):
             if bound.title not in titles:
                 self._runs.add(bound)
         jobs = {}
-        for name, method in METHODS.items():
-            asked = state  # If it is the method in use, which may be Auto's choice.
-            if method is not self._results.method:
-                settings = replace(split.settings, method=name)
-                asked = state.with_split(document.focus, replace(split, settings=settings))
-            applies = analyser_of(method) is self._finder.kind and not self._finder.obstacle(method)
-            if applies and not any(run.is_current(asked.tree) for run in self._runs.runs):
-                jobs[f"{method.label} was left out"] = self._job(asked)
-        work, warn = partial(make_each, jobs), partial(self._notices.warn, "method")
-        self.separating.submit("Comparing methods", work, warn, draft=self._arrived)
+        for method in METHODS.values():
+            if analyser_of(method) is not self._finder.kind or self._finder.obstacle(method):
+                continue
+            state = self._state_with(method)
+            if not any(run.is_current(state.tree) for run in self._runs.runs):
+                jobs[f"{method.label} was left out"] = self._work_for(state)
+        # As an errand, it lets each run be scored while the next is being made.
+        self._separating.submit(
+            "Comparing methods",
+            partial(make_each, jobs),
+            partial(self._notices.warn, "method"),
+            draft=self._take_draft,
+            priority=Priority.ERRAND,
+        )
 
-    def _arrived(self, draft: object) -> None:
-        if isinstance(draft, Run):
-            self._runs.add(draft)
-            if draft is self._results.run:
-                self._warn_of(draft)
-        else:
-            self.traced.emit(draft)
-
-    def _warn_of(self, run: Run) -> None:
-        shown = self._notices.current.get("doubts", Notice("")).text
-        notes = (n for fit in run.fits.values() for n in (*fit.record.doubts, *fit.cautions))
-        self._notices.warn("method", [note for note in dict.fromkeys(notes) if note not in shown])
-
-    def _adopt_cues(self, run: Run, gesture: object) -> None:
-        """As an edit, which can be undone."""
-        state = self._document.state
-        for key, fit in matching(state.tree, run.fits.values()).items():
-            state = state.with_split(key, fit.suggestion(state.tree.splits[key]))
-        self._document.edit("Move the markers to the result", state, gesture)
+    def _state_with(self, method: Method) -> State:
+        """Return the state that asks for a method. The one in use may be left to Auto."""
+        document = self._document
+        if method is self._results.method:
+            return document.state
+        settings = replace(document.split.settings, method=method.name)
+        return document.state.with_split(document.focus, replace(document.split, settings=settings))

@@ -1,12 +1,14 @@
-"""The list of runs."""
+"""The list of runs. A run is one finished separation, which the user can go back to."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from sepstudio.core.fit import Fit
+from sepstudio.core.leaves import Fits, matching
+from sepstudio.core.tree import Tree
 from sepstudio.editing.document import Document
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.graph import Computed
 from sepstudio.project.file import SavedRun
 from sepstudio.project.run import Run, make_room
 
@@ -14,70 +16,84 @@ LONGEST_NAME = 40
 
 
 class Runs:
-    """Those that are made, in order of number, and those of a project that are yet to be."""
+    """The runs that have been made, and those of a project that have yet to be made again."""
 
     def __init__(self, document: Document) -> None:
+        self._graph = graph = document.graph
         self.runs: list[Run] = []
-        self.listed = Signal()
-        """For a table of them, which must be up to date before anything else is told."""
-        self.changed = Signal()
-        """A run has come, gone, or been named or scored."""
+        """The runs that have been made, in order of number."""
+        self.revision = 0
+        """This counts the changes to the runs, and stands for them as an input."""
+        self.changed = graph.changes(lambda: self.revision)
+        """Emitted when a run has come or gone, or has been named or scored."""
         self._expected: dict[int, SavedRun] = {}
-        self._made = 0
-        document.opened.connect(self._clear)
+        self._highest_number = 0
+        self._matching_fits = Computed(graph, lambda: (document.tree, self.revision), self._match)
+        graph.started_over.connect(self._clear)
 
     def fits(self) -> list[Fit]:
-        """Newest first."""
+        """Return the fits of all the runs, newest first."""
         return [fit for run in reversed(self.runs) for fit in run.fits.values()]
 
     @property
+    def matching_fits(self) -> Fits:
+        """The known fit of each of the document's splits, even if it has not seen their marks."""
+        return self._matching_fits.value
+
+    @property
     def expected(self) -> list[SavedRun]:
-        """Those of a project that are not made yet, or could not be."""
+        """The runs of a project that have not been made again yet, or could not be."""
         return list(self._expected.values())
 
     def expect(self, saved: Sequence[SavedRun]) -> None:
-        """Hold the places and numbers of saved runs until `add` brings them."""
+        """Reserve the numbers of saved runs until `add` brings them."""
         self._expected = {run.number: run for run in saved}
-        self._made = max([self._made, *self._expected])
+        self._highest_number = max([self._highest_number, *self._expected])
 
     def numbers(self) -> list[int]:
-        """Ascending, with those of the expected runs."""
+        """Return the numbers of all the runs, the expected ones too, in ascending order."""
         return sorted([*self._expected, *(run.number for run in self.runs)])
 
     def names(self) -> dict[int, str]:
-        """By number, of those that have one, with the expected runs."""
+        """Return the names that the user has given to runs, the expected ones too, by number."""
         runs: list[Run | SavedRun] = [*self._expected.values(), *self.runs]
         return {run.number: run.name for run in runs if run.name}
 
     def saved(self, *, models: bool) -> tuple[SavedRun, ...]:
-        """For a project file. Expected runs keep their models, whatever `models` says."""
+        """Return the runs as a project stores them. An expected run always keeps its models."""
         runs = [*(run.saved(models=models) for run in self.runs), *self._expected.values()]
         return tuple(sorted(runs, key=lambda run: run.number))
 
     def add(self, run: Run) -> None:
-        """A run with no number gets the next."""
-        run.number = run.number or self._made + 1
-        self._made = max(self._made, run.number)
+        """Put a run in the list. If it has no number, it gets the next one."""
+        if not run.number:
+            run.number = self._highest_number + 1
+        self._highest_number = max(self._highest_number, run.number)
         self._expected.pop(run.number, None)
-        self.runs.insert(sum(other.number < run.number for other in self.runs), run)
+        self.runs = sorted([*self.runs, run], key=lambda each: each.number)
         make_room(self.runs)
         self.touch()
 
     def rename(self, run: Run, name: str) -> None:
-        """An empty name takes it away."""
+        """Give a run a name. An empty name takes its name away."""
         run.name = " ".join(name.split())[:LONGEST_NAME]
         self.touch()
 
     def remove(self, run: Run) -> None:
-        """It cannot be undone, and the number is not given again."""
-        self.runs.remove(run)
+        """Delete a run. This cannot be undone, and its number is not given out again."""
+        self.runs = [other for other in self.runs if other is not run]
         self.touch()
 
     def touch(self) -> None:
-        """Tell that they have changed."""
-        self.listed.emit()
-        self.changed.emit()
+        """Say that the runs have changed."""
+        self.revision += 1
+        self._graph.refresh()
+
+    def _match(self, tree: Tree, revision: int) -> Fits:
+        return matching(tree, self.fits(), marks_aside=True)
 
     def _clear(self) -> None:
-        self.runs, self._expected, self._made = [], {}, 0
-        self.listed.emit()
+        self.runs = []
+        self._expected = {}
+        self._highest_number = 0
+        self.touch()

@@ -1,44 +1,63 @@
-"""Scores the runs, one at a time, whenever the true sources are known."""
+"""Scoring the runs, one at a time, whenever the true sources are known."""
 
 from __future__ import annotations
 
-from functools import partial
-
+from sepstudio.editing.derived import Derived
 from sepstudio.editing.document import Document
-from sepstudio.editing.jobs import Scheduler
+from sepstudio.editing.job_group import JobGroup
 from sepstudio.editing.runs import Runs
+from sepstudio.editing.scheduler import Priority
+from sepstudio.lab.mixing import Truth
 from sepstudio.lab.scoring import Scores
+from sepstudio.progress import Progress
 from sepstudio.project.run import Run, score
+
+_Scored = tuple[Run, Scores, Scores | None]
 
 
 class Scorer:
-    """Fills in each run's `scores`, newest first, and anew when the true sources change."""
+    """Fills in each run's scores, the newest run first, and again when the true sources change."""
 
-    def __init__(self, document: Document, runs: Runs, workers: Scheduler) -> None:
-        self._document, self._runs, self._worker = document, runs, workers.new()
-        self._scoring: Run | None = None
-        document.opened.connect(self._worker.cancel)
-        runs.changed.connect(self._score_next)
-        document.truth_changed.connect(self._score_anew)
+    def __init__(self, document: Document, runs: Runs, group: JobGroup) -> None:
+        self._document = document
+        self._runs = runs
+        self._scored: Derived[_Scored] = Derived(
+            document.graph,
+            "Scoring",
+            self._next_to_score,
+            _score,
+            Priority.BACKGROUND,
+            group=group,
+            needed=lambda: True,
+        )
+        self._scored.changed.connect(self._note_scores)
+        document.truth_changed.connect(self._drop_scores)
 
-    def _score_next(self) -> None:
-        recording, runs = self._document.recording, self._runs.runs
-        if self._worker.busy and self._scoring not in runs:
-            self._worker.cancel()
-        run = next((run for run in reversed(runs) if run.scores is None), None)
-        if recording and recording.truth and run and not self._worker.busy:
-            self._scoring = run
-            work = partial(score, run.leaves, recording.truth)
-            self._worker.submit("Scoring", work, partial(self._note, run))
+    def _next_to_score(self) -> tuple[Run, Truth] | None:
+        recording = self._document.recording
+        unscored = [run for run in self._runs.runs if run.scores is None]
+        if recording is None or recording.truth is None or not unscored:
+            return None
+        return unscored[-1], recording.truth
 
-    def _note(self, run: Run, scores: tuple[Scores | None, Scores | None]) -> None:
-        run.scores, run.dry_scores = scores
+    def _note_scores(self) -> None:
+        if self._scored.current is not None:
+            run, image_scores, dry_scores = self._scored.current
+            run.scores = image_scores
+            run.dry_scores = dry_scores
+            self._runs.touch()
+
+    def _drop_scores(self) -> None:
+        """A run that has no state was made from the old true sources, so it goes altogether."""
+        self._scored.forget()
+        for run in self._runs.runs:
+            if run.state is None:
+                self._runs.remove(run)
+            run.scores = None
+            run.dry_scores = None
         self._runs.touch()
 
-    def _score_anew(self) -> None:
-        self._worker.cancel()
-        for run in list(self._runs.runs):
-            if run.state:
-                self._note(run, (None, None))
-            else:
-                self._runs.remove(run)
+
+def _score(run: Run, truth: Truth, progress: Progress) -> _Scored:
+    image_scores, dry_scores = score(run.leaves, truth, progress)
+    return run, image_scores, dry_scores

@@ -1,4 +1,4 @@
-"""Telling whoever listens that something has changed."""
+"""Telling whoever listens that something has happened, without Qt."""
 
 from __future__ import annotations
 
@@ -10,32 +10,43 @@ from typing import Any
 
 
 class Signal:
-    """Calls its listeners at once, in the order that they connected. It belongs to one thread."""
+    """A list of functions to call. It is used on the main thread only."""
 
     def __init__(self) -> None:
         self._listeners: dict[object, tuple[Callable[..., object], bool]] = {}
 
-    def connect(self, listener: Any) -> None:
-        """A function, which may ignore the value, or another signal, which may be a toolkit's.
+    @property
+    def has_listeners(self) -> bool:
+        return bool(self._listeners)
 
-        Only a function written in Python gets the value, so `timer.start` gets no interval.
-        A method of an object with a signal `destroyed` is dropped when that fires.
+    def connect(self, listener: Any) -> None:
+        """Add a listener: a function, which may ignore the value, or a signal, which may be Qt's.
+
+        Only a function written in Python is given the value, so that `timer.start` does not take it
+        for an interval. A method of an object that has a signal named `destroyed`, as every widget
+        does, is disconnected when that signal is emitted.
         """
         call = getattr(listener, "emit", listener)
-        self._listeners[key := object()] = (call, _takes_a_value(call))
+        key = object()
+        self._listeners[key] = (call, _takes_a_value(call))
         owner = getattr(getattr(call, "func", call), "__self__", None)
         if destroyed := getattr(owner, "destroyed", None):
             destroyed.connect(lambda: self._listeners.pop(key, None))
 
     def emit(self, *value: object) -> None:
-        """With one value, or none. Whoever connects or is dropped meanwhile is not called.
+        """Call the listeners with one value, or with none.
 
-        A listener's exception goes to `sys.excepthook`, so that the others do not fall behind.
+        A listener that is connected or disconnected meanwhile is not called. An exception goes to
+        `sys.excepthook`, so that the other listeners do not fall behind.
         """
-        for key, (call, takes_it) in list(self._listeners.items()):
+        for key, (call, takes_a_value) in list(self._listeners.items()):
+            if key not in self._listeners:
+                continue
             try:
-                if key in self._listeners:
-                    call(*value[:takes_it])
+                if takes_a_value:
+                    call(*value)
+                else:
+                    call()
             except Exception:
                 sys.excepthook(*sys.exc_info())
 

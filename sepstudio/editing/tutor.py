@@ -1,4 +1,4 @@
-"""Puts the workbench in the state of a lesson's step, and checks exercises."""
+"""Putting the workbench into the state of a lesson's step, and checking exercises."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.cues.position import sources_of
 from sepstudio.editing.history import Change
-from sepstudio.editing.jobs import Scheduler
+from sepstudio.editing.scheduler import Priority
 from sepstudio.editing.signals import Signal
 from sepstudio.editing.workbench import Workbench
 from sepstudio.errors import SepStudioError
@@ -23,192 +23,209 @@ from sepstudio.project.lessons.sound import Sound, carried, origin_of, unpack
 from sepstudio.project.run import Run
 from sepstudio.project.state import State
 
-Guard = Callable[[], bool]
+MayReplace = Callable[[], bool]
 _NOT_BEGUN = "this exercise is not open; press its button to begin it"
-_MOST_KEPT = 4
-"""Of the sounds whose runs are kept for a return to them."""
+# The runs of so many of the lessons' sounds are kept, for a student who turns back.
+_MOST_SOUNDS_KEPT = 4
 
 
 class Tutor:
-    """An exercise is opened without its true sources, which only `check` ever reads."""
+    """Works the whole workbench as a user would, step by step.
 
-    def __init__(self, bench: Workbench, scheduler: Scheduler, folder: Path) -> None:
-        """Sounds are unpacked into `folder`."""
-        self._bench, self._folder, self._checking = bench, folder, scheduler.new()
+    An exercise is opened without its true sources, which only `check` ever reads. So no view has
+    to hide them.
+    """
+
+    def __init__(self, workbench: Workbench, folder: Path) -> None:
+        """The lessons' sounds are unpacked into `folder`."""
+        self._workbench = workbench
+        self._document = workbench.document
+        self._folder = folder
+        self._checking = workbench.activity.queue(Priority.SOUND)
         self.began = Signal()
-        """A step has replaced the document's state."""
+        """Emitted when a step has replaced the document's state."""
         self.advanced = Signal()
-        """The step has changed that state further, and it still holds nothing of the user's."""
+        """Emitted when the step has changed the state further, and it holds none of the user's."""
         self.applied = Signal()
-        """With a step, whose state the document now holds."""
+        """Emitted with a step, once the document holds its state."""
         self.scored = Signal()
-        """With a step and the SDR of its run, as a pair."""
+        """Emitted with a pair: a step, and the SDR of its run in dB."""
         self._earlier_edits: list[Change] = []
-        """Those in the history when the latest step began."""
+        """The edits that were in the history when the latest step began."""
         self._unscored: dict[Step, Run] = {}
         self._kept: dict[Origin, tuple[Recording, list[Run]]] = {}
-        bench.runs.changed.connect(self._keep_runs)
-        bench.runs.changed.connect(self._tell_scores)
-        bench.document.opened.connect(self._checking.cancel)
-        bench.document.opened.connect(self._forget)
+        workbench.runs.changed.connect(self._keep_runs)
+        workbench.runs.changed.connect(self._tell_scores)
+        workbench.graph.started_over.connect(self._start_over)
 
     def is_on(self, step: Step) -> bool:
-        """Whether its sound is what is open, also in a project that was made of it."""
-        recording = self._bench.document.recording
+        """Whether the step's sound is open, from the lesson or from a project made of it."""
+        recording = self._document.recording
         return recording is not None and recording.origin == self._origin(step)
 
     def require(self, step: Step) -> None:
-        """Raises `SepStudioError` unless it `is_on`."""
+        """Raise `SepStudioError` unless the step's sound is open."""
         if not self.is_on(step):
             raise SepStudioError(_NOT_BEGUN)
 
     def show(
         self,
         step: Step,
-        ask: Callable[[], Guard | None] = lambda: lambda: True,
+        ask: Callable[[], MayReplace | None] = lambda: lambda: True,
         then: Callable[[], None] = lambda: None,
     ) -> None:
-        """First `ask` gives None to keep the state, or else what to ask once a sound is loaded.
+        """Set up a step, and call `then` once its run is there.
 
-        `then` is called once the step's run is there.
+        `ask` comes first. It returns None if the user wants to keep their work, and otherwise the
+        question to ask again once the step's sound has loaded.
         """
-        guard = ask()
-        if guard is None:
+        may_replace = ask()
+        if may_replace is None:
             return
         if self.is_on(step):
-            self._set_up(step, then)
+            self._begin(step, then)
             return
-        load = partial(unpack, step.sound, self._folder, hidden=step.hidden)
-        recording, runs = self._kept.get(origin := self._origin(step), (None, []))
+        origin = self._origin(step)
+        kept_recording, kept_runs = self._kept.get(origin, (None, []))
+
+        def load(progress: Progress) -> Recording:
+            return kept_recording or unpack(step.sound, self._folder, progress, hidden=step.hidden)
 
         def opened() -> None:
-            for run in runs:
-                self._bench.runs.add(run)
-            self._set_up(step, then)
+            for run in kept_runs:
+                self._workbench.runs.add(run)
+            self._begin(step, then)
 
-        self._bench.open(
-            origin.name, lambda p: recording or load(p), self._start(step), opened, guard
-        )
+        self._workbench.loader.open(origin.name, load, self._first_state(step), opened, may_replace)
 
     def record(self, view: View) -> tuple[Step, list[str]]:
-        """A step with no words yet for what is open, and a sentence on each thing it leaves out."""
-        recording = self._bench.document.recording
+        """Return what is open as a step without words, and a sentence on each thing left out."""
+        recording = self._document.recording
         if recording is None:
             raise SepStudioError("nothing is open")
-        setup, notes = Recorded.of(self._state())
+        setup, notes = Recorded.of(self._state_before_run())
         return Step("", "", Sound.of(recording), setup, view), notes
 
     def check(self, step: Step, done: Callable[[Outcome], None]) -> None:
         """Separate what the document asks for, unless that is done, and hold it to the goal."""
-        bench = self._bench
-
-        def judge() -> None:
-            run, goal = bench.results.heard, step.goal
-            assert run is not None and goal is not None
-            run = replace(run, state=bench.document.state)
-
-            def work(progress: Progress) -> Outcome:
-                truth = carried(step.sound, progress).truth
-                assert truth is not None
-                return goal.judge(run, truth)
-
-            self._checking.submit("Checking", work, done)
-
         if not self.is_on(step):
-            bench.notices.fail(f"Checking failed: {_NOT_BEGUN}.")
-        elif self._run() is None:
-            bench.runner.separate(judge)
+            self._workbench.notices.fail(f"Checking failed: {_NOT_BEGUN}.")
+        elif self._current_run() is None:
+            self._workbench.runner.separate(partial(self._judge, step, done))
         else:
-            judge()
+            self._judge(step, done)
 
     def result(self, lesson: Lesson, step: Step, student: str, view: View) -> Lesson:
-        """The work on an exercise, to hand in. It holds no score: opening it checks it anew."""
+        """Return the work on an exercise, to hand in. It holds no score: opening it checks it."""
         self.require(step)
-        setup, _ = Recorded.of(self._state())
+        setup, _ = Recorded.of(self._state_before_run())
         sound = carried(step.sound, Progress())
-        done = Step(step.text, "Show the result", sound, setup, view, step.goal)
-        return Lesson(lesson.title, (done,), locked=True, student=student)
+        solved = Step(step.text, "Show the result", sound, setup, view, step.goal)
+        return Lesson(lesson.title, (solved,), locked=True, student=student)
+
+    def _judge(self, step: Step, done: Callable[[Outcome], None]) -> None:
+        heard = self._workbench.results.heard
+        assert heard is not None
+        run = replace(heard, state=self._document.state)
+
+        def work(progress: Progress) -> Outcome:
+            truth = carried(step.sound, progress).truth
+            assert truth is not None and step.goal is not None
+            return step.goal.judge(run, truth)
+
+        self._checking.submit("Checking", work, done)
 
     def _origin(self, step: Step) -> Origin:
         return origin_of(step.sound, self._folder, hidden=step.hidden)
 
-    def _run(self) -> Run | None:
-        return None if self._bench.results.playing_other_run else self._bench.results.run
+    def _current_run(self) -> Run | None:
+        results = self._workbench.results
+        return None if results.playing_other_run else results.run
 
-    def _state(self) -> State:
-        """With the cues that the run began from, since a run may have moved the markers."""
-        state, run = self._bench.document.state, self._run()
+    def _state_before_run(self) -> State:
+        """Return the state with the cues that its run began from, since a run may move markers."""
+        state = self._document.state
+        run = self._current_run()
         if run is None or run.state is None:
             return state
         for key, split in run.state.tree.top_down():
             state = state.with_split(key, state.tree.splits[key].with_cues_of(split.stems))
         return state
 
-    def _start(self, step: Step) -> State:
-        return replace(step.setup.start(), head=self._bench.document.state.head)
+    def _first_state(self, step: Step) -> State:
+        return replace(step.setup.start(), head=self._document.state.head)
 
-    def _set_up(self, step: Step, then: Callable[[], None]) -> None:
-        bench, start = self._bench, self._start(step)
-        bench.document.set_focus(MIXTURE)
-        bench.document.edit("Lesson", start, step)
+    def _begin(self, step: Step, then: Callable[[], None]) -> None:
+        finder = self._workbench.finder
+        state = self._first_state(step)
+        self._document.set_focus(MIXTURE)
+        self._document.edit("Lesson", state, step)
         self._earlier_edits = self._edits_besides(step)
         self.began.emit()
-        if not start.tree.root.stems:
-            bench.finder.propose(step)
-        bench.finder.when_current(partial(self._separate, step, then))
+        if not state.tree.root.stems:
+            finder.propose(step)
+        finder.when_current(partial(self._apply, step, then))
 
     def _edits_besides(self, step: Step) -> list[Change]:
-        return [each for each in self._bench.document.history.done if each.gesture is not step]
+        return [change for change in self._document.history.done if change.gesture is not step]
 
     def _was_edited(self, step: Step) -> bool:
         """Whether the user has edited the state while the step was being set up."""
         return self._edits_besides(step) != self._earlier_edits
 
-    def _separate(self, step: Step, then: Callable[[], None]) -> None:
-        bench, document = self._bench, self._bench.document
+    def _apply(self, step: Step, then: Callable[[], None]) -> None:
+        """Do the part of a step that needs the proposed stems, and then separate."""
+        document = self._document
         assert document.recording is not None
         if self._was_edited(step):
             return  # The rest of the step would replace that edit.
         state = step.setup.applied(document.state, document.recording)
         document.edit("Lesson", replace(state, head=document.state.head), step)
         document.set_focus(step.view.focus)
-        bench.results.pick(None)
+        self._workbench.results.pick(None)
         self.advanced.emit()
         self.applied.emit(step)
         if step.setup.missing:
             return
-        if self._run() is not None:
+        if self._current_run() is not None:
             self._await_score(step, then)
-        elif any(marks_of(s) or not s.only_advised for s in document.tree.root.stems):
-            bench.runner.separate(partial(self._await_score, step, then), step)
+        elif any(marks_of(stem) or not stem.only_advised for stem in document.tree.root.stems):
+            self._workbench.runner.separate(partial(self._await_score, step, then), step)
         else:
             then()
 
     def _await_score(self, step: Step, then: Callable[[], None]) -> None:
         if not self._was_edited(step):
             self.advanced.emit()  # The run may have moved the markers.
-        run = self._bench.results.run
+        run = self._workbench.results.run
         assert run is not None
-        run.step, self._unscored[step] = step.button, run
-        self._bench.runs.touch()
+        run.step = step.button
+        self._unscored[step] = run
+        self._workbench.runs.touch()
         then()
 
     def _tell_scores(self) -> None:
         for step, run in list(self._unscored.items()):
-            if (scores := run.scores) is not None:
-                del self._unscored[step]
-                placed = sources_of(run.leaves.stems)
-                isolating = len(placed) == 1 and placed[0].width  # The rest is left on purpose.
-                figures = scores.of_estimate(0) if isolating else scores.mean
-                self.scored.emit((step, figures.get("sdr", 0.0)))
+            if run.scores is None:
+                continue
+            del self._unscored[step]
+            sources = sources_of(run.leaves.stems)
+            # One source with a width is being isolated, and the others are left out on purpose.
+            is_isolating = len(sources) == 1 and sources[0].width
+            figures = run.scores.of_estimate(0) if is_isolating else run.scores.mean
+            self.scored.emit((step, figures.get("sdr", 0.0)))
 
     def _keep_runs(self) -> None:
-        if (recording := self._bench.document.recording) and recording.of_lesson:
+        recording = self._document.recording
+        if recording and recording.of_lesson:
             self._kept.pop(recording.origin, None)
-            self._kept[recording.origin] = (recording, list(self._bench.runs.runs))
-            self._kept = dict(list(self._kept.items())[-_MOST_KEPT:])
+            self._kept[recording.origin] = (recording, list(self._workbench.runs.runs))
+            self._kept = dict(list(self._kept.items())[-_MOST_SOUNDS_KEPT:])
 
-    def _forget(self) -> None:
+    def _start_over(self) -> None:
         """The lessons' runs go when the user turns to a recording of their own."""
-        if not ((recording := self._bench.document.recording) and recording.of_lesson):
-            self._kept, self._unscored = {}, {}
+        self._checking.cancel()
+        recording = self._document.recording
+        if not (recording and recording.of_lesson):
+            self._kept = {}
+            self._unscored = {}

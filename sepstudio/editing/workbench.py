@@ -1,124 +1,76 @@
-"""The models of editing, made and joined."""
+"""All the models of editing, made and joined."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
-
-from sepstudio.audio.envelope import Envelope
-from sepstudio.audio.tracks import MIXTURE
-from sepstudio.auto.analysis import usual_kind
-from sepstudio.core.fitting import obstacle
-from sepstudio.core.registry import analyser_of, method_of
-from sepstudio.core.settings import AUTO, Settings
-from sepstudio.core.tree import Split
-from sepstudio.dsp.picture import Picture
-from sepstudio.editing.document import Document, prepared
+from sepstudio.audio.playback import Player
+from sepstudio.editing.analyses import Analyses
+from sepstudio.editing.audition import Audition
+from sepstudio.editing.brushing import Brushing
+from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
-from sepstudio.editing.jobs import Jobs, Scheduler
+from sepstudio.editing.graph import Graph
+from sepstudio.editing.job_group import JobGroup
 from sepstudio.editing.lining_up import LiningUp
 from sepstudio.editing.listening import Listening
+from sepstudio.editing.loader import Loader
+from sepstudio.editing.marking import Marking
 from sepstudio.editing.notices import Notice, Notices
+from sepstudio.editing.outlines import Outlines
 from sepstudio.editing.own_methods import OwnMethods
-from sepstudio.editing.replay import Replay
+from sepstudio.editing.previews import Previews
+from sepstudio.editing.restorer import Restorer
 from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
 from sepstudio.editing.runs import Runs
+from sepstudio.editing.scheduler import Priority, Scheduler, Threads
 from sepstudio.editing.scorer import Scorer
-from sepstudio.editing.signals import Signal
-from sepstudio.editing.sketching import sketch_of
-from sepstudio.errors import SepStudioError
-from sepstudio.lab.recording import Recording
-from sepstudio.progress import Progress
-from sepstudio.project.state import State
+from sepstudio.editing.stems import Stems
 
 
 class Workbench:
-    """All that is known of what is open. It needs no window."""
+    """Everything that is known of what is open. It needs no window.
 
-    def __init__(
-        self, document: Document, notices: Notices, scheduler: Scheduler, loading: Jobs
-    ) -> None:
-        """Recordings are read by `loading`."""
-        # Each follows those before it, and so finds them up to date.
-        self.notices, self._loading = notices, loading
-        self.document = document
-        self.sketched = Signal()
-        """With a coarse `Picture` of a long file that is being opened, or None as any begins."""
+    Only the code that puts the window together holds all of this. A view gets the models it shows.
+    """
+
+    def __init__(self, threads: Threads, player: Player) -> None:
+        self.notices = notices = Notices()
+        self.scheduler = Scheduler(threads)
+        self.activity = activity = JobGroup(self.scheduler, notices.fail)
+        """The jobs that the main progress bar shows."""
+        self.graph = graph = Graph(self.scheduler, notices.fail)
+        self.document = document = Document(graph)
+        self.loader = Loader(document, notices, activity.queue(Priority.SOUND))
         self.runs = runs = Runs(document)
-        self.finder = Finder(document, runs, notices, scheduler)
-        self.results = Results(document, runs, self.finder, notices)
-        self.runner = Runner(document, runs, self.results, self.finder, notices, scheduler)
-        self.replay = Replay(document, self.results, scheduler)
-        self.own_methods = OwnMethods(document, runs, self.runner, notices)
-        self.scorer = Scorer(document, runs, scheduler)
-        self.listening = Listening(document, self.finder, notices, scheduler)
-        self.lining_up = LiningUp(document, runs, self.finder, self.runner, notices, loading)
-        document.refused.connect(lambda why: notices.post("refusal", Notice(why, "error")))
-        document.changed.connect(lambda: notices.post("refusal", None))
+        self.analyses = analyses = Analyses(document, runs, activity)
+        self.finder = finder = Finder(document, analyses, notices, activity)
+        previews = Previews(document, analyses, notices)
+        self.results = results = Results(document, runs, finder, previews, notices, activity)
+        self.runner = Runner(document, runs, results, analyses, finder, notices, activity)
+        self.restorer = Restorer(document, runs, results, notices, activity)
+        self.scorer = Scorer(document, runs, activity)
+        self.listening = Listening(document, finder, notices, activity)
+        self.own_methods = OwnMethods(document, runs, self.restorer, notices)
+        self.lining_up = LiningUp(document, runs, finder, self.restorer, notices, self.loader.queue)
+        self.stems = Stems(document)
+        self.audition = Audition(document, results, self.stems, notices, player)
+        self.marking = Marking(document, self.audition)
+        self.brushing = Brushing(graph, self.marking)
+        self.outlines = Outlines(results, self.stems)
+        activity.cancelled.connect(graph.refresh)
+        document.refused.connect(self._tell_refusal)
+        document.changed.connect(self._withdraw_refusal)
+        self.marking.changed.connect(self._withdraw_refusal)
+        # Background work gets in nobody's way, so a Cancel holds it only until the next edit.
+        document.changed.connect(lambda: graph.resume(Priority.BACKGROUND))
 
-    def open(
-        self,
-        name: str,
-        load: Callable[[Progress], Recording],
-        state: State | None = None,
-        then: Callable[[], None] | None = None,
-        may_replace: Callable[[], bool] = lambda: True,
-        path: Path | None = None,
-    ) -> None:
-        """Load in the background. What is open stays open unless this succeeds, and then
-        `may_replace` agrees.
+    def close(self) -> None:
+        """Stop the sound, and cancel all work."""
+        self.audition.stop()
+        self.scheduler.close()
 
-        Stems are proposed unless a `state` with some is given. A long file at `path` is sketched.
-        """
+    def _tell_refusal(self, why: str) -> None:
+        self.notices.post("refusal", Notice(why, "error"))
 
-        def work(progress: Progress) -> tuple[Recording, Envelope]:
-            if path and (picture := sketch_of(path, progress)):
-                progress.show(picture)
-            return prepared(load(progress.part(0, 0.9)))
-
-        def done(loaded: tuple[Recording, Envelope]) -> None:
-            if may_replace():
-                self._adopt(*loaded, state)
-                if then is not None:
-                    then()
-
-        def show(draft: object) -> None:
-            if isinstance(draft, Picture):
-                self.sketched.emit(draft)
-
-        self.sketched.emit(None)
-        self._loading.submit(f"Opening {name}", work, done, draft=show)
-
-    def _adopt(self, recording: Recording, envelope: Envelope, state: State | None) -> None:
-        clip, refused = recording.clip, []
-        state = state or State().with_split(MIXTURE, Split(self._carried_over(recording)))
-        for key, split in state.tree.top_down():
-            try:
-                settings = split.settings.at_rate(clip.rate)
-            except SepStudioError as error:
-                settings = replace(split.settings, awaiting_rate={})
-                refused.append(f"A setting of the preset was not used {error}.")
-            region = split.region if split.region and split.region[1] <= clip.length else None
-            pair = split.pair if split.pair and max(split.pair) < clip.channels > 2 else None
-            state = state.with_split(
-                key, replace(split, settings=settings, region=region, pair=pair)
-            )
-        self.notices.clear()
-        self.document.open(recording, envelope, state)
-        self.notices.warn("file", clip.warnings)
-        self.notices.warn("outcome", refused)
-
-    def _carried_over(self, recording: Recording) -> Settings:
-        """The settings for a new recording, with Auto for a method that does not suit it."""
-        if (last := self.document.recording) and (last.origin.bundled or last.of_lesson):
-            return Settings()  # A lesson may have left poor ones on purpose.
-        settings = replace(self.document.tree.root.settings, count=None)
-        method, clip = method_of(settings), recording.clip
-        suits = (
-            method
-            and analyser_of(method) is usual_kind(clip, Split())
-            and not obstacle(method, clip, Split())
-        )
-        return settings if suits else replace(settings, method=AUTO)
+    def _withdraw_refusal(self) -> None:
+        self.notices.post("refusal", None)

@@ -15,10 +15,10 @@ from PySide6.QtWidgets import QApplication
 from sepstudio.audio.device import start_early
 from sepstudio.audio.playback import Player
 from sepstudio.core.warm_up import warm_up
+from sepstudio.editing.scheduler import Priority
 from sepstudio.gui.faults import Faults
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.window import Window
-from sepstudio.gui.workers import Worker
 from sepstudio.resources import RESOURCES
 from sepstudio.version import __version__
 
@@ -55,7 +55,7 @@ def start(application: QApplication, home: Path | None = None) -> Window:
     space = window.workspace
     for step, part in enumerate((space.time, space.editing, space.stems, space), 2):
         QTimer.singleShot(100 * step, part, part.grab)
-    Worker(window).submit("Warming up", warm_up, _when_warm)
+    window.studio.scheduler.queue(Priority.ERRAND).submit("Warming up", warm_up, _when_warm)
     return window
 
 

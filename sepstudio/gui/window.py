@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QTimer
+from PySide6.QtCore import QEvent, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import (
     QMainWindow,
@@ -19,6 +19,7 @@ from sepstudio.audio.playback import Player
 from sepstudio.core.registry import METHODS, every_task
 from sepstudio.editing.exporting import Exporting
 from sepstudio.editing.notices import Notice
+from sepstudio.editing.scheduler import Priority
 from sepstudio.editing.tasks import Tasks
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.lesson_files import LessonFiles
@@ -41,10 +42,10 @@ from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.opening import Opening
 from sepstudio.gui.views.plots.plot import Plot
+from sepstudio.gui.views.plots.plot_request import PlotRequest, Wish
 from sepstudio.gui.views.toolbar import Toolbar
 from sepstudio.gui.views.welcome import Welcome
 from sepstudio.gui.views.workspace import Workspace
-from sepstudio.gui.workers import Worker
 
 _FRAME = QSize(4, 28)
 
@@ -60,7 +61,12 @@ class Window(QMainWindow):
         self.project_files = files = ProjectFiles(self, studio, preferences)
         self.opener = Opener(self, studio, files, preferences)
         self.exporting = Exporting(
-            document, studio.results, studio.runner, studio.notices, studio.workers.new, reveal
+            document,
+            studio.results,
+            studio.runner,
+            studio.notices,
+            partial(studio.activity.queue, Priority.ERRAND),
+            reveal,
         )
         self.exports = Exports(
             self,
@@ -133,7 +139,7 @@ class Window(QMainWindow):
             studio.results.changed,
             document.changed,
             self.studio.audition.changed,
-            self.studio.workers.changed,
+            self.studio.activity.changed,
             self.studio.marking.changed,
             self.studio.stems.selected_changed,
             self.studio.stems.held_changed,
@@ -152,11 +158,13 @@ class Window(QMainWindow):
     def open(self, path: Path) -> None:
         self.opener.open([path])
 
-    def save_plot(self, plot: Plot) -> None:
-        self.exports.plot(plot)
-
-    def save_plot_data(self, plot: Plot) -> None:
-        self.exports.plot_data(plot)
+    def customEvent(self, event: QEvent) -> None:
+        """Any plot in the window, or in one of its dialogs, can be saved."""
+        if isinstance(event, PlotRequest) and isinstance(event.plot, Plot):
+            savers = {Wish.SAVE_PICTURE: self.exports.plot, Wish.SAVE_DATA: self.exports.plot_data}
+            if event.wish in savers:
+                event.accept()
+                savers[event.wish](event.plot)
 
     def start_lessons(self) -> None:
         if self.document.recording is None:
@@ -193,13 +201,8 @@ class Window(QMainWindow):
     def shut_down(self) -> None:
         """Stop every thread."""
         self.project_files.timer.stop()
-        self.studio.audition.set_playing(False)
-        self.studio.audition.player.pause()
-        workers = self.findChildren(Worker)
-        for worker in workers:
-            worker.cancel()
-        for worker in workers:
-            worker.close()
+        self.studio.close()
+        self.studio.threads.close()
 
     @property
     def _writing(self) -> bool:

@@ -2,63 +2,52 @@
 
 from dataclasses import replace
 
+from sepstudio.audio.playback import Player
 from sepstudio.core.cues.position import PositionCue, sources_of
-from sepstudio.editing.document import Document
-from sepstudio.editing.notices import Notices
-from sepstudio.editing.signals import Signal
 from sepstudio.editing.workbench import Workbench
-from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Recording
-from sepstudio.progress import Progress
 from tests.scenes import PANNED, scene
+from tests.speaker import Speaker
 
 
-class Jobs:
-    def __init__(self, fail):
-        self.job, self._fail = None, fail
+class ByHand:
+    """In place of threads. A job that is started runs only when the test says so."""
 
-    @property
-    def busy(self):
-        return self.job is not None
+    def __init__(self):
+        self.started, self.timers, self.bench = [], [], None
 
-    def submit(self, label, work, done, *, draft=None):
-        self.job = label, work, done, draft
+    def start(self, job):
+        self.started.append(job)
 
-    def cancel(self):
-        self.job = None
+    def post(self, call):
+        call()
 
-    def run(self):
-        label, work, done, draft = self.job
-        try:
-            result = work(Progress(viewer=draft))
-        except SepStudioError as error:
-            self.job = None
-            self._fail(f"{label} failed: {error}.")
-        else:
-            self.job = None
-            done(result)
-
-
-class Scheduler:
-    def __init__(self, fail):
-        self.cancelled, self._all, self._fail = Signal(), [], fail
+    def call_later(self, seconds, call):
+        self.timers.append(call)
 
     @property
     def waiting(self):
         """The labels of the jobs."""
-        return [jobs.job[0] for jobs in self._all if jobs.busy]
-
-    def new(self):
-        self._all.append(Jobs(self._fail))
-        return self._all[-1]
+        return [job.label for job in self.bench.scheduler.jobs]
 
     def cancel(self):
-        self.cancelled.emit()
-        for jobs in self._all:
-            jobs.cancel()
+        self.bench.activity.cancel()
+
+    def run(self, job):
+        self.started.remove(job)
+        job.run()()
+
+    def runnable(self):
+        """The started jobs, once all delays have passed and the cancelled ones have stopped."""
+        timers, self.timers = self.timers, []
+        for call in timers:
+            call()
+        while cancelled := [job for job in self.started if job.progress.cancelled]:
+            self.run(cancelled[0])
+        return self.started
 
     def step(self):
-        next(jobs for jobs in self._all if jobs.busy).run()
+        self.run(min(self.runnable(), key=lambda job: job.priority))
 
     def finish(self):
         while self.waiting:
@@ -67,10 +56,10 @@ class Scheduler:
 
 class Bench(Workbench):
     def __init__(self):
-        notices = Notices()
-        self.jobs = Scheduler(notices.fail)
-        super().__init__(Document(), notices, self.jobs, self.jobs.new())
-        self.history = self.document.history
+        self.jobs = ByHand()
+        super().__init__(self.jobs, Player(Speaker()))
+        self.jobs.bench, self.history = self, self.document.history
+        self.listening.heard.want(self)
 
     @property
     def angles(self):
@@ -82,8 +71,8 @@ class Bench(Workbench):
 
     def load(self, positions=PANNED, state=None):
         """Open a scene, and leave what follows from that waiting."""
-        self.open("mix", lambda _: Recording(scene(positions)[0]), state)
-        self.jobs.step()
+        self.loader.open("mix", lambda _: Recording(scene(positions)[0]), state)
+        self.jobs.run(*self.loader.queue.jobs)
 
     def move(self, number, angle, gesture=None):
         tree = self.document.tree

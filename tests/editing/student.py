@@ -20,7 +20,7 @@ def only_sdr(leaves, truth, progress):
 class Student:
     def __init__(self, bench, folder):
         self.bench, self.folder, self.document = bench, folder, bench.document
-        self.tutor = Tutor(bench, bench.jobs, folder / "unpacked")
+        self.tutor = Tutor(bench, folder / "unpacked")
 
     def show(self, step):
         self.tutor.show(step)

@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from sepstudio.editing import finder
+from sepstudio.editing import analyses
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Recording
 from tests.scenes import PANNED, scene
@@ -38,9 +38,9 @@ def test_a_given_state_keeps_its_stems_and_starts_a_new_history(bench):
 
 def test_what_is_open_stays_if_loading_fails_or_is_declined(bench):
     recording = bench.document.recording
-    bench.open("bad", refuse)
+    bench.loader.open("bad", refuse)
     bench.jobs.finish()
-    bench.open("other", lambda _: Recording(scene(PANNED[:2])[0]), may_replace=lambda: False)
+    bench.loader.open("other", lambda _: Recording(scene(PANNED[:2])[0]), may_replace=lambda: False)
     bench.jobs.finish()
     assert bench.document.recording is recording
     assert bench.told == "Opening bad failed: it is broken."
@@ -57,7 +57,7 @@ def test_a_finder_that_is_behind_shows_the_old_analysis_and_calls_back_with_the_
     old, seen = bench.finder.analysis, []
     bench.choose(count=2)
     bench.finder.when_current(lambda: seen.append(len(bench.angles)))
-    assert (bench.finder.analysis, bench.finder.current(), seen) == (old, {}, [])
+    assert (bench.finder.analysis, bench.analyses.current(), seen) == (old, {}, [])
     bench.jobs.finish()
     assert bench.finder.analysis is not old and seen == [2]
     assert len(bench.history.done) == 1
@@ -65,16 +65,16 @@ def test_a_finder_that_is_behind_shows_the_old_analysis_and_calls_back_with_the_
 
 def test_a_working_finder_keeps_its_job_and_the_stems_that_are_edited_meanwhile(bench):
     bench.choose(count=2)
-    job = bench.finder.worker.job
+    (job,) = bench.scheduler.jobs
     bench.move(1, 30)
-    assert bench.finder.worker.job is job
+    assert bench.scheduler.jobs == [job]
     bench.jobs.finish()
     assert bench.angles == FOUND | {1: 30}
 
 
 def test_a_failed_analysis_is_tried_again_only_when_asked(bench, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(finder, "analyse", refuse)
+        patch.setattr(analyses, "analyse", refuse)
         bench.choose(count=2)
         bench.jobs.finish()
     bench.move(1, 30)

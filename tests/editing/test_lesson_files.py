@@ -37,7 +37,7 @@ GOAL = Goal(20, stems=2, method="duet")
 def recorded(student):
     """A step with the markers right, and an exercise with one astray."""
     state = State().with_split(-1, Split(Settings("duet")))
-    student.bench.open("pair", lambda progress: load(Origin(recipe=PAIR), progress), state)
+    student.bench.loader.open("pair", lambda progress: load(Origin(recipe=PAIR), progress), state)
     student.bench.jobs.finish()
     place(student.document, (20, 0), (65, 0))
     shown = replace(student.tutor.record(VIEW)[0], text="Zwei <b>Stimmen</b>\n\n& more", button="A")

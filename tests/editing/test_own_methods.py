@@ -148,7 +148,7 @@ def test_files_that_name_a_missing_method_open_whole_and_keep_it(bench, tmp_path
     for _ in range(2):
         project = saved()
         bench.load(state=project.state)
-        bench.runner.restore_runs(project.runs)
+        bench.restorer.restore(project.runs)
         bench.jobs.finish()
         assert "The method my-duet is not here" in bench.told and bench.angles == angles
         assert bench.separate() is None and bench.results.leaves is None

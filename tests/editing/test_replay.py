@@ -18,20 +18,20 @@ def test_an_iteration_sounds_as_a_fit_of_that_many_and_changes_nothing():
     bench.choose(method="full-rank", values={"iterations": 4})
     run = bench.separate()
     state, whole = bench.document.state, bench.results.leaves.tracks.whole()
-    assert bench.replay.steps == 4
-    bench.replay.go_to(2)
+    assert bench.results.replay.steps == 4
+    bench.results.replay.go_to(2)
     bench.jobs.finish()
-    early, last = bench.results.fit, bench.replay.whole
+    early, last = bench.results.fit, bench.results.replay.whole
     assert early.record.trace.values == last.record.trace.values[:3]
     short = replace(last.split, settings=last.split.settings.with_value("iterations", 2))
     expected = fit(last.clip, short, last.record, Progress()).tracks.whole()
     assert_same_sound(bench.results.leaves.tracks.whole(), expected)
     assert (bench.document.state, bench.runs.runs, bench.results.heard) == (state, [run], run)
-    bench.replay.go_to(4)
+    bench.results.replay.go_to(4)
     assert_same_sound(bench.results.leaves.tracks.whole(), whole)
-    bench.replay.go_to(2)
+    bench.results.replay.go_to(2)
     bench.move(1, 30)
-    assert bench.results.fit.preview and bench.replay.steps == 0
+    assert bench.results.fit.preview and bench.results.replay.steps == 0
 
 
 @pytest.mark.parametrize("method", ["ctf-lasso", "wideband-lasso"])

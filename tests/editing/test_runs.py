@@ -104,7 +104,7 @@ def test_saved_runs_keep_their_numbers_before_and_after_they_are_restored(bench)
     bench.move(1, 30)
     stems, saved = bench.separate().leaves.tracks.whole(), bench.runs.saved(models=True)
     bench.load(state=bench.document.state)
-    bench.runner.restore_runs(saved)
+    bench.restorer.restore(saved)
     assert (bench.runs.runs, bench.runs.numbers()) == ([], [1, 2])
     assert [run.number for run in bench.runs.saved(models=True)] == [1, 2]
     bench.jobs.finish()

@@ -8,10 +8,10 @@ from tests.scenes import RATE, voices
 
 def test_a_long_recording_opens_before_it_is_listened_to_and_its_sections_fill_in():
     bench, ends = Bench(), []
-    bench.open("long", lambda _: Recording(Clip(np.tile(voices(9)[1], (1, 2)), RATE)))
+    bench.loader.open("long", lambda _: Recording(Clip(np.tile(voices(9)[1], (1, 2)), RATE)))
     bench.jobs.step()
     assert bench.document.recording and not bench.listening.sections
-    bench.finder.worker.cancel()
+    bench.activity.first_busy.cancel()  # The analysis, which would listen first.
     bench.listening.changed.connect(lambda: ends.append(bench.listening.sections[-1].end))
     bench.jobs.finish()
     assert len(ends) == 2 and 0 < ends[0] < ends[1] == 18

@@ -32,7 +32,7 @@ sys.excepthook = lambda *fault: faults.append(fault)
 studio.document.opened.connect(studio.runner.separate)
 with without_the_compiler():
     window.open(pathlib.Path("mix.wav"))
-    while studio.workers.first_busy:
+    while studio.activity.first_busy:
         application.processEvents()
         time.sleep(0.01)
 print(*FAMILIES, bool(studio.results.run and studio.results.run.leaves.stems), faults)

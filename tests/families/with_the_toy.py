@@ -35,7 +35,7 @@ def test_in_the_window_and_in_a_project(newcomer, tones):  # noqa: F811
     user.settle()
     user.separate()
     assert user.space.editor.isVisible() and user.space.editor.plot.text() == "The bands"
-    assert user.studio.stems.index(0, column("Band")).data() == "0-1000"
+    assert user.space.stems.table.rows.index(0, column("Band")).data() == "0-1000"
     assert not user.space.stems.table.isColumnHidden(column("Band"))
     stems = user.stems.whole()
     assert sdr(TONES, stems[:2]) > 30

@@ -16,10 +16,10 @@ def angles(user):
 
 
 def test_the_model_keeps_qts_rules_through_edits(user, qtmodeltester):
-    qtmodeltester.check(user.studio.stems)
+    qtmodeltester.check(user.space.stems.table.rows)
     user.remove(user.sources[1])
     user.keys("Ctrl+Z")
-    assert user.studio.stems.rowCount() == 4
+    assert user.space.stems.table.rows.rowCount() == 4
 
 
 def test_a_drag_moves_the_source_and_is_one_undo_step(user):

@@ -74,7 +74,7 @@ def test_the_mix_lab_asks_and_its_colours_last(newcomer):
 def test_pans_read_as_on_a_mixing_desk(user, typed, angle, shown):
     user.type_in_cell(0, column("Pan"), typed)
     assert user.sources[0].angle == angle
-    assert user.studio.stems.index(0, column("Pan")).data() == shown
+    assert user.space.stems.table.rows.index(0, column("Pan")).data() == shown
 
 
 def test_a_batch_with_subfolders_and_skipping(user):

@@ -61,7 +61,9 @@ def test_comparing_puts_the_methods_between_floor_and_bounds(student):
     assert titles[-1] == "Unseparated mixture"
     assert student.space.stems.status.text().startswith("Separated by Local Gaussian")
 
-    student.studio.stems.setData(student.studio.stems.index(0, Column.NAME), "=1+1")
+    student.space.stems.table.rows.setData(
+        student.space.stems.table.rows.index(0, Column.NAME), "=1+1"
+    )
     student.dialog().close()
     student.separate()
     student.will_choose(student.folder / "runs.csv")

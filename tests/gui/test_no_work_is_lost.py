@@ -61,7 +61,7 @@ def test_exports_queue_and_write_what_was_asked_whatever_follows(user, hold):
     (user.folder / "file").touch()
     export(user, user.folder / "file" / "impossible")
     user.click(user.window.toolbar.separate)
-    user.studio.workers.cancel()
+    user.studio.activity.cancel()
     user.will_answer("Discard")
     user.window.open(other := save(user.folder / "other.wav", scene(DELAYED)[0].samples))
     user.until(lambda: user.studio.document.recording.path == other)
@@ -159,9 +159,9 @@ def test_a_mark_that_is_only_obeyed_is_exported_as_it_is_heard(newcomer):
     user.studio.marking.select(Area.box(0.5, 2))
     user.studio.marking.say(2)
     user.settle()
-    assert user.studio.results.unlearned
+    assert user.studio.results.has_unlearned_marks
     heard = user.stems.whole()[:-1]
     export(user, user.folder / "out")
     user.settle()
-    assert user.studio.results.unlearned and len(user.studio.runs.runs) == 1
+    assert user.studio.results.has_unlearned_marks and len(user.studio.runs.runs) == 1
     assert_same_sound(stems_in(user.folder / "out"), heard)

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from sepstudio import separate
 from sepstudio.audio.reading import read_clip
+from sepstudio.editing.scheduler import Priority
 from sepstudio.errors import SepStudioError
 from sepstudio.features.position import Position
 from sepstudio.gui.models.stems import Column
-from sepstudio.gui.workers import Worker
 from sepstudio.lab.examples import EXAMPLES
 from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, save, scene
 
@@ -144,7 +144,7 @@ def test_opening_cancelling_and_closing_mid_run_are_safe(user):
 
 
 def test_a_late_result_is_dropped(newcomer):
-    worker, results = Worker(newcomer.window), []
+    worker, results = newcomer.studio.scheduler.queue(Priority.SOUND), []
     worker.submit("Old", lambda _: time.sleep(0.1) or "old", results.append)
     newcomer.qtbot.wait(20)
     worker.submit("New", lambda _: "new", results.append)

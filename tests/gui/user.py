@@ -17,7 +17,6 @@ from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.features.position import Position
 from sepstudio.gui.models.stems import CUE_COLUMNS
-from sepstudio.gui.workers import Worker
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -63,9 +62,7 @@ class User:
     def settle(self):
         for _ in range(2):
             self.qtbot.wait(50)
-            # Searching the window takes milliseconds, so it is not done at every look.
-            while busy := [worker for worker in self.window.findChildren(Worker) if worker.busy]:
-                self.until(lambda: not any(worker.busy for worker in busy))
+            self.until(lambda: self.studio.scheduler.is_idle)
 
     def open(self, path):
         if self.window.project_files.modified:

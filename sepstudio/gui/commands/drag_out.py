@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QWidget
 from sepstudio.editing.document import Document
 from sepstudio.editing.export_choices import drag_request
 from sepstudio.editing.exporting import Exporting
-from sepstudio.editing.jobs import Jobs
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.results import Results
+from sepstudio.editing.scheduler import JobQueue
 from sepstudio.gui.dialogs.asking import reveal
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.plots.marker import badge_icon
@@ -37,7 +37,7 @@ class DragOut:
         document: Document,
         results: Results,
         notices: Notices,
-        worker: Jobs,
+        worker: JobQueue,
         preferences: Preferences,
     ) -> None:
         self._window = window

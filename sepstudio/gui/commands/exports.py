@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.audio.writing import FORMATS
+from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
 from sepstudio.editing.export_choices import video_choice
 from sepstudio.editing.exporting import Exporting
@@ -15,7 +16,6 @@ from sepstudio.editing.notices import Notices
 from sepstudio.editing.runs import Runs
 from sepstudio.gui.dialogs.asking import ask_folder, ask_target, may_overwrite, show
 from sepstudio.gui.dialogs.picture import PictureDialog
-from sepstudio.gui.models.audition import Audition
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.plots.figure import Figure

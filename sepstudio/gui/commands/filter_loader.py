@@ -82,7 +82,7 @@ class FilterLoader:
             )
             document.edit_split("Set the filters", document.split.with_stems(stems, by_hand=True))
 
-        self._studio.workers.loading.submit("Loading filters", work, adopt)
+        self._studio.loader.queue.submit("Loading filters", work, adopt)
 
 
 def _for_the_pair_or_all_channels(make: Make, pair: Clip) -> Filters:

@@ -87,7 +87,7 @@ class LessonFiles:
             notice = Notice(text, "error" if failures else "warning", lasting=bool(found))
             self._studio.notices.post("lesson", notice if text else None)
 
-        self._studio.workers.loading.submit(f"Opening {paths[0].name}", read, done)
+        self._studio.loader.queue.submit(f"Opening {paths[0].name}", read, done)
 
     def may_close(self) -> bool:
         """Ask about lessons that are not saved."""
@@ -102,7 +102,9 @@ class LessonFiles:
             self._learn.add(made, id(editor))
             self._begin()
 
-        editor = LessonEditor(self._window, self._preferences, self._teacher, lesson)
+        editor = LessonEditor(
+            self._window, self._preferences, self._teacher, lesson, self._studio.scheduler
+        )
         editor.tried.connect(try_out)
         show(editor, modal=False)
         return editor
@@ -112,7 +114,7 @@ class LessonFiles:
             self._edit(lesson).take_over(path)
             self.recovery.offer()
 
-        self._studio.workers.loading.submit(
+        self._studio.loader.queue.submit(
             "Recovering the lesson", lambda _: load_lesson(path, draft=True), done
         )
 

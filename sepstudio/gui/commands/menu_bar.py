@@ -19,6 +19,7 @@ from sepstudio.core.method import Method
 from sepstudio.core.registry import METHODS, every_task
 from sepstudio.core.task import SwitchTask, Task
 from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.scheduler import Priority
 from sepstudio.editing.tasks import Tasks, is_on, is_possible
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.drag_out import DragOut
@@ -176,10 +177,12 @@ def _edit(tools: Tools) -> list[Entry]:
     stems, finder, history = tools.studio.stems, tools.studio.finder, tools.studio.document.history
     studio = tools.studio
     models = tools.exporting, studio.document, studio.results, studio.notices
-    drag_out = DragOut(tools.window, *models, studio.workers.new(), tools.preferences)
+    drag_out = DragOut(
+        tools.window, *models, studio.activity.queue(Priority.ERRAND), tools.preferences
+    )
     menu = StemMenu(tools.studio, partial(_export, tools, "stems"))
-    stems.drag_wanted.connect(lambda key: drag_out.start(key))
-    stems.menu_wanted.connect(lambda wanted: menu.fill(wanted))
+    studio.stem_requests.drag_out.connect(lambda key: drag_out.start(key))
+    studio.stem_requests.fill_menu.connect(lambda wanted: menu.fill(wanted))
     add_keys = "Ctrl+Shift+N" if sys.platform == "darwin" else "Ins"  # A Mac has no Ins key.
     return [
         Command("undo", "&Undo", history.undo, Key.Undo, enabled=lambda: history.done),
@@ -299,10 +302,10 @@ def _separate(tools: Tools) -> list[Entry]:
         Command(
             "cancel",
             "&Cancel",
-            studio.workers.cancel,
+            studio.activity.cancel,
             "Ctrl+.",
             "close-circle-outline",
-            lambda: studio.workers.first_busy,
+            lambda: studio.activity.first_busy,
         ),
         None,
         *map(task_command, every_task().values()),
@@ -344,7 +347,7 @@ def _lab(tools: Tools) -> list[Entry]:
     )
 
     def mix_lab() -> None:
-        models = document, studio.workers.loading, studio.notices
+        models = document, studio.loader.queue, studio.notices
         show(MixLab(tools.window, *models, tools.preferences, opener.open_mixture))
 
     def compare_methods() -> None:

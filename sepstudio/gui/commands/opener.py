@@ -145,7 +145,12 @@ class Opener:
 
     def batch(self, paths: Sequence[Path] = ()) -> None:
         settings = self._studio.document.tree.root.settings
-        show(BatchDialog(self._window, list(paths), settings, self._preferences), modal=False)
+        show(
+            BatchDialog(
+                self._window, list(paths), settings, self._preferences, self._studio.scheduler
+            ),
+            modal=False,
+        )
 
     def record(self) -> None:
         music = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.MusicLocation)
@@ -175,7 +180,9 @@ class Opener:
 
     def _load(self, origin: Origin, state: State | None, then: Callable[[], None]) -> None:
         guard = self._project_files.guard()
-        self._studio.open(origin.name, partial(load, origin), state, then, guard, origin.plain_file)
+        self._studio.loader.open(
+            origin.name, partial(load, origin), state, then, guard, origin.plain_file
+        )
 
     def _offer_choices(self, notes: Sequence[str] = ()) -> None:
         assert self._studio.document.recording is not None
@@ -210,7 +217,7 @@ class Opener:
             studio.notices.warn("outcome", outcome[1])
 
         work = partial(read_references, recording.heard, paths)
-        studio.workers.loading.submit("Attaching references", work, done)
+        studio.loader.queue.submit("Attaching references", work, done)
 
     def choose_head(self) -> None:
         for path in ask_files(self._window, self._preferences, "Load head responses", SOFA_FILTER):
@@ -228,6 +235,6 @@ class Opener:
         if path is None:
             adopt()
         else:
-            studio.workers.loading.submit(
+            studio.loader.queue.submit(
                 "Loading the head", lambda _: measured_head(path, rate), adopt
             )

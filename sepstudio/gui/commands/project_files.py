@@ -13,13 +13,13 @@ from PySide6.QtWidgets import QWidget
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.tree import Tree
 from sepstudio.editing.notices import Notice
+from sepstudio.editing.scheduler import Priority
 from sepstudio.errors import SepStudioError
 from sepstudio.files import file_hash
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_target, choose
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.unsaved import AUTOSAVE_MS, Autosave, Recovery, may_drop
-from sepstudio.gui.workers import Worker
 from sepstudio.lab.recording import Recording, load
 from sepstudio.progress import Progress
 from sepstudio.project.export import is_among
@@ -47,7 +47,7 @@ class ProjectFiles(QObject):
         self._on_disk = ""
         """The hash of the file at `path` when it was last read or written here."""
         self._hashes: dict[Path, str] = {}
-        self._hashing = Worker(self)
+        self._hashing = studio.scheduler.queue(Priority.ERRAND)
         self._autosave = Autosave(preferences.home, SUFFIX, studio.notices)
         self.recovery = Recovery(
             window, preferences.home, SUFFIX, studio.notices, _recording_name, self.open
@@ -243,7 +243,7 @@ class ProjectFiles(QObject):
 
         def then() -> None:
             self._on_disk = on_disk
-            self._studio.runner.restore_runs(checked[-1][0].runs)
+            self._studio.restorer.restore(checked[-1][0].runs)
             recovered = path.parent == self._autosave.path.parent
             self._settle(None if recovered else path)
             if recovered or relinked:
@@ -254,7 +254,7 @@ class ProjectFiles(QObject):
                 self.recovery.offer()
             self._studio.notices.warn("project", checked[-1][1])
 
-        self._studio.open(
+        self._studio.loader.open(
             path.name, read, project.state, then, may_replace, project.origin.plain_file
         )
 

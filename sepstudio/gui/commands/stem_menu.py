@@ -23,7 +23,8 @@ class StemMenu:
         self._stems, self._runner, self._document = studio.stems, studio.runner, studio.document
         self._marking, self._export = studio.marking, export
         self._show_errors = partial(show_errors, studio)
-        studio.stems.errors_wanted.connect(self._show_errors)
+        self._requests = studio.stem_requests
+        studio.stem_requests.show_errors.connect(self._show_errors)
 
     def fill(self, menu: QMenu) -> None:
         """For the selected stem."""
@@ -41,7 +42,7 @@ class StemMenu:
             menu.addAction("Hear and see its errors…", partial(self._show_errors, key))
         menu.addAction("Export…", partial(self._export, tree.host(key)))
         if stem := tree.stem(key):
-            menu.addAction("Rename", self._stems.rename_wanted.emit)
+            menu.addAction("Rename", self._requests.rename.emit)
             if marks_of(stem):
                 menu.addAction("Delete its marks", partial(self._marking.delete_all, key))
             menu.addAction("Delete", self._stems.remove_selected)

@@ -39,7 +39,10 @@ class Sweeps:
     def show(self) -> None:
         """The open mixture is among those to choose from, if the Mix Lab made it."""
         if self._dialog is None:
-            show(made := SweepDialog(self._window, self._open, self._save), modal=False)
+            show(
+                made := SweepDialog(self._window, self._open, self._save, self._studio.scheduler),
+                modal=False,
+            )
             made.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)  # It keeps its results.
             self._dialog = made
         dialog = self._dialog

@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from sepstudio.core.cues.position import PositionCue
-from sepstudio.editing.tutor import Guard, Tutor
+from sepstudio.editing.brushing import Spot
+from sepstudio.editing.tutor import MayReplace, Tutor
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs.two_runs import compare_two
 from sepstudio.gui.editors.base import Editor
-from sepstudio.gui.models.brushing import Spot
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.workspace import Workspace
 from sepstudio.project.lessons.lesson import Step, View
@@ -20,7 +20,7 @@ from sepstudio.project.state import State
 class Teacher:
     def __init__(self, studio: Studio, space: Workspace, files: ProjectFiles, home: Path) -> None:
         self._studio, self._space, self._files = studio, space, files
-        self.tutor = Tutor(studio, studio.workers, home / "lessons")
+        self.tutor = Tutor(studio, home / "lessons")
         self.tutor.began.connect(files.leave_project)
         self.tutor.advanced.connect(files.count_as_given)
         self.tutor.applied.connect(self._applied)
@@ -64,7 +64,7 @@ class Teacher:
     def _maps(self) -> Editor | None:
         return self._space.editors.get(PositionCue.key)
 
-    def _ask(self) -> Guard | None:
+    def _ask(self) -> MayReplace | None:
         return self._files.guard() if self._files.may_discard() else None
 
     def _applied(self, step: Step) -> None:

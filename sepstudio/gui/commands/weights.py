@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from sepstudio.core.method import Method
 from sepstudio.core.registry import method_of
 from sepstudio.editing.notices import Notice
+from sepstudio.editing.scheduler import Priority
 from sepstudio.gui.dialogs.asking import ask_folder, choose
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
@@ -23,7 +24,7 @@ class Weights(QObject):
         assert method.download is not None
         self._method, self._download = method, method.download
         self._window, self._studio, self._preferences = window, studio, preferences
-        self._worker, self._wanting = studio.workers.new(), False
+        self._worker, self._wanting = studio.activity.queue(Priority.ERRAND), False
         studio.document.changed.connect(self._offer)
         studio.document.opened.connect(partial(self._offer, anew=True))
 

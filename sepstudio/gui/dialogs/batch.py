@@ -26,6 +26,7 @@ from sepstudio.audio.writing import ANY_VIDEO
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import Settings
 from sepstudio.editing.export_choices import batch_order, role_obstacle
+from sepstudio.editing.scheduler import Priority, Scheduler
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
 from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.preferences import Preferences
@@ -35,7 +36,6 @@ from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.fields import FolderField, choice_box, disable_choices
 from sepstudio.gui.views.controls.finishing import FinishingFields
 from sepstudio.gui.views.controls.labels import faint
-from sepstudio.gui.workers import Worker
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
 from sepstudio.project.earlier_result import REPORT
 from sepstudio.project.export_request import EVERY_ROLE, Remix, Stems
@@ -55,7 +55,12 @@ _WHAT = {
 
 class BatchDialog(QDialog):
     def __init__(
-        self, parent: QWidget, paths: list[Path], settings: Settings, preferences: Preferences
+        self,
+        parent: QWidget,
+        paths: list[Path],
+        settings: Settings,
+        preferences: Preferences,
+        scheduler: Scheduler,
     ) -> None:
         super().__init__(parent)
         having(self, windowTitle="Batch")
@@ -63,7 +68,7 @@ class BatchDialog(QDialog):
         self._preferences = preferences
         self._paths: list[Path] = []
         self.results: list[QTableWidgetItem] = []
-        self._worker = Worker(self)
+        self._worker = scheduler.queue(Priority.ERRAND)
         self.queue = _table()
         self.skipped = faint("", wrap=True)
         first = next(iter(gather(paths[:1]).files), None)
@@ -130,7 +135,7 @@ class BatchDialog(QDialog):
 
     def done(self, result: int) -> None:
         if not self.busy or confirm(self, "The batch is still running.", "Stop it"):
-            self._worker.close()
+            self._worker.cancel_and_wait()
             super().done(result)
 
     @property

@@ -31,7 +31,7 @@ class Comparison(QDialog):
         self.table = RunsTable(studio)
         if scored:
             self.table.sortByColumn(FIRST_SCORE, Qt.SortOrder.DescendingOrder)
-        self.bars, self.activity = Bars(self.table, scored), Activity(studio.workers)
+        self.bars, self.activity = Bars(self.table, scored), Activity(studio.activity)
         buttons = DialogButtons(self, "Close")
         buttons.add("Export table…", export)
         buttons.add("Save chart…", self.bars.request_saving)

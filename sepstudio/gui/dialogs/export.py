@@ -20,14 +20,14 @@ from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.audio.writing import ANY_VIDEO, VIDEO
 from sepstudio.core.tree import is_rest
 from sepstudio.dsp.area import Area
+from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
 from sepstudio.editing.export_choices import ExportChoices
 from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.marking import Marking
+from sepstudio.editing.outlines import Outlines
 from sepstudio.editing.results import Results
 from sepstudio.gui.dialogs.asking import may_overwrite
-from sepstudio.gui.models.audition import Audition
-from sepstudio.gui.models.marking import Marking
-from sepstudio.gui.models.outlines import Outlines
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import outline_indicators

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.editing.notices import Notice, Notices
+from sepstudio.editing.scheduler import Priority, Scheduler
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.asking import ask_target, confirm
@@ -30,7 +31,6 @@ from sepstudio.gui.unsaved import AUTOSAVE_MS, Autosave, may_drop
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.goal_form import GoalForm
-from sepstudio.gui.workers import Worker
 from sepstudio.project.lessons.file import SUFFIX, line, prose, save_lesson
 from sepstudio.project.lessons.lesson import LONGEST_LINE, MOST_STEPS, Lesson, Step
 from sepstudio.project.lessons.sound import Sound
@@ -41,7 +41,12 @@ class LessonEditor(QDialog):
     """With the `Lesson`."""
 
     def __init__(
-        self, parent: QWidget, preferences: Preferences, teacher: Teacher, lesson: Lesson | None
+        self,
+        parent: QWidget,
+        preferences: Preferences,
+        teacher: Teacher,
+        lesson: Lesson | None,
+        scheduler: Scheduler,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Make a lesson")
@@ -49,7 +54,8 @@ class LessonEditor(QDialog):
         lesson = lesson or Lesson("My lesson", ())
         self._saved: Lesson | None = lesson
         self._autosave = Autosave(preferences.home, SUFFIX, self.notices)
-        self._autosaving = Worker(self)  # A lesson carries its sounds, so writing it takes time.
+        # A lesson carries its sounds, so writing it takes time.
+        self._autosaving = scheduler.queue(Priority.ERRAND)
         self._autosaving.failed.connect(self._autosave.failed)
         self.timer = QTimer(self, interval=AUTOSAVE_MS)
         self.timer.timeout.connect(self.autosave)
@@ -101,7 +107,7 @@ class LessonEditor(QDialog):
             return
         self._saved = self.lesson
         self.timer.stop()
-        self._autosaving.close()
+        self._autosaving.cancel_and_wait()
         self._autosave.remove()
         super().reject()
 

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from sepstudio.editing.document import Document
 from sepstudio.editing.notices import Notice, Notices
+from sepstudio.editing.scheduler import JobQueue
 from sepstudio.gui.dialogs.asking import AUDIO_FILTER, SOFA_FILTER, ask_files, confirm
 from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.preferences import Preferences
@@ -31,7 +32,6 @@ from sepstudio.gui.views.controls.labels import faint, literal
 from sepstudio.gui.views.controls.option_field import OptionField
 from sepstudio.gui.views.controls.parts_table import PartsTable
 from sepstudio.gui.views.plots.floor_plan import FloorPlan
-from sepstudio.gui.workers import Worker
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recipe import BUNDLED, MODES, Output, Recipe
 from sepstudio.lab.recording import Origin
@@ -55,7 +55,7 @@ class MixLab(QDialog):
         self,
         parent: QWidget,
         document: Document,
-        loading: Worker,
+        loading: JobQueue,
         notices: Notices,
         preferences: Preferences,
         open_origin: Callable[[Origin], bool],

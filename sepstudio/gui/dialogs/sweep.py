@@ -17,7 +17,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.editing.job_group import JobGroup
 from sepstudio.editing.notices import Notices
+from sepstudio.editing.scheduler import Priority, Scheduler
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.dialogs.asking import choose
 from sepstudio.gui.properties import having
@@ -29,7 +31,6 @@ from sepstudio.gui.views.controls.fields import choice_box
 from sepstudio.gui.views.controls.labels import Elided, faint
 from sepstudio.gui.views.controls.sweep_form import SweepForm
 from sepstudio.gui.views.plots.sweep_plot import SweepPlot
-from sepstudio.gui.workers import Workers
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.papers import papers
 from sepstudio.lab.sweep import Sweep, ranges, variants
@@ -47,6 +48,7 @@ class SweepDialog(QDialog):
         parent: QWidget,
         open_case: Callable[[Result], None],
         save_table: Callable[[Sweep, list[Result]], bool],
+        scheduler: Scheduler,
     ) -> None:
         """`save_table` asks for a file and writes it, and returns whether it did."""
         super().__init__(parent)
@@ -54,7 +56,8 @@ class SweepDialog(QDialog):
         self._papers, self._open_case, self.notices = papers(), open_case, Notices()
         self._save_table = save_table
         self._saved_cases = 0
-        self.workers = Workers(self, self.notices.fail)
+        self.workers = JobGroup(scheduler, self.notices.fail)
+        self._sweeping = self.workers.queue(Priority.ERRAND)
         self.form, self.plot, self.results = SweepForm(), SweepPlot(), list[Result]()
         room = EXAMPLES["room"].recipe
         self.sweep = Sweep(room, ranges(["t60=0,0.15,0.3"]), variants(["duet", "local-gaussian"]))
@@ -165,7 +168,7 @@ class SweepDialog(QDialog):
                 return
             self._adopt(sweep)
         work = partial(run_cases, sweep, sweep.cases()[len(self.results) :])
-        self.workers.loading.submit("Sweeping", work, lambda _: None, draft=self._add)
+        self._sweeping.submit("Sweeping", work, lambda _: None, draft=self._add)
 
     def _adopt(self, sweep: Sweep) -> None:
         paper = next((paper for paper in self._papers.values() if paper.sweep == sweep), None)

@@ -79,7 +79,7 @@ class TwoRuns(QDialog):
         whole.addLayout(row)
         audition = studio.audition
         QShortcut(Qt.Key.Key_Space, self, lambda: audition.set_playing(not audition.playing))
-        studio.runs.listed.connect(self._list)
+        studio.runs.changed.connect(self._list)
         studio.results.changed.connect(self._show_heard)
         self.resize(680, 480)
         self._list()

@@ -38,7 +38,7 @@ class TrackEditor(Editor):
         self, studio: Studio, viewpoint: Viewpoint, kind: type[Tracked], title: str
     ) -> None:
         super().__init__()
-        self._stems, self._audition, self._workers = studio.stems, studio.audition, studio.workers
+        self._stems, self._audition, self._workers = studio.stems, studio.audition, studio.loader
         self._document = studio.document
         self.plot = PitchPlot(kind, title, studio, viewpoint)
         self._row, group = QHBoxLayout(), QButtonGroup(self)
@@ -143,4 +143,4 @@ class TrackEditor(Editor):
         def done(tracked: tuple[Contour, ...]) -> None:
             self._edit("Set range of pitch", dict(zip(rising, tracked, strict=True)))
 
-        self._workers.loading.submit("Tracking", work, done)
+        self._workers.queue.submit("Tracking", work, done)

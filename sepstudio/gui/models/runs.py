@@ -20,7 +20,7 @@ class RunsModel(QAbstractTableModel):
     def __init__(self, runs: Runs, parent: QObject) -> None:
         super().__init__(parent)
         self._source, self.runs = runs, list(runs.runs)
-        runs.listed.connect(self._follow)
+        runs.changed.connect(self._follow)
 
     def _follow(self) -> None:
         """Row by row, so that the others keep their selection."""

@@ -13,8 +13,9 @@ from sepstudio.core.leaves import Fits, Leaves
 from sepstudio.core.settings import Settings
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import LOGARITHMIC
+from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.scheduler import Priority
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.workers import Workers
 from sepstudio.lab.decomposition import PARTS, Decomposed, decompose
 from sepstudio.lab.masks import Masks, masks_of
 from sepstudio.lab.mixing import Truth
@@ -42,7 +43,8 @@ class StemErrors(QObject):
         super().__init__(parent)
         self.key, self.trouble = key, ""
         self.errors: Errors | None = None
-        self._studio, self.workers = studio, Workers(self, self._fail)
+        self._studio, self.workers = studio, JobGroup(studio.scheduler, self._fail)
+        self._queue = self.workers.queue(Priority.PICTURE)
         self._asked: object = None
         self._decomposed: tuple[object, dict[int, Decomposed]] = (None, {})
         self._later = QTimer(self, singleShot=True, interval=_SETTLE_MS)
@@ -58,7 +60,7 @@ class StemErrors(QObject):
 
     def close(self) -> None:
         self._later.blockSignals(True)
-        self.workers.loading.close()
+        self._queue.cancel()
 
     def _follow(self) -> None:
         self._later.start()
@@ -79,7 +81,7 @@ class StemErrors(QObject):
             return
         settings = studio.document.tree.root.settings
         work = partial(self._work, made, dict(studio.results.fits), self.key, span, settings)
-        self.workers.loading.submit("Taking the stem apart", partial(work, truth), self._take)
+        self._queue.submit("Taking the stem apart", partial(work, truth), self._take)
 
     def _work(
         self,

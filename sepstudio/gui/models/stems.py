@@ -1,12 +1,9 @@
-"""The tree of stems as a Qt table model, with the selection and the edits that views share."""
+"""The tree of stems as a Qt table model."""
 
 from __future__ import annotations
 
 import difflib
 import html
-import itertools
-from collections.abc import Mapping
-from dataclasses import replace
 from enum import IntEnum
 from typing import Any
 
@@ -17,18 +14,15 @@ from PySide6.QtCore import (
     QObject,
     QPersistentModelIndex,
     Qt,
-    Signal,
 )
 
 from sepstudio import typed
-from sepstudio.audio.tracks import MIXTURE
-from sepstudio.core.cues.position import DEFAULT_WIDTH, PositionCue
 from sepstudio.core.registry import ANALYSERS
-from sepstudio.core.stem import Cue, Stem
+from sepstudio.core.stem import Cue
 from sepstudio.core.tree import is_rest
-from sepstudio.editing.document import Document
+from sepstudio.editing.stems import Stems
 from sepstudio.errors import SettingError
-from sepstudio.project.state import GAIN_LIMITS, State, Strip
+from sepstudio.project.state import GAIN_LIMITS, State
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -37,7 +31,15 @@ ROOT = QModelIndex()
 
 
 class Column(IntEnum):
-    NUMBER, NAME, SDR, ISR, SIR, SAR, SOLO, MUTE, GAIN = range(9)
+    NUMBER = 0
+    NAME = 1
+    SDR = 2
+    ISR = 3
+    SIR = 4
+    SAR = 5
+    SOLO = 6
+    MUTE = 7
+    GAIN = 8
 
 
 _CELLS = ((kind.cue, cell) for kind in ANALYSERS.values() for cell in kind.cue.cells)
@@ -71,111 +73,32 @@ def gain_share(gain: float) -> float:
 
 
 class StemsModel(QAbstractTableModel):
-    """A row for each key of the tree. Selecting one brings its split into focus."""
+    """A row for each key of the tree, with a selection that mirrors that of `Stems`."""
 
-    selected_changed = Signal()
-    held_changed = Signal()
-    rename_wanted = Signal()
-    drag_wanted = Signal(int)
-    errors_wanted = Signal(int)
-    """With the key of a stem that is being dragged out of the window."""
-    menu_wanted = Signal(object)
-    """With a menu, to be filled for the selected stem."""
-
-    def __init__(self, document: Document, parent: QObject) -> None:
+    def __init__(self, stems: Stems, parent: QObject) -> None:
         super().__init__(parent)
-        self._document = document
-        self.selection = QItemSelectionModel(self)
-        self.selected_key: int | None = None
-        self.held: int | None = None
-        """The number of the stem that the mouse is dragging."""
-        self.keys = list(document.tree.keys)
+        self._stems = stems
+        self._document = stems.document
+        self._keys = list(stems.keys)
         self._scores: dict[int, dict[str, float]] = {}
-        document.opened.connect(self.selection.clear)
-        document.changed.connect(self._follow)
-        document.focus_changed.connect(self._follow_focus)
-        self.selection.selectionChanged.connect(self._note_selection)
-
-    @property
-    def selected(self) -> Stem | None:
-        return self._document.split.stem(self.selected_key)
-
-    def select(self, key: int | None) -> None:
-        if key is None or key not in self.keys:
-            self.selection.clear()
-            return
-        flags, index = (
-            QItemSelectionModel.SelectionFlag,
-            self.index(self.keys.index(key), Column.NAME),
-        )
-        self.selection.setCurrentIndex(index, flags.ClearAndSelect | flags.Rows)
-
-    def fill_menu(self, menu: object, key: int | None) -> None:
-        self.select(key)
-        self.menu_wanted.emit(menu)
+        self._is_following = False
+        self.selection = QItemSelectionModel(self)
+        self.selection.selectionChanged.connect(self._select_stem)
+        self._document.changed.connect(self._follow_state)
+        stems.selected_changed.connect(self._follow_selection)
 
     def show_scores(self, scores: dict[int, dict[str, float]]) -> None:
-        """The figures of each stem, by its number."""
+        """Show the figures of each stem, which are given by its number."""
         if scores != self._scores:
             self._scores = scores
-            self._touch()
-
-    def hold(self, number: int | None) -> None:
-        if number != self.held:
-            self.held = number
-            self.held_changed.emit()
-
-    def add(self, cue: Cue | None, gesture: object = None) -> None:
-        """A stem with that cue, in the split in focus."""
-        document = self._document
-        most = ANALYSERS[cue.key].most if cue else 0
-        if cue is None or len(document.split.stems) >= most:
-            full = cue and f"There can be at most {most} sources."
-            document.refused.emit(full or "No stem can be added to this split.")
-            return
-        stem = Stem(next(n for n in itertools.count(1) if n not in self.keys), cues=(cue,))
-        document.edit_split(f"Add {stem.label}", document.split.with_stem(stem), gesture)
-        self.select(stem.number)
-
-    def set_cues(self, cues: Mapping[int, Cue], text: str, gesture: object = None) -> None:
-        """By the stems' numbers."""
-        tree = self._document.tree
-        for stem in filter(None, map(tree.stem, cues)):
-            tree = tree.with_stem(stem.having(cues[stem.number]))
-        self._document.edit(text, self._document.state.with_tree(tree), gesture)
-
-    def toggle_width(self) -> None:
-        if (stem := self.selected) and (cue := stem.cue(PositionCue)):
-            cue = replace(cue, width=None if cue.width else DEFAULT_WIDTH)
-            self.set_cues({stem.number: cue}, f"Set width of {stem.label}")
-
-    def remove_selected(self) -> None:
-        """A stem's last part takes its split along."""
-        document, stem = self._document, self.selected
-        if stem is not None:
-            self.select(None)
-            split = document.split.with_stems({*document.split.stems} - {stem}, by_hand=True)
-            kept = split if split.stems or document.focus == MIXTURE else None
-            document.edit(f"Delete {stem.label}", document.state.with_split(document.focus, kept))
-
-    def strip(self, key: int) -> Strip:
-        return self._document.state.strip(key)
-
-    def set_strip(self, key: int, gesture: object = None, **change: Any) -> None:
-        state = self._document.state
-        state = state.with_strip(key, replace(state.strip(key), **change))
-        self._document.edit(f"Set {', '.join(change)} of {state.tree.label(key)}", state, gesture)
-
-    def toggle(self, key: int, switch: str) -> None:
-        key = self._document.tree.host(key)
-        self.set_strip(key, **{switch: not getattr(self.strip(key), switch)})
+            self._repaint_rows(0, len(self._keys) - 1)
 
     def cue_at(self, key: int, column: int) -> Cue | None:
         stem = self._document.tree.stem(key)
         return stem.cue(CUE_COLUMNS[column][0]) if stem and column in CUE_COLUMNS else None
 
     def rowCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(self.keys)
+        return 0 if parent.isValid() else len(self._keys)
 
     def columnCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(_HEADINGS)
@@ -194,19 +117,19 @@ class StemsModel(QAbstractTableModel):
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         if self.data(index, Role.CheckStateRole) is not None:
             return flags | Qt.ItemFlag.ItemIsUserCheckable
-        editable = self._value(self.keys[index.row()], index.column()) is not None
+        editable = self._value(self._keys[index.row()], index.column()) is not None
         return flags | Qt.ItemFlag.ItemIsEditable if editable else flags
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if not index.isValid():
             return None
-        key, column, tree = self.keys[index.row()], index.column(), self._document.tree
+        key, column, tree = self._keys[index.row()], index.column(), self._document.tree
         if role == KEY_ROLE:
             return key
         if role in (Role.DisplayRole, Role.EditRole):
             return (self._text if role == Role.DisplayRole else self._value)(key, column)
         if role == Role.CheckStateRole and column in SWITCHES and tree.host(key) == key:
-            on = getattr(self.strip(key), SWITCHES[column])
+            on = getattr(self._stems.strip(key), SWITCHES[column])
             return Qt.CheckState.Checked if on else Qt.CheckState.Unchecked
         if role == Role.ToolTipRole and column == Column.NAME:
             tip = (
@@ -220,11 +143,11 @@ class StemsModel(QAbstractTableModel):
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         if self.data(index, role) is None or role not in (Role.CheckStateRole, Role.EditRole):
             return False
-        key, column = self.keys[index.row()], index.column()
+        key, column = self._keys[index.row()], index.column()
         try:
             if role == Role.CheckStateRole:
                 on = Qt.CheckState(value) == Qt.CheckState.Checked
-                self.set_strip(key, **{SWITCHES[column]: on})
+                self._stems.set_strip(key, **{SWITCHES[column]: on})
             elif str(value) != self._value(key, column):
                 self._type(key, column, str(value).strip())
         except SettingError as error:
@@ -238,7 +161,7 @@ class StemsModel(QAbstractTableModel):
         if column == Column.NAME:
             return tree.label(key) + f", in {tree.label(tree.host(key))}" * merged
         if column == Column.GAIN and not merged:
-            return gain_text(self.strip(key).gain)
+            return gain_text(self._stems.strip(key).gain)
         if column in SCORES and key in tree.leaves and not is_rest(key):
             figure = self._scores.get(key, {}).get(Column(column).name.lower())
             return "–" if figure is None else f"{figure:.1f}"
@@ -252,56 +175,65 @@ class StemsModel(QAbstractTableModel):
         if column == Column.NAME and not is_rest(key):
             return tree.label(key)
         if column == Column.GAIN and tree.host(key) == key:
-            return f"{self.strip(key).gain:g}"
+            return f"{self._stems.strip(key).gain:g}"
         if cue and (value_of := CUE_COLUMNS[column][1].value):
             return value_of(cue)
         return None
 
     def _type(self, key: int, column: int, text: str) -> None:
-        state = self._document.state
-        stem = state.tree.stem(key)
+        stem = self._document.tree.stem(key)
         if column == Column.GAIN:
             gain = typed.number(text, "dB")
             if not GAIN_LIMITS[0] <= gain <= GAIN_LIMITS[1]:
                 raise SettingError("a gain must be from {:g} to {:+g} dB".format(*GAIN_LIMITS))
-            self.set_strip(key, gain=gain)
+            self._stems.set_strip(key, gain=gain)
         elif stem and column == Column.NAME:
-            tree = state.tree.with_stem(replace(stem, name=" ".join(text.split())[:80]))
-            self._document.edit(f"Rename {tree.label(key)}", state.with_tree(tree))
+            self._stems.rename(key, text)
         elif stem and (parse := CUE_COLUMNS[column][1].typed):
             step = f"Set {_HEADINGS[column][0].split()[0].lower()} of {stem.label}"
-            self.set_cues({key: parse(self.cue_at(key, column), text)}, step)
+            self._stems.set_cues({key: parse(self.cue_at(key, column), text)}, step)
 
-    def _touch(self) -> None:
-        self.dataChanged.emit(self.index(0, 0), self.index(len(self.keys) - 1, len(_HEADINGS) - 1))
+    def _repaint_rows(self, first: int, last: int) -> None:
+        self.dataChanged.emit(self.index(first, 0), self.index(last, len(_HEADINGS) - 1))
 
-    def _note_selection(self) -> None:
-        cells = self.selection.selectedIndexes()
-        self.selected_key = cells[0].data(KEY_ROLE) if cells else None
-        if self.selected_key in self._document.tree.parents:
-            self._document.set_focus(self._document.tree.parents[self.selected_key])
-        self.selected_changed.emit()
+    def _select_stem(self) -> None:
+        if not self._is_following:
+            cells = self.selection.selectedIndexes()
+            self._stems.select(cells[0].data(KEY_ROLE) if cells else None)
 
-    def _follow_focus(self) -> None:
-        if self.selected_key not in self._document.tree.parts(self._document.focus):
-            self.select(None)
+    def _follow_selection(self) -> None:
+        key = self._stems.selected_key
+        self._is_following = True
+        if key is None or key not in self._keys:
+            self.selection.clear()
+        elif not self.selection.isRowSelected(self._keys.index(key)):
+            flags = QItemSelectionModel.SelectionFlag
+            index = self.index(self._keys.index(key), Column.NAME)
+            self.selection.setCurrentIndex(index, flags.ClearAndSelect | flags.Rows)
+        self._is_following = False
 
-    def _follow(self, before: State) -> None:
-        """Rows come and go one stretch at a time, so that the others keep their selection."""
-        target = self._document.tree.keys
-        if self.selected_key is not None:
-            self._follow_focus()
-        for tag, a, b, c, d in difflib.SequenceMatcher(None, self.keys, target).get_opcodes()[::-1]:
-            if tag in ("delete", "replace"):
-                self.beginRemoveRows(ROOT, a, b - 1)
-                del self.keys[a:b]
-                self.endRemoveRows()
-            if tag in ("insert", "replace"):
-                self.beginInsertRows(ROOT, a, a + d - c - 1)
-                self.keys[a:a] = target[c:d]
-                self.endInsertRows()
+    def _follow_state(self, before: State) -> None:
+        if self._keys != list(self._stems.keys):
+            self._follow_keys()
+            self._follow_selection()
         state = self._document.state
-        for row, key in enumerate(self.keys):
+        for row, key in enumerate(self._keys):
             old, new = ((s.tree.stem(key), s.strip(key), s.tree.keys) for s in (before, state))
-            if old != new or self.held is None:  # A drag repaints only its own row.
-                self.dataChanged.emit(self.index(row, 0), self.index(row, len(_HEADINGS) - 1))
+            if old != new or self._stems.held is None:  # A drag repaints only its own row.
+                self._repaint_rows(row, row)
+
+    def _follow_keys(self) -> None:
+        """Rows come and go one stretch at a time, so that an editor in another row stays open."""
+        keys = self._stems.keys
+        self._is_following = True
+        changes = difflib.SequenceMatcher(None, self._keys, keys).get_opcodes()
+        for kind, start, stop, new_start, new_stop in reversed(changes):
+            if kind in ("delete", "replace"):
+                self.beginRemoveRows(ROOT, start, stop - 1)
+                del self._keys[start:stop]
+                self.endRemoveRows()
+            if kind in ("insert", "replace"):
+                self.beginInsertRows(ROOT, start, start + new_stop - new_start - 1)
+                self._keys[start:start] = keys[new_start:new_stop]
+                self.endInsertRows()
+        self._is_following = False

@@ -22,7 +22,7 @@ class Opening(QWidget):
 
     def __init__(self, studio: Studio, pages: QStackedWidget) -> None:
         super().__init__()
-        self._pages, self._loading = pages, studio.workers.loading
+        self._pages, self._loading = pages, studio.loader.queue
         self._before, self._job = pages.currentWidget(), ""
         self._axis = FrequencyAxis()
         self.plot = Plot("Sketch of the recording", left=self._axis, bottom=TimeAxis())
@@ -31,7 +31,7 @@ class Opening(QWidget):
         note = placeholder("A sketch from a few moments of the file, while all of it is read.")
         stack(self, self.plot, note, stretching=0).setContentsMargins(6, 0, 6, 0)
         pages.addWidget(self)
-        studio.sketched.connect(self._show)
+        studio.loader.sketched.connect(self._show)
         # The window turns to the workspace by itself.
         studio.document.opened.connect(lambda: setattr(self, "_job", ""))
         self._loading.changed.connect(self._follow_loading)

@@ -43,7 +43,7 @@ class Toolbar(QWidget):
         self.separate = having(QPushButton("Separate"), styleSheet=_PROMINENT)
         self.separate.clicked.connect(actions["separate"].trigger)
         actions["separate"].enabledChanged.connect(self.separate.setEnabled)
-        self.activity = Activity(studio.workers)
+        self.activity = Activity(studio.activity)
         gallery = menu_button("Examples", examples)
         set_icon(gallery, "music-box-multiple-outline")
 

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.gui.models.audition import HEARINGS
+from sepstudio.editing.audition import HEARINGS
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE, set_icon

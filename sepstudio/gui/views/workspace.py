@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtCore import QPointF, Qt, QTimer
+from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
 from PySide6.QtGui import QCursor, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QStackedWidget,
@@ -32,6 +32,7 @@ from sepstudio.gui.views.panels.stems import StemsPanel
 from sepstudio.gui.views.panels.time import TimePanel
 from sepstudio.gui.views.plots.marked_spectrogram import MarkedSpectrogram
 from sepstudio.gui.views.plots.plot import Plot
+from sepstudio.gui.views.plots.plot_request import PlotRequest, Wish
 from sepstudio.gui.views.transport import Transport
 
 _BLOCKED = "The split above this one has changed. Press Separate to bring this one up to date."
@@ -90,7 +91,7 @@ class Workspace(QWidget):
         self._laid_out = QTimer(self, singleShot=True, interval=0)
         self._laid_out.timeout.connect(self._make_room_to_learn)
         studio.results.changed.connect(self._laid_out.start)
-        studio.stems.rowsInserted.connect(self._make_room_for_stems)
+        self.stems.table.rows.rowsInserted.connect(self._make_room_for_stems)
         self._idle = False
         self.filling, self._studio = Filling(whole), studio
         studio.document.opened.connect(self.filling.come_back)
@@ -168,9 +169,12 @@ class Workspace(QWidget):
             toggled("side", "&Side panel", "F9", self.side),
         ]
 
-    def fill_with(self, plot: Plot) -> None:
-        """Or come back, if a plot fills the window."""
-        self.filling.toggle(plot)
+    def customEvent(self, event: QEvent) -> None:
+        """Any plot in the workspace can fill the window."""
+        if isinstance(event, PlotRequest) and isinstance(event.plot, Plot):
+            event.setAccepted(event.wish in (Wish.FILL_WINDOW, Wish.KNOW_IF_FILLABLE))
+            if event.wish is Wish.FILL_WINDOW:
+                self.filling.toggle(event.plot)
 
     def _pointed_at(self) -> Plot | None:
         """The plot under the pointer, or else the one that has the keyboard."""
@@ -179,7 +183,7 @@ class Workspace(QWidget):
         return chosen[0] if chosen else None
 
     def _fill(self) -> None:
-        self.fill_with(self._pointed_at() or self.time.spectrogram)
+        self.filling.toggle(self._pointed_at() or self.time.spectrogram)
 
     def _inspect(self) -> None:
         """The bin under the pointer, or else the loudest at the playhead."""

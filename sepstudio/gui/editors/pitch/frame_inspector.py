@@ -5,13 +5,13 @@ from __future__ import annotations
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from sepstudio.editing.scheduler import Priority
 from sepstudio.families.pitch.inspection import Inspection, inspect
 from sepstudio.families.pitch.method import PitchModel
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.labels import faint, placeholder
 from sepstudio.gui.views.plots.curves import Curve, Curves
-from sepstudio.gui.workers import Worker
 
 _SHOWN_HZ = 2500
 _UNVOICED = "No source is voiced at the playhead. Click on a pitch track to see its fit there."
@@ -22,7 +22,7 @@ class FrameInspector(QWidget):
         super().__init__()
         self.setAccessibleName("Frame")
         self._results, self._audition = studio.results, studio.audition
-        self._worker = Worker(self)
+        self._worker = studio.scheduler.queue(Priority.PICTURE)
         self.plot, self.figures = Curves("Frame at the playhead"), faint(wrap=True)
         self.plot.setToolTip(
             "Grey: the periodogram. Coloured: each source's comb, and its envelope."

@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor, QHideEvent, QPainter, QPainterPath, QPaintEven
 from PySide6.QtWidgets import QGraphicsItem, QHBoxLayout, QVBoxLayout, QWidget
 
 from sepstudio.core.tree import is_rest
+from sepstudio.editing.scheduler import Priority
 from sepstudio.families.spatial.division import Division, divided
 from sepstudio.families.spatial.maps import on_disc
 from sepstudio.features.position import pan_text
@@ -20,7 +21,6 @@ from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.controls.labels import faint, placeholder, plain
 from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
 from sepstudio.gui.views.plots.plot import Plot, pen
-from sepstudio.gui.workers import Worker
 from sepstudio.project.plot_data import PlotData
 
 _EMPTY = "Point at the spectrogram to put a bin under the glass, and click to keep it there."
@@ -41,7 +41,7 @@ class Glass(QWidget):
         self.setAccessibleName("Bin")
         self._studio, self._brushing, self._markers = studio, studio.brushing, Markers(studio)
         self.division: Division | None = None
-        self._dividing = Worker(self, urgent=True)
+        self._dividing = studio.scheduler.queue(Priority.INSTANT)
         self.figures, self.how, self._empty = (
             plain(wrap=True),
             faint(wrap=True),

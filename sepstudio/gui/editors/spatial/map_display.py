@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from sepstudio.editing.scheduler import Priority
 from sepstudio.families.spatial.analysis import PositionAnalysis
 from sepstudio.families.spatial.evidence import Evidence
 from sepstudio.families.spatial.maps import Maps, draw_maps
@@ -20,7 +21,6 @@ from sepstudio.gui.editors.spatial.markers import Markers
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.plot import colour_table
-from sepstudio.gui.workers import Worker
 from sepstudio.progress import Progress
 
 MOST_CONTRAST = 10
@@ -45,7 +45,10 @@ class MapDisplay(QObject):
         self._found: PositionAnalysis | None = None
         self._peaks: list[Candidate] = []
         self._asked: object = None
-        self._drawing, self._searching = Worker(self), Worker(self)
+        self._drawing, self._searching = (
+            studio.scheduler.queue(Priority.PICTURE),
+            studio.scheduler.queue(Priority.PICTURE),
+        )
         studio.document.opened.connect(self._start_over)
         for changed in (studio.finder.changed, studio.document.changed, studio.stems.held_changed):
             changed.connect(self._refresh)

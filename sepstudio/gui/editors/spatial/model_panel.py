@@ -36,7 +36,7 @@ class ModelPanel(QWidget):
         self.choice = QComboBox()
         self.choice.setAccessibleName("What to show of the model")
         self.choice.addItems([FIT, LEVEL, PHASE, RESPONSES, CTF, DRY, WINDOWS])
-        self._replay, self.stepper = studio.replay, Stepper(studio.replay, self)
+        self._replay, self.stepper = studio.results.replay, Stepper(studio.results.replay, self)
         self.windows = WindowChoice(studio)
         self.plot, self.picture = Curves("Model"), Plot(CTF)
         self.picture.add_colour_bar("dB")

@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMenu
 
+from sepstudio.editing.scheduler import Priority
 from sepstudio.families.spatial.selected import source_of
 from sepstudio.features.position import Path, Source
 from sepstudio.gui.editors.spatial.markers import Markers
@@ -20,7 +21,11 @@ _BASS = (0.0, 250.0)
 class Placing(QObject):
     def __init__(self, studio: Studio, parent: QObject) -> None:
         super().__init__(parent)
-        self._studio, self._markers, self._working = studio, Markers(studio), studio.workers.new()
+        self._studio, self._markers, self._working = (
+            studio,
+            Markers(studio),
+            studio.activity.queue(Priority.SOUND),
+        )
         studio.marking.marker_wanted.connect(self.place_marker)
         for changed in (studio.document.changed, studio.document.focus_changed):
             changed.connect(self._working.cancel)

@@ -49,6 +49,7 @@ class SourceMap(BinMap):
     """With a menu, for more commands on the selected source."""
 
     def __init__(self, name: str, studio: Studio, sight: MapDisplay, **axes: pg.AxisItem) -> None:
+        self._requests = studio.stem_requests
         super().__init__(name, studio, sight, **axes)
         self.stems, self._studio = studio.stems, studio
         self.drawn: list[QGraphicsItem] = []
@@ -283,7 +284,8 @@ class SourceMap(BinMap):
             menu.addAction(width, self.stems.toggle_width)
             self.source_menu_wanted.emit(menu)
             menu.addSeparator()
-            self.stems.fill_menu(menu, source.number)
+            self.stems.select(source.number)
+            self._requests.fill_menu.emit(menu)
         menu.addSeparator()
         super().fill_menu(menu, pixel)
 

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QMenu
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import MEL
 from sepstudio.dsp.stereo_bins import StereoBins
+from sepstudio.editing.scheduler import Priority
 from sepstudio.families.spatial.pan_views import pan_by_time
 from sepstudio.families.spatial.unexplained import far_from, votes_of
 from sepstudio.features.position import MOST_POINTS, Position, Source, fold_angle, pan_text
@@ -29,7 +30,6 @@ from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import pen, show_image
 from sepstudio.gui.views.plots.time_axis import TimeAxis
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
-from sepstudio.gui.workers import Worker
 from sepstudio.progress import Progress
 
 _COLUMNS, _ROWS, _HIGHEST = 480, 400, 12_000
@@ -52,7 +52,7 @@ class TimeMap(SourceMap):
         self.box.invertY()
         self._playhead = pg.InfiniteLine(studio.audition.seconds)
         self.box.addItem(self._playhead, ignoreBounds=True)
-        self._drawing, self._asked = Worker(self), object()
+        self._drawing, self._asked = studio.scheduler.queue(Priority.PICTURE), object()
         self._drawn: Picture | None = None
         """Only the worker reads and writes it."""
         self._heights: tuple[np.ndarray, QRectF] | None = None

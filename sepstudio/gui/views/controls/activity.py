@@ -5,14 +5,14 @@ from __future__ import annotations
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
 
+from sepstudio.editing.job_group import JobGroup
 from sepstudio.gui.views.controls.buttons import icon_button
 from sepstudio.gui.views.controls.labels import Elided
-from sepstudio.gui.workers import Workers
 from sepstudio.kernels import compiling
 
 
 class Activity(QWidget):
-    def __init__(self, workers: Workers) -> None:
+    def __init__(self, workers: JobGroup) -> None:
         super().__init__()
         self._workers = workers
         self.label = Elided()

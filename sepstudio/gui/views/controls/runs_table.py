@@ -46,6 +46,7 @@ class RunsTable(QTableView):
         header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self.selectionModel().selectionChanged.connect(self._pick)
         studio.results.changed.connect(self._follow)
+        self.sorted.rowsInserted.connect(self._follow)
         self._follow()
 
     def runs(self) -> list[Run]:
@@ -78,7 +79,7 @@ class RunsTable(QTableView):
 
     def _follow(self) -> None:
         self._following, run = True, self._results.run
-        if run is None:
+        if run is None or run not in self._model.runs:
             self.clearSelection()
         elif run not in self.selected():
             flags = QItemSelectionModel.SelectionFlag  # `selectRow` would heed a key that is held.

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.core.cues.position import PositionCue
+from sepstudio.editing.marking import Marking
 from sepstudio.gui.menus import refill
-from sepstudio.gui.models.marking import Marking
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import set_icon

@@ -22,6 +22,7 @@ from sepstudio.gui.models.stems import (
     SWITCHES,
     Column,
     Index,
+    StemsModel,
     gain_share,
 )
 from sepstudio.gui.studio import Studio
@@ -43,8 +44,10 @@ class StemsTable(QTableView):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self.setAccessibleName("Stems")
-        self.setModel(studio.stems)
-        self.setSelectionModel(studio.stems.selection)
+        self.rows = StemsModel(studio.stems, self)
+        self._requests = studio.stem_requests
+        self.setModel(self.rows)
+        self.setSelectionModel(self.rows.selection)
         self.setItemDelegate(_Cells(studio, self))
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -67,7 +70,7 @@ class StemsTable(QTableView):
         self.stems = studio.stems
         self._fader: Fader | None = None
         self._grabbed: tuple[int, QPointF] | None = None
-        studio.stems.rename_wanted.connect(
+        self._requests.rename.connect(
             lambda: self.edit(self.currentIndex().siblingAtColumn(Column.NAME))
         )
 
@@ -93,7 +96,7 @@ class StemsTable(QTableView):
             key, start = self._grabbed
             if (event.position() - start).manhattanLength() > 2 * QApplication.startDragDistance():
                 self._grabbed = None
-                self.stems.drag_wanted.emit(key)
+                self._requests.drag_out.emit(key)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._fader = self._grabbed = None
@@ -105,7 +108,7 @@ class StemsTable(QTableView):
         if index.column() in SWITCHES:
             self.mousePressEvent(event)
         elif index.column() in SCORES and index.data():
-            self.stems.errors_wanted.emit(index.data(KEY_ROLE))
+            self._requests.show_errors.emit(index.data(KEY_ROLE))
         else:
             super().mouseDoubleClickEvent(event)
 
@@ -115,7 +118,8 @@ class StemsTable(QTableView):
         if index.isValid():
             menu = QMenu(self)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            self.stems.fill_menu(menu, index.data(KEY_ROLE))
+            self.stems.select(index.data(KEY_ROLE))
+            self._requests.fill_menu.emit(menu)
             menu.popup(event.globalPos())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -134,9 +138,9 @@ class StemsTable(QTableView):
 
 
 class _Cells(QStyledItemDelegate):
-    def __init__(self, studio: Studio, table: QTableView) -> None:
+    def __init__(self, studio: Studio, table: StemsTable) -> None:
         super().__init__(table)
-        self._stems, self._document = studio.stems, studio.document
+        self._stems, self._document = table.rows, studio.document
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         key, column, shades = index.data(KEY_ROLE), index.column(), colours()

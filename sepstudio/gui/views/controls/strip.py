@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from sepstudio.gui.models.stems import StemsModel
+from sepstudio.editing.stems import Stems
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.project.state import GAIN_LIMITS
 
@@ -18,7 +18,7 @@ _DB_PER_PIXEL = 0.25
 class Fader:
     """One drag, which is one step to undo."""
 
-    stems: StemsModel
+    stems: Stems
     key: int
     x: float
 

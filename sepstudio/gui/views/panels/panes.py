@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 from sepstudio.core.fitting import build_transform
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.editing.document import Document
+from sepstudio.editing.scheduler import Priority
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
-from sepstudio.gui.workers import Worker
 from sepstudio.lab.concentration import Concentration, concentration
 
 _EXPLANATION = (
@@ -32,7 +32,7 @@ class Pane(QWidget):
         self.title, self.figures = heading(""), Elided()
         self.figures.setToolTip(_EXPLANATION)
         self._document = document
-        self._measuring = Worker(self)
+        self._measuring = document.graph.scheduler.queue(Priority.BACKGROUND)
         self._shown: object = None
         header = QHBoxLayout()
         header.setContentsMargins(4, 2, 0, 2)

@@ -74,7 +74,7 @@ class SettingsForm(QScrollArea):
     def _refresh(self) -> None:
         settings, unfolded = self._document.split.settings, self.advanced.isChecked()
         method, run, whose = self._results.method, self._results.run, ""
-        if run and (old := self._results.old_fit):
+        if run and (old := self._results.other_run_fit):
             settings, method = old.split.settings, old.method
             named = f" ({run.name})" if run.name else ""
             whose = f"Run {run.number}{named} used {method.label}, with these settings."

@@ -77,7 +77,7 @@ class StemsPanel(QWidget):
         if scores and run and leaves and not replaying:
             same = self._results.playing_other_run or leaves.tracks.keys == run.leaves.tracks.keys
             figures = {s.number: scores.of_estimate(i) for i, s in enumerate(leaves.stems) if same}
-        self._stems.show_scores(figures)
+        self.table.rows.show_scores(figures)
 
     def _refresh(self) -> None:
         self._show_columns()
@@ -100,11 +100,11 @@ class StemsPanel(QWidget):
         below = f" Press Separate to split {listed(whole)} again." if whole and results.fits else ""
         if fit is None:
             return ("Out of date", below.strip()) if below else ("", "")
-        if results.unlearned and any(map(marks_of, tree.stems)):
+        if results.has_unlearned_marks and any(map(marks_of, tree.stems)):
             return "Your marks are obeyed", "Press Separate, and the rest learns from them too."
         if results.method.goes_by is Marks and fit.preview:
             return "Nothing is marked yet", UNMARKED
-        if results.unlearned and not fit.preview:
+        if results.has_unlearned_marks and not fit.preview:
             return "Marks were deleted", "Press Separate to forget what they taught."
         if not fit.preview:
             status = f"Separated by {fit.method.label} in {fit.seconds:.2f} s"

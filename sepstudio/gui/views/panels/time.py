@@ -33,6 +33,7 @@ from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, RIGHT_MARGIN
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.gui.views.plots.waveform import Waveform
+from sepstudio.gui.visibility import want_while_visible
 
 _ALL = "all"
 _LANES_SHARE = 0.28
@@ -89,6 +90,7 @@ class TimePanel(QWidget):
         document.focus_changed.connect(self._follow_settings)
         document.truth_changed.connect(self._follow_settings)
         studio.audition.moved.connect(self._follow_playhead)
+        want_while_visible(self, studio.listening.heard, studio.outlines.derived)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.lanes_area.fit_into(round(_LANES_SHARE * self.height()))

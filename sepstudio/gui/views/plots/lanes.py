@@ -33,6 +33,7 @@ class Lanes(TimePlot):
     """The number of lanes has changed."""
 
     def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
+        self._requests = studio.stem_requests
         super().__init__("Lanes of the stems", viewpoint, studio.audition)
         self.setToolTip(
             "Drag along a lane to select a time, and its number to take the stem to another "
@@ -85,7 +86,7 @@ class Lanes(TimePlot):
         state, look = self._document.state, (self.keys, self.box.size(), colours())
         gains = state.gains(self.keys)
         turns = [s.cue(SpeakerActivity) if s else None for s in map(state.tree.stem, self.keys)]
-        waveforms = (look, outline, gains, turns, self._outlines.fresh, self.viewpoint.time)
+        waveforms = (look, outline, gains, turns, self._outlines.is_stale, self.viewpoint.time)
         controls = (
             look,
             state.strips,
@@ -150,7 +151,7 @@ class Lanes(TimePlot):
         elif start.x() < self.viewpoint.time[0]:
             if (key := self._key_at(start)) is not None:
                 self._on_control = True
-                self._stems.drag_wanted.emit(key)
+                self._requests.drag_out.emit(key)
         elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             super().drag(start, point, event)
         elif self._moved is not None:
@@ -178,7 +179,8 @@ class Lanes(TimePlot):
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
         list_verdicts(menu, self._studio)
-        self._stems.fill_menu(menu, self._key_at(self.to_data(pixel)))
+        self._stems.select(self._key_at(self.to_data(pixel)))
+        self._requests.fill_menu.emit(menu)
         super().fill_menu(menu, pixel)
 
     def paint_controls(self, painter: QPainter) -> None:
@@ -250,7 +252,7 @@ class Lanes(TimePlot):
                 colour.red(),
                 colour.green(),
                 colour.blue(),
-                255 if self._outlines.fresh else 110,
+                110 if self._outlines.is_stale else 255,
             ]
             inked = heights <= np.maximum(np.sqrt(peaks), 1.2 / rows)
             if own and self._document.recording:

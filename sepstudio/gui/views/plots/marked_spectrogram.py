@@ -10,7 +10,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu
 
 from sepstudio.dsp.area import MOST_BOXES, TOP, Area, Box
-from sepstudio.gui.models.brushing import Spot
+from sepstudio.editing.brushing import Spot
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.display import Display
 from sepstudio.gui.views.controls.selection_bar import has_maps, list_verdicts

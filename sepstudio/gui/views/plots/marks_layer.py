@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGraphicsItem
 
 from sepstudio.dsp.area import Area, cover
-from sepstudio.gui.models.marking import Marking
+from sepstudio.editing.marking import Marking
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import Plot

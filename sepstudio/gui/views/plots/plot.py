@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -24,6 +23,7 @@ from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsPathItem, QMenu, Q
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.chart import Chart, ColourBar
 from sepstudio.gui.views.plots.drawn_data import drawn_data
+from sepstudio.gui.views.plots.plot_request import PlotRequest, Wish
 from sepstudio.project.plot_data import PlotData
 
 pg.setConfigOptions(imageAxisOrder="row-major", antialias=True)
@@ -107,12 +107,11 @@ class Plot(pg.GraphicsView):
         self.box.setAspectLocked()
 
     def request_saving(self) -> None:
-        """Ask the nearest ancestor that can save plots, which is the main window."""
-        self._owner("save_plot").save_plot(self)
+        PlotRequest(self, Wish.SAVE_PICTURE).send()
 
     def request_saving_data(self) -> None:
         """Later, so that the menu has closed before a file is asked for."""
-        QTimer.singleShot(0, self, lambda: self._owner("save_plot_data").save_plot_data(self))
+        QTimer.singleShot(0, self, lambda: PlotRequest(self, Wish.SAVE_DATA).send())
 
     def numbers(self) -> PlotData:
         """What it shows, in real units. Override it if its items alone do not tell that."""
@@ -120,13 +119,7 @@ class Plot(pg.GraphicsView):
 
     def request_filling(self) -> None:
         """Ask the workspace to let it fill the window, or to come back."""
-        self._owner("fill_with").fill_with(self)
-
-    def _owner(self, ability: str) -> Any:
-        owner = self.parentWidget()
-        while owner is not None and not hasattr(owner, ability):
-            owner = owner.parentWidget()
-        return owner
+        PlotRequest(self, Wish.FILL_WINDOW).send()
 
     def sharpen(self, then: Callable[[], None]) -> None:
         """Call `then` once the plot has the detail for a large picture."""
@@ -143,7 +136,7 @@ class Plot(pg.GraphicsView):
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
         """The context menu."""
-        if self._owner("fill_with") is not None:
+        if PlotRequest(self, Wish.KNOW_IF_FILLABLE).send():
             menu.addAction("Fill the window, or come back\tF", self.request_filling)
         menu.addAction("Save picture…", self.request_saving)
         menu.addAction("Save the data…", self.request_saving_data)

@@ -18,6 +18,7 @@ from sepstudio.core.tree import is_rest
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import LINEAR, LOGARITHMIC, Scale
+from sepstudio.editing.scheduler import Priority
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import translucent
 from sepstudio.gui.views.controls.display import LEFT, RIGHT, Display
@@ -28,7 +29,6 @@ from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
 from sepstudio.gui.views.plots.tint import BY_SOURCE, Owning, Palette, Tinted, tint
 from sepstudio.gui.views.plots.viewpoint import Viewpoint, scaled, within
 from sepstudio.gui.views.plots.window_curve import WindowCurve
-from sepstudio.gui.workers import Worker
 from sepstudio.project.plot_data import PlotData, grid
 from sepstudio.project.state import State
 
@@ -50,7 +50,8 @@ class Spectrogram(TimePlot):
         super().__init__("Spectrogram", viewpoint, studio.audition, left=self._axis)
         self.label_axes(left="Frequency (Hz)")
         self.add_colour_bar("Level (dB)")
-        self.drawing, self._tinting = Worker(self), Worker(self, urgent=True)
+        self.drawing = studio.scheduler.queue(Priority.PICTURE)
+        self._tinting = studio.scheduler.queue(Priority.INSTANT)
         self._fail = studio.notices.fail
         self.transform_shown: Transform | None = None
         self._natural_scale: Scale = LINEAR
@@ -79,8 +80,8 @@ class Spectrogram(TimePlot):
         self._document.changed.connect(self._follow_mixer)
         self._lasso = studio.marking.lasso
         studio.marking.changed.connect(self._follow_lasso)
-        for changed in (display.changed, studio.stems.held_changed):
-            changed.connect(self._refresh)
+        display.changed.connect(self._refresh)
+        studio.stems.held_changed.connect(self._refresh)
         self.restyle()
         self.follow_viewpoint()
 

@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 
-from sepstudio.gui.models.audition import Audition
+from sepstudio.editing.audition import Audition
 from sepstudio.gui.theme import colours, translucent
 from sepstudio.gui.views.plots.plot import Plot, pen
 from sepstudio.gui.views.plots.time_axis import TimeAxis

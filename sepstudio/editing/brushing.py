@@ -1,0 +1,127 @@
+"""The bins that the linked views share: those of the selection, and the one under the glass."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sepstudio.dsp.area import Area
+from sepstudio.dsp.base import Transform
+from sepstudio.dsp.picture import Picture
+from sepstudio.dsp.stereo_bins import StereoBins
+from sepstudio.editing.derived import Derived
+from sepstudio.editing.graph import Graph
+from sepstudio.editing.marking import Marking
+from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.signals import Signal
+from sepstudio.progress import Progress
+
+# A map shows only so many of a selection's bins, the loudest ones.
+_MOST_BINS = 12_000
+
+
+@dataclass(frozen=True)
+class Spot:
+    """One bin of a time-frequency representation."""
+
+    transform: Transform
+    band: int
+    centre: int
+    """The sample on which the bin's frame is centred."""
+
+    @classmethod
+    def nearest(cls, transform: Transform, seconds: float, hertz: float) -> Spot:
+        band = int(abs(transform.frequencies - hertz).argmin())
+        return cls(transform, band, round(seconds * transform.rate))
+
+    @property
+    def seconds(self) -> float:
+        return self.centre / self.transform.rate
+
+    @property
+    def hertz(self) -> float:
+        return float(self.transform.frequencies[self.band])
+
+
+class Brushing:
+    """A spectrogram offers its pictures, and the selected bins are looked up in those."""
+
+    def __init__(self, graph: Graph, marking: Marking) -> None:
+        self._graph = graph
+        self._marking = marking
+        self._pictures: list[Picture] = []
+        self._offered_by: object = None
+        self.spot: Spot | None = None
+        """The bin under the glass."""
+        self.pinned = False
+        self.magnifying = False
+        """Whether the glass is in view. It then follows the pointer, unless it is pinned."""
+        # A new marker is placed from these bins, so they are needed even if no map is in view.
+        self._bins: Derived[StereoBins | None] = Derived(
+            graph,
+            "Brushing",
+            self._picture_and_area,
+            _loudest_bins,
+            Priority.INSTANT,
+            needed=lambda: True,
+            interrupts=lambda older, newer: False,
+        )
+        self.changed = self._bins.changed
+        """Emitted when `bins` has changed."""
+        self.pointed = graph.changes(lambda: (self.spot, self.pinned, self.magnifying))
+        self.glass_wanted = Signal()
+        graph.started_over.connect(self._start_over)
+
+    @property
+    def bins(self) -> StereoBins | None:
+        """The loudest bins of the selection."""
+        return self._bins.value
+
+    def offer(self, by: object, pictures: list[Picture], *, selecting: bool = False) -> None:
+        """Take a spectrogram's pictures, the whole recording's first.
+
+        Of several spectrograms, the one in which the user last selected is the one that counts.
+        """
+        if selecting or self._offered_by in (None, by):
+            self._offered_by = by
+            stereo_pictures = [picture for picture in pictures if len(picture.values) == 2]
+            if stereo_pictures and stereo_pictures != self._pictures:
+                self._pictures = stereo_pictures
+                self._graph.refresh()
+
+    def point_at(self, spot: Spot | None, *, pin: bool = False) -> None:
+        if spot is not None and self.magnifying and (pin or not self.pinned):
+            self._put_under_glass(spot, pinned=pin)
+
+    def inspect(self, spot: Spot | None) -> None:
+        """Bring the glass into view, with that bin pinned under it."""
+        self._put_under_glass(spot or self.spot, pinned=spot is not None)
+        self.glass_wanted.emit()
+
+    def unpin(self) -> None:
+        self._put_under_glass(self.spot, pinned=False)
+
+    def magnify(self, magnifying: bool) -> None:
+        self.magnifying = magnifying
+        self._graph.refresh()
+
+    def _put_under_glass(self, spot: Spot | None, *, pinned: bool) -> None:
+        self.spot = spot
+        self.pinned = pinned
+        self._graph.refresh()
+
+    def _start_over(self) -> None:
+        self._pictures = []
+        self._offered_by = None
+        self._put_under_glass(None, pinned=False)
+
+    def _picture_and_area(self) -> tuple[Picture, Area] | None:
+        """The sharpest picture serves, unless the selection reaches beyond it."""
+        area = self._marking.selection
+        if area is None or not self._pictures:
+            return None
+        sharpest = self._pictures[-1]
+        return (sharpest if area.lasso or sharpest.covers(area) else self._pictures[0]), area
+
+
+def _loudest_bins(picture: Picture, area: Area, progress: Progress) -> StereoBins | None:
+    return picture.bins_in(area, _MOST_BINS)

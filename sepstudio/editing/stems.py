@@ -1,0 +1,108 @@
+"""The selected stem and the dragged one, with the commands on stems that all views share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from sepstudio.core.stem import Cue, Stem
+from sepstudio.editing.document import Document
+from sepstudio.editing.edits import stems as edits
+from sepstudio.errors import SepStudioError
+from sepstudio.project.state import Strip
+
+
+class Stems:
+    """The selection is always in the split in focus, so selecting a stem moves the focus."""
+
+    def __init__(self, document: Document) -> None:
+        graph = document.graph
+        self.document = document
+        self.held: int | None = None
+        """The number of the stem that the mouse is dragging."""
+        self._chosen_key: int | None = None
+        self.selected_changed = graph.changes(lambda: self.selected_key)
+        self.held_changed = graph.changes(lambda: self.held)
+        graph.watch(lambda: (self._chosen_key, self.selected_key), self._forget_lost_selection)
+        graph.started_over.connect(lambda: self.select(None))
+
+    @property
+    def keys(self) -> tuple[int, ...]:
+        """The keys of all the stems and rests, in the order in which they are listed."""
+        return self.document.tree.keys
+
+    @property
+    def selected_key(self) -> int | None:
+        """The key of the selected stem or rest."""
+        is_in_focus = self._chosen_key in self.document.tree.parts(self.document.focus)
+        return self._chosen_key if is_in_focus else None
+
+    @property
+    def selected(self) -> Stem | None:
+        """The selected stem, or None if nothing or a rest is selected."""
+        return self.document.split.stem(self.selected_key)
+
+    def select(self, key: int | None) -> None:
+        document = self.document
+        with document.graph.batch():
+            self._chosen_key = key
+            document.graph.refresh()
+            if key in document.tree.parents:
+                document.set_focus(document.tree.parents[key])
+
+    def hold(self, number: int | None) -> None:
+        """Say that the mouse has begun to drag a stem, or with None that it has let go."""
+        if number != self.held:
+            self.held = number
+            self.document.graph.refresh()
+
+    def add(self, cue: Cue | None, gesture: object = None) -> None:
+        """Add a stem with that cue to the split in focus, and select it."""
+        document = self.document
+        if cue is None:
+            document.refused.emit("No stem can be added to this split.")
+            return
+        number = edits.free_number(document.state)
+        try:
+            state = edits.add_stem(document.state, document.focus, number, cue)
+        except SepStudioError as error:
+            document.refused.emit(f"{error}.")
+            return
+        document.edit(f"Add {Stem(number, cues=(cue,)).label}", state, gesture)
+        self.select(number)
+
+    def remove_selected(self) -> None:
+        if stem := self.selected:
+            state = edits.delete_stem(self.document.state, stem.number)
+            self.document.edit(f"Delete {stem.label}", state)
+
+    def rename(self, number: int, name: str) -> None:
+        state = edits.rename_stem(self.document.state, number, name)
+        self.document.edit(f"Rename {state.tree.label(number)}", state)
+
+    def set_cues(self, cues: Mapping[int, Cue], text: str, gesture: object = None) -> None:
+        """Give stems, named by their numbers, new cues, as a step to undo that is named `text`."""
+        self.document.edit(text, edits.set_cues(self.document.state, cues), gesture)
+
+    def toggle_width(self) -> None:
+        if stem := self.selected:
+            state = edits.toggle_width(self.document.state, stem.number)
+            self.document.edit(f"Set width of {stem.label}", state)
+
+    def strip(self, key: int) -> Strip:
+        return self.document.state.strip(key)
+
+    def set_strip(self, key: int, gesture: object = None, **changes: Any) -> None:
+        """Set the gain, solo or mute of a track."""
+        state = edits.set_strip(self.document.state, key, **changes)
+        self.document.edit(f"Set {', '.join(changes)} of {state.tree.label(key)}", state, gesture)
+
+    def toggle(self, key: int, switch: str) -> None:
+        """Flip a track's switch, which is "solo" or "mute"."""
+        host = self.document.tree.host(key)
+        changes = {switch: not getattr(self.strip(host), switch)}
+        self.set_strip(host, **changes)
+
+    def _forget_lost_selection(self) -> None:
+        """A stem that has left the focus is not selected again when it comes back."""
+        self._chosen_key = self.selected_key
