@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtGui import QDesktopServices
 
-from sepstudio.gui.dialogs.asking import reveal
+from sepstudio.gui.asking import reveal
 
 ROOT = Path(__file__).parents[1]
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only that bundle needs it")

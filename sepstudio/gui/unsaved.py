@@ -20,7 +20,7 @@ from PySide6.QtWidgets import QWidget
 
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.dialogs.asking import choose
+from sepstudio.gui.asking import choose
 
 AUTOSAVE_MS = 15_000
 _FOLDER = "recovery"

@@ -21,6 +21,7 @@ from sepstudio.editing.exporting import Exporting
 from sepstudio.editing.notices import Notice
 from sepstudio.editing.scheduler import Priority
 from sepstudio.editing.tasks import Tasks
+from sepstudio.gui.asking import choose, reveal
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.lesson_files import LessonFiles
 from sepstudio.gui.commands.menu_bar import TITLES, Tools, commands
@@ -28,9 +29,8 @@ from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.about import about, shortcuts
-from sepstudio.gui.dialogs.asking import choose, reveal, show
 from sepstudio.gui.dialogs.batch import BatchDialog
-from sepstudio.gui.dialogs.help import open_manual
+from sepstudio.gui.dialogs.help import open_manual, show
 from sepstudio.gui.dialogs.sweep import SweepDialog
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu, list_choices
 from sepstudio.gui.painting import PaintLater

@@ -16,7 +16,7 @@ from sepstudio.editing.exporting import Exporting
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.results import Results
 from sepstudio.editing.scheduler import JobQueue
-from sepstudio.gui.dialogs.asking import reveal
+from sepstudio.gui.asking import reveal
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.plots.marker import badge_icon
 from sepstudio.project.export_plan import write_export

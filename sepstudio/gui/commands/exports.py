@@ -14,7 +14,8 @@ from sepstudio.editing.export_choices import video_choice
 from sepstudio.editing.exporting import Exporting
 from sepstudio.editing.notices import Notices
 from sepstudio.editing.runs import Runs
-from sepstudio.gui.dialogs.asking import ask_folder, ask_target, may_overwrite, show
+from sepstudio.gui.asking import ask_folder, ask_target, may_overwrite
+from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.dialogs.picture import PictureDialog
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio

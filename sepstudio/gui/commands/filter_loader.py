@@ -17,7 +17,7 @@ from sepstudio.core.cues.impulse_responses import Filters, from_files, from_sofa
 from sepstudio.core.registry import method_of
 from sepstudio.core.settings import AUTO
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.dialogs.asking import AUDIO_FILTER, SOFA_FILTER, ask_files
+from sepstudio.gui.asking import AUDIO_FILTER, SOFA_FILTER, ask_files
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.lab.filter_estimation import from_a_pair

@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QInputDialog, QWidget
 
 from sepstudio.editing.notices import Notice
 from sepstudio.errors import SepStudioError
+from sepstudio.gui.asking import ask_target
 from sepstudio.gui.commands.teacher import Teacher
-from sepstudio.gui.dialogs.asking import ask_target, show
+from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.dialogs.lesson_editor import LessonEditor
 from sepstudio.gui.menus import Command, Entry
 from sepstudio.gui.preferences import Preferences

@@ -13,7 +13,7 @@ from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.results import Results
 from sepstudio.errors import SepStudioError, about
 from sepstudio.files import replacing
-from sepstudio.gui.dialogs.asking import ask_files, ask_target
+from sepstudio.gui.asking import ask_files, ask_target
 from sepstudio.gui.menus import Command, Entry, Submenu
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio

@@ -33,9 +33,9 @@ from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.stem_menu import StemMenu
 from sepstudio.gui.commands.sweeps import Sweeps
 from sepstudio.gui.commands.weights import Weights
-from sepstudio.gui.dialogs.asking import show
 from sepstudio.gui.dialogs.comparison import Comparison
 from sepstudio.gui.dialogs.export import ExportDialog
+from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.dialogs.mix_lab import MixLab
 from sepstudio.gui.dialogs.two_runs import compare_two
 from sepstudio.gui.menus import Command, Entry, Submenu, list_choices

@@ -18,18 +18,18 @@ from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.editing.notices import Notice
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.commands.project_files import ProjectFiles
-from sepstudio.gui.dialogs.asking import (
+from sepstudio.gui.asking import (
     AUDIO_FILTER,
     OPEN_FILTER,
     SOFA_FILTER,
     ask_files,
     ask_folder,
     choose,
-    show,
 )
+from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.dialogs.channels import ChannelsDialog
+from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.dialogs.line_up import LineUpDialog
 from sepstudio.gui.dialogs.record import RecordDialog
 from sepstudio.gui.preferences import Preferences

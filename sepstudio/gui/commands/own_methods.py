@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import AUTO
-from sepstudio.gui.dialogs.asking import ask_files
+from sepstudio.gui.asking import ask_files
 from sepstudio.gui.menus import Command, Entry
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio

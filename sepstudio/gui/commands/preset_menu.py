@@ -11,7 +11,7 @@ from sepstudio.core.registry import ignored, method_of
 from sepstudio.core.settings import Settings
 from sepstudio.errors import SepStudioError, about, reason
 from sepstudio.files import portable_name, safe_name
-from sepstudio.gui.dialogs.asking import confirm, may_overwrite
+from sepstudio.gui.asking import confirm, may_overwrite
 from sepstudio.gui.menus import list_choices
 from sepstudio.gui.studio import Studio
 from sepstudio.project.presets import load_preset, save_preset

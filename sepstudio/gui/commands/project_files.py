@@ -16,7 +16,7 @@ from sepstudio.editing.notices import Notice
 from sepstudio.editing.scheduler import Priority
 from sepstudio.errors import SepStudioError
 from sepstudio.files import file_hash
-from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_target, choose
+from sepstudio.gui.asking import AUDIO_FILTER, ask_files, ask_target, choose
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.unsaved import AUTOSAVE_MS, Autosave, Recovery, may_drop

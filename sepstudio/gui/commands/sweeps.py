@@ -8,9 +8,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.editing.exporting import Exporting
+from sepstudio.gui.asking import ask_target
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.project_files import ProjectFiles
-from sepstudio.gui.dialogs.asking import ask_target, show
+from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.dialogs.sweep import SweepDialog
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio

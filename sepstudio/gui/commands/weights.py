@@ -11,7 +11,7 @@ from sepstudio.core.method import Method
 from sepstudio.core.registry import method_of
 from sepstudio.editing.notices import Notice
 from sepstudio.editing.scheduler import Priority
-from sepstudio.gui.dialogs.asking import ask_folder, choose
+from sepstudio.gui.asking import ask_folder, choose
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
 

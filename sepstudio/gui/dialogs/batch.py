@@ -27,7 +27,7 @@ from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import Settings
 from sepstudio.editing.export_choices import batch_order, role_obstacle
 from sepstudio.editing.scheduler import Priority, Scheduler
-from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
+from sepstudio.gui.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
 from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having

@@ -27,7 +27,7 @@ from sepstudio.editing.exporting import Exporting
 from sepstudio.editing.marking import Marking
 from sepstudio.editing.outlines import Outlines
 from sepstudio.editing.results import Results
-from sepstudio.gui.dialogs.asking import may_overwrite
+from sepstudio.gui.asking import may_overwrite
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import outline_indicators

@@ -1,8 +1,9 @@
-"""Opening the manual at the page for what is on the screen."""
+"""Showing dialogs, and opening the manual at the page for what is on the screen."""
 
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from sepstudio.gui.dialogs.manual import Manual
@@ -38,6 +39,16 @@ PLACES = {
     "BatchDialog": "files.md",
 }
 """By the name of a widget's class."""
+
+
+def show(dialog: QDialog, *, modal: bool = True) -> None:
+    """Open a dialog that has the help key, and that is deleted when it closes."""
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    QShortcut(QKeySequence.StandardKey.HelpContents, dialog, lambda: open_manual(dialog))
+    if modal:
+        dialog.open()
+    else:
+        dialog.show()
 
 
 def place_for(widget: QWidget | None) -> str | None:

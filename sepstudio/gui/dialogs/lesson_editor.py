@@ -24,8 +24,8 @@ from PySide6.QtWidgets import (
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.scheduler import Priority, Scheduler
 from sepstudio.errors import SepStudioError
+from sepstudio.gui.asking import ask_target, confirm
 from sepstudio.gui.commands.teacher import Teacher
-from sepstudio.gui.dialogs.asking import ask_target, confirm
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.unsaved import AUTOSAVE_MS, Autosave, may_drop
 from sepstudio.gui.views.controls.banner import Banner

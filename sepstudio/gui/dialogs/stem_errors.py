@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.gui.dialogs.asking import show
+from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.models.stem_errors import Errors, StemErrors
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio

@@ -21,7 +21,7 @@ from sepstudio.editing.job_group import JobGroup
 from sepstudio.editing.notices import Notices
 from sepstudio.editing.scheduler import Priority, Scheduler
 from sepstudio.errors import SepStudioError
-from sepstudio.gui.dialogs.asking import choose
+from sepstudio.gui.asking import choose
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import outline_indicators
 from sepstudio.gui.views.controls.activity import Activity

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.gui.dialogs.asking import show
+from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import set_icon

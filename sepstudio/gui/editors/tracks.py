@@ -13,7 +13,6 @@ from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QMenu, QToolButton, QVB
 from sepstudio.core.cues.tracked import Tracked
 from sepstudio.features.f0.edits import erased, given, scaled, swapped, typical_pitch
 from sepstudio.features.f0.tracking import ANY_PITCH, Contour
-from sepstudio.gui.dialogs.asking import ask_numbers
 from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.menus import refill
 from sepstudio.gui.properties import having
@@ -21,6 +20,7 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import menu_button, picture_button
 from sepstudio.gui.views.controls.labels import heading, literal
+from sepstudio.gui.views.controls.numbers import ask_numbers
 from sepstudio.gui.views.plots.pitch_plot import PitchPlot
 from sepstudio.gui.views.plots.viewpoint import Viewpoint
 

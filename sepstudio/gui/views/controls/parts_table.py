@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QTableWidgetItem,
 )
 
-from sepstudio.gui.dialogs.asking import AUDIO_FILTER, ask_files
+from sepstudio.gui.asking import AUDIO_FILTER, ask_files
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.controls.buttons import push_button
 from sepstudio.gui.views.controls.labels import literal

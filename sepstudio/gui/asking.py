@@ -7,26 +7,19 @@ from collections.abc import Collection
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import (
-    QDialog,
     QFileDialog,
-    QFormLayout,
     QMessageBox,
-    QSpinBox,
     QToolButton,
     QWidget,
 )
 
 from sepstudio.audio.reading import AUDIO_SUFFIXES
 from sepstudio.files import portable_name, safe_name
-from sepstudio.gui.dialogs.help import open_manual
 from sepstudio.gui.preferences import Preferences
-from sepstudio.gui.properties import having
 from sepstudio.gui.system import hide_the_bundle_from_other_programs
 from sepstudio.gui.theme import set_icon
-from sepstudio.gui.views.controls.buttons import DialogButtons
-from sepstudio.gui.views.controls.labels import faint
 from sepstudio.project.file import SUFFIX
 from sepstudio.project.lessons.file import SUFFIX as LESSON
 
@@ -39,15 +32,6 @@ _NAVIGATION = {
     "forwardButton": "arrow-right",
     "toParentButton": "arrow-up",
 }
-
-
-def show(dialog: QDialog, *, modal: bool = True) -> None:
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    QShortcut(QKeySequence.StandardKey.HelpContents, dialog, lambda: open_manual(dialog))
-    if modal:
-        dialog.open()
-    else:
-        dialog.show()
 
 
 def ask_files(
@@ -103,26 +87,6 @@ def _chosen(dialog: QFileDialog) -> list[Path]:
     names = dialog.selectedFiles() if dialog.exec() else []
     dialog.deleteLater()
     return [Path(name) for name in names]
-
-
-def ask_numbers(
-    parent: QWidget, title: str, note: str, fields: dict[str, float], limits: tuple[float, float]
-) -> list[int] | None:
-    """A whole number for each label of `fields`, which has their starting values."""
-    dialog = having(QDialog(parent), windowTitle=title)
-    form, boxes = QFormLayout(dialog), []
-    for label, value in fields.items():
-        boxes.append(
-            QSpinBox(minimum=round(limits[0]), maximum=round(limits[1]), value=round(value))
-        )
-        form.addRow(label, boxes[-1])
-    buttons = DialogButtons(dialog)
-    buttons.add("OK", dialog.accept, default=True)
-    form.addRow(faint(note))
-    form.addRow(buttons)
-    numbers = [box.value() for box in boxes] if dialog.exec() else None
-    dialog.deleteLater()
-    return numbers
 
 
 def may_overwrite(parent: QWidget, paths: list[Path], coming: Collection[Path] = ()) -> bool:
