@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.editing.derived import Derived
+from sepstudio.editing.finder import Finder
 from sepstudio.editing.graph import Graph
 from sepstudio.editing.marking import Marking
 from sepstudio.editing.scheduler import Priority
@@ -45,8 +47,9 @@ class Spot:
 class Brushing:
     """A spectrogram offers its pictures, and the selected bins are looked up in those."""
 
-    def __init__(self, graph: Graph, marking: Marking) -> None:
-        self._graph = graph
+    def __init__(self, graph: Graph, marking: Marking, finder: Finder) -> None:
+        self._finder = finder
+        self.graph = graph
         self._marking = marking
         self._pictures: list[Picture] = []
         self._offered_by: object = None
@@ -76,6 +79,16 @@ class Brushing:
         """The loudest bins of the selection."""
         return self._bins.value
 
+    @property
+    def has_maps(self) -> bool:
+        """Whether the split in focus goes by position, so that its bins have places on the maps."""
+        return self._finder.kind.cue is PositionCue and not self._finder.blocked
+
+    @property
+    def can_place_a_marker(self) -> bool:
+        """Whether a marker can be placed for a selection that was made on the spectrogram."""
+        return self._marking.selection is not None and not self._marking.lasso and self.has_maps
+
     def offer(self, by: object, pictures: list[Picture], *, selecting: bool = False) -> None:
         """Take a spectrogram's pictures, the whole recording's first.
 
@@ -86,7 +99,7 @@ class Brushing:
             stereo_pictures = [picture for picture in pictures if len(picture.values) == 2]
             if stereo_pictures and stereo_pictures != self._pictures:
                 self._pictures = stereo_pictures
-                self._graph.refresh()
+                self.graph.refresh()
 
     def point_at(self, spot: Spot | None, *, pin: bool = False) -> None:
         if spot is not None and self.magnifying and (pin or not self.pinned):
@@ -102,12 +115,12 @@ class Brushing:
 
     def magnify(self, magnifying: bool) -> None:
         self.magnifying = magnifying
-        self._graph.refresh()
+        self.graph.refresh()
 
     def _put_under_glass(self, spot: Spot | None, *, pinned: bool) -> None:
         self.spot = spot
         self.pinned = pinned
-        self._graph.refresh()
+        self.graph.refresh()
 
     def _start_over(self) -> None:
         self._pictures = []

@@ -25,6 +25,7 @@ from sepstudio.editing.runs import Runs
 from sepstudio.editing.scheduler import Priority, Scheduler, Threads
 from sepstudio.editing.scorer import Scorer
 from sepstudio.editing.stems import Stems
+from sepstudio.editing.viewpoint import Viewpoint
 
 
 class Workbench:
@@ -55,7 +56,8 @@ class Workbench:
         self.stems = Stems(document)
         self.audition = Audition(document, results, self.stems, notices, player)
         self.marking = Marking(document, self.audition)
-        self.brushing = Brushing(graph, self.marking)
+        self.brushing = Brushing(graph, self.marking, finder)
+        self.viewpoint = Viewpoint(document)
         self.outlines = Outlines(results, self.stems)
         activity.cancelled.connect(graph.refresh)
         document.refused.connect(self._tell_refusal)

@@ -17,13 +17,9 @@ from sepstudio.gui.asking import ask_files, ask_target
 from sepstudio.gui.menus import Command, Entry, Submenu
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.controls.selection_bar import (
-    TOOLS,
-    can_place_a_marker,
-    list_depths,
-    list_stems,
-)
+from sepstudio.gui.views.controls.selection_bar import TOOLS
 from sepstudio.gui.views.plots.sections_strip import list_kinds
+from sepstudio.gui.views.plots.selection_menu import list_depths, list_stems
 from sepstudio.project.labels import Label, audacity_text, read_labels, rttm_text
 from sepstudio.project.marking import labels_of, marks_in, names_in, turn_labels, with_labels
 from sepstudio.project.names import open_to_names
@@ -70,9 +66,13 @@ def mark_commands(studio: Studio) -> list[Entry]:
             "Place a mar&ker for it",
             marking.marker_wanted.emit,
             "Shift+N",
-            enabled=partial(can_place_a_marker, studio),
+            enabled=lambda: studio.brushing.can_place_a_marker,
         ),
-        Submenu("section", "This se&ction is", partial(list_kinds, studio)),
+        Submenu(
+            "section",
+            "This se&ction is",
+            partial(list_kinds, studio.listening, studio.marking, studio.audition),
+        ),
         None,
         Command("unmark", "&Delete the mark", marking.delete, enabled=lambda: marking.picked),
         Command(

@@ -13,8 +13,8 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
+from sepstudio.gui.views.controls.run_bars import Bars
 from sepstudio.gui.views.controls.runs_table import RunsTable
-from sepstudio.gui.views.plots.bars import Bars
 
 _SCORED = (
     "Select a run to hear it. Grey bars are yardsticks: the ideal masks know the true sources."

@@ -7,9 +7,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.core.registry import FAMILIES
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.gui.menus import Entry
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 
 class Editor(QWidget):

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from sepstudio.core.cues.role import is_sung
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.families.song.cue import SongPart
 from sepstudio.gui.editors.tracks import TrackEditor
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.labels import Elided
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 
 class MelodyEditor(TrackEditor):

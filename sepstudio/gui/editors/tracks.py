@@ -11,6 +11,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QMenu, QToolButton, QVBoxLayout
 
 from sepstudio.core.cues.tracked import Tracked
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.features.f0.edits import erased, given, scaled, swapped, typical_pitch
 from sepstudio.features.f0.tracking import ANY_PITCH, Contour
 from sepstudio.gui.editors.base import Editor
@@ -22,7 +23,6 @@ from sepstudio.gui.views.controls.buttons import menu_button, picture_button
 from sepstudio.gui.views.controls.labels import heading, literal
 from sepstudio.gui.views.controls.numbers import ask_numbers
 from sepstudio.gui.views.plots.pitch_plot import PitchPlot
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 _TOOLS = {
     "move": "Drag a phrase of a track up or down",

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
 from PySide6.QtGui import QCursor, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
@@ -19,7 +17,7 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.controls.layouts import splitter, stack
-from sepstudio.gui.views.controls.selection_bar import TOOLS, has_maps
+from sepstudio.gui.views.controls.selection_bar import TOOLS
 from sepstudio.gui.views.controls.tabs import Tabs
 from sepstudio.gui.views.filling import Filling
 from sepstudio.gui.views.panels.headphones import HeadphonesPanel
@@ -162,7 +160,7 @@ class Workspace(QWidget):
                 "Put a &bin under the glass",
                 self._inspect,
                 "G",
-                enabled=partial(has_maps, self._studio),
+                enabled=lambda: self._studio.brushing.has_maps,
             ),
             toggled("lanes", "&Lanes", "F7", self.time.lanes_area),
             toggled("editors", "&Maps, pitch tracks, melody or turns", "F8", self.editing),

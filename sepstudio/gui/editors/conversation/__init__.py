@@ -7,6 +7,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QHBoxLayout, QToolButton
 
 from sepstudio.core.registry import METHODS
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.editors.conversation.turns_plot import TurnsPlot
 from sepstudio.gui.properties import having
@@ -15,7 +16,6 @@ from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import picture_button
 from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.controls.layouts import stack
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 _OTHER_WAYS = {"room": "Pick peaks instead", "pitch": "Use pitch instead"}
 _HINT = (

@@ -12,6 +12,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.families.conversation.cue import Turns, changed
 from sepstudio.features.steps import step_count, step_length
 from sepstudio.gui.studio import Studio
@@ -19,7 +20,6 @@ from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, TimePlot
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.project.plot_data import PlotData
 
 _GRAB_PIXELS = 6

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.gui.editors.pitch.frame_inspector import FrameInspector
 from sepstudio.gui.editors.tracks import TrackEditor
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 
 class PitchEditor(TrackEditor):

@@ -9,6 +9,7 @@ from typing import TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSlider, QWidget, QWidgetAction
 
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.editors.spatial.duet_map import DuetMap
 from sepstudio.gui.editors.spatial.frequency_map import FrequencyMap
@@ -25,8 +26,6 @@ from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.labels import plain
 from sepstudio.gui.views.controls.layouts import splitter, stack
-from sepstudio.gui.views.controls.selection_bar import has_maps
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 M = TypeVar("M", bound=SourceMap)
 VIEWS = {
@@ -87,7 +86,7 @@ class MapsEditor(Editor):
         self.plot = self.slots[0].plot
 
     def commands(self) -> dict[str, list[Entry]]:
-        sight, placing, shown = self.sight, self.placing, partial(has_maps, self._studio)
+        sight, placing, shown = self.sight, self.placing, lambda: self._studio.brushing.has_maps
         return {
             "&Edit": [
                 Command(

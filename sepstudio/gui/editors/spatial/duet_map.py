@@ -10,6 +10,7 @@ from PySide6.QtGui import QPainterPath, QPolygonF
 
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.stereo_bins import StereoBins
+from sepstudio.editing.viewpoint import Span, scaled, within
 from sepstudio.features.position import Position, Source, fold_angle, level_difference, pan_text
 from sepstudio.gui.editors.spatial.bin_map import Spots
 from sepstudio.gui.editors.spatial.map_display import MapDisplay
@@ -19,7 +20,6 @@ from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.marker import Ghost, Marker
 from sepstudio.gui.views.plots.plot import pen, show_image
-from sepstudio.gui.views.plots.viewpoint import Span, scaled, within
 from sepstudio.project.plot_data import PlotData, grid
 
 _LEAST_DELAY = 3.0

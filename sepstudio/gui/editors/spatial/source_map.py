@@ -17,9 +17,9 @@ from sepstudio.gui.editors.spatial.map_display import MapDisplay
 from sepstudio.gui.editors.spatial.markers import moved
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import source_colour, translucent
-from sepstudio.gui.views.controls.selection_bar import list_verdicts, selection_key
 from sepstudio.gui.views.plots.marker import RADIUS, Handle, Marker, Offer, untangle
 from sepstudio.gui.views.plots.plot import pen
+from sepstudio.gui.views.plots.selection_menu import list_selection_commands, selection_key
 from sepstudio.project.plot_data import Columns, PlotData
 
 HINT = (
@@ -273,7 +273,7 @@ class SourceMap(BinMap):
         source, _ = self.under(pixel)
         if source is None:
             if self._studio.marking.lasso:
-                list_verdicts(menu, self._studio)
+                list_selection_commands(menu, self._studio.marking, self._studio.brushing)
             position = self.position_at(self.to_data(pixel), Position(45))
             menu.addAction("Add a source here", lambda: self.markers.add(Source(*position)))
         else:

@@ -17,6 +17,7 @@ from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import MEL
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.families.spatial.pan_views import pan_by_time
 from sepstudio.families.spatial.unexplained import far_from, votes_of
 from sepstudio.features.position import MOST_POINTS, Position, Source, fold_angle, pan_text
@@ -29,7 +30,6 @@ from sepstudio.gui.theme import colours, source_colour
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import pen, show_image
 from sepstudio.gui.views.plots.time_axis import TimeAxis
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.progress import Progress
 
 _COLUMNS, _ROWS, _HIGHEST = 480, 400, 12_000

@@ -27,8 +27,8 @@ from sepstudio.gui.models.stems import (
 )
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
-from sepstudio.gui.views.controls.strip import Fader, paint_bar, paint_switch
 from sepstudio.gui.views.plots.marker import paint_badge
+from sepstudio.gui.views.plots.strip import Fader, paint_bar, paint_switch
 
 _WIDEST_TEXTS: dict[int, str] = {
     **{column: cell.widest for column, (_, cell) in CUE_COLUMNS.items()},

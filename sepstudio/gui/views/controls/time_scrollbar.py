@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QScrollBar
 
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
+from sepstudio.editing.viewpoint import Viewpoint
 
 _STEPS = 10**7
 

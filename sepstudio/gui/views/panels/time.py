@@ -22,16 +22,16 @@ from sepstudio.gui.views.controls.display import Display
 from sepstudio.gui.views.controls.floating import Floating
 from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.views.controls.layouts import stack
-from sepstudio.gui.views.controls.selection_bar import SelectionBar, selection_key
+from sepstudio.gui.views.controls.selection_bar import SelectionBar
 from sepstudio.gui.views.controls.tabs import Tabs
 from sepstudio.gui.views.controls.time_scrollbar import TimeScrollbar
 from sepstudio.gui.views.panels.panes import Panes
 from sepstudio.gui.views.plots.lanes import Lanes, LanesArea
 from sepstudio.gui.views.plots.marked_spectrogram import MarkedSpectrogram
 from sepstudio.gui.views.plots.sections_strip import SectionsStrip
+from sepstudio.gui.views.plots.selection_menu import selection_key
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, RIGHT_MARGIN
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.gui.views.plots.waveform import Waveform
 from sepstudio.gui.visibility import want_while_visible
 
@@ -47,7 +47,7 @@ class TimePanel(QWidget):
         self._studio, self._audition = studio, studio.audition
         self._document = document = studio.document
         self.compared = ""
-        self.viewpoint = Viewpoint(self)
+        self.viewpoint = studio.viewpoint
         self.display = Display(document)
         self.waveform = Waveform(studio, self.viewpoint)
         self.panes = Panes(document, self._new_spectrogram)
@@ -78,14 +78,16 @@ class TimePanel(QWidget):
         under.addWidget(self.scrollbar)
         plots = self.waveform, self.panes, self.sections, self.lanes_area
         stack(self, header, *plots, under, stretching=2)
-        self.selection_bar = SelectionBar(self.waveform, studio)
+        self.selection_bar = SelectionBar(
+            self.waveform, studio.marking, studio.brushing, studio.audition
+        )
         self._looking, self._in_use = Floating(self.panes, 1), ""
         self._note = faint()
         self._looking.row.addWidget(self._note)
         self._looking.row.addWidget(push_button("Use this one", self._use))
 
         self.tabs.currentChanged.connect(self._show_panes)
-        document.opened.connect(self._start_over)
+        document.opened.connect(self._follow_settings)
         document.changed.connect(self._follow_settings)
         document.focus_changed.connect(self._follow_settings)
         document.truth_changed.connect(self._follow_settings)
@@ -125,12 +127,6 @@ class TimePanel(QWidget):
     def _use(self) -> None:
         settings = replace(self._document.split.settings, transform=self._shown)
         self._studio.finder.change_settings("Set representation", settings)
-
-    def _start_over(self) -> None:
-        assert self._document.recording is not None
-        clip = self._document.recording.clip
-        self.viewpoint.reset(clip.duration, clip.rate / 2)
-        self._follow_settings()
 
     def _follow_settings(self) -> None:
         """A tab is only for looking, but the view follows when another representation is used."""

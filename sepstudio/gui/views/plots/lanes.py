@@ -12,16 +12,16 @@ from PySide6.QtWidgets import QFrame, QGraphicsItem, QMenu, QScrollArea, QWidget
 from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.tree import is_rest
 from sepstudio.dsp.area import Area
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.gui.models.stems import gain_share, gain_text
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
-from sepstudio.gui.views.controls.selection_bar import list_verdicts
-from sepstudio.gui.views.controls.strip import Fader, paint_bar, paint_switch
 from sepstudio.gui.views.plots.drawn_data import centres
 from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
 from sepstudio.gui.views.plots.marks_layer import MarksLayer
+from sepstudio.gui.views.plots.selection_menu import list_selection_commands
+from sepstudio.gui.views.plots.strip import Fader, paint_bar, paint_switch
 from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.project.plot_data import PlotData
 
 _LOWEST, _HIGHEST = 20, 72
@@ -178,7 +178,7 @@ class Lanes(TimePlot):
         self.press(point, event)
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
-        list_verdicts(menu, self._studio)
+        list_selection_commands(menu, self._studio.marking, self._studio.brushing)
         self._stems.select(self._key_at(self.to_data(pixel)))
         self._requests.fill_menu.emit(menu)
         super().fill_menu(menu, pixel)

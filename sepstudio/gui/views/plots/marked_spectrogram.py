@@ -11,13 +11,13 @@ from PySide6.QtWidgets import QMenu
 
 from sepstudio.dsp.area import MOST_BOXES, TOP, Area, Box
 from sepstudio.editing.brushing import Spot
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.display import Display
-from sepstudio.gui.views.controls.selection_bar import has_maps, list_verdicts
 from sepstudio.gui.views.plots.cross import Cross
 from sepstudio.gui.views.plots.marks_layer import MarksLayer
+from sepstudio.gui.views.plots.selection_menu import list_selection_commands
 from sepstudio.gui.views.plots.spectrogram import Spectrogram
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 _BRUSH_PIXELS, _DAB_PIXELS, _AIM_PIXELS = 7, 2, 4
 
@@ -108,8 +108,8 @@ class MarkedSpectrogram(Spectrogram):
         at = (point.x(), self._hertz(point.y()))
         if not (marking.selection and marking.selection.contains(*at)):
             marking.select(marking.mark_at(*at) or marking.selection)
-        list_verdicts(menu, self._studio)
-        if has_maps(self._studio) and (spot := self.spot_at(point)):
+        list_selection_commands(menu, self._studio.marking, self._studio.brushing)
+        if self._brushing.has_maps and (spot := self.spot_at(point)):
             menu.addAction("Put this bin under the glass\tG", lambda: self._brushing.inspect(spot))
         super().fill_menu(menu, pixel)
 

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from sepstudio.core.cues.tracked import Tracked, TrackedAnalysis
 from sepstudio.dsp.scales import Scale
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.features.f0.edits import UNVOICED, drawn, phrase_at, scaled, typical_pitch
 from sepstudio.features.f0.salience import PITCHES, pitch_hop
 from sepstudio.features.f0.tracking import ANY_PITCH, Contour
@@ -20,7 +21,6 @@ from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import colour_table, pen, show_image
 from sepstudio.gui.views.plots.time_plot import TimePlot
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.project.plot_data import PlotData
 
 _MOST_COLUMNS = 2000

@@ -10,12 +10,15 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
+from sepstudio.editing.audition import Audition
+from sepstudio.editing.listening import Listening
+from sepstudio.editing.marking import Marking
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.features.sections import Section
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, translucent
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import TimePlot
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.project.plot_data import PlotData
 from sepstudio.text import clock
 
@@ -24,20 +27,26 @@ _COLOURS = {"speech": "#3f8fd9", "music": "#b369c9", "other": "#b5893c", "silenc
 _DOUBTFUL, _GRIP_PIXELS, _LABEL_PIXELS = 0.7, 6, 70
 
 
-def list_kinds(studio: Studio, menu: QMenu, seconds: float | None = None) -> None:
+def list_kinds(
+    listening: Listening,
+    marking: Marking,
+    audition: Audition,
+    menu: QMenu,
+    seconds: float | None = None,
+) -> None:
     """For the selection or the loop region, or else the section, at a moment or at the playhead."""
-    listening, selection = studio.listening, studio.marking.selection
-    span = selection.bounds[:2] if selection else studio.audition.region
+    selection = marking.selection
+    span = selection.bounds[:2] if selection else audition.region
     if span and seconds is not None and not span[0] <= seconds <= span[1]:
         span = None
-    section = listening.at(studio.audition.seconds if seconds is None else seconds)
+    section = listening.at(audition.seconds if seconds is None else seconds)
     if span := span or ((section.start, section.end) if section else None):
         menu.addAction(f"From {clock(span[0])} to {clock(span[1])} is").setEnabled(False)
         for kind, word in _WORDS.items():
             menu.addAction(word, partial(listening.correct, *span, kind))
         menu.addSeparator()
     forget = menu.addAction("Forget the corrections", listening.forget)
-    forget.setEnabled(bool(studio.document.tree.root.sections))
+    forget.setEnabled(listening.has_corrections)
 
 
 class SectionsStrip(TimePlot):
@@ -86,7 +95,9 @@ class SectionsStrip(TimePlot):
         return {"sections": columns} if found else {}
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
-        list_kinds(self._studio, menu, self.to_data(pixel).x())
+        list_kinds(
+            self._listening, self._studio.marking, self.audition, menu, self.to_data(pixel).x()
+        )
         menu.addSeparator()
         super().fill_menu(menu, pixel)
 

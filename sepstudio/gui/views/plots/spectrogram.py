@@ -19,6 +19,7 @@ from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import LINEAR, LOGARITHMIC, Scale
 from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.viewpoint import Viewpoint, scaled, within
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import translucent
 from sepstudio.gui.views.controls.display import LEFT, RIGHT, Display
@@ -27,7 +28,6 @@ from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
 from sepstudio.gui.views.plots.tint import BY_SOURCE, Owning, Palette, Tinted, tint
-from sepstudio.gui.views.plots.viewpoint import Viewpoint, scaled, within
 from sepstudio.gui.views.plots.window_curve import WindowCurve
 from sepstudio.project.plot_data import PlotData, grid
 from sepstudio.project.state import State

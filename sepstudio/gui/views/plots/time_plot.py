@@ -10,10 +10,10 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 
 from sepstudio.editing.audition import Audition
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.gui.theme import colours, translucent
 from sepstudio.gui.views.plots.plot import Plot, pen
 from sepstudio.gui.views.plots.time_axis import TimeAxis
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 
 LEFT_MARGIN = 52
 RIGHT_MARGIN = 68

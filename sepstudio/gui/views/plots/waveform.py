@@ -10,11 +10,11 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem
 
+from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import TimePlot
-from sepstudio.gui.views.plots.viewpoint import Viewpoint
 from sepstudio.project.plot_data import PlotData
 
 _SAVED_COLUMNS = 2**14
