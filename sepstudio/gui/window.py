@@ -77,7 +77,6 @@ class Window(QMainWindow):
             studio.notices,
             preferences,
         )
-        self.exports.studio = studio
         self.tasks = Tasks(
             document,
             studio.finder,

@@ -18,7 +18,6 @@ from sepstudio.gui.asking import ask_folder, ask_target, may_overwrite
 from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.dialogs.picture import PictureDialog
 from sepstudio.gui.preferences import Preferences
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.plots.figure import Figure
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.progress import Progress
@@ -33,8 +32,6 @@ _DATA = {".csv": "CSV table", ".npz": "NumPy arrays"}
 
 class Exports:
     """Asks where a file is to go, and hands it to the queue of exports."""
-
-    studio: Studio
 
     def __init__(
         self,
