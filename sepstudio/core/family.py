@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from sepstudio.core.analyser import Analyser
 from sepstudio.core.method import Method
+from sepstudio.core.microphones import Microphones
 from sepstudio.core.task import Task
 from sepstudio.options import Value
 from sepstudio.progress import Progress
@@ -58,6 +59,8 @@ class Family:
     """Whether its roles and tasks are listed before those of the other families."""
     splits_single_sources: bool = False
     """Whether its first method is tried on a stem to be split, if Auto finds just one source."""
+    microphones: type[Microphones] | None = None
+    """The class that tells which channel hears each of its stems best, if it can tell that."""
     former_defaults: tuple[FormerDefault, ...] = ()
     format_1_key: str = ""
     """The key under which projects of format 1 stored its cues, if they had any."""

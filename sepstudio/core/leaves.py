@@ -19,7 +19,7 @@ from sepstudio.core.fit import Fit, Part
 from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.marks.obeying import obeying, turned_down
 from sepstudio.core.microphones import Microphones
-from sepstudio.core.registry import CUES
+from sepstudio.core.registry import CUES, microphones_of
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree, is_rest
 from sepstudio.progress import Progress
@@ -50,7 +50,7 @@ class Leaves:
     @cached_property
     def microphones(self) -> Microphones:
         """Which of the recording's channels hears each stem best."""
-        return Microphones(self.clip, self.stems)
+        return microphones_of(self.clip, self.stems)
 
     @property
     def audible(self) -> Leaves:

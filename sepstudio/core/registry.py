@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from typing import NoReturn
 
 from sepstudio import typed
+from sepstudio.audio.clip import Clip
 from sepstudio.core.analyser import Analyser
 from sepstudio.core.cues.filter import Filter
 from sepstudio.core.cues.marks import Marks
@@ -18,6 +19,7 @@ from sepstudio.core.cues.role import BACKGROUND, Role
 from sepstudio.core.cues.stem_file import StemFile
 from sepstudio.core.family import Family
 from sepstudio.core.method import Method, NoSettings
+from sepstudio.core.microphones import Microphones
 from sepstudio.core.settings import (
     AUTO,
     BUILT_IN,
@@ -27,7 +29,7 @@ from sepstudio.core.settings import (
     Settings,
     declare,
 )
-from sepstudio.core.stem import Cue
+from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.task import Task
 from sepstudio.core.tree import Split
 from sepstudio.dsp.catalogue import REPRESENTATIONS
@@ -191,6 +193,15 @@ def every_task() -> dict[str, Task]:
     tasks = [task for family in families_as_listed() for task in family.tasks]
     tasks.sort(key=lambda task: not task.on_first_screen)
     return {task.name: task for task in tasks if task.method in METHODS}
+
+
+def microphones_of(clip: Clip, stems: Sequence[Stem]) -> Microphones:
+    """Return what the stems' family can tell about which of the clip's channels hears whom."""
+    for family in list(FAMILIES.values()):
+        analyser = family.analyser
+        if family.microphones and analyser and any(stem.cue(analyser.cue) for stem in stems):
+            return family.microphones(clip, stems)
+    return Microphones(clip, stems)
 
 
 def method_of(settings: Settings) -> Method | None:

@@ -12,7 +12,7 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.position import SIDES, PositionCue, match_positions
 from sepstudio.core.cues.role import Role, by_role
-from sepstudio.core.microphones import Microphones
+from sepstudio.core.registry import microphones_of
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
 from sepstudio.lab.mixing import Truth
@@ -53,7 +53,7 @@ def after_microphones(tree: Tree, clip: Clip, stems: Sequence[Stem]) -> Tree:
     names = _names_of_microphones(clip)
     if not any(names):
         return tree
-    for number, channel in Microphones(clip, stems).own.items():
+    for number, channel in microphones_of(clip, stems).personal.items():
         stem = tree.root.stem(number)
         taken = References(tree.stems, ()).called(names[channel])
         if stem and not stem.name and not taken:

@@ -17,7 +17,7 @@ import numpy as np
 from sepstudio.audio.clip import LEVEL_SECONDS, Clip
 from sepstudio.audio.timing import Timing
 from sepstudio.core.cues.marks import Marks
-from sepstudio.core.microphones import Microphones
+from sepstudio.core.registry import microphones_of
 from sepstudio.core.stem import Clock, Stem
 from sepstudio.core.tree import Split, Tree
 from sepstudio.dsp.stretches import runs
@@ -31,7 +31,7 @@ _CLEARLY_LOUDER_POWER_RATIO = 4.0
 def retimed(state: State, old: Clip, new: Clip) -> State:
     """Fit a state that was made for `old` to `new`, which has the same files as its channels."""
     tree = state.tree
-    personal = Microphones(old, tree.root.stems).own
+    personal = microphones_of(old, tree.root.stems).personal
 
     def retimer_for(key: int) -> _Retimer:
         # The parts of a person's stem follow that person's microphone too.

@@ -11,9 +11,9 @@ from sepstudio.audio.loudness import measured
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tracks import Tracks
 from sepstudio.cli.main import main
-from sepstudio.core.microphones import Microphones
 from sepstudio.core.stem import Stem
 from sepstudio.families.conversation.cue import Turns
+from sepstudio.families.conversation.microphones import SpeakerMicrophones
 from sepstudio.progress import Progress
 from tests.films import film, packets_of
 from tests.scenes import RATE, assert_same_sound, band, lapels, noise, save, sdr, talk
@@ -124,7 +124,7 @@ def test_another_microphone_stands_in_while_a_persons_own_is_off():
     images *= np.array([hers, ~hers])[:, None]
     images[:, 0, 7 * RATE :] = 0
     stems = [Stem(n, cues=(Turns(np.float32(own[::1024])),)) for n, own in ((1, hers), (2, ~hers))]
-    microphones = Microphones(Clip(images.sum(axis=0), RATE), stems)
-    assert (microphones.own, microphones.unbroken) == ({1: 0, 2: 1}, {1: 1, 2: 1})
+    microphones = SpeakerMicrophones(Clip(images.sum(axis=0), RATE), stems)
+    assert (microphones.personal, microphones.unbroken) == ({1: 0, 2: 1}, {1: 1, 2: 1})
     mono = microphones.in_mono(Tracks.holding(images, RATE, [1, 2])).whole()
     assert sdr(5 * images[:1, 1:], mono[:1]) > 15

@@ -12,6 +12,7 @@ from sepstudio.core.warm_up import MOMENT
 from sepstudio.families.conversation.analysis import TurnsAnalyser
 from sepstudio.families.conversation.gss import Guide, separate
 from sepstudio.families.conversation.method import CONVERSATION
+from sepstudio.families.conversation.microphones import SpeakerMicrophones
 from sepstudio.families.conversation.wpe import less_room
 
 _GUIDE = Guide(np.ones((1, 32), np.float32), np.ones((1, 32), bool), 32)
@@ -39,6 +40,7 @@ register(
         warm_up=_WARM_UP,
         roles=("voice", "music", BACKGROUND),
         tasks=_TASKS,
+        microphones=SpeakerMicrophones,
         # Only steady noise was removed before the method had a network.
         former_defaults=(FormerDefault("background", "steady"),),
     )

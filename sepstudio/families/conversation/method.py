@@ -22,13 +22,13 @@ from sepstudio.audio.mapped import let_go
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.cues.role import is_music
 from sepstudio.core.method import Method, Model, Problem, every_channel
-from sepstudio.core.microphones import Microphones
 from sepstudio.dsp.stretches import widened
 from sepstudio.families.conversation.cue import Turns, activities_of
 from sepstudio.families.conversation.denoising import denoise
 from sepstudio.families.conversation.enhancement import ListenerMasks
 from sepstudio.families.conversation.exemplars import share_by_exemplars
 from sepstudio.families.conversation.gss import Guide, separate
+from sepstudio.families.conversation.microphones import SpeakerMicrophones
 from sepstudio.families.conversation.music import MUSIC_ALONE, MUSIC_UNDER_SPEECH
 from sepstudio.families.conversation.sharing import interpolate_steps, share_by_turns
 from sepstudio.families.conversation.wpe import less_room
@@ -313,7 +313,7 @@ class ConversationModel(Model):
     @cached_property
     def _nearest_channels(self) -> np.ndarray:
         """The channel of each stem's best microphone, preferring one that hears all its turns."""
-        nearest = Microphones(self._clip, self.stems).unbroken
+        nearest = SpeakerMicrophones(self._clip, self.stems).unbroken
         return np.array([nearest.get(stem.number, 0) for stem in self.stems])
 
 
