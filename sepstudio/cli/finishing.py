@@ -8,20 +8,20 @@ import re
 from sepstudio import typed
 from sepstudio.audio.loudness import CEILINGS, TARGETS, Target
 from sepstudio.audio.writing import ANY_VIDEO, BIT_RATES, FORMATS, VIDEO, Format
+from sepstudio.core.cues.role import BACKGROUND
+from sepstudio.core.registry import every_role, families_as_listed
 from sepstudio.errors import SepStudioError
-from sepstudio.project.export_request import EVERY_ROLE, ExportRequest, Naming, Remix, Stems
+from sepstudio.project.export_request import ExportRequest, Naming, Remix, Stems
+from sepstudio.project.two_stems import methods_with_roles
+from sepstudio.text import listed
 
-ROLES_AND_METHODS = (
-    "--keep and --drop take vocals, drums, bass and other with the methods song and demucs, or "
-    "voice and music with conversation, and no --filters"
-)
 _FORMATS = FORMATS | {VIDEO: ANY_VIDEO}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that `export_request` reads."""
     group = parser.add_argument_group("what is written")
-    roles = ", ".join(EVERY_ROLE)
+    roles = ", ".join(every_role())
     add = group.add_argument
     add("--format", default="wav", metavar="NAME", help=f"{', '.join(_FORMATS)} (default: wav)")
     add("--bit-rate", metavar="KBPS", help="of mp3, opus or a video's sound, such as 128")
@@ -39,6 +39,17 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--r", "--re", dest="recursive", action="store_true", help=argparse.SUPPRESS)
     add("--d", dest="download_weights", action="store_true", help=argparse.SUPPRESS)
+
+
+def roles_and_methods() -> str:
+    """Return the error for roles that the method does not find, which says who finds which."""
+    offers = []
+    for family in families_as_listed():
+        if names := [method.name for method in methods_with_roles(family)]:
+            roles = [role for role in family.roles if role != BACKGROUND]
+            methods = f"the methods {listed(names)}" if len(names) > 1 else names[0]
+            offers.append(f"{listed(roles)} with {methods}")
+    return f"--keep and --drop take {', or '.join(offers)}, and no --filters"
 
 
 def export_request(given: argparse.Namespace) -> ExportRequest:
@@ -78,7 +89,7 @@ def _target(given: argparse.Namespace) -> Target | None:
 def _content(given: argparse.Namespace) -> Stems | Remix:
     if role_lists := given.keep or given.drop:
         words = re.split("[,+ ]+", ",".join(role_lists).strip(", "))
-        roles = dict.fromkeys(typed.choice("role", word, EVERY_ROLE) for word in words)
+        roles = dict.fromkeys(typed.choice("role", word, every_role()) for word in words)
         remix = Remix(tuple(roles), keep=bool(given.keep))
     elif given.remix:
         remix = Remix()

@@ -16,8 +16,7 @@ from sepstudio.cli import finishing, plugins
 from sepstudio.cli.terminal import progress_line, say
 from sepstudio.cli.weights import prepare
 from sepstudio.core.cues.filter import Filter
-from sepstudio.core.cues.role import ROLES
-from sepstudio.core.registry import METHODS, method_of
+from sepstudio.core.registry import METHODS, method_of, two_stem_roles
 from sepstudio.core.settings import AUTO, Settings
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
@@ -28,6 +27,7 @@ from sepstudio.project.inputs import at_home, expanded, gather
 from sepstudio.project.labels import read_labels
 from sepstudio.project.presets import load_preset
 from sepstudio.project.two_stems import finding
+from sepstudio.text import listed
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
@@ -50,19 +50,23 @@ def _order(parser: argparse.ArgumentParser, given: argparse.Namespace) -> Order:
     try:
         settings = _settings(given)
         request = finishing.export_request(given)
-        role = None if given.two_stems is None else typed.choice("role", given.two_stems, ROLES)
+        role = None
+        if given.two_stems is not None:
+            role = typed.choice("role", given.two_stems, two_stem_roles())
     except SepStudioError as error:
         parser.error(str(error))
     if role:
-        song_settings = finding([role], settings)
-        if given.filters or song_settings is None:
-            parser.error("--two-stems is for the methods song and demucs, without --filters")
-        settings = song_settings
+        role_settings = finding([role], settings)
+        if given.filters or role_settings is None:
+            names = [name for name in METHODS if finding([role], Settings(name))]
+            noun = "methods" if len(names) > 1 else "method"
+            parser.error(f"--two-stems is for the {noun} {listed(names)}, without --filters")
+        settings = role_settings
     remix_roles = request.content.roles if isinstance(request.content, Remix) else ()
     if remix_roles and not all(map(is_project, given.inputs)):
         role_settings = finding(remix_roles, settings)
         if given.filters or role_settings is None:
-            parser.error(finishing.ROLES_AND_METHODS)
+            parser.error(finishing.roles_and_methods())
         settings = role_settings
     method = method_of(settings)
     if method and method.name not in METHODS:
@@ -164,7 +168,8 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
         help="each source's impulse responses",
     )
     add("--marks", type=at_home, metavar="FILE", help="Audacity labels, RTTM or subtitles")
-    add("--two-stems", metavar="ROLE", help=f"of a song: {', '.join(ROLES)}; and all the rest")
+    roles = ", ".join(two_stem_roles())
+    add("--two-stems", metavar="ROLE", help=f"of a song: {roles}; and all the rest")
     add("--download-weights", action="store_true", help="accept the terms of Demucs's weights")
     add("--channels", type=_pair, metavar="L,R|all", help="two, from 1, or all (default: front)")
     add("--as-channels", action="store_true", help="the inputs are one recording's microphones")

@@ -10,9 +10,9 @@ from dataclasses import replace
 from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.audio.writing import VIDEO, Format, video_format
-from sepstudio.core.cues.role import ROLES
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.microphones import people_among
+from sepstudio.core.registry import two_stem_roles
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Tree, is_rest
 from sepstudio.errors import SepStudioError
@@ -137,7 +137,7 @@ def batch_order(settings: Settings, request: ExportRequest, two_stems: str | Non
 
 def role_obstacle(role: str, *, two_stems: bool) -> str:
     """Return why a batch cannot keep or drop that role, or set it against all the rest."""
-    if two_stems and role not in ROLES:
+    if two_stems and role not in two_stem_roles():
         return "Only a part of a song can be set against all the rest"
     return "" if finding([role], Settings()) else f"No method that finds the {role} is installed"
 

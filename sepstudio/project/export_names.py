@@ -8,10 +8,11 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from sepstudio.audio.writing import Format
+from sepstudio.core.registry import every_role
 from sepstudio.core.tree import Tree, is_rest
 from sepstudio.files import portable_name, safe_name
 from sepstudio.lab.recording import Recording
-from sepstudio.project.export_request import EVERY_ROLE, Remix
+from sepstudio.project.export_request import Remix
 from sepstudio.project.names import title_of
 from sepstudio.text import listed, readable
 
@@ -59,7 +60,7 @@ def comparable_name(name: str) -> str:
 def describe_stem(tree: Tree, key: int) -> str:
     """Return the stem's label, in lower case unless it is a proper name."""
     label = tree.label(key)
-    is_common_noun = label.lower().removeprefix("no ") in (*EVERY_ROLE, "residual")
+    is_common_noun = label.lower().removeprefix("no ") in (*every_role(), "residual")
     return label.lower() if is_common_noun else label
 
 

@@ -16,16 +16,10 @@ from typing import Literal
 
 from sepstudio.audio.loudness import Target
 from sepstudio.audio.writing import FORMATS, Format
-from sepstudio.core.cues.role import ROLES
 from sepstudio.dsp.area import Area
 
 Channels = Literal["all", "stereo", "mono"]
 Naming = Literal["numbered", "named", "titled"]
-
-BACKGROUND = "background"
-"""The role of the rests."""
-EVERY_ROLE = (*ROLES, "voice", "music", BACKGROUND)
-"""The roles that a remix can keep or drop."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +44,7 @@ class Remix:
     """Asks for one file that mixes the stems, with the mixer's solos, mutes and gains."""
 
     roles: tuple[str, ...] = ()
-    """The roles, from `EVERY_ROLE`, that are dropped or kept."""
+    """The roles, from `registry.every_role`, that are dropped or kept."""
     keep: bool = False
     """Whether the `roles` are all that is kept. Otherwise they are dropped."""
     sound: Literal["plain", "dry", "binaural"] = "plain"

@@ -12,14 +12,14 @@ from dataclasses import dataclass
 
 from sepstudio.audio.loudness import Gain, amplified, measured
 from sepstudio.audio.tracks import RESIDUAL, Tracks
-from sepstudio.core.cues.role import Role, is_music
+from sepstudio.core.cues.role import BACKGROUND, Role, is_music
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.microphones import people_among
 from sepstudio.core.tree import Tree, is_rest
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
 from sepstudio.progress import Progress
-from sepstudio.project.export_request import BACKGROUND, Branch, ExportRequest, Remix, Stems
+from sepstudio.project.export_request import Branch, ExportRequest, Remix, Stems
 from sepstudio.project.state import State
 
 NOBODY_TO_LEVEL = "Levelling takes two people who have turns"

@@ -22,6 +22,7 @@ from sepstudio.audio.mastering import Mastered
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.cues.filter import dry_numbers
+from sepstudio.core.cues.role import BACKGROUND
 from sepstudio.core.fit import Fit
 from sepstudio.core.leaves import Fits, Leaves, leaves, store_all
 from sepstudio.core.microphones import people_among
@@ -32,7 +33,7 @@ from sepstudio.progress import Progress
 from sepstudio.project.earlier_result import REPORT, EarlierResult, with_hashes
 from sepstudio.project.export import is_among, refuse_to_overwrite
 from sepstudio.project.export_plan import ExportContext, ExportPlan, plan_export
-from sepstudio.project.export_request import BACKGROUND, Content, ExportRequest, Remix, Stems
+from sepstudio.project.export_request import Content, ExportRequest, Remix, Stems
 from sepstudio.project.finishing import NOBODY_TO_LEVEL, missing_roles
 from sepstudio.project.labels import audacity_text, rttm_text
 from sepstudio.project.marking import turn_labels

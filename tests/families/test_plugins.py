@@ -1,5 +1,6 @@
 """A plug-in can hold a whole family, with its cue, its settings, its roles and its tasks."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -50,6 +51,34 @@ def write_toy(folder, old="", new="", name="toy.py"):
     assert old in TOY
     (folder / name).write_text(TOY.replace(old, new), "utf-8")
     return folder / name
+
+
+def test_a_batch_in_a_fresh_process_asks_for_its_role(tmp_path):
+    inputs = [save(tmp_path / name, TONES.sum(axis=0)) for name in ("a.wav", "b.wav")]
+    flags = ["--plugin", write_toy(tmp_path), "--two-stems", "high", "--json"]
+    reports = json.loads(fresh.sepstudio("separate", *inputs, "-o", "out", *flags, home=tmp_path))
+    for name, report in zip("ab", reports, strict=True):
+        assert report["method"] == "bands"
+        assert [stem["role"] for stem in report["stems"]] == ["high", "low"]
+        stems = [read_clip(tmp_path / "out" / name / f"source_{n}.wav").samples for n in (1, 2)]
+        assert sdr(TONES[::-1], stems) > 30
+
+
+@pytest.mark.parametrize(("flag", "name"), [("--keep", "low"), ("--drop", "high")])
+def test_a_remix_keeps_or_drops_its_roles(tmp_path, flag, name):
+    tones = save(tmp_path / "tones.wav", TONES.sum(axis=0))
+    command = ["separate", tones, "-o", tmp_path, flag, name, "--plugin", write_toy(tmp_path)]
+    assert main(list(map(str, command))) == 0
+    (remix,) = (tmp_path / "tones").glob("*.wav")
+    assert name in remix.name and sdr(TONES[:1], [read_clip(remix).samples]) > 30
+
+
+def test_its_role_is_refused_with_another_method(tmp_path, capsys):
+    flags = ["--plugin", str(write_toy(tmp_path)), "--method", "duet"]
+    for flag in ("--two-stems", "--keep"):
+        with pytest.raises(SystemExit, match="2"):
+            main(["separate", "a.wav", "-o", str(tmp_path), flag, "low", *flags])
+        assert "bands" in capsys.readouterr().err.splitlines()[-1]
 
 
 def test_its_settings_are_listed(tmp_path, capsys):

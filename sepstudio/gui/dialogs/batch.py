@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.audio.writing import ANY_VIDEO
-from sepstudio.core.registry import METHODS
+from sepstudio.core.registry import METHODS, every_role
 from sepstudio.core.settings import Settings
 from sepstudio.editing.export_choices import batch_order, role_obstacle
 from sepstudio.editing.scheduler import Priority, Scheduler
@@ -38,7 +38,7 @@ from sepstudio.gui.views.controls.finishing import FinishingFields
 from sepstudio.gui.views.controls.labels import faint
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
 from sepstudio.project.earlier_result import REPORT
-from sepstudio.project.export_request import EVERY_ROLE, Remix, Stems
+from sepstudio.project.export_request import Remix, Stems
 from sepstudio.project.inputs import gather
 
 _WAITING = "Waiting"
@@ -79,7 +79,7 @@ class BatchDialog(QDialog):
         self.skip = QCheckBox("S&kip files that have a result already")
         self.what = choice_box(_WHAT)
         self.role = having(
-            choice_box({role: f"the {role}" for role in EVERY_ROLE}), accessibleName="Role"
+            choice_box({role: f"the {role}" for role in every_role()}), accessibleName="Role"
         )
         self.mono = QCheckBox("&Mono, each person from their nearest microphone")
         self._folders: list[Path] = []
@@ -225,7 +225,7 @@ class BatchDialog(QDialog):
         self.fields.set_enabled(idle)
         what, method = self.what.currentData(), METHODS.get(self._order().settings.method)
         self.role.setVisible(what in ("keep", "drop", "two"))
-        reasons = {role: role_obstacle(role, two_stems=what == "two") for role in EVERY_ROLE}
+        reasons = {role: role_obstacle(role, two_stems=what == "two") for role in every_role()}
         disable_choices(self.role, reasons)
         why = "" if self.role.isHidden() else reasons[self.role.currentData()]
         self.note.setText(f"{why}." if why else _NOTE.format(method.label if method else "Auto"))
