@@ -233,6 +233,11 @@ def methods_for(analyser: Analyser) -> list[Method]:
     return [method for method in list(METHODS.values()) if analyser_of(method) is analyser]
 
 
+def first_method_for(cue: type[Cue]) -> Method | None:
+    """Return the first method that goes by a kind of cue, or None if none is installed."""
+    return next((each for each in list(METHODS.values()) if each.goes_by.key == cue.key), None)
+
+
 def by_basis() -> dict[str, list[Method]]:
     """Return all the methods, grouped under the user's words for the cue that they go by."""
     groups: dict[str, list[Method]] = {}

@@ -11,8 +11,8 @@ import numpy as np
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_like
 from sepstudio.auto.analysis import analyse
-from sepstudio.core.cues.position import sources_of
-from sepstudio.core.registry import METHODS
+from sepstudio.core.cues.position import PositionCue, sources_of
+from sepstudio.core.registry import first_method_for
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError
@@ -48,9 +48,11 @@ def read_references(
 def _position(image: np.ndarray, rate: int, progress: Progress) -> Position:
     if not image.any():
         return Position(45)
+    method = first_method_for(PositionCue)
     # One panned source has nothing else in it.
-    if why_not_stereo(Clip(image, rate)) or "duet" not in METHODS:
+    if why_not_stereo(Clip(image, rate)) or method is None:
         left, right = downmix(Clip(image, rate))
         return Position(round(wrap_angle(math.degrees(math.atan2(right, left))), 2))
-    found = sources_of(analyse(Clip(image, rate), Split(Settings("duet", count=1)), progress).stems)
-    return found[0].position if found else Position(45)
+    split = Split(Settings(method.name, count=1))
+    sources = sources_of(analyse(Clip(image, rate), split, progress).stems)
+    return sources[0].position if sources else Position(45)

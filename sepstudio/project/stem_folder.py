@@ -9,6 +9,7 @@ from pathlib import Path
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.role import Role
 from sepstudio.core.cues.stem_file import StemFile
+from sepstudio.core.registry import first_method_for
 from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
@@ -50,7 +51,9 @@ def from_stems(folder: Path) -> tuple[Origin, State]:
         for number, path in enumerate(stem_paths, 1)
     )
     origin = Origin((mixtures[0],)) if mixtures else Origin(tuple(stem_paths), summed=True)
-    return origin, State(Tree({MIXTURE: Split(Settings("files"), stems, by_hand=True)}))
+    if (method := first_method_for(StemFile)) is None:
+        raise SepStudioError("no method that reads stems from files is installed")
+    return origin, State(Tree({MIXTURE: Split(Settings(method.name), stems, by_hand=True)}))
 
 
 def _natural_order(path: Path) -> str:

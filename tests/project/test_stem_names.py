@@ -44,7 +44,7 @@ def imported(tree, text, creating=True):
 
 
 def owners(tree):
-    """Of each mark in order of time, the number of its stem; negative for a denial."""
+    """Return the number of each mark's stem, in order of time, and negated for a denial."""
     marks = (
         (m.area.bounds, -s.number if m.negated else s.number)
         for s in tree.stems
