@@ -59,9 +59,8 @@ class Audition:
         """A key of `HEARINGS`."""
         self.solos_dragged = True
         """All the stems together sound like the mixture, so a drag would otherwise be unheard."""
-        self.changed = graph.changes(
-            lambda: (self.playing, self.looping, self.region, self.only, self.instead, self.hearing)
-        )
+        self.changed = graph.changes(self._transport_state)
+        """Emitted when one of the choices above, or `has_dry`, has changed."""
         self.moved = Signal()
         """Emitted with the position of the playhead, in seconds."""
         self._is_polling = False
@@ -81,6 +80,7 @@ class Audition:
         graph.watch_first(lambda: (self._tracks.value, self._gains()), self._load_player)
         graph.watch_first(self._loop, self._set_player_loop)
         graph.watch(self._dry_attenuation_db, self._tell_dry_attenuation)
+        graph.watch(lambda: self.has_dry, self._leave_missing_dry)
         graph.started_over.connect(self._start_over)
         document.opened.connect(self.rewind)
 
@@ -88,6 +88,15 @@ class Audition:
     def seconds(self) -> float:
         """The position of the playhead."""
         return self.player.position / self._rate
+
+    @property
+    def duration(self) -> float:
+        return self._document.clip.duration if self._document.clip else 0.0
+
+    @property
+    def has_dry(self) -> bool:
+        """Whether the stems in use can be heard without their room."""
+        return self._results.leaves is not None and self._results.leaves.dry is not None
 
     @property
     def span(self) -> tuple[int, int] | None:
@@ -174,6 +183,14 @@ class Audition:
     @property
     def _rate(self) -> int:
         return self._document.clip.rate if self._document.clip else 1
+
+    def _transport_state(self) -> object:
+        what_is_played = (self.hearing, self.has_dry, self.only, self.instead)
+        return self.playing, self.looping, self.region, what_is_played
+
+    def _leave_missing_dry(self) -> None:
+        if self.hearing == "dry" and not self.has_dry:
+            self.hear("stems")
 
     def _whole_tracks(self) -> Tracks | None:
         leaves = self._results.leaves

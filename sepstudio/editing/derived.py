@@ -136,8 +136,10 @@ class Derived(Generic[T]):
     @property
     def paused_label(self) -> str | None:
         """The label of the work, if the user has cancelled it and it is still wanted."""
-        is_paused = self._requested is not None and self._error is None and not self._queue.busy
-        return self._label if is_paused else None
+        if self._requested is None or self._error is not None or self._queue.busy:
+            return None
+        is_due = self.is_wanted and not self.is_current and self._requested == self._arguments
+        return self._label if is_due else None
 
     def want(self, viewer: object, is_wanted: bool = True) -> None:
         """Say that a view now shows this value, or no longer does."""

@@ -150,12 +150,17 @@ class Graph:
         labels = (derived.paused_label for derived in _alive(self._scheduled))
         return [label for label in labels if label is not None]
 
-    def resume(self, only: Priority | None = None) -> None:
-        """Take up the cancelled work again: all of it, or only that of one priority."""
+    def resume(self) -> None:
+        """Try again all the work that is still wanted, but was cancelled or has failed."""
         with self.batch():
             for derived in _alive(self._scheduled):
-                if only in (None, derived.priority) and derived.paused_label is not None:
-                    derived.retry()
+                derived.retry()
+
+    def resume_background(self) -> None:
+        """Take up the background work that was cancelled, since it gets in nobody's way."""
+        for derived in _alive(self._scheduled):
+            if derived.priority is Priority.BACKGROUND and derived.paused_label is not None:
+                derived.retry()
 
     def _settle(self) -> None:
         """Watchers may change the state in turn, so jobs start only when that has stopped."""

@@ -69,7 +69,7 @@ class Results:
         document.changed.connect(self._end_pick)
         graph.started_over.connect(lambda: self.pick(None))
         self.changed = graph.changes(self._all_that_is_shown)
-        """Emitted when the stems, the tree, the focus, the analysis or the runs have changed."""
+        """Emitted when the stems, or anything that is shown beside them, has changed."""
 
     @property
     def run(self) -> Run | None:
@@ -179,7 +179,8 @@ class Results:
         document = self._document
         finder = self._finder
         analysed = (finder.analysis, finder.kind, finder.blocked)
-        return document.tree, document.focus, analysed, self._runs.revision, self.run, self.leaves
+        heard = (self._runs.revision, self.run, self.leaves)
+        return document.recording, document.tree, document.focus, analysed, heard
 
     def _find_current_runs(self, tree: Tree, revision: int) -> list[Run]:
         return [run for run in self._runs.runs if run.is_current(tree)]

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.editing.document import Document
 from sepstudio.editing.edits import stems as edits
 from sepstudio.errors import SepStudioError
+from sepstudio.project.background import removed, with_removed
 from sepstudio.project.state import Strip
 
 
@@ -102,6 +104,17 @@ class Stems:
         host = self.document.tree.host(key)
         changes = {switch: not getattr(self.strip(host), switch)}
         self.set_strip(host, **changes)
+
+    @property
+    def background_removed(self) -> int | None:
+        """By how many dB the background is turned down, or None if this is no conversation."""
+        state = self.document.state
+        is_conversation = any(stem.cue(SpeakerActivity) for stem in state.tree.root.stems)
+        return removed(state) if is_conversation else None
+
+    def remove_background(self, decibels: int, gesture: object = None) -> None:
+        state = with_removed(self.document.state, decibels)
+        self.document.edit("Remove the background", state, gesture)
 
     def _forget_lost_selection(self) -> None:
         """A stem that has left the focus is not selected again when it comes back."""

@@ -24,6 +24,7 @@ from sepstudio.editing.runner import Runner
 from sepstudio.editing.runs import Runs
 from sepstudio.editing.scheduler import Priority, Scheduler, Threads
 from sepstudio.editing.scorer import Scorer
+from sepstudio.editing.split_settings import SplitSettings
 from sepstudio.editing.stems import Stems
 from sepstudio.editing.viewpoint import Viewpoint
 
@@ -53,6 +54,7 @@ class Workbench:
         self.listening = Listening(document, finder, notices, activity)
         self.own_methods = OwnMethods(document, runs, self.restorer, notices)
         self.lining_up = LiningUp(document, runs, finder, self.restorer, notices, self.loader.queue)
+        self.settings = SplitSettings(document, finder, results)
         self.stems = Stems(document)
         self.audition = Audition(document, results, self.stems, notices, player)
         self.marking = Marking(document, self.audition)
@@ -63,8 +65,7 @@ class Workbench:
         document.refused.connect(self._tell_refusal)
         document.changed.connect(self._withdraw_refusal)
         self.marking.changed.connect(self._withdraw_refusal)
-        # Background work gets in nobody's way, so a Cancel holds it only until the next edit.
-        document.changed.connect(lambda: graph.resume(Priority.BACKGROUND))
+        document.changed.connect(graph.resume_background)
 
     def close(self) -> None:
         """Stop the sound, and cancel all work."""

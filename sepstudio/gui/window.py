@@ -32,12 +32,14 @@ from sepstudio.gui.dialogs.about import about, shortcuts
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.dialogs.help import open_manual, show
 from sepstudio.gui.dialogs.sweep import SweepDialog
+from sepstudio.gui.dialogs.two_runs import compare_two
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu, list_choices
 from sepstudio.gui.painting import PaintLater
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import THEMES, apply_theme
+from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.opening import Opening
@@ -45,7 +47,7 @@ from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.plots.plot_request import PlotRequest, Wish
 from sepstudio.gui.views.toolbar import Toolbar
 from sepstudio.gui.views.welcome import Welcome
-from sepstudio.gui.views.workspace import Workspace
+from sepstudio.gui.workspace import Workspace
 
 _FRAME = QSize(4, 28)
 
@@ -92,11 +94,12 @@ class Window(QMainWindow):
         )
         for title, entries in commands(tools).items():
             menus.add(title, entries)
-        self.toolbar = Toolbar(studio, menus.actions, menus.submenus["examples"])
+        activity = Activity(studio.activity, studio.graph)
+        self.toolbar = Toolbar(studio.settings, activity, menus.actions, menus.submenus["examples"])
         self.welcome = Welcome(
             {name: task.label for name, task in every_task().items() if task.on_first_screen}
         )
-        self.workspace = Workspace(studio, menus)
+        self.workspace = Workspace(studio, menus, partial(compare_two, self, studio))
         menus.add("&View", self.workspace.view_commands())
         for editor in self.workspace.editors.values():
             for title, entries in editor.commands().items():
@@ -149,6 +152,7 @@ class Window(QMainWindow):
         self.project_files.changed.connect(self._show_title)
         self.project_files.recovery.offer()
         self.lesson_files.recovery.offer()
+        studio.graph.refresh()
         self.menus.refresh()
         player.prefer_device(preferences.text("output") or None)
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1440, 900)))

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from sepstudio.audio.clip import Clip
 from sepstudio.lab.recording import Recording
@@ -15,3 +16,19 @@ def test_a_long_recording_opens_before_it_is_listened_to_and_its_sections_fill_i
     bench.listening.changed.connect(lambda: ends.append(bench.listening.sections[-1].end))
     bench.jobs.finish()
     assert len(ends) == 2 and 0 < ends[0] < ends[1] == 18
+
+
+@pytest.mark.parametrize("wish", ["resume", "edit", "show"])
+def test_sections_that_were_cancelled_come_when_they_are_next_wanted(empty, wish):
+    empty.load()
+    empty.jobs.step()
+    empty.jobs.cancel()
+    assert (empty.listening.sections, empty.graph.paused_labels) == ((), ["Listening"])
+    wishes = {
+        "resume": empty.graph.resume,
+        "edit": lambda: empty.move(1, 30),
+        "show": lambda: empty.listening.heard.want("another view"),
+    }
+    wishes[wish]()
+    empty.jobs.finish()
+    assert empty.listening.sections[-1].end == 3

@@ -81,7 +81,8 @@ def test_random_actions(newcomer, monkeypatch):
             act(dice.choice(user.studio.runs.runs))
 
     def from_the_stems_menu():
-        user.studio.stems.fill_menu(menu := QMenu(window), dice.choice(user.tree.keys))
+        user.studio.stems.select(dice.choice(user.tree.keys))
+        user.space.stem_requests.fill_menu.emit(menu := QMenu(window))
         if lists := menu.findChildren(QMenu):
             dice.choice(dice.choice(lists).actions()[:7]).trigger()
         menu.deleteLater()

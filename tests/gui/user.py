@@ -16,14 +16,14 @@ from PySide6.QtWidgets import (
 from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.features.position import Position
-from sepstudio.gui.models.stems import CUE_COLUMNS
+from sepstudio.gui.models.stems import cue_columns
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
 
 
 def column(heading):
-    return next(n for n, (_, cell) in CUE_COLUMNS.items() if cell.heading.split()[0] == heading)
+    return next(n for n, (_, cell) in cue_columns().items() if cell.heading.split()[0] == heading)
 
 
 class User:

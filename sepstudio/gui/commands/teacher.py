@@ -12,7 +12,7 @@ from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs.two_runs import compare_two
 from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.workspace import Workspace
+from sepstudio.gui.workspace import Workspace
 from sepstudio.project.lessons.lesson import Step, View
 from sepstudio.project.state import State
 

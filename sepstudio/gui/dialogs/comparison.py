@@ -28,7 +28,7 @@ class Comparison(QDialog):
         having(self, windowTitle="Compare methods")
         recording = studio.document.recording
         scored = recording is not None and recording.truth is not None
-        self.table = RunsTable(studio)
+        self.table = RunsTable(studio.runs, studio.results)
         if scored:
             self.table.sortByColumn(FIRST_SCORE, Qt.SortOrder.DescendingOrder)
         self.bars, self.activity = Bars(self.table, scored), Activity(studio.activity)

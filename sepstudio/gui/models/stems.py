@@ -18,7 +18,7 @@ from PySide6.QtCore import (
 
 from sepstudio import typed
 from sepstudio.core.registry import ANALYSERS
-from sepstudio.core.stem import Cue
+from sepstudio.core.stem import Cell, Cue
 from sepstudio.core.tree import is_rest
 from sepstudio.editing.stems import Stems
 from sepstudio.errors import SettingError
@@ -42,11 +42,7 @@ class Column(IntEnum):
     GAIN = 8
 
 
-_CELLS = ((kind.cue, cell) for kind in ANALYSERS.values() for cell in kind.cue.cells)
-CUE_COLUMNS = dict(enumerate(_CELLS, len(Column)))
-"""They come after the others, and a view moves them beside the name."""
 _HEADINGS: dict[int, tuple[str, str]] = {
-    **{column: (cell.heading, cell.tip) for column, (_, cell) in CUE_COLUMNS.items()},
     Column.NUMBER: ("#", "The stem's number and colour, the same everywhere."),
     Column.NAME: (
         "Name",
@@ -62,6 +58,12 @@ _HEADINGS: dict[int, tuple[str, str]] = {
 }
 SCORES = (Column.SDR, Column.ISR, Column.SIR, Column.SAR)
 SWITCHES: dict[int, str] = {Column.SOLO: "solo", Column.MUTE: "mute"}
+
+
+def cue_columns() -> dict[int, tuple[type[Cue], Cell]]:
+    """Return the families' columns. They come last, and a view moves them beside the name."""
+    cells = ((kind.cue, cell) for kind in ANALYSERS.values() for cell in kind.cue.cells)
+    return dict(enumerate(cells, len(Column)))
 
 
 def gain_text(gain: float) -> str:
@@ -82,10 +84,19 @@ class StemsModel(QAbstractTableModel):
         self._keys = list(stems.keys)
         self._scores: dict[int, dict[str, float]] = {}
         self._is_following = False
+        self._take_columns()
         self.selection = QItemSelectionModel(self)
         self.selection.selectionChanged.connect(self._select_stem)
         self._document.changed.connect(self._follow_state)
+        self._document.graph.watch(lambda: list(ANALYSERS.values()), self._take_columns)
         stems.selected_changed.connect(self._follow_selection)
+
+    def _take_columns(self) -> None:
+        self.beginResetModel()
+        self.cue_columns = cue_columns()
+        cells = {column: (cell.heading, cell.tip) for column, (_, cell) in self.cue_columns.items()}
+        self._headings = _HEADINGS | cells
+        self.endResetModel()
 
     def show_scores(self, scores: dict[int, dict[str, float]]) -> None:
         """Show the figures of each stem, which are given by its number."""
@@ -95,20 +106,22 @@ class StemsModel(QAbstractTableModel):
 
     def cue_at(self, key: int, column: int) -> Cue | None:
         stem = self._document.tree.stem(key)
-        return stem.cue(CUE_COLUMNS[column][0]) if stem and column in CUE_COLUMNS else None
+        return (
+            stem.cue(self.cue_columns[column][0]) if stem and column in self.cue_columns else None
+        )
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self._keys)
 
     def columnCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(_HEADINGS)
+        return 0 if parent.isValid() else len(self._headings)
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
     ) -> Any:
         if orientation != Qt.Orientation.Horizontal:
             return None
-        title, tip = _HEADINGS[section]
+        title, tip = self._headings[section]
         return title if role == Role.DisplayRole else tip if role == Role.ToolTipRole else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -133,12 +146,14 @@ class StemsModel(QAbstractTableModel):
             return Qt.CheckState.Checked if on else Qt.CheckState.Unchecked
         if role == Role.ToolTipRole and column == Column.NAME:
             tip = (
-                "What no stem takes. It can be split too." if is_rest(key) else _HEADINGS[column][1]
+                "What no stem takes. It can be split too."
+                if is_rest(key)
+                else self._headings[column][1]
             )
             return f"<p>{html.escape(self._text(key, column) or '')}</p><p>{tip}</p>"
         if role == Role.ToolTipRole and column in SCORES:
-            return f"{_HEADINGS[column][1]} Double-click to hear and see the errors."
-        return _HEADINGS[column][1] if role == Role.ToolTipRole else None
+            return f"{self._headings[column][1]} Double-click to hear and see the errors."
+        return self._headings[column][1] if role == Role.ToolTipRole else None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         if self.data(index, role) is None or role not in (Role.CheckStateRole, Role.EditRole):
@@ -159,7 +174,8 @@ class StemsModel(QAbstractTableModel):
         tree, cue = self._document.tree, self.cue_at(key, column)
         merged = tree.host(key) != key
         if column == Column.NAME:
-            return tree.label(key) + f", in {tree.label(tree.host(key))}" * merged
+            host = f", in {tree.label(tree.host(key))}" if merged else ""
+            return tree.label(key) + host
         if column == Column.GAIN and not merged:
             return gain_text(self._stems.strip(key).gain)
         if column in SCORES and key in tree.leaves and not is_rest(key):
@@ -167,7 +183,7 @@ class StemsModel(QAbstractTableModel):
             return "–" if figure is None else f"{figure:.1f}"
         if column == Column.NUMBER and not is_rest(key):
             return str(key)
-        return (CUE_COLUMNS[column][1].text(cue) or "–") if cue else None
+        return (self.cue_columns[column][1].text(cue) or "–") if cue else None
 
     def _value(self, key: int, column: int) -> str | None:
         """The text to edit, or None if the cell cannot be edited."""
@@ -176,7 +192,7 @@ class StemsModel(QAbstractTableModel):
             return tree.label(key)
         if column == Column.GAIN and tree.host(key) == key:
             return f"{self._stems.strip(key).gain:g}"
-        if cue and (value_of := CUE_COLUMNS[column][1].value):
+        if cue and (value_of := self.cue_columns[column][1].value):
             return value_of(cue)
         return None
 
@@ -189,12 +205,12 @@ class StemsModel(QAbstractTableModel):
             self._stems.set_strip(key, gain=gain)
         elif stem and column == Column.NAME:
             self._stems.rename(key, text)
-        elif stem and (parse := CUE_COLUMNS[column][1].typed):
-            step = f"Set {_HEADINGS[column][0].split()[0].lower()} of {stem.label}"
+        elif stem and (parse := self.cue_columns[column][1].typed):
+            step = f"Set {self._headings[column][0].split()[0].lower()} of {stem.label}"
             self._stems.set_cues({key: parse(self.cue_at(key, column), text)}, step)
 
     def _repaint_rows(self, first: int, last: int) -> None:
-        self.dataChanged.emit(self.index(first, 0), self.index(last, len(_HEADINGS) - 1))
+        self.dataChanged.emit(self.index(first, 0), self.index(last, len(self._headings) - 1))
 
     def _select_stem(self) -> None:
         if not self._is_following:

@@ -13,9 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.editing.audition import HEARINGS
+from sepstudio.editing.audition import HEARINGS, Audition
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE, set_icon
 from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import faint, plain
@@ -23,9 +22,9 @@ from sepstudio.text import clock
 
 
 class Transport(QWidget):
-    def __init__(self, studio: Studio, actions: dict[str, QAction]) -> None:
+    def __init__(self, audition: Audition, actions: dict[str, QAction]) -> None:
         super().__init__()
-        self._document, self._audition = studio.document, studio.audition
+        self._audition = audition
         self.row = row = QHBoxLayout(self)
         row.setContentsMargins(8, 3, 10, 4)
         row.setSpacing(3)
@@ -36,11 +35,12 @@ class Transport(QWidget):
         self.clock.setMinimumWidth(self.fontMetrics().horizontalAdvance("00:00.0 / 00:00.0"))
         row.addSpacing(8)
         row.addWidget(self.clock)
-        self.hearings, group = {}, QButtonGroup(self)
+        self.hearings = {}
+        group = QButtonGroup(self)
         for name, tip in HEARINGS.items():
             button = having(QToolButton(), text=name.capitalize(), checkable=True, toolTip=tip)
             button.setStyleSheet(SWITCH_STYLE)
-            button.clicked.connect(lambda _=False, name=name: studio.audition.hear(name))
+            button.clicked.connect(lambda _=False, name=name: audition.hear(name))
             group.addButton(button)
             row.addWidget(button)
             self.hearings[name] = button
@@ -57,28 +57,17 @@ class Transport(QWidget):
         self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         row.addWidget(self.readout, 1)
-        self.hearings["dry"].hide()
-        studio.results.changed.connect(
-            lambda: self._offer_dry(bool(studio.results.leaves and studio.results.leaves.dry))
-        )
-        studio.audition.moved.connect(self._show_time)
-        studio.audition.changed.connect(self._refresh)
+        audition.moved.connect(self._show_time)
+        audition.changed.connect(self._refresh)
         self._refresh()
-
-    def _offer_dry(self, there: bool) -> None:
-        self.hearings["dry"].setVisible(there)
-        if not there and self._audition.hearing == "dry":
-            self._audition.hear("stems")
 
     def _set_volume(self, percent: int) -> None:
         self._audition.player.volume = (percent / 100) ** 2
 
     def _show_time(self, seconds: float) -> None:
-        if self._document.recording is not None:
-            self.clock.setText(
-                f"{clock(seconds)} / {clock(self._document.recording.clip.duration)}"
-            )
+        self.clock.setText(f"{clock(seconds)} / {clock(self._audition.duration)}")
 
     def _refresh(self) -> None:
+        self.hearings["dry"].setVisible(self._audition.has_dry)
         self.hearings[self._audition.hearing].setChecked(True)
         set_icon(self._play, "pause" if self._audition.playing else "play")

@@ -5,25 +5,28 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
 
-from sepstudio.core.cues.activity import SpeakerActivity
+from sepstudio.editing.audition import Audition
+from sepstudio.editing.stems import Stems
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.labels import faint
-from sepstudio.project.background import ALL, removed, with_removed
+from sepstudio.project.background import ALL
 
 
 class BackgroundAmount(QWidget):
-    """It is heard while it is dragged, and one drag is one step to undo."""
+    """A slider that is heard while it is dragged, and one drag is one step to undo."""
 
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, stems: Stems, audition: Audition) -> None:
         super().__init__()
-        self._document, self._audition, self._gesture = studio.document, studio.audition, None
+        self._stems = stems
+        self._audition = audition
+        self._gesture: object = None
         self.slider = QSlider(Qt.Orientation.Horizontal)
         having(self.slider, maximum=ALL, pageStep=6, accessibleName="Remove the background, in dB")
         self.setToolTip(
             "How far the noise and any music are turned down, in playback and the remix."
         )
-        self.amount, row = faint(), QHBoxLayout(self)
+        self.amount = faint()
+        row = QHBoxLayout(self)
         self.amount.setMinimumWidth(self.fontMetrics().horizontalAdvance("00 dB "))
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(faint("Remove the background"))
@@ -32,17 +35,16 @@ class BackgroundAmount(QWidget):
         self.slider.sliderPressed.connect(lambda: setattr(self, "_gesture", object()))
         self.slider.sliderReleased.connect(lambda: setattr(self, "_gesture", None))
         self.slider.valueChanged.connect(self._set)
-        self._document.changed.connect(self._refresh)
-        self._refresh()
+        stems.document.graph.watch(lambda: stems.background_removed, self._refresh)
 
     def _set(self, decibels: int) -> None:
-        if decibels != removed(self._document.state):
-            state = with_removed(self._document.state, decibels)
-            self._document.edit("Remove the background", state, self._gesture)
+        if decibels != self._stems.background_removed:
+            self._stems.remove_background(decibels, self._gesture)
             self._audition.hear("stems")
 
     def _refresh(self) -> None:
-        state = self._document.state
-        self.setVisible(any(stem.cue(SpeakerActivity) for stem in state.tree.root.stems))
-        self.slider.setValue(decibels := removed(state))
-        self.amount.setText("All" if decibels == ALL else f"{decibels} dB")
+        decibels = self._stems.background_removed
+        self.setVisible(decibels is not None)
+        if decibels is not None:
+            self.slider.setValue(decibels)
+            self.amount.setText("All" if decibels == ALL else f"{decibels} dB")

@@ -15,7 +15,8 @@ from sepstudio.gui.models.stems import Index
 from sepstudio.gui.theme import colours
 
 _PAPER = Qt.ItemDataRole.UserRole + 1
-_INDENT, _GAP = 10, 30
+_INDENT_PIXELS = 10
+_GAP_PIXELS = 30
 
 
 class MethodBox(QComboBox):
@@ -26,10 +27,20 @@ class MethodBox(QComboBox):
         self._rows = QStandardItemModel(self)
         self.setModel(self._rows)
         self.setItemDelegate(_Rows(self))
-        self.list_methods()
+        self._listed: list[Method] = []
 
-    def list_methods(self) -> None:
-        """Those that are in the registry now."""
+    def list_methods(self, obstacle: Callable[[Method], str | None]) -> None:
+        """A method that cannot run is disabled, with the reason as its tip."""
+        if self._listed != list(METHODS.values()):
+            self._fill()
+        for row in range(self.count()):
+            if method := METHODS.get(self.itemData(row)):
+                why = obstacle(method)
+                self._rows.item(row).setEnabled(why is None)
+                self._rows.item(row).setToolTip(f"{why}." if why else method.summary)
+
+    def _fill(self) -> None:
+        self._listed = list(METHODS.values())
         self.clear()
         self.addItem("Auto", AUTO)
         self._rows.item(0).setToolTip("Looks at the recording and chooses.")
@@ -41,14 +52,6 @@ class MethodBox(QComboBox):
                 self.setItemData(self.count() - 1, method.paper, _PAPER)
         self.setMaxVisibleItems(self.count())
 
-    def show_obstacles(self, obstacle: Callable[[Method], str | None]) -> None:
-        """A method that cannot run is disabled, with the reason as its tip."""
-        for row in range(self.count()):
-            if method := METHODS.get(self.itemData(row)):
-                why = obstacle(method)
-                self._rows.item(row).setEnabled(why is None)
-                self._rows.item(row).setToolTip(f"{why}." if why else method.summary)
-
     def showPopup(self) -> None:
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0))
         super().showPopup()
@@ -58,13 +61,16 @@ class _Rows(QStyledItemDelegate):
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         metrics = option.fontMetrics
         width = metrics.horizontalAdvance(f"{index.data()}{index.data(_PAPER) or ''}")
-        return QSize(width + _INDENT + _GAP, metrics.height() + 4)
+        return QSize(width + _INDENT_PIXELS + _GAP_PIXELS, metrics.height() + 4)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        shades, align, name = colours(), Qt.AlignmentFlag, index.data(Qt.ItemDataRole.UserRole)
+        shades = colours()
+        align = Qt.AlignmentFlag
+        name = index.data(Qt.ItemDataRole.UserRole)
         usable = bool(index.flags() & Qt.ItemFlag.ItemIsEnabled)
         chosen = usable and bool(option.state & QStyle.StateFlag.State_Selected)
-        area = option.rect.adjusted(6 + _INDENT * (name in METHODS), 0, -6, 0)
+        indent = _INDENT_PIXELS if name in METHODS else 0
+        area = option.rect.adjusted(6 + indent, 0, -6, 0)
         painter.save()
         painter.fillRect(option.rect, QColor(shades.accent if chosen else shades.base))
         font = painter.font()

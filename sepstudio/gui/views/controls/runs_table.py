@@ -10,21 +10,22 @@ from PySide6.QtWidgets import (
     QTableView,
 )
 
+from sepstudio.editing.results import Results
+from sepstudio.editing.runs import Runs
 from sepstudio.gui.models.runs import NAME, SORT_ROLE, RunsModel
-from sepstudio.gui.studio import Studio
 from sepstudio.project.run import Run
 
 
 class RunsTable(QTableView):
     """Selecting a run plays it. Of several that are selected, the last one clicked is played."""
 
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, runs: Runs, results: Results) -> None:
         super().__init__()
         self.setAccessibleName("Runs")
-        self._results = studio.results
+        self._results = results
         self._following = False
         self.sorted = QSortFilterProxyModel(self)
-        self._model = RunsModel(studio.runs, self)
+        self._model = RunsModel(runs, self)
         self.sorted.setSourceModel(self._model)
         self.sorted.setSortRole(SORT_ROLE)
         self.setModel(self.sorted)
@@ -45,7 +46,7 @@ class RunsTable(QTableView):
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self.selectionModel().selectionChanged.connect(self._pick)
-        studio.results.changed.connect(self._follow)
+        results.changed.connect(self._follow)
         self.sorted.rowsInserted.connect(self._follow)
         self._follow()
 
@@ -78,7 +79,8 @@ class RunsTable(QTableView):
             self._results.pick(runs[-1])
 
     def _follow(self) -> None:
-        self._following, run = True, self._results.run
+        self._following = True
+        run = self._results.run
         if run is None or run not in self._model.runs:
             self.clearSelection()
         elif run not in self.selected():

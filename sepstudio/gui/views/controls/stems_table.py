@@ -15,8 +15,9 @@ from PySide6.QtWidgets import (
     QTableView,
 )
 
+from sepstudio.editing.stems import Stems
+from sepstudio.gui.models.requests import StemRequests
 from sepstudio.gui.models.stems import (
-    CUE_COLUMNS,
     KEY_ROLE,
     SCORES,
     SWITCHES,
@@ -25,13 +26,11 @@ from sepstudio.gui.models.stems import (
     StemsModel,
     gain_share,
 )
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import paint_badge
 from sepstudio.gui.views.plots.strip import Fader, paint_bar, paint_switch
 
 _WIDEST_TEXTS: dict[int, str] = {
-    **{column: cell.widest for column, (_, cell) in CUE_COLUMNS.items()},
     **dict.fromkeys(map(int, SCORES), "-0.0"),
     **dict.fromkeys(SWITCHES, "M"),
     Column.NUMBER: "00",
@@ -41,14 +40,14 @@ _INDENT = 12
 
 
 class StemsTable(QTableView):
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, stems: Stems, requests: StemRequests) -> None:
         super().__init__()
         self.setAccessibleName("Stems")
-        self.rows = StemsModel(studio.stems, self)
-        self._requests = studio.stem_requests
+        self.rows = StemsModel(stems, self)
+        self._requests = requests
         self.setModel(self.rows)
         self.setSelectionModel(self.rows.selection)
-        self.setItemDelegate(_Cells(studio, self))
+        self.setItemDelegate(_Cells(stems, self))
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         triggers = QAbstractItemView.EditTrigger
@@ -61,18 +60,24 @@ class StemsTable(QTableView):
         header = self.horizontalHeader()
         header.setHighlightSections(False)
         header.setMinimumSectionSize(20)
-        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        header.setSectionResizeMode(Column.NAME, QHeaderView.ResizeMode.Stretch)
-        for column, text in _WIDEST_TEXTS.items():
-            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(text) + 12)
-        for place, column in enumerate(CUE_COLUMNS, Column.NAME + 1):
-            header.moveSection(header.visualIndex(column), place)
-        self.stems = studio.stems
+        self.rows.modelReset.connect(self._lay_out_columns)
+        self._lay_out_columns()
+        self.stems = stems
         self._fader: Fader | None = None
         self._grabbed: tuple[int, QPointF] | None = None
         self._requests.rename.connect(
             lambda: self.edit(self.currentIndex().siblingAtColumn(Column.NAME))
         )
+
+    def _lay_out_columns(self) -> None:
+        header = self.horizontalHeader()
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        header.setSectionResizeMode(Column.NAME, QHeaderView.ResizeMode.Stretch)
+        cells = {column: cell.widest for column, (_, cell) in self.rows.cue_columns.items()}
+        for column, text in (_WIDEST_TEXTS | cells).items():
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(text) + 12)
+        for place, column in enumerate(cells, Column.NAME + 1):
+            header.moveSection(header.visualIndex(column), place)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         index = self.indexAt(event.position().toPoint())
@@ -138,14 +143,15 @@ class StemsTable(QTableView):
 
 
 class _Cells(QStyledItemDelegate):
-    def __init__(self, studio: Studio, table: StemsTable) -> None:
+    def __init__(self, stems: Stems, table: StemsTable) -> None:
         super().__init__(table)
-        self._stems, self._document = table.rows, studio.document
+        self._rows = table.rows
+        self._document = stems.document
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         key, column, shades = index.data(KEY_ROLE), index.column(), colours()
         cell, state = QRectF(option.rect), self._document.state
-        checked, cue = index.data(Qt.ItemDataRole.CheckStateRole), self._stems.cue_at(key, column)
+        checked, cue = index.data(Qt.ItemDataRole.CheckStateRole), self._rows.cue_at(key, column)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if option.state & QStyle.StateFlag.State_Selected:
@@ -153,7 +159,7 @@ class _Cells(QStyledItemDelegate):
             painter.fillRect(cell, translucent(source_colour(key), 0.22))
         if column == Column.GAIN and index.data():
             paint_bar(painter, cell, key, gain_share(state.strip(key).gain), dot=False)
-        elif cue and (dot := CUE_COLUMNS[column][1].dot):
+        elif cue and (dot := self._rows.cue_columns[column][1].dot):
             paint_bar(painter, cell, key, dot(cue), dot=True)
         painter.setPen(QColor(shades.text if state.tree.host(key) == key else shades.faint))
         if column == Column.NUMBER:

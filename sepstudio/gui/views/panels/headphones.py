@@ -5,16 +5,15 @@ from __future__ import annotations
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from sepstudio.gui.studio import Studio
+from sepstudio.editing.document import Document
 from sepstudio.gui.views.controls.labels import Elided
-from sepstudio.gui.views.plots.head_plot import HeadPlot
 
 
 class HeadphonesPanel(QWidget):
-    def __init__(self, studio: Studio, actions: dict[str, QAction]) -> None:
+    def __init__(self, document: Document, plot: QWidget, actions: dict[str, QAction]) -> None:
         super().__init__()
-        self.plot = HeadPlot(studio)
-        self._document = studio.document
+        self.plot = plot
+        self._document = document
         self._head = Elided()
         row = QHBoxLayout()
         row.addWidget(self._head, 1)
@@ -28,8 +27,7 @@ class HeadphonesPanel(QWidget):
         column.setContentsMargins(4, 4, 4, 4)
         column.addWidget(self.plot, 1)
         column.addLayout(row)
-        studio.document.changed.connect(self._refresh)
-        self._refresh()
+        document.graph.watch(lambda: document.state.head, self._refresh)
 
     def _refresh(self) -> None:
         head = self._document.state.head

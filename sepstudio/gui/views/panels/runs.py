@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.gui.dialogs.two_runs import compare_two
+from sepstudio.editing.results import Results
+from sepstudio.editing.runs import Runs
 from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.models.runs import FIRST_SCORE, HEADINGS
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.buttons import push_button
 from sepstudio.gui.views.controls.labels import literal, placeholder
 from sepstudio.gui.views.controls.runs_table import RunsTable
@@ -25,11 +25,15 @@ from sepstudio.project.run import Run
 
 
 class RunsPanel(QWidget):
-    def __init__(self, studio: Studio, compare: QAction) -> None:
+    def __init__(
+        self, runs: Runs, results: Results, compare: QAction, compare_two: Callable[..., None]
+    ) -> None:
+        """`compare_two` is called with two runs, to show them side by side."""
         super().__init__()
-        self._results, self._runs = studio.results, studio.runs
-        self._compare_two = partial(compare_two, self, studio)
-        self.table = RunsTable(studio)
+        self._results = results
+        self._runs = runs
+        self._compare_two = compare_two
+        self.table = RunsTable(runs, results)
         for column in range(FIRST_SCORE + 1, len(HEADINGS)):
             self.table.hideColumn(column)
         self._empty = placeholder("Every separation is kept here, to hear again and to compare.")
@@ -41,16 +45,16 @@ class RunsPanel(QWidget):
         row.addWidget(self._methods)
         row.addWidget(self._two)
         row.addStretch()
-        self._restore = self._button(row, "Restore", studio.results.restore)
+        self._restore = self._button(row, "Restore", results.restore)
         self._restore.setToolTip("Go back to this run's settings and sources")
-        self._delete = self._button(row, "Delete", studio.runs.remove)
+        self._delete = self._button(row, "Delete", runs.remove)
         on_right_click(self.table, self._fill_menu)
         column_layout = QVBoxLayout(self)
         column_layout.setContentsMargins(4, 4, 4, 4)
         column_layout.addWidget(self.table, 1)
         column_layout.addWidget(self._empty, 1)
         column_layout.addLayout(row)
-        studio.results.changed.connect(self._refresh)
+        results.changed.connect(self._refresh)
         self.table.selectionModel().selectionChanged.connect(self._refresh)
         self._refresh()
 
@@ -74,10 +78,10 @@ class RunsPanel(QWidget):
 
     def _refresh(self) -> None:
         count = len(self.table.selectionModel().selectedRows())
-        run, some = self._results.run if count < 2 else None, bool(self._runs.runs)
+        run = self._results.run if count < 2 else None
         self._methods.setVisible(count != 2)
         self._two.setVisible(count == 2)
-        self.table.setVisible(some)
-        self._empty.setVisible(not some)
+        self.table.setVisible(bool(self._runs.runs))
+        self._empty.setVisible(not self._runs.runs)
         self._restore.setEnabled(run is not None and run.state is not None)
         self._delete.setEnabled(run is not None)

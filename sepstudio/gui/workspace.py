@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
 from PySide6.QtGui import QCursor, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
@@ -10,14 +12,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.editing.readings import Readings
+from sepstudio.editing.status import Status
 from sepstudio.gui.editors.base import Editor, editors
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu
 from sepstudio.gui.properties import having
 from sepstudio.gui.studio import Studio
+from sepstudio.gui.views.controls.background import BackgroundAmount
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.controls.layouts import splitter, stack
 from sepstudio.gui.views.controls.selection_bar import TOOLS
+from sepstudio.gui.views.controls.stems_table import StemsTable
 from sepstudio.gui.views.controls.tabs import Tabs
 from sepstudio.gui.views.filling import Filling
 from sepstudio.gui.views.panels.headphones import HeadphonesPanel
@@ -28,6 +34,8 @@ from sepstudio.gui.views.panels.settings import SettingsForm
 from sepstudio.gui.views.panels.split_bar import SplitBar
 from sepstudio.gui.views.panels.stems import StemsPanel
 from sepstudio.gui.views.panels.time import TimePanel
+from sepstudio.gui.views.plots.band_plot import BandPlot
+from sepstudio.gui.views.plots.head_plot import HeadPlot
 from sepstudio.gui.views.plots.marked_spectrogram import MarkedSpectrogram
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.plots.plot_request import PlotRequest, Wish
@@ -35,20 +43,28 @@ from sepstudio.gui.views.transport import Transport
 
 _BLOCKED = "The split above this one has changed. Press Separate to bring this one up to date."
 _TALL = 880
-_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+_ACROSS = Qt.Orientation.Horizontal
+_DOWN = Qt.Orientation.Vertical
 
 
 class Workspace(QWidget):
-    def __init__(self, studio: Studio, menus: Menus) -> None:
+    def __init__(self, studio: Studio, menus: Menus, compare_two: Callable[..., None]) -> None:
         super().__init__()
-        actions, self._finder = menus.actions, studio.finder
+        actions = menus.actions
+        document = studio.document
+        self._finder = studio.finder
+        self.stem_requests = studio.stem_requests
         self.time = TimePanel(studio, [actions[tool] for tool in TOOLS])
         buttons = [actions[name] for name in ("add", "delete", "width", "find")]
-        self.next_steps = NextSteps(studio, actions)
-        self.stems = StemsPanel(studio, buttons, menus.submenus["split"], self.next_steps)
-        self.settings = SettingsForm(studio)
-        self.runs = RunsPanel(studio, actions["methods"])
-        self.headphones = HeadphonesPanel(studio, actions)
+        readings = Readings(studio.finder, studio.stems, studio.audition)
+        background = BackgroundAmount(studio.stems, studio.audition)
+        self.next_steps = NextSteps(document, readings, background, actions)
+        status = Status(document, studio.runs, studio.results)
+        table = StemsTable(studio.stems, self.stem_requests)
+        self.stems = StemsPanel(status, table, buttons, menus.submenus["split"], self.next_steps)
+        self.settings = SettingsForm(studio.settings, BandPlot(studio))
+        self.runs = RunsPanel(studio.runs, studio.results, actions["methods"], compare_two)
+        self.headphones = HeadphonesPanel(document, HeadPlot(studio), actions)
         self.learn = LearnPanel()
         self.editors = editors(studio, self.time.viewpoint)
         self.editor: Editor | None = None
@@ -67,8 +83,8 @@ class Workspace(QWidget):
                 self.tabs.addTab(inspector, inspector.accessibleName())
         self.tabs.addTab(self.headphones, "Headphones")
         self.tabs.addTab(self.learn, "Learn")
-        self.transport = Transport(studio, actions)
-        self.split_bar = SplitBar(studio)
+        self.transport = Transport(studio.audition, actions)
+        self.split_bar = SplitBar(document, studio.settings)
         self.editing = stack(QWidget(), self.split_bar, self._pages)
         plots = splitter("plots", _DOWN, {self.time: 59, self.editing: 41})
         self._runs_pane = QTabWidget()
@@ -91,11 +107,10 @@ class Workspace(QWidget):
         studio.results.changed.connect(self._laid_out.start)
         self.stems.table.rows.rowsInserted.connect(self._make_room_for_stems)
         self._idle = False
-        self.filling, self._studio = Filling(whole), studio
+        self.filling = Filling(whole)
+        self._studio = studio
         studio.document.opened.connect(self.filling.come_back)
-        for changed in (studio.finder.changed, studio.document.changed):
-            changed.connect(self._show_editor)
-        self._show_editor()
+        studio.graph.watch(lambda: (self._finder.kind, self._finder.blocked), self._show_editor)
         for plot in self.findChildren(Plot):
             plot.hovered.connect(self.transport.readout.setText)
 

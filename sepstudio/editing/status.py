@@ -1,0 +1,90 @@
+"""What is said beside the table of stems: what is being heard, and how well it scores."""
+
+from __future__ import annotations
+
+from sepstudio.core.cues.marks import UNMARKED, Marks, marks_of
+from sepstudio.core.fit import Fit
+from sepstudio.core.leaves import outdated
+from sepstudio.core.stem import Cell, Cue
+from sepstudio.editing.document import Document
+from sepstudio.editing.results import Results
+from sepstudio.editing.runs import Runs
+from sepstudio.text import listed
+
+
+class Status:
+    """Describes the stems in use. It holds no state of its own."""
+
+    def __init__(self, document: Document, runs: Runs, results: Results) -> None:
+        self._document = document
+        self._runs = runs
+        self._results = results
+        self.changed = results.changed
+
+    @property
+    def knows_truth(self) -> bool:
+        recording = self._document.recording
+        return recording is not None and recording.truth is not None
+
+    def scores(self, *, dry: bool) -> dict[int, dict[str, float]]:
+        """Return each stem's figures in dB, by its number, if a scored run is what is heard."""
+        results = self._results
+        run = results.run
+        leaves = results.leaves
+        if run is None or leaves is None or results.replay.early.value is not None:
+            return {}
+        scores = run.dry_scores if dry else run.scores
+        has_same_stems = results.playing_other_run or leaves.tracks.keys == run.leaves.tracks.keys
+        if scores is None or not has_same_stems:
+            return {}
+        return {stem.number: scores.of_estimate(index) for index, stem in enumerate(leaves.stems)}
+
+    def is_informative(self, kind: type[Cue], cell: Cell) -> bool:
+        """Whether a cue's column in the table says something about the split in focus."""
+        if not kind.advisory and kind.key != self._results.method.goes_by.key:
+            return False
+        return any(cell.text(cue) for stem in self._document.split.stems if (cue := stem.cue(kind)))
+
+    def words(self) -> tuple[str, str]:
+        """Return a heading that says what is heard, and a sentence or two that explain it."""
+        results = self._results
+        fit = results.fit
+        if fit is not None and (step := fit.record.stop_after) is not None:
+            iterations = "1 iteration" if step == 1 else f"{step} iterations"
+            why = "Leave the Model tab, or slide to the end, for the result. Export writes that."
+            return f"Hearing {fit.method.label} after {iterations}", why
+        if results.run is not None and results.playing_other_run:
+            why = "The markers shown are your present ones, not its. Any edit returns to them."
+            return f"Hearing run {results.run.number}: {results.run.name or results.run.title}", why
+        if not self._document.split.stems:
+            hint = "Add one with the + button, and then place or draw it."
+            return ("No sources", hint) if results.analysed else ("", "")
+        if fit is None:
+            return ("Out of date", self._unsplit()) if self._unsplit() else ("", "")
+        if results.has_unlearned_marks and any(map(marks_of, self._document.tree.stems)):
+            return "Your marks are obeyed", "Press Separate, and the rest learns from them too."
+        return self._words_for_preview(fit) if fit.preview else self._words_for_result(fit)
+
+    def _words_for_preview(self, fit: Fit) -> tuple[str, str]:
+        if self._results.method.goes_by is Marks:
+            return "Nothing is marked yet", UNMARKED
+        heading = "Live preview" if fit.method.live else "Quick preview"
+        if self._runs.runs:
+            heading += ": the last result is out of date"
+        return heading, self._explain(fit, "" if fit.method.live else "Press Separate to hear it.")
+
+    def _words_for_result(self, fit: Fit) -> tuple[str, str]:
+        if self._results.has_unlearned_marks:
+            return "Marks were deleted", "Press Separate to forget what they taught."
+        hint = "" if fit.split.advice else "Wrong somewhere? Drag over it on the spectrogram."
+        return f"Separated by {fit.method.label} in {fit.seconds:.2f} s", self._explain(fit, hint)
+
+    def _explain(self, fit: Fit, hint: str) -> str:
+        return f"{fit.record.explanation} {self._unsplit() or hint}".strip()
+
+    def _unsplit(self) -> str:
+        """Return a sentence on the stems that are heard whole, as their splits are outdated."""
+        tree = self._document.tree
+        fits = self._results.fits
+        labels = [tree.label(key) for key in outdated(tree, fits) if key not in fits]
+        return f"Press Separate to split {listed(labels)} again." if labels and fits else ""
