@@ -1,0 +1,155 @@
+"""Whatever is done to a workbench, it settles to what a fresh one makes of the same state."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sepstudio.core.cues.position import PositionCue
+from sepstudio.dsp.area import Area
+from sepstudio.errors import SepStudioError
+from sepstudio.lab.mixing import Truth
+from sepstudio.lab.recording import Recording
+from tests.editing.bench import Bench
+from tests.editing.student import only_sdr
+from tests.scenes import PANNED, scene
+
+SECONDS = 1.5
+ROUNDS = 4
+ACTIONS_IN_A_ROUND = 30
+
+
+class Shown(Bench):
+    """A workbench with everything in view."""
+
+    def __init__(self):
+        super().__init__()
+        self.views = [self.listening.heard, self.outlines.derived]
+        self.show_all()
+
+    def show_all(self):
+        for value in self.views:
+            value.want(self)
+
+    def settle(self):
+        self.stems.hold(None)
+        self.show_all()
+        self.graph.resume()
+        self.jobs.finish()
+
+    def derived_values(self):
+        """All of them, in a form that can be compared."""
+        analysis, leaves, player = self.finder.analysis, self.results.leaves, self.audition.player
+        outline = self.outlines.outline
+        return {
+            "blocked": self.finder.blocked,
+            "analysis": analysis and (analysis.kind.cue.key, repr(analysis.stems)),
+            "sections": repr(self.listening.sections),
+            "run": self.results.run and self.results.run.number,
+            "fits": {key: (f.method.name, f.preview) for key, f in self.results.fits.items()},
+            "stems": leaves and (leaves.tracks.keys, leaves.tracks.whole()),
+            "played": (player._tracks.whole(), dict(player.gains), player.loop),
+            "scores": [run.scores and run.scores.mean["sdr"] for run in self.runs.runs],
+            "outline": outline and list(vars(outline).values()),
+            "form": self.settings.form.values,
+        }
+
+
+def fresh_copy(bench):
+    """A new workbench that is given the state of the other, and none of its history."""
+    fresh, document = Shown(), bench.document
+    fresh.document.open(document.recording, document.envelope, document.state)
+    fresh.finder._proposal_gesture = None  # A user may have deleted every stem.
+    with fresh.graph.batch():
+        for run in bench.runs.runs:
+            fresh.runs.add(copy := replace(run, scores=None, dry_scores=None))
+            if run is bench.results._picked:
+                fresh.results.pick(copy)
+        fresh.document.set_focus(document.focus)
+        fresh.stems.select(bench.stems.selected_key)
+        fresh.marking.select(bench.marking.selection)
+        fresh.audition.set_region(bench.audition.region)
+        fresh.audition.hear(bench.audition.hearing)
+    fresh.settle()
+    return fresh
+
+
+def actions(bench, dice):
+    """What can happen, each with how often it does."""
+    document, stems = bench.document, bench.stems
+
+    def key():
+        return dice.choice(stems.keys)
+
+    def some(items, act):
+        return lambda: items() and act(dice.choice(items()))
+
+    def move(stem):
+        stems.set_cues({stem.number: PositionCue(dice.randrange(5, 85), 0)}, "Move")
+
+    def select_area():
+        start = dice.uniform(0, 1)
+        bench.marking.select(Area.box(start, start + 0.4, 200, dice.uniform(900, 4000)))
+
+    def fail(job):
+        def refuse(_):
+            raise SepStudioError("it was made to")
+
+        job._work = refuse
+        bench.jobs.run(job)
+
+    def change_truth():
+        images = scene(PANNED, SECONDS)[1][dice.sample(range(3), 3)]
+        truth = Truth(("a", "b", "c"), images * dice.uniform(0.5, 1))
+        document.set_truth(Recording(document.clip, truth=truth))
+
+    return {
+        some(bench.jobs.runnable, bench.jobs.run): 30,
+        some(bench.jobs.runnable, fail): 5,
+        bench.jobs.cancel: 4,
+        bench.jobs.finish: 3,
+        bench.history.undo: 8,
+        bench.history.redo: 4,
+        some(lambda: document.tree.stems, move): 8,
+        some(lambda: list(document.tree.splits), document.set_focus): 2,
+        lambda: stems.add(PositionCue(dice.randrange(5, 85), 0)): 2,
+        lambda: stems.select(key()): 4,
+        stems.remove_selected: 2,
+        lambda: stems.hold(dice.choice([None, 1])): 2,
+        lambda: stems.toggle(key(), dice.choice(["solo", "mute"])): 3,
+        lambda: stems.rename(key(), f"Name {dice.randrange(9)}"): 1,
+        lambda: bench.settings.choose_count(dice.choice([None, 2, 3])): 4,
+        lambda: bench.settings.choose_method(dice.choice(["duet", "shortest-path"])): 3,
+        lambda: bench.settings.set_option("histogram", dice.choice(["classic", "wrap-proof"])): 2,
+        bench.finder.propose: 2,
+        bench.runner.separate: 8,
+        lambda: bench.runner.split(key(), "duet"): 8,
+        some(lambda: bench.runs.runs, bench.results.pick): 3,
+        some(lambda: bench.runs.runs, bench.results.restore): 1,
+        some(lambda: bench.runs.runs, bench.runs.remove): 1,
+        select_area: 3,
+        lambda: bench.marking.say(dice.randint(1, 3), negated=dice.random() < 0.5): 3,
+        lambda: bench.listening.correct(0, dice.uniform(0.2, 1), "music"): 1,
+        lambda: bench.audition.hear(dice.choice(["mixture", "stems", "headphones"])): 2,
+        lambda: bench.audition.set_region((0.1, dice.uniform(0.1, 1))): 1,
+        lambda: dice.choice(bench.views).want(bench, dice.random() < 0.5): 3,
+        change_truth: 2,
+    }
+
+
+@pytest.mark.usefixtures("empty")  # It fails the test if any listener raises.
+@pytest.mark.parametrize("seed", range(8))
+def test_random_edits_undos_cancels_and_failures_leave_nothing_out_of_date(seed, monkeypatch):
+    monkeypatch.setattr("sepstudio.editing.scorer.score", only_sdr)
+    bench, dice = Shown(), random.Random(seed)
+    bench.loader.open("mix", lambda _: Recording(scene(PANNED, SECONDS)[0]))
+    bench.jobs.step()
+    bench.choose(method="duet")
+    weights = actions(bench, dice)
+    for _ in range(ROUNDS):
+        for action in dice.choices(list(weights), list(weights.values()), k=ACTIONS_IN_A_ROUND):
+            action()
+        bench.settle()
+        assert not bench.graph.paused_labels
+        np.testing.assert_equal(bench.derived_values(), fresh_copy(bench).derived_values())
