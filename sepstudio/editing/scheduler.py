@@ -218,18 +218,33 @@ class Scheduler:
         self.jobs: list[Job] = []
         """The jobs that are waiting or running and have not been cancelled, oldest first."""
         self.idle = Signal()
-        """Emitted when a job has ended and no other is left."""
+        """Emitted when a job or a delayed call has ended, and no other is left."""
         self.on_threads: list[Job] = []
         """A cancelled job stays here until it next reports its progress, and so stops."""
+        self._delayed_calls = 0
         self._is_closed = False
 
     @property
     def is_idle(self) -> bool:
-        return not self.jobs
+        return not self.jobs and not self._delayed_calls
 
     def queue(self, priority: Priority) -> JobQueue:
         """Make a new line of jobs. It costs no thread while it is empty."""
         return JobQueue(self, priority)
+
+    def call_later(self, seconds: float, call: Callable[[], object]) -> None:
+        """Make a call on the main thread after a while. Until then, the scheduler is not idle."""
+
+        def make_call() -> None:
+            self._delayed_calls -= 1
+            try:
+                if not self._is_closed:
+                    call()
+            finally:
+                self.carry_on()
+
+        self._delayed_calls += 1
+        self.threads.call_later(seconds, make_call)
 
     def add(self, job: Job) -> None:
         if not self._is_closed:

@@ -135,7 +135,7 @@ class Window(QMainWindow):
         studio.finder.changed.connect(self._painting.hold)
         self.workspace.time.lanes.listed.connect(self._painting.hold)
         # Showing the workspace is work enough for a turn of the event loop of its own.
-        self.document.opened.connect(lambda: QTimer.singleShot(15, self, self._show_recording))
+        self.document.opened.connect(lambda: studio.scheduler.call_later(0.015, self._show_recording))
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_theme)
         for changed in (
             studio.results.changed,

@@ -48,7 +48,7 @@ def test_a_room_is_built_by_dragging_and_errors_stay_in_the_dialog(newcomer):
 
 def test_scores_appear_in_the_table(student):
     student.separate()
-    model = student.studio.stems
+    model = student.space.stems.table.rows
     assert all(float(model.index(row, Column.SDR).data()) > 8 for row in range(3))
     assert student.studio.results.run.scores.matches == (2, 0, 1)
 

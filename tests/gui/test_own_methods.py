@@ -29,6 +29,7 @@ def test_loading_and_reloading_colours_the_spectrogram_by_the_masks(user, own_me
     user.until(lambda: owners() >= {3} and 2 not in owners())
     write(user.folder, "oops")
     user.keys("F5")
+    user.settle()
     assert "mine.py, line 5: NameError" in user.told
 
 

@@ -1,6 +1,6 @@
 """Drives the window with mouse and key events."""
 
-from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QContextMenuEvent, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -17,9 +17,13 @@ from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.features.position import Position
 from sepstudio.gui.models.stems import cue_columns
+from sepstudio.gui.painting import PaintLater
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
+PATIENCE_MS = 90_000
+# A change of layout takes several turns of the event loop to reach the items of a plot.
+QUIET_TURNS = 4
 
 
 def column(heading):
@@ -31,6 +35,8 @@ class User:
         self.qtbot, self.window, self.speaker, self.folder = qtbot, window, speaker, folder
         self.studio, self.space = window.studio, window.workspace
         self.runner = window.studio.runner
+        self._loops = []
+        self.studio.scheduler.idle.connect(lambda: [loop.quit() for loop in self._loops])
         self.maps, self.pitch = (
             self.space.editors[PositionCue.key],
             self.space.editors[PitchTrack.key],
@@ -57,12 +63,38 @@ class User:
         return " ".join(notice.text for notice in self.studio.notices.current.values())
 
     def until(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=90_000)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
 
     def settle(self):
-        for _ in range(2):
-            self.qtbot.wait(50)
-            self.until(lambda: self.studio.scheduler.is_idle)
+        """Wait until all work is done and drawn, and the window has asked for no more."""
+        quiet_turns = 0
+        while quiet_turns < QUIET_TURNS:
+            QTest.qWait(0)
+            if not self.studio.scheduler.is_idle:
+                self._wait_for_idle_signal()
+                quiet_turns = 0
+            elif self._is_about_to_act():
+                QTest.qWait(1)
+                quiet_turns = 0
+            else:
+                quiet_turns += 1
+
+    def _wait_for_idle_signal(self):
+        self._loops.append(loop := QEventLoop())
+        patience = QTimer(singleShot=True, interval=PATIENCE_MS)
+        patience.timeout.connect(loop.quit)
+        patience.start()
+        loop.exec()
+        self._loops.remove(loop)
+        assert patience.isActive(), [job.label for job in self.studio.scheduler.jobs]
+
+    def _is_about_to_act(self):
+        """Whether a view is letting a burst of changes pass before it acts on them."""
+        timers = (timer for timer in self.window.findChildren(QTimer) if timer.isActive())
+        return any(
+            isinstance(timer, PaintLater) or (timer.isSingleShot() and timer.interval() <= 100)
+            for timer in timers
+        )
 
     def open(self, path):
         if self.window.project_files.modified:
