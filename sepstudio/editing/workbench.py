@@ -20,11 +20,13 @@ from sepstudio.editing.own_methods import OwnMethods
 from sepstudio.editing.previews import Previews
 from sepstudio.editing.restorer import Restorer
 from sepstudio.editing.results import Results
+from sepstudio.editing.run_pair import RunPair
 from sepstudio.editing.runner import Runner
 from sepstudio.editing.runs import Runs
 from sepstudio.editing.scheduler import Priority, Scheduler, Threads
 from sepstudio.editing.scorer import Scorer
 from sepstudio.editing.split_settings import SplitSettings
+from sepstudio.editing.stem_errors import StemErrors
 from sepstudio.editing.stems import Stems
 from sepstudio.editing.viewpoint import Viewpoint
 
@@ -60,6 +62,8 @@ class Workbench:
         self.marking = Marking(document, self.audition)
         self.brushing = Brushing(graph, self.marking, finder)
         self.viewpoint = Viewpoint(document)
+        self.stem_errors = StemErrors(self.stems, results, self.audition)
+        self.run_pair = RunPair(document, runs, results, self.audition)
         self.outlines = Outlines(results, self.stems)
         activity.cancelled.connect(graph.refresh)
         document.refused.connect(self._tell_refusal)

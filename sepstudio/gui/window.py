@@ -99,7 +99,7 @@ class Window(QMainWindow):
         self.welcome = Welcome(
             {name: task.label for name, task in every_task().items() if task.on_first_screen}
         )
-        self.workspace = Workspace(studio, menus, partial(compare_two, self, studio))
+        self.workspace = Workspace(studio, menus, partial(compare_two, self, studio.run_pair))
         menus.add("&View", self.workspace.view_commands())
         for editor in self.workspace.editors.values():
             for title, entries in editor.commands().items():

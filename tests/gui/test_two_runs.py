@@ -44,7 +44,7 @@ def test_two_runs_are_put_side_by_side_and_a_click_switches_between_them(user):
     for side in (1, 0):
         below = QPoint(dialog.table.columnViewportPosition(side + 1) + 9, dialog.table.height() - 9)
         QTest.mouseClick(dialog.table.viewport(), LEFT, pos=below)
-        assert user.studio.results.run is dialog.pair[side]
+        assert user.studio.results.run is dialog.model.pair[side]
 
     form = user.space.settings
     window = form.fields["window_length"].control

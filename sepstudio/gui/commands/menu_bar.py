@@ -353,7 +353,8 @@ def _lab(tools: Tools) -> list[Entry]:
     def compare_methods() -> None:
         for earlier in tools.window.findChildren(Comparison):
             earlier.close()
-        show(Comparison(tools.window, studio, exports.runs), modal=False)
+        models = document, studio.runs, studio.results, studio.activity
+        show(Comparison(tools.window, *models, exports.runs), modal=False)
         studio.runner.compare()
 
     return [
@@ -371,7 +372,7 @@ def _lab(tools: Tools) -> list[Entry]:
         Command(
             "two runs",
             "Compare &two runs…",
-            partial(compare_two, tools.window, studio),
+            partial(compare_two, tools.window, studio.run_pair),
             enabled=lambda: len(studio.runs.runs) > 1,
         ),
         Command(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.fitting import obstacle
@@ -22,7 +22,8 @@ class StemMenu:
     def __init__(self, studio: Studio, export: Callable[[int], None]) -> None:
         self._stems, self._runner, self._document = studio.stems, studio.runner, studio.document
         self._marking, self._export = studio.marking, export
-        self._show_errors = partial(show_errors, studio)
+        assert isinstance(studio.parent, QWidget)
+        self._show_errors = partial(show_errors, studio.parent, studio.stem_errors)
         self._requests = studio.stem_requests
         studio.stem_requests.show_errors.connect(self._show_errors)
 

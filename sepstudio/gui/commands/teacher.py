@@ -88,6 +88,6 @@ class Teacher:
 
     def _compare(self) -> None:
         if self._studio.runs.runs[1:]:
-            compare_two(self._space, self._studio)
+            compare_two(self._space, self._studio.run_pair)
         else:
             self._studio.notices.warn("outcome", ["First press two steps that share a sound."])

@@ -7,9 +7,12 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QVBoxLayout, QWidget
 
+from sepstudio.editing.document import Document
+from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.results import Results
+from sepstudio.editing.runs import Runs
 from sepstudio.gui.models.runs import FIRST_SCORE
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
@@ -23,15 +26,26 @@ _UNSCORED = "Select a run to hear it. For scores, attach reference stems or use 
 
 
 class Comparison(QDialog):
-    def __init__(self, parent: QWidget, studio: Studio, export: Callable[[], None]) -> None:
+    """Compares the runs of several methods, which fill in as they are made."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        document: Document,
+        runs: Runs,
+        results: Results,
+        jobs: JobGroup,
+        export: Callable[[], None],
+    ) -> None:
         super().__init__(parent)
         having(self, windowTitle="Compare methods")
-        recording = studio.document.recording
+        recording = document.recording
         scored = recording is not None and recording.truth is not None
-        self.table = RunsTable(studio.runs, studio.results)
+        self.table = RunsTable(runs, results)
         if scored:
             self.table.sortByColumn(FIRST_SCORE, Qt.SortOrder.DescendingOrder)
-        self.bars, self.activity = Bars(self.table, scored), Activity(studio.activity)
+        self.bars = Bars(self.table, scored)
+        self.activity = Activity(jobs)
         buttons = DialogButtons(self, "Close")
         buttons.add("Export table…", export)
         buttons.add("Save chart…", self.bars.request_saving)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -20,10 +21,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.editing.stem_errors import Errors, StemErrors
 from sepstudio.gui.dialogs.help import show
-from sepstudio.gui.models.stem_errors import Errors, StemErrors
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, set_icon
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
@@ -31,17 +31,27 @@ from sepstudio.gui.views.controls.fields import choice_box
 from sepstudio.gui.views.controls.labels import Elided, heading, plain
 from sepstudio.gui.views.plots.bins_plot import BinsPlot
 from sepstudio.gui.views.plots.plot import colour_table
+from sepstudio.gui.visibility import want_while_visible
 from sepstudio.lab.bounds import BOUNDS
 from sepstudio.lab.decomposition import ARTEFACTS, INTERFERENCE, SPATIAL, STEM, TRUE
 
+
+class _Part(NamedTuple):
+    name: str
+    score: str
+    """The name of the score that measures this part, if one does."""
+    meaning: str
+    row: int
+    column: int
+
+
 _PARTS = {
-    STEM: ("Stem", "sdr", "The true source plus the three errors.", (0, 0)),
-    TRUE: ("True source", "", "As it sounds in the mixture.", (0, 1)),
-    INTERFERENCE: ("Interference", "sir", "What leaks in from the other sources.", (1, 0)),
-    ARTEFACTS: ("Artefacts", "sar", "What no source explains: burbling, and noise.", (1, 1)),
-    SPATIAL: ("Spatial distortion", "isr", "Its own source, filtered or misplaced.", (1, 2)),
+    STEM: _Part("Stem", "sdr", "The true source plus the three errors.", 0, 0),
+    TRUE: _Part("True source", "", "As it sounds in the mixture.", 0, 1),
+    INTERFERENCE: _Part("Interference", "sir", "What leaks in from the other sources.", 1, 0),
+    ARTEFACTS: _Part("Artefacts", "sar", "What no source explains: burbling, and noise.", 1, 1),
+    SPATIAL: _Part("Spatial distortion", "isr", "Its own source, filtered or misplaced.", 1, 2),
 }
-"""Each one's name, the figure that measures it, what it is, and its place."""
 _ABOUT = (
     "The stem is the true source plus the three errors below. SDR sets the source against all of "
     "them, and each other score measures one: the higher, the quieter that error.\n\nAll play at "
@@ -52,66 +62,74 @@ _RANGE_DB = 70
 _QUIET = f"Bins more than {_RANGE_DB} dB under the loudest are left blank."
 
 
-def show_errors(studio: Studio, key: int) -> None:
-    window = studio.parent
-    assert isinstance(window, QWidget)
+def show_errors(window: QWidget, model: StemErrors, key: int) -> None:
+    """Open the dialog for the stem with that key, in place of any earlier one."""
     for earlier in window.findChildren(ErrorsDialog):
         earlier.close()
-    show(ErrorsDialog(window, studio, studio.document.tree.host(key)), modal=False)
+    model.choose(key)
+    show(ErrorsDialog(window, model), modal=False)
 
 
 class ErrorsDialog(QDialog):
-    """It follows every edit, and closes with the recording."""
+    """Shows the errors of one stem. It follows every edit, and closes with the recording."""
 
-    def __init__(self, parent: QWidget, studio: Studio, key: int) -> None:
+    def __init__(self, parent: QWidget, model: StemErrors) -> None:
         super().__init__(parent)
         having(self, windowTitle="Errors of a stem")
-        self._studio, self.model = studio, StemErrors(studio, key, self)
-        self.stem, self.against = having(QComboBox(), accessibleName="Stem"), plain()
+        self.model = model
+        self.stem = having(QComboBox(), accessibleName="Stem")
+        self.against = plain()
         self.stem.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.ideal = choice_box({kind: BOUNDS[kind] for kind in ("ratio", "binary")})
         self.ideal.setAccessibleName("Ideal mask")
-        self.readout, self._about_masks = Elided(), plain(wrap=True)
+        self.readout = Elided()
+        self._about_masks = plain(wrap=True)
         self.hear: dict[int, QPushButton] = {}
         self.scores: dict[int, QLabel] = {}
         self.plots: dict[int, BinsPlot] = {}
         self.masks = [self._plot(name, "Share") for name in ("The method's mask", "Ideal mask")]
-        self._heard: int | None = None
         self.tabs = QTabWidget()
         self.tabs.addTab(self._parts_page(), "Parts")
         self.tabs.addTab(self._masks_page(), "Masks")
-        first, last, whole = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        first.addWidget(self.stem)
-        first.addWidget(self.against, 1)
-        last.addWidget(self.readout, 1)
-        last.addWidget(Activity(self.model.workers), 1)
-        last.addWidget(DialogButtons(self, "Close"))
-        whole.addLayout(first)
-        whole.addWidget(self.tabs, 1)
-        whole.addLayout(last)
-        audition = studio.audition
-        QShortcut(Qt.Key.Key_Space, self, lambda: audition.set_playing(not audition.playing))
-        self.stem.activated.connect(lambda _: self.model.choose(self.stem.currentData()))
-        self.ideal.currentIndexChanged.connect(self._refresh)
-        self.model.changed.connect(self._refresh)
-        audition.changed.connect(self._show_heard)
-        audition.moved.connect(self._show_playhead)
-        studio.document.opened.connect(self._give_up)
-        self.finished.connect(self._finish)
+        header = QHBoxLayout()
+        header.addWidget(self.stem)
+        header.addWidget(self.against, 1)
+        footer = QHBoxLayout()
+        footer.addWidget(self.readout, 1)
+        footer.addWidget(Activity(model.jobs), 1)
+        footer.addWidget(DialogButtons(self, "Close"))
+        column = QVBoxLayout(self)
+        column.addLayout(header)
+        column.addWidget(self.tabs, 1)
+        column.addLayout(footer)
         self.resize(1060, 600)
-        self._refresh()
+
+        audition = model.audition
+        QShortcut(Qt.Key.Key_Space, self, lambda: audition.set_playing(not audition.playing))
+        self.stem.activated.connect(lambda _: model.choose(self.stem.currentData()))
+        self.ideal.currentIndexChanged.connect(self._show_errors)
+        self.finished.connect(lambda _: model.close())
+        audition.moved.connect(self._show_playhead)
+        model.document.opened.connect(self.reject)
+        graph = model.document.graph
+        graph.watch(lambda: (self._stem_labels(), model.key), self._list_stems)
+        graph.watch(self._caption, self._show_caption)
+        graph.watch(lambda: model.errors, self._show_errors)
+        graph.watch(lambda: model.playing_part, self._show_playing)
+        want_while_visible(self, *model.derived)
 
     def _plot(self, name: str, unit: str) -> BinsPlot:
-        plot = BinsPlot(name, unit, self._studio.audition.seek)
+        plot = BinsPlot(name, unit, self.model.audition.seek)
         plot.hovered.connect(self.readout.setText)
         return plot
 
     def _parts_page(self) -> QWidget:
         grid = QGridLayout(page := QWidget())
-        for part, (name, _, meaning, (row, column)) in _PARTS.items():
+        for part, (name, _, meaning, row, column) in _PARTS.items():
             button = self.hear[part] = push_button(name, partial(self._hear, part))
             set_icon(having(button, checkable=True, toolTip=meaning), "play")
-            self.scores[part], self.plots[part] = heading(""), self._plot(name, "dB")
+            self.scores[part] = heading("")
+            self.plots[part] = self._plot(name, "dB")
             head = QHBoxLayout()
             head.addWidget(button)
             head.addWidget(self.scores[part], 1)
@@ -133,17 +151,28 @@ class ErrorsDialog(QDialog):
         grid.addWidget(self._about_masks, 2, 0, 1, 2)
         return page
 
-    def _refresh(self) -> None:
-        errors, model = self.model.errors, self.model
+    def _stem_labels(self) -> dict[int, str]:
+        return {stem.number: f"{stem.number}. {stem.label}" for stem in self.model.results.stems}
+
+    def _list_stems(self) -> None:
         self.stem.clear()
-        for stem in self._studio.results.stems:
-            self.stem.addItem(f"{stem.number}. {stem.label}", stem.number)
-        self.stem.setCurrentIndex(self.stem.findData(model.key))
-        fits = self._studio.results.fits.values()
-        stand_in = any(fit.preview and not fit.method.live for fit in fits)
-        caveat = ". This is a quick preview: press Separate for the method's own errors." * stand_in
-        against = errors and f"against the true source {errors.source}{caveat}"
-        self.against.setText(against or model.trouble)
+        for number, label in self._stem_labels().items():
+            self.stem.addItem(label, number)
+        self.stem.setCurrentIndex(self.stem.findData(self.model.key))
+
+    def _caption(self) -> str:
+        if self.model.errors is None:
+            return self.model.trouble
+        caption = f"against the true source {self.model.errors.source}"
+        if self.model.is_of_stand_in:
+            caption += ". This is a quick preview: press Separate for the method's own errors."
+        return caption
+
+    def _show_caption(self) -> None:
+        self.against.setText(self._caption())
+
+    def _show_errors(self) -> None:
+        errors = self.model.errors
         for plot in (*self.plots.values(), *self.masks):
             plot.plotItem.setVisible(errors is not None)
         for part, (_, name, *_) in _PARTS.items():
@@ -152,15 +181,15 @@ class ErrorsDialog(QDialog):
             self.hear[part].setEnabled(errors is not None)
         if errors:
             self._draw(errors)
-        if self._studio.audition.instead is not None:
-            self._load(self._heard)
 
     def _draw(self, errors: Errors) -> None:
-        masks, magma = errors.masks, pg.colormap.get("magma").getLookupTable(nPts=256, alpha=True)
+        masks = errors.masks
+        magma = pg.colormap.get("magma").getLookupTable(nPts=256, alpha=True)
         top = float(masks.picture.levels.max())
         for part, picture in errors.pictures.items():
             self.plots[part].show_values(picture, picture.levels, magma, top - _RANGE_DB, top)
-        audible, ramp = masks.picture.levels > top - _RANGE_DB, colour_table(colours().ramp)
+        audible = masks.picture.levels > top - _RANGE_DB
+        ramp = colour_table(colours().ramp)
         ideal: np.ndarray = getattr(masks, self.ideal.currentData())
         for plot, mask in zip(self.masks, (masks.applied, ideal), strict=True):
             plot.show_values(masks.picture, mask * audible, ramp, 0, 1)
@@ -171,31 +200,14 @@ class ErrorsDialog(QDialog):
         )
 
     def _hear(self, part: int) -> None:
-        audition = self._studio.audition
-        stop = audition.playing and audition.instead is not None and part == self._heard
-        self._load(part)
-        audition.set_playing(not stop)
+        self.model.toggle_playing(part)
+        self._show_playing()  # The click has checked the button, even if nothing can be played.
 
-    def _load(self, part: int | None) -> None:
-        self._heard, errors = part, self.model.errors
-        self._studio.audition.play_instead(errors.tracks.only([part]) if errors and part else None)
-
-    def _show_heard(self) -> None:
-        audition = self._studio.audition
+    def _show_playing(self) -> None:
         for part, button in self.hear.items():
-            heard = audition.playing and audition.instead is not None
-            button.setChecked(heard and part == self._heard)
+            button.setChecked(part == self.model.playing_part)
 
     def _show_playhead(self, seconds: float) -> None:
         for plot in (*self.plots.values(), *self.masks):
             if plot.isVisible():
                 plot.playhead.setValue(seconds)
-
-    def _give_up(self) -> None:
-        self.reject()
-
-    def _finish(self) -> None:
-        self.model.close()
-        if self._studio.audition.instead is not None:
-            self._studio.audition.set_playing(False)
-            self._load(None)

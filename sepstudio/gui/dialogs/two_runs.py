@@ -21,35 +21,33 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.editing.run_pair import RunPair
 from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.labels import faint
-from sepstudio.project.differences import side_by_side
 from sepstudio.project.run import Run
 
 _SIDES = ("First", "Second")
 _UNSCORED = "For scores, attach reference stems or use the Mix Lab."
 
 
-def compare_two(parent: QWidget, studio: Studio, *runs: Run) -> None:
-    """Those that are given, or else the one that is heard and the newest other."""
-    wanted = [*runs, studio.results.run, *reversed(studio.runs.runs)]
-    pair = list(dict.fromkeys(run for run in wanted if run))[:2]
+def compare_two(parent: QWidget, model: RunPair, *runs: Run) -> None:
+    """Open the dialog for the given runs, or else for the one that is heard and the newest."""
     for earlier in parent.window().findChildren(TwoRuns):
         earlier.close()
-    show(TwoRuns(parent.window(), studio, sorted(pair, key=lambda run: run.number)), modal=False)
+    model.compare(*runs)
+    show(TwoRuns(parent.window(), model), modal=False)
 
 
 class TwoRuns(QDialog):
-    """It closes when either run is gone."""
+    """Lists what differs between two runs, and plays either. It closes when one of them is gone."""
 
-    def __init__(self, parent: QWidget, studio: Studio, pair: list[Run]) -> None:
+    def __init__(self, parent: QWidget, model: RunPair) -> None:
         super().__init__(parent)
         having(self, windowTitle="Compare two runs")
-        self._studio, self.pair = studio, pair
+        self.model = model
         self.boxes = [having(QComboBox(), accessibleName=f"{side} run") for side in _SIDES]
         self.hear: list[QPushButton] = []
         heads = QGridLayout()
@@ -77,12 +75,13 @@ class TwoRuns(QDialog):
         whole.addLayout(heads)
         whole.addWidget(self.table, 1)
         whole.addLayout(row)
-        audition = studio.audition
+        audition = model.audition
         QShortcut(Qt.Key.Key_Space, self, lambda: audition.set_playing(not audition.playing))
-        studio.runs.changed.connect(self._list)
-        studio.results.changed.connect(self._show_heard)
+        model.graph.watch(lambda: (model.pair, model.runs.revision), self._list)
+        model.graph.watch(lambda: (model.pair, model.heard), self._show_heard)
         self.resize(680, 480)
         self._list()
+        self._show_heard()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """A column is clicked also where it has no row."""
@@ -93,52 +92,45 @@ class TwoRuns(QDialog):
         return False
 
     def _choose(self, side: int, index: int) -> None:
-        heard = self._studio.results.run is self.pair[side]
-        self.pair[side] = self._studio.runs.runs[index]
-        if heard:
-            self._studio.results.pick(self.pair[side])
-        self._list()
+        self.model.choose(side, self.model.runs.runs[index])
 
     def _hear(self, side: int) -> None:
-        audition = self._studio.audition
-        self._studio.results.pick(self.pair[side])
-        if audition.hearing == "mixture":
-            audition.hear("stems")
-        if not audition.playing:
-            audition.set_playing(True)
+        self.model.hear(side)
+        self._show_heard()  # A click on the button that was checked has unchecked it.
 
     def _show_heard(self) -> None:
-        for button, run in zip(self.hear, self.pair, strict=True):
-            button.setChecked(run is self._studio.results.run)
+        for button, run in zip(self.hear, self.model.pair, strict=False):
+            button.setChecked(run is self.model.heard)
             button.setText(f"{'Hearing' if button.isChecked() else 'Hear'} run {run.number}")
 
     def _list(self) -> None:
-        runs, recording = self._studio.runs.runs, self._studio.document.recording
-        if recording is None or any(run not in runs for run in self.pair):
+        if not self.model.pair:
             self.close()
             return
-        for box, run in zip(self.boxes, self.pair, strict=True):
+        runs = self.model.runs.runs
+        for box, run in zip(self.boxes, self.model.pair, strict=True):
             box.clear()
             box.addItems([each.label for each in runs])
             box.setCurrentIndex(runs.index(run))
         self.table.clear()
-        names = recording.truth.names if recording.truth else ()
-        for heading, rows in side_by_side(self.pair[0], self.pair[1], names).items():
+        for heading, rows in self.model.differences().items():
             group = self._add(self.table.invisibleRootItem(), heading, bold=True)
             shown = [row for row in rows if row.differs or self.same.isChecked()]
             for row in shown:
                 marked = row.differs and self.same.isChecked()
                 self._add(group, row.what, row.first, row.second, bold=marked)
             if not shown:
-                unscored = heading == "Scores" and recording.truth is None
-                note = self._add(group, _UNSCORED if unscored else "The same" if rows else "None")
+                words = "The same" if rows else "None"
+                if heading == "Scores" and not self.model.is_scored:
+                    words = _UNSCORED
+                note = self._add(group, words)
                 note.setFirstColumnSpanned(True)
                 note.setForeground(0, self.palette().placeholderText())
         self.table.expandAll()
-        self._show_heard()
 
     def _add(self, parent: QTreeWidgetItem, *texts: str, bold: bool = False) -> QTreeWidgetItem:
-        item, font = QTreeWidgetItem(parent, list(texts)), self.font()
+        item = QTreeWidgetItem(parent, list(texts))
+        font = self.font()
         font.setBold(bold)
         for column, text in enumerate(texts):
             item.setFont(column, font)
