@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.dsp.area import Area
+from sepstudio.editing.editors.spatial.model_figures import PHASE
 from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.gui.app import start
 from sepstudio.gui.dialogs.sweep import SweepDialog
-from sepstudio.gui.editors.spatial.model_panel import PHASE
 from sepstudio.gui.window import Window
 from sepstudio.lab.recipe import SOUNDS
 

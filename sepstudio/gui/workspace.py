@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.editing.bands import derive_bands
 from sepstudio.editing.readings import Readings
 from sepstudio.editing.status import Status
 from sepstudio.gui.editors.base import Editor, editors
@@ -62,11 +63,12 @@ class Workspace(QWidget):
         status = Status(document, studio.runs, studio.results)
         table = StemsTable(studio.stems, self.stem_requests)
         self.stems = StemsPanel(status, table, buttons, menus.submenus["split"], self.next_steps)
-        self.settings = SettingsForm(studio.settings, BandPlot(studio))
+        bands = BandPlot(derive_bands(document, studio.finder))
+        self.settings = SettingsForm(studio.settings, bands)
         self.runs = RunsPanel(studio.runs, studio.results, actions["methods"], compare_two)
         self.headphones = HeadphonesPanel(document, HeadPlot(studio), actions)
         self.learn = LearnPanel()
-        self.editors = editors(studio, self.time.viewpoint)
+        self.editors = editors(studio)
         self.editor: Editor | None = None
         self.tabs = QTabWidget()
         self.tabs.setTabBar(Tabs())
@@ -79,6 +81,7 @@ class Workspace(QWidget):
         for editor in self.editors.values():
             self._pages.addWidget(editor)
             editor.inspector_wanted.connect(self._show_tab)
+            editor.stem_menu_wanted.connect(self.stem_requests.fill_menu)
             for inspector in editor.inspectors:
                 self.tabs.addTab(inspector, inspector.accessibleName())
         self.tabs.addTab(self.headphones, "Headphones")
@@ -111,6 +114,8 @@ class Workspace(QWidget):
         self._studio = studio
         studio.document.opened.connect(self.filling.come_back)
         studio.graph.watch(lambda: (self._finder.kind, self._finder.blocked), self._show_editor)
+        for editor in self.editors.values():
+            editor.hovered.connect(self.transport.readout.setText)
         for plot in self.findChildren(Plot):
             plot.hovered.connect(self.transport.readout.setText)
 

@@ -8,6 +8,9 @@ import pytest
 
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.dsp.area import Area
+from sepstudio.editing.bands import derive_bands
+from sepstudio.editing.brushing import Spot
+from sepstudio.editing.editors.spatial.models import MapModels
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
@@ -26,6 +29,11 @@ class Shown(Bench):
     def __init__(self):
         super().__init__()
         self.views = [self.listening.heard, self.outlines.derived]
+        self.maps = maps = MapModels(self)
+        self.bands = derive_bands(self.document, self.finder)
+        self.views += [maps.display.peaks, maps.display.unexplained, maps.display.pan_by_frequency]
+        self.views += [maps.pan_by_time, self.bands]
+        maps.glass.set_in_view(True)
         self.show_all()
 
     def show_all(self):
@@ -53,6 +61,20 @@ class Shown(Bench):
             "scores": [run.scores and run.scores.mean["sdr"] for run in self.runs.runs],
             "outline": outline and list(vars(outline).values()),
             "form": self.settings.form.values,
+            **self.what_the_maps_show(),
+        }
+
+    def what_the_maps_show(self):
+        display, division = self.maps.display, self.maps.glass.division
+        by_time, bands = self.maps.pan_by_time.value, self.bands.value
+        return {
+            "markers": self.maps.markers.sources,
+            "maps": display.maps and (display.maps.duet.heights, display.maps.scatter),
+            "candidates": display.candidates,
+            "pan by frequency": display.pan_by_frequency.value,
+            "pan by time": by_time and (by_time.heights, by_time.seconds),
+            "glass": division and (division.keys, division.parts, self.maps.glass.explanation),
+            "bands": bands and bands.centres_hz,
         }
 
 
@@ -71,6 +93,10 @@ def fresh_copy(bench):
         fresh.marking.select(bench.marking.selection)
         fresh.audition.set_region(bench.audition.region)
         fresh.audition.hear(bench.audition.hearing)
+        fresh.viewpoint._time = bench.viewpoint.time
+        fresh.brushing.inspect(bench.brushing.spot)
+        if bench.maps.display.only_unexplained:
+            fresh.maps.display.toggle_unexplained()
     fresh.settle()
     return fresh
 
@@ -91,6 +117,11 @@ def actions(bench, dice):
     def select_area():
         start = dice.uniform(0, 1)
         bench.marking.select(Area.box(start, start + 0.4, 200, dice.uniform(900, 4000)))
+
+    def inspect_a_bin():
+        if analysis := bench.finder.analysis:
+            seconds, hertz = dice.uniform(0.2, 1), dice.uniform(200, 2000)
+            bench.brushing.inspect(Spot.nearest(analysis.transform, seconds, hertz))
 
     def fail(job):
         def refuse(_):
@@ -135,6 +166,9 @@ def actions(bench, dice):
         lambda: bench.audition.set_region((0.1, dice.uniform(0.1, 1))): 1,
         lambda: dice.choice(bench.views).want(bench, dice.random() < 0.5): 3,
         change_truth: 2,
+        inspect_a_bin: 2,
+        bench.maps.display.toggle_unexplained: 2,
+        lambda: bench.viewpoint.zoom_time(dice.uniform(0, 1), dice.choice([0.5, 2])): 2,
     }
 
 

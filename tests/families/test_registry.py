@@ -59,8 +59,9 @@ def test_the_window_works_without_a_family(name, tmp_path):
     package = shutil.copytree(ROOT / "sepstudio", tmp_path / "sepstudio")
     shutil.copytree(ROOT / "resources", tmp_path / "resources")
     shutil.rmtree(package / "families" / name)
-    shutil.rmtree(package / "gui" / "editors" / name, ignore_errors=True)
-    (package / "gui" / "editors" / f"{name}.py").unlink(missing_ok=True)
+    for editors in (package / "gui" / "editors", package / "editing" / "editors"):
+        shutil.rmtree(editors / name, ignore_errors=True)
+        (editors / f"{name}.py").unlink(missing_ok=True)
     lines = package / "families" / "__init__.py"
     lines.write_text(lines.read_text().replace(f"import sepstudio.families.{name}\n", ""))
     save(tmp_path / "mix.wav", scene(PANNED[:2], 1)[0].samples)

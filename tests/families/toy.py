@@ -60,7 +60,7 @@ def fit(problem, settings, progress):
     return SpectralModel(Observer(problem, problem.transform), lambda whole: whole.map(split), 0)
 
 
-def EDITOR(studio, viewpoint):
+def EDITOR(bench):
     # These are imported only now, so that the command line needs no Qt.
     from PySide6.QtWidgets import QLabel
 

@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from sepstudio.audio.playback import Player
-from sepstudio.gui.editors.spatial import map_display
+from sepstudio.editing.editors.spatial import display
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.panels import learn
 from sepstudio.gui.window import Window
@@ -21,7 +21,7 @@ from tests.speaker import Speaker
 def newcomer(qtbot, tmp_path, monkeypatch, request):
     """A user in front of an empty window. Closing it must leave no thread behind."""
     if not request.node.get_closest_marker("afresh"):
-        remember(monkeypatch, (learn, "lessons"), (map_display, "find_candidates"))
+        remember(monkeypatch, (learn, "lessons"), (display, "find_candidates"))
     # Workers that gave way to other processes would starve beside the other tests.
     monkeypatch.setattr("os.nice", lambda _: 0, raising=False)
     gc.disable()  # As in the application: a collection on a worker could destroy Qt objects.

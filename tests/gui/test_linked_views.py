@@ -127,7 +127,7 @@ def test_the_glass_shows_a_bin_and_follows_a_drag(user):
     up, across = (np.array(pixel) + 0.5) / picture.levels.shape
     user.click_at(spectrogram, (across * view.width(), up * view.height()))
     user.settle()
-    spot, division = user.studio.brushing.spot, glass.division
+    spot, division = user.studio.brushing.spot, glass.model.division
     whole = spot.transform.analyse(scene(PANNED)[0].samples, 0, 48000).tiers[0]
     expected = whole.values[:, spot.band, list(whole.times).index(spot.centre)]
     assert division.mixture == pytest.approx(expected, rel=1e-3)
@@ -149,8 +149,8 @@ def test_the_glass_shows_a_bin_and_follows_a_drag(user):
     user.studio.finder.change_settings("", Settings("local-gaussian"))
     user.settle()
     user.separate()
-    assert "Wiener" in glass.how.text() and glass.division.shares()[0] > 0.9
-    assert glass.division.shares().sum() == pytest.approx(1, abs=1e-3)
+    assert "Wiener" in glass.how.text() and glass.model.division.shares()[0] > 0.9
+    assert glass.model.division.shares().sum() == pytest.approx(1, abs=1e-3)
 
 
 def test_a_faint_source_is_the_highest_unexplained_peak_and_one_click_adds_it(newcomer):
@@ -158,10 +158,10 @@ def test_a_faint_source_is_the_highest_unexplained_peak_and_one_click_adds_it(ne
     user.open(save(user.folder / "mix.wav", images.sum(axis=0)))
     user.studio.finder.change_settings("", Settings("duet", count=2))
     user.settle()
-    sight = user.maps.sight
+    display = user.maps.display
 
     def highest():
-        heights = sight.maps.duet.heights
+        heights = display.maps.duet.heights
         return heights.max(axis=1).argmax() * 91 / len(heights)
 
     assert abs(highest() - 45) > 20
@@ -172,9 +172,9 @@ def test_a_faint_source_is_the_highest_unexplained_peak_and_one_click_adds_it(ne
     user.settle()
     assert highest() == pytest.approx(45, abs=1.5)
     user.keys("U")
-    assert [peak.angle for peak in sight.candidates] == pytest.approx([45], abs=1)
+    assert [peak.angle for peak in display.candidates] == pytest.approx([45], abs=1)
     user.click_at(user.maps.duet_map, Position(47))
-    assert user.sources[2].angle == pytest.approx(45, abs=1) and not sight.candidates
+    assert user.sources[2].angle == pytest.approx(45, abs=1) and not display.candidates
 
 
 def test_a_line_is_bent_into_a_path_by_mouse_and_keyboard(user):

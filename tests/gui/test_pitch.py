@@ -45,7 +45,7 @@ def test_the_maps_give_way_and_tracks_are_drawn_dragged_and_erased(listener):
 @pytest.mark.parametrize("entry", ["Give it to Source 2", "Swap it with Source 2", "Delete it"])
 def test_a_phrase_is_edited_by_itself(listener, entry):
     first, second, plot = hertz(listener, 1), hertz(listener, 2), listener.pitch.plot
-    phrase = phrase_at(plot.contours[1], 100)
+    phrase = phrase_at(listener.pitch.tracks.contours[1], 100)
     frame = (phrase.start + phrase.stop) // 2
     where = listener.pixel(plot, (frame * 0.016, np.log2(first[frame])))
     listener.right_click(plot.viewport(), where, entry)

@@ -3,8 +3,8 @@ import pytest
 
 from sepstudio.core.cues.filter import dry_numbers
 from sepstudio.core.cues.position import sources_of
+from sepstudio.editing.editors.spatial.model_figures import CTF, PHASE, RESPONSES
 from sepstudio.features.position import Position
-from sepstudio.gui.editors.spatial.model_panel import CTF, PHASE, RESPONSES
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.recording import Origin
 from tests.scenes import noise, save, sdr, voices
@@ -25,6 +25,7 @@ def test_a_quick_preview_gives_way_to_the_full_result(newcomer):
     assert newcomer.space.time.spectrogram.layers[-1].picture.owners is not None
 
     newcomer.pick(model.choice, PHASE)
+    newcomer.settle()
     assert [curve.source for curve in model.plot.curves] == [1, 2, 3]
 
     newcomer.drag(newcomer.maps.duet_map, newcomer.sources[0].position, Position(40, 5))
@@ -47,8 +48,10 @@ def test_known_filters_enable_the_method_and_give_dry_sources(newcomer):
     assert model.plot.curves[0].y[-1] < model.plot.curves[0].y[0]
     assert newcomer.studio.results.run.dry_scores.mean["sdr"] > 12
     newcomer.pick(model.choice, RESPONSES)
+    newcomer.settle()
     assert len(model.plot.curves) == 6
     newcomer.pick(model.choice, CTF)
+    newcomer.settle()
     assert model.picture.isVisible() and model.image.image.shape[0] == 257
     newcomer.press_button("Dry")
     assert newcomer.window.studio.audition.player._tracks.channels == 1

@@ -7,40 +7,42 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.core.registry import FAMILIES
-from sepstudio.editing.viewpoint import Viewpoint
+from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.menus import Entry
-from sepstudio.gui.studio import Studio
 
 
 class Editor(QWidget):
-    """It lies under the lanes."""
+    """The widget under the lanes, on which the cues of one kind are edited."""
 
     plot: QWidget
-    """Takes the keyboard when a recording opens."""
+    """The widget that takes the keyboard when a recording opens."""
     inspectors: tuple[QWidget, ...] = ()
-    """Each for a tab of the side panel, named by its accessible name."""
+    """Each of these gets a tab of the side panel, which is named by its accessible name."""
     inspector_wanted = Signal(QWidget)
+    """Asks to bring one of the inspectors into view."""
+    stem_menu_wanted = Signal(object)
+    """Asks to fill this menu with the commands for the selected stem."""
+    hovered = Signal(str)
+    """Passes on the readout of a plot that was made later than the editor."""
 
     @property
     def views(self) -> tuple[str, ...]:
-        """The names of the plots that are in view, if it offers a choice."""
+        """The names of the plots that are in view, if the editor offers a choice."""
         return ()
 
     def show_views(self, names: Sequence[str]) -> None:
-        """The inverse of `views`."""
+        """Bring the plots into view that `views` has named."""
 
     def commands(self) -> dict[str, list[Entry]]:
-        """What it adds to the menus, by their titles."""
+        """Return the entries that the editor adds to the menus, by the menus' titles."""
         return {}
 
 
-def editors(studio: Studio, viewpoint: Viewpoint) -> dict[str, Editor]:
-    """One for each family that has one, by the key of its cue."""
+def editors(bench: Workbench) -> dict[str, Editor]:
+    """Make the editor of each family that has one, and return them by the keys of their cues."""
     made = {}
     for family in FAMILIES.values():
         module = family.editor or f"{__package__}.{family.name}"
         if family.analyser and (family.editor or importlib.util.find_spec(module)):
-            made[family.analyser.cue.key] = importlib.import_module(module).EDITOR(
-                studio, viewpoint
-            )
+            made[family.analyser.cue.key] = importlib.import_module(module).EDITOR(bench)
     return made

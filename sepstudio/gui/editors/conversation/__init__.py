@@ -1,23 +1,19 @@
-"""The turns of a conversation."""
+"""The editor of who speaks when in a conversation."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from PySide6.QtWidgets import QHBoxLayout, QToolButton
 
-from sepstudio.core.registry import METHODS
-from sepstudio.editing.viewpoint import Viewpoint
+from sepstudio.editing.editors.conversation import OTHER_METHODS, TurnEditing
+from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.editors.conversation.turns_plot import TurnsPlot
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import picture_button
 from sepstudio.gui.views.controls.labels import Elided, heading
 from sepstudio.gui.views.controls.layouts import stack
 
-_OTHER_WAYS = {"room": "Pick peaks instead", "pitch": "Use pitch instead"}
 _HINT = (
     "Drag a turn's end to change it, or its middle to another row to give it to that person.\n"
     "Drag in an empty place to add one, and right-click for more.\n"
@@ -28,14 +24,15 @@ _HINT = (
 class TurnsEditor(Editor):
     plot: TurnsPlot
 
-    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
+    def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._finder, self._document = studio.finder, studio.document
-        self.plot = TurnsPlot(studio, viewpoint)
+        self._turns = turns = TurnEditing(bench.document, bench.stems, bench.finder, bench.audition)
+        self.plot = TurnsPlot(turns, bench.viewpoint, bench.audition)
         self.other_way = having(QToolButton(), styleSheet=SWITCH_STYLE)
         self.other_way.setToolTip("Leave the turns, for the papers' methods and their plots.")
-        self.other_way.clicked.connect(lambda: self._leave())
-        header, hint = QHBoxLayout(), Elided("Drag a turn's end, or drag it to another person")
+        self.other_way.clicked.connect(lambda: turns.leave_for_other_method())
+        header = QHBoxLayout()
+        hint = Elided("Drag a turn's end, or drag it to another person")
         hint.setToolTip(_HINT)
         header.addWidget(heading("Who speaks when"))
         header.addSpacing(8)
@@ -43,20 +40,11 @@ class TurnsEditor(Editor):
         header.addWidget(self.other_way)
         header.addWidget(picture_button(self.plot))
         stack(self, header, self.plot)
-        studio.finder.changed.connect(self._refresh)
-        self._refresh()
+        bench.graph.watch(lambda: turns.other_method, self._offer_other_method)
 
-    def _refresh(self) -> None:
-        other = self._other_method()
-        having(self.other_way, text=_OTHER_WAYS.get(other, ""), visible=bool(other))
-
-    def _other_method(self) -> str:
-        names = (name for name in _OTHER_WAYS if name in METHODS)
-        return next((name for name in names if not self._finder.obstacle(METHODS[name])), "")
-
-    def _leave(self) -> None:
-        settings = replace(self._document.split.settings, method=self._other_method())
-        self._finder.change_settings("Set method", settings)
+    def _offer_other_method(self) -> None:
+        text = OTHER_METHODS.get(self._turns.other_method or "", "")
+        having(self.other_way, text=text, visible=bool(text))
 
 
 EDITOR = TurnsEditor

@@ -7,25 +7,23 @@ from functools import cached_property, partial
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QSlider, QWidget, QWidgetAction
+from PySide6.QtWidgets import QMenu
 
-from sepstudio.editing.viewpoint import Viewpoint
+from sepstudio.editing.editors.spatial.models import MapModels
+from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.editors.spatial.duet_map import DuetMap
 from sepstudio.gui.editors.spatial.frequency_map import FrequencyMap
 from sepstudio.gui.editors.spatial.glass import Glass
-from sepstudio.gui.editors.spatial.map_display import MOST_CONTRAST, MapDisplay
+from sepstudio.gui.editors.spatial.map_menus import display_commands, list_placing, placing_commands
 from sepstudio.gui.editors.spatial.model_panel import ModelPanel
-from sepstudio.gui.editors.spatial.placing import Placing
 from sepstudio.gui.editors.spatial.scatter_map import ScatterMap
 from sepstudio.gui.editors.spatial.slot import Slot
 from sepstudio.gui.editors.spatial.source_map import SourceMap
 from sepstudio.gui.editors.spatial.time_map import TimeMap
-from sepstudio.gui.menus import Command, Entry, Submenu, list_choices
-from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
-from sepstudio.gui.views.controls.labels import plain
+from sepstudio.gui.menus import Entry, Submenu, list_choices
 from sepstudio.gui.views.controls.layouts import splitter, stack
+from sepstudio.gui.views.plots.selection_menu import list_selection_commands
 
 M = TypeVar("M", bound=SourceMap)
 VIEWS = {
@@ -37,33 +35,44 @@ VIEWS = {
 
 
 class MapsEditor(Editor):
-    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
+    """Two maps side by side. The maps of time and of frequency are made when first asked for."""
+
+    def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._studio, self._viewpoint = studio, viewpoint
-        self.sight, self.placing = MapDisplay(studio, self), Placing(studio, self)
-        self.model, self.glass = ModelPanel(studio), Glass(studio)
+        self._models = models = MapModels(bench)
+        self._marking = bench.marking
+        self._brushing = bench.brushing
+        self._viewpoint = bench.viewpoint
+        self._audition = bench.audition
+        self.display = models.display
+        self.model = ModelPanel(models.figures, models.window, bench.results.replay)
+        self.glass = Glass(models.glass)
         self.inspectors = (self.model, self.glass)
-        self.duet_map = self._linked(DuetMap(studio, self.sight))
-        self.scatter_map = self._linked(ScatterMap(studio, self.sight))
-        self.slots = [
-            Slot(each, self.sight, self._list) for each in (self.duet_map, self.scatter_map)
-        ]
+        self.duet_map = self._linked(DuetMap(self.display, bench.marking))
+        self.scatter_map = self._linked(ScatterMap(self.display, bench.marking))
+        self.slots = [Slot(each, self._list_views) for each in (self.duet_map, self.scatter_map)]
         self.plot = self.duet_map
         self._brought: SourceMap | None = None
-        self._shapes = (False, False)
+        """The map that came into view by itself, until the user chooses one."""
         stack(self, splitter("maps", Qt.Orientation.Horizontal, dict.fromkeys(self.slots, 1)))
-        studio.runner.traced.connect(self.model.follow_fit)
-        studio.brushing.glass_wanted.connect(partial(self.inspector_wanted.emit, self.glass))
-        studio.document.opened.connect(self._start_over)
-        studio.document.changed.connect(self._follow_shapes)
+        bench.brushing.glass_wanted.connect(partial(self.inspector_wanted.emit, self.glass))
+        document = bench.document
+        document.opened.connect(self._take_away_brought_map)
+        bench.graph.watch(lambda: (document.clip, models.markers.have_paths), self._show_paths)
+        bench.graph.watch(lambda: (document.clip, models.markers.have_ranges), self._show_ranges)
 
     @cached_property
     def time_map(self) -> TimeMap:
-        return self._linked(TimeMap(self._studio, self.sight, self._viewpoint), late=True)
+        heights = self._models.pan_by_time
+        plot = TimeMap(self.display, self._marking, heights, self._viewpoint, self._audition)
+        plot.hovered.connect(self.hovered)
+        return self._linked(plot)
 
     @cached_property
     def frequency_map(self) -> FrequencyMap:
-        return self._linked(FrequencyMap(self._studio, self.sight), late=True)
+        plot = FrequencyMap(self.display, self._marking)
+        plot.hovered.connect(self.hovered)
+        return self._linked(plot)
 
     @property
     def views(self) -> tuple[str, ...]:
@@ -76,108 +85,62 @@ class MapsEditor(Editor):
             self.show_view(name, slot)
 
     def show_view(self, name: str, slot: Slot | None = None) -> None:
-        """By default on the right, unless it is in view. One that is on the other side swaps."""
-        plot, self._brought = getattr(self, f"{name}_map"), None
+        """Show a map in a slot, and swap the two if it is in the other one.
+
+        Without a slot, a map that is in view stays where it is, and any other goes on the right.
+        """
+        plot = getattr(self, f"{name}_map")
         holder = next((each for each in self.slots if each.plot is plot), None)
         slot = slot or holder or self.slots[1]
         if holder is not None and holder is not slot:
             holder.show_map(slot.plot)
         slot.show_map(plot)
         self.plot = self.slots[0].plot
+        self._brought = None
 
     def commands(self) -> dict[str, list[Entry]]:
-        sight, placing, shown = self.sight, self.placing, lambda: self._studio.brushing.has_maps
         return {
-            "&Edit": [
-                Command(
-                    "range",
-                    "Give or remove a ran&ge",
-                    placing.toggle_range,
-                    "Shift+R",
-                    enabled=placing.has_source,
-                ),
-                Command(
-                    "path",
-                    "&Let it move, or stand still",
-                    placing.toggle_path,
-                    "Shift+M",
-                    enabled=placing.has_source,
-                ),
-            ],
+            "&Edit": placing_commands(self._models.placing, self._models.markers),
             "&View": [
                 Submenu("left map", "Le&ft map", partial(self._list_views, self.slots[0])),
                 Submenu("right map", "&Right map", partial(self._list_views, self.slots[1])),
-                Command(
-                    "unexplained",
-                    "Only the &unexplained",
-                    sight.toggle_unexplained,
-                    "U",
-                    enabled=shown,
-                    checked=lambda: sight.only_unexplained,
-                ),
-                Command(
-                    "brighter",
-                    "More co&ntrast",
-                    lambda: sight.set_contrast(sight.contrast + 2),
-                    "]",
-                    enabled=shown,
-                ),
-                Command(
-                    "dimmer",
-                    "Less contr&ast",
-                    lambda: sight.set_contrast(sight.contrast - 2),
-                    "[",
-                    enabled=shown,
-                ),
+                *display_commands(self.display, self._brushing),
             ],
         }
 
-    def _linked(self, plot: M, *, late: bool = False) -> M:
-        plot.source_menu_wanted.connect(self.placing.fill_menu)
-        self.glass.shown.connect(plot.show_under_glass)
-        if late:  # The workspace has connected those that it found.
-            plot.hovered.connect(self.duet_map.hovered)
-            plot.show_under_glass(self.duet_map.under_glass)
+    def _linked(self, plot: M) -> M:
+        plot.source_menu_wanted.connect(self._list_for_source)
+        plot.lasso_menu_wanted.connect(self._list_for_lasso)
         return plot
+
+    def _list_for_source(self, menu: QMenu) -> None:
+        list_placing(menu, self._models.placing, self._models.markers)
+        menu.addSeparator()
+        self.stem_menu_wanted.emit(menu)
+
+    def _list_for_lasso(self, menu: QMenu) -> None:
+        list_selection_commands(menu, self._marking, self._brushing)
 
     def _list_views(self, slot: Slot, menu: QMenu) -> None:
         shown = self.views[self.slots.index(slot)]
         list_choices(menu, VIEWS, lambda name: self.show_view(name, slot), shown)
 
-    def _list(self, slot: Slot, menu: QMenu) -> None:
-        self._list_views(slot, menu)
-        menu.addSeparator()
-        only = menu.addAction("Only the unexplained\tU", self.sight.toggle_unexplained)
-        only.setCheckable(True)
-        only.setChecked(self.sight.only_unexplained)
-        slider = having(QSlider(Qt.Orientation.Horizontal), maximum=MOST_CONTRAST, pageStep=2)
-        slider.setAccessibleName("Contrast")
-        slider.setToolTip("Also [ and ], or the wheel with Ctrl")
-        slider.setValue(self.sight.contrast)
-        slider.valueChanged.connect(self.sight.set_contrast)
-        row = QHBoxLayout(panel := QWidget())
-        row.setContentsMargins(28, 4, 12, 4)
-        row.addWidget(plain("Contrast"))
-        row.addWidget(slider, 1)
-        (holder := QWidgetAction(menu)).setDefaultWidget(panel)
-        menu.addAction(holder)
-        menu.addSeparator()
-        menu.addAction("Fill the window, or come back\tF", slot.plot.request_filling)
+    def _show_paths(self) -> None:
+        if self._models.markers.have_paths:
+            self._bring("time")
 
-    def _start_over(self) -> None:
-        """A view that came by itself for the last recording goes again."""
-        self._shapes = (False, False)
-        if self._brought is self.slots[1].plot and self.slots[0].plot is not self.scatter_map:
+    def _show_ranges(self) -> None:
+        if self._models.markers.have_ranges:
+            self._bring("frequency")
+
+    def _bring(self, name: str) -> None:
+        if name not in self.views:
+            self.show_view(name)
+            self._brought = self.slots[1].plot
+
+    def _take_away_brought_map(self) -> None:
+        if self._brought is not None and "scatter" not in self.views:
             self.show_view("scatter")
-
-    def _follow_shapes(self) -> None:
-        """The first path or range brings the view that shows it."""
-        sources, before = self.duet_map.markers.sources, self._shapes
-        self._shapes = (any(s.path for s in sources), any(s.frequencies for s in sources))
-        for name, was, now in zip(("time", "frequency"), before, self._shapes, strict=True):
-            if now and not was and getattr(self, f"{name}_map") not in (s.plot for s in self.slots):
-                self.show_view(name)
-                self._brought = self.slots[1].plot
 
 
 EDITOR = MapsEditor

@@ -11,110 +11,106 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainterPath, QPolygonF, QWheelEvent
 from PySide6.QtWidgets import QGraphicsItem
 
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.lasso import MOST_CORNERS, Lasso
 from sepstudio.dsp.stereo_bins import StereoBins
-from sepstudio.gui.editors.spatial.map_display import MapDisplay
-from sepstudio.gui.editors.spatial.markers import Markers
-from sepstudio.gui.studio import Studio
+from sepstudio.editing.editors.spatial.display import MapDisplay
+from sepstudio.editing.marking import Marking
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.cross import Cross
 from sepstudio.gui.views.plots.plot import Plot, colour_table, pen, show_image
+from sepstudio.gui.visibility import want_while_visible
 
 Spots = tuple[np.ndarray, np.ndarray]
-_STEP_PIXELS, _CELL_PIXELS = 4, 2
-_OTHER_CHANNELS = "Brushing needs the maps of the channels that you hear. Choose those again."
+PANS_SHOWN = (-4.0, 94.0)
+PAN_TICKS = [(0, "L"), (22.5, "L50"), (45, "C"), (67.5, "R50"), (90, "R")]
+# A lasso gets a new corner when the pointer has moved this far.
+_STEP_PIXELS = 4
+# The selected bins are counted in square cells of this size.
+_CELL_PIXELS = 2
 
 
 class BinMap(Plot):
     """A drag draws a lasso, and with Shift it scrolls. A subclass says where bins lie."""
 
     plane: str
-    """That of its lassos."""
+    """The plane in which this map's lassos are drawn."""
     hint: str
 
-    def __init__(self, name: str, studio: Studio, sight: MapDisplay, **axes: pg.AxisItem) -> None:
+    def __init__(
+        self, name: str, display: MapDisplay, marking: Marking, **axes: pg.AxisItem
+    ) -> None:
         super().__init__(name, **axes)
-        self.markers, self.sight = Markers(studio), sight
-        self._marking, self._brushing = studio.marking, studio.brushing
-        self.refuse = studio.document.refused.emit
-        self.picture, self.lit = self.image(), self.image(-8)
-        """The map itself, and over it where the selected bins lie."""
+        self.display = display
+        self.markers = display.markers
+        self.marking = marking
+        self.picture = self.image()
+        self.lit = self.image(-8)
+        """This image lies over the map, and shows where the selected bins are."""
         self.cross = Cross(self)
-        self.under_glass: StereoBins | None = None
         self._lassos: list[QGraphicsItem] = []
-        self._lassos_drawn: object = None
         self._stroke: list[QPointF] = []
         self._grabbed: QPointF | None = None
-        sight.changed.connect(self.restyle_map)
-        studio.brushing.changed.connect(self.show_bins)
-        studio.marking.changed.connect(self._show_lassos)
-        studio.document.changed.connect(self._show_lassos)
+        graph = self.markers.graph
+        display.changed.connect(self.restyle_map)
+        graph.watch(self._lit_bins, self.show_bins)
+        graph.watch(lambda: display.under_glass, self._show_cross)
+        graph.watch(lambda: (self._own_marks(), self._own_selection()), self._show_lassos)
         self.box.sigResized.connect(self.show_bins)
+        want_while_visible(self, display.peaks, display.unexplained)
+
+    @property
+    def table(self) -> np.ndarray:
+        """The map's colours for the values from 0 to 1."""
+        steps = np.rint(255 * self.display.brightened(np.linspace(0, 1, 256))).astype(np.intp)
+        return colour_table(colours().ramp)[steps]
 
     def show_analysis(self) -> None:
         """Draw the map itself."""
         raise NotImplementedError
 
     def spots(self, bins: StereoBins) -> Spots:
-        """Where a row of bins lies: x and y, each with a row for every place that a bin has."""
+        """Return the x and y of some bins. If a bin has several places, each has its own row."""
         raise NotImplementedError
 
     def corner(self, point: QPointF) -> tuple[float, float]:
-        """A point as a lasso's corner."""
+        """Turn a point of the map into a corner of a lasso."""
         return point.x(), point.y()
 
     def point(self, corner: tuple[float, float]) -> QPointF:
-        """The inverse of `corner`."""
+        """Turn a corner of a lasso into a point of the map."""
         return QPointF(*corner)
 
     def lasso(self, outline: tuple[tuple[float, float], ...]) -> Lasso:
         return Lasso(self.plane, outline)
 
     def slide(self, by: QPointF) -> None:
-        """Scroll, if it can."""
+        """Scroll, if this map can."""
 
     def magnify(self, point: QPointF, factor: float) -> None:
-        """Zoom, if it can."""
+        """Zoom, if this map can."""
 
     def restyle(self) -> None:
         super().restyle()
         self.restyle_map()
 
     def restyle_map(self) -> None:
-        self.set_colour_bar(self.sight.table, 0, 1)
+        self.set_colour_bar(self.table, 0, 1)
         self.show_analysis()
         self.show_bins()
         self._show_lassos()
 
-    def show_under_glass(self, one: StereoBins | None) -> None:
-        self.under_glass = one
-        places = zip(*map(np.ravel, self.spots(one)), strict=True) if one else ()
-        self.cross.show_at([QPointF(x, y) for x, y in places], colours().lit)
-
     def show_bins(self) -> None:
-        """Those of a selection that was made elsewhere, and the one under the glass."""
-        self.show_under_glass(self.under_glass)
-        bins, view = self._brushing.bins, self.box.viewRect()
-        shown = bool(bins) and self.markers.are_heard and self.sight.maps is not None
-        shown &= not self._is_here(self._marking.selection)
-        self.lit.setVisible(shown)
-        self.picture.setOpacity(0.45 if shown else 1)
-        if bins and shown and self.isVisible():
-            x, y = self.spots(bins)
-            rows, columns = (
-                max(round(n / _CELL_PIXELS), 4) for n in self.box.size().toTuple()[::-1]
-            )
-            row = np.floor((y - view.y()) / view.height() * rows)
-            column = np.floor((x - view.x()) / view.width() * columns)
-            seen = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
-            weight = np.broadcast_to(bins.stokes[0] ** 0.4, x.shape)[seen]
-            cells = (row * columns + column)[seen].astype(np.intp)
-            counts = np.bincount(cells, weight, rows * columns).astype(np.float32)
-            density = scipy.ndimage.gaussian_filter(counts.reshape(rows, columns), 1)
+        """Show the bins of a selection that was made elsewhere, and the bin under the glass."""
+        self._show_cross()
+        bins = self._lit_bins()
+        self.lit.setVisible(bool(bins))
+        self.picture.setOpacity(0.45 if bins else 1)
+        if bins and self.isVisible():
+            density = self.display.brightened(self._density(bins)) ** 0.8
             table = colour_table([translucent(colours().lit, 0), QColor(colours().lit)])
-            bright = np.quantile(density[density > 0], 0.995) if density.any() else 1
-            show_image(self.lit, self.sight.brightened(density / bright) ** 0.8, table, view)
+            show_image(self.lit, density, table, self.box.viewRect())
 
     def showEvent(self, event: object) -> None:
         super().showEvent(event)
@@ -123,34 +119,66 @@ class BinMap(Plot):
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         scrolling = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
         scrolling |= not self.box.viewRect().contains(point)
-        self._grabbed, self._stroke = (point, []) if scrolling else (None, [event.position()])
+        self._grabbed = point if scrolling else None
+        self._stroke = [] if scrolling else [event.position()]
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
         if self._grabbed is not None:
             self.slide(self._grabbed - point)
         elif self._stroke and not self.markers.are_heard:
-            self.refuse(_OTHER_CHANNELS)
+            self.markers.refuse_lasso()
         elif self._stroke and QLineF(self._stroke[-1], event.position()).length() >= _STEP_PIXELS:
             self._stroke.append(event.position())
             if len(self._stroke) > 2:
                 outline = tuple(self.corner(self.to_data(each)) for each in _filled(self._stroke))
-                self._marking.select(Area.lassoed(self.lasso(outline), self.markers.duration))
+                self.marking.select(Area.lassoed(self.lasso(outline), self.markers.duration))
 
     def release(self, point: QPointF, dragged: bool) -> None:
         """A click selects the mark that it is in, or else nothing."""
         if self._stroke and not dragged:
-            areas = (mark.area for _, mark in self._marking.marks if self._is_here(mark.area))
-            self._marking.select(next((a for a in areas if self._path(a).contains(point)), None))
-        self._grabbed, self._stroke = None, []
+            areas = (mark.area for _, mark in self._own_marks())
+            self.marking.select(next((a for a in areas if self._path(a).contains(point)), None))
+        self._grabbed = None
+        self._stroke = []
 
     def zoom(self, point: QPointF, factor: float, event: QWheelEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.sight.set_contrast(self.sight.contrast + (1 if factor < 1 else -1))
+            self.display.brighten(1 if factor < 1 else -1)
         else:
             self.magnify(point, factor)
 
     def _is_here(self, area: Area | None) -> bool:
         return bool(area and area.lasso and area.lasso.plane.endswith(self.plane))
+
+    def _own_marks(self) -> list[tuple[int, Mark]]:
+        """Return the marks that were drawn on this map, each with the number of its stem."""
+        return [(number, mark) for number, mark in self.marking.marks if self._is_here(mark.area)]
+
+    def _own_selection(self) -> Area | None:
+        return self.marking.selection if self._is_here(self.marking.selection) else None
+
+    def _lit_bins(self) -> StereoBins | None:
+        return None if self._own_selection() else self.display.lit_bins
+
+    def _density(self, bins: StereoBins) -> np.ndarray:
+        """Return a smooth picture of where some bins lie, which is about 1 at its densest."""
+        view = self.box.viewRect()
+        x, y = self.spots(bins)
+        rows = max(round(self.box.height() / _CELL_PIXELS), 4)
+        columns = max(round(self.box.width() / _CELL_PIXELS), 4)
+        row = np.floor((y - view.y()) / view.height() * rows)
+        column = np.floor((x - view.x()) / view.width() * columns)
+        seen = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
+        weight = np.broadcast_to(bins.stokes[0] ** 0.4, x.shape)[seen]
+        cells = (row * columns + column)[seen].astype(np.intp)
+        counts = np.bincount(cells, weight, rows * columns).astype(np.float32)
+        density = scipy.ndimage.gaussian_filter(counts.reshape(rows, columns), 1)
+        return density / (np.quantile(density[density > 0], 0.995) if density.any() else 1)
+
+    def _show_cross(self) -> None:
+        one = self.display.under_glass
+        places = zip(*map(np.ravel, self.spots(one)), strict=True) if one else ()
+        self.cross.show_at([QPointF(x, y) for x, y in places], colours().lit)
 
     def _path(self, area: Area) -> QPainterPath:
         assert area.lasso is not None
@@ -162,25 +190,20 @@ class BinMap(Plot):
 
     def _show_lassos(self) -> None:
         """A mark is outlined in its stem's colour, and dashed if it says "not"."""
-        marks = [(n, mark) for n, mark in self._marking.marks if self._is_here(mark.area)]
-        selection = self._marking.selection if self._is_here(self._marking.selection) else None
-        if (wanted := (marks, selection, colours(), self.sight.maps)) == self._lassos_drawn:
-            return
-        self._lassos_drawn = wanted
         self.discard(self._lassos)
-        for number, mark in marks:
+        for number, mark in self._own_marks():
             colour = source_colour(number)
             fill = None if mark.negated else translucent(colour, 0.16)
             self._lassos.append(
                 self.shape(self._path(mark.area), pen(colour, 2, mark.negated), fill)
             )
-        if selection is not None:
+        if selection := self._own_selection():
             ink = colours().lit
             self._lassos.append(self.shape(self._path(selection), pen(ink), translucent(ink, 0.12)))
 
 
 def _filled(stroke: list[QPointF]) -> list[QPointF]:
-    """The closed stroke in short steps, since a straight line may be a curve in a lasso's terms."""
+    """Close a stroke and cut it into short steps, since its lines may be curves in a lasso."""
     points = []
     for start, stop in zip(stroke, (*stroke[1:], stroke[0]), strict=True):
         steps = max(math.ceil(QLineF(start, stop).length() / (3 * _STEP_PIXELS)), 1)

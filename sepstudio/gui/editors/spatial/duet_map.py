@@ -10,20 +10,22 @@ from PySide6.QtGui import QPainterPath, QPolygonF
 
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.stereo_bins import StereoBins
+from sepstudio.editing.editors.spatial.display import MapDisplay
+from sepstudio.editing.edits.sources import panned
+from sepstudio.editing.marking import Marking
 from sepstudio.editing.viewpoint import Span, scaled, within
 from sepstudio.features.position import Position, Source, fold_angle, level_difference, pan_text
-from sepstudio.gui.editors.spatial.bin_map import Spots
-from sepstudio.gui.editors.spatial.map_display import MapDisplay
-from sepstudio.gui.editors.spatial.markers import PANS_SHOWN, panned
+from sepstudio.gui.editors.spatial.bin_map import PANS_SHOWN, Spots
 from sepstudio.gui.editors.spatial.source_map import SourceMap, angle_error
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.marker import Ghost, Marker
 from sepstudio.gui.views.plots.plot import pen, show_image
 from sepstudio.project.plot_data import PlotData, grid
 
-_LEAST_DELAY = 3.0
-_FAR = 1e5
+# The map reaches at least this far to each side of no delay.
+_LEAST_DELAY_SAMPLES = 3.0
+# Without an analysis, it can be scrolled this far.
+_FAR_SAMPLES = 1e5
 _WHISKER_PIXELS = 7
 
 
@@ -31,23 +33,21 @@ class DuetMap(SourceMap):
     """Level difference runs across, evenly in pan angle so that hard-panned sources fit."""
 
     shows_delay = True
-    plane, hint = "delay", "Double-click a peak to add it"
+    plane = "delay"
+    hint = "Double-click a peak to add it"
 
-    def __init__(self, studio: Studio, sight: MapDisplay) -> None:
-        super().__init__("Attenuation-delay histogram", studio, sight)
+    def __init__(self, display: MapDisplay, marking: Marking) -> None:
+        super().__init__("Attenuation-delay histogram", display, marking)
         self.label_axes(
             bottom="Level of right over left (dB)", left="Right lags by (samples)", right="ms"
         )
         self.add_colour_bar("Height", relative=True)
-        self._framed: object = None
-        self._analysis: object = self
+        self.markers.graph.watch(lambda: self.markers.analysis, self._frame_sources)
+        self.markers.graph.watch(self._resting_positions, self._keep_sources_in_view)
         self.box.sigResized.connect(self.draw_sources)
         self.restyle()
 
     def show_analysis(self) -> None:
-        if self.markers.analysis is not self._analysis:
-            self._analysis = self.markers.analysis
-            self._frame_sources()
         self._show_heights()
         self.draw_sources()
 
@@ -58,12 +58,12 @@ class DuetMap(SourceMap):
         return {"map": grid(*axes, height=found["histogram"].T)}
 
     def spots(self, bins: StereoBins) -> Spots:
-        if self.sight.maps is None or self._wraps:
+        if self.display.maps is None or self._wraps:
             return bins.pan, bins.delay()
-        return bins.pan, self.sight.maps.likeliest_delays(bins, *self.box.viewRange()[1])
+        return bins.pan, self.display.maps.likeliest_delays(bins, *self.box.viewRange()[1])
 
     def lasso(self, outline: tuple[tuple[float, float], ...]) -> Lasso:
-        """Round the marker of a source in anti-phase, it takes the bins that are."""
+        """A lasso round the marker of a source in anti-phase takes the bins in anti-phase."""
         area = QPolygonF([QPointF(*corner) for corner in outline]).boundingRect()
         inside = [s for s in self.markers.sources if area.contains(self.place(s.position))]
         inverted = bool(inside) and not any(0 <= source.angle <= 90 for source in inside)
@@ -73,14 +73,6 @@ class DuetMap(SourceMap):
     def _wraps(self) -> bool:
         found = self.markers.analysis
         return found is not None and found.histogram.histogram == "classic"
-
-    def draw_sources(self) -> None:
-        positions = [source.position for source in self.markers.sources]
-        if positions != self._framed and self.stems.held is None:
-            self._framed = positions
-            if not all(self.box.viewRect().contains(self.place(p)) for p in positions):
-                self._frame_sources()
-        super().draw_sources()
 
     def draw_source(self, source: Source, selected: bool) -> None:
         for line in self.lines(source):
@@ -96,7 +88,7 @@ class DuetMap(SourceMap):
         self.keep(Ghost(self.place(true), error or "missed", below=True))
 
     def lines(self, source: Source) -> list[QLineF]:
-        """The pans that a moving source passes."""
+        """Return a line over the pans that a moving source passes."""
         pans = [fold_angle(angle) for _, angle in source.path]
         return [QLineF(min(pans), source.delay, max(pans), source.delay)] if pans else []
 
@@ -115,7 +107,7 @@ class DuetMap(SourceMap):
         return [QLineF(end, source.delay - tick, end, source.delay + tick) for end in ends]
 
     def reach(self, source: Source, width: float) -> QPainterPath:
-        """Whiskers, since a width is an angle. An area would seem to say which delays it takes."""
+        """A width is drawn as whiskers, since an area would seem to limit the delays too."""
         left, right = self.edges(source, width)
         path = QPainterPath()
         for line in (left, right, QLineF(left.center(), right.center())):
@@ -134,12 +126,21 @@ class DuetMap(SourceMap):
     def slide(self, by: QPointF) -> None:
         moved = self.box.viewRect().translated(by)
         self._look((moved.left(), moved.right()), (moved.top(), moved.bottom()))
-        self.draw_sources()
 
     def magnify(self, point: QPointF, factor: float) -> None:
         angles, delays = self.box.viewRange()
         self._look(scaled(angles, point.x(), factor), scaled(delays, point.y(), factor))
-        self.draw_sources()
+
+    def _resting_positions(self) -> list[Position]:
+        """Return the sources' positions, or none during a drag, which must not move the map."""
+        if self.markers.held is not None:
+            return []
+        return [source.position for source in self.markers.sources]
+
+    def _keep_sources_in_view(self) -> None:
+        view = self.box.viewRect()
+        if not all(view.contains(self.place(each)) for each in self._resting_positions()):
+            self._frame_sources()
 
     def _frame_sources(self) -> None:
         """Show every angle, unless the sources would then lie on top of one another."""
@@ -149,12 +150,13 @@ class DuetMap(SourceMap):
         delays += [0.8 * true.delay for true in self.markers.true_positions]
         furthest = max(map(abs, delays), default=0)
         rate = self.markers.rate
-        reach = max(_LEAST_DELAY, rate / 5000, 1.5 * furthest)
+        reach = max(_LEAST_DELAY_SAMPLES, rate / 5000, 1.5 * furthest)
         self._look((min(angles) - 9, max(angles) + 9) if crowded else PANS_SHOWN, (-reach, reach))
 
     def _look(self, angles: Span, delays: Span) -> None:
-        searched = self.sight.maps.duet.delays[-1] if self.sight.maps else _FAR
-        limit = max(searched, _LEAST_DELAY, *(1.5 * abs(s.delay) for s in self.markers.sources))
+        searched = self.display.maps.duet.delays[-1] if self.display.maps else _FAR_SAMPLES
+        furthest = max((abs(source.delay) for source in self.markers.sources), default=0)
+        limit = max(searched, _LEAST_DELAY_SAMPLES, 1.5 * furthest)
         left, right = within(angles, PANS_SHOWN, 8)
         self.box.setRange(xRange=(left, right), yRange=within(delays, (-limit, limit), 1))
         step = 6 if right - left > 60 else 2 if right - left > 20 else 1
@@ -165,9 +167,10 @@ class DuetMap(SourceMap):
         self.plotItem.getAxis("bottom").setTicks([[(0, "L"), *ticks, (90, "R")]])
         self._show_heights()
         self.show_bins()
+        self.draw_sources()
 
     def _show_heights(self) -> None:
-        maps = self.sight.maps
+        maps = self.display.maps
         self.picture.setVisible(maps is not None)
         if maps is None:
             return
@@ -181,5 +184,5 @@ class DuetMap(SourceMap):
         heights = scipy.ndimage.maximum_filter1d(maps.duet.heights[:, seen], thickness).T
         delays = delays[seen]
         area = QRectF(-0.5, delays[0] - step / 2, 91, len(delays) * step)
-        show_image(self.picture, heights, self.sight.table, area)
+        show_image(self.picture, heights, self.table, area)
         self.plotItem.getAxis("right").setScale(1000 / self.markers.rate)

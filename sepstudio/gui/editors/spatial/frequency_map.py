@@ -9,35 +9,40 @@ from PySide6.QtGui import QKeyEvent, QPainterPath
 
 from sepstudio.dsp.scales import LOGARITHMIC
 from sepstudio.dsp.stereo_bins import StereoBins
-from sepstudio.families.spatial.pan_views import pan_by_frequency
+from sepstudio.editing.editors.spatial.display import MapDisplay
+from sepstudio.editing.edits.sources import panned
+from sepstudio.editing.marking import Marking
 from sepstudio.features.position import Position, Source, fold_angle, pan_text
-from sepstudio.gui.editors.spatial.bin_map import Spots
-from sepstudio.gui.editors.spatial.map_display import MapDisplay
-from sepstudio.gui.editors.spatial.markers import PAN_TICKS, PANS_SHOWN, panned
+from sepstudio.gui.editors.spatial.bin_map import PAN_TICKS, PANS_SHOWN, Spots
 from sepstudio.gui.editors.spatial.source_map import SourceMap
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.marker import Marker
 from sepstudio.gui.views.plots.plot import pen, show_image
+from sepstudio.gui.visibility import want_while_visible
 
-# In the axis's units: a nudge of an end, the shortest range, and the room around the picture.
-_NUDGE, _SHORTEST, _MARGIN = 0.03, 0.1, 0.15
+# These are in the units of the logarithmic axis.
+_NUDGE = 0.03
+_SHORTEST_RANGE = 0.1
+_MARGIN = 0.15
 
 
 class FrequencyMap(SourceMap):
     """A marker is an upright line, whose two ends are its handles."""
 
-    plane, hint = "frequency", "Drag a line's end to set a range"
+    plane = "frequency"
+    hint = "Drag a line's end to set a range"
 
-    def __init__(self, studio: Studio, sight: MapDisplay) -> None:
+    def __init__(self, display: MapDisplay, marking: Marking) -> None:
         axis = FrequencyAxis()
         axis.warp = LOGARITHMIC
-        super().__init__("Pan against frequency", studio, sight, left=axis)
+        super().__init__("Pan against frequency", display, marking, left=axis)
         self.quantities = {"bottom": "Pan (°)", "bar": "Height"}
         self.label_axes(bottom="Pan", left="Frequency (Hz)")
         self.plotItem.getAxis("bottom").setTicks([PAN_TICKS])
         self.add_colour_bar("Share of the band", relative=True)
+        display.pan_by_frequency.changed.connect(self.show_analysis)
+        want_while_visible(self, display.pan_by_frequency)
         self.restyle()
 
     @property
@@ -46,10 +51,10 @@ class FrequencyMap(SourceMap):
 
     def show_analysis(self) -> None:
         self.box.setRange(xRange=PANS_SHOWN, yRange=(-_MARGIN, self._top + _MARGIN))
-        self.picture.setVisible(self.sight.evidence is not None)
-        if self.sight.evidence is not None:
-            heights, area = pan_by_frequency(self.sight.evidence), QRectF(-0.25, 0, 90.5, self._top)
-            show_image(self.picture, heights, self.sight.table, area)
+        heights = self.display.pan_by_frequency.value
+        self.picture.setVisible(heights is not None)
+        if heights is not None:
+            show_image(self.picture, heights, self.table, QRectF(-0.25, 0, 90.5, self._top))
         self.draw_sources()
 
     def spots(self, bins: StereoBins) -> Spots:
@@ -72,7 +77,7 @@ class FrequencyMap(SourceMap):
         return QPointF(fold_angle(position.angle), self._top / 2)
 
     def marker_place(self, source: Source) -> QPointF:
-        """Between its ends. Those of near markers differ, so that none hides another."""
+        """A marker lies between its ends. Near ones are staggered, so that none is hidden."""
         low, high = self.handles(source)
         near = [s for s in self.markers.sources if abs(s.angle - source.angle) < 5]
         before = sum(s.number < source.number for s in near if s.frequencies == source.frequencies)
@@ -85,9 +90,9 @@ class FrequencyMap(SourceMap):
     def with_handle(self, source: Source, index: int, point: QPointF) -> tuple[Source, str]:
         low, high = (end.y() for end in self.handles(source))
         if index:
-            high = min(max(point.y(), low + _SHORTEST), self._top)
+            high = min(max(point.y(), low + _SHORTEST_RANGE), self._top)
         else:
-            low = max(min(point.y(), high - _SHORTEST), 0)
+            low = max(min(point.y(), high - _SHORTEST_RANGE), 0)
         first, last = (float(f"{LOGARITHMIC.to_hz(end):.3g}") for end in (low, high))
         last = self.markers.rate / 2 if high == self._top else last
         limits = None if (low, high) == (0, self._top) else (first, last)

@@ -1,22 +1,18 @@
-"""One bin under the glass: its two coefficients, and how the present method divides it."""
+"""The panel that shows the bin under the glass, and how the present method divides it."""
 
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHideEvent, QPainter, QPainterPath, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QGraphicsItem, QHBoxLayout, QVBoxLayout, QWidget
 
 from sepstudio.core.tree import is_rest
-from sepstudio.editing.scheduler import Priority
-from sepstudio.families.spatial.division import Division, divided
+from sepstudio.editing.editors.spatial.glass import BinUnderGlass
+from sepstudio.families.spatial.division import Division
 from sepstudio.families.spatial.maps import on_disc
-from sepstudio.features.position import pan_text
-from sepstudio.gui.editors.spatial.markers import Markers
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.controls.labels import faint, placeholder, plain
 from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
@@ -24,30 +20,20 @@ from sepstudio.gui.views.plots.plot import Plot, pen
 from sepstudio.project.plot_data import PlotData
 
 _EMPTY = "Point at the spectrogram to put a bin under the glass, and click to keep it there."
-_HOW = {
-    "duet": "DUET gives most to the nearest marker.",
-    "shortest-path": "Shortest path reaches the bin along two directions.",
-}
-_WIENER = "{}'s Wiener filter shares it by each source's variance."
-_ROW = 20
+_ROW_PIXELS = 20
 
 
 class Glass(QWidget):
-    shown = Signal(object)
-    """With the bin as `StereoBins`, for the maps, or with None."""
-
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, glass: BinUnderGlass) -> None:
         super().__init__()
         self.setAccessibleName("Bin")
-        self._studio, self._brushing, self._markers = studio, studio.brushing, Markers(studio)
-        self.division: Division | None = None
-        self._dividing = studio.scheduler.queue(Priority.INSTANT)
-        self.figures, self.how, self._empty = (
-            plain(wrap=True),
-            faint(wrap=True),
-            placeholder(_EMPTY),
-        )
-        self.vectors, self.shares, self._full = Vectors(), Shares(), QWidget()
+        self.model = glass
+        self.figures = plain(wrap=True)
+        self.how = faint(wrap=True)
+        self.vectors = Vectors()
+        self.shares = Shares()
+        self._empty = placeholder(_EMPTY)
+        self._full = QWidget()
         row = QHBoxLayout()
         row.addWidget(self.vectors, 1)
         row.addWidget(self.shares, 1)
@@ -61,65 +47,23 @@ class Glass(QWidget):
         whole.addWidget(self._full)
         whole.addWidget(self._empty)
         self._full.hide()
-        for changed in (studio.brushing.pointed, studio.results.changed):
-            changed.connect(self._refresh)
+        glass.changed.connect(self._draw)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._brushing.magnify(True)
+        self.model.set_in_view(True)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self._brushing.magnify(False)
+        self.model.set_in_view(False)
 
-    def _refresh(self) -> None:
-        spot, fit = self._brushing.spot, self._studio.results.fit
-        found = self._markers.analysis
-        if not (spot and found and self._brushing.magnifying):
-            self._dividing.cancel()
-            self._show("", None)
-            return
-        work = partial(divided, found.clip, fit, spot.transform, spot.band, spot.centre)
-        show = partial(self._show, self._words())
-        self._dividing.submit("Dividing a bin", lambda _: work(), show, interrupt=False)
-
-    def _words(self) -> str:
-        if (fit := self._studio.results.fit) is None:
-            return "Add a marker to see the bin divided."
-        method, wiener = (
-            fit.method,
-            fit.method.name in ("local-gaussian", "room", "full-rank", "rank-1"),
-        )
-        if fit.preview and not method.live:
-            return f"Quick preview: {_HOW['duet']} Separate to see what {method.label} does."
-        other = _WIENER if wiener else "What each stem of {} holds here."
-        return _HOW.get(method.name, other.format(method.label))
-
-    def _show(self, how: str, division: Division | None) -> None:
-        if division is None and self.division is None:
-            return
-        self.division = division
+    def _draw(self) -> None:
+        division = self.model.division
         self._full.setVisible(division is not None)
         self._empty.setVisible(division is None)
-        self.shown.emit(division and division.bin)
         if division is not None:
-            self.figures.setText(_figures(division, self._brushing.pinned))
-            self.how.setText(how)
+            self.figures.setText(self.model.figures)
+            self.how.setText(self.model.explanation)
             self.vectors.show_division(division)
             self.shares.show_division(division)
-
-
-def _figures(division: Division, pinned: bool) -> str:
-    one = division.bin
-    left, right = (
-        f"{20 * math.log10(abs(x) + 1e-10):.1f} dB ∠ {np.degrees(np.angle(x)):.0f}°"
-        for x in division.mixture
-    )
-    kept = "kept (Esc lets go)" if pinned else "click to keep"
-    return (
-        f"{one.seconds[0]:.3f} s, {one.hertz[0]:.0f} Hz: {kept}\n"
-        f"Left {left}    Right {right}\n"
-        f"So it lies at {pan_text(float(one.pan[0]))} ({one.pan[0]:.1f}°), "
-        f"and the right lags by {one.delay()[0]:.2f} samples"
-    ).replace("-", "−")
 
 
 class Vectors(Plot):
@@ -143,7 +87,7 @@ class Vectors(Plot):
         return list(self.arrows)
 
     def numbers(self) -> PlotData:
-        """The bin's two coefficients, and those of each stem's part of it."""
+        """Return the bin's two coefficients, and those of each stem's part of it."""
         if (division := self._division) is None:
             return {}
         left, right = np.vstack([division.mixture, division.parts]).T
@@ -160,9 +104,12 @@ class Vectors(Plot):
         }
 
     def show_division(self, division: Division) -> None:
-        self._division, shades, origin = division, colours(), QPointF()
+        self._division = division
+        shades = colours()
+        origin = QPointF()
         self.discard(self._items)
-        tip, *parts = (QPointF(r - l, l + r) / math.sqrt(2) for l, r in division.vectors().tolist())  # noqa: E741
+        vectors = division.vectors().tolist()
+        tip, *parts = (QPointF(right - left, left + right) / 2**0.5 for left, right in vectors)
         self.arrows = {
             key: part for key, part in zip(division.keys, parts, strict=True) if _size(part) > 0.02
         }
@@ -222,16 +169,19 @@ class Shares(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        shades, align, room = colours(), Qt.AlignmentFlag, max(self.height() // _ROW - 1, 1)
+        shades = colours()
+        align = Qt.AlignmentFlag
+        room = max(self.height() // _ROW_PIXELS - 1, 1)
         rows = sorted(sorted(self.rows, key=lambda row: -abs(row[2]))[:room], key=self.rows.index)
-        far, bar = QRectF(0, 0, 68, _ROW), QRectF(76, 0, self.width() - 78, _ROW)
+        far = QRectF(0, 0, 68, _ROW_PIXELS)
+        bar = QRectF(76, 0, self.width() - 78, _ROW_PIXELS)
         with QPainter(self) as painter:
             painter.setPen(QColor(shades.faint))
             painter.drawText(far, align.AlignRight | align.AlignVCenter, "Distance")
             painter.drawText(bar, align.AlignVCenter, "Share")
             for key, distance, share in rows:
-                far.translate(0, _ROW)
-                bar.translate(0, _ROW)
+                far.translate(0, _ROW_PIXELS)
+                bar.translate(0, _ROW_PIXELS)
                 paint_badge(painter, QPointF(RADIUS + 1, far.center().y()), key)
                 filled = bar.adjusted(0, 2, (min(abs(share), 1) - 1) * bar.width(), -2)
                 painter.fillRect(filled, translucent(source_colour(key), 0.55))

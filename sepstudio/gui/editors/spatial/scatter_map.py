@@ -12,13 +12,13 @@ from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
 from sepstudio.dsp.stereo_bins import StereoBins
+from sepstudio.editing.editors.spatial.display import MapDisplay
+from sepstudio.editing.marking import Marking
 from sepstudio.families.spatial.directions import ANGLES, scatter
 from sepstudio.families.spatial.maps import on_disc
 from sepstudio.features.position import Position, Source, pan_text, wrap_angle
 from sepstudio.gui.editors.spatial.bin_map import Spots
-from sepstudio.gui.editors.spatial.map_display import MapDisplay
 from sepstudio.gui.editors.spatial.source_map import SourceMap, angle_error
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.marker import Ghost, Marker
 from sepstudio.gui.views.plots.plot import pen, show_image
@@ -26,17 +26,18 @@ from sepstudio.project.plot_data import PlotData
 
 _HISTOGRAM_HEIGHT = 0.25
 _MARKER_RADIUS = 1.36
-_CROWDED = 6
+_CROWDED_DEGREES = 6
 _HALF_TURN = np.linspace(-45, 135, 91)
 
 
 class ScatterMap(SourceMap):
     """The left and right channels are the two diagonals, and the radius is the level in dB."""
 
-    plane, hint = "level", "Drag a ray, or draw round bins"
+    plane = "level"
+    hint = "Drag a ray, or draw round bins"
 
-    def __init__(self, studio: Studio, sight: MapDisplay) -> None:
-        super().__init__("Scatter plot of directions", studio, sight)
+    def __init__(self, display: MapDisplay, marking: Marking) -> None:
+        super().__init__("Scatter plot of directions", display, marking)
         self.make_plan()
         self.add_colour_bar("Density", relative=True)
         self.plotItem.layout.setContentsMargins(2, 9, 3, 9)
@@ -45,7 +46,7 @@ class ScatterMap(SourceMap):
         self.restyle()
 
     def show_analysis(self) -> None:
-        shades, maps = colours(), self.sight.maps
+        shades, maps = colours(), self.display.maps
         self.discard(self._scenery)
         self.picture.setVisible(maps is not None)
         self._trace(_HALF_TURN, 1.0, shades.line)
@@ -55,23 +56,23 @@ class ScatterMap(SourceMap):
         self._caption("Right 90°", _point(90, 1.08), (0, 1))
         self._caption("anti-phase", QPointF(-1.02, 0), (0, 0))
         if maps is not None:
-            show_image(self.picture, maps.scatter, self.sight.table, QRectF(-1, 0, 2, 1))
+            show_image(self.picture, maps.scatter, self.table, QRectF(-1, 0, 2, 1))
             inner = 1 - maps.threshold / maps.floor
             self._trace(_HALF_TURN, inner, shades.faint).setPen(pen(shades.faint, dashed=True))
             self._caption(f"{maps.threshold:g} dB", QPointF(inner, 0), (0.5, 0))
             self._caption("0 dB", QPointF(1, 0), (0.5, 0))
-            heights = 1 + _HISTOGRAM_HEIGHT * self.sight.brightened(np.sqrt(maps.angles))
+            heights = 1 + _HISTOGRAM_HEIGHT * self.display.brightened(np.sqrt(maps.angles))
             there_and_back = np.r_[ANGLES, ANGLES[::-1]], np.r_[heights, np.ones_like(heights)]
             self._trace(*there_and_back, shades.ramp[2]).setBrush(translucent(shades.ramp[2], 0.6))
         self.draw_sources()
 
     def map_numbers(self) -> PlotData:
-        """The points, with their levels below the loudest, and the histogram round the rim."""
-        assert self.sight.evidence is not None and self.sight.maps is not None
-        angle, level, count = scatter(self.sight.evidence.points)
+        """Return the points, with their levels below the loudest, and the angle histogram."""
+        assert self.display.evidence is not None and self.display.maps is not None
+        angle, level, count = scatter(self.display.evidence.points)
         return {
             "points": {"pan_degrees": angle, "level_db": level, "bins": count},
-            "histogram": {"pan_degrees": ANGLES, "height": self.sight.maps.angles},
+            "histogram": {"pan_degrees": ANGLES, "height": self.display.maps.angles},
         }
 
     def spots(self, bins: StereoBins) -> Spots:
@@ -90,13 +91,12 @@ class ScatterMap(SourceMap):
 
     @property
     def _levels(self) -> tuple[float, float]:
-        """In dB: the centre below the rim, and the rim itself."""
-        maps, evidence = self.sight.maps, self.sight.evidence
-        return (
-            (maps.floor, 20 * math.log10(evidence.loudest + 1e-30))
-            if maps and evidence
-            else (-1, 0)
-        )
+        """The level of the centre relative to the rim, and that of the rim itself, in dB."""
+        maps = self.display.maps
+        evidence = self.display.evidence
+        if maps is None or evidence is None:
+            return -1, 0
+        return maps.floor, 20 * math.log10(evidence.loudest + 1e-30)
 
     def _radius(self, level: np.ndarray | float) -> np.ndarray:
         floor, loudest = self._levels
@@ -115,9 +115,9 @@ class ScatterMap(SourceMap):
         self.keep(Marker(source.number, self.marker_place(source), selected))
 
     def draw_ghost(self, true: Position, found: Source | None) -> None:
-        """Unless the ghosts would lie on top of one another; the other map still shows them."""
+        """Ghosts that would lie on top of one another are left to the histogram."""
         angles = sorted(position.angle for position in self.markers.true_positions)
-        if all(b - a > 2 * _CROWDED for a, b in itertools.pairwise(angles)):
+        if all(b - a > 2 * _CROWDED_DEGREES for a, b in itertools.pairwise(angles)):
             error = f"{angle_error(true, found)} from true" if found else "missed"
             self.keep(Ghost(_point(true.angle, _MARKER_RADIUS), error, below=False))
 
@@ -139,9 +139,9 @@ class ScatterMap(SourceMap):
         last_on_ring: dict[int, float] = {}
         others = ((source.position, source.number) for source in self.markers.sources)
         for other, its_number in sorted({(position, number), *others}):
-            ring = next(
-                n for n in itertools.count() if other.angle - last_on_ring.get(n, -999) >= _CROWDED
-            )
+            ring = 0
+            while other.angle - last_on_ring.get(ring, -math.inf) < _CROWDED_DEGREES:
+                ring += 1
             last_on_ring[ring] = other.angle
             if (other, its_number) == (position, number):
                 break
@@ -170,8 +170,8 @@ class ScatterMap(SourceMap):
         angle = self.position_at(point, Position(45)).angle
         words = f"pan {pan_text(angle)} ({angle:.1f}°)"
         radius = math.hypot(point.x(), point.y())
-        if self.sight.maps is not None and radius <= 1:
-            words += f"   {self.sight.maps.floor * (1 - radius):.0f} dB"
+        if self.display.maps is not None and radius <= 1:
+            words += f"   {self.display.maps.floor * (1 - radius):.0f} dB"
         return words
 
     def _frame(self) -> None:

@@ -5,29 +5,34 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QStackedWidget, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QSlider, QStackedWidget, QWidget, QWidgetAction
 
-from sepstudio.gui.editors.spatial.map_display import MapDisplay
+from sepstudio.editing.editors.spatial.display import MOST_CONTRAST
 from sepstudio.gui.editors.spatial.source_map import HINT, SourceMap
 from sepstudio.gui.menus import refill
+from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import icon_button, menu_button
-from sepstudio.gui.views.controls.labels import Elided
+from sepstudio.gui.views.controls.labels import Elided, plain
 from sepstudio.gui.views.controls.layouts import stack
 
 _UNEXPLAINED = "Only the unexplained (U)"
 
 
 class Slot(QWidget):
-    def __init__(
-        self, plot: SourceMap, sight: MapDisplay, fill: Callable[[Slot, QMenu], None]
-    ) -> None:
+    def __init__(self, plot: SourceMap, list_views: Callable[[Slot, QMenu], None]) -> None:
         super().__init__()
-        self.plot, self._sight, menu = plot, sight, QMenu(self)
-        menu.aboutToShow.connect(partial(refill, menu, partial(fill, self)))
+        self.plot = plot
+        self._display = display = plot.display
+        self._list_views = list_views
+        menu = QMenu(self)
+        menu.aboutToShow.connect(partial(refill, menu, self._fill_menu))
         self.title = menu_button("", menu, style="QToolButton { font-weight: bold }")
         self.title.setToolTip("Another view of the same bins, or more contrast")
-        self._hint, self._holder, header = Elided(), QStackedWidget(), QHBoxLayout()
+        self._holder = QStackedWidget()
+        self._hint = Elided()
         self._hint.setToolTip(HINT)
+        header = QHBoxLayout()
         header.addWidget(self.title)
         header.addSpacing(4)
         header.addWidget(self._hint, 1)
@@ -35,7 +40,7 @@ class Slot(QWidget):
             icon_button("camera-outline", "Save picture", lambda: self.plot.request_saving())
         )
         stack(self, header, self._holder)
-        sight.changed.connect(self._show_hint)
+        plot.markers.graph.watch(lambda: display.only_unexplained, self._show_hint)
         self.show_map(plot)
 
     def show_map(self, plot: SourceMap) -> None:
@@ -46,5 +51,29 @@ class Slot(QWidget):
         self.title.setAccessibleName(f"{plot.accessibleName()}: choose another view")
         self._show_hint()
 
+    def _fill_menu(self, menu: QMenu) -> None:
+        self._list_views(self, menu)
+        menu.addSeparator()
+        only = menu.addAction("Only the unexplained\tU", self._display.toggle_unexplained)
+        having(only, checkable=True, checked=self._display.only_unexplained)
+        contrast = QWidgetAction(menu)
+        contrast.setDefaultWidget(self._contrast_slider())
+        menu.addAction(contrast)
+        menu.addSeparator()
+        menu.addAction("Fill the window, or come back\tF", self.plot.request_filling)
+
+    def _contrast_slider(self) -> QWidget:
+        slider = having(QSlider(Qt.Orientation.Horizontal), maximum=MOST_CONTRAST, pageStep=2)
+        slider.setAccessibleName("Contrast")
+        slider.setToolTip("Also [ and ], or the wheel with Ctrl")
+        slider.setValue(self._display.contrast)
+        slider.valueChanged.connect(self._display.set_contrast)
+        panel = QWidget()
+        row = QHBoxLayout(panel)
+        row.setContentsMargins(28, 4, 12, 4)
+        row.addWidget(plain("Contrast"))
+        row.addWidget(slider, 1)
+        return panel
+
     def _show_hint(self) -> None:
-        self._hint.setText(_UNEXPLAINED if self._sight.only_unexplained else self.plot.hint)
+        self._hint.setText(_UNEXPLAINED if self._display.only_unexplained else self.plot.hint)

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainterPath
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
-from sepstudio.features.position import WIDEST, Position, Source, fold_angle, pair_up
+from sepstudio.editing.editors.spatial.display import MapDisplay
+from sepstudio.editing.edits.sources import moved, with_width
+from sepstudio.editing.marking import Marking
+from sepstudio.features.position import Position, Source, fold_angle, pair_up
 from sepstudio.gui.editors.spatial.bin_map import BinMap
-from sepstudio.gui.editors.spatial.map_display import MapDisplay
-from sepstudio.gui.editors.spatial.markers import moved
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import source_colour, translucent
 from sepstudio.gui.views.plots.marker import RADIUS, Handle, Marker, Offer, untangle
 from sepstudio.gui.views.plots.plot import pen
-from sepstudio.gui.views.plots.selection_menu import list_selection_commands, selection_key
+from sepstudio.gui.views.plots.selection_menu import selection_key
 from sepstudio.project.plot_data import Columns, PlotData
 
 HINT = (
@@ -46,63 +45,57 @@ class SourceMap(BinMap):
 
     shows_delay = False
     source_menu_wanted = Signal(object)
-    """With a menu, for more commands on the selected source."""
+    """Asks to add the further commands for the selected source to this menu."""
+    lasso_menu_wanted = Signal(object)
+    """Asks to add the commands for the selected bins to this menu."""
 
-    def __init__(self, name: str, studio: Studio, sight: MapDisplay, **axes: pg.AxisItem) -> None:
-        self._requests = studio.stem_requests
-        super().__init__(name, studio, sight, **axes)
-        self.stems, self._studio = studio.stems, studio
+    def __init__(
+        self, name: str, display: MapDisplay, marking: Marking, **axes: pg.AxisItem
+    ) -> None:
+        super().__init__(name, display, marking, **axes)
         self.drawn: list[QGraphicsItem] = []
-        self._own: dict[int, list[QGraphicsItem]] = {}
+        self._items_by_number: dict[int, list[QGraphicsItem]] = {}
         self._gesture: object = None
         self._part: Part = None
         self._in_hand: tuple[int, int] | None = None
+        """The number of a source, and the index of its handle that was last taken."""
         self._offset = QPointF()
         self._nudging = object()
-        document = studio.document
-        for changed in (
-            document.changed,
-            document.focus_changed,
-            document.truth_changed,
-            self.stems.selected_changed,
-            self.stems.held_changed,
-            sight.offered,
-        ):
-            changed.connect(self.draw_sources)
+        display.markers_changed.connect(self.draw_sources)
 
     def place(self, position: Position) -> QPointF:
-        """Where a marker at that position goes."""
+        """Return where a marker at that position goes."""
         raise NotImplementedError
 
     def position_at(self, point: QPointF, near: Position) -> Position:
-        """The inverse of `place`. What the map does not show is taken from `near`."""
+        """Return the position at a point. What the map does not show is taken from `near`."""
         raise NotImplementedError
 
     def reach(self, source: Source, width: float) -> QPainterPath:
-        """What shows a width."""
+        """Return the shape that shows a source's width."""
         raise NotImplementedError
 
     def edges(self, source: Source, width: float) -> list[QLineF]:
-        """Where a width is grabbed."""
+        """Return the lines at which a source's width is grabbed."""
         raise NotImplementedError
 
     def draw_source(self, source: Source, selected: bool) -> None:
-        """Its marker, through `keep`."""
+        """Draw a source's marker, and `keep` it."""
         raise NotImplementedError
 
     def marker_place(self, source: Source) -> QPointF:
         return self.place(source.position)
 
     def lines(self, source: Source) -> list[QLineF]:
-        """Where else than at its marker it is grabbed."""
+        """Return the lines at which a source is grabbed, besides at its marker."""
         return []
 
     def handles(self, source: Source) -> list[QPointF]:
-        """The points of it that are dragged by themselves."""
+        """Return the points of a source that are dragged by themselves."""
         return []
 
     def with_handle(self, source: Source, index: int, point: QPointF) -> tuple[Source, str]:
-        """With one of them moved there, and the verb for that."""
+        """Return the source with a handle moved to a point, and the verb for that edit."""
         raise NotImplementedError
 
     def width_at(self, source: Source, point: QPointF) -> float:
@@ -113,48 +106,52 @@ class SourceMap(BinMap):
         return moved(source, Position(round(angle, 3), round(delay, 3)))
 
     def draw_ghost(self, true: Position, found: Source | None) -> None:
-        """A true position, with the error of the source that stands for it."""
+        """Draw a true position, with the error of the source that stands for it."""
 
     @property
     def handle(self) -> int | None:
-        """The one of the selected source's that was last taken, which the keys act on."""
-        source, held = self.markers.selected, self._in_hand
-        usable = (
-            source and held and held[0] == source.number and held[1] < len(self.handles(source))
-        )
-        return held[1] if held and usable else None
+        """The index of the selected source's handle that the keys act on, if it has one."""
+        source = self.markers.selected
+        if source is None or self._in_hand is None:
+            return None
+        number, index = self._in_hand
+        return index if number == source.number and index < len(self.handles(source)) else None
 
     def take(self, index: int | None) -> None:
+        """Take a handle of the selected source. The index goes round at the ends."""
         source = self.markers.selected
-        count = len(self.handles(source)) if source else 0
-        taking = source and count and index is not None
-        self._in_hand = (source.number, (index or 0) % count) if source and taking else None
+        self._in_hand = None
+        if source is not None and index is not None and self.handles(source):
+            self._in_hand = (source.number, index % len(self.handles(source)))
         self.draw_sources()
 
     def grab_handle(self, gesture: object) -> None:
-        """The press that is under way goes on as a drag of the handle in hand."""
+        """Let the press that is under way go on as a drag of the handle in hand."""
         if self.handle is not None:
             self._gesture, self._part, self._offset = gesture, self.handle, QPointF()
 
     def draw_sources(self) -> None:
-        """During a drag, only the dragged one is drawn anew."""
-        sources, truth, held = self.markers.sources, self.markers.true_positions, self.stems.held
-        if held is not None and not self.isVisible():
+        """Draw the markers. During a drag, the others than the dragged one stay as they are."""
+        if not self.isVisible():
             return
-        kept = {number: own for number, own in self._own.items() if held not in (None, number)}
+        sources = self.markers.sources
+        truth = self.markers.true_positions
+        held = self.markers.held
+        kept = {n: own for n, own in self._items_by_number.items() if held not in (None, n)}
         staying = [item for own in kept.values() for item in own]
         self.discard([item for item in self.drawn if item not in staying])
-        self.drawn, self._own = staying, kept
+        self.drawn = staying
+        self._items_by_number = kept
         nearest = pair_up(truth, sources) if truth else {}
         for index, position in enumerate(truth):
             self.draw_ghost(position, sources[nearest[index]] if index in nearest else None)
-        for position in self.sight.candidates:
+        for position in self.display.candidates:
             self.keep(Offer(self.place(position)))
         for source in sources:
             if source.number not in kept:
                 first = len(self.drawn)
-                self._draw_whole(source, source.number == self.stems.selected_key)
-                self._own[source.number] = self.drawn[first:]
+                self._draw_whole(source, source == self.markers.selected)
+                self._items_by_number[source.number] = self.drawn[first:]
         if self.shows_delay or truth:
             untangle(self.drawn, self.to_pixel)
 
@@ -188,7 +185,7 @@ class SourceMap(BinMap):
         if (offered := self._offered_at(event.position())) and not self._on_a_marker(event):
             self._add(offered)
             return
-        self.stems.select(source.number if source else None)
+        self.markers.select(source.number if source else None)
         if source is None:
             super().press(point, event)
             return
@@ -203,13 +200,13 @@ class SourceMap(BinMap):
         if source is None or self._gesture is None:
             super().drag(start, point, event)
             return
-        self.stems.hold(source.number)
+        self.markers.hold(source.number)
         if isinstance(self._part, int):
             if self._part < len(self.handles(source)):
                 self.markers.change(*self.with_handle(source, self._part, point), self._gesture)
         elif self._part == EDGE:
-            width = min(max(round(self.width_at(source, point), 1), 0.5), WIDEST)
-            self.markers.change(replace(source, width=width), "Set width of", self._gesture)
+            widened = with_width(source, self.width_at(source, point))
+            self.markers.change(widened, "Set width of", self._gesture)
         else:
             position = self._snapped(self.position_at(point + self._offset, source.position), event)
             self.markers.change(moved(source, position), "Move", self._gesture)
@@ -217,7 +214,7 @@ class SourceMap(BinMap):
     def release(self, point: QPointF, dragged: bool) -> None:
         super().release(point, dragged)
         self._gesture = None
-        self.stems.hold(None)
+        self.markers.hold(None)
 
     def double_click(self, point: QPointF, event: QMouseEvent) -> None:
         if self._on_a_marker(event) or not self.box.viewRect().contains(point):
@@ -238,24 +235,24 @@ class SourceMap(BinMap):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         source, key = self.markers.selected, event.key()
-        if self._studio.marking.lasso and selection_key(self._studio.marking, event):
+        if self.marking.lasso and selection_key(self.marking, event):
             return
         if Qt.Key.Key_1 <= key <= Qt.Key.Key_9:
-            self.stems.select(key - Qt.Key.Key_0)
+            self.markers.select(key - Qt.Key.Key_0)
         elif source is not None and key in _NUDGES:
             far = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
             across, up = _NUDGES[Qt.Key(key)]
             nudged = self.nudged(source, far * across, far * up, event)
             self.markers.change(nudged, "Nudge", (self._nudging, source.number))
         elif source is not None and key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
-            self.stems.remove_selected()
+            self.markers.remove_selected()
         elif source is not None and key == Qt.Key.Key_W:
-            self.stems.toggle_width()
+            self.markers.toggle_width()
         else:
             event.ignore()
 
     def numbers(self) -> PlotData:
-        """The map without the lit bins, and the markers."""
+        """Return the map without the lit bins, and the markers."""
         if not self.picture.isVisible():
             return {}
         sources = self.markers.sources
@@ -272,25 +269,22 @@ class SourceMap(BinMap):
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
         source, _ = self.under(pixel)
         if source is None:
-            if self._studio.marking.lasso:
-                list_selection_commands(menu, self._studio.marking, self._studio.brushing)
+            if self.marking.lasso:
+                self.lasso_menu_wanted.emit(menu)
             position = self.position_at(self.to_data(pixel), Position(45))
             menu.addAction("Add a source here", lambda: self.markers.add(Source(*position)))
         else:
-            self.stems.select(source.number)
+            self.markers.select(source.number)
             snapped = moved(source, self._nearest_peak(source.position))
             menu.addAction("Snap to the nearest peak", lambda: self.markers.change(snapped))
             width = "Remove the width" if source.width else "Give it a width"
-            menu.addAction(width, self.stems.toggle_width)
+            menu.addAction(width, self.markers.toggle_width)
             self.source_menu_wanted.emit(menu)
-            menu.addSeparator()
-            self.stems.select(source.number)
-            self._requests.fill_menu.emit(menu)
         menu.addSeparator()
         super().fill_menu(menu, pixel)
 
     def under(self, pixel: QPointF) -> tuple[Source | None, Part]:
-        """The source at a pixel, and the part of it."""
+        """Return the source at a pixel, and the part of it that is there."""
         chosen = self.markers.selected
         sources = sorted(self.markers.sources, key=lambda source: source != chosen)
         for source in sources:
@@ -312,12 +306,12 @@ class SourceMap(BinMap):
         self.markers.add(Source(*position), self._gesture)
 
     def _drop_lasso(self) -> None:
-        """The spectrogram then shows the sources again."""
-        if self._studio.marking.lasso:
-            self._studio.marking.select(None)
+        """Without a lasso, the spectrogram shows the sources again."""
+        if self.marking.lasso:
+            self.marking.select(None)
 
     def _offered_at(self, pixel: QPointF) -> Position | None:
-        near = (p for p in self.sight.candidates if self._within(self.place(p), pixel))
+        near = (p for p in self.display.candidates if self._within(self.place(p), pixel))
         return next(near, None)
 
     def _snapped(self, position: Position, event: QMouseEvent) -> Position:
@@ -338,7 +332,7 @@ class SourceMap(BinMap):
         return any(self._on_marker(source, event.position()) for source in self.markers.sources)
 
     def _touches(self, source: Source, pixel: QPointF) -> bool:
-        """At its marker, at the badge beside that, or on its lines."""
+        """Whether a pixel is on a source's marker, on the badge beside that, or on its lines."""
         badges = (m for m in self.drawn if isinstance(m, Marker) and m.number == source.number)
         on_badge = any(self._within(m.pos(), pixel - m.beside) for m in badges)
         return on_badge or self._on_marker(source, pixel) or self._on(self.lines(source), pixel)

@@ -17,7 +17,8 @@ class Stepper(QWidget):
 
     def __init__(self, replay: Replay, parent: QWidget) -> None:
         super().__init__(parent)
-        self._replay, self.label = replay, plain()
+        self._replay = replay
+        self.label = plain()
         self.slider = having(QSlider(Qt.Orientation.Horizontal), accessibleName="Iteration")
         self.slider.setToolTip("Hear and see the fit as it was after so many iterations")
         row = QHBoxLayout(self)

@@ -5,77 +5,68 @@ from __future__ import annotations
 import contextlib
 import itertools
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainterPath, QPolygonF
 from PySide6.QtWidgets import QMenu
 
-from sepstudio.dsp.picture import Picture, Viewport, draw
-from sepstudio.dsp.scales import MEL
 from sepstudio.dsp.stereo_bins import StereoBins
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.audition import Audition
+from sepstudio.editing.derived import Derived
+from sepstudio.editing.editors.spatial.display import MapDisplay
+from sepstudio.editing.editors.spatial.pan_by_time import PanHeights
+from sepstudio.editing.edits.sources import panned, with_point_moved, without_point
+from sepstudio.editing.marking import Marking
 from sepstudio.editing.viewpoint import Viewpoint
-from sepstudio.families.spatial.pan_views import pan_by_time
-from sepstudio.families.spatial.unexplained import far_from, votes_of
-from sepstudio.features.position import MOST_POINTS, Position, Source, fold_angle, pan_text
-from sepstudio.gui.editors.spatial.bin_map import Spots
-from sepstudio.gui.editors.spatial.map_display import MapDisplay
-from sepstudio.gui.editors.spatial.markers import PAN_TICKS, PANS_SHOWN, panned
+from sepstudio.features.position import Position, Source, fold_angle, pan_text
+from sepstudio.gui.editors.spatial.bin_map import PAN_TICKS, PANS_SHOWN, Spots
 from sepstudio.gui.editors.spatial.source_map import SourceMap
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, source_colour
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import pen, show_image
 from sepstudio.gui.views.plots.time_axis import TimeAxis
-from sepstudio.progress import Progress
-
-_COLUMNS, _ROWS, _HIGHEST = 480, 400, 12_000
-# In seconds: the least between two points of a path.
-_APART = 0.01
+from sepstudio.gui.visibility import want_while_visible
 
 
 class TimeMap(SourceMap):
     """A marker is a line along time. Its points are its handles, and a double-click adds one."""
 
-    plane, hint = "time", "Double-click a line to bend it"
+    plane = "time"
+    hint = "Double-click a line to bend it"
 
-    def __init__(self, studio: Studio, sight: MapDisplay, viewpoint: Viewpoint) -> None:
-        super().__init__("Pan against time", studio, sight, bottom=TimeAxis())
-        self._viewpoint, self._audition = viewpoint, studio.audition
+    def __init__(
+        self,
+        display: MapDisplay,
+        marking: Marking,
+        heights: Derived[PanHeights],
+        viewpoint: Viewpoint,
+        audition: Audition,
+    ) -> None:
+        super().__init__("Pan against time", display, marking, bottom=TimeAxis())
+        self._heights = heights
+        self._viewpoint = viewpoint
+        self._audition = audition
         self.quantities = {"bottom": "Time (s)", "left": "Pan (°)", "bar": "Height"}
         self.label_axes(left="Pan")
         self.plotItem.getAxis("left").setTicks([PAN_TICKS])
         self.add_colour_bar("Share of the moment", relative=True)
         self.box.invertY()
-        self._playhead = pg.InfiniteLine(studio.audition.seconds)
+        self._playhead = pg.InfiniteLine(audition.seconds)
         self.box.addItem(self._playhead, ignoreBounds=True)
-        self._drawing, self._asked = studio.scheduler.queue(Priority.PICTURE), object()
-        self._drawn: Picture | None = None
-        """Only the worker reads and writes it."""
-        self._heights: tuple[np.ndarray, QRectF] | None = None
-        self._settling = QTimer(self, singleShot=True, interval=40)
-        self._settling.timeout.connect(self._draw)
-        viewpoint.changed.connect(self.show_analysis)
-        viewpoint.changed.connect(self.show_bins)
-        studio.audition.moved.connect(self._playhead.setValue)
-        studio.document.opened.connect(self._forget)
+        viewpoint.changed.connect(self._follow_viewpoint)
+        heights.changed.connect(self._show_heights)
+        audition.moved.connect(self._playhead.setValue)
+        want_while_visible(self, heights)
         self.box.sigResized.connect(self.draw_sources)
         self.restyle()
 
     def show_analysis(self) -> None:
         self._playhead.setPen(pen(colours().text))
         self.box.setRange(xRange=self._viewpoint.time, yRange=PANS_SHOWN)
-        self._show_heights(self._heights if self.sight.maps else None)
-        if not self._settling.isActive():
-            self._settling.start()
+        self._show_heights()
         self.draw_sources()
-
-    def showEvent(self, event: object) -> None:
-        super().showEvent(event)
-        self._settling.start()
 
     @contextlib.contextmanager
     def posing(self) -> Iterator[None]:
@@ -111,13 +102,11 @@ class TimeMap(SourceMap):
         return QPointF(self.box.viewRect().center().x(), fold_angle(position.angle))
 
     def marker_place(self, source: Source) -> QPointF:
-        """Clear of a path's points. Still ones are near the left, each beyond the one before."""
+        """A marker keeps clear of its path's points. Still ones are staggered from the left."""
         if source.path and (lines := self.lines(source)):
             return max(lines, key=QLineF.dx).center()
-        view, index = (
-            self.box.viewRect(),
-            sum(s.number < source.number for s in self.markers.sources),
-        )
+        view = self.box.viewRect()
+        index = sum(other.number < source.number for other in self.markers.sources)
         seconds = view.x() + view.width() * RADIUS * (3 + 2.2 * index) / max(self.box.width(), 1)
         return QPointF(seconds, fold_angle(float(source.angle_at(seconds))))
 
@@ -125,13 +114,8 @@ class TimeMap(SourceMap):
         return [QPointF(seconds, fold_angle(angle)) for seconds, angle in source.path]
 
     def with_handle(self, source: Source, index: int, point: QPointF) -> tuple[Source, str]:
-        """A point stays between its neighbours."""
-        path = list(source.path)
-        first = path[index - 1][0] + _APART if index else 0
-        last = path[index + 1][0] - _APART if index + 1 < len(path) else self.markers.duration
-        seconds = round(min(max(point.x(), first), last), 3) if first <= last else path[index][0]
-        path[index] = (seconds, round(panned(point.y(), path[index][1]), 2))
-        return replace(source, path=tuple(path)), "Move a point of"
+        bent = with_point_moved(source, index, point.x(), point.y(), self.markers.duration)
+        return bent, "Move a point of"
 
     def lines(self, source: Source) -> list[QLineF]:
         return [QLineF(*ends) for ends in itertools.pairwise(self._corners(source))]
@@ -151,7 +135,7 @@ class TimeMap(SourceMap):
         return path
 
     def nudged(self, source: Source, across: float, up: float, event: QKeyEvent) -> Source:
-        """The point in hand, or else the whole line."""
+        """Nudge the point in hand, or else the whole line."""
         if self.handle is None:
             return super().nudged(source, -up, 0, event)
         by = QPointF(across * self.box.viewRect().width() / 400, -0.2 * up)
@@ -193,70 +177,29 @@ class TimeMap(SourceMap):
         return f"{point.x():.3f} s   pan {pan_text(angle)} ({angle:.1f}°)"
 
     def _corners(self, source: Source) -> list[QPointF]:
-        """Those in view, and where the line leaves that."""
+        """Return the points of a path that are in view, and those at which it leaves the view."""
         first, last = self._viewpoint.time
         times = [first, *(t for t, _ in source.path if first < t < last), last]
         angles = source.angle_at(np.array(times)).tolist()
         return [QPointF(t, fold_angle(angle)) for t, angle in zip(times, angles, strict=True)]
 
     def _add_point(self, source: Source, seconds: float, gesture: object = None) -> None:
-        """A source that stood still also gets one at each end."""
-        ends = ((0.0, source.angle), (round(self.markers.duration, 3), source.angle))
-        seconds, path = round(min(max(seconds, 0), ends[1][0]), 3), source.path or ends
-        if len(path) >= MOST_POINTS:
-            self.refuse(f"A path can have at most {MOST_POINTS} points.")
-            return
-        if all(abs(seconds - other) >= _APART for other, _ in path):
-            path = tuple(sorted((*path, (seconds, round(float(source.angle_at(seconds)), 2)))))
-        self.stems.select(source.number)
-        self.markers.change(replace(source, path=path), "Add a point to", gesture)
-        self.take(int(np.argmin([abs(seconds - other) for other, _ in path])))
+        index = self.markers.add_point(source, seconds, gesture)
+        if index is not None:
+            self.take(index)
 
     def _remove_point(self, source: Source, index: int) -> None:
-        """With one point left, the source stands still there."""
-        path = (*source.path[:index], *source.path[index + 1 :])
-        left = replace(source, angle=path[0][1], path=path if path[1:] else ())
-        self.markers.change(left, "Delete a point of")
+        self.markers.change(without_point(source, index), "Delete a point of")
         self.take(max(index - 1, 0))
 
-    def _forget(self) -> None:
-        self._drawing.cancel()
-        self._drawn = self._heights = self._asked = None
+    def _follow_viewpoint(self) -> None:
+        self.show_analysis()
+        self.show_bins()
 
-    def _draw(self) -> None:
-        found = self.markers.analysis
-        left_out = self.markers.sources if self.sight.only_unexplained else ()
-        asked = (found, self._viewpoint.time, left_out)
-        if found is None or not self.isVisible() or asked == self._asked:
-            return
-        same = isinstance(self._asked, tuple) and self._asked[:2] == asked[:2]
-        self._asked, rate = asked, found.clip.rate
-        first, last = self._viewpoint.time
-        top = float(MEL.from_hz(min(0.45 * rate, _HIGHEST)))
-        view = Viewport(round(first * rate), round(last * rate), 0, top, MEL, _COLUMNS, _ROWS)
-        area = QRectF(first, -0.25, last - first, 90.5)
-
-        def heights(picture: Picture) -> tuple[np.ndarray, QRectF]:
-            shown = picture.bins.level > picture.bins.level.max() + found.evidence.threshold
-            if left_out:
-                votes = votes_of(picture.bins.where(shown))
-                shown[shown] = far_from(left_out, votes, rate, found.scene.spread)
-            return pan_by_time(picture.bins, shown, panned=found.scene.kind == "panned").T, area
-
-        def work(progress: Progress) -> tuple[np.ndarray, QRectF]:
-            picture = self._drawn
-            if not (same and picture and picture.viewport == view):
-                self._drawn = None
-                drafts = Progress(progress.report, lambda draft: progress.show(heights(draft)))
-                picture = draw(found.clip.samples, found.transform, view, None, drafts)
-                self._drawn = picture
-            return heights(picture)
-
-        show = self._show_heights
-        self._drawing.submit("Drawing", work, show, draft=show, interrupt=not same)
-
-    def _show_heights(self, drawn: tuple[np.ndarray, QRectF] | None) -> None:
-        self._heights = drawn
+    def _show_heights(self) -> None:
+        drawn = self._heights.value
         self.picture.setVisible(drawn is not None)
         if drawn is not None:
-            show_image(self.picture, drawn[0], self.sight.table, drawn[1])
+            first, last = drawn.seconds
+            area = QRectF(first, -0.25, last - first, 90.5)
+            show_image(self.picture, drawn.heights, self.table, area)
