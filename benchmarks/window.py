@@ -281,7 +281,7 @@ def reopen(data: Path) -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as player:
         window, path = open_window(Path(folder)), Path(folder) / "sound.wav"
-        studio, files = window.studio, window.project_files
+        studio = window.studio
         for title, (samples, rate) in sounds.items():
             soundfile.write(path, samples.T, rate, "FLOAT")
             window.open(path)
@@ -291,10 +291,10 @@ def reopen(data: Path) -> None:
                 studio.marking.say(number)
             studio.runner.separate()
             settle(window)
-            files.path = path.with_name(f"{title}.sepstudio")
-            files.save()
+            project = path.with_name(f"{title}.sepstudio")
+            studio.projects.save(project)
             before, began = studio.results.run, time.perf_counter()
-            window.open(files.path)
+            window.open(project)
             until(lambda before=before: studio.results.run not in (None, before))
             until(player.submit(studio.results.leaves.heard.read, 0, 4096).done)
             rows.append([title, time.perf_counter() - began])

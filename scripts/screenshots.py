@@ -138,7 +138,7 @@ def main() -> None:
         window.studio.marking.select(Area.box(2.9, 3.9, 300, 1500))
         window.studio.marking.say(2, negated=True)
         shoot(window, "marks")
-        window.project_files.count_as_given()
+        window.studio.work.count_as_given()
         experiments(window)
         linked_views(window, Path(home))
         window.shut_down()

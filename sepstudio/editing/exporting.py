@@ -5,44 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
 
 from sepstudio.core.leaves import store_all
 from sepstudio.editing.document import Document
+from sepstudio.editing.job_group import JobGroup
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
+from sepstudio.editing.scheduler import Priority
 from sepstudio.errors import SepStudioError
+from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
+from sepstudio.project.export import export_mixture, mixture_paths
 from sepstudio.project.export_names import recording_name
 from sepstudio.project.export_plan import ExportContext, ExportPlan, plan_export, write_export
 from sepstudio.project.export_request import ExportRequest
+from sepstudio.project.plot_data import PlotData, write_plot_data
 from sepstudio.text import listed
-
-T = TypeVar("T")
 
 # The part of the progress bar that separating takes, when an export has to separate first.
 _SEPARATING_FRACTION = 0.6
-
-
-class QueueingWorker(Protocol):
-    """Does long work in the background, and can let a job wait for the earlier ones."""
-
-    @property
-    def busy(self) -> bool:
-        """Return whether a job has yet to call back."""
-
-    def submit(
-        self,
-        label: str,
-        work: Callable[[Progress], T],
-        done: Callable[[T], None],
-        *,
-        draft: Callable[[Any], None] | None = None,
-        failed: Callable[[str], None] | None = None,
-        queue: bool = False,
-    ) -> None:
-        """Run `work`, then call `done` with its result or `failed` with a sentence."""
 
 
 class Exporting:
@@ -57,21 +39,17 @@ class Exporting:
         results: Results,
         runner: Runner,
         notices: Notices,
-        new_worker: Callable[[Callable[[], None]], QueueingWorker],
+        activity: JobGroup,
         show_folder: Callable[[Path], None],
     ) -> None:
-        """Start with an empty queue.
-
-        `new_worker` is given a function to call when the user cancels the worker's jobs.
-        `show_folder` opens a folder in the system's file manager.
-        """
+        """`show_folder` opens a folder in the system's file manager."""
         self._document = document
         self._results = results
         self._runner = runner
         self._notices = notices
         self._show_folder = show_folder
         self._queued: list[list[Path]] = []
-        self.worker = new_worker(self._report_cancelled)
+        self.queue = activity.queue(Priority.ERRAND, self._report_cancelled)
         self.failures = 0
         """How many exports have failed or been cancelled."""
 
@@ -103,9 +81,30 @@ class Exporting:
             store_all(run.fits, progress.part(separating, separating))
             return write_export(plan, run.leaves, folder, progress.part(separating, 1))
 
-        self.enqueue(plan.paths(folder), work, show_draft)
+        self._enqueue(plan.paths(folder), work, show_draft)
 
-    def enqueue(
+    def export_mixture(self, recording: Recording, folder: Path) -> None:
+        """Queue the writing of a mixture and its true sources."""
+        self._enqueue(mixture_paths(recording, folder), partial(export_mixture, recording, folder))
+
+    def export_plot_data(self, data: PlotData, path: Path) -> None:
+        def work(progress: Progress) -> list[str]:
+            write_plot_data(path, data, progress)
+            return []
+
+        self._enqueue([path], work)
+
+    def write_now(self, path: Path, write: Callable[[], None], notes: Sequence[str] = ()) -> bool:
+        """Write a small file at once, ahead of the queue, and return whether that succeeded."""
+        try:
+            write()
+        except SepStudioError as error:
+            self._report_failure([path], f"Exporting failed: {error}.")
+            return False
+        self._report_written([path], notes)
+        return True
+
+    def _enqueue(
         self,
         paths: list[Path],
         work: Callable[[Progress], list[str]],
@@ -122,17 +121,7 @@ class Exporting:
             self._report_failure(paths, reason)
 
         self._queued.append(paths)
-        self.worker.submit("Exporting", work, done, draft=show_draft, failed=failed, queue=True)
-
-    def write_now(self, path: Path, write: Callable[[], None], notes: Sequence[str] = ()) -> bool:
-        """Write a small file at once, ahead of the queue, and return whether that succeeded."""
-        try:
-            write()
-        except SepStudioError as error:
-            self._report_failure([path], f"Exporting failed: {error}.")
-            return False
-        self._report_written([path], notes)
-        return True
+        self.queue.submit("Exporting", work, done, draft=show_draft, failed=failed, queue=True)
 
     def _report_cancelled(self) -> None:
         exports = listed([_describe(paths) for paths in self._queued])

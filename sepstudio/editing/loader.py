@@ -25,6 +25,11 @@ from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
 from sepstudio.project.state import State
 
+MayReplace = Callable[[], bool]
+"""This is asked once a recording has loaded, since the user may have worked on meanwhile."""
+AskToReplace = Callable[[], MayReplace | None]
+"""This is asked before loading. It returns None if the user wants to keep what is open."""
+
 
 class Loader:
     """Reads recordings, and puts them into the document."""
@@ -43,7 +48,7 @@ class Loader:
         load: Callable[[Progress], Recording],
         state: State | None = None,
         then: Callable[[], None] | None = None,
-        may_replace: Callable[[], bool] = lambda: True,
+        may_replace: MayReplace = lambda: True,
         path: Path | None = None,
     ) -> None:
         """Call `load` in the background, open its recording, and call `then`.

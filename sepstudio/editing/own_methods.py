@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sepstudio.core import plugins
 from sepstudio.core.registry import METHODS, method_named
 from sepstudio.core.settings import AUTO
 from sepstudio.editing.document import Document
+from sepstudio.editing.finder import Finder
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.restorer import Restorer
 from sepstudio.editing.runs import Runs
@@ -19,14 +21,37 @@ from sepstudio.text import listed
 _EARLIER_CODE = " (earlier code)"
 
 
+@dataclass(frozen=True)
+class LoadOutcome:
+    """What came of running some of the user's files."""
+
+    paths: tuple[Path, ...]
+    method_names: list[str]
+    failures: list[str]
+    """There is a sentence for each file that failed."""
+
+
+def run_files(paths: Sequence[Path]) -> LoadOutcome:
+    """Run the files, so that what they define is registered. This needs no workbench."""
+    names: list[str] = []
+    failures = []
+    for path in paths:
+        try:
+            names += [method.name for method in plugins.load(path)]
+        except SepStudioError as error:
+            failures.append(f"Not loaded: {error}.")
+    return LoadOutcome(tuple(paths), names, failures)
+
+
 class OwnMethods:
     """The user's Python files. They are forgotten on quitting, so none is ever loaded unasked."""
 
     def __init__(
-        self, document: Document, runs: Runs, restorer: Restorer, notices: Notices
+        self, document: Document, runs: Runs, finder: Finder, restorer: Restorer, notices: Notices
     ) -> None:
         self._document = document
         self._runs = runs
+        self._finder = finder
         self._restorer = restorer
         self._notices = notices
         self.files: list[Path] = []
@@ -37,22 +62,32 @@ class OwnMethods:
 
     def load(self, paths: Sequence[Path]) -> list[str]:
         """Run the files, tell the user how that went, and return the names of their methods."""
-        self.files += [path for path in paths if path not in self.files]
-        names: list[str] = []
-        failures = []
-        for path in paths:
-            try:
-                names += [method.name for method in plugins.load(path)]
-            except SepStudioError as error:
-                failures.append(f"Not loaded: {error}.")
-        if failures:
-            notice = Notice(" ".join(failures), "error", ("Reload", self.reload), lasting=True)
+        outcome = run_files(paths)
+        self.take_outcome(outcome)
+        return outcome.method_names
+
+    def load_and_choose(self, paths: Sequence[Path]) -> None:
+        """Load the files and choose their first method, unless what is open was waiting for one."""
+        settings = self._document.split.settings
+        was_waiting = settings.method not in (AUTO, *METHODS)
+        names = self.load(paths)
+        if not names or was_waiting or settings.method in names:
+            return
+        if self._document.recording and not self._finder.obstacle(METHODS[names[0]]):
+            self._finder.change_settings("Set method", replace(settings, method=names[0]))
+
+    def take_outcome(self, outcome: LoadOutcome) -> None:
+        """Keep the files for `reload`, tell the user how they ran, and put their methods to use."""
+        self.files += [path for path in outcome.paths if path not in self.files]
+        if outcome.failures:
+            text = " ".join(outcome.failures)
+            notice = Notice(text, "error", ("Reload", self.reload), lasting=True)
         else:
-            notice = Notice(f"Loaded {listed(names)}.", "done")
+            notice = Notice(f"Loaded {listed(outcome.method_names)}.", "done")
         self._notices.post("own methods", notice)
-        if names:
-            self._take_up(names)
-        return names
+        if outcome.method_names:
+            self._take_up(outcome.method_names)
+        self._document.graph.refresh()
 
     def reload(self) -> None:
         """Run all the files again."""

@@ -10,20 +10,23 @@ from pathlib import Path
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.cues.position import sources_of
+from sepstudio.editing.brushing import Spot
 from sepstudio.editing.history import Change
+from sepstudio.editing.loader import AskToReplace
+from sepstudio.editing.notices import Notice
 from sepstudio.editing.scheduler import Priority
 from sepstudio.editing.signals import Signal
 from sepstudio.editing.workbench import Workbench
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Origin, Recording
 from sepstudio.progress import Progress
+from sepstudio.project.lessons.file import save_lesson
 from sepstudio.project.lessons.goal import Outcome
 from sepstudio.project.lessons.lesson import Lesson, Recorded, Step, View
 from sepstudio.project.lessons.sound import Sound, carried, origin_of, unpack
 from sepstudio.project.run import Run
 from sepstudio.project.state import State
 
-MayReplace = Callable[[], bool]
 _NOT_BEGUN = "this exercise is not open; press its button to begin it"
 # The runs of so many of the lessons' sounds are kept, for a student who turns back.
 _MOST_SOUNDS_KEPT = 4
@@ -42,10 +45,6 @@ class Tutor:
         self._document = workbench.document
         self._folder = folder
         self._checking = workbench.activity.queue(Priority.SOUND)
-        self.began = Signal()
-        """Emitted when a step has replaced the document's state."""
-        self.advanced = Signal()
-        """Emitted when the step has changed the state further, and it holds none of the user's."""
         self.applied = Signal()
         """Emitted with a step, once the document holds its state."""
         self.scored = Signal()
@@ -71,14 +70,10 @@ class Tutor:
     def show(
         self,
         step: Step,
-        ask: Callable[[], MayReplace | None] = lambda: lambda: True,
+        ask: AskToReplace = lambda: lambda: True,
         then: Callable[[], None] = lambda: None,
     ) -> None:
-        """Set up a step, and call `then` once its run is there.
-
-        `ask` comes first. It returns None if the user wants to keep their work, and otherwise the
-        question to ask again once the step's sound has loaded.
-        """
+        """Set up a step if `ask` allows it, and call `then` once its run is there."""
         may_replace = ask()
         if may_replace is None:
             return
@@ -97,6 +92,25 @@ class Tutor:
             self._begin(step, then)
 
         self._workbench.loader.open(origin.name, load, self._first_state(step), opened, may_replace)
+
+    def view(self) -> View:
+        """Return what is in view now, but for the choice of plots, which only the window knows."""
+        workbench = self._workbench
+        spot = workbench.brushing.spot
+        return View(
+            focus=self._document.focus,
+            seconds=workbench.viewpoint.time,
+            hertz=workbench.viewpoint.hertz,
+            playhead=workbench.audition.seconds,
+            selection=workbench.marking.selection,
+            glass=(spot.seconds, spot.hertz) if spot and workbench.brushing.pinned else None,
+        )
+
+    def count_as_kept(self) -> None:
+        """Say that a hand-in or a recorded step holds the state, so the next step need not ask."""
+        recording = self._document.recording
+        if recording and recording.of_lesson and not self._workbench.runs.names():
+            self._workbench.work.count_as_given()
 
     def record(self, view: View) -> tuple[Step, list[str]]:
         """Return what is open as a step without words, and a sentence on each thing left out."""
@@ -122,6 +136,26 @@ class Tutor:
         sound = carried(step.sound, Progress())
         solved = Step(step.text, "Show the result", sound, setup, view, step.goal)
         return Lesson(lesson.title, (solved,), locked=True, student=student)
+
+    def hand_in(self, result: Lesson, path: Path) -> None:
+        """Write a result to a file. Raise `SepStudioError` if that fails."""
+        save_lesson(path, result)
+        self.count_as_kept()
+        notice = Notice(f"Saved {path.name}. Hand that file in.", "done")
+        self._workbench.notices.post("outcome", notice)
+
+    def _look_at(self, view: View) -> None:
+        workbench = self._workbench
+        viewpoint = workbench.viewpoint
+        viewpoint.show_all()
+        viewpoint.look(view.seconds, view.hertz)
+        if not workbench.audition.playing:
+            workbench.audition.seek(min(view.playhead, viewpoint.duration))
+        workbench.marking.select(view.selection)
+        if view.glass and (analysis := workbench.finder.analysis):
+            seconds, hertz = view.glass
+            spot = Spot.nearest(analysis.transform, min(seconds, viewpoint.duration), hertz)
+            workbench.brushing.inspect(spot)
 
     def _judge(self, step: Step, done: Callable[[Outcome], None]) -> None:
         heard = self._workbench.results.heard
@@ -161,7 +195,7 @@ class Tutor:
         self._document.set_focus(MIXTURE)
         self._document.edit("Lesson", state, step)
         self._earlier_edits = self._edits_besides(step)
-        self.began.emit()
+        self._workbench.work.leave_project()
         if not state.tree.root.stems:
             finder.propose(step)
         finder.when_current(partial(self._apply, step, then))
@@ -183,8 +217,9 @@ class Tutor:
         document.edit("Lesson", replace(state, head=document.state.head), step)
         document.set_focus(step.view.focus)
         self._workbench.results.pick(None)
-        self.advanced.emit()
+        self._workbench.work.count_as_given()
         self.applied.emit(step)
+        self._look_at(step.view)
         if step.setup.missing:
             return
         if self._current_run() is not None:
@@ -196,7 +231,7 @@ class Tutor:
 
     def _await_score(self, step: Step, then: Callable[[], None]) -> None:
         if not self._was_edited(step):
-            self.advanced.emit()  # The run may have moved the markers.
+            self._workbench.work.count_as_given()  # The run may have moved the markers.
         run = self._workbench.results.run
         assert run is not None
         run.step = step.button

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from sepstudio.audio.playback import Player
 from sepstudio.editing.analyses import Analyses
+from sepstudio.editing.attachments import Attachments
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.brushing import Brushing
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.graph import Graph
 from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.known_filters import KnownFilters
 from sepstudio.editing.lining_up import LiningUp
 from sepstudio.editing.listening import Listening
 from sepstudio.editing.loader import Loader
@@ -18,6 +20,8 @@ from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.outlines import Outlines
 from sepstudio.editing.own_methods import OwnMethods
 from sepstudio.editing.previews import Previews
+from sepstudio.editing.projects import Projects
+from sepstudio.editing.recordings import Recordings
 from sepstudio.editing.restorer import Restorer
 from sepstudio.editing.results import Results
 from sepstudio.editing.run_pair import RunPair
@@ -28,6 +32,7 @@ from sepstudio.editing.scorer import Scorer
 from sepstudio.editing.split_settings import SplitSettings
 from sepstudio.editing.stem_errors import StemErrors
 from sepstudio.editing.stems import Stems
+from sepstudio.editing.unsaved_work import UnsavedWork
 from sepstudio.editing.viewpoint import Viewpoint
 
 
@@ -54,9 +59,14 @@ class Workbench:
         self.restorer = Restorer(document, runs, results, notices, activity)
         self.scorer = Scorer(document, runs, activity)
         self.listening = Listening(document, finder, notices, activity)
-        self.own_methods = OwnMethods(document, runs, self.restorer, notices)
+        self.own_methods = OwnMethods(document, runs, finder, self.restorer, notices)
         self.lining_up = LiningUp(document, runs, finder, self.restorer, notices, self.loader.queue)
         self.settings = SplitSettings(document, finder, results)
+        self.work = work = UnsavedWork(document, runs)
+        self.projects = Projects(document, runs, work, self.loader, self.restorer, notices)
+        self.recordings = Recordings(document, self.loader, work, self.runner, results, notices)
+        self.attachments = Attachments(document, notices, self.loader.queue)
+        self.known_filters = KnownFilters(document, self.loader.queue)
         self.stems = Stems(document)
         self.audition = Audition(document, results, self.stems, notices, player)
         self.marking = Marking(document, self.audition)
@@ -65,6 +75,7 @@ class Workbench:
         self.stem_errors = StemErrors(self.stems, results, self.audition)
         self.run_pair = RunPair(document, runs, results, self.audition)
         self.outlines = Outlines(results, self.stems)
+        self.lining_up.changed.connect(self.recordings.describe)
         activity.cancelled.connect(graph.refresh)
         document.refused.connect(self._tell_refusal)
         document.changed.connect(self._withdraw_refusal)

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QApplication
 from sepstudio.audio.device import start_early
 from sepstudio.audio.playback import Player
 from sepstudio.core.warm_up import warm_up
+from sepstudio.editing.own_methods import run_files
 from sepstudio.editing.scheduler import Priority
 from sepstudio.gui.faults import Faults
 from sepstudio.gui.preferences import Preferences
@@ -24,13 +25,16 @@ from sepstudio.version import __version__
 
 
 def run(file: Path | None, *plugins: Path) -> int:
+    """Run the plug-ins, show the window with the file open, and return the exit status."""
     application = QApplication(sys.argv[:1])
+    # The window makes editors and commands for the families that are registered by then.
+    loaded = run_files(plugins)
     window = start(application)
     sys.excepthook = faults = Faults(window, window.studio.notices, window.preferences.home).catch
     threading.excepthook = lambda given: faults(given[0], given[1] or Exception(), given[2])
     signal.signal(signal.SIGINT, lambda *_: window.close())
     if plugins:
-        window.studio.own_methods.load(plugins)
+        window.studio.own_methods.take_outcome(loaded)
     if file is not None:
         window.open(file)
     return application.exec()

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QMainWindow, QMenu
 
+from sepstudio.editing.graph import Graph
 from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.labels import literal
 
@@ -24,8 +25,15 @@ class Command:
     keys: Keys | tuple[Keys, ...] = ""
     icon: str = ""
     enabled: Callable[[], object] | None = None
-    """By default, while a recording is open."""
+    """Without this, the command is enabled while a recording is open."""
     checked: Callable[[], bool] | None = None
+    detail: Callable[[], str] | None = None
+    """This gives words that follow the text, such as the name of the step to undo."""
+
+
+def always() -> bool:
+    """Serve as `enabled` for a command that needs no recording."""
+    return True
 
 
 @dataclass(frozen=True)
@@ -33,7 +41,7 @@ class Submenu:
     name: str
     text: str
     fill: Callable[[QMenu], None]
-    """Called each time that it opens."""
+    """This is called each time that the submenu opens."""
 
 
 Entry = Command | Submenu | None
@@ -41,6 +49,8 @@ Entry = Command | Submenu | None
 
 
 class Menus(QObject):
+    """The menu bar. Its actions are enabled, checked and worded as their commands say."""
+
     def __init__(
         self, window: QMainWindow, titles: Sequence[str], usable: Callable[[], bool]
     ) -> None:
@@ -49,6 +59,7 @@ class Menus(QObject):
         self.submenus: dict[str, QMenu] = {}
         self.commands: list[Command] = []
         self._usable = usable
+        self._is_paused: Callable[[], bool] = lambda: False
         self._menus = {title: window.menuBar().addMenu(title) for title in titles}
         for menu in self._menus.values():
             menu.aboutToShow.connect(self.refresh)
@@ -64,12 +75,36 @@ class Menus(QObject):
             else:
                 menu.addSeparator()
 
+    def follow(self, graph: Graph, is_paused: Callable[[], bool]) -> None:
+        """Keep the actions up to date, except while that `is_paused` because speed matters more."""
+        self._is_paused = is_paused
+        graph.watch(lambda: None if is_paused() else self._states(), self.refresh_unless_paused)
+
+    def refresh_unless_paused(self) -> None:
+        if not self._is_paused():
+            self.refresh()
+
     def refresh(self) -> None:
-        for command in self.commands:
+        """Update the actions now. This is for what changes outside the graph, such as a widget."""
+        for command, (enabled, checked, detail) in zip(self.commands, self._states(), strict=True):
             action = self.actions[command.name]
-            action.setEnabled(bool((command.enabled or self._usable)()))
+            action.setEnabled(enabled)
             if command.checked is not None:
-                action.setChecked(command.checked())
+                action.setChecked(checked)
+            if command.detail is not None:
+                action.setText(f"{command.text} {literal(detail)}")
+
+    def _states(self) -> list[tuple[bool, bool, str]]:
+        """Return for each command whether it is enabled, whether it is checked, and its detail."""
+        is_usable = self._usable()
+        return [
+            (
+                bool(command.enabled()) if command.enabled else is_usable,
+                command.checked() if command.checked else False,
+                command.detail() if command.detail else "",
+            )
+            for command in self.commands
+        ]
 
     def _add_command(self, menu: QMenu, command: Command) -> None:
         self.commands.append(command)
@@ -86,7 +121,7 @@ class Menus(QObject):
 
 
 def _sequences(keys: Keys | tuple[Keys, ...]) -> list[QKeySequence]:
-    """Each only once, or Qt would take it for ambiguous."""
+    """Return each key sequence only once, or Qt would take it for ambiguous."""
     found: list[QKeySequence] = []
     for each in keys if isinstance(keys, tuple) else (keys,):
         given = [QKeySequence(each)] if isinstance(each, str) else QKeySequence.keyBindings(each)

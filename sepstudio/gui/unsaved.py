@@ -7,74 +7,35 @@ at the next start.
 
 from __future__ import annotations
 
-import contextlib
-import secrets
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile
+from PySide6.QtCore import QLockFile, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
+from sepstudio.editing.autosave import AUTOSAVE_SECONDS, RecoveryFolder, describe_autosave
 from sepstudio.editing.notices import Notice, Notices
-from sepstudio.errors import SepStudioError
 from sepstudio.gui.asking import choose
-
-AUTOSAVE_MS = 15_000
-_FOLDER = "recovery"
 
 
 def may_drop(parent: QWidget, noun: str, save: Callable[[], bool]) -> bool:
-    """Ask about unsaved work. False if the user wants to keep it open, or if `save` fails."""
+    """Ask about unsaved work. Return False if the user keeps it open, or if `save` fails."""
     answer = choose(parent, f"The {noun} has changes that are not saved.", "Save", "Discard")
     return answer == "Discard" or (answer == "Save" and save())
 
 
-class Autosave:
-    """A file that holds unsaved work. Its lock tells other windows that the work is still open."""
+def recovery_folder(home: Path) -> RecoveryFolder:
+    return RecoveryFolder(home / "recovery", _FileLock)
 
-    def __init__(self, home: Path, suffix: str, notices: Notices) -> None:
-        self.path = home / _FOLDER / f"{secrets.token_hex(6)}{suffix}"
-        self.lock = _lock_of(self.path)
-        self.work: object = None
-        """What the file is known to hold."""
-        self._notices = notices
-        self._failure = ""
 
-    def claim(self) -> None:
-        """Take the lock before the file is written. If that fails, the writing will tell why."""
-        with contextlib.suppress(OSError):
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-        if not self.lock.isLocked():
-            self.lock.tryLock(0)
-
-    def succeeded(self, work: object) -> None:
-        """Note what the file now holds, and withdraw the notice of any failure."""
-        self.work = work
-        self._failure = ""
-        self._notices.post("autosave", None)
-
-    def failed(self, sentence: str) -> None:
-        """Tell of a failure once, however often the writing is tried again."""
-        if sentence != self._failure:
-            self._failure = sentence
-            text = f"{sentence} It is tried again every {AUTOSAVE_MS // 1000} seconds."
-            self._notices.post("autosave", Notice(text, lasting=True))
-
-    def take_over(self, abandoned: Path) -> None:
-        """Make a recovered file this one, so that the work survives a second crash too."""
-        self.claim()
-        with contextlib.suppress(OSError):
-            abandoned.replace(self.path)
-
-    def remove(self) -> None:
-        """Delete the file, once the work is saved or the user has agreed to drop it."""
-        with contextlib.suppress(OSError):
-            self.path.unlink()
-        self.lock.unlock()
-        self.succeeded(None)
+def start_autosaving(owner: QObject, autosave: Callable[[], None]) -> QTimer:
+    """Call `autosave` at intervals, until the timer that is returned is stopped."""
+    timer = QTimer(owner, interval=1000 * AUTOSAVE_SECONDS)
+    timer.timeout.connect(lambda: autosave())
+    timer.start()
+    return timer
 
 
 @dataclass(frozen=True)
@@ -82,43 +43,39 @@ class Recovery:
     """Offers the autosaves of one kind that were left by a SepStudio that is no longer running."""
 
     window: QWidget
-    home: Path
+    folder: RecoveryFolder
     suffix: str
     notices: Notices
     name_of: Callable[[Path], str]
-    """Says what the work in a file is on. It may raise `SepStudioError`."""
+    """This says what the work in a file is on. It may raise `SepStudioError`."""
     reopen: Callable[[Path], None]
 
     def offer(self) -> None:
         """Offer one of them in the banner. Call this again once that one is dealt with."""
-        topic = f"recovery of {self.suffix}"
-        self.notices.post(topic, None)
-        for path in sorted((self.home / _FOLDER).glob(f"*{self.suffix}")):
-            lock = _lock_of(path)
-            if lock.tryLock(0):
-                lock.unlock()
-                text = f"SepStudio was not closed properly. It kept {self._described(path)}."
-                action = ("Recover…", partial(self._ask, path))
-                self.notices.post(topic, Notice(text, action=action, lasting=True))
-                return
+        notice = None
+        if path := self.folder.first_abandoned(self.suffix):
+            work = describe_autosave(path, self.name_of)
+            text = f"SepStudio was not closed properly. It kept {work}."
+            notice = Notice(text, action=("Recover…", partial(self._ask, path)), lasting=True)
+        self.notices.post(f"recovery of {self.suffix}", notice)
 
     def _ask(self, path: Path) -> None:
-        answer = choose(self.window, f"Open {self._described(path)}?", "Open it", "Delete it")
+        question = f"Open {describe_autosave(path, self.name_of)}?"
+        answer = choose(self.window, question, "Open it", "Delete it")
         if answer == "Open it":
             self.reopen(path)
         elif answer == "Delete it":
             path.unlink(missing_ok=True)
             self.offer()
 
-    def _described(self, path: Path) -> str:
-        try:
-            when = time.strftime("%d %B at %H:%M", time.localtime(path.stat().st_mtime))
-            return f"your unsaved work on {self.name_of(path)}, from {when.lstrip('0')}"
-        except (SepStudioError, OSError):
-            return "some unsaved work"
 
+class _FileLock:
+    def __init__(self, path: Path) -> None:
+        self._lock = QLockFile(f"{path}.lock")
+        self._lock.setStaleLockTime(0)  # Only the death of its process frees it.
 
-def _lock_of(path: Path) -> QLockFile:
-    lock = QLockFile(f"{path}.lock")
-    lock.setStaleLockTime(0)  # Only the death of its process frees it.
-    return lock
+    def try_lock(self) -> bool:
+        return self._lock.isLocked() or self._lock.tryLock(0)
+
+    def unlock(self) -> None:
+        self._lock.unlock()

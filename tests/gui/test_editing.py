@@ -140,6 +140,6 @@ def test_a_lone_position_and_its_sides_are_named_and_are_no_unsaved_work(newcome
     newcomer.open(save(newcomer.folder / "song.wav", centre + 0.05 * noise(*centre.shape)))
     assert [source.name for source in newcomer.sources] == ["Left side", "Middle", "Right side"]
     assert newcomer.space.stems.explanation.text().startswith("One position and its sides")
-    assert not newcomer.window.project_files.modified
+    assert not newcomer.studio.work.modified
     newcomer.press_button("Isolate it instead")
     assert [(round(source.angle), source.width) for source in newcomer.sources] == [(45, 10)]

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sepstudio.editing import sweeper
 from sepstudio.gui.commands import sweeps
-from sepstudio.gui.dialogs import sweep
 from sepstudio.gui.views.plots.sweep_plot import save_without_window
 from sepstudio.lab.decomposition import INTERFERENCE
 from sepstudio.lab.examples import EXAMPLES
@@ -21,19 +21,21 @@ def test_a_point_of_a_sweep_opens_that_very_case_whose_errors_can_be_heard(newco
     dialog.form.show_sweep(Sweep(recipe, varied, variants(["duet:mask=binary"]), 2, fixed))
     user.press_button("Run", dialog)
     user.settle()
-    assert [bool(result.gap) for result in dialog.results] == [False, True] * 2
+    assert [bool(result.gap) for result in dialog.sweeper.results] == [False, True] * 2
     assert "do not fit in 90°" in dialog.gaps.text()
     assert dialog.plot.numbers()["DUET, mask: binary"]["angle"] == [30, 30, 60, 60]
-    at, result = next(point for point in dialog.plot.points if point[1] is dialog.results[2])
+    at, result = next(
+        point for point in dialog.plot.points if point[1] is dialog.sweeper.results[2]
+    )
     user.click_at(dialog.plot, (at.x(), at.y()))
     user.until(lambda: user.studio.results.run and user.studio.results.run.scores)
     assert user.studio.results.run.scores.mean["sdr"] == pytest.approx(result.figures["sdr"], 1e-4)
-    assert not user.window.project_files.modified
+    assert not user.studio.work.modified
     user.will_choose(user.folder / "sweep.csv")
     user.press_button("Save CSV…", dialog)
     with (user.folder / "sweep.csv").open(encoding="utf-8") as file:
         assert [row["seeds"] for row in csv.DictReader(file)] == ["2", "0"]
-    save_without_window(user.folder / "a.svg", dialog.sweep, dialog.results, "sdr")
+    save_without_window(user.folder / "a.svg", dialog.sweeper.sweep, dialog.sweeper.results, "sdr")
     assert "Angle between sources" in (user.folder / "a.svg").read_text("utf-8")
     dialog.close()
 
@@ -63,18 +65,18 @@ def test_finished_cases_are_dropped_only_after_a_question(newcomer, monkeypatch)
         user.press_button("Run", dialog)
         user.settle()
 
-    monkeypatch.setattr(sweep, "run_cases", run_cases)
+    monkeypatch.setattr(sweeper, "run_cases", run_cases)
     user = newcomer
     user.command("sweep")
     dialog = user.dialog()
     run()
-    first = dialog.results
+    first = dialog.sweeper.results
     user.will_answer("Cancel")
     run()
-    assert dialog.results is first and len(first) == 6
+    assert dialog.sweeper.results is first and len(first) == 6
     user.will_answer("Discard")
     run()
-    assert dialog.results is not first
+    assert dialog.sweeper.results is not first
 
     dialog.close()
     (user.folder / "file").touch()

@@ -111,7 +111,7 @@ def test_the_remix_of_a_video_is_a_video_unless_it_is_cut(newcomer):
     dialog.only_region.setChecked(False)
     assert packets_of(exported(user, dialog)["talk (remix).mp4"]) == packets_of(path)
     user.will_choose(user.folder / "saved")
-    user.window.exports.remix("No background")
+    user.window.tools.exports.remix("No background")
     user.settle()
     assert packets_of(user.folder / "saved.mp4") == packets_of(path)
 
@@ -139,12 +139,12 @@ def test_a_replaced_video_is_refused_and_the_sound_keeps_its_own_tags(newcomer):
 
 def test_a_batch_drops_any_role(newcomer):
     user = newcomer
-    user.window.opener.batch([save(user.folder / "Song.wav", band()[0].samples)])
+    user.window.tools.show_batch([save(user.folder / "Song.wav", band()[0].samples)])
     dialog = user.dialog()
     for box, text in ((dialog.what, "One file, with all but"), (dialog.role, "the drums")):
         user.pick(box, text)
     user.pick(dialog.format, "FLAC, 24-bit")
     user.click(dialog.start)
-    user.until(lambda: not dialog.busy)
+    user.until(lambda: not dialog.batch.busy)
     names = sorted(path.name for path in (user.folder / "stems" / "Song").iterdir())
     assert names == ["Song (no drums).flac", "report.json"]

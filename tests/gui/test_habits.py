@@ -92,7 +92,10 @@ def test_a_batch_with_subfolders_and_skipping(user):
     for box in (batch.deep, batch.skip, batch.start):
         user.click(box)
     user.settle()
-    assert [result.text().startswith("Skipped") for result in batch.results] == [True, False]
+    assert [batch.queue.item(row, 1).text().startswith("Skipped") for row in (0, 1)] == [
+        True,
+        False,
+    ]
     user.right_click(batch.queue.viewport(), QPoint(10, 10), "Remove")
     assert batch.queue.rowCount() == 1
 

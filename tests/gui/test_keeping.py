@@ -1,4 +1,5 @@
 import re
+import threading
 import time
 
 import numpy as np
@@ -6,8 +7,9 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from sepstudio.audio import recording
+from sepstudio.editing.derived import Derived
+from sepstudio.editing.scheduler import Priority
 from sepstudio.features.position import Position
-from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs import record
 from sepstudio.gui.faults import Faults
@@ -59,7 +61,7 @@ def test_a_damaged_project_is_refused_by_name(user):
 
 def test_closing_asks_about_unsaved_work_only(user):
     user.separate()
-    assert not user.window.project_files.modified
+    assert not user.studio.work.modified
     edit(user)
     user.will_answer("Cancel")
     assert not user.window.close()
@@ -71,7 +73,9 @@ def test_autosaved_work_is_recovered_once_its_process_is_gone(user):
     edit(user)
     sources, dying = user.sources, user.window.project_files
     dying.autosave()
-    next_start = ProjectFiles(user.window, user.studio, user.window.preferences)
+    studio = user.studio
+    models = studio.document, studio.work, studio.projects, studio.notices
+    next_start = ProjectFiles(user.window, *models, user.window.preferences)
     next_start.recovery.offer()
     assert user.told == ""
     dying._autosave.lock.unlock()
@@ -83,16 +87,7 @@ def test_autosaved_work_is_recovered_once_its_process_is_gone(user):
     assert re.search(r"work on mix.wav, from \d+ \w+ at \d\d:\d\d", user.told)
     user.press_button("Recover…")
     user.settle()
-    assert user.sources == sources and next_start.modified and not user.told
-
-
-def test_a_preset_is_saved_and_applied(user):
-    presets = PresetMenu(user.window, user.studio, user.folder)
-    user.pick(user.window.toolbar.method, "DUET")
-    presets.save("a/b")
-    user.pick(user.window.toolbar.method, "Room")
-    presets.apply("a_b.json")
-    assert user.studio.document.split.settings.method == "duet"
+    assert user.sources == sources and studio.work.modified and not user.told
 
 
 def test_an_unexpected_exception_is_logged_and_can_be_copied(user):
@@ -153,7 +148,11 @@ def test_a_batch_goes_on_past_a_bad_file(user):
     batch = user.dialog()
     user.click(batch.start)
     user.settle()
-    assert [result.text()[:6] for result in batch.results] == ["Failed", "3 sour", "3 sour"]
+    assert [batch.queue.item(row, 1).text()[:6] for row in range(batch.queue.rowCount())] == [
+        "Failed",
+        "3 sour",
+        "3 sour",
+    ]
     assert sorted(path.name for path in (user.folder / "stems").iterdir()) == ["mix", "mix-2"]
 
 
@@ -198,3 +197,23 @@ def test_a_recording_goes_straight_into_the_studio(newcomer, monkeypatch):
     newcomer.click(dialog.button)
     newcomer.settle()
     assert newcomer.studio.document.recording.clip.duration > 1
+
+
+def test_the_menus_follow_cancelling_and_resuming(user):
+    actions, go_on = user.window.menus.actions, threading.Event()
+    slow = Derived(
+        user.studio.graph,
+        "Waiting",
+        lambda: (),
+        lambda progress: go_on.wait(60),
+        Priority.SOUND,
+        group=user.studio.activity,
+    )
+    slow.want(user)
+    assert actions["cancel"].isEnabled() and not actions["resume"].isEnabled()
+    actions["cancel"].trigger()
+    go_on.set()
+    assert actions["resume"].isEnabled() and not actions["cancel"].isEnabled()
+    actions["resume"].trigger()
+    user.settle()
+    assert slow.is_current and not (actions["resume"].isEnabled() or actions["cancel"].isEnabled())

@@ -29,7 +29,7 @@ def test_steps_show_their_scores_and_leave_nothing_behind(newcomer):
     assert isinstance(newcomer.dialog(), TwoRuns)
     newcomer.dialog().close()
     newcomer.studio.stems.set_strip(1, solo=True)
-    assert not newcomer.window.project_files.modified
+    assert not newcomer.studio.work.modified
     newcomer.open(save(newcomer.folder / "mine.wav", scene(PANNED)[0].samples))
     assert newcomer.studio.document.split.settings == Settings()
     newcomer.press_button("Next lesson")
@@ -49,7 +49,7 @@ def test_an_exercise_goes_from_the_teacher_to_a_student_and_back(newcomer):
     editor.goal.setChecked(True)
     editor.goal.sdr.setText("loud")
     user.press_button("Save for students…", editor)
-    assert "'loud' is not a number of dB" in editor.notices.current["outcome"].text
+    assert "'loud' is not a number of dB" in editor.draft.notices.current["outcome"].text
     editor.goal.stems.setValue(3)
     user.press_button("Move up", editor)
     editor.goal.sdr.setText("8,5 dB")

@@ -60,7 +60,7 @@ def test_a_line_up_keeps_the_work_and_is_one_step_to_undo(newcomer):
         assert (key, *mark.area.bounds[:2]) == (1, 0.25 + offset, 0.75 + offset)
         samples = document.recording.clip.samples
         np.testing.assert_array_equal(samples[0], np.pad(left, (round(offset * RATE), 0)))
-        assert document.tree.stem(1).name == "Ann" and user.window.project_files.path == project
+        assert document.tree.stem(1).name == "Ann" and user.studio.work.path == project
         assert studio.results.run.name == "First" and user.stems.length == samples.shape[1]
         assert user.window.isWindowModified() == bool(offset)
 

@@ -66,4 +66,4 @@ def test_in_doubt_each_of_the_two_likeliest_readings_is_one_click_from_being_hea
 def test_the_name_that_auto_gives_the_music_is_no_unsaved_work(newcomer):
     newcomer.example("podcast")
     assert "Music" in [stem.name for stem in newcomer.tree.stems]
-    assert not newcomer.window.project_files.modified
+    assert not newcomer.studio.work.modified

@@ -47,7 +47,7 @@ def test_a_mark_is_obeyed_at_once_moved_deleted_and_undone(user):
     user.keys("Ctrl+Z")
     assert_same_sound(user.stems.whole(), before)
     user.keys("Ctrl+Y")
-    assert user.window.project_files.modified and not user.tree.root.by_hand
+    assert user.studio.work.modified and not user.tree.root.by_hand
     user.separate()
     user.will_choose(user.folder / "p.sepstudio")
     user.command("save as")

@@ -54,7 +54,7 @@ def edit(user):
 
 
 def test_exports_queue_and_write_what_was_asked_whatever_follows(user, hold):
-    go = hold(user.window.exports.worker)
+    go = hold(user.window.tools.exporting.queue)
     export(user, user.folder / "three")
     user.remove(user.sources[0])
     export(user, user.folder / "two")
@@ -74,7 +74,7 @@ def test_exports_queue_and_write_what_was_asked_whatever_follows(user, hold):
 
 
 def test_a_cancelled_export_says_so_and_closing_can_wait_for_one(user, hold):
-    go = hold(user.window.exports.worker)
+    go = hold(user.window.tools.exporting.queue)
     export(user, user.folder / "never")
     user.click(user.window.toolbar.activity.cancel)
     assert "never was cancelled" in user.told

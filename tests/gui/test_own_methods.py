@@ -1,15 +1,19 @@
 """A student's method in the window, and the numbers of the plots."""
 
 import csv
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from PySide6.QtCore import QRectF
 
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.gui.views.plots.curves import Curve, Curves
 from sepstudio.gui.views.plots.plot import Plot, colour_table, show_image
 from sepstudio.progress import Progress
 from sepstudio.project.plot_data import write_plot_data
+from tests import fresh
 from tests.editing.test_own_methods import write
 from tests.scenes import RATE
 
@@ -31,6 +35,32 @@ def test_loading_and_reloading_colours_the_spectrogram_by_the_masks(user, own_me
     user.keys("F5")
     user.settle()
     assert "mine.py, line 5: NameError" in user.told
+
+
+def test_a_family_from_the_command_line_gets_its_editor_and_its_tasks(tmp_path):
+    code = """
+import sys
+from pathlib import Path
+from PySide6.QtWidgets import QApplication
+from sepstudio.gui import app
+
+def look(application):
+    (window,) = [each for each in application.topLevelWidgets() if isinstance(each, app.Window)]
+    print(*window.workspace.editors, "only low" in window.menus.actions)
+    print(window.studio.notices.text_of("own methods"), len(window.studio.own_methods.files))
+    window.shut_down()
+
+start = app.start
+app.start = lambda application: start(application, Path(sys.argv[2]))
+app.warm_up = lambda progress: None
+QApplication.exec = look
+app.run(None, Path(sys.argv[1]))
+"""
+    toy = fresh.ROOT / "tests" / "families" / "toy.py"
+    command = [sys.executable, "-c", code, toy, tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=fresh.ROOT, check=False)
+    assert done.stdout.endswith("band True\nLoaded bands. 1\n"), done.stdout + done.stderr
+    assert PositionCue.key in done.stdout
 
 
 def test_every_plot_saves_its_data_in_real_units(user):

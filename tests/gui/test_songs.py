@@ -42,7 +42,7 @@ def test_karaoke_from_the_first_screen_is_heard_and_saved_with_the_tags(newcomer
 
 
 def test_other_splits_by_position_and_the_project_keeps_it_all(fan):
-    assert not fan.window.project_files.modified
+    assert not fan.studio.work.modified
     plot = fan.space.editor.plot
     fan.press_button("Erase")
     fan.drag(plot, (0.05, 8), (0.6, 8))

@@ -99,6 +99,6 @@ def test_subtitles_name_the_people(listener, monkeypatch):
     def choose(window, preferences, title, kinds):
         return [path] * ("*.srt" in kinds and "*.vtt" in kinds)
 
-    monkeypatch.setattr("sepstudio.gui.commands.mark_menu.ask_files", choose)
+    monkeypatch.setattr("sepstudio.gui.commands.mark_files.ask_files", choose)
     listener.command("import marks")
     assert [stem.name for stem in listener.tree.stems] == ["Ann", "Bob"]

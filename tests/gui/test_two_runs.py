@@ -57,17 +57,17 @@ def test_two_runs_are_put_side_by_side_and_a_click_switches_between_them(user):
 def test_a_name_is_unsaved_work_and_is_kept_in_the_project_and_the_table(user):
     user.separate()
     user.show_tab(user.space.runs)
-    table, files = user.space.runs.table, user.window.project_files
+    table, work = user.space.runs.table, user.studio.work
     user.will_choose(user.folder / "p.sepstudio")
     user.command("save")
     user.click_row(table, 0)
     QTest.keyClick(table, Qt.Key.Key_F2)
     QTest.keyClicks(editor := table.viewport().focusWidget(), " First  try")
     QTest.keyClick(editor, Qt.Key.Key_Return)
-    user.until(lambda: files.modified)
+    user.until(lambda: work.modified)
     user.command("save")
-    user.open(files.path)
-    assert table.model().index(0, 1).data() == "First try" and not files.modified
+    user.open(work.path)
+    assert table.model().index(0, 1).data() == "First try" and not work.modified
     user.will_choose(user.folder / "runs.csv")
     user.command("runs")
     rows = csv.DictReader((user.folder / "runs.csv").read_text("utf-8-sig").splitlines())

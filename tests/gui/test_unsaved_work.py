@@ -52,29 +52,8 @@ def test_an_exercise_asks_before_it_replaces_work_and_leaves_the_project(pupil, 
     pupil.will_choose(project := pupil.folder / "mine.sepstudio")
     learn.begin()
     assert load_project(project).state == mine
-    assert document.state == given and files.path is None and not files.modified
-
-
-def test_a_setting_is_work_in_an_exercise(pupil):
-    document, files = pupil.studio.document, pupil.window.project_files
-    document.edit_split("As found", replace(document.split, by_hand=False))
-    files.count_as_given()
-    settings = document.split.settings.with_value("window_length", 2048)
-    pupil.studio.finder.change_settings("Set", settings)
-    assert files.modified
-
-
-def test_a_failed_autosave_is_tried_again_and_its_notice_goes(pupil):
-    files, obstacle = pupil.window.project_files, pupil.window.preferences.home / "recovery"
-    place(pupil.studio.document, (20, 0), (65, 0))
-    obstacle.touch()
-    files.autosave()
-    assert "Autosave failed" in pupil.told
-    obstacle.unlink()
-    files.autosave()
-    assert "Autosave failed" not in pupil.told
-    (kept,) = autosaves(pupil, ".sepstudio")
-    assert load_project(kept).state == pupil.studio.document.state
+    assert document.state == given and pupil.studio.work.path is None
+    assert not pupil.studio.work.modified
 
 
 def test_an_unfinished_lesson_is_autosaved_and_recovered(pupil, answers):
@@ -99,7 +78,7 @@ def test_an_unfinished_lesson_is_autosaved_and_recovered(pupil, answers):
     pupil.qtbot.wait(10)
     pupil.press_button("Recover…")
     pupil.settle()
-    (step,) = pupil.dialog().lesson.steps
+    (step,) = pupil.dialog().draft.lesson.steps
     assert step.text == text and step.goal == load_lesson(FIXTURE).steps[1].goal
     assert "not closed properly" not in pupil.told and len(autosaves(pupil, ".seplesson")) == 1
     answers.append(None)

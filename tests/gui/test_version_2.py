@@ -11,4 +11,4 @@ def test_a_project_of_format_2_opens_with_its_runs_and_no_warning(newcomer, name
     assert [run.title for run in newcomer.studio.runs.runs] == [title for _, title, _ in runs]
     assert newcomer.studio.results.run.is_current(newcomer.tree)
     assert moved(newcomer.studio.results.leaves.heard.whole()[:-1], runs[-1][2]) < 0.02
-    assert not newcomer.told and not newcomer.window.project_files.modified
+    assert not newcomer.told and not newcomer.studio.work.modified

@@ -97,7 +97,7 @@ class User:
         )
 
     def open(self, path):
-        if self.window.project_files.modified:
+        if self.studio.work.modified:
             self.will_answer("Discard")
         self.window.open(path)
         self.settle()

@@ -20,10 +20,8 @@ from sepstudio.gui.dialogs.picture import PictureDialog
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.plots.figure import Figure
 from sepstudio.gui.views.plots.plot import Plot
-from sepstudio.progress import Progress
-from sepstudio.project.export import export_mixture, mixture_paths
+from sepstudio.project.export import mixture_paths
 from sepstudio.project.export_request import ExportRequest, Remix
-from sepstudio.project.plot_data import write_plot_data
 from sepstudio.project.tables import Cell, run_rows, stem_rows, write_csv
 
 _PICTURES = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document"}
@@ -50,7 +48,6 @@ class Exports:
         self._audition = audition
         self._notices = notices
         self._preferences = preferences
-        self.worker = exporting.worker
 
     def remix(self, name: str) -> None:
         """Save what is heard as one file. For a video, the first format offered is a video."""
@@ -77,37 +74,36 @@ class Exports:
             return
         paths = mixture_paths(recording, folder)
         if may_overwrite(self._window, paths, self._exporting.queued_paths):
-            self._exporting.enqueue(paths, partial(export_mixture, recording, folder))
+            self._exporting.export_mixture(recording, folder)
 
     def peaks(self) -> None:
         assert self._document.recording is not None
-        self._table("peaks", stem_rows(self._document.tree, self._document.recording.clip.rate))
+        self._save_table(
+            "peaks", stem_rows(self._document.tree, self._document.recording.clip.rate)
+        )
 
     def runs(self) -> None:
-        self._table("runs", run_rows(self._runs.runs))
+        self._save_table("runs", run_rows(self._runs.runs))
 
     def plot(self, plot: Plot) -> None:
-        plot.sharpen(lambda: show(PictureDialog(plot, self._document.state, self._picture)))
+        plot.sharpen(lambda: show(PictureDialog(plot, self._document.state, self._save_picture)))
 
     def plot_data(self, plot: Plot) -> None:
-        data, name, parent = plot.numbers(), plot.accessibleName(), plot.window()
+        data = plot.numbers()
+        name = plot.accessibleName()
         if not data:
             self._notices.fail("That plot is empty, so there is no data to save.")
-        elif path := ask_target(parent, self._preferences, "Save the data", name, _DATA):
+        elif path := ask_target(plot.window(), self._preferences, "Save the data", name, _DATA):
+            self._exporting.export_plot_data(data, path)
 
-            def work(progress: Progress) -> list[str]:
-                write_plot_data(path, data, progress)
-                return []
-
-            self._exporting.enqueue([path], work)
-
-    def _picture(self, figure: Figure) -> bool:
-        name, parent = figure.title or "Figure", figure.plot.window()
+    def _save_picture(self, figure: Figure) -> bool:
+        name = figure.title or "Figure"
+        parent = figure.plot.window()
         if path := ask_target(parent, self._preferences, "Save picture", name, _PICTURES):
             self._exporting.write_now(path, partial(figure.save, path))
         return path is not None
 
-    def _table(self, what: str, rows: Sequence[Sequence[Cell]]) -> None:
+    def _save_table(self, what: str, rows: Sequence[Sequence[Cell]]) -> None:
         name = f"{self._exporting.recording_name} {what}"
         if path := ask_target(
             self._window, self._preferences, "Export table", name, {".csv": "CSV"}

@@ -8,137 +8,119 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QInputDialog, QWidget
 
-from sepstudio.editing.notices import Notice
+from sepstudio.editing.lesson_draft import LessonDraft
+from sepstudio.editing.lesson_reader import LessonReader
+from sepstudio.editing.notices import Notices
+from sepstudio.editing.scheduler import JobQueue
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.asking import ask_target
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.help import show
-from sepstudio.gui.dialogs.lesson_editor import LessonEditor
-from sepstudio.gui.menus import Command, Entry
+from sepstudio.gui.dialogs.lesson_editor import LESSON_KINDS, LessonEditor
 from sepstudio.gui.preferences import Preferences
-from sepstudio.gui.studio import Studio
-from sepstudio.gui.unsaved import Recovery
-from sepstudio.gui.views.panels.learn import LearnPanel
-from sepstudio.progress import Progress
-from sepstudio.project.lessons.file import SUFFIX, lesson_title, line, load_lesson, save_lesson
+from sepstudio.gui.unsaved import Recovery, recovery_folder
+from sepstudio.project.lessons.file import SUFFIX, lesson_title, line
 from sepstudio.project.lessons.lesson import LONGEST_LINE, Lesson, Step
 from sepstudio.project.lessons.sound import Sound
-from sepstudio.text import listed
-
-_NOT_LOADED = (
-    "This lesson needs the method {}, which is not loaded. A lesson loads no code, so its steps "
-    "with that method run nothing until you choose Lab > Load your own method."
-)
 
 
 class LessonFiles:
     def __init__(
         self,
         window: QWidget,
-        studio: Studio,
-        preferences: Preferences,
         teacher: Teacher,
-        learn: LearnPanel,
-        reveal: Callable[[], None],
+        reader: LessonReader,
+        notices: Notices,
+        new_queue: Callable[[], JobQueue],
+        preferences: Preferences,
     ) -> None:
-        """`reveal` brings the Learn tab into view."""
-        self._window, self._studio, self._preferences = window, studio, preferences
-        self._teacher, self._learn, self._reveal = teacher, learn, reveal
-        self.recovery = Recovery(
-            window, preferences.home, SUFFIX, studio.notices, _name_of_draft, self._recover
-        )
-        learn.result_wanted.connect(self._hand_in)
-        studio.own_methods.changed.connect(lambda: studio.notices.post("lesson", None))
+        """`new_queue` makes a queue for the autosaves of one lesson."""
+        self._window = window
+        self._teacher = teacher
+        self._learn = teacher.learn
+        self._reader = reader
+        self._notices = notices
+        self._new_queue = new_queue
+        self._preferences = preferences
+        folder = recovery_folder(preferences.home)
+        self.recovery = Recovery(window, folder, SUFFIX, notices, _name_of_draft, self._recover)
+        self._learn.result_wanted.connect(self._hand_in)
 
-    def commands(self) -> list[Entry]:
-        def editable() -> bool:
-            lesson = self._learn.lesson
-            return not lesson.locked and all(isinstance(s.sound, Sound) for s in lesson.steps)
+    def can_edit(self) -> bool:
+        """Return whether the lesson in the Learn tab is a teacher's own."""
+        lesson = self._learn.lesson
+        return not lesson.locked and all(isinstance(step.sound, Sound) for step in lesson.steps)
 
-        def edit() -> None:
-            self._edit(self._learn.lesson)
+    def new(self) -> None:
+        self._edit(None)
 
-        return [
-            None,
-            Command("new lesson", "&New lesson…", partial(self._edit, None), enabled=lambda: True),
-            Command("edit lesson", "Edit t&his lesson…", edit, enabled=editable),
-        ]
+    def edit(self) -> None:
+        self._edit(self._learn.lesson)
 
     def open(self, paths: Sequence[Path]) -> None:
-        """List them all in the Learn tab, and begin the last."""
-        failures: list[str] = []
-
-        def read(progress: Progress) -> dict[Path, Lesson]:
-            found = {}
-            for path in progress.over(paths):
-                try:
-                    found[path] = load_lesson(path)
-                except SepStudioError as error:
-                    failures.append(f"Opening {path.name} failed: {error}.")
-            return found
-
-        def done(found: dict[Path, Lesson]) -> None:
-            for path, lesson in found.items():
-                self._learn.add(lesson, path)
-                self._preferences.add_recent(path)
-            if found:
-                self._begin()
-            missing = sorted({name for lesson in found.values() for name in lesson.missing})
-            text = " ".join([*failures, *[_NOT_LOADED.format(listed(missing))] * bool(missing)])
-            notice = Notice(text, "error" if failures else "warning", lasting=bool(found))
-            self._studio.notices.post("lesson", notice if text else None)
-
-        self._studio.loader.queue.submit(f"Opening {paths[0].name}", read, done)
+        """List the lessons in the Learn tab, and begin the last."""
+        self._reader.read(paths, self._list_and_begin)
 
     def may_close(self) -> bool:
-        """Ask about lessons that are not saved."""
-        return all(each.close() for each in self._window.findChildren(LessonEditor))
+        """Close the lessons that are being made, asking about those that are not saved."""
+        return all(editor.close() for editor in self._window.findChildren(LessonEditor))
+
+    def _list_and_begin(self, lessons: dict[Path, Lesson]) -> None:
+        for path, lesson in lessons.items():
+            self._learn.add(lesson, path)
+            self._preferences.add_recent(path)
+        self._begin()
 
     def _begin(self) -> None:
         self._learn.begin()
-        self._reveal()
+        self._teacher.reveal()
 
-    def _edit(self, lesson: Lesson | None) -> LessonEditor:
-        def try_out(made: Lesson) -> None:
-            self._learn.add(made, id(editor))
+    def _edit(self, lesson: Lesson | None) -> LessonDraft:
+        def try_out() -> None:
+            self._learn.add(draft.lesson, draft)
             self._begin()
 
-        editor = LessonEditor(
-            self._window, self._preferences, self._teacher, lesson, self._studio.scheduler
-        )
-        editor.tried.connect(try_out)
+        draft = LessonDraft(lesson, self._teacher.tutor, self.recovery.folder, self._new_queue())
+        editor = LessonEditor(self._window, draft, self._teacher.view, self._preferences)
+        editor.trial_wanted.connect(try_out)
+        editor.step_wanted.connect(self._teacher.show)
         show(editor, modal=False)
-        return editor
+        return draft
 
     def _recover(self, path: Path) -> None:
-        def done(lesson: Lesson) -> None:
-            self._edit(lesson).take_over(path)
-            self.recovery.offer()
+        self._reader.read_draft(path, partial(self._go_on_from, path))
 
-        self._studio.loader.queue.submit(
-            "Recovering the lesson", lambda _: load_lesson(path, draft=True), done
-        )
+    def _go_on_from(self, autosave: Path, lesson: Lesson) -> None:
+        self._edit(lesson).take_over(autosave)
+        self.recovery.offer()
 
     def _hand_in(self, step: Step) -> None:
-        lesson, preferences, notices = self._learn.lesson, self._preferences, self._studio.notices
+        lesson = self._learn.lesson
+        tutor = self._teacher.tutor
         try:
-            self._teacher.tutor.require(step)
-            typed, agreed = QInputDialog.getText(
-                self._window, "Save my result", "Your name", text=preferences.text("student")
-            )
-            if not agreed:
+            tutor.require(step)
+            student = self._ask_name()
+            if student is None:
                 return
-            if not (name := line(typed)[:LONGEST_LINE]):
-                raise SepStudioError("a result needs your name")
-            preferences.set("student", name)
-            title, kinds = f"{name} - {lesson.title}", {SUFFIX: "SepStudio lesson"}
-            if path := ask_target(self._window, preferences, "Save my result", title, kinds):
-                result = self._teacher.tutor.result(lesson, step, name, self._teacher.view())
-                save_lesson(path, result)
-                self._teacher.count_as_kept()
-                notices.post("outcome", Notice(f"Saved {path.name}. Hand that file in.", "done"))
+            name = f"{student} - {lesson.title}"
+            path = ask_target(self._window, self._preferences, "Save my result", name, LESSON_KINDS)
+            if path is not None:
+                tutor.hand_in(tutor.result(lesson, step, student, self._teacher.view()), path)
         except SepStudioError as error:
-            notices.fail(f"Saving the result failed: {error}.")
+            self._notices.fail(f"Saving the result failed: {error}.")
+
+    def _ask_name(self) -> str | None:
+        """Return the student's name, or None if they cancel. An empty name is an error."""
+        typed, accepted = QInputDialog.getText(
+            self._window, "Save my result", "Your name", text=self._preferences.text("student")
+        )
+        if not accepted:
+            return None
+        name = line(typed)[:LONGEST_LINE]
+        if not name:
+            raise SepStudioError("a result needs your name")
+        self._preferences.set("student", name)
+        return name
 
 
 def _name_of_draft(path: Path) -> str:

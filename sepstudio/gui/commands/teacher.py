@@ -1,93 +1,56 @@
-"""Joins the Learn tab to the tutor, and sets and reads what a step has in view."""
+"""Joins the Learn tab to the tutor, and sets and reads which plots a step has in view."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from sepstudio.core.cues.position import PositionCue
-from sepstudio.editing.brushing import Spot
-from sepstudio.editing.tutor import MayReplace, Tutor
-from sepstudio.gui.commands.project_files import ProjectFiles
-from sepstudio.gui.dialogs.two_runs import compare_two
-from sepstudio.gui.editors.base import Editor
-from sepstudio.gui.studio import Studio
+from sepstudio.editing.document import Document
+from sepstudio.editing.loader import AskToReplace
+from sepstudio.editing.tutor import Tutor
 from sepstudio.gui.workspace import Workspace
 from sepstudio.project.lessons.lesson import Step, View
-from sepstudio.project.state import State
 
 
 class Teacher:
-    def __init__(self, studio: Studio, space: Workspace, files: ProjectFiles, home: Path) -> None:
-        self._studio, self._space, self._files = studio, space, files
-        self.tutor = Tutor(studio, home / "lessons")
-        self.tutor.began.connect(files.leave_project)
-        self.tutor.advanced.connect(files.count_as_given)
-        self.tutor.applied.connect(self._applied)
-        self.tutor.scored.connect(lambda scored: space.learn.show_score(*scored))
-        space.learn.chosen.connect(self.show)
-        space.learn.check_wanted.connect(self.check)
-        space.learn.comparison_wanted.connect(self._compare)
-        studio.document.changed.connect(self._follow)
-        studio.document.opened.connect(space.learn.forget_outcomes)
+    def __init__(
+        self, tutor: Tutor, document: Document, workspace: Workspace, ask_to_replace: AskToReplace
+    ) -> None:
+        self.tutor = tutor
+        self.learn = learn = workspace.learn
+        self._workspace = workspace
+        self._maps = workspace.editors.get(PositionCue.key)
+        self._ask_to_replace = ask_to_replace
+        tutor.applied.connect(self._show_plots_of)
+        tutor.scored.connect(lambda scored: learn.show_score(*scored))
+        learn.chosen.connect(self.show)
+        learn.check_wanted.connect(self.check)
+        document.graph.watch(lambda: (document.clip, document.tree), learn.forget_outcomes)
+
+    def reveal(self) -> None:
+        """Bring the Learn tab into view."""
+        self._workspace.side.show()
+        self._workspace.tabs.setCurrentWidget(self.learn)
 
     def show(self, step: Step) -> None:
-        """A result that was handed in is checked at once."""
-        lesson = self._space.learn.lesson
-        handed_in = lesson.student and step.goal and step in lesson.steps
-        self.tutor.show(step, self._ask, partial(self.check, step) if handed_in else lambda: None)
+        """Set up a step. A result that was handed in is checked at once."""
+        lesson = self.learn.lesson
+        if lesson.student and step.goal and step in lesson.steps:
+            self.tutor.show(step, self._ask_to_replace, partial(self.check, step))
+        else:
+            self.tutor.show(step, self._ask_to_replace)
 
     def check(self, step: Step) -> None:
-        self.tutor.check(step, partial(self._space.learn.show_outcome, step))
-
-    def count_as_kept(self) -> None:
-        """A hand-in or a recorded step now holds the state, so the next step need not ask."""
-        recording = self._studio.document.recording
-        if recording and recording.of_lesson and not self._studio.runs.names():
-            self._files.count_as_given()
+        self.tutor.check(step, partial(self.learn.show_outcome, step))
 
     def view(self) -> View:
-        """What is in view now."""
-        studio, time, spot = self._studio, self._space.time, self._studio.brushing.spot
-        return View(
-            studio.document.focus,
-            time.compared,
-            self._maps.views if self._maps else View.maps,
-            time.viewpoint.time,
-            time.viewpoint.hertz,
-            studio.audition.seconds,
-            studio.marking.selection,
-            (spot.seconds, spot.hertz) if spot and studio.brushing.pinned else None,
-        )
+        """Return what is in view now."""
+        maps = self._maps.views if self._maps else View.maps
+        return replace(self.tutor.view(), compare=self._workspace.time.compared, maps=maps)
 
-    @property
-    def _maps(self) -> Editor | None:
-        return self._space.editors.get(PositionCue.key)
-
-    def _ask(self) -> MayReplace | None:
-        return self._files.guard() if self._files.may_discard() else None
-
-    def _applied(self, step: Step) -> None:
-        studio, time, view = self._studio, self._space.time, step.view
-        self._space.learn.show_present(step)
-        time.compare_with(view.compare)
-        time.viewpoint.show_all()
-        time.viewpoint.look(view.seconds, view.hertz)
-        if maps := self._maps:
-            maps.show_views(view.maps)
-        if not studio.audition.playing:
-            studio.audition.seek(min(view.playhead, time.viewpoint.duration))
-        studio.marking.select(view.selection)
-        if view.glass and (found := studio.finder.analysis):
-            seconds, hertz = min(view.glass[0], time.viewpoint.duration), view.glass[1]
-            studio.brushing.inspect(Spot.nearest(found.transform, seconds, hertz))
-
-    def _follow(self, before: State) -> None:
-        if before.tree != self._studio.document.tree:
-            self._space.learn.forget_outcomes()
-
-    def _compare(self) -> None:
-        if self._studio.runs.runs[1:]:
-            compare_two(self._space, self._studio.run_pair)
-        else:
-            self._studio.notices.warn("outcome", ["First press two steps that share a sound."])
+    def _show_plots_of(self, step: Step) -> None:
+        self.learn.show_present(step)
+        self._workspace.time.compare_with(step.view.compare)
+        if self._maps:
+            self._maps.show_views(step.view.maps)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -25,8 +26,8 @@ from PySide6.QtWidgets import (
 from sepstudio.audio.writing import ANY_VIDEO
 from sepstudio.core.registry import METHODS, every_role
 from sepstudio.core.settings import Settings
+from sepstudio.editing.batch import Batch
 from sepstudio.editing.export_choices import batch_order, role_obstacle
-from sepstudio.editing.scheduler import Priority, Scheduler
 from sepstudio.gui.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
 from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.preferences import Preferences
@@ -36,12 +37,10 @@ from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.fields import FolderField, choice_box, disable_choices
 from sepstudio.gui.views.controls.finishing import FinishingFields
 from sepstudio.gui.views.controls.labels import faint
-from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
-from sepstudio.project.earlier_result import REPORT
+from sepstudio.project.batch import Order
 from sepstudio.project.export_request import Remix, Stems
 from sepstudio.project.inputs import gather
 
-_WAITING = "Waiting"
 _NOTE = "Each file gets a folder with its sound and a report. The method is {}."
 _VIDEO = "Video, with each file's own picture"
 _WHAT = {
@@ -57,32 +56,29 @@ class BatchDialog(QDialog):
     def __init__(
         self,
         parent: QWidget,
-        paths: list[Path],
+        batch: Batch,
+        paths: Sequence[Path],
         settings: Settings,
         preferences: Preferences,
-        scheduler: Scheduler,
     ) -> None:
+        """The files and folders at `paths` are added to the batch."""
         super().__init__(parent)
         having(self, windowTitle="Batch")
+        self.batch = batch
         self._settings = settings
         self._preferences = preferences
-        self._paths: list[Path] = []
-        self.results: list[QTableWidgetItem] = []
-        self._worker = scheduler.queue(Priority.ERRAND)
         self.queue = _table()
         self.skipped = faint("", wrap=True)
         first = next(iter(gather(paths[:1]).files), None)
-        self.folder = FolderField(
-            (first.parent if first else preferences.folder("export")) / "stems"
-        )
-        self.deep = having(QCheckBox("Look in s&ubfolders too"), checked=True)
+        beside = first.parent if first else preferences.folder("export")
+        self.folder = FolderField(beside / "stems")
+        self.deep = having(QCheckBox("Look in s&ubfolders too"), checked=batch.is_deep)
         self.skip = QCheckBox("S&kip files that have a result already")
         self.what = choice_box(_WHAT)
         self.role = having(
             choice_box({role: f"the {role}" for role in every_role()}), accessibleName="Role"
         )
         self.mono = QCheckBox("&Mono, each person from their nearest microphone")
-        self._folders: list[Path] = []
         self.fields = FinishingFields(self, preferences, replace(ANY_VIDEO, label=_VIDEO))
         self.format = self.fields.format
         self.note = faint("", wrap=True)
@@ -100,7 +96,7 @@ class BatchDialog(QDialog):
         buttons = DialogButtons(self, "Close")
         self._reveal = buttons.add("Show folder", lambda: reveal(self._output))
         self.start = buttons.add("Start", self._start)
-        self.cancel = buttons.add("Stop", self._cancel)
+        self.cancel = buttons.add("Stop", batch.cancel)
         layout = QFormLayout(self)
         layout.addRow(self.queue)
         layout.addRow(self.skipped)
@@ -119,23 +115,20 @@ class BatchDialog(QDialog):
         self.resize(720, 560)
         outline_indicators(self)
         on_right_click(self.queue, self._fill_menu)
-        self.deep.toggled.connect(self._look_again)
-        self._worker.changed.connect(self._refresh)
+        self.deep.toggled.connect(batch.set_deep)
+        batch.changed.connect(self._list_files)
+        batch.progressed.connect(self._refresh)
         for changed in (
             self.folder.changed,
             self.what.currentIndexChanged,
             self.role.currentIndexChanged,
         ):
             changed.connect(self._refresh)
-        self._add(paths)
-
-    @property
-    def busy(self) -> bool:
-        return self._worker.busy
+        batch.add(paths)
 
     def done(self, result: int) -> None:
-        if not self.busy or confirm(self, "The batch is still running.", "Stop it"):
-            self._worker.cancel_and_wait()
+        if not self.batch.busy or confirm(self, "The batch is still running.", "Stop it"):
+            self.batch.close()
             super().done(result)
 
     @property
@@ -144,47 +137,40 @@ class BatchDialog(QDialog):
         return self.folder.path
 
     def _add_files(self) -> None:
-        self._add(ask_files(self, self._preferences, "Add files", AUDIO_FILTER, several=True))
+        self.batch.add(ask_files(self, self._preferences, "Add files", AUDIO_FILTER, several=True))
 
     def _add_folder(self) -> None:
         if folder := ask_folder(self, self._preferences, "Add a folder", "open"):
-            self._add([folder])
+            self.batch.add([folder])
 
-    def _add(self, paths: list[Path]) -> None:
-        inputs = gather(paths, deep=self.deep.isChecked())
-        self._folders += [path for path in paths if path.is_dir() and path not in self._folders]
-        having(self.skipped, text=" ".join(inputs.notes), visible=bool(inputs.notes))
-        for path in inputs.files:
-            if path not in self._paths:
-                self.queue.insertRow(row := len(self._paths))
-                self._paths.append(path)
-                self.results.append(QTableWidgetItem(_WAITING))
-                self.queue.setItem(row, 0, QTableWidgetItem(path.name))
-                self.queue.setItem(row, 1, self.results[row])
+    def _list_files(self) -> None:
+        having(self.skipped, text=" ".join(self.batch.notes), visible=bool(self.batch.notes))
+        self.queue.setRowCount(len(self.batch.results))
+        for row, (path, result) in enumerate(self.batch.results.items()):
+            for column, text in enumerate((path.name, result)):
+                item = self.queue.item(row, column)
+                if item is None:
+                    self.queue.setItem(row, column, QTableWidgetItem(text))
+                elif item.text() != text:
+                    item.setText(text)
+                    self.queue.resizeRowToContents(row)
         self._refresh()
 
-    def _look_again(self) -> None:
-        listed = {*gather(self._folders, deep=not self.deep.isChecked()).files}
-        self._drop([row for row, path in enumerate(self._paths) if path in listed])
-        self._add(list(self._folders))
-
     def _fill_menu(self, menu: QMenu) -> None:
-        menu.addAction("Remove", self._remove).setEnabled(not self.busy)
+        menu.addAction("Remove", self._remove).setEnabled(not self.batch.busy)
         if self.folder.path is not None:
-            folder = result_folders(self._paths, self._output)[self.queue.currentRow()]
+            folder = self.batch.result_folders(self._output)[self.queue.currentRow()]
             menu.addAction("Show its stems", partial(reveal, folder)).setEnabled(folder.is_dir())
 
     def _remove(self) -> None:
-        self._drop([index.row() for index in self.queue.selectionModel().selectedRows()])
-
-    def _drop(self, rows: list[int]) -> None:
-        for row in sorted(rows, reverse=True):
-            del self._paths[row], self.results[row]
-            self.queue.removeRow(row)
-        self._refresh()
+        paths = self.batch.paths
+        selected = [paths[index.row()] for index in self.queue.selectionModel().selectedRows()]
+        self.queue.clearSelection()
+        self.batch.remove(selected)
 
     def _order(self) -> Order:
-        what, role = self.what.currentData(), self.role.currentData()
+        what = self.what.currentData()
+        role = self.role.currentData()
         remixes = {"remix": Remix(), "drop": Remix((role,)), "keep": Remix((role,), keep=True)}
         request = self.fields.request(
             remixes.get(what, Stems()), "mono" if self.mono.isChecked() else "all"
@@ -193,47 +179,29 @@ class BatchDialog(QDialog):
         return replace(order, skip_existing=self.skip.isChecked())
 
     def _start(self) -> None:
-        earlier = sum((f / REPORT).exists() for f in result_folders(self._paths, self._output))
+        earlier = self.batch.count_earlier_results(self._output)
         question = f"{self._output} has earlier results for {earlier} of these."
-        if earlier and not self.skip.isChecked() and not confirm(self, question, "Replace"):
-            return
-        for result in self.results:
-            result.setText(_WAITING)
-        work = partial(separate_files, list(self._paths), self._output, self._order())
-        self._worker.submit("Batch", work, lambda _: None, draft=self._show)
-
-    def _cancel(self) -> None:
-        self._worker.cancel()
-        for result in self.results:
-            if result.text() == _WAITING:
-                result.setText("Cancelled")
-
-    def _show(self, outcome: object) -> None:
-        if not isinstance(outcome, Outcome):
-            return
-        text = "Skipped: it has a result." if outcome.skipped else f"Failed: {outcome.error}."
-        if not (outcome.error or outcome.skipped):
-            summary = f"{outcome.source_count_text} by {METHODS[outcome.report['method']].label}."
-            text = " ".join([summary, *outcome.warnings])
-        self.results[outcome.index].setText(text)
-        self.queue.resizeRowToContents(outcome.index)
+        if not earlier or self.skip.isChecked() or confirm(self, question, "Replace"):
+            self.batch.start(self._output, self._order())
 
     def _refresh(self) -> None:
-        idle, folder = not self.busy, self.folder.path
+        idle = not self.batch.busy
+        folder = self.folder.path
         for widget in (*self._editing, self.folder, self.deep, self.skip, self.what, self.role):
             widget.setEnabled(idle)
         self.fields.set_enabled(idle)
-        what, method = self.what.currentData(), METHODS.get(self._order().settings.method)
+        what = self.what.currentData()
+        method = METHODS.get(self._order().settings.method)
         self.role.setVisible(what in ("keep", "drop", "two"))
         reasons = {role: role_obstacle(role, two_stems=what == "two") for role in every_role()}
         disable_choices(self.role, reasons)
         why = "" if self.role.isHidden() else reasons[self.role.currentData()]
         self.note.setText(f"{why}." if why else _NOTE.format(method.label if method else "Auto"))
-        self.start.setEnabled(idle and folder is not None and bool(self._paths) and not why)
-        self.cancel.setVisible(self.busy)
+        self.start.setEnabled(idle and folder is not None and bool(self.batch.results) and not why)
+        self.cancel.setVisible(self.batch.busy)
         self._reveal.setEnabled(folder is not None and os.path.isdir(folder))  # noqa: PTH112
-        self.progress.setVisible(self.busy)
-        self.progress.setValue(round(100 * self._worker.fraction))
+        self.progress.setVisible(self.batch.busy)
+        self.progress.setValue(round(100 * self.batch.fraction))
 
 
 def _table() -> QTableWidget:

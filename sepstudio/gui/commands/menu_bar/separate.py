@@ -1,0 +1,102 @@
+"""The Separate menu."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from sepstudio.core.method import Method
+from sepstudio.core.registry import METHODS, every_task
+from sepstudio.core.task import SwitchTask, Task
+from sepstudio.editing.presets import Presets
+from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.tasks import is_on, is_possible
+from sepstudio.editing.weights import Weights
+from sepstudio.gui.commands.filter_loader import FilterLoader
+from sepstudio.gui.commands.menu_bar.tools import Tools
+from sepstudio.gui.commands.preset_menu import PresetMenu
+from sepstudio.gui.commands.weights import ask_for_weights
+from sepstudio.gui.menus import Command, Entry, Submenu
+
+
+def separate_menu(tools: Tools) -> list[Entry]:
+    workbench = tools.workbench
+    document = workbench.document
+    folder = tools.preferences.home / "presets"
+    presets = Presets(document, workbench.finder, workbench.notices, folder)
+
+    def toggle_fit_on_region() -> None:
+        span = None if document.split.region else workbench.audition.span
+        workbench.finder.change("Set what to fit on", replace(document.split, region=span))
+
+    return [
+        Command("separate", "&Separate", workbench.runner.separate, "Ctrl+Return"),
+        Command(
+            "cancel",
+            "&Cancel",
+            workbench.activity.cancel,
+            "Ctrl+.",
+            "close-circle-outline",
+            enabled=lambda: workbench.activity.first_busy,
+        ),
+        Command(
+            "resume",
+            "Res&ume",
+            workbench.graph.resume,
+            icon="restart",
+            enabled=lambda: workbench.graph.paused_labels,
+        ),
+        None,
+        *(_task(tools, task) for task in every_task().values()),
+        None,
+        Submenu("presets", "&Presets", PresetMenu(tools.window, presets).fill),
+        Command(
+            "fit",
+            "Fit on the loop &region only",
+            toggle_fit_on_region,
+            enabled=lambda: workbench.audition.region or document.split.region,
+            checked=lambda: document.split.region is not None,
+        ),
+        *(_weights(tools, method) for method in METHODS.values() if method.download),
+        None,
+        *_filters(tools),
+    ]
+
+
+def _task(tools: Tools, task: Task) -> Command:
+    document = tools.workbench.document
+    return Command(
+        task.name,
+        task.menu,
+        partial(tools.tasks.run, task),
+        enabled=lambda: document.recording and is_possible(task, document.state),
+        checked=(lambda: is_on(task, document.state)) if isinstance(task, SwitchTask) else None,
+    )
+
+
+def _weights(tools: Tools, method: Method) -> Command:
+    workbench = tools.workbench
+    queue = workbench.activity.queue(Priority.ERRAND)
+    weights = Weights(method, workbench.document, workbench.finder, workbench.notices, queue)
+    ask = partial(ask_for_weights, tools.window, weights, tools.preferences)
+    weights.wanted.connect(ask)
+    return Command(f"weights {method.name}", f"&Weights for {method.label}…", ask)
+
+
+def _filters(tools: Tools) -> list[Entry]:
+    filters = tools.workbench.known_filters
+    loader = FilterLoader(tools.window, filters, tools.preferences)
+    return [
+        Command("filter files", "Known filters from &audio files…", loader.from_files),
+        Command("filter sofa", "Known filters from a S&OFA file…", loader.from_sofa),
+        Command(
+            "filter lab",
+            "Known filters from the &Mix Lab",
+            filters.take_from_the_lab,
+            enabled=lambda: filters.are_in_the_lab,
+        ),
+        Command("filter pair", "&Estimate a filter from a recording…", loader.from_a_pair),
+        Command(
+            "filter none", "&Forget the filters", filters.forget, enabled=lambda: filters.are_set
+        ),
+    ]

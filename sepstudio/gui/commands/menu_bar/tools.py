@@ -1,0 +1,101 @@
+"""The commands that several menus share, or that the window needs too, made and joined."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from sepstudio.editing.batch import Batch
+from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.sweeper import Sweeper
+from sepstudio.editing.tasks import Tasks
+from sepstudio.editing.workbench import Workbench
+from sepstudio.gui.asking import reveal
+from sepstudio.gui.commands.exports import Exports
+from sepstudio.gui.commands.opener import Opener
+from sepstudio.gui.commands.project_files import ProjectFiles
+from sepstudio.gui.commands.sweeps import Sweeps
+from sepstudio.gui.dialogs.batch import BatchDialog
+from sepstudio.gui.dialogs.export import ExportDialog
+from sepstudio.gui.dialogs.help import show
+from sepstudio.gui.dialogs.two_runs import compare_two
+from sepstudio.gui.models.requests import StemRequests
+from sepstudio.gui.preferences import Preferences
+from sepstudio.project.run import Run
+
+
+class Tools:
+    """What the menus act through."""
+
+    def __init__(
+        self,
+        window: QWidget,
+        workbench: Workbench,
+        stem_requests: StemRequests,
+        preferences: Preferences,
+    ) -> None:
+        self.window = window
+        self.workbench = workbench
+        self.stem_requests = stem_requests
+        self.preferences = preferences
+        document = workbench.document
+        notices = workbench.notices
+        recordings = workbench.recordings
+        self.project_files = files = ProjectFiles(
+            window, document, workbench.work, workbench.projects, notices, preferences
+        )
+        self.opener = Opener(window, document, recordings, workbench.lining_up, files, preferences)
+        self.opener.batch_chosen.connect(self.show_batch)
+        self.exporting = exporting = Exporting(
+            document, workbench.results, workbench.runner, notices, workbench.activity, reveal
+        )
+        self.exports = Exports(
+            window, exporting, document, workbench.runs, workbench.audition, notices, preferences
+        )
+        sweeper = Sweeper(workbench.scheduler)
+        self.sweeps = Sweeps(
+            window, sweeper, document, recordings, files.ask_to_replace, exporting, preferences
+        )
+        self.tasks = Tasks(
+            document,
+            workbench.finder,
+            workbench.runner,
+            workbench.results,
+            notices,
+            play_stems=self._play_stems,
+            save_remix=self.exports.remix,
+        )
+
+    def show_export(self, what: str, only: int | None = None) -> None:
+        """Open the dialog for exporting, with the choices that `ExportDialog` describes."""
+        workbench = self.workbench
+        dialog = ExportDialog(
+            self.window,
+            self.exporting,
+            workbench.document,
+            workbench.results,
+            workbench.audition,
+            workbench.marking,
+            workbench.outlines,
+            self.preferences,
+            what,
+            only,
+        )
+        show(dialog)
+
+    def show_batch(self, paths: Sequence[Path] = ()) -> None:
+        """Open a dialog for separating files with the present settings."""
+        batch = Batch(self.workbench.scheduler.queue(Priority.ERRAND))
+        settings = self.workbench.document.tree.root.settings
+        show(BatchDialog(self.window, batch, paths, settings, self.preferences), modal=False)
+
+    def compare_two(self, *runs: Run) -> None:
+        """Compare those runs, or else the one that is heard and the newest other."""
+        compare_two(self.window, self.workbench.run_pair, *runs)
+
+    def _play_stems(self) -> None:
+        self.workbench.audition.hear("stems")
+        self.workbench.audition.set_playing(True)
