@@ -20,6 +20,8 @@ from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, TimePlot
 from sepstudio.project.plot_data import PlotData
 
 _GRAB_PIXELS = 6
+# The axis leaves out a caption that does not fit beside its tick.
+_CAPTION_PIXELS = LEFT_MARGIN - 10
 _ROWS_DOWN = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
@@ -112,7 +114,7 @@ class TurnsPlot(TimePlot):
         """Return as much of a person's name as fits beside the row, or else the number."""
         letters = QFontMetrics(self.small_font)
         name = self._editing.names[number]
-        fitting = letters.elidedText(name, Qt.TextElideMode.ElideMiddle, LEFT_MARGIN - 6)
+        fitting = letters.elidedText(name, Qt.TextElideMode.ElideMiddle, _CAPTION_PIXELS)
         return fitting or str(number)
 
     def _add_bars(self, row: int, runs: list[tuple[int, int]], **style: object) -> None:
