@@ -174,7 +174,8 @@ class DuetMap(SourceMap):
         self.picture.setVisible(maps is not None)
         if maps is None:
             return
-        delays, (low, high) = maps.duet.delays, self.box.viewRange()[1]
+        delays = maps.duet.delays
+        low, high = self.box.viewRange()[1]
         step = delays[1] - delays[0]
         seen = (low - step <= delays) & (delays <= high + step)
         if not seen.any():

@@ -122,5 +122,6 @@ class FrequencyMap(SourceMap):
         return self.with_handle(source, end, self.handles(source)[end] + QPointF(0, _NUDGE * up))[0]
 
     def describe(self, point: QPointF) -> str:
-        angle, hertz = panned(point.x(), 45), max(self.corner(point)[1], 0)
+        angle = panned(point.x(), 45)
+        hertz = max(self.corner(point)[1], 0)
         return f"pan {pan_text(angle)} ({angle:.1f}°)   {hertz:.0f} Hz"

@@ -160,7 +160,8 @@ class Shares(QWidget):
         self.rows: list[tuple[int, str, float]] = []
 
     def show_division(self, division: Division) -> None:
-        distances, self.rows = division.distances(), []
+        distances = division.distances()
+        self.rows = []
         for key, share in zip(division.keys, division.shares().tolist(), strict=True):
             if not is_rest(key) or abs(share) > 0.005:
                 far = distances.get(key)

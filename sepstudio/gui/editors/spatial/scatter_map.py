@@ -46,7 +46,8 @@ class ScatterMap(SourceMap):
         self.restyle()
 
     def show_analysis(self) -> None:
-        shades, maps = colours(), self.display.maps
+        shades = colours()
+        maps = self.display.maps
         self.discard(self._scenery)
         self.picture.setVisible(maps is not None)
         self._trace(_HALF_TURN, 1.0, shades.line)

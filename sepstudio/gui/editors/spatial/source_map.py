@@ -102,7 +102,8 @@ class SourceMap(BinMap):
         return abs((self.position_at(point, source.position).angle - source.angle + 90) % 180 - 90)
 
     def nudged(self, source: Source, across: float, up: float, event: QKeyEvent) -> Source:
-        angle, delay = source.angle + 0.2 * across, source.delay + 0.1 * up
+        angle = source.angle + 0.2 * across
+        delay = source.delay + 0.1 * up
         return moved(source, Position(round(angle, 3), round(delay, 3)))
 
     def draw_ghost(self, true: Position, found: Source | None) -> None:
@@ -128,7 +129,9 @@ class SourceMap(BinMap):
     def grab_handle(self, gesture: object) -> None:
         """Let the press that is under way go on as a drag of the handle in hand."""
         if self.handle is not None:
-            self._gesture, self._part, self._offset = gesture, self.handle, QPointF()
+            self._gesture = gesture
+            self._part = self.handle
+            self._offset = QPointF()
 
     def draw_sources(self) -> None:
         """Draw the markers. During a drag, the others than the dragged one stay as they are."""
@@ -156,7 +159,8 @@ class SourceMap(BinMap):
             untangle(self.drawn, self.to_pixel)
 
     def _draw_whole(self, source: Source, selected: bool) -> None:
-        colour, view = source_colour(source.number), self.box.viewRect()
+        colour = source_colour(source.number)
+        view = self.box.viewRect()
         if source.width is not None:
             fill = translucent(colour, 0.25 if selected else 0.14)
             area = self.reach(source, source.width)
@@ -220,7 +224,8 @@ class SourceMap(BinMap):
         if self._on_a_marker(event) or not self.box.viewRect().contains(point):
             self.press(point, event)
             return
-        position, pixel = self.position_at(point, Position(45)), event.position()
+        position = self.position_at(point, Position(45))
+        pixel = event.position()
         peak = self._nearest_peak(position)
         near = self.under(pixel)[0] is None and self._touches(Source(*peak), pixel)
         self._add(peak if near else self._snapped(position, event))
@@ -228,13 +233,15 @@ class SourceMap(BinMap):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
         if self._gesture is None:
-            (source, part), shapes = self.under(event.position()), Qt.CursorShape
+            source, part = self.under(event.position())
+            shapes = Qt.CursorShape
             grip = shapes.SizeAllCursor if part is not None else shapes.OpenHandCursor
             idle = shapes.PointingHandCursor if self._offered_at(event.position()) else None
             self.viewport().setCursor(idle or (grip if source else shapes.CrossCursor))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        source, key = self.markers.selected, event.key()
+        source = self.markers.selected
+        key = event.key()
         if self.marking.lasso and selection_key(self.marking, event):
             return
         if Qt.Key.Key_1 <= key <= Qt.Key.Key_9:
@@ -301,7 +308,9 @@ class SourceMap(BinMap):
         return None, None
 
     def _add(self, position: Position) -> None:
-        self._gesture, self._part, self._offset = object(), None, QPointF()
+        self._gesture = object()
+        self._part = None
+        self._offset = QPointF()
         self._drop_lasso()
         self.markers.add(Source(*position), self._gesture)
 
@@ -340,7 +349,8 @@ class SourceMap(BinMap):
     def _on(self, lines: Sequence[QLineF], pixel: QPointF) -> bool:
         for line in lines:
             start = self.to_pixel(line.p1())
-            along, away = self.to_pixel(line.p2()) - start, pixel - start
+            along = self.to_pixel(line.p2()) - start
+            away = pixel - start
             share = QPointF.dotProduct(along, away) / (QPointF.dotProduct(along, along) or 1)
             miss = away - along * min(max(share, 0), 1)
             if math.hypot(miss.x(), miss.y()) <= _GRAB_PIXELS:

@@ -39,7 +39,8 @@ class Stepper(QWidget):
         self.slider.setValue(self.slider.value() + by)
 
     def _refresh(self) -> None:
-        steps, step = self._replay.steps, self._replay.step
+        steps = self._replay.steps
+        step = self._replay.step
         self.slider.blockSignals(True)
         having(self.slider, maximum=steps, pageStep=max(steps // 10, 1))
         self.slider.setValue(steps if step is None else step)

@@ -130,7 +130,9 @@ class TimeMap(SourceMap):
         return [line.translated(0, side * width) for side in (-1, 1) for line in self.lines(source)]
 
     def reach(self, source: Source, width: float) -> QPainterPath:
-        corners, away, path = self._corners(source), QPointF(0, width), QPainterPath()
+        corners = self._corners(source)
+        away = QPointF(0, width)
+        path = QPainterPath()
         path.addPolygon(QPolygonF([p - away for p in corners] + [p + away for p in corners[::-1]]))
         return path
 
@@ -150,7 +152,8 @@ class TimeMap(SourceMap):
             self.grab_handle(gesture)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        source, key = self.markers.selected, event.key()
+        source = self.markers.selected
+        key = event.key()
         if source and key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._add_point(source, self._audition.seconds)
         elif source and source.path and key in (Qt.Key.Key_Comma, Qt.Key.Key_Period):
