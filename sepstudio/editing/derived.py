@@ -106,6 +106,11 @@ class Derived(Generic[T]):
         return None if latest is None else latest.value
 
     @property
+    def last_value(self) -> T | None:
+        """The `value` without a look at the inputs, so that `inputs` may pass it to the work."""
+        return None if self._latest is None else self._latest.value
+
+    @property
     def current(self) -> T | None:
         """The finished result for the present inputs, or None if there is none yet."""
         return self.value if self.is_current else None
