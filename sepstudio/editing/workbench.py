@@ -12,6 +12,7 @@ from sepstudio.editing.finder import Finder
 from sepstudio.editing.graph import Graph
 from sepstudio.editing.job_group import JobGroup
 from sepstudio.editing.known_filters import KnownFilters
+from sepstudio.editing.lanes import StemLanes
 from sepstudio.editing.lining_up import LiningUp
 from sepstudio.editing.listening import Listening
 from sepstudio.editing.loader import Loader
@@ -19,6 +20,9 @@ from sepstudio.editing.marking import Marking
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.outlines import Outlines
 from sepstudio.editing.own_methods import OwnMethods
+from sepstudio.editing.pictures.appearance import Appearance
+from sepstudio.editing.pictures.colouring import Colouring
+from sepstudio.editing.pictures.spectrograms import Spectrograms
 from sepstudio.editing.previews import Previews
 from sepstudio.editing.projects import Projects
 from sepstudio.editing.recordings import Recordings
@@ -76,6 +80,10 @@ class Workbench:
         self.run_pair = RunPair(document, runs, results, self.audition)
         self.outlines = Outlines(results, self.stems)
         self.lining_up.changed.connect(self.recordings.describe)
+        self.lanes = StemLanes(self.stems, results, self.outlines)
+        appearance = Appearance(document)
+        colouring = Colouring(appearance, self.stems, results, self.audition, self.marking)
+        self.spectrograms = Spectrograms(document, finder, self.viewpoint, colouring)
         activity.cancelled.connect(graph.refresh)
         document.refused.connect(self._tell_refusal)
         document.changed.connect(self._withdraw_refusal)

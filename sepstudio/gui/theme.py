@@ -13,16 +13,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.core.tree import is_rest
+from sepstudio.editing.colours import colour_of
 
 THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
 
-# Okabe and Ito's colour-blind-safe set, then some of Paul Tol's. Markers also carry numbers.
-_SOURCE_COLOURS = (
-    *("#e69f00", "#56b4e9", "#00b386", "#e07fb5", "#f0e442", "#e8601c", "#4d7fe6", "#aaaa00"),
-    *("#99ddff", "#ee8866", "#bbcc33", "#aa4499", "#44bb99", "#ffaabb", "#9a88e0", "#ddcc77"),
-)
-_NO_SOURCE = "#8d939c"
 SWITCH_STYLE = """
 QToolButton { border: 1px solid rgba(128, 135, 145, 0.5); border-radius: 4px; padding: 2px 6px }
 QToolButton:checked { border-color: #3574e0; background: rgba(53, 116, 224, 0.28) }
@@ -73,9 +67,7 @@ def outline_indicators(dialog: QWidget) -> None:
 
 def source_colour(number: int) -> QColor:
     """The one colour of a source; grey for a rest."""
-    return QColor(
-        _SOURCE_COLOURS[(number - 1) % 16] if number > 0 and not is_rest(number) else _NO_SOURCE
-    )
+    return QColor(colour_of(number))
 
 
 def translucent(colour: QColor | str, alpha: float) -> QColor:

@@ -70,7 +70,7 @@ class Window(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
-        self.opening = Opening(studio, self._pages)
+        self.opening = Opening(studio.document, studio.loader, self._pages)
         self._painting = PaintLater(self._lay_out())
         tutor = Tutor(studio, preferences.home / "lessons")
         self.teacher = Teacher(

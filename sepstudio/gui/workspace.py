@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
-from PySide6.QtGui import QCursor, QKeySequence, QResizeEvent, QShowEvent
+from PySide6.QtGui import QAction, QCursor, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QStackedWidget,
     QTabWidget,
@@ -37,10 +37,14 @@ from sepstudio.gui.views.panels.stems import StemsPanel
 from sepstudio.gui.views.panels.time import TimePanel
 from sepstudio.gui.views.plots.band_plot import BandPlot
 from sepstudio.gui.views.plots.head_plot import HeadPlot
+from sepstudio.gui.views.plots.lanes import Lanes
 from sepstudio.gui.views.plots.marked_spectrogram import MarkedSpectrogram
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.plots.plot_request import PlotRequest, Wish
+from sepstudio.gui.views.plots.sections_strip import SectionsStrip
+from sepstudio.gui.views.plots.waveform import Waveform
 from sepstudio.gui.views.transport import Transport
+from sepstudio.gui.visibility import want_while_visible
 
 _BLOCKED = "The split above this one has changed. Press Separate to bring this one up to date."
 _TALL = 880
@@ -55,7 +59,7 @@ class Workspace(QWidget):
         document = studio.document
         self._finder = studio.finder
         self.stem_requests = studio.stem_requests
-        self.time = TimePanel(studio, [actions[tool] for tool in TOOLS])
+        self.time = _time_panel(studio, [actions[tool] for tool in TOOLS])
         buttons = [actions[name] for name in ("add", "delete", "width", "find")]
         readings = Readings(studio.finder, studio.stems, studio.audition)
         background = BackgroundAmount(studio.stems, studio.audition)
@@ -66,7 +70,9 @@ class Workspace(QWidget):
         bands = BandPlot(derive_bands(document, studio.finder))
         self.settings = SettingsForm(studio.settings, bands)
         self.runs = RunsPanel(studio.runs, studio.results, actions["methods"], compare_two)
-        self.headphones = HeadphonesPanel(document, HeadPlot(studio), actions)
+        self.headphones = HeadphonesPanel(
+            document, HeadPlot(studio.stems, studio.audition), actions
+        )
         self.learn = LearnPanel()
         self.editors = editors(studio)
         self.editor: Editor | None = None
@@ -235,3 +241,22 @@ class Workspace(QWidget):
                 self.tabs.setTabVisible(index, each in wanted)
         if current in inspectors and current not in wanted:
             self.tabs.setCurrentWidget(wanted[0] if wanted else self.settings)
+
+
+def _time_panel(studio: Studio, tools: list[QAction]) -> TimePanel:
+    viewpoint = studio.viewpoint
+    audition = studio.audition
+    marking = studio.marking
+    brushing = studio.brushing
+    panel = TimePanel(
+        studio.spectrograms,
+        audition,
+        marking,
+        brushing,
+        waveform=Waveform(studio.document, viewpoint, audition, studio.finder),
+        sections=SectionsStrip(studio.listening, viewpoint, audition, marking),
+        lanes=Lanes(studio.lanes, viewpoint, audition, marking, brushing, studio.stem_requests),
+        tools=tools,
+    )
+    want_while_visible(panel, studio.listening.heard, studio.outlines.derived)
+    return panel

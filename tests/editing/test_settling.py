@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.dsp.area import Area
 from sepstudio.editing.bands import derive_bands
 from sepstudio.editing.brushing import Spot
 from sepstudio.editing.editors.spatial.models import MapModels
+from sepstudio.editing.pictures.appearance import LEFT
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
@@ -34,6 +36,9 @@ class Shown(Bench):
         self.views += [maps.display.peaks, maps.display.unexplained, maps.display.pan_by_frequency]
         self.views += [maps.pan_by_time, self.bands]
         maps.glass.set_in_view(True)
+        self.spectrogram = self.spectrograms.at(0)
+        self.spectrogram.resize(48, 32)
+        self.views += [*self.spectrogram.derived, self.spectrogram.concentration]
         self.show_all()
 
     def show_all(self):
@@ -49,7 +54,9 @@ class Shown(Bench):
     def derived_values(self):
         """All of them, in a form that can be compared."""
         analysis, leaves, player = self.finder.analysis, self.results.leaves, self.audition.player
-        outline = self.outlines.outline
+        outline, sharpest = self.outlines.outline, self.spectrogram.layers[-1:]
+        if self.spectrogram._subject.value is None:  # The last picture stays, and is not compared.
+            sharpest = ()
         return {
             "blocked": self.finder.blocked,
             "analysis": analysis and (analysis.kind.cue.key, repr(analysis.stems)),
@@ -60,6 +67,10 @@ class Shown(Bench):
             "played": (player._tracks.whole(), dict(player.gains), player.loop),
             "scores": [run.scores and run.scores.mean["sdr"] for run in self.runs.runs],
             "outline": outline and list(vars(outline).values()),
+            "pictures": [(each.picture.viewport, each.picture.levels) for each in sharpest],
+            "tints": [(each.pixels, each.keys) for each in sharpest],
+            "concentration": self.spectrogram.concentration.value,
+            "lanes": self.lanes.keys,
             "form": self.settings.form.values,
             **self.what_the_maps_show(),
         }
@@ -97,13 +108,17 @@ def fresh_copy(bench):
         fresh.brushing.inspect(bench.brushing.spot)
         if bench.maps.display.only_unexplained:
             fresh.maps.display.toggle_unexplained()
+    fresh.spectrograms.look_at(bench.spectrograms.chosen)
+    fresh.spectrograms.compare_with(bench.spectrograms.compared)
+    fresh.spectrograms.appearance.show_signal(bench.spectrograms.appearance.signal)
+    fresh.spectrograms.appearance.restyle(**vars(bench.spectrograms.appearance.style))
     fresh.settle()
     return fresh
 
 
 def actions(bench, dice):
     """What can happen, each with how often it does."""
-    document, stems = bench.document, bench.stems
+    document, stems, appearance = bench.document, bench.stems, bench.spectrograms.appearance
 
     def key():
         return dice.choice(stems.keys)
@@ -169,6 +184,10 @@ def actions(bench, dice):
         inspect_a_bin: 2,
         bench.maps.display.toggle_unexplained: 2,
         lambda: bench.viewpoint.zoom_time(dice.uniform(0, 1), dice.choice([0.5, 2])): 2,
+        lambda: bench.spectrograms.look_at(dice.choice(["stft", "erb"])): 1,
+        lambda: bench.spectrograms.compare_with(dice.choice(["", "mel"])): 1,
+        lambda: appearance.show_signal(dice.choice([MIXTURE, MIXTURE, LEFT, key()])): 2,
+        lambda: appearance.restyle(logarithmic=dice.random() < 0.5): 1,
     }
 
 

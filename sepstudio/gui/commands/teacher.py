@@ -47,7 +47,7 @@ class Teacher:
     def view(self) -> View:
         """Return what is in view now."""
         maps = self._maps.views if self._maps else View.maps
-        return replace(self.tutor.view(), compare=self._workspace.time.compared, maps=maps)
+        return replace(self.tutor.view(), compare=self._workspace.time.model.compared, maps=maps)
 
     def _show_plots_of(self, step: Step) -> None:
         self.learn.show_present(step)

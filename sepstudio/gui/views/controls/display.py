@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Signal
+import pyqtgraph as pg
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -14,34 +15,38 @@ from PySide6.QtWidgets import (
     QWidgetAction,
 )
 
-from sepstudio.audio.tracks import MIXTURE
-from sepstudio.editing.document import Document
+from sepstudio.editing.pictures.appearance import Appearance
+from sepstudio.editing.pictures.colour_maps import BY_SOURCE, GREY, SHADES, ColourMap
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.buttons import menu_button
-from sepstudio.gui.views.controls.fields import choice_box
-from sepstudio.gui.views.plots.tint import COLOUR_MAPS
-
-LEFT, RIGHT = -2, -3
 
 
 class Display(QWidget):
-    changed = Signal()
+    """A box that chooses the signal, and a button with a menu of the style."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, appearance: Appearance) -> None:
         super().__init__()
-        self._document = document
+        self._appearance = appearance
+        style = appearance.style
         self.signal = having(QComboBox(), toolTip="What the spectrogram shows")
         self.signal.setAccessibleName("Signal shown")
         self.signal.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.signal.setMinimumContentsLength(10)
-        self.colour_map = choice_box(COLOUR_MAPS)
-        self.span = QSpinBox(minimum=20, maximum=140, value=70, singleStep=5, suffix=" dB")
-        self.ceiling = QSpinBox(minimum=-60, maximum=20, value=-10, singleStep=5, suffix=" dB")
+        self._colour_maps = (BY_SOURCE, _named_map("Magma"), _named_map("Viridis"), GREY)
+        self.colour_map = QComboBox()
+        self.colour_map.addItems([each.label for each in self._colour_maps])
+        self.span = QSpinBox(
+            minimum=20, maximum=140, value=style.range_db, singleStep=5, suffix=" dB"
+        )
+        self.ceiling = QSpinBox(
+            minimum=-60, maximum=20, value=style.top_db, singleStep=5, suffix=" dB"
+        )
         self.ceiling.setToolTip("The brightest level, relative to the recording's peak sample")
-        self.logarithmic = having(QCheckBox("Logarithmic frequency axis"), checked=True)
+        self.logarithmic = QCheckBox("Logarithmic frequency axis")
+        self.logarithmic.setChecked(style.logarithmic)
         self.logarithmic.setToolTip("For evenly spaced bands. The others have scales of their own.")
 
         form = QFormLayout(panel := QWidget())
@@ -62,36 +67,39 @@ class Display(QWidget):
         row.addWidget(button)
 
         self._list_signals()
-        document.changed.connect(self._list_signals)
+        appearance.graph.watch(lambda: appearance.signals, self._list_signals)
+        appearance.graph.watch(lambda: appearance.signal, self._show_chosen_signal)
+        self.signal.currentIndexChanged.connect(self._choose_signal)
         for changed in (
-            self.signal.currentIndexChanged,
             self.colour_map.currentIndexChanged,
             self.span.valueChanged,
             self.ceiling.valueChanged,
             self.logarithmic.toggled,
         ):
-            changed.connect(self.changed)
-
-    @property
-    def key(self) -> int:
-        """`MIXTURE`, `LEFT`, `RIGHT`, or a stem's key."""
-        return self.signal.currentData()
+            changed.connect(self._restyle)
 
     def _list_signals(self) -> None:
-        tree = self._document.tree
-        entries = {MIXTURE: "Mixture", LEFT: "Left channel", RIGHT: "Right channel"}
-        entries |= {key: tree.label(key) for key in tree.leaves if tree.root.stems}
-        listed = [
-            (self.signal.itemData(i), self.signal.itemText(i)) for i in range(self.signal.count())
-        ]
-        if listed == list(entries.items()):
-            return
-        chosen = self.signal.currentData()
-        self.signal.blockSignals(True)
-        self.signal.clear()
-        for key, label in entries.items():
-            self.signal.addItem(label, key)
-        self.signal.setCurrentIndex(max(0, self.signal.findData(chosen)))
-        self.signal.blockSignals(False)
-        if self.signal.currentData() != chosen:
-            self.changed.emit()
+        with QSignalBlocker(self.signal):
+            self.signal.clear()
+            for key, label in self._appearance.signals.items():
+                self.signal.addItem(label, key)
+        self._show_chosen_signal()
+
+    def _show_chosen_signal(self) -> None:
+        with QSignalBlocker(self.signal):
+            self.signal.setCurrentIndex(self.signal.findData(self._appearance.signal))
+
+    def _choose_signal(self) -> None:
+        self._appearance.show_signal(self.signal.currentData())
+
+    def _restyle(self) -> None:
+        self._appearance.restyle(
+            colour_map=self._colour_maps[self.colour_map.currentIndex()],
+            range_db=self.span.value(),
+            top_db=self.ceiling.value(),
+            logarithmic=self.logarithmic.isChecked(),
+        )
+
+
+def _named_map(label: str) -> ColourMap:
+    return ColourMap(label, pg.colormap.get(label.lower()).getLookupTable(nPts=SHADES, alpha=True))

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
-from sepstudio.core.fitting import build_transform
 from sepstudio.dsp.catalogue import REPRESENTATIONS
-from sepstudio.editing.document import Document
-from sepstudio.editing.scheduler import Priority
-from sepstudio.errors import SepStudioError
+from sepstudio.editing.pictures.spectrogram import Spectrogram
+from sepstudio.editing.pictures.spectrograms import Spectrograms
 from sepstudio.gui.views.controls.labels import Elided, heading
-from sepstudio.gui.views.plots.spectrogram import Spectrogram
-from sepstudio.lab.concentration import Concentration, concentration
+from sepstudio.gui.views.plots.spectrogram import SpectrogramPlot
+from sepstudio.gui.visibility import want_while_visible
 
 _EXPLANATION = (
     "<p>Peakiness (kurtosis) and sparsity (the Gini index) are high when few bins hold the "
@@ -24,16 +22,15 @@ _EXPLANATION = (
 
 
 class Pane(QWidget):
-    """One representation of the open recording, kept in step with the settings."""
+    """A spectrogram, with a heading while it is compared with others."""
 
-    def __init__(self, document: Document, spectrogram: Spectrogram) -> None:
+    def __init__(self, spectrogram: SpectrogramPlot) -> None:
         super().__init__()
         self.spectrogram = spectrogram
-        self.title, self.figures = heading(""), Elided()
+        self._model = model = spectrogram.model
+        self.title = heading("")
+        self.figures = Elided()
         self.figures.setToolTip(_EXPLANATION)
-        self._document = document
-        self._measuring = document.graph.scheduler.queue(Priority.BACKGROUND)
-        self._shown: object = None
         header = QHBoxLayout()
         header.setContentsMargins(4, 2, 0, 2)
         header.setSpacing(8)
@@ -44,65 +41,67 @@ class Pane(QWidget):
         column.setSpacing(0)
         column.addLayout(header)
         column.addWidget(spectrogram, 1)
+        graph = model.document.graph
+        graph.watch(lambda: (model.representation(), model.is_compared()), self._show_title)
+        graph.watch(self._describe_figures, self._show_figures)
+        want_while_visible(self, model.concentration)
 
-    def show_representation(self, name: str, compared: bool) -> None:
-        recording, settings = self._document.recording, self._document.split.settings
-        representation = REPRESENTATIONS[name]
-        wanted: object = (recording, name, settings.group(representation.settings), compared)
-        if recording is None or wanted == self._shown:
-            return
-        self._shown = wanted
-        self._measuring.cancel()
-        self.spectrogram.setAccessibleName(f"{representation.label} spectrogram")
-        for label, text in ((self.title, representation.label), (self.figures, "")):
-            label.setText(text)
-            label.setVisible(compared)
-        try:
-            transform = build_transform(recording.heard, settings, name)
-        except SepStudioError as error:  # For the one in use, the analysis tells the user.
-            self.figures.setText(str(error))
-            self.spectrogram.show_transform(None, representation.scale)
-            return
-        self.spectrogram.show_transform(transform, representation.scale)
-        if compared:
-            measure = partial(concentration, recording, transform)
-            self._measuring.submit("Measuring", measure, self._show_figures)
+    def _show_title(self) -> None:
+        if name := self._model.representation():
+            self.title.setText(REPRESENTATIONS[name].label)
+            self.spectrogram.setAccessibleName(f"{self.title.text()} spectrogram")
+        self.title.setVisible(self._model.is_compared())
+        self.figures.setVisible(self._model.is_compared())
 
-    def _show_figures(self, found: Concentration) -> None:
+    def _describe_figures(self) -> str:
+        found = self._model.concentration.current
+        if found is None:
+            return self._model.refusal or self._model.concentration.error or ""
         overlap = "" if found.disjointness is None else f"  overlap {1 - found.disjointness:.0%}"
-        self.figures.setText(f"peakiness {found.kurtosis:.0f}  sparsity {found.gini:.3f}{overlap}")
+        return f"peakiness {found.kurtosis:.0f}  sparsity {found.gini:.3f}{overlap}"
+
+    def _show_figures(self) -> None:
+        self.figures.setText(self._describe_figures())
 
 
 class Panes(QWidget):
-    """One pane, two, or all six."""
+    """One pane, two, or all six, in a grid that is two panes wide."""
 
-    def __init__(self, document: Document, new_spectrogram: Callable[[], Spectrogram]) -> None:
+    hovered = Signal(str)
+    """Emitted with the readout for the point under the mouse, in whichever pane."""
+
+    def __init__(
+        self, model: Spectrograms, new_plot: Callable[[Spectrogram], SpectrogramPlot]
+    ) -> None:
         super().__init__()
-        self._new_pane = lambda: Pane(document, new_spectrogram())
-        self.panes = [self._new_pane()]
+        self.panes: list[Pane] = []
+        self._model = model
+        self._new_plot = new_plot
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(4)
-        self._grid.addWidget(self.panes[0], 0, 0)
-        self._count = 1
+        self._arrange()
+        model.graph.watch(lambda: len(model.names), self._arrange)
 
-    def show_representations(self, names: Sequence[str]) -> None:
-        if len(names) != self._count:
-            self._arrange(len(names))
-        for pane, name in zip(self.panes, names, strict=False):
-            pane.show_representation(name, compared=len(names) > 1)
+    def _add_pane(self) -> None:
+        place = len(self.panes)
+        pane = Pane(self._new_plot(self._model.at(place)))
+        pane.spectrogram.hovered.connect(self.hovered)
+        self._grid.addWidget(pane, *divmod(place, 2))
+        self.panes.append(pane)
 
-    def _arrange(self, count: int) -> None:
-        self._count, across = count, min(count, 2)
+    def _arrange(self) -> None:
+        """The last row and the last column get more room, since they have the axis and the bar."""
+        count = len(self._model.names)
+        across = min(count, 2)
         while len(self.panes) < count:
-            self._grid.addWidget(pane := self._new_pane(), *divmod(len(self.panes), 2))
-            self.panes.append(pane)
-        for index, pane in enumerate(self.panes):
-            pane.setVisible(index < count)
-            last_row = index >= count - across
-            pane.spectrogram.trim(
-                bar=index % across == across - 1, time_axis=last_row, roomy=count < 3
-            )
-            self._grid.setRowStretch(index // 2, (6 if last_row else 5) * (index < count))
+            self._add_pane()
+        for place, pane in enumerate(self.panes):
+            is_in_last_row = place >= count - across
+            is_in_last_column = place % across == across - 1
+            pane.spectrogram.trim(bar=is_in_last_column, time_axis=is_in_last_row, roomy=count < 3)
+            pane.setVisible(place < count)
+            stretch = 6 if is_in_last_row else 5
+            self._grid.setRowStretch(place // 2, stretch if place < count else 0)
         self._grid.setColumnStretch(0, 8)
-        self._grid.setColumnStretch(1, 9 * (count > 1))
+        self._grid.setColumnStretch(1, 9 if count > 1 else 0)

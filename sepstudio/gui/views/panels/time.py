@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 
 from sepstudio.dsp.catalogue import REPRESENTATIONS
+from sepstudio.editing.audition import Audition
+from sepstudio.editing.brushing import Brushing
+from sepstudio.editing.marking import Marking
+from sepstudio.editing.pictures.spectrograms import ALL, Spectrograms
 from sepstudio.gui.menus import list_choices, refill
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.buttons import (
     action_button,
     menu_button,
@@ -30,33 +32,48 @@ from sepstudio.gui.views.plots.lanes import Lanes, LanesArea
 from sepstudio.gui.views.plots.marked_spectrogram import MarkedSpectrogram
 from sepstudio.gui.views.plots.sections_strip import SectionsStrip
 from sepstudio.gui.views.plots.selection_menu import selection_key
-from sepstudio.gui.views.plots.spectrogram import Spectrogram
 from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, RIGHT_MARGIN
 from sepstudio.gui.views.plots.waveform import Waveform
-from sepstudio.gui.visibility import want_while_visible
 
-_ALL = "all"
+# The lanes may take this share of the panel's height.
 _LANES_SHARE = 0.28
+# The page is turned only if the playhead has left it this recently, and not if the user has.
+_JUST_LEFT_SECONDS = 0.2
 
 
 class TimePanel(QWidget):
-    needs_room = Signal(bool)
+    """Stacks the plots that share the time axis, under the controls for the spectrograms."""
 
-    def __init__(self, studio: Studio, tools: list[QAction]) -> None:
+    needs_room = Signal(bool)
+    """Emitted with True when all the representations are shown, and with False when that ends."""
+
+    def __init__(
+        self,
+        model: Spectrograms,
+        audition: Audition,
+        marking: Marking,
+        brushing: Brushing,
+        *,
+        waveform: Waveform,
+        sections: SectionsStrip,
+        lanes: Lanes,
+        tools: list[QAction],
+    ) -> None:
         super().__init__()
-        self._studio, self._audition = studio, studio.audition
-        self._document = document = studio.document
-        self.compared = ""
-        self.viewpoint = studio.viewpoint
-        self.display = Display(document)
-        self.waveform = Waveform(studio, self.viewpoint)
-        self.panes = Panes(document, self._new_spectrogram)
+        self.model = model
+        self._audition = audition
+        self._marking = marking
+        self.viewpoint = model.viewpoint
+        self.waveform = waveform
+        self.sections = sections
+        self.lanes = lanes
+        self.lanes_area = LanesArea(lanes)
+        self.display = Display(model.appearance)
+        self.panes = Panes(model, lambda each: MarkedSpectrogram(each, audition, marking, brushing))
+        self.panes.hovered.connect(waveform.hovered)
         self.spectrogram = self.panes.panes[0].spectrogram
         self.compare = menu_button("Compare views", menu := QMenu(self))
         menu.aboutToShow.connect(partial(refill, menu, self.list_comparisons))
-        self.sections = SectionsStrip(studio, self.viewpoint)
-        self.lanes = Lanes(studio, self.viewpoint)
-        self.lanes_area = LanesArea(self.lanes)
         self.tabs = Tabs()
         self.tabs.setAccessibleName("Representation")
         for index, representation in enumerate(REPRESENTATIONS.values()):
@@ -78,80 +95,52 @@ class TimePanel(QWidget):
         under.addWidget(self.scrollbar)
         plots = self.waveform, self.panes, self.sections, self.lanes_area
         stack(self, header, *plots, under, stretching=2)
-        self.selection_bar = SelectionBar(
-            self.waveform, studio.marking, studio.brushing, studio.audition
-        )
-        self._looking, self._in_use = Floating(self.panes, 1), ""
+        self.selection_bar = SelectionBar(waveform, marking, brushing, audition)
+        self._only_looking = Floating(self.panes, 1)
         self._note = faint()
-        self._looking.row.addWidget(self._note)
-        self._looking.row.addWidget(push_button("Use this one", self._use))
+        self._only_looking.row.addWidget(self._note)
+        self._only_looking.row.addWidget(push_button("Use this one", model.use_chosen))
 
-        self.tabs.currentChanged.connect(self._show_panes)
-        document.opened.connect(self._follow_settings)
-        document.changed.connect(self._follow_settings)
-        document.focus_changed.connect(self._follow_settings)
-        document.truth_changed.connect(self._follow_settings)
-        studio.audition.moved.connect(self._follow_playhead)
-        want_while_visible(self, studio.listening.heard, studio.outlines.derived)
+        self.tabs.currentChanged.connect(lambda index: model.look_at(list(REPRESENTATIONS)[index]))
+        model.graph.watch(lambda: (model.chosen, model.in_use, model.compared), self._show_choice)
+        audition.moved.connect(self._follow_playhead)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.lanes_area.fit_into(round(_LANES_SHARE * self.height()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Keys that mean something else on the maps and in the table."""
-        event.setAccepted(selection_key(self._studio.marking, event))
+        """Handle the keys for the selection, which mean something else in the table of stems."""
+        event.setAccepted(selection_key(self._marking, event))
 
     def zoom(self, factor: float) -> None:
-        """Around the playhead if it is in view."""
-        (first, last), seconds = self.viewpoint.time, self._audition.seconds
+        """Show `factor` times as many seconds, around the playhead if that is in view."""
+        first, last = self.viewpoint.time
+        seconds = self._audition.seconds
         self.viewpoint.zoom_time(
             seconds if first <= seconds <= last else (first + last) / 2, factor
         )
 
     def list_comparisons(self, menu: QMenu) -> None:
-        labels = {"": "Off", _ALL: "All six"}
+        labels = {"": "Off", ALL: "All six"}
         labels |= {name: f"Beside {each.label}" for name, each in REPRESENTATIONS.items()}
-        list_choices(menu, labels, self.compare_with, self.compared)
+        list_choices(menu, labels, self.compare_with, self.model.compared)
 
     def compare_with(self, choice: str) -> None:
         """Show one more representation beside the chosen one, or "all", or none."""
-        before, self.compared = self.compared, choice
-        if _ALL in (before, choice):
-            self.needs_room.emit(choice == _ALL)
-        self._follow_settings()
+        if ALL in (self.model.compared, choice):
+            self.needs_room.emit(choice == ALL)
+        self.model.compare_with(choice)
 
-    @property
-    def _shown(self) -> str:
-        return list(REPRESENTATIONS)[self.tabs.currentIndex()]
-
-    def _use(self) -> None:
-        settings = replace(self._document.split.settings, transform=self._shown)
-        self._studio.finder.change_settings("Set representation", settings)
-
-    def _follow_settings(self) -> None:
-        """A tab is only for looking, but the view follows when another representation is used."""
-        if (name := self._document.split.settings.transform) != self._in_use:
-            self._in_use = name
-            self.tabs.setCurrentIndex(list(REPRESENTATIONS).index(name))
-        self._show_panes()
-
-    def _show_panes(self) -> None:
-        name, used = self._shown, self._document.split.settings.transform
-        self._note.setText(f"Separating on {REPRESENTATIONS[used].label}")
-        self._looking.setVisible(name != used and not self.compared)
-        beside = [self.compared] if self.compared else []
-        self.panes.show_representations(
-            list(REPRESENTATIONS) if beside == [_ALL] else [name, *beside]
-        )
-
-    def _new_spectrogram(self) -> Spectrogram:
-        spectrogram = MarkedSpectrogram(self._studio, self.viewpoint, self.display)
-        spectrogram.drawing.failed.connect(self._studio.notices.fail)
-        spectrogram.hovered.connect(self.waveform.hovered)
-        return spectrogram
+    def _show_choice(self) -> None:
+        model = self.model
+        with QSignalBlocker(self.tabs):
+            self.tabs.setCurrentIndex(list(REPRESENTATIONS).index(model.chosen))
+        self._note.setText(f"Separating on {REPRESENTATIONS[model.in_use].label}")
+        self._only_looking.setVisible(model.chosen != model.in_use and not model.compared)
 
     def _follow_playhead(self, seconds: float) -> None:
         """Turn the page when playback runs off it."""
         first, last = self.viewpoint.time
-        if self._audition.playing and last < seconds < last + min(0.2, last - first):
+        has_just_left = last < seconds < last + min(_JUST_LEFT_SECONDS, last - first)
+        if self._audition.playing and has_just_left:
             self.viewpoint.look(time=(last, 2 * last - first))

@@ -13,6 +13,7 @@ from sepstudio.dsp.picture import Picture
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import Plot, pen, show_image
+from sepstudio.gui.views.plots.spectrogram import area_of
 
 
 class BinsPlot(Plot):
@@ -23,7 +24,10 @@ class BinsPlot(Plot):
         self._axis = FrequencyAxis()
         super().__init__(name, left=self._axis)
         self.values: np.ndarray | None = None
-        self._area, self._seek, self._unit, self._image = QRectF(), seek, unit, self.image()
+        self._area = QRectF()
+        self._seek = seek
+        self._unit = unit
+        self._image = self.image()
         self.playhead = pg.InfiniteLine(0, pen=pen(colours().accent))
         self.box.addItem(self.playhead, ignoreBounds=True)
         self._axis.setWidth(48)
@@ -35,11 +39,9 @@ class BinsPlot(Plot):
         self, picture: Picture, values: np.ndarray, table: np.ndarray, low: float, high: float
     ) -> None:
         """`values` has the picture's shape, and runs through `table` from `low` to `high`."""
-        view, rate = picture.viewport, picture.transform.rate
-        self.values, self._axis.warp = values, view.scale
-        self._area = QRectF(
-            QPointF(view.start / rate, view.low), QPointF(view.stop / rate, view.high)
-        )
+        self.values = values
+        self._axis.set_scale(picture.viewport.scale)
+        self._area = area_of(picture)
         show_image(self._image, (values - low) / (high - low), table, self._area)
         self.set_colour_bar(table, low, high)
         self.box.setRange(self._area, padding=0)

@@ -24,7 +24,8 @@ PNG_WIDTH = 1920
 
 # Laid out this small and then enlarged, the text can be read from the back of a room.
 _SIZES = {"slide": QSize(640, 360), "page": QSize(640, 480), "strip": QSize(960, 320)}
-_MARGIN, _LINE = 12, 24
+_MARGIN_PIXELS = 12
+_LINE_PIXELS = 24
 _TRUTH = "true position, with the error"
 
 
@@ -74,14 +75,14 @@ class Figure:
 
     def _paint(self, canvas: QImage | QSvgGenerator | QPdfWriter, scale: float) -> None:
         whole = QRectF(QPointF(), _SIZES[self.shape].toSizeF())
-        area = whole.adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
+        area = whole.adjusted(_MARGIN_PIXELS, _MARGIN_PIXELS, -_MARGIN_PIXELS, -_MARGIN_PIXELS)
         with QPainter(canvas) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(whole, QColor(colours().base))
             painter.setPen(QColor(colours().text))
             if self.title:
                 self._paint_title(painter, area)
-                area.setTop(area.top() + _LINE)
+                area.setTop(area.top() + _LINE_PIXELS)
             if self.legend:
                 area.setBottom(self._paint_legend(painter, area))
             with _posed(self.plot, area, scale, self.truth) as source:
@@ -112,9 +113,12 @@ class Figure:
             if rows[-1] and sum(widths[k] for k in (*rows[-1], key)) > area.width():
                 rows.append([])
             rows[-1].append(key)
-        top = area.bottom() - _LINE * len(rows)
+        top = area.bottom() - _LINE_PIXELS * len(rows)
         for index, row in enumerate(rows):
-            x, y = area.center().x() - sum(widths[k] for k in row) / 2, top + _LINE * (index + 0.6)
+            x, y = (
+                area.center().x() - sum(widths[k] for k in row) / 2,
+                top + _LINE_PIXELS * (index + 0.6),
+            )
             for key in row:
                 if key is None:
                     paint_ghost(painter, QPointF(x + RADIUS, y), RADIUS - 2)

@@ -16,6 +16,11 @@ class FrequencyAxis(pg.AxisItem):
         super().__init__("left")
         self.warp: Scale = LINEAR
 
+    def set_scale(self, scale: Scale) -> None:
+        if scale is not self.warp:
+            self.warp = scale
+            self.picture = None  # This is pyqtgraph's cache of the drawn ticks.
+
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         bottom, top = float(self.warp.to_hz(low)), float(self.warp.to_hz(high))
         if self.warp is LINEAR or top < 4 * bottom:

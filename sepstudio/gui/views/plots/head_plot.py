@@ -9,7 +9,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainterPath
 from PySide6.QtWidgets import QGraphicsItem
 
-from sepstudio.gui.studio import Studio
+from sepstudio.editing.audition import Audition
+from sepstudio.editing.stems import Stems
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import Plot, pen
@@ -17,16 +18,19 @@ from sepstudio.project.plot_data import PlotData
 
 
 class HeadPlot(Plot):
-    def __init__(self, studio: Studio) -> None:
+    """Shows from above where the stems are heard through headphones."""
+
+    def __init__(self, stems: Stems, audition: Audition) -> None:
         super().__init__("Stems around the listener")
         self.setToolTip("Drag a stem around the head, or select it and use the arrow keys.")
         self.make_plan()
-        self._stems, self._document, self._audition = studio.stems, studio.document, studio.audition
-        self._drawn: list[QGraphicsItem] = []
+        self._stems = stems
+        self._document = stems.document
+        self._audition = audition
+        self._items: list[QGraphicsItem] = []
         self._gesture: object = None
         self.box.sigResized.connect(lambda: self.box.setRange(QRectF(-1.3, -1.2, 2.6, 2.4)))
-        studio.document.changed.connect(self._draw)
-        studio.stems.selected_changed.connect(self._draw)
+        stems.document.graph.watch(self._inputs, self._draw)
         self.restyle()
 
     def restyle(self) -> None:
@@ -74,10 +78,15 @@ class HeadPlot(Plot):
             self._document.edit(f"Place {source.label}", moved, self._gesture)
             self._audition.hear("headphones")
 
+    def _inputs(self) -> object:
+        if not self.isVisible():
+            return None
+        return self._document.state.placements(), self._stems.selected_key
+
     def _draw(self) -> None:
         if not self.isVisible():
             return
-        self.discard(self._drawn)
+        self.discard(self._items)
         shades, orbit, head = colours(), QPainterPath(), QPainterPath()
         orbit.addEllipse(QPointF(), 1, 1)
         head.addEllipse(QPointF(), 0.24, 0.28)
@@ -88,19 +97,19 @@ class HeadPlot(Plot):
         ):
             (feature := QPainterPath()).addEllipse(QPointF(x, y), across, along)
             head = head.united(feature)
-        self._drawn += [
+        self._items += [
             self.shape(orbit, pen(shades.line)),
             self.shape(head, pen(shades.faint), shades.window),
         ]
         for words, x, y in (("front", 0, 0.6), ("left", -0.62, 0), ("right", 0.62, 0)):
-            self._drawn.append(self.text(words, x, y, (0.5, 0.5)))
+            self._items.append(self.text(words, x, y, (0.5, 0.5)))
         selected = self._stems.selected
         for number, azimuth in self._document.state.placements().items():
             marker = Marker(
                 number, _place(azimuth), selected is not None and selected.number == number
             )
             self.box.addItem(marker, ignoreBounds=True)
-            self._drawn.append(marker)
+            self._items.append(marker)
 
 
 def _place(azimuth: float) -> QPointF:

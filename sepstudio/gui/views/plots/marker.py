@@ -71,8 +71,12 @@ class Marker(Sign):
         sign: str = "",
     ) -> None:
         super().__init__(place, 30 + selected)
-        self.number, self.beside = number, _BESIDE[0] if ringed else QPointF()
-        self._selected, self._ringed, self._struck, self._sign = selected, ringed, struck, sign
+        self.number = number
+        self.beside = _BESIDE[0] if ringed else QPointF()
+        self._selected = selected
+        self._ringed = ringed
+        self._struck = struck
+        self._sign = sign
 
     def boundingRect(self) -> QRectF:
         return super().boundingRect() | _square(self.beside, RADIUS + 3)
@@ -97,7 +101,8 @@ class Handle(Sign):
 
     def __init__(self, number: int, place: QPointF, in_hand: bool) -> None:
         super().__init__(place, 32)
-        self._number, self._in_hand = number, in_hand
+        self._number = number
+        self._in_hand = in_hand
 
     def paint(
         self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None

@@ -10,7 +10,9 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGraphicsItem
 
+from sepstudio.core.mark_constraints import Mark
 from sepstudio.dsp.area import Area, cover
+from sepstudio.editing.graph import Graph
 from sepstudio.editing.marking import Marking
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
@@ -26,35 +28,59 @@ _MOST_BADGES = 40
 class MarksLayer:
     """A mark is outlined in its stem's colour, and hatched if it says "not". Maps draw lassos."""
 
-    def __init__(self, plot: Plot, marking: Marking, placing: Placing, *, badges: bool) -> None:
-        self._plot, self._marking, self._placing, self._badged = plot, marking, placing, badges
-        self._marks, self._selection = plot.image(15), plot.image(16)
+    def __init__(
+        self, plot: Plot, marking: Marking, place: Placing, ink: Callable[[], str], *, badges: bool
+    ) -> None:
+        """`ink` gives the colour of the selection."""
+        self._plot = plot
+        self._marking = marking
+        self._place = place
+        self._ink = ink
+        self._has_badges = badges
+        self._marks_image = plot.image(15)
+        self._selection_image = plot.image(16)
         self._badges: list[QGraphicsItem] = []
-        self._drawn: tuple[object, object] = (None, None)
+        self.destroyed = plot.destroyed
+        """The watches end with the plot."""
 
-    def refresh(self, look: object, ink: str) -> None:
-        """`look` stands for all that changes the placing, and `ink` draws the selection."""
-        box, marking = self._plot.box, self._marking
-        marks = [(number, mark) for number, mark in marking.marks if not mark.area.lasso]
-        selection = None if marking.lasso else marking.selection
-        look = (look, box.viewRect(), box.size())
-        if (look, marks) != self._drawn[0]:
-            groups: _Groups = {}
-            for number, mark in marks:
-                groups.setdefault((number, mark.negated, "↓" * bool(mark.down)), []).append(
-                    self._placing(mark.area, number)
-                )
-            inked = [(np.vstack(each), source_colour(n), no) for (n, no, _), each in groups.items()]
-            self._paint(self._marks, inked, 2)
-            self._place_badges(groups)
-        if (look, selection, ink) != self._drawn[1]:
-            inked = [(self._placing(selection, None), QColor(ink), False)] if selection else []
-            self._paint(self._selection, inked, 1)
-        self._drawn = ((look, marks), (look, selection, ink))
+    def follow(self, graph: Graph, placing_inputs: Callable[[], object]) -> None:
+        """Draw again when the marks, the plot's range or what decides their places has changed."""
+        graph.watch(lambda: (self._marks(), placing_inputs()), self._draw_marks)
+        graph.watch(lambda: (self._selection(), placing_inputs()), self._draw_selection)
+        self._plot.box.sigRangeChanged.connect(lambda: self.draw())
+        self._plot.box.sigResized.connect(lambda: self.draw())
+
+    def draw(self) -> None:
+        self._draw_marks()
+        self._draw_selection()
+
+    def _marks(self) -> list[tuple[int, Mark]]:
+        return [(number, mark) for number, mark in self._marking.marks if not mark.area.lasso]
+
+    def _selection(self) -> Area | None:
+        return None if self._marking.lasso else self._marking.selection
+
+    def _draw_marks(self) -> None:
+        groups: _Groups = {}
+        for number, mark in self._marks():
+            group = (number, mark.negated, "↓" if mark.down else "")
+            groups.setdefault(group, []).append(self._place(mark.area, number))
+        inked = [
+            (np.vstack(patches), source_colour(number), negated)
+            for (number, negated, _), patches in groups.items()
+        ]
+        self._paint(self._marks_image, inked, line=2)
+        self._place_badges(groups)
+
+    def _draw_selection(self) -> None:
+        selection = self._selection()
+        inked = [(self._place(selection, None), QColor(self._ink()), False)] if selection else []
+        self._paint(self._selection_image, inked, line=1)
 
     def _paint(
         self, image: pg.ImageItem, inked: list[tuple[np.ndarray, QColor, bool]], line: int
     ) -> None:
+        """Fill each group of patches in its colour, and outline it `line` pixels wide."""
         image.setVisible(bool(inked))
         if not inked:
             return
@@ -83,11 +109,11 @@ class MarksLayer:
         image.setRect(view)
 
     def _place_badges(self, groups: _Groups) -> None:
-        """At each mark's upper left corner, or as near to it as is in view."""
+        """Put a badge at each mark's upper left corner, or as near to it as is in view."""
         self._plot.discard(self._badges)
         box, view = self._plot.box, self._plot.box.viewRect()
         across, up = view.width() / max(box.width(), 1), view.height() / max(box.height(), 1)
-        for (number, negated, sign), marks in groups.items() if self._badged else ():
+        for (number, negated, sign), marks in groups.items() if self._has_badges else ():
             for patches in marks:
                 start, stop, low, high = patches[0]
                 seen = stop > view.left() and start < view.right()

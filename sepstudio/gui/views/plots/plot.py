@@ -201,12 +201,14 @@ class Plot(pg.GraphicsView):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self._pressed, self._dragged = event.position(), False
+            self._pressed = event.position()
+            self._dragged = False
             self.press(self.to_data(event.position()), event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self._pressed, self._dragged = event.position(), False
+            self._pressed = event.position()
+            self._dragged = False
             self.double_click(self.to_data(event.position()), event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

@@ -15,7 +15,6 @@ from sepstudio.editing.listening import Listening
 from sepstudio.editing.marking import Marking
 from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.features.sections import Section
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours, translucent
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import TimePlot
@@ -24,7 +23,10 @@ from sepstudio.text import clock
 
 _WORDS = {"speech": "Speech", "music": "Music", "other": "Other sound", "silence": "Silence"}
 _COLOURS = {"speech": "#3f8fd9", "music": "#b369c9", "other": "#b5893c", "silence": "#80868f"}
-_DOUBTFUL, _GRIP_PIXELS, _LABEL_PIXELS = 0.7, 6, 70
+# A section's label has a question mark below this confidence.
+_DOUBTFUL_CONFIDENCE = 0.7
+_GRIP_PIXELS = 6
+_LABEL_PIXELS = 70
 
 
 def list_kinds(
@@ -34,7 +36,11 @@ def list_kinds(
     menu: QMenu,
     seconds: float | None = None,
 ) -> None:
-    """For the selection or the loop region, or else the section, at a moment or at the playhead."""
+    """List the kinds of sound that the user can say a stretch of time is.
+
+    That stretch is the selection or the loop region, or else the section at `seconds`, which is by
+    default the playhead.
+    """
     selection = marking.selection
     span = selection.bounds[:2] if selection else audition.region
     if span and seconds is not None and not span[0] <= seconds <= span[1]:
@@ -50,8 +56,12 @@ def list_kinds(
 
 
 class SectionsStrip(TimePlot):
-    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
-        super().__init__("Sections", viewpoint, studio.audition)
+    """Shows the sections as coloured bars, whose borders can be dragged."""
+
+    def __init__(
+        self, listening: Listening, viewpoint: Viewpoint, audition: Audition, marking: Marking
+    ) -> None:
+        super().__init__("Sections", viewpoint, audition)
         self.setToolTip(
             "What is heard when. Right-click a section, or a selection, to say what it is.\n"
             "Drag the border between two sections to move it."
@@ -62,14 +72,14 @@ class SectionsStrip(TimePlot):
         self.plotItem.hideAxis("bottom")
         self.plotItem.getAxis("left").setTicks([[]])
         self.box.setYRange(0, 1)
-        self._studio, self._listening = studio, studio.listening
+        self._listening = listening
+        self._marking = marking
         self._items: list[QGraphicsItem] = []
-        self._drawn: object = None
         self._border: tuple[Section, Section] | None = None
         self._guide = pg.InfiniteLine()
         self._guide.hide()
         self.box.addItem(self._guide, ignoreBounds=True)
-        for changed in (studio.listening.changed, self.box.sigResized):
+        for changed in (listening.changed, self.box.sigResized):
             changed.connect(self._draw)
         self.restyle()
 
@@ -95,9 +105,7 @@ class SectionsStrip(TimePlot):
         return {"sections": columns} if found else {}
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
-        list_kinds(
-            self._listening, self._studio.marking, self.audition, menu, self.to_data(pixel).x()
-        )
+        list_kinds(self._listening, self._marking, self.audition, menu, self.to_data(pixel).x())
         menu.addSeparator()
         super().fill_menu(menu, pixel)
 
@@ -128,10 +136,8 @@ class SectionsStrip(TimePlot):
         return seconds * self.box.width() / (last - first)
 
     def _draw(self) -> None:
-        sections, (first, last) = self._listening.sections, self.viewpoint.time
-        if (wanted := (sections, first, last, self.box.width(), colours())) == self._drawn:
-            return
-        self._drawn = wanted
+        sections = self._listening.sections
+        first, last = self.viewpoint.time
         self.discard(self._items)
         shown = [each for each in sections if each.end > first and each.start < last]
         bars = pg.BarGraphItem(
@@ -149,6 +155,8 @@ class SectionsStrip(TimePlot):
             own = list(run)
             start, end = max(own[0].start, first), min(own[-1].end, last)
             if self._pixels(end - start) > _LABEL_PIXELS:
-                words = _WORDS[own[0].kind] + "?" * all(s.confidence < _DOUBTFUL for s in own)
+                words = _WORDS[own[0].kind]
+                if all(each.confidence < _DOUBTFUL_CONFIDENCE for each in own):
+                    words += "?"
                 self._items.append(label := self.text(words, (start + end) / 2, 0.5, (0.5, 0.5)))
                 label.setColor(colours().text)

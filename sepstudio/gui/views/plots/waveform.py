@@ -10,26 +10,34 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem
 
+from sepstudio.editing.audition import Audition
+from sepstudio.editing.document import Document
+from sepstudio.editing.finder import Finder
 from sepstudio.editing.viewpoint import Viewpoint
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import TimePlot
 from sepstudio.project.plot_data import PlotData
 
 _SAVED_COLUMNS = 2**14
+_GRIP_PIXELS = 6
 
 
 class Waveform(TimePlot):
-    def __init__(self, studio: Studio, viewpoint: Viewpoint) -> None:
-        super().__init__("Waveform", viewpoint, studio.audition)
+    """Shows the recording's channels. A drag along it chooses the region that loops."""
+
+    def __init__(
+        self, document: Document, viewpoint: Viewpoint, audition: Audition, finder: Finder
+    ) -> None:
+        super().__init__("Waveform", viewpoint, audition)
         self.setToolTip("Click to seek. Drag to choose a region to loop.")
         self.setMinimumHeight(0)
         self.setFixedHeight(46)
         self.hidden_axes = ("bottom",)
         self.plotItem.hideAxis("bottom")
         self.box.setYRange(-1, 1)
-        self._document, self._finder = studio.document, studio.finder
+        self._document = document
+        self._finder = finder
         self._anchor: float | None = None
         self._curves = [pg.PlotCurveItem(antialias=False) for _ in range(2)]
         for curve in self._curves:
@@ -38,9 +46,7 @@ class Waveform(TimePlot):
         self.fitted = pg.PlotCurveItem()
         self.fitted.setZValue(22)
         self.box.addItem(self.fitted, ignoreBounds=True)
-        self._fitted_span: tuple[float, ...] = ()
-        for changed in (self._document.changed, self._document.focus_changed):
-            changed.connect(self._show_fitted)
+        document.graph.watch(self._fitted_span, self._show_fitted)
         self.box.sigResized.connect(self.follow_viewpoint)
         self.restyle()
 
@@ -68,7 +74,7 @@ class Waveform(TimePlot):
             )
 
     def numbers(self) -> PlotData:
-        """Close up the samples, and from afar the lowest and the highest in each column."""
+        """Return the samples, or if they are too many the lowest and highest of each column."""
         if (envelope := self._document.envelope) is None or self._document.recording is None:
             return {}
         rate = self._document.recording.heard.rate
@@ -78,7 +84,7 @@ class Waveform(TimePlot):
         return {"waveform": {"time_s": places / rate, **dict(zip(names, lines, strict=True))}}
 
     def describe(self, point: QPointF) -> str:
-        span = self._fitted_span
+        span = self._fitted_span()
         fitted = span and span[0] <= point.x() <= span[1]
         return f"{point.x():.3f} s" + ("   in the region to fit on" if fitted else "")
 
@@ -87,7 +93,7 @@ class Waveform(TimePlot):
         self._anchor = point.x()
         region = self.audition.region
         for end, other in (region, region[::-1]) if region else ():
-            if abs(self.to_pixel(QPointF(end, 0)).x() - event.position().x()) < 6:
+            if abs(self.to_pixel(QPointF(end, 0)).x() - event.position().x()) < _GRIP_PIXELS:
                 self._anchor = other
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
@@ -108,10 +114,13 @@ class Waveform(TimePlot):
         self.audition.set_region(None)
         self._anchor = point.x()
 
+    def _fitted_span(self) -> tuple[float, ...]:
+        """Return the region to fit on in seconds, or an empty tuple if there is none."""
+        clip = self._document.clip
+        region = self._document.split.region
+        return tuple(edge / clip.rate for edge in region) if clip and region else ()
+
     def _show_fitted(self) -> None:
-        """A bar along the top, since the region to fit on stays when the loop is cleared."""
-        recording, region = self._document.recording, self._document.split.region
-        span = tuple(edge / recording.clip.rate for edge in region) if recording and region else ()
-        if span != self._fitted_span:
-            self._fitted_span = span
-            self.fitted.setData(np.array(span), np.full(len(span), 0.92))
+        """Draw a bar along the top, since the region to fit on stays when the loop is cleared."""
+        span = self._fitted_span()
+        self.fitted.setData(np.array(span), np.full(len(span), 0.92))

@@ -1,0 +1,41 @@
+"""Which stems have a lane under the spectrogram."""
+
+from __future__ import annotations
+
+from sepstudio.audio.envelope import Outline
+from sepstudio.core.leaves import Leaves
+from sepstudio.core.tree import is_rest
+from sepstudio.editing.graph import Computed
+from sepstudio.editing.outlines import Outlines
+from sepstudio.editing.results import Results
+from sepstudio.editing.stems import Stems
+
+
+class StemLanes:
+    """Every stem that is heard has a lane, and so has every rest that is known to hold sound."""
+
+    def __init__(self, stems: Stems, results: Results, outlines: Outlines) -> None:
+        graph = stems.document.graph
+        self.stems = stems
+        self.outlines = outlines
+        self._due = Computed(graph, lambda: (results.leaves, outlines.outline), _keys_with_sound)
+        self._before_drag: list[int] = []
+        graph.watch(lambda: self.keys, self._remember)
+
+    @property
+    def keys(self) -> list[int]:
+        """The keys of the lanes, from the top. They stay during a drag, so that no plot moves."""
+        if self.stems.held is not None and self._before_drag:
+            return self._before_drag
+        return self._due.value
+
+    def _remember(self) -> None:
+        self._before_drag = self.keys
+
+
+def _keys_with_sound(leaves: Leaves | None, outline: Outline | None) -> list[int]:
+    def has_sound(key: int) -> bool:
+        return outline is not None and key in outline.keys and not outline.silent(key)
+
+    keys = leaves.heard.keys if leaves else ()
+    return [key for key in keys if not is_rest(key) or has_sound(key)]

@@ -1,0 +1,91 @@
+"""Colouring a picture's pixels by their level and by the stem that owns them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sepstudio.core.analyser import Analyser
+from sepstudio.core.stem import Stem
+from sepstudio.dsp.lasso import Lasso
+from sepstudio.dsp.picture import Picture
+from sepstudio.editing.pictures.colour_maps import SHADES, ColourMap
+
+# This keeps the level of a muted stem finite.
+_SMALLEST_GAIN = 1e-15
+
+
+@dataclass(frozen=True, eq=False)
+class Tinted:
+    """A picture with its colours."""
+
+    picture: Picture
+    pixels: np.ndarray
+    """RGBA bytes, shape (rows, columns, 4)."""
+    keys: np.ndarray | None
+    """The key of the stem that owns each pixel, or None if the picture has only one colour."""
+
+
+@dataclass(frozen=True)
+class Palette:
+    """The colours for the levels from `low_db` to `high_db`."""
+
+    colour_map: ColourMap
+    low_db: float
+    high_db: float
+    highlighted: frozenset[int] = frozenset()
+    """The keys of the selected stem. If there are any, the other stems are faded."""
+
+    def table(self, key: int) -> np.ndarray:
+        """Return the colours of the stem with that key. The key 0 stands for no stem."""
+        is_faded = bool(self.highlighted) and key not in self.highlighted
+        return self.colour_map.table(key, faded=is_faded)
+
+
+@dataclass(frozen=True)
+class Ownership:
+    """The rule that gives each pixel to a stem."""
+
+    keys: tuple[int, ...] = (0,)
+    """The keys of the stems. The last one takes the pixels that have no owner."""
+    gains: tuple[float, ...] = ()
+    """The mixer's gain for each key. A pixel is drawn as loud as its owner is heard."""
+    analyser: Analyser | None = None
+    """This judges by the cues of the `stems`. Without it, the loudest stem in a bin owns it."""
+    stems: tuple[Stem, ...] = ()
+
+    def owners(self, picture: Picture) -> np.ndarray | None:
+        """Return each pixel's index among the keys, or None if there is nothing to tell apart."""
+        owners = self.analyser.owners(self.stems, picture) if self.analyser else picture.owners
+        if owners is None or len(self.keys) == 1:
+            return None
+        return np.minimum(owners, len(self.keys) - 1)
+
+
+def tint(
+    picture: Picture, palette: Palette, ownership: Ownership, lasso: Lasso | None = None
+) -> Tinted:
+    """Colour a picture. The bins outside a `lasso` are dimmed."""
+    owners = ownership.owners(picture)
+    levels = picture.levels
+    if owners is not None and any(gain != 1 for gain in ownership.gains):
+        gains_db = 20 * np.log10(np.array(ownership.gains, np.float32) + _SMALLEST_GAIN)
+        levels = levels + gains_db.take(owners)
+    shades_per_db = np.float32((SHADES - 1) / (palette.high_db - palette.low_db))
+    shades = (levels - np.float32(palette.low_db)) * shades_per_db
+
+    # The tables of all the owners are laid end to end, so that one look-up colours every pixel.
+    rows = np.clip(shades, 0, SHADES - 1, out=shades).astype(np.uint16)
+    if owners is None:
+        tables = [palette.table(ownership.keys[-1])]
+    else:
+        tables = [palette.table(key) for key in ownership.keys]
+        rows += owners.astype(np.uint16) * np.uint16(SHADES)
+    if lasso and len(picture.values) == 2:
+        outside = ~lasso.holds(picture.bins)
+        rows[outside] = rows[outside] % SHADES + SHADES * len(tables)
+        tables.append(palette.colour_map.dimmed_table)
+    pixels = np.concatenate(tables).view(np.uint32).ravel().take(rows)
+    keys = None if owners is None else np.array(ownership.keys, np.int32)[owners]
+    return Tinted(picture, pixels.view(np.uint8).reshape(*rows.shape, 4), keys)
