@@ -7,11 +7,11 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from sepstudio.audio import recording
+from sepstudio.editing import sound_input
 from sepstudio.editing.derived import Derived
 from sepstudio.editing.scheduler import Priority
 from sepstudio.features.position import Position
 from sepstudio.gui.commands.project_files import ProjectFiles
-from sepstudio.gui.dialogs import record
 from sepstudio.gui.faults import Faults
 from sepstudio.gui.models.stems import Column
 from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, noise, save, scene
@@ -183,7 +183,7 @@ def test_a_recording_goes_straight_into_the_studio(newcomer, monkeypatch):
             pass
 
     monkeypatch.setattr(
-        record, "Recorder", lambda *given: recording.Recorder(*given, lambda *_: Microphone())
+        sound_input, "Recorder", lambda *given: recording.Recorder(*given, lambda *_: Microphone())
     )
     newcomer.command("record")
     dialog = newcomer.dialog()
@@ -193,7 +193,7 @@ def test_a_recording_goes_straight_into_the_studio(newcomer, monkeypatch):
     assert dialog.meters[0].value() - dialog.meters[1].value() == pytest.approx(20, abs=3)
     dialog.folder.line.setText(str(newcomer.folder))
     newcomer.click(dialog.button)
-    newcomer.until(lambda: dialog._recorder.frames > RATE)
+    newcomer.until(lambda: dialog.input.recorder.frames > RATE)
     newcomer.click(dialog.button)
     newcomer.settle()
     assert newcomer.studio.document.recording.clip.duration > 1

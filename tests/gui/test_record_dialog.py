@@ -4,14 +4,15 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from sepstudio.editing import sound_input
 from sepstudio.gui.dialogs import record
 
 
 def test_the_inputs_are_listed_anew_when_one_stops_answering(qtbot, tmp_path, monkeypatch):
     plugged = {"Old (MME)": 0}
     recorder = SimpleNamespace(channels=2, levels=np.zeros(2), failure="gone", close=lambda: None)
-    monkeypatch.setattr(record, "device_names", lambda kind: plugged)
-    monkeypatch.setattr(record, "Recorder", lambda *_: recorder)
+    monkeypatch.setattr(sound_input, "device_names", lambda kind: plugged)
+    monkeypatch.setattr(sound_input, "Recorder", lambda *_: recorder)
     dialog = record.RecordDialog(None, tmp_path, print)
     qtbot.addWidget(dialog)
     plugged = {"New (MME)": 0}

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QWidget
 
 from sepstudio.audio.clip import MOST_STEM_CHANNELS
+from sepstudio.editing.origins import with_channels, with_track
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
@@ -17,10 +16,13 @@ class ChannelsDialog(QDialog):
     def __init__(self, parent: QWidget, recording: Recording) -> None:
         super().__init__(parent)
         having(self, windowTitle="Track and channels", minimumWidth=420)
-        self._origin, self._file = recording.origin, recording.clip.file
-        file, form = self._file, QFormLayout(self)
-        self.track, self.left, self.right = QComboBox(self), QComboBox(self), QComboBox(self)
-        if self._origin.track is not None or file.track is None:
+        self._recording = recording
+        self._file = file = recording.clip.file
+        form = QFormLayout(self)
+        self.track = QComboBox(self)
+        self.left = QComboBox(self)
+        self.right = QComboBox(self)
+        if recording.origin.track is not None or file.track is None:
             self.track.addItem("As the file suggests", None)
         for index, description in enumerate(file.tracks):
             self.track.addItem(f"{index + 1}: {description}", index)
@@ -51,18 +53,12 @@ class ChannelsDialog(QDialog):
 
     @property
     def origin(self) -> Origin:
-        """The recording's, with what is chosen."""
-        origin = replace(self._origin, pair="front", repair=True)
+        """The recording's origin, with what is chosen."""
         if self.track.currentData() != self._file.track:
-            return replace(origin, track=self.track.currentData(), every_channel=None)
-        origin = replace(origin, every_channel=self.every.isChecked())
-        left, right = self.left.currentData(), self.right.currentData()
-        if len(self._file.channels) <= 2 or left is right is None:
-            return origin
-        usual = self._file.pair
-        return replace(
-            origin, pair=(usual[0] if left is None else left, usual[1] if right is None else right)
-        )
+            return with_track(self._recording, self.track.currentData())
+        left = self.left.currentData()
+        right = self.right.currentData()
+        return with_channels(self._recording, left, right, every_channel=self.every.isChecked())
 
     def _refresh(self) -> None:
         """The channels of another track are not known until it is open."""

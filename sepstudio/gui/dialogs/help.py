@@ -38,7 +38,7 @@ PLACES = {
     "ExportDialog": "finishing.md",
     "BatchDialog": "files.md",
 }
-"""By the name of a widget's class."""
+"""The page and the heading of the manual for each widget, by the name of its class."""
 
 
 def show(dialog: QDialog, *, modal: bool = True) -> None:
@@ -52,14 +52,14 @@ def show(dialog: QDialog, *, modal: bool = True) -> None:
 
 
 def place_for(widget: QWidget | None) -> str | None:
-    """That of the widget, or else of the nearest one around it that has a place."""
+    """Return the place of the widget, or else of the nearest one around it that has a place."""
     while widget is not None and type(widget).__name__ not in PLACES:
         widget = widget.parentWidget()
     return None if widget is None else PLACES[type(widget).__name__]
 
 
 def open_manual(owner: QWidget, *shown: QWidget | None) -> None:
-    """At the place of what has the keyboard, or else of the first of the `shown` that has one."""
+    """Open the manual at the place for what has the keyboard, or else for one of the `shown`."""
     widgets = (QApplication.focusWidget(), owner, *shown)
     place = next(filter(None, map(place_for, widgets)), "guide.md")
     modal = isinstance(owner, QDialog) and owner.isModal()  # It would block another's manual.

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QGridLayout, QLabel, QVBoxLayout, QWidget
 
-from sepstudio.audio.timing import LARGEST_DRIFT, LATEST_OFFSET, Timing
+from sepstudio.audio.timing import LARGEST_DRIFT, LATEST_OFFSET
+from sepstudio.editing.origins import measured_again, timings_of, with_timings
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
@@ -29,22 +28,23 @@ class LineUpDialog(QDialog):
     def __init__(self, parent: QWidget, recording: Recording) -> None:
         super().__init__(parent)
         having(self, windowTitle="Line up the files", minimumWidth=520)
-        self.origin, names = recording.origin, recording.clip.file.files
-        self._timings = self.origin.timings or (Timing(basis="by hand"),) * len(names)
+        self.origin = recording.origin
+        self._recording = recording
         self.offsets: list[QDoubleSpinBox] = []
         self.drifts: list[QDoubleSpinBox] = []
         grid = QGridLayout()
         grid.setHorizontalSpacing(12)
         for column, heading in enumerate(("File", "Starts at", "Clock runs fast by")):
             grid.addWidget(faint(heading), 0, column)
-        for row, (name, timing) in enumerate(zip(names, self._timings, strict=True), 1):
+        files = zip(recording.clip.file.files, timings_of(recording), strict=True)
+        for row, (name, timing) in enumerate(files, 1):
             self.offsets.append(_box(f"Start of {name}", timing.offset, LATEST_OFFSET, 6, "s"))
             self.drifts.append(_box(f"Drift of {name}", timing.drift, LARGEST_DRIFT, 2, "ppm"))
             label = QLabel(name, textFormat=Qt.TextFormat.PlainText)
             cells = label, self.offsets[-1], self.drifts[-1], faint(_WORDS[timing.basis])
             for column, cell in enumerate(cells):
                 grid.addWidget(cell, row, column)
-        self._shown = self._values()
+        self._first_values = self._values()
         buttons = DialogButtons(self)
         self.measure = buttons.add("&Measure again", self._measure)
         self.confirm = buttons.add("Line up", self._confirm, default=True)
@@ -58,20 +58,22 @@ class LineUpDialog(QDialog):
         layout.addWidget(buttons)
 
     def _values(self) -> list[tuple[float, float]]:
-        return [(a.value(), b.value()) for a, b in zip(self.offsets, self.drifts, strict=True)]
+        boxes = zip(self.offsets, self.drifts, strict=True)
+        return [(offset.value(), drift.value()) for offset, drift in boxes]
 
     def _measure(self) -> None:
-        self.origin = replace(self.origin, timings=None, repair=True)
+        self.origin = measured_again(self._recording)
         self.accept()
 
     def _confirm(self) -> None:
-        if self._values() == self._shown:
+        # The boxes round what they show, so a file that was left alone keeps its exact timing.
+        first = self._first_values
+        changes = {index: now for index, now in enumerate(self._values()) if now != first[index]}
+        if changes:
+            self.origin = with_timings(self._recording, changes)
+            self.accept()
+        else:
             self.reject()
-            return
-        rows = zip(self._timings, self._values(), self._shown, strict=True)
-        timings = tuple(t if now == shown else Timing(*now, "by hand") for t, now, shown in rows)
-        self.origin = replace(self.origin, timings=timings, repair=True)
-        self.accept()
 
 
 def _box(name: str, value: float, largest: float, decimals: int, unit: str) -> QDoubleSpinBox:

@@ -62,13 +62,17 @@ class MixLab(QDialog):
     ) -> None:
         super().__init__(parent)
         having(self, windowTitle="Mix Lab")
-        self._notices, self._preferences, self._open = notices, preferences, open_origin
+        self._main_notices = notices
+        self._preferences = preferences
+        self._open = open_origin
         known = document.recording.origin.recipe if document.recording else None
         self.recipe = replace(
             known or EXAMPLES["voices"].recipe, title=Recipe.title, by_sabine=False
         )
-        self._opened_with, self.notices = self.recipe, Notices()
-        self.parts, self.plan = PartsTable(self.recipe, preferences), FloorPlan(self.recipe)
+        self._opened_with = self.recipe
+        self.notices = Notices()
+        self.parts = PartsTable(self.recipe, preferences)
+        self.plan = FloorPlan(self.recipe)
         self.plan.setMinimumSize(360, 260)
         self.parts.setMinimumHeight(160)
         self.mode = choice_box(MODES)
@@ -159,10 +163,11 @@ class MixLab(QDialog):
         self._add([str(path) for path in paths])
 
     def _remove(self) -> None:
-        gone = (
-            self.parts.currentRow() if self.parts.currentRow() >= 0 else len(self.recipe.parts) - 1
-        )
-        self._change(parts=tuple(part for row, part in enumerate(self.recipe.parts) if row != gone))
+        """Remove the current part, or else the last."""
+        parts = list(self.recipe.parts)
+        if parts:
+            del parts[self.parts.currentRow()]  # With no current row, that is -1.
+        self._change(parts=tuple(parts))
 
     def _choose_sofa(self) -> None:
         for path in ask_files(self, self._preferences, "Choose a SOFA file", SOFA_FILTER):
@@ -173,5 +178,6 @@ class MixLab(QDialog):
             self.notices.post("outcome", Notice("Mixing…", "done"))
 
     def _explain(self, failure: str) -> None:
-        self._notices.post("outcome", None)
+        """Move a failure from the main window's banner to this dialog's."""
+        self._main_notices.post("outcome", None)
         self.notices.fail(failure)

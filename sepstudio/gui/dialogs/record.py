@@ -2,55 +2,43 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import (
-    QComboBox,
-    QDialog,
-    QFormLayout,
-    QProgressBar,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QProgressBar, QWidget
 
-from sepstudio.audio.device import device_names
-from sepstudio.audio.recording import Recorder
-from sepstudio.errors import SepStudioError
+from sepstudio.editing.sound_input import QUIETEST_DB, SoundInput, input_names
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.fields import FolderField
 from sepstudio.gui.views.controls.labels import plain
-from sepstudio.text import clock
 
-# Even a quiet room is louder than this.
-_SILENCE = 1e-5
-_SILENT_SECONDS = 1
+_POLL_MILLISECONDS = 40
 
 
 class RecordDialog(QDialog):
-    """However it ends, what was recorded stays in its file."""
+    """Shows the levels of an input, and calls `open_file` with what it has recorded."""
 
     def __init__(self, parent: QWidget, folder: Path, open_file: Callable[[Path], None]) -> None:
         super().__init__(parent)
         having(self, windowTitle="Record")
         self._open = open_file
-        self._recorder: Recorder | None = None
-        self._path: Path | None = None
-        self._heard, self._problem = 0.0, ""
-        self.device, self.channels = QComboBox(), QComboBox()
+        self.input = SoundInput()
+        self.device = QComboBox()
+        self.channels = QComboBox()
         self._list_devices()
-        self.channels.addItems(["Stereo", "Mono"])
-        self.folder, self.status = FolderField(folder), plain(wrap=True)
+        self.channels.addItem("Stereo", 2)
+        self.channels.addItem("Mono", 1)
+        self.folder = FolderField(folder)
+        self.status = plain(wrap=True)
         self.meters = [
-            having(QProgressBar(), minimum=-60, maximum=0, format="%v dB") for _ in range(2)
+            having(QProgressBar(), minimum=QUIETEST_DB, maximum=0, format="%v dB") for _ in range(2)
         ]
         buttons = DialogButtons(self, "Close")
         self.button = buttons.add("Record", self._press)
-        self._form, self._first_meter = QFormLayout(self), plain("Left")
+        self._form = QFormLayout(self)
+        self._first_meter = plain("Left")
         for label, widget in (
             ("&Input", self.device),
             ("&Channels", self.channels),
@@ -64,79 +52,55 @@ class RecordDialog(QDialog):
         self.setMinimumWidth(500)
         self.device.activated.connect(self._listen)
         self.channels.activated.connect(self._listen)
-        timer = QTimer(self, interval=40)
+        timer = QTimer(self, interval=_POLL_MILLISECONDS)
         timer.timeout.connect(self._poll)
         timer.start()
         self._listen()
 
     def done(self, result: int) -> None:
-        self._stop()
+        self.input.stop()
         super().done(result)
 
     def _list_devices(self) -> None:
         self.device.clear()
         self.device.addItem("The system's default", None)
-        with contextlib.suppress(SepStudioError):  # Listening tells the cause.
-            for name in device_names("input"):
-                self.device.addItem(name, name)
-
-    def _stop(self) -> None:
-        if self._recorder is not None:
-            self._recorder.close()
-            self._recorder = None
+        for name in input_names():
+            self.device.addItem(name, name)
 
     def _listen(self) -> None:
-        self._stop()
-        try:
-            self._recorder = Recorder(self.device.currentData(), 2 - self.channels.currentIndex())
-            self._heard, self._problem = time.monotonic(), ""
-            self._first_meter.setText("Left" if self._recorder.channels > 1 else "Level")
-            self._form.setRowVisible(self.meters[1], self._recorder.channels > 1)
-        except SepStudioError as error:
-            self.status.setText(f"Cannot record: {error}.")
-        self.button.setEnabled(self._recorder is not None)
+        self.input.listen(self.device.currentData(), self.channels.currentData())
+        if recorder := self.input.recorder:
+            self._first_meter.setText("Left" if recorder.channels > 1 else "Level")
+            self._form.setRowVisible(self.meters[1], recorder.channels > 1)
+        else:
+            self.status.setText(self.input.status)
+        self.button.setEnabled(recorder is not None)
 
     def _press(self) -> None:
-        if self._path is not None:
+        if self.input.path is None:
+            self._record()
+        else:
             self.accept()
-            self._open(self._path)
-        elif self._recorder is not None and self.folder.path is not None:
-            path = self.folder.path / time.strftime("Recording %Y-%m-%d %H.%M.%S.wav")
-            try:
-                self._recorder.keep(path)
-            except SepStudioError as error:
-                self._problem = f"Cannot record: {error}."
-                return
-            self._path, self._problem = path, ""
+            self._open(self.input.path)
+
+    def _record(self) -> None:
+        if self.folder.path is not None:
+            self.input.keep(self.folder.path)
+        if self.input.path is not None:
             self.button.setText("Stop and open")
             for widget in (self.device, self.channels, self.folder):
                 widget.setEnabled(False)
 
     def _poll(self) -> None:
-        recorder = self._recorder
-        if recorder is None:
+        if self.input.recorder is None:
             return
-        for meter, level in zip(self.meters, recorder.levels, strict=False):
-            meter.setValue(max(-60, min(0, round(20 * math.log10(level + 1e-9)))))
-        if recorder.levels.max() > _SILENCE:
-            self._heard = time.monotonic()
-        if recorder.failure is None:
-            self.status.setText(self._problem or self._describe(recorder))
-        else:
-            self.status.setText(f"Recording stopped: {recorder.failure}.")
-            self._stop()
-            if self._path is None:  # Nothing was kept yet, so another input can be chosen.
-                self._list_devices()
-                self.device.setPlaceholderText("Choose an input")
-                self.device.setCurrentIndex(-1)
-                self.button.setEnabled(False)
-
-    def _describe(self, recorder: Recorder) -> str:
-        doing = (
-            f"Recording {clock(recorder.frames / recorder.rate)}." if self._path else "Listening."
-        )
-        if time.monotonic() - self._heard > _SILENT_SECONDS:
-            return f"{doing} There is no signal: check the input, and that it is not muted."
-        if recorder.overflowed:
-            return f"{doing} The computer fell behind, so there are gaps."
-        return f"{doing} Keep the level under 0 dB."
+        self.input.poll()
+        self.status.setText(self.input.status)
+        for meter, level in zip(self.meters, self.input.levels_db, strict=False):
+            meter.setValue(level)
+        if not (self.input.recorder or self.input.path):
+            # The input has failed before anything was kept, so another one can be chosen.
+            self._list_devices()
+            self.device.setPlaceholderText("Choose an input")
+            self.device.setCurrentIndex(-1)
+            self.button.setEnabled(False)
