@@ -184,5 +184,5 @@ def _wrap_proof(votes: Votes, delays: np.ndarray) -> Floats:
         np.add.at(series[harmonic % 2], row * size + cell, term * strength[row])
         term *= turn
     summed = scipy.fft.ifft(series.reshape(2, _ANGLES, size), norm="forward", overwrite_x=True)
-    even, odd = summed.real[..., np.rint(delays * per_sample).astype(np.intp)]
+    even, odd = summed.take(np.rint(delays * per_sample).astype(np.intp), axis=-1).real
     return scipy.ndimage.gaussian_filter1d(np.maximum([even + odd, even - odd], 0), 1, axis=1)

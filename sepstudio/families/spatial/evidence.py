@@ -65,8 +65,10 @@ class Votes:
 
     def where(self, keep: NDArray[np.bool_]) -> Votes:
         """Only the votes for which `keep` is true."""
-        rows = self.omega, self.weight, self.uncertainty, self.seconds
-        return Votes(self.direction[:, keep], *(row[keep] for row in rows))
+        # Indexing by the mask would interleave the directions' rows, and slow all work on them.
+        kept = np.flatnonzero(keep)
+        arrays = self.direction, self.omega, self.weight, self.uncertainty, self.seconds
+        return Votes(*(array.take(kept, axis=-1) for array in arrays))
 
     def aligned(self, delay: float) -> tuple[Floats, Floats]:
         """The in-phase and quadrature parts of each direction once `delay` is undone."""
@@ -78,8 +80,12 @@ class Votes:
     def distance(self, position: Position | Source) -> Floats:
         """Degrees between each bin and a mixing vector (a chord: true for small angles)."""
         angle = position.angle_at(self.seconds) if isinstance(position, Source) else position.angle
+        return self.distance_once_aligned(angle, self.aligned(position.delay)[0])
+
+    def distance_once_aligned(self, angle: float | np.ndarray, in_phase: Floats) -> Floats:
+        """Return `distance` from a pan angle, given the in-phase parts that `aligned` returned."""
         twice = np.radians(2 * angle).astype(np.float32)
-        match = self.direction[0] * np.cos(twice) + self.aligned(position.delay)[0] * np.sin(twice)
+        match = self.direction[0] * np.cos(twice) + in_phase * np.sin(twice)
         return np.degrees(np.sqrt(np.maximum(1 - match, 0) / 2))
 
 

@@ -51,8 +51,8 @@ def climb(votes: Votes, start: Position, *, delays: bool = True) -> Position:
         return start
     angle, delay = start
     for radius in _CLIMB_RADII:
-        pull = votes.weight / (1 + (votes.distance(Position(angle, delay)) / radius) ** 2) ** 3
         real, imaginary = votes.aligned(delay)
+        pull = votes.weight / (1 + (votes.distance_once_aligned(angle, real) / radius) ** 2) ** 3
         angle = math.degrees(math.atan2((pull * real).sum(), (pull * votes.direction[0]).sum())) / 2
         stiffness = (pull * votes.omega**2 * np.hypot(real, imaginary)).sum()
         if delays and stiffness > 0:
