@@ -72,9 +72,11 @@ class Votes:
 
     def aligned(self, delay: float) -> tuple[Floats, Floats]:
         """The in-phase and quadrature parts of each direction once `delay` is undone."""
+        _, real, imaginary = self.direction
+        if delay == 0:
+            return real, imaginary
         phase = self.omega * np.float32(delay)
         cos, sin = np.cos(phase), np.sin(phase)
-        _, real, imaginary = self.direction
         return real * cos - imaginary * sin, real * sin + imaginary * cos
 
     def distance(self, position: Position | Source) -> Floats:
@@ -86,7 +88,9 @@ class Votes:
         """Return `distance` from a pan angle, given the in-phase parts that `aligned` returned."""
         twice = np.radians(2 * angle).astype(np.float32)
         match = self.direction[0] * np.cos(twice) + in_phase * np.sin(twice)
-        return np.degrees(np.sqrt(np.maximum(1 - match, 0) / 2))
+        radians = np.sqrt(np.maximum(1 - match, 0) / 2)
+        # This gives what `np.degrees(radians)` would, many times faster.
+        return radians * np.degrees(radians.dtype.type(1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,8 +54,10 @@ def climb(votes: Votes, start: Position, *, delays: bool = True) -> Position:
         real, imaginary = votes.aligned(delay)
         pull = votes.weight / (1 + (votes.distance_once_aligned(angle, real) / radius) ** 2) ** 3
         angle = math.degrees(math.atan2((pull * real).sum(), (pull * votes.direction[0]).sum())) / 2
+        if not delays:
+            continue
         stiffness = (pull * votes.omega**2 * np.hypot(real, imaginary)).sum()
-        if delays and stiffness > 0:
+        if stiffness > 0:
             polarity = math.copysign(1, angle)
             delay -= polarity * float((pull * votes.omega * imaginary).sum() / stiffness)
     from_edge = 45 - abs(fold_angle(angle) - 45)
