@@ -34,7 +34,8 @@ _compilations: list[object] = []
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile `function` with Numba at its first call, so that importing it costs nothing.
 
-    A kernel calls no other kernel: Numba's cache would not notice the other one change.
+    A kernel calls no other kernel: Numba's cache would not notice the other one change. It copies
+    arrays in loops, since assigning an array to a slice takes seconds longer to compile.
     """
 
     @functools.cache

@@ -160,9 +160,10 @@ def rank_one_sums(
     bands, count, frames = variances.shape
     g, old = np.empty((4, frames)), np.ones((count + 1, frames))
     for band in range(bands):
-        old[:count] = variances[band]
         g[:] = 0.0
         for j in range(count):
+            for t in range(frames):
+                old[j, t] = variances[band, j, t]
             for k in range(4):
                 for t in range(frames):
                     g[k, t] += old[j, t] * spatial[band, j, k]

@@ -183,6 +183,7 @@ def _fit_cacgmm(
             weights[:, :-1] *= speech_probability
             weights[:, -1:] = (weights[:, -1:] + np.float32(0.05)) * (1 - speech_probability)
             weights = (weights + np.float32(1e-4)) * mixture.present
+        weights = np.ascontiguousarray(weights)  # Another layout would be compiled separately.
         new_shapes = np.empty_like(shapes)
         across_bands(cacgmm_step, mixture.planar, shapes, weights, new_shapes)
         shapes = _normalise(new_shapes)

@@ -95,7 +95,8 @@ def evaluate(
 
         # R = U^T D U in place, then z, then the band of R^-1 by Takahashi's recursion.
         z[:], inverse[:], criterion[t] = 0.0, 0.0, 0.0
-        z[taps : taps + bins] = spectra[t]
+        for k in range(bins):
+            z[taps + k] = spectra[t, k]
         for k in range(taps, taps + bins):
             pivot = 1 / r[k, 0]
             criterion[t] += np.log(r[k, 0]) + (z[k].real ** 2 + z[k].imag ** 2) * pivot

@@ -94,7 +94,9 @@ class FrameModel:
     def extract(self, spectra: np.ndarray) -> np.ndarray:
         """The sources' Wiener estimates (T, K, bins) in one channel. Gradients are left behind."""
         parts = np.empty((*self.pitches.shape, self.bins), complex)
-        model = (self.pitches, self.spreads, self.powers, self.noise, self.options.banded, LOBES)
+        # The kernel would be compiled again for each layout in memory.
+        pitches, powers = np.ascontiguousarray(self.pitches), np.ascontiguousarray(self.powers)
+        model = (pitches, self.spreads, powers, self.noise, self.options.banded, LOBES)
         evaluate(
             np.ascontiguousarray(spectra, complex),
             *model,

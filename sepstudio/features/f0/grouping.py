@@ -176,9 +176,10 @@ def _forward_backward(
                     odds *= links[t, held[before, source], held[now, source]]
                 arriving += odds
             forward[t + 1, now] = arriving * fits[t, now]
-        scale = forward[t + 1].sum()
-        forward[t + 1] /= scale
-        fits[t] /= scale
+        reached, fitting = forward[t + 1], fits[t]
+        scale = reached.sum()
+        reached /= scale
+        fitting /= scale
         total += best + np.log(scale)
     backward, earlier = np.ones(states), np.empty(states)
     for t in range(frames - 1, -1, -1):
