@@ -1,6 +1,7 @@
 import gc
 import importlib
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -10,10 +11,19 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command sets it.
 # The layer that aborts if two threads run a parallel kernel, which the window's tests would cause.
 os.environ.setdefault("NUMBA_THREADING_LAYER", "workqueue")
-
-importlib.import_module("sepstudio.families")  # Only now: NumPy reads that as it loads.
-
+# The processes that this one starts keep their freed memory. Otherwise glibc hands large arrays
+# back to the system, and the next ones must be paged in again.
+_MALLOC_OPTIONS = {"mmap_threshold": 2**25, "top_pad": 2**26, "trim_threshold": 2**30}
+os.environ.setdefault(
+    "GLIBC_TUNABLES",
+    ":".join(f"glibc.malloc.{name}={value}" for name, value in _MALLOC_OPTIONS.items()),
+)
 gc.set_threshold(100_000)  # Each full collection walks all of SciPy, Numba and Qt.
+
+# These come only now, since NumPy reads its number of threads as it loads.
+importlib.import_module("sepstudio.families")
+memory = importlib.import_module("tests.memory")
+memory.install()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -30,7 +40,7 @@ def data():
 
 @pytest.fixture
 def own_methods():
-    """Those that the test loads are gone after it."""
+    """Unregister the methods that the test has loaded, when it ends."""
     from sepstudio.core.registry import METHOD_LABELS, METHODS
 
     yield
@@ -39,11 +49,28 @@ def own_methods():
 
 
 @pytest.fixture
-def remembering(monkeypatch):
-    """For tests that are not about the analysis: one that was made before is not made again."""
-    from tests.memory import remember
+def remembering(monkeypatch, request):
+    """Reuse earlier analyses in a test that patches something, but no part of an analysis."""
+    if not request.node.get_closest_marker("afresh"):
+        memory.remember(monkeypatch)
 
-    remember(monkeypatch)
+
+@pytest.fixture(autouse=True)
+def _remembering_unless_patched(request):
+    """Reuse earlier analyses, unless the test is marked `afresh` or could patch a part of one."""
+    may_patch = "monkeypatch" in request.fixturenames
+    with pytest.MonkeyPatch.context() as patches:
+        if not may_patch and not request.node.get_closest_marker("afresh"):
+            memory.remember(patches)
+        yield
+
+
+def pytest_configure(config):
+    """Give each run an empty folder for its analyses. Its other processes inherit the name."""
+    if not hasattr(config, "workerinput"):
+        folder = tempfile.TemporaryDirectory(prefix="sepstudio-tests-")
+        config.add_cleanup(folder.cleanup)
+        os.environ[memory.FOLDER_VARIABLE] = folder.name
 
 
 def pytest_collection_modifyitems(items):

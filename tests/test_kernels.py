@@ -66,6 +66,7 @@ def test_a_full_disk_stops_no_kernel(cache, monkeypatch):
     assert compiles()
 
 
+@pytest.mark.afresh
 def test_warming_up_runs_to_its_end():
     fractions = []
     warm_up(Progress(fractions.append))
@@ -73,6 +74,7 @@ def test_warming_up_runs_to_its_end():
 
 
 @pytest.mark.parametrize("method", ["local-gaussian", "room", "full-rank"])
+@pytest.mark.afresh
 def test_the_plain_twins_give_the_same_stems(method):
     mixture = heard_at(voices(7), 2).sum(axis=0).T
     compiled = separate(mixture, RATE, method=method, sources=3).stems

@@ -4,13 +4,11 @@ import pytest
 
 from tests.editing.bench import Bench
 from tests.editing.student import Student, only_sdr
-from tests.memory import remember
 
 
 @pytest.fixture
-def empty(monkeypatch):
+def empty(remembering, monkeypatch):
     """A workbench with nothing open. No listener may raise."""
-    remember(monkeypatch)
     raised = []
     monkeypatch.setattr(sys, "excepthook", lambda _, error, __: raised.append(error))
     yield Bench()

@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from sepstudio.editing import analyses
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Recording
@@ -100,6 +102,7 @@ def test_undoing_a_count_before_its_sources_are_found_proposes_nothing(bench):
     assert (bench.angles, len(bench.history.undone)) == (FOUND | {1: 30}, 1)
 
 
+@pytest.mark.afresh
 def test_cancelling_drops_the_separation_that_waited_for_the_analysis(empty):
     empty.load()
     empty.runner.separate()

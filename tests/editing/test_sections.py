@@ -7,6 +7,7 @@ from tests.editing.bench import Bench
 from tests.scenes import RATE, voices
 
 
+@pytest.mark.afresh
 def test_a_long_recording_opens_before_it_is_listened_to_and_its_sections_fill_in():
     bench, ends = Bench(), []
     bench.loader.open("long", lambda _: Recording(Clip(np.tile(voices(9)[1], (1, 2)), RATE)))
@@ -19,6 +20,7 @@ def test_a_long_recording_opens_before_it_is_listened_to_and_its_sections_fill_i
 
 
 @pytest.mark.parametrize("wish", ["resume", "edit", "show"])
+@pytest.mark.afresh
 def test_sections_that_were_cancelled_come_when_they_are_next_wanted(empty, wish):
     empty.load()
     empty.jobs.step()

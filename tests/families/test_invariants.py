@@ -25,7 +25,6 @@ from sepstudio.progress import Progress
 from tests.cases import NAMES, case, fitted
 from tests.scenes import PANNED, RATE, assert_same_sound, noise, scene, sdr, voices
 
-pytestmark = pytest.mark.usefixtures("remembering")
 BLIND = [n for n, m in METHODS.items() if m.goes_by in (PositionCue, PitchTrack)]
 """Those that go by position or pitch."""
 OTHERS = [name for name in METHODS if name not in BLIND]
@@ -84,6 +83,15 @@ def test_any_span_is_that_of_the_whole_and_adds_up_to_the_mixture(method):
     whole = heard(fit)
     assert_same_sound(fit.tracks.render(span.start, span.stop), whole[..., span])
     assert_same_sound(whole.sum(axis=0), fit.clip.samples)
+
+
+@pytest.mark.afresh
+@pytest.mark.parametrize("method", ["auto", "full-rank", "pitch", "conversation", "song"])
+def test_a_second_fit_gives_the_same_stems(method):
+    """Between them, these methods use the analyses that the other tests remember."""
+    given = case(method)
+    again = replace(given, clip=replace(given.clip)).fit()  # A copy of a clip has no features yet.
+    assert_same_sound(heard(again), heard(fitted(method)))
 
 
 @pytest.mark.parametrize("rate", [8000, 192000])

@@ -99,6 +99,7 @@ def test_a_range_that_can_hold_no_sound_gets_a_warning(frequencies, cause):
     assert warning.startswith("Source 2") and cause in warning and not found.stems[1].any()
 
 
+@pytest.mark.afresh
 def test_the_twins_of_the_moving_kernels_give_the_same_stems():
     mixture = heard_at(voices(1), 2).sum(axis=0).T
     sources = [Source(path=SWEEP, delay=1), Source(20), Source(70, frequencies=(300, 4000))]

@@ -16,7 +16,8 @@ from tests.scenes import PANNED, save, scene
 
 ROOT = Path(__file__).parents[2]
 OPEN_AND_SEPARATE = """
-import pathlib, sys, time
+import gc, pathlib, sys, time
+gc.disable()  # As in the application: a collection on a worker could destroy Qt objects.
 from PySide6.QtWidgets import QApplication
 from sepstudio.audio.playback import Player
 from sepstudio.core.registry import FAMILIES

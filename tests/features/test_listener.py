@@ -98,6 +98,7 @@ def test_a_share_carries_on_above_the_bands_and_past_the_ends():
     assert np.allclose(found, [[0, 0, 0], [0, 0.5, 1], [0, 0.5, 1]])
 
 
+@pytest.mark.afresh
 def test_two_threads_hear_what_one_does():
     pieces = [speech(), band()] * 2
     with ThreadPoolExecutor(2) as pool:

@@ -39,6 +39,7 @@ def test_each_value_reaches_the_mixture():
     assert (five.output.rate, five.output.seconds) == (16000, 10)
 
 
+@pytest.mark.afresh
 def test_a_seed_gives_another_mixture_and_always_the_same():
     first, second = recipes(sweep("voices", "noise=none", seeds=2))
     assert first.parts == EXAMPLES["voices"].recipe.parts
@@ -64,6 +65,7 @@ def test_the_values_suggested_for_each_key_are_allowed():
         assert len(ranges([f"{key}={usual_values(key)}"])[key]) > 1
 
 
+@pytest.mark.afresh
 def test_cancelling_keeps_what_is_done_and_a_failure_stops_no_other_case():
     made, results = sweep("trio", "angle=60,30,20", methods=["guided", "duet"]), []
 
