@@ -53,6 +53,7 @@ class Derived(Generic[T]):
         kept: int = 1,
         suits: Callable[[T, *Inputs], bool] | None = None,
         reports_errors: bool = True,
+        is_an_input: bool = True,
     ) -> None:
         """The keyword arguments adapt the value to its work:
 
@@ -67,6 +68,8 @@ class Derived(Generic[T]):
         - So many results are `kept`, for a return to earlier inputs.
         - `suits` says whether a result is right for other arguments than its own.
         - Without `reports_errors`, a failure is only in `error`, for a view to show.
+        - Unless it `is_an_input` of some other value or watch, only `changed` tells of a result.
+          That spares checking the whole graph for each frame of a drag.
         """
         self.priority = priority
         self.changed = graph.changes(lambda: (self._find_latest(), self.error))
@@ -84,6 +87,7 @@ class Derived(Generic[T]):
         self._most_kept = kept
         self._suits: Callable[..., bool] | None = suits
         self._reports_errors = reports_errors
+        self._is_an_input = is_an_input
         self._viewers: set[int] = set()
         self._users: list[Derived[Any]] = []
         self._results: list[_Result[T]] = []
@@ -225,7 +229,10 @@ class Derived(Generic[T]):
         self._look_for_current()
         if not self._queue.busy and result.arguments is not None:
             self._requested = None
-        self._graph.refresh()
+        if self._is_an_input:
+            self._graph.refresh()
+        else:
+            self.changed.check()
 
     def _show_draft(self, arguments: Arguments, draft: T) -> None:
         self._latest = _Result(arguments, draft)

@@ -48,7 +48,7 @@ class Scheduled(Protocol):
     def forget(self) -> None: ...
 
 
-class _Watch(Signal):
+class Watch(Signal):
     """A signal that is emitted when the result of a function has changed."""
 
     def __init__(self, inputs: Callable[[], object]) -> None:
@@ -75,17 +75,17 @@ class Graph:
         """This counts the changes. A value that was checked in this version is still right."""
         self.started_over = Signal()
         """Emitted when the sound is another. A listener drops its own state, and reads no other."""
-        self._first_watches: list[_Watch] = []
-        self._watches: list[weakref.ref[_Watch]] = []
-        self._ownerless_watches: list[_Watch] = []
+        self._first_watches: list[Watch] = []
+        self._watches: list[weakref.ref[Watch]] = []
+        self._ownerless_watches: list[Watch] = []
         self._scheduled: list[weakref.ref[Scheduled]] = []
         self._computed: weakref.WeakSet[Computed[Any]] = weakref.WeakSet()
         self._open_batches = 0
         self._settled_version = 0
 
-    def changes(self, inputs: Callable[[], object]) -> Signal:
+    def changes(self, inputs: Callable[[], object]) -> Watch:
         """Return a signal that is emitted when `inputs` gives something new. Keep it alive."""
-        watch = _Watch(inputs)
+        watch = Watch(inputs)
         self._watches.append(weakref.ref(watch))
         return watch
 
@@ -94,14 +94,14 @@ class Graph:
 
         If the listener is a method of a widget, this ends when the widget is destroyed.
         """
-        watch = _Watch(inputs)
+        watch = Watch(inputs)
         watch.connect(listener)
         self._watches.append(weakref.ref(watch))
         self._ownerless_watches.append(watch)
 
     def watch_first(self, inputs: Callable[[], object], listener: Callable[[], object]) -> None:
         """Watch as `watch` does, but before anything else hears of a change. This is for sound."""
-        watch = _Watch(inputs)
+        watch = Watch(inputs)
         watch.connect(listener)
         self._first_watches.append(watch)
 

@@ -231,3 +231,12 @@ def test_cancel_spares_a_protected_queue_until_it_is_the_one_shown(model):
     assert (model.jobs.waiting, cancelled, square.paused_label) == (["Exporting"], [], "Squaring")
     model.jobs.cancel()
     assert (model.jobs.waiting, cancelled) == ([], [True])
+
+
+def test_a_result_that_is_no_input_is_told_without_a_refresh(model):
+    square, told = model.derived(is_an_input=False), []
+    square.changed.connect(lambda: told.append(square.current))
+    model.set(3)
+    version = model.graph.version
+    model.jobs.finish()
+    assert (told[-1], model.graph.version) == (9, version)

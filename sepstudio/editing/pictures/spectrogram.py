@@ -87,7 +87,10 @@ class Spectrogram:
             Priority.INSTANT,
             waits=lambda: not self._pictures(),
             interrupts=lambda older, newer: False,
+            is_an_input=False,
         )
+        self.tinted = self._tinted.changed
+        """Emitted when there are new layers. A watch of `layers` would hear of them too late."""
         self.derived = (self._overview, self._close_up, self._tinted)
         """The values that a view of the layers must want."""
         self.concentration: Derived[Concentration] = Derived(

@@ -48,9 +48,11 @@ class SpectrogramPlot(TimePlot):
         graph = model.document.graph
         colouring = model.colouring
         graph.watch(lambda: model.scale, self.follow_viewpoint)
-        graph.watch(lambda: model.layers, self._draw_layers)
+        graph.watch(lambda: model.scale, self._draw_layers)
+        model.tinted.connect(self._draw_layers)
+        model.tinted.connect(self._hand_over_when_sharp)
         graph.watch(lambda: (colouring.palette, colouring.colour_bar_key), self._draw_colour_bar)
-        graph.watch(lambda: model.is_finished and self._when_sharp, self._hand_over_when_sharp)
+        graph.watch(lambda: self._when_sharp and model.is_finished, self._hand_over_when_sharp)
         want_while_visible(self, *model.derived)
         self.restyle()
         self._show_range()
