@@ -99,7 +99,8 @@ class Brushing:
             stereo_pictures = [picture for picture in pictures if len(picture.values) == 2]
             if stereo_pictures and stereo_pictures != self._pictures:
                 self._pictures = stereo_pictures
-                self.graph.refresh()
+                if self._marking.selection is not None:  # Otherwise nothing reads them.
+                    self.graph.refresh()
 
     def point_at(self, spot: Spot | None, *, pin: bool = False) -> None:
         if spot is not None and self.magnifying and (pin or not self.pinned):
