@@ -71,7 +71,7 @@ class Case:
 def case(name):
     method = METHODS.get(name)
     clip, images, count, stems = _KINDS[
-        (method.needs or method.goes_by).key if method else "position"
+        (method.needs or method.cue_kind).key if method else "position"
     ]()
     if method and not method.uses_delays:
         clip, images = scene(PANNED, 2)

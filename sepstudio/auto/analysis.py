@@ -37,8 +37,12 @@ _LISTENING_SHARE = 0.3
 """The share of the progress bar that listening takes."""
 
 
-def _analysers_by_claim() -> dict[str, Analyser]:
-    return {analyser.claim: analyser for analyser in ANALYSERS.values() if analyser.claim}
+def _analysers_by_recording_kind() -> dict[str, Analyser]:
+    return {
+        analyser.recording_kind: analyser
+        for analyser in ANALYSERS.values()
+        if analyser.recording_kind
+    }
 
 
 def usual_kind(clip: Clip, split: Split) -> Analyser:
@@ -55,7 +59,7 @@ def settled_kind(clip: Clip, split: Split) -> Analyser | None:
     settings = split.settings
     if method := method_of(settings):
         return analyser_of(method)
-    for analyser in _analysers_by_claim().values():
+    for analyser in _analysers_by_recording_kind().values():
         if any(stem.cue(analyser.cue) for stem in split.stems):
             return analyser
     usual = usual_kind(clip, split)
@@ -65,9 +69,9 @@ def settled_kind(clip: Clip, split: Split) -> Analyser | None:
     return usual if has_cues or maps_are_set_up or split.pair else None
 
 
-def readings(clip: Clip, split: Split) -> list[Analyser]:
+def possible_analysers(clip: Clip, split: Split) -> list[Analyser]:
     """Return all the analysers that Auto can choose among for this signal."""
-    return [usual_kind(clip, split), *_analysers_by_claim().values()]
+    return [usual_kind(clip, split), *_analysers_by_recording_kind().values()]
 
 
 def likely_kind(clip: Clip, split: Split, *, songs: bool = True) -> Analyser:
@@ -90,7 +94,7 @@ def analyse(clip: Clip, split: Split, progress: Progress, *, songs: bool = True)
         analysis = _default_maps(clip)
     if analysis is None:
         analysis = analyse_as(analyser, clip, split, progress.part(_LISTENING_SHARE, 1))
-    if heard.ranked[0] == "other" and analyser.claim and not split.sections:
+    if heard.ranked[0] == "other" and analyser.recording_kind and not split.sections:
         instead = ("Take it for speech", analysis.stems) if analysis.stems else None
         analysis = replace(analysis, stems=(), doubts=(_NO_VOICE_OR_MUSIC,), alternative=instead)
     doubts = list(analysis.doubts)
@@ -111,7 +115,7 @@ def kind_for(heard: str, clip: Clip, split: Split) -> Analyser:
     Sound that is neither speech nor music counts as a conversation with nobody in it.
     """
     claim = "speech" if heard == "other" else heard
-    return _analysers_by_claim().get(claim) or usual_kind(clip, split)
+    return _analysers_by_recording_kind().get(claim) or usual_kind(clip, split)
 
 
 def _choose_analyser(
@@ -134,7 +138,7 @@ def _choose_analyser(
     count = split.settings.count
     suits_the_request = {
         "speech": count in (None, 1) or region.duration > TURNS_SECONDS,
-        "music": songs and count in (None, analyser.most),
+        "music": songs and count in (None, analyser.most_stems),
         "other": count is None,
     }
     return (analyser if suits_the_request.get(kind) else usual), heard

@@ -26,7 +26,7 @@ def decide(clip: Clip, split: Split, analysis: Analysis) -> FitRecord:
 
     The method is the user's or else Auto's choice. If it cannot run, `SepStudioError` is raised.
     """
-    stems = split.unadvised.stems
+    stems = split.without_advisory_cues.stems
     if method := method_of(split.settings):
         explanation = method.summary
     else:
@@ -47,10 +47,10 @@ def decide(clip: Clip, split: Split, analysis: Analysis) -> FitRecord:
 
 def _cautions(method: Method, clip: Clip, split: Split, analysis: Analysis) -> Iterator[str]:
     """Yield a sentence for each thing in the signal or the split that the method cannot honour."""
-    stems = split.unadvised.stems
+    stems = split.without_advisory_cues.stems
     if not method.uses_delays and analysis.scene.kind in ("delayed", "reverberant"):
         yield f"The channels differ in delay, which {method.label} ignores. Try Auto."
-    if method.goes_by is PositionCue:
+    if method.cue_kind is PositionCue:
         sources = sources_of(stems)
         moving = [source.label for source in sources if source.path]
         if moving and not method.follows_paths:
@@ -70,7 +70,7 @@ def _cautions(method: Method, clip: Clip, split: Split, analysis: Analysis) -> I
         )
     usable = {stem.number for stem in usable_stems(method, split)}
     if silent := [stem.label for stem in stems if stem.number not in usable]:
-        needed = (method.needs or method.goes_by).key
+        needed = (method.needs or method.cue_kind).key
         yield f"Silent, for want of a {needed}: {listed(silent)}."
 
 
@@ -94,7 +94,7 @@ def _empty_ranges(sources: Sequence[Source], transform: Transform) -> Iterator[s
 
 def kind_of(method: Method, stems: Sequence[Stem]) -> str:
     """Return what a recording was taken for: speech, music, other or sources."""
-    kind = analyser_of(method).claim or "sources"
+    kind = analyser_of(method).recording_kind or "sources"
     if kind == "speech" and all(map(is_music, stems)):
         return "music" if stems else "other"
     return kind
@@ -107,8 +107,12 @@ def _choose_method(analysis: Analysis, stems: Sequence[Stem]) -> tuple[Method, s
     """
     methods = methods_for(analysis.kind)
     for method in methods:
-        if method.when_given and method.needs and any(stem.cue(method.needs) for stem in stems):
-            return method, method.when_given
+        if (
+            method.reason_if_cue_is_given
+            and method.needs
+            and any(stem.cue(method.needs) for stem in stems)
+        ):
+            return method, method.reason_if_cue_is_given
     if choice := analysis.kind.choose(analysis, stems):
         name, why = choice
         return METHODS[name], why

@@ -15,8 +15,8 @@ from sepstudio.auto.analysis import analyse, analyse_as, is_of
 from sepstudio.auto.choice import decide
 from sepstudio.core.analyser import Analyser, Analysis
 from sepstudio.core.fit import Fit, FitRecord, Part
-from sepstudio.core.fitting import fit, obstacle, stand_in
-from sepstudio.core.leaves import matching, outdated, part_of, within_reach
+from sepstudio.core.fitting import fit, fit_preview, obstacle
+from sepstudio.core.leaves import current_fits, is_signal_known, outdated_splits, part_of
 from sepstudio.core.registry import FAMILIES, ignored, method_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, Tree
@@ -61,10 +61,10 @@ def fit_tree(
     A `known` fit is reused if it is current. Otherwise a split's saved record spares the analysis
     and the decision, and one of the `analyses` spares the analysis if it is of the same signal.
     """
-    fits = matching(tree, known)
+    fits = current_fits(tree, known)
     count = len(tree.splits)
     for index, (key, split) in enumerate(tree.top_down()):
-        if key not in outdated(tree, fits) or not within_reach(tree, fits, key):
+        if key not in outdated_splits(tree, fits) or not is_signal_known(tree, fits, key):
             continue
         stage = progress.part(index / count, (index + 1) / count)
         part = part_of(tree, fits, key)
@@ -83,8 +83,8 @@ def fit_tree(
 
 
 def preview(clip: Clip, split: Split, analysis: Analysis, parent: Part | None = None) -> Fit | None:
-    """Return a quick fit to listen to until the split is separated, as `stand_in` makes it."""
-    return stand_in(clip, split, decide(clip, split, analysis), parent)
+    """Return a quick fit to listen to until the split is separated, as `fit_preview` makes it."""
+    return fit_preview(clip, split, decide(clip, split, analysis), parent)
 
 
 def first_split(

@@ -11,14 +11,16 @@ from sepstudio.errors import SepStudioError
 from sepstudio.lab.filter_estimation import estimate, read_pair
 from sepstudio.progress import Progress
 from sepstudio.project.export import export_tracks
-from sepstudio.project.inputs import at_home
+from sepstudio.project.inputs import expand_home
 
 
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     """Write the impulse response that turns one file into another, and return the exit status."""
-    parser.add_argument("played", type=at_home, help="the sweep, or the source's dry sound")
-    parser.add_argument("recorded", type=at_home, help="what the microphones heard of it, alone")
-    parser.add_argument("-o", "--output", required=True, type=at_home, metavar="FILE.wav")
+    parser.add_argument("played", type=expand_home, help="the sweep, or the source's dry sound")
+    parser.add_argument(
+        "recorded", type=expand_home, help="what the microphones heard of it, alone"
+    )
+    parser.add_argument("-o", "--output", required=True, type=expand_home, metavar="FILE.wav")
     given = parser.parse_args(arguments)
     try:
         played, recorded = read_pair(given.played, given.recorded)

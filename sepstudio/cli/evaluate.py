@@ -18,7 +18,7 @@ from sepstudio.cli.terminal import progress_line
 from sepstudio.errors import SepStudioError, about, reason
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.lab.scoring import DRY_FIGURES, IMAGE_FIGURES, Scores, score_dry, score_images
-from sepstudio.project.inputs import at_home
+from sepstudio.project.inputs import expand_home
 
 _NOT_AUDIO = (".json", ".txt", ".csv", ".png", ".asd", ".pkf", ".reapeaks")
 
@@ -26,8 +26,14 @@ _NOT_AUDIO = (".json", ".txt", ".csv", ".png", ".asd", ".pkf", ".reapeaks")
 def run(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     """Print the BSS Eval scores of one folder against another. Gives the exit status."""
     add = parser.add_argument
-    add("--references", required=True, type=at_home, metavar="DIR", help="the true source_N files")
-    add("--estimates", required=True, type=at_home, metavar="DIR", help="the separated ones")
+    add(
+        "--references",
+        required=True,
+        type=expand_home,
+        metavar="DIR",
+        help="the true source_N files",
+    )
+    add("--estimates", required=True, type=expand_home, metavar="DIR", help="the separated ones")
     add("--dry", action="store_true", help="score the source_N files as dry sources")
     add("--json", action="store_true")
     given = parser.parse_args(arguments)

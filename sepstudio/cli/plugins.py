@@ -21,9 +21,9 @@ def add_option(parser: argparse.ArgumentParser) -> None:
 
 
 def _expand_path(text: str) -> Path:
-    from sepstudio.project.inputs import at_home  # The window's --help need not wait for it.
+    from sepstudio.project.inputs import expand_home  # The window's --help need not wait for it.
 
-    return at_home(text)
+    return expand_home(text)
 
 
 def load(parser: argparse.ArgumentParser, given: argparse.Namespace) -> None:

@@ -23,10 +23,10 @@ from sepstudio.errors import SepStudioError
 from sepstudio.project.batch import Order, Outcome, separate_files
 from sepstudio.project.export_request import Remix
 from sepstudio.project.file import is_project
-from sepstudio.project.inputs import at_home, expanded, gather
+from sepstudio.project.inputs import expand_home, expand_patterns, gather
 from sepstudio.project.labels import read_labels
 from sepstudio.project.presets import load_preset
-from sepstudio.project.two_stems import finding
+from sepstudio.project.two_stems import settings_for_roles
 from sepstudio.text import listed
 
 
@@ -56,15 +56,15 @@ def _order(parser: argparse.ArgumentParser, given: argparse.Namespace) -> Order:
     except SepStudioError as error:
         parser.error(str(error))
     if role:
-        role_settings = finding([role], settings)
+        role_settings = settings_for_roles([role], settings)
         if given.filters or role_settings is None:
-            names = [name for name in METHODS if finding([role], Settings(name))]
+            names = [name for name in METHODS if settings_for_roles([role], Settings(name))]
             noun = "methods" if len(names) > 1 else "method"
             parser.error(f"--two-stems is for the {noun} {listed(names)}, without --filters")
         settings = role_settings
     remix_roles = request.content.roles if isinstance(request.content, Remix) else ()
     if remix_roles and not all(map(is_project, given.inputs)):
-        role_settings = finding(remix_roles, settings)
+        role_settings = settings_for_roles(remix_roles, settings)
         if given.filters or role_settings is None:
             parser.error(finishing.roles_and_methods())
         settings = role_settings
@@ -73,10 +73,10 @@ def _order(parser: argparse.ArgumentParser, given: argparse.Namespace) -> Order:
         parser.error(f"the preset {given.preset.name}: {method.summary}")
     if method and method.needs is Filter and not given.filters:
         parser.error(f"--method {settings.method} needs --filters")
-    filters = tuple(expanded(given.filters))
+    filters = tuple(expand_patterns(given.filters))
     if filters and given.sources and settings.count not in (None, len(filters)):
         parser.error(f"--sources is {settings.count}, but there are {len(filters)} filters")
-    if method and method.goes_by.advisory and not given.marks:
+    if method and method.cue_kind.advisory and not given.marks:
         parser.error(f"--method {settings.method} needs --marks")
     labels = read_labels(given.marks) if given.marks else ()
     if method:
@@ -108,7 +108,7 @@ def _settings(given: argparse.Namespace) -> Settings:
 def _separate(parser: argparse.ArgumentParser, given: argparse.Namespace) -> list[Outcome]:
     plugins.load(parser, given)
     order = _order(parser, given)
-    inputs = gather(expanded(given.inputs), deep=given.recursive)
+    inputs = gather(expand_patterns(given.inputs), deep=given.recursive)
     paths = inputs.files
     if given.as_channels:
         order = replace(order, further_channels=tuple(paths[1:]))
@@ -142,14 +142,19 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
         help="recordings, folders of them, or projects",
     )
     add(
-        "-o", "--output", required=True, type=at_home, metavar="DIR", help="gets a folder per input"
+        "-o",
+        "--output",
+        required=True,
+        type=expand_home,
+        metavar="DIR",
+        help="gets a folder per input",
     )
     add("--method", metavar="NAME", help=f"auto (default), {', '.join(METHODS)}")
     add("--sources", metavar="N", help="how many there are (default: auto)")
     add("--transform", metavar="NAME", help=f"{', '.join(REPRESENTATIONS)} (default: stft)")
     # Scripts may use these abbreviations, which --track, --marks and --plugin would make ambiguous.
     add("--m", dest="method", help=argparse.SUPPRESS)
-    add("--p", dest="preset", type=at_home, help=argparse.SUPPRESS)
+    add("--p", dest="preset", type=expand_home, help=argparse.SUPPRESS)
     add("--t", "--tr", "--tra", dest="transform", help=argparse.SUPPRESS)
     add(
         "--set",
@@ -167,7 +172,7 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
         metavar="FILE",
         help="each source's impulse responses",
     )
-    add("--marks", type=at_home, metavar="FILE", help="Audacity labels, RTTM or subtitles")
+    add("--marks", type=expand_home, metavar="FILE", help="Audacity labels, RTTM or subtitles")
     roles = ", ".join(two_stem_roles())
     add("--two-stems", metavar="ROLE", help=f"of a song: {roles}; and all the rest")
     add("--download-weights", action="store_true", help="accept the terms of Demucs's weights")
@@ -176,7 +181,7 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
     add("--track", type=_track, metavar="N", help="the sound track, from 1 (default: the file's)")
     add(
         "--preset",
-        type=at_home,
+        type=expand_home,
         metavar="FILE",
         help="settings saved by the window; flags override",
     )

@@ -18,7 +18,7 @@ from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.papers import Paper, papers
 from sepstudio.lab.sweep import Sweep, assignments, ranges, variants
 from sepstudio.lab.variables import OF_THE_MIXTURE
-from sepstudio.project.inputs import at_home
+from sepstudio.project.inputs import expand_home
 from sepstudio.project.sweeping import MEASURES, Result, curves, run_cases, values_of
 
 
@@ -85,9 +85,9 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
     add("--seeds", type=int, metavar="N", help="how many mixtures for each point (default: 1)")
     add("--give-count", action="store_true", help="tell the methods how many sources there are")
     add("--measure", metavar="NAME", help=f"to print and plot: {', '.join(MEASURES)}")
-    add("--csv", type=at_home, metavar="FILE", help="gets a row for each value and method")
+    add("--csv", type=expand_home, metavar="FILE", help="gets a row for each value and method")
     add("--each-seed", action="store_true", help="a row for each seed, in place of their mean")
-    add("--figure", type=at_home, metavar="FILE", help="gets the plot, as PNG, SVG or PDF")
+    add("--figure", type=expand_home, metavar="FILE", help="gets the plot, as PNG, SVG or PDF")
     plugins.add_option(parser)
     return parser.parse_args(arguments)
 

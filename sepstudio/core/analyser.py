@@ -54,7 +54,7 @@ class Analyser(ABC):
 
     cue: ClassVar[type[Cue]]
     """The kind of cue that its stems have."""
-    most: ClassVar[int] = MOST_SOURCES
+    most_stems: ClassVar[int] = MOST_SOURCES
     """The most stems that it can tell apart."""
     settings: ClassVar[tuple[type, ...]] = ()
     """The dataclasses of the options that shape the analysis."""
@@ -64,11 +64,11 @@ class Analyser(ABC):
     """The error to give if there is no stem. With None, no stems are a valid result."""
     named_by_marks: ClassVar[bool] = False
     """Whether a new name in a file of marks makes a stem."""
-    claim: ClassVar[str | None] = None
+    recording_kind: ClassVar[str | None] = None
     """The kind of recording for which Auto takes it. Without one, it is tried on "sources"."""
     reading: ClassVar[str] = ""
     """What Auto takes the recording for when it uses this analyser, in the user's words."""
-    tints: ClassVar[bool] = True
+    tints_by_owners: ClassVar[bool] = True
     """Whether a preview's spectrogram is tinted by `owners`, rather than by the stems' sound."""
 
     def signal(self, clip: Clip, split: Split) -> Clip:
@@ -87,7 +87,9 @@ class Analyser(ABC):
         """Return why the method with that label cannot go by these cues here, or else None."""
         return None
 
-    def one_more(self, analysis: Analysis, split: Split, progress: Progress, /) -> Cue | None:
+    def cue_for_new_stem(
+        self, analysis: Analysis, split: Split, progress: Progress, /
+    ) -> Cue | None:
         """Return the cue for a stem that the user adds."""
         return self.cue.blank()
 
@@ -166,14 +168,14 @@ def inherit(
     # Beside stems that were found, one that was made by marking stays what it is.
     only_marked = []
     if any(stem.cue(kind) for stem in old):
-        only_marked = [stem for stem in old if stem.only_advised and not stem.cue(kind)]
+        only_marked = [stem for stem in old if stem.has_only_advisory_cues and not stem.cue(kind)]
     replaceable = [stem for stem in old if stem not in only_marked]
     matches = match(new, replaceable)
     unmatched = [stem for index, stem in enumerate(replaceable) if index not in matches.values()]
     kept = [
         stem
         for stem in (*unmatched, *only_marked)
-        if any(cue.lasting for cue in (stem.cues if stem.cue(kind) else stem.advice))
+        if any(cue.lasting for cue in (stem.cues if stem.cue(kind) else stem.advisory_cues))
     ]
     replaced = {index: replaceable[old_index] for index, old_index in matches.items()}
     used = {*taken, *(stem.number for stem in (*kept, *replaced.values()))}

@@ -16,7 +16,7 @@ import numpy as np
 
 from sepstudio.audio.clip import Samples
 from sepstudio.audio.tracks import Tracks
-from sepstudio.core.stages import analysed
+from sepstudio.core.stages import render_with_stft
 from sepstudio.dsp.base import Bins
 from sepstudio.dsp.stft import Stft, StftSettings
 
@@ -24,7 +24,7 @@ from sepstudio.dsp.stft import Stft, StftSettings
 _SILENT_POWER = 1e-14
 
 
-def following(
+def dry_tracks_for_leaves(
     dry: Tracks, images: Tracks, leaves: Tracks, origins: Mapping[int, int], level: float
 ) -> Tracks:
     """Return a dry track for each of the `leaves`, which are the stems after all corrections.
@@ -40,7 +40,7 @@ def following(
 
     def render(start: int, stop: int) -> Samples:
         before, after, sources = (
-            analysed(stft, tracks.render, dry.length, start, stop)[1]
+            render_with_stft(stft, tracks.render, dry.length, start, stop)[1]
             for tracks in (images, leaves, dry)
         )
         image_bins = before.tiers[0].values / scale

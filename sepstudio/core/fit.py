@@ -18,7 +18,7 @@ from sepstudio.core.tree import Split
 from sepstudio.features.scene import Scene
 from sepstudio.progress import Progress
 
-RESTRAINED = (
+CANCELLING_STEMS_WARNING = (
     "Much of the sound fits none of the sources, so the stems came out louder than the whole and "
     "cancelled each other. That sound is now shared between them, and they are doubtful."
 )
@@ -106,7 +106,7 @@ class Fit:
     def cautions(self) -> tuple[str, ...]:
         """The warnings about the method and about the stems that it made."""
         if self.rendering.restrained:
-            return (*self.record.cautions, RESTRAINED)
+            return (*self.record.cautions, CANCELLING_STEMS_WARNING)
         return self.record.cautions
 
     @property
@@ -119,7 +119,7 @@ class Fit:
         """The split, with its stems' cues as the method refined them."""
         return self.split.with_cues_of(self.model.stems)
 
-    def suggestion(self, split: Split) -> Split:
+    def suggested_split(self, split: Split) -> Split:
         """Return `split` updated with the cues that this fit estimated.
 
         The fit must be current for that split, marks aside. Cues that were placed by hand or given,
@@ -131,7 +131,10 @@ class Fit:
 
     def is_current(self, parent: Part | None, split: Split) -> bool:
         """Return whether this fit is the result for `split` of the signal `parent`."""
-        return self.is_current_ignoring_marks(parent, split) and split.advice == self.split.advice
+        return (
+            self.is_current_ignoring_marks(parent, split)
+            and split.advisory_cues == self.split.advisory_cues
+        )
 
     def is_current_ignoring_marks(self, parent: Part | None, split: Split) -> bool:
         """Return whether this fit is current but for marks, which can be applied without a fit."""

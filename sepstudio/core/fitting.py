@@ -83,14 +83,14 @@ def fit(
     return Fit(clip, split, record, model, rendering, parent, cues_from_marks)
 
 
-def stand_in(clip: Clip, split: Split, record: FitRecord, parent: Part | None) -> Fit | None:
+def fit_preview(clip: Clip, split: Split, record: FitRecord, parent: Part | None) -> Fit | None:
     """Return an instant preview by a live method, or None if none uses the same kind of cue.
 
     A preview learns nothing from marks.
     """
     methods = (record.method, *methods_for(analyser_of(record.method)))
     live_method = next((method for method in methods if method.live), None)
-    split = split.unadvised
+    split = split.without_advisory_cues
     model: Model
     if not split.stems:
         model_input = clip
@@ -112,9 +112,9 @@ def usable_stems(method: Method, split: Split) -> list[Stem]:
     blank = analyser_of(method).cue.blank()
     usable = []
     for stem in split.stems:
-        if blank and not stem.only_advised:
+        if blank and not stem.has_only_advisory_cues:
             stem = stem.having(blank, *stem.cues)
-        if stem.cue(method.goes_by) and (not method.needs or stem.cue(method.needs)):
+        if stem.cue(method.cue_kind) and (not method.needs or stem.cue(method.needs)):
             usable.append(stem)
     return usable
 

@@ -14,7 +14,7 @@ from functools import cached_property
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL, Tracks
 from sepstudio.core.cues.marks import marks_of
-from sepstudio.core.dry import following
+from sepstudio.core.dry import dry_tracks_for_leaves
 from sepstudio.core.fit import Fit, Part
 from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.marks.obeying import obeying, turned_down
@@ -42,7 +42,7 @@ class Leaves:
     """The same tracks in one or two channels, for listening."""
     dry: Tracks | None = None
     """The stems without the room, if the first split's method recovers them."""
-    lessened: Leaves | None = None
+    with_sound_turned_down: Leaves | None = None
     """If marks turn any sound down, the same leaves without that sound moved to the rest."""
     dry_playback_gain: float = 1.0
     """The factor that keeps the dry sources from being played louder than the recording."""
@@ -55,7 +55,7 @@ class Leaves:
     @property
     def audible(self) -> Leaves:
         """The leaves for a remix, in which the rest does not bring back what is turned down."""
-        return self.lessened or self
+        return self.with_sound_turned_down or self
 
     @cached_property
     def played(self) -> Tracks:
@@ -89,7 +89,9 @@ class Leaves:
             tracks=renumber(self.tracks),
             heard=renumber(self.heard),
             dry=renumber(self.dry) if self.dry else None,
-            lessened=self.lessened.renumbered(numbers) if self.lessened else None,
+            with_sound_turned_down=self.with_sound_turned_down.renumbered(numbers)
+            if self.with_sound_turned_down
+            else None,
         )
 
 
@@ -103,33 +105,35 @@ def part_of(tree: Tree, fits: Fits, key: int) -> Part | None:
     return Part(parent, tuple(member for member in members if member in parent.tracks.keys))
 
 
-def within_reach(tree: Tree, fits: Fits, key: int) -> bool:
+def is_signal_known(tree: Tree, fits: Fits, key: int) -> bool:
     """Return whether the signal under a key is known, and from more than a preview."""
     parent = fits.get(tree.parents.get(key, key))
     return key == MIXTURE or (parent is not None and not parent.preview)
 
 
-def matching(tree: Tree, known: Iterable[Fit], *, marks_aside: bool = False) -> dict[int, Fit]:
+def current_fits(
+    tree: Tree, known: Iterable[Fit], *, ignoring_marks: bool = False
+) -> dict[int, Fit]:
     """Return the first known fit that is current for each split, by the split's key.
 
-    Below a split that has no fit, no split has one. With `marks_aside`, a fit that learned from
+    Below a split that has no fit, no split has one. With `ignoring_marks`, a fit that learned from
     other marks will do if there is no better one.
     """
     known = list(known)
     fits: dict[int, Fit] = {}
     for key, split in tree.top_down():
-        if not within_reach(tree, fits, key):
+        if not is_signal_known(tree, fits, key):
             continue
         part = part_of(tree, fits, key)
         usable = [fit for fit in known if fit.is_current(part, split)]
-        if marks_aside and not usable:
+        if ignoring_marks and not usable:
             usable = [fit for fit in known if fit.is_current_ignoring_marks(part, split)]
         if usable:
             fits[key] = usable[0]
     return fits
 
 
-def outdated(tree: Tree, fits: Fits) -> list[int]:
+def outdated_splits(tree: Tree, fits: Fits) -> list[int]:
     """Return the keys of the splits that need a fit, and have none or only a preview."""
     needed = (key for key, split in tree.top_down() if split.stems or key == MIXTURE)
     return [key for key in needed if key not in fits or fits[key].preview]
@@ -184,7 +188,7 @@ def leaves(tree: Tree, fits: Fits) -> Leaves:
     return replace(
         complete,
         dry=_dry_tracks(tree, root, complete.tracks, corrected=corrected),
-        lessened=turn_down(None) if down_marks else None,
+        with_sound_turned_down=turn_down(None) if down_marks else None,
         dry_playback_gain=root.model.dry_playback_gain,
     )
 
@@ -195,14 +199,14 @@ def _describe(tree: Tree, fits: Fits, key: int) -> Stem:
     members = {}
     for member in filter(None, map(tree.stem, tree.members(key))):
         cues = (fitted.stem(member.number) or member).cues
-        members[member.number] = replace(member, cues=cues).having(*member.advice)
+        members[member.number] = replace(member, cues=cues).having(*member.advisory_cues)
     stem = members[key]
     if len(members) > 1:
         for kind in CUES.values():
             of_kind = [cue for member in members.values() if (cue := member.cue(kind))]
             if of_kind and (merged := kind.merged(of_kind)):
                 stem = stem.having(merged)
-    return tree.described(stem)
+    return tree.stem_with_inherited_cues(stem)
 
 
 def _dry_tracks(tree: Tree, root: Fit, tracks: Tracks, *, corrected: bool) -> Tracks | None:
@@ -234,7 +238,7 @@ def _dry_tracks(tree: Tree, root: Fit, tracks: Tracks, *, corrected: bool) -> Tr
     gains = root.model.filter_gains
     usual_gain = statistics.median(gains.values()) if gains else 1.0
     dry = dry.amplified({key: gains.get(key, usual_gain) for key in dry.keys})
-    moved = following(dry, images, tracks, ancestors, root.clip.peak).only(stems)
+    moved = dry_tracks_for_leaves(dry, images, tracks, ancestors, root.clip.peak).only(stems)
     return moved.amplified({key: 1 / gains.get(ancestors[key], usual_gain) for key in stems})
 
 

@@ -131,14 +131,16 @@ class MarkConstraints:
         chosen = []
         for *_, patches in self._groups:
             edges = np.clip(np.rint(patches[:, :2] * rate), 0, length).astype(int).tolist()
-            pieces = [piece for span in joined(edges) for piece in spans(*span, piece_length)]
+            pieces = [
+                piece for span in merge_stretches(edges) for piece in spans(*span, piece_length)
+            ]
             marked_samples = sum(stop - start for start, stop in pieces)
             stride = 1 + int(marked_samples * len(self._groups) / (seconds * rate))
             chosen += pieces[::stride]
-        return joined(chosen)
+        return merge_stretches(chosen)
 
 
-def joined(stretches: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+def merge_stretches(stretches: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
     """Return the stretches (start, stop) in order, merging those that touch or overlap."""
     merged: list[tuple[int, int]] = []
     for start, stop in sorted(stretches):

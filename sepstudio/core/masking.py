@@ -38,7 +38,7 @@ class CodeError(SepStudioError):
     """A mistake in the user's own code. The message begins with its file and line."""
 
 
-def mistake(file: str, line: int | None, text: str) -> CodeError:
+def code_error(file: str, line: int | None, text: str) -> CodeError:
     """Return an error whose one-line message names the file and, if it is known, the line."""
     message = " ".join(text.split())[:_LONGEST_MESSAGE_CHARACTERS].rstrip(".")
     place = f"{Path(file).name}, line {line}" if line else Path(file).name
@@ -46,7 +46,7 @@ def mistake(file: str, line: int | None, text: str) -> CodeError:
 
 
 @contextlib.contextmanager
-def blamed_on(file: str, line: int | None = None) -> Iterator[None]:
+def errors_blamed_on(file: str, line: int | None = None) -> Iterator[None]:
     """Turn whatever the block raises into a `CodeError` at the last line of `file` that ran.
 
     If the traceback does not pass through that file, `line` is blamed.
@@ -64,7 +64,7 @@ def blamed_on(file: str, line: int | None = None) -> Iterator[None]:
             text = error.msg
         if not isinstance(error, SepStudioError):
             text = f"{type(error).__name__}: {text}" if text else type(error).__name__
-        raise mistake(file, line, text) from error
+        raise code_error(file, line, text) from error
 
 
 def _return_line(code: CodeType) -> int | None:
@@ -110,7 +110,7 @@ class Masker:
         offered = {"rate": rate, "times": tier.times / rate}
         extras = {name: offered[name] for name in self.extras}
         frequencies = problem.transform.frequencies[tier.bands].copy()
-        with blamed_on(self.file, self._line), np.errstate(all="ignore"):
+        with errors_blamed_on(self.file, self._line), np.errstate(all="ignore"):
             masks = self._function(tier.values.copy(), frequencies, sources, **extras)
             if masks is None:
                 raise SepStudioError(f"{self._name} returned nothing; it must return the masks")

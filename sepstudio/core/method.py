@@ -179,7 +179,7 @@ class Method:
     """A frozen dataclass of the method's options."""
     fit: Callable[[Problem, Any, Progress], Model]
     """The function that fits a model. Its second argument is an instance of `settings`."""
-    goes_by: type[Cue]
+    cue_kind: type[Cue]
     """The kind of cue by which its stems are proposed and edited."""
     needs: type[Cue] | None = None
     """A kind of cue that the user must supply, such as the sources' filters."""
@@ -204,7 +204,7 @@ class Method:
     missing: Callable[[], str | None] | None = None
     """Returns how to install an optional package that the method needs, or None if it is there."""
     download: Download | None = None
-    when_given: str = ""
+    reason_if_cue_is_given: str = ""
     """If not empty, Auto takes this method whenever the cue that it `needs` is given.
 
     The text is the reason that Auto shows.

@@ -18,7 +18,7 @@ from typing import TypeVar
 from sepstudio import typed
 from sepstudio.core import registry
 from sepstudio.core.family import Family
-from sepstudio.core.masking import MaskFunction, blamed_on, masking_method, mistake
+from sepstudio.core.masking import MaskFunction, code_error, errors_blamed_on, masking_method
 from sepstudio.core.method import Method
 from sepstudio.core.registry import FAMILIES, METHODS
 from sepstudio.core.settings import AUTO
@@ -57,9 +57,9 @@ class _Plugin:
             raise SepStudioError(f"the family {family.name} has no method")
         proposed = [each.analyser.cue.key for each in (*others, family) if each.analyser]
         for method in family.all_methods:
-            if method.goes_by.key not in proposed:
+            if method.cue_kind.key not in proposed:
                 raise SepStudioError(
-                    f"the method {method.name} goes by the cue {method.goes_by.key}, which no "
+                    f"the method {method.name} goes by the cue {method.cue_kind.key}, which no "
                     "family's analyser proposes"
                 )
         methods = tuple(replace(method, origin=self.file) for method in family.methods)
@@ -175,13 +175,13 @@ def _run(source: bytes, file: str, module: ModuleType) -> _Plugin:
     running_token = _running.set(plugin)
     collector_token = registry.collector.set(plugin.add_family)
     try:
-        with blamed_on(file):
+        with errors_blamed_on(file):
             exec(compile(source, file, "exec", dont_inherit=True), vars(module))
     finally:
         registry.collector.reset(collector_token)
         _running.reset(running_token)
     if not plugin.methods:
-        raise mistake(
+        raise code_error(
             file,
             None,
             'it has no function with @mask_method("name") above it, and registers no family',

@@ -126,7 +126,7 @@ def replace_plugin(origin: str, families: Sequence[Family], methods: Sequence[Me
     for family in families:
         _add(family)
     for method in list(METHODS.values()):
-        if method.origin == origin or (method.origin and method.goes_by.key not in ANALYSERS):
+        if method.origin == origin or (method.origin and method.cue_kind.key not in ANALYSERS):
             del METHODS[method.name], METHOD_LABELS[method.name]
     for method in methods:
         offer(method)
@@ -157,7 +157,7 @@ def _put_in_order() -> None:
     """Offer each family's methods that have an analyser, and sort the methods and the options."""
     usual = [method for family in FAMILIES.values() for method in family.methods]
     later = [method for family in FAMILIES.values() for method in family.later]
-    of_families = [method for method in (*usual, *later) if method.goes_by.key in ANALYSERS]
+    of_families = [method for method in (*usual, *later) if method.cue_kind.key in ANALYSERS]
     names = {method.name for method in of_families}
     lone = [method for method in METHODS.values() if method.name not in names]
     for method in (*of_families, *lone):
@@ -225,7 +225,7 @@ def method_named(name: str) -> Method:
 
 def analyser_of(method: Method) -> Analyser:
     """Return the analyser that proposes stems for a method."""
-    return ANALYSERS[method.goes_by.key]
+    return ANALYSERS[method.cue_kind.key]
 
 
 def methods_for(analyser: Analyser) -> list[Method]:
@@ -235,14 +235,14 @@ def methods_for(analyser: Analyser) -> list[Method]:
 
 def first_method_for(cue: type[Cue]) -> Method | None:
     """Return the first method that goes by a kind of cue, or None if none is installed."""
-    return next((each for each in list(METHODS.values()) if each.goes_by.key == cue.key), None)
+    return next((each for each in list(METHODS.values()) if each.cue_kind.key == cue.key), None)
 
 
 def by_basis() -> dict[str, list[Method]]:
     """Return all the methods, grouped under the user's words for the cue that they go by."""
     groups: dict[str, list[Method]] = {}
     for method in METHODS.values():
-        cue = method.needs or method.goes_by
+        cue = method.needs or method.cue_kind
         groups.setdefault(cue.basis or cue.key, []).append(method)
     return groups
 
@@ -266,7 +266,7 @@ def analysis_key(split: Split) -> object:
         values,
         split.region,
         split.pair,
-        split.heeded_sections,
+        split.effective_sections,
     )
 
 

@@ -137,7 +137,9 @@ class Rendering:
         """The finished tracks, computed anew whenever they are read."""
         if self.used is self.clip:
             return self._as_tracks(self.clip, self._render)
-        return self._as_tracks(self.clip, stages.widened(self._render, self.clip, self.split.pair))
+        return self._as_tracks(
+            self.clip, stages.extend_to_all_channels(self._render, self.clip, self.split.pair)
+        )
 
     def _as_tracks(self, clip: Clip, render: stages.Render) -> Tracks:
         return Tracks(self._keys, clip.rate, clip.channels, clip.length, render, self.model.block)
@@ -159,5 +161,5 @@ class Rendering:
                 return parts
             is_page = 4 * (stop - start) < self.model.block
             if is_page and next(self._page_counter) < _HURRIED_PAGES:
-                return stages.turned_down(parts, self._energies)
+                return stages.limit_stem_levels(parts, self._energies)
         return stages.restrained(self._unrestrained, self.used)(start, stop)

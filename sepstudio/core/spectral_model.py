@@ -11,7 +11,7 @@ import numpy as np
 
 from sepstudio.audio.clip import Samples, sampled_spans
 from sepstudio.core.cues.position import sources_of
-from sepstudio.core.mark_constraints import joined
+from sepstudio.core.mark_constraints import merge_stretches
 from sepstudio.core.method import Model, Problem
 from sepstudio.dsp.base import Bins, Coefficients, Transform, block_length
 from sepstudio.features.steering import Steering
@@ -46,7 +46,7 @@ class Observer:
         span_length = max(3 * clip.rate, 24 * self.transform.longest_window)
         spread = sampled_spans(clip, span_length, seconds, self.problem.split.region, joined=True)
         marked = self.problem.marks.spans(clip.rate, clip.length, seconds / 2)
-        return joined([*spread, *marked]) if marked else spread
+        return merge_stretches([*spread, *marked]) if marked else spread
 
     def sample(self) -> tuple[Bins, np.ndarray]:
         """Return the frames to fit on, shape (2, F, T), and their times in seconds.

@@ -53,7 +53,7 @@ def restrained(render: Render, clip: Clip) -> Render:
     return _stft_stage(render, clip, _restrain)
 
 
-def turned_down(parts: Samples, measured: np.ndarray) -> Samples:
+def limit_stem_levels(parts: Samples, measured: np.ndarray) -> Samples:
     """Scale the stems down in place, until no part of the `measured` energies is too loud.
 
     This is a quick substitute for `restrained`. The rest gains what the stems lose.
@@ -64,12 +64,12 @@ def turned_down(parts: Samples, measured: np.ndarray) -> Samples:
     return parts
 
 
-def widened(render: Render, clip: Clip, pair: Pair | None) -> Render:
+def extend_to_all_channels(render: Render, clip: Clip, pair: Pair | None) -> Render:
     """Extend parts of `clip.stereo(pair)` to all channels, dividing each as the pair is divided."""
     return _stft_stage(render, clip, partial(_widen, clip.folding(pair), pair or clip.file.pair))
 
 
-def analysed(
+def render_with_stft(
     stft: Stft, render: Render, length: int, start: int, stop: int
 ) -> tuple[Samples, Coefficients]:
     """Return the samples of a span and their STFT, rendering the span and its margins only once.
@@ -88,7 +88,7 @@ def _stft_stage(render: Render, clip: Clip, change: Callable[[Bins, Bins], Bins]
     level = np.float32(clip.peak)
 
     def render_changed(start: int, stop: int) -> Samples:
-        _, parts = analysed(stft, render, clip.length, start, stop)
+        _, parts = render_with_stft(stft, render, clip.length, start, stop)
         mixture = stft.analyse(clip.samples, start, stop).tiers[0].values / level
         return stft.synthesise(parts.map(lambda tier: change(tier.values / level, mixture))) * level
 

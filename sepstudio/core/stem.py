@@ -152,14 +152,16 @@ class Stem:
         return next((cue.nouns for cue in self.cues if cue.nouns), None)
 
     @property
-    def advice(self) -> tuple[Cue, ...]:
+    def advisory_cues(self) -> tuple[Cue, ...]:
         """The stem's advisory cues, such as its marks."""
         return tuple(cue for cue in self.cues if cue.advisory)
 
     @property
-    def only_advised(self) -> bool:
+    def has_only_advisory_cues(self) -> bool:
         """Whether nothing but advisory cues tell how to find the stem."""
-        return bool(self.advice) and all(cue.advisory or cue.descriptive for cue in self.cues)
+        return bool(self.advisory_cues) and all(
+            cue.advisory or cue.descriptive for cue in self.cues
+        )
 
     def cue(self, kind: type[C]) -> C | None:
         """Return the stem's cue of that class or of a subclass, if it has one.

@@ -61,39 +61,39 @@ class Split:
 
         It leaves out what fitting does not read, such as the stems' names and their merges.
         """
-        cues = [(stem.number, stem.cues) for stem in self.unadvised.stems]
+        cues = [(stem.number, stem.cues) for stem in self.without_advisory_cues.stems]
         return (
             replace(self.settings, count=None),
             cues,
             self.region,
             self.pair,
-            self.heeded_sections,
+            self.effective_sections,
         )
 
     @property
-    def heeded_sections(self) -> tuple[Section, ...]:
+    def effective_sections(self) -> tuple[Section, ...]:
         """The corrected sections that affect the result: none if the stems' cues ignore them."""
         if not self.stems or any(cue.heeds_sections for stem in self.stems for cue in stem.cues):
             return self.sections
         return ()
 
     @cached_property
-    def advice(self) -> list[tuple[int, tuple[Cue, ...]]]:
+    def advisory_cues(self) -> list[tuple[int, tuple[Cue, ...]]]:
         """The number and the advisory cues of each stem that has any.
 
         Advisory cues, such as marks, can be applied to a fit that was made without them.
         """
-        return [(stem.number, stem.advice) for stem in self.stems if stem.advice]
+        return [(stem.number, stem.advisory_cues) for stem in self.stems if stem.advisory_cues]
 
     @property
-    def unadvised(self) -> Split:
+    def without_advisory_cues(self) -> Split:
         """This split without its advisory cues, and without the stems that only those define."""
-        if not self.advice:
+        if not self.advisory_cues:
             return self
         stems = (
             replace(stem, cues=tuple(cue for cue in stem.cues if not cue.advisory))
             for stem in self.stems
-            if not stem.only_advised
+            if not stem.has_only_advisory_cues
         )
         return replace(self, stems=tuple(stems))
 
@@ -193,7 +193,7 @@ class Tree:
         """Return the stem with this key, or None for a rest, the recording or an unknown key."""
         return self.splits[self.parents[key]].stem(key) if key in self.parents else None
 
-    def described(self, stem: Stem) -> Stem:
+    def stem_with_inherited_cues(self, stem: Stem) -> Stem:
         """Return the stem with the cues that it inherits from the stems that it is a part of.
 
         The nearest cue of each kind wins, and advisory cues are not inherited.

@@ -9,7 +9,7 @@ from sepstudio.audio.clip import Clip
 from sepstudio.auto.analysis import analyse, is_of, settled_kind
 from sepstudio.core.analyser import Analysis
 from sepstudio.core.fit import Part
-from sepstudio.core.leaves import part_of, within_reach
+from sepstudio.core.leaves import is_signal_known, part_of
 from sepstudio.core.registry import analyser_of, analysis_key, method_of
 from sepstudio.core.tree import Split
 from sepstudio.editing.derived import Derived
@@ -69,7 +69,7 @@ class Analyses:
 
     def is_blocked(self, key: int) -> bool:
         """Whether a split has no signal, because a split above it is out of date."""
-        return not within_reach(self._document.tree, self._runs.matching_fits, key)
+        return not is_signal_known(self._document.tree, self._runs.matching_fits, key)
 
     def latest(self, key: int) -> Analysed | None:
         """Return the latest analysis of the split's present signal, even if for older settings."""

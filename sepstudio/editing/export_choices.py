@@ -20,7 +20,7 @@ from sepstudio.lab.recording import Recording
 from sepstudio.project.batch import Order
 from sepstudio.project.export_request import Branch, Channels, Content, ExportRequest, Remix, Stems
 from sepstudio.project.finishing import NOBODY_TO_LEVEL
-from sepstudio.project.two_stems import finding
+from sepstudio.project.two_stems import settings_for_roles
 
 
 class ExportChoices:
@@ -131,7 +131,10 @@ def batch_order(settings: Settings, request: ExportRequest, two_stems: str | Non
     if not roles:
         return order
     return replace(
-        order, settings=finding(roles, settings) or finding(roles, Settings()) or settings
+        order,
+        settings=settings_for_roles(roles, settings)
+        or settings_for_roles(roles, Settings())
+        or settings,
     )
 
 
@@ -139,7 +142,11 @@ def role_obstacle(role: str, *, two_stems: bool) -> str:
     """Return why a batch cannot keep or drop that role, or set it against all the rest."""
     if two_stems and role not in two_stem_roles():
         return "Only a part of a song can be set against all the rest"
-    return "" if finding([role], Settings()) else f"No method that finds the {role} is installed"
+    return (
+        ""
+        if settings_for_roles([role], Settings())
+        else f"No method that finds the {role} is installed"
+    )
 
 
 def _is_dry_remix(content: Content) -> bool:

@@ -29,7 +29,7 @@ from sepstudio.editing.job_group import JobGroup
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.scheduler import Priority
 from sepstudio.progress import Progress
-from sepstudio.project.names import named, unnamed
+from sepstudio.project.names import with_automatic_names, without_automatic_names
 from sepstudio.project.state import State
 
 
@@ -165,7 +165,7 @@ class Finder:
     def find_one_more(self, add: Callable[[Cue | None], None]) -> None:
         """Look in the background for a source that no stem has yet, and give its cue to `add`."""
         if self.analysis is not None:
-            work = partial(self.analysis.kind.one_more, self.analysis, self._document.split)
+            work = partial(self.analysis.kind.cue_for_new_stem, self.analysis, self._document.split)
             self._searching.submit("Finding a source", work, add)
 
     def tell_doubts(self, analysis: Analysis) -> None:
@@ -225,7 +225,10 @@ class Finder:
         focus = self._document.focus
         recording = self._document.recording
         assert recording is not None
-        return named(unnamed(state, recording, focus).with_proposal(focus, analysis), recording)
+        return with_automatic_names(
+            without_automatic_names(state, recording, focus).with_proposal(focus, analysis),
+            recording,
+        )
 
     def _take_alternative(self, text: str, analysis: Analysis, stems: tuple[Stem, ...]) -> None:
         document = self._document

@@ -16,7 +16,7 @@ from sepstudio.editing.scheduler import JobQueue
 from sepstudio.editing.signals import Signal
 from sepstudio.lab.recording import Origin, Recording, load
 from sepstudio.project.file import SavedRun
-from sepstudio.project.names import named, unnamed
+from sepstudio.project.names import with_automatic_names, without_automatic_names
 from sepstudio.project.retiming import retimed
 from sepstudio.project.state import State
 
@@ -115,7 +115,7 @@ class LiningUp:
 
 def _was_only_found(state: State, recording: Recording) -> bool:
     """Whether the user has left the stems as they were found, with the names that they got then."""
-    bare = unnamed(state, recording, MIXTURE)
+    bare = without_automatic_names(state, recording, MIXTURE)
     if state.azimuths or bare.is_touched(MIXTURE):
         return False
-    return named(bare, recording) == state
+    return with_automatic_names(bare, recording) == state

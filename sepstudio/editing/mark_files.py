@@ -14,7 +14,7 @@ from sepstudio.errors import SepStudioError, about
 from sepstudio.files import replacing
 from sepstudio.project.labels import Label, audacity_text, read_labels, rttm_text
 from sepstudio.project.marking import labels_of, marks_in, names_in, turn_labels, with_labels
-from sepstudio.project.names import open_to_names
+from sepstudio.project.names import without_microphone_names
 from sepstudio.text import listed
 
 _MAP_MARKS_LEFT_OUT = "Marks that were drawn on a map are left out, since a label cannot hold them."
@@ -52,7 +52,7 @@ class MarkFiles:
         try:
             labels = read_labels(path)
             with about(path.name):
-                tree = open_to_names(before, clip, names_in(before, labels))
+                tree = without_microphone_names(before, clip, names_in(before, labels))
                 tree, notes = with_labels(
                     tree, document.focus, labels, clip.duration, creating=True
                 )

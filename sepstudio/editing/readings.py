@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.auto.analysis import kind_for, readings
+from sepstudio.auto.analysis import kind_for, possible_analysers
 from sepstudio.core.analyser import Analyser
 from sepstudio.core.registry import method_of
 from sepstudio.editing.audition import Audition
@@ -39,7 +39,7 @@ class Readings:
         signal = self._finder.signal
         if not self._is_up_to_auto or signal is None:
             return []
-        possible = readings(signal, self._document.split)
+        possible = possible_analysers(signal, self._document.split)
         return [kind for kind in possible if kind is not self._finder.kind]
 
     def choose(self, kind: Analyser) -> None:

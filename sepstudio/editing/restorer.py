@@ -16,7 +16,7 @@ from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
 from sepstudio.project.file import SavedRun
-from sepstudio.project.run import Run, again, likeliest_first
+from sepstudio.project.run import Run, likeliest_first, rebuild_run
 
 
 class Restorer:
@@ -83,6 +83,6 @@ def _restore(
 ) -> Run | str:
     """Return the run, or the sentence that says why it could not be made."""
     try:
-        return again(recording, saved, known, progress)
+        return rebuild_run(recording, saved, known, progress)
     except SepStudioError as error:
         return f"Run {saved.number} could not be made again: {error}."

@@ -120,7 +120,9 @@ class Results:
         if self.run is not None:
             return False
         splits = self._document.tree.splits
-        return any(fit.split.advice != splits[key].advice for key, fit in self.fits.items())
+        return any(
+            fit.split.advisory_cues != splits[key].advisory_cues for key, fit in self.fits.items()
+        )
 
     @property
     def heard(self) -> Run | None:
@@ -159,7 +161,7 @@ class Results:
     def restore(self, run: Run) -> None:
         """Edit the document back to the tree that gave a run."""
         if run.state is not None:
-            state = self._document.state.asking(run.state.tree)
+            state = self._document.state.with_tree_keeping_names(run.state.tree)
             self._document.edit(f"Restore run {run.number}", state)
             self.pick(run)
 
@@ -208,7 +210,7 @@ class Results:
         return _Joining(
             fits=self.fits,
             hosts=[tree.host(key) for key in tree.keys],
-            marks=([split.advice for _, split in tree.top_down()], tree.root.rest_marks),
+            marks=([split.advisory_cues for _, split in tree.top_down()], tree.root.rest_marks),
             other_run=other_run,
             numbers=self._numbers_here(other_run) if other_run else {},
             tree=tree,
@@ -227,7 +229,7 @@ class Results:
 
 def _sound_key(tree: Tree) -> object:
     """Return a value that is equal for two trees whose splits ask for the same fits."""
-    splits = {key: (split.fit_key, split.advice) for key, split in tree.splits.items()}
+    splits = {key: (split.fit_key, split.advisory_cues) for key, split in tree.splits.items()}
     return splits, tree.root.rest_marks
 
 

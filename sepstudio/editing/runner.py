@@ -11,7 +11,7 @@ from sepstudio.auto.pipeline import first_split
 from sepstudio.core.analyser import Analyser
 from sepstudio.core.cues.role import Role
 from sepstudio.core.fit import Fit, Part
-from sepstudio.core.leaves import matching, part_of, within_reach
+from sepstudio.core.leaves import current_fits, is_signal_known, part_of
 from sepstudio.core.method import Method
 from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import Settings
@@ -26,7 +26,7 @@ from sepstudio.editing.scheduler import Priority
 from sepstudio.editing.signals import Signal
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
-from sepstudio.project.run import Run, bounds, make_each, separate
+from sepstudio.project.run import Run, bounds, make_runs, separate
 from sepstudio.project.state import State
 
 MakeRun = Callable[[Progress], Run]
@@ -147,8 +147,8 @@ class Runner:
         """List a run, and move the markers to where it found the sources, as an edit to undo."""
         self._runs.add(run)
         state = self._document.state
-        for key, fit in matching(state.tree, run.fits.values()).items():
-            state = state.with_split(key, fit.suggestion(state.tree.splits[key]))
+        for key, fit in current_fits(state.tree, run.fits.values()).items():
+            state = state.with_split(key, fit.suggested_split(state.tree.splits[key]))
         self._document.edit("Move the markers to the result", state, gesture)
         self._results.tell_cautions(run)
 
@@ -163,8 +163,8 @@ class Runner:
     def _fitted_part(self, key: int) -> Part | None:
         """Return the sound under a key, if an up-to-date fit gives it."""
         tree = self._document.tree
-        fits = matching(tree, self._runs.fits())
-        return part_of(tree, fits, key) if within_reach(tree, fits, key) else None
+        fits = current_fits(tree, self._runs.fits())
+        return part_of(tree, fits, key) if is_signal_known(tree, fits, key) else None
 
     def _split(self, key: int, method: str, kind: Analyser | None) -> None:
         document = self._document
@@ -205,7 +205,7 @@ class Runner:
             self._analyses.of(key).offer(analysed)
             document.set_focus(key)
         self._finder.tell_doubts(analysed.analysis)
-        if not all(stem.only_advised for stem in analysed.analysis.stems):
+        if not all(stem.has_only_advisory_cues for stem in analysed.analysis.stems):
             self._separate(None, gesture)
 
     def _compare(self) -> None:
@@ -226,7 +226,7 @@ class Runner:
         # As an errand, it lets each run be scored while the next is being made.
         self._separating.submit(
             "Comparing methods",
-            partial(make_each, jobs),
+            partial(make_runs, jobs),
             partial(self._notices.warn, "method"),
             draft=self._take_draft,
             priority=Priority.ERRAND,

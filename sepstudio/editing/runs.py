@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sepstudio.core.fit import Fit
-from sepstudio.core.leaves import Fits, matching
+from sepstudio.core.leaves import Fits, current_fits
 from sepstudio.core.tree import Tree
 from sepstudio.editing.document import Document
 from sepstudio.editing.graph import Computed
 from sepstudio.project.file import SavedRun
-from sepstudio.project.run import Run, make_room
+from sepstudio.project.run import Run, release_oldest_stems
 
 LONGEST_NAME = 40
 
@@ -71,7 +71,7 @@ class Runs:
         self._highest_number = max(self._highest_number, run.number)
         self._expected.pop(run.number, None)
         self.runs = sorted([*self.runs, run], key=lambda each: each.number)
-        make_room(self.runs)
+        release_oldest_stems(self.runs)
         self.touch()
 
     def rename(self, run: Run, name: str) -> None:
@@ -90,7 +90,7 @@ class Runs:
         self._graph.refresh()
 
     def _match(self, tree: Tree, revision: int) -> Fits:
-        return matching(tree, self.fits(), marks_aside=True)
+        return current_fits(tree, self.fits(), ignoring_marks=True)
 
     def _clear(self) -> None:
         self.runs = []

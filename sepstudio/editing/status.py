@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sepstudio.core.cues.marks import UNMARKED, Marks, marks_of
 from sepstudio.core.fit import Fit
-from sepstudio.core.leaves import outdated
+from sepstudio.core.leaves import outdated_splits
 from sepstudio.core.stem import Cell, Cue
 from sepstudio.editing.document import Document
 from sepstudio.editing.results import Results
@@ -41,7 +41,7 @@ class Status:
 
     def is_informative(self, kind: type[Cue], cell: Cell) -> bool:
         """Whether a cue's column in the table says something about the split in focus."""
-        if not kind.advisory and kind.key != self._results.method.goes_by.key:
+        if not kind.advisory and kind.key != self._results.method.cue_kind.key:
             return False
         return any(cell.text(cue) for stem in self._document.split.stems if (cue := stem.cue(kind)))
 
@@ -66,7 +66,7 @@ class Status:
         return self._words_for_preview(fit) if fit.preview else self._words_for_result(fit)
 
     def _words_for_preview(self, fit: Fit) -> tuple[str, str]:
-        if self._results.method.goes_by is Marks:
+        if self._results.method.cue_kind is Marks:
             return "Nothing is marked yet", UNMARKED
         heading = "Live preview" if fit.method.live else "Quick preview"
         if self._runs.runs:
@@ -76,7 +76,9 @@ class Status:
     def _words_for_result(self, fit: Fit) -> tuple[str, str]:
         if self._results.has_unlearned_marks:
             return "Marks were deleted", "Press Separate to forget what they taught."
-        hint = "" if fit.split.advice else "Wrong somewhere? Drag over it on the spectrogram."
+        hint = (
+            "" if fit.split.advisory_cues else "Wrong somewhere? Drag over it on the spectrogram."
+        )
         return f"Separated by {fit.method.label} in {fit.seconds:.2f} s", self._explain(fit, hint)
 
     def _explain(self, fit: Fit, hint: str) -> str:
@@ -86,5 +88,5 @@ class Status:
         """Return a sentence on the stems that are heard whole, as their splits are outdated."""
         tree = self._document.tree
         fits = self._results.fits
-        labels = [tree.label(key) for key in outdated(tree, fits) if key not in fits]
+        labels = [tree.label(key) for key in outdated_splits(tree, fits) if key not in fits]
         return f"Press Separate to split {listed(labels)} again." if labels and fits else ""

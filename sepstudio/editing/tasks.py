@@ -40,7 +40,7 @@ def is_on(task: SwitchTask, state: State) -> bool:
 
 def _stem_for(task: RoleTask, state: State) -> Stem | None:
     if method := METHODS.get(task.method):
-        return stem_with_role(state.tree.root.stems, task.role, method.goes_by)
+        return stem_with_role(state.tree.root.stems, task.role, method.cue_kind)
     return None
 
 

@@ -23,7 +23,7 @@ from sepstudio.progress import Progress
 from sepstudio.project.lessons.file import save_lesson
 from sepstudio.project.lessons.goal import Outcome
 from sepstudio.project.lessons.lesson import Lesson, Recorded, Step, View
-from sepstudio.project.lessons.sound import Sound, carried, origin_of, unpack
+from sepstudio.project.lessons.sound import Sound, as_sound, origin_of, unpack
 from sepstudio.project.run import Run
 from sepstudio.project.state import State
 
@@ -133,7 +133,7 @@ class Tutor:
         """Return the work on an exercise, to hand in. It holds no score: opening it checks it."""
         self.require(step)
         setup, _ = Recorded.of(self._state_before_run())
-        sound = carried(step.sound, Progress())
+        sound = as_sound(step.sound, Progress())
         solved = Step(step.text, "Show the result", sound, setup, view, step.goal)
         return Lesson(lesson.title, (solved,), locked=True, student=student)
 
@@ -163,7 +163,7 @@ class Tutor:
         run = replace(heard, state=self._document.state)
 
         def work(progress: Progress) -> Outcome:
-            truth = carried(step.sound, progress).truth
+            truth = as_sound(step.sound, progress).truth
             assert truth is not None and step.goal is not None
             return step.goal.judge(run, truth)
 
@@ -224,7 +224,9 @@ class Tutor:
             return
         if self._current_run() is not None:
             self._await_score(step, then)
-        elif any(marks_of(stem) or not stem.only_advised for stem in document.tree.root.stems):
+        elif any(
+            marks_of(stem) or not stem.has_only_advisory_cues for stem in document.tree.root.stems
+        ):
             self._workbench.runner.separate(partial(self._await_score, step, then), step)
         else:
             then()

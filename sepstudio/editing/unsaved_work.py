@@ -12,7 +12,7 @@ from sepstudio.editing.graph import Computed
 from sepstudio.editing.runs import Runs
 from sepstudio.lab.recording import Recording
 from sepstudio.project.marking import marks_in
-from sepstudio.project.names import unnamed
+from sepstudio.project.names import without_automatic_names
 from sepstudio.project.state import State
 
 
@@ -105,7 +105,7 @@ def _snapshot(
         return None
     if path is not None:
         return recording.origin, state, run_numbers, run_names
-    state = unnamed(state, recording, MIXTURE)
+    state = without_automatic_names(state, recording, MIXTURE)
     if recording.of_lesson:  # Listening to a stem of a lesson or of a hand-in is no work.
         for key, strip in state.strips.items():
             state = state.with_strip(key, replace(strip, solo=False))

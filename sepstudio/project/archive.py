@@ -21,7 +21,7 @@ from sepstudio.fields import Field, check_size, damaged, parse_json
 from sepstudio.files import replacing
 
 LARGEST_JSON_BYTES = 8 * 2**20
-LARGEST_ARRAY = 256 * 2**20
+LARGEST_ARRAY_BYTES = 256 * 2**20
 """The most bytes that one array may take."""
 ALL_ARRAYS_BYTES = 512 * 2**20
 """The most that the arrays may take together."""
@@ -187,5 +187,5 @@ def _check_sizes(sizes: Mapping[str, int], json_name: str) -> None:
     """Raise `SepStudioError` if an archive's parts, given in bytes by name, are too large."""
     array_sizes = [size for name, size in sizes.items() if name != json_name]
     check_size("its description is", sizes.get(json_name, 0), LARGEST_JSON_BYTES)
-    check_size("one of its arrays is", max(array_sizes, default=0), LARGEST_ARRAY)
+    check_size("one of its arrays is", max(array_sizes, default=0), LARGEST_ARRAY_BYTES)
     check_size("its arrays are", sum(array_sizes), ALL_ARRAYS_BYTES)

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.core.cues.role import background_keys
-from sepstudio.project.state import GAIN_LIMITS, State
+from sepstudio.project.state import GAIN_LIMITS_DB, State
 
-ALL = 1 - round(GAIN_LIMITS[0])
+ALL = 1 - round(GAIN_LIMITS_DB[0])
 """The amount that stands for muting. It is 1 dB more than a gain can take away."""
 
 

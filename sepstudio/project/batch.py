@@ -24,7 +24,7 @@ from sepstudio.auto.pipeline import fit_clip, fit_tree
 from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import from_files
 from sepstudio.core.fit import Fit
-from sepstudio.core.leaves import leaves, matching, outdated, store_all
+from sepstudio.core.leaves import current_fits, leaves, outdated_splits, store_all
 from sepstudio.core.registry import ANALYSERS, analyser_of, method_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, Tree
@@ -42,7 +42,7 @@ from sepstudio.project.labels import Label
 from sepstudio.project.marking import with_labels
 from sepstudio.project.names import after_microphones, title_of
 from sepstudio.project.result_folder import write_folder
-from sepstudio.project.run import again, likeliest_first
+from sepstudio.project.run import likeliest_first, rebuild_run
 from sepstudio.project.state import State
 from sepstudio.project.two_stems import as_two_stems
 
@@ -136,7 +136,7 @@ def _apply_marks_and_roles(order: Order, seconds: float, notes: list[str], split
     """
     method = method_of(split.settings)
     if method:
-        cue_keys = [method.goes_by.key]
+        cue_keys = [method.cue_kind.key]
     else:
         cue_keys = [cue.key for stem in split.stems for cue in stem.cues]
     creating = any(ANALYSERS[key].named_by_marks for key in cue_keys if key in ANALYSERS)
@@ -214,9 +214,9 @@ def _render_project(
     known: list[Fit] = []
     for saved in likeliest_first(project.runs, tree):
         same = saved.state and saved.state.tree.root.settings.values == tree.root.settings.values
-        if same and outdated(tree, matching(tree, known)):
+        if same and outdated_splits(tree, current_fits(tree, known)):
             with contextlib.suppress(SepStudioError):
-                known += again(recording, saved, known, progress.part(0.1, 0.1)).fits.values()
+                known += rebuild_run(recording, saved, known, progress.part(0.1, 0.1)).fits.values()
     if not tree.root.stems:
         raise SepStudioError("it has no stems yet")
     fits = fit_tree(recording.clip, tree, progress.part(0.1, 0.5), known)

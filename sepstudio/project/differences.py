@@ -81,7 +81,7 @@ def _setting_facts(fit: Fit | None) -> Facts:
     times = (clock(sample / fit.clip.rate) for sample in split.region or ())
     channels = (str(channel + 1) for channel in split.pair or ())
     corrections = (
-        f"{clock(each.start)} to {clock(each.end)} {each.kind}" for each in split.heeded_sections
+        f"{clock(each.start)} to {clock(each.end)} {each.kind}" for each in split.effective_sections
     )
     general = {
         "Method": fit.method.label,

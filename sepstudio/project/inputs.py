@@ -70,10 +70,10 @@ def _list_folder(folder: Path, deep: bool) -> list[Path]:
     return entries
 
 
-def expanded(paths: Sequence[Path]) -> list[Path]:
+def expand_patterns(paths: Sequence[Path]) -> list[Path]:
     """Return the paths with `*.wav` and `~` expanded, which Windows shells leave to the program."""
     expansions = []
-    for path in map(at_home, paths):
+    for path in map(expand_home, paths):
         is_pattern = not os.path.lexists(path) and ("*" in str(path) or "?" in str(path))
         # Brackets are common in names, and mean nothing to those shells.
         matches = glob.glob(str(path).replace("[", "[[]")) if is_pattern else []  # noqa: PTH207
@@ -81,6 +81,6 @@ def expanded(paths: Sequence[Path]) -> list[Path]:
     return expansions
 
 
-def at_home(path: str | Path) -> Path:
+def expand_home(path: str | Path) -> Path:
     """Expand a leading `~` to the user's home folder, unless a file really has that name."""
     return Path(path if os.path.lexists(path) else os.path.expanduser(path))  # noqa: PTH111

@@ -61,7 +61,7 @@ def labels_of(tree: Tree) -> list[Label]:
     """
     texts = texts_of(tree.stems)
     rest_name = tree.label(RESIDUAL)
-    name_is_taken = References(tree.stems, ()).called(rest_name)
+    name_is_taken = References(tree.stems, ()).stems_named(rest_name)
     texts[RESIDUAL] = "#0" if name_is_taken else rest_name
 
     def text_for(key: int, mark: Mark) -> str:
@@ -114,7 +114,7 @@ def with_labels(
 
     rest_labels = [label for label in usable if label.text in attenuations]
     rest_marks = [Mark(label.area, down=attenuations[label.text]) for label in rest_labels]
-    tree = marked(tree, RESIDUAL, rest_marks)
+    tree = with_marks_added(tree, RESIDUAL, rest_marks)
 
     stem_labels = [label for label in usable if label.text in claims]
     first_labels: dict[str, Label] = {}
@@ -130,7 +130,7 @@ def with_labels(
         stem_text, negated = claims[label.text]
         marks_by_stem.setdefault(numbers[stem_text], []).append(Mark(label.area, negated))
     for number, marks in marks_by_stem.items():
-        tree = marked(tree, number, marks)
+        tree = with_marks_added(tree, number, marks)
     return tree, notes
 
 
@@ -146,7 +146,7 @@ def names_in(tree: Tree, labels: Sequence[Label]) -> set[str]:
     return names
 
 
-def marked(tree: Tree, key: int, marks: Sequence[Mark]) -> Tree:
+def with_marks_added(tree: Tree, key: int, marks: Sequence[Mark]) -> Tree:
     """Return the tree with more marks on a stem, or on `RESIDUAL`. No mark is added twice."""
     all_marks = list(dict.fromkeys((*marks_on(tree, key), *marks)))
     label = tree.label(key)
@@ -159,7 +159,7 @@ def marked(tree: Tree, key: int, marks: Sequence[Mark]) -> Tree:
     return _with_marks_on(tree, key, all_marks)
 
 
-def remarked(tree: Tree, change: Callable[[int, Mark], Mark | None]) -> Tree:
+def with_marks_changed(tree: Tree, change: Callable[[int, Mark], Mark | None]) -> Tree:
     """Return the tree with each mark replaced by `change(key, mark)`. None deletes the mark."""
     for key in dict(marks_in(tree)):
         old = marks_on(tree, key)
@@ -202,7 +202,7 @@ def _attenuation_db(tree: Tree, references: References, text: str) -> float | No
 
     "-12 dB" gives 12. The rest's own name, such as "Background", gives 0.
     """
-    if references.called(text):
+    if references.stems_named(text):
         return None
     if match := _TURNED_DOWN.fullmatch(text):
         decibels = float(match[1].replace(",", "."))
@@ -213,7 +213,7 @@ def _attenuation_db(tree: Tree, references: References, text: str) -> float | No
 
 def _split_negation(references: References, text: str) -> tuple[str, bool]:
     """Return a text's words for the stem, and whether "not" stands before them."""
-    negation = None if references.called(text) else NOT.fullmatch(text)
+    negation = None if references.stems_named(text) else NOT.fullmatch(text)
     return (negation[1], True) if negation else (text, False)
 
 
@@ -250,7 +250,7 @@ def _ambiguity_notes(
     numbers_only = References((), first_labels)
     for text, label in first_labels.items():
         number = numbers_only.number(text)
-        namesakes = references.called(text)
+        namesakes = references.stems_named(text)
         if not number or not tree.stem(number) or len(namesakes) != 1:
             continue
         namesake = namesakes[0].number
@@ -276,7 +276,7 @@ def _assign_stems(
     stated_numbers = {
         text: number for text in first_labels if (number := references.number(text)) is not None
     }
-    matches = {text: references.meant(text) for text in first_labels}
+    matches = {text: references.candidates(text) for text in first_labels}
 
     def numbers_meant_by(texts: Collection[str]) -> set[int]:
         stated = {stated_numbers[text] for text in texts if text in stated_numbers}
@@ -293,7 +293,7 @@ def _assign_stems(
     clash = bool(speaker_numbers & other_numbers) or len(speaker_numbers) < len(numeric_speakers)
     if creating and (clash or not _may_be_stem_numbers(tree, of, speaker_numbers, references)):
         for text in numeric_speakers:
-            matches[text] = references.called(text)
+            matches[text] = references.stems_named(text)
             del stated_numbers[text]
 
     taken = numbers_meant_by(first_labels.keys())

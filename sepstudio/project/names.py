@@ -33,7 +33,7 @@ def true_stems(truth: Truth) -> tuple[Stem, ...]:
     return tuple(stem.having(PositionCue(*position)) for stem, position in pairs)
 
 
-def unnamed(state: State, recording: Recording, of: int) -> State:
+def without_automatic_names(state: State, recording: Recording, of: int) -> State:
     """Return the state without the names that the program gave to the stems of the split `of`."""
     suggested = {*SIDES, *_names_of_microphones(recording.clip)}
     if recording.truth:
@@ -55,19 +55,19 @@ def after_microphones(tree: Tree, clip: Clip, stems: Sequence[Stem]) -> Tree:
         return tree
     for number, channel in microphones_of(clip, stems).personal.items():
         stem = tree.root.stem(number)
-        taken = References(tree.stems, ()).called(names[channel])
+        taken = References(tree.stems, ()).stems_named(names[channel])
         if stem and not stem.name and not taken:
             tree = tree.with_stem(replace(stem, name=names[channel]))
     return tree
 
 
-def open_to_names(tree: Tree, clip: Clip, texts: Collection[str]) -> Tree:
+def without_microphone_names(tree: Tree, clip: Clip, texts: Collection[str]) -> Tree:
     """Take microphones' names from the stems, so that labels with these texts can name them.
 
     That is done only if some label means no stem yet, and only to stems that no label means.
     """
     references = References(tree.stems, texts)
-    meant = [references.meant(text) for text in set(texts)]
+    meant = [references.candidates(text) for text in set(texts)]
     if all(meant):
         return tree
     for stem in tree.root.stems:
@@ -95,7 +95,7 @@ def _names_of_microphones(clip: Clip) -> list[str]:
     ]
 
 
-def named(state: State, recording: Recording) -> State:
+def with_automatic_names(state: State, recording: Recording) -> State:
     """Name the first split's unnamed stems after their microphones or the nearest true sources.
 
     While nothing else goes by their numbers, stems also get the number, and so the colour, of
@@ -104,7 +104,7 @@ def named(state: State, recording: Recording) -> State:
     state = state.with_tree(after_microphones(state.tree, recording.clip, state.tree.root.stems))
     split = state.tree.root
     truth = recording.truth
-    placed = split.unadvised.stems
+    placed = split.without_advisory_cues.stems
     if truth is None or truth.positions is None:
         return state
     if not all(stem.cue(PositionCue) for stem in placed):
@@ -126,7 +126,7 @@ def named(state: State, recording: Recording) -> State:
 def _numbers_matter(state: State) -> bool:
     """Return whether the first split's stems have been edited, marked, mixed, named or split."""
     split = state.tree.root
-    if split.by_hand or split.advice or state.strips or state.azimuths:
+    if split.by_hand or split.advisory_cues or state.strips or state.azimuths:
         return True
     named_or_merged = any(stem.name or stem.merged_into is not None for stem in split.stems)
     return named_or_merged or len(state.tree.splits) > 1

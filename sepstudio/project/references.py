@@ -41,9 +41,9 @@ class References:
         self._zero_based_words = {word for word, number in numbered if number == 0}
         # A file that gives one stem by a bare number gives them all that way.
         numerals = texts & {str(stem.number) for stem in stems}
-        self._bare_numbers = set() if all(map(self.called, numerals)) else numerals
+        self._bare_numbers = set() if all(map(self.stems_named, numerals)) else numerals
 
-    def called(self, name: str) -> list[Stem]:
+    def stems_named(self, name: str) -> list[Stem]:
         """Return the stems that have this name in just this spelling, or else in any spelling."""
         name = name[:LONGEST_NAME]
         if exact := [stem for stem in self._stems if stem.name == name]:
@@ -54,7 +54,7 @@ class References:
     def name(self, text: str) -> str:
         """Return the text without a leading "name:", unless a stem is called the whole text."""
         named = NAMED.fullmatch(text)
-        return named[1] if named and not self.called(text) else text
+        return named[1] if named and not self.stems_named(text) else text
 
     def number(self, text: str) -> int | None:
         """Return the stem number that a text gives, whether or not there is such a stem."""
@@ -63,9 +63,9 @@ class References:
         match = _NUMBER.fullmatch(text)
         if not match or self._counts_from_zero(text):
             return None
-        return int(match[2]) if text in self._bare_numbers or not self.called(text) else None
+        return int(match[2]) if text in self._bare_numbers or not self.stems_named(text) else None
 
-    def meant(self, text: str) -> list[Stem]:
+    def candidates(self, text: str) -> list[Stem]:
         """Return the stems that a text may mean.
 
         It is tried as a number or a name, then as the label of an unnamed stem, then as a role.
@@ -73,7 +73,7 @@ class References:
         number = self.number(text)
         if number is not None:
             return [stem for stem in self._stems if stem.number == number]
-        by_name = self.called(self.name(text))
+        by_name = self.stems_named(self.name(text))
         if by_name or NAMED.fullmatch(text):
             return by_name
         key = name_key(text)
@@ -97,7 +97,7 @@ class References:
         if stem.name:
             key = name_key(stem.name)
             is_shared = sum(name_key(other.name) == key for other in self._stems) > 1
-            if is_shared or self.called(f"not {stem.name}"):
+            if is_shared or self.stems_named(f"not {stem.name}"):
                 return None
             return f"name: {stem.name}" if self._name_misleads(stem) else stem.name
         if stem.nouns:
@@ -108,11 +108,11 @@ class References:
 
     def _reads_back_as(self, text: str, stem: Stem) -> bool:
         """Return whether a text still means only this stem after it has been through a file."""
-        if "<NA>" in text or self.called(f"not {text}"):
+        if "<NA>" in text or self.stems_named(f"not {text}"):
             return False
         # Files drop the quotes around a text, and RTTM has no spaces.
         forms = (text, text.strip('"; '), "_".join(text.split()))
-        return all(self.meant(form) == [stem] for form in forms)
+        return all(self.candidates(form) == [stem] for form in forms)
 
     def _counts_from_zero(self, text: str) -> bool:
         """Return whether a text is numbered by another program, which counts from zero."""

@@ -71,7 +71,7 @@ def write_folder(
 
     earlier = EarlierResult.of(folder)
     texts: dict[Path, str] = {}
-    if any(issubclass(fit.method.goes_by, SpeakerActivity) for fit in fits.values()):
+    if any(issubclass(fit.method.cue_kind, SpeakerActivity) for fit in fits.values()):
         turns = turn_labels(separated.stems, separated.clip)
         name = _name_for_turns(earlier, inputs)
         texts[folder / f"{name}.rttm"] = rttm_text(turns, inputs[0].stem)

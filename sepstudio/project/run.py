@@ -19,7 +19,7 @@ from sepstudio.core.analyser import Analysis
 from sepstudio.core.cues.position import sources_of
 from sepstudio.core.fit import Fit, FitRecord
 from sepstudio.core.fitting import build_transform
-from sepstudio.core.leaves import Fits, Leaves, leaves, matching, outdated
+from sepstudio.core.leaves import Fits, Leaves, current_fits, leaves, outdated_splits
 from sepstudio.core.registry import in_effect, method_named
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Tree
@@ -88,8 +88,8 @@ class Run:
         """Return whether separating that tree would give this run's fits again."""
         return (
             bool(self.fits)
-            and matching(tree, self.fits.values()) == self.fits
-            and not outdated(tree, self.fits)
+            and current_fits(tree, self.fits.values()) == self.fits
+            and not outdated_splits(tree, self.fits)
         )
 
     def saved(self, *, models: bool) -> SavedRun:
@@ -104,7 +104,7 @@ class Run:
 
     def _with_cues_from_marks(self) -> State | None:
         """Return the state with the cues that were derived from its marks, or None if unmarked."""
-        marked_fits = {key: fit for key, fit in self.fits.items() if fit.split.advice}
+        marked_fits = {key: fit for key, fit in self.fits.items() if fit.split.advisory_cues}
         if self.state is None or not marked_fits:
             return None
         state = self.state
@@ -134,7 +134,9 @@ def separate(
     return Run(title, leaves(tree, fits), state.with_tree(tree), fits)
 
 
-def again(recording: Recording, saved: SavedRun, known: Sequence[Fit], progress: Progress) -> Run:
+def rebuild_run(
+    recording: Recording, saved: SavedRun, known: Sequence[Fit], progress: Progress
+) -> Run:
     """Rebuild a run that a project saved, from what its fits had learned."""
     if saved.state is None:
         run = _bound_titled(recording, saved.title)
@@ -188,7 +190,7 @@ def likeliest_first(runs: Sequence[SavedRun], tree: Tree) -> list[SavedRun]:
     return sorted(runs, key=likeness, reverse=True)
 
 
-def make_each(jobs: Mapping[str, Callable[[Progress], Run]], progress: Progress) -> list[str]:
+def make_runs(jobs: Mapping[str, Callable[[Progress], Run]], progress: Progress) -> list[str]:
     """Make a run with each job, and show it to `progress` as soon as it is made.
 
     Return a sentence for each job that failed. The job's key is how that sentence begins.
@@ -246,7 +248,7 @@ def score(separated: Leaves, truth: Truth, progress: Progress) -> tuple[Scores, 
     return image_scores, score_dry(truth.dry, Stack(dry), progress.part(0.8, 1))
 
 
-def make_room(runs: Sequence[Run]) -> None:
+def release_oldest_stems(runs: Sequence[Run]) -> None:
     """Release the stored stems of the oldest fits, which are then rendered as they play.
 
     The newest run, which is the last of `runs`, always keeps its stems.

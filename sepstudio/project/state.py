@@ -18,7 +18,7 @@ from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
 from sepstudio.lab.headphones import estimated_azimuths
 
-GAIN_LIMITS = (-40.0, 12.0)
+GAIN_LIMITS_DB = (-40.0, 12.0)
 """The lowest and the highest gain of a mixer strip, in dB."""
 
 
@@ -108,7 +108,7 @@ class State:
         )
         return self.with_split(of, split.with_stems(new_stems, by_hand=bool(stems)))
 
-    def asking(self, other: Tree) -> State:
+    def with_tree_keeping_names(self, other: Tree) -> State:
         """Return a copy with another tree, whose stems keep the names that they have here."""
         for stem in other.stems:
             current = self.tree.stem(stem.number)
@@ -136,7 +136,9 @@ class State:
         A stem that the user has not placed stands where its level and delay suggest.
         """
         tree = self.tree
-        stems = [tree.described(stem) for key in tree.leaves if (stem := tree.stem(key))]
+        stems = [
+            tree.stem_with_inherited_cues(stem) for key in tree.leaves if (stem := tree.stem(key))
+        ]
         estimates = estimated_azimuths(stems)
         return {number: self.azimuths.get(number, guess) for number, guess in estimates.items()}
 

@@ -29,7 +29,7 @@ from sepstudio.fields import Field
 from sepstudio.project.archive import ArchiveReader, ArchiveWriter
 from sepstudio.project.large_arrays import LargeArrays
 from sepstudio.project.presets import settings_from_json, settings_to_json
-from sepstudio.project.state import GAIN_LIMITS, State, Strip
+from sepstudio.project.state import GAIN_LIMITS_DB, State, Strip
 from sepstudio.typed import shown
 
 _MOST_SECTIONS = 2000
@@ -261,4 +261,4 @@ def _read_section(data: Field) -> Section:
 
 
 def _read_strip(data: Field) -> Strip:
-    return Strip(data["gain"].number(*GAIN_LIMITS), data["solo"].flag(), data["mute"].flag())
+    return Strip(data["gain"].number(*GAIN_LIMITS_DB), data["solo"].flag(), data["mute"].flag())

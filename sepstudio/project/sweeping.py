@@ -30,7 +30,7 @@ from sepstudio.lab.scoring import IMAGE_FIGURES
 from sepstudio.lab.sweep import Case, Sweep, in_words
 from sepstudio.options import Value
 from sepstudio.progress import Cancelled, Progress
-from sepstudio.project.names import named
+from sepstudio.project.names import with_automatic_names
 from sepstudio.project.run import score
 from sepstudio.project.state import State
 from sepstudio.project.tables import Cell, write_csv
@@ -94,7 +94,7 @@ def _split_for(sweep: Sweep, case: Case, recording: Recording) -> Split:
     assert truth is not None and truth.filters is not None
     split = Split(replace(settings, count=len(truth.names) if sweep.give_count else None))
     method = method_of(settings)
-    if method and method.goes_by.advisory:
+    if method and method.cue_kind.advisory:
         raise SepStudioError(f"{method.label} needs marks, and a sweep has none")
     if method and method.needs is Filter:
         filters = Filters(truth.names, truth.filters, recording.clip.rate)
@@ -128,14 +128,16 @@ def _separate_and_measure(
     }
     if dry_scores is not None and all(dry_scores.figures):
         figures["dry_sdr"] = dry_scores.mean["sdr"]
-    estimates_positions = fit.method.goes_by is PositionCue and not fit.method.needs
+    estimates_positions = fit.method.cue_kind is PositionCue and not fit.method.needs
     if count_is_right and truth.positions and estimates_positions:
         figures["angle_error"] = _mean_angle_error(
             [position.angle for position in truth.positions],
             [source.angle for source in sources_of(separated.stems)],
         )
     warnings = (*fit.warnings, *image_scores.notes)
-    return replace(result, state=named(state, recording), figures=figures, warnings=warnings)
+    return replace(
+        result, state=with_automatic_names(state, recording), figures=figures, warnings=warnings
+    )
 
 
 def _mean_angle_error(true_angles: Sequence[float], estimates: Sequence[float]) -> float:
@@ -149,7 +151,7 @@ def values_of(results: Iterable[Result], measure: str) -> list[float]:
     return [result.figures[measure] for result in results if measure in result.figures]
 
 
-def described(sweep: Sweep, result: Result, measure: str) -> str:
+def describe_result(sweep: Sweep, result: Result, measure: str) -> str:
     """Return a line that names a case and gives its figure, or says why it has none."""
     if measure in result.figures:
         outcome = f"{result.figures[measure]:.2f}"

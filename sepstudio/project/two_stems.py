@@ -18,7 +18,7 @@ from sepstudio.errors import SepStudioError
 def as_two_stems(split: Split, role: str) -> Split:
     """Return the split with that role's stem as stem 1, and all the others merged into stem 2."""
     method = method_of(split.settings)
-    wanted = stem_with_role(split.stems, role, method.goes_by if method else Cue)
+    wanted = stem_with_role(split.stems, role, method.cue_kind if method else Cue)
     if wanted is None or len(split.stems) < 2:
         raise SepStudioError(f"no {role} was found in it to set against the rest")
     host, *others = (stem for stem in reversed(split.stems) if stem is not wanted)
@@ -28,7 +28,7 @@ def as_two_stems(split: Split, role: str) -> Split:
     )
 
 
-def finding(roles: Collection[str], settings: Settings) -> Settings | None:
+def settings_for_roles(roles: Collection[str], settings: Settings) -> Settings | None:
     """Return settings whose method finds all the roles, or None if the chosen method does not.
 
     Auto is replaced by the first method of the first family that declares the roles.

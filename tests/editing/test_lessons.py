@@ -19,7 +19,7 @@ from sepstudio.families.spatial.division import divided
 from sepstudio.lab.scoring import matched_sdr
 from sepstudio.progress import Progress
 from sepstudio.project.lessons.bundled import lessons
-from sepstudio.project.marking import marked
+from sepstudio.project.marking import with_marks_added
 from sepstudio.project.run import score
 from tests.editing.student import place
 
@@ -159,7 +159,7 @@ def lengthen_the_window(student):
 def mark_high_and_low(student):
     tree = student.document.tree
     for number, band in ((1, (400, 8000)), (2, (0, 130))):
-        tree = marked(tree, number, [Mark(Area.box(0, 10, *band))])
+        tree = with_marks_added(tree, number, [Mark(Area.box(0, 10, *band))])
     student.document.edit("Mark", student.document.state.with_tree(tree))
 
 

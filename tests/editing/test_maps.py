@@ -130,7 +130,7 @@ def test_the_curve_of_a_cancelled_run_does_not_outlive_its_recording(bench, maps
     bench.load()
     assert maps.figures.progress is None
     maps.figures.choose(RESPONSES)
-    assert "filters" in maps.figures.advice
+    assert "filters" in maps.figures.advisory_cues
 
 
 def test_the_choice_of_window_follows_the_playhead(bench, maps):

@@ -14,7 +14,7 @@ from sepstudio.audio.resampling import resampled
 from sepstudio.auto.analysis import analyse
 from sepstudio.auto.pipeline import preview
 from sepstudio.core.cues.position import PositionCue, stems_of
-from sepstudio.core.fit import RESTRAINED
+from sepstudio.core.fit import CANCELLING_STEMS_WARNING
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
@@ -25,7 +25,7 @@ from sepstudio.progress import Progress
 from tests.cases import NAMES, case, fitted
 from tests.scenes import PANNED, RATE, assert_same_sound, noise, scene, sdr, voices
 
-BLIND = [n for n, m in METHODS.items() if m.goes_by in (PositionCue, PitchTrack)]
+BLIND = [n for n, m in METHODS.items() if m.cue_kind in (PositionCue, PitchTrack)]
 """Those that go by position or pitch."""
 OTHERS = [name for name in METHODS if name not in BLIND]
 NEAR = ((45, 0), (50, 0))
@@ -108,7 +108,7 @@ def test_no_stem_is_louder_than_noise_between_two_near_positions(method):
     result = by(method, mixture, RATE, NEAR, sources=[Source(*at) for at in NEAR])
     assert over([*result.stems, result.residual], mixture).max() < 1
     if method == "shortest-path":
-        assert RESTRAINED in result.warnings
+        assert CANCELLING_STEMS_WARNING in result.warnings
 
 
 @pytest.mark.parametrize("method", OTHERS)

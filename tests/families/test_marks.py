@@ -14,7 +14,7 @@ from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.marks import Marks, marks_of, with_marks
 from sepstudio.core.cues.position import PositionCue
-from sepstudio.core.leaves import leaves, matching
+from sepstudio.core.leaves import current_fits, leaves
 from sepstudio.core.mark_constraints import Mark, MarkConstraints
 from sepstudio.core.marks.obeying import obeying, only_within
 from sepstudio.core.registry import METHODS, analyser_of
@@ -121,8 +121,8 @@ def test_a_mark_on_a_part_takes_sound_from_the_whole_tree_without_a_new_fit():
     parts = Split(Settings("pitch"), tuple(Stem(n, cues=(PitchTrack.blank(),)) for n in (3, 4)))
     fits = fit_tree(clip, Tree({MIXTURE: root, 1: parts}), Progress())
     tree = Tree({MIXTURE: marked(root, (-1, 2, 2.5)), 1: marked(parts, (4, 1, 1.5))})
-    assert not matching(tree, fits.values())
-    after = leaves(tree, matching(tree, fits.values(), marks_aside=True)).tracks
+    assert not current_fits(tree, fits.values())
+    after = leaves(tree, current_fits(tree, fits.values(), ignoring_marks=True)).tracks
     assert sdr(clip.samples[None, :, 17000:23000], after.only([4]).render(17000, 23000)) > 60
     assert sdr(clip.samples[None, :, 33000:39000], after.only([2]).render(33000, 39000)) > 30
 

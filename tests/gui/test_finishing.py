@@ -10,7 +10,7 @@ from sepstudio.core.cues.role import is_music
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.lab.recording import Origin
-from sepstudio.project.marking import labels_of, marks_in, remarked, with_labels
+from sepstudio.project.marking import labels_of, marks_in, with_labels, with_marks_changed
 from tests import media
 from tests.films import film, packets_of
 from tests.scenes import RATE, assert_same_sound, band, lapels, save, talk
@@ -75,7 +75,7 @@ def test_a_selection_goes_to_the_background_or_the_music_or_is_turned_down(newco
     assert_same_sound(played(user)[:, part], 0.1 * sound[:, part])
     assert stems[1, :, part].std() < 0.11 * sound[:, part].std()
 
-    labels, bare = labels_of(user.tree), remarked(user.tree, lambda *_: None)
+    labels, bare = labels_of(user.tree), with_marks_changed(user.tree, lambda *_: None)
     assert [label.text for label in labels] == ["Background", "-20 dB", "Music"]
     assert marks_in(with_labels(bare, -1, labels, 8, creating=True)[0]) == marks_in(user.tree)
     user.keys("Ctrl+Z")

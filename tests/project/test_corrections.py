@@ -29,7 +29,7 @@ from sepstudio.project.export_request import ExportRequest
 from sepstudio.project.file import Project, load_project, save_project
 from sepstudio.project.labels import read_labels
 from sepstudio.project.result_folder import write_folder
-from sepstudio.project.run import Run, again
+from sepstudio.project.run import Run, rebuild_run
 from sepstudio.project.state import State
 from tests.cases import case, fitted
 from tests.scenes import RATE, assert_same_sound, sdr
@@ -160,7 +160,7 @@ def test_a_corrected_run_reopens_without_being_worked_out_again(name, tmp_path, 
 
     monkeypatch.setattr(analyser_of(METHODS[name]), "cues_from_marks", None)
     project = load_project(path)
-    reopened = again(Recording(first.clip, origin), project.runs[0], (), Progress())
+    reopened = rebuild_run(Recording(first.clip, origin), project.runs[0], (), Progress())
     assert reopened.is_current(project.state.tree)
     assert_same_sound(reopened.leaves.tracks.whole(), run.leaves.tracks.whole())
 

@@ -26,7 +26,7 @@ from sepstudio.lab.recording import Origin, load
 from sepstudio.progress import Progress
 from sepstudio.project.file import Project, SavedRun, load_project, save_project
 from sepstudio.project.presets import load_preset, save_preset
-from sepstudio.project.run import again
+from sepstudio.project.run import rebuild_run
 from sepstudio.project.state import State, Strip
 from tests import media
 from tests.scenes import noise
@@ -130,7 +130,7 @@ def test_the_version_1_files_open_for_good():
         (80, 200),
         (0, 8000),
     )
-    run = again(load(project.origin, Progress()), project.runs[0], [], Progress())
+    run = rebuild_run(load(project.origin, Progress()), project.runs[0], [], Progress())
     assert (run.title, run.leaves.tracks.whole().shape) == ("DUET", (3, 2, 16000))
     preset = load_preset(FIXTURES / "version-1-preset.json")
     assert preset.with_value("second_look", "none") == split.settings  # It has pitch tracks.

@@ -13,7 +13,7 @@ from sepstudio.core.tree import Split, Tree
 from sepstudio.dsp.area import Area
 from sepstudio.errors import SepStudioError
 from sepstudio.project.labels import audacity_text, parse_labels, rttm_text
-from sepstudio.project.marking import labels_of, marked, marks_in, with_labels
+from sepstudio.project.marking import labels_of, marks_in, with_labels, with_marks_added
 from tests.project.test_label_formats import BOTH, read, subrip
 
 NAMES = ["Smith, Ann", 'Ann "Red"', '"Red" Ann', '"Red"', '"Ann', '12"', "a; 1; 2", "A --> B"]
@@ -102,7 +102,7 @@ def test_a_bad_row_below_a_cell_of_several_lines_is_named_by_its_own_line():
 @pytest.mark.parametrize("name", NAMES)
 def test_a_name_survives_export_and_import(name):
     plain = Tree({MIXTURE: Split(stems=(Stem(1, name), Stem(2, "Bob")))})
-    tree = marked(plain, 1, [Mark(Area.box(0, 1)), Mark(Area.box(2, 3), True)])
+    tree = with_marks_added(plain, 1, [Mark(Area.box(0, 1)), Mark(Area.box(2, 3), True)])
     labels = labels_of(tree)
     for text, spelt in ((audacity_text(labels), name), (rttm_text(labels, "a"), None)):
         back, _ = with_labels(plain, MIXTURE, parse_labels(text), 9, creating=False)

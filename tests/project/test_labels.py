@@ -21,7 +21,7 @@ from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Origin
 from sepstudio.project.file import Project, load_project, save_project
 from sepstudio.project.labels import audacity_text, parse_labels, read_labels, rttm_text
-from sepstudio.project.marking import labels_of, marked, with_labels
+from sepstudio.project.marking import labels_of, with_labels, with_marks_added
 from sepstudio.project.state import State
 from tests.scenes import PANNED, RATE, assert_same_sound, save, scene
 
@@ -115,8 +115,8 @@ def test_a_stem_by_number_name_or_role(text, number, negated):
 
 def test_marks_come_back_from_a_file_and_from_a_project(tmp_path):
     note = Area(tuple(Box(1 + n / 8, 1.125 + n / 8, 190 + n, 230 + n) for n in range(5)), 3)
-    tree = marked(TREE, 1, [Mark(note), Mark(Area.box(3, 4))])
-    tree = marked(tree, 3, [Mark(Area.box(0.25, 2, 100, 5000), True)])
+    tree = with_marks_added(TREE, 1, [Mark(note), Mark(Area.box(3, 4))])
+    tree = with_marks_added(tree, 3, [Mark(Area.box(0.25, 2, 100, 5000), True)])
     labels = parse_labels(audacity_text(labels_of(tree)))
     back = with_labels(TREE, MIXTURE, labels, 10, creating=False)[0]
     assert marks_of(back.stem(3)) == marks_of(tree.stem(3)) and len(marks_of(back.stem(1))) == 2
@@ -132,9 +132,9 @@ def test_marks_come_back_from_a_file_and_from_a_project(tmp_path):
 
 def test_a_stem_takes_no_more_marks_than_its_project_can_open(tmp_path):
     note = Area(tuple(Box(n / 64, (n + 1) / 64, 190, 230) for n in range(250)), 40)
-    tree = marked(TREE, 1, [Mark(note.moved(n)) for n in range(50)])
+    tree = with_marks_added(TREE, 1, [Mark(note.moved(n)) for n in range(50)])
     with pytest.raises(SepStudioError, match="as many notes"):
-        marked(tree, 1, [Mark(Area.box(1, 2))])
+        with_marks_added(tree, 1, [Mark(Area.box(1, 2))])
     origin = Origin((save(tmp_path / "mix.wav", scene(PANNED)[0].samples),))
     save_project(tmp_path / "p", Project(origin, State(tree)))
     assert load_project(tmp_path / "p").state.tree == tree

@@ -205,7 +205,7 @@ def test_past_a_limit_the_refusal_names_it_and_takes_little_memory(path, read, c
 def test_what_could_not_be_opened_again_is_not_saved(path, monkeypatch):
     project = load_project(PROJECT)
     path.write_text("the earlier one")
-    monkeypatch.setattr(archive, "LARGEST_ARRAY", 100)
+    monkeypatch.setattr(archive, "LARGEST_ARRAY_BYTES", 100)
     with pytest.raises(SepStudioError, match="too large"):
         save_project(path, project)
     assert path.read_text("utf-8") == "the earlier one"

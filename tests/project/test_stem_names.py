@@ -15,7 +15,7 @@ from sepstudio.core.tree import Split, Tree
 from sepstudio.dsp.area import Area
 from sepstudio.families.conversation.cue import Turns
 from sepstudio.project.labels import audacity_text, parse_labels, rttm_text
-from sepstudio.project.marking import labels_of, marked, turn_labels, with_labels
+from sepstudio.project.marking import labels_of, turn_labels, with_labels, with_marks_added
 
 WRITERS = audacity_text, lambda labels: rttm_text(labels, "talk")
 
@@ -128,7 +128,7 @@ NAMES += ["a b", "a_b", "<NA>", "stem 0", "?", "a --> b"]
 def test_marks_come_back_whatever_the_names(names, kind):
     tree = plain = kind(*names)
     for n, stem in enumerate(tree.stems):
-        tree = marked(
+        tree = with_marks_added(
             tree, stem.number, [Mark(Area.box(n, n + 1)), Mark(Area.box(n + 5, n + 6), True)]
         )
     for write in WRITERS:

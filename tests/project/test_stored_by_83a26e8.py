@@ -29,7 +29,7 @@ from sepstudio.progress import Progress
 from sepstudio.project.file import load_project, save_project
 from sepstudio.project.lessons.file import load_lesson, save_lesson
 from sepstudio.project.lessons.goal import Goal
-from sepstudio.project.run import again, separate
+from sepstudio.project.run import rebuild_run, separate
 from sepstudio.project.state import Strip
 from tests.scenes import moved, sdr
 
@@ -69,7 +69,7 @@ def test_known_filters_keep_their_names_their_mark_on_a_map_and_their_mixer(open
 
 def test_dry_sources_that_were_turned_down_have_their_true_level_and_no_warning(opened):
     project = opened("filters")
-    run = again(load(project.origin, Progress()), project.runs[0], [], Progress())
+    run = rebuild_run(load(project.origin, Progress()), project.runs[0], [], Progress())
     images = convolve(run.leaves.dry.whole()[:, 0], filters_of(run.leaves.stems).responses)
     assert sdr(run.leaves.tracks.whole()[:-1], images) > 40
     assert not any(fit.warnings for fit in run.fits.values())
@@ -92,7 +92,7 @@ def test_every_run_gives_the_stems_that_it_gave(opened, name):
     project, warnings = opened(name).checked()
     recording = load(project.origin, Progress())
     for saved, (number, title, pinned) in zip(project.runs, PINS[name]["runs"], strict=True):
-        run = again(recording, saved, [], Progress())
+        run = rebuild_run(recording, saved, [], Progress())
         assert (run.number, run.title) == (number, title)
         assert moved(run.leaves.heard.whole()[:-1], pinned) < 0.02
     assert run.is_current(project.state.tree) and not warnings

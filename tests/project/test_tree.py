@@ -17,7 +17,7 @@ from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import Role
-from sepstudio.core.leaves import leaves, matching, part_of
+from sepstudio.core.leaves import current_fits, leaves, part_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, rest_of
 from sepstudio.errors import SepStudioError
@@ -28,7 +28,7 @@ from sepstudio.lab.recording import Origin, load
 from sepstudio.progress import Progress
 from sepstudio.project.file import Project, load_project, save_project
 from sepstudio.project.report import report
-from sepstudio.project.run import again, separate
+from sepstudio.project.run import rebuild_run, separate
 from sepstudio.project.state import State, Strip
 from sepstudio.project.stem_folder import from_stems
 from tests.scenes import DELAYED, RATE, assert_same_sound, noise, save, scene, sdr, voices
@@ -80,7 +80,7 @@ def test_an_edit_outdates_only_what_lies_below_it(tmp_path):
     tree, fits = state.tree, separate(recording, state, Progress()).fits
 
     def kept(edited):
-        return list(matching(edited, fits.values()))
+        return list(current_fits(edited, fits.values()))
 
     assert kept(tree.with_stem(replace(tree.stem(1), name="Guests"))) == [MIXTURE, 1]
     assert kept(tree.with_split(1, replace(tree.splits[1], region=(0, RATE)))) == [MIXTURE]
@@ -138,7 +138,7 @@ def test_a_reopened_run_learns_nothing_again(tmp_path, monkeypatch, method):
     for module, name in ((room, "_learn"), (initialisation, "memberships"), (model, "_solved")):
         monkeypatch.setattr(module, name, lambda *_: 1 / 0)
     project = load_project(tmp_path / "p")
-    back = again(load(project.origin, Progress()), project.runs[0], [], Progress())
+    back = rebuild_run(load(project.origin, Progress()), project.runs[0], [], Progress())
     assert back.is_current(project.state.tree) and back.seconds == run.seconds
     assert_same_sound(back.leaves.tracks.whole(), run.leaves.tracks.whole())
 

@@ -15,7 +15,7 @@ from sepstudio.lab.mixing import convolve
 from sepstudio.lab.recording import load
 from sepstudio.progress import Progress
 from sepstudio.project.file import load_project, save_project
-from sepstudio.project.run import again
+from sepstudio.project.run import rebuild_run
 from tests.scenes import noise, save, voices
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -31,7 +31,7 @@ def test_names_cues_and_runs_survive_also_a_second_saving(tmp_path, name):
     project = load_project(tmp_path / "new")
     recording, pins = load(project.origin, Progress()), FIXTURES / "version-1-stems.json"
     for saved, pinned in zip(project.runs, json.loads(pins.read_text("utf-8"))[name], strict=True):
-        run = again(recording, saved, [], Progress())
+        run = rebuild_run(recording, saved, [], Progress())
         stems = run.leaves.heard.whole()[:-1].reshape(len(pinned), -1)
         assert run.title == saved.title
         moved = np.linalg.norm(stems @ noise(stems.shape[1], 8) - pinned) / np.linalg.norm(pinned)

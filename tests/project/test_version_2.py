@@ -25,7 +25,7 @@ from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.lab.recording import load
 from sepstudio.progress import Progress
 from sepstudio.project.file import load_project, save_project
-from sepstudio.project.run import again
+from sepstudio.project.run import rebuild_run
 from sepstudio.project.state import Strip
 from tests.scenes import moved
 
@@ -100,7 +100,7 @@ def test_every_run_gives_the_stems_that_it_gave(opened, name):
     project, warnings = opened(name).checked()
     recording, known = load(project.origin, Progress()), []
     for saved, (number, title, pinned) in zip(project.runs, PINS[name]["runs"], strict=True):
-        run = again(recording, saved, known, Progress())
+        run = rebuild_run(recording, saved, known, Progress())
         known += run.fits.values()
         assert (run.number, run.title) == (number, title)
         assert moved(run.leaves.heard.whole()[:-1], pinned) < 0.02

@@ -17,7 +17,7 @@ from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import load
 from sepstudio.progress import Progress
 from sepstudio.project.file import load_project
-from sepstudio.project.run import again
+from sepstudio.project.run import rebuild_run
 from sepstudio.project.tables import stem_rows, write_csv
 from tests.scenes import moved
 
@@ -37,7 +37,7 @@ def test_it_keeps_its_path_its_ranges_and_the_stems_of_its_runs():
     assert [run.name for run in project.runs] == ["Quick", ""] and not warnings
     recording = load(project.origin, Progress())
     for saved, pinned in zip(project.runs, PINS, strict=True):
-        run = again(recording, saved, [], Progress())
+        run = rebuild_run(recording, saved, [], Progress())
         assert moved(run.leaves.heard.whole()[:-1], pinned) < 0.02
 
 

@@ -142,7 +142,11 @@ def with_marks(stem: Stem, marks: Sequence[Mark]) -> Stem:
 
     A stem that was made by marking keeps the cue even with no marks, and so waits for more.
     """
-    return stem.having(Marks(tuple(marks))) if marks or stem.only_advised else stem.without(Marks)
+    return (
+        stem.having(Marks(tuple(marks)))
+        if marks or stem.has_only_advisory_cues
+        else stem.without(Marks)
+    )
 
 
 def constraints_on(stems: Sequence[Stem], *, rest: bool = False) -> MarkConstraints:

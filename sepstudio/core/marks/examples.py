@@ -17,7 +17,7 @@ import numpy as np
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.core.cues.marks import constraints_on
 from sepstudio.core.marks.obeying import transfers
-from sepstudio.core.stages import Render, analysed
+from sepstudio.core.stages import Render, render_with_stft
 from sepstudio.core.stem import Stem
 from sepstudio.dsp.base import Bins, Tier, round_size
 from sepstudio.dsp.stft import Stft, StftSettings
@@ -49,13 +49,15 @@ class Examples:
         self, render: Render, clip: Clip, stems: Sequence[Stem], progress: Progress
     ) -> None:
         self._clip = clip
-        self._only_marked = np.array([*(stem.only_advised for stem in stems), False])[:, None, None]
+        self._only_marked = np.array([*(stem.has_only_advisory_cues for stem in stems), False])[
+            :, None, None
+        ]
         self._stft = stft = Stft(clip.rate, StftSettings(round_size(_WINDOW_SECONDS * clip.rate)))
         marks = constraints_on(stems, rest=True)
         span_features = []
         span_denials = []
         for span in progress.over(marks.spans(clip.rate, clip.length, _SECONDS_KEPT)):
-            tier = analysed(stft, render, clip.length, *span)[1].tiers[0]
+            tier = render_with_stft(stft, render, clip.length, *span)[1].tiers[0]
             frames = tier.frames_in(*span)
             span_features.append(self._features(tier.values[..., frames]))
             span_denials.append(~marks.allowed(tier.times[frames] / clip.rate, stft.frequencies))
@@ -82,7 +84,7 @@ class Examples:
             return transfers(tier.values, allowed, [-1], _LEAST_CLAIM + self._only_marked * claimed)
 
         def render_corrected(start: int, stop: int) -> Samples:
-            samples, parts = analysed(self._stft, render, self._clip.length, start, stop)
+            samples, parts = render_with_stft(self._stft, render, self._clip.length, start, stop)
             return samples + self._stft.synthesise(parts.map(correction))
 
         return render_corrected

@@ -16,7 +16,7 @@ import scipy
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.mark_constraints import Mark, MarkConstraints
-from sepstudio.core.stages import analysed
+from sepstudio.core.stages import render_with_stft
 from sepstudio.dsp.area import Area, cover
 from sepstudio.dsp.base import Bins, Tier
 from sepstudio.dsp.stereo_bins import StereoBins
@@ -99,7 +99,7 @@ def _corrected_near_marks(
     def render(start: int, stop: int) -> Samples:
         if not constraints.touch((start - window) / rate, (stop + window) / rate):
             return tracks.render(start, stop)
-        samples, parts = analysed(stft, tracks.render, tracks.length, start, stop)
+        samples, parts = render_with_stft(stft, tracks.render, tracks.length, start, stop)
         return samples + stft.synthesise(parts.map(correct))
 
     return replace(tracks, render=render)
@@ -120,7 +120,7 @@ def only_within(tracks: Tracks, area: Area, recording: Clip) -> Tracks:
         return tier.values * cover(area.patches, tier.times / tracks.rate, stft.frequencies, margin)
 
     def render(start: int, stop: int) -> Samples:
-        _, parts = analysed(stft, tracks.render, tracks.length, start, stop)
+        _, parts = render_with_stft(stft, tracks.render, tracks.length, start, stop)
         if area.lasso:
             mixture = stft.analyse(recording.stereo().samples, start, stop).tiers[0]
             bins = StereoBins.of(replace(mixture, values=mixture.values[[0, -1]]), stft)

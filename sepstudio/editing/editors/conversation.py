@@ -16,7 +16,7 @@ from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.graph import Computed
 from sepstudio.editing.stems import Stems
-from sepstudio.families.conversation.cue import Turns, changed
+from sepstudio.families.conversation.cue import Turns, replace_turn
 from sepstudio.features.steps import step_count, step_length
 
 OTHER_METHODS = {"room": "Pick peaks instead", "pitch": "Use pitch instead"}
@@ -213,7 +213,7 @@ def _turns_of(stems: tuple[Stem, ...]) -> dict[int, Turns]:
 
 def _replaced(turns: Mapping[int, Turns], turn: Turn, steps: tuple[int, int]) -> dict[int, Turns]:
     """Return the cue of the turn's person, with other steps in place of the turn."""
-    return {turn.number: Turns(changed(turns[turn.number].activity, turn.steps, steps))}
+    return {turn.number: Turns(replace_turn(turns[turn.number].activity, turn.steps, steps))}
 
 
 def _far_end(turn: Turn, step: float, reach_steps: float) -> int | None:

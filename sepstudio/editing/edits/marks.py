@@ -7,7 +7,7 @@ from dataclasses import replace
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.core.mark_constraints import Mark
 from sepstudio.dsp.area import Area
-from sepstudio.project.marking import marked, remarked, with_new_stem
+from sepstudio.project.marking import with_marks_added, with_marks_changed, with_new_stem
 from sepstudio.project.state import State
 
 
@@ -21,8 +21,8 @@ def mark_area(state: State, area: Area, key: int, *, negated: bool = False) -> S
         is_replaced = mark.area == area and (marked_key == key or not negated)
         return None if is_replaced and not mark.down else mark
 
-    tree = remarked(state.tree, unless_replaced)
-    return state.with_tree(marked(tree, key, [Mark(area, negated)]))
+    tree = with_marks_changed(state.tree, unless_replaced)
+    return state.with_tree(with_marks_added(tree, key, [Mark(area, negated)]))
 
 
 def mark_as_new_stem(state: State, area: Area, split_key: int, name: str = "") -> State:
@@ -33,8 +33,10 @@ def mark_as_new_stem(state: State, area: Area, split_key: int, name: str = "") -
 
 def turn_down(state: State, area: Area, decibels: float) -> State:
     """Make an area quieter by so much, in place of what it was turned down by before."""
-    tree = remarked(state.tree, lambda _, mark: None if mark.area == area and mark.down else mark)
-    return state.with_tree(marked(tree, RESIDUAL, [Mark(area, down=decibels)]))
+    tree = with_marks_changed(
+        state.tree, lambda _, mark: None if mark.area == area and mark.down else mark
+    )
+    return state.with_tree(with_marks_added(tree, RESIDUAL, [Mark(area, down=decibels)]))
 
 
 def move_marks(state: State, area: Area, new_area: Area) -> State:
@@ -43,18 +45,18 @@ def move_marks(state: State, area: Area, new_area: Area) -> State:
     def moved(_: int, mark: Mark) -> Mark:
         return replace(mark, area=new_area) if mark.area == area else mark
 
-    return state.with_tree(remarked(state.tree, moved))
+    return state.with_tree(with_marks_changed(state.tree, moved))
 
 
 def delete_marks_at(state: State, area: Area) -> State:
     """Delete all the marks that cover exactly that area."""
-    tree = remarked(state.tree, lambda _, mark: None if mark.area == area else mark)
+    tree = with_marks_changed(state.tree, lambda _, mark: None if mark.area == area else mark)
     return state.with_tree(tree)
 
 
 def delete_marks_of(state: State, key: int | None) -> State:
     """Delete the marks of one stem, or with None those of every stem."""
-    tree = remarked(
+    tree = with_marks_changed(
         state.tree, lambda marked_key, mark: None if key in (None, marked_key) else mark
     )
     return state.with_tree(tree)

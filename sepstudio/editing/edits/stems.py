@@ -25,7 +25,7 @@ def free_number(state: State) -> int:
 def add_stem(state: State, split_key: int, number: int, cue: Cue) -> State:
     """Add a stem with one cue to a split."""
     split = state.tree.splits[split_key]
-    most = ANALYSERS[cue.key].most
+    most = ANALYSERS[cue.key].most_stems
     if len(split.stems) >= most:
         raise SepStudioError(f"There can be at most {most} sources")
     return state.with_split(split_key, split.with_stem(Stem(number, cues=(cue,))))

@@ -126,9 +126,9 @@ class Colouring:
             return False
         # The cues know nothing of marks, but during a drag it matters more to be quick.
         split = self._document.tree.root
-        if (split.advice or split.rest_marks) and not self.is_dragging:
+        if (split.advisory_cues or split.rest_marks) and not self.is_dragging:
             return False
         if fit.clip.duration >= _LONGEST_RENDERED_SECONDS:
             return True
         is_users_own = bool(fit.method.origin)
-        return analyser_of(fit.method).tints and not is_users_own
+        return analyser_of(fit.method).tints_by_owners and not is_users_own

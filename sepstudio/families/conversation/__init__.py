@@ -13,12 +13,12 @@ from sepstudio.families.conversation.analysis import TurnsAnalyser
 from sepstudio.families.conversation.gss import Guide, separate
 from sepstudio.families.conversation.method import CONVERSATION
 from sepstudio.families.conversation.microphones import SpeakerMicrophones
-from sepstudio.families.conversation.wpe import less_room
+from sepstudio.families.conversation.wpe import dereverberate
 
 _GUIDE = Guide(np.ones((1, 32), np.float32), np.ones((1, 32), bool), 32)
 _WARM_UP = (
     lambda _: separate(MOMENT.samples, MOMENT.rate, _GUIDE),
-    lambda _: less_room(MOMENT.samples, MOMENT.rate, 64, 0),
+    lambda _: dereverberate(MOMENT.samples, MOMENT.rate, 64, 0),
 )
 _TASKS = (
     Task("speakers", "Separa&te the speakers", CONVERSATION.name),

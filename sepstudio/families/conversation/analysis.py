@@ -48,7 +48,7 @@ class TurnsAnalyser(Analyser):
     """Proposes a stem for each person whom diarization finds. It may find nobody."""
 
     cue = Turns
-    claim = "speech"
+    recording_kind = "speech"
     reading = "a conversation"
     nothing_found = None
     named_by_marks = True

@@ -138,7 +138,7 @@ def apply_marks(activities: np.ndarray, marks_by_step: np.ndarray) -> None:
     activities[in_span & marked & (marked.sum(axis=0) == 1)] = 1
 
 
-def changed(activity: np.ndarray, old: tuple[int, int], new: tuple[int, int]) -> np.ndarray:
+def replace_turn(activity: np.ndarray, old: tuple[int, int], new: tuple[int, int]) -> np.ndarray:
     """Return a copy of an activity (steps,) with the turn `old` taken out and `new` put in.
 
     Each turn is (start, stop) in steps, and may be empty. Where the person was already heard

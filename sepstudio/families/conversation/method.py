@@ -31,7 +31,7 @@ from sepstudio.families.conversation.gss import Guide, separate
 from sepstudio.families.conversation.microphones import SpeakerMicrophones
 from sepstudio.families.conversation.music import MUSIC_ALONE, MUSIC_UNDER_SPEECH
 from sepstudio.families.conversation.sharing import interpolate_steps, share_by_turns
-from sepstudio.families.conversation.wpe import less_room
+from sepstudio.families.conversation.wpe import dereverberate
 from sepstudio.features.channel_lags import channel_lags, delayed, in_step, lag_notes
 from sepstudio.features.hearing import listening_weights
 from sepstudio.features.listener import why_not_listening
@@ -300,7 +300,7 @@ class ConversationModel(Model):
             images = images[:, channels[:1]]
             channels = [0] * len(channels)
         dry = [
-            less_room(images[row], self._clip.rate, self._step_samples, channels[row])
+            dereverberate(images[row], self._clip.rate, self._step_samples, channels[row])
             for row in range(people)
         ]
         dry += [images[row, channels[row]] for row in range(people, len(images))]

@@ -119,9 +119,9 @@ def _separate_by_pitch(
     contours = track(candidates, list(zip(lowest, highest, strict=True)), Progress())
     for contour, steps in zip(contours, audible, strict=True):
         contour.hertz[~steps[_steps_of_frames(len(contour.hertz), len(steps))]] = 0
-    assert issubclass(method.goes_by, Tracked)
+    assert issubclass(method.cue_kind, Tracked)
     stems = (
-        Stem(number, cues=(method.goes_by.tracking(contour),))
+        Stem(number, cues=(method.cue_kind.tracking(contour),))
         for number, contour in enumerate(contours, 1)
     )
     stft = Stft(clip.rate, StftSettings())

@@ -36,7 +36,7 @@ _DEPENDENT_TAP_SHARE = 1e-5
 _ENERGY_WINDOW_BINS = (3, 9)
 
 
-def less_room(image: Samples, rate: int, step_samples: int, channel: int) -> Samples:
+def dereverberate(image: Samples, rate: int, step_samples: int, channel: int) -> Samples:
     """Return one channel of a person's image (channels, length), without its late echoes.
 
     The window is half of `step_samples`, which is the length of a step of 64 ms.

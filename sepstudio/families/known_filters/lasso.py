@@ -161,7 +161,7 @@ CTF_LASSO = Method(
     PositionCue,
     transforms="stft",
     needs=Filter,
-    when_given="The filters are known, so CTF-Lasso can recover the dry sources.",
+    reason_if_cue_is_given="The filters are known, so CTF-Lasso can recover the dry sources.",
     channels=filter_channels,
     paper="Li et al.",
     iterative=True,

@@ -14,7 +14,7 @@ from sepstudio.core.cues.filter import at_their_filters, filters_for
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.position import sources_of
 from sepstudio.core.method import Arrays, Model, Problem
-from sepstudio.core.stages import analysed
+from sepstudio.core.stages import render_with_stft
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.families.known_filters.dry_level import playback_gain
 from sepstudio.families.known_filters.noise import hiss
@@ -65,7 +65,7 @@ class DryModel(Model):
     def render(self, start: int, stop: int) -> Samples:
         if not self._steering.has_ranges:
             return self._images(start, stop)
-        images = analysed(self._stft, self._images, self._length, start, stop)[1]
+        images = render_with_stft(self._stft, self._images, self._length, start, stop)[1]
         return self._stft.synthesise(images.map(self._steering.kept_to_ranges))
 
     def _images(self, start: int, stop: int) -> Samples:

@@ -53,16 +53,16 @@ class PitchAnalyser(Analyser):
     """Proposes a stem for each f0 contour."""
 
     cue = PitchTrack
-    most = MOST_VOICES
+    most_stems = MOST_VOICES
     reading = "a few voices"
     nothing_found = "no pitched source found"
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
         """A region gives the count and the sources' ranges. The tracks run through all."""
         count, region, weights = split.settings.count, split.region, downmix(clip)
-        if count is not None and count > self.most:
+        if count is not None and count > self.most_stems:
             raise SepStudioError(
-                f"at most {self.most} sources can be followed by pitch, not {count}"
+                f"at most {self.most_stems} sources can be followed by pitch, not {count}"
             )
         heard = part = find_candidates(clip, weights, progress.part(0, 0.6))
         if region is not None:
@@ -83,7 +83,7 @@ class PitchAnalyser(Analyser):
     ) -> Split:
         rows = [row for row, stem in enumerate(split.stems) if stem.cue(PitchTrack)]
         stems = [split.stems[row] for row in rows]
-        if not 1 < len(stems) <= self.most:
+        if not 1 < len(stems) <= self.most_stems:
             return split
         contours = regrouped(
             clip,

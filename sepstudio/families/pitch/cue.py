@@ -52,7 +52,7 @@ class PitchTrack(Tracked):
 
     @classmethod
     def contours(cls, stems: Iterable[Stem]) -> dict[int, Contour]:
-        tracked = (stem for stem in stems if not stem.only_advised)
+        tracked = (stem for stem in stems if not stem.has_only_advisory_cues)
         return {stem.number: (stem.cue(cls) or cls.blank()).contour for stem in tracked}
 
     @classmethod

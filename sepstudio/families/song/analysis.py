@@ -54,9 +54,9 @@ class SongAnalyser(Analyser):
     """Always proposes vocals, drums, bass and the other instruments."""
 
     cue = SongPart
-    most = len(ROLES)
-    tints = False
-    claim = "music"
+    most_stems = len(ROLES)
+    tints_by_owners = False
+    recording_kind = "music"
     reading = "a song"
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
@@ -77,7 +77,9 @@ class SongAnalyser(Analyser):
             self, clip, transform, NO_POSITIONS, stems, (*doubts,), salience=salience
         )
 
-    def one_more(self, found: Analysis, split: Split, progress: Progress) -> SongPart | None:
+    def cue_for_new_stem(
+        self, found: Analysis, split: Split, progress: Progress
+    ) -> SongPart | None:
         """A part that was deleted."""
         missing = (
             s for role, s in by_role(found.stems).items() if role not in by_role(split.stems)

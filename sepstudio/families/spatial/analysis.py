@@ -121,7 +121,7 @@ class PositionAnalyser(Analyser):
             return str(error)
         return why and f"{why}, and {method} separates by position; use the method pitch"
 
-    def one_more(self, found: Analysis, split: Split, progress: Progress) -> Cue | None:
+    def cue_for_new_stem(self, found: Analysis, split: Split, progress: Progress) -> Cue | None:
         """At the strongest peak that has no stem yet. With no peak left, in the centre."""
         asked = replace(split, settings=replace(split.settings, count=len(split.stems) + 1))
         peaks = self.find(found.clip, asked, found.transform, progress).stems

@@ -19,7 +19,7 @@ from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.dialogs.lesson_editor import LESSON_KINDS, LessonEditor
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.unsaved import Recovery, recovery_folder
-from sepstudio.project.lessons.file import SUFFIX, lesson_title, line
+from sepstudio.project.lessons.file import SUFFIX, lesson_title, stored_line
 from sepstudio.project.lessons.lesson import LONGEST_LINE, Lesson, Step
 from sepstudio.project.lessons.sound import Sound
 
@@ -116,7 +116,7 @@ class LessonFiles:
         )
         if not accepted:
             return None
-        name = line(typed)[:LONGEST_LINE]
+        name = stored_line(typed)[:LONGEST_LINE]
         if not name:
             raise SepStudioError("a result needs your name")
         self._preferences.set("student", name)

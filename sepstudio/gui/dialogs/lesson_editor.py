@@ -27,7 +27,7 @@ from sepstudio.gui.unsaved import may_drop, start_autosaving
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.goal_form import GoalForm
-from sepstudio.project.lessons.file import SUFFIX, line, prose
+from sepstudio.project.lessons.file import SUFFIX, stored_line, stored_text
 from sepstudio.project.lessons.lesson import LONGEST_LINE, View
 from sepstudio.project.lessons.sound import Sound
 
@@ -64,13 +64,15 @@ class LessonEditor(QDialog):
         self.button = QLineEdit(maxLength=LONGEST_LINE)
         self.goal = GoalForm()
         self._lay_out()
-        self.title.textChanged.connect(lambda text: draft.change(title=line(text)))
-        self.suggestion.textChanged.connect(lambda text: draft.change(suggestion=prose(text)))
-        self.paper.textChanged.connect(lambda text: draft.change(paper=prose(text)))
+        self.title.textChanged.connect(lambda text: draft.change(title=stored_line(text)))
+        self.suggestion.textChanged.connect(lambda text: draft.change(suggestion=stored_text(text)))
+        self.paper.textChanged.connect(lambda text: draft.change(paper=stored_text(text)))
         self.list.currentRowChanged.connect(self._fill)
         self.list.itemDoubleClicked.connect(self._show)
-        self.button.textChanged.connect(lambda text: self._change(button=line(text)))
-        self.text.textChanged.connect(lambda: self._change(text=prose(self.text.toPlainText())))
+        self.button.textChanged.connect(lambda text: self._change(button=stored_line(text)))
+        self.text.textChanged.connect(
+            lambda: self._change(text=stored_text(self.text.toPlainText()))
+        )
         self.goal.edited.connect(lambda: self._change(goal=self.goal.goal))
         self.goal.refused.connect(draft.notices.fail)
         self._list(0)

@@ -22,7 +22,7 @@ from sepstudio.core.stem import Cell, Cue
 from sepstudio.core.tree import is_rest
 from sepstudio.editing.stems import Stems
 from sepstudio.errors import SettingError
-from sepstudio.project.state import GAIN_LIMITS, State
+from sepstudio.project.state import GAIN_LIMITS_DB, State
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -71,7 +71,7 @@ def gain_text(gain: float) -> str:
 
 
 def gain_share(gain: float) -> float:
-    return (gain - GAIN_LIMITS[0]) / (GAIN_LIMITS[1] - GAIN_LIMITS[0])
+    return (gain - GAIN_LIMITS_DB[0]) / (GAIN_LIMITS_DB[1] - GAIN_LIMITS_DB[0])
 
 
 class StemsModel(QAbstractTableModel):
@@ -200,8 +200,8 @@ class StemsModel(QAbstractTableModel):
         stem = self._document.tree.stem(key)
         if column == Column.GAIN:
             gain = typed.number(text, "dB")
-            if not GAIN_LIMITS[0] <= gain <= GAIN_LIMITS[1]:
-                raise SettingError("a gain must be from {:g} to {:+g} dB".format(*GAIN_LIMITS))
+            if not GAIN_LIMITS_DB[0] <= gain <= GAIN_LIMITS_DB[1]:
+                raise SettingError("a gain must be from {:g} to {:+g} dB".format(*GAIN_LIMITS_DB))
             self._stems.set_strip(key, gain=gain)
         elif stem and column == Column.NAME:
             self._stems.rename(key, text)

@@ -33,7 +33,7 @@ from sepstudio.project.lessons.file import read_view
 from sepstudio.project.lessons.goal import Goal
 from sepstudio.project.lessons.lesson import MOST_STEPS, Lesson, Step
 from sepstudio.project.lessons.sound import LONGEST_SOUND_SECONDS
-from sepstudio.project.names import named
+from sepstudio.project.names import with_automatic_names
 from sepstudio.project.state import State
 from sepstudio.resources import RESOURCES
 
@@ -97,7 +97,7 @@ class Script:
             stems = _swap_pitch_tracks(stems, self.swap_at, rate)
         if self.marks:
             stems = tuple(with_marks(stem, self._marks_for(stem)) for stem in stems)
-        return named(found.with_split(MIXTURE, root.with_stems(stems)), recording)
+        return with_automatic_names(found.with_split(MIXTURE, root.with_stems(stems)), recording)
 
     def _placed_stems(self, first_number: int) -> tuple[Stem, ...]:
         return tuple(

@@ -57,12 +57,12 @@ def is_lesson(path: Path) -> bool:
     return path.suffix.lower() == SUFFIX or is_archive(path, "lesson")
 
 
-def line(text: str) -> str:
+def stored_line(text: str) -> str:
     """Return a title, a button's text or a name as it is stored: printable, and on one line."""
     return " ".join(_UNPRINTABLE.sub("", text).split())
 
 
-def prose(text: str) -> str:
+def stored_text(text: str) -> str:
     """Return a longer text as it is stored: printable, and with a plain newline between lines."""
     return "\n".join(each.rstrip() for each in _UNPRINTABLE.sub("", text).splitlines()).strip()
 
@@ -125,14 +125,14 @@ def load_lesson(path: Path, *, draft: bool = False) -> Lesson:
         fewest = 0 if draft else 1
         sounds = [_read_sound(each, archive) for each in data["sounds"].each(MOST_STEPS, fewest)]
         lesson = Lesson(
-            title=line(data["title"].text()),
+            title=stored_line(data["title"].text()),
             steps=tuple(
                 _read_step(each, sounds, reader) for each in data["steps"].each(MOST_STEPS, fewest)
             ),
-            suggestion=prose(data.get("try", "").text()),
-            paper=prose(data.get("paper", "").text()),
+            suggestion=stored_text(data.get("try", "").text()),
+            paper=stored_text(data.get("paper", "").text()),
             locked=data.get("locked", False).flag(),
-            student=line(data.get("student", "").text()),
+            student=stored_line(data.get("student", "").text()),
         )
     if not draft:
         _check_finished(lesson)
@@ -142,7 +142,7 @@ def load_lesson(path: Path, *, draft: bool = False) -> Lesson:
 def lesson_title(path: Path) -> str:
     """Read only a lesson's title, which is quick. A failure raises `SepStudioError`."""
     with open_archive(path, "lesson") as archive:
-        return line(archive.data()["title"].text())
+        return stored_line(archive.data()["title"].text())
 
 
 def _is_editable(path: Path) -> bool:
@@ -210,7 +210,9 @@ def _read_sound(data: Field, archive: ArchiveReader) -> Sound:
     truth = None
     if data.get("truth"):
         truth = _read_truth(data["truth"], archive, min(channels, 2), length)
-    return Sound(line(data["name"].text())[:LONGEST_LINE], samples, rate, truth, (left, right))
+    return Sound(
+        stored_line(data["name"].text())[:LONGEST_LINE], samples, rate, truth, (left, right)
+    )
 
 
 def _read_truth(data: Field, archive: ArchiveReader, channels: int, length: int) -> Truth:
@@ -249,8 +251,8 @@ def _read_step(data: Field, sounds: list[Sound], reader: StateReader) -> Step:
     sound = sounds[data["sound"].whole(0, len(sounds) - 1)]
     setup = _read_setup(data["state"], sound, reader)
     return Step(
-        prose(data["text"].text()),
-        line(data["button"].text()),
+        stored_text(data["text"].text()),
+        stored_line(data["button"].text()),
         sound,
         setup,
         _read_stored_view(data.get("view", {}), reader),

@@ -59,7 +59,7 @@ class Sound:
         return hasher.hexdigest()[:16]
 
 
-def carried(sound: Sound | Recipe, progress: Progress) -> Sound:
+def as_sound(sound: Sound | Recipe, progress: Progress) -> Sound:
     """Return a step's sound as samples, mixing it first if it is a recipe."""
     if isinstance(sound, Sound):
         return sound
@@ -96,7 +96,7 @@ def unpack(sound: Sound | Recipe, folder: Path, progress: Progress, *, hidden: b
     origin = origin_of(sound, folder, hidden=hidden)
     if origin.recipe is not None:
         return replace(load(origin, progress), of_lesson=True)
-    sound = carried(sound, progress.part(0, 0.5))
+    sound = as_sound(sound, progress.part(0, 0.5))
     truth = None if hidden else sound.truth
     signals = [sound.samples, *truth.images] if truth else [sound.samples]
     for path, samples in zip((*origin.paths, *origin.references), signals, strict=True):

@@ -81,7 +81,7 @@ class ModelFigures:
         """The chosen figure, unless that is `FIT` or `WINDOWS`."""
         graph.watch(lambda: (document.clip, results.fit), lambda: self._follow_run(None))
         self.changed = graph.changes(
-            lambda: (self.choice, self.progress, self.figure.value, self.advice)
+            lambda: (self.choice, self.progress, self.figure.value, self.advisory_cues)
         )
         runner.traced.connect(self._follow_run)
 
@@ -102,7 +102,7 @@ class ModelFigures:
         return whole.record.trace or fit.record.trace, fit.record.stop_after
 
     @property
-    def advice(self) -> str:
+    def advisory_cues(self) -> str:
         """The sentence to show while the chosen figure does not exist."""
         if self._drawing() is not None and not self.figure.is_current:
             return ""  # It is still being drawn.

@@ -43,7 +43,7 @@ class NextSteps(QWidget):
             if isinstance(task, RoleTask):
                 button = having(action_button(actions[name]), autoRaise=False)
                 tasks.addWidget(having(button, styleSheet=SWITCH_STYLE))
-                self._task_buttons[button] = METHODS[task.method].goes_by
+                self._task_buttons[button] = METHODS[task.method].cue_kind
         others = QHBoxLayout(self._others)
         self._lead = faint()
         others.addWidget(self._lead)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from sepstudio.editing.stems import Stems
 from sepstudio.gui.theme import colours, source_colour, translucent
-from sepstudio.project.state import GAIN_LIMITS
+from sepstudio.project.state import GAIN_LIMITS_DB
 
 _DB_PER_PIXEL = 0.25
 
@@ -27,7 +27,9 @@ class Fader:
 
     def move(self, x: float) -> None:
         gain = round(2 * (self._gain + (x - self.x) * _DB_PER_PIXEL)) / 2
-        self.stems.set_strip(self.key, self, gain=min(max(gain, GAIN_LIMITS[0]), GAIN_LIMITS[1]))
+        self.stems.set_strip(
+            self.key, self, gain=min(max(gain, GAIN_LIMITS_DB[0]), GAIN_LIMITS_DB[1])
+        )
 
 
 def paint_switch(painter: QPainter, area: QRectF, switch: str, on: bool) -> None:

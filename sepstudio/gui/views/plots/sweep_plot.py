@@ -20,7 +20,7 @@ from sepstudio.lab.sweep import Sweep
 from sepstudio.lab.variables import variables
 from sepstudio.options import Value
 from sepstudio.project.plot_data import PlotData
-from sepstudio.project.sweeping import MEASURES, Result, curves, described, values_of
+from sepstudio.project.sweeping import MEASURES, Result, curves, describe_result, values_of
 
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star")
 _REACH = 14
@@ -72,7 +72,11 @@ class SweepPlot(Plot):
     def describe(self, point: QPointF) -> str:
         result = self._nearest(point)
         self.setCursor(Qt.CursorShape.PointingHandCursor if result else Qt.CursorShape.ArrowCursor)
-        return described(self._shown[0], result, self._shown[2]) if result and self._shown else ""
+        return (
+            describe_result(self._shown[0], result, self._shown[2])
+            if result and self._shown
+            else ""
+        )
 
     def release(self, point: QPointF, dragged: bool) -> None:
         if not dragged and (result := self._nearest(point)):
