@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from functools import partial
 
+from sepstudio.core.registry import METHODS
+from sepstudio.core.settings import AUTO
 from sepstudio.editing.job_group import JobGroup
 from sepstudio.editing.notices import Notices
 from sepstudio.editing.scheduler import Priority, Scheduler
@@ -13,6 +15,8 @@ from sepstudio.lab.sweep import Sweep, ranges, variants
 from sepstudio.project.sweeping import Result, run_cases
 
 _MOST_REASONS_TOLD = 2
+# The first sweep compares these, as far as they are installed.
+_FIRST_METHODS = ("duet", "local-gaussian")
 
 
 class Sweeper:
@@ -24,7 +28,8 @@ class Sweeper:
         self.changed = Signal()
         """Emitted when a result has come, or another sweep has taken this one's place."""
         room = EXAMPLES["room"].recipe
-        self.sweep = Sweep(room, ranges(["t60=0,0.15,0.3"]), variants(["duet", "local-gaussian"]))
+        methods = [name for name in _FIRST_METHODS if name in METHODS] or [AUTO]
+        self.sweep = Sweep(room, ranges(["t60=0,0.15,0.3"]), variants(methods))
         self.results: list[Result] = []
         self._saved_count = 0
         self._queue = self.activity.queue(Priority.ERRAND)
