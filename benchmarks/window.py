@@ -61,7 +61,7 @@ def until(condition: Callable[[], object]) -> None:
 
 def settle(window: Window) -> None:
     wait(0.1)
-    until(lambda: window.studio.scheduler.is_idle)
+    until(lambda: window.workbench.scheduler.is_idle)
 
 
 class Watch(QObject):
@@ -131,13 +131,13 @@ def drag(data: Path) -> None:
         window = open_window(Path(folder))
         song = long_song(data, 3, Path(folder))
         watch = Watch(window)
-        window.studio.audition.player._connect = tap = Tap()
+        window.workbench.audition.player._connect = tap = Tap()
         window.open(song)
         settle(window)
-        window.studio.finder.change_settings("", Settings("shortest-path", count=3))
+        window.workbench.finder.change_settings("", Settings("shortest-path", count=3))
         settle(window)
         rows = [_drag_once(window, watch, tap)]
-        window.studio.runner.separate()
+        window.workbench.runner.separate()
         settle(window)
         window.shut_down()
     common.table(["Tinted frames a second", "Heard after (ms), median", "Worst", "Dropouts"], rows)
@@ -149,13 +149,13 @@ def drag(data: Path) -> None:
 def _drag_once(window: Window, watch: Watch, tap: Tap) -> list[object]:
     plot, source = (
         window.workspace.editors[PositionCue.key].scatter_map,
-        sources_of(window.studio.document.split.stems)[0],
+        sources_of(window.workbench.document.split.stems)[0],
     )
 
     def pixel(angle: float) -> QPoint:
         return plot.to_pixel(plot.place(source.position._replace(angle=angle))).toPoint()
 
-    window.studio.audition.set_playing(True)
+    window.workbench.audition.set_playing(True)
     wait(2.5)
     QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixel(source.angle))
     watch.frames, tap.underruns, began = 0, 0, time.perf_counter()
@@ -175,7 +175,7 @@ def _drag_once(window: Window, watch: Watch, tap: Tap) -> list[object]:
         wrong = [when for when, balance in tap.blocks if when > moved and balance * side < 0]
         delays.append(1000 * (max(wrong, default=moved) - moved))
     QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton)
-    window.studio.audition.set_playing(False)
+    window.workbench.audition.set_playing(False)
     return [round(rate), round(np.median(delays[1:])), round(max(delays[1:])), tap.underruns]
 
 
@@ -183,18 +183,18 @@ def brush(data: Path) -> None:
     """Brushing while a 3-minute 44.1 kHz song plays: from a move to the other view, in ms"""
     with tempfile.TemporaryDirectory() as folder:
         window, rows = open_window(Path(folder)), []
-        window.studio.audition.player._connect = tap = Tap()
+        window.workbench.audition.player._connect = tap = Tap()
         window.open(long_song(data, 3, Path(folder)))
         settle(window)
-        window.studio.finder.change_settings("", Settings("duet", count=3))
+        window.workbench.finder.change_settings("", Settings("duet", count=3))
         settle(window)
         duet, picture = window.workspace.editor.duet_map, window.workspace.time.spectrogram
-        window.studio.audition.set_playing(True)
+        window.workbench.audition.set_playing(True)
         wait(1)
         watch, tap.underruns = Watch(window), 0
         for title, plot, other, answered in (
             ("Round a part of a map", duet, picture, picture.tinted),
-            ("A box on the spectrogram", picture, duet, window.studio.brushing.changed),
+            ("A box on the spectrogram", picture, duet, window.workbench.brushing.changed),
         ):
             delays = _strokes(plot, other, answered)
             rows.append([title, round(np.median(delays)), round(max(delays))])
@@ -226,23 +226,23 @@ def marking(data: Path) -> None:
     """Marking while a 3-minute 44.1 kHz song plays: from the command to the sound, in ms"""
     with tempfile.TemporaryDirectory() as folder:
         window = open_window(Path(folder))
-        studio, delays = window.studio, []
-        studio.audition.player._connect = tap = Tap()
+        workbench, delays = window.workbench, []
+        workbench.audition.player._connect = tap = Tap()
         window.open(long_song(data, 3, Path(folder)))
         settle(window)
-        studio.runner.separate()
+        workbench.runner.separate()
         settle(window)
-        studio.stems.toggle(1, "solo")
-        studio.audition.set_playing(True)
+        workbench.stems.toggle(1, "solo")
+        workbench.audition.set_playing(True)
         wait(1)
         tap.underruns = 0
         for _ in range(20):  # The soloed stem falls silent, and so does its balance.
-            studio.marking.select(
-                Area.box(studio.audition.seconds - 0.5, studio.audition.seconds + 1)
+            workbench.marking.select(
+                Area.box(workbench.audition.seconds - 0.5, workbench.audition.seconds + 1)
             )
             wait(0.05)
             asked = time.perf_counter()
-            studio.marking.say(1, negated=True)
+            workbench.marking.say(1, negated=True)
             wait(0.5)
             loud = (when for when, balance in tap.blocks if when > asked and abs(balance) > 1e-7)
             delays.append(1000 * (max(loud, default=asked) - asked))
@@ -256,13 +256,13 @@ def song(data: Path) -> None:
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as player:
         window, path = open_window(Path(folder)), Path(folder) / "medley.flac"
         soundfile.write(path, songs.medley(data, 240).T, songs.RATE)
-        studio, times = window.studio, [time.perf_counter()]
+        workbench, times = window.workbench, [time.perf_counter()]
         window.open(path)
-        for ready in (lambda: studio.document.recording, lambda: studio.results.leaves):
+        for ready in (lambda: workbench.document.recording, lambda: workbench.results.leaves):
             until(ready)
             times.append(time.perf_counter())
         for first in (0, 200 * songs.RATE):
-            until(player.submit(studio.results.leaves.heard.read, first, first + 4096).done)
+            until(player.submit(workbench.results.leaves.heard.read, first, first + 4096).done)
             times.append(time.perf_counter())
         window.shut_down()
     steps = ["Reading", "Auto and the melody", "The first stems", "After a jump"]
@@ -281,22 +281,22 @@ def reopen(data: Path) -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as player:
         window, path = open_window(Path(folder)), Path(folder) / "sound.wav"
-        studio = window.studio
+        workbench = window.workbench
         for title, (samples, rate) in sounds.items():
             soundfile.write(path, samples.T, rate, "FLOAT")
             window.open(path)
             settle(window)
             for number in (1, 2):
-                studio.marking.select(Area.box(5 * number, 5 * number + 1))
-                studio.marking.say(number)
-            studio.runner.separate()
+                workbench.marking.select(Area.box(5 * number, 5 * number + 1))
+                workbench.marking.say(number)
+            workbench.runner.separate()
             settle(window)
             project = path.with_name(f"{title}.sepstudio")
-            studio.projects.save(project)
-            before, began = studio.results.run, time.perf_counter()
+            workbench.projects.save(project)
+            before, began = workbench.results.run, time.perf_counter()
             window.open(project)
-            until(lambda before=before: studio.results.run not in (None, before))
-            until(player.submit(studio.results.leaves.heard.read, 0, 4096).done)
+            until(lambda before=before: workbench.results.run not in (None, before))
+            until(player.submit(workbench.results.leaves.heard.read, 0, 4096).done)
             rows.append([title, time.perf_counter() - began])
             settle(window)
         window.shut_down()

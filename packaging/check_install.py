@@ -68,23 +68,28 @@ def wait_for(window: Window, condition: Callable[[], object]) -> None:
     deadline, loop = time.monotonic() + 120, QEventLoop()
     while not condition():
         if time.monotonic() > deadline:
-            sys.exit(f"The window did not get there: {window.studio.notices.current}")
+            sys.exit(f"The window did not get there: {window.workbench.notices.current}")
         QTimer.singleShot(50, loop.quit)
         loop.exec()
 
 
 def from_the_window(window: Window, path: Path) -> list[float]:
-    studio = window.studio
+    workbench = window.workbench
     window.open(path)
-    wait_for(window, lambda: studio.document.recording and studio.document.recording.path == path)
-    wait_for(window, lambda: studio.document.split.stems and window.toolbar.separate.isEnabled())
+    wait_for(
+        window, lambda: workbench.document.recording and workbench.document.recording.path == path
+    )
+    wait_for(window, lambda: workbench.document.split.stems and window.toolbar.separate.isEnabled())
     window.toolbar.separate.click()
     wait_for(
         window,
-        lambda: window.studio.results.run and studio.results.run.is_current(studio.document.tree),
+        lambda: (
+            window.workbench.results.run
+            and workbench.results.run.is_current(workbench.document.tree)
+        ),
     )
-    assert studio.results.leaves.tracks.whole()[0].any(), "a stem is silent"
-    return [source.angle for source in sources_of(studio.document.split.stems)]
+    assert workbench.results.leaves.tracks.whole()[0].any(), "a stem is silent"
+    return [source.angle for source in sources_of(workbench.document.split.stems)]
 
 
 def main() -> None:
@@ -97,7 +102,7 @@ def main() -> None:
             window = start(application, home)
         try:
             window.start_lessons()
-            wait_for(window, lambda: window.studio.results.run)
+            wait_for(window, lambda: window.workbench.results.run)
             for path in given or recordings(home):
                 angles = from_the_command_line(path, home)
                 np.testing.assert_allclose(angles, angles if given else ANGLES, atol=2)

@@ -27,7 +27,7 @@ def settle(window: Window) -> None:
     while quiet < 4:
         QTimer.singleShot(80, (loop := QEventLoop()).quit)
         loop.exec()
-        quiet = quiet + 1 if window.studio.scheduler.is_idle else 0
+        quiet = quiet + 1 if window.workbench.scheduler.is_idle else 0
 
 
 def shoot(window: Window, name: str, widget: QWidget | None = None) -> None:
@@ -49,7 +49,7 @@ def show(window: Window, example: str, theme: str) -> None:
     window.use_theme(theme)
     window.opener.example(example)
     settle(window)
-    window.studio.runner.separate()
+    window.workbench.runner.separate()
     settle(window)
 
 
@@ -87,7 +87,7 @@ def experiments(window: Window) -> None:
     dialog.start.click()
     shoot_dialog(window, "sweep")
     show(window, "voices", "light")
-    window.studio.stem_requests.show_errors.emit(2)
+    window.workspace.stem_requests.show_errors.emit(2)
     shoot_dialog(window, "errors")
 
 
@@ -107,14 +107,14 @@ def main() -> None:
         show(window, "room", "light")
         space.tabs.setCurrentWidget(space.editors[PositionCue.key].model)
         space.editors[PositionCue.key].model.choice.setCurrentText(PHASE)
-        window.studio.stems.select(1)
+        window.workbench.stems.select(1)
         shoot(window, "room")
         window.menus.actions["mix"].trigger()
         shoot_dialog(window, "mix-lab")
         space.tabs.setCurrentIndex(0)
         show(window, "voices", "light")
         window.document.edit("", window.document.state.with_tree(window.document.tree.merged(2, 1)))
-        window.studio.runner.split(1, "pitch")
+        window.workbench.runner.split(1, "pitch")
         shoot(window, "tree")
         while window.document.history.done:
             window.document.history.undo()
@@ -128,17 +128,17 @@ def main() -> None:
         show(window, "mono", "light")
         space.tabs.setCurrentWidget(space.editors[PitchTrack.key].inspector)
         space.time.viewpoint.look(time=(2.5, 7.5))
-        window.studio.audition.seek(3.3)
+        window.workbench.audition.seek(3.3)
         shoot(window, "pitch")
 
         space.tabs.setCurrentIndex(0)
         window.teacher.show(space.learn.lessons[7].steps[-1])
         for _ in range(3):
             settle(window)
-        window.studio.marking.select(Area.box(2.9, 3.9, 300, 1500))
-        window.studio.marking.say(2, negated=True)
+        window.workbench.marking.select(Area.box(2.9, 3.9, 300, 1500))
+        window.workbench.marking.say(2, negated=True)
         shoot(window, "marks")
-        window.studio.work.count_as_given()
+        window.workbench.work.count_as_given()
         experiments(window)
         linked_views(window, Path(home))
         window.shut_down()

@@ -12,11 +12,11 @@ from sepstudio.core.fit import Part
 from sepstudio.core.leaves import is_signal_known, part_of
 from sepstudio.core.registry import analyser_of, analysis_key, method_of
 from sepstudio.core.tree import Split
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.document import Document
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.runs import Runs
-from sepstudio.editing.scheduler import Priority
 from sepstudio.progress import Progress
 
 

@@ -13,13 +13,13 @@ from sepstudio.core.leaves import Leaves
 from sepstudio.core.marks.obeying import only_within
 from sepstudio.core.masking import CodeError
 from sepstudio.dsp.area import Area
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.document import Document
-from sepstudio.editing.graph import Computed
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.graph import Computed
+from sepstudio.editing.mechanism.scheduler import Priority
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notices
 from sepstudio.editing.results import Results
-from sepstudio.editing.scheduler import Priority
-from sepstudio.editing.signals import Signal
 from sepstudio.editing.stems import Stems
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head

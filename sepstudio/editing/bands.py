@@ -11,10 +11,10 @@ from sepstudio.core.analyser import Analysis
 from sepstudio.core.fitting import build_transform
 from sepstudio.core.settings import Settings
 from sepstudio.dsp.catalogue import REPRESENTATIONS
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 

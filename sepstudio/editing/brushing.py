@@ -9,12 +9,12 @@ from sepstudio.dsp.area import Area
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
 from sepstudio.dsp.stereo_bins import StereoBins
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.finder import Finder
-from sepstudio.editing.graph import Graph
 from sepstudio.editing.marking import Marking
-from sepstudio.editing.scheduler import Priority
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.graph import Graph
+from sepstudio.editing.mechanism.scheduler import Priority
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.progress import Progress
 
 # A map shows only so many of a selection's bins, the loudest ones.

@@ -7,9 +7,9 @@ from sepstudio.audio.clip import Clip
 from sepstudio.audio.envelope import Envelope
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.tree import MOST_STEMS, Split, Tree
-from sepstudio.editing.graph import Graph
 from sepstudio.editing.history import Change, History
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.graph import Graph
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.lab.recording import Recording
 from sepstudio.project.state import State

@@ -24,10 +24,10 @@ from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import Split
 from sepstudio.editing.analyses import Analysed, Analyses
 from sepstudio.editing.document import Document
-from sepstudio.editing.graph import Computed
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.graph import Computed
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.notices import Notice, Notices
-from sepstudio.editing.scheduler import Priority
 from sepstudio.progress import Progress
 from sepstudio.project.names import with_automatic_names, without_automatic_names
 from sepstudio.project.state import State

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.project.state import State
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from sepstudio.audio.envelope import Outline
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.tree import is_rest
-from sepstudio.editing.graph import Computed
+from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.outlines import Outlines
 from sepstudio.editing.results import Results
 from sepstudio.editing.stems import Stems

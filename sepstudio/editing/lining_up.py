@@ -9,11 +9,11 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.editing.document import Document, prepared
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.history import Change
+from sepstudio.editing.mechanism.scheduler import JobQueue
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.restorer import Restorer
 from sepstudio.editing.runs import Runs
-from sepstudio.editing.scheduler import JobQueue
-from sepstudio.editing.signals import Signal
 from sepstudio.lab.recording import Origin, Recording, load
 from sepstudio.project.file import SavedRun
 from sepstudio.project.names import with_automatic_names, without_automatic_names

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
-from sepstudio.editing.graph import Computed
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.graph import Computed
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.notices import Notices
-from sepstudio.editing.scheduler import Priority
 from sepstudio.features.hearing import Overview, overviews, pieces
 from sepstudio.features.listener import ListenerError
 from sepstudio.features.sections import Section, corrected, sections_in, sections_of

@@ -16,9 +16,9 @@ from sepstudio.core.settings import AUTO, Settings
 from sepstudio.core.tree import Split
 from sepstudio.dsp.picture import Picture
 from sepstudio.editing.document import Document, prepared
+from sepstudio.editing.mechanism.scheduler import JobQueue
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notices
-from sepstudio.editing.scheduler import JobQueue
-from sepstudio.editing.signals import Signal
 from sepstudio.editing.sketching import sketch_of
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Recording

@@ -13,7 +13,7 @@ from sepstudio.dsp.lasso import Lasso
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
 from sepstudio.editing.edits import marks as edits
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.errors import SepStudioError
 from sepstudio.features.f0.note import note_at
 from sepstudio.project.marking import marks_in

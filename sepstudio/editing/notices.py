@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.signals import Signal
 
 
 @dataclass(frozen=True)

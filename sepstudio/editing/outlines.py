@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from sepstudio.audio.envelope import Outline, outline_of
 from sepstudio.core.leaves import Fits, Leaves, store_all
-from sepstudio.editing.derived import Derived
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.results import Results
-from sepstudio.editing.scheduler import Priority
 from sepstudio.editing.stems import Stems
 from sepstudio.progress import Progress
 

@@ -11,10 +11,10 @@ from sepstudio.core.registry import METHODS, method_named
 from sepstudio.core.settings import AUTO
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.restorer import Restorer
 from sepstudio.editing.runs import Runs
-from sepstudio.editing.signals import Signal
 from sepstudio.errors import SepStudioError
 from sepstudio.text import listed
 

@@ -13,7 +13,7 @@ from sepstudio.core.registry import METHODS, method_of
 from sepstudio.core.tree import Split
 from sepstudio.editing.analyses import Analysed, Analyses
 from sepstudio.editing.document import Document
-from sepstudio.editing.graph import Computed
+from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.notices import Notices
 from sepstudio.errors import SepStudioError
 

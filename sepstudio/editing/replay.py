@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from sepstudio.core.fit import Fit
 from sepstudio.core.fitting import fit
-from sepstudio.editing.derived import Derived
-from sepstudio.editing.graph import Graph
-from sepstudio.editing.job_group import JobGroup
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.graph import Graph
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.progress import Progress
 
 _MOST_ITERATIONS_KEPT = 12

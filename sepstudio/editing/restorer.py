@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sepstudio.core.fit import Fit
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.document import Document
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.notices import Notices
 from sepstudio.editing.results import Results
 from sepstudio.editing.runs import Runs
-from sepstudio.editing.scheduler import Priority
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress

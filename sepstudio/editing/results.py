@@ -15,8 +15,8 @@ from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
-from sepstudio.editing.graph import Computed
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.graph import Computed
+from sepstudio.editing.mechanism.job_group import JobGroup
 from sepstudio.editing.notices import Notices
 from sepstudio.editing.previews import Previews
 from sepstudio.editing.replay import Replay

@@ -18,12 +18,12 @@ from sepstudio.core.settings import Settings
 from sepstudio.editing.analyses import Analysed, Analyses
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notices
 from sepstudio.editing.results import Results
 from sepstudio.editing.runs import Runs
-from sepstudio.editing.scheduler import Priority
-from sepstudio.editing.signals import Signal
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 from sepstudio.project.run import Run, bounds, make_runs, separate

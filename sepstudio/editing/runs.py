@@ -8,7 +8,7 @@ from sepstudio.core.fit import Fit
 from sepstudio.core.leaves import Fits, current_fits
 from sepstudio.core.tree import Tree
 from sepstudio.editing.document import Document
-from sepstudio.editing.graph import Computed
+from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.project.file import SavedRun
 from sepstudio.project.run import Run, release_oldest_stems
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.document import Document
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.runs import Runs
-from sepstudio.editing.scheduler import Priority
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.scoring import Scores
 from sepstudio.progress import Progress

@@ -10,7 +10,7 @@ from sepstudio.core.registry import METHODS, in_effect
 from sepstudio.core.settings import OPTIONS, Settings
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
-from sepstudio.editing.graph import Computed
+from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.results import Results
 from sepstudio.options import Value
 

@@ -11,10 +11,10 @@ from sepstudio.core.settings import Settings
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import LOGARITHMIC
 from sepstudio.editing.audition import Audition
-from sepstudio.editing.derived import Derived
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.results import Results
-from sepstudio.editing.scheduler import Priority
 from sepstudio.editing.stems import Stems
 from sepstudio.lab.decomposition import PARTS, Decomposed, decompose
 from sepstudio.lab.masks import Masks, masks_of

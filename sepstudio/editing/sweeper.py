@@ -6,10 +6,10 @@ from functools import partial
 
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import AUTO
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority, Scheduler
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notices
-from sepstudio.editing.scheduler import Priority, Scheduler
-from sepstudio.editing.signals import Signal
 from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.sweep import Sweep, ranges, variants
 from sepstudio.project.sweeping import Result, run_cases

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from sepstudio.audio.playback import Player
 from sepstudio.editing.analyses import Analyses
-from sepstudio.editing.attachments import Attachments
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.brushing import Brushing
 from sepstudio.editing.document import Document
+from sepstudio.editing.files.attachments import Attachments
+from sepstudio.editing.files.known_filters import KnownFilters
+from sepstudio.editing.files.projects import Projects
+from sepstudio.editing.files.recordings import Recordings
+from sepstudio.editing.files.unsaved_work import UnsavedWork
 from sepstudio.editing.finder import Finder
-from sepstudio.editing.graph import Graph
-from sepstudio.editing.job_group import JobGroup
-from sepstudio.editing.known_filters import KnownFilters
 from sepstudio.editing.lanes import StemLanes
 from sepstudio.editing.lining_up import LiningUp
 from sepstudio.editing.listening import Listening
 from sepstudio.editing.loader import Loader
 from sepstudio.editing.marking import Marking
+from sepstudio.editing.mechanism.graph import Graph
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority, Scheduler, Threads
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.outlines import Outlines
 from sepstudio.editing.own_methods import OwnMethods
@@ -24,19 +28,15 @@ from sepstudio.editing.pictures.appearance import Appearance
 from sepstudio.editing.pictures.colouring import Colouring
 from sepstudio.editing.pictures.spectrograms import Spectrograms
 from sepstudio.editing.previews import Previews
-from sepstudio.editing.projects import Projects
-from sepstudio.editing.recordings import Recordings
 from sepstudio.editing.restorer import Restorer
 from sepstudio.editing.results import Results
 from sepstudio.editing.run_pair import RunPair
 from sepstudio.editing.runner import Runner
 from sepstudio.editing.runs import Runs
-from sepstudio.editing.scheduler import Priority, Scheduler, Threads
 from sepstudio.editing.scorer import Scorer
 from sepstudio.editing.split_settings import SplitSettings
 from sepstudio.editing.stem_errors import StemErrors
 from sepstudio.editing.stems import Stems
-from sepstudio.editing.unsaved_work import UnsavedWork
 from sepstudio.editing.viewpoint import Viewpoint
 
 

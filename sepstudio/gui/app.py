@@ -15,8 +15,8 @@ from PySide6.QtWidgets import QApplication
 from sepstudio.audio.device import start_early
 from sepstudio.audio.playback import Player
 from sepstudio.core.warm_up import warm_up
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.own_methods import run_files
-from sepstudio.editing.scheduler import Priority
 from sepstudio.gui.faults import Faults
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.window import Window
@@ -30,11 +30,13 @@ def run(file: Path | None, *plugins: Path) -> int:
     # The window makes editors and commands for the families that are registered by then.
     loaded = run_files(plugins)
     window = start(application)
-    sys.excepthook = faults = Faults(window, window.studio.notices, window.preferences.home).catch
+    sys.excepthook = faults = Faults(
+        window, window.workbench.notices, window.preferences.home
+    ).catch
     threading.excepthook = lambda given: faults(given[0], given[1] or Exception(), given[2])
     signal.signal(signal.SIGINT, lambda *_: window.close())
     if plugins:
-        window.studio.own_methods.take_outcome(loaded)
+        window.workbench.own_methods.take_outcome(loaded)
     if file is not None:
         window.open(file)
     return application.exec()
@@ -59,7 +61,7 @@ def start(application: QApplication, home: Path | None = None) -> Window:
     space = window.workspace
     for step, part in enumerate((space.time, space.editing, space.stems, space), 2):
         QTimer.singleShot(100 * step, part, part.grab)
-    window.studio.scheduler.queue(Priority.ERRAND).submit("Warming up", warm_up, _when_warm)
+    window.workbench.scheduler.queue(Priority.ERRAND).submit("Warming up", warm_up, _when_warm)
     return window
 
 

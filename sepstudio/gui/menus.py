@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QMainWindow, QMenu
 
-from sepstudio.editing.graph import Graph
+from sepstudio.editing.mechanism.graph import Graph
 from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.labels import literal
 

@@ -9,7 +9,7 @@ from queue import SimpleQueue
 
 from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal, Slot
 
-from sepstudio.editing.scheduler import Job, Priority
+from sepstudio.editing.mechanism.scheduler import Job, Priority
 
 # macOS gives a QThread 512 KB, which Numba's compiler and the linear algebra overflow.
 _STACK_BYTES = 16 * 2**20

@@ -15,7 +15,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.editing.autosave import AUTOSAVE_SECONDS, RecoveryFolder, describe_autosave
+from sepstudio.editing.files.autosave import AUTOSAVE_SECONDS, RecoveryFolder, describe_autosave
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.gui.asking import choose
 

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.editing.derived import Derived
+from sepstudio.editing.mechanism.derived import Derived
 
 
 def want_while_visible(widget: QWidget, *values: Derived[Any]) -> None:

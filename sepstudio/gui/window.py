@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QVBoxLayout, Q
 
 from sepstudio.audio.playback import Player
 from sepstudio.core.registry import METHODS, every_task
-from sepstudio.editing.lesson_reader import LessonReader
-from sepstudio.editing.scheduler import Priority
-from sepstudio.editing.tutor import Tutor
+from sepstudio.editing.lessons.reader import LessonReader
+from sepstudio.editing.lessons.tutor import Tutor
+from sepstudio.editing.mechanism.scheduler import Priority
+from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.commands.lesson_files import LessonFiles
 from sepstudio.gui.commands.menu_bar import TITLES, commands
 from sepstudio.gui.commands.menu_bar.help import help_menu
@@ -23,11 +24,12 @@ from sepstudio.gui.commands.quitting import Quitting
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.help import open_manual
 from sepstudio.gui.menus import Menus, Submenu, list_choices
+from sepstudio.gui.models.requests import StemRequests
 from sepstudio.gui.painting import PaintLater
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.theme import THEMES, apply_theme
+from sepstudio.gui.threads import QtThreads
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.opening import Opening
@@ -52,29 +54,33 @@ class Window(QMainWindow):
         having(self, windowTitle="SepStudio[*]", acceptDrops=True)
         self.preferences = preferences
         self._follow_theme()
-        self.studio = studio = Studio(self, player)
-        self.document = studio.document
-        self.tools = tools = Tools(self, studio, studio.stem_requests, preferences)
+        self._threads = QtThreads(self)
+        self.workbench = workbench = Workbench(self._threads, player)
+        self.document = workbench.document
+        stem_requests = StemRequests(self)
+        self.tools = tools = Tools(self, workbench, stem_requests, preferences)
         self.opener = tools.opener
         self.project_files = tools.project_files
-        self._quitting = Quitting(self, tools.exporting, studio.notices)
+        self._quitting = Quitting(self, tools.exporting, workbench.notices)
 
         # The views show some of the menus' actions, and in turn add commands of their own.
-        self.menus = menus = Menus(self, TITLES, lambda: studio.document.recording is not None)
+        self.menus = menus = Menus(self, TITLES, lambda: workbench.document.recording is not None)
         for title, entries in commands(tools).items():
             menus.add(title, entries)
-        activity = Activity(studio.activity, studio.graph)
-        self.toolbar = Toolbar(studio.settings, activity, menus.actions, menus.submenus["examples"])
+        activity = Activity(workbench.activity, workbench.graph)
+        self.toolbar = Toolbar(
+            workbench.settings, activity, menus.actions, menus.submenus["examples"]
+        )
         self.welcome = self._make_welcome()
-        self.workspace = Workspace(studio, menus, tools.compare_two)
+        self.workspace = Workspace(workbench, stem_requests, menus, tools.compare_two)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
-        self.opening = Opening(studio.document, studio.loader, self._pages)
+        self.opening = Opening(workbench.document, workbench.loader, self._pages)
         self._painting = PaintLater(self._lay_out())
-        tutor = Tutor(studio, preferences.home / "lessons")
+        tutor = Tutor(workbench, preferences.home / "lessons")
         self.teacher = Teacher(
-            tutor, studio.document, self.workspace, self.project_files.ask_to_replace
+            tutor, workbench.document, self.workspace, self.project_files.ask_to_replace
         )
         self.lesson_files = self._make_lesson_files()
         self._add_commands_of_views()
@@ -82,7 +88,7 @@ class Window(QMainWindow):
 
         self.project_files.recovery.offer()
         self.lesson_files.recovery.offer()
-        studio.graph.refresh()
+        workbench.graph.refresh()
         player.prefer_device(preferences.text("output") or None)
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(_USUAL_SIZE))
         preferences.restore_layout(self)
@@ -102,8 +108,8 @@ class Window(QMainWindow):
     def shut_down(self) -> None:
         """Stop every thread."""
         self.project_files.timer.stop()
-        self.studio.close()
-        self.studio.threads.close()
+        self.workbench.close()
+        self._threads.close()
 
     def customEvent(self, event: QEvent) -> None:
         """Any plot in the window, or in one of its dialogs, can be saved."""
@@ -156,16 +162,18 @@ class Window(QMainWindow):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
         column.addWidget(self.toolbar)
-        column.addWidget(Banner(self.studio.notices, instead_of=self.workspace.banner))
+        column.addWidget(Banner(self.workbench.notices, instead_of=self.workspace.banner))
         column.addWidget(self._pages, 1)
         self.setCentralWidget(centre)
         return centre
 
     def _make_lesson_files(self) -> LessonFiles:
-        studio = self.studio
-        reader = LessonReader(studio.notices, studio.own_methods, studio.loader.queue)
-        new_queue = partial(studio.scheduler.queue, Priority.ERRAND)
-        files = LessonFiles(self, self.teacher, reader, studio.notices, new_queue, self.preferences)
+        workbench = self.workbench
+        reader = LessonReader(workbench.notices, workbench.own_methods, workbench.loader.queue)
+        new_queue = partial(workbench.scheduler.queue, Priority.ERRAND)
+        files = LessonFiles(
+            self, self.teacher, reader, workbench.notices, new_queue, self.preferences
+        )
         self.opener.lessons_chosen.connect(files.open)
         self.workspace.learn.comparison_wanted.connect(self._compare_steps)
         return files
@@ -181,15 +189,17 @@ class Window(QMainWindow):
         menus.add("&Help", help_menu(self, menus, self._show_manual, self.start_lessons))
 
     def _follow_models(self) -> None:
-        studio = self.studio
-        self.menus.follow(studio.graph, is_paused=lambda: studio.stems.held is not None)
+        workbench = self.workbench
+        self.menus.follow(workbench.graph, is_paused=lambda: workbench.stems.held is not None)
         # Jobs begin and end without a change in the graph, and Cancel has to follow them.
-        studio.activity.changed.connect(self.menus.refresh_unless_paused)
-        studio.graph.watch(lambda: (studio.work.name, studio.work.modified), self._show_title)
-        studio.finder.changed.connect(self._painting.hold)
+        workbench.activity.changed.connect(self.menus.refresh_unless_paused)
+        workbench.graph.watch(
+            lambda: (workbench.work.name, workbench.work.modified), self._show_title
+        )
+        workbench.finder.changed.connect(self._painting.hold)
         self.workspace.time.lanes.listed.connect(self._painting.hold)
-        studio.document.opened.connect(
-            lambda: studio.scheduler.call_later(_WORKSPACE_DELAY_SECONDS, self._show_recording)
+        workbench.document.opened.connect(
+            lambda: workbench.scheduler.call_later(_WORKSPACE_DELAY_SECONDS, self._show_recording)
         )
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_theme)
 
@@ -199,10 +209,10 @@ class Window(QMainWindow):
         self.opener.browse_for(task.label, METHODS[task.method], run)
 
     def _compare_steps(self) -> None:
-        if len(self.studio.runs.runs) > 1:
+        if len(self.workbench.runs.runs) > 1:
             self.tools.compare_two()
         else:
-            self.studio.notices.warn("outcome", ["First press two steps that share a sound."])
+            self.workbench.notices.warn("outcome", ["First press two steps that share a sound."])
 
     def _show_manual(self) -> None:
         open_manual(self, self._pages.currentWidget(), self.workspace.editor)
@@ -214,7 +224,7 @@ class Window(QMainWindow):
         apply_theme(self.preferences.text("theme", "system"))
 
     def _show_title(self) -> None:
-        work = self.studio.work
+        work = self.workbench.work
         if work.name:
             # Qt puts the sign for unsaved work in the place of [*], unless that is doubled.
             self.setWindowTitle(f"{work.name.replace('[*]', '[*][*]')}[*] – SepStudio")
@@ -227,6 +237,6 @@ class Window(QMainWindow):
         self._pages.setCurrentWidget(self.workspace)
         editor = self.workspace.editor
         (editor.plot if editor else self.workspace.stems.table).setFocus()
-        is_opened_directly = self.studio.work.path is None and not recording.of_lesson
+        is_opened_directly = self.workbench.work.path is None and not recording.of_lesson
         if is_opened_directly and len(recording.origin.paths) == 1 and recording.path:
             self.preferences.add_recent(recording.path)

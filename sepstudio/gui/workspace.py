@@ -15,10 +15,11 @@ from PySide6.QtWidgets import (
 from sepstudio.editing.bands import derive_bands
 from sepstudio.editing.readings import Readings
 from sepstudio.editing.status import Status
+from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.editors.base import Editor, editors
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu
+from sepstudio.gui.models.requests import StemRequests
 from sepstudio.gui.properties import having
-from sepstudio.gui.studio import Studio
 from sepstudio.gui.views.controls.background import BackgroundAmount
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.labels import placeholder
@@ -53,28 +54,34 @@ _DOWN = Qt.Orientation.Vertical
 
 
 class Workspace(QWidget):
-    def __init__(self, studio: Studio, menus: Menus, compare_two: Callable[..., None]) -> None:
+    def __init__(
+        self,
+        workbench: Workbench,
+        stem_requests: StemRequests,
+        menus: Menus,
+        compare_two: Callable[..., None],
+    ) -> None:
         super().__init__()
         actions = menus.actions
-        document = studio.document
-        self._finder = studio.finder
-        self.stem_requests = studio.stem_requests
-        self.time = _time_panel(studio, [actions[tool] for tool in TOOLS])
+        document = workbench.document
+        self._finder = workbench.finder
+        self.stem_requests = stem_requests
+        self.time = _time_panel(workbench, stem_requests, [actions[tool] for tool in TOOLS])
         buttons = [actions[name] for name in ("add", "delete", "width", "find")]
-        readings = Readings(studio.finder, studio.stems, studio.audition)
-        background = BackgroundAmount(studio.stems, studio.audition)
+        readings = Readings(workbench.finder, workbench.stems, workbench.audition)
+        background = BackgroundAmount(workbench.stems, workbench.audition)
         self.next_steps = NextSteps(document, readings, background, actions)
-        status = Status(document, studio.runs, studio.results)
-        table = StemsTable(studio.stems, self.stem_requests)
+        status = Status(document, workbench.runs, workbench.results)
+        table = StemsTable(workbench.stems, self.stem_requests)
         self.stems = StemsPanel(status, table, buttons, menus.submenus["split"], self.next_steps)
-        bands = BandPlot(derive_bands(document, studio.finder))
-        self.settings = SettingsForm(studio.settings, bands)
-        self.runs = RunsPanel(studio.runs, studio.results, actions["methods"], compare_two)
+        bands = BandPlot(derive_bands(document, workbench.finder))
+        self.settings = SettingsForm(workbench.settings, bands)
+        self.runs = RunsPanel(workbench.runs, workbench.results, actions["methods"], compare_two)
         self.headphones = HeadphonesPanel(
-            document, HeadPlot(studio.stems, studio.audition), actions
+            document, HeadPlot(workbench.stems, workbench.audition), actions
         )
         self.learn = LearnPanel()
-        self.editors = editors(studio)
+        self.editors = editors(workbench)
         self.editor: Editor | None = None
         self.tabs = QTabWidget()
         self.tabs.setTabBar(Tabs())
@@ -92,15 +99,15 @@ class Workspace(QWidget):
                 self.tabs.addTab(inspector, inspector.accessibleName())
         self.tabs.addTab(self.headphones, "Headphones")
         self.tabs.addTab(self.learn, "Learn")
-        self.transport = Transport(studio.audition, actions)
-        self.split_bar = SplitBar(document, studio.settings)
+        self.transport = Transport(workbench.audition, actions)
+        self.split_bar = SplitBar(document, workbench.settings)
         self.editing = stack(QWidget(), self.split_bar, self._pages)
         plots = splitter("plots", _DOWN, {self.time: 59, self.editing: 41})
         self._runs_pane = QTabWidget()
         self._runs_pane.setTabBar(Tabs())
         having(self._runs_pane, documentMode=True, visible=False)
         self._runs_pane.setFixedHeight(210)
-        self.banner = Banner(studio.notices, narrow=True)  # Here it never moves a plot.
+        self.banner = Banner(workbench.notices, narrow=True)  # Here it never moves a plot.
         below = stack(QWidget(), self.tabs, self._runs_pane, self.banner, stretching=0)
         self.side = splitter("side", _DOWN, {self.stems: 1, below: 1})
         whole = splitter("whole", _ACROSS, {plots: 69, self.side: 31})
@@ -113,13 +120,13 @@ class Workspace(QWidget):
         self.tabs.currentChanged.connect(self._make_room_to_learn)
         self._laid_out = QTimer(self, singleShot=True, interval=0)
         self._laid_out.timeout.connect(self._make_room_to_learn)
-        studio.results.changed.connect(self._laid_out.start)
+        workbench.results.changed.connect(self._laid_out.start)
         self.stems.table.rows.rowsInserted.connect(self._make_room_for_stems)
         self._idle = False
         self.filling = Filling(whole)
-        self._studio = studio
-        studio.document.opened.connect(self.filling.come_back)
-        studio.graph.watch(lambda: (self._finder.kind, self._finder.blocked), self._show_editor)
+        self._workbench = workbench
+        workbench.document.opened.connect(self.filling.come_back)
+        workbench.graph.watch(lambda: (self._finder.kind, self._finder.blocked), self._show_editor)
         for editor in self.editors.values():
             editor.hovered.connect(self.transport.readout.setText)
         for plot in self.findChildren(Plot):
@@ -186,7 +193,7 @@ class Workspace(QWidget):
                 "Put a &bin under the glass",
                 self._inspect,
                 "G",
-                enabled=lambda: self._studio.brushing.has_maps,
+                enabled=lambda: self._workbench.brushing.has_maps,
             ),
             toggled("lanes", "&Lanes", "F7", self.time.lanes_area),
             toggled("editors", "&Maps, pitch tracks, melody or turns", "F8", self.editing),
@@ -216,8 +223,8 @@ class Workspace(QWidget):
         if isinstance(plot, MarkedSpectrogram):
             if plot.underMouse():
                 spot = plot.spot_at(plot.to_data(QPointF(plot.mapFromGlobal(QCursor.pos()))))
-            spot = spot or plot.loudest_at(self._studio.audition.seconds)
-        self._studio.brushing.inspect(spot)
+            spot = spot or plot.loudest_at(self._workbench.audition.seconds)
+        self._workbench.brushing.inspect(spot)
 
     def _show_tab(self, panel: QWidget) -> None:
         self.filling.come_back()
@@ -243,20 +250,22 @@ class Workspace(QWidget):
             self.tabs.setCurrentWidget(wanted[0] if wanted else self.settings)
 
 
-def _time_panel(studio: Studio, tools: list[QAction]) -> TimePanel:
-    viewpoint = studio.viewpoint
-    audition = studio.audition
-    marking = studio.marking
-    brushing = studio.brushing
+def _time_panel(
+    workbench: Workbench, stem_requests: StemRequests, tools: list[QAction]
+) -> TimePanel:
+    viewpoint = workbench.viewpoint
+    audition = workbench.audition
+    marking = workbench.marking
+    brushing = workbench.brushing
     panel = TimePanel(
-        studio.spectrograms,
+        workbench.spectrograms,
         audition,
         marking,
         brushing,
-        waveform=Waveform(studio.document, viewpoint, audition, studio.finder),
-        sections=SectionsStrip(studio.listening, viewpoint, audition, marking),
-        lanes=Lanes(studio.lanes, viewpoint, audition, marking, brushing, studio.stem_requests),
+        waveform=Waveform(workbench.document, viewpoint, audition, workbench.finder),
+        sections=SectionsStrip(workbench.listening, viewpoint, audition, marking),
+        lanes=Lanes(workbench.lanes, viewpoint, audition, marking, brushing, stem_requests),
         tools=tools,
     )
-    want_while_visible(panel, studio.listening.heard, studio.outlines.derived)
+    want_while_visible(panel, workbench.listening.heard, workbench.outlines.derived)
     return panel

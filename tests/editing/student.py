@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.stem import Stem
-from sepstudio.editing.tutor import Tutor
+from sepstudio.editing.lessons.tutor import Tutor
 from sepstudio.lab.scoring import Scores, matched_sdr
 
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from sepstudio.editing.autosave import Autosave, RecoveryFolder
-from sepstudio.editing.lesson_draft import LessonDraft
-from sepstudio.editing.presets import Presets
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.files.autosave import Autosave, RecoveryFolder
+from sepstudio.editing.files.presets import Presets
+from sepstudio.editing.lessons.draft import LessonDraft
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.project.file import SUFFIX, load_project
 from sepstudio.project.lessons.file import load_lesson
 from sepstudio.project.lessons.lesson import View

@@ -5,11 +5,11 @@ import weakref
 
 import pytest
 
-from sepstudio.editing.derived import Derived
-from sepstudio.editing.graph import Computed, Graph
-from sepstudio.editing.job_group import JobGroup
-from sepstudio.editing.scheduler import Priority, Scheduler
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.graph import Computed, Graph
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority, Scheduler
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.errors import SepStudioError
 from tests.editing.bench import ByHand
 

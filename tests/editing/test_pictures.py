@@ -7,12 +7,12 @@ from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.dsp import picture as picture_module
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.dsp.scales import LINEAR
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.pictures import drawing
 from sepstudio.editing.pictures import spectrogram as spectrogram_module
 from sepstudio.editing.pictures.appearance import LEFT
 from sepstudio.editing.pictures.colour_maps import GREY
 from sepstudio.editing.pictures.spectrograms import ALL
-from sepstudio.editing.scheduler import Priority
 from sepstudio.errors import SepStudioError
 from tests.scenes import DELAYED, RATE
 

@@ -1,7 +1,7 @@
 import sys
 from functools import partial
 
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.signals import Signal
 
 
 class Dialog:

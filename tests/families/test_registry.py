@@ -28,15 +28,15 @@ from sepstudio.kernels import without_the_compiler
 application = QApplication([])
 window = Window(Preferences(pathlib.Path("home")), Player())
 window.show()
-studio, faults = window.studio, []
+workbench, faults = window.workbench, []
 sys.excepthook = lambda *fault: faults.append(fault)
-studio.document.opened.connect(studio.runner.separate)
+workbench.document.opened.connect(workbench.runner.separate)
 with without_the_compiler():
     window.open(pathlib.Path("mix.wav"))
-    while studio.activity.first_busy:
+    while workbench.activity.first_busy:
         application.processEvents()
         time.sleep(0.01)
-print(*FAMILIES, bool(studio.results.run and studio.results.run.leaves.stems), faults)
+print(*FAMILIES, bool(workbench.results.run and workbench.results.run.leaves.stems), faults)
 window.shut_down()
 """
 

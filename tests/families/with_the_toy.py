@@ -41,11 +41,11 @@ def test_in_the_window_and_in_a_project(newcomer, tones):  # noqa: F811
     assert sdr(TONES, stems[:2]) > 30
     user.press_button("Only the low band")
     user.settle()
-    assert user.studio.audition.playing and user.window.menus.actions["only low"].isChecked()
-    state = user.studio.document.state
+    assert user.workbench.audition.playing and user.window.menus.actions["only low"].isChecked()
+    state = user.workbench.document.state
     assert list(state.gains().values()) == [1, 0, 0]
     user.will_choose(path := user.folder / "toy.sepstudio")
     user.command("save")
     user.open(path)
-    assert user.studio.document.state == state and user.studio.results.run
+    assert user.workbench.document.state == state and user.workbench.results.run
     assert_same_sound(user.stems.whole(), stems)

@@ -28,7 +28,7 @@ def test_a_drag_moves_the_source_and_is_one_undo_step(user):
     assert user.sources[0].position == pytest.approx((30, 2), abs=0.4)
     user.keys("Ctrl+Z")
     assert user.sources == before
-    assert not user.studio.document.history.done
+    assert not user.workbench.document.history.done
 
 
 def test_a_ray_is_dragged_and_selects_the_row(user):
@@ -69,17 +69,19 @@ def test_the_table_takes_typed_values_and_refuses_nonsense(user):
     user.type_in_cell(0, column("Delay"), "lots")
     assert (user.sources[0].name, user.sources[0].position) == ("Lead vocal", (12.5, 0))
     assert "'lots' is not a number" in user.told
-    assert not user.window.studio.audition.playing  # The space went to the editor.
+    assert not user.window.workbench.audition.playing  # The space went to the editor.
 
 
 def test_the_mixer_is_undoable(user):
     user.click_cell(1, Column.SOLO)
     start = user.cell(1, Column.GAIN)
     user.drag_pixels(user.space.stems.table.viewport(), start, start - QPoint(24, 0))
-    assert user.studio.document.state.gains() == pytest.approx({1: 0, 2: 0.5, 3: 0, 0: 0}, abs=0.01)
+    assert user.workbench.document.state.gains() == pytest.approx(
+        {1: 0, 2: 0.5, 3: 0, 0: 0}, abs=0.01
+    )
     user.keys("Ctrl+Z")
     user.keys("Ctrl+Z")
-    assert set(user.studio.document.state.gains().values()) == {1}
+    assert set(user.workbench.document.state.gains().values()) == {1}
 
 
 def test_the_tint_follows_a_drag_before_it_ends(user):
@@ -103,11 +105,11 @@ def test_a_new_count_and_its_sources_are_one_undo_step(user):
 
 def test_other_settings_keep_sources_placed_by_hand(user):
     user.drag(user.maps.scatter_map, Position(45), Position(55))
-    placed, maps = user.sources, user.studio.finder.analysis.maps
+    placed, maps = user.sources, user.workbench.finder.analysis.maps
     user.pick(user.space.settings.fields["histogram"].control, "Classic (papers)")
     user.settle()
     assert user.sources == placed
-    assert user.studio.finder.analysis.maps is not maps
+    assert user.workbench.finder.analysis.maps is not maps
 
 
 def test_a_source_comes_back_on_its_peak_by_the_button_and_by_a_near_double_click(user):
@@ -123,7 +125,7 @@ def test_a_source_comes_back_on_its_peak_by_the_button_and_by_a_near_double_clic
 def test_markers_in_one_direction_do_not_hide_one_another(user):
     plot = user.maps.scatter_map
     for position in (Position(45, 2), Position(45.2, -2)):
-        user.studio.stems.add(PositionCue(*position))
+        user.workbench.stems.add(PositionCue(*position))
     pixels = [user.pixel(plot, source.position) for source in user.sources]
     assert min((a - b).manhattanLength() for a, b in itertools.combinations(pixels, 2)) > 15
 
@@ -140,6 +142,6 @@ def test_a_lone_position_and_its_sides_are_named_and_are_no_unsaved_work(newcome
     newcomer.open(save(newcomer.folder / "song.wav", centre + 0.05 * noise(*centre.shape)))
     assert [source.name for source in newcomer.sources] == ["Left side", "Middle", "Right side"]
     assert newcomer.space.stems.explanation.text().startswith("One position and its sides")
-    assert not newcomer.studio.work.modified
+    assert not newcomer.workbench.work.modified
     newcomer.press_button("Isolate it instead")
     assert [(round(source.angle), source.width) for source in newcomer.sources] == [(45, 10)]

@@ -28,9 +28,11 @@ def test_a_point_of_a_sweep_opens_that_very_case_whose_errors_can_be_heard(newco
         point for point in dialog.plot.points if point[1] is dialog.sweeper.results[2]
     )
     user.click_at(dialog.plot, (at.x(), at.y()))
-    user.until(lambda: user.studio.results.run and user.studio.results.run.scores)
-    assert user.studio.results.run.scores.mean["sdr"] == pytest.approx(result.figures["sdr"], 1e-4)
-    assert not user.studio.work.modified
+    user.until(lambda: user.workbench.results.run and user.workbench.results.run.scores)
+    assert user.workbench.results.run.scores.mean["sdr"] == pytest.approx(
+        result.figures["sdr"], 1e-4
+    )
+    assert not user.workbench.work.modified
     user.will_choose(user.folder / "sweep.csv")
     user.press_button("Save CSV…", dialog)
     with (user.folder / "sweep.csv").open(encoding="utf-8") as file:
@@ -40,9 +42,9 @@ def test_a_point_of_a_sweep_opens_that_very_case_whose_errors_can_be_heard(newco
     dialog.close()
 
     user.stem_menu(2, "Hear and see its errors…")
-    errors, audition = user.dialog(), user.studio.audition
+    errors, audition = user.dialog(), user.workbench.audition
     user.until(lambda: errors.model.errors)
-    scores = user.studio.results.run.scores.of_estimate(1)
+    scores = user.workbench.results.run.scores.of_estimate(1)
     assert errors.scores[INTERFERENCE].text() == f"SIR {scores['sir']:.1f} dB"
     assert set(np.unique(errors.masks[0].values.round(3))) == {0, 1}
     user.click(errors.hear[INTERFERENCE])

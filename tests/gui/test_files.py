@@ -27,14 +27,14 @@ def test_the_banner_offers_the_other_track_and_a_project_keeps_the_choice(newcom
     user.command("save")
     user.open(save(user.folder / "other.wav", three))
     user.open(user.folder / "take 1.5.sepstudio")
-    np.testing.assert_allclose(user.studio.document.recording.clip.samples, two, atol=1e-4)
+    np.testing.assert_allclose(user.workbench.document.recording.clip.samples, two, atol=1e-4)
 
 
 def test_an_exported_region_keeps_its_place_on_the_recorders_clock(newcomer):
     user = newcomer
     user.open(broadcast_wave(user.folder / "take.wav", scene(PANNED)[0].samples, 57_600_000))
     user.separate()
-    user.window.studio.audition.set_region((1.0, 2.5))
+    user.window.workbench.audition.set_region((1.0, 2.5))
     user.press_button("Export")
     user.click(user.dialog().only_region)
     user.press_button("Export", user.dialog())
@@ -51,4 +51,4 @@ def test_a_file_from_the_finder_opens(newcomer):
     window.installEventFilter(FinderFiles(window))
     QApplication.sendEvent(window, QFileOpenEvent(str(path)))
     newcomer.until(lambda: newcomer.sources)
-    assert newcomer.studio.document.recording.path == path
+    assert newcomer.workbench.document.recording.path == path

@@ -17,7 +17,7 @@ from tests.scenes import RATE, assert_same_sound, band, lapels, save, talk
 
 
 def say(user, area, *entries):
-    user.studio.marking.select(area)
+    user.workbench.marking.select(area)
     plot = user.space.time.spectrogram
     user.right_click(plot.viewport(), plot.viewport().rect().center(), *entries)
     user.settle()
@@ -31,8 +31,8 @@ def exported(user, dialog):
 
 
 def played(user):
-    leaves = user.studio.results.leaves
-    return leaves.played.mixed(user.studio.document.state.gains()).whole()[0]
+    leaves = user.workbench.results.leaves
+    return leaves.played.mixed(user.workbench.document.state.gains()).whole()[0]
 
 
 def test_microphone_files_become_named_mono_tracks_and_the_remix_that_is_heard(newcomer):
@@ -92,8 +92,8 @@ def test_a_selection_goes_to_the_background_or_the_music_or_is_turned_down(newco
 def test_a_lasso_is_turned_down(user):
     before, left = played(user), user.stems.whole()[0]
     outline = ((-10, 0), (30, 0), (30, 9000), (-10, 9000))
-    user.studio.marking.select(Area.lassoed(Lasso("frequency", outline), 3))
-    user.studio.marking.turn_down(40)
+    user.workbench.marking.select(Area.lassoed(Lasso("frequency", outline), 3))
+    user.workbench.marking.turn_down(40)
     assert np.std(before - played(user) - left) < 0.4 * left.std()
     assert_same_sound(user.stems.whole().sum(axis=0), before)
 
@@ -101,7 +101,7 @@ def test_a_lasso_is_turned_down(user):
 def test_the_remix_of_a_video_is_a_video_unless_it_is_cut(newcomer):
     user = newcomer
     user.open(path := film(user.folder / "talk.mp4", talk()[0].samples[0]))
-    user.studio.audition.set_region((1, 2))
+    user.workbench.audition.set_region((1, 2))
     user.press_button("Export")
     dialog = user.dialog()
     assert dialog.format.currentData() == "wav"

@@ -18,7 +18,7 @@ def test_notices_take_turns_and_move_no_plot(user):
     plot = user.space.time.spectrogram
     before = (plot.mapTo(user.window, QPoint()), plot.size())
     for topic in "abc":
-        user.studio.notices.post(topic, Notice(f"About {topic}. " * 9))
+        user.workbench.notices.post(topic, Notice(f"About {topic}. " * 9))
     user.settle()
     user.press_button("1 of 3 ›")
     user.settle()
@@ -109,7 +109,7 @@ def test_a_tall_window_shows_the_runs_beside_the_settings(user):
     user.right_click(table.viewport(), QPoint(10, 10), "Delete")
     user.window.resize(1280, 720)
     user.settle()
-    assert not user.studio.runs.runs and user.space.tabs.indexOf(user.space.runs) == 1
+    assert not user.workbench.runs.runs and user.space.tabs.indexOf(user.space.runs) == 1
 
 
 def test_the_folders_alt_key_leads_to_it(user):

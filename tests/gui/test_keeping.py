@@ -7,9 +7,9 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from sepstudio.audio import recording
-from sepstudio.editing import sound_input
-from sepstudio.editing.derived import Derived
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.files import sound_input
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.features.position import Position
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.faults import Faults
@@ -32,10 +32,10 @@ def saved(user):
 
 
 def test_reopening_gives_the_same_state_runs_and_stems(user):
-    path, state, stems = saved(user), user.studio.document.state, user.stems.whole()
+    path, state, stems = saved(user), user.workbench.document.state, user.stems.whole()
     user.example("voices")
     user.open(path)
-    assert (user.studio.document.state, user.studio.results.run.number) == (state, 1)
+    assert (user.workbench.document.state, user.workbench.results.run.number) == (state, 1)
     assert_same_sound(user.stems.whole(), stems)
     assert not user.window.isWindowModified()
     assert user.window.preferences.recent()[0] == path
@@ -61,7 +61,7 @@ def test_a_damaged_project_is_refused_by_name(user):
 
 def test_closing_asks_about_unsaved_work_only(user):
     user.separate()
-    assert not user.studio.work.modified
+    assert not user.workbench.work.modified
     edit(user)
     user.will_answer("Cancel")
     assert not user.window.close()
@@ -73,8 +73,8 @@ def test_autosaved_work_is_recovered_once_its_process_is_gone(user):
     edit(user)
     sources, dying = user.sources, user.window.project_files
     dying.autosave()
-    studio = user.studio
-    models = studio.document, studio.work, studio.projects, studio.notices
+    workbench = user.workbench
+    models = workbench.document, workbench.work, workbench.projects, workbench.notices
     next_start = ProjectFiles(user.window, *models, user.window.preferences)
     next_start.recovery.offer()
     assert user.told == ""
@@ -87,11 +87,11 @@ def test_autosaved_work_is_recovered_once_its_process_is_gone(user):
     assert re.search(r"work on mix.wav, from \d+ \w+ at \d\d:\d\d", user.told)
     user.press_button("Recover…")
     user.settle()
-    assert user.sources == sources and studio.work.modified and not user.told
+    assert user.sources == sources and workbench.work.modified and not user.told
 
 
 def test_an_unexpected_exception_is_logged_and_can_be_copied(user):
-    faults = Faults(user.window, user.studio.notices, user.folder)
+    faults = Faults(user.window, user.workbench.notices, user.folder)
     faults.catch(KeyError, KeyError("oops"), None)
     user.settle()
     user.press_button("Copy the report")
@@ -103,7 +103,7 @@ def test_an_unplugged_device_is_told(user):
     user.speaker.hook = lambda frames: 1 / (frames < 1000)
     user.keys("Space")
     user.until(lambda: "Playback stopped" in user.told)
-    assert not user.window.studio.audition.playing
+    assert not user.window.workbench.audition.playing
 
 
 def test_names_stay_text(user):
@@ -121,7 +121,7 @@ def test_two_mono_files_and_a_chosen_pair_open(newcomer):
     assert [round(source.angle) for source in newcomer.sources] == [20, 45, 72]
     newcomer.open(save(newcomer.folder / "many.wav", [left, right, left]))
     assert "3 channels" in newcomer.told
-    assert newcomer.studio.notices.current["file"].action[0] == "Choose…"
+    assert newcomer.workbench.notices.current["file"].action[0] == "Choose…"
 
 
 def test_fitting_on_a_region_applies_to_the_whole(newcomer):
@@ -132,9 +132,9 @@ def test_fitting_on_a_region_applies_to_the_whole(newcomer):
     newcomer.command("fit")
     newcomer.separate()
     assert (len(newcomer.sources), newcomer.stems.length) == (2, 6 * RATE)
-    waveform, document = newcomer.space.time.waveform, newcomer.studio.document
+    waveform, document = newcomer.space.time.waveform, newcomer.workbench.document
     newcomer.drag(waveform, (3.5, 0), (5.5, 0))
-    assert document.split.region == newcomer.studio.audition.span
+    assert document.split.region == newcomer.workbench.audition.span
     newcomer.command("region")
     assert np.allclose(waveform.fitted.getData()[0], (3.5, 5.5), atol=0.02)
     newcomer.command("undo")
@@ -196,18 +196,18 @@ def test_a_recording_goes_straight_into_the_studio(newcomer, monkeypatch):
     newcomer.until(lambda: dialog.input.recorder.frames > RATE)
     newcomer.click(dialog.button)
     newcomer.settle()
-    assert newcomer.studio.document.recording.clip.duration > 1
+    assert newcomer.workbench.document.recording.clip.duration > 1
 
 
 def test_the_menus_follow_cancelling_and_resuming(user):
     actions, go_on = user.window.menus.actions, threading.Event()
     slow = Derived(
-        user.studio.graph,
+        user.workbench.graph,
         "Waiting",
         lambda: (),
         lambda progress: go_on.wait(60),
         Priority.SOUND,
-        group=user.studio.activity,
+        group=user.workbench.activity,
     )
     slow.want(user)
     assert actions["cancel"].isEnabled() and not actions["resume"].isEnabled()

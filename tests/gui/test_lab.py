@@ -50,7 +50,7 @@ def test_scores_appear_in_the_table(student):
     student.separate()
     model = student.space.stems.table.rows
     assert all(float(model.index(row, Column.SDR).data()) > 8 for row in range(3))
-    assert student.studio.results.run.scores.matches == (2, 0, 1)
+    assert student.workbench.results.run.scores.matches == (2, 0, 1)
 
 
 def test_comparing_puts_the_methods_between_floor_and_bounds(student):
@@ -78,10 +78,10 @@ def test_runs_are_switched_while_playing_restored_and_deleted(user):
     user.separate()
     user.show_tab(user.space.runs)
     user.keys("Space")
-    user.until(lambda: user.window.studio.audition.seconds > 0.3)
+    user.until(lambda: user.window.workbench.audition.seconds > 0.3)
     user.click_row(user.space.runs.table, 1)
-    assert user.window.studio.audition.playing and user.window.studio.audition.seconds > 0.3
-    assert (user.studio.results.run.number, user.stems.keys, len(user.sources)) == (
+    assert user.window.workbench.audition.playing and user.window.workbench.audition.seconds > 0.3
+    assert (user.workbench.results.run.number, user.stems.keys, len(user.sources)) == (
         1,
         (1, 2, 3, 0),
         2,
@@ -89,15 +89,15 @@ def test_runs_are_switched_while_playing_restored_and_deleted(user):
     user.press_button("Restore")
     assert len(user.sources) == 3
     user.press_button("Delete")
-    assert [run.number for run in user.studio.runs.runs] == [2]
+    assert [run.number for run in user.workbench.runs.runs] == [2]
 
 
 def test_a_stem_dragged_left_is_exported_left(user):
     user.show_tab(user.space.headphones)
     user.settle()
-    start = np.radians(user.studio.document.state.placements()[3])
+    start = np.radians(user.workbench.document.state.placements()[3])
     user.drag(user.space.headphones.plot, (np.sin(start), np.cos(start)), (-1, 0))
-    assert user.window.studio.audition.hearing == "headphones"
+    assert user.window.workbench.audition.hearing == "headphones"
     user.click_cell(2, Column.SOLO)
     user.press_button("Export…")
     user.press_button("Export", user.dialog())
@@ -111,7 +111,7 @@ def test_a_stem_dragged_left_is_exported_left(user):
 def test_a_bad_head_file_is_refused(user):
     user.will_choose(user.folder / "mix.wav")
     user.command("head")
-    assert "not a SOFA" in user.told and user.studio.document.state.head is None
+    assert "not a SOFA" in user.told and user.workbench.document.state.head is None
 
 
 def test_the_peaks_are_exported(user):

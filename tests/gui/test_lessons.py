@@ -23,15 +23,17 @@ def test_steps_show_their_scores_and_leave_nothing_behind(newcomer):
     newcomer.settle()
     learn.buttons[1].click()
     newcomer.settle()
-    assert f"SDR {newcomer.studio.results.run.scores.mean['sdr']:.1f} dB" in learn.buttons[1].text()
+    assert (
+        f"SDR {newcomer.workbench.results.run.scores.mean['sdr']:.1f} dB" in learn.buttons[1].text()
+    )
     assert newcomer.space.stems.table.verticalScrollBar().maximum() == 0
     learn.comparison_wanted.emit()
     assert isinstance(newcomer.dialog(), TwoRuns)
     newcomer.dialog().close()
-    newcomer.studio.stems.set_strip(1, solo=True)
-    assert not newcomer.studio.work.modified
+    newcomer.workbench.stems.set_strip(1, solo=True)
+    assert not newcomer.workbench.work.modified
     newcomer.open(save(newcomer.folder / "mine.wav", scene(PANNED)[0].samples))
-    assert newcomer.studio.document.split.settings == Settings()
+    assert newcomer.workbench.document.split.settings == Settings()
     newcomer.press_button("Next lesson")
     newcomer.settle()
     assert learn.choice.currentIndex() == 1 and "SDR" in learn.buttons[0].text()
@@ -63,7 +65,7 @@ def test_an_exercise_goes_from_the_teacher_to_a_student_and_back(newcomer):
     shown = {label.text(): label for label in learn.findChildren(QLabel) if label.isVisible()}
     assert shown[markup].textFormat() == Qt.TextFormat.PlainText
     assert "Reach a mean SDR of 8.5 dB with 3 stems." in shown
-    assert not (user.maps.duet_map.markers.true_positions or user.studio.results.run.scores)
+    assert not (user.maps.duet_map.markers.true_positions or user.workbench.results.run.scores)
     user.window.menus.refresh()
     assert not any(user.window.menus.actions[n].isEnabled() for n in ("edit lesson", "mixture"))
     assert user.window.preferences.recent() == [given]
@@ -71,7 +73,7 @@ def test_an_exercise_goes_from_the_teacher_to_a_student_and_back(newcomer):
     user.press_button("Check")
     user.settle()
     assert outcome.text() == "Not yet: it has 2 stems, not 3."
-    place(user.studio.document, (18, 0), (45, 0), (70, 0))
+    place(user.workbench.document, (18, 0), (45, 0), (70, 0))
     user.press_button("Check")
     user.settle()
     assert (reached := outcome.text()).startswith("Goal reached, with")
@@ -83,7 +85,7 @@ def test_an_exercise_goes_from_the_teacher_to_a_student_and_back(newcomer):
 
     QTimer.singleShot(0, give_the_name)
     user.press_button("Save my result…")
-    user.studio.document.history.undo()
+    user.workbench.document.history.undo()
     user.window.open(user.folder / "mine.seplesson")
     user.settle()
     assert learn.choice.currentText() == "A student: My lesson"

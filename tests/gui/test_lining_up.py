@@ -29,28 +29,28 @@ def test_offsets_are_shown_changed_and_measured_again(newcomer):
     newcomer.dialog().offsets[1].setValue(-0.25)
     newcomer.click(newcomer.dialog().confirm)
     newcomer.settle()
-    samples = newcomer.studio.document.recording.clip.samples
+    samples = newcomer.workbench.document.recording.clip.samples
     np.testing.assert_array_equal(samples[0], np.pad(one, (4000, 0)))
-    document = newcomer.studio.document
+    document = newcomer.workbench.document
     assert document.split.stems and [each.text for each in document.history.done] == [LINE_UP]
     newcomer.command("line up")
     newcomer.click(newcomer.dialog().measure)
     newcomer.settle()
-    assert [t.offset for t in newcomer.studio.document.recording.origin.timings] == [0, 0.5]
+    assert [t.offset for t in newcomer.workbench.document.recording.origin.timings] == [0, 0.5]
 
 
 def test_a_line_up_keeps_the_work_and_is_one_step_to_undo(newcomer):
-    user, studio, document = newcomer, newcomer.studio, newcomer.studio.document
+    user, workbench, document = newcomer, newcomer.workbench, newcomer.workbench.document
     left, right = scene(PANNED, 1)[0].samples
     paths = tuple(save(user.folder / f"{n}.wav", x[None]) for n, x in enumerate((left, right)))
     stems = (Stem(1, "Ann", (PositionCue(20),)), Stem(2, cues=(PositionCue(70),)))
     state = State().with_split(MIXTURE, Split(Settings("duet"), stems))
     user.window.opener.open_origin(Origin(paths, timings=(Timing(), Timing())), state)
     user.settle()
-    studio.marking.select(Area.box(0.25, 0.75))
-    studio.marking.say(1)
+    workbench.marking.select(Area.box(0.25, 0.75))
+    workbench.marking.say(1)
     user.separate()
-    studio.runs.rename(studio.results.run, "First")
+    workbench.runs.rename(workbench.results.run, "First")
     user.will_choose(project := user.folder / "work.sepstudio")
     user.command("save")
     before, steps = document.state, len(document.history.done)
@@ -60,8 +60,8 @@ def test_a_line_up_keeps_the_work_and_is_one_step_to_undo(newcomer):
         assert (key, *mark.area.bounds[:2]) == (1, 0.25 + offset, 0.75 + offset)
         samples = document.recording.clip.samples
         np.testing.assert_array_equal(samples[0], np.pad(left, (round(offset * RATE), 0)))
-        assert document.tree.stem(1).name == "Ann" and user.studio.work.path == project
-        assert studio.results.run.name == "First" and user.stems.length == samples.shape[1]
+        assert document.tree.stem(1).name == "Ann" and user.workbench.work.path == project
+        assert workbench.results.run.name == "First" and user.stems.length == samples.shape[1]
         assert user.window.isWindowModified() == bool(offset)
 
     user.command("line up")

@@ -42,7 +42,7 @@ def test_a_lasso_lights_its_bins_on_every_representation_and_on_the_other_map(us
         *(on_disc(*at) for at in ((60, 1.1), (84, 1.1), (84, 0.3), (60, 0.3))),
     )
     assert user.maps.duet_map.lit.isVisible() and not user.maps.scatter_map.lit.isVisible()
-    assert np.median(user.studio.brushing.bins.pan) == pytest.approx(72, abs=2)
+    assert np.median(user.workbench.brushing.bins.pan) == pytest.approx(72, abs=2)
     user.space.time.compare_with("all")
     user.settle()
     for pane in user.space.time.panes.panes:
@@ -57,11 +57,11 @@ def test_a_lasso_is_heard_and_becomes_a_source(newcomer):
     user.remove(user.sources[2])
     round_the_peak(user, *DELAYED[2], reach=3)
     user.keys("P")
-    assert sdr(images[2:], user.studio.audition.player._tracks.whole().sum(0)[None]) > 4
+    assert sdr(images[2:], user.workbench.audition.player._tracks.whole().sum(0)[None]) > 4
     user.keys("N")
     user.settle()
     assert user.sources[2].position == pytest.approx(DELAYED[2], abs=0.5)
-    assert user.studio.marking.selection is None
+    assert user.workbench.marking.selection is None
     round_the_peak(user, *DELAYED[2], reach=3)
     user.keys("N")
     user.settle()
@@ -75,22 +75,22 @@ def test_a_lasso_becomes_a_mark_that_is_obeyed_saved_and_deleted(user):
     before = energies()
     round_the_peak(user, 72)
     user.keys("1")
-    after, (mark,) = energies(), user.studio.marking.marks
+    after, (mark,) = energies(), user.workbench.marking.marks
     assert after[2] < before[2] / 3 and after[0] > before[0] + before[2] / 2
     user.will_choose(user.folder / "p.sepstudio")
     user.command("save")
     user.open(user.folder / "p.sepstudio")
-    assert user.studio.marking.marks == [mark] and energies() == pytest.approx(after, abs=1e-3)
+    assert user.workbench.marking.marks == [mark] and energies() == pytest.approx(after, abs=1e-3)
     user.click_at(user.maps.duet_map, (66, -1.5))
     user.keys("Delete")
-    assert not user.studio.marking.marks and len(user.sources) == 3
+    assert not user.workbench.marking.marks and len(user.sources) == 3
 
 
 def test_a_box_shows_where_its_bins_lie_and_gets_a_marker(newcomer):
     user, images = newcomer, scene(PANNED)[1].copy()
     images[:2, :, 20000:30000] = 0
     user.open(save(user.folder / "mix.wav", images.sum(axis=0)))
-    user.studio.finder.change_settings("", Settings("duet", count=3))
+    user.workbench.finder.change_settings("", Settings("duet", count=3))
     user.settle()
     user.remove(user.sources[2])
     user.drag(user.space.time.spectrogram, (1.4, units(150)), (1.75, units(4000)))
@@ -110,7 +110,7 @@ def test_a_box_shows_where_its_bins_lie_and_gets_a_marker(newcomer):
 
 def test_the_glass_shows_a_bin_and_follows_a_drag(user):
     settings = Settings("duet", values={"mask": "binary"})
-    user.studio.finder.change_settings("", settings)
+    user.workbench.finder.change_settings("", settings)
     user.settle()
     glass, spectrogram = user.maps.glass, user.space.time.spectrogram
     user.show_tab(glass)
@@ -127,7 +127,7 @@ def test_the_glass_shows_a_bin_and_follows_a_drag(user):
     up, across = (np.array(pixel) + 0.5) / picture.levels.shape
     user.click_at(spectrogram, (across * view.width(), up * view.height()))
     user.settle()
-    spot, division = user.studio.brushing.spot, glass.model.division
+    spot, division = user.workbench.brushing.spot, glass.model.division
     whole = spot.transform.analyse(scene(PANNED)[0].samples, 0, 48000).tiers[0]
     expected = whole.values[:, spot.band, list(whole.times).index(spot.centre)]
     assert division.mixture == pytest.approx(expected, rel=1e-3)
@@ -140,13 +140,13 @@ def test_the_glass_shows_a_bin_and_follows_a_drag(user):
     )
     assert len(user.maps.scatter_map.cross.places) == 2
     QTest.mouseMove(spectrogram.viewport(), user.pixel(spectrogram, (2, 3)))
-    assert user.studio.brushing.spot == spot
+    assert user.workbench.brushing.spot == spot
     user.drag(user.maps.duet_map, user.sources[0].position, Position(89), let_go=False)
     user.until(lambda: glass.shares.rows[1][2] > 0.99)
     user.let_go(user.maps.duet_map)
 
     user.keys("Ctrl+Z")
-    user.studio.finder.change_settings("", Settings("local-gaussian"))
+    user.workbench.finder.change_settings("", Settings("local-gaussian"))
     user.settle()
     user.separate()
     assert "Wiener" in glass.how.text() and glass.model.division.shares()[0] > 0.9
@@ -156,7 +156,7 @@ def test_the_glass_shows_a_bin_and_follows_a_drag(user):
 def test_a_faint_source_is_the_highest_unexplained_peak_and_one_click_adds_it(newcomer):
     user, images = newcomer, scene(PANNED)[1] * np.float32([1, 0.1, 1])[:, None, None]
     user.open(save(user.folder / "mix.wav", images.sum(axis=0)))
-    user.studio.finder.change_settings("", Settings("duet", count=2))
+    user.workbench.finder.change_settings("", Settings("duet", count=2))
     user.settle()
     display = user.maps.display
 
@@ -197,7 +197,7 @@ def test_a_line_is_bent_into_a_path_by_mouse_and_keyboard(user):
     for points in (2, 0):
         user.keys("Delete")
         assert len(user.sources[0].path) == points
-    while user.studio.document.history.done:
+    while user.workbench.document.history.done:
         user.keys("Ctrl+Z")
     assert user.sources == still
 
@@ -236,11 +236,11 @@ def test_a_plot_fills_the_window_and_comes_back(user):
 def test_the_badges_of_near_markers_do_not_overprint(user):
     plot = user.maps.duet_map
     for angle in (45.5, 46):
-        user.studio.stems.add(PositionCue(angle))
+        user.workbench.stems.add(PositionCue(angle))
     badges = [plot.to_pixel(m.pos()) + m.beside for m in plot.drawn if isinstance(m, Marker)]
     assert min(QLineF(a, b).length() for a, b in itertools.combinations(badges, 2)) > 2 * RADIUS - 1
     QTest.mouseClick(plot.viewport(), LEFT, pos=QPointF(badges[3]).toPoint())
-    assert user.studio.stems.selected_key == 4
+    assert user.workbench.stems.selected_key == 4
 
 
 def test_a_marker_is_let_move_and_follows_its_source(newcomer):
@@ -249,7 +249,7 @@ def test_a_marker_is_let_move_and_follows_its_source(newcomer):
     images[1] = np.array([np.cos(angles), np.sin(angles)]) * images[1].sum(axis=0)
     user.open(save(user.folder / "mix.wav", images.sum(axis=0)))
     assert user.maps.time_map.isVisible() and not user.maps.scatter_map.isVisible()
-    user.studio.stems.select(2)
+    user.workbench.stems.select(2)
     user.command("path")
     assert not user.sources[1].path
     user.command("path")

@@ -17,7 +17,7 @@ def producer(newcomer):
 
 
 def kinds(user):
-    return [each.kind for each in user.studio.listening.sections]
+    return [each.kind for each in user.workbench.listening.sections]
 
 
 def speaks(user, second):
@@ -28,18 +28,20 @@ def test_sections_are_corrected_and_the_stems_follow_in_one_step(producer):
     user, strip = producer, producer.space.time.sections
     assert kinds(user) == ["music", "speech"] and speaks(user, 5) and speaks(user, 8)
     assert [stem.label for stem in user.tree.stems] == ["Speaker 1", "Music"]
-    user.drag(strip, (user.studio.listening.sections[0].end, 0.5), (7, 0.5))
+    user.drag(strip, (user.workbench.listening.sections[0].end, 0.5), (7, 0.5))
     user.settle()
-    assert user.studio.listening.at(6.5).kind == "music" and not speaks(user, 5) and speaks(user, 8)
+    assert (
+        user.workbench.listening.at(6.5).kind == "music" and not speaks(user, 5) and speaks(user, 8)
+    )
     user.command("undo")
     assert kinds(user) == ["music", "speech"] and speaks(user, 5)
-    user.studio.audition.set_region((7.5, 10))
+    user.workbench.audition.set_region((7.5, 10))
     user.right_click(strip.viewport(), user.pixel(strip, (8, 0.5)), "Other sound")
     assert kinds(user) == ["music", "speech", "other"] and not speaks(user, 8)
 
 
 def test_the_amount_of_background_is_heard_while_it_is_dragged(producer):
-    slider, player = producer.space.next_steps.background.slider, producer.studio.audition.player
+    slider, player = producer.space.next_steps.background.slider, producer.workbench.audition.player
     middle = slider.height() // 2
     producer.drag_pixels(slider, QPoint(6, middle), QPoint(slider.width() // 2, middle), False)
     assert 15 < slider.value() < 25 and player.gains[1] == 1
@@ -59,11 +61,11 @@ def test_in_doubt_each_of_the_two_likeliest_readings_is_one_click_from_being_hea
     for text, first in (("a song (40 %)", "Vocals"), ("a conversation (55 %)", "Speaker 1")):
         user.press_button(text)
         user.settle()
-        heard = [key for key, gain in user.studio.audition.player.gains.items() if gain]
-        assert list(map(user.tree.label, heard)) == [first] and user.studio.audition.playing
+        heard = [key for key, gain in user.workbench.audition.player.gains.items() if gain]
+        assert list(map(user.tree.label, heard)) == [first] and user.workbench.audition.playing
 
 
 def test_the_name_that_auto_gives_the_music_is_no_unsaved_work(newcomer):
     newcomer.example("podcast")
     assert "Music" in [stem.name for stem in newcomer.tree.stems]
-    assert not newcomer.studio.work.modified
+    assert not newcomer.workbench.work.modified

@@ -25,12 +25,12 @@ def select(user, start, stop, low=300, high=2000):
 
 def test_a_mark_is_obeyed_at_once_moved_deleted_and_undone(user):
     user.separate()
-    fit, before, plot = user.studio.results.fit, user.stems.whole(), user.space.time.spectrogram
+    fit, before, plot = user.workbench.results.fit, user.stems.whole(), user.space.time.spectrogram
     select(user, 1, 1.5)
     assert user.space.time.selection_bar.isVisible()
     user.keys("Ctrl+2")
-    assert user.studio.results.fit is fit and "obeyed" in user.space.stems.status.text()
-    assert user.studio.audition.player._tracks is user.studio.results.leaves.heard
+    assert user.workbench.results.fit is fit and "obeyed" in user.space.stems.status.text()
+    assert user.workbench.audition.player._tracks is user.workbench.results.leaves.heard
     after = user.stems.whole()
     assert level(after[1], 1.02, 1.48, 350, 1800) < level(before[1], 1.02, 1.48, 350, 1800) - 30
     user.drag(plot, at(user, 1.2, 800), at(user, 2.2, 800))
@@ -40,14 +40,14 @@ def test_a_mark_is_obeyed_at_once_moved_deleted_and_undone(user):
     assert not user.space.time.selection_bar.isVisible()
     user.click_at(plot, at(user, 2.2, 800))
     user.keys("Del")
-    assert not user.studio.marking.marks and user.studio.results.run is not None
+    assert not user.workbench.marking.marks and user.workbench.results.run is not None
     for start in (2, 1):
         user.keys("Ctrl+Z")
         assert marks_of(user.tree.stem(2))[0].area.bounds.start == pytest.approx(start, abs=0.02)
     user.keys("Ctrl+Z")
     assert_same_sound(user.stems.whole(), before)
     user.keys("Ctrl+Y")
-    assert user.studio.work.modified and not user.tree.root.by_hand
+    assert user.workbench.work.modified and not user.tree.root.by_hand
     user.separate()
     user.will_choose(user.folder / "p.sepstudio")
     user.command("save as")
@@ -58,14 +58,18 @@ def test_a_box_means_the_same_on_every_representation(user):
     for name in REPRESENTATIONS:
         click_tab(user, name)
         select(user, 0.5, 1.5)
-        assert user.studio.marking.selection.bounds == pytest.approx(
+        assert user.workbench.marking.selection.bounds == pytest.approx(
             (0.5, 1.5, 300, 2000), rel=0.15
         )
         user.keys("Esc")
 
 
 def test_the_brush_the_span_the_lanes_and_the_menu(user):
-    marking, plot, lanes = user.studio.marking, user.space.time.spectrogram, user.space.time.lanes
+    marking, plot, lanes = (
+        user.workbench.marking,
+        user.space.time.spectrogram,
+        user.space.time.lanes,
+    )
     user.keys("D")
     select(user, 0.5, 2.5, 200, 4000)
     assert marking.selection.contains(0.5, 200) and not marking.selection.contains(0.5, 4000)
@@ -93,11 +97,11 @@ def test_a_note_is_clicked_played_alone_and_found_again_by_guided(user):
     user.keys("H")
     user.click_at(user.space.time.spectrogram, at(user, 1, 1400))
     user.keys("P")
-    player = user.studio.audition.player
+    player = user.workbench.audition.player
     assert player.loop == pytest.approx((8000, 24000), abs=1200)
     assert abs(level(player._tracks.whole().sum(axis=0), 0.6, 1.4) - level(ring, 0.6, 1.4)) < 1
     user.keys("P")
-    assert player.loop == (0, 4 * RATE) and not user.studio.audition.playing
+    assert player.loop == (0, 4 * RATE) and not user.workbench.audition.playing
     user.keys("1")
     user.separate()
     assert abs(level(user.stems.whole()[0], 2.6, 3.4) - level(ring, 2.6, 3.4)) < 1
@@ -126,7 +130,7 @@ def test_marks_go_to_a_file_and_come_from_one(user):
     path.write_text("0\t1\t2\nsoon\t1\t2\n")
     user.will_choose(path)
     user.command("import marks")
-    assert "line 2" in user.told and len(user.studio.marking.marks) == 2
+    assert "line 2" in user.told and len(user.workbench.marking.marks) == 2
 
 
 def test_exporting_the_selection(user):
@@ -149,5 +153,5 @@ def test_scrolling(user):
     user.drag_pixels(time.spectrogram.viewport(), *ends, modifier=Qt.KeyboardModifier.ShiftModifier)
     assert (
         time.viewpoint.time == pytest.approx((1, 2.5), abs=0.02)
-        and not user.studio.marking.selection
+        and not user.workbench.marking.selection
     )

@@ -77,11 +77,11 @@ def test_random_actions(newcomer, monkeypatch):
             combo.activated.emit(index)
 
     def with_a_run(act):
-        if user.studio.runs.runs:
-            act(dice.choice(user.studio.runs.runs))
+        if user.workbench.runs.runs:
+            act(dice.choice(user.workbench.runs.runs))
 
     def from_the_stems_menu():
-        user.studio.stems.select(dice.choice(user.tree.keys))
+        user.workbench.stems.select(dice.choice(user.tree.keys))
         user.space.stem_requests.fill_menu.emit(menu := QMenu(window))
         if lists := menu.findChildren(QMenu):
             dice.choice(dice.choice(lists).actions()[:7]).trigger()
@@ -92,10 +92,10 @@ def test_random_actions(newcomer, monkeypatch):
         lambda: window.menus.actions[dice.choice(COMMANDS)].trigger(): 40,
         lambda: drag(plot()): 12,
         lambda: drag(user.space.time.spectrogram.viewport()): 5,
-        lambda: window.studio.marking.say(dice.randint(1, 4), negated=dice.random() < 0.4): 6,
+        lambda: window.workbench.marking.say(dice.randint(1, 4), negated=dice.random() < 0.4): 6,
         lambda: double_click(plot()): 8,
         lambda: drag(user.space.stems.table.viewport()): 6,
-        lambda: user.studio.stems.select(dice.choice(user.tree.keys)): 6,
+        lambda: user.workbench.stems.select(dice.choice(user.tree.keys)): 6,
         lambda: window.open(dice.choice([*files, user.folder / "p.sepstudio"])): 3,
         lambda: user.maps.show_view(dice.choice(list(VIEWS)), dice.choice(user.maps.slots)): 3,
         lambda: choose(window.toolbar.method): 3,
@@ -103,10 +103,14 @@ def test_random_actions(newcomer, monkeypatch):
         lambda: choose(user.space.time.display.signal): 2,
         lambda: user.space.time.tabs.setCurrentIndex(dice.randrange(6)): 3,
         lambda: user.space.tabs.setCurrentIndex(dice.randrange(user.space.tabs.count())): 2,
-        lambda: window.studio.audition.hear(dice.choice(["mixture", "stems", "headphones"])): 2,
+        lambda: window.workbench.audition.hear(dice.choice(["mixture", "stems", "headphones"])): 2,
         lambda: with_a_run(
             dice.choice(
-                [user.studio.results.pick, user.studio.results.restore, user.studio.runs.remove]
+                [
+                    user.workbench.results.pick,
+                    user.workbench.results.restore,
+                    user.workbench.runs.remove,
+                ]
             )
         ): 5,
         lambda: user.qtbot.wait(150): 6,
@@ -115,4 +119,4 @@ def test_random_actions(newcomer, monkeypatch):
         action()
         user.qtbot.wait(1)
     user.settle()
-    assert window.studio.audition.player.failure is None
+    assert window.workbench.audition.player.failure is None

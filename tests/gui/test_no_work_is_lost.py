@@ -61,14 +61,14 @@ def test_exports_queue_and_write_what_was_asked_whatever_follows(user, hold):
     (user.folder / "file").touch()
     export(user, user.folder / "file" / "impossible")
     user.click(user.window.toolbar.separate)
-    user.studio.activity.cancel()
+    user.workbench.activity.cancel()
     user.will_answer("Discard")
     user.window.open(other := save(user.folder / "other.wav", scene(DELAYED)[0].samples))
-    user.until(lambda: user.studio.document.recording.path == other)
+    user.until(lambda: user.workbench.document.recording.path == other)
     go.set()
     user.settle()
     assert sdr(scene(PANNED)[1], stems_in(user.folder / "three")) > 10
-    assert len(stems_in(user.folder / "two")) == 2 and not user.studio.runs.runs
+    assert len(stems_in(user.folder / "two")) == 2 and not user.workbench.runs.runs
     user.separate()
     assert "Exporting failed: cannot write" in user.told
 
@@ -95,7 +95,9 @@ def test_a_project_that_another_window_saved_is_not_replaced_unasked(user):
     user.will_answer("Save a copy…")
     user.will_choose(copy := user.folder / "copy.sepstudio")
     user.command("save")
-    assert path.read_bytes() == content and load_project(copy).state == user.studio.document.state
+    assert (
+        path.read_bytes() == content and load_project(copy).state == user.workbench.document.state
+    )
     user.command("undo")
     user.command("save")
     assert load_project(copy).state == theirs.state
@@ -128,8 +130,8 @@ def test_weights_that_a_project_names_are_used_only_if_the_user_agrees(user, cap
 def test_a_marked_conversation_exports_its_turns_and_reopens_up_to_date(newcomer):
     user = newcomer
     user.open(save(user.folder / "talk.wav", talk(3)[0].samples))
-    user.studio.marking.select(Area.box(6, 7))
-    user.studio.marking.say(2)
+    user.workbench.marking.select(Area.box(6, 7))
+    user.workbench.marking.say(2)
     user.will_choose(turns := user.folder / "turns.txt")
     user.command("export turns")
     spans = {each.text: each.area.bounds for each in read_labels(turns)}
@@ -148,7 +150,7 @@ def test_a_marked_conversation_exports_its_turns_and_reopens_up_to_date(newcomer
     runs, stems = user.space.runs.table.model(), user.stems.whole()
     assert "Not a separation" not in runs.data(runs.index(0, 1), Qt.ItemDataRole.ToolTipRole)
     user.open(saved(user))
-    assert user.studio.results.run is not None and not user.window.isWindowModified()
+    assert user.workbench.results.run is not None and not user.window.isWindowModified()
     assert_same_sound(user.stems.whole(), stems)
 
 
@@ -156,12 +158,12 @@ def test_a_mark_that_is_only_obeyed_is_exported_as_it_is_heard(newcomer):
     user = newcomer
     user.open(save(user.folder / "talk.wav", talk(2)[0].samples))
     user.separate()
-    user.studio.marking.select(Area.box(0.5, 2))
-    user.studio.marking.say(2)
+    user.workbench.marking.select(Area.box(0.5, 2))
+    user.workbench.marking.say(2)
     user.settle()
-    assert user.studio.results.has_unlearned_marks
+    assert user.workbench.results.has_unlearned_marks
     heard = user.stems.whole()[:-1]
     export(user, user.folder / "out")
     user.settle()
-    assert user.studio.results.has_unlearned_marks and len(user.studio.runs.runs) == 1
+    assert user.workbench.results.has_unlearned_marks and len(user.workbench.runs.runs) == 1
     assert_same_sound(stems_in(user.folder / "out"), heard)

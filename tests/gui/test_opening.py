@@ -2,12 +2,12 @@ import threading
 
 import numpy as np
 
-from sepstudio.editing import recordings, sketching
+from sepstudio.editing.files import recordings, sketching
 from tests.scenes import DELAYED, save, scene
 
 
 def test_a_sketch_shows_until_reading_ends_and_what_was_open_survives_it(user, monkeypatch):
-    go_on, load, before = threading.Semaphore(0), recordings.load, user.studio.document.recording
+    go_on, load, before = threading.Semaphore(0), recordings.load, user.workbench.document.recording
     monkeypatch.setattr(sketching, "SHORTEST", 4096)
     monkeypatch.setattr(sketching, "_PATIENCE_SECONDS", np.inf)
     monkeypatch.setattr(
@@ -16,7 +16,7 @@ def test_a_sketch_shows_until_reading_ends_and_what_was_open_survives_it(user, m
     good = save(user.folder / "good.wav", scene(DELAYED)[0].samples)
     silent = save(user.folder / "silent.wav", np.zeros((2, 8192)))
     for path, cancel in ((good, True), (silent, False), (good, False)):
-        assert user.studio.document.recording is before
+        assert user.workbench.document.recording is before
         user.window.open(path)
         user.until(user.window.opening.isVisible)
         if cancel:
@@ -24,4 +24,4 @@ def test_a_sketch_shows_until_reading_ends_and_what_was_open_survives_it(user, m
         go_on.release()
         user.settle()
         assert user.space.isVisible() and ("it is silent" in user.told) == (path == silent)
-    assert user.studio.document.recording.path == good
+    assert user.workbench.document.recording.path == good

@@ -47,7 +47,7 @@ from sepstudio.gui import app
 def look(application):
     (window,) = [each for each in application.topLevelWidgets() if isinstance(each, app.Window)]
     print(*window.workspace.editors, "only low" in window.menus.actions)
-    print(window.studio.notices.text_of("own methods"), len(window.studio.own_methods.files))
+    print(window.workbench.notices.text_of("own methods"), len(window.workbench.own_methods.files))
     window.shut_down()
 
 start = app.start
@@ -72,7 +72,7 @@ def test_every_plot_saves_its_data_in_real_units(user):
     saved = np.load(user.folder / "a.npz")
     seconds, hertz = saved["spectrogram_time_s"], saved["spectrogram_frequency_hz"]
     assert saved["spectrogram_level_db"].shape == (len(hertz), len(seconds))
-    duration = user.studio.document.recording.clip.duration
+    duration = user.workbench.document.recording.clip.duration
     assert (seconds[-1], hertz[-1]) == pytest.approx((duration, RATE / 2), rel=0.02)
 
     data = {plot.accessibleName(): plot.numbers() for plot in user.window.findChildren(Plot)}

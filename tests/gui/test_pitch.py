@@ -34,7 +34,7 @@ def test_the_maps_give_way_and_tracks_are_drawn_dragged_and_erased(listener):
     listener.press_button("Erase")
     listener.drag(plot, (1.0, 10), (1.6, 10))
     assert not hertz(listener, 2)[70:95].any()
-    assert PitchTrack.contours(listener.studio.results.fit.model.stems)[2].hertz is hertz(
+    assert PitchTrack.contours(listener.workbench.results.fit.model.stems)[2].hertz is hertz(
         listener, 2
     )
     for _ in range(4):
@@ -58,7 +58,7 @@ def test_a_phrase_is_edited_by_itself(listener, entry):
 def test_swapping_and_setting_a_range(listener):
     first, second = hertz(listener, 1), hertz(listener, 2)
     listener.click_cell(0, 1)
-    listener.window.studio.audition.seek(1.6)
+    listener.window.workbench.audition.seek(1.6)
     listener.pitch.phrase.aboutToShow.emit()
     listener.pitch.phrase.actions()[2].trigger()
     np.testing.assert_array_equal(hertz(listener, 1), np.r_[first[:100], second[100:]])
@@ -76,7 +76,7 @@ def test_swapping_and_setting_a_range(listener):
 
 def test_the_inspector_shows_the_frame_at_the_playhead(listener):
     phrase = phrase_at(PitchTrack.contours(listener.tree.root.stems)[2], 100)
-    listener.window.studio.audition.seek((phrase.start + phrase.stop) // 2 * 0.016)
+    listener.window.workbench.audition.seek((phrase.start + phrase.stop) // 2 * 0.016)
     listener.show_tab(listener.pitch.inspector)
     listener.settle()
     assert (
@@ -101,5 +101,5 @@ def test_the_tint_follows_the_tracks_and_a_stroke_picks_its_own_source(listener)
     assert min(share(1), share(2)) > 0.1
     listener.press_button("Erase")
     listener.drag(listener.pitch.plot, (0.01, 10), (3.99, 10))
-    assert listener.studio.stems.selected.number == 2
+    assert listener.workbench.stems.selected.number == 2
     assert share(2) < 0.01 < share(1)

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from sepstudio.editing import sound_input
+from sepstudio.editing.files import sound_input
 from sepstudio.gui.dialogs import record
 
 

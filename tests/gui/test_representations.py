@@ -19,17 +19,21 @@ def test_switching_keeps_the_view_the_playhead_and_the_sources(user):
     panel = user.space.time
     user.wheel(panel.waveform, (1, 0), 3)
     user.click_at(panel.waveform, (1.2, 0))
-    before = (panel.viewpoint.time, user.window.studio.audition.seconds, user.sources)
+    before = (panel.viewpoint.time, user.window.workbench.audition.seconds, user.sources)
     for name in list(REPRESENTATIONS)[1:]:
-        run = user.studio.results.fit
+        run = user.workbench.results.fit
         click_tab(user, name)
-        assert user.studio.results.fit is run
+        assert user.workbench.results.fit is run
         user.press_button("Use this one")
         user.settle()
-        assert (panel.viewpoint.time, user.window.studio.audition.seconds, user.sources) == before
+        assert (
+            panel.viewpoint.time,
+            user.window.workbench.audition.seconds,
+            user.sources,
+        ) == before
         transform = panel.spectrogram.layers[-1].picture.transform
-        assert transform is user.studio.finder.analysis.transform
-    assert user.studio.document.split.settings.transform == "adaptive"
+        assert transform is user.workbench.finder.analysis.transform
+    assert user.workbench.document.split.settings.transform == "adaptive"
 
 
 def test_a_tone_is_brightest_where_each_axis_reads_its_frequency(newcomer):

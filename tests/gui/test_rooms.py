@@ -21,7 +21,7 @@ def test_a_quick_preview_gives_way_to_the_full_result(newcomer):
     assert status.text().startswith("Separated by Room")
     assert [len(trace.values) for trace in traces] == [1, 2, 3, 4, 5]
     assert list(model.plot.curves[0].y) == list(traces[-1].values)
-    assert newcomer.sources == sources_of(newcomer.studio.results.run.leaves.stems)
+    assert newcomer.sources == sources_of(newcomer.workbench.results.run.leaves.stems)
     assert newcomer.space.time.spectrogram.layers[-1].picture.owners is not None
 
     newcomer.pick(model.choice, PHASE)
@@ -46,7 +46,7 @@ def test_known_filters_enable_the_method_and_give_dry_sources(newcomer):
     newcomer.show_tab(model)
     newcomer.separate()
     assert model.plot.curves[0].y[-1] < model.plot.curves[0].y[0]
-    assert newcomer.studio.results.run.dry_scores.mean["sdr"] > 12
+    assert newcomer.workbench.results.run.dry_scores.mean["sdr"] > 12
     newcomer.pick(model.choice, RESPONSES)
     newcomer.settle()
     assert len(model.plot.curves) == 6
@@ -54,7 +54,7 @@ def test_known_filters_enable_the_method_and_give_dry_sources(newcomer):
     newcomer.settle()
     assert model.picture.isVisible() and model.image.image.shape[0] == 257
     newcomer.press_button("Dry")
-    assert newcomer.window.studio.audition.player._tracks.channels == 1
+    assert newcomer.window.workbench.audition.player._tracks.channels == 1
     newcomer.press_button("Export")
     newcomer.dialog().folder.line.setText(str(newcomer.folder / "out"))
     newcomer.press_button("Export", newcomer.dialog())
@@ -72,17 +72,17 @@ def test_every_microphone_serves_known_filters_and_the_chosen_pair_is_heard(newc
     newcomer.will_choose(*(save(newcomer.folder / f"{n}.wav", f) for n, f in enumerate(weak)))
     newcomer.command("filter files")
     newcomer.separate()
-    fit = newcomer.studio.results.fit
+    fit = newcomer.workbench.results.fit
     wanted = images[[number - 1 for number in dry_numbers(fit.split.stems).values()]]
     assert fit.rendering.used.channels == 4
     assert sdr(wanted, newcomer.stems.whole()[:-1]) > 20
-    assert sdr(wanted[:, [3, 1]], newcomer.studio.results.leaves.heard.whole()[:-1]) > 20
+    assert sdr(wanted[:, [3, 1]], newcomer.workbench.results.leaves.heard.whole()[:-1]) > 20
 
     newcomer.press_button("Dry")
-    true = newcomer.studio.results.leaves.dry.whole()
-    played = newcomer.studio.audition.player._tracks.whole()
+    true = newcomer.workbench.results.leaves.dry.whole()
+    played = newcomer.workbench.audition.player._tracks.whole()
     assert true.std() == pytest.approx(1000 * np.std(voices(2)), rel=0.1)
     assert played.std() < 2 * images.sum(axis=0).std()
     assert f"played {20 * np.log10(true.std() / played.std()):.1f} dB quieter" in newcomer.told
-    newcomer.studio.audition.hear("stems")
+    newcomer.workbench.audition.hear("stems")
     assert "quieter" not in newcomer.told

@@ -26,8 +26,8 @@ def test_karaoke_from_the_first_screen_is_heard_and_saved_with_the_tags(newcomer
     newcomer.will_choose(newcomer.folder / "song.flac")
     newcomer.press_button("Karaoke…")
     newcomer.settle()
-    state = newcomer.studio.document.state
-    assert newcomer.studio.audition.playing and [*state.gains().values()] == [0, 1, 1, 1, 1]
+    state = newcomer.workbench.document.state
+    assert newcomer.workbench.audition.playing and [*state.gains().values()] == [0, 1, 1, 1, 1]
     newcomer.will_choose(newcomer.folder / "mine.flac")
     newcomer.press_button("Save it…")
     newcomer.settle()
@@ -38,11 +38,11 @@ def test_karaoke_from_the_first_screen_is_heard_and_saved_with_the_tags(newcomer
     for gains in ([1, 0, 0, 0, 0], [1] * 5):
         newcomer.press_button("A cappella")
         newcomer.settle()
-        assert [*newcomer.studio.document.state.gains().values()] == gains
+        assert [*newcomer.workbench.document.state.gains().values()] == gains
 
 
 def test_other_splits_by_position_and_the_project_keeps_it_all(fan):
-    assert not fan.studio.work.modified
+    assert not fan.workbench.work.modified
     plot = fan.space.editor.plot
     fan.press_button("Erase")
     fan.drag(plot, (0.05, 8), (0.6, 8))
@@ -57,19 +57,19 @@ def test_other_splits_by_position_and_the_project_keeps_it_all(fan):
     fan.window.project_files.save()
     fan.settle()
     fan.open(fan.folder / "song.sepstudio")
-    assert fan.studio.finder.kind.cue is SongPart
+    assert fan.workbench.finder.kind.cue is SongPart
     assert_same_sound(fan.stems.whole(), heard)
 
 
 def test_the_other_readings_are_one_click_away(fan):
     fan.press_button("a few sources")
     fan.settle()
-    assert fan.studio.finder.kind.cue is PositionCue and fan.maps.duet_map.isVisible()
+    assert fan.workbench.finder.kind.cue is PositionCue and fan.maps.duet_map.isVisible()
     assert np.allclose([source.angle for source in fan.sources], [15, 45, 75], atol=2)
-    assert not method_of(fan.studio.document.split.settings)
+    assert not method_of(fan.workbench.document.split.settings)
     fan.keys("Ctrl+Z")
     fan.settle()
-    assert fan.studio.finder.kind.cue is SongPart
+    assert fan.workbench.finder.kind.cue is SongPart
     fan.keys("Ctrl+Y")
     fan.settle()
     fan.press_button("a song")

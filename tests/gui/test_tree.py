@@ -39,13 +39,13 @@ def export(user):
 
 def test_the_parts_appear_under_the_stem_and_are_one_step_to_undo(editor):
     assert editor.space.time.lanes.keys == [3, 4, 2] and editor.pitch.plot.isVisible()
-    assert editor.studio.results.run.title == "Local Gaussian + Pitch"
+    assert editor.workbench.results.run.title == "Local Gaussian + Pitch"
     assert {3, 4, 2} <= set(np.unique(editor.space.time.spectrogram.layers[-1].keys))
     editor.keys("Ctrl+Z")
     editor.settle()
     assert editor.space.time.lanes.keys == [1, 2] and editor.maps.duet_map.isVisible()
     editor.keys("Ctrl+Shift+Z")
-    assert editor.studio.results.run.is_current(editor.tree) and 3 in editor.stems.keys
+    assert editor.workbench.results.run.is_current(editor.tree) and 3 in editor.stems.keys
 
 
 def test_a_drag_above_outdates_the_parts_until_separating(editor):
@@ -67,7 +67,7 @@ def test_merging_and_taking_apart(editor):
     editor.stem_menu(3, "Merge", "Take Source 4 out again")
     assert lanes.keys == [3, 4, 2]
     editor.stem_menu(1, "Merge", "Its parts together again")
-    assert lanes.keys == [1, 2] and editor.studio.document.focus == MIXTURE
+    assert lanes.keys == [1, 2] and editor.workbench.document.focus == MIXTURE
 
 
 def test_a_saved_tree_reopens_up_to_date_and_renders_as_it_exports(editor):
@@ -104,9 +104,11 @@ def test_a_lanes_controls_reach_the_mixer_and_the_picture(user):
     QTest.mouseClick(viewport, LEFT, pos=middle(user, 2, "solo"))
     assert brightness(1) < 15 < before[0] and brightness(2) == before[1]
     user.drag_pixels(viewport, middle(user, 2, "gain"), middle(user, 2, "gain") - QPoint(24, 0))
-    assert user.studio.audition.player.gains == pytest.approx({1: 0, 2: 0.5, 3: 0, 0: 0}, abs=0.01)
+    assert user.workbench.audition.player.gains == pytest.approx(
+        {1: 0, 2: 0.5, 3: 0, 0: 0}, abs=0.01
+    )
     QTest.mouseClick(viewport, LEFT, pos=middle(user, 3))
-    assert user.studio.stems.selected_key == 3
+    assert user.workbench.stems.selected_key == 3
 
 
 def test_starting_from_stems_and_splitting_one_by_direction(newcomer):

@@ -56,7 +56,9 @@ def test_edited_turns_are_exported_and_saved(listener):
     files.save()
     listener.settle()
     listener.open(listener.folder / "talk.sepstudio")
-    assert listener.studio.finder.kind.cue is Turns and listener.studio.results.run is not None
+    assert (
+        listener.workbench.finder.kind.cue is Turns and listener.workbench.results.run is not None
+    )
     assert_same_sound(listener.stems.whole(), heard)
 
 
@@ -64,7 +66,7 @@ def test_the_peaks_are_one_click_away_and_auto_comes_back(listener):
     listener.press_button("Pick peaks instead")
     listener.settle()
     assert listener.space.editor is listener.space.editors[PositionCue.key] and listener.sources
-    assert listener.space.editor.duet_map.isVisible() and listener.studio.finder.analysis.maps
+    assert listener.space.editor.duet_map.isVisible() and listener.workbench.finder.analysis.maps
     listener.pick(listener.window.toolbar.method, "Auto")
     listener.settle()
     assert (
@@ -79,7 +81,7 @@ def test_the_first_screen_removes_the_background(newcomer):
     newcomer.settle()
     assert newcomer.stems.channels == 3
     assert newcomer.tree.label(RESIDUAL) == "Background" and "is muted" in newcomer.told
-    assert newcomer.studio.document.state.gains() == {1: 1, 2: 1, RESIDUAL: 0}
+    assert newcomer.workbench.document.state.gains() == {1: 1, 2: 1, RESIDUAL: 0}
 
 
 def test_noise_alone_says_so(newcomer):

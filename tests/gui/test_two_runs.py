@@ -11,8 +11,8 @@ from tests.gui.user import LEFT
 def two_tries(user):
     """DUET with a short window, and then shortest path with one source less."""
     for method, values in (("duet", {"window_length": 512}), ("shortest-path", {})):
-        settings = replace(user.studio.document.split.settings, method=method, values=values)
-        user.studio.finder.change_settings("", settings)
+        settings = replace(user.workbench.document.split.settings, method=method, values=values)
+        user.workbench.finder.change_settings("", settings)
         user.settle()
         if not values:
             user.remove(user.sources[0])
@@ -39,25 +39,25 @@ def test_two_runs_are_put_side_by_side_and_a_click_switches_between_them(user):
     assert listed(dialog)["Representation"] == ("STFT", "STFT")
     for side, keys in ((1, (2, 3, 0)), (0, (1, 2, 3, 0))):
         user.click(dialog.hear[side])
-        assert user.stems.keys == keys and user.studio.audition.playing
+        assert user.stems.keys == keys and user.workbench.audition.playing
         assert [button.isChecked() for button in dialog.hear] == [side == 0, side == 1]
     for side in (1, 0):
         below = QPoint(dialog.table.columnViewportPosition(side + 1) + 9, dialog.table.height() - 9)
         QTest.mouseClick(dialog.table.viewport(), LEFT, pos=below)
-        assert user.studio.results.run is dialog.model.pair[side]
+        assert user.workbench.results.run is dialog.model.pair[side]
 
     form = user.space.settings
     window = form.fields["window_length"].control
     assert form.whose.text() == "Run 1 used DUET, with these settings."
     assert window.value() == 512 and not window.isEnabled()
-    user.studio.runs.remove(user.studio.runs.runs[0])
+    user.workbench.runs.remove(user.workbench.runs.runs[0])
     assert not dialog.isVisible() and window.value() == 0 and window.isEnabled()
 
 
 def test_a_name_is_unsaved_work_and_is_kept_in_the_project_and_the_table(user):
     user.separate()
     user.show_tab(user.space.runs)
-    table, work = user.space.runs.table, user.studio.work
+    table, work = user.space.runs.table, user.workbench.work
     user.will_choose(user.folder / "p.sepstudio")
     user.command("save")
     user.click_row(table, 0)

@@ -34,9 +34,9 @@ def autosaves(user, suffix):
 
 
 def test_an_exercise_asks_before_it_replaces_work_and_leaves_the_project(pupil, answers):
-    document, files, learn = pupil.studio.document, pupil.window.project_files, pupil.space.learn
+    document, files, learn = pupil.workbench.document, pupil.window.project_files, pupil.space.learn
     given = document.state
-    pupil.studio.stems.set_strip(1, solo=True)
+    pupil.workbench.stems.set_strip(1, solo=True)
     learn.begin()  # Only listening was done, so nothing is asked.
     assert document.state == given
     place(document, (20, 0), (65, 0))
@@ -52,8 +52,8 @@ def test_an_exercise_asks_before_it_replaces_work_and_leaves_the_project(pupil, 
     pupil.will_choose(project := pupil.folder / "mine.sepstudio")
     learn.begin()
     assert load_project(project).state == mine
-    assert document.state == given and pupil.studio.work.path is None
-    assert not pupil.studio.work.modified
+    assert document.state == given and pupil.workbench.work.path is None
+    assert not pupil.workbench.work.modified
 
 
 def test_an_unfinished_lesson_is_autosaved_and_recovered(pupil, answers):
@@ -94,4 +94,4 @@ def test_a_mixture_from_the_mix_lab_is_work_but_mixing_again_asks_nothing(newcom
         newcomer.settle()
     answers.append(None)
     newcomer.example("trio")
-    assert newcomer.studio.document.recording.clip.duration == 1.5
+    assert newcomer.workbench.document.recording.clip.duration == 1.5

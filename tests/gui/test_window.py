@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from sepstudio import separate
 from sepstudio.audio.reading import read_clip
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.errors import SepStudioError
 from sepstudio.features.position import Position
 from sepstudio.gui.models.stems import Column
@@ -20,7 +20,7 @@ from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, save, scene
 def test_each_example_opens_with_one_click_and_finds_its_sources(newcomer, key):
     newcomer.click(newcomer.window.welcome.examples[key])
     newcomer.settle()
-    count = len(newcomer.studio.document.recording.truth.images)
+    count = len(newcomer.workbench.document.recording.truth.images)
     assert len(newcomer.sources) == (4 if key == "song" else count)
 
 
@@ -46,7 +46,7 @@ def test_a_bad_file_is_explained_and_the_open_one_stays(user, samples, cause):
     path, sources = user.folder / "bad.wav", user.sources
     user.open(path if samples is None else save(path, samples))
     assert "bad.wav" in user.told and cause in user.told
-    assert (user.studio.document.recording.clip.name, user.sources) == ("mix.wav", sources)
+    assert (user.workbench.document.recording.clip.name, user.sources) == ("mix.wav", sources)
 
 
 def test_exported_stems_are_the_apis_and_overwriting_is_asked(user):
@@ -57,7 +57,7 @@ def test_exported_stems_are_the_apis_and_overwriting_is_asked(user):
     user.press_button("Export", user.dialog())
     user.settle()
     paths = sorted((user.folder / "mix stems").iterdir())
-    mixture = user.studio.document.recording.clip.samples.T
+    mixture = user.workbench.document.recording.clip.samples.T
     expected = separate(mixture, RATE, method="duet", sources=user.sources).stems
     assert_same_sound([read_clip(path).samples.T for path in paths], expected)
 
@@ -76,7 +76,7 @@ def test_the_remix_has_the_mixers_gains(user):
     user.click(user.dialog().kinds["remix"])
     user.press_button("Export", user.dialog())
     user.settle()
-    without = user.studio.document.recording.clip.samples - user.stems.whole()[1]
+    without = user.workbench.document.recording.clip.samples - user.stems.whole()[1]
     np.testing.assert_allclose(
         read_clip(user.folder / "mix stems" / "mix (no Source 2).wav").samples, without, atol=1e-6
     )
@@ -101,11 +101,11 @@ def test_a_drag_is_heard_and_the_mixture_is_one_click_away(user):
     user.press_button("Mixture")
     user.until(lambda: balance() < 60)
     user.keys("Space")
-    user.until(lambda: not user.window.studio.audition.player.playing)
+    user.until(lambda: not user.window.workbench.audition.player.playing)
 
 
 def test_seeking_looping_and_zooming(user):
-    panel, audition = user.space.time, user.window.studio.audition
+    panel, audition = user.space.time, user.window.workbench.audition
     user.click_at(panel.spectrogram, (2, 1))
     assert audition.seconds == pytest.approx(2, abs=0.01)
     user.drag(panel.waveform, (0.5, 0), (1, 0))
@@ -121,9 +121,9 @@ def test_without_sound_the_window_says_why(user):
     def refuse(*_):
         raise SepStudioError("the PortAudio library is missing")
 
-    user.window.studio.audition.player._connect = refuse
+    user.window.workbench.audition.player._connect = refuse
     user.keys("Space")
-    assert "PortAudio" in user.told and not user.window.studio.audition.playing
+    assert "PortAudio" in user.told and not user.window.workbench.audition.playing
     user.separate()
 
 
@@ -134,17 +134,17 @@ def test_opening_cancelling_and_closing_mid_run_are_safe(user):
     user.click(user.window.toolbar.separate)
     user.click(user.window.toolbar.activity.cancel)
     user.settle()
-    assert user.studio.results.run is None
+    assert user.workbench.results.run is None
     user.click(user.window.toolbar.separate)
     user.open(user.folder / "mix.wav")
-    assert (user.studio.results.run, len(user.sources)) == (None, 3)
+    assert (user.workbench.results.run, len(user.sources)) == (None, 3)
     user.window.open(long)
     user.keys("Space")
     user.window.close()
 
 
 def test_a_late_result_is_dropped(newcomer):
-    worker, results = newcomer.studio.scheduler.queue(Priority.SOUND), []
+    worker, results = newcomer.workbench.scheduler.queue(Priority.SOUND), []
     worker.submit("Old", lambda _: time.sleep(0.1) or "old", results.append)
     newcomer.qtbot.wait(20)
     worker.submit("New", lambda _: "new", results.append)

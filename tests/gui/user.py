@@ -33,10 +33,10 @@ def column(heading):
 class User:
     def __init__(self, qtbot, window, speaker, folder):
         self.qtbot, self.window, self.speaker, self.folder = qtbot, window, speaker, folder
-        self.studio, self.space = window.studio, window.workspace
-        self.runner = window.studio.runner
+        self.workbench, self.space = window.workbench, window.workspace
+        self.runner = window.workbench.runner
         self._loops = []
-        self.studio.scheduler.idle.connect(lambda: [loop.quit() for loop in self._loops])
+        self.workbench.scheduler.idle.connect(lambda: [loop.quit() for loop in self._loops])
         self.maps, self.pitch = (
             self.space.editors[PositionCue.key],
             self.space.editors[PitchTrack.key],
@@ -44,23 +44,23 @@ class User:
 
     @property
     def sources(self):
-        return sources_of(self.studio.document.split.stems)
+        return sources_of(self.workbench.document.split.stems)
 
     @property
     def tree(self):
-        return self.studio.document.tree
+        return self.workbench.document.tree
 
     @property
     def stems(self):
-        return self.studio.results.leaves.tracks
+        return self.workbench.results.leaves.tracks
 
     def remove(self, source):
-        self.studio.stems.select(source.number)
-        self.studio.stems.remove_selected()
+        self.workbench.stems.select(source.number)
+        self.workbench.stems.remove_selected()
 
     @property
     def told(self):
-        return " ".join(notice.text for notice in self.studio.notices.current.values())
+        return " ".join(notice.text for notice in self.workbench.notices.current.values())
 
     def until(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
@@ -70,7 +70,7 @@ class User:
         quiet_turns = 0
         while quiet_turns < QUIET_TURNS:
             QTest.qWait(0)
-            if not self.studio.scheduler.is_idle:
+            if not self.workbench.scheduler.is_idle:
                 self._wait_for_idle_signal()
                 quiet_turns = 0
             elif self._is_about_to_act():
@@ -86,7 +86,7 @@ class User:
         patience.start()
         loop.exec()
         self._loops.remove(loop)
-        assert patience.isActive(), [job.label for job in self.studio.scheduler.jobs]
+        assert patience.isActive(), [job.label for job in self.workbench.scheduler.jobs]
 
     def _is_about_to_act(self):
         """Whether a view is letting a burst of changes pass before it acts on them."""
@@ -97,7 +97,7 @@ class User:
         )
 
     def open(self, path):
-        if self.studio.work.modified:
+        if self.workbench.work.modified:
             self.will_answer("Discard")
         self.window.open(path)
         self.settle()
@@ -253,4 +253,4 @@ class User:
     def separate(self):
         self.click(self.window.toolbar.separate)
         self.settle()
-        assert self.studio.results.run.is_current(self.studio.document.tree), self.told
+        assert self.workbench.results.run.is_current(self.workbench.document.tree), self.told

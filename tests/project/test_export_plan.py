@@ -17,7 +17,7 @@ from sepstudio.core.leaves import leaves
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, Tree
 from sepstudio.dsp.area import Area
-from sepstudio.editing.export_choices import ExportChoices, batch_order, drag_request
+from sepstudio.editing.files.export_choices import ExportChoices, batch_order, drag_request
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Origin, load
 from sepstudio.progress import Progress

@@ -14,7 +14,7 @@ from sepstudio.core.stem import Stem
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
-from sepstudio.editing.graph import Computed
+from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.stems import Stems
 from sepstudio.families.conversation.cue import Turns, replace_turn
 from sepstudio.features.steps import step_count, step_length

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from sepstudio.editing.audition import Audition
-from sepstudio.editing.derived import Derived
-from sepstudio.editing.graph import Graph
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.graph import Graph
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.results import Results
-from sepstudio.editing.scheduler import Priority
 from sepstudio.families.pitch.inspection import Inspection, inspect
 from sepstudio.families.pitch.method import PitchModel
 from sepstudio.features.f0.salience import pitch_hop

@@ -16,9 +16,9 @@ from sepstudio.core.cues.tracked import Tracked, TrackedAnalysis
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
-from sepstudio.editing.graph import Computed
-from sepstudio.editing.job_group import JobGroup
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.mechanism.graph import Computed
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.stems import Stems
 from sepstudio.features.f0 import edits
 from sepstudio.features.f0.salience import pitch_hop

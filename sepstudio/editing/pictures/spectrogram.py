@@ -13,13 +13,13 @@ from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.picture import Picture, Viewport
 from sepstudio.dsp.scales import LINEAR, LOGARITHMIC, Scale
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.document import Document
-from sepstudio.editing.graph import Computed
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.graph import Computed
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.pictures.colouring import Colouring
 from sepstudio.editing.pictures.drawing import Drawing, Request, Subject, answers, draw_request
 from sepstudio.editing.pictures.tint import Ownership, Palette, Tinted, tint
-from sepstudio.editing.scheduler import Priority
 from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.concentration import Concentration, concentration

@@ -10,8 +10,8 @@ from PySide6.QtGui import QDrag, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.editing.document import Document
+from sepstudio.editing.files.stem_files import StemFiles
 from sepstudio.editing.notices import Notice, Notices
-from sepstudio.editing.stem_files import StemFiles
 from sepstudio.gui.asking import reveal
 from sepstudio.gui.views.plots.marker import badge_icon
 

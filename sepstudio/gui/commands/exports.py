@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QWidget
 from sepstudio.audio.writing import FORMATS
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
-from sepstudio.editing.export_choices import video_choice
-from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.files.export_choices import video_choice
+from sepstudio.editing.files.exporting import Exporting
 from sepstudio.editing.notices import Notices
 from sepstudio.editing.runs import Runs
 from sepstudio.gui.asking import ask_folder, ask_target, may_overwrite

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QInputDialog, QWidget
 
-from sepstudio.editing.known_filters import KnownFilters
+from sepstudio.editing.files.known_filters import KnownFilters
 from sepstudio.gui.asking import AUDIO_FILTER, SOFA_FILTER, ask_files
 from sepstudio.gui.preferences import Preferences
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QInputDialog, QWidget
 
-from sepstudio.editing.lesson_draft import LessonDraft
-from sepstudio.editing.lesson_reader import LessonReader
+from sepstudio.editing.lessons.draft import LessonDraft
+from sepstudio.editing.lessons.reader import LessonReader
+from sepstudio.editing.mechanism.scheduler import JobQueue
 from sepstudio.editing.notices import Notices
-from sepstudio.editing.scheduler import JobQueue
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.asking import ask_target
 from sepstudio.gui.commands.teacher import Teacher

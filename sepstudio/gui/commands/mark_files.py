@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.editing.mark_files import MarkFiles
+from sepstudio.editing.files.mark_files import MarkFiles
 from sepstudio.gui.asking import ask_files, ask_target
 from sepstudio.gui.preferences import Preferences
 

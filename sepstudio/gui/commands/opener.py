@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QWidget
 from sepstudio.core.method import Method
 from sepstudio.core.registry import analyser_of
 from sepstudio.editing.document import Document
+from sepstudio.editing.files.recordings import Recordings
 from sepstudio.editing.lining_up import LiningUp
-from sepstudio.editing.recordings import Recordings
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.gui.asking import AUDIO_FILTER, OPEN_FILTER, ask_files, ask_folder, choose
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.dialogs.channels import ChannelsDialog

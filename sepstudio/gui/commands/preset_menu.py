@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
-from sepstudio.editing.presets import Presets
+from sepstudio.editing.files.presets import Presets
 from sepstudio.gui.asking import confirm, may_overwrite
 from sepstudio.gui.menus import list_choices
 

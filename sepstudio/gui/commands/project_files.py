@@ -8,12 +8,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.editing.autosave import Autosave
 from sepstudio.editing.document import Document
+from sepstudio.editing.files.autosave import Autosave
+from sepstudio.editing.files.projects import ProjectFile, Projects
+from sepstudio.editing.files.unsaved_work import UnsavedWork
 from sepstudio.editing.loader import MayReplace
 from sepstudio.editing.notices import Notice, Notices
-from sepstudio.editing.projects import ProjectFile, Projects
-from sepstudio.editing.unsaved_work import UnsavedWork
 from sepstudio.gui.asking import AUDIO_FILTER, ask_files, ask_target, choose
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.unsaved import Recovery, may_drop, recovery_folder, start_autosaving

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.files.exporting import Exporting
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.gui.asking import choose
 from sepstudio.gui.dialogs.batch import BatchDialog

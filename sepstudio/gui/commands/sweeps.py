@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.editing.document import Document
-from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.files.exporting import Exporting
+from sepstudio.editing.files.recordings import Recordings
 from sepstudio.editing.loader import AskToReplace
-from sepstudio.editing.recordings import Recordings
 from sepstudio.editing.sweeper import Sweeper
 from sepstudio.gui.asking import ask_target
 from sepstudio.gui.dialogs.help import show

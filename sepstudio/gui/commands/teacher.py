@@ -7,8 +7,8 @@ from functools import partial
 
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.editing.document import Document
+from sepstudio.editing.lessons.tutor import Tutor
 from sepstudio.editing.loader import AskToReplace
-from sepstudio.editing.tutor import Tutor
 from sepstudio.gui.workspace import Workspace
 from sepstudio.project.lessons.lesson import Step, View
 

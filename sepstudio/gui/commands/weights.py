@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.editing.weights import Weights
+from sepstudio.editing.files.weights import Weights
 from sepstudio.gui.asking import ask_folder, choose
 from sepstudio.gui.preferences import Preferences
 

@@ -26,8 +26,8 @@ from PySide6.QtWidgets import (
 from sepstudio.audio.writing import ANY_VIDEO
 from sepstudio.core.registry import METHODS, every_role
 from sepstudio.core.settings import Settings
-from sepstudio.editing.batch import Batch
-from sepstudio.editing.export_choices import batch_order, role_obstacle
+from sepstudio.editing.files.batch import Batch
+from sepstudio.editing.files.export_choices import batch_order, role_obstacle
 from sepstudio.gui.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
 from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.preferences import Preferences

@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QWidget
 
 from sepstudio.audio.clip import MOST_STEM_CHANNELS
-from sepstudio.editing.origins import with_channels, with_track
+from sepstudio.editing.files.origins import with_channels, with_track
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QVBoxLayout, QWidget
 
 from sepstudio.editing.document import Document
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.job_group import JobGroup
 from sepstudio.editing.results import Results
 from sepstudio.editing.runs import Runs
 from sepstudio.gui.models.runs import FIRST_SCORE

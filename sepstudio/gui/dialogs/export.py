@@ -22,8 +22,8 @@ from sepstudio.core.tree import is_rest
 from sepstudio.dsp.area import Area
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
-from sepstudio.editing.export_choices import ExportChoices
-from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.files.export_choices import ExportChoices
+from sepstudio.editing.files.exporting import Exporting
 from sepstudio.editing.marking import Marking
 from sepstudio.editing.outlines import Outlines
 from sepstudio.editing.results import Results

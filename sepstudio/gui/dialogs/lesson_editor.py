@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sepstudio.editing.lesson_draft import LessonDraft
+from sepstudio.editing.lessons.draft import LessonDraft
 from sepstudio.gui.asking import ask_target, confirm
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.unsaved import may_drop, start_autosaving

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QGridLayout, QLabel, QVBoxLayout, QWidget
 
 from sepstudio.audio.timing import LARGEST_DRIFT, LATEST_OFFSET
-from sepstudio.editing.origins import measured_again, timings_of, with_timings
+from sepstudio.editing.files.origins import measured_again, timings_of, with_timings
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.editing.document import Document
+from sepstudio.editing.mechanism.scheduler import JobQueue
 from sepstudio.editing.notices import Notice, Notices
-from sepstudio.editing.scheduler import JobQueue
 from sepstudio.gui.asking import AUDIO_FILTER, SOFA_FILTER, ask_files, confirm
 from sepstudio.gui.menus import on_right_click
 from sepstudio.gui.preferences import Preferences

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QProgressBar, QWidget
 
-from sepstudio.editing.sound_input import QUIETEST_DB, SoundInput, input_names
+from sepstudio.editing.files.sound_input import QUIETEST_DB, SoundInput, input_names
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.fields import FolderField

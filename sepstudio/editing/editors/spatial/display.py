@@ -12,11 +12,11 @@ import numpy as np
 
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.editing.brushing import Brushing
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.editors.spatial.glass import BinUnderGlass
 from sepstudio.editing.editors.spatial.markers import Markers
-from sepstudio.editing.graph import Computed
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.graph import Computed
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.families.spatial.analysis import PositionAnalysis
 from sepstudio.families.spatial.evidence import Evidence
 from sepstudio.families.spatial.maps import Maps, draw_maps

@@ -9,10 +9,10 @@ import numpy as np
 from sepstudio.audio.clip import Clip
 from sepstudio.core.fit import Fit
 from sepstudio.editing.brushing import Brushing, Spot
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.editors.spatial.markers import Markers
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.results import Results
-from sepstudio.editing.scheduler import Priority
 from sepstudio.families.spatial.division import Division, divided
 from sepstudio.features.position import pan_text
 from sepstudio.progress import Progress

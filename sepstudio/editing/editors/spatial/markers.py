@@ -8,7 +8,7 @@ from sepstudio.core.stem import Stem
 from sepstudio.editing.document import Document
 from sepstudio.editing.edits import sources as edits
 from sepstudio.editing.finder import Finder
-from sepstudio.editing.graph import Computed
+from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.stems import Stems
 from sepstudio.errors import SepStudioError
 from sepstudio.families.spatial.analysis import PositionAnalysis

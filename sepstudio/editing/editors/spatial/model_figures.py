@@ -16,11 +16,11 @@ from sepstudio.core.method import Model, Trace
 from sepstudio.core.stem import Stem
 from sepstudio.dsp.ctf import ctf_picture
 from sepstudio.dsp.stft import Stft, StftSettings
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.document import Document
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
-from sepstudio.editing.scheduler import Priority
 from sepstudio.editing.stems import Stems
 from sepstudio.families.spatial.gaussian.model import GaussianModel
 from sepstudio.progress import Progress

@@ -8,10 +8,10 @@ import numpy as np
 
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import MEL
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.editors.spatial.display import MapDisplay
 from sepstudio.editing.editors.spatial.markers import Markers
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.viewpoint import Span, Viewpoint
 from sepstudio.families.spatial.analysis import PositionAnalysis
 from sepstudio.families.spatial.pan_views import pan_by_time

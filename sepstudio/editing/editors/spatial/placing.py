@@ -9,9 +9,9 @@ from sepstudio.editing.brushing import Brushing
 from sepstudio.editing.document import Document
 from sepstudio.editing.editors.spatial.markers import Markers
 from sepstudio.editing.edits import sources as edits
-from sepstudio.editing.job_group import JobGroup
 from sepstudio.editing.marking import Marking
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.families.spatial.selected import source_of
 from sepstudio.features.position import Path, Source
 

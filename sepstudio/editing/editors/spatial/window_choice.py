@@ -11,9 +11,9 @@ from sepstudio.core.fitting import build_transform
 from sepstudio.core.settings import Settings
 from sepstudio.dsp.adaptive import Adaptive, Choice
 from sepstudio.editing.audition import Audition
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.document import Document
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 

@@ -8,9 +8,9 @@ from functools import partial
 from PySide6.QtGui import QKeySequence
 
 from sepstudio.core.cues.position import PositionCue
+from sepstudio.editing.files.stem_files import StemFiles
 from sepstudio.editing.history import Change
-from sepstudio.editing.scheduler import Priority
-from sepstudio.editing.stem_files import StemFiles
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.gui.commands.drag_out import DragOut
 from sepstudio.gui.commands.menu_bar.tools import Tools
 from sepstudio.gui.commands.stem_menu import StemMenu

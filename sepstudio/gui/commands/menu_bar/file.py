@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from sepstudio.editing.mark_files import MarkFiles
+from sepstudio.editing.files.mark_files import MarkFiles
 from sepstudio.gui.commands.mark_files import MarkFileCommands
 from sepstudio.gui.commands.menu_bar.tools import Tools
 from sepstudio.gui.menus import Command, Entry, Submenu, always, list_choices

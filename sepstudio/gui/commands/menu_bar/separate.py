@@ -8,10 +8,10 @@ from functools import partial
 from sepstudio.core.method import Method
 from sepstudio.core.registry import METHODS, every_task
 from sepstudio.core.task import SwitchTask, Task
-from sepstudio.editing.presets import Presets
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.files.presets import Presets
+from sepstudio.editing.files.weights import Weights
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.tasks import is_on, is_possible
-from sepstudio.editing.weights import Weights
 from sepstudio.gui.commands.filter_loader import FilterLoader
 from sepstudio.gui.commands.menu_bar.tools import Tools
 from sepstudio.gui.commands.preset_menu import PresetMenu

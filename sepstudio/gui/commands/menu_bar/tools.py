@@ -7,9 +7,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.editing.batch import Batch
-from sepstudio.editing.exporting import Exporting
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.files.batch import Batch
+from sepstudio.editing.files.exporting import Exporting
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.sweeper import Sweeper
 from sepstudio.editing.tasks import Tasks
 from sepstudio.editing.workbench import Workbench

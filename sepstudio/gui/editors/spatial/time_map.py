@@ -14,11 +14,11 @@ from PySide6.QtWidgets import QMenu
 
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.editing.audition import Audition
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.editors.spatial.display import MapDisplay
 from sepstudio.editing.editors.spatial.pan_by_time import PanHeights
 from sepstudio.editing.edits.sources import panned, with_point_moved, without_point
 from sepstudio.editing.marking import Marking
+from sepstudio.editing.mechanism.derived import Derived
 from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.features.position import Position, Source, fold_angle, pan_text
 from sepstudio.gui.editors.spatial.bin_map import PAN_TICKS, PANS_SHOWN, Spots

@@ -5,8 +5,8 @@ from __future__ import annotations
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
 
-from sepstudio.editing.graph import Graph
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.graph import Graph
+from sepstudio.editing.mechanism.job_group import JobGroup
 from sepstudio.gui.views.controls.buttons import icon_button
 from sepstudio.gui.views.controls.labels import Elided
 from sepstudio.kernels import compiling

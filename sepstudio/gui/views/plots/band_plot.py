@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QGraphicsItem
 
 from sepstudio.editing.bands import Bands
-from sepstudio.editing.derived import Derived
+from sepstudio.editing.mechanism.derived import Derived
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.plot import Plot, pen
 from sepstudio.gui.visibility import want_while_visible

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from sepstudio.core.mark_constraints import Mark
 from sepstudio.dsp.area import Area, cover
-from sepstudio.editing.graph import Graph
 from sepstudio.editing.marking import Marking
+from sepstudio.editing.mechanism.graph import Graph
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import Plot

@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from sepstudio.editing.document import Document
+from sepstudio.editing.mechanism.scheduler import JobQueue
 from sepstudio.editing.notices import Notices
-from sepstudio.editing.scheduler import JobQueue
 from sepstudio.lab.headphones import measured_head
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.references import read_references

@@ -8,7 +8,7 @@ from pathlib import Path
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.tree import Tree
 from sepstudio.editing.document import Document
-from sepstudio.editing.graph import Computed
+from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.runs import Runs
 from sepstudio.lab.recording import Recording
 from sepstudio.project.marking import marks_in

@@ -8,9 +8,9 @@ from sepstudio.core.method import Method
 from sepstudio.core.registry import method_of
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
+from sepstudio.editing.mechanism.scheduler import JobQueue
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notice, Notices
-from sepstudio.editing.scheduler import JobQueue
-from sepstudio.editing.signals import Signal
 
 
 class Weights:

@@ -24,8 +24,8 @@ import weakref
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, Protocol, TypeVar, TypeVarTuple
 
-from sepstudio.editing.scheduler import Priority, Scheduler
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.scheduler import Priority, Scheduler
+from sepstudio.editing.mechanism.signals import Signal
 
 T = TypeVar("T")
 Inputs = TypeVarTuple("Inputs")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.editing.document import Document
-from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.files.exporting import Exporting
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.results import Results
 from sepstudio.errors import SepStudioError, about

@@ -13,7 +13,7 @@ from enum import IntEnum
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Cancelled, Progress
 

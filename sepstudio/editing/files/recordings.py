@@ -13,12 +13,12 @@ from sepstudio.core.method import Method
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.editing.document import Document
+from sepstudio.editing.files.unsaved_work import UnsavedWork
 from sepstudio.editing.loader import AskToReplace, Loader
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
-from sepstudio.editing.signals import Signal
-from sepstudio.editing.unsaved_work import UnsavedWork
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Origin, load
 from sepstudio.project.state import State

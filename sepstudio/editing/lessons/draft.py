@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sepstudio.editing.autosave import Autosave, RecoveryFolder
+from sepstudio.editing.files.autosave import Autosave, RecoveryFolder
+from sepstudio.editing.lessons.tutor import Tutor
+from sepstudio.editing.mechanism.scheduler import JobQueue
 from sepstudio.editing.notices import Notice, Notices
-from sepstudio.editing.scheduler import JobQueue
-from sepstudio.editing.tutor import Tutor
 from sepstudio.errors import SepStudioError
 from sepstudio.project.lessons.file import SUFFIX, save_lesson
 from sepstudio.project.lessons.lesson import MOST_STEPS, Lesson, Step, View

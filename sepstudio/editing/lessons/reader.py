@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
+from sepstudio.editing.mechanism.scheduler import JobQueue
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.own_methods import OwnMethods
-from sepstudio.editing.scheduler import JobQueue
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 from sepstudio.project.lessons.file import load_lesson

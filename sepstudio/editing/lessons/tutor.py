@@ -13,9 +13,9 @@ from sepstudio.core.cues.position import sources_of
 from sepstudio.editing.brushing import Spot
 from sepstudio.editing.history import Change
 from sepstudio.editing.loader import AskToReplace
+from sepstudio.editing.mechanism.scheduler import Priority
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notice
-from sepstudio.editing.scheduler import Priority
-from sepstudio.editing.signals import Signal
 from sepstudio.editing.workbench import Workbench
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Origin, Recording

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from sepstudio.core.registry import METHODS
-from sepstudio.editing.scheduler import JobQueue
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.scheduler import JobQueue
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.project.batch import Order, Outcome, result_folders, separate_files
 from sepstudio.project.earlier_result import REPORT
 from sepstudio.project.inputs import gather

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from sepstudio.editing.scheduler import JobQueue, Priority, Scheduler
-from sepstudio.editing.signals import Signal
+from sepstudio.editing.mechanism.scheduler import JobQueue, Priority, Scheduler
+from sepstudio.editing.mechanism.signals import Signal
 
 
 class JobGroup:

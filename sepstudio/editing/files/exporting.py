@@ -8,11 +8,11 @@ from pathlib import Path
 
 from sepstudio.core.leaves import store_all
 from sepstudio.editing.document import Document
-from sepstudio.editing.job_group import JobGroup
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
-from sepstudio.editing.scheduler import Priority
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress

@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from sepstudio.editing.document import Document
-from sepstudio.editing.export_choices import drag_request
-from sepstudio.editing.exporting import Exporting
+from sepstudio.editing.files.export_choices import drag_request
+from sepstudio.editing.files.exporting import Exporting
+from sepstudio.editing.mechanism.scheduler import JobQueue
 from sepstudio.editing.results import Results
-from sepstudio.editing.scheduler import JobQueue
 from sepstudio.project.export_plan import write_export
 from sepstudio.project.export_request import Branch
 from sepstudio.project.finishing import branch_keys

@@ -6,15 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sepstudio.editing.autosave import Autosave
-from sepstudio.editing.derived import Derived
 from sepstudio.editing.document import Document
+from sepstudio.editing.files.autosave import Autosave
+from sepstudio.editing.files.unsaved_work import UnsavedWork
 from sepstudio.editing.loader import Loader, MayReplace
+from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.restorer import Restorer
 from sepstudio.editing.runs import Runs
-from sepstudio.editing.scheduler import Priority
-from sepstudio.editing.unsaved_work import UnsavedWork
 from sepstudio.errors import SepStudioError
 from sepstudio.files import file_hash
 from sepstudio.lab.recording import Recording, load

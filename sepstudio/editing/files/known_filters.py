@@ -14,7 +14,7 @@ from sepstudio.core.cues.filter import filters_of
 from sepstudio.core.cues.impulse_responses import Filters, from_files, from_sofa
 from sepstudio.editing.document import Document
 from sepstudio.editing.edits import filters as edits
-from sepstudio.editing.scheduler import JobQueue
+from sepstudio.editing.mechanism.scheduler import JobQueue
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.filter_estimation import from_a_pair
 from sepstudio.progress import Progress

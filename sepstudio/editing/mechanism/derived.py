@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar, TypeVarTuple
 
-from sepstudio.editing.graph import Graph
-from sepstudio.editing.job_group import JobGroup
-from sepstudio.editing.scheduler import Priority
+from sepstudio.editing.mechanism.graph import Graph
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.progress import Progress
 
 T = TypeVar("T")

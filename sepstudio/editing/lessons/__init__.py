@@ -1,0 +1,1 @@
+"""The models for reading, following and writing lessons."""
