@@ -12,7 +12,6 @@ from PySide6.QtWidgets import QAbstractItemView, QMainWindow, QMenu
 
 from sepstudio.editing.mechanism.graph import Graph
 from sepstudio.gui.theme import set_icon
-from sepstudio.gui.views.controls.labels import literal
 
 Keys = str | QKeySequence.StandardKey
 
@@ -166,3 +165,8 @@ def list_choices(
 def refill(menu: QMenu, fill: Callable[[QMenu], None]) -> None:
     menu.clear()
     fill(menu)
+
+
+def literal(text: str) -> str:
+    """Escape text for a button or a menu, where a lone ampersand would mark a shortcut."""
+    return text.replace("&", "&&")

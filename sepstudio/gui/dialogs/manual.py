@@ -41,7 +41,8 @@ class Manual(QDialog):
         )
         self.text = having(_Page(), openLinks=False, accessibleName="Page")
         for page, title in manual.contents().items():
-            QListWidgetItem("    " * ("/" in page) + title, self.contents).setData(_PAGE, page)
+            indent = "    " if "/" in page else ""
+            QListWidgetItem(indent + title, self.contents).setData(_PAGE, page)
         self._back = icon_button("arrow-left", "Back", self._go_back)
         (top := QHBoxLayout()).addWidget(self._back)
         top.addWidget(self.search)
@@ -58,7 +59,8 @@ class Manual(QDialog):
     def turn_to(self, place: str, *, remember: bool = True) -> None:
         page, _, anchor = place.partition("#")
         if page != self.page:
-            self._before += [self.page] * (remember and bool(self.page))
+            if remember and self.page:
+                self._before.append(self.page)
             self.page = page
             self.text.show_page(page)
         self._back.setEnabled(bool(self._before))

@@ -22,13 +22,13 @@ from sepstudio.editing.document import Document
 from sepstudio.editing.mechanism.scheduler import JobQueue
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.gui.asking import AUDIO_FILTER, SOFA_FILTER, ask_files, confirm
-from sepstudio.gui.menus import on_right_click
+from sepstudio.gui.menus import literal, on_right_click
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.fields import choice_box
-from sepstudio.gui.views.controls.labels import faint, literal
+from sepstudio.gui.views.controls.labels import faint
 from sepstudio.gui.views.controls.option_field import OptionField
 from sepstudio.gui.views.controls.parts_table import PartsTable
 from sepstudio.gui.views.plots.floor_plan import FloorPlan

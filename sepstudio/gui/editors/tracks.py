@@ -14,11 +14,11 @@ from sepstudio.editing.editors.tracks import PitchTracks
 from sepstudio.editing.workbench import Workbench
 from sepstudio.features.f0.tracking import ANY_PITCH
 from sepstudio.gui.editors.base import Editor
-from sepstudio.gui.menus import refill
+from sepstudio.gui.menus import literal, refill
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import menu_button, picture_button
-from sepstudio.gui.views.controls.labels import heading, literal
+from sepstudio.gui.views.controls.labels import heading
 from sepstudio.gui.views.controls.numbers import ask_numbers
 from sepstudio.gui.views.plots.pitch_plot import PitchPlot
 

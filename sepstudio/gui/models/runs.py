@@ -12,7 +12,8 @@ from sepstudio.gui.models.stems import ROOT, Index, Role
 from sepstudio.lab.scoring import IMAGE_FIGURES
 
 HEADINGS = ("#", "Name", "Settings", "Time (s)", *(name.upper() for name in IMAGE_FIGURES))
-NAME, FIRST_SCORE = 1, 4
+NAME = HEADINGS.index("Name")
+FIRST_SCORE = len(HEADINGS) - len(IMAGE_FIGURES)
 SORT_ROLE = Role.UserRole
 
 

@@ -9,9 +9,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
+from sepstudio.gui.menus import literal
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import push_button
-from sepstudio.gui.views.controls.labels import faint, heading, literal
+from sepstudio.gui.views.controls.labels import faint, heading
 from sepstudio.lab.examples import EXAMPLES
 
 _RECENT_SHOWN = 3

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QGraphicsItem, QMenu
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.editors.conversation import TurnEditing
 from sepstudio.editing.viewpoint import Viewpoint
+from sepstudio.gui.menus import literal
 from sepstudio.gui.theme import colours, source_colour, translucent
-from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, TimePlot
 from sepstudio.project.plot_data import PlotData

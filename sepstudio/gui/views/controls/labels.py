@@ -50,8 +50,3 @@ class Elided(QLabel):
         with QPainter(self) as painter:
             painter.setPen(self.palette().placeholderText().color())
             painter.drawText(self.rect(), self.alignment(), shown)
-
-
-def literal(text: str) -> str:
-    """`text` for a button or a menu, where a lone ampersand would mark a shortcut."""
-    return text.replace("&", "&&")

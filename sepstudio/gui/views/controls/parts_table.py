@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.gui.asking import AUDIO_FILTER, ask_files
+from sepstudio.gui.menus import literal
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.controls.buttons import push_button
-from sepstudio.gui.views.controls.labels import literal
 from sepstudio.gui.views.controls.option_field import NumberBox
 from sepstudio.gui.views.plots.marker import badge_icon
 from sepstudio.lab.recipe import Recipe

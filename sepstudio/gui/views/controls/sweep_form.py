@@ -133,7 +133,8 @@ class SweepForm(QWidget):
             if box is self.keys[1]:
                 box.addItem("Nothing else", "")
             for key, option in variables().items():
-                box.addItem(option.label + f" ({key})" * (labels[option.label] > 1), key)
+                is_ambiguous = labels[option.label] > 1
+                box.addItem(f"{option.label} ({key})" if is_ambiguous else option.label, key)
                 box.setItemData(box.count() - 1, f"{key}: {option.accepts}. {option.help}", _TIP)
             box.insertSeparator(box.findData([*OF_THE_MIXTURE][-1]) + 1)
             box.setCurrentIndex(max(box.findData(current), 0))

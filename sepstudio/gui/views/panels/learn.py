@@ -17,8 +17,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sepstudio.gui.menus import literal
 from sepstudio.gui.views.controls.buttons import push_button
-from sepstudio.gui.views.controls.labels import faint, heading, literal, plain
+from sepstudio.gui.views.controls.labels import faint, heading, plain
 from sepstudio.project.lessons.bundled import lessons
 from sepstudio.project.lessons.goal import Outcome
 from sepstudio.project.lessons.lesson import Lesson, Step

@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
 
 from sepstudio.editing.results import Results
 from sepstudio.editing.runs import Runs
-from sepstudio.gui.menus import on_right_click
+from sepstudio.gui.menus import literal, on_right_click
 from sepstudio.gui.models.runs import FIRST_SCORE, HEADINGS
 from sepstudio.gui.views.controls.buttons import push_button
-from sepstudio.gui.views.controls.labels import literal, placeholder
+from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.controls.runs_table import RunsTable
 from sepstudio.project.run import Run
 
