@@ -2,7 +2,8 @@ import threading
 
 import numpy as np
 
-from sepstudio.editing.files import recordings, sketching
+from sepstudio.editing import sketching
+from sepstudio.editing.files import recordings
 from tests.scenes import DELAYED, save, scene
 
 
