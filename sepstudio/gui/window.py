@@ -234,7 +234,8 @@ class Window(QMainWindow):
         recording = self.document.recording
         assert recording is not None
         self._painting.hold()
-        self._pages.setCurrentWidget(self.workspace)
+        with self.workbench.graph.batch():  # Each view that appears wants its values.
+            self._pages.setCurrentWidget(self.workspace)
         editor = self.workspace.editor
         (editor.plot if editor else self.workspace.stems.table).setFocus()
         is_opened_directly = self.workbench.work.path is None and not recording.of_lesson

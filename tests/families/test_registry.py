@@ -28,6 +28,7 @@ from sepstudio.kernels import without_the_compiler
 application = QApplication([])
 window = Window(Preferences(pathlib.Path("home")), Player())
 window.show()
+assert "scipy.fft" not in sys.modules, "loading it would delay the first screen"
 workbench, faults = window.workbench, []
 sys.excepthook = lambda *fault: faults.append(fault)
 workbench.document.opened.connect(workbench.runner.separate)

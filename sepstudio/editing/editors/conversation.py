@@ -17,13 +17,11 @@ from sepstudio.editing.finder import Finder
 from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.stems import Stems
 from sepstudio.families.conversation.cue import Turns, replace_turn
-from sepstudio.features.steps import step_count, step_length
+from sepstudio.features.steps import STEP_SECONDS, step_count, step_length
 
 OTHER_METHODS = {"room": "Pick peaks instead", "pitch": "Use pitch instead"}
 """The methods that lead away from the turns, the preferred one first, and their buttons' texts."""
 _NO_STEPS = (0, 0)
-# Steps are counted at this rate while nothing is open.
-_STAND_IN_RATE_HZ = 16_000
 
 
 @dataclass(frozen=True)
@@ -89,8 +87,8 @@ class TurnEditing:
 
     @property
     def step_seconds(self) -> float:
-        rate = self._document.clip.rate if self._document.clip else _STAND_IN_RATE_HZ
-        return step_length(rate) / rate
+        clip = self._document.clip
+        return step_length(clip.rate) / clip.rate if clip else STEP_SECONDS
 
     @property
     def other_method(self) -> str | None:
