@@ -256,3 +256,10 @@ def test_a_marker_is_let_move_and_follows_its_source(newcomer):
     assert user.sources[1].angle_at(np.array([1.0, 5])) == pytest.approx([47.5, 77.5], abs=3)
     user.open(save(user.folder / "still.wav", scene(PANNED)[0].samples))
     assert user.maps.scatter_map.isVisible()
+
+
+def test_the_other_plots_return_when_the_one_that_fills_the_window_is_put_away(user):
+    user.space.filling.toggle(user.maps.scatter_map)
+    assert not user.space.time.spectrogram.isVisible()
+    user.maps.show_view("time")
+    assert user.space.time.spectrogram.isVisible() and user.maps.time_map.isVisible()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from sepstudio.gui.views.controls.buttons import push_button
@@ -16,16 +16,18 @@ class Filling(QObject):
     def __init__(self, whole: QWidget) -> None:
         super().__init__(whole)
         self.plot: Plot | None = None
-        self._whole, self._hidden = whole, list[QWidget]()
+        self._whole = whole
+        self._hidden: list[QWidget] = []
         self._sizes: dict[QSplitter, list[int]] = {}
         self._back: Floating | None = None
 
     def toggle(self, plot: Plot | None) -> None:
-        """Come back if one fills it."""
+        """Let the plot fill the workspace, or come back if one does so already."""
         if self.plot is not None or plot is None:
             self.come_back()
             return
-        self.plot, part = plot, plot
+        self.plot = plot
+        part: QWidget = plot
         self._sizes = {each: each.sizes() for each in self._whole.findChildren(QSplitter)}
         while part is not self._whole and (parent := part.parentWidget()):
             for other in parent.children():
@@ -38,8 +40,17 @@ class Filling(QObject):
         self._back.row.addWidget(push_button("Come back (F)", self.come_back))
         self._back.show()
         plot.setFocus()
+        plot.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """If the plot goes out of view, as when its tab is left, the others must return."""
+        if event.type() == QEvent.Type.Hide and not event.spontaneous():
+            self.come_back()
+        return False
 
     def come_back(self) -> None:
+        if self.plot is not None:
+            self.plot.removeEventFilter(self)
         while self._hidden:
             self._hidden.pop().show()
         for each, sizes in self._sizes.items():
@@ -47,7 +58,9 @@ class Filling(QObject):
         if self._back is not None:
             self._back.hide()
             self._back.deleteLater()
-        self.plot, self._back, self._sizes = None, None, {}
+        self.plot = None
+        self._back = None
+        self._sizes = {}
 
 
 def _is_in_the_way(widget: QWidget) -> bool:
