@@ -80,7 +80,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers(config):
-    """A few chosen tests run in one process. Others get a spare, as the window's tests wait."""
+    """A few chosen tests run in one process. Otherwise there is one for each core."""
     if config.option.keyword or not any(Path(argument).is_dir() for argument in config.args):
         return 0
-    return min((os.cpu_count() or 1) + 1, 8)
+    return min(os.cpu_count() or 1, 8)

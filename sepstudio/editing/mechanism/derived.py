@@ -89,6 +89,7 @@ class Derived(Generic[T]):
         self._reports_errors = reports_errors
         self._is_an_input = is_an_input
         self._viewers: set[int] = set()
+        self._uses = uses
         self._users: list[Derived[Any]] = []
         self._results: list[_Result[T]] = []
         self._latest: _Result[T] | None = None
@@ -154,9 +155,15 @@ class Derived(Generic[T]):
         """Say that a view now shows this value, or no longer does."""
         if is_wanted:
             self._viewers.add(id(viewer))
-            self.retry()
         else:
             self._viewers.discard(id(viewer))
+        self._checked_version = -1  # An input such as the playhead is not followed while unwanted.
+        needs_no_job = self.is_current or self._arguments is None
+        if needs_no_job and self._requested is None and not self._uses:
+            return  # Dozens of views appear with a page, and most of them need nothing yet.
+        if is_wanted:
+            self.retry()
+        else:
             self._graph.refresh()
 
     def retry(self) -> None:

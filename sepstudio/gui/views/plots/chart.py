@@ -52,6 +52,7 @@ class Chart(pg.GraphicsWidget):
 
     def _add_axis(self, side: str, axis: pg.AxisItem) -> None:
         self.axes[side] = axis
+        axis.enableAutoSIPrefix(False)  # It would rewrite the label at each change of the range.
         axis.linkToView(self.box)
         self.layout.addItem(axis, *_CELLS[side])
         axis.setZValue(0.5)  # Over pictures, and under what is drawn on them.

@@ -164,8 +164,6 @@ class Plot(pg.GraphicsView):
             axis.setTextPen(shades.faint)
             axis.setTickFont(self.small_font)
             axis.setStyle(tickLength=4, maxTickLevel=0, maxTextLevel=0)
-            axis.enableAutoSIPrefix(False)
-            axis.autoSIPrefixScale = 1.0
             if side in self._labels:
                 axis.label.setFont(self.small_font)
                 axis.setLabel(self._labels[side], color=shades.faint)
