@@ -108,3 +108,15 @@ def test_an_exercise_that_is_recorded_again_keeps_its_goal_unless_the_teacher_ag
     assert draft.steps[1].goal == exercise.goal
     assert draft.record_again(1, View(), may_lose_goal=lambda: True)
     assert draft.steps[1].goal is None
+
+
+def test_work_that_is_saved_while_its_project_is_reopened_stays_open(pupil, tmp_path):
+    path = tmp_path / "work.sepstudio"
+    pupil.projects.save(path)
+    pupil.projects.open(pupil.projects.read(path))
+    place(pupil.document, (20, 0), (65, 0))
+    newer = pupil.document.state
+    pupil.projects.save(path)
+    pupil.jobs.finish()
+    assert pupil.document.state == newer
+    assert not pupil.projects.was_changed_elsewhere()

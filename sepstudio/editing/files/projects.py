@@ -132,6 +132,7 @@ class Projects:
         """Load a project's recording, open it if `may_replace` then agrees, and call `then`."""
         project = file.project
         warnings: list[str] = []
+        digest_before = self._digest
 
         def read(progress: Progress) -> Recording:
             nonlocal project, warnings
@@ -139,10 +140,9 @@ class Projects:
             return load(project.origin, progress)
 
         def is_still_wanted() -> bool:
-            digest_before = self._digest
             if not may_replace():
                 return False
-            # In answer to that question, the user may have saved newer work to this very file.
+            # Meanwhile, or in answer to that question, newer work may have been saved to this file.
             return self._work.path != file.path or self._digest == digest_before
 
         def opened() -> None:
