@@ -55,12 +55,16 @@ class Runner:
         self._analyses = analyses
         self._finder = finder
         self._notices = notices
+        self._group = group
         self.traced = Signal()
         """Emitted with a `Trace` while a method is fitting."""
+        self.rested = Signal()
+        """Emitted when no method is fitting any more: it finished, failed or was cancelled."""
         self._separating = group.queue(Priority.SOUND)
         self._snapshot_fits: list[Fit] = []
         """The fits that the last snapshot job made, for the jobs that are queued behind it."""
         document.graph.started_over.connect(self._start_over)
+        group.changed.connect(self._notice_rest)
 
     def separate(self, then: Callable[[], None] | None = None, gesture: object = None) -> None:
         """Make a run for the present tree, and call `then` once it is there.
@@ -108,6 +112,11 @@ class Runner:
     def compare(self) -> None:
         """Run every method that applies to the split in focus, and add the oracle's bounds."""
         self._finder.when_current(self._compare)
+
+    def _notice_rest(self) -> None:
+        queue = self._group.first_busy
+        if queue is None or queue.priority is Priority.BACKGROUND:
+            self.rested.emit()
 
     def _start_over(self) -> None:
         self._snapshot_fits = []

@@ -130,7 +130,7 @@ def test_the_curve_of_a_cancelled_run_does_not_outlive_its_recording(bench, maps
     bench.load()
     assert maps.figures.progress is None
     maps.figures.choose(RESPONSES)
-    assert "filters" in maps.figures.advisory_cues
+    assert "filters" in maps.figures.hint
 
 
 def test_the_choice_of_window_follows_the_playhead(bench, maps):
@@ -146,3 +146,11 @@ def test_edits_keep_a_source_within_its_limits():
     still = edits.without_point(edits.without_point(MOVING, 0), 0)
     assert (still.angle, still.path) == (30, ())
     assert [edits.with_width(MOVING, width).width for width in (0, 999)] == [0.5, WIDEST]
+
+
+def test_the_curve_of_a_fit_goes_when_the_fit_is_cancelled(bench, maps):
+    bench.runner.separate()
+    bench.runner.traced.emit(trace := object())
+    assert maps.figures.progress == (trace, None)
+    bench.jobs.cancel()
+    assert maps.figures.progress is None

@@ -39,7 +39,11 @@ class Shown(Bench):
         self.spectrogram = self.spectrograms.at(0)
         self.spectrogram.resize(48, 32)
         self.views += [*self.spectrogram.derived, self.spectrogram.concentration]
+        self.spectrogram.tinted.connect(self.offer_pictures)
         self.show_all()
+
+    def offer_pictures(self):
+        self.brushing.offer(self, [layer.picture for layer in self.spectrogram.layers])
 
     def show_all(self):
         for value in self.views:
@@ -57,6 +61,9 @@ class Shown(Bench):
         outline, sharpest = self.outlines.outline, self.spectrogram.layers[-1:]
         if self.spectrogram._subject.value is None:  # The last picture stays, and is not compared.
             sharpest = ()
+        # A fresh close-up has no overview behind it, and one channel has no bins for the maps.
+        is_stereo = bool(sharpest) and len(sharpest[0].picture.values) == 2
+        is_comparable, bins = is_stereo and self.viewpoint.shows_all, self.brushing.bins
         return {
             "blocked": self.finder.blocked,
             "analysis": analysis and (analysis.kind.cue.key, repr(analysis.stems)),
@@ -70,6 +77,7 @@ class Shown(Bench):
             "pictures": [(each.picture.viewport, each.picture.levels) for each in sharpest],
             "tints": [(each.pixels, each.keys) for each in sharpest],
             "concentration": self.spectrogram.concentration.value,
+            "brushed bins": is_comparable and bins and (bins.values, bins.hertz, bins.seconds),
             "lanes": self.lanes.keys,
             "form": self.settings.form.values,
             **self.what_the_maps_show(),
@@ -82,6 +90,7 @@ class Shown(Bench):
             "markers": self.maps.markers.sources,
             "maps": display.maps and (display.maps.duet.heights, display.maps.scatter),
             "candidates": display.candidates,
+            "convergence": self.maps.figures.progress,
             "pan by frequency": display.pan_by_frequency.value,
             "pan by time": by_time and (by_time.heights, by_time.seconds),
             "glass": division and (division.keys, division.parts, self.maps.glass.explanation),

@@ -81,9 +81,10 @@ class ModelFigures:
         """The chosen figure, unless that is `FIT` or `WINDOWS`."""
         graph.watch(lambda: (document.clip, results.fit), lambda: self._follow_run(None))
         self.changed = graph.changes(
-            lambda: (self.choice, self.progress, self.figure.value, self.advisory_cues)
+            lambda: (self.choice, self.progress, self.figure.value, self.hint)
         )
         runner.traced.connect(self._follow_run)
+        runner.rested.connect(lambda: self._follow_run(None))
 
     @property
     def progress(self) -> tuple[Trace, int | None] | None:
@@ -102,7 +103,7 @@ class ModelFigures:
         return whole.record.trace or fit.record.trace, fit.record.stop_after
 
     @property
-    def advisory_cues(self) -> str:
+    def hint(self) -> str:
         """The sentence to show while the chosen figure does not exist."""
         if self._drawing() is not None and not self.figure.is_current:
             return ""  # It is still being drawn.

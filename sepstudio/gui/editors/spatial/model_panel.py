@@ -70,7 +70,7 @@ class ModelPanel(QWidget):
         elif isinstance(figure, Levels):
             self._show_levels(figure)
         else:
-            self._empty.setText(figures.advisory_cues)
+            self._empty.setText(figures.hint)
             self._reveal(self._empty)
 
     def _reveal(self, shown: QWidget) -> None:
