@@ -7,10 +7,10 @@ from functools import partial
 
 from sepstudio.audio.clip import Clip
 from sepstudio.auto.analysis import analyse, is_of, settled_kind
-from sepstudio.core.analyser import Analysis
+from sepstudio.core.analyser import Analyser, Analysis
 from sepstudio.core.fit import Part
 from sepstudio.core.leaves import is_signal_known, part_of
-from sepstudio.core.registry import analyser_of, analysis_key, method_of
+from sepstudio.core.registry import ANALYSERS, analyser_of, analysis_key, method_of
 from sepstudio.core.tree import Split
 from sepstudio.editing.document import Document
 from sepstudio.editing.mechanism.derived import Derived
@@ -39,6 +39,8 @@ class _Request:
     part: Part | None
     analysis_key: object
     kinds_of_cue: frozenset[str]
+    analysers: tuple[Analyser, ...]
+    """A plug-in that is loaded again replaces its analyser."""
     split: Split = field(compare=False)
 
 
@@ -96,7 +98,9 @@ class Analyses:
         split = self._document.tree.splits.get(key)
         if clip is None or split is None or self.is_blocked(key):
             return None
-        return (_Request(clip, self._part(key), analysis_key(split), _kinds_of_cue(split), split),)
+        part = self._part(key)
+        analysers = tuple(ANALYSERS.values())
+        return (_Request(clip, part, analysis_key(split), _kinds_of_cue(split), analysers, split),)
 
 
 def _kinds_of_cue(split: Split) -> frozenset[str]:

@@ -18,7 +18,7 @@ from sepstudio.core.analyser import Analyser, Analysis, KindProbabilities
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.fitting import obstacle
 from sepstudio.core.method import Method
-from sepstudio.core.registry import ANALYSERS, analysis_key, method_of
+from sepstudio.core.registry import ANALYSERS, METHODS, analysis_key, method_of
 from sepstudio.core.settings import AUTO, Settings
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import Split
@@ -44,7 +44,9 @@ class Finder:
         self._analyses = analyses
         self._notices = notices
         self._searching = group.queue(Priority.SOUND)
-        self._settled_kind = Computed(graph, lambda: (self.signal, document.split), _settled_kind)
+        self._settled_kind = Computed(
+            graph, lambda: (self.signal, document.split, list(METHODS.values())), _settled_kind
+        )
         self._last_kind = next(iter(ANALYSERS.values()))
         self._last_probabilities: KindProbabilities | None = None
         self._proposal_gesture: object = None
@@ -266,7 +268,8 @@ class Finder:
             self._notices.post("outcome", None)
 
 
-def _settled_kind(signal: Clip | None, split: Split) -> Analyser | None:
+def _settled_kind(signal: Clip | None, split: Split, methods: list[Method]) -> Analyser | None:
+    """The methods are an input because a plug-in can bring or replace the one that is chosen."""
     return settled_kind(signal, split) if signal else None
 
 

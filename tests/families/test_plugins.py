@@ -127,6 +127,21 @@ def test_an_edited_file_takes_effect_on_the_open_stems(bench, tmp_path):  # noqa
     assert bench.document.state == state
 
 
+def test_an_edited_analyser_takes_effect_on_the_open_recording(bench, tmp_path):  # noqa: F811
+    bench.own_methods.load([write_toy(tmp_path)])
+    bench.choose(method="bands")
+    bench.separate()
+    write_toy(tmp_path, "1000", "2000")
+    bench.own_methods.reload()
+    bench.jobs.finish()
+    assert bench.finder.kind is bench.finder.analysis.kind is ANALYSERS["band"]
+    bench.finder.propose()
+    assert bench.document.split.stems[0].cue(CUES["band"]).high == 2000
+    bench.runner.compare()
+    bench.jobs.finish()
+    assert [run.title for run in bench.runs.runs] == ["Bands (earlier code)", "Bands"]
+
+
 def test_an_open_window_separates_by_a_family_that_is_loaded_later(newcomer, tmp_path):  # noqa: F811
     newcomer.open(save(tmp_path / "tones.wav", TONES.sum(axis=0)))
     newcomer.will_choose(write_toy(tmp_path))
