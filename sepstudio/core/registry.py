@@ -278,7 +278,9 @@ def in_effect(settings: Settings, method: Method, *, drawing: bool = False) -> d
     groups = [method.settings]
     if drawing or method.transforms != "own":
         groups.append(REPRESENTATIONS[settings.transform].settings)
-    groups += analyser_of(method).settings
+    # A run outlives its analyser if a plug-in is loaded again without that family.
+    if analyser := ANALYSERS.get(method.cue_kind.key):
+        groups += analyser.settings
     return {key: settings.value(key) for group in groups for key in options_of(group)}
 
 

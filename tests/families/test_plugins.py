@@ -156,6 +156,20 @@ def test_an_open_window_separates_by_a_family_that_is_loaded_later(newcomer, tmp
     assert sdr(TONES / 2, newcomer.stems.whole()[:2]) > 30
 
 
+def test_a_run_is_still_listed_and_heard_once_its_family_is_withdrawn(newcomer, tmp_path):  # noqa: F811
+    workbench = newcomer.workbench
+    newcomer.open(save(tmp_path / "tones.wav", TONES.sum(axis=0)))
+    workbench.own_methods.load_and_choose([write_toy(tmp_path)])
+    newcomer.settle()
+    newcomer.separate()
+    (tmp_path / "toy.py").write_text((fresh.ROOT / "examples" / "my_duet.py").read_text("utf-8"))
+    newcomer.command("reload")
+    assert "Bands (earlier code)" in newcomer.space.runs.table.model().index(0, 1).data()
+    workbench.results.pick(workbench.runs.runs[0])
+    newcomer.settle()
+    assert sdr(TONES, newcomer.stems.whole()[:2]) > 30
+
+
 def test_what_a_file_no_longer_defines_is_withdrawn(tmp_path):
     plugins.load(write_toy(tmp_path))
     settings = Settings("bands", values={"band_gain": 0.5})
