@@ -91,3 +91,13 @@ def test_finished_cases_are_dropped_only_after_a_question(newcomer, monkeypatch)
     assert user.window.close()
     assert (user.folder / "a.csv").read_text().count("7.5") == 6
     assert dialog.may_discard()
+
+
+def test_the_errors_dialog_is_filled_in_while_no_stem_is_heard(newcomer, monkeypatch):
+    monkeypatch.setattr("sepstudio.editing.previews.preview", lambda *_: None)
+    newcomer.example("trio")
+    assert newcomer.workbench.results.leaves is None
+    newcomer.window.tools.stem_requests.show_errors.emit(2)
+    dialog = newcomer.dialog()
+    assert dialog.stem.count() == 3 and dialog.against.text()
+    assert not any(button.isEnabled() for button in dialog.hear.values())
