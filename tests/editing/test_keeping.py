@@ -1,11 +1,15 @@
 """Presets, projects, autosaves and drafts of lessons."""
 
+import gc
+import weakref
 from dataclasses import replace
 
 import pytest
 
 from sepstudio.editing.files.autosave import Autosave, RecoveryFolder
+from sepstudio.editing.files.exporting import Exporting
 from sepstudio.editing.files.presets import Presets
+from sepstudio.editing.files.stem_files import StemFiles
 from sepstudio.editing.lessons.draft import LessonDraft
 from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.project.file import SUFFIX, load_project
@@ -120,3 +124,21 @@ def test_work_that_is_saved_while_its_project_is_reopened_stays_open(pupil, tmp_
     pupil.jobs.finish()
     assert pupil.document.state == newer
     assert not pupil.projects.was_changed_elsewhere()
+
+
+@pytest.mark.parametrize("is_written_first", [True, False])
+def test_a_stem_that_was_dragged_out_goes_with_its_recording(bench, tmp_path, is_written_first):
+    document, results = bench.document, bench.results
+    exporting = Exporting(document, results, bench.runner, bench.notices, bench.activity, print)
+    queue = bench.activity.queue(Priority.ERRAND)
+    files = StemFiles(document, results, exporting, queue, tmp_path)
+    written = []
+    files.write(1, written.append)
+    if is_written_first:
+        bench.jobs.finish()
+        assert [files.written(1)] == written
+    leaves = weakref.ref(results.leaves)
+    bench.load()
+    bench.jobs.finish()
+    gc.collect()
+    assert written[0].exists() and leaves() is None

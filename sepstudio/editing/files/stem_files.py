@@ -35,6 +35,7 @@ class StemFiles:
         self._folder = folder
         self._latest: tuple[object, Path] | None = None
         """What the latest file was made from, and its path."""
+        document.graph.started_over.connect(self._forget_latest)
 
     def written(self, key: int) -> Path | None:
         """Return the latest file, if it holds that stem as it is heard now."""
@@ -53,13 +54,19 @@ class StemFiles:
         plan = self._exporting.plan(drag_request(key, leaves))
         folder = self._folder / f"{time.time_ns() // 10**6}"
         (path,) = plan.paths(folder)
+        clip = self._document.clip
 
         def done(notes: list[str]) -> None:
-            self._latest = (content, path)
+            if self._document.clip is clip:
+                self._latest = (content, path)
             then(path)
 
         work = partial(write_export, plan, leaves, folder)
         self._queue.submit(f"Writing {self._document.tree.label(key)}", work, done)
+
+    def _forget_latest(self) -> None:
+        """What the file was made from holds the whole of the last recording."""
+        self._latest = None
 
     def _content(self, key: int) -> object:
         """Return all that decides what a stem's file holds, or None if it has no sound."""
