@@ -31,6 +31,7 @@ class Scorer:
             needed=lambda: True,
         )
         self._scored.changed.connect(self._note_scores)
+        document.graph.watch(lambda: runs.revision, self._retry_after_failure)
         document.truth_changed.connect(self._drop_scores)
 
     def _next_to_score(self) -> tuple[Run, Truth] | None:
@@ -46,6 +47,10 @@ class Scorer:
             run.scores = image_scores
             run.dry_scores = dry_scores
             self._runs.touch()
+
+    def _retry_after_failure(self) -> None:
+        if self._scored.error is not None:
+            self._scored.retry()
 
     def _drop_scores(self) -> None:
         """A run that has no state was made from the old true sources, so it goes altogether."""

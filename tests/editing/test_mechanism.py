@@ -131,6 +131,24 @@ def test_a_failure_is_told_once_and_tried_again_when_the_value_is_next_shown(mod
     assert (square.error, model.jobs.waiting) == (None, ["Squaring"])
 
 
+def test_failed_work_can_be_resumed(model):
+    model.derived()
+    model.set(-1)
+    assert not model.graph.can_resume
+    model.jobs.finish()
+    assert model.graph.can_resume
+    model.graph.resume()
+    assert model.jobs.waiting == ["Squaring"]
+
+
+def test_a_new_watch_is_called_soon_although_nothing_changes(model):
+    seen = []
+    model.graph.watch(lambda: model.number, lambda: seen.append(model.number))
+    assert seen == []
+    model.jobs.runnable()
+    assert seen == [2]
+
+
 def test_an_unexpected_exception_is_raised_on_the_main_thread_and_ends_the_job(model):
     square = model.derived()
     model.set("two")

@@ -99,6 +99,21 @@ def test_runs_are_scored_once_the_true_sources_are_known(bench):
     assert run.scores.matches == (2, 1, 0)
 
 
+def test_scoring_that_failed_is_tried_again_when_the_runs_change(bench, monkeypatch):
+    def run_out_of_memory(*_):
+        raise MemoryError
+
+    run, truth = bench.separate(), Truth(("a", "b", "c"), scene(PANNED)[1])
+    with monkeypatch.context() as patches:
+        patches.setattr("sepstudio.editing.scorer.score", run_out_of_memory)
+        bench.document.set_truth(Recording(bench.document.clip, truth=truth))
+        bench.jobs.finish()
+    assert run.scores is None and "memory ran out" in bench.told
+    bench.runs.rename(run, "Mine")
+    bench.jobs.finish()
+    assert run.scores is not None
+
+
 def test_saved_runs_keep_their_numbers_before_and_after_they_are_restored(bench):
     bench.separate()
     bench.move(1, 30)

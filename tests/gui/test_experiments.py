@@ -99,5 +99,6 @@ def test_the_errors_dialog_is_filled_in_while_no_stem_is_heard(newcomer, monkeyp
     assert newcomer.workbench.results.leaves is None
     newcomer.window.tools.stem_requests.show_errors.emit(2)
     dialog = newcomer.dialog()
+    newcomer.settle()
     assert dialog.stem.count() == 3 and dialog.against.text()
     assert not any(button.isEnabled() for button in dialog.hear.values())

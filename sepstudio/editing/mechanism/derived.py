@@ -134,6 +134,8 @@ class Derived(Generic[T]):
     @property
     def error(self) -> str | None:
         """The sentence that says why the work for the present inputs failed, if it did."""
+        if self._error is None:
+            return None
         self._find_latest()
         return self._error if self._requested == self._arguments else None
 

@@ -41,6 +41,9 @@ class Scheduled(Protocol):
     @property
     def paused_label(self) -> str | None: ...
 
+    @property
+    def error(self) -> str | None: ...
+
     def schedule(self) -> None: ...
 
     def retry(self) -> None: ...
@@ -90,14 +93,18 @@ class Graph:
         return watch
 
     def watch(self, inputs: Callable[[], object], listener: Callable[[], object]) -> None:
-        """Call `listener` at the next refresh, and then whenever `inputs` gives something new.
+        """Call `listener` soon, and then whenever `inputs` gives something new.
 
+        The first call is never made at once, since the listener's owner may still be being built.
         If the listener is a method of a widget, this ends when the widget is destroyed.
         """
         watch = Watch(inputs)
         watch.connect(listener)
         self._watches.append(weakref.ref(watch))
         self._ownerless_watches.append(watch)
+        if self._settled_version == self.version:
+            self.version += 1
+            self.scheduler.threads.call_later(0, self._settle)
 
     def watch_first(self, inputs: Callable[[], object], listener: Callable[[], object]) -> None:
         """Watch as `watch` does, but before anything else hears of a change. This is for sound."""
@@ -149,6 +156,11 @@ class Graph:
         """The labels of the work that is still wanted, but that the user has cancelled."""
         labels = (derived.paused_label for derived in _alive(self._scheduled))
         return [label for label in labels if label is not None]
+
+    @property
+    def can_resume(self) -> bool:
+        """Whether any work that is still wanted was cancelled or has failed."""
+        return any(each.paused_label or each.error for each in _alive(self._scheduled))
 
     def resume(self) -> None:
         """Try again all the work that is still wanted, but was cancelled or has failed."""

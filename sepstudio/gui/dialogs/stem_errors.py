@@ -117,7 +117,6 @@ class ErrorsDialog(QDialog):
         graph.watch(lambda: model.errors, self._show_errors)
         graph.watch(lambda: model.playing_part, self._show_playing)
         want_while_visible(self, *model.derived)
-        graph.refresh()  # With no stems to take apart, nothing else would call the watches.
 
     def _plot(self, name: str, unit: str) -> BinsPlot:
         plot = BinsPlot(name, unit, self.model.audition.seek)

@@ -44,7 +44,7 @@ def separate_menu(tools: Tools) -> list[Entry]:
             "Res&ume",
             workbench.graph.resume,
             icon="restart",
-            enabled=lambda: workbench.graph.paused_labels,
+            enabled=lambda: workbench.graph.can_resume,
         ),
         None,
         *(_task(tools, task) for task in every_task().values()),
