@@ -34,3 +34,9 @@ def test_sections_that_were_cancelled_come_when_they_are_next_wanted(empty, wish
     wishes[wish]()
     empty.jobs.finish()
     assert empty.listening.sections[-1].end == 3
+
+
+def test_the_most_urgent_work_is_named_first_after_a_cancel(empty):
+    empty.load()
+    empty.jobs.cancel()
+    assert empty.graph.paused_labels == ["Finding sources", "Listening"]

@@ -11,6 +11,8 @@ def melody_hint(document: Document, results: Results) -> str:
     """Return a few words on whether the melody is worth editing."""
     if not results.method.live:
         return f"{results.method.label} does not use it"
+    if not document.split.stems:
+        return ""
     if is_sung(document.split.stems):
         return "Erase what nobody sings"
     return "No singer was heard"

@@ -153,8 +153,8 @@ class Graph:
 
     @property
     def paused_labels(self) -> list[str]:
-        """The labels of the work that is still wanted, but that the user has cancelled."""
-        labels = (derived.paused_label for derived in _alive(self._scheduled))
+        """The labels of the wanted work that the user has cancelled, the most urgent first."""
+        labels = (derived.paused_label for derived in self._by_priority())
         return [label for label in labels if label is not None]
 
     @property
@@ -174,6 +174,9 @@ class Graph:
             if derived.priority is Priority.BACKGROUND and derived.paused_label is not None:
                 derived.retry()
 
+    def _by_priority(self) -> list[Scheduled]:
+        return sorted(_alive(self._scheduled), key=lambda derived: derived.priority)
+
     def _settle(self) -> None:
         """Watchers may change the state in turn, so jobs start only when that has stopped."""
         if self._open_batches:
@@ -185,8 +188,7 @@ class Graph:
                 self._ownerless_watches = [w for w in self._ownerless_watches if w.has_listeners]
                 _call_each([w.check for w in (*self._first_watches, *_alive(self._watches))])
                 if self._settled_version == self.version:
-                    by_priority = sorted(_alive(self._scheduled), key=lambda each: each.priority)
-                    _call_each([derived.schedule for derived in by_priority])
+                    _call_each([derived.schedule for derived in self._by_priority()])
         finally:
             self._open_batches -= 1
 
