@@ -98,7 +98,10 @@ class Split:
         return replace(self, stems=tuple(stems))
 
     def stem(self, number: int | None) -> Stem | None:
-        return next((stem for stem in self.stems if stem.number == number), None)
+        for stem in self.stems:
+            if stem.number == number:
+                return stem
+        return None
 
     def with_stems(self, stems: Iterable[Stem], *, by_hand: bool | None = None) -> Split:
         """Return a copy with these stems. A stem merged into one that is gone is unmerged."""

@@ -13,6 +13,7 @@ from sepstudio.dsp.lasso import Lasso
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
 from sepstudio.editing.edits import marks as edits
+from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.errors import SepStudioError
 from sepstudio.features.f0.note import note_at
@@ -28,6 +29,7 @@ class Marking:
         self._audition = audition
         self.tool = "box"
         self.selection: Area | None = None
+        self._marks = Computed(document.graph, lambda: (document.tree,), marks_in)
         self.changed = document.graph.changes(lambda: (self.selection, self.tool))
         self.marker_wanted = Signal()
         """Emitted when a source is to be placed where the selected bins lie."""
@@ -36,7 +38,7 @@ class Marking:
     @property
     def marks(self) -> list[tuple[int, Mark]]:
         """All the marks, each with the number of its stem or with `RESIDUAL`."""
-        return marks_in(self._document.tree)
+        return self._marks.value
 
     @property
     def tree(self) -> Tree:

@@ -40,7 +40,7 @@ class Priority(IntEnum):
 
 # Each priority has threads of its own, so that less urgent work can never occupy them all.
 _MOST_THREADS = {
-    Priority.INSTANT: 1,
+    Priority.INSTANT: 2,
     Priority.SOUND: 3,
     Priority.PICTURE: 3,
     Priority.BACKGROUND: 2,

@@ -80,6 +80,8 @@ class MapDisplay:
         """Emitted when `maps` and `evidence` have changed, or `contrast`."""
         self.markers_changed = graph.changes(self._all_that_markers_show)
         """Emitted when the markers, the true positions or the candidates must be drawn again."""
+        self.brushed = brushing.changed
+        """Emitted when other bins are selected."""
         graph.started_over.connect(self._start_over)
 
     @property

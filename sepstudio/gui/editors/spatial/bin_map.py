@@ -54,7 +54,8 @@ class BinMap(Plot):
         self._grabbed: QPointF | None = None
         graph = self.markers.graph
         display.changed.connect(self.restyle_map)
-        graph.watch(self._lit_bins, self.show_bins)
+        display.brushed.connect(self.show_bins)
+        graph.watch(lambda: (bool(self._own_selection()), self.markers.are_heard), self.show_bins)
         graph.watch(lambda: display.under_glass, self._show_cross)
         graph.watch(lambda: (self._own_marks(), self._own_selection()), self._show_lassos)
         self.box.sigResized.connect(self.show_bins)
