@@ -30,10 +30,9 @@ def run(file: Path | None, *plugins: Path) -> int:
     # The window makes editors and commands for the families that are registered by then.
     loaded = run_files(plugins)
     window = start(application)
-    sys.excepthook = faults = Faults(
-        window, window.workbench.notices, window.preferences.home
-    ).catch
-    threading.excepthook = lambda given: faults(given[0], given[1] or Exception(), given[2])
+    faults = Faults(window, window.workbench.notices, window.preferences.home)
+    sys.excepthook = faults.catch
+    threading.excepthook = lambda given: faults.catch(given[0], given[1] or Exception(), given[2])
     signal.signal(signal.SIGINT, lambda *_: window.close())
     if plugins:
         window.workbench.own_methods.take_outcome(loaded)
@@ -50,6 +49,7 @@ def start(application: QApplication, home: Path | None = None) -> Window:
     application.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
     application.setStyle("Fusion")
     usual = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation)
+    gc.disable()  # `_collect_garbage_here` takes over once the window is built.
     window = Window(Preferences(home or Path(usual)), Player())
     window.show()
     if sys.platform == "darwin":  # The filter sees every event, which costs time.
@@ -98,7 +98,6 @@ def _collect_garbage_here(window: Window) -> None:
         counts, limits = gc.get_count(), gc.get_threshold()
         gc.collect(2 if counts[2] > limits[2] else 1 if counts[1] > limits[1] else 0)
 
-    gc.disable()
     gc.freeze()  # What exists by now stays, and need not be looked at again.
     timer = QTimer(window, interval=100)
     timer.timeout.connect(collect)
