@@ -11,6 +11,7 @@ from sepstudio.editing.history import Change, History
 from sepstudio.editing.mechanism.graph import Graph
 from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.features.spatial_covariance import why_not_stereo
+from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
 from sepstudio.project.state import State
 
@@ -53,6 +54,11 @@ class Document:
     def clip(self) -> Clip | None:
         """The recording's sound. It stays the same object when the true sources change."""
         return self.recording.clip if self.recording else None
+
+    @property
+    def truth(self) -> Truth | None:
+        """The recording's true sources, if they are known."""
+        return self.recording.truth if self.recording else None
 
     @property
     def tree(self) -> Tree:

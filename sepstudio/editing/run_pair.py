@@ -39,13 +39,12 @@ class RunPair:
     @property
     def is_scored(self) -> bool:
         """Whether the true sources are known, so that the runs get scores."""
-        recording = self._document.recording
-        return recording is not None and recording.truth is not None
+        return self._document.truth is not None
 
     def differences(self) -> dict[str, list[Row]]:
         """Return the settings, sources and scores of both runs, in rows under their headings."""
-        recording = self._document.recording
-        names = recording.truth.names if recording and recording.truth else ()
+        truth = self._document.truth
+        names = truth.names if truth else ()
         first, second = self.pair
         return side_by_side(first, second, names)
 

@@ -35,11 +35,11 @@ class Scorer:
         document.truth_changed.connect(self._drop_scores)
 
     def _next_to_score(self) -> tuple[Run, Truth] | None:
-        recording = self._document.recording
+        truth = self._document.truth
         unscored = [run for run in self._runs.runs if run.scores is None]
-        if recording is None or recording.truth is None or not unscored:
+        if truth is None or not unscored:
             return None
-        return unscored[-1], recording.truth
+        return unscored[-1], truth
 
     def _note_scores(self) -> None:
         if self._scored.current is not None:

@@ -23,8 +23,7 @@ class Status:
 
     @property
     def knows_truth(self) -> bool:
-        recording = self._document.recording
-        return recording is not None and recording.truth is not None
+        return self._document.truth is not None
 
     def scores(self, *, dry: bool) -> dict[int, dict[str, float]]:
         """Return each stem's figures in dB, by its number, if a scored run is what is heard."""

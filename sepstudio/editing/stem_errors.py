@@ -102,7 +102,7 @@ class StemErrors:
     @property
     def trouble(self) -> str:
         """The sentence that says why there are no errors, or else an empty string."""
-        if self._truth is None:
+        if self.document.truth is None:
             return "The true sources are not known."
         if not self._is_chosen_stem_heard:
             return "Choose a stem."
@@ -144,10 +144,6 @@ class StemErrors:
             value.forget()
 
     @property
-    def _truth(self) -> Truth | None:
-        return self.document.recording.truth if self.document.recording else None
-
-    @property
     def _failure(self) -> str | None:
         return self._decomposition.error or self._errors.error
 
@@ -157,9 +153,9 @@ class StemErrors:
         return leaves is not None and any(stem.number == self.key for stem in leaves.stems)
 
     def _stems_and_truth(self) -> tuple[Leaves, Fits, Truth] | None:
-        if self.key is None or self._truth is None or self.results.leaves is None:
+        if self.key is None or self.document.truth is None or self.results.leaves is None:
             return None
-        return self.results.leaves, self.results.fits, self._truth
+        return self.results.leaves, self.results.fits, self.document.truth
 
     def _what_to_draw(self) -> tuple[_Decomposition, int, tuple[int, int], Settings] | None:
         decomposition = self._decomposition.value

@@ -38,7 +38,7 @@ class KnownFilters:
     @property
     def are_in_the_lab(self) -> bool:
         """Whether the Mix Lab made the open mixture with filters for two or more channels."""
-        truth = self._document.recording.truth if self._document.recording else None
+        truth = self._document.truth
         return truth is not None and truth.filters is not None and truth.filters.shape[1] > 1
 
     def load_files(self, paths: Sequence[Path]) -> None:
@@ -56,7 +56,7 @@ class KnownFilters:
 
     def take_from_the_lab(self) -> None:
         """Use the very filters with which the Mix Lab made the open mixture."""
-        truth = self._document.recording.truth if self._document.recording else None
+        truth = self._document.truth
         if truth is not None and (responses := truth.filters) is not None:
             self._load(lambda rate, _: Filters(truth.names, responses, rate))
 

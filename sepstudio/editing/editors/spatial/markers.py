@@ -77,10 +77,10 @@ class Markers:
     @property
     def true_positions(self) -> tuple[Position, ...]:
         """The positions of the true sources, if they are known and the mixture is in focus."""
-        recording = self._document.recording
-        if recording is None or recording.truth is None or self._document.focus != MIXTURE:
+        truth = self._document.truth
+        if truth is None or self._document.focus != MIXTURE:
             return ()
-        return recording.truth.positions or ()
+        return truth.positions or ()
 
     def select(self, number: int | None) -> None:
         self._stems.select(number)

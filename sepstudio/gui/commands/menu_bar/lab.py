@@ -58,7 +58,7 @@ def _mixtures(tools: Tools) -> list[Entry]:
             "mixture",
             "&Export the mixture and its true sources…",
             tools.exports.mixture,
-            enabled=lambda: document.recording and document.recording.truth,
+            enabled=lambda: document.truth,
         ),
     ]
 
