@@ -131,6 +131,18 @@ def test_a_failure_is_told_once_and_tried_again_when_the_value_is_next_shown(mod
     assert (square.error, model.jobs.waiting) == (None, ["Squaring"])
 
 
+def test_an_input_that_changed_while_a_value_was_hidden_is_noticed_when_it_is_shown(model):
+    square = model.derived()
+    model.jobs.finish()
+    square.want("a view", False)
+    model.number = 3
+    square.recheck_inputs()
+    assert not model.jobs.waiting
+    square.want("a view")
+    model.jobs.finish()
+    assert square.current == 9
+
+
 def test_failed_work_can_be_resumed(model):
     model.derived()
     model.set(-1)

@@ -17,7 +17,6 @@ class FrameAtPlayhead:
     """The frame is inspected only while the playhead stands still."""
 
     def __init__(self, graph: Graph, results: Results, audition: Audition) -> None:
-        self._graph = graph
         self._results = results
         self._audition = audition
         self.inspection: Derived[Inspection] = Derived(
@@ -31,7 +30,7 @@ class FrameAtPlayhead:
             reports_errors=False,
         )
         self.changed = graph.changes(lambda: (self.inspection.value, self.obstacle))
-        audition.moved.connect(self._follow_playhead)
+        audition.moved.connect(self.inspection.recheck_inputs)
 
     @property
     def obstacle(self) -> str:
@@ -44,10 +43,6 @@ class FrameAtPlayhead:
                 "No source is voiced at the playhead. Click on a pitch track to see its fit there."
             )
         return ""
-
-    def _follow_playhead(self) -> None:
-        if self.inspection.is_wanted:
-            self._graph.refresh()
 
     def _model_and_frame(self) -> tuple[PitchModel, int] | None:
         fit = self._results.fit

@@ -159,13 +159,21 @@ class Derived(Generic[T]):
             self._viewers.add(id(viewer))
         else:
             self._viewers.discard(id(viewer))
-        self._checked_version = -1  # An input such as the playhead is not followed while unwanted.
         needs_no_job = self.is_current or self._arguments is None
         if needs_no_job and self._requested is None and not self._uses:
             return  # Dozens of views appear with a page, and most of them need nothing yet.
         if is_wanted:
             self.retry()
         else:
+            self._graph.refresh()
+
+    def recheck_inputs(self) -> None:
+        """Say that an input has changed which the graph does not follow, such as the playhead.
+
+        Unlike `Graph.refresh`, this costs nothing while the value is not wanted.
+        """
+        self._checked_version = -1
+        if self.is_wanted:
             self._graph.refresh()
 
     def retry(self) -> None:

@@ -52,8 +52,7 @@ class WindowAtPlayhead:
 
     def _follow_playhead(self, seconds: float) -> None:
         self._seconds = seconds
-        if self.explained.is_wanted:
-            self._document.graph.refresh()
+        self.explained.recheck_inputs()
 
     def _moment(self) -> tuple[Clip, Settings, float] | None:
         recording = self._document.recording
