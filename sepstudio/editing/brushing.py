@@ -71,7 +71,6 @@ class Brushing:
         )
         self.changed = self._bins.changed
         """Emitted when `bins` has changed. A watch of `bins` would hear of that too late."""
-        self.pointed = graph.changes(lambda: (self.spot, self.pinned, self.magnifying))
         self.glass_wanted = Signal()
         graph.started_over.connect(self._start_over)
 

@@ -58,13 +58,13 @@ class Runner:
         self._group = group
         self.traced = Signal()
         """Emitted with a `Trace` while a method is fitting."""
-        self.rested = Signal()
+        self.fitting_ended = Signal()
         """Emitted when no method is fitting any more: it finished, failed or was cancelled."""
         self._separating = group.queue(Priority.SOUND)
         self._snapshot_fits: list[Fit] = []
         """The fits that the last snapshot job made, for the jobs that are queued behind it."""
         document.graph.started_over.connect(self._start_over)
-        group.changed.connect(self._notice_rest)
+        group.changed.connect(self._notice_end_of_fitting)
 
     def separate(self, then: Callable[[], None] | None = None, gesture: object = None) -> None:
         """Make a run for the present tree, and call `then` once it is there.
@@ -113,10 +113,10 @@ class Runner:
         """Run every method that applies to the split in focus, and add the oracle's bounds."""
         self._finder.when_current(self._compare)
 
-    def _notice_rest(self) -> None:
+    def _notice_end_of_fitting(self) -> None:
         queue = self._group.first_busy
         if queue is None or queue.priority is Priority.BACKGROUND:
-            self.rested.emit()
+            self.fitting_ended.emit()
 
     def _start_over(self) -> None:
         self._snapshot_fits = []

@@ -112,7 +112,7 @@ class StemErrors:
         return self._failure or ""
 
     @property
-    def is_of_stand_in(self) -> bool:
+    def is_of_quick_preview(self) -> bool:
         """Whether the stems are a quick preview that another method has made."""
         return any(fit.preview and not fit.method.live for fit in self.results.fits.values())
 

@@ -24,7 +24,6 @@ class Stems:
         """The number of the stem that the mouse is dragging."""
         self._chosen_key: int | None = None
         self.selected_changed = graph.changes(lambda: self.selected_key)
-        self.held_changed = graph.changes(lambda: self.held)
         graph.watch(lambda: (self._chosen_key, self.selected_key), self._forget_lost_selection)
         graph.started_over.connect(lambda: self.select(None))
 

@@ -164,7 +164,7 @@ class ErrorsDialog(QDialog):
         if self.model.errors is None:
             return self.model.trouble
         caption = f"against the true source {self.model.errors.source}"
-        if self.model.is_of_stand_in:
+        if self.model.is_of_quick_preview:
             caption += ". This is a quick preview: press Separate for the method's own errors."
         return caption
 

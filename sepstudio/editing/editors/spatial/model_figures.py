@@ -84,7 +84,7 @@ class ModelFigures:
             lambda: (self.choice, self.progress, self.figure.value, self.hint)
         )
         runner.traced.connect(self._follow_run)
-        runner.rested.connect(lambda: self._follow_run(None))
+        runner.fitting_ended.connect(lambda: self._follow_run(None))
 
     @property
     def progress(self) -> tuple[Trace, int | None] | None:

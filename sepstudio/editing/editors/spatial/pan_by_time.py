@@ -76,7 +76,7 @@ def _draw_spectrogram(
     start, stop = (round(time * rate) for time in seconds)
     top = float(MEL.from_hz(min(0.45 * rate, _HIGHEST_HZ)))
     view = Viewport(start, stop, 0, top, MEL, _COLUMNS, _ROWS)
-    drafting = Progress(
+    drafting = progress.child(
         progress.report, lambda draft: progress.show(_Spectrogram(analysis, seconds, draft))
     )
     picture = draw(analysis.clip.samples, analysis.transform, view, None, drafting)
