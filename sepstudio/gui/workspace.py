@@ -6,23 +6,19 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
 from PySide6.QtGui import QAction, QCursor, QKeySequence, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import (
-    QStackedWidget,
-    QTabWidget,
-    QWidget,
-)
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from sepstudio.editing.bands import derive_bands
 from sepstudio.editing.readings import Readings
 from sepstudio.editing.status import Status
 from sepstudio.editing.workbench import Workbench
-from sepstudio.gui.editors.base import Editor, editors
+from sepstudio.gui.editors.area import EditorArea
+from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.menus import Command, Entry, Menus, Submenu
 from sepstudio.gui.models.requests import StemRequests
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.background import BackgroundAmount
 from sepstudio.gui.views.controls.banner import Banner
-from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.controls.layouts import splitter, stack
 from sepstudio.gui.views.controls.selection_bar import TOOLS
 from sepstudio.gui.views.controls.stems_table import StemsTable
@@ -33,7 +29,6 @@ from sepstudio.gui.views.panels.learn import LearnPanel
 from sepstudio.gui.views.panels.next_steps import NextSteps
 from sepstudio.gui.views.panels.runs import RunsPanel
 from sepstudio.gui.views.panels.settings import SettingsForm
-from sepstudio.gui.views.panels.split_bar import SplitBar
 from sepstudio.gui.views.panels.stems import StemsPanel
 from sepstudio.gui.views.panels.time import TimePanel
 from sepstudio.gui.views.plots.band_plot import BandPlot
@@ -47,7 +42,6 @@ from sepstudio.gui.views.plots.waveform import Waveform
 from sepstudio.gui.views.transport import Transport
 from sepstudio.gui.visibility import want_while_visible
 
-_BLOCKED = "The split above this one has changed. Press Separate to bring this one up to date."
 _TALL = 880
 _ACROSS = Qt.Orientation.Horizontal
 _DOWN = Qt.Orientation.Vertical
@@ -64,7 +58,6 @@ class Workspace(QWidget):
         super().__init__()
         actions = menus.actions
         document = workbench.document
-        self._finder = workbench.finder
         self.stem_requests = stem_requests
         self.time = _time_panel(workbench, stem_requests, [actions[tool] for tool in TOOLS])
         buttons = [actions[name] for name in ("add", "delete", "width", "find")]
@@ -81,27 +74,21 @@ class Workspace(QWidget):
             document, HeadPlot(workbench.stems, workbench.audition), actions
         )
         self.learn = LearnPanel()
-        self.editors = editors(workbench)
+        self.editing = EditorArea(workbench)
+        self.editors = self.editing.editors
         self.editor: Editor | None = None
         self.tabs = QTabWidget()
         self.tabs.setTabBar(Tabs())
         self.tabs.setDocumentMode(True)
         self.tabs.addTab(self.settings, "Settings")
         self.tabs.addTab(self.runs, "Runs")
-        self._pages = QStackedWidget()
-        self._blocked = placeholder(_BLOCKED)
-        self._pages.addWidget(self._blocked)
-        for editor in self.editors.values():
-            self._pages.addWidget(editor)
-            editor.inspector_wanted.connect(self._show_tab)
-            editor.stem_menu_wanted.connect(self.stem_requests.fill_menu)
-            for inspector in editor.inspectors:
-                self.tabs.addTab(inspector, inspector.accessibleName())
+        self.editing.inspector_wanted.connect(self._show_tab)
+        self.editing.stem_menu_wanted.connect(self.stem_requests.fill_menu)
+        for inspector in self.editing.all_inspectors:
+            self.tabs.addTab(inspector, inspector.accessibleName())
         self.tabs.addTab(self.headphones, "Headphones")
         self.tabs.addTab(self.learn, "Learn")
         self.transport = Transport(workbench.audition, actions)
-        self.split_bar = SplitBar(document, workbench.settings)
-        self.editing = stack(QWidget(), self.split_bar, self._pages)
         plots = splitter("plots", _DOWN, {self.time: 59, self.editing: 41})
         self._runs_pane = QTabWidget()
         self._runs_pane.setTabBar(Tabs())
@@ -126,9 +113,8 @@ class Workspace(QWidget):
         self.filling = Filling(whole)
         self._workbench = workbench
         workbench.document.opened.connect(self.filling.come_back)
-        workbench.graph.watch(lambda: (self._finder.kind, self._finder.blocked), self._show_editor)
-        for editor in self.editors.values():
-            editor.hovered.connect(self.transport.readout.setText)
+        self.editing.changed.connect(self._follow_editor)
+        self.editing.hovered.connect(self.transport.readout.setText)
         for plot in self.findChildren(Plot):
             plot.hovered.connect(self.transport.readout.setText)
 
@@ -231,18 +217,17 @@ class Workspace(QWidget):
         self.side.show()
         self.tabs.setCurrentWidget(panel)
 
-    def _show_editor(self) -> None:
-        """A kind with no editor gives its room to the spectrogram and the lanes."""
-        finder, editor = self._finder, self.editors.get(self._finder.kind.cue.key)
-        if self.editor is not (shown := None if finder.blocked else editor):
+    def _follow_editor(self) -> None:
+        """An empty editor area gives its room to the spectrogram and the lanes."""
+        area = self.editing
+        if self.editor is not area.editor:
             self.filling.come_back()
-        self.editor = shown
-        self._pages.setCurrentWidget(self.editor or self._blocked)
-        if self._idle != (idle := editor is None and not finder.blocked):
-            self._idle = idle
-            self.editing.setHidden(idle)
-        inspectors = [panel for each in self.editors.values() for panel in each.inspectors]
-        current, wanted = self.tabs.currentWidget(), editor.inspectors if editor else ()
+        self.editor = area.editor
+        if self._idle != area.is_empty:
+            self._idle = area.is_empty
+            area.setHidden(area.is_empty)
+        inspectors, wanted = area.all_inspectors, area.inspectors
+        current = self.tabs.currentWidget()
         for each in inspectors:
             if self.tabs.isTabVisible(index := self.tabs.indexOf(each)) != (each in wanted):
                 self.tabs.setTabVisible(index, each in wanted)

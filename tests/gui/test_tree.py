@@ -132,7 +132,7 @@ def test_the_maps_show_the_chosen_pair_and_the_stems_have_all_channels(newcomer)
     gains = np.array([[1, 0.9, 1, 0.2], [0.9, 1, 0.2, 1]], np.float32) / 2
     images = gains[..., None] * np.array(voices(3)[:2])[:, None]
     newcomer.open(save(newcomer.folder / "four.wav", images.sum(axis=0)))
-    bar = newcomer.space.split_bar
+    bar = newcomer.space.editing.split_bar
     newcomer.pick(bar.left, bar.left.itemText(2))
     newcomer.pick(bar.right, bar.right.itemText(3))
     newcomer.settle()
@@ -145,7 +145,7 @@ def test_the_maps_show_the_chosen_pair_and_the_stems_have_all_channels(newcomer)
 def test_a_silent_pair_is_refused_in_words(newcomer):
     samples = np.r_[scene(PANNED)[0].samples, np.zeros((2, 3 * RATE))]
     newcomer.open(save(newcomer.folder / "four.wav", samples))
-    bar = newcomer.space.split_bar
+    bar = newcomer.space.editing.split_bar
     newcomer.pick(bar.left, bar.left.itemText(2))
     newcomer.pick(bar.right, bar.right.itemText(3))
     newcomer.settle()
