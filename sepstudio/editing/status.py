@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from enum import Enum
+
 from sepstudio.core.cues.marks import UNMARKED, Marks, marks_of
 from sepstudio.core.fit import Fit
 from sepstudio.core.leaves import outdated_splits
@@ -12,6 +14,27 @@ from sepstudio.editing.runs import Runs
 from sepstudio.text import listed
 
 
+class Quality(Enum):
+    """How what is heard stands to the finished result. The values are the indicator's words."""
+
+    NOTHING = ""
+    PREVIEW = "Preview"
+    REFINING = "Refining…"
+    FINAL = "Final"
+    OTHER_RUN = "Another run"
+    STOPPED_EARLY = "Part way"
+
+
+_DETAILS = {
+    Quality.NOTHING: "",
+    Quality.PREVIEW: "You hear a rough version. Press Separate for the final one.",
+    Quality.REFINING: "You hear a rough version. The final one takes its place in a moment.",
+    Quality.FINAL: "You hear the final result, just as it will be saved.",
+    Quality.OTHER_RUN: "You hear a result that was kept earlier. Any edit returns to your own.",
+    Quality.STOPPED_EARLY: "You hear the work as it stood part of the way through.",
+}
+
+
 class Status:
     """Describes the stems in use. It holds no state of its own."""
 
@@ -20,6 +43,35 @@ class Status:
         self._runs = runs
         self._results = results
         self.changed = results.changed
+
+    @property
+    def quality(self) -> Quality:
+        results = self._results
+        if results.replay.early.value is not None:
+            return Quality.STOPPED_EARLY
+        if results.playing_other_run:
+            return Quality.OTHER_RUN
+        if not self._document.tree.root.stems:
+            return Quality.NOTHING
+        return Quality.FINAL if results.run else Quality.PREVIEW
+
+    @property
+    def needs_separate(self) -> bool:
+        """Whether the finished result will not come until the user asks for it."""
+        return self.quality is Quality.PREVIEW
+
+    def details(self) -> str:
+        """Return a sentence or two, in everyday words, that explain the `quality`."""
+        return _DETAILS[self.quality]
+
+    def summary(self) -> str:
+        """Return what the recording is taken for, in a few everyday words."""
+        count = len(self._document.tree.root.stems)
+        return f"{count} sounds" if count > 1 else "One sound" if count else ""
+
+    def hint(self) -> str:
+        """Return the next thing to try, in everyday words."""
+        return "Wrong somewhere? Drag over it in the picture."
 
     @property
     def knows_truth(self) -> bool:

@@ -35,6 +35,7 @@ from sepstudio.editing.runner import Runner
 from sepstudio.editing.runs import Runs
 from sepstudio.editing.scorer import Scorer
 from sepstudio.editing.split_settings import SplitSettings
+from sepstudio.editing.status import Status
 from sepstudio.editing.stem_errors import StemErrors
 from sepstudio.editing.stems import Stems
 from sepstudio.editing.viewpoint import Viewpoint
@@ -62,6 +63,7 @@ class Workbench:
         self.runner = Runner(document, runs, results, analyses, finder, notices, activity)
         self.restorer = Restorer(document, runs, results, notices, activity)
         self.scorer = Scorer(document, runs, activity)
+        self.status = Status(document, runs, results)
         self.listening = Listening(document, finder, notices, activity)
         self.own_methods = OwnMethods(document, runs, finder, self.restorer, notices)
         self.lining_up = LiningUp(document, runs, finder, self.restorer, notices, self.loader.queue)

@@ -69,7 +69,11 @@ class Window(QMainWindow):
             menus.add(title, entries)
         activity = Activity(workbench.activity, workbench.graph)
         self.toolbar = Toolbar(
-            workbench.settings, activity, menus.actions, menus.submenus["examples"]
+            workbench.settings,
+            workbench.status,
+            activity,
+            menus.actions,
+            menus.submenus["examples"],
         )
         self.welcome = self._make_welcome()
         self.workspace = Workspace(workbench, stem_requests, menus, tools.compare_two)

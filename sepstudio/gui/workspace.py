@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from sepstudio.editing.bands import derive_bands
 from sepstudio.editing.readings import Readings
-from sepstudio.editing.status import Status
 from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.editors.area import EditorArea
 from sepstudio.gui.editors.base import Editor
@@ -64,7 +63,7 @@ class Workspace(QWidget):
         readings = Readings(workbench.finder, workbench.stems, workbench.audition)
         background = BackgroundAmount(workbench.stems, workbench.audition)
         self.next_steps = NextSteps(document, readings, background, actions)
-        status = Status(document, workbench.runs, workbench.results)
+        status = workbench.status
         table = StemsTable(workbench.stems, self.stem_requests)
         self.stems = StemsPanel(status, table, buttons, menus.submenus["split"], self.next_steps)
         bands = BandPlot(derive_bands(document, workbench.finder))

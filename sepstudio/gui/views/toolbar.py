@@ -8,32 +8,25 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QMenu,
-    QPushButton,
     QWidget,
 )
 
 from sepstudio.editing.split_settings import SplitSettings
+from sepstudio.editing.status import Status
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.gui.properties import having
-from sepstudio.gui.theme import LIGHT, set_icon
+from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
+from sepstudio.gui.views.controls.indicator import Indicator, SeparateButton
 from sepstudio.gui.views.controls.method_box import MethodBox
-
-_PROMINENT = f"""
-QPushButton {{ background: {LIGHT.accent}; color: white; font-weight: bold; padding: 5px 22px;
-               border: 2px solid transparent; border-radius: 5px }}
-QPushButton:hover {{ background: #3574e0 }}
-QPushButton:focus {{ border-color: #9cc0ff }}
-QPushButton:pressed {{ background: #174ea6 }}
-QPushButton:disabled {{ background: rgba(128, 135, 145, 0.25); color: #8d939c }}
-"""
 
 
 class Toolbar(QWidget):
     def __init__(
         self,
         settings: SplitSettings,
+        status: Status,
         activity: Activity,
         actions: dict[str, QAction],
         examples: QMenu,
@@ -43,7 +36,8 @@ class Toolbar(QWidget):
         self.method = MethodBox()
         self.count = having(QComboBox(), toolTip="How many sources to look for", maxVisibleItems=17)
         self.count.addItems(["Auto", *map(str, range(1, MOST_SOURCES + 1))])
-        self.separate = having(QPushButton("Separate"), styleSheet=_PROMINENT)
+        self.indicator = Indicator(status)
+        self.separate = SeparateButton(status)
         self.separate.clicked.connect(actions["separate"].trigger)
         actions["separate"].enabledChanged.connect(self.separate.setEnabled)
         self.activity = activity
@@ -61,6 +55,7 @@ class Toolbar(QWidget):
             row.addWidget(QLabel(name))
             row.addWidget(box)
         row.addSpacing(10)
+        row.addWidget(self.indicator)
         row.addWidget(self.separate)
         row.addWidget(self.activity, 1)
         row.addWidget(action_button(actions["export"], text=True))
