@@ -19,6 +19,8 @@ from sepstudio.errors import SepStudioError
 
 _BLOCK_SECONDS = 0.01
 _FADE_SECONDS = 0.008
+# A peak is taken over this many blocks, so that a meter misses none between two readings.
+_METER_BLOCKS = 4
 
 
 class Player:
@@ -44,6 +46,7 @@ class Player:
         self._lock = threading.Lock()
         self._cursor = 0
         self._in_flight: deque[int] = deque()
+        self._peaks: deque[dict[int, float]] = deque()
 
     @property
     def playing(self) -> bool:
@@ -58,6 +61,14 @@ class Player:
         """The sample that is being heard."""
         with self._lock:
             return self._in_flight[0] if self._in_flight else self._cursor
+
+    @property
+    def peaks(self) -> dict[int, float]:
+        """The linear peak of each track after its gain, in the blocks that are being heard."""
+        with self._lock:
+            blocks = list(self._peaks)[:_METER_BLOCKS]
+        keys = blocks[-1] if blocks else {}
+        return {key: max(block.get(key, 0.0) for block in blocks) for key in keys}
 
     def seek(self, position: int) -> None:
         """Go on from a sample, which is kept within the tracks."""
@@ -134,6 +145,7 @@ class Player:
                 self._pages = None
             with self._lock:
                 self._in_flight.clear()
+                self._peaks.clear()
 
     def _feed(self, stream: GuardedStream, tracks: Tracks, fade: int) -> None:
         resampler = None
@@ -151,7 +163,9 @@ class Player:
         block = round(_BLOCK_SECONDS * tracks.rate)
         falling = (np.cos(np.linspace(0, np.pi / 2, fade)) ** 2).astype(np.float32)
         tail = np.zeros((2, fade), np.float32)
-        self._in_flight = deque(maxlen=max(1, round(stream.latency / _BLOCK_SECONDS)))
+        blocks_in_flight = max(1, round(stream.latency / _BLOCK_SECONDS))
+        self._in_flight = deque(maxlen=blocks_in_flight)
+        self._peaks = deque(maxlen=blocks_in_flight + _METER_BLOCKS - 1)
         while not self._stopping.is_set():
             samples = self._next_block(self._current_pages(fade), tracks.length, block, fade)
             if samples is None:
@@ -192,10 +206,13 @@ class Player:
         if page is None:
             return np.zeros((2, block + fade), np.float32)
         count = min(block, end - start, page.start + pages.size - start)
+        piece = page.samples[..., start - page.start :][..., : count + fade]
+        keys, gains = page.tracks.keys, self.gains
+        peaks = zip(keys, np.abs(piece).max(axis=(1, 2)).tolist(), strict=True)
         with self._lock:
+            self._peaks.append({key: peak * gains.get(key, 1.0) for key, peak in peaks})
             if self._cursor == start:  # Unless a seek came meanwhile.
                 self._cursor += count
                 self._in_flight.append(start)
-        piece = page.samples[..., start - page.start :][..., : count + fade]
-        samples = mix(piece, page.tracks.keys, self.gains) * np.float32(self.volume)
+        samples = mix(piece, keys, gains) * np.float32(self.volume)
         return samples[[0, min(1, len(samples) - 1)]]

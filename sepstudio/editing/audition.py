@@ -51,6 +51,10 @@ class Audition:
         self.looping = True
         self.region: tuple[float, float] | None = None
         """The stretch of time that loops, in seconds."""
+        self.speed = 1.0
+        """How many times as fast as the recording it plays, at the same pitch."""
+        self.semitones = 0.0
+        """How much higher than the recording it plays, at the same speed."""
         self.only: Area | None = None
         """The selected area, while it is being played by itself."""
         self.instead: Tracks | None = None
@@ -103,6 +107,10 @@ class Audition:
         """The samples of the region, or else of the whole recording."""
         return self.samples(self.region)
 
+    def peaks(self) -> dict[int, float]:
+        """Return the linear peak of each track that is being played, after its gain, by key."""
+        return self.player.peaks if self.playing else {}
+
     def samples(self, seconds: tuple[float, float] | None) -> tuple[int, int] | None:
         """Turn a stretch of time into at least one sample. None stands for the whole recording."""
         clip = self._document.clip
@@ -145,6 +153,12 @@ class Audition:
             self.set_region(None)
         self.player.seek(round(seconds * self._rate))
         self.moved.emit(self.seconds)
+
+    def scrub(self, seconds: float) -> None:
+        """Move the playhead as far towards that time as the region allows."""
+        if span := self.span:
+            self.player.seek(min(max(round(seconds * self._rate), span[0]), span[1] - 1))
+            self.moved.emit(self.seconds)
 
     def rewind(self) -> None:
         self.seek(self.region[0] if self.region else 0)

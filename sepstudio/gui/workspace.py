@@ -36,6 +36,7 @@ from sepstudio.gui.views.plots.lanes import Lanes
 from sepstudio.gui.views.plots.marked_spectrogram import MarkedSpectrogram
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.plots.plot_request import PlotRequest, Wish
+from sepstudio.gui.views.plots.ruler import Ruler
 from sepstudio.gui.views.plots.sections_strip import SectionsStrip
 from sepstudio.gui.views.plots.waveform import Waveform
 from sepstudio.gui.views.transport import Transport
@@ -246,6 +247,7 @@ def _time_panel(
         audition,
         marking,
         brushing,
+        ruler=Ruler(workbench.document, viewpoint, audition, workbench.finder),
         waveform=Waveform(workbench.document, viewpoint, audition, workbench.finder),
         sections=SectionsStrip(workbench.listening, viewpoint, audition, marking),
         lanes=Lanes(workbench.lanes, viewpoint, audition, marking, brushing, stem_requests),

@@ -52,6 +52,8 @@ class Remix:
 
     The last two have channels of their own, whatever `ExportRequest.channels` says.
     """
+    gains_db: Mapping[str, float] = field(default_factory=dict)
+    """A further gain for the stems of some roles, in dB."""
 
 
 Content = Stems | Branch | Remix
@@ -73,3 +75,7 @@ class ExportRequest:
     """Whether a file is called as in `source_1`, `source_1_Voice` or `talk (Voice)`."""
     area: Area | None = None
     """The part of the spectrogram or of a map that is written, if not the whole recording."""
+    speed: float = 1.0
+    """How many times as fast a remix is, at the same pitch. Stems and branches ignore it."""
+    semitones: float = 0.0
+    """How much higher a remix is, at the same speed. Stems and branches ignore it."""

@@ -43,6 +43,8 @@ class State:
     """Where the user has put stems around the listener, in degrees, by stem number."""
     head: Path | None = None
     """A SOFA file of head-related impulse responses, or None for the spherical head."""
+    level: bool = False
+    """Whether the people are brought to one loudness, in the player and by default in a remix."""
 
     @property
     def files(self) -> list[Path]:

@@ -38,9 +38,10 @@ _GESTURES = {
         "Drag a name": "Take the stem to another program",
         "Double-click": "Type",
     },
-    "On the waveform and the spectrogram": {
+    "On the ruler and the spectrogram": {
         "Click, Left, Right": "Move the playhead",
-        "Drag the waveform": "Choose a region to loop",
+        "Drag the ruler": "Draw or move the loop, or move the playhead",
+        "Double-click the ruler": "Clear the loop",
         "Wheel": "Zoom time; with Ctrl, frequency",
         "Shift and drag": "Scroll",
     },

@@ -77,11 +77,18 @@ class Panes(QWidget):
         self.panes: list[Pane] = []
         self._model = model
         self._new_plot = new_plot
+        self._has_ruler = False
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(4)
         self._arrange()
         model.graph.watch(lambda: len(model.names), self._arrange)
+
+    def set_ruled(self, has_ruler: bool) -> None:
+        """Say whether a ruler tells the time, so that a single pane needs no axis for it."""
+        if has_ruler != self._has_ruler:
+            self._has_ruler = has_ruler
+            self._arrange()
 
     def _add_pane(self) -> None:
         place = len(self.panes)
@@ -99,7 +106,8 @@ class Panes(QWidget):
         for place, pane in enumerate(self.panes):
             is_in_last_row = place >= count - across
             is_in_last_column = place % across == across - 1
-            pane.spectrogram.trim(bar=is_in_last_column, time_axis=is_in_last_row, roomy=count < 3)
+            has_time_axis = is_in_last_row and (count > 1 or not self._has_ruler)
+            pane.spectrogram.trim(bar=is_in_last_column, time_axis=has_time_axis, roomy=count < 3)
             pane.setVisible(place < count)
             stretch = 6 if is_in_last_row else 5
             self._grid.setRowStretch(place // 2, stretch if place < count else 0)

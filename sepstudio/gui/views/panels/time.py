@@ -30,6 +30,7 @@ from sepstudio.gui.views.controls.time_scrollbar import TimeScrollbar
 from sepstudio.gui.views.panels.panes import Panes
 from sepstudio.gui.views.plots.lanes import Lanes, LanesArea
 from sepstudio.gui.views.plots.marked_spectrogram import MarkedSpectrogram
+from sepstudio.gui.views.plots.ruler import Ruler
 from sepstudio.gui.views.plots.sections_strip import SectionsStrip
 from sepstudio.gui.views.plots.selection_menu import selection_key
 from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, RIGHT_MARGIN
@@ -54,6 +55,7 @@ class TimePanel(QWidget):
         marking: Marking,
         brushing: Brushing,
         *,
+        ruler: Ruler,
         waveform: Waveform,
         sections: SectionsStrip,
         lanes: Lanes,
@@ -64,6 +66,7 @@ class TimePanel(QWidget):
         self._audition = audition
         self._marking = marking
         self.viewpoint = model.viewpoint
+        self.ruler = ruler
         self.waveform = waveform
         self.sections = sections
         self.lanes = lanes
@@ -71,6 +74,8 @@ class TimePanel(QWidget):
         self.display = Display(model.appearance)
         self.panes = Panes(model, lambda each: MarkedSpectrogram(each, audition, marking, brushing))
         self.panes.hovered.connect(waveform.hovered)
+        self.panes.set_ruled(True)
+        ruler.shown.connect(self.panes.set_ruled)
         self.spectrogram = self.panes.panes[0].spectrogram
         self.compare = menu_button("Compare views", menu := QMenu(self))
         menu.aboutToShow.connect(partial(refill, menu, self.list_comparisons))
@@ -93,8 +98,8 @@ class TimePanel(QWidget):
         under = QHBoxLayout()
         under.setContentsMargins(LEFT_MARGIN, 0, RIGHT_MARGIN, 0)
         under.addWidget(self.scrollbar)
-        plots = self.waveform, self.panes, self.sections, self.lanes_area
-        stack(self, header, *plots, under, stretching=2)
+        plots = self.ruler, self.waveform, self.panes, self.sections, self.lanes_area
+        stack(self, header, *plots, under, stretching=3)
         self.selection_bar = SelectionBar(waveform, marking, brushing, audition)
         self._only_looking = Floating(self.panes, 1)
         self._note = faint()
