@@ -12,7 +12,8 @@ the widget, such as one between `to_pixel` and the pointer, is `scaled`.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QFont
@@ -99,6 +100,16 @@ def set_text_size(percent: int) -> None:
         if widget.styleSheet():  # It holds on to the font that it was first given.
             widget.setStyleSheet(widget.styleSheet())
     _size.changed.emit()
+
+
+@contextlib.contextmanager
+def at_usual_size() -> Iterator[None]:
+    """Give the sizes of 100 % for a moment, as for a saved figure. No widget is told of it."""
+    percent, _size.percent = _size.percent, USUAL_PERCENT
+    try:
+        yield
+    finally:
+        _size.percent = percent
 
 
 class _Follower(QObject):

@@ -19,6 +19,7 @@ from sepstudio.gui.commands.lesson_files import LessonFiles
 from sepstudio.gui.commands.menu_bar import TITLES, commands
 from sepstudio.gui.commands.menu_bar.help import help_menu
 from sepstudio.gui.commands.menu_bar.lab import lesson_commands
+from sepstudio.gui.commands.menu_bar.text_size import restore_text_size, text_size_commands
 from sepstudio.gui.commands.menu_bar.tools import Tools
 from sepstudio.gui.commands.quitting import Quitting
 from sepstudio.gui.commands.teacher import Teacher
@@ -53,6 +54,7 @@ class Window(QMainWindow):
         super().__init__()
         having(self, windowTitle="SepStudio[*]", acceptDrops=True)
         self.preferences = preferences
+        restore_text_size(preferences)
         self._follow_theme()
         self._threads = QtThreads(self)
         self.workbench = workbench = Workbench(self._threads, player)
@@ -189,6 +191,7 @@ class Window(QMainWindow):
             for title, entries in editor.commands().items():
                 menus.add(title, [None, *entries])
         menus.add("&View", [None, Submenu("theme", "&Theme", self._list_themes)])
+        menus.add("&View", text_size_commands(self.preferences))
         menus.add("&Lab", lesson_commands(self.lesson_files))
         menus.add("&Help", help_menu(self, menus, self._show_manual, self.start_lessons))
 

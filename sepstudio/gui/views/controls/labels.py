@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QLabel, QSizePolicy
+
+from sepstudio.gui.text_size import follow_text_size, magnification, usual_font
 
 
 def plain(text: str = "", *, wrap: bool = False) -> QLabel:
@@ -15,10 +17,13 @@ def plain(text: str = "", *, wrap: bool = False) -> QLabel:
 
 def heading(text: str, scale: float = 1.0) -> QLabel:
     label = plain(text)
-    font = QFont(label.font())
-    font.setBold(True)
-    font.setPointSizeF(scale * font.pointSizeF())
-    label.setFont(font)
+
+    def set_font() -> None:
+        font = usual_font(scale * magnification())
+        font.setBold(True)
+        label.setFont(font)
+
+    follow_text_size(label, set_font)
     return label
 
 

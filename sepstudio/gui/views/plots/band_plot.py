@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from sepstudio.editing.bands import Bands
 from sepstudio.editing.mechanism.derived import Derived
+from sepstudio.gui.text_size import follow_text_size, scaled
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.plot import Plot, pen
 from sepstudio.gui.visibility import want_while_visible
@@ -22,7 +23,7 @@ class BandPlot(Plot):
 
     def __init__(self, bands: Derived[Bands]) -> None:
         super().__init__("Centre frequency of each band")
-        self.setFixedHeight(150)
+        follow_text_size(self, lambda: self.setFixedHeight(scaled(150)))
         self.label_axes(left="Centre (kHz)", bottom="Band number")
         self.plotItem.layout.setContentsMargins(1, 8, 14, 1)
         self._bands = bands

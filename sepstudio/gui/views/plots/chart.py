@@ -10,11 +10,40 @@ from collections.abc import Mapping
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtGui import QImage, QPixmap
-from PySide6.QtWidgets import QGraphicsGridLayout, QGraphicsItem, QGraphicsPixmapItem, QSizePolicy
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QImage, QPainter, QPixmap
+from PySide6.QtWidgets import (
+    QGraphicsGridLayout,
+    QGraphicsItem,
+    QGraphicsPixmapItem,
+    QSizePolicy,
+    QStyleOptionGraphicsItem,
+    QWidget,
+)
+
+from sepstudio.gui.text_size import magnification
 
 _CELLS = {"top": (1, 1), "bottom": (3, 1), "left": (2, 0), "right": (2, 2)}
 _SHADES = 256
+
+
+class Axis(pg.AxisItem):
+    """Spaces its ticks by its length in the scene, so that larger text gets fewer of them."""
+
+    def mapToDevice(self, point: QPointF) -> QPointF:
+        return self.mapToScene(point)
+
+
+class Dots(pg.ScatterPlotItem):
+    """A scatter plot whose symbols grow with the text."""
+
+    def paint(
+        self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
+    ) -> None:
+        # The scatter plot's own `setExportMode` would ask for another painting, without end.
+        options = {"resolutionScale": magnification()}
+        pg.GraphicsObject.setExportMode(self, magnification() != 1, options)
+        super().paint(painter, option, widget)
 
 
 class Chart(pg.GraphicsWidget):
@@ -35,12 +64,12 @@ class Chart(pg.GraphicsWidget):
         grid.setColumnStretchFactor(1, 100)
         self.axes: dict[str, pg.AxisItem] = {}
         for side, axis in axes.items():
-            self._add_axis(side, axis or pg.AxisItem(side, parent=self))
+            self._add_axis(side, axis or Axis(side, parent=self))
 
     def getAxis(self, side: str) -> pg.AxisItem:
         """One is added if that side has none."""
         if side not in self.axes:
-            self._add_axis(side, pg.AxisItem(side, parent=self))
+            self._add_axis(side, Axis(side, parent=self))
         return self.axes[side]
 
     def showAxis(self, side: str, shown: bool = True) -> None:

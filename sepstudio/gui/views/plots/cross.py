@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsItem
 
+from sepstudio.gui.text_size import magnification
 from sepstudio.gui.views.plots.plot import Plot, pen
 
 _GAP_PIXELS = 3
@@ -33,5 +34,6 @@ class Cross:
         for place in places:
             self._items.append(item := self._plot.shape(hairs, pen(colour, 2)))
             item.setFlag(QGraphicsItem.GraphicsItemFlag.ItemIgnoresTransformations)
+            item.setScale(magnification())
             item.setZValue(40)
             item.setPos(place)

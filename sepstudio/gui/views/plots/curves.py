@@ -11,6 +11,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QGraphicsItem
 
 from sepstudio.gui.theme import colours, source_colour
+from sepstudio.gui.views.plots.chart import Dots
 from sepstudio.gui.views.plots.plot import Plot, pen
 
 
@@ -62,7 +63,7 @@ class Curves(Plot):
             colour = colours().accent if curve.source is None else source_colour(curve.source)
             if curve.dots or len(curve.x) == 1:
                 size = 9 if len(curve.x) == 1 else 2.5
-                item = pg.ScatterPlotItem(curve.x, curve.y, size=size, pen=None, brush=colour)
+                item = Dots(curve.x, curve.y, size=size, pen=None, brush=colour)
             else:
                 item = pg.PlotCurveItem(
                     curve.x, curve.y, pen=pen(colour), antialias=len(curve.x) < 600

@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QImage, QPageSize, QPainter, QPdfWriter, QPen
+from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter, QPen
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from sepstudio.files import replacing
+from sepstudio.gui.text_size import at_usual_size, usual_font
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.chart import Chart
 from sepstudio.gui.views.plots.marker import RADIUS, Ghost, paint_badge, paint_ghost
@@ -89,9 +90,8 @@ class Figure:
                 self.plot.scene().render(painter, area, source)
 
     def _paint_title(self, painter: QPainter, area: QRectF) -> None:
-        font = QFont(self.plot.font())
+        font = usual_font(1.2)
         font.setBold(True)
-        font.setPointSizeF(1.2 * font.pointSizeF())
         painter.setFont(font)
         title = painter.fontMetrics().elidedText(
             self.title, Qt.TextElideMode.ElideRight, int(area.width())
@@ -141,6 +141,9 @@ def _posed(plot: Plot, area: QRectF, scale: float, truth: bool) -> Iterator[QRec
     source = QRectF(QPointF(), area.size())
     with contextlib.ExitStack() as undo:
         undo.callback(_lay_out, item, before)
+        undo.callback(plot.take_text_size)
+        undo.enter_context(at_usual_size())
+        plot.take_text_size()
         undo.enter_context(plot.posing())
         _lay_out(item, source)
         for ghost in () if truth else ghosts_of(plot):

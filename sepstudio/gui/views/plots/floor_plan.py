@@ -8,6 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Signal
 from PySide6.QtGui import QMouseEvent, QPainterPath
 from PySide6.QtWidgets import QGraphicsItem
 
+from sepstudio.gui.text_size import scaled
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import Plot, pen
@@ -71,7 +72,7 @@ class FloorPlan(Plot):
             for index, place in handles
         )
         distance, nearest = min(distances)
-        self._held = nearest if distance < RADIUS + 6 else None
+        self._held = nearest if distance < scaled(RADIUS + 6) else None
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
         recipe, room = self._recipe, self._recipe.room

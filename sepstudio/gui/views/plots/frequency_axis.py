@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import pyqtgraph as pg
-
 from sepstudio.dsp.scales import LINEAR, Scale
+from sepstudio.gui.views.plots.chart import Axis
 
 _LEAST_PIXELS = 20
 
 
-class FrequencyAxis(pg.AxisItem):
+class FrequencyAxis(Axis):
     """Its coordinates are the scale's units; its ticks are round frequencies."""
 
     def __init__(self) -> None:

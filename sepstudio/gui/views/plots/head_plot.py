@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.stems import Stems
+from sepstudio.gui.text_size import scaled
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import Plot, pen
@@ -55,7 +56,8 @@ class HeadPlot(Plot):
         near = [
             number
             for number, azimuth in self._document.state.placements().items()
-            if QLineF(self.to_pixel(_place(azimuth)), event.position()).length() < RADIUS + 4
+            if QLineF(self.to_pixel(_place(azimuth)), event.position()).length()
+            < scaled(RADIUS + 4)
         ]
         self._stems.select(near[-1] if near else None)
         self._gesture = object()

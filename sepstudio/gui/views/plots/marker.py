@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
 from sepstudio.core.tree import is_rest
+from sepstudio.gui.text_size import magnification
 from sepstudio.gui.theme import colours, source_colour, translucent
 
 RADIUS = 9.0
@@ -51,6 +52,7 @@ class Sign(QGraphicsItem):
     def __init__(self, place: QPointF, depth: float) -> None:
         super().__init__()
         self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemIgnoresTransformations)
+        self.setScale(magnification())
         self.setZValue(depth)
         self.setPos(place)
 
@@ -167,7 +169,9 @@ class Ghost(Sign):
 
 def untangle(items: Sequence[QGraphicsItem], to_pixel: Callable[[QPointF], QPointF]) -> None:
     """Move each disc that is beside its ring, and then each caption, to where it covers nothing."""
-    markers = {item: to_pixel(item.pos()) for item in items if isinstance(item, Marker)}
+    markers = {
+        item: to_pixel(item.pos()) / magnification() for item in items if isinstance(item, Marker)
+    }
     rings, taken = {m: _square(at, RADIUS / 2) for m, at in markers.items()}, list[QRectF]()
     for marker, at in markers.items():
         if not marker.beside.isNull():
@@ -180,7 +184,7 @@ def untangle(items: Sequence[QGraphicsItem], to_pixel: Callable[[QPointF], QPoin
             taken.append(_square(at + marker.beside, RADIUS))
     taken += rings.values()
     for ghost in (item for item in items if isinstance(item, Ghost)):
-        at = to_pixel(ghost.pos())
+        at = to_pixel(ghost.pos()) / magnification()
         ghost.lines = [e for e in ghost.lines if not any(map(e.translated(at).intersects, taken))]
         taken += [line.translated(at) for line in ghost.lines[:1]]
 

@@ -11,15 +11,17 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
-    QFont,
     QGuiApplication,
     QMouseEvent,
     QPainterPath,
     QPen,
+    QResizeEvent,
+    QTransform,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsPathItem, QMenu, QSizePolicy
 
+from sepstudio.gui.text_size import follow_text_size, magnification, usual_font
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.chart import Chart, ColourBar
 from sepstudio.gui.views.plots.drawn_data import drawn_data
@@ -30,7 +32,10 @@ pg.setConfigOptions(imageAxisOrder="row-major", antialias=True)
 
 
 class Plot(pg.GraphicsView):
-    """Subclasses override `press`, `drag`, `release` and the like, which take data coordinates."""
+    """Subclasses override `press`, `drag`, `release` and the like, which take data coordinates.
+
+    The whole scene is magnified with the text, so the sizes of all its items are pixels at 100 %.
+    """
 
     hovered = Signal(str)
     quantities: Mapping[str, str] = {}
@@ -47,14 +52,26 @@ class Plot(pg.GraphicsView):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setMinimumSize(160, 60)
         self.box = self.plotItem.box
-        self.small_font = QFont(self.font())
-        self.small_font.setPointSizeF(0.88 * self.font().pointSizeF())
+        self.small_font = usual_font(0.88)
+        self.viewport().setFont(usual_font())  # The items' painters start with this.
         self.bar: ColourBar | None = None
         self.hidden_axes: tuple[str, ...] = ()
         self._labels: dict[str, str] = {}
         self._pressed: QPointF | None = None
         self._dragged = False
         self._ready = True
+        follow_text_size(self, self.take_text_size)
+
+    def take_text_size(self) -> None:
+        """Lay the scene out in pixels at 100 %, and enlarge it to the present text size."""
+        for item in self.scene().items():
+            if item.flags() & QGraphicsItem.GraphicsItemFlag.ItemIgnoresTransformations:
+                item.setScale(magnification())
+        self._fit_scene()
+
+    def density(self) -> float:
+        """Return how many of the screen's own pixels there are to one pixel of the scene."""
+        return self.devicePixelRatioF() * magnification()
 
     def label_axes(self, **labels: str) -> None:
         self._labels.update(labels)
@@ -196,6 +213,21 @@ class Plot(pg.GraphicsView):
 
     def to_pixel(self, point: QPointF) -> QPointF:
         return self.viewportTransform().map(self.box.mapViewToScene(point))
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._fit_scene()
+
+    def updateMatrix(self, propagate: bool = True) -> None:
+        """This takes the place of pyqtgraph's, which shows the scene pixel for pixel."""
+        self.setSceneRect(self.range)
+        self.setTransform(QTransform.fromScale(magnification(), magnification()))
+        self.sigDeviceRangeChanged.emit(self, self.range)
+        self.sigDeviceTransformChanged.emit(self)
+
+    def _fit_scene(self) -> None:
+        if not self.closed:
+            area = QRectF(QPointF(), self.size().toSizeF() / magnification())
+            self.setRange(area, padding=0, disableAutoPixel=False)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:

@@ -151,7 +151,7 @@ class SpectrogramPlot(TimePlot):
         self.viewpoint.look(hertz=(scale.to_hz(low), scale.to_hz(high)))
 
     def _tell_size(self) -> None:
-        density = self.devicePixelRatioF()
+        density = self.density()
         self.model.resize(round(self.box.width() * density), round(self.box.height() * density))
 
     def _show_range(self) -> None:

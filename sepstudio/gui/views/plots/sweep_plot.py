@@ -13,7 +13,9 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QPainterPath, QPen, QPolygonF
 from PySide6.QtWidgets import QApplication, QGraphicsItem
 
+from sepstudio.gui.text_size import scaled
 from sepstudio.gui.theme import apply_theme, colours, source_colour, translucent
+from sepstudio.gui.views.plots.chart import Dots
 from sepstudio.gui.views.plots.figure import Figure
 from sepstudio.gui.views.plots.plot import Plot, pen
 from sepstudio.lab.sweep import Sweep
@@ -39,6 +41,7 @@ class SweepPlot(Plot):
         self._shown: tuple[Sweep, Sequence[Result], str] | None = None
         self._drawn: list[QGraphicsItem] = []
         self._legend = pg.LegendItem(colCount=2, verSpacing=-6, frame=False)
+        self._legend.setFlag(QGraphicsItem.GraphicsItemFlag.ItemIgnoresTransformations, False)
         self._legend.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
         self.plotItem.layout.addItem(self._legend, 4, 1, Qt.AlignmentFlag.AlignHCenter)
 
@@ -85,7 +88,7 @@ class SweepPlot(Plot):
     def _nearest(self, point: QPointF) -> Result | None:
         pixel = self.to_pixel(point)
         away = [(self.to_pixel(at) - pixel).manhattanLength() for at, _ in self.points]
-        return self.points[np.argmin(away)][1] if away and min(away) <= _REACH else None
+        return self.points[np.argmin(away)][1] if away and min(away) <= scaled(_REACH) else None
 
     def _draw(self, sweep: Sweep, results: Sequence[Result], measure: str) -> None:
         key, across = next(iter(sweep.varied.items()))
@@ -134,12 +137,12 @@ class SweepPlot(Plot):
                 self.points.append((at, result))
                 look = ("o", 5) if measure in result.figures else ("x", 11)
                 spots.append({"pos": at, "symbol": look[0], "size": look[1]})
-        means = pg.ScatterPlotItem(
+        means = Dots(
             xs[known], mean[known], symbol=symbol, size=10, pen=None, brush=colour, useCache=False
         )
         for item in (
             pg.PlotCurveItem(xs, mean, pen=pen(colour, 2), connect="finite"),
-            pg.ScatterPlotItem(spots, pen=None, brush=translucent(colour, 0.7), useCache=False),
+            Dots(spots, pen=None, brush=translucent(colour, 0.7), useCache=False),
             means,
         ):
             self.box.addItem(item, ignoreBounds=True)

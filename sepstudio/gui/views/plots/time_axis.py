@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-import pyqtgraph as pg
+from sepstudio.gui.views.plots.chart import Axis
 
 _LEAST_PIXELS = 60
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 
-class TimeAxis(pg.AxisItem):
+class TimeAxis(Axis):
     """Its ticks carry their unit, which spares the height of a label."""
 
     def __init__(self) -> None:

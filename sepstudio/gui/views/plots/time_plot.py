@@ -15,6 +15,7 @@ from sepstudio.gui.theme import colours, translucent
 from sepstudio.gui.views.plots.plot import Plot, pen
 from sepstudio.gui.views.plots.time_axis import TimeAxis
 
+# Both are pixels at 100 %. A widget that lines up with the plots passes them through `scaled`.
 LEFT_MARGIN = 52
 RIGHT_MARGIN = 68
 
