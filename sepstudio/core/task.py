@@ -36,7 +36,7 @@ class Task:
 
 @dataclass(frozen=True)
 class MuteTask(Task):
-    """This task separates the recording, mutes some tracks, and offers to save the others."""
+    """This task separates the recording, and then mutes some tracks."""
 
     keys: Callable[[Tree], Sequence[int]]
     """A function that returns the keys of the tracks to mute."""

@@ -62,16 +62,13 @@ class Tasks:
         notices: Notices,
         *,
         play_stems: Callable[[], None],
-        save_remix: Callable[[str], None],
     ) -> None:
-        """`save_remix` saves what is heard, and is given a few words for the file's name."""
         self._document = document
         self._finder = finder
         self._runner = runner
         self._results = results
         self._notices = notices
         self._play_stems = play_stems
-        self._save_remix = save_remix
 
     def run(self, task: Task) -> None:
         """Start a task. Its later steps follow once the analysis or the run is there."""
@@ -109,7 +106,7 @@ class Tasks:
         for key in task.keys(state.tree):
             state = state.with_strip(key, replace(state.strip(key), mute=True))
         self._document.edit(task.label, state)
-        self._notices.post("outcome", self._offer_to_save(task.message, task.remix_name))
+        self._notices.post("outcome", Notice(task.message, "done"))
 
     def _switch(self, task: SwitchTask) -> None:
         """Mute or solo the task's stem and play, or bring everything back if that is so already."""
@@ -133,10 +130,7 @@ class Tasks:
             self._notices.post("task", Notice(warning))
         else:
             text = f"{task.label}: you hear {'only' if solo else 'all but'} the {task.role}."
-            self._notices.post("task", self._offer_to_save(text, task.label))
+            self._notices.post("task", Notice(text, "done"))
         self._play_stems()
         if not (self._results.run or self._results.method.live):
             self._runner.separate()
-
-    def _offer_to_save(self, text: str, remix_name: str) -> Notice:
-        return Notice(text, "done", ("Save it…", partial(self._save_remix, remix_name)))

@@ -11,6 +11,7 @@ from sepstudio.editing.files.attachments import Attachments
 from sepstudio.editing.files.known_filters import KnownFilters
 from sepstudio.editing.files.projects import Projects
 from sepstudio.editing.files.recordings import Recordings
+from sepstudio.editing.files.saving import Saving
 from sepstudio.editing.files.unsaved_work import UnsavedWork
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.lanes import StemLanes
@@ -81,6 +82,7 @@ class Workbench:
         self.stem_errors = StemErrors(self.stems, results, self.audition)
         self.run_pair = RunPair(document, runs, results, self.audition)
         self.outlines = Outlines(results, self.stems)
+        self.saving = Saving(self.stems, results, self.audition, self.outlines)
         self.lining_up.changed.connect(self.recordings.describe)
         self.lanes = StemLanes(self.stems, results, self.outlines)
         appearance = Appearance(document)

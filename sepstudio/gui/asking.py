@@ -53,9 +53,13 @@ def reveal(folder: Path) -> None:
     QDesktopServices.openUrl(QUrl.fromLocalFile(folder))
 
 
-def ask_folder(parent: QWidget, preferences: Preferences, title: str, purpose: str) -> Path | None:
+def ask_folder(
+    parent: QWidget, preferences: Preferences, title: str, purpose: str, verb: str = ""
+) -> Path | None:
     dialog = QFileDialog(parent, title, str(preferences.folder(purpose)))
     dialog.setFileMode(QFileDialog.FileMode.Directory)
+    if verb:
+        dialog.setLabelText(QFileDialog.DialogLabel.Accept, verb)
     return next(iter(_chosen(dialog)), None)
 
 

@@ -33,6 +33,7 @@ from sepstudio.gui.theme import THEMES, apply_theme
 from sepstudio.gui.threads import QtThreads
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.banner import Banner
+from sepstudio.gui.views.controls.save_button import SaveButton
 from sepstudio.gui.views.opening import Opening
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.plots.plot_request import PlotRequest, Wish
@@ -70,12 +71,19 @@ class Window(QMainWindow):
         for title, entries in commands(tools).items():
             menus.add(title, entries)
         activity = Activity(workbench.activity, workbench.graph)
+        save = SaveButton(
+            workbench.saving,
+            tools.exports.save,
+            menus.actions["save heard"],
+            menus.actions["export"],
+        )
         self.toolbar = Toolbar(
             workbench.settings,
             workbench.status,
             activity,
             menus.actions,
             menus.submenus["examples"],
+            save,
         )
         self.welcome = self._make_welcome()
         self.workspace = Workspace(workbench, stem_requests, menus, tools.compare_two)

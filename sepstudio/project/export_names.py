@@ -69,7 +69,9 @@ def describe_remix(remix: Remix, tree: Tree, mixer: Mapping[int, float]) -> str:
 
     `mixer` has a linear gain for each of the tree's keys.
     """
-    if not remix.roles:
+    if remix.name:
+        words = remix.name
+    elif not remix.roles:
         words = _describe_mixer(tree, mixer)
     elif remix.keep:
         words = listed(remix.roles)

@@ -87,10 +87,10 @@ class ExportPlan:
         """Return where the files go if they are written to that folder."""
         return [folder / file.name for file in self.files]
 
-    def saved_as(self, name: str, title: str) -> ExportPlan:
-        """Return this plan of a single file, with a name and a title that the user chose."""
+    def saved_as(self, name: str) -> ExportPlan:
+        """Return this plan of a single file, with a name that the user chose."""
         (file,) = self.files
-        return replace(self, files=(replace(file, name=name, title=title),))
+        return replace(self, files=(replace(file, name=name),))
 
     @property
     def span(self) -> tuple[int, int]:

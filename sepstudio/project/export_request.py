@@ -54,6 +54,8 @@ class Remix:
     """
     gains_db: Mapping[str, float] = field(default_factory=dict)
     """A further gain for the stems of some roles, in dB."""
+    name: str = ""
+    """The words for it in a file's name, such as "karaoke", in place of those for its stems."""
 
 
 Content = Stems | Branch | Remix

@@ -98,7 +98,6 @@ def test_its_task_is_listed_and_runs(bench, tmp_path):  # noqa: F811
         bench.results,
         bench.notices,
         play_stems=lambda: calls.append("play"),
-        save_remix=calls.append,
     )
     task = every_task()["only low"]
     tasks.run(task)
@@ -107,8 +106,7 @@ def test_its_task_is_listed_and_runs(bench, tmp_path):  # noqa: F811
     assert is_on(task, bench.document.state)
     assert list(bench.document.state.gains().values()) == [1, 0, 0]
     assert "you hear only the low" in bench.told
-    bench.notices.current["task"].action[1]()
-    assert calls == ["play", "Only the low band"]
+    assert calls == ["play"] and bench.saving.heard.label == "Save only the low band"
     tasks.run(task)
     bench.jobs.finish()
     assert list(bench.document.state.gains().values()) == [1, 1, 1]

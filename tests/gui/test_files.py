@@ -35,7 +35,7 @@ def test_an_exported_region_keeps_its_place_on_the_recorders_clock(newcomer):
     user.open(broadcast_wave(user.folder / "take.wav", scene(PANNED)[0].samples, 57_600_000))
     user.separate()
     user.window.workbench.audition.set_region((1.0, 2.5))
-    user.press_button("Export")
+    user.command("export")
     user.click(user.dialog().only_region)
     user.press_button("Export", user.dialog())
     user.settle()

@@ -43,12 +43,12 @@ def test_microphone_files_become_named_mono_tracks_and_the_remix_that_is_heard(n
     user.settle()
     ticks = user.space.editor.plot.plotItem.getAxis("left")._tickLevels[0]
     assert [text[-2:] for _, text in ticks] == ["nn", "ob"]
-    user.press_button("Export")
+    user.command("export")
     files = exported(user, user.dialog())
     assert read_clip(files["ep1 (Bob).wav"]).samples.std() == pytest.approx(
         images[1, 2].std(), 0.05
     )
-    user.press_button("Export")
+    user.command("export")
     user.click(user.dialog().kinds["remix"])
     remix = read_clip(exported(user, user.dialog())["ep1 (remix).wav"]).samples
     assert_same_sound(remix, played(user))
@@ -102,7 +102,7 @@ def test_the_remix_of_a_video_is_a_video_unless_it_is_cut(newcomer):
     user = newcomer
     user.open(path := film(user.folder / "talk.mp4", talk()[0].samples[0]))
     user.workbench.audition.set_region((1, 2))
-    user.press_button("Export")
+    user.command("export")
     dialog = user.dialog()
     assert dialog.format.currentData() == "wav"
     user.click(dialog.kinds["remix"])
@@ -111,7 +111,7 @@ def test_the_remix_of_a_video_is_a_video_unless_it_is_cut(newcomer):
     dialog.only_region.setChecked(False)
     assert packets_of(exported(user, dialog)["talk (remix).mp4"]) == packets_of(path)
     user.will_choose(user.folder / "saved")
-    user.window.tools.exports.remix("No background")
+    user.window.tools.exports.save(user.workbench.saving.mix)
     user.settle()
     assert packets_of(user.folder / "saved.mp4") == packets_of(path)
 
@@ -122,14 +122,14 @@ def test_a_replaced_video_is_refused_and_the_sound_keeps_its_own_tags(newcomer):
     user.open(
         media.write(path, media.Track(sound, "flac", RATE), picture=2, tags={"artist": "Ann"})
     )
-    user.press_button("Export")
+    user.command("export")
     dialog = user.dialog()
     user.click(dialog.kinds["remix"])
     media.write(path, media.Track(-sound, "flac", RATE), picture=2, tags={"artist": "Bob"})
     assert not exported(user, dialog)
     assert "talk.mkv has changed since it was opened" in user.told
 
-    user.press_button("Export")
+    user.command("export")
     dialog = user.dialog()
     user.click(dialog.kinds["remix"])
     assert "has changed since" in dialog.note.text()

@@ -113,7 +113,7 @@ def test_a_tall_window_shows_the_runs_beside_the_settings(user):
 
 
 def test_the_folders_alt_key_leads_to_it(user):
-    user.press_button("Export")
+    user.command("export")
     dialog = user.dialog()
     dialog.activateWindow()
     user.until(dialog.isActiveWindow)

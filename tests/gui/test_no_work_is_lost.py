@@ -33,7 +33,7 @@ def hold():
 
 
 def export(user, folder):
-    user.press_button("Export")
+    user.command("export")
     user.dialog().folder.line.setText(str(folder))
     user.press_button("Export", user.dialog())
 
@@ -137,7 +137,7 @@ def test_a_marked_conversation_exports_its_turns_and_reopens_up_to_date(newcomer
     spans = {each.text: each.area.bounds for each in read_labels(turns)}
     assert spans["Speaker 2"][:2] == pytest.approx((6, 7), abs=0.05)
 
-    user.press_button("Export")
+    user.command("export")
     dialog = user.dialog()
     dialog.format.setCurrentIndex(mp3 := dialog.format.findData("mp3"))
     assert not dialog.format.model().item(mp3).isEnabled() and not dialog.confirm.isEnabled()

@@ -55,7 +55,7 @@ def test_known_filters_enable_the_method_and_give_dry_sources(newcomer):
     assert model.picture.isVisible() and model.image.image.shape[0] == 257
     newcomer.press_button("Dry")
     assert newcomer.window.workbench.audition.player._tracks.channels == 1
-    newcomer.press_button("Export")
+    newcomer.command("export")
     newcomer.dialog().folder.line.setText(str(newcomer.folder / "out"))
     newcomer.press_button("Export", newcomer.dialog())
     newcomer.settle()

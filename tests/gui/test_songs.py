@@ -29,7 +29,7 @@ def test_karaoke_from_the_first_screen_is_heard_and_saved_with_the_tags(newcomer
     state = newcomer.workbench.document.state
     assert newcomer.workbench.audition.playing and [*state.gains().values()] == [0, 1, 1, 1, 1]
     newcomer.will_choose(newcomer.folder / "mine.flac")
-    newcomer.press_button("Save it…")
+    newcomer.press_button("Save karaoke")
     newcomer.settle()
     with soundfile.SoundFile(newcomer.folder / "mine.flac") as file:
         assert (file.title, file.artist) == ("Loop (Karaoke)", "The Band")

@@ -26,7 +26,7 @@ def middle(user, key, control=""):
 
 
 def export(user):
-    user.press_button("Export")
+    user.command("export")
     user.dialog().folder.line.setText(str(user.folder / "exported"))
     user.dialog().fields.numbered.setChecked(True)
     user.press_button("Export", user.dialog())

@@ -53,7 +53,7 @@ def test_exported_stems_are_the_apis_and_overwriting_is_asked(user):
     user.pick(user.window.toolbar.method, "DUET")
     user.settle()
     user.drag(user.maps.duet_map, user.sources[0].position, Position(25))
-    user.press_button("Export")
+    user.command("export")
     user.press_button("Export", user.dialog())
     user.settle()
     paths = sorted((user.folder / "mix stems").iterdir())
@@ -62,7 +62,7 @@ def test_exported_stems_are_the_apis_and_overwriting_is_asked(user):
     assert_same_sound([read_clip(path).samples.T for path in paths], expected)
 
     paths[0].write_text("mine")
-    user.press_button("Export")
+    user.command("export")
     user.will_answer("Cancel")
     user.press_button("Export", user.dialog())
     user.settle()
@@ -72,7 +72,7 @@ def test_exported_stems_are_the_apis_and_overwriting_is_asked(user):
 def test_the_remix_has_the_mixers_gains(user):
     user.separate()
     user.click_cell(1, Column.MUTE)
-    user.press_button("Export")
+    user.command("export")
     user.click(user.dialog().kinds["remix"])
     user.press_button("Export", user.dialog())
     user.settle()

@@ -1,4 +1,4 @@
-"""The toolbar: open, choose, separate, export."""
+"""The toolbar: open, choose, separate, save."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.views.controls.indicator import Indicator, SeparateButton
 from sepstudio.gui.views.controls.method_box import MethodBox
+from sepstudio.gui.views.controls.save_button import SaveButton
 
 
 class Toolbar(QWidget):
@@ -30,6 +31,7 @@ class Toolbar(QWidget):
         activity: Activity,
         actions: dict[str, QAction],
         examples: QMenu,
+        save: SaveButton,
     ) -> None:
         super().__init__()
         self._settings = settings
@@ -41,6 +43,7 @@ class Toolbar(QWidget):
         self.separate.clicked.connect(actions["separate"].trigger)
         actions["separate"].enabledChanged.connect(self.separate.setEnabled)
         self.activity = activity
+        self.save = save
         gallery = menu_button("Examples", examples)
         set_icon(gallery, "music-box-multiple-outline")
 
@@ -58,7 +61,7 @@ class Toolbar(QWidget):
         row.addWidget(self.indicator)
         row.addWidget(self.separate)
         row.addWidget(self.activity, 1)
-        row.addWidget(action_button(actions["export"], text=True))
+        row.addWidget(save)
 
         self.method.activated.connect(lambda: settings.choose_method(self.method.currentData()))
         self.count.activated.connect(lambda index: settings.choose_count(index or None))

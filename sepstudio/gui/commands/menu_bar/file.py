@@ -91,6 +91,13 @@ def _exporting(tools: Tools) -> list[Entry]:
 
     export_stems = partial(tools.show_export, "stems")
     return [
+        Command(
+            "save heard",
+            "Save &what you hear…",
+            lambda: exports.save(workbench.saving.heard),
+            "Ctrl+B",
+            enabled=lambda: not workbench.saving.heard.obstacle,
+        ),
         Command("export", "&Export…", export_stems, "Ctrl+E", "export-variant", has_stems),
         Command(
             "export selection",

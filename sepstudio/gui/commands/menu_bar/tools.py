@@ -52,9 +52,7 @@ class Tools:
         self.exporting = exporting = Exporting(
             document, workbench.results, workbench.runner, notices, workbench.activity, reveal
         )
-        self.exports = Exports(
-            window, exporting, document, workbench.runs, workbench.audition, notices, preferences
-        )
+        self.exports = Exports(window, exporting, document, workbench.runs, notices, preferences)
         sweeper = Sweeper(workbench.scheduler)
         self.sweeps = Sweeps(
             window, sweeper, document, recordings, files.ask_to_replace, exporting, preferences
@@ -66,7 +64,6 @@ class Tools:
             workbench.results,
             notices,
             play_stems=self._play_stems,
-            save_remix=self.exports.remix,
         )
 
     def show_export(self, what: str, only: int | None = None) -> None:

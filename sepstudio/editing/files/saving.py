@@ -1,0 +1,188 @@
+"""What the Save button offers to write, as a function of the mixer and of what is heard."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal
+
+from sepstudio.audio.tracks import RESIDUAL
+from sepstudio.core.microphones import people_among
+from sepstudio.core.registry import every_task
+from sepstudio.core.tree import Tree, is_rest
+from sepstudio.editing.audition import Audition
+from sepstudio.editing.outlines import Outlines
+from sepstudio.editing.results import Results
+from sepstudio.editing.stems import Stems as SharedStems
+from sepstudio.project.export_names import describe_stem
+from sepstudio.project.export_request import Channels, ExportRequest, Remix, Stems
+from sepstudio.project.task_mixer import mixed_for, remix_name
+from sepstudio.text import listed
+
+_ANY_MIX = "this mix"
+_NO_STEMS = "There are no stems to save yet"
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Something that can be saved in one step, and the words for it."""
+
+    label: str
+    """The text of its button, such as "Save karaoke"."""
+    request: ExportRequest
+    """What is written, in all but its format."""
+    description: str = ""
+    """Sentences that say more exactly what is written."""
+    obstacle: str = ""
+    """Why it cannot be saved now, as a sentence without its full stop, or "" if it can."""
+
+
+class Saving:
+    """The offers to save the separate tracks or their mix, and which of them is being heard.
+
+    The original, a selection or a stem's errors are listened to only for comparison. While they
+    play, the offers stay those of the mixer.
+    """
+
+    def __init__(
+        self, stems: SharedStems, results: Results, audition: Audition, outlines: Outlines
+    ) -> None:
+        self._document = stems.document
+        self._results = results
+        self._audition = audition
+        self.outlines = outlines
+        """These tell whether the residual is silent, and so a view of the offers must want them."""
+        self.changed = self._document.graph.changes(
+            lambda: None if stems.held is not None else self.heard
+        )
+        """Emitted when `heard` has changed. It waits for the end of a drag, to keep that quick."""
+
+    @property
+    def heard(self) -> Offer:
+        """The separate tracks while nothing alters their sum, and otherwise the mix."""
+        is_untouched = all(gain == 1 for gain in self._gains().values())
+        return self.tracks if is_untouched and not self._alterations() else self.mix
+
+    @property
+    def tracks(self) -> Offer:
+        """A file for each stem, and one for the residual unless that is silent."""
+        sounding = self._sounding_keys()
+        if not sounding:
+            return Offer("Save", ExportRequest(), obstacle=_NO_STEMS)
+        keys = [key for key in sounding if not is_rest(key)]
+        if any(map(is_rest, sounding)):
+            keys.append(RESIDUAL)
+        leaves = self._results.leaves
+        channels: Channels = "mono" if leaves and leaves.microphones.close else "all"
+        names = listed([self._document.tree.label(key) for key in keys])
+        return Offer(
+            "Save 1 track" if len(keys) == 1 else f"Save {len(keys)} tracks",
+            ExportRequest(Stems(tuple(keys)), channels=channels, naming="titled"),
+            f"A file each for {names}.{self._remark()}",
+        )
+
+    @property
+    def mix(self) -> Offer:
+        """One file with what the mixer plays."""
+        gains = self._gains()
+        if not gains:
+            return Offer("Save", ExportRequest(), obstacle=_NO_STEMS)
+        playing = {key for key, gain in gains.items() if gain}
+        words, name = _name_mix(self._document.tree, gains.keys(), playing)
+        if alterations := self._alterations():
+            words += f" ({', '.join(alterations)})"
+        request = ExportRequest(
+            Remix(sound=self._sound, name=name),
+            channels="stereo",
+            level=self._is_levelled,
+            naming="titled",
+            speed=self._audition.speed,
+            semitones=self._audition.semitones,
+        )
+        return Offer(
+            f"Save {words}" if playing else "Nothing to save",
+            request,
+            f"One file with what the mixer plays, at its gains.{self._remark()}",
+            "" if playing else "Everything is muted",
+        )
+
+    @property
+    def _sound(self) -> Literal["plain", "dry", "binaural"]:
+        if self._audition.hearing == "headphones":
+            return "binaural"
+        return "dry" if self._audition.hearing == "dry" and self._audition.has_dry else "plain"
+
+    @property
+    def _is_levelled(self) -> bool:
+        return self._document.state.level and len(people_among(self._results.stems)) > 1
+
+    def _alterations(self) -> list[str]:
+        """Return a word or two for each thing but the mixer that changes what is heard."""
+        audition = self._audition
+        words = {"plain": [], "dry": ["dry"], "binaural": ["for headphones"]}[self._sound]
+        if self._is_levelled:
+            words.append("levelled")
+        if audition.speed != 1:
+            words.append(f"{100 * audition.speed:.0f} % speed")
+        if audition.semitones:
+            words.append(f"key {audition.semitones:+g}")
+        return words
+
+    def _gains(self) -> dict[int, float]:
+        """Return the mixer's linear gain for each track that has sound. A dry rest has none."""
+        keys = self._sounding_keys()
+        if self._sound == "dry":
+            keys = [key for key in keys if not is_rest(key)]
+        gains = self._document.state.gains(keys)
+        return {key: gains[key] for key in keys}
+
+    def _sounding_keys(self) -> list[int]:
+        """Return the keys of the leaves that are written, without rests known to be silent."""
+        results, tree = self._results, self._document.tree
+        if not tree.root.stems:
+            return []
+        keys = results.leaves.tracks.keys if results.leaves and results.playing_other_run else None
+        # A preview by another method says nothing of what the real one will leave over.
+        is_measured = results.heard is not None or results.method.live
+        may_be_silent = is_measured and not tree.root.rest_marks
+        return [
+            key
+            for key in keys or tree.leaves
+            if not (is_rest(key) and may_be_silent and self.outlines.silent(key))
+        ]
+
+    def _remark(self) -> str:
+        """Return a sentence, after a space, if what is written needs telling from what is heard."""
+        results = self._results
+        if self._audition.hearing == "mixture":
+            return " The original is playing only for comparison."
+        if results.playing_other_run and results.run is not None:
+            return f" The sound is that of run {results.run.number}, which is being played."
+        if results.heard is None and not results.method.live:
+            return " The separation is finished first, in place of the preview."
+        return ""
+
+
+def _name_mix(tree: Tree, keys: Collection[int], playing: set[int]) -> tuple[str, str]:
+    """Return the words for a mix on the button and in a file's name.
+
+    `keys` are the leaves that have sound, and `playing` are those that the mixer lets through. No
+    words for the name leave it to `describe_remix`.
+    """
+    muted = set(keys) - playing
+    if not muted:
+        return _ANY_MIX, ""
+    for task in every_task().values():
+        if state := mixed_for(task, tree):
+            gains = state.gains(list(keys))
+            if playing == {key for key in keys if gains[key]}:
+                name = remix_name(task)
+                return (f"without {name[3:]}" if name.startswith("no ") else name), name
+    branches = {key: {leaf for leaf in keys if key in tree.path(leaf)} for key in tree.keys}
+    for key, leaves in branches.items():
+        if leaves == playing:
+            return tree.label(key), describe_stem(tree, key)
+    for key, leaves in branches.items():
+        if leaves == muted:
+            return f"without {tree.label(key)}", f"no {describe_stem(tree, key)}"
+    return _ANY_MIX, ""
