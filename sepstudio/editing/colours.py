@@ -4,12 +4,33 @@ from __future__ import annotations
 
 from sepstudio.core.tree import is_rest
 
-# Okabe and Ito's colour-blind-safe set, then some of Paul Tol's. Markers also carry numbers.
-_SOURCE_COLOURS = (
-    *("#e69f00", "#56b4e9", "#00b386", "#e07fb5", "#f0e442", "#e8601c", "#4d7fe6", "#aaaa00"),
-    *("#99ddff", "#ee8866", "#bbcc33", "#aa4499", "#44bb99", "#ffaabb", "#9a88e0", "#ddcc77"),
+# The first four have the hues of Okabe and Ito's set for the colour-blind. The first eight and the
+# grey were chosen together, to be far apart in CIEDE2000 with normal vision and with each of the
+# three kinds of dichromacy. It takes eight to show seven stems, since one that is split keeps its
+# number. All are light enough for a dark number.
+_DISTINCT_COLOURS = (
+    "#ffa600",  # orange
+    "#37bcff",  # sky blue
+    "#00a66f",  # green
+    "#c87ab1",  # pink
+    "#856fe9",  # violet
+    "#ff5964",  # coral
+    "#bcd39b",  # sage
+    "#858500",  # olive
 )
-NO_SOURCE_COLOUR = "#8d939c"
+# These lie in the gaps between the others, so the colour-blind may need the markers' numbers.
+_FURTHER_COLOURS = (
+    "#43e9de",  # aqua
+    "#b16f43",  # brown
+    "#e9c8ff",  # lilac
+    "#009090",  # teal
+    "#ffbcbc",  # rose
+    "#64a62c",  # leaf green
+    "#9ba6d3",  # slate
+    "#c8b159",  # sand
+)
+_SOURCE_COLOURS = (*_DISTINCT_COLOURS, *_FURTHER_COLOURS)
+NO_SOURCE_COLOUR = "#9b9b9b"
 
 
 def colour_of(key: int) -> str:

@@ -157,8 +157,8 @@ class SweepPlot(Plot):
 
 
 def _colour(index: int) -> QColor:
-    """Without the yellow, which a thin line cannot carry on white."""
-    return source_colour(index + 1 + (index >= 4))
+    """Without the sage, which a thin line cannot carry on white."""
+    return source_colour(index + 1 if index < 6 else index + 2)
 
 
 def _places(values: Sequence[Value]) -> Mapping[Value, float]:
