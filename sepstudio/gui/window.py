@@ -159,14 +159,15 @@ class Window(QMainWindow):
 
     def _make_welcome(self) -> Welcome:
         tasks = {name: task.label for name, task in every_task().items() if task.on_first_screen}
-        welcome = Welcome(tasks)
+        welcome = Welcome(tasks, self.preferences.recent())
         welcome.learn.connect(self.start_lessons)
         welcome.browse.connect(self.opener.browse)
         welcome.task_chosen.connect(self._open_for_task)
         welcome.stems.connect(self.opener.browse_stems)
         welcome.example_chosen.connect(self.opener.example)
         welcome.file_chosen.connect(self.open)
-        welcome.show_recent(self.preferences.recent())
+        welcome.record.connect(self.menus.actions["record"].trigger)
+        welcome.mix.connect(self.menus.actions["mix"].trigger)
         return welcome
 
     def _lay_out(self) -> QWidget:
