@@ -12,6 +12,7 @@ from sepstudio.core.settings import Settings
 from sepstudio.dsp.scales import LOGARITHMIC
 from sepstudio.families.spatial.maps import on_disc
 from sepstudio.features.position import Position
+from sepstudio.gui.views.controls.selection_bar import SelectionBar
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from tests.gui.user import LEFT
 from tests.scenes import DELAYED, PANNED, save, scene, sdr
@@ -98,7 +99,9 @@ def test_a_box_shows_where_its_bins_lie_and_gets_a_marker(newcomer):
     alpha, view = user.maps.duet_map.lit.image[..., 3], user.maps.duet_map.box.viewRect()
     column = np.average(np.arange(alpha.shape[1]) + 0.5, weights=alpha.sum(axis=0))
     assert view.x() + view.width() * column / alpha.shape[1] == pytest.approx(72, abs=1.5)
-    user.press_button("Place a marker")
+    more = user.window.findChild(SelectionBar).more.menu()
+    more.aboutToShow.emit()
+    next(each for each in more.actions() if each.text().startswith("Place a marker")).trigger()
     user.settle()
     assert user.sources[2].angle == pytest.approx(72, abs=0.3) and not user.sources[2].frequencies
     user.drag(user.space.time.spectrogram, (1.4, units(150)), (1.75, units(600)))

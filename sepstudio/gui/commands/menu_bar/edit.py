@@ -61,6 +61,7 @@ def edit_menu(tools: Tools) -> list[Entry]:
             "width",
             "Give or remove a &width",
             stems.toggle_width,
+            "W",
             icon="arrow-expand-horizontal",
             enabled=lambda: stems.selected and stems.selected.cue(PositionCue),
         ),

@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pyqtgraph as pg
 import scipy
-from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainterPath, QPolygonF, QWheelEvent
 from PySide6.QtWidgets import QGraphicsItem
 
@@ -51,6 +51,7 @@ class BinMap(Plot):
         self.cross = Cross(self)
         self._lassos: list[QGraphicsItem] = []
         self._stroke: list[QPointF] = []
+        self.locate_selection = self._locate_lasso
         self._grabbed: QPointF | None = None
         graph = self.markers.graph
         display.changed.connect(self.restyle_map)
@@ -188,6 +189,10 @@ class BinMap(Plot):
         path.addPolygon(QPolygonF([self.point(corner) for corner in area.lasso.outline]))
         path.closeSubpath()
         return path
+
+    def _locate_lasso(self) -> QRectF | None:
+        selection = self._own_selection()
+        return self._path(selection).boundingRect() if selection else None
 
     def _show_lassos(self) -> None:
         """A mark is outlined in its stem's colour, and dashed if it says "not"."""

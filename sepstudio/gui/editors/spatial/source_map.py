@@ -253,8 +253,6 @@ class SourceMap(BinMap):
             self.markers.change(nudged, "Nudge", (self._nudging, source.number))
         elif source is not None and key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.markers.remove_selected()
-        elif source is not None and key == Qt.Key.Key_W:
-            self.markers.toggle_width()
         else:
             event.ignore()
 

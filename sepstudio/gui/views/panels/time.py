@@ -100,7 +100,7 @@ class TimePanel(QWidget):
         under.addWidget(self.scrollbar)
         plots = self.ruler, self.waveform, self.panes, self.sections, self.lanes_area
         stack(self, header, *plots, under, stretching=3)
-        self.selection_bar = SelectionBar(waveform, marking, brushing, audition)
+        self.selection_bar = SelectionBar(self, marking, brushing, audition)
         self._only_looking = Floating(self.panes, 1)
         self._note = faint()
         self._only_looking.row.addWidget(self._note)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGraphicsItem
 
@@ -40,6 +40,7 @@ class MarksLayer:
         self._marks_image = plot.image(15)
         self._selection_image = plot.image(16)
         self._badges: list[QGraphicsItem] = []
+        plot.locate_selection = self._locate_selection
         self.destroyed = plot.destroyed
         """The watches end with the plot."""
 
@@ -59,6 +60,14 @@ class MarksLayer:
 
     def _selection(self) -> Area | None:
         return None if self._marking.lasso else self._marking.selection
+
+    def _locate_selection(self) -> QRectF | None:
+        selection = self._selection()
+        if selection is None or not len(patches := self._place(selection, None)):
+            return None
+        start, _, low, _ = patches.min(axis=0)
+        _, stop, _, high = patches.max(axis=0)
+        return QRectF(QPointF(start, low), QPointF(stop, high))
 
     def _draw_marks(self) -> None:
         groups: _Groups = {}

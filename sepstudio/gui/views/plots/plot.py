@@ -11,6 +11,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
+    QFontMetricsF,
     QGuiApplication,
     QMouseEvent,
     QPainterPath,
@@ -38,6 +39,8 @@ class Plot(pg.GraphicsView):
     """
 
     hovered = Signal(str)
+    let_go = Signal()
+    """Emitted when the left button has come up, after `release`."""
     quantities: Mapping[str, str] = {}
     """For `numbers`: what "bottom", "left" or "bar" measures, if its label lacks that or a unit."""
 
@@ -56,11 +59,18 @@ class Plot(pg.GraphicsView):
         self.viewport().setFont(usual_font())  # The items' painters start with this.
         self.bar: ColourBar | None = None
         self.hidden_axes: tuple[str, ...] = ()
+        self.locate_selection: Callable[[], QRectF | None] = lambda: None
+        """This returns the bounds of the selection in data coordinates, if the plot draws it."""
         self._labels: dict[str, str] = {}
         self._pressed: QPointF | None = None
         self._dragged = False
         self._ready = True
+        self.box.sigResized.connect(self._shorten_labels)
         follow_text_size(self, self.take_text_size)
+
+    @property
+    def is_dragged(self) -> bool:
+        return self._pressed is not None and self._dragged
 
     def take_text_size(self) -> None:
         """Lay the scene out in pixels at 100 %, and enlarge it to the present text size."""
@@ -172,22 +182,36 @@ class Plot(pg.GraphicsView):
         """Take the theme's colours."""
         shades = colours()
         self.setBackground(shades.base)
-        sides = (*self.plotItem.axes, *self._labels)
-        axes = {side: self.plotItem.getAxis(side) for side in sides if side != "bar"}
-        if self.bar is not None:
-            axes["bar"] = self.bar.axis
-        for side, axis in axes.items():
+        for side, axis in self._axes().items():
             axis.setPen(shades.line)
             axis.setTextPen(shades.faint)
             axis.setTickFont(self.small_font)
             axis.setStyle(tickLength=4, maxTickLevel=0, maxTextLevel=0)
             if side in self._labels:
                 axis.label.setFont(self.small_font)
-                axis.setLabel(self._labels[side], color=shades.faint)
+                axis.setLabel(self._fitting_label(side), color=shades.faint)
                 if side in self.hidden_axes:
                     axis.hide()
                 else:
                     axis.show()
+
+    def _axes(self) -> dict[str, pg.AxisItem]:
+        sides = (*self.plotItem.axes, *self._labels)
+        axes = {side: self.plotItem.getAxis(side) for side in sides if side != "bar"}
+        return axes if self.bar is None else axes | {"bar": self.bar.axis}
+
+    def _fitting_label(self, side: str) -> str:
+        """An upright label that is too long for the plot, such as "Level (dB)", keeps its unit."""
+        label = self._labels[side]
+        length = QFontMetricsF(self.small_font).horizontalAdvance(label)
+        if side in ("top", "bottom") or length <= self.box.height() or not label.endswith(")"):
+            return label
+        return label[label.rindex("(") + 1 : -1]
+
+    def _shorten_labels(self) -> None:
+        for side, axis in self._axes().items():
+            if side in self._labels and axis.labelText != (label := self._fitting_label(side)):
+                axis.setLabel(label, color=colours().faint)
 
     def describe(self, point: QPointF) -> str:
         """The readout for a point."""
@@ -253,6 +277,7 @@ class Plot(pg.GraphicsView):
         if event.button() == Qt.MouseButton.LeftButton and self._pressed is not None:
             self._pressed = None
             self.release(self.to_data(event.position()), self._dragged)
+            self.let_go.emit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn = event.angleDelta().y() or event.angleDelta().x()
