@@ -15,9 +15,17 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterator
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtGui import QFont
-from PySide6.QtWidgets import QApplication, QProxyStyle, QStyle, QStyleOption, QToolTip, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QProxyStyle,
+    QStyle,
+    QStyleOption,
+    QToolTip,
+    QWidget,
+)
 
 USUAL_PERCENT = 100
 PERCENTS = (100, 125, 150, 175, 200)
@@ -99,6 +107,8 @@ def set_text_size(percent: int) -> None:
     for widget in QApplication.allWidgets():
         if widget.styleSheet():  # It holds on to the font that it was first given.
             widget.setStyleSheet(widget.styleSheet())
+        if isinstance(widget, QComboBox):  # Only this makes it measure its least width again.
+            QApplication.sendEvent(widget, QEvent(QEvent.Type.StyleChange))
     _size.changed.emit()
 
 

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.editing.colours import colour_of
+from sepstudio.gui.text_size import scaled
 
 THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
 
@@ -60,8 +61,9 @@ def outline_indicators(dialog: QWidget) -> None:
         dialog.setStyleSheet(
             "QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked,"
             "QListView::indicator:unchecked"
-            f"{{ border: 1px solid {DARK.faint}; border-radius: 3px; width: 11px; height: 11px }}"
-            "QRadioButton::indicator:unchecked { border-radius: 6px }"
+            f"{{ border: 1px solid {DARK.faint}; border-radius: 3px; "
+            f"width: {scaled(11)}px; height: {scaled(11)}px }}"
+            f"QRadioButton::indicator:unchecked {{ border-radius: {scaled(6)}px }}"
         )
 
 

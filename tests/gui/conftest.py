@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from sepstudio.audio.playback import Player
 from sepstudio.editing.editors.spatial import display
 from sepstudio.gui.preferences import Preferences
+from sepstudio.gui.text_size import USUAL_PERCENT, set_text_size
 from sepstudio.gui.views.panels import learn
 from sepstudio.gui.window import Window
 from tests.gui.user import LEFT, User
@@ -40,6 +41,7 @@ def newcomer(qtbot, tmp_path, monkeypatch, request):
     window.hide()
     window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    set_text_size(USUAL_PERCENT)
     gc.collect()
     gc.unfreeze()
     gc.enable()

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 
+from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.resources import RESOURCES
@@ -20,7 +21,6 @@ _GESTURES = {
         "Ctrl and the wheel": "Contrast",
         "1 to 9": "Select a source",
         "Arrows": "Nudge it; further with Shift",
-        "W": "Give or remove a width",
         "Delete": "Remove it",
     },
     "In pan against time": {
@@ -33,6 +33,7 @@ _GESTURES = {
         "Up, Down": "Give it to another person",
     },
     "In the table": {
+        "1 to 9": "Select a stem",
         "S, M": "Solo, mute",
         "Drag a gain": "Change it",
         "Drag a name": "Take the stem to another program",
@@ -86,5 +87,5 @@ def _page(parent: QWidget, title: str, text: QTextBrowser, width: int) -> QDialo
     column = QVBoxLayout(dialog)
     column.addWidget(text)
     column.addWidget(DialogButtons(dialog, "Close"))
-    dialog.resize(width, 620)
+    set_usual_size(dialog, width, 620)
     return dialog

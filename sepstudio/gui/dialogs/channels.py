@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QWidge
 
 from sepstudio.audio.clip import MOST_STEM_CHANNELS
 from sepstudio.editing.files.origins import with_channels, with_track
+from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
@@ -15,7 +16,7 @@ from sepstudio.lab.recording import Origin, Recording
 class ChannelsDialog(QDialog):
     def __init__(self, parent: QWidget, recording: Recording) -> None:
         super().__init__(parent)
-        having(self, windowTitle="Track and channels", minimumWidth=420)
+        having(self, windowTitle="Track and channels")
         self._recording = recording
         self._file = file = recording.clip.file
         form = QFormLayout(self)
@@ -50,6 +51,7 @@ class ChannelsDialog(QDialog):
         self.confirm = buttons.add("Open", self.accept, default=True)
         form.addRow(faint("The file is opened again, and its sources are found anew.", wrap=True))
         form.addRow(buttons)
+        set_usual_size(self, 420)
 
     @property
     def origin(self) -> Origin:

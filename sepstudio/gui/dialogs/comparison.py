@@ -11,6 +11,7 @@ from sepstudio.editing.document import Document
 from sepstudio.editing.mechanism.job_group import JobGroup
 from sepstudio.editing.results import Results
 from sepstudio.editing.runs import Runs
+from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.models.runs import FIRST_SCORE
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.activity import Activity
@@ -57,4 +58,4 @@ class Comparison(QDialog):
         column.addWidget(self.bars, 1)
         column.addWidget(faint(_SCORED if scored else _UNSCORED, wrap=True))
         column.addLayout(row)
-        self.resize(720, 640)
+        set_usual_size(self, 720, 640)

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
+from sepstudio.gui.dialogs.fitting import keep_on_screen
 from sepstudio.gui.dialogs.manual import Manual
 
 PLACES = {
@@ -45,6 +46,7 @@ def show(dialog: QDialog, *, modal: bool = True) -> None:
     """Open a dialog that has the help key, and that is deleted when it closes."""
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     QShortcut(QKeySequence.StandardKey.HelpContents, dialog, lambda: open_manual(dialog))
+    keep_on_screen(dialog)
     if modal:
         dialog.open()
     else:

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 
 from sepstudio.editing.lessons.draft import LessonDraft
 from sepstudio.gui.asking import ask_target, confirm
+from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.unsaved import may_drop, start_autosaving
 from sepstudio.gui.views.controls.banner import Banner
@@ -123,7 +124,7 @@ class LessonEditor(QDialog):
         form.addRow("To rea&d", self.paper)
         form.addRow(Banner(self.draft.notices))
         form.addRow(buttons)
-        self.resize(680, 540)
+        set_usual_size(self, 680, 540)
 
     @property
     def _row(self) -> int:

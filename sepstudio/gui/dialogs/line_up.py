@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QGridLayout, QLabel, QVBo
 
 from sepstudio.audio.timing import LARGEST_DRIFT, LATEST_OFFSET
 from sepstudio.editing.files.origins import measured_again, timings_of, with_timings
+from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.labels import faint
@@ -27,7 +28,7 @@ class LineUpDialog(QDialog):
 
     def __init__(self, parent: QWidget, recording: Recording) -> None:
         super().__init__(parent)
-        having(self, windowTitle="Line up the files", minimumWidth=520)
+        having(self, windowTitle="Line up the files")
         self.origin = recording.origin
         self._recording = recording
         self.offsets: list[QDoubleSpinBox] = []
@@ -56,6 +57,7 @@ class LineUpDialog(QDialog):
         )
         layout.addWidget(faint(note, wrap=True))
         layout.addWidget(buttons)
+        set_usual_size(self, 520)
 
     def _values(self) -> list[tuple[float, float]]:
         boxes = zip(self.offsets, self.drifts, strict=True)

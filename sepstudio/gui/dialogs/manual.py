@@ -19,7 +19,9 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio import manual
+from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.properties import having
+from sepstudio.gui.text_size import follow_text_size, scaled
 from sepstudio.gui.views.controls.buttons import icon_button
 from sepstudio.resources import MANUAL
 
@@ -36,9 +38,8 @@ class Manual(QDialog):
         self.page, self._before = "", list[str]()
         self.search = having(QLineEdit(), placeholderText="Search", clearButtonEnabled=True)
         self.search.setAccessibleName("Search the manual")
-        self.contents = having(
-            QListWidget(), accessibleName="Pages", maximumWidth=210, wordWrap=True
-        )
+        self.contents = having(QListWidget(), accessibleName="Pages", wordWrap=True)
+        follow_text_size(self, lambda: self.contents.setMaximumWidth(scaled(210)))
         self.text = having(_Page(), openLinks=False, accessibleName="Page")
         for page, title in manual.contents().items():
             indent = "    " if "/" in page else ""
@@ -54,7 +55,7 @@ class Manual(QDialog):
         self.text.anchorClicked.connect(self._follow)
         self.search.textChanged.connect(self._narrow)
         self.search.returnPressed.connect(self._find)
-        self.resize(960, 660)
+        set_usual_size(self, 960, 660)
 
     def turn_to(self, place: str, *, remember: bool = True) -> None:
         page, _, anchor = place.partition("#")

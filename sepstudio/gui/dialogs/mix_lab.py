@@ -22,9 +22,11 @@ from sepstudio.editing.document import Document
 from sepstudio.editing.mechanism.scheduler import JobQueue
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.gui.asking import AUDIO_FILTER, SOFA_FILTER, ask_files, confirm
+from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.menus import literal, on_right_click
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
+from sepstudio.gui.text_size import scaled
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
 from sepstudio.gui.views.controls.fields import choice_box
@@ -74,7 +76,7 @@ class MixLab(QDialog):
         self.parts = PartsTable(self.recipe, preferences)
         self.plan = FloorPlan(self.recipe)
         self.plan.setMinimumSize(360, 260)
-        self.parts.setMinimumHeight(160)
+        self.parts.setMinimumHeight(scaled(160))
         self.mode = choice_box(MODES)
         self.sofa = push_button("", self._choose_sofa)
         self._form = QFormLayout()
@@ -100,9 +102,9 @@ class MixLab(QDialog):
         grid.addWidget(Banner(self.notices), 3, 0, 1, 2)
         grid.addWidget(buttons, 4, 0, 1, 2)
         grid.setColumnStretch(0, 1)
-        grid.setColumnMinimumWidth(1, 270)
+        grid.setColumnMinimumWidth(1, scaled(270))
         grid.setHorizontalSpacing(14)
-        self.resize(840, 380)
+        set_usual_size(self, 840, 380)
 
         self.parts.edited.connect(self.show_recipe)
         self.plan.edited.connect(self.show_recipe)

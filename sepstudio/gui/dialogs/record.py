@@ -9,6 +9,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QProgressBar, QWidget
 
 from sepstudio.editing.files.sound_input import QUIETEST_DB, SoundInput, input_names
+from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import DialogButtons
 from sepstudio.gui.views.controls.fields import FolderField
@@ -49,7 +50,7 @@ class RecordDialog(QDialog):
         self._form.addRow("Right", self.meters[1])
         self._form.addRow(self.status)
         self._form.addRow(buttons)
-        self.setMinimumWidth(500)
+        set_usual_size(self, 500)
         self.device.activated.connect(self._listen)
         self.channels.activated.connect(self._listen)
         timer = QTimer(self, interval=_POLL_MILLISECONDS)

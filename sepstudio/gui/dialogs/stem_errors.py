@@ -22,8 +22,10 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.editing.stem_errors import Errors, StemErrors
+from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.properties import having
+from sepstudio.gui.text_size import follow_text_size, scaled
 from sepstudio.gui.theme import colours, set_icon
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import DialogButtons, push_button
@@ -102,7 +104,7 @@ class ErrorsDialog(QDialog):
         column.addLayout(header)
         column.addWidget(self.tabs, 1)
         column.addLayout(footer)
-        self.resize(1060, 600)
+        set_usual_size(self, 1060, 600)
 
         audition = model.audition
         QShortcut(Qt.Key.Key_Space, self, lambda: audition.set_playing(not audition.playing))
@@ -120,6 +122,7 @@ class ErrorsDialog(QDialog):
 
     def _plot(self, name: str, unit: str) -> BinsPlot:
         plot = BinsPlot(name, unit, self.model.audition.seek)
+        follow_text_size(plot, lambda: plot.setMinimumHeight(scaled(120)))
         plot.hovered.connect(self.readout.setText)
         return plot
 

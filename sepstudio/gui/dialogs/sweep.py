@@ -19,7 +19,9 @@ from PySide6.QtWidgets import (
 from sepstudio.editing.sweeper import Sweeper
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.asking import choose
+from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.properties import having
+from sepstudio.gui.text_size import follow_text_size
 from sepstudio.gui.theme import outline_indicators
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.banner import Banner
@@ -80,7 +82,7 @@ class SweepDialog(QDialog):
         sweeper.activity.changed.connect(self._show_buttons)
         self.finished.connect(lambda _: sweeper.activity.cancel())
         outline_indicators(self)
-        self.resize(980, 620)
+        set_usual_size(self, 980, 620)
         self._show_results()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -103,7 +105,7 @@ class SweepDialog(QDialog):
         tabs.addTab(self.plot, "Curves")
         tabs.addTab(self.table, "Cases")
         tabs.setCornerWidget(self.measure)
-        self.form.setFixedWidth(19 * self.fontMetrics().height())
+        follow_text_size(self, lambda: self.form.setFixedWidth(19 * self.fontMetrics().height()))
         left = QVBoxLayout()
         left.addWidget(self.form, 1)
         left.addWidget(self.start)

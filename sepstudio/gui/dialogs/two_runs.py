@@ -6,7 +6,7 @@ import html
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QMouseEvent, QShortcut
+from PySide6.QtGui import QFont, QMouseEvent, QShortcut
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.editing.run_pair import RunPair
+from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import set_icon
@@ -79,7 +80,7 @@ class TwoRuns(QDialog):
         QShortcut(Qt.Key.Key_Space, self, lambda: audition.set_playing(not audition.playing))
         model.graph.watch(lambda: (model.pair, model.runs.revision), self._list)
         model.graph.watch(lambda: (model.pair, model.heard), self._show_heard)
-        self.resize(680, 480)
+        set_usual_size(self, 680, 480)
         self._list()
         self._show_heard()
 
@@ -130,7 +131,7 @@ class TwoRuns(QDialog):
 
     def _add(self, parent: QTreeWidgetItem, *texts: str, bold: bool = False) -> QTreeWidgetItem:
         item = QTreeWidgetItem(parent, list(texts))
-        font = self.font()
+        font = QFont()
         font.setBold(bold)
         for column, text in enumerate(texts):
             item.setFont(column, font)

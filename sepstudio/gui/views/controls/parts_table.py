@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 from sepstudio.gui.asking import AUDIO_FILTER, ask_files
 from sepstudio.gui.menus import literal
 from sepstudio.gui.preferences import Preferences
+from sepstudio.gui.text_size import scaled
 from sepstudio.gui.views.controls.buttons import push_button
 from sepstudio.gui.views.controls.option_field import NumberBox
 from sepstudio.gui.views.plots.marker import badge_icon
@@ -59,15 +60,17 @@ class PartsTable(QTableWidget):
         super().__init__(0, len(_COLUMNS))
         self.setAccessibleName("Sources of the mixture")
         self.setHorizontalHeaderLabels(["Sound", *(o.label for o in _NUMBERS.values()), "Response"])
-        self.horizontalHeader().setDefaultSectionSize(84)
+        self.horizontalHeader().setDefaultSectionSize(scaled(84))
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.setColumnWidth(_COLUMNS.index("delay"), 116)
+        self.setColumnWidth(_COLUMNS.index("delay"), scaled(116))
         self.verticalHeader().hide()
-        self.setIconSize(QSize(20, 20))
-        self.setColumnWidth(len(_COLUMNS) - 1, 150)
+        self.verticalHeader().setDefaultSectionSize(scaled(30))
+        self.setIconSize(QSize(scaled(20), scaled(20)))
+        self.setColumnWidth(len(_COLUMNS) - 1, scaled(150))
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self._recipe, self._preferences = recipe, preferences
 

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 from sepstudio.editing.results import Results
 from sepstudio.editing.runs import Runs
 from sepstudio.gui.models.runs import NAME, SORT_ROLE, RunsModel
+from sepstudio.gui.text_size import follow_text_size
 from sepstudio.project.run import Run
 
 
@@ -39,7 +40,7 @@ class RunsTable(QTableView):
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        follow_text_size(self, self._fit_rows)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
         header.setMinimumSectionSize(20)
@@ -73,6 +74,9 @@ class RunsTable(QTableView):
             self.rename()
         else:
             super().keyPressEvent(event)
+
+    def _fit_rows(self) -> None:
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
 
     def _pick(self) -> None:
         if not self._following and self.hasFocus() and (runs := self.selected()):
