@@ -152,7 +152,7 @@ def drag(data: Path) -> None:
 
 def _drag_once(window: Window, watch: Watch, tap: Tap) -> list[object]:
     plot, source = (
-        window.workspace.editors[PositionCue.key].scatter_map,
+        window.workspace.editing.editors[PositionCue.key].scatter_map,
         sources_of(window.workbench.document.split.stems)[0],
     )
 
@@ -192,7 +192,7 @@ def brush(data: Path) -> None:
         settle(window)
         window.workbench.finder.change_settings("", Settings("duet", count=3))
         settle(window)
-        duet, picture = window.workspace.editor.duet_map, window.workspace.time.spectrogram
+        duet, picture = window.workspace.editing.editor.duet_map, window.workspace.time.spectrogram
         window.workbench.audition.set_playing(True)
         wait(1)
         watch, tap.underruns = Watch(window), 0

@@ -65,7 +65,7 @@ def moving_voices(path: Path) -> Path:
 
 def linked_views(window: Window, folder: Path) -> None:
     space = window.workspace
-    maps = space.editors[PositionCue.key]
+    maps = space.editing.editors[PositionCue.key]
     for name, step in (("brushing", 0), ("glass", 2)):
         window.teacher.show(space.learn.lessons[11].steps[step])
         for _ in range(3):
@@ -102,11 +102,11 @@ def main() -> None:
         shoot(window, "studio")
         window.use_theme("light")
         settle(window)
-        space.editors[PositionCue.key].duet_map.request_saving()
+        space.editing.editors[PositionCue.key].duet_map.request_saving()
         shoot_dialog(window, "figure")
         show(window, "room", "light")
-        space.tabs.setCurrentWidget(space.editors[PositionCue.key].model)
-        space.editors[PositionCue.key].model.choice.setCurrentText(PHASE)
+        space.tabs.setCurrentWidget(space.editing.editors[PositionCue.key].model)
+        space.editing.editors[PositionCue.key].model.choice.setCurrentText(PHASE)
         window.workbench.stems.select(1)
         shoot(window, "room")
         window.menus.actions["mix"].trigger()
@@ -126,7 +126,7 @@ def main() -> None:
         show(window, "song", "light")
         shoot(window, "song")
         show(window, "mono", "light")
-        space.tabs.setCurrentWidget(space.editors[PitchTrack.key].inspector)
+        space.tabs.setCurrentWidget(space.editing.editors[PitchTrack.key].inspector)
         space.time.viewpoint.look(time=(2.5, 7.5))
         window.workbench.audition.seek(3.3)
         shoot(window, "pitch")

@@ -82,7 +82,7 @@ class Tour:
         self.space.tabs.setCurrentIndex(0)
 
     def room_with_filters(self) -> None:
-        window, model = self.window, self.space.editors[PositionCue.key].model
+        window, model = self.window, self.space.editing.editors[PositionCue.key].model
         window.opener.example("room")
         settle(window)
         self.dialog("compare", window.menus.actions["methods"].trigger)
@@ -98,7 +98,7 @@ class Tour:
         self.space.tabs.setCurrentWidget(self.space.settings)
         self.space.settings.advanced.click()
         for compared in ("erb", "all", ""):
-            self.space.time.compare_with(compared)
+            self.window.workbench.spectrograms.compare_with(compared)
             self.shoot(f"window compared with {compared or 'none'}")
 
     def menus_and_dialogs(self) -> None:
@@ -112,8 +112,8 @@ class Tour:
             self.dialog(name, window.menus.actions[name].trigger)
         for plot in (
             self.space.time.spectrogram,
-            self.space.editors[PositionCue.key].duet_map,
-            self.space.editors[PositionCue.key].scatter_map,
+            self.space.editing.editors[PositionCue.key].duet_map,
+            self.space.editing.editors[PositionCue.key].scatter_map,
         ):
             plot.request_saving()
             settle(window)

@@ -56,6 +56,8 @@ class Analyser(ABC):
     """The kind of cue that its stems have."""
     most_stems: ClassVar[int] = MOST_SOURCES
     """The most stems that it can tell apart."""
+    has_fixed_count: ClassVar[bool] = False
+    """Whether it proposes the same stems however many are asked for."""
     settings: ClassVar[tuple[type, ...]] = ()
     """The dataclasses of the options that shape the analysis."""
     every_channel: ClassVar[bool] = False
@@ -68,6 +70,8 @@ class Analyser(ABC):
     """The kind of recording for which Auto takes it. Without one, it is tried on "sources"."""
     reading: ClassVar[str] = ""
     """What Auto takes the recording for when it uses this analyser, in the user's words."""
+    is_everyday: ClassVar[bool] = False
+    """Whether people open such recordings for their stems, rather than to study the methods."""
     tints_by_owners: ClassVar[bool] = True
     """Whether a preview's spectrogram is tinted by `owners`, rather than by the stems' sound."""
 

@@ -29,6 +29,22 @@ class StemLanes:
             return self._before_drag
         return self._due.value
 
+    @property
+    def labels(self) -> list[str]:
+        """The name of each lane, from the top."""
+        return [self.label(key) for key in self.keys]
+
+    def label(self, key: int) -> str:
+        """Return a stem's name. That of a part follows the name of the stem that holds it."""
+        tree = self.stems.document.tree
+        if is_rest(key) or len(tree.path(key)) < 2:
+            return tree.label(key)
+        return f"{tree.label(tree.parents[key])} › {tree.label(key)}"
+
+    def is_selected(self, key: int) -> bool:
+        """Return whether the lane's stem is the selected one, or a part of it."""
+        return self.stems.selected_key in self.stems.document.tree.path(key)
+
     def _remember(self) -> None:
         self._before_drag = self.keys
 

@@ -60,6 +60,12 @@ class Listening:
     def has_corrections(self) -> bool:
         return bool(self._document.tree.root.sections)
 
+    @property
+    def is_varied(self) -> bool:
+        """Whether the sections tell more than that all the sound is of one kind."""
+        kinds = {section.kind for section in self.sections} - {"silence"}
+        return len(kinds) > 1 or self.has_corrections
+
     def at(self, seconds: float) -> Section | None:
         """Return the section in which that moment lies."""
         return next((each for each in self.sections if each.start <= seconds < each.end), None)

@@ -15,10 +15,15 @@ class Readings:
     """A reading is an analyser by which Auto can tell the recording's stems apart."""
 
     def __init__(self, finder: Finder, stems: Stems, audition: Audition) -> None:
+        self.graph = stems.document.graph
         self._document = stems.document
         self._finder = finder
         self._stems = stems
         self._audition = audition
+
+    @property
+    def in_use(self) -> Analyser:
+        return self._finder.kind
 
     def in_doubt(self) -> dict[Analyser, float]:
         """Return the two readings between which Auto is in doubt, with their probabilities."""
@@ -35,9 +40,9 @@ class Readings:
         return likeliest if is_a_choice else {}
 
     def others(self) -> list[Analyser]:
-        """Return the readings that are not in use. There are none if a method has been chosen."""
+        """Return the readings that are not in use. Choosing one hands the method back to Auto."""
         signal = self._finder.signal
-        if not self._is_up_to_auto or signal is None:
+        if signal is None or self._finder.analysis is None or self._document.focus != MIXTURE:
             return []
         possible = possible_analysers(signal, self._document.split)
         return [kind for kind in possible if kind is not self._finder.kind]

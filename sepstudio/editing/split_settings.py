@@ -53,6 +53,11 @@ class SplitSettings:
             return None
         return self._document.split.pair or clip.file.pair
 
+    @property
+    def has_choice_of_count(self) -> bool:
+        """Whether the number of stems is open. A song always has its four."""
+        return not self._finder.kind.has_fixed_count
+
     def obstacle(self, method: Method) -> str | None:
         """Return the reason why a method cannot run, if it cannot."""
         return self._finder.obstacle(method)

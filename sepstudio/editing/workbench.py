@@ -40,6 +40,7 @@ from sepstudio.editing.status import Status
 from sepstudio.editing.stem_errors import StemErrors
 from sepstudio.editing.stems import Stems
 from sepstudio.editing.viewpoint import Viewpoint
+from sepstudio.editing.workspaces import Workspaces
 
 
 class Workbench:
@@ -88,6 +89,7 @@ class Workbench:
         appearance = Appearance(document)
         colouring = Colouring(appearance, self.stems, results, self.audition, self.marking)
         self.spectrograms = Spectrograms(document, finder, self.viewpoint, colouring)
+        self.workspaces = Workspaces(document, finder, self.listening, self.spectrograms)
         activity.cancelled.connect(graph.refresh)
         document.refused.connect(self._tell_refusal)
         document.changed.connect(self._withdraw_refusal)

@@ -28,6 +28,8 @@ class Command:
     checked: Callable[[], bool] | None = None
     detail: Callable[[], str] | None = None
     """This gives words that follow the text, such as the name of the step to undo."""
+    tip: str = ""
+    """What a button for the command says when it is pointed at, if the text is not enough."""
 
 
 def always() -> bool:
@@ -114,7 +116,9 @@ class Menus(QObject):
         action.setShortcuts(_sequences(command.keys))
         action.setIconText(command.text.replace("&", "").rstrip("…"))
         shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        action.setToolTip(f"{action.iconText()} ({shortcut})" if shortcut else "")
+        action.setToolTip(
+            f"{command.tip or action.iconText()} ({shortcut})" if shortcut else command.tip
+        )
         if command.icon:
             set_icon(action, command.icon)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings
-from PySide6.QtWidgets import QMainWindow, QSplitter
+from PySide6.QtWidgets import QMainWindow
 
 _RECENT = 10
 
@@ -43,18 +43,10 @@ class Preferences:
         if new := [str(Path(folder).absolute()) for folder in folders if not self.trusts(folder)]:
             self.set("trusted weights", "\0".join([self.text("trusted weights"), *new]))
 
-    def save_layout(self, window: QMainWindow) -> None:
+    def save_geometry(self, window: QMainWindow) -> None:
         self._store.setValue("layout/window", window.saveGeometry())
-        for splitter in window.findChildren(QSplitter):
-            if splitter.objectName() and splitter.isVisible():
-                self._store.setValue(f"layout/{splitter.objectName()}", splitter.saveState())
         self._store.sync()
 
-    def restore_layout(self, window: QMainWindow) -> None:
+    def restore_geometry(self, window: QMainWindow) -> None:
         if isinstance(geometry := self._store.value("layout/window"), QByteArray):
             window.restoreGeometry(geometry)
-        for splitter in window.findChildren(QSplitter):
-            if isinstance(
-                state := self._store.value(f"layout/{splitter.objectName()}"), QByteArray
-            ):
-                splitter.restoreState(state)

@@ -31,6 +31,8 @@ class Colours:
     window: str
     base: str
     button: str
+    raised: str
+    """For the chosen one of a row of choices."""
     text: str
     faint: str
     line: str
@@ -42,11 +44,11 @@ class Colours:
 
 
 LIGHT = Colours(
-    "#f1f2f4", "#ffffff", "#fbfbfc", "#1d2127", "#636b76", "#c9cdd4", "#1f62d0",
+    "#f1f2f4", "#ffffff", "#fbfbfc", "#ffffff", "#1d2127", "#636b76", "#c9cdd4", "#1f62d0",
     ("#ffffff", "#c3cde0", "#7284ab", "#343f66", "#0c1024"), "#e0114f",
 )  # fmt: skip
 DARK = Colours(
-    "#24272d", "#15171b", "#343841", "#e6e8ec", "#9aa1ac", "#464b55", "#3574e0",
+    "#24272d", "#15171b", "#343841", "#50565f", "#e6e8ec", "#9aa1ac", "#464b55", "#3574e0",
     ("#15171b", "#303a56", "#5d6f9e", "#adbadb", "#ffffff"), "#ff4d7d",
 )  # fmt: skip
 

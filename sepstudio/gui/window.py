@@ -15,16 +15,18 @@ from sepstudio.editing.lessons.reader import LessonReader
 from sepstudio.editing.lessons.tutor import Tutor
 from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.workbench import Workbench
+from sepstudio.editing.workspaces import STEMS
 from sepstudio.gui.commands.lesson_files import LessonFiles
 from sepstudio.gui.commands.menu_bar import TITLES, commands
 from sepstudio.gui.commands.menu_bar.help import help_menu
 from sepstudio.gui.commands.menu_bar.lab import lesson_commands
 from sepstudio.gui.commands.menu_bar.text_size import restore_text_size, text_size_commands
 from sepstudio.gui.commands.menu_bar.tools import Tools
+from sepstudio.gui.commands.menu_bar.view import view_menu, workspace_commands
 from sepstudio.gui.commands.quitting import Quitting
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.help import open_manual
-from sepstudio.gui.menus import Menus, Submenu, list_choices
+from sepstudio.gui.menus import Command, Menus, Submenu, list_choices
 from sepstudio.gui.models.requests import StemRequests
 from sepstudio.gui.painting import PaintLater
 from sepstudio.gui.preferences import Preferences
@@ -70,6 +72,9 @@ class Window(QMainWindow):
         self.menus = menus = Menus(self, TITLES, lambda: workbench.document.recording is not None)
         for title, entries in commands(tools).items():
             menus.add(title, entries)
+        menus.add("&View", workspace_commands(workbench.workspaces, self.start_lessons))
+        by_hand = Command("by hand", "Correct it by hand, in E&xplore", self._correct_by_hand)
+        menus.add("&Edit", [by_hand])
         activity = Activity(workbench.activity, workbench.graph)
         save = SaveButton(
             workbench.saving,
@@ -78,15 +83,16 @@ class Window(QMainWindow):
             menus.actions["export"],
         )
         self.toolbar = Toolbar(
-            workbench.settings,
+            workbench.document,
+            workbench.workspaces,
             workbench.status,
-            activity,
             menus.actions,
-            menus.submenus["examples"],
-            save,
+            activity=activity,
+            examples=menus.submenus["examples"],
+            save=save,
         )
         self.welcome = self._make_welcome()
-        self.workspace = Workspace(workbench, stem_requests, menus, tools.compare_two)
+        self.workspace = Workspace(workbench, stem_requests, menus, tools.compare_two, preferences)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
@@ -94,7 +100,12 @@ class Window(QMainWindow):
         self._painting = PaintLater(self._lay_out())
         tutor = Tutor(workbench, preferences.home / "lessons")
         self.teacher = Teacher(
-            tutor, workbench.document, self.workspace, self.project_files.ask_to_replace
+            tutor,
+            workbench.document,
+            workbench.workspaces,
+            workbench.spectrograms,
+            self.workspace,
+            self.project_files.ask_to_replace,
         )
         self.lesson_files = self._make_lesson_files()
         self._add_commands_of_views()
@@ -105,7 +116,7 @@ class Window(QMainWindow):
         workbench.graph.refresh()
         player.prefer_device(preferences.text("output") or None)
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(_USUAL_SIZE))
-        preferences.restore_layout(self)
+        preferences.restore_geometry(self)
 
     def open(self, path: Path) -> None:
         self.opener.open([path])
@@ -153,7 +164,7 @@ class Window(QMainWindow):
         if not all(agrees() for agrees in questions):
             event.ignore()
             return
-        self.preferences.save_layout(self)
+        self.preferences.save_geometry(self)
         self.project_files.drop_autosave()
         self.shut_down()
 
@@ -195,8 +206,8 @@ class Window(QMainWindow):
 
     def _add_commands_of_views(self) -> None:
         menus = self.menus
-        menus.add("&View", self.workspace.view_commands())
-        for editor in self.workspace.editors.values():
+        menus.add("&View", view_menu(self.workbench, self.workspace))
+        for editor in self.workspace.editing.editors.values():
             for title, entries in editor.commands().items():
                 menus.add(title, [None, *entries])
         menus.add("&View", [None, Submenu("theme", "&Theme", self._list_themes)])
@@ -213,7 +224,8 @@ class Window(QMainWindow):
             lambda: (workbench.work.name, workbench.work.modified), self._show_title
         )
         workbench.finder.changed.connect(self._painting.hold)
-        self.workspace.time.lanes.listed.connect(self._painting.hold)
+        self.workspace.time.lanes.plot.listed.connect(self._painting.hold)
+        self.workspace.rearranged.connect(self._painting.hold)
         workbench.document.opened.connect(
             lambda: workbench.scheduler.call_later(_WORKSPACE_DELAY_SECONDS, self._show_recording)
         )
@@ -221,8 +233,15 @@ class Window(QMainWindow):
 
     def _open_for_task(self, name: str) -> None:
         task = every_task()[name]
-        run = partial(self.tools.tasks.run, task)
+
+        def run() -> None:
+            self.workbench.workspaces.suggest(STEMS)
+            self.tools.tasks.run(task)
+
         self.opener.browse_for(task.label, METHODS[task.method], run)
+
+    def _correct_by_hand(self) -> None:
+        self.workspace.correct_by_hand()
 
     def _compare_steps(self) -> None:
         if len(self.workbench.runs.runs) > 1:
@@ -231,7 +250,7 @@ class Window(QMainWindow):
             self.workbench.notices.warn("outcome", ["First press two steps that share a sound."])
 
     def _show_manual(self) -> None:
-        open_manual(self, self._pages.currentWidget(), self.workspace.editor)
+        open_manual(self, self._pages.currentWidget(), self.workspace.editing.editor)
 
     def _list_themes(self, menu: QMenu) -> None:
         list_choices(menu, THEMES, self.use_theme, self.preferences.text("theme", "system"))
@@ -252,8 +271,7 @@ class Window(QMainWindow):
         self._painting.hold()
         with self.workbench.graph.batch():  # Each view that appears wants its values.
             self._pages.setCurrentWidget(self.workspace)
-        editor = self.workspace.editor
-        (editor.plot if editor else self.workspace.stems.table).setFocus()
+        self.workspace.focus_main_plot()
         is_opened_directly = self.workbench.work.path is None and not recording.of_lesson
         if is_opened_directly and len(recording.origin.paths) == 1 and recording.path:
             self.preferences.add_recent(recording.path)

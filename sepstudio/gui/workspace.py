@@ -1,33 +1,41 @@
-"""The panels of an open recording, arranged."""
+"""The panels of an open recording, arranged as the present workspace says."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
-from PySide6.QtGui import QAction, QCursor, QKeySequence, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QWidget
 
+from sepstudio.core.registry import every_task
+from sepstudio.core.task import SplitTask
 from sepstudio.editing.bands import derive_bands
 from sepstudio.editing.readings import Readings
 from sepstudio.editing.workbench import Workbench
+from sepstudio.editing.workspaces import EXPLORE, LEARN, STEMS, Part
 from sepstudio.gui.editors.area import EditorArea
-from sepstudio.gui.editors.base import Editor
-from sepstudio.gui.menus import Command, Entry, Menus, Submenu
+from sepstudio.gui.editors.base import lane_layers
+from sepstudio.gui.menus import Menus
 from sepstudio.gui.models.requests import StemRequests
+from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
+from sepstudio.gui.proportions import Proportions
 from sepstudio.gui.views.controls.background import BackgroundAmount
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.layouts import splitter, stack
+from sepstudio.gui.views.controls.not_right import Doubt, not_right_button
 from sepstudio.gui.views.controls.selection_bar import TOOLS
 from sepstudio.gui.views.controls.stems_table import StemsTable
-from sepstudio.gui.views.controls.tabs import Tabs
 from sepstudio.gui.views.filling import Filling
+from sepstudio.gui.views.panels.card import Card
 from sepstudio.gui.views.panels.headphones import HeadphonesPanel
+from sepstudio.gui.views.panels.lanes import LanesPanel
 from sepstudio.gui.views.panels.learn import LearnPanel
-from sepstudio.gui.views.panels.next_steps import NextSteps
+from sepstudio.gui.views.panels.panes import Panes
+from sepstudio.gui.views.panels.representations import RepresentationBar
 from sepstudio.gui.views.panels.runs import RunsPanel
 from sepstudio.gui.views.panels.settings import SettingsForm
+from sepstudio.gui.views.panels.side import MethodRow, PanelTabs
 from sepstudio.gui.views.panels.stems import StemsPanel
 from sepstudio.gui.views.panels.time import TimePanel
 from sepstudio.gui.views.plots.band_plot import BandPlot
@@ -42,149 +50,76 @@ from sepstudio.gui.views.plots.waveform import Waveform
 from sepstudio.gui.views.transport import Transport
 from sepstudio.gui.visibility import want_while_visible
 
-_TALL = 880
 _ACROSS = Qt.Orientation.Horizontal
 _DOWN = Qt.Orientation.Vertical
+# For each splitter, the percentage of the room that its first part gets.
+_PROPORTIONS = {
+    STEMS: {"whole": 68, "plots": 66},
+    EXPLORE: {"whole": 68, "plots": 52},
+    LEARN: {"whole": 71, "plots": 48},
+}
+_PROPORTIONS_IN_LEARN_WITH_PANELS = {"whole": 58, "plots": 48, "side": 44}
+# With this the window is not made to grow past the screen, as it would for the largest text.
+_LEAST_SIZE = QSize(800, 440)
+_PLOTS = {Part.WAVEFORM, Part.SPECTROGRAM, Part.SECTIONS, Part.LANES, Part.EDITOR}
 
 
 class Workspace(QWidget):
+    """There is one of each panel. A workspace shows some of them, and the hidden ones cost nothing.
+
+    In Explore the side panel is at the right of the plots, and in Learn it lies under them.
+    """
+
+    rearranged = Signal()
+
     def __init__(
         self,
         workbench: Workbench,
         stem_requests: StemRequests,
         menus: Menus,
         compare_two: Callable[..., None],
+        preferences: Preferences,
     ) -> None:
         super().__init__()
-        actions = menus.actions
-        document = workbench.document
+        self._workspaces = workspaces = workbench.workspaces
+        self._arranged_layout = ""
         self.stem_requests = stem_requests
-        self.time = _time_panel(workbench, stem_requests, [actions[tool] for tool in TOOLS])
-        buttons = [actions[name] for name in ("add", "delete", "width", "find")]
         readings = Readings(workbench.finder, workbench.stems, workbench.audition)
-        background = BackgroundAmount(workbench.stems, workbench.audition)
-        self.next_steps = NextSteps(document, readings, background, actions)
-        status = workbench.status
-        table = StemsTable(workbench.stems, self.stem_requests)
-        self.stems = StemsPanel(status, table, buttons, menus.submenus["split"], self.next_steps)
-        bands = BandPlot(derive_bands(document, workbench.finder))
-        self.settings = SettingsForm(workbench.settings, bands)
-        self.runs = RunsPanel(workbench.runs, workbench.results, actions["methods"], compare_two)
-        self.headphones = HeadphonesPanel(
-            document, HeadPlot(workbench.stems, workbench.audition), actions
-        )
-        self.learn = LearnPanel()
+        self.card = _card(workbench, readings, menus)
+        self.time = _time_panel(workbench, stem_requests, menus, self.card)
         self.editing = EditorArea(workbench)
-        self.editors = self.editing.editors
-        self.editor: Editor | None = None
-        self.tabs = QTabWidget()
-        self.tabs.setTabBar(Tabs())
-        self.tabs.setDocumentMode(True)
-        self.tabs.addTab(self.settings, "Settings")
-        self.tabs.addTab(self.runs, "Runs")
-        self.editing.inspector_wanted.connect(self._show_tab)
-        self.editing.stem_menu_wanted.connect(self.stem_requests.fill_menu)
-        for inspector in self.editing.all_inspectors:
-            self.tabs.addTab(inspector, inspector.accessibleName())
-        self.tabs.addTab(self.headphones, "Headphones")
-        self.tabs.addTab(self.learn, "Learn")
-        self.transport = Transport(workbench.audition, actions)
-        plots = splitter("plots", _DOWN, {self.time: 59, self.editing: 41})
-        self._runs_pane = QTabWidget()
-        self._runs_pane.setTabBar(Tabs())
-        having(self._runs_pane, documentMode=True, visible=False)
-        self._runs_pane.setFixedHeight(210)
+        self.method_row = MethodRow(workbench.settings)
+        self.stems = _stems_panel(workbench, stem_requests, readings, menus)
+        self.tabs = self._make_tabs(workbench, menus, compare_two)
+        self.learn = LearnPanel()
+        self.transport = Transport(workbench.audition, menus.actions)
         self.banner = Banner(workbench.notices, narrow=True)  # Here it never moves a plot.
-        below = stack(QWidget(), self.tabs, self._runs_pane, self.banner, stretching=0)
-        self.side = splitter("side", _DOWN, {self.stems: 1, below: 1})
-        whole = splitter("whole", _ACROSS, {plots: 69, self.side: 31})
-        whole.setStretchFactor(1, 0)
-        whole.setContentsMargins(6, 0, 6, 0)
-        stack(self, whole, self.transport, stretching=0)
-        for part in (self.editing, self.time.lanes_area):
-            self.time.needs_room.connect(part.setHidden)
-        self._sizes_before_learning: list[int] = []
-        self.tabs.currentChanged.connect(self._make_room_to_learn)
-        self._laid_out = QTimer(self, singleShot=True, interval=0)
-        self._laid_out.timeout.connect(self._make_room_to_learn)
-        workbench.results.changed.connect(self._laid_out.start)
-        self.stems.table.rows.rowsInserted.connect(self._make_room_for_stems)
-        self._idle = False
-        self.filling = Filling(whole)
-        self._workbench = workbench
-        workbench.document.opened.connect(self.filling.come_back)
+        self.setMinimumSize(_LEAST_SIZE)
+        self._lay_out()
+        self._proportions = Proportions(self.findChildren(QSplitter), preferences)
+        self.filling = Filling(self._whole)
+
         self.editing.changed.connect(self._follow_editor)
-        self.editing.hovered.connect(self.transport.readout.setText)
-        for plot in self.findChildren(Plot):
-            plot.hovered.connect(self.transport.readout.setText)
+        self.editing.inspector_wanted.connect(self._show_tab)
+        self.editing.stem_menu_wanted.connect(stem_requests.fill_menu)
+        plots = self.findChildren(Plot)
+        for hovered in (self.editing.hovered, self.time.panes.hovered, *(p.hovered for p in plots)):
+            hovered.connect(self.transport.readout.setText)
+        self.stems.table.rows.rowsInserted.connect(self._make_room_for_stems)
+        workbench.document.opened.connect(self.filling.come_back)
+        workbench.graph.watch(lambda: (workspaces.current, workspaces.parts), self._arrange)
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        """A tall window has room for the runs and the advanced settings without a click."""
-        if (tall := self.height() >= _TALL) == (self.tabs.indexOf(self.runs) >= 0):
-            self.settings.advanced.setChecked(tall)
-            if tall:
-                self.tabs.removeTab(self.tabs.indexOf(self.runs))
-                self._runs_pane.addTab(self.runs, "Runs")
-            else:
-                self.tabs.insertTab(1, self.runs, "Runs")
-            self._runs_pane.setVisible(tall)
-            if tall and abs(self.side.sizes()[0] - self.side.sizes()[1]) < 8:  # Never dragged.
-                self.side.setSizes([1000, 2200])
+    def focus_main_plot(self) -> None:
+        """Give the keyboard to what is most likely to be edited."""
+        editor = self.editing.editor
+        plots = (editor.plot if editor else None, self.time.spectrogram, self.stems.table)
+        next((each for each in plots if each and each.isVisible()), self).setFocus()
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._laid_out.start()
-
-    def _make_room_for_stems(self) -> None:
-        """A growing tree takes height from the tabs, up to two thirds of it."""
-        sizes, rows = self.side.sizes(), self.stems.table.model().rowCount()
-        needed = min(self.stems.height_for(rows), sum(sizes) * 2 // 3)
-        if needed > sizes[0] and self.isVisible() and not self.learn.isVisible():
-            self.side.setSizes([needed, sum(sizes) - needed])
-
-    def _make_room_to_learn(self) -> None:
-        """The lessons take all the height that the stems can spare."""
-        sizes = self.side.sizes()
-        if self.learn.isVisible():
-            needed = self.stems.height_for(4)
-            if sizes[0] < needed or not self._sizes_before_learning:
-                self._sizes_before_learning = self._sizes_before_learning or sizes
-                self.side.setSizes([needed, sum(sizes) - needed])
-        elif self._sizes_before_learning:
-            self.side.setSizes(self._sizes_before_learning)
-            self._sizes_before_learning = []
-
-    def view_commands(self) -> list[Entry]:
-        def toggled(name: str, text: str, keys: str, part: QWidget) -> Command:
-            def shown() -> bool:
-                return not part.isHidden()
-
-            return Command(name, text, lambda: part.setHidden(shown()), keys, checked=shown)
-
-        keys = QKeySequence.StandardKey
-        return [
-            Command("in", "Zoom &in", lambda: self.time.zoom(0.5), (keys.ZoomIn, "Ctrl+=")),
-            Command("out", "Zoom &out", lambda: self.time.zoom(2), keys.ZoomOut),
-            Command("all", "Show &everything", self.time.viewpoint.show_all, "Ctrl+0"),
-            None,
-            Submenu("panes", "&Compare views", self.time.list_comparisons),
-            Command(
-                "fill",
-                "Fill the &window with a plot",
-                self._fill,
-                "F",
-                checked=lambda: self.filling.plot is not None,
-            ),
-            Command(
-                "glass",
-                "Put a &bin under the glass",
-                self._inspect,
-                "G",
-                enabled=lambda: self._workbench.brushing.has_maps,
-            ),
-            toggled("lanes", "&Lanes", "F7", self.time.lanes_area),
-            toggled("editors", "&Maps, pitch tracks, melody or turns", "F8", self.editing),
-            toggled("side", "&Side panel", "F9", self.side),
-        ]
+    def correct_by_hand(self) -> None:
+        """Bring into view the plot on which this recording's cues are edited."""
+        self._workspaces.reveal(Part.SIDE)
+        self.editing.show_own_editor()
+        self.focus_main_plot()
 
     def customEvent(self, event: QEvent) -> None:
         """Any plot in the workspace can fill the window."""
@@ -193,65 +128,134 @@ class Workspace(QWidget):
             if event.wish is Wish.FILL_WINDOW:
                 self.filling.toggle(event.plot)
 
-    def _pointed_at(self) -> Plot | None:
-        """The plot under the pointer, or else the one that has the keyboard."""
-        plots = [plot for plot in self.findChildren(Plot) if plot.isVisible()]
-        chosen = [p for p in plots if p.underMouse()] or [p for p in plots if p.hasFocus()]
-        return chosen[0] if chosen else None
+    def _make_tabs(
+        self, workbench: Workbench, menus: Menus, compare_two: Callable[..., None]
+    ) -> PanelTabs:
+        bands = BandPlot(derive_bands(workbench.document, workbench.finder))
+        head = HeadPlot(workbench.stems, workbench.audition)
+        self.settings = SettingsForm(workbench.settings, bands)
+        self.runs = RunsPanel(
+            workbench.runs, workbench.results, menus.actions["methods"], compare_two
+        )
+        self.headphones = HeadphonesPanel(workbench.document, head, menus.actions)
+        having(self.settings, accessibleName="Settings")
+        having(self.runs, accessibleName="Runs")
+        having(self.headphones, accessibleName="Headphones")
+        inspectors = self.editing.all_inspectors
+        return PanelTabs([self.settings, self.runs, *inspectors, self.headphones], inspectors)
 
-    def _fill(self) -> None:
-        self.filling.toggle(self._pointed_at() or self.time.spectrogram)
+    def _lay_out(self) -> None:
+        self._plots = splitter("plots", _DOWN, self.time, self.editing)
+        self._panels = stack(QWidget(), self.tabs, self.banner, stretching=0)
+        table = stack(QWidget(), self.method_row, self.stems)
+        self.side = splitter("side", _DOWN, table, self._panels)
+        self._whole = splitter("whole", _ACROSS, self._plots, self.side)
+        row = QHBoxLayout()
+        row.setContentsMargins(6, 0, 6, 0)
+        row.setSpacing(8)
+        row.addWidget(self.learn)
+        row.addWidget(self._whole, 1)
+        stack(self, row, self.transport, stretching=0)
 
-    def _inspect(self) -> None:
-        """The bin under the pointer, or else the loudest at the playhead."""
-        plot, spot = self._pointed_at(), None
-        plot = plot if isinstance(plot, MarkedSpectrogram) else self.time.spectrogram
-        if isinstance(plot, MarkedSpectrogram):
-            if plot.underMouse():
-                spot = plot.spot_at(plot.to_data(QPointF(plot.mapFromGlobal(QCursor.pos()))))
-            spot = spot or plot.loudest_at(self._workbench.audition.seconds)
-        self._workbench.brushing.inspect(spot)
+    def _arrange(self) -> None:
+        name = self._workspaces.current
+        parts = self._workspaces.parts
+        is_learn = name == LEARN
+        had_keyboard = self.isAncestorOf(self.window().focusWidget() or self.window())
+        self.rearranged.emit()
+        with self._workspaces.graph.batch():  # Each view that appears wants its values.
+            self.filling.come_back()
+            self.time.show_parts(parts)
+            for widget, is_shown in (
+                (self.learn, Part.LESSON in parts),
+                (self.editing, Part.EDITOR in parts),
+                (self._plots, not _PLOTS.isdisjoint(parts)),
+                (self.side, Part.SIDE in parts),
+                (self._panels, Part.PANELS in parts),
+                (self.method_row, not is_learn or "settings" in self._workspaces.step_plots),
+                (self.banner, not is_learn),
+            ):
+                widget.setVisible(is_shown)
+        with_panels = is_learn and Part.PANELS in parts
+        self.stems.place_words("nowhere" if with_panels else "beside" if is_learn else "under")
+        self._share_out_room(name, with_panels=with_panels)
+        if had_keyboard and not self.isAncestorOf(self.window().focusWidget() or self.window()):
+            self.focus_main_plot()
+
+    def _share_out_room(self, name: str, *, with_panels: bool) -> None:
+        layout = f"{name} with panels" if with_panels else name
+        if layout != self._arranged_layout:
+            self._arranged_layout = layout
+            self._whole.setOrientation(_DOWN if name == LEARN else _ACROSS)
+            self.side.setOrientation(_ACROSS if name == LEARN else _DOWN)
+            usual = _PROPORTIONS_IN_LEARN_WITH_PANELS if with_panels else _PROPORTIONS[name]
+            self._proportions.apply(layout, usual)
+
+    def _make_room_for_stems(self) -> None:
+        """A growing tree takes height from the tabs, up to two thirds of it."""
+        if self.side.isVisible() and self.side.orientation() == _DOWN:
+            sizes = self.side.sizes()
+            needed = min(sizes[0] + self.stems.missing_height(), sum(sizes) * 2 // 3)
+            if needed > sizes[0]:
+                self.side.setSizes([needed, sum(sizes) - needed])
 
     def _show_tab(self, panel: QWidget) -> None:
         self.filling.come_back()
-        self.side.show()
+        self._workspaces.reveal(Part.SIDE, Part.PANELS)
         self.tabs.setCurrentWidget(panel)
 
     def _follow_editor(self) -> None:
-        """An empty editor area gives its room to the spectrogram and the lanes."""
-        area = self.editing
-        if self.editor is not area.editor:
-            self.filling.come_back()
-        self.editor = area.editor
-        if self._idle != area.is_empty:
-            self._idle = area.is_empty
-            area.setHidden(area.is_empty)
-        inspectors, wanted = area.all_inspectors, area.inspectors
-        current = self.tabs.currentWidget()
-        for each in inspectors:
-            if self.tabs.isTabVisible(index := self.tabs.indexOf(each)) != (each in wanted):
-                self.tabs.setTabVisible(index, each in wanted)
-        if current in inspectors and current not in wanted:
-            self.tabs.setCurrentWidget(wanted[0] if wanted else self.settings)
+        self.tabs.offer(self.editing.inspectors)
+        self._workspaces.set_has_editor(not self.editing.is_empty)
+
+
+def _card(workbench: Workbench, readings: Readings, menus: Menus) -> Card:
+    splits = [name for name, task in every_task().items() if isinstance(task, SplitTask)]
+    corrections = [menus.actions[name] for name in ("add", "find", *splits, "by hand")]
+    return Card(
+        workbench.document,
+        workbench.status,
+        menus.actions,
+        not_right=not_right_button(readings, workbench.settings, corrections),
+        extras=(Doubt(readings), BackgroundAmount(workbench.stems, workbench.audition)),
+    )
+
+
+def _stems_panel(
+    workbench: Workbench, requests: StemRequests, readings: Readings, menus: Menus
+) -> StemsPanel:
+    return StemsPanel(
+        workbench.status,
+        StemsTable(workbench.stems, requests),
+        [menus.actions[name] for name in ("add", "delete", "width", "find")],
+        menus.submenus["split"],
+        not_right_button(readings, workbench.settings),
+    )
 
 
 def _time_panel(
-    workbench: Workbench, stem_requests: StemRequests, tools: list[QAction]
+    workbench: Workbench, requests: StemRequests, menus: Menus, card: Card
 ) -> TimePanel:
     viewpoint = workbench.viewpoint
     audition = workbench.audition
     marking = workbench.marking
     brushing = workbench.brushing
+    spectrograms = workbench.spectrograms
+    panes = Panes(spectrograms, lambda each: MarkedSpectrogram(each, audition, marking, brushing))
+    lanes = Lanes(workbench.lanes, viewpoint, audition, marking, brushing, requests)
+    lanes.layers = lane_layers(workbench, lanes)
+    tools = [menus.actions[tool] for tool in TOOLS]
     panel = TimePanel(
-        workbench.spectrograms,
         audition,
         marking,
         brushing,
+        card=card,
+        representations=RepresentationBar(spectrograms, panes, tools),
         ruler=Ruler(workbench.document, viewpoint, audition, workbench.finder),
         waveform=Waveform(workbench.document, viewpoint, audition, workbench.finder),
+        panes=panes,
         sections=SectionsStrip(workbench.listening, viewpoint, audition, marking),
-        lanes=Lanes(workbench.lanes, viewpoint, audition, marking, brushing, stem_requests),
-        tools=tools,
+        lanes=LanesPanel(workbench.lanes, lanes, audition, requests),
     )
     want_while_visible(panel, workbench.listening.heard, workbench.outlines.derived)
     return panel

@@ -95,12 +95,12 @@ def test_the_tint_follows_a_drag_before_it_ends(user):
 
 
 def test_a_new_count_and_its_sources_are_one_undo_step(user):
-    user.pick(user.window.toolbar.count, "2")
+    user.pick(user.space.method_row.count, "2")
     user.settle()
     assert len(user.sources) == 2
     user.keys("Ctrl+Z")
     user.settle()
-    assert (len(user.sources), user.window.toolbar.count.currentText()) == (3, "Auto")
+    assert (len(user.sources), user.space.method_row.count.currentText()) == (3, "Auto")
 
 
 def test_other_settings_keep_sources_placed_by_hand(user):

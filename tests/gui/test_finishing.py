@@ -41,8 +41,8 @@ def test_microphone_files_become_named_mono_tracks_and_the_remix_that_is_heard(n
     paths = tuple(save(user.folder / f"ep1 {name}.wav", own) for name, own in pairs)
     user.window.opener.open_origin(Origin(paths))
     user.settle()
-    ticks = user.space.editor.plot.plotItem.getAxis("left")._tickLevels[0]
-    assert [text[-2:] for _, text in ticks] == ["nn", "ob"]
+    headers = user.space.time.lanes.headers
+    assert [headers[number].name.text() for number in (1, 2)] == ["ep1 Ann", "ep1 Bob"]
     user.command("export")
     files = exported(user, user.dialog())
     assert read_clip(files["ep1 (Bob).wav"]).samples.std() == pytest.approx(

@@ -100,16 +100,12 @@ def test_a_batch_with_subfolders_and_skipping(user):
     assert batch.queue.rowCount() == 1
 
 
-def test_a_tall_window_shows_the_runs_beside_the_settings(user):
+def test_a_run_is_deleted_from_its_menu(user):
     user.separate()
-    user.window.resize(1920, 1080)
-    user.settle()
+    user.show_tab(user.space.runs)
     table = user.space.runs.table
-    assert table.isVisible() and user.space.settings.isVisible()
     user.right_click(table.viewport(), QPoint(10, 10), "Delete")
-    user.window.resize(1280, 720)
-    user.settle()
-    assert not user.workbench.runs.runs and user.space.tabs.indexOf(user.space.runs) == 1
+    assert not user.workbench.runs.runs
 
 
 def test_the_folders_alt_key_leads_to_it(user):

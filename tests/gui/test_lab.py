@@ -22,7 +22,7 @@ def student(user):
 
 
 def test_a_room_is_built_by_dragging_and_errors_stay_in_the_dialog(newcomer):
-    newcomer.press_button("Mix Lab")
+    newcomer.command("mix")
     lab = newcomer.dialog()
     newcomer.pick(lab.mode, "Simulated room")
     newcomer.settle()
@@ -122,7 +122,7 @@ def test_the_peaks_are_exported(user):
 
 
 def test_enter_in_the_mix_lab_commits_the_field_and_no_more(newcomer):
-    newcomer.press_button("Mix Lab")
+    newcomer.command("mix")
     lab = newcomer.dialog()
     pan = lab.parts.cellWidget(0, 2)
     pan.selectAll()

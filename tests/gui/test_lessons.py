@@ -34,6 +34,12 @@ def test_steps_show_their_scores_and_leave_nothing_behind(newcomer):
     assert not newcomer.workbench.work.modified
     newcomer.open(save(newcomer.folder / "mine.wav", scene(PANNED)[0].samples))
     assert newcomer.workbench.document.split.settings == Settings()
+    assert not learn.isVisible()
+    newcomer.go_to("Learn")
+    for text in ("Begin", "Next", "Next"):
+        newcomer.press_button(text)
+        newcomer.settle()
+    assert learn.place.text() == "Step 3 of 3"
     newcomer.press_button("Next lesson")
     newcomer.settle()
     assert learn.choice.currentIndex() == 1 and "SDR" in learn.buttons[0].text()

@@ -44,7 +44,7 @@ def test_a_lasso_lights_its_bins_on_every_representation_and_on_the_other_map(us
     )
     assert user.maps.duet_map.lit.isVisible() and not user.maps.scatter_map.lit.isVisible()
     assert np.median(user.workbench.brushing.bins.pan) == pytest.approx(72, abs=2)
-    user.space.time.compare_with("all")
+    user.workbench.spectrograms.compare_with("all")
     user.settle()
     for pane in user.space.time.panes.panes:
         layer = pane.spectrogram.layers[-1]

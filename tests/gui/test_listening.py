@@ -7,6 +7,7 @@ from PySide6.QtCore import QPoint
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.auto import analysis
 from sepstudio.core.analyser import KindProbabilities
+from sepstudio.gui.views.controls.background import BackgroundAmount
 from tests.scenes import RATE, programme, save
 
 
@@ -41,7 +42,10 @@ def test_sections_are_corrected_and_the_stems_follow_in_one_step(producer):
 
 
 def test_the_amount_of_background_is_heard_while_it_is_dragged(producer):
-    slider, player = producer.space.next_steps.background.slider, producer.workbench.audition.player
+    slider, player = (
+        producer.space.findChild(BackgroundAmount).slider,
+        producer.workbench.audition.player,
+    )
     middle = slider.height() // 2
     producer.drag_pixels(slider, QPoint(6, middle), QPoint(slider.width() // 2, middle), False)
     assert 15 < slider.value() < 25 and player.gains[1] == 1

@@ -68,7 +68,7 @@ def test_the_brush_the_span_the_lanes_and_the_menu(user):
     marking, plot, lanes = (
         user.workbench.marking,
         user.space.time.spectrogram,
-        user.space.time.lanes,
+        user.space.time.lanes.plot,
     )
     user.keys("D")
     select(user, 0.5, 2.5, 200, 4000)
@@ -91,7 +91,7 @@ def test_a_note_is_clicked_played_alone_and_found_again_by_guided(user):
     ring = np.zeros(4 * RATE, np.float32)
     ring[8000:24000] = ring[40000:56000] = 2 * tone(700, 1, 4)
     user.open(save(user.folder / "ring.wav", [ring + 0.5 * voices(4)[1]]))
-    user.pick(user.window.toolbar.method, "Guided")
+    user.pick(user.space.method_row.method, "Guided")
     user.settle()
     assert user.space.stems.status.text() == "Nothing is marked yet"
     user.keys("H")

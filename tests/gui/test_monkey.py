@@ -8,6 +8,7 @@ from PySide6.QtGui import QDrag
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMenu
 
+from sepstudio.editing.workspaces import WORKSPACES
 from sepstudio.gui import unsaved
 from sepstudio.gui.commands import project_files
 from sepstudio.gui.editors.spatial import VIEWS
@@ -98,10 +99,11 @@ def test_random_actions(newcomer, monkeypatch):
         lambda: user.workbench.stems.select(dice.choice(user.tree.keys)): 6,
         lambda: window.open(dice.choice([*files, user.folder / "p.sepstudio"])): 3,
         lambda: user.maps.show_view(dice.choice(list(VIEWS)), dice.choice(user.maps.slots)): 3,
-        lambda: choose(window.toolbar.method): 3,
-        lambda: choose(window.toolbar.count, 6): 2,
-        lambda: choose(user.space.time.display.signal): 2,
-        lambda: user.space.time.tabs.setCurrentIndex(dice.randrange(6)): 3,
+        lambda: user.workbench.workspaces.choose(dice.choice(list(WORKSPACES))): 3,
+        lambda: choose(window.workspace.method_row.method): 3,
+        lambda: choose(window.workspace.method_row.count, 6): 2,
+        lambda: choose(user.space.time.representations.display.signal): 2,
+        lambda: user.space.time.representations.tabs.setCurrentIndex(dice.randrange(6)): 3,
         lambda: user.space.tabs.setCurrentIndex(dice.randrange(user.space.tabs.count())): 2,
         lambda: window.workbench.audition.hear(dice.choice(["mixture", "stems", "headphones"])): 2,
         lambda: with_a_run(

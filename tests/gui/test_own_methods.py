@@ -26,7 +26,7 @@ def test_loading_and_reloading_colours_the_spectrogram_by_the_masks(user, own_me
     only = "[np.full(coefficients.shape[1:], source.number == {}) for source in sources]"
     user.will_choose(write(user.folder, only.format(2)))
     user.command("load method")
-    assert user.window.toolbar.method.currentText() == "mine"
+    assert user.space.method_row.method.currentText() == "mine"
     user.until(lambda: owners() >= {2} and 3 not in owners())
     write(user.folder, only.format(3))
     user.keys("F5")
@@ -46,7 +46,7 @@ from sepstudio.gui import app
 
 def look(application):
     (window,) = [each for each in application.topLevelWidgets() if isinstance(each, app.Window)]
-    print(*window.workspace.editors, "only low" in window.menus.actions)
+    print(*window.workspace.editing.editors, "only low" in window.menus.actions)
     print(window.workbench.notices.text_of("own methods"), len(window.workbench.own_methods.files))
     window.shut_down()
 

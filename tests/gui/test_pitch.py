@@ -88,7 +88,7 @@ def test_the_inspector_shows_the_frame_at_the_playhead(listener):
 
 def test_noise_gets_no_tracks(newcomer):
     newcomer.open(save(newcomer.folder / "noise.wav", noise(1, 2 * RATE)))
-    newcomer.pick(newcomer.window.toolbar.method, "Pitch")
+    newcomer.pick(newcomer.space.method_row.method, "Pitch")
     newcomer.settle()
     assert "No pitched source found" in newcomer.told and not newcomer.sources
 

@@ -9,7 +9,7 @@ from tests.scenes import RATE, noise, save
 
 
 def click_tab(user, name):
-    tabs = user.space.time.tabs
+    tabs = user.space.time.representations.tabs
     where = tabs.tabRect(list(REPRESENTATIONS).index(name)).center()
     QTest.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=where)
     user.settle()
@@ -54,8 +54,8 @@ def test_a_tone_is_brightest_where_each_axis_reads_its_frequency(newcomer):
 def test_compare_shows_six_linked_panes_with_figures(newcomer):
     newcomer.example("voices")
     panel = newcomer.space.time
-    panel.compare.menu().aboutToShow.emit()
-    panel.compare.menu().actions()[1].trigger()
+    panel.representations.compare.menu().aboutToShow.emit()
+    panel.representations.compare.menu().actions()[1].trigger()
     newcomer.settle()
     newcomer.wheel(panel.panes.panes[3].spectrogram, (5, 1), 4)
     newcomer.settle()
@@ -68,7 +68,7 @@ def test_compare_shows_six_linked_panes_with_figures(newcomer):
 def test_a_stems_spectrogram_follows_its_marker(user):
     plot = user.space.time.spectrogram
     mixture = plot.layers[-1].picture.levels.mean()
-    user.pick(user.space.time.display.signal, "Source 1")
+    user.pick(user.space.time.representations.display.signal, "Source 1")
     user.settle()
     stem = plot.layers[-1].picture.levels.mean()
     user.drag(user.maps.scatter_map, Position(20), Position(-30))

@@ -38,7 +38,7 @@ def test_a_quick_preview_gives_way_to_the_full_result(newcomer):
 
 def test_known_filters_enable_the_method_and_give_dry_sources(newcomer):
     newcomer.example("room")
-    methods, model = newcomer.window.toolbar.method, newcomer.maps.model
+    methods, model = newcomer.space.method_row.method, newcomer.maps.model
     item = methods.model().item(methods.findData("ctf-lasso"))
     assert not item.isEnabled() and "needs the sources' filters" in item.toolTip()
     newcomer.command("filter lab")

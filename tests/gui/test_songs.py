@@ -43,16 +43,18 @@ def test_karaoke_from_the_first_screen_is_heard_and_saved_with_the_tags(newcomer
 
 def test_other_splits_by_position_and_the_project_keeps_it_all(fan):
     assert not fan.workbench.work.modified
-    plot = fan.space.editor.plot
+    fan.correct("Correct it by hand, in Explore")
+    plot = fan.space.editing.editor.plot
     fan.press_button("Erase")
     fan.drag(plot, (0.05, 8), (0.6, 8))
     hertz = fan.tree.stem(1).cue(SongPart).melody.hertz
     assert not hertz[5:35].any() and hertz[45:].any()
-    fan.press_button("Split Other by position")
-    fan.settle()
+    fan.go_to("Stems")
+    fan.correct("Split Other by position")
+    fan.go_to("Explore")
     heard, keys = fan.stems.whole(), fan.stems.keys
     outer = [keys.index(source.number) for source in fan.sources if abs(source.angle - 45) > 20]
-    assert fan.space.editor is fan.maps and sdr(band()[1][3:], heard[outer]) > 5
+    assert fan.space.editing.editor is fan.maps and sdr(band()[1][3:], heard[outer]) > 5
     fan.will_choose(fan.folder / "song.sepstudio")
     fan.window.project_files.save()
     fan.settle()
@@ -61,9 +63,9 @@ def test_other_splits_by_position_and_the_project_keeps_it_all(fan):
     assert_same_sound(fan.stems.whole(), heard)
 
 
-def test_the_other_readings_are_one_click_away(fan):
-    fan.press_button("a few sources")
-    fan.settle()
+def test_the_other_readings_are_a_menu_away(fan):
+    fan.go_to("Explore")
+    fan.correct("Take it for a few sources")
     assert fan.workbench.finder.kind.cue is PositionCue and fan.maps.duet_map.isVisible()
     assert np.allclose([source.angle for source in fan.sources], [15, 45, 75], atol=2)
     assert not method_of(fan.workbench.document.split.settings)
@@ -72,15 +74,14 @@ def test_the_other_readings_are_one_click_away(fan):
     assert fan.workbench.finder.kind.cue is SongPart
     fan.keys("Ctrl+Y")
     fan.settle()
-    fan.press_button("a song")
-    fan.settle()
+    fan.correct("Take it for a song")
     assert [stem.label for stem in fan.tree.stems] == ["Vocals", "Drums", "Bass", "Other"]
 
 
 def test_demucs_is_listed_but_disabled_without_its_extra(newcomer, monkeypatch):
     monkeypatch.setattr(weights.importlib.util, "find_spec", lambda name: None)
     newcomer.open(save(newcomer.folder / "song.wav", band()[0].samples))
-    box = newcomer.window.toolbar.method
+    box = newcomer.space.method_row.method
     item = box.model().item(box.findText("Demucs"))
     assert not item.isEnabled() and "pip install" in item.toolTip()
 
@@ -91,7 +92,7 @@ def test_demucs_asks_before_it_downloads(newcomer, monkeypatch):
     monkeypatch.setattr(weights, "downloaded", lambda: None)
     monkeypatch.setattr(weights, "download", fetched.append)
     newcomer.open(save(newcomer.folder / "song.wav", band()[0].samples))
-    newcomer.pick(newcomer.window.toolbar.method, "Demucs")
+    newcomer.pick(newcomer.space.method_row.method, "Demucs")
     newcomer.settle()
     for answer, count in (("Cancel", 0), ("Download", 1)):
         newcomer.will_answer(answer)

@@ -21,8 +21,8 @@ def editor(newcomer):
     return newcomer
 
 
-def middle(user, key, control=""):
-    return user.space.time.lanes.area(key, control).center().toPoint()
+def middle(user, key):
+    return user.space.time.lanes.plot.area(key).center().toPoint()
 
 
 def export(user):
@@ -38,12 +38,12 @@ def export(user):
 
 
 def test_the_parts_appear_under_the_stem_and_are_one_step_to_undo(editor):
-    assert editor.space.time.lanes.keys == [3, 4, 2] and editor.pitch.plot.isVisible()
+    assert editor.space.time.lanes.plot.keys == [3, 4, 2] and editor.pitch.plot.isVisible()
     assert editor.workbench.results.run.title == "Local Gaussian + Pitch"
     assert {3, 4, 2} <= set(np.unique(editor.space.time.spectrogram.layers[-1].keys))
     editor.keys("Ctrl+Z")
     editor.settle()
-    assert editor.space.time.lanes.keys == [1, 2] and editor.maps.duet_map.isVisible()
+    assert editor.space.time.lanes.plot.keys == [1, 2] and editor.maps.duet_map.isVisible()
     editor.keys("Ctrl+Shift+Z")
     assert editor.workbench.results.run.is_current(editor.tree) and 3 in editor.stems.keys
 
@@ -55,13 +55,14 @@ def test_a_drag_above_outdates_the_parts_until_separating(editor):
     assert editor.stems.keys == (1, 2, 0)
     assert "split Source 1 again" in editor.space.stems.explanation.text()
     editor.click_cell(editor.tree.keys.index(3), 1)
-    assert editor.space.editor is None
+    assert editor.space.editing.editor is None
     editor.separate()
-    assert editor.space.time.lanes.keys == [3, 4, 2] and editor.pitch.plot.isVisible()
+    assert editor.space.time.lanes.plot.keys == [3, 4, 2] and editor.pitch.plot.isVisible()
 
 
 def test_merging_and_taking_apart(editor):
-    lanes = editor.space.time.lanes
+    editor.command("lanes")
+    lanes = editor.space.time.lanes.plot
     editor.right_click(lanes.viewport(), middle(editor, 4), "Merge", "Into Source 3")
     assert lanes.keys == [3, 2]
     editor.stem_menu(3, "Merge", "Take Source 4 out again")
@@ -86,7 +87,8 @@ def test_a_lane_shows_who_sounds_when(newcomer):
     images = scene(PANNED[::2], 4)[1].copy()
     images[0, :, 2 * RATE :] = images[1, :, : 2 * RATE] = 0
     newcomer.open(save(newcomer.folder / "turns.wav", images.sum(axis=0)))
-    lanes = newcomer.space.time.lanes
+    newcomer.go_to("Stems")
+    lanes = newcomer.space.time.lanes.plot
     ink = (lanes._image.image[..., 3] > 0).reshape(2, -1, lanes._image.image.shape[1]).sum(axis=1)
     early, late = (half.mean(axis=1) for half in np.array_split(ink, 2, axis=1))
     assert early[0] > 2 * late[0] and late[1] > 2 * early[1]
@@ -100,10 +102,12 @@ def test_a_lanes_controls_reach_the_mixer_and_the_picture(user):
         layer = user.space.time.spectrogram.layers[-1]
         return layer.pixels[layer.keys == key][:, :3].mean()
 
-    viewport, before = user.space.time.lanes.viewport(), (brightness(1), brightness(2))
-    QTest.mouseClick(viewport, LEFT, pos=middle(user, 2, "solo"))
+    user.go_to("Stems")
+    header = user.space.time.lanes.headers[2]
+    viewport, before = user.space.time.lanes.plot.viewport(), (brightness(1), brightness(2))
+    user.click(header.switches["solo"])
     assert brightness(1) < 15 < before[0] and brightness(2) == before[1]
-    user.drag_pixels(viewport, middle(user, 2, "gain"), middle(user, 2, "gain") - QPoint(24, 0))
+    user.drag_pixels(header.fader, *(QPoint(round(header.fader.x_of(db)), 8) for db in (0, -6)))
     assert user.workbench.audition.player.gains == pytest.approx(
         {1: 0, 2: 0.5, 3: 0, 0: 0}, abs=0.01
     )
@@ -118,11 +122,12 @@ def test_starting_from_stems_and_splitting_one_by_direction(newcomer):
     newcomer.will_choose(folder)
     newcomer.press_button("Start from stems…")
     newcomer.settle()
-    assert [newcomer.tree.label(key) for key in newcomer.space.time.lanes.keys] == [
+    assert [newcomer.tree.label(key) for key in newcomer.space.time.lanes.plot.keys] == [
         "Other",
         "Vocals",
     ]
-    assert not newcomer.maps.duet_map.isVisible()
+    assert newcomer.workbench.workspaces.current == "Stems"
+    newcomer.go_to("Explore")
     newcomer.stem_menu(1, "Split", "Auto")
     assert newcomer.maps.duet_map.isVisible()
     assert sdr(images[::2], newcomer.stems.only([3, 4]).whole()) > 25
@@ -153,7 +158,7 @@ def test_a_silent_pair_is_refused_in_words(newcomer):
 
 
 def test_a_doubtful_result_is_still_doubtful_when_reopened(user):
-    user.pick(user.window.toolbar.method, "Shortest path")
+    user.pick(user.space.method_row.method, "Shortest path")
     user.settle()
     user.drag(user.maps.scatter_map, Position(20), Position(43))
     user.remove(user.sources[2])

@@ -26,27 +26,27 @@ def loudness(user, number, start, stop):
 
 
 def test_turns_are_given_away_stretched_added_and_deleted(listener):
-    plot, before = listener.space.editor.plot, turns(listener, 1)
+    plot, before = listener.space.time.lanes.plot, turns(listener, 1)
     assert len(before) == 2 and loudness(listener, 2, 1, 2) == 0
-    listener.drag(plot, (1.5, 0.5), (1.5, 1.5))
+    listener.drag(plot, (1.5, 0.15), (1.5, 1.5))
     listener.settle()
     assert turns(listener, 1) == before[1:] and loudness(listener, 1, 1, 2) == 0
     assert loudness(listener, 2, 1, 2) > 0.02
     listener.keys("Ctrl+Z")
     assert turns(listener, 1) == before
-    listener.drag(plot, (before[0][1], 0.5), (1.6, 0.5))
-    listener.drag(plot, (3, 0.5), (4.1, 0.5))
+    listener.drag(plot, (before[0][1], 0.15), (1.6, 0.15))
+    listener.drag(plot, (3, 0.15), (4.1, 0.15))
     assert turns(listener, 1) == [[before[0][0], 1.6], [3, 4.1], before[1]]
     listener.keys("Del")
     assert len(turns(listener, 1)) == len(listener.tree.stems) == 2
     listener.right_click(
-        plot.viewport(), listener.pixel(plot, (6.4, 0.5)), "Give the rest of it to Speaker 2"
+        plot.viewport(), listener.pixel(plot, (6.4, 0.15)), "Give the rest of it to Speaker 2"
     )
     assert turns(listener, 1)[-1][1] == turns(listener, 2)[-1][0] == 6.4
 
 
 def test_edited_turns_are_exported_and_saved(listener):
-    listener.drag(listener.space.editor.plot, (6.5, 0.5), (6.5, 1.5))
+    listener.drag(listener.space.time.lanes.plot, (6.5, 0.15), (6.5, 1.5))
     listener.separate()
     heard, files = listener.stems.whole(), listener.window.project_files
     listener.will_choose(listener.folder / "who.rttm")
@@ -62,16 +62,26 @@ def test_edited_turns_are_exported_and_saved(listener):
     assert_same_sound(listener.stems.whole(), heard)
 
 
-def test_the_peaks_are_one_click_away_and_auto_comes_back(listener):
-    listener.press_button("Pick peaks instead")
-    listener.settle()
-    assert listener.space.editor is listener.space.editors[PositionCue.key] and listener.sources
-    assert listener.space.editor.duet_map.isVisible() and listener.workbench.finder.analysis.maps
-    listener.pick(listener.window.toolbar.method, "Auto")
-    listener.settle()
+def test_the_peaks_are_a_menu_away_and_so_are_the_turns(listener):
+    listener.correct("Take it for a few sources")
+    listener.correct("Correct it by hand, in Explore")
     assert (
-        listener.space.editor is listener.space.editors[Turns.key] and len(turns(listener, 1)) == 2
+        listener.space.editing.editor is listener.space.editing.editors[PositionCue.key]
+        and listener.sources
     )
+    assert (
+        listener.space.editing.editor.duet_map.isVisible()
+        and listener.workbench.finder.analysis.maps
+    )
+    listener.correct("Take it for a conversation")
+    assert len(turns(listener, 1)) == 2 and listener.space.time.lanes.isVisible()
+
+
+def test_a_drag_under_the_turns_selects_a_time_and_leaves_them(listener):
+    before = turns(listener, 1)
+    listener.drag(listener.space.time.lanes.plot, (1, 0.7), (1.8, 1.7))
+    assert listener.workbench.marking.selection.bounds[:2] == pytest.approx((1, 1.8), abs=0.02)
+    assert turns(listener, 1) == before
 
 
 def test_the_first_screen_removes_the_background(newcomer):
@@ -87,9 +97,8 @@ def test_the_first_screen_removes_the_background(newcomer):
 def test_noise_alone_says_so(newcomer):
     newcomer.open(save(newcomer.folder / "rain.wav", noise(2, 4 * RATE)))
     assert "No voice" in newcomer.told and not newcomer.tree.stems
-    newcomer.press_button("Pick peaks instead")
-    newcomer.settle()
-    assert newcomer.space.editor is newcomer.space.editors[PositionCue.key]
+    newcomer.correct("Take it for a few sources")
+    assert newcomer.space.editing.editor is newcomer.space.editing.editors[PositionCue.key]
 
 
 def test_subtitles_name_the_people(listener, monkeypatch):

@@ -50,7 +50,7 @@ def test_a_bad_file_is_explained_and_the_open_one_stays(user, samples, cause):
 
 
 def test_exported_stems_are_the_apis_and_overwriting_is_asked(user):
-    user.pick(user.window.toolbar.method, "DUET")
+    user.pick(user.space.method_row.method, "DUET")
     user.settle()
     user.drag(user.maps.duet_map, user.sources[0].position, Position(25))
     user.command("export")

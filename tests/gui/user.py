@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QMessageBox,
+    QToolButton,
 )
 
 from sepstudio.core.cues.position import PositionCue, sources_of
@@ -38,8 +39,8 @@ class User:
         self._loops = []
         self.workbench.scheduler.idle.connect(lambda: [loop.quit() for loop in self._loops])
         self.maps, self.pitch = (
-            self.space.editors[PositionCue.key],
-            self.space.editors[PitchTrack.key],
+            self.space.editing.editors[PositionCue.key],
+            self.space.editing.editors[PitchTrack.key],
         )
 
     @property
@@ -165,6 +166,10 @@ class User:
         self.window.opener.example(key)
         self.settle()
 
+    def go_to(self, workspace):
+        self.click(self.window.toolbar.switch.buttons[workspace])
+        self.settle()
+
     def show_tab(self, panel):
         tabs = self.space.tabs
         QTest.mouseClick(
@@ -236,9 +241,22 @@ class User:
         """Choose these entries, one inside the other, from the context menu."""
         event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, where, widget.mapToGlobal(where))
         QApplication.sendEvent(widget, event)
-        menu = QApplication.activePopupWidget()
+        self._choose_in(QApplication.activePopupWidget(), entries)
+
+    def correct(self, *entries):
+        """Choose these entries from the menu of the button "Not right?"."""
+        buttons = self.window.findChildren(QToolButton)
+        button = next(b for b in buttons if b.isVisible() and b.accessibleName() == "Not right?")
+        (menu := button.findChild(QMenu)).popup(button.mapToGlobal(QPoint()))
+        self._choose_in(menu, entries)
+
+    def _choose_in(self, menu, entries):
         for text in entries:
-            action = next(each for each in menu.actions() if each.text().split("\t")[0] == text)
+            action = next(
+                each
+                for each in menu.actions()
+                if each.text().replace("&", "").split("\t")[0] == text
+            )
             assert action.isEnabled()
             menu.setActiveAction(action)
             QTest.keyClick(menu, Qt.Key.Key_Return)
@@ -251,6 +269,6 @@ class User:
         self.right_click(self.space.stems.table.viewport(), where, *entries)
 
     def separate(self):
-        self.click(self.window.toolbar.separate)
+        self.keys("Ctrl+Return")
         self.settle()
         assert self.workbench.results.run.is_current(self.workbench.document.tree), self.told

@@ -6,10 +6,9 @@ Turns begin and end on *steps* of about 64 ms.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
-from sepstudio.core.registry import METHODS
 from sepstudio.core.stem import Stem
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
@@ -19,8 +18,6 @@ from sepstudio.editing.stems import Stems
 from sepstudio.families.conversation.cue import Turns, replace_turn
 from sepstudio.features.steps import STEP_SECONDS, step_count, step_length
 
-OTHER_METHODS = {"room": "Pick peaks instead", "pitch": "Use pitch instead"}
-"""The methods that lead away from the turns, the preferred one first, and their buttons' texts."""
 _NO_STEPS = (0, 0)
 
 
@@ -52,16 +49,13 @@ class TurnEditing:
         self.graph = graph = document.graph
         self._document = document
         self._stems = stems
-        self._finder = finder
         self._audition = audition
         self._last_picked: Turn | None = None
         self._drag: _Drag | None = None
         self._turns = Computed(
             graph, lambda: (document.split.stems if finder.kind.cue is Turns else (),), _turns_of
         )
-        self.changed = graph.changes(
-            lambda: (self.turns, self.picked, self.names, self.step_seconds)
-        )
+        self.changed = graph.changes(lambda: (self.turns, self.picked, self.step_seconds))
         graph.started_over.connect(lambda: self._pick(None))
 
     @property
@@ -80,41 +74,44 @@ class TurnEditing:
         return next((Turn(picked.number, run) for run in runs), None)
 
     @property
-    def names(self) -> dict[int, str]:
-        """The name that each person has been given, which may be empty."""
-        stems = self._document.split.stems
-        return {stem.number: stem.name for stem in stems if stem.number in self.turns}
-
-    @property
     def step_seconds(self) -> float:
         clip = self._document.clip
         return step_length(clip.rate) / clip.rate if clip else STEP_SECONDS
 
-    @property
-    def other_method(self) -> str | None:
-        """The first of `OTHER_METHODS` that can run on the split in focus."""
-        if self._finder.kind.cue is not Turns:
-            return None
-        names = (name for name in OTHER_METHODS if name in METHODS)
-        return next((name for name in names if not self._finder.obstacle(METHODS[name])), None)
-
     def label(self, number: int) -> str:
         return self._document.tree.label(number)
 
-    def leave_for_other_method(self) -> None:
-        if method := self.other_method:
-            settings = replace(self._document.split.settings, method=method)
-            self._finder.change_settings("Set method", settings)
+    def people_in(self, lane: int) -> list[int]:
+        """Return those whose turns lie in a lane: its stem, any merged into it, or its parent."""
+        return [number for number in self.turns if self._document.tree.holds(number, lane)]
 
-    def pick_at(self, number: int | None, seconds: float, reach_seconds: float) -> Turn | None:
-        """Pick and return that person's nearest turn, or none if none is within reach."""
+    def person_at(self, lane: int | None, seconds: float, reach_seconds: float) -> int | None:
+        """Return whose turn is near that time in a lane, or else the first of its people."""
+        people = [] if lane is None else self.people_in(lane)
+        speaking = (each for each in people if self.turn_at(each, seconds, reach_seconds))
+        return next(speaking, people[0] if people else None)
+
+    def turn_at(self, number: int | None, seconds: float, reach_seconds: float) -> Turn | None:
+        """Return that person's nearest turn, or none if none is within reach."""
         step = seconds / self.step_seconds
         runs = self.turns[number].runs if number else []
         distances = {run: max(run[0] - step, step - run[1]) for run in runs}
         near = [run for run in runs if distances[run] * self.step_seconds < reach_seconds]
-        turn = Turn(number, min(near, key=lambda run: distances[run])) if number and near else None
+        return Turn(number, min(near, key=lambda run: distances[run])) if number and near else None
+
+    def is_at_an_end(self, turn: Turn, seconds: float, reach_seconds: float) -> bool:
+        """Return whether a drag from that time would move an end of the turn, and not all of it."""
+        step_seconds = self.step_seconds
+        return _far_end(turn, seconds / step_seconds, reach_seconds / step_seconds) is not None
+
+    def pick_at(self, number: int | None, seconds: float, reach_seconds: float) -> Turn | None:
+        """Pick and return that person's nearest turn, or none if none is within reach."""
+        turn = self.turn_at(number, seconds, reach_seconds)
         self._pick(turn)
         return turn
+
+    def drop_pick(self) -> None:
+        self._pick(None)
 
     def pick_next(self) -> None:
         """Pick the turn after the picked one, or else after the playhead, and go to its start."""

@@ -27,7 +27,7 @@ _TASKS = (
         "Remove the &background",
         CONVERSATION.name,
         background_keys,
-        message="The background is muted. The slider under the stems lets some of it back in.",
+        message="The background is muted. Its slider lets some of it back in.",
         remix_name="No background",
     ),
 )

@@ -50,6 +50,7 @@ class TurnsAnalyser(Analyser):
     cue = Turns
     recording_kind = "speech"
     reading = "a conversation"
+    is_everyday = True
     nothing_found = None
     named_by_marks = True
     every_channel = True

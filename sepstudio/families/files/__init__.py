@@ -18,6 +18,8 @@ class FilesAnalyser(Analyser):
     """This analyser finds nothing, and proposes the stems that were opened."""
 
     cue = StemFile
+    is_everyday = True
+    has_fixed_count = True
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
         return Analysis(self, clip, transform, NO_POSITIONS, split.stems)

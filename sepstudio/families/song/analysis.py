@@ -58,6 +58,8 @@ class SongAnalyser(Analyser):
     tints_by_owners = False
     recording_kind = "music"
     reading = "a song"
+    is_everyday = True
+    has_fixed_count = True
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
         salience = singer_salience(clip, progress.part(0, 0.8))

@@ -1,4 +1,4 @@
-"""Joins the Learn tab to the tutor, and sets and reads which plots a step has in view."""
+"""Joins the lesson's column to the tutor, and sets and reads which plots a step has in view."""
 
 from __future__ import annotations
 
@@ -9,29 +9,39 @@ from sepstudio.core.cues.position import PositionCue
 from sepstudio.editing.document import Document
 from sepstudio.editing.lessons.tutor import Tutor
 from sepstudio.editing.loader import AskToReplace
+from sepstudio.editing.pictures.spectrograms import Spectrograms
+from sepstudio.editing.workspaces import LEARN, Part, Workspaces
 from sepstudio.gui.workspace import Workspace
-from sepstudio.project.lessons.lesson import Step, View
+from sepstudio.project.lessons.lesson import PANELS, PLOTS, Step, View
 
 
 class Teacher:
     def __init__(
-        self, tutor: Tutor, document: Document, workspace: Workspace, ask_to_replace: AskToReplace
+        self,
+        tutor: Tutor,
+        document: Document,
+        workspaces: Workspaces,
+        spectrograms: Spectrograms,
+        workspace: Workspace,
+        ask_to_replace: AskToReplace,
     ) -> None:
         self.tutor = tutor
         self.learn = learn = workspace.learn
-        self._workspace = workspace
-        self._maps = workspace.editors.get(PositionCue.key)
+        self._workspaces = workspaces
+        self._spectrograms = spectrograms
+        self._tabs = workspace.tabs
+        self._maps = workspace.editing.editors.get(PositionCue.key)
         self._ask_to_replace = ask_to_replace
         tutor.applied.connect(self._show_plots_of)
         tutor.scored.connect(lambda scored: learn.show_score(*scored))
         learn.chosen.connect(self.show)
         learn.check_wanted.connect(self.check)
+        document.started.connect(partial(learn.show_present, None))
         document.graph.watch(lambda: (document.clip, document.tree), learn.forget_outcomes)
 
     def reveal(self) -> None:
-        """Bring the Learn tab into view."""
-        self._workspace.side.show()
-        self._workspace.tabs.setCurrentWidget(self.learn)
+        """Go to the Learn workspace."""
+        self._workspaces.choose(LEARN)
 
     def show(self, step: Step) -> None:
         """Set up a step. A result that was handed in is checked at once."""
@@ -46,11 +56,22 @@ class Teacher:
 
     def view(self) -> View:
         """Return what is in view now."""
-        maps = self._maps.views if self._maps else View.maps
-        return replace(self.tutor.view(), compare=self._workspace.time.model.compared, maps=maps)
+        parts = self._workspaces.parts
+        plots = [name for name in PLOTS if name in parts]
+        if {Part.SIDE, Part.PANELS} <= parts and self._tabs.current_name in PANELS:
+            plots.append(self._tabs.current_name)
+        return replace(
+            self.tutor.view(),
+            compare=self._spectrograms.compared,
+            maps=self._maps.views if self._maps else View.maps,
+            plots=tuple(plots),
+        )
 
     def _show_plots_of(self, step: Step) -> None:
         self.learn.show_present(step)
-        self._workspace.time.compare_with(step.view.compare)
+        with self._workspaces.graph.batch():
+            self._spectrograms.compare_with(step.view.compare)
+            self._workspaces.show_step(step.view.plots)
+        self._tabs.turn_to(step.view.plots)
         if self._maps:
             self._maps.show_views(step.view.maps)

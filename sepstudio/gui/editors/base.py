@@ -2,6 +2,7 @@
 
 import importlib.util
 from collections.abc import Sequence
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -9,6 +10,8 @@ from PySide6.QtWidgets import QWidget
 from sepstudio.core.registry import FAMILIES
 from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.menus import Entry
+from sepstudio.gui.views.plots.lane_layer import LaneLayer
+from sepstudio.gui.views.plots.lanes import Lanes
 
 
 class Editor(QWidget):
@@ -40,9 +43,19 @@ class Editor(QWidget):
 
 def editors(bench: Workbench) -> dict[str, Editor]:
     """Make the editor of each family that has one, and return them by the keys of their cues."""
-    made = {}
+    return {key: make(bench) for key, make in _offered("EDITOR").items()}
+
+
+def lane_layers(bench: Workbench, lanes: Lanes) -> list[LaneLayer]:
+    """Make the layer of each family whose cues are edited in the lanes."""
+    return [make(bench, lanes) for make in _offered("LANE_LAYER").values()]
+
+
+def _offered(name: str) -> dict[str, Any]:
+    """Return what the families' modules offer under a name, by the keys of their cues."""
+    found = {}
     for family in FAMILIES.values():
         module = family.editor or f"{__package__}.{family.name}"
         if family.analyser and (family.editor or importlib.util.find_spec(module)):
-            made[family.analyser.cue.key] = importlib.import_module(module).EDITOR(bench)
-    return made
+            found[family.analyser.cue.key] = getattr(importlib.import_module(module), name, None)
+    return {key: offer for key, offer in found.items() if offer is not None}

@@ -1,79 +1,76 @@
-"""The toolbar: open, choose, separate, save."""
+"""The bar at the top: open, choose a workspace, see what is heard, and save it."""
 
 from __future__ import annotations
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import (
-    QComboBox,
-    QHBoxLayout,
-    QLabel,
-    QMenu,
-    QWidget,
-)
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 
-from sepstudio.editing.split_settings import SplitSettings
+from sepstudio.editing.document import Document
 from sepstudio.editing.status import Status
-from sepstudio.features.position import MOST_SOURCES
-from sepstudio.gui.properties import having
+from sepstudio.editing.workspaces import EXPLORE, STEMS, WORKSPACES, Workspaces
+from sepstudio.gui.text_size import USUAL_PERCENT, follow_text_size, text_size
 from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.views.controls.indicator import Indicator, SeparateButton
-from sepstudio.gui.views.controls.method_box import MethodBox
-from sepstudio.gui.views.controls.save_button import SaveButton
+from sepstudio.gui.views.controls.switch import Switch
 
 
 class Toolbar(QWidget):
+    """What is in it keeps its place in every workspace, so the pointer need not look for it."""
+
     def __init__(
         self,
-        settings: SplitSettings,
+        document: Document,
+        workspaces: Workspaces,
         status: Status,
-        activity: Activity,
         actions: dict[str, QAction],
+        *,
+        activity: Activity,
         examples: QMenu,
-        save: SaveButton,
+        save: QWidget,
     ) -> None:
         super().__init__()
-        self._settings = settings
-        self.method = MethodBox()
-        self.count = having(QComboBox(), toolTip="How many sources to look for", maxVisibleItems=17)
-        self.count.addItems(["Auto", *map(str, range(1, MOST_SOURCES + 1))])
+        self._document = document
+        self._workspaces = workspaces
+        self._status = status
+        self.switch = Switch([actions[name] for name in WORKSPACES])
+        self.activity = activity
         self.indicator = Indicator(status)
         self.separate = SeparateButton(status)
         self.separate.clicked.connect(actions["separate"].trigger)
         actions["separate"].enabledChanged.connect(self.separate.setEnabled)
-        self.activity = activity
         self.save = save
         gallery = menu_button("Examples", examples)
         set_icon(gallery, "music-box-multiple-outline")
-
+        self._mixtures = (gallery, action_button(actions["mix"], text=True))
         row = QHBoxLayout(self)
-        row.setContentsMargins(6, 4, 6, 4)
+        row.setContentsMargins(6, 5, 8, 4)
         row.addWidget(action_button(actions["open"], text=True))
-        row.addWidget(gallery)
-        row.addWidget(action_button(actions["mix"], text=True))
-        for name, box in (("Method", self.method), ("Sources", self.count)):
-            box.setAccessibleName(name)
-            row.addSpacing(10)
-            row.addWidget(QLabel(name))
-            row.addWidget(box)
-        row.addSpacing(10)
-        row.addWidget(self.indicator)
-        row.addWidget(self.separate)
-        row.addWidget(self.activity, 1)
-        row.addWidget(save)
+        row.addSpacing(6)
+        row.addWidget(self.switch)
+        row.addSpacing(6)
+        for button in self._mixtures:
+            row.addWidget(button)
+        row.addWidget(activity, 1)
+        for widget in (self.separate, self.indicator, save):
+            row.addWidget(widget)
+        document.graph.watch(self._shown, self._show_controls)
+        follow_text_size(self, self._show_controls)
 
-        self.method.activated.connect(lambda: settings.choose_method(self.method.currentData()))
-        self.count.activated.connect(lambda index: settings.choose_count(index or None))
-        settings.graph.watch(lambda: settings.settings, self._show_settings)
-        settings.obstacles_changed.connect(self._list_methods)
+    def _shown(self) -> dict[QWidget, bool]:
+        """Stems offers Separate only when it is needed, since it has no runs to keep."""
+        is_open = self._document.recording is not None
+        workspace = self._workspaces.current
+        has_room = text_size() == USUAL_PERCENT  # The menus have these two as well.
+        return {
+            self.switch: is_open,
+            self.save: is_open,
+            self.separate: is_open and (workspace != STEMS or self._status.needs_separate),
+            **dict.fromkeys(self._mixtures, is_open and workspace == EXPLORE and has_room),
+        }
 
-    def _list_methods(self) -> None:
-        self.method.list_methods(self._settings.obstacle)
-        self._show_settings()
-
-    def _show_settings(self) -> None:
-        settings = self._settings.settings
-        self.method.setPlaceholderText(f"{settings.method} (not loaded)")
-        self.method.setCurrentIndex(self.method.findData(settings.method))
-        self.count.setCurrentIndex(settings.count or 0)
+    def _show_controls(self) -> None:
+        for widget, is_shown in self._shown().items():
+            if widget.isHidden() == is_shown or not self.isVisible():
+                widget.setVisible(is_shown)

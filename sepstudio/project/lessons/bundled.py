@@ -52,7 +52,7 @@ _SCRIPT_KEYS = (
     "swap_at",
     "marks",
 )
-_VIEW_KEYS = ("compare", "maps", "seconds", "hertz", "playhead", "lasso", "box", "glass")
+_VIEW_KEYS = ("plots", "compare", "maps", "seconds", "hertz", "playhead", "lasso", "box", "glass")
 _STEP_KEYS = (*_CONTENT_KEYS, *_SCRIPT_KEYS, *_VIEW_KEYS)
 """All the keys that a step may have."""
 
@@ -157,21 +157,24 @@ def _read_paragraph(data: Field) -> str:
 
 
 def _read_step(data: Field, previous: Step | None) -> Step:
-    """Read a step. Unless it gives its own, it has the previous step's sound and method."""
+    """Read a step. Unless it gives its own, it has the previous one's sound, method and plots."""
     for key, _ in data.entries(len(_STEP_KEYS)):
         if key.value not in _STEP_KEYS:
             key.refuse(f"one of {', '.join(_STEP_KEYS)}")
     previous_method = previous.setup.start().tree.root.settings.method if previous else None
     script = _read_script(data, previous_method)
     has_own_sound = data.get("example") or data.get("mix")
+    view = read_view(data)
+    if previous and not data.get("plots"):
+        view = replace(view, plots=previous.view.plots)
+    if previous and not data.get("maps"):
+        view = replace(view, maps=previous.view.maps)
     return Step(
         text=_read_paragraph(data["text"]),
         button=data["button"].text(),
         sound=previous.sound if previous and not has_own_sound else _read_recipe(data),
         setup=script,
-        view=replace(
-            read_view(data), focus=script.split or MIXTURE, selection=_read_selection(data)
-        ),
+        view=replace(view, focus=script.split or MIXTURE, selection=_read_selection(data)),
         goal=Goal.read(data["goal"]) if data.get("goal") else None,
         claims={key.text(): _read_claim(each) for key, each in data.get("claims", {}).entries(99)},
     )

@@ -29,6 +29,8 @@ from sepstudio.project.lessons.lesson import (
     LONGEST_TEXT,
     MAPS,
     MOST_STEPS,
+    PANELS,
+    PLOTS,
     Lesson,
     Recorded,
     Span,
@@ -297,16 +299,21 @@ def read_view(data: Field) -> View:
         return first, second
 
     compare = data.get("compare", "")
-    maps = data.get("maps", list(View.maps)).each(2, 2)
+    maps = data.get("maps", list(View.maps)).each(2, 1)
+    plots = data.get("plots", list(View.plots)).each(len(PLOTS) + 1)
     comparisons = ("all", *REPRESENTATIONS)
     if compare.text() and compare.text() not in comparisons:
         compare.refuse(f"one of {', '.join(comparisons)}")
     for each in maps:
         if each.text() not in MAPS:
             each.refuse(f"one of {', '.join(MAPS)}")
+    for each in plots:
+        if each.text() not in (*PLOTS, *PANELS):
+            each.refuse(f"one of {', '.join((*PLOTS, *PANELS))}")
     return View(
         compare=compare.text(),
         maps=tuple(each.text() for each in maps),
+        plots=tuple(each.text() for each in plots),
         seconds=read_pair("seconds"),
         hertz=read_pair("hertz"),
         playhead=data.get("playhead", 0).number(0, LONGEST_SOUND_SECONDS),

@@ -27,6 +27,12 @@ LONGEST_TEXT = 4000
 """The most characters in a step's text."""
 MAPS = ("duet", "scatter", "time", "frequency")
 """The maps of the stereo field that a step can show."""
+PLOTS = ("representations", "waveform", "spectrogram", "sections", "lanes", "editor")
+"""What a step can show beside its text. The editor is the maps, the pitch tracks or the melody."""
+PANELS = ("settings", "runs", "model", "bin", "frame", "headphones")
+"""The panels that a step can show beside the table of stems."""
+USUAL_PLOTS = ("representations", "spectrogram", "sections", "editor", "settings")
+"""What a step shows if it does not say."""
 
 Span = tuple[float, float]
 
@@ -40,7 +46,9 @@ class View:
     compare: str = ""
     """A representation to show beside the one in use, or "all"."""
     maps: tuple[str, ...] = MAPS[:2]
-    """The map on the left and the map on the right."""
+    """The map on the left and the map on the right, or a single one."""
+    plots: tuple[str, ...] = USUAL_PLOTS
+    """Any of `PLOTS`, and at most one of `PANELS`."""
     seconds: Span | None = None
     """The times in view, or None for all of them."""
     hertz: Span | None = None

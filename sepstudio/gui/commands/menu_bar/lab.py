@@ -29,7 +29,7 @@ def lab_menu(tools: Tools) -> list[Entry]:
 
 
 def lesson_commands(lessons: LessonFiles) -> list[Entry]:
-    """Return the end of the menu, which can be made only once there is a Learn tab."""
+    """Return the end of the menu, which can be made only once there is a Learn workspace."""
     return [
         None,
         Command("new lesson", "&New lesson…", lessons.new, enabled=always),

@@ -54,7 +54,7 @@ class MapsEditor(Editor):
         self.plot = self.duet_map
         self._brought: SourceMap | None = None
         """The map that came into view by itself, until the user chooses one."""
-        stack(self, splitter("maps", Qt.Orientation.Horizontal, dict.fromkeys(self.slots, 1)))
+        stack(self, splitter("maps", Qt.Orientation.Horizontal, *self.slots))
         bench.brushing.glass_wanted.connect(partial(self.inspector_wanted.emit, self.glass))
         document = bench.document
         document.opened.connect(self._take_away_brought_map)

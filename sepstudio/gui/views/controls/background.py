@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSlider, QWidget
 
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.stems import Stems
 from sepstudio.gui.properties import having
-from sepstudio.gui.views.controls.labels import faint
+from sepstudio.gui.views.controls.labels import faint, plain
+from sepstudio.gui.views.controls.layouts import stack
 from sepstudio.project.background import ALL
 
 
@@ -23,15 +24,14 @@ class BackgroundAmount(QWidget):
         self.slider = QSlider(Qt.Orientation.Horizontal)
         having(self.slider, maximum=ALL, pageStep=6, accessibleName="Remove the background, in dB")
         self.setToolTip(
-            "How far the noise and any music are turned down, in playback and the remix."
+            "How far the noise and any music are turned down, in what you hear and save."
         )
         self.amount = faint()
-        row = QHBoxLayout(self)
-        self.amount.setMinimumWidth(self.fontMetrics().horizontalAdvance("00 dB "))
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(faint("Remove the background"))
-        row.addWidget(self.slider, 1)
+        row = QHBoxLayout()
+        row.addWidget(plain("Remove the background"), 1)
         row.addWidget(self.amount)
+        stack(self, row, self.slider, spacing=2)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.slider.sliderPressed.connect(lambda: setattr(self, "_gesture", object()))
         self.slider.sliderReleased.connect(lambda: setattr(self, "_gesture", None))
         self.slider.valueChanged.connect(self._set)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pyqtgraph as pg
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -15,15 +15,18 @@ from PySide6.QtWidgets import (
     QWidgetAction,
 )
 
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.editing.pictures.appearance import Appearance
 from sepstudio.editing.pictures.colour_maps import BY_SOURCE, GREY, SHADES, ColourMap
+from sepstudio.gui.menus import literal
 from sepstudio.gui.properties import having
+from sepstudio.gui.text_size import scaled
 from sepstudio.gui.theme import set_icon
 from sepstudio.gui.views.controls.buttons import menu_button
 
 
 class Display(QWidget):
-    """A box that chooses the signal, and a button with a menu of the style."""
+    """A button with a menu of the signal and the style. It names any signal but the mixture."""
 
     def __init__(self, appearance: Appearance) -> None:
         super().__init__()
@@ -50,6 +53,7 @@ class Display(QWidget):
         self.logarithmic.setToolTip("For evenly spaced bands. The others have scales of their own.")
 
         form = QFormLayout(panel := QWidget())
+        form.addRow("&Show", self.signal)
         form.addRow("&Colours", self.colour_map)
         form.addRow("&Range", self.span)
         form.addRow("&Top", self.ceiling)
@@ -58,12 +62,11 @@ class Display(QWidget):
         holder = QWidgetAction(menu)
         holder.setDefaultWidget(panel)
         menu.addAction(holder)
-        button = having(menu_button("", menu), toolTip="Colours, range and axis")
+        self.button = button = having(menu_button("", menu), toolTip="Signal, colours and axis")
         button.setAccessibleName("Spectrogram appearance")
         set_icon(button, "palette-outline")
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.signal)
         row.addWidget(button)
 
         self._list_signals()
@@ -88,6 +91,9 @@ class Display(QWidget):
     def _show_chosen_signal(self) -> None:
         with QSignalBlocker(self.signal):
             self.signal.setCurrentIndex(self.signal.findData(self._appearance.signal))
+        name = "" if self._appearance.signal == MIXTURE else self.signal.currentText()
+        shown = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, scaled(100))
+        self.button.setText(f"{literal(shown)} ▾")
 
     def _choose_signal(self) -> None:
         self._appearance.show_signal(self.signal.currentData())

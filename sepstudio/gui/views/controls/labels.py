@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QPalette
+from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
 from sepstudio.gui.text_size import follow_text_size, magnification, usual_font
@@ -44,14 +44,21 @@ def placeholder(text: str = "") -> QLabel:
 class Elided(QLabel):
     """One faint line that takes what room there is, and ends in dots if that is too little."""
 
-    def __init__(self, text: str = "") -> None:
+    def __init__(self, text: str = "", *, strong: bool = False) -> None:
+        """A `strong` line is bold instead of faint."""
         super().__init__(text, textFormat=Qt.TextFormat.PlainText)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        if strong:
+            bold = QFont()
+            bold.setBold(True)
+            self.setFont(bold)
+        else:
+            self.setForegroundRole(QPalette.ColorRole.PlaceholderText)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         shown = self.fontMetrics().elidedText(
             self.text(), Qt.TextElideMode.ElideRight, self.width()
         )
         with QPainter(self) as painter:
-            painter.setPen(self.palette().placeholderText().color())
+            painter.setPen(self.palette().color(self.foregroundRole()))
             painter.drawText(self.rect(), self.alignment(), shown)

@@ -1,10 +1,11 @@
-"""The lessons, a step at a time."""
+"""The column of the Learn workspace: a lesson, with its present step lit."""
 
 from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QFrame,
@@ -18,6 +19,8 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.gui.menus import literal
+from sepstudio.gui.text_size import follow_text_size, scaled
+from sepstudio.gui.theme import colours
 from sepstudio.gui.views.controls.buttons import push_button
 from sepstudio.gui.views.controls.labels import faint, heading, plain
 from sepstudio.project.lessons.bundled import lessons
@@ -26,9 +29,15 @@ from sepstudio.project.lessons.lesson import Lesson, Step
 
 _SDR = "A step's SDR tells how far the errors lie under the true sources. Higher is better."
 _HIDDEN = "The true positions and the scores are hidden."
+_WIDTH_PIXELS = 340
+# With large text the column grows no wider than this, so that the plots keep their room.
+_MOST_WIDTH_PIXELS = 450
+_CORNER_PIXELS = 6
 
 
 class LearnPanel(QWidget):
+    """The whole lesson stays in view, so that the steps' scores can be compared."""
+
     chosen = Signal(object)
     check_wanted = Signal(object)
     result_wanted = Signal(object)
@@ -42,8 +51,8 @@ class LearnPanel(QWidget):
         self.outcomes: dict[Step, QLabel] = {}
         self._added: dict[object, int] = {}
         self._scores: dict[Step, float] = {}
-        self._ends: list[QWidget] = []
-        """For each step, the last widget of what follows it."""
+        self._cards: list[_StepCard] = []
+        self._present: Step | None = None
         self.choice = QComboBox()
         self.choice.setAccessibleName("Lesson")
         self.choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -51,12 +60,24 @@ class LearnPanel(QWidget):
         self.choice.setMaxVisibleItems(30)
         self._page = QScrollArea(widgetResizable=True)
         self._page.setFrameShape(QFrame.Shape.NoFrame)
+        self.back = push_button("Back", partial(self._turn, -1))
+        self.next = push_button("Next", partial(self._turn, 1))
+        self.place = faint()
+        self.place.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        foot = QHBoxLayout()
+        foot.addWidget(self.back)
+        foot.addWidget(self.place, 1)
+        foot.addWidget(self.next)
         column = QVBoxLayout(self)
-        column.setContentsMargins(4, 4, 4, 4)
+        column.setContentsMargins(0, 2, 0, 4)
         column.addWidget(self.choice)
         column.addWidget(self._page, 1)
+        column.addLayout(foot)
         self.choice.currentIndexChanged.connect(self._lay_out)
         self.choice.activated.connect(self.begin)
+        follow_text_size(
+            self, lambda: self.setFixedWidth(min(scaled(_WIDTH_PIXELS), _MOST_WIDTH_PIXELS))
+        )
         self._lay_out()
 
     @property
@@ -81,16 +102,19 @@ class LearnPanel(QWidget):
         if step in self.lesson.steps:
             self.buttons[self.lesson.steps.index(step)].setText(self._caption(step))
 
-    def show_present(self, step: Step) -> None:
-        """Mark the step as the present one, and bring the next into view."""
-        if step in self.lesson.steps:
-            index = self.lesson.steps.index(step)
-            for button in self.buttons:
-                font = button.font()
-                font.setBold(button is self.buttons[index])
-                button.setFont(font)
-            if index and not step.goal:  # The first step's text may be still unread.
-                self._page.ensureWidgetVisible(self._ends[index], 0, 4)
+    def show_present(self, step: Step | None) -> None:
+        """Light the step that the workbench is at, and bring it into view. None lights none."""
+        self._present = step
+        index = self._present_index
+        for number, card in enumerate(self._cards):
+            card.set_present(number == index)
+        count = len(self.lesson.steps)
+        is_last_step = index == count - 1
+        self.place.setText(f"Step {index + 1} of {count}" if index >= 0 else "")
+        self.back.setEnabled(index > 0)
+        self.next.setText("Begin" if index < 0 else "Next lesson" if is_last_step else "Next")
+        self.next.setEnabled(not (is_last_step and self.lesson is self.lessons[-1]))
+        QTimer.singleShot(0, self, self._scroll_to_present)
 
     def show_outcome(self, step: Step, outcome: Outcome) -> None:
         if label := self.outcomes.get(step):
@@ -100,38 +124,62 @@ class LearnPanel(QWidget):
         for label in self.outcomes.values():
             label.setText(_HIDDEN)
 
+    @property
+    def _present_index(self) -> int:
+        """The place of the present step in the lesson that is shown, or -1 if it is not there."""
+        steps = self.lesson.steps
+        return steps.index(self._present) if self._present in steps else -1
+
+    def _scroll_to_present(self) -> None:
+        if self._present_index >= 0:
+            card = self._cards[self._present_index]
+            self._page.ensureVisible(0, card.geometry().bottom(), 0, 4)
+            self._page.ensureVisible(0, card.y(), 0, 4)
+
     def _lay_out(self) -> None:
-        lesson, self.buttons, self.outcomes = self.lesson, [], {}
+        lesson = self.lesson
+        self.buttons = []
+        self.outcomes = {}
+        self._cards = [self._make_card(step) for step in lesson.steps]
         column = QVBoxLayout(page := QWidget())
-        column.setContentsMargins(4, 4, 4, 4)
+        column.setContentsMargins(0, 2, 2, 2)
+        column.setSpacing(4)
         if lesson.student:
             column.addWidget(faint(f"Handed in by {lesson.student}", wrap=True))
-        for step in lesson.steps:
-            self.buttons.append(push_button(self._caption(step), partial(self.chosen.emit, step)))
-            column.addWidget(plain(step.text, wrap=True))
-            column.addWidget(self.buttons[-1])
-            if step.goal:
-                self._add_exercise(column, step, step.goal.wording)
-            elif step is lesson.steps[0] and step.claims:
-                column.addWidget(faint(_SDR, wrap=True))
-            column.addSpacing(6)
-        if lesson.steps[1:]:
-            column.addWidget(push_button("Compare the runs", self.comparison_wanted.emit))
-        if lesson.suggestion:
-            column.addWidget(plain(f"Try it: {lesson.suggestion}", wrap=True))
-        if lesson.paper:
-            column.addWidget(faint(f"Read: {lesson.paper}", wrap=True))
-        if lesson is not self.lessons[-1]:
-            column.addWidget(push_button("Next lesson", self._go_on))
-        widgets = page.findChildren(QWidget)
-        for widget in widgets:  # A long word or title must not widen the page.
+        for card in self._cards:
+            column.addWidget(card)
+        column.addWidget(self._make_ending())
+        for widget in page.findChildren(QWidget):  # A long word or title must not widen the page.
             widget.setMinimumWidth(1)
         column.addStretch()
-        self._ends = [*self.buttons[1:], widgets[-1]]
         if earlier := self._page.takeWidget():  # One of its buttons may be what called.
             earlier.setParent(self)
             earlier.deleteLater()
         self._page.setWidget(page)
+        self.show_present(self._present)
+
+    def _make_card(self, step: Step) -> _StepCard:
+        card = _StepCard()
+        self.buttons.append(push_button(self._caption(step), partial(self.chosen.emit, step)))
+        card.column.addWidget(plain(step.text, wrap=True))
+        card.column.addWidget(self.buttons[-1])
+        if step.goal:
+            self._add_exercise(card.column, step, step.goal.wording)
+        elif step is self.lesson.steps[0] and step.claims:
+            card.column.addWidget(faint(_SDR, wrap=True))
+        return card
+
+    def _make_ending(self) -> QWidget:
+        lesson = self.lesson
+        ending = _StepCard()
+        if lesson.suggestion:
+            ending.column.addWidget(heading("Try it"))
+            ending.column.addWidget(plain(lesson.suggestion, wrap=True))
+        if lesson.steps[1:]:
+            ending.column.addWidget(push_button("Compare the runs", self.comparison_wanted.emit))
+        if lesson.paper:
+            ending.column.addWidget(faint(f"Read: {lesson.paper}", wrap=True))
+        return ending
 
     def _add_exercise(self, column: QVBoxLayout, step: Step, goal: str) -> None:
         (label := heading(goal)).setWordWrap(True)
@@ -144,10 +192,38 @@ class LearnPanel(QWidget):
         column.addWidget(self.outcomes[step])
 
     def _caption(self, step: Step) -> str:
-        number, sdr = self.lesson.steps.index(step) + 1, self._scores.get(step)
+        number = self.lesson.steps.index(step) + 1
+        sdr = self._scores.get(step)
         score = "" if sdr is None else f":  SDR {sdr:z.1f} dB"
         return literal(f"{number}. {step.button or 'Show it'}{score}")
 
-    def _go_on(self) -> None:
-        self.choice.setCurrentIndex(self.choice.currentIndex() + 1)
-        self.begin()
+    def _turn(self, by: int) -> None:
+        index = self._present_index + by
+        if index < len(self.lesson.steps):
+            self.chosen.emit(self.lesson.steps[index])
+        else:
+            self.choice.setCurrentIndex(self.choice.currentIndex() + 1)
+            self.begin()
+
+
+class _StepCard(QWidget):
+    """The text and the buttons of one step. The present one lies on a card of its own."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.is_present = False
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(10, 8, 10, 8)
+
+    def set_present(self, is_present: bool) -> None:
+        self.is_present = is_present
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.is_present:
+            with QPainter(self) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.setPen(QColor(colours().accent))
+                painter.setBrush(QColor(colours().base))
+                face = self.rect().toRectF().adjusted(0.5, 0.5, -0.5, -0.5)
+                painter.drawRoundedRect(face, _CORNER_PIXELS, _CORNER_PIXELS)

@@ -78,6 +78,7 @@ class Panes(QWidget):
         self._model = model
         self._new_plot = new_plot
         self._has_ruler = False
+        self._is_bare = False
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(4)
@@ -88,6 +89,12 @@ class Panes(QWidget):
         """Say whether a ruler tells the time, so that a single pane needs no axis for it."""
         if has_ruler != self._has_ruler:
             self._has_ruler = has_ruler
+            self._arrange()
+
+    def set_bare(self, is_bare: bool) -> None:
+        """Say whether to leave out the colour bar and the name of the frequency axis."""
+        if is_bare != self._is_bare:
+            self._is_bare = is_bare
             self._arrange()
 
     def _add_pane(self) -> None:
@@ -107,7 +114,12 @@ class Panes(QWidget):
             is_in_last_row = place >= count - across
             is_in_last_column = place % across == across - 1
             has_time_axis = is_in_last_row and (count > 1 or not self._has_ruler)
-            pane.spectrogram.trim(bar=is_in_last_column, time_axis=has_time_axis, roomy=count < 3)
+            pane.spectrogram.is_bare = self._is_bare
+            pane.spectrogram.trim(
+                bar=is_in_last_column and not self._is_bare,
+                time_axis=has_time_axis,
+                roomy=count < 3 and not self._is_bare,
+            )
             pane.setVisible(place < count)
             stretch = 6 if is_in_last_row else 5
             self._grid.setRowStretch(place // 2, stretch if place < count else 0)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QMenu, QWidget
 
 from sepstudio.editing.status import Status
 from sepstudio.gui.models.stems import SCORES, Column
+from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.views.controls.labels import faint, heading
+from sepstudio.gui.views.controls.layouts import stack
 from sepstudio.gui.views.controls.stems_table import StemsTable
 
 _SCORE_COLUMNS = {
@@ -25,12 +29,12 @@ class StemsPanel(QWidget):
         table: StemsTable,
         buttons: list[QAction],
         splits: QMenu,
-        below: QWidget,
+        not_right: QWidget,
     ) -> None:
         super().__init__()
         self._status = status
         self.table = table
-        self.status = heading("")
+        self.status = having(heading(""), wordWrap=True)
         self.explanation = faint(wrap=True)
         header = QHBoxLayout()
         header.addWidget(heading("Stems"), 1)
@@ -42,23 +46,34 @@ class StemsPanel(QWidget):
         header.addWidget(menu_button("Split", splits))
         for action in buttons:
             header.addWidget(action_button(action))
-        column = QVBoxLayout(self)
-        column.setContentsMargins(2, 0, 0, 4)
-        column.setSpacing(3)
-        column.addLayout(header)
-        column.addWidget(self.table, 1)
-        column.addWidget(self.status)
-        column.addWidget(self.explanation)
-        column.addWidget(below)
+        self._not_right = not_right
+        verdict = QHBoxLayout()
+        verdict.addWidget(self.status, 1)
+        verdict.addWidget(not_right)
+        self._words = stack(QWidget(), verdict, self.explanation, QWidget(), spacing=2)
+        self._box = QBoxLayout(QBoxLayout.Direction.TopToBottom, self)
+        self._box.setContentsMargins(2, 0, 0, 4)
+        self._box.addWidget(stack(QWidget(), header, self.table, spacing=3), 2)
+        self._box.addWidget(self._words)
         status.changed.connect(self._refresh)
         table.rows.modelReset.connect(self._refresh)
         self._refresh()
 
-    def height_for(self, rows: int) -> int:
-        """Return the least height at which so many rows show."""
+    def place_words(self, place: Literal["under", "beside", "nowhere"]) -> None:
+        """Put the words on the result under the table, or beside it where the panel is wide."""
+        directions = QBoxLayout.Direction
+        is_beside = place == "beside"
+        self._box.setDirection(directions.LeftToRight if is_beside else directions.TopToBottom)
+        self._box.setStretchFactor(self._words, int(is_beside))
+        self._box.setSpacing(14 if is_beside else 3)
+        self._words.setVisible(place != "nowhere")
+        self._not_right.setVisible(place == "under")
+
+    def missing_height(self) -> int:
+        """Return how many more pixels it would take to show all the rows."""
         table = self.table
-        spare = table.viewport().height() - rows * table.verticalHeader().defaultSectionSize()
-        return self.height() - spare
+        rows_height = table.model().rowCount() * table.verticalHeader().defaultSectionSize()
+        return rows_height - table.viewport().height()
 
     def _refresh(self) -> None:
         status = self._status

@@ -1,4 +1,4 @@
-"""A lane for each stem, with its waveform, name, solo, mute and gain."""
+"""A lane for each stem, with its waveform and its marks."""
 
 from __future__ import annotations
 
@@ -6,10 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter
-from PySide6.QtWidgets import QFrame, QGraphicsItem, QMenu, QScrollArea, QWidget
+from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtWidgets import QGraphicsItem, QMenu, QWidget
 
-from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.tree import is_rest
 from sepstudio.dsp.area import Area
 from sepstudio.editing.audition import Audition
@@ -18,28 +17,27 @@ from sepstudio.editing.lanes import StemLanes
 from sepstudio.editing.marking import Marking
 from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.gui.models.requests import StemRequests
-from sepstudio.gui.models.stems import gain_share, gain_text
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.drawn_data import centres
+from sepstudio.gui.views.plots.lane_layer import LaneLayer
 from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
 from sepstudio.gui.views.plots.marks_layer import MarksLayer
+from sepstudio.gui.views.plots.name_field import NameField
 from sepstudio.gui.views.plots.selection_menu import list_selection_commands
-from sepstudio.gui.views.plots.strip import Fader, paint_bar, paint_switch
-from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
+from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, TimePlot
 from sepstudio.project.plot_data import PlotData
 
-_LOWEST_LANE_PIXELS = 20
-_HIGHEST_LANE_PIXELS = 72
-_SWITCH_LEFT_PIXELS = {"solo": 20, "mute": 36}
 # The opacity, out of 255, of waveforms that are from before the last edit.
 _STALE_ALPHA = 110
+_NAME_FIELD_PIXELS = 160
 
 
 class Lanes(TimePlot):
-    """Shows the stems one above the other, with a mixer strip beside each."""
+    """Shows the stems one above the other, and lets a family add a layer of its own."""
 
     listed = Signal()
     """The number of lanes has changed."""
+    _scrollbar_pixels = 0.0
 
     def __init__(
         self,
@@ -52,10 +50,10 @@ class Lanes(TimePlot):
     ) -> None:
         super().__init__("Lanes of the stems", viewpoint, audition)
         self.setToolTip(
-            "Drag along a lane to select a time, and its number to take the stem to another "
-            "program.\nRight-click to split or merge it."
+            "Drag along a lane to select a time. Right-click to split or merge its stem."
         )
-        self.setMinimumHeight(_LOWEST_LANE_PIXELS)
+        self.setMinimumHeight(0)
+        self.plotItem.layout.setContentsMargins(1, 0, 1, 0)
         self.hidden_axes = ("bottom",)
         self.plotItem.hideAxis("bottom")
         self.plotItem.getAxis("left").setTicks([[]])
@@ -69,21 +67,24 @@ class Lanes(TimePlot):
         self._requests = requests
         self._dragged_mark: Area | None = None
         self._gesture = object()
-        self._fader: Fader | None = None
-        self._on_control = False
+        self.layers: list[LaneLayer] = []
+        self._holder: LaneLayer | None = None
+        """The layer that has taken the present press of the mouse."""
+        self._is_dragged_out = False
+        self._shows_names = True
         self._image = self.image()
-        self._controls = _Controls(self)
-        self.scene().addItem(self._controls)
+        self._names = _Names(self)
+        self.scene().addItem(self._names)
         self._marks = MarksLayer(
             self, marking, self._patches_of, lambda: colours().text, badges=False
         )
         graph = self._document.graph
         graph.watch(lambda: len(self.keys), self._make_room)
         graph.watch(self._waveform_inputs, self._draw_waveforms)
-        graph.watch(self._control_inputs, self._draw_controls)
+        graph.watch(self._name_inputs, self._draw_names)
         self._marks.follow(graph, lambda: (self.keys, self._document.tree.keys))
         self.box.sigResized.connect(self._draw_waveforms)
-        self.box.sigResized.connect(self._draw_controls)
+        self.box.sigResized.connect(self._draw_names)
         self.restyle()
 
     @property
@@ -94,21 +95,38 @@ class Lanes(TimePlot):
     def restyle(self) -> None:
         super().restyle()
         self._draw_waveforms()
-        self._draw_controls()
+        self._draw_names()
         self._marks.draw()
+        for layer in self.layers:
+            layer.draw()
 
-    def area(self, key: int, control: str = "") -> QRectF:
-        """Return in pixels where a lane's waveform lies, or its "solo", "mute" or "gain"."""
+    def show_names(self, is_shown: bool) -> None:
+        """Draw each stem's number and name, or leave them and the left margin to headers."""
+        self._shows_names = is_shown
+        self.plotItem.getAxis("left").setWidth(LEFT_MARGIN if is_shown else 0)
+        self._draw_names()
+
+    def set_right_margin(self, pixels: float) -> None:
+        self._right_margin = pixels
+        super().set_right_margin(pixels - self._scrollbar_pixels)
+
+    def leave_out_of_margin(self, scrollbar_pixels: float) -> None:
+        """Make up for a scrollbar at the right, so that the lanes still end where the others do."""
+        self._scrollbar_pixels = scrollbar_pixels
+        self.set_right_margin(self._right_margin)
+
+    def area(self, key: int) -> QRectF:
+        """Return where a lane lies in the scene."""
         box = self.box.sceneBoundingRect()
         height = box.height() / len(self.keys)
-        lane = QRectF(box.x(), box.y() + height * self.keys.index(key), box.width(), height)
-        if control == "gain":
-            return QRectF(
-                lane.right() + 2, lane.center().y() - 10, self.width() - lane.right() - 4, 20
-            )
-        if control:
-            return QRectF(_SWITCH_LEFT_PIXELS[control], lane.center().y() - 9, 15, 18)
-        return lane
+        return QRectF(box.x(), box.y() + height * self.keys.index(key), box.width(), height)
+
+    def name_area(self, key: int) -> QRectF:
+        """Return where a lane's name is drawn in the scene, which is in its lower left corner."""
+        lane = self.area(key)
+        metrics = QFontMetrics(self.small_font)
+        width = min(metrics.horizontalAdvance(self._model.label(key)) + 6, lane.width() / 2)
+        return QRectF(lane.x() + 2, lane.bottom() - metrics.height() - 1, width, metrics.height())
 
     def sources_shown(self) -> Sequence[int]:
         return self.keys
@@ -126,33 +144,30 @@ class Lanes(TimePlot):
                 "relative_peak": outline.columns(key, span, count),
             }
             for index, key in enumerate(self.keys, 1)
-        }
+        } | {name: table for layer in self.layers for name, table in layer.numbers().items()}
 
     def describe(self, point: QPointF) -> str:
-        key = self._key_at(point)
+        key = self.key_at(point)
         return "" if key is None else f"{point.x():.3f} s   {self._document.tree.label(key)}"
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         super().press(point, event)
-        key, control = self._control_under(point, event)
-        self._on_control = bool(control)
+        key = self.key_at(point)
+        self._is_dragged_out = False
         self._gesture = object()
+        is_shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        layers = () if is_shifted or point.x() < self.viewpoint.time[0] else self.layers
+        self._holder = next((layer for layer in layers if layer.press(point)), None)
         marking = self._marking
         on_mark = key and marking.mark_at(point.x(), None, key) == marking.selection
         self._dragged_mark = marking.selection if on_mark else None
-        if key is not None and control == "gain":
-            self._fader = Fader(self._stems, key, event.position().x())
-        elif key is not None and control:
-            self._stems.toggle(key, control)
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
-        if self._fader is not None:
-            self._fader.move(event.position().x())
-        elif self._on_control:
-            return
+        if self._holder is not None:
+            self._holder.drag(point)
         elif start.x() < self.viewpoint.time[0]:
-            if (key := self._key_at(start)) is not None:
-                self._on_control = True
+            if (key := self.key_at(start)) is not None and not self._is_dragged_out:
+                self._is_dragged_out = True
                 self._requests.drag_out.emit(key)
         elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             super().drag(start, point, event)
@@ -167,73 +182,89 @@ class Lanes(TimePlot):
             self._marking.select(Area.box(first, last) if first < last else None)
 
     def release(self, point: QPointF, dragged: bool) -> None:
-        self._fader = None
-        if not (self._on_control or dragged):
-            self._stems.select(key := self._key_at(point))
+        if self._holder is not None:
+            self._holder.release()
+            self._marking.select(None)
+        elif not dragged:
+            self._stems.select(key := self.key_at(point))
             self._marking.select(self._marking.mark_at(point.x(), None, key) if key else None)
-            super().release(point, dragged)
+        self._holder = None
+        super().release(point, dragged)
 
     def double_click(self, point: QPointF, event: QMouseEvent) -> None:
-        key, control = self._control_under(point, event)
-        if key is not None and control == "gain":
-            self._stems.set_strip(key, gain=0.0)
-        self.press(point, event)
+        """A double-click on a stem's name or number renames it."""
+        key = self.key_at(point)
+        if key is None or is_rest(key) or not self._shows_names:
+            self.press(point, event)
+            return
+        name = self.name_area(key)
+        in_scene = self.box.mapViewToScene(point)
+        if name.contains(in_scene) or in_scene.x() < name.x():
+            name.setWidth(max(name.width(), _NAME_FIELD_PIXELS))
+            NameField(self, self._stems, key).open_over(self.mapFromScene(name).boundingRect())
+        else:
+            self.press(point, event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        if self._holder is None:
+            point = self.to_data(event.position())
+            shapes = (layer.cursor_at(point) for layer in self.layers)
+            shape = next((each for each in shapes if each is not None), Qt.CursorShape.ArrowCursor)
+            self.viewport().setCursor(shape)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not any(layer.take_key(event) for layer in self.layers):
+            super().keyPressEvent(event)
 
     def fill_menu(self, menu: QMenu, pixel: QPointF) -> None:
+        point = self.to_data(pixel)
+        for layer in self.layers:
+            layer.fill_menu(menu, point)
         list_selection_commands(menu, self._marking, self._brushing)
-        self._stems.select(self._key_at(self.to_data(pixel)))
+        self._stems.select(self.key_at(point))
         self._requests.fill_menu.emit(menu)
+        menu.addSeparator()
         super().fill_menu(menu, pixel)
 
-    def paint_controls(self, painter: QPainter) -> None:
-        shades, state = colours(), self._document.state
+    def paint_names(self, painter: QPainter) -> None:
+        shades = colours()
         painter.setFont(self.small_font)
         for key in self.keys:
-            lane, strip, fader = self.area(key), state.strip(key), self.area(key, "gain")
-            if self._stems.selected_key in state.tree.path(key):
-                painter.fillRect(lane, translucent(source_colour(key), 0.14))
-            painter.fillRect(QRectF(0, lane.y(), self.width(), 1), translucent(shades.line, 0.7))
-            for switch in _SWITCH_LEFT_PIXELS:
-                paint_switch(painter, self.area(key, switch), switch, getattr(strip, switch))
-            paint_bar(painter, fader, key, gain_share(strip.gain), dot=False)
-            path = " › ".join(state.tree.label(each) for each in state.tree.path(key)[::-1][-2:])
-            name = state.tree.label(key) if is_rest(key) or not path else path
-            metrics = painter.fontMetrics()
-            name = metrics.elidedText(name, Qt.TextElideMode.ElideLeft, int(lane.width() / 3))
-            label = QRectF(
-                lane.x() + 2,
-                lane.y() + 1,
-                metrics.horizontalAdvance(name) + 4,
-                metrics.height() - 1,
-            )
-            painter.fillRect(label, translucent(shades.base, 0.78))
-            paint_badge(painter, QPointF(RADIUS + 1, lane.center().y()), key)
-            painter.setPen(QColor(shades.text))
-            painter.drawText(label, Qt.AlignmentFlag.AlignCenter, name)
-            painter.drawText(
-                fader.adjusted(0, 0, 0, -4), Qt.AlignmentFlag.AlignCenter, gain_text(strip.gain)
-            )
+            lane = self.area(key)
+            if self._model.is_selected(key):
+                painter.fillRect(lane, translucent(source_colour(key), 0.12))
+            line = QRectF(0, lane.y(), self.plotItem.geometry().width(), 1)
+            painter.fillRect(line, translucent(shades.line, 0.7))
+            if self._shows_names:
+                area = self.name_area(key)
+                elide = Qt.TextElideMode.ElideLeft
+                name = painter.fontMetrics().elidedText(
+                    self._model.label(key), elide, round(area.width())
+                )
+                painter.fillRect(area, translucent(shades.base, 0.78))
+                painter.setPen(QColor(shades.text))
+                painter.drawText(area, Qt.AlignmentFlag.AlignCenter, name)
+                paint_badge(painter, QPointF(lane.x() - RADIUS - 8, lane.center().y()), key)
 
     def _make_room(self) -> None:
         self.box.setYRange(0, max(len(self.keys), 1))
         self.listed.emit()
 
-    def _control_inputs(self) -> object:
-        state = self._document.state
-        labels = {key: state.tree.label(key) for key in state.tree.keys}
-        return self.keys, state.strips, labels, self._stems.selected_key
+    def _name_inputs(self) -> object:
+        return self.keys, self._model.labels, self._stems.selected_key
 
-    def _draw_controls(self) -> None:
-        self._controls.refresh()
+    def _draw_names(self) -> None:
+        self._names.refresh()
 
     def _waveform_inputs(self) -> object:
         sound = (self._outlines.outline, self._outlines.is_stale)
         gains = self._document.state.gains(self.keys)
-        return self.keys, sound, gains, self._turns(), self.viewpoint.time
+        return self.keys, sound, gains, self._headroom(), self.viewpoint.time
 
-    def _turns(self) -> list[SpeakerActivity | None]:
-        stems = map(self._document.tree.stem, self.keys)
-        return [stem.cue(SpeakerActivity) if stem else None for stem in stems]
+    def _headroom(self) -> float:
+        """Return the share of a lane's height that is left clear above its waveform."""
+        return max((layer.share for layer in self.layers), default=0.0)
 
     def _patches_of(self, area: Area, number: int | None) -> np.ndarray:
         """A mark lies in the lanes of its stem and of its parts."""
@@ -243,19 +274,13 @@ class Lanes(TimePlot):
         rows = [row for row, key in enumerate(self.keys) if tree.holds(number, key)]
         return np.array([[*times, row + 0.08, row + 0.92] for row in rows]).reshape(-1, 4)
 
-    def _key_at(self, point: QPointF) -> int | None:
+    def key_at(self, point: QPointF) -> int | None:
         return self.keys[int(point.y())] if 0 <= point.y() < len(self.keys) else None
-
-    def _control_under(self, point: QPointF, event: QMouseEvent) -> tuple[int | None, str]:
-        key = self._key_at(point)
-        controls = () if key is None else (*_SWITCH_LEFT_PIXELS, "gain")
-        hit = (c for c in controls if self.area(key or 0, c).contains(event.position()))
-        return key, next(hit, "")
 
     def _draw_waveforms(self) -> None:
         """Draw all the stems to one scale, whose square root keeps the quiet ones in sight.
 
-        A muted stem is grey, and a line runs under a person's turns.
+        A muted stem is grey.
         """
         outline = self._outlines.outline
         density = self.devicePixelRatioF()
@@ -264,20 +289,16 @@ class Lanes(TimePlot):
             return
         columns = max(16, round(self.box.width() * density))
         rows = max(8, round(self.box.height() * density / len(self.keys)))
-        heights = np.abs(np.linspace(-1.08, 1.08, rows, dtype=np.float32))[:, None]
+        top = 1.1 * (1 + self._headroom()) / (1 - self._headroom())
+        heights = np.abs(np.linspace(-top, 1.1, rows, dtype=np.float32))[:, None]
         pixels = np.empty((len(self.keys), rows, columns), np.uint32)
-        seconds = np.linspace(*self.viewpoint.time, columns + 1)
         gains = self._document.state.gains(self.keys)
         alpha = _STALE_ALPHA if self._outlines.is_stale else 255
-        for lane, key, turns in zip(pixels, self.keys, self._turns(), strict=True):
+        for lane, key in zip(pixels, self.keys, strict=True):
             peaks = outline.columns(key, self.viewpoint.time, columns) * (gains[key] or 1)
             colour = source_colour(key) if gains[key] else QColor(colours().line)
             ink = [colour.red(), colour.green(), colour.blue(), alpha]
-            inked = heights <= np.maximum(np.sqrt(peaks), 1.2 / rows)
-            if turns and self._document.recording:
-                inked[-round(2 * density) :] = turns.between(
-                    seconds, self._document.recording.clip.rate
-                )
+            inked = heights <= np.maximum(np.sqrt(peaks), (top + 1.1) / (1.8 * rows))
             np.multiply(inked, np.array(ink, np.uint8).view(np.uint32), out=lane)
         shown = pixels.view(np.uint8).reshape(-1, columns, 4)
         self._image.setImage(shown, levels=None, autoLevels=False)
@@ -285,8 +306,8 @@ class Lanes(TimePlot):
         self._image.setRect(QRectF(first, 0, last - first, len(self.keys)))
 
 
-class _Controls(QGraphicsItem):
-    """The names and mixer strips of the lanes. Qt caches them while the playhead moves."""
+class _Names(QGraphicsItem):
+    """The lanes' names and the lines between them. Qt caches them while the playhead moves."""
 
     def __init__(self, lanes: Lanes) -> None:
         super().__init__()
@@ -305,28 +326,4 @@ class _Controls(QGraphicsItem):
 
     def paint(self, painter: QPainter, option: object, widget: QWidget | None = None) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self._lanes.paint_controls(painter)
-
-
-class LanesArea(QScrollArea):
-    """Holds the lanes, and scrolls them if they need more height than it is given."""
-
-    def __init__(self, lanes: Lanes) -> None:
-        super().__init__(widgetResizable=True)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setWidget(lanes)
-        self._lanes = lanes
-        self._room = 0
-        lanes.listed.connect(lambda: self.fit_into(self._room))
-        self.fit_into(0)
-
-    def fit_into(self, room: int) -> None:
-        self._room = room
-        count = len(self._lanes.keys)
-        needed = count * min(max(room // max(count, 1), _LOWEST_LANE_PIXELS), _HIGHEST_LANE_PIXELS)
-        height = min(needed, max(room, 6 * _LOWEST_LANE_PIXELS))
-        self._lanes.setFixedHeight(max(needed, _LOWEST_LANE_PIXELS))
-        self.setFixedHeight(height)
-        bar = self.verticalScrollBar().sizeHint().width() if height < needed else 0
-        self._lanes.plotItem.layout.setColumnFixedWidth(4, RIGHT_MARGIN - 4 - bar)
+        self._lanes.paint_names(painter)

@@ -16,11 +16,11 @@ from sepstudio.editing.audition import Audition
 from sepstudio.editing.pictures.spectrogram import Spectrogram
 from sepstudio.editing.pictures.tint import Tinted
 from sepstudio.editing.viewpoint import scaled, within
-from sepstudio.gui.theme import translucent
+from sepstudio.gui.theme import colours, translucent
 from sepstudio.gui.views.plots.drawn_data import centres
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import pen
-from sepstudio.gui.views.plots.time_plot import RIGHT_MARGIN, TimePlot
+from sepstudio.gui.views.plots.time_plot import BARE_MARGIN, RIGHT_MARGIN, TimePlot
 from sepstudio.gui.views.plots.window_curve import WindowCurve
 from sepstudio.gui.visibility import want_while_visible
 from sepstudio.project.plot_data import PlotData, grid
@@ -31,6 +31,8 @@ class SpectrogramPlot(TimePlot):
 
     tinted = Signal()
     """Emitted when new layers have been drawn."""
+    is_bare = False
+    """Whether its margins have the window's colour, so that only the picture stands out."""
 
     def __init__(self, model: Spectrogram, audition: Audition) -> None:
         self._axis = FrequencyAxis()
@@ -68,6 +70,8 @@ class SpectrogramPlot(TimePlot):
 
     def restyle(self) -> None:
         super().restyle()
+        if self.is_bare:
+            self.setBackground(colours().window)
         self.playhead.setPen(pen("#ffffff"))
         self.region.setBrush(translucent("#ffffff", 0.0))
 
@@ -76,10 +80,11 @@ class SpectrogramPlot(TimePlot):
         assert self.bar is not None
         self.bar.setVisible(bar)
         self.bar.setMaximumWidth(RIGHT_MARGIN if bar else 0)
-        self.plotItem.layout.setColumnFixedWidth(4, RIGHT_MARGIN - 4 if bar else 0)
+        self.set_right_margin(RIGHT_MARGIN if bar else BARE_MARGIN)
         self.hidden_axes = () if time_axis else ("bottom",)
         self.plotItem.showAxis("bottom", time_axis)
         self.label_axes(left="Frequency (Hz)" if roomy else "Hz")
+        self.restyle()
 
     def sharpen(self, then: Callable[[], None]) -> None:
         self._when_sharp = then

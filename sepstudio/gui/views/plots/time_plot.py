@@ -18,6 +18,9 @@ from sepstudio.gui.views.plots.time_axis import TimeAxis
 # Both are pixels at 100 %. A widget that lines up with the plots passes them through `scaled`.
 LEFT_MARGIN = 52
 RIGHT_MARGIN = 68
+"""The room for a colour bar."""
+BARE_MARGIN = 20
+"""The right margin where there is no colour bar. It has room for a scrollbar."""
 
 
 class TimePlot(Plot):
@@ -31,7 +34,7 @@ class TimePlot(Plot):
         self.viewpoint = viewpoint
         self.audition = audition
         self.plotItem.getAxis("left").setWidth(LEFT_MARGIN)
-        self.plotItem.layout.setColumnFixedWidth(4, RIGHT_MARGIN - 4)
+        self.set_right_margin(RIGHT_MARGIN)
         self.plotItem.layout.setColumnFixedWidth(3, 4)
         self.playhead = pg.InfiniteLine(audition.seconds)
         self.region = pg.LinearRegionItem(movable=False)
@@ -43,6 +46,10 @@ class TimePlot(Plot):
         audition.moved.connect(self._show_playhead)
         audition.changed.connect(self._show_region)
         self._show_region()
+
+    def set_right_margin(self, pixels: float) -> None:
+        """Leave so much room at the right, so that the plots above and below end alike."""
+        self.plotItem.layout.setColumnFixedWidth(4, max(pixels - 4, 0))
 
     def restyle(self) -> None:
         super().restyle()
