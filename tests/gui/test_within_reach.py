@@ -6,6 +6,7 @@ import pytest
 from PySide6.QtCore import QPoint, QRect, QSize
 
 from sepstudio.core.cues.position import PositionCue
+from sepstudio.editing.pictures.spectrograms import ALL
 from sepstudio.gui.models.stems import Column
 from sepstudio.gui.views.controls.floating import beside
 from sepstudio.gui.views.controls.selection_bar import SelectionBar
@@ -57,6 +58,26 @@ def test_the_bar_floats_on_the_plot_of_the_selection_even_if_that_fills_the_wind
     spectrogram.setFixedWidth(wide * 2 // 3)
     user.settle()
     assert spectrogram.rect().contains(bar.geometry()) and bar.more.isVisible()
+
+
+def test_one_of_six_views_fills_the_window_with_its_axes_and_comes_back(user):
+    time = user.space.time
+    time.compare_with(ALL)
+    user.settle()
+    plots = [pane.spectrogram for pane in time.panes.panes]
+    places = [pane.geometry() for pane in time.panes.panes]
+    plots[2].request_filling()
+    user.settle()
+    assert time.panes.panes[2].size() == time.panes.size()
+    assert plots[2].plotItem.getAxis("bottom").isVisible() and plots[2].bar.isVisible()
+    plots[2].request_filling()
+    user.settle()
+    assert [pane.geometry() for pane in time.panes.panes] == places
+    plots[2].request_filling()
+    user.settle()
+    time.compare_with("")
+    user.settle()
+    assert [plot for plot in plots if plot.isVisible()] == plots[:1]
 
 
 def test_the_table_keeps_its_names_whole_and_takes_single_keys(user):

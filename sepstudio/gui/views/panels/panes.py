@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QEvent, Signal
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from sepstudio.dsp.catalogue import REPRESENTATIONS
@@ -76,6 +76,8 @@ class Panes(QWidget):
         super().__init__()
         self.panes: list[Pane] = []
         self._model = model
+        self._count = 0
+        self._shown: list[Pane] = []
         self._new_plot = new_plot
         self._has_ruler = False
         self._is_bare = False
@@ -104,13 +106,29 @@ class Panes(QWidget):
         self._grid.addWidget(pane, *divmod(place, 2))
         self.panes.append(pane)
 
+    def event(self, event: QEvent) -> bool:
+        """The other panes are hidden when one fills the window, and shown when it comes back."""
+        if event.type() == QEvent.Type.LayoutRequest and self._unhidden() != self._shown:
+            self._arrange()
+        return super().event(event)
+
+    def _unhidden(self) -> list[Pane]:
+        return [pane for pane in self.panes if not pane.isHidden()]
+
     def _arrange(self) -> None:
         """The last row and the last column get more room, since they have the axis and the bar."""
         count = len(self._model.names)
-        across = min(count, 2)
         while len(self.panes) < count:
             self._add_pane()
-        for place, pane in enumerate(self.panes):
+        unhidden = self._unhidden()
+        is_filling = count == self._count and len(unhidden) == 1
+        self._count = count
+        self._shown = unhidden if is_filling else self.panes[:count]
+        count = len(self._shown)
+        across = min(count, 2)
+        others = [pane for pane in self.panes if pane not in self._shown]
+        for place, pane in enumerate((*self._shown, *others)):
+            self._grid.addWidget(pane, *divmod(place, 2))
             is_in_last_row = place >= count - across
             is_in_last_column = place % across == across - 1
             has_time_axis = is_in_last_row and (count > 1 or not self._has_ruler)

@@ -15,6 +15,7 @@ from sepstudio.editing.listening import Listening
 from sepstudio.editing.marking import Marking
 from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.features.sections import Section
+from sepstudio.gui.text_size import follow_text_size, scaled
 from sepstudio.gui.theme import colours, translucent
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import TimePlot
@@ -67,7 +68,7 @@ class SectionsStrip(TimePlot):
             "Drag the border between two sections to move it."
         )
         self.setMinimumHeight(0)
-        self.setFixedHeight(20)
+        follow_text_size(self, lambda: self.setFixedHeight(scaled(20)))
         self.hidden_axes = ("bottom",)
         self.plotItem.hideAxis("bottom")
         self.plotItem.getAxis("left").setTicks([[]])

@@ -10,6 +10,7 @@ from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.viewpoint import Viewpoint
+from sepstudio.gui.text_size import follow_text_size, scaled
 from sepstudio.gui.theme import colours
 from sepstudio.gui.views.plots.loop_plot import LoopPlot
 from sepstudio.project.plot_data import PlotData
@@ -25,7 +26,7 @@ class Waveform(LoopPlot):
     ) -> None:
         super().__init__("Waveform", document, viewpoint, audition, finder)
         self.setToolTip("Click to seek. Drag to choose a region to loop.")
-        self.setFixedHeight(46)
+        follow_text_size(self, lambda: self.setFixedHeight(scaled(46)))
         self._curves = [pg.PlotCurveItem(antialias=False) for _ in range(2)]
         for curve in self._curves:
             curve.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
@@ -45,7 +46,7 @@ class Waveform(LoopPlot):
             return
         rate = recording.heard.rate
         start, stop = (round(seconds * rate) for seconds in self.viewpoint.time)
-        columns = max(16, round(self.box.width() * self.devicePixelRatioF()))
+        columns = max(16, round(self.box.width() * self.density()))
         places, lines = envelope.outline(start, stop, columns)
         lanes = {"L": 0.5, "R": -0.5} if len(lines) > 1 else {"Mono": 0.0}
         self.plotItem.getAxis("left").setTicks([[(y, name) for name, y in lanes.items()]])
