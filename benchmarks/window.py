@@ -29,6 +29,7 @@ from sepstudio.dsp.area import Area
 from sepstudio.gui.app import start
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.window import Window
+from sepstudio.lab.recording import Origin
 
 _START = """
 import os, sys
@@ -181,6 +182,49 @@ def _drag_once(window: Window, watch: Watch, tap: Tap) -> list[object]:
     QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton)
     window.workbench.audition.set_playing(False)
     return [round(rate), round(np.median(delays[1:])), round(max(delays[1:])), tap.underruns]
+
+
+def refining(data: Path) -> None:
+    """Ten seconds of a room, playing and scored: from letting go of a marker to the real fit"""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        window = open_window(Path(folder))
+        workbench = window.workbench
+        workbench.audition.player._connect = tap = Tap()
+        for case in sorted((data / "sisec").glob("*liverec*")):
+            truth = tuple(sorted(case.glob("source_*.wav")))
+            origin = Origin((case / "mix.wav",), references=truth)
+            workbench.recordings.open(origin, lambda: lambda: True)
+            settle(window)
+            sdr = np.mean([each.figures["sdr"] for each in workbench.scores.of_stems().values()])
+            workbench.audition.set_playing(True)
+            wait(1)
+            tap.underruns = 0
+            delays = [_nudge_and_wait(window, degrees) for degrees in (4, -3, 4, -3, -4)]
+            rows.append([case.name, sdr, f"{np.median(delays):.2f}", f"{max(delays):.2f}"])
+            rows[-1].append(tap.underruns)
+        window.shut_down()
+    common.table(["Mixture", "SDR on opening", "Seconds, median", "Worst", "Dropouts"], rows)
+
+
+def _nudge_and_wait(window: Window, degrees: float) -> float:
+    plot = window.workspace.editing.editors[PositionCue.key].duet_map
+    position = sources_of(window.workbench.document.split.stems)[0].position
+    angles = position.angle + np.linspace(0, 4 * degrees, 20)
+    angles = [*angles, *angles[:4:-1]]
+    pixels = [plot.to_pixel(plot.place(position._replace(angle=a))).toPoint() for a in angles]
+    QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixels[0])
+    for pixel in pixels:
+        wait(0.016)
+        QTest.mouseMove(plot.viewport(), pixel)
+    QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixels[-1])
+    assert window.workbench.results.fit.preview, "the marker did not move"
+    began = time.perf_counter()
+    until(lambda: not window.workbench.refiner.is_under_way)
+    seconds = time.perf_counter() - began
+    assert not window.workbench.results.fit.preview, "the fit waits for Separate"
+    settle(window)
+    return seconds
 
 
 def brush(data: Path) -> None:
@@ -341,4 +385,4 @@ def long_file(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(startup, drag, brush, marking, song, reopen, long_file)
+    common.main(startup, drag, refining, brush, marking, song, reopen, long_file)

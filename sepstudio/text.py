@@ -35,3 +35,9 @@ def readable(text: str) -> str:
         return raw.decode()
     except UnicodeDecodeError:
         return raw.decode("cp1252", "replace")
+
+
+def counted(count: int, singular: str, plural: str) -> str:
+    """Return the beginning of a sentence, such as "No sounds", "One sound" or "Three sounds"."""
+    words = ("No", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
+    return f"{words[count] if count < len(words) else count} {singular if count == 1 else plural}"

@@ -27,10 +27,7 @@ def decide(clip: Clip, split: Split, analysis: Analysis) -> FitRecord:
     The method is the user's or else Auto's choice. If it cannot run, `SepStudioError` is raised.
     """
     stems = split.without_advisory_cues.stems
-    if method := method_of(split.settings):
-        explanation = method.summary
-    else:
-        method, explanation = _choose_method(analysis, stems)
+    method, explanation = choose_method(split, analysis)
     if why := obstacle(method, clip, split):
         raise SepStudioError(why)
     if not split.stems and (error := analyser_of(method).nothing_found):
@@ -100,11 +97,14 @@ def kind_of(method: Method, stems: Sequence[Stem]) -> str:
     return kind
 
 
-def _choose_method(analysis: Analysis, stems: Sequence[Stem]) -> tuple[Method, str]:
-    """Return Auto's method and the reason for it.
+def choose_method(split: Split, analysis: Analysis) -> tuple[Method, str]:
+    """Return the user's method or else Auto's, and the reason for it.
 
     A method that can use something which the user gave comes first. Otherwise the analyser chooses.
     """
+    if method := method_of(split.settings):
+        return method, method.summary
+    stems = split.stems if analysis.kind.named_by_marks else split.without_advisory_cues.stems
     methods = methods_for(analysis.kind)
     for method in methods:
         if (

@@ -19,6 +19,7 @@ from sepstudio.dsp.picture import Picture
 from sepstudio.features.position import MOST_SOURCES
 from sepstudio.features.scene import Scene
 from sepstudio.progress import Progress
+from sepstudio.text import counted
 
 Match = Callable[[Sequence[Stem], Sequence[Stem]], dict[int, int]]
 """A function of new and old stems that maps a new one's index to that of the one it replaces."""
@@ -86,6 +87,10 @@ class Analyser(ABC):
     def choose(self, analysis: Analysis, stems: Sequence[Stem], /) -> tuple[str, str] | None:
         """Return the name of the method that Auto should take and why, or None for the first."""
         return None
+
+    def summary(self, analysis: Analysis, stems: Sequence[Stem], /) -> str:
+        """Return what a recording with these stems is, in a few everyday words."""
+        return counted(len(stems), "sound", "sounds")
 
     def obstacle(self, clip: Clip, split: Split, method: str) -> str | None:
         """Return why the method with that label cannot go by these cues here, or else None."""

@@ -193,6 +193,7 @@ def masking_method(name: str, function: MaskFunction, origin: str) -> Method:
         fit,
         PositionCue,
         live=True,
+        pace=0.1,
         follows_paths="times" in masker.extras,
         origin=origin,
         paper=Path(masker.file).name,

@@ -30,6 +30,9 @@ from sepstudio.progress import Progress
 
 Arrays = Mapping[str, np.ndarray]
 
+USUAL_PACE = 1.0
+"""The `Method.pace` of a method that states none."""
+
 # In a longer window even steady music smears its notes into one another.
 _LONGEST_WINDOW_SECONDS = 0.384
 # A short clip still needs this many windows for its statistics.
@@ -193,6 +196,13 @@ class Method:
 
     If it is not, the first live method that goes by the same kind of cue makes the preview.
     """
+    pace: float = USUAL_PACE
+    """Roughly how many seconds two cores take to fit and render a million samples of stems.
+
+    Every channel of every stem counts. The window fits by itself only what it expects to be quick.
+    """
+    learns_from_marks: bool = False
+    """Whether a mark measurably mends other places than its own. Every method obeys marks."""
     own_proposal: bool = False
     """Whether its own family always proposes its stems, even where Auto would ask another."""
     uses_delays: bool = True

@@ -55,7 +55,7 @@ class RoleTask(Task):
 
 @dataclass(frozen=True)
 class SwitchTask(RoleTask):
-    """This task mutes or solos a role's stem, and plays. Choosing it again brings all back."""
+    """This task mutes or solos a role's stem, and plays. Choosing it again undoes that."""
 
     switch: Literal["mute", "solo"]
     warning: Callable[[Sequence[Stem]], str | None] | None = None

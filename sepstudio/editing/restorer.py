@@ -33,7 +33,7 @@ class Restorer:
         self._restored_fits: tuple[Fit, ...] = ()
         """Runs often share the fit of their first split, and it need be made only once."""
         self._failures: list[str] = []
-        self._restored: Derived[Run | str] = Derived(
+        self.restored: Derived[Run | str] = Derived(
             document.graph,
             "Restoring runs",
             self._next_to_restore,
@@ -42,8 +42,12 @@ class Restorer:
             group=group,
             needed=lambda: True,
         )
-        self._restored.changed.connect(self._take_outcome)
+        self.restored.changed.connect(self._take_outcome)
         document.graph.started_over.connect(lambda: self._begin([]))
+
+    @property
+    def is_restoring(self) -> bool:
+        return bool(self._waiting)
 
     def restore(self, saved: Sequence[SavedRun]) -> None:
         self._runs.expect(saved)
@@ -53,7 +57,7 @@ class Restorer:
         self._waiting = waiting
         self._restored_fits = ()
         self._failures = []
-        self._restored.forget()
+        self.restored.forget()
 
     def _next_to_restore(self) -> tuple[Recording, SavedRun, tuple[Fit, ...]] | None:
         if self._document.recording is None or not self._waiting:
@@ -61,17 +65,21 @@ class Restorer:
         return self._document.recording, self._waiting[0], self._restored_fits
 
     def _take_outcome(self) -> None:
-        outcome = self._restored.current
+        outcome = self.restored.current
         if outcome is None:
             return
+        is_listed = self._waiting[0].number > 0
         self._waiting = self._waiting[1:]
-        self._restored.forget()
+        self.restored.forget()
         if isinstance(outcome, Run):
             self._restored_fits = (*self._restored_fits, *outcome.fits.values())
-            self._runs.add(outcome)
+            if is_listed:
+                self._runs.add(outcome)
+            else:
+                self._runs.keep_automatic(outcome)
             if outcome is self._results.run:
                 self._results.tell_cautions(outcome)
-        else:
+        elif is_listed:
             self._failures.append(outcome)
         if not self._waiting:
             self._notices.warn("runs", self._failures)

@@ -1,4 +1,4 @@
-"""The stems that are heard and drawn: those of a run, with a preview for each edited split."""
+"""The stems that are heard and drawn: finished fits, and a preview of each edited split."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.analyser import inherit
 from sepstudio.core.fit import Fit
-from sepstudio.core.leaves import Fits, Leaves, leaves
+from sepstudio.core.leaves import Fits, Leaves, leaves, outdated_splits
 from sepstudio.core.method import Method
 from sepstudio.core.registry import method_of, methods_for
 from sepstudio.core.stem import Stem
@@ -63,6 +63,7 @@ class Results:
         self._current_runs = Computed(
             graph, lambda: (document.tree, runs.revision), self._find_current_runs
         )
+        self._own_fits = Computed(graph, lambda: (self._choose_own_fits(),), lambda fits: fits)
         self._fits = Computed(graph, lambda: (self._choose_fits(),), lambda fits: fits)
         self._leaves = Computed(graph, lambda: (self._describe_joining(),), _join)
         self.replay = Replay(graph, self._finished_fit_in_focus, group)
@@ -79,6 +80,34 @@ class Results:
             return self._picked
         current_runs = self._current_runs.value
         return current_runs[-1] if current_runs else None
+
+    @property
+    def finished(self) -> Run | None:
+        """The `run`, or else the automatic result if that is up to date."""
+        return self.run or self._runs.automatic
+
+    @property
+    def is_up_to_date(self) -> bool:
+        """Whether the document's result has been made, as a run or automatically."""
+        return bool(self._current_runs.value) or self._runs.automatic is not None
+
+    @property
+    def is_final(self) -> bool:
+        """Whether `own_fits` sound as the result does. A live method's preview is its own model."""
+        tree = self._document.tree
+        fits = self.own_fits
+        is_whole = all(key in fits and fits[key].method.live for key in outdated_splits(tree, fits))
+        return is_whole and not self.has_unlearned_marks
+
+    @property
+    def sound_key(self) -> object:
+        """A value that stays the same for as long as the document asks for the same sound."""
+        return self._sound_key.value
+
+    @property
+    def own_fits(self) -> Fits:
+        """The best fits that there are for the document, even while something else is played."""
+        return self._own_fits.value
 
     @property
     def playing_other_run(self) -> bool:
@@ -117,23 +146,21 @@ class Results:
     @property
     def has_unlearned_marks(self) -> bool:
         """Whether marks are being obeyed that the fits have not yet learned from."""
-        if self.run is not None:
-            return False
         splits = self._document.tree.splits
-        return any(
-            fit.split.advisory_cues != splits[key].advisory_cues for key, fit in self.fits.items()
-        )
+        fits = self.own_fits
+        return any(fits[key].split.advisory_cues != splits[key].advisory_cues for key in fits)
 
     @property
     def heard(self) -> Run | None:
         """What is heard, as a run that can be exported. It is None if any of it is a preview."""
-        if self.run is not None and self.replay.early.value is not None:
-            return self.run
-        if self.run is not None:
-            return replace(self.run, leaves=self.leaves or self.run.leaves)
+        finished = self.finished
+        if finished is not None and self.replay.early.value is not None:
+            return finished
+        if finished is not None:
+            return replace(finished, leaves=self.leaves or finished.leaves)
         fitted_keys = {key for key, fit in self.fits.items() if not fit.preview}
-        if self.leaves and self._runs.runs and fitted_keys == set(self._document.tree.splits):
-            return replace(self._runs.runs[-1], fits=self.fits, leaves=self.leaves)
+        if self.leaves and fitted_keys == set(self._document.tree.splits):
+            return replace(self._runs.newest_first()[0], fits=self.fits, leaves=self.leaves)
         return None
 
     @property
@@ -188,20 +215,28 @@ class Results:
         return [run for run in self._runs.runs if run.is_current(tree)]
 
     def _finished_fit_in_focus(self) -> Fit | None:
-        return self.run.fits.get(self._document.focus) if self.run else None
+        return self.finished.fits.get(self._document.focus) if self.finished else None
+
+    def _choose_own_fits(self) -> Fits:
+        for run in (*reversed(self._current_runs.value), self._runs.automatic):
+            if run is not None:
+                return run.fits
+        known = self._runs.matching_fits
+        keys = [key for key, _ in self._document.tree.top_down()]
+        each = {key: known.get(key) or self._previews.of(key) for key in keys}
+        return {key: fit for key, fit in each.items() if fit is not None}
 
     def _choose_fits(self) -> Fits:
         tree = self._document.tree
-        if self.run is None:
-            known = self._runs.matching_fits
-            each = {key: known.get(key) or self._previews.of(key) for key, _ in tree.top_down()}
-            return {key: fit for key, fit in each.items() if fit is not None}
+        if self.finished is None:
+            return self.own_fits
+        whole = self.finished.fits
         early = self.replay.early.value
         if early is None:
-            return self.run.fits
+            return whole
         # What was split from the whole fit does not belong to the early one.
         focus = self._document.focus
-        others = {k: f for k, f in self.run.fits.items() if focus not in (MIXTURE, *tree.path(k))}
+        others = {k: f for k, f in whole.items() if focus not in (MIXTURE, *tree.path(k))}
         return others | {focus: early}
 
     def _describe_joining(self) -> _Joining:

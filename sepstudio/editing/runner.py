@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -22,14 +22,15 @@ from sepstudio.editing.mechanism.job_group import JobGroup
 from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notices
+from sepstudio.editing.refiner import MakeRun, Refiner
 from sepstudio.editing.results import Results
 from sepstudio.editing.runs import Runs
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
-from sepstudio.project.run import Run, bounds, make_runs, separate
+from sepstudio.project.run import Run, bounds, make_runs
 from sepstudio.project.state import State
 
-MakeRun = Callable[[Progress], Run]
+_SEPARATING = "Separating"
 
 
 class Runner:
@@ -46,6 +47,7 @@ class Runner:
         results: Results,
         analyses: Analyses,
         finder: Finder,
+        refiner: Refiner,
         notices: Notices,
         group: JobGroup,
     ) -> None:
@@ -54,6 +56,7 @@ class Runner:
         self._results = results
         self._analyses = analyses
         self._finder = finder
+        self._refiner = refiner
         self._notices = notices
         self._group = group
         self.traced = Signal()
@@ -63,8 +66,17 @@ class Runner:
         self._separating = group.queue(Priority.SOUND)
         self._snapshot_fits: list[Fit] = []
         """The fits that the last snapshot job made, for the jobs that are queued behind it."""
+        self._asked_for: object = None
+        """The `Results.sound_key` of the state that Separate is working on, while it is."""
+        self._separating.changed.connect(self._notice_end_of_separating)
+        document.graph.watch(lambda: refiner.trace, self._pass_on_automatic_trace)
         document.graph.started_over.connect(self._start_over)
         group.changed.connect(self._notice_end_of_fitting)
+
+    @property
+    def is_separating(self) -> bool:
+        """Whether a run is being made for the present state."""
+        return self._asked_for == self._results.sound_key
 
     def separate(self, then: Callable[[], None] | None = None, gesture: object = None) -> None:
         """Make a run for the present tree, and call `then` once it is there.
@@ -77,12 +89,13 @@ class Runner:
         """Return work that gives the run for the present state, whatever is edited or opened later.
 
         With it comes the function that must receive the job's drafts. That adds a new run to the
-        list.
+        list, unless the automatic fit was about to give it.
         """
-        heard = self._results.heard
+        is_automatic = self._refiner.is_under_way and not self._results.playing_other_run
+        heard = None if is_automatic else self._results.heard
         clip = self._document.clip
         snapshot_fits = self._snapshot_fits
-        make_run = self._work_for(self._document.state, snapshot_fits)
+        make_run = self._refiner.work_for(self._document.state, snapshot_fits)
 
         def work(progress: Progress) -> Run:
             if heard:
@@ -97,7 +110,7 @@ class Runner:
                 return
             if not isinstance(draft, Run):
                 self.traced.emit(draft)
-            elif not any(run.fits == draft.fits for run in self._runs.runs):
+            elif not is_automatic and all(run.fits != draft.fits for run in self._runs.runs):
                 self._adopt(draft, None)
 
         return work, take_draft
@@ -113,24 +126,26 @@ class Runner:
         """Run every method that applies to the split in focus, and add the oracle's bounds."""
         self._finder.when_current(self._compare)
 
+    def _pass_on_automatic_trace(self) -> None:
+        if self._refiner.trace is not None:
+            self.traced.emit(self._refiner.trace)
+        else:
+            self._notice_end_of_fitting()
+
     def _notice_end_of_fitting(self) -> None:
         queue = self._group.first_busy
-        if queue is None or queue.priority is Priority.BACKGROUND:
+        is_idle = queue is None or queue.priority is Priority.BACKGROUND
+        if is_idle and self._refiner.trace is None:
             self.fitting_ended.emit()
+
+    def _notice_end_of_separating(self) -> None:
+        if self._asked_for is not None and self._separating.label != _SEPARATING:
+            self._asked_for = None
+            self._document.graph.refresh()
 
     def _start_over(self) -> None:
         self._snapshot_fits = []
         self._separating.cancel()
-
-    def _work_for(self, state: State, later_fits: Sequence[Fit] = ()) -> MakeRun:
-        """`later_fits` is read only when the work starts, and may have been filled by then."""
-        recording = self._document.recording
-        assert recording is not None
-        known = self._runs.fits()
-        analyses = self._analyses.current()
-        return lambda progress: separate(
-            recording, state, progress, [*known, *later_fits], analyses
-        )
 
     def _has_sources(self) -> bool:
         if not self._document.tree.root.stems:
@@ -149,8 +164,10 @@ class Runner:
 
         if self._has_sources():
             self._notices.post("outcome", None)
-            work = self._work_for(self._document.state)
-            self._separating.submit("Separating", work, done, draft=self._take_draft)
+            work = self._refiner.work_for(self._document.state)
+            self._separating.submit(_SEPARATING, work, done, draft=self._take_draft)
+            self._asked_for = self._results.sound_key
+            self._document.graph.refresh()
 
     def _adopt(self, run: Run, gesture: object) -> None:
         """List a run, and move the markers to where it found the sources, as an edit to undo."""
@@ -231,7 +248,7 @@ class Runner:
                 continue
             state = self._state_with(method)
             if not any(run.is_current(state.tree) for run in self._runs.runs):
-                jobs[f"{method.label} was left out"] = self._work_for(state)
+                jobs[f"{method.label} was left out"] = self._refiner.work_for(state)
         # As an errand, it lets each run be scored while the next is being made.
         self._separating.submit(
             "Comparing methods",

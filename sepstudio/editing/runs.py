@@ -13,10 +13,15 @@ from sepstudio.project.file import SavedRun
 from sepstudio.project.run import Run, release_oldest_stems
 
 LONGEST_NAME = 40
+# So many automatic results are kept, for an undo to return to at once.
+_MOST_AUTOMATIC = 4
 
 
 class Runs:
-    """The runs that have been made, and those of a project that have yet to be made again."""
+    """The runs that have been made, and those of a project that have yet to be made again.
+
+    The latest automatic results are kept here too, as runs that have no number and are not listed.
+    """
 
     def __init__(self, document: Document) -> None:
         self._graph = graph = document.graph
@@ -28,12 +33,23 @@ class Runs:
         """Emitted when a run has come or gone, or has been named or scored."""
         self._expected: dict[int, SavedRun] = {}
         self._highest_number = 0
+        self._unlisted: list[Run] = []
+        self._automatic = Computed(graph, lambda: (document.tree, self.revision), self._find)
         self._matching_fits = Computed(graph, lambda: (document.tree, self.revision), self._match)
         graph.started_over.connect(self._clear)
 
+    def newest_first(self) -> list[Run]:
+        """Return the listed runs and then the automatic results, each from the newest on."""
+        return [*reversed(self.runs), *reversed(self._unlisted)]
+
     def fits(self) -> list[Fit]:
-        """Return the fits of all the runs, newest first."""
-        return [fit for run in reversed(self.runs) for fit in run.fits.values()]
+        """Return every known fit, in the order of `newest_first`."""
+        return [fit for run in self.newest_first() for fit in run.fits.values()]
+
+    @property
+    def automatic(self) -> Run | None:
+        """The automatic result that is current for the document, if there is one."""
+        return self._automatic.value
 
     @property
     def matching_fits(self) -> Fits:
@@ -47,7 +63,7 @@ class Runs:
 
     def expect(self, saved: Sequence[SavedRun]) -> None:
         """Reserve the numbers of saved runs until `add` brings them."""
-        self._expected = {run.number: run for run in saved}
+        self._expected = {run.number: run for run in saved if run.number}
         self._highest_number = max([self._highest_number, *self._expected])
 
     def numbers(self) -> list[int]:
@@ -74,6 +90,12 @@ class Runs:
         release_oldest_stems(self.runs)
         self.touch()
 
+    def keep_automatic(self, run: Run) -> None:
+        """Keep an automatic result without listing it."""
+        others = [other for other in self._unlisted if other is not run]
+        self._unlisted = [*others, run][-_MOST_AUTOMATIC:]
+        self.touch()
+
     def rename(self, run: Run, name: str) -> None:
         """Give a run a name. An empty name takes its name away."""
         run.name = " ".join(name.split())[:LONGEST_NAME]
@@ -89,11 +111,15 @@ class Runs:
         self.revision += 1
         self._graph.refresh()
 
+    def _find(self, tree: Tree, revision: int) -> Run | None:
+        return next((run for run in reversed(self._unlisted) if run.is_current(tree)), None)
+
     def _match(self, tree: Tree, revision: int) -> Fits:
         return current_fits(tree, self.fits(), ignoring_marks=True)
 
     def _clear(self) -> None:
         self.runs = []
+        self._unlisted = []
         self._expected = {}
         self._highest_number = 0
         self.touch()

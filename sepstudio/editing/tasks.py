@@ -44,9 +44,9 @@ def _stem_for(task: RoleTask, state: State) -> Stem | None:
     return None
 
 
-def _without_mutes_and_solos(state: State) -> State:
+def _without_solos(state: State) -> State:
     for key, strip in state.strips.items():
-        state = state.with_strip(key, Strip(strip.gain))
+        state = state.with_strip(key, replace(strip, solo=False))
     return state
 
 
@@ -109,7 +109,10 @@ class Tasks:
         self._notices.post("outcome", Notice(task.message, "done"))
 
     def _switch(self, task: SwitchTask) -> None:
-        """Mute or solo the task's stem and play, or bring everything back if that is so already."""
+        """Mute or solo the task's stem and play, or take that back if it is so already.
+
+        Other stems lose their solos, which would hide the effect, but keep their mutes.
+        """
         state = self._document.state
         if (stem := _stem_for(task, state)) is None:
             were, them = ("were", "them") if task.role.endswith("s") else ("was", "it")
@@ -117,12 +120,12 @@ class Tasks:
                 f"The {task.role} {were} deleted. Bring {them} back with the + button."
             )
             return
-        cleared = _without_mutes_and_solos(state)
+        key = state.tree.host(stem.number)
+        cleared = _without_solos(state).with_strip(key, Strip(state.strip(key).gain))
         if is_on(task, state):
             self._document.edit(task.label, cleared)
             self._notices.post("task", None)
             return
-        key = state.tree.host(stem.number)
         solo = task.switch == "solo"
         strip = Strip(state.strip(key).gain, solo=solo, mute=not solo)
         self._document.edit(task.label, cleared.with_strip(key, strip))
@@ -132,5 +135,5 @@ class Tasks:
             text = f"{task.label}: you hear {'only' if solo else 'all but'} the {task.role}."
             self._notices.post("task", Notice(text, "done"))
         self._play_stems()
-        if not (self._results.run or self._results.method.live):
+        if not (self._results.finished or self._results.method.live):
             self._runner.separate()

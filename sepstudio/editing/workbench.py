@@ -14,6 +14,7 @@ from sepstudio.editing.files.recordings import Recordings
 from sepstudio.editing.files.saving import Saving
 from sepstudio.editing.files.unsaved_work import UnsavedWork
 from sepstudio.editing.finder import Finder
+from sepstudio.editing.heard_scores import HeardScores
 from sepstudio.editing.lanes import StemLanes
 from sepstudio.editing.lining_up import LiningUp
 from sepstudio.editing.listening import Listening
@@ -29,6 +30,7 @@ from sepstudio.editing.pictures.appearance import Appearance
 from sepstudio.editing.pictures.colouring import Colouring
 from sepstudio.editing.pictures.spectrograms import Spectrograms
 from sepstudio.editing.previews import Previews
+from sepstudio.editing.refiner import Refiner
 from sepstudio.editing.restorer import Restorer
 from sepstudio.editing.results import Results
 from sepstudio.editing.run_pair import RunPair
@@ -62,10 +64,15 @@ class Workbench:
         self.finder = finder = Finder(document, analyses, notices, activity)
         previews = Previews(document, analyses, notices)
         self.results = results = Results(document, runs, finder, previews, notices, activity)
-        self.runner = Runner(document, runs, results, analyses, finder, notices, activity)
         self.restorer = Restorer(document, runs, results, notices, activity)
+        self.stems = stems = Stems(document)
+        self.refiner = refiner = Refiner(
+            document, runs, results, analyses, self.restorer, notices, stems
+        )
+        self.runner = Runner(document, runs, results, analyses, finder, refiner, notices, activity)
         self.scorer = Scorer(document, runs, activity)
-        self.status = Status(document, runs, results)
+        self.scores = HeardScores(results, stems)
+        self.status = Status(document, analyses, results, refiner, self.runner)
         self.listening = Listening(document, finder, notices, activity)
         self.own_methods = OwnMethods(document, runs, finder, self.restorer, notices)
         self.lining_up = LiningUp(document, runs, finder, self.restorer, notices, self.loader.queue)
@@ -75,7 +82,6 @@ class Workbench:
         self.recordings = Recordings(document, self.loader, work, self.runner, results, notices)
         self.attachments = Attachments(document, notices, self.loader.queue)
         self.known_filters = KnownFilters(document, self.loader.queue)
-        self.stems = Stems(document)
         self.audition = Audition(document, results, self.stems, notices, player)
         self.marking = Marking(document, self.audition)
         self.brushing = Brushing(graph, self.marking, finder)
@@ -90,6 +96,7 @@ class Workbench:
         colouring = Colouring(appearance, self.stems, results, self.audition, self.marking)
         self.spectrograms = Spectrograms(document, finder, self.viewpoint, colouring)
         self.workspaces = Workspaces(document, finder, self.listening, self.spectrograms)
+        activity.cancelled.connect(refiner.jobs.cancel)
         activity.cancelled.connect(graph.refresh)
         document.refused.connect(self._tell_refusal)
         document.changed.connect(self._withdraw_refusal)

@@ -226,6 +226,7 @@ def _stems_panel(
 ) -> StemsPanel:
     return StemsPanel(
         workbench.status,
+        workbench.scores,
         StemsTable(workbench.stems, requests),
         [menus.actions[name] for name in ("add", "delete", "width", "find")],
         menus.submenus["split"],

@@ -6,6 +6,7 @@ the signals are read once, in blocks, and one factorisation serves all the pairi
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -125,6 +126,33 @@ def score_dry(
     return _paired(figures, e, missed={})
 
 
+def score_sdr(
+    references: Sliceable,
+    estimates: Sliceable,
+    parts: Sequence[tuple[int, int]],
+    progress: Progress,
+) -> Scores:
+    """The pairing and the SDR of `score_images` within some spans, which need no projection."""
+    true_energy = np.zeros((references.shape[0], 1))
+    error = np.zeros((references.shape[0], estimates.shape[0]))
+    for start, stop in progress.over(parts):
+        true, found = (
+            signals[..., start:stop].reshape(signals.shape[0], -1).astype(np.float64)
+            for signals in (references, estimates)
+        )
+        energy = (true**2).sum(axis=1, keepdims=True)
+        true_energy += energy
+        error += energy + (found**2).sum(axis=1) - 2 * true @ found.T
+    sdr = _decibels(true_energy, error)
+    pairs = _best_pairs(sdr, true_energy[:, 0])
+    matches = tuple(pairs.get(index) for index in range(len(sdr)))
+    figures = (
+        {} if match is None else {"sdr": float(row[match])}
+        for row, match in zip(sdr, matches, strict=True)
+    )
+    return Scores(matches, tuple(figures))
+
+
 def matched_sdr(references: Samples, estimates: Samples) -> np.ndarray:
     """Only the images' SDR, for each reference, which takes next to no time."""
     true, found = (x.reshape(len(x), -1).astype(np.float64) for x in (references, estimates))
@@ -229,10 +257,15 @@ def _decibels(signal: np.ndarray, error: np.ndarray) -> np.ndarray:
     return 10 * np.log10(signal / np.maximum(error, _FLOOR * signal))
 
 
+def _best_pairs(sdr: np.ndarray, true_energy: np.ndarray) -> dict[int, int]:
+    """The estimate for each reference that is not silent, chosen for the best mean SDR."""
+    audible = np.flatnonzero(true_energy > 0)
+    rows, columns = scipy.optimize.linear_sum_assignment(sdr[audible], maximize=True)
+    return dict(zip(audible[rows].tolist(), columns.tolist(), strict=True))
+
+
 def _paired(figures: dict[str, np.ndarray], e: _Energies, missed: dict[str, float]) -> Scores:
-    audible = np.flatnonzero(e.true > 0)
-    rows, columns = scipy.optimize.linear_sum_assignment(figures["sdr"][audible], maximize=True)
-    pairs = dict(zip(audible[rows].tolist(), columns.tolist(), strict=True))
+    pairs = _best_pairs(figures["sdr"], e.true)
     results: list[dict[str, float]] = []
     notes = []
     for index in range(len(e.true)):

@@ -19,10 +19,13 @@ def removed(state: State) -> int:
 
 
 def with_removed(state: State, decibels: int) -> State:
-    """Return the state with the background and any music turned down by that amount."""
+    """Return the state with the background and any music turned down by that amount.
+
+    `ALL` mutes them at 0 dB, so that unmuting one does not find it wherever the slider passed.
+    """
     for key in background_keys(state.tree):
         if decibels == ALL:
-            strip = replace(state.strip(key), mute=True)
+            strip = replace(state.strip(key), mute=True, gain=0.0)
         else:
             strip = replace(state.strip(key), mute=False, gain=float(-decibels))
         state = state.with_strip(key, strip)

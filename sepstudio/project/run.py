@@ -53,6 +53,7 @@ class Run:
     """The state that was separated. It is None for a bound, which no settings give."""
     fits: Fits = field(default_factory=dict)
     number: int = 0
+    """It is 0 until the run is listed, which an automatic result never is."""
     scores: Scores | None = None
     dry_scores: Scores | None = None
     name: str = ""
@@ -173,10 +174,11 @@ def _records_to_refit(saved: SavedRun) -> dict[int, FitRecord]:
 def likeliest_first(runs: Sequence[SavedRun], tree: Tree) -> list[SavedRun]:
     """Sort saved runs so that those likeliest to be current for the tree come first.
 
-    They are judged by their settings. Among equals the newest comes first.
+    They are judged by their settings. Among equals an automatic result, which has the number 0,
+    comes first, and then the newest.
     """
 
-    def likeness(run: SavedRun) -> tuple[bool, bool, int]:
+    def likeness(run: SavedRun) -> tuple[bool, bool, bool, int]:
         splits = run.state.tree.splits if run.state else {}
         same_settings = [
             key
@@ -185,7 +187,7 @@ def likeliest_first(runs: Sequence[SavedRun], tree: Tree) -> list[SavedRun]:
         ]
         root_matches = MIXTURE in same_settings
         all_match = len(same_settings) == len(splits) == len(tree.splits)
-        return root_matches, all_match, run.number
+        return root_matches, all_match, run.number == 0, run.number
 
     return sorted(runs, key=likeness, reverse=True)
 

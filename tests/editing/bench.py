@@ -56,8 +56,10 @@ class ByHand:
 
 class Bench(Workbench):
     def __init__(self):
+        """Automatic fits are off, so that a preview stays until the test asks for more."""
         self.jobs = ByHand()
         super().__init__(self.jobs, Player(Speaker()))
+        self.refiner.turn(False)
         self.jobs.bench, self.history = self, self.document.history
         self.listening.heard.want(self)
 

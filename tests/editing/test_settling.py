@@ -30,7 +30,8 @@ class Shown(Bench):
 
     def __init__(self):
         super().__init__()
-        self.views = [self.listening.heard, self.outlines.derived]
+        self.refiner.turn(True)
+        self.views = [self.listening.heard, self.outlines.derived, self.scores.sdr]
         self.maps = maps = MapModels(self)
         self.bands = derive_bands(self.document, self.finder)
         self.views += [maps.display.peaks, maps.display.unexplained, maps.display.pan_by_frequency]
@@ -51,6 +52,7 @@ class Shown(Bench):
 
     def settle(self):
         self.stems.hold(None)
+        self.refiner.turn(True)
         self.show_all()
         self.graph.resume()
         self.jobs.finish()
@@ -73,6 +75,8 @@ class Shown(Bench):
             "stems": leaves and (leaves.tracks.keys, leaves.tracks.whole()),
             "played": (player._tracks.whole(), dict(player.gains), player.loop),
             "scores": [run.scores and run.scores.mean["sdr"] for run in self.runs.runs],
+            "live scores": self.scores.of_stems(),
+            "status": (self.status.quality, self.status.summary(), self.status.hint()),
             "outline": outline and list(vars(outline).values()),
             "pictures": [(each.picture.viewport, each.picture.levels) for each in sharpest],
             "tints": [(each.pixels, each.keys) for each in sharpest],
@@ -179,6 +183,7 @@ def actions(bench, dice):
         lambda: bench.settings.set_option("histogram", dice.choice(["classic", "wrap-proof"])): 2,
         bench.finder.propose: 2,
         bench.runner.separate: 8,
+        lambda: bench.refiner.turn(dice.random() < 0.6): 2,
         lambda: bench.runner.split(key(), "duet"): 8,
         some(lambda: bench.runs.runs, bench.results.pick): 3,
         some(lambda: bench.runs.runs, bench.results.restore): 1,

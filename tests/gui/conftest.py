@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from sepstudio.audio.playback import Player
 from sepstudio.editing.editors.spatial import display
+from sepstudio.gui.commands.menu_bar.separate import AUTOMATIC_FITS
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.text_size import USUAL_PERCENT, set_text_size
 from sepstudio.gui.views.panels import learn
@@ -29,7 +30,10 @@ def newcomer(qtbot, tmp_path, monkeypatch, request):
     gc.freeze()  # The collection below then walks only what this test has made.
     threads = set(threading.enumerate())
     speaker = Speaker(pace=1)
-    window = Window(Preferences(tmp_path / "home"), Player(speaker))
+    preferences = Preferences(tmp_path / "home")
+    if not request.node.get_closest_marker("automatic"):
+        preferences.set(AUTOMATIC_FITS, "off")
+    window = Window(preferences, Player(speaker))
     window.resize(1280, 720)
     with qtbot.waitActive(window):
         window.show()

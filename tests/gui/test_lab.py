@@ -59,7 +59,7 @@ def test_comparing_puts_the_methods_between_floor_and_bounds(student):
     titles = [run.title for run in table.runs()]
     assert {"DUET", "Shortest path", "Ideal ratio mask", "Ideal binary mask"} < set(titles)
     assert titles[-1] == "Unseparated mixture"
-    assert student.space.stems.status.text().startswith("Separated by Local Gaussian")
+    assert student.space.stems.status.text().startswith("Local Gaussian, in")
 
     student.space.stems.table.rows.setData(
         student.space.stems.table.rows.index(0, Column.NAME), "=1+1"

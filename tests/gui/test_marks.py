@@ -29,7 +29,7 @@ def test_a_mark_is_obeyed_at_once_moved_deleted_and_undone(user):
     select(user, 1, 1.5)
     assert user.space.time.selection_bar.isVisible()
     user.keys("Ctrl+2")
-    assert user.workbench.results.fit is fit and "obeyed" in user.space.stems.status.text()
+    assert user.workbench.results.fit is fit and "obeyed" in user.space.stems.explanation.text()
     assert user.workbench.audition.player._tracks is user.workbench.results.leaves.heard
     after = user.stems.whole()
     assert level(after[1], 1.02, 1.48, 350, 1800) < level(before[1], 1.02, 1.48, 350, 1800) - 30

@@ -42,6 +42,7 @@ COMMANDS = [
 ]
 
 
+@pytest.mark.automatic
 @pytest.mark.afresh  # Actions must be able to interrupt an analysis.
 def test_random_actions(newcomer, monkeypatch):
     user, window, dice = newcomer, newcomer.window, random.Random(8)

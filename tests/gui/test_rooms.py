@@ -5,6 +5,7 @@ from sepstudio.core.cues.filter import dry_numbers
 from sepstudio.core.cues.position import sources_of
 from sepstudio.editing.editors.spatial.model_figures import CTF, PHASE, RESPONSES
 from sepstudio.features.position import Position
+from sepstudio.gui.commands.menu_bar.separate import AUTOMATIC_FITS
 from sepstudio.lab.mixing import convolve
 from sepstudio.lab.recording import Origin
 from tests.scenes import noise, save, sdr, voices
@@ -13,12 +14,13 @@ from tests.scenes import noise, save, sdr, voices
 def test_a_quick_preview_gives_way_to_the_full_result(newcomer):
     newcomer.example("room")
     status, model = newcomer.space.stems.status, newcomer.maps.model
-    assert status.text() == "Quick preview"
+    indicator, button = newcomer.window.toolbar.indicator, newcomer.window.toolbar.separate
+    assert (status.text(), indicator.text(), button.is_lit) == ("Room", "Preview", True)
     newcomer.show_tab(model)
     traces = []
     newcomer.runner.traced.connect(lambda trace: traces.append(trace))
     newcomer.separate()
-    assert status.text().startswith("Separated by Room")
+    assert status.text().startswith("Room, in") and indicator.text() == "Final"
     assert [len(trace.values) for trace in traces] == [1, 2, 3, 4, 5]
     assert list(model.plot.curves[0].y) == list(traces[-1].values)
     assert newcomer.sources == sources_of(newcomer.workbench.results.run.leaves.stems)
@@ -29,11 +31,31 @@ def test_a_quick_preview_gives_way_to_the_full_result(newcomer):
     assert [curve.source for curve in model.plot.curves] == [1, 2, 3]
 
     newcomer.drag(newcomer.maps.duet_map, newcomer.sources[0].position, Position(40, 5))
-    assert status.text().startswith("Quick preview")
+    assert indicator.text() == "Preview"
     placed = newcomer.sources
     newcomer.separate()
     assert newcomer.sources == placed
     assert placed[0].delay == pytest.approx(5, abs=0.2)
+
+
+@pytest.mark.automatic
+def test_a_new_user_hears_the_result_without_asking_and_can_turn_that_off(user):
+    toolbar, seen = user.window.toolbar, set()
+    assert toolbar.indicator.text() == "Final"
+    user.workbench.status.changed.connect(
+        lambda: seen.add((toolbar.indicator.text(), toolbar.separate.is_lit))
+    )
+    user.workbench.refiner.jobs.changed.connect(lambda: seen.add(toolbar.activity.label.text()))
+    user.drag(user.maps.duet_map, user.sources[0].position, Position(30))
+    user.settle()
+    assert seen == {("Refining…", False), ("Final", False), ""}
+    assert not user.workbench.results.fit.preview and not user.workbench.runs.runs
+
+    user.command("automatic")
+    user.drag(user.maps.duet_map, user.sources[0].position, Position(15))
+    user.settle()
+    assert toolbar.indicator.text() == "Preview" and toolbar.separate.is_lit
+    assert user.window.preferences.text(AUTOMATIC_FITS) == "off"
 
 
 def test_known_filters_enable_the_method_and_give_dry_sources(newcomer):

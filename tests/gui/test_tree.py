@@ -76,7 +76,7 @@ def test_a_saved_tree_reopens_up_to_date_and_renders_as_it_exports(editor):
     editor.command("save")
     editor.example("trio")
     editor.open(path)
-    assert editor.space.stems.status.text().startswith("Separated")
+    assert editor.workbench.results.run and editor.window.toolbar.indicator.text() == "Final"
     assert not editor.window.isWindowModified()
     files = export(editor)
     assert sorted(files) == ["source_2", "source_3", "source_4"]

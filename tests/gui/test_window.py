@@ -85,9 +85,9 @@ def test_the_remix_has_the_mixers_gains(user):
 def test_a_result_is_out_of_date_until_the_edit_is_undone(user):
     user.separate()
     user.drag(user.maps.scatter_map, Position(45), Position(50))
-    assert "out of date" in user.space.stems.status.text()
+    assert user.window.toolbar.indicator.text() == "Preview"
     user.keys("Ctrl+Z")
-    assert user.space.stems.status.text().startswith("Separated")
+    assert user.window.toolbar.indicator.text() == "Final"
 
 
 def test_a_drag_is_heard_and_the_mixture_is_one_click_away(user):

@@ -50,6 +50,7 @@ class Derived(Generic[T]):
         drafts: bool = False,
         interrupts: Callable[[tuple[*Inputs], tuple[*Inputs]], bool] = lambda older, newer: True,
         delay_seconds: float = 0.0,
+        restarts_delay: bool = False,
         kept: int = 1,
         suits: Callable[[T, *Inputs], bool] | None = None,
         reports_errors: bool = True,
@@ -65,6 +66,7 @@ class Derived(Generic[T]):
         - `interrupts` says whether newer arguments stop the job for older ones. During a drag they
           must not, or no result would ever arrive.
         - After a change it lets `delay_seconds` pass, since more changes may follow.
+        - If each change `restarts_delay`, the work waits for a pause in them.
         - So many results are `kept`, for a return to earlier inputs.
         - `suits` says whether a result is right for other arguments than its own.
         - Without `reports_errors`, a failure is only in `error`, for a view to show.
@@ -84,6 +86,7 @@ class Derived(Generic[T]):
         self._drafts = drafts
         self._interrupts: Callable[..., bool] = interrupts
         self._delay_seconds = delay_seconds
+        self._restarts_delay = restarts_delay
         self._most_kept = kept
         self._suits: Callable[..., bool] | None = suits
         self._reports_errors = reports_errors
@@ -215,6 +218,7 @@ class Derived(Generic[T]):
             failed=partial(self._fail, arguments),
             interrupt=interrupt,
             delay_seconds=self._delay_seconds,
+            restarts_delay=self._restarts_delay,
         )
 
     def _find_latest(self) -> _Result[T] | None:

@@ -135,7 +135,11 @@ class JobQueue:
         self.failed = Signal()
         """Emitted with a sentence that names the job and the cause of its failure."""
         self.fraction = 0.0
-        self.is_delayed = False
+        self._delays = 0
+
+    @property
+    def is_delayed(self) -> bool:
+        return self._delays > 0
 
     @property
     def jobs(self) -> list[Job]:
@@ -162,6 +166,7 @@ class JobQueue:
         interrupt: bool = True,
         queue: bool = False,
         delay_seconds: float = 0.0,
+        restarts_delay: bool = False,
         priority: Priority | None = None,
     ) -> None:
         """Have `work` done on another thread, and call `done` with its result on this one.
@@ -171,13 +176,14 @@ class JobQueue:
 
         Without `interrupt`, a job that has started may finish, so that a steady stream of requests
         still gives results. With `queue`, all the earlier jobs finish. A delay lets a burst of
-        requests end in a single job.
+        requests end in a single job. It counts from the first of them, or with `restarts_delay`
+        from the last.
         """
         for older in self.jobs:
             if not queue and (interrupt or not older.is_started):
                 self.scheduler.drop(older)
-        if delay_seconds and not self.is_delayed:
-            self.is_delayed = True
+        if delay_seconds and (restarts_delay or not self.is_delayed):
+            self._delays += 1
             self.scheduler.threads.call_later(delay_seconds, self._end_delay)
         if priority is None:
             priority = self.priority
@@ -206,7 +212,7 @@ class JobQueue:
         self.changed.emit()
 
     def _end_delay(self) -> None:
-        self.is_delayed = False
+        self._delays -= 1
         self.scheduler.carry_on()
 
 

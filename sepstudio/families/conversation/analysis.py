@@ -38,6 +38,7 @@ from sepstudio.features.speech_frames import speech_features
 from sepstudio.features.steps import step_count, step_length
 from sepstudio.features.voice_activity import detect_voice_activity, speech_by_listening
 from sepstudio.progress import Progress
+from sepstudio.text import counted
 
 # In a section of other sound, a voice counts only this near to a section of speech.
 _NEAR_SPEECH_STEPS = 32
@@ -166,6 +167,11 @@ class TurnsAnalyser(Analyser):
         nobody = np.full(len(steps), MIN_ACTIVITY / 2)
         column_owners = np.vstack([activities, nobody]).argmax(axis=0)
         return np.tile(column_owners, (len(picture.bands), 1))
+
+    def summary(self, found: Analysis, stems: Sequence[Stem]) -> str:
+        count = sum(not is_music(stem) for stem in stems)
+        talk = f"{counted(count, 'person', 'people')} talking" if count else "Nobody talking"
+        return f"{talk}, and music" if any(map(is_music, stems)) else talk
 
     def choose(self, found: Analysis, stems: Sequence[Stem]) -> tuple[str, str]:
         count = sum(not is_music(stem) for stem in stems)

@@ -327,6 +327,8 @@ CONVERSATION = Method(
     Turns,
     channels=every_channel,
     live=True,
+    pace=0.3,
+    learns_from_marks=True,
     own_proposal=True,
     transforms="own",
     paper="after Duong et al.",

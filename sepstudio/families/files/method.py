@@ -36,6 +36,7 @@ FROM_FILES = Method(
     FilesModel,
     StemFile,
     channels=every_channel,
+    pace=0.02,
     own_proposal=True,
     transforms="own",
 )

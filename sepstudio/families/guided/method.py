@@ -220,6 +220,8 @@ GUIDED = Method(
     GuidedModel,
     Marks,
     channels=every_channel,
+    pace=0.1,
+    learns_from_marks=True,
     own_proposal=True,
     transforms="own",
     paper="after Bryan et al.",

@@ -163,6 +163,7 @@ CTF_LASSO = Method(
     needs=Filter,
     reason_if_cue_is_given="The filters are known, so CTF-Lasso can recover the dry sources.",
     channels=filter_channels,
+    pace=3.0,
     paper="Li et al.",
     iterative=True,
 )

@@ -99,6 +99,7 @@ WIDEBAND_LASSO = Method(
     transforms="stft",
     needs=Filter,
     channels=filter_channels,
+    pace=100.0,
     paper="in Li et al.",
     iterative=True,
 )

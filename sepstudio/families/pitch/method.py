@@ -192,6 +192,7 @@ PITCH = Method(
     PitchTrack,
     channels=every_channel,
     live=True,
+    pace=1.5,
     own_proposal=True,
     transforms="own",
     paper="Bensaid and Slock",

@@ -109,6 +109,9 @@ class SongAnalyser(Analyser):
         melody = marked_melody(salience, said, progress.part(0.8, 1))
         return split.with_cues_of([vocals.having(SongPart.tracking(melody))])
 
+    def summary(self, found: Analysis, stems: Sequence[Stem]) -> str:
+        return "A song" if is_sung(stems) else "Music with no singer"
+
     def choose(self, found: Analysis, stems: Sequence[Stem]) -> tuple[str, str]:
         if is_sung(stems):
             return "song", "This is a song, so Song finds its vocals, drums, bass and the rest."

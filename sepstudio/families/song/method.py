@@ -171,6 +171,7 @@ SONG = Method(
     SongModel,
     SongPart,
     live=True,
+    pace=0.14,
     own_proposal=True,
     transforms="own",
     paper="after Rafii and Pardo",

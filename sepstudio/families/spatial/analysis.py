@@ -163,6 +163,10 @@ class PositionAnalyser(Analyser):
         steering = Steering.of(sources_of(stems), picture.transform)
         return steering.owners(picture.values, picture.bands, picture.seconds)
 
+    def summary(self, found: Analysis, stems: Sequence[Stem]) -> str:
+        sounds = super().summary(found, stems)
+        return f"{sounds} in a room" if stems and found.scene.kind == "reverberant" else sounds
+
     def choose(self, found: Analysis, stems: Sequence[Stem]) -> tuple[str, str]:
         sources = found.in_words(stems)
         if any(source.width for source in sources_of(stems)):

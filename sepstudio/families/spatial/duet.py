@@ -124,6 +124,7 @@ DUET = Method(
     fit,
     PositionCue,
     live=True,
+    pace=0.04,
     follows_paths=True,
     own_proposal=True,
     paper="in Gaddipati et al.",

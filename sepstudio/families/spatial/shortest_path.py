@@ -162,6 +162,7 @@ SHORTEST_PATH = Method(
     fit,
     PositionCue,
     live=True,
+    pace=0.04,
     follows_paths=True,
     uses_delays=False,
     own_proposal=True,

@@ -20,6 +20,7 @@ from sepstudio import typed
 from sepstudio.core.registry import ANALYSERS
 from sepstudio.core.stem import Cell, Cue
 from sepstudio.core.tree import is_rest
+from sepstudio.editing.heard_scores import StemScores
 from sepstudio.editing.stems import Stems
 from sepstudio.errors import SettingError
 from sepstudio.project.state import GAIN_LIMITS_DB, State
@@ -74,6 +75,10 @@ def gain_share(gain: float) -> float:
     return (gain - GAIN_LIMITS_DB[0]) / (GAIN_LIMITS_DB[1] - GAIN_LIMITS_DB[0])
 
 
+def _figure_name(column: int) -> str:
+    return Column(column).name.lower()
+
+
 class StemsModel(QAbstractTableModel):
     """A row for each key of the tree, with a selection that mirrors that of `Stems`."""
 
@@ -82,7 +87,7 @@ class StemsModel(QAbstractTableModel):
         self._stems = stems
         self._document = stems.document
         self._keys = list(stems.keys)
-        self._scores: dict[int, dict[str, float]] = {}
+        self._scores: StemScores = {}
         self._is_following = False
         self._take_columns()
         self.selection = QItemSelectionModel(self)
@@ -98,11 +103,22 @@ class StemsModel(QAbstractTableModel):
         self._headings = _HEADINGS | cells
         self.endResetModel()
 
-    def show_scores(self, scores: dict[int, dict[str, float]]) -> None:
+    def show_scores(self, scores: StemScores) -> None:
         """Show the figures of each stem, which are given by its number."""
         if scores != self._scores:
             self._scores = scores
             self._repaint_rows(0, len(self._keys) - 1)
+
+    def is_stale(self, key: int, column: int) -> bool:
+        """Return whether a cell holds a score that is about to be renewed."""
+        score = self._scores.get(key)
+        return score is not None and column in SCORES and _figure_name(column) in score.stale
+
+    def other_true_source(self, key: int) -> str:
+        """Return the name of the source that a stem is scored against, unless that is its own."""
+        score = self._scores.get(key)
+        is_other = score is not None and score.source != self._document.tree.label(key)
+        return score.source if score and is_other else ""
 
     def cue_at(self, key: int, column: int) -> Cue | None:
         stem = self._document.tree.stem(key)
@@ -152,7 +168,10 @@ class StemsModel(QAbstractTableModel):
             )
             return f"<p>{html.escape(self._text(key, column) or '')}</p><p>{tip}</p>"
         if role == Role.ToolTipRole and column in SCORES:
-            return f"{self._headings[column][1]} Double-click to hear and see the errors."
+            score = self._scores.get(key)
+            against = f"Scored against {html.escape(score.source)}. " if score else ""
+            tip = f"{against}Double-click to hear and see the errors."
+            return f"<p>{self._headings[column][1]}</p><p>{tip}</p>"
         return self._headings[column][1] if role == Role.ToolTipRole else None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
@@ -179,7 +198,8 @@ class StemsModel(QAbstractTableModel):
         if column == Column.GAIN and not merged:
             return gain_text(self._stems.strip(key).gain)
         if column in SCORES and key in tree.leaves and not is_rest(key):
-            figure = self._scores.get(key, {}).get(Column(column).name.lower())
+            score = self._scores.get(key)
+            figure = score.figures.get(_figure_name(column)) if score else None
             return "–" if figure is None else f"{figure:.1f}"
         if column == Column.NUMBER and not is_rest(key):
             return str(key)

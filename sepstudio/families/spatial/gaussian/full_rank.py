@@ -126,6 +126,7 @@ FULL_RANK = Method(
     PaperSettings,
     fit_full_rank,
     PositionCue,
+    pace=1.4,
     paper="Duong et al.",
     iterative=True,
 )
@@ -136,6 +137,7 @@ RANK_ONE = Method(
     PaperSettings,
     fit_rank_one,
     PositionCue,
+    pace=2.0,
     paper="Duong et al.",
     iterative=True,
 )

@@ -118,6 +118,7 @@ LOCAL_GAUSSIAN = Method(
     LocalSettings,
     fit,
     PositionCue,
+    pace=0.1,
     follows_paths=True,
     paper="after Duong et al.",
 )

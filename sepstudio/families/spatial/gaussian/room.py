@@ -247,6 +247,8 @@ ROOM = Method(
     RoomSettings,
     fit,
     PositionCue,
+    pace=0.6,
+    learns_from_marks=True,
     transforms="stft",
     paper="after Duong et al.",
 )

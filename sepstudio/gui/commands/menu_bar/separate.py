@@ -18,6 +18,9 @@ from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.commands.weights import ask_for_weights
 from sepstudio.gui.menus import Command, Entry, Submenu
 
+AUTOMATIC_FITS = "automatic fits"
+"""The key of the preference, which is "on" or "off"."""
+
 
 def separate_menu(tools: Tools) -> list[Entry]:
     workbench = tools.workbench
@@ -29,15 +32,28 @@ def separate_menu(tools: Tools) -> list[Entry]:
         span = None if document.split.region else workbench.audition.span
         workbench.finder.change("Set what to fit on", replace(document.split, region=span))
 
+    def toggle_automatic_fits() -> None:
+        refiner.turn(not refiner.is_on)
+        tools.preferences.set(AUTOMATIC_FITS, "on" if refiner.is_on else "off")
+
+    refiner = workbench.refiner
+    refiner.turn(tools.preferences.text(AUTOMATIC_FITS) != "off")
     return [
         Command("separate", "&Separate", workbench.runner.separate, "Ctrl+Return"),
+        Command(
+            "automatic",
+            "Separate automaticall&y",
+            toggle_automatic_fits,
+            enabled=lambda: True,
+            checked=lambda: refiner.is_on,
+        ),
         Command(
             "cancel",
             "&Cancel",
             workbench.activity.cancel,
             "Ctrl+.",
             "close-circle-outline",
-            enabled=lambda: workbench.activity.first_busy,
+            enabled=lambda: workbench.activity.first_busy or refiner.is_under_way,
         ),
         Command(
             "resume",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QPointF, QSize, Qt
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy
 
@@ -21,6 +21,8 @@ _DOT_COLOURS = {
 }
 _DOT_RADIUS_LINES = 0.27
 _TEXT_INDENT_LINES = 1.1
+# Qt measures angles in sixteenths of a degree.
+_FULL_CIRCLE = 360 * 16
 
 _SEPARATE_STYLE = f"""
 QPushButton {{ background: transparent; padding: 5px 16px; border-radius: 5px;
@@ -44,7 +46,9 @@ class Indicator(QLabel):
         self._status = status
         self.setAccessibleName("What is heard")
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+        self._fraction = 0.0
         status.changed.connect(self._refresh)
+        status.progressed.connect(self._show_progress)
         self._refresh()
 
     def sizeHint(self) -> QSize:
@@ -56,7 +60,7 @@ class Indicator(QLabel):
         return self.sizeHint()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """The dot is hollow for a preview that will stay one, so colour is not its only sign."""
+        """The dot is hollow for a preview, and fills up like a clock while that is refined."""
         quality = self._status.quality
         if quality is Quality.NOTHING:
             return
@@ -67,8 +71,18 @@ class Indicator(QLabel):
             painter.drawText(text_area, Qt.AlignmentFlag.AlignVCenter, self.text())
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(colour, radius / 3))
-            painter.setBrush(Qt.BrushStyle.NoBrush if quality is Quality.PREVIEW else colour)
-            painter.drawEllipse(QPointF(self._indent() / 2, self.height() / 2), radius, radius)
+            centre = QPointF(self._indent() / 2, self.height() / 2)
+            painter.drawEllipse(centre, radius, radius)
+            filled = {Quality.PREVIEW: 0.0, Quality.REFINING: self._fraction}.get(quality, 1.0)
+            dot = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(colour)
+            painter.drawPie(dot, _FULL_CIRCLE // 4, -round(filled * _FULL_CIRCLE))
+
+    def _show_progress(self) -> None:
+        if self._status.fraction != self._fraction:
+            self._fraction = self._status.fraction
+            self.update()
 
     def _indent(self) -> int:
         return round(_TEXT_INDENT_LINES * self.fontMetrics().height())

@@ -238,7 +238,8 @@ class _Cells(QStyledItemDelegate):
             paint_bar(painter, cell, key, gain_share(state.strip(key).gain), dot=False)
         elif cue and (dot := self._rows.cue_columns[column][1].dot):
             paint_bar(painter, cell, key, dot(cue), dot=True)
-        painter.setPen(QColor(shades.text if state.tree.host(key) == key else shades.faint))
+        is_faint = state.tree.host(key) != key or self._rows.is_stale(key, column)
+        painter.setPen(QColor(shades.faint if is_faint else shades.text))
         if column == Column.NUMBER:
             painter.save()
             painter.translate(cell.center())
@@ -256,10 +257,7 @@ class _Cells(QStyledItemDelegate):
                 )
                 painter.fillRect(line, source_colour(state.tree.path(key)[-1 - level]))
             inner = cell.adjusted(scaled(4 + _INDENT_PIXELS * depth), 0, -2, 0)
-            text = option.fontMetrics.elidedText(
-                index.data(), Qt.TextElideMode.ElideRight, int(inner.width())
-            )
-            painter.drawText(inner, Qt.AlignmentFlag.AlignVCenter, text)
+            _paint_name(painter, inner, index.data(), self._rows.other_true_source(key))
         else:
             painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, index.data() or "")
         if option.state & QStyle.StateFlag.State_HasFocus:
@@ -267,3 +265,18 @@ class _Cells(QStyledItemDelegate):
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRoundedRect(cell.adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
         painter.restore()
+
+
+def _paint_name(painter: QPainter, area: QRectF, name: str, true_source: str) -> None:
+    """Paint a stem's name, and under it the source that it is scored against, if one is given."""
+
+    def write(text: str, place: Qt.AlignmentFlag) -> None:
+        metrics = painter.fontMetrics()
+        shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(area.width()))
+        painter.drawText(area, place, shown)
+
+    write(name, Qt.AlignmentFlag.AlignTop if true_source else Qt.AlignmentFlag.AlignVCenter)
+    if true_source:
+        painter.setFont(usual_font(0.8 * magnification()))
+        painter.setPen(QColor(colours().faint))
+        write(f"vs {true_source}", Qt.AlignmentFlag.AlignBottom)

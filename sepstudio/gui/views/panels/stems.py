@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Literal
 
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QMenu, QWidget
 
+from sepstudio.editing.heard_scores import HeardScores
 from sepstudio.editing.status import Status
 from sepstudio.gui.models.stems import SCORES, Column
 from sepstudio.gui.properties import having
@@ -14,6 +15,7 @@ from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.views.controls.labels import faint, heading
 from sepstudio.gui.views.controls.layouts import stack
 from sepstudio.gui.views.controls.stems_table import StemsTable
+from sepstudio.gui.visibility import want_while_visible
 
 _SCORE_COLUMNS = {
     "Overview": (Column.SDR,),
@@ -26,6 +28,7 @@ class StemsPanel(QWidget):
     def __init__(
         self,
         status: Status,
+        scores: HeardScores,
         table: StemsTable,
         buttons: list[QAction],
         splits: QMenu,
@@ -33,6 +36,7 @@ class StemsPanel(QWidget):
     ) -> None:
         super().__init__()
         self._status = status
+        self._scores = scores
         self.table = table
         self.status = having(heading(""), wordWrap=True)
         self.explanation = faint(wrap=True)
@@ -56,6 +60,9 @@ class StemsPanel(QWidget):
         self._box.addWidget(stack(QWidget(), header, self.table, spacing=3), 2)
         self._box.addWidget(self._words)
         status.changed.connect(self._refresh)
+        scores.changed.connect(self._show_columns)
+        self.columns.currentIndexChanged.connect(self._want_full_scores)
+        want_while_visible(self, scores.sdr)
         table.rows.modelReset.connect(self._refresh)
         self._refresh()
 
@@ -69,22 +76,33 @@ class StemsPanel(QWidget):
         self._words.setVisible(place != "nowhere")
         self._not_right.setVisible(place == "under")
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._want_full_scores()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._want_full_scores()
+
     def missing_height(self) -> int:
         """Return how many more pixels it would take to show all the rows."""
         table = self.table
         rows_height = table.model().rowCount() * table.verticalHeader().defaultSectionSize()
         return rows_height - table.viewport().height()
 
+    def _want_full_scores(self) -> None:
+        self._scores.in_full.want(self, self.isVisible() and self.columns.currentIndex() > 0)
+
     def _refresh(self) -> None:
-        status = self._status
-        self.columns.setVisible(status.knows_truth)
-        choice = self.columns.currentText() if status.knows_truth else None
+        self._show_columns()
+        summary, explanation = self._status.words()
+        self.status.setText(summary)
+        self.explanation.setText(explanation)
+
+    def _show_columns(self) -> None:
+        choice = self.columns.currentText() if self._scores.knows_truth else None
+        self.columns.setVisible(choice is not None)
         for score in SCORES:
             self.table.setColumnHidden(score, not choice or score not in _SCORE_COLUMNS[choice])
         for column, (kind, cell) in self.table.rows.cue_columns.items():
-            is_shown = choice in (None, "Overview") and status.is_informative(kind, cell)
+            is_shown = choice in (None, "Overview") and self._status.is_informative(kind, cell)
             self.table.setColumnHidden(column, not is_shown)
-        self.table.rows.show_scores(status.scores(dry=choice == "Dry scores"))
-        summary, explanation = status.words()
-        self.status.setText(summary)
-        self.explanation.setText(explanation)
+        self.table.rows.show_scores(self._scores.of_stems(dry=choice == "Dry scores"))
