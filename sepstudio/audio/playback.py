@@ -5,15 +5,16 @@ from __future__ import annotations
 import threading
 from collections import deque
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import soxr
 
-from sepstudio.audio.clip import Samples
+from sepstudio.audio.clip import Samples, spans
 from sepstudio.audio.device import open_stream
 from sepstudio.audio.guarded import GuardedStream
 from sepstudio.audio.pages import Pages, page_size
+from sepstudio.audio.stretching import LiveStretcher, Stretch
 from sepstudio.audio.tracks import Tracks, mix
 from sepstudio.errors import SepStudioError
 
@@ -23,8 +24,16 @@ _FADE_SECONDS = 0.008
 _METER_BLOCKS = 4
 
 
+class _Block(NamedTuple):
+    """A block that has been made, and is on its way to the ear."""
+
+    start: int
+    length: int
+    peaks: dict[int, float]
+
+
 class Player:
-    """Feeds a device from a thread. Set `gains`, `volume` and `loop` at any time.
+    """Feeds a device from a thread. Set `gains`, `volume`, `loop` and `stretch` at any time.
 
     Every block is made a little too long, and the next one fades in from that tail. While
     nothing changes the two agree and the samples are exact; any change becomes a crossfade.
@@ -34,6 +43,7 @@ class Player:
         self.gains: Mapping[int, float] = {}
         self.volume = 1.0
         self.loop: tuple[int, int] | None = None
+        self.stretch = Stretch()
         self.failure: Exception | None = None
         """Why playback stopped by itself, if not because the recording ended."""
         self._connect = connect
@@ -45,8 +55,8 @@ class Player:
         self._stopping = threading.Event()
         self._lock = threading.Lock()
         self._cursor = 0
-        self._in_flight: deque[int] = deque()
-        self._peaks: deque[dict[int, float]] = deque()
+        self._in_flight: deque[_Block] = deque()
+        self._just_heard: deque[_Block] = deque(maxlen=_METER_BLOCKS - 1)
 
     @property
     def playing(self) -> bool:
@@ -60,15 +70,15 @@ class Player:
     def position(self) -> int:
         """The sample that is being heard."""
         with self._lock:
-            return self._in_flight[0] if self._in_flight else self._cursor
+            return self._in_flight[0].start if self._in_flight else self._cursor
 
     @property
     def peaks(self) -> dict[int, float]:
         """The linear peak of each track after its gain, in the blocks that are being heard."""
         with self._lock:
-            blocks = list(self._peaks)[:_METER_BLOCKS]
-        keys = blocks[-1] if blocks else {}
-        return {key: max(block.get(key, 0.0) for block in blocks) for key in keys}
+            blocks = [*self._just_heard, *self._in_flight][:_METER_BLOCKS]
+        keys = blocks[-1].peaks if blocks else {}
+        return {key: max(block.peaks.get(key, 0.0) for block in blocks) for key in keys}
 
     def seek(self, position: int) -> None:
         """Go on from a sample, which is kept within the tracks."""
@@ -145,7 +155,7 @@ class Player:
                 self._pages = None
             with self._lock:
                 self._in_flight.clear()
-                self._peaks.clear()
+                self._just_heard.clear()
 
     def _feed(self, stream: GuardedStream, tracks: Tracks, fade: int) -> None:
         resampler = None
@@ -163,18 +173,33 @@ class Player:
         block = round(_BLOCK_SECONDS * tracks.rate)
         falling = (np.cos(np.linspace(0, np.pi / 2, fade)) ** 2).astype(np.float32)
         tail = np.zeros((2, fade), np.float32)
-        blocks_in_flight = max(1, round(stream.latency / _BLOCK_SECONDS))
-        self._in_flight = deque(maxlen=blocks_in_flight)
-        self._peaks = deque(maxlen=blocks_in_flight + _METER_BLOCKS - 1)
+        stretcher = LiveStretcher(self.stretch, tracks.rate, fade)
         while not self._stopping.is_set():
             samples = self._next_block(self._current_pages(fade), tracks.length, block, fade)
             if samples is None:
                 break
             samples[:, :fade] += (tail - samples[:, :fade]) * falling
             tail = samples[:, -fade:]
-            send(samples[:, :-fade])
+            ready = stretcher.process(samples[:, :-fade], self.stretch)
+            # Sound comes out of the stretcher in bursts, through which the playhead must not jump.
+            for start, stop in spans(0, ready.shape[1], block):
+                send(ready[:, start:stop])
+                unplayed = ready.shape[1] - stop + stream.latency * tracks.rate
+                self._move_playhead(stretcher.lag + unplayed * self.stretch.speed)
+        ending = stretcher.process(tail * falling, self.stretch)
+        silence = np.zeros((2, 2 * block), np.float32)
         # The silence pushes the fade through devices that drop their last buffer on stopping.
-        send(np.pad(tail * falling, ((0, 0), (0, 2 * block))), last=True)
+        send(np.hstack([ending, stretcher.flush(), silence]), last=True)
+
+    def _move_playhead(self, unheard_samples: float) -> None:
+        """Drop the blocks that have been heard, given how many of the latest samples have not."""
+        with self._lock:
+            later = sum(block.length for block in self._in_flight)
+            while len(self._in_flight) > 1:
+                later -= self._in_flight[0].length
+                if later < unheard_samples:
+                    break
+                self._just_heard.append(self._in_flight.popleft())
 
     def _current_pages(self, fade: int) -> Pages:
         tracks = self._tracks
@@ -208,11 +233,11 @@ class Player:
         count = min(block, end - start, page.start + pages.size - start)
         piece = page.samples[..., start - page.start :][..., : count + fade]
         keys, gains = page.tracks.keys, self.gains
-        peaks = zip(keys, np.abs(piece).max(axis=(1, 2)).tolist(), strict=True)
+        highest = zip(keys, np.abs(piece).max(axis=(1, 2)).tolist(), strict=True)
+        peaks = {key: peak * gains.get(key, 1.0) for key, peak in highest}
         with self._lock:
-            self._peaks.append({key: peak * gains.get(key, 1.0) for key, peak in peaks})
             if self._cursor == start:  # Unless a seek came meanwhile.
                 self._cursor += count
-                self._in_flight.append(start)
+                self._in_flight.append(_Block(start, count, peaks))
         samples = mix(piece, keys, gains) * np.float32(self.volume)
         return samples[[0, min(1, len(samples) - 1)]]

@@ -7,15 +7,24 @@ import re
 
 from sepstudio import typed
 from sepstudio.audio.loudness import CEILINGS, TARGETS, Target
+from sepstudio.audio.stretching import SEMITONE_LIMITS, SPEED_LIMITS
 from sepstudio.audio.writing import ANY_VIDEO, BIT_RATES, FORMATS, VIDEO, Format
 from sepstudio.core.cues.role import BACKGROUND
 from sepstudio.core.registry import every_role, families_as_listed
 from sepstudio.errors import SepStudioError
-from sepstudio.project.export_request import ExportRequest, Naming, Remix, Stems
+from sepstudio.project.export_request import OUT_OF_STEP, ExportRequest, Naming, Remix, Stems
 from sepstudio.project.two_stems import methods_with_roles
 from sepstudio.text import listed
 
 _FORMATS = FORMATS | {VIDEO: ANY_VIDEO}
+_GAIN_LIMITS_DB = (-60.0, 24.0)
+# For each unit, a pattern of what may be typed after the number.
+_UNIT_SPELLINGS = {
+    **dict.fromkeys(("LUFS", "dBTP", "dB"), "lufs|lkfs|db(tp)?"),
+    "times": "x|×",
+    "%": "%",
+    "semitones": "st|semitones?",
+}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +40,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--true-peak", metavar="DB", help="the limit that goes with --loudness (default: -1)")
     add("--named", action="store_true", help="stems' names in file names, and no silent residual")
     add("--titled", action="store_true", help="the same, as in 'Song (drums).wav'")
+    add("--speed", metavar="FACTOR", help="of a remix, from 0.5 to 1.5, at the same pitch")
+    add("--transpose", metavar="SEMITONES", help="of a remix, from -12 to 12, at the same speed")
+    add("--gain", action="append", metavar="ROLE=DB", help="in a remix, such as background=-12")
     add = group.add_mutually_exclusive_group().add_argument
     add("--remix", action="store_true", help="one file with all the stems, in place of them")
     add("--keep", action="append", metavar="ROLE,...", help=f"a remix of only these: {roles}")
@@ -49,19 +61,24 @@ def roles_and_methods() -> str:
             roles = [role for role in family.roles if role != BACKGROUND]
             methods = f"the methods {listed(names)}" if len(names) > 1 else names[0]
             offers.append(f"{listed(roles)} with {methods}")
-    return f"--keep and --drop take {', or '.join(offers)}, and no --filters"
+    return f"--gain, --keep and --drop take {', or '.join(offers)}, and no --filters"
 
 
 def export_request(given: argparse.Namespace) -> ExportRequest:
     """Return what the options ask for. Raise `SepStudioError` for a value that cannot be used."""
-    return ExportRequest(
+    request = ExportRequest(
         form=_format(given),
         target=_target(given),
         content=_content(given),
         channels="mono" if given.mono else "all",
         level=given.level,
         naming=_naming(given),
+        speed=_speed(given.speed),
+        semitones=_semitones(given.transpose),
     )
+    if request.is_out_of_step:
+        raise SepStudioError(f"--speed cannot go with --format video: {OUT_OF_STEP}")
+    return request
 
 
 def _format(given: argparse.Namespace) -> Format:
@@ -82,18 +99,29 @@ def _target(given: argparse.Namespace) -> Target | None:
             raise SepStudioError("--true-peak needs --loudness")
         return None
     peak = Target.true_peak if given.true_peak is None else given.true_peak
-    loudness = _parse_level("--loudness", given.loudness, TARGETS, "LUFS")
-    return Target(loudness, _parse_level("--true-peak", str(peak), CEILINGS, "dBTP"))
+    loudness = _parse_number("--loudness", given.loudness, TARGETS, "LUFS")
+    return Target(loudness, _parse_number("--true-peak", str(peak), CEILINGS, "dBTP"))
 
 
 def _content(given: argparse.Namespace) -> Stems | Remix:
+    gains_db = dict(map(_gain, given.gain or ()))
     if role_lists := given.keep or given.drop:
         words = re.split("[,+ ]+", ",".join(role_lists).strip(", "))
         roles = dict.fromkeys(typed.choice("role", word, every_role()) for word in words)
-        remix = Remix(tuple(roles), keep=bool(given.keep))
+        if given.keep:
+            roles |= dict.fromkeys(gains_db)
+        elif both := [role for role in roles if role in gains_db]:
+            raise SepStudioError(
+                f"--drop leaves out the {both[0]}, so --gain cannot act on it; to keep some of "
+                "it, give --gain with --remix"
+            )
+        remix = Remix(tuple(roles), keep=bool(given.keep), gains_db=gains_db)
     elif given.remix:
-        remix = Remix()
+        remix = Remix(gains_db=gains_db)
     else:
+        for name in ("speed", "transpose", "gain"):
+            if getattr(given, name) is not None:
+                raise SepStudioError(f"--{name} is for a remix; add --remix, --keep or --drop")
         return Stems()
     if given.two_stems:
         raise SepStudioError("--two-stems writes two files, and a remix one; choose either")
@@ -106,9 +134,34 @@ def _naming(given: argparse.Namespace) -> Naming:
     return "named" if given.named else "numbered"
 
 
-def _parse_level(option: str, text: str, limits: tuple[float, float], unit: str) -> float:
+def _speed(text: str | None) -> float:
+    """Return the factor in a text such as "0.75" or "75 %"."""
+    if text is None:
+        return 1.0
+    if text.rstrip().endswith("%"):
+        limits = (100 * SPEED_LIMITS[0], 100 * SPEED_LIMITS[1])
+        return _parse_number("--speed", text, limits, "%") / 100
+    return _parse_number("--speed", text, SPEED_LIMITS, "times")
+
+
+def _semitones(text: str | None) -> float:
+    return 0.0 if text is None else _parse_number("--transpose", text, SEMITONE_LIMITS, "semitones")
+
+
+def _gain(text: str) -> tuple[str, float]:
+    """Return the role and the decibels in a text such as "background=-12"."""
+    role, equals, decibels = text.partition("=")
+    if not equals:
+        raise SepStudioError(
+            f"--gain takes ROLE=DB, such as background=-12, not {typed.shown(text)}"
+        )
+    role = typed.choice("role", role, every_role())
+    return role, _parse_number("--gain", decibels, _GAIN_LIMITS_DB, "dB")
+
+
+def _parse_number(option: str, text: str, limits: tuple[float, float], unit: str) -> float:
     """Return the number in a text such as "-16 LUFS", which must lie within the limits."""
-    readings = typed.readings(re.sub(r"(?i)\s*(lufs|lkfs|db(tp)?)\s*$", "", text))
+    readings = typed.readings(re.sub(rf"(?i)\s*({_UNIT_SPELLINGS[unit]})\s*$", "", text))
     if not (readings and limits[0] <= readings[0] <= limits[1]):
         raise SepStudioError(
             f"{option} is from {limits[0]:g} to {limits[1]:g} {unit}, not {typed.shown(text)}"

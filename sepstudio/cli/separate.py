@@ -62,7 +62,7 @@ def _order(parser: argparse.ArgumentParser, given: argparse.Namespace) -> Order:
             noun = "methods" if len(names) > 1 else "method"
             parser.error(f"--two-stems is for the {noun} {listed(names)}, without --filters")
         settings = role_settings
-    remix_roles = request.content.roles if isinstance(request.content, Remix) else ()
+    remix_roles = request.content.named_roles if isinstance(request.content, Remix) else ()
     if remix_roles and not all(map(is_project, given.inputs)):
         role_settings = settings_for_roles(remix_roles, settings)
         if given.filters or role_settings is None:
@@ -152,10 +152,10 @@ def _parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Na
     add("--method", metavar="NAME", help=f"auto (default), {', '.join(METHODS)}")
     add("--sources", metavar="N", help="how many there are (default: auto)")
     add("--transform", metavar="NAME", help=f"{', '.join(REPRESENTATIONS)} (default: stft)")
-    # Scripts may use these abbreviations, which --track, --marks and --plugin would make ambiguous.
+    # Scripts may use these abbreviations, which later options would make ambiguous.
     add("--m", dest="method", help=argparse.SUPPRESS)
     add("--p", dest="preset", type=expand_home, help=argparse.SUPPRESS)
-    add("--t", "--tr", "--tra", dest="transform", help=argparse.SUPPRESS)
+    add("--t", "--tr", "--tra", "--tran", "--trans", dest="transform", help=argparse.SUPPRESS)
     add(
         "--set",
         type=_assignment,

@@ -8,12 +8,14 @@ from pathlib import Path
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.playback import Player
 from sepstudio.audio.responses import Ring
+from sepstudio.audio.stretching import SEMITONE_LIMITS, SPEED_LIMITS, Stretch, load_library
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.marks.obeying import only_within
 from sepstudio.core.masking import CodeError
 from sepstudio.dsp.area import Area
 from sepstudio.editing.document import Document
+from sepstudio.editing.levelling import Levelling
 from sepstudio.editing.mechanism.derived import Derived
 from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.mechanism.scheduler import Priority
@@ -24,6 +26,7 @@ from sepstudio.editing.stems import Stems
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
 from sepstudio.progress import Progress
+from sepstudio.project.playback import Playback
 
 HEARINGS = {
     "mixture": "The recording as it is",
@@ -78,15 +81,18 @@ class Audition:
         )
         self._mixture = Computed(graph, lambda: (document.clip,), _mixture_tracks)
         self._binaural = Computed(graph, self._placing, _around_the_head)
+        self.levelling = Levelling(results, stems, self._stem_tracks)
         self._tracks = Computed(
             graph, lambda: (self._whole_tracks(), self.only, document.clip), _within_area
         )
         graph.watch_first(lambda: (self._tracks.value, self._gains()), self._load_player)
         graph.watch_first(self._loop, self._set_player_loop)
+        graph.watch_first(lambda: (self.speed, self.semitones), self._set_player_stretch)
         graph.watch(self._dry_attenuation_db, self._tell_dry_attenuation)
         graph.watch(lambda: self.has_dry, self._leave_missing_dry)
         graph.started_over.connect(self._start_over)
         document.opened.connect(self.rewind)
+        document.started.connect(lambda: self.restore(Playback(looping=self.looping)))
 
     @property
     def seconds(self) -> float:
@@ -106,6 +112,11 @@ class Audition:
     def span(self) -> tuple[int, int] | None:
         """The samples of the region, or else of the whole recording."""
         return self.samples(self.region)
+
+    @property
+    def playback(self) -> Playback:
+        """The choices that a project keeps."""
+        return Playback(self.region, self.looping, self.speed, self.semitones)
 
     def peaks(self) -> dict[int, float]:
         """Return the linear peak of each track that is being played, after its gain, by key."""
@@ -172,6 +183,43 @@ class Audition:
         self.looping = looping
         self._graph.refresh()
 
+    def loop(self, area: Area | None) -> None:
+        """Loop the time that an area takes. If that is so already, or with None, toggle looping."""
+        region = self.region
+        if area is not None and area.bounds[:2] != (0, self.duration):
+            start = max(0.0, min(area.bounds.start, self.duration - 2 * _SHORTEST_LOOP_SECONDS))
+            stop = max(area.bounds.stop, start + 2 * _SHORTEST_LOOP_SECONDS)
+            region = (start, min(stop, self.duration))
+        elif area is not None and not area.lasso:
+            region = None
+        if region == self.region:
+            self.set_looping(not self.looping)
+            return
+        self.looping = True
+        self.set_region(region)
+        if not (self.playing and (region is None or region[0] <= self.seconds < region[1])):
+            self.rewind()
+
+    def set_speed(self, speed: float) -> None:
+        """Play at that speed, to the nearest percent, or as near to it as the limits allow."""
+        self.speed = min(max(round(speed, 2), SPEED_LIMITS[0]), SPEED_LIMITS[1])
+        self._graph.refresh()
+
+    def set_semitones(self, semitones: float) -> None:
+        """Play that much higher, or as near to it as the limits allow."""
+        self.semitones = min(max(float(semitones), SEMITONE_LIMITS[0]), SEMITONE_LIMITS[1])
+        self._graph.refresh()
+
+    def restore(self, playback: Playback) -> None:
+        """Take up saved choices. A loop is cut short if the recording has become shorter."""
+        loop = playback.loop
+        with self._graph.batch():
+            self.speed = playback.speed
+            self.semitones = playback.semitones
+            self.set_region((loop[0], min(loop[1], self.duration)) if loop else None)
+            self.set_looping(playback.looping)
+        self.rewind()
+
     def hear(self, hearing: str) -> None:
         self.hearing = hearing
         self.play_instead(None)
@@ -200,7 +248,7 @@ class Audition:
 
     def _transport_state(self) -> object:
         what_is_played = (self.hearing, self.has_dry, self.only, self.instead)
-        return self.playing, self.looping, self.region, what_is_played
+        return self.playing, self.playback, what_is_played
 
     def _leave_missing_dry(self) -> None:
         if self.hearing == "dry" and not self.has_dry:
@@ -212,6 +260,9 @@ class Audition:
             return self.instead
         if leaves is None or self.hearing == "mixture":
             return self._mixture.value
+        return self._stem_tracks(leaves)
+
+    def _stem_tracks(self, leaves: Leaves) -> Tracks:
         if self.hearing == "headphones":
             return self._binaural.value
         if self.hearing == "dry" and leaves.played_dry is not None:
@@ -227,8 +278,8 @@ class Audition:
         keys = () if tracks is self._mixture.value else tracks.keys
         gains = state.gains(keys)
         if self.solos_dragged and self._stems.held is not None and all(gains.values()):
-            return state.gains(keys, solo=self._stems.held)
-        return gains
+            gains = state.gains(keys, solo=self._stems.held)
+        return self.levelling.applied_to(gains)
 
     def _loop(self) -> tuple[int, int] | None:
         area = self.only
@@ -244,6 +295,12 @@ class Audition:
 
     def _set_player_loop(self) -> None:
         self.player.loop = self._loop()
+
+    def _set_player_stretch(self) -> None:
+        stretch = Stretch(self.speed, self.semitones)
+        if stretch != Stretch():
+            load_library()  # On the player's thread, this would leave a gap in the sound.
+        self.player.stretch = stretch
 
     def _head_file(self) -> tuple[Path, int] | None:
         path = self._document.state.head

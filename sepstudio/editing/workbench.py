@@ -77,12 +77,14 @@ class Workbench:
         self.own_methods = OwnMethods(document, runs, finder, self.restorer, notices)
         self.lining_up = LiningUp(document, runs, finder, self.restorer, notices, self.loader.queue)
         self.settings = SplitSettings(document, finder, results)
-        self.work = work = UnsavedWork(document, runs)
-        self.projects = Projects(document, runs, work, self.loader, self.restorer, notices)
+        self.audition = Audition(document, results, self.stems, notices, player)
+        self.work = work = UnsavedWork(document, runs, self.audition)
+        self.projects = Projects(
+            document, runs, work, self.loader, self.restorer, self.audition, notices
+        )
         self.recordings = Recordings(document, self.loader, work, self.runner, results, notices)
         self.attachments = Attachments(document, notices, self.loader.queue)
         self.known_filters = KnownFilters(document, self.loader.queue)
-        self.audition = Audition(document, results, self.stems, notices, player)
         self.marking = Marking(document, self.audition)
         self.brushing = Brushing(graph, self.marking, finder)
         self.viewpoint = Viewpoint(document)

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
+from sepstudio.audio.stretching import Stretch
 from sepstudio.audio.writing import Format
 from sepstudio.core.registry import every_role
 from sepstudio.core.tree import Tree, is_rest
@@ -74,10 +75,22 @@ def describe_remix(remix: Remix, tree: Tree, mixer: Mapping[int, float]) -> str:
     elif not remix.roles:
         words = _describe_mixer(tree, mixer)
     elif remix.keep:
-        words = listed(remix.roles)
+        words = listed([role for role in remix.roles if role not in remix.gains_db] or remix.roles)
     else:
         words = f"no {' or '.join(remix.roles)}"
-    return words if remix.sound == "plain" else f"{words}, {remix.sound}"
+    gains = [f"{role} {decibels:+g} dB" for role, decibels in remix.gains_db.items()]
+    sound = [] if remix.sound == "plain" else [remix.sound]
+    return ", ".join([words, *gains, *sound])
+
+
+def describe_stretch(stretch: Stretch) -> list[str]:
+    """Return words for each of the speed and the key that is changed, such as "key -2"."""
+    words = []
+    if stretch.speed != 1:
+        words.append(f"{100 * stretch.speed:g} % speed")
+    if stretch.semitones:
+        words.append(f"key {stretch.semitones:+g}")
+    return words
 
 
 def _describe_mixer(tree: Tree, gains: Mapping[int, float]) -> str:

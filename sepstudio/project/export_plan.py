@@ -14,11 +14,13 @@ from pathlib import Path
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.mastering import Mastered
 from sepstudio.audio.original import Original
+from sepstudio.audio.stretching import Stretch, stretched
 from sepstudio.audio.tags.reading import Tags
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.marks.obeying import only_within
 from sepstudio.core.tree import is_rest
+from sepstudio.errors import SepStudioError
 from sepstudio.files import replacing
 from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
@@ -26,13 +28,17 @@ from sepstudio.project.export import refuse_to_overwrite, stem_tags, write_group
 from sepstudio.project.export_names import (
     describe_remix,
     describe_stem,
+    describe_stretch,
     numbered_name,
     recording_name,
     titled_names,
 )
-from sepstudio.project.export_request import Branch, ExportRequest, Remix, Stems
+from sepstudio.project.export_request import OUT_OF_STEP, Branch, ExportRequest, Remix, Stems
 from sepstudio.project.finishing import Finished, finish
 from sepstudio.project.state import State
+
+# The part of the progress that changing the speed or the key of a remix takes.
+_STRETCHING_FRACTION = 0.6
 
 
 @dataclass(frozen=True)
@@ -106,10 +112,13 @@ class ExportPlan:
     def tags(self) -> list[Tags]:
         """Return each file's tags, which are the input's with the file's title and start time."""
         clip, titles = self.context.clip, [file.title for file in self.files]
-        return stem_tags(self.context.original, clip.rate, titles, self.span[0], clip.file.lead)
+        tags = stem_tags(self.context.original, clip.rate, titles, self.span[0], clip.file.lead)
+        return [each.stretched(self.request.stretch) for each in tags]
 
     def sound(self, leaves: Leaves, progress: Progress) -> Finished:
         """Return a track for each file. Any levelling is measured now, on the whole recording."""
+        if self.request.is_out_of_step:
+            raise SepStudioError(f"{OUT_OF_STEP}; save the sound alone, or at 100 % speed")
         finished = finish(self.request, leaves, self.context.state, progress)
         area, clip = self.request.area, self.context.clip
         if area is None:
@@ -120,10 +129,24 @@ class ExportPlan:
     def write_drafts(
         self, sound: Finished, drafts: Sequence[Path], progress: Progress
     ) -> tuple[list[str], dict[str, Mastered]]:
-        """Write each file to its draft from `files.replacing`, as `write_groups` does."""
+        """Write each file to its draft from `files.replacing`, as `write_groups` does.
+
+        A remix gets its speed and key here, before its loudness is set.
+        """
+        groups, stretch = sound.groups, self.request.stretch
+        if stretch != Stretch():
+            (remix,) = groups
+            groups = [stretched(remix, stretch, progress.part(0, _STRETCHING_FRACTION))]
+            progress = progress.part(_STRETCHING_FRACTION, 1)
         form = replace(self.request.form, speakers=self.context.clip.file.speakers)
         by_name = {file.name: draft for file, draft in zip(self.files, drafts, strict=True)}
-        return write_groups(sound.groups, by_name, form, progress, self.tags, self.request.target)
+        notes, mastered = write_groups(
+            groups, by_name, form, progress, self.tags, self.request.target
+        )
+        original = self.context.original
+        if stretch.speed != 1 and original and original.tags.start:
+            notes.append("The timecode was left out, since it would be wrong at another speed.")
+        return notes, mastered
 
 
 def plan_export(request: ExportRequest, context: ExportContext) -> ExportPlan:
@@ -156,6 +179,7 @@ def _remix_file(
     remix: Remix, request: ExportRequest, context: ExportContext, recording: str
 ) -> PlannedFile:
     words = describe_remix(remix, context.state.tree, context.state.gains())
+    words = ", ".join([words, *describe_stretch(request.stretch)])
     if request.naming == "titled" or context.in_result_folder:
         (name,) = titled_names(recording, [words], request.form)
     else:

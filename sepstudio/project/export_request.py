@@ -15,11 +15,14 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from sepstudio.audio.loudness import Target
-from sepstudio.audio.writing import FORMATS, Format
+from sepstudio.audio.stretching import Stretch
+from sepstudio.audio.writing import FORMATS, VIDEO, Format
 from sepstudio.dsp.area import Area
 
 Channels = Literal["all", "stereo", "mono"]
 Naming = Literal["numbered", "named", "titled"]
+
+OUT_OF_STEP = "at another speed the sound would be out of step with the video's picture"
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,12 @@ class Remix:
     """
     gains_db: Mapping[str, float] = field(default_factory=dict)
     """A further gain for the stems of some roles, in dB."""
+
+    @property
+    def named_roles(self) -> tuple[str, ...]:
+        """Every role that is kept, dropped or given a gain."""
+        return tuple(dict.fromkeys([*self.roles, *self.gains_db]))
+
     name: str = ""
     """The words for it in a file's name, such as "karaoke", in place of those for its stems."""
 
@@ -81,3 +90,14 @@ class ExportRequest:
     """How many times as fast a remix is, at the same pitch. Stems and branches ignore it."""
     semitones: float = 0.0
     """How much higher a remix is, at the same speed. Stems and branches ignore it."""
+
+    @property
+    def stretch(self) -> Stretch:
+        """The change of speed and key that the files get."""
+        return Stretch(self.speed, self.semitones) if isinstance(self.content, Remix) else Stretch()
+
+    @property
+    def is_out_of_step(self) -> bool:
+        """Whether it asks for a video whose sound would run at another speed than its picture."""
+        is_video = self.form.video is not None or self.form.container == VIDEO
+        return is_video and self.stretch.speed != 1

@@ -27,13 +27,14 @@ from sepstudio.lab.room import Room
 from sepstudio.options import parsed
 from sepstudio.project.archive import ArchiveWriter, is_archive, open_archive
 from sepstudio.project.large_arrays import LargeArrays
+from sepstudio.project.playback import Playback, read_playback
 from sepstudio.project.state import State
 from sepstudio.project.state_json import StateReader, record_to_json, state_to_json
 from sepstudio.project.version_1 import Version1Reader, as_it_sounded
 from sepstudio.version import __version__
 
 SUFFIX = ".sepstudio"
-VERSION = 3
+VERSION = 4
 """The version of the format that is written. Every earlier one is read too."""
 MOST_RUNS = 2000
 
@@ -73,6 +74,7 @@ class Project:
     runs: tuple[SavedRun, ...] = ()
     hashes: Mapping[Path, str] = field(default_factory=dict)
     """The SHA-256 that each of `files` had when the project was saved."""
+    playback: Playback = field(default_factory=Playback)
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -105,7 +107,8 @@ class Project:
 
         hashes = {move(path): digest for path, digest in self.hashes.items()}
         runs = tuple(run.changed(lambda state: state.moved(move)) for run in self.runs)
-        return Project(self.origin.moved(move), self.state.moved(move), runs, hashes)
+        origin, state = self.origin.moved(move), self.state.moved(move)
+        return Project(origin, state, runs, hashes, self.playback)
 
     def checked(self) -> tuple[Project, list[str]]:
         """Compare the files with their saved hashes, and return the project and any warning.
@@ -175,6 +178,7 @@ def save_project(path: Path, project: Project) -> None:
         "origin": asdict(project.origin.moved(relative)),
         "sha256": {relative(file).as_posix(): digest for file, digest in project.hashes.items()},
         "state": state_entry(project.state),
+        "playback": asdict(project.playback),
         "runs": [run_entry(run) for run in project.runs],
     }
     # The archive has limited room for learned arrays, so the newest runs take theirs first.
@@ -218,9 +222,10 @@ def load_project(path: Path) -> Project:
         files = data["sha256"].entries(8 * MOST_SOURCES)
         hashes = {absolute(name.path()): digest.text() for name, digest in files}
         state = reader.state(data["state"])
+        playback = read_playback(data["playback"]) if version >= 4 else Playback()
     if version == 1:
         origin = as_it_sounded(origin, [state, *(run.state for run in runs if run.state)])
-    return Project(origin.moved(absolute), state, runs, hashes)
+    return Project(origin.moved(absolute), state, runs, hashes, playback)
 
 
 def _read_run(data: Field, reader: StateReader, large_arrays: LargeArrays) -> SavedRun:

@@ -58,7 +58,7 @@ def branch_keys(branch: Branch, leaves: Leaves, tree: Tree) -> list[int]:
 def missing_roles(remix: Remix, leaves: Leaves) -> list[str]:
     """Return the roles that the remix names and that none of the leaves has."""
     present = {role for roles in _roles_by_key(leaves).values() for role in roles}
-    return [role for role in remix.roles if role not in present]
+    return [role for role in remix.named_roles if role not in present]
 
 
 def _finish_stems(
@@ -69,7 +69,7 @@ def _finish_stems(
         tracks = leaves.microphones.in_mono(tracks)
     # A target gives every stem the same loudness, so there is then nothing to level.
     levelling_db = (
-        _levelling(tracks, leaves, progress) if request.level and not request.target else {}
+        levelling_gains(tracks, leaves, progress) if request.level and not request.target else {}
     )
     tracks = _with_gains(tracks, levelling_db)
     key_groups = [stems.keys]
@@ -90,7 +90,7 @@ def _finish_branch(
     tracks = leaves.heard if request.channels == "stereo" else leaves.tracks
     if request.channels == "mono":
         tracks = leaves.microphones.in_mono(tracks)
-    levelling_db = _levelling(tracks, leaves, progress) if request.level else {}
+    levelling_db = levelling_gains(tracks, leaves, progress) if request.level else {}
     parts = {branch.key: branch_keys(branch, leaves, tree)}
     return Finished([_with_gains(tracks, levelling_db).summed(parts)], levelling_db)
 
@@ -109,21 +109,22 @@ def _finish_remix(
         tracks = leaves.microphones.in_mono(leaves.audible.tracks)
     else:
         tracks = leaves.audible.tracks
-    levelling_db = _levelling(tracks, leaves, progress) if request.level else {}
+    levelling_db = levelling_gains(tracks, leaves, progress) if request.level else {}
     return Finished([_with_gains(tracks, levelling_db).mixed(gains)], levelling_db)
 
 
 def _remix_gains(remix: Remix, leaves: Leaves, state: State) -> dict[int, float]:
-    """Return the mixer's linear gain for each leaf, or 0 if the remix leaves its role out."""
+    """Return each leaf's linear gain, from the mixer and its roles, or 0 if it is left out."""
     missing = missing_roles(remix, leaves)
-    if remix.keep and len(missing) == len(remix.roles):
-        raise SepStudioError(f"no {' or '.join(missing)} was found in it to keep")
+    if remix.keep and set(remix.roles) <= set(missing):
+        raise SepStudioError(f"no {' or '.join(remix.roles)} was found in it to keep")
     mixer = state.gains(leaves.tracks.keys)
     gains = {}
     for key, roles in _roles_by_key(leaves).items():
         is_named = not roles.isdisjoint(remix.roles)
         is_heard = is_named if remix.keep else not is_named
-        gains[key] = mixer[key] if is_heard else 0.0
+        decibels = sum(remix.gains_db.get(role, 0.0) for role in roles)
+        gains[key] = mixer[key] * 10 ** (decibels / 20) if is_heard else 0.0
     return gains
 
 
@@ -151,7 +152,7 @@ def _ready_to_measure(dry: Tracks, request: ExportRequest, progress: Progress) -
     return dry.stored(progress.silent()) if request.level or request.target else dry
 
 
-def _levelling(tracks: Tracks, leaves: Leaves, progress: Progress) -> dict[int, float]:
+def levelling_gains(tracks: Tracks, leaves: Leaves, progress: Progress) -> dict[int, float]:
     """Return the gains in dB, by stem number, that bring the people to their median loudness."""
     people = [[stem.number for stem in stems] for stems in people_among(leaves.stems)]
     if len(people) < 2:

@@ -61,6 +61,8 @@ def write_folder(
     start_time = time.time()
     tree, inputs = context.state.tree, context.inputs
     separated = leaves(tree, fits)
+    if isinstance(request.content, Remix) and context.state.level:
+        request = replace(request, level=True)  # A remix is as the window plays it.
     if request.naming != "numbered" or request.level or request.target:
         store_all(fits, progress.part(0, _STORING_FRACTION))
         progress = progress.part(_STORING_FRACTION, 1)
@@ -76,6 +78,11 @@ def write_folder(
         name = _name_for_turns(earlier, inputs)
         texts[folder / f"{name}.rttm"] = rttm_text(turns, inputs[0].stem)
         texts[folder / f"{name}.txt"] = audacity_text(turns)
+        if request.stretch.speed != 1:
+            notes.append(
+                f"{name}.rttm and .txt have the times of the recording, and so are out of step "
+                "with the remix at this speed."
+            )
         if name != "turns":
             notes.append(f"Your own turns are kept, and the new ones are {name}.rttm and .txt.")
     paths = [*plan.paths(folder), *texts]
@@ -121,6 +128,7 @@ def _content_for(request: ExportRequest, separated: Leaves, progress: Progress) 
     content = request.content
     if isinstance(content, Remix):
         keeps_background = content.keep and BACKGROUND in content.roles
+        keeps_background |= BACKGROUND in content.gains_db
         can_be_dry = separated.dry and people_among(separated.stems) and not keeps_background
         return replace(content, sound="dry") if can_be_dry and content.sound == "plain" else content
     keys = [stem.number for stem in separated.stems]

@@ -67,6 +67,7 @@ def state_to_json(state: State, archive: ArchiveWriter) -> dict[str, Any]:
         "mixer": {key: asdict(strip) for key, strip in state.strips.items()},
         "azimuths": dict(state.azimuths),
         "head": state.head,
+        "level": state.level,
     }
 
 
@@ -111,6 +112,7 @@ class StateReader:
             {key: _read_strip(strip) for key, strip in by_key(data["mixer"])},
             {key: azimuth.number(-360, 360) for key, azimuth in by_key(data["azimuths"])},
             head.path() if head else None,
+            level=data.get("level", False).flag(),
         )
         return state.moved(self._absolute)
 

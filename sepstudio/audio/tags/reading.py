@@ -13,6 +13,7 @@ from typing import Any
 from sepstudio.audio.decoding import ffmpeg, headers, track_choice
 from sepstudio.audio.decoding.view import View
 from sepstudio.audio.reading import viewing
+from sepstudio.audio.stretching import Stretch
 from sepstudio.audio.tags import id3, ixml, vorbis
 from sepstudio.text import readable
 
@@ -38,6 +39,8 @@ _PICTURES = {
 _LARGEST_COVER = 15 * 2**20  # A block of a FLAC file holds 16 MiB.
 _LONGEST_TEXT = 2**16
 _MOST_TAGS = 200
+_TEMPO_TAGS = ("bpm", "tbpm", "tmpo")
+_KEY_TAGS = ("initialkey", "tkey")
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,13 @@ class Tags:
     def from_sample(self, sample: int, rate: int) -> Tags:
         """For an excerpt. A file with no time reference counts as starting at zero."""
         return replace(self, start=(self.start or 0) + Fraction(sample, rate)) if sample else self
+
+    def stretched(self, stretch: Stretch) -> Tags:
+        """Without the time reference, the tempo or the key, where the stretch makes them untrue."""
+        tags, untrue = self, _KEY_TAGS if stretch.semitones else ()
+        if stretch.speed != 1:
+            tags, untrue = replace(self, start=None), (*untrue, *_TEMPO_TAGS)
+        return replace(tags, text={k: v for k, v in self.text.items() if k not in untrue})
 
 
 def read_tags(path: Path, rate: int) -> Tags:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
 from sepstudio.editing.files.autosave import Autosave
 from sepstudio.editing.files.unsaved_work import UnsavedWork
@@ -54,6 +55,7 @@ class Projects:
         work: UnsavedWork,
         loader: Loader,
         restorer: Restorer,
+        audition: Audition,
         notices: Notices,
     ) -> None:
         self._document = document
@@ -61,6 +63,7 @@ class Projects:
         self._work = work
         self._loader = loader
         self._restorer = restorer
+        self._audition = audition
         self._notices = notices
         self._digest = ""
         """The hash of the project file when it was last read or written here."""
@@ -148,6 +151,7 @@ class Projects:
         def opened() -> None:
             self._digest = file.digest
             self._restorer.restore(project.runs)
+            self._audition.restore(project.playback)
             self._work.count_as_saved(None if file.is_autosave else file.path)
             if file.is_autosave or file.is_relinked:
                 self._work.count_as_unsaved()
@@ -169,7 +173,7 @@ class Projects:
         project = Project(self._document.recording.origin, self._document.state, runs)
         known = self._hashes.current or {}
         hashes = {path: known.get(path) or input_hash(path) for path in project.files}
-        return replace(project, hashes=hashes)
+        return replace(project, hashes=hashes, playback=self._audition.playback)
 
     def _note_opened_files(self) -> None:
         assert self._document.recording is not None

@@ -7,19 +7,21 @@ from pathlib import Path
 
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.tree import Tree
+from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
 from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.runs import Runs
 from sepstudio.lab.recording import Recording
 from sepstudio.project.marking import marks_in
 from sepstudio.project.names import without_automatic_names
+from sepstudio.project.playback import Playback
 from sepstudio.project.state import State
 
 
 class UnsavedWork:
     """Compares what is open with what a project file, an example or a lesson can give again."""
 
-    def __init__(self, document: Document, runs: Runs) -> None:
+    def __init__(self, document: Document, runs: Runs, audition: Audition) -> None:
         self._document = document
         self._graph = document.graph
         self.path: Path | None = None
@@ -29,7 +31,14 @@ class UnsavedWork:
         self._has_unsaved_mixture = False
         self._snapshot = Computed(
             document.graph,
-            lambda: (document.recording, document.state, runs.numbers(), runs.names(), self.path),
+            lambda: (
+                document.recording,
+                document.state,
+                runs.numbers(),
+                runs.names(),
+                audition.playback if self.path else None,
+                self.path,
+            ),
             _snapshot,
         )
         self._is_edited = Computed(document.graph, lambda: (self.snapshot, self._given), _is_new)
@@ -98,13 +107,14 @@ def _snapshot(
     state: State,
     run_numbers: list[int],
     run_names: dict[int, str],
+    playback: Playback | None,
     path: Path | None,
 ) -> object:
     """Return what would be lost. Until there is a file, that is only what the user did by hand."""
     if recording is None:
         return None
     if path is not None:
-        return recording.origin, state, run_numbers, run_names
+        return recording.origin, state, run_numbers, run_names, playback
     state = without_automatic_names(state, recording, MIXTURE)
     if recording.of_lesson:  # Listening to a stem of a lesson or of a hand-in is no work.
         for key, strip in state.strips.items():
