@@ -29,11 +29,13 @@ from sepstudio.progress import Progress
 from sepstudio.project.playback import Playback
 
 HEARINGS = {
-    "mixture": "The recording as it is",
-    "stems": "The stems, through the mixer",
-    "dry": "The dry sources, without the room",
-    "headphones": "The stems, placed around a head",
+    "mixture": ("Original", "The recording as it is"),
+    "stems": ("Stems", "The stems, through the mixer"),
+    "dry": ("Dry", "The dry sources, without the room"),
+    "headphones": ("Headphones", "The stems, placed around a head"),
 }
+"""The label and the description of each thing that can be heard."""
+SPEED_STEP = 0.05
 _SHORTEST_LOOP_SECONDS = 0.05
 _PLAYHEAD_INTERVAL_SECONDS = 0.03
 
@@ -107,6 +109,11 @@ class Audition:
     def has_dry(self) -> bool:
         """Whether the stems in use can be heard without their room."""
         return self._results.leaves is not None and self._results.leaves.dry is not None
+
+    @property
+    def hearings(self) -> list[str]:
+        """The keys of those `HEARINGS` that can be chosen now."""
+        return [name for name in HEARINGS if name != "dry" or self.has_dry]
 
     @property
     def span(self) -> tuple[int, int] | None:

@@ -98,7 +98,7 @@ def test_a_drag_is_heard_and_the_mixture_is_one_click_away(user):
     user.keys("Space")
     user.drag(user.maps.scatter_map, Position(72), Position(85), let_go=False)
     user.until(lambda: abs(balance() - 85) < 3)
-    user.press_button("Mixture")
+    user.press_button("Original")
     user.until(lambda: balance() < 60)
     user.keys("Space")
     user.until(lambda: not user.window.workbench.audition.player.playing)

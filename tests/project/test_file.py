@@ -168,7 +168,7 @@ def rewritten(path, **changes):
             lambda path: path.write_bytes((FIXTURES / "version-1.sepstudio").read_bytes()[:300]),
             "damaged",
         ),
-        (lambda path: rewritten(path, version=4), "newer SepStudio"),
+        (lambda path: rewritten(path, version=5), "newer SepStudio"),
         (lambda path: rewritten(path, state=[]), "damaged"),
         (rewritten, "damaged"),
     ],
