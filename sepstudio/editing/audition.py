@@ -5,16 +5,21 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from sepstudio.audio.clip import Clip
 from sepstudio.audio.playback import Player
 from sepstudio.audio.responses import Ring
 from sepstudio.audio.stretching import SEMITONE_LIMITS, SPEED_LIMITS, Stretch, load_library
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.leaves import Leaves
-from sepstudio.core.marks.obeying import only_within
 from sepstudio.core.masking import CodeError
 from sepstudio.dsp.area import Area
 from sepstudio.editing.document import Document
+from sepstudio.editing.hearings import (
+    HEARINGS,
+    around_the_head,
+    load_head,
+    mixture_tracks,
+    within_area,
+)
 from sepstudio.editing.levelling import Levelling
 from sepstudio.editing.mechanism.derived import Derived
 from sepstudio.editing.mechanism.graph import Computed
@@ -24,17 +29,8 @@ from sepstudio.editing.notices import Notices
 from sepstudio.editing.results import Results
 from sepstudio.editing.stems import Stems
 from sepstudio.errors import SepStudioError
-from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
-from sepstudio.progress import Progress
 from sepstudio.project.playback import Playback
 
-HEARINGS = {
-    "mixture": ("Original", "The recording as it is"),
-    "stems": ("Stems", "The stems, through the mixer"),
-    "dry": ("Dry", "The dry sources, without the room"),
-    "headphones": ("Headphones", "The stems, placed around a head"),
-}
-"""The label and the description of each thing that can be heard."""
 SPEED_STEP = 0.05
 _SHORTEST_LOOP_SECONDS = 0.05
 _PLAYHEAD_INTERVAL_SECONDS = 0.03
@@ -77,15 +73,15 @@ class Audition:
             graph,
             "Loading the head",
             self._head_file,
-            _load_head,
+            load_head,
             Priority.SOUND,
             needed=lambda: True,
         )
-        self._mixture = Computed(graph, lambda: (document.clip,), _mixture_tracks)
-        self._binaural = Computed(graph, self._placing, _around_the_head)
+        self._mixture = Computed(graph, lambda: (document.clip,), mixture_tracks)
+        self._binaural = Computed(graph, self._placing, around_the_head)
         self.levelling = Levelling(results, stems, self._stem_tracks)
         self._tracks = Computed(
-            graph, lambda: (self._whole_tracks(), self.only, document.clip), _within_area
+            graph, lambda: (self._whole_tracks(), self.only, document.clip), within_area
         )
         graph.watch_first(lambda: (self._tracks.value, self._gains()), self._load_player)
         graph.watch_first(self._loop, self._set_player_loop)
@@ -370,22 +366,3 @@ class Audition:
                 f"Playback stopped: {cause}. If the device was unplugged, choose another "
                 "under Play > Output."
             )
-
-
-def _mixture_tracks(clip: Clip | None) -> Tracks | None:
-    return Tracks.of(clip.stereo()) if clip else None
-
-
-def _load_head(path: Path, rate: int, progress: Progress) -> Ring:
-    return measured_head(path, rate)
-
-
-def _around_the_head(leaves: Leaves, placements: dict[int, float], head: Ring | None) -> Tracks:
-    azimuths = estimated_azimuths(leaves.stems) | placements
-    return binaural(leaves.played, leaves.stems, azimuths, head or spherical_head(leaves.clip.rate))
-
-
-def _within_area(tracks: Tracks | None, area: Area | None, clip: Clip | None) -> Tracks | None:
-    if tracks is None or area is None or clip is None:
-        return tracks
-    return only_within(tracks, area, clip)

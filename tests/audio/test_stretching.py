@@ -31,9 +31,8 @@ def test_the_length_follows_the_speed_and_the_pitch_the_key(stretch):
     assert result.shape == (2, round(2 * RATE / speed))
     assert pitch(result[0]) == pytest.approx(440 * 2 ** (semitones / 12), rel=0.002)
     np.testing.assert_allclose(result[1], -0.25 * result[0], atol=1e-5)
-    loudness = (
-        result[0, : -RATE // 8][: result.shape[1] // 400 * 400 - 2400].reshape(-1, 400).std(1)
-    )
+    before_the_end = result[0, : result.shape[1] // 400 * 400 - 2400]
+    loudness = before_the_end.reshape(-1, 400).std(axis=1)
     np.testing.assert_allclose(loudness, 0.4 / np.sqrt(2), rtol=0.1)
 
 

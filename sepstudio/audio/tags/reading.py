@@ -89,10 +89,10 @@ class Tags:
 
     def stretched(self, stretch: Stretch) -> Tags:
         """Without the time reference, the tempo or the key, where the stretch makes them untrue."""
-        tags, untrue = self, _KEY_TAGS if stretch.semitones else ()
-        if stretch.speed != 1:
-            tags, untrue = replace(self, start=None), (*untrue, *_TEMPO_TAGS)
-        return replace(tags, text={k: v for k, v in self.text.items() if k not in untrue})
+        keeps_speed = stretch.speed == 1
+        untrue = (*(() if keeps_speed else _TEMPO_TAGS), *(_KEY_TAGS if stretch.semitones else ()))
+        text = {name: value for name, value in self.text.items() if name not in untrue}
+        return replace(self, text=text, start=self.start if keeps_speed else None)
 
 
 def read_tags(path: Path, rate: int) -> Tags:

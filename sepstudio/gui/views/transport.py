@@ -8,7 +8,8 @@ from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPen, QPolygon
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QSlider, QToolButton, QWidget
 
 from sepstudio.audio.stretching import SEMITONE_LIMITS, SPEED_LIMITS
-from sepstudio.editing.audition import HEARINGS, SPEED_STEP, Audition
+from sepstudio.editing.audition import SPEED_STEP, Audition
+from sepstudio.editing.hearings import HEARINGS
 from sepstudio.gui.properties import having
 from sepstudio.gui.text_size import follow_text_size, scaled
 from sepstudio.gui.theme import colours, translucent
@@ -30,7 +31,7 @@ QToolButton#flat:checked { background: rgba(53, 116, 224, 0.28) }
 QWidget#hearings { background: rgba(128, 135, 145, 0.18); border-radius: 6px }
 QWidget#hearings QToolButton { border: 1px solid transparent; border-radius: 5px; padding: 1px 5px }
 QWidget#hearings QToolButton:checked {
-    background: palette(base); border-color: rgba(128, 135, 145, 0.5)
+    background: palette(light); border-color: rgba(128, 135, 145, 0.5)
 }
 QToolButton#flat:focus, QWidget#hearings QToolButton:focus { border: 1px dashed rgb(128, 135, 145) }
 QSlider#volume::groove { height: 4px; border-radius: 2px; background: rgba(128, 135, 145, 0.35) }

@@ -7,7 +7,8 @@ from functools import partial
 from PySide6.QtWidgets import QMenu
 
 from sepstudio.audio.device import current_name, device_names
-from sepstudio.editing.audition import HEARINGS, SPEED_STEP, Audition
+from sepstudio.editing.audition import SPEED_STEP, Audition
+from sepstudio.editing.hearings import HEARINGS
 from sepstudio.errors import SepStudioError
 from sepstudio.gui.commands.menu_bar.tools import Tools
 from sepstudio.gui.menus import Command, Entry, Submenu, list_choices

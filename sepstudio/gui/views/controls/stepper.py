@@ -13,11 +13,11 @@ from sepstudio.gui.text_size import follow_text_size, scaled
 from sepstudio.gui.views.controls.buttons import icon_button, push_button
 
 _SLIDER_PIXELS = 180
-_PADDING_PIXELS = 20
+_PADDING_PIXELS = 16
 # Qt gives the turn of a wheel in eighths of a degree.
 _NOTCH = 120
 _STYLE = """
-QToolButton { border: 1px solid transparent; border-radius: 5px; padding: 2px 0 }
+QToolButton { border: 1px solid rgba(128, 135, 145, 0.35); border-radius: 5px; padding: 2px 0 }
 QToolButton:hover { background: rgba(128, 135, 145, 0.18) }
 QToolButton[lit="true"] { border-color: #3574e0; background: rgba(53, 116, 224, 0.28) }
 QToolButton:focus { border: 1px dashed rgb(128, 135, 145) }

@@ -107,7 +107,7 @@ class Ruler(LoopPlot):
     def drawForeground(self, painter: QPainter, exposed: QRectF | QRect) -> None:
         area = self.box.sceneBoundingRect()
         painter.save()
-        painter.setClipRect(area)
+        painter.setClipRect(area.adjusted(-1, 0, 1, 0))
         self._paint_loop(painter, area)
         self._paint_ticks(painter, area)
         painter.restore()
@@ -154,7 +154,7 @@ class Ruler(LoopPlot):
         ticks = range(math.ceil(first / step), math.floor(last / step) + 1)
         painter.setPen(translucent(colours().faint, 0.6))
         for tick in ticks:
-            x = round(self._x(tick * step, area))
+            x = self._x(tick * step, area) // 1
             share = 0.15 if tick % _TICKS_PER_LABEL else 0.8
             painter.drawLine(QLineF(x, area.bottom() - share * area.height(), x, area.bottom()))
         times = [tick * step for tick in ticks if tick % _TICKS_PER_LABEL == 0]
