@@ -41,6 +41,9 @@ def test_the_ruler_seeks_scrubs_and_edits_the_loop(user):
 
 def test_the_bar_and_the_keys_set_the_loop_the_speed_and_the_key(user):
     bar, audition = user.window.findChild(Transport), user.window.workbench.audition
+    user.double_click_at(user.space.time.sections, (1, 0.5))
+    section = user.window.workbench.listening.at(1)
+    assert user.window.workbench.marking.selection == Area.box(section.start, section.end)
     user.window.workbench.marking.select(Area.box(1, 2, 300, 900))
     for keys in ("L", "J", "J", "Shift+K"):
         user.keys(keys)

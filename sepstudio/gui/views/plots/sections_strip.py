@@ -10,6 +10,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QGraphicsItem, QMenu
 
+from sepstudio.dsp.area import Area
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.listening import Listening
 from sepstudio.editing.marking import Marking
@@ -65,7 +66,7 @@ class SectionsStrip(TimePlot):
         super().__init__("Sections", viewpoint, audition)
         self.setToolTip(
             "What is heard when. Right-click a section, or a selection, to say what it is.\n"
-            "Drag the border between two sections to move it."
+            "Drag the border between two sections to move it. A double-click selects one."
         )
         self.setMinimumHeight(0)
         follow_text_size(self, lambda: self.setFixedHeight(scaled(20)))
@@ -115,6 +116,12 @@ class SectionsStrip(TimePlot):
         borders = itertools.pairwise(self._listening.sections)
         near = (b for b in borders if self._pixels(abs(b[0].end - point.x())) < _GRIP_PIXELS)
         self._border = next(near, None)
+
+    def double_click(self, point: QPointF, event: QMouseEvent) -> None:
+        """Select the section, which can then be looped, played or marked."""
+        self.press(point, event)
+        if section := self._listening.at(point.x()):
+            self._marking.select(Area.box(section.start, section.end))
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
         if self._border is None:
