@@ -84,7 +84,7 @@ def _visible_plots(space: Workspace) -> list[Plot]:
 
 def _pointed_at(space: Workspace) -> Plot | None:
     """Return the plot under the pointer, or else the one that has the keyboard."""
-    plots = _visible_plots(space)
+    plots = [plot for plot in _visible_plots(space) if plot is not space.time.ruler]
     chosen = [plot for plot in plots if plot.underMouse()] or [p for p in plots if p.hasFocus()]
     return chosen[0] if chosen else None
 
