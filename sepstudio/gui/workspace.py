@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QSize, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QWidget
 
 from sepstudio.core.registry import every_task
@@ -12,14 +12,14 @@ from sepstudio.core.task import SplitTask
 from sepstudio.editing.bands import derive_bands
 from sepstudio.editing.readings import Readings
 from sepstudio.editing.workbench import Workbench
-from sepstudio.editing.workspaces import EXPLORE, LEARN, STEMS, Part
+from sepstudio.editing.workspaces import LEARN, Part
+from sepstudio.gui.arrangement import ACROSS, DOWN, PLOT_PARTS, Layout, Proportions, layout_for
 from sepstudio.gui.editors.area import EditorArea
 from sepstudio.gui.editors.base import lane_layers
 from sepstudio.gui.menus import Menus
 from sepstudio.gui.models.requests import StemRequests
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.properties import having
-from sepstudio.gui.proportions import Proportions
 from sepstudio.gui.views.controls.background import BackgroundAmount
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.layouts import splitter, stack
@@ -50,25 +50,12 @@ from sepstudio.gui.views.plots.waveform import Waveform
 from sepstudio.gui.views.transport import Transport
 from sepstudio.gui.visibility import want_while_visible
 
-_ACROSS = Qt.Orientation.Horizontal
-_DOWN = Qt.Orientation.Vertical
-# For each splitter, the percentage of the room that its first part gets.
-_PROPORTIONS = {
-    STEMS: {"whole": 68, "plots": 66},
-    EXPLORE: {"whole": 68, "plots": 52},
-    LEARN: {"whole": 71, "plots": 48},
-}
-_PROPORTIONS_IN_LEARN_WITH_PANELS = {"whole": 58, "plots": 48, "side": 44}
 # With this the window is not made to grow past the screen, as it would for the largest text.
 _LEAST_SIZE = QSize(800, 440)
-_PLOTS = {Part.WAVEFORM, Part.SPECTROGRAM, Part.SECTIONS, Part.LANES, Part.EDITOR}
 
 
 class Workspace(QWidget):
-    """There is one of each panel. A workspace shows some of them, and the hidden ones cost nothing.
-
-    In Explore the side panel is at the right of the plots, and in Learn it lies under them.
-    """
+    """There is one of each panel. A workspace shows some, and the hidden ones cost nothing."""
 
     rearranged = Signal()
 
@@ -82,7 +69,7 @@ class Workspace(QWidget):
     ) -> None:
         super().__init__()
         self._workspaces = workspaces = workbench.workspaces
-        self._arranged_layout = ""
+        self._layout: Layout | None = None
         self.stem_requests = stem_requests
         readings = Readings(workbench.finder, workbench.stems, workbench.audition)
         self.card = _card(workbench, readings, menus)
@@ -105,7 +92,6 @@ class Workspace(QWidget):
         plots = self.findChildren(Plot)
         for hovered in (self.editing.hovered, self.time.panes.hovered, *(p.hovered for p in plots)):
             hovered.connect(self.transport.readout.setText)
-        self.stems.table.rows.rowsInserted.connect(self._make_room_for_stems)
         workbench.document.opened.connect(self.filling.come_back)
         workbench.graph.watch(lambda: (workspaces.current, workspaces.parts), self._arrange)
 
@@ -145,11 +131,11 @@ class Workspace(QWidget):
         return PanelTabs([self.settings, self.runs, *inspectors, self.headphones], inspectors)
 
     def _lay_out(self) -> None:
-        self._plots = splitter("plots", _DOWN, self.time, self.editing)
+        self._plots = splitter("plots", DOWN, self.time, self.editing)
         self._panels = stack(QWidget(), self.tabs, self.banner, stretching=0)
         table = stack(QWidget(), self.method_row, self.stems)
-        self.side = splitter("side", _DOWN, table, self._panels)
-        self._whole = splitter("whole", _ACROSS, self._plots, self.side)
+        self.side = splitter("side", DOWN, table, self._panels)
+        self._whole = splitter("whole", ACROSS, self._plots, self.side)
         row = QHBoxLayout()
         row.setContentsMargins(6, 0, 6, 0)
         row.setSpacing(8)
@@ -169,35 +155,24 @@ class Workspace(QWidget):
             for widget, is_shown in (
                 (self.learn, Part.LESSON in parts),
                 (self.editing, Part.EDITOR in parts),
-                (self._plots, not _PLOTS.isdisjoint(parts)),
+                (self._plots, not PLOT_PARTS.isdisjoint(parts)),
                 (self.side, Part.SIDE in parts),
                 (self._panels, Part.PANELS in parts),
                 (self.method_row, not is_learn or "settings" in self._workspaces.step_plots),
                 (self.banner, not is_learn),
             ):
                 widget.setVisible(is_shown)
-        with_panels = is_learn and Part.PANELS in parts
-        self.stems.place_words("nowhere" if with_panels else "beside" if is_learn else "under")
-        self._share_out_room(name, with_panels=with_panels)
+        self._take_layout(layout_for(name, parts))
         if had_keyboard and not self.isAncestorOf(self.window().focusWidget() or self.window()):
             self.focus_main_plot()
 
-    def _share_out_room(self, name: str, *, with_panels: bool) -> None:
-        layout = f"{name} with panels" if with_panels else name
-        if layout != self._arranged_layout:
-            self._arranged_layout = layout
-            self._whole.setOrientation(_DOWN if name == LEARN else _ACROSS)
-            self.side.setOrientation(_ACROSS if name == LEARN else _DOWN)
-            usual = _PROPORTIONS_IN_LEARN_WITH_PANELS if with_panels else _PROPORTIONS[name]
-            self._proportions.apply(layout, usual)
-
-    def _make_room_for_stems(self) -> None:
-        """A growing tree takes height from the tabs, up to two thirds of it."""
-        if self.side.isVisible() and self.side.orientation() == _DOWN:
-            sizes = self.side.sizes()
-            needed = min(sizes[0] + self.stems.missing_height(), sum(sizes) * 2 // 3)
-            if needed > sizes[0]:
-                self.side.setSizes([needed, sum(sizes) - needed])
+    def _take_layout(self, layout: Layout) -> None:
+        if layout is not self._layout:
+            self._layout = layout
+            self._whole.setOrientation(layout.whole)
+            self.side.setOrientation(layout.side)
+            self.stems.place_words(layout.words)
+            self._proportions.apply(layout)
 
     def _show_tab(self, panel: QWidget) -> None:
         self.filling.come_back()

@@ -60,12 +60,17 @@ class LanesPanel(QScrollArea):
         self.plot.show_names(width == 0)
 
     def fit_into(self, wanted_pixels: int, most_pixels: int) -> None:
-        """Share a height among the lanes. If they would be too low, take more, and then scroll."""
+        """Share a height among the lanes. If they would be too low, take more, and then scroll.
+
+        If both heights are the same, the lanes fill it however tall that makes them.
+        """
         self._wanted_pixels = wanted_pixels
         self._most_pixels = most_pixels
         has_headers = not self._header_area.isHidden()
         heights = _HEIGHTS_WITH_HEADERS if has_headers else _HEIGHTS_WITHOUT_HEADERS
         least, greatest = map(scaled, heights)
+        if wanted_pixels == most_pixels:
+            greatest = max(most_pixels, least)
         count = len(self._model.keys)
         needed = count * min(max(wanted_pixels // max(count, 1), least), greatest)
         self._content.setFixedHeight(needed)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSizePolicy, QTabWidget, QWidget
 
 from sepstudio.editing.split_settings import SplitSettings
@@ -11,6 +12,9 @@ from sepstudio.features.position import MOST_SOURCES
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.method_box import MethodBox
 from sepstudio.gui.views.controls.tabs import Tabs
+
+# The tabs make do with this, where their widest panel would ask for more than there is.
+_LEAST_SIZE = QSize(280, 100)
 
 
 class MethodRow(QWidget):
@@ -53,7 +57,7 @@ class PanelTabs(QTabWidget):
         super().__init__()
         self.setTabBar(Tabs())
         self.setDocumentMode(True)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        self.setMinimumSize(_LEAST_SIZE)
         self._inspectors = inspectors
         for panel in panels:
             self.addTab(panel, panel.accessibleName())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QMenu, QWidget
 
@@ -11,12 +12,14 @@ from sepstudio.editing.heard_scores import HeardScores
 from sepstudio.editing.status import Status
 from sepstudio.gui.models.stems import SCORES, Column
 from sepstudio.gui.properties import having
+from sepstudio.gui.text_size import follow_text_size
 from sepstudio.gui.views.controls.buttons import action_button, menu_button
 from sepstudio.gui.views.controls.labels import faint, heading
 from sepstudio.gui.views.controls.layouts import stack
 from sepstudio.gui.views.controls.stems_table import StemsTable
 from sepstudio.gui.visibility import want_while_visible
 
+_MOST_TABLE_PIXELS = 240
 _SCORE_COLUMNS = {
     "Overview": (Column.SDR,),
     "Image scores": SCORES,
@@ -64,6 +67,7 @@ class StemsPanel(QWidget):
         self.columns.currentIndexChanged.connect(self._want_full_scores)
         want_while_visible(self, scores.sdr)
         table.rows.modelReset.connect(self._refresh)
+        follow_text_size(self, lambda: QTimer.singleShot(0, self, self._keep_rows_in_view))
         self._refresh()
 
     def place_words(self, place: Literal["under", "beside", "nowhere"]) -> None:
@@ -82,11 +86,12 @@ class StemsPanel(QWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         self._want_full_scores()
 
-    def missing_height(self) -> int:
-        """Return how many more pixels it would take to show all the rows."""
+    def _keep_rows_in_view(self) -> None:
+        """A growing tree takes height from its neighbours, up to a limit past which it scrolls."""
         table = self.table
-        rows_height = table.model().rowCount() * table.verticalHeader().defaultSectionSize()
-        return rows_height - table.viewport().height()
+        rows = table.model().rowCount() * table.verticalHeader().defaultSectionSize()
+        around = table.horizontalHeader().sizeHint().height() + 2 * table.frameWidth()
+        table.setMinimumHeight(min(rows + around, _MOST_TABLE_PIXELS))
 
     def _want_full_scores(self) -> None:
         self._scores.in_full.want(self, self.isVisible() and self.columns.currentIndex() > 0)
@@ -106,3 +111,4 @@ class StemsPanel(QWidget):
             is_shown = choice in (None, "Overview") and self._status.is_informative(kind, cell)
             self.table.setColumnHidden(column, not is_shown)
         self.table.rows.show_scores(self._scores.of_stems(dry=choice == "Dry scores"))
+        self._keep_rows_in_view()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
@@ -25,6 +26,7 @@ from sepstudio.gui.views.plots.time_plot import BARE_MARGIN, LEFT_MARGIN, RIGHT_
 from sepstudio.gui.views.plots.waveform import Waveform
 
 _CARD_PIXELS = 216
+_LEAST_PIXELS = 120
 # The share of the height that the lanes ask for, and the share beyond which they scroll.
 _LANES_SHARES_AS_MIXER = (0.44, 0.54)
 _LANES_SHARES = (0.35, 0.45)
@@ -76,6 +78,8 @@ class TimePanel(QWidget):
         stack(self, representations, self._upper, lanes, self._under, stretching=1)
         self.selection_bar = SelectionBar(self, marking, brushing, audition)
         audition.moved.connect(self._follow_playhead)
+        self.setMinimumHeight(_LEAST_PIXELS)  # Or the height given to the lanes could never shrink.
+        self._upper.installEventFilter(self)
         follow_text_size(self, self._align)
 
     def show_parts(self, parts: Collection[Part]) -> None:
@@ -92,6 +96,12 @@ class TimePanel(QWidget):
             widget.setVisible(part in parts)
         self.setVisible(any(part in parts for part in plots))
         self._align()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The plots above the lanes are hidden while the lanes fill the window."""
+        if event.type() in (QEvent.Type.ShowToParent, QEvent.Type.HideToParent):
+            self._fit_lanes()
+        return False
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_lanes()
@@ -122,6 +132,12 @@ class TimePanel(QWidget):
         self._fit_lanes()
 
     def _fit_lanes(self) -> None:
+        if not self.panes.isVisibleTo(self):
+            others = (self._upper, self.representations)
+            taken = sum(each.sizeHint().height() for each in others if each.isVisibleTo(self))
+            room = max(self.height() - self.scrollbar.height() - taken, 0)
+            self.lanes.fit_into(room, room)
+            return
         wanted, most = _LANES_SHARES_AS_MIXER if Part.CARD in self._parts else _LANES_SHARES
         self.lanes.fit_into(round(wanted * self.height()), round(most * self.height()))
 

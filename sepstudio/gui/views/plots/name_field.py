@@ -8,6 +8,9 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from sepstudio.editing.stems import Stems
 
+# A menu or another window takes the keyboard only for a while.
+_PASSING_REASONS = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
+
 
 class NameField(QLineEdit):
     """Return or a click elsewhere takes the name, and Escape drops it. The field then goes."""
@@ -43,7 +46,7 @@ class NameField(QLineEdit):
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
-        if event.reason() != Qt.FocusReason.PopupFocusReason:
+        if event.reason() not in _PASSING_REASONS:
             self._close(keeping=True)
 
     def _close(self, *, keeping: bool) -> None:
