@@ -118,7 +118,7 @@ class Tour:
             plot.request_saving()
             settle(window)
             self.dialog("picture", lambda: None)
-        self.dialog("batch", lambda: window.tools.show_batch(sorted(SOUNDS.glob("*.flac"))))
+        self.dialog("batch", lambda: window.tools.batches.show(sorted(SOUNDS.glob("*.flac"))))
         window.workbench.runner.split(1, "auto")
         self.shoot("window tree")
         self.dialog("unsaved", window.project_files.may_discard)

@@ -20,7 +20,8 @@ from sepstudio.core.registry import METHODS, method_of, two_stem_roles
 from sepstudio.core.settings import AUTO, Settings
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.errors import SepStudioError
-from sepstudio.project.batch import Order, Outcome, separate_files
+from sepstudio.project.batch import Order, separate_files
+from sepstudio.project.batch_outcome import Outcome
 from sepstudio.project.export_request import Remix
 from sepstudio.project.file import is_project
 from sepstudio.project.inputs import expand_home, expand_patterns, gather

@@ -8,9 +8,11 @@ from sepstudio.editing.audition import Audition
 from sepstudio.editing.brushing import Brushing
 from sepstudio.editing.document import Document
 from sepstudio.editing.files.attachments import Attachments
+from sepstudio.editing.files.exporting import Exporting
 from sepstudio.editing.files.known_filters import KnownFilters
 from sepstudio.editing.files.projects import Projects
 from sepstudio.editing.files.recordings import Recordings
+from sepstudio.editing.files.review import Review
 from sepstudio.editing.files.saving import Saving
 from sepstudio.editing.files.unsaved_work import UnsavedWork
 from sepstudio.editing.finder import Finder
@@ -91,7 +93,11 @@ class Workbench:
         self.stem_errors = StemErrors(self.stems, results, self.audition)
         self.run_pair = RunPair(document, runs, results, self.audition)
         self.outlines = Outlines(results, self.stems)
-        self.saving = Saving(self.stems, results, self.audition, self.outlines)
+        self.exporting = Exporting(document, results, self.runner, notices, activity)
+        self.review = Review(
+            document, self.recordings, finder, self.restorer, work, self.exporting, notices
+        )
+        self.saving = Saving(self.stems, results, self.audition, self.outlines, self.review)
         self.lining_up.changed.connect(self.recordings.describe)
         self.lanes = StemLanes(self.stems, results, self.outlines)
         appearance = Appearance(document)

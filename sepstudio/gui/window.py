@@ -76,12 +76,7 @@ class Window(QMainWindow):
         by_hand = Command("by hand", "Correct it by hand, in E&xplore", self._correct_by_hand)
         menus.add("&Edit", [by_hand])
         activity = Activity(workbench.activity, workbench.graph)
-        save = SaveButton(
-            workbench.saving,
-            tools.exports.save,
-            menus.actions["save heard"],
-            menus.actions["export"],
-        )
+        save = SaveButton(workbench.saving, tools.exports.save, menus.actions)
         self.toolbar = Toolbar(
             workbench.document,
             workbench.workspaces,

@@ -27,23 +27,27 @@ from sepstudio.core.fit import Fit
 from sepstudio.core.leaves import current_fits, leaves, outdated_splits, store_all
 from sepstudio.core.registry import ANALYSERS, analyser_of, method_of
 from sepstudio.core.settings import Settings
+from sepstudio.core.task import Task
 from sepstudio.core.tree import Split, Tree
 from sepstudio.errors import SepStudioError, about
 from sepstudio.files import portable_name
 from sepstudio.kernels import without_the_compiler
 from sepstudio.lab.recording import Origin, check_channels, has_more_channels, load
 from sepstudio.progress import Cancelled, Progress
+from sepstudio.project.batch_outcome import Outcome, Separation
 from sepstudio.project.earlier_result import EarlierResult
 from sepstudio.project.export_names import comparable_name
 from sepstudio.project.export_plan import ExportContext
 from sepstudio.project.export_request import ExportRequest, Remix
 from sepstudio.project.file import is_project, load_project
+from sepstudio.project.finishing import keys_left_out
 from sepstudio.project.labels import Label
 from sepstudio.project.marking import with_labels
 from sepstudio.project.names import after_microphones, title_of
 from sepstudio.project.result_folder import write_folder
 from sepstudio.project.run import likeliest_first, rebuild_run
 from sepstudio.project.state import State
+from sepstudio.project.task_mixer import mixed_for, sets_mixer
 from sepstudio.project.two_stems import as_two_stems
 
 # Each file is in memory while it is separated, and is spread over the cores in any case.
@@ -72,6 +76,8 @@ class Order:
     """Mono files that make one recording with the input."""
     two_stems: str | None = None
     """The role that is set against all the rest of a song."""
+    task: Task | None = None
+    """The task, such as Karaoke, that sets the mixer. The settings must have a method for it."""
     alone: bool = False
     """Whether the process has nothing else to do, so that a short file may skip the compiler."""
     protected: tuple[Path, ...] = field(default=(), compare=False)
@@ -97,10 +103,13 @@ def result_folders(inputs: Sequence[Path], output: Path) -> list[Path]:
 
 def separate_file(
     path: Path, folder: Path, order: Order, protected: Sequence[Path], progress: Progress
-) -> dict[str, Any]:
-    """Write one file's result and return its report. No `protected` file is overwritten."""
+) -> tuple[dict[str, Any], Separation | None]:
+    """Write one file's result, and return its report and what was found.
+
+    No `protected` file is overwritten.
+    """
     if order.skip_existing and EarlierResult.of(folder).is_whole_result_of(path):
-        return {"input": str(path), "skipped": True}
+        return {"input": str(path), "skipped": True}, None
     if is_project(path):
         return _render_project(path, folder, order, protected, progress)
     implies_all = bool(order.filters or order.further_channels)
@@ -108,7 +117,7 @@ def separate_file(
     before_reading = [Original.of(each) for each in (path, *order.further_channels)]
     clip = _read(path, order, every_channel, progress.part(0, 0.1))
     originals = with_first_tags(before_reading, clip.rate)
-    request = _request_for(order, originals, clip, every_channel)
+    request = request_for(order, originals, clip, every_channel)
     split = Split(order.settings)
     if order.filters:
         filters = from_files(order.filters, clip.rate, clip.channels)
@@ -125,8 +134,37 @@ def separate_file(
         if clip.microphones:
             tree = after_microphones(tree, clip, leaves(tree, fits).stems)
         name = title_of([original.path for original in originals]) or path.stem
-        context = ExportContext(name, clip, State(tree), originals[0], inputs)
-        return write_folder(request, context, fits, folder, progress.part(0.5, 1), notes)
+        state = _with_task(State(tree), order.task)
+        context = ExportContext(name, clip, state, originals[0], inputs)
+        report = write_folder(request, context, fits, folder, progress.part(0.5, 1), notes)
+    paths = (path, *order.further_channels)
+    pair: Pair | Literal["front"] = order.channels if isinstance(order.channels, tuple) else "front"
+    origin = Origin(paths, pair, track=order.track, every_channel=clip.channels > 2)
+    return report, Separation.of(origin, mixed_as_ordered(state, order), fits)
+
+
+def mixed_as_ordered(state: State, order: Order) -> State:
+    """Return the state with a mixer that plays what the order writes.
+
+    That is the task's mixer, with the roles muted that the remix leaves out, and any levelling.
+    """
+    state = _with_task(state, order.task)
+    remix = order.export.content
+    if isinstance(remix, Remix):
+        stems = [stem for key in state.tree.leaves if (stem := state.tree.stem(key))]
+        for key in keys_left_out(remix, stems, state.tree.leaves):
+            state = state.with_strip(key, replace(state.strip(key), mute=True, solo=False))
+    return replace(state, level=state.level or order.export.level)
+
+
+def _with_task(state: State, task: Task | None) -> State:
+    """Return the state with the task's mixer in place of its own, if the task sets one."""
+    if task is None or not sets_mixer(task):
+        return state
+    mixed = mixed_for(task, state.tree)
+    if mixed is None:
+        raise SepStudioError(f"it has no stems for the task {task.label}")
+    return replace(state, strips=mixed.strips)
 
 
 def _apply_marks_and_roles(order: Order, seconds: float, notes: list[str], split: Split) -> Split:
@@ -149,7 +187,7 @@ def _apply_marks_and_roles(order: Order, seconds: float, notes: list[str], split
     return as_two_stems(tree.root, order.two_stems) if order.two_stems else tree.root
 
 
-def _request_for(
+def request_for(
     order: Order, originals: Sequence[Original], clip: Clip, every_channel: bool
 ) -> ExportRequest:
     """Return the order's request, with the format and the channels for this recording.
@@ -194,7 +232,7 @@ def _read(path: Path, order: Order, every_channel: bool, progress: Progress) -> 
 
 def _render_project(
     path: Path, folder: Path, order: Order, protected: Sequence[Path], progress: Progress
-) -> dict[str, Any]:
+) -> tuple[dict[str, Any], Separation]:
     """Write a project's result, reusing the saved models that are current for its tree."""
     project = load_project(path)
     if missing := [file for file in project.files if not file.is_file()]:
@@ -209,7 +247,7 @@ def _render_project(
     if _has_separation_options(order):
         notes.append("A project is rendered as it was saved, so the other options are ignored.")
     recording = load(project.origin, progress.part(0, 0.1))
-    request = _request_for(order, recording.originals, recording.clip, every_channel=True)
+    request = request_for(order, recording.originals, recording.clip, every_channel=True)
     tree = project.state.tree
     known: list[Fit] = []
     for saved in likeliest_first(project.runs, tree):
@@ -222,8 +260,10 @@ def _render_project(
     fits = fit_tree(recording.clip, tree, progress.part(0.1, 0.5), known)
     store_all(fits, progress.part(0.5, 0.8))
     inputs = (path, *project.files, *protected)
-    context = ExportContext(path.stem, recording.clip, project.state, recording.original, inputs)
-    return write_folder(request, context, fits, folder, progress.part(0.8, 1), notes)
+    state = _with_task(project.state, order.task)
+    context = ExportContext(path.stem, recording.clip, state, recording.original, inputs)
+    report = write_folder(request, context, fits, folder, progress.part(0.8, 1), notes)
+    return report, Separation.of(recording.origin, mixed_as_ordered(state, order), fits)
 
 
 def _has_separation_options(order: Order) -> bool:
@@ -231,36 +271,8 @@ def _has_separation_options(order: Order) -> bool:
     settings = order.settings
     values = {key: value for key, value in settings.values.items() if key not in settings.folders}
     order = replace(order, settings=replace(settings, values=values))
-    order = replace(order, export=ExportRequest(), skip_existing=False, alone=False)
+    order = replace(order, export=ExportRequest(), skip_existing=False, task=None, alone=False)
     return order != Order(Settings())
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """How one file of a batch ended."""
-
-    index: int
-    """The file's place in the batch, from 0."""
-    report: dict[str, Any]
-    """The report with the folder added, or for a failure only the input and the error."""
-
-    @property
-    def error(self) -> str:
-        return self.report.get("error", "")
-
-    @property
-    def skipped(self) -> bool:
-        return "skipped" in self.report
-
-    @property
-    def warnings(self) -> list[str]:
-        return self.report.get("warnings", [])
-
-    @property
-    def source_count_text(self) -> str:
-        """Return the number of stems in words, such as "3 sources"."""
-        count = len(self.report["stems"])
-        return "1 source" if count == 1 else f"{count} sources"
 
 
 def separate_files(
@@ -279,11 +291,13 @@ def separate_files(
         progress.report(sum(fractions) / len(paths))
 
     def separate_one(index: int) -> Outcome:
+        found = None
         try:
             file_progress = progress.child(partial(advance, index), None)
             file_progress.report(0.0)
-            report = separate_file(paths[index], folders[index], order, protected, file_progress)
-            report["folder"] = str(folders[index])
+            path, folder = paths[index], folders[index]
+            report, found = separate_file(path, folder, order, protected, file_progress)
+            report["folder"] = str(folder)
         except (SepStudioError, MemoryError) as error:
             report = {"input": str(paths[index]), "error": str(error) or "memory ran out"}
         except Cancelled:
@@ -292,7 +306,7 @@ def separate_files(
             cause = f"something unexpected went wrong ({type(error).__name__}: {error})"
             report = {"input": str(paths[index]), "error": " ".join(cause.split())}
         fractions[index] = 1.0
-        outcome = Outcome(index, report)
+        outcome = Outcome(index, report, found)
         progress.show(outcome)
         return outcome
 

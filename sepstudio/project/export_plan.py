@@ -179,6 +179,8 @@ def _remix_file(
     remix: Remix, request: ExportRequest, context: ExportContext, recording: str
 ) -> PlannedFile:
     words = describe_remix(remix, context.state.tree, context.state.gains())
+    if request.level and not context.in_result_folder:  # Scripts rely on the names there.
+        words += ", levelled"
     words = ", ".join([words, *describe_stretch(request.stretch)])
     if request.naming == "titled" or context.in_result_folder:
         (name,) = titled_names(recording, [words], request.form)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sepstudio.audio.loudness import Gain, amplified, measured
@@ -15,6 +15,7 @@ from sepstudio.audio.tracks import RESIDUAL, Tracks
 from sepstudio.core.cues.role import BACKGROUND, Role, is_music
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.microphones import people_among
+from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Tree, is_rest
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.headphones import binaural, estimated_azimuths, measured_head, spherical_head
@@ -57,8 +58,15 @@ def branch_keys(branch: Branch, leaves: Leaves, tree: Tree) -> list[int]:
 
 def missing_roles(remix: Remix, leaves: Leaves) -> list[str]:
     """Return the roles that the remix names and that none of the leaves has."""
-    present = {role for roles in _roles_by_key(leaves).values() for role in roles}
+    by_key = _roles_by_key(leaves.stems, leaves.tracks.keys)
+    present = {role for roles in by_key.values() for role in roles}
     return [role for role in remix.named_roles if role not in present]
+
+
+def keys_left_out(remix: Remix, stems: Sequence[Stem], keys: Sequence[int]) -> list[int]:
+    """Return those of the leaves' keys that the remix leaves out because of their roles."""
+    roles = _roles_by_key(stems, keys)
+    return [key for key in roles if roles[key].isdisjoint(remix.roles) == remix.keep]
 
 
 def _finish_stems(
@@ -119,19 +127,18 @@ def _remix_gains(remix: Remix, leaves: Leaves, state: State) -> dict[int, float]
     if remix.keep and set(remix.roles) <= set(missing):
         raise SepStudioError(f"no {' or '.join(remix.roles)} was found in it to keep")
     mixer = state.gains(leaves.tracks.keys)
+    left_out = keys_left_out(remix, leaves.stems, leaves.tracks.keys)
     gains = {}
-    for key, roles in _roles_by_key(leaves).items():
-        is_named = not roles.isdisjoint(remix.roles)
-        is_heard = is_named if remix.keep else not is_named
+    for key, roles in _roles_by_key(leaves.stems, leaves.tracks.keys).items():
         decibels = sum(remix.gains_db.get(role, 0.0) for role in roles)
-        gains[key] = mixer[key] * 10 ** (decibels / 20) if is_heard else 0.0
+        gains[key] = 0.0 if key in left_out else mixer[key] * 10 ** (decibels / 20)
     return gains
 
 
-def _roles_by_key(leaves: Leaves) -> dict[int, set[str]]:
+def _roles_by_key(stems: Sequence[Stem], keys: Sequence[int]) -> dict[int, set[str]]:
     """Return each leaf's roles. A song's drums, for example, are both "drums" and "music"."""
-    roles = {key: {BACKGROUND} for key in leaves.tracks.keys if is_rest(key)}
-    for stem in leaves.stems:
+    roles = {key: {BACKGROUND} for key in keys if is_rest(key)}
+    for stem in stems:
         cue = stem.cue(Role)
         roles[stem.number] = {cue.role} if cue else set()
         if is_music(stem):

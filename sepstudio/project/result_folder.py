@@ -10,7 +10,7 @@ import itertools
 import json
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -53,10 +53,12 @@ def write_folder(
     folder: Path,
     progress: Progress,
     notes: Sequence[str] = (),
+    first_attempt: Collection[str] = (),
 ) -> dict[str, Any]:
     """Write a result in place of any earlier one, and return its report.
 
     The report names the first of the context's inputs, and has the `notes` among its warnings.
+    `first_attempt` names earlier files that this result corrects, which go even if it is a remix.
     """
     start_time = time.time()
     tree, inputs = context.state.tree, context.inputs
@@ -86,7 +88,8 @@ def write_folder(
         if name != "turns":
             notes.append(f"Your own turns are kept, and the new ones are {name}.rttm and .txt.")
     paths = [*plan.paths(folder), *texts]
-    stale = earlier.superseded(by_remix=isinstance(request.content, Remix)) - {*paths}
+    stale = earlier.superseded(by_remix=isinstance(request.content, Remix))
+    stale = (stale | {folder / name for name in first_attempt}) - {*paths}
     kept = {path for path in stale if is_among(path, inputs) or not earlier.replaceable(path)}
     if names := sorted(path.name for path in kept if not path.name.startswith("turns")):
         notes.append(

@@ -126,8 +126,12 @@ def separate(
 
     As in `fit_tree`, the `known` fits, the `analyses` and the saved `records` spare work.
     """
+    return run_of(state, fit_tree(recording.clip, state.tree, progress, known, analyses, records))
+
+
+def run_of(state: State, fits: Fits) -> Run:
+    """Return the run that has these fits, which are current for the state's tree."""
     tree = state.tree
-    fits = fit_tree(recording.clip, tree, progress, known, analyses, records)
     # The run keeps the cues that its fits began with, since it can be rebuilt from those.
     for key, fit in fits.items():
         tree = tree.with_split(key, tree.splits[key].with_cues_of(fit.split.stems))

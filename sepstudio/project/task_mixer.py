@@ -11,6 +11,11 @@ from sepstudio.core.tree import Tree
 from sepstudio.project.state import State, Strip
 
 
+def sets_mixer(task: Task) -> bool:
+    """Return whether a task's result is one mix, rather than the separate tracks."""
+    return isinstance(task, MuteTask | SwitchTask)
+
+
 def mixed_for(task: Task, tree: Tree) -> State | None:
     """Return the tree with the task's mutes or solo, on a mixer that is otherwise untouched.
 

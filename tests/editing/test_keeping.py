@@ -7,7 +7,6 @@ from dataclasses import replace
 import pytest
 
 from sepstudio.editing.files.autosave import Autosave, RecoveryFolder
-from sepstudio.editing.files.exporting import Exporting
 from sepstudio.editing.files.presets import Presets
 from sepstudio.editing.files.stem_files import StemFiles
 from sepstudio.editing.lessons.draft import LessonDraft
@@ -129,7 +128,7 @@ def test_work_that_is_saved_while_its_project_is_reopened_stays_open(pupil, tmp_
 @pytest.mark.parametrize("is_written_first", [True, False])
 def test_a_stem_that_was_dragged_out_goes_with_its_recording(bench, tmp_path, is_written_first):
     document, results = bench.document, bench.results
-    exporting = Exporting(document, results, bench.runner, bench.notices, bench.activity, print)
+    exporting = bench.exporting
     queue = bench.activity.queue(Priority.ERRAND)
     files = StemFiles(document, results, exporting, queue, tmp_path)
     written = []

@@ -11,6 +11,7 @@ from sepstudio.dsp.area import Area
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.lab.recording import Origin
 from sepstudio.project.marking import labels_of, marks_in, with_labels, with_marks_changed
+from sepstudio.project.state import Strip
 from tests import media
 from tests.films import film, packets_of
 from tests.scenes import RATE, assert_same_sound, band, lapels, save, talk
@@ -109,6 +110,9 @@ def test_the_remix_of_a_video_is_a_video_unless_it_is_cut(newcomer):
     dialog.only_region.setChecked(True)
     assert not dialog.confirm.isEnabled() and "cannot be cut" in dialog.note.text()
     dialog.only_region.setChecked(False)
+    dialog.speed.setValue(75)
+    assert not dialog.confirm.isEnabled() and "out of step" in dialog.note.text()
+    dialog.speed.setValue(100)
     assert packets_of(exported(user, dialog)["talk (remix).mp4"]) == packets_of(path)
     user.will_choose(user.folder / "saved")
     user.window.tools.exports.save(user.workbench.saving.mix)
@@ -139,7 +143,7 @@ def test_a_replaced_video_is_refused_and_the_sound_keeps_its_own_tags(newcomer):
 
 def test_a_batch_drops_any_role(newcomer):
     user = newcomer
-    user.window.tools.show_batch([save(user.folder / "Song.wav", band()[0].samples)])
+    user.window.tools.batches.show([save(user.folder / "Song.wav", band()[0].samples)])
     dialog = user.dialog()
     for box, text in ((dialog.what, "One file, with all but"), (dialog.role, "the drums")):
         user.pick(box, text)
@@ -148,3 +152,56 @@ def test_a_batch_drops_any_role(newcomer):
     user.until(lambda: not dialog.batch.busy)
     names = sorted(path.name for path in (user.folder / "stems" / "Song").iterdir())
     assert names == ["Song (no drums).flac", "report.json"]
+
+
+def test_the_save_button_asks_for_a_place_and_its_dialog_opens_on_what_is_heard(user):
+    button, out = user.window.toolbar.save, user.folder / "out"
+    out.mkdir()
+    user.separate()
+    count = int(button.main.text().split()[1])
+    user.will_choose(out)
+    user.click(button.main)
+    user.settle()
+    written = {path: path.stat().st_mtime_ns for path in out.iterdir()}
+    assert len(written) == count >= 3
+    user.will_choose(out)
+    user.will_answer("Cancel")
+    user.keys("Ctrl+B")
+    user.settle()
+    assert {path: path.stat().st_mtime_ns for path in out.iterdir()} == written
+
+    state = user.workbench.document.state
+    user.workbench.document.edit("Solo", state.with_strip(2, Strip(solo=True)))
+    assert button.main.text() == "Save Source 2"
+    for _ in range(2):  # Refilling a menu must not cost the menu bar its own Export.
+        button.menu.aboutToShow.emit()
+    entries = [each.text() for each in button.menu.actions() if each.isVisible() and each.text()]
+    assert entries == [f"Save {count} tracks…", "Save Source 2…", "&Export…"]
+    user.command("export")
+    dialog = user.dialog()
+    assert dialog.kinds["remix"].isChecked() and dialog.files.text() == "mix (Source 2).wav"
+    assert dialog.folder.path == out and not dialog.stems.isVisible()
+    dialog.reject()
+
+
+def test_a_batch_of_a_task_is_reviewed_from_the_main_window(newcomer):
+    user = newcomer
+    paths = [save(user.folder / f"{name}.wav", band()[1][1:].sum(axis=0)) for name in "ab"]
+    user.window.tools.batches.show(paths)
+    dialog = user.dialog()
+    user.pick(dialog.what, "Karaoke")
+    user.click(dialog.start)
+    user.settle()
+    assert "No singer" in dialog.queue.item(0, 3).text()
+    user.press_button("Review 2 doubtful", dialog)
+    user.settle()
+    assert dialog.isVisible() and not dialog.isModal()
+    user.press_button("Save karaoke to the batch")
+    user.settle()
+    assert dialog.summary.text() == "1 doubtful, 1 reviewed"
+    dialog.reject()
+    user.press_button("Open the next")
+    user.settle()
+    assert user.workbench.document.recording.path == paths[1]
+    user.command("batch")
+    assert user.dialog() is dialog

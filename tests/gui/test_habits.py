@@ -89,7 +89,10 @@ def test_a_batch_with_subfolders_and_skipping(user):
     user.click(batch.start)
     user.settle()
     assert not list((user.folder / "in" / "stems" / "a").glob("residual*"))
-    for box in (batch.deep, batch.skip, batch.start):
+    batch.reject()
+    user.open(user.folder / "in")
+    batch = user.dialog()
+    for box in (batch.skip, batch.start):
         user.click(box)
     user.settle()
     assert [batch.queue.item(row, 1).text().startswith("Skipped") for row in (0, 1)] == [

@@ -148,11 +148,8 @@ def test_a_batch_goes_on_past_a_bad_file(user):
     batch = user.dialog()
     user.click(batch.start)
     user.settle()
-    assert [batch.queue.item(row, 1).text()[:6] for row in range(batch.queue.rowCount())] == [
-        "Failed",
-        "3 sour",
-        "3 sour",
-    ]
+    assert batch.queue.item(0, 1).text() == "Failed" and batch.queue.rowCount() == 3
+    assert [batch.queue.item(row, 2).text() for row in range(3)] == ["", "3 sources", "3 sources"]
     assert sorted(path.name for path in (user.folder / "stems").iterdir()) == ["mix", "mix-2"]
 
 

@@ -102,9 +102,7 @@ def test_a_stem_dragged_left_is_exported_left(user):
     user.press_button("Export…")
     user.press_button("Export", user.dialog())
     user.settle()
-    left, right = read_clip(next(user.folder.glob("mix stems/mix (*, binaural).wav"))).samples.std(
-        axis=1
-    )
+    left, right = read_clip(next(user.folder.glob("mix (*, binaural).wav"))).samples.std(axis=1)
     assert left > 1.2 * right
 
 

@@ -78,6 +78,8 @@ def test_known_filters_enable_the_method_and_give_dry_sources(newcomer):
     newcomer.press_button("Dry")
     assert newcomer.window.workbench.audition.player._tracks.channels == 1
     newcomer.command("export")
+    assert newcomer.dialog().files.text().endswith("(remix, dry).wav")
+    newcomer.click(newcomer.dialog().kinds["stems"])
     newcomer.dialog().folder.line.setText(str(newcomer.folder / "out"))
     newcomer.press_button("Export", newcomer.dialog())
     newcomer.settle()

@@ -144,6 +144,6 @@ def test_an_area_is_cut_out_and_named_by_its_times(mix, tmp_path):
 
 
 def test_a_plan_never_overwrites_its_recording(mix):
-    plan = mix.plan(ExportRequest(Remix())).saved_as("mix.wav", "Karaoke")
+    plan = mix.plan(ExportRequest(Remix())).saved_as("mix.wav")
     with pytest.raises(SepStudioError, match="overwrite the input"):
         write_export(plan, mix.leaves, mix.recording.path.parent, Progress())

@@ -12,14 +12,24 @@ from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.audio.writing import VIDEO, Format, video_format
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.microphones import people_among
-from sepstudio.core.registry import two_stem_roles
+from sepstudio.core.registry import METHODS, analyser_of, method_of, two_stem_roles
 from sepstudio.core.settings import Settings
+from sepstudio.core.task import Task
 from sepstudio.core.tree import Tree, is_rest
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Recording
 from sepstudio.project.batch import Order
-from sepstudio.project.export_request import Branch, Channels, Content, ExportRequest, Remix, Stems
+from sepstudio.project.export_request import (
+    OUT_OF_STEP,
+    Branch,
+    Channels,
+    Content,
+    ExportRequest,
+    Remix,
+    Stems,
+)
 from sepstudio.project.finishing import NOBODY_TO_LEVEL
+from sepstudio.project.task_mixer import remix_name, sets_mixer
 from sepstudio.project.two_stems import settings_for_roles
 
 
@@ -64,6 +74,8 @@ class ExportChoices:
             return self.video_obstacle
         if form.container == VIDEO and request.area is not None:
             return "A picture that is copied untouched cannot be cut"
+        if replace(request, form=form).is_out_of_step:
+            return OUT_OF_STEP.capitalize()
         return form.why_not(self._most_channels(request))
 
     def levelling_obstacle(self, request: ExportRequest) -> str:
@@ -136,6 +148,18 @@ def batch_order(settings: Settings, request: ExportRequest, two_stems: str | Non
         or settings_for_roles(roles, Settings())
         or settings,
     )
+
+
+def task_order(settings: Settings, request: ExportRequest, task: Task) -> Order:
+    """Return a batch's order for a task, which writes the task's mix if it has one.
+
+    The method is that of the `settings` if it finds the same kind of stems as the task's own.
+    """
+    chosen = method_of(settings)
+    if chosen is None or analyser_of(chosen) is not analyser_of(METHODS[task.method]):
+        settings = replace(settings, method=task.method, count=None)
+    content = Remix(name=remix_name(task)) if sets_mixer(task) else Stems()
+    return Order(settings, replace(request, content=content), task=task)
 
 
 def role_obstacle(role: str, *, two_stems: bool) -> str:

@@ -5,23 +5,29 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from sepstudio.core.leaves import store_all
 from sepstudio.editing.document import Document
 from sepstudio.editing.mechanism.job_group import JobGroup
 from sepstudio.editing.mechanism.scheduler import Priority
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.recording import Recording
 from sepstudio.progress import Progress
+from sepstudio.project.earlier_result import REPORT
 from sepstudio.project.export import export_mixture, mixture_paths
 from sepstudio.project.export_names import recording_name
 from sepstudio.project.export_plan import ExportContext, ExportPlan, plan_export, write_export
 from sepstudio.project.export_request import ExportRequest
 from sepstudio.project.plot_data import PlotData, write_plot_data
+from sepstudio.project.run import Run
 from sepstudio.text import listed
+
+T = TypeVar("T")
 
 # The part of the progress bar that separating takes, when an export has to separate first.
 _SEPARATING_FRACTION = 0.6
@@ -40,14 +46,13 @@ class Exporting:
         runner: Runner,
         notices: Notices,
         activity: JobGroup,
-        show_folder: Callable[[Path], None],
     ) -> None:
-        """`show_folder` opens a folder in the system's file manager."""
         self._document = document
         self._results = results
         self._runner = runner
         self._notices = notices
-        self._show_folder = show_folder
+        self.folder_wanted = Signal()
+        """Emitted with a folder that the user asks, in the banner, to see."""
         self._queued: list[list[Path]] = []
         self.queue = activity.queue(Priority.ERRAND, self._report_cancelled)
         self.failures = 0
@@ -73,26 +78,38 @@ class Exporting:
 
     def export(self, plan: ExportPlan, folder: Path) -> None:
         """Queue the writing of a plan's files to a folder, separating first if need be."""
-        make_run, show_draft = self._runner.snapshot_job()
-        separating = _SEPARATING_FRACTION if self._results.heard is None else 0.0
 
-        def work(progress: Progress) -> list[str]:
-            run = make_run(progress.part(0, separating))
-            store_all(run.fits, progress.part(separating, separating))
-            return write_export(plan, run.leaves, folder, progress.part(separating, 1))
+        def write(run: Run, progress: Progress) -> list[str]:
+            store_all(run.fits, progress.silent())
+            return write_export(plan, run.leaves, folder, progress)
 
-        self._enqueue(plan.paths(folder), work, show_draft)
+        paths = plan.paths(folder)
+        self._enqueue_with_run(paths, write, partial(self._report_written, paths))
+
+    def export_result(
+        self, folder: Path, write: Callable[[Run, Progress], T], done: Callable[[T], Notice]
+    ) -> None:
+        """Queue `write`, which fills a batch's result folder. `done` says what to tell the user."""
+        report = folder / REPORT
+
+        def tell(written: T) -> None:
+            self._notices.post(f"export {report}", None)
+            self._notices.post("outcome", done(written))
+
+        self._enqueue_with_run([report], write, tell)
 
     def export_mixture(self, recording: Recording, folder: Path) -> None:
         """Queue the writing of a mixture and its true sources."""
-        self._enqueue(mixture_paths(recording, folder), partial(export_mixture, recording, folder))
+        paths = mixture_paths(recording, folder)
+        work = partial(export_mixture, recording, folder)
+        self._enqueue(paths, work, partial(self._report_written, paths))
 
     def export_plot_data(self, data: PlotData, path: Path) -> None:
         def work(progress: Progress) -> list[str]:
             write_plot_data(path, data, progress)
             return []
 
-        self._enqueue([path], work)
+        self._enqueue([path], work, partial(self._report_written, [path]))
 
     def write_now(self, path: Path, write: Callable[[], None], notes: Sequence[str] = ()) -> bool:
         """Write a small file at once, ahead of the queue, and return whether that succeeded."""
@@ -104,17 +121,34 @@ class Exporting:
         self._report_written([path], notes)
         return True
 
+    def show_folder_action(self, folder: Path) -> tuple[str, Callable[[], object]]:
+        """Return the button of a notice that shows a folder."""
+        return "Show folder", partial(self.folder_wanted.emit, folder)
+
+    def _enqueue_with_run(
+        self, paths: list[Path], write: Callable[[Run, Progress], T], tell: Callable[[T], None]
+    ) -> None:
+        """Queue `write`, and give it the run for the present state, separating first if need be."""
+        make_run, show_draft = self._runner.snapshot_job()
+        separating = _SEPARATING_FRACTION if self._results.heard is None else 0.0
+
+        def work(progress: Progress) -> T:
+            return write(make_run(progress.part(0, separating)), progress.part(separating, 1))
+
+        self._enqueue(paths, work, tell, show_draft)
+
     def _enqueue(
         self,
         paths: list[Path],
-        work: Callable[[Progress], list[str]],
+        work: Callable[[Progress], T],
+        tell: Callable[[T], None],
         show_draft: Callable[[object], None] | None = None,
     ) -> None:
-        """Queue `work`, which writes the files at `paths` and returns notes for the user."""
+        """Queue `work`, which writes the files at `paths`, and then `tell` of what it returns."""
 
-        def done(notes: list[str]) -> None:
+        def done(result: T) -> None:
             self._queued.remove(paths)
-            self._report_written(paths, notes)
+            tell(result)
 
         def failed(reason: str) -> None:
             self._queued.remove(paths)
@@ -135,8 +169,8 @@ class Exporting:
         self._notices.post(f"export {paths[0]}", Notice(reason, "error", lasting=True))
 
     def _report_written(self, paths: list[Path], notes: Sequence[str]) -> None:
-        action = ("Show folder", partial(self._show_folder, paths[0].parent))
-        text = " ".join([f"Wrote {_describe(paths)}.", *notes])
+        action = self.show_folder_action(paths[0].parent)
+        text = " ".join([wrote(paths), *notes])
         notice = Notice(text, "warning" if notes else "done", action)
         topic = f"export {paths[0]}"
         if notes and self._queued:
@@ -145,6 +179,11 @@ class Exporting:
         else:
             self._notices.post(topic, None)
             self._notices.post("outcome", notice)
+
+
+def wrote(paths: list[Path]) -> str:
+    """Return the sentence that says which files were written."""
+    return f"Wrote {_describe(paths)}."
 
 
 def _describe(paths: list[Path]) -> str:

@@ -27,6 +27,21 @@ class Presets:
         """Return the name of each preset, by the name of its file."""
         return {path.name: path.stem for path in sorted(self._folder.glob("*.[jJ][sS][oO][nN]"))}
 
+    def choices(self) -> dict[str, Settings]:
+        """Return the settings that a batch can use, by label and with the present ones first.
+
+        A preset that cannot be read is left out, and the banner says why.
+        """
+        present = self._document.tree.root.settings
+        choices = {} if present == Settings() else {"As in the main window": present}
+        choices["The defaults"] = Settings()
+        for file_name, name in self.names().items():
+            try:
+                choices[f"Preset: {name}"] = load_preset(self._folder / file_name)
+            except SepStudioError as error:
+                self._notices.fail(f"Cannot use {error}.")
+        return choices
+
     def path_for(self, name: str) -> Path:
         """Return the file in which a preset of that name is saved."""
         return self._folder / f"{portable_name(safe_name(name), 'Preset')}.json"

@@ -6,15 +6,16 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
+from sepstudio.audio.stretching import Stretch
 from sepstudio.audio.tracks import RESIDUAL
-from sepstudio.core.microphones import people_among
 from sepstudio.core.registry import every_task
 from sepstudio.core.tree import Tree, is_rest
 from sepstudio.editing.audition import Audition
+from sepstudio.editing.files.review import Review
 from sepstudio.editing.outlines import Outlines
 from sepstudio.editing.results import Results
 from sepstudio.editing.stems import Stems as SharedStems
-from sepstudio.project.export_names import describe_stem
+from sepstudio.project.export_names import describe_stem, describe_stretch
 from sepstudio.project.export_request import Channels, ExportRequest, Remix, Stems
 from sepstudio.project.task_mixer import mixed_for, remix_name
 from sepstudio.text import listed
@@ -45,17 +46,49 @@ class Saving:
     """
 
     def __init__(
-        self, stems: SharedStems, results: Results, audition: Audition, outlines: Outlines
+        self,
+        stems: SharedStems,
+        results: Results,
+        audition: Audition,
+        outlines: Outlines,
+        review: Review,
     ) -> None:
         self._document = stems.document
         self._results = results
         self._audition = audition
+        self._review = review
         self.outlines = outlines
         """These tell whether the residual is silent, and so a view of the offers must want them."""
         self.changed = self._document.graph.changes(
-            lambda: None if stems.held is not None else self.heard
+            lambda: None if stems.held is not None else self.main
         )
-        """Emitted when `heard` has changed. It waits for the end of a drag, to keep that quick."""
+        """Emitted when `main` has changed. It waits for the end of a drag, to keep that quick."""
+
+    @property
+    def main(self) -> Offer:
+        """What the button offers: to write a batch's open row again, or else what is heard."""
+        return self.to_batch or self.heard
+
+    @property
+    def to_batch(self) -> Offer | None:
+        """The offer to write the open row of a batch again, if one is open."""
+        row = self._review.row
+        if row is None or row.order is None:
+            return None
+        request = row.order.export
+        if isinstance(request.content, Remix):
+            task = row.order.task
+            words = _on_the_button(remix_name(task)) if task else "the mix"
+            obstacle = self.mix.obstacle
+        else:
+            words, obstacle = "the tracks", self.tracks.obstacle
+        if self._results.playing_other_run:
+            obstacle = "Another run is being played. Restore it first, or go back to the latest"
+        description = (
+            f"Writes the result in {row.folder} again, with your corrections and the batch's "
+            "format, in place of the files that are there."
+        )
+        return Offer(f"Save {words} to the batch", request, description, obstacle)
 
     @property
     def heard(self) -> Offer:
@@ -86,7 +119,7 @@ class Saving:
         """One file with what the mixer plays."""
         gains = self._gains()
         if not gains:
-            return Offer("Save", ExportRequest(), obstacle=_NO_STEMS)
+            return Offer("Save", ExportRequest(Remix()), obstacle=_NO_STEMS)
         playing = {key for key, gain in gains.items() if gain}
         words, name = _name_mix(self._document.tree, gains.keys(), playing)
         if alterations := self._alterations():
@@ -114,7 +147,7 @@ class Saving:
 
     @property
     def _is_levelled(self) -> bool:
-        return self._document.state.level and len(people_among(self._results.stems)) > 1
+        return self._document.state.level and self._audition.levelling.applies
 
     def _alterations(self) -> list[str]:
         """Return a word or two for each thing but the mixer that changes what is heard."""
@@ -122,11 +155,7 @@ class Saving:
         words = {"plain": [], "dry": ["dry"], "binaural": ["for headphones"]}[self._sound]
         if self._is_levelled:
             words.append("levelled")
-        if audition.speed != 1:
-            words.append(f"{100 * audition.speed:.0f} % speed")
-        if audition.semitones:
-            words.append(f"key {audition.semitones:+g}")
-        return words
+        return words + describe_stretch(Stretch(audition.speed, audition.semitones))
 
     def _gains(self) -> dict[int, float]:
         """Return the mixer's linear gain for each track that has sound. A dry rest has none."""
@@ -143,7 +172,7 @@ class Saving:
             return []
         keys = results.leaves.tracks.keys if results.leaves and results.playing_other_run else None
         # A preview by another method says nothing of what the real one will leave over.
-        is_measured = results.heard is not None or results.method.live
+        is_measured = results.heard is not None or results.is_final
         may_be_silent = is_measured and not tree.root.rest_marks
         return [
             key
@@ -158,9 +187,14 @@ class Saving:
             return " The original is playing only for comparison."
         if results.playing_other_run and results.run is not None:
             return f" The sound is that of run {results.run.number}, which is being played."
-        if results.heard is None and not results.method.live:
+        if results.heard is None and not results.is_final:
             return " The separation is finished first, in place of the preview."
         return ""
+
+
+def _on_the_button(name: str) -> str:
+    """Return the words of a file's name as they follow "Save": "no noise" is "without noise"."""
+    return f"without {name.removeprefix('no ')}" if name.startswith("no ") else name
 
 
 def _name_mix(tree: Tree, keys: Collection[int], playing: set[int]) -> tuple[str, str]:
@@ -176,8 +210,7 @@ def _name_mix(tree: Tree, keys: Collection[int], playing: set[int]) -> tuple[str
         if state := mixed_for(task, tree):
             gains = state.gains(list(keys))
             if playing == {key for key in keys if gains[key]}:
-                name = remix_name(task)
-                return (f"without {name[3:]}" if name.startswith("no ") else name), name
+                return _on_the_button(remix_name(task)), remix_name(task)
     branches = {key: {leaf for leaf in keys if key in tree.path(leaf)} for key in tree.keys}
     for key, leaves in branches.items():
         if leaves == playing:

@@ -23,7 +23,7 @@ from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.views.plots.figure import Figure
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.project.export import mixture_paths
-from sepstudio.project.export_request import Remix
+from sepstudio.project.export_request import OUT_OF_STEP, Remix
 from sepstudio.project.tables import Cell, run_rows, stem_rows, write_csv
 
 _PICTURES = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document"}
@@ -95,6 +95,8 @@ class Exports:
         assert self._document.recording is not None
         preferred = self._preferred_format()
         video, obstacle = video_choice(self._document.recording)
+        if video and replace(offer.request, form=video).is_out_of_step:
+            video, obstacle = None, f"Only the sound can be saved, since {OUT_OF_STEP}"
         self._notices.warn("video", [f"{obstacle}."] if obstacle else [])
         # Of formats with one extension, the first sets the place in the list and the last is used.
         offered = (video, preferred, *reversed(FORMATS.values()), preferred)

@@ -38,7 +38,7 @@ PLACES = {
     "ChannelsDialog": "files.md",
     "PictureDialog": "guide.md#making-a-figure",
     "ExportDialog": "finishing.md",
-    "BatchDialog": "files.md",
+    "BatchDialog": "files.md#batches",
 }
 """The page and the heading of the manual for each widget, by the name of its class."""
 

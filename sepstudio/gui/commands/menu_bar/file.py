@@ -70,7 +70,13 @@ def _opening(tools: Tools) -> list[Entry]:
             enabled=lambda: document.clip and document.clip.file.files,
         ),
         Command("record", "Recor&d…", opener.record, "Ctrl+R", "microphone-outline", always),
-        Command("batch", "&Batch…", tools.show_batch, enabled=always),
+        Command("batch", "&Batch…", tools.batches.show, enabled=always),
+        Command(
+            "next doubtful",
+            "Open the batch's next doubtful file",
+            tools.batches.open_next,
+            enabled=lambda: tools.workbench.review.next_doubtful,
+        ),
     ]
 
 
@@ -89,7 +95,11 @@ def _exporting(tools: Tools) -> list[Entry]:
         shown = {plot.accessibleName(): plot for plot in plots if plot.isVisible()}
         list_choices(menu, {name: f"{name}…" for name in shown}, lambda name: save(shown[name]))
 
-    export_stems = partial(tools.show_export, "stems")
+    def can_save_to_batch() -> bool:
+        offer = workbench.saving.to_batch
+        return offer is not None and not offer.obstacle
+
+    export = partial(tools.show_export, "heard")
     return [
         Command(
             "save heard",
@@ -98,7 +108,14 @@ def _exporting(tools: Tools) -> list[Entry]:
             "Ctrl+B",
             enabled=lambda: not workbench.saving.heard.obstacle,
         ),
-        Command("export", "&Export…", export_stems, "Ctrl+E", "export-variant", has_stems),
+        Command(
+            "save to batch",
+            "Save to the batch",
+            workbench.review.write,
+            "Ctrl+Shift+B",
+            enabled=can_save_to_batch,
+        ),
+        Command("export", "&Export…", export, "Ctrl+E", "export-variant", has_stems),
         Command(
             "export selection",
             "Export the selectio&n…",

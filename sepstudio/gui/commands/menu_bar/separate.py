@@ -8,7 +8,6 @@ from functools import partial
 from sepstudio.core.method import Method
 from sepstudio.core.registry import METHODS, every_task
 from sepstudio.core.task import SwitchTask, Task
-from sepstudio.editing.files.presets import Presets
 from sepstudio.editing.files.weights import Weights
 from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.tasks import is_on, is_possible
@@ -25,8 +24,6 @@ AUTOMATIC_FITS = "automatic fits"
 def separate_menu(tools: Tools) -> list[Entry]:
     workbench = tools.workbench
     document = workbench.document
-    folder = tools.preferences.home / "presets"
-    presets = Presets(document, workbench.finder, workbench.notices, folder)
 
     def toggle_fit_on_region() -> None:
         span = None if document.split.region else workbench.audition.span
@@ -65,7 +62,7 @@ def separate_menu(tools: Tools) -> list[Entry]:
         None,
         *(_task(tools, task) for task in every_task().values()),
         None,
-        Submenu("presets", "&Presets", PresetMenu(tools.window, presets).fill),
+        Submenu("presets", "&Presets", PresetMenu(tools.window, tools.presets).fill),
         Command(
             "fit",
             "Fit on the loop &region only",

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from pathlib import Path
-
 from PySide6.QtWidgets import QWidget
 
-from sepstudio.editing.files.batch import Batch
-from sepstudio.editing.files.exporting import Exporting
-from sepstudio.editing.mechanism.scheduler import Priority
+from sepstudio.editing.files.presets import Presets
 from sepstudio.editing.sweeper import Sweeper
 from sepstudio.editing.tasks import Tasks
 from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.asking import reveal
+from sepstudio.gui.commands.batches import Batches
 from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.sweeps import Sweeps
-from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.dialogs.export import ExportDialog
 from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.dialogs.two_runs import compare_two
@@ -48,10 +43,14 @@ class Tools:
             window, document, workbench.work, workbench.projects, notices, preferences
         )
         self.opener = Opener(window, document, recordings, workbench.lining_up, files, preferences)
-        self.opener.batch_chosen.connect(self.show_batch)
-        self.exporting = exporting = Exporting(
-            document, workbench.results, workbench.runner, notices, workbench.activity, reveal
+        self.presets = Presets(document, workbench.finder, notices, preferences.home / "presets")
+        review = workbench.review
+        self.batches = Batches(
+            window, workbench.scheduler, review, self.presets, files.ask_to_replace, preferences
         )
+        self.opener.batch_chosen.connect(self.batches.show)
+        self.exporting = exporting = workbench.exporting
+        exporting.folder_wanted.connect(reveal)
         self.exports = Exports(window, exporting, document, workbench.runs, notices, preferences)
         sweeper = Sweeper(workbench.scheduler)
         self.sweeps = Sweeps(
@@ -76,18 +75,12 @@ class Tools:
             workbench.results,
             workbench.audition,
             workbench.marking,
-            workbench.outlines,
+            workbench.saving,
             self.preferences,
             what,
             only,
         )
         show(dialog)
-
-    def show_batch(self, paths: Sequence[Path] = ()) -> None:
-        """Open a dialog for separating files with the present settings."""
-        batch = Batch(self.workbench.scheduler.queue(Priority.ERRAND))
-        settings = self.workbench.document.tree.root.settings
-        show(BatchDialog(self.window, batch, paths, settings, self.preferences), modal=False)
 
     def compare_two(self, *runs: Run) -> None:
         """Compare those runs, or else the one that is heard and the newest other."""

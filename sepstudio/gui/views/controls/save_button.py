@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Mapping
 from html import escape
 
 from PySide6.QtCore import Qt
@@ -11,7 +10,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QSizePolicy, QWidget
 
 from sepstudio.editing.files.saving import Offer, Saving
-from sepstudio.gui.menus import literal, refill
+from sepstudio.gui.menus import literal
 from sepstudio.gui.properties import having
 from sepstudio.gui.text_size import follow_text_size
 from sepstudio.gui.theme import LIGHT
@@ -36,18 +35,12 @@ class SaveButton(QWidget):
     """A button that saves what is heard, joined to an arrow with the other things to save."""
 
     def __init__(
-        self,
-        saving: Saving,
-        save: Callable[[Offer], None],
-        save_heard: QAction,
-        export: QAction,
+        self, saving: Saving, save: Callable[[Offer], None], actions: Mapping[str, QAction]
     ) -> None:
-        """`save_heard` is the button's own command, and `export` opens the full dialog."""
+        """`save` asks for a place and writes an offer there. `actions` are the menus' commands."""
         super().__init__()
         self._saving = saving
-        self._save = save
-        self._save_heard = save_heard
-        self._export = export
+        self._actions = actions
         self.main = having(QPushButton(), objectName="main")
         self.arrow = having(
             QPushButton("▾"),
@@ -56,6 +49,15 @@ class SaveButton(QWidget):
             toolTip="Other ways to save",
         )
         self.menu = having(QMenu(self), toolTipsVisible=True)
+        self._tracks = self.menu.addAction("", lambda: save(saving.tracks))
+        self._mix = self.menu.addAction("", lambda: save(saving.mix))
+        self.menu.addSeparator()
+        self.menu.addAction(actions["export"])
+        self.menu.addSeparator()
+        self._of_batch = [
+            self.menu.addAction("Open the next doubtful file", actions["next doubtful"].trigger),
+            self.menu.addAction("Show the batch", actions["batch"].trigger),
+        ]
         self.arrow.setMenu(self.menu)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
@@ -66,18 +68,21 @@ class SaveButton(QWidget):
             button.setStyleSheet(_ACCENT)
             row.addWidget(button)
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        self.main.clicked.connect(lambda: save(saving.heard))
-        self.menu.aboutToShow.connect(partial(refill, self.menu, self._list_offers))
+        self.main.clicked.connect(lambda: self._main_action().trigger())
+        self.menu.aboutToShow.connect(self._word_menu)
         saving.changed.connect(self._show_offer)
         want_while_visible(self, saving.outlines.derived)
         follow_text_size(self, self._show_offer)
 
+    def _main_action(self) -> QAction:
+        return self._actions["save to batch" if self._saving.to_batch else "save heard"]
+
     def _show_offer(self) -> None:
-        offer = self._saving.heard
+        offer = self._saving.main
         metrics = self.fontMetrics()
         room = _LONGEST_LABEL_CHARACTERS * metrics.averageCharWidth()
         label = metrics.elidedText(offer.label, Qt.TextElideMode.ElideMiddle, room)
-        keys = self._save_heard.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        keys = self._main_action().shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         having(
             self.main,
             text=literal(label),
@@ -87,12 +92,13 @@ class SaveButton(QWidget):
         )
         self.arrow.setEnabled(not self._saving.tracks.obstacle)
 
-    def _list_offers(self, menu: QMenu) -> None:
-        for offer in (self._saving.tracks, self._saving.mix):
-            action = menu.addAction(f"{literal(offer.label)}…", partial(self._save, offer))
-            having(action, enabled=not offer.obstacle, toolTip=_tip(offer))
-        menu.addSeparator()
-        menu.addAction(self._export)
+    def _word_menu(self) -> None:
+        for action, offer in ((self._tracks, self._saving.tracks), (self._mix, self._saving.mix)):
+            text = f"{literal(offer.label)}…"
+            having(action, text=text, enabled=not offer.obstacle, toolTip=_tip(offer))
+        for action in self._of_batch:
+            action.setVisible(self._saving.to_batch is not None)
+        self._of_batch[0].setEnabled(self._actions["next doubtful"].isEnabled())
 
 
 def _tip(offer: Offer, ending: str = "") -> str:
