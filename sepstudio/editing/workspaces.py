@@ -11,7 +11,7 @@ from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.listening import Listening
 from sepstudio.editing.pictures.spectrograms import ALL, Spectrograms
-from sepstudio.project.lessons.lesson import PANELS, USUAL_PLOTS
+from sepstudio.project.lessons.lesson import PANELS
 
 STEMS = "Stems"
 EXPLORE = "Explore"
@@ -56,6 +56,7 @@ _PARTS = {
     },
     LEARN: {Part.LESSON, Part.SIDE},
 }
+_PLOTS_BEFORE_A_STEP = (Part.SPECTROGRAM, Part.EDITOR)
 
 
 class Workspaces:
@@ -70,7 +71,7 @@ class Workspaces:
         self._listening = listening
         self._spectrograms = spectrograms
         self.current = STEMS
-        self.step_plots: tuple[str, ...] = USUAL_PLOTS
+        self.step_plots: tuple[str, ...] = _PLOTS_BEFORE_A_STEP
         """What the lesson's present step is about."""
         self._chosen: str | None = None
         """The workspace that the user last chose for recordings of their own."""
@@ -162,7 +163,7 @@ class Workspaces:
         assert recording is not None
         if recording.of_lesson:
             return
-        self.show_step(USUAL_PLOTS)
+        self.show_step(_PLOTS_BEFORE_A_STEP)
         if recording.origin.recipe and not recording.origin.bundled:  # It is from the Mix Lab.
             self.suggest(EXPLORE)
             return

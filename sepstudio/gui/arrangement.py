@@ -38,7 +38,7 @@ class Layout:
 
 
 _STEMS = Layout(STEMS, {"whole": 68, "plots": 66})
-_EXPLORE = Layout(EXPLORE, {"whole": 68, "plots": 52})
+_EXPLORE = Layout(EXPLORE, {"whole": 68, "plots": 52, "side": 52})
 _LEARN = Layout(LEARN, {"whole": 71}, DOWN, ACROSS, "beside")
 _LEARN_WITH_TABS = Layout("Learn with tabs", {"whole": 58, "side": 46}, DOWN, ACROSS, "nowhere")
 _LEARN_ONLY_TABS = Layout("Learn with only tabs", {"side": 28}, DOWN, DOWN, "beside")

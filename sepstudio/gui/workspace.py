@@ -12,7 +12,7 @@ from sepstudio.core.task import SplitTask
 from sepstudio.editing.bands import derive_bands
 from sepstudio.editing.readings import Readings
 from sepstudio.editing.workbench import Workbench
-from sepstudio.editing.workspaces import LEARN, Part
+from sepstudio.editing.workspaces import LEARN, STEMS, Part
 from sepstudio.gui.arrangement import ACROSS, DOWN, PLOT_PARTS, Layout, Proportions, layout_for
 from sepstudio.gui.editors.area import EditorArea
 from sepstudio.gui.editors.base import lane_layers
@@ -162,6 +162,7 @@ class Workspace(QWidget):
                 (self.banner, not is_learn),
             ):
                 widget.setVisible(is_shown)
+        self.transport.show_all_hearings(name != STEMS)
         self._take_layout(layout_for(name, parts))
         if had_keyboard and not self.isAncestorOf(self.window().focusWidget() or self.window()):
             self.focus_main_plot()

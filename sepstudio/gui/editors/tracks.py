@@ -16,7 +16,7 @@ from sepstudio.features.f0.tracking import ANY_PITCH
 from sepstudio.gui.editors.base import Editor
 from sepstudio.gui.menus import literal, refill
 from sepstudio.gui.properties import having
-from sepstudio.gui.theme import SWITCH_STYLE
+from sepstudio.gui.theme import SWITCH_STYLE, set_icon
 from sepstudio.gui.views.controls.buttons import menu_button, picture_button
 from sepstudio.gui.views.controls.labels import heading
 from sepstudio.gui.views.controls.numbers import ask_numbers
@@ -27,6 +27,7 @@ _TOOLS = {
     "draw": "Draw the selected source's track",
     "erase": "Erase the selected source's track",
 }
+_OCTAVE_ICONS = ("chevron-double-up", "chevron-double-down")
 
 
 class TrackEditor(Editor):
@@ -52,13 +53,17 @@ class TrackEditor(Editor):
         swap = menu_button("Phrase", self.phrase, style=SWITCH_STYLE)
         swap.setToolTip(f"Give away, swap or delete {where}")
         self._needing_a_source = [
-            self._button("Octave up", f"Raise {where}", partial(tracks.transpose, 2)),
-            self._button("Octave down", f"Lower {where}", partial(tracks.transpose, 0.5)),
+            self._button("Octave up", f"An octave up: raise {where}", partial(tracks.transpose, 2)),
+            self._button(
+                "Octave down", f"An octave down: lower {where}", partial(tracks.transpose, 0.5)
+            ),
             self._button(
                 "Range…", "Limit the selected source's pitch, and track again", self._set_range
             ),
             swap,
         ]
+        for button, icon in zip(self._needing_a_source, _OCTAVE_ICONS, strict=False):
+            set_icon(button, icon)
         self._row.addWidget(swap)
         self._row.addWidget(picture_button(self.plot))
         column = QVBoxLayout(self)

@@ -60,7 +60,8 @@ class Card(QScrollArea):
             if isinstance(task, SwitchTask):
                 tasks.addWidget(button := _wide_button(actions[name]))
                 self._task_cues[button] = METHODS[task.method].cue_kind
-        self.level = QWidget()  # LEVEL
+        self.level = _wide_button(actions["level"])
+        actions["level"].enabledChanged.connect(self.level.setVisible)
         corrections = QHBoxLayout()
         corrections.addWidget(not_right)
         corrections.addStretch()
@@ -76,6 +77,7 @@ class Card(QScrollArea):
         column.addStretch()
         column.addWidget(self.hint)
         column.addLayout(corrections)
+        self.level.setVisible(actions["level"].isEnabled())
         self.setWidget(content)
         document.graph.watch(lambda: (status.summary(), status.hint()), self._show_words)
         document.graph.watch(self._useful_tasks, self._show_tasks)

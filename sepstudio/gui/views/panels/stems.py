@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QMenu, QWidget
 
@@ -20,6 +20,7 @@ from sepstudio.gui.views.controls.stems_table import StemsTable
 from sepstudio.gui.visibility import want_while_visible
 
 _MOST_TABLE_PIXELS = 240
+_EXPLANATION_LINES = 3
 _SCORE_COLUMNS = {
     "Overview": (Column.SDR,),
     "Image scores": SCORES,
@@ -43,6 +44,7 @@ class StemsPanel(QWidget):
         self.table = table
         self.status = having(heading(""), wordWrap=True)
         self.explanation = faint(wrap=True)
+        self.explanation.setAlignment(Qt.AlignmentFlag.AlignTop)
         header = QHBoxLayout()
         header.addWidget(heading("Stems"), 1)
         self.columns = QComboBox()
@@ -91,6 +93,8 @@ class StemsPanel(QWidget):
         table = self.table
         rows = table.model().rowCount() * table.verticalHeader().defaultSectionSize()
         around = table.horizontalHeader().sizeHint().height() + 2 * table.frameWidth()
+        # A splitter reckons with one line for a label that wraps, and would squeeze the table.
+        self.explanation.setMinimumHeight(_EXPLANATION_LINES * self.fontMetrics().lineSpacing())
         table.setMinimumHeight(min(rows + around, _MOST_TABLE_PIXELS))
 
     def _want_full_scores(self) -> None:

@@ -26,6 +26,8 @@ from sepstudio.gui.views.plots.time_plot import BARE_MARGIN, LEFT_MARGIN, RIGHT_
 from sepstudio.gui.views.plots.waveform import Waveform
 
 _CARD_PIXELS = 216
+# With large text the card grows no wider than this, so that the plots keep their room.
+_MOST_CARD_PIXELS = 350
 _LEAST_PIXELS = 120
 # The share of the height that the lanes ask for, and the share beyond which they scroll.
 _LANES_SHARES_AS_MIXER = (0.44, 0.54)
@@ -122,8 +124,8 @@ class TimePanel(QWidget):
         """Give all the plots the same margins, so that one moment is at one place in them all."""
         has_card = Part.CARD in self._parts
         right = BARE_MARGIN if has_card else RIGHT_MARGIN
-        left = scaled(LEFT_MARGIN) + (scaled(_CARD_PIXELS) if has_card else 0)
-        self.card.setFixedWidth(scaled(_CARD_PIXELS))
+        self.card.setFixedWidth(min(scaled(_CARD_PIXELS), _MOST_CARD_PIXELS))
+        left = scaled(LEFT_MARGIN) + (self.card.width() if has_card else 0)
         self.lanes.show_headers(left if has_card else 0)
         self.panes.set_bare(has_card)
         for plot in (self.ruler, self.waveform, self.sections, self.lanes.plot):
