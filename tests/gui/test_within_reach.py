@@ -62,7 +62,7 @@ def test_the_bar_floats_on_the_plot_of_the_selection_even_if_that_fills_the_wind
 
 def test_one_of_six_views_fills_the_window_with_its_axes_and_comes_back(user):
     time = user.space.time
-    time.compare_with(ALL)
+    user.workbench.spectrograms.compare_with(ALL)
     user.settle()
     plots = [pane.spectrogram for pane in time.panes.panes]
     places = [pane.geometry() for pane in time.panes.panes]
@@ -75,7 +75,7 @@ def test_one_of_six_views_fills_the_window_with_its_axes_and_comes_back(user):
     assert [pane.geometry() for pane in time.panes.panes] == places
     plots[2].request_filling()
     user.settle()
-    time.compare_with("")
+    user.workbench.spectrograms.compare_with("")
     user.settle()
     assert [plot for plot in plots if plot.isVisible()] == plots[:1]
 

@@ -283,7 +283,7 @@ class Lanes(TimePlot):
         A muted stem is grey.
         """
         outline = self._outlines.outline
-        density = self.devicePixelRatioF()
+        density = self.density()
         self._image.setVisible(outline is not None and bool(self.keys))
         if outline is None or not self.keys:
             return
