@@ -40,13 +40,13 @@ def marked(split: Split, marks: Sequence[Placed]) -> Split:
     )
 
 
-def _heard(split: Split, fit: Fit) -> Samples:
+def heard(split: Split, fit: Fit) -> Samples:
     fit.rendering.store(Progress())
     return leaves(Tree({MIXTURE: split}), {MIXTURE: fit}).tracks.whole()[:-1]
 
 
 def refitted(clip: Clip, split: Split) -> Samples:
-    return _heard(split, fit_clip(clip, split, Progress()))
+    return heard(split, fit_clip(clip, split, Progress()))
 
 
 def _correct(true: Samples) -> list[float]:
@@ -64,7 +64,7 @@ def _correct(true: Samples) -> list[float]:
     wrong = marked(fit.split, [(row, replace(slip, negated=not slip.negated)), *marks[1:]])
     return [
         before,
-        user.sdr(_heard(split, fit)) - before,
+        user.sdr(heard(split, fit)) - before,
         user.sdr(taught) - before,
         user.sdr(taught, marks) - user.sdr(plain, marks),
         user.sdr(refitted(clip, wrong)) - before,

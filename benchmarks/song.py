@@ -85,6 +85,23 @@ def quality(data: Path) -> None:
     common.table(header, (row(way, half) for way in _WAYS for half in reversed(songs.HALVES)))
 
 
+def learning(data: Path) -> None:
+    """What ten marks gain on the songs that tuned nothing, in dB"""
+    rows = []
+    for song in sorted((data / "songs").iterdir())[1::2]:
+        parts = [read_clip(song / f"{role}.flac") for role in ROLES]
+        true = np.array([part.samples for part in parts])
+        clip = Clip(true.sum(axis=0), parts[0].rate)
+        fit, user = common.run(clip, "song"), Marker(true, clip.rate)
+        plain = common.stems(fit)
+        placed = user.place(plain, 10)
+        split = marks.marked(fit.split, placed)
+        taught = marks.refitted(clip, split)
+        gains = [user.sdr(each) - user.sdr(plain) for each in (marks.heard(split, fit), taught)]
+        rows.append([song.name, *gains, user.sdr(taught, placed) - user.sdr(plain, placed)])
+    common.table(["Song", "Obeyed", "Refitted", "Outside the marks"], rows)
+
+
 def _vocal_level(song: Path) -> float:
     """With its singer, if it has one, left out."""
     clip = Clip(songs.true_stems(song)[1:].sum(axis=0), songs.RATE)
@@ -134,4 +151,4 @@ def heard(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    common.main(quality, no_singer, heard)
+    common.main(quality, learning, no_singer, heard)

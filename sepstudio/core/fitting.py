@@ -88,8 +88,7 @@ def fit_preview(clip: Clip, split: Split, record: FitRecord, parent: Part | None
 
     A preview learns nothing from marks.
     """
-    methods = (record.method, *methods_for(analyser_of(record.method)))
-    live_method = next((method for method in methods if method.live), None)
+    live_method = previewing_method(record.method)
     split = split.without_advisory_cues
     model: Model
     if not split.stems:
@@ -101,6 +100,11 @@ def fit_preview(clip: Clip, split: Split, record: FitRecord, parent: Part | None
         model_input, model = _fit_model(live_method, clip, split, record, Progress())
     rendering = Rendering(clip, model_input, split, model, preview=True)
     return Fit(clip, split, record, model, rendering, parent)
+
+
+def previewing_method(method: Method) -> Method | None:
+    """Return the method if it is live, or else the first live one that goes by the same cues."""
+    return next((each for each in (method, *methods_for(analyser_of(method))) if each.live), None)
 
 
 def usable_stems(method: Method, split: Split) -> list[Stem]:

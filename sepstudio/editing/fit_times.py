@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 from weakref import WeakSet
 
 from sepstudio.audio.clip import Clip
@@ -13,6 +14,8 @@ from sepstudio.editing.runs import Runs
 
 # Learning from marks makes a fit about this many times as slow.
 _MARKS_FACTOR = 2.0
+# The median of so many fits counts, since other work can slow one and a cache can speed one up.
+_FITS_REMEMBERED = 3
 
 
 class FitTimes:
@@ -21,7 +24,7 @@ class FitTimes:
     def __init__(self, graph: Graph, runs: Runs) -> None:
         self._graph = graph
         self._runs = runs
-        self._paces: dict[object, float] = {}
+        self._paces: dict[object, list[float]] = {}
         self._seen: WeakSet[Fit] = WeakSet()
         self._warmed_up: set[object] = set()
         runs.changed.connect(self._note_new_fits)
@@ -29,8 +32,10 @@ class FitTimes:
 
     def expected_seconds(self, method: Method | None, clip: Clip, split: Split) -> float:
         """Return the time that such fits have taken here, or else their usual time."""
-        pace = self._paces.get(_kind_of_fit(method, split)) if method else None
-        return usual_seconds(method, clip, split) if pace is None else pace * _size(clip, split)
+        paces = self._paces.get(_kind_of_fit(method, split)) if method else None
+        if paces is None:
+            return usual_seconds(method, clip, split)
+        return statistics.median_low(paces[-_FITS_REMEMBERED:]) * _size(clip, split)
 
     def _note_new_fits(self) -> None:
         if new_fits := [fit for fit in dict.fromkeys(self._runs.fits()) if fit not in self._seen]:
@@ -39,15 +44,11 @@ class FitTimes:
             self._graph.refresh()
 
     def _note(self, fit: Fit) -> None:
-        """The best pace counts, since other work can only have slowed a fit down.
-
-        A method's first fit may have had to load or compile its code, so it cannot prove it slow.
-        """
+        """A method's first fit may have had to load or compile code, so it cannot prove it slow."""
         code = (fit.method.name, bool(fit.split.advisory_cues))
         if code in self._warmed_up or fit.seconds < usual_seconds(fit.method, fit.clip, fit.split):
-            kind = _kind_of_fit(fit.method, fit.split)
-            pace = fit.seconds / _size(fit.clip, fit.split)
-            self._paces[kind] = min(pace, self._paces.get(kind, pace))
+            paces = self._paces.setdefault(_kind_of_fit(fit.method, fit.split), [])
+            paces.append(fit.seconds / _size(fit.clip, fit.split))
         self._warmed_up.add(code)
         self._seen.add(fit)
 

@@ -8,6 +8,7 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.choice import choose_method
 from sepstudio.core.cues.marks import UNMARKED, Marks, marks_of
 from sepstudio.core.fit import Fit
+from sepstudio.core.fitting import previewing_method
 from sepstudio.core.leaves import outdated_splits
 from sepstudio.core.stem import Cell, Cue
 from sepstudio.editing.analyses import Analyses
@@ -151,8 +152,7 @@ class Status:
             return "Nothing is marked yet", UNMARKED
         if fit is None:
             return (results.method.label, self.hint()) if results.fits else ("", "")
-        heading = fit.method.label if fit.preview else f"{fit.method.label}, in {fit.seconds:.2f} s"
-        return heading, f"{self._explanation(fit)} {self.hint()}".strip()
+        return _who_made(fit), f"{self._explanation(fit)} {self.hint()}".strip()
 
     def _explanation(self, fit: Fit) -> str:
         """Return why the method is used. Marks may have added a stem since the fit was made."""
@@ -167,3 +167,12 @@ class Status:
         tree = self._document.tree
         fits = self._results.fits
         return [tree.label(key) for key in outdated_splits(tree, fits) if fits and key not in fits]
+
+
+def _who_made(fit: Fit) -> str:
+    if not fit.preview:
+        return f"{fit.method.label}, in {fit.seconds:.2f} s"
+    stand_in = previewing_method(fit.method)
+    if stand_in is None or stand_in is fit.method:
+        return fit.method.label
+    return f"{stand_in.label} stands in for {fit.method.label}"

@@ -132,7 +132,7 @@ class Tasks:
         if task.warning and (warning := task.warning(state.tree.root.stems)):
             self._notices.post("task", Notice(warning))
         else:
-            text = f"{task.label}: you hear {'only' if solo else 'all but'} the {task.role}."
+            text = f"{task.label}: you hear {'only the' if solo else 'no'} {task.role}."
             self._notices.post("task", Notice(text, "done"))
         self._play_stems()
         if not (self._results.finished or self._results.method.live):

@@ -82,6 +82,18 @@ def test_old_tracks_play_on_while_new_ones_are_slow():
     assert speaker.heard[0, FADE:RATE].min() == speaker.heard[0, RATE - 1] == 0.25
 
 
+def test_tracks_with_longer_pages_take_over_without_a_gap_or_a_click():
+    speaker = Speaker()
+    player = Player(speaker)
+    preview = Tracks.holding(np.full((1, 2, RATE), 0.5, np.float32), RATE, [1])
+    fitted = replace(preview, render=lambda a, b: preview.render(a, b) / 2, block=2**18)
+    speaker.hook = lambda frames: frames > 2000 and player.load(fitted)
+    play_through(player, replace(preview, block=2**12))
+    heard = speaker.heard[0, FADE:RATE]
+    assert (heard[0], heard[-1], heard.min()) == (0.5, 0.25, 0.25)
+    assert np.abs(np.diff(heard)).max() < 0.01
+
+
 def test_a_device_with_another_rate_keeps_the_pitch():
     speaker = Speaker(rate=48000)
     play_through(Player(speaker), tones(440))

@@ -15,7 +15,8 @@ def test_a_quick_preview_gives_way_to_the_full_result(newcomer):
     newcomer.example("room")
     status, model = newcomer.space.stems.status, newcomer.maps.model
     indicator, button = newcomer.window.toolbar.indicator, newcomer.window.toolbar.separate
-    assert (status.text(), indicator.text(), button.is_lit) == ("Room", "Preview", True)
+    assert status.text() == "DUET stands in for Room"
+    assert indicator.text() == "Preview" and button.is_lit
     newcomer.show_tab(model)
     traces = []
     newcomer.runner.traced.connect(lambda trace: traces.append(trace))

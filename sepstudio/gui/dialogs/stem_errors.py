@@ -168,7 +168,7 @@ class ErrorsDialog(QDialog):
             return self.model.trouble
         caption = f"against the true source {self.model.errors.source}"
         if self.model.is_of_quick_preview:
-            caption += ". This is a quick preview: press Separate for the method's own errors."
+            caption += ". This is a quick preview, so these are not the method's own errors."
         return caption
 
     def _show_caption(self) -> None:

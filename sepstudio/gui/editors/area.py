@@ -11,7 +11,7 @@ from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.controls.layouts import stack
 from sepstudio.gui.views.panels.split_bar import SplitBar
 
-_BLOCKED = "The split above this one has changed. Press Separate to bring this one up to date."
+_BLOCKED = "The split above this one has changed, and has yet to be separated again."
 
 
 class EditorArea(QWidget):

@@ -89,7 +89,7 @@ def _explain(fit: Fit | None) -> str:
         return "Add a marker to see the bin divided."
     method = fit.method
     if fit.preview and not method.live:
-        return f"Quick preview: {_EXPLANATIONS['duet']} Separate to see what {method.label} does."
+        return f"A preview, until {method.label} is fitted: {_EXPLANATIONS['duet']}"
     if method.name in _WIENER_METHODS:
         return f"{method.label}'s Wiener filter shares it by each source's variance."
     return _EXPLANATIONS.get(method.name, f"What each stem of {method.label} holds here.")

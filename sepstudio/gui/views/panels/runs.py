@@ -36,7 +36,7 @@ class RunsPanel(QWidget):
         self.table = RunsTable(runs, results)
         for column in range(FIRST_SCORE + 1, len(HEADINGS)):
             self.table.hideColumn(column)
-        self._empty = placeholder("Every separation is kept here, to hear again and to compare.")
+        self._empty = placeholder("Separate keeps a result here, to hear again and to compare.")
         row = QHBoxLayout()
         self._methods = push_button("Compare methods", compare.trigger)
         self._two = push_button(
