@@ -32,16 +32,20 @@ def numbered_name(kind: str, number: int, stem_name: str = "") -> str:
     return f"{kind}_{number}_{suffix}" if suffix else f"{kind}_{number}"
 
 
-def titled_names(recording: str, descriptions: Sequence[str], form: Format) -> list[str]:
+def titled_names(
+    recording: str, descriptions: Sequence[str], form: Format, suffix: str = ""
+) -> list[str]:
     """Return a name such as `Song (no drums).flac` for each description.
 
-    No two of the names are the same on any system.
+    No two of the names are the same on any system. A long description is cut short, but the
+    `suffix` that follows it is not.
     """
     names: dict[str, str] = {}
     recording = readable(recording)
     for description in descriptions:
         # A person who is named after "ep1 Ann.wav" gets "ep1 (Ann).wav".
         words = safe_name(re.sub(rf"^{re.escape(recording)}[ _-]+(?=.)", "", description))
+        words += suffix
         for copy in itertools.count(1):
             distinct_words = words if copy == 1 else f"{words} {copy}"
             ending = f" ({distinct_words}){form.extension}"

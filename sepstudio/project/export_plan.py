@@ -181,14 +181,14 @@ def _remix_file(
     words = describe_remix(remix, context.state.tree, context.state.gains())
     if request.level and not context.in_result_folder:  # Scripts rely on the names there.
         words += ", levelled"
-    words = ", ".join([words, *describe_stretch(request.stretch)])
+    suffix = "".join(f", {each}" for each in describe_stretch(request.stretch))
     if request.naming == "titled" or context.in_result_folder:
-        (name,) = titled_names(recording, [words], request.form)
+        (name,) = titled_names(recording, [words], request.form, suffix)
     else:
         kind = "binaural" if remix.sound == "binaural" else "remix"
         name = f"{recording}_{kind}{request.form.extension}"
     title = words if context.in_result_folder else words[0].upper() + words[1:]
-    return PlannedFile(name, title, MIXTURE)
+    return PlannedFile(name, title + suffix, MIXTURE)
 
 
 def _stem_files(

@@ -6,6 +6,9 @@ import pytest
 from sepstudio.audio.stretching import Stretch
 from sepstudio.audio.tags.reading import Tags
 from sepstudio.cli.main import main
+from sepstudio.project.export_plan import ExportContext, plan_export
+from sepstudio.project.export_request import ExportRequest, Remix
+from sepstudio.project.state import State
 from tests.cli.test_finishing import loudness, separated
 from tests.scenes import RATE, assert_same_sound, band, save, talk
 
@@ -36,6 +39,13 @@ def test_turns_beside_a_faster_remix_are_said_to_be_out_of_step(tmp_path):
     report, files = separated(tmp_path, path, "--remix", "--gain=background=-12", "--speed=1.25")
     assert list(files) == ["talk (remix, background -12 dB, 125 % speed).wav"]
     assert any("turns.rttm" in each and "out of step" in each for each in report["warnings"])
+
+
+def test_a_long_name_still_tells_the_key():
+    remix = Remix(gains_db={"vocals": -6, "drums": 3, "bass": 3, "other": 3})
+    context = ExportContext("Song", band()[0], State(), in_result_folder=True)
+    (file,) = plan_export(ExportRequest(remix, semitones=-2), context).files
+    assert file.name.endswith(", key -2).wav")
 
 
 def test_tags_that_would_be_untrue_are_left_out():
