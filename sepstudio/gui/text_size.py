@@ -104,6 +104,8 @@ def set_text_size(percent: int) -> None:
     font = usual_font(magnification())
     QApplication.setFont(font)
     QToolTip.setFont(font)
+    # Qt hands the font to the windows later, but those who follow the size measure it at once.
+    QApplication.sendPostedEvents(None, QEvent.Type.ApplicationFontChange)
     for widget in QApplication.allWidgets():
         if widget.styleSheet():  # It holds on to the font that it was first given.
             widget.setStyleSheet(widget.styleSheet())

@@ -55,6 +55,16 @@ def test_headings_styled_widgets_tooltips_and_icons_grow_and_shrink_again():
     assert sizes() == usual
 
 
+def test_those_who_follow_the_size_measure_the_new_font(qtbot):
+    qtbot.addWidget(dialog := QDialog())
+    label, seen = QLabel(dialog), []
+    dialog.show()
+    follow_text_size(label, lambda: seen.append(label.font().pointSizeF()))
+    set_text_size(200)
+    set_text_size(100)
+    assert seen == [seen[0], 2 * seen[0], seen[0]]
+
+
 def test_a_widget_follows_the_size_only_while_it_lives():
     label, seen = QLabel(), []
     follow_text_size(label, lambda: seen.append(scaled(10)))
