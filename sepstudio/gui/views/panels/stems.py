@@ -19,7 +19,7 @@ from sepstudio.gui.views.controls.layouts import stack
 from sepstudio.gui.views.controls.stems_table import StemsTable
 from sepstudio.gui.visibility import want_while_visible
 
-_MOST_TABLE_PIXELS = 240
+_MOST_TABLE_PIXELS = 224
 _EXPLANATION_LINES = 3
 _SCORE_COLUMNS = {
     "Overview": (Column.SDR,),
@@ -93,6 +93,7 @@ class StemsPanel(QWidget):
         table = self.table
         rows = table.model().rowCount() * table.verticalHeader().defaultSectionSize()
         around = table.horizontalHeader().sizeHint().height() + 2 * table.frameWidth()
+        around += table.horizontalScrollBar().sizeHint().height()
         # A splitter reckons with one line for a label that wraps, and would squeeze the table.
         self.explanation.setMinimumHeight(_EXPLANATION_LINES * self.fontMetrics().lineSpacing())
         table.setMinimumHeight(min(rows + around, _MOST_TABLE_PIXELS))
