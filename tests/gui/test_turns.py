@@ -77,6 +77,12 @@ def test_the_peaks_are_a_menu_away_and_so_are_the_turns(listener):
     assert len(turns(listener, 1)) == 2 and listener.space.time.lanes.isVisible()
 
 
+def test_a_double_click_selects_a_turn_which_can_then_loop(listener):
+    listener.double_click_at(listener.space.time.lanes.plot, (1.5, 0.15))
+    listener.keys("L")
+    assert listener.workbench.audition.region == pytest.approx(turns(listener, 1)[0], abs=0.06)
+
+
 def test_a_drag_under_the_turns_selects_a_time_and_leaves_them(listener):
     before = turns(listener, 1)
     listener.drag(listener.space.time.lanes.plot, (1, 0.7), (1.8, 1.7))

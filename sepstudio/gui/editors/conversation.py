@@ -70,6 +70,13 @@ class TurnsLayer:
     def release(self) -> None:
         self.editing.end_drag()
 
+    def span_at(self, point: QPointF) -> tuple[float, float] | None:
+        turn = self.editing.turn_at(self._person_at(point), point.x(), self._reach_seconds)
+        if turn is None:
+            return None
+        first, last = turn.steps
+        return first * self.editing.step_seconds, last * self.editing.step_seconds
+
     def cursor_at(self, point: QPointF) -> Qt.CursorShape | None:
         number = self._person_in_band(point)
         if number is None:

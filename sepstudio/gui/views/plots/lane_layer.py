@@ -30,6 +30,9 @@ class LaneLayer(Protocol):
     def release(self) -> None:
         """End the drag."""
 
+    def span_at(self, point: QPointF) -> tuple[float, float] | None:
+        """Return the first and the last second of what the layer has at a point, if anything."""
+
     def cursor_at(self, point: QPointF) -> Qt.CursorShape | None:
         """Return the pointer's shape, or None if the point is not the layer's."""
 

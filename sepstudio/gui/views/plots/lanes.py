@@ -70,7 +70,8 @@ class Lanes(TimePlot):
         self.layers: list[LaneLayer] = []
         self._holder: LaneLayer | None = None
         """The layer that has taken the present press of the mouse."""
-        self._is_dragged_out = False
+        self._is_press_spent = False
+        """Whether the present press has done its work, so that its drag and release do nothing."""
         self._shows_names = True
         self._image = self.image()
         self._names = _Names(self)
@@ -153,7 +154,7 @@ class Lanes(TimePlot):
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         super().press(point, event)
         key = self.key_at(point)
-        self._is_dragged_out = False
+        self._is_press_spent = False
         self._gesture = object()
         is_shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         layers = () if is_shifted or point.x() < self.viewpoint.time[0] else self.layers
@@ -163,11 +164,13 @@ class Lanes(TimePlot):
         self._dragged_mark = marking.selection if on_mark else None
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
+        if self._is_press_spent:
+            return
         if self._holder is not None:
             self._holder.drag(point)
         elif start.x() < self.viewpoint.time[0]:
-            if (key := self.key_at(start)) is not None and not self._is_dragged_out:
-                self._is_dragged_out = True
+            if (key := self.key_at(start)) is not None:
+                self._is_press_spent = True
                 self._requests.drag_out.emit(key)
         elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             super().drag(start, point, event)
@@ -182,6 +185,8 @@ class Lanes(TimePlot):
             self._marking.select(Area.box(first, last) if first < last else None)
 
     def release(self, point: QPointF, dragged: bool) -> None:
+        if self._is_press_spent:
+            return
         if self._holder is not None:
             self._holder.release()
             self._marking.select(None)
@@ -192,18 +197,18 @@ class Lanes(TimePlot):
         super().release(point, dragged)
 
     def double_click(self, point: QPointF, event: QMouseEvent) -> None:
-        """A double-click on a stem's name or number renames it."""
-        key = self.key_at(point)
-        if key is None or is_rest(key) or not self._shows_names:
-            self.press(point, event)
-            return
-        name = self.name_area(key)
-        in_scene = self.box.mapViewToScene(point)
-        if name.contains(in_scene) or in_scene.x() < name.x():
+        """A double-click on a stem's name or number renames it, and one on a turn selects that."""
+        spans = (layer.span_at(point) for layer in self.layers)
+        if (key := self._named_at(point)) is not None:
+            name = self.name_area(key)
             name.setWidth(max(name.width(), _NAME_FIELD_PIXELS))
             NameField(self, self._stems, key).open_over(self.mapFromScene(name).boundingRect())
+        elif span := next(filter(None, spans), None):
+            self._marking.select(Area.box(*span))
         else:
             self.press(point, event)
+            return
+        self._is_press_spent = True
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
@@ -246,6 +251,15 @@ class Lanes(TimePlot):
                 painter.setPen(QColor(shades.text))
                 painter.drawText(area, Qt.AlignmentFlag.AlignCenter, name)
                 paint_badge(painter, QPointF(lane.x() - RADIUS - 8, lane.center().y()), key)
+
+    def _named_at(self, point: QPointF) -> int | None:
+        """Return the stem whose name or number is drawn at a point, if it can be renamed."""
+        key = self.key_at(point)
+        if key is None or is_rest(key) or not self._shows_names:
+            return None
+        name = self.name_area(key)
+        in_scene = self.box.mapViewToScene(point)
+        return key if name.contains(in_scene) or in_scene.x() < name.x() else None
 
     def _make_room(self) -> None:
         self.box.setYRange(0, max(len(self.keys), 1))
