@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from sepstudio.audio.clip import Clip
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.analysis import analyse, is_of, settled_kind
 from sepstudio.core.analyser import Analyser, Analysis
 from sepstudio.core.fit import Part
@@ -45,7 +46,7 @@ class _Request:
 
 
 class Analyses:
-    """Keeps an analysis of the split in focus, and of every other split that needs a preview."""
+    """Keeps an analysis of the recording, of the split in focus, and of any to be previewed."""
 
     def __init__(self, document: Document, runs: Runs, group: JobGroup) -> None:
         self._document = document
@@ -88,7 +89,8 @@ class Analyses:
             self.of(key)
 
     def _is_needed(self, key: int) -> bool:
-        return key == self._document.focus or key not in self._runs.matching_fits
+        """The recording's own analysis gives its summary, whichever split is in focus."""
+        return key in (MIXTURE, self._document.focus) or key not in self._runs.matching_fits
 
     def _part(self, key: int) -> Part | None:
         return part_of(self._document.tree, self._runs.matching_fits, key)

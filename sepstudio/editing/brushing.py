@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from sepstudio.audio.clip import Clip
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
 from sepstudio.dsp.stereo_bins import StereoBins
+from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.marking import Marking
 from sepstudio.editing.mechanism.derived import Derived
-from sepstudio.editing.mechanism.graph import Graph
+from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.mechanism.signals import Signal
+from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.progress import Progress
 
 # A map shows only so many of a selection's bins, the loudest ones.
@@ -47,9 +50,10 @@ class Spot:
 class Brushing:
     """A spectrogram offers its pictures, and the selected bins are looked up in those."""
 
-    def __init__(self, graph: Graph, marking: Marking, finder: Finder) -> None:
+    def __init__(self, document: Document, marking: Marking, finder: Finder) -> None:
         self._finder = finder
-        self.graph = graph
+        self.graph = graph = document.graph
+        self._is_stereo = Computed(graph, lambda: (document.clip,), _is_stereo)
         self._marking = marking
         self._pictures: list[Picture] = []
         self._offered_by: object = None
@@ -80,14 +84,19 @@ class Brushing:
         return self._bins.value
 
     @property
-    def has_maps(self) -> bool:
-        """Whether the split in focus goes by position, so that its bins have places on the maps."""
+    def has_markers(self) -> bool:
+        """Whether the split in focus goes by position, so that its stems are markers."""
         return self._finder.kind.cue is PositionCue and not self._finder.blocked
+
+    @property
+    def has_maps(self) -> bool:
+        """Whether the bins have places on the maps, as those of any stereo recording do."""
+        return self.has_markers or (self._is_stereo.value and not self._finder.blocked)
 
     @property
     def can_place_a_marker(self) -> bool:
         """Whether a marker can be placed for a selection that was made on the spectrogram."""
-        return self._marking.selection is not None and not self._marking.lasso and self.has_maps
+        return self._marking.selection is not None and not self._marking.lasso and self.has_markers
 
     def offer(self, by: object, pictures: list[Picture], *, selecting: bool = False) -> None:
         """Take a spectrogram's pictures, the whole recording's first.
@@ -135,6 +144,10 @@ class Brushing:
             return None
         sharpest = self._pictures[-1]
         return (sharpest if area.lasso or sharpest.covers(area) else self._pictures[0]), area
+
+
+def _is_stereo(clip: Clip | None) -> bool:
+    return clip is not None and why_not_stereo(clip.stereo()) is None
 
 
 def _loudest_bins(picture: Picture, area: Area, progress: Progress) -> StereoBins | None:

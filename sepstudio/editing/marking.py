@@ -116,7 +116,11 @@ class Marking:
         """Make a stem of the selection. One that was drawn on a map becomes a marker there."""
         if self.lasso:
             self.marker_wanted.emit()
-            return
+        else:
+            self.mark_as_new_stem()
+
+    def mark_as_new_stem(self) -> None:
+        """Add a stem that has the selection as its one mark."""
         self._edit(
             "New stem from a mark",
             lambda state, area: edits.mark_as_new_stem(state, area, self._document.focus),

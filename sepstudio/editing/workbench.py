@@ -88,7 +88,7 @@ class Workbench:
         self.attachments = Attachments(document, notices, self.loader.queue)
         self.known_filters = KnownFilters(document, self.loader.queue)
         self.marking = Marking(document, self.audition)
-        self.brushing = Brushing(graph, self.marking, finder)
+        self.brushing = Brushing(document, self.marking, finder)
         self.viewpoint = Viewpoint(document)
         self.stem_errors = StemErrors(self.stems, results, self.audition)
         self.run_pair = RunPair(document, runs, results, self.audition)

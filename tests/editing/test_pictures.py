@@ -234,3 +234,30 @@ def test_the_lanes_stay_as_they_are_during_a_drag(bench):
     assert bench.lanes.keys == [1, 2, 3]
     bench.stems.hold(None)
     assert bench.lanes.keys == [1, 2]
+
+
+def test_a_muted_stem_shows_while_it_is_selected(bench, spectrogram):
+    def brightness():
+        bench.jobs.finish()
+        layer = spectrogram.layers[-1]
+        return layer.pixels[layer.keys == 2, :3].mean()
+
+    heard = brightness()
+    bench.stems.toggle(2, "mute")
+    assert brightness() < heard / 2
+    bench.stems.select(2)
+    assert brightness() == heard
+
+
+def test_the_last_picture_stands_in_on_a_new_frequency_axis(bench, spectrogram):
+    before = spectrogram.layers[-1]
+    assert spectrogram.stand_in is None
+    bench.spectrograms.look_at("mel")
+    view, pixels = spectrogram.stand_in
+    assert not spectrogram.layers and view.scale is spectrogram.scale
+    hertz = view.scale.to_hz(view.low + (view.high - view.low) * 30.5 / view.rows)
+    old = before.picture.viewport
+    row = int(np.interp(old.scale.from_hz(hertz), (old.low, old.high), (0, old.rows)))
+    assert row != 30 and np.array_equal(pixels[30], before.pixels[row])
+    bench.jobs.finish()
+    assert spectrogram.layers and spectrogram.stand_in is None

@@ -18,7 +18,7 @@ from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
 from tests.editing.bench import Bench
 from tests.editing.student import only_sdr
-from tests.scenes import PANNED, scene
+from tests.scenes import PANNED, RATE, band, scene
 
 SECONDS = 1.5
 ROUNDS = 4
@@ -34,7 +34,7 @@ class Shown(Bench):
         self.views = [self.listening.heard, self.outlines.derived, self.scores.sdr]
         self.maps = maps = MapModels(self)
         self.bands = derive_bands(self.document, self.finder)
-        self.views += [maps.display.peaks, maps.display.unexplained, maps.display.pan_by_frequency]
+        self.views += [*maps.display.derived, maps.display.pan_by_frequency]
         self.views += [maps.pan_by_time, self.bands]
         maps.glass.set_in_view(True)
         self.spectrogram = self.spectrograms.at(0)
@@ -93,10 +93,11 @@ class Shown(Bench):
         return {
             "markers": self.maps.markers.sources,
             "maps": display.maps and (display.maps.duet.heights, display.maps.scatter),
+            "maps' colours": display.maps and (display.maps.duet_owners, display.maps.stem_angles),
             "candidates": display.candidates,
             "convergence": self.maps.figures.progress,
             "pan by frequency": display.pan_by_frequency.value,
-            "pan by time": by_time and (by_time.heights, by_time.seconds),
+            "pan by time": by_time and (by_time.heights, by_time.seconds, by_time.owners),
             "glass": division and (division.keys, division.parts, self.maps.glass.explanation),
             "bands": bands and bands.centres_hz,
         }
@@ -220,3 +221,34 @@ def test_random_edits_undos_cancels_and_failures_leave_nothing_out_of_date(seed,
         bench.settle()
         assert not bench.graph.paused_labels
         np.testing.assert_equal(bench.derived_values(), fresh_copy(bench).derived_values())
+
+
+@pytest.mark.usefixtures("empty")
+def test_the_maps_of_stems_without_positions_settle_too():
+    bench, dice = Shown(), random.Random(0)
+    bench.loader.open("mix", lambda _: Recording(band()[0].between((0, int(SECONDS * RATE)))))
+    bench.jobs.step()
+    bench.choose(method="song")
+    bench.settle()
+    bench.history.clear()
+    view, stems = bench.maps.stem_view, bench.stems
+
+    def mark():
+        bench.marking.select(Area.box(0.2, 0.8, 200, dice.uniform(900, 4000)))
+        bench.marking.say(dice.randint(1, 4))
+
+    def run_a_job():
+        return bench.jobs.runnable() and bench.jobs.run(dice.choice(bench.jobs.runnable()))
+
+    def show_or_hide():
+        dice.choice(view.derived).want(bench, dice.random() < 0.5)
+
+    some = [mark, view.show_all, bench.history.undo, show_or_hide, *[run_a_job] * 4]
+    some.append(lambda: stems.select(dice.randint(1, 4)))
+    for last in (view.show_all, lambda: stems.select(4)):
+        for action in (*dice.choices(some, k=20), last):
+            action()
+        bench.brushing.inspect(Spot.nearest(bench.finder.analysis.transform, 0.5, 440))
+        bench.settle()
+        assert view.applies and view.drawn and bench.maps.glass.division
+        np.testing.assert_equal(bench.what_the_maps_show(), fresh_copy(bench).what_the_maps_show())

@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage
 
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.gui.views.plots.figure import SHAPES, Figure
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.views.plots.time_axis import TimeAxis
@@ -29,16 +30,19 @@ def test_a_spectrogram_becomes_a_slide(user):
 
 def test_a_map_has_a_title_a_legend_and_the_truth_if_wanted(newcomer):
     newcomer.example("trio")
+    first = newcomer.sources[0]
+    newcomer.workbench.stems.set_cues({first.number: PositionCue(first.angle + 2, 0)}, "Move")
+    newcomer.settle()
     newcomer.maps.scatter_map.request_saving()
     newcomer.dialog().title.setText("<Directions>")
     text = words(save_picture(newcomer, "a.svg"))
-    for word in ("<Directions>", "Left0°", "Guitar", "°fromtrue"):
+    for word in ("<Directions>", "Left0°", "Guitar", "°off"):
         assert word in text
     newcomer.maps.scatter_map.request_saving()
     newcomer.click(newcomer.dialog().truth)
     newcomer.click(newcomer.dialog().legend)
     text = words(save_picture(newcomer, "b.svg"))
-    assert "Left0°" in text and "Guitar" not in text and "°fromtrue" not in text
+    assert "Left0°" in text and "Guitar" not in text and "°off" not in text
 
 
 def test_making_figures_leaves_the_plots_as_they_were(user):

@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 
 from sepstudio.audio.reading import read_clip
 from sepstudio.cli.main import main
+from sepstudio.core.cues.position import PositionCue
 from sepstudio.gui.models.stems import Column
 from sepstudio.gui.views.plots.marker import Ghost
 from tests.scenes import PANNED, save, scene
@@ -36,8 +37,14 @@ def test_a_room_is_built_by_dragging_and_errors_stay_in_the_dialog(newcomer):
     lab.fields["room", "t60"].control.setValue(0)
     newcomer.click(lab.mix)
     newcomer.settle()
-    ghosts = [item.caption for item in newcomer.maps.duet_map.drawn if isinstance(item, Ghost)]
-    assert [caption[:2] + caption[-11:] for caption in ghosts] == ["0.samples off"] * 3
+
+    def captions():
+        return sorted(i.caption for i in newcomer.maps.duet_map.drawn if isinstance(i, Ghost))
+
+    assert captions() == [""] * 3
+    first = newcomer.sources[0]
+    newcomer.workbench.stems.set_cues({1: PositionCue(first.angle + 3.4, first.delay)}, "Move")
+    assert [caption[:2] + caption[3:] for caption in captions()] == ["", "", "3.° off"]
 
     (folder := newcomer.folder / "made").mkdir()
     newcomer.will_choose(folder)

@@ -114,9 +114,11 @@ class Colouring:
         return frozenset(key for key in tree.keys if tree.holds(selected, key))
 
     def _gains(self, keys: tuple[int, ...]) -> tuple[float, ...]:
+        """A selected stem shows even while it is silenced, since all the others are faded."""
         if self._audition.hearing == "mixture":
             return ()
         gains = self._document.state.gains(keys)
+        gains = gains | {key: 1.0 for key in self._highlighted() if gains.get(key) == 0}
         return tuple(gains.get(key, 1.0) for key in keys)
 
     def _cues_tell_owners(self) -> bool:

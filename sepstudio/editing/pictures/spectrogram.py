@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from sepstudio.audio.clip import Clip
 from sepstudio.core.fitting import build_transform
 from sepstudio.core.settings import Settings
@@ -19,7 +21,7 @@ from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.pictures.colouring import Colouring
 from sepstudio.editing.pictures.drawing import Drawing, Request, Subject, answers, draw_request
-from sepstudio.editing.pictures.tint import Ownership, Palette, Tinted, tint
+from sepstudio.editing.pictures.tint import Ownership, Palette, Tinted, stretched, tint
 from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.concentration import Concentration, concentration
@@ -133,6 +135,12 @@ class Spectrogram:
         """
         layers = self._tinted.value
         return layers if layers and layers[-1].picture.viewport.scale is self.scale else ()
+
+    @property
+    def stand_in(self) -> tuple[Viewport, np.ndarray] | None:
+        """The last pixels, stretched to a new frequency axis, to show until there are `layers`."""
+        layers = self._tinted.value
+        return stretched(layers[-1], self.scale) if layers and not self.layers else None
 
     @property
     def is_finished(self) -> bool:

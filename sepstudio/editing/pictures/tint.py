@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sepstudio.core.analyser import Analyser
 from sepstudio.core.stem import Stem
 from sepstudio.dsp.lasso import Lasso
-from sepstudio.dsp.picture import Picture
+from sepstudio.dsp.picture import Picture, Viewport
+from sepstudio.dsp.scales import Scale
 from sepstudio.editing.pictures.colour_maps import SHADES, ColourMap
 
 # This keeps the level of a muted stem finite.
@@ -89,3 +90,13 @@ def tint(
     pixels = np.concatenate(tables).view(np.uint32).ravel().take(rows)
     keys = None if owners is None else np.array(ownership.keys, np.int32)[owners]
     return Tinted(picture, pixels.view(np.uint8).reshape(*rows.shape, 4), keys)
+
+
+def stretched(tinted: Tinted, scale: Scale) -> tuple[Viewport, np.ndarray]:
+    """Return a picture's viewport on another scale of frequency, and its pixels there."""
+    old = tinted.picture.viewport
+    low, high = (float(scale.from_hz(old.scale.to_hz(edge))) for edge in (old.low, old.high))
+    hertz = scale.to_hz(low + (high - low) * (np.arange(old.rows) + 0.5) / old.rows)
+    rows = (old.scale.from_hz(hertz) - old.low) / (old.high - old.low) * old.rows
+    pixels = tinted.pixels[np.clip(rows.astype(np.intp), 0, old.rows - 1)]
+    return replace(old, low=low, high=high, scale=scale), pixels

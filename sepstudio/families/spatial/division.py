@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sepstudio.audio.clip import Clip, Sliceable
-from sepstudio.audio.tracks import Stack
+from sepstudio.audio.tracks import Stack, Tracks
 from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.fit import Fit
 from sepstudio.dsp.base import Bins, Tier, Transform
@@ -70,6 +70,14 @@ def divided(clip: Clip, fit: Fit | None, transform: Transform, band: int, centre
         keys, parts = pair.keys, _bin(Stack(pair), transform, band, centre).values[..., 0, 0]
     placed = (stem for stem in model.stems if stem.cue(PositionCue))
     return Division(place, mixture, sources_of(placed), keys, parts)
+
+
+def divided_among(
+    clip: Clip, tracks: Tracks, transform: Transform, band: int, centre: int
+) -> Division:
+    """As `divided`, for stems of which only the sound is known, and that have no positions."""
+    parts = _bin(Stack(tracks), transform, band, centre).values[..., 0, 0]
+    return replace(divided(clip, None, transform, band, centre), keys=tracks.keys, parts=parts)
 
 
 def _bin(samples: Sliceable, transform: Transform, band: int, centre: int) -> Tier:

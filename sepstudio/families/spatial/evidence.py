@@ -132,11 +132,17 @@ def gather(
     settings: EvidenceSettings,
     progress: Progress,
     region: Span | None = None,
+    *,
+    chosen: list[Span] | None = None,
 ) -> Evidence:
-    """Sample the bins of a stereo clip. The result does not depend on the clip's level."""
+    """Sample the bins of a stereo clip, from the `chosen` spans or else all over it or its region.
+
+    The result does not depend on the clip's level.
+    """
     omega = radians_per_sample(transform).astype(np.float32)
     gain = 1 / clip.peak
-    chosen = sampled_spans(clip, max(2**16, 4 * transform.longest_window), _SECONDS_SAMPLED, region)
+    size = max(2**16, 4 * transform.longest_window)
+    chosen = chosen or sampled_spans(clip, size, _SECONDS_SAMPLED, region)
     # A constant offset would make a peak of its own in the lowest bands, and at each end.
     edge = min(transform.longest_window * 3 // 4, clip.length // 8)
     lowest = max(2 * np.pi * 20 / clip.rate, 5 * np.pi / transform.longest_window)

@@ -19,6 +19,10 @@ class Editor(QWidget):
 
     plot: QWidget
     """The widget that takes the keyboard when a recording opens."""
+    heading: QWidget | None = None
+    """The editor's title, which is hidden while the switch beside the maps gives its name."""
+    comes_before_maps = True
+    """Whether a stereo recording opens on this editor, and not on the maps."""
     inspectors: tuple[QWidget, ...] = ()
     """Each of these gets a tab of the side panel, which is named by its accessible name."""
     inspector_wanted = Signal(QWidget)

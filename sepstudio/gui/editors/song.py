@@ -7,16 +7,18 @@ from functools import partial
 from sepstudio.editing.editors.song import melody_hint
 from sepstudio.editing.workbench import Workbench
 from sepstudio.families.song.cue import SongPart
+from sepstudio.gui.editors.hint import Hint
 from sepstudio.gui.editors.tracks import TrackEditor
-from sepstudio.gui.views.controls.labels import Elided
 
 
 class MelodyEditor(TrackEditor):
+    comes_before_maps = False
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, SongPart, "Melody")
         self._hint_text = partial(melody_hint, bench.document, bench.results)
-        self.hint = Elided()
-        self._row.setStretch(0, 0)
+        self.hint = Hint()
+        self._row.setStretch(1, 0)
         self._row.insertSpacing(1, 8)
         self._row.insertWidget(2, self.hint, 1)
         bench.graph.watch(self._hint_text, self._show_hint)

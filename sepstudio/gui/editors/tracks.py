@@ -40,7 +40,9 @@ class TrackEditor(Editor):
         )
         self.plot = PitchPlot(title, tracks, bench.viewpoint, bench.audition)
         self._row = QHBoxLayout()
-        self._row.addWidget(heading(title), 1)
+        self.heading = heading(title)
+        self._row.addWidget(self.heading)
+        self._row.addStretch(1)
         group = QButtonGroup(self)
         for tool, tip in _TOOLS.items():
             button = self._button(tool.capitalize(), tip, partial(tracks.use, tool))

@@ -14,13 +14,15 @@ from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.editing.brushing import Brushing
 from sepstudio.editing.editors.spatial.glass import BinUnderGlass
 from sepstudio.editing.editors.spatial.markers import Markers
+from sepstudio.editing.editors.spatial.stem_view import StemMaps, StemView
 from sepstudio.editing.mechanism.derived import Derived
 from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.families.spatial.analysis import PositionAnalysis
 from sepstudio.families.spatial.evidence import Evidence
 from sepstudio.families.spatial.maps import Maps, draw_maps
-from sepstudio.families.spatial.pan_views import pan_by_frequency
+from sepstudio.families.spatial.ownership import Owners
+from sepstudio.families.spatial.pan_views import owners_by_frequency, pan_by_frequency
 from sepstudio.families.spatial.unexplained import Candidate, find_candidates, left_over
 from sepstudio.features.position import Position, Source
 from sepstudio.progress import Progress
@@ -39,11 +41,14 @@ class _Unexplained:
 
 
 class MapDisplay:
-    """All the maps share one of these. A map wants `peaks` and `unexplained` while it is shown."""
+    """All the maps share one of these. A map wants the values in `derived` while it is shown."""
 
-    def __init__(self, markers: Markers, brushing: Brushing, glass: BinUnderGlass) -> None:
+    def __init__(
+        self, markers: Markers, stem_view: StemView, brushing: Brushing, glass: BinUnderGlass
+    ) -> None:
         self._graph = graph = markers.graph
         self.markers = markers
+        self.stem_view = stem_view
         self._brushing = brushing
         self._glass = glass
         self.contrast = 0
@@ -65,18 +70,19 @@ class MapDisplay:
             interrupts=lambda older, newer: older[0] is not newer[0],
             reports_errors=False,
         )
-        self.pan_by_frequency: Derived[np.ndarray] = Derived(
+        self.pan_by_frequency: Derived[tuple[np.ndarray, Owners | None]] = Derived(
             graph,
             "Drawing",
-            lambda: (self.evidence,) if self.evidence else None,
+            lambda: (self._shown,) if self._shown else None,
             _count_by_frequency,
             Priority.PICTURE,
             interrupts=lambda older, newer: False,
             reports_errors=False,
         )
-        """Heights from 0 to 1, shape (frequencies, pans)."""
+        """Heights from 0 to 1, shape (frequencies, pans), and whose colours they have."""
+        self.derived = (self.peaks, self.unexplained, *stem_view.derived)
         self._candidates = Computed(graph, self._peaks_and_claimants, _unclaimed)
-        self.changed = graph.changes(lambda: (self.maps, self.contrast))
+        self.changed = graph.changes(lambda: (self.maps, self.contrast, stem_view.applies))
         """Emitted when `maps` and `evidence` have changed, or `contrast`."""
         self.markers_changed = graph.changes(self._all_that_markers_show)
         """Emitted when the markers, the true positions or the candidates must be drawn again."""
@@ -134,11 +140,13 @@ class MapDisplay:
         self._graph.refresh()
 
     @property
-    def _shown(self) -> _Unexplained | PositionAnalysis | None:
-        """The whole analysis stands in until its unexplained part has been drawn."""
+    def _shown(self) -> _Unexplained | StemMaps | PositionAnalysis | None:
+        """The plain analysis stands in until its unexplained part or its colours are drawn."""
         analysis = self.markers.analysis
         unexplained = self.unexplained.value
-        return unexplained if unexplained and unexplained.analysis is analysis else analysis
+        if unexplained and unexplained.analysis is analysis:
+            return unexplained
+        return self.stem_view.drawn or analysis
 
     def _analysis_and_left_out(self) -> tuple[PositionAnalysis, tuple[Source, ...]] | None:
         if not self.left_out or self.markers.analysis is None:
@@ -173,8 +181,11 @@ def _leave_out(
     return _Unexplained(analysis, evidence, draw_maps(evidence, analysis.histogram))
 
 
-def _count_by_frequency(evidence: Evidence, progress: Progress) -> np.ndarray:
-    return pan_by_frequency(evidence)
+def _count_by_frequency(
+    shown: _Unexplained | StemMaps | PositionAnalysis, progress: Progress
+) -> tuple[np.ndarray, Owners | None]:
+    owners = owners_by_frequency(shown.stems) if isinstance(shown, StemMaps) else None
+    return pan_by_frequency(shown.evidence), owners
 
 
 def _unclaimed(

@@ -8,12 +8,13 @@ import numpy as np
 
 from sepstudio.audio.clip import Clip
 from sepstudio.core.fit import Fit
+from sepstudio.core.leaves import Leaves
 from sepstudio.editing.brushing import Brushing, Spot
 from sepstudio.editing.editors.spatial.markers import Markers
 from sepstudio.editing.mechanism.derived import Derived
 from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.results import Results
-from sepstudio.families.spatial.division import Division, divided
+from sepstudio.families.spatial.division import Division, divided, divided_among
 from sepstudio.features.position import pan_text
 from sepstudio.progress import Progress
 
@@ -21,6 +22,7 @@ _EXPLANATIONS = {
     "duet": "DUET gives most to the nearest marker.",
     "shortest-path": "Shortest path reaches the bin along two directions.",
 }
+_BY_SOUND = "What each stem holds here. On the maps, the bin has the colour of the loudest."
 _WIENER_METHODS = ("local-gaussian", "room", "full-rank", "rank-1")
 
 
@@ -34,7 +36,7 @@ class BinUnderGlass:
         self._divided: Derived[tuple[Division, str]] = Derived(
             markers.graph,
             "Dividing a bin",
-            self._bin_and_fit,
+            self._bin_and_stems,
             _divide,
             Priority.INSTANT,
             needed=lambda: True,
@@ -73,20 +75,30 @@ class BinUnderGlass:
     def set_in_view(self, is_in_view: bool) -> None:
         self._brushing.magnify(is_in_view)
 
-    def _bin_and_fit(self) -> tuple[Clip, Fit | None, Spot] | None:
+    def _bin_and_stems(self) -> tuple[Clip, Fit | Leaves | None, Spot] | None:
         spot = self._brushing.spot
-        if not self._brushing.magnifying or spot is None or self._markers.analysis is None:
+        if not self._brushing.magnifying or spot is None:
             return None
-        return self._markers.analysis.clip, self._results.fit, spot
+        if analysis := self._markers.analysis:
+            return analysis.clip, self._results.fit, spot
+        heard = self._markers.heard
+        if heard is None or self._markers.by_position or not self._brushing.has_maps:
+            return None
+        return heard, self._results.leaves, spot
 
 
-def _divide(clip: Clip, fit: Fit | None, spot: Spot, progress: Progress) -> tuple[Division, str]:
-    return divided(clip, fit, spot.transform, spot.band, spot.centre), _explain(fit)
+def _divide(
+    clip: Clip, stems: Fit | Leaves | None, spot: Spot, progress: Progress
+) -> tuple[Division, str]:
+    place = (spot.transform, spot.band, spot.centre)
+    if isinstance(stems, Leaves):
+        return divided_among(clip, stems.heard, *place), _BY_SOUND
+    return divided(clip, stems, *place), _explain(stems)
 
 
 def _explain(fit: Fit | None) -> str:
     if fit is None:
-        return "Add a marker to see the bin divided."
+        return "Add a source to see the bin divided."
     method = fit.method
     if fit.preview and not method.live:
         return f"A preview, until {method.label} is fitted: {_EXPLANATIONS['duet']}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.stem import Stem
@@ -26,7 +27,14 @@ class Markers:
         self._document = document
         self._stems = stems
         self._finder = finder
-        self._sources = Computed(self.graph, lambda: (document.split.stems,), _with_positions)
+        self._sources = Computed(
+            self.graph, lambda: (document.split.stems if self.by_position else (),), _with_positions
+        )
+
+    @property
+    def by_position(self) -> bool:
+        """Whether the split in focus goes by position. Otherwise it has no markers."""
+        return self._finder.kind.cue is PositionCue
 
     @property
     def sources(self) -> tuple[Source, ...]:
@@ -56,7 +64,12 @@ class Markers:
     def analysis(self) -> PositionAnalysis | None:
         """The analysis of the split in focus, if that goes by position."""
         analysis = self._finder.analysis
-        return analysis if isinstance(analysis, PositionAnalysis) else None
+        return analysis if isinstance(analysis, PositionAnalysis) and self.by_position else None
+
+    @property
+    def heard(self) -> Clip | None:
+        """The recording in the channels that are heard and pictured."""
+        return self._document.recording.heard if self._document.recording else None
 
     @property
     def rate(self) -> int:
@@ -72,13 +85,14 @@ class Markers:
     def are_heard(self) -> bool:
         """Whether the maps are of the two channels that are heard and pictured."""
         clip = self._document.clip
-        return clip is not None and self._document.split.pair in (None, clip.file.pair)
+        pair = self._document.split.pair if self.by_position else None
+        return clip is not None and pair in (None, clip.file.pair)
 
     @property
     def true_positions(self) -> tuple[Position, ...]:
         """The positions of the true sources, if they are known and the mixture is in focus."""
         truth = self._document.truth
-        if truth is None or self._document.focus != MIXTURE:
+        if truth is None or self._document.focus != MIXTURE or not self.by_position:
             return ()
         return truth.positions or ()
 

@@ -8,6 +8,7 @@ from sepstudio.editing.editors.spatial.markers import Markers
 from sepstudio.editing.editors.spatial.model_figures import ModelFigures
 from sepstudio.editing.editors.spatial.pan_by_time import derive_pan_by_time
 from sepstudio.editing.editors.spatial.placing import Placing
+from sepstudio.editing.editors.spatial.stem_view import StemView
 from sepstudio.editing.editors.spatial.window_choice import WindowAtPlayhead
 from sepstudio.editing.workbench import Workbench
 
@@ -18,8 +19,9 @@ class MapModels:
     def __init__(self, bench: Workbench) -> None:
         document = bench.document
         self.markers = markers = Markers(document, bench.stems, bench.finder)
+        self.stem_view = StemView(markers, bench.stems, bench.brushing, bench.results, bench.runner)
         self.glass = BinUnderGlass(markers, bench.brushing, bench.results)
-        self.display = MapDisplay(markers, bench.brushing, self.glass)
+        self.display = MapDisplay(markers, self.stem_view, bench.brushing, self.glass)
         self.pan_by_time = derive_pan_by_time(markers, self.display, bench.viewpoint)
         self.placing = Placing(document, markers, bench.marking, bench.brushing, bench.activity)
         self.figures = ModelFigures(document, bench.results, bench.stems, bench.runner)

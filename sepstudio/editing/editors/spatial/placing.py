@@ -37,7 +37,10 @@ class Placing:
         document.focus_changed.connect(self._searching.cancel)
 
     def place_marker(self) -> None:
-        """Add a marker where the selected bins lie."""
+        """Add a marker where the selected bins lie. Among stems without markers, add a stem."""
+        if not self._markers.by_position:
+            self._marking.mark_as_new_stem()
+            return
         analysis = self._markers.analysis
         area = self._marking.selection
         if analysis is None or area is None:

@@ -20,6 +20,7 @@ from sepstudio.gui.editors.spatial.model_panel import ModelPanel
 from sepstudio.gui.editors.spatial.scatter_map import ScatterMap
 from sepstudio.gui.editors.spatial.slot import Slot
 from sepstudio.gui.editors.spatial.source_map import SourceMap
+from sepstudio.gui.editors.spatial.stem_heading import StemHeading
 from sepstudio.gui.editors.spatial.time_map import TimeMap
 from sepstudio.gui.menus import Entry, Submenu, list_choices
 from sepstudio.gui.views.controls.layouts import splitter, stack
@@ -32,6 +33,7 @@ VIEWS = {
     "time": "Pan against time",
     "frequency": "Pan against frequency",
 }
+_FIRST_VIEWS = ("duet", "scatter")
 
 
 class MapsEditor(Editor):
@@ -45,6 +47,8 @@ class MapsEditor(Editor):
         self._viewpoint = bench.viewpoint
         self._audition = bench.audition
         self.display = models.display
+        self.stem_heading = StemHeading(models.stem_view, bench.graph)
+        """The area puts this in the row above the maps."""
         self.model = ModelPanel(models.figures, models.window, bench.results.replay)
         self.glass = Glass(models.glass)
         self.inspectors = (self.model, self.glass)
@@ -52,12 +56,11 @@ class MapsEditor(Editor):
         self.scatter_map = self._linked(ScatterMap(self.display, bench.marking))
         self.slots = [Slot(each, self._list_views) for each in (self.duet_map, self.scatter_map)]
         self.plot = self.duet_map
-        self._brought: SourceMap | None = None
-        """The map that came into view by itself, until the user chooses one."""
+        self._only: tuple[str, ...] = ()
         stack(self, splitter("maps", Qt.Orientation.Horizontal, *self.slots))
         bench.brushing.glass_wanted.connect(partial(self.inspector_wanted.emit, self.glass))
         document = bench.document
-        document.opened.connect(self._take_away_brought_map)
+        document.started.connect(self._show_first_views)
         bench.graph.watch(lambda: (document.clip, models.markers.have_paths), self._show_paths)
         bench.graph.watch(lambda: (document.clip, models.markers.have_ranges), self._show_ranges)
 
@@ -95,8 +98,23 @@ class MapsEditor(Editor):
         if holder is not None and holder is not slot:
             holder.show_map(slot.plot)
         slot.show_map(plot)
-        self.plot = self.slots[0].plot
-        self._brought = None
+        self._choose_plot()
+
+    def show_only(self, names: Sequence[str]) -> None:
+        """Show just these of the `VIEWS`, one or two, until this is called with none.
+
+        A single map has the whole width.
+        """
+        if len(names) > len(self.slots) or not set(names) <= set(VIEWS):
+            raise ValueError(
+                f"Up to two of the maps {list(VIEWS)} can be shown, not {list(names)}."
+            )
+        self._only = tuple(names)
+        for index, name in enumerate(names):
+            self.show_view(name, self.slots[index] if len(names) > 1 else None)
+        for name, slot in zip(self.views, self.slots, strict=True):
+            slot.setVisible(name in names or not names)
+        self._choose_plot()
 
     def commands(self) -> dict[str, list[Entry]]:
         return {
@@ -134,13 +152,17 @@ class MapsEditor(Editor):
             self._bring("frequency")
 
     def _bring(self, name: str) -> None:
-        if name not in self.views:
+        if not self._only:
             self.show_view(name)
-            self._brought = self.slots[1].plot
 
-    def _take_away_brought_map(self) -> None:
-        if self._brought is not None and "scatter" not in self.views:
-            self.show_view("scatter")
+    def _show_first_views(self) -> None:
+        """The maps that were chosen for one recording may say nothing about the next."""
+        self.show_views(_FIRST_VIEWS)
+        self.show_only(self._only)
+
+    def _choose_plot(self) -> None:
+        is_right_alone = len(self._only) == 1 and self.slots[0].isHidden()
+        self.plot = self.slots[is_right_alone].plot
 
 
 EDITOR = MapsEditor

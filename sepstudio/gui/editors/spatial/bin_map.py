@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from typing import ClassVar
 
 import numpy as np
 import pyqtgraph as pg
 import scipy
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainterPath, QPolygonF, QWheelEvent
 from PySide6.QtWidgets import QGraphicsItem
 
@@ -29,6 +31,10 @@ PAN_TICKS = [(0, "L"), (22.5, "L50"), (45, "C"), (67.5, "R50"), (90, "R")]
 _STEP_PIXELS = 4
 # The selected bins are counted in square cells of this size.
 _CELL_PIXELS = 2
+# A map that is narrower than this leaves out its colour bar and its second axis.
+_ROOMY_WIDTH_PIXELS = 400
+# One that is lower than this has the brief labels on its axes.
+_ROOMY_HEIGHT_PIXELS = 170
 
 
 class BinMap(Plot):
@@ -37,6 +43,10 @@ class BinMap(Plot):
     plane: str
     """The plane in which this map's lassos are drawn."""
     hint: str
+    labels: ClassVar[Mapping[str, tuple[str, str]]] = {}
+    """For each side with an axis, its full label and a brief one, which may be empty."""
+    zoomed = Signal()
+    """Emitted when `is_zoomed` may have changed."""
 
     def __init__(
         self, name: str, display: MapDisplay, marking: Marking, **axes: pg.AxisItem
@@ -53,6 +63,8 @@ class BinMap(Plot):
         self._stroke: list[QPointF] = []
         self.locate_selection = self._locate_lasso
         self._grabbed: QPointF | None = None
+        self._room: tuple[bool, bool, bool] | None = None
+        self.plotItem.geometryChanged.connect(self.fit_in)
         graph = self.markers.graph
         display.changed.connect(self.restyle_map)
         display.brushed.connect(self.show_bins)
@@ -60,13 +72,57 @@ class BinMap(Plot):
         graph.watch(lambda: display.under_glass, self._show_cross)
         graph.watch(lambda: (self._own_marks(), self._own_selection()), self._show_lassos)
         self.box.sigResized.connect(self.show_bins)
-        want_while_visible(self, display.peaks, display.unexplained)
+        want_while_visible(self, *display.derived)
 
     @property
     def table(self) -> np.ndarray:
         """The map's colours for the values from 0 to 1."""
+        return self.shades(colour_table(colours().ramp))
+
+    def shades(self, table: np.ndarray) -> np.ndarray:
+        """Return a table of colours with the contrast applied to it."""
         steps = np.rint(255 * self.display.brightened(np.linspace(0, 1, 256))).astype(np.intp)
-        return colour_table(colours().ramp)[steps]
+        return table[steps]
+
+    @property
+    def is_in_stem_colours(self) -> bool:
+        return self.display.maps is not None and self.display.maps.duet_owners is not None
+
+    @property
+    def ink(self) -> str:
+        """The colour of what is selected. Among the stems' colours, red would pass for a stem."""
+        return colours().text if self.is_in_stem_colours else colours().lit
+
+    @property
+    def is_low(self) -> bool:
+        """Whether the map has too little height for full labels."""
+        return self.plotItem.height() < _ROOMY_HEIGHT_PIXELS
+
+    @property
+    def is_zoomed(self) -> bool:
+        """Whether `show_all` would change what is in view."""
+        return False
+
+    def show_all(self) -> None:
+        """Undo any zooming and scrolling."""
+
+    def fit_in(self) -> None:
+        """Leave out what there is no room for. The stems' colours have no colour bar either."""
+        is_wide = self.plotItem.width() >= _ROOMY_WIDTH_PIXELS
+        is_coloured = self.is_in_stem_colours or self.display.stem_view.applies
+        has_bar = is_wide and not self.is_low and not is_coloured
+        if self.bar is None or self._room == (is_wide, self.is_low, has_bar):
+            return
+        self._room = (is_wide, self.is_low, has_bar)
+        self.bar.setVisible(has_bar)
+        self.bar.setMaximumWidth(-1 if has_bar else 0)
+        if "right" in self.labels:
+            self.hidden_axes = () if is_wide and not self.is_low else ("right",)
+        self.label_axes(**{side: both[self.is_low] for side, both in self.labels.items()})
+        self.follow_room()
+
+    def follow_room(self) -> None:
+        """Draw again whatever else depends on `is_low`."""
 
     def show_analysis(self) -> None:
         """Draw the map itself."""
@@ -98,6 +154,7 @@ class BinMap(Plot):
         self.restyle_map()
 
     def restyle_map(self) -> None:
+        self.fit_in()
         self.set_colour_bar(self.table, 0, 1)
         self.show_analysis()
         self.show_bins()
@@ -111,7 +168,7 @@ class BinMap(Plot):
         self.picture.setOpacity(0.45 if bins else 1)
         if bins and self.isVisible():
             density = self.display.brightened(self._density(bins)) ** 0.8
-            table = colour_table([translucent(colours().lit, 0), QColor(colours().lit)])
+            table = colour_table([translucent(self.ink, 0), QColor(self.ink)])
             show_image(self.lit, density, table, self.box.viewRect())
 
     def showEvent(self, event: object) -> None:
@@ -180,7 +237,7 @@ class BinMap(Plot):
     def _show_cross(self) -> None:
         one = self.display.under_glass
         places = zip(*map(np.ravel, self.spots(one)), strict=True) if one else ()
-        self.cross.show_at([QPointF(x, y) for x, y in places], colours().lit)
+        self.cross.show_at([QPointF(x, y) for x, y in places], self.ink)
 
     def _path(self, area: Area) -> QPainterPath:
         assert area.lasso is not None
@@ -204,7 +261,7 @@ class BinMap(Plot):
                 self.shape(self._path(mark.area), pen(colour, 2, mark.negated), fill)
             )
         if selection := self._own_selection():
-            ink = colours().lit
+            ink = self.ink
             self._lassos.append(self.shape(self._path(selection), pen(ink), translucent(ink, 0.12)))
 
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from typing import ClassVar
 
+import numpy as np
 import scipy
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainterPath, QPolygonF
 
+from sepstudio.core.tree import is_rest
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.editing.editors.spatial.display import MapDisplay
@@ -16,10 +19,11 @@ from sepstudio.editing.marking import Marking
 from sepstudio.editing.viewpoint import Span, scaled, within
 from sepstudio.features.position import Position, Source, fold_angle, level_difference, pan_text
 from sepstudio.gui.editors.spatial.bin_map import PANS_SHOWN, Spots
-from sepstudio.gui.editors.spatial.source_map import SourceMap, angle_error
+from sepstudio.gui.editors.spatial.source_map import SourceMap
+from sepstudio.gui.editors.spatial.true_positions import error_text
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.marker import Ghost, Marker
-from sepstudio.gui.views.plots.plot import pen, show_image
+from sepstudio.gui.views.plots.plot import pen
 from sepstudio.project.plot_data import PlotData, grid
 
 # The map reaches at least this far to each side of no delay.
@@ -27,6 +31,8 @@ _LEAST_DELAY_SAMPLES = 3.0
 # Without an analysis, it can be scrolled this far.
 _FAR_SAMPLES = 1e5
 _WHISKER_PIXELS = 7
+# No caption lies over a part of the map that is higher than this.
+_PEAK_HEIGHT = 0.35
 
 
 class DuetMap(SourceMap):
@@ -35,24 +41,35 @@ class DuetMap(SourceMap):
     shows_delay = True
     plane = "delay"
     hint = "Double-click a peak to add it"
+    labels: ClassVar = {
+        "bottom": ("Level of right over left (dB)", ""),
+        "left": ("Right lags by (samples)", "Lag (samples)"),
+        "right": ("ms", "ms"),
+    }
 
     def __init__(self, display: MapDisplay, marking: Marking) -> None:
         super().__init__("Attenuation-delay histogram", display, marking)
-        self.label_axes(
-            bottom="Level of right over left (dB)", left="Right lags by (samples)", right="ms"
-        )
+        self.quantities = {"bottom": "Pan (°)", "left": "Delay (samples)"}
         self.add_colour_bar("Height", relative=True)
-        self.markers.graph.watch(lambda: self.markers.analysis, self._frame_sources)
-        self.markers.graph.watch(self._resting_positions, self._keep_sources_in_view)
-        self.box.sigResized.connect(self.draw_sources)
+        self._is_zoomed = False
+        graph = self.markers.graph
+        graph.watch(self._what_is_framed, self.show_all)
+        graph.watch(self._resting_positions, self._keep_sources_in_view)
+        self.box.sigResized.connect(self._follow_size)
         self.restyle()
+
+    @property
+    def is_zoomed(self) -> bool:
+        return self._is_zoomed
 
     def show_analysis(self) -> None:
         self._show_heights()
         self.draw_sources()
 
     def map_numbers(self) -> PlotData:
-        assert self.markers.analysis is not None
+        """Return the histogram as it was counted. In the stems' colours, return it as drawn."""
+        if self.markers.analysis is None:
+            return super().map_numbers()
         found = self.markers.analysis.numbers()
         axes = ("pan_degrees", found["angles"]), ("delay_samples", found["delays"])
         return {"map": grid(*axes, height=found["histogram"].T)}
@@ -71,7 +88,8 @@ class DuetMap(SourceMap):
 
     @property
     def _wraps(self) -> bool:
-        found = self.markers.analysis
+        drawn = self.stem_view.drawn
+        found = drawn.origin if drawn else self.markers.analysis
         return found is not None and found.histogram.histogram == "classic"
 
     def draw_source(self, source: Source, selected: bool) -> None:
@@ -82,10 +100,21 @@ class DuetMap(SourceMap):
         self.keep(Marker(source.number, self.place(source.position), selected, ringed=True))
 
     def draw_ghost(self, true: Position, found: Source | None) -> None:
-        error = (
-            found and f"{angle_error(true, found)}, {abs(found.delay - true.delay):.1f} samples off"
-        )
-        self.keep(Ghost(self.place(true), error or "missed", below=True))
+        ghost = Ghost(self.place(true), error_text(true, found, delays=True), below=True)
+        at = self.box.mapViewToScene(ghost.pos())
+        ghost.lines = [line for line in ghost.lines if self._is_clear(line.translated(at))]
+        self.keep(ghost)
+
+    def _is_clear(self, area: QRectF) -> bool:
+        """Whether an area of the scene has no peak in it."""
+        maps = self.display.maps
+        if maps is None:
+            return False
+        covered = self.box.mapSceneToView(area).boundingRect()
+        heights, delays = maps.duet.heights, maps.duet.delays
+        rows = np.searchsorted(np.linspace(0, 90, len(heights)), (covered.left(), covered.right()))
+        columns = np.searchsorted(delays, (covered.top(), covered.bottom()))
+        return bool(heights[slice(*rows), slice(*columns)].max(initial=0) < _PEAK_HEIGHT)
 
     def lines(self, source: Source) -> list[QLineF]:
         """Return a line over the pans that a moving source passes."""
@@ -115,7 +144,7 @@ class DuetMap(SourceMap):
             path.lineTo(line.p2())
         return path
 
-    def describe(self, point: QPointF) -> str:
+    def describe_place(self, point: QPointF) -> str:
         angle, delay = self.position_at(point, Position(45))
         milliseconds = 1000 * delay / self.markers.rate
         return (
@@ -125,54 +154,80 @@ class DuetMap(SourceMap):
 
     def slide(self, by: QPointF) -> None:
         moved = self.box.viewRect().translated(by)
-        self._look((moved.left(), moved.right()), (moved.top(), moved.bottom()))
+        self._look((moved.left(), moved.right()), (moved.top(), moved.bottom()), by_hand=True)
 
     def magnify(self, point: QPointF, factor: float) -> None:
         angles, delays = self.box.viewRange()
-        self._look(scaled(angles, point.x(), factor), scaled(delays, point.y(), factor))
+        angles, delays = scaled(angles, point.x(), factor), scaled(delays, point.y(), factor)
+        self._look(angles, delays, by_hand=True)
+
+    def _what_is_framed(self) -> object:
+        drawn = self.stem_view.drawn
+        return self.markers.analysis or (drawn and drawn.origin.clip)
+
+    def _stem_peaks(self) -> list[Position]:
+        """Return where the stems that have no markers are densest."""
+        maps = self.display.maps
+        owners = maps.duet_owners if maps and self.stem_view.applies else None
+        places = owners.densest if owners else {}
+        return [Position(*place) for key, place in places.items() if not is_rest(key)]
 
     def _resting_positions(self) -> list[Position]:
         """Return the sources' positions, or none during a drag, which must not move the map."""
         if self.markers.held is not None:
             return []
-        return [source.position for source in self.markers.sources]
+        return [source.position for source in self.markers.sources] + self._stem_peaks()
 
     def _keep_sources_in_view(self) -> None:
         view = self.box.viewRect()
         if not all(view.contains(self.place(each)) for each in self._resting_positions()):
-            self._frame_sources()
+            self.show_all()
 
-    def _frame_sources(self) -> None:
+    def show_all(self) -> None:
         """Show every angle, unless the sources would then lie on top of one another."""
         angles = [fold_angle(source.angle) for source in self.markers.sources]
         crowded = len(angles) > 3 and max(angles) - min(angles) < 25
         delays = [each.delay for each in self.markers.sources]
+        delays += [peak.delay for peak in self._stem_peaks()]
         delays += [0.8 * true.delay for true in self.markers.true_positions]
         furthest = max(map(abs, delays), default=0)
         rate = self.markers.rate
         reach = max(_LEAST_DELAY_SAMPLES, rate / 5000, 1.5 * furthest)
         self._look((min(angles) - 9, max(angles) + 9) if crowded else PANS_SHOWN, (-reach, reach))
 
-    def _look(self, angles: Span, delays: Span) -> None:
+    def _look(self, angles: Span, delays: Span, *, by_hand: bool = False) -> None:
         searched = self.display.maps.duet.delays[-1] if self.display.maps else _FAR_SAMPLES
         furthest = max((abs(source.delay) for source in self.markers.sources), default=0)
         limit = max(searched, _LEAST_DELAY_SAMPLES, 1.5 * furthest)
         left, right = within(angles, PANS_SHOWN, 8)
         self.box.setRange(xRange=(left, right), yRange=within(delays, (-limit, limit), 1))
-        step = 6 if right - left > 60 else 2 if right - left > 20 else 1
-        ticks = [
-            (math.degrees(math.atan(10 ** (level / 20))), f"{level:+d}" if level else "0")
-            for level in range(-12, 13, step)
-        ]
-        self.plotItem.getAxis("bottom").setTicks([[(0, "L"), *ticks, (90, "R")]])
+        self._is_zoomed = by_hand
+        self._show_ticks()
         self._show_heights()
         self.show_bins()
         self.draw_sources()
+        self.zoomed.emit()
+
+    def _follow_size(self) -> None:
+        self._show_ticks()
+        self.show_tags()
+        self.draw_sources()
+
+    def _show_ticks(self) -> None:
+        """A map that is too low for a label under them has the unit on its middle tick."""
+        left, right = self.box.viewRange()[0]
+        middle = "0 dB" if self.is_low else "0"
+        step = 6 if right - left > 60 else 2 if right - left > 20 else 1
+        ticks = [
+            (math.degrees(math.atan(10 ** (level / 20))), f"{level:+d}" if level else middle)
+            for level in range(-12, 13, step)
+        ]
+        self.plotItem.getAxis("bottom").setTicks([[(0, "L"), *ticks, (90, "R")]])
 
     def _show_heights(self) -> None:
         maps = self.display.maps
-        self.picture.setVisible(maps is not None)
         if maps is None:
+            self.hide_picture()
             return
         delays = maps.duet.delays
         low, high = self.box.viewRange()[1]
@@ -185,5 +240,6 @@ class DuetMap(SourceMap):
         heights = scipy.ndimage.maximum_filter1d(maps.duet.heights[:, seen], thickness).T
         delays = delays[seen]
         area = QRectF(-0.5, delays[0] - step / 2, 91, len(delays) * step)
-        show_image(self.picture, heights, self.table, area)
+        owners = maps.duet_owners
+        self.show_picture(heights, area, owners and owners._replace(cells=owners.cells[seen]))
         self.plotItem.getAxis("right").setScale(1000 / self.markers.rate)

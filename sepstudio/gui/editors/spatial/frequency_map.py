@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import ClassVar
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QPainterPath
@@ -18,7 +19,7 @@ from sepstudio.gui.editors.spatial.source_map import SourceMap
 from sepstudio.gui.theme import source_colour
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.marker import Marker
-from sepstudio.gui.views.plots.plot import pen, show_image
+from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.visibility import want_while_visible
 
 # These are in the units of the logarithmic axis.
@@ -32,17 +33,18 @@ class FrequencyMap(SourceMap):
 
     plane = "frequency"
     hint = "Drag a line's end to set a range"
+    labels: ClassVar = {"bottom": ("Pan", ""), "left": ("Frequency (Hz)", "Hz")}
 
     def __init__(self, display: MapDisplay, marking: Marking) -> None:
         axis = FrequencyAxis()
         axis.warp = LOGARITHMIC
         super().__init__("Pan against frequency", display, marking, left=axis)
-        self.quantities = {"bottom": "Pan (°)", "bar": "Height"}
-        self.label_axes(bottom="Pan", left="Frequency (Hz)")
+        self.quantities = {"bottom": "Pan (°)", "left": "Frequency (Hz)", "bar": "Height"}
         self.plotItem.getAxis("bottom").setTicks([PAN_TICKS])
         self.add_colour_bar("Share of the band", relative=True)
         display.pan_by_frequency.changed.connect(self.show_analysis)
         want_while_visible(self, display.pan_by_frequency)
+        self.box.sigResized.connect(self.show_tags)
         self.restyle()
 
     @property
@@ -51,10 +53,11 @@ class FrequencyMap(SourceMap):
 
     def show_analysis(self) -> None:
         self.box.setRange(xRange=PANS_SHOWN, yRange=(-_MARGIN, self._top + _MARGIN))
-        heights = self.display.pan_by_frequency.value
-        self.picture.setVisible(heights is not None)
-        if heights is not None:
-            show_image(self.picture, heights, self.table, QRectF(-0.25, 0, 90.5, self._top))
+        if drawn := self.display.pan_by_frequency.value:
+            heights, owners = drawn
+            self.show_picture(heights, QRectF(-0.25, 0, 90.5, self._top), owners)
+        else:
+            self.hide_picture()
         self.draw_sources()
 
     def spots(self, bins: StereoBins) -> Spots:
@@ -121,7 +124,7 @@ class FrequencyMap(SourceMap):
         end = int(not event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         return self.with_handle(source, end, self.handles(source)[end] + QPointF(0, _NUDGE * up))[0]
 
-    def describe(self, point: QPointF) -> str:
+    def describe_place(self, point: QPointF) -> str:
         angle = panned(point.x(), 45)
         hertz = max(self.corner(point)[1], 0)
         return f"pan {pan_text(angle)} ({angle:.1f}°)   {hertz:.0f} Hz"

@@ -32,7 +32,7 @@ def display_commands(display: MapDisplay, brushing: Brushing) -> list[Entry]:
             "Only the &unexplained",
             display.toggle_unexplained,
             "U",
-            enabled=has_maps,
+            enabled=lambda: brushing.has_markers,
             checked=lambda: display.only_unexplained,
         ),
         Command("brighter", "More co&ntrast", lambda: display.brighten(2), "]", enabled=has_maps),

@@ -5,15 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QSlider, QStackedWidget, QWidget, QWidgetAction
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QEnterEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QMenu,
+    QSizePolicy,
+    QSlider,
+    QStackedWidget,
+    QWidget,
+    QWidgetAction,
+)
 
 from sepstudio.editing.editors.spatial.display import MOST_CONTRAST
+from sepstudio.gui.editors.hint import Hint
 from sepstudio.gui.editors.spatial.source_map import HINT, SourceMap
 from sepstudio.gui.menus import refill
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import icon_button, menu_button
-from sepstudio.gui.views.controls.labels import Elided, plain
+from sepstudio.gui.views.controls.labels import plain
 from sepstudio.gui.views.controls.layouts import stack
 
 _UNEXPLAINED = "Only the unexplained (U)"
@@ -23,24 +33,30 @@ class Slot(QWidget):
     def __init__(self, plot: SourceMap, list_views: Callable[[Slot, QMenu], None]) -> None:
         super().__init__()
         self.plot = plot
-        self._display = display = plot.display
+        self._display = plot.display
         self._list_views = list_views
         menu = QMenu(self)
         menu.aboutToShow.connect(partial(refill, menu, self._fill_menu))
         self.title = menu_button("", menu, style="QToolButton { font-weight: bold }")
         self.title.setToolTip("Another view of the same bins, or more contrast")
         self._holder = QStackedWidget()
-        self._hint = Elided()
+        self._hint = Hint()
         self._hint.setToolTip(HINT)
+        self.zoom_out = icon_button("magnify-minus-outline", "Zoom out", self._show_all)
+        self.camera = icon_button("camera-outline", "Save picture", self._save_picture)
+        self.camera.hide()
         header = QHBoxLayout()
+        header.setSpacing(0)
         header.addWidget(self.title)
         header.addSpacing(4)
         header.addWidget(self._hint, 1)
-        header.addWidget(
-            icon_button("camera-outline", "Save picture", lambda: self.plot.request_saving())
-        )
+        for button in (self.camera, self.zoom_out):
+            # They take the heading's height, so that the map stays still when they appear.
+            button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
+            button.setStyleSheet("QToolButton { padding: 0 }")
+            header.addWidget(button)
         stack(self, header, self._holder)
-        plot.markers.graph.watch(lambda: display.only_unexplained, self._show_hint)
+        plot.markers.graph.watch(self._hint_text, self._show_hint)
         self.show_map(plot)
 
     def show_map(self, plot: SourceMap) -> None:
@@ -49,18 +65,37 @@ class Slot(QWidget):
         self._holder.setCurrentWidget(plot)
         self.title.setText(f"{plot.accessibleName()} ▾")
         self.title.setAccessibleName(f"{plot.accessibleName()}: choose another view")
+        plot.zoomed.connect(self._offer_zooming_out, Qt.ConnectionType.UniqueConnection)
+        self._offer_zooming_out()
         self._show_hint()
+
+    def enterEvent(self, event: QEnterEvent) -> None:
+        self.camera.show()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.camera.hide()
+
+    def _save_picture(self) -> None:
+        self.plot.request_saving()
+
+    def _show_all(self) -> None:
+        self.plot.show_all()
+
+    def _offer_zooming_out(self) -> None:
+        self.zoom_out.setVisible(self.plot.is_zoomed)
 
     def _fill_menu(self, menu: QMenu) -> None:
         self._list_views(self, menu)
         menu.addSeparator()
         only = menu.addAction("Only the unexplained\tU", self._display.toggle_unexplained)
         having(only, checkable=True, checked=self._display.only_unexplained)
+        only.setEnabled(self._display.markers.by_position)
         contrast = QWidgetAction(menu)
         contrast.setDefaultWidget(self._contrast_slider())
         menu.addAction(contrast)
         menu.addSeparator()
         menu.addAction("Fill the window, or come back\tF", self.plot.request_filling)
+        menu.addAction("Save picture…", self._save_picture)
 
     def _contrast_slider(self) -> QWidget:
         slider = having(QSlider(Qt.Orientation.Horizontal), maximum=MOST_CONTRAST, pageStep=2)
@@ -75,5 +110,11 @@ class Slot(QWidget):
         row.addWidget(slider, 1)
         return panel
 
+    def _hint_text(self) -> str:
+        if not self._display.markers.by_position:
+            return ""
+        return _UNEXPLAINED if self._display.only_unexplained else self.plot.hint
+
     def _show_hint(self) -> None:
-        self._hint.setText(_UNEXPLAINED if self._display.only_unexplained else self.plot.hint)
+        self._hint.setText(self._hint_text())
+        self._hint.is_optional = not self._display.only_unexplained

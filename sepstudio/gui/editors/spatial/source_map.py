@@ -13,8 +13,9 @@ from PySide6.QtWidgets import QGraphicsItem, QMenu
 from sepstudio.editing.editors.spatial.display import MapDisplay
 from sepstudio.editing.edits.sources import moved, with_width
 from sepstudio.editing.marking import Marking
-from sepstudio.features.position import Position, Source, fold_angle, pair_up
-from sepstudio.gui.editors.spatial.bin_map import BinMap
+from sepstudio.features.position import Position, Source, pair_up
+from sepstudio.gui.editors.spatial.coloured_map import ColouredMap
+from sepstudio.gui.text_size import magnification, scaled
 from sepstudio.gui.theme import source_colour, translucent
 from sepstudio.gui.views.plots.marker import RADIUS, Handle, Marker, Offer, untangle
 from sepstudio.gui.views.plots.plot import pen
@@ -26,7 +27,7 @@ HINT = (
     "Draw round anything else to light its bins on the spectrogram, and press P to hear them.\n"
     "Arrow keys nudge, Delete removes, W gives a width, and its edges can be dragged.\n"
     "A dotted plus is a peak that no marker claims: click it to add it.\n"
-    "Dashed squares mark true positions, and say by how many degrees and samples a marker is off."
+    "Dashed squares mark true positions, and say how far off a marker is, if it is."
 )
 EDGE = "edge"
 Part = int | str | None
@@ -40,7 +41,7 @@ _NUDGES = {
 _GRAB_PIXELS = 5
 
 
-class SourceMap(BinMap):
+class SourceMap(ColouredMap):
     """A subclass says where a position lies, and draws its own background."""
 
     shows_delay = False
@@ -156,7 +157,7 @@ class SourceMap(BinMap):
                 self._draw_whole(source, source == self.markers.selected)
                 self._items_by_number[source.number] = self.drawn[first:]
         if self.shows_delay or truth:
-            untangle(self.drawn, self.to_pixel)
+            untangle(self.drawn, self.to_pixel, self.box.sceneBoundingRect())
 
     def _draw_whole(self, source: Source, selected: bool) -> None:
         colour = source_colour(source.number)
@@ -181,11 +182,15 @@ class SourceMap(BinMap):
         self.drawn.append(item)
 
     def sources_shown(self) -> Sequence[int]:
-        return [source.number for source in self.markers.sources]
+        numbers = [source.number for source in self.markers.sources]
+        return numbers or [tag.key for tag in self.tags]
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
-        source, self._part = self.under(event.position())
         self._gesture = None
+        if self.stem_view.applies:
+            super().press(point, event)
+            return
+        source, self._part = self.under(event.position())
         if (offered := self._offered_at(event.position())) and not self._on_a_marker(event):
             self._add(offered)
             return
@@ -221,6 +226,9 @@ class SourceMap(BinMap):
         self.markers.hold(None)
 
     def double_click(self, point: QPointF, event: QMouseEvent) -> None:
+        if self.stem_view.applies:
+            super().double_click(point, event)
+            return
         if self._on_a_marker(event) or not self.box.viewRect().contains(point):
             self.press(point, event)
             return
@@ -236,7 +244,8 @@ class SourceMap(BinMap):
             source, part = self.under(event.position())
             shapes = Qt.CursorShape
             grip = shapes.SizeAllCursor if part is not None else shapes.OpenHandCursor
-            idle = shapes.PointingHandCursor if self._offered_at(event.position()) else None
+            is_button = self._offered_at(event.position()) or self.tag_at(event.position())
+            idle = shapes.PointingHandCursor if is_button else None
             self.viewport().setCursor(idle or (grip if source else shapes.CrossCursor))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -266,7 +275,7 @@ class SourceMap(BinMap):
             "pan_degrees": [source.angle for source in sources],
             "delay_samples": [source.delay for source in sources],
         }
-        return {**self.map_numbers(), "markers": markers}
+        return self.map_numbers() | ({"markers": markers} if self.markers.by_position else {})
 
     def map_numbers(self) -> PlotData:
         return {"map": super().numbers()["image"]}
@@ -276,8 +285,10 @@ class SourceMap(BinMap):
         if source is None:
             if self.marking.lasso:
                 self.lasso_menu_wanted.emit(menu)
-            position = self.position_at(self.to_data(pixel), Position(45))
-            menu.addAction("Add a source here", lambda: self.markers.add(Source(*position)))
+            if self.markers.by_position:
+                position = self.position_at(self.to_data(pixel), Position(45))
+                menu.addAction("Add a source here", lambda: self.markers.add(Source(*position)))
+            self.list_stem_commands(menu, pixel)
         else:
             self.markers.select(source.number)
             snapped = moved(source, self._nearest_peak(source.position))
@@ -286,6 +297,8 @@ class SourceMap(BinMap):
             menu.addAction(width, self.markers.toggle_width)
             self.source_menu_wanted.emit(menu)
         menu.addSeparator()
+        if self.is_zoomed:
+            menu.addAction("Zoom out", self.show_all)
         super().fill_menu(menu, pixel)
 
     def under(self, pixel: QPointF) -> tuple[Source | None, Part]:
@@ -294,7 +307,7 @@ class SourceMap(BinMap):
         sources = sorted(self.markers.sources, key=lambda source: source != chosen)
         for source in sources:
             for index, point in enumerate(self.handles(source)):
-                if QLineF(self.to_pixel(point), pixel).length() <= _GRAB_PIXELS + 2:
+                if QLineF(self.to_pixel(point), pixel).length() <= scaled(_GRAB_PIXELS + 2):
                     return source, index
         for grabs in (self._on_marker, self._touches):
             for source in sources:
@@ -330,7 +343,7 @@ class SourceMap(BinMap):
         return self.markers.nearest_peak(position, delays=self.shows_delay)
 
     def _within(self, point: QPointF, pixel: QPointF) -> bool:
-        return QLineF(self.to_pixel(point), pixel).length() <= RADIUS + 2
+        return QLineF(self.to_pixel(point), pixel).length() <= scaled(RADIUS + 2)
 
     def _on_marker(self, source: Source, pixel: QPointF) -> bool:
         return self._within(self.marker_place(source), pixel)
@@ -341,7 +354,7 @@ class SourceMap(BinMap):
     def _touches(self, source: Source, pixel: QPointF) -> bool:
         """Whether a pixel is on a source's marker, on the badge beside that, or on its lines."""
         badges = (m for m in self.drawn if isinstance(m, Marker) and m.number == source.number)
-        on_badge = any(self._within(m.pos(), pixel - m.beside) for m in badges)
+        on_badge = any(self._within(m.pos(), pixel - m.beside * magnification()) for m in badges)
         return on_badge or self._on_marker(source, pixel) or self._on(self.lines(source), pixel)
 
     def _on(self, lines: Sequence[QLineF], pixel: QPointF) -> bool:
@@ -351,10 +364,6 @@ class SourceMap(BinMap):
             away = pixel - start
             share = QPointF.dotProduct(along, away) / (QPointF.dotProduct(along, along) or 1)
             miss = away - along * min(max(share, 0), 1)
-            if math.hypot(miss.x(), miss.y()) <= _GRAB_PIXELS:
+            if math.hypot(miss.x(), miss.y()) <= scaled(_GRAB_PIXELS):
                 return True
         return False
-
-
-def angle_error(true: Position, found: Source) -> str:
-    return f"{abs(fold_angle(found.angle) - fold_angle(true.angle)):.1f}°"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
 import pyqtgraph as pg
@@ -25,7 +26,7 @@ from sepstudio.gui.editors.spatial.bin_map import PAN_TICKS, PANS_SHOWN, Spots
 from sepstudio.gui.editors.spatial.source_map import SourceMap
 from sepstudio.gui.theme import colours, source_colour
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
-from sepstudio.gui.views.plots.plot import pen, show_image
+from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_axis import TimeAxis
 from sepstudio.gui.visibility import want_while_visible
 
@@ -35,6 +36,7 @@ class TimeMap(SourceMap):
 
     plane = "time"
     hint = "Double-click a line to bend it"
+    labels: ClassVar = {"left": ("Pan", "")}
 
     def __init__(
         self,
@@ -49,7 +51,6 @@ class TimeMap(SourceMap):
         self._viewpoint = viewpoint
         self._audition = audition
         self.quantities = {"bottom": "Time (s)", "left": "Pan (°)", "bar": "Height"}
-        self.label_axes(left="Pan")
         self.plotItem.getAxis("left").setTicks([PAN_TICKS])
         self.add_colour_bar("Share of the moment", relative=True)
         self.box.invertY()
@@ -60,6 +61,7 @@ class TimeMap(SourceMap):
         audition.moved.connect(self._playhead.setValue)
         want_while_visible(self, heights)
         self.box.sigResized.connect(self.draw_sources)
+        self.box.sigResized.connect(self.show_tags)
         self.restyle()
 
     def show_analysis(self) -> None:
@@ -175,7 +177,7 @@ class TimeMap(SourceMap):
             menu.addAction("Add a point here", lambda: self._add_point(source, seconds))
         super().fill_menu(menu, pixel)
 
-    def describe(self, point: QPointF) -> str:
+    def describe_place(self, point: QPointF) -> str:
         angle = panned(point.y(), 45)
         return f"{point.x():.3f} s   pan {pan_text(angle)} ({angle:.1f}°)"
 
@@ -201,8 +203,9 @@ class TimeMap(SourceMap):
 
     def _show_heights(self) -> None:
         drawn = self._heights.value
-        self.picture.setVisible(drawn is not None)
-        if drawn is not None:
+        if drawn is None:
+            self.hide_picture()
+        else:
             first, last = drawn.seconds
             area = QRectF(first, -0.25, last - first, 90.5)
-            show_image(self.picture, drawn.heights, self.table, area)
+            self.show_picture(drawn.heights, area, drawn.owners)

@@ -18,15 +18,14 @@ class SplitBar(QWidget):
         self.splits.setToolTip("The method, the settings and the plots below belong to this split.")
         self.left = having(QComboBox(), accessibleName="Left channel")
         self.right = having(QComboBox(), accessibleName="Right channel")
-        self._focusing = [QLabel("Editing the split of"), self.splits]
+        self._focusing = [QLabel("Split of"), self.splits]
         self._pairing = [QLabel("Channels"), self.left, QLabel("and"), self.right]
         row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 2)
+        row.setContentsMargins(6, 0, 0, 0)
         for widget in (*self._focusing, *self._pairing):
             row.addWidget(widget)
             if isinstance(widget, QComboBox):
                 widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        row.addStretch()
         self.splits.activated.connect(lambda: document.set_focus(self.splits.currentData()))
         for box in (self.left, self.right):
             box.setToolTip("The two channels that the maps show, and that a stereo method uses.")

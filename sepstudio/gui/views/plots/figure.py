@@ -27,7 +27,7 @@ PNG_WIDTH = 1920
 _SIZES = {"slide": QSize(640, 360), "page": QSize(640, 480), "strip": QSize(960, 320)}
 _MARGIN_PIXELS = 12
 _LINE_PIXELS = 24
-_TRUTH = "true position, with the error"
+_TRUTH = "true position"
 
 
 @dataclass(frozen=True)

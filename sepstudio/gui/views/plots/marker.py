@@ -88,6 +88,9 @@ class Marker(Sign):
     ) -> None:
         if self._ringed:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            # This edge parts the ring from a peak that has the same colour.
+            painter.setPen(QPen(translucent(colours().base, 0.7), 4 + self._selected))
+            painter.drawEllipse(QPointF(), RADIUS, RADIUS)
             painter.setPen(QPen(source_colour(self.number), 2 + self._selected))
             painter.drawEllipse(QPointF(), RADIUS, RADIUS)
         paint_badge(painter, self.beside, self.number, self._selected, self._sign)
@@ -147,7 +150,7 @@ class Ghost(Sign):
         super().__init__(place, 25)
         self.caption, width = caption, 0.58 * _CAPTION_PIXELS * len(caption)
         rows = [RADIUS + 4, -RADIUS - 32, RADIUS + 18, RADIUS + 32] if below else [-RADIUS - 18]
-        self.lines = [QRectF(-width / 2, top, width, 14) for top in rows]
+        self.lines = [QRectF(-width / 2, top, width, 14) for top in rows if caption]
         """Where the caption may go, the best first. With none, it is left out."""
 
     def boundingRect(self) -> QRectF:
@@ -167,8 +170,13 @@ class Ghost(Sign):
             painter.drawText(words, centred, self.caption)
 
 
-def untangle(items: Sequence[QGraphicsItem], to_pixel: Callable[[QPointF], QPointF]) -> None:
-    """Move each disc that is beside its ring, and then each caption, to where it covers nothing."""
+def untangle(
+    items: Sequence[QGraphicsItem], to_pixel: Callable[[QPointF], QPointF], room: QRectF
+) -> None:
+    """Move each disc that is beside its ring, and then each caption, to where it covers nothing.
+
+    They stay within the `room`, which is a part of the scene.
+    """
     markers = {
         item: to_pixel(item.pos()) / magnification() for item in items if isinstance(item, Marker)
     }
@@ -176,17 +184,25 @@ def untangle(items: Sequence[QGraphicsItem], to_pixel: Callable[[QPointF], QPoin
     for marker, at in markers.items():
         if not marker.beside.isNull():
             others = [*taken, *(ring for other, ring in rings.items() if other is not marker)]
+            inside = (by for by in _BESIDE if room.contains(_square(at + by, RADIUS)))
             free = (
-                by for by in _BESIDE if not any(map(_square(at + by, RADIUS).intersects, others))
+                by for by in inside if not any(map(_square(at + by, RADIUS).intersects, others))
             )
             marker.prepareGeometryChange()
             marker.beside = next(free, _BESIDE[0])
             taken.append(_square(at + marker.beside, RADIUS))
     taken += rings.values()
+    signs = {item: to_pixel(item.pos()) / magnification() for item in items if _is_on_a_peak(item)}
+    taken += [_square(at, RADIUS + 3) for at in signs.values()]
     for ghost in (item for item in items if isinstance(item, Ghost)):
-        at = to_pixel(ghost.pos()) / magnification()
-        ghost.lines = [e for e in ghost.lines if not any(map(e.translated(at).intersects, taken))]
+        at = signs[ghost]
+        seen = (line for line in ghost.lines if room.contains(line.translated(at).center()))
+        ghost.lines = [e for e in seen if not any(map(e.translated(at).intersects, taken))]
         taken += [line.translated(at) for line in ghost.lines[:1]]
+
+
+def _is_on_a_peak(item: QGraphicsItem) -> bool:
+    return isinstance(item, Ghost | Offer)
 
 
 def _square(centre: QPointF, reach: float) -> QRectF:

@@ -304,9 +304,20 @@ def colour_table(stops: Sequence[QColor | str]) -> np.ndarray:
     return pg.ColorMap(None, [QColor(stop) for stop in stops]).getLookupTable(nPts=256, alpha=True)
 
 
-def show_image(item: pg.ImageItem, values: np.ndarray, table: np.ndarray, area: QRectF) -> None:
-    """Show `values`, from 0 to 1, through a colour table."""
+def show_image(
+    item: pg.ImageItem,
+    values: np.ndarray,
+    table: np.ndarray,
+    area: QRectF,
+    choices: np.ndarray | None = None,
+) -> None:
+    """Show `values`, from 0 to 1, through a colour table.
+
+    The table can be several laid end to end, with `choices` giving the index of one for each value.
+    """
     steps = (np.clip(values, 0, 1) * 255).astype(np.uint8)
+    if choices is not None:
+        steps = steps + 256 * choices.astype(np.intp)
     pixels = np.ascontiguousarray(table).view(np.uint32).ravel().take(steps)
     item.setImage(pixels.view(np.uint8).reshape(*steps.shape, 4), levels=None, autoLevels=False)
     item.setRect(area)

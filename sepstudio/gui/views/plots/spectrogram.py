@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QShowEvent, QWheelEvent
 
 from sepstudio.core.tree import is_rest
-from sepstudio.dsp.picture import Picture
+from sepstudio.dsp.picture import Picture, Viewport
 from sepstudio.dsp.scales import Scale
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.pictures.spectrogram import Spectrogram
@@ -166,10 +166,13 @@ class SpectrogramPlot(TimePlot):
 
     def _draw_layers(self) -> None:
         layers = self.layers
-        for image, layer in zip(self._images, layers, strict=False):
-            image.setImage(layer.pixels, levels=None, autoLevels=False)
-            image.setRect(area_of(layer.picture))
-        for image in self._images[len(layers) :]:
+        shown = [(layer.picture.viewport, layer.pixels) for layer in layers]
+        if stand_in := self.model.stand_in:
+            shown = [stand_in]
+        for image, (view, pixels) in zip(self._images, shown, strict=False):
+            image.setImage(pixels, levels=None, autoLevels=False)
+            image.setRect(_area(view, 2 * self.viewpoint.nyquist))
+        for image in self._images[len(shown) :]:
             image.clear()
         self._window_curve.show_picture(layers[-1].picture if layers else None)
         if layers:
@@ -179,6 +182,7 @@ class SpectrogramPlot(TimePlot):
         palette = self.model.colouring.palette
         table = palette.table(self.model.colouring.colour_bar_key)
         self.set_colour_bar(table, palette.low_db, palette.high_db)
+        self.box.setBackgroundColor(tuple(table[0].tolist()))  # What is not drawn yet looks silent.
 
     def _hand_over_when_sharp(self) -> None:
         """The figure is made in a later turn of the event loop, when all has been drawn."""
@@ -190,6 +194,8 @@ class SpectrogramPlot(TimePlot):
 
 def area_of(picture: Picture) -> QRectF:
     """Return the rectangle that a picture covers, in seconds and in the units of its scale."""
-    view = picture.viewport
-    rate = picture.transform.rate
+    return _area(picture.viewport, picture.transform.rate)
+
+
+def _area(view: Viewport, rate: float) -> QRectF:
     return QRectF(QPointF(view.start / rate, view.low), QPointF(view.stop / rate, view.high))
