@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from sepstudio.audio.reading import AUDIO_SUFFIXES
-from sepstudio.files import portable_name, safe_name
+from sepstudio.files import portable_name
 from sepstudio.gui.preferences import Preferences
 from sepstudio.gui.system import hide_the_bundle_from_other_programs
 from sepstudio.gui.theme import set_icon
@@ -72,7 +72,7 @@ def ask_target(
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(next(iter(kinds)))
     dialog.filterSelected.connect(lambda label: dialog.setDefaultSuffix(suffixes[label]))
-    dialog.selectFile(portable_name(safe_name(name), "Untitled"))
+    dialog.selectFile(portable_name(name.lstrip(" ."), "Untitled"))
     path = next(iter(_chosen(dialog)), None)
     if path is None:
         return None

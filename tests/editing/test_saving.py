@@ -93,6 +93,16 @@ def test_another_speed_or_key_is_saved_and_named(duet, tmp_path):
     assert file.shape[1] == pytest.approx(duet.document.clip.length / 0.75, abs=1)
 
 
+def test_a_preview_is_finished_before_it_is_saved(duet, tmp_path):
+    duet.choose(method="local-gaussian")
+    duet.jobs.finish()
+    mix(duet, {1: MUTE})
+    assert duet.results.heard is None and "finished first" in duet.saving.heard.description
+    (file,) = save(duet, tmp_path)
+    assert duet.results.heard.title == "Local Gaussian"
+    assert_same_sound(file, played(duet))
+
+
 def test_another_run_is_saved_while_it_is_played(duet, tmp_path):
     first = duet.separate()
     duet.stems.select(3)

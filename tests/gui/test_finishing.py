@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QTimer
 
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.tags.reading import read_tags
@@ -182,6 +183,15 @@ def test_the_save_button_asks_for_a_place_and_its_dialog_opens_on_what_is_heard(
     assert dialog.kinds["remix"].isChecked() and dialog.files.text() == "mix (Source 2).wav"
     assert dialog.folder.path == out and not dialog.stems.isVisible()
     dialog.reject()
+
+
+def test_a_long_title_keeps_the_words_for_what_is_saved(newcomer):
+    title = "The Band - A Song With a Very Long Title (Live, 1999)"
+    newcomer.open(save(newcomer.folder / f"{title}.wav", band()[0].samples))
+    newcomer.command("karaoke")
+    QTimer.singleShot(0, lambda: newcomer.dialog().accept())
+    newcomer.command("save heard")
+    assert list(newcomer.folder.glob("The Band - A Song* (karaoke).wav"))
 
 
 def test_a_batch_of_a_task_is_reviewed_from_the_main_window(newcomer):
