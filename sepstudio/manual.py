@@ -7,7 +7,17 @@ import re
 
 from sepstudio.resources import MANUAL
 
-_FIRST = ("guide", "maps", "listening", "songs", "conversations", "files", "finishing", "methods")
+_FIRST = (
+    "guide",
+    "explore",
+    "maps",
+    "listening",
+    "songs",
+    "conversations",
+    "files",
+    "finishing",
+    "methods",
+)
 _LAST = (
     *("settings", "troubleshooting", "glossary", "interfaces"),
     *("project-format", "lesson-format", "benchmarks"),

@@ -47,7 +47,7 @@ class Document:
         self.envelope: Envelope | None = None
         self.state = State()
         self.focus = MIXTURE
-        """The key of the split that the toolbar, the settings and the editor work on."""
+        """The key of the split that the method, the settings and the editor work on."""
         self.history = History(self.adopt)
 
     @property

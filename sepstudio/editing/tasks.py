@@ -117,7 +117,7 @@ class Tasks:
         if (stem := _stem_for(task, state)) is None:
             were, them = ("were", "them") if task.role.endswith("s") else ("was", "it")
             self._notices.fail(
-                f"The {task.role} {were} deleted. Bring {them} back with the + button."
+                f"The {task.role} {were} deleted. Bring {them} back with Edit > Add a source."
             )
             return
         key = state.tree.host(stem.number)

@@ -11,7 +11,7 @@ from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.listening import Listening
 from sepstudio.editing.pictures.spectrograms import ALL, Spectrograms
-from sepstudio.project.lessons.lesson import PANELS
+from sepstudio.project.lessons.lesson import PANELS, THE_MAPS
 
 STEMS = "Stems"
 EXPLORE = "Explore"
@@ -143,6 +143,8 @@ class Workspaces:
         parts = set(_PARTS[self.current])
         if self.current == LEARN:
             parts |= {part for part in Part if part in self.step_plots}
+            if THE_MAPS in self.step_plots:
+                parts.add(Part.EDITOR)
             if any(name in PANELS for name in self.step_plots):
                 parts.add(Part.PANELS)
         has_turns = any(stem.cue(SpeakerActivity) for stem in self._document.split.stems)

@@ -226,7 +226,9 @@ class PitchTracks:
             distances = {number: abs(np.log(pitch / hertz)) for number, pitch in pitches.items()}
             self._stems.select(min(distances, key=lambda number: distances[number]))
         else:
-            self._document.refused.emit("There is no source. Add one with the + button first.")
+            self._document.refused.emit(
+                "There is no source. Add one with Edit > Add a source first."
+            )
 
 
 def _hertz(octaves: float) -> float:

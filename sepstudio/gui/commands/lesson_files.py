@@ -47,7 +47,7 @@ class LessonFiles:
         self._learn.result_wanted.connect(self._hand_in)
 
     def can_edit(self) -> bool:
-        """Return whether the lesson in the Learn tab is a teacher's own."""
+        """Return whether the lesson in Learn is a teacher's own."""
         lesson = self._learn.lesson
         return not lesson.locked and all(isinstance(step.sound, Sound) for step in lesson.steps)
 
@@ -58,7 +58,7 @@ class LessonFiles:
         self._edit(self._learn.lesson)
 
     def open(self, paths: Sequence[Path]) -> None:
-        """List the lessons in the Learn tab, and begin the last."""
+        """List the lessons in Learn, and begin the last."""
         self._reader.read(paths, self._list_and_begin)
 
     def may_close(self) -> bool:

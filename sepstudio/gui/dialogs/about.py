@@ -29,15 +29,17 @@ _GESTURES = {
     },
     "In pan against frequency": {"Up, Down": "Move the upper end; with Ctrl, the lower"},
     "On a turn": {
+        "Drag its bar": "Move an end, or give it to another lane",
+        "Double-click": "Select its time",
         "Return": "Pick the next one",
         "Up, Down": "Give it to another person",
     },
-    "In the table": {
-        "1 to 9": "Select a stem",
+    "In the table and on a lane's header": {
+        "1 to 9": "Select a stem, in the table",
         "S, M": "Solo, mute",
         "Drag a gain": "Change it",
         "Drag a name": "Take the stem to another program",
-        "Double-click": "Type",
+        "Double-click a name": "Type another",
     },
     "On the ruler and the spectrogram": {
         "Click, Left, Right": "Move the playhead",

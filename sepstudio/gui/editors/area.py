@@ -1,4 +1,4 @@
-"""The area under the lanes, which shows the maps or the editor of the split in focus."""
+"""The area under the spectrogram, which shows the maps or the editor of the split in focus."""
 
 from __future__ import annotations
 

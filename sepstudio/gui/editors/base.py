@@ -15,7 +15,7 @@ from sepstudio.gui.views.plots.lanes import Lanes
 
 
 class Editor(QWidget):
-    """The widget under the lanes, on which the cues of one kind are edited."""
+    """The widget under the spectrogram, on which the cues of one kind are edited."""
 
     plot: QWidget
     """The widget that takes the keyboard when a recording opens."""

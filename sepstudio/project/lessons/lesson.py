@@ -27,8 +27,9 @@ LONGEST_TEXT = 4000
 """The most characters in a step's text."""
 MAPS = ("duet", "scatter", "time", "frequency")
 """The maps of the stereo field that a step can show."""
-PLOTS = ("representations", "waveform", "spectrogram", "sections", "lanes", "editor")
-"""What a step can show beside its text. The editor is the maps, the pitch tracks or the melody."""
+THE_MAPS = "maps"
+PLOTS = ("representations", "waveform", "spectrogram", "sections", "lanes", "editor", THE_MAPS)
+"""What a step can show. The editor is where its cues are edited, which for a song is the melody."""
 PANELS = ("settings", "runs", "model", "bin", "frame", "headphones")
 """The panels that a step can show beside the table of stems."""
 USUAL_PLOTS = ("representations", "spectrogram", "sections", "editor", "settings")
