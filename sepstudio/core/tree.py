@@ -226,13 +226,21 @@ class Tree:
         if key == MIXTURE:
             return "the recording"
         if not is_rest(key):
-            return (self.stem(key) or Stem(key)).label
+            return self._with_siblings_noun(self.stem(key) or Stem(key))
         of = MIXTURE if key == RESIDUAL else key - HIGHEST_NUMBER - 1
         stems = self.splits[of].stems if of in self.splits else ()
         rest_noun = next((stem.nouns[1] for stem in stems if stem.nouns), None)
         if of == MIXTURE:
             return rest_noun or "Residual"
         return f"{rest_noun or 'Rest'} of {self.label(of)}"
+
+    def _with_siblings_noun(self, stem: Stem) -> str:
+        """Return a stem's label. One that only marks define is called what those beside it are."""
+        if stem.name or not stem.advisory_cues or not stem.has_only_advisory_cues:
+            return stem.label
+        siblings = self.splits[self.parents[stem.number]].stems
+        noun = next((each.nouns[0] for each in siblings if each.nouns), None)
+        return f"{noun} {stem.number}" if noun else stem.label
 
     def reserved(self, of: int) -> set[int]:
         """Return the numbers that a new stem in the split of `of` must not get.

@@ -12,7 +12,7 @@ from sepstudio.core.leaves import Fits, Leaves, leaves, outdated_splits
 from sepstudio.core.method import Method
 from sepstudio.core.registry import method_of, methods_for
 from sepstudio.core.stem import Stem
-from sepstudio.core.tree import Tree
+from sepstudio.core.tree import Split, Tree
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.mechanism.graph import Computed
@@ -108,6 +108,16 @@ class Results:
     def own_fits(self) -> Fits:
         """The best fits that there are for the document, even while something else is played."""
         return self._own_fits.value
+
+    @property
+    def suggested_split(self) -> Split:
+        """The split in focus, with the cues that its fit has drawn from the marks.
+
+        Separate writes those into the document, but an automatic fit does not.
+        """
+        fit = self.own_fits.get(self._document.focus)
+        split = self._document.split
+        return split.with_cues_of(fit.cues_from_marks) if fit and fit.cues_from_marks else split
 
     @property
     def playing_other_run(self) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sepstudio.audio.clip import Clip
+from sepstudio.dsp.area import Area
 from sepstudio.editing.editors.conversation import TurnEditing
 from sepstudio.editing.editors.pitch import FrameAtPlayhead
 from sepstudio.editing.editors.tracks import PitchTracks
@@ -29,7 +30,7 @@ def tracks(empty):
 @pytest.fixture
 def turns(empty):
     open_clip(empty, talk()[0])
-    return TurnEditing(empty.document, empty.stems, empty.finder, empty.audition)
+    return TurnEditing(empty.document, empty.stems, empty.finder, empty.results, empty.audition)
 
 
 def draw(tracks, hertz):
@@ -105,3 +106,18 @@ def test_turns_are_picked_passed_on_and_deleted_by_keys(empty, turns):
     turns.delete_picked()
     assert turns.picked is None and len(empty.history.done) == 2
     assert not any(each.activity[first[0] + 5] for each in turns.turns.values())
+
+
+def test_turns_that_an_automatic_fit_learns_from_a_mark_are_shown_and_edited(turns, empty):
+    empty.refiner.turn(True)
+    empty.choose(count=1)
+    empty.jobs.finish()
+    empty.marking.select(Area.box(3, 4))
+    empty.marking.new_stem()
+    empty.jobs.finish()
+    assert turns.label(2) == "Speaker 2"
+    assert turns.turn_at(2, 4.4, 0.01) and not turns.turn_at(1, 4.4, 0.01)
+    turns.pick_at(1, 6.5, 0.01)
+    turns.delete_picked()
+    empty.jobs.finish()
+    assert turns.turn_at(2, 4.4, 0.01) and not turns.turn_at(1, 6.5, 0.01)

@@ -14,6 +14,7 @@ from sepstudio.editing.audition import Audition
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.mechanism.graph import Computed
+from sepstudio.editing.results import Results
 from sepstudio.editing.stems import Stems
 from sepstudio.families.conversation.cue import Turns, replace_turn
 from sepstudio.features.steps import STEP_SECONDS, step_count, step_length
@@ -44,7 +45,7 @@ class TurnEditing:
     """The turns of the split in focus, the one that is picked, and the edits of them."""
 
     def __init__(
-        self, document: Document, stems: Stems, finder: Finder, audition: Audition
+        self, document: Document, stems: Stems, finder: Finder, results: Results, audition: Audition
     ) -> None:
         self.graph = graph = document.graph
         self._document = document
@@ -53,14 +54,16 @@ class TurnEditing:
         self._last_picked: Turn | None = None
         self._drag: _Drag | None = None
         self._turns = Computed(
-            graph, lambda: (document.split.stems if finder.kind.cue is Turns else (),), _turns_of
+            graph,
+            lambda: (results.suggested_split.stems if finder.kind.cue is Turns else (),),
+            _turns_of,
         )
         self.changed = graph.changes(lambda: (self.turns, self.picked, self.step_seconds))
         graph.started_over.connect(lambda: self._pick(None))
 
     @property
     def turns(self) -> dict[int, Turns]:
-        """Each person's turns, by the number of their stem."""
+        """Each person's turns as they are heard, by the number of their stem."""
         return self._turns.value
 
     @property
@@ -189,8 +192,11 @@ class TurnEditing:
     def _edit(
         self, text: str, cues: Mapping[int, Turns], picked: Turn, gesture: object = None
     ) -> None:
+        """An edit also takes over the turns that were learned from marks, as they are shown."""
+        written = _turns_of(self._document.split.stems)
+        learned = {number: each for number, each in self.turns.items() if each != written[number]}
         with self.graph.batch():
-            self._stems.set_cues(cues, text, gesture)
+            self._stems.set_cues({**learned, **cues}, text, gesture)
             self._pick(picked)
 
     def _pick(self, turn: Turn | None) -> None:

@@ -27,7 +27,9 @@ class TurnsLayer:
     """A turn is a bar in the band of its lane, over a tint that reaches down the whole lane."""
 
     def __init__(self, bench: Workbench, lanes: Lanes) -> None:
-        self.editing = TurnEditing(bench.document, bench.stems, bench.finder, bench.audition)
+        self.editing = TurnEditing(
+            bench.document, bench.stems, bench.finder, bench.results, bench.audition
+        )
         self._lanes = lanes
         self._marking = bench.marking
         self._drawn: list[QGraphicsItem] = []
