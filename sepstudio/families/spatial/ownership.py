@@ -46,20 +46,22 @@ class Owners(NamedTuple):
     cells: NDArray[np.uint8]
     """For each cell, the index among the keys of the stem with the most weight there."""
     densest: dict[int, tuple[float, float]]
-    """By a stem's key, the x and y at which its bins lie closest together."""
+    """By a stem's key, the x and y at which its bins are densest, weighted by its share there."""
 
     @classmethod
     def of(cls, layers: Mapping[int, np.ndarray], xs: np.ndarray, ys: np.ndarray) -> Owners:
         """Compare the stems' own maps, each of shape (ys, xs)."""
-        total = sum(layer.sum() for layer in layers.values())
+        total = np.sum(list(layers.values()), axis=0)
         most = np.zeros((len(ys), len(xs)), np.float32)
         cells = np.zeros(most.shape, np.uint8)
         densest = {}
         for index, (key, layer) in enumerate(layers.items()):
             cells[layer > most] = index
             most = np.maximum(most, layer)
-            if layer.sum() > _LEAST_SHARE * total:
-                blurred = scipy.ndimage.gaussian_filter(layer, _BLUR_CELLS, mode="constant")
+            if layer.sum() > _LEAST_SHARE * total.sum():
+                # What leaks into a stem from a louder one must not outweigh its own peak.
+                own = layer * (layer / (total + 1e-30))
+                blurred = scipy.ndimage.gaussian_filter(own, _BLUR_CELLS, mode="constant")
                 row, column = np.unravel_index(blurred.argmax(), blurred.shape)
                 densest[key] = float(xs[column]), float(ys[row])
         return cls(tuple(layers), cells, densest)

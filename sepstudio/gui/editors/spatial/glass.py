@@ -7,12 +7,14 @@ import math
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHideEvent, QPainter, QPainterPath, QPaintEvent, QShowEvent
-from PySide6.QtWidgets import QGraphicsItem, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QGraphicsItem, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from sepstudio.core.tree import is_rest
 from sepstudio.editing.editors.spatial.glass import BinUnderGlass
 from sepstudio.families.spatial.division import Division
 from sepstudio.families.spatial.maps import on_disc
+from sepstudio.gui.properties import having
+from sepstudio.gui.text_size import follow_text_size, magnification, scaled, usual_font
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.controls.labels import faint, placeholder, plain
 from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
@@ -33,11 +35,14 @@ class Glass(QWidget):
         self.vectors = Vectors()
         self.shares = Shares()
         self._empty = placeholder(_EMPTY)
-        self._full = QWidget()
+        # With large text the panel may be too low for all of this, and then scrolls.
+        self._full = having(QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self._full.setWidget(contents := QWidget())
+        follow_text_size(self, lambda: self.shares.setMinimumHeight(scaled(4 * _ROW_PIXELS)))
         row = QHBoxLayout()
         row.addWidget(self.vectors, 1)
         row.addWidget(self.shares, 1)
-        column = QVBoxLayout(self._full)
+        column = QVBoxLayout(contents)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.figures)
         column.addLayout(row, 1)
@@ -172,13 +177,18 @@ class Shares(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         shades = colours()
         align = Qt.AlignmentFlag
-        room = max(self.height() // _ROW_PIXELS - 1, 1)
+        size = self.size() / magnification()
+        room = max(size.height() // _ROW_PIXELS - 1, 1)
         rows = sorted(sorted(self.rows, key=lambda row: -abs(row[2]))[:room], key=self.rows.index)
-        far = QRectF(0, 0, 68, _ROW_PIXELS)
-        bar = QRectF(76, 0, self.width() - 78, _ROW_PIXELS)
+        has_distances = any(distance for _, distance, _ in rows)
+        far = QRectF(0, 0, 68 if has_distances else 2 * RADIUS, _ROW_PIXELS)
+        bar = QRectF(far.right() + 8, 0, size.width() - far.right() - 10, _ROW_PIXELS)
         with QPainter(self) as painter:
+            painter.scale(magnification(), magnification())
+            painter.setFont(usual_font())
             painter.setPen(QColor(shades.faint))
-            painter.drawText(far, align.AlignRight | align.AlignVCenter, "Distance")
+            if has_distances:
+                painter.drawText(far, align.AlignRight | align.AlignVCenter, "Distance")
             painter.drawText(bar, align.AlignVCenter, "Share")
             for key, distance, share in rows:
                 far.translate(0, _ROW_PIXELS)

@@ -9,6 +9,7 @@ from sepstudio.editing.mechanism.graph import Graph
 from sepstudio.gui.editors.hint import Hint
 from sepstudio.gui.editors.spatial.coloured_map import split_text
 from sepstudio.gui.properties import having
+from sepstudio.gui.text_size import follow_text_size
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.labels import heading
 
@@ -29,10 +30,12 @@ class StemHeading(QWidget):
         self.split.clicked.connect(lambda: view.split())
         self.hint = Hint()
         row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
+        row.setContentsMargins(6, 0, 0, 0)
         for widget in (self.back, self.title, self.split):
             row.addWidget(widget)
         row.addWidget(self.hint, 1)
+        # The row is always as high as its buttons, so that the maps stay still under a click.
+        follow_text_size(self, lambda: self.setMinimumHeight(self.back.sizeHint().height()))
         graph.watch(self._all_that_is_shown, self._refresh)
 
     def _name(self) -> str:
