@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from sepstudio.audio.clip import Clip
 from sepstudio.core.cues.position import PositionCue
+from sepstudio.core.registry import ANALYSERS
 from sepstudio.dsp.area import Area
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture
@@ -91,7 +92,8 @@ class Brushing:
     @property
     def has_maps(self) -> bool:
         """Whether the bins have places on the maps, as those of any stereo recording do."""
-        return self.has_markers or (self._is_stereo.value and not self._finder.blocked)
+        can_be_drawn = self._is_stereo.value and PositionCue.key in ANALYSERS
+        return self.has_markers or (can_be_drawn and not self._finder.blocked)
 
     @property
     def can_place_a_marker(self) -> bool:

@@ -31,14 +31,17 @@ def test_on_the_command_line(tones, tmp_path, capsys):
 def test_in_the_window_and_in_a_project(newcomer, tones):  # noqa: F811
     user = newcomer
     user.open(tones)
-    user.pick(user.window.toolbar.method, "Bands")
+    user.go_to("Explore")
+    user.pick(user.space.method_row.method, "Bands")
     user.settle()
     user.separate()
-    assert user.space.editor.isVisible() and user.space.editor.plot.text() == "The bands"
+    editor = user.space.editing.editor
+    assert editor.isVisible() and editor.plot.text() == "The bands"
     assert user.space.stems.table.rows.index(0, column("Band")).data() == "0-1000"
     assert not user.space.stems.table.isColumnHidden(column("Band"))
     stems = user.stems.whole()
     assert sdr(TONES, stems[:2]) > 30
+    user.go_to("Stems")
     user.press_button("Only the low band")
     user.settle()
     assert user.workbench.audition.playing and user.window.menus.actions["only low"].isChecked()

@@ -66,7 +66,7 @@ class Teacher:
         return replace(
             self.tutor.view(),
             compare=self._spectrograms.compared,
-            maps=self._area.maps.views,
+            maps=self._area.maps.views if self._area.maps else View.maps,
             plots=tuple(plots),
         )
 
@@ -78,7 +78,7 @@ class Teacher:
         self._tabs.turn_to(step.view.plots)
         maps = step.view.maps
         self._single_map = maps if len(maps) == 1 else ()
-        if not self._single_map:
+        if self._area.maps and not self._single_map:
             self._area.maps.show_views(maps)
         self._follow_workspace()
         if THE_MAPS in step.view.plots:
@@ -94,4 +94,5 @@ class Teacher:
     def _follow_workspace(self) -> None:
         """A step may be about a single map, but Explore always has two."""
         is_learning = self._workspaces.current == LEARN
-        self._area.maps.show_only(self._single_map if is_learning else ())
+        if self._area.maps:
+            self._area.maps.show_only(self._single_map if is_learning else ())

@@ -9,7 +9,6 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.editors.base import Editor, editors
-from sepstudio.gui.editors.spatial import MapsEditor
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.labels import placeholder
 from sepstudio.gui.views.controls.layouts import stack
@@ -40,14 +39,14 @@ class EditorArea(QWidget):
         super().__init__()
         self._document = workbench.document
         self._finder = workbench.finder
+        self._stems = workbench.stems
         self._brushing = workbench.brushing
         self._wants_maps: dict[str, bool] = {}
         """What the user has switched to in this recording, by the key of a family's cue."""
         self.editors = editors(workbench)
         """The editors of the families, by the keys of their cues."""
-        maps = self.editors[PositionCue.key]
-        assert isinstance(maps, MapsEditor)
-        self.maps = maps
+        self.maps = self.editors.get(PositionCue.key)
+        """The editor of positions, whose maps can show the stems of any other family too."""
         self.editor: Editor | None = None
         """The editor that is in view."""
         self.inspectors: tuple[QWidget, ...] = ()
@@ -72,12 +71,13 @@ class EditorArea(QWidget):
         row.setSpacing(10)
         row.addWidget(self.switch)
         row.addWidget(self._splits)
-        row.addWidget(maps.stem_heading, 1)
+        if self.maps and self.maps.bar:
+            row.addWidget(self.maps.bar, 1)
         row.addStretch()
         stack(self, row, self._pages)
         workbench.document.started.connect(self._wants_maps.clear)
         workbench.graph.watch(self._what_decides, self._show_editor)
-        workbench.graph.watch(lambda: maps.display.stem_view.can_split, self._make_room_for_stem)
+        workbench.graph.watch(lambda: self._shows_one_stem, self._make_room_for_stem)
 
     @property
     def is_empty(self) -> bool:
@@ -108,18 +108,25 @@ class EditorArea(QWidget):
         shows_maps = has_maps and (own is None or self._wants_maps.get(cue_key, not comes_first))
         self.editor = None if self._finder.blocked else self.maps if shows_maps else own
         self.inspectors = own.inspectors if own else ()
-        if has_maps and own is not self.maps:
-            self.inspectors += (self.maps.glass,)
+        if self.maps and has_maps and own is not self.maps:
+            self.inspectors += self.maps.shared_inspectors
         self._pages.setCurrentWidget(self.editor or self._blocked)
         self._show_switch(own if has_maps and own is not self.maps else None)
-        is_needed = not self._brushing.has_markers or self._document.focus != MIXTURE
-        self.maps.stem_heading.setVisible(self.editor is self.maps and is_needed)
+        if self.maps and self.maps.bar:
+            is_needed = not self._brushing.has_markers or self._document.focus != MIXTURE
+            self.maps.bar.setVisible(self.editor is self.maps and is_needed)
         self._make_room_for_stem()
         self.changed.emit()
 
+    @property
+    def _shows_one_stem(self) -> bool:
+        shows_maps = self.editor is not None and self.editor is self.maps
+        has_selection = self._stems.selected_key is not None
+        return shows_maps and has_selection and not self._brushing.has_markers
+
     def _make_room_for_stem(self) -> None:
         """The heading of a stem that is shown alone leads to the other splits by itself."""
-        self._splits.setHidden(self.editor is self.maps and self.maps.display.stem_view.can_split)
+        self._splits.setHidden(self._shows_one_stem)
 
     def _show_switch(self, other: Editor | None) -> None:
         """Offer an editor beside the maps, or with None offer no choice."""

@@ -25,6 +25,10 @@ class Editor(QWidget):
     """Whether a stereo recording opens on this editor, and not on the maps."""
     inspectors: tuple[QWidget, ...] = ()
     """Each of these gets a tab of the side panel, which is named by its accessible name."""
+    shared_inspectors: tuple[QWidget, ...] = ()
+    """Those of the maps' inspectors that apply to the stems of other families too."""
+    bar: QWidget | None = None
+    """The maps' controls for the row above them, beside the switch."""
     inspector_wanted = Signal(QWidget)
     """Asks to bring one of the inspectors into view."""
     stem_menu_wanted = Signal(object)
@@ -39,6 +43,9 @@ class Editor(QWidget):
 
     def show_views(self, names: Sequence[str]) -> None:
         """Bring the plots into view that `views` has named."""
+
+    def show_only(self, names: Sequence[str]) -> None:
+        """Show just these of the editor's plots, until this is called with none."""
 
     def commands(self) -> dict[str, list[Entry]]:
         """Return the entries that the editor adds to the menus, by the menus' titles."""

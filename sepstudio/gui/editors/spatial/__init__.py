@@ -48,10 +48,11 @@ class MapsEditor(Editor):
         self._audition = bench.audition
         self.display = models.display
         self.stem_heading = StemHeading(models.stem_view, bench.graph)
-        """The area puts this in the row above the maps."""
+        self.bar = self.stem_heading
         self.model = ModelPanel(models.figures, models.window, bench.results.replay)
         self.glass = Glass(models.glass)
         self.inspectors = (self.model, self.glass)
+        self.shared_inspectors = (self.glass,)
         self.duet_map = self._linked(DuetMap(self.display, bench.marking))
         self.scatter_map = self._linked(ScatterMap(self.display, bench.marking))
         self.slots = [Slot(each, self._list_views) for each in (self.duet_map, self.scatter_map)]
