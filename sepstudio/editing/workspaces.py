@@ -90,6 +90,11 @@ class Workspaces:
         usual = self._usual_parts()
         return frozenset(part for part in Part if switched.get(part, part in usual))
 
+    @property
+    def edits_in_lanes(self) -> bool:
+        """Whether the stems in focus are told apart by turns, whose editor is the lanes."""
+        return any(stem.cue(SpeakerActivity) for stem in self._document.split.stems)
+
     def choose(self, name: str) -> None:
         """Go to a workspace for the user. No recording that opens later takes them out of it."""
         if name != LEARN:
@@ -147,11 +152,10 @@ class Workspaces:
                 parts.add(Part.EDITOR)
             if any(name in PANELS for name in self.step_plots):
                 parts.add(Part.PANELS)
-        has_turns = any(stem.cue(SpeakerActivity) for stem in self._document.split.stems)
-        if Part.EDITOR in parts and (has_turns or not self._has_editor):
-            parts.add(Part.LANES)
-        if not self._has_editor:
-            parts.discard(Part.EDITOR)
+            if Part.EDITOR in self.step_plots and self.edits_in_lanes:
+                parts = parts - {Part.EDITOR} | {Part.LANES}
+        if Part.EDITOR in parts and not self._has_editor:
+            parts = parts - {Part.EDITOR} | {Part.LANES}
         if not self._listening.is_varied:
             parts.discard(Part.SECTIONS)
         if self._spectrograms.compared:

@@ -39,6 +39,7 @@ class Layout:
 
 _STEMS = Layout(STEMS, {"whole": 68, "plots": 66})
 _EXPLORE = Layout(EXPLORE, {"whole": 68, "plots": 52, "side": 52})
+_EXPLORE_WITH_LANES = Layout("Explore with lanes", {"whole": 68, "plots": 63, "side": 52})
 _LEARN = Layout(LEARN, {"whole": 71}, DOWN, ACROSS, "beside")
 _LEARN_WITH_TABS = Layout("Learn with tabs", {"whole": 58, "side": 46}, DOWN, ACROSS, "nowhere")
 _LEARN_ONLY_TABS = Layout("Learn with only tabs", {"side": 28}, DOWN, DOWN, "beside")
@@ -46,8 +47,10 @@ _LEARN_ONLY_TABS = Layout("Learn with only tabs", {"side": 28}, DOWN, DOWN, "bes
 
 def layout_for(workspace: str, parts: Collection[Part]) -> Layout:
     """In Learn the table lies under the plots, as the lesson's column takes the width."""
-    if workspace != LEARN:
-        return _STEMS if workspace == STEMS else _EXPLORE
+    if workspace == STEMS:
+        return _STEMS
+    if workspace == EXPLORE:
+        return _EXPLORE_WITH_LANES if Part.LANES in parts else _EXPLORE
     if Part.PANELS not in parts:
         return _LEARN
     return _LEARN_ONLY_TABS if PLOT_PARTS.isdisjoint(parts) else _LEARN_WITH_TABS

@@ -22,11 +22,11 @@ from sepstudio.gui.commands.menu_bar.help import help_menu
 from sepstudio.gui.commands.menu_bar.lab import lesson_commands
 from sepstudio.gui.commands.menu_bar.text_size import restore_text_size, text_size_commands
 from sepstudio.gui.commands.menu_bar.tools import Tools
-from sepstudio.gui.commands.menu_bar.view import view_menu, workspace_commands
+from sepstudio.gui.commands.menu_bar.view import correcting_command, view_menu, workspace_commands
 from sepstudio.gui.commands.quitting import Quitting
 from sepstudio.gui.commands.teacher import Teacher
 from sepstudio.gui.dialogs.help import open_manual
-from sepstudio.gui.menus import Command, Menus, Submenu, list_choices
+from sepstudio.gui.menus import Menus, Submenu, list_choices
 from sepstudio.gui.models.requests import StemRequests
 from sepstudio.gui.painting import PaintLater
 from sepstudio.gui.preferences import Preferences
@@ -73,8 +73,9 @@ class Window(QMainWindow):
         for title, entries in commands(tools).items():
             menus.add(title, entries)
         menus.add("&View", workspace_commands(workbench.workspaces, self.start_lessons))
-        by_hand = Command("by hand", "Correct it by hand, in E&xplore", self._correct_by_hand)
-        menus.add("&Edit", [by_hand])
+        menus.add(
+            "&Edit", [correcting_command(workbench, lambda: self.workspace.correct_by_hand())]
+        )
         activity = Activity(workbench.activity, workbench.graph)
         save = SaveButton(workbench.saving, tools.exports.save, menus.actions)
         self.toolbar = Toolbar(
@@ -234,9 +235,6 @@ class Window(QMainWindow):
             self.tools.tasks.run(task)
 
         self.opener.browse_for(task.label, METHODS[task.method], run)
-
-    def _correct_by_hand(self) -> None:
-        self.workspace.correct_by_hand()
 
     def _compare_steps(self) -> None:
         if len(self.workbench.runs.runs) > 1:

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sepstudio.audio.clip import Clip
+from sepstudio.audio.envelope import outline_of
 from sepstudio.audio.mastering import Mastered
 from sepstudio.audio.original import Original
 from sepstudio.audio.stretching import Stretch, stretched
@@ -97,6 +98,17 @@ class ExportPlan:
         """Return this plan of a single file, with a name that the user chose."""
         (file,) = self.files
         return replace(self, files=(replace(file, name=name),))
+
+    def for_sound(self, leaves: Leaves, progress: Progress) -> ExportPlan:
+        """Return this plan without the residual's file, if that is silent and may be skipped."""
+        content = self.request.content
+        if not (isinstance(content, Stems) and content.skips_silent_residual):
+            return self
+        outline = outline_of(leaves.played, progress)
+        if not all(outline.silent(key) for key in outline.keys if is_rest(key)):
+            return self
+        stems = Stems(tuple(key for key in content.keys if key != RESIDUAL), content.dry)
+        return plan_export(replace(self.request, content=stems), self.context)
 
     @property
     def span(self) -> tuple[int, int]:

@@ -33,6 +33,8 @@ class Stems:
     """Stems that are not split further, then any `RESIDUAL`. An empty tuple asks for them all."""
     dry: Mapping[int, int] = field(default_factory=dict)
     """The stems that are also written without the room, each with the number of its dry file."""
+    skips_silent_residual: bool = False
+    """Whether the `RESIDUAL` among the keys gets no file if the separation leaves nothing over."""
 
 
 @dataclass(frozen=True)

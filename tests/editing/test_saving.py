@@ -103,6 +103,24 @@ def test_a_preview_is_finished_before_it_is_saved(duet, tmp_path):
     assert_same_sound(file, played(duet))
 
 
+def test_the_count_of_tracks_holds_from_the_preview_to_the_files(duet, tmp_path):
+    duet.choose(method="local-gaussian")
+    duet.jobs.finish()
+    assert not duet.results.is_final and duet.saving.heard.label == "Save 3 tracks"
+    assert len(save(duet, tmp_path)) == 3 and "Wrote 3 files" in duet.told
+    assert duet.saving.heard.label == "Save 3 tracks"
+
+
+def test_a_residual_that_the_preview_lacked_is_written_all_the_same(duet, tmp_path):
+    for number in (1, 3):
+        duet.stems.select(number)
+        duet.stems.remove_selected()
+    duet.stems.select(2)
+    duet.stems.toggle_width()
+    assert duet.saving.heard.label == "Save 1 track"
+    assert len(save(duet, tmp_path)) == 2
+
+
 def test_another_run_is_saved_while_it_is_played(duet, tmp_path):
     first = duet.separate()
     duet.stems.select(3)

@@ -49,6 +49,6 @@ def test_f1_opens_the_page_for_what_is_on_screen(user):
     assert book.text.textCursor().block().text() == "Sources that move"
     assert book.text.rect().contains(book.text.cursorRect())
     book.text.anchorClicked.emit(QUrl("guide.md#files"))
-    book.search.setText("Gini")
-    assert book.page == "guide.md" and book.text.textCursor().selectedText() == "Gini"
+    book.search.setText("projector")
+    assert book.page == "guide.md" and book.text.textCursor().selectedText() == "projector"
     assert book.contents.item(1).isHidden() and not book.contents.item(0).isHidden()

@@ -74,7 +74,10 @@ def test_the_peaks_are_a_menu_away_and_so_are_the_turns(listener):
         and listener.workbench.finder.analysis.maps
     )
     listener.correct("Take it for a conversation")
+    listener.keys("F7")
+    listener.settle()
     assert len(turns(listener, 1)) == 2 and listener.space.time.lanes.isVisible()
+    assert listener.space.time.spectrogram.box.height() >= 180
 
 
 def test_a_double_click_selects_a_turn_which_can_then_loop(listener):

@@ -78,7 +78,7 @@ def test_the_remix_has_the_mixers_gains(user):
     user.settle()
     without = user.workbench.document.recording.clip.samples - user.stems.whole()[1]
     np.testing.assert_allclose(
-        read_clip(user.folder / "mix stems" / "mix (no Source 2).wav").samples, without, atol=1e-6
+        read_clip(user.folder / "mix (no Source 2).wav").samples, without, atol=1e-6
     )
 
 

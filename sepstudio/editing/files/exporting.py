@@ -79,12 +79,13 @@ class Exporting:
     def export(self, plan: ExportPlan, folder: Path) -> None:
         """Queue the writing of a plan's files to a folder, separating first if need be."""
 
-        def write(run: Run, progress: Progress) -> list[str]:
+        def write(run: Run, progress: Progress) -> tuple[list[Path], list[str]]:
             store_all(run.fits, progress.silent())
-            return write_export(plan, run.leaves, folder, progress)
+            final = plan.for_sound(run.leaves, progress.silent())
+            return final.paths(folder), write_export(final, run.leaves, folder, progress)
 
         paths = plan.paths(folder)
-        self._enqueue_with_run(paths, write, partial(self._report_written, paths))
+        self._enqueue_with_run(paths, write, lambda written: self._report_written(*written))
 
     def export_result(
         self, folder: Path, write: Callable[[Run, Progress], T], done: Callable[[T], Notice]

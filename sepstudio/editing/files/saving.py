@@ -97,20 +97,29 @@ class Saving:
         return self.tracks if is_untouched and not self._alterations() else self.mix
 
     @property
+    def track_keys(self) -> tuple[int, ...]:
+        """The stems that are not split, and then the residual unless that seems silent."""
+        sounding = self._sounding_keys()
+        stems = tuple(key for key in sounding if not is_rest(key))
+        return (*stems, RESIDUAL) if any(map(is_rest, sounding)) else stems
+
+    @property
     def tracks(self) -> Offer:
         """A file for each stem, and one for the residual unless that is silent."""
-        sounding = self._sounding_keys()
-        if not sounding:
+        keys = self.track_keys
+        if not keys:
             return Offer("Save", ExportRequest(), obstacle=_NO_STEMS)
-        keys = [key for key in sounding if not is_rest(key)]
-        if any(map(is_rest, sounding)):
-            keys.append(RESIDUAL)
+        content = Stems(keys)
+        if not (self._results.is_final and self.outlines.derived.is_current):
+            # The count goes by the preview or the last result, and the files by the final sound.
+            stems = (key for key in keys if key != RESIDUAL)
+            content = Stems((*stems, RESIDUAL), skips_silent_residual=True)
         leaves = self._results.leaves
         channels: Channels = "mono" if leaves and leaves.microphones.close else "all"
         names = listed([self._document.tree.label(key) for key in keys])
         return Offer(
             "Save 1 track" if len(keys) == 1 else f"Save {len(keys)} tracks",
-            ExportRequest(Stems(tuple(keys)), channels=channels, naming="titled"),
+            ExportRequest(content, channels=channels, naming="titled"),
             f"A file each for {names}.{self._remark()}",
         )
 
@@ -166,19 +175,21 @@ class Saving:
         return {key: gains[key] for key in keys}
 
     def _sounding_keys(self) -> list[int]:
-        """Return the keys of the leaves that are written, without rests known to be silent."""
+        """Return the keys of the leaves that are written, without rests that seem silent."""
         results, tree = self._results, self._document.tree
         if not tree.root.stems:
             return []
         keys = results.leaves.tracks.keys if results.leaves and results.playing_other_run else None
-        # A preview by another method says nothing of what the real one will leave over.
-        is_measured = results.heard is not None or results.is_final
-        may_be_silent = is_measured and not tree.root.rest_marks
-        return [
-            key
-            for key in keys or tree.leaves
-            if not (is_rest(key) and may_be_silent and self.outlines.silent(key))
-        ]
+        outline = self.outlines.outline
+
+        def has_sound(rest: int) -> bool:
+            if tree.root.rest_marks:
+                return True
+            if outline is not None and rest in outline.keys:
+                return not outline.silent(rest)
+            return any(stem.nouns for stem in tree.root.stems)  # It has a name, as "Background".
+
+        return [key for key in keys or tree.leaves if not is_rest(key) or has_sound(key)]
 
     def _remark(self) -> str:
         """Return a sentence, after a space, if what is written needs telling from what is heard."""

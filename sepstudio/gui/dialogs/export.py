@@ -84,12 +84,12 @@ class ExportDialog(QDialog):
         assert recording is not None
         choices = ExportChoices(recording, tree, leaves, of_other_run=results.playing_other_run)
         self._choices = choices
-        tracks, mix = saving.tracks.request.content, saving.mix.request
-        assert isinstance(tracks, Stems) and isinstance(mix.content, Remix)
+        mix = saving.mix.request
+        assert isinstance(mix.content, Remix)
         self._mix = mix.content
         self._mix_obstacle = saving.mix.obstacle
         self.kinds = {name: QRadioButton(label) for name, label in _KINDS.items()}
-        self.stems = _stem_list(tree, choices.keys, tracks.keys, only)
+        self.stems = _stem_list(tree, choices.keys, saving.track_keys, only)
         self.with_dry = having(QCheckBox("&And the dry sources", self), checked=True)
         self.dry = QCheckBox("Dr&y, without the room or the background", self)
         self.dry.setChecked(self._mix.sound == "dry")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import qtawesome
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPen, QPolygonF
-from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QSlider, QToolButton, QWidget
+from PySide6.QtGui import QAction, QActionGroup, QColor, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 
 from sepstudio.audio.stretching import SEMITONE_LIMITS, SPEED_LIMITS
 from sepstudio.editing.audition import SPEED_STEP, Audition
@@ -16,24 +16,20 @@ from sepstudio.gui.theme import colours, translucent
 from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import Elided, faint, heading
 from sepstudio.gui.views.controls.stepper import Stepper
+from sepstudio.gui.views.controls.switch import Switch
 from sepstudio.text import clock
 
 _PLAY_PIXELS = 30
 _ICON_PIXELS = 18
 _VOLUME_PIXELS = 72
 _GAP_PIXELS = 16
-# These are offered in every workspace. The others are for those who explore.
-_PLAIN_HEARINGS = ("mixture", "stems")
+# These are offered in every workspace. Headphones is for those who explore.
+_PLAIN_HEARINGS = ("mixture", "stems", "dry")
 _STYLE = """
 QToolButton#flat { border: 1px solid transparent; border-radius: 5px; padding: 2px }
 QToolButton#flat:hover { background: rgba(128, 135, 145, 0.18) }
 QToolButton#flat:checked { background: rgba(53, 116, 224, 0.28) }
-QWidget#hearings { background: rgba(128, 135, 145, 0.18); border-radius: 6px }
-QWidget#hearings QToolButton { border: 1px solid transparent; border-radius: 5px; padding: 1px 5px }
-QWidget#hearings QToolButton:checked {
-    background: palette(light); border-color: rgba(128, 135, 145, 0.5)
-}
-QToolButton#flat:focus, QWidget#hearings QToolButton:focus { border: 1px dashed rgb(128, 135, 145) }
+QToolButton#flat:focus { border: 1px dashed rgb(128, 135, 145) }
 QSlider#volume::groove { height: 4px; border-radius: 2px; background: rgba(128, 135, 145, 0.35) }
 QSlider#volume::sub-page { border-radius: 2px; background: rgb(128, 135, 145) }
 QSlider#volume::handle {
@@ -97,22 +93,17 @@ class Transport(QWidget):
         self._refresh()
 
     def show_all_hearings(self, shows_all: bool) -> None:
-        """With False, Dry and Headphones are offered only while they are being heard."""
+        """With False, Headphones is offered only while it is being heard."""
         self._shows_all_hearings = shows_all
         self._refresh()
 
     def _hearing_switch(self) -> QWidget:
-        switch = having(QWidget(), objectName="hearings")
-        row = QHBoxLayout(switch)
-        row.setContentsMargins(1, 1, 1, 1)
-        row.setSpacing(0)
-        group = QButtonGroup(self)
+        group = QActionGroup(self)
         for name, (label, tip) in HEARINGS.items():
-            button = having(QToolButton(), text=label, checkable=True, toolTip=tip)
-            button.clicked.connect(lambda _=False, name=name: self._audition.hear(name))
-            group.addButton(button)
-            row.addWidget(button)
-            self.hearings[name] = button
+            action = having(group.addAction(label), checkable=True, toolTip=tip)
+            action.triggered.connect(lambda _=False, name=name: self._audition.hear(name))
+        switch = Switch(group.actions(), compact=True)
+        self.hearings = dict(zip(HEARINGS, switch.buttons.values(), strict=True))
         return switch
 
     def _set_sizes(self) -> None:
@@ -138,9 +129,9 @@ class Transport(QWidget):
     def _refresh(self) -> None:
         audition = self._audition
         for name, button in self.hearings.items():
-            is_offered = self._shows_all_hearings and name in audition.hearings
-            button.setVisible(is_offered or name in (*_PLAIN_HEARINGS, audition.hearing))
-        self.hearings[audition.hearing].setChecked(True)
+            is_wanted = self._shows_all_hearings or name in (*_PLAIN_HEARINGS, audition.hearing)
+            button.setVisible(is_wanted and name in audition.hearings)
+        self.hearings[audition.hearing].defaultAction().setChecked(True)
         self.speed.show_value(round(100 * audition.speed))
         self.key.show_value(round(audition.semitones))
         self.play.update()

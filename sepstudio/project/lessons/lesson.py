@@ -48,8 +48,6 @@ class View:
     """A representation to show beside the one in use, or "all"."""
     maps: tuple[str, ...] = MAPS[:2]
     """The map on the left and the map on the right, or a single one."""
-    plots: tuple[str, ...] = USUAL_PLOTS
-    """Any of `PLOTS`, and at most one of `PANELS`."""
     seconds: Span | None = None
     """The times in view, or None for all of them."""
     hertz: Span | None = None
@@ -59,6 +57,8 @@ class View:
     selection: Area | None = None
     glass: Span | None = None
     """The time in seconds and the frequency in hertz of the bin under the magnifying glass."""
+    plots: tuple[str, ...] = USUAL_PLOTS
+    """Any of `PLOTS`, and at most one of `PANELS`."""
 
 
 class Setup(Protocol):

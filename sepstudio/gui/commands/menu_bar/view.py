@@ -36,6 +36,15 @@ def workspace_commands(workspaces: Workspaces, start_lessons: Callable[[], None]
     return [*(command(number, name) for number, name in enumerate(WORKSPACES, 1)), None]
 
 
+def correcting_command(workbench: Workbench, correct: Callable[[], None]) -> Command:
+    """Return the way from Stems to the markers, the melody or the pitch tracks."""
+
+    def has_editor() -> bool:
+        return workbench.document.recording is not None and not workbench.workspaces.edits_in_lanes
+
+    return Command("by hand", "Correct it by hand, in E&xplore", correct, enabled=has_editor)
+
+
 def view_menu(workbench: Workbench, space: Workspace) -> list[Entry]:
     workspaces = workbench.workspaces
     time = space.time

@@ -1,4 +1,4 @@
-"""The switch between the workspaces."""
+"""A switch between a few choices, such as the workspaces."""
 
 from __future__ import annotations
 
@@ -8,22 +8,24 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
-from sepstudio.gui.text_size import scaled
+from sepstudio.gui.text_size import magnification
 from sepstudio.gui.theme import colours, translucent
 
 _CORNER_PIXELS = 7
 _PADDING = QSize(30, 10)
+_COMPACT_PADDING = QSize(18, 5)
 
 
 class Switch(QWidget):
     """A row of checkable actions in one groove, of which the checked one stands out."""
 
-    def __init__(self, actions: Sequence[QAction]) -> None:
+    def __init__(self, actions: Sequence[QAction], *, compact: bool = False) -> None:
         super().__init__()
+        padding = _COMPACT_PADDING if compact else _PADDING
         row = QHBoxLayout(self)
         row.setContentsMargins(2, 2, 2, 2)
         row.setSpacing(0)
-        self.buttons = {action.iconText(): _Segment(action) for action in actions}
+        self.buttons = {action.iconText(): _Segment(action, padding) for action in actions}
         for button in self.buttons.values():
             row.addWidget(button)
 
@@ -36,14 +38,18 @@ class Switch(QWidget):
 
 
 class _Segment(QToolButton):
-    def __init__(self, action: QAction) -> None:
+    def __init__(self, action: QAction, padding: QSize) -> None:
         super().__init__()
+        self._padding = padding
         self.setDefaultAction(action)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
 
     def sizeHint(self) -> QSize:
-        return self.fontMetrics().size(0, self.text()) + _PADDING * scaled(100) / 100
+        return self.fontMetrics().size(0, self.text()) + self._padding * magnification()
+
+    def minimumSizeHint(self) -> QSize:
+        return self.fontMetrics().size(0, f" {self.text()} ")
 
     def paintEvent(self, event: QPaintEvent) -> None:
         shades = colours()
