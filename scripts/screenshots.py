@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.dsp.area import Area
 from sepstudio.editing.editors.spatial.model_figures import PHASE
+from sepstudio.editing.workspaces import EXPLORE, STEMS
 from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.gui.app import start
 from sepstudio.gui.dialogs.sweep import SweepDialog
@@ -49,8 +50,16 @@ def show(window: Window, example: str, theme: str) -> None:
     window.use_theme(theme)
     window.opener.example(example)
     settle(window)
-    window.workbench.runner.separate()
-    settle(window)
+
+
+def show_step(window: Window, lesson: int, step: int) -> None:
+    """Go to a step, from 0, of the lesson with that number."""
+    window.workbench.work.count_as_given()
+    window.teacher.reveal()
+    window.workspace.learn.choice.setCurrentIndex(lesson - 1)
+    window.teacher.show(window.workspace.learn.lesson.steps[step])
+    for _ in range(3):
+        settle(window)
 
 
 def moving_voices(path: Path) -> Path:
@@ -67,9 +76,7 @@ def linked_views(window: Window, folder: Path) -> None:
     space = window.workspace
     maps = space.editing.editors[PositionCue.key]
     for name, step in (("brushing", 0), ("glass", 2)):
-        window.teacher.show(space.learn.lessons[11].steps[step])
-        for _ in range(3):
-            settle(window)
+        show_step(window, 12, step)
         shoot(window, name)
     space.tabs.setCurrentIndex(0)
     window.open(moving_voices(folder / "Moving voices.wav"))
@@ -125,6 +132,8 @@ def main() -> None:
         shoot(window, "sections")
         show(window, "song", "light")
         shoot(window, "song")
+        window.workbench.workspaces.visit(EXPLORE)
+        shoot(window, "song-maps")
         show(window, "mono", "light")
         space.tabs.setCurrentWidget(space.editing.editors[PitchTrack.key].inspector)
         space.time.viewpoint.look(time=(2.5, 7.5))
@@ -132,9 +141,11 @@ def main() -> None:
         shoot(window, "pitch")
 
         space.tabs.setCurrentIndex(0)
-        window.teacher.show(space.learn.lessons[7].steps[-1])
-        for _ in range(3):
-            settle(window)
+        for step in (0, 1):
+            show_step(window, 2, step)
+        shoot(window, "learn")
+        show_step(window, 8, -1)
+        window.workbench.workspaces.visit(STEMS)
         window.workbench.marking.select(Area.box(2.9, 3.9, 300, 1500))
         window.workbench.marking.say(2, negated=True)
         shoot(window, "marks")

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from scripts.screenshots import newest_dialog, settle
 from sepstudio.core.cues.position import PositionCue
+from sepstudio.editing.workspaces import EXPLORE, STEMS
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
 from sepstudio.lab.examples import EXAMPLES
@@ -34,7 +35,7 @@ class Tour:
 
     def shoot(self, name: str, widget: QWidget | None = None) -> None:
         settle(self.window)
-        path = self._folder / f"{next(self._numbers):02} {name.replace('&', '')}.png"
+        path = self._folder / f"{next(self._numbers):03} {name.replace('&', '')}.png"
         (widget or self.window).grab().save(str(path))
 
     def dialog(self, name: str, show: Callable[[], object]) -> None:
@@ -63,7 +64,9 @@ class Tour:
                 self.shoot("window before separating")
                 self.tabs("empty")
             self.window.workbench.runner.separate()
-            self.shoot(f"window {key}")
+            for name in (STEMS, EXPLORE):
+                self.window.workbench.workspaces.visit(name)
+                self.shoot(f"window {key} in {name}")
         self.window.opener.example("mono")
         settle(self.window)
         self.window.workbench.runner.separate()
@@ -77,8 +80,12 @@ class Tour:
     def lesson(self) -> None:
         self.window.start_lessons()
         self.shoot("window lesson")
-        self.space.learn.buttons[1].click()
-        self.shoot("window lesson going on")
+        learn = self.space.learn
+        while learn.next.isEnabled():
+            self.window.workbench.work.count_as_given()
+            learn.next.click()
+            settle(self.window)
+            self.shoot(f"window lesson {learn.choice.currentIndex() + 1} {learn.place.text()}")
         self.space.tabs.setCurrentIndex(0)
 
     def room_with_filters(self) -> None:
