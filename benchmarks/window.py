@@ -26,6 +26,7 @@ from sepstudio.audio.device import open_stream
 from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.settings import Settings
 from sepstudio.dsp.area import Area
+from sepstudio.editing.workspaces import EXPLORE
 from sepstudio.gui.app import start
 from sepstudio.gui.views.plots.plot import Plot
 from sepstudio.gui.window import Window
@@ -36,6 +37,7 @@ import os, sys
 from pathlib import Path
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
+from sepstudio.editing.workspaces import EXPLORE
 from sepstudio.gui.app import start
 application = QApplication([])
 QTest.qWaitForWindowExposed(start(application, Path(sys.argv[1])))
@@ -139,6 +141,7 @@ def drag(data: Path) -> None:
         window.workbench.audition.player._connect = tap = Tap()
         window.open(song)
         settle(window)
+        window.workbench.workspaces.choose(EXPLORE)
         window.workbench.finder.change_settings("", Settings("shortest-path", count=3))
         settle(window)
         rows = [_drag_once(window, watch, tap)]
@@ -234,6 +237,7 @@ def brush(data: Path) -> None:
         window.workbench.audition.player._connect = tap = Tap()
         window.open(long_song(data, 3, Path(folder)))
         settle(window)
+        window.workbench.workspaces.choose(EXPLORE)
         window.workbench.finder.change_settings("", Settings("duet", count=3))
         settle(window)
         duet, picture = window.workspace.editing.editor.duet_map, window.workspace.time.spectrogram
