@@ -66,5 +66,10 @@ class Previews:
         except SepStudioError as error:
             # This runs while a value is being read, so the banner is told afterwards.
             why = f"The preview failed: {error}."
-            self._document.graph.scheduler.threads.post(partial(self._notices.fail, why))
+            self._document.graph.scheduler.threads.post(partial(self._tell_failure, request, why))
             return None
+
+    def _tell_failure(self, request: _Request, why: str) -> None:
+        """A state that lasted only a moment, as while a lesson's step is set up, is not told of."""
+        if any(split.fit_key == request.fit_key for split in self._document.tree.splits.values()):
+            self._notices.fail(why)

@@ -32,6 +32,7 @@ class Part(StrEnum):
     LESSON = "lesson"
     REPRESENTATIONS = "representations"
     """The tabs of the six representations, and the other tools of the spectrogram."""
+    RULER = "ruler"
     WAVEFORM = "waveform"
     SPECTROGRAM = "spectrogram"
     SECTIONS = "sections"
@@ -160,6 +161,8 @@ class Workspaces:
             parts.discard(Part.SECTIONS)
         if self._spectrograms.compared:
             parts |= {Part.REPRESENTATIONS, Part.SPECTROGRAM}
+        else:  # Views that lie side by side each have a time axis of their own.
+            parts.add(Part.RULER)
         if self._spectrograms.compared == ALL:
             parts -= {Part.EDITOR, Part.LANES, Part.SECTIONS}
         return parts

@@ -46,7 +46,8 @@ class Toolbar(QWidget):
         self._mixtures = (gallery, action_button(actions["mix"], text=True))
         row = QHBoxLayout(self)
         row.setContentsMargins(6, 5, 8, 4)
-        row.addWidget(action_button(actions["open"], text=True))
+        self._open = action_button(actions["open"], text=True)
+        row.addWidget(self._open)
         row.addSpacing(6)
         row.addWidget(self.switch)
         row.addSpacing(6)
@@ -64,6 +65,7 @@ class Toolbar(QWidget):
         workspace = self._workspaces.current
         has_room = text_size() == USUAL_PERCENT  # The menus have these two as well.
         return {
+            self._open: is_open,
             self.switch: is_open,
             self.save: is_open,
             self.separate: is_open and (workspace != STEMS or self._status.needs_separate),

@@ -33,6 +33,8 @@ _WIDTH_PIXELS = 340
 # With large text the column grows no wider than this, so that the plots keep their room.
 _MOST_WIDTH_PIXELS = 450
 _CORNER_PIXELS = 6
+# The margins, the scrollbar and a button's padding take this much of the width.
+_AROUND_TEXT_PIXELS = 50
 
 
 class LearnPanel(QWidget):
@@ -194,8 +196,12 @@ class LearnPanel(QWidget):
     def _caption(self, step: Step) -> str:
         number = self.lesson.steps.index(step) + 1
         sdr = self._scores.get(step)
-        score = "" if sdr is None else f":  SDR {sdr:z.1f} dB"
-        return literal(f"{number}. {step.button or 'Show it'}{score}")
+        parts = [f"{number}. {step.button or 'Show it'}"]
+        if sdr is not None:
+            parts.append(f"SDR {sdr:z.1f} dB")
+        one_line = ":  ".join(parts)
+        fits = self.fontMetrics().horizontalAdvance(one_line) < self.width() - _AROUND_TEXT_PIXELS
+        return literal(one_line if fits else "\n".join(parts))
 
     def _turn(self, by: int) -> None:
         index = self._present_index + by

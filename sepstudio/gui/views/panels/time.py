@@ -93,7 +93,11 @@ class TimePanel(QWidget):
             Part.SECTIONS: self.sections,
             Part.LANES: self.lanes,
         }
-        others = {Part.CARD: self.card, Part.REPRESENTATIONS: self.representations}
+        others: dict[Part, QWidget] = {
+            Part.CARD: self.card,
+            Part.RULER: self.ruler,
+            Part.REPRESENTATIONS: self.representations,
+        }
         for part, widget in (plots | others).items():
             widget.setVisible(part in parts)
         self.setVisible(any(part in parts for part in plots))

@@ -60,6 +60,8 @@ def list_kinds(
 class SectionsStrip(TimePlot):
     """Shows the sections as coloured bars, whose borders can be dragged."""
 
+    is_bare = True
+
     def __init__(
         self, listening: Listening, viewpoint: Viewpoint, audition: Audition, marking: Marking
     ) -> None:

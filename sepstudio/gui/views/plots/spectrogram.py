@@ -16,7 +16,7 @@ from sepstudio.editing.audition import Audition
 from sepstudio.editing.pictures.spectrogram import Spectrogram
 from sepstudio.editing.pictures.tint import Tinted
 from sepstudio.editing.viewpoint import scaled, within
-from sepstudio.gui.theme import colours, translucent
+from sepstudio.gui.theme import translucent
 from sepstudio.gui.views.plots.drawn_data import centres
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import pen
@@ -31,8 +31,6 @@ class SpectrogramPlot(TimePlot):
 
     tinted = Signal()
     """Emitted when new layers have been drawn."""
-    is_bare = False
-    """Whether its margins have the window's colour, so that only the picture stands out."""
 
     def __init__(self, model: Spectrogram, audition: Audition) -> None:
         self._axis = FrequencyAxis()
@@ -70,8 +68,6 @@ class SpectrogramPlot(TimePlot):
 
     def restyle(self) -> None:
         super().restyle()
-        if self.is_bare:
-            self.setBackground(colours().window)
         self.playhead.setPen(pen("#ffffff"))
         self.region.setBrush(translucent("#ffffff", 0.0))
 

@@ -26,6 +26,9 @@ BARE_MARGIN = 20
 class TimePlot(Plot):
     """Has the playhead and the region. A click seeks, a drag scrolls and the wheel zooms."""
 
+    is_bare = False
+    """Whether its margins have the window's colour, so that only what it shows stands out."""
+
     def __init__(
         self, name: str, viewpoint: Viewpoint, audition: Audition, **axes: pg.AxisItem
     ) -> None:
@@ -53,6 +56,8 @@ class TimePlot(Plot):
 
     def restyle(self) -> None:
         super().restyle()
+        if self.is_bare:
+            self.setBackground(colours().window)
         self.playhead.setPen(pen(colours().text))
         self.region.setBrush(translucent(colours().accent, 0.18))
         for line in self.region.lines:
