@@ -25,6 +25,7 @@ class Runs:
 
     def __init__(self, document: Document) -> None:
         self._graph = graph = document.graph
+        self._document = document
         self.runs: list[Run] = []
         """The runs that have been made, in order of number."""
         self.revision = 0
@@ -55,6 +56,20 @@ class Runs:
     def matching_fits(self) -> Fits:
         """The known fit of each of the document's splits, even if it has not seen their marks."""
         return self._matching_fits.value
+
+    @property
+    def unlisted_in_use(self) -> Run | None:
+        """The automatic result that gives the document a fit which no listed run has.
+
+        It need not be current, since a split further down may wait for marks or for Separate.
+        """
+        if any(run.is_current(self._document.tree) for run in self.runs):
+            return None
+        listed = [fit for run in self.runs for fit in run.fits.values()]
+        needed = [fit for fit in self.matching_fits.values() if fit not in listed]
+        deepest = needed[-1] if needed else None
+        holders = (run for run in self._unlisted if deepest in run.fits.values())
+        return self.automatic or next(holders, None)
 
     @property
     def expected(self) -> list[SavedRun]:

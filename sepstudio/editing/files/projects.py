@@ -166,9 +166,7 @@ class Projects:
         """Return what is open, with or without the fitted models of its runs."""
         assert self._document.recording is not None
         runs = self._runs.saved(models=models)
-        automatic = self._runs.automatic
-        is_listed = any(run.is_current(self._document.tree) for run in self._runs.runs)
-        if models and automatic is not None and not is_listed:
+        if models and (automatic := self._runs.unlisted_in_use):
             runs += (automatic.saved(models=True),)
         project = Project(self._document.recording.origin, self._document.state, runs)
         known = self._hashes.current or {}
