@@ -310,6 +310,8 @@ def read_view(data: Field) -> View:
     for each in plots:
         if each.text() not in (*PLOTS, *PANELS):
             each.refuse(f"one of {', '.join((*PLOTS, *PANELS))}")
+    if len({each.text() for each in plots} & set(PANELS)) > 1:
+        data["plots"].refuse(f"a list with at most one of {', '.join(PANELS)}")
     return View(
         compare=compare.text(),
         maps=tuple(each.text() for each in maps),
