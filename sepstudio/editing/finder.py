@@ -164,10 +164,10 @@ class Finder:
 
         self._searching.submit("Finding sources", work, done)
 
-    def find_one_more(self, add: Callable[[Cue | None], None]) -> None:
-        """Look in the background for a source that no stem has yet, and give its cue to `add`."""
+    def find_one_more(self, split: Split, add: Callable[[Cue | None], None]) -> None:
+        """Look in the background for a source that `split` lacks, and give its cue to `add`."""
         if self.analysis is not None:
-            work = partial(self.analysis.kind.cue_for_new_stem, self.analysis, self._document.split)
+            work = partial(self.analysis.kind.cue_for_new_stem, self.analysis, split)
             self._searching.submit("Finding a source", work, add)
 
     def tell_doubts(self, analysis: Analysis) -> None:

@@ -113,11 +113,18 @@ class Results:
     def suggested_split(self) -> Split:
         """The split in focus, with the cues that its fit has drawn from the marks.
 
-        Separate writes those into the document, but an automatic fit does not.
+        Separate writes those into the document, but an automatic fit does not. The marks stay the
+        document's, since the fit may not have seen the latest.
         """
         fit = self.own_fits.get(self._document.focus)
         split = self._document.split
-        return split.with_cues_of(fit.cues_from_marks) if fit and fit.cues_from_marks else split
+        if not (fit and fit.cues_from_marks and fit.split.fit_key == split.fit_key):
+            return split
+        learned = {
+            stem.number: [cue for cue in stem.cues if not cue.advisory]
+            for stem in fit.cues_from_marks
+        }
+        return split.with_stems(stem.having(*learned.get(stem.number, ())) for stem in split.stems)
 
     @property
     def playing_other_run(self) -> bool:

@@ -7,19 +7,22 @@ from typing import Any
 
 from sepstudio.core.cues.activity import SpeakerActivity
 from sepstudio.core.stem import Cue, Stem
+from sepstudio.core.tree import Split
 from sepstudio.editing.document import Document
 from sepstudio.editing.edits import stems as edits
+from sepstudio.editing.results import Results
 from sepstudio.errors import SepStudioError
 from sepstudio.project.background import removed, with_removed
-from sepstudio.project.state import Strip
+from sepstudio.project.state import State, Strip
 
 
 class Stems:
     """The selection is always in the split in focus, so selecting a stem moves the focus."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, results: Results) -> None:
         graph = document.graph
         self.document = document
+        self._results = results
         self.held: int | None = None
         """The number of the stem that the mouse is dragging."""
         self._chosen_key: int | None = None
@@ -33,6 +36,11 @@ class Stems:
         return self.document.tree.keys
 
     @property
+    def split(self) -> Split:
+        """The split in focus as it is shown, with any cues that were learned from marks."""
+        return self._results.suggested_split
+
+    @property
     def selected_key(self) -> int | None:
         """The key of the selected stem or rest."""
         is_in_focus = self._chosen_key in self.document.tree.parts(self.document.focus)
@@ -41,7 +49,7 @@ class Stems:
     @property
     def selected(self) -> Stem | None:
         """The selected stem, or None if nothing or a rest is selected."""
-        return self.document.split.stem(self.selected_key)
+        return self.split.stem(self.selected_key)
 
     def select(self, key: int | None) -> None:
         document = self.document
@@ -65,7 +73,7 @@ class Stems:
             return
         number = edits.free_number(document.state)
         try:
-            state = edits.add_stem(document.state, document.focus, number, cue)
+            state = edits.add_stem(self._state_as_shown(), document.focus, number, cue)
         except SepStudioError as error:
             document.refused.emit(f"{error}.")
             return
@@ -74,7 +82,7 @@ class Stems:
 
     def remove_selected(self) -> None:
         if stem := self.selected:
-            state = edits.delete_stem(self.document.state, stem.number)
+            state = edits.delete_stem(self._state_as_shown(), stem.number)
             self.document.edit(f"Delete {stem.label}", state)
 
     def rename(self, number: int, name: str) -> None:
@@ -83,11 +91,11 @@ class Stems:
 
     def set_cues(self, cues: Mapping[int, Cue], text: str, gesture: object = None) -> None:
         """Give stems, named by their numbers, new cues, as a step to undo that is named `text`."""
-        self.document.edit(text, edits.set_cues(self.document.state, cues), gesture)
+        self.document.edit(text, edits.set_cues(self._state_as_shown(), cues), gesture)
 
     def toggle_width(self) -> None:
         if stem := self.selected:
-            state = edits.toggle_width(self.document.state, stem.number)
+            state = edits.toggle_width(self._state_as_shown(), stem.number)
             self.document.edit(f"Set width of {stem.label}", state)
 
     def strip(self, key: int) -> Strip:
@@ -114,6 +122,14 @@ class Stems:
     def remove_background(self, decibels: int, gesture: object = None) -> None:
         state = with_removed(self.document.state, decibels)
         self.document.edit("Remove the background", state, gesture)
+
+    def _state_as_shown(self) -> State:
+        """Return the state with `split` in it, whose cues an edit by hand would otherwise lose."""
+        document = self.document
+        split = self.split
+        if split is document.split:
+            return document.state
+        return document.state.with_split(document.focus, split)
 
     def _forget_lost_selection(self) -> None:
         """A stem that has left the focus is not selected again when it comes back."""

@@ -67,7 +67,7 @@ class Workbench:
         previews = Previews(document, analyses, notices)
         self.results = results = Results(document, runs, finder, previews, notices, activity)
         self.restorer = Restorer(document, runs, results, notices, activity)
-        self.stems = stems = Stems(document)
+        self.stems = stems = Stems(document, results)
         self.refiner = refiner = Refiner(
             document, runs, results, analyses, self.restorer, notices, stems
         )

@@ -59,14 +59,13 @@ class Remix:
     """
     gains_db: Mapping[str, float] = field(default_factory=dict)
     """A further gain for the stems of some roles, in dB."""
+    name: str = ""
+    """The words for it in a file's name, such as "karaoke", in place of those for its stems."""
 
     @property
     def named_roles(self) -> tuple[str, ...]:
         """Every role that is kept, dropped or given a gain."""
         return tuple(dict.fromkeys([*self.roles, *self.gains_db]))
-
-    name: str = ""
-    """The words for it in a file's name, such as "karaoke", in place of those for its stems."""
 
 
 Content = Stems | Branch | Remix

@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import pytest
 
+from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto import pipeline
+from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.registry import METHODS, every_task
 from sepstudio.dsp.area import Area
+from sepstudio.editing.editors.spatial.markers import Markers
 from sepstudio.editing.status import Quality
 from sepstudio.editing.tasks import Tasks
 from sepstudio.errors import SepStudioError
@@ -18,7 +21,7 @@ from sepstudio.progress import Progress
 from sepstudio.project.background import ALL
 from sepstudio.project.state import Strip
 from tests.editing.bench import Bench
-from tests.scenes import DELAYED, PANNED, assert_same_sound, band, save, scene, talk
+from tests.scenes import DELAYED, PANNED, RATE, assert_same_sound, band, save, scene, talk
 
 
 @pytest.fixture
@@ -268,3 +271,37 @@ def test_a_person_who_is_added_by_a_mark_is_counted(empty):
     for decibels in (22, ALL):
         empty.stems.remove_background(decibels)
     assert list(empty.document.state.strips.values()) == [Strip(mute=True)]
+
+
+def test_a_marker_that_it_draws_from_a_mark_is_shown_and_outlasts_a_drag(empty):
+    empty.refiner.turn(True)
+    images = scene(PANNED)[1].copy()
+    images[:2, :, RATE : 3 * RATE // 2] *= 0.2
+    open_clip(empty, Clip(images.sum(axis=0), RATE), "local-gaussian")
+    markers = Markers(empty.document, empty.stems, empty.finder)
+    empty.stems.select(3)
+    empty.stems.remove_selected()
+    empty.marking.select(Area.box(1, 1.5))
+    empty.marking.new_stem()
+    empty.jobs.finish()
+    assert [source.angle for source in markers.sources] == pytest.approx([20, 45, 72], abs=1)
+    mark(empty, 3, 0.1)  # The fit has not seen this one when the drag comes.
+    markers.change(replace(markers.sources[0], angle=24))
+    assert list(empty.angles.values()) == pytest.approx([24, 45, 72], abs=1)
+    assert len(marks_of(empty.document.tree.stem(3))) == 2
+
+
+def test_a_project_keeps_the_fit_above_a_split_that_waits_for_marks(empty, tmp_path):
+    empty.refiner.turn(True)
+    path = save(tmp_path / "mix.wav", scene(PANNED)[0].samples)
+    empty.recordings.open(Origin((path,)), lambda: lambda: True)
+    empty.jobs.finish()
+    empty.runner.split(2, "guided")
+    empty.jobs.finish()
+    empty.projects.save(tmp_path / "p.sepstudio")
+    other = Bench()
+    other.refiner.turn(True)
+    other.projects.open(other.projects.read(tmp_path / "p.sepstudio"))
+    other.jobs.finish()
+    assert not other.results.fits[MIXTURE].preview
+    assert_same_sound(other.results.leaves.tracks.whole(), empty.results.leaves.tracks.whole())

@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 
 from sepstudio.audio.clip import Clip
+from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.stem import Stem
 from sepstudio.dsp.area import Area
 from sepstudio.editing.editors.conversation import TurnEditing
 from sepstudio.editing.editors.pitch import FrameAtPlayhead
 from sepstudio.editing.editors.tracks import PitchTracks
 from sepstudio.families.pitch.cue import PitchTrack
+from sepstudio.features.f0.edits import swapped
 from sepstudio.lab.recording import Recording
 from tests.scenes import RATE, talk, voices
 
@@ -121,3 +124,22 @@ def test_turns_that_an_automatic_fit_learns_from_a_mark_are_shown_and_edited(tur
     turns.delete_picked()
     empty.jobs.finish()
     assert turns.turn_at(2, 4.4, 0.01) and not turns.turn_at(1, 6.5, 0.01)
+
+
+def test_pitch_tracks_that_an_automatic_fit_learns_from_a_mark_are_shown_and_edited(tracks, empty):
+    empty.refiner.turn(True)
+    low, high = tracks.contours.values()
+    both = np.flatnonzero((low.hertz > 0) & (high.hertz > 0))
+    middle = both[len(both) // 2]
+    wrong = swapped(low, high, slice(middle - 12, middle + 12))
+    stems = [Stem(number, cues=(PitchTrack(each),)) for number, each in enumerate(wrong, 1)]
+    as_if_found = empty.document.split.with_cues_of(stems)
+    empty.document.edit("Swap", empty.document.state.with_split(MIXTURE, as_if_found))
+    seconds, hertz = middle * tracks.frame_seconds, float(low.hertz[middle])
+    empty.marking.select(Area.box(seconds - 0.08, seconds + 0.08, 0.8 * hertz, 1.2 * hertz))
+    empty.marking.say(1)
+    empty.jobs.finish()
+    learned = tracks.contours[1]
+    assert (learned.hertz != low.hertz).sum() < (wrong[0].hertz != low.hertz).sum() / 3
+    draw(tracks, 600)
+    assert PitchTrack.contours(empty.document.split.stems)[1] == learned

@@ -192,11 +192,8 @@ class TurnEditing:
     def _edit(
         self, text: str, cues: Mapping[int, Turns], picked: Turn, gesture: object = None
     ) -> None:
-        """An edit also takes over the turns that were learned from marks, as they are shown."""
-        written = _turns_of(self._document.split.stems)
-        learned = {number: each for number, each in self.turns.items() if each != written[number]}
         with self.graph.batch():
-            self._stems.set_cues({**learned, **cues}, text, gesture)
+            self._stems.set_cues(cues, text, gesture)
             self._pick(picked)
 
     def _pick(self, turn: Turn | None) -> None:

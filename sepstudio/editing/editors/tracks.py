@@ -63,7 +63,7 @@ class PitchTracks:
         self._tracking = group.queue(Priority.SOUND)
         self._stroke: _Stroke | None = None
         self._contours = Computed(
-            graph, lambda: (document.split.stems if finder.kind.cue is kind else (),), kind.contours
+            graph, lambda: (stems.split.stems if finder.kind.cue is kind else (),), kind.contours
         )
         self.changed = graph.changes(
             lambda: (self.contours, self.edited, audition.region, audition.playing)

@@ -86,8 +86,11 @@ class Exports:
             self._exporting.export_plot_data(data, path)
 
     def _preferred_format(self) -> Format:
+        name = self._preferences.text("export format")
+        return self._at_preferred_bit_rate(FORMATS.get(name, FORMATS["wav"]))
+
+    def _at_preferred_bit_rate(self, form: Format) -> Format:
         bit_rate = self._preferences.text("export bit rate")
-        form = FORMATS.get(self._preferences.text("export format"), FORMATS["wav"])
         return form.at(int(bit_rate) if bit_rate.isdecimal() else 0)
 
     def _save_mix(self, offer: Offer) -> None:
@@ -108,8 +111,7 @@ class Exports:
             return
         # The file dialog has asked about a file that is there, but not about one that is to come.
         if path.exists() or may_overwrite(self._window, [path], self._exporting.queued_paths):
-            bit_rate = self._preferences.text("export bit rate")
-            form = forms[path.suffix.lower()].at(int(bit_rate) if bit_rate.isdecimal() else 0)
+            form = self._at_preferred_bit_rate(forms[path.suffix.lower()])
             plan = self._exporting.plan(replace(offer.request, form=form))
             self._exporting.export(plan.saved_as(path.name), path.parent)
 

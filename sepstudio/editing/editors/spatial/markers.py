@@ -28,7 +28,7 @@ class Markers:
         self._stems = stems
         self._finder = finder
         self._sources = Computed(
-            self.graph, lambda: (document.split.stems if self.by_position else (),), _with_positions
+            self.graph, lambda: (stems.split.stems if self.by_position else (),), _with_positions
         )
 
     @property

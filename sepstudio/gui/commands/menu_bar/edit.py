@@ -48,7 +48,11 @@ def edit_menu(tools: Tools) -> list[Entry]:
         Submenu("merge", "&Merge the stem", stem_menu.list_merges),
         None,
         Command(
-            "add", "&Add a source", partial(finder.find_one_more, stems.add), _ADD_KEYS, "plus"
+            "add",
+            "&Add a source",
+            lambda: finder.find_one_more(stems.split, stems.add),
+            _ADD_KEYS,
+            "plus",
         ),
         Command(
             "delete",
