@@ -54,6 +54,13 @@ class Levelling:
         text = "Stop levelling the speakers" if self.is_on else "Level the speakers"
         self._document.edit(text, replace(self._document.state, level=not self.is_on))
 
+    def in_words(self) -> str:
+        """Return how much louder or quieter each person is made, or nothing while it is off."""
+        decibels = self.decibels.value if self.is_on else None
+        tree = self._document.tree
+        lines = (f"{tree.label(n)}: {gain:+z.1f} dB" for n, gain in (decibels or {}).items())
+        return "\n".join(lines)
+
     def applied_to(self, gains: dict[int, float]) -> dict[int, float]:
         """Return the mixer's linear gains, by key, with the levelling on top if it is on."""
         if not self.is_on or not (decibels := self.decibels.value):

@@ -62,9 +62,9 @@ class Listening:
 
     @property
     def is_varied(self) -> bool:
-        """Whether the sections tell more than that all the sound is of one kind."""
-        kinds = {section.kind for section in self.sections} - {"silence"}
-        return len(kinds) > 1 or self.has_corrections
+        """Whether there is both speech and music, or a correction, so that sections tell much."""
+        kinds = {section.kind for section in self.sections}
+        return kinds >= {"speech", "music"} or self.has_corrections
 
     def at(self, seconds: float) -> Section | None:
         """Return the section in which that moment lies."""

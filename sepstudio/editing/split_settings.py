@@ -58,6 +58,12 @@ class SplitSettings:
         """Whether the number of stems is open. A song always has its four."""
         return not self._finder.kind.has_fixed_count
 
+    @property
+    def is_count_overruled(self) -> bool:
+        """Whether the user has asked for a number of sources, and then added or deleted some."""
+        split = self._document.split
+        return split.by_hand and split.settings.count not in (None, len(split.stems))
+
     def obstacle(self, method: Method) -> str | None:
         """Return the reason why a method cannot run, if it cannot."""
         return self._finder.obstacle(method)
@@ -67,7 +73,11 @@ class SplitSettings:
 
     def choose_count(self, count: int | None) -> None:
         """Say how many sources to look for. None leaves that to the analysis."""
-        self._finder.change_settings("Set number of sources", replace(self.settings, count=count))
+        if count == self.settings.count and self.is_count_overruled:
+            self._finder.propose()
+        else:
+            settings = replace(self.settings, count=count)
+            self._finder.change_settings("Set number of sources", settings)
 
     def choose_pair(self, left: int, right: int) -> None:
         """Choose two channels. Choosing the other side's channel exchanges the two."""

@@ -57,7 +57,7 @@ _PARTS = {
     },
     LEARN: {Part.LESSON, Part.SIDE},
 }
-_PLOTS_BEFORE_A_STEP = (Part.SPECTROGRAM, Part.EDITOR)
+_PLOTS_BEFORE_A_STEP = (Part.SPECTROGRAM,)
 
 
 class Workspaces:

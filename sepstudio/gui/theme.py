@@ -23,6 +23,14 @@ QToolButton { border: 1px solid rgba(128, 135, 145, 0.5); border-radius: 4px; pa
 QToolButton:checked { border-color: #3574e0; background: rgba(53, 116, 224, 0.28) }
 QToolButton:focus { border-style: dashed }
 """
+SLIDER_STYLE = """
+QSlider::groove { height: 4px; border-radius: 2px; background: rgba(128, 135, 145, 0.35) }
+QSlider::sub-page { border-radius: 2px; background: rgb(128, 135, 145) }
+QSlider::handle {
+    width: 12px; margin: -4px 0; border-radius: 6px; background: palette(text)
+}
+QSlider::handle:focus { background: palette(highlight) }
+"""
 _ICON = "sepstudio-icon"
 
 

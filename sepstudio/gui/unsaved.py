@@ -20,9 +20,9 @@ from sepstudio.editing.notices import Notice, Notices
 from sepstudio.gui.asking import choose
 
 
-def may_drop(parent: QWidget, noun: str, save: Callable[[], bool]) -> bool:
+def may_drop(parent: QWidget, warning: str, save: Callable[[], bool]) -> bool:
     """Ask about unsaved work. Return False if the user keeps it open, or if `save` fails."""
-    answer = choose(parent, f"The {noun} has changes that are not saved.", "Save", "Discard")
+    answer = choose(parent, warning, "Save", "Discard")
     return answer == "Discard" or (answer == "Save" and save())
 
 

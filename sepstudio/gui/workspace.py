@@ -69,6 +69,7 @@ class Workspace(QWidget):
     ) -> None:
         super().__init__()
         self._workspaces = workspaces = workbench.workspaces
+        self._arranged_for = ""
         self._layout: Layout | None = None
         self.stem_requests = stem_requests
         readings = Readings(workbench.finder, workbench.stems, workbench.audition)
@@ -80,7 +81,8 @@ class Workspace(QWidget):
         self.tabs = self._make_tabs(workbench, menus, compare_two)
         self.learn = LearnPanel()
         self.transport = Transport(workbench.audition, menus.actions)
-        self.banner = Banner(workbench.notices, narrow=True)  # Here it never moves a plot.
+        self._side_banner = Banner(workbench.notices, narrow=True)  # Here it never moves a plot.
+        self.banner = Banner(workbench.notices, instead_of=self._side_banner)
         self.setMinimumSize(_LEAST_SIZE)
         self._lay_out()
         self._proportions = Proportions(self.findChildren(QSplitter), preferences)
@@ -132,7 +134,7 @@ class Workspace(QWidget):
 
     def _lay_out(self) -> None:
         self._plots = splitter("plots", DOWN, self.time, self.editing)
-        self._panels = stack(QWidget(), self.tabs, self.banner, stretching=0)
+        self._panels = stack(QWidget(), self.tabs, self._side_banner, stretching=0)
         table = stack(QWidget(), self.method_row, self.stems)
         self.side = splitter("side", DOWN, table, self._panels)
         self._whole = splitter("whole", ACROSS, self._plots, self.side)
@@ -141,13 +143,15 @@ class Workspace(QWidget):
         row.setSpacing(8)
         row.addWidget(self.learn)
         row.addWidget(self._whole, 1)
-        stack(self, row, self.transport, stretching=0)
+        stack(self, row, self.banner, self.transport, stretching=0)
 
     def _arrange(self) -> None:
         name = self._workspaces.current
         parts = self._workspaces.parts
         is_learn = name == LEARN
-        had_keyboard = self.isAncestorOf(self.window().focusWidget() or self.window())
+        focused = self.window().focusWidget()
+        is_another = name != self._arranged_for
+        self._arranged_for = name
         self.rearranged.emit()
         with self._workspaces.graph.batch():  # Each view that appears wants its values.
             self.filling.come_back()
@@ -159,12 +163,12 @@ class Workspace(QWidget):
                 (self.side, Part.SIDE in parts),
                 (self._panels, Part.PANELS in parts),
                 (self.method_row, not is_learn or "settings" in self._workspaces.step_plots),
-                (self.banner, not is_learn),
+                (self._side_banner, not is_learn),
             ):
                 widget.setVisible(is_shown)
         self.transport.show_all_hearings(name != STEMS)
         self._take_layout(layout_for(name, parts))
-        if had_keyboard and not self.isAncestorOf(self.window().focusWidget() or self.window()):
+        if focused and self.isAncestorOf(focused) and (is_another or not focused.isVisible()):
             self.focus_main_plot()
 
     def _take_layout(self, layout: Layout) -> None:
@@ -191,6 +195,7 @@ def _card(workbench: Workbench, readings: Readings, menus: Menus) -> Card:
     return Card(
         workbench.document,
         workbench.status,
+        workbench.audition.levelling,
         menus.actions,
         not_right=not_right_button(readings, workbench.settings, corrections),
         extras=(Doubt(readings), BackgroundAmount(workbench.stems, workbench.audition)),

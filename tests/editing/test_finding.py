@@ -117,3 +117,14 @@ def test_the_window_does_not_wait_for_heavy_libraries():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "sepstudio.gui.window" in loaded
     assert not {"scipy.fft", "scipy.signal", "numba", "onnxruntime"} & set(loaded)
+
+
+def test_a_count_that_an_edit_has_overruled_can_be_asked_for_again(bench):
+    bench.settings.choose_count(3)
+    bench.jobs.finish()
+    bench.stems.select(2)
+    bench.stems.remove_selected()
+    assert bench.settings.is_count_overruled
+    bench.settings.choose_count(3)
+    bench.jobs.finish()
+    assert len(bench.angles) == 3 and not bench.settings.is_count_overruled

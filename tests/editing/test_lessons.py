@@ -15,6 +15,7 @@ from sepstudio.core.cues.position import sources_of
 from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.marks.obeying import only_within
 from sepstudio.dsp.area import Area
+from sepstudio.editing.files.presets import Presets
 from sepstudio.families.spatial.division import divided
 from sepstudio.lab.scoring import matched_sdr
 from sepstudio.progress import Progress
@@ -176,3 +177,10 @@ def test_an_exercise_begins_unsolved_and_can_be_solved(student, title, solve):
     solve(student)
     assert student.check(step).reached
     assert not any(run.scores for run in student.bench.runs.runs)
+
+
+def test_a_batch_is_not_offered_a_lessons_settings_first(student, tmp_path):
+    student.show(next(iter(LESSONS.values())).steps[0])
+    bench = student.bench
+    choices = Presets(bench.document, bench.finder, bench.notices, tmp_path / "presets").choices()
+    assert list(choices) == ["The defaults", "As in the main window"]

@@ -20,13 +20,13 @@ def test_notices_take_turns_and_move_no_plot(user):
     for topic in "abc":
         user.workbench.notices.post(topic, Notice(f"About {topic}. " * 9))
     user.settle()
-    user.press_button("1 of 3 ›")
+    user.press_button("Next message (1 of 3)")
     user.settle()
-    user.press_button("2 of 3 ›")
+    user.press_button("Next message (2 of 3)")
     assert (plot.mapTo(user.window, QPoint()), plot.size()) == before
     user.keys("F9")
     user.settle()
-    user.press_button("1 of 3 ›")
+    user.press_button("Next message (1 of 3)")
 
 
 def test_a_stem_is_dragged_out_as_a_file(user, monkeypatch):

@@ -125,6 +125,17 @@ def test_a_drag_of_a_fader_is_one_step_and_the_meters_show_what_is_heard(user):
     assert headers[1].meter.decibels == empty
 
 
+def test_the_keyboard_follows_the_workspace_and_shows_where_it_is(user):
+    assert user.maps.duet_map.hasFocus()
+    user.go_to("Stems")
+    spectrogram = user.space.time.spectrogram
+    assert spectrogram.hasFocus()
+    plain = spectrogram.grab().toImage().pixelColor(1, 50)
+    for keys in ("Tab", "Shift+Tab"):
+        user.keys(keys)
+    assert spectrogram.grab().toImage().pixelColor(1, 50) != plain
+
+
 def test_the_lanes_can_fill_the_window(user):
     user.go_to("Stems")
     lanes = user.space.time.lanes.plot

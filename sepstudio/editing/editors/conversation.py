@@ -130,7 +130,7 @@ class TurnEditing:
         self._audition.seek(steps[0] * self.step_seconds)
 
     def begin_drag(self, number: int | None, seconds: float, reach_seconds: float) -> None:
-        """Select a person, and grab an end of a turn, a whole turn, or the start of a new one."""
+        """Grab an end of a turn, a whole turn, or the start of a new one."""
         turn = self.pick_at(number, seconds, reach_seconds)
         if number is None:
             self._drag = None
@@ -140,7 +140,6 @@ class TurnEditing:
             step = seconds / self.step_seconds
             fixed_step = _far_end(turn, step, reach_seconds / self.step_seconds)
             self._drag = _Drag(turn, self.turns, fixed_step)
-        self._stems.select(number)
 
     def continue_drag(self, number: int | None, seconds: float) -> bool:
         """Drag on to a person's row and a time. Return False if no turn is held."""

@@ -28,13 +28,16 @@ class Presets:
         return {path.name: path.stem for path in sorted(self._folder.glob("*.[jJ][sS][oO][nN]"))}
 
     def choices(self) -> dict[str, Settings]:
-        """Return the settings that a batch can use, by label and with the present ones first.
+        """Return the settings that a batch can use, by label.
 
-        A preset that cannot be read is left out, and the banner says why.
+        The present ones come first, unless a lesson has set them. A preset that cannot be read
+        is left out, and the banner says why.
         """
         present = self._document.tree.root.settings
-        choices = {} if present == Settings() else {"As in the main window": present}
-        choices["The defaults"] = Settings()
+        recording = self._document.recording
+        own = {} if present == Settings() else {"As in the main window": present}
+        defaults = {"The defaults": Settings()}
+        choices = defaults | own if recording and recording.of_lesson else own | defaults
         for file_name, name in self.names().items():
             try:
                 choices[f"Preset: {name}"] = load_preset(self._folder / file_name)

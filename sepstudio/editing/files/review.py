@@ -81,6 +81,7 @@ class Review:
                 self._opened = row
                 if found:
                     self._restorer.restore([found.run])
+                    self._finder.when_current(self._tell_doubts)
                 else:
                     self._finder.when_current(partial(self._apply_order, order))
                 self._document.graph.refresh()
@@ -122,6 +123,14 @@ class Review:
     def _leave_row(self) -> None:
         self._opened = None
         self._document.graph.refresh()
+
+    def _tell_doubts(self) -> None:
+        """The analysis has the button for the likeliest correction, which the batch does not."""
+        analysis = self._finder.analysis
+        if analysis and analysis.alternative and not self._document.history.done:
+            others = self._notices.text_of("method").replace(" ".join(analysis.doubts), "")
+            self._notices.warn("method", others.split())
+            self._finder.tell_doubts(analysis)
 
     def _apply_order(self, order: Order) -> None:
         """Merge and mix stems that were only now found, as the batch would have."""

@@ -10,7 +10,8 @@ import numpy as np
 
 from sepstudio.audio.clip import Clip
 from sepstudio.core.analyser import Analyser, Analysis
-from sepstudio.core.cues.role import ROLES, Role, by_role, is_sung
+from sepstudio.core.cues.marks import marks_of
+from sepstudio.core.cues.role import ROLES, Role, by_role, is_sung, stem_with_role
 from sepstudio.core.cues.tracked import TrackedAnalysis
 from sepstudio.core.mark_constraints import MarkConstraints
 from sepstudio.core.stem import Stem
@@ -110,7 +111,9 @@ class SongAnalyser(Analyser):
         return split.with_cues_of([vocals.having(SongPart.tracking(melody))])
 
     def summary(self, found: Analysis, stems: Sequence[Stem]) -> str:
-        return "A song" if is_sung(stems) else "Music with no singer"
+        vocals = stem_with_role(stems, "vocals", SongPart)
+        is_marked = vocals is not None and any(not mark.negated for mark in marks_of(vocals))
+        return "A song" if is_marked or is_sung(stems) else "Music with no singer"
 
     def choose(self, found: Analysis, stems: Sequence[Stem]) -> tuple[str, str]:
         if is_sung(stems):

@@ -42,13 +42,14 @@ class Batches:
         review.next_wanted.connect(self.open_next)
 
     def show(self, paths: Sequence[Path] = ()) -> None:
-        """Show a new batch of those files. With none, a batch under review comes first."""
+        """Show a new batch of those files. With none, bring forward one that is there."""
         for dialog in [each for each in self._dialogs if each.isHidden()]:
             if not self._is_under_review(dialog.batch):
                 self._dialogs.remove(dialog)
                 dialog.deleteLater()
         unfinished = [each for each in self._dialogs if self._is_under_review(each.batch)]
-        dialog = unfinished[-1] if unfinished and not paths else self._new_dialog(paths)
+        earlier = unfinished or self._dialogs
+        dialog = earlier[-1] if earlier and not paths else self._new_dialog(paths)
         dialog.showNormal()
         dialog.raise_()
         dialog.activateWindow()

@@ -45,7 +45,11 @@ class ProjectFiles:
 
     def may_discard(self) -> bool:
         """Ask about unsaved work. Return False if the user wants to stay, or saving failed."""
-        return not self._work.modified or may_drop(self._window, "project", self.save)
+        warning = (
+            f"Your edits of {self._work.name} are not saved as a project, "
+            "which would let you come back to them."
+        )
+        return not self._work.modified or may_drop(self._window, warning, self.save)
 
     def ask_to_replace(self) -> MayReplace | None:
         """Ask about unsaved work, and return the question for once the next recording is read."""

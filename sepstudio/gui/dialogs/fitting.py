@@ -28,6 +28,10 @@ def set_usual_size(dialog: QDialog, width: int, height: int = 0) -> None:
         if not height:
             size.setHeight(max(dialog.heightForWidth(size.width()), dialog.sizeHint().height()))
         dialog.resize(size.boundedTo(room_for(dialog)))
+        if dialog.isVisible():  # It has grown to the right and downwards.
+            beyond = dialog.frameGeometry().bottomRight()
+            beyond -= dialog.screen().availableGeometry().bottomRight()
+            dialog.move(dialog.x() - max(beyond.x(), 0), dialog.y() - max(beyond.y(), 0))
 
     follow_text_size(dialog, resize)
 

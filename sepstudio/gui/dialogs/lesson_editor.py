@@ -80,7 +80,7 @@ class LessonEditor(QDialog):
 
     def reject(self) -> None:
         save = partial(self._save, locked=False)
-        if not self.draft.modified or may_drop(self, "lesson", save):
+        if not self.draft.modified or may_drop(self, "The lesson has unsaved changes.", save):
             self.timer.stop()
             self.draft.close()
             super().reject()

@@ -12,7 +12,7 @@ from sepstudio.editing.audition import SPEED_STEP, Audition
 from sepstudio.editing.hearings import HEARINGS
 from sepstudio.gui.properties import having
 from sepstudio.gui.text_size import follow_text_size, scaled
-from sepstudio.gui.theme import colours, translucent
+from sepstudio.gui.theme import SLIDER_STYLE, colours, translucent
 from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import Elided, faint, heading
 from sepstudio.gui.views.controls.stepper import Stepper
@@ -30,12 +30,6 @@ QToolButton#flat { border: 1px solid transparent; border-radius: 5px; padding: 2
 QToolButton#flat:hover { background: rgba(128, 135, 145, 0.18) }
 QToolButton#flat:checked { background: rgba(53, 116, 224, 0.28) }
 QToolButton#flat:focus { border: 1px dashed rgb(128, 135, 145) }
-QSlider#volume::groove { height: 4px; border-radius: 2px; background: rgba(128, 135, 145, 0.35) }
-QSlider#volume::sub-page { border-radius: 2px; background: rgb(128, 135, 145) }
-QSlider#volume::handle {
-    width: 12px; margin: -4px 0; border-radius: 6px; background: palette(text)
-}
-QSlider#volume::handle:focus { background: palette(highlight) }
 """
 
 
@@ -62,7 +56,7 @@ class Transport(QWidget):
             QSlider(Qt.Orientation.Horizontal),
             maximum=100,
             value=100,
-            objectName="volume",
+            styleSheet=SLIDER_STYLE,
             accessibleName="Volume",
             toolTip="Volume",
         )

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSlider, QWidget
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.stems import Stems
 from sepstudio.gui.properties import having
+from sepstudio.gui.theme import SLIDER_STYLE
 from sepstudio.gui.views.controls.labels import faint, plain
 from sepstudio.gui.views.controls.layouts import stack
 from sepstudio.project.background import ALL
@@ -22,6 +23,7 @@ class BackgroundAmount(QWidget):
         self._audition = audition
         self._gesture: object = None
         self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setStyleSheet(SLIDER_STYLE)
         having(self.slider, maximum=ALL, pageStep=6, accessibleName="Remove the background, in dB")
         self.setToolTip(
             "How far the noise and any music are turned down, in what you hear and save."

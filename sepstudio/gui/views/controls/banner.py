@@ -76,7 +76,7 @@ class Banner(QWidget):
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         label.setMinimumWidth(1)  # A long path must not widen the panel.
         if count > 1:
-            text = f"{self._back % count + 1} of {count} ›"
+            text = f"Next message ({self._back % count + 1} of {count})"
             buttons.addWidget(push_button(text, partial(self._turn, self._back + 1)))
         buttons.addStretch()
         if notice.action is not None:

@@ -113,6 +113,7 @@ class LaneHeader(QWidget):
         self._pressed = None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._stems.select(None)  # The first click selected it, which dims all the others.
         self.rename()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:

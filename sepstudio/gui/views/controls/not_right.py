@@ -33,7 +33,7 @@ def not_right_button(
         menu.addSeparator()
         if settings.has_choice_of_count:
             counts = {"": "Find out"} | {str(n): str(n) for n in range(1, _MOST_COUNT_LISTED + 1)}
-            chosen = str(settings.settings.count or "")
+            chosen = None if settings.is_count_overruled else str(settings.settings.count or "")
             list_choices(menu.addMenu("How many there are"), counts, choose_count, chosen)
         for action in actions:
             if action.isEnabled():  # The entry is a copy, since clearing the menu deletes it.

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 from sepstudio.core.registry import METHODS, every_task
 from sepstudio.core.task import SwitchTask
 from sepstudio.editing.document import Document
+from sepstudio.editing.levelling import Levelling
 from sepstudio.editing.status import Status
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import SWITCH_STYLE
@@ -37,6 +38,7 @@ class Card(QScrollArea):
         self,
         document: Document,
         status: Status,
+        levelling: Levelling,
         actions: Mapping[str, QAction],
         *,
         not_right: QWidget,
@@ -62,6 +64,8 @@ class Card(QScrollArea):
                 self._task_cues[button] = METHODS[task.method].cue_kind
         self.level = _wide_button(actions["level"])
         actions["level"].enabledChanged.connect(self.level.setVisible)
+        self._levelling = levelling
+        self.levels = faint(wrap=True)
         corrections = QHBoxLayout()
         corrections.addWidget(not_right)
         corrections.addStretch()
@@ -72,7 +76,7 @@ class Card(QScrollArea):
         column.setSpacing(8)
         column.addWidget(self.summary)
         column.addLayout(tasks)
-        for widget in (*extras, self.level):
+        for widget in (*extras, self.level, self.levels):
             column.addWidget(widget)
         column.addStretch()
         column.addWidget(self.hint)
@@ -80,12 +84,17 @@ class Card(QScrollArea):
         self.level.setVisible(actions["level"].isEnabled())
         self.setWidget(content)
         document.graph.watch(lambda: (status.summary(), status.hint()), self._show_words)
+        document.graph.watch(levelling.in_words, self._show_levels)
         document.graph.watch(self._useful_tasks, self._show_tasks)
 
     def _show_words(self) -> None:
         summary = self._status.summary()
         self.summary.setText(summary)
         self.hint.setText(self._status.hint() if summary else "")
+
+    def _show_levels(self) -> None:
+        self.levels.setText(words := self._levelling.in_words())
+        self.levels.setVisible(bool(words))
 
     def _useful_tasks(self) -> list[QToolButton]:
         stems = self._document.tree.root.stems

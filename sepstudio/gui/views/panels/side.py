@@ -27,6 +27,7 @@ class MethodRow(QWidget):
         self.method.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.count = having(QComboBox(), toolTip="How many sources to look for", maxVisibleItems=17)
         self.count.addItems(["Auto", *map(str, range(1, MOST_SOURCES + 1))])
+        self.count.setPlaceholderText("Edited")
         row = QHBoxLayout(self)
         row.setContentsMargins(2, 2, 0, 6)
         for name, box in (("Method", self.method), ("Sources", self.count)):
@@ -35,7 +36,9 @@ class MethodRow(QWidget):
             row.addWidget(box, int(box is self.method))
         self.method.activated.connect(lambda: settings.choose_method(self.method.currentData()))
         self.count.activated.connect(lambda index: settings.choose_count(index or None))
-        settings.graph.watch(lambda: settings.settings, self._show_settings)
+        settings.graph.watch(
+            lambda: (settings.settings, settings.is_count_overruled), self._show_settings
+        )
         settings.obstacles_changed.connect(self._list_methods)
 
     def _list_methods(self) -> None:
@@ -46,7 +49,7 @@ class MethodRow(QWidget):
         settings = self._settings.settings
         self.method.setPlaceholderText(f"{settings.method} (not loaded)")
         self.method.setCurrentIndex(self.method.findData(settings.method))
-        self.count.setCurrentIndex(settings.count or 0)
+        self.count.setCurrentIndex(-1 if self._settings.is_count_overruled else settings.count or 0)
 
 
 class PanelTabs(QTabWidget):

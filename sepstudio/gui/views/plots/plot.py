@@ -11,10 +11,13 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
+    QFocusEvent,
     QFontMetricsF,
     QGuiApplication,
     QMouseEvent,
+    QPainter,
     QPainterPath,
+    QPaintEvent,
     QPen,
     QResizeEvent,
     QTransform,
@@ -30,6 +33,7 @@ from sepstudio.gui.views.plots.plot_request import PlotRequest, Wish
 from sepstudio.project.plot_data import PlotData
 
 pg.setConfigOptions(imageAxisOrder="row-major", antialias=True)
+_TAB_REASONS = (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
 
 
 class Plot(pg.GraphicsView):
@@ -38,6 +42,7 @@ class Plot(pg.GraphicsView):
     The whole scene is magnified with the text, so the sizes of all its items are pixels at 100 %.
     """
 
+    _was_tabbed_to = False
     hovered = Signal(str)
     let_go = Signal()
     """Emitted when the left button has come up, after `release`."""
@@ -282,6 +287,24 @@ class Plot(pg.GraphicsView):
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn = event.angleDelta().y() or event.angleDelta().x()
         self.zoom(self.to_data(event.position()), 0.8 ** (turn / 120), event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self._was_tabbed_to = event.reason() in _TAB_REASONS
+        self.viewport().update()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self._was_tabbed_to = False
+        self.viewport().update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A plot that was reached with the Tab key has a frame, to show where the keys go."""
+        super().paintEvent(event)
+        if self._was_tabbed_to:
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(QPen(QColor(colours().accent), 4))
+                painter.drawRect(self.viewport().rect())
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit("")
