@@ -19,7 +19,7 @@ from PySide6.QtCore import (
 from sepstudio import typed
 from sepstudio.core.registry import ANALYSERS
 from sepstudio.core.stem import Cell, Cue
-from sepstudio.core.tree import is_rest
+from sepstudio.core.tree import Split, is_rest
 from sepstudio.editing.heard_scores import StemScores
 from sepstudio.editing.stems import Stems
 from sepstudio.errors import SettingError
@@ -94,6 +94,7 @@ class StemsModel(QAbstractTableModel):
         self.selection.selectionChanged.connect(self._select_stem)
         self._document.changed.connect(self._follow_state)
         self._document.graph.watch(lambda: list(ANALYSERS.values()), self._take_columns)
+        self._document.graph.watch(self._learned_split, self._repaint_all)
         stems.selected_changed.connect(self._follow_selection)
 
     def _take_columns(self) -> None:
@@ -107,7 +108,7 @@ class StemsModel(QAbstractTableModel):
         """Show the figures of each stem, which are given by its number."""
         if scores != self._scores:
             self._scores = scores
-            self._repaint_rows(0, len(self._keys) - 1)
+            self._repaint_all()
 
     def is_stale(self, key: int, column: int) -> bool:
         """Return whether a cell holds a score that is about to be renewed."""
@@ -121,7 +122,7 @@ class StemsModel(QAbstractTableModel):
         return score.source if score and is_other else ""
 
     def cue_at(self, key: int, column: int) -> Cue | None:
-        stem = self._document.tree.stem(key)
+        stem = self._stems.split.stem(key) or self._document.tree.stem(key)
         return (
             stem.cue(self.cue_columns[column][0]) if stem and column in self.cue_columns else None
         )
@@ -228,6 +229,14 @@ class StemsModel(QAbstractTableModel):
         elif stem and (parse := self.cue_columns[column][1].typed):
             step = f"Set {self._headings[column][0].split()[0].lower()} of {stem.label}"
             self._stems.set_cues({key: parse(self.cue_at(key, column), text)}, step)
+
+    def _learned_split(self) -> Split | None:
+        """Return the split as it is shown, if a fit has added cues that it learned from marks."""
+        split = self._stems.split
+        return None if split is self._document.split else split
+
+    def _repaint_all(self) -> None:
+        self._repaint_rows(0, len(self._keys) - 1)
 
     def _repaint_rows(self, first: int, last: int) -> None:
         self.dataChanged.emit(self.index(first, 0), self.index(last, len(self._headings) - 1))
