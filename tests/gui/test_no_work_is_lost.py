@@ -33,7 +33,8 @@ def hold():
 
 
 def export(user, folder):
-    user.command("export")
+    """This does not wait for the work, which may be held."""
+    user.window.menus.actions["export"].trigger()
     user.dialog().folder.line.setText(str(folder))
     user.press_button("Export", user.dialog())
 
