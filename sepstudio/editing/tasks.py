@@ -129,11 +129,8 @@ class Tasks:
         solo = task.switch == "solo"
         strip = Strip(state.strip(key).gain, solo=solo, mute=not solo)
         self._document.edit(task.label, cleared.with_strip(key, strip))
-        if task.warning and (warning := task.warning(state.tree.root.stems)):
-            self._notices.post("task", Notice(warning))
-        else:
-            text = f"{task.label}: you hear {'only the' if solo else 'no'} {task.role}."
-            self._notices.post("task", Notice(text, "done"))
+        warning = task.warning(state.tree.root.stems) if task.warning else None
+        self._notices.warn("task", [warning] if warning else [])
         self._play_stems()
         if not (self._results.finished or self._results.method.live):
             self._runner.separate()

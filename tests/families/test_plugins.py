@@ -105,7 +105,6 @@ def test_its_task_is_listed_and_runs(bench, tmp_path):  # noqa: F811
     assert bench.results.run.fits[MIXTURE].method.name == "bands"
     assert is_on(task, bench.document.state)
     assert list(bench.document.state.gains().values()) == [1, 0, 0]
-    assert "you hear only the low" in bench.told
     assert calls == ["play"] and bench.saving.heard.label == "Save only the low band"
     tasks.run(task)
     bench.jobs.finish()
