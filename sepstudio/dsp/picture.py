@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from sepstudio.audio.clip import Samples, Sliceable, excerpt
 from sepstudio.dsp.area import Area, cover
 from sepstudio.dsp.base import Bins, Tier, Transform, block_length
-from sepstudio.dsp.scales import Scale
+from sepstudio.dsp.scales import Scale, cell_centres
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
@@ -83,7 +83,7 @@ class Picture:
         view, rate = self.viewport, self.transform.rate
         step = (view.stop - view.start) / view.columns / rate
         seconds = view.start / rate + step * (np.arange(view.columns) + 0.5)
-        rows = view.low + (view.high - view.low) * (np.arange(view.rows) + 0.5) / view.rows
+        rows = cell_centres(view.low, view.high, view.rows)
         inside = cover(area.patches, seconds, view.scale.to_hz(rows), (step / 2, 0))
         if area.lasso:
             inside &= area.lasso.holds(self.bins)

@@ -26,3 +26,8 @@ ERB = Scale(lambda hz: 9.26 * np.log1p(hz / 228.7), lambda units: 228.7 * np.exp
 BARK = Scale(lambda hz: 7 * np.arcsinh(hz / 650), lambda units: 650 * np.sinh(units / 7))
 MEL = Scale(lambda hz: 1127 * np.log1p(hz / 700), lambda units: 700 * np.expm1(units / 1127))
 OCTAVES = Scale(lambda hz: np.arcsinh(hz / 40), lambda units: 40 * np.sinh(units))
+
+
+def cell_centres(first: float, last: float, count: int) -> np.ndarray:
+    """Return the centres of `count` equal cells between two edges of an axis."""
+    return first + (last - first) * (np.arange(count) + 0.5) / count

@@ -85,7 +85,7 @@ class Audition:
         )
         graph.watch_first(lambda: (self._tracks.value, self._gains()), self._load_player)
         graph.watch_first(self._loop, self._set_player_loop)
-        graph.watch_first(lambda: (self.speed, self.semitones), self._set_player_stretch)
+        graph.watch_first(lambda: self.stretch, self._set_player_stretch)
         graph.watch(self._dry_attenuation_db, self._tell_dry_attenuation)
         graph.watch(lambda: self.has_dry, self._leave_missing_dry)
         graph.started_over.connect(self._start_over)
@@ -120,6 +120,11 @@ class Audition:
     def playback(self) -> Playback:
         """The choices that a project keeps."""
         return Playback(self.region, self.looping, self.speed, self.semitones)
+
+    @property
+    def stretch(self) -> Stretch:
+        """The speed and the key together."""
+        return Stretch(self.speed, self.semitones)
 
     def peaks(self) -> dict[int, float]:
         """Return the linear peak of each track that is being played, after its gain, by key."""
@@ -300,10 +305,9 @@ class Audition:
         self.player.loop = self._loop()
 
     def _set_player_stretch(self) -> None:
-        stretch = Stretch(self.speed, self.semitones)
-        if stretch != Stretch():
+        if self.stretch != Stretch():
             load_library()  # On the player's thread, this would leave a gap in the sound.
-        self.player.stretch = stretch
+        self.player.stretch = self.stretch
 
     def _head_file(self) -> tuple[Path, int] | None:
         path = self._document.state.head

@@ -72,7 +72,7 @@ class Menus(QObject):
                 self._add_command(menu, entry)
             elif isinstance(entry, Submenu):
                 self.submenus[entry.name] = submenu = menu.addMenu(entry.text)
-                submenu.aboutToShow.connect(partial(refill, submenu, entry.fill))
+                fill_on_opening(submenu, entry.fill)
             else:
                 menu.addSeparator()
 
@@ -166,9 +166,14 @@ def list_choices(
         menu.addAction("None").setEnabled(False)
 
 
-def refill(menu: QMenu, fill: Callable[[QMenu], None]) -> None:
-    menu.clear()
-    fill(menu)
+def fill_on_opening(menu: QMenu, fill: Callable[[QMenu], None]) -> None:
+    """Have a menu emptied and filled anew each time that it opens."""
+
+    def refill() -> None:
+        menu.clear()
+        fill(menu)
+
+    menu.aboutToShow.connect(refill)
 
 
 def literal(text: str) -> str:

@@ -25,6 +25,7 @@ from sepstudio.gui.commands.menu_bar.tools import Tools
 from sepstudio.gui.commands.menu_bar.view import correcting_command, view_menu, workspace_commands
 from sepstudio.gui.commands.quitting import Quitting
 from sepstudio.gui.commands.teacher import Teacher
+from sepstudio.gui.dialogs.fitting import room_for
 from sepstudio.gui.dialogs.help import open_manual
 from sepstudio.gui.menus import Menus, Submenu, list_choices
 from sepstudio.gui.models.requests import StemRequests
@@ -43,8 +44,6 @@ from sepstudio.gui.views.toolbar import Toolbar
 from sepstudio.gui.views.welcome import Welcome
 from sepstudio.gui.workspace import Workspace
 
-# The room that the system's title bar and borders take.
-_FRAME = QSize(4, 28)
 _USUAL_SIZE = QSize(1440, 900)
 # Showing the workspace is work enough for a turn of the event loop of its own.
 _WORKSPACE_DELAY_SECONDS = 0.015
@@ -111,7 +110,7 @@ class Window(QMainWindow):
         self.lesson_files.recovery.offer()
         workbench.graph.refresh()
         player.prefer_device(preferences.text("output") or None)
-        self.resize((self.screen().availableSize() - _FRAME).boundedTo(_USUAL_SIZE))
+        self.resize(room_for(self).boundedTo(_USUAL_SIZE))
         preferences.restore_geometry(self)
 
     def open(self, path: Path) -> None:

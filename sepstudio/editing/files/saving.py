@@ -6,7 +6,6 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
-from sepstudio.audio.stretching import Stretch
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.core.registry import every_task
 from sepstudio.core.tree import Tree, is_rest
@@ -156,15 +155,15 @@ class Saving:
 
     @property
     def _is_levelled(self) -> bool:
-        return self._document.state.level and self._audition.levelling.applies
+        levelling = self._audition.levelling
+        return levelling.is_on and levelling.applies
 
     def _alterations(self) -> list[str]:
         """Return a word or two for each thing but the mixer that changes what is heard."""
-        audition = self._audition
         words = {"plain": [], "dry": ["dry"], "binaural": ["for headphones"]}[self._sound]
         if self._is_levelled:
             words.append("levelled")
-        return words + describe_stretch(Stretch(audition.speed, audition.semitones))
+        return words + describe_stretch(self._audition.stretch)
 
     def _gains(self) -> dict[int, float]:
         """Return the mixer's linear gain for each track that has sound. A dry rest has none."""

@@ -10,7 +10,7 @@ from sepstudio.core.analyser import Analyser
 from sepstudio.core.stem import Stem
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.picture import Picture, Viewport
-from sepstudio.dsp.scales import Scale
+from sepstudio.dsp.scales import Scale, cell_centres
 from sepstudio.editing.pictures.colour_maps import SHADES, ColourMap
 
 # This keeps the level of a muted stem finite.
@@ -96,7 +96,7 @@ def stretched(tinted: Tinted, scale: Scale) -> tuple[Viewport, np.ndarray]:
     """Return a picture's viewport on another scale of frequency, and its pixels there."""
     old = tinted.picture.viewport
     low, high = (float(scale.from_hz(old.scale.to_hz(edge))) for edge in (old.low, old.high))
-    hertz = scale.to_hz(low + (high - low) * (np.arange(old.rows) + 0.5) / old.rows)
+    hertz = scale.to_hz(cell_centres(low, high, old.rows))
     rows = (old.scale.from_hz(hertz) - old.low) / (old.high - old.low) * old.rows
     pixels = tinted.pixels[np.clip(rows.astype(np.intp), 0, old.rows - 1)]
     return replace(old, low=low, high=high, scale=scale), pixels

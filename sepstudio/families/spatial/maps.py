@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy
 
+from sepstudio.dsp.scales import cell_centres
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.families.spatial.directions import angle_histogram, scatter
 from sepstudio.families.spatial.duet_histogram import (
@@ -98,8 +99,8 @@ def draw_stem_maps(stems: StemBins, settings: HistogramSettings, progress: Progr
         np.sum(list(layers.values()), axis=0) for layers in (duets, densities, angles)
     )
     bright = np.sort(heights, axis=None)[-_BRIGHTEST_CELLS] or heights.max() or 1
-    pans = _centres(-0.5, 90.5, heights.shape[1])
-    across, up = _centres(-1, 1, 2 * _SCATTER_ROWS), _centres(0, 1, _SCATTER_ROWS)
+    pans = cell_centres(-0.5, 90.5, heights.shape[1])
+    across, up = cell_centres(-1, 1, 2 * _SCATTER_ROWS), cell_centres(0, 1, _SCATTER_ROWS)
     return Maps(
         DuetHistogram(_scaled(heights.T / (heights.T + bright)) ** _STEM_EXPONENT, duet.delays),
         _scaled(all_angles),
@@ -131,10 +132,6 @@ def _saturated(density: np.ndarray) -> Floats:
     lit = density[density > 0]
     bright = np.quantile(lit, 0.998) if lit.size else 1
     return np.minimum(density / bright, 1).astype(np.float32)
-
-
-def _centres(first: float, last: float, count: int) -> np.ndarray:
-    return first + (last - first) * (np.arange(count) + 0.5) / count
 
 
 def _scaled(heights: Floats) -> Floats:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import scipy
 
-from sepstudio.dsp.scales import LOGARITHMIC
+from sepstudio.dsp.scales import LOGARITHMIC, cell_centres
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.dsp.stokes import stokes
 from sepstudio.families.spatial.evidence import Evidence, Floats
@@ -32,7 +32,7 @@ def owners_by_frequency(stems: StemBins) -> Owners:
     """Return whose colour each cell of `pan_by_frequency` has."""
     layers = {key: _count_by_frequency(evidence)[1] for key, evidence in stems.items()}
     top = LOGARITHMIC.from_hz(next(iter(stems.values())).rate / 2)
-    return Owners.of(layers, _DEGREES, top * (np.arange(_FREQUENCIES) + 0.5) / _FREQUENCIES)
+    return Owners.of(layers, _DEGREES, cell_centres(0, top, _FREQUENCIES))
 
 
 def pan_by_time(bins: StereoBins, shown: np.ndarray, *, panned: bool) -> Floats:

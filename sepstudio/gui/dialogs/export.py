@@ -84,10 +84,11 @@ class ExportDialog(QDialog):
         assert recording is not None
         choices = ExportChoices(recording, tree, leaves, of_other_run=results.playing_other_run)
         self._choices = choices
-        mix = saving.mix.request
+        offer = saving.mix
+        mix = offer.request
         assert isinstance(mix.content, Remix)
         self._mix = mix.content
-        self._mix_obstacle = saving.mix.obstacle
+        self._mix_obstacle = offer.obstacle
         self.kinds = {name: QRadioButton(label) for name, label in _KINDS.items()}
         self.stems = _stem_list(tree, choices.keys, saving.track_keys, only)
         self.with_dry = having(QCheckBox("&And the dry sources", self), checked=True)

@@ -12,9 +12,9 @@ from sepstudio.gui.views.controls.buttons import DialogButtons
 _FRAME = QSize(4, 28)
 
 
-def room_for(dialog: QWidget) -> QSize:
-    """Return the largest size at which all of a dialog is on the screen."""
-    return dialog.screen().availableSize() - _FRAME
+def room_for(window: QWidget) -> QSize:
+    """Return the largest size at which all of a window or dialog is on the screen."""
+    return window.screen().availableSize() - _FRAME
 
 
 def set_usual_size(dialog: QDialog, width: int, height: int = 0) -> None:

@@ -14,7 +14,7 @@ from sepstudio.editing.editors.tracks import PitchTracks
 from sepstudio.editing.workbench import Workbench
 from sepstudio.features.f0.tracking import ANY_PITCH
 from sepstudio.gui.editors.base import Editor
-from sepstudio.gui.menus import literal, refill
+from sepstudio.gui.menus import fill_on_opening, literal
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import SWITCH_STYLE, set_icon
 from sepstudio.gui.views.controls.buttons import menu_button, picture_button
@@ -50,7 +50,7 @@ class TrackEditor(Editor):
         self._row.addSpacing(12)
         where = "the lit part of the selected track: the region, or else the phrase at the playhead"
         self.phrase = QMenu(self)
-        self.phrase.aboutToShow.connect(partial(refill, self.phrase, self._list_edits))
+        fill_on_opening(self.phrase, self._list_edits)
         self.plot.menu_wanted.connect(self._list_edits)
         swap = menu_button("Phrase", self.phrase, style=SWITCH_STYLE)
         swap.setToolTip(f"Give away, swap or delete {where}")

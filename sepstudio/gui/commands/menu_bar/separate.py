@@ -15,7 +15,7 @@ from sepstudio.gui.commands.filter_loader import FilterLoader
 from sepstudio.gui.commands.menu_bar.tools import Tools
 from sepstudio.gui.commands.preset_menu import PresetMenu
 from sepstudio.gui.commands.weights import ask_for_weights
-from sepstudio.gui.menus import Command, Entry, Submenu
+from sepstudio.gui.menus import Command, Entry, Submenu, always
 
 AUTOMATIC_FITS = "automatic fits"
 """The key of the preference, which is "on" or "off"."""
@@ -41,7 +41,7 @@ def separate_menu(tools: Tools) -> list[Entry]:
             "automatic",
             "Separate automaticall&y",
             toggle_automatic_fits,
-            enabled=lambda: True,
+            enabled=always,
             checked=lambda: refiner.is_on,
         ),
         Command(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QEnterEvent
@@ -20,7 +19,7 @@ from PySide6.QtWidgets import (
 from sepstudio.editing.editors.spatial.display import MOST_CONTRAST
 from sepstudio.gui.editors.hint import Hint
 from sepstudio.gui.editors.spatial.source_map import HINT, SourceMap
-from sepstudio.gui.menus import refill
+from sepstudio.gui.menus import fill_on_opening
 from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.buttons import icon_button, menu_button
 from sepstudio.gui.views.controls.labels import plain
@@ -36,7 +35,7 @@ class Slot(QWidget):
         self._display = plot.display
         self._list_views = list_views
         menu = QMenu(self)
-        menu.aboutToShow.connect(partial(refill, menu, self._fill_menu))
+        fill_on_opening(menu, self._fill_menu)
         self.title = menu_button("", menu, style="QToolButton { font-weight: bold }")
         self.title.setToolTip("Another view of the same bins, or more contrast")
         self._holder = QStackedWidget()

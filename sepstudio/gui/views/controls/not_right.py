@@ -12,7 +12,7 @@ from sepstudio.core.analyser import Analyser
 from sepstudio.core.registry import ANALYSERS
 from sepstudio.editing.readings import Readings
 from sepstudio.editing.split_settings import SplitSettings
-from sepstudio.gui.menus import list_choices, refill
+from sepstudio.gui.menus import fill_on_opening, list_choices
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import menu_button
@@ -43,7 +43,7 @@ def not_right_button(
         settings.choose_count(int(count) if count else None)
 
     menu = QMenu()
-    menu.aboutToShow.connect(partial(refill, menu, fill))
+    fill_on_opening(menu, fill)
     button = menu_button("Not right?", menu, style=SWITCH_STYLE)
     menu.setParent(button, menu.windowFlags())
     return button

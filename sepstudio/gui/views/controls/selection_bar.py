@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.brushing import Brushing
 from sepstudio.editing.marking import Marking
-from sepstudio.gui.menus import refill
+from sepstudio.gui.menus import fill_on_opening
 from sepstudio.gui.properties import having
 from sepstudio.gui.text_size import follow_text_size
 from sepstudio.gui.theme import set_icon
@@ -78,7 +78,7 @@ class SelectionBar(Bar):
 
     def _menu(self, text: str, fill: Callable[[QMenu], None]) -> QToolButton:
         menu = QMenu(self)
-        menu.aboutToShow.connect(partial(refill, menu, fill))
+        fill_on_opening(menu, fill)
         return menu_button(text, menu)
 
     def _list_everything(self, menu: QMenu) -> None:

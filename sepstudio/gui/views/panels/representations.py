@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QAction
@@ -11,7 +10,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 
 from sepstudio.dsp.catalogue import REPRESENTATIONS
 from sepstudio.editing.pictures.spectrograms import ALL, Spectrograms
-from sepstudio.gui.menus import list_choices, refill
+from sepstudio.gui.menus import fill_on_opening, list_choices
 from sepstudio.gui.views.controls.buttons import menu_button, picture_button, push_button
 from sepstudio.gui.views.controls.display import Display
 from sepstudio.gui.views.controls.floating import Floating
@@ -34,7 +33,7 @@ class RepresentationBar(QWidget):
             self.tabs.setTabToolTip(index, representation.summary)
         self.compare = menu_button("Compare", menu := QMenu(self))
         self.compare.setToolTip("Show two representations side by side, or all six")
-        menu.aboutToShow.connect(partial(refill, menu, self.list_comparisons))
+        fill_on_opening(menu, self.list_comparisons)
         self.display = Display(model.appearance)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)

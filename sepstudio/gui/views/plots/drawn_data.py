@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pyqtgraph as pg
 
+from sepstudio.dsp.scales import cell_centres
 from sepstudio.gui.views.plots.chart import Chart, ColourBar
 from sepstudio.project.plot_data import PlotData, grid, key_for
 
@@ -23,8 +24,8 @@ def drawn_data(chart: Chart, bar: ColourBar | None, labels: Mapping[str, str]) -
     for item in filter(lambda item: item.isVisible(), chart.box.allChildren()):
         if isinstance(item, pg.ImageItem) and hasattr(item, "shown"):
             values, area = item.shown
-            xs = centres(area.left(), area.right(), values.shape[1])
-            ys = centres(area.top(), area.bottom(), values.shape[0])
+            xs = cell_centres(area.left(), area.right(), values.shape[1])
+            ys = cell_centres(area.top(), area.bottom(), values.shape[0])
             name = "image"
             columns = grid((x, across(xs)), (y, up(ys)), **{z: low + (high - low) * values})
         elif isinstance(item, pg.PlotCurveItem | pg.ScatterPlotItem):
@@ -38,11 +39,6 @@ def drawn_data(chart: Chart, bar: ColourBar | None, labels: Mapping[str, str]) -
         names = (name, *(f"{name} {n}" for n in range(2, len(data) + 2)))
         data[next(each for each in names if each not in data)] = columns
     return data
-
-
-def centres(first: float, last: float, count: int) -> np.ndarray:
-    """Those of equal cells between two edges."""
-    return first + (last - first) * (np.arange(count) + 0.5) / count
 
 
 def _unwarping(axis: pg.AxisItem) -> Callable[[np.ndarray], np.ndarray]:

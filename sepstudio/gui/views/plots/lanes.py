@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QGraphicsItem, QMenu, QWidget
 
 from sepstudio.core.tree import is_rest
 from sepstudio.dsp.area import Area
+from sepstudio.dsp.scales import cell_centres
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.brushing import Brushing
 from sepstudio.editing.lanes import StemLanes
@@ -18,7 +19,6 @@ from sepstudio.editing.marking import Marking
 from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.gui.models.requests import StemRequests
 from sepstudio.gui.theme import colours, source_colour, translucent
-from sepstudio.gui.views.plots.drawn_data import centres
 from sepstudio.gui.views.plots.lane_layer import LaneLayer
 from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
 from sepstudio.gui.views.plots.marks_layer import MarksLayer
@@ -141,7 +141,7 @@ class Lanes(TimePlot):
             return {}
         return {
             f"{index} {self._document.tree.label(key)}": {
-                "time_s": centres(*span, count),
+                "time_s": cell_centres(*span, count),
                 "relative_peak": outline.columns(key, span, count),
             }
             for index, key in enumerate(self.keys, 1)

@@ -11,13 +11,12 @@ from PySide6.QtGui import QMouseEvent, QShowEvent, QWheelEvent
 
 from sepstudio.core.tree import is_rest
 from sepstudio.dsp.picture import Picture, Viewport
-from sepstudio.dsp.scales import Scale
+from sepstudio.dsp.scales import Scale, cell_centres
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.pictures.spectrogram import Spectrogram
 from sepstudio.editing.pictures.tint import Tinted
 from sepstudio.editing.viewpoint import scaled, within
 from sepstudio.gui.theme import translucent
-from sepstudio.gui.views.plots.drawn_data import centres
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_plot import BARE_MARGIN, RIGHT_MARGIN, TimePlot
@@ -106,8 +105,8 @@ class SpectrogramPlot(TimePlot):
         keys = self.layers[-1].keys
         view = picture.viewport
         area = area_of(picture)
-        seconds = centres(area.left(), area.right(), view.columns)
-        hertz = view.scale.to_hz(centres(view.low, view.high, view.rows))
+        seconds = cell_centres(area.left(), area.right(), view.columns)
+        hertz = view.scale.to_hz(cell_centres(view.low, view.high, view.rows))
         images = {"level_db": picture.levels}
         if keys is not None:
             images["source"] = np.where(np.isin(keys, [*filter(is_rest, np.unique(keys))]), 0, keys)
