@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from enum import Enum
 from typing import TypeVar
 
 from PySide6.QtCore import QObject
@@ -12,6 +13,7 @@ Q = TypeVar("Q", bound=QObject)
 def having(made: Q, **properties: object) -> Q:
     """The object with these properties. PySide's own keywords type-check only if not inherited."""
     for name, value in properties.items():
-        if not made.setProperty(name, value):
+        # PySide 6.8 refuses some enumerations, and every version takes their numbers.
+        if not made.setProperty(name, value.value if isinstance(value, Enum) else value):
             raise AttributeError(f"{type(made).__name__} cannot take {name}={value!r}")
     return made
