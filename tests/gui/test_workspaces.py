@@ -180,3 +180,11 @@ def test_a_stored_layout_hides_nothing_and_a_dragged_one_is_kept(layout_of_a_rel
     user.go_to("Learn")
     user.go_to("Explore")
     assert user.space.side.width() == pytest.approx(before + 100, abs=10)
+
+
+def test_a_step_without_a_spectrogram_fills_the_window_with_its_plot_and_not_the_ruler(fan):
+    workspaces = fan.window.workbench.workspaces
+    workspaces.choose("Learn")
+    workspaces.show_step(["lanes"])
+    fan.window.menus.actions["fill"].trigger()
+    assert fan.space.filling.plot is fan.space.time.lanes.plot

@@ -88,12 +88,14 @@ def view_menu(workbench: Workbench, space: Workspace) -> list[Entry]:
 
 
 def _visible_plots(space: Workspace) -> list[Plot]:
-    return [plot for plot in space.findChildren(Plot) if plot.isVisible()]
+    """Return the plots that are in view. The ruler only serves the others, so it is left out."""
+    plots = space.findChildren(Plot)
+    return [plot for plot in plots if plot.isVisible() and plot is not space.time.ruler]
 
 
 def _pointed_at(space: Workspace) -> Plot | None:
     """Return the plot under the pointer, or else the one that has the keyboard."""
-    plots = [plot for plot in _visible_plots(space) if plot is not space.time.ruler]
+    plots = _visible_plots(space)
     chosen = [plot for plot in plots if plot.underMouse()] or [p for p in plots if p.hasFocus()]
     return chosen[0] if chosen else None
 
