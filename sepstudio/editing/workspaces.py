@@ -42,7 +42,7 @@ class Part(StrEnum):
     SIDE = "side"
     """The table of stems, with the panels if they are shown."""
     PANELS = "panels"
-    """The method, and the tabs for the settings, the runs and the inspectors."""
+    """The tabs for the settings, the runs and the inspectors."""
 
 
 _PARTS = {

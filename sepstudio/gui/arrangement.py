@@ -71,8 +71,8 @@ class Proportions:
         self._layout = layout.name
         for splitter in self._splitters:
             stored = self._preferences.text(self._key(splitter))
-            is_sound = stored.isdecimal() and 0 < int(stored) < 100
-            percent = int(stored) if is_sound else layout.percentages.get(splitter.objectName(), 50)
+            is_valid = stored.isdecimal() and 0 < int(stored) < 100
+            percent = int(stored) if is_valid else layout.percentages.get(splitter.objectName(), 50)
             first = _TOTAL_PIXELS * percent // 100
             splitter.setSizes([first, _TOTAL_PIXELS - first])
 

@@ -17,7 +17,7 @@ from sepstudio.gui.views.controls.switch import Switch
 
 
 class Toolbar(QWidget):
-    """What is in it keeps its place in every workspace, so the pointer need not look for it."""
+    """The top bar. Its controls keep their places in every workspace, so they are easy to find."""
 
     def __init__(
         self,
@@ -74,5 +74,4 @@ class Toolbar(QWidget):
 
     def _show_controls(self) -> None:
         for widget, is_shown in self._shown().items():
-            if widget.isHidden() == is_shown or not self.isVisible():
-                widget.setVisible(is_shown)
+            widget.setVisible(is_shown)

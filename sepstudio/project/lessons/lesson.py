@@ -28,6 +28,7 @@ LONGEST_TEXT = 4000
 MAPS = ("duet", "scatter", "time", "frequency")
 """The maps of the stereo field that a step can show."""
 THE_MAPS = "maps"
+"""The plot that shows the maps even where the editor is another, as it is for a song."""
 PLOTS = ("representations", "waveform", "spectrogram", "sections", "lanes", "editor", THE_MAPS)
 """What a step can show. The editor is where its cues are edited, which for a song is the melody."""
 PANELS = ("settings", "runs", "model", "bin", "frame", "headphones")

@@ -34,6 +34,7 @@ class LanesPanel(QScrollArea):
         self._requests = requests
         self._wanted_pixels = 0
         self._most_pixels = 0
+        self._fills = False
         self._header_area = QWidget()
         self._column = QVBoxLayout(self._header_area)
         content = QWidget()
@@ -59,17 +60,18 @@ class LanesPanel(QScrollArea):
         self._header_area.setFixedWidth(width)
         self.plot.show_names(width == 0)
 
-    def fit_into(self, wanted_pixels: int, most_pixels: int) -> None:
+    def fit_into(self, wanted_pixels: int, most_pixels: int, *, fills: bool = False) -> None:
         """Share a height among the lanes. If they would be too low, take more, and then scroll.
 
-        If both heights are the same, the lanes fill it however tall that makes them.
+        If it `fills`, the lanes take all of the height, however tall that makes them.
         """
         self._wanted_pixels = wanted_pixels
         self._most_pixels = most_pixels
+        self._fills = fills
         has_headers = not self._header_area.isHidden()
         heights = _HEIGHTS_WITH_HEADERS if has_headers else _HEIGHTS_WITHOUT_HEADERS
         least, greatest = map(scaled, heights)
-        if wanted_pixels == most_pixels:
+        if fills:
             greatest = max(most_pixels, least)
         count = len(self._model.keys)
         needed = count * min(max(wanted_pixels // max(count, 1), least), greatest)
@@ -94,7 +96,7 @@ class LanesPanel(QScrollArea):
             for control in (header, *header.switches.values(), header.fader):
                 self.setTabOrder(previous, control)
                 previous = control
-        self.fit_into(self._wanted_pixels, self._most_pixels)
+        self.fit_into(self._wanted_pixels, self._most_pixels, fills=self._fills)
 
     def _refresh_headers(self) -> None:
         for header in self.headers.values():

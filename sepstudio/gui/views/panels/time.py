@@ -142,7 +142,7 @@ class TimePanel(QWidget):
             others = (self._upper, self.representations)
             taken = sum(each.sizeHint().height() for each in others if each.isVisibleTo(self))
             room = max(self.height() - self.scrollbar.height() - taken, 0)
-            self.lanes.fit_into(room, room)
+            self.lanes.fit_into(room, room, fills=True)
             return
         wanted, most = _LANES_SHARES_AS_MIXER if Part.CARD in self._parts else _LANES_SHARES
         self.lanes.fit_into(round(wanted * self.height()), round(most * self.height()))

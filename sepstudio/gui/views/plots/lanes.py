@@ -30,6 +30,10 @@ from sepstudio.project.plot_data import PlotData
 # The opacity, out of 255, of waveforms that are from before the last edit.
 _STALE_ALPHA = 110
 _NAME_FIELD_PIXELS = 160
+# A lane reaches this far from its middle, where the highest peak is 1, so lanes never touch.
+_HALF_LANE = 1.1
+# Silence is drawn this many rows to each side of the middle. Over a half, it always shows.
+_THINNEST_ROWS = 1 / 1.8
 
 
 class Lanes(TimePlot):
@@ -37,6 +41,7 @@ class Lanes(TimePlot):
 
     listed = Signal()
     """The number of lanes has changed."""
+    # The base class's constructor sets the margin, so this is needed before ours has run.
     _scrollbar_pixels = 0.0
 
     def __init__(
@@ -303,8 +308,9 @@ class Lanes(TimePlot):
             return
         columns = max(16, round(self.box.width() * density))
         rows = max(8, round(self.box.height() * density / len(self.keys)))
-        top = 1.1 * (1 + self._headroom()) / (1 - self._headroom())
-        heights = np.abs(np.linspace(-top, 1.1, rows, dtype=np.float32))[:, None]
+        top = _HALF_LANE * (1 + self._headroom()) / (1 - self._headroom())
+        heights = np.abs(np.linspace(-top, _HALF_LANE, rows, dtype=np.float32))[:, None]
+        thinnest = _THINNEST_ROWS * (top + _HALF_LANE) / rows
         pixels = np.empty((len(self.keys), rows, columns), np.uint32)
         gains = self._document.state.gains(self.keys)
         alpha = _STALE_ALPHA if self._outlines.is_stale else 255
@@ -312,7 +318,7 @@ class Lanes(TimePlot):
             peaks = outline.columns(key, self.viewpoint.time, columns) * (gains[key] or 1)
             colour = source_colour(key) if gains[key] else QColor(colours().line)
             ink = [colour.red(), colour.green(), colour.blue(), alpha]
-            inked = heights <= np.maximum(np.sqrt(peaks), (top + 1.1) / (1.8 * rows))
+            inked = heights <= np.maximum(np.sqrt(peaks), thinnest)
             np.multiply(inked, np.array(ink, np.uint8).view(np.uint32), out=lane)
         shown = pixels.view(np.uint8).reshape(-1, columns, 4)
         self._image.setImage(shown, levels=None, autoLevels=False)
