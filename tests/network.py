@@ -35,6 +35,38 @@ def _apply(bag, chunk, shifts, split):
     return [SimpleNamespace(numpy=lambda: parts)]
 
 
+# The band that the stand-in gives to each source, in Hz.
+BANDS_HZ = {
+    4: [(3000, np.inf), (0, 200), (1000, 3000), (200, 1000)],
+    6: [(3000, np.inf), (0, 200), (2200, 3000), (200, 1000), (1000, 1500), (1500, 2200)],
+}
+
+
+class Bands:
+    """A `Network` that gives each source a band. `spans` lists the segments it was asked for."""
+
+    rate = 22050
+    channels = 2
+    segment_length = 8820
+
+    def __init__(self, published):
+        self.sources = published.sources
+        self.spans = []
+
+    def separate(self, around, span, progress):
+        progress.report(0)
+        first, last = span
+        assert around.shape[0] == self.channels
+        assert 0 <= first < last <= min(around.shape[1], first + self.segment_length)
+        self.spans.append(span)
+        hertz = np.fft.rfftfreq(last - first, 1 / self.rate)
+        edges = np.array(BANDS_HZ[len(self.sources)])
+        within = (edges[:, :1] <= hertz) & (hertz < edges[:, 1:])
+        parts = np.fft.irfft(within[:, None] * np.fft.rfft(around[:, first:last]), last - first)
+        progress.report(1)
+        return parts.astype(np.float32)
+
+
 @contextlib.contextmanager
 def standing_in():
     modules = {
@@ -48,5 +80,5 @@ def standing_in():
         for name, contents in modules.items():
             vars(module := module_from_spec(ModuleSpec(name, None))).update(contents)
             patch.setitem(sys.modules, name, module)
-        patch.setattr(weights, "load", lambda folder: BAG)
+        patch.setattr(weights, "load", lambda one, *folder: Bands(one) if folder else BAG)
         yield

@@ -68,7 +68,28 @@ def download(progress: Progress) -> None:
         constants.HF_HUB_DISABLE_XET = without_xet
 
 
-def load(folder: str) -> Any:
+def load(published: Any, folder: str | None = None) -> Any:
+    """The `Network` in that folder, or else the published one that was downloaded."""
+    return _bag_of_models(published) if folder is None else _TorchNetwork(_bag_of_models(folder))
+
+
+class _TorchNetwork:
+    def __init__(self, bag: Any) -> None:
+        self._bag = bag
+        self.sources, self.rate = tuple(bag.sources), bag.samplerate
+        self.channels = bag.audio_channels
+        self.segment_length = int(bag.samplerate * min(each.segment for each in bag.models))
+
+    def separate(self, around: Any, span: tuple[int, int], progress: Progress) -> Any:
+        import torch
+        from demucs.apply import TensorChunk, apply_model
+
+        progress.report(0)
+        segment = TensorChunk(torch.from_numpy(around), span[0], span[1] - span[0])
+        return apply_model(self._bag, segment, shifts=0, split=False)[0].numpy()
+
+
+def _bag_of_models(folder: str) -> Any:
     """Demucs's `BagOfModels`, from that folder or else from what was downloaded."""
     from demucs.apply import BagOfModels
 
