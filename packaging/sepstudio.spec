@@ -10,7 +10,7 @@ SCIPY = ["cluster.hierarchy", "fft", "linalg", "ndimage", "optimize", "signal", 
 # The libraries use these if they happen to be installed. SepStudio needs none of them.
 OPTIONAL = [
     "IPython", "PIL", "bottleneck", "charset_normalizer", "matplotlib", "mpl_toolkits", "pandas", "pkg_resources",
-    "demucs", "huggingface_hub", "safetensors", "tqdm",  # The extra for Demucs stays out.
+    "demucs", "huggingface_hub", "tqdm",  # The extra for Demucs stays out.
     "pygments", "pyparsing", "pytest", "readline", "sklearn", "threadpoolctl", "tkinter", "torch", "yaml",
 ]
 

@@ -23,8 +23,20 @@ def loaded(path: Path, name: str, failure: Callable[[str], Exception] = SepStudi
         return _load(path, name, failure)
 
 
+def large_session(path: Path, name: str, threads: int) -> Any:
+    """A session for a network that needs much memory. It is not kept, so that this comes free."""
+    with _LOADING:
+        return _session(path, name, SepStudioError, threads, frugal=True)
+
+
 @functools.cache
 def _load(path: Path, name: str, failure: Callable[[str], Exception]) -> Any:
+    return _session(path, name, failure, threads=1, frugal=False)
+
+
+def _session(
+    path: Path, name: str, failure: Callable[[str], Exception], threads: int, frugal: bool
+) -> Any:
     cure = "Reinstall SepStudio"
     try:
         weights, checksum = path.read_bytes(), path.with_suffix(".sha256").read_bytes()
@@ -39,8 +51,14 @@ def _load(path: Path, name: str, failure: Callable[[str], Exception]) -> Any:
         raise failure(f"cannot load ONNX Runtime: {error}. {cure}") from error
     onnxruntime.disable_telemetry_events()  # For Windows; see `sepstudio.privacy`.
     options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.intra_op_num_threads = threads
+    options.inter_op_num_threads = 1
     options.log_severity_level = 4
+    if frugal:
+        # Both hold an array back for a later one of its size, which doubles Demucs's peak.
+        options.enable_mem_reuse = options.enable_mem_pattern = False
+        # Threads that spin while they wait would take their cores from the player.
+        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     try:
         return onnxruntime.InferenceSession(
             weights, options, ["CPUExecutionProvider"], disabled_optimizers=_FAULTY_OPTIMIZERS

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from pathlib import Path
+
+from sepstudio.resources import RESOURCES
 
 
 @dataclass(frozen=True)
@@ -10,7 +13,7 @@ class Published:
     """One of the author's models: where its weights are, and what they separate."""
 
     name: str
-    """The author's name for it, which its graph in `resources/demucs` has too."""
+    """The author's name for it."""
     repository: str
     """The repository on Hugging Face that holds the weights."""
     signature: str
@@ -18,6 +21,13 @@ class Published:
     megabytes: int
     sources: tuple[str, ...]
     """The names of its stems, in the order in which it gives them."""
+    bottom_channels: int
+    """The width of its transformer, or 0 if that is as wide as its last encoder."""
+
+    @property
+    def graph(self) -> Path:
+        """The ONNX file of its network, which holds no weights."""
+        return RESOURCES / "demucs" / f"{self.name}.onnx"
 
     @property
     def terms(self) -> str:
@@ -35,6 +45,7 @@ FOUR_SOURCES = Published(
     signature="955717e8",
     megabytes=84,
     sources=("drums", "bass", "other", "vocals"),
+    bottom_channels=512,
 )
 SIX_SOURCES = Published(
     name="htdemucs_6s",
@@ -42,4 +53,6 @@ SIX_SOURCES = Published(
     signature="5c90dfd2",
     megabytes=55,
     sources=("drums", "bass", "other", "vocals", "guitar", "piano"),
+    bottom_channels=0,
 )
+MODELS = (FOUR_SOURCES, SIX_SOURCES)
