@@ -19,6 +19,7 @@ from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.marks import with_marks
 from sepstudio.core.cues.stem_file import StemFile
+from sepstudio.core.instruments import with_its_instruments
 from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import AUTO, Settings
@@ -57,7 +58,7 @@ class Case:
         """Stems from files are the images, and Demucs has a stand-in for its network."""
         split, method = self.split, self.split.settings.method
         with contextlib.ExitStack() as stack:
-            if method == "demucs":
+            if method.startswith("demucs"):
                 stack.enter_context(network.standing_in())
             if method == "files":
                 folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -65,7 +66,7 @@ class Case:
                     Stem(n).having(StemFile(save(folder / f"{n}.wav", image, self.clip.rate)))
                     for n, image in enumerate(self.images, 1)
                 )
-            return fit_clip(self.clip, split, Progress())
+            return fit_clip(self.clip, split, Progress(), with_its_instruments)
 
 
 def case(name):
@@ -75,6 +76,8 @@ def case(name):
     ]()
     if method and not method.uses_delays:
         clip, images = scene(PANNED, 2)
+    if method and method.instruments:  # The band has nothing else in Other.
+        images = np.array([*images[:3], 0 * images[0], *band()[1][3:]])
     values = {"most_iterations": 50} if name in ("ctf-lasso", "wideband-lasso") else {}
     return Case(clip, Split(Settings(name, count=count, values=values), stems), images)
 

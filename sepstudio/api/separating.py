@@ -16,6 +16,7 @@ from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.filter import dry_numbers, with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.position import sources_of, stems_of
+from sepstudio.core.instruments import with_its_instruments
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError, SettingError, about
@@ -138,7 +139,7 @@ def separate(
         stems = stems_of(placed)
         if filters is not None:
             stems = with_filters(stems, _filters(filters, clip))
-        fit = fit_clip(clip, Split(chosen, stems), Progress())
+        fit = fit_clip(clip, Split(chosen, stems), Progress(), with_its_instruments)
     tracks = fit.rendering.whole().swapaxes(1, 2)
     dry = None
     if fit.model.dry is not None:

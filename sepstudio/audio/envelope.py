@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from sepstudio.audio.clip import Clip, Samples, spans
+from sepstudio.audio.clip import Clip, Samples, Span, spans
 from sepstudio.audio.tracks import Tracks
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
 _CELL = 512
 _MOST_CELLS = 2**17
+_CELLS_AT_ONCE = 2**11
 INAUDIBLE = 1e-3
 """A stem whose peak is under this share of the whole's counts as silent."""
 
@@ -55,6 +57,8 @@ class Outline:
     peaks: Samples
     """Shape (tracks, cells), where the loudest of all is 1."""
     cell_seconds: float
+    scale: float = 1.0
+    """The magnitude that a peak of 1 stands for."""
 
     def silent(self, key: int) -> bool:
         """Whether the track is here, and never loud enough to hear."""
@@ -76,15 +80,36 @@ def outline_of(tracks: Tracks, progress: Progress) -> Outline:
     peaks = np.zeros((len(tracks.keys), -(-tracks.length // cell)), np.float32)
     shown = time.monotonic()
 
-    def so_far() -> Outline:
-        scaled = np.divide(peaks, peaks.max() or 1, dtype=np.float32)
-        return Outline(tracks.keys, scaled, cell / tracks.rate)
-
-    for start, stop in progress.over(spans(0, tracks.length, max(tracks.block, cell))):
-        magnitudes = np.abs(tracks.render(start, stop)).max(axis=1)
-        cells = np.maximum.reduceat(magnitudes, np.arange(0, stop - start, cell), axis=1)
-        peaks[:, start // cell :][:, : cells.shape[1]] = cells
+    for span in progress.over(spans(0, tracks.length, max(tracks.block, cell))):
+        _measure_into(peaks, cell, tracks, span)
         if time.monotonic() - shown > 1:
-            progress.show(so_far())
+            progress.show(_scaled(peaks, cell, tracks))
             shown = time.monotonic()
-    return so_far()
+    return _scaled(peaks, cell, tracks)
+
+
+def renewed_outline(
+    outline: Outline, tracks: Tracks, changed: Sequence[Span], progress: Progress
+) -> Outline:
+    """Return the outline of the same tracks, with the spans that have `changed` measured again."""
+    cell = round(outline.cell_seconds * tracks.rate)
+    peaks = outline.peaks * np.float32(outline.scale)
+    whole_cells = ((start // cell * cell, stop) for start, stop in changed)
+    pieces = [piece for span in whole_cells for piece in spans(*span, cell * _CELLS_AT_ONCE)]
+    for piece in progress.over(pieces):
+        _measure_into(peaks, cell, tracks, piece)
+    return _scaled(peaks, cell, tracks)
+
+
+def _measure_into(peaks: Samples, cell: int, tracks: Tracks, span: Span) -> None:
+    start, stop = span
+    magnitudes = np.abs(tracks.render(start, stop)).max(axis=1)
+    cells = np.maximum.reduceat(magnitudes, np.arange(0, stop - start, cell), axis=1)
+    peaks[:, start // cell :][:, : cells.shape[1]] = cells
+
+
+def _scaled(peaks: Samples, cell: int, tracks: Tracks) -> Outline:
+    scale = float(peaks.max() or 1)
+    return Outline(
+        tracks.keys, np.divide(peaks, scale, dtype=np.float32), cell / tracks.rate, scale
+    )

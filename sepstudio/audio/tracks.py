@@ -80,7 +80,7 @@ class Tracks:
     def whole(self, progress: Progress | None = None, *, paged: bool = False) -> Samples:
         """Everything in one array. A `paged` one lies in a nameless file until it is read."""
         shape = (len(self.keys), self.channels, self.length)
-        with _keeping():
+        with keeping():
             samples = paged_array(shape) if paged else np.empty(shape, np.float32)
         for start, block in self.blocks(progress or Progress()):
             samples[..., start : start + block.shape[-1]] = block
@@ -143,7 +143,7 @@ def store(
     blocks: Iterable[tuple[int, Samples]],
 ) -> Tracks:
     """Tracks on disk, from blocks that each come with their first sample's index."""
-    with _keeping():
+    with keeping():
         kept = DiskArray(len(keys), channels, length)
         for start, block in blocks:
             kept.write(start, block)
@@ -151,7 +151,8 @@ def store(
 
 
 @contextlib.contextmanager
-def _keeping() -> Iterator[None]:
+def keeping() -> Iterator[None]:
+    """Turn a failure to write stems to a temporary file into an error for the user."""
     try:
         yield
     except OSError as error:

@@ -10,7 +10,7 @@ from sepstudio.audio.loudness import CEILINGS, TARGETS, Target
 from sepstudio.audio.stretching import SEMITONE_LIMITS, SPEED_LIMITS
 from sepstudio.audio.writing import ANY_VIDEO, BIT_RATES, FORMATS, VIDEO, Format
 from sepstudio.core.cues.role import BACKGROUND
-from sepstudio.core.registry import every_role, families_as_listed
+from sepstudio.core.registry import every_role, families_as_listed, roles_of
 from sepstudio.errors import SepStudioError
 from sepstudio.project.export_request import OUT_OF_STEP, ExportRequest, Naming, Remix, Stems
 from sepstudio.project.two_stems import methods_with_roles
@@ -57,8 +57,11 @@ def roles_and_methods() -> str:
     """Return the error for roles that the method does not find, which says who finds which."""
     offers = []
     for family in families_as_listed():
-        if names := [method.name for method in methods_with_roles(family)]:
-            roles = [role for role in family.roles if role != BACKGROUND]
+        own = [role for role in family.roles if role != BACKGROUND]
+        instruments = [role for role in roles_of(family) if role not in family.roles]
+        for roles in filter(None, (own, instruments)):
+            if not (names := [method.name for method in methods_with_roles(family, roles)]):
+                continue
             methods = f"the methods {listed(names)}" if len(names) > 1 else names[0]
             offers.append(f"{listed(roles)} with {methods}")
     return f"--gain, --keep and --drop take {', or '.join(offers)}, and no --filters"

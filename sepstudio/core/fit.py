@@ -11,6 +11,7 @@ from functools import cached_property
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.method import Arrays, Method, Model, Trace
+from sepstudio.core.patching import Patched
 from sepstudio.core.registry import METHODS
 from sepstudio.core.rendering import Rendering
 from sepstudio.core.stem import Stem
@@ -89,6 +90,16 @@ class Fit:
     def preview(self) -> bool:
         """Whether this is a quick preview by a live method, rather than the fit that is wanted."""
         return self.rendering.preview
+
+    @property
+    def patched(self) -> Patched | None:
+        """The model, if this is the preview of a method that works in parts."""
+        return self.model if isinstance(self.model, Patched) else None
+
+    @property
+    def has_every_part(self) -> bool:
+        """Whether its method, if that works in parts, has finished all of them."""
+        return self.patched is None or self.patched.partial.is_whole
 
     @property
     def superseded(self) -> bool:

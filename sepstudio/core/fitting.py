@@ -7,9 +7,11 @@ from dataclasses import replace
 
 from sepstudio.audio.clip import Clip
 from sepstudio.core.cues.marks import constraints_on, marks_of
+from sepstudio.core.cues.role import INSTRUMENTS, song_role
 from sepstudio.core.fit import Fit, FitRecord, Part
 from sepstudio.core.marks.examples import Examples
 from sepstudio.core.method import Method, Model, Problem, Silence, Trace
+from sepstudio.core.patching import Patched
 from sepstudio.core.registry import analyser_of, methods_for
 from sepstudio.core.rendering import Rendering
 from sepstudio.core.settings import Settings
@@ -102,6 +104,23 @@ def fit_preview(clip: Clip, split: Split, record: FitRecord, parent: Part | None
     return Fit(clip, split, record, model, rendering, parent)
 
 
+def with_finished_parts(preview: Fit, earlier: Fit | None) -> Fit:
+    """Return the preview with the parts that its method has finished, if it works in parts.
+
+    An `earlier` fit of some of the same stems fills the gaps in place of the live method.
+    """
+    method = preview.method
+    split = preview.split
+    live_method = previewing_method(method)
+    if method.partial_result is None or live_method is None:
+        return preview
+    used = preview.rendering.used
+    partial = method.partial_result(used, split.settings.group(method.settings))
+    stand_in = (earlier.model, earlier.method) if earlier else (preview.model, live_method)
+    model = Patched(usable_stems(method, split), partial, *stand_in)
+    return replace(preview, model=model, rendering=replace(preview.rendering, model=model))
+
+
 def previewing_method(method: Method) -> Method | None:
     """Return the method if it is live, or else the first live one that goes by the same cues."""
     return next((each for each in (method, *methods_for(analyser_of(method))) if each.live), None)
@@ -111,11 +130,13 @@ def usable_stems(method: Method, split: Split) -> list[Stem]:
     """Return the stems that have the cues which the method uses.
 
     If that kind of cue has a blank value, a stem that lacks the cue is given the blank, unless
-    only marks define the stem.
+    only marks define the stem. An instrument that the method cannot tell apart is left out.
     """
     blank = analyser_of(method).cue.blank()
     usable = []
     for stem in split.stems:
+        if song_role(stem) in {*INSTRUMENTS} - {*method.instruments}:
+            continue
         if blank and not stem.has_only_advisory_cues:
             stem = stem.having(blank, *stem.cues)
         if stem.cue(method.cue_kind) and (not method.needs or stem.cue(method.needs)):

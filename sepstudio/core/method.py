@@ -7,7 +7,7 @@ source's contribution to each channel of the mixture.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any, Literal
@@ -20,6 +20,7 @@ from sepstudio.audio.decoding.sink import MOST_CHANNELS
 from sepstudio.audio.tracks import Tracks
 from sepstudio.core.cues.marks import constraints_on
 from sepstudio.core.mark_constraints import MarkConstraints
+from sepstudio.core.partial import PartialResult
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.core.tree import Split
 from sepstudio.dsp.base import Transform
@@ -167,6 +168,8 @@ class Download:
     is_here: Callable[[], object]
     """Returns a true value if the weights have already been fetched."""
     fetch: Callable[[Progress], None]
+    caveat: str = ""
+    """What else the user should know before agreeing, if anything."""
 
 
 @dataclass(frozen=True)
@@ -228,3 +231,14 @@ class Method:
     """
     iterative: bool = False
     """Whether it shows a `Trace`, and can stop after any of its iterations."""
+    instruments: tuple[str, ...] = ()
+    """The roles, such as the guitar, that it takes out of a song's Other as stems of their own."""
+    partial_result: Callable[[Clip, Any], PartialResult] | None = None
+    """Returns, at once, what it has finished of a clip with these settings, if it works in parts.
+
+    Those parts are then heard in its preview.
+    """
+
+    def lacks_weights(self, folders: Collection[str] = ()) -> bool:
+        """Return whether it needs a download first. With `folders` of weights set, it does not."""
+        return self.download is not None and not folders and not self.download.is_here()

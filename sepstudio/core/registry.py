@@ -178,14 +178,20 @@ def families_as_listed() -> list[Family]:
 
 def every_role() -> tuple[str, ...]:
     """Return the roles that a remix can keep or drop."""
-    roles = [role for family in families_as_listed() for role in family.roles]
+    roles = [role for family in families_as_listed() for role in roles_of(family)]
     return tuple(dict.fromkeys([*roles, BACKGROUND]))
 
 
 def two_stem_roles() -> tuple[str, ...]:
     """Return the roles that belong to one stem, which can be set against all the others."""
     families = [family for family in families_as_listed() if family.one_stem_per_role]
-    return tuple(dict.fromkeys(role for family in families for role in family.roles))
+    return tuple(dict.fromkeys(role for family in families for role in roles_of(family)))
+
+
+def roles_of(family: Family) -> tuple[str, ...]:
+    """Return a family's roles, and the instruments of the methods that go by its cues."""
+    methods = methods_for(family.analyser) if family.analyser else []
+    return (*family.roles, *(role for method in methods for role in method.instruments))
 
 
 def every_task() -> dict[str, Task]:
@@ -256,7 +262,9 @@ def analysis_key(split: Split) -> object:
     """Return a value that is equal for splits which get the same maps and the same proposal."""
     settings = split.settings
     method = method_of(settings)
-    proposing_method = method.name if method and method.own_proposal else None
+    proposing_method = None
+    if method and method.own_proposal and not analyser_of(method).has_fixed_count:
+        proposing_method = method.name
     groups = (REPRESENTATIONS[settings.transform].settings, *analysis_groups())
     values: list[object] = [settings.group(group) for group in groups]
     return (

@@ -47,6 +47,19 @@ class MuteTask(Task):
 
 
 @dataclass(frozen=True)
+class UpgradeTask(Task):
+    """This task makes the present stems again by a slower and better method.
+
+    Choosing it again goes back. `editing/upgrading.py` carries it out.
+    """
+
+    tip: str
+    """What its button says when it is pointed at."""
+
+    on_first_screen: ClassVar[bool] = False
+
+
+@dataclass(frozen=True)
 class RoleTask(Task):
     """This is the base of the tasks that act on the one stem with a certain role."""
 

@@ -109,8 +109,12 @@ class Finder:
             return
         needs_proposal = self._proposal_gesture is not None or self._outdates_stems(before, split)
         gesture = object()
-        with self._document.graph.batch():
-            self._document.edit_split(text, split, gesture)
+        document = self._document
+        state = document.state.with_split(document.focus, split)
+        if split.settings.method != before.settings.method:
+            state = state.with_settings(document.focus, split.settings)
+        with document.graph.batch():
+            document.edit(text, state, gesture)
             if needs_proposal:
                 self.propose(gesture)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from sepstudio.audio.envelope import Outline
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.tree import is_rest
+from sepstudio.editing.headway import Headway
 from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.outlines import Outlines
 from sepstudio.editing.results import Results
@@ -14,10 +15,13 @@ from sepstudio.editing.stems import Stems
 class StemLanes:
     """Every stem that is heard has a lane, and so has every rest that is known to hold sound."""
 
-    def __init__(self, stems: Stems, results: Results, outlines: Outlines) -> None:
+    def __init__(
+        self, stems: Stems, results: Results, outlines: Outlines, headway: Headway
+    ) -> None:
         graph = stems.document.graph
         self.stems = stems
         self.outlines = outlines
+        self.headway = headway
         self._due = Computed(graph, lambda: (results.leaves, outlines.outline), _keys_with_sound)
         self._before_drag: list[int] = []
         graph.watch(lambda: self.keys, self._remember)

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from sepstudio.audio.envelope import Outline, outline_of
+from dataclasses import dataclass, field, replace
+
+from sepstudio.audio.clip import Span
+from sepstudio.audio.envelope import Outline, outline_of, renewed_outline
 from sepstudio.core.leaves import Fits, Leaves, store_all
+from sepstudio.editing.headway import Headway
 from sepstudio.editing.mechanism.derived import Derived
 from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.results import Results
@@ -14,11 +18,25 @@ from sepstudio.progress import Progress
 _PAUSE_SECONDS = 0.03
 
 
+@dataclass(frozen=True)
+class _Renewal:
+    """An outline of stems that a slow method is working on, and the parts that it has finished."""
+
+    whole: Outline
+    finished: tuple[Span, ...]
+    renewed: Outline = field(compare=False)
+    """The outline with those parts measured again, or as a request the one to begin with."""
+    included: tuple[Span, ...] = field(compare=False)
+    """The parts that `renewed` has."""
+
+
 class Outlines:
     """The outline of every stem that is heard."""
 
-    def __init__(self, results: Results, stems: Stems) -> None:
+    def __init__(self, results: Results, stems: Stems, headway: Headway) -> None:
         graph = stems.document.graph
+        self._results = results
+        self._headway = headway
         self.derived: Derived[Outline] = Derived(
             graph,
             "Outlining",
@@ -29,12 +47,23 @@ class Outlines:
             drafts=True,
             delay_seconds=_PAUSE_SECONDS,
         )
+        self._renewal: Derived[_Renewal] = Derived(
+            graph,
+            "Outlining",
+            self._what_to_renew,
+            _renew,
+            Priority.PICTURE,
+            needed=lambda: self.derived.is_wanted,
+            interrupts=lambda older, newer: older[0] is not newer[0],
+        )
         self.changed = graph.changes(lambda: (self.outline, self.is_stale))
 
     @property
     def outline(self) -> Outline | None:
         """The latest outline, which may be unfinished, or of earlier stems."""
-        return self.derived.value
+        whole = self.derived.value
+        renewal = self._renewal.value
+        return renewal.renewed if renewal and renewal.whole is whole else whole
 
     @property
     def is_stale(self) -> bool:
@@ -43,6 +72,23 @@ class Outlines:
     def silent(self, key: int) -> bool:
         """Whether a track was silent when it was last measured."""
         return self.outline is not None and self.outline.silent(key)
+
+    def _what_to_renew(self) -> tuple[Leaves, _Renewal] | None:
+        whole = self.derived.current
+        leaves = self._results.leaves
+        finished = self._headway.finished
+        if whole is None or leaves is None or not finished:
+            return None
+        last = self._renewal.last_value
+        if last is not None and last.whole is whole:
+            return leaves, replace(last, finished=finished)
+        return leaves, _Renewal(whole, finished, whole, ())
+
+
+def _renew(leaves: Leaves, renewal: _Renewal, progress: Progress) -> _Renewal:
+    new_parts = [span for span in renewal.finished if span not in renewal.included]
+    renewed = renewed_outline(renewal.renewed, leaves.played, new_parts, progress)
+    return replace(renewal, renewed=renewed, included=renewal.finished)
 
 
 def _measure(leaves: Leaves, fits: Fits, progress: Progress) -> Outline:

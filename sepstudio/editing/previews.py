@@ -8,6 +8,7 @@ from functools import partial
 from sepstudio.auto.analysis import is_of
 from sepstudio.auto.pipeline import preview
 from sepstudio.core.fit import Fit
+from sepstudio.core.fitting import with_finished_parts
 from sepstudio.core.method import Method
 from sepstudio.core.registry import METHODS, method_of
 from sepstudio.core.tree import Split
@@ -15,6 +16,7 @@ from sepstudio.editing.analyses import Analysed, Analyses
 from sepstudio.editing.document import Document
 from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.notices import Notices
+from sepstudio.editing.runs import Runs
 from sepstudio.errors import SepStudioError
 
 
@@ -25,14 +27,18 @@ class _Request:
     analysed: Analysed
     fit_key: object
     method: Method | None
+    earlier: Fit | None
     split: Split = field(compare=False)
 
 
 class Previews:
     """A preview for each split. It is made on the main thread, within the edit that outdates it."""
 
-    def __init__(self, document: Document, analyses: Analyses, notices: Notices) -> None:
+    def __init__(
+        self, document: Document, runs: Runs, analyses: Analyses, notices: Notices
+    ) -> None:
         self._document = document
+        self._runs = runs
         self._analyses = analyses
         self._notices = notices
         self._by_key: dict[int, Computed[Fit | None]] = {}
@@ -55,14 +61,28 @@ class Previews:
             return (None,)
         if method is not None and method.name not in METHODS:
             return (None,)
-        return (_Request(analysed, split.fit_key, method, split),)
+        earlier = self._earlier_fit(analysed, split, method) if method else None
+        return (_Request(analysed, split.fit_key, method, earlier, split),)
+
+    def _earlier_fit(self, analysed: Analysed, split: Split, method: Method) -> Fit | None:
+        """Return another slow method's fit that can stand in, which is better than a live one."""
+        if method.partial_result is None:
+            return None
+        numbers = {stem.number for stem in split.stems}
+        for fit in self._runs.fits():
+            is_of_signal = fit.clip is analysed.signal and fit.split.pair == split.pair
+            is_slow = fit.method.partial_result is not None and fit.method is not method
+            if is_of_signal and is_slow and {stem.number for stem in fit.model.stems} <= numbers:
+                return fit
+        return None
 
     def _preview(self, request: _Request | None) -> Fit | None:
         if request is None:
             return None
         analysed = request.analysed
         try:
-            return preview(analysed.signal, request.split, analysed.analysis, analysed.part)
+            fit = preview(analysed.signal, request.split, analysed.analysis, analysed.part)
+            return with_finished_parts(fit, request.earlier) if fit else None
         except SepStudioError as error:
             # This runs while a value is being read, so the banner is told afterwards.
             why = f"The preview failed: {error}."

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.analyser import Analysis
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.fit import Fit
@@ -14,6 +15,7 @@ from sepstudio.core.fitting import obstacle
 from sepstudio.core.leaves import current_fits, outdated_splits
 from sepstudio.core.method import Method, Trace
 from sepstudio.core.registry import METHODS, method_of
+from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, Tree
 from sepstudio.editing.analyses import Analyses
 from sepstudio.editing.document import Document
@@ -83,8 +85,19 @@ class _Request:
     work: MakeRun = field(compare=False)
 
 
+@dataclass(frozen=True)
+class _AskedRequest(_Request):
+    """What a fit that the user has asked for depends on."""
+
+    network: object
+    """While this stays the same, an outdated fit still does the slow work of the next one."""
+
+
 class Refiner:
-    """Fits the whole tree by itself, if that is quick. This is neither an edit nor a listed run."""
+    """Fits the whole tree by itself, if that is quick. This is neither an edit nor a listed run.
+
+    It also fits the recording's own split by a slow method that the user has asked for.
+    """
 
     def __init__(
         self,
@@ -95,7 +108,9 @@ class Refiner:
         restorer: Restorer,
         notices: Notices,
         stems: Stems,
+        activity: JobGroup,
     ) -> None:
+        """The `activity` shows the progress of a fit that was asked for, and can cancel it."""
         self._graph = graph = document.graph
         self._document = document
         self._runs = runs
@@ -126,17 +141,47 @@ class Refiner:
             restarts_delay=True,
             reports_errors=False,
         )
-        graph.watch(lambda: self._refined.current, self._keep_result)
+        self._asked_for: list[object] = []
+        self.asked: Derived[Run] = Derived(
+            graph,
+            "Separating",
+            self._asked_request,
+            lambda request, progress: request.work(progress),
+            Priority.ERRAND,  # It takes minutes, for which nothing else should wait.
+            group=activity,
+            needed=lambda: True,
+            interrupts=lambda older, newer: older[0].network != newer[0].network,
+            delay_seconds=_PAUSE_SECONDS,
+            restarts_delay=True,
+            reports_errors=False,
+        )
+        """The fit by a slow method. Whoever has asked for it must tell of its `error`."""
+        graph.started_over.connect(self._asked_for.clear)
+        graph.watch(lambda: self._refined.current, lambda: self._keep(self._refined.current))
+        graph.watch(lambda: self.asked.current, lambda: self._keep(self.asked.current))
         graph.watch(lambda: self._refined.error, self._tell_failure)
         graph.watch(lambda: runs.automatic, self._tell_cautions)
 
     @property
     def is_under_way(self) -> bool:
         """Whether the fit for the present state is still to come, and will come by itself."""
+        if self.is_fitting_as_asked:
+            return True
         if self._refined.is_current or not self._is_due():
             return False
         steps = (*self._awaited(), self._refined)
         return not any(step.error or step.paused_label for step in steps)
+
+    @property
+    def is_fitting_as_asked(self) -> bool:
+        """Whether the fit by a slow method that the user has asked for is still to come."""
+        return self._is_asked_for() and not (self.asked.error or self.asked.paused_label)
+
+    @property
+    def fraction(self) -> float:
+        """How far the fit that is under way has got, from 0 to 1."""
+        queue = self.jobs.first_busy
+        return queue.fraction if queue else self.asked.fraction
 
     @property
     def trace(self) -> Trace | None:
@@ -148,6 +193,16 @@ class Refiner:
     def turn(self, on: bool) -> None:
         """Turn automatic fits on or off. One that has been made stays until the next edit."""
         self.is_on = on
+        self._graph.refresh()
+
+    def ask_for(self, settings: Settings) -> None:
+        """Fit this recording whenever it has those settings' method and weights, however slowly."""
+        self._asked_for.append(_network_of(settings))
+        self.asked.retry()
+
+    def stop_asking_for(self, settings: Settings) -> None:
+        """Let that method and those weights wait for Separate again."""
+        self._asked_for[:] = [each for each in self._asked_for if each != _network_of(settings)]
         self._graph.refresh()
 
     def work_for(self, state: State, later_fits: Sequence[Fit] = ()) -> MakeRun:
@@ -168,6 +223,31 @@ class Refiner:
         if not self._is_due() or any(self._awaited()):
             return None
         return (_Request(self._fitting.value, self.work_for(self._document.state)),)
+
+    def _is_asked_for(self) -> bool:
+        """Return whether the first split lacks the fit of a slow method that may run by itself.
+
+        One that has finished all its parts may, since it has only the marks left to apply.
+        """
+        tree = self._document.tree
+        method = method_of(tree.root.settings)
+        fit = self._results.own_fits.get(MIXTURE)
+        if method is None or method.partial_result is None or fit is None:
+            return False
+        if MIXTURE in current_fits(tree, self._runs.fits()) or self._restorer.is_restoring:
+            return False
+        is_quick = self.is_on and fit.has_every_part
+        return is_quick or _network_of(tree.root.settings) in self._asked_for
+
+    def _asked_request(self) -> tuple[_AskedRequest] | None:
+        """The splits further down are left out. They follow as they would after any edit."""
+        if not self._is_asked_for() or any(self._awaited()):
+            return None
+        state = self._document.state
+        if len(state.tree.splits) > 1:
+            state = state.with_tree(Tree({MIXTURE: state.tree.root}))
+        network = _network_of(state.tree.root.settings)
+        return (_AskedRequest(self._fitting.value, self.work_for(state), network),)
 
     def _awaited(self) -> Iterator[Derived[Any]]:
         """Yield the unfinished work that comes first, since it spares the fit some of its own."""
@@ -212,9 +292,9 @@ class Refiner:
         analysed = None if key in self._results.own_fits else self._analyses.latest(key)
         return analysed is not None and obstacle(method, analysed.signal, split) is not None
 
-    def _keep_result(self) -> None:
-        if isinstance(run := self._refined.current, Run):
-            self._runs.keep_automatic(run)
+    def _keep(self, result: Run | Trace | None) -> None:
+        if isinstance(result, Run):
+            self._runs.keep_automatic(result)
 
     def _tell_failure(self) -> None:
         why = self._refined.error
@@ -224,6 +304,10 @@ class Refiner:
         run = self._runs.automatic
         if run is not None and run is self._results.finished:
             self._results.tell_cautions(run)
+
+
+def _network_of(settings: Settings) -> object:
+    return settings.method, settings.folders
 
 
 def can_be_fitted(tree: Tree) -> bool:

@@ -51,7 +51,7 @@ class Results:
         notices: Notices,
         group: JobGroup,
     ) -> None:
-        graph = document.graph
+        self.graph = graph = document.graph
         self._document = document
         self._runs = runs
         self._finder = finder
@@ -140,6 +140,11 @@ class Results:
     def fit(self) -> Fit | None:
         """The fit of the split in focus."""
         return self.fits.get(self._document.focus)
+
+    @property
+    def patched_fit(self) -> Fit | None:
+        """The fit in use that has a slow method's finished parts, and other stems in between."""
+        return next((fit for fit in self.fits.values() if fit.patched), None)
 
     @property
     def leaves(self) -> Leaves | None:

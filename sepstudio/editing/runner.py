@@ -75,8 +75,8 @@ class Runner:
 
     @property
     def is_separating(self) -> bool:
-        """Whether a run is being made for the present state."""
-        return self._asked_for == self._results.sound_key
+        """Whether the present state is being separated because the user has asked for that."""
+        return self._asked_for == self._results.sound_key or self._refiner.is_fitting_as_asked
 
     def separate(self, then: Callable[[], None] | None = None, gesture: object = None) -> None:
         """Make a run for the present tree, and call `then` once it is there.
@@ -246,6 +246,8 @@ class Runner:
         for method in METHODS.values():
             if analyser_of(method) is not self._finder.kind or self._finder.obstacle(method):
                 continue
+            if method is not self._results.method and not self._can_be_compared(method):
+                continue
             state = self._state_with(method)
             if not any(run.is_current(state.tree) for run in self._runs.runs):
                 jobs[f"{method.label} was left out"] = self._refiner.work_for(state)
@@ -257,6 +259,11 @@ class Runner:
             draft=self._take_draft,
             priority=Priority.ERRAND,
         )
+
+    def _can_be_compared(self, method: Method) -> bool:
+        """Return whether a method gives the same stems as the one in use, with no download."""
+        has_same_stems = method.instruments == self._results.method.instruments
+        return has_same_stems and not method.lacks_weights(self._document.split.settings.folders)
 
     def _state_with(self, method: Method) -> State:
         """Return the state that asks for a method. The one in use may be left to Auto."""

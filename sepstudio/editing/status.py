@@ -13,6 +13,7 @@ from sepstudio.core.leaves import outdated_splits
 from sepstudio.core.stem import Cell, Cue
 from sepstudio.editing.analyses import Analyses
 from sepstudio.editing.document import Document
+from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.refiner import Refiner, can_be_fitted
 from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
@@ -68,8 +69,10 @@ class Status:
             )
         )
         """Emitted when any of what is said may have changed."""
-        self.progressed = refiner.jobs.changed
+        self.progressed = Signal()
         """Emitted when `fraction` has changed."""
+        refiner.jobs.changed.connect(self.progressed)
+        refiner.asked.progressed.connect(self.progressed)
 
     @property
     def quality(self) -> Quality:
@@ -93,8 +96,7 @@ class Status:
     @property
     def fraction(self) -> float:
         """How far the automatic fit has got, from 0 to 1."""
-        queue = self._refiner.jobs.first_busy
-        return queue.fraction if queue else 0.0
+        return self._refiner.fraction
 
     def is_informative(self, kind: type[Cue], cell: Cell) -> bool:
         """Whether a cue's column in the table says something about the split in focus."""
@@ -172,7 +174,7 @@ class Status:
 def _who_made(fit: Fit) -> str:
     if not fit.preview:
         return f"{fit.method.label}, in {fit.seconds:.2f} s"
-    stand_in = previewing_method(fit.method)
+    stand_in = fit.patched.stand_in_by if fit.patched else previewing_method(fit.method)
     if stand_in is None or stand_in is fit.method:
         return fit.method.label
     return f"{stand_in.label} stands in for {fit.method.label}"

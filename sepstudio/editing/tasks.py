@@ -132,5 +132,5 @@ class Tasks:
         warning = task.warning(state.tree.root.stems) if task.warning else None
         self._notices.warn("task", [warning] if warning else [])
         self._play_stems()
-        if not (self._results.finished or self._results.method.live):
+        if not (self._results.finished or self._results.method.live or self._runner.is_separating):
             self._runner.separate()

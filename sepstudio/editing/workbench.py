@@ -16,6 +16,7 @@ from sepstudio.editing.files.review import Review
 from sepstudio.editing.files.saving import Saving
 from sepstudio.editing.files.unsaved_work import UnsavedWork
 from sepstudio.editing.finder import Finder
+from sepstudio.editing.headway import Headway
 from sepstudio.editing.heard_scores import HeardScores
 from sepstudio.editing.lanes import StemLanes
 from sepstudio.editing.lining_up import LiningUp
@@ -43,6 +44,7 @@ from sepstudio.editing.split_settings import SplitSettings
 from sepstudio.editing.status import Status
 from sepstudio.editing.stem_errors import StemErrors
 from sepstudio.editing.stems import Stems
+from sepstudio.editing.upgrading import Upgrading
 from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.editing.workspaces import Workspaces
 
@@ -64,12 +66,12 @@ class Workbench:
         self.runs = runs = Runs(document)
         self.analyses = analyses = Analyses(document, runs, activity)
         self.finder = finder = Finder(document, analyses, notices, activity)
-        previews = Previews(document, analyses, notices)
+        previews = Previews(document, runs, analyses, notices)
         self.results = results = Results(document, runs, finder, previews, notices, activity)
         self.restorer = Restorer(document, runs, results, notices, activity)
         self.stems = stems = Stems(document, results)
         self.refiner = refiner = Refiner(
-            document, runs, results, analyses, self.restorer, notices, stems
+            document, runs, results, analyses, self.restorer, notices, stems, activity
         )
         self.runner = Runner(document, runs, results, analyses, finder, refiner, notices, activity)
         self.scorer = Scorer(document, runs, activity)
@@ -92,14 +94,18 @@ class Workbench:
         self.viewpoint = Viewpoint(document)
         self.stem_errors = StemErrors(self.stems, results, self.audition)
         self.run_pair = RunPair(document, runs, results, self.audition)
-        self.outlines = Outlines(results, self.stems)
+        self.headway = headway = Headway(results, self.audition)
+        self.upgrading = Upgrading(
+            document, results, refiner, self.runner, headway, work, notices, activity
+        )
+        self.outlines = Outlines(results, self.stems, headway)
         self.exporting = Exporting(document, results, self.runner, notices, activity)
         self.review = Review(
             document, self.recordings, finder, self.restorer, work, self.exporting, notices
         )
         self.saving = Saving(self.stems, results, self.audition, self.outlines, self.review)
         self.lining_up.changed.connect(self.recordings.describe)
-        self.lanes = StemLanes(self.stems, results, self.outlines)
+        self.lanes = StemLanes(self.stems, results, self.outlines, headway)
         appearance = Appearance(document)
         colouring = Colouring(appearance, self.stems, results, self.audition, self.marking)
         self.spectrograms = Spectrograms(document, finder, self.viewpoint, colouring)

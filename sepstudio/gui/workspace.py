@@ -11,6 +11,7 @@ from sepstudio.core.registry import every_task
 from sepstudio.core.task import SplitTask
 from sepstudio.editing.bands import derive_bands
 from sepstudio.editing.readings import Readings
+from sepstudio.editing.upgrading import upgrade_tasks
 from sepstudio.editing.workbench import Workbench
 from sepstudio.editing.workspaces import LEARN, STEMS, Part
 from sepstudio.gui.arrangement import ACROSS, DOWN, PLOT_PARTS, Layout, Proportions, layout_for
@@ -196,6 +197,7 @@ def _card(workbench: Workbench, readings: Readings, menus: Menus) -> Card:
         workbench.document,
         workbench.status,
         workbench.audition.levelling,
+        workbench.upgrading,
         menus.actions,
         not_right=not_right_button(readings, workbench.settings, corrections),
         extras=(Doubt(readings), BackgroundAmount(workbench.stems, workbench.audition)),
@@ -205,13 +207,14 @@ def _card(workbench: Workbench, readings: Readings, menus: Menus) -> Card:
 def _stems_panel(
     workbench: Workbench, requests: StemRequests, readings: Readings, menus: Menus
 ) -> StemsPanel:
+    upgrades = [menus.actions[task.name] for task in upgrade_tasks()]
     return StemsPanel(
         workbench.status,
         workbench.scores,
         StemsTable(workbench.stems, requests),
         [menus.actions[name] for name in ("add", "delete", "width", "find")],
         menus.submenus["split"],
-        not_right_button(readings, workbench.settings),
+        not_right_button(readings, workbench.settings, upgrades),
     )
 
 

@@ -24,7 +24,9 @@ from sepstudio.auto.pipeline import fit_clip, fit_tree
 from sepstudio.core.cues.filter import with_filters
 from sepstudio.core.cues.impulse_responses import from_files
 from sepstudio.core.fit import Fit
+from sepstudio.core.instruments import with_its_instruments
 from sepstudio.core.leaves import current_fits, leaves, outdated_splits, store_all
+from sepstudio.core.method import Method
 from sepstudio.core.registry import ANALYSERS, analyser_of, method_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.task import Task
@@ -78,6 +80,8 @@ class Order:
     """The role that is set against all the rest of a song."""
     task: Task | None = None
     """The task, such as Karaoke, that sets the mixer. The settings must have a method for it."""
+    for_songs: Method | None = None
+    """The method to take in place of Auto's own choice, for a file whose stems it goes by."""
     alone: bool = False
     """Whether the process has nothing else to do, so that a short file may skip the compiler."""
     protected: tuple[Path, ...] = field(default=(), compare=False)
@@ -168,11 +172,16 @@ def _with_task(state: State, task: Task | None) -> State:
 
 
 def _apply_marks_and_roles(order: Order, seconds: float, notes: list[str], split: Split) -> Split:
-    """Return the proposed split with the order's marks and `two_stems`, and add to `notes`.
+    """Return the proposed split with the order's `for_songs`, marks and `two_stems`.
 
-    Where marks alone make the stems, there are only those that they name, unless a count is set.
+    It adds to `notes`. Where marks alone make the stems, there are only those that they name,
+    unless a count is set.
     """
     method = method_of(split.settings)
+    preferred = order.for_songs
+    if method is None and preferred and any(stem.cue(preferred.cue_kind) for stem in split.stems):
+        method = preferred
+        split = replace(split, settings=replace(split.settings, method=method.name))
     if method:
         cue_keys = [method.cue_kind.key]
     else:
@@ -180,7 +189,7 @@ def _apply_marks_and_roles(order: Order, seconds: float, notes: list[str], split
     creating = any(ANALYSERS[key].named_by_marks for key in cue_keys if key in ANALYSERS)
     if method and analyser_of(method).cue.advisory and order.labels and not split.settings.count:
         split = split.with_stems(())
-    tree = Tree({MIXTURE: split})
+    tree = Tree({MIXTURE: with_its_instruments(split)})
     with about("the marks"):
         tree, mark_notes = with_labels(tree, MIXTURE, order.labels, seconds, creating=creating)
     notes.extend(mark_notes)
@@ -270,7 +279,7 @@ def _has_separation_options(order: Order) -> bool:
     """Return whether the order says how to separate, beyond naming the weights that it trusts."""
     settings = order.settings
     values = {key: value for key, value in settings.values.items() if key not in settings.folders}
-    order = replace(order, settings=replace(settings, values=values))
+    order = replace(order, settings=replace(settings, values=values), for_songs=None)
     order = replace(order, export=ExportRequest(), skip_existing=False, task=None, alone=False)
     return order != Order(Settings())
 

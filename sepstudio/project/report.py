@@ -10,7 +10,7 @@ from sepstudio.audio.clip import FileInfo
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.auto.choice import kind_of
 from sepstudio.core.cues.position import position_entry
-from sepstudio.core.cues.role import Role, is_music
+from sepstudio.core.cues.role import Role, is_music, song_role
 from sepstudio.core.fit import Fit
 from sepstudio.core.leaves import Fits
 from sepstudio.core.registry import in_effect
@@ -66,6 +66,7 @@ def _stem_entry(stem: Stem, file: str | None, tree: Tree, rate: int) -> dict[str
     entry["part_of"] = [tree.label(key) for key in reversed(tree.path(stem.number)[1:])]
     for cue in stem.cues:
         entry.update(cue.report(rate))
+    entry["role"] = song_role(stem) or entry["role"]
     members = filter(None, map(tree.stem, tree.members(stem.number)))
     if len({member.cue(Role) for member in members} - {None}) > 1:
         entry["role"] = None

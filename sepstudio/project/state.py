@@ -14,6 +14,9 @@ from pathlib import Path
 
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.core.analyser import Analysis, inherit
+from sepstudio.core.cues.role import by_role
+from sepstudio.core.instruments import with_instruments
+from sepstudio.core.settings import Settings
 from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split, Tree
 from sepstudio.lab.headphones import estimated_azimuths
@@ -83,6 +86,20 @@ class State:
         """Return a copy in which the signal `of` has this split, or with None is not split."""
         return self.with_tree(self.tree.with_split(of, split))
 
+    def with_settings(self, of: int, settings: Settings) -> State:
+        """Return a copy in which a split has these settings, and their method's instruments.
+
+        A new instrument comes out of Other, and so begins with Other's place on the mixer.
+        """
+        split = self.tree.splits[of]
+        stems = with_instruments(split.stems, settings, self.tree.reserved(of))
+        state = self.with_split(of, replace(split, settings=settings).with_stems(stems))
+        if other := by_role(stems).get("other"):
+            for stem in stems:
+                if split.stem(stem.number) is None:
+                    state = state.with_strip(stem.number, self.strip(self.tree.host(other.number)))
+        return state
+
     def is_touched(self, of: int) -> bool:
         """Return whether a split's stems have been edited, named, marked, mixed or split again."""
         split = self.tree.splits[of]
@@ -104,7 +121,7 @@ class State:
         split = self.tree.splits[of]
         # Untouched stems are simply numbered in order again.
         old_stems = split.stems if self.is_touched(of) else ()
-        proposed = stems or found.stems
+        proposed = with_instruments(stems or found.stems, split.settings)
         new_stems = inherit(
             old_stems, proposed, found.kind.cue, found.kind.match, self.tree.reserved(of)
         )

@@ -31,16 +31,15 @@ def as_two_stems(split: Split, role: str) -> Split:
 def settings_for_roles(roles: Collection[str], settings: Settings) -> Settings | None:
     """Return settings whose method finds all the roles, or None if the chosen method does not.
 
-    Auto is replaced by the first method of the first family that declares the roles.
+    Auto is replaced by the first method that finds them.
     """
     chosen = method_of(settings)
     needed = set(roles) - {BACKGROUND}
     if chosen and not needed:
         return settings  # Any method leaves a background.
     for family in families_as_listed():
-        names = [method.name for method in methods_with_roles(family)]
-        declared = (needed or {BACKGROUND}) <= set(family.roles)
-        if declared and names and (chosen is None or chosen.name in names):
+        names = [method.name for method in methods_with_roles(family, needed or {BACKGROUND})]
+        if names and (chosen is None or chosen.name in names):
             return replace(
                 settings,
                 method=chosen.name if chosen else names[0],
@@ -49,6 +48,10 @@ def settings_for_roles(roles: Collection[str], settings: Settings) -> Settings |
     return None
 
 
-def methods_with_roles(family: Family) -> list[Method]:
-    """Return the methods whose stems get a family's roles. Some may belong to other families."""
-    return methods_for(family.analyser) if family.analyser and family.roles else []
+def methods_with_roles(family: Family, roles: Collection[str]) -> list[Method]:
+    """Return the methods that go by a family's cues and find those roles.
+
+    Some may belong to other families.
+    """
+    methods = methods_for(family.analyser) if family.analyser and family.roles else []
+    return [method for method in methods if {*roles} <= {*family.roles, *method.instruments}]

@@ -107,8 +107,9 @@ def test_a_video_goes_out_as_one_and_labels_send_sound_away(tmp_path, capsys):
         ("--true-peak -2", "needs --loudness"),
         ("--bit-rate 128", "mp3, opus and video"),
         ("--format mp3 --bit-rate 7", "one of 32"),
-        ("--keep drums,voice", "song and demucs"),
-        ("--drop guitar", "guitar"),
+        ("--keep drums,voice", "song, demucs and demucs-6"),
+        ("--drop violin", "violin"),
+        ("--drop guitar --method song", "guitar and piano with demucs-6"),
         ("--remix --two-stems bass", "choose either"),
     ],
 )

@@ -72,7 +72,7 @@ def tone(hertz, seconds, harmonics=6):
 
 
 @pytest.mark.parametrize(
-    "method", [m.name for m in METHODS.values() if analyser_of(m).cue.blank() and not m.missing]
+    "method", [m.name for m in METHODS.values() if analyser_of(m).cue.blank() and not m.download]
 )
 def test_every_method_obeys(method):
     clip, settings = (

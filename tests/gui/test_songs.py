@@ -3,12 +3,16 @@
 import numpy as np
 import pytest
 import soundfile
+from PySide6.QtWidgets import QLabel
 
 from sepstudio.audio.reading import read_clip
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.registry import method_of
+from sepstudio.errors import SepStudioError
 from sepstudio.families.song.cue import SongPart
-from sepstudio.families.trained import weights
+from sepstudio.families.trained import download
+from sepstudio.gui.commands.upgrades import FOR_ALL_SONGS
+from tests.network import standing_in
 from tests.scenes import RATE, assert_same_sound, band, save, sdr
 
 
@@ -78,24 +82,44 @@ def test_the_other_readings_are_a_menu_away(fan):
     assert [stem.label for stem in fan.tree.stems] == ["Vocals", "Drums", "Bass", "Other"]
 
 
-def test_demucs_is_listed_but_disabled_without_its_extra(newcomer, monkeypatch):
-    monkeypatch.setattr(weights.importlib.util, "find_spec", lambda name: None)
-    newcomer.open(save(newcomer.folder / "song.wav", band()[0].samples))
-    box = newcomer.space.method_row.method
-    item = box.model().item(box.findText("Demucs"))
-    assert not item.isEnabled() and "pip install" in item.toolTip()
+def test_cleaner_stems_ask_once_and_then_need_no_further_click(fan, monkeypatch):
+    fetched, is_online = [], []
 
+    def fetch(published, progress):
+        if not is_online:
+            raise SepStudioError("there is no connection")
+        fetched.append(published)
 
-def test_demucs_asks_before_it_downloads(newcomer, monkeypatch):
-    fetched = []
-    monkeypatch.setattr(weights.importlib.util, "find_spec", lambda name: name)
-    monkeypatch.setattr(weights, "downloaded", lambda: None)
-    monkeypatch.setattr(weights, "download", fetched.append)
-    newcomer.open(save(newcomer.folder / "song.wav", band()[0].samples))
-    newcomer.pick(newcomer.space.method_row.method, "Demucs")
-    newcomer.settle()
-    for answer, count in (("Cancel", 0), ("Download", 1)):
-        newcomer.will_answer(answer)
-        newcomer.press_button("Get them…")
-        newcomer.settle()
-        assert len(fetched) == count
+    def answer(button, *, for_every_song=False):
+        fan.press_button("Cleaner stems")
+        dialog = fan.dialog()
+        words = " ".join(label.text() for label in dialog.findChildren(QLabel))
+        assert all(each in words for each in ("84 MB", "research", "not been able to try"))
+        dialog.for_all_songs.setChecked(for_every_song)
+        fan.press_button(button, dialog)
+        fan.settle()
+        return fan.workbench.results.fit.method.label
+
+    monkeypatch.setattr(download, "download", fetch)
+    monkeypatch.setattr(download, "downloaded", fetched.__contains__)
+    with standing_in():
+        assert answer("Download") == "Song" and "no connection" in fan.told
+        is_online.append(True)
+        assert answer("Cancel", for_every_song=True) == "Song" and not fetched
+        assert fan.window.preferences.text(FOR_ALL_SONGS) != "on"
+        assert answer("Download", for_every_song=True) == "Demucs" and len(fetched) == 1
+        assert fan.window.toolbar.indicator.text() == "Final"
+        assert fan.window.preferences.text(FOR_ALL_SONGS) == "on"
+        for label in ("Song", "Demucs"):
+            fan.press_button("Cleaner stems")
+            fan.settle()
+            assert fan.workbench.results.fit.method.label == label
+
+        fan.go_to("Explore")
+        fan.pick(fan.space.method_row.method, "Demucs 6")
+        fan.settle()
+        fan.press_button("Get them…")
+        fan.press_button("Download", fan.dialog())
+        fan.settle()
+        assert len(fetched) == 2 and fan.workbench.results.run.title == "Demucs 6"
+        assert fan.workbench.lanes.labels[3:6] == ["Other", "Guitar", "Piano"]

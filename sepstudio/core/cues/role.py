@@ -15,6 +15,8 @@ from sepstudio.fields import Field
 
 ROLES = ("vocals", "drums", "bass", "other")
 """The parts of a song, in the order of their stems."""
+INSTRUMENTS = ("guitar", "piano")
+"""The roles that some methods can take out of the part "other"."""
 BACKGROUND = "background"
 """The role of whatever the stems leave over, so every method has it."""
 NO_SINGER = (
@@ -83,6 +85,18 @@ class SongRole(Cue):
         """Whether the stem is the vocals, and a singer was heard."""
 
 
+def song_role(stem: Stem) -> str | None:
+    """Return the part of a song that a stem is, or None if it is none.
+
+    One of the `INSTRUMENTS` has the cue of the part "other", and a `Role` that says which it is.
+    """
+    part = stem.cue(SongRole)
+    described = stem.cue(Role)
+    if part and part.role == "other" and described and described.role in INSTRUMENTS:
+        return described.role
+    return part.role if part else None
+
+
 def is_music(stem: Stem) -> bool:
     """Return whether a stem is the music before, between or under people, or part of a song."""
     return stem.cue(Role) == Role("music") or stem.cue(SongRole) is not None
@@ -100,8 +114,8 @@ def stem_with_role(stems: Iterable[Stem], role: str, kind: type[Cue]) -> Stem | 
     The kind leaves out stems that have the role only because the user named them so.
     """
     for stem in stems:
-        cue = stem.cue(SongRole) or stem.cue(Role)
-        if cue and cue.role == role and stem.cue(kind):
+        described = stem.cue(Role)
+        if (song_role(stem) or (described and described.role)) == role and stem.cue(kind):
             return stem
     return None
 
@@ -110,8 +124,8 @@ def by_role(stems: Iterable[Stem]) -> dict[str, Stem]:
     """Return the first stem for each part of a song, by role and in the order given."""
     parts: dict[str, Stem] = {}
     for stem in stems:
-        if part := stem.cue(SongRole):
-            parts.setdefault(part.role, stem)
+        if role := song_role(stem):
+            parts.setdefault(role, stem)
     return parts
 
 

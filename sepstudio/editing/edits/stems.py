@@ -9,6 +9,7 @@ from typing import Any
 
 from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.position import DEFAULT_WIDTH, PositionCue
+from sepstudio.core.cues.role import INSTRUMENTS, song_role
 from sepstudio.core.registry import ANALYSERS
 from sepstudio.core.stem import Cue, Stem
 from sepstudio.errors import SepStudioError
@@ -26,7 +27,7 @@ def add_stem(state: State, split_key: int, number: int, cue: Cue) -> State:
     """Add a stem with one cue to a split."""
     split = state.tree.splits[split_key]
     most = ANALYSERS[cue.key].most_stems
-    if len(split.stems) >= most:
+    if sum(song_role(stem) not in INSTRUMENTS for stem in split.stems) >= most:
         raise SepStudioError(f"There can be at most {most} sources")
     return state.with_split(split_key, split.with_stem(Stem(number, cues=(cue,))))
 

@@ -10,7 +10,9 @@ from dataclasses import replace
 from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.tracks import RESIDUAL
 from sepstudio.audio.writing import VIDEO, Format, video_format
+from sepstudio.core.fitting import previewing_method
 from sepstudio.core.leaves import Leaves
+from sepstudio.core.method import Method
 from sepstudio.core.microphones import people_among
 from sepstudio.core.registry import METHODS, analyser_of, method_of, two_stem_roles
 from sepstudio.core.settings import Settings
@@ -162,15 +164,30 @@ def task_order(settings: Settings, request: ExportRequest, task: Task) -> Order:
     return Order(settings, replace(request, content=content), task=task)
 
 
-def role_obstacle(role: str, *, two_stems: bool) -> str:
+def role_obstacle(role: str, chosen: Settings, *, two_stems: bool) -> str:
     """Return why a batch cannot keep or drop that role, or set it against all the rest."""
     if two_stems and role not in two_stem_roles():
         return "Only a part of a song can be set against all the rest"
-    return (
-        ""
-        if settings_for_roles([role], Settings())
-        else f"No method that finds the {role} is installed"
-    )
+    settings = settings_for_roles([role], Settings())
+    if settings is None:
+        return f"No method that finds the {role} is installed"
+    method = method_of(settings)
+    is_chosen = chosen.method == settings.method
+    if method and method.lacks_weights(chosen.folders if is_chosen else ()):
+        return f"The {role} needs {method.label}. Download that from the Separate menu first"
+    return ""
+
+
+def with_choice_for_songs(order: Order, chosen: Settings, method: Method | None) -> Order:
+    """Return the order with the user's `method` for all songs, if the `chosen` settings say Auto.
+
+    Where a task or a role has put the quick method for songs in Auto's place, it is replaced.
+    """
+    if method is None or method_of(chosen) is not None:
+        return order
+    if method_of(order.settings) is previewing_method(method):
+        return replace(order, settings=replace(order.settings, method=method.name))
+    return replace(order, for_songs=method)
 
 
 def _is_dry_remix(content: Content) -> bool:

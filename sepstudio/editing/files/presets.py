@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
+from sepstudio.core.method import Method
 from sepstudio.core.registry import ignored, method_of
-from sepstudio.core.settings import Settings
+from sepstudio.core.settings import AUTO, Settings
 from sepstudio.editing.document import Document
 from sepstudio.editing.finder import Finder
 from sepstudio.editing.notices import Notices
@@ -27,13 +29,16 @@ class Presets:
         """Return the name of each preset, by the name of its file."""
         return {path.name: path.stem for path in sorted(self._folder.glob("*.[jJ][sS][oO][nN]"))}
 
-    def choices(self) -> dict[str, Settings]:
+    def choices(self, for_songs: Method | None = None) -> dict[str, Settings]:
         """Return the settings that a batch can use, by label.
 
         The present ones come first, unless a lesson has set them. A preset that cannot be read
-        is left out, and the banner says why.
+        is left out, and the banner says why. The method `for_songs` counts as Auto, which takes it
+        for the songs and for no other file.
         """
         present = self._document.tree.root.settings
+        if for_songs and present.method == for_songs.name and not present.folders:
+            present = replace(present, method=AUTO)
         recording = self._document.recording
         own = {} if present == Settings() else {"As in the main window": present}
         defaults = {"The defaults": Settings()}

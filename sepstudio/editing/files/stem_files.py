@@ -64,6 +64,17 @@ class StemFiles:
         work = partial(write_export, plan, leaves, folder)
         self._queue.submit(f"Writing {self._document.tree.label(key)}", work, done)
 
+    @property
+    def obstacle(self) -> str | None:
+        """Why no stem should be written as it is heard now, as a sentence, or else None."""
+        fit = self._results.patched_fit
+        if fit is None:
+            return None
+        return (
+            f"{fit.method.label} has not finished, so only a part of this stem would be by it. "
+            "Drag it once it has, or press Save, which waits for it."
+        )
+
     def _forget_latest(self) -> None:
         """What the file was made from holds the whole of the last recording."""
         self._latest = None

@@ -2,65 +2,79 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+from collections.abc import Callable
+from functools import partial
 
 from sepstudio.core.method import Method
 from sepstudio.core.registry import method_of
 from sepstudio.editing.document import Document
-from sepstudio.editing.finder import Finder
-from sepstudio.editing.mechanism.scheduler import JobQueue
+from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.editing.notices import Notice, Notices
+from sepstudio.editing.results import Results
+
+_STOPPED = "The download was stopped. Next time it goes on from where it was."
 
 
 class Weights:
     """Says in the banner when the chosen method lacks its weights, and fetches them on request."""
 
     def __init__(
-        self, method: Method, document: Document, finder: Finder, notices: Notices, queue: JobQueue
+        self, document: Document, results: Results, notices: Notices, group: JobGroup
     ) -> None:
-        assert method.download is not None
-        self.method = method
-        self.terms = method.download.terms
-        """The user must agree to these before `download` is called."""
         self.wanted = Signal()
-        """Emitted when the user asks for the weights in the banner."""
-        self._download = method.download
+        """Emitted with a method when the user asks for its weights in the banner."""
+        self.coming: Method | None = None
+        """The method whose weights are being downloaded."""
         self._document = document
-        self._finder = finder
+        self._results = results
         self._notices = notices
-        self._queue = queue
-        document.graph.watch(lambda: (document.clip, self._are_needed()), self._offer)
+        self._queue = group.queue(Priority.ERRAND, self.stop)
+        document.graph.watch(
+            lambda: (document.clip, self._needed_by(), self.coming), self._offer_if_lacking
+        )
 
-    def check_installation(self) -> bool:
-        """Return whether the method could use any weights. If it could not, tell the user why."""
-        if why := self._missing_packages():
-            self._notices.post("weights", Notice(f"{why}."))
-        return not why
+    def download(self, method: Method, then: Callable[[], None]) -> None:
+        """Fetch a method's weights, and call `then`. The user must have agreed to their terms."""
+        assert method.download is not None
 
-    def download(self) -> None:
-        self._queue.submit("Downloading the weights", self._download.fetch, self._tell_arrival)
+        def done(_: None) -> None:
+            self._set_coming(None)
+            then()
 
-    def use_folder(self, folder: Path) -> None:
-        """Have the split in focus take its weights from a folder of the user's."""
-        settings = self._document.split.settings.with_value("weights", str(folder))
-        self._finder.change_settings("Set weights", settings)
+        def failed(why: str) -> None:
+            self._set_coming(None)
+            self._notices.fail(f"{why} Your stems are as they were.")
 
-    def _missing_packages(self) -> str | None:
-        return self.method.missing() if self.method.missing else None
+        self._notices.post("outcome", None)
+        self._queue.submit(
+            f"Downloading {method.label}", method.download.fetch, done, failed=failed
+        )
+        self._set_coming(method)
 
-    def _are_needed(self) -> bool:
+    def stop(self) -> None:
+        """Stop the download that is under way, if there is one."""
+        if self.coming is not None:
+            self._queue.cancel()
+            self._set_coming(None)
+            self._notices.post("outcome", Notice(_STOPPED, "done"))
+
+    def _set_coming(self, method: Method | None) -> None:
+        self.coming = method
+        self._document.graph.refresh()
+
+    def _needed_by(self) -> Method | None:
+        """Return the method of the split in focus, unless it has its stems or a folder is set."""
         settings = self._document.split.settings
-        return method_of(settings) is self.method and not settings.folders
+        fit = self._results.own_fits.get(self._document.focus)
+        lacks_stems = fit is not None and not fit.has_every_part
+        return method_of(settings) if lacks_stems and not settings.folders else None
 
-    def _tell_arrival(self, _: None) -> None:
-        text = f"The weights are here. With the method {self.method.label}, press Separate."
-        self._notices.post("weights", None)
-        self._notices.post("outcome", Notice(text, "done"))
-
-    def _offer(self) -> None:
+    def _offer_if_lacking(self) -> None:
+        method = self._needed_by()
         notice = None
-        if self._are_needed() and not self._missing_packages() and not self._download.is_here():
-            text = f"{self.method.label} needs its trained weights."
-            notice = Notice(text, action=("Get them…", self.wanted.emit))
+        if method and method is not self.coming and method.lacks_weights():
+            action = ("Get them…", partial(self.wanted.emit, method))
+            notice = Notice(f"{method.label} needs its trained weights.", action=action)
         self._notices.post("weights", notice)

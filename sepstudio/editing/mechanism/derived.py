@@ -81,6 +81,8 @@ class Derived(Generic[T]):
         self._inputs: Callable[[], Any] = inputs
         self._work: Callable[..., T] = work
         self._queue = group.queue(priority) if group else graph.scheduler.queue(priority)
+        self.progressed = self._queue.changed
+        """Emitted when `fraction` has changed."""
         self._needed = needed
         self._waits = waits
         self._drafts = drafts
@@ -141,6 +143,11 @@ class Derived(Generic[T]):
             return None
         self._find_latest()
         return self._error if self._requested == self._arguments else None
+
+    @property
+    def fraction(self) -> float:
+        """How far its job has got, from 0 to 1. It is 0 while there is none."""
+        return self._queue.fraction if self._queue.busy else 0.0
 
     @property
     def is_wanted(self) -> bool:

@@ -15,6 +15,7 @@ from sepstudio.editing.files.presets import Presets
 from sepstudio.editing.files.review import Review
 from sepstudio.editing.loader import AskToReplace
 from sepstudio.editing.mechanism.scheduler import Priority, Scheduler
+from sepstudio.editing.upgrading import Upgrading
 from sepstudio.gui.dialogs.batch import BatchDialog
 from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.preferences import Preferences
@@ -29,6 +30,7 @@ class Batches:
         scheduler: Scheduler,
         review: Review,
         presets: Presets,
+        upgrading: Upgrading,
         ask_to_replace: AskToReplace,
         preferences: Preferences,
     ) -> None:
@@ -36,6 +38,7 @@ class Batches:
         self._scheduler = scheduler
         self._review = review
         self._presets = presets
+        self._upgrading = upgrading
         self._ask_to_replace = ask_to_replace
         self._preferences = preferences
         self._dialogs: list[BatchDialog] = []
@@ -64,9 +67,12 @@ class Batches:
 
     def _new_dialog(self, paths: Sequence[Path]) -> BatchDialog:
         batch = Batch(self._scheduler.queue(Priority.ERRAND))
-        settings = self._presets.choices()
+        upgrading = self._upgrading
+        settings = self._presets.choices(upgrading.choice_for_songs)
         open_row = partial(self._open_row, batch)
-        dialog = BatchDialog(self._window, batch, paths, settings, self._preferences, open_row)
+        dialog = BatchDialog(
+            self._window, batch, paths, settings, upgrading, self._preferences, open_row
+        )
         show(dialog, modal=False)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, on=False)
         self._dialogs.append(dialog)

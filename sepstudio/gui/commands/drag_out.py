@@ -27,7 +27,9 @@ class DragOut:
 
     def start(self, key: int) -> None:
         """Begin to drag a stem, as soon as its file is there."""
-        if path := self._files.written(key):
+        if why := self._files.obstacle:
+            self._notices.warn("outcome", [why])
+        elif path := self._files.written(key):
             self._drag(key, path)
         else:
             label = self._document.tree.label(key)

@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu
 
 from sepstudio.core.cues.marks import marks_of
+from sepstudio.core.cues.role import song_role
 from sepstudio.core.fitting import obstacle
 from sepstudio.core.registry import METHODS, analyser_of
 from sepstudio.core.settings import AUTO
@@ -16,6 +17,7 @@ from sepstudio.editing.edits.merges import merges_of
 from sepstudio.editing.marking import Marking
 from sepstudio.editing.runner import Runner
 from sepstudio.editing.stems import Stems
+from sepstudio.gui.commands.upgrades import Upgrades
 from sepstudio.gui.menus import list_choices
 from sepstudio.gui.models.requests import StemRequests
 from sepstudio.gui.models.stems import SWITCHES
@@ -29,6 +31,7 @@ class StemMenu:
         runner: Runner,
         requests: StemRequests,
         export: Callable[[int], None],
+        upgrades: Upgrades,
     ) -> None:
         """`export` opens the dialog for exporting the stem with the given key."""
         self._stems = stems
@@ -37,6 +40,7 @@ class StemMenu:
         self._runner = runner
         self._requests = requests
         self._export = export
+        self._upgrades = upgrades
 
     def fill(self, menu: QMenu) -> None:
         """Add all the commands for the selected stem."""
@@ -44,6 +48,8 @@ class StemMenu:
         tree = self._document.tree
         if key is None:
             return
+        if (stem := tree.root.stem(key)) and song_role(stem) == "other":
+            self._upgrades.list_instruments(menu)
         self.list_splits(menu.addMenu("Split"))
         self.list_merges(menu.addMenu("Merge"))
         for switch in SWITCHES.values():

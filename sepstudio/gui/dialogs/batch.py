@@ -27,7 +27,13 @@ from sepstudio.core.registry import METHODS, every_role, every_task
 from sepstudio.core.settings import Settings
 from sepstudio.editing.files.batch import Batch
 from sepstudio.editing.files.batch_row import Row, Stage
-from sepstudio.editing.files.export_choices import batch_order, role_obstacle, task_order
+from sepstudio.editing.files.export_choices import (
+    batch_order,
+    role_obstacle,
+    task_order,
+    with_choice_for_songs,
+)
+from sepstudio.editing.upgrading import Upgrading
 from sepstudio.gui.asking import AUDIO_FILTER, ask_files, ask_folder, confirm, reveal
 from sepstudio.gui.dialogs.fitting import set_usual_size
 from sepstudio.gui.menus import on_right_click
@@ -64,6 +70,7 @@ class BatchDialog(QDialog):
         batch: Batch,
         paths: Sequence[Path],
         settings: Mapping[str, Settings],
+        upgrading: Upgrading,
         preferences: Preferences,
         open_row: Callable[[Row], None],
     ) -> None:
@@ -75,6 +82,7 @@ class BatchDialog(QDialog):
         having(self, windowTitle="Batch")
         self.batch = batch
         self._settings = settings
+        self._upgrading = upgrading
         self._preferences = preferences
         self._open_row = open_row
         tasks = {name: task for name, task in every_task().items() if task.on_first_screen}
@@ -116,6 +124,7 @@ class BatchDialog(QDialog):
         self.queue.activated.connect(self._review_selected)
         self.deep.toggled.connect(batch.set_deep)
         batch.changed.connect(self._refresh)
+        upgrading.graph.watch(lambda: upgrading.is_for_all_songs, self._refresh)
         batch.progressed.connect(self._show_progress)
         for changed in (
             self.folder.changed,
@@ -213,6 +222,7 @@ class BatchDialog(QDialog):
             order = task_order(settings, request, self._tasks[what])
         else:
             order = batch_order(settings, request, role if what == "two" else None)
+        order = with_choice_for_songs(order, settings, self._upgrading.choice_for_songs)
         return replace(order, skip_existing=self.skip.isChecked())
 
     def _start(self) -> None:
@@ -239,12 +249,14 @@ class BatchDialog(QDialog):
         having(self.skipped, text=" ".join(batch.notes), visible=bool(batch.notes))
         self.summary.setText(batch.summary)
         what = self.what.currentData()
-        method = METHODS.get(self._order().settings.method)
+        chosen = self._settings[self.settings.currentData()]
         self.role.setVisible(what in ("keep", "drop", "two"))
-        reasons = {role: role_obstacle(role, two_stems=what == "two") for role in every_role()}
+        reasons = {
+            role: role_obstacle(role, chosen, two_stems=what == "two") for role in every_role()
+        }
         disable_choices(self.role, reasons)
         why = "" if self.role.isHidden() else reasons[self.role.currentData()]
-        self.note.setText(f"{why}." if why else _NOTE.format(method.label if method else "Auto"))
+        self.note.setText(f"{why}." if why else _NOTE.format(_method_in_words(self._order())))
         self.start.setEnabled(idle and folder is not None and bool(batch.rows) and not why)
         self.cancel.setVisible(batch.busy)
         self.progress.setVisible(batch.busy)
@@ -252,6 +264,12 @@ class BatchDialog(QDialog):
         doubtful = 0 if self.queue.selected else len(batch.doubtful())
         text = f"Review {doubtful} doubtful" if doubtful else "Open"
         having(self.review, text=text, enabled=self._row_to_review() is not None)
+
+
+def _method_in_words(order: Order) -> str:
+    if method := METHODS.get(order.settings.method):
+        return method.label
+    return f"Auto, with {order.for_songs.label} for songs" if order.for_songs else "Auto"
 
 
 def _label(text: str, buddy: QComboBox) -> QLabel:

@@ -38,6 +38,7 @@ PLACES = {
     "ChannelsDialog": "files.md",
     "PictureDialog": "explore.md#making-a-figure",
     "ExportDialog": "finishing.md",
+    "WeightsDialog": "cleaner-stems.md",
     "BatchDialog": "files.md#batches",
 }
 """The page and the heading of the manual for each widget, by the name of its class."""

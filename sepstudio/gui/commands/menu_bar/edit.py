@@ -83,7 +83,9 @@ def _answer_stem_requests(tools: Tools) -> StemMenu:
     files = StemFiles(document, workbench.results, tools.exporting, queue, folder)
     drag_out = DragOut(tools.window, files, document, workbench.notices)
     export = partial(tools.show_export, "stems")
-    stem_menu = StemMenu(workbench.stems, workbench.marking, workbench.runner, requests, export)
+    stem_menu = StemMenu(
+        workbench.stems, workbench.marking, workbench.runner, requests, export, tools.upgrades
+    )
     # Qt would not keep the object of a bound method alive, as these functions do.
     requests.drag_out.connect(lambda key: drag_out.start(key))
     requests.fill_menu.connect(lambda menu: stem_menu.fill(menu))

@@ -5,16 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from sepstudio.core.method import Method
-from sepstudio.core.registry import METHODS, every_task
+from sepstudio.core.registry import every_task
 from sepstudio.core.task import SwitchTask, Task
-from sepstudio.editing.files.weights import Weights
-from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.tasks import is_on, is_possible
+from sepstudio.editing.upgrading import upgrade_tasks
 from sepstudio.gui.commands.filter_loader import FilterLoader
 from sepstudio.gui.commands.menu_bar.tools import Tools
 from sepstudio.gui.commands.preset_menu import PresetMenu
-from sepstudio.gui.commands.weights import ask_for_weights
 from sepstudio.gui.menus import Command, Entry, Submenu, always
 
 AUTOMATIC_FITS = "automatic fits"
@@ -60,7 +57,9 @@ def separate_menu(tools: Tools) -> list[Entry]:
             enabled=lambda: workbench.graph.can_resume,
         ),
         None,
-        *(_task(tools, task) for task in every_task().values()),
+        *(_task(tools, task) for task in every_task().values() if task not in upgrade_tasks()),
+        None,
+        *tools.upgrades.commands(),
         None,
         Submenu("presets", "&Presets", PresetMenu(tools.window, tools.presets).fill),
         Command(
@@ -70,7 +69,6 @@ def separate_menu(tools: Tools) -> list[Entry]:
             enabled=lambda: workbench.audition.region or document.split.region,
             checked=lambda: document.split.region is not None,
         ),
-        *(_weights(tools, method) for method in METHODS.values() if method.download),
         None,
         *_filters(tools),
     ]
@@ -85,15 +83,6 @@ def _task(tools: Tools, task: Task) -> Command:
         enabled=lambda: document.recording and is_possible(task, document.state),
         checked=(lambda: is_on(task, document.state)) if isinstance(task, SwitchTask) else None,
     )
-
-
-def _weights(tools: Tools, method: Method) -> Command:
-    workbench = tools.workbench
-    queue = workbench.activity.queue(Priority.ERRAND)
-    weights = Weights(method, workbench.document, workbench.finder, workbench.notices, queue)
-    ask = partial(ask_for_weights, tools.window, weights, tools.preferences)
-    weights.wanted.connect(ask)
-    return Command(f"weights {method.name}", f"&Weights for {method.label}…", ask)
 
 
 def _filters(tools: Tools) -> list[Entry]:

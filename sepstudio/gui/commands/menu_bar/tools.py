@@ -14,6 +14,7 @@ from sepstudio.gui.commands.exports import Exports
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.sweeps import Sweeps
+from sepstudio.gui.commands.upgrades import Upgrades
 from sepstudio.gui.dialogs.export import ExportDialog
 from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.dialogs.two_runs import compare_two
@@ -46,7 +47,13 @@ class Tools:
         self.presets = Presets(document, workbench.finder, notices, preferences.home / "presets")
         review = workbench.review
         self.batches = Batches(
-            window, workbench.scheduler, review, self.presets, files.ask_to_replace, preferences
+            window,
+            workbench.scheduler,
+            review,
+            self.presets,
+            workbench.upgrading,
+            files.ask_to_replace,
+            preferences,
         )
         self.opener.batch_chosen.connect(self.batches.show)
         self.exporting = exporting = workbench.exporting
@@ -56,6 +63,7 @@ class Tools:
         self.sweeps = Sweeps(
             window, sweeper, document, recordings, files.ask_to_replace, exporting, preferences
         )
+        self.upgrades = Upgrades(window, workbench.upgrading, preferences)
         self.tasks = Tasks(
             document,
             workbench.finder,

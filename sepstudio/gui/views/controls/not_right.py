@@ -37,7 +37,8 @@ def not_right_button(
             list_choices(menu.addMenu("How many there are"), counts, choose_count, chosen)
         for action in actions:
             if action.isEnabled():  # The entry is a copy, since clearing the menu deletes it.
-                menu.addAction(action.text(), action.trigger)
+                copy = menu.addAction(action.text(), action.trigger)
+                having(copy, checkable=action.isCheckable(), checked=action.isChecked())
 
     def choose_count(count: str) -> None:
         settings.choose_count(int(count) if count else None)

@@ -21,12 +21,11 @@ from sepstudio.core.task import SwitchTask
 from sepstudio.editing.document import Document
 from sepstudio.editing.levelling import Levelling
 from sepstudio.editing.status import Status
+from sepstudio.editing.upgrading import Upgrading, upgrade_tasks
 from sepstudio.gui.properties import having
 from sepstudio.gui.theme import SWITCH_STYLE
 from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import faint, heading
-from sepstudio.gui.views.controls.selection_bar import TOOLS
-from sepstudio.gui.views.controls.tool_choice import ToolChoice
 
 _TASK_STYLE = f"{SWITCH_STYLE} QToolButton {{ padding: 6px 4px }}"
 
@@ -39,6 +38,7 @@ class Card(QScrollArea):
         document: Document,
         status: Status,
         levelling: Levelling,
+        upgrading: Upgrading,
         actions: Mapping[str, QAction],
         *,
         not_right: QWidget,
@@ -54,7 +54,6 @@ class Card(QScrollArea):
         self.summary = having(heading("", 1.45), wordWrap=True)
         self.hint = faint(wrap=True)
         self.not_right = not_right
-        self.tool = ToolChoice([actions[name] for name in TOOLS])
         self._task_cues = {}
         """The button of each task, and the kind of cue that the stems must have for it."""
         tasks = QHBoxLayout()
@@ -62,6 +61,11 @@ class Card(QScrollArea):
             if isinstance(task, SwitchTask):
                 tasks.addWidget(button := _wide_button(actions[name]))
                 self._task_cues[button] = METHODS[task.method].cue_kind
+        upgrades = [_wide_button(actions[task.name]) for task in upgrade_tasks()]
+        for task, button in zip(upgrade_tasks(), upgrades, strict=True):
+            self._task_cues[button] = METHODS[task.method].cue_kind
+        self._upgrading = upgrading
+        self.upgraded = faint(wrap=True)
         self.level = _wide_button(actions["level"])
         actions["level"].enabledChanged.connect(self.level.setVisible)
         self._levelling = levelling
@@ -69,14 +73,13 @@ class Card(QScrollArea):
         corrections = QHBoxLayout()
         corrections.addWidget(not_right)
         corrections.addStretch()
-        corrections.addWidget(self.tool)
         column = QVBoxLayout(content := QWidget())
         content.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         column.setContentsMargins(8, 6, 12, 8)
         column.setSpacing(8)
         column.addWidget(self.summary)
         column.addLayout(tasks)
-        for widget in (*extras, self.level, self.levels):
+        for widget in (*upgrades, self.upgraded, *extras, self.level, self.levels):
             column.addWidget(widget)
         column.addStretch()
         column.addWidget(self.hint)
@@ -85,6 +88,7 @@ class Card(QScrollArea):
         self.setWidget(content)
         document.graph.watch(lambda: (status.summary(), status.hint()), self._show_words)
         document.graph.watch(levelling.in_words, self._show_levels)
+        document.graph.watch(upgrading.in_words, self._show_upgraded)
         document.graph.watch(self._useful_tasks, self._show_tasks)
 
     def _show_words(self) -> None:
@@ -95,6 +99,10 @@ class Card(QScrollArea):
     def _show_levels(self) -> None:
         self.levels.setText(words := self._levelling.in_words())
         self.levels.setVisible(bool(words))
+
+    def _show_upgraded(self) -> None:
+        self.upgraded.setText(words := self._upgrading.in_words())
+        self.upgraded.setVisible(bool(words))
 
     def _useful_tasks(self) -> list[QToolButton]:
         stems = self._document.tree.root.stems

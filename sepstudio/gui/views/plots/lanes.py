@@ -24,6 +24,7 @@ from sepstudio.gui.views.plots.marker import RADIUS, paint_badge
 from sepstudio.gui.views.plots.marks_layer import MarksLayer
 from sepstudio.gui.views.plots.name_field import NameField
 from sepstudio.gui.views.plots.selection_menu import list_selection_commands
+from sepstudio.gui.views.plots.stretches import paint_stretches
 from sepstudio.gui.views.plots.time_plot import LEFT_MARGIN, TimePlot
 from sepstudio.project.plot_data import PlotData
 
@@ -154,7 +155,11 @@ class Lanes(TimePlot):
 
     def describe(self, point: QPointF) -> str:
         key = self.key_at(point)
-        return "" if key is None else f"{point.x():.3f} s   {self._document.tree.label(key)}"
+        if key is None:
+            return ""
+        stretches = self._model.headway.stretches
+        made_by = "".join(f", by {s.method}" for s in stretches if s.start <= point.x() < s.stop)
+        return f"{point.x():.3f} s   {self._document.tree.label(key)}{made_by}"
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         super().press(point, event)
@@ -240,6 +245,8 @@ class Lanes(TimePlot):
     def paint_names(self, painter: QPainter) -> None:
         shades = colours()
         painter.setFont(self.small_font)
+        stretches = self._model.headway.stretches
+        paint_stretches(painter, self.box.sceneBoundingRect(), self.viewpoint.time, stretches)
         for key in self.keys:
             lane = self.area(key)
             if self._model.is_selected(key):
@@ -271,7 +278,9 @@ class Lanes(TimePlot):
         self.listed.emit()
 
     def _name_inputs(self) -> object:
-        return self.keys, self._model.labels, self._stems.selected_key
+        stretches = self._model.headway.stretches
+        in_view = self.viewpoint.time if stretches else None
+        return self.keys, self._model.labels, self._stems.selected_key, stretches, in_view
 
     def _draw_names(self) -> None:
         self._names.refresh()
