@@ -1,4 +1,4 @@
-"""What is said of Demucs's packages, and how its weights are fetched. Stand-ins play them all."""
+"""What is said of the packages that other weights of Demucs need. Stand-ins play them all."""
 
 import importlib.util
 import platform
@@ -8,12 +8,12 @@ import tomllib
 from importlib import metadata
 from pathlib import Path
 
-import numpy as np
 import pytest
 from packaging.requirements import Requirement
 
-from sepstudio import SepStudioError, separate
-from sepstudio.families.trained import extra
+from sepstudio import SepStudioError
+from sepstudio.families.trained import extra, weights
+from sepstudio.families.trained.published import FOUR_SOURCES
 
 PROJECT = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
 DECLARED = [Requirement(each) for each in PROJECT["project"]["optional-dependencies"]["demucs"]]
@@ -21,8 +21,8 @@ DECLARED = [Requirement(each) for each in PROJECT["project"]["optional-dependenc
 
 @pytest.fixture
 def installed(monkeypatch):
-    versions = {"demucs": "4.1.0", "huggingface-hub": "1.1.0", "torch": "2.10.0+cpu"}
-    monkeypatch.setattr(importlib.util, "find_spec", lambda n: versions.get(n.replace("_", "-")))
+    versions = {"demucs": "4.1.0", "torch": "2.10.0+cpu"}
+    monkeypatch.setattr(importlib.util, "find_spec", versions.get)
     monkeypatch.setattr(metadata, "version", versions.get)
     monkeypatch.setattr(platform, "machine", lambda: "arm64")
     return versions
@@ -31,19 +31,20 @@ def installed(monkeypatch):
 @pytest.mark.parametrize(
     ("name", "version", "words"),
     [
-        ("demucs", "4.0.1", "needs demucs 4.1 or newer, and 4.0.1 is installed"),
-        ("demucs", "5.0.0a1", "needs a demucs before 5"),
-        ("torch", "2.9.1+cu128", "needs torch 2.10 or newer"),
-        ("torch", None, "needs torch;"),
-        ("huggingface-hub", "0.36.0", "needs huggingface-hub 1.1 or newer"),
+        ("demucs", "4.0.1", "demucs must be 4.1 or newer, and 4.0.1 is installed"),
+        ("demucs", "5.0.0a1", "demucs must be older than 5"),
+        ("torch", "2.9.1+cu128", "torch must be 2.10 or newer"),
+        ("torch", None, "torch is not installed;"),
     ],
 )
-def test_an_unfit_package_is_named_before_any_weights_are_read(installed, name, version, words):
+def test_an_unfit_package_is_named_before_weights_are_read(
+    installed, tmp_path, name, version, words
+):
     assert extra.why_not_installed() is None
     installed[name] = version
-    sound = np.random.default_rng(0).standard_normal((16000, 2)) / 10
+    (tmp_path / "a.th").touch()
     with pytest.raises(SepStudioError, match=words):
-        separate(sound, 16000, method="demucs", weights="nowhere")
+        weights.load(FOUR_SOURCES, str(tmp_path))
 
 
 def test_the_command_installs_the_extras_packages_into_this_python(installed, monkeypatch):

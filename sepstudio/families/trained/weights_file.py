@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -46,11 +47,19 @@ def read_weights(path: Path, shapes: Shapes) -> dict[str, NDArray[np.float32]]:
                 raise UnreadableWeights(f"in {path.name}, {name} is {found} and not {shape}")
             if stored.get_dtype() not in _NUMBER_TYPES:
                 raise OtherNetwork(f"its numbers are of the type {stored.get_dtype()}")
-        weights = {name: file.get_tensor(name).astype(np.float32) for name in shapes}
-    for name, tensor in weights.items():
-        if not np.isfinite(tensor).all():
-            raise UnreadableWeights(f"in {path.name}, {name} holds values that are no numbers")
+        weights = _in_one_block(shapes)
+        for name, tensor in weights.items():
+            tensor[...] = file.get_tensor(name)
+            if not np.isfinite(tensor).all():
+                raise UnreadableWeights(f"in {path.name}, {name} holds values that are no numbers")
     return weights
+
+
+def _in_one_block(shapes: Shapes) -> dict[str, NDArray[np.float32]]:
+    """Empty arrays in one block, which the system gets back. Hundreds of small ones it does not."""
+    ends = np.cumsum([math.prod(shape) for shape in shapes.values()])
+    pieces = np.split(np.empty(ends[-1], np.float32), ends[:-1])
+    return {name: piece.reshape(shapes[name]) for name, piece in zip(shapes, pieces, strict=True)}
 
 
 @contextlib.contextmanager
