@@ -21,6 +21,7 @@ _COMMANDS = {
     "evaluate": "score stems against the true sources",
     "sweep": "vary a mixture or a setting, and score several methods",
     "estimate-filter": "find an impulse response from a sound and its recording",
+    "check-demucs": "try Demucs's weights on the bundled song, against its true stems",
     "settings": "list the methods, the transforms and the keys of --set",
 }
 

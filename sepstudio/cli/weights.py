@@ -10,7 +10,9 @@ from sepstudio.core.settings import Settings
 from sepstudio.errors import SepStudioError
 
 
-def prepare(method: Method, settings: Settings, *, agreed: bool) -> None:
+def prepare(
+    method: Method, settings: Settings, *, agreed: bool, folder_option: str = "--set weights=FOLDER"
+) -> None:
     """Raises `SepStudioError` unless the method is installed and has any weights that it needs."""
     if method.missing and (why := method.missing()):
         raise SepStudioError(why)
@@ -22,7 +24,7 @@ def prepare(method: Method, settings: Settings, *, agreed: bool) -> None:
         agreed = sys.stdin.readline().strip().lower() in ("y", "yes")
     if not agreed:
         raise SepStudioError(
-            "nothing was downloaded; agree with --download-weights, or give --set weights=FOLDER"
+            f"nothing was downloaded; agree with --download-weights, or give {folder_option}"
         )
     with progress_line("Downloading") as progress:
         download.fetch(progress)
