@@ -231,7 +231,12 @@ def _find_content(clip: Clip, corrections: Sequence[Section], progress: Progress
     speech &= near_speech_section | ~steps_of(sections, clip, "other")
     recorders = find_recorders(clip, speech)
     diarizer = Diarizer(
-        features, speech, diarizer_progress, has_music=has_music, recorders=recorders
+        features,
+        speech,
+        diarizer_progress,
+        has_music=has_music,
+        recorders=recorders,
+        listened_to=clip,
     )
     return _Content(diarizer, music)
 

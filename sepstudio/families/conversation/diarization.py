@@ -20,6 +20,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sepstudio.audio.clip import Clip
 from sepstudio.audio.mapped import let_go
 from sepstudio.dsp.stretches import bridged, widened
 from sepstudio.families.conversation.diarization_result import (
@@ -27,6 +28,7 @@ from sepstudio.families.conversation.diarization_result import (
     Diarization,
     doubt_about_voices,
 )
+from sepstudio.families.conversation.noise_places import without_noise
 from sepstudio.families.conversation.places import PlaceClustering
 from sepstudio.families.conversation.recorders import Recorders
 from sepstudio.families.conversation.speaker_clustering import SpeakerClustering
@@ -63,8 +65,12 @@ class Diarizer:
         *,
         has_music: bool = False,
         recorders: Recorders | None = None,
+        listened_to: Clip | None = None,
     ) -> None:
-        """Embed and localise the speech. `speech` (steps,) is true where somebody speaks."""
+        """Embed and localise the speech. `speech` (steps,) is true where somebody speaks.
+
+        `listened_to` is the recording, if the listener can say which of its sounds are voices.
+        """
         self._speech = speech
         self._has_music = has_music
         self._recorders = recorders
@@ -78,7 +84,7 @@ class Diarizer:
         except EmbeddingError as error:
             self._embeddings = np.ones((features.steps, 1), np.float32)
             self.embedding_failure = f"Voices were not told apart, because {error}."
-        self._places, self._overlapped = self._localise(progress)
+        self._places, self._overlapped = self._localise(listened_to, progress)
 
     def diarize(self, count: int | None, marked: np.ndarray | None = None) -> Diarization:
         """Return the turns of `count` people, or with None of as many as there seem to be.
@@ -98,7 +104,9 @@ class Diarizer:
                 return by_place
         return self._diarize_by_voice(count, marked)
 
-    def _localise(self, progress: Progress) -> tuple[list[SpatialSignature], bool]:
+    def _localise(
+        self, listened_to: Clip | None, progress: Progress
+    ) -> tuple[list[SpatialSignature], bool]:
         """Return the places of the speakers, and whether they mostly talk at once."""
         arrivals = self._arrivals
         if arrivals is None or len(arrivals.steps) <= PAUSE_STEPS:
@@ -110,8 +118,12 @@ class Diarizer:
         much_overlap = overlap > OVERLAPPED and len(direct_paths) >= len(places)
         # A rattle has a direct path too, so at least two of them must be voices.
         if (somebody_is_hidden or much_overlap) and len(self._voiced_places(direct_paths)) > 1:
-            return direct_paths, True
-        return self._voiced_places(places), False
+            if listened_to:
+                direct_paths = without_noise(direct_paths, arrivals, listened_to)
+            if len(direct_paths) > 1:
+                return direct_paths, True
+        places = self._voiced_places(places)
+        return without_noise(places, arrivals, listened_to) if listened_to else places, False
 
     def _voiced_places(self, places: list[SpatialSignature]) -> list[SpatialSignature]:
         """Return the places whose sound has a pitch, unlike a door's or a keyboard's.
