@@ -18,7 +18,7 @@ def prepare(
         raise SepStudioError(why)
     if (download := method.download) is None or settings.folders or download.is_here():
         return
-    say(download.terms, sys.stderr)
+    say(f"{download.terms} {download.caveat}".strip(), sys.stderr)
     if not agreed and sys.stdin is not None and sys.stdin.isatty():
         say("Download them? [y/N]", sys.stderr)
         agreed = sys.stdin.readline().strip().lower() in ("y", "yes")

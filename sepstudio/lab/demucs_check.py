@@ -78,7 +78,7 @@ def check(method: str, folder: str, progress: Progress) -> Check:
     true = _with_whole_other(dict(zip(roles, truth.images, strict=True)))
     tried = _stems(clip, Settings(method, values={"weights": folder}), progress.part(0.05, 0.85))
     song = _stems(clip, Settings("song"), progress.part(0.85, 1))
-    unseparated = dict.fromkeys(ROLES, clip.samples / len(ROLES))
+    unseparated = dict.fromkeys(ROLES, (clip.samples / len(ROLES)).astype(np.float32))
     return Check(METHODS[method].label, *(_sdr(true, each) for each in (tried, song, unseparated)))
 
 

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import concurrent.futures
-import contextlib
 import os
-import threading
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +23,6 @@ _SOUND_INPUTS = ("spectrogram", "waveform")
 _MOST_THREADS = 8
 # This is added to a deviation, so that silence is not divided by zero.
 _EPSILON = 1e-5
-# One segment keeps all the cores busy. Several at once, as in a batch, would only take more memory.
-_ONE_AT_A_TIME = threading.Lock()
 
 
 class OnnxNetwork:
@@ -47,9 +42,9 @@ class OnnxNetwork:
         """Return the stems of one segment, with the shape (sources, channels, last - first)."""
         first, last = span
         lead = (self.segment_length - (last - first)) // 2
-        with _turn(progress):
-            sound = excerpt(around, first - lead, first - lead + self.segment_length)
-            stems = self._stems(np.asarray(sound, np.float32), progress)
+        sound = excerpt(around, first - lead, first - lead + self.segment_length)
+        progress.report(0)
+        stems = self._stems(np.asarray(sound, np.float32), progress)
         progress.report(1)
         return stems[..., lead : lead + last - first]
 
@@ -85,7 +80,7 @@ class OnnxNetwork:
 
 
 def open_graph(model: Published) -> Any:
-    """A session for the model's graph, on as many threads as PyTorch would take."""
+    """A session for the model's graph, on every core or on as many as OMP_NUM_THREADS says."""
     asked = os.environ.get("OMP_NUM_THREADS", "")
     threads = int(asked) if asked.isdecimal() else min(os.cpu_count() or 1, _MOST_THREADS)
     return networks.large_session(model.graph, "Demucs", threads)
@@ -95,18 +90,6 @@ def weight_shapes(session: Any) -> Shapes:
     """The name and shape of every weight that a graph needs."""
     inputs = session.get_inputs()
     return {each.name: tuple(each.shape) for each in inputs if each.name not in _SOUND_INPUTS}
-
-
-@contextlib.contextmanager
-def _turn(progress: Progress) -> Iterator[None]:
-    """Wait until no other segment is being separated."""
-    progress.report(0)
-    while not _ONE_AT_A_TIME.acquire(timeout=waiting.POLL_SECONDS):
-        progress.report(0)
-    try:
-        yield
-    finally:
-        _ONE_AT_A_TIME.release()
 
 
 def _standardised(values: NDArray[np.float32]) -> tuple[NDArray[np.float32], float, float]:

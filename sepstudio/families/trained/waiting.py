@@ -9,7 +9,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.1
 
 
 def start(work: Callable[[], T], name: str) -> Future[T]:
@@ -28,6 +28,6 @@ def start(work: Callable[[], T], name: str) -> Future[T]:
 
 def result_of(outcome: Future[T], meanwhile: Callable[[], None]) -> T:
     """Wait for the work, and call `meanwhile` ten times a second. That may raise, to give up."""
-    while wait([outcome], POLL_SECONDS).not_done:
+    while wait([outcome], _POLL_SECONDS).not_done:
         meanwhile()
     return outcome.result()
