@@ -5,6 +5,7 @@ Run it outside the checkout. Any recordings given as arguments are used instead 
 
 import json
 import platform
+import ssl
 import subprocess
 import sys
 import tempfile
@@ -17,12 +18,15 @@ from unittest import mock
 import av
 import numpy as np
 import soundfile
+import truststore
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
+from safetensors.numpy import save_file
 
 import sepstudio
 from sepstudio import manual
 from sepstudio.core.cues.position import sources_of
+from sepstudio.families.trained.weights_file import read_weights
 from sepstudio.features import networks
 from sepstudio.gui.app import start
 from sepstudio.gui.window import Window
@@ -54,6 +58,13 @@ def load_every_network() -> None:
     assert paths, "no network was installed"
     for path in paths:
         networks.loaded(path, path.stem)
+
+
+def ready_for_demucs(folder: Path) -> None:
+    """Its graphs were loaded above. This tries the libraries that fetch and read its weights."""
+    truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    save_file({"a": np.full((2, 3), 0.5, np.float16)}, path := folder / "a.safetensors")
+    assert read_weights(path, {"a": (2, 3)})["a"].sum() == 3, "16-bit weights are misread"
 
 
 def from_the_command_line(path: Path, folder: Path) -> list[float]:
@@ -98,6 +109,7 @@ def main() -> None:
     application = QApplication([])
     with tempfile.TemporaryDirectory() as name:
         home, given = Path(name), [Path(argument).resolve() for argument in sys.argv[1:]]
+        ready_for_demucs(home)
         with mock.patch("sepstudio.gui.app.warm_up"):  # Only what is used is then compiled.
             window = start(application, home)
         try:
