@@ -13,6 +13,7 @@ _FIRST = (
     "maps",
     "listening",
     "songs",
+    "cleaner-stems",
     "conversations",
     "files",
     "finishing",

@@ -74,10 +74,16 @@ class Outline:
         return np.maximum.reduceat(peaks[: edges[-1] + 1], edges[:-1])
 
 
-def outline_of(tracks: Tracks, progress: Progress) -> Outline:
-    """On one core, so as to leave the others to the sound. A long wait shows drafts."""
+def outline_of(tracks: Tracks, progress: Progress, earlier: Outline | None = None) -> Outline:
+    """On one core, so as to leave the others to the sound. A long wait shows drafts.
+
+    In those, an `earlier` outline of the same recording stands for what is not measured yet.
+    """
     cell = 2 ** max(4, (tracks.length // _MOST_CELLS).bit_length())
     peaks = np.zeros((len(tracks.keys), -(-tracks.length // cell)), np.float32)
+    if earlier is not None and earlier.peaks.shape[1] == peaks.shape[1]:
+        for key in set(earlier.keys) & set(tracks.keys):
+            peaks[tracks.keys.index(key)] = earlier.scale * earlier.peaks[earlier.keys.index(key)]
     shown = time.monotonic()
 
     for span in progress.over(spans(0, tracks.length, max(tracks.block, cell))):

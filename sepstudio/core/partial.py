@@ -56,8 +56,13 @@ class PartialResult(ABC):
 
     @property
     @abstractmethod
+    def fraction(self) -> float:
+        """The share of the parts that are finished, from 0 to 1."""
+
+    @property
     def is_whole(self) -> bool:
         """Whether every part is finished, so that a fit has nothing slow left to do."""
+        return self.fraction == 1
 
     @abstractmethod
     def render(self, stems: Sequence[Stem], start: int, stop: int) -> tuple[Samples, Samples]:

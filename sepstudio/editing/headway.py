@@ -37,6 +37,12 @@ class Headway:
         audition.moved.connect(self._pass_on_playhead)
 
     @property
+    def fraction(self) -> float:
+        """The share of the recording that is `finished`."""
+        fit = self._results.patched_fit
+        return sum(stop - start for start, stop in self.finished) / fit.clip.length if fit else 0.0
+
+    @property
     def stretches(self) -> list[Stretch]:
         """Who made the stems that are heard when, or nothing unless that is a partial result."""
         fit = self._results.patched_fit

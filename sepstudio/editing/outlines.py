@@ -19,6 +19,16 @@ _PAUSE_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
+class _Request:
+    """What an outline depends on."""
+
+    leaves: Leaves
+    fits: Fits
+    earlier: Outline | None = field(compare=False)
+    """The outline that is on show, which the drafts replace bit by bit."""
+
+
+@dataclass(frozen=True)
 class _Renewal:
     """An outline of stems that a slow method is working on, and the parts that it has finished."""
 
@@ -40,7 +50,7 @@ class Outlines:
         self.derived: Derived[Outline] = Derived(
             graph,
             "Outlining",
-            lambda: (results.leaves, results.fits) if results.leaves else None,
+            self._what_to_measure,
             _measure,
             Priority.PICTURE,
             waits=lambda: stems.held is not None,
@@ -73,6 +83,10 @@ class Outlines:
         """Whether a track was silent when it was last measured."""
         return self.outline is not None and self.outline.silent(key)
 
+    def _what_to_measure(self) -> tuple[_Request] | None:
+        leaves = self._results.leaves
+        return (_Request(leaves, self._results.fits, self.derived.last_value),) if leaves else None
+
     def _what_to_renew(self) -> tuple[Leaves, _Renewal] | None:
         whole = self.derived.current
         leaves = self._results.leaves
@@ -91,6 +105,7 @@ def _renew(leaves: Leaves, renewal: _Renewal, progress: Progress) -> _Renewal:
     return replace(renewal, renewed=renewed, included=renewal.finished)
 
 
-def _measure(leaves: Leaves, fits: Fits, progress: Progress) -> Outline:
-    store_all({key: fit for key, fit in fits.items() if not fit.preview}, progress.silent())
-    return outline_of(leaves.played, progress)
+def _measure(request: _Request, progress: Progress) -> Outline:
+    finished = {key: fit for key, fit in request.fits.items() if not fit.preview}
+    store_all(finished, progress.silent())
+    return outline_of(request.leaves.played, progress, request.earlier)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from sepstudio.audio.tracks import MIXTURE
@@ -14,6 +15,7 @@ from sepstudio.core.fit import Fit
 from sepstudio.core.fitting import obstacle
 from sepstudio.core.leaves import current_fits, outdated_splits
 from sepstudio.core.method import Method, Trace
+from sepstudio.core.partial import PartialResult
 from sepstudio.core.registry import METHODS, method_of
 from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split, Tree
@@ -247,7 +249,11 @@ class Refiner:
         if len(state.tree.splits) > 1:
             state = state.with_tree(Tree({MIXTURE: state.tree.root}))
         network = _network_of(state.tree.root.settings)
-        return (_AskedRequest(self._fitting.value, self.work_for(state), network),)
+        work = self.work_for(state)
+        patched = self._results.own_fits[MIXTURE].patched
+        if patched is not None and not patched.partial.is_whole:
+            work = partial(_reporting_parts, work, patched.partial)
+        return (_AskedRequest(self._fitting.value, work, network),)
 
     def _awaited(self) -> Iterator[Derived[Any]]:
         """Yield the unfinished work that comes first, since it spares the fit some of its own."""
@@ -304,6 +310,11 @@ class Refiner:
         run = self._runs.automatic
         if run is not None and run is self._results.finished:
             self._results.tell_cautions(run)
+
+
+def _reporting_parts(work: MakeRun, parts: PartialResult, progress: Progress) -> Run:
+    """Do the work with the finished share of its parts as its progress, as they take longest."""
+    return work(progress.child(lambda _: progress.report(parts.fraction), progress.show))
 
 
 def _network_of(settings: Settings) -> object:

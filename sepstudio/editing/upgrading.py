@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from sepstudio.audio.tracks import MIXTURE
@@ -16,10 +17,12 @@ from sepstudio.editing.files.unsaved_work import UnsavedWork
 from sepstudio.editing.files.weights import Weights
 from sepstudio.editing.headway import Headway
 from sepstudio.editing.mechanism.job_group import JobGroup
+from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.notices import Notice, Notices
 from sepstudio.editing.refiner import Refiner
 from sepstudio.editing.results import Results
 from sepstudio.editing.runner import Runner
+from sepstudio.lab.demucs_check import Check, check, mean_sdr
 from sepstudio.project.state import State
 
 # The setting that names a folder of weights.
@@ -64,6 +67,7 @@ class Upgrading:
         self._headway = headway
         self._work = work
         self._notices = notices
+        self._checking = group.queue(Priority.ERRAND)
         self._folders: dict[str, str] = {}
         """The folder of weights that each method was last given, by the method's name."""
         self._awaits_first_stems = False
@@ -90,7 +94,7 @@ class Upgrading:
 
     def needs_consent(self, task: UpgradeTask) -> bool:
         """Return whether the task's weights have yet to be downloaded or chosen."""
-        return METHODS[task.method].lacks_weights(self._folders.get(task.method, ""))
+        return not self.has_weights(METHODS[task.method])
 
     @property
     def choice_for_songs(self) -> Method | None:
@@ -103,15 +107,14 @@ class Upgrading:
     def in_words(self) -> str:
         """Return a line on the upgrade that is in use, and on the way back, or else nothing."""
         method = method_of(self._settings)
+        task = plain_upgrade()
         quick = previewing_method(method) if method and method.download else None
-        if method is None or quick is None or not self._document.tree.root.stems:
+        if method is None or quick is None or task is None or not self.applies(task):
             return ""
-        way_back = f"Press again to go back to {quick.label}."
+        way_back = f"Press {task.label} again to go back to {quick.label}."
         if self._results.patched_fit is None:
             return f"By {method.label}. {way_back}"
-        done = sum(each.stop - each.start for each in self._headway.stretches if each.is_finished)
-        percent = int(100 * done / self._results.patched_fit.clip.duration)
-        return f"{method.label} has done {percent} %. {way_back}"
+        return f"{method.label} has done {int(100 * self._headway.fraction)} %. {way_back}"
 
     def turn_on(self, task: UpgradeTask, folder: Path | None = None) -> None:
         """Separate with weights that are here: those in the `folder`, or else the last ones."""
@@ -127,11 +130,10 @@ class Upgrading:
         clip = self._document.clip if self.applies(task) else None
 
         def arrived() -> None:
-            self._folders.pop(task.method, None)
             if clip is not None and clip is self._document.clip:
                 self.turn_on(task)
             else:
-                self._notices.post("outcome", Notice(f"{method.label} is ready to use.", "done"))
+                self.take_weights(method)
 
         self.weights.download(method, arrived)
 
@@ -147,15 +149,32 @@ class Upgrading:
         elif quick := previewing_method(METHODS[task.method]):
             self._change(f"Back to {quick.label}", self._settings_for(AUTO))
 
-    def separate_focus(self, folder: Path | None = None) -> None:
-        """Separate the split in focus, whose method has got its weights or is given that folder."""
+    def take_weights(self, method: Method, folder: Path | None = None) -> None:
+        """Note that a method has weights now, and separate if the split in focus waits for them."""
         document = self._document
         settings = document.split.settings
-        if folder is not None:
-            settings = settings.with_value(_WEIGHTS, str(folder))
+        self._folders[method.name] = str(folder or "")
+        if settings.method == method.name and document.split.stems:
+            settings = settings.with_value(_WEIGHTS, self._folders[method.name])
             document.edit("Set weights", document.state.with_settings(document.focus, settings))
-        if (method := method_of(settings)) and not method.lacks_weights(settings.folders):
             self._runner.separate()
+        else:
+            self._notices.post("outcome", Notice(f"{method.label} has its weights now.", "done"))
+
+    def has_weights(self, method: Method) -> bool:
+        """Return whether a method's weights have been downloaded, or a folder of them chosen."""
+        return not method.lacks_weights(self._folder_of(method.name))
+
+    def check(self, method: Method) -> None:
+        """Try a method's weights on the example song, whose true stems are known."""
+
+        def tell(result: Check) -> None:
+            scores = f"{mean_sdr(result.tried):.1f} dB, and Song's is {mean_sdr(result.song):.1f}"
+            text = f"{result.verdict} On the example song its mean SDR is {scores}."
+            self._notices.post("outcome", Notice(text, "done" if result.passed else "error"))
+
+        work = partial(check, method.name, self._folder_of(method.name))
+        self._checking.submit(f"Checking {method.label}", work, tell)
 
     def choose_for_all_songs(self, is_chosen: bool) -> None:
         self.is_for_all_songs = is_chosen
@@ -164,6 +183,12 @@ class Upgrading:
     @property
     def _settings(self) -> Settings:
         return self._document.tree.root.settings
+
+    def _folder_of(self, name: str) -> str:
+        """Return the folder of weights that a method has or last had, or else an empty string."""
+        if self._settings.method == name:
+            return str(self._settings.value(_WEIGHTS))
+        return self._folders.get(name, "")
 
     def _settings_for(self, name: str) -> Settings:
         """Return the present settings with another method. Weights suit only their own method."""

@@ -20,6 +20,7 @@ from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.filter import Filter, with_filters
 from sepstudio.core.cues.impulse_responses import Filters
 from sepstudio.core.cues.position import PositionCue, sources_of
+from sepstudio.core.instruments import with_its_instruments
 from sepstudio.core.leaves import leaves
 from sepstudio.core.registry import method_of
 from sepstudio.core.tree import Split
@@ -111,7 +112,7 @@ def _separate_and_measure(
     # A clip keeps its features, which would make a later method seem quicker. A copy has none.
     clip = replace(recording.clip)
     began = time.perf_counter()
-    fit = fit_clip(clip, split, progress.part(0, 0.6))
+    fit = fit_clip(clip, split, progress.part(0, 0.6), with_its_instruments)
     fit.rendering.store(progress.part(0.6, 0.7))
     seconds = time.perf_counter() - began
 

@@ -1,5 +1,6 @@
 """Cleaner stems without a window: what is heard meanwhile, and every way in and out."""
 
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 import soundfile
 
 from sepstudio.core.cues.marks import marks_of, with_marks
+from sepstudio.core.cues.role import ROLES
 from sepstudio.core.mark_constraints import Mark
 from sepstudio.core.registry import METHODS
 from sepstudio.core.settings import Settings
@@ -17,6 +19,7 @@ from sepstudio.editing.status import Quality
 from sepstudio.editing.upgrading import upgrade_tasks
 from sepstudio.errors import SepStudioError
 from sepstudio.families.trained import download, weights
+from sepstudio.lab.demucs_check import Check
 from sepstudio.lab.recording import Origin
 from sepstudio.progress import Progress
 from sepstudio.project.batch import separate_files
@@ -214,6 +217,18 @@ def test_the_choice_for_all_songs_is_for_new_songs_only(fan, network, tmp_path, 
     monkeypatch.setattr(download, "downloaded", lambda published: None)
     open_song(fan, tmp_path)
     assert method(fan) == "auto" and "are not here" in fan.told
+
+
+def test_the_check_of_the_weights_gives_its_verdict(empty, monkeypatch):
+    def check(method, folder, progress):
+        scores = (dict.fromkeys(ROLES, decibels) for decibels in (1, 5, 0))
+        return Check(f"{method} in {folder}", *scores)
+
+    monkeypatch.setattr("sepstudio.editing.upgrading.check", check)
+    empty.upgrading.take_weights(METHODS["demucs-6"], Path("mine"))
+    empty.upgrading.check(METHODS["demucs-6"])
+    empty.jobs.finish()
+    assert "demucs-6 in mine does not work" in empty.told and "1.0 dB" in empty.told
 
 
 def test_a_batch_takes_the_choice_for_its_songs(network, tmp_path):

@@ -89,7 +89,7 @@ def test_its_settings_are_listed(tmp_path, capsys):
 def test_its_task_is_listed_and_runs(bench, tmp_path):  # noqa: F811
     bench.own_methods.load([write_toy(tmp_path)])
     names = ["karaoke", "a cappella", "speakers", "background", "only low", "split other"]
-    assert list(every_task()) == names
+    assert list(every_task()) == [*names, "cleaner", "instruments"]
     calls = []
     tasks = Tasks(
         bench.document,

@@ -110,13 +110,10 @@ def test_cleaner_stems_ask_once_and_then_need_no_further_click(fan, monkeypatch)
         assert answer("Download", for_every_song=True) == "Demucs" and len(fetched) == 1
         assert fan.window.toolbar.indicator.text() == "Final"
         assert fan.window.preferences.text(FOR_ALL_SONGS) == "on"
-        for label in ("Song", "Demucs"):
-            fan.press_button("Cleaner stems")
-            fan.settle()
-            assert fan.workbench.results.fit.method.label == label
+        fan.press_button("Cleaner stems")
+        assert fan.workbench.results.fit.method.label == "Song"
 
-        fan.go_to("Explore")
-        fan.pick(fan.space.method_row.method, "Demucs 6")
+        fan.workbench.settings.choose_method("demucs-6")
         fan.settle()
         fan.press_button("Get them…")
         fan.press_button("Download", fan.dialog())

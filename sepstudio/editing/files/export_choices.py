@@ -174,7 +174,7 @@ def role_obstacle(role: str, chosen: Settings, *, two_stems: bool) -> str:
     method = method_of(settings)
     is_chosen = chosen.method == settings.method
     if method and method.lacks_weights(chosen.folders if is_chosen else ()):
-        return f"The {role} needs {method.label}. Download that from the Separate menu first"
+        return f"The {role} needs {method.label}. Get its weights from the Separate menu first"
     return ""
 
 

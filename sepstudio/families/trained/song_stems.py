@@ -45,8 +45,10 @@ class SongStems(PartialResult):
         return tuple(map(segments.span_of, sorted(segments.done))) if segments else ()
 
     @property
-    def is_whole(self) -> bool:
-        return self._saved is not None or self._fraction_done() == 1
+    def fraction(self) -> float:
+        if self._saved is not None:
+            return 1.0
+        return len(self._segments.done) / self._segments.count if self._segments else 0.0
 
     def render(self, stems: Sequence[Stem], start: int, stop: int) -> tuple[Samples, Samples]:
         """A second stem with the same role, or one with none of the `roles`, is silent."""
@@ -80,7 +82,7 @@ class SongStems(PartialResult):
             segments = self._segments
             last_seconds = 0.0
             while not self.is_whole:
-                fraction = self._fraction_done()
+                fraction = self.fraction
                 progress.report(fraction)
                 began = time.perf_counter()
                 stage = progress.part(fraction, fraction + 1 / segments.count)
@@ -94,14 +96,11 @@ class SongStems(PartialResult):
         is_ours = False
         try:
             while not (self.is_whole or (is_ours := _RUNNING.acquire(timeout=_POLL_SECONDS))):
-                progress.report(self._fraction_done())
+                progress.report(self.fraction)
             yield
         finally:
             if is_ours:
                 _RUNNING.release()
-
-    def _fraction_done(self) -> float:
-        return len(self._segments.done) / self._segments.count if self._segments else 0.0
 
     def _most_urgent(self, segments: Segments, takes_seconds: float) -> int:
         """Return the missing segment that will be heard first, once there has been time for it."""

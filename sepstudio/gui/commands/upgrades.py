@@ -15,7 +15,7 @@ from sepstudio.editing.upgrading import Upgrading, plain_upgrade, upgrade_tasks
 from sepstudio.gui.asking import ask_folder
 from sepstudio.gui.dialogs.help import show
 from sepstudio.gui.dialogs.weights import WeightsDialog
-from sepstudio.gui.menus import Command, always
+from sepstudio.gui.menus import Command, Entry, Submenu, always
 from sepstudio.gui.preferences import Preferences
 
 FOR_ALL_SONGS = "cleaner stems for all songs"
@@ -30,12 +30,12 @@ class Upgrades:
         self._upgrading = upgrading
         self._preferences = preferences
         upgrading.choose_for_all_songs(preferences.text(FOR_ALL_SONGS) == "on")
-        upgrading.weights.wanted.connect(self._ask_for_focus)
+        upgrading.weights.wanted.connect(self._ask_for_weights)
 
-    def commands(self) -> list[Command]:
-        """Return a command for each upgrade, and one that makes it the choice for all songs."""
+    def commands(self) -> list[Entry]:
+        """Return a command for each upgrade, the choice for all songs, and the weights."""
         upgrading = self._upgrading
-        commands = [
+        commands: list[Entry] = [
             Command(
                 task.name,
                 task.menu,
@@ -54,7 +54,8 @@ class Upgrades:
                 enabled=always,
                 checked=lambda: upgrading.is_for_all_songs,
             )
-            commands.append(for_all)
+            title = f"&Weights for {METHODS[plain.method].label}"
+            commands += [for_all, Submenu("weights", title, self._list_weights)]
         return commands
 
     def list_instruments(self, menu: QMenu) -> None:
@@ -91,11 +92,20 @@ class Upgrades:
             for_all_songs=for_all_songs if task is plain_upgrade() else None,
         )
 
-    def _ask_for_focus(self, method: Method) -> None:
-        """Ask for the weights of a method that the user has chosen from the list."""
-        upgrading = self._upgrading
-        download = partial(upgrading.weights.download, method, upgrading.separate_focus)
-        self._ask(method.label, method, download=download, use_folder=upgrading.separate_focus)
+    def _list_weights(self, menu: QMenu) -> None:
+        for task in upgrade_tasks():
+            method = METHODS[task.method]
+            menu.addSeparator()
+            menu.addAction(f"Get those for {task.label}…", partial(self._ask_for_weights, method))
+            check = menu.addAction(
+                f"Check those for {task.label}", partial(self._upgrading.check, method)
+            )
+            check.setEnabled(self._upgrading.has_weights(method))
+
+    def _ask_for_weights(self, method: Method) -> None:
+        take = partial(self._upgrading.take_weights, method)
+        download = partial(self._upgrading.weights.download, method, take)
+        self._ask(method.label, method, download=download, use_folder=take)
 
     def _ask(
         self,

@@ -18,7 +18,6 @@ class TimeScrollbar(QScrollBar):
         policy = self.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.setSizePolicy(policy)
-        self.hide()
         self._viewpoint = viewpoint
         viewpoint.changed.connect(self._follow)
         self.valueChanged.connect(self._scroll)
