@@ -15,7 +15,7 @@ from sepstudio.features.listener import BANDS, PLANES, WEIGHTS
 from training.export import write_credits, write_weights
 from training.listener.learning import train
 from training.listener.material import gather
-from training.listener.network import Shipped
+from training.unet import Shipped
 
 STEPS = 16000
 SOUND_FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")

@@ -113,7 +113,7 @@ class Piece:
             yield 0, mido.Message("program_change", channel=channel, program=program)
             volume = rng.integers(95 if channel == DRUMS else 65, 128)
             for control, value in ((7, volume), (1, rng.choice([0, 0, 0, 50]))):
-                yield 0, _control(channel, control, int(value))
+                yield 0, control_change(channel, control, int(value))
             yield 0, mido.Message("pitchwheel", channel=channel, pitch=int(rng.normal(0, 250)))
             for start, length, key in notes:
                 late = self.swing * (start % 1 >= 0.5)
@@ -123,7 +123,7 @@ class Piece:
                     yield on, note.copy(velocity=int(rng.integers(70, 120)))
                     off = on + max(0.03, (length - late) * self.beat - 0.015)
                     yield min(off, SECONDS), note.copy(velocity=0)
-            yield SECONDS + 0.05, _control(channel, 120, 0)
+            yield SECONDS + 0.05, control_change(channel, 120, 0)
 
 
 class Heavy(Piece):
@@ -157,20 +157,18 @@ class Heavy(Piece):
             yield channel, program, iter(notes)
 
 
-def _control(channel: int, control: int, value: int) -> mido.Message:
+def control_change(channel: int, control: int, value: int) -> mido.Message:
     return mido.Message("control_change", channel=channel, control=control, value=value)
 
 
 def render(rng: Generator, count: int, sound_font: Path) -> list[np.ndarray]:
-    pieces = _play((Piece(rng) for _ in range(count)), sound_font)
+    pieces = play((Piece(rng) for _ in range(count)), sound_font)
     return [_mastered(rng, piece) for piece in pieces]
 
 
 def render_heavy(rng: Generator, count: int, sound_font: Path) -> list[np.ndarray]:
     seeds = rng.integers(2**31, size=count)
-    tracks = _play(
-        (Heavy(seed, drummer) for seed in seeds for drummer in (False, True)), sound_font
-    )
+    tracks = play((Heavy(seed, drummer) for seed in seeds for drummer in (False, True)), sound_font)
     mixes = []
     for guitars, drums in zip(tracks[::2], tracks[1::2], strict=True):
         bright = unit(guitars - rng.uniform(0.7, 1) * np.roll(guitars, 1))
@@ -181,7 +179,7 @@ def render_heavy(rng: Generator, count: int, sound_font: Path) -> list[np.ndarra
     return mixes
 
 
-def _play(pieces: Iterable[Piece], sound_font: Path) -> list[np.ndarray]:
+def play(pieces: Iterable[Piece], sound_font: Path) -> list[np.ndarray]:
     track, now = mido.MidiTrack(), 0
     for number, piece in enumerate(pieces):
         for time, message in sorted(piece.events(), key=lambda event: event[0]):

@@ -8,49 +8,19 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from sepstudio.features.listener import BANDS, PLANES, PRESENCES
+from training.descent import Descent
 from training.listener import scenes
 from training.listener.material import Material, harder, noisier
-from training.listener.network import Network
+from training.unet import Network
 
 SHAPES = [(12, 88), (8, 128), (8, 128), (6, 192), (6, 192), (6, 192), (3, 384)]
 """Scenes and frames of a batch, in turn: from 1.4 to 6 s a scene."""
-LEARNING_RATE = 3e-3
-WARM_UP = 60
-COOLING = 0.5
-"""The rate falls to nothing over this last part of the steps."""
 STAGES = (3500, 7500)
 """After each of these steps, the material grows."""
 COMPRESSION = 0.3
 TERMS = {"voice": 1, "compressed": 0.8, "rest": 0.3, "shares": 3, "presence": 6}
 REPORT = 500
-
-
-class Muon(torch.optim.Optimizer):
-    """Momentum, with each layer's update made orthogonal (Jordan et al., 2024)."""
-
-    def __init__(self, parameters: list[nn.Parameter]) -> None:
-        super().__init__(parameters, {"lr": LEARNING_RATE})
-
-    @torch.no_grad()
-    def step(self) -> None:
-        (group,) = self.param_groups
-        for weight in group["params"]:
-            momentum = self.state[weight].setdefault("momentum", torch.zeros_like(weight))
-            momentum.lerp_(weight.grad, 0.07)
-            update = weight.grad.lerp(momentum, 0.93).flatten(1)
-            update = _orthogonal(update) * (0.2 * max(update.shape) ** 0.5)
-            weight.mul_(1 - 0.05 * group["lr"]).sub_(update.reshape_as(weight), alpha=group["lr"])
-
-
-def _orthogonal(matrix: Tensor) -> Tensor:
-    if len(matrix) > matrix.shape[1]:
-        return _orthogonal(matrix.T).T
-    x = (matrix / (matrix.norm() + 1e-9)).bfloat16().contiguous()
-    for _ in range(4):
-        gram = x @ x.T
-        polynomial = torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315)
-        x = torch.addmm(x, polynomial, x, beta=3.4445)
-    return x.float()
 
 
 def losses(network: Network, example: scenes.Example) -> dict[str, Tensor]:
@@ -105,19 +75,8 @@ def train(
 ) -> Network:
     """Carry on from the checkpoint in `work`, if there is one. Each step has its own seed."""
     torch.manual_seed(seed)
-    network = Network().to(memory_format=torch.channels_last)
-    ends = ("place", "shares", "presence")
-    inner = {n: p for n, p in network.named_parameters() if p.ndim > 1 and not n.startswith(ends)}
-    rest = [p for n, p in network.named_parameters() if n not in inner]
-    optimisers = [
-        Muon(list(inner.values())),
-        torch.optim.AdamW(rest, betas=(0.9, 0.98), weight_decay=0, fused=True),
-    ]
-    saved, checkpoint, done = [network, *optimisers], work / "checkpoint.pt", 0
-    if checkpoint.exists():
-        done, states = torch.load(checkpoint)
-        for part, state in zip(saved, states, strict=True):
-            part.load_state_dict(state)
+    network = Network(BANDS, PLANES, 3, len(PRESENCES)).to(memory_format=torch.channels_last)
+    descent = Descent(network, steps, work)
     rng = np.random.default_rng([seed, 2])
     tests = {kind: scenes.batch(rng, held_out, 192, [kind] * 24) for kind in scenes.KINDS}
 
@@ -126,21 +85,14 @@ def train(
     stages = [(material, scenes.KINDS), (second, scenes.HARDER_KINDS), (third, scenes.HARDER_KINDS)]
 
     began = time.monotonic()
-    for step in range(done + 1, steps + 1):
+    for step in descent.steps_left():
         rng = np.random.default_rng([seed, 3, step])
         count, frames = SHAPES[step % len(SHAPES)]
         sounds, mix = stages[bisect.bisect_left(STAGES, step)]
         kinds = scenes.draw_kinds(rng, count, mix)
         terms = losses(network, scenes.batch(rng, sounds, frames, kinds))
-        network.zero_grad()
-        sum(TERMS[name] * term.mean() for name, term in terms.items()).backward()
-        nn.utils.clip_grad_norm_(network.parameters(), 5, error_if_nonfinite=True)
-        rate = LEARNING_RATE * min(step / WARM_UP, 1, (steps + 1 - step) / (COOLING * steps))
-        for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = rate
-            optimiser.step()
+        descent.step(sum(TERMS[name] * term.mean() for name, term in terms.items()))
         if step % REPORT == 0 or step == steps:
-            torch.save((step, [part.state_dict() for part in saved]), work / "checkpoint.new")
-            (work / "checkpoint.new").replace(checkpoint)
+            descent.save()
             print(f"{step}, {time.monotonic() - began:.0f} s:", measure(network, tests), flush=True)
     return network.eval()

@@ -44,12 +44,14 @@ class Voice:
         thin = 1 / (1 + (between(rng, 0.02, 0.1) / thin) ** 4)
         return _synthesise(rng, np.zeros(len(frames)), self._envelope_at(frames) * thin)
 
-    def sung(self, rng: Generator, spliced: bool = False, loose: bool = False) -> np.ndarray:
+    def sung(
+        self, rng: Generator, spliced: bool = False, loose: bool = False, slowness: float = 1
+    ) -> np.ndarray:
         """Each syllable becomes a note, or a few, with its consonants at their own pace.
 
         A loose singer is quicker, and keeps more of the speech's vowels and of its intonation.
         """
-        beat, scale = between(rng, 0.2, 0.45), SCALES[rng.integers(len(SCALES))]
+        beat, scale = slowness * between(rng, 0.2, 0.45), SCALES[rng.integers(len(SCALES))]
         beat, core = (beat * 0.7, 8) if loose else (beat, 3)
         borders = np.r_[0, (self.vowels[1:] + self.vowels[:-1]) // 2, len(self.pitch) - 1]
         frames, notes, ages, vowel, degree = [], [], [], [], 2

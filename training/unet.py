@@ -7,7 +7,7 @@ each multiplication, than small recurrent layers.
 import torch
 from torch import Tensor, nn
 
-from sepstudio.features.listener import BANDS, PLANES, PRESENCES, STRIDE
+from sepstudio.features.listener import STRIDE
 
 FOLD = 4
 """So many neighbouring bands enter and leave as the channels of one position."""
@@ -35,11 +35,14 @@ class Residual(nn.Module):
 
 
 class Network(nn.Module):
-    def __init__(self) -> None:
+    """It shares each bin among some sources, and says which kinds of sound are present when."""
+
+    def __init__(self, bands: int, planes: int, sources: int, presences: int) -> None:
         super().__init__()
-        positions = BANDS // FOLD
+        self.bands, self.planes, self.sources, self.presences = bands, planes, sources, presences
+        positions = bands // FOLD
         whole = positions // STRIDE * NARROW
-        self.enter = layer(PLANES * FOLD, FINE)
+        self.enter = layer(planes * FOLD, FINE)
         self.place = nn.Parameter(torch.zeros(1, FINE, 1, positions))
         self.fine_in = Residual(FINE, 1)
         self.middle_in = nn.Sequential(layer(FINE, MIDDLE, 2), Residual(MIDDLE, 1, 2))
@@ -56,15 +59,16 @@ class Network(nn.Module):
             Residual(MIDDLE, 3, 1), nn.ConvTranspose2d(MIDDLE, FINE, 2, 2)
         )
         self.fine_out = Residual(FINE, 1, 1)
-        self.shares = nn.Linear(FINE, 3 * FOLD)
-        self.presence = nn.Linear(2 * MEMORY, len(PRESENCES) * STRIDE)
+        self.shares = nn.Linear(FINE, sources * FOLD)
+        self.presence = nn.Linear(2 * MEMORY, presences * STRIDE)
         with torch.no_grad():
             self.shares.weight *= 0.2
 
     def forward(self, planes: Tensor) -> tuple[Tensor, Tensor]:
-        """Logits of the shares, (scenes, 3, frames, bands), and of presence (scenes, 4, frames)."""
-        scenes, positions = planes.shape[0], BANDS // FOLD
-        x = self.enter(planes.reshape(scenes, -1, positions, FOLD * PLANES).permute(0, 3, 1, 2))
+        """Return logits: (scenes, sources, frames, bands) and (scenes, presences, frames)."""
+        scenes, positions = planes.shape[0], self.bands // FOLD
+        folded = planes.reshape(scenes, -1, positions, FOLD * self.planes)
+        x = self.enter(folded.permute(0, 3, 1, 2))
         fine = self.fine_in(x + self.place.to(x.dtype))
         middle = self.middle_in(fine)
         coarse = self.coarse_in(middle)
@@ -75,8 +79,8 @@ class Network(nn.Module):
         x = self.coarse_out(coarse + self.widen(spread).permute(0, 3, 1, 2))
         x = self.fine_out(fine + self.middle_out(middle + x))
 
-        shares = self.shares(x.permute(0, 2, 3, 1)).reshape(scenes, -1, BANDS, 3)
-        presence = self.presence(memory).reshape(scenes, -1, len(PRESENCES))
+        shares = self.shares(x.permute(0, 2, 3, 1)).reshape(scenes, -1, self.bands, self.sources)
+        presence = self.presence(memory).reshape(scenes, -1, self.presences)
         return shares.permute(0, 3, 1, 2), presence.transpose(1, 2)
 
 
