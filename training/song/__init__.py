@@ -1,0 +1,1 @@
+"""Training the network that takes a second look at a song."""
