@@ -1,4 +1,4 @@
-"""Sets the song method's weights in resources/song, on the tuning half of the songs.
+"""Sets the weights of Song's first look in resources/song, on the tuning half of the songs.
 
 Five excerpts are few, so each is also taken in mono, faster, slower, with its singer to one side,
 and with parts of the others. Run `voice` first: `parts` depends on the melodies.
@@ -21,7 +21,7 @@ from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.families.song.gaussian import softmax_masks
 from sepstudio.families.song.melody import Line, strongest_line
 from sepstudio.families.song.method import Grid
-from sepstudio.families.song.singer import singer_salience
+from sepstudio.families.song.singer import singing_at_first_look
 from sepstudio.families.song.weights import FOLDER, REGISTERS, WEIGHTS
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.progress import Progress
@@ -64,7 +64,7 @@ def _varied(data: Path, song: Path, variant: str) -> Samples:
 
 
 def _line(clip: Clip) -> Line:
-    return strongest_line(singer_salience(clip, Progress()), Progress())
+    return strongest_line(singing_at_first_look(clip, Progress()), Progress())
 
 
 def _frames(*case: Path) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:

@@ -28,6 +28,7 @@ from sepstudio.families.spatial.maps import draw_maps
 from sepstudio.families.spatial.proposal import find_positions
 from sepstudio.features.f0.salience import find_candidates
 from sepstudio.features.listener import listen
+from sepstudio.features.song_parts import hear_parts
 from sepstudio.features.tdoa import speakers_by_tdoa
 from sepstudio.progress import Progress
 
@@ -43,6 +44,7 @@ _PURE_FUNCTIONS = (
     find_candidates,
     find_positions,
     gss.separate,
+    hear_parts,
     listen,
     measure_timings,
     memberships,

@@ -10,6 +10,7 @@ from sepstudio import separate
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.reading import read_clip
 from sepstudio.audio.resampling import resampled
+from sepstudio.auto.analysis import analyse
 from sepstudio.auto.pipeline import fit_clip
 from sepstudio.core.cues.marks import with_marks
 from sepstudio.core.mark_constraints import Mark
@@ -19,7 +20,9 @@ from sepstudio.dsp.area import Area
 from sepstudio.dsp.neighbours import quantile_around
 from sepstudio.families.song import gaussian, melody, method
 from sepstudio.families.song.cue import SongPart
+from sepstudio.features import song_parts
 from sepstudio.features.f0.edits import erased
+from sepstudio.features.f0.tracking import ANY_PITCH, Contour
 from sepstudio.features.position import Position
 from sepstudio.lab.mixing import place
 from sepstudio.lab.recipe import SOUNDS
@@ -88,7 +91,7 @@ def test_any_rate_length_and_level(rate, seconds):
 
 
 def test_chunks_join_up_however_they_are_read_and_silence_stays_silent(monkeypatch):
-    monkeypatch.setattr(method, "_CHUNK", 100)
+    monkeypatch.setattr(song_parts, "_CHUNK_FRAMES", 100)
     clip, images = band()
     tracks = fitted(Clip(np.pad(clip.samples, ((0, 0), (0, 6 * RATE))), RATE)).tracks
     whole = tracks.whole()
@@ -105,6 +108,72 @@ def test_the_vocals_follow_an_edited_melody():
     vocals = fitted(clip, split.with_stem(split.stems[0].having(shorter))).tracks.whole()[0]
     assert sdr(images[:1, :, :14000], vocals[None, :, :14000]) > 5
     assert np.abs(vocals[:, 40000:]).max() < 1e-5 < 0.1 < np.abs(images[0, :, 40000:]).max()
+
+
+def test_a_short_erasure_outweighs_the_network():
+    clip, images = band()
+    split, inside = fitted(clip).split, slice(19500, 27500)
+    shorter = SongPart("vocals", erased(melody_of(split), slice(70, 115)))
+    vocals = fitted(clip, split.with_stem(split.stems[0].having(shorter))).tracks.whole()[0]
+    assert vocals[:, inside].var() < 0.15 * images[0, :, inside].var()
+
+
+def test_a_melody_drawn_over_an_instrument_takes_it_for_the_vocals():
+    seconds = np.arange(band()[0].length) / RATE
+    organ = sum(np.sin(2 * np.pi * 466 * n * seconds) / n for n in range(1, 7))
+    organ = np.array([organ, organ], np.float32) * (band()[1][0].std() / organ.std())
+    clip = Clip(band()[1][1:].sum(axis=0) + organ, RATE)
+    split = fitted(clip).split
+    assert not melody_of(split).hertz.any()
+    drawn = SongPart("vocals", Contour(melody_of(split).hertz + 466, ANY_PITCH))
+    vocals = fitted(clip, split.with_stem(split.stems[0].having(drawn))).tracks.whole()[:1]
+    assert sdr(organ[None], vocals) > 3
+
+
+def test_the_second_look_cleans_the_stems():
+    clip, images = band()
+    first_look = Split(Settings("song", values={"song_network": "off"}))
+    first, both = (
+        sdr(parts(images), fitted(clip, s).tracks.whole()[:4]) for s in (first_look, SONG)
+    )
+    assert both > first + 0.5
+
+
+def test_where_no_band_plays_all_is_vocals():
+    clip, images = band(8)
+    intro = images[0, :, : 5 * RATE]
+    stems = fitted(Clip(np.hstack([intro, clip.samples[:, 5 * RATE :]]), RATE)).tracks.whole()
+    karaoke = stems[1:].sum(axis=0)
+    assert karaoke[:, : 4 * RATE].var() < 10**-2.5 * intro[:, : 4 * RATE].var()
+    assert karaoke[:, 5 * RATE :].var() > 0.5 * images[1:, :, 5 * RATE :].sum(axis=0).var()
+
+
+def test_a_part_that_is_not_there_is_silent_and_named_until_it_is_marked():
+    clip = Clip(band()[1][[0, 3]].sum(axis=0), RATE)
+    found = analyse(clip, SONG, Progress())
+    assert found.kind.summary(found, found.stems) == "A song with no drums or bass"
+    fit = fitted(clip)
+    assert np.abs(fit.tracks.whole()[1:3]).max() < 1e-5 * clip.peak
+    marked = fit.split.with_stem(with_marks(fit.split.stems[2], [Mark(Area.box(1, 1.2))]))
+    assert found.kind.summary(found, marked.stems) == "A song with no drums"
+    assert np.abs(fitted(clip, marked).tracks.whole()[2, :, 2 * RATE :]).max() > 1e-3 * clip.peak
+
+
+def test_without_its_network_it_says_so_and_takes_one_look(tmp_path, monkeypatch):
+    monkeypatch.setattr(song_parts, "WEIGHTS", tmp_path / "parts.onnx")
+    clip, images = band()
+    result = separate(clip.samples.T, RATE, method="song")
+    assert "no second look" in result.warnings[0] and "Reinstall" in result.warnings[0]
+    assert sdr(parts(images), result.stems.swapaxes(1, 2)) > 5
+
+
+def test_the_network_is_small_enough_to_ship():
+    assert song_parts.WEIGHTS.stat().st_size < 5e6
+
+
+def test_a_growl_over_a_wall_of_guitars_is_a_song_with_a_singer(data):
+    result = separate(read_clip(data / "real" / "songs" / "18-SIR.flac").samples.T, RATE)
+    assert result.method == "song" and method.NO_SINGER not in result.warnings
 
 
 def test_marks_give_and_take_the_melody(monkeypatch):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.core.cues.role import NO_SINGER, ROLES, is_sung
-from sepstudio.core.family import Family
+from sepstudio.core.family import Family, FormerDefault
 from sepstudio.core.registry import register
 from sepstudio.core.stem import Stem
 from sepstudio.core.task import SplitTask, SwitchTask
@@ -33,5 +33,6 @@ register(
         one_stem_per_role=True,
         tasks=_TASKS,
         listed_first=True,
+        former_defaults=(FormerDefault("song_network", "off"),),
     )
 )

@@ -18,12 +18,15 @@ from sepstudio.core.stem import Stem
 from sepstudio.core.tree import Split
 from sepstudio.dsp.base import Transform
 from sepstudio.families.song.cue import SongPart
-from sepstudio.families.song.melody import marked_melody, strongest_line
-from sepstudio.families.song.singer import singer_salience
+from sepstudio.families.song.melody import Singing, marked_melody, strongest_line
+from sepstudio.families.song.second_look import is_playing
+from sepstudio.families.song.singer import singing_at_first_look, singing_in
 from sepstudio.features.f0.salience import pitch_hop
 from sepstudio.features.f0.tracking import Contour, Range
 from sepstudio.features.scene import NO_POSITIONS, Scene
+from sepstudio.features.song_parts import BASS, DRUMS, Chunks, why_not_hearing_parts
 from sepstudio.progress import Progress
+from sepstudio.text import listed
 
 FAINT_VOICE = (
     "The singer is faint, or is an instrument that wavers as a voice does. Listen to the vocals, "
@@ -34,12 +37,15 @@ _FULL_SALIENCE = 3
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SongAnalysis(TrackedAnalysis):
-    salience: np.ndarray
+    singing: Singing
+    absent: tuple[str, ...]
+    """Which of the drums and the bass are heard nowhere."""
 
     @cached_property
     def picture(self) -> np.ndarray:
         shades = np.linspace(0, 255, 64 * _FULL_SALIENCE).astype(np.uint8)
-        pieces = np.array_split(self.salience, 1 + len(self.salience) // 4096)
+        salience = self.singing.salience
+        pieces = np.array_split(salience, 1 + len(salience) // 4096)
         steps = ((64 * piece.astype(np.float32)).astype(np.int16) for piece in pieces)
         return np.vstack([shades.take(each, mode="clip") for each in steps]).T
 
@@ -47,7 +53,7 @@ class SongAnalysis(TrackedAnalysis):
         _ = self.picture
 
     def tracked(self, limits: Sequence[Range], progress: Progress) -> tuple[Contour, ...]:
-        line = strongest_line(self.salience, progress, limits[0])
+        line = strongest_line(self.singing, progress, limits[0])
         return (line.where(line.sung),)
 
 
@@ -63,8 +69,8 @@ class SongAnalyser(Analyser):
     has_fixed_count = True
 
     def find(self, clip: Clip, split: Split, transform: Transform, progress: Progress) -> Analysis:
-        salience = singer_salience(clip, progress.part(0, 0.8))
-        line = strongest_line(salience, progress.part(0.8, 1))
+        singing = singing_in(clip, progress.part(0, 0.8))
+        line = strongest_line(singing, progress.part(0.8, 0.9))
         melody = line.where(line.sung)
         parts = (SongPart.tracking(melody), *map(SongPart, ROLES[1:]))
         stems = tuple(
@@ -77,7 +83,14 @@ class SongAnalyser(Analyser):
         if (count := split.settings.count) not in (None, len(ROLES)):
             doubts.append(f"{count} sources were asked for, but a song always has four parts.")
         return SongAnalysis(
-            self, clip, transform, NO_POSITIONS, stems, (*doubts,), salience=salience
+            self,
+            clip,
+            transform,
+            NO_POSITIONS,
+            stems,
+            (*doubts,),
+            singing=singing,
+            absent=_absent(clip, progress.part(0.9, 1)),
         )
 
     def cue_for_new_stem(
@@ -101,21 +114,41 @@ class SongAnalyser(Analyser):
         vocals = by_role(split.stems).get("vocals")
         if vocals is None or split.by_hand:
             return split
-        salience, row = singer_salience(clip, progress.part(0, 0.8)), split.stems.index(vocals)
+        listen = (
+            singing_in if split.settings.value("song_network") == "on" else singing_at_first_look
+        )
+        singing, row = listen(clip, progress.part(0, 0.8)), split.stems.index(vocals)
 
         def said(frames: np.ndarray, hertz: np.ndarray) -> np.ndarray:
             allowed = marks.allowed(frames * pitch_hop(clip.rate) / clip.rate, hertz)
             return np.where(allowed[row], allowed.sum(axis=0) == 1, -1)
 
-        melody = marked_melody(salience, said, progress.part(0.8, 1))
+        melody = marked_melody(singing, said, progress.part(0.8, 1))
         return split.with_cues_of([vocals.having(SongPart.tracking(melody))])
 
     def summary(self, found: Analysis, stems: Sequence[Stem]) -> str:
-        vocals = stem_with_role(stems, "vocals", SongPart)
-        is_marked = vocals is not None and any(not mark.negated for mark in marks_of(vocals))
-        return "A song" if is_marked or is_sung(stems) else "Music with no singer"
+        assert isinstance(found, SongAnalysis)
+        is_song = _is_marked(stems, "vocals") or is_sung(stems)
+        absent = [role for role in found.absent if not _is_marked(stems, role)]
+        if not is_song:
+            return f"Music with no {listed(['singer', *absent], 'or')}"
+        return f"A song with no {listed(absent, 'or')}" if absent else "A song"
 
     def choose(self, found: Analysis, stems: Sequence[Stem]) -> tuple[str, str]:
         if is_sung(stems):
             return "song", "This is a song, so Song finds its vocals, drums, bass and the rest."
         return "song", "This is music with no singer, so Song finds its drums, bass and the rest."
+
+
+def _absent(clip: Clip, progress: Progress) -> tuple[str, ...]:
+    """Return which of the drums and the bass the network hears nowhere in the clip."""
+    if why_not_hearing_parts():
+        return ()
+    playing = Chunks(clip).throughout(is_playing, progress)
+    return tuple(ROLES[part] for part in (DRUMS, BASS) if not playing[part].any())
+
+
+def _is_marked(stems: Sequence[Stem], role: str) -> bool:
+    """Return whether the user has marked some sound as being that part."""
+    stem = stem_with_role(stems, role, SongPart)
+    return stem is not None and any(not mark.negated for mark in marks_of(stem))

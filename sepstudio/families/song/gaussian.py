@@ -44,6 +44,11 @@ class Parts:
     places: np.ndarray
     """The covariances' left, right, real and imaginary entries: shape (parts, 4, B, 1)."""
 
+    @classmethod
+    def of(cls, shares: np.ndarray, observed: np.ndarray) -> Parts:
+        """Return the parts that have these shares of a mixture with these `covariances`."""
+        return cls(shares.astype(np.float16), _places(observed, shares))
+
     @property
     def nbytes(self) -> int:
         return self.shares.nbytes
@@ -55,11 +60,14 @@ def softmax_masks(logs: np.ndarray) -> np.ndarray:
     return shares / shares.sum(axis=0)
 
 
-def learn_parts(
-    values: Bins, bands: Bands, power: np.ndarray, logs: np.ndarray, given: np.ndarray
-) -> Parts:
-    """From the mixture (C, F, T), and the log variances by the clues and by what is `given`."""
-    first, observed = softmax_masks(logs + given), _covariances(values, bands)
+def learn_shares(
+    observed: np.ndarray, power: np.ndarray, logs: np.ndarray, given: np.ndarray
+) -> np.ndarray:
+    """Return the parts' shares, from the log variances by the clues and by what is `given`.
+
+    `observed` is what `covariances` gives for the mixture.
+    """
+    first = softmax_masks(logs + given)
     sizes = first * np.sqrt(power / power.max())
 
     def log_share(levels: np.ndarray) -> np.ndarray:
@@ -69,8 +77,7 @@ def learn_parts(
     logs += _SPECTRA_WEIGHT * log_share(np.array([approximation(each, _RANK) for each in sizes]))
     logs += _NEARBY_WEIGHT * log_share(mean_around(sizes, 3, 5))
     logs += _LEVEL_WEIGHT * log_share((first * power).sum(axis=(1, 2), keepdims=True))
-    shares = softmax_masks(logs)
-    return Parts(shares.astype(np.float16), _places(observed, shares))
+    return softmax_masks(logs)
 
 
 def wiener(values: Bins, shares: np.ndarray, places: np.ndarray) -> Bins:
@@ -92,7 +99,7 @@ def wiener(values: Bins, shares: np.ndarray, places: np.ndarray) -> Bins:
     return images
 
 
-def _covariances(values: Bins, bands: Bands) -> np.ndarray:
+def covariances(values: Bins, bands: Bands) -> np.ndarray:
     """Of each bin, in the four entries of `Parts.places`: shape (4, B, T)."""
     cross = values[0] * values[-1].conj()
     entries = (power_of(values[0]), power_of(values[-1]), cross.real, cross.imag)

@@ -1,14 +1,15 @@
 """Melody extraction: Viterbi tracking through the f0 salience, kept where it is like a voice.
 
 A voice never holds a pitch exactly. It slides into notes and wavers on them, where frets and keys
-do not. That, more than anything, tells a singer from a lead instrument.
+do not. That, more than anything, tells a singer from a lead instrument. The network for songs
+gives a second opinion, and says where each note begins and ends.
 """
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -43,6 +44,12 @@ _SUNG_LOG_ODDS = -1.0
 _CLEAR_LOG_ODDS = 0.3
 # With a phrase above these, the song surely has a voice.
 _SURE_LOG_ODDS = 1.5
+# With the network, a phrase's log odds are this much of those by the signs,
+_SIGNS_WEIGHT = 0.5
+# and this much of the network's,
+_NETWORK_WEIGHT = 0.7
+# and this.
+_BIAS = -1.0
 # A line through drums alone wavers too, but its clarity stays under this. Voices have 1.1 to 1.7.
 _PITCHED = 1.0
 # The length of a phrase, about half a second.
@@ -59,6 +66,26 @@ _SETTLED_SHARE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
+class HeardSinger:
+    """What the network for songs hears, in each frame of a pitch track."""
+
+    notes: np.ndarray
+    """True in a note that may be a singer's."""
+    presence: np.ndarray
+    """The probability that somebody sings within about half a second."""
+
+
+@dataclass(frozen=True, eq=False)
+class Singing:
+    """Everything that a melody is found from."""
+
+    salience: np.ndarray
+    """Shape (frames, pitches)."""
+    heard: HeardSinger | None = None
+    """This is None without the network."""
+
+
+@dataclass(frozen=True, eq=False)
 class Line:
     """The strongest pitch in each frame, whoever makes it."""
 
@@ -66,6 +93,7 @@ class Line:
     signs: dict[str, np.ndarray]
     """For each of `VOICE_WEIGHTS`, its size in each frame."""
     limits: Range
+    heard: HeardSinger | None
 
     @property
     def odds(self) -> np.ndarray:
@@ -75,7 +103,16 @@ class Line:
     @property
     def is_sure(self) -> bool:
         """Whether a voice is beyond doubt somewhere."""
-        return bool(_mean(self.odds, _PHRASE_FRAMES).max() > _SURE_LOG_ODDS)
+        return bool(self._phrase_odds.max() > _SURE_LOG_ODDS)
+
+    @property
+    def _phrase_odds(self) -> np.ndarray:
+        """For each frame, the log odds that the phrase around it is sung, by both opinions."""
+        odds = _mean(self.odds, _PHRASE_FRAMES)
+        if self.heard is None:
+            return odds
+        presence = np.clip(_mean(self.heard.presence, _PHRASE_FRAMES), 1e-3, 1 - 1e-3)
+        return _SIGNS_WEIGHT * odds + _NETWORK_WEIGHT * scipy.special.logit(presence) + _BIAS
 
     @property
     def likeness(self) -> float:
@@ -85,13 +122,13 @@ class Line:
     @property
     def sung(self) -> np.ndarray:
         """For each frame, whether it is in a note that is taken for a singer's."""
-        odds = self.odds
-        clear = (_mean(odds, _PHRASE_FRAMES) > _CLEAR_LOG_ODDS) & (
-            self.signs["clarity around"] > _PITCHED
-        )
+        clear = self._phrase_odds > _CLEAR_LOG_ODDS
+        if self.heard is not None:
+            return scipy.ndimage.maximum_filter1d(clear, BLOCK) & self.heard.notes
+        clear &= self.signs["clarity around"] > _PITCHED
         near = scipy.ndimage.maximum_filter1d(clear, BLOCK)
         return scipy.ndimage.binary_opening(
-            near & (_mean(odds, 7) > _SUNG_LOG_ODDS), [1] * _SHORTEST_NOTE_FRAMES
+            near & (_mean(self.odds, 7) > _SUNG_LOG_ODDS), [1] * _SHORTEST_NOTE_FRAMES
         )
 
     def where(self, sung: np.ndarray) -> Contour:
@@ -99,35 +136,36 @@ class Line:
         return Contour((self.hertz * sung).astype(np.float32), self.limits)
 
 
-def strongest_line(salience: np.ndarray, progress: Progress, limits: Range = ANY_PITCH) -> Line:
+def strongest_line(singing: Singing, progress: Progress, limits: Range = ANY_PITCH) -> Line:
     """Track one pitch through the f0 salience by Viterbi search, within `limits` in Hz."""
     allowed = within(PITCHES, [limits])[:, 0] & (min(_LOWEST_HERTZ, limits[1] / 2) < PITCHES)
     favour = np.maximum(1 - _STRAYING_COST * np.log2(PITCHES / _USUAL_HERTZ) ** 2, 0.2)
-    parts = []
+    salience, parts = singing.salience, []
     for start, stop in progress.over(spans(0, len(salience), _FRAMES_AT_ONCE)):
         part = salience[start:stop].astype(np.float32)
         path = _path(np.where(allowed, part * favour.astype(np.float32), np.float32(-1e3)))
         parts.append((*_peaks(part, path), np.linalg.norm(part, axis=1)))
     steps, strength, whole = map(np.concatenate, zip(*parts, strict=True))
     hertz = np.clip(PITCHES[0] * 2 ** (steps / PER_OCTAVE), *limits)
-    return Line(hertz, _signs(hertz, np.maximum(strength, 0), whole), limits)
+    return Line(hertz, _signs(hertz, np.maximum(strength, 0), whole), limits, singing.heard)
 
 
 def marked_melody(
-    salience: np.ndarray, said: Callable[[np.ndarray, np.ndarray], np.ndarray], progress: Progress
+    singing: Singing, said: Callable[[np.ndarray, np.ndarray], np.ndarray], progress: Progress
 ) -> Contour:
     """`said(frames, hertz)` is 1 where marks say vocals, -1 where they deny it, and otherwise 0.
 
     A pitch gains or loses by how many of its first harmonics are marked.
     """
     hertz = PITCHES[0] * 2 ** (np.arange(len(PITCHES) + _HARMONICS[-1]) / PER_OCTAVE)
-    verdicts, salience = np.zeros_like(salience), salience.copy()
+    salience = singing.salience.copy()
+    verdicts = np.zeros_like(salience)
     for start, stop in spans(0, len(salience), _FRAMES_AT_ONCE):
         if (marks := said(np.arange(start, stop), hertz).astype(np.float32)).any():
             verdict = np.mean([marks[up : up + len(PITCHES)].T for up in _HARMONICS], axis=0)
             verdicts[start:stop] = verdict
             salience[start:stop] *= 1 + _MARKS_SWAY * verdict
-    line = strongest_line(salience, progress)
+    line = strongest_line(replace(singing, salience=salience), progress)
     steps = np.minimum(np.searchsorted(PITCHES, line.hertz), len(PITCHES) - 1)
     verdict, pitched = verdicts[np.arange(len(steps)), steps], line.signs["strength"] > 0
     return line.where(

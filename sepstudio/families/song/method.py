@@ -14,34 +14,43 @@ import numpy as np
 import scipy
 
 from sepstudio.audio.clip import Clip, Samples, excerpt
-from sepstudio.audio.mapped import let_go
 from sepstudio.core.cues.marks import marks_of
 from sepstudio.core.cues.role import NO_SINGER, ROLES, by_role, is_sung
 from sepstudio.core.mark_constraints import MarkConstraints
-from sepstudio.core.method import Method, Model, NoSettings, Problem
+from sepstudio.core.method import Method, Model, Problem
 from sepstudio.dsp.base import Bins, Tier
 from sepstudio.dsp.nmf import Bands
-from sepstudio.dsp.stft import Stft, StftSettings
+from sepstudio.families.song import second_look
 from sepstudio.families.song.clues import measure, weights
 from sepstudio.families.song.cue import SongPart
-from sepstudio.families.song.gaussian import Parts, learn_parts, wiener
+from sepstudio.families.song.gaussian import Parts, covariances, learn_shares, softmax_masks, wiener
+from sepstudio.families.song.second_look import BARRED
 from sepstudio.families.song.singer import singer_axes
 from sepstudio.features.f0.edits import UNVOICED
 from sepstudio.features.f0.salience import pitch_hop
+from sepstudio.features.song_parts import Chunks, why_not_hearing_parts
 from sepstudio.features.spatial_covariance import middle_and_side
+from sepstudio.options import SWITCH, option
 from sepstudio.progress import Progress
 
-# The frames, of about 23 ms each, that are separated together.
-_CHUNK = 400
-# The context that is also heard on each side of such a chunk.
-_MARGIN_FRAMES = 32
 _BAND_WIDTH = 0.02
 # Consonants, breaths and echo lie around the sung pitches. So the vocals are let through for this
 # many frames of the melody before and after them, and fade to nothing over as many again.
 _AROUND = 40
-# What is added to the log variance of a part where it may not sound.
-_BARRED = -30
 _FRAMES_AT_ONCE = 64
+
+
+@dataclass(frozen=True)
+class SongSettings:
+    """The options of the method Song."""
+
+    song_network: str = option(
+        "on",
+        "Song's second look",
+        "A small network also shares out the sound, and silences any part that does not play. "
+        "Turn it off to hear what the clues and the model do alone.",
+        choices=SWITCH,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,21 +63,19 @@ class Stretch:
     """Shape (clues, B, T)."""
 
 
-class Grid:
+class Grid(Chunks):
     """The frames and bands on which a song is modelled."""
 
     def __init__(self, clip: Clip) -> None:
-        self.clip, self.stft = clip, Stft(clip.rate, StftSettings())
-        self.bands, self.axes = Bands(self.stft.frequencies, _BAND_WIDTH), middle_and_side(clip)
-        self.frames = clip.length // self.stft.hop + 1
+        super().__init__(clip)
+        self.bands = Bands(self.stft.frequencies, _BAND_WIDTH)
+        self.axes = middle_and_side(clip)
 
     def stretch(
         self, frames: range, pitches: np.ndarray, axes: np.ndarray | None = None
     ) -> Stretch:
         """`pitches` is what `melody_at` gives for these frames. `axes` replace the middle's."""
-        span = (frames.start * self.stft.hop, frames.stop * self.stft.hop)
-        tier = self.stft.analyse(self.clip.samples, *span).tiers[0]
-        values = tier.values[..., tier.frames_in(*span)] * np.float32(1 / self.clip.peak)
+        values = self.values(frames)
         middle, side = np.tensordot(
             (self.axes if axes is None else axes).astype(np.complex64), values, 1
         )
@@ -81,21 +88,28 @@ class Grid:
         hertz = excerpt(hertz, first, own[-1] + 2 * _AROUND + 2)
         near = scipy.ndimage.maximum_filter1d(1.0 * (hertz > 0), 3 * _AROUND + 1)
         near = scipy.ndimage.uniform_filter1d(near, _AROUND + 1)[own - first]
-        logs = np.where(near > 1e-3, 2 * np.log(np.maximum(near, 1e-3)), _BARRED)
+        logs = np.where(near > 1e-3, 2 * np.log(np.maximum(near, 1e-3)), BARRED)
         return hertz[own - first + np.arange(-1, 2)[:, None]], logs.astype(np.float32)
 
 
 class SongModel(Model):
-    def __init__(self, problem: Problem, settings: NoSettings, progress: Progress) -> None:
+    def __init__(self, problem: Problem, settings: SongSettings, progress: Progress) -> None:
         self._grid = grid = Grid(problem.clip)
         stems = by_role(problem.stems)
         self.stems, self._rows = tuple(stems.values()), list(map(ROLES.index, stems))
         self._melody = next(iter(SongPart.contours(self.stems).values()), UNVOICED).hertz
         marks = [([ROLES.index(role)], m) for role, stem in stems.items() for m in marks_of(stem)]
         self._marks = MarkConstraints(len(ROLES), marks)
-        self._chunk = -(-grid.frames // max(round(grid.frames / _CHUNK), 1))
-        self.block = self._chunk * grid.stft.hop
+        marked = {rows[0] for rows, mark in marks if not mark.negated}
+        self._may_be_absent = np.array([row not in {0, *marked} for row in range(len(ROLES))])
+        """Whether the network may silence each part. The melody and the marks know better."""
+        self.block = grid.size * grid.stft.hop
+
         self.cautions = (NO_SINGER,) if "vocals" in stems and not is_sung(self.stems) else ()
+        self._uses_network = settings.song_network == "on"
+        if self._uses_network and (reason := why_not_hearing_parts()):
+            self._uses_network = False
+            self.cautions += (f"Song took no second look, because {reason}.",)
 
     def render(self, start: int, stop: int) -> Samples:
         grid = self._grid
@@ -112,62 +126,71 @@ class SongModel(Model):
         return made if self._rows == [*range(len(ROLES))] else made[self._rows]
 
     def _chunks(self, frames: np.ndarray) -> np.ndarray:
-        return np.clip(frames, 0, self._grid.frames - 1) // self._chunk
+        return np.clip(frames, 0, self._grid.frames - 1) // self._grid.size
 
     def _filtered(self, parts: dict[int, Parts], tier: Tier) -> Bins:
         frames = np.clip(tier.times // tier.hop, 0, self._grid.frames - 1)
         chunks, spread, images = self._chunks(frames), self._grid.bands.spread, []
         for index in np.unique(chunks):
             own, within = parts[index], np.flatnonzero(chunks == index)
-            shares = own.shares[..., frames[within] - self._frames(index).start].astype("f")
+            columns = frames[within] - self._grid.with_margins(index).start
+            shares = own.shares[..., columns].astype(np.float32)
             values = tier.values[..., within[0] : within[-1] + 1]
             images.append(wiener(values, spread(shares), spread(own.places)))
         return np.concatenate(images, axis=-1) if images[1:] else images[0]
 
-    def _frames(self, index: int) -> range:
-        first = index * self._chunk
-        return range(
-            max(first - _MARGIN_FRAMES, 0),
-            min(first + self._chunk + _MARGIN_FRAMES, self._grid.frames),
-        )
-
     def _allowed(self, index: int) -> np.ndarray | None:
         """Which parts may sound in each bin of a chunk, if it has marks."""
         grid = self._grid
-        seconds = np.multiply(self._frames(index), grid.stft.hop / grid.clip.rate)
+        seconds = np.multiply(grid.with_margins(index), grid.stft.hop / grid.clip.rate)
         marked = self._marks.touch(seconds[0], seconds[-1])
         return self._marks.allowed(seconds, grid.bands.hertz) if marked else None
 
     def _parts(self, index: int) -> Parts:
-        frames, allowed = self._frames(index), self._allowed(index)
-        pitches, nearness = self._grid.melody_at(frames, self._melody)
+        allowed = self._allowed(index)
+        pitches, nearness = self._grid.melody_at(self._grid.with_margins(index), self._melody)
         said = None if allowed is None else np.packbits(allowed).tobytes()
-        key = ("song", index, said, pitches.tobytes(), nearness.tobytes())
+        choices = (self._uses_network, self._may_be_absent.tobytes())
+        key = ("song", index, *choices, said, pitches.tobytes(), nearness.tobytes())
         return self._grid.clip.features.piece(
-            key, partial(self._learn, frames, pitches, nearness, allowed)
+            key, partial(self._learn, index, pitches, nearness, allowed)
         )
 
     def _learn(
-        self, frames: range, pitches: np.ndarray, nearness: np.ndarray, allowed: np.ndarray | None
+        self, index: int, pitches: np.ndarray, nearness: np.ndarray, allowed: np.ndarray | None
     ) -> Parts:
-        grid = self._grid
-        let_go(grid.clip.samples)
-        heard = grid.stretch(frames, pitches)
-        logs = np.tensordot(weights(), heard.clues, 1)
+        grid, frames = self._grid, self._grid.with_margins(index)
+        stretch = grid.stretch(frames, pitches)
+        logs = np.tensordot(weights(), stretch.clues, 1)
         if pitches.any() and ((singer := singer_axes(grid.clip, Progress())) != grid.axes).any():
             logs[0] = np.tensordot(weights()[0], grid.stretch(frames, pitches, singer).clues, 1)
+
+        heard = grid.heard(index) if self._uses_network else None
+        has_melody = pitches[1] > 0
         given = np.zeros_like(logs)
         given[0] = nearness
+        if heard is not None:
+            given[0] += second_look.logs_by_erasure(heard, has_melody)
+            given[self._may_be_absent] = second_look.logs_by_presence(heard)[self._may_be_absent]
+            # Where every part is barred, Other takes what there is.
+            given[-1] = np.maximum(given[-1], BARRED / 2)
         if allowed is not None:
-            given = np.where(allowed, given, np.float32(2 * _BARRED))
-        return learn_parts(heard.values, grid.bands, heard.power, logs, given)
+            given = np.where(allowed, given, np.float32(2 * BARRED))
+
+        observed = covariances(stretch.values, grid.bands)
+        if heard is None:
+            return Parts.of(learn_shares(observed, stretch.power, logs, given), observed)
+        network = heard.shares_in(np.rint(grid.bands.hertz / grid.stft.frequencies[1]))
+        network = second_look.following_drawing(network, softmax_masks(logs), heard, has_melody)
+        shares = second_look.shares_by_both_looks(observed, stretch.power, logs, given, network)
+        return Parts.of(shares, observed)
 
 
 SONG = Method(
     "song",
     "Song",
     "Vocals, drums, bass and the rest of a song, in stereo or mono. It needs no download.",
-    NoSettings,
+    SongSettings,
     SongModel,
     SongPart,
     live=True,

@@ -1,6 +1,7 @@
 """How strongly each pitch sounds in the part of a song that may be its singer.
 
-That is the part which lies in the singer's direction and does not hold still.
+That is the part which lies in the singer's direction, does not hold still, and sounds to the
+network like a voice.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from sepstudio.audio.resampling import resampled
 from sepstudio.dsp.frames import cut_frames
 from sepstudio.dsp.neighbours import quantile_around
 from sepstudio.features.f0.salience import PITCHES, pitch_hop
+from sepstudio.features.song_parts import Chunks
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
@@ -31,6 +33,8 @@ _SIDE_FACTOR = 1.4
 _STEADY_FACTOR = 0.8
 # This share of the middle always stays, since a singer may stand to one side.
 _KEPT_SHARE = 0.1
+# This is added to the network's share of vocals, so that a singer whom it misses still shows.
+_UNHEARD_SHARE = np.float32(0.1)
 # A band's steady level is measured over this neighbourhood.
 _STEADY_FRAMES = 30
 # Magnitudes are raised to this power.
@@ -49,18 +53,26 @@ _JITTER_SHARE = 0.012
 _FALL_EXPONENT = 0.3
 
 
-def find_salience(clip: Clip, axes: np.ndarray, progress: Progress) -> np.ndarray:
-    """Shape (frames, pitches), for the frames of a pitch track and for `PITCHES`. About 0 to 8."""
+def find_salience(
+    clip: Clip, axes: np.ndarray, chunks: Chunks | None, progress: Progress
+) -> np.ndarray:
+    """Shape (frames, pitches), for the frames of a pitch track and for `PITCHES`. About 0 to 8.
+
+    `chunks` are the clip's, if the network can say what is vocals.
+    """
     frames = clip.length // pitch_hop(clip.rate) + 1
     blocks = spans(0, frames, -(-frames // max(round(frames / BLOCK), 1)))
     found = np.empty((frames, len(PITCHES)), np.float16)
-    each = in_parallel(functools.partial(block_salience, clip, axes / clip.peak), blocks, progress)
+    of_block = functools.partial(block_salience, clip, axes / clip.peak, chunks=chunks)
+    each = in_parallel(of_block, blocks, progress)
     for (start, stop), salience in zip(blocks, each, strict=True):
         found[start:stop] = salience
     return found
 
 
-def block_salience(clip: Clip, axes: np.ndarray, frames: tuple[int, int]) -> np.ndarray:
+def block_salience(
+    clip: Clip, axes: np.ndarray, frames: tuple[int, int], chunks: Chunks | None = None
+) -> np.ndarray:
     """Of some frames. `axes` weight the channels towards the singer and across, at a peak of 1."""
     hop, count = pitch_hop(clip.rate), frames[1] - frames[0]
     sound = excerpt(
@@ -76,6 +88,9 @@ def block_salience(clip: Clip, axes: np.ndarray, frames: tuple[int, int]) -> np.
         pieces * np.hanning(4 * _HOP_SAMPLES).astype(np.float32), 8 * _HOP_SAMPLES
     )
     middle, side = np.abs(spectra[..., : len(hertz)])
+    if chunks is not None:
+        vocals = chunks.vocals_at(hertz, np.arange(*frames) * hop / clip.rate).T + _UNHEARD_SHARE
+        middle, side = middle * vocals, side * vocals
     steady = quantile_around(middle, _STEADY_FRAMES, 0.4, axis=0, step=4)
     sung = np.maximum(
         middle - np.hypot(_SIDE_FACTOR * side, _STEADY_FACTOR * steady), _KEPT_SHARE * middle

@@ -1,4 +1,4 @@
-"""Where a song's singer stands in the stereo picture."""
+"""Where a song's singer stands in the stereo picture, and when they sing."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ import scipy
 
 from sepstudio.audio.clip import Clip, feature, spans
 from sepstudio.dsp.frames import cut_frames
-from sepstudio.families.song.melody import Line, strongest_line
+from sepstudio.families.song.melody import HeardSinger, Line, Singing, strongest_line
 from sepstudio.families.song.salience import BLOCK, block_salience, find_salience
 from sepstudio.features.f0.salience import pitch_hop
+from sepstudio.features.song_parts import VOCALS, Chunks, HeardParts, why_not_hearing_parts
 from sepstudio.features.spatial_covariance import middle_and_side, why_not_stereo
 from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
@@ -39,7 +40,7 @@ def singer_axes(clip: Clip, progress: Progress) -> np.ndarray:
 
     def lines(degrees: float) -> list[Line]:
         axes = _turned(middle, degrees) / clip.peak
-        return [strongest_line(block_salience(clip, axes, each), Progress()) for each in blocks]
+        return [strongest_line(Singing(block_salience(clip, axes, b)), Progress()) for b in blocks]
 
     tried = in_parallel(lines, _TRIED_DEGREES, progress)
     best = max(tried, key=lambda found: sum(line.likeness for line in found))
@@ -68,6 +69,25 @@ def _pans(clip: Clip, block: tuple[int, int], line: Line) -> np.ndarray:
 
 
 @feature
-def singer_salience(clip: Clip, progress: Progress) -> np.ndarray:
-    """`find_salience` in the singer's direction."""
-    return find_salience(clip, singer_axes(clip, progress.part(0, 0.2)), progress.part(0.2, 1))
+def singing_in(clip: Clip, progress: Progress) -> Singing:
+    """Return the f0 salience in the singer's direction, and when the network hears a singer."""
+    if why_not_hearing_parts():
+        return singing_at_first_look(clip, progress)
+    axes = singer_axes(clip, progress.part(0, 0.1))
+    chunks = Chunks(clip)
+    salience = find_salience(clip, axes, chunks, progress.part(0.1, 0.9))
+    heard = chunks.throughout(_singer_by_frame, progress.part(0.9, 1))
+    frames = chunks.frames_at(np.arange(len(salience)) * pitch_hop(clip.rate) / clip.rate)
+    notes, presence = heard[:, frames]
+    return Singing(salience, HeardSinger(notes > 0, presence))
+
+
+@feature
+def singing_at_first_look(clip: Clip, progress: Progress) -> Singing:
+    """Return the f0 salience in the singer's direction, found without the network."""
+    axes = singer_axes(clip, progress.part(0, 0.2))
+    return Singing(find_salience(clip, axes, None, progress.part(0.2, 1)))
+
+
+def _singer_by_frame(heard: HeardParts) -> np.ndarray:
+    return np.array([heard.sung, heard.presence[VOCALS]])
