@@ -7,21 +7,23 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import common, marks, peers, songs
+from benchmarks import auto, common, marks, peers, real, songs
 from benchmarks.marker import Marker
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.audio.reading import read_clip
-from sepstudio.auto.analysis import analyse
+from sepstudio.auto.analysis import likely_kind
 from sepstudio.core.cues.role import ROLES
 from sepstudio.core.tree import Split
 from sepstudio.dsp.neighbours import power_of
 from sepstudio.dsp.stft import Stft, StftSettings
-from sepstudio.families.song.cue import SongPart
-from sepstudio.progress import Progress
 
 
 def _ours(clip: Clip, true: Samples) -> Samples:
     return common.stems(common.run(clip, "song"))
+
+
+def _first_look(clip: Clip, true: Samples) -> Samples:
+    return common.stems(common.run(clip, "song", song_network="off"))
 
 
 def _with_marks(clip: Clip, true: Samples) -> Samples:
@@ -45,6 +47,7 @@ def _only(role: str, peer: Callable[[Clip], Samples], clip: Clip) -> Samples:
 
 _WAYS: dict[str, Callable[[Clip, Samples], Samples]] = {
     "Song": _ours,
+    "Song's first look alone": _first_look,
     "Song, ten marks": _with_marks,
     "Song, in mono": _ours,
     "librosa's nearest neighbours": lambda clip, _: _only("vocals", peers.foreground, clip),
@@ -127,28 +130,69 @@ def no_singer(data: Path) -> None:
     )
 
 
+def _taken_for(clip: Clip) -> str:
+    return likely_kind(clip, Split()).recording_kind or "sources"
+
+
+def _remixes(song: Path) -> list[Clip]:
+    """Return a song as it is, in mono, in halves, with a louder singer, and with fewer parts."""
+    true = songs.true_stems(song)
+    whole = true.sum(axis=0)
+    mixes = [whole, whole.mean(axis=0)[None], *np.array_split(whole, 2, axis=1)]
+    if true[0].std() > 1e-3:
+        mixes += [whole + true[0], whole - true[1], true[0] + true[3]]
+    return [Clip(np.ascontiguousarray(mix), songs.RATE) for mix in mixes]
+
+
 def heard(data: Path) -> None:
-    """How many Auto takes for songs"""
+    """What Auto takes recordings for. Its regressions were fitted on none of these"""
+    index = real.index_of(data)[1::2]
 
-    def count(clips: list[Clip]) -> str:
-        found = sum(analyse(clip, Split(), Progress()).kind.cue is SongPart for clip in clips)
-        return f"{found} of {len(clips)}"
+    def real_rows(kind: str) -> list[Clip]:
+        return [read_clip(data / "real" / row["file"]) for row in index if row["kind"] == kind]
 
+    def mixtures(*scenes: str) -> list[Clip]:
+        made = (auto.images(data, scene, number) for scene in scenes for number in range(6))
+        return [Clip(images.sum(axis=0), auto.RATE) for images in made]
+
+    folders = [*songs.half(data, "other"), *songs.half(data, "other", "instrumentals")]
+    solos = sorted(p for p in (data / "instruments").iterdir() if p.suffix != ".txt")[1::2]
     groups = {
-        f"{folder}, {half} half": [song / "mix.flac" for song in songs.half(data, half, folder)]
-        for folder in ("songs", "instrumentals")
-        for half in songs.HALVES
+        "Songs and instrumentals, mixed in several ways": [c for f in folders for c in _remixes(f)],
+        "Real songs": real_rows("song"),
+        "Real podcasts": real_rows("speech over music"),
+        "Panned music": mixtures("Music, panned", "Music, quiet middle"),
+        "Music in a simulated room": mixtures("Music, simulated room"),
+        "SiSEC": [read_clip(path) for path in sorted((data / "sisec").glob("*/mix.wav"))],
+        "Solo instruments": list(map(read_clip, solos)),
     }
-    groups["SiSEC"] = sorted((data / "sisec").glob("*/mix.wav"))
-    for folder in ("speech", "instruments", "meetings", "noise"):
-        groups[folder] = [p for p in (data / folder).iterdir() if p.suffix in (".wav", ".flac")]
+    kinds = ("music", "speech", "sources")
 
     def row(title: str) -> list[str]:
-        clips = list(map(read_clip, groups[title]))
-        return [title, count(clips), count([Clip(c.samples.mean(0)[None], c.rate) for c in clips])]
+        found = list(map(_taken_for, groups[title]))
+        return [title, *(str(found.count(kind)) for kind in kinds)]
 
-    common.table(["Recordings", "As they are", "In mono"], map(row, groups))
+    common.table(["Recordings", "A song", "A conversation", "A few sources"], map(row, groups))
+
+
+def karaoke(data: Path) -> None:
+    """The vocals' mean SDR on amateur singers. The odd rows guided the second look"""
+
+    def row(title: str, rows: list[dict[str, str]]) -> list[object]:
+        paths = [data / "real" / row["file"] for row in rows if row["true parts"] == "vocals"]
+        cases = [[(path, network) for path in paths] for network in ("on", "off")]
+        return [title, *(np.mean(common.on_all_cores(_vocals, each)) for each in cases)]
+
+    index = real.index_of(data)
+    halves = {"Even rows": index[::2], "Odd rows": index[1::2], "All": index}
+    common.table(["", "Song", "Its first look alone"], (row(*each) for each in halves.items()))
+
+
+def _vocals(path: Path, network: str) -> float:
+    true = read_clip(path.with_suffix(".vocals.flac")).samples
+    stems = common.stems(common.run(read_clip(path), "song", song_network=network))
+    return float(songs.sdr(true[None], stems[:1])[0])
 
 
 if __name__ == "__main__":
-    common.main(quality, learning, no_singer, heard)
+    common.main(quality, karaoke, learning, no_singer, heard)

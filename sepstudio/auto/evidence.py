@@ -1,7 +1,7 @@
 """The physical evidence that a recording is one of the papers' mixtures: a few sources at once.
 
-The other reading is a conversation or a song. Each function returns a probability that passes one
-half at the boundary between the two readings.
+The other reading is a conversation. A probability passes one half at the boundary between the two
+readings. What tells such a mixture from a song is in `band`.
 """
 
 from __future__ import annotations
@@ -13,8 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Clip, Samples, Span, feature, sampled_spans, spans
-from sepstudio.dsp.neighbours import power_of
+from sepstudio.audio.clip import Clip, Samples, Span, sampled_spans, spans
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.features.channel_lags import in_step
 from sepstudio.features.f0.counting import share_with
@@ -22,7 +21,7 @@ from sepstudio.features.f0.salience import find_candidates
 from sepstudio.features.f0.tracking import estimate_count
 from sepstudio.features.hearing import share_at
 from sepstudio.features.listener import VOICE
-from sepstudio.features.spatial_covariance import channels_differ, downmix, middle_and_side
+from sepstudio.features.spatial_covariance import channels_differ, downmix
 from sepstudio.features.spatial_signatures import Arrivals, SpatialSignature
 from sepstudio.features.speech_frames import BLOCK, speech_features
 from sepstudio.features.steps import step_count, step_length
@@ -35,15 +34,7 @@ TURNS_SECONDS = 5.0
 _MOST_BLOCKS = 4
 """Speech is judged on at most this many blocks, which are spread over the recording."""
 _SAMPLED_SECONDS = 20
-"""Music and other sound are judged on this much of the recording."""
-_FULLNESS_RANGE_HZ = (100, 3000)
-"""The band in which the spectrum's fullness is measured."""
-_LOW_END_HZ = (35, 150)
-"""The band of the bass and the kick drum."""
-_HIGHEST_BASS_HZ = 110
-"""Only the low end below this frequency counts as having a bass."""
-_MOST_SIDE_SHARE = 0.005
-"""A bin with less of its power in the side signal lies within 4 degrees of the middle."""
+"""Other sound is judged on this much of the recording."""
 _NEGLIGIBLE_PROBABILITY = 0.01
 """A reading that is less likely than this is not examined further."""
 _LEAST_ISOLATION_DB = 9
@@ -73,14 +64,6 @@ _TWO_PITCHES_SHARE = Boundary(0.14, 0.015)
 """Voices at once have two pitches in at least this share of the frames."""
 _VOICE_POWER_SHARE = Boundary(0.88, 0.015)
 """Voices at once have at least this share of the power."""
-_FULL_SPECTRUM_DB = Boundary(-22, 1)
-"""In a frame of a song, the median bin lies up to 19 dB under the mean one."""
-_SPARSE_SPECTRUM_DB = Boundary(-27, 1)
-"""Two or three instruments leave gaps, so their median bin lies 22 to 38 dB under the mean."""
-_BASS_LEVEL_DB = Boundary(-12, 1)
-"""A sparse song is still told by its bass, which has at least this level against the whole."""
-_CENTRED_SHARE = Boundary(0.25, 0.04)
-"""Studios keep bass and kick in the middle, so at least this share of the low end lies there."""
 
 
 def voices_at_once(clip: Clip, voice_share: float) -> float:
@@ -156,56 +139,14 @@ def _only_voices(clip: Clip, span: Span) -> Samples:
     return stft.synthesise(whole.map(lambda tier: tier.values * np.minimum(1.5 * share, 1)))
 
 
-@feature
-def few_instruments(clip: Clip) -> tuple[float, float]:
-    """Return two probabilities for music on one or two channels.
-
-    The first is that it is sparser than a song, and the second that its bass lies off centre.
-    """
-    hertz, middle, side = _middle_and_side_powers(clip)
-    power = middle + side + 1e-20
-    # Fullness is the level of a frame's median bin against its mean, in frames that are not silent.
-    band = power[hertz > _FULLNESS_RANGE_HZ[0]]
-    band = band[:, band.sum(axis=0) > 1e-4 * band.sum(axis=0).max()]
-    fullness_db = _decibels(np.median(np.median(band, axis=0) / band.mean(axis=0)))
-    low = (hertz > _LOW_END_HZ[0]) & (hertz < _LOW_END_HZ[1])
-    centred_power = power * (side < _MOST_SIDE_SHARE * power)
-    centred = _CENTRED_SHARE.above(centred_power[low].sum() / power[low].sum())
-    bass_db = _decibels(power[low & (hertz < _HIGHEST_BASS_HZ)].sum() / power.sum())
-    full_song = _FULL_SPECTRUM_DB.above(fullness_db)
-    sparse_song = min(
-        _SPARSE_SPECTRUM_DB.above(fullness_db), _BASS_LEVEL_DB.above(bass_db), centred
-    )
-    return 1 - max(full_song, sparse_song), 1 - centred
-
-
-def _middle_and_side_powers(clip: Clip) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the bands' frequencies in Hz, and the powers of the middle and the side signal.
-
-    The powers have shape (bands, frames), and come from seconds that are spread over the clip.
-    """
-    stft = Stft(clip.rate, StftSettings())
-    axes = middle_and_side(clip) / clip.peak
-    hertz = stft.frequencies[stft.frequencies < _FULLNESS_RANGE_HZ[1]]
-    powers = []
-    for span in sampled_spans(clip, clip.rate, _SAMPLED_SECONDS):
-        values = stft.analyse(clip.samples, *span).tiers[0].values[:, : len(hertz), ::2]
-        powers.append(power_of(np.einsum("ac,cft->aft", axes, values)))
-    middle, side = np.concatenate(powers, axis=-1)
-    return hertz, middle, side
-
-
-def notes_at_once(clip: Clip) -> float:
-    """Return the probability that sound unknown to the listener is sparse, with several pitches."""
+def has_notes_at_once(clip: Clip) -> bool:
+    """Return whether a sound that is unknown to the listener has several pitches at a time."""
     if clip.duration <= TURNS_SECONDS:  # An animal's cry can look the same, but is brief.
-        return 0.0
-    sparse, _ = few_instruments(clip)
-    if sparse < 0.5:
-        return 0.0
+        return False
     sample = clip.between(sampled_spans(clip, _SAMPLED_SECONDS * clip.rate, _SAMPLED_SECONDS)[0])
-    if sample.peak > 0 and estimate_count(find_candidates(sample, downmix(clip), Progress())) > 1:
-        return sparse
-    return 0.0
+    return (
+        sample.peak > 0 and estimate_count(find_candidates(sample, downmix(clip), Progress())) > 1
+    )
 
 
 def _decibels(ratio: float) -> float:

@@ -17,8 +17,8 @@ from sepstudio.features.listener import VOICE, WEIGHTS, ListenerError
 
 CONTENTS = ("speech", "music", "other")
 CALIBRATION = WEIGHTS.with_name("calibration.json")
-SINGING = 3
-"""Where a `summary` has the share of the time in which somebody sings."""
+MUSIC = 4
+"""Where a `summary` has the share of the time in which music plays."""
 # About the length of a word.
 _WORD_STEPS = 5
 # About the length of a sentence.
@@ -47,8 +47,13 @@ def summary(heard: Overview) -> np.ndarray:
 
 def content(summaries: np.ndarray) -> np.ndarray:
     """The probabilities of the `CONTENTS` (..., 3), from each `summary` (..., 9)."""
+    rows = calibration("content", len(CONTENTS), 1 + summaries.shape[-1])
+    return scipy.special.softmax(summaries @ rows[:, 1:].T + rows[:, 0], axis=-1)
+
+
+def calibration(name: str, outcomes: int, inputs: int) -> np.ndarray:
+    """Return the weights (outcomes, inputs) of a logistic regression. The first input is 1."""
     try:
-        rows = np.array(json.loads(CALIBRATION.read_bytes())["content"], float).reshape(3, 10)
+        return np.array(json.loads(CALIBRATION.read_bytes())[name], float).reshape(outcomes, inputs)
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise ListenerError(f"{CALIBRATION} is missing or damaged. Reinstall SepStudio") from error
-    return scipy.special.softmax(summaries @ rows[:, 1:].T + rows[:, 0], axis=-1)
