@@ -178,3 +178,35 @@ def test_without_the_weights_it_says_so_and_separates_all_the_same(
         report = report_on(samples, tmp_path, capsys, *options)
         assert len(report["stems"]) == count and report["sections"] == []
         assert "weights" in report["warnings"][0] and "Reinstall" in report["warnings"][0]
+
+
+def test_somebody_who_sings_alone_in_noise_is_a_voice(tmp_path, capsys):
+    singer = band(8)[1][0, :1]
+    hiss = noise(*singer.shape) * (singer.std() / 0.1 / 10**0.5)
+    report = report_on(singer + hiss, tmp_path, capsys, "--drop", "background")
+    assert {stem["role"] for stem in report["stems"]} == {"voice"}
+    assert sdr(singer[None], read_clip(tmp_path / "in" / report["files"][0]).samples[None]) > 14
+
+
+def test_a_singer_with_a_guitar_stays_music_in_a_conversation():
+    duo = Clip(band(8)[1][[0, 3]].sum(axis=0)[:1], RATE)
+    found = analyse(duo, Split(Settings("conversation")), Progress())
+    assert [stem.name for stem in found.stems] == ["Music"]
+
+
+def test_noise_from_one_place_is_not_a_person():
+    voice, seconds = voices(8)[1], np.arange(8 * RATE) / RATE
+    modes = np.sin(2 * np.pi * np.outer([900, 1750, 2300, 3450, 5100], seconds)).sum(axis=0)
+    machine = modes * np.exp(-30 * (seconds % 0.23))
+    images = heard_at([voice, machine * (voice.std() / machine.std())], 2)
+    result = separate(images.sum(axis=0).T, RATE, method="conversation")
+    assert len(result.stems) == 1 and sdr(images[:1], result.stems.swapaxes(1, 2)) > 12
+
+
+def test_music_and_a_telephone_in_a_room_are_not_surely_a_song():
+    seconds = np.arange(8 * RATE) / RATE
+    ring = np.sin(2 * np.pi * np.cumsum(np.where(seconds % 0.1 < 0.05, 1000, 1300)) / RATE)
+    music = band(8)[1][1:].sum(axis=(0, 1))
+    images = heard_at([music, ring * (seconds % 3 < 1.5) * music.std()], 2)
+    found = analyse(Clip(images.sum(axis=0), RATE), Split(), Progress())
+    assert found.kind_probabilities.chances["music"] < 0.8

@@ -27,12 +27,13 @@ from sepstudio.families.conversation.diarization_result import Diarization
 from sepstudio.families.conversation.music import music_stem
 from sepstudio.families.conversation.places import stereo_position
 from sepstudio.families.conversation.recorders import find_recorders
+from sepstudio.families.conversation.singing import sung_steps
 from sepstudio.features.channel_lags import in_step
 from sepstudio.features.hearing import overview
 from sepstudio.features.listener import ListenerError
 from sepstudio.features.position import left_to_right
 from sepstudio.features.scene import NO_POSITIONS, Scene
-from sepstudio.features.sections import Section, corrected, sections_of, steps_of
+from sepstudio.features.sections import SECTION_KINDS, Section, corrected, sections_of, steps_of
 from sepstudio.features.spatial_covariance import channels_differ
 from sepstudio.features.speech_frames import speech_features
 from sepstudio.features.steps import step_count, step_length
@@ -222,6 +223,9 @@ def _find_content(clip: Clip, corrections: Sequence[Section], progress: Progress
     listened = overview(clip, Progress())
     in_music_section = steps_of(sections, clip, "music")
     in_speech_section = steps_of(sections, clip, "speech")
+    is_corrected = steps_of(corrections, clip, *SECTION_KINDS)
+    sung = sung_steps(clip, steps_of(sections, clip, "music", "other") & ~is_corrected)
+    in_music_section &= is_corrected | ~widened(sung, _NEAR_SPEECH_STEPS, _NEAR_SPEECH_STEPS)
     music = music_stem(0, listened, in_music_section, in_speech_section)
     has_music = music is not None
     features = speech_features(clip, has_places, features_progress, voices=has_music)
@@ -229,6 +233,7 @@ def _find_content(clip: Clip, corrections: Sequence[Section], progress: Progress
     speech &= ~steps_of(corrections, clip, "other", "silence")
     near_speech_section = widened(in_speech_section, _NEAR_SPEECH_STEPS, _NEAR_SPEECH_STEPS)
     speech &= near_speech_section | ~steps_of(sections, clip, "other")
+    speech |= sung
     recorders = find_recorders(clip, speech)
     diarizer = Diarizer(
         features,

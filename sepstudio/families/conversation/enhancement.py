@@ -1,6 +1,7 @@
 """Speech enhancement by the listener's masks, which take music and other sound from voices.
 
 The *listener* is the small network that shares each bin between voice, music and other sound.
+It knows only speech for voice, so a turn without speech has the network for songs as well.
 """
 
 from __future__ import annotations
@@ -10,9 +11,10 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Samples
+from sepstudio.audio.clip import Clip, Samples
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.features.listener import MUSIC, OTHER, VOICE, listen
+from sepstudio.features.song_parts import Chunks, why_not_hearing_parts
 
 # The *disturbance* is the share of the power that is not voice. A mask has errors of its own, so
 # it is not applied up to the first of these, and in full only from the second.
@@ -25,16 +27,30 @@ _AVERAGING_FRAMES = 31
 _MASK_EXPONENT = 1.15
 # No voice lies below this, and the listener is unsure of so low a rumble.
 _RUMBLE_HZ = 40
+# A turn with no speech for this many steps on end, about a second, may be sung.
+_SUNG_STEPS = 16
 
 
 class ListenerMasks:
     """The listener's masks for a stretch of sound, to be applied to it or to a part of it."""
 
-    def __init__(self, mono: Samples, rate: int, step_samples: int) -> None:
-        """Listen to `mono`, of shape (length,). `step_samples` is the length of a step of 64 ms."""
+    def __init__(self, mono: Samples, rate: int, step_samples: int, in_turn: np.ndarray) -> None:
+        """Listen to `mono`, of shape (length,). `step_samples` is the length of a step of 64 ms.
+
+        `in_turn` (steps,) is true where somebody has a turn.
+        """
         self._step_seconds = step_samples / rate
         self._listened = listen(mono, rate)
         self._stft = Stft(rate, StftSettings(3 * step_samples // 4))
+        self._song = None
+        if self._has_unspoken_turn(in_turn) and mono.any() and not why_not_hearing_parts():
+            self._song = Chunks(Clip(mono[None], rate))
+
+    def _has_unspoken_turn(self, in_turn: np.ndarray) -> bool:
+        step_centres = (np.arange(len(in_turn)) + 0.5) * self._step_seconds
+        speech = np.interp(step_centres, self._listened.times, self._listened.presence[VOICE])
+        unspoken = in_turn & (speech < 0.5)
+        return bool(scipy.ndimage.binary_opening(unspoken, np.ones(_SUNG_STEPS)).any())
 
     def extract_voices(self, samples: Samples, one_speaker: np.ndarray | None = None) -> Samples:
         """Return samples (..., length) without the sound that is not a voice.
@@ -56,7 +72,10 @@ class ListenerMasks:
         def mask(seconds: np.ndarray) -> np.ndarray:
             frame_strength = np.interp(seconds, times, strength).astype(np.float32)
             high_pass = 1 / (1 + (_RUMBLE_HZ / (self._stft.frequencies[:, None] + 1)) ** 8)
-            voice = self._share(VOICE, seconds) ** _MASK_EXPONENT * high_pass.astype(np.float32)
+            voice = self._share(VOICE, seconds)
+            if self._song is not None:
+                voice = np.maximum(voice, self._song.vocals_at(self._stft.frequencies, seconds))
+            voice = voice**_MASK_EXPONENT * high_pass.astype(np.float32)
             return 1 - frame_strength * (1 - voice)
 
         return self._apply_mask(samples, mask)

@@ -247,7 +247,7 @@ class ConversationModel(Model):
             and len(guide.present)
             and (not self._channels_differ or music_count)
         ):
-            masks = self._listen_to(samples)
+            masks = self._listen_to(samples, guide)
         voices = self._separate_voices(samples, guide, masks, length)
         if not music_count:
             return voices
@@ -278,7 +278,8 @@ class ConversationModel(Model):
             images = separate(samples, rate, guide)[..., :length]
             one_speaker = guide.present.sum(axis=0) == 1
             if self._uses_listener and one_speaker[: length // self._step_samples].any():
-                return self._listen_to(images.sum(axis=0)).extract_voices(images, one_speaker)
+                masks = self._listen_to(images.sum(axis=0), guide)
+                return masks.extract_voices(images, one_speaker)
             return images
         if masks is not None:
             return share_by_exemplars(masks.extract_voices(samples), rate, guide)[..., :length]
@@ -287,9 +288,10 @@ class ConversationModel(Model):
         speech = denoise(samples, rate, self._step_samples, principal_component)
         return share_by_turns(speech, rate, guide)[..., :length]
 
-    def _listen_to(self, samples: Samples) -> ListenerMasks:
+    def _listen_to(self, samples: Samples, guide: Guide) -> ListenerMasks:
         mono = listening_weights(self._clip) @ samples
-        return ListenerMasks(mono, self._clip.rate, self._step_samples)
+        in_turn = guide.activities[:, : len(mono) // self._step_samples].sum(axis=0) > 0
+        return ListenerMasks(mono, self._clip.rate, self._step_samples, in_turn)
 
     def _dry_stems(self, images: Samples, channels: list[int], people: int) -> Samples:
         """Return each image's channel of `channels`, shape (stems, 1, length).
