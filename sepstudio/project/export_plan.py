@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sepstudio.audio.clip import Clip
-from sepstudio.audio.envelope import outline_of
 from sepstudio.audio.mastering import Mastered
 from sepstudio.audio.original import Original
 from sepstudio.audio.stretching import Stretch, stretched
@@ -36,6 +35,7 @@ from sepstudio.project.export_names import (
 )
 from sepstudio.project.export_request import OUT_OF_STEP, Branch, ExportRequest, Remix, Stems
 from sepstudio.project.finishing import Finished, finish
+from sepstudio.project.silence import silent_among, skippable_keys
 from sepstudio.project.state import State
 
 # The part of the progress that changing the speed or the key of a remix takes.
@@ -100,14 +100,12 @@ class ExportPlan:
         return replace(self, files=(replace(file, name=name),))
 
     def for_sound(self, leaves: Leaves, progress: Progress) -> ExportPlan:
-        """Return this plan without the residual's file, if that is silent and may be skipped."""
+        """Return this plan without the files that may be skipped, and would be silent."""
         content = self.request.content
-        if not (isinstance(content, Stems) and content.skips_silent_residual):
+        if not (isinstance(content, Stems) and content.skips_silent):
             return self
-        outline = outline_of(leaves.played, progress)
-        if not all(outline.silent(key) for key in outline.keys if is_rest(key)):
-            return self
-        stems = Stems(tuple(key for key in content.keys if key != RESIDUAL), content.dry)
+        silent = silent_among(skippable_keys(leaves.stems), leaves, progress)
+        stems = replace(content, keys=tuple(key for key in content.keys if key not in silent))
         return plan_export(replace(self.request, content=stems), self.context)
 
     @property
@@ -236,7 +234,7 @@ def _numbered_names(stems: Stems, context: ExportContext, *, with_names: bool) -
 
     names = []
     for position, key in enumerate(stems.keys, 1):
-        number = position if context.in_result_folder else key
+        number = stems.numbers.get(key, position) if context.in_result_folder else key
         names.append("residual" if is_rest(key) else numbered_name("source", number, name_of(key)))
     for key, number in stems.dry.items():
         names.append(numbered_name("dry", number, "" if context.in_result_folder else name_of(key)))

@@ -33,8 +33,10 @@ class Stems:
     """Stems that are not split further, then any `RESIDUAL`. An empty tuple asks for them all."""
     dry: Mapping[int, int] = field(default_factory=dict)
     """The stems that are also written without the room, each with the number of its dry file."""
-    skips_silent_residual: bool = False
-    """Whether the `RESIDUAL` among the keys gets no file if the separation leaves nothing over."""
+    skips_silent: bool = False
+    """Whether the `RESIDUAL` and the parts of a song get no file if they turn out to be silent."""
+    numbers: Mapping[int, int] = field(default_factory=dict)
+    """Each stem's number in a result folder, if not its place among the `keys`, from 1."""
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sepstudio.audio.clip import peak
-from sepstudio.audio.envelope import INAUDIBLE
 from sepstudio.audio.mastering import Mastered
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL
 from sepstudio.core.cues.activity import SpeakerActivity
@@ -26,6 +24,8 @@ from sepstudio.core.cues.role import BACKGROUND
 from sepstudio.core.fit import Fit
 from sepstudio.core.leaves import Fits, Leaves, leaves, store_all
 from sepstudio.core.microphones import people_among
+from sepstudio.core.tree import is_rest
+from sepstudio.errors import SepStudioError
 from sepstudio.features.listener import ListenerError
 from sepstudio.features.sections import Section, sections_of
 from sepstudio.files import replacing
@@ -34,10 +34,11 @@ from sepstudio.project.earlier_result import REPORT, EarlierResult, with_hashes
 from sepstudio.project.export import is_among, refuse_to_overwrite
 from sepstudio.project.export_plan import ExportContext, ExportPlan, plan_export
 from sepstudio.project.export_request import Content, ExportRequest, Remix, Stems
-from sepstudio.project.finishing import NOBODY_TO_LEVEL, missing_roles
+from sepstudio.project.finishing import NOBODY_TO_LEVEL, keys_left_out, missing_roles
 from sepstudio.project.labels import audacity_text, rttm_text
 from sepstudio.project.marking import turn_labels
 from sepstudio.project.report import report
+from sepstudio.project.silence import silent_among, skippable_keys
 from sepstudio.text import listed
 
 # The part of the progress that storing the stems takes, when they are read more than once.
@@ -72,6 +73,8 @@ def write_folder(
     plan = plan_export(request, replace(context, in_result_folder=True))
     sound = plan.sound(separated, progress.silent())
     notes = [*notes, *_unmet_options(request, separated)]
+    if isinstance(request.content, Remix):
+        _refuse_empty_remix(request.content, separated, progress.silent())
 
     earlier = EarlierResult.of(folder)
     texts: dict[Path, str] = {}
@@ -124,9 +127,10 @@ def write_folder(
 def _content_for(request: ExportRequest, separated: Leaves, progress: Progress) -> Content:
     """Fill in the choices that depend on what the separation gave.
 
-    A folder has either a remix or all of the stems, with their dry sources if there are any. Only
-    numbered files include a silent residual. A remix of people is made of their dry sources, unless
-    it is to keep the background.
+    A folder has either a remix or all of the stems, with their dry sources if there are any. A part
+    of a song that is not there gets no file, and the others keep their numbers. Only numbered files
+    include a silent residual. A remix of people is made of their dry sources, unless it is to keep
+    the background.
     """
     content = request.content
     if isinstance(content, Remix):
@@ -134,25 +138,42 @@ def _content_for(request: ExportRequest, separated: Leaves, progress: Progress) 
         keeps_background |= BACKGROUND in content.gains_db
         can_be_dry = separated.dry and people_among(separated.stems) and not keeps_background
         return replace(content, sound="dry") if can_be_dry and content.sound == "plain" else content
-    keys = [stem.number for stem in separated.stems]
-    if request.naming == "numbered" or _has_audible_residual(separated, progress):
-        keys.append(RESIDUAL)
-    return Stems(tuple(keys), dry_numbers(separated.stems) if separated.dry else {})
+    numbers = {stem.number: place for place, stem in enumerate(separated.stems, 1)}
+    skippable = skippable_keys(separated.stems)
+    if request.naming == "numbered":
+        skippable.remove(RESIDUAL)
+    silent = silent_among(skippable, separated, progress.silent())
+    keys = tuple(key for key in (*numbers, RESIDUAL) if key not in silent)
+    return Stems(keys, dry_numbers(separated.stems) if separated.dry else {}, numbers=numbers)
 
 
-def _has_audible_residual(separated: Leaves, progress: Progress) -> bool:
-    blocks = separated.as_files().only([RESIDUAL]).blocks(progress.silent())
-    return any(peak(block) >= INAUDIBLE * separated.clip.peak for _, block in blocks)
+def _refuse_empty_remix(remix: Remix, separated: Leaves, progress: Progress) -> None:
+    """Raise `SepStudioError` if the roles that the remix asks for leave nothing to hear."""
+    every = separated.tracks.keys
+    left_out = keys_left_out(remix, separated.stems, every)
+    kept = [RESIDUAL if is_rest(key) else key for key in every if key not in left_out]
+    if not left_out or silent_among(kept, separated, progress) != kept:
+        return
+    roles = " or ".join(remix.roles)
+    if remix.keep:
+        raise SepStudioError(f"no {roles} was found in it to keep")
+    raise SepStudioError(
+        f"nothing but {listed(remix.roles)} was found in it, so the remix is empty"
+    )
 
 
 def _unmet_options(request: ExportRequest, separated: Leaves) -> list[str]:
-    """Return a note for each option that has nothing to act on in this recording."""
+    """Return a note for each option or stem that finds nothing to act on in this recording."""
     notes = []
     if request.level and len(people_among(separated.stems)) < 2:
         notes.append(f"{NOBODY_TO_LEVEL}, so nobody's level was changed.")
     content = request.content
     if isinstance(content, Remix) and (missing := missing_roles(content, separated)):
         notes.append(f"No {' or '.join(missing)} was found in it.")
+    if isinstance(content, Stems):
+        for stem in separated.stems:
+            if stem.number not in content.keys:
+                notes.append(f"{stem.label} has no file, since none was heard in this recording.")
     return notes
 
 

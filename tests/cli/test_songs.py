@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from sepstudio.cli.main import main
-from tests.scenes import assert_same_sound, band, save, sdr
+from tests.scenes import assert_same_sound, band, noise, save, sdr
 
 
 def result(folder):
@@ -45,3 +45,32 @@ def test_two_stems_refuses_what_has_no_such_role(flags, capsys):
     assert ("vocals" if flags[0] == "violin" else "song") in capsys.readouterr().err.splitlines()[
         -1
     ]
+
+
+def test_a_part_that_is_not_there_gets_no_file_and_the_others_keep_their_numbers(tmp_path):
+    song = save(tmp_path / "a.wav", band()[0].samples)
+    assert main(["separate", str(song), "-o", str(tmp_path)]) == 0
+    mixture = band()[1][[0, 3]].sum(axis=0)
+    assert (
+        main(["separate", str(save(song, mixture)), "-o", str(tmp_path), "--method", "song"]) == 0
+    )
+    report = json.loads((tmp_path / "a" / "report.json").read_text())
+    files = [stem["file"] for stem in report["stems"]]
+    assert files == ["source_1.wav", None, None, "source_4.wav"]
+    written = sorted((tmp_path / "a").glob("*.wav"))  # The earlier drums and bass are gone.
+    assert [path.name for path in written] == ["residual.wav", "source_1.wav", "source_4.wav"]
+    assert_same_sound(sum(soundfile.read(path)[0].T for path in written), mixture)
+    assert any(warning.startswith("Drums has no file") for warning in report["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("sound", "flags", "cause"),
+    [
+        (lambda: band()[1][[0, 3]].sum(axis=0), ["--keep", "drums"], "no drums was found"),
+        (lambda: noise(1, 40000), ["--drop", "background"], "nothing but background"),
+    ],
+)
+def test_an_empty_remix_is_an_error(tmp_path, capsys, sound, flags, cause):
+    path = save(tmp_path / "a.wav", sound())
+    assert main(["separate", str(path), "-o", str(tmp_path), *flags]) == 1
+    assert cause in capsys.readouterr().err and not list(tmp_path.glob("a/*"))

@@ -69,7 +69,7 @@ def test_the_commands_stems_of_surround_sound_name_its_speakers(tmp_path):
     soundfile.write(given := tmp_path / "in.flac", surround_sound().T, media.RATE)
     options = ["--method", "song", "--channels", "all"]
     assert main(["separate", str(given), "-o", str(tmp_path), *options]) == 0
-    assert list(speakers_in(tmp_path / "in" / "source_1.wav")) == list(speakers_in(given))
+    assert list(speakers_in(tmp_path / "in" / "source_4.wav")) == list(speakers_in(given))
 
 
 def test_six_microphones_count_alike_whatever_their_file_calls_them(tmp_path):

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from sepstudio.audio.tracks import RESIDUAL
+from sepstudio.core.cues.role import song_role
 from sepstudio.core.registry import every_task
 from sepstudio.core.tree import Tree, is_rest
 from sepstudio.editing.audition import Audition
@@ -104,22 +105,25 @@ class Saving:
 
     @property
     def tracks(self) -> Offer:
-        """A file for each stem, and one for the residual unless that is silent."""
+        """A file for each stem, but none for a residual or a part of a song that is silent."""
         keys = self.track_keys
         if not keys:
             return Offer("Save", ExportRequest(), obstacle=_NO_STEMS)
         content = Stems(keys)
         if not (self._results.is_final and self.outlines.derived.is_current):
             # The count goes by the preview or the last result, and the files by the final sound.
-            stems = (key for key in keys if key != RESIDUAL)
-            content = Stems((*stems, RESIDUAL), skips_silent_residual=True)
+            stems = (key for key in self._leaf_keys() if not is_rest(key))
+            content = Stems((*stems, RESIDUAL), skips_silent=True)
         leaves = self._results.leaves
         channels: Channels = "mono" if leaves and leaves.microphones.close else "all"
         names = listed([self._document.tree.label(key) for key in keys])
+        empty = [key for key in self._leaf_keys() if not is_rest(key) and key not in keys]
+        labels = listed([self._document.tree.label(key) for key in empty])
+        silent = f" Silent, and so left out: {labels}." if empty else ""
         return Offer(
             "Save 1 track" if len(keys) == 1 else f"Save {len(keys)} tracks",
             ExportRequest(content, channels=channels, naming="titled"),
-            f"A file each for {names}.{self._remark()}",
+            f"A file each for {names}.{silent}{self._remark()}",
         )
 
     @property
@@ -173,22 +177,30 @@ class Saving:
         gains = self._document.state.gains(keys)
         return {key: gains[key] for key in keys}
 
-    def _sounding_keys(self) -> list[int]:
-        """Return the keys of the leaves that are written, without rests that seem silent."""
+    def _leaf_keys(self) -> Sequence[int]:
+        """Return the keys of the leaves that are being played, or else of the document's."""
         results, tree = self._results, self._document.tree
         if not tree.root.stems:
             return []
-        keys = results.leaves.tracks.keys if results.leaves and results.playing_other_run else None
-        outline = self.outlines.outline
+        if results.leaves and results.playing_other_run:
+            return results.leaves.tracks.keys
+        return tree.leaves
 
-        def has_sound(rest: int) -> bool:
+    def _sounding_keys(self) -> list[int]:
+        """Return the keys of the leaves that are written, without any that may be left empty."""
+        tree, outline = self._document.tree, self.outlines.outline
+
+        def has_sound(key: int) -> bool:
+            if not is_rest(key):
+                stem = tree.stem(key)
+                return not (stem and song_role(stem) and outline and outline.silent(key))
             if tree.root.rest_marks:
                 return True
-            if outline is not None and rest in outline.keys:
-                return not outline.silent(rest)
+            if outline is not None and key in outline.keys:
+                return not outline.silent(key)
             return any(stem.nouns for stem in tree.root.stems)  # It has a name, as "Background".
 
-        return [key for key in keys or tree.leaves if not is_rest(key) or has_sound(key)]
+        return list(filter(has_sound, self._leaf_keys()))
 
     def _remark(self) -> str:
         """Return a sentence, after a space, if what is written needs telling from what is heard."""
