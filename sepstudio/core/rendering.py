@@ -18,6 +18,7 @@ from typing import TypeVar
 import numpy as np
 
 from sepstudio.audio.clip import Clip, Samples
+from sepstudio.audio.mapped import let_go
 from sepstudio.audio.tracks import MIXTURE, RESIDUAL, Tracks
 from sepstudio.core import stages
 from sepstudio.core.method import Model
@@ -42,6 +43,7 @@ def _stems_and_rest(model: Model, clip: Clip, keys: tuple[int, ...]) -> stages.R
         parts = np.zeros((len(keys), *images.shape[1:]), np.float32)
         parts[rows] = images
         parts[-1] = clip.samples[:, start:stop] - images.sum(axis=0)
+        let_go(clip.samples)
         return parts
 
     return render

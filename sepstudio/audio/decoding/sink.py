@@ -27,7 +27,7 @@ Channels = Pair | Literal["front"] | None
 """Two by number, or left and right by the file's layout, or None for all."""
 
 _FULL_SCALE = 0.99
-# A recording of many channels with more samples than this lies in a temporary file.
+# A recording with more samples than this lies in a temporary file.
 _MOST_IN_MEMORY = 2**27
 # That file's pages are released from memory each time that it has grown by this many samples.
 _PAGED_BLOCK = 2**20
@@ -266,7 +266,7 @@ class Sink:
             )
         # Room to spare costs no memory until it is written, and spares a copy if estimates err.
         shape = len(self._kept), length + length // 50 + _SPARE
-        paged = shape[0] > 2 and shape[0] * shape[1] > _MOST_IN_MEMORY
+        paged = shape[0] * shape[1] > _MOST_IN_MEMORY
         return paged_array(shape) if paged else np.empty(shape, np.float32)
 
 
