@@ -27,8 +27,10 @@ _AVERAGING_FRAMES = 31
 _MASK_EXPONENT = 1.15
 # No voice lies below this, and the listener is unsure of so low a rumble.
 _RUMBLE_HZ = 40
-# A turn with no speech for this many steps on end, about a second, may be sung.
-_SUNG_STEPS = 16
+# Turns may be sung if they have no speech for this many steps on end, about a second,
+_NOTE_STEPS = 16
+# and for this many in all. Less than that is speech which the listener has missed in noise.
+_SUNG_STEPS = 32
 
 
 class ListenerMasks:
@@ -49,8 +51,8 @@ class ListenerMasks:
     def _has_unspoken_turn(self, in_turn: np.ndarray) -> bool:
         step_centres = (np.arange(len(in_turn)) + 0.5) * self._step_seconds
         speech = np.interp(step_centres, self._listened.times, self._listened.presence[VOICE])
-        unspoken = in_turn & (speech < 0.5)
-        return bool(scipy.ndimage.binary_opening(unspoken, np.ones(_SUNG_STEPS)).any())
+        unspoken = scipy.ndimage.binary_opening(in_turn & (speech < 0.5), np.ones(_NOTE_STEPS))
+        return bool(unspoken.sum() >= _SUNG_STEPS)
 
     def extract_voices(self, samples: Samples, one_speaker: np.ndarray | None = None) -> Samples:
         """Return samples (..., length) without the sound that is not a voice.
