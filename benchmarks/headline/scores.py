@@ -16,6 +16,7 @@ from benchmarks.headline.documented import Cell, verdict
 
 NOT_MEASURED = {
     "demucs": "its weights are no part of the project",
+    "demucs-6": "its weights are no part of the project",
     "files": "it only reads stems that were made elsewhere",
 }
 # The docs round to a tenth of a dB, and another machine's arithmetic may move a score as much.
