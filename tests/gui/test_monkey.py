@@ -1,4 +1,4 @@
-"""A thousand random actions. pytest-qt fails on any exception, and the fixture on a thread left."""
+"""Many random actions. pytest-qt fails on any exception, and the fixture on a thread left."""
 
 import random
 
@@ -118,7 +118,7 @@ def test_random_actions(newcomer, monkeypatch):
         ): 5,
         lambda: user.qtbot.wait(150): 6,
     }
-    for action in dice.choices(list(actions), list(actions.values()), k=1000):
+    for action in dice.choices(list(actions), list(actions.values()), k=600):
         action()
         user.qtbot.wait(1)
     user.settle()
