@@ -4,7 +4,6 @@ import os
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
-import argparse
 import pickle
 from pathlib import Path
 
@@ -12,6 +11,7 @@ import numpy as np
 import torch
 
 from sepstudio.features.listener import BANDS, PLANES, WEIGHTS
+from training.command import parser_for, prepare
 from training.export import write_credits, write_weights
 from training.listener.learning import train
 from training.listener.material import gather
@@ -22,24 +22,10 @@ SOUND_FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m training.listener", description=__doc__)
-    add = parser.add_argument
-    add("data", type=Path, help="the folder that holds `training`")
-    add("--seed", type=int, default=0)
-    add("--steps", type=int, default=STEPS)
-    add("--sound-font", type=Path, default=SOUND_FONT, help="FluidR3_GM.sf2")
-    add("--work", type=Path, default=Path("build/listener"), help="for material and checkpoints")
-    add("--out", type=Path, default=WEIGHTS.parent, help="for the weights and their credits")
+    parser = parser_for("listener", __doc__, STEPS, WEIGHTS.parent)
+    parser.add_argument("--sound-font", type=Path, default=SOUND_FONT, help="FluidR3_GM.sf2")
     given = parser.parse_args()
-    for needed in (given.data / "training" / "credits.csv", given.sound_font):
-        if not needed.is_file():
-            parser.error(f"there is no {needed}")
-
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    work = given.work / f"seed-{given.seed}"
-    for folder in (work, given.out):
-        folder.mkdir(parents=True, exist_ok=True)
+    work = prepare(parser, given, [given.sound_font])
     store = work / "material.pickle"
     if not store.exists():
         rng = np.random.default_rng([given.seed, 1])

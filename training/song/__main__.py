@@ -4,13 +4,13 @@ import os
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
-import argparse
 from pathlib import Path
 
 import torch
 
 from sepstudio.features.band_planes import BANDS, PLANES
 from sepstudio.resources import RESOURCES
+from training.command import parser_for, prepare
 from training.export import write_credits, write_weights
 from training.song.learning import train
 from training.song.material import gather
@@ -25,24 +25,12 @@ SOUND_FONTS = [
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m training.song", description=__doc__)
-    add = parser.add_argument
-    add("data", type=Path, help="the folder that holds `training`")
-    add("--seed", type=int, default=0)
-    add("--steps", type=int, default=STEPS)
-    add("--sound-fonts", type=Path, nargs="+", default=SOUND_FONTS, help="General MIDI ones")
-    add("--work", type=Path, default=Path("build/song"), help="for material and checkpoints")
-    add("--out", type=Path, default=WEIGHTS.parent, help="for the weights and their credits")
+    parser = parser_for("song", __doc__, STEPS, WEIGHTS.parent)
+    parser.add_argument(
+        "--sound-fonts", type=Path, nargs="+", default=SOUND_FONTS, help="General MIDI ones"
+    )
     given = parser.parse_args()
-    for needed in (given.data / "training" / "credits.csv", *given.sound_fonts):
-        if not needed.is_file():
-            parser.error(f"there is no {needed}")
-
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    work = given.work / f"seed-{given.seed}"
-    for folder in (work, given.out):
-        folder.mkdir(parents=True, exist_ok=True)
+    work = prepare(parser, given, given.sound_fonts)
     materials = gather(given.data, given.sound_fonts, given.seed, work)
     network = train(materials, given.seed, given.steps, work)
     inputs = {"planes": torch.zeros(1, 64, BANDS, PLANES)}
