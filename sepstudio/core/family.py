@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from sepstudio.core.analyser import Analyser
 from sepstudio.core.method import Method
 from sepstudio.core.microphones import Microphones
+from sepstudio.core.streaming import Streaming
 from sepstudio.core.task import Task
 from sepstudio.options import Value
 from sepstudio.progress import Progress
@@ -66,6 +67,8 @@ class Family:
     """The key under which projects of format 1 stored its cues, if they had any."""
     origin: str = ""
     """The path of the plug-in that registered it, which is filled in as that is loaded."""
+    streaming: Callable[[], Streaming] | None = None
+    """Loads its means of separating sound as it comes, if it has any."""
 
     @property
     def all_methods(self) -> tuple[Method, ...]:

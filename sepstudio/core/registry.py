@@ -30,6 +30,7 @@ from sepstudio.core.settings import (
     declare,
 )
 from sepstudio.core.stem import Cue, Stem
+from sepstudio.core.streaming import Streaming
 from sepstudio.core.task import Task
 from sepstudio.core.tree import Split
 from sepstudio.dsp.catalogue import REPRESENTATIONS
@@ -208,6 +209,11 @@ def microphones_of(clip: Clip, stems: Sequence[Stem]) -> Microphones:
         if family.microphones and analyser and any(stem.cue(analyser.cue) for stem in stems):
             return family.microphones(clip, stems)
     return Microphones(clip, stems)
+
+
+def streaming() -> Streaming | None:
+    """Return the means of separating sound as it comes, or None if no family has any."""
+    return next((each.streaming() for each in list(FAMILIES.values()) if each.streaming), None)
 
 
 def method_of(settings: Settings) -> Method | None:

@@ -7,6 +7,7 @@ from functools import partial
 from sepstudio.core.cues.position import stems_of
 from sepstudio.core.family import Family, FormerDefault
 from sepstudio.core.registry import register
+from sepstudio.core.streaming import Streaming
 from sepstudio.core.warm_up import rehearse
 from sepstudio.families.spatial.analysis import PositionAnalyser
 from sepstudio.families.spatial.duet import DUET
@@ -29,6 +30,12 @@ def _warm_up(progress: Progress) -> None:
     rehearse(LOCAL_GAUSSIAN, _MOVING, progress)
 
 
+def _streaming() -> Streaming:
+    from sepstudio.families.spatial.live.engine import STREAMING
+
+    return STREAMING
+
+
 register(
     Family(
         "spatial",
@@ -40,5 +47,6 @@ register(
         former_defaults=(
             FormerDefault("pairing", "paper", SHORTEST_PATH.name, only_format_1=True),
         ),
+        streaming=_streaming,
     )
 )

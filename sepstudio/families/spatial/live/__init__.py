@@ -1,0 +1,1 @@
+"""Separating by position as the sound comes, with no look ahead."""
