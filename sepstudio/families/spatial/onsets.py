@@ -11,6 +11,7 @@ from __future__ import annotations
 import functools
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -26,12 +27,14 @@ from sepstudio.kernels import in_parallel
 from sepstudio.progress import Progress
 
 # Window lengths in seconds, each with the growth in power that makes an onset.
-_WINDOWS = ((0.016, 3.0), (0.032, 2.0), (0.064, 1.5))
+WINDOWS = ((0.016, 3.0), (0.032, 2.0), (0.064, 1.5))
 _SPACING_WINDOW = 0.032
 _SECONDS_SAMPLED = 40
 # Higher bins hold little speech, and their phases wrap too often to tell a delay.
-_HIGHEST_HZ = 7200
-_CELLS_A_SECOND = 64_000
+HIGHEST_HZ = 7200
+# Bands under this say little about a delay, and weigh less.
+_KNEE_HZ = 800
+CELLS_A_SECOND = 64_000
 # Early reflections make peaks of up to 8 % of the highest, in measured and simulated rooms.
 _LEAST_PROMINENCE = 0.08
 # Off-axis sources have less treble, and frames vote for the brightest source in them.
@@ -79,17 +82,17 @@ class Onsets:
 
 def find_onsets(clip: Clip, longest_delay: float, progress: Progress) -> Onsets:
     """Estimate the sources' TDOAs, up to `longest_delay` in ms, and their pan angles."""
-    reach = math.ceil(longest_delay / 1000 * _CELLS_A_SECOND)
+    reach = math.ceil(longest_delay / 1000 * CELLS_A_SECOND)
     gain = np.float32(1 / clip.peak)
     chosen = sampled_spans(clip, round_size(5 * clip.rate), _SECONDS_SAMPLED)
 
     def look(span: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
         votes = np.zeros((2, 2 * reach + 1))
-        for seconds, growth in _WINDOWS:
+        for seconds, growth in WINDOWS:
             size = 2 * round(seconds * clip.rate / 2)
             stft = Stft(clip.rate, StftSettings(size))
             (tier,) = stft.analyse(clip.samples, span[0] - 2 * size, span[1]).tiers
-            bands = int(min(_HIGHEST_HZ / clip.rate, 0.45) * size)
+            bands = int(min(HIGHEST_HZ / clip.rate, 0.45) * size)
             values = np.ascontiguousarray(tier.values[:, :bands]) * gain
             votes += seconds * _votes(
                 values, tier.frames_in(*span), growth, size / clip.rate, reach
@@ -101,7 +104,7 @@ def find_onsets(clip: Clip, longest_delay: float, progress: Progress) -> Onsets:
     votes, decays = (
         np.sum(part, axis=0) for part in zip(*in_parallel(look, chosen, progress), strict=True)
     )
-    travel = travel_time(decays, 1 / _SPACING_WINDOW) * _CELLS_A_SECOND
+    travel = travel_time(decays, 1 / _SPACING_WINDOW) * CELLS_A_SECOND
     heights, angles = scipy.ndimage.gaussian_filter1d(votes, 0.5)
     tops, rises = _peaks(heights)
     arrivals = int(np.sum(rises >= _ARRIVAL * rises.max(initial=0)))
@@ -112,7 +115,7 @@ def find_onsets(clip: Clip, longest_delay: float, progress: Progress) -> Onsets:
     positions = (
         Position(
             round(math.degrees(angles[top] / heights[top]), 2),
-            round(float(-cell * clip.rate / _CELLS_A_SECOND), 3) + 0.0,
+            round(float(-cell * clip.rate / CELLS_A_SECOND), 3) + 0.0,
         )
         for top, cell in zip(tops, cells, strict=True)
     )
@@ -129,13 +132,39 @@ def _plausible(cells: np.ndarray, prominences: np.ndarray, travel: float) -> np.
 
 def _votes(values: Bins, frames: slice, growth: float, seconds: float, reach: int) -> np.ndarray:
     """Over the cells of delay: the votes' weight, and that times their pan angle."""
-    bands, (phases, angles) = values.shape[1], _rising(values, growth, 800 * seconds)
-    weights = np.abs(phases[frames])
+    phases, angles = rising_bins(values, growth, seconds)
+    votes = frame_votes(phases[frames], seconds, reach)
+    agreeing, sureness = votes.agreeing, votes.sureness
+    angle = (agreeing * angles[frames][votes.frames]).sum(axis=1) / (agreeing.sum(axis=1) + 1e-12)
+    cells = votes.cells + reach
+    return np.array(
+        [np.bincount(cells, w, 2 * reach + 1) for w in (sureness, sureness * angle)], float
+    )
+
+
+class FrameVotes(NamedTuple):
+    """The delay that fits each frame best, for the V frames that have enough onsets to vote."""
+
+    frames: np.ndarray
+    """Their indices, shape (V,)."""
+    cells: np.ndarray
+    """The cells by which the right channel leads, shape (V,)."""
+    sureness: np.ndarray
+    """From 0 to 3, shape (V,)."""
+    aligned: Bins
+    """The weighted phase differences once that delay is undone, shape (V, F)."""
+    agreeing: np.ndarray
+    """The weights of the bins that agree with the delay, and 0 for the others, shape (V, F)."""
+
+
+def frame_votes(phases: Bins, seconds: float, reach: int) -> FrameVotes:
+    """Find each frame's delay, up to `reach` cells, from phases (T, F) as `rising_bins` gives."""
+    weights = np.abs(phases)
     total = weights.sum(axis=1)
     effective = total**2 / ((weights**2).sum(axis=1) + 1e-12)
     voting = np.flatnonzero(effective > 6)
-    phases, angles, weights = phases[frames][voting], angles[frames][voting], weights[voting]
-    size = round(_CELLS_A_SECOND * seconds)
+    phases, weights = phases[voting], weights[voting]
+    size = round(CELLS_A_SECOND * seconds)
     lags = np.arange(-reach, reach + 1)
     lags = lags[np.abs(lags) < size // 2]
     correlation = scipy.fft.irfft(phases.conj(), size, norm="forward")[:, lags] / 2
@@ -145,21 +174,21 @@ def _votes(values: Bins, frames: slice, growth: float, seconds: float, reach: in
     sureness = np.sqrt(np.clip(coherence**2 * effective[voting] - 6, 0, 9)) * coherence**2
     rival = correlation.max(axis=1, where=np.abs(lags - best[:, None]) > _RIVAL_CELLS, initial=0)
     sureness *= np.maximum(1 - rival / (coherence * total[voting] + 1e-12), 0)
-    turns = np.exp(-2j * np.pi / size * np.arange(size)).astype(np.complex64)
-    agreeing = weights * (
-        (phases * turns[np.outer(best, np.arange(bands)) % size]).real > 0.8 * weights
-    )
-    angle = (agreeing * angles).sum(axis=1) / (agreeing.sum(axis=1) + 1e-12)
-    return np.array(
-        [np.bincount(best + reach, w, 2 * reach + 1) for w in (sureness, sureness * angle)], float
-    )
+    aligned = phases * _turns(size)[np.outer(best, np.arange(phases.shape[1])) % size]
+    return FrameVotes(voting, best, sureness, aligned, weights * (aligned.real > 0.8 * weights))
 
 
-def _rising(values: Bins, growth: float, knee: float) -> tuple[Bins, np.ndarray]:
+@functools.lru_cache(4)
+def _turns(size: int) -> Bins:
+    return np.exp(-2j * np.pi / size * np.arange(size)).astype(np.complex64)
+
+
+def rising_bins(values: Bins, growth: float, seconds: float) -> tuple[Bins, np.ndarray]:
     """For the bins (2, F, T) that grew: their weighted phase difference and their angle, as (T, F).
 
-    Bands under `knee` say little about a delay, and weigh less.
+    The window lasts `seconds`. The first eight frames serve only to compare the others with.
     """
+    knee = _KNEE_HZ * seconds
     power, shape = power_of(values).sum(axis=0), values.shape[:0:-1]
     around = (power[:-2] + power[1:-1] + power[2:]) * np.float32(growth / 3)
     before = functools.reduce(np.maximum, (around[:, 8 - lag : -lag] for lag in (2, 3, 4, 6, 8)))
