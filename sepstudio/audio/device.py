@@ -6,13 +6,22 @@ import contextlib
 import sys
 import threading
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any
 
 from sepstudio.errors import SepStudioError
 
 # Enough to ride out a repaint that holds the interpreter, and short enough to follow a drag.
 _LATENCY = 0.04
+_LIVE_OUTPUT_SECONDS = 0.1
+"""An output that cannot be fed ahead of time has only its buffer to ride out a long repaint."""
+_LIVE_INPUT_SECONDS = 0.2
+"""The room in a live input's buffer. It delays nothing, since each block is read as it comes."""
+_LIVE_BLOCK_SECONDS = 0.01
+
+Connect = Callable[[str, str | None, int, int], Any]
+"""A function like `open_stream`, which takes the kind, the name, the rate and the channels."""
 
 _streams: list[Any] = []
 
@@ -68,17 +77,49 @@ def current_name(stored: str, names: Collection[str]) -> str | None:
     return numbered[-1] if numbered else None
 
 
-def open_stream(kind: str, name: str | None, rate: int, channels: int) -> Any:
+def input_channels(name: str | None) -> int:
+    """Return how many channels an input has. None names the default. Raises `SepStudioError`.
+
+    A sound server on Linux offers 32 or more, whatever is connected to it.
+    """
+    _look_again()
+    return _describe("input", name)["max_input_channels"]
+
+
+def permission_advice() -> str:
+    """Return the end of a sentence on where this system lets a program use the microphone."""
+    return {
+        "darwin": "allow SepStudio, or the terminal that started it, under System Settings > "
+        "Privacy & Security > Microphone",
+        "win32": "let desktop apps use it under Settings > Privacy & security > Microphone",
+    }.get(sys.platform, "check in the system's sound settings that programs may record from it")
+
+
+def lost_device(cause: Exception) -> SepStudioError:
+    """Return the error for a stream that has failed, in words that need no PortAudio manual."""
+    error = SepStudioError(
+        "the sound device no longer answers. Connect it again, or choose another"
+    )
+    error.__cause__ = cause
+    return error
+
+
+def for_live(connect: Connect) -> Connect:
+    """Return `open_stream` with the buffers that live sound needs, and a stand-in as it is."""
+    return partial(open_stream, live=True) if connect is open_stream else connect
+
+
+def open_stream(kind: str, name: str | None, rate: int, channels: int, live: bool = False) -> Any:
     """A started blocking stream, at `rate` or else the device's own. None names the default."""
     # PortAudio notes the default device as it starts. On Linux that is the sound server, which
     # follows a change by itself, and starting means opening every card.
     if name is None and sys.platform != "linux":
         _look_again()
     try:
-        return _open(kind, name, rate, channels)
+        return _open(kind, name, rate, channels, live)
     except SepStudioError:
         _look_again()
-        return _open(kind, name, rate, channels)
+        return _open(kind, name, rate, channels, live)
 
 
 def _look_again() -> None:
@@ -91,7 +132,10 @@ def _look_again() -> None:
         try:
             library._initialize()
         except library.PortAudioError as error:
-            raise SepStudioError(f"the sound system does not answer: {error.args[0]}") from error
+            raise SepStudioError(
+                "the sound system does not answer. See that other programs have sound, "
+                "and try again"
+            ) from error
 
 
 def _known(kind: str) -> dict[str, int]:
@@ -116,7 +160,8 @@ def _known(kind: str) -> dict[str, int]:
     return known
 
 
-def _open(kind: str, name: str | None, rate: int, channels: int) -> Any:
+def _describe(kind: str, name: str | None) -> dict[str, Any]:
+    """Return what PortAudio knows of a device, or raise `SepStudioError` if it is not there."""
     library, known = portaudio(), _known(kind)
     if not known:
         raise SepStudioError(
@@ -125,15 +170,37 @@ def _open(kind: str, name: str | None, rate: int, channels: int) -> Any:
         )
     listed = None if name is None else current_name(name, known)
     if name is not None and listed is None:
-        raise SepStudioError(f"the sound device {name} is not connected")
+        raise SepStudioError(
+            f"the sound device {name} is not connected. Connect it, or choose another"
+        )
+    try:
+        return library.query_devices(None if listed is None else known[listed], kind)
+    except library.PortAudioError as error:
+        raise SepStudioError(
+            f"the system has no default sound {kind}. Choose a device by its name"
+        ) from error
+
+
+def _buffering(kind: str, rate: int, live: bool) -> dict[str, Any]:
+    """Return the arguments that set the sizes of a stream's buffers."""
+    if not live:
+        return {"latency": _LATENCY if kind == "output" else "high"}
+    seconds = _LIVE_OUTPUT_SECONDS if kind == "output" else _LIVE_INPUT_SECONDS
+    if sys.platform == "darwin":
+        # There it sets the size of the device's own blocks, and PortAudio adds a larger buffer.
+        seconds = _LATENCY
+    return {"latency": seconds, "blocksize": round(_LIVE_BLOCK_SECONDS * rate)}
+
+
+def _open(kind: str, name: str | None, rate: int, channels: int, live: bool) -> Any:
+    library, device = portaudio(), _describe(kind, name)
     make = library.OutputStream if kind == "output" else library.InputStream
     try:
-        device = library.query_devices(None if listed is None else known[listed], kind)
         common = {
             "device": device["index"],
             "channels": min(channels, device[f"max_{kind}_channels"]),
             "dtype": "float32",
-            "latency": _LATENCY if kind == "output" else "high",
+            **_buffering(kind, rate, live),
         }
         try:
             stream = make(samplerate=rate, **common)
@@ -145,8 +212,10 @@ def _open(kind: str, name: str | None, rate: int, channels: int) -> Any:
             stream.close(ignore_errors=True)
             raise
     except library.PortAudioError as error:
+        advice = "choose another" if kind == "output" else permission_advice()
         raise SepStudioError(
-            f"the sound device {name or 'chosen by the system'} cannot be opened: {error.args[0]}"
+            f"the sound device {name or 'chosen by the system'} cannot be opened. "
+            f"Close any program that is using it, or {advice}"
         ) from error
     _streams.append(stream)
     return stream

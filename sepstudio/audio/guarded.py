@@ -49,9 +49,9 @@ class GuardedStream:
         """Wait for so many frames from the device. Raises `Stalled` if it does not answer."""
         return self._transfer(partial(self._read, frames))
 
-    def write(self, frames: Any) -> None:
-        """Hand frames to the device. Raises `Stalled` if it does not answer."""
-        self._transfer(partial(self._write, frames))
+    def write(self, frames: Any) -> bool:
+        """Hand frames to the device, and say whether it had run dry. May raise `Stalled`."""
+        return self._transfer(partial(self._write, frames))
 
     def drain(self) -> None:
         """Stop once all that was written has been played."""
@@ -73,9 +73,11 @@ class GuardedStream:
             overflowed |= lost
         return np.concatenate(blocks), overflowed
 
-    def _write(self, frames: Any) -> None:
+    def _write(self, frames: Any) -> bool:
+        underflowed = False
         for start, stop in self._pieces(len(frames), lambda: self._stream.write_available):
-            self._stream.write(frames[start:stop])
+            underflowed |= bool(self._stream.write(frames[start:stop]))
+        return underflowed
 
     def _pieces(self, frames: int, available: Callable[[], int]) -> Iterator[tuple[int, int]]:
         """The start and stop of each piece in which to read or write so many frames.

@@ -4,24 +4,31 @@ from __future__ import annotations
 
 import threading
 from collections import deque
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import soxr
 
 from sepstudio.audio.clip import Samples, spans
-from sepstudio.audio.device import open_stream
+from sepstudio.audio.device import Connect, open_stream
 from sepstudio.audio.guarded import GuardedStream
 from sepstudio.audio.pages import Pages, page_size
+from sepstudio.audio.splicing import Splicer
 from sepstudio.audio.stretching import LiveStretcher, Stretch
 from sepstudio.audio.tracks import Tracks, mix
 from sepstudio.errors import SepStudioError
 
 _BLOCK_SECONDS = 0.01
-_FADE_SECONDS = 0.008
 # A peak is taken over this many blocks, so that a meter misses none between two readings.
 _METER_BLOCKS = 4
+
+
+def for_device(frames: Samples, channels: int) -> Samples:
+    """Return stereo of shape (frames, 2) within full scale, and as mono for a mono device."""
+    if channels == 1:
+        frames = frames.mean(axis=1, keepdims=True)
+    return np.clip(frames, -1, 1)
 
 
 class _Block(NamedTuple):
@@ -35,11 +42,10 @@ class _Block(NamedTuple):
 class Player:
     """Feeds a device from a thread. Set `gains`, `volume`, `loop` and `stretch` at any time.
 
-    Every block is made a little too long, and the next one fades in from that tail. While
-    nothing changes the two agree and the samples are exact; any change becomes a crossfade.
+    A `Splicer` joins the blocks, so any change becomes a crossfade.
     """
 
-    def __init__(self, connect: Callable[[str, str | None, int, int], Any] = open_stream) -> None:
+    def __init__(self, connect: Connect = open_stream) -> None:
         self.gains: Mapping[int, float] = {}
         self.volume = 1.0
         self.loop: tuple[int, int] | None = None
@@ -127,10 +133,9 @@ class Player:
             self.seek(0)
         self.failure = None
         self._stopping.clear()
-        fade = max(2, round(_FADE_SECONDS * tracks.rate))
         self._thread = threading.Thread(
             target=self._run,
-            args=(GuardedStream(stream, self._stopping), tracks, fade),
+            args=(GuardedStream(stream, self._stopping), tracks),
             name="sepstudio-playback",
         )
         self._thread.daemon = True
@@ -142,9 +147,9 @@ class Player:
         if wait and self._thread is not None:
             self._thread.join()
 
-    def _run(self, stream: GuardedStream, tracks: Tracks, fade: int) -> None:
+    def _run(self, stream: GuardedStream, tracks: Tracks) -> None:
         try:
-            self._feed(stream, tracks, fade)
+            self._feed(stream, tracks)
             stream.drain()
         except Exception as error:  # When a device is unplugged.
             self.failure = error
@@ -157,7 +162,7 @@ class Player:
                 self._in_flight.clear()
                 self._just_heard.clear()
 
-    def _feed(self, stream: GuardedStream, tracks: Tracks, fade: int) -> None:
+    def _feed(self, stream: GuardedStream, tracks: Tracks) -> None:
         resampler = None
         if stream.samplerate != tracks.rate:
             resampler = soxr.ResampleStream(tracks.rate, stream.samplerate, 2)
@@ -166,27 +171,23 @@ class Player:
             frames = np.ascontiguousarray(samples.T)
             if resampler is not None:
                 frames = resampler.resample_chunk(frames, last)
-            if stream.channels == 1:
-                frames = frames.mean(axis=1, keepdims=True)
-            stream.write(np.clip(frames, -1, 1))
+            stream.write(for_device(frames, stream.channels))
 
         block = round(_BLOCK_SECONDS * tracks.rate)
-        falling = (np.cos(np.linspace(0, np.pi / 2, fade)) ** 2).astype(np.float32)
-        tail = np.zeros((2, fade), np.float32)
+        splicer = Splicer(tracks.rate)
+        fade = splicer.fade
         stretcher = LiveStretcher(self.stretch, tracks.rate, fade)
         while not self._stopping.is_set():
             samples = self._next_block(self._current_pages(fade), tracks.length, block, fade)
             if samples is None:
                 break
-            samples[:, :fade] += (tail - samples[:, :fade]) * falling
-            tail = samples[:, -fade:]
-            ready = stretcher.process(samples[:, :-fade], self.stretch)
+            ready = stretcher.process(splicer.join(samples), self.stretch)
             # Sound comes out of the stretcher in bursts, through which the playhead must not jump.
             for start, stop in spans(0, ready.shape[1], block):
                 send(ready[:, start:stop])
                 unplayed = ready.shape[1] - stop + stream.latency * tracks.rate
                 self._move_playhead(stretcher.lag + unplayed * self.stretch.speed)
-        ending = stretcher.process(tail * falling, self.stretch)
+        ending = stretcher.process(splicer.end(), self.stretch)
         silence = np.zeros((2, 2 * block), np.float32)
         # The silence pushes the fade through devices that drop their last buffer on stopping.
         send(np.hstack([ending, stretcher.flush(), silence]), last=True)
