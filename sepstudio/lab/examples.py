@@ -25,6 +25,19 @@ _INTERVIEW = (
     replace(_VOICES[1], turns=((3.8, 8.55), (14.2, 16.85))),
     replace(_VOICES[2], turns=((9.0, 11.3),)),
 )
+_WALK = (
+    Part("john", angle=54, delay=-10, x=2.7, y=3.2, turns=((0.2, 7.5), (10.0, 12.7))),
+    Part(
+        "ljspeech",
+        angle=32,
+        delay=34,
+        x=1.2,
+        azimuth=-50,
+        turns=((2.2, 6.05), (7.5, 13.65)),
+        angle_swing=24,
+        delay_swing=-68,
+    ),
+)
 _PODCAST = (Part("john", turns=((5.0, 14.0),)), Part("piano", gain=-8))
 _TRIO = (
     Part("guitar", angle=18, x=1.4, y=2.2, azimuth=-50),
@@ -57,6 +70,10 @@ EXAMPLES = {
     "room": Example(
         "The same synthetic voices before two microphones in a reverberant room.",
         Recipe(_VOICES, "room", "Voices in a room"),
+    ),
+    "walk": Example(
+        "One synthetic voice stands still, and another walks past the microphones and back.",
+        Recipe(_WALK, "delay", "Walking past", Output(seconds=14.0)),
     ),
     "interview": Example(
         "Two synthetic voices take turns in a noisy room, and a third says one sentence.",

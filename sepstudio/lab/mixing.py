@@ -1,4 +1,4 @@
-"""Making a mixture from dry sources. Every kind of mixing is a convolution."""
+"""Making a mixture from dry sources. A source that stands still is mixed by a convolution."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from sepstudio.audio.clip import Clip, Samples, excerpt, peak
+from sepstudio.audio.clip import Clip, Samples, excerpt, peak, spans
 from sepstudio.audio.resampling import resampled, resampled_filters
 from sepstudio.audio.responses import read_filter, stacked
 from sepstudio.audio.sofa import read_sofa
@@ -23,6 +23,8 @@ from sepstudio.progress import Progress
 
 _SINC_REACH = 96
 _MOST_SAMPLES = 2**27
+_SPLINE_ORDER = 5
+_MOVING_BLOCK = 2**18
 
 
 def position_filters(positions: Sequence[Position]) -> Samples:
@@ -57,10 +59,11 @@ class Truth:
     images: Samples
     """Shape (sources, channels, length)."""
     positions: tuple[Position, ...] | None = None
+    """A source that moves has the middle of its way."""
     dry: Samples | None = None
     """Shape (sources, 1, length)."""
     filters: Samples | None = None
-    """Shape (sources, channels, taps): they turn `dry` into `images`."""
+    """Shape (sources, channels, taps): they turn `dry` into `images`. None if a source moves."""
 
 
 def mix(recipe: Recipe, progress: Progress) -> tuple[Clip, Truth]:
@@ -71,6 +74,10 @@ def mix(recipe: Recipe, progress: Progress) -> tuple[Clip, Truth]:
     filters, positions = _filters(recipe, rate)
     progress.report(0.8)
     images = convolve(dry, filters)
+    swings = _swings(recipe)
+    for index, swing in swings.items():
+        assert positions is not None
+        images[index] = _moving_image(dry[index], filters.shape[-1] // 2, positions[index], swing)
     mixture = images.sum(axis=0)
     if recipe.output.noise != "none":
         level = mixture.std() * np.float32(10 ** (-float(recipe.output.noise) / 20))
@@ -80,7 +87,8 @@ def mix(recipe: Recipe, progress: Progress) -> tuple[Clip, Truth]:
     for signals in (dry, images, mixture):
         signals *= gain
     names = tuple(part.name for part in recipe.parts)
-    return Clip(mixture, rate, recipe.title), Truth(names, images, positions, dry[:, None], filters)
+    truth = Truth(names, images, positions, dry[:, None], None if swings else filters)
+    return Clip(mixture, rate, recipe.title), truth
 
 
 def filled_in(recipe: Recipe) -> Recipe:
@@ -129,13 +137,49 @@ def _in_turns(
     return placed
 
 
+def _swings(recipe: Recipe) -> dict[int, Position]:
+    """By how much each part that moves changes its angle and its delay, by the part's index."""
+    if recipe.mode not in ("pan", "delay"):
+        return {}
+    swings = (
+        Position(part.angle_swing, part.delay_swing if recipe.mode == "delay" else 0.0)
+        for part in recipe.parts
+    )
+    return {index: swing for index, swing in enumerate(swings) if any(swing)}
+
+
+def _moving_image(dry: Samples, lead: int, middle: Position, swing: Position) -> Samples:
+    """The image (2, length) of a source that goes there and back, and is `lead` samples late.
+
+    It slows down at each end as a pendulum does, so the mixture can be played in a loop.
+    """
+    length = len(dry)
+    image = np.empty((2, length), np.float32)
+    # A spline follows the highest frequencies well only at twice the rate.
+    fine = scipy.ndimage.spline_filter1d(resampled(dry, 1, 2), _SPLINE_ORDER, output=np.float32)
+    for start, stop in spans(0, length, _MOVING_BLOCK):
+        times = np.arange(start, stop)
+        way = -np.cos(2 * np.pi * times / length) / 2
+        angle = np.radians(middle.angle + way * swing.angle)
+        right = times - lead - (middle.delay + way * swing.delay)
+        image[0, start:stop] = np.cos(angle) * excerpt(dry, start - lead, stop - lead)
+        image[1, start:stop] = np.sin(angle) * scipy.ndimage.map_coordinates(
+            fine, [2 * right], order=_SPLINE_ORDER, prefilter=False
+        )
+    return image
+
+
 def _filters(recipe: Recipe, rate: int) -> tuple[Samples, tuple[Position, ...] | None]:
     parts = recipe.parts
     if recipe.mode == "mono":
         return np.ones((len(parts), 1, 1), np.float32), None
     if recipe.mode in ("pan", "delay"):
         positions = tuple(
-            Position(p.angle, p.delay if recipe.mode == "delay" else 0.0) for p in parts
+            Position(
+                part.angle + part.angle_swing / 2,
+                part.delay + part.delay_swing / 2 if recipe.mode == "delay" else 0.0,
+            )
+            for part in parts
         )
         return position_filters(positions), positions
     if recipe.mode == "room":

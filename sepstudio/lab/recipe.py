@@ -54,6 +54,10 @@ class Part:
     response: str = ""
     turns: tuple[tuple[float, float], ...] = ()
     """If not all at once: when each next piece of the sound starts and stops, in seconds."""
+    angle_swing: float = 0.0
+    """The degrees by which its angle has changed halfway through the mixture. Then it goes back."""
+    delay_swing: float = 0.0
+    """The samples by which its delay has changed at that moment."""
 
     @property
     def name(self) -> str:

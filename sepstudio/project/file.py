@@ -297,6 +297,8 @@ def _read_recipe(data: Field) -> Recipe:
 
 def _read_part(data: Field) -> Part:
     numbers = {key: data[key].number(-limit, limit) for key, limit in _PART_LIMITS.items()}
+    for key, like in (("angle_swing", "angle"), ("delay_swing", "delay")):
+        numbers[key] = data.get(key, 0.0).number(-_PART_LIMITS[like], _PART_LIMITS[like])
     pairs = (turn.each(2, 2) for turn in data.get("turns", []).each(99))
     turns = tuple((start.number(0, 3600), stop.number(0, 3600)) for start, stop in pairs)
     sound = _read_file_name(data["sound"])

@@ -92,12 +92,14 @@ def _split_for(sweep: Sweep, case: Case, recording: Recording) -> Split:
     """Return the split that a case fits. Only a method that needs the true filters gets them."""
     settings = sweep.settings_of(case)
     truth = recording.truth
-    assert truth is not None and truth.filters is not None
+    assert truth is not None
     split = Split(replace(settings, count=len(truth.names) if sweep.give_count else None))
     method = method_of(settings)
     if method and method.cue_kind.advisory:
         raise SepStudioError(f"{method.label} needs marks, and a sweep has none")
     if method and method.needs is Filter:
+        if truth.filters is None:
+            raise SepStudioError(f"{method.label} needs filters, and a source that moves has none")
         filters = Filters(truth.names, truth.filters, recording.clip.rate)
         return split.with_stems(with_filters((), filters))
     return split

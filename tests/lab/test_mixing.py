@@ -54,6 +54,20 @@ def test_a_fractional_delay_is_what_was_asked():
     )
 
 
+def test_a_source_swings_there_and_back(tmp_path):
+    clicks = np.zeros((1, RATE), np.float32)
+    clicks[0, [200, RATE // 4, RATE // 2, -400]] = 1
+    sound = str(save(tmp_path / "clicks.wav", clicks))
+    part = Part(sound, angle=20, delay=10, angle_swing=40, delay_swing=-15)
+    clip, truth = mix(Recipe((part,), "delay"), Progress())
+    found = [
+        direct_position(clip.samples[:, start : start + 400], RATE)
+        for start in (100, RATE // 4 - 100, RATE // 2 - 100, RATE - 500)
+    ]
+    np.testing.assert_allclose(found, [(20, 10), (40, 2.5), (60, -5), (20, 10)], atol=1.5)
+    assert (truth.positions, truth.filters) == ((Position(40, 2.5),), None)
+
+
 def test_rates_lengths_gains_and_noise(tmp_path):
     short = save(tmp_path / "short.wav", noise(2, 4000), 8000)
     recipe = Recipe((Part("john"), Part(str(short), gain=-6)), output=Output(seconds=1, noise="20"))

@@ -81,7 +81,8 @@ def test_a_project_comes_back_whole(tmp_path_factory, state, other, recipe):
     folder = tmp_path_factory.mktemp("project")
     origin = Origin((folder / "a" / "歌.wav",), (2, 1), references=(folder.parent / "b.wav",))
     if recipe:
-        origin = Origin(recipe=EXAMPLES["room"].recipe.with_sounds([(folder / "c.wav").as_posix()]))
+        room = EXAMPLES["room"].recipe.with_part(0, angle_swing=20.0, delay_swing=-3.5)
+        origin = Origin(recipe=room.with_sounds([(folder / "c.wav").as_posix()]))
     state = replace(state, azimuths={1: -30.0}, head=folder / "h.sofa")
     project = Project(
         origin,

@@ -104,7 +104,7 @@ class MixLab(QDialog):
         grid.setColumnStretch(0, 1)
         grid.setColumnMinimumWidth(1, scaled(270))
         grid.setHorizontalSpacing(14)
-        set_usual_size(self, 840, 380)
+        set_usual_size(self, 1000, 380)
 
         self.parts.edited.connect(self.show_recipe)
         self.plan.edited.connect(self.show_recipe)

@@ -38,14 +38,25 @@ _NUMBERS = {
     "delay": Option(
         0.0, "Delay (samples)", "Samples by which right lags left.", "", (-1000, 1000), 0.5
     ),
+    "angle_swing": Option(
+        0.0, "Pan swing", "The pan moves this far, and back by the end.", "°", (-180, 180), 5
+    ),
+    "delay_swing": Option(
+        0.0,
+        "Delay swing",
+        "The delay moves by this many samples, and back by the end.",
+        "",
+        (-1000, 1000),
+        5,
+    ),
     "x": Option(0.0, "x", "From the left wall.", "m", (0, 50), 0.1),
     "y": Option(0.0, "y", "From the wall behind the microphones.", "m", (0, 50), 0.1),
     "azimuth": Option(0.0, "Azimuth", "0 is ahead, and negative is left.", "°", (-180, 180), 5),
 }
 _COLUMNS = ("sound", *_NUMBERS, "response")
 _NEEDED = {
-    "pan": ("angle",),
-    "delay": ("angle", "delay"),
+    "pan": ("angle", "angle_swing"),
+    "delay": ("angle", "delay", "angle_swing", "delay_swing"),
     "room": ("x", "y"),
     "sofa": ("azimuth",),
     "files": ("response",),
@@ -63,6 +74,7 @@ class PartsTable(QTableWidget):
         self.horizontalHeader().setDefaultSectionSize(scaled(84))
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.setColumnWidth(_COLUMNS.index("delay"), scaled(116))
+        self.setColumnWidth(_COLUMNS.index("delay_swing"), scaled(96))
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(scaled(30))
         self.setIconSize(QSize(scaled(20), scaled(20)))
