@@ -33,6 +33,7 @@ _MOST_SPEED_CHANGE = 0.003
 _MOST_EXCESS_SECONDS = 0.05
 _EXCESS_PATIENCE_SECONDS = 0.3
 """A burst that follows a stall has this long to pass on into the device, before it is skipped."""
+_WAITING_TURNS = 6
 _RESAMPLER_DELAY_SAMPLES = 240
 
 
@@ -73,11 +74,14 @@ class JitterBuffer:
     def take(self, patience: float = 0.0) -> Samples:
         """Return the next block, of shape (frames, 2), or silence if there is no sound.
 
-        It waits for late sound for at most `patience` seconds.
+        It waits for late sound for about `patience` seconds.
         """
         needed = self._block + self._splicer.fade
-        if self._is_flowing:
-            self._queue.wait_for(self._cursor + needed, patience)
+        # If another thread holds the interpreter, the sound cannot come either. Waiting in
+        # several turns gives it time to come afterwards.
+        for _ in range(_WAITING_TURNS if self._is_flowing else 0):
+            if self._queue.wait_for(self._cursor + needed, patience / _WAITING_TURNS):
+                break
         spare_seconds = (self._queue.length - self._cursor - needed) / self._rate
         if self._is_flowing and spare_seconds < 0:
             return self._resampled(self._run_out())
@@ -167,6 +171,9 @@ class Monitor:
 
     def _feed(self) -> None:
         try:
+            # A device may be slow to start. Sound that comes meanwhile is left out.
+            silence = round(2 * self._stream.latency * self._stream.samplerate)
+            self._stream.write(np.zeros((silence, self._stream.channels), np.float32))
             was_sounding = False
             while not self._closing.is_set():
                 self._buffer.volume = self.volume
