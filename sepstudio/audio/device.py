@@ -14,11 +14,11 @@ from sepstudio.errors import SepStudioError
 
 # Enough to ride out a repaint that holds the interpreter, and short enough to follow a drag.
 _LATENCY = 0.04
-_LIVE_OUTPUT_SECONDS = 0.1
-"""An output that cannot be fed ahead of time has only its buffer to ride out a long repaint."""
-_LIVE_INPUT_SECONDS = 0.2
-"""The room in a live input's buffer. It delays nothing, since each block is read as it comes."""
-_LIVE_BLOCK_SECONDS = 0.01
+_LIVE_LATENCY = 0.08
+"""Live sound cannot be made ahead of time, so only the devices' buffers ride out a long repaint.
+
+A larger one would delay even an input, which ALSA hands over a quarter of its buffer at a time.
+"""
 
 Connect = Callable[[str, str | None, int, int], Any]
 """A function like `open_stream`, which takes the kind, the name, the rate and the channels."""
@@ -181,15 +181,11 @@ def _describe(kind: str, name: str | None) -> dict[str, Any]:
         ) from error
 
 
-def _buffering(kind: str, rate: int, live: bool) -> dict[str, Any]:
-    """Return the arguments that set the sizes of a stream's buffers."""
-    if not live:
-        return {"latency": _LATENCY if kind == "output" else "high"}
-    seconds = _LIVE_OUTPUT_SECONDS if kind == "output" else _LIVE_INPUT_SECONDS
-    if sys.platform == "darwin":
-        # There it sets the size of the device's own blocks, and PortAudio adds a larger buffer.
-        seconds = _LATENCY
-    return {"latency": seconds, "blocksize": round(_LIVE_BLOCK_SECONDS * rate)}
+def _latency(kind: str, live: bool) -> float | str:
+    """Return the seconds of buffer to ask for, or PortAudio's name for the device's own choice."""
+    if live:
+        return _LIVE_LATENCY
+    return _LATENCY if kind == "output" else "high"
 
 
 def _open(kind: str, name: str | None, rate: int, channels: int, live: bool) -> Any:
@@ -200,7 +196,7 @@ def _open(kind: str, name: str | None, rate: int, channels: int, live: bool) -> 
             "device": device["index"],
             "channels": min(channels, device[f"max_{kind}_channels"]),
             "dtype": "float32",
-            **_buffering(kind, rate, live),
+            "latency": _latency(kind, live),
         }
         try:
             stream = make(samplerate=rate, **common)

@@ -19,7 +19,8 @@ from sepstudio.audio.tape import Tape
 
 _CHECK_SECONDS = 0.1
 _WINDOW_SECONDS = 0.4
-_SHORTEST_LAG_SECONDS = 0.04
+_SHORTEST_LAG_SECONDS = 0.07
+"""No sound goes round faster. A peak at a shorter lag is the period of a steady note."""
 _LONGEST_LAG_SECONDS = 0.7
 _LOWEST_HZ = 100
 _HIGHEST_HZ = 7000
@@ -128,12 +129,13 @@ class HowlDetector:
         phases[: self._lowest_bin] = 0
         steps = scipy.fft.next_fast_len(2 * self._bins)
         step_seconds = self._size / self._rate / steps
-        searched = round((_LONGEST_LAG_SECONDS - _SHORTEST_LAG_SECONDS) / step_seconds)
+        searched = round(_LONGEST_LAG_SECONDS / step_seconds)
         envelope = np.abs(scipy.fft.ifft(phases, steps)[:searched])
         threshold = max(_LEAST_PROMINENCE * np.sqrt((envelope**2).mean()), envelope.max() / 2)
         peaks = np.flatnonzero(envelope > threshold)
         # Each further round makes a peak too. The first round's lag is the shortest, and is last.
-        return _LONGEST_LAG_SECONDS - int(peaks[-1]) * step_seconds if len(peaks) else math.nan
+        lag = _LONGEST_LAG_SECONDS - int(peaks[-1]) * step_seconds if len(peaks) else 0.0
+        return lag if lag >= _SHORTEST_LAG_SECONDS else math.nan
 
 
 def _echoes(checks: list[_Check], count: int) -> bool:

@@ -95,6 +95,12 @@ class JitterBuffer:
         self._cursor += self._block
         return self._resampled(self._splicer.join(samples * np.float32(self.volume)))
 
+    def end(self) -> Samples:
+        """Return the last frames, in which the sound fades out."""
+        # The silence pushes the fade through devices that drop their last buffer on stopping.
+        silence = np.zeros((2, _RESAMPLER_DELAY_SAMPLES + 2 * self._block), np.float32)
+        return self._resampled(np.hstack([self._splicer.end(), silence]))
+
     def _run_out(self) -> Samples:
         """Fade out, and wait for a larger cushion."""
         self.dropouts += 1
@@ -182,10 +188,7 @@ class Monitor:
                 if underflowed and was_sounding:
                     self._underflows += 1
                 was_sounding = bool(frames.any())
-            self._buffer.volume = 0.0
-            # The silence pushes the fade through devices that drop their last buffer on stopping.
-            ending = np.concatenate([self._buffer.take() for _ in range(3)])
-            self._stream.write(for_device(ending, self._stream.channels))
+            self._stream.write(for_device(self._buffer.end(), self._stream.channels))
             self._stream.drain()
         except Exception as error:  # The device has been unplugged.
             self.failure = lost_device(error)

@@ -227,8 +227,8 @@ class Monitoring:
 
     def close(self) -> None:
         """Fade out, and let the device go."""
-        self._closing.set()
         self._monitor.close()
+        self._closing.set()
         # A filter that is being compiled is not waited for. What it then makes goes nowhere.
         self._thread.join(2 * _WAKING_SECONDS)
 

@@ -50,9 +50,17 @@ def test_a_loudspeaker_that_is_quiet_enough_may_play_on():
     assert run_loop(0.05 * NOISE * (TIME % 1.3 < 0.5), -10)[0] is None
 
 
-@pytest.mark.parametrize("swell_db", [0, 40])
-def test_a_loud_note_is_no_howl_even_if_it_swells(swell_db):
-    note = 0.9 * np.sin(2 * np.pi * 440 * TIME) * 10 ** (swell_db * (TIME / 4 - 1) / 20)
-    heard = np.tile(note + 1e-3 * NOISE, (2, 1))
-    detector = HowlDetector(RATE)
-    assert not any(detector.hears_howling(block, block) for block in np.split(heard, 80, axis=1))
+@pytest.mark.parametrize(
+    "note",
+    [
+        0.9 * np.sin(2 * np.pi * 440 * TIME) * 10 ** (TIME / 2 - 2) + 1e-3 * NOISE,
+        np.round(0.9 * np.sin(2 * np.pi * 220 * TIME) * 2**15) / 2**15,
+        0.4 * np.tile(NOISE[:320], 100),
+    ],
+    ids=["swelling", "test tone", "buzz"],
+)
+def test_a_loud_held_note_is_no_howl(note):
+    heard, detector = np.tile(note, (2, 1)), HowlDetector(RATE)
+    played = np.roll(heard, 1000, axis=1)
+    blocks = zip(np.split(heard, 80, axis=1), np.split(played, 80, axis=1), strict=True)
+    assert not any(detector.hears_howling(*block) for block in blocks)

@@ -12,6 +12,7 @@ from sepstudio.audio.file_input import as_input
 from sepstudio.audio.recording import Recorder
 from sepstudio.audio.tape import Tape
 from sepstudio.errors import SepStudioError
+from tests.audio.test_devices import PortAudio
 
 RATE = 1000
 BLOCK = 20
@@ -146,3 +147,20 @@ def test_the_listening_outlasts_the_disk(tmp_path, monkeypatch, trouble):
     assert 2 * BLOCK <= recorder.frames < 30 * BLOCK
     np.testing.assert_allclose(kept, SOUND[[3, 1], : recorder.frames], atol=1e-6)
     interface.unplug()
+
+
+def test_an_input_that_refuses_is_explained_without_its_code(monkeypatch):
+    def refuse(**_):
+        raise OSError("Device unavailable [PaErrorCode -9985]")
+
+    card = {"name": "Card", "index": 0, "hostapi": 0, "max_input_channels": 6}
+    card["default_samplerate"] = RATE
+    library = PortAudio()
+    library.query_devices = lambda index=None, kind=None: card if kind else [card]
+    library.InputStream = refuse
+    monkeypatch.setattr(device, "portaudio", lambda: library)
+    monkeypatch.setattr(device, "_streams", [])
+    assert device.input_channels("Card (MME)") == 6
+    with pytest.raises(SepStudioError, match="cannot be opened") as refusal:
+        Recorder(None, 2, pair=(0, 1))
+    assert device.permission_advice() in str(refusal.value) and "9985" not in str(refusal.value)
