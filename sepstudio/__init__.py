@@ -12,7 +12,7 @@ from sepstudio import privacy
 from sepstudio.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from sepstudio.api import Separation, analyse, evaluate, mix, separate
+    from sepstudio.api import Separation, Stream, analyse, evaluate, mix, separate
     from sepstudio.core.plugins import mask_method
     from sepstudio.errors import SepStudioError
     from sepstudio.features.position import Source
@@ -21,6 +21,7 @@ __all__ = [
     "SepStudioError",
     "Separation",
     "Source",
+    "Stream",
     "analyse",
     "evaluate",
     "mask_method",

@@ -4,6 +4,7 @@ from sepstudio.api.analysing import analyse
 from sepstudio.api.evaluating import evaluate
 from sepstudio.api.mixing import mix
 from sepstudio.api.separating import Separation, separate
+from sepstudio.api.streaming import Stream
 from sepstudio.core.plugins import mask_method
 from sepstudio.errors import SepStudioError
 from sepstudio.features.position import Source
@@ -12,6 +13,7 @@ __all__ = [
     "SepStudioError",
     "Separation",
     "Source",
+    "Stream",
     "analyse",
     "evaluate",
     "mask_method",

@@ -26,6 +26,13 @@ def numbers(given: ArrayLike) -> np.ndarray:
     return samples
 
 
+def checked_rate(rate: int) -> int:
+    """Return a sample rate in Hz as an integer, or raise an error."""
+    if not (isinstance(rate, Real) and RATES[0] <= rate <= RATES[1] and rate == int(rate)):
+        raise SepStudioError(f"its rate must be a whole number from {RATES[0]} to {RATES[1]} Hz")
+    return int(rate)
+
+
 def clip_of(mixture: ArrayLike, rate: int, most_channels: int) -> Clip:
     """Return a clip for an array of shape (samples, channels) or (samples,), at `rate` in Hz."""
     samples = numbers(mixture)
@@ -36,8 +43,7 @@ def clip_of(mixture: ArrayLike, rate: int, most_channels: int) -> Clip:
             f"its shape must be (samples, channels), with 1 to {most_channels} channels, not "
             f"{samples.shape}"
         )
-    if not (isinstance(rate, Real) and RATES[0] <= rate <= RATES[1] and rate == int(rate)):
-        raise SepStudioError(f"its rate must be a whole number from {RATES[0]} to {RATES[1]} Hz")
+    rate = checked_rate(rate)
     notes = []
     if samples.dtype.kind == "i":
         notes.append(
@@ -46,4 +52,4 @@ def clip_of(mixture: ArrayLike, rate: int, most_channels: int) -> Clip:
             f"the stems to {samples.dtype}, before writing them, or they will clip."
         )
     samples = np.ascontiguousarray(samples.T, np.float32)
-    return with_live_pair(Clip(samples, int(rate), "the mixture", tuple(notes)))
+    return with_live_pair(Clip(samples, rate, "the mixture", tuple(notes)))

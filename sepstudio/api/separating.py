@@ -126,14 +126,8 @@ def separate(
     >>> np.allclose(result.stems[0, 2000:-2000, 0], low[2000:-2000], atol=0.01)
     True
     """
-    placed = []
-    count = sources
-    if isinstance(sources, Sequence) and not isinstance(sources, str):
-        if not 1 <= len(sources) <= MOST_SOURCES or not all(isinstance(s, Source) for s in sources):
-            raise SettingError(f"sources must be a number, or 1 to {MOST_SOURCES} Source objects")
-        placed = [replace(checked(source), number=n) for n, source in enumerate(sources, 1)]
-        count = len(placed)
-    chosen = Settings.typed(method, transform, count, {}).mentioning(settings)
+    placed = placed_sources(sources)
+    chosen = Settings.typed(method, transform, len(placed) or sources, {}).mentioning(settings)
     with about("cannot separate the mixture"):
         clip = clip_of(mixture, rate, MOST_STEM_CHANNELS if filters is None else MOST_CHANNELS)
         stems = stems_of(placed)
@@ -153,6 +147,15 @@ def separate(
         warnings=fit.warnings,
         dry=dry,
     )
+
+
+def placed_sources(sources: int | Sequence[Source] | None) -> list[Source]:
+    """Return a caller's Source objects, checked and numbered, or none if a count was given."""
+    if not isinstance(sources, Sequence) or isinstance(sources, str):
+        return []
+    if not 1 <= len(sources) <= MOST_SOURCES or not all(isinstance(s, Source) for s in sources):
+        raise SettingError(f"sources must be a number, or 1 to {MOST_SOURCES} Source objects")
+    return [replace(checked(source), number=n) for n, source in enumerate(sources, 1)]
 
 
 def _filters(given: Sequence[ArrayLike], clip: Clip) -> Filters:

@@ -36,13 +36,19 @@ def _streaming() -> Streaming:
     return STREAMING
 
 
+def _warm_up_streaming(progress: Progress) -> None:
+    from sepstudio.families.spatial.live.engine import warm_up
+
+    warm_up(progress)
+
+
 register(
     Family(
         "spatial",
         (DUET, SHORTEST_PATH, LOCAL_GAUSSIAN, ROOM),
         PositionAnalyser(),
         later=(FULL_RANK, RANK_ONE, BINARY_MASKING, L0),
-        warm_up=(_warm_up, partial(rehearse, RANK_ONE, _STEMS, iterations=1)),
+        warm_up=(_warm_up, partial(rehearse, RANK_ONE, _STEMS, iterations=1), _warm_up_streaming),
         # At first, shortest path had only the paper's form.
         former_defaults=(
             FormerDefault("pairing", "paper", SHORTEST_PATH.name, only_format_1=True),

@@ -1,0 +1,158 @@
+"""Learning from the recent past how each source reaches the microphones.
+
+The markers first tell who was heard when. The bins are then clustered among those who were heard,
+as Room does it, and each source's covariance is taken from the bins that it had nearly alone. That
+is blended with what was known before, and a talker who was silent keeps all that he had.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sepstudio.audio.clip import Samples
+from sepstudio.core.streaming import LiveModel
+from sepstudio.dsp.base import Bins
+from sepstudio.dsp.gaussian.matrices import observed
+from sepstudio.dsp.neighbours import mean_around, power_of
+from sepstudio.families.spatial.gaussian import spectra
+from sepstudio.families.spatial.gaussian.clustering import cluster, share_activity
+from sepstudio.families.spatial.live.framing import CHANNELS, framing_for
+from sepstudio.families.spatial.live.model import Memory, Model, assemble, steer
+from sepstudio.families.spatial.live.presence import acoustics_of, presence_of
+from sepstudio.features.position import Source
+from sepstudio.progress import Progress
+
+RECENT_SECONDS = 6.0
+REFIT_SECONDS = 1.0
+
+# Nothing is learned from fewer frames than this, which is half a second.
+_FEWEST_FRAMES = 20
+# A source speaks in a frame if its presence is above this, on average over the frames around.
+_PRESENT = 0.15
+# That average is over this many frames, which is about a syllable.
+_SYLLABLE_FRAMES = 7
+# A source that speaks in fewer frames than this is left out of the clustering.
+_HEARD_FRAMES = 4
+# From this many frames on, what a source has said counts in full.
+_AMPLE_FRAMES = 70
+# Then this share of what was known of it is kept.
+_KEPT = 0.5
+# The clusters start with odds that are the sources' presence to this power.
+_PRESENCE_POWER = 0.7
+# At first a marker draws its cluster as firmly as this many bins would.
+_FIRST_PULL_BINS = 20.0
+# Afterwards it draws less.
+_LATER_PULL_BINS = 5.0
+# The rounds of sharing activity between the bands.
+_SHARED_STEPS = 6
+# Further rounds, in which the sources' spectra have a say.
+_SPECTRAL_STEPS = 3
+# A bin teaches a source by its share of it to this power, so nearly only where that is alone.
+_ALONE = 6
+# Bins count alike if they are well above this share of their band's mean power, and less below.
+_QUIET_SHARE = 0.2
+_TINY = np.float32(1e-20)
+
+
+def fit(
+    recent: Samples,
+    rate: int,
+    sources: Sequence[Source],
+    previous: LiveModel | None,
+    progress: Progress,
+) -> Model:
+    """Return a model for the markers, from the latest samples (2, n) and what `previous` knew."""
+    framing, model = framing_for(rate), steer(rate, sources, previous)
+    enough = len(framing.analysis) + _FEWEST_FRAMES * framing.hop
+    if not sources or recent.shape[1] < enough or (peak := np.abs(recent).max()) < _TINY:
+        return model
+    bins = framing.analyse(recent / peak) / framing.analysis.sum()
+    reach = model.reach(bins).swapaxes(0, 1)
+    points = observed(bins)
+    power = points[:, 0].copy()
+    points /= power[:, None] + _TINY
+    points[:, 0] *= reach.max(axis=1)  # What nobody takes teaches nobody.
+    progress.report(0.1)
+
+    acoustics = acoustics_of(points, power, sources, framing)
+    expected = acoustics.shapes(sources, framing.omega[: framing.learned])
+    presence = presence_of(points, expected, acoustics.ambience[: framing.learned], reach)
+    speaks = mean_around(presence, 1, _SYLLABLE_FRAMES) > _PRESENT
+    heard = np.flatnonzero(speaks.sum(axis=1) >= _HEARD_FRAMES)
+    memories = list(model.memories)
+    if heard.size:
+        anchors, allowed = (each.take(heard, axis=1) for each in (expected, reach))
+        shares = _clusters(bins, points, anchors, allowed, presence[heard], rate, progress)
+        stack = framing.stacked(bins)
+        teaching = _weights(shares, stack) * points[:, 0]
+        for index, weights in zip(heard.tolist(), teaching, strict=True):
+            memories[index] = _updated(model, index, stack, weights, speaks[index])
+    progress.report(1.0)
+    return assemble(rate, sources, acoustics, memories)
+
+
+def _clusters(
+    bins: Bins,
+    points: np.ndarray,
+    anchors: np.ndarray,
+    reach: np.ndarray,
+    presence: np.ndarray,
+    rate: int,
+    progress: Progress,
+) -> np.ndarray:
+    """Return the chance that each bin is each source's, shape (L, J, T).
+
+    All bands start from the same `presence` (J, T) and from the markers' `anchors` (L, J, 3). So a
+    cluster is the same source in every band, and the bands need no aligning.
+    """
+    shapes, levels = anchors.copy(), np.ones(anchors.shape[:2], np.float32)
+    allowed = reach + np.float32(1e-6)
+    priors = np.ascontiguousarray(allowed * (presence + np.float32(0.01)) ** _PRESENCE_POWER)
+    shares = np.empty_like(priors)
+    cluster(points, shapes, priors, anchors, _FIRST_PULL_BINS, 4, shares)
+
+    def again(bands: slice) -> None:
+        arrays = points[bands], shapes[bands], priors[bands], anchors[bands]
+        cluster(*arrays, _LATER_PULL_BINS, 2, shares[bands])
+
+    for _ in progress.part(0.3, 0.6).over(range(_SHARED_STEPS)):
+        share_activity(shares, levels, True, priors)
+        priors *= allowed
+        again(slice(None))
+    if points.shape[-1] >= spectra.FEWEST_FRAMES:
+        low = slice(spectra.modelled_bands(framing_for(rate).omega * rate / (2 * np.pi)))
+        sizes = spectra.sizes_of(bins[:, low])
+        templates, activity = spectra.first_spectra(shares[low], sizes), priors[low].copy()
+        for _ in progress.part(0.6, 0.8).over(range(_SPECTRAL_STEPS)):
+            priors[low] = activity
+            spectra.lean_on(templates, shares[low], sizes, priors[low], learn=True)
+            again(low)
+    return shares
+
+
+def _weights(shares: np.ndarray, stack: Bins) -> np.ndarray:
+    """Return how much each bin of `stack` (L, CHANNELS, T) teaches each source: (J, L, T)."""
+    power = power_of(stack).mean(axis=1)
+    own = mean_around(shares.swapaxes(0, 1) * power, 3, 3)
+    alone = np.maximum(own / (own.sum(axis=0) + _TINY), np.float32(0.01)) ** _ALONE
+    return alone / (power + _QUIET_SHARE * power.mean(axis=1, keepdims=True) + _TINY)
+
+
+def _updated(
+    model: Model, index: int, stack: Bins, weights: np.ndarray, speaks: np.ndarray
+) -> Memory:
+    """Return a source's memory after the frames in which it `speaks` (T,), with `weights` (L, T).
+
+    A few frames may be a mistake. They count for so little that they wear away no memory.
+    """
+    belief = min(1.0, int(speaks.sum()) / _AMPLE_FRAMES) ** 2
+    spoken = stack[..., speaks]
+    total = (spoken * (belief * weights[:, None, speaks])) @ spoken.conj().swapaxes(1, 2)
+    total = np.ascontiguousarray(total.transpose(1, 2, 0))
+    evidence = np.trace(total).real / CHANNELS
+    if old := model.memories[index]:
+        kept = old.evidence * (model.trust(index) * _KEPT ** (belief**1.5))
+        total, evidence = total + old.covariance * kept, evidence + kept
+    return Memory(model.sources[index].position, total / (evidence + _TINY), evidence)

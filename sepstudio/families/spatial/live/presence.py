@@ -1,0 +1,67 @@
+"""What the markers alone tell about the recent past: how dry it is, and who was heard when.
+
+One band says little, since a room bends each band's direction in its own way. But a frame has a
+thousand bands, and together they show which markers the sound came from.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sepstudio.families.spatial.gaussian.clustering import cluster
+from sepstudio.families.spatial.live.framing import Framing
+from sepstudio.families.spatial.live.model import Acoustics
+from sepstudio.features.position import Source
+
+# The direct shares that are tried: for a room, a dry room, no echoes, and a panned mix.
+_DIRECT_SHARES = (0.55, 0.8, 0.97, 0.998)
+# They are tried on one frame in so many.
+_STRIDE = 5
+# This much is added to each bin's density, so that sound from no marker cannot decide.
+_STRAY_DENSITY = 0.1
+# The EM steps that weigh the sources in each frame.
+_STEPS = 8
+_TINY = np.float32(1e-20)
+
+
+def acoustics_of(
+    points: np.ndarray, power: np.ndarray, sources: Sequence[Source], framing: Framing
+) -> Acoustics:
+    """Return the acoustics under which the bins are likeliest, with the louder counting more.
+
+    `points` (L, 4, T) holds each bin's weight and direction, and `power` (L, T) its power.
+    """
+    ambience = np.zeros((len(framing.omega), 3), np.float32)
+    ambience[: framing.learned] = 0.999 * points[:, 1:].mean(axis=-1)
+    directions = np.ascontiguousarray(points[:, 1:, ::_STRIDE])
+    weights = points[:, 0, ::_STRIDE] * power[:, ::_STRIDE] ** 0.25
+
+    def likelihood(acoustics: Acoustics) -> float:
+        shapes = acoustics.shapes(sources, framing.omega[: framing.learned])
+        density = (1 - (shapes**2).sum(axis=-1, keepdims=True)) / (1 - shapes @ directions) ** 2
+        return float((weights * np.log(density.mean(axis=1) + _STRAY_DENSITY)).sum())
+
+    return max((Acoustics(direct, ambience) for direct in _DIRECT_SHARES), key=likelihood)
+
+
+def presence_of(
+    points: np.ndarray, expected: np.ndarray, ambience: np.ndarray, reach: np.ndarray
+) -> np.ndarray:
+    """Return the share of each frame's bands that each source has, shape (J, T).
+
+    These are the weights of a mixture of the sources' `expected` shapes (L, J, 3) and one more,
+    the `ambience` (L, 3), which takes the echoes. `reach` (L, J, T) says who may take each bin.
+    """
+    shapes = np.concatenate([expected, ambience[:, None]], axis=1)
+    priors = np.ones((*shapes.shape[:2], points.shape[-1]), np.float32)
+    priors[:, :-1] = reach
+    densities = np.empty_like(priors)
+    cluster(points, shapes, priors, shapes, 0.0, 0, densities)
+    by_frame = np.ascontiguousarray(densities.transpose(2, 1, 0))
+    weights = np.ascontiguousarray((points[:, 0] / (points[:, 0].sum(axis=0) + _TINY)).T)[:, None]
+    presence = np.ones((len(by_frame), 1, shapes.shape[1]), np.float32)
+    for _ in range(_STEPS):
+        presence *= (weights / (presence @ by_frame + _TINY)) @ by_frame.swapaxes(1, 2)
+    return presence[:, 0, :-1].T
