@@ -106,9 +106,9 @@ class ArrivalFinder:
             return []
         spectra = [values * np.float32(1 / peak) for values in spectra]
         floor = self._noise_floor(spectra[0], peak)
-        phases, angles = self._onsets(spectra, floor)
+        phases, levels = self._onsets(spectra, floor)
         votes = frame_votes(phases, STEP_SECONDS, _REACH_CELLS)
-        arrivals = _joined(self._described(votes, angles[votes.frames]))
+        arrivals = _joined(self._described(votes, levels[:, :, votes.frames]))
         pans = self._pans.hear(spectra[-1][..., -_HOPS_A_WINDOW - 2 :], _on_bands(floor, 1))
         self._learn_acoustics(spectra[1], arrivals)
         if self.acoustics.is_panned:
@@ -136,18 +136,23 @@ class ArrivalFinder:
         return (self._levels.min(axis=0) * (_TIMES_THE_FLOOR / peak**2)).astype(np.float32)
 
     def _onsets(self, spectra: list[Bins], floor: np.ndarray) -> tuple[Bins, np.ndarray]:
-        """The weighted phases and the pans in degrees of the bins that grew, each (frames, F)."""
+        """The weighted phases (T, F) of the bins that grew, and the levels (2, 2, T, F) of all.
+
+        The levels are each channel's magnitudes, and then their growth in a millisecond.
+        """
         phases = np.zeros((len(self._centres), self._bands), np.complex64)
-        angles, rows = np.zeros(phases.shape, np.float32), slice(0, 0)
+        levels, rows = np.zeros((2, 2, *phases.shape), np.float32), slice(0, 0)
         for values, stride, (seconds, growth) in zip(spectra, _STRIDES, WINDOWS, strict=True):
-            rising, pans = rising_bins(values, growth, seconds)
-            audible = power_of(values[..., _FRAMES_BACK:]).sum(axis=0).T > _on_bands(floor, stride)
+            rising, _ = rising_bins(values, growth, seconds)
+            sizes = np.abs(values[..., _FRAMES_BACK - 1 :]).swapaxes(1, 2)
+            audible = np.square(sizes[:, 1:]).sum(axis=0) > _on_bands(floor, stride)
             rows = slice(rows.stop, rows.stop + len(audible))
             phases[rows, ::stride] = rising[_FRAMES_BACK:] * audible
-            angles[rows, ::stride] = pans[_FRAMES_BACK:]
-        return phases, angles * np.float32(180 / np.pi)
+            levels[0, :, rows, ::stride] = sizes[:, 1:]
+            levels[1, :, rows, ::stride] = np.diff(sizes, axis=1) * (_HOPS_A_WINDOW / seconds / 1e3)
+        return phases, levels
 
-    def _described(self, votes: FrameVotes, angles: np.ndarray) -> np.ndarray:
+    def _described(self, votes: FrameVotes, levels: np.ndarray) -> np.ndarray:
         """The votes as rows that hold the fields of an `Arrival`, shape (5, votes)."""
         hertz = np.arange(self._bands, dtype=np.float32) / np.float32(STEP_SECONDS)
         agreeing, off_phase = votes.agreeing, votes.aligned.imag
@@ -155,6 +160,10 @@ class ArrivalFinder:
         # The slope of the phase that is left gives the delay between the cells.
         slope = (off_phase * (agreeing > 0)) @ hertz / squares / (2 * np.pi)
         delay = -1000 * (votes.cells / CELLS_A_SECOND + slope)
+        # An onset is louder where it arrives first, so that channel is taken back by its lead.
+        leads = np.maximum([delay, -delay], 0, dtype=np.float32)[..., None]
+        left, right = np.maximum(levels[0] - leads * levels[1], 0)
+        angles = np.arctan2(right, left) * np.float32(180 / np.pi)
         # The bins that grew most hold the least of other sounds, and so have the truest pan.
         pull = np.square(np.square(agreeing))
         total = pull.sum(axis=1) + 1e-12

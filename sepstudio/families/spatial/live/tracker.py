@@ -2,68 +2,43 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from sepstudio.audio.clip import Samples
 from sepstudio.core.streaming import Talker
 from sepstudio.families.spatial.live.arrivals import STEP_SECONDS, Arrival, ArrivalFinder
-from sepstudio.families.spatial.live.tracker_motion import (
-    Scale,
-    Sighting,
-    Walk,
-    best_walk,
-    followed,
-)
+from sepstudio.families.spatial.live.tracker_motion import Motion
+from sepstudio.families.spatial.live.tracker_tracks import Scale, Track
 from sepstudio.features.position import MOST_SOURCES, Position
 
-# The figures are tuned in benchmarks/talkers.py. Distances are those of a `Scale`.
-_RECENT_SECONDS = 2.0
-_CORE = 0.5
-_CLEAR_EVIDENCE = 1.5
+_EXPONENT = 0.7
+_CAP = 1.5
+_CLUTTER = 0.08
+_CLUTTER_WEIGHT = 0.3
+_IDLE = 0.3
+_CANDIDATE = 0.1
+_LEAST_SHARE = 0.02
+_CLEAR_EVIDENCE = 1.8
+_MOST_A_STEP = 0.7
+_HAND_EVIDENCE = 0.8
 _ECHO_SHARE = 0.1
 _LEAK_A_STEP = 0.01
 _LEAST_CLEAR_SECONDS = 0.3
-_LEAST_LISTED_WEIGHT = 0.3
+_LEAST_LISTED_WEIGHT = 0.4
 _WEIGHT_KEPT_A_STEP = 0.995
-_LEAST_WALK_GAIN = 0.35
-_FEWEST_WALK_SIGHTINGS = 4
-_COASTING_SECONDS = 0.5
-_LOST_SECONDS = 1.0
-_SLOWEST_WALK = 0.06
-_RESTED_SECONDS = 1.5
-_SETTLED_WEIGHT = 15
-_LATELY_WEIGHT = 2.5
-_SHIFT = 0.15
-_STEADY = 0.04
-_GATE = 0.7
+_LATELY_KEPT_A_STEP = 0.85
+_QUIET = 0.3
+_REACH_SPEED = 0.7
+_JUST_SECONDS = 1.5
+_WALKED_SECONDS = 2.0
+_OWN = 0.4
+_WALKER_ECHO = 0.3
+_UNSURE = 0.2
 _MOST_TRACKS = 2 * MOST_SOURCES
-
-
-@dataclass(eq=False)
-class _Track:
-    key: int
-    place: complex
-    born: float
-    heard: float
-    shown: complex
-    lately: complex
-    speed: complex = 0j
-    walked: float = -math.inf
-    weight: float = 0.0
-    settled: float = 0.0
-    evidence: float = 0.0
-    is_clear: bool = False
-    home: complex | None = None
-
-    def place_at(self, seconds: float) -> complex:
-        return self.place + self.speed * min(seconds - self.heard, _COASTING_SECONDS)
-
-    def walks_at(self, seconds: float) -> bool:
-        return self.speed != 0 and seconds - self.heard < _LOST_SECONDS
 
 
 class TalkerTracker:
@@ -73,8 +48,7 @@ class TalkerTracker:
         self._finder = ArrivalFinder(rate)
         self._waiting = np.zeros((2, 0), np.float32)
         self._scale = Scale.of(self._finder.acoustics, 0)
-        self._tracks: list[_Track] = []
-        self._recent: list[Sighting] = []
+        self._tracks: list[Track] = []
         self._talkers: tuple[Talker, ...] = ()
         self._seconds = 0.0
         self._longest_delay = 0.0
@@ -96,181 +70,136 @@ class TalkerTracker:
 
     def _step(self, arrivals: list[Arrival]) -> None:
         self._seconds += STEP_SECONDS
-        self._scale = Scale.of(self._finder.acoustics, self._longest_delay)
-        self._recent = [s for s in self._recent if self._seconds - s.seconds < _RECENT_SECONDS]
-        new = [
-            Sighting(a.seconds, complex(a.delay, a.angle), a.weight / (1 + a.weight) * 2)
-            for a in arrivals
-        ]
-        for sighting in new:
-            self._recent.append(sighting)
-            self._assign(sighting)
+        before, self._scale = self._scale, Scale.of(self._finder.acoustics, self._longest_delay)
+        if self._scale.direction != before.direction:
+            for track in self._tracks:
+                track.motion = Motion.first_heard(self._scale.along(track.place), self._scale.ruler)
+        gains: dict[Track, float] = {}
+        for arrival in arrivals:
+            for track, weight in self._share_out(arrival).items():
+                gains[track] = gains.get(track, 0) + weight
         for track in list(self._tracks):
-            self._weigh(track, new)
+            self._weigh(track, gains.get(track, 0), sum(gains.values()))
         self._tracks.sort(key=lambda track: (not track.is_clear, -track.weight))
         del self._tracks[_MOST_TRACKS:]
         self._publish()
 
-    def _distance(self, track: _Track, sighting: Sighting) -> float:
-        if not track.walks_at(sighting.seconds):
-            return self._scale.size(sighting.place - track.place_at(sighting.seconds))
-        gap = max(sighting.seconds - track.heard, 0)
-        miss = self._scale.size(sighting.place - track.place - track.speed * gap)
-        doubt = gap * self._scale.size(0.4 * track.speed) + gap**2 * self._scale.size(
-            0.3 * self._scale.brisk
-        )
-        return miss / (_GATE + doubt)
-
-    def _assign(self, sighting: Sighting) -> None:
-        now = sighting.seconds
-        distances = {track: self._distance(track, sighting) for track in self._tracks}
-        near = sorted((t for t in distances if distances[t] < 1), key=distances.__getitem__)
-        standing = next((t for t in near if t.is_clear and t.speed == 0), None)
-        walker = next((t for t in near if t.walks_at(now)), None)
-        if standing and distances[standing] < _CORE:
-            self._stand(standing, sighting)
-            return
-        if walker:
-            self._follow(walker, sighting)
-            return
-        walk = best_walk(sighting, self._loose(), self._scale)
-        if walk.gain > _LEAST_WALK_GAIN and len(walk.sightings) >= _FEWEST_WALK_SIGHTINGS:
-            self._start_walk(walk, sighting)
-            return
-        track = (
-            standing or next((t for t in near if t.speed == 0), None) or self._new_track(sighting)
-        )
-        self._stand(track, sighting)
-
-    def _new_track(self, sighting: Sighting) -> _Track:
-        place, now = sighting.place, sighting.seconds
-        self._tracks.append(_Track(next(self._keys), place, now, now, place, place))
-        return self._tracks[-1]
-
-    def _loose(self) -> list[Sighting]:
-        clear = {t.key: t for t in self._tracks if t.is_clear}
-        return [
-            s
-            for s in self._recent
-            if (t := clear.get(s.key)) is None
-            or (t.speed == 0 and self._scale.size(s.place - t.place) > _CORE)
-        ]
-
-    def _stand(self, track: _Track, sighting: Sighting) -> None:
+    def _share_out(self, arrival: Arrival) -> dict[Track, float]:
+        place, seconds = complex(arrival.delay, arrival.angle), arrival.seconds
+        weight = min(arrival.weight**_EXPONENT, _CAP)
+        claims = {t: c for t in self._tracks if (c := t.claim(place, seconds, self._scale))}
         size = self._scale.size
-        sighting.key = track.key
-        miss = size(sighting.place - track.lately)
-        weight = sighting.weight / (1 + (miss / 0.3) ** 2)
-        if not track.is_clear or miss < _CORE:
-            track.heard = max(track.heard, sighting.seconds)
-        track.settled = min(track.settled + weight, _SETTLED_WEIGHT)
-        track.place += weight / track.settled * (sighting.place - track.place)
-        track.lately += (
-            weight / min(track.settled, _LATELY_WEIGHT) * (sighting.place - track.lately)
-        )
-        shift = self._scale.along(track.lately - track.place) * self._scale.brisk
-        if size(shift) > _SHIFT:
-            track.place += shift * (1 - _SHIFT / size(shift))
+        seats = [t.place for t in claims if t.is_clear and not t.has_walked and not t.speed]
+        claims = {
+            t: c
+            for t, c in claims.items()
+            if not t.has_walked or not any(size(place - seat) < _OWN for seat in seats)
+        }
+        odds = {
+            t: c.density * ((_IDLE if t.is_clear else _CANDIDATE) + min(t.lately, 1))
+            for t, c in claims.items()
+        }
+        stranger = _CLUTTER * (1 + _CLUTTER_WEIGHT / weight)
+        total = stranger + sum(odds.values())
+        gains = {}
+        for track, claim in claims.items():
+            if (share := odds[track] / total) > _LEAST_SHARE:
+                track.take(claim, share, place, weight, seconds, self._scale)
+                gains[track] = share * weight
+        if stranger > total / 2:
+            self._tracks.append(Track(next(self._keys), place, seconds, self._scale))
+            gains[self._tracks[-1]] = self._tracks[-1].settled = weight
+        return gains
 
-    def _follow(self, track: _Track, sighting: Sighting) -> None:
-        sighting.key = track.key
-        own = [s for s in self._recent if s.key == track.key]
-        guess = track.place + track.speed * (sighting.seconds - track.heard)
-        track.place, track.speed = followed(own, guess, track.speed, self._scale)
-        track.heard = sighting.seconds
-        if abs(self._scale.along(track.speed)) > _SLOWEST_WALK:
-            track.walked = track.heard
-        elif track.heard - track.walked > _RESTED_SECONDS:
-            track.speed, track.lately, track.settled = 0j, track.place, _LATELY_WEIGHT
-
-    def _start_walk(self, walk: Walk, newest: Sighting) -> None:
-        keys = {s.key for s in walk.sightings}
-        trail = [t for t in self._tracks if t.key in keys and not t.is_clear]
-        track = self._new_track(newest)
-        track.born = walk.sightings[0].seconds
-        track.speed, track.walked = walk.speed, newest.seconds
-        track.weight = track.evidence = sum(s.weight for s in walk.sightings[:-1])
-        self._tracks = [t for t in self._tracks if t not in trail]
-        for sighting in walk.sightings:
-            sighting.key = track.key
-        self._follow(track, newest)
-
-    def _weigh(self, track: _Track, new: list[Sighting]) -> None:
-        own = sum(s.weight for s in new if s.key == track.key)
-        others = sum(s.weight for s in new) - own
+    def _weigh(self, track: Track, own: float, total: float) -> None:
         track.weight = _WEIGHT_KEPT_A_STEP * track.weight + own
+        track.lately = _LATELY_KEPT_A_STEP * track.lately + own
         if track.is_clear:
-            if own:
+            if track.speed == 0 and track.lately > 1:
                 self._longest_delay = max(self._longest_delay, abs(track.place.real))
             return
-        track.evidence = max(
-            track.evidence + min(own, 0.7) - _ECHO_SHARE * others - _LEAK_A_STEP, 0
+        track.evidence += (
+            min(own, _MOST_A_STEP)
+            - _ECHO_SHARE * (total - own) * (_WALKER_ECHO if track.speed else 1)
+            - _LEAK_A_STEP
         )
+        if track.evidence <= 0:
+            track.evidence, track.born, track.first_place = 0, self._seconds, track.place
         if not own:
-            if track.weight < 0.02 or (track.speed and not track.walks_at(self._seconds)):
+            if self._seconds - track.heard > (1.2 if track.speed else 1 + 10 * track.weight):
                 self._tracks.remove(track)
             return
-        lasted = track.heard - track.born > _LEAST_CLEAR_SECONDS
-        earlier = self._earlier_self(track)
-        if earlier and track.evidence > (0.5 if earlier.speed else 1) * _CLEAR_EVIDENCE:
-            self._hand_over(track, earlier)
-        elif lasted and track.evidence > _CLEAR_EVIDENCE:
-            clear = [t for t in self._tracks if t.is_clear]
-            apart = all(self._scale.size(t.place_at(track.heard) - track.place) > 1 for t in clear)
-            track.is_clear = apart and len(clear) < MOST_SOURCES
-
-    def _earlier_self(self, track: _Track) -> _Track | None:
-        own = [s for s in self._recent if s.key == track.key]
-        first, scale = own[0], self._scale
-        best, least = None, 1.0
+        scale = self._scale
         for other in self._tracks:
-            if not other.is_clear:
-                continue
-            since = sum(
-                s.weight
-                for s in self._recent
-                if s.key == other.key and s.seconds > first.seconds + 0.2
-            )
-            if since > 0.3 * sum(s.weight for s in own):
-                continue
-            gap, step = max(first.seconds - other.heard, 0), first.place - other.place
-            if other.speed:
-                cost = 0.5 * scale.size(step) / (1 + scale.size(scale.brisk) * gap * 0.6)
-            elif track.speed and (gap < 1 or other.walked > -math.inf):
-                cost = 0.3 + scale.size(step - track.speed * min(gap, 2) / 2) / (
-                    2 + scale.size(track.speed) * gap
+            if (
+                other.is_clear
+                and other.seat is not None
+                and not track.speed
+                and scale.size(other.seat - track.place) < 0.5
+                and scale.size(other.place - track.place) > 1
+                and track.motion.walking.probability < _UNSURE
+                and not any(
+                    t.is_clear and scale.size(t.place - track.place) < 1 for t in self._tracks
                 )
-            elif track.speed:
-                cost = 0.3 + scale.size(step) / 3
-            else:
+            ):
+                if track.evidence > _HAND_EVIDENCE:
+                    left = copy.copy(other)
+                    other.become(track)
+                    other.has_walked, other.walked = False, -math.inf
+                    self._tracks.remove(track)
+                    if left.lately > 0.5:
+                        left.key, left.is_clear, left.seat = next(self._keys), False, None
+                        left.evidence = _HAND_EVIDENCE
+                        self._tracks.append(left)
+                return
+        earlier = self._earlier_self(track)
+        clear = [t for t in self._tracks if t.is_clear and t is not earlier]
+        if any(scale.size(t.place - track.place) < 1 for t in clear):
+            return
+        if earlier:
+            if track.evidence > _HAND_EVIDENCE:
+                earlier.become(track)
+                self._tracks.remove(track)
+        elif track.evidence > _CLEAR_EVIDENCE and track.heard - track.born > _LEAST_CLEAR_SECONDS:
+            unsure = _UNSURE < track.motion.walking.probability and not track.speed
+            track.is_clear = len(clear) < MOST_SOURCES and not (
+                unsure and clear and track.evidence < 2 * _CLEAR_EVIDENCE
+            )
+
+    def _earlier_self(self, track: Track) -> Track | None:
+        scale, best, least = self._scale, None, 1.0
+        for other in self._tracks:
+            if not other.is_clear or other.lately > _QUIET * track.lately + 0.2:
                 continue
-            if cost < least:
+            gap = max(track.heard - other.heard, 0)
+            step = track.place - other.place
+            was_walking = other.speed or other.heard - other.walked < _WALKED_SECONDS
+            reach = scale.size(scale.ruler.travel * scale.direction) * _REACH_SPEED * gap + 1
+            cost = scale.size(step) / reach
+            leaves = track.speed * scale.along(step) > 0
+            if was_walking:
+                cost *= 0.5
+            elif track.speed and other.has_walked:
+                cost *= 0.7
+            elif not (leaves and track.born - other.heard < _JUST_SECONDS):
+                continue
+            if cost < least and scale.across(step) < 1.5:
                 best, least = other, cost
         return best
 
-    def _hand_over(self, track: _Track, earlier: _Track) -> None:
-        for sighting in self._recent:
-            if sighting.key == track.key:
-                sighting.key = earlier.key
-        earlier.place = earlier.lately = track.place
-        earlier.speed, earlier.heard, earlier.settled = track.speed, track.heard, track.settled
-        earlier.walked = track.heard
-        self._tracks.remove(track)
-
     def _publish(self) -> None:
         samples = self._finder.step / STEP_SECONDS / 1000
-        clear = [t.place_at(self._seconds) for t in self._tracks if t.is_clear]
+        places: list[complex] = []
         talkers = []
         for track in self._tracks:
-            place = track.place_at(self._seconds)
+            place = track.shown_at(self._seconds, self._scale)
             if not track.is_clear and (
                 track.weight < _LEAST_LISTED_WEIGHT
-                or any(self._scale.size(place - each) < 1 for each in clear)
+                or any(self._scale.size(place - each) < 1 for each in places)
             ):
                 continue
-            if self._scale.size(place - track.shown) > _STEADY:
-                track.shown = place
-            position = Position(round(track.shown.imag, 1), round(track.shown.real * samples, 2))
+            places.append(place)
+            position = Position(round(place.imag, 1), round(place.real * samples, 2))
             strength = (track.is_clear + track.weight / (track.weight + 5)) / 2
             silent = max(self._seconds - track.heard - STEP_SECONDS, 0)
             talkers.append(Talker(track.key, position, strength, track.is_clear, silent))

@@ -1,130 +1,131 @@
-"""Places, the distances between them, and straight walks through recent arrivals.
+"""Where one talker is along a line, whether they stand or walk.
 
-A place is a complex number: the delay in milliseconds, plus `1j` times the pan in degrees. A speed
-is the change of a place in a second.
+This is an interacting multiple model filter: two Kalman filters, one for standing and one for
+walking, each with a probability. The line is the delay, or the pan if the mixture is panned.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from sepstudio.families.spatial.live.arrivals import Acoustics
-
-# One metre, in milliseconds. Beyond it the estimate of the spacing is a guess.
-_LONGEST_TRAVEL = 3.0
-# As a share of the travel time: people do not stand nearer each other than this.
-_ELBOW_ROOM = 0.2
-_LEAST_MILLISECONDS = 0.035
-_MOST_MILLISECONDS = 0.35
-_MOST_DRY_MILLISECONDS = 0.12
-_PANNED_DEGREES = 5.0
-_DRY_DEGREES = 15.0
-_ROOM_DEGREES = 35.0
-# In a panned mixture, the degrees a second that stand for a brisk walk.
-_BRISK_DEGREES = 30.0
-# The speeds that are tried, as shares of a brisk walk. The first is standing still.
-_SPEEDS = np.concatenate([[0], np.geomspace(0.1, 1.6, 24), -np.geomspace(0.1, 1.6, 24)])
-# An arrival's say in a walk falls by a factor of e in this time.
-_WALK_SECONDS = 0.8
-_FOLLOWING_SECONDS = 0.3
-# The say of the earlier speed, as a weight times a square of seconds.
-_STEADINESS = 0.01
+# The figures are tuned in benchmarks/talkers.py. Lengths are in a `Ruler`'s travels.
+_STOPS_A_SECOND = 0.3
+_WALKING_AT_FIRST = 0.15
+_USUAL_SPEED = 0.5
+_STARTING_SPEED = 0.3
+# How far a speed and a standing place wander in a second.
+_SWERVE = 0.3
+_SWAY = 0.01
+# This share of a talker's arrivals is pulled aside by echoes and other voices.
+_STRAY_SHARE = 0.25
 
 
-@dataclass(eq=False)
-class Sighting:
-    """A sighting is an arrival as the tracker keeps it."""
+class Ruler(NamedTuple):
+    """A ruler holds the lengths that matter on the line, in the line's unit."""
 
-    seconds: float
-    place: complex
-    weight: float
-    key: int = 0
-    """The track that it was given to."""
+    travel: float
+    """From the middle to either end. It is also about what a brisk walk covers in a second."""
+    scatter: float
+    """The standard deviation of good arrivals."""
+    stray: float
+    """That of the others."""
 
 
-class Scale(NamedTuple):
-    """A scale says which places count as one, and how fast a place can change."""
+class Guess(NamedTuple):
+    """A guess is a Gaussian belief about a place and a speed, with its probability."""
 
-    milliseconds: float
-    degrees: float
-    brisk: complex
-    """The speed of 1 m/s, at 1 m from the microphones."""
+    probability: float
+    place: float
+    speed: float
+    place_variance: float
+    covariance: float
+    speed_variance: float
+
+    def later(self, seconds: float, swerve: float) -> Guess:
+        """The belief after walking on, while the speed's variance grows by `swerve` a second."""
+        share, place, speed, places, both, speeds = self
+        places += seconds * (2 * both + seconds * (speeds + seconds * swerve / 3))
+        both += seconds * (speeds + seconds * swerve / 2)
+        return Guess(share, place + seconds * speed, speed, places, both, speeds + seconds * swerve)
+
+    def given(self, heard: float, variance: float, prior: float) -> Guess:
+        """The Kalman update. The probability is multiplied by `prior` and the arrival's density."""
+        share, place, speed, places, both, speeds = self
+        miss, total = heard - place, places + variance
+        density = math.exp(-miss * miss / (2 * total)) / math.sqrt(2 * math.pi * total)
+        return Guess(
+            share * prior * density,
+            place + miss * places / total,
+            speed + miss * both / total,
+            places * variance / total,
+            both * variance / total,
+            speeds - both * both / total,
+        )
+
+    def times(self, factor: float) -> Guess:
+        """The same belief, with its probability multiplied."""
+        return Guess(self.probability * factor, *self[1:])
+
+
+def merged(guesses: Sequence[Guess]) -> Guess:
+    """One Gaussian with the probability, the means and the variances of several."""
+    total = sum(each.probability for each in guesses)
+    if total < 1e-200:
+        return guesses[0]
+    place = sum(each.probability * each.place for each in guesses) / total
+    speed = sum(each.probability * each.speed for each in guesses) / total
+    places = both = speeds = 0.0
+    for each in guesses:
+        share, aside, faster = each.probability / total, each.place - place, each.speed - speed
+        places += share * (each.place_variance + aside * aside)
+        both += share * (each.covariance + aside * faster)
+        speeds += share * (each.speed_variance + faster * faster)
+    return Guess(total, place, speed, places, both, speeds)
+
+
+class Motion(NamedTuple):
+    """A motion is what is believed of one talker at one moment."""
+
+    standing: Guess
+    walking: Guess
 
     @classmethod
-    def of(cls, acoustics: Acoustics, longest_delay: float) -> Scale:
-        """The scale where talkers have been heard at delays of up to `longest_delay` ms."""
-        travel = max(min(acoustics.travel, _LONGEST_TRAVEL), longest_delay)
-        most = _MOST_DRY_MILLISECONDS if acoustics.is_dry else _MOST_MILLISECONDS
-        milliseconds = min(max(_ELBOW_ROOM * travel, _LEAST_MILLISECONDS), most)
-        if acoustics.is_panned:
-            return cls(milliseconds, _PANNED_DEGREES, 1j * _BRISK_DEGREES)
-        by_pan = acoustics.is_dry or _ELBOW_ROOM * travel < _LEAST_MILLISECONDS / 2
-        return cls(milliseconds, _DRY_DEGREES if by_pan else _ROOM_DEGREES, max(travel, 0.1))
+    def first_heard(cls, place: float, ruler: Ruler) -> Motion:
+        """The belief after one arrival."""
+        variance, speeds = 2 * ruler.scatter**2, (_USUAL_SPEED * ruler.travel) ** 2
+        return cls(
+            Guess(1 - _WALKING_AT_FIRST, place, 0, variance, 0, 0),
+            Guess(_WALKING_AT_FIRST, place, 0, variance, 0, speeds),
+        )
 
-    def size(self, step: complex) -> float:
-        """The length of a step between places. Two talkers are at least 1 apart."""
-        return abs(complex(step.real / self.milliseconds, step.imag / self.degrees))
+    @property
+    def probability(self) -> float:
+        """The sum for standing and walking. After `given`, it is the density of that arrival."""
+        return self.standing.probability + self.walking.probability
 
-    def sizes(self, steps: np.ndarray) -> np.ndarray:
-        """The `size` of each of many steps."""
-        return np.hypot(steps.real / self.milliseconds, steps.imag / self.degrees)
+    def later(self, seconds: float, starts_a_second: float, ruler: Ruler) -> Motion:
+        """The belief after some time, in which the talker may have set off or stopped."""
+        standing, walking = self
+        starts = -math.expm1(-starts_a_second * seconds)
+        stops = -math.expm1(-_STOPS_A_SECOND * seconds)
+        swerve = (_SWERVE * ruler.travel) ** 2
+        swayed = standing.place_variance + seconds * (_SWAY * ruler.travel) ** 2
+        stayed = standing._replace(place_variance=swayed).times(1 - starts)
+        stopped = walking.later(seconds / 2, swerve).times(stops)
+        stopped = stopped._replace(speed=0, covariance=0, speed_variance=0)
+        started = standing._replace(speed_variance=(_STARTING_SPEED * ruler.travel) ** 2)
+        walked = merged([walking.times(1 - stops), started.times(starts)])
+        return Motion(merged([stayed, stopped]), walked.later(seconds, swerve))
 
-    def along(self, step: complex) -> float:
-        """How far a step goes in the direction of walking, in seconds of a brisk walk."""
-        return (step / self.brisk).real
+    def given(self, heard: float, ruler: Ruler) -> Motion:
+        """The belief if an arrival at `heard` is this talker's."""
+        kinds = ((ruler.scatter**2, 1 - _STRAY_SHARE), (ruler.stray**2, _STRAY_SHARE))
+        return Motion(*(merged([guess.given(heard, *kind) for kind in kinds]) for guess in self))
 
-
-class Walk(NamedTuple):
-    """A walk is a straight line through sightings."""
-
-    speed: complex
-    sightings: list[Sighting]
-    """Those that lie on it, the oldest first."""
-    gain: float
-    """By how much more weight lies on it than on any place that stands still."""
-
-
-def best_walk(newest: Sighting, recent: Sequence[Sighting], scale: Scale) -> Walk:
-    """The line through the newest of the recent sightings on which most of them lie."""
-    ages, places, weights = _columns(recent, newest.seconds)
-    weights = weights * np.exp(-ages / _WALK_SECONDS)
-    speeds = _SPEEDS[:, None] * scale.brisk
-    misses = scale.sizes(places - newest.place + speeds * ages)
-    on_line = np.exp(-np.square(misses / (0.3 + 0.15 * ages)))
-    support = on_line @ weights
-    best = int(support.argmax())
-    # Two who stand and talk in turn also lie on a line, but most of it is at one of their places.
-    chosen = np.flatnonzero(on_line[best] > 0.3)
-    together = np.exp(-np.square(scale.sizes(places[chosen, None] - places) / 0.45))
-    gain = support[best] - (together @ weights).max()
-    return Walk(complex(speeds[best, 0]), [recent[index] for index in chosen], float(gain))
-
-
-def followed(
-    own: Sequence[Sighting], place: complex, speed: complex, scale: Scale
-) -> tuple[complex, complex]:
-    """A walker's place and speed at the last of their sightings, given a guess at both.
-
-    It fits a line by least squares, in which older and outlying sightings weigh less.
-    """
-    ages, places, weights = _columns(own, own[-1].seconds)
-    misses = scale.sizes(places - place + speed * ages)
-    weights = weights * np.exp(-ages / _FOLLOWING_SECONDS) / (1 + misses**2)
-    mean_age, mean = weights @ ages / weights.sum(), weights @ places / weights.sum()
-    leverage = weights * (mean_age - ages)
-    speed = (leverage @ places + _STEADINESS * speed) / (leverage @ (mean_age - ages) + _STEADINESS)
-    speed = min(max(scale.along(speed), _SPEEDS.min()), _SPEEDS.max()) * scale.brisk
-    return complex(mean + speed * mean_age), complex(speed)
-
-
-def _columns(
-    sightings: Sequence[Sighting], now: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The sightings' ages in seconds, their places and their weights."""
-    ages = np.array([now - each.seconds for each in sightings])
-    places = np.array([each.place for each in sightings])
-    return ages, places, np.array([each.weight for each in sightings])
+    def towards(self, other: Motion, share: float) -> Motion:
+        """The belief if `other` holds with the probability `share`, and else this one."""
+        factor = share / other.probability
+        pairs = zip(self, other, strict=True)
+        return Motion(*(merged([old.times(1 - share), new.times(factor)]) for old, new in pairs))
