@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from sepstudio.core.cues.position import PositionCue
 from sepstudio.dsp.area import Area
+from sepstudio.editing.brushing import Spot
 from sepstudio.editing.editors.spatial.model_figures import PHASE
 from sepstudio.editing.workspaces import EXPLORE, STEMS
 from sepstudio.families.pitch.cue import PitchTrack
@@ -86,6 +87,17 @@ def linked_views(window: Window, folder: Path) -> None:
     shoot(window, "moving")
 
 
+def spaced_microphones(window: Window) -> None:
+    show(window, "spaced", "dark")
+    maps = window.workspace.editing.editors[PositionCue.key]
+    maps.show_views(["delay", "phase"])
+    analysis = window.workbench.finder.analysis
+    assert analysis is not None
+    window.workbench.brushing.inspect(Spot.nearest(analysis.transform, 2.1, 900))
+    shoot(window, "spaced")
+    window.workspace.tabs.setCurrentIndex(0)
+
+
 def experiments(window: Window) -> None:
     window.menus.actions["sweep"].trigger()
     dialog = window.findChild(SweepDialog)
@@ -152,6 +164,7 @@ def main() -> None:
         window.workbench.work.count_as_given()
         experiments(window)
         linked_views(window, Path(home))
+        spaced_microphones(window)
         window.shut_down()
 
 

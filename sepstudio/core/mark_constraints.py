@@ -78,6 +78,11 @@ class MarkConstraints:
         """Whether any mark is a lasso."""
         return bool(self._lassos)
 
+    @property
+    def has_peaks(self) -> bool:
+        """Whether any lasso knows of peaks, and so spares the tracks that come from its rivals."""
+        return any(lasso.peaks for *_, lasso in self._lassos)
+
     def touch(self, start: float, stop: float) -> bool:
         """Return whether any mark may apply between two times, in seconds."""
         overlaps = (self._patches[:, 0] < stop) & (self._patches[:, 1] > start)
@@ -89,18 +94,21 @@ class MarkConstraints:
         hertz: np.ndarray,
         margin: tuple[float, float] = (0, 0),
         bins: StereoBins | None = None,
+        track: StereoBins | None = None,
     ) -> np.ndarray:
         """Return where each row may sound on a grid of times and frequencies: (rows, F, T).
 
         Every mark is first grown by `margin`, in seconds and Hz. A bin that nobody claims is open
-        to every row that is not denied it.
+        to every row that is not denied it. Given the bins of one `track`, a lasso counts only
+        where that track's sound comes from its own peaks.
         """
         covered = np.zeros((3, self.count, len(hertz), len(seconds)), bool)
         for kind, rows, patches in self._groups:
             covered[kind, rows] |= cover(patches, seconds, hertz, margin)
         if bins is not None:
             for kind, rows, lasso in self._lassos:
-                covered[kind, rows] |= lasso.holds(bins)
+                held = lasso.holds(bins)
+                covered[kind, rows] |= held if track is None else held & lasso.prevails_in(track)
         span_claims, bin_claims, denied = covered
         claims = np.where(bin_claims.any(axis=0), bin_claims, span_claims) & ~denied
         return (claims | ~claims.any(axis=0)) & ~denied

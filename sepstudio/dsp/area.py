@@ -47,7 +47,7 @@ class Area:
     @classmethod
     def lassoed(cls, lasso: Lasso, duration: float) -> Area:
         """The bins of a recording that lie in a part of a map."""
-        first, last = lasso.extent if lasso.plane == "time" else (0, duration)
+        first, last = lasso.extent if lasso.is_in_time else (0, duration)
         start, stop = (min(max(edge, 0.0), duration) for edge in (first, last))
         return cls((Box(start, stop),), lasso=lasso)
 

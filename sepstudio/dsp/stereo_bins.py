@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,8 @@ from sepstudio.dsp.base import Bins, Tier, Transform
 from sepstudio.dsp.stokes import stokes
 
 Floats = NDArray[np.float32]
+Numbers = float | np.ndarray
+"""One number for all the bins, or one for each."""
 # Degrees from an edge. With one channel all but empty the phase is noise, and means no delay.
 _HARD_PANNED = 1
 
@@ -77,9 +80,27 @@ class StereoBins:
         """Of the right channel less the left, in radians."""
         return np.arctan2(self.stokes[3], self.stokes[2])
 
-    def delay(self, near: float = 0.0, *, inverted: bool = False) -> Floats:
+    @cached_property
+    def lag(self) -> Floats:
+        """The phase by which the right channel lags the left, from -180 to 180 degrees."""
+        return self.phase * np.float32(-180 / np.pi)
+
+    @cached_property
+    def has_phase(self) -> NDArray[np.bool_]:
+        """Whether both channels have enough of each bin for its phase to tell a delay."""
+        return np.abs(self.pan - 45) <= 45 - _HARD_PANNED
+
+    def delay(self, near: Numbers = 0.0, *, inverted: bool | np.ndarray = False) -> Floats:
         """Of the delays in samples that fit each bin's phase, the one nearest to another."""
-        turns = (self.phase + self.omega * np.float32(near)) / np.float32(2 * np.pi) + inverted / 2
+        turns = (self.phase + self.omega * np.float32(near)) / np.float32(2 * np.pi)
+        turns += np.float32(inverted) / 2
         turns -= np.rint(turns)
         delay = near - turns * (np.float32(2 * np.pi) / (self.omega + np.float32(1e-9)))
-        return np.where(np.abs(self.pan - 45) > 45 - _HARD_PANNED, np.float32(0), delay)
+        return np.where(self.has_phase, delay, np.float32(0))
+
+    def misfit(self, angle: float, delay: Numbers) -> Floats:
+        """Return the share of each bin's power that a source at a position cannot explain."""
+        _, difference, real, imaginary = self.stokes
+        turn, twice = self.omega * np.float32(delay), math.radians(2 * angle)
+        in_phase = real * np.cos(turn) - imaginary * np.sin(turn)
+        return (1 - difference * math.cos(twice) - in_phase * math.sin(twice)) / 2

@@ -83,7 +83,7 @@ def test_a_new_recording_is_shown_whole_and_at_the_usual_contrast(bench, maps):
 def test_pan_by_time_follows_the_view_and_a_drag_repeats_only_the_counting(bench, maps):
     bench.viewpoint.look(time=(1, 2))
     show(bench, maps.pan_by_time)
-    assert maps.pan_by_time.current.seconds == (1, 2)
+    assert maps.pan_by_time.current.across == (1, 2)
     maps.display.toggle_unexplained()
     drag(maps, 1, 5)
     for _ in range(2):

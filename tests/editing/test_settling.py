@@ -35,7 +35,12 @@ class Shown(Bench):
         self.maps = maps = MapModels(self)
         self.bands = derive_bands(self.document, self.finder)
         self.views += [*maps.display.derived, maps.display.pan_by_frequency]
-        self.views += [maps.pan_by_time, self.bands]
+        self.views += [
+            maps.pan_by_time,
+            maps.delay_by_time,
+            maps.display.phase_by_frequency,
+            self.bands,
+        ]
         maps.glass.set_in_view(True)
         self.spectrogram = self.spectrograms.at(0)
         self.spectrogram.resize(48, 32)
@@ -89,15 +94,16 @@ class Shown(Bench):
 
     def what_the_maps_show(self):
         display, division = self.maps.display, self.maps.glass.division
-        by_time, bands = self.maps.pan_by_time.value, self.bands.value
+        images = [self.maps.pan_by_time, self.maps.delay_by_time]
+        images += [display.pan_by_frequency, display.phase_by_frequency]
+        bands = self.bands.value
         return {
             "markers": self.maps.markers.sources,
             "maps": display.maps and (display.maps.duet.heights, display.maps.scatter),
             "maps' colours": display.maps and (display.maps.duet_owners, display.maps.stem_angles),
             "candidates": display.candidates,
             "convergence": self.maps.figures.progress,
-            "pan by frequency": display.pan_by_frequency.value,
-            "pan by time": by_time and (by_time.heights, by_time.seconds, by_time.owners),
+            "maps by time and frequency": [each.value and vars(each.value) for each in images],
             "glass": division and (division.keys, division.parts, self.maps.glass.explanation),
             "bands": bands and bands.centres_hz,
         }

@@ -72,11 +72,12 @@ def test_the_scatter_plot_zooms_and_scrolls_and_is_still_edited(user):
     assert plot.box.viewRect() == whole and not slot.zoom_out.isVisible()
 
 
-def test_each_recording_begins_with_the_usual_maps_and_one_can_be_shown_alone(user):
+def test_each_recording_begins_with_the_maps_that_suit_it_and_one_can_be_shown_alone(user):
     maps = user.maps
+    assert maps.views == ("duet", "scatter")
     maps.show_views(["time", "frequency"])
     user.open(save(user.folder / "next.wav", scene(DELAYED)[0].samples))
-    assert maps.views == ("duet", "scatter")
+    assert maps.views == ("duet", "phase")
     maps.show_only(["scatter"])
     user.workbench.stems.set_cues({1: PositionCue(25, 6, frequencies=(0, 900))}, "Set range")
     assert maps.plot is maps.scatter_map and maps.plot.isVisible() and not maps.duet_map.isVisible()

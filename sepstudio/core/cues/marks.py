@@ -11,7 +11,7 @@ import numpy as np
 from sepstudio.core.mark_constraints import Mark, MarkConstraints
 from sepstudio.core.stem import Cell, Cue, KeepArray, ReadArray, Retimer, Stem
 from sepstudio.dsp.area import MOST_BOXES, MOST_HARMONICS, TOP, Area, Box
-from sepstudio.dsp.lasso import MOST_CORNERS, PLANES, Lasso
+from sepstudio.dsp.lasso import MOST_CORNERS, MOST_PEAKS, PLANES, Lasso
 from sepstudio.fields import Field
 
 MOST_MARKS = 5000
@@ -118,18 +118,30 @@ def _retime_mark(mark: Mark, retimer: Retimer) -> Mark:
         start, stop = retimer.span(box.start, box.stop, clock)
         boxes.append(box._replace(start=start, stop=stop))
     lasso = area.lasso
-    if lasso and lasso.plane == "time":
-        outline = tuple((angle, clock(time)) for angle, time in lasso.outline)
+    if lasso and lasso.is_in_time:
+        outline = tuple((place, clock(time)) for place, time in lasso.outline)
         lasso = replace(lasso, outline=outline)
     return replace(mark, area=replace(area, boxes=tuple(boxes), lasso=lasso))
 
 
 def _read_lasso(data: Field) -> Lasso:
-    if data["plane"].text() not in PLANES:
+    """Read a lasso. One that was saved without peaks holds all that its outline does."""
+    plane = data["plane"].text()
+    if plane not in PLANES:
         data["plane"].refuse(f"one of {', '.join(PLANES)}")
-    corners = (corner.each(2, 2) for corner in data["outline"].each(MOST_CORNERS, 3))
-    outline = tuple((x.number(-180, 180), y.number(-LATEST, LATEST)) for x, y in corners)
-    return Lasso(data["plane"].text(), outline, data["inverted"].flag())
+
+    def read_points(points: list[Field], widest: float) -> tuple[tuple[float, float], ...]:
+        pairs = (point.each(2, 2) for point in points)
+        return tuple((x.number(-widest, widest), y.number(-LATEST, LATEST)) for x, y in pairs)
+
+    widest = LATEST if plane == "delay by time" else 180
+    return Lasso(
+        plane,
+        read_points(data["outline"].each(MOST_CORNERS, 3), widest),
+        data["inverted"].flag(),
+        read_points(data.get("peaks", []).each(MOST_PEAKS), 180),
+        data.get("margin", 0).number(0, 1),
+    )
 
 
 def marks_of(stem: Stem) -> tuple[Mark, ...]:

@@ -34,6 +34,9 @@ _LEAST_CLAIM = 1e-6
 # A rest's claim is multiplied by this, so that it gets only what no stem may take.
 _REST_CLAIM_FACTOR = 1e-6
 
+_AllowedFor = Callable[[Bins | None], np.ndarray]
+"""Gives `MarkConstraints.allowed`, for the mixture or as it applies to one part (C, F, T)."""
+
 
 def obeying(
     tracks: Tracks, constraints: MarkConstraints, rests: list[int], folding: Samples | None = None
@@ -42,14 +45,21 @@ def obeying(
 
     `rests` are the keys of the tracks that are the last to be given sound. If the tracks have more
     than two channels, `folding` is the matrix that makes the pair in which lassos were drawn.
+
+    A lasso round a peak is about the sound from there. In a room, a method that has learned the
+    echoes knows better than one bin's phase does, so a track keeps what comes from a rival peak.
     """
     if not (constraints or constraints.by_position):
         return tracks
     rest_rows = [tracks.keys.index(key) for key in rests]
 
-    def correction(parts: Bins, allowed: np.ndarray) -> Bins:
+    def correction(parts: Bins, allowed_for: _AllowedFor) -> Bins:
+        allowed = allowed_for(None)
         allowed[rest_rows[-1]] |= ~allowed.any(axis=0)  # What is denied to all goes to a rest.
-        return transfers(parts, allowed, rest_rows, _LEAST_CLAIM)
+        kept = allowed
+        if constraints.has_peaks:
+            kept = allowed | np.array([allowed_for(part)[row] for row, part in enumerate(parts)])
+        return transfers(parts, allowed, rest_rows, _LEAST_CLAIM, kept)
 
     return _corrected_near_marks(tracks, constraints, folding, correction)
 
@@ -70,8 +80,8 @@ def turned_down(
     denials = (([depths_db.index(mark.down)], Mark(mark.area, negated=True)) for mark in marks)
     constraints = MarkConstraints(len(depths_db), denials)
 
-    def correction(parts: Bins, allowed: np.ndarray) -> Bins:
-        change = parts * (np.where(allowed, np.float32(1), gains).prod(axis=0) - 1)
+    def correction(parts: Bins, allowed_for: _AllowedFor) -> Bins:
+        change = parts * (np.where(allowed_for(None), np.float32(1), gains).prod(axis=0) - 1)
         if rest is not None:
             change[tracks.keys.index(rest)] -= change.sum(axis=0)
         return change
@@ -83,18 +93,24 @@ def _corrected_near_marks(
     tracks: Tracks,
     constraints: MarkConstraints,
     folding: Samples | None,
-    correction: Callable[[Bins, np.ndarray], Bins],
+    correction: Callable[[Bins, _AllowedFor], Bins],
 ) -> Tracks:
-    """Return the tracks with `correction(parts, allowed)` added to their STFT near the marks."""
+    """Return the tracks with `correction(parts, allowed_for)` added to their STFT near marks."""
     rate = tracks.rate
     stft = Stft(rate, StftSettings())
     window = stft.longest_window
     margin = (_EDGE_WINDOWS * window / rate, _EDGE_BINS * stft.frequencies[1])
 
     def correct(tier: Tier) -> Bins:
-        bins = _mixture_bins(tier, stft, folding) if constraints.by_position else None
-        allowed = constraints.allowed(tier.times / rate, stft.frequencies, margin, bins)
-        return correction(tier.values, allowed)
+        def placed(values: Bins) -> StereoBins:
+            return _stereo_bins(replace(tier, values=values), stft, folding)
+
+        def allowed_for(part: Bins | None) -> np.ndarray:
+            track = None if part is None else placed(part)
+            return constraints.allowed(tier.times / rate, stft.frequencies, margin, bins, track)
+
+        bins = placed(tier.values.sum(axis=0)) if constraints.by_position else None
+        return correction(tier.values, allowed_for)
 
     def render(start: int, stop: int) -> Samples:
         if not constraints.touch((start - window) / rate, (stop + window) / rate):
@@ -131,24 +147,30 @@ def only_within(tracks: Tracks, area: Area, recording: Clip) -> Tracks:
     return replace(tracks, render=render)
 
 
-def _mixture_bins(parts: Tier, stft: Stft, folding: Samples | None) -> StereoBins:
-    """Return the bins of the sum of the parts (J, C, F, T), placed as on the maps of position."""
-    values = parts.values.sum(axis=0)
-    pair = np.tensordot(folding, values, 1) if folding is not None and len(values) > 2 else values
-    return StereoBins.of(replace(parts, values=pair[[0, -1]]), stft)
+def _stereo_bins(tier: Tier, stft: Stft, folding: Samples | None) -> StereoBins:
+    """Return the bins of a tier (C, F, T), placed as on the maps of position."""
+    pair: np.ndarray = tier.values
+    if folding is not None and len(pair) > 2:
+        pair = np.tensordot(folding, pair, 1)
+    return StereoBins.of(replace(tier, values=pair[[0, -1]]), stft)
 
 
 def transfers(
-    parts: Bins, allowed: np.ndarray, rest_rows: list[int], least_claim: np.ndarray | float
+    parts: Bins,
+    allowed: np.ndarray,
+    rest_rows: list[int],
+    least_claim: np.ndarray | float,
+    kept: np.ndarray | None = None,
 ) -> Bins:
     """Return what each of the `parts` (J, C, F, T) gains or loses. The changes add up to zero.
 
-    Each part keeps the share `allowed` (J, F, T) of its own sound. What is taken is divided in
-    proportion to claims: a part's share of the power nearby, plus `least_claim`, times `allowed`.
+    Each part keeps the share `allowed` (J, F, T) of its own sound, or `kept` if that is given.
+    What is taken is divided in proportion to claims: a part's share of the power nearby, plus
+    `least_claim`, times `allowed`.
     """
     allowed = allowed.astype(np.float32)
     magnitudes = np.abs(parts).max(axis=1)
-    taken = parts * (1 - allowed[:, None])
+    taken = parts * (1 - (allowed if kept is None else kept.astype(np.float32))[:, None])
     power = (magnitudes / (magnitudes.max(axis=(0, 1)) + np.float32(1e-30))) ** 2
     power += np.abs(scipy.ndimage.uniform_filter1d(power, _NEARBY_BINS, axis=1))
     claims = power / (power.sum(axis=0) + np.float32(1e-30))

@@ -9,7 +9,6 @@ import numpy as np
 import scipy
 
 from sepstudio.dsp.scales import cell_centres
-from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.families.spatial.directions import angle_histogram, scatter
 from sepstudio.families.spatial.duet_histogram import (
     DuetHistogram,
@@ -22,7 +21,6 @@ from sepstudio.progress import Progress
 
 _SCATTER_ROWS = 320
 _BELOW_THRESHOLD = 10
-_MOST_TRIED = 8
 # Most of a song lies in the centre. So that its sides show too, the histogram is compressed above
 # the height that this many cells reach, and then raised to a lower power than the square root.
 _BRIGHTEST_CELLS = 120
@@ -49,23 +47,6 @@ class Maps:
     scatter_owners: Owners | None = None
     stem_angles: Mapping[int, Floats] = field(default_factory=dict)
     """Each stem's own angle histogram, by its key. They add up to `angles`."""
-
-    def likeliest_delays(self, bins: StereoBins, low: float, high: float) -> Floats:
-        """Of the delays between two that fit each of a row of bins, where the map is highest."""
-        delays, heights = self.duet.delays, self.duet.heights
-        rows = np.minimum((bins.pan + 0.5) * (len(heights) / 91), len(heights) - 1).astype(np.intp)
-        best, support = bins.delay((low + high) / 2), np.full(len(bins), -1, np.float32)
-        step = max(1.0, (high - low) / _MOST_TRIED)
-        for near in sorted(np.arange(low, high + step, step), key=abs):
-            for inverted in (False, True):
-                delay = bins.delay(near, inverted=inverted)
-                column = np.rint((delay - delays[0]) / (delays[1] - delays[0]))
-                height = heights[rows, np.clip(column, 0, len(delays) - 1).astype(np.intp)]
-                better = (
-                    (height * (0.8 if inverted else 1) > support) & (low <= delay) & (delay <= high)
-                )
-                best, support = np.where(better, delay, best), np.where(better, height, support)
-        return best
 
 
 def on_disc(angle: np.ndarray | float, radius: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:

@@ -2,51 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
-import scipy
 
 from sepstudio.dsp.scales import LOGARITHMIC, cell_centres
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.dsp.stokes import stokes
 from sepstudio.families.spatial.evidence import Evidence, Floats
+from sepstudio.families.spatial.map_image import MapImage, count_cells, scaled_by_row
 from sepstudio.families.spatial.ownership import Owners, StemBins
 
-PANS = 181
-"""Cells from 0 to 90 degrees, centred on the half degrees."""
-_DEGREES = np.linspace(0, 90, PANS)
+# The cells from 0 to 90 degrees are centred on the half degrees.
+_PANS = 181
+_DEGREES = np.linspace(0, 90, _PANS)
+_EDGES_DEGREES = (-0.25, 90.25)
 _FREQUENCIES = 96
-# Each moment or band is scaled by its own highest cell, unless that is below this share of the
-# usual one. So a quiet passage shows its sources, and silence stays empty.
-_QUIET = 0.3
+_BLUR_CELLS = (0.8, 1.0)
 
 
-def pan_by_frequency(evidence: Evidence) -> Floats:
-    """Shape (frequencies, `PANS`), evenly spaced on the logarithmic scale up to half the rate."""
-    counts = _count_by_frequency(evidence)
-    return _scaled(np.sum([each / (each.sum() + 1e-30) for each in counts], axis=0))
+def pan_by_frequency(evidence: Evidence, stems: StemBins | None = None) -> MapImage:
+    """Draw the pan (across) against the logarithmic scale (up), in the colours of any `stems`."""
+    top = float(LOGARITHMIC.from_hz(evidence.rate / 2))
+    counts = [each / (each.sum() + 1e-30) for each in _count_by_frequency(evidence)]
+    owners = None
+    if stems:
+        layers = {key: _count_by_frequency(own)[1] for key, own in stems.items()}
+        owners = Owners.of(layers, _DEGREES, cell_centres(0, top, _FREQUENCIES))
+    return MapImage(scaled_by_row(np.sum(counts, axis=0)), _EDGES_DEGREES, (0, top), owners)
 
 
-def owners_by_frequency(stems: StemBins) -> Owners:
-    """Return whose colour each cell of `pan_by_frequency` has."""
-    layers = {key: _count_by_frequency(evidence)[1] for key, evidence in stems.items()}
-    top = LOGARITHMIC.from_hz(next(iter(stems.values())).rate / 2)
-    return Owners.of(layers, _DEGREES, cell_centres(0, top, _FREQUENCIES))
-
-
-def pan_by_time(bins: StereoBins, shown: np.ndarray, *, panned: bool) -> Floats:
-    """Of a picture's bins (rows, columns), those that are `shown`: shape (columns, `PANS`).
+def pan_by_time(
+    bins: StereoBins,
+    shown: np.ndarray,
+    seconds: tuple[float, float],
+    owned: dict[int, np.ndarray] | None = None,
+    *,
+    panned: bool = False,
+) -> MapImage:
+    """Draw the pan (up) against seconds (across), from a picture's bins that are `shown`.
 
     If the sources are `panned`, a bin whose channels are out of phase holds several, and fades.
+    If stems have `owned` the bins, the map has their colours.
     """
-    return _scaled(_count_by_time(bins, shown, panned=panned))
-
-
-def owners_by_time(bins: StereoBins, owned: Mapping[int, np.ndarray], times: np.ndarray) -> Owners:
-    """Return whose colour each cell has, shape (`PANS`, columns), given each stem's bins."""
-    layers = {key: _count_by_time(bins, own, panned=False).T for key, own in owned.items()}
-    return Owners.of(layers, times, _DEGREES)
+    owners = None
+    if owned:
+        layers = {key: _count_by_time(bins, own, panned=panned).T for key, own in owned.items()}
+        owners = Owners.of(layers, np.linspace(*seconds, shown.shape[1]), _DEGREES)
+    heights = scaled_by_row(_count_by_time(bins, shown, panned=panned))
+    return MapImage(heights.T, seconds, _EDGES_DEGREES, owners)
 
 
 def _count_by_frequency(evidence: Evidence) -> tuple[np.ndarray, np.ndarray]:
@@ -76,12 +78,5 @@ def _count_by_time(bins: StereoBins, shown: np.ndarray, *, panned: bool) -> np.n
 
 
 def _count(rows: np.ndarray, row_count: int, pan: np.ndarray, weight: Floats) -> np.ndarray:
-    cells = rows * PANS + np.rint(2 * pan).astype(np.intp)
-    heights = np.bincount(cells, weight, row_count * PANS).reshape(row_count, PANS)
-    return scipy.ndimage.gaussian_filter(heights.astype(float), (0.8, 1.0))
-
-
-def _scaled(heights: np.ndarray) -> Floats:
-    tops = scipy.ndimage.maximum_filter1d(heights.max(axis=1), 5)
-    scale = np.maximum(tops, _QUIET * np.quantile(tops, 0.8)) + 1e-300
-    return ((heights / scale[:, None]) ** 0.8).astype(np.float32)
+    columns = np.rint(2 * pan).astype(np.intp)
+    return count_cells(rows, columns, weight, (row_count, _PANS), _BLUR_CELLS)

@@ -85,12 +85,15 @@ def save_lesson(path: Path, lesson: Lesson, *, draft: bool = False) -> None:
             sounds[digest] = _sound_to_json(step.sound, archive)
         # The selection is stored in the form of one mark.
         selection = Marks((Mark(step.view.selection),) if step.view.selection else ())
+        view = vars(step.view) | {"selection": selection.saved(archive.keep)}
+        if not step.view.maps:
+            del view["maps"]  # Earlier versions refuse an empty list.
         return {
             "text": step.text[:_LONGEST_DRAFT_TEXT],
             "button": step.button,
             "sound": list(sounds).index(digest),
             "state": state_to_json(step.setup.state, archive),
-            "view": vars(step.view) | {"selection": selection.saved(archive.keep)},
+            "view": view,
             "goal": asdict(step.goal) if step.goal else None,
         }
 
@@ -299,7 +302,7 @@ def read_view(data: Field) -> View:
         return first, second
 
     compare = data.get("compare", "")
-    maps = data.get("maps", list(View.maps)).each(2, 1)
+    maps = data["maps"].each(2, 1) if data.get("maps") else []
     plots = data.get("plots", list(View.plots)).each(len(PLOTS) + 1)
     comparisons = ("all", *REPRESENTATIONS)
     if compare.text() and compare.text() not in comparisons:

@@ -6,12 +6,18 @@ no marker claims, which the maps offer as a new source.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from sepstudio.core.cues.position import sources_of
+from sepstudio.core.tree import is_rest
+from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.editing.brushing import Brushing
+from sepstudio.editing.editors.spatial.bin_delays import BinDelays
 from sepstudio.editing.editors.spatial.glass import BinUnderGlass
 from sepstudio.editing.editors.spatial.markers import Markers
 from sepstudio.editing.editors.spatial.stem_view import StemMaps, StemView
@@ -19,16 +25,24 @@ from sepstudio.editing.mechanism.derived import Derived
 from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.families.spatial.analysis import PositionAnalysis
+from sepstudio.families.spatial.delay_views import phase_by_frequency
+from sepstudio.families.spatial.duet_histogram import HistogramSettings
 from sepstudio.families.spatial.evidence import Evidence
+from sepstudio.families.spatial.map_image import MapImage
 from sepstudio.families.spatial.maps import Maps, draw_maps
-from sepstudio.families.spatial.ownership import Owners
-from sepstudio.families.spatial.pan_views import owners_by_frequency, pan_by_frequency
+from sepstudio.families.spatial.ownership import StemBins
+from sepstudio.families.spatial.pan_views import pan_by_frequency
 from sepstudio.families.spatial.unexplained import Candidate, find_candidates, left_over
+from sepstudio.families.spatial.unwrapping import Unwrapping, highest_at
 from sepstudio.features.position import Position, Source
 from sepstudio.progress import Progress
 
 MOST_CONTRAST = 10
 _MOST_CANDIDATES = 4
+# A marker that is within so many degrees and samples of a peak stands for it.
+_ON_A_PEAK = 1.0
+# In these kinds of scene, the sources reach the two channels at different times.
+_SPACED_KINDS = ("delayed", "reverberant")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,22 +84,16 @@ class MapDisplay:
             interrupts=lambda older, newer: older[0] is not newer[0],
             reports_errors=False,
         )
-        self.pan_by_frequency: Derived[tuple[np.ndarray, Owners | None]] = Derived(
-            graph,
-            "Drawing",
-            lambda: (self._shown,) if self._shown else None,
-            _count_by_frequency,
-            Priority.PICTURE,
-            interrupts=lambda older, newer: False,
-            reports_errors=False,
-        )
-        """Heights from 0 to 1, shape (frequencies, pans), and whose colours they have."""
+        self.pan_by_frequency = self._derive_by_frequency(pan_by_frequency)
+        self.phase_by_frequency = self._derive_by_frequency(phase_by_frequency)
         self.derived = (self.peaks, self.unexplained, *stem_view.derived)
         self._candidates = Computed(graph, self._peaks_and_claimants, _unclaimed)
         self.changed = graph.changes(lambda: (self.maps, self.contrast, stem_view.applies))
         """Emitted when `maps` and `evidence` have changed, or `contrast`."""
         self.markers_changed = graph.changes(self._all_that_markers_show)
         """Emitted when the markers, the true positions or the candidates must be drawn again."""
+        self.glass_changed = graph.changes(lambda: (self.under_glass, self.delays_under_glass))
+        """Emitted when the bin under the glass is another, or is shown at another delay."""
         self.brushed = brushing.changed
         """Emitted when other bins are selected."""
         graph.started_over.connect(self._start_over)
@@ -122,6 +130,79 @@ class MapDisplay:
         division = self._glass.division
         return division.bin if division else None
 
+    @property
+    def differ_in_delay(self) -> bool:
+        """Whether the analysis has found that the sources are told apart by their delays."""
+        analysis = self.markers.analysis
+        return analysis is not None and analysis.scene.kind in _SPACED_KINDS
+
+    @property
+    def wraps(self) -> bool:
+        """Whether the histogram is the papers', which puts each bin at its shortest delay."""
+        return self._histogram_settings.histogram == "classic"
+
+    @property
+    def longest_delay(self) -> float:
+        """The longest delay that is looked for, in samples."""
+        return self._histogram_settings.longest_delay * self.markers.rate / 1000
+
+    @property
+    def stem_peaks(self) -> list[Position]:
+        """Where the stems that have no markers are densest."""
+        owners = self.maps.duet_owners if self.maps and self.stem_view.applies else None
+        places = owners.densest if owners else {}
+        return [Position(*place) for key, place in places.items() if not is_rest(key)]
+
+    @property
+    def resting_positions(self) -> list[Position]:
+        """The positions to keep in view. There are none during a drag, which must move no map."""
+        if self.markers.held is not None:
+            return []
+        return [source.position for source in self.markers.sources] + self.stem_peaks
+
+    @property
+    def unwrapping(self) -> Unwrapping:
+        """The peaks that compete for a bin: the markers, those proposed, and the candidates."""
+        analysis = self.markers.analysis
+        if analysis is None:
+            return Unwrapping.of(self.stem_peaks, spread=1)
+        peaks = [source.position for source in self.markers.sources]
+        if self.differ_in_delay:
+            peaks += [source.position for source in sources_of(analysis.stems)]
+            peaks += self._candidates.value
+        return Unwrapping.of(peaks, analysis.scene.spread)
+
+    @property
+    def delays_under_glass(self) -> BinDelays | None:
+        """The delays that fit the bin under the glass, and the one at which the maps show it."""
+        if (one := self.under_glass) is None:
+            return None
+        unwrapping = self.unwrapping
+        peak = unwrapping.peaks[unwrapping.owners(one)[0]]
+        distances = {s.number: math.dist(s.position, peak) for s in self.markers.sources}
+        reason = "nearest to a peak with no marker"
+        if min(distances.values(), default=math.inf) < _ON_A_PEAK:
+            reason = f"nearest to marker {min(distances, key=distances.__getitem__)}"
+        if self.wraps:
+            reason = "the shortest, as in the papers"
+        elif not 0 <= peak.angle <= 90:
+            reason += " in anti-phase"
+        return BinDelays.of(one, float(self.delays_of(one)[0]), self.longest_delay, reason)
+
+    def delays_of(self, bins: StereoBins) -> np.ndarray:
+        """Return the delay in samples at which the maps show each of a row of bins."""
+        return bins.delay() if self.wraps else self.unwrapping.delays(bins)
+
+    def with_peaks(self, lasso: Lasso) -> Lasso:
+        """Return a lasso on a map of delays with the peaks that compete for its bins."""
+        return self.unwrapping.with_peaks(lasso, self.maps.duet) if self.maps else lasso
+
+    def likeliest_of(self, delays: np.ndarray) -> Position:
+        """Return the position with one of these delays at which the histogram is highest."""
+        return (
+            highest_at(self.maps.duet, delays) if self.maps else Position(45, min(delays, key=abs))
+        )
+
     def brightened(self, values: np.ndarray) -> np.ndarray:
         """Return values from 0 to 1, with the low ones raised by the contrast."""
         gain = 1.6**self.contrast - 0.999
@@ -147,6 +228,28 @@ class MapDisplay:
         if unexplained and unexplained.analysis is analysis:
             return unexplained
         return self.stem_view.drawn or analysis
+
+    @property
+    def _histogram_settings(self) -> HistogramSettings:
+        drawn = self.stem_view.drawn
+        origin = drawn.origin if drawn else self.markers.analysis
+        return origin.histogram if origin else HistogramSettings()
+
+    def _derive_by_frequency(
+        self, draw: Callable[[Evidence, StemBins | None], MapImage]
+    ) -> Derived[MapImage]:
+        def work(shown: _Unexplained | StemMaps | PositionAnalysis, progress: Progress) -> MapImage:
+            return draw(shown.evidence, shown.stems if isinstance(shown, StemMaps) else None)
+
+        return Derived(
+            self._graph,
+            "Drawing",
+            lambda: (self._shown,) if self._shown else None,
+            work,
+            Priority.PICTURE,
+            interrupts=lambda older, newer: False,
+            reports_errors=False,
+        )
 
     def _analysis_and_left_out(self) -> tuple[PositionAnalysis, tuple[Source, ...]] | None:
         if not self.left_out or self.markers.analysis is None:
@@ -179,13 +282,6 @@ def _leave_out(
 ) -> _Unexplained:
     evidence = left_over(analysis.evidence, sources, analysis.scene.spread)
     return _Unexplained(analysis, evidence, draw_maps(evidence, analysis.histogram))
-
-
-def _count_by_frequency(
-    shown: _Unexplained | StemMaps | PositionAnalysis, progress: Progress
-) -> tuple[np.ndarray, Owners | None]:
-    owners = owners_by_frequency(shown.stems) if isinstance(shown, StemMaps) else None
-    return pan_by_frequency(shown.evidence), owners
 
 
 def _unclaimed(

@@ -69,7 +69,7 @@ class BinUnderGlass:
             f"{one.seconds[0]:.3f} s, {one.hertz[0]:.0f} Hz: {kept}\n"
             f"Left {left}    Right {right}\n"
             f"So it lies at {pan_text(float(one.pan[0]))} ({one.pan[0]:.1f}°), "
-            f"and the right lags by {one.delay()[0]:.2f} samples"
+            f"and the right lags by {one.lag[0]:.0f}°"
         ).replace("-", "−")
 
     def set_in_view(self, is_in_view: bool) -> None:

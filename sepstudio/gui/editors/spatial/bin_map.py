@@ -29,6 +29,8 @@ PANS_SHOWN = (-4.0, 94.0)
 PAN_TICKS = [(0, "L"), (22.5, "L50"), (45, "C"), (67.5, "R50"), (90, "R")]
 # A lasso gets a new corner when the pointer has moved this far.
 _STEP_PIXELS = 4
+# The other delays that fit the bin under the glass have ticks that reach this far to each side.
+_TICK_PIXELS = 3
 # The selected bins are counted in square cells of this size.
 _CELL_PIXELS = 2
 # A map that is narrower than this leaves out its colour bar and its second axis.
@@ -59,6 +61,7 @@ class BinMap(Plot):
         self.lit = self.image(-8)
         """This image lies over the map, and shows where the selected bins are."""
         self.cross = Cross(self)
+        self._ticks: list[QGraphicsItem] = []
         self._lassos: list[QGraphicsItem] = []
         self._stroke: list[QPointF] = []
         self.locate_selection = self._locate_lasso
@@ -69,7 +72,8 @@ class BinMap(Plot):
         display.changed.connect(self.restyle_map)
         display.brushed.connect(self.show_bins)
         graph.watch(lambda: (bool(self._own_selection()), self.markers.are_heard), self.show_bins)
-        graph.watch(lambda: display.under_glass, self._show_cross)
+        graph.watch(lambda: display.unwrapping if marking.selection else None, self.show_bins)
+        display.glass_changed.connect(self._show_cross)
         graph.watch(lambda: (self._own_marks(), self._own_selection()), self._show_lassos)
         self.box.sigResized.connect(self.show_bins)
         want_while_visible(self, *display.derived)
@@ -131,6 +135,13 @@ class BinMap(Plot):
     def spots(self, bins: StereoBins) -> Spots:
         """Return the x and y of some bins. If a bin has several places, each has its own row."""
         raise NotImplementedError
+
+    def delays_of(self, bins: StereoBins) -> np.ndarray:
+        """Return the delays at which to show bins. A lasso has chosen those of its own bins."""
+        lasso = self.marking.lasso
+        if lasso and lasso.unwraps and bins is not self.display.under_glass:
+            return lasso.delays(bins)
+        return self.display.delays_of(bins)
 
     def corner(self, point: QPointF) -> tuple[float, float]:
         """Turn a point of the map into a corner of a lasso."""
@@ -207,7 +218,7 @@ class BinMap(Plot):
             self.magnify(point, factor)
 
     def _is_here(self, area: Area | None) -> bool:
-        return bool(area and area.lasso and area.lasso.plane.endswith(self.plane))
+        return bool(area and area.lasso and area.lasso.plane.removeprefix("wrapped ") == self.plane)
 
     def _own_marks(self) -> list[tuple[int, Mark]]:
         """Return the marks that were drawn on this map, each with the number of its stem."""
@@ -235,9 +246,18 @@ class BinMap(Plot):
         return density / (np.quantile(density[density > 0], 0.995) if density.any() else 1)
 
     def _show_cross(self) -> None:
+        """A map of delays also has a tick at each other delay that the bin's phase allows."""
         one = self.display.under_glass
         places = zip(*map(np.ravel, self.spots(one)), strict=True) if one else ()
         self.cross.show_at([QPointF(x, y) for x, y in places], self.ink)
+        self.discard(self._ticks)
+        if self.plane.startswith("delay") and (delays := self.display.delays_under_glass):
+            x, ticks = self.cross.places[0].x(), QPainterPath()
+            reach = _TICK_PIXELS * self.box.viewRect().width() / max(self.box.width(), 1)
+            for delay in delays.allowed[delays.allowed != delays.shown].tolist():
+                ticks.moveTo(x - reach, delay)
+                ticks.lineTo(x + reach, delay)
+            self._ticks.append(self.shape(ticks, pen(translucent(self.ink, 0.7))))
 
     def _path(self, area: Area) -> QPainterPath:
         assert area.lasso is not None

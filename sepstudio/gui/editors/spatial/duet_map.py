@@ -10,7 +10,6 @@ import scipy
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainterPath, QPolygonF
 
-from sepstudio.core.tree import is_rest
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.editing.editors.spatial.display import MapDisplay
@@ -54,7 +53,7 @@ class DuetMap(SourceMap):
         self._is_zoomed = False
         graph = self.markers.graph
         graph.watch(self._what_is_framed, self.show_all)
-        graph.watch(self._resting_positions, self._keep_sources_in_view)
+        graph.watch(lambda: display.resting_positions, self._keep_sources_in_view)
         self.box.sigResized.connect(self._follow_size)
         self.restyle()
 
@@ -75,22 +74,16 @@ class DuetMap(SourceMap):
         return {"map": grid(*axes, height=found["histogram"].T)}
 
     def spots(self, bins: StereoBins) -> Spots:
-        if self.display.maps is None or self._wraps:
-            return bins.pan, bins.delay()
-        return bins.pan, self.display.maps.likeliest_delays(bins, *self.box.viewRange()[1])
+        return bins.pan, self.delays_of(bins)
 
     def lasso(self, outline: tuple[tuple[float, float], ...]) -> Lasso:
         """A lasso round the marker of a source in anti-phase takes the bins in anti-phase."""
         area = QPolygonF([QPointF(*corner) for corner in outline]).boundingRect()
         inside = [s for s in self.markers.sources if area.contains(self.place(s.position))]
         inverted = bool(inside) and not any(0 <= source.angle <= 90 for source in inside)
-        return Lasso("wrapped delay" if self._wraps else "delay", outline, inverted)
-
-    @property
-    def _wraps(self) -> bool:
-        drawn = self.stem_view.drawn
-        found = drawn.origin if drawn else self.markers.analysis
-        return found is not None and found.histogram.histogram == "classic"
+        if self.display.wraps:
+            return Lasso("wrapped delay", outline, inverted)
+        return self.display.with_peaks(Lasso("delay", outline, inverted))
 
     def draw_source(self, source: Source, selected: bool) -> None:
         for line in self.lines(source):
@@ -165,22 +158,9 @@ class DuetMap(SourceMap):
         drawn = self.stem_view.drawn
         return self.markers.analysis or (drawn and drawn.origin.clip)
 
-    def _stem_peaks(self) -> list[Position]:
-        """Return where the stems that have no markers are densest."""
-        maps = self.display.maps
-        owners = maps.duet_owners if maps and self.stem_view.applies else None
-        places = owners.densest if owners else {}
-        return [Position(*place) for key, place in places.items() if not is_rest(key)]
-
-    def _resting_positions(self) -> list[Position]:
-        """Return the sources' positions, or none during a drag, which must not move the map."""
-        if self.markers.held is not None:
-            return []
-        return [source.position for source in self.markers.sources] + self._stem_peaks()
-
     def _keep_sources_in_view(self) -> None:
         view = self.box.viewRect()
-        if not all(view.contains(self.place(each)) for each in self._resting_positions()):
+        if not all(view.contains(self.place(each)) for each in self.display.resting_positions):
             self.show_all()
 
     def show_all(self) -> None:
@@ -188,7 +168,7 @@ class DuetMap(SourceMap):
         angles = [fold_angle(source.angle) for source in self.markers.sources]
         crowded = len(angles) > 3 and max(angles) - min(angles) < 25
         delays = [each.delay for each in self.markers.sources]
-        delays += [peak.delay for peak in self._stem_peaks()]
+        delays += [peak.delay for peak in self.display.stem_peaks]
         delays += [0.8 * true.delay for true in self.markers.true_positions]
         furthest = max(map(abs, delays), default=0)
         rate = self.markers.rate

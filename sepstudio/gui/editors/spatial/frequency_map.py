@@ -13,14 +13,11 @@ from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.editing.editors.spatial.display import MapDisplay
 from sepstudio.editing.edits.sources import panned
 from sepstudio.editing.marking import Marking
+from sepstudio.editing.viewpoint import Span
 from sepstudio.features.position import Position, Source, fold_angle, pan_text
 from sepstudio.gui.editors.spatial.bin_map import PAN_TICKS, PANS_SHOWN, Spots
-from sepstudio.gui.editors.spatial.source_map import SourceMap
-from sepstudio.gui.theme import source_colour
+from sepstudio.gui.editors.spatial.image_map import ImageMap
 from sepstudio.gui.views.plots.frequency_axis import FrequencyAxis
-from sepstudio.gui.views.plots.marker import Marker
-from sepstudio.gui.views.plots.plot import pen
-from sepstudio.gui.visibility import want_while_visible
 
 # These are in the units of the logarithmic axis.
 _NUDGE = 0.03
@@ -28,7 +25,7 @@ _SHORTEST_RANGE = 0.1
 _MARGIN = 0.15
 
 
-class FrequencyMap(SourceMap):
+class FrequencyMap(ImageMap):
     """A marker is an upright line, whose two ends are its handles."""
 
     plane = "frequency"
@@ -38,27 +35,20 @@ class FrequencyMap(SourceMap):
     def __init__(self, display: MapDisplay, marking: Marking) -> None:
         axis = FrequencyAxis()
         axis.warp = LOGARITHMIC
-        super().__init__("Pan against frequency", display, marking, left=axis)
+        super().__init__(
+            "Pan against frequency", display, marking, display.pan_by_frequency, left=axis
+        )
         self.quantities = {"bottom": "Pan (°)", "left": "Frequency (Hz)", "bar": "Height"}
         self.plotItem.getAxis("bottom").setTicks([PAN_TICKS])
         self.add_colour_bar("Share of the band", relative=True)
-        display.pan_by_frequency.changed.connect(self.show_analysis)
-        want_while_visible(self, display.pan_by_frequency)
-        self.box.sigResized.connect(self.show_tags)
         self.restyle()
 
     @property
     def _top(self) -> float:
         return float(LOGARITHMIC.from_hz(self.markers.rate / 2))
 
-    def show_analysis(self) -> None:
-        self.box.setRange(xRange=PANS_SHOWN, yRange=(-_MARGIN, self._top + _MARGIN))
-        if drawn := self.display.pan_by_frequency.value:
-            heights, owners = drawn
-            self.show_picture(heights, QRectF(-0.25, 0, 90.5, self._top), owners)
-        else:
-            self.hide_picture()
-        self.draw_sources()
+    def in_view(self) -> tuple[Span, Span]:
+        return PANS_SHOWN, (-_MARGIN, self._top + _MARGIN)
 
     def spots(self, bins: StereoBins) -> Spots:
         return bins.pan, LOGARITHMIC.from_hz(bins.hertz)
@@ -68,13 +58,6 @@ class FrequencyMap(SourceMap):
 
     def point(self, corner: tuple[float, float]) -> QPointF:
         return QPointF(corner[0], LOGARITHMIC.from_hz(corner[1]))
-
-    def draw_source(self, source: Source, selected: bool) -> None:
-        low, high = self.handles(source)
-        line = QPainterPath(low)
-        line.lineTo(high)
-        self.drawn.append(self.shape(line, pen(source_colour(source.number), 1 + selected, True)))
-        self.keep(Marker(source.number, self.marker_place(source), selected))
 
     def place(self, position: Position) -> QPointF:
         return QPointF(fold_angle(position.angle), self._top / 2)

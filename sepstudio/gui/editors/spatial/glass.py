@@ -7,9 +7,18 @@ import math
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHideEvent, QPainter, QPainterPath, QPaintEvent, QShowEvent
-from PySide6.QtWidgets import QFrame, QGraphicsItem, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QGraphicsItem,
+    QHBoxLayout,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
 
 from sepstudio.core.tree import is_rest
+from sepstudio.editing.editors.spatial.display import MapDisplay
 from sepstudio.editing.editors.spatial.glass import BinUnderGlass
 from sepstudio.families.spatial.division import Division
 from sepstudio.families.spatial.maps import on_disc
@@ -26,11 +35,14 @@ _ROW_PIXELS = 20
 
 
 class Glass(QWidget):
-    def __init__(self, glass: BinUnderGlass) -> None:
+    def __init__(self, glass: BinUnderGlass, display: MapDisplay) -> None:
         super().__init__()
         self.setAccessibleName("Bin")
         self.model = glass
         self.figures = plain(wrap=True)
+        self._display = display
+        self.delay = plain(wrap=True)
+        self.delays = plain(wrap=True)
         self.how = faint(wrap=True)
         self.vectors = Vectors()
         self.shares = Shares()
@@ -45,7 +57,9 @@ class Glass(QWidget):
         column = QVBoxLayout(contents)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.figures)
+        column.addWidget(self.delay)
         column.addLayout(row, 1)
+        column.addWidget(self.delays)
         column.addWidget(self.how)
         whole = QVBoxLayout(self)
         whole.setContentsMargins(6, 4, 4, 4)
@@ -53,12 +67,18 @@ class Glass(QWidget):
         whole.addWidget(self._empty)
         self._full.hide()
         glass.changed.connect(self._draw)
+        display.glass_changed.connect(self._list_delays)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.model.set_in_view(True)
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.model.set_in_view(False)
+
+    def _list_delays(self) -> None:
+        if delays := self._display.delays_under_glass:
+            self.delay.setText(delays.explanation)
+            self.delays.setText(delays.listing)
 
     def _draw(self) -> None:
         division = self.model.division
@@ -77,6 +97,7 @@ class Vectors(Plot):
     def __init__(self) -> None:
         super().__init__("The bin and its parts")
         self.setMinimumSize(100, 60)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.make_plan()
         self.arrows: dict[int, QPointF] = {}
         self._items: list[QGraphicsItem] = []

@@ -45,6 +45,7 @@ class SourceMap(ColouredMap):
     """A subclass says where a position lies, and draws its own background."""
 
     shows_delay = False
+    shows_pan = True
     source_menu_wanted = Signal(object)
     """Asks to add the further commands for the selected source to this menu."""
     lasso_menu_wanted = Signal(object)
@@ -72,13 +73,21 @@ class SourceMap(ColouredMap):
         """Return the position at a point. What the map does not show is taken from `near`."""
         raise NotImplementedError
 
+    def new_position(self, point: QPointF) -> Position:
+        """Return the position of a source that is added at a point."""
+        return self.position_at(point, Position(45))
+
+    def offset_of(self, source: Source, point: QPointF) -> QPointF:
+        """Return what to add to the pointer's place, while it drags a source that it took there."""
+        return self.place(source.position) - point if self.shows_delay or source.path else QPointF()
+
     def reach(self, source: Source, width: float) -> QPainterPath:
-        """Return the shape that shows a source's width."""
-        raise NotImplementedError
+        """Return the shape that shows a source's width, if the map can show it."""
+        return QPainterPath()
 
     def edges(self, source: Source, width: float) -> list[QLineF]:
         """Return the lines at which a source's width is grabbed."""
-        raise NotImplementedError
+        return []
 
     def draw_source(self, source: Source, selected: bool) -> None:
         """Draw a source's marker, and `keep` it."""
@@ -103,7 +112,7 @@ class SourceMap(ColouredMap):
         return abs((self.position_at(point, source.position).angle - source.angle + 90) % 180 - 90)
 
     def nudged(self, source: Source, across: float, up: float, event: QKeyEvent) -> Source:
-        angle = source.angle + 0.2 * across
+        angle = source.angle + (0.2 * across if self.shows_pan else 0)
         delay = source.delay + 0.1 * up
         return moved(source, Position(round(angle, 3), round(delay, 3)))
 
@@ -192,7 +201,7 @@ class SourceMap(ColouredMap):
             return
         source, self._part = self.under(event.position())
         if (offered := self._offered_at(event.position())) and not self._on_a_marker(event):
-            self._add(offered)
+            self._add(offered, point)
             return
         self.markers.select(source.number if source else None)
         if source is None:
@@ -201,8 +210,7 @@ class SourceMap(ColouredMap):
         self._gesture = object()
         self._drop_lasso()
         self.take(self._part if isinstance(self._part, int) else None)
-        whole = self._part is None and (self.shows_delay or source.path)
-        self._offset = self.place(source.position) - point if whole else QPointF()
+        self._offset = self.offset_of(source, point)
 
     def drag(self, start: QPointF, point: QPointF, event: QMouseEvent) -> None:
         source = self.markers.selected
@@ -232,11 +240,11 @@ class SourceMap(ColouredMap):
         if self._on_a_marker(event) or not self.box.viewRect().contains(point):
             self.press(point, event)
             return
-        position = self.position_at(point, Position(45))
+        position = self.new_position(point)
         pixel = event.position()
         peak = self._nearest_peak(position)
         near = self.under(pixel)[0] is None and self._touches(Source(*peak), pixel)
-        self._add(peak if near else self._snapped(position, event))
+        self._add(peak if near else self._snapped(position, event), point)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
@@ -286,7 +294,7 @@ class SourceMap(ColouredMap):
             if self.marking.lasso:
                 self.lasso_menu_wanted.emit(menu)
             if self.markers.by_position:
-                position = self.position_at(self.to_data(pixel), Position(45))
+                position = self.new_position(self.to_data(pixel))
                 menu.addAction("Add a source here", lambda: self.markers.add(Source(*position)))
             self.list_stem_commands(menu, pixel)
         else:
@@ -318,10 +326,10 @@ class SourceMap(ColouredMap):
                 return source, EDGE
         return None, None
 
-    def _add(self, position: Position) -> None:
+    def _add(self, position: Position, point: QPointF) -> None:
         self._gesture = object()
         self._part = None
-        self._offset = QPointF()
+        self._offset = self.offset_of(Source(*position), point)
         self._drop_lasso()
         self.markers.add(Source(*position), self._gesture)
 

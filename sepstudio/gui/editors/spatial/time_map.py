@@ -2,36 +2,28 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
-from collections.abc import Iterator
 from typing import ClassVar
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainterPath, QPolygonF
 from PySide6.QtWidgets import QMenu
 
 from sepstudio.dsp.stereo_bins import StereoBins
 from sepstudio.editing.audition import Audition
 from sepstudio.editing.editors.spatial.display import MapDisplay
-from sepstudio.editing.editors.spatial.pan_by_time import PanHeights
 from sepstudio.editing.edits.sources import panned, with_point_moved, without_point
 from sepstudio.editing.marking import Marking
 from sepstudio.editing.mechanism.derived import Derived
-from sepstudio.editing.viewpoint import Viewpoint
+from sepstudio.editing.viewpoint import Span, Viewpoint
+from sepstudio.families.spatial.map_image import MapImage
 from sepstudio.features.position import Position, Source, fold_angle, pan_text
 from sepstudio.gui.editors.spatial.bin_map import PAN_TICKS, PANS_SHOWN, Spots
-from sepstudio.gui.editors.spatial.source_map import SourceMap
-from sepstudio.gui.theme import colours, source_colour
-from sepstudio.gui.views.plots.marker import RADIUS, Marker
-from sepstudio.gui.views.plots.plot import pen
-from sepstudio.gui.views.plots.time_axis import TimeAxis
-from sepstudio.gui.visibility import want_while_visible
+from sepstudio.gui.editors.spatial.image_map import TimeImageMap
 
 
-class TimeMap(SourceMap):
+class TimeMap(TimeImageMap):
     """A marker is a line along time. Its points are its handles, and a double-click adds one."""
 
     plane = "time"
@@ -42,63 +34,22 @@ class TimeMap(SourceMap):
         self,
         display: MapDisplay,
         marking: Marking,
-        heights: Derived[PanHeights],
+        derived: Derived[MapImage],
         viewpoint: Viewpoint,
         audition: Audition,
     ) -> None:
-        super().__init__("Pan against time", display, marking, bottom=TimeAxis())
-        self._heights = heights
-        self._viewpoint = viewpoint
-        self._audition = audition
+        super().__init__("Pan against time", display, marking, derived, viewpoint, audition)
         self.quantities = {"bottom": "Time (s)", "left": "Pan (°)", "bar": "Height"}
         self.plotItem.getAxis("left").setTicks([PAN_TICKS])
         self.add_colour_bar("Share of the moment", relative=True)
         self.box.invertY()
-        self._playhead = pg.InfiniteLine(audition.seconds)
-        self.box.addItem(self._playhead, ignoreBounds=True)
-        viewpoint.changed.connect(self._follow_viewpoint)
-        heights.changed.connect(self._show_heights)
-        audition.moved.connect(self._playhead.setValue)
-        want_while_visible(self, heights)
-        self.box.sigResized.connect(self.draw_sources)
-        self.box.sigResized.connect(self.show_tags)
         self.restyle()
 
-    def show_analysis(self) -> None:
-        self._playhead.setPen(pen(colours().text))
-        self.box.setRange(xRange=self._viewpoint.time, yRange=PANS_SHOWN)
-        self._show_heights()
-        self.draw_sources()
-
-    @contextlib.contextmanager
-    def posing(self) -> Iterator[None]:
-        self._playhead.hide()
-        try:
-            yield
-        finally:
-            self._playhead.show()
+    def in_view(self) -> tuple[Span, Span]:
+        return self.viewpoint.time, PANS_SHOWN
 
     def spots(self, bins: StereoBins) -> Spots:
         return bins.seconds, bins.pan
-
-    def corner(self, point: QPointF) -> tuple[float, float]:
-        return point.y(), point.x()
-
-    def point(self, corner: tuple[float, float]) -> QPointF:
-        return QPointF(corner[1], corner[0])
-
-    def slide(self, by: QPointF) -> None:
-        first, last = self._viewpoint.time
-        self._viewpoint.look(time=(first + by.x(), last + by.x()))
-
-    def magnify(self, point: QPointF, factor: float) -> None:
-        self._viewpoint.zoom_time(point.x(), factor)
-
-    def draw_source(self, source: Source, selected: bool) -> None:
-        line = QPainterPath()
-        line.addPolygon(QPolygonF(self._corners(source)))
-        self.drawn.append(self.shape(line, pen(source_colour(source.number), 1 + selected, True)))
-        self.keep(Marker(source.number, self.marker_place(source), selected))
 
     def place(self, position: Position) -> QPointF:
         return QPointF(self.box.viewRect().center().x(), fold_angle(position.angle))
@@ -107,9 +58,7 @@ class TimeMap(SourceMap):
         """A marker keeps clear of its path's points. Still ones are staggered from the left."""
         if source.path and (lines := self.lines(source)):
             return max(lines, key=QLineF.dx).center()
-        view = self.box.viewRect()
-        index = sum(other.number < source.number for other in self.markers.sources)
-        seconds = view.x() + view.width() * RADIUS * (3 + 2.2 * index) / max(self.box.width(), 1)
+        seconds = self.marker_seconds(source)
         return QPointF(seconds, fold_angle(float(source.angle_at(seconds))))
 
     def handles(self, source: Source) -> list[QPointF]:
@@ -157,7 +106,7 @@ class TimeMap(SourceMap):
         source = self.markers.selected
         key = event.key()
         if source and key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self._add_point(source, self._audition.seconds)
+            self._add_point(source, self.audition.seconds)
         elif source and source.path and key in (Qt.Key.Key_Comma, Qt.Key.Key_Period):
             step = 1 if key == Qt.Key.Key_Period else -1
             self.take(min(step, 0) if self.handle is None else self.handle + step)
@@ -183,7 +132,7 @@ class TimeMap(SourceMap):
 
     def _corners(self, source: Source) -> list[QPointF]:
         """Return the points of a path that are in view, and those at which it leaves the view."""
-        first, last = self._viewpoint.time
+        first, last = self.viewpoint.time
         times = [first, *(t for t, _ in source.path if first < t < last), last]
         angles = source.angle_at(np.array(times)).tolist()
         return [QPointF(t, fold_angle(angle)) for t, angle in zip(times, angles, strict=True)]
@@ -196,16 +145,3 @@ class TimeMap(SourceMap):
     def _remove_point(self, source: Source, index: int) -> None:
         self.markers.change(without_point(source, index), "Delete a point of")
         self.take(max(index - 1, 0))
-
-    def _follow_viewpoint(self) -> None:
-        self.show_analysis()
-        self.show_bins()
-
-    def _show_heights(self) -> None:
-        drawn = self._heights.value
-        if drawn is None:
-            self.hide_picture()
-        else:
-            first, last = drawn.seconds
-            area = QRectF(first, -0.25, last - first, 90.5)
-            self.show_picture(drawn.heights, area, drawn.owners)

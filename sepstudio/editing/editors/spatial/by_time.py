@@ -1,7 +1,8 @@
-"""The picture of pan against time, for the stretch of time that is in view."""
+"""The images of pan and of delay against time, for the stretch of time that is in view."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,8 +17,9 @@ from sepstudio.editing.mechanism.derived import Derived
 from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.viewpoint import Span, Viewpoint
 from sepstudio.families.spatial.analysis import PositionAnalysis
-from sepstudio.families.spatial.ownership import Owners
-from sepstudio.families.spatial.pan_views import owners_by_time, pan_by_time
+from sepstudio.families.spatial.delay_views import delay_by_time
+from sepstudio.families.spatial.map_image import MapImage
+from sepstudio.families.spatial.pan_views import pan_by_time
 from sepstudio.families.spatial.unexplained import far_from, votes_of
 from sepstudio.features.position import Source
 from sepstudio.progress import Progress
@@ -31,26 +33,19 @@ _PAUSE_SECONDS = 0.04
 
 
 @dataclass(frozen=True, eq=False)
-class PanHeights:
-    """How the sound of each moment is spread from left to right."""
-
-    heights: np.ndarray
-    """Values from 0 to 1, shape (pans, moments)."""
-    seconds: Span
-    owners: Owners | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class _Spectrogram:
     origin: PositionAnalysis | Sample
     seconds: Span
     picture: Picture
 
 
-def derive_pan_by_time(
+def derive_time_images(
     markers: Markers, display: MapDisplay, viewpoint: Viewpoint
-) -> Derived[PanHeights]:
-    """Derive the picture in two steps, so that dragging a marker repeats only the quick one."""
+) -> tuple[Derived[MapImage], Derived[MapImage]]:
+    """Derive pan against time, and delay against time.
+
+    Both are counted from one spectrogram, so that dragging a marker repeats only the quick step.
+    """
     stem_view = display.stem_view
 
     def what_to_draw() -> tuple[PositionAnalysis | Sample, Span] | None:
@@ -71,16 +66,20 @@ def derive_pan_by_time(
         delay_seconds=_PAUSE_SECONDS,
         reports_errors=False,
     )
-    return Derived(
-        markers.graph,
-        "Drawing",
-        what_to_count,
-        _count_by_pan,
-        Priority.PICTURE,
-        uses=[spectrogram],
-        interrupts=lambda older, newer: False,
-        reports_errors=False,
-    )
+
+    def counted(work: Callable[..., MapImage]) -> Derived[MapImage]:
+        return Derived(
+            markers.graph,
+            "Drawing",
+            what_to_count,
+            work,
+            Priority.PICTURE,
+            uses=[spectrogram],
+            interrupts=lambda older, newer: False,
+            reports_errors=False,
+        )
+
+    return counted(_count_by_pan), counted(_count_by_delay)
 
 
 def _draw_spectrogram(
@@ -103,30 +102,43 @@ def _count_by_pan(
     left_out: tuple[Source, ...],
     keys: tuple[int, ...],
     progress: Progress,
-) -> PanHeights:
-    """The markers' bins can be `left_out`. Of stems without markers, those with `keys` count."""
-    origin = spectrogram.origin
+) -> MapImage:
+    origin, bins = spectrogram.origin, spectrogram.picture.bins
+    shown, owned = _bins_to_count(spectrogram, left_out, keys)
+    panned = isinstance(origin, PositionAnalysis) and origin.scene.kind == "panned"
+    return pan_by_time(bins, shown, spectrogram.seconds, owned, panned=panned)
+
+
+def _count_by_delay(
+    spectrogram: _Spectrogram,
+    left_out: tuple[Source, ...],
+    keys: tuple[int, ...],
+    progress: Progress,
+) -> MapImage:
+    shown, owned = _bins_to_count(spectrogram, left_out, keys)
+    longest_ms = spectrogram.origin.histogram.longest_delay
+    return delay_by_time(spectrogram.picture.bins, shown, spectrogram.seconds, longest_ms, owned)
+
+
+def _bins_to_count(
+    spectrogram: _Spectrogram, left_out: tuple[Source, ...], keys: tuple[int, ...]
+) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+    """Return which bins count, and of stems without markers, which of those each one owns.
+
+    The markers' bins can be `left_out`. Of stems without markers, those with `keys` count. The
+    first draft of a long recording does not know its bins' owners, and stays empty.
+    """
+    origin, picture = spectrogram.origin, spectrogram.picture
+    levels = picture.bins.level - picture.bins.level.max()
     if isinstance(origin, Sample):
-        return _count_stems(spectrogram, origin, keys)
-    bins = spectrogram.picture.bins
-    shown = bins.level > bins.level.max() + origin.evidence.threshold
+        owned = {
+            key: (picture.owners == index) & (levels > evidence.threshold)
+            for index, (key, evidence) in enumerate(origin.stems.items())
+            if key in keys
+        }
+        return np.any([np.zeros(levels.shape, bool), *owned.values()], axis=0), owned
+    shown = levels > origin.evidence.threshold
     if left_out:
-        votes = votes_of(bins.where(shown))
+        votes = votes_of(picture.bins.where(shown))
         shown[shown] = far_from(left_out, votes, origin.clip.rate, origin.scene.spread)
-    heights = pan_by_time(bins, shown, panned=origin.scene.kind == "panned")
-    return PanHeights(heights.T, spectrogram.seconds)
-
-
-def _count_stems(spectrogram: _Spectrogram, sample: Sample, keys: tuple[int, ...]) -> PanHeights:
-    """The first draft of a long recording does not know its bins' owners, and stays empty."""
-    picture = spectrogram.picture
-    bins = picture.bins
-    owned = {
-        key: (picture.owners == index) & (bins.level > bins.level.max() + evidence.threshold)
-        for index, (key, evidence) in enumerate(sample.stems.items())
-        if key in keys
-    }
-    shown = np.any([np.zeros(bins.level.shape, bool), *owned.values()], axis=0)
-    times = np.linspace(*spectrogram.seconds, shown.shape[1])
-    owners = owners_by_time(bins, owned, times) if owned else None
-    return PanHeights(pan_by_time(bins, shown, panned=False).T, spectrogram.seconds, owners)
+    return shown, {}
