@@ -119,8 +119,7 @@ class Tour:
             self.dialog(name, window.menus.actions[name].trigger)
         for plot in (
             self.space.time.spectrogram,
-            self.space.editing.editors[PositionCue.key].duet_map,
-            self.space.editing.editors[PositionCue.key].scatter_map,
+            *(slot.plot for slot in self.space.editing.editors[PositionCue.key].slots),
         ):
             plot.request_saving()
             settle(window)
