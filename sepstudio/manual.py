@@ -11,6 +11,7 @@ _FIRST = (
     "guide",
     "explore",
     "maps",
+    "live",
     "listening",
     "songs",
     "cleaner-stems",

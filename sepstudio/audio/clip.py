@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import PurePath
-from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
+from typing import Any, ClassVar, Concatenate, ParamSpec, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,6 +93,8 @@ class Clip:
     warnings: tuple[str, ...] = ()
     file: FileInfo = FileInfo()
     features: Features = field(default_factory=Features, init=False, repr=False)
+    is_live: ClassVar[bool] = False
+    """Whether it still grows, so that nothing can be computed of the whole of it."""
 
     @property
     def file_channels(self) -> int:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from sepstudio.audio.clip import Pair, Samples
-from sepstudio.audio.device import Connect, for_live, lost_device, open_stream, permission_advice
+from sepstudio.audio.device import Connect, for_live, lost_device, open_stream
 from sepstudio.audio.guarded import GuardedStream
 from sepstudio.audio.take import BackgroundTake, Take
 from sepstudio.audio.tape import Tape
@@ -18,7 +18,6 @@ _BLOCK_SECONDS = 0.04
 _LIVE_BLOCK_SECONDS = 0.02
 _METER_FALL_SECONDS = 0.18
 """The time in which a level falls to 1/e."""
-_LONGEST_ZEROS_SECONDS = 2.0
 _LOUDEST = 16.0
 """No sound is this far above full scale, and its square is still harmless."""
 
@@ -53,8 +52,6 @@ class Recorder:
         """The recent peak of each channel."""
         self.tape: Tape | None = None
         """Once this is set, every block is appended to it."""
-        self.kept_from = 0
-        """The tape's sample at which the latest file begins."""
         self.overflowed = False
         """Whether the latest file has gaps, because the computer fell behind."""
         self.gaps = 0
@@ -64,8 +61,6 @@ class Recorder:
         self._pair = pair
         self._take: Take | None = None
         self._is_keeping = False
-        self._frames_heard = 0
-        self._has_heard_sound = False
         self._lock = threading.Lock()
         self._thread = threading.Thread(target=self._listen, name="sepstudio-recorder", daemon=True)
         self._thread.start()
@@ -80,18 +75,6 @@ class Recorder:
         """Why the latest file ended early. With a tape, the listening goes on."""
         return self._take.failure if self._take else None
 
-    @property
-    def silence(self) -> SepStudioError | None:
-        """What to tell the user while the input has given nothing but exact zeros for a while.
-
-        That is how macOS refuses permission. It is no failure, since the sound may yet come.
-        """
-        if self._has_heard_sound or self._frames_heard < _LONGEST_ZEROS_SECONDS * self.rate:
-            return None
-        return SepStudioError(
-            f"the input gives only silence. See that it is not muted, and {permission_advice()}"
-        )
-
     def keep(self, path: Path) -> None:
         """Start writing what is heard to a new 24-bit file, which even a crash leaves readable."""
         self.stop_keeping()
@@ -99,7 +82,6 @@ class Recorder:
         with self._lock:
             self._take = take
             self._is_keeping = True
-            self.kept_from = 0 if self.tape is None else self.tape.length
             self.overflowed = False
 
     def stop_keeping(self) -> None:
@@ -130,8 +112,6 @@ class Recorder:
                     block = np.where(np.abs(block) <= _LOUDEST, block, np.float32(0))
                     peaks = np.abs(block).max(axis=0)
                 self.levels = np.maximum(peaks, fall * self.levels)
-                self._has_heard_sound = self._has_heard_sound or bool(peaks.any())
-                self._frames_heard += len(block)
                 self.gaps += lost
                 self._store(block, lost)
         except Exception as error:  # The device has been unplugged.

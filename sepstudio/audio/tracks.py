@@ -53,7 +53,13 @@ class Tracks:
     @classmethod
     def of(cls, clip: Clip) -> Tracks:
         """A clip as one track, under the key `MIXTURE`."""
-        return cls.holding(clip.samples[None], clip.rate, [MIXTURE])
+        return cls(
+            (MIXTURE,),
+            clip.rate,
+            clip.channels,
+            clip.length,
+            lambda a, b: clip.samples[:, a:b][None],
+        )
 
     @classmethod
     def joined(cls, groups: Sequence[Tracks]) -> Tracks:

@@ -21,6 +21,7 @@ from sepstudio.core.settings import Settings
 from sepstudio.core.tree import Split
 from sepstudio.errors import SepStudioError, about
 from sepstudio.features.listener import ListenerError
+from sepstudio.features.scene import LIVE_SCENE
 from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.progress import Progress
 
@@ -85,6 +86,9 @@ def analyse(clip: Clip, split: Split, progress: Progress, *, songs: bool = True)
 
     Without `songs`, Auto does not take the clip for a song, and does not say that it is unsure.
     """
+    if clip.is_live:  # Its talkers are found as they speak.
+        transform = build_transform(clip, split.settings)
+        return Analysis(usual_kind(clip, split), clip, transform, LIVE_SCENE, ())
     why_not_stereo(clip.stereo(split.pair))  # This refuses silence.
     analyser, heard = _choose_analyser(clip, split, progress.part(0, _LISTENING_SHARE), songs)
     if heard is None:

@@ -177,7 +177,7 @@ def build_transform(clip: Clip, settings: Settings, name: str | None = None) -> 
     group: object = settings.group(representation.settings)
     # A transform caches as it is used (sampled filters, chosen windows), so its users share one.
     transform = clip.features.get(name, lambda: representation.build(clip, group), group)
-    if len(transform.frequencies) > clip.length:
+    if len(transform.frequencies) > clip.length and not clip.is_live:
         raise SepStudioError(
             f"these {representation.label} settings give {len(transform.frequencies)} bands, more "
             f"than the recording's {clip.length} samples; use fewer bands or a shorter window"

@@ -92,6 +92,7 @@ class Adaptive:
         self._windows = (2 * windows / windows.sum(axis=1, keepdims=True)).astype(np.float32)
         self._measure = _MEASURES[settings.sparsity]
         self._mixture = mixture.samples
+        self._is_live = mixture.is_live
         self._stride = self._hop * _FRAMES_PER_CHOICE
         self._choices = np.full(mixture.length // self._stride + 1, -1, np.int8)
 
@@ -121,13 +122,20 @@ class Adaptive:
 
     def _windows_over(self, start: int, stop: int) -> Samples:
         frames = np.array(frames_over(start, stop, self.longest_window, self._hop))
-        places = np.clip(frames // _FRAMES_PER_CHOICE, 0, len(self._choices) - 1)
+        length = self._mixture.shape[-1]
+        if (missing := length // self._stride + 1 - len(self._choices)) > 0:  # It is live.
+            self._choices = np.pad(self._choices, (0, missing), constant_values=-1)
+        known = self._choices
+        places = np.clip(frames // _FRAMES_PER_CHOICE, 0, len(known) - 1)
         aligned = places[0] - places[0] % _CHOICES_AT_ONCE
         for first, _ in spans(aligned, places[-1] + 1, _CHOICES_AT_ONCE):
-            choices = self._choices[first : first + _CHOICES_AT_ONCE]
+            choices = known[first : first + _CHOICES_AT_ONCE]
             if choices.min() < 0:
                 choices[:] = self._scores(range(first, first + len(choices))).argmax(axis=-1)
-        return self._windows[self._choices[places]]
+        windows = self._windows[known[places]]
+        if self._is_live:  # The last frames reach beyond what has been heard, and may choose anew.
+            known[max(0, length - self.longest_window // 2) // self._stride :] = -1
+        return windows
 
     def _scores(self, places: range) -> np.ndarray:
         frames = cut_frames(self._mixture, places, self.longest_window, self._stride)

@@ -12,7 +12,7 @@ from sepstudio.audio.tracks import Tracks
 from sepstudio.core.leaves import Leaves
 from sepstudio.core.masking import CodeError
 from sepstudio.dsp.area import Area
-from sepstudio.editing.document import Document
+from sepstudio.editing.document import NEEDS_KEEPING, Document
 from sepstudio.editing.hearings import (
     HEARINGS,
     around_the_head,
@@ -83,7 +83,7 @@ class Audition:
         self._tracks = Computed(
             graph, lambda: (self._whole_tracks(), self.only, document.clip), within_area
         )
-        graph.watch_first(lambda: (self._tracks.value, self._gains()), self._load_player)
+        graph.watch_first(lambda: (self._tracks.value, self.gains), self._load_player)
         graph.watch_first(self._loop, self._set_player_loop)
         graph.watch_first(lambda: self.stretch, self._set_player_stretch)
         graph.watch(self._dry_attenuation_db, self._tell_dry_attenuation)
@@ -126,6 +126,24 @@ class Audition:
         """The speed and the key together."""
         return Stretch(self.speed, self.semitones)
 
+    @property
+    def head(self) -> Ring | None:
+        """The measured head for the headphones, or None for the sphere."""
+        return self._head.current
+
+    @property
+    def gains(self) -> dict[int, float]:
+        """The linear gains by key. A dragged stem is soloed, unless any is muted or soloed."""
+        tracks = self._whole_tracks()
+        if tracks is None or self.instead is not None:
+            return {}
+        state = self._document.state
+        keys = () if tracks is self._mixture.value else tracks.keys
+        gains = state.gains(keys)
+        if self.solos_dragged and self._stems.held is not None and all(gains.values()):
+            gains = state.gains(keys, solo=self._stems.held)
+        return self.levelling.applied_to(gains)
+
     def peaks(self) -> dict[int, float]:
         """Return the linear peak of each track that is being played, after its gain, by key."""
         return self.player.peaks if self.playing else {}
@@ -140,7 +158,7 @@ class Audition:
         return start, max(min(stop, clip.length), start + 1)
 
     def set_playing(self, playing: bool) -> None:
-        if playing and self._document.clip is not None:
+        if playing and self._document.whole_clip is not None:
             self.playing = self._start_player()
         else:
             self.player.pause(wait=False)
@@ -154,7 +172,9 @@ class Audition:
 
     def play_only(self, area: Area | None) -> None:
         """Loop just that part of the spectrogram or of a map. None stops."""
-        if area is not None:
+        if area is not None and self._document.is_live:
+            self._document.refused.emit(NEEDS_KEEPING)
+        elif area is not None:
             self.only = area
             self._graph.refresh()
             if not (area.lasso and area.bounds.start <= self.seconds < area.bounds.stop):
@@ -170,7 +190,7 @@ class Audition:
         """Move the playhead. Moving it outside the region drops the region."""
         if self.region and not self.region[0] <= seconds < self.region[1]:
             self.set_region(None)
-        self.player.seek(round(seconds * self._rate))
+        self.player.seek(0 if self._document.is_live else round(seconds * self._rate))
         self.moved.emit(self.seconds)
 
     def scrub(self, seconds: float) -> None:
@@ -184,7 +204,7 @@ class Audition:
 
     def set_region(self, region: tuple[float, float] | None) -> None:
         is_long_enough = region is not None and region[1] - region[0] >= _SHORTEST_LOOP_SECONDS
-        self.region = region if is_long_enough else None
+        self.region = region if is_long_enough and not self._document.is_live else None
         self.set_looping(self.looping or is_long_enough)
 
     def set_looping(self, looping: bool) -> None:
@@ -277,28 +297,16 @@ class Audition:
             return leaves.played_dry
         return leaves.played
 
-    def _gains(self) -> dict[int, float]:
-        """While a stem is dragged it is soloed, unless the user has muted or soloed any."""
-        tracks = self._whole_tracks()
-        if tracks is None or self.instead is not None:
-            return {}
-        state = self._document.state
-        keys = () if tracks is self._mixture.value else tracks.keys
-        gains = state.gains(keys)
-        if self.solos_dragged and self._stems.held is not None and all(gains.values()):
-            gains = state.gains(keys, solo=self._stems.held)
-        return self.levelling.applied_to(gains)
-
     def _loop(self) -> tuple[int, int] | None:
         area = self.only
-        if area is not None and (not area.lasso or area.lasso.plane == "time"):
+        if area is not None and (not area.lasso or area.lasso.is_in_time):
             start = area.bounds.start
             return self.samples((start, max(area.bounds.stop, start + _SHORTEST_LOOP_SECONDS)))
         return self.span if self.looping else None
 
     def _load_player(self) -> None:
         if self._tracks.value is not None:
-            self.player.gains = self._gains()
+            self.player.gains = self.gains
             self.player.load(self._tracks.value)
 
     def _set_player_loop(self) -> None:
@@ -315,7 +323,7 @@ class Audition:
 
     def _placing(self) -> tuple[Leaves, dict[int, float], Ring | None]:
         assert self._results.leaves is not None
-        return self._results.leaves, self._document.state.placements(), self._head.current
+        return self._results.leaves, self._document.state.placements(), self.head
 
     def _dry_attenuation_db(self) -> float:
         leaves = self._results.leaves

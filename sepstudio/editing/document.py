@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from sepstudio.audio.channel_activity import outside_the_pair
 from sepstudio.audio.clip import Clip
 from sepstudio.audio.envelope import Envelope
 from sepstudio.audio.tracks import MIXTURE
+from sepstudio.core.cues.position import sources_of
 from sepstudio.core.tree import MOST_STEMS, Split, Tree
 from sepstudio.editing.history import Change, History
 from sepstudio.editing.mechanism.graph import Graph
@@ -13,7 +16,10 @@ from sepstudio.editing.mechanism.signals import Signal
 from sepstudio.features.spatial_covariance import why_not_stereo
 from sepstudio.lab.mixing import Truth
 from sepstudio.lab.recording import Recording
+from sepstudio.project.marking import marks_in
 from sepstudio.project.state import State
+
+NEEDS_KEEPING = "That needs an ordinary recording. Press Keep to make one of what was heard."
 
 
 def prepared(recording: Recording) -> tuple[Recording, Envelope]:
@@ -27,7 +33,7 @@ def prepared(recording: Recording) -> tuple[Recording, Envelope]:
 class Document:
     """The open recording and its state, which changes only by an edit, an undo or a redo.
 
-    The one exception is the stems that are found on opening, which are no step to undo.
+    The exceptions are the stems that are found on opening or live, which are no step to undo.
     """
 
     def __init__(self, graph: Graph) -> None:
@@ -54,6 +60,16 @@ class Document:
     def clip(self) -> Clip | None:
         """The recording's sound. It stays the same object when the true sources change."""
         return self.recording.clip if self.recording else None
+
+    @property
+    def is_live(self) -> bool:
+        """Whether the recording grows as it is heard. Only its markers and mixer can be edited."""
+        return self.clip is not None and self.clip.is_live
+
+    @property
+    def whole_clip(self) -> Clip | None:
+        """The `clip` for work that reads all of it, which cannot be done while it is live."""
+        return None if self.is_live else self.clip
 
     @property
     def truth(self) -> Truth | None:
@@ -106,6 +122,9 @@ class Document:
         if sum(len(split.stems) for split in state.tree.splits.values()) > MOST_STEMS:
             self.refused.emit(f"A project can have at most {MOST_STEMS} stems.")
             return False
+        if self.is_live and not _has_only_markers(state.tree):
+            self.refused.emit(NEEDS_KEEPING)
+            return False
         if state != self.state:
             self.history.push(Change(text, self.state, state, self.focus, gesture))
         return True
@@ -113,6 +132,11 @@ class Document:
     def edit_split(self, text: str, split: Split, gesture: object = None) -> None:
         """Make an edit that replaces the split in focus."""
         self.edit(text, self.state.with_split(self.focus, split), gesture)
+
+    def amend(self, change: Callable[[State], State]) -> None:
+        """Make a change that is no step to undo, and that no undo or redo takes back."""
+        self.history.rewrite(change)
+        self.adopt(change(self.state))
 
     def adopt(self, state: State, focus: int | None = None) -> None:
         """Change the state without telling the history. A focus that is gone moves up the tree."""
@@ -125,3 +149,9 @@ class Document:
             self.graph.announce(self.changed, before)
             if self.focus != focus_before:
                 self.focus_changed.emit()
+
+
+def _has_only_markers(tree: Tree) -> bool:
+    is_merged = any(stem.merged_into is not None for stem in tree.stems)
+    has_paths = any(source.path for source in sources_of(tree.stems))
+    return len(tree.splits) == 1 and not (is_merged or has_paths or marks_in(tree))

@@ -34,6 +34,20 @@ class History:
         self.changed = Signal()
         self._adopt = adopt
 
+    @property
+    def states(self) -> list[State]:
+        """All the states that undo and redo can lead to."""
+        changes = (*self.done, *self.undone)
+        return [state for change in changes for state in (change.before, change.after)]
+
+    def rewrite(self, amend: Callable[[State], State]) -> None:
+        """Change all the `states`, as if something had been so all along."""
+        for changes in (self.done, self.undone):
+            changes[:] = [
+                replace(change, before=amend(change.before), after=amend(change.after))
+                for change in changes
+            ]
+
     def push(self, change: Change) -> None:
         """Make a change. A gesture that comes back to where it began leaves no step."""
         self.undone = []

@@ -38,7 +38,7 @@ class Listening:
         self.heard: Derived[Heard] = Derived(
             graph,
             "Listening",
-            lambda: (document.clip,) if document.clip else None,
+            lambda: (document.whole_clip,) if document.whole_clip else None,
             _listen,
             Priority.BACKGROUND,
             group=group,

@@ -41,6 +41,11 @@ class Marking:
         return self._marks.value
 
     @property
+    def is_possible(self) -> bool:
+        """Whether a selection can be marked and played. In a live recording it only lights bins."""
+        return not self._document.is_live
+
+    @property
     def tree(self) -> Tree:
         return self._document.tree
 

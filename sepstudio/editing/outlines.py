@@ -53,7 +53,7 @@ class Outlines:
             self._what_to_measure,
             _measure,
             Priority.PICTURE,
-            waits=lambda: stems.held is not None,
+            waits=lambda: stems.held is not None or stems.document.is_live,
             drafts=True,
             delay_seconds=_PAUSE_SECONDS,
         )

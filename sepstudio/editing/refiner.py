@@ -267,7 +267,7 @@ class Refiner:
 
     def _is_due(self) -> bool:
         """Return whether there is something to fit, and it should not wait for Separate."""
-        clip = self._document.clip
+        clip = self._document.whole_clip
         tree = self._document.tree
         if not self.is_on or clip is None or self._results.is_up_to_date or not can_be_fitted(tree):
             return False

@@ -77,6 +77,8 @@ class Status:
     @property
     def quality(self) -> Quality:
         results = self._results
+        if self._document.is_live:
+            return Quality.NOTHING
         if results.replay.early.value is not None:
             return Quality.STOPPED_EARLY
         if results.playing_other_run:

@@ -21,6 +21,7 @@ from sepstudio.editing.heard_scores import HeardScores
 from sepstudio.editing.lanes import StemLanes
 from sepstudio.editing.lining_up import LiningUp
 from sepstudio.editing.listening import Listening
+from sepstudio.editing.live.models import Live
 from sepstudio.editing.loader import Loader
 from sepstudio.editing.marking import Marking
 from sepstudio.editing.mechanism.graph import Graph
@@ -87,6 +88,7 @@ class Workbench:
             document, runs, work, self.loader, self.restorer, self.audition, notices
         )
         self.recordings = Recordings(document, self.loader, work, self.runner, results, notices)
+        self.live = Live(stems, self.loader, self.recordings, self.audition, notices, activity)
         self.attachments = Attachments(document, notices, self.loader.queue)
         self.known_filters = KnownFilters(document, self.loader.queue)
         self.marking = Marking(document, self.audition)
@@ -120,6 +122,7 @@ class Workbench:
     def close(self) -> None:
         """Stop the sound, and cancel all work."""
         self.audition.stop()
+        self.live.close()
         self.scheduler.close()
 
     def _tell_refusal(self, why: str) -> None:

@@ -57,6 +57,7 @@ _PARTS = {
     },
     LEARN: {Part.LESSON, Part.SIDE},
 }
+_OF_A_WHOLE_RECORDING = {Part.CARD, Part.WAVEFORM, Part.SECTIONS, Part.LANES}
 _PLOTS_BEFORE_A_STEP = (Part.SPECTROGRAM,)
 
 
@@ -89,7 +90,8 @@ class Workspaces:
         """The parts that are to be in view."""
         switched = self._switched[self.current]
         usual = self._usual_parts()
-        return frozenset(part for part in Part if switched.get(part, part in usual))
+        parts = frozenset(part for part in Part if switched.get(part, part in usual))
+        return parts - _OF_A_WHOLE_RECORDING if self._document.is_live else parts
 
     @property
     def edits_in_lanes(self) -> bool:
@@ -173,6 +175,10 @@ class Workspaces:
         if recording.of_lesson:
             return
         self.show_step(_PLOTS_BEFORE_A_STEP)
+        if recording.clip.is_live:
+            self._spectrograms.compare_with("")
+            self.visit(EXPLORE)
+            return
         if recording.origin.recipe and not recording.origin.bundled:  # It is from the Mix Lab.
             self.suggest(EXPLORE)
             return

@@ -21,3 +21,5 @@ class Scene:
 
 
 NO_POSITIONS = Scene("mono", 1, False)
+LIVE_SCENE = Scene("reverberant", 8, False)
+"""Sound that is still coming cannot be judged, and is taken to be from a room."""

@@ -29,6 +29,8 @@ _BLOCK = 2**15
 
 def why_not_stereo(clip: Clip) -> str | None:
     """Why there are no positions to separate by. Raises `SepStudioError` if there is no sound."""
+    if clip.is_live:
+        return None  # That may change at any moment, so whoever listens keeps an eye on it.
     if clip.length == 0:
         raise SepStudioError("it holds no audio")
     top = clip.peak

@@ -53,13 +53,19 @@ class Menus(QObject):
     """The menu bar. Its actions are enabled, checked and worded as their commands say."""
 
     def __init__(
-        self, window: QMainWindow, titles: Sequence[str], usable: Callable[[], bool]
+        self,
+        window: QMainWindow,
+        titles: Sequence[str],
+        usable: Callable[[], bool],
+        is_barred: Callable[[str], bool],
     ) -> None:
+        """An entry whose name `is_barred` is disabled, unless it is `always` enabled."""
         super().__init__(window)
         self.actions: dict[str, QAction] = {}
         self.submenus: dict[str, QMenu] = {}
         self.commands: list[Command] = []
         self._usable = usable
+        self._is_barred = is_barred
         self._is_paused: Callable[[], bool] = lambda: False
         self._menus = {title: window.menuBar().addMenu(title) for title in titles}
         for menu in self._menus.values():
@@ -94,18 +100,25 @@ class Menus(QObject):
                 action.setChecked(checked)
             if command.detail is not None:
                 action.setText(f"{command.text} {literal(detail)}")
+        for name, submenu in self.submenus.items():
+            submenu.menuAction().setEnabled(not self._is_barred(name))
 
     def _states(self) -> list[tuple[bool, bool, str]]:
         """Return for each command whether it is enabled, whether it is checked, and its detail."""
         is_usable = self._usable()
         return [
             (
-                bool(command.enabled()) if command.enabled else is_usable,
+                self._is_enabled(command, is_usable),
                 command.checked() if command.checked else False,
                 command.detail() if command.detail else "",
             )
             for command in self.commands
         ]
+
+    def _is_enabled(self, command: Command, is_usable: bool) -> bool:
+        if command.enabled is not always and self._is_barred(command.name):
+            return False
+        return bool(command.enabled()) if command.enabled else is_usable
 
     def _add_command(self, menu: QMenu, command: Command) -> None:
         self.commands.append(command)

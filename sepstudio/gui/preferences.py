@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings
+from PySide6.QtCore import QByteArray, QSettings, QStandardPaths
 from PySide6.QtWidgets import QMainWindow
 
 _RECENT = 10
@@ -27,6 +27,11 @@ class Preferences:
         if self.text(key) and Path(self.text(key)).is_dir():
             return Path(self.text(key))
         return beside.parent if beside else Path.home()
+
+    def recordings_folder(self) -> Path:
+        """The folder for what is recorded: the one last chosen for that, or the one for music."""
+        music = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.MusicLocation)
+        return Path(self.text("recordings") or music)
 
     def recent(self) -> list[Path]:
         return [Path(line) for line in self.text("recent").split("\0") if line]

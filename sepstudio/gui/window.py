@@ -20,6 +20,7 @@ from sepstudio.gui.commands.lesson_files import LessonFiles
 from sepstudio.gui.commands.menu_bar import TITLES, commands
 from sepstudio.gui.commands.menu_bar.help import help_menu
 from sepstudio.gui.commands.menu_bar.lab import lesson_commands
+from sepstudio.gui.commands.menu_bar.live import USABLE_WHILE_LIVE
 from sepstudio.gui.commands.menu_bar.text_size import restore_text_size, text_size_commands
 from sepstudio.gui.commands.menu_bar.tools import Tools
 from sepstudio.gui.commands.menu_bar.view import correcting_command, view_menu, workspace_commands
@@ -36,6 +37,7 @@ from sepstudio.gui.theme import THEMES, apply_theme
 from sepstudio.gui.threads import QtThreads
 from sepstudio.gui.views.controls.activity import Activity
 from sepstudio.gui.views.controls.banner import Banner
+from sepstudio.gui.views.controls.live import KeepBar
 from sepstudio.gui.views.controls.save_button import SaveButton
 from sepstudio.gui.views.opening import Opening
 from sepstudio.gui.views.plots.plot import Plot
@@ -68,7 +70,12 @@ class Window(QMainWindow):
         self._quitting = Quitting(self, tools.exporting, workbench.notices)
 
         # The views show some of the menus' actions, and in turn add commands of their own.
-        self.menus = menus = Menus(self, TITLES, lambda: workbench.document.recording is not None)
+        self.menus = menus = Menus(
+            self,
+            TITLES,
+            lambda: workbench.document.recording is not None,
+            lambda name: workbench.live.is_on and name not in USABLE_WHILE_LIVE,
+        )
         for title, entries in commands(tools).items():
             menus.add(title, entries)
         menus.add("&View", workspace_commands(workbench.workspaces, self.start_lessons))
@@ -85,6 +92,7 @@ class Window(QMainWindow):
             activity=activity,
             examples=menus.submenus["examples"],
             save=save,
+            keep=KeepBar(workbench.live, menus.actions["record"], menus.submenus["keep"]),
         )
         self.welcome = self._make_welcome()
         self.workspace = Workspace(workbench, stem_requests, menus, tools.compare_two, preferences)
@@ -173,6 +181,7 @@ class Window(QMainWindow):
         welcome.example_chosen.connect(self.opener.example)
         welcome.file_chosen.connect(self.open)
         welcome.record.connect(self.menus.actions["record"].trigger)
+        welcome.live.connect(self.menus.actions["live"].trigger)
         welcome.mix.connect(self.menus.actions["mix"].trigger)
         return welcome
 

@@ -24,6 +24,7 @@ from sepstudio.gui.properties import having
 from sepstudio.gui.views.controls.background import BackgroundAmount
 from sepstudio.gui.views.controls.banner import Banner
 from sepstudio.gui.views.controls.layouts import splitter, stack
+from sepstudio.gui.views.controls.live import MemoryRow
 from sepstudio.gui.views.controls.not_right import Doubt, not_right_button
 from sepstudio.gui.views.controls.selection_bar import TOOLS
 from sepstudio.gui.views.controls.stems_table import StemsTable
@@ -70,6 +71,7 @@ class Workspace(QWidget):
     ) -> None:
         super().__init__()
         self._workspaces = workspaces = workbench.workspaces
+        self._live = workbench.live
         self._arranged_for = ""
         self._layout: Layout | None = None
         self.stem_requests = stem_requests
@@ -78,10 +80,11 @@ class Workspace(QWidget):
         self.time = _time_panel(workbench, stem_requests, menus, self.card)
         self.editing = EditorArea(workbench)
         self.method_row = MethodRow(workbench.settings)
+        self.memory_row = MemoryRow(workbench.live)
         self.stems = _stems_panel(workbench, stem_requests, readings, menus)
         self.tabs = self._make_tabs(workbench, menus, compare_two)
         self.learn = LearnPanel()
-        self.transport = Transport(workbench.audition, menus.actions)
+        self.transport = Transport(workbench.audition, workbench.live, menus.actions)
         self._side_banner = Banner(workbench.notices, narrow=True)  # Here it never moves a plot.
         self.banner = Banner(workbench.notices, instead_of=self._side_banner)
         self.setMinimumSize(_LEAST_SIZE)
@@ -96,7 +99,9 @@ class Workspace(QWidget):
         for hovered in (self.editing.hovered, self.time.panes.hovered, *(p.hovered for p in plots)):
             hovered.connect(self.transport.readout.setText)
         workbench.document.opened.connect(self.filling.come_back)
-        workbench.graph.watch(lambda: (workspaces.current, workspaces.parts), self._arrange)
+        workbench.graph.watch(
+            lambda: (workspaces.current, workspaces.parts, workbench.live.is_on), self._arrange
+        )
 
     def focus_main_plot(self) -> None:
         """Give the keyboard to what is most likely to be edited."""
@@ -131,12 +136,12 @@ class Workspace(QWidget):
         having(self.runs, accessibleName="Runs")
         having(self.headphones, accessibleName="Headphones")
         inspectors = self.editing.all_inspectors
-        return PanelTabs([self.settings, self.runs, *inspectors, self.headphones], inspectors)
+        return PanelTabs([self.settings, self.runs, *inspectors, self.headphones])
 
     def _lay_out(self) -> None:
         self._plots = splitter("plots", DOWN, self.time, self.editing)
         self._panels = stack(QWidget(), self.tabs, self._side_banner, stretching=0)
-        table = stack(QWidget(), self.method_row, self.stems)
+        table = stack(QWidget(), self.method_row, self.memory_row, self.stems)
         self.side = splitter("side", DOWN, table, self._panels)
         self._whole = splitter("whole", ACROSS, self._plots, self.side)
         row = QHBoxLayout()
@@ -150,6 +155,7 @@ class Workspace(QWidget):
         name = self._workspaces.current
         parts = self._workspaces.parts
         is_learn = name == LEARN
+        has_settings = not is_learn or "settings" in self._workspaces.step_plots
         focused = self.window().focusWidget()
         is_another = name != self._arranged_for
         self._arranged_for = name
@@ -163,7 +169,8 @@ class Workspace(QWidget):
                 (self._plots, not PLOT_PARTS.isdisjoint(parts)),
                 (self.side, Part.SIDE in parts),
                 (self._panels, Part.PANELS in parts),
-                (self.method_row, not is_learn or "settings" in self._workspaces.step_plots),
+                (self.method_row, has_settings and not self._live.is_on),
+                (self.memory_row, self._live.is_on),
                 (self._side_banner, not is_learn),
             ):
                 widget.setVisible(is_shown)
@@ -186,7 +193,14 @@ class Workspace(QWidget):
         self.tabs.setCurrentWidget(panel)
 
     def _follow_editor(self) -> None:
-        self.tabs.offer(self.editing.inspectors)
+        inspectors = self.editing.inspectors
+        if self._live.is_on and self.editing.maps:
+            self.tabs.offer(
+                [self.headphones, *self.editing.maps.shared_inspectors], self.headphones
+            )
+        else:
+            panels = [self.settings, self.runs, *inspectors, self.headphones]
+            self.tabs.offer(panels, inspectors[0] if inspectors else self.settings)
         self._workspaces.set_has_editor(not self.editing.is_empty)
 
 
@@ -210,6 +224,7 @@ def _stems_panel(
     upgrades = [menus.actions[task.name] for task in upgrade_tasks()]
     return StemsPanel(
         workbench.status,
+        workbench.live,
         workbench.scores,
         StemsTable(workbench.stems, requests),
         [menus.actions[name] for name in ("add", "delete", "width", "find")],

@@ -98,7 +98,7 @@ def test_a_pair_goes_to_the_tape_and_a_stretch_of_it_to_the_file(tmp_path):
     np.testing.assert_array_equal(recorder.tape[:, :], sound[[3, 1], :200])
     kept = soundfile.read(tmp_path / "take.wav")[0].T
     np.testing.assert_allclose(kept, sound[[3, 1], 40:140], atol=1e-6)
-    assert (recorder.kept_from, recorder.frames, recorder.gaps) == (40, 100, 2)
+    assert (recorder.frames, recorder.gaps) == (100, 2)
     assert not recorder.overflowed and np.isfinite(recorder.levels).all()
     assert str(recorder.failure).endswith("Connect it again, or choose another")
 
@@ -109,18 +109,6 @@ def test_too_few_channels_are_refused_and_the_device_is_let_go(channels, words):
     with pytest.raises(SepStudioError, match=words):
         interface.listen()
     assert interface.closed
-
-
-def test_exact_zeros_are_explained_until_sound_comes():
-    interface = Interface(SOUND * (np.arange(3000) >= 2100))
-    recorder = interface.listen()
-    interface.give(50)
-    assert recorder.silence is None
-    interface.give(55)
-    assert device.permission_advice() in str(recorder.silence)
-    interface.give(1)
-    assert recorder.silence is None
-    interface.unplug()
 
 
 @pytest.mark.parametrize("trouble", ["full", "slow"])

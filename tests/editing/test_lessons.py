@@ -26,6 +26,7 @@ from tests.editing.student import place
 
 LESSONS = {lesson.title: lesson for lesson in lessons()}
 EXERCISES = {title: each.steps[0] for title, each in LESSONS.items() if each.steps[0].goal}
+LIVE = {title: each for title, each in LESSONS.items() if each.steps[0].live}
 
 
 @dataclass
@@ -128,7 +129,7 @@ class Measures:
         return values[row]
 
 
-@pytest.mark.parametrize("title", [title for title in LESSONS if title not in EXERCISES])
+@pytest.mark.parametrize("title", [title for title in LESSONS if title not in EXERCISES | LIVE])
 def test_every_step_has_the_effect_that_it_claims(student, title):
     done, false = [None], []
     for number, step in enumerate(LESSONS[title].steps, 1):

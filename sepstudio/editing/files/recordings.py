@@ -92,6 +92,16 @@ class Recordings:
         """Open a mixture from the Mix Lab as `open` does. It counts as unsaved work."""
         return self.open(origin, ask, then=self._work.count_mixture_as_work)
 
+    def open_kept(self, path: Path, state: State, then: Callable[[], None]) -> None:
+        """Open what was kept of the live recording. No file holds its markers, if it has any."""
+
+        def opened() -> None:
+            if state.tree.root.stems:
+                self._work.count_as_unsaved()
+            then()
+
+        self.open(Origin((path,)), lambda: lambda: True, state, opened)
+
     def open_case(self, result: Result, ask: AskToReplace) -> None:
         """Open the mixture of one case of a sweep, and separate it as the sweep did."""
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
+import os
 import time
 from pathlib import Path
 
@@ -14,8 +16,8 @@ from sepstudio.text import clock
 
 QUIETEST_DB = -60
 """The meters show nothing below this."""
-# Even a quiet room is louder than this.
-_SILENT_AMPLITUDE = 1e-5
+SILENT_AMPLITUDE = 1e-5
+"""Even a quiet room is louder than this."""
 _LONGEST_SILENCE_SECONDS = 1
 
 
@@ -24,6 +26,13 @@ def input_names() -> list[str]:
     with contextlib.suppress(SepStudioError):
         return list(device_names("input"))
     return []
+
+
+def new_recording_path(folder: Path) -> Path:
+    """Return a path in the folder that no file has, named after the present moment."""
+    name = time.strftime("Recording %Y-%m-%d %H.%M.%S")
+    endings = itertools.chain([""], (f" ({number})" for number in itertools.count(2)))
+    return next(path for end in endings if not os.path.lexists(path := folder / f"{name}{end}.wav"))
 
 
 class SoundInput:
@@ -67,7 +76,7 @@ class SoundInput:
         """Begin to write what is heard to a new file in the folder."""
         if self.recorder is None:
             return
-        path = folder / time.strftime("Recording %Y-%m-%d %H.%M.%S.wav")
+        path = new_recording_path(folder)
         try:
             self.recorder.keep(path)
         except SepStudioError as error:
@@ -81,8 +90,8 @@ class SoundInput:
         recorder = self.recorder
         if recorder is None:
             return
-        self.levels_db = [_decibels(level) for level in recorder.levels]
-        if recorder.levels.max() > _SILENT_AMPLITUDE:
+        self.levels_db = [decibels(level) for level in recorder.levels]
+        if recorder.levels.max() > SILENT_AMPLITUDE:
             self._last_heard = time.monotonic()
         if recorder.failure is not None:
             self._problem = f"Recording stopped: {recorder.failure}."
@@ -94,6 +103,7 @@ class SoundInput:
             self.recorder = None
 
 
-def _decibels(amplitude: float) -> int:
-    decibels = round(20 * math.log10(max(amplitude, _SILENT_AMPLITUDE)))
-    return max(QUIETEST_DB, min(0, decibels))
+def decibels(amplitude: float) -> int:
+    """Return a peak as a meter shows it, from `QUIETEST_DB` to 0."""
+    level = round(20 * math.log10(max(amplitude, SILENT_AMPLITUDE)))
+    return max(QUIETEST_DB, min(0, level))

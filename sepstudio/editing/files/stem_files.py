@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from sepstudio.editing.document import Document
+from sepstudio.editing.document import NEEDS_KEEPING, Document
 from sepstudio.editing.files.export_choices import drag_request
 from sepstudio.editing.files.exporting import Exporting
 from sepstudio.editing.mechanism.scheduler import JobQueue
@@ -67,6 +67,8 @@ class StemFiles:
     @property
     def obstacle(self) -> str | None:
         """Why no stem should be written as it is heard now, as a sentence, or else None."""
+        if self._document.is_live:
+            return NEEDS_KEEPING
         fit = self._results.patched_fit
         if fit is None:
             return None

@@ -111,7 +111,7 @@ def _snapshot(
     path: Path | None,
 ) -> object:
     """Return what would be lost. Until there is a file, that is only what the user did by hand."""
-    if recording is None:
+    if recording is None or recording.clip.is_live:  # No project can hold a live recording.
         return None
     if path is not None:
         return recording.origin, state, run_numbers, run_names, playback

@@ -22,7 +22,7 @@ from sepstudio.lab.recording import Origin, Recording
 from sepstudio.progress import Progress
 from sepstudio.project.lessons.file import save_lesson
 from sepstudio.project.lessons.goal import Outcome
-from sepstudio.project.lessons.lesson import Lesson, Recorded, Step, View
+from sepstudio.project.lessons.lesson import AsIfLive, Lesson, Recorded, Step, View
 from sepstudio.project.lessons.sound import Sound, as_sound, origin_of, unpack
 from sepstudio.project.run import Run
 from sepstudio.project.state import State
@@ -74,6 +74,10 @@ class Tutor:
         then: Callable[[], None] = lambda: None,
     ) -> None:
         """Set up a step if `ask` allows it, and call `then` once its run is there."""
+        if step.live is not None:
+            begin = partial(self._begin_live, step, step.live, then)
+            self._workbench.live.capture.play(self._origin(step), ask, begin, of_lesson=True)
+            return
         may_replace = ask()
         if may_replace is None:
             return
@@ -117,6 +121,8 @@ class Tutor:
         recording = self._document.recording
         if recording is None:
             raise SepStudioError("nothing is open")
+        if recording.clip.is_live:
+            raise SepStudioError("the recording is live; press Keep first")
         setup, notes = Recorded.of(self._state_before_run())
         return Step("", "", Sound.of(recording), setup, view), notes
 
@@ -200,6 +206,13 @@ class Tutor:
             finder.propose(step)
         finder.when_current(partial(self._apply, step, then))
 
+    def _begin_live(self, step: Step, how: AsIfLive, then: Callable[[], None]) -> None:
+        live = self._workbench.live
+        live.talkers.proposes = how.proposes
+        live.set_memory(how.memory_seconds)
+        self.applied.emit(step)
+        then()
+
     def _edits_besides(self, step: Step) -> list[Change]:
         return [change for change in self._document.history.done if change.gesture is not step]
 
@@ -254,7 +267,7 @@ class Tutor:
 
     def _keep_runs(self) -> None:
         recording = self._document.recording
-        if recording and recording.of_lesson:
+        if recording and recording.of_lesson and not recording.clip.is_live:
             self._kept.pop(recording.origin, None)
             self._kept[recording.origin] = (recording, list(self._workbench.runs.runs))
             self._kept = dict(list(self._kept.items())[-_MOST_SOUNDS_KEPT:])

@@ -39,6 +39,8 @@ class Appearance:
     @property
     def signals(self) -> dict[int, str]:
         """The labels of the signals that can be shown, by their keys."""
+        if self._document.is_live:
+            return {MIXTURE: "Mixture"}
         labels = {MIXTURE: "Mixture", LEFT: "Left channel", RIGHT: "Right channel"}
         tree = self._document.tree
         if tree.root.stems:
@@ -48,7 +50,7 @@ class Appearance:
     @property
     def signal(self) -> int:
         """The key of the signal that is shown: `MIXTURE`, `LEFT`, `RIGHT`, or a stem's."""
-        if self._chosen_signal < 0 or self._chosen_signal in self.signals:
+        if self._chosen_signal == MIXTURE or self._chosen_signal in self.signals:
             return self._chosen_signal
         return MIXTURE
 

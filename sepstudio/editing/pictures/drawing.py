@@ -9,7 +9,8 @@ from sepstudio.audio.tracks import MIXTURE, Stack, Tracks
 from sepstudio.dsp.base import Transform
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import Scale
-from sepstudio.editing.pictures.appearance import LEFT, RIGHT
+from sepstudio.dsp.scrolling import draw_on
+from sepstudio.editing.pictures.appearance import LEFT
 from sepstudio.errors import SepStudioError
 from sepstudio.progress import Progress
 
@@ -39,7 +40,13 @@ class Subject:
         if isinstance(self.sound, Tracks):
             return Stack(self.sound, self.key)
         samples = self.sound.samples
-        return {MIXTURE: samples, LEFT: samples[:1], RIGHT: samples[-1:]}[self.key]
+        if self.key == MIXTURE:
+            return samples
+        return samples[:1] if self.key == LEFT else samples[-1:]
+
+    @property
+    def is_live(self) -> bool:
+        return isinstance(self.sound, Clip) and self.sound.is_live
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +82,10 @@ def answers(drawing: Drawing, request: Request) -> bool:
 def draw_request(request: Request, progress: Progress) -> Drawing:
     """Draw the picture, and show drafts through `progress` if that takes long."""
     subject = request.subject
+    if subject.is_live:
+        earlier = request.earlier.picture if request.earlier else None
+        picture = draw_on(earlier, subject.samples(), subject.transform, request.viewport, progress)
+        return Drawing(subject, picture)
     behind = _earlier_picture_of_the_view(request)
     drafting = progress.child(progress.report, lambda draft: progress.show(Drawing(subject, draft)))
 

@@ -22,7 +22,7 @@ from sepstudio.editing.mechanism.scheduler import Priority
 from sepstudio.editing.pictures.colouring import Colouring
 from sepstudio.editing.pictures.drawing import Drawing, Request, Subject, answers, draw_request
 from sepstudio.editing.pictures.tint import Ownership, Palette, Tinted, stretched, tint
-from sepstudio.editing.viewpoint import Viewpoint
+from sepstudio.editing.viewpoint import Viewpoint, samples_of
 from sepstudio.errors import SepStudioError
 from sepstudio.lab.concentration import Concentration, concentration
 from sepstudio.lab.recording import Recording
@@ -77,7 +77,7 @@ class Spectrogram:
         self._built = Computed(graph, self._what_to_transform, _transform_or_refusal)
         self._subject = Computed(graph, lambda: (self._describe_subject(),), lambda same: same)
         self._overview = self._new_picture(
-            lambda: self._request(self._overview, (0, viewpoint.duration), (0, viewpoint.nyquist)),
+            lambda: self._request(self._overview, viewpoint.page, (0, viewpoint.nyquist)),
             waits=lambda: not viewpoint.shows_all,
         )
         self._close_up = self._new_picture(self._request_close_up, waits=lambda: False)
@@ -220,11 +220,11 @@ class Spectrogram:
         subject = self._subject.value
         if subject is None:
             return None
-        start, stop = (round(seconds * subject.transform.rate) for seconds in time)
+        start, stop = samples_of(time, subject.transform.rate)
         low, high = (float(subject.scale.from_hz(edge)) for edge in hertz)
         size = _FIGURE_SIZE if self._is_for_figure else self._size
-        viewport = Viewport(start, stop, low, high, subject.scale, *size)
-        return (Request(subject, viewport, picture.last_value),)
+        viewport = self.viewpoint.to_draw(Viewport(start, stop, low, high, subject.scale, *size))
+        return (Request(subject, viewport, picture.last_value),) if viewport else None
 
     def _interrupts(self, older: Request, newer: Request) -> bool:
         """During a drag or a scroll close up, pictures must finish, or none would ever arrive."""

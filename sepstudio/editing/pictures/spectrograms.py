@@ -37,6 +37,11 @@ class Spectrograms:
         self.graph.watch(lambda: self.in_use, self._follow_the_one_in_use)
 
     @property
+    def is_live(self) -> bool:
+        """Whether the recording is live. One representation is then shown, and only looked at."""
+        return self._document.is_live
+
+    @property
     def in_use(self) -> str:
         """The name of the representation on which the split in focus is separated."""
         return self._document.split.settings.transform

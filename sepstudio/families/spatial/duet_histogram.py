@@ -27,6 +27,7 @@ _CONCENTRATION = np.minimum(4, 200 * np.sin(np.radians(2 * np.arange(_ANGLES))) 
 _NO_DELAY_BONUS = 0.05
 # Half a turn of phase also fits a delay, and anti-phase is the rarer of the two.
 _ANTI_PHASE_PENALTY = 0.1
+_VOTES_AT_ONCE = 1024
 
 
 @dataclass(frozen=True)
@@ -146,14 +147,11 @@ def _unwrapped(votes: Votes, delays: np.ndarray) -> Floats:
     angle = np.degrees(np.arccos(np.clip(votes.direction[0], -1, 1))) / 2
     phase = np.arctan2(votes.direction[2], votes.direction[1])
     row, step = np.rint(angle).astype(np.intp), delays[1] - delays[0]
-    best, column = np.zeros(len(votes), np.float32), np.full(len(votes), -1)
-    for turn in sorted(range(-int(delays[-1]) - 1, int(delays[-1]) + 2), key=abs):
-        fits = np.flatnonzero(np.abs(np.pi * turn - phase) < votes.omega * delays[-1])
-        delay = (np.pi * turn - phase[fits]) / votes.omega[fits]
-        candidate = np.rint((delay - delays[0]) / step).astype(np.intp)
-        height = support[turn % 2, row[fits], candidate]
-        better = height > best[fits]
-        best[fits[better]], column[fits[better]] = height[better], candidate[better]
+    column = np.empty(len(votes), np.intp)
+    rising = np.argsort(votes.omega)  # Low bins fit few delays, so like ones are taken together.
+    for first in range(0, len(votes), _VOTES_AT_ONCE):
+        some = rising[first : first + _VOTES_AT_ONCE]
+        column[some] = _best_columns(support, delays, row[some], phase[some], votes.omega[some])
     # With one channel all but empty the phase is noise, and the source is shown at no delay.
     column[np.abs(angle - 45) > 44] = len(delays) // 2
     seen = column >= 0
@@ -161,6 +159,21 @@ def _unwrapped(votes: Votes, delays: np.ndarray) -> Floats:
     heights = np.bincount(cells, votes.weight[seen], _ANGLES * len(delays))
     blur = (0.8, max(1, 0.15 / step))
     return scipy.ndimage.gaussian_filter(heights.reshape(_ANGLES, -1), blur).astype(np.float32)
+
+
+def _best_columns(
+    support: Floats, delays: np.ndarray, row: np.ndarray, phase: Floats, omega: Floats
+) -> np.ndarray:
+    """For each bin, the index of the best supported delay that fits its phase, or else -1."""
+    most_half_turns = int(omega.max() * delays[-1] / np.pi) + 1
+    half_turns = np.array(sorted(range(-most_half_turns, most_half_turns + 1), key=abs))
+    delay = ((np.pi * half_turns).astype(np.float32) - phase[:, None]) / omega[:, None]
+    longest, step = np.float32(delays[-1]), np.float32(delays[1] - delays[0])
+    columns = np.rint((np.clip(delay, -longest, longest) + longest) / step).astype(np.intp)
+    heights = support.take((half_turns % 2 * _ANGLES + row[:, None]) * len(delays) + columns)
+    heights *= np.abs(delay) < longest
+    best = np.arange(len(row)), heights.argmax(axis=1)
+    return np.where(heights[best] > 0, columns[best], -1)
 
 
 def _wrap_proof(votes: Votes, delays: np.ndarray) -> Floats:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -126,6 +128,19 @@ class Evidence:
     """Whether the bins were drawn from all of the recording."""
 
 
+class Rows(NamedTuple):
+    """Sampled bins as two plain tables, with a column for each bin."""
+
+    votes: Floats
+    """The rows are power, direction (3), omega, weight, uncertainty and seconds."""
+    points: Bins
+    """The rows are left, right, omega, count and seconds."""
+
+    @classmethod
+    def joined(cls, parts: Sequence[Rows]) -> Rows:
+        return cls(*(np.concatenate(tables, axis=1) for tables in zip(*parts, strict=True)))
+
+
 def gather(
     clip: Clip,
     transform: Transform,
@@ -139,30 +154,50 @@ def gather(
 
     The result does not depend on the clip's level.
     """
-    omega = radians_per_sample(transform).astype(np.float32)
     gain = 1 / clip.peak
     size = max(2**16, 4 * transform.longest_window)
     chosen = chosen or sampled_spans(clip, size, _SECONDS_SAMPLED, region)
-    # A constant offset would make a peak of its own in the lowest bands, and at each end.
+    # A constant offset would make a peak of its own at each end.
     edge = min(transform.longest_window * 3 // 4, clip.length // 8)
-    lowest = max(2 * np.pi * 20 / clip.rate, 5 * np.pi / transform.longest_window)
     total = sum(stop - start for start, stop in chosen)
 
-    def sample(span: tuple[int, int]) -> tuple[Floats, Bins]:
+    def sample(span: Span) -> Rows:
         tiers = transform.analyse(clip.samples, *span).tiers
         inner = max(span[0], edge), min(span[1], clip.length - edge)
-        parts = [_describe(tier, inner, omega, gain, clip.rate) for tier in tiers]
-        local, values = (np.concatenate(part, axis=1) for part in zip(*parts, strict=True))
         share = (span[1] - span[0]) / total
-        random = np.random.default_rng(span[0])
-        return (
-            _sample_votes(local, lowest, share * _VOTES, random),
-            _sample_points(values, local[4:], share * _POINTS, random),
-        )
+        quotas = share * _VOTES, share * _POINTS
+        return sample_rows(tiers, inner, transform, gain, quotas, np.random.default_rng(span[0]))
 
-    samples = list(in_parallel(sample, chosen, progress))
-    votes, points = (np.concatenate(part, axis=1) for part in zip(*samples, strict=True))
-    floor = 10 ** (settings.magnitude_threshold / 10)
+    rows = Rows.joined(list(in_parallel(sample, chosen, progress)))
+    return replace(
+        evidence_of(rows, settings.magnitude_threshold, clip.rate, gain),
+        coarse=0 < clip.file.lossy_bit_rate < _AMPLE_BIT_RATE,
+        whole=total == clip.length,
+    )
+
+
+def sample_rows(
+    tiers: Sequence[Tier],
+    span: Span,
+    transform: Transform,
+    gain: float,
+    quotas: tuple[float, float],
+    random: np.random.Generator,
+) -> Rows:
+    """Draw about so many votes and points from the frames of some tiers that lie in a span."""
+    omega = radians_per_sample(transform).astype(np.float32)
+    # A constant offset would make a peak of its own in the lowest bands.
+    lowest = max(2 * np.pi * 20 / transform.rate, 5 * np.pi / transform.longest_window)
+    parts = [_describe(tier, span, omega, gain, transform.rate) for tier in tiers]
+    local, values = (np.concatenate(part, axis=1) for part in zip(*parts, strict=True))
+    votes = _sample_votes(local, lowest, quotas[0], random)
+    return Rows(votes, _sample_points(values, local[4:], quotas[1], random))
+
+
+def evidence_of(rows: Rows, threshold_db: float, rate: int, gain: float = 1.0) -> Evidence:
+    """Keep the bins that are loud enough, of those that were sampled with a gain."""
+    votes, points = rows
+    floor = 10 ** (threshold_db / 10)
     votes = votes[:, votes[0] > floor * votes[0].max(initial=0)]
     power = (np.abs(points[:2]) ** 2).sum(axis=0)
     loudest = power.max(initial=0)
@@ -170,11 +205,9 @@ def gather(
     return Evidence(
         Votes(np.ascontiguousarray(votes[1:4]), *(row.copy() for row in votes[4:])),
         Points(points[:2] / np.sqrt(loudest), *(row.real.copy() for row in points[2:])),
-        settings.magnitude_threshold,
-        clip.rate,
+        threshold_db,
+        rate,
         float(np.sqrt(loudest) / gain),
-        0 < clip.file.lossy_bit_rate < _AMPLE_BIT_RATE,
-        total == clip.length,
     )
 
 
@@ -209,7 +242,7 @@ def _describe(tier: Tier, span: Span, omega: Floats, gain: float, rate: int) -> 
 def _sample_votes(
     local: Floats, lowest: float, quota: float, random: np.random.Generator
 ) -> Floats:
-    """Rows: power, direction (3), omega, weight, uncertainty, seconds."""
+    """Return `Rows.votes`."""
     power = local[0]
     length = np.sqrt((local[1:4] ** 2).sum(axis=0))
     impurity = np.maximum(power - length, 0) / (power + length + 1e-30)
@@ -223,7 +256,7 @@ def _sample_votes(
 
 
 def _sample_points(values: Bins, where: Floats, quota: float, random: np.random.Generator) -> Bins:
-    """Rows: left, right, omega, count, seconds. `where` has each bin's omega and seconds."""
+    """Return `Rows.points`. `where` has each bin's omega and seconds."""
     kept, count = _draw(np.abs(values).sum(axis=0), quota, random)
     return np.vstack([values[:, kept], where[0, kept], count, where[1, kept]])
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths
 from PySide6.QtWidgets import QWidget
 
 from sepstudio.core.method import Method
@@ -117,8 +116,8 @@ class Opener:
         show(dialog)
 
     def record(self) -> None:
-        music = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.MusicLocation)
-        show(RecordDialog(self._window, Path(music), lambda path: self.open([path])))
+        folder = self._preferences.recordings_folder()
+        show(RecordDialog(self._window, folder, lambda path: self.open([path])))
 
     def _ask_how_to_open(self, files: tuple[Path, ...]) -> None:
         if len(files) == 2:

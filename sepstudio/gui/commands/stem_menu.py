@@ -50,8 +50,10 @@ class StemMenu:
             return
         if (stem := tree.root.stem(key)) and song_role(stem) == "other":
             self._upgrades.list_instruments(menu)
-        self.list_splits(menu.addMenu("Split"))
-        self.list_merges(menu.addMenu("Merge"))
+        is_whole = not self._document.is_live
+        if is_whole:
+            self.list_splits(menu.addMenu("Split"))
+            self.list_merges(menu.addMenu("Merge"))
         for switch in SWITCHES.values():
             action = menu.addAction(switch.capitalize(), partial(self._stems.toggle, key, switch))
             action.setCheckable(True)
@@ -61,7 +63,8 @@ class StemMenu:
             menu.addAction(
                 "Hear and see its errors…", partial(self._requests.show_errors.emit, key)
             )
-        menu.addAction("Export…", partial(self._export, tree.host(key)))
+        if is_whole:
+            menu.addAction("Export…", partial(self._export, tree.host(key)))
         if stem := tree.stem(key):
             menu.addAction("Rename", self._requests.rename.emit)
             if marks_of(stem):

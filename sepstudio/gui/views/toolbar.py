@@ -29,6 +29,7 @@ class Toolbar(QWidget):
         activity: Activity,
         examples: QMenu,
         save: QWidget,
+        keep: QWidget,
     ) -> None:
         super().__init__()
         self._document = document
@@ -41,9 +42,13 @@ class Toolbar(QWidget):
         self.separate.clicked.connect(actions["separate"].trigger)
         actions["separate"].enabledChanged.connect(self.separate.setEnabled)
         self.save = save
+        self.keep = keep
         gallery = menu_button("Examples", examples)
         set_icon(gallery, "music-box-multiple-outline")
-        self._mixtures = (gallery, action_button(actions["mix"], text=True))
+        self._other_starts = (
+            gallery,
+            *(action_button(actions[name], text=True) for name in ("mix", "live")),
+        )
         row = QHBoxLayout(self)
         row.setContentsMargins(6, 5, 8, 4)
         self._open = action_button(actions["open"], text=True)
@@ -51,10 +56,10 @@ class Toolbar(QWidget):
         row.addSpacing(6)
         row.addWidget(self.switch)
         row.addSpacing(6)
-        for button in self._mixtures:
+        for button in self._other_starts:
             row.addWidget(button)
         row.addWidget(activity, 1)
-        for widget in (self.separate, self.indicator, save):
+        for widget in (self.separate, self.indicator, save, keep):
             row.addWidget(widget)
         document.graph.watch(self._shown, self._show_controls)
         follow_text_size(self, self._show_controls)
@@ -62,14 +67,16 @@ class Toolbar(QWidget):
     def _shown(self) -> dict[QWidget, bool]:
         """Stems offers Separate only when it is needed, since it has no runs to keep."""
         is_open = self._document.recording is not None
+        is_whole = self._document.whole_clip is not None
         workspace = self._workspaces.current
-        has_room = text_size() == USUAL_PERCENT  # The menus have these two as well.
+        has_room = text_size() == USUAL_PERCENT  # The menus have these as well.
         return {
             self._open: is_open,
             self.switch: is_open,
-            self.save: is_open,
-            self.separate: is_open and (workspace != STEMS or self._status.needs_separate),
-            **dict.fromkeys(self._mixtures, is_open and workspace == EXPLORE and has_room),
+            self.save: is_whole,
+            self.keep: self._document.is_live,
+            self.separate: is_whole and (workspace != STEMS or self._status.needs_separate),
+            **dict.fromkeys(self._other_starts, is_open and workspace == EXPLORE and has_room),
         }
 
     def _show_controls(self) -> None:

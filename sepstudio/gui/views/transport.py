@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import qtawesome
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QColor, QPainter, QPaintEvent, QPen, QPolygonF
@@ -10,11 +12,13 @@ from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 from sepstudio.audio.stretching import SEMITONE_LIMITS, SPEED_LIMITS
 from sepstudio.editing.audition import SPEED_STEP, Audition
 from sepstudio.editing.hearings import HEARINGS
+from sepstudio.editing.live.models import Live
 from sepstudio.gui.properties import having
 from sepstudio.gui.text_size import follow_text_size, scaled
 from sepstudio.gui.theme import SLIDER_STYLE, colours, translucent
 from sepstudio.gui.views.controls.buttons import action_button
 from sepstudio.gui.views.controls.labels import Elided, faint, heading
+from sepstudio.gui.views.controls.live import InputMeter, monitor_button
 from sepstudio.gui.views.controls.stepper import Stepper
 from sepstudio.gui.views.controls.switch import Switch
 from sepstudio.text import clock
@@ -36,12 +40,15 @@ QToolButton#flat:focus { border: 1px dashed rgb(128, 135, 145) }
 class Transport(QWidget):
     """Shows the `Audition`. The `actions` are the commands of the Play menu, by name."""
 
-    def __init__(self, audition: Audition, actions: dict[str, QAction]) -> None:
+    def __init__(self, audition: Audition, live: Live, actions: dict[str, QAction]) -> None:
         super().__init__()
+        self._live = live
         self._audition = audition
         self._shows_all_hearings = True
         self.setStyleSheet(_STYLE)
-        self.play = _PlayButton(audition, actions["play"])
+        self.play = _PlayButton(
+            lambda: audition.playing or live.capture.is_running, actions["play"]
+        )
         rewind, loop = (
             having(action_button(actions[name]), objectName="flat") for name in ("rewind", "loop")
         )
@@ -49,6 +56,8 @@ class Transport(QWidget):
         self.clock = having(heading(""), accessibleName="Position")
         self.clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._duration = faint()
+        self.meter = InputMeter(live)
+        self.monitor = monitor_button(live, actions["monitor"])
         self.hearings: dict[str, QToolButton] = {}
         self.speed = _speed_stepper(audition, actions)
         self.key = _key_stepper(audition, actions)
@@ -70,8 +79,8 @@ class Transport(QWidget):
         row.setSpacing(4)
         for group in (
             (rewind, self.play, loop),
-            (self.clock, self._duration),
-            (self._hearing_switch(),),
+            (self.clock, self._duration, self.meter),
+            (self.monitor, self._hearing_switch()),
             (self.speed, self.key),
         ):
             for widget in group:
@@ -84,6 +93,8 @@ class Transport(QWidget):
         follow_text_size(self, self._set_sizes)
         audition.moved.connect(self._show_time)
         audition.changed.connect(self._refresh)
+        live.capture.ticked.connect(self._show_time)
+        live.graph.watch(lambda: (live.is_on, live.capture.is_running), self._refresh)
         self._refresh()
 
     def show_all_hearings(self, shows_all: bool) -> None:
@@ -107,21 +118,25 @@ class Transport(QWidget):
         self._speaker.setFixedSize(icon)
         self.play.setFixedSize(scaled(_PLAY_PIXELS), scaled(_PLAY_PIXELS))
         self.volume.setFixedWidth(scaled(_VOLUME_PIXELS))
-        self._show_time(self._audition.seconds)
+        self._show_time()
 
     def _set_volume(self, percent: int) -> None:
         self._audition.player.volume = (percent / 100) ** 2
         self._speaker.update()
 
-    def _show_time(self, seconds: float) -> None:
+    def _show_time(self, *_: object) -> None:
         """The clock is as wide as the recording's last moment, so that nothing beside it moves."""
         duration = clock(self._audition.duration)
         self.clock.setMinimumWidth(self.clock.fontMetrics().horizontalAdvance(f"{duration} "))
-        self.clock.setText(clock(seconds))
+        self.clock.setText(duration if self._live.is_on else clock(self._audition.seconds))
         self._duration.setText(f"/ {duration}")
 
     def _refresh(self) -> None:
         audition = self._audition
+        for widget in (*self._flat_buttons, self._duration, self.speed, self.key):
+            widget.setVisible(not self._live.is_on)
+        self.meter.setVisible(self._live.is_on)
+        self.monitor.setVisible(self._live.is_on)
         for name, button in self.hearings.items():
             is_wanted = self._shows_all_hearings or name in (*_PLAIN_HEARINGS, audition.hearing)
             button.setVisible(is_wanted and name in audition.hearings)
@@ -154,9 +169,9 @@ def _signed(number: int) -> str:
 class _PlayButton(QToolButton):
     """A disc in the accent colour, with the sign for play or for pause."""
 
-    def __init__(self, audition: Audition, action: QAction) -> None:
+    def __init__(self, is_playing: Callable[[], bool], action: QAction) -> None:
         super().__init__()
-        self._audition = audition
+        self._is_playing = is_playing
         self.setDefaultAction(action)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
 
@@ -173,7 +188,7 @@ class _PlayButton(QToolButton):
             painter.drawEllipse(QPointF(), 0.95, 0.95)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor("#ffffff"))
-            if self._audition.playing:
+            if self._is_playing():
                 for left in (-0.32, 0.1):
                     painter.drawRect(QRectF(left, -0.38, 0.22, 0.76))
             else:

@@ -63,6 +63,7 @@ class Welcome(QScrollArea):
     stems = Signal()
     learn = Signal()
     record = Signal()
+    live = Signal()
     mix = Signal()
     task_chosen = Signal(str)
     example_chosen = Signal(str)
@@ -131,6 +132,7 @@ class Welcome(QScrollArea):
         starts = (
             ("school-outline", "Lessons", "Short lessons on how and why it works.", self.learn),
             ("microphone-outline", "Record…", "Record from a microphone or an input.", self.record),
+            ("access-point", "Live…", "Watch the peaks of two microphones as you talk.", self.live),
             (
                 "layers-outline",
                 "Start from stems…",

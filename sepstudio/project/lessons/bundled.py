@@ -31,7 +31,7 @@ from sepstudio.lab.recipe import BUNDLED, Output, Part, Recipe
 from sepstudio.lab.recording import Recording
 from sepstudio.project.lessons.file import read_view
 from sepstudio.project.lessons.goal import Goal
-from sepstudio.project.lessons.lesson import MOST_STEPS, Lesson, Step
+from sepstudio.project.lessons.lesson import MOST_STEPS, AsIfLive, Lesson, Step
 from sepstudio.project.lessons.sound import LONGEST_SOUND_SECONDS
 from sepstudio.project.names import with_automatic_names
 from sepstudio.project.state import State
@@ -41,7 +41,7 @@ _FOLDER = RESOURCES / "lessons"
 _LARGEST_LESSON_BYTES = 16 * 2**10
 _MIX_SECONDS = 10.0
 """The length of a mixture that a step describes itself."""
-_CONTENT_KEYS = ("text", "button", "example", "mix", "goal", "claims")
+_CONTENT_KEYS = ("text", "button", "example", "mix", "goal", "claims", "live")
 _SCRIPT_KEYS = (
     "method",
     "transform",
@@ -177,7 +177,12 @@ def _read_step(data: Field, previous: Step | None) -> Step:
         view=replace(view, focus=script.split or MIXTURE, selection=_read_selection(data)),
         goal=Goal.read(data["goal"]) if data.get("goal") else None,
         claims={key.text(): _read_claim(each) for key, each in data.get("claims", {}).entries(99)},
+        live=_read_live(data["live"]) if data.get("live") else None,
     )
+
+
+def _read_live(data: Field) -> AsIfLive:
+    return AsIfLive(data["memory"].number(0.1, 60), data.get("proposes", True).flag())
 
 
 def _read_script(data: Field, default_method: str | None) -> Script:

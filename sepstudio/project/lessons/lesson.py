@@ -25,7 +25,7 @@ LONGEST_LINE = 80
 """The most characters in a title, on a button or in a name."""
 LONGEST_TEXT = 4000
 """The most characters in a step's text."""
-MAPS = ("duet", "scatter", "time", "frequency")
+MAPS = ("duet", "scatter", "time", "frequency", "phase", "delay")
 """The maps of the stereo field that a step can show."""
 THE_MAPS = "maps"
 """The plot that shows the maps even where the editor is another, as it is for a song."""
@@ -47,8 +47,8 @@ class View:
     """The key of the signal whose split is shown."""
     compare: str = ""
     """A representation to show beside the one in use, or "all"."""
-    maps: tuple[str, ...] = MAPS[:2]
-    """The map on the left and the map on the right, or a single one."""
+    maps: tuple[str, ...] = ()
+    """The left and the right map, or a single one. With none, those that suit the sound."""
     seconds: Span | None = None
     """The times in view, or None for all of them."""
     hertz: Span | None = None
@@ -113,6 +113,15 @@ class Recorded:
         return self.state
 
 
+@dataclass(frozen=True)
+class AsIfLive:
+    """How a bundled step plays its sound as if it were live. Such a step makes no run."""
+
+    memory_seconds: float
+    proposes: bool
+    """Whether talkers get markers without being asked for."""
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     """Some text, and a button that puts the studio in a state. With a goal it is an exercise."""
@@ -125,6 +134,7 @@ class Step:
     goal: Goal | None = None
     claims: Mapping[str, float] = field(default_factory=dict)
     """What a bundled step's text says will happen, for the tests to check."""
+    live: AsIfLive | None = None
 
     @property
     def hidden(self) -> bool:

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from sepstudio.audio.tracks import Stack
 from sepstudio.dsp.picture import Picture, Viewport, draw
 from sepstudio.dsp.scales import MEL
+from sepstudio.dsp.scrolling import draw_on
 from sepstudio.editing.editors.spatial.display import MapDisplay
 from sepstudio.editing.editors.spatial.markers import Markers
 from sepstudio.editing.editors.spatial.stem_view import Sample
 from sepstudio.editing.mechanism.derived import Derived
 from sepstudio.editing.mechanism.scheduler import Priority
-from sepstudio.editing.viewpoint import Span, Viewpoint
+from sepstudio.editing.viewpoint import Span, Viewpoint, samples_of
 from sepstudio.families.spatial.analysis import PositionAnalysis
 from sepstudio.families.spatial.delay_views import delay_by_time
 from sepstudio.families.spatial.map_image import MapImage
@@ -35,8 +36,23 @@ _PAUSE_SECONDS = 0.04
 @dataclass(frozen=True, eq=False)
 class _Spectrogram:
     origin: PositionAnalysis | Sample
-    seconds: Span
     picture: Picture
+
+    @property
+    def seconds(self) -> Span:
+        view, rate = self.picture.viewport, self.origin.clip.rate
+        return view.start / rate, view.stop / rate
+
+
+@dataclass(frozen=True)
+class _Request:
+    """What the spectrogram depends on."""
+
+    subject: object
+    """The origin, or for a live recording its clip, whose analysis changes all the time."""
+    view: Viewport
+    origin: PositionAnalysis | Sample = field(compare=False)
+    earlier: _Spectrogram | None = field(compare=False)
 
 
 def derive_time_images(
@@ -48,9 +64,16 @@ def derive_time_images(
     """
     stem_view = display.stem_view
 
-    def what_to_draw() -> tuple[PositionAnalysis | Sample, Span] | None:
+    def what_to_draw() -> tuple[_Request] | None:
         origin = stem_view.drawn.origin if stem_view.drawn else markers.analysis
-        return (origin, viewpoint.time) if origin else None
+        if origin is None:
+            return None
+        clip = origin.clip
+        top = float(MEL.from_hz(min(0.45 * clip.rate, _HIGHEST_HZ)))
+        start, stop = samples_of(viewpoint.time, clip.rate)
+        view = viewpoint.to_draw(Viewport(start, stop, 0, top, MEL, _COLUMNS, _ROWS))
+        subject = clip if clip.is_live else origin
+        return (_Request(subject, view, origin, spectrogram.last_value),) if view else None
 
     def what_to_count() -> tuple[_Spectrogram, tuple[Source, ...], tuple[int, ...]] | None:
         keys = tuple(stem_view.drawn.stems) if stem_view.drawn else ()
@@ -63,6 +86,7 @@ def derive_time_images(
         _draw_spectrogram,
         Priority.PICTURE,
         drafts=True,
+        interrupts=lambda older, newer: not markers.live.is_on,
         delay_seconds=_PAUSE_SECONDS,
         reports_errors=False,
     )
@@ -82,19 +106,17 @@ def derive_time_images(
     return counted(_count_by_pan), counted(_count_by_delay)
 
 
-def _draw_spectrogram(
-    origin: PositionAnalysis | Sample, seconds: Span, progress: Progress
-) -> _Spectrogram:
-    rate = origin.clip.rate
-    start, stop = (round(time * rate) for time in seconds)
-    top = float(MEL.from_hz(min(0.45 * rate, _HIGHEST_HZ)))
-    view = Viewport(start, stop, 0, top, MEL, _COLUMNS, _ROWS)
+def _draw_spectrogram(request: _Request, progress: Progress) -> _Spectrogram:
+    origin, view = request.origin, request.view
+    samples, transform = origin.clip.samples, origin.transform
+    if origin.clip.is_live:
+        earlier = request.earlier.picture if request.earlier else None
+        return _Spectrogram(origin, draw_on(earlier, samples, transform, view, progress))
     drafting = progress.child(
-        progress.report, lambda draft: progress.show(_Spectrogram(origin, seconds, draft))
+        progress.report, lambda draft: progress.show(_Spectrogram(origin, draft))
     )
     stems = Stack(origin.tracks) if isinstance(origin, Sample) else None
-    picture = draw(origin.clip.samples, origin.transform, view, stems, drafting)
-    return _Spectrogram(origin, seconds, picture)
+    return _Spectrogram(origin, draw(samples, transform, view, stems, drafting))
 
 
 def _count_by_pan(

@@ -70,7 +70,7 @@ class MapDisplay:
         self.peaks: Derived[list[Candidate]] = Derived(
             graph,
             "Finding peaks",
-            lambda: (markers.analysis,) if markers.analysis else None,
+            lambda: (markers.analysis,) if markers.analysis and not markers.live.is_on else None,
             _find_peaks,
             Priority.PICTURE,
             reports_errors=False,
@@ -81,7 +81,7 @@ class MapDisplay:
             self._analysis_and_left_out,
             _leave_out,
             Priority.PICTURE,
-            interrupts=lambda older, newer: older[0] is not newer[0],
+            interrupts=lambda older, newer: not _is_followed_by(older[0], newer[0]),
             reports_errors=False,
         )
         self.pan_by_frequency = self._derive_by_frequency(pan_by_frequency)
@@ -117,7 +117,7 @@ class MapDisplay:
     @property
     def candidates(self) -> list[Position]:
         """The candidates to offer. There are none during a drag, where they would come and go."""
-        return self._candidates.value if self.markers.held is None else []
+        return self._free_peaks if self.markers.held is None else []
 
     @property
     def lit_bins(self) -> StereoBins | None:
@@ -158,7 +158,8 @@ class MapDisplay:
         """The positions to keep in view. There are none during a drag, which must move no map."""
         if self.markers.held is not None:
             return []
-        return [source.position for source in self.markers.sources] + self.stem_peaks
+        others = self._free_peaks if self.markers.live.is_on else self.stem_peaks
+        return [source.position for source in self.markers.sources] + others
 
     @property
     def unwrapping(self) -> Unwrapping:
@@ -169,7 +170,7 @@ class MapDisplay:
         peaks = [source.position for source in self.markers.sources]
         if self.differ_in_delay:
             peaks += [source.position for source in sources_of(analysis.stems)]
-            peaks += self._candidates.value
+            peaks += self._free_peaks
         return Unwrapping.of(peaks, analysis.scene.spread)
 
     @property
@@ -221,11 +222,18 @@ class MapDisplay:
         self._graph.refresh()
 
     @property
+    def _free_peaks(self) -> list[Position]:
+        live = self.markers.live
+        if live.is_on:
+            return live.talkers.unclaimed(faint=self.only_unexplained)[:_MOST_CANDIDATES]
+        return self._candidates.value
+
+    @property
     def _shown(self) -> _Unexplained | StemMaps | PositionAnalysis | None:
         """The plain analysis stands in until its unexplained part or its colours are drawn."""
         analysis = self.markers.analysis
         unexplained = self.unexplained.value
-        if unexplained and unexplained.analysis is analysis:
+        if unexplained and analysis and _is_followed_by(unexplained.analysis, analysis):
             return unexplained
         return self.stem_view.drawn or analysis
 
@@ -271,6 +279,11 @@ class MapDisplay:
     def _start_over(self) -> None:
         self.only_unexplained = False
         self.contrast = 0
+
+
+def _is_followed_by(older: PositionAnalysis, newer: PositionAnalysis) -> bool:
+    """Whether what was drawn from one analysis can stand for another, as it can while live."""
+    return older is newer or (older.clip is newer.clip and older.clip.is_live)
 
 
 def _find_peaks(analysis: PositionAnalysis, progress: Progress) -> list[Candidate]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from sepstudio.audio.clip import Clip
 from sepstudio.core.fit import Fit
+from sepstudio.core.fitting import build_transform
 from sepstudio.core.leaves import Leaves
 from sepstudio.editing.brushing import Brushing, Spot
 from sepstudio.editing.editors.spatial.markers import Markers
@@ -23,6 +24,8 @@ _EXPLANATIONS = {
     "shortest-path": "Shortest path reaches the bin along two directions.",
 }
 _BY_SOUND = "What each stem holds here. On the maps, the bin has the colour of the loudest."
+_LIVE = "This is how DUET would divide it. What you hear is by a filter that learns the room."
+_LIVE_ELSEWHERE = "Choose STFT above the spectrogram to see a live bin divided."
 _WIENER_METHODS = ("local-gaussian", "room", "full-rank", "rank-1")
 
 
@@ -93,6 +96,10 @@ def _divide(
     place = (spot.transform, spot.band, spot.centre)
     if isinstance(stems, Leaves):
         return divided_among(clip, stems.heard, *place), _BY_SOUND
+    if clip.is_live and stems is not None:
+        if build_transform(clip, stems.split.settings) is not spot.transform:
+            return divided(clip, None, *place), _LIVE_ELSEWHERE
+        return divided(clip, stems, *place), _LIVE
     return divided(clip, stems, *place), _explain(stems)
 
 

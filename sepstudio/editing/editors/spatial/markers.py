@@ -7,8 +7,10 @@ from sepstudio.audio.tracks import MIXTURE
 from sepstudio.core.cues.position import PositionCue, sources_of
 from sepstudio.core.stem import Stem
 from sepstudio.editing.document import Document
+from sepstudio.editing.editors.spatial.fading import derive_fading
 from sepstudio.editing.edits import sources as edits
 from sepstudio.editing.finder import Finder
+from sepstudio.editing.live.models import Live
 from sepstudio.editing.mechanism.graph import Computed
 from sepstudio.editing.stems import Stems
 from sepstudio.errors import SepStudioError
@@ -22,8 +24,10 @@ _OTHER_CHANNELS = "Brushing needs the maps of the channels that you hear. Choose
 class Markers:
     """Gives each stem that has a position as a `Source`, and turns a changed one into an edit."""
 
-    def __init__(self, document: Document, stems: Stems, finder: Finder) -> None:
+    def __init__(self, document: Document, stems: Stems, finder: Finder, live: Live) -> None:
         self.graph = document.graph
+        self.live = live
+        self._fading = derive_fading(live)
         self._document = document
         self._stems = stems
         self._finder = finder
@@ -62,8 +66,11 @@ class Markers:
 
     @property
     def analysis(self) -> PositionAnalysis | None:
-        """The analysis of the split in focus, if that goes by position."""
-        analysis = self._finder.analysis
+        """The analysis of the split in focus, if that goes by position.
+
+        That of a live recording is of the recent past, and is another many times a second.
+        """
+        analysis = self._fading.value if self.live.is_on else self._finder.analysis
         return analysis if isinstance(analysis, PositionAnalysis) and self.by_position else None
 
     @property

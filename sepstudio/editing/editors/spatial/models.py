@@ -18,7 +18,7 @@ class MapModels:
 
     def __init__(self, bench: Workbench) -> None:
         document = bench.document
-        self.markers = markers = Markers(document, bench.stems, bench.finder)
+        self.markers = markers = Markers(document, bench.stems, bench.finder, bench.live)
         self.stem_view = StemView(markers, bench.stems, bench.brushing, bench.results, bench.runner)
         self.glass = BinUnderGlass(markers, bench.brushing, bench.results)
         self.display = MapDisplay(markers, self.stem_view, bench.brushing, self.glass)

@@ -33,7 +33,8 @@ class Placing:
         self._brushing = brushing
         self._searching = group.queue(Priority.SOUND)
         marking.marker_wanted.connect(self.place_marker)
-        document.changed.connect(self._searching.cancel)
+        document.history.changed.connect(self._searching.cancel)
+        document.opened.connect(self._searching.cancel)
         document.focus_changed.connect(self._searching.cancel)
 
     def place_marker(self) -> None:
@@ -66,6 +67,9 @@ class Placing:
 
         If that sound does not move, the path is straight, for the user to bend by hand.
         """
+        if self._markers.live.is_on:
+            self._markers.live.talkers.toggle_following()
+            return
         source = self._markers.selected
         analysis = self._markers.analysis
         if source is None or analysis is None:

@@ -25,7 +25,21 @@ def edit_menu(tools: Tools) -> list[Entry]:
     stems = tools.workbench.stems
     finder = tools.workbench.finder
     history = tools.workbench.document.history
+    live = tools.workbench.live
     stem_menu = _answer_stem_requests(tools)
+
+    def add_source() -> None:
+        if live.is_on:
+            live.talkers.add_one()
+        else:
+            finder.find_one_more(stems.split, stems.add)
+
+    def find_again() -> None:
+        if live.is_on:
+            live.talkers.propose_again()
+        else:
+            finder.propose()
+
     return [
         Command(
             "undo",
@@ -50,7 +64,7 @@ def edit_menu(tools: Tools) -> list[Entry]:
         Command(
             "add",
             "&Add a source",
-            lambda: finder.find_one_more(stems.split, stems.add),
+            add_source,
             _ADD_KEYS,
             "plus",
         ),
@@ -69,7 +83,7 @@ def edit_menu(tools: Tools) -> list[Entry]:
             icon="arrow-expand-horizontal",
             enabled=lambda: stems.selected and stems.selected.cue(PositionCue),
         ),
-        Command("find", "&Find the sources again", finder.propose, "Ctrl+F", "auto-fix"),
+        Command("find", "&Find the sources again", find_again, "Ctrl+F", "auto-fix"),
     ]
 
 

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMenu
 
 from sepstudio.editing.files.mark_files import MarkFiles
 from sepstudio.gui.commands.mark_files import MarkFileCommands
+from sepstudio.gui.commands.menu_bar.live import recording_commands
 from sepstudio.gui.commands.menu_bar.tools import Tools
 from sepstudio.gui.menus import Command, Entry, Submenu, always, list_choices
 from sepstudio.gui.views.plots.plot import Plot
@@ -69,7 +70,7 @@ def _opening(tools: Tools) -> list[Entry]:
             opener.line_up,
             enabled=lambda: document.clip and document.clip.file.files,
         ),
-        Command("record", "Recor&d…", opener.record, "Ctrl+R", "microphone-outline", always),
+        *recording_commands(tools),
         Command("batch", "&Batch…", tools.batches.show, enabled=always),
         Command(
             "next doubtful",

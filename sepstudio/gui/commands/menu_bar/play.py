@@ -10,6 +10,7 @@ from sepstudio.audio.device import current_name, device_names
 from sepstudio.editing.audition import SPEED_STEP, Audition
 from sepstudio.editing.hearings import HEARINGS
 from sepstudio.errors import SepStudioError
+from sepstudio.gui.commands.menu_bar.live import monitor_command
 from sepstudio.gui.commands.menu_bar.tools import Tools
 from sepstudio.gui.menus import Command, Entry, Submenu, list_choices
 
@@ -17,14 +18,17 @@ from sepstudio.gui.menus import Command, Entry, Submenu, list_choices
 def play_menu(tools: Tools) -> list[Entry]:
     audition = tools.workbench.audition
     levelling = audition.levelling
+    live = tools.workbench.live
+
+    def play_or_pause() -> None:
+        if live.is_on:
+            live.capture.toggle_pause()
+        else:
+            audition.set_playing(not audition.playing)
+
     return [
-        Command(
-            "play",
-            "&Play or pause",
-            lambda: audition.set_playing(not audition.playing),
-            "Space",
-            "play",
-        ),
+        Command("play", "&Play or pause", play_or_pause, "Space", "play"),
+        monitor_command(tools),
         Command("rewind", "Back to the &start", audition.rewind, "Home", "skip-previous"),
         Command(
             "loop",

@@ -11,6 +11,7 @@ from sepstudio.editing.workbench import Workbench
 from sepstudio.gui.asking import reveal
 from sepstudio.gui.commands.batches import Batches
 from sepstudio.gui.commands.exports import Exports
+from sepstudio.gui.commands.live import LiveCommands
 from sepstudio.gui.commands.opener import Opener
 from sepstudio.gui.commands.project_files import ProjectFiles
 from sepstudio.gui.commands.sweeps import Sweeps
@@ -44,6 +45,7 @@ class Tools:
             window, document, workbench.work, workbench.projects, notices, preferences
         )
         self.opener = Opener(window, document, recordings, workbench.lining_up, files, preferences)
+        self.live = LiveCommands(window, workbench.live, files.ask_to_replace, preferences)
         self.presets = Presets(document, workbench.finder, notices, preferences.home / "presets")
         review = workbench.review
         self.batches = Batches(

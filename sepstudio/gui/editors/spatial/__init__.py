@@ -40,6 +40,7 @@ VIEWS = {
 _USUAL_VIEWS = ("duet", "scatter")
 # Delays smear the scatter plot, so sources that differ in delay get these instead.
 _SPACED_VIEWS = ("duet", "phase")
+_LIVE_VIEWS = ("duet", "delay")
 
 
 class MapsEditor(Editor):
@@ -103,6 +104,8 @@ class MapsEditor(Editor):
     def show_views(self, names: Sequence[str]) -> None:
         """Show a left and a right map. With no names, show the two that suit the recording."""
         suited = _SPACED_VIEWS if self.display.differ_in_delay else _USUAL_VIEWS
+        if self.display.markers.live.is_on:
+            suited = _LIVE_VIEWS
         for name, slot in zip(names or suited, self.slots, strict=True):
             self.show_view(name, slot)
         self._follows_recording = not names

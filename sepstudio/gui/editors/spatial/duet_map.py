@@ -27,6 +27,9 @@ from sepstudio.project.plot_data import PlotData, grid
 
 # The map reaches at least this far to each side of no delay.
 _LEAST_DELAY_SAMPLES = 3.0
+_LEAST_DELAY_SECONDS = 0.0002
+# A live one reaches further, since a new talker may appear anywhere.
+_LEAST_LIVE_SECONDS = 0.001
 # Without an analysis, it can be scrolled this far.
 _FAR_SAMPLES = 1e5
 _WHISKER_PIXELS = 7
@@ -155,10 +158,14 @@ class DuetMap(SourceMap):
         self._look(angles, delays, by_hand=True)
 
     def _what_is_framed(self) -> object:
-        drawn = self.stem_view.drawn
-        return self.markers.analysis or (drawn and drawn.origin.clip)
+        analysis, drawn = self.markers.analysis, self.stem_view.drawn
+        if analysis and analysis.clip.is_live:
+            return analysis.clip
+        return analysis or (drawn and drawn.origin.clip)
 
     def _keep_sources_in_view(self) -> None:
+        if self._is_zoomed and self.markers.live.is_on:
+            return  # Markers that follow their talkers would undo every zoom.
         view = self.box.viewRect()
         if not all(view.contains(self.place(each)) for each in self.display.resting_positions):
             self.show_all()
@@ -166,13 +173,14 @@ class DuetMap(SourceMap):
     def show_all(self) -> None:
         """Show every angle, unless the sources would then lie on top of one another."""
         angles = [fold_angle(source.angle) for source in self.markers.sources]
-        crowded = len(angles) > 3 and max(angles) - min(angles) < 25
-        delays = [each.delay for each in self.markers.sources]
-        delays += [peak.delay for peak in self.display.stem_peaks]
+        is_live = self.markers.live.is_on
+        crowded = len(angles) > 3 and max(angles) - min(angles) < 25 and not is_live
+        delays = [each.delay for each in (*self.markers.sources, *self.display.resting_positions)]
         delays += [0.8 * true.delay for true in self.markers.true_positions]
         furthest = max(map(abs, delays), default=0)
         rate = self.markers.rate
-        reach = max(_LEAST_DELAY_SAMPLES, rate / 5000, 1.5 * furthest)
+        least_seconds = _LEAST_LIVE_SECONDS if is_live else _LEAST_DELAY_SECONDS
+        reach = max(_LEAST_DELAY_SAMPLES, rate * least_seconds, 1.5 * furthest)
         self._look((min(angles) - 9, max(angles) + 9) if crowded else PANS_SHOWN, (-reach, reach))
 
     def _look(self, angles: Span, delays: Span, *, by_hand: bool = False) -> None:

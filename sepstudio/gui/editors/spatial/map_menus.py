@@ -45,5 +45,7 @@ def list_placing(menu: QMenu, placing: Placing, markers: Markers) -> None:
     if source := markers.selected:
         limiting = "Remove the range" if source.frequencies else "Give it a range of frequencies"
         menu.addAction(f"{limiting}\tShift+R", placing.toggle_range)
-        moving = "Make it stand still" if source.path else "Let it move"
+        moving = "Let it follow its talker" if markers.live.is_on else "Let it move"
+        if source.path or markers.live.talkers.selected_follows:
+            moving = "Make it stand still"
         menu.addAction(f"{moving}\tShift+M", placing.toggle_path)

@@ -96,7 +96,8 @@ class SelectionBar(Bar):
 
     def _refresh(self) -> None:
         """The bar stays out of the way until the drag that makes the selection has ended."""
-        if self._marking.selection is None or (self._plot and self._plot.is_dragged):
+        has_commands = self._marking.selection is not None and self._marking.is_possible
+        if not has_commands or (self._plot and self._plot.is_dragged):
             self.hide()
             return
         plot = self._best_plot()

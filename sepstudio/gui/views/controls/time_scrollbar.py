@@ -23,7 +23,8 @@ class TimeScrollbar(QScrollBar):
         self.valueChanged.connect(self._scroll)
 
     def _follow(self) -> None:
-        first, last = (round(_STEPS * t / self._viewpoint.duration) for t in self._viewpoint.time)
+        start, stop = self._viewpoint.page
+        first, last = (round(_STEPS * (t - start) / (stop - start)) for t in self._viewpoint.time)
         with QSignalBlocker(self):
             self.setRange(0, _STEPS - (last - first))
             self.setPageStep(max(last - first, 1))
@@ -32,5 +33,7 @@ class TimeScrollbar(QScrollBar):
         self.setVisible(self.maximum() > 0)
 
     def _scroll(self, value: int) -> None:
-        (first, last), start = self._viewpoint.time, self._viewpoint.duration * value / _STEPS
+        first, last = self._viewpoint.time
+        page_start, page_stop = self._viewpoint.page
+        start = page_start + (page_stop - page_start) * value / _STEPS
         self._viewpoint.look(time=(start, start + last - first))

@@ -167,7 +167,7 @@ class LearnPanel(QWidget):
         card.column.addWidget(self.buttons[-1])
         if step.goal:
             self._add_exercise(card.column, step, step.goal.wording)
-        elif step is self.lesson.steps[0] and step.claims:
+        elif step is self.lesson.steps[0] and step.claims and not step.live:
             card.column.addWidget(faint(_SDR, wrap=True))
         return card
 
@@ -177,7 +177,7 @@ class LearnPanel(QWidget):
         if lesson.suggestion:
             ending.column.addWidget(heading("Try it"))
             ending.column.addWidget(plain(lesson.suggestion, wrap=True))
-        if lesson.steps[1:]:
+        if sum(not step.live for step in lesson.steps) > 1:
             ending.column.addWidget(push_button("Compare the runs", self.comparison_wanted.emit))
         if lesson.paper:
             ending.column.addWidget(faint(f"Read: {lesson.paper}", wrap=True))

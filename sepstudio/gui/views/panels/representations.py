@@ -41,7 +41,8 @@ class RepresentationBar(QWidget):
         row.addWidget(self.tabs)
         row.addWidget(self.compare)
         row.addStretch()
-        row.addWidget(ToolChoice(tools))
+        self._tools = ToolChoice(tools)
+        row.addWidget(self._tools)
         row.addWidget(self.display)
         row.addWidget(picture_button(panes.panes[0].spectrogram))
         self._only_looking = Floating(panes, 1)
@@ -49,7 +50,9 @@ class RepresentationBar(QWidget):
         self._only_looking.row.addWidget(self._note)
         self._only_looking.row.addWidget(push_button("Use this one", model.use_chosen))
         self.tabs.currentChanged.connect(lambda index: model.look_at(list(REPRESENTATIONS)[index]))
-        model.graph.watch(lambda: (model.chosen, model.in_use, model.compared), self._show_choice)
+        model.graph.watch(
+            lambda: (model.chosen, model.in_use, model.compared, model.is_live), self._show_choice
+        )
 
     def list_comparisons(self, menu: QMenu) -> None:
         labels = {"": "Off", ALL: "All six"}
@@ -61,4 +64,7 @@ class RepresentationBar(QWidget):
         with QSignalBlocker(self.tabs):
             self.tabs.setCurrentIndex(list(REPRESENTATIONS).index(model.chosen))
         self._note.setText(f"Separating on {REPRESENTATIONS[model.in_use].label}")
-        self._only_looking.setVisible(model.chosen != model.in_use and not model.compared)
+        could_be_used = model.chosen != model.in_use and not model.is_live
+        self._only_looking.setVisible(could_be_used and not model.compared)
+        for widget in (self.compare, self._tools):
+            widget.setVisible(not model.is_live)

@@ -53,15 +53,13 @@ class MethodRow(QWidget):
 
 
 class PanelTabs(QTabWidget):
-    """A tab for each panel, under its accessible name. An inspector's shows only if it applies."""
+    """A tab for each panel, under its accessible name. Only those that apply are shown."""
 
-    def __init__(self, panels: Sequence[QWidget], inspectors: Sequence[QWidget]) -> None:
-        """The `inspectors` are among the `panels`."""
+    def __init__(self, panels: Sequence[QWidget]) -> None:
         super().__init__()
         self.setTabBar(Tabs())
         self.setDocumentMode(True)
         self.setMinimumSize(_LEAST_SIZE)
-        self._inspectors = inspectors
         for panel in panels:
             self.addTab(panel, panel.accessibleName())
 
@@ -76,12 +74,11 @@ class PanelTabs(QTabWidget):
             if self.tabText(index).lower() in names and self.isTabVisible(index):
                 self.setCurrentIndex(index)
 
-    def offer(self, wanted: Sequence[QWidget]) -> None:
-        """Show the tabs of these inspectors, and hide those of the others."""
+    def offer(self, wanted: Sequence[QWidget], instead: QWidget) -> None:
+        """Show the tabs of just these panels. If the present one goes, turn to one `instead`."""
         current = self.currentWidget()
-        for inspector in self._inspectors:
-            index = self.indexOf(inspector)
-            if self.isTabVisible(index) != (inspector in wanted):
-                self.setTabVisible(index, inspector in wanted)
-        if current in self._inspectors and current not in wanted:
-            self.setCurrentIndex(self.indexOf(wanted[0]) if wanted else 0)
+        for index in range(self.count()):
+            if self.isTabVisible(index) != (self.widget(index) in wanted):
+                self.setTabVisible(index, self.widget(index) in wanted)
+        if current not in wanted:
+            self.setCurrentWidget(instead)

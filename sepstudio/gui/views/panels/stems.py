@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QMenu, QWidget
 
 from sepstudio.editing.heard_scores import HeardScores
+from sepstudio.editing.live.models import Live
 from sepstudio.editing.status import Status
 from sepstudio.gui.models.stems import SCORES, Column
 from sepstudio.gui.properties import having
@@ -32,6 +33,7 @@ class StemsPanel(QWidget):
     def __init__(
         self,
         status: Status,
+        live: Live,
         scores: HeardScores,
         table: StemsTable,
         buttons: list[QAction],
@@ -40,6 +42,7 @@ class StemsPanel(QWidget):
     ) -> None:
         super().__init__()
         self._status = status
+        self._live = live
         self._scores = scores
         self.table = table
         self.status = having(heading(""), wordWrap=True)
@@ -52,10 +55,12 @@ class StemsPanel(QWidget):
         self.columns.addItems(list(_SCORE_COLUMNS))
         self.columns.currentIndexChanged.connect(self._refresh)
         header.addWidget(self.columns)
-        header.addWidget(menu_button("Split", splits))
+        self._split = menu_button("Split", splits)
+        header.addWidget(self._split)
         for action in buttons:
             header.addWidget(action_button(action))
         self._not_right = not_right
+        self._place = "under"
         verdict = QHBoxLayout()
         verdict.addWidget(self.status, 1)
         verdict.addWidget(not_right)
@@ -65,6 +70,7 @@ class StemsPanel(QWidget):
         self._box.addWidget(stack(QWidget(), header, self.table, spacing=3), 2)
         self._box.addWidget(self._words)
         status.changed.connect(self._refresh)
+        live.graph.watch(lambda: live.is_on and live.words(), self._refresh)
         scores.changed.connect(self._show_columns)
         self.columns.currentIndexChanged.connect(self._want_full_scores)
         want_while_visible(self, scores.sdr)
@@ -80,7 +86,8 @@ class StemsPanel(QWidget):
         self._box.setStretchFactor(self._words, int(is_beside))
         self._box.setSpacing(14 if is_beside else 3)
         self._words.setVisible(place != "nowhere")
-        self._not_right.setVisible(place == "under")
+        self._place = place
+        self._refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._want_full_scores()
@@ -103,7 +110,10 @@ class StemsPanel(QWidget):
 
     def _refresh(self) -> None:
         self._show_columns()
-        summary, explanation = self._status.words()
+        is_live = self._live.is_on
+        self._split.setVisible(not is_live)
+        self._not_right.setVisible(self._place == "under" and not is_live)
+        summary, explanation = self._live.words() if is_live else self._status.words()
         self.status.setText(summary)
         self.explanation.setText(explanation)
 

@@ -50,7 +50,10 @@ def list_depths(menu: QMenu, marking: Marking) -> None:
 
 def list_selection_commands(menu: QMenu, marking: Marking, brushing: Brushing) -> None:
     """Add to a context menu all that can be done with the selection, if there is one."""
-    if marking.selection is not None:
+    if marking.selection is not None and not marking.is_possible:
+        menu.addAction("Place a marker for it\tShift+N", marking.marker_wanted.emit)
+        menu.addSeparator()
+    elif marking.selection is not None:
         list_stems(menu.addMenu("This is"), marking, False)
         list_stems(menu.addMenu("Not"), marking, True)
         list_depths(menu.addMenu("Turn down"), marking)
