@@ -63,6 +63,9 @@ class PanFinder:
         heights = 3 * scipy.ndimage.gaussian_filter1d(heights, 1, mode="wrap")
         tops = np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:])) + 1
         return [
-            (float(top + vertex(*heights[top - 1 : top + 2]) + _LOWEST_DEGREES), heights[top])
+            (
+                float(top + vertex(*heights[top - 1 : top + 2]) + _LOWEST_DEGREES),
+                float(heights[top]),
+            )
             for top in tops[heights[tops] > 0.02 * heights.max()]
         ]

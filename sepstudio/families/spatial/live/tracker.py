@@ -1,48 +1,62 @@
-"""Finding and following talkers as they are heard. docs/methods/talkers.md tells how."""
+"""Finding and following talkers as they are heard. docs/methods/talkers.md tells how.
+
+Each step's arrivals are shared out among the tracks that expect them, and one that nobody expects
+starts a candidate. A candidate that gathers evidence is either someone who has moved, or new.
+"""
 
 from __future__ import annotations
 
 import copy
 import itertools
-import math
+from collections import defaultdict
 
 import numpy as np
 
 from sepstudio.audio.clip import Samples
 from sepstudio.core.streaming import Talker
 from sepstudio.families.spatial.live.arrivals import STEP_SECONDS, Arrival, ArrivalFinder
-from sepstudio.families.spatial.live.tracker_motion import Motion
-from sepstudio.families.spatial.live.tracker_tracks import Scale, Track
+from sepstudio.families.spatial.live.tracker_scale import Scale
+from sepstudio.families.spatial.live.tracker_tracks import Sighting, Track
 from sepstudio.features.position import MOST_SOURCES, Position
 
-_EXPONENT = 0.7
-_CAP = 1.5
-_CLUTTER = 0.08
-_CLUTTER_WEIGHT = 0.3
-_IDLE = 0.3
-_CANDIDATE = 0.1
-_LEAST_SHARE = 0.02
-_CLEAR_EVIDENCE = 1.8
-_MOST_A_STEP = 0.7
-_HAND_EVIDENCE = 0.8
-_ECHO_SHARE = 0.1
-_LEAK_A_STEP = 0.01
-_LEAST_CLEAR_SECONDS = 0.3
-_LEAST_LISTED_WEIGHT = 0.4
+# The figures are tuned in benchmarks/talkers.py. Distances are the sizes of a `Scale`.
+# A power under 1 and a limit let a faint talker count beside a bright one.
+_WEIGHT_EXPONENT = 0.7
+_MOST_WEIGHT = 1.5
 _WEIGHT_KEPT_A_STEP = 0.995
 _LATELY_KEPT_A_STEP = 0.85
-_QUIET = 0.3
-_REACH_SPEED = 0.7
-_JUST_SECONDS = 1.5
-_WALKED_SECONDS = 2.0
-_OWN = 0.4
-_WALKER_ECHO = 0.3
-_UNSURE = 0.2
+# The odds that an arrival is nobody's. They are twice as high for one of this weight.
+_STRANGER_ODDS = 0.08
+_DOUBTFUL_WEIGHT = 0.5
+# The odds that a silent track speaks. What was heard lately adds up to 1.
+_TALKER_ODDS = 0.2
+_CANDIDATE_ODDS = 0.1
+_LEAST_SHARE = 0.02
+# This near someone who stands, a walker gets no share, and so cannot be caught there.
+_SEAT_DISTANCE = 0.4
+# Evidence is a candidate's weight, less what echoes of the others and chance would give it.
+_MOST_EVIDENCE_A_STEP = 0.8
+_ECHO_SHARE = 0.1
+_CHANCE_A_STEP = 0.01
+_CLEAR_EVIDENCE = 1.8
+_KNOWN_EVIDENCE = 0.8
+_LEAST_CLEAR_SECONDS = 0.3
+_MOST_STANDING_PROBABILITY = 0.3
+# A talker with no more than this share of a candidate's recent weight, and a little, is silent.
+_SILENT_SHARE = 0.3
+_SILENT_WEIGHT = 0.2
+# In travels a second: how far an unheard walker is looked for.
+_UNHEARD_SPEED = 0.7
+_SETTING_OFF_SECONDS = 1.5
+_LEAST_LISTED_WEIGHT = 0.4
+# An unheard candidate is kept for a second, and this much longer for each unit of its weight.
+_KEPT_SECONDS = 10
+_HALF_STRENGTH_WEIGHT = 5
 _MOST_TRACKS = 2 * MOST_SOURCES
 
 
 class TalkerTracker:
-    """Lists the talkers in stereo sound as it comes."""
+    """Lists the talkers in stereo sound as it comes, however that is cut into blocks."""
 
     def __init__(self, rate: int) -> None:
         self._finder = ArrivalFinder(rate)
@@ -56,7 +70,10 @@ class TalkerTracker:
 
     @property
     def talkers(self) -> tuple[Talker, ...]:
-        """The talkers so far, the strongest first."""
+        """The talkers so far, the strongest first. Any thread may read them.
+
+        A clear talker's strength is between 0.5 and 1, and a candidate's is under 0.5.
+        """
         return self._talkers
 
     def hear(self, samples: Samples) -> None:
@@ -73,134 +90,128 @@ class TalkerTracker:
         before, self._scale = self._scale, Scale.of(self._finder.acoustics, self._longest_delay)
         if self._scale.direction != before.direction:
             for track in self._tracks:
-                track.motion = Motion.first_heard(self._scale.along(track.place), self._scale.ruler)
-        gains: dict[Track, float] = {}
+                track.restart(self._scale)
+        gains: defaultdict[Track, float] = defaultdict(float)
         for arrival in arrivals:
-            for track, weight in self._share_out(arrival).items():
-                gains[track] = gains.get(track, 0) + weight
+            weight = min(arrival.weight**_WEIGHT_EXPONENT, _MOST_WEIGHT)
+            sighting = Sighting(arrival.seconds, complex(arrival.delay, arrival.angle), weight)
+            for track, share in self._share_out(sighting).items():
+                gains[track] += share * weight
+        total = sum(gains.values())
         for track in list(self._tracks):
-            self._weigh(track, gains.get(track, 0), sum(gains.values()))
+            self._weigh(track, gains[track], total - gains[track])
         self._tracks.sort(key=lambda track: (not track.is_clear, -track.weight))
         del self._tracks[_MOST_TRACKS:]
-        self._publish()
+        self._talkers = self._listed()
 
-    def _share_out(self, arrival: Arrival) -> dict[Track, float]:
-        place, seconds = complex(arrival.delay, arrival.angle), arrival.seconds
-        weight = min(arrival.weight**_EXPONENT, _CAP)
-        claims = {t: c for t in self._tracks if (c := t.claim(place, seconds, self._scale))}
-        size = self._scale.size
-        seats = [t.place for t in claims if t.is_clear and not t.has_walked and not t.speed]
-        claims = {
-            t: c
-            for t, c in claims.items()
-            if not t.has_walked or not any(size(place - seat) < _OWN for seat in seats)
-        }
-        odds = {
-            t: c.density * ((_IDLE if t.is_clear else _CANDIDATE) + min(t.lately, 1))
-            for t, c in claims.items()
-        }
-        stranger = _CLUTTER * (1 + _CLUTTER_WEIGHT / weight)
+    def _share_out(self, sighting: Sighting) -> dict[Track, float]:
+        """Teach the tracks that may own a sighting, and give each one's probability of that."""
+        scale = self._scale
+        claims = {t: claim for t in self._tracks if (claim := t.claim(sighting, scale))}
+        seated = (t for t in claims if t.is_clear and not t.has_walked and not t.speed)
+        if any(scale.size(sighting.place - track.place) < _SEAT_DISTANCE for track in seated):
+            claims = {track: claim for track, claim in claims.items() if not track.has_walked}
+        odds = {track: claim.density * _odds_of_speaking(track) for track, claim in claims.items()}
+        stranger = _STRANGER_ODDS * (1 + _DOUBTFUL_WEIGHT / sighting.weight)
         total = stranger + sum(odds.values())
-        gains = {}
-        for track, claim in claims.items():
-            if (share := odds[track] / total) > _LEAST_SHARE:
-                track.take(claim, share, place, weight, seconds, self._scale)
-                gains[track] = share * weight
+        shares = {t: each / total for t, each in odds.items() if each > _LEAST_SHARE * total}
+        for track, share in shares.items():
+            track.take(sighting, claims[track], share, scale)
         if stranger > total / 2:
-            self._tracks.append(Track(next(self._keys), place, seconds, self._scale))
-            gains[self._tracks[-1]] = self._tracks[-1].settled = weight
-        return gains
+            self._tracks.append(Track(next(self._keys), sighting, scale))
+            shares[self._tracks[-1]] = 1.0
+        return shares
 
-    def _weigh(self, track: Track, own: float, total: float) -> None:
+    def _weigh(self, track: Track, own: float, others: float) -> None:
+        """Add the weights that a track and all the others got in this step to its account."""
         track.weight = _WEIGHT_KEPT_A_STEP * track.weight + own
         track.lately = _LATELY_KEPT_A_STEP * track.lately + own
         if track.is_clear:
-            if track.speed == 0 and track.lately > 1:
+            if not track.speed and track.lately > 1:
                 self._longest_delay = max(self._longest_delay, abs(track.place.real))
             return
-        track.evidence += (
-            min(own, _MOST_A_STEP)
-            - _ECHO_SHARE * (total - own) * (_WALKER_ECHO if track.speed else 1)
-            - _LEAK_A_STEP
-        )
+        track.evidence += min(own, _MOST_EVIDENCE_A_STEP) - _ECHO_SHARE * others - _CHANCE_A_STEP
         if track.evidence <= 0:
-            track.evidence, track.born, track.first_place = 0, self._seconds, track.place
-        if not own:
-            if self._seconds - track.heard > (1.2 if track.speed else 1 + 10 * track.weight):
-                self._tracks.remove(track)
-            return
-        scale = self._scale
-        for other in self._tracks:
-            if (
-                other.is_clear
-                and other.seat is not None
-                and not track.speed
-                and scale.size(other.seat - track.place) < 0.5
-                and scale.size(other.place - track.place) > 1
-                and track.motion.walking.probability < _UNSURE
-                and not any(
-                    t.is_clear and scale.size(t.place - track.place) < 1 for t in self._tracks
-                )
-            ):
-                if track.evidence > _HAND_EVIDENCE:
-                    left = copy.copy(other)
-                    other.become(track)
-                    other.has_walked, other.walked = False, -math.inf
-                    self._tracks.remove(track)
-                    if left.lately > 0.5:
-                        left.key, left.is_clear, left.seat = next(self._keys), False, None
-                        left.evidence = _HAND_EVIDENCE
-                        self._tracks.append(left)
-                return
-        earlier = self._earlier_self(track)
-        clear = [t for t in self._tracks if t.is_clear and t is not earlier]
-        if any(scale.size(t.place - track.place) < 1 for t in clear):
-            return
-        if earlier:
-            if track.evidence > _HAND_EVIDENCE:
-                earlier.become(track)
-                self._tracks.remove(track)
-        elif track.evidence > _CLEAR_EVIDENCE and track.heard - track.born > _LEAST_CLEAR_SECONDS:
-            unsure = _UNSURE < track.motion.walking.probability and not track.speed
-            track.is_clear = len(clear) < MOST_SOURCES and not (
-                unsure and clear and track.evidence < 2 * _CLEAR_EVIDENCE
-            )
+            track.evidence, track.born = 0, self._seconds
+        is_stale = self._seconds - track.heard > 1 + _KEPT_SECONDS * track.weight
+        if own and track.evidence > _KNOWN_EVIDENCE:
+            self._identify(track)
+        elif is_stale or (track.is_lost(self._seconds) and track.was_walking):
+            self._tracks.remove(track)
 
-    def _earlier_self(self, track: Track) -> Track | None:
-        scale, best, least = self._scale, None, 1.0
-        for other in self._tracks:
-            if not other.is_clear or other.lately > _QUIET * track.lately + 0.2:
-                continue
-            gap = max(track.heard - other.heard, 0)
-            step = track.place - other.place
-            was_walking = other.speed or other.heard - other.walked < _WALKED_SECONDS
-            reach = scale.size(scale.ruler.travel * scale.direction) * _REACH_SPEED * gap + 1
-            cost = scale.size(step) / reach
-            leaves = track.speed * scale.along(step) > 0
-            if was_walking:
-                cost *= 0.5
-            elif track.speed and other.has_walked:
-                cost *= 0.7
-            elif not (leaves and track.born - other.heard < _JUST_SECONDS):
-                continue
-            if cost < least and scale.across(step) < 1.5:
-                best, least = other, cost
-        return best
+    def _identify(self, candidate: Track) -> None:
+        """Decide, if it is time, whether a candidate is someone known or a new talker."""
+        size = self._scale.size
+        talkers = [track for track in self._tracks if track.is_clear]
+        near = [talker for talker in talkers if size(talker.place - candidate.place) < 1]
+        stands = candidate.walking_probability < _MOST_STANDING_PROBABILITY
+        if stands and not near:
+            for talker in talkers:
+                if talker.seat is not None and size(talker.seat - candidate.place) < 0.5:
+                    self._seat_again(talker, candidate)
+                    return
+        costs = {talker: self._cost_of_being(talker, candidate) for talker in talkers}
+        known = min((t for t in talkers if costs[t] < 1), key=costs.__getitem__, default=None)
+        if any(talker is not known for talker in near):
+            return
+        if known:
+            known.become(candidate, has_walked=True)
+            self._tracks.remove(candidate)
+            return
+        # One who may be walking may yet prove to be someone known, so that takes longer.
+        is_plain = stands or candidate.speed != 0 or not talkers
+        candidate.is_clear = (
+            candidate.evidence > _CLEAR_EVIDENCE * (1 if is_plain else 2)
+            and candidate.heard - candidate.born > _LEAST_CLEAR_SECONDS
+            and len(talkers) < MOST_SOURCES
+        )
 
-    def _publish(self) -> None:
-        samples = self._finder.step / STEP_SECONDS / 1000
+    def _cost_of_being(self, talker: Track, candidate: Track) -> float:
+        """How far-fetched it is that a talker has walked to a candidate. Under 1 is credible."""
+        scale, step = self._scale, candidate.place - talker.place
+        if talker.lately > _SILENT_SHARE * candidate.lately + _SILENT_WEIGHT:
+            return 1.0
+        if scale.across(step) > 1.5:
+            return 1.0
+        unheard = max(candidate.heard - talker.heard, 0)
+        reach = 1 + _UNHEARD_SPEED * unheard * scale.size(scale.ruler.travel * scale.direction)
+        cost = scale.size(step) / reach
+        if talker.was_walking:
+            return 0.5 * cost
+        if talker.has_walked and candidate.speed:
+            return 0.7 * cost
+        leaves = candidate.speed * scale.along(step) > 0
+        return cost if leaves and candidate.born - talker.heard < _SETTING_OFF_SECONDS else 1.0
+
+    def _seat_again(self, talker: Track, candidate: Track) -> None:
+        """Give a talker their seat back. If someone still speaks where they went, it is another."""
+        other = copy.copy(talker)
+        talker.become(candidate, has_walked=False)
+        self._tracks.remove(candidate)
+        if other.lately > 2 * _SILENT_WEIGHT:
+            other.key, other.is_clear, other.seat = next(self._keys), False, None
+            other.evidence = _KNOWN_EVIDENCE
+            self._tracks.append(other)
+
+    def _listed(self) -> tuple[Talker, ...]:
+        """The clear talkers, and the candidates that are not in the skirt of a stronger track."""
+        samples_a_millisecond = self._finder.step / STEP_SECONDS / 1000
         places: list[complex] = []
         talkers = []
         for track in self._tracks:
+            if not track.is_clear and track.weight < _LEAST_LISTED_WEIGHT:
+                continue
             place = track.shown_at(self._seconds, self._scale)
-            if not track.is_clear and (
-                track.weight < _LEAST_LISTED_WEIGHT
-                or any(self._scale.size(place - each) < 1 for each in places)
-            ):
+            if not track.is_clear and any(self._scale.size(place - each) < 1 for each in places):
                 continue
             places.append(place)
-            position = Position(round(place.imag, 1), round(place.real * samples, 2))
-            strength = (track.is_clear + track.weight / (track.weight + 5)) / 2
-            silent = max(self._seconds - track.heard - STEP_SECONDS, 0)
+            delay = round(place.real * samples_a_millisecond, 2) + 0.0
+            position = Position(round(place.imag, 1) + 0.0, delay)
+            strength = (track.is_clear + track.weight / (track.weight + _HALF_STRENGTH_WEIGHT)) / 2
+            silent = max(self._seconds - track.heard - STEP_SECONDS, 0.0)
             talkers.append(Talker(track.key, position, strength, track.is_clear, silent))
-        self._talkers = tuple(talkers[:MOST_SOURCES])
+        return tuple(talkers[:MOST_SOURCES])
+
+
+def _odds_of_speaking(track: Track) -> float:
+    return (_TALKER_ODDS if track.is_clear else _CANDIDATE_ODDS) + min(track.lately, 1)
