@@ -12,13 +12,16 @@ _STRONGER = 3.0
 
 
 class Seating:
-    """A seating has a seat for each stem. Their number is `count`, or grows if that is None."""
+    """A seating has a seat for each stem. Their number is `count`, or grows if that is None.
+
+    Seats are taken in order, and those who are found together sit from left to right.
+    """
 
     def __init__(self, count: int | None) -> None:
         self._count = count
         seats = range(count or 0)
         self._markers = [Source(90 * (n + 0.5) / len(seats), number=n + 1) for n in seats]
-        self._keys: list[int | None] = [None] * len(seats)
+        self._keys: list[int] = []
 
     @property
     def markers(self) -> tuple[Source, ...]:
@@ -27,43 +30,43 @@ class Seating:
 
     @property
     def in_use(self) -> tuple[Source, ...]:
-        """The markers of the seats that are taken, or all of them until one is."""
-        pairs = zip(self._markers, self._keys, strict=True)
-        return tuple(marker for marker, key in pairs if key is not None) or self.markers
+        """The markers of the seats that are taken. Until one is, the first takes all the sound."""
+        return tuple(self._markers[: max(1, len(self._keys))])
 
     def update(self, talkers: Sequence[Talker]) -> None:
-        """Seat the newcomers among `talkers`, strongest first, and move each marker to its own."""
+        """Seat the newcomers among `talkers`, and move each marker to its talker."""
         known = {talker.key: talker for talker in talkers}
         waiting = [talker for talker in talkers if talker.key not in self._keys]
-        clear = [talker for talker in waiting if talker.is_clear]
         if self._count is None:
-            self._grow(clear, known)
+            newcomers = [talker for talker in waiting if talker.is_clear]
         else:
-            self._fill([*clear, *(talker for talker in waiting if not talker.is_clear)], known)
+            newcomers = self._reseat(sorted(waiting, key=_standing, reverse=True), known)
+        room = (self._count or MOST_SOURCES) - len(self._keys)
+        for talker in sorted(newcomers[:room], key=lambda each: left_to_right(each.position)):
+            self._keys.append(talker.key)
         for seat, key in enumerate(self._keys):
             if key in known:
-                self._markers[seat] = Source(*known[key].position, number=seat + 1)
+                self._markers[seat : seat + 1] = [Source(*known[key].position, number=seat + 1)]
 
-    def _grow(self, newcomers: Sequence[Talker], known: dict[int, Talker]) -> None:
-        """Add a seat for each newcomer."""
-        room = MOST_SOURCES - len(self._keys)
-        for talker in sorted(newcomers[:room], key=lambda talker: left_to_right(talker.position)):
-            self._keys.append(talker.key)
-            self._markers.append(Source(*talker.position, number=len(self._keys)))
+    def _reseat(self, newcomers: list[Talker], known: dict[int, Talker]) -> list[Talker]:
+        """Give newcomers, best first, the seats of talkers who have gone or are far weaker.
 
-    def _fill(self, newcomers: Sequence[Talker], known: dict[int, Talker]) -> None:
-        """Give the newcomers, best first, the nearest of the seats that they have a right to."""
+        Return those who are to have a seat that was never taken.
+        """
         held = {seat: known[key] for seat, key in enumerate(self._keys) if key in known}
-        free = [seat for seat in range(len(self._keys)) if seat not in held]
-        for newcomer in newcomers[len(free) :]:
+        vacant = [seat for seat in range(len(self._keys)) if seat not in held]
+        unused = len(self._markers) - len(self._keys)
+        for newcomer in newcomers[len(vacant) + unused :]:
             weakest = min(held, key=lambda seat: _standing(held[seat]), default=None)
             if weakest is None or _standing(newcomer, _STRONGER) <= _standing(held.pop(weakest)):
                 break
-            free.append(weakest)
-        if admitted := newcomers[: len(free)]:
-            places = [self._markers[seat] for seat in free]
+            vacant.append(weakest)
+        admitted = newcomers[: len(vacant) + unused]
+        if admitted and vacant:
+            places = [self._markers[seat] for seat in vacant]
             for index, place in pair_up([each.position for each in admitted], places).items():
-                self._keys[free[place]] = admitted[index].key
+                self._keys[vacant[place]] = admitted[index].key
+        return [talker for talker in admitted if talker.key not in self._keys]
 
 
 def _standing(talker: Talker, handicap: float = 1.0) -> tuple[bool, float]:

@@ -131,9 +131,8 @@ class Stream:
             filled = self._samples % step
             piece = samples[:, done : done + step - filled]
             count = piece.shape[1]
-            rows = [source.number - 1 for source in self._model.sources]
             images = self._filter.process(piece, self._model)[:-1]
-            stems[rows, done : done + count] = images.swapaxes(1, 2)
+            stems[: len(images), done : done + count] = images.swapaxes(1, 2)
             self._step[:, filled : filled + count] = piece
             done, self._samples = done + count, self._samples + count
             if filled + count == step:

@@ -20,7 +20,7 @@ from sepstudio.families.spatial.gaussian import spectra
 from sepstudio.families.spatial.gaussian.clustering import cluster, share_activity
 from sepstudio.families.spatial.live.framing import CHANNELS, framing_for
 from sepstudio.families.spatial.live.model import Memory, Model, assemble, steer
-from sepstudio.families.spatial.live.presence import acoustics_of, presence_of
+from sepstudio.families.spatial.live.presence import acoustics_of, presence_of, who_spoke
 from sepstudio.features.position import Source
 from sepstudio.progress import Progress
 
@@ -29,28 +29,22 @@ REFIT_SECONDS = 1.0
 
 # Nothing is learned from fewer frames than this, which is half a second.
 _FEWEST_FRAMES = 20
-# A source speaks in a frame if its presence is above this, on average over the frames around.
-_PRESENT = 0.15
-# That average is over this many frames, which is about a syllable.
-_SYLLABLE_FRAMES = 7
-# A source that speaks in fewer frames than this is left out of the clustering.
-_HEARD_FRAMES = 4
-# From this many frames on, what a source has said counts in full.
+# What a source has said counts in full if it was clearly heard in this many frames.
 _AMPLE_FRAMES = 70
 # Then this share of what was known of it is kept.
 _KEPT = 0.5
 # The clusters start with odds that are the sources' presence to this power.
-_PRESENCE_POWER = 0.7
+_PRESENCE_POWER = 1.2
 # At first a marker draws its cluster as firmly as this many bins would.
-_FIRST_PULL_BINS = 20.0
+_FIRST_PULL_BINS = 10.0
 # Afterwards it draws less.
-_LATER_PULL_BINS = 5.0
+_LATER_PULL_BINS = 3.0
 # The rounds of sharing activity between the bands.
-_SHARED_STEPS = 6
+_SHARED_STEPS = 10
 # Further rounds, in which the sources' spectra have a say.
 _SPECTRAL_STEPS = 3
 # A bin teaches a source by its share of it to this power, so nearly only where that is alone.
-_ALONE = 6
+_ALONE = 5
 # Bins count alike if they are well above this share of their band's mean power, and less below.
 _QUIET_SHARE = 0.2
 _TINY = np.float32(1e-20)
@@ -79,8 +73,7 @@ def fit(
     acoustics = acoustics_of(points, power, sources, framing)
     expected = acoustics.shapes(sources, framing.omega[: framing.learned])
     presence = presence_of(points, expected, acoustics.ambience[: framing.learned], reach)
-    speaks = mean_around(presence, 1, _SYLLABLE_FRAMES) > _PRESENT
-    heard = np.flatnonzero(speaks.sum(axis=1) >= _HEARD_FRAMES)
+    heard, clear_frames = who_spoke(presence)
     memories = list(model.memories)
     if heard.size:
         anchors, allowed = (each.take(heard, axis=1) for each in (expected, reach))
@@ -88,7 +81,7 @@ def fit(
         stack = framing.stacked(bins)
         teaching = _weights(shares, stack) * points[:, 0]
         for index, weights in zip(heard.tolist(), teaching, strict=True):
-            memories[index] = _updated(model, index, stack, weights, speaks[index])
+            memories[index] = _updated(model, index, stack, weights, clear_frames[index])
     progress.report(1.0)
     return assemble(rate, sources, acoustics, memories)
 
@@ -141,18 +134,17 @@ def _weights(shares: np.ndarray, stack: Bins) -> np.ndarray:
 
 
 def _updated(
-    model: Model, index: int, stack: Bins, weights: np.ndarray, speaks: np.ndarray
+    model: Model, index: int, stack: Bins, weights: np.ndarray, clear_frames: int
 ) -> Memory:
-    """Return a source's memory after the frames in which it `speaks` (T,), with `weights` (L, T).
+    """Return a source's memory after it has heard `stack` (L, CHANNELS, T) with `weights` (L, T).
 
-    A few frames may be a mistake. They count for so little that they wear away no memory.
+    A few clear frames may be a mistake. They count for so little that they wear away no memory.
     """
-    belief = min(1.0, int(speaks.sum()) / _AMPLE_FRAMES) ** 2
-    spoken = stack[..., speaks]
-    total = (spoken * (belief * weights[:, None, speaks])) @ spoken.conj().swapaxes(1, 2)
+    ample = min(1.0, (clear_frames + 2) / _AMPLE_FRAMES)
+    total = (stack * (ample**2 * weights[:, None])) @ stack.conj().swapaxes(1, 2)
     total = np.ascontiguousarray(total.transpose(1, 2, 0))
     evidence = np.trace(total).real / CHANNELS
     if old := model.memories[index]:
-        kept = old.evidence * (model.trust(index) * _KEPT ** (belief**1.5))
+        kept = old.evidence * (model.trust(index) * _KEPT ** (ample**3))
         total, evidence = total + old.covariance * kept, evidence + kept
     return Memory(model.sources[index].position, total / (evidence + _TINY), evidence)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sepstudio.dsp.neighbours import mean_around
 from sepstudio.families.spatial.gaussian.clustering import cluster
 from sepstudio.families.spatial.live.framing import Framing
 from sepstudio.families.spatial.live.model import Acoustics
@@ -23,6 +24,16 @@ _STRIDE = 5
 _STRAY_DENSITY = 0.1
 # The EM steps that weigh the sources in each frame.
 _STEPS = 8
+# Whether a source speaks is judged over this many frames, which is about a syllable.
+_SYLLABLE_FRAMES = 7
+# Chance alone gives a source up to about this presence.
+_CHANCE = 0.12
+# Above that, it may be speaking if it has this share of the greatest presence that any has had.
+_PERHAPS = 0.2
+# It is clearly speaking if it has this share.
+_CLEARLY = 0.35
+# A source was heard if it may have spoken in this many frames.
+_HEARD_FRAMES = 4
 _TINY = np.float32(1e-20)
 
 
@@ -65,3 +76,15 @@ def presence_of(
     for _ in range(_STEPS):
         presence *= (weights / (presence @ by_frame + _TINY)) @ by_frame.swapaxes(1, 2)
     return presence[:, 0, :-1].T
+
+
+def who_spoke(presence: np.ndarray) -> tuple[np.ndarray, list[int]]:
+    """Return the indices of the sources that were heard, and in how many frames each was clear.
+
+    The first is generous, since the sound of a source that is overlooked is put down to others.
+    """
+    steady = mean_around(presence, 1, _SYLLABLE_FRAMES)
+    perhaps, clearly = (
+        (steady > max(_CHANCE, share * steady.max())).sum(axis=1) for share in (_PERHAPS, _CLEARLY)
+    )
+    return np.flatnonzero(perhaps >= _HEARD_FRAMES), clearly.tolist()
