@@ -38,24 +38,24 @@ class Seating:
         known = {talker.key: talker for talker in talkers}
         waiting = [talker for talker in talkers if talker.key not in self._keys]
         if self._count is None:
-            newcomers = [talker for talker in waiting if talker.is_clear]
-        else:
-            newcomers = self._reseat(sorted(waiting, key=_standing, reverse=True), known)
+            waiting = [talker for talker in waiting if talker.is_clear]
         room = (self._count or MOST_SOURCES) - len(self._keys)
-        for talker in sorted(newcomers[:room], key=lambda each: left_to_right(each.position)):
+        newcomers = self._reseat(sorted(waiting, key=_standing, reverse=True), known, room)
+        for talker in sorted(newcomers, key=lambda each: left_to_right(each.position)):
             self._keys.append(talker.key)
         for seat, key in enumerate(self._keys):
             if key in known:
                 self._markers[seat : seat + 1] = [Source(*known[key].position, number=seat + 1)]
 
-    def _reseat(self, newcomers: list[Talker], known: dict[int, Talker]) -> list[Talker]:
+    def _reseat(
+        self, newcomers: list[Talker], known: dict[int, Talker], unused: int
+    ) -> list[Talker]:
         """Give newcomers, best first, the seats of talkers who have gone or are far weaker.
 
-        Return those who are to have a seat that was never taken.
+        Return those who are to have one of the `unused` seats, which nobody ever had.
         """
         held = {seat: known[key] for seat, key in enumerate(self._keys) if key in known}
         vacant = [seat for seat in range(len(self._keys)) if seat not in held]
-        unused = len(self._markers) - len(self._keys)
         for newcomer in newcomers[len(vacant) + unused :]:
             weakest = min(held, key=lambda seat: _standing(held[seat]), default=None)
             if weakest is None or _standing(newcomer, _STRONGER) <= _standing(held.pop(weakest)):

@@ -82,7 +82,7 @@ class Stream:
                 raise SepStudioError("no method that separates live sound is installed")
         self._engine = engine
         self._filter = engine.new_filter(self._rate)
-        self._tracker = engine.new_tracker(self._rate)
+        self._tracker = (engine.new_thorough_tracker or engine.new_tracker)(self._rate)
         self._seating = Seating(count)
         self._step = np.zeros((2, round(_STEP_SECONDS * self._rate)), np.float32)
         self._steps_since_fit: list[Samples] = []

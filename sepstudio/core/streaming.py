@@ -81,3 +81,5 @@ class Streaming:
     """How much of the past `fit` wants."""
     refit_seconds: float
     """How often `fit` should run."""
+    new_thorough_tracker: Callable[[int], Tracker] | None = None
+    """Makes a tracker that is more exact, but whose `hear` now and then takes as long as `fit`."""

@@ -149,6 +149,13 @@ def assemble(
     return Model(rate, tuple(sources), keys, acoustics, tuple(memories), low, high, aim)
 
 
+def distance_between(first: Position, second: Position, rate: int) -> float:
+    """Return the squared sine of the angle between two positions, as a mean over frequency."""
+    omega = np.linspace(0, min(np.pi, 2 * np.pi * _COMPARED_HERTZ / rate), 32)
+    one, other = mixing_vectors([first, second], omega).swapaxes(0, 1)
+    return float(1 - power_of((one * other.conj()).sum(axis=-1)).mean())
+
+
 def _keys_of(sources: Sequence[Source]) -> tuple[Key, ...]:
     """Return what tells each source from the others, even if they share a number."""
     seen: Counter[int] = Counter()
@@ -170,8 +177,6 @@ def _from_marker(source: Source, acoustics: Acoustics, framing: Framing) -> tupl
 def _trust(memory: Memory | None, source: Source, acoustics: Acoustics, rate: int) -> float:
     if memory is None:
         return 0.0
-    omega = np.linspace(0, min(np.pi, 2 * np.pi * _COMPARED_HERTZ / rate), 32)
-    then, now = mixing_vectors([memory.position, source], omega).swapaxes(0, 1)
-    distance = 1 - power_of((then * now.conj()).sum(axis=-1)).mean()
+    distance = distance_between(memory.position, source.position, rate)
     tolerances = distance / (_DRY_TOLERANCE + _ECHO_TOLERANCE * (1 - acoustics.direct))
     return float(np.interp(tolerances, [1, _STALE_TOLERANCES], [1, 0]))

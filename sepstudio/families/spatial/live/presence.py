@@ -16,12 +16,16 @@ from sepstudio.families.spatial.live.framing import Framing
 from sepstudio.families.spatial.live.model import Acoustics
 from sepstudio.features.position import Source
 
-# The direct shares that are tried: for a room, a dry room, no echoes, and a panned mix.
-_DIRECT_SHARES = (0.55, 0.8, 0.97, 0.998)
+# The share of a source that is taken to come straight from its marker, in a room.
+_DIRECT_IN_A_ROOM = 0.55
+# The shares that are tried against that: for a mix with no echoes, and for a very clean one.
+_DIRECT_WHEN_DRY = (0.97, 0.998)
 # They are tried on one frame in so many.
 _STRIDE = 5
-# This much is added to each bin's density, so that sound from no marker cannot decide.
-_STRAY_DENSITY = 0.1
+# Even in a dry mix only about this share of the bins lies at a marker, since sources overlap.
+_AT_A_MARKER = 0.25
+# A mix is dry if that raises a bin's mean log-likelihood by this much.
+_LEAST_GAIN = 0.1
 # The EM steps that weigh the sources in each frame.
 _STEPS = 8
 # Whether a source speaks is judged over this many frames, which is about a syllable.
@@ -40,7 +44,7 @@ _TINY = np.float32(1e-20)
 def acoustics_of(
     points: np.ndarray, power: np.ndarray, sources: Sequence[Source], framing: Framing
 ) -> Acoustics:
-    """Return the acoustics under which the bins are likeliest, with the louder counting more.
+    """Return the acoustics, by how closely the bins crowd at the markers. Loud bins count more.
 
     `points` (L, 4, T) holds each bin's weight and direction, and `power` (L, T) its power.
     """
@@ -49,12 +53,16 @@ def acoustics_of(
     directions = np.ascontiguousarray(points[:, 1:, ::_STRIDE])
     weights = points[:, 0, ::_STRIDE] * power[:, ::_STRIDE] ** 0.25
 
-    def likelihood(acoustics: Acoustics) -> float:
-        shapes = acoustics.shapes(sources, framing.omega[: framing.learned])
-        density = (1 - (shapes**2).sum(axis=-1, keepdims=True)) / (1 - shapes @ directions) ** 2
-        return float((weights * np.log(density.mean(axis=1) + _STRAY_DENSITY)).sum())
+    def density(direct: float) -> np.ndarray:
+        shapes = Acoustics(direct, ambience).shapes(sources, framing.omega[: framing.learned])
+        spread = 1 - (shapes**2).sum(axis=-1, keepdims=True)
+        return (spread / (1 - shapes @ directions) ** 2).mean(axis=1)
 
-    return max((Acoustics(direct, ambience) for direct in _DIRECT_SHARES), key=likelihood)
+    in_a_room, gains = density(_DIRECT_IN_A_ROOM), {_DIRECT_IN_A_ROOM: _LEAST_GAIN}
+    for direct in _DIRECT_WHEN_DRY:
+        ratio = 1 + _AT_A_MARKER * (density(direct) / in_a_room - 1)
+        gains[direct] = float((weights * np.log(ratio)).sum() / (weights.sum() + _TINY))
+    return Acoustics(max(gains, key=gains.__getitem__), ambience)
 
 
 def presence_of(
