@@ -32,16 +32,17 @@ _DOUBTFUL_WEIGHT = 0.5
 _TALKER_ODDS = 0.2
 _CANDIDATE_ODDS = 0.1
 _LEAST_SHARE = 0.02
-# This near someone who stands, a walker gets no share, and so cannot be caught there.
+# This near someone who stands, no other talker gets a share, and so cannot be caught there.
 _SEAT_DISTANCE = 0.4
 # Evidence is a candidate's weight, less what echoes of the others and chance would give it.
 _MOST_EVIDENCE_A_STEP = 0.8
 _ECHO_SHARE = 0.1
+_WALKING_ECHO_SHARE = 0.02
 _CHANCE_A_STEP = 0.01
 _CLEAR_EVIDENCE = 1.8
-_KNOWN_EVIDENCE = 0.8
+_KNOWN_EVIDENCE = 0.6
 _LEAST_CLEAR_SECONDS = 0.3
-_MOST_STANDING_PROBABILITY = 0.3
+_STANDERS_WALKING_PROBABILITY = 0.3
 # A talker with no more than this share of a candidate's recent weight, and a little, is silent.
 _SILENT_SHARE = 0.3
 _SILENT_WEIGHT = 0.2
@@ -97,9 +98,9 @@ class TalkerTracker:
             sighting = Sighting(arrival.seconds, complex(arrival.delay, arrival.angle), weight)
             for track, share in self._share_out(sighting).items():
                 gains[track] += share * weight
-        total = sum(gains.values())
         for track in list(self._tracks):
-            self._weigh(track, gains[track], total - gains[track])
+            rival = max((gain for other, gain in gains.items() if other is not track), default=0)
+            self._weigh(track, gains.get(track, 0), rival)
         self._tracks.sort(key=lambda track: (not track.is_clear, -track.weight))
         del self._tracks[_MOST_TRACKS:]
         self._talkers = self._listed()
@@ -109,8 +110,10 @@ class TalkerTracker:
         scale = self._scale
         claims = {t: claim for t in self._tracks if (claim := t.claim(sighting, scale))}
         seated = (t for t in claims if t.is_clear and not t.has_walked and not t.speed)
-        if any(scale.size(sighting.place - track.place) < _SEAT_DISTANCE for track in seated):
-            claims = {track: claim for track, claim in claims.items() if not track.has_walked}
+        for owner in seated:
+            if scale.size(sighting.place - owner.place) < _SEAT_DISTANCE:
+                claims = {t: each for t, each in claims.items() if t is owner or not t.is_clear}
+                break
         odds = {track: claim.density * _odds_of_speaking(track) for track, claim in claims.items()}
         stranger = _STRANGER_ODDS * (1 + _DOUBTFUL_WEIGHT / sighting.weight)
         total = stranger + sum(odds.values())
@@ -122,15 +125,17 @@ class TalkerTracker:
             shares[self._tracks[-1]] = 1.0
         return shares
 
-    def _weigh(self, track: Track, own: float, others: float) -> None:
-        """Add the weights that a track and all the others got in this step to its account."""
+    def _weigh(self, track: Track, own: float, rival: float) -> None:
+        """Add the weights that a track and its strongest rival got in this step to its account."""
         track.weight = _WEIGHT_KEPT_A_STEP * track.weight + own
         track.lately = _LATELY_KEPT_A_STEP * track.lately + own
         if track.is_clear:
             if not track.speed and track.lately > 1:
                 self._longest_delay = max(self._longest_delay, abs(track.place.real))
             return
-        track.evidence += min(own, _MOST_EVIDENCE_A_STEP) - _ECHO_SHARE * others - _CHANCE_A_STEP
+        # An echo is heard with its talker, and stays where it is while they stand.
+        echo = rival * (_WALKING_ECHO_SHARE if track.speed else _ECHO_SHARE)
+        track.evidence += min(own, _MOST_EVIDENCE_A_STEP) - echo - _CHANCE_A_STEP
         if track.evidence <= 0:
             track.evidence, track.born = 0, self._seconds
         is_stale = self._seconds - track.heard > 1 + _KEPT_SECONDS * track.weight
@@ -144,12 +149,17 @@ class TalkerTracker:
         size = self._scale.size
         talkers = [track for track in self._tracks if track.is_clear]
         near = [talker for talker in talkers if size(talker.place - candidate.place) < 1]
-        stands = candidate.walking_probability < _MOST_STANDING_PROBABILITY
+        stands = candidate.walking_probability < _STANDERS_WALKING_PROBABILITY
         if stands and not near:
             for talker in talkers:
                 if talker.seat is not None and size(talker.seat - candidate.place) < 0.5:
                     self._seat_again(talker, candidate)
                     return
+        if stands and len(near) == 1 and _is_silent(near[0], candidate):  # They have only shifted.
+            if candidate.evidence > _CLEAR_EVIDENCE:
+                near[0].become(candidate, near[0].has_walked)
+                self._tracks.remove(candidate)
+            return
         costs = {talker: self._cost_of_being(talker, candidate) for talker in talkers}
         known = min((t for t in talkers if costs[t] < 1), key=costs.__getitem__, default=None)
         if any(talker is not known for talker in near):
@@ -169,9 +179,7 @@ class TalkerTracker:
     def _cost_of_being(self, talker: Track, candidate: Track) -> float:
         """How far-fetched it is that a talker has walked to a candidate. Under 1 is credible."""
         scale, step = self._scale, candidate.place - talker.place
-        if talker.lately > _SILENT_SHARE * candidate.lately + _SILENT_WEIGHT:
-            return 1.0
-        if scale.across(step) > 1.5:
+        if not _is_silent(talker, candidate) or scale.across(step) > 1.5:
             return 1.0
         unheard = max(candidate.heard - talker.heard, 0)
         reach = 1 + _UNHEARD_SPEED * unheard * scale.size(scale.ruler.travel * scale.direction)
@@ -211,6 +219,10 @@ class TalkerTracker:
             silent = max(self._seconds - track.heard - STEP_SECONDS, 0.0)
             talkers.append(Talker(track.key, position, strength, track.is_clear, silent))
         return tuple(talkers[:MOST_SOURCES])
+
+
+def _is_silent(talker: Track, candidate: Track) -> bool:
+    return talker.lately < _SILENT_SHARE * candidate.lately + _SILENT_WEIGHT
 
 
 def _odds_of_speaking(track: Track) -> float:

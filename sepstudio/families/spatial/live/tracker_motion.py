@@ -100,6 +100,12 @@ class Motion(NamedTuple):
             Guess(_WALKING_AT_FIRST, place, 0, variance, 0, speeds),
         )
 
+    @classmethod
+    def standing_at(cls, place: float, ruler: Ruler) -> Motion:
+        """The belief that someone surely stands at a place."""
+        standing = Guess(1, place, 0, ruler.scatter**2, 0, 0)
+        return cls(standing, standing.times(0))
+
     @property
     def probability(self) -> float:
         """The sum for standing and walking. After `given`, it is the density of that arrival."""

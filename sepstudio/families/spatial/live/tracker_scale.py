@@ -61,6 +61,10 @@ class Scale(NamedTuple):
         """Where a place is on the line of walking, in milliseconds or in degrees."""
         return (place / self.direction).real
 
+    def beside(self, place: complex, point: float) -> float:
+        """The size of the step along the line of walking, from a place to a point on that line."""
+        return self.size((point - self.along(place)) * self.direction)
+
     def across(self, step: complex) -> float:
         """The size of the part of a step that is not along the line of walking."""
         return self.size(step - self.along(step) * self.direction)

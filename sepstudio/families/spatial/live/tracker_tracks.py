@@ -16,20 +16,27 @@ _STARTS_A_SECOND = 0.02
 _WALKERS_STARTS_A_SECOND = 0.3
 _WALKING_PROBABILITY = 0.7
 # A walker who is not heard for this long could be anywhere, and must be found anew.
-_LOST_SECONDS = 0.8
+_LOST_SECONDS = 1.0
+# The belief spreads for no longer than this, or a silent talker would claim every newcomer.
+_LONGEST_STRIDE_SECONDS = 0.8
 _COASTING_SECONDS = 0.25
 _RESTED_SECONDS = 1.0
 _JUST_WALKED_SECONDS = 2.0
 # Someone who has always stood is not believed to walk until they are this far away.
-_SET_OFF_DISTANCE = 0.6
+_SET_OFF_DISTANCE = 0.7
 _WALKED_DISTANCE = 1.5
 # The place is a mean over this much weight of arrivals.
 _STANDING_WEIGHT = 20.0
 _WALKING_WEIGHT = 2.0
 # A place at which this much was heard is remembered as the talker's seat.
-_SEATED_WEIGHT = 4.0
+_SEATED_WEIGHT = 6.0
+_SILENT_WEIGHT = 0.1
+# A seated talker believes a sighting fully once it and their recent ones weigh this much.
+_TRUSTED_WEIGHT = 2.2
 # That mean may lie this far behind the filter, which follows every sway.
-_SLACK_DISTANCE = 0.12
+_SLACK_DISTANCE = 0.45
+# A sighting that is this far from the belief has a quarter of the say in the mean.
+_NEAR_DISTANCE = 0.35
 _LEAST_SHOWN_DISTANCE = 0.04
 
 
@@ -102,7 +109,10 @@ class Track:
             if self.was_walking:
                 return None
             self.restart(scale)
-        gap = min(max(sighting.seconds - self._believed, 0), _LOST_SECONDS)
+        if self.seat is not None and not self.has_walked and self.lately < _SILENT_WEIGHT:
+            # Whatever chance has taught the filter in a silence is forgotten.
+            self._motion = Motion.standing_at(scale.along(self.place), scale.ruler)
+        gap = min(max(sighting.seconds - self._believed, 0), _LONGEST_STRIDE_SECONDS)
         step, ruler = sighting.place - self.place, scale.ruler
         if abs(scale.along(step)) > 5 * ruler.stray + 1.5 * ruler.travel * gap:
             return None
@@ -114,20 +124,23 @@ class Track:
 
     def take(self, sighting: Sighting, claim: Claim, share: float, scale: Scale) -> None:
         """Learn from a sighting that is this talker's with the probability `share`."""
-        self._motion = claim.without.towards(claim.given, share)
+        # Chance makes faint sightings, which must not lead a silent talker away from their seat.
+        seat = None if self.has_walked else self.seat
+        loudness = (sighting.weight + self.lately) / _TRUSTED_WEIGHT
+        trust = 1 if seat is None else min(loudness, 1) ** 2
+        self._motion = claim.without.towards(claim.given, share * trust)
         self._believed = max(sighting.seconds, self._believed)
         if share > 0.5:
             self.heard = self._believed
         believed = merged(self._motion).place
-        aside = scale.size((believed - scale.along(self.place)) * scale.direction)
-        if self.speed and (aside > _SET_OFF_DISTANCE or self.has_walked or not self.is_clear):
+        if self.speed and (seat is None or scale.beside(seat, believed) > _SET_OFF_DISTANCE):
             self._walked = self._believed
         walks = self._believed - self._walked < _RESTED_SECONDS
         if not walks:
             believed = self._motion.standing.place
 
-        miss = (scale.along(sighting.place) - believed) / (2 * scale.ruler.scatter)
-        pull = sighting.weight * share / (1 + miss**2)
+        miss = scale.beside(sighting.place, believed)
+        pull = sighting.weight * share / (1 + (miss / _NEAR_DISTANCE) ** 2) ** 2
         self._averaged = min(self._averaged + pull, _WALKING_WEIGHT if walks else _STANDING_WEIGHT)
         self.place += pull / self._averaged * (sighting.place - self.place)
         behind = (believed - scale.along(self.place)) * scale.direction
@@ -135,9 +148,10 @@ class Track:
         if scale.size(behind) > slack:
             self.place += behind * (1 - slack / scale.size(behind))
 
-        if abs(scale.along(self.place - self._start)) > 2 * _WALKED_DISTANCE * scale.ruler.stray:
+        if scale.beside(self._start, scale.along(self.place)) > _WALKED_DISTANCE:
             self.has_walked = True
-        if self._averaged > _SEATED_WEIGHT and (self.seat is None or not self.has_walked):
+        is_settled = self._averaged > _SEATED_WEIGHT and miss < _NEAR_DISTANCE and trust == 1
+        if is_settled and not walks and (self.seat is None or not self.has_walked):
             self.seat = self.place
 
     def restart(self, scale: Scale) -> None:
