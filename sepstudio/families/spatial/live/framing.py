@@ -85,7 +85,7 @@ def framing_for(rate: int) -> Framing:
     analysis = np.concatenate(
         [np.sin(np.pi / 2 * _ramp(size - falling)) ** 2, np.cos(np.pi / 2 * _ramp(falling))]
     )
-    synthesis = np.sin(np.pi * _ramp(latency) ** _SYNTHESIS_SKEW) * analysis[-latency:]
+    synthesis = np.sin(np.pi * _ramp(latency) ** _SYNTHESIS_SKEW) ** 2 * analysis[-latency:]
     # Scaled like this, the products of the two windows add up to 1 where they overlap.
     together = (synthesis * analysis[-latency:]).reshape(-1, hop).sum(axis=0)
     synthesis /= np.tile(together, _SYNTHESIS_HOPS)

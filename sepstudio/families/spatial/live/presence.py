@@ -26,6 +26,8 @@ _STRIDE = 5
 _AT_A_MARKER = 0.25
 # A mix is dry if that raises a bin's mean log-likelihood by this much.
 _LEAST_GAIN = 0.1
+# A band's mean lead is about 1 standard deviation from 0 in a panned mix, and 2 to 8 in a room.
+_PANNED_DEVIATIONS = 1.7
 # The EM steps that weigh the sources in each frame.
 _STEPS = 8
 # Whether a source speaks is judged over this many frames, which is about a syllable.
@@ -58,11 +60,19 @@ def acoustics_of(
         spread = 1 - (shapes**2).sum(axis=-1, keepdims=True)
         return (spread / (1 - shapes @ directions) ** 2).mean(axis=1)
 
-    in_a_room, gains = density(_DIRECT_IN_A_ROOM), {_DIRECT_IN_A_ROOM: _LEAST_GAIN}
+    in_a_room = density(_DIRECT_IN_A_ROOM)
+    gains = {} if _is_panned(points) else {_DIRECT_IN_A_ROOM: _LEAST_GAIN}
     for direct in _DIRECT_WHEN_DRY:
         ratio = 1 + _AT_A_MARKER * (density(direct) / in_a_room - 1)
         gains[direct] = float((weights * np.log(ratio)).sum() / (weights.sum() + _TINY))
     return Acoustics(max(gains, key=gains.__getitem__), ambience)
+
+
+def _is_panned(points: np.ndarray) -> bool:
+    """Tell, wherever the markers are, whether neither channel leads in a typical band."""
+    lead = points[:, 3]
+    deviations = np.abs(lead.sum(axis=1)) / np.sqrt((lead**2).sum(axis=1) + np.float32(1e-6))
+    return bool(np.median(deviations) < _PANNED_DEVIATIONS)
 
 
 def presence_of(

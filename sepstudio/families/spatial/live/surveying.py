@@ -17,12 +17,17 @@ from sepstudio.audio.clip import Samples
 from sepstudio.core.streaming import Talker
 from sepstudio.dsp.stft import Stft, StftSettings
 from sepstudio.families.spatial.duet_histogram import HistogramSettings, duet_peaks
-from sepstudio.families.spatial.evidence import EvidenceSettings, evidence_of, sample_rows
+from sepstudio.families.spatial.evidence import (
+    Evidence,
+    EvidenceSettings,
+    Votes,
+    evidence_of,
+    sample_rows,
+)
 from sepstudio.families.spatial.live.model import distance_between
 from sepstudio.families.spatial.live.tracker import TalkerTracker
-from sepstudio.families.spatial.mixing_type import diagnose
-from sepstudio.families.spatial.movers import find_movers
-from sepstudio.features.position import MOST_SOURCES, Position, pair_up
+from sepstudio.families.spatial.mixing_type import diagnose, explained
+from sepstudio.features.position import MOST_SOURCES, Position, Source, pair_up
 from sepstudio.progress import Progress
 
 # The map is made of the last so many seconds.
@@ -31,6 +36,8 @@ _SECONDS = 5
 _VOTES = 12_000
 # A talker walks whose delay has changed by this many seconds, the same way, in two of those.
 _STRIDE_SECONDS = 2.5e-5
+# So does one whose angle has changed this much, along a path that explains more than a peak does.
+_STRIDE_DEGREES = 3
 # Two peaks are the same within this distance, which is about three degrees.
 _SAME_PEAK = 0.003
 # A talker is on a peak within this distance, which is about ten degrees.
@@ -50,7 +57,7 @@ class SurveyingTracker:
         self._transform = Stft(rate, StftSettings(overlap=50))
         self._recent = np.zeros((2, _SECONDS * rate), np.float32)
         self._heard = 0
-        self._delays: deque[dict[int, float]] = deque(maxlen=_SECONDS)
+        self._history: deque[dict[int, Position]] = deque(maxlen=_SECONDS)
         self._peaks: dict[int, Talker] = {}
         self._is_sharp = False
         self._own_keys = itertools.count(-1, -1)
@@ -84,33 +91,41 @@ class SurveyingTracker:
     def _survey(self, recent: Samples) -> None:
         """Bring the peaks up to date from the samples (2, n). Silence changes nothing."""
         clear = [talker for talker in self._tracker.talkers if talker.is_clear]
-        self._delays.append({talker.key: talker.position.delay for talker in clear})
-        if (peak := np.abs(recent).max()) > 1e-20:
-            found = () if self._anyone_walks() else self._sharp_peaks(recent / peak)
-            self._is_sharp = bool(found)
-            if found:
-                self._take(found, clear)
+        self._history.append({talker.key: talker.position for talker in clear})
+        if (loudest := np.abs(recent).max()) < 1e-20:
+            return
+        evidence = self._evidence(recent / loudest)
+        found = duet_peaks(evidence, HistogramSettings(), None, Progress()).positions
+        self._is_sharp = diagnose(evidence.votes, found, self._rate).kind in ("panned", "delayed")
+        if self._is_sharp and any(self._walks(talker, evidence.votes, found) for talker in clear):
+            self._is_sharp, self._peaks = False, {}
+        if self._is_sharp:
+            self._take(found, clear)
 
-    def _anyone_walks(self) -> bool:
-        """Tell whether a talker is on the move. One leap is only the tracker changing its mind."""
-        stride = _STRIDE_SECONDS * self._rate
-        for key in self._delays[-1]:
-            changes = np.diff([delays[key] for delays in self._delays if key in delays])
-            if max((changes > stride).sum(), (changes < -stride).sum()) >= 2:
-                return True
-        return False
-
-    def _sharp_peaks(self, recent: Samples) -> tuple[Position, ...]:
-        """Return the map's peaks, or none if there are echoes or a source moves."""
+    def _evidence(self, recent: Samples) -> Evidence:
+        """Return a sample of the bins of samples (2, n), as the maps of a file are made from."""
         transform, length = self._transform, recent.shape[1]
         tiers = transform.analyse(recent, 0, length).tiers
         inner = transform.longest_window // 2, length - transform.longest_window // 2
         rows = sample_rows(tiers, inner, transform, 1.0, (_VOTES, 100), np.random.default_rng(0))
-        evidence = evidence_of(rows, EvidenceSettings.magnitude_threshold, self._rate)
-        peaks = duet_peaks(evidence, HistogramSettings(), None, Progress()).positions
-        if diagnose(evidence.votes, peaks, self._rate).kind not in ("panned", "delayed"):
-            return ()
-        return () if find_movers(evidence.votes, peaks, 1, Progress()) else peaks
+        return evidence_of(rows, EvidenceSettings.magnitude_threshold, self._rate)
+
+    def _walks(self, talker: Talker, votes: Votes, peaks: Sequence[Position]) -> bool:
+        """Tell whether a talker is on the move, and the tracker has not just changed its mind."""
+        seen = {
+            second: places[talker.key]
+            for second, places in enumerate(self._history, 1)
+            if talker.key in places
+        }
+        angles, delays = np.transpose(list(seen.values()))
+        strides = np.diff(delays) / (_STRIDE_SECONDS * self._rate)
+        if max((strides > 1).sum(), (strides < -1).sum()) >= 2:
+            return True
+        if np.ptp(angles) < _STRIDE_DEGREES:
+            return False
+        path = Source(delay=talker.position.delay, path=tuple(zip(seen, angles, strict=True)))
+        nearest = min(peaks, key=lambda peak: distance_between(peak, talker.position, self._rate))
+        return explained(votes, (path,), self._rate) > explained(votes, (nearest,), self._rate)
 
     def _take(self, found: Sequence[Position], tracked: Sequence[Talker]) -> None:
         """Strengthen the peaks that were seen again, add the new, and weaken the others.
