@@ -43,7 +43,7 @@ def _pairs_in_rooms(data: Path) -> list[Samples]:
 def _delayed(data: Path) -> list[Samples]:
     """Readers at 10 to 80 degrees, at least 5 apart, with delays of up to 10 samples."""
     sounds, cases = list(common.dry_sounds(data / "speech", RATE).values()), []
-    for seed in range(10):
+    for seed in range(10, 20):  # The first ten served for tuning.
         random = np.random.default_rng([35, seed])
         dry = common.excerpts(random, sounds, 3, _SECONDS * RATE)
         places = zip(common.spread(random, 3, 10, 80, 5), random.uniform(-10, 10, 3), strict=True)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import common, conversation, marks, pitch, real, songs
+from benchmarks import common, conversation, live, marks, pitch, real, songs
 from benchmarks.headline import trials
 from benchmarks.headline.documented import Cell, verdict
 
@@ -93,6 +93,13 @@ FIGURES = (
         Cell("Auto beside its peers", "female3, live, 130 ms, 1 m", "Auto"),
         partial(trials.under_auto, _SISEC_ROOM),
         _these([0]),
+    ),
+    Figure(
+        "room",
+        "Stream, three people in real rooms",
+        Cell("Live", "Three talk at once in a room", "Stream"),
+        trials.streamed,
+        _these(live.ROOMS),
     ),
     _duong("full-rank", "Full-rank + LOC"),
     _duong("rank-1", "Rank-1 + LOC"),

@@ -12,6 +12,7 @@ from benchmarks import (
     conversation,
     duet,
     known_filters,
+    live,
     marks,
     pitch,
     real,
@@ -42,6 +43,10 @@ def shortest_path(data: Path, index: int) -> float:
 
 def under_auto(scene: str, data: Path, index: int) -> float:
     return _sdr(auto.images(data, scene, index), "auto")
+
+
+def streamed(data: Path, name: str) -> float:
+    return live.live_sdr(common.sisec(data, name)[1])
 
 
 def in_duongs_room(method: str, data: Path, seed: int) -> float:

@@ -34,7 +34,7 @@ _MARKER_BINS = 0.3
 # That holds where this share of the sound is echoes.
 _USUAL_ECHOES = 0.45
 # With fewer echoes a marker is nearer the truth, and counts more by this power of their ratio.
-_DRYNESS_POWER = 2
+_DRYNESS_POWER = 3
 # A marker has hardly moved within this distance, in a dry mix. This is about a degree and a half.
 _DRY_TOLERANCE = 7e-4
 # Echoes blur a position, so the tolerance grows by this much times their share.

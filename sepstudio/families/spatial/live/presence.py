@@ -17,10 +17,13 @@ from sepstudio.families.spatial.live.model import Acoustics
 from sepstudio.features.position import Source
 
 # The share of a source that is taken to come straight from its marker, in a room.
-_DIRECT_IN_A_ROOM = 0.55
-# The shares that are tried against that: for a mix with no echoes, and for a very clean one.
-_DIRECT_WHEN_DRY = (0.97, 0.998)
-# They are tried on one frame in so many.
+_IN_A_ROOM = 0.55
+# The same where the bins lie only near the markers. It is believed of a panned mix alone, since
+# they do that in a room too if the microphones are close together.
+_NEAR = 0.97
+# The same where they lie right on the markers.
+_EXACT = 0.998
+# The bins are compared with the markers in one frame in so many.
 _STRIDE = 5
 # Even in a dry mix only about this share of the bins lies at a marker, since sources overlap.
 _AT_A_MARKER = 0.25
@@ -60,12 +63,15 @@ def acoustics_of(
         spread = 1 - (shapes**2).sum(axis=-1, keepdims=True)
         return (spread / (1 - shapes @ directions) ** 2).mean(axis=1)
 
-    in_a_room = density(_DIRECT_IN_A_ROOM)
-    gains = {} if _is_panned(points) else {_DIRECT_IN_A_ROOM: _LEAST_GAIN}
-    for direct in _DIRECT_WHEN_DRY:
+    in_a_room = density(_IN_A_ROOM)
+
+    def gain(direct: float) -> float:
         ratio = 1 + _AT_A_MARKER * (density(direct) / in_a_room - 1)
-        gains[direct] = float((weights * np.log(ratio)).sum() / (weights.sum() + _TINY))
-    return Acoustics(max(gains, key=gains.__getitem__), ambience)
+        return float((weights * np.log(ratio)).sum() / (weights.sum() + _TINY))
+
+    if gain(_EXACT) > max(gain(_NEAR), _LEAST_GAIN):
+        return Acoustics(_EXACT, ambience)
+    return Acoustics(_NEAR if _is_panned(points) else _IN_A_ROOM, ambience)
 
 
 def _is_panned(points: np.ndarray) -> bool:
