@@ -15,6 +15,8 @@ from sepstudio.progress import Progress
 
 # A picture reaches so far ahead of the view that the next is ready before the view gets there.
 _SPARE_STRIDES = 3
+# These are the arrays of a `Picture` that have a column for each of its own.
+_ARRAYS = ("values", "bands", "centres", "levels")
 
 
 def on_grid(view: Viewport, heard_samples: int, stride_samples: int) -> Viewport | None:
@@ -42,31 +44,44 @@ def draw_on(
     progress: Progress,
 ) -> Picture:
     """Picture a viewport from `on_grid`, and reuse the final columns of an earlier picture."""
-    column = (view.stop - view.start) // view.columns
-    kept = _final_columns(earlier, transform, view) if earlier else slice(0, 0)
-    count = kept.stop - kept.start
-    rest = replace(view, start=view.start + count * column, columns=view.columns - count)
-    new = draw(samples, transform, rest, None, progress.silent())
-    if earlier is None or not count:
+    # The windows of the last columns reached beyond what had been heard.
+    unsure_samples = transform.longest_window // 2
+    kept = shared_columns(earlier, transform, view, unsure_samples) if earlier else range(0)
+    new = draw(samples, transform, _from_column(view, len(kept)), None, progress.silent())
+    if earlier is None or not kept:
         return new
     joined: dict[str, Any] = {
-        name: np.concatenate([getattr(earlier, name)[..., kept], getattr(new, name)], axis=-1)
-        for name in ("values", "bands", "centres", "levels")
+        name: np.concatenate(
+            [getattr(earlier, name)[..., kept.start : kept.stop], getattr(new, name)], axis=-1
+        )
+        for name in _ARRAYS
     }
     return replace(new, viewport=view, **joined)
 
 
-def _final_columns(earlier: Picture, transform: Transform, view: Viewport) -> slice:
-    """Return the earlier columns with which the view begins.
+def shared_columns(
+    earlier: Picture, transform: Transform, view: Viewport, unsure_samples: int
+) -> range:
+    """Return the columns of an earlier picture with which a view begins.
 
-    The last ones are left out, since their windows reached beyond what had been heard.
+    The earlier picture's last `unsure_samples` do not count, nor does the view's last column.
     """
     old = earlier.viewport
     column = (view.stop - view.start) // view.columns
     is_alike = replace(old, start=view.start, stop=view.stop, columns=view.columns) == view
     has_same_grid = old.stop - old.start == old.columns * column and old.start <= view.start
     if not (is_alike and has_same_grid and earlier.transform is transform):
-        return slice(0, 0)
-    final_until = min(old.stop - transform.longest_window // 2, view.stop - column)
-    first = (view.start - old.start) // column
-    return slice(first, max(first, (final_until - old.start) // column))
+        return range(0)
+    stop = min(old.stop - unsure_samples, view.stop - column)
+    return range((view.start - old.start) // column, (stop - old.start) // column)
+
+
+def from_column(picture: Picture, first: int) -> Picture:
+    """Return the part of a picture from `on_grid` that begins at a column."""
+    arrays: dict[str, Any] = {name: getattr(picture, name)[..., first:].copy() for name in _ARRAYS}
+    return replace(picture, viewport=_from_column(picture.viewport, first), **arrays)
+
+
+def _from_column(view: Viewport, first: int) -> Viewport:
+    column = (view.stop - view.start) // view.columns
+    return replace(view, start=view.start + first * column, columns=view.columns - first)

@@ -109,7 +109,9 @@ class Workbench:
         self.lining_up.changed.connect(self.recordings.describe)
         self.lanes = StemLanes(self.stems, results, self.outlines, headway)
         appearance = Appearance(document)
-        colouring = Colouring(appearance, self.stems, results, self.audition, self.marking)
+        colouring = Colouring(
+            appearance, self.stems, results, self.audition, self.marking, self.live.talkers
+        )
         self.spectrograms = Spectrograms(document, finder, self.viewpoint, colouring)
         self.workspaces = Workspaces(document, finder, self.listening, self.spectrograms)
         activity.cancelled.connect(refiner.jobs.cancel)

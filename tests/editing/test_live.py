@@ -152,7 +152,11 @@ def test_a_keep_that_fails_leaves_it_live(talked, tmp_path):
 
 @pytest.mark.parametrize(
     ("gains", "words"),
-    [((1, 1), "two channels are identical"), ((1, 0), "right channel is silent"), ((0, 0), "muted")],
+    [
+        ((1, 1), "two channels are identical"),
+        ((1, 0), "right channel is silent"),
+        ((0, 0), "muted"),
+    ],
 )
 def test_an_input_without_places_is_told_of_until_it_has_some(room, gains, words):
     room.listen()

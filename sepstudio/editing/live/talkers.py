@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from sepstudio.audio.tape import Tape
@@ -74,6 +75,15 @@ class Talkers:
     @property
     def selected_follows(self) -> bool:
         return self._stems.selected_key in self._put_at
+
+    @property
+    def by_hand(self) -> tuple[Source, ...]:
+        """The markers without their names, and with those that follow put in the centre."""
+        sources = (replace(source, name="") for source in self._sources)
+        return tuple(
+            replace(source, angle=45, delay=0) if source.number in self._put_at else source
+            for source in sources
+        )
 
     def unclaimed(self, *, faint: bool = False) -> list[Position]:
         """Return where the talkers are who have no marker, the strongest first."""

@@ -8,6 +8,7 @@ from sepstudio.audio.tracks import MIXTURE, Tracks
 from sepstudio.core.registry import analyser_of
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.editing.audition import Audition
+from sepstudio.editing.live.talkers import Talkers
 from sepstudio.editing.marking import Marking
 from sepstudio.editing.pictures.appearance import Appearance
 from sepstudio.editing.pictures.colour_maps import BY_SOURCE
@@ -34,6 +35,7 @@ class Colouring:
         results: Results,
         audition: Audition,
         marking: Marking,
+        talkers: Talkers,
     ) -> None:
         self.appearance = appearance
         self._document = stems.document
@@ -41,6 +43,7 @@ class Colouring:
         self._results = results
         self._audition = audition
         self._marking = marking
+        self._talkers = talkers
 
     @property
     def is_dragging(self) -> bool:
@@ -69,7 +72,9 @@ class Colouring:
             return Ownership(self.tracks.keys, self._gains(self.tracks.keys))
         fit = self._results.fits[MIXTURE]
         keys = tuple(map(self._document.tree.host, fit.tracks.keys))
-        return Ownership(keys, self._gains(keys), analyser_of(fit.method), fit.split.stems)
+        by_hand = self._talkers.by_hand if self._document.is_live else None
+        analyser = analyser_of(fit.method)
+        return Ownership(keys, self._gains(keys), analyser, fit.split.stems, by_hand)
 
     @property
     def palette(self) -> Palette:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -48,6 +48,7 @@ class _Tinting:
     palette: Palette
     ownership: Ownership
     lasso: Lasso | None
+    earlier: Tinted | None = field(compare=False)
 
 
 class Spectrogram:
@@ -262,8 +263,10 @@ class Spectrogram:
         if self.transform is None:
             return None
         colouring = self.colouring
+        layers = self._tinted.last_value
+        earlier = layers[-1] if layers else None
         tinting = _Tinting(
-            self._pictures(), colouring.palette, colouring.ownership, colouring.lasso
+            self._pictures(), colouring.palette, colouring.ownership, colouring.lasso, earlier
         )
         return (tinting,)
 
@@ -291,6 +294,6 @@ def _transform_or_refusal(
 
 def _tint_all(tinting: _Tinting, progress: Progress) -> tuple[Tinted, ...]:
     return tuple(
-        tint(picture, tinting.palette, tinting.ownership, tinting.lasso)
+        tint(picture, tinting.palette, tinting.ownership, tinting.lasso, tinting.earlier)
         for picture in tinting.pictures
     )

@@ -11,10 +11,13 @@ from sepstudio.core.stem import Stem
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.picture import Picture, Viewport
 from sepstudio.dsp.scales import Scale, cell_centres
+from sepstudio.dsp.scrolling import from_column, shared_columns
 from sepstudio.editing.pictures.colour_maps import SHADES, ColourMap
 
 # This keeps the level of a muted stem finite.
 _SMALLEST_GAIN = 1e-15
+# A marker that follows a talker is about this far behind.
+_FOLLOWING_SECONDS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,9 @@ class Tinted:
     """RGBA bytes, shape (rows, columns, 4)."""
     keys: np.ndarray | None
     """The key of the stem that owns each pixel, or None if the picture has only one colour."""
+    ownership: Ownership
+    owners: np.ndarray | None
+    """Each pixel's index among the ownership's keys."""
 
 
 @dataclass(frozen=True)
@@ -55,9 +61,25 @@ class Ownership:
     analyser: Analyser | None = None
     """This judges by the cues of the `stems`. Without it, the loudest stem in a bin owns it."""
     stems: tuple[Stem, ...] = ()
+    by_hand: object = None
+    """Of a live recording, all that the user has set of the cues. Followers' places are not in it.
 
-    def owners(self, picture: Picture) -> np.ndarray | None:
+    While this stays the same, a bin keeps its owner, so a walker's past keeps the walker's colour.
+    """
+
+    def owners(self, picture: Picture, earlier: Tinted | None = None) -> np.ndarray | None:
         """Return each pixel's index among the keys, or None if there is nothing to tell apart."""
+        is_same = earlier and self.by_hand and earlier.ownership.by_hand == self.by_hand
+        if earlier is None or earlier.owners is None or not is_same:
+            return self._judged(picture)
+        unsure_samples = round(_FOLLOWING_SECONDS * picture.transform.rate)
+        kept = shared_columns(earlier.picture, picture.transform, picture.viewport, unsure_samples)
+        new = self._judged(from_column(picture, len(kept)))
+        if new is None or not kept:
+            return new
+        return np.hstack([earlier.owners[:, kept.start : kept.stop], new])
+
+    def _judged(self, picture: Picture) -> np.ndarray | None:
         owners = self.analyser.owners(self.stems, picture) if self.analyser else picture.owners
         if owners is None or len(self.keys) == 1:
             return None
@@ -65,10 +87,14 @@ class Ownership:
 
 
 def tint(
-    picture: Picture, palette: Palette, ownership: Ownership, lasso: Lasso | None = None
+    picture: Picture,
+    palette: Palette,
+    ownership: Ownership,
+    lasso: Lasso | None = None,
+    earlier: Tinted | None = None,
 ) -> Tinted:
     """Colour a picture. The bins outside a `lasso` are dimmed."""
-    owners = ownership.owners(picture)
+    owners = ownership.owners(picture, earlier)
     levels = picture.levels
     if owners is not None and any(gain != 1 for gain in ownership.gains):
         gains_db = 20 * np.log10(np.array(ownership.gains, np.float32) + _SMALLEST_GAIN)
@@ -89,7 +115,7 @@ def tint(
         tables.append(palette.colour_map.dimmed_table)
     pixels = np.concatenate(tables).view(np.uint32).ravel().take(rows)
     keys = None if owners is None else np.array(ownership.keys, np.int32)[owners]
-    return Tinted(picture, pixels.view(np.uint8).reshape(*rows.shape, 4), keys)
+    return Tinted(picture, pixels.view(np.uint8).reshape(*rows.shape, 4), keys, ownership, owners)
 
 
 def stretched(tinted: Tinted, scale: Scale) -> tuple[Viewport, np.ndarray]:

@@ -22,6 +22,7 @@ class HeadphonesPanel(QWidget):
             self._buttons[name] = button = QPushButton(text)
             button.setToolTip(actions[name].iconText())
             button.clicked.connect(actions[name].trigger)
+            actions[name].enabledChanged.connect(button.setEnabled)
             row.addWidget(button)
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 4, 4, 4)
