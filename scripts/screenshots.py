@@ -19,7 +19,9 @@ from sepstudio.families.pitch.cue import PitchTrack
 from sepstudio.gui.app import start
 from sepstudio.gui.dialogs.sweep import SweepDialog
 from sepstudio.gui.window import Window
+from sepstudio.lab.examples import EXAMPLES
 from sepstudio.lab.recipe import SOUNDS
+from sepstudio.lab.recording import Origin
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -98,6 +100,16 @@ def spaced_microphones(window: Window) -> None:
     window.workspace.tabs.setCurrentIndex(0)
 
 
+def live(window: Window) -> None:
+    window.use_theme("light")
+    window.workbench.work.count_as_given()
+    capture = window.workbench.live.capture
+    capture.play(Origin(recipe=EXAMPLES["walk"].recipe), lambda: lambda: True)
+    QTimer.singleShot(12_800, (loop := QEventLoop()).quit)
+    loop.exec()
+    window.grab().save(str(IMAGES / "live.png"))
+
+
 def experiments(window: Window) -> None:
     window.menus.actions["sweep"].trigger()
     dialog = window.findChild(SweepDialog)
@@ -165,6 +177,7 @@ def main() -> None:
         experiments(window)
         linked_views(window, Path(home))
         spaced_microphones(window)
+        live(window)
         window.shut_down()
 
 
