@@ -43,8 +43,9 @@ def check(python: str, folder: Path, wheel: Path, pins: list[str]) -> None:
     install = [*pip, "install", *QUIET, "--prefer-binary", "--no-compile"]
     subprocess.run([*install, wheel, *pins], check=True)
     script = shutil.copy(HERE / "check_install.py", folder)
-    offscreen = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
-    subprocess.run([own, script], cwd=folder, env=offscreen, check=True)
+    # OpenBLAS gets one thread, as the command gives it. More would spin while they wait for a core.
+    variables = os.environ | {"QT_QPA_PLATFORM": "offscreen", "OPENBLAS_NUM_THREADS": "1"}
+    subprocess.run([own, script], cwd=folder, env=variables, check=True)
 
 
 def main() -> None:
