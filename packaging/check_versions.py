@@ -1,7 +1,8 @@
 """Install the wheel afresh at both ends of what we support, and run check_install.py in each.
 
 One end is the oldest Python on this computer with the lower bounds of pyproject.toml. The other
-is the newest Python with the newest release of each library.
+is the newest Python with the newest release of each library. The installer is uv, which needs a
+third of pip's time, and is itself fetched into the temporary folder.
 """
 
 from __future__ import annotations
@@ -19,6 +20,8 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 PROJECT = tomllib.loads((HERE.parent / "pyproject.toml").read_text("utf-8"))["project"]
 QUIET = ["--quiet", "--disable-pip-version-check"]
+# A release with no wheel for this system would be compiled. pylatexenc has none, and needs none.
+WHEELS = ["--only-binary", ":all:", "--no-binary", "pylatexenc"]
 
 
 def pythons() -> dict[int, str]:
@@ -36,12 +39,18 @@ def pythons() -> dict[int, str]:
     return found
 
 
-def check(python: str, folder: Path, wheel: Path, pins: list[str]) -> None:
+def fetch_uv(folder: Path) -> list[str | Path]:
+    """Install uv into the folder, and return the command that runs it with its cache there."""
+    install = [sys.executable, "-m", "pip", "install", *QUIET, "--no-compile", "--target", folder]
+    subprocess.run([*install, "uv"], check=True)
+    (program,) = (path for path in folder.glob("*/uv*") if path.name in ("uv", "uv.exe"))
+    return [program, "--quiet", "--cache-dir", folder / "cache"]
+
+
+def check(uv: list[str | Path], python: str, folder: Path, wheel: Path, pins: list[str]) -> None:
     subprocess.run([python, "-m", "venv", "--without-pip", folder], check=True)
     own = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
-    pip = [sys.executable, "-m", "pip", "--python", own]
-    install = [*pip, "install", *QUIET, "--prefer-binary", "--no-compile"]
-    subprocess.run([*install, wheel, *pins], check=True)
+    subprocess.run([*uv, "pip", "install", "--python", own, *WHEELS, wheel, *pins], check=True)
     script = shutil.copy(HERE / "check_install.py", folder)
     # OpenBLAS gets one thread, as the command gives it. More would spin while they wait for a core.
     variables = os.environ | {"QT_QPA_PLATFORM": "offscreen", "OPENBLAS_NUM_THREADS": "1"}
@@ -53,12 +62,13 @@ def main() -> None:
     lowest = [re.sub(r">=([\d.]+).*", r"==\1", each) for each in PROJECT["dependencies"]]
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
         folder = Path(name)
-        build = [sys.executable, "-m", "pip", "wheel", *QUIET, "--no-deps", "--wheel-dir", folder]
+        uv = fetch_uv(folder / "uv")
+        build = [*uv, "build", "--wheel", "--python", sys.executable, "--out-dir", folder]
         subprocess.run([*build, HERE.parent], check=True)
         (wheel,) = folder.glob("*.whl")
         for end in (
-            pool.submit(check, found[min(found)], folder / "oldest", wheel, lowest),
-            pool.submit(check, found[max(found)], folder / "newest", wheel, []),
+            pool.submit(check, uv, found[min(found)], folder / "oldest", wheel, lowest),
+            pool.submit(check, uv, found[max(found)], folder / "newest", wheel, []),
         ):
             end.result()
 
