@@ -78,6 +78,12 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.name not in ("test_lessons.py", "test_monkey.py"))
 
 
+def pytest_sessionfinish():
+    """Collect once. pytest and Python would each walk all that is left several times more."""
+    gc.collect()
+    gc.freeze()
+
+
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers(config):
     """A few chosen tests run in one process. Otherwise there is one for each core."""
