@@ -12,8 +12,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command sets it.
 # The layer that aborts if two threads run a parallel kernel, which the window's tests would cause.
 os.environ.setdefault("NUMBA_THREADING_LAYER", "workqueue")
 # The processes that this one starts keep their freed memory. Otherwise glibc hands large arrays
-# back to the system, and the next ones must be paged in again.
-_MALLOC_OPTIONS = {"mmap_threshold": 2**25, "top_pad": 2**26, "trim_threshold": 2**30}
+# back to the system, and the next ones must be paged in again. Huge pages need fewer faults.
+_MALLOC_OPTIONS = {"mmap_threshold": 2**25, "top_pad": 2**26, "trim_threshold": 2**30, "hugetlb": 1}
 os.environ.setdefault(
     "GLIBC_TUNABLES",
     ":".join(f"glibc.malloc.{name}={value}" for name, value in _MALLOC_OPTIONS.items()),
