@@ -28,8 +28,9 @@ def analyse_frames(
     """Fourier transform the frames over a span; `windows` is (size,) or (frames, size)."""
     size = windows.shape[-1]
     frames = frames_over(start, stop, size, hop)
-    spectra = scipy.fft.rfft(cut_frames(samples, frames, size, hop) * windows)
-    values = np.ascontiguousarray(spectra.swapaxes(-1, -2))
+    windowed = cut_frames(samples, frames, size, hop) * windows
+    # The transform writes the bands as rows, which saves transposing its result.
+    values = np.ascontiguousarray(scipy.fft.rfft(windowed.swapaxes(-1, -2), axis=-2))
     return Coefficients((Tier(values, 0, frames.start, hop),), start, stop)
 
 

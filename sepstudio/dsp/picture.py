@@ -191,19 +191,29 @@ def _paint(
     nearest = np.clip(np.rint(edges / tier.hop).astype(np.intp) - tier.first_frame, 0, frames - 1)
     packed = np.maximum.reduceat(packed[:, : max(nearest[-1], nearest[-2] + 1)], nearest[:-1], 1)
     place = packed & 0xFFFFFFFF
-    levels = 10 * np.log10(power.ravel()[place] + np.float32(10 ** (SILENCE / 10)))
+    band = place // frames
+    levels = 10 * np.log10(power.take(place) + np.float32(10 ** (SILENCE / 10)))
     area = (slice(rows[0], rows[-1] + 1), columns)
-    louder = levels >= picture.levels[area]
+    mask = levels >= picture.levels[area]
+    louder = True if mask.all() else mask  # Copying is much quicker without a mask.
     np.copyto(picture.levels[area], levels, where=louder)
-    np.copyto(picture.bands[area], place // frames + tier.first_band, "unsafe", where=louder)
-    np.copyto(picture.centres[area], tier.times[place % frames], where=louder)
+    np.copyto(picture.bands[area], band + tier.first_band, "unsafe", where=louder)
+    np.copyto(picture.centres[area], tier.times.take(place - band * frames), where=louder)
     picture.hops[tier.bands] = tier.hop
-    values = tier.values.reshape(len(tier.values), -1)[:, place]
+    values = tier.values.reshape(len(tier.values), -1).take(place, axis=-1)
     np.copyto(picture.values[:, area[0], columns], values, where=louder)
     if stems is not None and picture.owners is not None:
-        heard = stems.values.reshape(*stems.values.shape[:2], -1)[..., place]
-        loudest = (heard.real**2 + heard.imag**2).sum(axis=1).argmax(axis=0)
+        heard = stems.values.reshape(*stems.values.shape[:2], -1)
+        if heard.shape[-1] < place.size:  # Fewer bins than pixels.
+            loudest = _loudest(heard).take(place)
+        else:
+            loudest = _loudest(heard.take(place, axis=-1))
         np.copyto(picture.owners[area], loudest, "unsafe", where=louder)
+
+
+def _loudest(stems: Bins) -> np.ndarray:
+    """For (stems, channels, ...), the index of the stem with the most power."""
+    return (stems.real**2 + stems.imag**2).sum(axis=1).argmax(axis=0)
 
 
 def _patched(picture: Picture, done: NDArray[np.bool_], behind: Picture | None) -> Picture:
