@@ -19,10 +19,14 @@ import numpy as np
 from sepstudio.audio.alignment import measure_timings
 from sepstudio.audio.clip import Clip
 from sepstudio.auto.evidence import voices_at_once
+from sepstudio.dsp.adaptive import Adaptive
+from sepstudio.dsp.warped import FilterBank
 from sepstudio.families.conversation import gss
+from sepstudio.families.pitch.refinement import refined
 from sepstudio.families.song.melody import strongest_line
 from sepstudio.families.song.salience import block_salience
 from sepstudio.families.spatial.duet_histogram import duet_peaks
+from sepstudio.families.spatial.evidence import gather
 from sepstudio.families.spatial.gaussian.initialisation import memberships
 from sepstudio.families.spatial.maps import draw_maps
 from sepstudio.families.spatial.proposal import find_positions
@@ -43,15 +47,19 @@ _PURE_FUNCTIONS = (
     duet_peaks,
     find_candidates,
     find_positions,
+    gather,
     gss.separate,
     hear_parts,
     listen,
     measure_timings,
     memberships,
+    refined,
     speakers_by_tdoa,
     strongest_line,
     voices_at_once,
 )
+# A call with one of these transforms always runs, since they fill caches as they work.
+_CHANGING = (Adaptive, FilterBank)
 _is_remembering = False
 _results_in_this_process = {}
 
@@ -81,7 +89,7 @@ def remember(monkeypatch, *more):
 def _wrap(function):
     @functools.wraps(function)
     def call(*arguments, **keywords):
-        if _is_remembering:
+        if _is_remembering and not any(isinstance(each, _CHANGING) for each in arguments):
             return _call_once_in_the_run(function, *arguments, **keywords)
         return function(*arguments, **keywords)
 
