@@ -18,9 +18,9 @@ from sepstudio.errors import SepStudioError
 
 _BLOCK_SECONDS = 0.02
 _QUEUE_SECONDS = 2.0
-_LEAST_CUSHION_SECONDS = 0.02
-"""The sound comes in blocks of this length, so what is waiting varies by as much."""
-_MOST_CUSHION_SECONDS = 0.12
+_LEAST_CUSHION_SECONDS = 0.06
+"""The sound comes in blocks of 20 ms, and later while the window keeps both cores busy."""
+_MOST_CUSHION_SECONDS = 0.14
 _CUSHION_STEP_SECONDS = 0.02
 """The cushion grows by this much whenever the sound runs out."""
 _CUSHION_SHRINKAGE = 0.0002

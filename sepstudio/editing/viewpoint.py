@@ -68,15 +68,17 @@ class Viewpoint:
     def shows_all(self) -> bool:
         return self.time == self.page and self.hertz == (0, self.nyquist)
 
-    def to_draw(self, view: Viewport) -> Viewport | None:
+    def to_draw(
+        self, view: Viewport, pace_seconds: float = _LIVE_PICTURE_SECONDS
+    ) -> Viewport | None:
         """Return the viewport of the picture for a view, or None if there is nothing to draw yet.
 
-        That is the view itself, unless the recording is live.
+        That is the view itself, unless the recording is live. Then it changes once in the pace.
         """
         clip = self._document.clip
         if clip is None or not clip.is_live:
             return view
-        return on_grid(view, clip.length, round(_LIVE_PICTURE_SECONDS * clip.rate))
+        return on_grid(view, clip.length, round(pace_seconds * clip.rate))
 
     def show_all(self) -> None:
         self._time = None

@@ -221,7 +221,10 @@ class Window(QMainWindow):
 
     def _follow_models(self) -> None:
         workbench = self.workbench
-        self.menus.follow(workbench.graph, is_paused=lambda: workbench.stems.held is not None)
+        self.menus.follow(
+            workbench.graph,
+            is_paused=lambda: workbench.stems.held is not None or workbench.scheduler.is_closed,
+        )
         # Jobs begin and end without a change in the graph, and Cancel has to follow them.
         workbench.activity.changed.connect(self.menus.refresh_unless_paused)
         workbench.graph.watch(

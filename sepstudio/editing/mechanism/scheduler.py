@@ -103,6 +103,14 @@ class Job:
             outcome = partial(self._fail_unexpectedly, error)
         return partial(self.queue.scheduler.finish, self, outcome)
 
+    def retire(self) -> None:
+        """Part with the progress, which refers back to the job.
+
+        That circle would hold the work's arrays in memory until garbage is next collected.
+        """
+        self.progress = Progress()
+        self.progress.cancel()
+
     def _fail_unexpectedly(self, error: Exception) -> None:
         self._failed(f"{self.label} failed unexpectedly.")
         raise error
@@ -228,7 +236,7 @@ class Scheduler:
         self.on_threads: list[Job] = []
         """A cancelled job stays here until it next reports its progress, and so stops."""
         self._delayed_calls = 0
-        self._is_closed = False
+        self.is_closed = False
 
     @property
     def is_idle(self) -> bool:
@@ -244,7 +252,7 @@ class Scheduler:
         def make_call() -> None:
             self._delayed_calls -= 1
             try:
-                if not self._is_closed:
+                if not self.is_closed:
                     call()
             finally:
                 self.carry_on()
@@ -253,17 +261,20 @@ class Scheduler:
         self.threads.call_later(seconds, make_call)
 
     def add(self, job: Job) -> None:
-        if not self._is_closed:
+        if not self.is_closed:
             self.jobs.append(job)
             self._start_jobs()
 
     def drop(self, job: Job) -> None:
         job.progress.cancel()
         self.jobs.remove(job)
+        if not job.is_started:
+            job.retire()
 
     def finish(self, job: Job, outcome: Callable[[], None] | None) -> None:
         """Take a job back from its thread, and tell its outcome unless it was cancelled."""
         self.on_threads.remove(job)
+        job.retire()
         is_wanted = job in self.jobs
         if is_wanted:
             self.jobs.remove(job)
@@ -284,7 +295,7 @@ class Scheduler:
 
     def close(self) -> None:
         """Cancel every job, and accept no more."""
-        self._is_closed = True
+        self.is_closed = True
         for job in list(self.jobs):
             self.drop(job)
 

@@ -31,6 +31,8 @@ _ROWS = 400
 _HIGHEST_HZ = 12_000
 # While the user scrolls, a new spectrogram is begun no more often than this.
 _PAUSE_SECONDS = 0.04
+# A live recording's images are counted anew this often.
+_LIVE_PACE_SECONDS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +73,8 @@ def derive_time_images(
         clip = origin.clip
         top = float(MEL.from_hz(min(0.45 * clip.rate, _HIGHEST_HZ)))
         start, stop = samples_of(viewpoint.time, clip.rate)
-        view = viewpoint.to_draw(Viewport(start, stop, 0, top, MEL, _COLUMNS, _ROWS))
+        wanted = Viewport(start, stop, 0, top, MEL, _COLUMNS, _ROWS)
+        view = viewpoint.to_draw(wanted, _LIVE_PACE_SECONDS)
         subject = clip if clip.is_live else origin
         return (_Request(subject, view, origin, spectrogram.last_value),) if view else None
 

@@ -15,7 +15,7 @@ from sepstudio.families.spatial.fading import FadingAnalysis
 from sepstudio.progress import Progress
 
 # The maps are drawn anew this often.
-_STEP_SECONDS = 0.15
+_STEP_SECONDS = 0.2
 
 
 @dataclass(frozen=True)

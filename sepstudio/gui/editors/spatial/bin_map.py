@@ -67,9 +67,10 @@ class BinMap(Plot):
         self.locate_selection = self._locate_lasso
         self._grabbed: QPointF | None = None
         self._room: tuple[bool, bool, bool] | None = None
+        self._is_outdated = False
         self.plotItem.geometryChanged.connect(self.fit_in)
         graph = self.markers.graph
-        display.changed.connect(self.restyle_map)
+        display.changed.connect(self._follow_display)
         display.brushed.connect(self.show_bins)
         graph.watch(lambda: (bool(self._own_selection()), self.markers.are_heard), self.show_bins)
         graph.watch(lambda: display.unwrapping if marking.selection else None, self.show_bins)
@@ -165,6 +166,7 @@ class BinMap(Plot):
         self.restyle_map()
 
     def restyle_map(self) -> None:
+        self._is_outdated = False
         self.fit_in()
         self.set_colour_bar(self.table, 0, 1)
         self.show_analysis()
@@ -184,7 +186,10 @@ class BinMap(Plot):
 
     def showEvent(self, event: object) -> None:
         super().showEvent(event)
-        self.show_bins()
+        if self._is_outdated:
+            self.restyle_map()
+        else:
+            self.show_bins()
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         scrolling = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
@@ -216,6 +221,13 @@ class BinMap(Plot):
             self.display.brighten(1 if factor < 1 else -1)
         else:
             self.magnify(point, factor)
+
+    def _follow_display(self) -> None:
+        """A live recording's maps change many times a second, so those out of view wait."""
+        if self.markers.live.is_on and not self.isVisible():
+            self._is_outdated = True
+        else:
+            self.restyle_map()
 
     def _is_here(self, area: Area | None) -> bool:
         return bool(area and area.lasso and area.lasso.plane.removeprefix("wrapped ") == self.plane)

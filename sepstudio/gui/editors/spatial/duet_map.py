@@ -175,7 +175,8 @@ class DuetMap(SourceMap):
         angles = [fold_angle(source.angle) for source in self.markers.sources]
         is_live = self.markers.live.is_on
         crowded = len(angles) > 3 and max(angles) - min(angles) < 25 and not is_live
-        delays = [each.delay for each in (*self.markers.sources, *self.display.resting_positions)]
+        delays = [source.delay for source in self.markers.sources]
+        delays += [position.delay for position in self.display.resting_positions]
         delays += [0.8 * true.delay for true in self.markers.true_positions]
         furthest = max(map(abs, delays), default=0)
         rate = self.markers.rate
