@@ -15,6 +15,7 @@ from pathlib import Path
 from benchmarks.window import Watch, settle, wait
 
 # isort: split
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication
 
 from benchmarks import common
@@ -28,21 +29,38 @@ _WARMING_SECONDS = 10
 _SECONDS_FOR_EACH = 15
 
 
+class Slides(QObject):
+    """Counts the paints of the spectrogram in which it has moved on."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self.count = 0
+        self._viewpoint = window.workbench.viewpoint
+        self._painted = self._viewpoint.time
+        window.workspace.time.spectrogram.viewport().installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Paint and self._viewpoint.time != self._painted:
+            self._painted = self._viewpoint.time
+            self.count += 1
+        return False
+
+
 def resident_mib() -> float:
     status = Path("/proc/self/status").read_text()
     return int(status.partition("VmRSS:")[2].split()[0]) / 1024
 
 
-def measure(window: Window, watch: Watch, seconds: float) -> list[object]:
+def measure(window: Window, watch: Watch, slides: Slides, seconds: float) -> list[object]:
     """Let time pass, and return a row. Dropouts of the output and gaps of the input add up."""
     live = window.workbench.live
-    watch.paints = watch.frames = 0
+    slides.count = watch.frames = 0
     used = time.process_time()
     wait(seconds)
     monitoring, recorder = live.sound.monitoring, live.capture.recorder
     assert monitoring and recorder, window.workbench.notices.current
     return [
-        watch.paints / seconds,
+        slides.count / seconds,
         watch.frames / seconds,
         f"{(time.process_time() - used) / seconds:.2f}",
         round(resident_mib()),
@@ -66,14 +84,14 @@ def main() -> None:
         workbench.audition.hear("headphones")
         workbench.live.sound.turn_on()
         wait(_WARMING_SECONDS)
-        watch = Watch(window)
+        watch, slides = Watch(window), Slides(window)
 
         def looking_at(name: str) -> list[object]:
             workbench.spectrograms.look_at(name)
-            return [name, *measure(window, watch, _SECONDS_FOR_EACH)]
+            return [name, *measure(window, watch, slides, _SECONDS_FOR_EACH)]
 
         if minutes:
-            rows = ([minute + 1, *measure(window, watch, 60)] for minute in range(minutes))
+            rows = ([minute + 1, *measure(window, watch, slides, 60)] for minute in range(minutes))
             common.table(("minute", *_HEADER), rows)
         else:
             common.table(("representation", *_HEADER), map(looking_at, REPRESENTATIONS))

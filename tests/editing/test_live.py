@@ -205,7 +205,7 @@ def test_the_live_lesson_shows_what_it_says(student, room):
     for step in lesson.steps:
         student.show(step)
         played = room.capture.input
-        room.hear(played.samples[:, : 6 * played.rate], step_seconds=0.5)
+        room.hear(played.samples[:, : 8 * played.rate], step_seconds=0.5)
         sources, duet = maps.markers.sources, maps.markers.analysis.maps.duet
         claims = dict(step.claims)
         if limit := claims.pop("walker_peak_below", None):
