@@ -166,6 +166,14 @@ def test_an_input_without_places_is_told_of_until_it_has_some(room, gains, words
     assert not room.bench.told
 
 
+def test_the_marker_of_identical_channels_goes_once_they_differ(room):
+    room.listen()
+    room.hear(FIRST[[0, 0]], step_seconds=0.5)
+    assert delays(room) == {1: 0}
+    room.hear(np.hstack([FIRST, FIRST]), step_seconds=0.5)
+    assert delays(room) == {1: DELAYED[0].delay}
+
+
 def test_an_input_that_will_not_do_leaves_open_what_is_open(room, tmp_path):
     bench = room.bench
     bench.load()

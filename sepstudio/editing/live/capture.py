@@ -34,6 +34,7 @@ _CHECK_SECONDS = 1.5
 # A single gap in the input is an accident, but so many are worth a word.
 _MOST_GAPS = 3
 
+_NO_PLACES = "This input cannot tell places apart"
 _GAPS = (
     "This computer cannot keep up, so the sound has gaps. Close other programs, or choose the "
     "input again with the lighter sample rate."
@@ -72,9 +73,12 @@ class Capture:
         """Emitted just before the `recorder` is closed."""
         self.input_wanted = Signal()
         """Emitted when the user asks, in the banner, to choose an input."""
+        self.mended = Signal()
+        """Emitted when an input that could never tell places apart has begun to."""
         self._is_ticking = False
         self._checked_seconds = 0.0
         self._trouble = ""
+        self._has_had_places = False
         self.graph.started_over.connect(self.close)
 
     @property
@@ -150,6 +154,7 @@ class Capture:
             clip = LiveClip.on(Tape(recorder.rate, REMEMBERED_SECONDS), name)
             outline = Envelope(Clip(clip.latest(1), clip.rate))
             self._notices.clear()
+            self._has_had_places = False
             with self.graph.batch():
                 self._document.open(Recording(clip, of_lesson=of_lesson), outline, State())
                 self.input = chosen
@@ -205,6 +210,10 @@ class Capture:
         if not isinstance(self.input, Microphones):
             return
         trouble = _trouble_with(Clip(clip.latest(_CHECK_SECONDS), clip.rate))
+        if not trouble and not self._has_had_places:
+            self._has_had_places = True
+            if self._trouble.startswith(_NO_PLACES):
+                self.mended.emit()
         trouble = trouble or (_GAPS if recorder.gaps >= _MOST_GAPS else "")
         if trouble != self._trouble:
             self._trouble = trouble
@@ -230,6 +239,6 @@ def _trouble_with(recent: Clip) -> str:
     if why is None:
         return ""
     return (
-        f"This input cannot tell places apart: {why}. Many laptops mix their microphones into "
-        "one. Turn off the system's sound enhancements, use a stereo microphone, or play a file."
+        f"{_NO_PLACES}: {why}. Many laptops mix their microphones into one. "
+        "Turn off the system's sound enhancements, use a stereo microphone, or play a file."
     )

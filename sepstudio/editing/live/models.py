@@ -74,7 +74,7 @@ class Live:
             following = f"Marker {followers[0]} follows its talker until you drag it."
         elif followers:
             following = f"Markers {listed(followers)} follow their talkers until you drag them."
-        hearing = "Solo a stem to hear it." if self.sound.is_on else "Press Monitor to hear them."
+        hearing = "Solo a stem to hear it." if self.sound.is_on else "Press Monitor to listen."
         return f"{counted(count, 'source', 'sources')}, live", f"{following} {hearing}"
 
     def close(self) -> None:

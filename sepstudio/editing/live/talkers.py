@@ -47,15 +47,26 @@ class Talkers:
         self._queue = graph.scheduler.queue(Priority.SOUND)
         self._start_over()
         capture.ticked.connect(self._listen)
+        capture.mended.connect(self._withdraw_proposals)
         self._document.changed.connect(self._release_what_a_hand_has_moved)
         graph.started_over.connect(self._start_over)
 
     def _start_over(self) -> None:
-        self._queue.cancel()
         self.proposes = True
         """Whether a new talker gets a marker without being asked for."""
+        self._track_afresh(0)
+
+    def _withdraw_proposals(self) -> None:
+        """What was learned while the channels were the same would mislead the tracker."""
+        assert self._document.clip is not None
+        proposed = self.followers
+        self._track_afresh(self._document.clip.length)
+        self._document.amend(partial(_without_markers, proposed))
+
+    def _track_afresh(self, first_sample: int) -> None:
+        self._queue.cancel()
         self._tracker: Tracker | None = None
-        self._tracked_samples = 0
+        self._tracked_samples = first_sample
         self._heard: tuple[Talker, ...] = ()
         self._offered: set[int] = set()
         """The keys of the talkers who have had a marker. None is given a second one unasked."""
@@ -219,6 +230,12 @@ def _track(
 def _with_marker(number: int, position: Position, state: State) -> State:
     root = state.tree.root
     stems = (*root.stems, Stem(number, cues=(PositionCue(*position),)))
+    return state.with_split(MIXTURE, root.with_stems(stems))
+
+
+def _without_markers(numbers: list[int], state: State) -> State:
+    root = state.tree.root
+    stems = tuple(stem for stem in root.stems if stem.number not in numbers)
     return state.with_split(MIXTURE, root.with_stems(stems))
 
 

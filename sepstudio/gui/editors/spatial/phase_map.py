@@ -80,7 +80,11 @@ class PhaseMap(ImageMap):
         return QPointF(corner[1], corner[0])
 
     def place(self, position: Position) -> QPointF:
-        return self._on_line(position, self.box.viewRect().center().x())
+        """Offered peaks are spread out, since their lines may cross at any one frequency."""
+        low, high = self.in_view()[0]
+        offered = list(self.display.candidates)
+        share = (offered.index(position) + 1) / (len(offered) + 1) if position in offered else 0.5
+        return self._on_line(position, low + share * (high - low))
 
     def marker_place(self, source: Source) -> QPointF:
         """A marker stands where its line was last held. Until then, they are spread out."""

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QMenu,
     QPushButton,
     QSlider,
-    QToolButton,
     QWidget,
 )
 
@@ -26,6 +25,7 @@ _METER_PIXELS = QSize(70, 11)
 _GOOD_LEVEL = "#2e9e5b"
 _TOO_LOUD = "#e04034"
 _RECORDING_STYLE = f"QPushButton:checked {{ background: {_TOO_LOUD}; color: white }}"
+_MONITORING_STYLE = f"QPushButton:checked {{ background: {_GOOD_LEVEL}; color: white }}"
 
 
 class MemoryRow(QWidget):
@@ -118,10 +118,10 @@ class InputMeter(QWidget):
                 painter.fillRect(bar, QColor(_GOOD_LEVEL if level_db < 0 else _TOO_LOUD))
 
 
-def monitor_button(live: Live, action: QAction) -> QToolButton:
+def monitor_button(live: Live, action: QAction) -> QPushButton:
     """Return a button for the command that turns monitoring on and off."""
-    button = having(QToolButton(), text="Monitor", checkable=True, toolTip=action.toolTip())
-    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    button = having(QPushButton("Monitor"), checkable=True, styleSheet=_MONITORING_STYLE)
+    button.setToolTip(action.toolTip())
     set_icon(button, "headphones")
 
     def follow() -> None:
