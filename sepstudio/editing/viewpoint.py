@@ -65,6 +65,11 @@ class Viewpoint:
         return self._hertz or (0.0, self.nyquist)
 
     @property
+    def is_live(self) -> bool:
+        """Whether the view slides along by itself, many times a second."""
+        return self._document.is_live
+
+    @property
     def shows_all(self) -> bool:
         return self.time == self.page and self.hertz == (0, self.nyquist)
 

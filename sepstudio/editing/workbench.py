@@ -112,6 +112,7 @@ class Workbench:
         colouring = Colouring(
             appearance, self.stems, results, self.audition, self.marking, self.live.talkers
         )
+        self.live.capture.grown.connect(self.viewpoint.changed.check)
         self.spectrograms = Spectrograms(document, finder, self.viewpoint, colouring)
         self.workspaces = Workspaces(document, finder, self.listening, self.spectrograms)
         activity.cancelled.connect(refiner.jobs.cancel)

@@ -1,7 +1,8 @@
-"""Telling a derived value whether a widget shows it, so that what is hidden costs nothing."""
+"""Putting off work for a widget that is hidden, so that it costs nothing."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject
@@ -12,6 +13,34 @@ from sepstudio.editing.mechanism.derived import Derived
 
 def want_while_visible(widget: QWidget, *values: Derived[Any]) -> None:
     widget.installEventFilter(_Viewer(widget, values))
+
+
+class WhenVisible(QObject):
+    """Draws a widget on `request`. While that `may_wait`, a hidden one waits to be shown."""
+
+    def __init__(
+        self, widget: QWidget, draw: Callable[[], None], may_wait: Callable[[], bool]
+    ) -> None:
+        super().__init__(widget)
+        self._widget = widget
+        self._draw = draw
+        self._may_wait = may_wait
+        self._is_outdated = False
+
+    def request(self) -> None:
+        waits = self._may_wait() and not self._widget.isVisible()
+        if waits and not self._is_outdated:
+            self._widget.installEventFilter(self)
+        elif self._is_outdated and not waits:
+            self._widget.removeEventFilter(self)
+        self._is_outdated = waits
+        if not waits:
+            self._draw()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            self.request()
+        return False
 
 
 class _Viewer(QObject):

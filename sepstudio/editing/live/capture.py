@@ -28,7 +28,10 @@ REMEMBERED_SECONDS = 180
 USUAL_RATE = 48000
 LIGHT_RATE = 16000
 """This rate holds what matters of speech, and is a third of the work."""
-_FRAME_SECONDS = 0.03
+# A frame often comes a little late, so this gives a good 30 in a second.
+_FRAME_SECONDS = 0.026
+# Checking the whole graph takes too long for every frame, and is done this often.
+_TICK_SECONDS = 0.1
 # The input is checked this often for silence and for channels that are the same.
 _CHECK_SECONDS = 1.5
 # A single gap in the input is an accident, but so many are worth a word.
@@ -67,15 +70,18 @@ class Capture:
         self.input: Microphones | Clip | None = None
         self.recorder: Recorder | None = None
         """This is None while paused."""
+        self.grown = Signal()
+        """Emitted for each frame, when the recording has grown. The graph knows nothing of it."""
         self.ticked = Signal()
-        """Emitted when the recording has grown."""
+        """Emitted when the graph is told that the recording has grown."""
         self.closing = Signal()
         """Emitted just before the `recorder` is closed."""
         self.input_wanted = Signal()
         """Emitted when the user asks, in the banner, to choose an input."""
         self.mended = Signal()
         """Emitted when an input that could never tell places apart has begun to."""
-        self._is_ticking = False
+        self._awaits_frame = False
+        self._ticked_seconds = 0.0
         self._checked_seconds = 0.0
         self._trouble = ""
         self._has_had_places = False
@@ -175,34 +181,40 @@ class Capture:
     def _run(self, recorder: Recorder, clip: LiveClip) -> None:
         recorder.tape = clip.tape
         self.recorder = recorder
-        self._checked_seconds = clip.duration
+        self._ticked_seconds = self._checked_seconds = clip.duration
         self._trouble = ""
         self._notices.post("live input", None)
-        if not self._is_ticking:
-            self._tick_in(_FRAME_SECONDS)
+        if not self._awaits_frame:
+            self._next_frame_in(_FRAME_SECONDS)
 
-    def _tick_in(self, seconds: float) -> None:
-        self._is_ticking = True
-        self.graph.scheduler.threads.call_later(max(seconds, 0), self._tick)
+    def _next_frame_in(self, seconds: float) -> None:
+        self._awaits_frame = True
+        self.graph.scheduler.threads.call_later(max(seconds, 0), self._frame)
 
-    def _tick(self) -> None:
-        self._is_ticking = False
+    def _frame(self) -> None:
+        self._awaits_frame = False
         clip, recorder = self.clip, self.recorder
         if clip is None or recorder is None:
             return
         began = time.monotonic()
+        clip.catch_up()
+        if recorder.failure or clip.duration >= self._ticked_seconds + _TICK_SECONDS:
+            self._tick(clip, recorder)
+        self.grown.emit()
+        if self.is_running:
+            self._next_frame_in(began + _FRAME_SECONDS - time.monotonic())
+
+    def _tick(self, clip: LiveClip, recorder: Recorder) -> None:
+        self._ticked_seconds = clip.duration
         with self.graph.batch():
-            clip.catch_up()
             self.graph.announce(self.ticked)
             if recorder.failure is not None:
                 self.close()
                 self._offer_inputs(
                     f"Listening stopped: {recorder.failure}. What was heard can still be kept."
                 )
-                return
-            if clip.duration >= self._checked_seconds + _CHECK_SECONDS:
+            elif clip.duration >= self._checked_seconds + _CHECK_SECONDS:
                 self._check(clip, recorder)
-        self._tick_in(began + _FRAME_SECONDS - time.monotonic())
 
     def _check(self, clip: LiveClip, recorder: Recorder) -> None:
         """Tell each trouble once, and withdraw it when it is over."""

@@ -22,7 +22,7 @@ from sepstudio.editing.marking import Marking
 from sepstudio.gui.theme import colours, source_colour, translucent
 from sepstudio.gui.views.plots.cross import Cross
 from sepstudio.gui.views.plots.plot import Plot, colour_table, pen, show_image
-from sepstudio.gui.visibility import want_while_visible
+from sepstudio.gui.visibility import WhenVisible, want_while_visible
 
 Spots = tuple[np.ndarray, np.ndarray]
 PANS_SHOWN = (-4.0, 94.0)
@@ -67,10 +67,10 @@ class BinMap(Plot):
         self.locate_selection = self._locate_lasso
         self._grabbed: QPointF | None = None
         self._room: tuple[bool, bool, bool] | None = None
-        self._is_outdated = False
         self.plotItem.geometryChanged.connect(self.fit_in)
         graph = self.markers.graph
-        display.changed.connect(self._follow_display)
+        restyling = WhenVisible(self, self.restyle_map, lambda: self.markers.live.is_on)
+        display.changed.connect(restyling.request)
         display.brushed.connect(self.show_bins)
         graph.watch(lambda: (bool(self._own_selection()), self.markers.are_heard), self.show_bins)
         graph.watch(lambda: display.unwrapping if marking.selection else None, self.show_bins)
@@ -166,7 +166,6 @@ class BinMap(Plot):
         self.restyle_map()
 
     def restyle_map(self) -> None:
-        self._is_outdated = False
         self.fit_in()
         self.set_colour_bar(self.table, 0, 1)
         self.show_analysis()
@@ -186,10 +185,7 @@ class BinMap(Plot):
 
     def showEvent(self, event: object) -> None:
         super().showEvent(event)
-        if self._is_outdated:
-            self.restyle_map()
-        else:
-            self.show_bins()
+        self.show_bins()
 
     def press(self, point: QPointF, event: QMouseEvent) -> None:
         scrolling = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
@@ -221,13 +217,6 @@ class BinMap(Plot):
             self.display.brighten(1 if factor < 1 else -1)
         else:
             self.magnify(point, factor)
-
-    def _follow_display(self) -> None:
-        """A live recording's maps change many times a second, so those out of view wait."""
-        if self.markers.live.is_on and not self.isVisible():
-            self._is_outdated = True
-        else:
-            self.restyle_map()
 
     def _is_here(self, area: Area | None) -> bool:
         return bool(area and area.lasso and area.lasso.plane.removeprefix("wrapped ") == self.plane)

@@ -21,7 +21,7 @@ from sepstudio.gui.theme import colours, source_colour
 from sepstudio.gui.views.plots.marker import RADIUS, Marker
 from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_axis import TimeAxis
-from sepstudio.gui.visibility import want_while_visible
+from sepstudio.gui.visibility import WhenVisible, want_while_visible
 
 
 class ImageMap(SourceMap):
@@ -100,7 +100,8 @@ class TimeImageMap(ImageMap):
         self.audition = audition
         self._playhead = pg.InfiniteLine(audition.seconds)
         self.box.addItem(self._playhead, ignoreBounds=True)
-        viewpoint.changed.connect(self.follow_view)
+        following = WhenVisible(self, self.follow_view, lambda: viewpoint.is_live)
+        viewpoint.changed.connect(following.request)
         audition.moved.connect(self._playhead.setValue)
 
     def restyle_map(self) -> None:

@@ -101,7 +101,7 @@ class InputMeter(QWidget):
         super().__init__()
         self._capture = live.capture
         having(self, accessibleName="Input level", toolTip="The level of the left and right input")
-        live.capture.ticked.connect(self.update)
+        live.capture.grown.connect(self.update)
         live.capture.closing.connect(self.update)
 
     def sizeHint(self) -> QSize:

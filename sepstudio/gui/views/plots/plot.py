@@ -71,6 +71,7 @@ class Plot(pg.GraphicsView):
         self._dragged = False
         self._ready = True
         self.box.sigResized.connect(self._shorten_labels)
+        self.box.sigRangeChanged.connect(self._apply_range)
         follow_text_size(self, self.take_text_size)
 
     @property
@@ -297,6 +298,11 @@ class Plot(pg.GraphicsView):
         super().focusOutEvent(event)
         self._was_tabbed_to = False
         self.viewport().update()
+
+    def _apply_range(self) -> None:
+        """Left to itself, pyqtgraph does this while it paints, and so has to paint again."""
+        if self.isVisible():
+            self.box.updateMatrix()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """A plot that was reached with the Tab key has a frame, to show where the keys go."""

@@ -124,7 +124,7 @@ class Ruler(LoopPlot):
         return _Grip.LOOP if region and region[0] < point.x() < region[1] else _Grip.NOTHING
 
     def _repaint(self, *_: object) -> None:
-        self.viewport().update()
+        self.box.update()
 
     def _x(self, seconds: float, area: QRectF) -> float:
         first, last = self.viewpoint.time

@@ -14,6 +14,7 @@ from sepstudio.editing.viewpoint import Viewpoint
 from sepstudio.gui.theme import colours, translucent
 from sepstudio.gui.views.plots.plot import Plot, pen
 from sepstudio.gui.views.plots.time_axis import TimeAxis
+from sepstudio.gui.visibility import WhenVisible
 
 # Both are pixels at 100 %. A widget that lines up with the plots passes them through `scaled`.
 LEFT_MARGIN = 52
@@ -45,7 +46,8 @@ class TimePlot(Plot):
             item.setZValue(depth)
             self.box.addItem(item, ignoreBounds=True)
         self._grabbed = QPointF()
-        viewpoint.changed.connect(self.follow_viewpoint)
+        following = WhenVisible(self, self.follow_viewpoint, lambda: viewpoint.is_live)
+        viewpoint.changed.connect(following.request)
         audition.moved.connect(self._show_playhead)
         audition.changed.connect(self._show_region)
         self._show_region()
