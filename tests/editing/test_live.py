@@ -203,7 +203,7 @@ def test_monitoring_starts_off_follows_the_edits_and_ends_if_it_howls(talked):
     bench.move(1, 30)
     assert sound.monitoring.mix.model.sources[0].angle == 30
     sound.monitoring._follower.has_howled = True
-    bench.jobs.runnable()
+    talked.hear(FIRST[:, : RATE // 4])
     assert not sound.is_on and "howl" in bench.told and talked.capture.is_running
 
 

@@ -278,7 +278,7 @@ def test_a_marker_that_it_draws_from_a_mark_is_shown_and_outlasts_a_drag(empty):
     images = scene(PANNED)[1].copy()
     images[:2, :, RATE : 3 * RATE // 2] *= 0.2
     open_clip(empty, Clip(images.sum(axis=0), RATE), "local-gaussian")
-    markers = Markers(empty.document, empty.stems, empty.finder)
+    markers = Markers(empty.document, empty.stems, empty.finder, empty.live)
     empty.stems.select(3)
     empty.stems.remove_selected()
     empty.marking.select(Area.box(1, 1.5))
