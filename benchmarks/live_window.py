@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 # This import comes first, since it sets what NumPy reads as it loads.
-from benchmarks.window import Watch, settle, wait
+from benchmarks.window import settle, wait
 
 # isort: split
 from PySide6.QtCore import QEvent, QObject
@@ -29,21 +29,26 @@ _WARMING_SECONDS = 10
 _SECONDS_FOR_EACH = 15
 
 
-class Slides(QObject):
-    """Counts the paints of the spectrogram in which it has moved on."""
+class Frames(QObject):
+    """Counts the paints of the spectrogram in which it has moved on, and its new pictures."""
 
     def __init__(self, window: Window) -> None:
         super().__init__(window)
-        self.count = 0
+        self.slides = self.pictures = 0
         self._viewpoint = window.workbench.viewpoint
         self._painted = self._viewpoint.time
-        window.workspace.time.spectrogram.viewport().installEventFilter(self)
+        spectrogram = window.workspace.time.spectrogram
+        spectrogram.tinted.connect(self._count_picture)
+        spectrogram.viewport().installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Paint and self._viewpoint.time != self._painted:
             self._painted = self._viewpoint.time
-            self.count += 1
+            self.slides += 1
         return False
+
+    def _count_picture(self) -> None:
+        self.pictures += 1
 
 
 def resident_mib() -> float:
@@ -51,17 +56,17 @@ def resident_mib() -> float:
     return int(status.partition("VmRSS:")[2].split()[0]) / 1024
 
 
-def measure(window: Window, watch: Watch, slides: Slides, seconds: float) -> list[object]:
+def measure(window: Window, frames: Frames, seconds: float) -> list[object]:
     """Let time pass, and return a row. Dropouts of the output and gaps of the input add up."""
     live = window.workbench.live
-    slides.count = watch.frames = 0
+    frames.slides = frames.pictures = 0
     used = time.process_time()
     wait(seconds)
     monitoring, recorder = live.sound.monitoring, live.capture.recorder
     assert monitoring and recorder, window.workbench.notices.current
     return [
-        slides.count / seconds,
-        watch.frames / seconds,
+        frames.slides / seconds,
+        frames.pictures / seconds,
         f"{(time.process_time() - used) / seconds:.2f}",
         round(resident_mib()),
         len(window.document.tree.stems),
@@ -84,14 +89,14 @@ def main() -> None:
         workbench.audition.hear("headphones")
         workbench.live.sound.turn_on()
         wait(_WARMING_SECONDS)
-        watch, slides = Watch(window), Slides(window)
+        frames = Frames(window)
 
         def looking_at(name: str) -> list[object]:
             workbench.spectrograms.look_at(name)
-            return [name, *measure(window, watch, slides, _SECONDS_FOR_EACH)]
+            return [name, *measure(window, frames, _SECONDS_FOR_EACH)]
 
         if minutes:
-            rows = ([minute + 1, *measure(window, watch, slides, 60)] for minute in range(minutes))
+            rows = ([minute + 1, *measure(window, frames, 60)] for minute in range(minutes))
             common.table(("minute", *_HEADER), rows)
         else:
             common.table(("representation", *_HEADER), map(looking_at, REPRESENTATIONS))

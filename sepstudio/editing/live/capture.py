@@ -28,8 +28,8 @@ REMEMBERED_SECONDS = 180
 USUAL_RATE = 48000
 LIGHT_RATE = 16000
 """This rate holds what matters of speech, and is a third of the work."""
-# A frame often comes a little late, so this gives a good 30 in a second.
-_FRAME_SECONDS = 0.026
+# A frame often comes late, so this gives a good 30 in a second.
+_FRAME_SECONDS = 0.024
 # Checking the whole graph takes too long for every frame, and is done this often.
 _TICK_SECONDS = 0.1
 # The input is checked this often for silence and for channels that are the same.

@@ -23,6 +23,9 @@ from sepstudio.gui.views.plots.plot import pen
 from sepstudio.gui.views.plots.time_axis import TimeAxis
 from sepstudio.gui.visibility import WhenVisible, want_while_visible
 
+# A live view slides with every frame, but is drawn again only once it has moved this far.
+_LEAST_SLIDE_PIXELS = 2
+
 
 class ImageMap(SourceMap):
     """Shows a derived `MapImage`. A subclass says what is in view, and gives a source's `lines`."""
@@ -100,9 +103,16 @@ class TimeImageMap(ImageMap):
         self.audition = audition
         self._playhead = pg.InfiniteLine(audition.seconds)
         self.box.addItem(self._playhead, ignoreBounds=True)
-        following = WhenVisible(self, self.follow_view, lambda: viewpoint.is_live)
+        following = WhenVisible(self, self._follow_time, lambda: viewpoint.is_live)
         viewpoint.changed.connect(following.request)
         audition.moved.connect(self._playhead.setValue)
+
+    def _follow_time(self) -> None:
+        shown = self.box.viewRange()[0]
+        seconds = max(abs(new - old) for new, old in zip(self.viewpoint.time, shown, strict=True))
+        pixels = seconds * self.box.width() / (shown[1] - shown[0])
+        if not self.viewpoint.is_live or pixels >= _LEAST_SLIDE_PIXELS:
+            self.follow_view()
 
     def restyle_map(self) -> None:
         self._playhead.setPen(pen(colours().text))
