@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from benchmarks import common
+from benchmarks import auto, common
 from sepstudio import Stream
 from sepstudio.audio.clip import Clip, Samples
 from sepstudio.core.registry import streaming
@@ -51,6 +51,10 @@ def _delayed(data: Path) -> list[Samples]:
     return cases
 
 
+def _measured_room(data: Path) -> list[Samples]:
+    return [auto.images(data, "Speech, measured room", index) for index in range(6)]
+
+
 def _from_sisec(pattern: str, data: Path) -> list[Samples]:
     return [common.sisec(data, path.name)[1] for path in sorted((data / "sisec").glob(pattern))]
 
@@ -59,6 +63,7 @@ _SCENES: dict[str, Callable[[Path], list[Samples]]] = {
     "Three talk at once in a room": three_in_rooms,
     "Two of those three": _pairs_in_rooms,
     "Three, delayed, with no echoes": _delayed,
+    "Three in a measured room": _measured_room,
     "Four talk at once in a room": partial(_from_sisec, "*4_liverec*"),
     "Panned speech": partial(_from_sisec, "*male?_inst"),
     "Panned music": partial(_from_sisec, "*drums_inst"),
