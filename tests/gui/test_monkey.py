@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QDrag
@@ -11,9 +12,11 @@ from PySide6.QtWidgets import QMenu
 from sepstudio.editing.workspaces import WORKSPACES
 from sepstudio.gui import unsaved
 from sepstudio.gui.commands import project_files
+from sepstudio.gui.commands.menu_bar.live import USABLE_WHILE_LIVE
 from sepstudio.gui.editors.spatial import VIEWS
 from sepstudio.gui.views.plots.plot import Plot
-from tests.scenes import DELAYED, PANNED, noise, save, scene, voices
+from tests.editing.room import Room
+from tests.scenes import DELAYED, PANNED, RATE, noise, save, scene, voices
 
 COMMANDS = [
     "undo",
@@ -40,6 +43,35 @@ COMMANDS = [
     *("span", "box", "brush", "note", "escape", "play selection", "new stem", "unmark"),
     *("place", "range", "path", "unexplained", "brighter", "glass", "fill"),
 ]
+OPEN_DIALOGS = {"live", "monitor", "head"}
+
+
+class Monkey:
+    def __init__(self, user, dice):
+        self.user, self.dice = user, dice
+
+    def somewhere(self, widget):
+        """A widget that is hidden or squeezed may have no size."""
+        sides = widget.width(), widget.height()
+        return QPoint(*(self.dice.randrange(side or 1) for side in sides))
+
+    def plot(self):
+        plots = self.user.window.findChildren(Plot)
+        return self.dice.choice([plot for plot in plots if plot.isVisible()]).viewport()
+
+    def drag(self, widget):
+        self.user.drag_pixels(widget, self.somewhere(widget), self.somewhere(widget))
+
+    def double_click(self, widget):
+        QTest.mouseDClick(widget, Qt.MouseButton.LeftButton, pos=self.somewhere(widget))
+        QTest.mouseRelease(widget, Qt.MouseButton.LeftButton)
+
+    def play(self, weighted_actions, count):
+        actions, weights = list(weighted_actions), list(weighted_actions.values())
+        for action in self.dice.choices(actions, weights, k=count):
+            action()
+            self.user.qtbot.wait(1)
+        self.user.settle()
 
 
 @pytest.mark.automatic
@@ -58,19 +90,8 @@ def test_random_actions(newcomer, monkeypatch):
     files = [save(user.folder / f"{n}.wav", sound) for n, sound in enumerate(sounds)]
     user.open(files[0])
 
-    def somewhere(widget):
-        """A widget that is hidden or squeezed may have no size."""
-        return QPoint(dice.randrange(widget.width() or 1), dice.randrange(widget.height() or 1))
-
-    def plot():
-        return dice.choice([p for p in window.findChildren(Plot) if p.isVisible()]).viewport()
-
-    def drag(widget):
-        user.drag_pixels(widget, somewhere(widget), somewhere(widget))
-
-    def double_click(widget):
-        QTest.mouseDClick(widget, Qt.MouseButton.LeftButton, pos=somewhere(widget))
-        QTest.mouseRelease(widget, Qt.MouseButton.LeftButton)
+    monkey = Monkey(user, dice)
+    plot, drag, double_click = monkey.plot, monkey.drag, monkey.double_click
 
     def choose(combo, most=99):
         index = dice.randrange(min(combo.count(), most))
@@ -118,8 +139,41 @@ def test_random_actions(newcomer, monkeypatch):
         ): 5,
         lambda: user.qtbot.wait(150): 6,
     }
-    for action in dice.choices(list(actions), list(actions.values()), k=600):
-        action()
-        user.qtbot.wait(1)
-    user.settle()
+    monkey.play(actions, 600)
     assert window.workbench.audition.player.failure is None
+
+
+def test_random_actions_while_live(newcomer, monkeypatch):
+    user, window, bench, dice = newcomer, newcomer.window, newcomer.workbench, random.Random(8)
+    monkey, room, sound = Monkey(user, dice), Room(bench, monkeypatch), scene(DELAYED)[0].samples
+    window.preferences.set("recordings", user.folder)
+    room.listen()
+    user.settle()
+
+    def hear():
+        if not room.capture.is_running:
+            room.capture.toggle_pause()
+        room.give(np.roll(sound, -room.capture.clip.tape.length, axis=1)[:, : RATE // 4])
+        user.qtbot.wait(25)
+
+    def point(widget):
+        QTest.mouseMove(widget, monkey.somewhere(widget))
+
+    commands = sorted(USABLE_WHILE_LIVE & set(window.menus.actions) - OPEN_DIALOGS)
+    actions = {
+        hear: 30,
+        lambda: window.menus.actions[dice.choice(commands)].trigger(): 40,
+        lambda: monkey.drag(monkey.plot()): 12,
+        lambda: monkey.double_click(monkey.plot()): 6,
+        lambda: point(monkey.plot()): 6,
+        lambda: monkey.drag(user.space.stems.table.viewport()): 4,
+        lambda: bench.stems.select(dice.choice(user.tree.keys)): 6,
+        lambda: user.maps.show_view(dice.choice(list(VIEWS)), dice.choice(user.maps.slots)): 4,
+        lambda: user.space.time.representations.tabs.setCurrentIndex(dice.randrange(6)): 2,
+        lambda: user.space.tabs.setCurrentIndex(dice.randrange(user.space.tabs.count())): 2,
+        lambda: bench.audition.hear(dice.choice(["mixture", "stems", "headphones"])): 2,
+        lambda: dice.choice([room.live.sound.turn_on, room.live.sound.turn_off])(): 2,
+    }
+    monkey.play(actions, 120)
+    assert bench.document.is_live and bench.document.clip.duration > 5
+    assert not [text for text in bench.notices.current.values() if "failed" in text.text]
