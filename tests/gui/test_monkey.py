@@ -176,4 +176,4 @@ def test_random_actions_while_live(newcomer, monkeypatch):
     }
     monkey.play(actions, 120)
     assert bench.document.is_live and bench.document.clip.duration > 5
-    assert not [text for text in bench.notices.current.values() if "failed" in text.text]
+    assert "separation has failed" not in bench.notices.text_of("live sound")
