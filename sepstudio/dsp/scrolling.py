@@ -47,7 +47,7 @@ def draw_on(
     # The windows of the last columns reached beyond what had been heard.
     unsure_samples = transform.longest_window // 2
     kept = shared_columns(earlier, transform, view, unsure_samples) if earlier else range(0)
-    new = draw(samples, transform, _from_column(view, len(kept)), None, progress.silent())
+    new = draw(samples, transform, _view_from_column(view, len(kept)), None, progress.silent())
     if earlier is None or not kept:
         return new
     joined: dict[str, Any] = {
@@ -76,12 +76,12 @@ def shared_columns(
     return range((view.start - old.start) // column, (stop - old.start) // column)
 
 
-def from_column(picture: Picture, first: int) -> Picture:
+def picture_from_column(picture: Picture, first: int) -> Picture:
     """Return the part of a picture from `on_grid` that begins at a column."""
     arrays: dict[str, Any] = {name: getattr(picture, name)[..., first:].copy() for name in _ARRAYS}
-    return replace(picture, viewport=_from_column(picture.viewport, first), **arrays)
+    return replace(picture, viewport=_view_from_column(picture.viewport, first), **arrays)
 
 
-def _from_column(view: Viewport, first: int) -> Viewport:
+def _view_from_column(view: Viewport, first: int) -> Viewport:
     column = (view.stop - view.start) // view.columns
     return replace(view, start=view.start + first * column, columns=view.columns - first)

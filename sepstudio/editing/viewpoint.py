@@ -78,7 +78,8 @@ class Viewpoint:
     ) -> Viewport | None:
         """Return the viewport of the picture for a view, or None if there is nothing to draw yet.
 
-        That is the view itself, unless the recording is live. Then it changes once in the pace.
+        That is the view itself, unless the recording is live. Then it is renewed once in
+        `pace_seconds`.
         """
         clip = self._document.clip
         if clip is None or not clip.is_live:

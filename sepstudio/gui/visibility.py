@@ -16,7 +16,7 @@ def want_while_visible(widget: QWidget, *values: Derived[Any]) -> None:
 
 
 class WhenVisible(QObject):
-    """Draws a widget on `request`. While that `may_wait`, a hidden one waits to be shown."""
+    """Draws a widget on `request`. If it is hidden and `may_wait`, it is drawn once it is shown."""
 
     def __init__(
         self, widget: QWidget, draw: Callable[[], None], may_wait: Callable[[], bool]

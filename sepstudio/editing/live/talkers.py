@@ -89,7 +89,7 @@ class Talkers:
 
     @property
     def by_hand(self) -> tuple[Source, ...]:
-        """The markers without their names, and with those that follow put in the centre."""
+        """The markers, changed so that neither a walk nor a new name makes them compare unequal."""
         sources = (replace(source, name="") for source in self._sources)
         return tuple(
             replace(source, angle=45, delay=0) if source.number in self._put_at else source

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from sepstudio.core.stem import Stem
 from sepstudio.dsp.lasso import Lasso
 from sepstudio.dsp.picture import Picture, Viewport
 from sepstudio.dsp.scales import Scale, cell_centres
-from sepstudio.dsp.scrolling import from_column, shared_columns
+from sepstudio.dsp.scrolling import picture_from_column, shared_columns
 from sepstudio.editing.pictures.colour_maps import SHADES, ColourMap
 
 # This keeps the level of a muted stem finite.
@@ -27,11 +28,14 @@ class Tinted:
     picture: Picture
     pixels: np.ndarray
     """RGBA bytes, shape (rows, columns, 4)."""
-    keys: np.ndarray | None
-    """The key of the stem that owns each pixel, or None if the picture has only one colour."""
     ownership: Ownership
     owners: np.ndarray | None
-    """Each pixel's index among the ownership's keys."""
+    """Each pixel's index among the ownership's keys, or None if the picture has only one colour."""
+
+    @cached_property
+    def keys(self) -> np.ndarray | None:
+        """The key of the stem that owns each pixel, if there are `owners`."""
+        return None if self.owners is None else np.array(self.ownership.keys, np.int32)[self.owners]
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,7 @@ class Ownership:
     """This judges by the cues of the `stems`. Without it, the loudest stem in a bin owns it."""
     stems: tuple[Stem, ...] = ()
     by_hand: object = None
-    """Of a live recording, all that the user has set of the cues. Followers' places are not in it.
+    """A live recording's markers, but without the places of those that follow their talkers.
 
     While this stays the same, a bin keeps its owner, so a walker's past keeps the walker's colour.
     """
@@ -74,7 +78,7 @@ class Ownership:
             return self._judged(picture)
         unsure_samples = round(_FOLLOWING_SECONDS * picture.transform.rate)
         kept = shared_columns(earlier.picture, picture.transform, picture.viewport, unsure_samples)
-        new = self._judged(from_column(picture, len(kept)))
+        new = self._judged(picture_from_column(picture, len(kept)))
         if new is None or not kept:
             return new
         return np.hstack([earlier.owners[:, kept.start : kept.stop], new])
@@ -114,8 +118,7 @@ def tint(
         rows[outside] = rows[outside] % SHADES + SHADES * len(tables)
         tables.append(palette.colour_map.dimmed_table)
     pixels = np.concatenate(tables).view(np.uint32).ravel().take(rows)
-    keys = None if owners is None else np.array(ownership.keys, np.int32)[owners]
-    return Tinted(picture, pixels.view(np.uint8).reshape(*rows.shape, 4), keys, ownership, owners)
+    return Tinted(picture, pixels.view(np.uint8).reshape(*rows.shape, 4), ownership, owners)
 
 
 def stretched(tinted: Tinted, scale: Scale) -> tuple[Viewport, np.ndarray]:

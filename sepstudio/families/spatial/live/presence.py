@@ -17,12 +17,12 @@ from sepstudio.families.spatial.live.model import Acoustics
 from sepstudio.features.position import Source
 
 # The share of a source that is taken to come straight from its marker, in a room.
-_IN_A_ROOM = 0.55
+_DIRECT_IN_A_ROOM = 0.55
 # The same where the bins lie only near the markers. It is believed of a panned mix alone, since
 # they do that in a room too if the microphones are close together.
-_NEAR = 0.97
+_DIRECT_WHEN_NEAR = 0.97
 # The same where they lie right on the markers.
-_EXACT = 0.998
+_DIRECT_WHEN_EXACT = 0.998
 # The bins are compared with the markers in one frame in so many.
 _STRIDE = 5
 # Even in a dry mix only about this share of the bins lies at a marker, since sources overlap.
@@ -63,15 +63,15 @@ def acoustics_of(
         spread = 1 - (shapes**2).sum(axis=-1, keepdims=True)
         return (spread / (1 - shapes @ directions) ** 2).mean(axis=1)
 
-    in_a_room = density(_IN_A_ROOM)
+    in_a_room = density(_DIRECT_IN_A_ROOM)
 
     def gain(direct: float) -> float:
         ratio = 1 + _AT_A_MARKER * (density(direct) / in_a_room - 1)
         return float((weights * np.log(ratio)).sum() / (weights.sum() + _TINY))
 
-    if gain(_EXACT) > max(gain(_NEAR), _LEAST_GAIN):
-        return Acoustics(_EXACT, ambience)
-    return Acoustics(_NEAR if _is_panned(points) else _IN_A_ROOM, ambience)
+    if gain(_DIRECT_WHEN_EXACT) > max(gain(_DIRECT_WHEN_NEAR), _LEAST_GAIN):
+        return Acoustics(_DIRECT_WHEN_EXACT, ambience)
+    return Acoustics(_DIRECT_WHEN_NEAR if _is_panned(points) else _DIRECT_IN_A_ROOM, ambience)
 
 
 def _is_panned(points: np.ndarray) -> bool:
