@@ -104,6 +104,24 @@ def test_a_picture_that_has_scrolled_is_the_one_that_would_be_drawn_afresh(room,
     assert np.quantile(abs(afresh.levels - layer.picture.levels)[shown], 0.995) < 0.5
 
 
+def test_the_past_keeps_its_colours_until_a_hand_moves_a_marker(room):
+    room.listen()
+    spectrogram = room.bench.spectrograms.at(0)
+    for value in spectrogram.derived:
+        value.want(room)
+    room.hear(np.hstack([FIRST, SECOND]))
+    past = spectrogram.layers[-1].keys[:, :100]
+    first, second = room.live.talkers._heard
+    swapped = first._replace(position=second.position), second._replace(position=first.position)
+    room.live.talkers._take(swapped)
+    room.bench.jobs.finish()
+    assert room.live.talkers.followers == [1, 2] and delays(room)[2] == DELAYED[0].delay
+    assert np.array_equal(spectrogram.layers[-1].keys[:, :100], past)
+    room.bench.move(1, 80)
+    room.bench.jobs.finish()
+    assert not np.array_equal(spectrogram.layers[-1].keys[:, :100], past)
+
+
 def test_work_on_the_whole_recording_is_refused_and_none_is_left_to_lose(talked):
     bench = talked.bench
     bench.refiner.turn(True)
